@@ -1,0 +1,4 @@
+//! wlog
+
+mod algebra;
+mod budget;
