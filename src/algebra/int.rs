@@ -8,7 +8,7 @@ use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Div, Mul, Neg, Rem, Shl, Shr, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Rem, Shl, Shr, Sub};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
@@ -136,6 +136,12 @@ impl Int {
         (if remainder < IBig::ZERO { quotient - IBig::ONE } else { quotient }).into()
     }
 
+    /// The product with `2^exponent`, rounded down.
+    #[inline]
+    pub(super) fn shifted(&self, exponent: i64) -> Int {
+        if exponent >= 0 { self << exponent as usize } else { self >> exponent.unsigned_abs() as usize }
+    }
+
     /// A nearby float, infinite past its range.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
@@ -196,6 +202,16 @@ operator!(Sub, sub, i128);
 operator!(Mul, mul, i128);
 operator!(Div, div, i64);
 operator!(Rem, rem, i64);
+
+impl AddAssign<&Int> for Int {
+    #[inline]
+    fn add_assign(&mut self, other: &Int) {
+        *self = match &mut self.0 {
+            Big(n) => (std::mem::take(n) + &*other.big()).into(),
+            Small(_) => &*self + other,
+        };
+    }
+}
 
 impl Neg for &Int {
     type Output = Int;

@@ -1,5 +1,9 @@
 //! Factorisation of multivariate polynomials.
 
+mod finite;
+mod hensel;
+pub(super) mod univariate;
+
 use super::{Poly, Rat};
 use crate::budget::{Budget, Limited};
 
