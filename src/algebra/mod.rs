@@ -2,11 +2,15 @@
 
 mod dyadic;
 mod factor;
+mod gcd;
 mod int;
+mod interpolate;
 mod isolate;
 mod meter;
 mod modular;
 mod mono;
+#[cfg(test)]
+mod oracles;
 mod point;
 mod poly;
 mod rat;
@@ -17,6 +21,7 @@ pub mod testing;
 mod upoly;
 
 pub use factor::factor;
+pub use gcd::gcd;
 pub use int::Int;
 pub use meter::div_exact;
 pub use mono::{Mono, Var};

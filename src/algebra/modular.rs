@@ -4,6 +4,7 @@
 //! first, with no leading zero.
 
 use super::Int;
+use crate::budget::{Budget, Limited};
 
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -103,6 +104,11 @@ impl Field {
         (if u < 0 { u + self.prime as i64 } else { u }) as u64
     }
 
+    /// The inverses of 0, 1, 2 and so on.
+    pub fn inverses(&self, count: usize) -> Vec<u64> {
+        (0..count as u64).map(|k| self.inverse(k)).collect()
+    }
+
     /// Adds `factor · row` to sums that [`Field::reduced`] finishes.
     #[inline]
     pub fn accumulate(&self, sums: &mut [u64], factor: u64, row: &[u64]) {
@@ -129,6 +135,29 @@ impl Field {
     pub fn monic(&self, a: Vec<u64>) -> Vec<u64> {
         let factor = a.last().map_or(1, |&leading| self.inverse(leading));
         self.scaled(a, factor)
+    }
+
+    pub fn value(&self, a: &[u64], x: u64) -> u64 {
+        a.iter().rev().fold(0, |sum, c| self.reduce(sum * x + c))
+    }
+
+    /// Turns rows of values at 0, 1, 2 and so on into rows of coefficients, by way of divided differences.
+    pub fn interpolate(&self, rows: &mut [u64], width: usize, inverses: &[u64], budget: &Budget) -> Limited<()> {
+        let (size, count) = (rows.len(), rows.len() / width);
+        let poll = || if size > 256 { budget.check() } else { Ok(()) };
+        for (order, &inverse) in inverses.iter().enumerate().take(count).skip(1) {
+            poll()?;
+            for at in (order * width..size).rev() {
+                rows[at] = self.mul(self.sub(rows[at], rows[at - width]), inverse);
+            }
+        }
+        for node in (1..count - 1).rev() {
+            poll()?;
+            for at in node * width..size - width {
+                rows[at] = self.reduce(rows[at] + (self.prime - node as u64) * rows[at + width]);
+            }
+        }
+        Ok(())
     }
 
     pub fn derivative(&self, a: &[u64]) -> Vec<u64> {

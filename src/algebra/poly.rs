@@ -119,6 +119,32 @@ impl Poly {
         vars
     }
 
+    /// The variables that occur, ascending, each with its degree.
+    pub fn degrees(&self) -> Vec<(Var, u32)> {
+        let mut degrees: Vec<(Var, u32)> = vec![];
+        for &(var, exponent) in self.0.iter().flat_map(|term| term.0.powers()) {
+            match degrees.binary_search_by_key(&var, |known| known.0) {
+                Ok(at) => degrees[at].1 = degrees[at].1.max(exponent),
+                Err(at) => degrees.insert(at, (var, exponent)),
+            }
+        }
+        degrees
+    }
+
+    /// The greatest monomial that divides all terms, and the quotient.
+    pub(super) fn split_monomial(self) -> (Mono, Poly) {
+        let mut common = self.0.last().map_or(Mono::one(), |term| term.0.clone());
+        for (mono, _) in &self.0 {
+            if common.is_one() {
+                return (common, self);
+            }
+            common = common.gcd(mono);
+        }
+        let lowered = |mono: Mono| mono.map_exponents(|var, exponent| exponent - common.degree_in(var));
+        let quotient = Poly(self.0.into_iter().map(|(mono, coefficient)| (lowered(mono), coefficient)).collect());
+        (common, quotient)
+    }
+
     /// The coefficients of `var^0`, `var^1` and so on up to the degree.
     pub fn coefficients_in(&self, var: Var) -> Vec<Poly> {
         let mut coefficients = vec![Poly::zero(); self.degree_in(var) as usize + 1];

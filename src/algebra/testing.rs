@@ -22,12 +22,12 @@ pub fn random_real(rng: &mut fastrand::Rng) -> Real {
     }
 }
 
-/// Reads an integer polynomial as `Debug` writes it, such as `2*x0^2 - x1 + 1`.
+/// Reads a polynomial as `Debug` writes it, such as `2*x0^2 - x1 + 1`.
 pub fn parse_poly(text: &str) -> Poly {
     let text = text.replace(' ', "").replace('-', "+-1*");
     let factor = |text: &str| match text.strip_prefix('x').map(|power| power.split_once('^').unwrap_or((power, "1"))) {
         Some((var, exponent)) => (Mono::power(Var::real(var.parse().unwrap()), exponent.parse().unwrap()), Rat::ONE),
-        None => (Mono::one(), Rat::parse_decimal(text).unwrap()),
+        None => (Mono::one(), text.split('/').map(|n| Rat::parse_decimal(n).unwrap()).reduce(|a, b| &a / &b).unwrap()),
     };
     let term = |text: &str| text.split('*').map(factor).reduce(|a, b| (a.0.times(&b.0), &a.1 * &b.1));
     Poly::from_terms(text.split('+').filter(|text| !text.is_empty()).filter_map(term))

@@ -73,7 +73,7 @@ impl<'a> Grid<'a> {
             budget.check()?;
             let [a, b] = [0, 1].map(|operand| self.image(field, operand));
             let longest = self.axes.iter().map(|axis| axis.points).max().unwrap_or(0);
-            let inverses: Vec<u64> = (0..longest as u64).map(|k| field.inverse(k)).collect();
+            let inverses = field.inverses(longest);
             let mut values = vec![0; self.points()];
             fill(field, &self.axes, [a, b], &mut values, &inverses, budget)?;
             lifted.absorb(field, &values);
@@ -121,10 +121,11 @@ fn fill(
     };
     let width = out.len() / axis.points;
     let heavy = out.len().max(operands[0].len()) > 64;
-    let poll = || if heavy { budget.check() } else { Ok(()) };
     budget.check()?;
     for (row, x) in out.chunks_mut(width).zip(0..) {
-        poll()?;
+        if heavy {
+            budget.check()?;
+        }
         let values = [0, 1].map(|operand| {
             let mut sums = vec![0; operands[operand].len() / axis.lengths[operand]];
             for slice in operands[operand].chunks(sums.len()).rev() {
@@ -134,20 +135,7 @@ fn fill(
         });
         fill(field, inner, values, row, inverses, budget)?;
     }
-    // Divided differences, and then from Newton's basis to the powers.
-    for (order, &inverse) in inverses.iter().enumerate().take(axis.points).skip(1) {
-        poll()?;
-        for at in (order * width..out.len()).rev() {
-            out[at] = field.mul(field.sub(out[at], out[at - width]), inverse);
-        }
-    }
-    for node in (1..axis.points - 1).rev() {
-        poll()?;
-        for at in node * width..out.len() - width {
-            out[at] = field.reduce(out[at] + (field.prime - node as u64) * out[at + width]);
-        }
-    }
-    Ok(())
+    field.interpolate(out, width, inverses, budget)
 }
 
 /// The Sylvester determinant of two coefficient lists, which may have leading zeros.

@@ -103,3 +103,23 @@ fn pseudo_remainder(mut a: Vec<Poly>, b: &[Poly], meter: &mut Meter) -> Limited<
     }
     Ok(a)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::random_poly;
+
+    #[test]
+    fn both_methods_agree() {
+        let (mut rng, budget, x) = (fastrand::Rng::with_seed(10), Budget::unlimited(), Var::real(0));
+        for _ in 0..300 {
+            let vars = rng.usize(1..4);
+            let [a, b] = [7, 5].map(|degree| random_poly(&mut rng, vars, 8, degree));
+            if (1..=a.degree_in(x)).contains(&b.degree_in(x)) {
+                let dense = Grid::new(&a, &b, x).unwrap().resultant(&budget).unwrap();
+                let sparse = sparse(a.coefficients_in(x), b.coefficients_in(x), &mut Meter::new(&budget)).unwrap();
+                assert!(dense == sparse || dense == -&sparse, "{a:?} and {b:?}");
+            }
+        }
+    }
+}
