@@ -9,6 +9,7 @@ mod isolate;
 mod meter;
 mod modular;
 mod mono;
+mod norm;
 #[cfg(test)]
 mod oracles;
 mod point;

@@ -5,7 +5,8 @@
 
 use super::dyadic::Enclosure;
 use super::meter::Meter;
-use super::{Int, MAX_BITS, Mono, Poly, Rat, Real, UPoly, Var, resultant};
+use super::norm::{eliminate, unused_var};
+use super::{Int, MAX_BITS, Mono, Poly, Rat, Real, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
 use rustc_hash::FxHashMap;
 
@@ -14,8 +15,6 @@ pub type Point = FxHashMap<Var, Real>;
 
 /// The precision of a first attempt: products of two such mantissas fit a machine word.
 const QUICK_BITS: usize = 30;
-/// The highest degree of the polynomial over the rationals from which roots are picked.
-const MAX_NORM_DEGREE: usize = 1024;
 
 static ZERO: Rat = Rat::ZERO;
 
@@ -77,11 +76,7 @@ pub fn roots_at(p: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<O
     }
     p = Poly::from_terms(p.into_terms().into_iter().filter(|term| term.0.degree_in(var) as usize <= degree));
     let others: Vec<Var> = p.vars().into_iter().filter(|&other| other != var).collect();
-    let base: Vec<&Real> = others.iter().map(|other| &point[other]).collect();
-    if base.iter().map(|x| x.degree()).fold(degree, usize::saturating_mul) > MAX_NORM_DEGREE {
-        return Err(Stop::TooLarge);
-    }
-    let candidates = nonzero_norm(&p, var, &others, point, budget)?.real_roots(budget)?;
+    let candidates = eliminate(&p, var, &others, point, budget)?.real_roots(budget)?;
     let mut local: Point = others.iter().map(|other| (*other, point[other].clone())).collect();
     let mut roots = vec![];
     for (at, candidate) in candidates.iter().enumerate() {
@@ -97,34 +92,10 @@ pub fn roots_at(p: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<O
             sign_at(&p, &local, budget)
         };
         if sign(before.into())? != sign(after.into())? || sign(candidate.clone())? == 0 {
-            roots.push(candidate.clone().with_degree_over(degree, &base));
+            roots.push(candidate.with_equation(&p, var, point));
         }
     }
     Ok(Some(roots))
-}
-
-fn unused_var(p: &Poly) -> Var {
-    Var::real(p.vars().last().map_or(0, |var| var.index() + 1))
-}
-
-/// The product of `p` over all combinations of conjugates of the coordinates, except those where it is zero.
-fn nonzero_norm(p: &Poly, var: Var, others: &[Var], point: &Point, budget: &Budget) -> Limited<UPoly> {
-    let mut others = others.to_vec();
-    others.sort_by_key(|other| std::cmp::Reverse(point[other].degree()));
-    let norm = |p: Poly| {
-        others.iter().try_fold(p, |p, &other| match p.degree_in(other) {
-            0 => Ok(p),
-            _ => resultant(&p, &point[&other].defining_poly().to_poly(other), other, budget),
-        })
-    };
-    let mut product = norm(p.clone())?;
-    if product.is_zero() {
-        // In the product of all `p + t`, the lowest power of `t` takes `t` from just the factors where `p` is zero.
-        let t = unused_var(p);
-        let coefficients = norm(p + &Poly::var(t))?.coefficients_in(t);
-        product = coefficients.into_iter().find(|c| !c.is_zero()).ok_or(Stop::Incomplete)?;
-    }
-    UPoly::from_poly(&product, var).ok_or(Stop::Incomplete)
 }
 
 /// The value with a positive denominator, not in lowest terms, if all variables are rational.
@@ -261,6 +232,18 @@ mod tests {
         assert_eq!(roots("x0*x3 - x2^2*x3 + x4", &point), None);
         assert_eq!(roots("x0*x3 - x1*x3 + x2", &point), Some(vec![]));
         assert_eq!(roots("x3^2 + x0", &point), Some(vec![]));
+    }
+
+    #[test]
+    fn an_equation_serves_only_while_its_coordinates_stay() {
+        let mut point = point([root("x0^2 - 2", 1)]);
+        let above = roots_at(&parse_poly("x1^2 - x0"), Var::real(1), &point, &Budget::unlimited());
+        point.insert(Var::real(1), above.unwrap().unwrap().remove(1));
+        assert_eq!(roots("x3 - x0 - x1", &point).unwrap(), ["2.6034"]);
+        for (moved, sum) in [(point[&Var::real(0)].neg(), "-0.2250"), (root("x0^2 - 3", 1), "2.9213")] {
+            point.insert(Var::real(0), moved);
+            assert_eq!(roots("x3 - x0 - x1", &point).unwrap(), [sum]);
+        }
     }
 
     #[test]

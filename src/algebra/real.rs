@@ -24,8 +24,8 @@ pub struct Real(Repr);
 #[derive(Clone)]
 enum Repr {
     Rational(Rat),
-    /// The sign, the magnitude, and a field that holds the number.
-    Irrational(i32, Arc<Root>, Tower),
+    /// The sign, the magnitude, and how the number arose.
+    Irrational(i32, Arc<Root>, Arc<Origin>),
 }
 use Repr::{Irrational, Rational};
 
@@ -39,8 +39,17 @@ struct Root {
     cell: Mutex<Cell>,
 }
 
-/// A chain of field extensions, each with a unique name and a bound on its degree over those before it.
-type Tower = Arc<[(u64, usize)]>;
+/// What ties a number to others. It shortens computations, and changes no result.
+#[derive(Default)]
+struct Origin {
+    /// A field that holds the number: a chain of extensions, each with a unique name and a bound on its degree.
+    tower: Vec<(u64, usize)>,
+    /// More than that of the other numbers in the equation.
+    depth: usize,
+    /// A polynomial that is zero at `zero`, and the variable that stands for this number.
+    equation: Option<(Poly, Var)>,
+    zero: Vec<(Var, i32, Arc<Root>)>,
+}
 
 fn extension(degree: usize) -> (u64, usize) {
     static NAMES: AtomicU64 = AtomicU64::new(0);
@@ -131,7 +140,7 @@ impl Real {
     pub fn neg(&self) -> Real {
         match &self.0 {
             Rational(x) => (-x).into(),
-            Irrational(sign, root, tower) => Real(Irrational(-sign, root.clone(), tower.clone())),
+            Irrational(sign, root, origin) => Real(Irrational(-sign, root.clone(), origin.clone())),
         }
     }
 
@@ -261,9 +270,26 @@ impl Real {
         if let Irrational(_, root, _) = &self.0 { root.poly.degree() } else { 1 }
     }
 
+    fn origin(&self) -> Option<&Origin> {
+        if let Irrational(.., origin) = &self.0 { Some(origin) } else { None }
+    }
+
+    /// More than the depth of any other coordinate in [`Real::equation_at`].
+    pub(super) fn depth(&self) -> usize {
+        self.origin().map_or(0, |origin| origin.depth)
+    }
+
+    /// A polynomial that is zero at the point, with a lower degree in `var` than that coordinate has.
+    pub(super) fn equation_at(var: Var, point: &Point) -> Option<&Poly> {
+        let origin = point.get(&var)?.origin()?;
+        let (equation, own) = origin.equation.as_ref()?;
+        let holds = |(var, sign, root): &(Var, i32, Arc<Root>)| matches!(point.get(var), Some(Real(Irrational(s, r, _))) if s == sign && Arc::ptr_eq(r, root));
+        (*own == var && origin.zero.iter().all(holds)).then_some(equation)
+    }
+
     fn joint_tower(numbers: &[&Real]) -> Vec<(u64, usize)> {
-        let towers = numbers.iter().filter_map(|x| if let Irrational(.., tower) = &x.0 { Some(tower) } else { None });
-        let mut joint: Vec<_> = towers.flat_map(|tower| tower.iter().copied()).collect();
+        let origins = numbers.iter().filter_map(|x| x.origin());
+        let mut joint: Vec<_> = origins.flat_map(|origin| origin.tower.iter().copied()).collect();
         joint.sort_unstable();
         joint.dedup();
         joint
@@ -275,17 +301,25 @@ impl Real {
         by_towers.min(numbers.iter().map(|x| x.degree()).fold(1, usize::saturating_mul))
     }
 
-    /// The same number, which is known to have at most this degree over the field that `base` generates.
-    pub(super) fn with_degree_over(mut self, degree: usize, base: &[&Real]) -> Real {
-        let mut joint = Real::joint_tower(base);
-        if let Irrational(_, root, tower) = &mut self.0
-            && degree < root.poly.degree()
-            && joint.len() < MAX_TOWER
-        {
-            joint.extend((degree > 1).then(|| extension(degree)));
-            *tower = joint.into();
+    /// The same number, remembering that it is a root in `var` of `p`, whose leading coefficient is not zero at the
+    /// point and whose other variables are irrational there.
+    pub(super) fn with_equation(&self, p: &Poly, var: Var, point: &Point) -> Real {
+        let (degree, mut others) = (p.degree_in(var) as usize, p.vars());
+        others.retain(|&other| other != var);
+        let base: Vec<&Real> = others.iter().map(|other| &point[other]).collect();
+        let mut tower = Real::joint_tower(&base);
+        let Irrational(sign, root, _) = &self.0 else { return self.clone() };
+        if degree >= self.degree() || tower.len() >= MAX_TOWER {
+            return self.clone();
         }
-        self
+        tower.extend((degree > 1).then(|| extension(degree)));
+        let coordinates = others.iter().zip(&base).chain([(&var, &self)]).filter_map(|(&var, x)| match &x.0 {
+            Irrational(sign, root, _) => Some((var, *sign, root.clone())),
+            Rational(_) => None,
+        });
+        let depth = 1 + base.iter().map(|x| x.depth()).max().unwrap_or(0);
+        let origin = Origin { tower, depth, equation: Some((p.clone(), var)), zero: coordinates.collect() };
+        Real(Irrational(*sign, root.clone(), Arc::new(origin)))
     }
 }
 
@@ -319,7 +353,8 @@ fn roots_of_irreducible(f: UPoly, budget: &Budget) -> Limited<Vec<Real>> {
         let start = roots.len();
         for (above, cell) in cells.into_iter().rev().enumerate() {
             let root = Root { poly: poly.clone(), above, count, cell: Mutex::new(cell) };
-            roots.push(Real(Irrational(sign, Arc::new(root), Arc::new([extension(poly.degree())]))));
+            let origin = Origin { tower: vec![extension(poly.degree())], ..Origin::default() };
+            roots.push(Real(Irrational(sign, Arc::new(root), Arc::new(origin))));
         }
         if sign > 0 {
             roots[start..].reverse();

@@ -38,15 +38,28 @@ fn split(p: Poly, budget: &Budget) -> Limited<Factors> {
     if let Some(f) = UPoly::from_poly(&p, main) {
         return Ok(univariate::factor(&f, budget)?.into_iter().map(|(f, count)| (f.to_poly(main), count)).collect());
     }
-    let content = content_in(&p, main, budget)?;
-    if !content.is_constant() {
-        let rest = Meter::new(budget).quotient(&p, &content)?;
-        return deeper(|| Ok([split(content, budget)?, split(rest, budget)?].concat()));
+    if let Some(factors) = split_by_content(&p, &[main], budget)? {
+        return Ok(factors);
     }
     if degree == 1 {
         return Ok(vec![(p, 1)]);
     }
     split_by_images(p, main, degrees.iter().map(|power| power.0).filter(|&var| var != main).collect(), budget)
+}
+
+/// The factors, if one of them lacks one of these variables.
+fn split_by_content(p: &Poly, vars: &[Var], budget: &Budget) -> Limited<Option<Factors>> {
+    for (at, &var) in vars.iter().enumerate() {
+        if at > 0 {
+            budget.check()?;
+        }
+        let content = content_in(p, var, budget)?;
+        if !content.is_constant() && content != *p {
+            let rest = Meter::new(budget).quotient(p, &content)?;
+            return deeper(|| Ok(Some([split(content, budget)?, split(rest, budget)?].concat())));
+        }
+    }
+    Ok(None)
 }
 
 /// A variable of least degree, and among a few of those one whose leading coefficient has the fewest terms.
@@ -71,8 +84,13 @@ fn split_by_images(mut p: Poly, main: Var, others: Vec<Var>, budget: &Budget) ->
             if repeated.is_constant() {
                 continue;
             }
-            factors.extend(split_repeated(&p, repeated, budget)?);
-            return Ok(factors);
+            return Ok([factors, split_repeated(&p, repeated, budget)?].concat());
+        }
+        // A gcd is far cheaper than lifting.
+        if images.len() > 1
+            && let Some(rest) = split_by_content(&p, &anchor.others, budget)?
+        {
+            return Ok([factors, rest].concat());
         }
         images.sort_by_key(|image| std::cmp::Reverse(image.0.degree()));
         while let [_, .., (image, _)] = &images[..]

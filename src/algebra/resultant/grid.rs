@@ -48,7 +48,7 @@ impl<'a> Grid<'a> {
         let row = |p: &Poly| p.terms().iter().fold(Int::ZERO, |sum, term| &sum + &term.1.num().abs()).bits();
         let grid = Grid { operands: [a, b], var, degrees: [m, n], axes, bits: n * row(a) + m * row(b) + 1 };
         let fits = total <= MAX_DEGREE as usize && m.max(n) <= 2048 && grid.bits <= MAX_BITS;
-        let stored = grid.size(0).max(grid.size(1)) <= MAX_ENTRIES && entries * (grid.bits / 1024) <= MAX_ENTRIES;
+        let stored = grid.size(0).max(grid.size(1)) <= MAX_ENTRIES && entries * (grid.bits / 256) <= MAX_ENTRIES;
         (fits && stored && grid.steps() <= MAX_STEPS).then_some(grid)
     }
 
