@@ -1,0 +1,145 @@
+//! Fingerprints of variables and subformulas that ignore names and order, by colour refinement.
+//!
+//! A renaming that maps the formula to itself keeps every colour. Equal colours prove nothing.
+
+use super::{Formula, Kind};
+use crate::algebra::Var;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+pub type Colours = FxHashMap<Var, u64>;
+
+pub fn mix(a: u64, b: u64) -> u64 {
+    let x = (a.rotate_left(23) ^ b).wrapping_add(a).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (x ^ (x >> 31)).wrapping_mul(0xD6E8_FEB8_6659_FD93).rotate_left(29) ^ 1
+}
+
+/// A formula's nodes, children first, each with the positions of its operands.
+pub struct Shape {
+    nodes: Vec<(Formula, Vec<usize>)>,
+    /// The number of terms and links, which is the cost of one round.
+    pub weight: usize,
+}
+
+impl Shape {
+    pub fn of(formula: &Formula) -> Shape {
+        let operands = |node: &Formula| match node.kind() {
+            Kind::Join(mode, _) => node.operands(*mode),
+            _ => node.children().to_vec(),
+        };
+        let (mut shape, mut places) = (Shape { nodes: vec![], weight: 0 }, FxHashMap::<Formula, usize>::default());
+        let mut stack = vec![(formula.clone(), None::<Vec<Formula>>)];
+        while let Some((node, parts)) = stack.pop() {
+            match parts {
+                _ if places.contains_key(&node) => {}
+                None => {
+                    let parts = operands(&node);
+                    stack.push((node, Some(parts.clone())));
+                    stack.extend(parts.into_iter().map(|part| (part, None)));
+                }
+                Some(parts) => {
+                    shape.weight += parts.len() + node.as_atom().map_or(1, |atom| atom.poly.size());
+                    places.insert(node.clone(), shape.nodes.len());
+                    shape.nodes.push((node, parts.iter().map(|part| places[part]).collect()));
+                }
+            }
+        }
+        shape
+    }
+
+    /// Calls `visit` with the fingerprint of each term and of the atom, for the polynomial and for its negative.
+    fn orientations(node: &Formula, colours: &Colours, mut visit: impl FnMut(&[u64], u64)) {
+        let Some(atom) = node.as_atom() else { return };
+        let colour = |var| colours.get(var).copied().unwrap_or(0);
+        let unsigned = atom.poly.terms().iter().map(|(mono, coefficient)| {
+            let powers =
+                mono.powers().iter().fold(0u64, |sum, (var, e)| sum.wrapping_add(mix(colour(var), (*e).into())));
+            (mix(powers, FxBuildHasher.hash_one(coefficient.abs())), coefficient.sign())
+        });
+        let unsigned: smallvec::SmallVec<[_; 16]> = unsigned.collect();
+        for side in [1, -1] {
+            let terms: smallvec::SmallVec<[u64; 16]> =
+                unsigned.iter().map(|&(t, s)| mix(t, (s * side + 1) as u64)).collect();
+            let sum = terms.iter().fold(0u64, |sum, term| sum.wrapping_add(*term));
+            visit(&terms, mix(sum, FxBuildHasher.hash_one(atom.signs.times(side))));
+        }
+    }
+
+    fn prints(&self, colours: &Colours) -> Vec<u64> {
+        let mut prints: Vec<u64> = Vec::with_capacity(self.nodes.len());
+        for (node, parts) in &self.nodes {
+            let mut sum = parts.iter().fold(0u64, |sum, &part| sum.wrapping_add(prints[part]));
+            Shape::orientations(node, colours, |_, print| sum = sum.wrapping_add(print));
+            let tag = match node.kind() {
+                Kind::Bool(var, value) => mix(colours.get(var).copied().unwrap_or(0), (*value).into()),
+                Kind::Join(mode, _) => 1 + u64::from(mode.unit()),
+                Kind::Bind(mode, ..) => 3 + u64::from(mode.unit()),
+                _ => 0,
+            };
+            prints.push(mix(sum, tag));
+        }
+        prints
+    }
+
+    /// Splits colours by how each variable occurs, until no class splits or `rounds` are done.
+    pub fn refine(&self, mut colours: Colours, rounds: usize) -> Colours {
+        let mut classes = 0;
+        for _ in 0..rounds {
+            let (prints, mut above) = (self.prints(&colours), vec![0u64; self.nodes.len()]);
+            let mut next = colours.clone();
+            let mut note = |var: Var, print: u64| {
+                let colour = next.entry(var).or_insert(0);
+                *colour = colour.wrapping_add(print);
+            };
+            for (at, (node, parts)) in self.nodes.iter().enumerate().rev() {
+                let place = mix(above[at], prints[at]);
+                parts.iter().for_each(|&part| above[part] = above[part].wrapping_add(place));
+                match node.kind() {
+                    Kind::Bool(var, _) => note(*var, place),
+                    Kind::Bind(_, vars, _) => vars.iter().for_each(|&var| note(var, place)),
+                    Kind::Atom(atom) => Shape::orientations(node, &colours, |terms, print| {
+                        for ((mono, _), term) in atom.poly.terms().iter().zip(terms) {
+                            let context = mix(mix(place, print), *term);
+                            mono.powers().iter().for_each(|&(var, exponent)| note(var, mix(context, exponent.into())));
+                        }
+                    }),
+                    _ => {}
+                }
+            }
+            colours = next;
+            let count = colours.values().collect::<FxHashSet<_>>().len();
+            if std::mem::replace(&mut classes, count) == count || count == colours.len() {
+                break;
+            }
+        }
+        colours
+    }
+
+    /// The formula with the operands of each junction in the order of their fingerprints.
+    pub fn sorted(&self, colours: &Colours) -> Formula {
+        self.sorted_by(&self.prints(colours))
+    }
+
+    /// The formula with the operands of each junction in the order of the least rank of a leaf in them.
+    pub fn sorted_by_leaves(&self, rank: impl Fn(&Formula) -> u64) -> Formula {
+        let mut ranks: Vec<u64> = Vec::with_capacity(self.nodes.len());
+        for (node, parts) in &self.nodes {
+            ranks.push(parts.iter().map(|&part| ranks[part]).min().unwrap_or_else(|| rank(node)));
+        }
+        self.sorted_by(&ranks)
+    }
+
+    fn sorted_by(&self, keys: &[u64]) -> Formula {
+        let mut built: Vec<Formula> = Vec::with_capacity(self.nodes.len());
+        for (node, parts) in &self.nodes {
+            let mut parts = parts.clone();
+            parts.sort_by_key(|&part| keys[part]);
+            built.push(match node.kind() {
+                Kind::Join(mode, _) => Formula::join(*mode, parts.iter().map(|&part| built[part].clone())),
+                Kind::Bind(mode, vars, _) => Formula::bind(*mode, vars.clone(), built[parts[0]].clone()),
+                _ => node.clone(),
+            });
+        }
+        built.swap_remove(self.nodes.len() - 1)
+    }
+}

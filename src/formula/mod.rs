@@ -1,0 +1,24 @@
+//! Formulas over polynomial atoms, their models, and what every technique needs to take them apart.
+
+mod atom;
+mod colour;
+mod intern;
+mod line;
+mod linear;
+mod model;
+mod node;
+mod scope;
+mod signs;
+mod symbols;
+mod walk;
+
+pub use atom::{Atom, Prim};
+pub use colour::{Colours, Shape, mix};
+pub use line::{insert_sorted, line_samples, samples_around};
+pub use linear::System;
+pub use model::{Model, Step};
+pub use node::{Formula, Kind, Mode};
+pub use scope::{groups, miniscope};
+pub use signs::Signs;
+pub use symbols::Symbols;
+pub use walk::Substitution;

@@ -1,0 +1,125 @@
+//! Models, their exact evaluation, and the steps that rebuild one after a reduction.
+
+use super::{Formula, Kind, Mode, Signs, Substitution};
+use crate::algebra::{Point, Poly, Real, Var, sign_at, value_at};
+use crate::budget::{Budget, Limited, Stop, deeper};
+use rustc_hash::FxHashMap;
+
+/// Values for variables. One without a value counts as 0 or false.
+#[derive(Clone, Default, Debug)]
+pub struct Model {
+    pub reals: Point,
+    pub bools: FxHashMap<Var, bool>,
+}
+
+/// How a variable that a reduction removed gets its value from those that stayed.
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// The quotient of two polynomials. The second is not zero in any model of the reduced formula.
+    Real(Var, Poly, Poly),
+    /// The truth of a formula without quantifiers.
+    Bool(Var, Formula),
+}
+
+impl Step {
+    pub fn define(var: Var, value: Poly) -> Step {
+        Step::Real(var, value, Poly::constant(1))
+    }
+
+    pub fn var(&self) -> Var {
+        let (Step::Real(var, ..) | Step::Bool(var, _)) = self;
+        *var
+    }
+}
+
+impl Model {
+    pub fn truth(&self, var: Var) -> bool {
+        self.bools.get(&var).is_some_and(|&value| value)
+    }
+
+    pub fn value(&self, var: Var) -> Real {
+        self.reals.get(&var).cloned().unwrap_or_else(|| crate::algebra::Rat::ZERO.into())
+    }
+
+    pub fn absorb(&mut self, other: Model) {
+        self.reals.extend(other.reals);
+        self.bools.extend(other.bools);
+    }
+
+    /// The truth of a formula; `Incomplete` if that takes a quantifier.
+    pub fn satisfies(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
+        fn visit(
+            model: &Model,
+            formula: &Formula,
+            budget: &Budget,
+            done: &mut FxHashMap<Formula, bool>,
+        ) -> Limited<bool> {
+            if let Some(&value) = done.get(formula) {
+                return Ok(value);
+            }
+            budget.check()?;
+            let value = match formula.kind() {
+                Kind::Const(value) => *value,
+                Kind::Bool(var, value) => model.truth(*var) == *value,
+                Kind::Atom(atom) => atom.signs.contains(sign_at(&atom.poly, &model.reals, budget)?),
+                Kind::Bind(..) => return Err(Stop::Incomplete),
+                Kind::Join(mode, parts) => {
+                    let mut values = parts.iter().map(|part| deeper(|| visit(model, part, budget, done)));
+                    values.find(|value| *value != Ok(mode.unit())).unwrap_or(Ok(mode.unit()))?
+                }
+            };
+            done.insert(formula.clone(), value);
+            Ok(value)
+        }
+        visit(self, formula, budget, &mut FxHashMap::default())
+    }
+
+    /// The constraints that only this irrational value of the variable satisfies.
+    pub fn isolate(&self, var: Var) -> Formula {
+        let value = self.value(var);
+        let (low, high) = value.bounds();
+        let ends = [(low, Signs::GT), (high, Signs::LT)]
+            .map(|(end, signs)| Formula::sign(&Poly::var(var) - &Poly::constant(end), signs));
+        Formula::sign(value.defining_poly().to_poly(var), Signs::EQ).and(&Formula::all(ends))
+    }
+
+    /// A sentence that is true exactly when the formula holds in this model. An irrational value stays as a bound
+    /// variable, held by its polynomial and an isolating interval.
+    pub fn put_into(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
+        let (mut values, mut irrational, mut parts) = (Substitution::default(), vec![], vec![]);
+        for var in formula.vars() {
+            let value = self.value(var);
+            if var.is_bool() {
+                values.bools.insert(var, self.truth(var).into());
+            } else if let Some(value) = value.as_rational() {
+                values.reals.insert(var, Poly::constant(value.clone()));
+            } else {
+                irrational.push(var);
+                parts.push(self.isolate(var));
+            }
+        }
+        parts.push(values.apply(formula, budget)?);
+        Ok(Formula::bind(Mode::Any, irrational, Formula::all(parts)))
+    }
+
+    /// Turns a model of a reduced formula into one of the formula before, by replaying the steps backwards.
+    pub fn rebuild(&mut self, steps: &[Step], budget: &Budget) -> Limited<()> {
+        for step in steps.iter().rev() {
+            match step {
+                Step::Bool(var, formula) => {
+                    let value = self.satisfies(formula, budget)?;
+                    self.bools.insert(*var, value);
+                }
+                Step::Real(var, numerator, denominator) => {
+                    let divisor = value_at(denominator, &self.reals, budget)?;
+                    if divisor.sign() == 0 {
+                        return Err(Stop::Incomplete);
+                    }
+                    let value = value_at(numerator, &self.reals, budget)?.mul(&divisor.recip(budget)?, budget)?;
+                    self.reals.insert(*var, value);
+                }
+            }
+        }
+        Ok(())
+    }
+}

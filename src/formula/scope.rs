@@ -1,0 +1,68 @@
+//! Which parts of a formula share variables, and miniscoping (Shibata, section 3.2.3).
+
+use super::{Formula, Kind, Mode};
+use crate::algebra::Var;
+use crate::budget::{Budget, Limited, deeper};
+use rustc_hash::FxHashMap;
+
+/// Splits the parts into the most groups such that no two share a free variable that `links`. The order is kept.
+pub fn groups(parts: &[Formula], links: impl Fn(Var) -> bool, budget: &Budget) -> Limited<Vec<Vec<Formula>>> {
+    fn root(parent: &mut [usize], mut at: usize) -> usize {
+        while parent[at] != at {
+            parent[at] = parent[parent[at]];
+            at = parent[at];
+        }
+        at
+    }
+    let mut parent: Vec<usize> = (0..parts.len()).collect();
+    let mut first_use = FxHashMap::default();
+    for (at, part) in parts.iter().enumerate() {
+        budget.check()?;
+        for var in part.vars().into_iter().filter(|&var| links(var)) {
+            let (a, b) = (root(&mut parent, *first_use.entry(var).or_insert(at)), root(&mut parent, at));
+            parent[a.max(b)] = a.min(b);
+        }
+    }
+    let mut groups = vec![vec![]; parts.len()];
+    for (at, part) in parts.iter().enumerate() {
+        groups[root(&mut parent, at)].push(part.clone());
+    }
+    groups.retain(|group| !group.is_empty());
+    Ok(groups)
+}
+
+/// The equivalent formula with every quantifier as far in as it goes. No atom is copied.
+pub fn miniscope(formula: &Formula, budget: &Budget) -> Limited<Formula> {
+    let mut done = FxHashMap::default();
+    formula.map_blocks(budget, |vars, body| push(vars, body, budget, &mut done))
+}
+
+type Pushed = FxHashMap<(Vec<Var>, Formula), Formula>;
+
+fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Limited<Formula> {
+    if vars.iter().all(|var| var.mask() & body.mask() == 0) {
+        return Ok(body.clone());
+    }
+    let key = (vars.to_vec(), body.clone());
+    if let Some(result) = done.get(&key) {
+        return Ok(result.clone());
+    }
+    budget.check()?;
+    let result = match body.kind() {
+        Kind::Join(Mode::Any, _) => body.map_children(|part| push(vars, part, budget, done))?,
+        Kind::Join(Mode::All, _) => {
+            let mut parts = vec![];
+            for group in groups(&body.conjuncts(), |var| vars.contains(&var), budget)? {
+                // A variable of one conjunct alone goes into that conjunct.
+                let (own, shared): (Vec<Var>, Vec<Var>) =
+                    vars.iter().partition(|&&var| group.iter().filter(|part| part.has(var)).count() == 1);
+                let inner = group.iter().map(|part| deeper(|| push(&own, part, budget, done)));
+                parts.push(Formula::bind(Mode::Any, shared, Formula::all(inner.collect::<Limited<Vec<_>>>()?)));
+            }
+            Formula::all(parts)
+        }
+        _ => Formula::bind(Mode::Any, vars.to_vec(), body.clone()),
+    };
+    done.insert(key, result.clone());
+    Ok(result)
+}

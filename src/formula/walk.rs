@@ -1,0 +1,276 @@
+//! Traversals and substitution. Each visits a shared node once.
+
+use super::{Atom, Formula, Kind, Mode, Prim, Symbols};
+use crate::algebra::{Poly, Var};
+use crate::budget::{Budget, Limited, deeper};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Simultaneous replacements for free variables.
+#[derive(Default, Clone)]
+pub struct Substitution {
+    pub reals: FxHashMap<Var, Poly>,
+    pub bools: FxHashMap<Var, Formula>,
+}
+
+impl Substitution {
+    pub fn of(var: Var, value: Poly) -> Substitution {
+        Substitution { reals: [(var, value)].into_iter().collect(), ..Substitution::default() }
+    }
+
+    /// Replaces each variable by a fresh one, and returns these.
+    pub fn rename(&mut self, vars: &[Var], symbols: &Symbols) -> Vec<Var> {
+        let fresh: Vec<Var> = vars.iter().map(|&var| symbols.copy(var)).collect();
+        for (&old, &new) in vars.iter().zip(&fresh) {
+            if old.is_bool() {
+                self.bools.insert(old, Formula::literal(new, true));
+            } else {
+                self.reals.insert(old, Poly::var(new));
+            }
+        }
+        fresh
+    }
+
+    pub fn apply(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
+        let mask = self.reals.keys().chain(self.bools.keys()).fold(0, |mask, var| mask | var.mask());
+        formula.map_leaves(mask, budget, &mut |leaf| {
+            Ok(match leaf.kind() {
+                Kind::Atom(atom) if atom.poly.vars().iter().any(|var| self.reals.contains_key(var)) => {
+                    Formula::sign(atom.poly.substitute(|var| self.reals.get(&var))?, atom.signs)
+                }
+                Kind::Bool(var, value) => match self.bools.get(var) {
+                    Some(image) if *value => image.clone(),
+                    Some(image) => image.negated(),
+                    None => leaf.clone(),
+                },
+                _ => leaf.clone(),
+            })
+        })
+    }
+}
+
+impl Formula {
+    /// Every distinct node, parents before children, left to right.
+    pub fn nodes(&self) -> impl Iterator<Item = &Formula> {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![self]);
+        std::iter::from_fn(move || {
+            loop {
+                let next = stack.pop()?;
+                if seen.insert(next) {
+                    stack.extend(next.children().iter().rev());
+                    return Some(next);
+                }
+            }
+        })
+    }
+
+    /// The distinct atoms.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.nodes().filter_map(Formula::as_atom)
+    }
+
+    /// The distinct polynomials.
+    pub fn polys(&self) -> Vec<Prim> {
+        let mut seen = FxHashSet::default();
+        self.atoms().filter(|atom| seen.insert(&atom.poly)).map(|atom| atom.poly.clone()).collect()
+    }
+
+    /// The free variables of both sorts, ascending.
+    pub fn vars(&self) -> Vec<Var> {
+        if let Some(atom) = self.as_atom() {
+            return atom.poly.vars().to_vec();
+        }
+        let (mut vars, mut bound) = (vec![], FxHashSet::default());
+        for node in self.nodes() {
+            match node.kind() {
+                Kind::Bool(var, _) => vars.push(*var),
+                Kind::Atom(atom) => vars.extend(atom.poly.vars()),
+                Kind::Bind(_, block, _) => bound.extend(block.iter().copied()),
+                _ => {}
+            }
+        }
+        vars.sort_unstable();
+        vars.dedup();
+        vars.retain(|var| !bound.contains(var));
+        vars
+    }
+
+    /// The variables of every binder.
+    pub fn bound_vars(&self) -> FxHashSet<Var> {
+        let blocks =
+            self.nodes().filter_map(|node| if let Kind::Bind(_, vars, _) = node.kind() { Some(vars) } else { None });
+        blocks.flatten().copied().collect()
+    }
+
+    /// Whether the variable occurs, bound or free.
+    pub fn has(&self, var: Var) -> bool {
+        let is_here = |node: &Formula| match node.kind() {
+            Kind::Bool(own, _) => *own == var,
+            Kind::Atom(atom) => atom.poly.has(var),
+            _ => false,
+        };
+        self.mask() & var.mask() != 0
+            && if self.children().is_empty() { is_here(self) } else { self.nodes().any(is_here) }
+    }
+
+    /// The same connective or quantifier over new children. A junction stops at a child that settles it.
+    pub fn map_children(&self, mut image: impl FnMut(&Formula) -> Limited<Formula>) -> Limited<Formula> {
+        match self.kind() {
+            Kind::Join(mode, _) => {
+                let old = self.operands(*mode);
+                let mut new = Vec::with_capacity(old.len());
+                for part in &old {
+                    let part = deeper(|| image(part))?;
+                    if part.as_const() == Some(!mode.unit()) {
+                        return Ok(part);
+                    }
+                    new.push(part);
+                }
+                Ok(if new == old { self.clone() } else { Formula::join(*mode, new) })
+            }
+            Kind::Bind(mode, vars, body) => {
+                let new = deeper(|| image(body))?;
+                Ok(if new == *body { self.clone() } else { Formula::bind(*mode, vars.clone(), new) })
+            }
+            _ => Ok(self.clone()),
+        }
+    }
+
+    /// Rebuilds from the leaves up: `image` sees each node that `enter` accepts, with its children already replaced.
+    pub fn transform(
+        &self,
+        budget: &Budget,
+        enter: &dyn Fn(&Formula) -> bool,
+        image: &mut dyn FnMut(&Formula) -> Limited<Formula>,
+    ) -> Limited<Formula> {
+        struct Walk<'a> {
+            budget: &'a Budget,
+            enter: &'a dyn Fn(&Formula) -> bool,
+            image: &'a mut dyn FnMut(&Formula) -> Limited<Formula>,
+            done: FxHashMap<Formula, Formula>,
+        }
+        fn visit(walk: &mut Walk, formula: &Formula) -> Limited<Formula> {
+            if !(walk.enter)(formula) {
+                return Ok(formula.clone());
+            }
+            if let Some(result) = walk.done.get(formula) {
+                return Ok(result.clone());
+            }
+            walk.budget.check()?;
+            let rebuilt = formula.map_children(|child| visit(walk, child))?;
+            // A junction that collapsed to one of its parts has had its turn.
+            let collapsed = !formula.children().is_empty() && rebuilt.children().is_empty();
+            let result = if collapsed { rebuilt } else { (walk.image)(&rebuilt)? };
+            walk.done.insert(formula.clone(), result.clone());
+            Ok(result)
+        }
+        visit(&mut Walk { budget, enter, image, done: FxHashMap::default() }, self)
+    }
+
+    /// Replaces the atoms and literals that may have a variable in `mask`.
+    pub fn map_leaves(
+        &self,
+        mask: u64,
+        budget: &Budget,
+        image: &mut dyn FnMut(&Formula) -> Limited<Formula>,
+    ) -> Limited<Formula> {
+        self.transform(budget, &|node| node.mask() & mask != 0, &mut |node| {
+            if node.children().is_empty() { image(node) } else { Ok(node.clone()) }
+        })
+    }
+
+    /// Replaces the atoms in which the variable occurs.
+    pub fn map_atoms_with(
+        &self,
+        var: Var,
+        budget: &Budget,
+        mut image: impl FnMut(&Atom) -> Limited<Formula>,
+    ) -> Limited<Formula> {
+        self.map_leaves(var.mask(), budget, &mut |leaf| match leaf.as_atom() {
+            Some(atom) if atom.poly.has(var) => image(atom),
+            _ => Ok(leaf.clone()),
+        })
+    }
+
+    /// The formula where an atom or literal is known to hold: leaves that it settles become constants.
+    pub fn assuming(&self, known: &Formula, budget: &Budget) -> Limited<Formula> {
+        self.map_leaves(known.mask(), budget, &mut |leaf| {
+            Ok(match (known.kind(), leaf.kind()) {
+                (Kind::Bool(a, x), Kind::Bool(b, y)) if a == b => (x == y).into(),
+                (Kind::Atom(a), Kind::Atom(b)) if a.poly == b.poly && a.signs.implies(b.signs) => true.into(),
+                (Kind::Atom(a), Kind::Atom(b)) if a.poly == b.poly && a.signs.implies(!b.signs) => false.into(),
+                _ => leaf.clone(),
+            })
+        })
+    }
+
+    /// The same formula, in which no two binders have a variable in common.
+    pub fn with_distinct_binders(&self, symbols: &Symbols, budget: &Budget) -> Limited<Formula> {
+        fn visit(
+            formula: &Formula,
+            state: &mut (&Symbols, &Budget, FxHashSet<Var>, FxHashMap<Formula, Formula>),
+        ) -> Limited<Formula> {
+            if !formula.is_quantified() {
+                return Ok(formula.clone());
+            }
+            if let Some(result) = state.3.get(formula) {
+                return Ok(result.clone());
+            }
+            let result = match formula.kind() {
+                Kind::Bind(mode, vars, body) if vars.iter().any(|var| state.2.contains(var)) => {
+                    let mut renaming = Substitution::default();
+                    let fresh = renaming.rename(vars, state.0);
+                    let body = renaming.apply(body, state.1)?;
+                    Formula::bind(*mode, fresh, deeper(|| visit(&body, state))?)
+                }
+                kind => {
+                    if let Kind::Bind(_, vars, _) = kind {
+                        state.2.extend(vars);
+                    }
+                    formula.map_children(|part| visit(part, state))?
+                }
+            };
+            state.3.insert(formula.clone(), result.clone());
+            Ok(result)
+        }
+        visit(self, &mut (symbols, budget, FxHashSet::default(), FxHashMap::default()))
+    }
+
+    /// Replaces each quantified subformula, innermost first. `image` gets the block and the body of an existential
+    /// one; a universal one is handed over as its negation.
+    pub fn map_blocks(
+        &self,
+        budget: &Budget,
+        mut image: impl FnMut(&[Var], &Formula) -> Limited<Formula>,
+    ) -> Limited<Formula> {
+        self.transform(budget, &Formula::is_quantified, &mut |node| match node.kind() {
+            Kind::Bind(mode, vars, body) => Ok(image(vars, &body.dual_if_all(*mode))?.dual_if_all(*mode)),
+            _ => Ok(node.clone()),
+        })
+    }
+
+    /// Frees the existential variables that no universal quantifier governs, under fresh names, which are added to
+    /// `freed`. The formula is equivalent to the result with those bound again.
+    pub fn open(&self, symbols: &Symbols, budget: &Budget, freed: &mut Vec<Var>) -> Limited<Formula> {
+        fn visit(
+            formula: &Formula,
+            state: &mut (&Symbols, &Budget, &mut Vec<Var>, FxHashMap<Formula, Formula>),
+        ) -> Limited<Formula> {
+            if let Some(result) = state.3.get(formula) {
+                return Ok(result.clone());
+            }
+            let result = match formula.kind() {
+                Kind::Bind(Mode::Any, vars, body) => {
+                    let mut renaming = Substitution::default();
+                    state.2.extend(renaming.rename(vars, state.0));
+                    let body = renaming.apply(body, state.1)?;
+                    deeper(|| visit(&body, state))?
+                }
+                Kind::Join(..) if formula.is_quantified() => formula.map_children(|part| visit(part, state))?,
+                _ => return Ok(formula.clone()),
+            };
+            state.3.insert(formula.clone(), result.clone());
+            Ok(result)
+        }
+        visit(self, &mut (symbols, budget, freed, FxHashMap::default()))
+    }
+}
