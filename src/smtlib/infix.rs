@@ -1,0 +1,73 @@
+//! Formulas in ordinary notation, for people.
+
+use super::term::{Definition, Helpers, Term};
+use crate::algebra::Var;
+use crate::formula::{Formula, Kind, Mode};
+
+/// With more atoms than this when written out, a formula is only counted.
+const MAX_ATOMS: u64 = 100_000;
+const WIDTH: usize = 100;
+
+fn term(value: &Term, name: &dyn Fn(Var) -> String) -> String {
+    match value {
+        Term::Poly(poly) => poly.infix(name),
+        Term::Ite(ite) if ite.0.size() > MAX_ATOMS => "(a term too long to write out)".into(),
+        Term::Ite(ite) => format!("if {} then {} else {}", ite.0.infix(name), term(&ite.1, name), term(&ite.2, name)),
+    }
+}
+
+/// One line if that fits, and otherwise a line for each operand.
+fn broken(formula: &Formula, indent: usize, name: &dyn Fn(Var) -> String) -> String {
+    let flat = formula.infix(name);
+    let Kind::Join(mode, _) = formula.kind() else { return flat };
+    if indent + flat.len() <= WIDTH || indent > WIDTH / 2 {
+        return flat;
+    }
+    let word = if *mode == Mode::All { "and " } else { "or " };
+    let parts = formula.operands(*mode).into_iter().map(|part| match part.children() {
+        [] => part.infix(name),
+        _ => format!("({})", broken(&part, indent + word.len() + 1, name)),
+    });
+    parts.collect::<Vec<_>>().join(&format!("\n{:indent$}{word}", ""))
+}
+
+/// The formula, and then what each helper in it stands for if that is long.
+pub fn lines(formula: &Formula, helpers: &Helpers) -> Vec<String> {
+    if formula.size() > MAX_ATOMS {
+        return vec![format!("(a formula of {} atoms, too long to write out)", formula.size())];
+    }
+    let (bound, mut names, mut lines) = (formula.bound_vars(), rustc_hash::FxHashMap::<Var, String>::default(), vec![]);
+    let mut taken = rustc_hash::FxHashSet::default();
+    let hidden = helpers.behind(|| formula.vars());
+    let inner = hidden.iter().filter_map(|&var| helpers.definition(var)).flat_map(Definition::vars);
+    let mut vars: Vec<Var> = formula.vars().into_iter().chain(inner).chain(bound.iter().copied()).collect();
+    vars.sort_by_key(|var| (bound.contains(var), *var));
+    vars.dedup();
+    for var in vars {
+        let mut name = helpers.symbols.name(var).to_string();
+        while !taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        names.insert(var, name);
+    }
+    let lookup = |names: &rustc_hash::FxHashMap<Var, String>, var| {
+        names.get(&var).cloned().unwrap_or_else(|| helpers.symbols.name(var).to_string())
+    };
+    for (var, definition) in hidden.iter().filter_map(|&var| Some((var, helpers.definition(var)?))) {
+        let name = |var| lookup(&names, var);
+        let factor = |poly: &crate::algebra::Poly| {
+            if poly.as_var().is_some() { poly.infix(&name) } else { format!("({})", poly.infix(&name)) }
+        };
+        let text = match definition {
+            Definition::Term(value) => term(value, &name),
+            Definition::Quotient(dividend, divisor) => format!("{}/{}", factor(dividend), factor(divisor)),
+        };
+        if text.len() < WIDTH {
+            drop(names.insert(var, format!("({text})")))
+        } else {
+            lines.push(format!("where {} = {text}", name(var)))
+        }
+    }
+    lines.insert(0, broken(formula, 0, &|var| lookup(&names, var)));
+    lines
+}

@@ -1,0 +1,284 @@
+//! Terms as strict SMT-LIB 2.6 text.
+
+use super::sexp::{Sexp, Token, Tree, is_number, is_symbol_byte};
+use super::term::{Definition, Term};
+use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::budget::deeper;
+use crate::formula::{Formula, Kind, Mode, Signs, Symbols};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::fmt::Write;
+
+const WIDTH: usize = 100;
+const MAX_INDENT: usize = 40;
+/// A subformula that is used twice gets a name if it has more atoms than this.
+const MAX_REPEATED: u64 = 6;
+
+const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall let match NUMERAL par STRING assert check-sat \
+    check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort define-fun \
+    define-fun-rec define-funs-rec define-sort echo exit get-assertions get-assignment get-info get-model get-option \
+    get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions set-info set-logic set-option";
+
+/// A name as a symbol, with bars if it needs them.
+pub fn symbol(name: &str) -> String {
+    let is_plain = name.bytes().all(is_symbol_byte) && name.bytes().next().is_some_and(|first| !first.is_ascii_digit());
+    let is_plain = is_plain && !is_number(name) && !RESERVED.split_whitespace().any(|word| word == name);
+    if is_plain { name.into() } else { format!("|{name}|") }
+}
+
+pub fn sort_name(var: Var) -> &'static str {
+    if var.is_bool() { "Bool" } else { "Real" }
+}
+
+/// `suffix` follows each numeral: `.0` where a bare numeral would be an integer.
+pub fn number(value: &Rat, suffix: &str) -> String {
+    let magnitude = match value.is_integer() {
+        true => format!("{}{suffix}", value.num().abs()),
+        false => format!("(/ {}{suffix} {}{suffix})", value.num().abs(), value.den()),
+    };
+    if value.sign() < 0 { format!("(- {magnitude})") } else { magnitude }
+}
+
+/// Source text on one line, with the common departures from the standard put right. `is_declared` tells the user's
+/// symbols from those of the language.
+pub fn standard(source: Sexp, is_declared: &dyn Fn(&str) -> bool) -> String {
+    let (mut text, mut ends) = (String::new(), vec![]);
+    let is_constant = source.head() == Some("define-const");
+    for item in source.descendants() {
+        while ends.pop_if(|end| *end == item.index()).is_some() {
+            text.push(')');
+        }
+        if item.index() > source.index() && !(text.ends_with('(') && ends.last().is_some()) {
+            text.push(' ');
+        }
+        let (word, place) = (item.text(), item.index() - source.index());
+        match item.token() {
+            Token::List => {
+                text.push('(');
+                ends.push(item.end());
+            }
+            Token::Number => {
+                let digits = word.trim_start_matches('-').trim_start_matches('0');
+                let zero = |needed| if needed { "0" } else { "" };
+                let plain =
+                    [zero(digits.is_empty() || digits.starts_with('.')), digits, zero(digits.ends_with('.'))].concat();
+                text += &if word.starts_with('-') { format!("(- {plain})") } else { plain };
+            }
+            Token::Symbol if is_constant && place == 1 => text += "define-fun",
+            Token::Symbol if place > 1 && is_declared(word) => text += &symbol(word),
+            Token::Symbol if word == "implies" => text += "=>",
+            Token::Symbol if word == "iff" => text += "=",
+            _ => text += word,
+        }
+        if is_constant && place == 2 {
+            text += " ()";
+        }
+    }
+    text + &")".repeat(ends.len())
+}
+
+/// Breaks one expression into lines that fit a screen.
+pub fn layout(flat: String) -> String {
+    let Some(tree) = (flat.len() > WIDTH).then(|| Tree::of(flat.clone())).flatten() else { return flat };
+    let (mut text, mut line_start) = (String::new(), 0);
+    // The lists that are being broken, each with its end, and whether the last item written was itself broken.
+    let (mut open, mut was_broken, mut next) = (Vec::<u32>::new(), false, 0);
+    while next < tree.root().end() {
+        let item = tree.at(next);
+        let is_first = text.is_empty() || text.ends_with('(');
+        let indent = (2 * open.len()).min(MAX_INDENT);
+        let fits = |column: usize| column + item.text().len() + 2 <= WIDTH;
+        let is_second = open.last().is_some() && text[line_start..].trim_start().split(' ').count() == 1;
+        let stays = fits(text.len() - line_start) && !was_broken && (is_second || item.text().len() < 30);
+        if stays && !is_first {
+            text.push(' ');
+        } else if !is_first {
+            line_start = text.len() + 1;
+            _ = write!(text, "\n{:indent$}", "");
+        }
+        was_broken = false;
+        if item.token() == Token::List && !fits(text.len() - line_start) {
+            text.push('(');
+            open.push(item.end());
+            next += 1;
+        } else {
+            text += item.text();
+            next = item.end();
+        }
+        while open.pop_if(|end| *end == next).is_some() {
+            text.push(')');
+            was_broken = true;
+        }
+    }
+    text
+}
+
+pub struct Printer {
+    symbols: Symbols,
+    suffix: &'static str,
+    /// What each variable is written as.
+    pub words: FxHashMap<Var, String>,
+    taken: FxHashSet<String>,
+    copies: FxHashMap<String, usize>,
+    shared: FxHashMap<Formula, String>,
+    /// Whether a product of variables or a quantifier was written.
+    pub is_nonlinear: bool,
+    pub is_quantified: bool,
+}
+
+impl Printer {
+    /// `taken` are the names that new variables must avoid.
+    pub fn new(symbols: &Symbols, taken: FxHashSet<String>, suffix: &'static str) -> Printer {
+        let (words, copies, shared) = Default::default();
+        Printer {
+            symbols: symbols.clone(),
+            suffix,
+            words,
+            taken,
+            copies,
+            shared,
+            is_nonlinear: false,
+            is_quantified: false,
+        }
+    }
+
+    fn unused(&mut self, base: &str) -> String {
+        let mut name = base.to_string();
+        while !self.taken.insert(name.clone()) {
+            let count = self.copies.entry(base.into()).or_default();
+            *count += 1;
+            name = format!("{base}!{count}");
+        }
+        symbol(&name)
+    }
+
+    pub fn var(&mut self, var: Var) -> String {
+        if !self.words.contains_key(&var) {
+            let word = self.unused(&self.symbols.name(var));
+            self.words.insert(var, word);
+        }
+        self.words[&var].clone()
+    }
+
+    fn product(&mut self, mono: &Mono, coefficient: &Rat) -> String {
+        self.is_nonlinear |= mono.degree() > 1;
+        let mut factors: Vec<String> =
+            (mono.is_one() || !coefficient.is_one()).then(|| number(coefficient, self.suffix)).into_iter().collect();
+        for &(var, exponent) in mono.powers() {
+            factors.extend(std::iter::repeat_n(self.var(var), exponent as usize));
+        }
+        if factors.len() == 1 { factors.swap_remove(0) } else { format!("(* {})", factors.join(" ")) }
+    }
+
+    pub fn poly(&mut self, poly: &Poly) -> String {
+        let mut side = |sign: i32| {
+            let terms = poly.terms().iter().filter(|term| term.1.sign() == sign);
+            terms.map(|(mono, coefficient)| self.product(mono, &coefficient.abs())).collect::<Vec<_>>()
+        };
+        let (plus, minus) = (side(1), side(-1));
+        let sum =
+            |terms: &[String]| if terms.len() == 1 { terms[0].clone() } else { format!("(+ {})", terms.join(" ")) };
+        match (plus.is_empty(), minus.is_empty()) {
+            (true, true) => number(&Rat::ZERO, self.suffix),
+            (true, false) => format!("(- {})", sum(&minus)),
+            (false, true) => sum(&plus),
+            (false, false) => format!("(- {} {})", sum(&plus), minus.join(" ")),
+        }
+    }
+
+    pub fn quotient(&mut self, dividend: &Poly, divisor: &Poly) -> String {
+        self.is_nonlinear = true;
+        format!("(/ {} {})", self.poly(dividend), self.poly(divisor))
+    }
+
+    fn term(&mut self, term: &Term) -> String {
+        match term {
+            Term::Poly(poly) => self.poly(poly),
+            Term::Ite(ite) => format!("(ite {} {} {})", self.formula(&ite.0), self.term(&ite.1), self.term(&ite.2)),
+        }
+    }
+
+    pub fn definition(&mut self, definition: &Definition) -> String {
+        match definition {
+            Definition::Term(term) => self.term(term),
+            Definition::Quotient(dividend, divisor) => self.quotient(dividend, divisor),
+        }
+    }
+
+    pub fn formula(&mut self, formula: &Formula) -> String {
+        let mut text = String::new();
+        self.scope(formula, &mut text);
+        text
+    }
+
+    /// The large subformulas that occur twice outside inner binders, children first.
+    fn repeated(&self, formula: &Formula) -> Vec<Formula> {
+        let (mut uses, mut order) = (FxHashMap::<&Formula, usize>::default(), vec![]);
+        let mut stack = vec![(formula, false)];
+        while let Some((node, is_done)) = stack.pop() {
+            if is_done {
+                order.push(node);
+            } else if node.size() > MAX_REPEATED && !self.shared.contains_key(node) {
+                let count = uses.entry(node).or_default();
+                *count += 1;
+                if *count == 1 {
+                    stack.push((node, true));
+                    stack.extend(
+                        node.children()
+                            .iter()
+                            .filter(|_| matches!(node.kind(), Kind::Join(..)))
+                            .map(|child| (child, false)),
+                    );
+                }
+            }
+        }
+        order.into_iter().filter(|node| uses[node] > 1).cloned().collect()
+    }
+
+    fn scope(&mut self, formula: &Formula, text: &mut String) {
+        let repeated = self.repeated(formula);
+        for node in &repeated {
+            let name = self.unused("part");
+            _ = write!(text, "(let (({name} ");
+            self.node(node, text);
+            text.push_str(")) ");
+            self.shared.insert(node.clone(), name);
+        }
+        self.node(formula, text);
+        for node in &repeated {
+            self.shared.remove(node);
+            text.push(')');
+        }
+    }
+
+    fn node(&mut self, formula: &Formula, text: &mut String) {
+        if let Some(name) = self.shared.get(formula) {
+            return text.push_str(name);
+        }
+        _ = match formula.kind() {
+            Kind::Const(value) => write!(text, "{value}"),
+            Kind::Bool(var, true) => write!(text, "{}", self.var(*var)),
+            Kind::Bool(var, false) => write!(text, "(not {})", self.var(*var)),
+            Kind::Atom(atom) => {
+                let (left, right) = atom.sides();
+                let relation = if atom.signs == Signs::NE { "distinct" } else { atom.signs.symbol() };
+                write!(text, "({relation} {} {})", self.poly(&left), self.poly(&right))
+            }
+            Kind::Join(mode, parts) => {
+                text.push_str(if *mode == Mode::All { "(and" } else { "(or" });
+                for part in parts {
+                    text.push(' ');
+                    deeper(|| self.node(part, text));
+                }
+                write!(text, ")")
+            }
+            Kind::Bind(mode, vars, body) => {
+                self.is_quantified = true;
+                let pairs: Vec<String> =
+                    vars.iter().map(|&var| format!("({} {})", self.var(var), sort_name(var))).collect();
+                _ = write!(text, "({} ({}) ", if *mode == Mode::All { "forall" } else { "exists" }, pairs.join(" "));
+                deeper(|| self.scope(body, text));
+                write!(text, ")")
+            }
+        };
+    }
+}

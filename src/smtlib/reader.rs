@@ -1,0 +1,124 @@
+//! Cuts a byte stream into commands, without reading past the end of one.
+//!
+//! This is the one place that knows of encodings: UTF-8 with or without a mark, UTF-16, and Latin-1 for bytes that are
+//! not UTF-8. Outside comments, strings and quoted symbols the language is ASCII, so the choice never changes a meaning.
+
+use super::sexp::{Position, Tree};
+use crate::Error;
+use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read};
+use std::sync::Arc;
+
+/// The longest command, in bytes.
+pub const MAX_COMMAND: usize = 1 << 30;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Within {
+    Code,
+    Comment,
+    /// A string or quoted symbol, with the byte that ends it and where it began.
+    Quotes(u8, Position),
+}
+
+pub struct Reader<'a> {
+    name: Arc<str>,
+    input: BufReader<Box<dyn Read + 'a>>,
+    position: Position,
+    started: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(name: &str, input: Box<dyn Read + 'a>) -> Reader<'a> {
+        let input = BufReader::with_capacity(1 << 16, input);
+        Reader { name: name.into(), input, position: Position::START, started: false }
+    }
+
+    /// Whether the next read may have to wait for the writer.
+    pub fn is_drained(&self) -> bool {
+        self.input.buffer().iter().all(u8::is_ascii_whitespace)
+    }
+
+    fn unreadable(&self, error: &std::io::Error) -> Error {
+        Error::Io { path: self.name.to_string(), cause: error.to_string() }
+    }
+
+    fn fill(&mut self) -> Result<&[u8], Error> {
+        while let Err(error) = self.input.fill_buf() {
+            if error.kind() != ErrorKind::Interrupted {
+                return Err(self.unreadable(&error));
+            }
+        }
+        Ok(self.input.buffer())
+    }
+
+    fn detect_encoding(&mut self) -> Result<(), Error> {
+        let (mark, unit): (usize, fn([u8; 2]) -> u16) = match *self.fill()? {
+            [0xEF, 0xBB, 0xBF, ..] => {
+                self.input.consume(3);
+                return Ok(());
+            }
+            [0xFF, 0xFE, ..] => (2, u16::from_le_bytes),
+            [0xFE, 0xFF, ..] => (2, u16::from_be_bytes),
+            [1..=0x7F, 0, ..] => (0, u16::from_le_bytes),
+            [0, 1..=0x7F, ..] => (0, u16::from_be_bytes),
+            _ => return Ok(()),
+        };
+        let mut bytes = vec![];
+        self.input.read_to_end(&mut bytes).map_err(|error| self.unreadable(&error))?;
+        let units = bytes[mark..].chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
+        let text: String = char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
+        self.input = BufReader::new(Box::new(Cursor::new(text)));
+        Ok(())
+    }
+
+    /// The next bracketed expression. After an error, reading goes on behind the offending text.
+    pub fn next(&mut self) -> Result<Option<Tree>, Error> {
+        if !std::mem::replace(&mut self.started, true) {
+            self.detect_encoding()?;
+        }
+        let (mut bytes, mut depth, mut within, mut start) = (vec![], 0usize, Within::Code, self.position);
+        let mut complete = false;
+        while !complete && !self.fill()?.is_empty() {
+            let chunk = self.input.buffer();
+            let (mut used, mut from) = (0, if bytes.is_empty() { None } else { Some(0) });
+            for &byte in chunk {
+                let outside = depth == 0 && within == Within::Code;
+                let separates = byte.is_ascii_whitespace() || byte == b'(' || byte == b';';
+                if outside && from.is_some() && separates {
+                    complete = true;
+                    break;
+                }
+                if outside && from.is_none() && (byte == b'(' || !separates) {
+                    (from, start) = (Some(used), self.position);
+                }
+                match (within, byte) {
+                    (Within::Code, b'(') => depth += 1,
+                    (Within::Code, b')') => (complete, depth) = (depth <= 1, depth.saturating_sub(1)),
+                    (Within::Code, b';') => within = Within::Comment,
+                    (Within::Code, b'|' | b'"') => within = Within::Quotes(byte, self.position),
+                    (Within::Comment, b'\n' | b'\r') => within = Within::Code,
+                    (Within::Quotes(end, _), _) if end == byte => within = Within::Code,
+                    _ => {}
+                }
+                self.position.advance(byte);
+                used += 1;
+                if complete {
+                    break;
+                }
+            }
+            bytes.extend_from_slice(&chunk[from.unwrap_or(used)..used]);
+            self.input.consume(used);
+            if bytes.len() > MAX_COMMAND {
+                return Err(start.error(&self.name, "this command is longer than the limit of 1 GiB"));
+            }
+        }
+        match within {
+            Within::Quotes(b'|', at) => return Err(at.error(&self.name, "this quoted symbol is never closed")),
+            Within::Quotes(_, at) => return Err(at.error(&self.name, "this string is never closed")),
+            _ if depth > 0 => return Err(start.error(&self.name, "the input ends inside this command: a ) is missing")),
+            _ if bytes.is_empty() => return Ok(None),
+            _ => {}
+        }
+        let text = String::from_utf8(bytes).unwrap_or_else(|e| e.as_bytes().iter().map(|&b| char::from(b)).collect());
+        Tree::parse(text, self.name.clone(), start).map(Some)
+    }
+}

@@ -1,0 +1,236 @@
+//! One S-expression, as a flat array of tokens over its text. Nothing here recurses, so any depth is safe.
+
+use crate::Error;
+use std::sync::Arc;
+
+/// The most digits in one number.
+pub const MAX_DIGITS: usize = 30_000;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Position {
+    line: usize,
+    column: usize,
+    after_return: bool,
+}
+
+impl Position {
+    pub const START: Position = Position { line: 1, column: 1, after_return: false };
+
+    /// Lines end in LF, CR LF or CR. Columns count characters.
+    #[inline]
+    pub fn advance(&mut self, byte: u8) {
+        match byte {
+            b'\n' if self.after_return => {}
+            b'\n' | b'\r' => (self.line, self.column) = (self.line + 1, 1),
+            0x80..=0xBF => {}
+            _ => self.column += 1,
+        }
+        self.after_return = byte == b'\r';
+    }
+
+    pub fn error(self, file: &str, cause: impl Into<String>) -> Error {
+        Error::Input { file: file.into(), line: self.line, column: self.column, cause: cause.into() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Token {
+    List,
+    Symbol,
+    Quoted,
+    Keyword,
+    /// A numeral or decimal, also as `1.` and `-1`.
+    Number,
+    /// A string, or a hexadecimal or binary constant.
+    Literal,
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    token: Token,
+    start: u32,
+    end: u32,
+    /// The index after this item and all inside it.
+    next: u32,
+}
+
+pub struct Tree {
+    text: String,
+    items: Vec<Item>,
+    file: Arc<str>,
+    position: Position,
+}
+
+pub fn is_symbol_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric()
+        || matches!(byte, b'~' | b'!' | b'@' | b'$' | b'%' | b'^' | b'&' | b'*' | b'_')
+        || matches!(byte, b'-' | b'+' | b'=' | b'<' | b'>' | b'.' | b'?' | b'/')
+}
+
+pub fn is_number(word: &str) -> bool {
+    let digits = word.strip_prefix('-').unwrap_or(word).as_bytes();
+    digits.first().is_some_and(u8::is_ascii_digit)
+        && digits
+            .iter()
+            .skip_while(|b| b.is_ascii_digit())
+            .enumerate()
+            .all(|(at, b)| b.is_ascii_digit() || (at, *b) == (0, b'.'))
+}
+
+impl Tree {
+    /// Reads a text that holds exactly one expression.
+    pub fn parse(text: String, file: Arc<str>, position: Position) -> Result<Tree, Error> {
+        let mut tree = Tree { items: Vec::with_capacity(text.len() / 6 + 1), text, file, position };
+        match Tree::tokenize(&tree.text, &mut tree.items) {
+            Ok(()) => Ok(tree),
+            Err((offset, cause)) => Err(tree.error_at(offset, cause)),
+        }
+    }
+
+    /// Reads text of wlog's own, or of a solver.
+    pub fn of(text: String) -> Option<Tree> {
+        Tree::parse(text, "".into(), Position::START).ok()
+    }
+
+    fn tokenize(text: &str, items: &mut Vec<Item>) -> Result<(), (usize, String)> {
+        let bytes = text.as_bytes();
+        let until =
+            |from: usize, stop: &dyn Fn(u8) -> bool| bytes[from..].iter().position(|&b| stop(b)).map(|n| from + n);
+        let (mut at, mut open) = (0, Vec::<usize>::new());
+        while let Some(&byte) = bytes.get(at) {
+            let start = at;
+            at += 1;
+            let token = match byte {
+                _ if byte.is_ascii_whitespace() => continue,
+                b';' => {
+                    at = until(at, &|b| b == b'\n' || b == b'\r').unwrap_or(bytes.len());
+                    continue;
+                }
+                b')' => {
+                    let list = open.pop().ok_or((start, "this ) closes nothing".to_string()))?;
+                    (items[list].end, items[list].next) = (at as u32, items.len() as u32);
+                    continue;
+                }
+                b'(' => {
+                    open.push(items.len());
+                    Token::List
+                }
+                b'|' | b'"' => loop {
+                    at = until(at, &|b| b == byte).ok_or((start, "this quote is never closed".to_string()))? + 1;
+                    match byte {
+                        b'|' => break Token::Quoted,
+                        _ if bytes.get(at) == Some(&b'"') => at += 1,
+                        _ => break Token::Literal,
+                    }
+                },
+                _ if byte == b':' || byte == b'#' || is_symbol_byte(byte) => {
+                    at += bytes[at..].iter().take_while(|&&b| is_symbol_byte(b)).count();
+                    match &text[start..at] {
+                        _ if byte == b':' => Token::Keyword,
+                        word if word.starts_with("#x") || word.starts_with("#b") => Token::Literal,
+                        word if is_number(word) => Token::Number,
+                        word if byte == b'#' || byte.is_ascii_digit() => {
+                            return Err((
+                                start,
+                                format!("{word} is not a number: write digits with at most one point"),
+                            ));
+                        }
+                        _ => Token::Symbol,
+                    }
+                }
+                _ => {
+                    let stray = text[start..].chars().next().unwrap_or_default();
+                    let decimal = stray == ',' && start > 0 && bytes[start - 1].is_ascii_digit();
+                    let hint = if decimal { ": decimals are written with a point" } else { "" };
+                    return Err((start, format!("unexpected character {stray:?} (U+{:04X}){hint}", u32::from(stray))));
+                }
+            };
+            items.push(Item { token, start: start as u32, end: at as u32, next: items.len() as u32 + 1 });
+        }
+        let whole = open.is_empty() && items.first().is_some_and(|first| first.next as usize == items.len());
+        if whole { Ok(()) } else { Err((0, "expected one complete expression".into())) }
+    }
+
+    fn error_at(&self, offset: usize, cause: String) -> Error {
+        let mut position = self.position;
+        self.text.as_bytes()[..offset].iter().for_each(|&byte| position.advance(byte));
+        position.error(&self.file, cause)
+    }
+
+    pub fn root(&self) -> Sexp<'_> {
+        self.at(0)
+    }
+
+    pub fn at(&self, index: u32) -> Sexp<'_> {
+        Sexp { tree: self, index }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Sexp<'a> {
+    tree: &'a Tree,
+    index: u32,
+}
+
+impl<'a> Sexp<'a> {
+    fn item(self) -> Item {
+        self.tree.items[self.index as usize]
+    }
+
+    /// What [`Tree::at`] takes to find this expression again.
+    pub fn index(self) -> u32 {
+        self.index
+    }
+
+    pub fn token(self) -> Token {
+        self.item().token
+    }
+
+    /// The text as written.
+    pub fn text(self) -> &'a str {
+        &self.tree.text[self.item().start as usize..self.item().end as usize]
+    }
+
+    /// The name of a symbol, without bars.
+    pub fn symbol(self) -> Option<&'a str> {
+        match self.token() {
+            Token::Symbol => Some(self.text()),
+            Token::Quoted => Some(&self.text()[1..self.text().len() - 1]),
+            _ => None,
+        }
+    }
+
+    /// The items of a list; none for anything else.
+    pub fn items(self) -> impl Iterator<Item = Sexp<'a>> + Clone {
+        let (tree, end) = (self.tree, self.item().next);
+        let within = move |index: u32| (index < end).then_some(Sexp { tree, index });
+        std::iter::successors(within(self.index + 1), move |item| within(item.item().next))
+    }
+
+    /// The items of a list of exactly this length.
+    pub fn exactly<const N: usize>(self) -> Option<[Sexp<'a>; N]> {
+        (self.token() == Token::List && self.items().take(N + 1).count() == N).then(|| {
+            let mut items = self.items();
+            [(); N].map(|()| items.next().unwrap_or(self))
+        })
+    }
+
+    /// The first item of a list, if that is a plain symbol.
+    pub fn head(self) -> Option<&'a str> {
+        self.items().next().filter(|head| head.token() == Token::Symbol).map(Sexp::text)
+    }
+
+    /// This expression and all inside it, in the order of the text.
+    pub fn descendants(self) -> impl Iterator<Item = Sexp<'a>> {
+        (self.index..self.item().next).map(move |index| self.tree.at(index))
+    }
+
+    /// The index after the last of the [`Sexp::descendants`].
+    pub fn end(self) -> u32 {
+        self.item().next
+    }
+
+    pub fn error(self, cause: impl Into<String>) -> Error {
+        self.tree.error_at(self.item().start as usize, cause.into())
+    }
+}
