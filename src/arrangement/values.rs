@@ -1,0 +1,57 @@
+//! A rational point, in which a monomial may have a value of its own.
+
+use crate::algebra::{Int, Mono, Poly, Rat, Var};
+use crate::formula::{Formula, Kind, Model, Signs};
+use rustc_hash::FxHashMap;
+
+/// What has no value counts as 0 or false.
+#[derive(Clone, Default)]
+pub struct Values {
+    pub reals: FxHashMap<Mono, Rat>,
+    pub bools: FxHashMap<Var, bool>,
+}
+
+impl Values {
+    pub fn of_var(&self, var: Var) -> Rat {
+        self.reals.get(&Mono::power(var, 1)).cloned().unwrap_or(Rat::ZERO)
+    }
+
+    /// The sum of the constant and the terms that `counts`, for a polynomial with integer coefficients.
+    pub fn partial(&self, poly: &Poly, counts: impl Fn(&Mono) -> bool) -> Rat {
+        let (mut num, mut den) = (poly.constant_term().num().clone(), Int::ONE);
+        for (mono, coefficient) in poly.terms().iter().filter(|term| counts(&term.0)) {
+            let Some(value) = self.reals.get(mono) else { continue };
+            let gcd = den.gcd(value.den());
+            let own = value.den() / &gcd;
+            num = &(&num * &own) + &(&(coefficient.num() * value.num()) * &(&den / &gcd));
+            den = &den * &own;
+        }
+        Rat::new(num, den)
+    }
+
+    pub fn of(&self, poly: &Poly) -> Rat {
+        self.partial(poly, |_| true)
+    }
+
+    /// The truth of an atom, a literal or a constant.
+    pub fn holds(&self, leaf: &Formula) -> bool {
+        match leaf.kind() {
+            Kind::Atom(atom) => atom.signs.contains(self.of(&atom.poly).sign()),
+            Kind::Bool(var, value) => self.bools.get(var).is_some_and(|&own| own) == *value,
+            _ => leaf.as_const() == Some(true),
+        }
+    }
+
+    /// Narrows a disequation that holds here to the side that this point is on.
+    pub fn convex(&self, formula: Formula) -> Formula {
+        match formula.as_atom() {
+            Some(atom) if atom.signs == Signs::NE => atom.poly.is(Signs::of(self.of(&atom.poly).sign())),
+            _ => formula,
+        }
+    }
+
+    pub fn model(&self) -> Model {
+        let reals = self.reals.iter().filter_map(|(mono, value)| Some((mono.as_var()?, value.clone().into())));
+        Model { reals: reals.collect(), bools: self.bools.clone() }
+    }
+}

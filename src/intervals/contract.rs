@@ -1,0 +1,122 @@
+//! Bound propagation: shrinks a box without losing a point at which the formula holds.
+
+use crate::algebra::{Interval, Rat, Var};
+use crate::budget::{Budget, Limited, deeper};
+use crate::formula::{Atom, Formula, Kind, Mode, Signs};
+use rustc_hash::FxHashMap;
+
+/// Bounds are rounded outwards to this many bits.
+const PRECISION: usize = 48;
+/// The most passes over a conjunction, since bounds can creep forever.
+const MAX_PASSES: usize = 6;
+/// How many junctions deep bounds are propagated. It also bounds the work on shared nodes.
+const MAX_DEPTH: usize = 4;
+
+#[derive(Clone, Default)]
+pub struct Bounds {
+    pub ranges: FxHashMap<Var, Interval>,
+    /// Whether a range has shrunk by enough to make another pass worthwhile.
+    shrunk: bool,
+}
+
+pub fn width(range: &Interval) -> f64 {
+    range.low.as_ref().zip(range.high.as_ref()).map_or(f64::INFINITY, |(low, high)| (&high.value - &low.value).to_f64())
+}
+
+impl Bounds {
+    pub fn range(&self, var: Var) -> Interval {
+        self.ranges.get(&var).cloned().unwrap_or_default()
+    }
+
+    /// Returns whether the range is still not empty.
+    pub fn narrow(&mut self, var: Var, to: &Interval) -> bool {
+        let old = self.ranges.entry(var).or_default();
+        let new = old.meet(&if to.is_empty() { to.clone() } else { to.shortened(PRECISION) });
+        let ends = |range: &Interval| (range.low.is_some(), range.high.is_some(), Signs::within(range));
+        self.shrunk |= ends(&new) != ends(old) || width(&new) < 0.9 * width(old);
+        *old = new;
+        !old.is_empty()
+    }
+
+    /// Bounds each term by the others, and each variable by its term. Returns whether the atom can hold.
+    fn revise(&mut self, atom: &Atom, budget: &Budget) -> Limited<bool> {
+        let terms = atom.poly.terms();
+        let mut values = Vec::with_capacity(terms.len());
+        let mut after = vec![Interval::point(Rat::ZERO)];
+        for (at, (mono, coefficient)) in terms.iter().rev().enumerate() {
+            if at % 64 == 0 {
+                budget.check()?;
+            }
+            values.push(Interval::of_mono(mono, &|var| self.range(var)).scaled(coefficient));
+            after.push((&after[at] + &values[at]).shortened(4 * PRECISION + atom.poly.terms()[0].1.bits()));
+        }
+        let possible = Signs::within(&after[terms.len()]);
+        if possible.implies(atom.signs) || possible.implies(!atom.signs) || atom.signs == Signs::NE {
+            return Ok(!possible.implies(!atom.signs));
+        }
+        let mut room = atom.signs.interval();
+        for (at, (mono, coefficient)) in terms.iter().enumerate() {
+            let back = terms.len() - 1 - at;
+            let allowed = &room + &-&after[back];
+            if !allowed.is_all() && allowed.meet(&values[back]) != values[back] {
+                budget.check()?;
+                let allowed = allowed.scaled(&coefficient.recip());
+                for &(var, exponent) in mono.powers() {
+                    let (own, others) =
+                        (self.range(var), Interval::of_mono(&mono.without(var), &|var| self.range(var)));
+                    let powers = allowed.quotients(&others, &own.pow(exponent));
+                    if powers.is_empty() || !self.narrow(var, &powers.roots(exponent, &own)) {
+                        return Ok(false);
+                    }
+                }
+            }
+            room = &room + &-&values[back];
+            if room.is_all() {
+                break;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Returns whether the formula can hold in the box.
+    pub fn contract(&mut self, formula: &Formula, depth: usize, budget: &Budget) -> Limited<bool> {
+        match formula.kind() {
+            Kind::Const(value) => Ok(*value),
+            Kind::Atom(atom) => self.revise(atom, budget),
+            Kind::Join(Mode::All, _) if depth < MAX_DEPTH => {
+                let (parts, mut shrunk) = (formula.conjuncts(), self.shrunk);
+                for _ in 0..if depth == 0 { MAX_PASSES } else { 1 } {
+                    self.shrunk = false;
+                    for part in &parts {
+                        if !deeper(|| self.contract(part, depth + 1, budget))? {
+                            return Ok(false);
+                        }
+                    }
+                    shrunk |= self.shrunk;
+                    if !self.shrunk {
+                        break;
+                    }
+                }
+                self.shrunk = shrunk;
+                Ok(true)
+            }
+            Kind::Join(Mode::Any, _) if depth < MAX_DEPTH && formula.degree() > 0 => {
+                budget.check()?;
+                let own = formula.vars().into_iter().filter(|var| !var.is_bool()).map(|var| (var, self.range(var)));
+                let (start, mut hull) = (Bounds { ranges: own.collect(), shrunk: false }, None::<Bounds>);
+                for part in formula.operands(Mode::Any) {
+                    let mut case = start.clone();
+                    match (case.contract(&part, depth + 1, budget)?, &mut hull) {
+                        (false, _) => {}
+                        (true, Some(hull)) => {
+                            hull.ranges.iter_mut().for_each(|(var, range)| *range = range.hull(&case.range(*var)))
+                        }
+                        (true, empty) => *empty = Some(case),
+                    }
+                }
+                Ok(hull.is_some_and(|hull| hull.ranges.iter().all(|(&var, range)| self.narrow(var, range))))
+            }
+            _ => Ok(true),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Scalings, translations and sign flips that keep every atom, each found as one kernel.
+
+use crate::algebra::{Mono, Rat, Span, Var, Vector};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Atom, Prim};
+use rustc_hash::FxHashMap;
+
+/// The real variables that may move. A vector has one position for each, in this order.
+pub struct Axes {
+    pub vars: Vec<Var>,
+    places: FxHashMap<Var, usize>,
+}
+
+impl Axes {
+    pub fn new(vars: Vec<Var>) -> Axes {
+        Axes { places: vars.iter().enumerate().map(|(at, &var)| (var, at)).collect(), vars }
+    }
+
+    pub fn place(&self, var: Var) -> Option<usize> {
+        self.places.get(&var).copied()
+    }
+
+    fn exponents<'a>(&'a self, mono: &'a Mono) -> impl Iterator<Item = (usize, i64)> + 'a {
+        mono.powers().iter().filter_map(|&(var, exponent)| Some((self.place(var)?, exponent.into())))
+    }
+
+    /// The kernel in reduced echelon form: each vector begins with a 1 at a position where the others are zero.
+    fn kernel(&self, rows: impl Iterator<Item = Vector>, budget: &Budget) -> Limited<Vec<Vector>> {
+        // Eliminating from the far end leaves the earliest positions free, and those become the pivots.
+        let flip = |vector: Vector| vector.into_iter().rev().map(|(at, value)| (self.vars.len() - 1 - at, value));
+        let mut span = Span::default();
+        for row in rows {
+            if span.rank() == self.vars.len() {
+                break;
+            }
+            budget.check()?;
+            span.add(flip(row));
+        }
+        Ok(span.kernel(self.vars.len(), budget)?.into_iter().rev().map(|vector| flip(vector).collect()).collect())
+    }
+
+    /// The weights under which all monomials of each polynomial have one degree.
+    pub fn scalings(&self, polys: &[Prim], budget: &Budget) -> Limited<Vec<Vector>> {
+        let rows = polys.iter().flat_map(|poly| {
+            let (last, others) = (&poly.terms()[poly.size() - 1].0, &poly.terms()[..poly.size() - 1]);
+            others.iter().rev().map(move |(mono, _)| {
+                let difference = self.exponents(mono).chain(self.exponents(last).map(|(at, e)| (at, -e)));
+                difference.map(|(at, exponent)| (at, Rat::from(exponent))).collect()
+            })
+        });
+        self.kernel(rows, budget)
+    }
+
+    /// The terms of the partial derivatives: position, monomial and coefficient.
+    pub fn gradient<'a>(&'a self, poly: &'a Prim) -> impl Iterator<Item = (usize, Mono, Rat)> + 'a {
+        poly.terms().iter().flat_map(move |(mono, coefficient)| {
+            self.exponents(mono).map(move |(at, exponent)| {
+                (at, mono.map_exponents(|var, e| e - u32::from(var == self.vars[at])), coefficient * &exponent.into())
+            })
+        })
+    }
+
+    /// The conditions on a direction along which the polynomial is constant, one for each monomial.
+    pub fn slopes(&self, poly: &Prim) -> impl Iterator<Item = Vector> + use<> {
+        let mut rows: FxHashMap<Mono, Vector> = FxHashMap::default();
+        self.gradient(poly).for_each(|(at, mono, value)| rows.entry(mono).or_default().push((at, value)));
+        rows.into_values()
+    }
+
+    /// The directions along which each polynomial is constant.
+    pub fn translations(&self, polys: &[Prim], budget: &Budget) -> Limited<Vec<Vector>> {
+        self.kernel(polys.iter().flat_map(|poly| self.slopes(poly)), budget)
+    }
+
+    /// The sets of positions whose negation gives every monomial of an inequality even degree, and those of an
+    /// equation or disequation equal parity (Proposition 5). The first position of each set is in no other.
+    pub fn flips<'a>(&self, atoms: impl Iterator<Item = &'a Atom>, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
+        use std::collections::BTreeSet;
+        let odd = |mono: &Mono| {
+            self.exponents(mono).filter(|power| power.1 % 2 == 1).map(|power| power.0).collect::<BTreeSet<_>>()
+        };
+        // Each condition is stored under its last position.
+        let mut rows: FxHashMap<usize, BTreeSet<usize>> = FxHashMap::default();
+        for atom in atoms {
+            let base = if atom.signs == -atom.signs { odd(&atom.poly.terms()[0].0) } else { BTreeSet::new() };
+            for (mono, _) in atom.poly.terms() {
+                if rows.len() == self.vars.len() {
+                    return Ok(vec![]);
+                }
+                let mut row = &odd(mono) ^ &base;
+                while let Some(known) = row.last().and_then(|last| rows.get(last)) {
+                    row = &row ^ known;
+                }
+                row.last().copied().map(|last| rows.insert(last, row));
+            }
+            budget.check()?;
+        }
+        let free = (0..self.vars.len()).filter(|at| !rows.contains_key(at));
+        free.map(|first| {
+            budget.check()?;
+            let mut flip = vec![first];
+            for at in first + 1..self.vars.len() {
+                let parity =
+                    |row: &BTreeSet<usize>| row.iter().filter(|other| flip.binary_search(other).is_ok()).count() % 2;
+                flip.extend(rows.get(&at).filter(|row| parity(row) == 1).map(|_| at));
+            }
+            Ok(flip)
+        })
+        .collect()
+    }
+}

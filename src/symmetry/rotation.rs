@@ -1,0 +1,190 @@
+//! Rotations that keep every polynomial: the antisymmetric `A` with `(A(x - c))·∇p = 0`, for a centre `c`.
+//!
+//! There is an unknown for each pair of variables, so pairs that cannot turn into each other are ruled out first.
+
+use super::kernels::Axes;
+use crate::algebra::{Mono, Poly, Rat, Span, Vector};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::Prim;
+use rustc_hash::FxHashMap;
+
+/// The most pairs of variables that are left as unknowns.
+const MAX_PAIRS: usize = 20_000;
+
+/// The entries `(i, j, a)` of an antisymmetric matrix above its diagonal: `x_i` moves at `a·x_j`, and `x_j` at `-a·x_i`.
+pub type Turn = Vec<(usize, usize, Rat)>;
+
+#[derive(Default)]
+pub struct Rotations {
+    pub turns: Vec<Turn>,
+    /// The coordinates of the centre that are not zero.
+    pub centre: FxHashMap<usize, Rat>,
+}
+
+/// The rows of the matrix that are not zero.
+pub fn rows(turn: &Turn) -> std::collections::BTreeMap<usize, Vector> {
+    let mut rows = std::collections::BTreeMap::<usize, Vector>::new();
+    for (i, j, a) in turn {
+        rows.entry(*i).or_default().push((*j, a.clone()));
+        rows.entry(*j).or_default().push((*i, -a));
+    }
+    rows
+}
+
+fn spans_axis(span: &Span, at: usize) -> bool {
+    span.residue([(at, Rat::ONE)]).is_empty()
+}
+
+impl Axes {
+    /// If no translation of `p` moves `x_i`, then `x_i` can only turn into variables of `p`. And it cannot turn at all
+    /// if the linear polynomials determine it.
+    fn pairs(
+        &self,
+        polys: &[Prim],
+        same_block: &dyn Fn(usize, usize) -> bool,
+        budget: &Budget,
+    ) -> Limited<Vec<(usize, usize)>> {
+        let (mut partners, mut linear) = (vec![None::<Vec<usize>>; self.vars.len()], Span::default());
+        let mut polys: Vec<&Prim> = polys.iter().collect();
+        polys.sort_by_key(|poly| poly.vars().len());
+        for poly in polys {
+            let own: Vec<usize> = poly.vars().iter().filter_map(|&var| self.place(var)).collect();
+            if own.iter().all(|&at| partners[at].as_ref().is_some_and(|known| known.iter().all(|j| own.contains(j))))
+                && poly.degree() > 1
+            {
+                continue;
+            }
+            budget.check()?;
+            let mut local = Span::default();
+            for row in self.slopes(poly) {
+                if poly.degree() == 1 {
+                    linear.add(row);
+                } else if local.rank() < own.len() {
+                    local.add(row);
+                }
+            }
+            for &at in own.iter().filter(|&&at| poly.degree() > 1 && spans_axis(&local, at)) {
+                partners[at].get_or_insert_with(|| own.clone()).retain(|other| own.contains(other));
+            }
+            if let ([at], 1) = (&own[..], poly.degree()) {
+                partners[*at] = Some(vec![]);
+            }
+        }
+        let fixed = linear.reduced(budget)?.into_iter().filter(|row| row.len() == 1);
+        fixed.for_each(|row| partners[row[0].0] = Some(vec![]));
+        let open: Vec<usize> =
+            (0..self.vars.len()).filter(|&at| partners[at].as_ref().is_none_or(|p| p.len() > 1)).collect();
+        let mut pairs = vec![];
+        for &i in &open {
+            budget.check()?;
+            let allows =
+                |j: &&usize| **j > i && partners[**j].as_ref().is_none_or(|p| p.contains(&i)) && same_block(i, **j);
+            pairs.extend(partners[i].as_ref().unwrap_or(&open).iter().filter(allows).map(|&j| (i, j)));
+            if pairs.len() > MAX_PAIRS {
+                return Err(Stop::TooLarge);
+            }
+        }
+        Ok(pairs)
+    }
+
+    /// The kernel over the pairs, followed with `shifted` by one unknown for each coordinate of `-A·c`.
+    fn fields(&self, polys: &[Prim], pairs: &[(usize, usize)], shifted: bool, budget: &Budget) -> Limited<Vec<Vector>> {
+        let mut moves: Vec<Vec<(usize, Mono, i32)>> = vec![vec![]; self.vars.len()];
+        for (unknown, &(i, j)) in pairs.iter().enumerate() {
+            moves[i].push((unknown, Mono::power(self.vars[j], 1), 1));
+            moves[j].push((unknown, Mono::power(self.vars[i], 1), -1));
+        }
+        let mut span = Span::default();
+        for (at, moves) in moves.iter_mut().enumerate() {
+            if shifted && !moves.is_empty() {
+                moves.push((pairs.len() + at, Mono::one(), 1));
+            } else {
+                span.add([(pairs.len() + at, Rat::ONE)]);
+            }
+        }
+        let unknowns = pairs.len() + self.vars.len();
+        for poly in polys {
+            let mut rows: FxHashMap<Mono, Vector> = FxHashMap::default();
+            for (at, mono, value) in self.gradient(poly).filter(|term| !moves[term.0].is_empty()) {
+                budget.check()?;
+                for (unknown, factor, sign) in &moves[at] {
+                    rows.entry(mono.times(factor)).or_default().push((*unknown, &value * &(*sign).into()));
+                }
+            }
+            for row in rows.into_values() {
+                budget.check()?;
+                span.add(row);
+                if span.rank() == unknowns {
+                    return Ok(vec![]);
+                }
+            }
+        }
+        span.kernel(unknowns, budget)
+    }
+
+    /// All rotations about the origin, or with `anywhere` about a common centre if they have one.
+    pub fn rotations(
+        &self,
+        polys: &[Prim],
+        same_block: &dyn Fn(usize, usize) -> bool,
+        anywhere: bool,
+        budget: &Budget,
+    ) -> Limited<Rotations> {
+        let pairs = self.pairs(polys, same_block, budget)?;
+        if pairs.is_empty() {
+            return Ok(Rotations::default());
+        }
+        let (mut found, mut conditions, end) = (Rotations::default(), Span::default(), self.vars.len());
+        for field in self.fields(polys, &pairs, anywhere, budget)? {
+            let (turn, shift) = field.split_at(field.partition_point(|entry| entry.0 < pairs.len()));
+            let turn: Turn = turn.iter().map(|(at, a)| (pairs[*at].0, pairs[*at].1, a.clone())).collect();
+            if anywhere {
+                let mut rows = rows(&turn);
+                shift.iter().for_each(|(at, b)| rows.entry(at - pairs.len()).or_default().push((end, b.clone())));
+                rows.into_values().for_each(|row| conditions.add(row));
+            }
+            found.turns.push(turn);
+        }
+        for row in conditions.reduced(budget)? {
+            match &row[..] {
+                [(at, _)] if *at == end => return self.rotations(polys, same_block, false, budget),
+                [(at, _), .., (last, b)] if *last == end => drop(found.centre.insert(*at, -b)),
+                _ => {}
+            }
+        }
+        Ok(found)
+    }
+
+    /// The linear polynomial `row·(x - centre)`.
+    pub fn centred(&self, row: &[(usize, Rat)], centre: &FxHashMap<usize, Rat>) -> Poly {
+        let terms = row.iter().flat_map(|(at, a)| {
+            [
+                (Mono::power(self.vars[*at], 1), a.clone()),
+                (Mono::one(), centre.get(at).map_or(Rat::ZERO, |c| -&(a * c))),
+            ]
+        });
+        Poly::from_terms(terms)
+    }
+}
+
+impl Rotations {
+    /// Takes a point of each orbit at which one coordinate, among the first `outer`, is greatest. Returns that
+    /// coordinate, the linear forms that vanish there in reduced echelon form, and whether it is past the centre's.
+    pub fn slice(&self, outer: usize, budget: &Budget) -> Limited<Option<(usize, Vec<Vector>, bool)>> {
+        let (mut by_axis, mut images) = (vec![Span::default(); outer], Span::default());
+        for (at, row) in self.turns.iter().flat_map(rows).filter(|row| row.0 < outer) {
+            budget.check()?;
+            by_axis[at].add(row.clone());
+            images.add(row);
+        }
+        let mut best: Option<(usize, Vec<Vector>)> = None;
+        let worth = |forms: &[Vector]| (forms.len(), std::cmp::Reverse(forms.iter().map(Vec::len).sum::<usize>()));
+        for (at, span) in by_axis.iter().enumerate().filter(|(_, span)| span.rank() > 0) {
+            let forms = span.reduced(budget)?;
+            if best.as_ref().is_none_or(|best| worth(&forms) > worth(&best.1)) {
+                best = Some((at, forms));
+            }
+        }
+        Ok(best.map(|(at, forms)| (at, forms, spans_axis(&images, at))))
+    }
+}
