@@ -1,4 +1,48 @@
-//! wlog
+//! wlog stands in front of SMT solvers for real arithmetic. It removes what holds without loss of generality,
+//! simplifies by sign reasoning, eliminates quantifiers, and gives a verdict or a smaller problem.
+//!
+//! Four calls take an [`Input`] and [`Options`]: [`solve`], [`reduce`], [`simplify`] and [`inspect`].
+//!
+//! ```
+//! use wlog::{Input, Options, Verdict};
+//!
+//! let script = "(declare-const x Real) (declare-const y Real)
+//!               (assert (< (+ (* x x) (* y y)) 1))
+//!               (assert (> (* x y) 1))
+//!               (check-sat)";
+//! let options = Options::default().timeout(std::time::Duration::from_secs(10));
+//!
+//! let mut printed = Vec::new();
+//! let summary = wlog::solve(Input::text("disc", script), &options, &mut printed)?;
+//! assert_eq!(summary.checks[0].verdict, Verdict::Unsat);
+//! assert_eq!(printed, b"unsat\n");
+//!
+//! let between = "(declare-const a Real) (declare-const b Real) (assert (exists ((x Real)) (< a x b)))";
+//! let simplified = wlog::simplify(Input::text("between", between), &options)?;
+//! assert!(simplified.script.ends_with("(assert (< a b))\n"));
+//! assert_eq!(wlog::inspect(Input::text("between", between), &options)?.symmetry.translation.dimension, 1);
+//! # Ok::<(), wlog::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod algebra;
+mod arrangement;
+mod backend;
 mod budget;
+mod eliminate;
+mod engine;
+mod formula;
+mod intervals;
+mod options;
+mod outcome;
+mod session;
+mod smtlib;
+mod symmetry;
+mod technique;
+mod whitebox;
+
+pub use options::{Input, Options, technique_names};
+pub use outcome::{Check, Error, Size, Summary, Verdict};
+pub use session::{Group, Inspection, Rewritten, Symmetries, inspect, reduce, simplify, solve};
+pub use smtlib::Dialect;

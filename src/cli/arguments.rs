@@ -1,0 +1,127 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+use std::time::Duration;
+use wlog::{Dialect, Options};
+
+/// Stands in front of SMT solvers for real arithmetic: gives a verdict, or a smaller problem.
+#[derive(Parser)]
+#[command(name = "wlog", version, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub solve: Solve,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print what an SMT solver prints for the script (the default)
+    Solve(Solve),
+    /// Write an equisatisfiable, smaller script
+    Reduce(Rewrite),
+    /// Write an equivalent script over the same constants, without quantifiers where possible
+    Simplify {
+        #[command(flatten)]
+        rewrite: Rewrite,
+        /// Write ordinary mathematics instead of a script
+        #[arg(long)]
+        infix: bool,
+    },
+    /// Describe the variables, atoms, degrees and symmetries
+    Inspect {
+        #[command(flatten)]
+        shared: Shared,
+        /// Write JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct Shared {
+    /// The SMT-LIB 2 script; standard input if it is - or left out
+    pub file: Option<PathBuf>,
+    /// Time limit: for each check of solve, and for the whole of the other commands
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Cores to use [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: Option<u16>,
+    /// Run only these techniques, or parts of them
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Leave out these techniques, or parts of them
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    skip: Vec<String>,
+    /// Tell each step on standard error
+    #[arg(long)]
+    explain: bool,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub shared: Shared,
+    /// The solver for what wlog cannot decide: z3, cvc5, yices-smt2, a path, or a command line
+    #[arg(long, value_name = "CMD")]
+    solver: Option<String>,
+    /// Time limit for all checks together
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    total_timeout: Option<Duration>,
+    /// How to print models [default: as the solver does, or z3]
+    #[arg(long, value_name = "FORM")]
+    models: Option<Models>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Models {
+    Z3,
+    Cvc5,
+    Yices,
+    SmtComp,
+}
+
+#[derive(Args)]
+pub struct Rewrite {
+    #[command(flatten)]
+    pub shared: Shared,
+    /// Write to this file, all or nothing, instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "expected a number of seconds, such as 2 or 0.5".into())
+}
+
+impl Shared {
+    pub fn options(&self) -> Result<Options, wlog::Error> {
+        let [only, skip] =
+            [&self.only, &self.skip].map(|names| names.iter().map(|name| name.trim()).collect::<Vec<_>>());
+        let mut options = Options::default().techniques(&only, &skip)?;
+        if let Some(limit) = self.timeout {
+            options = options.timeout(limit);
+        }
+        if let Some(jobs) = self.jobs {
+            options = options.jobs(jobs.into());
+        }
+        Ok(if self.explain { options.explain(super::tell) } else { options })
+    }
+}
+
+impl Solve {
+    pub fn options(&self) -> Result<Options, wlog::Error> {
+        let mut options = self.shared.options()?;
+        if let Some(limit) = self.total_timeout {
+            options = options.total_timeout(limit);
+        }
+        if let Some(models) = self.models {
+            options =
+                options.dialect([Dialect::Z3, Dialect::Cvc5, Dialect::Yices, Dialect::Competition][models as usize]);
+        }
+        self.solver.iter().try_fold(options, |options, command| options.solver(command))
+    }
+}

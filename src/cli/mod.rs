@@ -1,0 +1,78 @@
+//! Runs a command line, and turns its outcome into messages and an exit status.
+
+mod arguments;
+mod output;
+
+use arguments::{Arguments, Command, Rewrite, Shared, Solve};
+use clap::Parser;
+use std::io::Write;
+use std::path::Path;
+use std::process::ExitCode;
+use wlog::{Error, Input, Options, Rewritten, Verdict};
+
+/// Writes a line to standard error, which may be closed.
+fn tell(line: &str) {
+    _ = writeln!(std::io::stderr().lock(), "{line}");
+}
+
+fn input(shared: &Shared) -> Result<Input<'static>, Error> {
+    match shared.file.as_deref().filter(|path| *path != Path::new("-")) {
+        Some(path) => Input::file(path),
+        None => Ok(Input::stream("<stdin>", std::io::stdin())),
+    }
+}
+
+fn solve(arguments: &Solve) -> anyhow::Result<bool> {
+    let options = arguments.options()?;
+    let summary = wlog::solve(input(&arguments.shared)?, &options, &mut std::io::stdout())?;
+    Ok(summary.errors.is_empty() && !summary.solver_errors)
+}
+
+fn rewrite(
+    arguments: &Rewrite,
+    infix: bool,
+    call: fn(Input, &Options) -> Result<Rewritten, Error>,
+) -> anyhow::Result<bool> {
+    let options = arguments.shared.options()?;
+    let result = call(input(&arguments.shared)?, &options)?;
+    output::deliver(arguments.output.as_deref(), if infix { &result.infix } else { &result.script })?;
+    result.notes.iter().for_each(|note| tell(&format!("wlog: {note}")));
+    if result.checks.iter().any(|check| check.verdict != Verdict::Unknown) {
+        result.checks.iter().for_each(|check| tell(&check.verdict.to_string()));
+    }
+    Ok(true)
+}
+
+/// Returns whether all went well.
+fn dispatch(command: Command) -> anyhow::Result<bool> {
+    match command {
+        Command::Solve(arguments) => solve(&arguments),
+        Command::Reduce(arguments) => rewrite(&arguments, false, wlog::reduce),
+        Command::Simplify { rewrite: arguments, infix } => rewrite(&arguments, infix, wlog::simplify),
+        Command::Inspect { shared, json } => {
+            let options = shared.options()?;
+            let found = wlog::inspect(input(&shared)?, &options)?;
+            output::deliver(
+                None,
+                &if json { serde_json::to_string_pretty(&found)? + "\n" } else { found.to_string() },
+            )?;
+            Ok(true)
+        }
+    }
+}
+
+pub fn run() -> ExitCode {
+    std::panic::set_hook(Box::new(|panic| tell(&format!("wlog: internal fault, please report it: {panic}"))));
+    let arguments = Arguments::parse();
+    match dispatch(arguments.command.unwrap_or(Command::Solve(arguments.solve))) {
+        Ok(is_well) => ExitCode::from(u8::from(!is_well)),
+        Err(error) => {
+            let cause = error.downcast_ref::<Error>();
+            // A reader that has gone away wants no more, and no complaint either.
+            if cause != Some(&Error::Output(std::io::ErrorKind::BrokenPipe)) {
+                tell(&format!("wlog: {error:#}"));
+            }
+            ExitCode::from(if matches!(cause, Some(Error::Option(_))) { 2 } else { 1 })
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The race. A goal is rewritten and split into independent parts, which must all be satisfied. On each part the
+//! deciders run against each other and against a split into cases, each of which is a goal again.
+//!
+//! Everything advances in rounds, with a slice of time for each racer. So one thread gives every racer its turn, and
+//! reaches the same verdicts as many.
+
+use super::rewriting::Rewriting;
+use super::techniques::{enabled, guarded};
+use crate::budget::{Limited, Stop};
+use crate::formula::{Formula, Mode, Model, Signs, groups};
+use crate::technique::{Context, Decision, Search};
+use std::time::{Duration, Instant};
+
+/// The most case splits above a goal, the most cases in one, and the least slice that is worth dividing among them.
+const MAX_DEPTH: usize = 8;
+const MAX_CASES: usize = 64;
+const SLICE_FOR_CASES: Duration = Duration::from_millis(1);
+/// With more disjunctions than this, splitting one changes too little.
+const MAX_DISJUNCTIONS: usize = 24;
+/// The longest that rewriting holds up the deciders.
+const MAX_REWRITING: Duration = Duration::from_secs(2);
+
+pub struct Answer {
+    pub decision: Decision,
+    /// The technique that settled it.
+    pub by: &'static str,
+}
+
+pub struct Goal {
+    pub rewriting: Rewriting,
+    /// How much longer rewriting may take.
+    allowance: Duration,
+    parts: Option<Vec<Part>>,
+    model: Model,
+    depth: usize,
+}
+
+struct Part(Vec<Racer>);
+
+enum Racer {
+    Search(&'static str, Box<dyn Search>),
+    /// The open cases, and whether one was given up.
+    Cases(Vec<Goal>, bool),
+    /// A conjunction and the disjunction in it to split, once there is time for that.
+    Unsplit(Formula, Formula, usize),
+}
+
+/// Runs the items for one round, and drops those that end. An answer that `settles` cancels the others. Returns the
+/// answers, the settling one last, and whether an item gave up.
+fn round<T: Send>(
+    items: &mut Vec<T>,
+    context: &Context,
+    settles: fn(&Decision) -> bool,
+    run: impl Fn(&mut T, &Context) -> Limited<Answer> + Send + Sync,
+) -> (Vec<Answer>, bool) {
+    let context = context.with(context.budget.child());
+    let results = context.map(items.iter_mut().collect(), |item| {
+        context.budget.check()?;
+        run(item, &context).inspect(|answer| {
+            if settles(&answer.decision) {
+                context.budget.cancel();
+            }
+        })
+    });
+    let mut goes_on = results.iter().map(|result| matches!(result, Err(Stop::Interrupted)));
+    items.retain(|_| goes_on.next() == Some(true));
+    let gave_up = results.iter().any(|result| matches!(result, Err(Stop::Incomplete | Stop::TooLarge)));
+    let mut answers: Vec<Answer> = results.into_iter().flatten().collect();
+    answers.sort_by_key(|answer| settles(&answer.decision));
+    (answers, gave_up)
+}
+
+/// The disjunction to split on: best one whose cases are equations, since each of those removes a variable.
+fn disjunction(formula: &Formula) -> Option<Formula> {
+    let is_equation = |part: &Formula| part.as_atom().is_some_and(|atom| atom.signs == Signs::EQ);
+    let conjuncts = formula.conjuncts();
+    let options = conjuncts.iter().map(|part| (part, part.operands(Mode::Any))).filter(|(_, cases)| cases.len() > 1);
+    let options: Vec<_> = options.collect();
+    let pays = conjuncts.len() == 1 || (formula.degree() > 1 && options.len() <= MAX_DISJUNCTIONS);
+    let cost = |cases: &[Formula]| (!cases.iter().all(|case| case.conjuncts().iter().any(is_equation)), cases.len());
+    options
+        .iter()
+        .filter(|option| pays && option.1.len() <= MAX_CASES)
+        .min_by_key(|option| cost(&option.1))
+        .map(|o| o.0.clone())
+}
+
+impl Racer {
+    fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
+        match self {
+            Racer::Search(by, search) => {
+                Ok(Answer { decision: guarded(|| search.run(&context.with(context.budget.at_most(slice))))?, by })
+            }
+            Racer::Unsplit(..) if slice < SLICE_FOR_CASES => Err(Stop::Interrupted),
+            Racer::Unsplit(whole, split, depth) => {
+                let rest = Formula::all(whole.conjuncts().into_iter().filter(|part| part != split));
+                let cases =
+                    split.operands(Mode::Any).into_iter().map(|case| Goal::nested(rest.and(&case), *depth, context));
+                *self = Racer::Cases(cases.collect(), false);
+                self.run(slice, context)
+            }
+            Racer::Cases(cases, incomplete) => {
+                let share = slice / cases.len().max(1) as u32;
+                let is_sat = |decision: &Decision| matches!(decision, Decision::Sat(_));
+                let (mut answers, gave_up) = round(cases, context, is_sat, |case, context| case.run(share, context));
+                *incomplete |= gave_up;
+                match answers.pop() {
+                    Some(answer) if is_sat(&answer.decision) || (cases.is_empty() && !*incomplete) => Ok(answer),
+                    _ => Err(if cases.is_empty() { Stop::Incomplete } else { Stop::Interrupted }),
+                }
+            }
+        }
+    }
+}
+
+impl Part {
+    fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
+        let searches = enabled(context).flat_map(|technique| {
+            let searches = technique.searches.and_then(|searches| guarded(|| Ok(searches(formula, context))).ok());
+            searches.into_iter().flatten().map(|search| Racer::Search(technique.name, search))
+        });
+        let split = disjunction(formula).filter(|_| depth < MAX_DEPTH);
+        Part(searches.chain(split.map(|split| Racer::Unsplit(formula.clone(), split, depth + 1))).collect())
+    }
+
+    fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
+        let (mut answers, _) = round(&mut self.0, context, |_| true, |racer, context| racer.run(slice, context));
+        answers.pop().ok_or(if self.0.is_empty() { Stop::Incomplete } else { Stop::Interrupted })
+    }
+}
+
+impl Goal {
+    pub fn new(formula: Formula, context: &Context) -> Goal {
+        Goal::nested(formula, 0, context)
+    }
+
+    fn nested(formula: Formula, depth: usize, context: &Context) -> Goal {
+        let allowance = context.budget.remaining().map_or(MAX_REWRITING, |left| MAX_REWRITING.min(left / 3));
+        Goal {
+            rewriting: Rewriting::new(formula, true, context),
+            allowance,
+            parts: None,
+            model: Model::default(),
+            depth,
+        }
+    }
+
+    /// Rewrites for a slice of time, and returns whether that phase is over.
+    pub fn prepare(&mut self, slice: Duration, context: &Context) -> bool {
+        if !self.allowance.is_zero() {
+            let start = Instant::now();
+            let is_done = self.rewriting.run(&context.with(context.budget.at_most(slice.min(self.allowance)))).is_ok();
+            self.allowance = if is_done { Duration::ZERO } else { self.allowance.saturating_sub(start.elapsed()) };
+        }
+        self.allowance.is_zero()
+    }
+
+    /// One round. `Interrupted` means that another may help.
+    pub fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
+        if !self.prepare(4 * slice, context) {
+            return Err(Stop::Interrupted);
+        }
+        let (formula, mut by) = (&self.rewriting.formula, self.rewriting.last);
+        if formula.as_const() == Some(false) {
+            return Ok(Answer { decision: Decision::Unsat, by });
+        }
+        let parts = match &mut self.parts {
+            Some(parts) => parts,
+            empty => {
+                let mut groups: Vec<Formula> =
+                    groups(&formula.conjuncts(), |_| true, &context.budget)?.into_iter().map(Formula::all).collect();
+                groups.sort_by_key(Formula::size);
+                empty.insert(groups.iter().map(|group| Part::new(group, self.depth, context)).collect())
+            }
+        };
+        let is_unsat = |decision: &Decision| matches!(decision, Decision::Unsat);
+        let (answers, gave_up) = round(parts, context, is_unsat, |part, context| part.run(slice, context));
+        for answer in answers {
+            by = answer.by;
+            match answer.decision {
+                Decision::Sat(model) => self.model.absorb(model),
+                Decision::Unsat => return Ok(Answer { decision: Decision::Unsat, by }),
+            }
+        }
+        if gave_up || !parts.is_empty() {
+            // A part without racers stays for good, so that the others can still show unsat but never sat.
+            let is_over = parts.is_empty();
+            parts.extend(gave_up.then(|| Part(vec![])));
+            return Err(if is_over { Stop::Incomplete } else { Stop::Interrupted });
+        }
+        let mut model = self.model.clone();
+        model.rebuild(&self.rewriting.steps, &context.budget)?;
+        Ok(Answer { decision: Decision::Sat(model), by })
+    }
+}

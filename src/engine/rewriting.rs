@@ -1,0 +1,101 @@
+//! Runs the passes to a fixed point. The state is valid after every step, so it can stop and go on at any time.
+
+use super::techniques::{Pass, enabled, guarded};
+use crate::budget::Limited;
+use crate::formula::{Formula, Step};
+use crate::technique::Context;
+
+/// The most changes by rewrites in a row. Reductions need no bound, since each spends a variable or a symmetry.
+const MAX_REWRITES: usize = 24;
+const MAX_CHANGES: usize = 5000;
+
+struct Slot {
+    technique: &'static str,
+    stage: u8,
+    pass: Pass,
+    /// The last formula that this pass had nothing more to do on.
+    done_with: Option<Formula>,
+}
+
+pub struct Rewriting {
+    pub formula: Formula,
+    pub steps: Vec<Step>,
+    /// The technique that made the last change.
+    pub last: &'static str,
+    slots: Vec<Slot>,
+    reduces: bool,
+    next: usize,
+    rewrites: usize,
+    changes: usize,
+}
+
+impl Rewriting {
+    /// With `reduces`, only satisfiability is kept; otherwise equivalence.
+    pub fn new(formula: Formula, reduces: bool, context: &Context) -> Rewriting {
+        let passes =
+            enabled(context).flat_map(|technique| technique.passes.iter().map(move |pass| (technique.name, pass)));
+        let slots = passes
+            .filter(|(_, (_, pass))| reduces || matches!(pass, Pass::Rewrite(_)))
+            .map(|(technique, &(stage, pass))| Slot { technique, stage, pass, done_with: None });
+        Rewriting {
+            formula,
+            steps: vec![],
+            last: "reader",
+            slots: slots.collect(),
+            reduces,
+            next: 0,
+            rewrites: 0,
+            changes: 0,
+        }
+    }
+
+    /// Passes of the earliest open stage take turns.
+    fn next_slot(&self, last_stage: u8) -> Option<usize> {
+        let turns = (0..self.slots.len()).map(|offset| (self.next + offset) % self.slots.len());
+        let is_open = |slot: &Slot| {
+            let has_turns = self.rewrites < MAX_REWRITES || matches!(slot.pass, Pass::Reduce(_));
+            slot.stage <= last_stage && has_turns && slot.done_with.as_ref() != Some(&self.formula)
+        };
+        let open = turns.filter(|&at| is_open(&self.slots[at])).min_by_key(|&at| self.slots[at].stage);
+        open.filter(|_| self.formula.as_const().is_none() && self.changes < MAX_CHANGES)
+    }
+
+    pub fn run(&mut self, context: &Context) -> Limited<()> {
+        self.run_until(u8::MAX, context)
+    }
+
+    /// Runs the passes up to a stage.
+    pub fn run_until(&mut self, last_stage: u8, context: &Context) -> Limited<()> {
+        loop {
+            if self.reduces && self.formula.is_quantified() {
+                self.formula = self.formula.open(&context.symbols, &context.budget, &mut vec![])?;
+            }
+            let Some(at) = self.next_slot(last_stage) else { return Ok(()) };
+            context.budget.check()?;
+            let (before, slot) = (self.formula.clone(), &mut self.slots[at]);
+            match slot.pass {
+                Pass::Rewrite(rewrite) => {
+                    if let Some(formula) =
+                        guarded(|| rewrite(&before, context)).ok().filter(|formula| *formula != before)
+                    {
+                        context.explain(|| format!("{}: {}", slot.technique, context.show(&formula)));
+                        (self.formula, self.rewrites) = (formula, self.rewrites + 1);
+                    }
+                }
+                Pass::Reduce(reduce) => {
+                    if let Ok(Some(reduced)) = guarded(|| reduce(&before, context)) {
+                        self.steps.extend(reduced.steps);
+                        (self.formula, self.rewrites) = (reduced.formula, 0);
+                    }
+                }
+            }
+            if self.formula != before {
+                (self.last, self.changes) = (slot.technique, self.changes + 1);
+            }
+            context.budget.check()?;
+            slot.done_with = Some(before);
+            // A reduction goes on while it finds more.
+            self.next = at + usize::from(matches!(slot.pass, Pass::Rewrite(_)));
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What a caller hands in: the input and the options.
+
+use crate::backend::Solver;
+use crate::budget::Budget;
+use crate::formula::Symbols;
+use crate::smtlib::{Dialect, Reader};
+use crate::technique::{Context, Explain};
+use crate::{Error, engine};
+use std::io::{Cursor, Read};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// How long wlog's own techniques work on one check when there is no timeout.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A script to read.
+pub struct Input<'a> {
+    pub(crate) reader: Reader<'a>,
+    pub(crate) is_interactive: bool,
+    /// Whether the script may have scopes or several checks, which some solvers must be told at their start.
+    pub(crate) is_incremental: bool,
+}
+
+impl<'a> Input<'a> {
+    /// A whole script. `name` stands for it in messages.
+    pub fn text(name: &str, text: impl Into<Vec<u8>>) -> Input<'a> {
+        let bytes = text.into();
+        let text = String::from_utf8_lossy(&bytes);
+        let is_incremental = text.matches("check-sat").count() != 1
+            || ["push", "reset", "assuming"].iter().any(|word| text.contains(word));
+        Input { reader: Reader::new(name, Box::new(Cursor::new(bytes))), is_interactive: false, is_incremental }
+    }
+
+    /// A file. A named pipe is read as a [`Input::stream`].
+    pub fn file(path: impl AsRef<Path>) -> Result<Input<'a>, Error> {
+        let name = path.as_ref().display().to_string();
+        let failed = |error: std::io::Error| Error::Io { path: name.clone(), cause: error.to_string() };
+        let (mut file, mut bytes) = (std::fs::File::open(&path).map_err(failed)?, vec![]);
+        if !file.metadata().map_err(failed)?.is_file() {
+            return Ok(Input::stream(&name, file));
+        }
+        file.read_to_end(&mut bytes).map_err(failed)?;
+        Ok(Input::text(&name, bytes))
+    }
+
+    /// Commands that arrive one by one. Each is answered as it comes, and an error does not end the run.
+    pub fn stream(name: &str, source: impl Read + 'a) -> Input<'a> {
+        Input { reader: Reader::new(name, Box::new(source)), is_interactive: true, is_incremental: true }
+    }
+}
+
+/// How to run. The default is every technique, every core, no solver and no timeout.
+#[derive(Clone, Default)]
+pub struct Options {
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) solver: Option<Solver>,
+    pub(crate) dialect: Option<Dialect>,
+    total_timeout: Option<Duration>,
+    jobs: Option<usize>,
+    skipped: Arc<[&'static str]>,
+    explain: Option<Explain>,
+}
+
+impl Options {
+    /// Limits each check of [`solve`](crate::solve) with the reading before it, and the whole of the other calls.
+    pub fn timeout(self, limit: Duration) -> Options {
+        Options { timeout: Some(limit), ..self }
+    }
+
+    /// Limits all checks together. Those that come later are answered `unknown`.
+    pub fn total_timeout(self, limit: Duration) -> Options {
+        Options { total_timeout: Some(limit), ..self }
+    }
+
+    /// The number of cores to use.
+    pub fn jobs(self, jobs: usize) -> Options {
+        Options { jobs: Some(jobs.clamp(1, 1024)), ..self }
+    }
+
+    /// Runs `only` these techniques or parts of them, all if that is empty, and never those in `skip`.
+    /// [`technique_names`] lists the names.
+    pub fn techniques(self, only: &[&str], skip: &[&str]) -> Result<Options, Error> {
+        match only.iter().chain(skip).find(|name| !technique_names().contains(name)) {
+            Some(name) => {
+                Err(Error::Option(format!("{name} is not a technique; there are {}", technique_names().join(", "))))
+            }
+            None => Ok(Options { skipped: engine::skipped(only, skip).into(), ..self }),
+        }
+    }
+
+    /// The solver behind [`solve`](crate::solve): `z3`, `cvc5` or `yices-smt2` by name or path, or any command line
+    /// that reads SMT-LIB on standard input.
+    pub fn solver(self, command: &str) -> Result<Options, Error> {
+        let solver = Solver::parse(command)
+            .ok_or_else(|| Error::Option(format!("cannot read the solver command {command:?}")))?;
+        Ok(Options { solver: Some(solver), ..self })
+    }
+
+    /// How models are printed. The default follows the solver, and z3 without one.
+    pub fn dialect(self, dialect: Dialect) -> Options {
+        Options { dialect: Some(dialect), ..self }
+    }
+
+    /// Receives each step in words, from any thread.
+    pub fn explain(self, receiver: impl Fn(&str) + Send + Sync + 'static) -> Options {
+        Options { explain: Some(Arc::new(receiver)), ..self }
+    }
+
+    /// Asking the system costs as much as a small problem does, so it is done only when threads are needed.
+    pub(crate) fn threads(&self) -> usize {
+        self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub(crate) fn whole_budget(&self) -> Budget {
+        Budget::unlimited().at_most(self.total_timeout.unwrap_or(Duration::MAX))
+    }
+
+    pub(crate) fn context(&self, symbols: &Symbols, budget: Budget) -> Context {
+        Context {
+            budget,
+            symbols: symbols.clone(),
+            explain: self.explain.clone(),
+            skipped: self.skipped.clone(),
+            ..Context::default()
+        }
+    }
+}
+
+/// The names of the techniques, each followed by those of its parts.
+pub fn technique_names() -> Vec<&'static str> {
+    engine::names().collect()
+}

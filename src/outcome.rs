@@ -1,0 +1,120 @@
+//! What a caller gets back.
+
+use crate::formula::Formula;
+use std::fmt;
+
+/// Why a call failed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The script is malformed.
+    #[error("{file}:{line}:{column}: {cause}")]
+    #[non_exhaustive]
+    Input {
+        /// The name of the input.
+        file: String,
+        /// Counted from 1.
+        line: usize,
+        /// Counted from 1, in characters.
+        column: usize,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// The input cannot be read.
+    #[error("{path}: {cause}")]
+    #[non_exhaustive]
+    Io {
+        /// The name of the input.
+        path: String,
+        /// What the system said.
+        cause: String,
+    },
+    /// The output cannot be written.
+    #[error("cannot write the output: {0}")]
+    Output(std::io::ErrorKind),
+    /// An option has no meaning.
+    #[error("{0}")]
+    Option(String),
+}
+
+/// The answer to a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// There is a model.
+    Sat,
+    /// There is none.
+    Unsat,
+    /// Nobody found out.
+    Unknown,
+}
+
+impl Verdict {
+    pub(crate) fn parse(word: &str) -> Option<Verdict> {
+        [Verdict::Sat, Verdict::Unsat, Verdict::Unknown].into_iter().find(|verdict| verdict.to_string() == word)
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Verdict::Sat => "sat",
+            Verdict::Unsat => "unsat",
+            Verdict::Unknown => "unknown",
+        })
+    }
+}
+
+/// The size of a formula.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// Real and Boolean variables, bound ones too.
+    pub variables: usize,
+    /// Distinct atoms.
+    pub atoms: usize,
+}
+
+impl Size {
+    pub(crate) fn of(formula: &Formula) -> Size {
+        let bound = if formula.is_quantified() { formula.bound_vars().len() } else { 0 };
+        Size { variables: formula.vars().len() + bound, atoms: formula.atoms().count() }
+    }
+}
+
+/// What became of one check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Check {
+    /// The answer.
+    pub verdict: Verdict,
+    /// Who gave it: a technique's name, `reader`, `solver`, or `solver on the reduced problem`. Empty for `unknown`.
+    pub by: &'static str,
+    /// The problem as read. Zero if it was passed to the solver unread.
+    pub before: Size,
+    /// The problem after as much rewriting as was done by the time of the answer.
+    pub after: Size,
+}
+
+impl Check {
+    pub(crate) fn by_solver(verdict: Verdict) -> Check {
+        Check {
+            verdict,
+            by: if verdict == Verdict::Unknown { "" } else { "solver" },
+            before: Size::default(),
+            after: Size::default(),
+        }
+    }
+}
+
+/// What became of a script given to [`solve`](crate::solve).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The checks, in order.
+    pub checks: Vec<Check>,
+    /// The malformed commands.
+    pub errors: Vec<Error>,
+    /// Whether the solver rejected a command that was passed to it, or failed and left a check undecided.
+    pub solver_errors: bool,
+}

@@ -1,0 +1,260 @@
+//! One `check-sat`: wlog alone for a few milliseconds, and then a race of its deciders, the solver on the original
+//! script, and the solver on the reduced problem.
+//!
+//! The solver on the original is what the user would have had anyway. So where cores are short it alone keeps its
+//! priority, and the other racers get the time that it leaves.
+
+use super::batch::Batch;
+use super::forward::Backend;
+use super::models::{Last, Outcome};
+use super::solve::Session;
+use crate::backend::{self, Care};
+use crate::budget::{Budget, Limited, Stop};
+use crate::engine::{self, Answer, Job};
+use crate::formula::{Formula, Step};
+use crate::options::PATIENCE;
+use crate::smtlib::{Block, Tree};
+use crate::technique::{Context, Decision};
+use crate::{Check, Error, Options, Size, Verdict};
+use std::io::{PipeReader, Read, Write};
+use std::os::fd::AsRawFd;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+/// How long wlog works before any thread or process starts.
+const ALONE: Duration = Duration::from_millis(4);
+/// How long a running solver may take to finish a check that is already answered, before it is killed.
+const GRACE: Duration = Duration::from_millis(2);
+/// The original, the reduced problem and wlog's deciders.
+const RACERS: usize = 3;
+
+enum Event {
+    Reduced(Formula, Vec<Step>),
+    Ended(Limited<Answer>),
+}
+
+/// wlog's deciders on threads of their own, so that the caller keeps to its deadline whatever they do.
+struct Worker {
+    events: mpsc::Receiver<Event>,
+    /// Has a byte for each event, so that one wait covers the worker and the processes.
+    bell: PipeReader,
+    budget: Budget,
+}
+
+impl Worker {
+    fn start(mut job: Job, jobs: usize, yields: bool, context: &Context) -> std::io::Result<Worker> {
+        let ((sender, events), (bell, mut clapper)) = (mpsc::channel(), std::io::pipe()?);
+        let context = context.with(context.budget.child());
+        let budget = context.budget.clone();
+        let on_start: fn() = if yields { backend::lower_this_thread } else { || () };
+        let mut report = move |event| _ = sender.send(event).map(|()| clapper.write(&[0]));
+        std::thread::Builder::new().spawn(move || {
+            on_start();
+            engine::on_threads(jobs, on_start, &context, |context| {
+                job.prepare(context);
+                report(Event::Reduced(job.rewriting().formula.clone(), job.rewriting().steps.clone()));
+                report(Event::Ended(job.run(None, context)));
+            });
+        })?;
+        Ok(Worker { events, bell, budget })
+    }
+
+    fn next(&mut self) -> Option<Event> {
+        match self.events.try_recv() {
+            Ok(event) => self.bell.read(&mut [0]).map(|_| event).ok(),
+            Err(mpsc::TryRecvError::Empty) => None,
+            Err(mpsc::TryRecvError::Disconnected) => Some(Event::Ended(Err(Stop::Incomplete))),
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.budget.cancel();
+    }
+}
+
+enum Winner {
+    /// A decision with a checked model, and who found it.
+    Own(Decision, &'static str),
+    Original(Verdict),
+    Nobody(Stop),
+}
+
+struct Race<'a> {
+    block: &'a Block<'a>,
+    formula: Formula,
+    command: String,
+    context: Context,
+    options: &'a Options,
+    backend: Option<&'a mut Backend>,
+    /// Whether the solver is at work on the original.
+    is_asked: bool,
+    has_failed: bool,
+    reduced: Formula,
+}
+
+impl Race<'_> {
+    fn ask_original(&mut self) {
+        let Some(backend) = self.backend.as_mut().filter(|_| !self.is_asked && !self.has_failed) else { return };
+        match backend.mirror.start() {
+            Ok(()) => backend.mirror.send(&self.command, Care::Verdict),
+            Err(fault) => backend.blame(&fault),
+        }
+        self.is_asked = backend.mirror.process.is_some();
+        self.has_failed = !self.is_asked;
+    }
+
+    fn poll_original(&mut self) -> Option<Winner> {
+        let (backend, mut reply) = (self.backend.as_mut().filter(|_| self.is_asked)?, String::new());
+        let polled = backend.mirror.poll(&mut reply);
+        if let Err(fault) = &polled {
+            backend.blame(fault);
+            self.has_failed = true;
+        }
+        self.is_asked = polled == Ok(false);
+        Verdict::parse(&reply).filter(|&verdict| polled.is_ok() && verdict != Verdict::Unknown).map(Winner::Original)
+    }
+
+    fn run(&mut self) -> Winner {
+        let mut job = Job::new(self.formula.clone(), &self.context);
+        // A solver that already runs costs nothing to ask, and may answer sooner than wlog would give up.
+        let is_warm = self.backend.as_ref().is_some_and(|backend| backend.mirror.process.is_some());
+        if is_warm {
+            self.ask_original();
+        }
+        let mut result = Err(Stop::Interrupted);
+        for divisor in if is_warm { &[16, 8, 4, 2][..] } else { &[1] } {
+            if let Some(winner) = self.poll_original() {
+                return winner;
+            }
+            if matches!(result, Err(Stop::Interrupted)) {
+                result = job.run(Some(ALONE / *divisor), &self.context);
+            }
+            self.reduced = job.rewriting().formula.clone();
+            if let Ok(answer) = result {
+                return Winner::Own(answer.decision, answer.by);
+            }
+        }
+        if let Err(stop) = self.context.budget.check() {
+            return Winner::Nobody(stop);
+        }
+        if !is_warm {
+            self.ask_original();
+        }
+        self.poll_original().unwrap_or_else(|| self.in_parallel(job))
+    }
+
+    fn in_parallel(&mut self, job: Job) -> Winner {
+        let cores = self.options.threads();
+        let yields = self.is_asked && cores < RACERS;
+        let jobs = if self.backend.is_some() { cores.saturating_sub(RACERS - 1).max(1) } else { cores };
+        let patient = self.context.budget.at_most(self.context.budget.remaining().unwrap_or(PATIENCE));
+        let mut worker = Worker::start(job, jobs, yields, &self.context.with(patient)).ok();
+        let mut batch: Option<Batch> = None;
+        while self.context.budget.check().is_ok() {
+            match worker.as_mut().and_then(Worker::next) {
+                Some(Event::Ended(Ok(answer))) => return Winner::Own(answer.decision, answer.by),
+                Some(Event::Ended(Err(_))) => worker = None,
+                Some(Event::Reduced(formula, steps)) => {
+                    self.reduced = formula.clone();
+                    let is_new = |backend: &&Backend| formula != self.formula || backend.mirror.has_pushed;
+                    let backend = self.backend.as_deref().filter(is_new).filter(|_| formula.as_const().is_none());
+                    batch = backend.and_then(|backend| {
+                        Batch::start(&backend.mirror.solver, self.block, formula, steps, yields).ok()
+                    });
+                }
+                None => {}
+            }
+            if let Some(winner) = self.poll_original() {
+                return winner;
+            }
+            match batch.as_mut().and_then(|batch| batch.poll(&self.formula, &self.context)) {
+                // A solver that garbles the original is not trusted without a model.
+                Some(Some(Decision::Unsat)) if self.has_failed => batch = None,
+                Some(Some(decision)) => return Winner::Own(decision, "solver on the reduced problem"),
+                Some(None) => batch = None,
+                None => {}
+            }
+            if worker.is_none() && batch.is_none() && !self.is_asked {
+                return Winner::Nobody(self.context.budget.check().err().unwrap_or(Stop::Incomplete));
+            }
+            let original =
+                self.backend.as_ref().and_then(|backend| backend.mirror.process.as_ref()).filter(|_| self.is_asked);
+            let (bell, left) = (worker.as_ref().map(|worker| worker.bell.as_raw_fd()), self.context.budget.remaining());
+            backend::wait(
+                original.into_iter().chain(batch.as_ref().map(|batch| &batch.process)),
+                bell,
+                left.unwrap_or(Duration::MAX),
+            );
+        }
+        if let Some(backend) = self.backend.as_mut().filter(|backend| self.is_asked && backend.mirror.is_silent()) {
+            backend.blame(&"does not respond".into());
+            self.has_failed = true;
+        }
+        Winner::Nobody(Stop::Interrupted)
+    }
+}
+
+impl Session<'_> {
+    pub fn check(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
+        let has_solver = self.has_solver();
+        self.race(tree, has_solver, self.backend.is_some() && !has_solver)
+    }
+
+    /// A check that the solver has had its turn at.
+    pub fn check_alone(&mut self, tree: &Arc<Tree>, has_failed: bool) -> Result<bool, Error> {
+        if has_failed {
+            return self.race(tree, false, true);
+        }
+        self.last = Last::Checked { outcome: Outcome::Unknown("timeout"), unseen: None };
+        self.summary.checks.push(Check::by_solver(Verdict::Unknown));
+        self.say("unknown").map(|()| true)
+    }
+
+    fn race(&mut self, tree: &Arc<Tree>, with_solver: bool, has_failed: bool) -> Result<bool, Error> {
+        let budget = self.time_left();
+        let assumptions = self.script.assumptions(tree.root(), &budget)?;
+        let (block, helpers) = (Block::new(&self.script, &assumptions, &[], false), &self.script.env.helpers);
+        let constrained = helpers.constrained(&block.formula).ok();
+        let is_whole = block.is_whole && constrained.is_some();
+        if with_solver && !is_whole {
+            return self.pass_check(tree);
+        }
+        let formula = constrained.unwrap_or_else(|| block.formula.clone());
+        let (context, command) = (self.options.context(&helpers.symbols, budget), block.standard(tree.root()));
+        let (backend, reduced, options) =
+            (self.backend.as_mut().filter(|_| with_solver), formula.clone(), self.options);
+        let mut race =
+            Race { block: &block, formula, command, context, options, backend, is_asked: false, has_failed, reduced };
+        let winner = race.run();
+        let (is_busy, unseen) = (race.is_asked, (!matches!(winner, Winner::Original(_))).then_some(race.command));
+        let (verdict, by, outcome) = match winner {
+            Winner::Own(Decision::Unsat, by) => (Verdict::Unsat, by, Outcome::Unsat),
+            Winner::Own(Decision::Sat(model), by) if is_whole => {
+                (Verdict::Sat, by, Outcome::Sat(model, helpers.behind(|| block.formula.vars())))
+            }
+            Winner::Original(Verdict::Sat) => (Verdict::Sat, "solver", Outcome::SolverSat(block.formula.clone())),
+            Winner::Original(verdict) => (verdict, "solver", Outcome::Unsat),
+            Winner::Nobody(Stop::Interrupted) => (Verdict::Unknown, "", Outcome::Unknown("timeout")),
+            _ => (Verdict::Unknown, "", Outcome::Unknown("incomplete")),
+        };
+        if by.starts_with("solver") {
+            race.context.explain(|| format!("{by}: {verdict}"));
+        }
+        self.summary.solver_errors |= verdict == Verdict::Unknown && race.has_failed;
+        self.summary.checks.push(Check {
+            verdict,
+            by,
+            before: Size::of(&race.formula),
+            after: Size::of(&race.reduced),
+        });
+        self.last = Last::Checked { outcome, unseen };
+        self.say(&verdict.to_string())?;
+        if let Some(backend) = self.backend.as_mut().filter(|_| is_busy) {
+            let grace = if backend.mirror.has_answered && self.is_interactive { GRACE } else { Duration::ZERO };
+            _ = backend.mirror.finish(&mut String::new(), &Budget::unlimited().at_most(grace));
+        }
+        Ok(true)
+    }
+}

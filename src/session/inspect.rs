@@ -1,0 +1,149 @@
+//! `inspect`: the size and the symmetries of a problem as it is written.
+
+use super::is_check;
+use crate::formula::Formula;
+use crate::options::PATIENCE;
+use crate::smtlib::{Block, Script};
+use crate::symmetry::{Generator, survey};
+use crate::technique::Context;
+use crate::{Error, Input, Options};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+/// The symmetries of one kind.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Group {
+    /// The number of independent generators.
+    pub dimension: usize,
+    /// For each generator, the variables that it moves, each with its weight, speed or image.
+    pub generators: Vec<BTreeMap<String, String>>,
+    /// Each generator in words.
+    pub words: Vec<String>,
+    /// False if the time or a limit ended the search, so that the dimension is unknown and shown as 0.
+    pub complete: bool,
+}
+
+/// The symmetries that keep every atom.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Symmetries {
+    /// `x -> t^w * x`, for all `t > 0`.
+    pub scale: Group,
+    /// `x -> x + k * t`.
+    pub translation: Group,
+    /// Rotations about the origin.
+    pub rotation: Group,
+    /// Rotations about a common centre that is not the origin.
+    pub shifted_rotation: Group,
+    /// `x -> -x`, for a set of variables at once.
+    pub flip: Group,
+    /// Exchanges that put one set of variables in any order.
+    pub swap: Group,
+}
+
+/// A description of the problem at the first check of a script, or at its end if it has none.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The version of this format.
+    pub format: u32,
+    /// The real variables that occur, bound ones too.
+    pub variables: usize,
+    /// The Boolean variables that occur.
+    pub booleans: usize,
+    /// How many of the variables of both sorts are bound.
+    pub bound: usize,
+    /// The distinct atoms.
+    pub atoms: usize,
+    /// The highest total degree.
+    pub degree: u32,
+    /// The highest degree of each free real variable.
+    pub degrees: BTreeMap<String, u32>,
+    /// Whether every assertion is understood. Variables in the others are taken not to move.
+    pub understood: bool,
+    /// The symmetries, kind by kind.
+    pub symmetry: Symmetries,
+}
+
+fn group(found: Option<Vec<Generator>>) -> Group {
+    let complete = found.is_some();
+    let (generators, words): (Vec<_>, _) =
+        found.into_iter().flatten().map(|g| (g.moves.into_iter().collect(), g.words)).unzip();
+    Group { dimension: generators.len(), generators, words, complete }
+}
+
+/// Describes a problem without changing it.
+pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error> {
+    let budget = options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE));
+    let (mut script, mut check) = (Script::default(), None);
+    script.env.helpers.written = Some(vec![]);
+    while let Some(command) = input.reader.next()?.map(Arc::new) {
+        match command.root().head().unwrap_or_default() {
+            name if is_check(name) || name == "exit" => {
+                check = Some(command);
+                break;
+            }
+            name if name.starts_with("set-") && name != "set-logic" => {}
+            _ if !script.apply(&command, &budget)? => script.skip(&command)?,
+            _ => {}
+        }
+    }
+    let assumptions = check.as_ref().map_or(Ok(vec![]), |check| script.assumptions(check.root(), &budget))?;
+    let (block, helpers) = (Block::new(&script, &assumptions, &[], false), &script.env.helpers);
+    let formula = helpers.constrained(&block.formula).unwrap_or_else(|_| block.formula.clone());
+    let mut seen = rustc_hash::FxHashSet::default();
+    let written = script.written_atoms().filter_map(Formula::as_atom);
+    let atoms: Vec<_> = written
+        .chain(formula.atoms())
+        .filter(|atom| !seen.contains(&atom.negated()) && seen.insert((*atom).clone()))
+        .cloned()
+        .collect();
+    let context = Context { pinned: Arc::new(block.pinned.clone()), ..options.context(&helpers.symbols, budget) };
+    let (bound, mut degrees) = (formula.bound_vars(), BTreeMap::new());
+    for &(var, exponent) in atoms.iter().flat_map(|atom| atom.poly.terms()).flat_map(|term| term.0.powers()) {
+        degrees.entry(var).and_modify(|degree: &mut u32| *degree = exponent.max(*degree)).or_insert(exponent);
+    }
+    let found = survey(&formula, &atoms, &context);
+    Ok(Inspection {
+        format: 1,
+        variables: degrees.len(),
+        booleans: formula.vars().iter().chain(&bound).filter(|var| var.is_bool()).count(),
+        bound: bound.len(),
+        atoms: atoms.len(),
+        degree: atoms.iter().map(|atom| atom.poly.degree()).max().unwrap_or(0),
+        degrees: degrees
+            .into_iter()
+            .filter(|(var, _)| !bound.contains(var))
+            .map(|(var, degree)| (context.name(var), degree))
+            .collect(),
+        understood: block.is_whole,
+        symmetry: Symmetries {
+            scale: group(found.scale),
+            translation: group(found.translation),
+            rotation: group(found.rotation),
+            shifted_rotation: group(found.shifted_rotation),
+            flip: group(found.flip),
+            swap: group(found.swap),
+        },
+    })
+}
+
+impl fmt::Display for Inspection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "variables: {} real, {} Boolean, of which {} bound", self.variables, self.booleans, self.bound)?;
+        writeln!(f, "atoms: {}\ndegree: {}", self.atoms, self.degree)?;
+        if !self.understood {
+            writeln!(f, "some assertions are not understood, and their variables are taken not to move")?;
+        }
+        let Symmetries { scale, translation, rotation, shifted_rotation, flip, swap } = &self.symmetry;
+        let names = ["scale", "translation", "rotation", "rotation about another point", "sign flip", "swap"];
+        for (name, group) in names.into_iter().zip([scale, translation, rotation, shifted_rotation, flip, swap]) {
+            writeln!(f, "{name}: {}", if group.complete { group.dimension.to_string() } else { "unknown".into() })?;
+            group.words.iter().try_for_each(|words| writeln!(f, "  {words}"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,18 @@
+//! Carries out scripts: as a solver does, or by writing a smaller script, or by describing them.
+
+mod batch;
+mod check;
+mod forward;
+mod inspect;
+mod models;
+mod queries;
+mod rewrite;
+mod solve;
+
+pub use inspect::{Group, Inspection, Symmetries, inspect};
+pub use rewrite::{Rewritten, reduce, simplify};
+pub use solve::solve;
+
+fn is_check(name: &str) -> bool {
+    matches!(name, "check-sat" | "check-sat-assuming" | "check-sat-using")
+}
