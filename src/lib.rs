@@ -30,6 +30,7 @@ mod algebra;
 mod arrangement;
 mod backend;
 mod budget;
+mod covering;
 mod eliminate;
 mod engine;
 mod formula;

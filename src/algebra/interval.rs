@@ -144,7 +144,7 @@ impl Interval {
             let end = shorten_low(end, MAX_END_BITS)?;
             let (num, den) = (end.value.num().root(exponent), end.value.den().root(exponent));
             let exact = Rat::new(&num * &end.value.sign().into(), den);
-            if exact.pow(exponent) == end.value {
+            if exact.abs().pow(exponent) == end.value.abs() {
                 return Some(End { value: exact, open: end.open });
             }
             let digits = 24 + (end.value.den().bits().saturating_sub(end.value.num().bits()) / exponent as usize);

@@ -106,8 +106,7 @@ impl Abstraction {
                 kept.reals.insert(var, Poly::constant(shortened(point.of_var(var))));
             }
         }
-        let Decision::Sat(mut model) =
-            super::Linear::new(&kept.apply(&self.formula, &context.budget)?, 1).run(context)?
+        let Decision::Sat(mut model) = super::Linear::new(&kept.apply(&self.formula, &context.budget)?).run(context)?
         else {
             return Ok(None);
         };

@@ -29,7 +29,7 @@ pub struct Outcome {
 
 impl Player {
     /// The formula is linear and has distinct binders. Its free variables are `own`, or set by outer players.
-    pub fn new(formula: Formula, own: &[Var], lookahead: usize, budget: &Budget) -> Limited<Player> {
+    pub fn new(formula: Formula, own: &[Var], budget: &Budget) -> Limited<Player> {
         let (mut block, mut seen, mut stack) = (own.to_vec(), FxHashSet::default(), vec![&formula]);
         while let Some(next) = stack.pop() {
             match next.kind() {
@@ -41,7 +41,6 @@ impl Player {
             stack.extend(next.children());
         }
         let mut walk = Walk::new(formula.vars().into_iter().filter(|var| own.binary_search(var).is_err()).collect());
-        walk.lookahead = lookahead;
         walk.assert(&formula, budget)?;
         Ok(Player { formula, block, walk, opponents: FxHashMap::default() })
     }
@@ -65,9 +64,7 @@ impl Player {
             for claim in claims {
                 let opponent = match self.opponents.entry(claim.clone()) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(place) => {
-                        place.insert(Player::new(claim.negated(), &[], self.walk.lookahead, budget)?)
-                    }
+                    Entry::Vacant(place) => place.insert(Player::new(claim.negated(), &[], budget)?),
                 };
                 // An opponent may bind the variables of a subformula that this player's face has too.
                 let reply = deeper(|| opponent.play(&mut values.clone(), false, budget))?;

@@ -110,13 +110,12 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
 /// The decider for a linear formula.
 struct Linear {
     formula: Formula,
-    lookahead: usize,
     player: Option<Player>,
 }
 
 impl Linear {
-    fn new(formula: &Formula, lookahead: usize) -> Linear {
-        Linear { formula: formula.clone(), lookahead, player: None }
+    fn new(formula: &Formula) -> Linear {
+        Linear { formula: formula.clone(), player: None }
     }
 }
 
@@ -138,7 +137,7 @@ impl Search for Linear {
             }
             empty => {
                 let formula = scoped()?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), self.lookahead, budget)?)
+                empty.insert(Player::new(formula, &self.formula.vars(), budget)?)
             }
         };
         let mut values = Values::default();
@@ -150,6 +149,5 @@ pub fn searches(formula: &Formula, _: &Context) -> Vec<Box<dyn Search>> {
     if formula.degree() > 1 {
         return vec![Box::new(abstraction::Abstraction::new(formula))];
     }
-    let lookahead = std::env::var("LA").map_or(usize::MAX, |s| s.parse().unwrap());
-    vec![Box::new(Linear::new(formula, lookahead))]
+    vec![Box::new(Linear::new(formula))]
 }

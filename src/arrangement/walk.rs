@@ -12,6 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// How many universal quantifiers deep the walk looks. A deeper one stays a bare SAT variable: its variables would
+/// make each linear program larger than the moves that it saves.
+const LOOKAHEAD: usize = 1;
+
 struct Brake(Budget, Arc<AtomicBool>);
 
 impl Callbacks for Brake {
@@ -25,8 +29,6 @@ pub struct Walk {
     theory: Linear,
     lits: FxHashMap<Formula, Lit>,
     bools: FxHashMap<Var, Lit>,
-    /// How many universal quantifiers deep the walk looks. A deeper one stays a bare SAT variable.
-    pub lookahead: usize,
 }
 
 pub enum Found {
@@ -40,7 +42,7 @@ impl Walk {
         let mut theory = Linear::default();
         theory.system.parameters = parameters;
         let sat = batsat::Solver::new(SolverOpts::default(), Brake(Budget::unlimited(), theory.halt.clone()));
-        Walk { sat, theory, lits: FxHashMap::default(), bools: FxHashMap::default(), lookahead: usize::MAX }
+        Walk { sat, theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
     }
 
     /// A walk over the formula, with no parameters.
@@ -107,7 +109,7 @@ impl Walk {
             Kind::Atom(_) => (Mode::All, vec![]),
             Kind::Join(mode, _) => (*mode, inner(&formula.operands(*mode), depth)?),
             Kind::Bind(Mode::Any, ..) => (Mode::All, inner(formula.children(), depth)?),
-            Kind::Bind(Mode::All, ..) if depth < self.lookahead => {
+            Kind::Bind(Mode::All, ..) if depth < LOOKAHEAD => {
                 (Mode::All, vec![deeper(|| self.lit(&formula.children()[0], depth + 1, budget))?])
             }
             Kind::Bind(Mode::All, ..) => (Mode::All, vec![]),

@@ -3,7 +3,7 @@
 use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
 use crate::technique::{Chart, Context, Reduced, Search};
-use crate::{arrangement, eliminate, intervals, symmetry, whitebox};
+use crate::{arrangement, covering, eliminate, intervals, symmetry, whitebox};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 #[derive(Clone, Copy)]
@@ -52,6 +52,7 @@ pub const TECHNIQUES: &[Technique] = &[
         searches: Some(arrangement::searches),
         ..NOTHING
     },
+    Technique { name: "covering", searches: Some(covering::searches), ..NOTHING },
     Technique { name: "intervals", searches: Some(intervals::searches), ..NOTHING },
 ];
 

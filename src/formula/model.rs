@@ -74,9 +74,14 @@ impl Model {
         visit(self, formula, budget, &mut FxHashMap::default())
     }
 
-    /// The constraints that only this irrational value of the variable satisfies.
+    /// The constraints that only this model's value of the variable satisfies.
     pub fn isolate(&self, var: Var) -> Formula {
         let value = self.value(var);
+        match value.as_rational() {
+            _ if var.is_bool() => return Formula::literal(var, self.truth(var)),
+            Some(value) => return Formula::sign(&Poly::var(var) - &Poly::constant(value.clone()), Signs::EQ),
+            None => {}
+        }
         let (low, high) = value.bounds();
         let ends = [(low, Signs::GT), (high, Signs::LT)]
             .map(|(end, signs)| Formula::sign(&Poly::var(var) - &Poly::constant(end), signs));

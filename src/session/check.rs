@@ -234,7 +234,7 @@ impl Session<'_> {
             Winner::Own(Decision::Sat(model), by) if is_whole => {
                 (Verdict::Sat, by, Outcome::Sat(model, helpers.behind(|| block.formula.vars())))
             }
-            Winner::Original(Verdict::Sat) => (Verdict::Sat, "solver", Outcome::SolverSat(block.formula.clone())),
+            Winner::Original(Verdict::Sat) => (Verdict::Sat, "solver", Outcome::SolverSat(race.formula.clone())),
             Winner::Original(verdict) => (verdict, "solver", Outcome::Unsat),
             Winner::Nobody(Stop::Interrupted) => (Verdict::Unknown, "", Outcome::Unknown("timeout")),
             _ => (Verdict::Unknown, "", Outcome::Unknown("incomplete")),

@@ -2,11 +2,13 @@
 
 use super::batch::read_model;
 use super::solve::Session;
+use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
+use crate::engine::{self, Job};
 use crate::formula::{Formula, Model};
 use crate::smtlib::{Dialect, Evaluator, Role, Tree, Value, sort_name, symbol};
-use crate::{Error, engine};
+use crate::technique::{Context, Decision};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -58,14 +60,19 @@ impl Session<'_> {
         }
         let context = self.options.context(&symbols, self.time_left().at_most(CHECKING));
         let rounds = self.options.solver.as_ref().is_some_and(|solver| solver.dialect == Dialect::Yices);
-        let (mut model, mut known) = (read_model(&reply, &vars, formula, rounds, &context)?, vec![]);
-        let holds = |formula: &Formula, model: &Model| engine::holds(formula, model, &context);
-        let helpers = &self.script.env.helpers;
-        let mut evaluator =
-            Evaluator { helpers, model: &mut model, known: &mut known, budget: &context.budget, holds: &holds };
-        let truth = evaluator.value(&Value::Bool(formula.clone()));
-        (matches!(truth, Ok(Err(true))) || (truth.is_err() && formula.is_quantified()))
-            .then_some(Outcome::Sat(model, known))
+        let (mut model, helpers) = (read_model(&reply, &vars, formula, rounds, &context)?, &self.script.env.helpers);
+        let known: Vec<Var> = formula.vars().into_iter().filter(|&var| helpers.definition(var).is_some()).collect();
+        if !known.is_empty() {
+            // The solver has no names for the helpers, and their values at a division by zero are its own choice.
+            let fixed = formula.vars().into_iter().filter(|var| !known.contains(var)).map(|var| model.isolate(var));
+            let context = Context { explain: None, skipped: [].into(), ..context.clone() };
+            let answer = Job::new(Formula::all(fixed).and(formula), &context).run(None, &context).ok()?;
+            let Decision::Sat(whole) = answer.decision else { return None };
+            model.absorb(whole);
+        }
+        let brief =
+            context.with(context.budget.at_most(if formula.is_quantified() { CHECKING / 20 } else { CHECKING }));
+        engine::holds(formula, &model, &brief).unwrap_or(formula.is_quantified()).then_some(Outcome::Sat(model, known))
     }
 
     pub fn model_query(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {

@@ -196,7 +196,8 @@ impl Writer<'_> {
         }
         text += if asks_labels { "(set-option :produce-assignments true)\n" } else { "" };
         text += &format!("(set-logic {})\n", written.logic);
-        if verdict != Verdict::Unknown {
+        // z3 keeps a status across reset, so a later block has to withdraw it.
+        if verdict != Verdict::Unknown || !self.result.checks.is_empty() {
             text += &format!("(set-info :status {verdict})\n");
         }
         text += &written.lines();

@@ -1,0 +1,161 @@
+//! The command line: output, messages, exit status and files.
+
+mod common;
+
+use common::*;
+
+const XY: &str = "(declare-const x Real)(declare-const y Real)";
+
+fn printed(arguments: &[&str], script: &str) -> String {
+    text(&run(WLOG, arguments, script).stdout)
+}
+
+#[test]
+fn a_wrong_command_line_exits_with_2() {
+    for arguments in [
+        &["solve", "--timeout", "-1"][..],
+        &["solve", "--only", "magic"],
+        &["reduce", "--jobs", "0"],
+        &["solve", "--solver", "'"],
+        &[],
+    ] {
+        let output = run(WLOG, arguments, "");
+        assert!(output.status.code() == Some(2) && !output.stderr.is_empty(), "{arguments:?}");
+    }
+    let missing = run(WLOG, &["no-such-file.smt2"], "");
+    assert!(missing.status.code() == Some(1) && text(&missing.stderr).contains("no-such-file.smt2"));
+}
+
+#[test]
+fn errors_name_line_column_and_cause() {
+    for (script, expected) in [
+        ("(declare-const x Real)\r\n(assert (< x |é| 1))", "2:14: |é| is not declared"),
+        ("(assert (< 1 2)\n(check-sat)", "1:1: the input ends inside this command"),
+        ("(declare-const x Rael)", "1:18: Rael is not a known sort"),
+        ("(define-fun f ((a Real)) Real a)\n(assert (= (f 1 2) 1))", "2:13: f takes 1 argument(s), not 2"),
+        ("(define-fun f ((a Real)) Bool\n a)", "2:2: expected a Bool"),
+        ("(asert false)", "1:1: asert is not a command"),
+        ("(set-logic QF_NRA)(assert (= #x01 #x01))", "1:30: #x01 is not part of the logic QF_NRA"),
+        ("(assert (let ((a 1) (a 2)) true))", "1:21: a is bound twice"),
+    ] {
+        let output = solve(&format!("{script}(check-sat)"), &only(&[]));
+        assert!(
+            output.starts_with(&format!("(error \"test.smt2:{expected}")) && verdicts(&output).is_empty(),
+            "{output}"
+        );
+    }
+}
+
+#[test]
+fn standard_input_goes_on_after_an_error() {
+    let output = run(WLOG, &["solve"], &format!("{XY}(assert (< z 0))\n{{\n(assert (< x x))(check-sat)"));
+    assert_eq!((text(&output.stdout).matches("(error \"<stdin>:").count(), output.status.code()), (2, Some(1)));
+    assert!(text(&output.stdout).ends_with("unsat\n"));
+}
+
+#[test]
+fn queries_are_answered_in_the_users_symbols() {
+    let script =
+        "(set-option :print-success true)(declare-const |a b| Real)(declare-const p Bool)(define-fun d () Real 3)
+        (assert (! (= (* d |a b|) (- 1)) :named third))(assert (not p))(check-sat)(get-model)(get-assignment)
+        (get-value ((ite p 1 (/ 1 |a b|)) (forall ((z Real)) (> (+ (* z z) 1) |a b|))))(get-assertions)
+        (get-option :print-success)(echo \"a \"\"b\"\"\")(push 2)(get-info :assertion-stack-levels)(get-model)(exit)";
+    let expected = "sat\n(\n  (define-fun |a b| () Real\n    (- (/ 1.0 3.0)))\n  (define-fun p () Bool\n    false)\n)\n((third true))\n\
+        (((ite p 1 (/ 1 |a b|)) (- 3.0))\n ((forall ((z Real)) (> (+ (* z z) 1) |a b|)) true))\n\
+        ((! (= (* d |a b|) (- 1)) :named third)\n (not p))\ntrue\na \"b\"\nsuccess\n(:assertion-stack-levels 2)\n\
+        (error \"<stdin>:4:94: model is not available\")\nsuccess\n";
+    assert_eq!(printed(&["solve"], script), "success\n".repeat(6) + expected);
+}
+
+#[test]
+fn scopes_and_resets_forget_what_they_should() {
+    let script =
+        "(declare-const x Real)(push 3)(assert false)(pop 2)(check-sat)(assert (< x x))(check-sat)(reset-assertions)
+        (declare-const x Bool)(check-sat)(reset)(set-option :global-declarations true)(push 1)(declare-const x Real)
+        (assert (< x x))(pop 1)(assert (> x 0))(check-sat)";
+    assert_eq!(printed(&["solve"], script), "sat\nunsat\nsat\nsat\n");
+}
+
+#[test]
+fn a_spent_timeout_gives_unknown_or_the_script_so_far() {
+    let script =
+        format!("{XY}(assert (> (* x y) 1))(assert (< (+ (* x x) (* y y)) 1))(check-sat)(get-info :reason-unknown)");
+    assert_eq!(printed(&["solve", "--timeout", "0"], &script), "unknown\n(:reason-unknown \"timeout\")\n");
+    for command in ["reduce", "simplify"] {
+        assert_eq!(z3(&[strict(printed(&[command, "--timeout", "0"], &script))]), ["unsat"]);
+    }
+}
+
+#[test]
+fn simplify_writes_what_a_person_would() {
+    let script =
+        format!("{XY}(assert (<= (+ x (* (- 1) 1)) 0))(assert (or (> (/ x y) 2) (= (- x (* 2 y)) 0)))(assert (< x 5))");
+    assert!(
+        printed(&["simplify"], &script).ends_with("(assert (<= x 1))\n(assert (or (> (/ x y) 2) (= x (* 2 y))))\n")
+    );
+    assert_eq!(printed(&["simplify", "--infix"], &script), "x <= 1 and ((x/y) > 2 or x = 2*y)\n");
+    let long = format!("{XY}(assert (or (> (^ (+ x y 1) 7) 2) (> (^ (- x y 1) 5) 3)))");
+    assert!(strict(printed(&["simplify", "--only", "whitebox"], &long)).lines().all(|line| line.len() <= 100));
+    let parity = format!("{XY}(assert (xor (> x 0) (> y 0) (> x y) (> (* x y) 1)))");
+    assert!(atoms(&printed(&["simplify"], &parity)) <= 4);
+}
+
+#[test]
+fn reduce_keeps_other_theories_and_what_queries_need() {
+    let script = format!(
+        "{XY}(declare-const z Real)(declare-fun f (Real) Int)(define-fun g ((a Real)) Real (+ a z))(assert (> (f x) -1))
+        (assert (> x 5.))(assert (= (- y z) 2))(check-sat)(get-value ((- (g 2.0) y)))"
+    );
+    let reduced = strict(printed(&["reduce"], &script));
+    assert!(reduced.contains("(declare-fun x () Real)") && reduced.contains("(define-fun y () Real"), "{reduced}");
+    assert_eq!(text(&run("z3", &["-in"], &reduced).stdout), "sat\n(((- (g 2.0) y) 0.0))\n");
+    let core =
+        format!("(set-option :produce-unsat-cores true){XY}(assert (! (< x x) :named a))(check-sat)(get-unsat-core)");
+    assert_eq!(text(&run("z3", &["-in"], &strict(printed(&["reduce"], &core))).stdout), "unsat\n(a)\n");
+}
+
+#[test]
+fn a_decided_problem_becomes_a_trivial_script() {
+    let output = run(WLOG, &["reduce"], &format!("{XY}(assert (= (* x x) 2))(assert (= y 3))(check-sat)"));
+    let script = strict(text(&output.stdout));
+    assert!(script.contains("(set-info :status sat)") && script.contains("(define-fun y () Real 3)"), "{script}");
+    assert_eq!((text(&output.stderr), z3(&[script])), ("sat\n".into(), vec!["sat".into()]));
+}
+
+#[test]
+fn output_files_are_replaced_whole_or_not_at_all() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("problem.smt2");
+    let name = path.to_str().unwrap();
+    std::fs::write(&path, format!("{XY}(assert (< x x))(check-sat)")).unwrap();
+    assert!(run(WLOG, &["reduce", name, "-o", name], "").status.success());
+    let written = std::fs::read_to_string(&path).unwrap();
+    assert!(written.contains("(assert false)"));
+    assert_eq!(run(WLOG, &["reduce", "-o", name], "(assert z)").status.code(), Some(1));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), written);
+    for target in [&format!("{name}/below"), "/dev/full"] {
+        let failed = run(WLOG, &["reduce", name, "-o", target], "");
+        assert!(failed.status.code() == Some(1) && text(&failed.stderr).contains("cannot write"));
+    }
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn sharing_and_depth_do_not_blow_up() {
+    let nest = |count: usize, open: &str, core: &str, close: &str| {
+        format!("{}{core}{}", open.repeat(count), close.repeat(count))
+    };
+    for term in [
+        nest(60, "(let ((p (xor p (> x y) q))) (let ((q (= q p))) ", "(and p (not p))", "))"),
+        nest(60, "(let ((x (* x x))) ", "(< (* x x) 0)", ")"),
+        nest(60, "(let ((x (ite p (+ x 1) (* x y)))) ", "(< x x)", ")"),
+        nest(100_000, "(let ((x (+ x 1))) ", "(< x x)", ")"),
+        nest(50_000, "(not (not ", "(< x x)", "))").replacen("(not (not ", "(and true (and true ", 2),
+    ] {
+        let script = format!("{XY}(declare-const p Bool)(declare-const q Bool)(assert {term})(check-sat)");
+        let output = printed(&["solve", "--timeout", "20"], &script);
+        assert!(output == "unsat\n" || (term.contains("xor") && output == "unknown\n"), "{output:.200} for {term:.80}");
+    }
+    let deep = format!("{XY}(assert {})", nest(200_000, "(not ", "true", ")"));
+    assert!(printed(&["solve"], &deep).contains("limit of 100000 levels"));
+}

@@ -1,0 +1,176 @@
+//! Each technique alone, and all together, against z3 on random scripts.
+
+mod common;
+
+use common::random::Random;
+use common::*;
+use std::time::Duration;
+
+fn rich(seed: u64, vars: usize, degree: usize) -> Random {
+    Random { is_rich: true, ..Random::new(seed, vars, degree) }
+}
+
+#[test]
+fn white_box_keeps_equivalence_and_never_adds_atoms() {
+    let mut scripts = Random::new(1, 3, 2).scripts(200, 6, 2, 0);
+    scripts.extend(Random::new(2, 1, 3).scripts(60, 4, 2, 0));
+    scripts.extend(Random::new(3, 3, 1).scripts(100, 4, 3, 1));
+    let results: Vec<String> = scripts.iter().map(|script| simplify(script, &only(&["whitebox"]))).collect();
+    for (script, result) in scripts.iter().zip(&results) {
+        assert!(atoms(result) <= atoms(script), "{script}\n{result}");
+    }
+    let [before, after] = [&scripts, &results].map(|all| all.iter().map(|script| atoms(script)).sum::<usize>());
+    assert!(10 * after < 7 * before, "{before} atoms became {after}");
+    z3_never("sat", &scripts.iter().zip(&results).map(|(before, after)| differ(before, after)).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_atom_count_depends_on_neither_order_nor_names() {
+    let mut random = Random::new(4, 4, 2);
+    for script in random.scripts(150, 7, 2, 0) {
+        let renamed = script.replace("x0", "p").replace("x3", "x0");
+        let [mut declarations, mut assertions] = ["declare", "assert"].map(|head| commands(&renamed, &[head]));
+        random.rng.shuffle(&mut declarations);
+        random.rng.shuffle(&mut assertions);
+        let scrambled = [declarations, assertions].concat().join("\n");
+        let [a, b] = [&script, &scrambled].map(|script| atoms(&simplify(script, &only(&["whitebox"]))));
+        assert_eq!(a, b, "{script}\n{scrambled}");
+    }
+}
+
+#[test]
+fn white_box_combines_premises_products_and_factors() {
+    for (assertions, expected) in [
+        ("(> x y) (> y z) (> x z)", "x > y and y > z"),
+        ("(> (* x y) 0) (> (* y z) 0) (> (* x z) 0)", "x*y > 0 and y*z > 0"),
+        ("(> x 1) (> y 1) (> (+ (* x y) 1) (+ x y))", "x > 1 and y > 1"),
+        ("(> x y) (> z 0) (>= (* x z) (* y z))", "x > y and z > 0"),
+        ("(< (+ (* x x) (* y y) (* z z)) (+ (* x y) (* y z)))", "false"),
+        ("(<= x y) (<= y z) (<= z x)", "x = z and y = z"),
+        ("(> x 2) (= (* (- x 1) (- y z)) 0)", "x > 2 and y = z"),
+        ("(or (= x 0) (> y z)) (>= x 0)", "x >= 0 and (x = 0 or y > z)"),
+    ] {
+        let script =
+            format!("(declare-const x Real)(declare-const y Real)(declare-const z Real)(assert (and {assertions}))");
+        let result = wlog::simplify(wlog::Input::text("", script.clone()), &only(&["whitebox"])).unwrap();
+        let count = |text: &str| text.matches(['<', '>']).count() + text.matches(" = ").count();
+        assert_eq!(
+            (count(&result.infix), result.infix.contains(" = ")),
+            (count(expected), expected.contains(" = ")),
+            "{}",
+            result.infix
+        );
+        z3_never("sat", &[differ(&script, &result.script)]);
+    }
+}
+
+#[test]
+fn equations_are_substituted_with_their_definitions() {
+    let mut random = rich(5, 4, 2);
+    let vars = random.vars.clone();
+    let with_equation = |script: String| {
+        let (slope, rest) = (random.pick(&["1", "(- 3)", "x1", "(- x1 x2)"]), random.poly_over(&vars[1..], 2));
+        let sign = random.pick(&["<", ">", "distinct"]);
+        script.replace(
+            "(check-sat)",
+            &format!("(assert (= (* {slope} x0) {rest}))(assert ({sign} {slope} 0))(check-sat)"),
+        )
+    };
+    let scripts: Vec<String> = rich(6, 4, 2).scripts(150, 3, 2, 0).into_iter().map(with_equation).collect();
+    let results = reduce_all(&scripts, &only(&["eliminate"]));
+    let smaller = results.iter().filter(|result| result.checks[0].after.variables < result.checks[0].before.variables);
+    assert!(smaller.count() > 70);
+}
+
+#[test]
+fn bound_propagation_is_sound() {
+    let (sat, unsat) = solve_all(
+        &Random::new(7, 2, 3).scripts(200, 7, 1, 0),
+        &only(&["intervals"]).timeout(Duration::from_millis(50)),
+    );
+    assert!(sat > 30 && unsat > 30, "{sat} sat, {unsat} unsat");
+}
+
+#[test]
+fn the_arrangement_decides_every_linear_sentence_in_each_mode() {
+    for (seed, skip, quantifiers) in [(8, "faces", 3), (9, "walk", 2), (10, "miniscope", 3), (11, "boxes", 2)] {
+        let mut scripts = Random::new(seed, 1, 1).scripts(70, 2, 2, quantifiers);
+        scripts.extend(
+            rich(seed, 2, 1).scripts(60, 2, 2, quantifiers - 1).into_iter().filter(|script| !script.contains("(/ ")),
+        );
+        let (sat, unsat) = solve_all(
+            &scripts,
+            &only(&[]).timeout(Duration::from_secs(60)).techniques(&["arrangement"], &[skip]).unwrap(),
+        );
+        assert!(sat + unsat == scripts.len() && sat.min(unsat) > 10, "{sat} sat and {unsat} unsat without {skip}");
+    }
+}
+
+#[test]
+fn every_linear_quantifier_is_eliminated() {
+    for (seed, skip) in [(12, "faces"), (13, "walk"), (14, "merge")] {
+        let scripts = Random::new(seed, 2, 1).scripts(50, 1, 2, if skip == "merge" { 1 } else { 2 });
+        let options = only(&[]).timeout(Duration::from_secs(60)).techniques(&["arrangement"], &[skip]).unwrap();
+        let results: Vec<String> = scripts.iter().map(|script| simplify(script, &options)).collect();
+        assert!(!results.iter().any(|result| is_quantified(result)));
+        z3_never("sat", &scripts.iter().zip(&results).map(|(before, after)| differ(before, after)).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn a_linear_result_has_no_redundant_atom() {
+    let mut changed = vec![];
+    for script in Random::new(15, 3, 1).scripts(80, 2, 2, 1) {
+        let result = simplify(&script, &only(&[]));
+        let flat = commands(&result, &["declare", "assert"]).join("\n");
+        for (start, _) in
+            ["(< ", "(<= ", "(> ", "(>= ", "(= ", "(distinct "].iter().flat_map(|head| flat.match_indices(head))
+        {
+            let mut depths = flat[start..].bytes().scan(0, |depth, byte| {
+                *depth += i32::from(byte == b'(') - i32::from(byte == b')');
+                Some(*depth)
+            });
+            let end = start + depths.position(|depth| depth == 0).unwrap() + 1;
+            changed
+                .extend(["true", "false"].map(|value| differ(&flat, &[&flat[..start], value, &flat[end..]].concat())));
+        }
+    }
+    assert!(changed.len() > 40);
+    z3_never("unsat", &changed);
+}
+
+#[test]
+fn the_linear_abstraction_is_sound() {
+    let (sat, unsat) = solve_all(
+        &Random::new(16, 3, 2).scripts(200, 8, 2, 0),
+        &only(&["arrangement"]).timeout(Duration::from_millis(50)),
+    );
+    assert!(sat > 50 && unsat > 15, "{sat} sat, {unsat} unsat");
+}
+
+#[test]
+fn the_covering_decides_few_variables_with_any_quantifiers() {
+    let mut scripts = Random::new(20, 3, 2).scripts(150, 9, 1, 0);
+    scripts.extend(Random::new(21, 2, 4).scripts(80, 7, 1, 0));
+    scripts.extend(rich(22, 1, 2).scripts(100, 2, 1, 2));
+    let (sat, unsat) = solve_all(&scripts, &only(&["covering"]).timeout(Duration::from_millis(300)));
+    assert!(sat + unsat > 280 && sat.min(unsat) > 50, "{sat} sat, {unsat} unsat");
+}
+
+#[test]
+fn all_techniques_together_are_sound_on_any_number_of_threads() {
+    let mut scripts = rich(17, 3, 2).scripts(120, 6, 2, 0);
+    scripts.extend(rich(18, 2, 2).scripts(60, 2, 2, 1));
+    for jobs in [1, 3] {
+        let (sat, unsat) = solve_all(&scripts, &only(&[]).jobs(jobs).timeout(Duration::from_millis(100)));
+        assert!(sat > 50 && unsat > 10, "{sat} sat, {unsat} unsat");
+    }
+    reduce_all(&scripts, &only(&["symmetry", "whitebox", "eliminate"]));
+    reduce_all(&scripts[..60], &only(&[]));
+}
+
+#[test]
+fn simplify_keeps_the_meaning_of_every_construct() {
+    let scripts = rich(19, 3, 1).scripts(120, 2, 2, 1);
+    z3_never("sat", &scripts.iter().map(|script| differ(script, &simplify(script, &only(&[])))).collect::<Vec<_>>());
+}
