@@ -1,6 +1,7 @@
 //! The `wlog` command.
 
 mod cli;
+mod sweep;
 
 fn main() -> std::process::ExitCode {
     cli::run()

@@ -15,7 +15,9 @@ pub struct Arguments {
     pub solve: Solve,
 }
 
+// Only the subcommand that is called has its arguments built, so the others cost `wlog FILE` nothing.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Print what an SMT solver prints for the script (the default)
     Solve(Solve),
@@ -36,6 +38,15 @@ pub enum Command {
         /// Write JSON
         #[arg(long)]
         json: bool,
+    },
+    /// Run configurations side by side on many files, and store a row for each run
+    Sweep(super::sweep::Sweep),
+    /// Turn stored rows into tables and plots
+    Report(super::report::Report),
+    #[command(hide = true)]
+    SweepStep {
+        #[command(subcommand)]
+        step: crate::sweep::Step,
     },
 }
 

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod output;
+mod report;
+mod sweep;
 
 use arguments::{Arguments, Command, Rewrite, Shared, Solve};
 use clap::Parser;
@@ -49,6 +51,9 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
         Command::Solve(arguments) => solve(&arguments),
         Command::Reduce(arguments) => rewrite(&arguments, false, wlog::reduce),
         Command::Simplify { rewrite: arguments, infix } => rewrite(&arguments, infix, wlog::simplify),
+        Command::Sweep(arguments) => arguments.run(),
+        Command::Report(arguments) => arguments.run(),
+        Command::SweepStep { step } => step.run(),
         Command::Inspect { shared, json } => {
             let options = shared.options()?;
             let found = wlog::inspect(input(&shared)?, &options)?;
