@@ -42,6 +42,7 @@ mod smtlib;
 mod symmetry;
 mod technique;
 mod whitebox;
+mod witness;
 
 pub use options::{Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};

@@ -158,6 +158,15 @@ fn the_covering_decides_few_variables_with_any_quantifiers() {
 }
 
 #[test]
+fn the_witness_search_finds_true_models() {
+    let scripts = rich(23, 5, 3).scripts(60, 6, 2, 0);
+    for part in ["descent", "moves"] {
+        let (sat, _) = solve_all(&scripts, &only(&[part]).timeout(Duration::from_millis(200)));
+        assert!(sat > 35, "{part}: {sat} sat");
+    }
+}
+
+#[test]
 fn all_techniques_together_are_sound_on_any_number_of_threads() {
     let mut scripts = rich(17, 3, 2).scripts(120, 6, 2, 0);
     scripts.extend(rich(18, 2, 2).scripts(60, 2, 2, 1));

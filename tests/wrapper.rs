@@ -246,6 +246,6 @@ fn pysmt_uses_wlog_as_a_generic_solver() {
             &[concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pysmt_client.py"), WLOG, "solve", "--solver", solver],
             "",
         );
-        assert_eq!(text(&output.stdout), "True 3 -1/2\nFalse\nTrue\n4\n", "{}", text(&output.stderr));
+        assert_eq!(text(&output.stdout), "True\nFalse\nTrue 3 -1/2\n4\n", "{}", text(&output.stderr));
     }
 }

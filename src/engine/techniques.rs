@@ -3,7 +3,7 @@
 use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
 use crate::technique::{Chart, Context, Reduced, Search};
-use crate::{arrangement, covering, eliminate, intervals, symmetry, whitebox};
+use crate::{arrangement, covering, eliminate, intervals, symmetry, whitebox, witness};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 #[derive(Clone, Copy)]
@@ -53,6 +53,7 @@ pub const TECHNIQUES: &[Technique] = &[
         ..NOTHING
     },
     Technique { name: "covering", searches: Some(covering::searches), ..NOTHING },
+    Technique { name: "witness", parts: &["descent", "moves"], searches: Some(witness::searches), ..NOTHING },
     Technique { name: "intervals", searches: Some(intervals::searches), ..NOTHING },
 ];
 

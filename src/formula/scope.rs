@@ -54,8 +54,10 @@ fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Lim
             let mut parts = vec![];
             for group in groups(&body.conjuncts(), |var| vars.contains(&var), budget)? {
                 // A variable of one conjunct alone goes into that conjunct.
+                let mut uses: FxHashMap<Var, usize> = FxHashMap::default();
+                group.iter().flat_map(Formula::vars).for_each(|var| *uses.entry(var).or_default() += 1);
                 let (own, shared): (Vec<Var>, Vec<Var>) =
-                    vars.iter().partition(|&&var| group.iter().filter(|part| part.has(var)).count() == 1);
+                    vars.iter().filter(|var| uses.contains_key(var)).partition(|var| uses[var] == 1);
                 let inner = group.iter().map(|part| deeper(|| push(&own, part, budget, done)));
                 parts.push(Formula::bind(Mode::Any, shared, Formula::all(inner.collect::<Limited<Vec<_>>>()?)));
             }

@@ -3,7 +3,7 @@
 use super::deduce::Effort;
 use super::facts::Facts;
 use crate::formula::{Atom, Mode, Prim, Signs};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The most passes that look for new signs of variables and factors.
 const MAX_PASSES: usize = 3;
@@ -34,10 +34,10 @@ impl Facts {
         let factors = nonlinear().flat_map(|atom| atom.poly.factors(&self.budget).into_iter().map(|factor| factor.0));
         let mut seen: FxHashSet<Prim> = nonlinear().map(|atom| atom.poly.clone()).collect();
         let open: Vec<Prim> = vars.chain(factors).filter(|poly| seen.insert(poly.clone())).collect();
-        let mut found: Vec<Atom> = vec![];
+        let mut found: Vec<Option<Atom>> = vec![None; open.len()];
         for _ in 0..MAX_PASSES {
             let before = self.mark();
-            for poly in &open {
+            for (poly, found) in open.iter().zip(&mut found) {
                 let plain = poly.as_var().map_or_else(|| self.given(poly), |var| self.var_signs(var));
                 if plain.members().count() == 1 {
                     continue;
@@ -45,8 +45,10 @@ impl Facts {
                 let signs =
                     self.deduce(poly, if plain.contains(1) { Signs::GT } else { Signs::LT }, Effort::Factors) & plain;
                 if signs != plain {
-                    found.retain(|atom| atom.poly != *poly);
-                    found.push(Some(Atom { poly: poly.clone(), signs }).filter(|_| signs != Signs::NONE)?);
+                    if signs == Signs::NONE {
+                        return None;
+                    }
+                    *found = Some(Atom { poly: poly.clone(), signs });
                     self.set(poly, signs);
                 }
             }
@@ -54,7 +56,7 @@ impl Facts {
                 break;
             }
         }
-        Some(found)
+        Some(found.into_iter().flatten().collect())
     }
 
     /// Tests each atom against the others, the most complex first, and keeps or rewrites it. `None` is a
@@ -67,6 +69,7 @@ impl Facts {
             let poly = &atoms[at].poly;
             std::cmp::Reverse((atoms[at].signs != Signs::EQ, poly.degree(), poly.size()))
         });
+        let own: FxHashSet<&Prim> = atoms.iter().map(|atom| &atom.poly).collect();
         let mut kept: Vec<Option<Atom>> = vec![None; atoms.len()];
         for at in order {
             let Atom { poly, signs } = &atoms[at];
@@ -81,9 +84,8 @@ impl Facts {
             let atom = Atom { poly: poly.clone(), signs: preferred(*signs, known, mode) };
             // A factor that is an atom of its own is left to the next run, since each polynomial has one entry here.
             let shorter = self.without_known_factors(&atom).as_atom().cloned();
-            let atom = shorter
-                .filter(|new| self.given(&new.poly) == Signs::ANY && atoms.iter().all(|a| a.poly != new.poly))
-                .unwrap_or(atom);
+            let atom =
+                shorter.filter(|new| self.given(&new.poly) == Signs::ANY && !own.contains(&new.poly)).unwrap_or(atom);
             self.assume(&atom);
             kept[at] = Some(atom);
         }
@@ -102,9 +104,10 @@ impl Facts {
         if !derived.is_empty() {
             self.undo_to(mark);
             let mut all = atoms.to_vec();
+            let places: FxHashMap<&Prim, usize> = atoms.iter().map(|atom| &atom.poly).zip(0..).collect();
             for atom in &derived {
-                match all.iter_mut().find(|known| known.poly == atom.poly) {
-                    Some(known) if mode == Mode::All => known.signs = known.signs & atom.signs,
+                match places.get(&atom.poly) {
+                    Some(&at) if mode == Mode::All => all[at].signs = all[at].signs & atom.signs,
                     Some(_) => {}
                     None => all.push(atom.clone()),
                 }

@@ -1,0 +1,11 @@
+; Is there a triangle whose medians all exceed 1, in squared length, while its squared sides add up to less than 4?
+(set-logic QF_NRA)
+(declare-const ax Real) (declare-const ay Real)
+(declare-const bx Real) (declare-const by Real)
+(declare-const cx Real) (declare-const cy Real)
+(define-fun square ((x Real) (y Real)) Real (+ (* x x) (* y y)))
+(assert (> (square (- (* 2 ax) bx cx) (- (* 2 ay) by cy)) 4))
+(assert (> (square (- (* 2 bx) ax cx) (- (* 2 by) ay cy)) 4))
+(assert (> (square (- (* 2 cx) ax bx) (- (* 2 cy) ay by)) 4))
+(assert (< (+ (square (- ax bx) (- ay by)) (square (- bx cx) (- by cy)) (square (- cx ax) (- cy ay))) 4))
+(check-sat)

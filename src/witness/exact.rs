@@ -1,0 +1,185 @@
+//! From a point in floats to an exact model: rounds what is free, and solves for what is not.
+
+use super::numeric::{Numeric, nearby};
+use crate::algebra::{Mono, Poly, Rat, Real, Var, roots_at};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Atom, Formula, Kind, Model, Signs, System};
+use rustc_hash::FxHashMap;
+
+/// The most irrational values in one model, beyond which checking it costs too much.
+const MAX_IRRATIONAL: usize = 6;
+
+struct Builder<'a> {
+    numeric: &'a Numeric,
+    point: &'a [f64],
+    tolerance: f64,
+    atoms: Vec<&'a Atom>,
+    model: Model,
+    budget: &'a Budget,
+}
+
+impl Builder<'_> {
+    fn target(&self, var: Var) -> f64 {
+        self.point[self.numeric.place(var)]
+    }
+
+    fn round(&mut self, var: Var) {
+        let value = nearby(self.target(var), self.tolerance);
+        self.model.reals.entry(var).or_insert_with(|| value.into());
+    }
+
+    /// The polynomial with the rational values put in.
+    fn rest(&self, poly: &Poly) -> Limited<Poly> {
+        poly.specialize(|var| self.model.reals.get(&var)?.as_rational())
+    }
+
+    fn open(&self, poly: &Poly) -> Vec<Var> {
+        poly.vars().into_iter().filter(|var| !self.model.reals.contains_key(var)).collect()
+    }
+
+    /// A quadric that meets an axis in a rational point has them everywhere: a rational line through that point meets
+    /// it in another.
+    fn on_quadric(&mut self, quadric: &Poly, vars: &[Var]) -> Limited<bool> {
+        let mut bases: Vec<(Var, Rat)> = vec![];
+        for &var in vars.iter().take(8) {
+            let roots = roots_at(quadric, var, &Default::default(), self.budget)?.unwrap_or_default();
+            bases.extend(roots.iter().filter_map(Real::as_rational).map(|root| (var, root.clone())));
+        }
+        let distance =
+            |base: &(Var, Rat)| (self.target(base.0) - base.1.to_f64()).powi(2) - self.target(base.0).powi(2);
+        let Some((axis, offset)) = bases.into_iter().max_by(|a, b| distance(a).total_cmp(&distance(b))) else {
+            return Ok(false);
+        };
+        let line = |var: Var| {
+            let start = if var == axis { offset.clone() } else { Rat::ZERO };
+            let aim = Rat::dyadic(
+                ((self.target(var) / self.tolerance.log2().floor().exp2()).round() as i128).into(),
+                self.tolerance.log2().floor() as i64,
+            );
+            (var, Poly::constant(start.clone()).add_scaled(&(&aim - &start), &Poly::var(axis)))
+        };
+        let line: FxHashMap<Var, Poly> = vars.iter().map(|&var| line(var)).collect();
+        let along = quadric.substitute(|var| line.get(&var))?;
+        let Some(square) = along.coefficient(&Mono::power(axis, 2)) else { return Ok(false) };
+        let step = -&(along.coefficient(&Mono::power(axis, 1)).unwrap_or(&Rat::ZERO) / square);
+        for (var, coordinate) in line {
+            self.model.reals.insert(var, coordinate.specialize(|_| Some(&step))?.constant_term().into());
+        }
+        Ok(true)
+    }
+
+    /// Rounds all variables of an equation but the one that it is most sensitive to, which takes the nearest root.
+    fn by_root(&mut self, equation: &Poly, vars: &[Var]) -> Limited<()> {
+        let slope = |var: &Var| {
+            let term = |(mono, c): &(Mono, Rat)| {
+                mono.powers().iter().fold(c.to_f64(), |p, &(v, e)| p * self.target(v).powi(e as i32))
+            };
+            equation.derivative(*var).terms().iter().map(term).sum::<f64>().abs()
+        };
+        let &var = vars.iter().max_by(|a, b| slope(a).total_cmp(&slope(b))).ok_or(Stop::Incomplete)?;
+        vars.iter().filter(|&&other| other != var).for_each(|&other| self.round(other));
+        let Some(roots) = roots_at(equation, var, &self.model.reals, self.budget)? else { return Ok(()) };
+        let distance = |root: &Real| (root.to_f64() - self.target(var)).abs();
+        let root = roots.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).ok_or(Stop::Incomplete)?;
+        self.model.reals.insert(var, root);
+        Ok(())
+    }
+
+    /// Solves equations one by one, the shortest first: all of them, or only those that are linear in no variable.
+    fn solve_equations(&mut self, all: bool) -> Limited<()> {
+        let mut equations: Vec<&Atom> = self.atoms.iter().copied().filter(|atom| atom.signs == Signs::EQ).collect();
+        let unsolved =
+            |atom: &Atom, model: &Model| atom.poly.vars().iter().filter(|var| !model.reals.contains_key(var)).count();
+        while let Some(at) = (0..equations.len()).min_by_key(|&at| unsolved(equations[at], &self.model)) {
+            self.budget.check()?;
+            let rest = self.rest(&equations.swap_remove(at).poly)?;
+            let vars = self.open(&rest);
+            if vars.is_empty() || (!all && vars.iter().any(|&var| rest.degree_in(var) == 1)) {
+                continue;
+            }
+            let is_quadric = rest.degree() == 2 && vars.len() > 1 && vars == rest.vars();
+            if !(is_quadric && self.on_quadric(&rest, &vars)?) {
+                self.by_root(&rest, &vars)?;
+            }
+            if self.irrational() > MAX_IRRATIONAL {
+                return Err(Stop::TooLarge);
+            }
+        }
+        Ok(())
+    }
+
+    fn irrational(&self) -> usize {
+        self.model.reals.values().filter(|value| value.as_rational().is_none()).count()
+    }
+
+    /// Rounds variables until every product is linear in the rest, those nearest to zero first, and solves exactly.
+    fn solve_linear(&mut self, rng: &mut fastrand::Rng) -> Limited<()> {
+        let mut products: Vec<&Mono> = self
+            .atoms
+            .iter()
+            .flat_map(|atom| atom.poly.terms())
+            .map(|term| &term.0)
+            .filter(|mono| mono.degree() > 1)
+            .collect();
+        let mut uses: FxHashMap<Var, f64> = FxHashMap::default();
+        products.iter().flat_map(|mono| mono.vars()).for_each(|var| *uses.entry(var).or_default() += rng.f64());
+        uses.keys()
+            .filter(|&&var| self.target(var).abs() < self.tolerance)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|&var| self.round(var));
+        rng.shuffle(&mut products);
+        for mono in products {
+            if mono.vars().all(|var| self.model.reals.get(&var).is_none_or(|value| value.sign() != 0)) {
+                let linear =
+                    mono.powers().iter().filter(|power| power.1 == 1 && !self.model.reals.contains_key(&power.0));
+                let kept = linear.map(|power| power.0).min_by(|a, b| uses[a].total_cmp(&uses[b]));
+                mono.vars().filter(|&var| Some(var) != kept).for_each(|var| self.round(var));
+            }
+        }
+        let mut system = System::default();
+        for atom in &self.atoms {
+            self.budget.check()?;
+            let rest = Formula::sign(self.rest(&atom.poly)?, atom.signs);
+            if rest.as_const() == Some(false) {
+                return Err(Stop::Incomplete);
+            }
+            rest.as_atom().into_iter().for_each(|atom| system.push(atom));
+        }
+        system.simplex.check(self.budget)?.map_err(|_| Stop::Incomplete)?;
+        let solved =
+            system.point(self.budget)?.into_iter().filter_map(|(mono, value)| Some((mono.as_var()?, value.into())));
+        self.model.reals.extend(solved);
+        Ok(())
+    }
+}
+
+/// A checked model near a point at which the `counted` leaves nearly hold.
+pub fn model_near(
+    formula: &Formula,
+    numeric: &Numeric,
+    counted: &[usize],
+    point: &[f64],
+    rng: &mut fastrand::Rng,
+    budget: &Budget,
+) -> Limited<Option<Model>> {
+    let leaves = || counted.iter().map(|&leaf| &numeric.leaves[leaf].formula);
+    let bools =
+        leaves().filter_map(|leaf| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None });
+    let (atoms, start): (Vec<&Atom>, _) =
+        (leaves().filter_map(Formula::as_atom).collect(), Model { bools: bools.collect(), ..Model::default() });
+    for (tolerance, is_linear) in [(1e-3, false), (3e-2, true), (1e-3, true), (1e-6, false), (1e-6, true)] {
+        let mut builder = Builder { numeric, point, tolerance, atoms: atoms.clone(), model: start.clone(), budget };
+        let built = builder.solve_equations(!is_linear).and_then(|()| match is_linear {
+            true if builder.irrational() > 0 => Err(Stop::Incomplete),
+            true => builder.solve_linear(rng),
+            false => Ok(()),
+        });
+        numeric.vars.iter().filter(|var| !var.is_bool()).for_each(|&var| builder.round(var));
+        if built.and_then(|()| builder.model.satisfies(formula, budget)) == Ok(true) {
+            return Ok(Some(builder.model));
+        }
+        budget.check()?;
+    }
+    Ok(None)
+}
