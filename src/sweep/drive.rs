@@ -8,7 +8,7 @@ use super::row::Limits;
 use super::runs::{Runs, ask_versions};
 use super::slot::Slot;
 use super::store::Store;
-use super::{cores, misuse};
+use super::{cores, counted, misuse};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
@@ -74,7 +74,7 @@ pub fn sweep(plan: &Plan) -> anyhow::Result<bool> {
     let total = files * (configs.len() as u64 + u64::from(reduction.is_some()));
     let progress = Progress::new(total, configs.len());
     cores.note.iter().for_each(|note| progress.tell(&format!("wlog: {note}")));
-    progress.tell(&format!("{files} files, {total} runs, {} at a time", cores.groups.len()));
+    progress.tell(&format!("{}, {}, {} at a time", counted(files, "file"), counted(total, "run"), cores.groups.len()));
     let result = spread(plan, &cores.groups, |file, slot| {
         runs.iter().try_for_each(|runs| runs.complete(file, slot, &progress))?;
         reduction.iter().try_for_each(|reduction| reduction.write(file, slot, &progress))

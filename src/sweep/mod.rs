@@ -36,6 +36,10 @@ fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A short hash that is the same on every machine and in every version.
 fn key(text: &str) -> u64 {
     use sha2::Digest;

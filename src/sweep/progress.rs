@@ -1,7 +1,7 @@
 //! What the user sees of a sweep: a bar on a terminal and plain lines elsewhere, faults at once, and a summary.
 
-use super::printable;
 use super::row::{Answer, Row, Standing};
+use super::{counted, printable};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -108,10 +108,12 @@ impl Progress {
             self.tell(&format!("{name}: solved {solved} of {} ({})", endings.values().sum::<u64>(), parts.join(", ")));
         }
         let (seconds, failed) = (self.start.elapsed().as_secs_f64(), state.failures);
-        let failures = if failed > 0 { format!(", {failed} files failed") } else { String::new() };
+        let failures = if failed > 0 { format!(", {} failed", counted(failed, "file")) } else { String::new() };
         self.tell(&format!(
-            "{} runs made in {seconds:.1} s, {} skipped, {} wrong{failures}",
-            state.made, state.passed, state.wrong
+            "{} made in {seconds:.1} s, {} skipped, {} wrong{failures}",
+            counted(state.made, "run"),
+            state.passed,
+            state.wrong
         ));
         state.wrong + failed == 0
     }
