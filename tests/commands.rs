@@ -118,7 +118,7 @@ fn reduce_keeps_other_theories_and_what_queries_need() {
 fn a_decided_problem_becomes_a_trivial_script() {
     let output = run(WLOG, &["reduce"], &format!("{XY}(assert (= (* x x) 2))(assert (= y 3))(check-sat)"));
     let script = strict(text(&output.stdout));
-    assert!(script.contains("(set-info :status sat)") && script.contains("(define-fun y () Real 3)"), "{script}");
+    assert!(script.contains("(set-info :status sat)") && script.contains("(define-fun y () Real 3.0)"), "{script}");
     assert_eq!((text(&output.stderr), z3(&[script])), ("sat\n".into(), vec!["sat".into()]));
 }
 

@@ -139,7 +139,7 @@ fn free_pivots_come_back_with_denominators_cleared() {
         (0..2, "(exists ((y Real)) (and (> (* (- x0 x1) (- y x0)) 0) (< y x1)))"),
         (
             0..4,
-            "(exists ((u Real) (v Real)) (and (> (+ (* x0 u) (* x1 v)) 0) (<= (+ (* x2 u) (* x3 v)) 0) (= (* x0 v) (* x1 u))))",
+            "(exists ((u Real) (v Real)) (and (> (+ (* x0 u) (* x1 v)) 0) (<= (* (+ (* x0 u) (* x1 v)) (+ (* x0 x2) (* x1 x3))) 0) (= (* x0 v) (* x1 u))))",
         ),
     ] {
         let input = script(&vars(free), &[body.into()]);

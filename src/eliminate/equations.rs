@@ -9,6 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A substitution may add this many terms, beyond doubling those of the atoms that it touches.
 const ALLOWED_GROWTH: f64 = 200.0;
 
+/// With more atoms than this, a pass over the formula for each single equation costs too much.
+const LARGE: u64 = 200;
+
 /// `var = numerator / denominator`, where the denominator has one of `signs`, and those do not include zero.
 struct Solution {
     var: Var,
@@ -129,7 +132,7 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         let clashes = mentioned.contains(&solution.var)
             || vars.iter().chain([&solution.var]).any(|v| values.reals.contains_key(v));
         // Growth multiplies where two values meet in a product, so costly ones go alone.
-        if !clashes && (steps.is_empty() || solution.cost <= 8.0 || formula.degree() <= 1) {
+        if !clashes && (steps.is_empty() || solution.cost <= 8.0 || formula.degree() <= 1 || formula.size() > LARGE) {
             mentioned.extend(vars);
             values.reals.insert(solution.var, solution.numerator.clone());
             steps.push(Step::define(solution.var, solution.numerator.clone()));
@@ -138,6 +141,7 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
     let result = match solutions.first() {
         _ if !steps.is_empty() => values.apply(formula, budget),
         None => return Ok(None),
+        Some(_) if formula.size() > LARGE => return Ok(None),
         Some(solution) => {
             steps.push(Step::Real(solution.var, solution.numerator.clone(), solution.denominator.clone()));
             formula.map_atoms_with(solution.var, budget, |atom| with_quotient(atom, solution))

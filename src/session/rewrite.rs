@@ -15,6 +15,9 @@ use std::time::Duration;
 /// The longest that `reduce` looks for a verdict, since a solver is waiting for its output.
 const DECIDING: Duration = Duration::from_millis(250);
 
+/// The time that is set aside for writing each term of the result.
+const WRITING_PER_TERM: Duration = Duration::from_micros(6);
+
 /// The result of [`reduce`] or [`simplify`].
 #[derive(Debug, Default)]
 #[non_exhaustive]
@@ -165,7 +168,11 @@ impl Writer<'_> {
             Ok(formula) => (formula, block),
             Err(_) => (true.into(), as_written()),
         };
-        let share = self.budget.remaining().map_or(PATIENCE, |left| left / checks_left as u32);
+        let writing = WRITING_PER_TERM * input.polys().iter().map(|poly| poly.size() as u32).sum();
+        let share =
+            self.budget.remaining().map_or(PATIENCE, |left| (left / checks_left as u32).saturating_sub(writing));
+        // With no time to write the formula out, the assertions stay as they are.
+        let (input, block) = if share.is_zero() { (true.into(), as_written()) } else { (input, block) };
         let context = self.options.context(&script.env.helpers.symbols, self.budget.at_most(share));
         let context = Context { pinned: Arc::new(block.pinned.clone()), ..context };
         let jobs = if input.size() > 50 || input.is_quantified() { self.options.threads() } else { 1 };

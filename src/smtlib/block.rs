@@ -146,7 +146,7 @@ impl<'a> Block<'a> {
             .then(|| script.env.logic.as_deref().filter(|logic| !logic.contains('L')).unwrap_or("ALL"));
         let has_integers = fixed_logic.is_some_and(|logic| logic == "ALL" || script.env.real_logic().is_none());
         let taken = script.env.names.keys().map(|name| name.to_string()).chain(OPERATORS.map(String::from));
-        let mut printer = Printer::new(&helpers.symbols, taken.collect(), if has_integers { ".0" } else { "" });
+        let mut printer = Printer::new(&helpers.symbols, taken.collect());
         printer.words.extend(script.constants().map(|var| (var, symbol(&helpers.symbols.name(var)))));
         let free = body.formula.vars();
         let (mut declared, mut definitions): (Vec<Var>, Vec<String>) = (script.constants().collect(), vec![]);
@@ -191,6 +191,8 @@ impl<'a> Block<'a> {
         let mut commands: Vec<String> =
             declared.iter().map(|(var, name)| format!("(declare-fun {name} () {})", sort_name(*var))).collect();
         commands.extend(definitions.into_iter().chain(text));
+        // Definitions keep their decimal points, so that they can be pasted into a script of any logic.
+        printer.suffix = if has_integers { ".0" } else { "" };
         // Conjuncts that share large parts go in one assertion, where those parts can be named.
         let is_tree =
             body.formula.size() <= 4 * body.formula.nodes().map(|node| node.children().len() as u64 + 1).sum::<u64>();

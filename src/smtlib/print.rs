@@ -114,7 +114,8 @@ pub fn layout(flat: String) -> String {
 
 pub struct Printer {
     symbols: Symbols,
-    suffix: &'static str,
+    /// What follows each numeral.
+    pub suffix: &'static str,
     /// What each variable is written as.
     pub words: FxHashMap<Var, String>,
     taken: FxHashSet<String>,
@@ -127,11 +128,11 @@ pub struct Printer {
 
 impl Printer {
     /// `taken` are the names that new variables must avoid.
-    pub fn new(symbols: &Symbols, taken: FxHashSet<String>, suffix: &'static str) -> Printer {
+    pub fn new(symbols: &Symbols, taken: FxHashSet<String>) -> Printer {
         let (words, copies, shared) = Default::default();
         Printer {
             symbols: symbols.clone(),
-            suffix,
+            suffix: ".0",
             words,
             taken,
             copies,

@@ -11,6 +11,9 @@ use crate::formula::{Formula, Prim, Signs};
 use crate::technique::Context;
 use rustc_hash::FxHashMap;
 
+/// With more atoms than this, ordering a few variables is not worth another round of rewriting.
+const MAX_SWAPPED: u64 = 400;
+
 /// If the body has a model, it has one with these values in which these constraints hold.
 #[derive(Default)]
 pub struct Fixing {
@@ -188,7 +191,7 @@ pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -
         ("rotation", true, Finder::rotation),
         ("flip", is_nonlinear, Finder::flip),
         ("scale", true, Finder::scale),
-        ("swap", is_nonlinear, Finder::swap),
+        ("swap", is_nonlinear && body.size() <= MAX_SWAPPED, Finder::swap),
     ];
     for (_, _, spend) in kinds
         .into_iter()

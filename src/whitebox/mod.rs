@@ -19,9 +19,13 @@ use deduce::Effort;
 use facts::Facts;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// With more atoms than this, a linear program for each would hold up the solver for too long.
+const MAX_COMBINED: u64 = 500;
+
 struct Simplifier<'a> {
     context: &'a Context,
     facts: Facts,
+    effort: Effort,
     /// Nodes with several parents are simplified once and without facts, where copying them would blow up.
     shared: FxHashMap<Formula, Option<Formula>>,
 }
@@ -96,7 +100,7 @@ impl Simplifier<'_> {
                 _ => compound.push(part),
             }
         }
-        let Some(atoms) = self.facts.simplify_conjunction(&atoms, mode, Effort::Combinations) else { return settled };
+        let Some(atoms) = self.facts.simplify_conjunction(&atoms, mode, self.effort) else { return settled };
         kept.extend(atoms.iter().map(|atom| Formula::from(oriented(atom))));
         let mut has_new_leaves = false;
         for part in compound {
@@ -113,5 +117,7 @@ impl Simplifier<'_> {
 
 /// When the budget ends, the parts not yet visited stay as they are.
 pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
-    Ok(Simplifier { context, facts: Facts::new(&context.budget), shared: shared_nodes(formula) }.visit(formula))
+    let effort =
+        if context.thorough || formula.size() <= MAX_COMBINED { Effort::Combinations } else { Effort::Factors };
+    Ok(Simplifier { context, effort, facts: Facts::new(&context.budget), shared: shared_nodes(formula) }.visit(formula))
 }
