@@ -115,6 +115,40 @@ fn reduce_keeps_other_theories_and_what_queries_need() {
 }
 
 #[test]
+fn reduce_and_simplify_leave_z3s_whole_output_as_it_was() {
+    let global = "(set-option :global-declarations true)";
+    for script in [
+        format!("{global}(declare-const n Int)(push 1)(assert (! (< n 0) :named a))(pop 1)(assert (> n 0))(check-sat)"),
+        format!("{global}{XY}(push 1)(define-fun-rec f ((a Real)) Real a)(pop 1)(assert (> (f x) 0))(check-sat)"),
+        format!("{XY}(assert (> pi 3))(assert (exists ((pi Real)) (and (< pi 1) (> (* pi y) 1))))(check-sat)"),
+        format!(
+            "(set-logic QF_UFLRA)(declare-sort Set 0)(declare-const s Set){XY}(assert (= s s))(assert (< x y))(check-sat)"
+        ),
+        format!("{XY}(assert (= y 0))(assert (= (/ x y) 5))(check-sat)(get-value ((/ x y)))"),
+        format!(
+            "{XY}(assert (= x 2))(check-sat)(set-info :a 1)(get-value (x))(define-fun d () Real (+ x 1))(get-value (d))"
+        ),
+        format!("{XY}(push 1)(assert (< x x))(check-sat)(pop 1)(declare-const n Int)(assert (> n 0))(check-sat)"),
+    ] {
+        for command in ["reduce", "simplify"] {
+            let written = printed(&[command], &script);
+            assert_eq!(
+                text(&run("z3", &["-in"], &written).stdout),
+                text(&run("z3", &["-in"], &script).stdout),
+                "{written}"
+            );
+        }
+    }
+}
+
+#[test]
+fn subformulas_shared_across_binders_are_written_once() {
+    let nest = |inner, at| format!("(forall ((a{at} Real)) (= (> (* a{at} a{at} a{at} x) (+ y a{at} {at})) {inner}))");
+    let script = format!("{XY}(assert {})(check-sat)", (0..26).fold("(> y 0)".to_string(), nest));
+    assert!(strict(printed(&["reduce", "--only", "swap"], &script)).len() < 100_000);
+}
+
+#[test]
 fn a_decided_problem_becomes_a_trivial_script() {
     let output = run(WLOG, &["reduce"], &format!("{XY}(assert (= (* x x) 2))(assert (= y 3))(check-sat)"));
     let script = strict(text(&output.stdout));

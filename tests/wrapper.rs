@@ -89,6 +89,30 @@ fn other_theories_cores_and_optimisation_get_the_solvers_own_output() {
 }
 
 #[test]
+fn a_session_keeps_one_model_and_follows_z3s_ways() {
+    let start = "(declare-const x Real)(assert (> x 2))(check-sat)";
+    let values = text(&behind("z3", &[], &format!("{start}(get-value (x))(get-value (x (to_int x)))")).stdout);
+    let shown: Vec<&str> = values.lines().skip(1).take(2).map(|line| line.trim_end_matches(')')).collect();
+    assert_eq!(shown[0], shown[1]);
+    for script in [
+        "(declare-const x Real)(assert (= (* 2 x) 1))(check-sat)(set-option :pp.decimal true)(get-value (x))",
+        "(declare-const x Real)(assert (= x 1))(check-sat)(define-fun d () Real (+ x 1))(get-value (d))",
+        "(declare-const x Real)(assert (> x 0))(check-sat)(reset-assertions)(assert (< (* x x x) 0))(check-sat)",
+    ] {
+        assert_eq!(text(&behind("z3", &PASSIVE, script).stdout), text(&run("z3", &["-in"], script).stdout));
+    }
+}
+
+#[test]
+fn wlog_gives_up_soon_after_the_solver_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let solver =
+        mock(&folder, "sed -un 's/(echo \\(.*\\))/\\1/p; /set-logic QF_LRA/e sleep 6000\ns/(check-sat)/unknown/p'");
+    let script = format!("{HEAD}(declare-const z Real)(assert (= z (* x y)))(assert (< x y))(check-sat)");
+    assert_eq!(text(&behind(&solver, &PASSIVE, &script).stdout), "unknown\n");
+}
+
+#[test]
 fn a_solvers_model_comes_back_exact_and_whole() {
     let script = format!(
         "{HEAD}(declare-const unused Bool)(assert (= (* x x) 2))(assert (> x 0))(assert (= y (+ x 1)))(check-sat)(get-model)"

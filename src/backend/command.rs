@@ -9,6 +9,7 @@ pub struct Solver {
     pub program: String,
     pub arguments: Vec<String>,
     pub dialect: Dialect,
+    pub is_z3: bool,
     /// The flag that allows `push` and several checks, if the solver needs one and the user gave none.
     pub incremental_flag: Option<&'static str>,
 }
@@ -36,7 +37,7 @@ impl Solver {
             _ => (Dialect::Z3, None, None),
         };
         arguments.extend(needed.map(String::from));
-        Some(Solver { program, arguments, dialect, incremental_flag })
+        Some(Solver { is_z3: is("z3"), program, arguments, dialect, incremental_flag })
     }
 
     /// Whether the program can be found, without the cost of starting it.

@@ -1,6 +1,7 @@
 //! Branch and prune: propagates bounds, tries a point of the box, and splits it.
 
 mod contract;
+mod taylor;
 
 use crate::algebra::{Interval, Rat, Var};
 use crate::budget::{Limited, Stop};
@@ -35,7 +36,11 @@ impl Search for Boxes {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         while let Some((bounds, splits)) = self.open.front_mut() {
             self.spent += self.vars.len();
-            if bounds.contract(&self.formula, 0, &context.budget)? {
+            let mut is_possible = bounds.contract(&self.formula, 0, &context.budget)?;
+            for atom in self.formula.conjuncts().iter().filter_map(Formula::as_atom) {
+                is_possible = is_possible && !bounds.refutes(atom, &context.budget)?;
+            }
+            if is_possible {
                 let reals = self.vars.iter().map(|&var| (var, bounds.range(var).sample().into()));
                 let model = Model { reals: reals.collect(), ..Model::default() };
                 if model.satisfies(&self.formula, &context.budget) == Ok(true) {

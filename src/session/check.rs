@@ -19,12 +19,14 @@ use crate::{Check, Error, Options, Size, Verdict};
 use std::io::{PipeReader, Read, Write};
 use std::os::fd::AsRawFd;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long wlog works before any thread or process starts.
 const ALONE: Duration = Duration::from_millis(4);
 /// How long a running solver may take to finish a check that is already answered, before it is killed.
 const GRACE: Duration = Duration::from_millis(2);
+/// The least time that the other racers get after the solver has said `unknown`.
+const OVERTIME: Duration = Duration::from_millis(200);
 /// The original, the reduced problem and wlog's deciders.
 const RACERS: usize = 3;
 
@@ -151,7 +153,7 @@ impl Race<'_> {
         let jobs = if self.backend.is_some() { cores.saturating_sub(RACERS - 1).max(1) } else { cores };
         let patient = self.context.budget.at_most(self.context.budget.remaining().unwrap_or(PATIENCE));
         let mut worker = Worker::start(job, jobs, yields, &self.context.with(patient)).ok();
-        let mut batch: Option<Batch> = None;
+        let (mut batch, start) = (None::<Batch>, Instant::now());
         while self.context.budget.check().is_ok() {
             match worker.as_mut().and_then(Worker::next) {
                 Some(Event::Ended(Ok(answer))) => return Winner::Own(answer.decision, answer.by),
@@ -166,8 +168,13 @@ impl Race<'_> {
                 }
                 None => {}
             }
+            let was_asked = self.is_asked;
             if let Some(winner) = self.poll_original() {
                 return winner;
+            }
+            // The solver's own limits are the user's. Once it gives up, the others get as long again.
+            if was_asked && !self.is_asked && !self.has_failed && self.context.budget.remaining().is_none() {
+                self.context.budget = self.context.budget.at_most(start.elapsed().max(OVERTIME));
             }
             match batch.as_mut().and_then(|batch| batch.poll(&self.formula, &self.context)) {
                 // A solver that garbles the original is not trusted without a model.

@@ -91,7 +91,7 @@ impl Session<'_> {
 
     /// Makes the solver run the last check if wlog answered it, so that it can be asked about it.
     fn catch_up(&mut self) {
-        if let (Some(check), Some(backend)) = (self.last.unseen_check(), &mut self.backend)
+        if let (Some(check), Some(backend)) = (self.unseen_check(), &mut self.backend)
             && backend.mirror.start().is_ok()
         {
             backend.mirror.send(&check, Care::Ignore);
@@ -113,8 +113,13 @@ impl Session<'_> {
     }
 
     pub fn start_passing(&mut self, tree: &Arc<Tree>, is_unknown: bool) -> Result<bool, Error> {
+        // A command that leaves the assertions alone may be followed by questions on the last check.
+        if !is_unknown {
+            self.last.forget_after(tree);
+        }
+        self.catch_up();
+        self.last = Last::Nothing;
         if is_unknown {
-            self.catch_up();
             // The solver has the last word on whether this is a command.
             _ = self.script.skip(tree);
         }
@@ -162,7 +167,7 @@ impl Session<'_> {
     pub fn send_on(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
         let (text, may_forget) = (tree.root().text(), !self.script.global_declarations);
         let is_answered = self.is_set(":print-success") || !self.is_passing();
-        self.last = Last::Nothing;
+        self.last.forget_after(tree);
         let reply = if is_answered { self.relay(Some(text))? } else { Ok(String::new()) };
         if let Some(backend) = &mut self.backend {
             match if is_answered { Ok(()) } else { backend.mirror.start() } {

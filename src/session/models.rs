@@ -34,9 +34,15 @@ pub enum Outcome {
 }
 
 impl Last {
-    /// The last check, if the solver has yet to see it. From now on it counts as seen.
-    pub fn unseen_check(&mut self) -> Option<String> {
-        if let Last::Checked { unseen, .. } = self { unseen.take() } else { None }
+    /// A model outlives options and definitions, but no change to the assertions.
+    pub fn forget_after(&mut self, command: &Tree) {
+        if !command
+            .root()
+            .head()
+            .is_some_and(|head| ["set-", "define-", "declare-"].iter().any(|kind| head.starts_with(kind)))
+        {
+            *self = Last::Nothing;
+        }
     }
 
     pub fn is_own(&self) -> bool {
@@ -49,6 +55,29 @@ impl Last {
 }
 
 impl Session<'_> {
+    /// The last check, if the solver has yet to see it. From now on it counts as seen. After `sat` it assumes wlog's
+    /// values, so that the user is never shown two models.
+    pub fn unseen_check(&mut self) -> Option<String> {
+        let takes_terms = self.options.solver.as_ref().is_some_and(|solver| solver.dialect != Dialect::Yices);
+        let (budget, symbols) = (self.time_left(), &self.script.env.helpers.symbols);
+        let Last::Checked { outcome, unseen } = &mut self.last else { return None };
+        let check = unseen.take()?;
+        let (Outcome::Sat(model, _), true) = (&*outcome, takes_terms) else { return Some(check) };
+        let values = self.script.constants().map(|var| {
+            let value = if var.is_bool() {
+                Ok(model.truth(var).to_string())
+            } else {
+                Dialect::Z3.real(&model.value(var), &budget)
+            };
+            Some(format!("(= {} {})", symbol(&symbols.name(var)), value.ok()?))
+        });
+        Some(
+            values
+                .collect::<Option<Vec<_>>>()
+                .map_or(check, |values| format!("(check-sat-assuming (true {}))", values.join(" "))),
+        )
+    }
+
     /// Reads the solver's model, and keeps it if it passes the exact check.
     fn fetch_model(&mut self, formula: &Formula) -> Option<Outcome> {
         let symbols = self.script.env.helpers.symbols.clone();

@@ -37,8 +37,10 @@ impl Session<'_> {
         if OWN.contains(&key) && !self.settle()? {
             return Ok(false);
         }
-        let (is_known, needs_solver) =
-            (OWN.contains(&key) || SHARED.contains(&key), SOLVERS.contains(&key) && value == "true");
+        let (is_known, needs_solver) = (
+            OWN.contains(&key) || SHARED.contains(&key),
+            (SOLVERS.contains(&key) && value == "true") || key.starts_with(":pp."),
+        );
         let is_redirected = key == ":regular-output-channel" && value != "\"stdout\"";
         if is_redirected || (!self.has_solver() && !is_known && (needs_solver || !SOLVERS.contains(&key))) {
             return self.say("unsupported").map(|()| true);

@@ -74,10 +74,12 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
     for (at, command) in commands.iter().enumerate() {
         match &*name(command) {
             own if is_check(own) => {
-                let queries: Vec<Arc<Tree>> =
-                    commands[at + 1..].iter().take_while(|next| is_query(next)).cloned().collect();
+                let after = commands[at + 1..]
+                    .iter()
+                    .take_while(|next| is_query(next) || matches!(&*name(next), "set-option" | "set-info"));
+                let queries: Vec<Arc<Tree>> = after.clone().filter(|next| is_query(next)).cloned().collect();
                 writer.block(Some(command), &queries, checks_left)?;
-                (checks_left, answered) = (checks_left - 1, at + queries.len());
+                (checks_left, answered) = (checks_left - 1, at + after.count());
             }
             "echo" if at > answered || at == 0 => {
                 writer.result.script += &format!("{}\n", standard(command.root(), &|_| false))
@@ -87,6 +89,12 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
                     command.root().items().nth(2).is_some_and(|value| value.text() == "true");
             }
             "set-info" | "set-option" | "get-option" | "get-assertions" => {}
+            // A query apart from its check, or a name that outlives its assertion, has no place in a block.
+            own @ ("get-model" | "get-value") if at > answered => _ = beyond.get_or_insert(own.to_string()),
+            "assert" if writer.script.global_declarations && command.root().text().contains(":named") => {
+                writer.script.apply(command, &writer.budget)?;
+                beyond.get_or_insert(":named with global declarations".into());
+            }
             _ if is_query(command) => {}
             own if !writer.script.apply(command, &writer.budget)? => {
                 writer.script.skip(command)?;
@@ -162,7 +170,12 @@ impl Writer<'_> {
         let (script, asks_labels) =
             (&self.script, queries.iter().any(|query| query.root().head() == Some("get-assignment")));
         let as_written = || Block::new(script, &assumptions, queries, true);
-        let block = Block::new(script, &assumptions, queries, asks_labels);
+        let mut block = Block::new(script, &assumptions, queries, asks_labels);
+        // A query could ask for the value of a division by zero, which only the assertions as written determine.
+        if queries.iter().any(|query| query.root().head() == Some("get-value")) && script.uses_division(&block.formula)
+        {
+            block = as_written();
+        }
         let (input, block) = match script.env.helpers.constrained(&block.formula) {
             _ if self.aim == Aim::Simplify => (block.formula.clone(), block),
             Ok(formula) => (formula, block),

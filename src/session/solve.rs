@@ -127,7 +127,7 @@ impl Session<'_> {
 
     /// Returns whether to read on.
     fn run(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
-        let (command, name) = (tree.root(), tree.root().head().unwrap_or_default());
+        let name = tree.root().head().unwrap_or_default();
         match name {
             "exit" => {
                 self.settle()?;
@@ -157,6 +157,7 @@ impl Session<'_> {
         let (before, has_solver) = (self.script.entries.len(), self.has_solver());
         let allowance = (READING_BASE + READING_PER_BYTE * self.spent.1).saturating_sub(self.spent.0);
         let budget = self.time_left().at_most(if has_solver { allowance } else { Duration::MAX });
+        self.script.resets_as_z3 = self.options.solver.as_ref().is_some_and(|solver| solver.is_z3);
         let applied = self.script.apply(tree, &budget);
         let mut new = self.script.entries.iter().skip(before);
         let is_foreign = new.any(|entry| matches!(entry.role, Role::Foreign | Role::Assertion(None)));
@@ -164,7 +165,7 @@ impl Session<'_> {
             Ok(true) if !has_solver || !(is_foreign || self.script.env.lacks_reals()) => {
                 let may_forget = !self.script.global_declarations;
                 self.backend.iter_mut().for_each(|backend| backend.mirror.record(tree, true, may_forget));
-                self.last = Last::Nothing;
+                self.last.forget_after(tree);
                 self.succeed().map(|()| true)
             }
             Ok(false) if !has_solver => {

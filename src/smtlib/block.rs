@@ -22,6 +22,8 @@ pub struct Block<'a> {
     /// The entries and assumptions that are kept as text.
     kept: Vec<usize>,
     assumptions: Vec<Sexp<'a>>,
+    /// Every symbol in that text and in the queries. A new variable must not capture one.
+    symbols: FxHashSet<String>,
 }
 
 /// What to write in place of a block's formula.
@@ -58,7 +60,7 @@ impl Script {
         terms.into_iter().map(|term| Ok((term, formula(self.value(term, true, budget)?)))).collect()
     }
 
-    fn uses_division(&self, formula: &Formula) -> bool {
+    pub fn uses_division(&self, formula: &Formula) -> bool {
         let helpers = &self.env.helpers;
         helpers
             .behind(|| formula.vars())
@@ -92,7 +94,9 @@ impl<'a> Block<'a> {
                 open.push((entry.source.root(), true));
             }
         }
+        let mut symbols = FxHashSet::default();
         while let Some((source, pins)) = open.pop() {
+            symbols.extend(source.descendants().filter_map(Sexp::symbol).map(String::from));
             for &(_, at) in source.descendants().filter_map(|item| script.env.names.get(item.symbol()?)) {
                 // A label is defined by its whole command, which is an assertion as a rule.
                 let pins = pins || matches!(entries[at].role, Role::Label(..));
@@ -116,6 +120,7 @@ impl<'a> Block<'a> {
             formula,
             pinned,
             is_whole,
+            symbols,
             kept: kept.collect(),
             assumptions: text.iter().map(|a| a.0).collect(),
         }
@@ -142,10 +147,15 @@ impl<'a> Block<'a> {
     pub fn write(&self, body: &Body) -> Written {
         let (script, text) = (self.script, self.text());
         let helpers = &script.env.helpers;
-        let fixed_logic = (!text.is_empty())
-            .then(|| script.env.logic.as_deref().filter(|logic| !logic.contains('L')).unwrap_or("ALL"));
+        let fixed_logic = (!text.is_empty()).then(|| script.env.logic.as_deref().unwrap_or("ALL"));
         let has_integers = fixed_logic.is_some_and(|logic| logic == "ALL" || script.env.real_logic().is_none());
-        let taken = script.env.names.keys().map(|name| name.to_string()).chain(OPERATORS.map(String::from));
+        let taken = script
+            .env
+            .names
+            .keys()
+            .map(|name| name.to_string())
+            .chain(OPERATORS.map(String::from))
+            .chain(self.symbols.iter().cloned());
         let mut printer = Printer::new(&helpers.symbols, taken.collect());
         printer.words.extend(script.constants().map(|var| (var, symbol(&helpers.symbols.name(var)))));
         let free = body.formula.vars();
@@ -200,9 +210,15 @@ impl<'a> Block<'a> {
         commands.extend(assertions.iter().map(|assertion| format!("(assert {})", printer.formula(assertion))));
         let own = ["QF_LRA", "QF_NRA", "LRA", "NRA"]
             [usize::from(printer.is_nonlinear) + 2 * usize::from(printer.is_quantified)];
-        let logic = fixed_logic
-            .map_or(own, |logic| if printer.is_quantified && logic.starts_with("QF_") { "ALL" } else { logic });
-        Written { logic: logic.into(), commands, declared }
+        let logic = fixed_logic.map_or(own.into(), |logic| {
+            let logic = if printer.is_quantified { logic.trim_start_matches("QF_") } else { logic };
+            if printer.is_nonlinear {
+                logic.replace("LRA", "NRA").replace("LIRA", "NIRA").replace("RDL", "NRA")
+            } else {
+                logic.into()
+            }
+        });
+        Written { logic, commands, declared }
     }
 }
 

@@ -54,7 +54,7 @@ pub fn standard(source: Sexp, is_declared: &dyn Fn(&str) -> bool) -> String {
         match item.token() {
             Token::List => {
                 text.push('(');
-                ends.push(item.end());
+                ends.push(item.after());
             }
             Token::Number => {
                 let digits = word.trim_start_matches('-').trim_start_matches('0');
@@ -82,7 +82,7 @@ pub fn layout(flat: String) -> String {
     let (mut text, mut line_start) = (String::new(), 0);
     // The lists that are being broken, each with its end, and whether the last item written was itself broken.
     let (mut open, mut was_broken, mut next) = (Vec::<u32>::new(), false, 0);
-    while next < tree.root().end() {
+    while next < tree.root().after() {
         let item = tree.at(next);
         let is_first = text.is_empty() || text.ends_with('(');
         let indent = (2 * open.len()).min(MAX_INDENT);
@@ -98,11 +98,11 @@ pub fn layout(flat: String) -> String {
         was_broken = false;
         if item.token() == Token::List && !fits(text.len() - line_start) {
             text.push('(');
-            open.push(item.end());
+            open.push(item.after());
             next += 1;
         } else {
             text += item.text();
-            next = item.end();
+            next = item.after();
         }
         while open.pop_if(|end| *end == next).is_some() {
             text.push(')');
@@ -211,7 +211,7 @@ impl Printer {
         text
     }
 
-    /// The large subformulas that occur twice outside inner binders, children first.
+    /// The large subformulas that occur twice and need no variable of an inner binder, children first.
     fn repeated(&self, formula: &Formula) -> Vec<Formula> {
         let (mut uses, mut order) = (FxHashMap::<&Formula, usize>::default(), vec![]);
         let mut stack = vec![(formula, false)];
@@ -223,16 +223,17 @@ impl Printer {
                 *count += 1;
                 if *count == 1 {
                     stack.push((node, true));
-                    stack.extend(
-                        node.children()
-                            .iter()
-                            .filter(|_| matches!(node.kind(), Kind::Join(..)))
-                            .map(|child| (child, false)),
-                    );
+                    stack.extend(node.children().iter().map(|child| (child, false)));
                 }
             }
         }
-        order.into_iter().filter(|node| uses[node] > 1).cloned().collect()
+        order.retain(|node| uses[node] > 1);
+        let inner = if order.is_empty() { FxHashSet::default() } else { formula.bound_vars() };
+        order
+            .into_iter()
+            .filter(|node| inner.is_empty() || node.vars().iter().all(|var| !inner.contains(var)))
+            .cloned()
+            .collect()
     }
 
     fn scope(&mut self, formula: &Formula, text: &mut String) {

@@ -38,6 +38,8 @@ pub struct Script {
     /// For each `push`, the number of entries before it and the levels that it added.
     scopes: Vec<(usize, u64)>,
     pub global_declarations: bool,
+    /// Whether `reset-assertions` keeps the outermost declarations, as z3 does against the standard.
+    pub resets_as_z3: bool,
     /// The recorded atoms, with the entry that each list came in.
     written: Vec<(usize, Vec<Formula>)>,
     functions: usize,
@@ -130,8 +132,9 @@ impl Script {
             "push" => self.scopes.extend(Some((self.entries.len(), levels(command)?)).filter(|scope| scope.1 > 0)),
             "pop" => self.pop(command)?,
             "reset-assertions" => {
-                self.scopes.clear();
-                self.truncate(0);
+                let outermost = self.scopes.drain(..).next().map_or(self.entries.len(), |scope| scope.0);
+                self.truncate(outermost, self.global_declarations);
+                self.truncate(0, self.global_declarations || self.resets_as_z3);
             }
             "reset" => *self = Script::default(),
             _ => return Ok(false),
@@ -178,15 +181,16 @@ impl Script {
         while let Some((entries, levels)) = self.scopes.pop_if(|_| count > 0) {
             self.scopes.extend(Some((entries, levels.saturating_sub(count))).filter(|scope| scope.1 > 0));
             count = count.saturating_sub(levels);
-            self.truncate(entries);
+            self.truncate(entries, self.global_declarations);
         }
         Ok(())
     }
 
-    fn truncate(&mut self, length: usize) {
+    fn truncate(&mut self, length: usize, keep_declarations: bool) {
         self.written.retain(|(at, _)| *at < length);
         for entry in self.entries.split_off(length) {
-            let stays = self.global_declarations && !matches!(entry.role, Role::Assertion(_));
+            let is_axiom = entry.source.root().head().is_some_and(|head| head.ends_with("-rec"));
+            let stays = keep_declarations && (is_axiom || !matches!(entry.role, Role::Assertion(_)));
             match (&entry.name, &entry.role) {
                 (Some(name), Role::Sort) if !stays => drop(self.env.sorts.remove(name)),
                 (Some(name), _) if !stays => drop(self.env.names.remove(name)),

@@ -226,7 +226,7 @@ impl<'a> Sexp<'a> {
     }
 
     /// The index after the last of the [`Sexp::descendants`].
-    pub fn end(self) -> u32 {
+    pub fn after(self) -> u32 {
         self.item().next
     }
 

@@ -1,0 +1,54 @@
+//! Tighter bounds than term-by-term evaluation gives, from monotonicity and Taylor expansion.
+
+use super::contract::Bounds;
+use crate::algebra::{Interval, Poly, Rat, Var};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Atom, Signs};
+use rustc_hash::FxHashMap;
+
+/// The most terms times degree in a polynomial that is expanded.
+const MAX_WORK: usize = 1000;
+
+impl Bounds {
+    /// The signs of the polynomial's expansion about a corner of the box, on the side given. An open end stays open,
+    /// so a zero on the boundary is told from one inside.
+    fn expanded(&self, poly: &Poly, side: i32) -> Limited<Signs> {
+        let corner = |var: Var| {
+            let Interval { low, high } = self.range(var);
+            if side < 0 { low.or(high) } else { high.or(low) }.map_or(Rat::ZERO, |end| end.value)
+        };
+        let shifts: FxHashMap<Var, Poly> =
+            poly.vars().into_iter().map(|var| (var, &Poly::var(var) + &Poly::constant(corner(var)))).collect();
+        let offset = |var| &self.range(var) + &Interval::point(-&corner(var));
+        Ok(Signs::within(&Interval::of_poly(&poly.substitute(|var| shifts.get(&var))?, &offset)))
+    }
+
+    /// The signs that the polynomial may have, given that it rises or falls along some variables: it is then no
+    /// lower than at their ends. `side` is -1 to bound it from below, and 1 from above.
+    fn extreme(&self, poly: &Poly, side: i32) -> Limited<Signs> {
+        let mut poly = poly.clone();
+        for var in poly.vars() {
+            let slope = Signs::within(&Interval::of_poly(&poly.derivative(var), &|var| self.range(var))).times(side);
+            let end = match self.range(var) {
+                range if slope.implies(Signs::GE) => range.high,
+                range if slope.implies(Signs::LE) => range.low,
+                _ => None,
+            };
+            poly = poly.specialize(|other| end.as_ref().filter(|_| other == var).map(|end| &end.value))?;
+        }
+        Ok(self.expanded(&poly, side)? + Signs::LE.times(side))
+    }
+
+    /// Whether the atom is false on the whole box.
+    pub fn refutes(&self, atom: &Atom, budget: &Budget) -> Limited<bool> {
+        let mut signs = Signs::ANY;
+        if atom.poly.degree() > 1 && atom.poly.size() * atom.poly.degree() as usize <= MAX_WORK {
+            for side in [-1, 1] {
+                budget.check()?;
+                signs = signs & self.expanded(&atom.poly, side).unwrap_or(Signs::ANY);
+                signs = signs & self.extreme(&atom.poly, side).unwrap_or(Signs::ANY);
+            }
+        }
+        Ok(signs.implies(!atom.signs))
+    }
+}
