@@ -1,13 +1,55 @@
-//! Removes variables that the formula itself determines.
+//! Removes variables: those that the formula itself determines, and the bound ones of nonlinear formulas.
 
+mod blocks;
+mod cells;
+mod counting;
+mod cover;
+mod disequations;
 mod equations;
+mod groebner;
+mod hermite;
+mod points;
+mod shorten;
+mod signature;
+mod substitution;
 
-use crate::budget::Limited;
+use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Mode, Substitution, miniscope};
 use crate::technique::{Context, Reduced};
+use std::time::Duration;
 
 /// The most atoms in a body that is copied to get rid of a bound Boolean.
 const MAX_EXPANDED: u64 = 200;
+/// The longest that quantifiers are worked on for a solver, and the most atoms that it gets in return.
+const TIME_FOR_SOLVER: Duration = Duration::from_secs(1);
+const ATOMS_FOR_SOLVER: u64 = 1000;
+/// The longest that one truth table of a final result may take.
+const TIME_FOR_TABLE: Duration = Duration::from_millis(1500);
+
+/// A rewrite that runs after each step.
+pub type Simplifier = fn(&Formula, &Context) -> Limited<Formula>;
+
+/// What the methods work with.
+struct Tools {
+    context: Context,
+    simplifier: Simplifier,
+}
+
+impl Tools {
+    fn with(&self, budget: Budget) -> Tools {
+        Tools { context: self.context.with(budget), simplifier: self.simplifier }
+    }
+
+    /// With one of so many parts of the time left, and at most `time`.
+    fn share(&self, parts: u32, time: Duration) -> Tools {
+        let budget = &self.context.budget;
+        self.with(budget.at_most(budget.remaining().map_or(time, |left| time.min(left / parts))))
+    }
+
+    fn simplified(&self, formula: &Formula) -> Formula {
+        (self.simplifier)(formula, &self.context).unwrap_or_else(|_| formula.clone())
+    }
+}
 
 /// The reduction that substitutes what the top-level equations and literals say of the declared constants.
 pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
@@ -34,4 +76,25 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
         }
         Ok(Formula::bind(Mode::Any, block, body))
     })
+}
+
+/// The rewrite that eliminates the quantifiers of a nonlinear formula.
+pub fn quantifiers(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
+    if !formula.is_quantified() || formula.degree() <= 1 {
+        return Ok(formula.clone());
+    }
+    let tools = Tools { context: context.clone(), simplifier };
+    if context.thorough {
+        return Ok(tools.eliminated(formula));
+    }
+    let result = tools.share(1, TIME_FOR_SOLVER).eliminated(formula);
+    Ok(if result.size() <= formula.size().saturating_add(ATOMS_FOR_SOLVER) { result } else { formula.clone() })
+}
+
+/// The rewrite that minimises a nonlinear result for a reader. With one variable it gives the union of intervals.
+pub fn minimise(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
+    if !context.thorough || !context.uses("minimise") || formula.is_quantified() || formula.degree() <= 1 {
+        return Ok(formula.clone());
+    }
+    Ok(shorten::shortened(formula, TIME_FOR_TABLE, &Tools { context: context.clone(), simplifier }))
 }

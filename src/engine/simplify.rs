@@ -5,7 +5,7 @@
 
 use super::Job;
 use super::rewriting::Rewriting;
-use super::techniques::{enabled, guarded};
+use super::techniques::{NONLINEAR, enabled, guarded};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Colours, Formula, Kind, Model, Shape, Substitution, mix};
@@ -17,6 +17,9 @@ use std::time::Duration;
 const MAX_TIE_WORK: usize = 200_000;
 /// The most symmetries that are spent on free variables, one inside the other.
 const MAX_CHART_DEPTH: usize = 3;
+/// A result by symmetry with more atoms than this is compared with the direct one, which gets so much time.
+const SHORT: u64 = 3;
+const DIRECT_TRY: Duration = Duration::from_millis(500);
 /// The longest that the deciders try to show a formula false, or true, everywhere.
 const DECIDING: Duration = Duration::from_millis(100);
 const DECIDING_QUANTIFIED: Duration = Duration::from_secs(10);
@@ -56,10 +59,10 @@ fn in_order_of(input: &Formula, result: &Formula) -> Formula {
     Shape::of(result).sorted_by_leaves(|leaf| key(leaf).and_then(|key| ranks.get(&key).copied()).unwrap_or(u64::MAX))
 }
 
-fn rewritten(formula: Formula, context: &Context) -> Formula {
+fn rewritten(formula: Formula, last_stage: u8, context: &Context) -> Formula {
     let mut rewriting = Rewriting::new(formula, false, context);
     // Whatever stopped it, the formula so far is equivalent.
-    _ = rewriting.run(context);
+    _ = rewriting.run_until(last_stage, context);
     rewriting.formula
 }
 
@@ -79,16 +82,32 @@ fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Form
     Ok(Formula::any(cases.into_iter().collect::<Limited<Vec<_>>>()?))
 }
 
+/// The context with one of so many parts of the time left.
+fn share(parts: u32, context: &Context) -> Context {
+    context.with(context.budget.at_most(context.budget.remaining().map_or(Duration::MAX, |left| left / parts)))
+}
+
+/// Symmetry comes first. Its cases can make a result longer, so the direct way then gets a short try too.
 fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
-    let formula = rewritten(formula, context);
+    let formula = rewritten(formula, NONLINEAR - 1, context);
     if !formula.is_quantified() || depth == MAX_CHART_DEPTH {
-        return formula;
+        return rewritten(formula, u8::MAX, context);
     }
+    let first = share(if depth == 0 { 2 } else { 1 }, context);
     let blocks = formula.transform(&context.budget, &Formula::is_quantified, &mut |node| {
-        let result = matches!(node.kind(), Kind::Bind(..)).then(|| deeper(|| by_charts(node, depth, context)).ok());
+        let is_binder = matches!(node.kind(), Kind::Bind(..));
+        let result = is_binder.then(|| deeper(|| by_charts(node, depth, &first)).ok());
         Ok(result.flatten().unwrap_or_else(|| node.clone()))
     });
-    blocks.ok().filter(|result| *result != formula).map_or(formula, |result| rewritten(result, context))
+    let Some(charted) = blocks.ok().filter(|charted| *charted != formula) else {
+        return rewritten(formula, u8::MAX, context);
+    };
+    let result = rewritten(charted, u8::MAX, context);
+    if depth > 0 || result.size() <= SHORT {
+        return result;
+    }
+    let direct = rewritten(formula, u8::MAX, &context.with(context.budget.at_most(DIRECT_TRY)));
+    std::cmp::min_by_key(result, direct, |formula| (formula.is_quantified(), formula.size()))
 }
 
 /// `true` or `false`, if the deciders show that the formula has one value everywhere.
@@ -111,14 +130,12 @@ pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     // The way back must fit in after the budget has ended.
     let late = crate::budget::Budget::unlimited();
     let Ok((copy, back)) = canonical(formula, context) else { return formula.clone() };
-    let is_sentence = copy.is_quantified() && copy.vars().is_empty();
-    let share = |parts: u32| {
-        context.with(context.budget.at_most(context.budget.remaining().map_or(Duration::MAX, |left| left / parts)))
-    };
-    if let Some(value) = is_sentence.then(|| constant(&copy, &share(2))).flatten() {
+    let is_linear_sentence = copy.is_quantified() && copy.vars().is_empty() && copy.degree() <= 1;
+    if let Some(value) = is_linear_sentence.then(|| constant(&copy, &share(2, context))).flatten() {
         return value.into();
     }
-    let result = eliminated(copy, 0, context);
+    // The deciders keep some time for a sentence.
+    let result = eliminated(copy.clone(), 0, &share(if copy.vars().is_empty() { 2 } else { 1 }, context));
     if let Some(value) = result.as_const().or_else(|| constant(&result, context)) {
         return value.into();
     }

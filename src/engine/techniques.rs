@@ -27,6 +27,14 @@ pub struct Technique {
 
 const NOTHING: Technique = Technique { name: "", parts: &[], passes: &[], searches: None, charts: None };
 
+/// The stage of nonlinear quantifier elimination. Symmetries are spent before it.
+pub const NONLINEAR: u8 = 3;
+
+/// What simplifies each intermediate result of an elimination.
+fn between_steps(formula: &Formula, context: &Context) -> Limited<Formula> {
+    if context.uses("whitebox") { whitebox::rewrite(formula, context) } else { Ok(formula.clone()) }
+}
+
 pub const TECHNIQUES: &[Technique] = &[
     Technique {
         name: "symmetry",
@@ -41,7 +49,13 @@ pub const TECHNIQUES: &[Technique] = &[
     },
     Technique {
         name: "eliminate",
-        passes: &[(0, Pass::Reduce(eliminate::reduce)), (0, Pass::Rewrite(eliminate::rewrite))],
+        parts: &["virtual", "disequations", "roots", "cells", "minimise"],
+        passes: &[
+            (0, Pass::Reduce(eliminate::reduce)),
+            (0, Pass::Rewrite(eliminate::rewrite)),
+            (NONLINEAR, Pass::Rewrite(|formula, context| eliminate::quantifiers(formula, context, between_steps))),
+            (NONLINEAR + 1, Pass::Rewrite(|formula, context| eliminate::minimise(formula, context, between_steps))),
+        ],
         ..NOTHING
     },
     Technique { name: "whitebox", passes: &[(0, Pass::Rewrite(whitebox::rewrite))], ..NOTHING },

@@ -1,0 +1,105 @@
+//! Elimination by counting real roots ("Short formulas for CGS-QE", section 2), for conjunctions of atoms.
+//!
+//! The paper assumes that no inequality `h > 0` vanishes at a root. Here the weights are the products of `h` or `h²`
+//! in place of `h` or 1, so such roots drop out of every matrix; a disequation is a factor `h²` in all of them.
+
+use super::hermite::Quotient;
+use super::points::{all_zero, assemble, at_infinity};
+use super::{Tools, groebner, signature};
+use crate::algebra::{Poly, Var};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Atom, Formula, Signs};
+
+/// The most complex roots, and the most rows in all the matrices of a branch together.
+const MAX_ROOTS: usize = 16;
+const MAX_ROWS: usize = 64;
+
+fn atoms(conjuncts: &[Formula]) -> Limited<Vec<&Atom>> {
+    conjuncts.iter().map(|part| part.as_atom().ok_or(Stop::Incomplete)).collect()
+}
+
+/// For each positive degree that the polynomial can have: it has that degree, and is zero.
+pub fn proper_equations(poly: &Poly, var: Var) -> Vec<Formula> {
+    let coefficients = poly.coefficients_in(var);
+    let cases = (2..=coefficients.len()).rev().map(|length| {
+        let (own, higher) = coefficients.split_at(length);
+        let leading = Formula::sign(own[length - 1].clone(), Signs::NE);
+        Formula::all([all_zero(higher), leading, Formula::sign(assemble(own, var), Signs::EQ)])
+    });
+    cases.filter(|case| case.as_const() != Some(false)).collect()
+}
+
+/// Cases for a conjunction of inequalities, each without the variable or with an equation in it.
+///
+/// An interval of solutions is unbounded, or ends in a root of a weak atom, or lies between two roots of the product
+/// of the strict ones, where by Rolle's theorem that product has a critical point.
+pub fn by_critical_points(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
+    let (mut cases, mut product) =
+        (vec![at_infinity(body, var, -1, budget)?, at_infinity(body, var, 1, budget)?], Poly::constant(1));
+    for atom in atoms(&body.conjuncts())? {
+        budget.check()?;
+        if atom.signs.contains(0) {
+            cases.extend(proper_equations(&atom.poly, var).iter().map(|root| root.and(body)));
+        } else {
+            product = product.checked_mul(&atom.poly)?;
+        }
+    }
+    cases.extend(proper_equations(&product.derivative(var), var).iter().map(|root| root.and(body)));
+    Ok(cases)
+}
+
+/// Some real root satisfies the atoms, which are strict inequalities and disequations.
+fn has_root(quotient: &Quotient, roots: usize, atoms: &[&Atom], budget: &Budget) -> Limited<Formula> {
+    // Roots that are not real come in pairs.
+    if atoms.is_empty() && roots % 2 == 1 {
+        return Ok(true.into());
+    }
+    let mut weights = vec![Poly::constant(1)];
+    for atom in atoms {
+        let mut factors = vec![atom.poly.checked_mul(&atom.poly)?];
+        match atom.signs {
+            Signs::GT => factors.push(atom.poly.poly().clone()),
+            Signs::LT => factors.push(-atom.poly.poly()),
+            _ => {}
+        }
+        if factors.len() * weights.len() * roots > MAX_ROWS {
+            return Err(Stop::TooLarge);
+        }
+        let products = factors.iter().flat_map(|factor| weights.iter().map(|weight| weight.checked_mul(factor)));
+        weights = products.collect::<Limited<_>>()?;
+    }
+    let polynomials: Vec<Vec<Poly>> = weights.iter().map(|g| quotient.characteristic(g)).collect::<Limited<_>>()?;
+    let counts = signature::is_positive(&polynomials, budget)?;
+    Ok(if atoms.is_empty() { counts } else { all_zero(&polynomials[0]).negated().and(&counts) })
+}
+
+/// Cases for a conjunction with equations, each with fewer unknowns, equations or weak inequalities.
+/// They need be right only where `known` holds.
+pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, tools: &Tools) -> Limited<Vec<Formula>> {
+    let (budget, conjuncts) = (&tools.context.budget, body.conjuncts());
+    let has_unknown = |atom: &&Atom| unknowns.iter().any(|&var| atom.poly.has(var));
+    let (own, outside): (Vec<&Atom>, Vec<&Atom>) = atoms(&conjuncts)?.into_iter().partition(has_unknown);
+    let (equations, others): (Vec<&Atom>, Vec<&Atom>) = own.into_iter().partition(|atom| atom.signs == Signs::EQ);
+    if let Some(weak) = others.iter().find(|atom| atom.signs.contains(0)) {
+        return Ok([Signs::EQ, Signs::NE].iter().map(|&signs| body.and(&weak.poly.is(signs))).collect());
+    }
+    let conjunction = |atoms: &[&Atom]| Formula::all(atoms.iter().map(|&atom| atom.clone().into()));
+    let equations = equations.iter().map(|atom| atom.poly.poly().clone()).collect();
+    let mut cases = vec![];
+    for branch in groebner::system(equations, unknowns, known, tools)? {
+        let condition = branch.condition.and(&conjunction(&outside));
+        match branch.standard_monomials(unknowns, MAX_ROOTS)? {
+            Some(monomials) => {
+                let quotient = Quotient::new(&branch, unknowns, &monomials, budget)?;
+                cases.push(condition.and(&has_root(&quotient, monomials.len(), &others, budget)?));
+            }
+            None if branch.basis.is_empty() => cases.push(condition.and(&conjunction(&others))),
+            // Infinitely many roots: one unknown goes, with the others as parameters.
+            None => {
+                let inner = by_roots(body, &unknowns[..1], &known.and(&condition), tools)?;
+                cases.extend(inner.iter().map(|case| condition.and(case)));
+            }
+        }
+    }
+    Ok(cases)
+}

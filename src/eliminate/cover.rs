@@ -1,0 +1,337 @@
+//! Short sums of products over three-valued signs, with don't-cares ("Short formulas for CGS-QE", sections 3 and 4).
+//!
+//! A table lists the sign vectors that must be true and those that must be false; all others are don't-cares. A cover
+//! is found in ESPRESSO's way, by expanding, dropping and expanding again. If the prime implicants are few, branch and
+//! bound over all of them then makes it the cheapest.
+
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Formula, Signs};
+
+/// One sign for each column.
+pub type Row = Vec<i8>;
+/// A conjunction: the allowed signs of each column.
+pub type Cube = Vec<Signs>;
+
+const LITERALS: [Signs; 6] = [Signs::LT, Signs::EQ, Signs::GT, Signs::LE, Signs::GE, Signs::NE];
+
+/// A set of rows.
+#[derive(Clone)]
+struct Rows(Vec<u64>);
+
+impl Rows {
+    fn of(rows: &[Row], is_member: impl Fn(&Row) -> bool) -> Rows {
+        let word = |chunk: &[Row]| chunk.iter().rev().fold(0, |word, row| word << 1 | u64::from(is_member(row)));
+        Rows(rows.chunks(64).map(word).collect())
+    }
+
+    fn and(&self, other: &Rows) -> Rows {
+        Rows(self.0.iter().zip(&other.0).map(|(a, b)| a & b).collect())
+    }
+
+    fn without(&self, other: &Rows) -> Rows {
+        Rows(self.0.iter().zip(&other.0).map(|(a, b)| a & !b).collect())
+    }
+
+    fn common(&self, other: &Rows) -> u32 {
+        self.0.iter().zip(&other.0).map(|(a, b)| (a & b).count_ones()).sum()
+    }
+
+    fn has(&self, row: usize) -> bool {
+        self.0[row / 64] >> (row % 64) & 1 == 1
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.iter().all(|&word| word == 0)
+    }
+
+    fn members(&self) -> impl Iterator<Item = usize> {
+        let words = self.0.iter().enumerate().filter(|word| *word.1 != 0);
+        words.flat_map(|(at, word)| (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * at + bit))
+    }
+}
+
+/// The rows of one truth value, and those among them that satisfy each literal.
+struct Side<'a> {
+    rows: &'a [Row],
+    all: Rows,
+    columns: Vec<[Rows; 6]>,
+}
+
+impl<'a> Side<'a> {
+    fn new(rows: &'a [Row], width: usize, budget: &Budget) -> Limited<Side<'a>> {
+        let column = |at: usize| LITERALS.map(|signs| Rows::of(rows, |row| signs.contains(row[at].into())));
+        let columns = (0..width).map(|at| budget.check().map(|()| column(at))).collect::<Limited<_>>()?;
+        Ok(Side { rows, all: Rows::of(rows, |_| true), columns })
+    }
+
+    fn with(&self, column: usize, signs: Signs) -> &Rows {
+        LITERALS.iter().position(|&own| own == signs).map_or(&self.all, |at| &self.columns[column][at])
+    }
+
+    fn within(&self, cube: &Cube) -> Rows {
+        literals(cube).fold(self.all.clone(), |rows, (column, signs)| rows.and(self.with(column, signs)))
+    }
+}
+
+fn literals(cube: &Cube) -> impl Iterator<Item = (usize, Signs)> {
+    cube.iter().copied().enumerate().filter(|literal| literal.1 != Signs::ANY)
+}
+
+#[derive(Clone)]
+struct Implicant {
+    cube: Cube,
+    covers: Rows,
+    cost: u64,
+}
+
+fn total(cover: &[Implicant]) -> u64 {
+    cover.iter().map(|implicant| implicant.cost).sum()
+}
+
+/// What is minimised, and how hard.
+pub struct Goal<'a> {
+    /// The cost of a literal in each column.
+    pub literal_costs: &'a [u64],
+    /// The cost of a cube beyond its literals.
+    pub cube_cost: u64,
+    /// How often a part of the cover is dropped and made again.
+    pub rounds: usize,
+    /// The most nodes in each of the two exhaustive searches.
+    pub nodes: usize,
+}
+
+struct Search<'a> {
+    on: Side<'a>,
+    off: Side<'a>,
+    goal: &'a Goal<'a>,
+    budget: &'a Budget,
+    random: fastrand::Rng,
+    nodes: usize,
+}
+
+impl Search<'_> {
+    fn implicant(&self, cube: Cube) -> Implicant {
+        let cost =
+            self.goal.cube_cost + literals(&cube).map(|(column, _)| self.goal.literal_costs[column]).sum::<u64>();
+        Implicant { covers: self.on.within(&cube), cube, cost }
+    }
+
+    /// A prime implicant that covers the row, and many of the `wanted` ones.
+    fn expand(&mut self, row: usize, wanted: &Rows, noise: f64) -> Limited<Implicant> {
+        let (mut wanted, mut wrong) = (wanted.clone(), self.off.all.clone());
+        let mut cube = vec![Signs::ANY; self.goal.literal_costs.len()];
+        while !wrong.is_empty() {
+            self.budget.check()?;
+            let (before, mut best) = (wrong.common(&wrong), None);
+            for (column, &sign) in self.on.rows[row].iter().enumerate() {
+                for signs in LITERALS.into_iter().filter(|signs| signs.contains(sign.into())) {
+                    let excluded = before - wrong.common(self.off.with(column, signs));
+                    let kept = f64::from(wanted.common(self.on.with(column, signs)));
+                    let cost = self.goal.literal_costs[column] as f64;
+                    let score = kept * f64::from(excluded) * (1.0 + noise * self.random.f64()) / cost;
+                    if excluded > 0 && best.is_none_or(|(most, _, _)| score > most) {
+                        best = Some((score, column, signs));
+                    }
+                }
+            }
+            let (_, column, signs) = best.ok_or(Stop::Incomplete)?;
+            cube[column] = cube[column] & signs;
+            (wanted, wrong) = (wanted.and(self.on.with(column, signs)), wrong.and(self.off.with(column, signs)));
+        }
+        let mut used: Vec<usize> = literals(&cube).map(|literal| literal.0).collect();
+        self.random.shuffle(&mut used);
+        for raise in [Signs::ANY, Signs::EQ, Signs::LT, Signs::GT] {
+            for &column in &used {
+                let old = cube[column];
+                cube[column] = old | raise;
+                if cube[column] != old && !self.off.within(&cube).is_empty() {
+                    cube[column] = old;
+                }
+            }
+        }
+        Ok(self.implicant(cube))
+    }
+
+    /// Adds implicants until all rows are covered, and drops those that the others make redundant.
+    fn complete(&mut self, mut cover: Vec<Implicant>, noise: f64) -> Limited<Vec<Implicant>> {
+        let mut open = cover.iter().fold(self.on.all.clone(), |open, implicant| open.without(&implicant.covers));
+        while !open.is_empty() {
+            let skipped = self.random.u32(..open.common(&open)) as usize;
+            let row = open.members().nth(skipped).ok_or(Stop::Incomplete)?;
+            let implicant = self.expand(row, &open, noise)?;
+            open = open.without(&implicant.covers);
+            cover.push(implicant);
+        }
+        let mut counts = vec![0u32; self.on.rows.len()];
+        cover.iter().flat_map(|implicant| implicant.covers.members()).for_each(|row| counts[row] += 1);
+        cover.retain(|implicant| {
+            let is_needed = implicant.covers.members().any(|row| counts[row] == 1);
+            if !is_needed {
+                implicant.covers.members().for_each(|row| counts[row] -= 1);
+            }
+            is_needed
+        });
+        Ok(cover)
+    }
+
+    fn visit_node(&mut self) -> Limited<()> {
+        self.nodes = self.nodes.checked_sub(1).ok_or(Stop::TooLarge)?;
+        self.budget.check()
+    }
+
+    /// Lists the primes inside a cube by taking out signs that are not `kept`. For each sign taken out so far,
+    /// `reasons` has the false rows that only it excludes; a prime has a reason for each.
+    fn primes(&mut self, cube: &Cube, mut kept: Cube, reasons: &[Rows], found: &mut Vec<Implicant>) -> Limited<()> {
+        self.visit_node()?;
+        if cube.contains(&Signs::NONE) || self.on.within(cube).is_empty() {
+            return Ok(());
+        }
+        let wrong = self.off.within(cube);
+        let Some(row) = wrong.members().next() else {
+            found.push(self.implicant(cube.clone()));
+            return Ok(());
+        };
+        for column in 0..cube.len() {
+            let sign = Signs::of(self.off.rows[row][column].into());
+            if sign.implies(kept[column]) {
+                continue;
+            }
+            let excluded = self.off.with(column, sign);
+            let mut reasons: Vec<Rows> = reasons.iter().map(|reason| reason.without(excluded)).collect();
+            if !reasons.iter().any(Rows::is_empty) {
+                reasons.push(wrong.and(excluded));
+                let mut smaller = cube.clone();
+                smaller[column] = smaller[column] & !sign;
+                self.primes(&smaller, kept.clone(), &reasons, found)?;
+            }
+            kept[column] = kept[column] | sign;
+        }
+        Ok(())
+    }
+
+    /// Branch and bound. `choices` has each row with the primes that cover it, the rows with the fewest first.
+    fn cheapest(
+        &mut self,
+        choices: &[(usize, Vec<&Implicant>)],
+        open: &Rows,
+        chosen: &mut Vec<Implicant>,
+        best: &mut Vec<Implicant>,
+    ) -> Limited<()> {
+        self.visit_node()?;
+        // Rows that share no prime each need one of their own.
+        let (mut apart, mut bound) = (open.clone(), total(chosen));
+        for (row, primes) in choices {
+            if apart.has(*row) {
+                bound += primes.iter().map(|prime| prime.cost).min().unwrap_or(0);
+                apart = primes.iter().fold(apart, |apart, prime| apart.without(&prime.covers));
+            }
+        }
+        match choices.iter().find(|choice| open.has(choice.0)) {
+            _ if bound >= total(best) => {}
+            None => best.clone_from(chosen),
+            Some((_, primes)) => {
+                for &prime in primes {
+                    chosen.push(prime.clone());
+                    self.cheapest(choices, &open.without(&prime.covers), chosen, best)?;
+                    chosen.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn improve(&mut self, best: &mut Vec<Implicant>) -> Limited<()> {
+        for round in 0..self.goal.rounds {
+            self.budget.check()?;
+            let mut part = best.clone();
+            self.random.shuffle(&mut part);
+            part.truncate(best.len().saturating_sub(1 + round % 4 + best.len() / 8));
+            let cover = self.complete(part, [0.2, 1.0, 4.0][round % 3])?;
+            if total(&cover) <= total(best) {
+                *best = cover;
+            }
+        }
+        let (width, mut primes) = (self.goal.literal_costs.len(), vec![]);
+        self.primes(&vec![Signs::ANY; width], vec![Signs::NONE; width], &[], &mut primes)?;
+        primes.sort_by_key(|prime| (std::cmp::Reverse(prime.covers.common(&prime.covers)), prime.cost));
+        let mut choices: Vec<(usize, Vec<&Implicant>)> = vec![];
+        for row in 0..self.on.rows.len() {
+            self.budget.check()?;
+            choices.push((row, primes.iter().filter(|prime| prime.covers.has(row)).collect()));
+        }
+        choices.sort_by_key(|choice| choice.1.len());
+        self.nodes = self.goal.nodes;
+        self.cheapest(&choices, &self.on.all.clone(), &mut vec![], best)
+    }
+}
+
+/// Cubes that together hold all rows of `on` and none of `off`. It is `Incomplete` if a row is in both.
+pub fn minimise(on: &[Row], off: &[Row], goal: &Goal, budget: &Budget) -> Limited<Vec<Cube>> {
+    let width = goal.literal_costs.len();
+    let (on, off) = (Side::new(on, width, budget)?, Side::new(off, width, budget)?);
+    let mut search = Search { on, off, goal, budget, random: fastrand::Rng::with_seed(1), nodes: goal.nodes };
+    let mut best = search.complete(vec![], 0.0)?;
+    // Wherever this stops, `best` is a cover.
+    _ = search.improve(&mut best);
+    let mut cubes: Vec<Cube> = best.into_iter().map(|implicant| implicant.cube).collect();
+    cubes.sort();
+    Ok(cubes)
+}
+
+/// The disjunction of the cubes, with the literals that several share pulled out.
+pub fn factored(cubes: &[Cube], atom: &dyn Fn(usize, Signs) -> Formula) -> Formula {
+    let (mut rest, mut parts) = (cubes.to_vec(), vec![]);
+    while let Some(first) = rest.first() {
+        let uses = |&(column, signs): &(usize, Signs)| rest.iter().filter(|cube| cube[column] == signs).count();
+        let candidates = (0..first.len()).flat_map(|column| LITERALS.map(|signs| (column, signs)));
+        let shared = candidates.rev().max_by_key(uses).filter(|_| rest.iter().all(|c| literals(c).next().is_some()));
+        let Some((column, signs)) = shared else { return true.into() };
+        let mut with: Vec<Cube>;
+        (with, rest) = rest.into_iter().partition(|cube| cube[column] == signs);
+        with.iter_mut().for_each(|cube| cube[column] = Signs::ANY);
+        parts.push(atom(column, signs).and(&factored(&with, atom)));
+    }
+    Formula::any(parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn holds(cube: &Cube, row: &Row) -> bool {
+        cube.iter().zip(row).all(|(signs, &sign)| signs.contains(sign.into()))
+    }
+
+    #[test]
+    fn covers_are_right_and_on_two_columns_the_fewest() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let sets = || LITERALS.into_iter().chain([Signs::ANY]);
+        for width in (2..6).cycle().take(120) {
+            let (mut on, mut off) = (vec![], vec![]);
+            for code in 0..3i32.pow(width) {
+                let row: Row = (0..width).map(|at| (code / 3i32.pow(at) % 3 - 1) as i8).collect();
+                [&mut on, &mut off, &mut vec![]][random.usize(..3)].push(row);
+            }
+            let goal = Goal { literal_costs: &vec![1; width as usize], cube_cost: 100, rounds: 0, nodes: 500 };
+            let cubes = minimise(&on, &off, &goal, &Budget::unlimited()).unwrap();
+            assert!(on.iter().all(|row| cubes.iter().any(|cube| holds(cube, row))));
+            assert!(!off.iter().any(|row| cubes.iter().any(|cube| holds(cube, row))));
+            if width == 2 {
+                let all = sets().flat_map(|a| sets().map(move |b| vec![a, b]));
+                let allowed: Vec<Cube> = all.filter(|cube| !off.iter().any(|row| holds(cube, row))).collect();
+                let mut open = vec![on];
+                for _ in 0..cubes.len() {
+                    assert!(open.iter().all(|rows| !rows.is_empty()), "fewer cubes suffice");
+                    let after = |rows: &Vec<Row>, cube| rows.iter().filter(|row| !holds(cube, row)).cloned().collect();
+                    open = open.iter().flat_map(|rows| allowed.iter().map(move |cube| after(rows, cube))).collect();
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_row_that_is_both_true_and_false_has_no_cover() {
+        let goal = Goal { literal_costs: &[1], cube_cost: 0, rounds: 1, nodes: 1 };
+        assert_eq!(minimise(&[vec![1]], &[vec![1]], &goal, &Budget::unlimited()), Err(Stop::Incomplete));
+    }
+}

@@ -1,0 +1,205 @@
+//! Each method of nonlinear quantifier elimination, alone, against z3 at small and so often degenerate parameters.
+
+use fastrand::Rng;
+use std::io::Write;
+use std::process::{Command, Stdio};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+use wlog::{Input, Options};
+
+const DECLARATIONS: &str = "(declare-const a Real) (declare-const b Real) (declare-const c Real)";
+const RELATIONS: [&str; 6] = ["<", "<=", "=", "distinct", ">=", ">"];
+const INEQUALITIES: [&str; 4] = ["<", "<=", ">=", ">"];
+
+fn z3(script: &str) -> Vec<String> {
+    let mut command = Command::new("z3");
+    let mut child = command.arg("-in").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("z3 on PATH");
+    child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap().lines().map(String::from).collect()
+}
+
+fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
+    options[random.usize(..options.len())]
+}
+
+/// A polynomial in `x` whose coefficients can vanish, alone and together.
+fn poly(random: &mut Rng, degree: usize) -> String {
+    let terms = (0..=degree).map(|power| {
+        let choices = ["0", "0", "1", "(- 1)", "2", "a", "b", "c", "1", "(- a b)"];
+        format!("(* 1 {}{})", pick(random, &choices[if power == degree { 2 } else { 0 }..]), " x".repeat(power))
+    });
+    format!("(+ 0 {})", terms.collect::<Vec<_>>().join(" "))
+}
+
+fn atom(random: &mut Rng, relations: &[&str], degrees: std::ops::RangeInclusive<usize>) -> String {
+    let degree = random.usize(degrees);
+    format!("({} {} 0)", pick(random, relations), poly(random, degree))
+}
+
+/// The simplified script and the steps that led to it.
+fn simplified(formula: &str, only: &[&str], skip: &[&str]) -> (wlog::Rewritten, String) {
+    let steps = Arc::new(Mutex::new(String::new()));
+    let log = steps.clone();
+    let options = Options::default().jobs(1).timeout(Duration::from_secs(60)).techniques(only, skip).unwrap();
+    let options = options.explain(move |line| log.lock().unwrap().push_str(line));
+    let result = wlog::simplify(Input::text("test", format!("{DECLARATIONS} (assert {formula})")), &options).unwrap();
+    (result, steps.lock().unwrap().clone())
+}
+
+/// The result has no quantifier, and at each sampled point the truth that z3 finds for some `x` and `y` in the body.
+fn assert_projects(body: &str, script: &str, random: &mut Rng) {
+    assert!(!script.contains("exists") && !script.contains("forall"), "{body} keeps a quantifier");
+    let is_kept =
+        |line: &&str| !["(declare-", "(set-", "(check-sat", "(exit"].iter().any(|word| line.starts_with(word));
+    let result = script.lines().filter(is_kept).collect::<Vec<_>>().join("\n");
+    let values = ["0", "0", "0", "1", "1", "(- 1)", "(- 1)", "2", "(- 2)", "(/ 1 4)", "(- 3)"];
+    let mut define = |name| format!("(define-fun {name} () Real {})", pick(random, &values));
+    let points: Vec<String> = (0..16).map(|_| ["a", "b", "c"].map(&mut define).concat()).collect();
+    let check = |point| {
+        format!(
+            "(push) {point} (push) (declare-const x Real) (declare-const y Real) (assert {body})
+             (check-sat-using qfnra-nlsat) (pop) {result} (check-sat-using simplify) (pop)\n"
+        )
+    };
+    let answers = z3(&points.iter().map(check).collect::<String>());
+    assert_eq!(answers.len(), 2 * points.len(), "{answers:?}");
+    for (point, pair) in points.iter().zip(answers.chunks(2)) {
+        assert!(pair[0] == pair[1] && pair[0].ends_with("sat"), "{pair:?} for {body} at {point}: {script}");
+    }
+}
+
+/// Checks so many bodies, every other one under a universal quantifier, and that each of the steps is taken.
+fn check(only: &[&str], expected: &[&str], count: u64, body: impl Fn(&mut Rng) -> String) {
+    let mut taken = String::new();
+    for seed in 0..count {
+        let random = &mut Rng::with_seed(seed);
+        let body = body(random);
+        let formula = match seed % 2 {
+            0 => format!("(exists ((x Real) (y Real)) {body})"),
+            _ => format!("(not (forall ((x Real) (y Real)) (not {body})))"),
+        };
+        let (result, steps) = simplified(&formula, only, &[]);
+        assert_projects(&body, &result.script, random);
+        taken += &steps;
+    }
+    for step in expected {
+        assert!(taken.contains(step), "no body needed {step}");
+    }
+}
+
+#[test]
+fn test_points_on_any_boolean_structure() {
+    check(&["virtual", "whitebox"], &["test points", "the roots of an equation"], 50, |random| {
+        let [p, q, r] = [(); 3].map(|()| atom(random, &RELATIONS, 1..=2));
+        format!("(and {p} ({} {q} {r}))", pick(random, &["and", "or"]))
+    });
+}
+
+#[test]
+fn test_points_on_factors() {
+    check(&["virtual", "whitebox"], &["test points"], 20, |random| {
+        let (p, q, relation) = (poly(random, 2), poly(random, 1), pick(random, &RELATIONS));
+        format!("(and ({relation} (* {p} {q}) 0) {})", atom(random, &INEQUALITIES, 1..=1))
+    });
+}
+
+#[test]
+fn equations_go_into_atoms_of_any_degree() {
+    check(&["virtual", "whitebox"], &["the roots of an equation"], 25, |random| {
+        let (lower, other) = (poly(random, 1), atom(random, &RELATIONS, 3..=5));
+        format!("(and (= (* {} x x) (+ {lower} 7)) {other})", pick(random, &["0", "a", "1"]))
+    });
+}
+
+#[test]
+fn the_degree_shift() {
+    check(&["virtual", "whitebox"], &["degree shift"], 20, |random| {
+        let power = pick(random, &["(* x x)", "(* x x x)"]);
+        let [p, q] = [(); 2].map(|()| atom(random, &RELATIONS, 1..=2).replace(" x", &format!(" {power}")));
+        format!("(and {p} {q} ({} x 0))", pick(random, &RELATIONS))
+    });
+}
+
+#[test]
+fn disequations_beside_each_kind_of_condition() {
+    check(&["disequations", "virtual", "roots", "whitebox"], &["disequations"], 60, |random| {
+        let others = match random.usize(..6) {
+            0 => format!("(or {} (> a 0))", atom(random, &["distinct"], 3..=4)),
+            1 => [(); 2].map(|()| atom(random, &["<", ">"], 1..=2)).concat(),
+            2 => atom(random, &["<=", ">="], 2..=3),
+            3 => format!("(<= (* (- (* x x) 2) (- (* x x) 2) (- x 1) (- x {})) 0)", pick(random, &["1", "1", "2"])),
+            4 => [(); 3].map(|()| atom(random, &["<=", ">=", "<"], 1..=1)).concat(),
+            _ => [(); 2].map(|()| atom(random, &["<=", ">="], 1..=2)).concat(),
+        };
+        format!("(and {others} {})", atom(random, &["distinct"], 1..=5))
+    });
+}
+
+#[test]
+fn root_counting_in_one_variable() {
+    check(&["roots", "whitebox"], &["root counting"], 40, |random| {
+        let others: String = (0..random.usize(..3)).map(|_| atom(random, &RELATIONS, 1..=1)).collect();
+        format!("(and true {} {others})", atom(random, &["="], 2..=3))
+    });
+}
+
+#[test]
+fn root_counting_in_two_variables() {
+    check(&["roots", "whitebox"], &["root counting for x, y"], 12, |random| {
+        let first = pick(random, &["(= (+ (* x x) (* y y)) a)", "(= (* y y) (+ (* x x) a))"]);
+        let second = pick(random, &["(= (* x y) b)", "(= (* b x y) 1)", "(= (* x x) b)"]);
+        format!("(and {first} {second} ({} x {}))", pick(random, &RELATIONS), pick(random, &["0", "1"]))
+    });
+}
+
+#[test]
+fn inequalities_of_high_degree_by_critical_points() {
+    check(&["roots", "whitebox"], &["critical points"], 16, |random| match random.bool() {
+        true => atom(random, &INEQUALITIES, 3..=4),
+        false => format!("(and {} {})", atom(random, &INEQUALITIES, 2..=2), atom(random, &INEQUALITIES, 1..=1)),
+    });
+}
+
+#[test]
+fn cells_with_two_bound_variables() {
+    check(&["cells"], &["cells give"], 30, |random| {
+        let p = atom(random, &RELATIONS, 1..=3).replace(" c", " y");
+        let q = atom(random, &RELATIONS, 1..=1).replace(" c", " 1").replace(" x", " y");
+        format!("(and {p} {q})")
+    });
+}
+
+#[test]
+fn cells_where_a_polynomial_vanishes_on_a_whole_line() {
+    check(&["cells"], &["cells give"], 12, |random| {
+        let [p, q, r] = [(); 3].map(|()| pick(random, &RELATIONS));
+        format!("(and ({p} (* a x) b) ({q} (* y y) (- (* a x) b)) ({r} (* x y) 1))")
+    });
+}
+
+#[test]
+fn the_minimiser_keeps_the_meaning() {
+    check(&["minimise"], &["eliminate: "], 30, |random| {
+        let [p, q, r, s] = [(); 4].map(|()| atom(random, &RELATIONS, 1..=2).replace(" x", " a").replace(" c", " 1"));
+        format!("(or (and {p} {q}) (and {r} (not {p})) (and {q} {r} {s}))")
+    });
+}
+
+#[test]
+fn results_in_one_or_no_variable_are_exact_and_short() {
+    for (formula, expected) in [
+        ("(exists ((x Real)) (and (= (+ (* x x) (* a x) 1) 0) (> x 0)))", "a <= -2"),
+        ("(forall ((x Real)) (> (+ (* x x x x) (* 4 x) a) 0))", "a > 3"),
+        ("(forall ((x Real)) (exists ((y Real)) (= (+ (* y y y) (* x y)) 1)))", "true"),
+        ("(exists ((x Real)) (forall ((y Real)) (> (* x y y y) (- y 1))))", "false"),
+        ("(and (> (* a a a) a) (> (* 2 a) 1))", "a > 1"),
+    ] {
+        assert_eq!(simplified(formula, &[], &[]).0.infix.trim(), expected, "{formula}");
+    }
+}
+
+#[test]
+fn a_quantifier_that_no_method_removes_stays() {
+    let formula = "(exists ((x Real)) (= (+ (* x x x x) (* a x x) (* b x) c) 0))";
+    assert!(simplified(formula, &[], &["roots", "cells"]).0.script.contains("exists"));
+}
