@@ -1,4 +1,4 @@
-//! Each method of nonlinear quantifier elimination, alone, against z3 at small and so often degenerate parameters.
+//! Each method of nonlinear quantifier elimination against z3 at small and so often degenerate parameters.
 
 use fastrand::Rng;
 use std::io::Write;
@@ -53,7 +53,7 @@ fn assert_projects(body: &str, script: &str, random: &mut Rng) {
         |line: &&str| !["(declare-", "(set-", "(check-sat", "(exit"].iter().any(|word| line.starts_with(word));
     let result = script.lines().filter(is_kept).collect::<Vec<_>>().join("\n");
     let values = ["0", "0", "0", "1", "1", "(- 1)", "(- 1)", "2", "(- 2)", "(/ 1 4)", "(- 3)"];
-    let mut define = |name| format!("(define-fun {name} () Real {})", pick(random, &values));
+    let mut define = |name| format!("(define-fun {name} () Real (to_real {}))", pick(random, &values));
     let points: Vec<String> = (0..16).map(|_| ["a", "b", "c"].map(&mut define).concat()).collect();
     let check = |point| {
         format!(
@@ -78,7 +78,8 @@ fn check(only: &[&str], expected: &[&str], count: u64, body: impl Fn(&mut Rng) -
             0 => format!("(exists ((x Real) (y Real)) {body})"),
             _ => format!("(not (forall ((x Real) (y Real)) (not {body})))"),
         };
-        let (result, steps) = simplified(&formula, only, &[]);
+        // A body that is or becomes linear is left to the arrangement.
+        let (result, steps) = simplified(&formula, &[only, &["arrangement"]].concat(), &[]);
         assert_projects(&body, &result.script, random);
         taken += &steps;
     }
@@ -106,14 +107,14 @@ fn test_points_on_factors() {
 #[test]
 fn equations_go_into_atoms_of_any_degree() {
     check(&["virtual", "whitebox"], &["the roots of an equation"], 25, |random| {
-        let (lower, other) = (poly(random, 1), atom(random, &RELATIONS, 3..=5));
+        let (lower, other) = (pick(random, &["(* b x)", "(* c x)", "(* a x)", "x"]), atom(random, &RELATIONS, 3..=5));
         format!("(and (= (* {} x x) (+ {lower} 7)) {other})", pick(random, &["0", "a", "1"]))
     });
 }
 
 #[test]
 fn the_degree_shift() {
-    check(&["virtual", "whitebox"], &["degree shift"], 20, |random| {
+    check(&["virtual"], &["degree shift"], 20, |random| {
         let power = pick(random, &["(* x x)", "(* x x x)"]);
         let [p, q] = [(); 2].map(|()| atom(random, &RELATIONS, 1..=2).replace(" x", &format!(" {power}")));
         format!("(and {p} {q} ({} x 0))", pick(random, &RELATIONS))

@@ -221,6 +221,12 @@ impl Tools {
             };
             return Ok(("both truth values", vec![var], vec![fixed(false)?, fixed(true)?]));
         }
+        let substitutes = self.context.uses("virtual");
+        for &var in vars {
+            if let Some(shifted) = substitution::shifted(body, var, budget)?.filter(|_| substitutes) {
+                return Ok(("degree shift", vec![var], vec![shifted]));
+            }
+        }
         for equation in equations_in(&conjuncts) {
             let (factors, whole) = (equation.poly.factors(budget), equation.clone().into());
             if factors[0].0 != equation.poly && mentions(&whole, vars) {
@@ -228,11 +234,7 @@ impl Tools {
                 return Ok(("the factors of an equation", vars.to_vec(), distributed(body, &whole, cases)));
             }
         }
-        let substitutes = self.context.uses("virtual");
         for &var in vars {
-            if let Some(shifted) = substitution::shifted(body, var, budget)?.filter(|_| substitutes) {
-                return Ok(("degree shift", vec![var], vec![shifted]));
-            }
             if self.context.uses("disequations")
                 && let Ok(cases) = locally(&[var], vars, body, |with| disequations::cases(with, var, budget))
             {
