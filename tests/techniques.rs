@@ -167,6 +167,16 @@ fn the_witness_search_finds_true_models() {
 }
 
 #[test]
+fn elimination_stays_equivalent_whenever_the_time_ends_and_on_any_threads() {
+    let scripts = Random::new(24, 2, 2).scripts(60, 1, 1, 1);
+    let cut_short = |(at, script): (u64, &String)| {
+        let options = only(&[]).jobs(1 + at as usize % 3).timeout(Duration::from_micros(300 << (at % 8)));
+        differ(script, &simplify(script, &options))
+    };
+    z3_never("sat", &(0..).zip(&scripts).map(cut_short).collect::<Vec<_>>());
+}
+
+#[test]
 fn all_techniques_together_are_sound_on_any_number_of_threads() {
     let mut scripts = rich(17, 3, 2).scripts(120, 6, 2, 0);
     scripts.extend(rich(18, 2, 2).scripts(60, 2, 2, 1));

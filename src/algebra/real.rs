@@ -137,6 +137,7 @@ impl Real {
         }
     }
 
+    #[cfg(test)]
     pub fn neg(&self) -> Real {
         match &self.0 {
             Rational(x) => (-x).into(),
@@ -144,6 +145,7 @@ impl Real {
         }
     }
 
+    #[cfg(test)]
     pub fn add(&self, other: &Real, budget: &Budget) -> Limited<Real> {
         self.combine(other, |x, y| x + y, |x, y| x + y, budget)
     }
@@ -198,6 +200,7 @@ impl Real {
     }
 
     /// Halves the bounds, for all clones.
+    #[cfg(test)]
     pub fn refine(&self) {
         let Irrational(_, root, _) = &self.0 else { return };
         let mut cell = root.cell().clone();

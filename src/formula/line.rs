@@ -1,7 +1,6 @@
 //! The cells into which polynomials cut the line of one variable.
 
-use super::Prim;
-use crate::algebra::{Point, Real, Var, roots_at};
+use crate::algebra::Real;
 use crate::budget::{Budget, Limited};
 use std::cmp::Ordering;
 
@@ -29,15 +28,4 @@ pub fn samples_around(roots: &[Real], budget: &Budget) -> Limited<Vec<Real>> {
         samples.extend(roots.get(at).cloned());
     }
     Ok(samples)
-}
-
-/// [`samples_around`] the roots of the polynomials in `var`, with the other variables at the point.
-pub fn line_samples(polys: &[Prim], var: Var, point: &Point, budget: &Budget) -> Limited<Vec<Real>> {
-    let mut roots = vec![];
-    for poly in polys.iter().filter(|poly| poly.has(var)) {
-        for root in roots_at(poly, var, point, budget)?.unwrap_or_default() {
-            insert_sorted(&mut roots, root, budget)?;
-        }
-    }
-    samples_around(&roots, budget)
 }

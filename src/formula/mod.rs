@@ -14,7 +14,7 @@ mod walk;
 
 pub use atom::{Atom, Prim};
 pub use colour::{Colours, Shape, mix};
-pub use line::{insert_sorted, line_samples, samples_around};
+pub use line::{insert_sorted, samples_around};
 pub use linear::System;
 pub use model::{Model, Step};
 pub use node::{Formula, Kind, Mode};

@@ -13,10 +13,6 @@ pub struct Substitution {
 }
 
 impl Substitution {
-    pub fn of(var: Var, value: Poly) -> Substitution {
-        Substitution { reals: [(var, value)].into_iter().collect(), ..Substitution::default() }
-    }
-
     /// Replaces each variable by a fresh one, and returns these.
     pub fn rename(&mut self, vars: &[Var], symbols: &Symbols) -> Vec<Var> {
         let fresh: Vec<Var> = vars.iter().map(|&var| symbols.copy(var)).collect();
