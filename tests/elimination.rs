@@ -204,3 +204,20 @@ fn a_quantifier_that_no_method_removes_stays() {
     let formula = "(exists ((x Real)) (= (+ (* x x x x) (* a x x) (* b x) c) 0))";
     assert!(simplified(formula, &[], &["roots", "cells"]).0.script.contains("exists"));
 }
+
+#[test]
+fn root_counting_goes_on_past_the_tables() {
+    for body in
+        ["(and (= (+ (* x x x) (* a x) 1) 0) (> x (- 1)) (< x 1) (> (* 4 x x) 1))", "(= (+ (^ x 17) (* a x) b) 0)"]
+    {
+        let (result, _) = simplified(&format!("(exists ((x Real)) {body})"), &["roots"], &[]);
+        assert_projects(body, &result.script, &mut Rng::with_seed(0));
+    }
+}
+
+#[test]
+fn a_binder_that_occurs_on_many_paths_is_eliminated_once() {
+    let parts: Vec<String> = (1..25).map(|k| format!("(exists ((x Real)) (< (+ (* x x) (* a x) {k}) b))")).collect();
+    let (result, _) = simplified(&format!("(xor {})", parts.join(" ")), &["virtual"], &[]);
+    assert!(!result.script.contains("exists") && !result.script.contains("forall"));
+}

@@ -168,7 +168,8 @@ fn the_witness_search_finds_true_models() {
 
 #[test]
 fn elimination_stays_equivalent_whenever_the_time_ends_and_on_any_threads() {
-    let scripts = Random::new(24, 2, 2).scripts(60, 1, 1, 1);
+    let mut scripts = Random::new(24, 2, 2).scripts(60, 1, 1, 1);
+    scripts.extend(Random::new(25, 1, 2).scripts(30, 1, 1, 2));
     let cut_short = |(at, script): (u64, &String)| {
         let options = only(&[]).jobs(1 + at as usize % 3).timeout(Duration::from_micros(300 << (at % 8)));
         differ(script, &simplify(script, &options))

@@ -7,6 +7,7 @@ use super::{Tools, counting, disequations, equations, substitution};
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Kind, Mode, Signs, Substitution, groups};
+use rustc_hash::FxHashMap;
 use std::time::Duration;
 
 /// The most steps on one branch.
@@ -74,6 +75,22 @@ fn distributed(body: &Formula, split: &Formula, cases: Vec<Formula>) -> Vec<Form
     cases.iter().map(|case| case.and(&rest)).collect()
 }
 
+/// Replaces the outermost binders. `image` sees a universal one negated.
+fn outermost(
+    formula: &Formula,
+    done: &mut FxHashMap<Formula, Formula>,
+    image: &mut dyn FnMut(&Formula) -> Formula,
+) -> Formula {
+    let result = match (done.get(formula), formula.kind()) {
+        (Some(known), _) => return known.clone(),
+        _ if !formula.is_quantified() => return formula.clone(),
+        (_, Kind::Bind(mode, ..)) => image(&formula.dual_if_all(*mode)).dual_if_all(*mode),
+        _ => formula.map_children(|part| Ok(outermost(part, done, image))).unwrap_or_else(|_| formula.clone()),
+    };
+    done.insert(formula.clone(), result.clone());
+    result
+}
+
 impl Tools {
     fn cells(&self, formula: &Formula, most_vars: usize, parts: u32, time: Duration) -> Limited<Formula> {
         if !self.context.uses("cells") || all_vars(formula) > most_vars {
@@ -84,13 +101,25 @@ impl Tools {
         Ok(result)
     }
 
-    /// Replaces each outermost binder.
+    /// Replaces each outermost binder, once however often it and its negation occur. Each gets a short try before
+    /// those that are left divide the time, so that a hard one does not starve the others.
     pub fn eliminated(&self, formula: &Formula) -> Formula {
-        match formula.kind() {
-            _ if !formula.is_quantified() || self.context.budget.check().is_err() => formula.clone(),
-            Kind::Bind(mode, ..) => self.block(&formula.dual_if_all(*mode)).dual_if_all(*mode),
-            _ => formula.map_children(|part| Ok(self.eliminated(part))).unwrap_or_else(|_| formula.clone()),
+        let mut open = vec![];
+        outermost(formula, &mut FxHashMap::default(), &mut |binder| {
+            open.extend((!open.contains(binder)).then(|| binder.clone()));
+            binder.clone()
+        });
+        let mut results = FxHashMap::default();
+        for patience in if open.len() > 1 { &[3, 1][..] } else { &[1] } {
+            for (at, binder) in open.iter().enumerate().take_while(|_| self.context.budget.check().is_ok()) {
+                results.insert(
+                    binder.clone(),
+                    self.share(patience * (open.len() - at) as u32, Duration::MAX).block(binder),
+                );
+            }
+            open.retain(|binder| results.get(binder).is_some_and(Formula::is_quantified));
         }
+        outermost(formula, &mut FxHashMap::default(), &mut |binder| results.get(binder).unwrap_or(binder).clone())
     }
 
     /// For an existential formula. Existential binders inside it join its block, so that any variable can go first.
@@ -305,8 +334,8 @@ impl Tools {
             return Ok(step);
         }
         solved.sort_by_cached_key(|&var| weight(body, &[var]));
-        if let Some(&var) = solved.first() {
-            return count(&[var]);
+        if !solved.is_empty() {
+            return solved.iter().take(TRIED_VARS).find_map(|&var| count(&[var]).ok()).ok_or(Stop::Incomplete);
         }
         let var = vars.iter().copied().min_by_key(|&var| weight(body, &[var])).ok_or(Stop::Incomplete)?;
         let cases = locally(&[var], vars, body, |with| counting::by_critical_points(with, var, &self.context.budget))?;

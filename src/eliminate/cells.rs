@@ -5,7 +5,7 @@
 //! bound around that one. So binders side by side are decomposed apart.
 
 use super::cover::Row;
-use crate::algebra::{Point, Poly, Real, Var, discriminant, resultant, roots_at, sign_at};
+use crate::algebra::{Point, Poly, Real, Var, discriminant, factor, resultant, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Formula, Kind, Mode, Prim, Signs, insert_sorted, samples_around};
 use rustc_hash::FxHashMap;
@@ -91,7 +91,8 @@ impl<'a> Decomposition<'a> {
             return Err(Stop::Incomplete);
         }
         if !poly.is_constant() {
-            Prim::new(poly).0.factors(self.budget).into_iter().for_each(|factor| self.insert(factor.0));
+            // The cached factors may be incomplete, and a repeated one would make a resultant vanish.
+            factor(&poly, self.budget)?.into_iter().for_each(|factor| self.insert(Prim::new(factor.0).0));
         }
         self.budget.check()
     }

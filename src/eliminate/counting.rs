@@ -11,8 +11,8 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Signs};
 
 /// The most complex roots, and the most rows in all the matrices of a branch together.
-const MAX_ROOTS: usize = 16;
-const MAX_ROWS: usize = 64;
+const MAX_ROOTS: usize = 48;
+const MAX_ROWS: usize = 512;
 
 fn atoms(conjuncts: &[Formula]) -> Limited<Vec<&Atom>> {
     conjuncts.iter().map(|part| part.as_atom().ok_or(Stop::Incomplete)).collect()
@@ -21,11 +21,14 @@ fn atoms(conjuncts: &[Formula]) -> Limited<Vec<&Atom>> {
 /// For each positive degree that the polynomial can have: it has that degree, and is zero.
 pub fn proper_equations(poly: &Poly, var: Var) -> Vec<Formula> {
     let coefficients = poly.coefficients_in(var);
-    let cases = (2..=coefficients.len()).rev().map(|length| {
-        let (own, higher) = coefficients.split_at(length);
-        let leading = Formula::sign(own[length - 1].clone(), Signs::NE);
-        Formula::all([all_zero(higher), leading, Formula::sign(assemble(own, var), Signs::EQ)])
-    });
+    // The degree never drops below that of a coefficient that is a number.
+    let least = coefficients.iter().rposition(|own| own.is_constant() && !own.is_zero()).unwrap_or(0).max(1);
+    let cases =
+        (least + 1..=coefficients.len()).rev().filter(|length| !coefficients[length - 1].is_zero()).map(|length| {
+            let (own, higher) = coefficients.split_at(length);
+            let leading = Formula::sign(own[length - 1].clone(), Signs::NE);
+            Formula::all([all_zero(higher), leading, Formula::sign(assemble(own, var), Signs::EQ)])
+        });
     cases.filter(|case| case.as_const() != Some(false)).collect()
 }
 

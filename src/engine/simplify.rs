@@ -20,9 +20,8 @@ const MAX_CHART_DEPTH: usize = 3;
 /// A result by symmetry with more atoms than this is compared with the direct one, which gets so much time.
 const SHORT: u64 = 3;
 const DIRECT_TRY: Duration = Duration::from_millis(500);
-/// The longest that the deciders try to show a formula false, or true, everywhere.
+/// The longest that the deciders try to show a formula false, or true, everywhere. A sentence gets all the time.
 const DECIDING: Duration = Duration::from_millis(100);
-const DECIDING_QUANTIFIED: Duration = Duration::from_secs(10);
 
 /// The formula over new variables and in an order that both follow from its structure alone, and the way back.
 fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitution)> {
@@ -114,7 +113,7 @@ fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
 fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     let context = Context { thorough: false, explain: None, ..context.clone() };
     let is_sentence = formula.vars().is_empty();
-    let time = if formula.is_quantified() && is_sentence { DECIDING_QUANTIFIED } else { DECIDING };
+    let time = if formula.is_quantified() && is_sentence { Duration::MAX } else { DECIDING };
     let at_origin = Model::default().satisfies(formula, &context.budget).ok();
     [false, true].into_iter().filter(|&value| at_origin != Some(!value) && !(is_sentence && value)).find_map(|value| {
         let mut job = Job::new(if value { formula.negated() } else { formula.clone() }, &context);

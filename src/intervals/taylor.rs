@@ -6,8 +6,8 @@ use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Signs};
 use rustc_hash::FxHashMap;
 
-/// The most terms times degree in a polynomial that is expanded.
-const MAX_WORK: usize = 1000;
+/// The most terms, before like ones are collected, in an expansion.
+const MAX_TERMS: f64 = 2000.0;
 
 impl Bounds {
     /// The signs of the polynomial's expansion about a corner of the box, on the side given. An open end stays open,
@@ -42,7 +42,12 @@ impl Bounds {
     /// Whether the atom is false on the whole box.
     pub fn refutes(&self, atom: &Atom, budget: &Budget) -> Limited<bool> {
         let mut signs = Signs::ANY;
-        if atom.poly.degree() > 1 && atom.poly.size() * atom.poly.degree() as usize <= MAX_WORK {
+        let terms = atom
+            .poly
+            .terms()
+            .iter()
+            .map(|term| term.0.powers().iter().map(|power| f64::from(power.1 + 1)).product::<f64>());
+        if atom.poly.degree() > 1 && terms.sum::<f64>() <= MAX_TERMS {
             for side in [-1, 1] {
                 budget.check()?;
                 signs = signs & self.expanded(&atom.poly, side).unwrap_or(Signs::ANY);
