@@ -324,7 +324,7 @@ impl Tools {
         let equations: Vec<&Atom> = equations_in(&conjuncts).filter(|e| vars.iter().any(|&v| e.poly.has(v))).collect();
         let mut solved: Vec<Var> = vars.iter().copied().filter(|&v| equations.iter().any(|e| e.poly.has(v))).collect();
         let known = Formula::all(conjuncts.iter().filter(|part| part.as_atom().is_some()).cloned());
-        let count = |own: &[Var]| {
+        let count = |own: &[Var]| -> Limited<Step> {
             let cases = locally(own, vars, body, |with| counting::by_roots(with, own, &known, self))?;
             Ok(("root counting", own.to_vec(), cases))
         };
