@@ -12,8 +12,8 @@ use std::time::Duration;
 const SOLVERS: [&str; 3] = ["z3", "cvc5", "yices-smt2"];
 const HEAD: &str = "(set-logic QF_NRA)(declare-const x Real)(declare-const y Real)";
 const DISC: &str = "(assert (< (+ (* x x) (* y y)) 1))(assert (> (* x y) 1))";
-/// Leaves wlog no decider, so that the solver must answer.
-const PASSIVE: [&str; 2] = ["--only", "eliminate"];
+/// Leaves wlog the substitution of equations and no decider, so that the solver must answer.
+const PASSIVE: [&str; 2] = ["--only", "minimise"];
 
 fn behind(solver: &str, flags: &[&str], script: &str) -> std::process::Output {
     run(WLOG, &[&["solve", "--solver", solver], flags].concat(), script)
@@ -146,7 +146,7 @@ fn random_scripts_get_the_solvers_verdicts_and_true_models() {
     let scripts = Random { is_rich: true, ..Random::new(1, 3, 2) }.scripts(40, 5, 2, 0);
     let (sat, unsat) = solve_all(
         &scripts,
-        &only(&["symmetry", "eliminate"]).jobs(3).timeout(Duration::from_secs(10)).solver("z3").unwrap(),
+        &only(&["symmetry", "minimise"]).jobs(3).timeout(Duration::from_secs(10)).solver("z3").unwrap(),
     );
     assert!(sat + unsat >= 38, "{sat} sat, {unsat} unsat");
 }

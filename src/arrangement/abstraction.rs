@@ -62,18 +62,26 @@ impl Abstraction {
         Abstraction { formula: formula.clone(), walk: None, bounded: FxHashSet::default(), rng, rounds: 0 }
     }
 
-    /// Sign lemmas for each wrong product first, and then its tangent planes at the point.
+    /// Sign lemmas for each wrong product first, and then its tangent planes at the point. Two products of one
+    /// factor that are in the wrong order get a lemma on monotonicity.
     fn lemmas(&mut self, face: &[Formula], point: &Values) -> Vec<Formula> {
         let monos =
             face.iter().filter_map(Formula::as_atom).flat_map(|atom| atom.poly.terms().iter().map(|t| t.0.clone()));
         let (mut open, mut seen, mut lemmas): (Vec<Mono>, FxHashSet<Mono>, _) =
             (monos.collect(), Default::default(), vec![]);
+        let mut partners: FxHashMap<Mono, Mono> = FxHashMap::default();
         while let Some(mono) = open.pop() {
             if mono.degree() < 2 || !seen.insert(mono.clone()) {
                 continue;
             }
             let (left, right) = halves(&mono);
             let [a, b, product] = [&left, &right, &mono].map(|mono| point.of(&term(mono)));
+            if let Some(other) = partners.insert(left.clone(), right.clone()) {
+                let gap = &term(&right) - &term(&other);
+                if point.of(&(&term(&left) * &gap)).sign() != a.sign() * point.of(&gap).sign() {
+                    lemmas.push(product_signs(&term(&left), &gap));
+                }
+            }
             if &a * &b != product {
                 let (a, b) =
                     if self.bounded.insert(mono) { (Rat::ZERO, Rat::ZERO) } else { (shortened(a), shortened(b)) };

@@ -9,9 +9,12 @@ mod equations;
 mod groebner;
 mod hermite;
 mod points;
+mod refute;
 mod shorten;
 mod signature;
 mod substitution;
+
+pub use refute::searches;
 
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Mode, Substitution, miniscope};

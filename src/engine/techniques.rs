@@ -49,7 +49,8 @@ pub const TECHNIQUES: &[Technique] = &[
     },
     Technique {
         name: "eliminate",
-        parts: &["virtual", "disequations", "roots", "cells", "minimise"],
+        parts: &["virtual", "disequations", "roots", "cells", "minimise", "refute"],
+        searches: Some(|formula, context| eliminate::searches(formula, context, between_steps)),
         passes: &[
             (0, Pass::Reduce(eliminate::reduce)),
             (0, Pass::Rewrite(eliminate::rewrite)),
