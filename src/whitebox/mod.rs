@@ -20,7 +20,7 @@ use facts::Facts;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// With more atoms than this, a linear program for each would hold up the solver for too long.
-const MAX_COMBINED: u64 = 500;
+const MAX_COMBINED: u64 = 100;
 
 struct Simplifier<'a> {
     context: &'a Context,
