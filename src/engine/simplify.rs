@@ -15,6 +15,8 @@ use std::time::Duration;
 
 /// The most terms, over all refinements, that are visited to tell alike variables apart.
 const MAX_TIE_WORK: usize = 200_000;
+/// The most terms that an unfinished elimination may add, beyond doubling the input's.
+const MAX_SWELLING: usize = 2000;
 /// The most symmetries that are spent on free variables, one inside the other.
 const MAX_CHART_DEPTH: usize = 3;
 /// A result by symmetry with more atoms than this is compared with the direct one, which gets so much time.
@@ -124,6 +126,13 @@ fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     })
 }
 
+/// Whether an elimination that did not finish has left far more than it was given. Writing that out would take long
+/// past the deadline, and help no reader.
+fn is_swollen(result: &Formula, input: &Formula) -> bool {
+    let terms = |formula: &Formula| formula.polys().iter().map(|poly| poly.size()).sum::<usize>();
+    result.is_quantified() && terms(result) > 2 * terms(input) + MAX_SWELLING
+}
+
 pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     let context = &Context { thorough: true, ..context.clone() };
     // The way back must fit in after the budget has ended.
@@ -135,8 +144,25 @@ pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     }
     // The deciders keep some time for a sentence.
     let result = eliminated(copy.clone(), 0, &share(if copy.vars().is_empty() { 2 } else { 1 }, context));
+    let result = if is_swollen(&result, &copy) { copy } else { result };
     if let Some(value) = result.as_const().or_else(|| constant(&result, context)) {
         return value.into();
     }
     back.apply(&result, &late).map_or_else(|_| formula.clone(), |result| in_order_of(formula, &result))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::{Mode, Signs};
+
+    #[test]
+    fn only_a_large_unfinished_result_is_dropped() {
+        let x = Var::real(0);
+        let bounds =
+            |count| Formula::all((0..count).map(|at| Formula::sign(&Poly::var(x) - &Poly::constant(at), Signs::GT)));
+        let [small, large] = [3, 3000].map(|count| Formula::bind(Mode::Any, vec![x], bounds(count)));
+        assert!(is_swollen(&large, &small));
+        assert!(!is_swollen(&small, &small) && !is_swollen(&bounds(3000), &small));
+    }
 }
