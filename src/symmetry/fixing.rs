@@ -12,7 +12,7 @@ use crate::technique::Context;
 use rustc_hash::FxHashMap;
 
 /// With more atoms than this, ordering a few variables is not worth another round of rewriting.
-const MAX_SWAPPED: u64 = 400;
+const MAX_SWAPPED: u64 = 100;
 
 /// If the body has a model, it has one with these values in which these constraints hold.
 #[derive(Default)]
