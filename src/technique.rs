@@ -23,8 +23,8 @@ pub struct Context {
     pub skipped: Arc<[&'static str]>,
     /// Whether the result is for a person to read, so that a shorter formula is worth more time.
     pub thorough: bool,
-    /// Whether the caller runs on a rayon pool that has threads to spare.
-    pub parallel: bool,
+    /// The size of the rayon pool that the caller runs on, or 0 without one.
+    pub threads: usize,
 }
 
 impl Context {
@@ -68,7 +68,7 @@ impl Context {
     /// Maps the items, in parallel if there are threads for it.
     pub fn map<T: Send, R: Send>(&self, items: Vec<T>, image: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
         use rayon::prelude::*;
-        if self.parallel && items.len() > 1 {
+        if self.threads > 1 && items.len() > 1 {
             items.into_par_iter().with_max_len(1).map(image).collect()
         } else {
             items.into_iter().map(image).collect()

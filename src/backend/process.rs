@@ -75,7 +75,8 @@ pub struct Process {
     pub started: Instant,
 }
 
-/// Lets the calling thread run only on a core that nothing else wants. Only Linux gives threads their own priority.
+/// Lets the calling thread, and those that it starts, run only on a core that nothing else wants. Only Linux gives
+/// threads their own priority.
 pub fn lower_this_thread() {
     // SAFETY: plain system calls on the calling thread.
     #[cfg(target_os = "linux")]

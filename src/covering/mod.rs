@@ -178,6 +178,19 @@ impl Search for Covering {
 
 /// One search for each order of the variables that looks good, since the order decides the cost.
 pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
+    in_orders(formula, context, order::orders)
+}
+
+/// The search in yet another order, if there is one with this number.
+pub fn variants(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
+    in_orders(formula, context, |matrix, free| order::another(matrix, free, number).into_iter().collect())
+}
+
+fn in_orders(
+    formula: &Formula,
+    context: &Context,
+    orders: impl Fn(&Formula, &[Var]) -> Vec<order::Order>,
+) -> Vec<Box<dyn Search>> {
     let free = formula.vars();
     let bools = free.iter().filter(|var| var.is_bool()).count();
     // The arrangement is complete for a linear formula, and should not have to share its time.
@@ -185,7 +198,7 @@ pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
         return vec![];
     }
     let Ok(matrix) = formula.with_distinct_binders(&context.symbols, &context.budget) else { return vec![] };
-    let search = |levels: Vec<(Var, Mode)>| -> Box<dyn Search> {
+    let search = |levels: order::Order| -> Box<dyn Search> {
         Box::new(Covering {
             matrix: matrix.clone(),
             places: levels.iter().enumerate().map(|(at, level)| (level.0, at)).collect(),
@@ -197,5 +210,5 @@ pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
             levels,
         })
     };
-    order::orders(&matrix, &free).into_iter().map(search).collect()
+    orders(&matrix, &free).into_iter().map(search).collect()
 }

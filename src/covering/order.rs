@@ -5,19 +5,22 @@ use crate::budget::deeper;
 use crate::formula::{Formula, Kind, Mode, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The binders, each before those inside it.
+/// Each variable with its quantifier.
+pub type Order = Vec<(Var, Mode)>;
+
+/// The binders, each after those inside it.
 fn binders<'a>(formula: &'a Formula, seen: &mut FxHashSet<&'a Formula>, found: &mut Vec<(Mode, Vec<Var>)>) {
     if formula.is_quantified() && seen.insert(formula) {
         formula.children().iter().for_each(|child| deeper(|| binders(child, seen, found)));
         if let Kind::Bind(mode, vars, _) = formula.kind() {
-            found.insert(0, (*mode, vars.clone()));
+            found.push((*mode, vars.clone()));
         }
     }
 }
 
 /// Distinct prenex orders with the free variables first. In the first, as in Brown's heuristic, variables of high
 /// degree come early. In the second, those that an equation determines from the others come late.
-pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Vec<(Var, Mode)>> {
+pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Order> {
     let mut degrees: FxHashMap<Var, (u32, u32, usize)> = FxHashMap::default();
     for (mono, _) in formula.polys().iter().flat_map(|poly| poly.terms()) {
         for &(var, exponent) in mono.powers() {
@@ -36,14 +39,15 @@ pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Vec<(Var, Mode)>> {
     }
     let mut blocks = vec![];
     binders(formula, &mut FxHashSet::default(), &mut blocks);
-    blocks.insert(0, (Mode::Any, free.to_vec()));
+    blocks.push((Mode::Any, free.to_vec()));
+    blocks.reverse();
     let degree = |var: &Var| degrees.get(var).copied().unwrap_or_default();
     let by_degree = |var: &Var| (0, 0, degree(var));
     let by_links = |var: &Var| {
         (solved.get(var).copied().unwrap_or(0), shared.get(var).copied().unwrap_or(0), (u32::MAX - degree(var).0, 0, 0))
     };
     let keys: [&dyn Fn(&Var) -> _; 2] = [&by_degree, &by_links];
-    let mut orders: Vec<Vec<(Var, Mode)>> = vec![];
+    let mut orders: Vec<Order> = vec![];
     for key in keys {
         let sorted = blocks.iter().flat_map(|(mode, vars)| {
             let mut vars = vars.clone();
@@ -54,4 +58,38 @@ pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Vec<(Var, Mode)>> {
     }
     orders.dedup();
     orders
+}
+
+/// The permutation of the first order that has this number, unless it is one of [`orders`] or there are fewer. Only
+/// neighbouring real variables under one quantifier change places, and free ones stay first.
+pub fn another(formula: &Formula, free: &[Var], mut number: u64) -> Option<Order> {
+    let known = orders(formula, free);
+    let mut order = known[0].clone();
+    let kind = |&(var, mode): &(Var, Mode)| (var.is_bool(), mode, free.contains(&var));
+    for run in order.chunk_by_mut(|a, b| kind(a) == kind(b)).filter(|run| !run[0].0.is_bool()) {
+        // The last variable matters most, so it changes first.
+        for count in (2..=run.len()).rev() {
+            run[count - 1 - (number % count as u64) as usize..count].rotate_left(1);
+            number /= count as u64;
+        }
+    }
+    (number == 0 && !known.contains(&order)).then_some(order)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Poly;
+
+    #[test]
+    fn the_numbers_give_each_order_that_keeps_the_meaning_once() {
+        let vars: Vec<Var> = (0..6).map(Var::real).collect();
+        let product = vars.iter().fold(Poly::constant(1), |product, &var| &product * &Poly::var(var));
+        let inner = Formula::bind(Mode::All, vars[4..].to_vec(), Formula::sign(product, Signs::GT));
+        let formula = Formula::bind(Mode::Any, vars[3..4].to_vec(), inner);
+        let mut all = orders(&formula, &vars[..3]);
+        all.extend((1..100).filter_map(|number| another(&formula, &vars[..3], number)));
+        assert_eq!((all.len(), all.iter().collect::<FxHashSet<_>>().len()), (12, 12));
+        assert!(all.iter().all(|order| order[3].0 == vars[3] && order[4..].iter().all(|level| level.1 == Mode::All)));
+    }
 }

@@ -1,5 +1,6 @@
 //! Runs the techniques: rewrites to a fixed point, races the deciders, and checks each model.
 
+mod fragments;
 mod race;
 mod rewriting;
 mod simplify;
@@ -13,16 +14,19 @@ pub use techniques::{names, skipped};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model};
 use crate::technique::{Context, Decision};
-use race::Goal;
+use race::{FIRST_SLICE, Goal, Part};
 use std::time::{Duration, Instant};
 
-const FIRST_SLICE: Duration = Duration::from_micros(250);
+/// The slice from which the scouts run, and with which the race begins after a long rewriting.
+const SLICE_FOR_SCOUTS: Duration = Duration::from_millis(1);
 const LONGEST_SLICE: Duration = Duration::from_secs(3600);
 
 /// One satisfiability check, which can be put aside and taken up again on another thread.
 pub struct Job {
     original: Formula,
     goal: Goal,
+    /// The searches on `original`, which run until the goal is rewritten.
+    scouts: Option<Part>,
     slice: Duration,
     /// An answer whose model has not been checked yet.
     pending: Option<Answer>,
@@ -42,7 +46,7 @@ pub fn holds(formula: &Formula, model: &Model, context: &Context) -> Limited<boo
 
 impl Job {
     pub fn new(formula: Formula, context: &Context) -> Job {
-        Job { goal: Goal::new(formula.clone(), context), original: formula, slice: FIRST_SLICE, pending: None }
+        Job { goal: Goal::new(formula.clone(), context), original: formula, scouts: None, slice: FIRST_SLICE, pending: None }
     }
 
     /// The smaller problem so far, with the steps that lead back from it.
@@ -50,9 +54,49 @@ impl Job {
         &self.goal.rewriting
     }
 
-    /// Finishes rewriting, or spends its allowance.
-    pub fn prepare(&mut self, context: &Context) {
+    /// Finishes rewriting, or spends its allowance, and does nothing else.
+    pub fn rewrite(&mut self, context: &Context) {
         self.goal.prepare(Duration::MAX, context);
+    }
+
+    /// Rewrites until that is over, or until the scouts have an answer.
+    pub fn prepare(&mut self, context: &Context) {
+        while !self.goal.is_prepared() && self.pending.is_none() && context.budget.check().is_ok() {
+            if context.threads > 1 && self.slice >= SLICE_FOR_SCOUTS {
+                self.rewrite_beside_scouts(context);
+            } else if !self.goal.prepare(4 * self.slice, context) {
+                if self.slice >= SLICE_FOR_SCOUTS {
+                    let scouts = self.scouts.get_or_insert_with(|| Part::scouts(&self.original, context));
+                    self.pending = scouts.run(self.slice, 1, context).ok();
+                }
+                self.slice *= 2;
+            }
+            if self.goal.is_prepared() {
+                (self.scouts, self.slice) = (None, self.slice.min(SLICE_FOR_SCOUTS));
+            }
+        }
+    }
+
+    /// The scouts get threads of their own. On the pool, the rewriting could pick them up while it waits for a subtask,
+    /// and would then wait for itself.
+    fn rewrite_beside_scouts(&mut self, context: &Context) {
+        let both = context.with(context.budget.child());
+        let scout = |context: &Context| {
+            let (scouts, mut slice) =
+                (self.scouts.get_or_insert_with(|| Part::scouts(&self.original, context)), self.slice);
+            loop {
+                match scouts.run(slice, context.threads, context) {
+                    Err(Stop::Interrupted) if context.budget.check().is_ok() => slice *= 2,
+                    result => return result.ok().inspect(|_| context.budget.cancel()),
+                }
+            }
+        };
+        self.pending = std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().spawn_scoped(scope, || on_threads(both.threads - 1, &both, scout));
+            self.goal.prepare(Duration::MAX, &both);
+            both.budget.cancel();
+            thread.ok()?.join().ok()?
+        });
     }
 
     /// Races until there is a checked answer, every decider has given up, or the budget or `limit` ends.
@@ -60,6 +104,7 @@ impl Job {
         let start = Instant::now();
         let context = &context.with(context.budget.at_most(limit.unwrap_or(Duration::MAX)));
         let answer = loop {
+            self.prepare(context);
             match self.pending.take().map_or_else(|| self.goal.run(self.slice, context), Ok) {
                 Err(Stop::Interrupted) => context.budget.check()?,
                 result => break result?,
@@ -88,16 +133,10 @@ impl Job {
     }
 }
 
-/// Runs `work` on a pool of so many threads, each of which calls `on_start` first, or here if one is enough.
-pub fn on_threads<T: Send>(
-    jobs: usize,
-    on_start: fn(),
-    context: &Context,
-    work: impl FnOnce(&Context) -> T + Send,
-) -> T {
-    let pool = || rayon::ThreadPoolBuilder::new().num_threads(jobs).start_handler(move |_| on_start()).build().ok();
-    match (jobs > 1).then(pool).flatten() {
-        Some(pool) => pool.install(|| work(&Context { parallel: true, ..context.clone() })),
-        None => work(context),
+/// Runs `work` on a new pool of so many threads, or here if one is enough.
+pub fn on_threads<T: Send>(threads: usize, context: &Context, work: impl FnOnce(&Context) -> T + Send) -> T {
+    match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten() {
+        Some(pool) => pool.install(|| work(&Context { threads, ..context.clone() })),
+        None => work(&Context { threads: 0, ..context.clone() }),
     }
 }

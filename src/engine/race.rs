@@ -1,23 +1,31 @@
 //! The race. A goal is rewritten and split into independent parts, which must all be satisfied. On each part the
-//! deciders run against each other and against a split into cases, each of which is a goal again.
+//! deciders run against each other, against a split into cases, and against fragments of the part. A case or a fragment
+//! is a goal again.
 //!
 //! Everything advances in rounds, with a slice of time for each racer. So one thread gives every racer its turn, and
-//! reaches the same verdicts as many.
+//! reaches the same verdicts as many. Threads that a round would leave idle run variants of the deciders.
 
+use super::fragments::Fragments;
 use super::rewriting::Rewriting;
-use super::techniques::{enabled, guarded};
+use super::techniques::{Technique, enabled, guarded};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs, groups};
 use crate::technique::{Context, Decision, Search};
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+pub const FIRST_SLICE: Duration = Duration::from_micros(250);
+/// The least slice for which fragments and variants are started. Most problems are over by then.
+const SLICE_FOR_MORE: Duration = Duration::from_millis(4);
+/// The most undecided fragments that are kept.
+const MAX_FRAGMENTS: usize = 32;
 /// The most case splits above a goal, the most cases in one, and the least slice that is worth dividing among them.
 const MAX_DEPTH: usize = 8;
 const MAX_CASES: usize = 64;
 const SLICE_FOR_CASES: Duration = Duration::from_millis(1);
 /// With more disjunctions than this, splitting one changes too little.
 const MAX_DISJUNCTIONS: usize = 24;
-/// The longest that rewriting holds up the deciders.
+/// The longest that a goal is rewritten.
 const MAX_REWRITING: Duration = Duration::from_secs(2);
 
 pub struct Answer {
@@ -35,10 +43,19 @@ pub struct Goal {
     depth: usize,
 }
 
-struct Part(Vec<Racer>);
+pub struct Part {
+    formula: Formula,
+    racers: Vec<Racer>,
+    /// The variants that are not running, and the number of times that new ones were asked for.
+    variants: VecDeque<Racer>,
+    attempts: u64,
+}
 
 enum Racer {
     Search(&'static str, Box<dyn Search>),
+    Variant(&'static str, Box<dyn Search>),
+    /// The formula, its fragments once there is time for them, and the undecided ones with the slice of each.
+    Fragments(Formula, Option<Fragments>, VecDeque<(Formula, Goal, Duration)>),
     /// The open cases, and whether one was given up.
     Cases(Vec<Goal>, bool),
     /// A conjunction and the disjunction in it to split, once there is time for that.
@@ -85,11 +102,49 @@ fn disjunction(formula: &Formula) -> Option<Formula> {
         .map(|o| o.0.clone())
 }
 
+/// Works on fragments for a slice of time, and returns one that is unsatisfiable. Each new one gets a short try.
+/// After that the undecided ones take turns, with slices of their own that double.
+fn refute(
+    fragments: &mut Fragments,
+    open: &mut VecDeque<(Formula, Goal, Duration)>,
+    slice: Duration,
+    context: &Context,
+) -> Limited<(Answer, Formula)> {
+    let turn = context.with(context.budget.at_most(slice));
+    loop {
+        turn.budget.check()?;
+        if open.len() < MAX_FRAGMENTS
+            && open.front().is_none_or(|next| next.2 > SLICE_FOR_CASES)
+            && let Some(fragment) = fragments.next(&turn.budget)?
+        {
+            open.push_front((fragment.clone(), Goal::nested(fragment, MAX_DEPTH - 1, context), FIRST_SLICE));
+        }
+        let (fragment, mut goal, own) = open.pop_front().ok_or(Stop::Incomplete)?;
+        match goal.run(own, &turn) {
+            Ok(answer @ Answer { decision: Decision::Unsat, .. }) => return Ok((answer, fragment)),
+            Err(Stop::Interrupted) if own < SLICE_FOR_CASES => open.push_front((fragment, goal, 2 * own)),
+            Err(Stop::Interrupted) => open.push_back((fragment, goal, slice.min(2 * own))),
+            _ => {}
+        }
+    }
+}
+
 impl Racer {
     fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
         match self {
-            Racer::Search(by, search) => {
+            Racer::Search(by, search) | Racer::Variant(by, search) => {
                 Ok(Answer { decision: guarded(|| search.run(&context.with(context.budget.at_most(slice))))?, by })
+            }
+            Racer::Fragments(..) if slice < SLICE_FOR_MORE => Err(Stop::Interrupted),
+            Racer::Fragments(whole, fragments, open) => {
+                let quiet = Context { explain: None, threads: 0, ..context.clone() };
+                let fragments = match fragments {
+                    Some(fragments) => fragments,
+                    empty => empty.insert(Fragments::of(whole, &context.budget)?),
+                };
+                let (answer, fragment) = refute(fragments, open, slice, &quiet)?;
+                context.explain(|| format!("fragment without a model: {}", context.show(&fragment)));
+                Ok(answer)
             }
             Racer::Unsplit(..) if slice < SLICE_FOR_CASES => Err(Stop::Interrupted),
             Racer::Unsplit(whole, split, depth) => {
@@ -114,18 +169,56 @@ impl Racer {
 }
 
 impl Part {
-    fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
-        let searches = enabled(context).flat_map(|technique| {
+    fn of(formula: &Formula, techniques: impl Iterator<Item = &'static Technique>, context: &Context) -> Part {
+        let searches = techniques.flat_map(|technique| {
             let searches = technique.searches.and_then(|searches| guarded(|| Ok(searches(formula, context))).ok());
             searches.into_iter().flatten().map(|search| Racer::Search(technique.name, search))
         });
-        let split = disjunction(formula).filter(|_| depth < MAX_DEPTH);
-        Part(searches.chain(split.map(|split| Racer::Unsplit(formula.clone(), split, depth + 1))).collect())
+        Part { formula: formula.clone(), racers: searches.collect(), variants: VecDeque::new(), attempts: 0 }
     }
 
-    fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
-        let (mut answers, _) = round(&mut self.0, context, |_| true, |racer, context| racer.run(slice, context));
-        answers.pop().ok_or(if self.0.is_empty() { Stop::Incomplete } else { Stop::Interrupted })
+    fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
+        let mut part = Part::of(formula, enabled(context), context);
+        let split = disjunction(formula).filter(|_| depth < MAX_DEPTH);
+        part.racers.extend(split.map(|split| Racer::Unsplit(formula.clone(), split, depth + 1)));
+        if depth == 0 && Fragments::exist(formula) {
+            part.racers.push(Racer::Fragments(formula.clone(), None, VecDeque::new()));
+        }
+        part
+    }
+
+    /// The searches to run on a formula while it is still being rewritten: those that gain least from rewriting, or
+    /// all if none of those applies.
+    pub fn scouts(formula: &Formula, context: &Context) -> Part {
+        let part = Part::of(formula, enabled(context).filter(|technique| technique.scouts), context);
+        if part.racers.is_empty() { Part::of(formula, enabled(context), context) } else { part }
+    }
+
+    /// So many variants, if the techniques that are still racing have them.
+    fn take_variants(&mut self, count: usize, context: &Context) -> Vec<Racer> {
+        for _ in self.variants.len()..count {
+            self.attempts += 1;
+            for technique in enabled(context) {
+                let is_own = |racer: &Racer| matches!(racer, Racer::Search(name, _) if *name == technique.name);
+                let variants = technique.variants.filter(|_| self.racers.iter().any(is_own));
+                let found = variants.and_then(|more| guarded(|| Ok(more(&self.formula, self.attempts, context))).ok());
+                self.variants.extend(found.into_iter().flatten().map(|search| Racer::Variant(technique.name, search)));
+            }
+            if self.variants.len() >= count {
+                break;
+            }
+        }
+        self.variants.drain(..count.min(self.variants.len())).collect()
+    }
+
+    /// One round, which should keep so many threads busy.
+    pub fn run(&mut self, slice: Duration, threads: usize, context: &Context) -> Limited<Answer> {
+        let idle = self.racers.len().next_multiple_of(threads.max(1)) - self.racers.len();
+        let variants = self.take_variants(if slice < SLICE_FOR_MORE { 0 } else { idle }, context);
+        self.racers.extend(variants);
+        let (mut answers, _) = round(&mut self.racers, context, |_| true, |racer, context| racer.run(slice, context));
+        self.variants.extend(self.racers.extract_if(.., |racer| matches!(racer, Racer::Variant(..))));
+        answers.pop().ok_or(if self.racers.is_empty() { Stop::Incomplete } else { Stop::Interrupted })
     }
 }
 
@@ -145,6 +238,10 @@ impl Goal {
         }
     }
 
+    pub fn is_prepared(&self) -> bool {
+        self.allowance.is_zero()
+    }
+
     /// Rewrites for a slice of time, and returns whether that phase is over.
     pub fn prepare(&mut self, slice: Duration, context: &Context) -> bool {
         if !self.allowance.is_zero() {
@@ -152,7 +249,7 @@ impl Goal {
             let is_done = self.rewriting.run(&context.with(context.budget.at_most(slice.min(self.allowance)))).is_ok();
             self.allowance = if is_done { Duration::ZERO } else { self.allowance.saturating_sub(start.elapsed()) };
         }
-        self.allowance.is_zero()
+        self.is_prepared()
     }
 
     /// One round. `Interrupted` means that another may help.
@@ -174,7 +271,8 @@ impl Goal {
             }
         };
         let is_unsat = |decision: &Decision| matches!(decision, Decision::Unsat);
-        let (answers, gave_up) = round(parts, context, is_unsat, |part, context| part.run(slice, context));
+        let threads = if self.depth == 0 { context.threads / parts.len().max(1) } else { 1 };
+        let (answers, gave_up) = round(parts, context, is_unsat, |part, context| part.run(slice, threads, context));
         for answer in answers {
             by = answer.by;
             match answer.decision {
@@ -185,7 +283,7 @@ impl Goal {
         if gave_up || !parts.is_empty() {
             // A part without racers stays for good, so that the others can still show unsat but never sat.
             let is_over = parts.is_empty();
-            parts.extend(gave_up.then(|| Part(vec![])));
+            parts.extend(gave_up.then(|| Part::of(formula, std::iter::empty(), context)));
             return Err(if is_over { Stop::Incomplete } else { Stop::Interrupted });
         }
         let mut model = self.model.clone();

@@ -13,6 +13,7 @@ pub enum Pass {
 }
 
 type Searches = fn(&Formula, &Context) -> Vec<Box<dyn Search>>;
+type Variants = fn(&Formula, u64, &Context) -> Vec<Box<dyn Search>>;
 type Charts = fn(&Formula, &Context) -> Limited<Vec<Chart>>;
 
 pub struct Technique {
@@ -22,10 +23,14 @@ pub struct Technique {
     /// Each pass with its stage. A pass waits until those of earlier stages change nothing.
     pub passes: &'static [(u8, Pass)],
     pub searches: Option<Searches>,
+    /// Other tries at the same problem, numbered from 1, for threads that have nothing else to do.
+    pub variants: Option<Variants>,
+    /// Whether its searches start on the problem as it was read, before rewriting ends.
+    pub scouts: bool,
     pub charts: Option<Charts>,
 }
 
-const NOTHING: Technique = Technique { name: "", parts: &[], passes: &[], searches: None, charts: None };
+const NOTHING: Technique = Technique { name: "", parts: &[], passes: &[], searches: None, variants: None, scouts: false, charts: None };
 
 /// The stage of nonlinear quantifier elimination. Symmetries are spent before it.
 pub const NONLINEAR: u8 = 3;
@@ -67,8 +72,8 @@ pub const TECHNIQUES: &[Technique] = &[
         searches: Some(arrangement::searches),
         ..NOTHING
     },
-    Technique { name: "covering", searches: Some(covering::searches), ..NOTHING },
-    Technique { name: "witness", parts: &["descent", "moves"], searches: Some(witness::searches), ..NOTHING },
+    Technique { name: "covering", searches: Some(covering::searches), variants: Some(covering::variants), ..NOTHING },
+    Technique { name: "witness", parts: &["descent", "moves"], searches: Some(|formula, context| witness::searches(formula, 0, context)), variants: Some(witness::searches), scouts: true, ..NOTHING },
     Technique { name: "intervals", searches: Some(intervals::searches), ..NOTHING },
 ];
 

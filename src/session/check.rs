@@ -48,11 +48,13 @@ impl Worker {
         let ((sender, events), (bell, mut clapper)) = (mpsc::channel(), std::io::pipe()?);
         let context = context.with(context.budget.child());
         let budget = context.budget.clone();
-        let on_start: fn() = if yields { backend::lower_this_thread } else { || () };
+        
         let mut report = move |event| _ = sender.send(event).map(|()| clapper.write(&[0]));
         std::thread::Builder::new().spawn(move || {
-            on_start();
-            engine::on_threads(jobs, on_start, &context, |context| {
+            if yields {
+                backend::lower_this_thread();
+            }
+            engine::on_threads(jobs, &context, |context| {
                 job.prepare(context);
                 report(Event::Reduced(job.rewriting().formula.clone(), job.rewriting().steps.clone()));
                 report(Event::Ended(job.run(None, context)));

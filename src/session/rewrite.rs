@@ -151,7 +151,7 @@ impl Writer<'_> {
         context: &Context,
     ) -> (Formula, Vec<Step>, Verdict, &'static str) {
         let mut job = Job::new(formula, context);
-        job.prepare(context);
+        job.rewrite(context);
         let time = context.budget.remaining().map_or(DECIDING, |left| DECIDING.min(left / 4));
         let constant = job.rewriting().formula.as_const().is_some();
         match job.run((!constant).then_some(time), context).map(|answer| (answer.decision, answer.by)) {
@@ -190,9 +190,7 @@ impl Writer<'_> {
         let context = Context { pinned: Arc::new(block.pinned.clone()), ..context };
         let jobs = if input.size() > 50 || input.is_quantified() { self.options.threads() } else { 1 };
         let (formula, steps, verdict, by) = engine::on_threads(
-            jobs,
-            || (),
-            &context,
+            jobs, &context,
             |context| match self.aim {
                 Aim::Reduce => self.reduced(&block, input.clone(), context),
                 Aim::Simplify => (engine::simplify(&input, context), vec![], Verdict::Unknown, ""),

@@ -99,8 +99,8 @@ impl Numeric {
 }
 
 impl Descent {
-    pub fn new(formula: &Formula) -> Descent {
-        Descent { formula: formula.clone(), numeric: None, rng: fastrand::Rng::with_seed(0), starts: 0 }
+    pub fn new(formula: &Formula, seed: u64) -> Descent {
+        Descent { formula: formula.clone(), numeric: None, rng: fastrand::Rng::with_seed(seed), starts: 0 }
     }
 }
 

@@ -9,6 +9,17 @@ use rustc_hash::FxHashMap;
 /// The most irrational values in one model, beyond which checking it costs too much.
 const MAX_IRRATIONAL: usize = 6;
 
+/// The most bits in a square that a value snaps to. A longer one is chance.
+const MAX_SNAPPED_BITS: usize = 12;
+
+/// How a point becomes exact.
+#[derive(Clone, Copy)]
+enum Way {
+    Equations,
+    Linear,
+    Squares,
+}
+
 struct Builder<'a> {
     numeric: &'a Numeric,
     point: &'a [f64],
@@ -26,6 +37,22 @@ impl Builder<'_> {
     fn round(&mut self, var: Var) {
         let value = nearby(self.target(var), self.tolerance);
         self.model.reals.entry(var).or_insert_with(|| value.into());
+    }
+
+    /// Gives every variable a short rational or the square root of one, as in a rigid figure that has one point on an
+    /// axis, the next in a plane, and so on.
+    fn snap(&mut self) -> Limited<()> {
+        for &var in self.numeric.vars.iter().filter(|var| !var.is_bool()) {
+            let (target, square) = (self.target(var), nearby(self.target(var).powi(2), self.tolerance));
+            if square.bits() > MAX_SNAPPED_BITS {
+                return Err(Stop::Incomplete);
+            }
+            let equation = &Poly::term(Mono::power(var, 2), Rat::ONE) - &Poly::constant(square);
+            let mut roots = roots_at(&equation, var, &Default::default(), self.budget)?.unwrap_or_default();
+            roots.truncate(if target < 0.0 { 1 } else { 2 });
+            self.model.reals.extend(roots.pop().map(|root| (var, root)));
+        }
+        Ok(())
     }
 
     /// The polynomial with the rational values put in.
@@ -168,13 +195,19 @@ pub fn model_near(
         leaves().filter_map(|leaf| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None });
     let (atoms, start): (Vec<&Atom>, _) =
         (leaves().filter_map(Formula::as_atom).collect(), Model { bools: bools.collect(), ..Model::default() });
-    for (tolerance, is_linear) in [(1e-3, false), (3e-2, true), (1e-3, true), (1e-6, false), (1e-6, true)] {
+    use Way::{Equations, Linear, Squares};
+    for (tolerance, way) in
+        [(1e-3, Equations), (3e-2, Linear), (1e-3, Linear), (1e-6, Equations), (1e-6, Linear), (1e-5, Squares)]
+    {
         let mut builder = Builder { numeric, point, tolerance, atoms: atoms.clone(), model: start.clone(), budget };
-        let built = builder.solve_equations(!is_linear).and_then(|()| match is_linear {
-            true if builder.irrational() > 0 => Err(Stop::Incomplete),
-            true => builder.solve_linear(rng),
-            false => Ok(()),
-        });
+        let built = match way {
+            Equations => builder.solve_equations(true),
+            Squares => builder.snap(),
+            Linear => builder.solve_equations(false).and_then(|()| match builder.irrational() {
+                0 => builder.solve_linear(rng),
+                _ => Err(Stop::Incomplete),
+            }),
+        };
         numeric.vars.iter().filter(|var| !var.is_bool()).for_each(|&var| builder.round(var));
         if built.and_then(|()| builder.model.satisfies(formula, budget)) == Ok(true) {
             return Ok(Some(builder.model));

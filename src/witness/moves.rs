@@ -203,8 +203,8 @@ impl State {
 }
 
 impl Moves {
-    pub fn new(formula: &Formula) -> Moves {
-        Moves { formula: formula.clone(), state: None, rng: fastrand::Rng::with_seed(0), restarts: 0 }
+    pub fn new(formula: &Formula, seed: u64) -> Moves {
+        Moves { formula: formula.clone(), state: None, rng: fastrand::Rng::with_seed(seed), restarts: 0 }
     }
 }
 
