@@ -1,0 +1,53 @@
+//! Reads from the lines of `--explain` which techniques changed the formula, and which decided it.
+
+use std::collections::BTreeSet;
+
+/// How the lines of symmetry begin.
+const KINDS: [(&str, &str); 5] = [
+    ("scale", "scale"),
+    ("translation", "translation"),
+    ("rotation", "rotation"),
+    ("sign flip", "flip"),
+    ("interchangeable variables", "swap"),
+];
+
+const PLACES: [(&str, &str); 3] = [
+    (", in the case", "disjuncts"),
+    (", under a quantifier", "under a quantifier"),
+    (", with the free pivot", "free pivot"),
+];
+
+/// How the steps of an elimination begin.
+const METHODS: [(&str, &str); 7] = [
+    ("test points for", "virtual"),
+    ("the roots of an equation for", "virtual"),
+    ("degree shift for", "virtual"),
+    ("disequations for", "disequations"),
+    ("root counting for", "roots"),
+    ("critical points for", "roots"),
+    ("cells give", "cells"),
+];
+
+/// Each technique, or "technique: part", that took a step, with "changed" or "decided".
+pub fn steps(stderr: &str) -> BTreeSet<(&'static str, String)> {
+    let (mut found, names) = (BTreeSet::new(), wlog::technique_names());
+    for line in stderr.lines() {
+        let (head, rest) = line.split_once(": ").unwrap_or((line, ""));
+        let (effect, technique, parts): (_, _, Vec<&str>) = match KINDS.iter().find(|kind| head.starts_with(kind.0)) {
+            Some(kind) => {
+                let places = PLACES.iter().filter(|place| head.contains(place.0));
+                ("changed", "symmetry", places.chain([kind]).map(|part| part.1).collect())
+            }
+            None if !names.contains(&head) && head != "reader" && !head.starts_with("solver") => continue,
+            None if matches!(rest.split(' ').next(), Some("sat" | "unsat")) => ("decided", head, vec![]),
+            None if rest == "unknown" => continue,
+            None => {
+                let methods = METHODS.iter().filter(|method| rest.starts_with(method.0));
+                ("changed", head, methods.map(|method| method.1).collect())
+            }
+        };
+        found.insert((effect, technique.to_string()));
+        found.extend(parts.iter().map(|part| (effect, format!("{technique}: {part}"))));
+    }
+    found
+}

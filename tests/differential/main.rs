@@ -1,0 +1,165 @@
+//! The differential tester, in the manner of CaDiCaL's mobical. It runs the wlog binary on random scripts with random
+//! techniques and threads, holds the results against z3, lets cvc5 settle disputes, and shrinks what it finds.
+//!
+//! Without flags it is a short seeded run, which also tests the tester. For more:
+//! `cargo test --release --test differential -- --cases 200000 --seed 2 --out DIR`.
+
+mod case;
+mod check;
+mod explain;
+mod finding;
+mod generate;
+mod liar;
+mod oracle;
+mod process;
+mod script;
+mod shrink;
+mod tally;
+mod term;
+
+use anyhow::{Context, Result, ensure};
+use case::Case;
+use check::Checker;
+use clap::Parser;
+use finding::Finding;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+use tally::Tally;
+
+const NAME: &str = "differential";
+const SHORT_RUN: u64 = 1000;
+/// The tally is stored after each batch of so many cases.
+const BATCH: u64 = 1000;
+
+/// Tests wlog against z3 and cvc5 on random scripts.
+#[derive(Parser)]
+struct Flags {
+    /// How many cases to run. Without it, a short run that also demands that every technique takes part
+    #[arg(long)]
+    cases: Option<u64>,
+    /// A case depends only on the seed and its number
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The number of the first case
+    #[arg(long, default_value_t = 0)]
+    from: u64,
+    /// How many cases run at once
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: u16,
+    /// The binary to test
+    #[arg(long, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_wlog"))]
+    wlog: PathBuf,
+    /// Where the shrunk findings and the tally are stored. Without it, findings are printed
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Stop at the first finding that is not z3's fault
+    #[arg(long)]
+    first: bool,
+    /// Print the cases, and run nothing
+    #[arg(long)]
+    print: bool,
+    /// Print the sum of stored tallies, and run nothing
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    sum: Vec<PathBuf>,
+    #[command(flatten)]
+    harness: Harness,
+}
+
+/// What `cargo test` passes to every test binary.
+#[derive(clap::Args)]
+struct Harness {
+    #[arg(hide = true)]
+    filters: Vec<String>,
+    #[arg(long, hide = true)]
+    skip: Vec<String>,
+    #[arg(long, hide = true)]
+    exact: bool,
+    #[arg(long, hide = true)]
+    list: bool,
+    #[arg(long, hide = true, alias = "bench")]
+    ignored: bool,
+    #[arg(long, short, hide = true, action = clap::ArgAction::Count)]
+    #[arg(aliases = ["nocapture", "no-capture", "show-output", "include-ignored", "test"])]
+    quiet: u8,
+    #[arg(long, short = 'Z', hide = true, aliases = ["test-threads", "color", "logfile"])]
+    format: Vec<String>,
+}
+
+impl Harness {
+    fn selects_this(&self) -> bool {
+        let matches = |filter: &String| if self.exact { filter == NAME } else { NAME.contains(filter) };
+        !self.ignored && (self.filters.is_empty() || self.filters.iter().any(matches)) && !self.skip.iter().any(matches)
+    }
+}
+
+/// Takes cases until the next number reaches the end, which a fault may bring forward.
+fn work(flags: &Flags, checker: &mut Checker, next: &AtomicU64, end: &AtomicU64) -> Result<()> {
+    while let Ok(number) = next.fetch_update(Relaxed, Relaxed, |next| (next < end.load(Relaxed)).then_some(next + 1)) {
+        let case = Case::new(flags.seed, number);
+        let Some(fault) = checker.examine(&case)? else { continue };
+        let finding = Finding::new(case, fault, checker)?;
+        checker.tally.add("finding", finding.label());
+        eprintln!("case {number} of seed {}: {}", flags.seed, finding.headline());
+        let name = format!("{}-{}-{number}.smt2", finding.label().replace(' ', "-"), flags.seed);
+        match &flags.out {
+            Some(out) => std::fs::write(out.join(name), finding.text())?,
+            None => eprintln!("{}", finding.text()),
+        }
+        if flags.first && finding.blame != oracle::Blame::Z3 {
+            end.store(0, Relaxed);
+        }
+    }
+    Ok(())
+}
+
+fn run(flags: &Flags, last: u64) -> Result<Tally> {
+    flags.out.iter().try_for_each(std::fs::create_dir_all)?;
+    let mut checkers = (0..flags.jobs).map(|_| Checker::new(vec![flags.wlog.clone()])).collect::<Result<Vec<_>>>()?;
+    let (mut tally, next, start) = (Tally::default(), &AtomicU64::new(flags.from), Instant::now());
+    while next.load(Relaxed) < last && !(flags.first && tally.faults() > 0) {
+        let end = &AtomicU64::new(last.min(next.load(Relaxed) + BATCH));
+        std::thread::scope(|scope| {
+            let workers: Vec<_> = checkers.iter_mut().map(|own| scope.spawn(|| work(flags, own, next, end))).collect();
+            workers.into_iter().try_for_each(|worker| worker.join().expect("a worker panicked"))
+        })?;
+        checkers.iter_mut().try_for_each(|checker| tally.absorb(std::mem::take(&mut checker.tally)))?;
+        let done = next.load(Relaxed);
+        (tally.runs, tally.seconds) = (vec![(flags.seed, flags.from..done)], start.elapsed().as_secs_f64());
+        if let Some(out) = &flags.out {
+            tally.store(&out.join(format!("tally-{}-{}.json", flags.seed, flags.from)))?;
+        }
+        eprintln!("cases {}..{done} in {:.0} s, findings: {}", flags.from, tally.seconds, tally.total("finding"));
+    }
+    Ok(tally)
+}
+
+fn main() -> Result<()> {
+    let flags = Flags::parse();
+    let last = flags.from.saturating_add(flags.cases.unwrap_or(SHORT_RUN));
+    if !flags.harness.selects_this() {
+        return Ok(());
+    } else if flags.harness.list {
+        println!("{NAME}: test");
+    } else if flags.print {
+        for number in flags.from..last {
+            let case = Case::new(flags.seed, number);
+            println!("; case {number}, {}: wlog {}\n{}", case.family, case.arguments().join(" "), case.script().0);
+        }
+    } else if !flags.sum.is_empty() {
+        let mut sum = Tally::default();
+        for path in &flags.sum {
+            Tally::load(path).and_then(|tally| sum.absorb(tally)).with_context(|| path.display().to_string())?;
+        }
+        print!("{sum}");
+    } else {
+        let tally = run(&flags, last)?;
+        print!("{tally}");
+        ensure!(tally.faults() == 0, "wlog is wrong, or may be, in {} cases", tally.faults());
+        if flags.cases.is_none() {
+            tally.demand_coverage()?;
+            liar::expose(&flags.wlog)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,112 @@
+//! z3 as the oracle, and cvc5 as the judge when it disagrees with wlog. A query is declarations and assertions.
+
+use crate::process::Process;
+use crate::script::{forms, inside, is_quantified};
+use anyhow::Result;
+use std::process::Command;
+use std::time::Duration;
+
+/// z3's own limit for a query, and the time after which it is killed for overrunning that.
+const LIMIT: Duration = Duration::from_millis(60);
+const WATCHDOG: Duration = Duration::from_millis(400);
+const JUDGE_LIMIT: Duration = Duration::from_secs(3);
+/// z3 grows slowly, so it is replaced after this many queries.
+const LIFE: usize = 2000;
+
+/// A query with z3's verdict on it.
+pub struct Answer {
+    pub query: String,
+    pub verdict: &'static str,
+}
+
+/// Who is wrong in a dispute, in the order of the evidence against wlog.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Blame {
+    Unsettled,
+    Z3,
+    Wlog,
+}
+
+#[derive(Default)]
+pub struct Oracle {
+    z3: Option<Process>,
+    age: usize,
+}
+
+pub fn verdict(word: &str) -> Option<&'static str> {
+    ["sat", "unsat", "unknown"].into_iter().find(|verdict| *verdict == word)
+}
+
+fn verdict_in(reply: &str) -> &'static str {
+    reply.lines().find_map(verdict).unwrap_or("unknown")
+}
+
+/// z3's complete procedures, and its general one for the divisions and algebraic numbers that `nlqsat` refuses. In a
+/// scope, a query costs a fifth of what it does after `(reset)`.
+fn check(query: &str) -> &'static str {
+    match is_quantified(query) {
+        true => "(check-sat-using (or-else (then simplify nlqsat) smt))",
+        false => "(check-sat-using qfnra-nlsat)",
+    }
+}
+
+fn once(program: &str, arguments: &[&str], commands: &str) -> Result<String> {
+    let script = format!("(set-option :produce-models true)(set-logic NRA)\n{commands}\n");
+    Ok(Process::start(Command::new(program).args(arguments))?.finish(&script, JUDGE_LIMIT).stdout)
+}
+
+fn cvc5(query: &str) -> Result<&'static str> {
+    Ok(verdict_in(&once("cvc5", &["--lang=smt2", "--nl-ext-tplanes"], &format!("{query}(check-sat)"))?))
+}
+
+/// The rational and Boolean values in z3's model of the query, as assertions.
+fn values(query: &str) -> Result<String> {
+    let reply = once("z3", &["-in"], &format!("{query}{}(get-model)", check(query)))?;
+    let model = forms(&reply).get(1).and_then(|model| inside(model)).map(forms).unwrap_or_default();
+    let equation = |definition: &&str| match forms(inside(definition)?)[..] {
+        ["define-fun", name, "()", _, value] if query.contains(&format!("(declare-fun {name} ")) => {
+            (!value.contains("root-obj")).then(|| format!("(assert (= {name} {value}))"))
+        }
+        _ => None,
+    };
+    Ok(model.iter().filter_map(equation).collect())
+}
+
+/// cvc5 gets the query. If it cannot tell, it gets z3's values too. Last, z3 may contradict itself by another strategy.
+fn judge(answer: &Answer) -> Result<Blame> {
+    let mut second = cvc5(&answer.query)?;
+    if second == "unknown" && answer.verdict == "sat" {
+        second = cvc5(&format!("{}{}", answer.query, values(&answer.query)?))?;
+    }
+    if second == "unknown" {
+        let again = verdict_in(&once("z3", &["-in"], &format!("{}(check-sat)", answer.query))?);
+        return Ok(if again == answer.verdict || again == "unknown" { Blame::Unsettled } else { Blame::Z3 });
+    }
+    Ok(if second == answer.verdict { Blame::Wlog } else { Blame::Z3 })
+}
+
+/// The answers together contradict wlog. So it is wrong if all are confirmed, and z3 is if one is refuted.
+pub fn settle(answers: &[Answer]) -> Result<Blame> {
+    let blames = answers.iter().map(judge).collect::<Result<Vec<_>>>()?;
+    Ok(if blames.contains(&Blame::Z3) { Blame::Z3 } else { blames.into_iter().min().unwrap_or(Blame::Unsettled) })
+}
+
+impl Oracle {
+    /// The verdict, or z3's complaint about the text of the query.
+    pub fn ask(&mut self, query: &str) -> Result<Result<&'static str, String>> {
+        self.age += 1;
+        let mut z3 = match self.z3.take().filter(|_| !self.age.is_multiple_of(LIFE)) {
+            Some(z3) => z3,
+            None => {
+                let mut z3 = Process::start(Command::new("z3").args(["-in", &format!("-t:{}", LIMIT.as_millis())]))?;
+                z3.exchange("(set-logic NRA)(push)(pop)", Duration::from_secs(30));
+                z3
+            }
+        };
+        let commands = format!("(push){query}\n(echo \"read\"){}(pop)", check(query));
+        let Some(reply) = z3.exchange(&commands, WATCHDOG) else { return Ok(Ok("unknown")) };
+        // An error in the search is no complaint about the text, but it may leave z3 in any state.
+        self.z3 = (!reply.contains("(error")).then_some(z3);
+        Ok(reply.strip_prefix("read\n").map(verdict_in).ok_or_else(|| reply.clone()))
+    }
+}
