@@ -26,6 +26,8 @@ struct Constraint {
     rough_constant: f64,
     length: f64,
     direction: Option<usize>,
+    /// The last time at which it was found to hold exactly. It still does if none of its coordinates has moved since.
+    held: u64,
 }
 
 #[derive(Default)]
@@ -38,6 +40,16 @@ pub struct Simplex {
     point: Vec<(Rat, Rat)>,
     rough_point: Vec<f64>,
     directions: Vec<(Row, Option<usize>)>,
+    /// For each direction, its [`mask`].
+    masks: Vec<u128>,
+    /// For each coordinate, the first time at which it had its value. The time is one more than `pivots`.
+    moved: Vec<u64>,
+    pivots: u64,
+}
+
+/// Two rows whose masks share no bit share no position.
+fn mask(row: &Row) -> u128 {
+    row.iter().fold(0, |mask, entry| mask | 1 << (entry.0 % 128))
 }
 
 fn dot(a: &Row, b: &Row) -> Int {
@@ -107,11 +119,22 @@ impl Simplex {
             self.point.push((Rat::ZERO, Rat::ZERO));
             self.rough_point.push(0.0);
             self.directions.push((vec![(at, Int::ONE)], None));
+            self.masks.push(mask(&self.directions[at].0));
+            self.moved.push(1);
         }
         let length = row.iter().map(|entry| entry.1.to_f64().abs()).sum::<f64>();
         let rough_row = row.iter().map(|(at, a)| (*at, a.to_f64() / length)).collect();
         let rough_constant = constant.to_f64() / length;
-        self.constraints.push(Constraint { row, constant, strict, rough_row, rough_constant, length, direction: None });
+        self.constraints.push(Constraint {
+            row,
+            constant,
+            strict,
+            rough_row,
+            rough_constant,
+            length,
+            direction: None,
+            held: 0,
+        });
         self.constraints.len() - 1
     }
 
@@ -119,7 +142,7 @@ impl Simplex {
     pub fn set_constant(&mut self, id: usize, constant: Rat) {
         let constraint = &mut self.constraints[id];
         constraint.rough_constant = constant.to_f64() / constraint.length;
-        constraint.constant = constant;
+        (constraint.constant, constraint.held) = (constant, 0);
     }
 
     /// Activates a constraint that is not active.
@@ -149,16 +172,27 @@ impl Simplex {
     }
 
     /// A violated constraint with its value: the worst, or by Bland's rule the first.
-    fn violated(&self, bland: bool) -> Option<(usize, (Rat, Rat))> {
+    fn violated(&mut self, bland: bool) -> Option<(usize, (Rat, Rat))> {
         let mut suspects: SmallVec<[(f64, usize); 16]> = SmallVec::new();
-        for &id in self.active[self.settled..].iter().filter(|&&id| self.constraints[id].direction.is_none()) {
-            let (value, noise) = self.constraints[id].rough_value(&self.rough_point);
-            if value.partial_cmp(&noise) != Some(std::cmp::Ordering::Greater) {
-                suspects.push((if bland { 0.0 } else { value }, id));
+        for &id in &self.active[self.settled..] {
+            let constraint = &self.constraints[id];
+            let has_moved = || constraint.rough_row.iter().any(|entry| self.moved[entry.0] > constraint.held);
+            if constraint.direction.is_none() && has_moved() {
+                let (value, noise) = constraint.rough_value(&self.rough_point);
+                if value.partial_cmp(&noise) != Some(std::cmp::Ordering::Greater) {
+                    suspects.push((if bland { 0.0 } else { value }, id));
+                }
             }
         }
         suspects.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        suspects.iter().map(|&(_, id)| (id, self.exact_value(id))).find(|(_, v)| (v.0.sign(), v.1.sign()) < (0, 0))
+        for (_, id) in suspects {
+            let value = self.exact_value(id);
+            if (value.0.sign(), value.1.sign()) < (0, 0) {
+                return Some((id, value));
+            }
+            self.constraints[id].held = self.pivots + 1;
+        }
+        None
     }
 
     /// Moves the point into all active constraints, or shows that they have no common point.
@@ -168,7 +202,9 @@ impl Simplex {
             let Some((id, value)) = self.violated(bland) else { break };
             budget.check()?;
             let row = &self.constraints[id].row;
-            let slopes = self.directions.iter().map(|(direction, _)| dot(row, direction)).enumerate();
+            let own = mask(row);
+            let near = (0..self.masks.len()).filter(|&at| self.masks[at] & own != 0);
+            let slopes = near.map(|at| (at, dot(row, &self.directions[at].0)));
             let slopes: Vec<(usize, Int)> = slopes.filter(|(_, slope)| !slope.is_zero()).collect();
             let usable = slopes.iter().filter(|(at, slope)| slope.sign() > 0 || self.directions[*at].1.is_none());
             let preference = |(at, _): &&(usize, Int)| {
@@ -194,16 +230,18 @@ impl Simplex {
             direction.iter_mut().for_each(|entry| entry.1 = -&entry.1);
         }
         let slope = slope.abs();
+        self.pivots += 1;
         let step = [&value.0, &value.1].map(|part| part * &Rat::new((-1).into(), slope.clone()));
         for (at, entry) in &direction {
             let (entry, (standard, small)) = (Rat::from(entry.clone()), &mut self.point[*at]);
             for (part, step) in [&mut *standard, small].into_iter().zip(&step).filter(|(_, step)| !step.is_zero()) {
                 *part = &*part + &(step * &entry);
             }
-            self.rough_point[*at] = standard.to_f64();
+            (self.rough_point[*at], self.moved[*at]) = (standard.to_f64(), self.pivots + 1);
         }
         for (other, other_slope) in slopes.iter().filter(|(other, _)| *other != chosen) {
             self.directions[*other].0 = combine(&slope, &self.directions[*other].0, &-other_slope, &direction);
+            self.masks[*other] = mask(&self.directions[*other].0);
         }
         if let Some(owner) = owner {
             self.constraints[owner].direction = None;

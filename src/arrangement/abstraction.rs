@@ -4,92 +4,33 @@
 //! some of its coordinates are kept so that the rest is linear and can be solved for. If that fails too, lemmas on
 //! the products that it got wrong cut it off.
 
+use super::lemmas::{Lemmas, shortened};
 use super::values::Values;
 use super::walk::{Found, Walk};
-use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::algebra::{Mono, Poly, Var};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Kind, Model, Signs, Substitution};
+use crate::formula::{Formula, Kind, Model, Substitution};
 use crate::technique::{Context, Decision, Search};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use std::time::{Duration, Instant};
 
 /// The most points that are tried.
-const MAX_ROUNDS: usize = 400;
-/// A value with more bits is rounded before a lemma or a candidate is built on it.
-const SHORT: usize = 24;
+const MAX_ROUNDS: usize = 2000;
 
 pub struct Abstraction {
     formula: Formula,
-    /// The walk, and the formula without quantifiers that it is over.
-    walk: Option<(Walk, Formula)>,
-    bounded: FxHashSet<Mono>,
+    /// The walk, the formula without quantifiers that it is over, and the lemmas on that.
+    walk: Option<(Walk, Formula, Lemmas)>,
     rng: fastrand::Rng,
     rounds: usize,
-}
-
-fn term(mono: &Mono) -> Poly {
-    Poly::term(mono.clone(), Rat::ONE)
-}
-
-fn shortened(value: Rat) -> Rat {
-    if value.bits() <= SHORT {
-        return value;
-    }
-    let margin = &value.abs() * &Rat::ratio(1, 1000);
-    Rat::simplest_between(Some(&(&value - &margin)), Some(&(&value + &margin)))
-}
-
-/// Two factors of a monomial of degree two or more.
-fn halves(mono: &Mono) -> (Mono, Mono) {
-    let first = match mono.powers() {
-        [(var, exponent)] => Mono::power(*var, exponent / 2),
-        powers => Mono::power(powers[0].0, powers[0].1),
-    };
-    let rest = mono.over(&first).unwrap_or_default();
-    (first, rest)
-}
-
-/// The product of two polynomials has the sign that theirs give it.
-fn product_signs(p: &Poly, q: &Poly) -> Formula {
-    let (product, is) = (p * q, |poly: &Poly, signs| Formula::sign(poly.clone(), signs));
-    let zero = [p, q].map(|factor| is(factor, Signs::NE).or(&is(&product, Signs::EQ)));
-    let pairs = [Signs::LT, Signs::GT].into_iter().flat_map(|a| [(a, Signs::LT), (a, Signs::GT)]);
-    Formula::all(pairs.map(|(a, b)| Formula::any([is(p, !a), is(q, !b), is(&product, a * b)])).chain(zero))
+    /// The time spent on the walk, and on completing its points.
+    spent: [Duration; 2],
 }
 
 impl Abstraction {
     pub fn new(formula: &Formula) -> Abstraction {
         let rng = fastrand::Rng::with_seed(0);
-        Abstraction { formula: formula.clone(), walk: None, bounded: FxHashSet::default(), rng, rounds: 0 }
-    }
-
-    /// Sign lemmas for each wrong product first, and then its tangent planes at the point. Two products of one
-    /// factor that are in the wrong order get a lemma on monotonicity.
-    fn lemmas(&mut self, face: &[Formula], point: &Values) -> Vec<Formula> {
-        let monos =
-            face.iter().filter_map(Formula::as_atom).flat_map(|atom| atom.poly.terms().iter().map(|t| t.0.clone()));
-        let (mut open, mut seen, mut lemmas): (Vec<Mono>, FxHashSet<Mono>, _) =
-            (monos.collect(), Default::default(), vec![]);
-        let mut partners: FxHashMap<Mono, Mono> = FxHashMap::default();
-        while let Some(mono) = open.pop() {
-            if mono.degree() < 2 || !seen.insert(mono.clone()) {
-                continue;
-            }
-            let (left, right) = halves(&mono);
-            let [a, b, product] = [&left, &right, &mono].map(|mono| point.of(&term(mono)));
-            if let Some(other) = partners.insert(left.clone(), right.clone()) {
-                let gap = &term(&right) - &term(&other);
-                if point.of(&(&term(&left) * &gap)).sign() != a.sign() * point.of(&gap).sign() {
-                    lemmas.push(product_signs(&term(&left), &gap));
-                }
-            }
-            if &a * &b != product {
-                let (a, b) =
-                    if self.bounded.insert(mono) { (Rat::ZERO, Rat::ZERO) } else { (shortened(a), shortened(b)) };
-                lemmas.push(product_signs(&(&term(&left) - &Poly::constant(a)), &(&term(&right) - &Poly::constant(b))));
-            }
-            open.extend([left, right]);
-        }
-        lemmas
+        Abstraction { formula: formula.clone(), walk: None, rng, rounds: 0, spent: [Duration::ZERO; 2] }
     }
 
     /// Keeps enough of the point to make the formula linear, and solves for the rest.
@@ -134,11 +75,13 @@ impl Search for Abstraction {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
         while self.rounds < MAX_ROUNDS {
-            let (walk, relaxation) = match &mut self.walk {
+            let start = Instant::now();
+            let (walk, relaxation, lemmas) = match &mut self.walk {
                 Some(walk) => walk,
                 empty => {
                     let relaxation = relaxed(&self.formula, budget)?;
-                    empty.insert((Walk::over(&relaxation, budget)?, relaxation))
+                    let lemmas = Lemmas::new(&relaxation, budget)?;
+                    empty.insert((Walk::over(&relaxation, budget)?, relaxation, lemmas))
                 }
             };
             let Found::Point(point) = walk.find(&Values::default(), &[], budget)? else { return Ok(Decision::Unsat) };
@@ -146,15 +89,22 @@ impl Search for Abstraction {
             if model.satisfies(&self.formula, budget) == Ok(true) {
                 return Ok(Decision::Sat(model));
             }
-            match self.complete(&point, context) {
-                Ok(Some(model)) => return Ok(Decision::Sat(model)),
-                Err(Stop::Interrupted) => return Err(Stop::Interrupted),
-                _ => self.rounds += 1,
+            let found = lemmas.against(&face, &point, budget)?;
+            let is_last = found.is_empty();
+            walk.assert(&Formula::all(found), budget)?;
+            (self.rounds, self.spent[0]) = (self.rounds + 1, self.spent[0] + start.elapsed());
+            // Completing a point is a whole linear problem, and must leave the lemmas their share of the time.
+            if is_last || self.spent[1] <= self.spent[0] {
+                let start = Instant::now();
+                let completed = self.complete(&point, context);
+                self.spent[1] += start.elapsed();
+                if let Ok(Some(model)) = completed {
+                    return Ok(Decision::Sat(model));
+                }
+                budget.check()?;
             }
-            let lemmas = self.lemmas(&face, &point);
-            match &mut self.walk {
-                Some((walk, _)) if !lemmas.is_empty() => walk.assert(&Formula::all(lemmas), &Budget::unlimited())?,
-                _ => break,
+            if is_last {
+                break;
             }
         }
         Err(Stop::Incomplete)

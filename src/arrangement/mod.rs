@@ -7,6 +7,7 @@
 mod abstraction;
 mod faces;
 mod game;
+mod lemmas;
 mod merge;
 mod project;
 mod theory;

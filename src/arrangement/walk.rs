@@ -124,8 +124,11 @@ impl Walk {
             Some(atom) if atom.signs != Signs::NE => {
                 let constraints = self.theory.system.constraints(atom);
                 self.theory.attach(lit, constraints);
-                if let Some(&opposite) = self.lits.get(&formula.negated()) {
-                    self.clause(vec![!lit, !opposite]);
+                for signs in [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT] {
+                    let apart = (signs & atom.signs == Signs::NONE).then(|| atom.poly.is(signs));
+                    if let Some(&other) = apart.and_then(|apart| self.lits.get(&apart)) {
+                        self.clause(vec![!lit, !other]);
+                    }
                 }
             }
             _ => {}

@@ -19,13 +19,16 @@ use std::time::{Duration, Instant};
 
 /// The slice from which the scouts run, and with which the race begins after a long rewriting.
 const SLICE_FOR_SCOUTS: Duration = Duration::from_millis(1);
+/// With more atoms than this, the scouts stay in the race.
+const LARGE: u64 = 100;
 const LONGEST_SLICE: Duration = Duration::from_secs(3600);
 
 /// One satisfiability check, which can be put aside and taken up again on another thread.
 pub struct Job {
     original: Formula,
     goal: Goal,
-    /// The searches on `original`, which run until the goal is rewritten.
+    /// The searches on `original`. They run until the goal is rewritten, and on a large problem to the end, since a
+    /// reduction can make it harder.
     scouts: Option<Part>,
     slice: Duration,
     /// An answer whose model has not been checked yet.
@@ -46,7 +49,13 @@ pub fn holds(formula: &Formula, model: &Model, context: &Context) -> Limited<boo
 
 impl Job {
     pub fn new(formula: Formula, context: &Context) -> Job {
-        Job { goal: Goal::new(formula.clone(), context), original: formula, scouts: None, slice: FIRST_SLICE, pending: None }
+        Job {
+            goal: Goal::new(formula.clone(), context),
+            original: formula,
+            scouts: None,
+            slice: FIRST_SLICE,
+            pending: None,
+        }
     }
 
     /// The smaller problem so far, with the steps that lead back from it.
@@ -72,7 +81,8 @@ impl Job {
                 self.slice *= 2;
             }
             if self.goal.is_prepared() {
-                (self.scouts, self.slice) = (None, self.slice.min(SLICE_FOR_SCOUTS));
+                self.scouts.take_if(|_| self.original.size() <= LARGE || self.original == self.goal.rewriting.formula);
+                self.slice = self.slice.min(SLICE_FOR_SCOUTS);
             }
         }
     }
@@ -105,7 +115,11 @@ impl Job {
         let context = &context.with(context.budget.at_most(limit.unwrap_or(Duration::MAX)));
         let answer = loop {
             self.prepare(context);
-            match self.pending.take().map_or_else(|| self.goal.run(self.slice, context), Ok) {
+            match self
+                .pending
+                .take()
+                .map_or_else(|| self.goal.run_against(self.scouts.as_mut(), self.slice, context), Ok)
+            {
                 Err(Stop::Interrupted) => context.budget.check()?,
                 result => break result?,
             }

@@ -187,11 +187,9 @@ impl Part {
         part
     }
 
-    /// The searches to run on a formula while it is still being rewritten: those that gain least from rewriting, or
-    /// all if none of those applies.
+    /// The searches to run on a formula as it was read. One with quantifiers gets all.
     pub fn scouts(formula: &Formula, context: &Context) -> Part {
-        let part = Part::of(formula, enabled(context).filter(|technique| technique.scouts), context);
-        if part.racers.is_empty() { Part::of(formula, enabled(context), context) } else { part }
+        Part::of(formula, enabled(context).filter(|technique| technique.scouts || formula.is_quantified()), context)
     }
 
     /// So many variants, if the techniques that are still racing have them.
@@ -250,6 +248,19 @@ impl Goal {
             self.allowance = if is_done { Duration::ZERO } else { self.allowance.saturating_sub(start.elapsed()) };
         }
         self.is_prepared()
+    }
+
+    /// One round, against the scouts if there are any.
+    pub fn run_against(&mut self, scouts: Option<&mut Part>, slice: Duration, context: &Context) -> Limited<Answer> {
+        let Some(part) = scouts else { return self.run(slice, context) };
+        let mut sides = vec![Ok(self), Err(part)];
+        let run = |side: &mut Result<&mut Goal, &mut Part>, context: &Context| match side {
+            Ok(goal) => goal.run(slice, context),
+            Err(scouts) => scouts.run(slice, 1, context),
+        };
+        let (mut answers, _) = round(&mut sides, context, |_| true, run);
+        let stop = if sides.is_empty() { Stop::Incomplete } else { Stop::Interrupted };
+        answers.pop().ok_or(stop)
     }
 
     /// One round. `Interrupted` means that another may help.

@@ -30,7 +30,8 @@ pub struct Technique {
     pub charts: Option<Charts>,
 }
 
-const NOTHING: Technique = Technique { name: "", parts: &[], passes: &[], searches: None, variants: None, scouts: false, charts: None };
+const NOTHING: Technique =
+    Technique { name: "", parts: &[], passes: &[], searches: None, variants: None, scouts: false, charts: None };
 
 /// The stage of nonlinear quantifier elimination. Symmetries are spent before it.
 pub const NONLINEAR: u8 = 3;
@@ -70,10 +71,18 @@ pub const TECHNIQUES: &[Technique] = &[
         parts: &["faces", "walk", "merge", "boxes", "miniscope"],
         passes: &[(2, Pass::Rewrite(arrangement::rewrite))],
         searches: Some(arrangement::searches),
+        scouts: true,
         ..NOTHING
     },
     Technique { name: "covering", searches: Some(covering::searches), variants: Some(covering::variants), ..NOTHING },
-    Technique { name: "witness", parts: &["descent", "moves"], searches: Some(|formula, context| witness::searches(formula, 0, context)), variants: Some(witness::searches), scouts: true, ..NOTHING },
+    Technique {
+        name: "witness",
+        parts: &["descent", "moves"],
+        searches: Some(|formula, context| witness::searches(formula, 0, context)),
+        variants: Some(witness::searches),
+        scouts: true,
+        ..NOTHING
+    },
     Technique { name: "intervals", searches: Some(intervals::searches), ..NOTHING },
 ];
 

@@ -48,7 +48,7 @@ impl Worker {
         let ((sender, events), (bell, mut clapper)) = (mpsc::channel(), std::io::pipe()?);
         let context = context.with(context.budget.child());
         let budget = context.budget.clone();
-        
+
         let mut report = move |event| _ = sender.send(event).map(|()| clapper.write(&[0]));
         std::thread::Builder::new().spawn(move || {
             if yields {

@@ -189,13 +189,10 @@ impl Writer<'_> {
         let context = self.options.context(&script.env.helpers.symbols, self.budget.at_most(share));
         let context = Context { pinned: Arc::new(block.pinned.clone()), ..context };
         let jobs = if input.size() > 50 || input.is_quantified() { self.options.threads() } else { 1 };
-        let (formula, steps, verdict, by) = engine::on_threads(
-            jobs, &context,
-            |context| match self.aim {
-                Aim::Reduce => self.reduced(&block, input.clone(), context),
-                Aim::Simplify => (engine::simplify(&input, context), vec![], Verdict::Unknown, ""),
-            },
-        );
+        let (formula, steps, verdict, by) = engine::on_threads(jobs, &context, |context| match self.aim {
+            Aim::Reduce => self.reduced(&block, input.clone(), context),
+            Aim::Simplify => (engine::simplify(&input, context), vec![], Verdict::Unknown, ""),
+        });
         let mut written = block.write(&Body { formula: &formula, steps: (self.aim == Aim::Reduce).then_some(&steps) });
         if self.aim == Aim::Simplify && formula.is_quantified() {
             let why = if context.budget.check().is_err() { "the time ran out" } else { "no method applies to them" };

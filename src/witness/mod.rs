@@ -13,7 +13,9 @@ pub fn searches(formula: &Formula, seed: u64, context: &Context) -> Vec<Box<dyn 
     if formula.is_quantified() || (formula.degree() <= 1 && context.uses("arrangement")) {
         return vec![];
     }
-    let all: [(&str, Box<dyn Search>); 2] =
-        [("descent", Box::new(descent::Descent::new(formula, seed))), ("moves", Box::new(moves::Moves::new(formula, seed)))];
+    let all: [(&str, Box<dyn Search>); 2] = [
+        ("descent", Box::new(descent::Descent::new(formula, seed))),
+        ("moves", Box::new(moves::Moves::new(formula, seed))),
+    ];
     all.into_iter().filter(|(name, _)| context.uses(name)).map(|(_, search)| search).collect()
 }

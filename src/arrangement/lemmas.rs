@@ -1,0 +1,128 @@
+//! True statements about products that a point of the linear abstraction breaks, weak and lasting ones first.
+
+use super::values::Values;
+use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Signs};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A value with more bits is rounded before a lemma or a candidate is built on it.
+const SHORT: usize = 24;
+/// Where rounding loses the lemma, a value may have this many.
+const LONG: usize = 200;
+/// The most terms in an atom that is multiplied by a variable.
+const MAX_MULTIPLIED: usize = 24;
+
+pub struct Lemmas {
+    /// For each monomial, the variables whose product with it occurs in the formula.
+    multipliers: FxHashMap<Mono, FxHashSet<Var>>,
+}
+
+fn term(mono: &Mono) -> Poly {
+    Poly::term(mono.clone(), Rat::ONE)
+}
+
+pub fn shortened(value: Rat) -> Rat {
+    if value.bits() <= SHORT {
+        return value;
+    }
+    let margin = &value.abs() * &Rat::ratio(1, 1000);
+    Rat::simplest_between(Some(&(&value - &margin)), Some(&(&value + &margin)))
+}
+
+/// Two factors of a monomial of degree two or more.
+fn halves(mono: &Mono) -> (Mono, Mono) {
+    let first = match mono.powers() {
+        [(var, exponent)] => Mono::power(*var, exponent / 2),
+        powers => Mono::power(powers[0].0, powers[0].1),
+    };
+    let rest = mono.over(&first).unwrap_or_default();
+    (first, rest)
+}
+
+/// If the point gives the product of two integer polynomials the wrong sign, the clause that says so. It takes each
+/// factor to be weakly on its side where that is enough.
+fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Formula> {
+    let product = p * q;
+    let [a, b, found] = [p, q, &product].map(|poly| point.of(poly).sign());
+    let is = |poly: &Poly, signs| Formula::sign(poly.clone(), signs);
+    match (a, b) {
+        _ if a * b == found => None,
+        (0, _) => Some(is(p, Signs::NE).or(&is(&product, Signs::EQ))),
+        (_, 0) => Some(is(q, Signs::NE).or(&is(&product, Signs::EQ))),
+        _ => {
+            let weak = if found == 0 { Signs::NONE } else { Signs::EQ };
+            let [a, b, right] = [a, b, a * b].map(|sign| Signs::of(sign) | weak);
+            Some(Formula::any([is(p, !a), is(q, !b), is(&product, right)]))
+        }
+    }
+}
+
+impl Lemmas {
+    pub fn new(formula: &Formula, budget: &Budget) -> Limited<Lemmas> {
+        let mut multipliers: FxHashMap<Mono, FxHashSet<Var>> = FxHashMap::default();
+        for (mono, _) in formula.polys().iter().flat_map(|poly| poly.terms()).filter(|term| term.0.degree() > 1) {
+            for var in mono.vars().take(MAX_MULTIPLIED) {
+                budget.check()?;
+                multipliers.entry(mono.over(&Mono::power(var, 1)).unwrap_or_default()).or_default().insert(var);
+            }
+        }
+        Ok(Lemmas { multipliers })
+    }
+
+    /// The variables whose product with the polynomial needs no new unknown.
+    fn multipliers<'a>(&'a self, poly: &'a Poly) -> impl Iterator<Item = Var> + 'a {
+        let sets =
+            move || poly.terms().iter().filter(|term| !term.0.is_one()).map(|term| self.multipliers.get(&term.0));
+        let fewest = sets().min_by_key(|set| set.map(FxHashSet::len)).flatten();
+        let candidates = fewest.filter(|_| poly.size() <= MAX_MULTIPLIED).into_iter().flatten().copied();
+        candidates.filter(move |var| sets().all(|set| set.is_some_and(|set| set.contains(var))))
+    }
+
+    /// Lemmas that cut off the point, which lies on the face. The signs of products, and of atoms times variables, come
+    /// first. Only when those are right come monotonicity and tangent planes, which make the linear programs larger.
+    pub fn against(&self, face: &[Formula], point: &Values, budget: &Budget) -> Limited<Vec<Formula>> {
+        let atoms = || face.iter().filter_map(Formula::as_atom);
+        let mut open: Vec<Mono> = atoms().flat_map(|atom| atom.poly.terms()).map(|term| term.0.clone()).collect();
+        let (mut seen, mut products, mut lemmas) = (FxHashSet::default(), vec![], vec![]);
+        while let Some(mono) = open.pop() {
+            budget.check()?;
+            if mono.degree() > 1 && seen.insert(mono.clone()) {
+                let (left, right) = halves(&mono);
+                lemmas.extend(wrong_sign(&term(&left), &term(&right), point));
+                products.push((term(&left), term(&right)));
+                open.extend([left, right]);
+            }
+        }
+        for atom in atoms() {
+            budget.check()?;
+            lemmas
+                .extend(self.multipliers(&atom.poly).filter_map(|var| wrong_sign(&Poly::var(var), &atom.poly, point)));
+        }
+        if !lemmas.is_empty() {
+            return Ok(lemmas);
+        }
+        let mut partners: FxHashMap<&Poly, &Poly> = FxHashMap::default();
+        for (left, right) in &products {
+            budget.check()?;
+            lemmas.extend(partners.insert(left, right).and_then(|other| wrong_sign(left, &(right - other), point)));
+            lemmas.extend(tangents(left, right, shortened, point));
+        }
+        if lemmas.is_empty() {
+            let is_short = |factor: &Poly| point.of(factor).bits() <= LONG;
+            let short = products.iter().filter(|(left, right)| is_short(left) && is_short(right));
+            lemmas.extend(short.filter_map(|(left, right)| tangents(left, right, |value| value, point)));
+        }
+        Ok(lemmas)
+    }
+}
+
+/// The tangent planes of a product where its factors have their rounded values, if they cut off the point.
+fn tangents(left: &Poly, right: &Poly, round: fn(Rat) -> Rat, point: &Values) -> Option<Formula> {
+    let [p, q] = &[left, right].map(|factor| (factor - &Poly::constant(round(point.of(factor)))).primitive().0);
+    wrong_sign(p, q, point)?;
+    let (product, is) = (p * q, |poly: &Poly, signs| Formula::sign(poly.clone(), signs));
+    let zero = [p, q].map(|factor| is(factor, Signs::NE).or(&is(&product, Signs::EQ)));
+    let pairs = [Signs::LT, Signs::GT].into_iter().flat_map(|a| [(a, Signs::LT), (a, Signs::GT)]);
+    Some(Formula::all(pairs.map(|(a, b)| Formula::any([is(p, !a), is(q, !b), is(&product, a * b)])).chain(zero)))
+}
