@@ -1,5 +1,8 @@
 //! The one budget that every loop polls: a deadline, and a chain of cancellation flags.
+//!
+//! Invariant: a budget that has ended stays ended.
 
+use crate::memory::Gauge;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -7,7 +10,7 @@ use std::time::{Duration, Instant};
 /// Why a computation ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The deadline passed, or the result is no longer wanted. More time may help.
+    /// The deadline passed, memory ran short, or the result is no longer wanted. More time may help.
     Interrupted,
     /// An intermediate result passed a size limit.
     TooLarge,
@@ -22,6 +25,8 @@ pub type Limited<T> = Result<T, Stop>;
 struct Flag {
     raised: AtomicBool,
     parent: Option<Arc<Flag>>,
+    /// If set, the flag goes up when memory runs short.
+    gauge: Option<Arc<Gauge>>,
 }
 
 /// Clones share their cancellation flag.
@@ -45,9 +50,28 @@ impl Budget {
         Budget { deadline, flag: self.flag.clone() }
     }
 
+    /// The same budget with one of so many parts of the time left.
+    pub fn share(&self, parts: u32) -> Budget {
+        self.at_most(self.remaining().map_or(Duration::MAX, |left| left / parts))
+    }
+
+    /// The same budget, with its deadline later by `time`: for handing over what was found within this one.
+    pub fn with_grace(&self, time: Duration) -> Budget {
+        Budget { deadline: self.deadline.and_then(|deadline| deadline.checked_add(time)), flag: self.flag.clone() }
+    }
+
     /// A budget that ends with this one, and can also be cancelled by itself.
     pub fn child(&self) -> Budget {
-        let flag = Flag { raised: AtomicBool::new(false), parent: Some(self.flag.clone()) };
+        self.below(None)
+    }
+
+    /// A child that also ends when memory runs short.
+    pub fn watching(&self, gauge: &Arc<Gauge>) -> Budget {
+        self.below(Some(gauge.clone()))
+    }
+
+    fn below(&self, gauge: Option<Arc<Gauge>>) -> Budget {
+        let flag = Flag { raised: AtomicBool::new(false), parent: Some(self.flag.clone()), gauge };
         Budget { deadline: self.deadline, flag: Arc::new(flag) }
     }
 
@@ -61,9 +85,15 @@ impl Budget {
     }
 
     pub fn check(&self) -> Limited<()> {
+        let mut time = None;
+        let mut now = || *time.get_or_insert_with(Instant::now);
         let mut flags = std::iter::successors(Some(&*self.flag), |flag| flag.parent.as_deref());
-        let over = flags.any(|flag| flag.raised.load(Ordering::Relaxed))
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let over = flags.any(|flag| {
+            if flag.gauge.as_ref().is_some_and(|gauge| gauge.is_short(now())) {
+                flag.raised.store(true, Ordering::Relaxed);
+            }
+            flag.raised.load(Ordering::Relaxed)
+        }) || self.deadline.is_some_and(|deadline| now() >= deadline);
         if over { Err(Stop::Interrupted) } else { Ok(()) }
     }
 }

@@ -34,7 +34,11 @@ mod covering;
 mod eliminate;
 mod engine;
 mod formula;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod intervals;
+mod memory;
 mod options;
 mod outcome;
 mod session;

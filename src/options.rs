@@ -14,6 +14,9 @@ use std::time::Duration;
 /// How long wlog's own techniques work on one check when there is no timeout.
 pub const PATIENCE: Duration = Duration::from_secs(60);
 
+/// The longest file, in bytes. A stream has no limit.
+const MAX_FILE: u64 = 1 << 32;
+
 /// A script to read.
 pub struct Input<'a> {
     pub(crate) reader: Reader<'a>,
@@ -37,8 +40,12 @@ impl<'a> Input<'a> {
         let name = path.as_ref().display().to_string();
         let failed = |error: std::io::Error| Error::Io { path: name.clone(), cause: error.to_string() };
         let (mut file, mut bytes) = (std::fs::File::open(&path).map_err(failed)?, vec![]);
-        if !file.metadata().map_err(failed)?.is_file() {
+        let facts = file.metadata().map_err(failed)?;
+        if !facts.is_file() {
             return Ok(Input::stream(&name, file));
+        }
+        if facts.len() > MAX_FILE {
+            return Err(failed(std::io::Error::other("this file is larger than the limit of 4 GiB")));
         }
         file.read_to_end(&mut bytes).map_err(failed)?;
         Ok(Input::text(&name, bytes))
@@ -56,6 +63,7 @@ pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) solver: Option<Solver>,
     pub(crate) dialect: Option<Dialect>,
+    pub(crate) infix: bool,
     total_timeout: Option<Duration>,
     jobs: Option<usize>,
     skipped: Arc<[&'static str]>,
@@ -100,6 +108,11 @@ impl Options {
     /// How models are printed. The default follows the solver, and z3 without one.
     pub fn dialect(self, dialect: Dialect) -> Options {
         Options { dialect: Some(dialect), ..self }
+    }
+
+    /// Whether [`simplify`](crate::simplify) also writes its result in ordinary notation.
+    pub fn infix(self, infix: bool) -> Options {
+        Options { infix, ..self }
     }
 
     /// Receives each step in words, from any thread.

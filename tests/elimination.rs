@@ -1,8 +1,8 @@
 //! Each method of nonlinear quantifier elimination against z3 at small and so often degenerate parameters.
 
+mod common;
+
 use fastrand::Rng;
-use std::io::Write;
-use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use wlog::{Input, Options};
@@ -12,10 +12,7 @@ const RELATIONS: [&str; 6] = ["<", "<=", "=", "distinct", ">=", ">"];
 const INEQUALITIES: [&str; 4] = ["<", "<=", ">=", ">"];
 
 fn z3(script: &str) -> Vec<String> {
-    let mut command = Command::new("z3");
-    let mut child = command.arg("-in").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("z3 on PATH");
-    child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
-    String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap().lines().map(String::from).collect()
+    common::text(&common::run("z3", &["-in"], script).stdout).lines().map(String::from).collect()
 }
 
 fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
@@ -41,7 +38,7 @@ fn simplified(formula: &str, only: &[&str], skip: &[&str]) -> (wlog::Rewritten, 
     let steps = Arc::new(Mutex::new(String::new()));
     let log = steps.clone();
     let options = Options::default().jobs(1).timeout(Duration::from_secs(60)).techniques(only, skip).unwrap();
-    let options = options.explain(move |line| log.lock().unwrap().push_str(line));
+    let options = options.infix(true).explain(move |line| log.lock().unwrap().push_str(line));
     let result = wlog::simplify(Input::text("test", format!("{DECLARATIONS} (assert {formula})")), &options).unwrap();
     (result, steps.lock().unwrap().clone())
 }

@@ -52,7 +52,7 @@ fn white_box_combines_premises_products_and_factors() {
     ] {
         let script =
             format!("(declare-const x Real)(declare-const y Real)(declare-const z Real)(assert (and {assertions}))");
-        let result = wlog::simplify(wlog::Input::text("", script.clone()), &only(&["whitebox"])).unwrap();
+        let result = wlog::simplify(wlog::Input::text("", script.clone()), &only(&["whitebox"]).infix(true)).unwrap();
         let count = |text: &str| text.matches(['<', '>']).count() + text.matches(" = ").count();
         assert_eq!(
             (count(&result.infix), result.infix.contains(" = ")),

@@ -2,7 +2,7 @@
 //!
 //! Invariant: monomials strictly descend, and no coefficient is zero.
 
-use super::{Int, Mono, Rat, Var};
+use super::{Mono, Rat, Var, integral_scale};
 use crate::budget::{Limited, Stop};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
@@ -15,6 +15,11 @@ const MAX_WORK: usize = 100_000;
 pub const MAX_DEGREE: u32 = 10_000;
 /// The longest coefficient, in bits, that a checked operation produces.
 pub const MAX_BITS: usize = 1 << 17;
+
+/// The cost of a product of coefficients with so many bits, where words cost 1.
+fn weight(bits: usize) -> usize {
+    1 + (bits / 512).pow(2)
+}
 
 #[derive(Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Poly(Vec<(Mono, Rat)>);
@@ -198,9 +203,8 @@ impl Poly {
     /// The rational that leaves coprime integer coefficients, the leading one positive. It is 1 for zero.
     pub fn content(&self) -> Rat {
         let Some(leading) = self.0.first() else { return Rat::ONE };
-        let (num, den) =
-            (self.0.iter()).fold((Int::ZERO, Int::ONE), |(num, den), (_, c)| (num.gcd(c.num()), den.lcm(c.den())));
-        Rat::new(if leading.1.sign() < 0 { -&num } else { num }, den)
+        let content = integral_scale(self.0.iter().map(|term| &term.1)).recip();
+        if leading.1.sign() < 0 { -&content } else { content }
     }
 
     /// The polynomial over its content, and the sign of that content.
@@ -212,7 +216,7 @@ impl Poly {
     /// The product, unless it is past the limits on work, degree or digits.
     pub fn checked_mul(&self, other: &Poly) -> Limited<Poly> {
         let bits = self.bits() + other.bits();
-        let work = (self.size() * other.size()).saturating_mul(1 + (bits / 512).pow(2));
+        let work = (self.size() * other.size()).saturating_mul(weight(bits));
         let cheap = work <= MAX_WORK || (self.size().min(other.size()) == 1 && bits < 512);
         let fits = cheap && bits <= MAX_BITS && self.degree() + other.degree() <= MAX_DEGREE;
         if fits { Ok(self * other) } else { Err(Stop::TooLarge) }
@@ -233,6 +237,7 @@ impl Poly {
     /// Replaces all variables that have an image, at once.
     pub fn substitute<'a>(&self, image: impl Fn(Var) -> Option<&'a Poly>) -> Limited<Poly> {
         let mut powers: FxHashMap<(Var, u32), Poly> = FxHashMap::default();
+        let (mut work, allowance) = (0, MAX_WORK + self.size() * weight(self.bits()));
         let mut terms = Vec::with_capacity(self.size());
         for (mono, coefficient) in &self.0 {
             if mono.vars().all(|var| image(var).is_none()) {
@@ -248,8 +253,9 @@ impl Poly {
                 }
                 product = product.checked_mul(powers.get(&(var, exponent)).unwrap_or(value))?;
             }
+            work += product.size() * weight(product.bits());
             terms.extend(product.0);
-            if terms.len() > MAX_WORK + self.size() {
+            if work > allowance {
                 return Err(Stop::TooLarge);
             }
         }
@@ -258,12 +264,15 @@ impl Poly {
 
     /// Puts in the variables that have a value.
     pub fn specialize<'a>(&self, value: impl Fn(Var) -> Option<&'a Rat>) -> Limited<Poly> {
-        let mut terms = Vec::with_capacity(self.size());
+        let (mut terms, mut work) = (Vec::with_capacity(self.size()), 0);
+        let allowance = 10 * MAX_WORK + self.size() * weight(self.bits());
         for (mono, coefficient) in &self.0 {
             let mut product = coefficient.clone();
             for &(var, exponent) in mono.powers() {
                 let Some(value) = value(var) else { continue };
-                if product.bits() + (value.bits() - 1) * exponent as usize > MAX_BITS {
+                let bits = product.bits() + (value.bits() - 1) * exponent as usize;
+                work += weight(bits.min(MAX_BITS)) - 1;
+                if bits > MAX_BITS || work > allowance {
                     return Err(Stop::TooLarge);
                 }
                 product = &product * &value.pow(exponent);

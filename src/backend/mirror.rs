@@ -1,32 +1,21 @@
 //! A solver process that follows the user's own script, as it would without wlog.
 //!
 //! It starts only when it is first needed, and again after it was killed, from a log of the commands that still
-//! matter. An `echo` after each batch of commands marks where the batch's output ends.
+//! matter.
 
+use super::replies::{Care, MARK, Replies, excerpt};
 use super::{Fault, Process, Solver, wait};
 use crate::budget::Budget;
 use crate::smtlib::{Tree, levels, standard};
-use std::collections::VecDeque;
+
 use std::sync::Arc;
 use std::time::Duration;
 
-const MARK: &str = "wlog-end-of-reply";
 /// A solver that has not answered a first `echo` after this long is taken to hang.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// The most output for one batch: of a command that is passed on, and of any other.
 const MAX_SHOWN: usize = 1 << 28;
 const MAX_HIDDEN: usize = 1 << 20;
-
-/// What becomes of a batch's output.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Care {
-    Ignore,
-    /// There should be none: an error means that the solver has another problem than the user's.
-    Strict,
-    /// A verdict, and nothing else.
-    Verdict,
-    Show,
-}
 
 pub struct Mirror {
     pub solver: Solver,
@@ -38,57 +27,38 @@ pub struct Mirror {
     /// Whether a scope was ever opened, after which z3 uses a weaker engine.
     pub has_pushed: bool,
     pub process: Option<Process>,
-    /// The batches whose output has not ended, and the one that has no mark yet.
-    awaited: VecDeque<Care>,
+    pub replies: Replies,
+    /// The batch that has no mark yet.
     open: Option<Care>,
-    scanned: usize,
-    pub has_answered: bool,
-}
-
-fn excerpt(text: &str) -> String {
-    text.split_whitespace()
-        .take(30)
-        .collect::<Vec<_>>()
-        .join(" ")
-        .chars()
-        .filter(|c| !c.is_control())
-        .take(200)
-        .collect()
 }
 
 impl Mirror {
     pub fn new(solver: Solver, incremental: bool) -> Mirror {
-        let (log, pushes, awaited) = Default::default();
-        Mirror {
-            solver,
-            incremental,
-            log,
-            pushes,
-            has_pushed: false,
-            process: None,
-            awaited,
-            open: None,
-            scanned: 0,
-            has_answered: false,
-        }
+        let (log, pushes, replies) = Default::default();
+        Mirror { solver, incremental, log, pushes, has_pushed: false, process: None, replies, open: None }
     }
 
     pub fn kill(&mut self) {
-        (self.process, self.open, self.scanned, self.has_answered) = (None, None, 0, false);
-        self.awaited.clear();
+        (self.process, self.open, self.replies) = Default::default();
     }
 
     pub fn reset(&mut self) {
         *self = Mirror::new(self.solver.clone(), self.incremental);
     }
 
+    /// Ends the solver, and returns the commands that were kept for it.
+    pub fn into_log(self) -> impl Send + use<> {
+        self.log
+    }
+
     pub fn is_idle(&self) -> bool {
-        self.awaited.is_empty() && self.open.is_none()
+        self.replies.awaited.is_empty() && self.open.is_none()
     }
 
     /// Whether the solver has had a fair time to answer its first `echo`, and has not.
     pub fn is_silent(&self) -> bool {
-        !self.has_answered && self.process.as_ref().is_some_and(|process| process.started.elapsed() > PATIENCE / 25)
+        !self.replies.has_answered
+            && self.process.as_ref().is_some_and(|process| process.started.elapsed() > PATIENCE / 25)
     }
 
     /// Logs a command that changes the solver's state. One that wlog `understood` also goes to a running solver; the
@@ -150,7 +120,7 @@ impl Mirror {
     fn close_batch(&mut self) {
         if let (Some(process), Some(care)) = (&mut self.process, self.open.take()) {
             process.send(&format!("(echo \"{MARK}\")"));
-            self.awaited.push_back(care);
+            self.replies.awaited.push_back(care);
         }
     }
 
@@ -159,41 +129,16 @@ impl Mirror {
         self.close_batch();
         let Some(process) = &mut self.process else { return Ok(true) };
         let is_alive = process.pump();
-        let (mut start, mut fault) = (0, None);
-        while let Some(length) = process.incoming[self.scanned..].iter().position(|&byte| byte == b'\n') {
-            let line = self.scanned..self.scanned + length;
-            self.scanned = line.end + 1;
-            if process.incoming[line.clone()].trim_ascii().iter().filter(|&&byte| byte != b'"').eq(MARK.as_bytes()) {
-                let output = String::from_utf8_lossy(&process.incoming[start..line.start]);
-                let lines = || {
-                    output
-                        .lines()
-                        .map(str::trim)
-                        .filter(|line| !matches!(*line, "" | "success") && !line.starts_with(';'))
-                };
-                match self.awaited.pop_front() {
-                    Some(Care::Show) => *shown += &output,
-                    Some(Care::Verdict) if matches!(lines().collect::<Vec<_>>()[..], ["sat" | "unsat" | "unknown"]) => {
-                        shown.extend(lines())
-                    }
-                    Some(Care::Strict) if lines().next().is_none() => {}
-                    Some(Care::Ignore) => {}
-                    _ => fault = fault.or(Some(format!("gave an unexpected reply: {}", excerpt(&output)))),
-                }
-                (start, self.has_answered) = (self.scanned, true);
-            }
-        }
-        process.incoming.drain(..start);
-        self.scanned -= start;
-        let is_shown = self.awaited.front() == Some(&Care::Show);
+        let mut fault = self.replies.take(&mut process.incoming, shown).err();
+        let is_shown = self.replies.awaited.front() == Some(&Care::Show);
         if process.incoming.len() > if is_shown { MAX_SHOWN } else { MAX_HIDDEN } {
             fault = fault.or(Some("floods its output".into()));
-        } else if !is_alive && !self.awaited.is_empty() && fault.is_none() {
+        } else if !is_alive && !self.replies.awaited.is_empty() && fault.is_none() {
             let rest = String::from_utf8_lossy(&process.incoming).into_owned();
             *shown += if is_shown { &rest } else { "" };
             fault =
                 Some(format!("{} {}", process.ending(), excerpt(if is_shown { "" } else { &rest })).trim_end().into());
-        } else if !self.has_answered && process.started.elapsed() > PATIENCE {
+        } else if !self.replies.has_answered && process.started.elapsed() > PATIENCE {
             fault = Some(
                 format!("does not respond {}", excerpt(&String::from_utf8_lossy(&process.incoming))).trim_end().into(),
             );
@@ -201,7 +146,7 @@ impl Mirror {
         if fault.is_some() || !is_alive {
             self.kill();
         }
-        fault.map_or(Ok(self.awaited.is_empty()), Err)
+        fault.map_or(Ok(self.replies.awaited.is_empty()), Err)
     }
 
     /// Waits for all output. Returns whether it came within the budget; if not, the solver is killed.

@@ -35,7 +35,7 @@ fn rewrite(
     infix: bool,
     call: fn(Input, &Options) -> Result<Rewritten, Error>,
 ) -> anyhow::Result<bool> {
-    let options = arguments.shared.options()?;
+    let options = arguments.shared.options()?.infix(infix);
     let result = call(input(&arguments.shared)?, &options)?;
     output::deliver(arguments.output.as_deref(), if infix { &result.infix } else { &result.script })?;
     result.notes.iter().for_each(|note| tell(&format!("wlog: {note}")));
@@ -66,7 +66,20 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
     }
 }
 
+/// glibc sets aside 64 MB of addresses for each thread, which would soon use up a limit on the address space.
+fn share_one_heap_if_limited() {
+    // SAFETY: the pointer is to a live value of the type that the call fills, and no other thread runs yet.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        if libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY {
+            libc::mallopt(libc::M_ARENA_MAX, (limit.rlim_cur >> 30).clamp(1, 64) as i32);
+        }
+    }
+}
+
 pub fn run() -> ExitCode {
+    share_one_heap_if_limited();
     std::panic::set_hook(Box::new(|panic| tell(&format!("wlog: internal fault, please report it: {panic}"))));
     let arguments = Arguments::parse();
     match dispatch(arguments.command.unwrap_or(Command::Solve(arguments.solve))) {

@@ -251,8 +251,9 @@ impl Tools {
             return Ok(("both truth values", vec![var], vec![fixed(false)?, fixed(true)?]));
         }
         let substitutes = self.context.uses("virtual");
-        for &var in vars {
-            if let Some(shifted) = substitution::shifted(body, var, budget)?.filter(|_| substitutes) {
+        for &var in vars.iter().filter(|_| substitutes) {
+            budget.check()?;
+            if let Some(shifted) = substitution::shifted(body, var, budget)? {
                 return Ok(("degree shift", vec![var], vec![shifted]));
             }
         }
@@ -264,6 +265,7 @@ impl Tools {
             }
         }
         for &var in vars {
+            budget.check()?;
             if self.context.uses("disequations")
                 && let Ok(cases) = locally(&[var], vars, body, |with| disequations::cases(with, var, budget))
             {

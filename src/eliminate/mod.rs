@@ -45,8 +45,7 @@ impl Tools {
 
     /// With one of so many parts of the time left, and at most `time`.
     fn share(&self, parts: u32, time: Duration) -> Tools {
-        let budget = &self.context.budget;
-        self.with(budget.at_most(budget.remaining().map_or(time, |left| time.min(left / parts))))
+        self.with(self.context.budget.share(parts).at_most(time))
     }
 
     fn simplified(&self, formula: &Formula) -> Formula {

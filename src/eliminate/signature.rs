@@ -38,28 +38,32 @@ fn contribution(before: i32, sign: i32, is_odd: bool) -> i32 {
 fn unminimised(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
     /// The position, the last nonzero sign, whether that is an odd number of places back, and the sum so far.
     type State = (usize, i32, bool, i32);
-    fn from(state: State, all: &[Poly], degree: usize, done: &mut FxHashMap<State, Formula>) -> Formula {
+    type Done = FxHashMap<State, Formula>;
+    fn from(state: State, all: &[[Formula; 3]], degree: usize, done: &mut Done, budget: &Budget) -> Limited<Formula> {
         let (at, before, is_odd, sum) =
             if state.0.is_multiple_of(degree) { (state.0, 1, true, state.3) } else { state };
         let left = (all.len() - at) as i32;
         if sum > left || sum + left <= 0 {
-            return (sum > 0).into();
+            return Ok((sum > 0).into());
         }
         if let Some(known) = done.get(&state) {
-            return known.clone();
+            return Ok(known.clone());
         }
-        let result = Formula::any((-1..=1).map(|sign| {
+        budget.check()?;
+        let cases = (-1..=1).zip(&all[at]).map(|(sign, atom)| {
             let next = match sign {
                 0 => (at + 1, before, !is_odd, sum),
                 _ => (at + 1, sign, true, sum + contribution(before, sign, is_odd)),
             };
-            Formula::sign(all[at].clone(), Signs::of(sign)).and(&from(next, all, degree, done))
-        }));
+            Ok(atom.and(&crate::budget::deeper(|| from(next, all, degree, done, budget))?))
+        });
+        let result = Formula::any(cases.collect::<Limited<Vec<_>>>()?);
         done.insert(state, result.clone());
-        result
+        Ok(result)
     }
-    budget.check()?;
-    Ok(from((0, 1, true, 0), &polynomials.concat(), polynomials[0].len(), &mut FxHashMap::default()))
+    let signs = |poly: &Poly| [-1, 0, 1].map(|sign| Formula::sign(poly.clone(), Signs::of(sign)));
+    let atoms: Vec<[Formula; 3]> = polynomials.iter().flatten().map(signs).collect();
+    from((0, 1, true, 0), &atoms, polynomials[0].len(), &mut Done::default(), budget)
 }
 
 /// Some root satisfies all the inequalities, provided that the first matrix is not zero.

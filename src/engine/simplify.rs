@@ -83,18 +83,13 @@ fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Form
     Ok(Formula::any(cases.into_iter().collect::<Limited<Vec<_>>>()?))
 }
 
-/// The context with one of so many parts of the time left.
-fn share(parts: u32, context: &Context) -> Context {
-    context.with(context.budget.at_most(context.budget.remaining().map_or(Duration::MAX, |left| left / parts)))
-}
-
 /// Symmetry comes first. Its cases can make a result longer, so the direct way then gets a short try too.
 fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
     let formula = rewritten(formula, NONLINEAR - 1, context);
     if !formula.is_quantified() || depth == MAX_CHART_DEPTH {
         return rewritten(formula, u8::MAX, context);
     }
-    let first = share(if depth == 0 { 2 } else { 1 }, context);
+    let first = context.with(context.budget.share(if depth == 0 { 2 } else { 1 }));
     let blocks = formula.transform(&context.budget, &Formula::is_quantified, &mut |node| {
         let is_binder = matches!(node.kind(), Kind::Bind(..));
         let result = is_binder.then(|| deeper(|| by_charts(node, depth, &first)).ok());
@@ -126,8 +121,7 @@ fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     })
 }
 
-/// Whether an elimination that did not finish has left far more than it was given. Writing that out would take long
-/// past the deadline, and help no reader.
+/// Whether an elimination that did not finish has left far more than it was given. That would help no reader.
 fn is_swollen(result: &Formula, input: &Formula) -> bool {
     let terms = |formula: &Formula| formula.polys().iter().map(|poly| poly.size()).sum::<usize>();
     result.is_quantified() && terms(result) > 2 * terms(input) + MAX_SWELLING
@@ -139,11 +133,12 @@ pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     let late = crate::budget::Budget::unlimited();
     let Ok((copy, back)) = canonical(formula, context) else { return formula.clone() };
     let is_linear_sentence = copy.is_quantified() && copy.vars().is_empty() && copy.degree() <= 1;
-    if let Some(value) = is_linear_sentence.then(|| constant(&copy, &share(2, context))).flatten() {
+    if let Some(value) = is_linear_sentence.then(|| constant(&copy, &context.with(context.budget.share(2)))).flatten() {
         return value.into();
     }
     // The deciders keep some time for a sentence.
-    let result = eliminated(copy.clone(), 0, &share(if copy.vars().is_empty() { 2 } else { 1 }, context));
+    let budget = context.budget.share(if copy.vars().is_empty() { 2 } else { 1 });
+    let result = eliminated(copy.clone(), 0, &context.with(budget));
     let result = if is_swollen(&result, &copy) { copy } else { result };
     if let Some(value) = result.as_const().or_else(|| constant(&result, context)) {
         return value.into();

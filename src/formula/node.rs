@@ -164,8 +164,17 @@ impl Formula {
 
     /// A quantified formula. Variables that do not occur go, and directly nested blocks of one kind merge.
     pub fn bind(mode: Mode, mut vars: Vec<Var>, body: Formula) -> Formula {
-        let free = body.vars();
-        vars.retain(|var| free.binary_search(var).is_ok());
+        // The search ends with the last variable found, so that a nest of binders is not walked once for each.
+        let mut absent: FxHashSet<Var> = vars.iter().copied().collect();
+        _ = body.nodes().any(|node| {
+            match node.kind() {
+                Kind::Bool(var, _) => _ = absent.remove(var),
+                Kind::Atom(atom) => atom.poly.vars().iter().for_each(|var| _ = absent.remove(var)),
+                _ => {}
+            }
+            absent.is_empty()
+        });
+        vars.retain(|var| !absent.contains(var));
         match body.kind() {
             _ if vars.is_empty() => body,
             Kind::Bind(inner, more, body) if *inner == mode => {

@@ -59,9 +59,9 @@ impl Bounds {
             let back = terms.len() - 1 - at;
             let allowed = &room + &-&after[back];
             if !allowed.is_all() && allowed.meet(&values[back]) != values[back] {
-                budget.check()?;
                 let allowed = allowed.scaled(&coefficient.recip());
                 for &(var, exponent) in mono.powers() {
+                    budget.check()?;
                     let (own, others) =
                         (self.range(var), Interval::of_mono(&mono.without(var), &|var| self.range(var)));
                     let powers = allowed.quotients(&others, &own.pow(exponent));

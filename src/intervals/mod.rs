@@ -34,10 +34,11 @@ fn middle(range: &Interval) -> Rat {
 
 impl Search for Boxes {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
+        let conjuncts = self.formula.conjuncts();
         while let Some((bounds, splits)) = self.open.front_mut() {
             self.spent += self.vars.len();
             let mut is_possible = bounds.contract(&self.formula, 0, &context.budget)?;
-            for atom in self.formula.conjuncts().iter().filter_map(Formula::as_atom) {
+            for atom in conjuncts.iter().filter_map(Formula::as_atom) {
                 is_possible = is_possible && !bounds.refutes(atom, &context.budget)?;
             }
             if is_possible {

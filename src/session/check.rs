@@ -10,19 +10,23 @@ use super::models::{Last, Outcome};
 use super::solve::Session;
 use crate::backend::{self, Care};
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::{self, Answer, Job};
+use crate::engine::{self, Answer, Job, Rewriting};
 use crate::formula::{Formula, Step};
+use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Block, Tree};
 use crate::technique::{Context, Decision};
 use crate::{Check, Error, Options, Size, Verdict};
 use std::io::{PipeReader, Read, Write};
 use std::os::fd::AsRawFd;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 /// How long wlog works before any thread or process starts.
 const ALONE: Duration = Duration::from_millis(4);
+/// With more atoms than this, one step could take longer than that.
+const MAX_ALONE: usize = 20_000;
 /// How long a running solver may take to finish a check that is already answered, before it is killed.
 const GRACE: Duration = Duration::from_millis(2);
 /// The least time that the other racers get after the solver has said `unknown`.
@@ -31,7 +35,7 @@ const OVERTIME: Duration = Duration::from_millis(200);
 const RACERS: usize = 3;
 
 enum Event {
-    Reduced(Formula, Vec<Step>),
+    Reduced(Formula, Vec<Step>, Size),
     Ended(Limited<Answer>),
 }
 
@@ -56,7 +60,8 @@ impl Worker {
             }
             engine::on_threads(jobs, &context, |context| {
                 job.prepare(context);
-                report(Event::Reduced(job.rewriting().formula.clone(), job.rewriting().steps.clone()));
+                let Rewriting { formula, steps, .. } = job.rewriting();
+                report(Event::Reduced(formula.clone(), steps.clone(), Size::of(formula)));
                 report(Event::Ended(job.run(None, context)));
             });
         })?;
@@ -95,7 +100,10 @@ struct Race<'a> {
     /// Whether the solver is at work on the original.
     is_asked: bool,
     has_failed: bool,
-    reduced: Formula,
+    gauge: &'a Arc<Gauge>,
+    /// The size of the formula, and of its smallest form so far.
+    before: Size,
+    after: Size,
 }
 
 impl Race<'_> {
@@ -128,14 +136,15 @@ impl Race<'_> {
             self.ask_original();
         }
         let mut result = Err(Stop::Interrupted);
-        for divisor in if is_warm { &[16, 8, 4, 2][..] } else { &[1] } {
+        let divisors = if is_warm { &[16, 8, 4, 2][..] } else { &[1] };
+        for divisor in divisors.iter().take(if self.before.atoms > MAX_ALONE { 0 } else { usize::MAX }) {
             if let Some(winner) = self.poll_original() {
                 return winner;
             }
             if matches!(result, Err(Stop::Interrupted)) {
                 result = job.run(Some(ALONE / *divisor), &self.context);
             }
-            self.reduced = job.rewriting().formula.clone();
+            self.after = Size::of(&job.rewriting().formula);
             if let Ok(answer) = result {
                 return Winner::Own(answer.decision, answer.by);
             }
@@ -154,18 +163,19 @@ impl Race<'_> {
         let yields = self.is_asked && cores < RACERS;
         let jobs = if self.backend.is_some() { cores.saturating_sub(RACERS - 1).max(1) } else { cores };
         let patient = self.context.budget.at_most(self.context.budget.remaining().unwrap_or(PATIENCE));
-        let mut worker = Worker::start(job, jobs, yields, &self.context.with(patient)).ok();
+        let mut worker = Worker::start(job, jobs, yields, &self.context.with(patient.watching(self.gauge))).ok();
         let (mut batch, start) = (None::<Batch>, Instant::now());
         while self.context.budget.check().is_ok() {
             match worker.as_mut().and_then(Worker::next) {
                 Some(Event::Ended(Ok(answer))) => return Winner::Own(answer.decision, answer.by),
                 Some(Event::Ended(Err(_))) => worker = None,
-                Some(Event::Reduced(formula, steps)) => {
-                    self.reduced = formula.clone();
+                Some(Event::Reduced(formula, steps, size)) => {
+                    self.after = size;
                     let is_new = |backend: &&Backend| formula != self.formula || backend.mirror.has_pushed;
                     let backend = self.backend.as_deref().filter(is_new).filter(|_| formula.as_const().is_none());
                     batch = backend.and_then(|backend| {
-                        Batch::start(&backend.mirror.solver, self.block, formula, steps, yields).ok()
+                        let budget = self.context.budget.watching(self.gauge);
+                        Batch::start(&backend.mirror.solver, self.block, formula, steps, yields, &budget)
                     });
                 }
                 None => {}
@@ -216,6 +226,10 @@ impl Session<'_> {
         if has_failed {
             return self.race(tree, false, true);
         }
+        self.give_up()
+    }
+
+    fn give_up(&mut self) -> Result<bool, Error> {
         self.last = Last::Checked { outcome: Outcome::Unknown("timeout"), unseen: None };
         self.summary.checks.push(Check::by_solver(Verdict::Unknown));
         self.say("unknown").map(|()| true)
@@ -223,7 +237,12 @@ impl Session<'_> {
 
     fn race(&mut self, tree: &Arc<Tree>, with_solver: bool, has_failed: bool) -> Result<bool, Error> {
         let budget = self.time_left();
-        let assumptions = self.script.assumptions(tree.root(), &budget)?;
+        let assumptions = self.script.assumptions(tree.root(), &budget.watching(&self.gauge))?;
+        // With no time left, even collecting a long script's assertions would take too long.
+        if budget.check().is_err() && self.script.entries.len() > MAX_ALONE && !with_solver {
+            self.summary.solver_errors |= has_failed;
+            return self.give_up();
+        }
         let (block, helpers) = (Block::new(&self.script, &assumptions, &[], false), &self.script.env.helpers);
         let constrained = helpers.constrained(&block.formula).ok();
         let is_whole = block.is_whole && constrained.is_some();
@@ -232,12 +251,24 @@ impl Session<'_> {
         }
         let formula = constrained.unwrap_or_else(|| block.formula.clone());
         let (context, command) = (self.options.context(&helpers.symbols, budget), block.standard(tree.root()));
-        let (backend, reduced, options) =
-            (self.backend.as_mut().filter(|_| with_solver), formula.clone(), self.options);
-        let mut race =
-            Race { block: &block, formula, command, context, options, backend, is_asked: false, has_failed, reduced };
+        let (backend, options, gauge) = (self.backend.as_mut().filter(|_| with_solver), self.options, &self.gauge);
+        let (block, size, is_asked) = (&block, Size::of(&formula), false);
+        let mut race = Race {
+            block,
+            formula,
+            command,
+            context,
+            options,
+            backend,
+            is_asked,
+            has_failed,
+            gauge,
+            before: size,
+            after: size,
+        };
         let winner = race.run();
         let (is_busy, unseen) = (race.is_asked, (!matches!(winner, Winner::Original(_))).then_some(race.command));
+        let was_short = gauge.was_short.swap(false, Ordering::Relaxed);
         let (verdict, by, outcome) = match winner {
             Winner::Own(Decision::Unsat, by) => (Verdict::Unsat, by, Outcome::Unsat),
             Winner::Own(Decision::Sat(model), by) if is_whole => {
@@ -245,23 +276,22 @@ impl Session<'_> {
             }
             Winner::Original(Verdict::Sat) => (Verdict::Sat, "solver", Outcome::SolverSat(race.formula.clone())),
             Winner::Original(verdict) => (verdict, "solver", Outcome::Unsat),
+            _ if was_short => (Verdict::Unknown, "", Outcome::Unknown("memout")),
             Winner::Nobody(Stop::Interrupted) => (Verdict::Unknown, "", Outcome::Unknown("timeout")),
             _ => (Verdict::Unknown, "", Outcome::Unknown("incomplete")),
         };
+        if was_short {
+            race.context.explain(|| "memory: wlog stopped its own work at half of the limit".into());
+        }
         if by.starts_with("solver") {
             race.context.explain(|| format!("{by}: {verdict}"));
         }
         self.summary.solver_errors |= verdict == Verdict::Unknown && race.has_failed;
-        self.summary.checks.push(Check {
-            verdict,
-            by,
-            before: Size::of(&race.formula),
-            after: Size::of(&race.reduced),
-        });
+        self.summary.checks.push(Check { verdict, by, before: race.before, after: race.after });
         self.last = Last::Checked { outcome, unseen };
         self.say(&verdict.to_string())?;
         if let Some(backend) = self.backend.as_mut().filter(|_| is_busy) {
-            let grace = if backend.mirror.has_answered && self.is_interactive { GRACE } else { Duration::ZERO };
+            let grace = if backend.mirror.replies.has_answered && self.is_interactive { GRACE } else { Duration::ZERO };
             _ = backend.mirror.finish(&mut String::new(), &Budget::unlimited().at_most(grace));
         }
         Ok(true)

@@ -106,7 +106,16 @@ impl Session<'_> {
         if !tree.root().items().any(|item| matches!(item.text(), ":name" | ":version" | ":authors" | "get-option")) {
             self.catch_up();
         }
-        match self.relay(Some(tree.root().text()))? {
+        if !self.settle()? {
+            return Ok(false);
+        }
+        // That there is no model after unsat or unknown is an answer, whoever gives it.
+        let has_no_model = self.summary.checks.last().is_some_and(|check| check.verdict != Verdict::Sat);
+        let is_excused = has_no_model && matches!(tree.root().head(), Some("get-model" | "get-value"));
+        let had_errors = self.summary.solver_errors;
+        let reply = self.relay(Some(tree.root().text()))?;
+        self.summary.solver_errors &= had_errors || !is_excused;
+        match reply {
             Err(Some(_)) => self.refuse(tree.root(), "the solver gave no answer").map(|()| true),
             other => Ok(other.is_ok()),
         }
@@ -155,7 +164,10 @@ impl Session<'_> {
                 _ => self.ask_solver(tree),
             };
         }
-        match self.script.apply(tree, &self.time_left().at_most(std::time::Duration::from_millis(1))) {
+        match self
+            .script
+            .apply(tree, &self.time_left().at_most(std::time::Duration::from_millis(1)).watching(&self.gauge))
+        {
             Ok(true) => {}
             Ok(false) => _ = self.script.skip(tree),
             Err(_) => self.script.keep_as_text(tree),

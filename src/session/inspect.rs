@@ -1,7 +1,8 @@
 //! `inspect`: the size and the symmetries of a problem as it is written.
 
-use super::is_check;
+use super::{guard, is_check};
 use crate::formula::Formula;
+use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Block, Script};
 use crate::symmetry::{Generator, survey};
@@ -77,7 +78,11 @@ fn group(found: Option<Vec<Generator>>) -> Group {
 
 /// Describes a problem without changing it.
 pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error> {
-    let budget = options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE));
+    let (start, whole) =
+        (std::time::Instant::now(), options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)));
+    // Describing what was read takes about as long again.
+    let gauge = Arc::new(Gauge::new());
+    let budget = whole.share(2).watching(&gauge);
     let (mut script, mut check) = (Script::default(), None);
     script.env.helpers.written = Some(vec![]);
     while let Some(command) = input.reader.next()?.map(Arc::new) {
@@ -101,13 +106,15 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
         .filter(|atom| !seen.contains(&atom.negated()) && seen.insert((*atom).clone()))
         .cloned()
         .collect();
-    let context = Context { pinned: Arc::new(block.pinned.clone()), ..options.context(&helpers.symbols, budget) };
+    let context =
+        Context { pinned: Arc::new(block.pinned.clone()), ..options.context(&helpers.symbols, whole.watching(&gauge)) };
     let (bound, mut degrees) = (formula.bound_vars(), BTreeMap::new());
     for &(var, exponent) in atoms.iter().flat_map(|atom| atom.poly.terms()).flat_map(|term| term.0.powers()) {
         degrees.entry(var).and_modify(|degree: &mut u32| *degree = exponent.max(*degree)).or_insert(exponent);
     }
-    let found = survey(&formula, &atoms, &context);
-    Ok(Inspection {
+    let task = (formula.clone(), atoms.clone(), context.clone());
+    let found = guard::within(&whole, move || survey(&task.0, &task.1, &task.2)).unwrap_or_default();
+    let inspection = Inspection {
         format: 1,
         variables: degrees.len(),
         booleans: formula.vars().iter().chain(&bound).filter(|var| var.is_bool()).count(),
@@ -128,7 +135,9 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
             flip: group(found.flip),
             swap: group(found.swap),
         },
-    })
+    };
+    guard::discard(script, start);
+    Ok(inspection)
 }
 
 impl fmt::Display for Inspection {

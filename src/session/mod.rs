@@ -3,15 +3,20 @@
 mod batch;
 mod check;
 mod forward;
+mod guard;
 mod inspect;
 mod models;
 mod queries;
 mod rewrite;
 mod solve;
+mod values;
+mod writer;
 
 pub use inspect::{Group, Inspection, Symmetries, inspect};
 pub use rewrite::{Rewritten, reduce, simplify};
 pub use solve::solve;
+#[cfg(any(test, fuzzing))]
+pub use values::{confirmed, read_model};
 
 fn is_check(name: &str) -> bool {
     matches!(name, "check-sat" | "check-sat-assuming" | "check-sat-using")

@@ -1,19 +1,15 @@
 //! The outcome of the last check, and the questions about its model. They speak of the user's symbols alone.
 
-use super::batch::read_model;
 use super::solve::Session;
+use super::values::{CHECKING, any_model, confirmed, read_model};
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
-use crate::engine::{self, Job};
+use crate::engine::{self};
 use crate::formula::{Formula, Model};
 use crate::smtlib::{Dialect, Evaluator, Role, Tree, Value, sort_name, symbol};
-use crate::technique::{Context, Decision};
-use std::sync::Arc;
-use std::time::Duration;
 
-/// The longest that a solver's model of the original script is checked before it is passed on as it is.
-const CHECKING: Duration = Duration::from_secs(2);
+use std::sync::Arc;
 
 pub enum Last {
     Nothing,
@@ -94,18 +90,13 @@ impl Session<'_> {
         if !known.is_empty() {
             // The solver has no names for the helpers, and their values at a division by zero are its own choice.
             let fixed = formula.vars().into_iter().filter(|var| !known.contains(var)).map(|var| model.isolate(var));
-            let context = Context { explain: None, skipped: [].into(), ..context.clone() };
-            let answer = Job::new(Formula::all(fixed).and(formula), &context).run(None, &context).ok()?;
-            let Decision::Sat(whole) = answer.decision else { return None };
-            model.absorb(whole);
+            model.absorb(any_model(Formula::all(fixed).and(formula), &context)?);
         }
-        let brief =
-            context.with(context.budget.at_most(if formula.is_quantified() { CHECKING / 20 } else { CHECKING }));
-        engine::holds(formula, &model, &brief).unwrap_or(formula.is_quantified()).then_some(Outcome::Sat(model, known))
+        confirmed(model, formula, &context).map(|model| Outcome::Sat(model, known))
     }
 
     pub fn model_query(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
-        let (command, budget) = (tree.root(), self.time_left());
+        let (command, budget) = (tree.root(), self.time_left().watching(&self.gauge));
         let name = command.head().unwrap_or_default();
         if let Last::Checked { outcome: Outcome::SolverSat(formula), .. } = &self.last {
             match self.fetch_model(&formula.clone()) {

@@ -1,9 +1,10 @@
 //! The command loop of `solve`. Each command is answered, and the answer flushed, before the next is read.
 
 use super::forward::Backend;
-use super::is_check;
 use super::models::Last;
+use super::{guard, is_check};
 use crate::budget::Budget;
+use crate::memory::Gauge;
 use crate::smtlib::{Role, Script, Sexp, Tree};
 use crate::{Error, Input, Options, Summary};
 use rustc_hash::FxHashMap;
@@ -27,6 +28,7 @@ pub struct Session<'a> {
     pub is_interactive: bool,
     /// Ends with the whole run.
     pub budget: Budget,
+    pub gauge: Arc<Gauge>,
     /// The time spent on commands, and their length, since the last check.
     spent: (Duration, u32),
     out: &'a mut dyn Write,
@@ -50,10 +52,11 @@ pub fn solve(input: Input, options: &Options, out: &mut dyn Write) -> Result<Sum
         summary: Summary::default(),
         is_interactive: input.is_interactive,
         budget: options.whole_budget(),
+        gauge: Arc::new(Gauge::new()),
         spent: (Duration::ZERO, 0),
         out,
     };
-    let (mut reader, mut goes_on) = (input.reader, true);
+    let (mut reader, mut goes_on, start) = (input.reader, true, Instant::now());
     while goes_on {
         if session.is_interactive && reader.is_drained() && !session.settle()? {
             break;
@@ -74,6 +77,8 @@ pub fn solve(input: Input, options: &Options, out: &mut dyn Write) -> Result<Sum
         };
     }
     session.settle()?;
+    let log = session.backend.map(|backend| backend.mirror.into_log());
+    guard::discard((session.script, session.last, log), start);
     Ok(session.summary)
 }
 
@@ -158,7 +163,7 @@ impl Session<'_> {
         let allowance = (READING_BASE + READING_PER_BYTE * self.spent.1).saturating_sub(self.spent.0);
         let budget = self.time_left().at_most(if has_solver { allowance } else { Duration::MAX });
         self.script.resets_as_z3 = self.options.solver.as_ref().is_some_and(|solver| solver.is_z3);
-        let applied = self.script.apply(tree, &budget);
+        let applied = self.script.apply(tree, &budget.watching(&self.gauge));
         let mut new = self.script.entries.iter().skip(before);
         let is_foreign = new.any(|entry| matches!(entry.role, Role::Foreign | Role::Assertion(None)));
         match applied {

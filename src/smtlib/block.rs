@@ -6,7 +6,7 @@ use super::sexp::{Sexp, Tree};
 use super::term::{Definition, Value};
 use crate::Error;
 use crate::algebra::Var;
-use crate::budget::Budget;
+use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Step};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub struct Block<'a> {
     /// The entries and assumptions that are kept as text.
     kept: Vec<usize>,
     assumptions: Vec<Sexp<'a>>,
-    /// Every symbol in that text and in the queries. A new variable must not capture one.
+    /// The other symbols in that text and in the queries. A new variable must not capture one.
     symbols: FxHashSet<String>,
 }
 
@@ -34,6 +34,7 @@ pub struct Body<'a> {
     pub steps: Option<&'a [Step]>,
 }
 
+#[derive(Default)]
 pub struct Written {
     pub logic: String,
     pub commands: Vec<String>,
@@ -96,8 +97,13 @@ impl<'a> Block<'a> {
         }
         let mut symbols = FxHashSet::default();
         while let Some((source, pins)) = open.pop() {
-            symbols.extend(source.descendants().filter_map(Sexp::symbol).map(String::from));
-            for &(_, at) in source.descendants().filter_map(|item| script.env.names.get(item.symbol()?)) {
+            for name in source.descendants().filter_map(Sexp::symbol) {
+                let Some(&(_, at)) = script.env.names.get(name) else {
+                    if !symbols.contains(name) {
+                        symbols.insert(name.to_string());
+                    }
+                    continue;
+                };
                 // A label is defined by its whole command, which is an assertion as a rule.
                 let pins = pins || matches!(entries[at].role, Role::Label(..));
                 match entries[at].role {
@@ -144,7 +150,7 @@ impl<'a> Block<'a> {
     }
 
     /// The commands from the declarations to the last assertion, each on one line.
-    pub fn write(&self, body: &Body) -> Written {
+    pub fn write(&self, body: &Body, budget: &Budget) -> Limited<Written> {
         let (script, text) = (self.script, self.text());
         let helpers = &script.env.helpers;
         let fixed_logic = (!text.is_empty()).then(|| script.env.logic.as_deref().unwrap_or("ALL"));
@@ -156,7 +162,7 @@ impl<'a> Block<'a> {
             .map(|name| name.to_string())
             .chain(OPERATORS.map(String::from))
             .chain(self.symbols.iter().cloned());
-        let mut printer = Printer::new(&helpers.symbols, taken.collect());
+        let mut printer = Printer::new(&helpers.symbols, taken.collect(), budget);
         printer.words.extend(script.constants().map(|var| (var, symbol(&helpers.symbols.name(var)))));
         let free = body.formula.vars();
         let (mut declared, mut definitions): (Vec<Var>, Vec<String>) = (script.constants().collect(), vec![]);
@@ -218,13 +224,14 @@ impl<'a> Block<'a> {
                 logic.into()
             }
         });
-        Written { logic, commands, declared }
+        budget.check().map(|()| Written { logic, commands, declared })
     }
 }
 
 impl Written {
-    /// The commands, laid out for reading.
-    pub fn lines(self) -> String {
-        self.commands.into_iter().map(|command| layout(command) + "\n").collect()
+    /// The commands, laid out for reading while there is time for that.
+    pub fn lines(self, budget: &Budget) -> String {
+        let line = |command| if budget.check().is_ok() { layout(command) } else { command } + "\n";
+        self.commands.into_iter().map(line).collect()
     }
 }

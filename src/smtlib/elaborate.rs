@@ -98,6 +98,10 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                 (self.depth, self.steps) = (self.depth + 1, self.steps + 1);
                 let value = deeper(|| self.application(term));
                 self.depth -= 1;
+                // In a deep term most of the work comes on the way out.
+                if self.depth % 16 == 15 && value.is_ok() {
+                    self.budget.check()?;
+                }
                 value
             }
         }

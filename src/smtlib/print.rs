@@ -3,7 +3,7 @@
 use super::sexp::{Sexp, Token, Tree, is_number, is_symbol_byte};
 use super::term::{Definition, Term};
 use crate::algebra::{Mono, Poly, Rat, Var};
-use crate::budget::deeper;
+use crate::budget::{Budget, deeper};
 use crate::formula::{Formula, Kind, Mode, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
@@ -112,7 +112,9 @@ pub fn layout(flat: String) -> String {
     text
 }
 
+/// Once its budget has ended it writes nothing more, so its caller must check that before using the text.
 pub struct Printer {
+    budget: Budget,
     symbols: Symbols,
     /// What follows each numeral.
     pub suffix: &'static str,
@@ -128,9 +130,10 @@ pub struct Printer {
 
 impl Printer {
     /// `taken` are the names that new variables must avoid.
-    pub fn new(symbols: &Symbols, taken: FxHashSet<String>) -> Printer {
+    pub fn new(symbols: &Symbols, taken: FxHashSet<String>, budget: &Budget) -> Printer {
         let (words, copies, shared) = Default::default();
         Printer {
+            budget: budget.clone(),
             symbols: symbols.clone(),
             suffix: ".0",
             words,
@@ -161,6 +164,9 @@ impl Printer {
     }
 
     fn product(&mut self, mono: &Mono, coefficient: &Rat) -> String {
+        if self.budget.check().is_err() {
+            return String::new();
+        }
         self.is_nonlinear |= mono.degree() > 1;
         let mut factors: Vec<String> =
             (mono.is_one() || !coefficient.is_one()).then(|| number(coefficient, self.suffix)).into_iter().collect();
@@ -231,6 +237,7 @@ impl Printer {
         let inner = if order.is_empty() { FxHashSet::default() } else { formula.bound_vars() };
         order
             .into_iter()
+            .take_while(|_| self.budget.check().is_ok())
             .filter(|node| inner.is_empty() || node.vars().iter().all(|var| !inner.contains(var)))
             .cloned()
             .collect()
@@ -257,6 +264,7 @@ impl Printer {
             return text.push_str(name);
         }
         _ = match formula.kind() {
+            _ if self.budget.check().is_err() => Ok(()),
             Kind::Const(value) => write!(text, "{value}"),
             Kind::Bool(var, true) => write!(text, "{}", self.var(*var)),
             Kind::Bool(var, false) => write!(text, "(not {})", self.var(*var)),

@@ -9,7 +9,12 @@ use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read};
 use std::sync::Arc;
 
 /// The longest command, in bytes.
-pub const MAX_COMMAND: usize = 1 << 30;
+const MAX_COMMAND: usize = 1 << 30;
+/// The bytes that are read between two looks at the memory.
+const STRETCH: usize = 1 << 20;
+/// The memory that must be left: so much, and so many times the length of the command, for its tokens.
+const RESERVE: u64 = 1 << 27;
+const EXPANSION: u64 = 12;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Within {
@@ -24,12 +29,14 @@ pub struct Reader<'a> {
     input: BufReader<Box<dyn Read + 'a>>,
     position: Position,
     started: bool,
+    /// The bytes read so far.
+    pub length: usize,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(name: &str, input: Box<dyn Read + 'a>) -> Reader<'a> {
         let input = BufReader::with_capacity(1 << 16, input);
-        Reader { name: name.into(), input, position: Position::START, started: false }
+        Reader { name: name.into(), input, position: Position::START, started: false, length: 0 }
     }
 
     /// Whether the next read may have to wait for the writer.
@@ -70,6 +77,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Past a limit there is no going on, since the rest of the command would be read as commands.
+    fn has_room(&self, command: usize, start: Position) -> Result<(), Error> {
+        let cause = match command {
+            MAX_COMMAND.. => "this command is longer than the limit of 1 GiB",
+            _ if crate::memory::room() < RESERVE + EXPANSION * command as u64 => {
+                "reading on would pass the limit on this process's memory"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Io { path: format!("{}:{start}", self.name), cause: cause.into() })
+    }
+
     /// The next bracketed expression. After an error, reading goes on behind the offending text.
     pub fn next(&mut self) -> Result<Option<Tree>, Error> {
         if !std::mem::replace(&mut self.started, true) {
@@ -107,8 +126,9 @@ impl<'a> Reader<'a> {
             }
             bytes.extend_from_slice(&chunk[from.unwrap_or(used)..used]);
             self.input.consume(used);
-            if bytes.len() > MAX_COMMAND {
-                return Err(start.error(&self.name, "this command is longer than the limit of 1 GiB"));
+            self.length += used;
+            if self.length % STRETCH < used {
+                self.has_room(bytes.len(), start)?;
             }
         }
         match within {

@@ -35,7 +35,7 @@ pub struct Entry {
 pub struct Script {
     pub env: Env,
     pub entries: Vec<Entry>,
-    /// For each `push`, the number of entries before it and the levels that it added.
+    /// For each `push`, the number of entries before it and the depth after it.
     scopes: Vec<(usize, u64)>,
     pub global_declarations: bool,
     /// Whether `reset-assertions` keeps the outermost declarations, as z3 does against the standard.
@@ -129,7 +129,7 @@ impl Script {
                 let logic = command.exactly().and_then(|[_, logic]| logic.symbol()).ok_or_else(|| shape("NAME"))?;
                 self.env.logic = Some(logic.into());
             }
-            "push" => self.scopes.extend(Some((self.entries.len(), levels(command)?)).filter(|scope| scope.1 > 0)),
+            "push" => self.deepen(self.entries.len(), self.depth() + levels(command)?),
             "pop" => self.pop(command)?,
             "reset-assertions" => {
                 let outermost = self.scopes.drain(..).next().map_or(self.entries.len(), |scope| scope.0);
@@ -170,17 +170,21 @@ impl Script {
     }
 
     pub fn depth(&self) -> u64 {
-        self.scopes.iter().map(|scope| scope.1).sum()
+        self.scopes.last().map_or(0, |scope| scope.1)
+    }
+
+    fn deepen(&mut self, entries: usize, depth: u64) {
+        if depth > self.depth() {
+            self.scopes.push((entries, depth));
+        }
     }
 
     fn pop(&mut self, command: Sexp) -> Result<(), Error> {
-        let mut count = levels(command)?;
-        if count > self.depth() {
-            return Err(command.error(format!("cannot pop {count} level(s): {} pushed", self.depth())));
-        }
-        while let Some((entries, levels)) = self.scopes.pop_if(|_| count > 0) {
-            self.scopes.extend(Some((entries, levels.saturating_sub(count))).filter(|scope| scope.1 > 0));
-            count = count.saturating_sub(levels);
+        let count = levels(command)?;
+        let too_many = || command.error(format!("cannot pop {count} level(s): {} pushed", self.depth()));
+        let depth = self.depth().checked_sub(count).ok_or_else(too_many)?;
+        while let Some((entries, _)) = self.scopes.pop_if(|scope| scope.1 > depth) {
+            self.deepen(entries, depth);
             self.truncate(entries, self.global_declarations);
         }
         Ok(())

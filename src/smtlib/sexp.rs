@@ -33,6 +33,12 @@ impl Position {
     }
 }
 
+impl std::fmt::Display for Position {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Token {
     List,
@@ -80,7 +86,9 @@ pub fn is_number(word: &str) -> bool {
 impl Tree {
     /// Reads a text that holds exactly one expression.
     pub fn parse(text: String, file: Arc<str>, position: Position) -> Result<Tree, Error> {
-        let mut tree = Tree { items: Vec::with_capacity(text.len() / 6 + 1), text, file, position };
+        // Most tokens follow a space or are the first of a list, so this is close, and the array is rarely copied.
+        let tokens = text.bytes().filter(|&byte| byte == b' ' || byte == b'(').count() + 1;
+        let mut tree = Tree { items: Vec::with_capacity(tokens.min(text.len() / 2 + 1)), text, file, position };
         match Tree::tokenize(&tree.text, &mut tree.items) {
             Ok(()) => Ok(tree),
             Err((offset, cause)) => Err(tree.error_at(offset, cause)),
@@ -89,6 +97,7 @@ impl Tree {
 
     /// Reads text of wlog's own, or of a solver.
     pub fn of(text: String) -> Option<Tree> {
+        u32::try_from(text.len()).ok()?;
         Tree::parse(text, "".into(), Position::START).ok()
     }
 

@@ -65,6 +65,7 @@ impl Generator {
 }
 
 /// The symmetries of a formula's atoms, kind by kind. `None` means that the budget or a limit ended the search.
+#[derive(Default)]
 pub struct Survey {
     pub scale: Option<Vec<Generator>>,
     pub translation: Option<Vec<Generator>>,

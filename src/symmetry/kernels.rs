@@ -1,9 +1,12 @@
 //! Scalings, translations and sign flips that keep every atom, each found as one kernel.
 
 use crate::algebra::{Mono, Rat, Span, Var, Vector};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Prim};
 use rustc_hash::FxHashMap;
+
+/// The most variables in a monomial that is differentiated. The gradient grows with the square of this.
+const MAX_FACTORS: usize = 300;
 
 /// The real variables that may move. A vector has one position for each, in this order.
 pub struct Axes {
@@ -52,24 +55,30 @@ impl Axes {
     }
 
     /// The terms of the partial derivatives: position, monomial and coefficient.
-    pub fn gradient<'a>(&'a self, poly: &'a Prim) -> impl Iterator<Item = (usize, Mono, Rat)> + 'a {
-        poly.terms().iter().flat_map(move |(mono, coefficient)| {
+    pub fn gradient<'a>(&'a self, poly: &'a Prim) -> Limited<impl Iterator<Item = (usize, Mono, Rat)> + 'a> {
+        if poly.terms().iter().any(|term| term.0.powers().len() > MAX_FACTORS) {
+            return Err(Stop::TooLarge);
+        }
+        Ok(poly.terms().iter().flat_map(move |(mono, coefficient)| {
             self.exponents(mono).map(move |(at, exponent)| {
                 (at, mono.map_exponents(|var, e| e - u32::from(var == self.vars[at])), coefficient * &exponent.into())
             })
-        })
+        }))
     }
 
     /// The conditions on a direction along which the polynomial is constant, one for each monomial.
-    pub fn slopes(&self, poly: &Prim) -> impl Iterator<Item = Vector> + use<> {
+    pub fn slopes(&self, poly: &Prim) -> Limited<impl Iterator<Item = Vector> + use<>> {
         let mut rows: FxHashMap<Mono, Vector> = FxHashMap::default();
-        self.gradient(poly).for_each(|(at, mono, value)| rows.entry(mono).or_default().push((at, value)));
-        rows.into_values()
+        self.gradient(poly)?.for_each(|(at, mono, value)| rows.entry(mono).or_default().push((at, value)));
+        Ok(rows.into_values())
     }
 
     /// The directions along which each polynomial is constant.
     pub fn translations(&self, polys: &[Prim], budget: &Budget) -> Limited<Vec<Vector>> {
-        self.kernel(polys.iter().flat_map(|poly| self.slopes(poly)), budget)
+        let mut stop = Ok(());
+        let rows = polys.iter().map_while(|poly| self.slopes(poly).inspect_err(|why| stop = Err(*why)).ok());
+        let kernel = self.kernel(rows.flatten(), budget);
+        stop.and(kernel)
     }
 
     /// The sets of positions whose negation gives every monomial of an inequality even degree, and those of an

@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 
 /// The most pairs of variables that are left as unknowns.
 const MAX_PAIRS: usize = 20_000;
+/// The most variables in a polynomial that is used to rule out pairs.
+const MAX_PARTNERS: usize = 1000;
 
 /// The entries `(i, j, a)` of an antisymmetric matrix above its diagonal: `x_i` moves at `a·x_j`, and `x_j` at `-a·x_i`.
 pub type Turn = Vec<(usize, usize, Rat)>;
@@ -48,15 +50,17 @@ impl Axes {
         let mut polys: Vec<&Prim> = polys.iter().collect();
         polys.sort_by_key(|poly| poly.vars().len());
         for poly in polys {
-            let own: Vec<usize> = poly.vars().iter().filter_map(|&var| self.place(var)).collect();
-            if own.iter().all(|&at| partners[at].as_ref().is_some_and(|known| known.iter().all(|j| own.contains(j))))
-                && poly.degree() > 1
-            {
+            let mut own: Vec<usize> = poly.vars().iter().filter_map(|&var| self.place(var)).collect();
+            own.sort_unstable();
+            let is_own = |at: &usize| own.binary_search(at).is_ok();
+            budget.check()?;
+            // A polynomial that is passed over only leaves more pairs to try.
+            let is_known = |&at: &usize| partners[at].as_ref().is_some_and(|known| known.iter().all(is_own));
+            if poly.degree() > 1 && (own.len() > MAX_PARTNERS || own.iter().all(is_known)) {
                 continue;
             }
-            budget.check()?;
             let mut local = Span::default();
-            for row in self.slopes(poly) {
+            for row in self.slopes(poly)? {
                 if poly.degree() == 1 {
                     linear.add(row);
                 } else if local.rank() < own.len() {
@@ -64,7 +68,7 @@ impl Axes {
                 }
             }
             for &at in own.iter().filter(|&&at| poly.degree() > 1 && spans_axis(&local, at)) {
-                partners[at].get_or_insert_with(|| own.clone()).retain(|other| own.contains(other));
+                partners[at].get_or_insert_with(|| own.clone()).retain(is_own);
             }
             if let ([at], 1) = (&own[..], poly.degree()) {
                 partners[*at] = Some(vec![]);
@@ -77,8 +81,9 @@ impl Axes {
         let mut pairs = vec![];
         for &i in &open {
             budget.check()?;
-            let allows =
-                |j: &&usize| **j > i && partners[**j].as_ref().is_none_or(|p| p.contains(&i)) && same_block(i, **j);
+            let allows = |j: &&usize| {
+                **j > i && partners[**j].as_ref().is_none_or(|p| p.binary_search(&i).is_ok()) && same_block(i, **j)
+            };
             pairs.extend(partners[i].as_ref().unwrap_or(&open).iter().filter(allows).map(|&j| (i, j)));
             if pairs.len() > MAX_PAIRS {
                 return Err(Stop::TooLarge);
@@ -105,7 +110,7 @@ impl Axes {
         let unknowns = pairs.len() + self.vars.len();
         for poly in polys {
             let mut rows: FxHashMap<Mono, Vector> = FxHashMap::default();
-            for (at, mono, value) in self.gradient(poly).filter(|term| !moves[term.0].is_empty()) {
+            for (at, mono, value) in self.gradient(poly)?.filter(|term| !moves[term.0].is_empty()) {
                 budget.check()?;
                 for (unknown, factor, sign) in &moves[at] {
                     rows.entry(mono.times(factor)).or_default().push((*unknown, &value * &(*sign).into()));

@@ -1,6 +1,8 @@
 //! What the compound parts of one junction have in common.
 
+use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Mode};
+use rustc_hash::FxHashMap;
 
 /// The most compound parts that are compared in pairs.
 const MAX_PARTS: usize = 200;
@@ -16,28 +18,30 @@ fn is_absorbed(a: &Formula, b: &Formula, mode: Mode) -> bool {
 }
 
 /// Drops each part that another subsumes, and pulls out the operands that several share.
-pub fn tidy(junction: &Formula, mode: Mode) -> Formula {
-    let mut parts: Vec<Vec<Formula>> = junction.operands(mode).iter().map(|part| part.operands(!mode)).collect();
-    if parts.iter().filter(|part| part.len() > 1).count() < 2 || parts.len() > MAX_PARTS {
-        return junction.clone();
+pub fn tidy(junction: &Formula, mode: Mode, budget: &Budget) -> Limited<Formula> {
+    let operands = junction.operands(mode);
+    if operands.iter().filter(|part| part.children().len() > 1).count() < 2 || operands.len() > MAX_PARTS {
+        return Ok(junction.clone());
     }
+    let mut parts: Vec<Vec<Formula>> = operands.iter().map(|part| part.operands(!mode)).collect();
     for at in (0..parts.len()).rev() {
-        let subsumes = |other: &Vec<Formula>| other.iter().all(|a| parts[at].iter().any(|b| is_absorbed(a, b, !mode)));
-        if parts[..at].iter().chain(&parts[at + 1..]).any(subsumes) {
+        let is_in = |a: &Formula| budget.check().is_ok() && parts[at].iter().any(|b| is_absorbed(a, b, !mode));
+        if parts[..at].iter().chain(&parts[at + 1..]).any(|other| other.iter().all(is_in)) {
             parts.remove(at);
         }
     }
-    let saving = |operand: &&Formula| {
-        (parts.iter().filter(|p| p.contains(operand)).count() as u64 - 1).saturating_mul(operand.size())
-    };
+    budget.check()?;
+    let mut uses: FxHashMap<&Formula, u64> = FxHashMap::default();
+    parts.iter().flatten().for_each(|operand| *uses.entry(operand).or_default() += 1);
+    let saving = |operand: &&Formula| (uses[operand] - 1).saturating_mul(operand.size());
     let build =
         |parts: Vec<Vec<Formula>>| Formula::join(mode, parts.into_iter().map(|part| Formula::join(!mode, part)));
     let Some(common) = parts.iter().flatten().rev().max_by_key(saving).filter(|operand| saving(operand) > 0).cloned()
     else {
-        return build(parts);
+        return Ok(build(parts));
     };
     let (mut with, without): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.contains(&common));
     with.iter_mut().for_each(|part| part.retain(|operand| *operand != common));
-    let pulled = Formula::join(!mode, [common, tidy(&build(with), mode)]);
-    Formula::join(mode, [tidy(&build(without), mode), pulled])
+    let [with, without] = [with, without].map(|parts| deeper(|| tidy(&build(parts), mode, budget)));
+    Ok(Formula::join(mode, [without?, Formula::join(!mode, [common, with?])]))
 }

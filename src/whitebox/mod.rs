@@ -69,7 +69,8 @@ impl Simplifier<'_> {
             self.facts.undo_to(mark);
             set.iter().for_each(|var| _ = self.facts.bools.remove(var));
             if !has_new_leaves || result.size() >= formula.size() || result.children().is_empty() {
-                return if self.context.thorough { clauses::tidy(&result, mode) } else { result };
+                let tidy = self.context.thorough.then(|| clauses::tidy(&result, mode, &self.context.budget).ok());
+                return tidy.flatten().unwrap_or(result);
             }
             formula = result;
         }
@@ -80,7 +81,7 @@ impl Simplifier<'_> {
         let settled = (Formula::from(!mode.unit()), false);
         let oriented = |atom: &Atom| if mode == Mode::All { atom.clone() } else { atom.negated() };
         let mut parts = formula.operands(mode);
-        if parts.len() > formula.children().len().max(1) {
+        if parts.len() > 1 && parts != formula.children() {
             // Operands of nested junctions have not been merged with each other yet.
             parts = Formula::join(mode, parts).operands(mode);
         }

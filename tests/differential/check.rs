@@ -33,12 +33,6 @@ fn fault<T>(kind: &'static str, answers: Vec<Answer>) -> Result<T, Stop> {
     Err(Stop::Fault(Fault { kind, detail: String::new(), answers }))
 }
 
-/// Whether z3 has said that there is no model, and nothing else has failed. wlog then exits with 1, as z3 does.
-fn is_refused_model(stdout: &str) -> bool {
-    let mut errors = stdout.lines().filter(|line| line.starts_with("(error"));
-    stdout.contains("(error \"line ") && errors.all(|error| error.contains("model is not available"))
-}
-
 /// One block of the output of `reduce` or `simplify`.
 #[derive(Default)]
 struct Block {
@@ -108,7 +102,7 @@ impl Checker {
             None => return fault("hang", vec![]),
             _ if ended.stderr.contains("internal fault") => return fault("panic", vec![]),
             _ if ended.stderr.contains("failed its check") => return fault("dropped model", vec![]),
-            Some(status) if status.code() == Some(1) && case.has_solver && is_refused_model(&ended.stdout) => {}
+
             Some(status) if !status.success() => return fault("failed exit", vec![]),
             _ => {}
         }

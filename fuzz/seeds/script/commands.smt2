@@ -1,0 +1,6 @@
+(set-option :print-success true) (set-option :global-declarations true) (set-option :timeout 50)
+(define-sort R (T) T) (declare-sort U 0) (declare-const |a b| (R Real)) (declare-fun p () Bool)
+(define-fun f ((x Real) (c Bool)) Real (ite c (abs x) (/ 1. (^ x 2)))) (define-const k Real -0.5)
+(push 2) (assert (! (xor p (distinct |a b| k (f |a b| p))) :named n)) (check-sat-assuming (p (not n)))
+(get-value ((f k true) (/ 1 0))) (get-assignment) (eval k) (get-model) (pop) (get-assertions)
+(reset-assertions) (echo "a ""b""") (get-info :reason-unknown) (get-option :timeout) (reset) (exit)

@@ -1,0 +1,189 @@
+//! One check as a script of its own, reduced or simplified.
+
+use super::guard::{self, GRACE};
+use super::rewrite::Rewritten;
+use crate::algebra::{Poly, Var};
+use crate::budget::Budget;
+use crate::engine::{self, Job};
+use crate::formula::{Formula, Model, Step};
+use crate::memory::Gauge;
+use crate::options::PATIENCE;
+use crate::smtlib::{Assumption, Block, Body, Script, Tree, layout};
+use crate::technique::{Context, Decision};
+use crate::{Check, Error, Options, Size, Verdict};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+/// The longest that `reduce` looks for a verdict, since a solver is waiting for its output.
+const DECIDING: Duration = Duration::from_millis(250);
+/// The time that is set aside for writing each term of the result.
+const WRITING_PER_TERM: Duration = Duration::from_micros(6);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    Reduce,
+    Simplify,
+}
+
+pub struct Writer<'a> {
+    pub aim: Aim,
+    pub options: &'a Options,
+    pub budget: Budget,
+    pub gauge: Arc<Gauge>,
+    pub script: Script,
+    pub result: Rewritten,
+}
+
+/// What a formula has become.
+struct Form {
+    formula: Formula,
+    steps: Vec<Step>,
+    verdict: Verdict,
+    by: &'static str,
+}
+
+impl Form {
+    fn undecided(formula: Formula) -> Form {
+        Form { formula, steps: vec![], verdict: Verdict::Unknown, by: "" }
+    }
+}
+
+/// A model as definitions, and as constraints for the values that have no rational term.
+fn trivial(model: &Model, vars: impl Iterator<Item = Var>) -> (Formula, Vec<Step>) {
+    let (mut constraints, mut steps) = (vec![], vec![]);
+    for var in vars {
+        match model.value(var).as_rational() {
+            _ if var.is_bool() => steps.push(Step::Bool(var, model.truth(var).into())),
+            Some(value) => steps.push(Step::define(var, Poly::constant(value.clone()))),
+            None => constraints.push(model.isolate(var)),
+        }
+    }
+    steps.reverse();
+    (Formula::all(constraints), steps)
+}
+
+fn count_atoms<'a>(commands: impl Iterator<Item = &'a String>) -> usize {
+    commands
+        .map(|command| {
+            ["(< ", "(<= ", "(> ", "(>= ", "(= ", "(distinct "]
+                .map(|r| command.matches(r).count())
+                .iter()
+                .sum::<usize>()
+        })
+        .sum()
+}
+
+/// A model is of use only if the formula is the whole problem, and `constants` then has all of them.
+fn reduced(formula: Formula, constants: Option<Vec<Var>>, context: &Context) -> Form {
+    let mut job = Job::new(formula, context);
+    job.rewrite(context);
+    let time = context.budget.remaining().map_or(DECIDING, |left| DECIDING.min(left / 4));
+    let constant = job.rewriting().formula.as_const().is_some();
+    match (job.run((!constant).then_some(time), context).map(|answer| (answer.decision, answer.by)), constants) {
+        (Ok((Decision::Unsat, by)), _) => Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) },
+        (Ok((Decision::Sat(model), by)), Some(constants)) => {
+            let (formula, steps) = trivial(&model, constants.into_iter());
+            Form { formula, steps, verdict: Verdict::Sat, by }
+        }
+        _ => Form { steps: job.rewriting().steps.clone(), ..Form::undecided(job.rewriting().formula.clone()) },
+    }
+}
+
+impl Writer<'_> {
+    /// Why a budget has ended.
+    pub fn shortage(&self) -> &'static str {
+        if self.gauge.was_short.load(Ordering::Relaxed) { "memory ran short" } else { "the time ran out" }
+    }
+
+    /// The new form of the input, if it comes in time.
+    fn work(&self, block: &Block, input: &Formula, budget: &Budget) -> Option<Form> {
+        let context = self.options.context(&self.script.env.helpers.symbols, budget.clone());
+        let context = Context { pinned: Arc::new(block.pinned.clone()), ..context };
+        let threads = if input.size() > 50 || input.is_quantified() { self.options.threads() } else { 1 };
+        let constants = (block.is_whole && block.pinned.is_empty()).then(|| self.script.constants().collect());
+        let (aim, input) = (self.aim, input.clone());
+        guard::within(budget, move || {
+            engine::on_threads(threads, &context, |context| match aim {
+                Aim::Reduce => reduced(input, constants, context),
+                Aim::Simplify => Form::undecided(engine::simplify(&input, context)),
+            })
+        })
+    }
+
+    pub fn block(&mut self, check: Option<&Arc<Tree>>, queries: &[Arc<Tree>], checks_left: usize) -> Result<(), Error> {
+        let reading = self.budget.watching(&self.gauge);
+        let assumptions: Vec<Assumption> =
+            check.map_or(Ok(vec![]), |check| self.script.assumptions(check.root(), &reading))?;
+        let (script, asks_labels) =
+            (&self.script, queries.iter().any(|query| query.root().head() == Some("get-assignment")));
+        let as_written = || Block::new(script, &assumptions, queries, true);
+        let mut block = Block::new(script, &assumptions, queries, asks_labels);
+        // A query could ask for the value of a division by zero, which only the assertions as written determine.
+        if queries.iter().any(|query| query.root().head() == Some("get-value")) && script.uses_division(&block.formula)
+        {
+            block = as_written();
+        }
+        let (input, block) = match script.env.helpers.constrained(&block.formula) {
+            _ if self.aim == Aim::Simplify => (block.formula.clone(), block),
+            Ok(formula) => (formula, block),
+            Err(_) => (true.into(), as_written()),
+        };
+        let terms: usize = input.polys().iter().map(|poly| poly.size()).sum();
+        let writing = WRITING_PER_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
+        let share =
+            self.budget.remaining().map_or(PATIENCE, |left| (left / checks_left as u32).saturating_sub(writing));
+        let budget = self.budget.at_most(share).watching(&self.gauge);
+        let write = |block: &Block, form: &Form, budget: &Budget| {
+            let steps = (self.aim == Aim::Reduce).then_some(&form.steps[..]);
+            block.write(&Body { formula: &form.formula, steps }, budget).ok()
+        };
+        let found = (!share.is_zero()).then(|| self.work(&block, &input, &budget)).flatten();
+        let late = self.budget.with_grace(2 * GRACE).watching(&self.gauge);
+        // A form that does not come in time, or cannot be written in time, gives way to the assertions as they are.
+        let nothing = || Form::undecided(true.into());
+        let verbatim = |block: &Block| write(block, &nothing(), &Budget::unlimited()).unwrap_or_default();
+        let (mut written, form, block, is_new) = match found.and_then(|form| Some((write(&block, &form, &late)?, form)))
+        {
+            Some((written, form)) => (written, form, block, true),
+            None => {
+                let block = as_written();
+                self.result.notes.push(format!("the assertions are unchanged, because {}", self.shortage()));
+                (verbatim(&block), nothing(), block, false)
+            }
+        };
+        let Form { formula, verdict, by, .. } = form;
+        if self.aim == Aim::Simplify && formula.is_quantified() {
+            let why = if budget.check().is_err() { self.shortage() } else { "no method applies to them" };
+            self.result.notes.push(format!("quantifiers remain, because {why}"));
+        }
+        if self.aim == Aim::Simplify && is_new && (formula.is_quantified() || !input.is_quantified()) {
+            // Spelling out ite, xor and chains can cost more atoms than simplification saved.
+            let unchanged = verbatim(&as_written());
+            if count_atoms(unchanged.commands.iter()) < count_atoms(written.commands.iter()) {
+                written = unchanged;
+            }
+        }
+        let mut text = String::from(if self.result.checks.is_empty() { "" } else { "(reset)\n" });
+        if queries.iter().any(|query| matches!(query.root().head(), Some("get-model" | "get-value"))) {
+            text += "(set-option :produce-models true)\n";
+        }
+        text += if asks_labels { "(set-option :produce-assignments true)\n" } else { "" };
+        text += &format!("(set-logic {})\n", written.logic);
+        // z3 keeps a status across reset, so a later block has to withdraw it.
+        if verdict != Verdict::Unknown || !self.result.checks.is_empty() {
+            text += &format!("(set-info :status {verdict})\n");
+        }
+        text += &written.lines(&late);
+        text += if check.is_some() { "(check-sat)\n" } else { "" };
+        text.extend(queries.iter().map(|query| layout(block.standard(query.root())) + "\n"));
+        if self.aim == Aim::Simplify && self.options.infix {
+            self.result.infix += if self.result.checks.is_empty() { "" } else { "\n" };
+            self.result.infix += &block.infix(&formula);
+        }
+        self.result.script += &text;
+        let before = Size::of(&input);
+        self.result.checks.push(Check { verdict, by, before, after: if is_new { Size::of(&formula) } else { before } });
+        Ok(())
+    }
+}
