@@ -126,3 +126,44 @@ fn tangents(left: &Poly, right: &Poly, round: fn(Rat) -> Rat, point: &Values) ->
     let pairs = [Signs::LT, Signs::GT].into_iter().flat_map(|a| [(a, Signs::LT), (a, Signs::GT)]);
     Some(Formula::all(pairs.map(|(a, b)| Formula::any([is(p, !a), is(q, !b), is(&product, a * b)])).chain(zero)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lemmas_hold_everywhere_and_cut_off_their_point() {
+        let (mut rng, budget, mut count) = (fastrand::Rng::with_seed(5), Budget::unlimited(), 0);
+        let vars = [0, 1, 2].map(Var::real);
+        let number = |rng: &mut fastrand::Rng| Rat::ratio(rng.i64(-4..=4), 2);
+        let true_point = |rng: &mut fastrand::Rng| Values {
+            reals: vars.iter().map(|&var| (Mono::power(var, 1), number(rng))).collect(),
+            ..Values::default()
+        };
+        for _ in 0..300 {
+            let mut product = |length| {
+                let start = Poly::constant(rng.i64(1..4) * (2 * rng.i64(0..2) - 1));
+                (0..length).fold(start, |product, _| &product * &Poly::var(vars[rng.usize(..3)]))
+            };
+            let face = [1, 2, 3].map(|degree| Formula::sign(&product(degree) + &product(degree - 1), Signs::GE));
+            let (formula, mut point) = (Formula::all(face.clone()), true_point(&mut rng));
+            let monos = formula.polys().into_iter().flat_map(|poly| poly.terms().to_vec()).map(|term| term.0);
+            point.reals.extend(monos.filter(|mono| mono.degree() > 1).map(|mono| (mono, number(&mut rng))));
+            for lemma in Lemmas::new(&formula, &budget).unwrap().against(&face, &point, &budget).unwrap() {
+                assert!(!holds(&lemma, &point));
+                assert!((0..30).all(|_| true_point(&mut rng).model().satisfies(&lemma, &budget) == Ok(true)));
+                count += 1;
+            }
+        }
+        assert!(count > 300, "{count}");
+    }
+
+    fn holds(formula: &Formula, point: &Values) -> bool {
+        use crate::formula::Mode;
+        match [Mode::All, Mode::Any].map(|mode| formula.operands(mode)) {
+            [all, _] if all.len() > 1 => all.iter().all(|part| holds(part, point)),
+            [_, any] if any.len() > 1 => any.iter().any(|part| holds(part, point)),
+            _ => point.holds(formula),
+        }
+    }
+}

@@ -1,20 +1,24 @@
 //! Runs the techniques: rewrites to a fixed point, races the deciders, and checks each model.
 
 mod fragments;
-mod race;
+mod goal;
+mod part;
 mod rewriting;
+mod round;
 mod simplify;
 mod techniques;
 
-pub use race::Answer;
 pub use rewriting::Rewriting;
+pub use round::Answer;
 pub use simplify::simplify;
 pub use techniques::{names, skipped};
 
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model};
 use crate::technique::{Context, Decision};
-use race::{FIRST_SLICE, Goal, Part};
+use goal::Goal;
+use part::Part;
+use round::FIRST_SLICE;
 use std::time::{Duration, Instant};
 
 /// The slice from which the scouts run, and with which the race begins after a long rewriting.

@@ -99,3 +99,22 @@ impl Rewriting {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Poly;
+    use crate::formula::Signs;
+
+    #[test]
+    fn a_pass_that_panics_leaves_the_others_to_finish() {
+        let context = Context::default();
+        let x = Poly::var(context.symbols.fresh("x", false));
+        let formula = Formula::sign(&x - &Poly::constant(2), Signs::GT).and(&Formula::sign(x, Signs::LT));
+        for pass in [Pass::Rewrite(|_, _| panic!("planted")), Pass::Reduce(|_, _| panic!("planted"))] {
+            let mut rewriting = Rewriting::new(formula.clone(), true, &context);
+            rewriting.slots.insert(0, Slot { technique: "faulty", stage: 0, pass, done_with: None });
+            assert_eq!((rewriting.run(&context), rewriting.formula.as_const()), (Ok(()), Some(false)));
+        }
+    }
+}

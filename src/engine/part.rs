@@ -1,20 +1,17 @@
-//! The race. A goal is rewritten and split into independent parts, which must all be satisfied. On each part the
-//! deciders run against each other, against a split into cases, and against fragments of the part. A case or a fragment
-//! is a goal again.
-//!
-//! Everything advances in rounds, with a slice of time for each racer. So one thread gives every racer its turn, and
-//! reaches the same verdicts as many. Threads that a round would leave idle run variants of the deciders.
+//! The race on one independent part: the deciders against each other, against a split into cases, and against
+//! fragments of the part. A case or a fragment is a goal again. Threads that a round would leave idle run variants of
+//! the deciders.
 
 use super::fragments::Fragments;
-use super::rewriting::Rewriting;
+use super::goal::Goal;
+use super::round::{Answer, FIRST_SLICE, round};
 use super::techniques::{Technique, enabled, guarded};
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Mode, Model, Signs, groups};
+use crate::formula::{Formula, Mode, Signs};
 use crate::technique::{Context, Decision, Search};
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-pub const FIRST_SLICE: Duration = Duration::from_micros(250);
 /// The least slice for which fragments and variants are started. Most problems are over by then.
 const SLICE_FOR_MORE: Duration = Duration::from_millis(4);
 /// The most undecided fragments that are kept.
@@ -25,23 +22,6 @@ const MAX_CASES: usize = 64;
 const SLICE_FOR_CASES: Duration = Duration::from_millis(1);
 /// With more disjunctions than this, splitting one changes too little.
 const MAX_DISJUNCTIONS: usize = 24;
-/// The longest that a goal is rewritten.
-const MAX_REWRITING: Duration = Duration::from_secs(2);
-
-pub struct Answer {
-    pub decision: Decision,
-    /// The technique that settled it.
-    pub by: &'static str,
-}
-
-pub struct Goal {
-    pub rewriting: Rewriting,
-    /// How much longer rewriting may take.
-    allowance: Duration,
-    parts: Option<Vec<Part>>,
-    model: Model,
-    depth: usize,
-}
 
 pub struct Part {
     formula: Formula,
@@ -60,31 +40,6 @@ enum Racer {
     Cases(Vec<Goal>, bool),
     /// A conjunction and the disjunction in it to split, once there is time for that.
     Unsplit(Formula, Formula, usize),
-}
-
-/// Runs the items for one round, and drops those that end. An answer that `settles` cancels the others. Returns the
-/// answers, the settling one last, and whether an item gave up.
-fn round<T: Send>(
-    items: &mut Vec<T>,
-    context: &Context,
-    settles: fn(&Decision) -> bool,
-    run: impl Fn(&mut T, &Context) -> Limited<Answer> + Send + Sync,
-) -> (Vec<Answer>, bool) {
-    let context = context.with(context.budget.child());
-    let results = context.map(items.iter_mut().collect(), |item| {
-        context.budget.check()?;
-        run(item, &context).inspect(|answer| {
-            if settles(&answer.decision) {
-                context.budget.cancel();
-            }
-        })
-    });
-    let mut goes_on = results.iter().map(|result| matches!(result, Err(Stop::Interrupted)));
-    items.retain(|_| goes_on.next() == Some(true));
-    let gave_up = results.iter().any(|result| matches!(result, Err(Stop::Incomplete | Stop::TooLarge)));
-    let mut answers: Vec<Answer> = results.into_iter().flatten().collect();
-    answers.sort_by_key(|answer| settles(&answer.decision));
-    (answers, gave_up)
 }
 
 /// The disjunction to split on: best one whose cases are equations, since each of those removes a variable.
@@ -177,7 +132,7 @@ impl Part {
         Part { formula: formula.clone(), racers: searches.collect(), variants: VecDeque::new(), attempts: 0 }
     }
 
-    fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
+    pub fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
         let mut part = Part::of(formula, enabled(context), context);
         let split = disjunction(formula).filter(|_| depth < MAX_DEPTH);
         part.racers.extend(split.map(|split| Racer::Unsplit(formula.clone(), split, depth + 1)));
@@ -185,6 +140,10 @@ impl Part {
             part.racers.push(Racer::Fragments(formula.clone(), None, VecDeque::new()));
         }
         part
+    }
+
+    pub fn given_up(formula: &Formula, context: &Context) -> Part {
+        Part::of(formula, std::iter::empty(), context)
     }
 
     /// The searches to run on a formula as it was read. One with quantifiers gets all.
@@ -220,85 +179,44 @@ impl Part {
     }
 }
 
-impl Goal {
-    pub fn new(formula: Formula, context: &Context) -> Goal {
-        Goal::nested(formula, 0, context)
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Poly;
 
-    fn nested(formula: Formula, depth: usize, context: &Context) -> Goal {
-        let allowance = context.budget.remaining().map_or(MAX_REWRITING, |left| MAX_REWRITING.min(left / 3));
-        Goal {
-            rewriting: Rewriting::new(formula, true, context),
-            allowance,
-            parts: None,
-            model: Model::default(),
-            depth,
+    struct Faulty;
+
+    impl Search for Faulty {
+        fn run(&mut self, _: &Context) -> Limited<Decision> {
+            panic!("planted")
         }
     }
 
-    pub fn is_prepared(&self) -> bool {
-        self.allowance.is_zero()
+    /// x² + y² < 1 and x·y > 1.
+    fn hard_to_touch(context: &Context) -> Formula {
+        let [x, y] = ["x", "y"].map(|name| Poly::var(context.symbols.fresh(name, false)));
+        let disc = Formula::sign(&(&(&x * &x) + &(&y * &y)) - &Poly::constant(1), Signs::LT);
+        disc.and(&Formula::sign(&(&x * &y) - &Poly::constant(1), Signs::GT))
     }
 
-    /// Rewrites for a slice of time, and returns whether that phase is over.
-    pub fn prepare(&mut self, slice: Duration, context: &Context) -> bool {
-        if !self.allowance.is_zero() {
-            let start = Instant::now();
-            let is_done = self.rewriting.run(&context.with(context.budget.at_most(slice.min(self.allowance)))).is_ok();
-            self.allowance = if is_done { Duration::ZERO } else { self.allowance.saturating_sub(start.elapsed()) };
+    #[test]
+    fn a_search_that_panics_leaves_the_others_to_answer() {
+        for threads in [1, 2] {
+            let answer = crate::engine::on_threads(threads, &Context::default(), |context| {
+                let mut part = Part::new(&hard_to_touch(context), 0, context);
+                part.racers.insert(0, Racer::Search("faulty", Box::new(Faulty)));
+                (0..20).find_map(|round| part.run(FIRST_SLICE * (1 << round), threads, context).ok())
+            });
+            assert!(matches!(answer, Some(Answer { decision: Decision::Unsat, by }) if by != "faulty"));
         }
-        self.is_prepared()
     }
 
-    /// One round, against the scouts if there are any.
-    pub fn run_against(&mut self, scouts: Option<&mut Part>, slice: Duration, context: &Context) -> Limited<Answer> {
-        let Some(part) = scouts else { return self.run(slice, context) };
-        let mut sides = vec![Ok(self), Err(part)];
-        let run = |side: &mut Result<&mut Goal, &mut Part>, context: &Context| match side {
-            Ok(goal) => goal.run(slice, context),
-            Err(scouts) => scouts.run(slice, 1, context),
-        };
-        let (mut answers, _) = round(&mut sides, context, |_| true, run);
-        let stop = if sides.is_empty() { Stop::Incomplete } else { Stop::Interrupted };
-        answers.pop().ok_or(stop)
-    }
-
-    /// One round. `Interrupted` means that another may help.
-    pub fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
-        if !self.prepare(4 * slice, context) {
-            return Err(Stop::Interrupted);
-        }
-        let (formula, mut by) = (&self.rewriting.formula, self.rewriting.last);
-        if formula.as_const() == Some(false) {
-            return Ok(Answer { decision: Decision::Unsat, by });
-        }
-        let parts = match &mut self.parts {
-            Some(parts) => parts,
-            empty => {
-                let mut groups: Vec<Formula> =
-                    groups(&formula.conjuncts(), |_| true, &context.budget)?.into_iter().map(Formula::all).collect();
-                groups.sort_by_key(Formula::size);
-                empty.insert(groups.iter().map(|group| Part::new(group, self.depth, context)).collect())
-            }
-        };
-        let is_unsat = |decision: &Decision| matches!(decision, Decision::Unsat);
-        let threads = if self.depth == 0 { context.threads / parts.len().max(1) } else { 1 };
-        let (answers, gave_up) = round(parts, context, is_unsat, |part, context| part.run(slice, threads, context));
-        for answer in answers {
-            by = answer.by;
-            match answer.decision {
-                Decision::Sat(model) => self.model.absorb(model),
-                Decision::Unsat => return Ok(Answer { decision: Decision::Unsat, by }),
-            }
-        }
-        if gave_up || !parts.is_empty() {
-            // A part without racers stays for good, so that the others can still show unsat but never sat.
-            let is_over = parts.is_empty();
-            parts.extend(gave_up.then(|| Part::of(formula, std::iter::empty(), context)));
-            return Err(if is_over { Stop::Incomplete } else { Stop::Interrupted });
-        }
-        let mut model = self.model.clone();
-        model.rebuild(&self.rewriting.steps, &context.budget)?;
-        Ok(Answer { decision: Decision::Sat(model), by })
+    #[test]
+    fn idle_threads_get_variants_of_the_techniques_that_still_race() {
+        let context = Context::default();
+        let mut part = Part::new(&hard_to_touch(&context), 0, &context);
+        part.racers.retain(|racer| matches!(racer, Racer::Search("witness", _)));
+        let variants = part.take_variants(7, &context);
+        assert!(variants.len() == 7 && variants.iter().all(|racer| matches!(racer, Racer::Variant("witness", _))));
     }
 }
