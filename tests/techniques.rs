@@ -203,3 +203,23 @@ fn simplify_keeps_the_meaning_of_every_construct() {
     let scripts = rich(19, 3, 1).scripts(120, 2, 2, 1);
     z3_never("sat", &scripts.iter().map(|script| differ(script, &simplify(script, &only(&[])))).collect::<Vec<_>>());
 }
+
+#[test]
+fn the_witness_snaps_to_the_square_roots_of_a_rigid_figure() {
+    let names: String = (0..6).map(|at| format!("(declare-const x{at} Real)(declare-const y{at} Real)")).collect();
+    let on_circle: String = (0..6).map(|at| format!("(assert (= (+ (^ x{at} 2) (^ y{at} 2)) 1))")).collect();
+    let pairs = (0..6).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let apart: String =
+        pairs.map(|(a, b)| format!("(assert (>= (+ (^ (- x{a} x{b}) 2) (^ (- y{a} y{b}) 2)) 1))")).collect();
+    let script = format!("{names}{on_circle}{apart}(check-sat)");
+    assert_eq!(solve(&script, &only(&["symmetry", "eliminate", "descent"]).timeout(Duration::from_secs(60))), "sat\n");
+}
+
+#[test]
+fn a_small_contradiction_is_found_in_a_problem_too_large_for_the_covering() {
+    let names: String = (0..60).map(|at| format!("(declare-const x{at} Real)")).collect();
+    let chain: String = (2..60).map(|at| format!("(assert (> (* x{at} x{} x{}) 1))", at - 1, at - 2)).collect();
+    let core = "(assert (< (+ (* x7 x7) (* x8 x8)) 2))(assert (> (* x7 x8) 1))";
+    let options = only(&["covering"]).timeout(Duration::from_secs(60));
+    assert_eq!(solve(&format!("{names}{chain}{core}(check-sat)"), &options), "unsat\n");
+}

@@ -210,6 +210,10 @@ impl Moves {
 
 impl Search for Moves {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
+        // The search starts at the origin. A formula that is too large for it still gets that one try.
+        if self.formula.size() > MAX_SIZE && Model::default().satisfies(&self.formula, &context.budget)? {
+            return Ok(Decision::Sat(Model::default()));
+        }
         while self.restarts < MAX_RESTARTS && self.formula.size() <= MAX_SIZE {
             context.budget.check()?;
             let state = self.state.get_or_insert_with(|| State::new(&self.formula));
