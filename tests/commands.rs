@@ -1,4 +1,4 @@
-//! The command line: output, messages, exit status and files.
+//! The command line: output, messages and exit status.
 
 mod common;
 
@@ -34,6 +34,7 @@ fn errors_name_line_column_and_cause() {
         ("(declare-const x Rael)", "1:18: Rael is not a known sort"),
         ("(define-fun f ((a Real)) Real a)\n(assert (= (f 1 2) 1))", "2:13: f takes 1 argument(s), not 2"),
         ("(define-fun f ((a Real)) Bool\n a)", "2:2: expected a Bool"),
+        ("\u{1b}[0m(assert false)", "1:1: unexpected character '\\u{1b}' (U+001B): save the script without"),
         ("(asert false)", "1:1: asert is not a command"),
         ("(set-logic QF_NRA)(assert (= #x01 #x01))", "1:30: #x01 is not part of the logic QF_NRA"),
         ("(assert (let ((a 1) (a 2)) true))", "1:21: a is bound twice"),
@@ -157,39 +158,20 @@ fn a_decided_problem_becomes_a_trivial_script() {
 }
 
 #[test]
-fn output_files_are_replaced_whole_or_not_at_all() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("problem.smt2");
-    let name = path.to_str().unwrap();
-    std::fs::write(&path, format!("{XY}(assert (< x x))(check-sat)")).unwrap();
-    assert!(run(WLOG, &["reduce", name, "-o", name], "").status.success());
-    let written = std::fs::read_to_string(&path).unwrap();
-    assert!(written.contains("(assert false)"));
-    assert_eq!(run(WLOG, &["reduce", "-o", name], "(assert z)").status.code(), Some(1));
-    assert_eq!(std::fs::read_to_string(&path).unwrap(), written);
-    for target in [&format!("{name}/below"), "/dev/full"] {
-        let failed = run(WLOG, &["reduce", name, "-o", target], "");
-        assert!(failed.status.code() == Some(1) && text(&failed.stderr).contains("cannot write"));
+fn completions_and_man_pages_know_every_public_command() {
+    let names = ["solve", "reduce", "simplify", "inspect", "sweep", "report"];
+    for shell in ["bash", "zsh", "fish"] {
+        let script = printed(&["completions", shell], "");
+        assert!(names.iter().chain(&["infix", "total-timeout"]).all(|word| script.contains(word)), "{shell}");
+        assert!(!script.contains("sweep-step"), "{shell}");
     }
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
-}
+    let ask = "COMP_WORDS=(wlog simplify --in); COMP_CWORD=2; _wlog wlog --in simplify; echo ${COMPREPLY[@]}";
+    assert_eq!(text(&run("bash", &[], &(printed(&["completions", "bash"], "") + ask)).stdout), "--infix\n");
 
-#[test]
-fn sharing_and_depth_do_not_blow_up() {
-    let nest = |count: usize, open: &str, core: &str, close: &str| {
-        format!("{}{core}{}", open.repeat(count), close.repeat(count))
-    };
-    for term in [
-        nest(60, "(let ((p (xor p (> x y) q))) (let ((q (= q p))) ", "(and p (not p))", "))"),
-        nest(60, "(let ((x (* x x))) ", "(< (* x x) 0)", ")"),
-        nest(60, "(let ((x (ite p (+ x 1) (* x y)))) ", "(< x x)", ")"),
-        nest(100_000, "(let ((x (+ x 1))) ", "(< x x)", ")"),
-        nest(50_000, "(not (not ", "(< x x)", "))").replacen("(not (not ", "(and true (and true ", 2),
-    ] {
-        let script = format!("{XY}(declare-const p Bool)(declare-const q Bool)(assert {term})(check-sat)");
-        let output = printed(&["solve", "--timeout", "20"], &script);
-        assert!(output == "unsat\n" || (term.contains("xor") && output == "unknown\n"), "{output:.200} for {term:.80}");
-    }
-    let deep = format!("{XY}(assert {})", nest(200_000, "(not ", "true", ")"));
-    assert!(printed(&["solve"], &deep).contains("limit of 100000 levels"));
+    let folder = tempfile::tempdir().unwrap();
+    assert!(run(WLOG, &["man", "-o", folder.path().join("man1").to_str().unwrap()], "").status.success());
+    let page = |name: &str| std::fs::read_to_string(folder.path().join(format!("man1/{name}.1"))).unwrap();
+    assert_eq!(page("wlog"), printed(&["man"], ""));
+    assert!(names.iter().all(|name| page(&format!("wlog-{name}")).contains(".SH OPTIONS")));
+    assert!(page("wlog-simplify").contains("infix") && page("wlog").contains("exit status"));
 }

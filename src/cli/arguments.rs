@@ -5,9 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 use wlog::{Dialect, Options};
 
+const EXIT_STATUS: &str = "The exit status is 0 when every check got an answer, unknown too; 1 for bad input, or when a \
+    failed solver left a check undecided; and 2 for a wrong command line.";
+
 /// Stands in front of SMT solvers for real arithmetic: gives a verdict, or a smaller problem.
 #[derive(Parser)]
 #[command(name = "wlog", version, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+#[command(after_help = EXIT_STATUS)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -43,6 +47,14 @@ pub enum Command {
     Sweep(super::sweep::Sweep),
     /// Turn stored rows into tables and plots
     Report(super::report::Report),
+    /// Print the script that completes wlog's command lines in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man {
+        /// Write it, and a page for each subcommand, into this folder
+        #[arg(short, long, value_name = "FOLDER")]
+        output: Option<PathBuf>,
+    },
     #[command(hide = true)]
     SweepStep {
         #[command(subcommand)]

@@ -1,15 +1,18 @@
 //! Runs a command line, and turns its outcome into messages and an exit status.
 
 mod arguments;
+mod manual;
 mod output;
 mod report;
 mod sweep;
 
 use arguments::{Arguments, Command, Rewrite, Shared, Solve};
 use clap::Parser;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Mutex;
 use wlog::{Error, Input, Options, Rewritten, Verdict};
 
 /// Writes a line to standard error, which may be closed.
@@ -54,6 +57,8 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
         Command::Sweep(arguments) => arguments.run(),
         Command::Report(arguments) => arguments.run(),
         Command::SweepStep { step } => step.run(),
+        Command::Completions { shell } => manual::completions(shell).map(|()| true),
+        Command::Man { output } => manual::pages(output.as_deref()).map(|()| true),
         Command::Inspect { shared, json } => {
             let options = shared.options()?;
             let found = wlog::inspect(input(&shared)?, &options)?;
@@ -78,9 +83,18 @@ fn share_one_heap_if_limited() {
     }
 }
 
+/// A faulty technique is called again for each case and each check, so each place is reported once.
+fn report_fault(panic: &std::panic::PanicHookInfo) {
+    static REPORTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let place = panic.location().map(ToString::to_string).unwrap_or_default();
+    if REPORTED.lock().is_ok_and(|mut reported| reported.insert(place)) {
+        tell(&format!("wlog: internal fault, and that step's result is dropped; please report it: {panic}"));
+    }
+}
+
 pub fn run() -> ExitCode {
     share_one_heap_if_limited();
-    std::panic::set_hook(Box::new(|panic| tell(&format!("wlog: internal fault, please report it: {panic}"))));
+    std::panic::set_hook(Box::new(report_fault));
     let arguments = Arguments::parse();
     match dispatch(arguments.command.unwrap_or(Command::Solve(arguments.solve))) {
         Ok(is_well) => ExitCode::from(u8::from(!is_well)),

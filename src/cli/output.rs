@@ -7,6 +7,8 @@ use std::path::Path;
 
 /// Replaces the file in one step, or leaves it as it was. A link is followed, and a device or pipe is written to.
 pub fn write_file(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
+    // SAFETY: no handler is involved. Past a limit on file sizes the write then fails, and the process can clean up.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let write = || -> std::io::Result<()> {
         let (target, old) = (path.canonicalize().unwrap_or_else(|_| path.into()), path.metadata().ok());
         if old.as_ref().is_some_and(|old| !old.is_file()) {

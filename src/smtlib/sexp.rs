@@ -149,8 +149,11 @@ impl Tree {
                 }
                 _ => {
                     let stray = text[start..].chars().next().unwrap_or_default();
-                    let decimal = stray == ',' && start > 0 && bytes[start - 1].is_ascii_digit();
-                    let hint = if decimal { ": decimals are written with a point" } else { "" };
+                    let hint = match stray {
+                        ',' if start > 0 && bytes[start - 1].is_ascii_digit() => ": decimals are written with a point",
+                        '\u{1b}' => ": save the script without a terminal's colour codes",
+                        _ => "",
+                    };
                     return Err((start, format!("unexpected character {stray:?} (U+{:04X}){hint}", u32::from(stray))));
                 }
             };
