@@ -65,10 +65,16 @@ def doubling_functions(count: int) -> str:
 
 def chain(megabytes: int) -> str:
     """A satisfiable script of this size, with a new constant for every two assertions."""
-    count = megabytes * 1_000_000 // 135
-    links = (f"(< (+ (* x{at} x{at + 1}) (* 3 x{at + 2})) {at % 97 + 1})" for at in range(count))
-    bounds = (f"(or (> x{at} {at % 5}) (<= x{at + 1} 0))" for at in range(count))
-    return script("QF_NRA", names(count + 2), [*links, *bounds])
+    parts, size = ["(set-logic QF_NRA)(declare-const x0000000 Real)(declare-const x0000001 Real)\n"], 0
+    while size < megabytes * 1_000_000:
+        at = len(parts) - 1
+        x, y, z = (f"x{at + step:07}" for step in range(3))
+        parts.append(
+            f"(declare-const {z} Real)\n(assert (< (+ (* {x} {y}) (* 3 {z})) {at % 97 + 1}))\n"
+            f"(assert (or (> {x} {at % 5}) (<= {y} 0)))\n"
+        )
+        size += len(parts[-1])
+    return "".join(parts) + "(check-sat)\n"
 
 
 EXTREMES: dict[str, Callable[[], str]] = {
@@ -113,7 +119,7 @@ def run(command: list[str], cap: int) -> Run:
 
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=output, stderr=errors, preexec_fn=limit)
+        child = subprocess.Popen(command, stdout=output, stderr=errors, preexec_fn=limit)  # noqa: PLW1509 (no threads)
         _, status, usage = os.wait4(child.pid, 0)
         seconds, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         texts = [os.pread(file.fileno(), 300, 0).decode(errors="replace").strip() for file in (output, errors)]

@@ -63,7 +63,7 @@ pub fn reply(bytes: &[u8]) {
     let product = vars.iter().take(2).fold(Poly::constant(1), |product, &var| &product * &Poly::var(var));
     let formula = Formula::sign(&product - &Poly::constant(2), Signs::GE);
     let context = Options::default().context(&symbols, budget.clone());
-    read_model(&text, &vars, &formula, bytes.len() % 2 == 0, &context)
+    read_model(&text, &vars, &formula, bytes.len().is_multiple_of(2), &context)
         .map(|model| confirmed(model, &formula, &context));
     let Some(value) = tree.root().descendants().take(8).find_map(|item| read_value(item, &budget)) else { return };
     for dialect in [Dialect::Z3, Dialect::Cvc5, Dialect::Yices, Dialect::Competition] {

@@ -77,3 +77,10 @@ fn short_memory_gives_unknown_or_the_script_as_it_came() {
     let written = capped(400, "reduce", &script);
     assert!(written.matches("(assert").count() == 3000 && written.contains("memory ran short"), "{written:.300}");
 }
+
+#[test]
+fn inspect_stops_reading_at_its_timeout_and_says_so() {
+    let script = format!("{}{HEAD})", "(set-info :source |none|)".repeat(2000));
+    let output = capped(1024, "inspect --timeout 0.000001", &script);
+    assert!(output.contains("not understood") && output.contains("scale: unknown"), "{output}");
+}

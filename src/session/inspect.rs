@@ -83,12 +83,16 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
     // Describing what was read takes about as long again.
     let gauge = Arc::new(Gauge::new());
     let budget = whole.share(2).watching(&gauge);
-    let (mut script, mut check) = (Script::default(), None);
+    let (mut script, mut check, mut is_cut_short) = (Script::default(), None, false);
     script.env.helpers.written = Some(vec![]);
     while let Some(command) = input.reader.next()?.map(Arc::new) {
         match command.root().head().unwrap_or_default() {
             name if is_check(name) || name == "exit" => {
                 check = Some(command);
+                break;
+            }
+            _ if whole.check().is_err() => {
+                is_cut_short = true;
                 break;
             }
             name if name.starts_with("set-") && name != "set-logic" => {}
@@ -126,7 +130,7 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
             .filter(|(var, _)| !bound.contains(var))
             .map(|(var, degree)| (context.name(var), degree))
             .collect(),
-        understood: block.is_whole,
+        understood: block.is_whole && !is_cut_short,
         symmetry: Symmetries {
             scale: group(found.scale),
             translation: group(found.translation),
