@@ -23,6 +23,10 @@ pub struct Input<'a> {
     pub(crate) is_interactive: bool,
     /// Whether the script may have scopes or several checks, which some solvers must be told at their start.
     pub(crate) is_incremental: bool,
+    /// Whether it may ask for its assertions back.
+    pub(crate) may_list: bool,
+    /// The offsets at which a check may start, ascending. A stream has none.
+    pub(crate) checks: Vec<usize>,
 }
 
 impl<'a> Input<'a> {
@@ -30,9 +34,11 @@ impl<'a> Input<'a> {
     pub fn text(name: &str, text: impl Into<Vec<u8>>) -> Input<'a> {
         let bytes = text.into();
         let text = String::from_utf8_lossy(&bytes);
-        let is_incremental = text.matches("check-sat").count() != 1
-            || ["push", "reset", "assuming"].iter().any(|word| text.contains(word));
-        Input { reader: Reader::new(name, Box::new(Cursor::new(bytes))), is_interactive: false, is_incremental }
+        let checks: Vec<usize> = text.match_indices("check-sat").map(|found| found.0).collect();
+        let is_incremental = checks.len() != 1 || ["push", "reset", "assuming"].iter().any(|word| text.contains(word));
+        let may_list = text.contains("get-assertions");
+        let reader = Reader::new(name, Box::new(Cursor::new(bytes)));
+        Input { reader, is_interactive: false, is_incremental, may_list, checks }
     }
 
     /// A file. A named pipe is read as a [`Input::stream`].
@@ -53,7 +59,8 @@ impl<'a> Input<'a> {
 
     /// Commands that arrive one by one. Each is answered as it comes, and an error does not end the run.
     pub fn stream(name: &str, source: impl Read + 'a) -> Input<'a> {
-        Input { reader: Reader::new(name, Box::new(source)), is_interactive: true, is_incremental: true }
+        let reader = Reader::new(name, Box::new(source));
+        Input { reader, is_interactive: true, is_incremental: true, may_list: true, checks: vec![] }
     }
 }
 

@@ -84,3 +84,15 @@ fn inspect_stops_reading_at_its_timeout_and_says_so() {
     let output = capped(1024, "inspect --timeout 0.000001", &script);
     assert!(output.contains("not understood") && output.contains("scale: unknown"), "{output}");
 }
+
+#[test]
+fn a_long_file_that_is_not_read_in_time_is_never_sat() {
+    let links: String = (0..60_000).map(|at| format!("(declare-const v{at} Real)(assert (<= v{at} x))\n")).collect();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, format!("{HEAD}{links}(assert (< x v59999))(check-sat)(define-const c Real v59999)"))
+        .unwrap();
+    for timeout in ["0.001", "0.1", "0.5"] {
+        let output = capped(1024, &format!("solve --timeout {timeout} {}", file.path().display()), "");
+        assert!(matches!(&*output, "unknown\n" | "unsat\n"), "{output:.200} within {timeout} s");
+    }
+}

@@ -25,6 +25,10 @@ use std::time::{Duration, Instant};
 const SLICE_FOR_SCOUTS: Duration = Duration::from_millis(1);
 /// With more atoms than this, the scouts stay in the race.
 const LARGE: u64 = 100;
+/// From so many atoms on, a slice has this much time for each. In a shorter one no racer would get past its first walk
+/// over the formula, and each round would repeat that walk.
+const HUGE: u64 = 10_000;
+const SLICE_PER_ATOM: Duration = Duration::from_micros(2);
 const LONGEST_SLICE: Duration = Duration::from_secs(3600);
 
 /// One satisfiability check, which can be put aside and taken up again on another thread.
@@ -74,6 +78,9 @@ impl Job {
 
     /// Rewrites until that is over, or until the scouts have an answer.
     pub fn prepare(&mut self, context: &Context) {
+        let is_huge = !self.goal.is_prepared() && self.original.size() > HUGE;
+        let least = |formula: &Formula| SLICE_PER_ATOM * if is_huge { formula.atoms().count() as u32 } else { 0 };
+        self.slice = self.slice.max(least(&self.original));
         while !self.goal.is_prepared() && self.pending.is_none() && context.budget.check().is_ok() {
             if context.threads > 1 && self.slice >= SLICE_FOR_SCOUTS {
                 self.rewrite_beside_scouts(context);
@@ -86,7 +93,7 @@ impl Job {
             }
             if self.goal.is_prepared() {
                 self.scouts.take_if(|_| self.original.size() <= LARGE || self.original == self.goal.rewriting.formula);
-                self.slice = self.slice.min(SLICE_FOR_SCOUTS);
+                self.slice = self.slice.min(SLICE_FOR_SCOUTS).max(least(&self.goal.rewriting.formula));
             }
         }
     }

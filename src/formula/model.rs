@@ -52,9 +52,10 @@ impl Model {
             model: &Model,
             formula: &Formula,
             budget: &Budget,
-            done: &mut FxHashMap<Formula, bool>,
+            done: &mut FxHashMap<usize, bool>,
         ) -> Limited<bool> {
-            if let Some(&value) = done.get(formula) {
+            let key = formula.shared_key();
+            if let Some(&value) = key.and_then(|key| done.get(&key)) {
                 return Ok(value);
             }
             budget.check()?;
@@ -68,7 +69,7 @@ impl Model {
                     values.find(|value| *value != Ok(mode.unit())).unwrap_or(Ok(mode.unit()))?
                 }
             };
-            done.insert(formula.clone(), value);
+            done.extend(key.map(|key| (key, value)));
             Ok(value)
         }
         visit(self, formula, budget, &mut FxHashMap::default())

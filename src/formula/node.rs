@@ -232,6 +232,12 @@ impl Formula {
         &self.0.kind
     }
 
+    /// A key for what a walk remembers of this node, valid while the node lives. A node with one owner has none, since
+    /// no walk meets it twice.
+    pub fn shared_key(&self) -> Option<usize> {
+        (Arc::strong_count(&self.0) > 1).then(|| Arc::as_ptr(&self.0).addr())
+    }
+
     pub fn as_const(&self) -> Option<bool> {
         if let Kind::Const(value) = self.kind() { Some(*value) } else { None }
     }
@@ -259,7 +265,7 @@ impl Formula {
         }
         let (mut found, mut seen, mut stack) = (vec![], FxHashSet::default(), vec![self]);
         while let Some(next) = stack.pop() {
-            match seen.insert(next) {
+            match next.shared_key().is_none_or(|key| seen.insert(key)) {
                 true if is_junction(next) => stack.extend(next.children().iter().rev()),
                 true => found.push(next.clone()),
                 false => {}

@@ -51,7 +51,7 @@ impl Formula {
         std::iter::from_fn(move || {
             loop {
                 let next = stack.pop()?;
-                if seen.insert(next) {
+                if next.shared_key().is_none_or(|key| seen.insert(key)) {
                     stack.extend(next.children().iter().rev());
                     return Some(next);
                 }
@@ -67,7 +67,10 @@ impl Formula {
     /// The distinct polynomials.
     pub fn polys(&self) -> Vec<Prim> {
         let mut seen = FxHashSet::default();
-        self.atoms().filter(|atom| seen.insert(&atom.poly)).map(|atom| atom.poly.clone()).collect()
+        self.atoms()
+            .filter(|atom| seen.insert(std::ptr::from_ref(atom.poly.poly())))
+            .map(|atom| atom.poly.clone())
+            .collect()
     }
 
     /// The free variables of both sorts, ascending.

@@ -238,8 +238,9 @@ impl Session<'_> {
     fn race(&mut self, tree: &Arc<Tree>, with_solver: bool, has_failed: bool) -> Result<bool, Error> {
         let budget = self.time_left();
         let assumptions = self.script.assumptions(tree.root(), &budget.watching(&self.gauge))?;
-        // With no time left, even collecting a long script's assertions would take too long.
-        if budget.check().is_err() && self.script.entries.len() > MAX_ALONE && !with_solver {
+        // Collecting a long script's assertions takes about a third as long as reading them did.
+        let is_late = budget.remaining().is_some_and(|left| left <= self.spent.0 / 3);
+        if is_late && self.script.entries.len() > MAX_ALONE && !with_solver {
             self.summary.solver_errors |= has_failed;
             return self.give_up();
         }

@@ -91,7 +91,7 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
                 check = Some(command);
                 break;
             }
-            _ if whole.check().is_err() => {
+            _ if budget.check().is_err() => {
                 is_cut_short = true;
                 break;
             }
@@ -117,7 +117,9 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
         degrees.entry(var).and_modify(|degree: &mut u32| *degree = exponent.max(*degree)).or_insert(exponent);
     }
     let task = (formula.clone(), atoms.clone(), context.clone());
-    let found = guard::within(&whole, move || survey(&task.0, &task.1, &task.2)).unwrap_or_default();
+    // What was not read may break any symmetry.
+    let found = (!is_cut_short).then(|| guard::within(&whole, move || survey(&task.0, &task.1, &task.2)));
+    let found = found.flatten().unwrap_or_default();
     let inspection = Inspection {
         format: 1,
         variables: degrees.len(),

@@ -16,6 +16,10 @@ use std::time::{Duration, Instant};
 /// is left to the solver.
 const READING_BASE: Duration = Duration::from_millis(100);
 const READING_PER_BYTE: Duration = Duration::from_nanos(150);
+/// About what a byte costs in a command that is only kept as text.
+const KEEPING_PER_BYTE: Duration = Duration::from_nanos(30);
+/// The bytes that are read in full whatever the time, so that errors in them are reported.
+const LONG: u32 = 1 << 20;
 
 pub struct Session<'a> {
     pub options: &'a Options,
@@ -30,7 +34,12 @@ pub struct Session<'a> {
     pub budget: Budget,
     pub gauge: Arc<Gauge>,
     /// The time spent on commands, and their length, since the last check.
-    spent: (Duration, u32),
+    pub spent: (Duration, u32),
+    /// The bytes up to the next check, if that is known.
+    ahead: u32,
+    /// Whether nothing but one check of wlog's own needs the assertions, and whether the rest of them is passed over.
+    may_skim: bool,
+    is_skimming: bool,
     out: &'a mut dyn Write,
 }
 
@@ -54,6 +63,9 @@ pub fn solve(input: Input, options: &Options, out: &mut dyn Write) -> Result<Sum
         budget: options.whole_budget(),
         gauge: Arc::new(Gauge::new()),
         spent: (Duration::ZERO, 0),
+        ahead: 0,
+        may_skim: !input.is_incremental && !input.may_list && options.solver.is_none(),
+        is_skimming: false,
         out,
     };
     let (mut reader, mut goes_on, start) = (input.reader, true, Instant::now());
@@ -62,6 +74,8 @@ pub fn solve(input: Input, options: &Options, out: &mut dyn Write) -> Result<Sum
             break;
         }
         let start = Instant::now();
+        let next_check = input.checks.get(input.checks.partition_point(|&at| at < reader.length));
+        session.ahead = next_check.map_or(0, |at| (at - reader.length) as u32);
         let result = reader.next().and_then(|command| {
             session.spent.0 += if session.is_interactive { Duration::ZERO } else { start.elapsed() };
             command.map_or(Ok(false), |command| session.timed(&Arc::new(command)))
@@ -118,7 +132,13 @@ impl Session<'_> {
 
     /// What is left for the next check. Reading its assertions counts against it.
     pub fn time_left(&self) -> Budget {
-        self.budget.at_most(self.timeout().map_or(Duration::MAX, |limit| limit.saturating_sub(self.spent.0)))
+        self.time_before(Duration::ZERO)
+    }
+
+    /// The same, less a reserve of at most half of the limit.
+    fn time_before(&self, reserve: Duration) -> Budget {
+        let left = |limit: Duration| limit.saturating_sub(self.spent.0 + reserve.min(limit / 2));
+        self.budget.at_most(self.timeout().map_or(Duration::MAX, left))
     }
 
     fn timed(&mut self, command: &Arc<Tree>) -> Result<bool, Error> {
@@ -157,11 +177,27 @@ impl Session<'_> {
         Ok(true)
     }
 
+    /// Out of time in a long script, even keeping its declarations and assertions would make the answer late. The first
+    /// that is passed over stands for them all, as an assertion that is not understood.
+    fn skims(&mut self, tree: &Arc<Tree>, budget: &Budget) -> bool {
+        let may_go = matches!(tree.root().head(), Some("assert" | "declare-const" | "declare-fun" | "define-fun"));
+        if self.may_skim && may_go && !self.is_skimming && self.spent.1 > LONG && budget.check().is_err() {
+            self.script.keep_as_text(tree);
+            self.is_skimming = true;
+        }
+        self.is_skimming && may_go
+    }
+
     /// A command that changes the assertion stack, or one that wlog does not know.
     pub fn change(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
         let (before, has_solver) = (self.script.entries.len(), self.has_solver());
         let allowance = (READING_BASE + READING_PER_BYTE * self.spent.1).saturating_sub(self.spent.0);
-        let budget = self.time_left().at_most(if has_solver { allowance } else { Duration::MAX });
+        // Terms get no time that is needed to reach the check at all.
+        let budget =
+            self.time_before(KEEPING_PER_BYTE * self.ahead).at_most(if has_solver { allowance } else { Duration::MAX });
+        if self.skims(tree, &budget) {
+            return self.succeed().map(|()| true);
+        }
         self.script.resets_as_z3 = self.options.solver.as_ref().is_some_and(|solver| solver.is_z3);
         let applied = self.script.apply(tree, &budget.watching(&self.gauge));
         let mut new = self.script.entries.iter().skip(before);

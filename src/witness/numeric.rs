@@ -60,8 +60,9 @@ impl Numeric {
         self.vars.partition_point(|&other| other < var)
     }
 
-    fn add(&mut self, formula: &Formula, places: &mut FxHashMap<Formula, usize>) -> usize {
-        if let Some(&known) = places.get(formula) {
+    fn add(&mut self, formula: &Formula, places: &mut FxHashMap<usize, usize>) -> usize {
+        let key = formula.shared_key();
+        if let Some(&known) = key.and_then(|key| places.get(&key)) {
             return known;
         }
         let leaf = match formula.kind() {
@@ -91,7 +92,7 @@ impl Numeric {
             }
         };
         self.nodes.push(node);
-        places.insert(formula.clone(), self.nodes.len() - 1);
+        places.extend(key.map(|key| (key, self.nodes.len() - 1)));
         self.nodes.len() - 1
     }
 
