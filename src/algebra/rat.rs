@@ -99,10 +99,6 @@ impl Rat {
         self.num.bits().max(self.den.bits())
     }
 
-    pub fn midpoint(&self, other: &Rat) -> Rat {
-        &(self + other) * &Rat::ratio(1, 2)
-    }
-
     /// A nearby float.
     pub fn to_f64(&self) -> f64 {
         if self.bits() < 1000 {
