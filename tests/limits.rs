@@ -96,3 +96,9 @@ fn a_long_file_that_is_not_read_in_time_is_never_sat() {
         assert!(matches!(&*output, "unknown\n" | "unsat\n"), "{output:.200} within {timeout} s");
     }
 }
+
+#[test]
+fn at_the_deadline_a_long_script_is_copied_whole() {
+    let script = format!("(declare-const x Real)\n{}(check-sat)\n", "(assert (<  x 1.))\n".repeat(100_000));
+    assert!(capped(1024, "reduce --timeout 0.001", &script).starts_with(&script));
+}

@@ -116,22 +116,21 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
     for &(var, exponent) in atoms.iter().flat_map(|atom| atom.poly.terms()).flat_map(|term| term.0.powers()) {
         degrees.entry(var).and_modify(|degree: &mut u32| *degree = exponent.max(*degree)).or_insert(exponent);
     }
-    let task = (formula.clone(), atoms.clone(), context.clone());
-    // What was not read may break any symmetry.
-    let found = (!is_cut_short).then(|| guard::within(&whole, move || survey(&task.0, &task.1, &task.2)));
+    let (variables, booleans) = (degrees.len(), formula.vars().iter().chain(&bound).filter(|v| v.is_bool()).count());
+    let (count, degree) = (atoms.len(), atoms.iter().map(|atom| atom.poly.degree()).max().unwrap_or(0));
+    let free = degrees.into_iter().filter(|(var, _)| !bound.contains(var));
+    let degrees = free.map(|(var, degree)| (context.name(var), degree)).collect();
+    // The survey may take all the time, so it comes last. What was not read may break any symmetry.
+    let found = (!is_cut_short).then(|| guard::within(&whole, move || survey(&formula, &atoms, &context)));
     let found = found.flatten().unwrap_or_default();
     let inspection = Inspection {
         format: 1,
-        variables: degrees.len(),
-        booleans: formula.vars().iter().chain(&bound).filter(|var| var.is_bool()).count(),
+        variables,
+        booleans,
         bound: bound.len(),
-        atoms: atoms.len(),
-        degree: atoms.iter().map(|atom| atom.poly.degree()).max().unwrap_or(0),
-        degrees: degrees
-            .into_iter()
-            .filter(|(var, _)| !bound.contains(var))
-            .map(|(var, degree)| (context.name(var), degree))
-            .collect(),
+        atoms: count,
+        degree,
+        degrees,
         understood: block.is_whole && !is_cut_short,
         symmetry: Symmetries {
             scale: group(found.scale),
@@ -142,7 +141,7 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
             swap: group(found.swap),
         },
     };
-    guard::discard(script, start);
+    guard::discard((block.formula, seen, script), start);
     Ok(inspection)
 }
 

@@ -2,11 +2,11 @@
 
 use super::writer::{Aim, Writer};
 use super::{guard, is_check};
+use crate::budget::Budget;
 use crate::memory::Gauge;
 use crate::smtlib::{Script, Tree, layout, standard};
 use crate::{Check, Error, Input, Options};
 use std::sync::Arc;
-
 use std::time::{Duration, Instant};
 
 /// From this many bytes on, a script that there is no time or memory to understand is written out as it came.
@@ -40,14 +40,19 @@ pub fn simplify(input: Input, options: &Options) -> Result<Rewritten, Error> {
     rewrite(input, options, Aim::Simplify)
 }
 
-/// The commands as they came, and why.
-fn unchanged(commands: &[Arc<Tree>], why: &str, writer: &mut Writer) -> Rewritten {
-    let line = |command: &Arc<Tree>| {
+/// The commands as they came, and why. They are laid out while there is time. A long script that cannot be made strict
+/// by `deadline` is copied, all of it, so that each name has one spelling.
+fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut Writer) -> Rewritten {
+    let (mut script, mut infix) = (String::new(), std::mem::take(&mut writer.result.infix));
+    for command in commands {
+        if script.len() >= LONG && deadline.check().is_err() {
+            script = commands.iter().flat_map(|command| [command.root().text(), "\n"]).collect();
+            break;
+        }
         let flat = standard(command.root(), &|_| false);
-        (if writer.budget.check().is_ok() { layout(flat) } else { flat }) + "\n"
-    };
-    let (script, mut infix): (String, _) =
-        (commands.iter().map(line).collect(), std::mem::take(&mut writer.result.infix));
+        script += &if writer.budget.check().is_ok() { layout(flat) } else { flat };
+        script.push('\n');
+    }
     if writer.options.infix && infix.is_empty() {
         infix.clone_from(&script);
     }
@@ -56,9 +61,9 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, writer: &mut Writer) -> Rewritte
 
 fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, Error> {
     let (start, gauge) = (Instant::now(), Arc::new(Gauge::new()));
-    let budget = options.whole_budget().at_most(options.timeout.unwrap_or(Duration::MAX));
+    let whole = options.whole_budget().at_most(options.timeout.unwrap_or(Duration::MAX));
     // The first look tells the gauge how much room there is before the commands take theirs.
-    let watched = budget.watching(&gauge);
+    let watched = whole.watching(&gauge);
     let mut commands: Vec<Arc<Tree>> = vec![];
     while let Some(command) = input.reader.next()?.filter(|command| command.root().head() != Some("exit")) {
         commands.push(Arc::new(command));
@@ -66,10 +71,10 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
     }
     let length = input.reader.length;
     let copying = COPYING_PER_BYTE * u32::try_from(length).unwrap_or(u32::MAX);
-    let budget = budget.at_most(budget.remaining().map_or(Duration::MAX, |left| left.saturating_sub(copying)));
+    let budget = whole.at_most(whole.remaining().map_or(Duration::MAX, |left| left.saturating_sub(copying)));
     let mut writer = Writer { aim, options, budget, gauge, script: Script::default(), result: Rewritten::default() };
     let mut result = match write_blocks(&commands, length >= LONG, &mut writer)? {
-        Some(why) => unchanged(&commands, &why, &mut writer),
+        Some(why) => unchanged(&commands, &why, &whole, &mut writer),
         None => writer.result,
     };
     result.notes.dedup();
@@ -79,12 +84,14 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
 
 /// Returns the reason if the script has to stay as it is.
 fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> Result<Option<String>, Error> {
-    let name = |command: &Arc<Tree>| command.root().head().unwrap_or_default().to_string();
+    fn name(command: &Tree) -> &str {
+        command.root().head().unwrap_or_default()
+    }
     let is_query = |command: &Arc<Tree>| {
-        matches!(&*name(command), "get-model" | "get-value" | "get-assignment" | "get-info" | "echo")
+        matches!(name(command), "get-model" | "get-value" | "get-assignment" | "get-info" | "echo")
     };
 
-    let (mut checks_left, mut beyond) = (commands.iter().filter(|command| is_check(&name(command))).count(), None);
+    let (mut checks_left, mut beyond) = (commands.iter().filter(|command| is_check(name(command))).count(), None);
     let (has_checks, mut answered) = (checks_left > 0, 0);
     // Working on a long script and writing it take at least as long as reading it.
     let reading = writer.budget.share(if is_long { 3 } else { 1 }).watching(&writer.gauge);
@@ -93,11 +100,11 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
         if is_long && budget.check().is_err() {
             return Ok(Some(writer.shortage().into()));
         }
-        match &*name(command) {
+        match name(command) {
             own if is_check(own) => {
                 let after = commands[at + 1..]
                     .iter()
-                    .take_while(|next| is_query(next) || matches!(&*name(next), "set-option" | "set-info"));
+                    .take_while(|next| is_query(next) || matches!(name(next), "set-option" | "set-info"));
                 let queries: Vec<Arc<Tree>> = after.clone().filter(|next| is_query(next)).cloned().collect();
                 writer.block(Some(command), &queries, checks_left)?;
                 (checks_left, answered) = (checks_left - 1, at + after.count());
