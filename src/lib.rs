@@ -27,26 +27,21 @@
 #![warn(missing_docs)]
 
 mod algebra;
-mod arrangement;
 mod backend;
 mod budget;
-mod covering;
-mod eliminate;
+mod cells;
 mod engine;
 mod formula;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod intervals;
 mod memory;
 mod options;
 mod outcome;
+mod search;
 mod session;
 mod smtlib;
-mod symmetry;
-mod technique;
-mod whitebox;
-mod witness;
+mod techniques;
 
 pub use options::{Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};

@@ -4,7 +4,7 @@ use crate::backend::Solver;
 use crate::budget::Budget;
 use crate::formula::Symbols;
 use crate::smtlib::{Dialect, Reader};
-use crate::technique::{Context, Explain};
+use crate::techniques::{Context, Explain};
 use crate::{Error, engine};
 use std::io::{Cursor, Read};
 use std::path::Path;

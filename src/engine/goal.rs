@@ -5,7 +5,7 @@ use super::rewriting::Rewriting;
 use super::round::{Answer, round};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model, groups};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use std::time::{Duration, Instant};
 
 /// The longest that a goal is rewritten.

@@ -2,20 +2,20 @@
 
 mod fragments;
 mod goal;
+mod list;
 mod part;
 mod rewriting;
 mod round;
 mod simplify;
-mod techniques;
 
+pub use list::{names, skipped};
 pub use rewriting::Rewriting;
 pub use round::Answer;
 pub use simplify::simplify;
-pub use techniques::{names, skipped};
 
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use goal::Goal;
 use part::Part;
 use round::FIRST_SLICE;

@@ -4,11 +4,11 @@
 
 use super::fragments::Fragments;
 use super::goal::Goal;
+use super::list::{Technique, enabled, guarded};
 use super::round::{Answer, FIRST_SLICE, round};
-use super::techniques::{Technique, enabled, guarded};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Signs};
-use crate::technique::{Context, Decision, Search};
+use crate::techniques::{Context, Decision, Search};
 use std::collections::VecDeque;
 use std::time::Duration;
 

@@ -1,9 +1,9 @@
 //! Runs the passes to a fixed point. The state is valid after every step, so it can stop and go on at any time.
 
-use super::techniques::{Pass, enabled, guarded};
+use super::list::{Pass, enabled, guarded};
 use crate::budget::Limited;
 use crate::formula::{Formula, Step};
-use crate::technique::Context;
+use crate::techniques::Context;
 
 /// The most changes by rewrites in a row. Reductions need no bound, since each spends a variable or a symmetry.
 const MAX_REWRITES: usize = 24;

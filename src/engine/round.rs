@@ -2,7 +2,7 @@
 //! reaches the same verdicts as many.
 
 use crate::budget::{Limited, Stop};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use std::time::Duration;
 
 pub const FIRST_SLICE: Duration = Duration::from_micros(250);

@@ -4,12 +4,12 @@
 //! declarations.
 
 use super::Job;
+use super::list::{NONLINEAR, enabled, guarded};
 use super::rewriting::Rewriting;
-use super::techniques::{NONLINEAR, enabled, guarded};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Colours, Formula, Kind, Model, Shape, Substitution, mix};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use rustc_hash::FxHashMap;
 use std::time::Duration;
 

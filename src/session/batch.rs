@@ -7,7 +7,7 @@ use crate::budget::Budget;
 
 use crate::formula::{Formula, Model, Step};
 use crate::smtlib::{Block, Body, Dialect};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use std::time::Duration;
 
 /// The most output that is taken for a verdict and its values.

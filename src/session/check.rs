@@ -15,7 +15,7 @@ use crate::formula::{Formula, Step};
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Block, Tree};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use crate::{Check, Error, Options, Size, Verdict};
 use std::io::{PipeReader, Read, Write};
 use std::os::fd::AsRawFd;

@@ -4,7 +4,7 @@ use crate::algebra::{Poly, Rat, Var};
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, Signs};
 use crate::smtlib::{Token, read_value, standard_reply};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use std::time::Duration;
 
 /// The longest that one model is read, rebuilt and checked.

@@ -9,7 +9,7 @@ use crate::formula::{Formula, Model, Step};
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Assumption, Block, Body, Script, Tree, layout};
-use crate::technique::{Context, Decision};
+use crate::techniques::{Context, Decision};
 use crate::{Check, Error, Options, Size, Verdict};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

@@ -1,0 +1,4 @@
+//! Linear algebra and linear programs over the rationals.
+
+pub mod kernel;
+pub mod simplex;

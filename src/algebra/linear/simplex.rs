@@ -1,0 +1,364 @@
+//! An exact, incremental simplex for systems `a·x + b ≥ 0` and `a·x + b > 0`.
+//!
+//! There is no tableau with a row per constraint. The state is a point and one integer direction per dimension, so a
+//! pivot costs the same however many constraints are known. Invariant: the directions are a basis, and a constraint
+//! that owns one holds with equality at the point, grows along its own direction and is constant along the others.
+//! A strict constraint is a weak one shifted by an infinitesimal.
+//!
+//! Floats pick the constraint to look at. Conflicts are exact, and [`Simplex::point`] checks its result exactly.
+
+use crate::algebra::{Int, Interval, Rat};
+use crate::budget::{Budget, Limited, Stop};
+use smallvec::SmallVec;
+
+/// Positions ascend, and no entry is zero.
+pub type Row = Vec<(usize, Int)>;
+
+/// Constraints with positive multipliers under which their variables cancel and leave a contradiction.
+pub type Conflict = Vec<(usize, Rat)>;
+
+struct Constraint {
+    row: Row,
+    constant: Rat,
+    strict: bool,
+    /// The row and the constant over the length of the row, roughly.
+    rough_row: SmallVec<[(usize, f64); 4]>,
+    rough_constant: f64,
+    length: f64,
+    direction: Option<usize>,
+    /// The last time at which it was found to hold exactly. It still does if none of its coordinates has moved since.
+    held: u64,
+}
+
+#[derive(Default)]
+pub struct Simplex {
+    constraints: Vec<Constraint>,
+    active: Vec<usize>,
+    /// So many of the active constraints are known to hold at the point.
+    settled: usize,
+    /// Each coordinate's standard and infinitesimal part.
+    point: Vec<(Rat, Rat)>,
+    rough_point: Vec<f64>,
+    directions: Vec<(Row, Option<usize>)>,
+    /// For each direction, its [`mask`].
+    masks: Vec<u128>,
+    /// For each coordinate, the first time at which it had its value. The time is one more than `pivots`.
+    moved: Vec<u64>,
+    pivots: u64,
+}
+
+/// Two rows whose masks share no bit share no position.
+fn mask(row: &Row) -> u128 {
+    row.iter().fold(0, |mask, entry| mask | 1 << (entry.0 % 128))
+}
+
+fn dot(a: &Row, b: &Row) -> Int {
+    let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    short.iter().fold(Int::ZERO, |sum, (at, x)| match long.binary_search_by_key(at, |entry| entry.0) {
+        Ok(found) => &sum + &(x * &long[found].1),
+        Err(_) => sum,
+    })
+}
+
+/// `p·a + q·b`, over the gcd of its entries.
+fn combine(p: &Int, a: &Row, q: &Int, b: &Row) -> Row {
+    let mut row: Row = Vec::with_capacity(a.len().max(b.len()) + 1);
+    let mut rest = b.iter().peekable();
+    for (at, x) in a {
+        while let Some((before, y)) = rest.next_if(|entry| entry.0 < *at) {
+            row.push((*before, q * y));
+        }
+        let sum = rest.next_if(|entry| entry.0 == *at).into_iter().fold(p * x, |sum, (_, y)| &sum + &(q * y));
+        if !sum.is_zero() {
+            row.push((*at, sum));
+        }
+    }
+    row.extend(rest.map(|(at, y)| (*at, q * y)));
+    let gcd = row.iter().fold(Int::ZERO, |gcd, entry| gcd.gcd(&entry.1));
+    if !gcd.is_one() {
+        row.iter_mut().for_each(|entry| entry.1 = &entry.1 / &gcd);
+    }
+    row
+}
+
+impl Constraint {
+    /// The rough value at a point, and the size below which its sign means nothing.
+    fn rough_value(&self, point: &[f64]) -> (f64, f64) {
+        let start = (self.rough_constant, self.rough_constant.abs());
+        let terms = self.rough_row.iter().map(|&(at, a)| a * point[at]);
+        let (value, size) = terms.fold(start, |(value, size), term| (value + term, size + term.abs()));
+        (value, size * 1e-11 + 1e-200)
+    }
+
+    fn value<'a>(&self, start: Rat, coordinate: impl Fn(usize) -> &'a Rat) -> Rat {
+        // One reduction at the end is cheaper than one for each term.
+        let (mut num, mut den) = (start.num().clone(), start.den().clone());
+        for (at, a) in &self.row {
+            let x = coordinate(*at);
+            if *x.den() == den {
+                num = &num + &(a * x.num());
+            } else if !x.is_zero() {
+                let gcd = if self.row.len() > 8 { den.gcd(x.den()) } else { Int::ONE };
+                let own = x.den() / &gcd;
+                num = &(&num * &own) + &(&(a * x.num()) * &(&den / &gcd));
+                den = &den * &own;
+            }
+        }
+        Rat::new(num, den)
+    }
+
+    fn holds(&self, point: &[Rat]) -> bool {
+        self.value(self.constant.clone(), |at| &point[at]).sign() >= i32::from(self.strict)
+    }
+}
+
+impl Simplex {
+    /// Registers a constraint, inactive, and returns its number. The row is not empty.
+    pub fn add(&mut self, row: Row, constant: Rat, strict: bool) -> usize {
+        for at in self.point.len()..row.last().map_or(0, |entry| entry.0 + 1) {
+            self.point.push((Rat::ZERO, Rat::ZERO));
+            self.rough_point.push(0.0);
+            self.directions.push((vec![(at, Int::ONE)], None));
+            self.masks.push(mask(&self.directions[at].0));
+            self.moved.push(1);
+        }
+        let length = row.iter().map(|entry| entry.1.to_f64().abs()).sum::<f64>();
+        let rough_row = row.iter().map(|(at, a)| (*at, a.to_f64() / length)).collect();
+        let rough_constant = constant.to_f64() / length;
+        self.constraints.push(Constraint {
+            row,
+            constant,
+            strict,
+            rough_row,
+            rough_constant,
+            length,
+            direction: None,
+            held: 0,
+        });
+        self.constraints.len() - 1
+    }
+
+    /// Moves a constraint that is not active.
+    pub fn set_constant(&mut self, id: usize, constant: Rat) {
+        let constraint = &mut self.constraints[id];
+        constraint.rough_constant = constant.to_f64() / constraint.length;
+        (constraint.constant, constraint.held) = (constant, 0);
+    }
+
+    /// Activates a constraint that is not active.
+    pub fn push(&mut self, id: usize) {
+        self.active.push(id);
+    }
+
+    /// The number of active constraints.
+    pub fn height(&self) -> usize {
+        self.active.len()
+    }
+
+    /// Deactivates all but the first so many.
+    pub fn pop_to(&mut self, height: usize) {
+        for id in self.active.drain(height.min(self.active.len())..) {
+            if let Some(owned) = self.constraints[id].direction.take() {
+                self.directions[owned].1 = None;
+            }
+        }
+        self.settled = self.settled.min(height);
+    }
+
+    fn exact_value(&self, id: usize) -> (Rat, Rat) {
+        let constraint = &self.constraints[id];
+        let standard = constraint.value(constraint.constant.clone(), |at| &self.point[at].0);
+        (standard, constraint.value((-i32::from(constraint.strict)).into(), |at| &self.point[at].1))
+    }
+
+    /// A violated constraint with its value: the worst, or by Bland's rule the first.
+    fn violated(&mut self, bland: bool) -> Option<(usize, (Rat, Rat))> {
+        let mut suspects: SmallVec<[(f64, usize); 16]> = SmallVec::new();
+        for &id in &self.active[self.settled..] {
+            let constraint = &self.constraints[id];
+            let has_moved = || constraint.rough_row.iter().any(|entry| self.moved[entry.0] > constraint.held);
+            if constraint.direction.is_none() && has_moved() {
+                let (value, noise) = constraint.rough_value(&self.rough_point);
+                if value.partial_cmp(&noise) != Some(std::cmp::Ordering::Greater) {
+                    suspects.push((if bland { 0.0 } else { value }, id));
+                }
+            }
+        }
+        suspects.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        for (_, id) in suspects {
+            let value = self.exact_value(id);
+            if (value.0.sign(), value.1.sign()) < (0, 0) {
+                return Some((id, value));
+            }
+            self.constraints[id].held = self.pivots + 1;
+        }
+        None
+    }
+
+    /// Moves the point into all active constraints, or shows that they have no common point.
+    pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Conflict>> {
+        for pivots in 0.. {
+            let bland = pivots > 50 + 4 * self.directions.len();
+            let Some((id, value)) = self.violated(bland) else { break };
+            budget.check()?;
+            let row = &self.constraints[id].row;
+            let own = mask(row);
+            let near = (0..self.masks.len()).filter(|&at| self.masks[at] & own != 0);
+            let slopes = near.map(|at| (at, dot(row, &self.directions[at].0)));
+            let slopes: Vec<(usize, Int)> = slopes.filter(|(_, slope)| !slope.is_zero()).collect();
+            let usable = slopes.iter().filter(|(at, slope)| slope.sign() > 0 || self.directions[*at].1.is_none());
+            let preference = |(at, _): &&(usize, Int)| {
+                let (direction, owner) = &self.directions[*at];
+                (owner.is_some(), if bland { 0 } else { direction.len() }, *owner)
+            };
+            let Some((chosen, slope)) = usable.min_by_key(preference) else {
+                let others = slopes.iter().filter_map(|(at, slope)| {
+                    let (direction, owner) = &self.directions[*at];
+                    owner.map(|owner| (owner, Rat::new(-slope, dot(&self.constraints[owner].row, direction))))
+                });
+                return Ok(Err(others.chain([(id, Rat::ONE)]).collect()));
+            };
+            self.pivot(id, &value, *chosen, slope, &slopes);
+        }
+        self.settled = self.active.len();
+        Ok(Ok(()))
+    }
+
+    fn pivot(&mut self, id: usize, value: &(Rat, Rat), chosen: usize, slope: &Int, slopes: &[(usize, Int)]) {
+        let (mut direction, owner) = std::mem::take(&mut self.directions[chosen]);
+        if slope.sign() < 0 {
+            direction.iter_mut().for_each(|entry| entry.1 = -&entry.1);
+        }
+        let slope = slope.abs();
+        self.pivots += 1;
+        let step = [&value.0, &value.1].map(|part| part * &Rat::new((-1).into(), slope.clone()));
+        for (at, entry) in &direction {
+            let (entry, (standard, small)) = (Rat::from(entry.clone()), &mut self.point[*at]);
+            for (part, step) in [&mut *standard, small].into_iter().zip(&step).filter(|(_, step)| !step.is_zero()) {
+                *part = &*part + &(step * &entry);
+            }
+            (self.rough_point[*at], self.moved[*at]) = (standard.to_f64(), self.pivots + 1);
+        }
+        for (other, other_slope) in slopes.iter().filter(|(other, _)| *other != chosen) {
+            self.directions[*other].0 = combine(&slope, &self.directions[*other].0, &-other_slope, &direction);
+            self.masks[*other] = mask(&self.directions[*other].0);
+        }
+        if let Some(owner) = owner {
+            self.constraints[owner].direction = None;
+        }
+        self.directions[chosen] = (direction, Some(id));
+        self.constraints[id].direction = Some(chosen);
+        self.settled = 0;
+    }
+
+    fn actives(&self) -> impl Iterator<Item = &Constraint> + Clone {
+        self.active.iter().map(|&id| &self.constraints[id])
+    }
+
+    /// After a successful check, a point in all active constraints: a short one in the interior if that is easy.
+    pub fn point(&self, budget: &Budget) -> Limited<Vec<Rat>> {
+        if let Some(point) = self.rounded_interior().filter(|point| self.actives().all(|c| c.holds(point))) {
+            return Ok(point);
+        }
+        let mut largest = Rat::from(2);
+        for &id in &self.active {
+            let (standard, small) = self.exact_value(id);
+            if small.sign() < 0 && standard.sign() > 0 {
+                largest = largest.min(&standard / &-&small);
+            }
+        }
+        let epsilon = Rat::simplest_between(Some(&Rat::ZERO), Some(&largest));
+        let mut point: Vec<Rat> = self.point.iter().map(|(standard, small)| standard + &(small * &epsilon)).collect();
+        if self.point.len() * self.active.len() <= 2000 {
+            self.shorten(&mut point);
+        }
+        budget.check()?;
+        if self.actives().all(|constraint| constraint.holds(&point)) { Ok(point) } else { Err(Stop::Incomplete) }
+    }
+
+    /// Gives each coordinate in turn the simplest value that the others leave it.
+    fn shorten(&self, point: &mut [Rat]) {
+        for at in 0..point.len() {
+            point[at] = Rat::ZERO;
+            let mut range = Interval::ALL;
+            for constraint in self.actives() {
+                let Some((_, a)) = constraint.row.iter().find(|entry| entry.0 == at) else { continue };
+                let end = &constraint.value(constraint.constant.clone(), |at| &point[at]) / &Rat::from(-a);
+                range =
+                    range.meet(&if a.sign() > 0 { Interval::above } else { Interval::below }(end, constraint.strict));
+            }
+            if !range.is_empty() {
+                point[at] = range.sample();
+            }
+        }
+    }
+
+    /// Proposes a point: steps off the tight constraints in floats, and rounds to as few binary digits as will do.
+    fn rounded_interior(&self) -> Option<Vec<Rat>> {
+        let mut inward = vec![0.0; self.point.len()];
+        for (direction, owner) in &self.directions {
+            let Some(owner) = *owner else { continue };
+            let length: f64 = direction.iter().map(|entry| entry.1.to_f64().abs()).sum();
+            debug_assert!(dot(&self.constraints[owner].row, direction).sign() > 0);
+            direction.iter().for_each(|(at, entry)| inward[*at] += entry.to_f64() / length);
+        }
+        let step = self.actives().fold(2.0, |step: f64, constraint| {
+            let slope: f64 = constraint.rough_row.iter().map(|&(at, a)| a * inward[at]).sum();
+            if slope < -1e-12 { step.min(constraint.rough_value(&self.rough_point).0 / -slope / 2.0) } else { step }
+        });
+        let centre: Vec<f64> = self.rough_point.iter().zip(&inward).map(|(x, dx)| x + step * dx).collect();
+        let inside = |point: &[f64]| self.actives().map(|c| c.rough_value(point)).all(|(value, noise)| value > noise);
+        if !inside(&centre) {
+            return None;
+        }
+        (0..40).find_map(|digits| {
+            let scale = f64::from(digits).exp2();
+            let rounded: Vec<f64> = centre.iter().map(|x| (x * scale).round() / scale).collect();
+            let exact = |x: &f64| Rat::dyadic(Int::from((x * scale) as i128), (-digits).into());
+            inside(&rounded).then(|| rounded.iter().map(exact).collect())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Both answers carry a certificate, which is checked with plain arithmetic.
+    #[test]
+    fn every_answer_is_certified() {
+        let (mut rng, budget, mut outcomes) = (fastrand::Rng::with_seed(6), Budget::unlimited(), [0, 0]);
+        for _ in 0..200 {
+            let (mut simplex, mut known, mut stack) = (Simplex::default(), vec![], vec![]);
+            for _ in 0..30 {
+                let dense: Vec<i32> =
+                    (0..4).map(|at| if at == 3 { rng.i32(0..2) * 2 - 1 } else { rng.i32(-3..4) / 2 }).collect();
+                let (constant, strict) = (Rat::from(rng.i32(-2..3)), rng.bool());
+                let row = dense.iter().enumerate().filter(|entry| *entry.1 != 0).map(|(at, &a)| (at, a.into()));
+                stack.push(simplex.add(row.collect(), constant.clone(), strict));
+                simplex.push(known.len());
+                known.push((dense, constant, strict));
+                let sum = |terms: &mut dyn Iterator<Item = Rat>| terms.fold(Rat::ZERO, |sum, term| &sum + &term);
+                let outcome = simplex.check(&budget).unwrap();
+                outcomes[usize::from(outcome.is_ok())] += 1;
+                let Err(conflict) = outcome else {
+                    let point = simplex.point(&budget).unwrap();
+                    for (row, constant, strict) in stack.iter().map(|&id| &known[id]) {
+                        let value = &sum(&mut row.iter().zip(&point).map(|(&a, x)| x * &a.into())) + constant;
+                        assert!(value.sign() >= i32::from(*strict));
+                    }
+                    continue;
+                };
+                assert!(conflict.iter().all(|(id, weight)| stack.contains(id) && weight.sign() > 0));
+                assert!(
+                    (0..4).all(|at| sum(&mut conflict.iter().map(|(id, w)| w * &known[*id].0[at].into())).is_zero())
+                );
+                let constant = sum(&mut conflict.iter().map(|(id, weight)| weight * &known[*id].1));
+                assert!(constant.sign() < i32::from(conflict.iter().any(|(id, _)| known[*id].2)));
+                stack.truncate(rng.usize(..stack.len()));
+                simplex.pop_to(stack.len());
+            }
+        }
+        assert!(outcomes.iter().all(|&count| count > 200), "{outcomes:?}");
+    }
+}

@@ -1,0 +1,70 @@
+//! Enclosures with integer mantissas and a power of two, for signs without exact values.
+//!
+//! Invariant: the true value lies in the closed interval, since every operation rounds outwards.
+
+use crate::algebra::{Int, Rat};
+
+/// From `low · 2^exponent` to `high · 2^exponent`.
+#[derive(Clone, Debug)]
+pub struct Enclosure {
+    low: Int,
+    high: Int,
+    exponent: i64,
+}
+
+impl Enclosure {
+    /// From `mantissa · 2^exponent` to the next multiple of that power.
+    pub fn step(mantissa: Int, exponent: i64) -> Enclosure {
+        Enclosure { high: &mantissa + &Int::ONE, low: mantissa, exponent }
+    }
+
+    /// The magnitude of a rational, to about `bits` bits.
+    pub fn magnitude(x: &Rat, bits: usize) -> Enclosure {
+        if x.is_integer() {
+            return Enclosure { low: x.num().abs(), high: x.num().abs(), exponent: 0 }.rounded(bits);
+        }
+        let exponent = x.num().bits() as i64 - x.den().bits() as i64 - bits as i64 + 1;
+        Enclosure::step(&x.num().abs().shifted(-exponent) / x.den(), exponent)
+    }
+
+    fn rescaled(&self, exponent: i64) -> Enclosure {
+        let shift = self.exponent - exponent;
+        Enclosure { low: self.low.shifted(shift), high: -&(-&self.high).shifted(shift), exponent }
+    }
+
+    fn rounded(self, bits: usize) -> Enclosure {
+        let excess = self.high.bits().saturating_sub(bits);
+        if excess == 0 { self } else { self.rescaled(self.exponent + excess as i64) }
+    }
+
+    /// The product of two magnitudes.
+    pub fn times(&self, other: &Enclosure, bits: usize) -> Enclosure {
+        let exponent = self.exponent + other.exponent;
+        Enclosure { low: &self.low * &other.low, high: &self.high * &other.high, exponent }.rounded(bits)
+    }
+
+    pub fn negated(&self) -> Enclosure {
+        Enclosure { low: -&self.high, high: -&self.low, exponent: self.exponent }
+    }
+
+    /// The sum, to `bits` bits of the largest term.
+    pub fn sum(terms: &[Enclosure], bits: usize) -> Enclosure {
+        let exponent = terms.iter().map(Enclosure::log_bound).max().unwrap_or(0) - bits as i64;
+        let mut sum = Enclosure { low: Int::ZERO, high: Int::ZERO, exponent };
+        for term in terms.iter().map(|term| term.rescaled(exponent)) {
+            sum.low += &term.low;
+            sum.high += &term.high;
+        }
+        sum
+    }
+
+    /// The magnitude is below two to this power.
+    pub fn log_bound(&self) -> i64 {
+        self.low.bits().max(self.high.bits()) as i64 + self.exponent
+    }
+
+    /// The sign, if all values have the same.
+    pub fn sign(&self) -> Option<i32> {
+        (self.low.sign() == self.high.sign()).then(|| self.low.sign())
+    }
+}

@@ -1,0 +1,278 @@
+//! Integers: a machine word in front of a big integer.
+//!
+//! Invariant: a value in `-i64::MAX..=i64::MAX` is always `Small`. So equal numbers have equal representations, and
+//! negation never overflows.
+
+use dashu_int::IBig;
+use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Rem, Shl, Shr, Sub};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    Small(i64),
+    Big(IBig),
+}
+use Repr::{Big, Small};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Int(Repr);
+
+/// Binary gcd, after one division that brings the operands to the same size.
+pub(in crate::algebra) fn word_gcd(a: u64, b: u64) -> u64 {
+    let (mut a, mut b) = (a.min(b), a.max(b));
+    if a <= 1 {
+        return if a == 0 { b } else { 1 };
+    }
+    b %= a;
+    if b == 0 {
+        return a;
+    }
+    let shift = (a | b).trailing_zeros();
+    a >>= a.trailing_zeros();
+    while b != 0 {
+        b >>= b.trailing_zeros();
+        (a, b) = (a.min(b), a.abs_diff(b));
+    }
+    a << shift
+}
+
+impl Int {
+    pub const ZERO: Int = Int(Small(0));
+    pub const ONE: Int = Int(Small(1));
+
+    /// Reads decimal digits.
+    pub fn parse(digits: &str) -> Option<Int> {
+        match digits.parse::<i64>() {
+            Ok(n) => Some(n.into()),
+            Err(_) => digits.parse::<IBig>().ok().map(Int::from),
+        }
+    }
+
+    #[inline]
+    pub fn small(&self) -> Option<i64> {
+        match self.0 {
+            Small(n) => Some(n),
+            Big(_) => None,
+        }
+    }
+
+    #[inline]
+    pub(in crate::algebra) fn big(&self) -> Cow<'_, IBig> {
+        match &self.0 {
+            Small(n) => Cow::Owned(IBig::from(*n)),
+            Big(n) => Cow::Borrowed(n),
+        }
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Small(0))
+    }
+
+    #[inline]
+    pub fn is_one(&self) -> bool {
+        matches!(self.0, Small(1))
+    }
+
+    /// -1, 0 or 1.
+    #[inline]
+    pub fn sign(&self) -> i32 {
+        match &self.0 {
+            Small(n) => n.signum() as i32,
+            Big(n) if n.sign() == dashu_int::Sign::Negative => -1,
+            Big(_) => 1,
+        }
+    }
+
+    pub fn abs(&self) -> Int {
+        if self.sign() < 0 { -self } else { self.clone() }
+    }
+
+    /// The length of the magnitude in bits.
+    pub fn bits(&self) -> usize {
+        match &self.0 {
+            Small(n) => 64 - n.unsigned_abs().leading_zeros() as usize,
+            Big(n) => {
+                let words = n.as_sign_words().1;
+                (words.len() - 1) * dashu_int::Word::BITS as usize + words[words.len() - 1].bit_len()
+            }
+        }
+    }
+
+    /// Never negative.
+    pub fn gcd(&self, other: &Int) -> Int {
+        match (&self.0, &other.0) {
+            (Small(a), Small(b)) => Int(Small(word_gcd(a.unsigned_abs(), b.unsigned_abs()) as i64)),
+            (Small(1), _) | (_, Small(1)) => Int::ONE,
+            _ => IBig::from((&*self.big()).gcd(&*other.big())).into(),
+        }
+    }
+
+    pub fn lcm(&self, other: &Int) -> Int {
+        if self.is_zero() { Int::ZERO } else { (&(self / &self.gcd(other)) * other).abs() }
+    }
+
+    pub fn pow(&self, exponent: u32) -> Int {
+        match self.small().and_then(|n| n.checked_pow(exponent)) {
+            Some(n) => n.into(),
+            None => self.big().pow(exponent as usize).into(),
+        }
+    }
+
+    /// The floor of the `n`th root of the magnitude.
+    pub fn root(&self, n: u32) -> Int {
+        IBig::from(self.big().into_owned().unsigned_abs().nth_root(n as usize)).into()
+    }
+
+    /// The quotient rounded down, for a positive divisor.
+    pub fn div_floor(&self, divisor: &Int) -> Int {
+        if let (Small(a), Small(b)) = (&self.0, &divisor.0) {
+            return a.div_euclid(*b).into();
+        }
+        let (quotient, remainder) = (&*self.big()).div_rem(&*divisor.big());
+        (if remainder < IBig::ZERO { quotient - IBig::ONE } else { quotient }).into()
+    }
+
+    /// The product with `2^exponent`, rounded down.
+    #[inline]
+    pub(in crate::algebra) fn shifted(&self, exponent: i64) -> Int {
+        if exponent >= 0 { self << exponent as usize } else { self >> exponent.unsigned_abs() as usize }
+    }
+
+    /// A nearby float, infinite past its range.
+    pub fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Small(n) => *n as f64,
+            Big(n) => n.to_f64().value(),
+        }
+    }
+}
+
+impl From<i64> for Int {
+    #[inline]
+    fn from(n: i64) -> Int {
+        if n == i64::MIN { Int(Big(n.into())) } else { Int(Small(n)) }
+    }
+}
+
+impl From<i32> for Int {
+    #[inline]
+    fn from(n: i32) -> Int {
+        Int(Small(n.into()))
+    }
+}
+
+impl From<i128> for Int {
+    #[inline]
+    fn from(n: i128) -> Int {
+        if n.unsigned_abs() <= i64::MAX as u128 { Int(Small(n as i64)) } else { Int(Big(n.into())) }
+    }
+}
+
+impl From<IBig> for Int {
+    #[inline]
+    fn from(n: IBig) -> Int {
+        match i64::try_from(&n) {
+            Ok(small) if small != i64::MIN => Int(Small(small)),
+            _ => Int(Big(n)),
+        }
+    }
+}
+
+/// `/` and `%` truncate, as Rust's do.
+macro_rules! operator {
+    ($name:ident, $method:ident, $wide:ty) => {
+        impl $name for &Int {
+            type Output = Int;
+            #[inline]
+            fn $method(self, other: &Int) -> Int {
+                match (&self.0, &other.0) {
+                    (Small(a), Small(b)) => <$wide>::from(*a).$method(<$wide>::from(*b)).into(),
+                    _ => (&*self.big()).$method(&*other.big()).into(),
+                }
+            }
+        }
+    };
+}
+operator!(Add, add, i128);
+operator!(Sub, sub, i128);
+operator!(Mul, mul, i128);
+operator!(Div, div, i64);
+operator!(Rem, rem, i64);
+
+impl AddAssign<&Int> for Int {
+    #[inline]
+    fn add_assign(&mut self, other: &Int) {
+        *self = match &mut self.0 {
+            Big(n) => (std::mem::take(n) + &*other.big()).into(),
+            Small(_) => &*self + other,
+        };
+    }
+}
+
+impl Neg for &Int {
+    type Output = Int;
+    #[inline]
+    fn neg(self) -> Int {
+        match &self.0 {
+            Small(n) => Int(Small(-n)),
+            Big(n) => Int(Big(-n)),
+        }
+    }
+}
+
+impl Shl<usize> for &Int {
+    type Output = Int;
+    fn shl(self, bits: usize) -> Int {
+        match self.0 {
+            Small(n) if bits < 64 => (i128::from(n) << bits).into(),
+            _ => (&*self.big() << bits).into(),
+        }
+    }
+}
+
+/// Rounds down.
+impl Shr<usize> for &Int {
+    type Output = Int;
+    fn shr(self, bits: usize) -> Int {
+        match &self.0 {
+            Small(n) => (n >> bits.min(63)).into(),
+            Big(n) => (n >> bits).into(),
+        }
+    }
+}
+
+impl Ord for Int {
+    #[inline]
+    fn cmp(&self, other: &Int) -> Ordering {
+        match (&self.0, &other.0) {
+            (Small(a), Small(b)) => a.cmp(b),
+            _ => self.big().cmp(&other.big()),
+        }
+    }
+}
+
+impl PartialOrd for Int {
+    #[inline]
+    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Int {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Small(n) => n.fmt(f),
+            Big(n) => n.fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Int {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,208 @@
+//! Isolates and narrows the positive roots of an irreducible polynomial of degree at least two.
+//!
+//! Invariant: a cell holds exactly one root. No rational is a root, so no end of a cell ever is.
+
+use crate::algebra::{Int, Rat, UPoly};
+use crate::budget::{Budget, Limited, Stop};
+
+/// The most bits in all the coefficients of the polynomials that wait for bisection.
+const MAX_STORED_BITS: usize = 1 << 30;
+
+/// The open interval from `mantissa · 2^exponent` to the next multiple of that power. The mantissa is positive.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub mantissa: Int,
+    pub exponent: i64,
+}
+
+impl Cell {
+    /// The part with this index, among `2^bits` equal ones.
+    fn part(&self, bits: usize, index: &Int) -> Cell {
+        Cell { mantissa: &(&self.mantissa << bits) + index, exponent: self.exponent - bits as i64 }
+    }
+
+    fn next(&self) -> Cell {
+        self.part(0, &Int::ONE)
+    }
+
+    /// The cell around this one whose mantissa has `bits` bits, which is at most as many as now.
+    pub fn widened(&self, bits: usize) -> Cell {
+        let excess = self.mantissa.bits() - bits;
+        Cell { mantissa: &self.mantissa >> excess, exponent: self.exponent + excess as i64 }
+    }
+
+    pub fn ends(&self) -> (Rat, Rat) {
+        (Rat::dyadic(self.mantissa.clone(), self.exponent), Rat::dyadic(self.next().mantissa, self.exponent))
+    }
+
+    /// The value of `f` at the lower end to `accuracy` bits, as a mantissa and a number of binary places.
+    fn value(&self, f: &UPoly, accuracy: usize, budget: &Budget) -> Limited<(Int, usize)> {
+        let (n, point) = (f.degree(), (-self.exponent).max(0) as usize);
+        // Each of Horner's steps loses less than a unit, which the later steps multiply by the argument.
+        let error = n * (self.mantissa.bits() as i64 + self.exponent).max(0) as usize + n.ilog2() as usize + 1;
+        let mut places = point + accuracy + error + 4;
+        loop {
+            places = places.min(n * point);
+            let mut sum = Int::ZERO;
+            for c in f.coefficients().iter().rev() {
+                if sum.bits() > 4096 {
+                    budget.check()?;
+                }
+                sum = (&sum * &self.mantissa).shifted(self.exponent);
+                sum += &(c << places);
+            }
+            if places == n * point || sum.bits() > error + accuracy {
+                return Ok((sum, places));
+            }
+            places *= 2;
+        }
+    }
+
+    fn sign(&self, f: &UPoly, budget: &Budget) -> Limited<i32> {
+        Ok(self.value(f, 1, budget)?.0.sign())
+    }
+
+    /// Narrows the cell until its mantissa has `bits` bits; `below` is the sign of `f` at its lower end.
+    ///
+    /// The secant proposes one of many parts, and the number of parts is squared whenever it is right.
+    pub fn narrow(&mut self, f: &UPoly, below: i32, bits: usize, budget: &Budget) -> Limited<()> {
+        let mut stride = self.mantissa.bits().saturating_sub(4);
+        while self.mantissa.bits() < bits {
+            if self.mantissa.bits() > 64 {
+                budget.check()?;
+            }
+            stride = stride.min(bits - self.mantissa.bits());
+            if stride > 2 {
+                let (low, low_places) = self.value(f, stride + 4, budget)?;
+                let (high, high_places) = self.next().value(f, stride + 4, budget)?;
+                let places = low_places.max(high_places);
+                let (low, high) = (&low << (places - low_places), &high << (places - high_places));
+                let guess = self.part(stride, &(&(&low << stride) / &(&low - &high)));
+                if guess.sign(f, budget)? == below && guess.next().sign(f, budget)? != below {
+                    *self = guess;
+                    stride = (2 * stride - 1).min(self.mantissa.bits());
+                    continue;
+                }
+                stride /= 2;
+            }
+            let upper = self.part(1, &Int::ONE);
+            *self = if upper.sign(f, budget)? == below { upper } else { self.part(1, &Int::ZERO) };
+            stride += 1;
+        }
+        Ok(())
+    }
+}
+
+/// One cell for each positive root, ascending.
+pub fn positive_roots(f: &UPoly, budget: &Budget) -> Limited<Vec<Cell>> {
+    let most = variations(f.coefficients());
+    if most == 0 {
+        return Ok(vec![]);
+    }
+    let mut octaves = vec![];
+    for exponent in contested_octaves(f, budget)? {
+        budget.check()?;
+        let cell = Cell { mantissa: Int::ONE, exponent };
+        octaves.push((cell.sign(f, budget)? != cell.next().sign(f, budget)?, cell));
+    }
+    // Descartes' bound less the roots already shown by a change of sign or found by bisection.
+    let mut hidden = most - octaves.iter().filter(|octave| octave.0).count();
+    let mut cells = vec![];
+    for (changes, octave) in octaves {
+        if hidden > 0 {
+            let found = bisect(f, octave, budget)?;
+            hidden -= found.len() - usize::from(changes);
+            cells.extend(found);
+        } else if changes {
+            cells.push(octave);
+        }
+    }
+    Ok(cells)
+}
+
+fn variations(coefficients: &[Int]) -> usize {
+    let signs = coefficients.iter().map(Int::sign).filter(|&sign| sign != 0);
+    signs.clone().zip(signs.skip(1)).filter(|(a, b)| a != b).count()
+}
+
+/// The exponents `e` for which no term outweighs all those of the other sign from `2^e` to `2^(e+1)`.
+///
+/// They lie near the slopes of the Newton polygon, so roots of very different sizes cost no bisection.
+fn contested_octaves(f: &UPoly, budget: &Budget) -> Limited<Vec<i64>> {
+    let terms = f.coefficients().iter().zip(0i64..).filter(|term| !term.0.is_zero());
+    let terms: Vec<_> = terms.map(|(c, power)| (power, c.bits() as i64, c.sign())).collect();
+    let dominant = |exponent: i64| {
+        let size = |&(power, bits, _): &(i64, i64, i32)| bits + power * exponent;
+        let top = terms.iter().max_by_key(|term| size(term))?;
+        // Upper bounds on the other terms, in units where the largest is at least 2^31.
+        let opposed = terms.iter().filter(|term| term.2 != top.2);
+        (opposed.map(|term| 1u64 << (32 + size(term) - size(top)).max(0)).sum::<u64>() <= 1 << 31).then_some(top.0)
+    };
+    // Every root is below twice the largest `|c_i / c_n|^(1 / (n - i))`, and likewise for the reciprocals.
+    let reach = |end: (i64, i64, i32)| {
+        let others = terms.iter().filter(|term| term.0 != end.0);
+        others.map(|term| (term.1 - end.1).div_euclid((term.0 - end.0).abs()) + 2).max().unwrap_or(0)
+    };
+    let (mut contested, mut pending) = (vec![], vec![(-reach(terms[0]), reach(terms[terms.len() - 1]))]);
+    while let Some((low, high)) = pending.pop() {
+        if terms.len() > 16 {
+            budget.check()?;
+        }
+        // The ratio of the other terms to one is convex in the exponent, so the ends speak for the whole range.
+        if low >= high || dominant(low).is_some_and(|power| dominant(high) == Some(power)) {
+            continue;
+        }
+        let middle = (low + high) >> 1;
+        if middle == low { contested.push(low) } else { pending.extend([(middle, high), (low, middle)]) }
+    }
+    Ok(contested)
+}
+
+/// Replaces `x` by `x + 1`.
+fn translate(mut coefficients: Vec<Int>, budget: &Budget) -> Limited<Vec<Int>> {
+    for start in 0..coefficients.len() {
+        if coefficients.len() > 16 {
+            budget.check()?;
+        }
+        for at in (start + 1..coefficients.len()).rev() {
+            let (lower, upper) = coefficients.split_at_mut(at);
+            lower[at - 1] += &upper[0];
+        }
+    }
+    Ok(coefficients)
+}
+
+/// A multiple of the polynomial at `2^exponent · x`.
+fn stretch(coefficients: &[Int], exponent: i64) -> Vec<Int> {
+    let least = (exponent * (coefficients.len() as i64 - 1)).min(0);
+    coefficients.iter().zip(0..).map(|(c, power)| c.shifted(exponent * power - least)).collect()
+}
+
+/// The roots in one octave. Each cell comes with the polynomial whose roots in (0, 1) stand for those in the cell.
+fn bisect(f: &UPoly, octave: Cell, budget: &Budget) -> Limited<Vec<Cell>> {
+    let n = f.degree();
+    let fits = |cell: &Cell, count: usize| {
+        let bits = f.norm_bits() + n * (cell.exponent.unsigned_abs() as usize + cell.mantissa.bits());
+        if bits.saturating_mul(n * count) <= MAX_STORED_BITS { budget.check() } else { Err(Stop::TooLarge) }
+    };
+    fits(&octave, 1)?;
+    let mut pending = vec![(translate(stretch(f.coefficients(), octave.exponent), budget)?, octave)];
+    let (mut cells, mut open) = (vec![], vec![]);
+    loop {
+        for (local, cell) in pending.drain(..) {
+            match variations(&translate(local.iter().rev().cloned().collect(), budget)?) {
+                0 => {}
+                1 => cells.push(cell),
+                _ => open.push((local, cell)),
+            }
+        }
+        let Some((local, cell)) = open.pop() else { break };
+        fits(&cell, open.len() + 2)?;
+        let lower = stretch(&local, -1);
+        pending.push((translate(lower.clone(), budget)?, cell.part(1, &Int::ONE)));
+        pending.push((lower, cell.part(1, &Int::ZERO)));
+    }
+    let finest = cells.iter().map(|cell| cell.exponent).min().unwrap_or(0);
+    cells.sort_by_cached_key(|cell| cell.mantissa.shifted(cell.exponent - finest));
+    Ok(cells)
+}

@@ -1,0 +1,182 @@
+//! A complete decider for few variables, by cylindrical algebraic coverings (Ábrahám, Davenport, England and Kremer),
+//! with quantifiers as Kremer and Nalbach add them.
+//!
+//! Variables get values one by one. Each outcome comes with its reason: polynomials in the variables so far, such that
+//! the outcome is the same on the whole cell around the point where they keep their order of vanishing. The cell's
+//! stretch on the current line is then done with, and when the line is covered, its reasons are projected.
+
+use super::line::Line;
+use super::order::Order;
+use super::projection::{Projector, Reason};
+use crate::algebra::{Var, sign_at};
+use crate::budget::{Budget, Limited, deeper};
+use crate::formula::{Formula, Kind, Mode, Model, Prim};
+use rustc_hash::FxHashMap;
+
+pub struct Covering {
+    /// Quantifiers in it are looked through: `levels` has them in prenex order.
+    matrix: Formula,
+    levels: Vec<(Var, Mode)>,
+    places: FxHashMap<Var, usize>,
+    /// So many levels are the free variables.
+    free: usize,
+    point: Model,
+    /// For each level, the signs of the polynomials whose last variable it is.
+    signs: Vec<FxHashMap<Prim, i32>>,
+    /// The lines that were being covered when the time ran out, with the point unchanged up to the last of them.
+    paused: Vec<Line>,
+    projector: Projector,
+}
+
+/// A value that the variables so far settle, with the highest level and the total degree of the leaves that it rests on.
+type Settled = Option<(bool, (usize, u32))>;
+
+impl Covering {
+    /// For a formula with distinct binders, and an order that starts with its `free` free variables.
+    pub fn new(matrix: Formula, levels: Order, free: usize) -> Covering {
+        Covering {
+            matrix,
+            places: levels.iter().enumerate().map(|(at, level)| (level.0, at)).collect(),
+            free,
+            point: Model::default(),
+            signs: vec![FxHashMap::default(); levels.len()],
+            paused: vec![],
+            projector: Projector::default(),
+            levels,
+        }
+    }
+
+    fn settle(
+        &mut self,
+        formula: &Formula,
+        assigned: usize,
+        done: &mut FxHashMap<Formula, Settled>,
+        budget: &Budget,
+    ) -> Limited<Settled> {
+        if let Some(&known) = done.get(formula) {
+            return Ok(known);
+        }
+        let settled = match formula.kind() {
+            Kind::Const(value) => Some((*value, (0, 0))),
+            Kind::Bool(var, value) => {
+                (self.places[var] < assigned).then(|| (self.point.truth(*var) == *value, (self.places[var], 0)))
+            }
+            Kind::Atom(atom) => {
+                let level = atom.poly.vars().iter().map(|var| self.places[var]).max().unwrap_or(0);
+                if level < assigned && !self.signs[level].contains_key(&atom.poly) {
+                    self.signs[level].insert(atom.poly.clone(), sign_at(&atom.poly, &self.point.reals, budget)?);
+                }
+                (level < assigned)
+                    .then(|| (atom.signs.contains(self.signs[level][&atom.poly]), (level, atom.poly.degree())))
+            }
+            Kind::Bind(_, _, body) => deeper(|| self.settle(body, assigned, done, budget))?,
+            Kind::Join(mode, parts) => {
+                budget.check()?;
+                let (mut all, mut best) = (Some((0, 0u32)), None::<(usize, u32)>);
+                for part in parts {
+                    match deeper(|| self.settle(part, assigned, done, budget))? {
+                        Some((value, cost)) if value != mode.unit() => {
+                            best = Some(best.map_or(cost, |best| best.min(cost)))
+                        }
+                        Some((_, cost)) => all = all.map(|sum| (sum.0.max(cost.0), sum.1.saturating_add(cost.1))),
+                        None => all = None,
+                    }
+                }
+                best.map(|cost| (!mode.unit(), cost)).or(all.map(|cost| (mode.unit(), cost)))
+            }
+        };
+        done.insert(formula.clone(), settled);
+        Ok(settled)
+    }
+
+    /// The leaves that the matrix's value rests on.
+    fn leaves(&mut self, done: &mut FxHashMap<Formula, Settled>, budget: &Budget) -> Limited<Reason> {
+        let (mut reason, mut open, mut seen) =
+            (Reason::default(), vec![self.matrix.clone()], rustc_hash::FxHashSet::default());
+        while let Some(next) = open.pop() {
+            match next.kind() {
+                _ if !seen.insert(next.clone()) => {}
+                Kind::Bool(var, _) => reason.bools.push(*var),
+                Kind::Atom(atom) => self.projector.add(&mut reason, atom.poly.poly(), budget)?,
+                Kind::Join(mode, parts) if done[&next].is_some_and(|settled| settled.0 != mode.unit()) => {
+                    open.extend(parts.iter().find(|part| done[*part] == done[&next]).cloned());
+                }
+                _ => open.extend(next.children().iter().cloned()),
+            }
+        }
+        Ok(reason)
+    }
+
+    /// The value of the formula with the levels before this one at the point, and its reason. A model needs none.
+    fn value(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+        if self.paused.is_empty() {
+            let mut done = FxHashMap::default();
+            if let Some((value, _)) = self.settle(&self.matrix.clone(), level, &mut done, budget)? {
+                let is_model = value && level <= self.free;
+                return Ok((value, if is_model { Reason::default() } else { self.leaves(&mut done, budget)? }));
+            }
+        }
+        let (var, mode) = self.levels[level];
+        if var.is_bool() {
+            return self.either(level, budget);
+        }
+        let mut line = self.paused.pop().unwrap_or_else(|| Line::new(var));
+        let result = self.cover(&mut line, level, mode, budget);
+        if result.is_err() {
+            self.paused.push(line);
+        }
+        result
+    }
+
+    fn cover(&mut self, line: &mut Line, level: usize, mode: Mode, budget: &Budget) -> Limited<(bool, Reason)> {
+        loop {
+            budget.check()?;
+            if self.paused.is_empty() {
+                match line.gap(budget)? {
+                    Ok(sample) => self.point.reals.insert(line.var, sample),
+                    Err(chain) => {
+                        return Ok((mode.unit(), self.projector.project(line, &chain, &self.point.reals, budget)?));
+                    }
+                };
+                self.signs[level].clear();
+            }
+            let (value, reason) = deeper(|| self.value(level + 1, budget))?;
+            if value && level < self.free {
+                return Ok((true, reason));
+            }
+            let reason = self.projector.without_nullified(reason, line, &self.point.reals, budget)?;
+            let stretch = line.stretch(reason, &self.point.reals, budget)?;
+            if value != mode.unit() {
+                return Ok((value, self.projector.project(line, &[stretch], &self.point.reals, budget)?));
+            }
+            line.done.push(stretch);
+        }
+    }
+
+    fn either(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+        let ((var, mode), mut both) = (self.levels[level], Reason::default());
+        for guess in [false, true] {
+            self.point.bools.insert(var, guess);
+            // Only lines can be paused, so the work below a Boolean starts afresh.
+            let (value, mut reason) = deeper(|| self.value(level + 1, budget)).inspect_err(|_| self.paused.clear())?;
+            let matters = reason.bools.contains(&var);
+            reason.bools.retain(|&other| other != var);
+            if value != mode.unit() || !matters {
+                return Ok((value, reason));
+            }
+            both.absorb(&reason);
+        }
+        Ok((mode.unit(), both))
+    }
+
+    /// A model, or `None` if there is none. After `Interrupted`, the next call goes on from where this one was.
+    pub fn solve(&mut self, budget: &Budget) -> Limited<Option<Model>> {
+        if !self.value(0, budget)?.0 {
+            return Ok(None);
+        }
+        let mut model = self.point.clone();
+        model.reals.retain(|var, _| self.places[var] < self.free);
+        model.bools.retain(|var, _| self.places[var] < self.free);
+        Ok(Some(model))
+    }
+}

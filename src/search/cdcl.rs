@@ -1,0 +1,229 @@
+//! The lazy walk: a SAT solver picks a face of the arrangement, and the simplex finds a point on it or cuts it off.
+//!
+//! Quantifiers are looked through, which gives a formula that the original implies. Binders must be distinct.
+
+use super::theory::SimplexTheory;
+use super::values::Values;
+use crate::algebra::{Mono, Var};
+use crate::budget::{Budget, Limited, deeper};
+use crate::formula::{Formula, Kind, Mode, Signs};
+use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// How many universal quantifiers deep the walk looks. A deeper one stays a bare SAT variable: its variables would
+/// make each linear program larger than the moves that it saves.
+const LOOKAHEAD: usize = 1;
+
+struct Terminator(Budget, Arc<AtomicBool>);
+
+impl Callbacks for Terminator {
+    fn stop(&self) -> bool {
+        self.1.load(Ordering::Relaxed) || self.0.check().is_err()
+    }
+}
+
+pub struct Cdcl {
+    sat: batsat::Solver<Terminator>,
+    theory: SimplexTheory,
+    lits: FxHashMap<Formula, Lit>,
+    bools: FxHashMap<Var, Lit>,
+}
+
+pub enum Found {
+    Point(Values),
+    /// There is none, and none wherever the parameters satisfy all of these atoms and literals, as they do now.
+    Nothing(Vec<Formula>),
+}
+
+impl Cdcl {
+    pub fn new(parameters: FxHashSet<Var>) -> Cdcl {
+        let mut theory = SimplexTheory::default();
+        theory.system.parameters = parameters;
+        let sat = batsat::Solver::new(SolverOpts::default(), Terminator(Budget::unlimited(), theory.halt.clone()));
+        Cdcl { sat, theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
+    }
+
+    /// A walk over the formula, with no parameters.
+    pub fn over(formula: &Formula, budget: &Budget) -> Limited<Cdcl> {
+        let mut walk = Cdcl::new(FxHashSet::default());
+        walk.assert(formula, budget)?;
+        Ok(walk)
+    }
+
+    /// Decisions try false first, so that only what is needed gets asserted.
+    fn fresh(&mut self) -> Lit {
+        Lit::new(self.sat.new_var(lbool::FALSE, true), true)
+    }
+
+    fn clause(&mut self, mut clause: Vec<Lit>) {
+        self.sat.add_clause_reuse(&mut clause);
+    }
+
+    pub fn assert(&mut self, formula: &Formula, budget: &Budget) -> Limited<()> {
+        for conjunct in formula.conjuncts() {
+            let parts =
+                conjunct.operands(Mode::Any).iter().map(|part| self.lit(part, 0, budget)).collect::<Limited<_>>()?;
+            self.clause(parts);
+        }
+        Ok(())
+    }
+
+    /// Notes that a subformula is false wherever all the atoms and literals of the region hold.
+    pub fn forbid(&mut self, claim: &Formula, region: &[Formula], budget: &Budget) -> Limited<()> {
+        let mut clause = vec![!self.lit(claim, 0, budget)?];
+        for leaf in region {
+            clause.push(self.lit(&leaf.negated(), 0, budget)?);
+        }
+        self.clause(clause);
+        Ok(())
+    }
+
+    /// A literal that implies the formula.
+    fn lit(&mut self, formula: &Formula, depth: usize, budget: &Budget) -> Limited<Lit> {
+        if let Some(&lit) = self.lits.get(formula).or_else(|| self.theory.condition_lits.get(formula)) {
+            return Ok(lit);
+        }
+        budget.check()?;
+        let system = &self.theory.system;
+        let is_condition = match formula.kind() {
+            Kind::Bool(var, _) => system.parameters.contains(var),
+            Kind::Atom(atom) => !atom.poly.terms().iter().any(|term| system.is_unknown(&term.0)),
+            _ => false,
+        };
+        let mut inner = |parts: &[Formula], depth| {
+            parts.iter().map(|part| deeper(|| self.lit(part, depth, budget))).collect::<Limited<Vec<Lit>>>()
+        };
+        let (mode, parts) = match formula.kind() {
+            _ if is_condition => (Mode::All, vec![]),
+            Kind::Const(value) => (if *value { Mode::All } else { Mode::Any }, vec![]),
+            Kind::Bool(var, value) => {
+                let lit = self.bools.get(var).copied().unwrap_or_else(|| self.fresh());
+                self.bools.insert(*var, lit);
+                return Ok(if *value { lit } else { !lit });
+            }
+            Kind::Atom(atom) if atom.signs == Signs::NE => {
+                (Mode::Any, inner(&[atom.poly.is(Signs::LT), atom.poly.is(Signs::GT)], depth)?)
+            }
+            Kind::Atom(_) => (Mode::All, vec![]),
+            Kind::Join(mode, _) => (*mode, inner(&formula.operands(*mode), depth)?),
+            Kind::Bind(Mode::Any, ..) => (Mode::All, inner(formula.children(), depth)?),
+            Kind::Bind(Mode::All, ..) if depth < LOOKAHEAD => {
+                (Mode::All, vec![deeper(|| self.lit(&formula.children()[0], depth + 1, budget))?])
+            }
+            Kind::Bind(Mode::All, ..) => (Mode::All, vec![]),
+        };
+        let lit = self.fresh();
+        match mode {
+            Mode::All => parts.into_iter().for_each(|part| self.clause(vec![!lit, part])),
+            Mode::Any => self.clause([vec![!lit], parts].concat()),
+        }
+        match formula.as_atom() {
+            _ if is_condition => self.theory.add_condition(formula.clone(), lit),
+            Some(atom) if atom.signs != Signs::NE => {
+                let constraints = self.theory.system.constraints(atom);
+                self.theory.attach(lit, constraints);
+                for signs in [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT] {
+                    let apart = (signs & atom.signs == Signs::NONE).then(|| atom.poly.is(signs));
+                    if let Some(&other) = apart.and_then(|apart| self.lits.get(&apart)) {
+                        self.clause(vec![!lit, !other]);
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.lits.insert(formula.clone(), lit);
+        Ok(lit)
+    }
+
+    /// Searches under the assumed formulas, with the parameters at `outer`.
+    pub fn find(&mut self, outer: &Values, assumed: &[Formula], budget: &Budget) -> Limited<Found> {
+        let mut found = Values::default();
+        if self.search(outer, assumed, budget, Some(&mut found))? {
+            return Ok(Found::Point(found));
+        }
+        let core: FxHashSet<Lit> = self.sat.unsat_core().iter().copied().collect();
+        let blamed = self.theory.conditions.iter().filter_map(|(condition, lit)| match () {
+            _ if core.contains(lit) => Some(condition.negated()),
+            _ => core.contains(&!*lit).then(|| condition.clone()),
+        });
+        Ok(Found::Nothing(blamed.map(|leaf| outer.convex(leaf)).collect()))
+    }
+
+    /// Whether the assertions may hold together with the assumed formulas.
+    pub fn admits(&mut self, assumed: &[Formula], budget: &Budget) -> Limited<bool> {
+        self.search(&Values::default(), assumed, budget, None)
+    }
+
+    fn search(
+        &mut self,
+        outer: &Values,
+        assumed: &[Formula],
+        budget: &Budget,
+        mut found: Option<&mut Values>,
+    ) -> Limited<bool> {
+        let mut assumptions =
+            assumed.iter().map(|formula| self.lit(formula, 0, budget)).collect::<Limited<Vec<_>>>()?;
+        let parameters = &self.theory.system.parameters;
+        let reals = parameters.iter().filter(|var| !var.is_bool()).map(|&var| (Mono::power(var, 1), outer.of_var(var)));
+        self.theory.parameters.reals = reals.collect();
+        let spare = if parameters.is_empty() { 0 } else { 8 };
+        assumptions
+            .extend(self.theory.conditions.iter().map(|(leaf, lit)| if outer.holds(leaf) { *lit } else { !*lit }));
+        self.sat.cb_mut().0 = budget.clone();
+        assumptions.extend(self.theory.spare.iter().map(|&lit| !lit));
+        loop {
+            while self.theory.spare.len() < spare {
+                let lit = self.fresh();
+                self.theory.spare.push(lit);
+                assumptions.push(!lit);
+            }
+            self.theory.begin(assumptions.len(), budget);
+            let status = self.sat.solve_limited_preserving_trail_th(&mut self.theory, &assumptions);
+            let complete = self.theory.halted.is_none() && status == lbool::TRUE;
+            let point = found.as_ref().filter(|_| complete).map(|_| self.theory.system.point(budget));
+            self.sat.pop_model(&mut self.theory);
+            for lemma in std::mem::take(&mut self.theory.lemmas) {
+                self.clause(lemma);
+            }
+            if let (Some(found), Some(point)) = (found.as_deref_mut(), point) {
+                found.reals = point?;
+                found.bools =
+                    self.bools.iter().map(|(&var, &lit)| (var, self.sat.value_lit(lit) == lbool::TRUE)).collect();
+            }
+            if complete || status == lbool::FALSE {
+                return Ok(complete);
+            }
+            self.theory.halted.unwrap_or(Ok(()))?;
+            budget.check()?;
+        }
+    }
+
+    /// The face of the point just found: atoms and literals that hold there, and universal formulas that the search
+    /// took to hold, which together imply the asserted formula. `values` has the point and the parameters.
+    pub fn face(&self, formula: &Formula, values: &Values) -> Vec<Formula> {
+        let chosen = |part: &Formula| match part.kind() {
+            Kind::Join(..) | Kind::Bind(..) => {
+                self.lits.get(part).is_some_and(|&lit| self.sat.value_lit(lit) == lbool::TRUE)
+            }
+            _ => values.holds(part),
+        };
+        let (mut face, mut seen) = (vec![], FxHashSet::default());
+        let mut stack = vec![formula.clone()];
+        while let Some(next) = stack.pop() {
+            match next.kind() {
+                _ if !seen.insert(next.clone()) => {}
+                Kind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),
+                Kind::Join(Mode::Any, _) => {
+                    let options = next.operands(Mode::Any).into_iter().filter(chosen);
+                    stack.extend(options.min_by_key(|part| (!seen.contains(part), part.is_quantified(), part.size())));
+                }
+                Kind::Bind(Mode::Any, _, body) => stack.push(body.clone()),
+                Kind::Const(_) => {}
+                _ => face.push(values.convex(next)),
+            }
+        }
+        face
+    }
+}

@@ -1,0 +1,101 @@
+//! ARRANGE and ASSIGN: builds the faces of a formula's arrangement one hyperplane at a time, and keeps the true ones.
+//!
+//! A face is given by the signs of the hyperplanes that were cut so far, so unbounded faces need no far-away vertices.
+//! With merging, a face is not cut further once the formula has one value on all of it, and a hyperplane stays with
+//! the side that has the same value.
+
+use crate::budget::{Limited, deeper};
+use crate::formula::{Formula, Kind, Prim, Signs, System};
+use crate::search::Face;
+use crate::search::Values;
+use crate::techniques::Context;
+use std::ops::ControlFlow;
+
+/// A bound on the number of faces: n hyperplanes in d dimensions make at most Σ C(n, k)·2^k over k ≤ d.
+pub fn face_bound(formula: &Formula) -> f64 {
+    let (bools, reals): (Vec<_>, Vec<_>) =
+        formula.vars().into_iter().chain(formula.bound_vars()).partition(|v| v.is_bool());
+    let (n, mut term, mut sum) = (formula.polys().len(), 1.0, 1.0);
+    for k in 1..=reals.len().min(n) {
+        term *= 2.0 * (n + 1 - k) as f64 / k as f64;
+        sum += term;
+    }
+    sum * (bools.len() as f64).exp2()
+}
+
+struct Builder<'a> {
+    context: &'a Context,
+    system: System,
+    face: Face,
+    /// Without merging, the hyperplanes that every face is cut by.
+    planes: Vec<Prim>,
+    visit: &'a mut dyn FnMut(&Face, &System) -> Limited<ControlFlow<()>>,
+}
+
+impl Builder<'_> {
+    /// `rest` is what remains of the formula on the current face.
+    fn cut(&mut self, rest: &Formula, depth: usize) -> Limited<ControlFlow<()>> {
+        let budget = &self.context.budget;
+        let sides: Vec<Formula> = match (self.planes.get(depth), rest.nodes().find(|node| node.children().is_empty())) {
+            (Some(plane), _) => [Signs::LT, Signs::EQ, Signs::GT].map(|signs| plane.is(signs)).into(),
+            (None, Some(leaf)) => match leaf.kind() {
+                Kind::Const(true) => return (self.visit)(&self.face, &self.system),
+                Kind::Atom(atom) => atom
+                    .signs
+                    .convex_pieces()
+                    .chain((!atom.signs).convex_pieces())
+                    .map(|signs| atom.poly.is(signs))
+                    .collect(),
+                Kind::Bool(..) => vec![leaf.clone(), leaf.negated()],
+                _ => vec![],
+            },
+            (None, None) => vec![],
+        };
+        for side in sides {
+            let height = self.system.simplex.height();
+            side.as_atom().into_iter().for_each(|atom| self.system.push(atom));
+            if self.system.simplex.check(budget)?.is_ok() {
+                let rest = rest.assuming(&side, budget)?;
+                self.face.push(side);
+                if deeper(|| self.cut(&rest, depth + 1))?.is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+                self.face.pop();
+            }
+            self.system.simplex.pop_to(height);
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+}
+
+fn arrange(
+    formula: &Formula,
+    context: &Context,
+    visit: &mut dyn FnMut(&Face, &System) -> Limited<ControlFlow<()>>,
+) -> Limited<()> {
+    let planes = if context.uses("merge") { vec![] } else { formula.polys() };
+    Builder { context, system: System::default(), face: vec![], planes, visit }.cut(formula, 0).map(drop)
+}
+
+/// Disjoint faces whose union is a formula without quantifiers.
+pub fn true_faces(formula: &Formula, context: &Context) -> Limited<Vec<Face>> {
+    let mut faces = vec![];
+    arrange(formula, context, &mut |face, _| {
+        faces.push(Formula::all(face.clone()).conjuncts());
+        Ok(ControlFlow::Continue(()))
+    })?;
+    Ok(faces)
+}
+
+/// A point on the first true face.
+pub fn sample(formula: &Formula, context: &Context) -> Limited<Option<Values>> {
+    let mut found = None;
+    arrange(formula, context, &mut |face, system| {
+        let bools = face
+            .iter()
+            .filter_map(|leaf| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None });
+        found = Some(Values { reals: system.point(&context.budget)?, bools: bools.collect() });
+        Ok(ControlFlow::Break(()))
+    })?;
+    Ok(found)
+}

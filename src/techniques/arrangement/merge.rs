@@ -1,0 +1,153 @@
+//! DIVIDE and SIMPLIFY: turns overlapping shadows into few, maximal faces with the same union.
+//!
+//! Each face grows across every hyperplane that carries no boundary of the union there, so such hyperplanes drop out
+//! of the arrangement. Then faces that the others cover go.
+
+use crate::algebra::{Interval, Var};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Mode, Prim, Signs, System};
+use crate::search::Cdcl;
+use crate::search::Face;
+use crate::search::Values;
+use crate::techniques::Context;
+use rustc_hash::FxHashMap;
+
+/// A box around a face. Faces whose boxes are apart need no exact test.
+#[derive(Default)]
+struct Bounds(FxHashMap<Var, Interval>);
+
+impl Bounds {
+    fn of(face: &[Formula], context: &Context) -> Bounds {
+        let mut bounds = Bounds::default();
+        let rounds = if context.uses("boxes") { 2 } else { 0 };
+        for atom in (0..rounds).flat_map(|_| face.iter().filter_map(Formula::as_atom)) {
+            for (mono, coefficient) in atom.poly.terms() {
+                let Some(var) = mono.as_var() else { continue };
+                let range = |other| match other == var {
+                    true => Interval::point(0.into()),
+                    false => bounds.0.get(&other).cloned().unwrap_or_default(),
+                };
+                let own =
+                    (&atom.signs.interval() + &-&Interval::of_poly(&atom.poly, &range)).scaled(&coefficient.recip());
+                let known = bounds.0.entry(var).or_default();
+                *known = known.meet(&own);
+            }
+        }
+        bounds
+    }
+
+    fn meets(&self, other: &Bounds) -> bool {
+        self.0.iter().all(|(var, range)| other.0.get(var).is_none_or(|theirs| !range.meet(theirs).is_empty()))
+    }
+}
+
+pub fn union(faces: &[Face]) -> Formula {
+    Formula::any(faces.iter().map(|face| Formula::all(face.clone())))
+}
+
+fn is_covered<'a>(
+    face: &Face,
+    own: &Bounds,
+    others: impl Iterator<Item = &'a (Face, Bounds)>,
+    walk: &mut Cdcl,
+    budget: &Budget,
+) -> Limited<bool> {
+    let near = others.filter(|other| own.meets(&other.1)).map(|other| Formula::all(other.0.clone()).negated());
+    let assumed: Vec<Formula> = face.iter().cloned().chain(near).collect();
+    Ok(assumed.len() > face.len() && !walk.admits(&assumed, budget)?)
+}
+
+/// Every half-space of the arrangement that contains the face, and its literals, the nearest first.
+fn enclosing(face: &Face, planes: &[Prim], budget: &Budget) -> Limited<Option<Face>> {
+    let mut system = System::default();
+    face.iter().filter_map(Formula::as_atom).for_each(|atom| system.push(atom));
+    if system.simplex.check(budget)?.is_err() {
+        return Ok(None);
+    }
+    let inside = Values { reals: system.point(budget)?, ..Values::default() };
+    let mut halves: Vec<(f64, Formula)> =
+        face.iter().filter(|leaf| leaf.as_atom().is_none()).map(|leaf| (0.0, leaf.clone())).collect();
+    for plane in planes {
+        let value = inside.of(plane);
+        let length: f64 = plane.without_constant().terms().iter().map(|term| term.1.to_f64().powi(2)).sum();
+        for signs in [Signs::GT, Signs::LT, Signs::GE, Signs::LE] {
+            if signs.contains(value.sign()) && !system.allows(plane, !signs, budget)? {
+                halves.push((value.to_f64().abs() / length.sqrt(), plane.is(signs)));
+            }
+        }
+    }
+    halves.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(Some(halves.into_iter().map(|half| half.1).collect()))
+}
+
+/// Maximal faces with the same union, of which none can go.
+pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
+    let (whole, budget) = (union(&faces), &context.budget);
+    let planes =
+        Formula::all(faces.iter().flatten().filter_map(|leaf| Some(leaf.as_atom()?.poly.is(Signs::EQ)))).polys();
+    let (mut outside, mut anywhere) = (Cdcl::over(&whole.negated(), budget)?, Cdcl::over(&true.into(), budget)?);
+    let mut grown: Vec<(Face, Bounds)> = vec![];
+    faces.sort_by_key(Vec::len);
+    for face in faces {
+        if is_covered(&face, &Bounds::of(&face, context), grown.iter(), &mut anywhere, budget)? {
+            continue;
+        }
+        let Some(mut face) = enclosing(&face, &planes, budget)? else { continue };
+        let mut at = 0;
+        while at < face.len() {
+            let dropped = face.remove(at);
+            if outside.admits(&face, budget)? {
+                face.insert(at, dropped);
+                at += 1;
+            }
+        }
+        let bounds = Bounds::of(&face, context);
+        grown.push((face, bounds));
+    }
+    for at in (0..grown.len()).rev() {
+        let others = grown[..at].iter().chain(&grown[at + 1..]);
+        if is_covered(&grown[at].0, &grown[at].1, others, &mut anywhere, budget)? {
+            grown.remove(at);
+        }
+    }
+    Ok(grown.into_iter().map(|(face, _)| Formula::all(face).conjuncts()).collect())
+}
+
+/// Removes each atom whose value follows from the rest of the formula, taking monomials as unknowns. A linear result
+/// has no atom that `true` or `false` could replace.
+pub fn prune(formula: &Formula, budget: &Budget) -> Limited<Formula> {
+    fn visit(formula: &Formula, walk: &mut Cdcl, known: &mut Vec<Formula>, budget: &Budget) -> Limited<Formula> {
+        let crate::formula::Kind::Join(mode, _) = formula.kind() else {
+            for value in [false, true] {
+                known.push(if value { formula.negated() } else { formula.clone() });
+                let possible = walk.admits(known, budget)?;
+                known.pop();
+                if !possible {
+                    return Ok(value.into());
+                }
+            }
+            return Ok(formula.clone());
+        };
+        let (mut parts, outer) = (formula.operands(*mode), known.len());
+        let mut order: Vec<usize> = (0..parts.len()).collect();
+        order.sort_by_key(|&at| std::cmp::Reverse((parts[at].size(), parts[at].degree())));
+        for at in order {
+            let others = parts[..at].iter().chain(&parts[at + 1..]);
+            known.extend(others.map(|other| if *mode == Mode::All { other.clone() } else { other.negated() }));
+            parts[at] = crate::budget::deeper(|| visit(&parts[at], walk, known, budget))?;
+            known.truncate(outer);
+            if parts[at].as_const() == Some(!mode.unit()) {
+                break;
+            }
+        }
+        Ok(Formula::join(*mode, parts))
+    }
+    let (mut walk, mut formula) = (Cdcl::over(&true.into(), budget)?, formula.clone());
+    loop {
+        let pruned = visit(&formula, &mut walk, &mut vec![], budget)?;
+        if pruned.size() >= formula.size() {
+            return Ok(formula);
+        }
+        formula = pruned;
+    }
+}

@@ -1,0 +1,148 @@
+//! Quantified linear arithmetic by hyperplane arrangements, after Shibata's thesis (Osaka, 2001).
+//!
+//! The atoms of a linear formula cut space into faces, on each of which it has one value. A quantifier projects the
+//! true faces. The number of faces grows as n^d, so there is one rule: with at most [`EAGER_FACES`] of them all are
+//! built, and past that only those that the result needs are visited.
+
+mod abstraction;
+mod faces;
+mod merge;
+
+use crate::algebra::Var;
+use crate::budget::{Limited, deeper};
+use crate::formula::{Formula, Kind, Mode, miniscope};
+use crate::search::Player;
+use crate::search::Values;
+use crate::search::{Cdcl, Found};
+use crate::search::{Face, irredundant, project};
+use crate::techniques::{Context, Decision, Search};
+
+const EAGER_FACES: f64 = 50.0;
+/// The most atoms in a formula that is searched for redundant ones.
+const MAX_PRUNED: u64 = 400;
+/// The most atoms in a formula that is tried as a union of maximal faces.
+const MAX_REMERGED: u64 = 60;
+
+fn is_eager(formula: &Formula, context: &Context) -> bool {
+    !context.uses("walk") || (context.uses("faces") && formula.size() < 50 && faces::face_bound(formula) <= EAGER_FACES)
+}
+
+/// Faces whose union is the shadow of a linear formula without quantifiers.
+fn shadows(block: &[Var], body: &Formula, context: &Context) -> Limited<Vec<Face>> {
+    let budget = &context.budget;
+    if is_eager(body, context) {
+        return context
+            .map(faces::true_faces(body, context)?, |face| project(face, block, None, budget))
+            .into_iter()
+            .collect();
+    }
+    let (mut walk, mut found) = (Cdcl::over(body, budget)?, vec![]);
+    while let Found::Point(point) = walk.find(&Values::default(), &[], budget)? {
+        let face = irredundant(walk.face(body, &point), budget)?;
+        let shadow = project(face, block, None, budget)?;
+        walk.assert(&Formula::all(shadow.clone()).negated(), budget)?;
+        found.push(shadow);
+    }
+    Ok(found)
+}
+
+fn eliminate_block(block: &[Var], body: &Formula, context: &Context) -> Limited<Formula> {
+    let faces = shadows(block, body, context)?;
+    Ok(merge::union(&if context.uses("merge") { merge::merge(faces, context)? } else { faces }))
+}
+
+/// DECIDESUB: eliminates from the inside out, independent subformulas side by side. What is not linear, or not done
+/// within the budget, keeps its quantifier.
+fn eliminate_inside(formula: &Formula, context: &Context) -> Formula {
+    match formula.kind() {
+        _ if !formula.is_quantified() || context.budget.check().is_err() => formula.clone(),
+        Kind::Join(mode, _) => Formula::join(
+            *mode,
+            context.map(formula.operands(*mode), |part| deeper(|| eliminate_inside(&part, context))),
+        ),
+        Kind::Bind(mode, block, body) => {
+            let body = deeper(|| eliminate_inside(body, context));
+            let result = is_linear_in(&body, block).then(|| eliminate_block(block, &body.dual_if_all(*mode), context));
+            match result {
+                Some(Ok(result)) => result.dual_if_all(*mode),
+                _ => Formula::bind(*mode, block.clone(), body),
+            }
+        }
+        _ => formula.clone(),
+    }
+}
+
+/// Products of other variables may occur: the shadow holds whatever values they have.
+fn is_linear_in(body: &Formula, block: &[Var]) -> bool {
+    let is_apart = |mono: &crate::algebra::Mono| mono.degree() < 2 || mono.vars().all(|var| !block.contains(&var));
+    !body.is_quantified() && body.atoms().all(|atom| atom.poly.terms().iter().all(|term| is_apart(&term.0)))
+}
+
+/// The rewrite that removes every linear quantifier, and then every redundant atom.
+pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
+    // A verdict alone is cheaper to get from the decider.
+    if !context.thorough && (formula.degree() <= 1 || !formula.is_quantified()) {
+        return Ok(formula.clone());
+    }
+    let scoped = if context.uses("miniscope") { miniscope(formula, &context.budget)? } else { formula.clone() };
+    let mut result = eliminate_inside(&scoped, context);
+    if result.is_quantified() {
+        return Ok(if result == scoped { formula.clone() } else { result });
+    }
+    if result.size() > MAX_PRUNED || !context.thorough || !context.uses("merge") {
+        return Ok(result);
+    }
+    result = merge::prune(&result, &context.budget).unwrap_or(result);
+    if formula.is_quantified() && result.size() <= MAX_REMERGED {
+        for mode in [Mode::Any, Mode::All] {
+            let remerged = eliminate_block(&[], &result.dual_if_all(mode), context).map(|f| f.dual_if_all(mode));
+            result = remerged.ok().filter(|remerged| remerged.size() < result.size()).unwrap_or(result);
+        }
+    }
+    Ok(result)
+}
+
+/// The decider for a linear formula.
+struct Linear {
+    formula: Formula,
+    player: Option<Player>,
+}
+
+impl Linear {
+    fn new(formula: &Formula) -> Linear {
+        Linear { formula: formula.clone(), player: None }
+    }
+}
+
+impl Search for Linear {
+    fn run(&mut self, context: &Context) -> Limited<Decision> {
+        let budget = &context.budget;
+        let scoped =
+            || if context.uses("miniscope") { miniscope(&self.formula, budget) } else { Ok(self.formula.clone()) };
+        let player = match &mut self.player {
+            Some(player) => player,
+            None if is_eager(&self.formula, context) => {
+                self.formula = eliminate_inside(&scoped()?, context);
+                budget.check()?;
+                if self.formula.is_quantified() {
+                    return Err(crate::budget::Stop::Incomplete);
+                }
+                return Ok(faces::sample(&self.formula, context)?
+                    .map_or(Decision::Unsat, |point| Decision::Sat(point.model())));
+            }
+            empty => {
+                let formula = scoped()?.with_distinct_binders(&context.symbols, budget)?;
+                empty.insert(Player::new(formula, &self.formula.vars(), budget)?)
+            }
+        };
+        let mut values = Values::default();
+        Ok(if player.play(&mut values, true, budget)?.won { Decision::Sat(values.model()) } else { Decision::Unsat })
+    }
+}
+
+pub fn searches(formula: &Formula, _: &Context) -> Vec<Box<dyn Search>> {
+    if formula.degree() > 1 {
+        return vec![Box::new(abstraction::Abstraction::new(formula))];
+    }
+    vec![Box::new(Linear::new(formula))]
+}

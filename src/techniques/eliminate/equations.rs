@@ -1,0 +1,156 @@
+//! Substitution of equations that can be solved for a variable, and of Boolean variables whose value is forced.
+
+use crate::algebra::{Poly, Var};
+use crate::budget::{Limited, Stop};
+use crate::formula::{Atom, Formula, Kind, Prim, Signs, Step, Substitution};
+use crate::techniques::{Context, Reduced};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A substitution may add this many terms, beyond doubling those of the atoms that it touches.
+const ALLOWED_GROWTH: f64 = 200.0;
+
+/// With more atoms than this, a pass over the formula for each single equation costs too much.
+const LARGE: u64 = 200;
+
+/// `var = numerator / denominator`, where the denominator has one of `signs`, and those do not include zero.
+struct Solution {
+    var: Var,
+    numerator: Poly,
+    denominator: Poly,
+    signs: Signs,
+    /// An estimate of the terms that substitution adds.
+    cost: f64,
+}
+
+/// For each variable, how many terms have it to each power.
+type Uses = FxHashMap<Var, Vec<(u32, usize)>>;
+
+fn uses(formula: &Formula) -> Uses {
+    let mut uses = Uses::default();
+    for poly in formula.polys() {
+        for &(var, exponent) in poly.terms().iter().flat_map(|term| term.0.powers()) {
+            let counts = uses.entry(var).or_default();
+            match counts.iter_mut().find(|count| count.0 == exponent) {
+                Some(count) => count.1 += 1,
+                None => counts.push((exponent, 1)),
+            }
+        }
+    }
+    uses
+}
+
+/// The number of ways to pick `exponent` of so many terms, with repetition.
+fn terms_of_power(terms: usize, exponent: u32) -> f64 {
+    (1..=exponent.min(200)).map(|k| (terms as f64 + f64::from(k) - 1.0) / f64::from(k)).product()
+}
+
+fn solve(atom: &Atom, var: Var, known: &FxHashMap<Prim, Signs>, uses: &Uses) -> Option<Solution> {
+    if atom.poly.degree_in(var) != 1 {
+        return None;
+    }
+    let [rest, slope] = <[Poly; 2]>::try_from(atom.poly.coefficients_in(var)).ok()?;
+    let sign_of = |poly: Poly| {
+        let (poly, sign) = Prim::new(poly);
+        known.get(&poly).map_or(Signs::ANY, |signs| signs.times(sign))
+    };
+    let signs = match slope.terms() {
+        [(mono, c)] => mono.powers().iter().fold(Signs::of(c.sign()), |s, &(v, e)| s * sign_of(Poly::var(v)).pow(e)),
+        _ => sign_of(slope.clone()),
+    };
+    let counts = uses.get(&var)?;
+    let terms = rest.size().max(slope.size());
+    let before: usize = counts.iter().map(|count| count.1).sum();
+    let added: f64 =
+        counts.iter().map(|&(exponent, count)| count as f64 * (terms_of_power(terms, exponent) - 1.0)).sum();
+    let degree = counts.iter().map(|count| count.0).max()? * rest.degree().max(slope.degree() + 1);
+    let grows_too_much = added > ALLOWED_GROWTH + 2.0 * before as f64 || (atom.poly.degree() > 1 && degree > 24);
+    if signs.contains(0) || grows_too_much {
+        return None;
+    }
+    let cost = added + 4.0 * f64::from(rest.degree().max(1) - 1) + if slope.is_constant() { 0.0 } else { 1000.0 };
+    let (numerator, denominator, signs) = match slope.as_constant() {
+        Some(slope) => (rest.scaled(&-&slope.recip()), Poly::constant(1), Signs::GT),
+        None => (-&rest, slope, signs),
+    };
+    Some(Solution { var, numerator, denominator, signs, cost })
+}
+
+/// The atom with a quotient for the variable, and its denominator cleared.
+fn with_quotient(atom: &Atom, solution: &Solution) -> Limited<Formula> {
+    let mut coefficients = atom.poly.coefficients_in(solution.var);
+    let odd = coefficients.len().is_multiple_of(2);
+    let (mut sum, mut power) = (coefficients.pop().unwrap_or_default(), Poly::constant(1));
+    for coefficient in coefficients.iter().rev() {
+        power = power.checked_mul(&solution.denominator)?;
+        sum = &sum.checked_mul(&solution.numerator)? + &coefficient.checked_mul(&power)?;
+    }
+    Ok(match solution.signs {
+        _ if !odd || atom.signs == -atom.signs => Formula::sign(sum, atom.signs),
+        Signs::NE => Formula::sign(sum.checked_mul(&solution.denominator)?, atom.signs),
+        signs => Formula::sign(sum, if signs == Signs::LT { -atom.signs } else { atom.signs }),
+    })
+}
+
+/// A Boolean variable that is a conjunct, or that occurs with one polarity only, may as well take that value.
+fn booleans(block: &[Var], formula: &Formula, conjuncts: &[Formula]) -> FxHashMap<Var, Formula> {
+    let literal = |node: &Formula| match node.kind() {
+        Kind::Bool(var, value) if block.binary_search(var).is_ok() => Some((*var, *value)),
+        _ => None,
+    };
+    if !block.iter().any(|var| var.is_bool()) {
+        return FxHashMap::default();
+    }
+    let literals: FxHashSet<(Var, bool)> = formula.nodes().filter_map(literal).collect();
+    let pure = literals.iter().copied().filter(|&(var, value)| !literals.contains(&(var, !value)));
+    pure.chain(conjuncts.iter().filter_map(literal)).map(|(var, value)| (var, value.into())).collect()
+}
+
+/// Removes as many variables of the ascending block as can go at once.
+pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
+    let (conjuncts, budget) = (formula.conjuncts(), &context.budget);
+    let mut values = Substitution { bools: booleans(block, formula, &conjuncts), ..Substitution::default() };
+    let equations: Vec<&Atom> =
+        conjuncts.iter().filter_map(Formula::as_atom).filter(|atom| atom.signs == Signs::EQ).collect();
+    let mut solutions = vec![];
+    if !equations.is_empty() {
+        let known = conjuncts.iter().filter_map(Formula::as_atom).map(|atom| (atom.poly.clone(), atom.signs)).collect();
+        let uses = uses(formula);
+        for atom in equations {
+            budget.check()?;
+            let own = atom.poly.vars().iter().filter(|var| block.binary_search(var).is_ok()).take(64);
+            solutions.extend(
+                own.filter_map(|&var| solve(atom, var, &known, &uses)).min_by(|a, b| a.cost.total_cmp(&b.cost)),
+            );
+        }
+        solutions.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    }
+    // No chosen variable occurs in a chosen value, so the substitutions are independent.
+    let mut mentioned = FxHashSet::default();
+    let mut steps: Vec<Step> = values.bools.iter().map(|(&var, value)| Step::Bool(var, value.clone())).collect();
+    for solution in solutions.iter().filter(|solution| solution.denominator.is_constant()) {
+        let vars = solution.numerator.vars();
+        let clashes = mentioned.contains(&solution.var)
+            || vars.iter().chain([&solution.var]).any(|v| values.reals.contains_key(v));
+        // Growth multiplies where two values meet in a product, so costly ones go alone.
+        if !clashes && (steps.is_empty() || solution.cost <= 8.0 || formula.degree() <= 1 || formula.size() > LARGE) {
+            mentioned.extend(vars);
+            values.reals.insert(solution.var, solution.numerator.clone());
+            steps.push(Step::define(solution.var, solution.numerator.clone()));
+        }
+    }
+    let result = match solutions.first() {
+        _ if !steps.is_empty() => values.apply(formula, budget),
+        None => return Ok(None),
+        Some(_) if formula.size() > LARGE => return Ok(None),
+        Some(solution) => {
+            steps.push(Step::Real(solution.var, solution.numerator.clone(), solution.denominator.clone()));
+            formula.map_atoms_with(solution.var, budget, |atom| with_quotient(atom, solution))
+        }
+    };
+    if result == Err(Stop::TooLarge) {
+        return Ok(None);
+    }
+    let formula = result?;
+    context.explain(|| format!("eliminate: {}", context.show_steps(&steps)));
+    Ok(Some(Reduced { formula, steps }))
+}

@@ -1,0 +1,194 @@
+//! The condition on characteristic polynomials that a root count is positive ("Short formulas for CGS-QE", sections 2
+//! and 5), and the generator of its tables.
+//!
+//! With `k` roots and `l` inequalities there are `2^l` polynomials of degree `k`, the factors of Theorem 2; bit `j` of
+//! a polynomial's position says that inequality `j` signs its weight. A line of `tables.txt` has `k`, `l` and cubes
+//! over their coefficients, each polynomial from its second highest down.
+
+use super::minimiser::{Cube, factored};
+use crate::algebra::Poly;
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Signs};
+use rustc_hash::FxHashMap;
+
+const TABLES: &str = include_str!("tables.txt");
+const LETTERS: [(char, Signs); 7] = [
+    ('-', Signs::LT),
+    ('0', Signs::EQ),
+    ('+', Signs::GT),
+    ('n', Signs::LE),
+    ('p', Signs::GE),
+    ('x', Signs::NE),
+    ('.', Signs::ANY),
+];
+
+fn table(roots: usize, inequalities: u32) -> Option<Vec<Cube>> {
+    let head = format!("{roots} {inequalities} ");
+    let cube = |word: &str| word.chars().map(|c| Some(LETTERS.iter().find(|letter| letter.0 == c)?.1)).collect();
+    TABLES.lines().find_map(|line| line.strip_prefix(&head))?.split(' ').map(cube).collect()
+}
+
+/// What a nonzero coefficient adds to the signature, by Descartes' rule for `x` and for `-x`. `before` is the last
+/// nonzero sign, and `is_odd` tells whether the two exponents differ by an odd number.
+fn contribution(before: i32, sign: i32, is_odd: bool) -> i32 {
+    if is_odd { -before * sign } else { 0 }
+}
+
+/// The sum of the signatures is positive, by cases on each coefficient in turn.
+fn unminimised(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
+    /// The position, the last nonzero sign, whether that is an odd number of places back, and the sum so far.
+    type State = (usize, i32, bool, i32);
+    type Done = FxHashMap<State, Formula>;
+    fn from(state: State, all: &[[Formula; 3]], degree: usize, done: &mut Done, budget: &Budget) -> Limited<Formula> {
+        let (at, before, is_odd, sum) =
+            if state.0.is_multiple_of(degree) { (state.0, 1, true, state.3) } else { state };
+        let left = (all.len() - at) as i32;
+        if sum > left || sum + left <= 0 {
+            return Ok((sum > 0).into());
+        }
+        if let Some(known) = done.get(&state) {
+            return Ok(known.clone());
+        }
+        budget.check()?;
+        let cases = (-1..=1).zip(&all[at]).map(|(sign, atom)| {
+            let next = match sign {
+                0 => (at + 1, before, !is_odd, sum),
+                _ => (at + 1, sign, true, sum + contribution(before, sign, is_odd)),
+            };
+            Ok(atom.and(&crate::budget::deeper(|| from(next, all, degree, done, budget))?))
+        });
+        let result = Formula::any(cases.collect::<Limited<Vec<_>>>()?);
+        done.insert(state, result.clone());
+        Ok(result)
+    }
+    let signs = |poly: &Poly| [-1, 0, 1].map(|sign| Formula::sign(poly.clone(), Signs::of(sign)));
+    let atoms: Vec<[Formula; 3]> = polynomials.iter().flatten().map(signs).collect();
+    from((0, 1, true, 0), &atoms, polynomials[0].len(), &mut Done::default(), budget)
+}
+
+/// Some root satisfies all the inequalities, provided that the first matrix is not zero.
+pub fn is_positive(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
+    let Some(cubes) = table(polynomials[0].len(), polynomials.len().ilog2()) else {
+        return unminimised(polynomials, budget);
+    };
+    let coefficients = polynomials.concat().into_iter();
+    let atoms: Vec<_> =
+        coefficients.map(|c| [-1, 0, 1].map(|sign| Formula::sign(c.clone(), Signs::of(sign)))).collect();
+    let atom =
+        |column: usize, signs: Signs| Formula::any(signs.members().map(|s| atoms[column][(s + 1) as usize].clone()));
+    Ok(factored(&cubes, &atom))
+}
+
+#[cfg(test)]
+mod generator {
+    use super::super::minimiser::{Goal, Row, minimise};
+    use super::*;
+
+    /// The sign vectors of monic polynomials with only real roots, `rank` of them not zero, by signature (Theorem 8).
+    fn patterns(degree: usize, rank: usize) -> FxHashMap<i32, Vec<Row>> {
+        let mut rows: Vec<(Row, i32, i32)> = vec![(vec![], 1, 0)];
+        for at in 0..rank {
+            let mut longer = vec![];
+            for (row, before, sum) in rows {
+                let is_odd = row.last() != Some(&0);
+                // A zero stands alone, between opposite signs.
+                let fits = |&sign: &i32| if is_odd { sign != 0 || at + 1 < rank } else { sign == -before };
+                for sign in (-1..=1).filter(fits) {
+                    let last = if sign == 0 { before } else { sign };
+                    longer.push(([&row[..], &[sign as i8]].concat(), last, sum + contribution(before, sign, is_odd)));
+                }
+            }
+            rows = longer;
+        }
+        let mut found: FxHashMap<i32, Vec<Row>> = FxHashMap::default();
+        for (mut row, _, sum) in rows {
+            row.resize(degree, 0);
+            found.entry(sum).or_default().push(row);
+        }
+        found
+    }
+
+    /// The false and the true rows. All matrices have one rank, and their signatures come from one set of real roots,
+    /// each with a sign for each inequality. That implies every condition of section 5.
+    fn rows(roots: usize, inequalities: u32) -> [Vec<Row>; 2] {
+        let (kinds, mut rows) = (1usize << inequalities, [vec![], vec![]]);
+        for rank in 1..=roots {
+            let (patterns, mut shares) = (patterns(roots, rank), vec![vec![]]);
+            for _ in 0..kinds {
+                let more = |share: Vec<usize>| {
+                    (0..=rank - share.iter().sum::<usize>()).map(move |n| [&share[..], &[n]].concat())
+                };
+                shares = shares.into_iter().flat_map(more).collect();
+            }
+            // Bit `j` of a kind of root says that inequality `j` fails there.
+            for share in shares.iter().filter(|share| (rank - share.iter().sum::<usize>()) % 2 == 0) {
+                let mut found: Vec<Row> = vec![vec![]];
+                for weight in 0..kinds {
+                    let signed = |kind: usize| share[kind] as i32 * (-1i32).pow((kind & weight).count_ones());
+                    let own = &patterns[&(0..kinds).map(signed).sum()];
+                    found =
+                        found.iter().flat_map(|row| own.iter().map(move |more| [&row[..], more].concat())).collect();
+                }
+                rows[usize::from(share[0] > 0)].extend(found);
+            }
+        }
+        rows
+    }
+
+    fn generated(roots: usize, inequalities: u32) -> Vec<Cube> {
+        let ([off, on], width) = (rows(roots, inequalities), roots << inequalities);
+        let is_small = on.len() + off.len() < 3000;
+        let (rounds, nodes) = if is_small { (3000, 20_000) } else { (2_000_000 / (on.len() + off.len()), 0) };
+        let goal = Goal { literal_costs: &vec![1; width], cube_cost: 1000, rounds, nodes };
+        minimise(&on, &off, &goal, &Budget::unlimited()).unwrap()
+    }
+
+    /// All sizes up to degree 16.
+    fn sizes() -> impl Iterator<Item = (usize, u32)> {
+        (0..=3).flat_map(|inequalities| (1..=16 >> inequalities).map(move |roots| (roots, inequalities)))
+    }
+
+    #[test]
+    #[ignore = "the generator: it overwrites tables.txt"]
+    fn write_tables() {
+        let letter = |signs: &Signs| LETTERS.iter().find(|letter| letter.1 == *signs).unwrap().0;
+        let line = |(roots, inequalities)| {
+            let words: Vec<String> =
+                generated(roots, inequalities).iter().map(|c| c.iter().map(letter).collect()).collect();
+            format!("{roots} {inequalities} {}\n", words.join(" "))
+        };
+        let text: String = sizes().map(line).collect();
+        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/techniques/eliminate/tables.txt"), text).unwrap();
+    }
+
+    #[test]
+    fn the_small_tables_are_what_the_generator_makes() {
+        for (roots, inequalities) in sizes().filter(|(roots, inequalities)| roots << inequalities <= 6) {
+            assert_eq!(table(roots, inequalities), Some(generated(roots, inequalities)));
+        }
+    }
+
+    #[test]
+    fn the_tables_are_as_short_as_in_the_paper() {
+        assert_eq!(table(2, 0), Some(vec![vec![Signs::ANY, Signs::GE]]));
+        assert!(table(8, 0).unwrap().len() <= 11);
+        assert!(table(2, 2).unwrap().len() <= 4);
+    }
+
+    #[test]
+    fn every_table_and_the_unminimised_condition_agree_with_the_count() {
+        let (mut random, budget) = (fastrand::Rng::with_seed(5), Budget::unlimited());
+        for (roots, inequalities) in sizes() {
+            let cubes = table(roots, inequalities).unwrap();
+            for (rows, truth) in rows(roots, inequalities).iter().zip([false, true]) {
+                for row in (0..40).filter_map(|_| random.choice(rows)) {
+                    let holds = |cube: &Cube| cube.iter().zip(row).all(|(signs, &sign)| signs.contains(sign.into()));
+                    assert_eq!(cubes.iter().any(holds), truth);
+                    let constants = |own: &[i8]| own.iter().map(|&sign| Poly::constant(i32::from(sign))).collect();
+                    let polynomials: Vec<Vec<Poly>> = row.chunks(roots).map(constants).collect();
+                    assert_eq!(unminimised(&polynomials, &budget), Ok(truth.into()));
+                }
+            }
+        }
+    }
+}

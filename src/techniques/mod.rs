@@ -1,0 +1,112 @@
+//! The techniques, and what they and the engine agree on. A technique knows no other.
+//!
+//! A *rewrite* returns an equivalent formula, and may run anywhere. A *reduction* keeps only satisfiability, and says
+//! how to rebuild a model. A *search* decides.
+
+pub mod arrangement;
+pub mod covering;
+pub mod eliminate;
+pub mod intervals;
+pub mod symmetry;
+pub mod whitebox;
+pub mod witness;
+
+use crate::algebra::Var;
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Model, Step, Symbols};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// Receives one line for each step.
+pub type Explain = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct Context {
+    pub budget: Budget,
+    pub symbols: Symbols,
+    /// Free variables that also occur outside the formula. No reduction moves or removes them.
+    pub pinned: Arc<FxHashSet<Var>>,
+    pub explain: Option<Explain>,
+    /// The techniques, and parts of them, that are switched off.
+    pub skipped: Arc<[&'static str]>,
+    /// Whether the result is for a person to read, so that a shorter formula is worth more time.
+    pub thorough: bool,
+    /// The size of the rayon pool that the caller runs on, or 0 without one.
+    pub threads: usize,
+}
+
+impl Context {
+    pub fn with(&self, budget: Budget) -> Context {
+        Context { budget, ..self.clone() }
+    }
+
+    pub fn uses(&self, part: &str) -> bool {
+        !self.skipped.contains(&part)
+    }
+
+    pub fn name(&self, var: Var) -> String {
+        self.symbols.name(var).to_string()
+    }
+
+    pub fn show(&self, formula: &Formula) -> String {
+        if formula.size() > 40 { format!("{} atoms", formula.size()) } else { formula.infix(&|var| self.name(var)) }
+    }
+
+    pub fn show_steps(&self, steps: &[Step]) -> String {
+        let name = |var| self.name(var);
+        let shown = steps.iter().map(|step| match step {
+            Step::Bool(var, value) => format!("{} = {}", name(*var), self.show(value)),
+            Step::Real(var, value, one) if one.is_constant() => format!("{} = {}", name(*var), value.infix(&name)),
+            Step::Real(var, a, b) => format!("{} = ({}) / ({})", name(*var), a.infix(&name), b.infix(&name)),
+        });
+        shown.collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn explain(&self, line: impl FnOnce() -> String) {
+        if let Some(explain) = &self.explain {
+            explain(&line());
+        }
+    }
+
+    /// The free variables that a reduction may move or remove.
+    pub fn movable(&self, formula: &Formula) -> Vec<Var> {
+        formula.vars().into_iter().filter(|var| !self.pinned.contains(var)).collect()
+    }
+
+    /// Maps the items, in parallel if there are threads for it.
+    pub fn map<T: Send, R: Send>(&self, items: Vec<T>, image: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+        use rayon::prelude::*;
+        if self.threads > 1 && items.len() > 1 {
+            items.into_par_iter().with_max_len(1).map(image).collect()
+        } else {
+            items.into_iter().map(image).collect()
+        }
+    }
+}
+
+/// A formula that is satisfiable exactly when the one before was, for any values of the pinned variables.
+pub struct Reduced {
+    pub formula: Formula,
+    pub steps: Vec<Step>,
+}
+
+pub enum Decision {
+    Sat(Model),
+    Unsat,
+}
+
+pub trait Search: Send {
+    /// Works until the budget ends. After `Interrupted` it is called again, and goes on as well as it can.
+    fn run(&mut self, context: &Context) -> Limited<Decision>;
+}
+
+/// Carries a result without quantifiers back to the variables of the whole.
+pub type Back = Box<dyn Fn(&Formula, &Budget) -> Limited<Formula> + Send>;
+
+/// One case of a formula with free variables: where `guard` holds, the formula is `back` of any equivalent of
+/// `smaller`, which has fewer variables.
+pub struct Chart {
+    pub guard: Formula,
+    pub smaller: Formula,
+    pub back: Back,
+}

@@ -1,0 +1,158 @@
+//! Symmetries that move free variables: Theorems 3, 7 and 10.
+//!
+//! The formula is solved where a free pivot is fixed, and the result is carried back along the symmetry.
+
+use super::generator::Generator;
+use super::kernels::Axes;
+use super::rotation::Turn;
+use crate::algebra::{Mono, Poly, Rat, Var, Vector};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Atom, Formula, Prim, Signs, Substitution};
+use crate::techniques::{Chart, Context};
+use rustc_hash::FxHashMap;
+
+fn at(formula: &Formula, values: impl IntoIterator<Item = (Var, i32)>, budget: &Budget) -> Limited<Formula> {
+    let reals = values.into_iter().map(|(var, value)| (var, Poly::constant(value))).collect();
+    Substitution { reals, ..Substitution::default() }.apply(formula, budget)
+}
+
+fn unchanged(guard: Formula, smaller: Formula) -> Chart {
+    Chart { guard, smaller, back: Box::new(|result, _| Ok(result.clone())) }
+}
+
+fn map_atoms(formula: &Formula, budget: &Budget, image: impl Fn(&Atom) -> Limited<Formula>) -> Limited<Formula> {
+    formula.map_leaves(u64::MAX, budget, &mut |leaf| leaf.as_atom().map_or_else(|| Ok(leaf.clone()), &image))
+}
+
+/// Theorem 7: the pivot goes to 0, and each other free `x` stands for `x - k·pivot`.
+fn translated(formula: &Formula, axes: &Axes, direction: &Vector, free: usize, budget: &Budget) -> Limited<Vec<Chart>> {
+    let pivot = axes.vars[direction[0].0];
+    let others = direction[1..].iter().filter(|entry| entry.0 < free);
+    let reals =
+        others.map(|(at, k)| (axes.vars[*at], Poly::var(axes.vars[*at]).add_scaled(&-k, &Poly::var(pivot)))).collect();
+    let back = Substitution { reals, ..Substitution::default() };
+    let smaller = at(formula, [(pivot, 0)], budget)?;
+    Ok(vec![Chart { guard: true.into(), smaller, back: Box::new(move |result, budget| back.apply(result, budget)) }])
+}
+
+/// Theorem 3: the pivot goes to its sign, and each other free `x` stands for `x / |pivot|^w`.
+fn scaled(formula: &Formula, pivot: Var, weights: FxHashMap<Var, i64>, budget: &Budget) -> Limited<Vec<Chart>> {
+    let mut charts = vec![unchanged(Prim::var(pivot).is(Signs::EQ), at(formula, [(pivot, 0)], budget)?)];
+    for sign in [1, -1] {
+        let weights = weights.clone();
+        let cleared = move |atom: &Atom| {
+            let weight = |mono: &Mono| {
+                mono.powers().iter().map(|(var, e)| weights.get(var).unwrap_or(&0) * i64::from(*e)).sum::<i64>()
+            };
+            let top = atom.poly.terms().iter().map(|term| weight(&term.0)).max().unwrap_or(0);
+            let terms = atom.poly.terms().iter().map(|(mono, coefficient)| {
+                let exponent = u16::try_from(top - weight(mono)).map_err(|_| Stop::TooLarge)?.into();
+                Ok((mono.times(&Mono::power(pivot, exponent)), coefficient * &Rat::from(sign).pow(exponent)))
+            });
+            Ok(Formula::sign(Poly::from_terms(terms.collect::<Limited<Vec<_>>>()?), atom.signs))
+        };
+        let back = Box::new(move |result: &Formula, budget: &Budget| map_atoms(result, budget, &cleared));
+        charts.push(Chart {
+            guard: Prim::var(pivot).is(Signs::of(sign)),
+            smaller: at(formula, [(pivot, sign)], budget)?,
+            back,
+        });
+    }
+    Ok(charts)
+}
+
+/// Theorem 10, for points that turn together in a plane. The first, `p`, goes to `(r, 0)` with `r = |p|`, and each
+/// other `x` to `(p·x, p×x) / r`. An atom of the result comes back if, with its denominators cleared, it needs `r`
+/// only as `r²`.
+fn turned(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limited<Vec<Chart>> {
+    let (r, height) = points[0];
+    let [p, q] = [r, height].map(Poly::var);
+    let norm = &(&p * &p) + &(&q * &q);
+    let at_origin = Formula::all([r, height].map(|var| Prim::var(var).is(Signs::EQ)));
+    let mut invariants = FxHashMap::default();
+    for &(x, y) in &points[1..] {
+        let [u, v] = [x, y].map(Poly::var);
+        invariants.extend([(x, &(&p * &u) + &(&q * &v)), (y, &(&p * &v) - &(&q * &u))]);
+    }
+    let invariant = move |atom: &Atom| {
+        let turning = |mono: &Mono| {
+            mono.powers().iter().filter(|power| invariants.contains_key(&power.0)).map(|power| power.1).sum::<u32>()
+        };
+        let power = |mono: &Mono| i64::from(mono.degree_in(r)) - i64::from(turning(mono));
+        let least = atom.poly.terms().iter().map(|term| power(&term.0)).min().unwrap_or(0);
+        let mut sum = Poly::zero();
+        for (mono, coefficient) in atom.poly.terms() {
+            let excess = Some(power(mono) - least).filter(|excess| excess % 2 == 0).ok_or(Stop::Incomplete)?;
+            let term = Poly::term(mono.without(r), coefficient.clone()).substitute(|var| invariants.get(&var))?;
+            sum = &sum + &term.checked_mul(&norm.checked_pow(excess as u32 / 2)?)?;
+        }
+        Ok(Formula::sign(sum, atom.signs))
+    };
+    let smaller = at(formula, [(height, 0)], budget)?.and(&Prim::var(r).is(Signs::GT));
+    let back = Box::new(move |result: &Formula, budget: &Budget| map_atoms(result, budget, &invariant));
+    Ok(vec![
+        Chart { guard: at_origin.negated(), smaller, back },
+        unchanged(at_origin, at(formula, [(r, 0), (height, 0)], budget)?),
+    ])
+}
+
+/// The free points of a rotation that turns disjoint pairs of variables at one speed.
+fn plane_points(turn: &Turn, axes: &Axes, free: usize) -> Option<Vec<(Var, Var)>> {
+    let own: Vec<_> = turn.iter().filter(|entry| entry.0 < free).collect();
+    let (speed, used) =
+        (own.first()?.2.abs(), own.iter().flat_map(|e| [e.0, e.1]).collect::<rustc_hash::FxHashSet<_>>());
+    let is_plain = used.len() == 2 * own.len() && own.iter().all(|entry| entry.2.abs() == speed);
+    let point = |(i, j, a): &(usize, usize, Rat)| {
+        if a.sign() < 0 { (axes.vars[*i], axes.vars[*j]) } else { (axes.vars[*j], axes.vars[*i]) }
+    };
+    is_plain.then(|| own.into_iter().map(point).collect())
+}
+
+/// Cases that cover all values of the free variables, by the first symmetry that moves one; none if there is none.
+pub fn charts(formula: &Formula, context: &Context) -> Limited<Vec<Chart>> {
+    let (polys, blocks, budget) = (formula.polys(), super::blocks(formula), &context.budget);
+    let mut free: Vec<Var> = formula.vars().into_iter().filter(|var| !var.is_bool()).collect();
+    // The best pivot is a coefficient of a high power of a bound variable.
+    let monos = || polys.iter().flat_map(|poly| poly.terms().iter().map(|term| &term.0));
+    let bound_degree = |mono: &Mono| {
+        mono.powers().iter().filter(|power| blocks.contains_key(&power.0)).map(|power| power.1).sum::<u32>()
+    };
+    free.sort_by_cached_key(|&var| {
+        std::cmp::Reverse(monos().filter(|mono| mono.degree_in(var) > 0).map(bound_degree).max())
+    });
+    let mut inner: Vec<Var> = blocks.keys().copied().filter(|var| !var.is_bool()).collect();
+    inner.sort_unstable();
+    let (count, axes) = (free.len(), Axes::new([free, inner].concat()));
+    let note = |kind: &str, pivot: Var, generator: &dyn Fn() -> Generator| {
+        context.explain(|| format!("{kind}, with the free pivot {}\n  by {}", context.name(pivot), generator().words));
+    };
+    if context.uses("translation")
+        && let Some(direction) = axes.translations(&polys, budget)?.iter().find(|direction| direction[0].0 < count)
+    {
+        note("translation", axes.vars[direction[0].0], &|| Generator::translation(&axes, direction, context));
+        return translated(formula, &axes, direction, count, budget);
+    }
+    if context.uses("rotation") {
+        let same_block = |i: usize, j: usize| blocks.get(&axes.vars[i]) == blocks.get(&axes.vars[j]);
+        let found = axes.rotations(&polys, &same_block, false, budget)?;
+        if let Some((at, points)) =
+            found.turns.iter().enumerate().find_map(|(at, turn)| Some((at, plane_points(turn, &axes, count)?)))
+        {
+            note("rotation", points[0].1, &|| Generator::rotations(&axes, &found, context).swap_remove(at));
+            return turned(formula, points, budget);
+        }
+    }
+    for weights in if context.uses("scale") { axes.scalings(&polys, budget)? } else { vec![] } {
+        let free = || weights.iter().filter(|entry| entry.0 < count);
+        for (pivot, unit) in free() {
+            // Carrying back would need a root unless the pivot's weight divides those of the other free variables.
+            let whole =
+                |weight: &Rat| Some(weight / unit).filter(Rat::is_integer)?.num().small().filter(|w| w.abs() < 1000);
+            if let Some(relative) = free().map(|(at, weight)| Some((axes.vars[*at], whole(weight)?))).collect() {
+                note("scale", axes.vars[*pivot], &|| Generator::scaling(&axes, &weights, context));
+                return scaled(formula, axes.vars[*pivot], relative, budget);
+            }
+        }
+    }
+    Ok(vec![])
+}

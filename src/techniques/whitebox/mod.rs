@@ -1,0 +1,124 @@
+//! Simplification by sign deduction: Brown and Strzeboński's White-Box, as Kunihiro, Iwane, Wada and Terui extend it
+//! to any formula. It is a rewrite, and never adds atoms.
+//!
+//! This file is Algorithms 8 to 11. The atoms of a junction simplify each other, and are then known, or known to be
+//! false, in all its other parts, at every depth and under quantifiers. An atom is never tested with its own sign
+//! assumed, as the printed Algorithm 9 does.
+
+mod clauses;
+mod combine;
+mod conjunction;
+mod deduce;
+mod factors;
+mod facts;
+
+use crate::budget::{Limited, deeper};
+use crate::formula::{Atom, Formula, Kind, Mode};
+use crate::techniques::Context;
+use deduce::Effort;
+use facts::Facts;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// With more atoms than this, a linear program for each would hold up the solver for too long.
+const MAX_COMBINED: u64 = 100;
+
+struct Simplifier<'a> {
+    context: &'a Context,
+    facts: Facts,
+    effort: Effort,
+    /// Nodes with several parents are simplified once and without facts, where copying them would blow up.
+    shared: FxHashMap<Formula, Option<Formula>>,
+}
+
+fn shared_nodes(formula: &Formula) -> FxHashMap<Formula, Option<Formula>> {
+    let edges = || formula.nodes().flat_map(Formula::children);
+    if formula.size() <= 200 || formula.size() <= 2 * edges().count() as u64 {
+        return FxHashMap::default();
+    }
+    let mut seen = FxHashSet::default();
+    edges().filter(|node| !node.children().is_empty() && !seen.insert(*node)).map(|node| (node.clone(), None)).collect()
+}
+
+impl Simplifier<'_> {
+    fn visit(&mut self, formula: &Formula) -> Formula {
+        match self.shared.get(formula) {
+            _ if self.context.budget.check().is_err() => formula.clone(),
+            Some(Some(done)) => done.clone(),
+            Some(None) => {
+                let outer = std::mem::replace(&mut self.facts, Facts::new(&self.context.budget));
+                let result = deeper(|| self.simplify(formula));
+                self.facts = outer;
+                self.shared.insert(formula.clone(), Some(result.clone()));
+                result
+            }
+            None => deeper(|| self.simplify(formula)),
+        }
+    }
+
+    fn simplify(&mut self, formula: &Formula) -> Formula {
+        let mode = match formula.kind() {
+            Kind::Const(_) => return formula.clone(),
+            Kind::Bind(mode, vars, body) => return Formula::bind(*mode, vars.clone(), self.visit(body)),
+            Kind::Join(mode, _) => *mode,
+            Kind::Atom(_) | Kind::Bool(..) => Mode::All,
+        };
+        let mut formula = formula.clone();
+        loop {
+            let (mark, mut set) = (self.facts.mark(), vec![]);
+            let (result, has_new_leaves) = self.junction(&formula, mode, &mut set);
+            self.facts.undo_to(mark);
+            set.iter().for_each(|var| _ = self.facts.bools.remove(var));
+            if !has_new_leaves || result.size() >= formula.size() || result.children().is_empty() {
+                let tidy = self.context.thorough.then(|| clauses::tidy(&result, mode, &self.context.budget).ok());
+                return tidy.flatten().unwrap_or(result);
+            }
+            formula = result;
+        }
+    }
+
+    /// One pass, and whether a compound part turned into leaves of this junction. `set` gets the Booleans assumed.
+    fn junction(&mut self, formula: &Formula, mode: Mode, set: &mut Vec<crate::algebra::Var>) -> (Formula, bool) {
+        let settled = (Formula::from(!mode.unit()), false);
+        let oriented = |atom: &Atom| if mode == Mode::All { atom.clone() } else { atom.negated() };
+        let mut parts = formula.operands(mode);
+        if parts.len() > 1 && parts != formula.children() {
+            // Operands of nested junctions have not been merged with each other yet.
+            parts = Formula::join(mode, parts).operands(mode);
+        }
+        let (mut kept, mut atoms, mut compound) = (vec![], vec![], vec![]);
+        for part in parts {
+            match part.kind() {
+                Kind::Atom(atom) => atoms.push(oriented(atom)),
+                Kind::Bool(var, value) => match self.facts.bools.get(var) {
+                    Some(known) if (known == value) == mode.unit() => {}
+                    Some(_) => return settled,
+                    None => {
+                        self.facts.bools.insert(*var, *value == mode.unit());
+                        set.push(*var);
+                        kept.push(part);
+                    }
+                },
+                _ => compound.push(part),
+            }
+        }
+        let Some(atoms) = self.facts.simplify_conjunction(&atoms, mode, self.effort) else { return settled };
+        kept.extend(atoms.iter().map(|atom| Formula::from(oriented(atom))));
+        let mut has_new_leaves = false;
+        for part in compound {
+            let part = self.visit(&part);
+            if part.as_const() == Some(!mode.unit()) {
+                return settled;
+            }
+            has_new_leaves |= part.operands(mode).iter().any(|operand| operand.children().is_empty());
+            kept.push(part);
+        }
+        (Formula::join(mode, kept), has_new_leaves)
+    }
+}
+
+/// When the budget ends, the parts not yet visited stay as they are.
+pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
+    let effort =
+        if context.thorough || formula.size() <= MAX_COMBINED { Effort::Combinations } else { Effort::Factors };
+    Ok(Simplifier { context, effort, facts: Facts::new(&context.budget), shared: shared_nodes(formula) }.visit(formula))
+}

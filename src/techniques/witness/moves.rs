@@ -1,0 +1,237 @@
+//! Local search: one variable at a time moves to, or just past, a root of a false atom. Conjuncts that stay false gain
+//! weight. Values are kept short, since a model on a boundary has to hit it exactly.
+
+use super::numeric::{Node, Numeric, nearby};
+use crate::budget::{Limited, Stop};
+use crate::formula::{Formula, Mode, Model, Signs};
+use crate::techniques::{Context, Decision, Search};
+use smallvec::SmallVec;
+
+const MAX_RESTARTS: usize = 200;
+/// Steps without a new best before a restart, and candidate variables in one step.
+const PATIENCE: usize = 3000;
+const MAX_CANDIDATES: usize = 24;
+/// The most leaves and junctions, counted in each conjunct that has them.
+const MAX_SIZE: u64 = 200_000;
+const LARGEST: f64 = 1e6;
+
+struct State {
+    numeric: Numeric,
+    /// For each variable, its leaves with the terms that have it, and its conjuncts.
+    uses: Vec<Vec<(usize, Vec<usize>)>>,
+    touched: Vec<Vec<usize>>,
+    /// For each conjunct, its leaves.
+    leaves: Vec<Vec<usize>>,
+    point: Vec<f64>,
+    values: Vec<f64>,
+    holds: Vec<bool>,
+    weights: Vec<f64>,
+    /// The step before which each variable may not move again.
+    resting: Vec<usize>,
+    step: usize,
+    best: (usize, usize),
+}
+
+pub struct Moves {
+    formula: Formula,
+    state: Option<State>,
+    rng: fastrand::Rng,
+    restarts: usize,
+}
+
+fn allows(signs: Signs, value: f64) -> bool {
+    signs.contains(if value.abs() < 1e-9 { 0 } else { value.signum() as i32 })
+}
+
+impl State {
+    fn new(formula: &Formula) -> State {
+        let numeric = Numeric::new(formula);
+        let (mut uses, mut touched) =
+            (vec![Vec::<(usize, Vec<usize>)>::new(); numeric.vars.len()], vec![vec![]; numeric.vars.len()]);
+        let mut leaves = vec![];
+        for (at, leaf) in numeric.leaves.iter().enumerate() {
+            for (which, var) in leaf
+                .terms
+                .iter()
+                .enumerate()
+                .flat_map(|(which, term)| term.powers.iter().map(move |power| (which, power.0)))
+            {
+                match uses[var].last_mut().filter(|last| last.0 == at) {
+                    Some(last) => last.1.push(which),
+                    None => uses[var].push((at, vec![which])),
+                }
+            }
+        }
+        for (at, (&root, conjunct)) in numeric.conjuncts.iter().zip(formula.conjuncts()).enumerate() {
+            conjunct.vars().into_iter().for_each(|var| touched[numeric.place(var)].push(at));
+            let (mut own, mut open) = (vec![], vec![root]);
+            while let Some(next) = open.pop() {
+                match &numeric.nodes[next] {
+                    Node::Leaf(leaf) => own.push(*leaf),
+                    Node::Join(_, parts) => open.extend(parts),
+                }
+            }
+            leaves.push(own);
+        }
+        let (point, values, holds, weights, resting) = Default::default();
+        State { numeric, uses, touched, leaves, point, values, holds, weights, resting, step: 0, best: (0, 0) }
+    }
+
+    fn restart(&mut self, range: u8, rng: &mut fastrand::Rng) {
+        self.point = self.numeric.vars.iter().map(|_| f64::from(rng.u8(0..=range))).collect();
+        self.values = self.numeric.leaves.iter().map(|leaf| leaf.value(&self.point)).collect();
+        self.holds = self.numeric.conjuncts.iter().map(|&node| self.is_true(node)).collect();
+        (self.weights, self.resting) = (vec![1.0; self.holds.len()], vec![0; self.point.len()]);
+        self.best = (usize::MAX, self.step);
+    }
+
+    fn is_true(&self, node: usize) -> bool {
+        match &self.numeric.nodes[node] {
+            Node::Leaf(leaf) => allows(self.numeric.leaves[*leaf].signs, self.values[*leaf]),
+            Node::Join(mode, parts) => {
+                let is_settled = parts.iter().any(|&part| crate::budget::deeper(|| self.is_true(part)) != mode.unit());
+                is_settled == (*mode == Mode::Any)
+            }
+        }
+    }
+
+    /// Each leaf of the variable as a polynomial in it alone, constant first.
+    fn lines(&self, var: usize) -> Vec<SmallVec<[f64; 3]>> {
+        let line = |(leaf, terms): &(usize, Vec<usize>)| {
+            let mut line: SmallVec<[f64; 3]> = smallvec::smallvec![self.values[*leaf], 0.0];
+            for term in terms.iter().map(|&which| &self.numeric.leaves[*leaf].terms[which]) {
+                let (exponent, factor) = (
+                    term.powers.iter().find(|power| power.0 == var).map_or(0, |power| power.1),
+                    term.without(var, &self.point),
+                );
+                line.resize(line.len().max(exponent as usize + 1), 0.0);
+                line[exponent as usize] += factor;
+                line[0] -= factor * self.point[var].powi(exponent);
+            }
+            line
+        };
+        self.uses[var].iter().map(line).collect()
+    }
+
+    /// Sets the leaves' values for the variable at `to`, and returns the weight that this gains.
+    fn gain(&mut self, var: usize, lines: &[SmallVec<[f64; 3]>], to: f64) -> f64 {
+        for ((leaf, _), line) in self.uses[var].iter().zip(lines) {
+            self.values[*leaf] = line.iter().rev().fold(0.0, |sum, coefficient| sum * to + coefficient);
+        }
+        let change = |&at: &usize| {
+            self.weights[at] * f64::from(i8::from(self.is_true(self.numeric.conjuncts[at])) - i8::from(self.holds[at]))
+        };
+        self.touched[var].iter().map(change).sum()
+    }
+
+    fn targets(line: &[f64], signs: Signs) -> SmallVec<[f64; 8]> {
+        let roots: SmallVec<[f64; 2]> = match *line {
+            [c, b] | [c, b, 0.0] => smallvec::smallvec![-c / b],
+            [c, b, a] => [-1.0, 1.0].map(|side| (side * (b * b - 4.0 * a * c).sqrt() - b) / (2.0 * a)).into(),
+            _ => smallvec::smallvec![-1.0, 1.0],
+        };
+        let around = roots.into_iter().filter(|root| root.abs() < LARGEST).flat_map(|root| {
+            let eighths = (root * 8.0).round() / 8.0;
+            [
+                (root - 1e-9).ceil(),
+                (root + 1e-9).floor(),
+                root.floor() + 1.0,
+                root.ceil() - 1.0,
+                eighths,
+                eighths + 0.125,
+                eighths - 0.125,
+            ]
+        });
+        let at = |x: f64| line.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient);
+        let mut targets: SmallVec<[f64; 8]> = around.chain([0.0]).filter(|&x| allows(signs, at(x))).collect();
+        targets.dedup();
+        targets
+    }
+
+    fn advance(&mut self, falses: &[usize], rng: &mut fastrand::Rng) {
+        let mut best: Option<(f64, usize, f64)> = None;
+        for _ in 0..MAX_CANDIDATES {
+            let own = &self.leaves[falses[rng.usize(..falses.len())]];
+            let at = own[rng.usize(..own.len())];
+            let leaf = &self.numeric.leaves[at];
+            let powers = &leaf.terms[rng.usize(..leaf.terms.len())].powers;
+            let Some(&(var, _)) = rng
+                .choice(powers)
+                .filter(|power| self.resting[power.0] <= self.step && !allows(leaf.signs, self.values[at]))
+            else {
+                continue;
+            };
+            let lines = self.lines(var);
+            let mut targets = State::targets(&lines[self.uses[var].partition_point(|used| used.0 < at)], leaf.signs);
+            if targets.is_empty() {
+                // The variable has no effect here until another factor moves, so it prepares the way.
+                targets.push(if self.point[var] == 0.0 { 1.0 } else { 0.0 });
+            }
+            for to in targets {
+                let gain = self.gain(var, &lines, to) + 0.1 * rng.f64()
+                    - if to.fract() == 0.0 { 0.0 } else { 0.4 }
+                    - 0.01 * to.abs().ln_1p();
+                best = best.filter(|best| best.0 > gain).or(Some((gain, var, to)));
+            }
+            self.gain(var, &lines, self.point[var]);
+        }
+        self.step += 1;
+        if best.is_none_or(|best| best.0 < 0.5) {
+            falses.iter().for_each(|&at| self.weights[at] += 1.0);
+        }
+        if self.step.is_multiple_of(300) {
+            self.weights.iter_mut().for_each(|weight| *weight = 1.0 + (*weight - 1.0) * 0.8);
+        }
+        let Some((_, var, to)) = best.filter(|best| best.0 > -0.5 || rng.u8(..8) == 0) else { return };
+        (self.point[var], self.resting[var]) = (to, self.step + rng.usize(1..4));
+        for (leaf, _) in &self.uses[var] {
+            self.values[*leaf] = self.numeric.leaves[*leaf].value(&self.point);
+        }
+        for &at in &self.touched[var] {
+            self.holds[at] = self.is_true(self.numeric.conjuncts[at]);
+        }
+    }
+
+    fn model(&self) -> Model {
+        let (bools, reals): (Vec<_>, Vec<_>) =
+            self.numeric.vars.iter().copied().zip(&self.point).partition(|pair| pair.0.is_bool());
+        Model {
+            reals: reals.into_iter().map(|(var, &value)| (var, nearby(value, 1e-12).into())).collect(),
+            bools: bools.into_iter().map(|(var, &value)| (var, value > 0.0)).collect(),
+        }
+    }
+}
+
+impl Moves {
+    pub fn new(formula: &Formula, seed: u64) -> Moves {
+        Moves { formula: formula.clone(), state: None, rng: fastrand::Rng::with_seed(seed), restarts: 0 }
+    }
+}
+
+impl Search for Moves {
+    fn run(&mut self, context: &Context) -> Limited<Decision> {
+        // The search starts at the origin. A formula that is too large for it still gets that one try.
+        if self.formula.size() > MAX_SIZE && Model::default().satisfies(&self.formula, &context.budget)? {
+            return Ok(Decision::Sat(Model::default()));
+        }
+        while self.restarts < MAX_RESTARTS && self.formula.size() <= MAX_SIZE {
+            context.budget.check()?;
+            let state = self.state.get_or_insert_with(|| State::new(&self.formula));
+            let falses: Vec<usize> = (0..state.holds.len()).filter(|&at| !state.holds[at]).collect();
+            if falses.is_empty()
+                && !state.holds.is_empty()
+                && state.model().satisfies(&self.formula, &context.budget)?
+            {
+                return Ok(Decision::Sat(state.model()));
+            }
+            if falses.is_empty() || state.step > state.best.1 + PATIENCE.min(30 * state.point.len()) {
+                self.restarts += 1;
+                state.restart([1, 0, 2][self.restarts % 3], &mut self.rng);
+                continue;
+            }
+            state.best = if falses.len() < state.best.0 { (falses.len(), state.step) } else { state.best };
+            state.advance(&falses, &mut self.rng);
+        }
+        Err(Stop::Incomplete)
+    }
+}
