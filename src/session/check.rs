@@ -7,15 +7,15 @@
 use super::batch::Batch;
 use super::forward::Backend;
 use super::models::{Last, Outcome};
+use super::problem::{Found, Problem, Reduction};
 use super::solve::Session;
 use crate::backend::{self, Care};
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::{self, Answer, Job, Rewriting};
-use crate::formula::{Formula, Step};
+use crate::engine;
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
-use crate::smtlib::{Block, Tree};
-use crate::techniques::{Context, Decision};
+use crate::smtlib::{Tree, standard};
+use crate::techniques::Context;
 use crate::{Check, Error, Options, Size, Verdict};
 use std::io::{PipeReader, Read, Write};
 use std::os::fd::AsRawFd;
@@ -35,8 +35,8 @@ const OVERTIME: Duration = Duration::from_millis(200);
 const RACERS: usize = 3;
 
 enum Event {
-    Reduced(Formula, Vec<Step>, Size),
-    Ended(Limited<Answer>),
+    Reduced(Option<Reduction>, Size),
+    Ended(Limited<Found>),
 }
 
 /// wlog's deciders on threads of their own, so that the caller keeps to its deadline whatever they do.
@@ -48,7 +48,7 @@ struct Worker {
 }
 
 impl Worker {
-    fn start(mut job: Job, jobs: usize, yields: bool, context: &Context) -> std::io::Result<Worker> {
+    fn start(mut job: Problem, jobs: usize, yields: bool, context: &Context) -> std::io::Result<Worker> {
         let ((sender, events), (bell, mut clapper)) = (mpsc::channel(), std::io::pipe()?);
         let context = context.with(context.budget.child());
         let budget = context.budget.clone();
@@ -59,10 +59,9 @@ impl Worker {
                 backend::lower_this_thread();
             }
             engine::on_threads(jobs, &context, |context| {
-                job.prepare(context);
-                let Rewriting { formula, steps, .. } = job.rewriting();
-                report(Event::Reduced(formula.clone(), steps.clone(), Size::of(formula)));
-                report(Event::Ended(job.run(None, context)));
+                let reduction = job.prepare(context);
+                report(Event::Reduced(reduction, job.after()));
+                report(Event::Ended(job.run(false, context)));
             });
         })?;
         Ok(Worker { events, bell, budget })
@@ -85,14 +84,12 @@ impl Drop for Worker {
 
 enum Winner {
     /// A decision with a checked model, and who found it.
-    Own(Decision, &'static str),
+    Own(Found),
     Original(Verdict),
     Nobody(Stop),
 }
 
 struct Race<'a> {
-    block: &'a Block<'a>,
-    formula: Formula,
     command: String,
     context: Context,
     options: &'a Options,
@@ -128,8 +125,7 @@ impl Race<'_> {
         Verdict::parse(&reply).filter(|&verdict| polled.is_ok() && verdict != Verdict::Unknown).map(Winner::Original)
     }
 
-    fn run(&mut self) -> Winner {
-        let mut job = Job::new(self.formula.clone(), &self.context);
+    fn run(&mut self, mut job: Problem) -> Winner {
         // A solver that already runs costs nothing to ask, and may answer sooner than wlog would give up.
         let is_warm = self.backend.as_ref().is_some_and(|backend| backend.mirror.process.is_some());
         if is_warm {
@@ -142,11 +138,11 @@ impl Race<'_> {
                 return winner;
             }
             if matches!(result, Err(Stop::Interrupted)) {
-                result = job.run(Some(ALONE / *divisor), &self.context);
+                result = job.glance(&self.context.with(self.context.budget.at_most(ALONE / *divisor)));
             }
-            self.after = Size::of(&job.rewriting().formula);
+            self.after = job.after();
             if let Ok(answer) = result {
-                return Winner::Own(answer.decision, answer.by);
+                return Winner::Own(answer);
             }
         }
         if let Err(stop) = self.context.budget.check() {
@@ -158,7 +154,7 @@ impl Race<'_> {
         self.poll_original().unwrap_or_else(|| self.in_parallel(job))
     }
 
-    fn in_parallel(&mut self, job: Job) -> Winner {
+    fn in_parallel(&mut self, job: Problem) -> Winner {
         let cores = self.options.threads();
         let yields = self.is_asked && cores < RACERS;
         let jobs = if self.backend.is_some() { cores.saturating_sub(RACERS - 1).max(1) } else { cores };
@@ -167,15 +163,15 @@ impl Race<'_> {
         let (mut batch, start) = (None::<Batch>, Instant::now());
         while self.context.budget.check().is_ok() {
             match worker.as_mut().and_then(Worker::next) {
-                Some(Event::Ended(Ok(answer))) => return Winner::Own(answer.decision, answer.by),
+                Some(Event::Ended(Ok(answer))) => return Winner::Own(answer),
                 Some(Event::Ended(Err(_))) => worker = None,
-                Some(Event::Reduced(formula, steps, size)) => {
+                Some(Event::Reduced(reduction, size)) => {
                     self.after = size;
-                    let is_new = |backend: &&Backend| formula != self.formula || backend.mirror.has_pushed;
-                    let backend = self.backend.as_deref().filter(is_new).filter(|_| formula.as_const().is_none());
-                    batch = backend.and_then(|backend| {
-                        let budget = self.context.budget.watching(self.gauge);
-                        Batch::start(&backend.mirror.solver, self.block, formula, steps, yields, &budget)
+                    let both = self.backend.as_deref().zip(reduction);
+                    let both = both.filter(|(backend, reduction)| reduction.is_new || backend.mirror.has_pushed);
+                    batch = both.and_then(|(backend, reduction)| {
+                        let context = self.context.with(self.context.budget.watching(self.gauge));
+                        Batch::start(&backend.mirror.solver, reduction, yields, &context)
                     });
                 }
                 None => {}
@@ -188,10 +184,11 @@ impl Race<'_> {
             if was_asked && !self.is_asked && !self.has_failed && self.context.budget.remaining().is_none() {
                 self.context.budget = self.context.budget.at_most(start.elapsed().max(OVERTIME));
             }
-            match batch.as_mut().and_then(|batch| batch.poll(&self.formula, &self.context)) {
+            match batch.as_mut().and_then(|batch| batch.poll(&self.context)) {
                 // A solver that garbles the original is not trusted without a model.
-                Some(Some(Decision::Unsat)) if self.has_failed => batch = None,
-                Some(Some(decision)) => return Winner::Own(decision, "solver on the reduced problem"),
+                Some(Some(Found::Unsat(_))) if self.has_failed => batch = None,
+                Some(Some(Found::Proposal(_))) => batch = None,
+                Some(Some(decision)) => return Winner::Own(decision),
                 Some(None) => batch = None,
                 None => {}
             }
@@ -244,38 +241,27 @@ impl Session<'_> {
             self.summary.solver_errors |= has_failed;
             return self.give_up();
         }
-        let (block, helpers) = (Block::new(&self.script, &assumptions, &[], false), &self.script.env.helpers);
-        let constrained = helpers.constrained(&block.formula).ok();
-        let is_whole = block.is_whole && constrained.is_some();
-        if with_solver && !is_whole {
+        let context = self.options.context(&self.script.env.helpers.symbols, budget);
+        let problem = Problem::new(&mut self.script, &assumptions, &[], &context);
+        if with_solver && problem.gap().is_some() {
             return self.pass_check(tree);
         }
-        let formula = constrained.unwrap_or_else(|| block.formula.clone());
-        let (context, command) = (self.options.context(&helpers.symbols, budget), block.standard(tree.root()));
+        let command = standard(tree.root(), &|name| self.script.env.names.contains_key(name));
         let (backend, options, gauge) = (self.backend.as_mut().filter(|_| with_solver), self.options, &self.gauge);
-        let (block, size, is_asked) = (&block, Size::of(&formula), false);
-        let mut race = Race {
-            block,
-            formula,
-            command,
-            context,
-            options,
-            backend,
-            is_asked,
-            has_failed,
-            gauge,
-            before: size,
-            after: size,
-        };
-        let winner = race.run();
+        let (size, is_asked) = (problem.before(), false);
+        let mut race =
+            Race { command, context, options, backend, is_asked, has_failed, gauge, before: size, after: size };
+        let winner = race.run(problem);
         let (is_busy, unseen) = (race.is_asked, (!matches!(winner, Winner::Original(_))).then_some(race.command));
         let was_short = gauge.was_short.swap(false, Ordering::Relaxed);
         let (verdict, by, outcome) = match winner {
-            Winner::Own(Decision::Unsat, by) => (Verdict::Unsat, by, Outcome::Unsat),
-            Winner::Own(Decision::Sat(model), by) if is_whole => {
-                (Verdict::Sat, by, Outcome::Sat(model, helpers.behind(|| block.formula.vars())))
+            Winner::Own(Found::Unsat(by)) => (Verdict::Unsat, by, Outcome::Unsat),
+            Winner::Own(Found::Sat(witness, by)) => (Verdict::Sat, by, Outcome::Sat(witness)),
+            Winner::Own(Found::Proposal(witness)) => {
+                drop(witness);
+                (Verdict::Unknown, "", Outcome::Unknown("incomplete"))
             }
-            Winner::Original(Verdict::Sat) => (Verdict::Sat, "solver", Outcome::SolverSat(race.formula.clone())),
+            Winner::Original(Verdict::Sat) => (Verdict::Sat, "solver", Outcome::SolverSat(tree.clone())),
             Winner::Original(verdict) => (verdict, "solver", Outcome::Unsat),
             _ if was_short => (Verdict::Unknown, "", Outcome::Unknown("memout")),
             Winner::Nobody(Stop::Interrupted) => (Verdict::Unknown, "", Outcome::Unknown("timeout")),

@@ -6,10 +6,12 @@ mod forward;
 mod guard;
 mod inspect;
 mod models;
+mod problem;
 mod queries;
 mod rewrite;
 mod solve;
 mod values;
+mod witness;
 mod writer;
 
 pub use inspect::{Group, Inspection, Symmetries, inspect};

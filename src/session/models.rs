@@ -1,14 +1,10 @@
 //! The outcome of the last check, and the questions about its model. They speak of the user's symbols alone.
 
 use super::solve::Session;
-use super::values::{CHECKING, any_model, confirmed, read_model};
+use super::values::CHECKING;
+use super::witness::{Style, Witness};
 use crate::Error;
-use crate::algebra::Var;
-use crate::budget::{Limited, Stop};
-use crate::engine::{self};
-use crate::formula::{Formula, Model};
-use crate::smtlib::{Dialect, Evaluator, Role, Tree, Value, sort_name, symbol};
-
+use crate::smtlib::{Dialect, Tree, symbol};
 use std::sync::Arc;
 
 pub enum Last {
@@ -21,10 +17,9 @@ pub enum Last {
 }
 
 pub enum Outcome {
-    /// The model, and the helpers that have a value in it.
-    Sat(Model, Vec<Var>),
-    /// The solver has a model of this formula, which is fetched if anyone asks.
-    SolverSat(Formula),
+    Sat(Witness),
+    /// The solver has a model for this check, which is fetched if anyone asks.
+    SolverSat(Arc<Tree>),
     Unsat,
     Unknown(&'static str),
 }
@@ -55,108 +50,47 @@ impl Session<'_> {
     /// values, so that the user is never shown two models.
     pub fn unseen_check(&mut self) -> Option<String> {
         let takes_terms = self.options.solver.as_ref().is_some_and(|solver| solver.dialect != Dialect::Yices);
-        let (budget, symbols) = (self.time_left(), &self.script.env.helpers.symbols);
+        let (budget, dialect) = (self.time_left(), self.dialect());
         let Last::Checked { outcome, unseen } = &mut self.last else { return None };
         let check = unseen.take()?;
-        let (Outcome::Sat(model, _), true) = (&*outcome, takes_terms) else { return Some(check) };
-        let values = self.script.constants().map(|var| {
-            let value = if var.is_bool() {
-                Ok(model.truth(var).to_string())
-            } else {
-                Dialect::Z3.real(&model.value(var), &budget)
-            };
-            Some(format!("(= {} {})", symbol(&symbols.name(var)), value.ok()?))
-        });
-        Some(
-            values
-                .collect::<Option<Vec<_>>>()
-                .map_or(check, |values| format!("(check-sat-assuming (true {}))", values.join(" "))),
-        )
+        let (Outcome::Sat(witness), true) = (&*outcome, takes_terms) else { return Some(check) };
+        let facts = witness.facts(&self.script, dialect, &budget);
+        let terms: Vec<&str> =
+            facts.iter().filter_map(|fact| fact.strip_prefix("(assert ")?.strip_suffix(')')).collect();
+        Some(format!("(check-sat-assuming (true {}))", terms.join(" ")))
     }
 
     /// Reads the solver's model, and keeps it if it passes the exact check.
-    fn fetch_model(&mut self, formula: &Formula) -> Option<Outcome> {
+    fn fetch_model(&mut self, check: &Tree) -> Option<Outcome> {
         let symbols = self.script.env.helpers.symbols.clone();
-        let vars: Vec<Var> = self.script.constants().collect();
-        let names: Vec<String> = vars.iter().map(|&var| symbol(&symbols.name(var))).collect();
+        let names: Vec<String> = self.script.constants().map(|var| symbol(&symbols.name(var))).collect();
         let mut reply = String::new();
-        if !vars.is_empty() {
+        if !names.is_empty() {
             self.exchange(Some(&format!("(get-value ({}))", names.join(" "))), &mut reply).ok()??;
         }
         let context = self.options.context(&symbols, self.time_left().at_most(CHECKING));
         let rounds = self.options.solver.as_ref().is_some_and(|solver| solver.dialect == Dialect::Yices);
-        let (mut model, helpers) = (read_model(&reply, &vars, formula, rounds, &context)?, &self.script.env.helpers);
-        let known: Vec<Var> = formula.vars().into_iter().filter(|&var| helpers.definition(var).is_some()).collect();
-        if !known.is_empty() {
-            // The solver has no names for the helpers, and their values at a division by zero are its own choice.
-            let fixed = formula.vars().into_iter().filter(|var| !known.contains(var)).map(|var| model.isolate(var));
-            model.absorb(any_model(Formula::all(fixed).and(formula), &context)?);
-        }
-        confirmed(model, formula, &context).map(|model| Outcome::Sat(model, known))
+        let assumptions = self.script.assumptions(check.root(), &context.budget).ok()?;
+        Witness::from_solver(&mut self.script, &assumptions, &reply, rounds, &context).map(Outcome::Sat)
     }
 
     pub fn model_query(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
         let (command, budget) = (tree.root(), self.time_left().watching(&self.gauge));
-        let name = command.head().unwrap_or_default();
-        if let Last::Checked { outcome: Outcome::SolverSat(formula), .. } = &self.last {
-            match self.fetch_model(&formula.clone()) {
+        if let Last::Checked { outcome: Outcome::SolverSat(check), .. } = &self.last {
+            match self.fetch_model(&check.clone()) {
                 Some(outcome) => self.last = Last::Checked { outcome, unseen: None },
                 None => return self.ask_solver(tree),
             }
         }
-        let terms: Vec<_> = match (name, command.items().nth(1)) {
-            ("get-value", Some(list)) if list.items().next().is_some() => list.items().collect(),
-            ("eval", Some(term)) => vec![term],
-            ("get-value" | "eval", _) => return Err(command.error(format!("{name} needs a term"))),
-            _ => vec![],
-        };
-        let mut asked: Vec<(String, &str, Value)> = vec![];
-        for term in terms {
-            match self.script.value(term, false, &budget) {
-                Ok(Some(value)) => asked.push((term.text().into(), "", value)),
-                Err(error) if !self.has_solver() => return Err(error),
-                _ => return self.ask_solver(tree),
-            }
-        }
-        for entry in &self.script.entries {
-            match (name, &entry.role, &entry.name) {
-                ("get-model", Role::Constant(var), Some(own)) => {
-                    asked.push((symbol(own), sort_name(*var), Value::of(*var)))
-                }
-                ("get-assignment", Role::Label(value @ Value::Bool(_)), Some(own)) => {
-                    asked.push((symbol(own), "", value.clone()))
-                }
-                ("get-value" | "eval", ..) => break,
-                _ => {}
-            }
-        }
-        let (dialect, helpers) = (self.dialect(), &self.script.env.helpers);
-        let Last::Checked { outcome: Outcome::Sat(model, known), .. } = &mut self.last else {
+        let style = Style { dialect: self.dialect(), ..Style::default() };
+        let context = self.options.context(&self.script.env.helpers.symbols, budget.at_most(crate::options::PATIENCE));
+        let Last::Checked { outcome: Outcome::Sat(witness), .. } = &mut self.last else {
             return self.refuse(command, "model is not available").map(|()| true);
         };
-        let context = self.options.context(&helpers.symbols, budget.at_most(crate::options::PATIENCE));
-        let holds = |formula: &Formula, model: &Model| engine::holds(formula, model, &context);
-        let mut evaluator = Evaluator { helpers, model, known, budget: &context.budget, holds: &holds };
-        let items = asked.iter().map(|(term, sort, value)| {
-            let value = evaluator
-                .value(value)?
-                .map_or_else(|truth| Ok(truth.to_string()), |real| dialect.real(&real, &context.budget))?;
-            Ok(match (name, dialect) {
-                ("eval", _) => value,
-                ("get-model", Dialect::Z3) => format!("  (define-fun {term} () {sort}\n    {value})\n"),
-                ("get-model", Dialect::Yices) => format!("(= {term} {value})\n"),
-                ("get-model", _) => format!("(define-fun {term} () {sort} {value})\n"),
-                _ => format!("({term} {value})"),
-            })
-        });
-        match items.collect::<Limited<Vec<String>>>() {
-            Ok(items) if name == "eval" => self.say(&items.concat()),
-            Ok(items) if name == "get-model" && dialect == Dialect::Yices => self.write(&items.concat()),
-            Ok(items) if name == "get-model" => self.say(&format!("(\n{})", items.concat())),
-            Ok(items) => self.say(&format!("({})", items.join(if dialect == Dialect::Cvc5 { " " } else { "\n " }))),
-            Err(Stop::Interrupted) => self.refuse(command, "the time ran out"),
-            Err(_) => self.refuse(command, "wlog cannot work out this value"),
+        match witness.answer(&mut self.script, command, style, &context) {
+            Ok(Some(text)) => self.write(&text).map(|()| true),
+            Err(error) if !self.has_solver() => Err(error),
+            _ => self.ask_solver(tree),
         }
-        .map(|()| true)
     }
 }

@@ -7,7 +7,7 @@ use super::term::{Definition, Value};
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Step};
+use crate::formula::{Formula, Step, Symbols};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -44,6 +44,10 @@ pub struct Written {
 
 /// An assumption, and its formula if wlog understands it.
 pub type Assumption<'a> = (Sexp<'a>, Option<Formula>);
+
+fn declaration((var, name): &(Var, String)) -> String {
+    format!("(declare-fun {name} () {})", sort_name(*var))
+}
 
 impl Script {
     /// The assumptions of a `check-sat-assuming`; none for another check.
@@ -204,8 +208,7 @@ impl<'a> Block<'a> {
             }
         }
         let declared: Vec<(Var, String)> = declared.into_iter().map(|var| (var, printer.var(var))).collect();
-        let mut commands: Vec<String> =
-            declared.iter().map(|(var, name)| format!("(declare-fun {name} () {})", sort_name(*var))).collect();
+        let mut commands: Vec<String> = declared.iter().map(declaration).collect();
         commands.extend(definitions.into_iter().chain(text));
         // Definitions keep their decimal points, so that they can be pasted into a script of any logic.
         printer.suffix = if has_integers { ".0" } else { "" };
@@ -214,9 +217,7 @@ impl<'a> Block<'a> {
             body.formula.size() <= 4 * body.formula.nodes().map(|node| node.children().len() as u64 + 1).sum::<u64>();
         let assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
         commands.extend(assertions.iter().map(|assertion| format!("(assert {})", printer.formula(assertion))));
-        let own = ["QF_LRA", "QF_NRA", "LRA", "NRA"]
-            [usize::from(printer.is_nonlinear) + 2 * usize::from(printer.is_quantified)];
-        let logic = fixed_logic.map_or(own.into(), |logic| {
+        let logic = fixed_logic.map_or(printer.logic().into(), |logic| {
             let logic = if printer.is_quantified { logic.trim_start_matches("QF_") } else { logic };
             if printer.is_nonlinear {
                 logic.replace("LRA", "NRA").replace("LIRA", "NIRA").replace("RDL", "NRA")
@@ -229,6 +230,15 @@ impl<'a> Block<'a> {
 }
 
 impl Written {
+    /// A formula as a script of its own, with one assertion.
+    pub fn of(formula: &Formula, symbols: &Symbols, budget: &Budget) -> Limited<Written> {
+        let mut printer = Printer::new(symbols, OPERATORS.map(String::from).into_iter().collect(), budget);
+        let declared: Vec<(Var, String)> = formula.vars().into_iter().map(|var| (var, printer.var(var))).collect();
+        let mut commands: Vec<String> = declared.iter().map(declaration).collect();
+        commands.push(format!("(assert {})", printer.formula(formula)));
+        budget.check().map(|()| Written { logic: printer.logic().into(), commands, declared })
+    }
+
     /// The commands, laid out for reading while there is time for that.
     pub fn lines(self, budget: &Budget) -> String {
         let line = |command| if budget.check().is_ok() { layout(command) } else { command } + "\n";

@@ -12,7 +12,7 @@ mod sexp;
 mod term;
 mod values;
 
-pub use block::{Assumption, Block, Body};
+pub use block::{Assumption, Block, Body, Written};
 pub use evaluate::Evaluator;
 pub use print::{layout, sort_name, standard, symbol};
 pub use reader::Reader;

@@ -145,6 +145,11 @@ impl Printer {
         }
     }
 
+    /// The least logic of the reals that has all that was written.
+    pub fn logic(&self) -> &'static str {
+        ["QF_LRA", "QF_NRA", "LRA", "NRA"][usize::from(self.is_nonlinear) + 2 * usize::from(self.is_quantified)]
+    }
+
     fn unused(&mut self, base: &str) -> String {
         let mut name = base.to_string();
         while !self.taken.insert(name.clone()) {
