@@ -1,7 +1,7 @@
 //! What the fuzzers call, and the properties that they check. A test runs both on damaged samples.
 
 use crate::algebra::Poly;
-use crate::backend::{Care, Replies};
+use crate::backend::{Kind, Replies};
 use crate::budget::Budget;
 use crate::formula::{Formula, Signs, Symbols};
 use crate::session::{confirmed, read_model};
@@ -41,14 +41,13 @@ pub fn script(bytes: &[u8]) {
 /// The replies in a solver's output do not depend on how it arrives.
 fn framing(bytes: &[u8]) {
     let outcome = |piece: usize| {
-        let (mut replies, mut incoming, mut shown) = (Replies::default(), vec![], String::new());
-        let cares = [Care::Ignore, Care::Strict, Care::Verdict, Care::Show];
-        replies.awaited.extend(cares.into_iter().cycle().skip(bytes.len() % 4).take(6));
-        let result = bytes.chunks(piece).try_for_each(|chunk| {
+        let mut replies = Replies::new([Kind::Z3, Kind::Cvc5][bytes.len() % 2], 0);
+        let mut incoming = vec![];
+        let take = |chunk: &[u8]| {
             incoming.extend(chunk);
-            replies.take(&mut incoming, &mut shown)
-        });
-        (result, shown, replies.awaited.len())
+            replies.take(&mut incoming)
+        };
+        bytes.chunks(piece).flat_map(take).collect::<Vec<_>>()
     };
     assert_eq!(outcome(1 + bytes.len() % 7), outcome(usize::MAX));
 }

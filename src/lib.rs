@@ -45,5 +45,5 @@ mod techniques;
 
 pub use options::{Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
-pub use session::{Group, Inspection, Rewritten, Symmetries, inspect, reduce, simplify, solve};
+pub use session::{Group, Inspection, Rewritten, Symmetries, inspect, reduce, simplify, solve, stand_in};
 pub use smtlib::Dialect;

@@ -21,10 +21,9 @@ const MAX_FILE: u64 = 1 << 32;
 pub struct Input<'a> {
     pub(crate) reader: Reader<'a>,
     pub(crate) is_interactive: bool,
-    /// Whether the script may have scopes or several checks, which some solvers must be told at their start.
-    pub(crate) is_incremental: bool,
-    /// Whether it may ask for its assertions back.
-    pub(crate) may_list: bool,
+    /// Whether it may have several checks, end a scope, or ask for its assertions back.
+    pub(crate) may_look_back: bool,
+    pub(crate) may_ask_for_models: bool,
     /// The offsets at which a check may start, ascending. A stream has none.
     pub(crate) checks: Vec<usize>,
 }
@@ -35,10 +34,11 @@ impl<'a> Input<'a> {
         let bytes = text.into();
         let text = String::from_utf8_lossy(&bytes);
         let checks: Vec<usize> = text.match_indices("check-sat").map(|found| found.0).collect();
-        let is_incremental = checks.len() != 1 || ["push", "reset", "assuming"].iter().any(|word| text.contains(word));
-        let may_list = text.contains("get-assertions");
+        let has_any = |words: &[&str]| words.iter().any(|word| text.contains(word));
+        let may_look_back = checks.len() != 1 || has_any(&["push", "reset", "assuming", "get-assertions"]);
+        let may_ask_for_models = has_any(&["get-model", "get-value"]);
         let reader = Reader::new(name, Box::new(Cursor::new(bytes)));
-        Input { reader, is_interactive: false, is_incremental, may_list, checks }
+        Input { reader, is_interactive: false, may_look_back, may_ask_for_models, checks }
     }
 
     /// A file. A named pipe is read as a [`Input::stream`].
@@ -60,7 +60,7 @@ impl<'a> Input<'a> {
     /// Commands that arrive one by one. Each is answered as it comes, and an error does not end the run.
     pub fn stream(name: &str, source: impl Read + 'a) -> Input<'a> {
         let reader = Reader::new(name, Box::new(source));
-        Input { reader, is_interactive: true, is_incremental: true, may_list: true, checks: vec![] }
+        Input { reader, is_interactive: true, may_look_back: true, may_ask_for_models: true, checks: vec![] }
     }
 }
 

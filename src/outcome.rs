@@ -96,17 +96,6 @@ pub struct Check {
     pub after: Size,
 }
 
-impl Check {
-    pub(crate) fn by_solver(verdict: Verdict) -> Check {
-        Check {
-            verdict,
-            by: if verdict == Verdict::Unknown { "" } else { "solver" },
-            before: Size::default(),
-            after: Size::default(),
-        }
-    }
-}
-
 /// What became of a script given to [`solve`](crate::solve).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

@@ -4,12 +4,22 @@ use crate::smtlib::Dialect;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+/// The solvers whose ways wlog knows.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Kind {
+    Z3,
+    Cvc5,
+    Yices,
+    Other,
+}
+
 #[derive(Clone, Debug)]
 pub struct Solver {
     pub program: String,
     pub arguments: Vec<String>,
-    pub dialect: Dialect,
-    pub is_z3: bool,
+    pub kind: Kind,
+    /// Whether wlog has taken the solver's place, and so copies it in everything.
+    pub is_copied: bool,
     /// The flag that allows `push` and several checks, if the solver needs one and the user gave none.
     pub incremental_flag: Option<&'static str>,
 }
@@ -19,25 +29,52 @@ impl Solver {
     pub fn parse(command: &str) -> Option<Solver> {
         let mut words =
             if Path::new(command).is_file() { vec![command.into()] } else { shlex::split(command)? }.into_iter();
-        let (program, mut arguments): (String, Vec<String>) = (words.next()?, words.collect());
+        let program: String = words.next()?;
         let name = Path::new(&program).file_name()?.to_string_lossy().to_lowercase();
-        let lacks = |flags: &[&str]| {
-            !arguments.iter().any(|given| flags.iter().any(|flag| given.split('=').next() == Some(flag)))
-        };
         let is = |known: &str| {
             name.strip_prefix(known).is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_alphanumeric()))
         };
-        let incremental = lacks(&["--incremental", "-i", "--no-incremental"]).then_some("--incremental");
-        let (dialect, needed, incremental_flag) = match () {
-            _ if is("z3") => (Dialect::Z3, lacks(&["-in"]).then_some("-in"), None),
-            _ if is("cvc5") || is("cvc4") => {
-                (Dialect::Cvc5, lacks(&["--lang", "-L"]).then_some("--lang=smt2"), incremental)
-            }
-            _ if is("yices-smt2") || is("yices_smt2") => (Dialect::Yices, None, incremental),
-            _ => (Dialect::Z3, None, None),
+        let kind = match () {
+            _ if is("z3") => Kind::Z3,
+            _ if is("cvc5") || is("cvc4") => Kind::Cvc5,
+            _ if is("yices-smt2") || is("yices_smt2") => Kind::Yices,
+            _ => Kind::Other,
+        };
+        Some(Solver::new(kind, program, words.collect()))
+    }
+
+    pub fn new(kind: Kind, program: String, mut arguments: Vec<String>) -> Solver {
+        let lacks = |flags: &[&str]| {
+            !arguments.iter().any(|given| flags.iter().any(|flag| given.split('=').next() == Some(flag)))
+        };
+        let may_need_flag = matches!(kind, Kind::Cvc5 | Kind::Yices);
+        let incremental_flag =
+            (may_need_flag && lacks(&["--incremental", "-i", "--no-incremental"])).then_some("--incremental");
+        let needed = match kind {
+            Kind::Z3 => lacks(&["-in"]).then_some("-in"),
+            Kind::Cvc5 => lacks(&["--lang", "-L"]).then_some("--lang=smt2"),
+            Kind::Yices | Kind::Other => None,
         };
         arguments.extend(needed.map(String::from));
-        Some(Solver { is_z3: is("z3"), program, arguments, dialect, incremental_flag })
+        Solver { program, arguments, kind, is_copied: false, incremental_flag }
+    }
+
+    /// The solver for a problem that wlog has written. A stand-in's flags may change the output, so of them only a limit
+    /// on memory stays.
+    pub fn for_own_problem(&self) -> Solver {
+        let arguments = self.arguments.iter().filter(|word| !self.is_copied || word.starts_with("-memory:"));
+        Solver {
+            is_copied: self.is_copied,
+            ..Solver::new(self.kind, self.program.clone(), arguments.cloned().collect())
+        }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        match self.kind {
+            Kind::Z3 | Kind::Other => Dialect::Z3,
+            Kind::Cvc5 => Dialect::Cvc5,
+            Kind::Yices => Dialect::Yices,
+        }
     }
 
     /// Whether the program can be found, without the cost of starting it.

@@ -1,163 +1,368 @@
 //! A solver process that follows the user's own script, as it would without wlog.
 //!
-//! It starts only when it is first needed, and again after it was killed, from a log of the commands that still
-//! matter.
+//! It starts only when it is first needed, and again after it was killed, from the log. Commands go out without waiting
+//! for the replies, which come back in the same order.
 
-use super::replies::{Care, MARK, Replies, excerpt};
-use super::{Fault, Process, Solver, wait};
-use crate::budget::Budget;
-use crate::smtlib::{Tree, levels, standard};
-
+use super::places::{Sent, translate};
+use super::replies::{Replies, excerpt};
+use super::spelling::Speller;
+use super::{Fate, Fault, Kind, Launch, Log, Process, Share, Solver, is_check};
+use crate::smtlib::Tree;
+use std::collections::VecDeque;
+use std::process::ExitStatus;
 use std::sync::Arc;
 use std::time::Duration;
 
 /// A solver that has not answered a first `echo` after this long is taken to hang.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// The most output for one batch: of a command that is passed on, and of any other.
-const MAX_SHOWN: usize = 1 << 28;
-const MAX_HIDDEN: usize = 1 << 20;
+/// How long a solver that has closed its output may take to end, if only a message depends on it.
+const DYING: Duration = Duration::from_millis(20);
+/// The most output for one batch, and before the first `echo`.
+const MAX_REPLY: usize = 1 << 28;
+const MAX_GREETING: usize = 1 << 20;
+/// A marker for each command would slow the solver's reading, so a batch takes up to so many.
+const MAX_BATCH: usize = 256;
+
+/// What a batch of commands is for.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Purpose {
+    /// It only brings the solver up to date.
+    Hidden,
+    /// So does this, but wlog has answered for it, and expects no error.
+    Kept,
+    /// It changes the solver's state, and the reply is for the user.
+    Change,
+    /// Somebody waits for the reply.
+    Question,
+}
+
+/// What is known of a script before it is read.
+#[derive(Clone, Default)]
+pub struct Needs {
+    pub has_several_checks: bool,
+    pub may_ask_for_models: bool,
+    /// Its name, if it is no stream.
+    pub file: Option<Arc<str>>,
+}
+
+struct Batch {
+    purpose: Purpose,
+    sent: Vec<Sent>,
+}
+
+pub struct Reply {
+    pub purpose: Purpose,
+    pub text: String,
+    pub commands: Vec<(Arc<Tree>, Fate)>,
+}
+
+/// The end of a solver process.
+pub struct Gone {
+    /// What it printed after its last whole reply.
+    pub last_words: Reply,
+    /// The changes that it had yet to reach.
+    pub unanswered: Vec<Arc<Tree>>,
+    pub status: Option<ExitStatus>,
+    pub fault: Fault,
+}
+
+struct Running {
+    process: Process,
+    replies: Replies,
+    /// The batches without a whole reply. Unless `is_open`, the last has its marker.
+    awaited: VecDeque<Batch>,
+    is_open: bool,
+    arrived: VecDeque<String>,
+    lines: usize,
+    has_answered: bool,
+    is_incremental: bool,
+    has_checked: bool,
+    is_pinned: bool,
+}
 
 pub struct Mirror {
     pub solver: Solver,
-    incremental: bool,
-    /// Each command, and whether wlog understood it.
-    log: Vec<(Arc<Tree>, bool)>,
-    /// Where in the log the latest single `push` commands are, so that a `pop` can drop their scope.
-    pushes: Vec<usize>,
-    /// Whether a scope was ever opened, after which z3 uses a weaker engine.
+    pub log: Log,
+    /// Whether a scope was opened since the last `reset`, after which z3 uses another engine.
     pub has_pushed: bool,
-    pub process: Option<Process>,
-    pub replies: Replies,
-    /// The batch that has no mark yet.
-    open: Option<Care>,
+    needs: Needs,
+    /// Whether a command has come that a solver takes only in its incremental mode.
+    is_incremental: bool,
+    /// Set for a second solver, which yields to the first.
+    share: Option<Share>,
+    speller: Speller,
+    running: Option<Running>,
+}
+
+fn needs_incremental(name: &str) -> bool {
+    matches!(name, "push" | "pop" | "reset-assertions" | "check-sat-assuming")
+}
+
+impl Running {
+    fn send(&mut self, text: &str, command: Option<&Arc<Tree>>, purpose: Purpose) {
+        if self.awaited.back().is_some_and(|open| open.purpose != purpose || open.sent.len() >= MAX_BATCH) {
+            self.close_batch();
+        }
+        if !std::mem::replace(&mut self.is_open, true) {
+            self.awaited.push_back(Batch { purpose, sent: vec![] });
+        }
+        if let (Some(command), Some(open)) = (command, self.awaited.back_mut()) {
+            open.sent.push(Sent { command: command.clone(), line: self.lines + 1 });
+        }
+        self.lines += 1 + text.bytes().filter(|&byte| byte == b'\n').count();
+        self.process.send(text);
+    }
+
+    fn close_batch(&mut self) {
+        if std::mem::take(&mut self.is_open) {
+            self.process.send(&self.replies.marker());
+            self.lines += 1;
+        }
+    }
 }
 
 impl Mirror {
-    pub fn new(solver: Solver, incremental: bool) -> Mirror {
-        let (log, pushes, replies) = Default::default();
-        Mirror { solver, incremental, log, pushes, has_pushed: false, process: None, replies, open: None }
+    pub fn new(solver: Solver, needs: Needs) -> Mirror {
+        Mirror {
+            solver,
+            log: Log::default(),
+            has_pushed: false,
+            is_incremental: needs.has_several_checks,
+            needs,
+            share: None,
+            speller: Speller::default(),
+            running: None,
+        }
     }
 
-    pub fn kill(&mut self) {
-        (self.process, self.open, self.replies) = Default::default();
+    /// A second solver in the same state, which has not started.
+    pub fn twin(&self) -> Mirror {
+        let share = Some(Share::SECOND_SOLVER);
+        Mirror { log: self.log.clone(), share, ..Mirror::new(self.solver.clone(), self.needs.clone()) }
     }
 
+    /// Goes on with the process of a twin.
+    pub fn adopt(&mut self, twin: Mirror) {
+        self.running = twin.running;
+    }
+
+    pub fn process(&self) -> Option<&Process> {
+        self.running.as_ref().map(|running| &running.process)
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub fn has_answered(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| running.has_answered)
+    }
+
+    /// Whether it has assertions that are not the user's.
+    pub fn is_pinned(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| running.is_pinned)
+    }
+
+    pub fn awaits(&self, purpose: Purpose) -> bool {
+        self.running.iter().flat_map(|running| running.awaited.iter().rev()).any(|batch| batch.purpose == purpose)
+    }
+
+    /// The purpose of the batch that the solver is at.
+    pub fn busy_with(&self) -> Option<Purpose> {
+        Some(self.running.as_ref()?.awaited.front()?.purpose)
+    }
+
+    /// Whether the solver has reported an error in text that wlog cannot read, and has not come to the marker. After
+    /// some stray characters z3 miscounts brackets, and skips all that follows.
+    pub fn may_be_skipping(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| {
+            let batch = running.awaited.front().map_or(&[][..], |batch| &batch.sent);
+            running.process.incoming.starts_with(b"(error") && batch.iter().any(|sent| sent.command.fault().is_some())
+        })
+    }
+
+    /// Yices takes quantifiers only outside its incremental mode. So each check gets a new process, without scopes.
+    fn is_flattened(&self) -> bool {
+        let commands = || self.log.entries().iter().map(|entry| &entry.command);
+        let is_quantified = |logic: &str| !logic.starts_with("QF_") && logic != "ALL";
+        self.solver.kind == Kind::Yices
+            && self.solver.incremental_flag.is_some()
+            && commands().any(|command| command.name() == "set-logic" && command.subject().is_some_and(is_quantified))
+            && !commands().any(|command| matches!(command.name(), "pop" | "reset-assertions"))
+    }
+
+    /// Whether the process that runs, if any, can take a command that changes the assertions, or a check.
+    pub fn can_take(&mut self, name: &str) -> bool {
+        self.is_incremental |= needs_incremental(name);
+        let Some(running) = &self.running else { return true };
+        let is_second = running.has_checked && (is_check(name) || name == "assert");
+        self.is_incremental |= is_second;
+        !running.is_pinned && (running.is_incremental || !(is_second || needs_incremental(name)))
+    }
+
+    /// z3 has models unless it is told otherwise.
+    fn prelude(&self) -> &'static str {
+        let turns_on_models = self.needs.may_ask_for_models && self.solver.kind != Kind::Z3;
+        if turns_on_models { "(set-option :produce-models true)" } else { "" }
+    }
+
+    /// Carries out `reset`. No change may be unanswered.
     pub fn reset(&mut self) {
-        *self = Mirror::new(self.solver.clone(), self.incremental);
-    }
-
-    /// Ends the solver, and returns the commands that were kept for it.
-    pub fn into_log(self) -> impl Send + use<> {
-        self.log
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.replies.awaited.is_empty() && self.open.is_none()
-    }
-
-    /// Whether the solver has had a fair time to answer its first `echo`, and has not.
-    pub fn is_silent(&self) -> bool {
-        !self.replies.has_answered
-            && self.process.as_ref().is_some_and(|process| process.started.elapsed() > PATIENCE / 25)
-    }
-
-    /// Logs a command that changes the solver's state. One that wlog `understood` also goes to a running solver; the
-    /// others were sent already.
-    pub fn record(&mut self, command: &Arc<Tree>, understood: bool, may_forget: bool) {
-        if understood && self.process.is_some() {
-            self.replay(command, true);
+        debug_assert!(!self.awaits(Purpose::Change));
+        match self.solver.kind {
+            Kind::Z3 => self.log.keep_options(),
+            _ => self.log = Log::default(),
         }
-        let (name, is_single) = (command.root().head(), levels(command.root()) == Ok(1));
-        self.has_pushed |= name == Some("push");
-        match name {
-            Some("push") if is_single => self.pushes.push(self.log.len()),
-            Some("pop") if is_single && may_forget && !self.pushes.is_empty() => {
-                return self.log.truncate(self.pushes.pop().unwrap_or_default());
-            }
-            Some("push" | "pop" | "set-option" | "set-logic" | "reset-assertions") => self.pushes.clear(),
-            _ => {}
-        }
-        self.log.push((command.clone(), understood));
-    }
-
-    fn replay(&mut self, command: &Tree, understood: bool) {
-        let root = command.root();
-        match (root.head(), understood) {
-            (Some("set-option"), _) | (_, false) => self.send(root.text(), Care::Ignore),
-            (Some(name @ ("push" | "pop")), _) => {
-                self.send(&format!("({name} {})", levels(root).unwrap_or(1)), Care::Strict)
-            }
-            _ => self.send(
-                &standard(root, &|name| matches!(name, "reset" | "exit" | "push" | "pop" | "echo" | "assert")),
-                Care::Strict,
-            ),
-        }
+        self.has_pushed = false;
+        self.speller = Speller::default();
+        self.running.take_if(|running| running.is_pinned || !matches!(self.solver.kind, Kind::Z3 | Kind::Cvc5));
+        self.running.iter_mut().for_each(|running| running.has_checked = false);
+        self.send_own(&format!("(reset)\n{}", self.prelude()), Purpose::Hidden);
     }
 
     /// Starts the solver, unless it runs, and brings it up to date.
     pub fn start(&mut self) -> Result<(), Fault> {
-        if self.process.is_none() {
-            self.process = Some(Process::start(&self.solver, self.incremental, false)?);
-            self.send("(set-option :produce-models true)", Care::Ignore);
-            self.close_batch();
-            for (command, understood) in self.log.clone() {
-                self.replay(&command, understood);
+        if self.running.is_some() {
+            return Ok(());
+        }
+        let is_flattened = self.is_flattened();
+        let has_scopes = self.log.entries().iter().any(|entry| needs_incremental(entry.command.name()));
+        let is_incremental = (self.is_incremental || has_scopes) && !is_flattened;
+        let is_heard = self.solver.is_copied && self.share.is_none();
+        let mut running = Running {
+            process: Process::start(&self.solver, Launch { is_incremental, share: self.share, is_heard })?,
+            replies: Replies::new(self.solver.kind, std::process::id()),
+            awaited: VecDeque::new(),
+            is_open: false,
+            arrived: VecDeque::new(),
+            lines: 0,
+            has_answered: false,
+            is_incremental: is_incremental || self.solver.incremental_flag.is_none(),
+            has_checked: false,
+            is_pinned: false,
+        };
+        running.send(self.prelude(), None, Purpose::Hidden);
+        running.close_batch();
+        self.running = Some(running);
+        self.speller = Speller::default();
+        for entry in self.log.entries().to_vec() {
+            match entry.command.name() {
+                "push" if is_flattened => {}
+                // wlog takes some options for any solver, which need not know them.
+                "set-option" if !self.solver.is_copied => self.append(&entry.command, Purpose::Hidden),
+                _ if entry.fate == Fate::Kept => self.append(&entry.command, Purpose::Kept),
+                _ => self.append(&entry.command, Purpose::Hidden),
             }
+        }
+        if self.solver.kind == Kind::Z3 && self.has_pushed && !has_scopes {
+            self.send_own("(push 1)(pop 1)", Purpose::Hidden);
         }
         Ok(())
     }
 
-    pub fn send(&mut self, command: &str, care: Care) {
-        if self.open.is_some_and(|open| open != care) {
-            self.close_batch();
-        }
-        if let Some(process) = &mut self.process {
-            process.send(command);
-            self.open = Some(care);
-        }
-    }
-
-    fn close_batch(&mut self) {
-        if let (Some(process), Some(care)) = (&mut self.process, self.open.take()) {
-            process.send(&format!("(echo \"{MARK}\")"));
-            self.replies.awaited.push_back(care);
+    /// Sends a command as part of a batch, which later ones of the same purpose may join.
+    pub fn append(&mut self, command: &Arc<Tree>, purpose: Purpose) {
+        let Some(running) = &mut self.running else { return };
+        running.has_checked |= is_check(command.name());
+        match self.solver.kind {
+            Kind::Z3 => running.send(command.root().text(), Some(command), purpose),
+            _ => running.send(&self.speller.spell(command), Some(command), purpose),
         }
     }
 
-    /// Takes in what has arrived, and adds to `shown` what the user should see. Returns whether all has arrived.
-    pub fn poll(&mut self, shown: &mut String) -> Result<bool, Fault> {
+    /// Sends a command that gets a reply to itself.
+    pub fn send(&mut self, command: &Arc<Tree>, purpose: Purpose) {
         self.close_batch();
-        let Some(process) = &mut self.process else { return Ok(true) };
-        let is_alive = process.pump();
-        let mut fault = self.replies.take(&mut process.incoming, shown).err();
-        let is_shown = self.replies.awaited.front() == Some(&Care::Show);
-        if process.incoming.len() > if is_shown { MAX_SHOWN } else { MAX_HIDDEN } {
-            fault = fault.or(Some("floods its output".into()));
-        } else if !is_alive && !self.replies.awaited.is_empty() && fault.is_none() {
-            let rest = String::from_utf8_lossy(&process.incoming).into_owned();
-            *shown += if is_shown { &rest } else { "" };
-            fault =
-                Some(format!("{} {}", process.ending(), excerpt(if is_shown { "" } else { &rest })).trim_end().into());
-        } else if !self.replies.has_answered && process.started.elapsed() > PATIENCE {
-            fault = Some(
-                format!("does not respond {}", excerpt(&String::from_utf8_lossy(&process.incoming))).trim_end().into(),
-            );
-        }
-        if fault.is_some() || !is_alive {
-            self.kill();
-        }
-        fault.map_or(Ok(self.replies.awaited.is_empty()), Err)
+        self.append(command, purpose);
+        self.close_batch();
     }
 
-    /// Waits for all output. Returns whether it came within the budget; if not, the solver is killed.
-    pub fn finish(&mut self, shown: &mut String, budget: &Budget) -> Result<bool, Fault> {
-        while !self.poll(shown)? {
-            if budget.check().is_err() {
-                self.kill();
-                return Ok(false);
-            }
-            wait(&self.process, None, budget.remaining().unwrap_or(Duration::MAX));
+    /// Sends text that is not the user's.
+    pub fn send_own(&mut self, text: &str, purpose: Purpose) {
+        self.close_batch();
+        self.running.iter_mut().for_each(|running| running.send(text, None, purpose));
+        self.close_batch();
+    }
+
+    /// Adds assertions that are not the user's. The process is then good only for questions on one check.
+    pub fn pin(&mut self, facts: &[String]) {
+        self.send_own(&facts.join("\n"), Purpose::Hidden);
+        self.running.iter_mut().for_each(|running| running.is_pinned = true);
+    }
+
+    pub fn close_batch(&mut self) {
+        self.running.iter_mut().for_each(Running::close_batch);
+    }
+
+    /// Ends the solver's input, without a marker after the open batch.
+    pub fn close_input(&mut self) {
+        if let Some(running) = &mut self.running {
+            running.is_open = false;
+            running.process.is_last_input = true;
         }
-        Ok(true)
+    }
+
+    /// Ends the solver's input after all batches. What it prints from then on counts as the reply to a question.
+    pub fn expect_last_words(&mut self) {
+        self.close_batch();
+        self.running.iter_mut().for_each(|running| running.send("", None, Purpose::Question));
+        self.close_input();
+    }
+
+    fn reply(&self, batch: Batch, text: &str) -> Reply {
+        let (text, culprits) = translate(text, self.solver.kind, &batch.sent, self.needs.file.as_deref());
+        let is_single = batch.sent.len() == 1;
+        let fate = |index| match () {
+            _ if culprits.contains(&Some(index)) || is_single && !culprits.is_empty() => Fate::Refused,
+            _ if culprits.contains(&None) => Fate::Doubtful,
+            _ => Fate::Accepted,
+        };
+        let commands = batch.sent.into_iter().enumerate().map(|(index, sent)| (sent.command, fate(index))).collect();
+        Reply { purpose: batch.purpose, text, commands }
+    }
+
+    /// The next reply, if it has arrived. It does not wait.
+    pub fn poll(&mut self) -> Result<Option<Reply>, Box<Gone>> {
+        let Some(running) = &mut self.running else { return Ok(None) };
+        let mut is_alive = true;
+        if running.arrived.is_empty() {
+            is_alive = running.process.pump();
+            running.arrived.extend(running.replies.take(&mut running.process.incoming));
+        }
+        if let Some(text) = running.arrived.pop_front() {
+            running.has_answered = true;
+            return match running.awaited.pop_front() {
+                Some(batch) => Ok(Some(self.reply(batch, &text))),
+                None => Err(self.end(format!("gave an unexpected reply: {}", excerpt(&text)), None)),
+            };
+        }
+        let process = &mut running.process;
+        let (fault, status) = if process.incoming.len() > if running.has_answered { MAX_REPLY } else { MAX_GREETING } {
+            process.incoming.clear();
+            ("floods its output".into(), None)
+        } else if !is_alive {
+            let status = process.status(if self.solver.is_copied { Duration::MAX } else { DYING });
+            (process.ending(status), status)
+        } else if !running.has_answered && !self.solver.is_copied && process.started.elapsed() > PATIENCE {
+            ("does not respond".into(), None)
+        } else {
+            return Ok(None);
+        };
+        Err(self.end(fault, status))
+    }
+
+    fn end(&mut self, fault: Fault, status: Option<ExitStatus>) -> Box<Gone> {
+        let batch = self.running.as_mut().and_then(|running| running.awaited.pop_front());
+        let rest = self.process().map(|process| String::from_utf8_lossy(&process.incoming).into_owned());
+        let batch = batch.unwrap_or(Batch { purpose: Purpose::Question, sent: vec![] });
+        let last_words = self.reply(batch, &rest.unwrap_or_default());
+        Box::new(Gone { last_words, unanswered: self.kill(), status, fault })
+    }
+
+    /// Ends the process, and returns the changes that it has not answered.
+    pub fn kill(&mut self) -> Vec<Arc<Tree>> {
+        let batches = self.running.take().into_iter().flat_map(|running| running.awaited);
+        let changes = batches.filter(|batch| batch.purpose == Purpose::Change);
+        changes.flat_map(|batch| batch.sent).map(|sent| sent.command).collect()
     }
 }

@@ -1,13 +1,21 @@
-//! The solver behind wlog, as child processes.
+//! The solver behind wlog: its command line, and its processes.
 
 mod command;
+mod flags;
+mod log;
 mod mirror;
+mod places;
 mod process;
 mod replies;
+mod share;
+mod spelling;
 
-pub use command::Solver;
-pub use mirror::Mirror;
-pub use process::{Fault, Process, lower_this_thread, wait};
-pub use replies::Care;
+pub use command::{Kind, Solver};
+pub use flags::Flags;
+pub use log::{Entry, Fate, Log, is_check};
+pub use mirror::{Gone, Mirror, Needs, Purpose, Reply};
+pub use process::{Fault, INSIDE, Launch, Process, wait};
 #[cfg(any(test, fuzzing))]
 pub use replies::Replies;
+pub use replies::{excerpt, has_error, is_refusal, said, verdict};
+pub use share::{Share, Thread};

@@ -3,14 +3,15 @@
 //! The child runs in a process group led by a guardian: a fork of wlog that only waits on a pipe and then kills the
 //! group. The pipe closes however wlog ends, SIGKILL included, and the group takes in what a wrapper script starts.
 
-use super::Solver;
+use super::{Share, Solver};
 use std::io::{ErrorKind, PipeWriter, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-const LOWEST_PRIORITY: i32 = 19;
+/// Set for the solver behind a stand-in, which shows if that solver is the stand-in itself.
+pub const INSIDE: &str = "WLOG_INSIDE";
 /// How much of the end of standard error is kept for a message.
 const MAX_COMPLAINT: usize = 300;
 
@@ -75,14 +76,14 @@ pub struct Process {
     pub started: Instant,
 }
 
-/// Lets the calling thread, and those that it starts, run only on a core that nothing else wants. Only Linux gives
-/// threads their own priority.
-pub fn lower_this_thread() {
-    // SAFETY: plain system calls on the calling thread.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        libc::setpriority(libc::PRIO_PROCESS, libc::syscall(libc::SYS_gettid) as libc::id_t, LOWEST_PRIORITY)
-    };
+/// How a solver is started.
+#[derive(Clone, Copy, Default)]
+pub struct Launch {
+    pub is_incremental: bool,
+    /// Its part of a core, if it must yield to the solver on the original script.
+    pub share: Option<Share>,
+    /// Whether its standard error is the user's.
+    pub is_heard: bool,
 }
 
 /// Reads what is there, up to a megabyte. The source is dropped at its end.
@@ -98,22 +99,24 @@ fn drain(source: &mut Option<impl Read>, into: &mut Vec<u8>) {
 }
 
 impl Process {
-    /// With `yields`, the process runs only on a core that nothing else wants.
-    pub fn start(solver: &Solver, incremental: bool, yields: bool) -> Result<Process, Fault> {
+    pub fn start(solver: &Solver, launch: Launch) -> Result<Process, Fault> {
         let failed = |error: std::io::Error| format!("could not be started: {error}");
         let group = Group::new().map_err(failed)?;
-        let mut command = Command::new(&solver.program);
-        command
+        let child = Command::new(&solver.program)
             .args(&solver.arguments)
-            .args(solver.incremental_flag.filter(|_| incremental))
-            .process_group(group.leader);
-        let child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(failed)?;
-        // SAFETY: plain system calls on a group and on descriptors that are owned here.
+            .args(solver.incremental_flag.filter(|_| launch.is_incremental))
+            .envs(solver.is_copied.then_some((INSIDE, "1")))
+            .process_group(group.leader)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(if launch.is_heard { Stdio::inherit() } else { Stdio::piped() })
+            .spawn()
+            .map_err(failed)?;
+        if let Some(share) = launch.share {
+            share.give_group(group.leader);
+        }
+        // SAFETY: plain system calls on descriptors that are owned here.
         unsafe {
-            if yields {
-                libc::setpriority(libc::PRIO_PGRP, group.leader as libc::id_t, LOWEST_PRIORITY);
-            }
             Process::descriptors(&child)
                 .into_iter()
                 .flatten()
@@ -141,7 +144,8 @@ impl Process {
 
     /// Queues a line.
     pub fn send(&mut self, line: &str) {
-        self.outgoing.extend(line.bytes().chain([b'\n']));
+        self.outgoing.extend_from_slice(line.as_bytes());
+        self.outgoing.push(b'\n');
     }
 
     /// Moves what can move without waiting. Returns whether more output may come.
@@ -164,15 +168,24 @@ impl Process {
         child.stdout.is_some()
     }
 
-    /// How a process that closed its output ended.
-    pub fn ending(&mut self) -> Fault {
-        let mut polls = (0..20).map(|_| {
-            std::thread::sleep(Duration::from_millis(1));
+    /// The exit status of a process that closed its output, if it ends within `patience`.
+    pub fn status(&mut self, patience: Duration) -> Option<ExitStatus> {
+        let start = Instant::now();
+        let mut pause = Duration::from_micros(50);
+        loop {
+            let status = self.child.as_mut()?.0.try_wait().ok()?;
             self.pump();
-            self.child.as_mut()?.0.try_wait().ok()?
-        });
-        let status =
-            polls.find_map(|status| status).map_or("closed its output".into(), |status| format!("ended ({status})"));
+            if status.is_some() || start.elapsed() > patience {
+                return status;
+            }
+            std::thread::sleep(pause);
+            pause = (2 * pause).min(Duration::from_millis(2));
+        }
+    }
+
+    /// How it ended, in words.
+    pub fn ending(&self, status: Option<ExitStatus>) -> Fault {
+        let status = status.map_or("closed its output".into(), |status| format!("ended ({status})"));
         let complaint = String::from_utf8_lossy(&self.complaint).split_whitespace().collect::<Vec<_>>().join(" ");
         if complaint.is_empty() { status } else { format!("{status}: {complaint}") }
     }

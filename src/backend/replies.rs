@@ -1,29 +1,90 @@
-//! Cuts a solver's output into the replies to batches of commands. An `echo` after each batch marks where it ends.
+//! Cuts a solver's output into replies, and reads what kind they are. An `echo` after each batch of commands marks
+//! where its reply ends.
 
-use super::Fault;
-use std::collections::VecDeque;
+use super::Kind;
+use crate::Verdict;
 
-pub const MARK: &str = "wlog-end-of-reply";
+/// How cvc5's reply to the second half of its marker begins.
+const CVC5_END: &[u8] = b"(:error-behavior";
 
-/// What becomes of a batch's output.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Care {
-    Ignore,
-    /// There should be none: an error means that the solver has another problem than the user's.
-    Strict,
-    /// A verdict, and nothing else.
-    Verdict,
-    Show,
+pub struct Replies {
+    /// Has the number of this process, so that one wlog can stand behind another.
+    mark: String,
+    /// Some versions of cvc5 print `success` after an `echo`. A question with a known answer shows where that ends.
+    has_trailer: bool,
+    /// Where the reply ends whose mark has come, while its trailer has not.
+    end: Option<usize>,
+    /// The start of the line that has not ended, and the bytes in which it does not.
+    line: usize,
+    searched: usize,
 }
 
-#[derive(Default)]
-pub struct Replies {
-    /// The batches whose output has not ended.
-    pub awaited: VecDeque<Care>,
-    pub has_answered: bool,
-    /// The bytes in which no mark begins, and those in which no line ends after them.
-    scanned: usize,
-    searched: usize,
+impl Replies {
+    pub fn new(kind: Kind, tag: u32) -> Replies {
+        Replies {
+            mark: format!("wlog-end-of-reply-{tag}"),
+            has_trailer: kind == Kind::Cvc5,
+            end: None,
+            line: 0,
+            searched: 0,
+        }
+    }
+
+    /// The line that ends a batch.
+    pub fn marker(&self) -> String {
+        format!("(echo \"{}\"){}", self.mark, if self.has_trailer { "(get-info :error-behavior)" } else { "" })
+    }
+
+    /// The length of what stands before the mark, if the line ends in it.
+    fn before_mark(&self, line: &[u8]) -> Option<usize> {
+        let line = line.trim_ascii_end();
+        match line.strip_suffix(b"\"") {
+            Some(quoted) => quoted.strip_suffix(self.mark.as_bytes())?.strip_suffix(b"\""),
+            None => line.strip_suffix(self.mark.as_bytes()),
+        }
+        .map(<[u8]>::len)
+    }
+
+    /// Removes the whole replies from `incoming`.
+    pub fn take(&mut self, incoming: &mut Vec<u8>) -> Vec<String> {
+        let mut replies = vec![];
+        let mut start = 0;
+        while let Some(length) = incoming[self.searched..].iter().position(|&byte| byte == b'\n') {
+            let line = &incoming[self.line..self.searched + length];
+            if self.end.is_none() {
+                self.end = self.before_mark(line).map(|before| self.line + before);
+            }
+            self.searched += length + 1;
+            self.line = self.searched;
+            if let Some(end) = self.end.take_if(|_| !self.has_trailer || line.starts_with(CVC5_END)) {
+                replies.push(String::from_utf8_lossy(&incoming[start..end]).into_owned());
+                start = self.line;
+            }
+        }
+        incoming.drain(..start);
+        self.end = self.end.map(|end| end - start);
+        self.line -= start;
+        self.searched = incoming.len();
+        replies
+    }
+}
+
+/// The lines of a reply that say something.
+pub fn said(reply: &str) -> impl Iterator<Item = &str> {
+    reply.lines().map(str::trim).filter(|line| !matches!(*line, "" | "success") && !line.starts_with(';'))
+}
+
+pub fn has_error(reply: &str) -> bool {
+    said(reply).any(|line| line.starts_with("(error"))
+}
+
+pub fn is_refusal(reply: &str) -> bool {
+    has_error(reply) || said(reply).any(|line| line == "unsupported")
+}
+
+/// The verdict in the reply to a check.
+pub fn verdict(reply: &str) -> Option<Verdict> {
+    said(reply).find_map(Verdict::parse)
 }
 
 /// The start of a text, fit for a message.
@@ -32,34 +93,21 @@ pub fn excerpt(text: &str) -> String {
     words.chars().filter(|c| !c.is_control()).take(200).collect()
 }
 
-impl Replies {
-    /// Removes the whole replies from `incoming`, and adds to `shown` what the user should see. Nothing is taken after
-    /// a fault.
-    pub fn take(&mut self, incoming: &mut Vec<u8>, shown: &mut String) -> Result<(), Fault> {
-        let mut start = 0;
-        while let Some(length) = incoming[self.searched..].iter().position(|&byte| byte == b'\n') {
-            let line = self.scanned..self.searched + length;
-            (self.scanned, self.searched) = (line.end + 1, line.end + 1);
-            if incoming[line.clone()].trim_ascii().iter().filter(|&&byte| byte != b'"').eq(MARK.as_bytes()) {
-                self.has_answered = true;
-                self.end_batch(&String::from_utf8_lossy(&incoming[start..line.start]), shown)?;
-                start = self.scanned;
-            }
-        }
-        incoming.drain(..start);
-        (self.scanned, self.searched) = (self.scanned - start, incoming.len());
-        Ok(())
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    fn end_batch(&mut self, output: &str, shown: &mut String) -> Result<(), Fault> {
-        let is_said = |line: &&str| !matches!(*line, "" | "success") && !line.starts_with(';');
-        let said: Vec<&str> = output.lines().map(str::trim).filter(is_said).take(2).collect();
-        match (self.awaited.pop_front(), &said[..]) {
-            (Some(Care::Show), _) => *shown += output,
-            (Some(Care::Verdict), [verdict @ ("sat" | "unsat" | "unknown")]) => *shown += verdict,
-            (Some(Care::Strict), []) | (Some(Care::Ignore), _) => {}
-            _ => return Err(format!("gave an unexpected reply: {}", excerpt(output))),
+    #[test]
+    fn a_reply_ends_at_its_mark_in_each_solvers_spelling() {
+        let trailer = "(:error-behavior immediate-exit)";
+        for (kind, output) in [
+            (Kind::Z3, "sat\nMARK\nMARK\nopenMARK\nrest".to_string()),
+            (Kind::Other, "sat\n\"MARK\"\r\n\"MARK\"\nopen\"MARK\"\nrest".to_string()),
+            (Kind::Cvc5, "sat\n\"MARK\"\nsuccess\nEND\n\"MARK\"\nEND\nopen\"MARK\"\nEND\nrest".replace("END", trailer)),
+        ] {
+            let mut incoming = output.replace("MARK", "wlog-end-of-reply-7").into_bytes();
+            assert_eq!(Replies::new(kind, 7).take(&mut incoming), ["sat\n", "", "open"], "{kind:?}");
+            assert_eq!(incoming, b"rest");
         }
-        Ok(())
     }
 }

@@ -95,6 +95,12 @@ fn report_fault(panic: &std::panic::PanicHookInfo) {
 pub fn run() -> ExitCode {
     share_one_heap_if_limited();
     std::panic::set_hook(Box::new(report_fault));
+    // The rest of a stand-in's command line is the solver's, and not for wlog's parser.
+    if let [command, solver, words @ ..] = &std::env::args_os().skip(1).collect::<Vec<_>>()[..]
+        && command == "stand-in"
+    {
+        return wlog::stand_in(&solver.to_string_lossy(), words);
+    }
     let arguments = Arguments::parse();
     match dispatch(arguments.command.unwrap_or(Command::Solve(arguments.solve))) {
         Ok(is_well) => ExitCode::from(u8::from(!is_well)),

@@ -1,25 +1,37 @@
 //! Carries out scripts: as a solver does, or by writing a smaller script, or by describing them.
 
-mod batch;
-mod check;
-mod forward;
+mod changes;
+mod checks;
+mod cores;
+mod drawing;
 mod guard;
 mod inspect;
 mod models;
+mod output;
+mod pace;
+mod picture;
+mod plain;
 mod problem;
 mod queries;
+mod race;
+mod reduced;
+mod relay;
 mod rewrite;
+mod rivals;
+mod settings;
 mod solve;
+mod stand_in;
+mod state;
 mod values;
 mod witness;
+mod worker;
 mod writer;
 
 pub use inspect::{Group, Inspection, Symmetries, inspect};
 pub use rewrite::{Rewritten, reduce, simplify};
 pub use solve::solve;
+pub use stand_in::stand_in;
 #[cfg(any(test, fuzzing))]
 pub use values::{confirmed, read_model};
 
-fn is_check(name: &str) -> bool {
-    matches!(name, "check-sat" | "check-sat-assuming" | "check-sat-using")
-}
+use crate::backend::is_check;

@@ -1,96 +1,225 @@
-//! The outcome of the last check, and the questions about its model. They speak of the user's symbols alone.
+//! Questions about the last check. wlog answers those that it can about its own verdict. For any other, a solver gets
+//! wlog's result as further assertions, which makes its check trivial, and answers.
 
-use super::solve::Session;
+use super::cores::{self, Wanted};
+use super::state::{Done, Last, Outcome, Session};
 use super::values::CHECKING;
 use super::witness::{Style, Witness};
-use crate::Error;
+use crate::Verdict;
+use crate::backend::{Kind, Mirror, Purpose};
+use crate::options::PATIENCE;
 use crate::smtlib::{Dialect, Tree, symbol};
 use std::sync::Arc;
 
-pub enum Last {
-    Nothing,
-    Checked {
-        outcome: Outcome,
-        /// The command, if the solver has not answered it.
-        unseen: Option<String>,
-    },
-}
-
-pub enum Outcome {
-    Sat(Witness),
-    /// The solver has a model for this check, which is fetched if anyone asks.
-    SolverSat(Arc<Tree>),
-    Unsat,
-    Unknown(&'static str),
-}
-
-impl Last {
-    /// A model outlives options and definitions, but no change to the assertions.
-    pub fn forget_after(&mut self, command: &Tree) {
-        if !command
-            .root()
-            .head()
-            .is_some_and(|head| ["set-", "define-", "declare-"].iter().any(|kind| head.starts_with(kind)))
-        {
-            *self = Last::Nothing;
-        }
-    }
-
-    pub fn is_own(&self) -> bool {
-        matches!(self, Last::Checked { .. })
-    }
-
-    pub fn reason(&self) -> &'static str {
-        if let Last::Checked { outcome: Outcome::Unknown(reason), .. } = self { reason } else { "" }
-    }
-}
-
 impl Session<'_> {
-    /// The last check, if the solver has yet to see it. From now on it counts as seen. After `sat` it assumes wlog's
-    /// values, so that the user is never shown two models.
-    pub fn unseen_check(&mut self) -> Option<String> {
-        let takes_terms = self.options.solver.as_ref().is_some_and(|solver| solver.dialect != Dialect::Yices);
-        let (budget, dialect) = (self.time_left(), self.dialect());
-        let Last::Checked { outcome, unseen } = &mut self.last else { return None };
-        let check = unseen.take()?;
-        let (Outcome::Sat(witness), true) = (&*outcome, takes_terms) else { return Some(check) };
-        let facts = witness.facts(&self.script, dialect, &budget);
-        let terms: Vec<&str> =
-            facts.iter().filter_map(|fact| fact.strip_prefix("(assert ")?.strip_suffix(')')).collect();
-        Some(format!("(check-sat-assuming (true {}))", terms.join(" ")))
+    /// Has a fresh solver run the last check, under wlog's result if `facts` are given. Returns its reply.
+    fn repeat_check(&mut self, facts: Option<&[String]>) -> Done<Option<String>> {
+        let Some(check) = self.last.as_ref().map(|last| last.check.clone()) else { return Ok(None) };
+        self.kill_solver()?;
+        self.make_way(check.name())?;
+        let Some(mirror) = self.solver() else { return Ok(None) };
+        facts.into_iter().for_each(|facts| mirror.pin(facts));
+        self.ask(&check)
     }
 
-    /// Reads the solver's model, and keeps it if it passes the exact check.
-    fn fetch_model(&mut self, check: &Tree) -> Option<Outcome> {
-        let symbols = self.script.env.helpers.symbols.clone();
-        let names: Vec<String> = self.script.constants().map(|var| symbol(&symbols.name(var))).collect();
-        let mut reply = String::new();
-        if !names.is_empty() {
-            self.exchange(Some(&format!("(get-value ({}))", names.join(" "))), &mut reply).ok()??;
-        }
-        let context = self.options.context(&symbols, self.time_left().at_most(CHECKING));
-        let rounds = self.options.solver.as_ref().is_some_and(|solver| solver.dialect == Dialect::Yices);
-        let assumptions = self.script.assumptions(check.root(), &context.budget).ok()?;
-        Witness::from_solver(&mut self.script, &assumptions, &reply, rounds, &context).map(Outcome::Sat)
-    }
-
-    pub fn model_query(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
-        let (command, budget) = (tree.root(), self.time_left().watching(&self.gauge));
-        if let Last::Checked { outcome: Outcome::SolverSat(check), .. } = &self.last {
-            match self.fetch_model(&check.clone()) {
-                Some(outcome) => self.last = Last::Checked { outcome, unseen: None },
-                None => return self.ask_solver(tree),
+    /// Brings a solver to the verdict that wlog gave, unless it is there. Returns its reply if it has run the check.
+    pub fn pin(&mut self) -> Done<Option<String>> {
+        let Some(mirror) = self.mirror.as_ref().filter(|mirror| !mirror.is_pinned()) else { return Ok(None) };
+        let budget = self.time_left().at_most(PATIENCE);
+        let facts = match self.last.as_ref().map(|last| &last.outcome) {
+            Some(Outcome::Model(witness)) => {
+                witness.facts(&self.picture.read_all(&budget).script, mirror.solver.dialect(), &budget)
             }
-        }
-        let style = Style { dialect: self.dialect(), ..Style::default() };
-        let context = self.options.context(&self.script.env.helpers.symbols, budget.at_most(crate::options::PATIENCE));
-        let Last::Checked { outcome: Outcome::Sat(witness), .. } = &mut self.last else {
-            return self.refuse(command, "model is not available").map(|()| true);
+            Some(Outcome::Facts(facts)) => facts.clone(),
+            Some(Outcome::Refuted(_)) => vec!["(assert false)".into()],
+            _ => return Ok(None),
         };
-        match witness.answer(&mut self.script, command, style, &context) {
-            Ok(Some(text)) => self.write(&text).map(|()| true),
-            Err(error) if !self.has_solver() => Err(error),
-            _ => self.ask_solver(tree),
+        let reply = self.repeat_check(Some(&facts))?;
+        // Where the facts leave a value open, the user is from now on shown the solver's alone.
+        if let Some(Last { outcome: outcome @ Outcome::Model(_), .. }) = &mut self.last
+            && reply.as_deref().and_then(crate::backend::verdict) == Some(Verdict::Sat)
+            && self.standing.is_some()
+        {
+            *outcome = Outcome::Facts(facts);
         }
+        Ok(reply)
+    }
+
+    /// Lets the solver find the last verdict itself, for what only its own search can give.
+    pub fn hand_over(&mut self) -> Done {
+        if self.last.as_ref().is_some_and(|last| last.outcome.is_own()) {
+            let verdict = self.repeat_check(None)?.as_deref().and_then(crate::backend::verdict);
+            self.last.iter_mut().for_each(|last| last.outcome = Outcome::Solvers(verdict));
+        }
+        Ok(())
+    }
+
+    /// Passes on a question about the last check.
+    pub fn forward_about_check(&mut self, query: &Arc<Tree>) -> Done {
+        if self.mirror.is_none() {
+            return self.say("unsupported");
+        }
+        self.pin()?;
+        self.forward(query)
+    }
+
+    /// How the solver would print the reply, if wlog knows that.
+    fn style(&self, name: &str) -> Option<Style> {
+        let dialect = self.dialect();
+        let is_refused = match name {
+            "get-assignment" => !self.settings.is_set(":produce-assignments"),
+            "eval" if dialect != Dialect::Z3 => true,
+            _ => self.settings.get(":produce-models") == Some("false"),
+        };
+        let arguments = self.options.solver.iter().flat_map(|solver| &solver.arguments);
+        let style = Style {
+            dialect,
+            decimals: self.settings.decimals().filter(|_| dialect == Dialect::Z3),
+            yices_definitions: dialect == Dialect::Yices
+                && arguments.into_iter().any(|flag| flag == "--smt2-model-format"),
+        };
+        (!(self.settings.has_foreign_style() || self.is_copy() && is_refused)).then_some(style)
+    }
+
+    /// Reads the model that the solver has found for a plain script, and keeps it if it passes the exact check.
+    fn fetch_model(&mut self) -> Done {
+        let Some(Last { check, outcome: Outcome::Solvers(Some(Verdict::Sat)) }) = &self.last else { return Ok(()) };
+        let check = check.clone();
+        let budget = self.time_left().at_most(CHECKING).watching(&self.gauge);
+        let picture = self.picture.clone();
+        let drawing = picture.read(&budget, || budget.clone()).filter(|drawing| drawing.is_pure());
+        let names = drawing.map(|drawing| {
+            let symbols = &drawing.script.env.helpers.symbols;
+            drawing.script.constants().map(|var| symbol(&symbols.name(var))).collect::<Vec<_>>().join(" ")
+        });
+        if budget.check().is_err() {
+            self.redraw_torn();
+            return Ok(());
+        }
+        let Some(names) = names else { return Ok(()) };
+        let mut values = Some(String::new());
+        if !names.is_empty() {
+            self.mirror
+                .iter_mut()
+                .for_each(|mirror| mirror.send_own(&format!("(get-value ({names}))"), Purpose::Question));
+            values = self.listen(Purpose::Question, &self.time_left())?;
+        }
+        let script = &mut picture.read_all(&budget).script;
+        let context = self.options.context(&script.env.helpers.symbols, self.time_left().at_most(CHECKING));
+        let rounds = self.kind() == Some(Kind::Yices);
+        let assumptions = script.assumptions(check.root(), &context.budget).ok();
+        let witness = assumptions
+            .zip(values)
+            .and_then(|(assumptions, values)| Witness::from_solver(script, &assumptions, &values, rounds, &context));
+        if let (Some(witness), Some(last)) = (witness, &mut self.last) {
+            last.outcome = Outcome::Fetched(witness);
+        }
+        Ok(())
+    }
+
+    /// The reply to a question about a model that wlog has, if it is sure of it.
+    pub fn own_answer(&mut self, query: &Tree) -> Done<Option<String>> {
+        let budget = self.time_left().at_most(PATIENCE).watching(&self.gauge);
+        let style = self.style(query.name()).filter(|_| query.fault().is_none());
+        let outcome = self.last.as_mut().map(|last| &mut last.outcome);
+        let (Some(Outcome::Model(witness) | Outcome::Fetched(witness)), Some(style)) = (outcome, style) else {
+            return Ok(None);
+        };
+        let mut drawing = self.picture.read_all(&budget);
+        if drawing.is_lost || !drawing.is_unambiguous(query.root()) {
+            return Ok(None);
+        }
+        let context = self.options.context(&drawing.script.env.helpers.symbols, budget);
+        match witness.answer(&mut drawing.script, query.root(), style, &context) {
+            Ok(None) if self.mirror.is_none() && context.budget.check().is_err() => {
+                Ok(Some(super::output::complaint(&query.root().error("the time ran out"))))
+            }
+            Err(_) if self.mirror.is_some() => Ok(None),
+            answer => Ok(answer?),
+        }
+    }
+
+    /// `get-model`, `get-value`, `get-assignment` or `eval`.
+    pub fn model_query(&mut self, query: &Arc<Tree>) -> Done {
+        if !self.is_copy() && self.settings.decimals().is_none() && self.style(query.name()).is_some() {
+            self.fetch_model()?;
+        }
+        if let Some(answer) = self.own_answer(query)? {
+            return Ok(self.output.write(&answer)?);
+        }
+        // After its own `unknown` the solver may have a candidate, or its best model so far.
+        let outcome = self.last.as_ref().map(|last| &last.outcome);
+        let is_solvers_unknown = matches!(outcome, Some(Outcome::Solvers(Some(Verdict::Unknown))));
+        if self.is_copy() || outcome.is_some_and(|outcome| outcome.verdict() == Verdict::Sat) {
+            return self.forward_about_check(query);
+        }
+        if is_solvers_unknown && self.is_solver_running() {
+            // That there is no model is an answer, whoever gives it.
+            let had_errors = self.summary.solver_errors;
+            let done = self.forward(query);
+            self.summary.solver_errors = had_errors;
+            return done;
+        }
+        if self.mirror.is_none() {
+            self.check_terms(query)?;
+        }
+        self.refuse(query.root(), "model is not available")
+    }
+
+    /// A malformed question is an error, also if there is no model.
+    fn check_terms(&mut self, query: &Tree) -> Done {
+        let root = query.root();
+        let terms: Vec<_> = match (query.name(), root.items().nth(1)) {
+            ("get-value", Some(list)) if list.items().next().is_some() => list.items().collect(),
+            ("eval", Some(term)) => vec![term],
+            (name @ ("get-value" | "eval"), _) => return Err(root.error(format!("{name} needs a term")).into()),
+            _ => vec![],
+        };
+        let budget = self.time_left().watching(&self.gauge);
+        let script = &mut self.picture.read_all(&budget).script;
+        Ok(terms.into_iter().try_for_each(|term| script.value(term, false, &budget).map(drop))?)
+    }
+
+    /// `get-unsat-core` or `get-unsat-assumptions`.
+    pub fn core_query(&mut self, query: &Arc<Tree>) -> Done {
+        let is_core = query.name() == "get-unsat-core";
+        let option = if is_core { ":produce-unsat-cores" } else { ":produce-unsat-assumptions" };
+        let is_enabled = self.settings.is_set(option);
+        let refutation = match &self.last {
+            Some(Last { check, outcome: Outcome::Refuted(took) }) if is_enabled => Some((check.clone(), *took)),
+            _ => None,
+        };
+        let Some((check, took)) = refutation else {
+            return match self.mirror {
+                Some(_) => self.forward_about_check(query),
+                None if is_enabled => self.refuse(query.root(), "the last check was not unsat"),
+                None => self.refuse(query.root(), &format!("this needs (set-option {option} true)")),
+            };
+        };
+        let budget = self.time_left().watching(&self.gauge);
+        let picture = self.picture.clone();
+        let mut drawing = picture.read_all(&budget);
+        if self.settings.is_set(":print-unsat-cores-full")
+            || self.settings.is_set(":print-cores-full")
+            || drawing.is_lost
+        {
+            self.hand_over()?;
+            return self.forward(query);
+        }
+        // z3 lists the assumptions in a core too.
+        let dialect = self.dialect();
+        let wanted = Wanted { names: is_core, assumptions: !is_core || self.kind() == Some(Kind::Z3) };
+        let core = cores::core(&mut drawing, &check, wanted, took, self.options, &budget);
+        match dialect {
+            Dialect::Cvc5 if is_core => {
+                self.say(&format!("(\n{})", core.iter().rev().map(|name| format!("{name}\n")).collect::<String>()))
+            }
+            _ => self.say(&format!("({})", core.join(" "))),
+        }
+    }
+
+    /// Ends a solver whose assertions are not just the user's, before a question that may depend on them.
+    pub fn unpin(&mut self) -> Done {
+        if self.mirror.as_ref().is_some_and(Mirror::is_pinned) { self.kill_solver() } else { Ok(()) }
     }
 }

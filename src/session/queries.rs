@@ -1,107 +1,147 @@
-//! Options, and the questions that need no model.
+//! The commands that change nothing, and who answers each.
 
-use super::solve::{Session, quoted};
-use crate::Error;
-use crate::smtlib::{Dialect, Role, Token, Tree};
+use super::changes::{SHARED, SOLVERS};
+use super::output::{quoted, unquoted};
+use super::settings::canonical;
+use super::state::{Done, Outcome, Session};
+use crate::backend::Kind;
+use crate::budget::Budget;
+use crate::smtlib::{Dialect, Token, Tree};
 use std::sync::Arc;
+use std::time::Duration;
 
-/// Options that are about wlog's own output, and never reach the solver.
-const OWN: [&str; 4] = [":print-success", ":produce-models", ":regular-output-channel", ":diagnostic-output-channel"];
-/// Options that wlog honours, or that change no answer. A solver gets them when it starts.
-const SHARED: [&str; 11] = [
-    ":produce-assignments",
-    ":produce-assertions",
-    ":interactive-mode",
-    ":global-declarations",
-    ":global-decls",
-    ":timeout",
-    ":tlimit",
-    ":tlimit-per",
-    ":random-seed",
-    ":verbosity",
-    ":incremental",
-];
-/// Options that ask for what only the solver can give.
-const SOLVERS: [&str; 4] =
-    [":produce-unsat-cores", ":produce-unsat-assumptions", ":produce-proofs", ":produce-interpolants"];
+/// What z3 takes beside the commands that begin with `get-`.
+const OTHERS: [&str; 9] =
+    ["echo", "eval", "display", "simplify", "apply", "help", "help-tactic", "help-simplifier", "labels"];
+
+pub fn is_query(name: &str) -> bool {
+    name.starts_with("get-") || OTHERS.contains(&name)
+}
 
 impl Session<'_> {
-    pub fn set_option(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
-        let parts = tree.root().exactly().filter(|[_, key, _]| key.token() == Token::Keyword);
-        let [_, key, value] =
-            parts.ok_or_else(|| tree.root().error("expected (set-option :NAME VALUE)"))?.map(|item| item.text());
-        let is_switch = key == ":print-success" || key.starts_with(":produce-") || key.starts_with(":global-");
-        if is_switch && value != "true" && value != "false" {
-            return Err(tree.root().error(format!("{key} takes true or false")));
-        }
-        if OWN.contains(&key) && !self.settle()? {
-            return Ok(false);
-        }
-        let (is_known, needs_solver) = (
-            OWN.contains(&key) || SHARED.contains(&key),
-            (SOLVERS.contains(&key) && value == "true") || key.starts_with(":pp."),
-        );
-        let is_redirected = key == ":regular-output-channel" && value != "\"stdout\"";
-        if is_redirected || (!self.has_solver() && !is_known && (needs_solver || !SOLVERS.contains(&key))) {
-            return self.say("unsupported").map(|()| true);
-        }
-        self.settings.insert(key.into(), value.into());
-        self.script.global_declarations = self.is_set(":global-declarations") || self.is_set(":global-decls");
-        match &mut self.backend {
-            _ if OWN.contains(&key) => {}
-            Some(_) if needs_solver => return self.start_passing(tree, false),
-            Some(backend) if is_known || SOLVERS.contains(&key) => backend.mirror.record(tree, true, false),
-            Some(_) => return self.send_on(tree),
-            None => {}
-        }
-        self.succeed().map(|()| true)
+    /// Whether wlog knows the whole script as it is, without reading on.
+    fn is_pure(&self) -> bool {
+        let now = Budget::unlimited().at_most(Duration::ZERO);
+        self.mirror.is_none() || self.picture.read(&now, Budget::unlimited).is_some_and(|drawing| drawing.is_pure())
     }
 
-    pub fn query(&mut self, tree: &Arc<Tree>) -> Result<bool, Error> {
-        let command = tree.root();
-        let name = command.head().unwrap_or_default();
-        if name == "get-assertions" {
-            let assertions = self.script.entries.iter().filter(|entry| matches!(entry.role, Role::Assertion(_)));
-            let terms: Vec<&str> =
-                assertions.filter_map(|entry| Some(entry.source.root().exactly::<2>()?[1].text())).collect();
-            return self.say(&format!("({})", terms.join("\n "))).map(|()| true);
+    fn own_echo(&self, literal: &str) -> Option<String> {
+        let is_cvc5 = self.kind() == Some(Kind::Cvc5);
+        let is_simple =
+            literal.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'\\') && !literal.contains("\"\"");
+        if self.is_copy()
+            && (self.is_solver_running() || !is_simple || is_cvc5 && self.settings.is_set(":print-success"))
+        {
+            return None;
         }
-        let wanted = if name == "echo" { Token::Literal } else { Token::Keyword };
-        let argument = command.exactly().map(|[_, argument]| argument).filter(|argument| argument.token() == wanted);
-        let key = argument
-            .ok_or_else(|| {
-                command.error(format!("{name} takes one {}", if name == "echo" { "string" } else { "keyword" }))
-            })?
-            .text();
-        let info = |value: &str| format!("({key} {value})");
-        let answer = match (name, key) {
-            ("echo", _) if matches!(self.dialect(), Dialect::Cvc5 | Dialect::Competition) => key.into(),
-            ("echo", _) => {
-                key.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(key).replace("\"\"", "\"")
+        let keeps_quotes = matches!(self.dialect(), Dialect::Cvc5 | Dialect::Competition)
+            || self.settings.is_set(":smtlib2-compliant");
+        match unquoted(literal) {
+            Some(text) if !keeps_quotes => Some(text),
+            text => (text.is_some() || !self.is_copy()).then(|| literal.into()),
+        }
+    }
+
+    fn own_option(&self, written: &str) -> Option<String> {
+        let option = &*canonical(written);
+        let value = match (option, self.settings.get(option)) {
+            (":regular-output-channel", Some(channel)) if self.is_copy() && self.kind() == Some(Kind::Z3) => {
+                return unquoted(channel);
             }
-            ("get-option", _) if self.settings.contains_key(key) => self.settings[key].clone(),
-            ("get-option", ":produce-models") => "true".into(),
-            ("get-option", ":regular-output-channel") => quoted("stdout"),
-            ("get-option", ":diagnostic-output-channel") => quoted("stderr"),
-            ("get-option", ":print-success") => "false".into(),
-            ("get-info", ":reason-unknown") => info(&quoted(self.last.reason())),
-            ("get-info", ":assertion-stack-levels") => info(&self.script.depth().to_string()),
-            ("get-info", ":error-behavior") => {
-                info(if self.is_interactive { "continued-execution" } else { "immediate-exit" })
-            }
-            _ if self.has_solver() => return self.ask_solver(tree),
-            ("get-option", ":random-seed" | ":verbosity" | ":timeout" | ":tlimit" | ":tlimit-per") => "0".into(),
-            ("get-option", _) if SHARED.contains(&key) || SOLVERS.contains(&key) => "false".into(),
-            ("get-info", ":name") => info(&quoted("wlog")),
-            ("get-info", ":version") => info(&quoted(env!("CARGO_PKG_VERSION"))),
-            ("get-info", ":authors") => info(&quoted("The wlog developers")),
-            ("get-info", ":all-statistics") => format!("(:checks {})", self.summary.checks.len()),
-            _ => "unsupported".into(),
+            (":regular-output-channel", Some(channel)) => channel,
+            _ if self.is_copy() => return None,
+            (_, Some(value)) => value,
+            (":produce-models", _) => "true",
+            (":print-success", _) => "false",
+            (":regular-output-channel", _) => "\"stdout\"",
+            (":diagnostic-output-channel", _) => "\"stderr\"",
+            _ if self.mirror.is_some() => return None,
+            (":random-seed" | ":verbosity" | ":timeout" | ":tlimit" | ":tlimit-per", _) => "0",
+            (":pp.decimal-precision", _) => "10",
+            _ if SHARED.contains(&option) || SOLVERS.contains(&option) => "false",
+            _ => return None,
         };
-        self.say(&answer).map(|()| true)
+        Some(value.into())
     }
 
-    pub fn dialect(&self) -> Dialect {
-        self.options.dialect.or(self.options.solver.as_ref().map(|solver| solver.dialect)).unwrap_or_default()
+    fn own_reason(&self) -> Option<&str> {
+        match self.last.as_ref().map(|last| &last.outcome) {
+            Some(Outcome::Unknown(reason)) => Some(reason),
+            Some(outcome) if outcome.is_own() => (!self.is_copy() || self.kind() == Some(Kind::Z3)).then_some(""),
+            _ if self.is_copy() => None,
+            Some(outcome) if outcome.verdict() == crate::Verdict::Unknown && self.is_solver_running() => None,
+            _ => Some(""),
+        }
+    }
+
+    fn own_info(&self, key: &str) -> Option<String> {
+        let value = match key {
+            ":reason-unknown" => quoted(self.own_reason()?),
+            _ if self.is_copy() => return None,
+            ":assertion-stack-levels" if self.is_pure() => {
+                self.picture.read_all(&self.budget).script.depth().to_string()
+            }
+            ":error-behavior" => if self.is_interactive { "continued-execution" } else { "immediate-exit" }.into(),
+            _ if self.mirror.is_some() => return None,
+            ":name" => quoted("wlog"),
+            ":version" => quoted(env!("CARGO_PKG_VERSION")),
+            ":authors" => quoted("The wlog developers"),
+            ":all-statistics" => return Some(format!("(:checks {})", self.summary.checks.len())),
+            _ => return None,
+        };
+        Some(format!("({key} {value})"))
+    }
+
+    /// `echo`, `get-info` or `get-option`.
+    fn small_query(&mut self, query: &Arc<Tree>) -> Done {
+        let name = query.name();
+        let (wanted, kind) = if name == "echo" { (Token::Literal, "string") } else { (Token::Keyword, "keyword") };
+        let argument = query.root().exactly().filter(|[_, argument]| argument.token() == wanted);
+        let Some(key) = argument.map(|[_, argument]| argument.text()) else {
+            let error = query.root().error(format!("{name} takes one {kind}"));
+            return if self.is_copy() { self.forward(query) } else { Err(error.into()) };
+        };
+        let answer = match name {
+            "echo" => self.own_echo(key),
+            "get-option" => self.own_option(key),
+            _ => self.own_info(key),
+        };
+        match answer {
+            Some(answer) => self.say(&answer),
+            None if self.mirror.is_none() => self.say("unsupported"),
+            None if key == ":reason-unknown" => self.forward_about_check(query),
+            None => self.forward(query),
+        }
+    }
+
+    fn list_assertions(&mut self) -> Done {
+        let list = {
+            let drawing = self.picture.read_all(&self.budget);
+            drawing.assertions().map(|(_, term)| term.text()).collect::<Vec<_>>().join("\n ")
+        };
+        self.say(&format!("({list})"))
+    }
+
+    pub fn query(&mut self, query: &Arc<Tree>) -> Done {
+        self.settle()?;
+        if let Some(fault) = query.fault().filter(|_| self.mirror.is_none()) {
+            return Err(fault.clone().into());
+        }
+        match query.name() {
+            "echo" | "get-info" | "get-option" => self.small_query(query),
+            "get-model" | "get-value" | "get-assignment" | "eval" => self.model_query(query),
+            "get-unsat-core" | "get-unsat-assumptions" => self.core_query(query),
+            "get-assertions" if !self.is_copy() && self.is_pure() => self.list_assertions(),
+            _ if self.mirror.is_none() => self.say("unsupported"),
+            // Without proofs, the solver only has to refuse.
+            "get-proof" | "get-proof-graph" if !self.settings.is_set(":produce-proofs") => {
+                self.forward_about_check(query)
+            }
+            "get-proof" | "get-proof-graph" | "get-unsat-core-lemmas" | "get-difficulty" | "get-learned-literals" => {
+                self.hand_over().and_then(|()| self.forward(query))
+            }
+            "get-objectives" | "labels" => self.forward_about_check(query),
+            _ => self.unpin().and_then(|()| self.forward(query)),
+        }
     }
 }

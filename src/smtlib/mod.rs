@@ -17,6 +17,6 @@ pub use evaluate::Evaluator;
 pub use print::{layout, sort_name, standard, symbol};
 pub use reader::Reader;
 pub use script::{Role, Script, levels};
-pub use sexp::{Sexp, Token, Tree};
+pub use sexp::{Position, Sexp, Token, Tree};
 pub use term::Value;
 pub use values::{Dialect, read_value, standard_reply};

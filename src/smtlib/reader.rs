@@ -22,6 +22,8 @@ enum Within {
     Comment,
     /// A string or quoted symbol, with the byte that ends it and where it began.
     Quotes(u8, Position),
+    /// z3's `#| … |#`.
+    BlockComment,
 }
 
 pub struct Reader<'a> {
@@ -31,17 +33,46 @@ pub struct Reader<'a> {
     started: bool,
     /// The bytes read so far.
     pub length: usize,
+    /// Whether to cut as z3 does, which has block comments, and `\|` inside a quoted symbol.
+    pub cuts_as_z3: bool,
+    /// Whether the input has ended inside a command.
+    pub is_cut_short: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(name: &str, input: Box<dyn Read + 'a>) -> Reader<'a> {
         let input = BufReader::with_capacity(1 << 16, input);
-        Reader { name: name.into(), input, position: Position::START, started: false, length: 0 }
+        Reader {
+            name: name.into(),
+            input,
+            position: Position::START,
+            started: false,
+            length: 0,
+            cuts_as_z3: false,
+            is_cut_short: false,
+        }
     }
 
-    /// Whether the next read may have to wait for the writer.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether the next read may have to wait for the writer, since no whole command has arrived.
     pub fn is_drained(&self) -> bool {
-        self.input.buffer().iter().all(u8::is_ascii_whitespace)
+        let mut depth = 0usize;
+        let mut closer = None;
+        for &byte in self.input.buffer() {
+            match (closer, byte) {
+                (Some(_), _) => closer = closer.filter(|&closer| closer != byte),
+                (None, b'(') => depth += 1,
+                (None, b')') if depth <= 1 => return false,
+                (None, b')') => depth -= 1,
+                (None, b';') => closer = Some(b'\n'),
+                (None, b'|' | b'"') => closer = Some(byte),
+                _ => {}
+            }
+        }
+        true
     }
 
     fn unreadable(&self, error: &std::io::Error) -> Error {
@@ -91,11 +122,18 @@ impl<'a> Reader<'a> {
 
     /// The next bracketed expression. After an error, reading goes on behind the offending text.
     pub fn next(&mut self) -> Result<Option<Tree>, Error> {
+        self.next_leniently()?.map(Tree::readable).transpose()
+    }
+
+    /// The same, but malformed text comes as a tree with a fault.
+    pub fn next_leniently(&mut self) -> Result<Option<Tree>, Error> {
         if !std::mem::replace(&mut self.started, true) {
             self.detect_encoding()?;
         }
         let (mut bytes, mut depth, mut within, mut start) = (vec![], 0usize, Within::Code, self.position);
         let mut complete = false;
+        let mut previous = b' ';
+        let mut is_z3s_own = false;
         while !complete && !self.fill()?.is_empty() {
             let chunk = self.input.buffer();
             let (mut used, mut from) = (0, if bytes.is_empty() { None } else { Some(0) });
@@ -109,7 +147,11 @@ impl<'a> Reader<'a> {
                 if outside && from.is_none() && (byte == b'(' || !separates) {
                     (from, start) = (Some(used), self.position);
                 }
+                let ends_comment = within == Within::Comment && byte == b'\n';
                 match (within, byte) {
+                    (Within::Code, b'|') if self.cuts_as_z3 && previous == b'#' => within = Within::BlockComment,
+                    (Within::BlockComment, b'#') if previous == b'|' => within = Within::Code,
+                    (Within::Quotes(b'|', _), b'|') if self.cuts_as_z3 && previous == b'\\' => is_z3s_own = true,
                     (Within::Code, b'(') => depth += 1,
                     (Within::Code, b')') => (complete, depth) = (depth <= 1, depth.saturating_sub(1)),
                     (Within::Code, b';') => within = Within::Comment,
@@ -119,6 +161,8 @@ impl<'a> Reader<'a> {
                     _ => {}
                 }
                 self.position.advance(byte);
+                self.position.after_comment |= ends_comment;
+                previous = if (previous, byte) == (b'\\', b'\\') { b' ' } else { byte };
                 used += 1;
                 if complete {
                     break;
@@ -131,14 +175,22 @@ impl<'a> Reader<'a> {
                 self.has_room(bytes.len(), start)?;
             }
         }
-        match within {
-            Within::Quotes(b'|', at) => return Err(at.error(&self.name, "this quoted symbol is never closed")),
-            Within::Quotes(_, at) => return Err(at.error(&self.name, "this string is never closed")),
-            _ if depth > 0 => return Err(start.error(&self.name, "the input ends inside this command: a ) is missing")),
-            _ if bytes.is_empty() => return Ok(None),
-            _ => {}
+        if bytes.is_empty() {
+            return Ok(None);
         }
+        let unclosed = match within {
+            Within::Quotes(b'|', at) => Some((at, "this quoted symbol is never closed")),
+            Within::Quotes(_, at) => Some((at, "this string is never closed")),
+            Within::BlockComment => Some((start, "this comment is never closed")),
+            _ if depth > 0 => Some((start, "the input ends inside this command: a ) is missing")),
+            _ => None,
+        };
+        self.is_cut_short = unclosed.is_some();
         let text = String::from_utf8(bytes).unwrap_or_else(|e| e.as_bytes().iter().map(|&b| char::from(b)).collect());
-        Tree::parse(text, self.name.clone(), start).map(Some)
+        let tree = Tree::lenient(text, self.name.clone(), start);
+        Ok(Some(match unclosed.or(is_z3s_own.then_some((start, "a quoted symbol cannot hold a bar"))) {
+            Some((at, cause)) => tree.with_fault(at.error(&self.name, cause)),
+            None => tree,
+        }))
     }
 }

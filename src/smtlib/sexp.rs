@@ -8,20 +8,26 @@ pub const MAX_DIGITS: usize = 30_000;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Position {
-    line: usize,
-    column: usize,
+    pub line: usize,
+    pub column: usize,
     after_return: bool,
+    /// Whether the line before ends in a comment. z3 then counts columns from 1, as in the first line, and else from 0.
+    pub after_comment: bool,
 }
 
 impl Position {
-    pub const START: Position = Position { line: 1, column: 1, after_return: false };
+    pub const START: Position = Position { line: 1, column: 1, after_return: false, after_comment: true };
 
     /// Lines end in LF, CR LF or CR. Columns count characters.
     #[inline]
     pub fn advance(&mut self, byte: u8) {
         match byte {
             b'\n' if self.after_return => {}
-            b'\n' | b'\r' => (self.line, self.column) = (self.line + 1, 1),
+            b'\n' | b'\r' => {
+                self.line += 1;
+                self.column = 1;
+                self.after_comment = false;
+            }
             0x80..=0xBF => {}
             _ => self.column += 1,
         }
@@ -65,6 +71,8 @@ pub struct Tree {
     items: Vec<Item>,
     file: Arc<str>,
     position: Position,
+    /// Why the text has no tokens, if wlog cannot read it. A solver may.
+    fault: Option<Box<Error>>,
 }
 
 pub fn is_symbol_byte(byte: u8) -> bool {
@@ -86,13 +94,61 @@ pub fn is_number(word: &str) -> bool {
 impl Tree {
     /// Reads a text that holds exactly one expression.
     pub fn parse(text: String, file: Arc<str>, position: Position) -> Result<Tree, Error> {
+        Tree::lenient(text, file, position).readable()
+    }
+
+    /// Reads any text. If it is not one expression, the tree has a [`Tree::fault`].
+    pub fn lenient(text: String, file: Arc<str>, position: Position) -> Tree {
         // Most tokens follow a space or are the first of a list, so this is close, and the array is rarely copied.
         let tokens = text.bytes().filter(|&byte| byte == b' ' || byte == b'(').count() + 1;
-        let mut tree = Tree { items: Vec::with_capacity(tokens.min(text.len() / 2 + 1)), text, file, position };
+        let items = Vec::with_capacity(tokens.min(text.len() / 2 + 1));
+        let mut tree = Tree { items, text, file, position, fault: None };
         match Tree::tokenize(&tree.text, &mut tree.items) {
-            Ok(()) => Ok(tree),
-            Err((offset, cause)) => Err(tree.error_at(offset, cause)),
+            Ok(()) => tree,
+            Err((offset, cause)) => {
+                let fault = tree.error_at(offset, cause);
+                tree.with_fault(fault)
+            }
         }
+    }
+
+    /// The same text as a single literal.
+    pub fn with_fault(self, fault: Error) -> Tree {
+        let whole = Item { token: Token::Literal, start: 0, end: self.text.len() as u32, next: 1 };
+        Tree { items: vec![whole], fault: Some(Box::new(fault)), ..self }
+    }
+
+    pub fn fault(&self) -> Option<&Error> {
+        self.fault.as_deref()
+    }
+
+    pub fn readable(mut self) -> Result<Tree, Error> {
+        self.fault.take().map_or(Ok(self), |fault| Err(*fault))
+    }
+
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
+    /// The name of the command, also if the rest of it cannot be read. Empty if it has none.
+    pub fn name(&self) -> &str {
+        match self.fault {
+            Some(_) => self.first_words().next().unwrap_or_default(),
+            None => self.root().head().unwrap_or_default(),
+        }
+    }
+
+    /// The symbol after the name of the command, which is what a declaration declares.
+    pub fn subject(&self) -> Option<&str> {
+        match self.fault {
+            Some(_) => self.first_words().nth(1).map(|word| word.trim_matches('|')),
+            None => self.root().items().nth(1)?.symbol(),
+        }
+    }
+
+    fn first_words(&self) -> impl Iterator<Item = &str> {
+        let inside = self.text.strip_prefix('(').unwrap_or_default();
+        inside.split(|c: char| c.is_ascii_whitespace() || c == '(' || c == ')').filter(|word| !word.is_empty())
     }
 
     /// Reads text of wlog's own, or of a solver.

@@ -1,0 +1,175 @@
+//! The commands that still matter for the state of a conversation. A scope that has ended is dropped.
+
+use crate::smtlib::{Tree, levels};
+use std::sync::Arc;
+
+/// What the solver made of a command.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Fate {
+    /// Nothing: wlog answered for it.
+    Kept,
+    Accepted,
+    Refused,
+    /// It refused one of a batch, and did not say which.
+    Doubtful,
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub command: Arc<Tree>,
+    pub fate: Fate,
+    /// Whether declarations outlived their scope at the time.
+    pub is_global: bool,
+}
+
+#[derive(Clone)]
+struct Scope {
+    /// The index of its `push`.
+    start: usize,
+    levels: u64,
+    /// Whether it has no effect past its end, but for options.
+    is_local: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Log {
+    entries: Vec<Entry>,
+    /// The innermost scopes, as far out as they are certain.
+    scopes: Vec<Scope>,
+    /// The length of all entries.
+    pub bytes: usize,
+}
+
+pub fn is_check(name: &str) -> bool {
+    matches!(name, "check-sat" | "check-sat-assuming" | "check-sat-using")
+}
+
+impl Entry {
+    fn outlives_scopes(&self) -> bool {
+        matches!(self.command.name(), "set-option" | "set-info")
+    }
+
+    fn bytes(&self) -> usize {
+        self.command.root().text().len()
+    }
+}
+
+impl Log {
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn into_entries(self) -> Vec<Entry> {
+        self.entries
+    }
+
+    /// The levels that can certainly be popped.
+    pub fn depth(&self) -> u64 {
+        self.scopes.iter().map(|scope| scope.levels).sum()
+    }
+
+    pub fn record(&mut self, entry: Entry) {
+        let name = entry.command.name();
+        let is_done = matches!(entry.fate, Fate::Kept | Fate::Accepted) && entry.command.fault().is_none();
+        let count = || levels(entry.command.root()).ok().filter(|_| is_done);
+        match name {
+            "push" => match count() {
+                Some(levels) => self.scopes.push(Scope { start: self.entries.len(), levels, is_local: true }),
+                None => self.scopes.clear(),
+            },
+            "pop" => match count() {
+                Some(count) if self.drops(count) => return,
+                Some(_) => {}
+                None => self.scopes.clear(),
+            },
+            "assert" if !entry.is_global => {}
+            "set-option" | "set-info" => {}
+            "set-logic" => self.keep_open_scopes(),
+            _ if name.starts_with("declare-") || name.starts_with("define-") || name.starts_with("assert") => {
+                if entry.is_global {
+                    self.keep_open_scopes();
+                }
+            }
+            _ if entry.fate == Fate::Refused && name != "include" && !name.starts_with("reset") => {}
+            _ => self.scopes.clear(),
+        }
+        self.bytes += entry.bytes();
+        self.entries.push(entry);
+    }
+
+    fn keep_open_scopes(&mut self) {
+        self.scopes.iter_mut().rev().take_while(|scope| scope.is_local).for_each(|scope| scope.is_local = false);
+    }
+
+    /// Ends so many levels. Returns whether they are gone from the log, so that the `pop` is not needed either.
+    fn drops(&mut self, mut count: u64) -> bool {
+        let mut start = Some(self.entries.len());
+        while count > 0 {
+            let Some(scope) = self.scopes.pop() else { return false };
+            if scope.levels > count {
+                self.scopes.push(Scope { levels: scope.levels - count, ..scope });
+                return false;
+            }
+            count -= scope.levels;
+            start = start.and(scope.is_local.then_some(scope.start));
+        }
+        start.inspect(|&start| self.keep_options_from(start)).is_some()
+    }
+
+    /// Drops the entries from `start` on, but for options.
+    fn keep_options_from(&mut self, start: usize) {
+        for entry in self.entries.split_off(start) {
+            if entry.outlives_scopes() {
+                self.entries.push(entry);
+            } else {
+                self.bytes -= entry.bytes();
+            }
+        }
+    }
+
+    /// What z3's `reset` leaves.
+    pub fn keep_options(&mut self) {
+        self.scopes.clear();
+        self.keep_options_from(0);
+    }
+
+    /// From now on it is unknown what the solver made of the commands that were kept back.
+    pub fn doubt_kept(&mut self) {
+        self.entries.iter_mut().filter(|entry| entry.fate == Fate::Kept).for_each(|entry| entry.fate = Fate::Doubtful);
+        self.scopes.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::smtlib::Reader;
+
+    fn left(script: &str, is_global: bool) -> (String, u64) {
+        let mut reader = Reader::new("", Box::new(script.as_bytes()));
+        let mut log = Log::default();
+        while let Some(command) = reader.next().unwrap() {
+            log.record(Entry { command: Arc::new(command), fate: Fate::Accepted, is_global });
+        }
+        let text: String = log.entries().iter().map(|entry| entry.command.root().text()).collect();
+        assert_eq!(text.len(), log.bytes);
+        (text, log.depth())
+    }
+
+    #[test]
+    fn a_scope_is_dropped_only_if_nothing_outlives_it() {
+        for (script, expected, depth) in [
+            ("(assert a)(push)(assert b)(push 2)(assert c)(pop 3)", "(assert a)", 0),
+            ("(push)(set-option :a 1)(assert b)(pop)(push 1)", "(set-option :a 1)(push 1)", 1),
+            ("(push 2)(assert a)(pop 1)", "(push 2)(assert a)(pop 1)", 1),
+            ("(push 2)(assert a)(pop 1)(assert b)(pop 1)", "", 0),
+            ("(push)(include \"f\")(pop)", "(push)(include \"f\")(pop)", 0),
+            ("(push)(reset-assertions)(pop)", "(push)(reset-assertions)(pop)", 0),
+            ("(push)(assert a)(pop 2)", "(push)(assert a)(pop 2)", 0),
+        ] {
+            assert_eq!(left(script, false), (expected.into(), depth), "{script}");
+        }
+        let global = "(push)(push)(declare-const x Real)(pop)(pop)";
+        assert_eq!(left(global, true), (global.into(), 0));
+    }
+}

@@ -1,0 +1,76 @@
+//! Shares a core between the solver and its rivals, through the scheduler's weights.
+//!
+//! Linux weighs a thread by 1024 / 1.25ⁿ at niceness n. Beside the solver at 1024, deciders at 110 and a second solver
+//! at 87 get a sixth of a core together. On a core that is free, weights change nothing.
+
+const DECIDERS: i32 = 10;
+const SECOND_SOLVER: i32 = 11;
+const NICEST: i32 = 19;
+const WEIGHT_PER_STEP: f64 = 1.25;
+
+/// So many steps of niceness below the caller's own.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Share(i32);
+
+/// A thread of this process, as the system knows it.
+#[derive(Clone, Copy)]
+pub struct Thread(libc::id_t);
+
+impl Thread {
+    /// `None` where threads have no priority of their own.
+    pub fn current() -> Option<Thread> {
+        // SAFETY: a plain system call without arguments.
+        #[cfg(target_os = "linux")]
+        return Some(Thread(unsafe { libc::syscall(libc::SYS_gettid) } as libc::id_t));
+        #[cfg(not(target_os = "linux"))]
+        None
+    }
+}
+
+impl Share {
+    pub const SECOND_SOLVER: Share = Share(SECOND_SOLVER);
+
+    /// The share of each of so many threads of deciders. Together they weigh as one would, so that a machine on which
+    /// each core has its own wlog is still shared fairly.
+    pub fn of_deciders(threads: usize) -> Share {
+        Share(DECIDERS + (threads as f64).log(WEIGHT_PER_STEP).round() as i32)
+    }
+
+    fn niceness(self) -> i32 {
+        // SAFETY: a plain system call on the calling thread.
+        self.0 + unsafe { libc::getpriority(libc::PRIO_PROCESS, 0) }
+    }
+
+    /// Lowers a thread that is still running, and those that it starts from now on.
+    pub fn give_thread(self, thread: Thread) {
+        let niceness = self.niceness();
+        // SAFETY: plain system calls on a thread of this process.
+        unsafe {
+            libc::setpriority(libc::PRIO_PROCESS, thread.0, niceness.min(NICEST));
+            #[cfg(target_os = "linux")]
+            if self.0 > NICEST {
+                libc::sched_setscheduler(thread.0 as libc::pid_t, libc::SCHED_IDLE, &std::mem::zeroed());
+            }
+        }
+    }
+
+    /// Lowers a process group whose leader is an unreaped child.
+    pub(super) fn give_group(self, leader: libc::pid_t) {
+        // SAFETY: a plain system call.
+        unsafe { libc::setpriority(libc::PRIO_PGRP, leader as libc::id_t, self.niceness().min(NICEST)) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rivals_weigh_about_a_sixth_however_many_threads_there_are() {
+        let weight = |share: Share| WEIGHT_PER_STEP.powi(-share.0);
+        for threads in [1, 2, 3, 7, 15] {
+            let rivals = threads as f64 * weight(Share::of_deciders(threads)) + weight(Share::SECOND_SOLVER);
+            assert!((0.15..0.18).contains(&(rivals / (1.0 + rivals))), "{threads} threads");
+        }
+    }
+}

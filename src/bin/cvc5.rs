@@ -1,0 +1,7 @@
+//! Stands in for cvc5: takes its command line, and runs wlog in front of it.
+
+mod launch;
+
+fn main() -> std::process::ExitCode {
+    launch::stand_in("cvc5")
+}

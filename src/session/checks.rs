@@ -1,0 +1,183 @@
+//! One check: a glance by wlog alone, then the race, and the reply.
+
+use super::drawing::Posed;
+use super::plain::is_plain_check;
+use super::problem::Found;
+use super::race::{HEAD_START, Winner};
+use super::rivals::{Progress, Win};
+use super::state::{Done, Last, Outcome, Session};
+use crate::backend::{self, Mirror, Purpose};
+use crate::budget::{Budget, Stop};
+use crate::formula::Symbols;
+use crate::smtlib::Tree;
+use crate::{Check, Verdict};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+/// How long wlog works before any thread or process starts.
+const GLANCE: Duration = Duration::from_millis(4);
+/// With more atoms than this, one step could take longer than that.
+const MAX_GLANCED: usize = 20_000;
+/// About what it takes to start a solver, and for it to read a byte. It may go on for as long as its restart would
+/// take with a check that is already answered, but no longer than a client would notice.
+const RESTART: Duration = Duration::from_millis(5);
+const REREADING: Duration = Duration::from_nanos(100);
+const MAX_GRACE: Duration = Duration::from_millis(50);
+
+impl Session<'_> {
+    /// The problem of a check that wlog may begin on this thread: any without a solver, and else a plain one.
+    fn pose_at_once(&mut self, check: &Tree, budget: &Budget) -> Done<Option<Posed>> {
+        let budget = budget.watching(&self.gauge);
+        if self.mirror.is_none() {
+            check.fault().map_or(Ok(()), |fault| Err(fault.clone()))?;
+            return Ok(self.picture.read_all(&budget).pose(check, &[], self.options, &budget)?);
+        }
+        let is_plain = is_plain_check(check.root()) || !self.is_copy();
+        if !is_plain || self.keeping_back().is_none() || !self.picture.is_within(0) {
+            return Ok(None);
+        }
+        let drawing = self.picture.read(&Budget::unlimited().at_most(Duration::ZERO), Budget::unlimited);
+        let drawing = drawing.filter(|drawing| drawing.is_pure());
+        Ok(drawing.and_then(|mut drawing| drawing.pose(check, &[], self.options, &budget).ok()?))
+    }
+
+    /// Collecting a long script's assertions takes about a third as long as reading them did.
+    fn is_too_late(&self, budget: &Budget) -> bool {
+        self.mirror.is_none()
+            && budget.remaining().is_some_and(|left| left <= self.pace.spent / 3)
+            && self.picture.read_all(budget).script.entries.len() > MAX_GLANCED
+    }
+
+    fn decide(&mut self, check: &Arc<Tree>) -> Done<(Winner, Progress)> {
+        let budget = self.time_left();
+        if self.is_too_late(&budget) {
+            return Ok((Winner::Nobody(Stop::Interrupted, self.options.solver.is_some()), Progress::default()));
+        }
+        let mut posed = self.pose_at_once(check, &budget)?;
+        let mut glanced = Progress::default();
+        if let Some(Posed { problem, context, .. }) = &mut posed {
+            let is_small = problem.before().atoms <= MAX_GLANCED;
+            let found = is_small.then(|| problem.glance(&context.with(context.budget.at_most(GLANCE))));
+            let after = if is_small { problem.after() } else { problem.before() };
+            glanced = Progress { before: problem.before(), after, gap: problem.gap() };
+            if let Some(Ok(found @ (Found::Sat(..) | Found::Unsat(_)))) = found {
+                return Ok((Winner::Rival(Win::Own(found)), glanced));
+            }
+        }
+        if budget.check().is_err() {
+            return Ok((Winner::Nobody(Stop::Interrupted, false), glanced));
+        }
+        let (winner, progress) = self.race(check, posed, &budget)?;
+        Ok((winner, progress.unwrap_or(glanced)))
+    }
+
+    fn explain(&self, words: &str) {
+        self.options.context(&Symbols::default(), Budget::unlimited()).explain(|| words.into());
+    }
+
+    pub fn check(&mut self, check: &Arc<Tree>) -> Done {
+        let start = Instant::now();
+        self.settle()?;
+        self.make_way(check.name())?;
+        self.pace.spent += start.elapsed();
+        let start = Instant::now();
+        let (winner, progress) = self.decide(check)?;
+        self.pace.restart();
+        self.is_solver_quick = matches!(winner, Winner::Solver(_)) && start.elapsed() < 2 * HEAD_START;
+        let was_short = self.gauge.was_short.swap(false, Ordering::Relaxed);
+        if was_short {
+            self.explain("memory: wlog stopped its own work at half of the limit");
+        }
+        let (outcome, by, reply) = match winner {
+            Winner::Rival(Win::Own(Found::Unsat(by))) => (Outcome::Refuted(start.elapsed()), by, None),
+            Winner::Rival(Win::Own(Found::Sat(witness, by))) => (Outcome::Model(witness), by, None),
+            Winner::Rival(Win::Own(Found::Proposal(_))) => unreachable!("a proposal wins no race"),
+            Winner::Rival(Win::Confirmed(twin, facts, reply)) => {
+                if let Some(mirror) = &mut self.mirror {
+                    mirror.adopt(*twin);
+                }
+                (Outcome::Facts(facts), "solver under wlog's values", Some(reply))
+            }
+            Winner::Solver(reply) => (Outcome::Solvers(backend::verdict(&reply)), "solver", Some(reply)),
+            Winner::Nobody(stop, has_failed) => {
+                self.summary.solver_errors |= has_failed;
+                let reason = match (stop, &progress.gap) {
+                    _ if was_short => "memout".into(),
+                    (Stop::Interrupted, _) => "timeout".into(),
+                    (_, Some(gap)) => format!("incomplete: {gap}"),
+                    (_, None) => "incomplete".into(),
+                };
+                (Outcome::Unknown(reason), "", None)
+            }
+        };
+        if matches!(outcome, Outcome::Solvers(None)) {
+            return self.show_refusal(check, &reply.unwrap_or_default());
+        }
+        let verdict = outcome.verdict();
+        let by = if verdict == Verdict::Unknown { "" } else { by };
+        if by.starts_with("solver") {
+            self.explain(&format!("{by}: {verdict}"));
+        }
+        self.summary.checks.push(Check { verdict, by, before: progress.before, after: progress.after });
+        self.last = Some(Last { check: check.clone(), outcome });
+        match reply {
+            Some(reply) => self.show(&reply),
+            None => self.announce(verdict),
+        }
+    }
+
+    /// The solver has refused a check. If wlog finds it malformed too, `wlog solve` says so in its own words.
+    fn show_refusal(&mut self, check: &Tree, reply: &str) -> Done {
+        if !self.is_copy() {
+            let budget = self.time_left();
+            let mut drawing = self.picture.read_all(&budget);
+            if drawing.is_pure() {
+                check.fault().map_or(Ok(()), |fault| Err(fault.clone()))?;
+                drawing.script.assumptions(check.root(), &budget)?;
+            }
+        }
+        self.show_answer(reply)
+    }
+
+    /// Gives a solver that is still at an answered check a moment to finish, and then kills it.
+    fn dismiss(&mut self) -> Done {
+        let Some(mirror) = self.mirror.as_mut().filter(|mirror| mirror.awaits(Purpose::Question)) else {
+            return Ok(());
+        };
+        let is_needed = mirror.has_answered() && !self.pace.is_past_last_check();
+        let grace = (RESTART + REREADING * mirror.log.bytes as u32).min(MAX_GRACE);
+        let grace = Budget::unlimited().at_most(if is_needed { grace } else { Duration::ZERO });
+        while mirror.awaits(Purpose::Question) && grace.check().is_ok() {
+            match mirror.poll() {
+                Ok(None) => backend::wait(mirror.process(), None, grace.remaining().unwrap_or_default()),
+                Ok(Some(reply)) if reply.purpose == Purpose::Kept && backend::has_error(&reply.text) => break,
+                Ok(Some(_)) | Err(_) => {}
+            }
+        }
+        if self.mirror.as_ref().is_some_and(|mirror: &Mirror| mirror.awaits(Purpose::Question)) {
+            self.kill_solver()?;
+        }
+        Ok(())
+    }
+
+    /// Prints wlog's own verdict, and what the solver would print with it.
+    fn announce(&mut self, verdict: Verdict) -> Done {
+        let status = self.settings.get(":status").and_then(Verdict::parse).filter(|&status| status != Verdict::Unknown);
+        if self.is_copy() && status.is_some_and(|status| status != verdict) {
+            // The solver complains of a status that the verdict contradicts.
+            self.kill_solver()?;
+            if let Some(reply) = self.pin()?.filter(|reply| backend::verdict(reply) == Some(verdict)) {
+                return self.show(&reply);
+            }
+        }
+        self.say(&verdict.to_string())?;
+        self.dismiss()?;
+        let dump = match verdict {
+            Verdict::Sat if self.settings.is_set(":dump-models") => "(get-model)",
+            Verdict::Unsat if self.settings.is_set(":dump-unsat-cores") => "(get-unsat-core)",
+            _ => return Ok(()),
+        };
+        Tree::of(dump.into()).map_or(Ok(()), |query| self.query(&Arc::new(query)))
+    }
+}

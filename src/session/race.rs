@@ -1,0 +1,192 @@
+//! The race at one check, between the solver on the user's script and its [rivals](super::rivals).
+
+use super::drawing::Posed;
+use super::plain::is_plain_check;
+use super::relay::Heard;
+use super::rivals::{Progress, Rivals, Win};
+use super::state::{Done, Session};
+use super::worker::Task;
+use crate::Verdict;
+use crate::backend::{self, Kind, Mirror, Purpose};
+use crate::budget::{Budget, Stop};
+use crate::options::PATIENCE;
+use crate::smtlib::Tree;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// A solver that already runs answers most checks within this time, and then wlog has cost nothing.
+const FIRST_TURN: Duration = Duration::from_millis(1);
+/// The time in which it would refuse a tactic or an odd assumption.
+const JUDGING: Duration = Duration::from_millis(50);
+/// How long wlog's deciders run at the solver's priority, and at most what part of a limit on the check.
+pub const HEAD_START: Duration = Duration::from_millis(20);
+const HEAD_START_PARTS: u32 = 16;
+/// The least time that the rivals get after the solver has given up, if the user has set no limit.
+const OVERTIME: Duration = Duration::from_millis(500);
+/// How far a solver may overrun a limit that it knows, before `wlog solve` kills it.
+const OVERRUN: Duration = Duration::from_secs(1);
+/// A solver that has not answered its first `echo` when time runs out after this long is named as hanging.
+const SILENCE: Duration = Duration::from_millis(400);
+
+pub enum Winner {
+    Rival(Win),
+    /// The solver's reply, which need not be a verdict.
+    Solver(String),
+    /// With whether the solver has failed.
+    Nobody(Stop, bool),
+}
+
+/// Where the solver on the original is.
+enum Turn {
+    Absent,
+    /// With the budget at whose end it is killed, once it has reached the check.
+    Working(Option<Budget>),
+    GaveUp(String),
+    Failed,
+}
+
+impl Session<'_> {
+    /// When `wlog solve` kills a solver that goes on past the script's limit. A stand-in never does.
+    fn overrun(&self) -> Budget {
+        let known = self.settings.limit_of(if self.kind() == Some(Kind::Cvc5) { ":tlimit-per" } else { ":timeout" });
+        let grace =
+            |limit| if Some(limit) == known && self.kind() != Some(Kind::Yices) { OVERRUN } else { Duration::ZERO };
+        let limit = self.settings.limit().filter(|_| !self.is_copy());
+        Budget::unlimited().at_most(limit.map_or(Duration::MAX, |limit| limit + grace(limit)))
+    }
+
+    /// The rivals' time once the solver has given up after `elapsed`.
+    fn overtime(&self, budget: &Budget, elapsed: Duration) -> Budget {
+        let whole_run = self.standing.as_ref().and_then(|standing| standing.budget.remaining());
+        // A limit on the whole run must leave time for the checks to come.
+        let is_limited = budget.remaining().is_some() || whole_run.is_some() && self.pace.is_past_last_check();
+        let limit = if is_limited { Duration::MAX } else { elapsed.max(OVERTIME) };
+        budget.at_most(limit).at_most(whole_run.unwrap_or(Duration::MAX))
+    }
+
+    fn start_rivals(&self, check: &Arc<Tree>, posed: Option<Posed>, budget: &Budget, is_asked: bool) -> Rivals {
+        let cores = self.options.threads();
+        let task = Task {
+            picture: self.picture.clone(),
+            check: check.clone(),
+            posed,
+            options: self.options.clone(),
+            budget: budget.at_most(budget.remaining().unwrap_or(PATIENCE)).watching(&self.gauge),
+            reading: self.budget.watching(&self.gauge),
+            threads: if is_asked { (cores - 1).max(1) } else { cores },
+            has_solver: self.mirror.is_some(),
+            wants_fresh_solver: self.mirror.as_ref().is_some_and(|mirror| mirror.has_pushed),
+        };
+        let head_start = match self.settings.limit() {
+            _ if self.is_solver_quick => Duration::ZERO,
+            Some(limit) => HEAD_START.min(limit / HEAD_START_PARTS),
+            None => HEAD_START,
+        };
+        Rivals::start(task, is_asked.then_some(head_start))
+    }
+
+    /// Hears a solver that is at work. Returns its reply if that ends the race.
+    fn poll_solver(&mut self, turn: &mut Turn) -> Done<Option<String>> {
+        let Turn::Working(overrun) = turn else { return Ok(None) };
+        match self.hear()? {
+            Heard::Nothing => {
+                let is_at_check = self.mirror.as_ref().and_then(Mirror::busy_with) == Some(Purpose::Question);
+                if is_at_check && overrun.is_none() {
+                    *overrun = Some(self.overrun());
+                }
+            }
+            Heard::Lost => *turn = Turn::Failed,
+            Heard::Answer(reply) => match backend::verdict(&reply) {
+                Some(Verdict::Unknown) => *turn = Turn::GaveUp(reply),
+                Some(_) => return Ok(Some(reply)),
+                None if self.is_copy() => return Ok(Some(reply)),
+                None if backend::is_refusal(&reply) => *turn = Turn::GaveUp(reply),
+                None => {
+                    self.distrust(&reply, vec![])?;
+                    *turn = Turn::Failed;
+                }
+            },
+        }
+        Ok(None)
+    }
+
+    fn ask_check(&mut self, check: &Arc<Tree>) -> Turn {
+        let is_expected = self.options.solver.is_some();
+        match self.solver() {
+            Some(mirror) => {
+                mirror.send(check, Purpose::Question);
+                Turn::Working(None)
+            }
+            None if is_expected => Turn::Failed,
+            None => Turn::Absent,
+        }
+    }
+
+    /// The end of a race that has run out of time or of racers.
+    fn call_off(&mut self, turn: Turn, stop: Stop, elapsed: Duration) -> Done<Winner> {
+        Ok(match turn {
+            Turn::GaveUp(reply) => Winner::Solver(reply),
+            Turn::Working(_) => {
+                let is_silent = elapsed > SILENCE && !self.mirror.as_ref().is_some_and(Mirror::has_answered);
+                self.kill_solver()?;
+                if is_silent {
+                    self.blame("does not respond");
+                }
+                Winner::Nobody(Stop::Interrupted, is_silent)
+            }
+            Turn::Failed => Winner::Nobody(stop, true),
+            Turn::Absent => Winner::Nobody(stop, false),
+        })
+    }
+
+    /// Races until the end of `deadline`, which is wlog's own limit. If a rival wins, the solver may still be at work.
+    pub fn race(
+        &mut self,
+        check: &Arc<Tree>,
+        mut posed: Option<Posed>,
+        deadline: &Budget,
+    ) -> Done<(Winner, Option<Progress>)> {
+        let start = Instant::now();
+        let first_turn = Budget::unlimited().at_most(match self.is_solver_running() {
+            _ if self.is_copy() && !is_plain_check(check.root()) => JUDGING,
+            true => FIRST_TURN,
+            false => Duration::ZERO,
+        });
+        let mut budget = deadline.at_most(self.settings.limit().unwrap_or(Duration::MAX));
+        let mut turn = self.ask_check(check);
+        let mut rivals: Option<Rivals> = None;
+        let winner = loop {
+            let was_working = matches!(turn, Turn::Working(_));
+            if let Some(reply) = self.poll_solver(&mut turn)? {
+                break Winner::Solver(reply);
+            }
+            if was_working && matches!(turn, Turn::GaveUp(_)) {
+                budget = self.overtime(&budget, start.elapsed());
+            }
+            let overrun =
+                if let Turn::Working(overrun) = &turn { Some(overrun.clone().unwrap_or_default()) } else { None };
+            let is_asked = overrun.is_some();
+            let original = self.mirror.as_ref().and_then(Mirror::process).filter(|_| is_asked);
+            if is_asked && first_turn.check().is_ok() {
+                backend::wait(original, None, first_turn.remaining().unwrap_or_default());
+                continue;
+            }
+            let rivals = rivals.get_or_insert_with(|| self.start_rivals(check, posed.take(), &budget, is_asked));
+            let win = rivals.poll(self.mirror.as_ref(), matches!(turn, Turn::Failed));
+            if let Some(win) = win.filter(|_| !self.picture.is_lost()) {
+                break Winner::Rival(win);
+            }
+            if budget.check().is_err() {
+                rivals.stop();
+            }
+            let solvers = overrun.map(|overrun| deadline.at_most(overrun.remaining().unwrap_or(Duration::MAX)));
+            if solvers.as_ref().map_or(rivals.are_done(), |solvers| solvers.check().is_err()) {
+                let stop = budget.check().err().unwrap_or(Stop::Incomplete);
+                break self.call_off(turn, stop, start.elapsed())?;
+            }
+            let limits = solvers.iter().chain((!rivals.are_done()).then_some(&budget));
+            rivals.wait(original, limits.filter_map(Budget::remaining).min().unwrap_or(Duration::MAX));
+        };
+        Ok((winner, rivals.and_then(|rivals| rivals.progress)))
+    }
+}

@@ -1,0 +1,134 @@
+//! Those who race the solver at a check: wlog's deciders, a solver on the reduced problem, and a solver on the original
+//! under wlog's values.
+//!
+//! The solver on the original is what the user would have had anyway. So after a short head start it alone keeps its
+//! priority.
+
+use super::problem::Found;
+use super::reduced::Reduced;
+use super::worker::{Event, Task, Worker};
+use crate::backend::{self, Mirror, Process, Purpose, Share};
+use crate::budget::Budget;
+use crate::smtlib::Tree;
+use crate::{Size, Verdict};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub enum Win {
+    Own(Found),
+    /// A solver has a model in which these facts hold, and this was its reply.
+    Confirmed(Box<Mirror>, Vec<String>, String),
+}
+
+/// What is known of the problem so far.
+#[derive(Clone, Default)]
+pub struct Progress {
+    pub before: Size,
+    pub after: Size,
+    /// What wlog did not understand of the script.
+    pub gap: Option<String>,
+}
+
+pub struct Rivals {
+    check: Arc<Tree>,
+    worker: Option<Worker>,
+    head_start: Option<Budget>,
+    reduced: Option<Reduced>,
+    pinned: Option<(Mirror, Vec<String>)>,
+    pub progress: Option<Progress>,
+}
+
+impl Rivals {
+    /// Without a solver at work, nobody yields. A pool of threads has cores to spare, and needs no head start.
+    pub fn start(task: Task, head_start: Option<Duration>) -> Rivals {
+        let yields_at_once = head_start.is_some_and(|time| time.is_zero() || task.threads > 1);
+        let share = yields_at_once.then(|| Share::of_deciders(task.threads));
+        Rivals {
+            check: task.check.clone(),
+            worker: Worker::start(task, share).ok(),
+            head_start: head_start.filter(|_| !yields_at_once).map(|time| Budget::unlimited().at_most(time)),
+            reduced: None,
+            pinned: None,
+            progress: None,
+        }
+    }
+
+    pub fn are_done(&self) -> bool {
+        self.worker.is_none() && self.reduced.is_none() && self.pinned.is_none()
+    }
+
+    pub fn stop(&mut self) {
+        self.worker = None;
+        self.reduced = None;
+        self.pinned = None;
+    }
+
+    fn propose(&mut self, mirror: &Mirror, facts: Vec<String>) {
+        let mut twin = mirror.twin();
+        twin.can_take(self.check.name());
+        if !facts.is_empty() && twin.start().is_ok() {
+            twin.pin(&facts);
+            twin.send(&self.check, Purpose::Question);
+            // The reduced problem has this model too, so it can show nothing more.
+            self.reduced = None;
+            self.pinned = Some((twin, facts));
+        }
+    }
+
+    fn poll_worker(&mut self, mirror: Option<&Mirror>) -> Option<Found> {
+        if self.head_start.take_if(|time| time.check().is_err()).is_some() {
+            self.worker.iter().for_each(|worker| worker.lower(Share::of_deciders(1)));
+        }
+        loop {
+            match self.worker.as_mut()?.next()? {
+                Event::Posed(size, gap) => self.progress = Some(Progress { before: size, after: size, gap }),
+                Event::Reduced(size, smaller) => {
+                    self.progress.iter_mut().for_each(|progress| progress.after = size);
+                    self.reduced =
+                        mirror.zip(smaller).and_then(|(mirror, smaller)| Reduced::start(&mirror.solver, smaller));
+                }
+                Event::Proposed(facts) => mirror.into_iter().for_each(|mirror| self.propose(mirror, facts.clone())),
+                Event::Ended(result) => {
+                    self.worker = None;
+                    return result.ok();
+                }
+            }
+        }
+    }
+
+    fn poll_pinned(&mut self) -> Option<Win> {
+        let reply = loop {
+            match self.pinned.as_mut()?.0.poll() {
+                Ok(None) => return None,
+                Ok(Some(reply)) if reply.purpose == Purpose::Question => break Some(reply.text),
+                Ok(Some(reply)) if reply.purpose == Purpose::Kept && backend::has_error(&reply.text) => break None,
+                Ok(Some(_)) => {}
+                Err(_) => break None,
+            }
+        };
+        let (twin, facts) = self.pinned.take()?;
+        let reply = reply.filter(|reply| backend::verdict(reply) == Some(Verdict::Sat))?;
+        Some(Win::Confirmed(Box::new(twin), facts, reply))
+    }
+
+    /// Takes in what has arrived. A solver that `has_failed` on the original is not trusted without a checked model.
+    pub fn poll(&mut self, mirror: Option<&Mirror>, has_failed: bool) -> Option<Win> {
+        let mut found = self.poll_worker(mirror);
+        if let Some(ended) = self.reduced.as_mut().filter(|_| found.is_none()).and_then(Reduced::poll) {
+            self.reduced = None;
+            found = ended.filter(|found| !has_failed || matches!(found, Found::Sat(..)));
+        }
+        match found {
+            Some(Found::Proposal(_)) | None => self.poll_pinned().filter(|_| !has_failed),
+            Some(found) => Some(Win::Own(found)),
+        }
+    }
+
+    /// Sleeps until one of them or the solver on the original can move, or for `limit`.
+    pub fn wait(&self, original: Option<&Process>, limit: Duration) {
+        let reduced = self.reduced.as_ref().map(|reduced| &reduced.process);
+        let pinned = self.pinned.as_ref().and_then(|(twin, _)| twin.process());
+        let limit = self.head_start.as_ref().and_then(Budget::remaining).map_or(limit, |time| time.min(limit));
+        backend::wait([original, reduced, pinned].into_iter().flatten(), self.worker.as_ref().map(Worker::bell), limit);
+    }
+}

@@ -1,0 +1,170 @@
+//! wlog's deciders on threads of their own, so that the conversation keeps to its deadlines whatever they do.
+
+use super::drawing::Posed;
+use super::picture::Picture;
+use super::problem::{Found, Reduction};
+use crate::backend::{Share, Thread};
+use crate::budget::{Budget, Limited, Stop};
+use crate::smtlib::{Tree, Written};
+use crate::techniques::Context;
+use crate::{Options, Size, engine};
+use std::io::{PipeReader, PipeWriter, Read, Write};
+use std::os::fd::{AsRawFd, RawFd};
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::Duration;
+
+/// A command that takes longer to read becomes a hole. Its reading outlasts the check, since the next needs it too.
+const READING: Duration = Duration::from_secs(10);
+const STACK: usize = 8 << 20;
+
+pub enum Event {
+    /// The size of the problem as it was read, and what of the script it leaves out.
+    Posed(Size, Option<String>),
+    /// The size after rewriting, and the problem for a second solver if there is to be one.
+    Reduced(Size, Option<Box<Smaller>>),
+    /// Assertions under which the solver may find a model at once.
+    Proposed(Vec<String>),
+    Ended(Limited<Found>),
+}
+
+pub struct Smaller {
+    pub reduction: Reduction,
+    pub written: Written,
+    pub context: Context,
+}
+
+pub struct Task {
+    pub picture: Picture,
+    pub check: Arc<Tree>,
+    /// The problem, if the picture was up to date.
+    pub posed: Option<Posed>,
+    pub options: Options,
+    pub budget: Budget,
+    /// Ends with the whole run.
+    pub reading: Budget,
+    pub threads: usize,
+    /// Whether there is a solver, and whether a fresh one is worth its start even on the same problem.
+    pub has_solver: bool,
+    pub wants_fresh_solver: bool,
+}
+
+/// What the thread and its owner know of its priority.
+#[derive(Default)]
+struct Rank {
+    /// Set while the thread runs, since afterwards its number may be another's.
+    thread: Option<Thread>,
+    share: Option<Share>,
+}
+
+pub struct Worker {
+    events: mpsc::Receiver<Event>,
+    /// Has a byte for each event, so that one wait covers the worker and the processes.
+    bell: PipeReader,
+    budget: Budget,
+    rank: Arc<Mutex<Rank>>,
+}
+
+struct Reporter {
+    events: mpsc::Sender<Event>,
+    clapper: PipeWriter,
+    rank: Arc<Mutex<Rank>>,
+}
+
+impl Reporter {
+    fn report(&self, event: Event) {
+        if self.events.send(event).is_ok() {
+            _ = (&self.clapper).write(&[0]);
+        }
+    }
+
+    fn enrol(&self) {
+        if let Ok(mut rank) = self.rank.lock() {
+            rank.thread = Thread::current();
+            rank.share.zip(rank.thread).into_iter().for_each(|(share, thread)| share.give_thread(thread));
+        }
+    }
+}
+
+impl Drop for Reporter {
+    fn drop(&mut self) {
+        self.rank.lock().into_iter().for_each(|mut rank| rank.thread = None);
+    }
+}
+
+impl Task {
+    fn pose(&mut self) -> Limited<Posed> {
+        if let Some(posed) = self.posed.take() {
+            return Ok(posed);
+        }
+        let drawing = self.picture.read(&self.budget, || self.reading.at_most(READING));
+        let posed = drawing.ok_or(Stop::Interrupted)?.pose(&self.check, &[], &self.options, &self.budget);
+        posed.ok().flatten().ok_or(Stop::Incomplete)
+    }
+
+    fn run(mut self, reporter: &Reporter) -> Limited<Found> {
+        let Posed { mut problem, context, may_propose } = self.pose()?;
+        reporter.report(Event::Posed(problem.before(), problem.gap()));
+        engine::on_threads(self.threads, &context.with(self.budget.clone()), |context| {
+            let is_wanted = |reduction: &Reduction| self.has_solver && (reduction.is_new || self.wants_fresh_solver);
+            let smaller = problem.prepare(context).filter(is_wanted).and_then(|reduction| {
+                let written = reduction.write(context).ok()?;
+                let context = self.options.context(&context.symbols, self.reading.clone());
+                Some(Box::new(Smaller { reduction, written, context }))
+            });
+            reporter.report(Event::Reduced(problem.after(), smaller));
+            let witness = match problem.run(may_propose && self.has_solver, context)? {
+                Found::Proposal(witness) => witness,
+                found => return Ok(found),
+            };
+            let dialect = self.options.solver.as_ref().map(|solver| solver.dialect()).unwrap_or_default();
+            let drawing = self.picture.read(&self.budget, || self.reading.at_most(READING));
+            let facts = witness.facts(&drawing.ok_or(Stop::Interrupted)?.script, dialect, &context.budget);
+            reporter.report(Event::Proposed(facts));
+            problem.run(false, context)
+        })
+    }
+}
+
+impl Worker {
+    /// With a `share`, it yields from the start.
+    pub fn start(mut task: Task, share: Option<Share>) -> std::io::Result<Worker> {
+        let (sender, events) = mpsc::channel();
+        let (bell, clapper) = std::io::pipe()?;
+        let rank = Arc::new(Mutex::new(Rank { thread: None, share }));
+        let reporter = Reporter { events: sender, clapper, rank: rank.clone() };
+        task.budget = task.budget.child();
+        let budget = task.budget.clone();
+        std::thread::Builder::new().stack_size(STACK).spawn(move || {
+            reporter.enrol();
+            reporter.report(Event::Ended(task.run(&reporter)));
+        })?;
+        Ok(Worker { events, bell, budget, rank })
+    }
+
+    /// Lowers it, once. Threads that it has started keep their priority.
+    pub fn lower(&self, share: Share) {
+        if let Some(mut rank) = self.rank.lock().ok().filter(|rank| rank.share.is_none()) {
+            rank.share = Some(share);
+            rank.thread.into_iter().for_each(|thread| share.give_thread(thread));
+        }
+    }
+
+    pub fn bell(&self) -> RawFd {
+        self.bell.as_raw_fd()
+    }
+
+    pub fn next(&mut self) -> Option<Event> {
+        match self.events.try_recv() {
+            Ok(event) => self.bell.read(&mut [0]).map(|_| event).ok(),
+            Err(mpsc::TryRecvError::Empty) => None,
+            Err(mpsc::TryRecvError::Disconnected) => Some(Event::Ended(Err(Stop::Incomplete))),
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.budget.cancel();
+        self.lower(Share::of_deciders(1));
+    }
+}
