@@ -35,6 +35,7 @@ mod formula;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod holes;
 mod memory;
 mod options;
 mod outcome;

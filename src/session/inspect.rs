@@ -2,9 +2,10 @@
 
 use super::{guard, is_check};
 use crate::formula::Formula;
+use crate::holes::constrained;
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
-use crate::smtlib::{Block, Script};
+use crate::smtlib::{Block, Entry, Gap, Reach, Script};
 use crate::techniques::Context;
 use crate::techniques::symmetry::{Generator, survey};
 use crate::{Error, Input, Options};
@@ -12,6 +13,9 @@ use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
+
+/// The most terms that are named as not understood.
+const MAX_GAPS: usize = 20;
 
 /// The symmetries of one kind.
 #[derive(Debug, Serialize)]
@@ -63,8 +67,10 @@ pub struct Inspection {
     pub degree: u32,
     /// The highest degree of each free real variable.
     pub degrees: BTreeMap<String, u32>,
-    /// Whether every assertion is understood. Variables in the others are taken not to move.
+    /// Whether every assertion is real arithmetic. Variables in the other terms are taken not to move.
     pub understood: bool,
+    /// The first terms that are not, at most one for each assertion, as `line 3: (f x) is uninterpreted`.
+    pub not_understood: Vec<String>,
     /// The symmetries, kind by kind.
     pub symmetry: Symmetries,
 }
@@ -101,8 +107,15 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
         }
     }
     let assumptions = check.as_ref().map_or(Ok(vec![]), |check| script.assumptions(check.root(), &budget))?;
-    let (block, helpers) = (Block::new(&script, &assumptions, &[], false), &script.env.helpers);
-    let formula = helpers.constrained(&block.formula).unwrap_or_else(|_| block.formula.clone());
+    let mut gaps: Vec<String> =
+        script.entries.iter().map(Entry::gap).filter_map(|(gap, term)| gap.describe(term)).take(MAX_GAPS).collect();
+    for &(term, _) in assumptions.iter().filter(|assumption| assumption.1.is_none()).take(MAX_GAPS - gaps.len()) {
+        gaps.extend(script.reading(term, &budget)?.map_or(Gap::Unread, |reading| reading.gap).describe(term));
+    }
+    let (block, helpers) =
+        (Block::new(&script, &assumptions, &[], Reach::RealPart(&Default::default())), &script.env.helpers);
+    let formula = constrained(helpers, &block.formula, |var| block.pinned.contains(&var))
+        .unwrap_or_else(|_| block.formula.clone());
     let mut seen = rustc_hash::FxHashSet::default();
     let written = script.written_atoms().filter_map(Formula::as_atom);
     let atoms: Vec<_> = written
@@ -131,7 +144,8 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
         atoms: count,
         degree,
         degrees,
-        understood: block.is_whole && !is_cut_short,
+        understood: gaps.is_empty() && !is_cut_short,
+        not_understood: gaps,
         symmetry: Symmetries {
             scale: group(found.scale),
             translation: group(found.translation),
@@ -151,6 +165,7 @@ impl fmt::Display for Inspection {
         writeln!(f, "atoms: {}\ndegree: {}", self.atoms, self.degree)?;
         if !self.understood {
             writeln!(f, "some assertions are not understood, and their variables are taken not to move")?;
+            self.not_understood.iter().try_for_each(|gap| writeln!(f, "  {gap}"))?;
         }
         let Symmetries { scale, translation, rotation, shifted_rotation, flip, swap } = &self.symmetry;
         let names = ["scale", "translation", "rotation", "rotation about another point", "sign flip", "swap"];

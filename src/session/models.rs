@@ -177,7 +177,7 @@ impl Session<'_> {
         };
         let budget = self.time_left().watching(&self.gauge);
         let script = &mut self.picture.read_all(&budget).script;
-        Ok(terms.into_iter().try_for_each(|term| script.value(term, false, &budget).map(drop))?)
+        Ok(terms.into_iter().try_for_each(|term| script.value(term, &budget).map(drop))?)
     }
 
     /// `get-unsat-core` or `get-unsat-assumptions`.

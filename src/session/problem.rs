@@ -7,8 +7,11 @@ use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
 use crate::engine::Job;
 use crate::formula::{Formula, Model, Step};
-use crate::smtlib::{Assumption, Role, Script, Written};
+use crate::holes::{Completion, Outcome, Picture, Search, Stage, complete};
+use crate::smtlib::{Assumption, Gap, Interpretation, Role, Script, Sexp, Written};
 use crate::techniques::{Context, Decision};
+
+const SECOND_SOLVER: &str = "solver on the reduced problem";
 
 pub enum Found {
     /// With the technique that showed it.
@@ -18,18 +21,26 @@ pub enum Found {
     Proposal(Witness),
 }
 
-pub struct Problem {
-    picture: Picture,
-    job: Job,
-    before: Size,
-    has_proposed: bool,
+impl From<Outcome> for Found {
+    fn from(outcome: Outcome) -> Found {
+        match outcome {
+            Outcome::Unsat(by) => Found::Unsat(by),
+            Outcome::Sat(interpretation, by) => Found::Sat(Witness::whole(*interpretation), by),
+            Outcome::Proposal(interpretation) => Found::Proposal(Witness::partial(*interpretation)),
+        }
+    }
 }
 
-#[derive(Clone)]
-struct Picture {
-    formula: Formula,
-    helpers: Vec<Var>,
-    is_whole: bool,
+pub struct Problem {
+    work: Work,
+    before: Size,
+    gap: Option<String>,
+}
+
+enum Work {
+    /// Polynomials and nothing else, with their formula.
+    Plain(Box<Job>, Formula),
+    Holes(Box<Search>),
 }
 
 /// A formula that has a model if the script has one, for a second solver.
@@ -38,38 +49,68 @@ pub struct Reduction {
     /// Whether it differs enough from the script to be worth a second solver.
     pub is_new: bool,
     steps: Vec<Step>,
-    picture: Picture,
+    /// The formula before the steps.
+    original: Formula,
+    /// With helpers: the picture, and the parts and variables that the formula stands for.
+    picture: Option<(Box<Picture>, Vec<Formula>, Vec<Var>)>,
 }
 
-impl Picture {
-    fn found(&self, model: Model, by: &'static str) -> Found {
-        let witness = Witness::new(model, self.helpers.clone());
-        if self.is_whole { Found::Sat(witness, by) } else { Found::Proposal(witness) }
+/// The assertions and assumptions of a check, as far as they could be read.
+pub(super) struct Assertions {
+    pub formulas: Vec<Formula>,
+    /// The widest gap in them, and the words for it.
+    pub gap: Gap,
+    pub words: Option<String>,
+}
+
+impl Assertions {
+    pub fn of(script: &mut Script, assumptions: &[Assumption], without: &[usize], context: &Context) -> Assertions {
+        let mut assumed = vec![];
+        let mut gaps: Vec<(Gap, Sexp)> = vec![];
+        for (term, formula) in assumptions {
+            match formula.is_none().then(|| script.reading(*term, &context.budget)) {
+                None => assumed.extend(formula.clone()),
+                Some(Ok(Some(reading))) => {
+                    let place = term.descendants().find(|inner| inner.index() == reading.place);
+                    gaps.push((reading.gap, place.unwrap_or(*term)));
+                    assumed.push(reading.formula);
+                }
+                Some(_) => gaps.push((Gap::Unread, *term)),
+            }
+        }
+        let mut is_left_out = vec![false; if without.is_empty() { 0 } else { script.entries.len() }];
+        without.iter().for_each(|&at| is_left_out.get_mut(at).into_iter().for_each(|flag| *flag = true));
+        let mut formulas = vec![];
+        for (_, entry) in script.entries.iter().enumerate().filter(|(at, _)| is_left_out.get(*at) != Some(&true)) {
+            formulas.extend(entry.picture().cloned());
+            gaps.extend(matches!(entry.role, Role::Assertion(None)).then(|| entry.gap()));
+        }
+        formulas.extend((!assumed.is_empty()).then(|| Formula::all(assumed)));
+        // Of equal gaps the last is nearest to the goal.
+        let widest = gaps.into_iter().max_by_key(|(gap, _)| *gap);
+        let words = widest.and_then(|(gap, term)| gap.describe(term));
+        Assertions { formulas, gap: widest.map_or(Gap::None, |(gap, _)| gap), words }
     }
-}
-
-/// The conjunction of what is understood, and whether that is all.
-pub(super) fn understood(script: &Script, assumptions: &[Assumption], without: &[usize]) -> (Formula, bool) {
-    let entries = script.entries.iter().enumerate().filter(|(at, _)| !without.contains(at));
-    let assertions = entries.filter_map(|(_, entry)| if let Role::Assertion(f) = &entry.role { Some(f) } else { None });
-    let parts: Vec<&Option<Formula>> = assertions.chain(assumptions.iter().map(|assumption| &assumption.1)).collect();
-    (Formula::all(parts.iter().copied().flatten().cloned()), parts.iter().all(|part| part.is_some()))
 }
 
 impl Problem {
     /// `without` has the indices of entries that are left out.
     pub fn new(script: &mut Script, assumptions: &[Assumption], without: &[usize], context: &Context) -> Problem {
-        let (formula, is_whole) = understood(script, assumptions, without);
-        let helpers = script.env.helpers.behind(|| formula.vars());
-        let constrained = script.env.helpers.constrained(&formula).ok();
-        let is_whole = is_whole && constrained.is_some();
-        let formula = constrained.unwrap_or(formula);
-        Problem {
-            job: Job::new(formula.clone(), context),
-            before: Size::of(&formula),
-            picture: Picture { formula, helpers, is_whole },
-            has_proposed: false,
-        }
+        let Assertions { formulas, gap, words } = Assertions::of(script, assumptions, without, context);
+        words.iter().for_each(|words| context.explain(|| format!("not understood in full: {words}")));
+        let helpers = &script.env.helpers;
+        let formula = Formula::all(formulas.iter().cloned());
+        let closure = if helpers.is_empty() { vec![] } else { helpers.closure(formula.vars()) };
+        let is_plain = |&var: &Var| helpers.definition(var).is_none() && !helpers.is_hole(var);
+        let mut before = Size::of(&formula);
+        let work = if gap != Gap::Unread && closure.iter().all(is_plain) {
+            Work::Plain(Box::new(Job::new(formula.clone(), context)), formula)
+        } else {
+            let mut search = Search::new(Picture::new(helpers, &closure, &formulas, gap != Gap::Unread), context);
+            before = search.only_attempt().map_or(before, |attempt| Size::of(&attempt.formula));
+            Work::Holes(Box::new(search))
+        };
+        Problem { work, before, gap: words }
     }
 
     pub fn before(&self) -> Size {
@@ -77,41 +118,66 @@ impl Problem {
     }
 
     pub fn after(&self) -> Size {
-        Size::of(&self.job.rewriting().formula)
+        match &self.work {
+            Work::Plain(job, _) => Size::of(&job.rewriting().formula),
+            Work::Holes(search) => search.rewritten().map_or(self.before, Size::of),
+        }
     }
 
     /// A short look on the calling thread. After `Interrupted` it may be repeated.
     pub fn glance(&mut self, context: &Context) -> Limited<Found> {
-        self.run(false, context)
+        match &mut self.work {
+            Work::Plain(..) => self.run(false, context),
+            Work::Holes(search) => search.run(false, context).map(Found::from),
+        }
     }
 
-    /// Rewrites the problem.
+    /// Rewrites the problem. One with holes is handed over as it is, since several forms of it await their turns.
     pub fn prepare(&mut self, context: &Context) -> Option<Reduction> {
-        self.job.prepare(context);
-        let rewriting = self.job.rewriting();
-        rewriting.formula.as_const().is_none().then(|| Reduction {
-            formula: rewriting.formula.clone(),
-            is_new: rewriting.formula != self.picture.formula,
-            steps: rewriting.steps.clone(),
-            picture: self.picture.clone(),
-        })
+        let rewritten = |job: &mut Job, original: &Formula| {
+            job.prepare(context);
+            let rewriting = job.rewriting();
+            let formula = rewriting.formula.clone();
+            let steps = rewriting.steps.clone();
+            Reduction { is_new: formula != *original, formula, steps, original: original.clone(), picture: None }
+        };
+        let reduction = match &mut self.work {
+            Work::Plain(job, formula) => rewritten(job, formula),
+            Work::Holes(search) => match search.only_attempt() {
+                Some(attempt) => {
+                    let reduction = rewritten(&mut attempt.job, &attempt.formula);
+                    let (parts, vars) = (attempt.parts.clone(), attempt.vars.clone());
+                    Reduction { picture: Some((Box::new(search.picture.clone()), parts, vars)), ..reduction }
+                }
+                None => {
+                    let (parts, formula, vars) = search.problem(Stage::Instances(0), &context.budget).ok()?;
+                    // A solver keeps its complete method for products to scripts that have nothing else.
+                    let is_new = formula.degree() > 1;
+                    let picture = Some((Box::new(search.picture.clone()), parts, vars));
+                    Reduction { original: formula.clone(), formula, is_new, steps: vec![], picture }
+                }
+            },
+        };
+        reduction.formula.as_const().is_none().then_some(reduction)
     }
 
     /// Runs all deciders. After a proposal it may be called again.
     pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Found> {
-        if self.has_proposed {
-            return Err(Stop::Incomplete);
+        match &mut self.work {
+            Work::Plain(job, _) => job.run(None, context).map(|answer| match answer.decision {
+                Decision::Sat(model) => Found::Sat(Witness::whole(Interpretation::of(model)), answer.by),
+                Decision::Unsat => Found::Unsat(answer.by),
+            }),
+            Work::Holes(search) => {
+                let outcome = search.run(may_propose, context);
+                outcome.or_else(|stop: Stop| search.fallback().ok_or(stop)).map(Found::from)
+            }
         }
-        let answer = self.job.run(None, context)?;
-        let Decision::Sat(model) = answer.decision else { return Ok(Found::Unsat(answer.by)) };
-        let found = self.picture.found(model, answer.by);
-        self.has_proposed = matches!(found, Found::Proposal(_));
-        if self.has_proposed && !may_propose { Err(Stop::Incomplete) } else { Ok(found) }
     }
 
-    /// What was not understood.
+    /// The term that is furthest from real arithmetic, with its line.
     pub fn gap(&self) -> Option<String> {
-        (!self.picture.is_whole).then(|| "an assertion is not understood".into())
+        self.gap.clone()
     }
 }
 
@@ -124,7 +190,15 @@ impl Reduction {
     pub fn found(&self, mut model: Model, context: &Context) -> Option<Found> {
         let context = &context.with(context.budget.at_most(CHECKING));
         model.rebuild(&self.steps, &context.budget).ok()?;
-        let model = confirmed(model, &self.picture.formula, context)?;
-        Some(self.picture.found(model, "solver on the reduced problem"))
+        let model = confirmed(model, &self.original, context)?;
+        let Some((picture, parts, vars)) = &self.picture else {
+            return Some(Found::Sat(Witness::whole(Interpretation::of(model)), SECOND_SOLVER));
+        };
+        let mut picture = picture.clone();
+        let outcome = match complete(&mut picture, parts, vars, &model, context).ok()? {
+            Completion::Model(interpretation) => Outcome::Sat(interpretation.into(), SECOND_SOLVER),
+            Completion::Lemmas(_) => Outcome::Proposal(picture.proposal(vars, &model, context).ok()??.into()),
+        };
+        Some(outcome.into())
     }
 }

@@ -4,7 +4,7 @@ use super::writer::{Aim, Writer};
 use super::{guard, is_check};
 use crate::budget::Budget;
 use crate::memory::Gauge;
-use crate::smtlib::{Script, Tree, layout, standard};
+use crate::smtlib::{Script, Tree, introduced, layout, standard};
 use crate::{Check, Error, Input, Options};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -44,12 +44,19 @@ pub fn simplify(input: Input, options: &Options) -> Result<Rewritten, Error> {
 /// by `deadline` is copied, all of it, so that each name has one spelling.
 fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut Writer) -> Rewritten {
     let (mut script, mut infix) = (String::new(), std::mem::take(&mut writer.result.infix));
+    // A name that the script introduces is its own in every command.
+    let mut synonyms = vec![];
     for command in commands {
         if script.len() >= LONG && deadline.check().is_err() {
             script = commands.iter().flat_map(|command| [command.root().text(), "\n"]).collect();
             break;
         }
-        let flat = standard(command.root(), &|_| false);
+        if ["implies", "iff"].iter().any(|word| command.root().text().contains(word))
+            && command.root().head() != Some("assert")
+        {
+            synonyms.extend(introduced(command.root()).into_iter().filter(|name| matches!(*name, "implies" | "iff")));
+        }
+        let flat = standard(command.root(), &|name| synonyms.contains(&name));
         script += &if writer.budget.check().is_ok() { layout(flat) } else { flat };
         script.push('\n');
     }

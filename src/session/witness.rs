@@ -1,37 +1,36 @@
 //! A checked model of a script, and the questions about it. The answers speak of the user's symbols alone.
 
-use super::problem::understood;
+use super::problem::Assertions;
 use super::values::{any_model, confirmed, read_model};
 use crate::Error;
-use crate::algebra::Var;
+use crate::algebra::{Real, Var};
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine;
 use crate::formula::{Formula, Model};
-use crate::smtlib::{Assumption, Dialect, Evaluator, Role, Script, Sexp, Value, Written, sort_name, symbol};
+use crate::holes::{Evaluator, constrained, tabulated};
+pub use crate::smtlib::Style;
+use crate::smtlib::{
+    Assumption, Declared, Dialect, Gap, Interpretation, Printer, Role, Script, Sexp, Sort, Speller, Token, Value,
+    flattened, read_value, symbol,
+};
 use crate::techniques::Context;
 
-/// How values are printed.
-#[derive(Clone, Copy, Default)]
-pub struct Style {
-    pub dialect: Dialect,
-    /// The digits after the point, under z3's `:pp.decimal`.
-    pub decimals: Option<u32>,
-    /// Yices's `--smt2-model-format`.
-    pub yices_definitions: bool,
-}
-
 pub struct Witness {
-    model: Model,
-    /// The helpers that have their value in the model.
-    known: Vec<Var>,
+    interpretation: Box<Interpretation>,
+    /// Whether it is a model. A proposal has values for some symbols only.
+    is_whole: bool,
 }
 
 impl Witness {
-    pub(super) fn new(model: Model, known: Vec<Var>) -> Witness {
-        Witness { model, known }
+    pub(super) fn whole(interpretation: Interpretation) -> Witness {
+        Witness { interpretation: Box::new(interpretation), is_whole: true }
     }
 
-    /// The model in a solver's reply to `get-value` of all of [`Script::constants`], if it passes the exact check.
+    pub(super) fn partial(interpretation: Interpretation) -> Witness {
+        Witness { interpretation: Box::new(interpretation), is_whole: false }
+    }
+
+    /// The model in a solver's reply to `get-value` of all of [`Script::constants`], if it passes the exact check. A
+    /// script with other symbols has none.
     pub fn from_solver(
         script: &mut Script,
         assumptions: &[Assumption],
@@ -39,34 +38,66 @@ impl Witness {
         rounds: bool,
         context: &Context,
     ) -> Option<Witness> {
-        let (formula, true) = understood(script, assumptions, &[]) else { return None };
-        let helpers = &script.env.helpers;
-        let formula = helpers.constrained(&formula).ok()?;
+        let assertions = Assertions::of(script, assumptions, &[], context);
         let vars: Vec<Var> = script.constants().collect();
-        let mut model = read_model(reply, &vars, &formula, rounds, context)?;
-        let known: Vec<Var> = formula.vars().into_iter().filter(|&var| helpers.definition(var).is_some()).collect();
-        if !known.is_empty() {
-            // The solver has no names for the helpers, and their values at a division by zero are its own choice.
-            let fixed = formula.vars().into_iter().filter(|var| !known.contains(var)).map(|var| model.isolate(var));
-            model.absorb(any_model(Formula::all(fixed).and(&formula), context)?);
+        let helpers = &mut script.env.helpers;
+        let formula = Formula::all(assertions.formulas);
+        let hidden = helpers.behind(|| formula.vars());
+        if assertions.gap > Gap::Extension || hidden.iter().any(|&var| helpers.is_hole(var)) {
+            return None;
         }
-        confirmed(model, &formula, context).map(|model| Witness { model, known })
+        let formula = constrained(helpers, &formula, |_| false).ok()?;
+        let mut model = read_model(reply, &vars, &formula, rounds, context)?;
+        if !hidden.is_empty() {
+            // The solver has no names for the helpers, and their values at a division by zero are its own choice.
+            let constants = formula.vars().into_iter().filter(|var| hidden.binary_search(var).is_err());
+            model.absorb(any_model(Formula::all(constants.map(|var| model.isolate(var))).and(&formula), context)?);
+        }
+        let model = confirmed(model, &formula, context)?;
+        tabulated(helpers, &hidden, model, context).ok().map(Witness::whole)
     }
 
-    /// Assertions that hold the constants at their values.
+    /// Assertions that hold the constants and the functions at their values, as far as those are numbers or truth values.
     pub fn facts(&self, script: &Script, dialect: Dialect, budget: &Budget) -> Vec<String> {
-        let symbols = &script.env.helpers.symbols;
-        let fact = |var: Var| {
-            let value = self.model.value(var);
-            if var.is_bool() || value.as_rational().is_none() && dialect != Dialect::Z3 {
-                return Written::of(&self.model.isolate(var), symbols, budget).ok()?.commands.pop();
-            }
-            Some(format!("(assert (= {} {}))", symbol(&symbols.name(var)), Dialect::Z3.real(&value, budget).ok()?))
+        let interpretation = &*self.interpretation;
+        let speller = Speller { interpretation, style: Style::default(), budget };
+        let is_portable = |value: &Real| dialect == Dialect::Z3 || value.as_rational().is_some();
+        let is_writable = |sort: &Sort| sort.is_number() || *sort == Sort::Bool;
+        let fact = |term: String, value: &Real, sort: &Sort| {
+            let formula = match sort {
+                Sort::Bool if value.sign() == 0 => format!("(not {term})"),
+                Sort::Bool => term,
+                _ if is_portable(value) => format!("(= {term} {})", speller.value(value, sort).ok()?),
+                _ => isolated(term, value, budget).ok()?,
+            };
+            Some(format!("(assert {formula})"))
         };
-        script.constants().filter_map(fact).collect()
+        let Model { reals, bools } = &interpretation.model;
+        let has_value = |var| self.is_whole || reals.contains_key(&var) || bools.contains_key(&var);
+        let mut facts = vec![];
+        for (name, declared) in script.declared() {
+            match declared {
+                Declared::Constant(var, sort) if is_writable(&sort) && has_value(var) => {
+                    facts.extend(fact(symbol(name), &interpretation.value(var), &sort));
+                }
+                Declared::Function(function) if function.parameters.iter().chain([&function.sort]).all(is_writable) => {
+                    let rows = interpretation.tables.get(&function).map_or(&[][..], |table| table.rows.all());
+                    for (arguments, value) in rows.iter().filter(|(arguments, _)| arguments.iter().all(is_portable)) {
+                        let Ok(arguments) = speller.arguments(&function, arguments) else { continue };
+                        facts.extend(fact(
+                            format!("({} {})", symbol(name), arguments.join(" ")),
+                            value,
+                            &function.sort,
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+        facts
     }
 
-    /// The reply to `get-model`, `get-value`, `get-assignment` or `eval`. `None` if wlog is not sure of it.
+    /// The reply to `get-model`, `get-value`, `get-assignment` or `eval`. `None` if wlog cannot work it out.
     pub fn answer(
         &mut self,
         script: &mut Script,
@@ -79,49 +110,67 @@ impl Witness {
             ("get-value", Some(list)) if list.items().next().is_some() => list.items().collect(),
             ("eval", Some(term)) => vec![term],
             ("get-value" | "eval", _) => return Err(command.error(format!("{name} needs a term"))),
+            _ if !self.is_whole => return Ok(None),
+            ("get-model", _) => return Ok(self.speller(style, context).model(script).ok()),
             _ => vec![],
         };
-        let mut asked: Vec<(String, &str, Value)> = vec![];
+        let mut asked: Vec<(String, Value, Sort)> = vec![];
         for term in terms {
-            let Some(value) = script.value(term, false, &context.budget)? else { return Ok(None) };
-            asked.push((term.text().into(), "", value));
+            let Some(typed) = script.value(term, &context.budget)?.filter(|_| self.is_whole) else { return Ok(None) };
+            asked.push((echoed(term, script, style.dialect, &context.budget), typed.value, typed.sort));
         }
-        for entry in &script.entries {
-            match (name, &entry.role, &entry.name) {
-                ("get-model", Role::Constant(var), Some(own)) => {
-                    asked.push((symbol(own), sort_name(*var), Value::of(*var)))
+        for entry in script.entries.iter().filter(|_| name == "get-assignment") {
+            match (&entry.role, &entry.name) {
+                (Role::Label(value @ Value::Bool(_)), Some(own)) => {
+                    asked.push((symbol(own), value.clone(), Sort::Bool))
                 }
-                ("get-assignment", Role::Label(value @ Value::Bool(_)), Some(own)) => {
-                    asked.push((symbol(own), "", value.clone()))
-                }
-                ("get-value" | "eval", ..) => break,
+                (Role::Foreign, Some(_)) if entry.source.root().head() == Some("assert") => return Ok(None),
                 _ => {}
             }
         }
-        if style.decimals.is_some() || style.yices_definitions {
-            return Ok(None);
+        let mut items = vec![];
+        for (term, value, sort) in asked {
+            let value = Evaluator::new(&mut script.env.helpers, &mut self.interpretation, context).value(&value);
+            let text =
+                value.and_then(|value| self.speller(style, context).value(&value.ok_or(Stop::Incomplete)?, &sort));
+            let Ok(text) = text else { return Ok(None) };
+            items.push(if name == "eval" { text } else { format!("({term} {text})") });
         }
-        let (dialect, helpers) = (style.dialect, &script.env.helpers);
-        let holds = |formula: &Formula, model: &Model| engine::holds(formula, model, context);
-        let Witness { model, known } = self;
-        let mut evaluator = Evaluator { helpers, model, known, budget: &context.budget, holds: &holds };
-        let items = asked.iter().map(|(term, sort, value)| {
-            let value = evaluator
-                .value(value)?
-                .map_or_else(|truth| Ok(truth.to_string()), |real| dialect.real(&real, &context.budget))?;
-            Ok::<_, Stop>(match (name, dialect) {
-                ("eval", _) => value,
-                ("get-model", Dialect::Z3) => format!("  (define-fun {term} () {sort}\n    {value})\n"),
-                ("get-model", Dialect::Yices) => format!("(= {term} {value})\n"),
-                ("get-model", _) => format!("(define-fun {term} () {sort} {value})\n"),
-                _ => format!("({term} {value})"),
-            })
-        });
-        Ok(items.collect::<Limited<Vec<String>>>().ok().map(|items| match name {
-            "eval" => items.concat() + "\n",
-            "get-model" if dialect == Dialect::Yices => items.concat(),
-            "get-model" => format!("(\n{})\n", items.concat()),
-            _ => format!("({})\n", items.join(if dialect == Dialect::Cvc5 { " " } else { "\n " })),
+        Ok(Some(match style.dialect {
+            _ if name == "eval" => items.concat() + "\n",
+            Dialect::Cvc5 => format!("({})\n", items.join(" ")),
+            _ => format!("({})\n", items.join("\n ")),
         }))
     }
+
+    fn speller<'a>(&'a self, style: Style, context: &'a Context) -> Speller<'a> {
+        Speller { interpretation: &self.interpretation, style, budget: &context.budget }
+    }
+}
+
+/// A term as a solver repeats it: z3 as it is written, Yices on one line, and cvc5 with its own form of each number.
+fn echoed(term: Sexp, script: &Script, dialect: Dialect, budget: &Budget) -> String {
+    let spelt = |word: Sexp| match word.token() {
+        Token::Number if word.text().contains('.') || script.env.numeral_sort() == Sort::Real => {
+            dialect.real(&read_value(word, budget)?, budget).ok()
+        }
+        Token::Quoted => word.symbol().map(symbol),
+        _ => None,
+    };
+    match dialect {
+        Dialect::Cvc5 => flattened(term, |word| spelt(word).unwrap_or_else(|| word.text().into())),
+        Dialect::Yices => flattened(term, |word| word.text().into()),
+        _ => term.text().into(),
+    }
+}
+
+/// The formula that holds a term at an irrational value, by its polynomial and an interval.
+fn isolated(term: String, value: &Real, budget: &Budget) -> Limited<String> {
+    let var = Var::real(0);
+    let mut model = Model::default();
+    model.reals.insert(var, value.clone());
+    let mut printer = Printer::new(&Default::default(), Default::default(), budget);
+    printer.words.insert(var, term);
+    let text = printer.formula(&model.isolate(var));
+    budget.check().map(|()| text)
 }

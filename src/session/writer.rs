@@ -1,22 +1,27 @@
 //! One check as a script of its own, reduced or simplified.
 
 use super::guard::{self, GRACE};
+use super::problem::{Found, Problem};
 use super::rewrite::Rewritten;
 use crate::algebra::{Poly, Var};
 use crate::budget::Budget;
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, Step};
+use crate::holes::{Skolems, constrained, exact_form, within};
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
-use crate::smtlib::{Assumption, Block, Body, Script, Tree, layout};
+use crate::smtlib::{Assumption, Block, Body, Definition, Entry, Reach, Role, Script, Tree, layout};
 use crate::techniques::{Context, Decision};
 use crate::{Check, Error, Options, Size, Verdict};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 /// The longest that `reduce` looks for a verdict, since a solver is waiting for its output.
 const DECIDING: Duration = Duration::from_millis(250);
+/// The longest that it tries to show that one quantified hole has a form in real arithmetic.
+const EXACT_FORM: Duration = Duration::from_millis(50);
 /// The time that is set aside for writing each term of the result.
 const WRITING_PER_TERM: Duration = Duration::from_micros(6);
 
@@ -90,23 +95,61 @@ fn reduced(formula: Formula, constants: Option<Vec<Var>>, context: &Context) -> 
     }
 }
 
+/// The form of a problem with holes that is soon found to have no model.
+fn refuted(mut problem: Problem, context: &Context) -> Option<Form> {
+    let time = context.budget.remaining().map_or(DECIDING, |left| DECIDING.min(left / 4));
+    let Ok(Found::Unsat(by)) = problem.run(false, &context.with(context.budget.at_most(time))) else { return None };
+    Some(Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) })
+}
+
 impl Writer<'_> {
     /// Why a budget has ended.
     pub fn shortage(&self) -> &'static str {
         if self.gauge.was_short.load(Ordering::Relaxed) { "memory ran short" } else { "the time ran out" }
     }
 
-    /// The new form of the input, if it comes in time.
-    fn work(&self, block: &Block, input: &Formula, budget: &Budget) -> Option<Form> {
+    /// For the assertions with quantified holes, forms without them where there are any. `reduce` may name what is said
+    /// to exist, and `simplify` must keep to the constants.
+    fn better_forms(&mut self, budget: &Budget) -> FxHashMap<usize, Formula> {
+        let Script { entries, env, .. } = &mut self.script;
+        let helpers = &mut env.helpers;
+        let context = Context { explain: None, ..self.options.context(&helpers.symbols, budget.share(3)) };
+        let mut forms = FxHashMap::default();
+        for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| matches!(entry.role, Role::Assertion(None))) {
+            let is_quantified = |var| matches!(helpers.definition(var), Some(Definition::Forall(..)));
+            let Some(picture) = entry.picture().filter(|picture| picture.vars().into_iter().any(is_quantified)) else {
+                continue;
+            };
+            let (opened, budget) = match self.aim {
+                Aim::Reduce => {
+                    let opened = Skolems::default().apply(helpers, picture, &context.budget);
+                    (opened.unwrap_or_else(|_| picture.clone()), context.budget.at_most(EXACT_FORM))
+                }
+                Aim::Simplify => (picture.clone(), context.budget.share(2)),
+            };
+            forms.extend(exact_form(helpers, &opened, &context.with(budget)).ok().flatten().map(|form| (at, form)));
+        }
+        forms
+    }
+
+    /// The new form of the input, if it comes in time. `whole` is the problem that the input is only a part of.
+    fn work(&self, block: &Block, input: &Formula, whole: Option<Problem>, budget: &Budget) -> Option<Form> {
         let context = self.options.context(&self.script.env.helpers.symbols, budget.clone());
-        let context = Context { pinned: Arc::new(block.pinned.clone()), ..context };
+        let pinned = Arc::new(block.pinned.clone());
+        let is_whole = block.is_whole;
         let threads = if input.size() > 50 || input.is_quantified() { self.options.threads() } else { 1 };
         let constants = (block.is_whole && block.pinned.is_empty()).then(|| self.script.constants().collect());
         let (aim, input) = (self.aim, input.clone());
         guard::within(budget, move || {
-            engine::on_threads(threads, &context, |context| match aim {
-                Aim::Reduce => reduced(input, constants, context),
-                Aim::Simplify => Form::undecided(engine::simplify(&input, context)),
+            engine::on_threads(threads, &context, |context| {
+                let part = if is_whole { context.clone() } else { within("the real part".into(), context) };
+                let part = &Context { pinned, ..part };
+                match aim {
+                    Aim::Reduce => whole
+                        .and_then(|whole| refuted(whole, context))
+                        .unwrap_or_else(|| reduced(input, constants, part)),
+                    Aim::Simplify => Form::undecided(engine::simplify(&input, part)),
+                }
             })
         })
     }
@@ -115,20 +158,36 @@ impl Writer<'_> {
         let reading = self.budget.watching(&self.gauge);
         let assumptions: Vec<Assumption> =
             check.map_or(Ok(vec![]), |check| self.script.assumptions(check.root(), &reading))?;
+        let better = self.better_forms(&reading.share(checks_left as u32));
+        let is_unusual = |entry: &Entry| matches!(entry.role, Role::Assertion(None));
+        let is_mixed = self.script.entries.iter().any(is_unusual) || assumptions.iter().any(|own| own.1.is_none());
+        let context = self.options.context(&self.script.env.helpers.symbols, self.budget.clone());
+        let whole = is_mixed.then(|| Problem::new(&mut self.script, &assumptions, &[], &context));
         let (script, asks_labels) =
             (&self.script, queries.iter().any(|query| query.root().head() == Some("get-assignment")));
-        let as_written = || Block::new(script, &assumptions, queries, true);
-        let mut block = Block::new(script, &assumptions, queries, asks_labels);
+        let as_written = || Block::new(script, &assumptions, queries, Reach::Nothing);
+        let mut block = Block::new(
+            script,
+            &assumptions,
+            queries,
+            if asks_labels { Reach::Nothing } else { Reach::RealPart(&better) },
+        );
         // A query could ask for the value of a division by zero, which only the assertions as written determine.
         if queries.iter().any(|query| query.root().head() == Some("get-value")) && script.uses_division(&block.formula)
         {
             block = as_written();
         }
-        let (input, block) = match script.env.helpers.constrained(&block.formula) {
+        let (input, block) = match constrained(&script.env.helpers, &block.formula, |var| block.pinned.contains(&var)) {
             _ if self.aim == Aim::Simplify => (block.formula.clone(), block),
             Ok(formula) => (formula, block),
             Err(_) => (true.into(), as_written()),
         };
+        if let Some(gap) =
+            whole.as_ref().and_then(Problem::gap).filter(|_| self.aim == Aim::Simplify && block.has_text())
+        {
+            self.result.notes.push(format!("some assertions are as they were written; {gap}"));
+        }
+        let whole = whole.filter(|_| !block.is_whole);
         let terms: usize = input.polys().iter().map(|poly| poly.size()).sum();
         let writing = WRITING_PER_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
         let share =
@@ -138,7 +197,7 @@ impl Writer<'_> {
             let steps = (self.aim == Aim::Reduce).then_some(&form.steps[..]);
             block.write(&Body { formula: &form.formula, steps }, budget).ok()
         };
-        let found = (!share.is_zero()).then(|| self.work(&block, &input, &budget)).flatten();
+        let found = (!share.is_zero()).then(|| self.work(&block, &input, whole, &budget)).flatten();
         let late = self.budget.with_grace(2 * GRACE).watching(&self.gauge);
         // A form that does not come in time, or cannot be written in time, gives way to the assertions as they are.
         let nothing = || Form::undecided(true.into());

@@ -1,29 +1,44 @@
 //! One check as a script of its own: the formula that wlog works on, and the text that goes along unchanged.
 
+use super::Gap;
+use super::helpers::Helpers;
+use super::model::Declared;
 use super::print::{Printer, layout, sort_name, standard, symbol};
-use super::script::{OPERATORS, Role, Script};
+use super::script::{Entry, OPERATORS, Role, Script};
 use super::sexp::{Sexp, Tree};
-use super::term::{Definition, Value};
+use super::sort::{Origin, Sort};
+use super::term::Definition;
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Step, Symbols};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
+
+/// A longer term gets a definition, and is not repeated.
+const MAX_REPEATED_TERM: usize = 200;
 
 pub struct Block<'a> {
     script: &'a Script,
     /// The conjunction of the assertions and assumptions that are not kept as text. Its helpers are unconstrained.
     pub formula: Formula,
-    /// The constants that occur in what is kept as text.
+    /// The constants in what is kept as text, and the holes in the formula with all that they contain.
     pub pinned: FxHashSet<Var>,
-    /// Whether `formula` is the whole problem.
+    /// Whether `formula` is the whole problem, and has no holes.
     pub is_whole: bool,
     /// The entries and assumptions that are kept as text.
     kept: Vec<usize>,
     assumptions: Vec<Sexp<'a>>,
     /// The other symbols in that text and in the queries. A new variable must not capture one.
     symbols: FxHashSet<String>,
+}
+
+/// Which assertions a block has as formulas.
+pub enum Reach<'a> {
+    Nothing,
+    /// Those of real arithmetic, and those with holes that can be written again. The map has better forms than their
+    /// pictures for some entries.
+    RealPart(&'a FxHashMap<usize, Formula>),
 }
 
 /// What to write in place of a block's formula.
@@ -42,12 +57,8 @@ pub struct Written {
     pub declared: Vec<(Var, String)>,
 }
 
-/// An assumption, and its formula if wlog understands it.
+/// An assumption, and its formula if it is standard real arithmetic.
 pub type Assumption<'a> = (Sexp<'a>, Option<Formula>);
-
-fn declaration((var, name): &(Var, String)) -> String {
-    format!("(declare-fun {name} () {})", sort_name(*var))
-}
 
 impl Script {
     /// The assumptions of a `check-sat-assuming`; none for another check.
@@ -61,8 +72,11 @@ impl Script {
             Some([_, list]) if list.symbol().is_none() => list.items().collect(),
             _ => return Err(check.error("expected (check-sat-assuming (TERM...))")),
         };
-        let formula = |value| if let Some(Value::Bool(formula)) = value { Some(formula) } else { None };
-        terms.into_iter().map(|term| Ok((term, formula(self.value(term, true, budget)?)))).collect()
+        let read = |term| {
+            let reading = self.reading(term, budget)?.filter(|reading| reading.gap == Gap::None);
+            Ok((term, reading.map(|reading| reading.formula)))
+        };
+        terms.into_iter().map(read).collect()
     }
 
     pub fn uses_division(&self, formula: &Formula) -> bool {
@@ -74,27 +88,58 @@ impl Script {
     }
 }
 
+/// Whether a formula with holes is about reals, and can be written with each hole as its term.
+fn is_writable(helpers: &Helpers, formula: &Formula) -> bool {
+    let is_arithmetic = |vars: Vec<Var>| vars.iter().all(|&var| var.is_bool() || helpers.sort(var).is_number());
+    let has_term = |var: Var| match helpers.definition(var) {
+        None => *helpers.sort(var) != Sort::Unknown,
+        Some(Definition::Forall(..)) => false,
+        Some(Definition::Apply(function, arguments)) => {
+            let is_named =
+                matches!(function.origin, Origin::Declared(_)) || matches!(&*function.name, "select" | "store");
+            let has_sorts = !function.parameters.contains(&Sort::Unknown) && function.sort != Sort::Unknown;
+            let mut conditions = arguments.iter().filter(|argument| argument.as_poly().is_none());
+            is_named && has_sorts && conditions.all(|condition| is_arithmetic(condition.vars()))
+        }
+        Some(definition) => is_arithmetic(definition.vars()),
+    };
+    let is_real = |var: &Var| *helpers.sort(*var) == Sort::Real;
+    let vars = formula.vars();
+    let is_about_reals =
+        formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| helpers.is_hole(var));
+    is_about_reals && is_arithmetic(vars.clone()) && helpers.closure(vars).into_iter().all(has_term)
+}
+
+/// Whether an entry only introduces a sort or a symbol, so that it depends on no constant.
+fn is_declaration(entry: &Entry) -> bool {
+    entry.source.root().head().is_some_and(|head| head.starts_with("declare-") || head == "define-sort")
+}
+
 impl<'a> Block<'a> {
-    /// `queries` are commands to be written after the check, whose definitions must stay. With `verbatim`, everything
-    /// is kept as text.
-    pub fn new(script: &'a Script, assumptions: &[Assumption<'a>], queries: &[Arc<Tree>], verbatim: bool) -> Block<'a> {
+    /// `queries` are commands to be written after the check, whose definitions must stay.
+    pub fn new(script: &'a Script, assumptions: &[Assumption<'a>], queries: &[Arc<Tree>], reach: Reach) -> Block<'a> {
         let entries = &script.entries;
-        let meaning =
-            |at: usize| if let Role::Assertion(formula) = &entries[at].role { Some(formula.as_ref()) } else { None };
-        let is_foreign = |at: &usize| meaning(*at) == Some(None);
-        let is_whole =
-            !verbatim && !(0..entries.len()).any(|at| is_foreign(&at)) && assumptions.iter().all(|a| a.1.is_some());
-        // Text may divide by zero, and must agree with every other such division. So then they are all text.
-        let is_text =
-            |formula: Option<&Formula>| formula.is_none_or(|f| verbatim || (!is_whole && script.uses_division(f)));
+        let helpers = &script.env.helpers;
+        // For each assertion, its formula unless it is kept as text.
+        let meaning = |(at, entry): (usize, &'a Entry)| match (&entry.role, &reach) {
+            (Role::Assertion(_), Reach::Nothing) => Some(None),
+            (Role::Assertion(Some(formula)), _) => Some(Some(formula.clone())),
+            (Role::Assertion(None), Reach::RealPart(better)) => {
+                let picture = better.get(&at).or(entry.picture()).filter(|_| !script.env.lacks_reals());
+                Some(picture.filter(|picture| is_writable(helpers, picture)).cloned())
+            }
+            _ => None,
+        };
+        let meanings: Vec<Option<Option<Formula>>> = entries.iter().enumerate().map(meaning).collect();
         let (text, formulas): (Vec<_>, Vec<_>) =
-            assumptions.iter().partition(|assumption| is_text(assumption.1.as_ref()));
+            assumptions.iter().partition(|assumption| assumption.1.is_none() || matches!(reach, Reach::Nothing));
         let mut open: Vec<(Sexp, bool)> = queries.iter().map(|query| (query.root(), false)).collect();
         open.extend(text.iter().map(|assumption| (assumption.0, true)));
         // For each entry that is kept, whether what it mentions is pinned.
         let (mut kept, mut pinned) = (vec![None::<bool>; entries.len()], FxHashSet::default());
         for (at, entry) in entries.iter().enumerate() {
-            if meaning(at).map_or(matches!(entry.role, Role::Foreign), is_text) {
+            let is_foreign = matches!(entry.role, Role::Foreign) && is_declaration(entry);
+            if meanings[at] == Some(None) || is_foreign {
                 kept[at] = Some(true);
                 open.push((entry.source.root(), true));
             }
@@ -109,7 +154,7 @@ impl<'a> Block<'a> {
                     continue;
                 };
                 // A label is defined by its whole command, which is an assertion as a rule.
-                let pins = pins || matches!(entries[at].role, Role::Label(..));
+                let pins = pins || matches!(entries[at].role, Role::Label(..) | Role::Foreign);
                 match entries[at].role {
                     Role::Constant(var) => pinned.extend(pins.then_some(var)),
                     _ if kept[at] >= Some(pins) => {}
@@ -121,8 +166,20 @@ impl<'a> Block<'a> {
             }
         }
         let has_text = !text.is_empty() || kept.iter().any(Option::is_some);
-        let own = (0..entries.len()).filter(|&at| kept[at].is_none()).filter_map(|at| meaning(at).flatten());
+        let own = (0..entries.len()).filter(|&at| kept[at].is_none()).filter_map(|at| meanings[at].as_ref()?.as_ref());
         let formula = Formula::all(own.chain(formulas.iter().filter_map(|assumption| assumption.1.as_ref())).cloned());
+        let closure = if helpers.is_empty() { vec![] } else { helpers.closure(formula.vars()) };
+        let is_whole = matches!(reach, Reach::RealPart(_))
+            && text.is_empty()
+            && !meanings.contains(&Some(None))
+            && !closure.iter().any(|&var| helpers.is_hole(var));
+        // Text and holes may divide by zero, and must agree with every other such division. So those stay terms too.
+        let has_labels = (0..entries.len()).any(|at| kept[at].is_some() && matches!(entries[at].role, Role::Label(_)));
+        let stays =
+            |&var: &Var| helpers.is_hole(var) || matches!(helpers.definition(var), Some(Definition::Quotient(..)));
+        if !is_whole || has_labels {
+            pinned.extend(helpers.closure(closure.into_iter().filter(stays).collect()));
+        }
         let kept =
             (0..entries.len()).filter(|&at| kept[at].is_some() || (has_text && matches!(entries[at].role, Role::Sort)));
         Block {
@@ -137,27 +194,55 @@ impl<'a> Block<'a> {
     }
 
     pub fn standard(&self, source: Sexp) -> String {
-        standard(source, &|name| self.script.env.names.contains_key(name))
+        standard(source, &|name| {
+            self.script.env.names.contains_key(name)
+                || self.script.env.unlisted.contains(name) && matches!(name, "implies" | "iff")
+        })
     }
 
-    fn text(&self) -> Vec<String> {
-        let mut sources: Vec<&Arc<Tree>> = self.kept.iter().map(|&at| &self.script.entries[at].source).collect();
-        sources.dedup_by(|a, b| Arc::ptr_eq(a, b));
-        let assumptions = self.assumptions.iter().map(|term| format!("(assert {})", self.standard(*term)));
-        sources.into_iter().map(|source| self.standard(source.root())).chain(assumptions).collect()
+    /// Whether an assertion or assumption is kept as text.
+    pub fn has_text(&self) -> bool {
+        let is_assertion = |&at: &usize| matches!(self.script.entries[at].role, Role::Assertion(_) | Role::Label(_));
+        !self.assumptions.is_empty() || self.kept.iter().any(is_assertion)
     }
 
-    /// The formula in ordinary notation, followed by what is kept as text.
+    /// What is kept as text: the declarations, and then the rest.
+    fn text(&self) -> [Vec<String>; 2] {
+        let mut entries: Vec<&Entry> = self.kept.iter().map(|&at| &self.script.entries[at]).collect();
+        entries.dedup_by(|a, b| Arc::ptr_eq(&a.source, &b.source));
+        let mut text = [vec![], vec![]];
+        for entry in entries {
+            let is_early = is_declaration(entry) && !matches!(entry.role, Role::Assertion(_));
+            text[usize::from(!is_early)].push(self.standard(entry.source.root()));
+        }
+        text[1].extend(self.assumptions.iter().map(|term| format!("(assert {})", self.standard(*term))));
+        text
+    }
+
+    /// The formula in ordinary notation, followed by the assertions that are kept as text.
     pub fn infix(&self, formula: &Formula) -> String {
-        let lines = super::infix::lines(formula, &self.script.env.helpers).into_iter().chain(self.text());
-        lines.map(|line| line + "\n").collect()
+        let [_, text] = self.text();
+        let mut lines = super::infix::lines(formula, &self.script.env.helpers);
+        if self.has_text() {
+            let is_empty = formula.as_const() == Some(true);
+            lines.retain(|_| !is_empty);
+            lines.push(if is_empty { "as written:" } else { "and, as written:" }.into());
+            lines.extend(text.iter().map(|command| format!("  {command}")));
+        }
+        lines.into_iter().map(|line| line + "\n").collect()
     }
 
     /// The commands from the declarations to the last assertion, each on one line.
     pub fn write(&self, body: &Body, budget: &Budget) -> Limited<Written> {
-        let (script, text) = (self.script, self.text());
+        let script = self.script;
+        let [declarations, mut text] = self.text();
+        // Beside `false` no assertion matters, unless a query needs its label.
+        let is_refuted = body.formula.as_const() == Some(false);
+        text.retain(|command| !is_refuted || !command.starts_with("(assert ") || command.contains(":named"));
         let helpers = &script.env.helpers;
-        let fixed_logic = (!text.is_empty()).then(|| script.env.logic.as_deref().unwrap_or("ALL"));
+        let is_mixed =
+            !declarations.is_empty() || !text.is_empty() || self.pinned.iter().any(|&var| helpers.is_hole(var));
+        let fixed_logic = is_mixed.then(|| script.env.logic.as_deref().unwrap_or("ALL"));
         let has_integers = fixed_logic.is_some_and(|logic| logic == "ALL" || script.env.real_logic().is_none());
         let taken = script
             .env
@@ -167,48 +252,59 @@ impl<'a> Block<'a> {
             .chain(OPERATORS.map(String::from))
             .chain(self.symbols.iter().cloned());
         let mut printer = Printer::new(&helpers.symbols, taken.collect(), budget);
-        printer.words.extend(script.constants().map(|var| (var, symbol(&helpers.symbols.name(var)))));
-        let free = body.formula.vars();
-        let (mut declared, mut definitions): (Vec<Var>, Vec<String>) = (script.constants().collect(), vec![]);
-        let mut define = |printer: &mut Printer, var, value: String| {
-            definitions.push(format!("(define-fun {} () {} {value})", printer.var(var), sort_name(var)));
-        };
-        if let Some(steps) = body.steps {
-            let mentioned = steps.iter().flat_map(|step| match step {
-                Step::Real(_, dividend, divisor) => [dividend.vars(), divisor.vars()].concat(),
-                Step::Bool(_, formula) => formula.vars(),
-            });
-            let mut seen: FxHashSet<Var> = steps.iter().map(Step::var).collect();
-            let all = declared.into_iter().chain(free.iter().copied()).chain(mentioned).filter(|&var| seen.insert(var));
-            let (live, gone): (Vec<Var>, Vec<Var>) =
-                all.partition(|var| free.binary_search(var).is_ok() || self.pinned.contains(var));
-            declared = live;
-            for var in gone {
-                let value = if var.is_bool() { "false".into() } else { printer.poly(&Default::default()) };
-                define(&mut printer, var, value);
-            }
-            for step in steps.iter().rev() {
-                let value = match step {
-                    Step::Real(_, value, one) if one.is_constant() => printer.poly(value),
-                    Step::Real(_, dividend, divisor) => printer.quotient(dividend, divisor),
-                    Step::Bool(_, formula) => printer.formula(formula),
-                };
-                define(&mut printer, step.var(), value);
-            }
-        } else {
-            for (var, definition) in
-                helpers.behind(|| free).into_iter().filter_map(|var| Some((var, helpers.definition(var)?)))
-            {
-                let value = printer.definition(definition);
-                if value.len() < 200 {
-                    drop(printer.words.insert(var, value))
-                } else {
-                    define(&mut printer, var, value)
-                }
+        let mut named = FxHashSet::default();
+        for (name, declared) in script.declared() {
+            if let Declared::Constant(var, _) = declared {
+                printer.words.insert(var, symbol(name));
+                named.insert(var);
             }
         }
-        let declared: Vec<(Var, String)> = declared.into_iter().map(|var| (var, printer.var(var))).collect();
-        let mut commands: Vec<String> = declared.iter().map(declaration).collect();
+        let free = body.formula.vars();
+        let mentioned = body.steps.into_iter().flatten().flat_map(|step| match step {
+            Step::Real(_, dividend, divisor) => [dividend.vars(), divisor.vars()].concat(),
+            Step::Bool(_, formula) => formula.vars(),
+        });
+        let mut used: Vec<Var> = free.iter().copied().chain(mentioned).collect();
+        // A reduction has a variable and a constraint for each helper that is not pinned.
+        let is_term =
+            |var: Var| helpers.definition(var).is_some() && (body.steps.is_none() || self.pinned.contains(&var));
+        let behind = helpers.closure(used.iter().copied().filter(|&var| is_term(var)).collect());
+        used.extend(&behind);
+        let is_integer = |&var: &Var| *helpers.sort(var) == Sort::Int && helpers.is_hole(var);
+        printer.integers.extend(used.iter().copied().filter(is_integer));
+        let sort = |var: Var| if helpers.is_hole(var) { helpers.sort(var).text() } else { Ok(sort_name(var).into()) };
+        let mut definitions = vec![];
+        let mut define = |printer: &mut Printer, var, value: String| {
+            sort(var).map(|sort| definitions.push(format!("(define-fun {} () {sort} {value})", printer.var(var))))
+        };
+        for (var, definition) in behind.into_iter().filter_map(|var| Some((var, helpers.definition(var)?))) {
+            match printer.definition(definition)? {
+                value if value.len() < MAX_REPEATED_TERM => drop(printer.words.insert(var, value)),
+                value => define(&mut printer, var, value)?,
+            }
+        }
+        let mut seen: FxHashSet<Var> = body.steps.into_iter().flatten().map(Step::var).collect();
+        let new = used.into_iter().filter(|&var| !is_term(var) && !named.contains(&var));
+        let all = script.constants().chain(new).filter(|&var| seen.insert(var));
+        let is_live = |var: &Var| body.steps.is_none() || free.binary_search(var).is_ok() || self.pinned.contains(var);
+        let (live, gone): (Vec<Var>, Vec<Var>) = all.partition(is_live);
+        for var in gone {
+            let value = if var.is_bool() { "false".into() } else { printer.poly(&Default::default()) };
+            define(&mut printer, var, value)?;
+        }
+        for step in body.steps.into_iter().flatten().rev() {
+            let value = match step {
+                Step::Real(_, value, one) if one.is_constant() => printer.poly(value),
+                Step::Real(_, dividend, divisor) => printer.quotient(dividend, divisor),
+                Step::Bool(_, formula) => printer.formula(formula),
+            };
+            define(&mut printer, step.var(), value)?;
+        }
+        let declared: Vec<(Var, String)> = live.into_iter().map(|var| (var, printer.var(var))).collect();
+        let mut commands = declarations;
+        for (var, name) in &declared {
+            commands.push(format!("(declare-fun {name} () {})", sort(*var)?));
+        }
         commands.extend(definitions.into_iter().chain(text));
         // Definitions keep their decimal points, so that they can be pasted into a script of any logic.
         printer.suffix = if has_integers { ".0" } else { "" };
@@ -234,6 +330,7 @@ impl Written {
     pub fn of(formula: &Formula, symbols: &Symbols, budget: &Budget) -> Limited<Written> {
         let mut printer = Printer::new(symbols, OPERATORS.map(String::from).into_iter().collect(), budget);
         let declared: Vec<(Var, String)> = formula.vars().into_iter().map(|var| (var, printer.var(var))).collect();
+        let declaration = |(var, name): &(Var, String)| format!("(declare-fun {name} () {})", sort_name(*var));
         let mut commands: Vec<String> = declared.iter().map(declaration).collect();
         commands.push(format!("(assert {})", printer.formula(formula)));
         budget.check().map(|()| Written { logic: printer.logic().into(), commands, declared })

@@ -1,12 +1,15 @@
 //! From the text of a term to its value: scopes, sorts and the operators of the core and real theories.
 
-use super::env::{Binding, Env, Function, Sort};
+use super::env::{Binding, Env, Function, Typed};
+use super::gap::Gap;
+use super::helpers::Helpers;
 use super::sexp::{MAX_DIGITS, Sexp, Token};
-use super::term::{Helpers, Term, Value};
+use super::sort::Sort;
+use super::term::{Term, Value};
 use crate::Error;
-use crate::algebra::{Poly, Rat};
+use crate::algebra::Rat;
 use crate::budget::{Budget, Stop, deeper};
-use crate::formula::{Formula, Mode, Signs};
+use crate::formula::{Formula, Kind, Mode, Signs};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -16,8 +19,10 @@ pub const MAX_DEPTH: usize = 100_000;
 
 pub enum Fault {
     Bad(Error),
-    /// The term may be fine, but wlog has no value for it: another theory, or more than the budget allows.
+    /// The term may be fine, but wlog cannot take it apart. The nearest list around it becomes a hole.
     Foreign,
+    /// The budget has ended.
+    Interrupted,
 }
 
 impl From<Error> for Fault {
@@ -27,56 +32,108 @@ impl From<Error> for Fault {
 }
 
 impl From<Stop> for Fault {
-    fn from(_: Stop) -> Fault {
-        Fault::Foreign
+    fn from(stop: Stop) -> Fault {
+        if stop == Stop::Interrupted { Fault::Interrupted } else { Fault::Foreign }
     }
 }
 
-type Outcome<T> = Result<T, Fault>;
+pub type Outcome<T> = Result<T, Fault>;
 
-/// Symbols of the other standard theories and of common solver extensions.
-fn is_theory_symbol(name: &str) -> bool {
-    const PREFIXES: &str = "bv str. re. fp seq. set. bag. int. real. sep. ff. rel. tuple round";
-    const NAMES: &str = "div mod rem to_int is_int divisible select store concat sin cos tan csc sec cot asin acos atan \
-        arcsin arccos arctan sinh cosh tanh exp sqrt pi euler RNE RNA RTP RTN RTZ int2bv nat2bv ubv_to_int sbv_to_int \
-        root-obj div0 mod0 /0 iand eqrange witness";
-    PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)) || NAMES.split_whitespace().any(|known| known == name)
+impl Typed {
+    pub fn formula(formula: Formula) -> Typed {
+        Typed { value: Value::Bool(formula), sort: Sort::Bool }
+    }
+
+    pub fn number(term: Term, sort: Sort) -> Typed {
+        Typed { value: Value::Real(term), sort }
+    }
+
+    /// The value of `term` where the sort `wanted` stands.
+    pub fn cast(self, wanted: &Sort, term: Sexp) -> Outcome<Value> {
+        match self.value {
+            Value::Real(coded) if *wanted == Sort::Bool && self.sort == Sort::Unknown => {
+                Ok(Value::Bool(coded.test(&|poly| Formula::sign(poly.clone(), Signs::GT))))
+            }
+            Value::Real(_) if *wanted == Sort::Bool && self.sort.is_number() => {
+                Err(term.error("expected a Bool, but this term is a Real").into())
+            }
+            Value::Bool(_) if wanted.is_number() => Err(term.error("expected a Real, but this term is a Bool").into()),
+            Value::Bool(_) if *wanted == Sort::Unknown => Err(Fault::Foreign),
+            value if self.sort.fits(wanted) => Ok(value),
+            _ => Err(Fault::Foreign),
+        }
+    }
+}
+
+pub fn arity(head: Sexp, found: usize, least: usize, most: usize) -> Result<(), Error> {
+    let name = head.symbol().unwrap_or_default();
+    match found {
+        _ if (least..=most).contains(&found) => Ok(()),
+        _ if least == most => Err(head.error(format!("{name} takes {least} argument(s), not {found}"))),
+        _ => Err(head.error(format!("{name} takes at least {least} argument(s), not {found}"))),
+    }
 }
 
 pub struct Elaborator<'a, 'text> {
-    env: &'a mut Env,
-    budget: &'a Budget,
-    locals: FxHashMap<&'text str, SmallVec<[Value; 1]>>,
+    pub(super) env: &'a mut Env,
+    pub(super) budget: &'a Budget,
+    locals: FxHashMap<&'text str, SmallVec<[Typed; 1]>>,
+    /// The local names, in the order of their binding.
+    trail: Vec<&'text str>,
+    numeral_sort: Sort,
     depth: usize,
     steps: usize,
-    /// The `:named` terms met so far: name and value.
-    pub named: Vec<(Sexp<'text>, Value)>,
+    /// The `:named` terms met so far, each with its value unless it is inside a hole.
+    pub named: Vec<(Sexp<'text>, Option<Typed>)>,
+    /// The widest gap so far, and the index of the first term that has it.
+    pub gap: (Gap, u32),
 }
 
 impl<'a, 'text> Elaborator<'a, 'text> {
     pub fn new(env: &'a mut Env, budget: &'a Budget) -> Self {
-        Elaborator { env, budget, locals: FxHashMap::default(), depth: 0, steps: 0, named: vec![] }
+        Elaborator {
+            numeral_sort: env.numeral_sort(),
+            env,
+            budget,
+            locals: FxHashMap::default(),
+            trail: vec![],
+            depth: 0,
+            steps: 0,
+            named: vec![],
+            gap: (Gap::None, 0),
+        }
     }
 
-    pub fn formula(&mut self, term: Sexp<'text>) -> Outcome<Formula> {
-        match self.value(term)? {
+    pub(super) fn note(&mut self, gap: Gap, term: Sexp) {
+        if gap > self.gap.0 {
+            self.gap = (gap, term.index());
+        }
+    }
+
+    pub(super) fn formula(&mut self, term: Sexp<'text>) -> Outcome<Formula> {
+        match self.of_sort(term, &Sort::Bool)? {
             Value::Bool(formula) => Ok(formula),
-            Value::Real(_) => Err(term.error("expected a Bool, but this term is a Real").into()),
+            Value::Real(_) => Err(Fault::Foreign),
         }
     }
 
-    fn real(&mut self, term: Sexp<'text>) -> Outcome<Term> {
-        match self.value(term)? {
+    /// A real or an integer, whose sort is merged into `sort`.
+    pub(super) fn number(&mut self, term: Sexp<'text>, sort: &mut Sort) -> Outcome<Term> {
+        let typed = self.value(term)?;
+        if *sort != Sort::Real && typed.sort != Sort::Int {
+            *sort = typed.sort.clone();
+        }
+        match typed.cast(&Sort::Real, term)? {
             Value::Real(real) => Ok(real),
-            Value::Bool(_) => Err(term.error("expected a Real, but this term is a Bool").into()),
+            Value::Bool(_) => Err(Fault::Foreign),
         }
     }
 
-    pub fn of_sort(&mut self, term: Sexp<'text>, is_bool: bool) -> Outcome<Value> {
-        if is_bool { self.formula(term).map(Value::Bool) } else { self.real(term).map(Value::Real) }
+    pub fn of_sort(&mut self, term: Sexp<'text>, sort: &Sort) -> Outcome<Value> {
+        self.value(term)?.cast(sort, term)
     }
 
-    pub fn value(&mut self, term: Sexp<'text>) -> Outcome<Value> {
+    pub fn value(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
         match term.token() {
             Token::Symbol | Token::Quoted => self.symbol(term),
             Token::Number if term.text().len() > MAX_DIGITS => {
@@ -84,88 +141,102 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             }
             Token::Number => {
                 let number = Rat::parse_decimal(term.text()).ok_or(Fault::Foreign)?;
-                Ok(Value::Real(Term::Poly(Poly::constant(number))))
+                let is_real = self.numeral_sort == Sort::Real || term.text().contains('.');
+                Ok(Typed { value: Value::number(number), sort: if is_real { Sort::Real } else { Sort::Int } })
             }
-            Token::Literal => Err(self.other_theory(term)),
+            Token::Literal => match self.env.real_logic() {
+                Some(logic) => Err(term.error(format!("{} is not part of the logic {logic}", term.text())).into()),
+                None => self.hole(term),
+            },
             Token::Keyword => Err(term.error(format!("expected a term, found the keyword {}", term.text())).into()),
             Token::List if self.depth == MAX_DEPTH => {
                 Err(term.error(format!("terms nest deeper than the limit of {MAX_DEPTH} levels")).into())
             }
-            Token::List => {
-                if self.steps.is_multiple_of(4) {
-                    self.budget.check()?;
-                }
-                (self.depth, self.steps) = (self.depth + 1, self.steps + 1);
-                let value = deeper(|| self.application(term));
-                self.depth -= 1;
-                // In a deep term most of the work comes on the way out.
-                if self.depth % 16 == 15 && value.is_ok() {
-                    self.budget.check()?;
-                }
-                value
-            }
+            Token::List => self.list(term),
         }
     }
 
-    fn other_theory(&self, term: Sexp) -> Fault {
-        match self.env.real_logic() {
-            Some(logic) => term.error(format!("{} is not part of the logic {logic}", term.text())).into(),
-            None => Fault::Foreign,
+    fn list(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+        if self.steps.is_multiple_of(4) {
+            self.budget.check()?;
         }
+        self.steps += 1;
+        self.depth += 1;
+        let outer_names = self.trail.len();
+        let outer_labels = self.named.len();
+        let value = deeper(|| self.application(term));
+        self.depth -= 1;
+        while self.trail.len() > outer_names {
+            self.trail.pop().and_then(|name| self.locals.get_mut(name)?.pop());
+        }
+        // In a deep term most of the work comes on the way out.
+        if self.depth % 16 == 15 && value.is_ok() {
+            self.budget.check()?;
+        }
+        if let Err(Fault::Foreign) = value {
+            self.named.truncate(outer_labels);
+            return self.hole(term);
+        }
+        value
     }
 
-    fn undeclared(&self, symbol: Sexp) -> Fault {
-        if self.env.has_unlisted_symbols() || (self.env.real_logic().is_none() && is_theory_symbol(symbol.text())) {
-            return Fault::Foreign;
-        }
-        match symbol.text() {
-            "div" | "mod" | "to_int" | "is_int" | "root-obj" => Fault::Foreign,
-            name => symbol.error(format!("{name} is not declared")).into(),
-        }
+    /// Gives a name its value until the end of the present list.
+    fn bind(&mut self, name: &'text str, value: Typed) {
+        self.locals.entry(name).or_default().push(value);
+        self.trail.push(name);
     }
 
-    fn symbol(&mut self, term: Sexp<'text>) -> Outcome<Value> {
+    pub(super) fn local(&self, name: &str) -> Option<&Typed> {
+        self.locals.get(name)?.last()
+    }
+
+    fn symbol(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
         let name = term.symbol().unwrap_or_default();
-        if let Some(value) = self.locals.get(name).and_then(|values| values.last()) {
+        if let Some(value) = self.local(name) {
             return Ok(value.clone());
         }
         match self.env.binding(name) {
-            Some(Binding::Value(value)) => Ok(value.clone()),
-            Some(Binding::Function(_)) => Err(term.error(format!("{name} needs arguments")).into()),
-            Some(Binding::Foreign) => Err(Fault::Foreign),
-            None if name == "true" || name == "false" => Ok(Value::Bool((name == "true").into())),
-            None => Err(self.undeclared(term)),
+            None if name == "true" || name == "false" => Ok(Typed::formula((name == "true").into())),
+            _ if self.env.opaque && self.env.unlisted.contains(name) => self.hole(term),
+            Some(Binding::Value(value, gap)) => {
+                let value = value.clone();
+                self.note(*gap, term);
+                Ok(value)
+            }
+            Some(Binding::Function(_) | Binding::Symbol(_)) => {
+                Err(term.error(format!("{name} needs arguments")).into())
+            }
+            Some(Binding::Foreign) => self.hole(term),
+            None => self.may_be_foreign(term).and_then(|()| self.hole(term)),
         }
     }
 
-    fn application(&mut self, term: Sexp<'text>) -> Outcome<Value> {
+    fn application(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
         let head = term.items().next().ok_or_else(|| term.error("expected a term, found ()"))?;
         let args: SmallVec<[Sexp; 4]> = term.items().skip(1).collect();
         let Some(name) = head.symbol() else {
-            let indexed = matches!(head.head(), Some("_" | "as"));
-            return Err(if indexed { Fault::Foreign } else { head.error("expected the name of a function").into() });
+            return match head.head() {
+                Some("_" | "as") => self.theory_function(term, head, &args),
+                _ => Err(head.error("expected the name of a function").into()),
+            };
         };
-        let arity = |least: usize, most: usize| match args.len() {
-            found if (least..=most).contains(&found) => Ok(()),
-            found if least == most => Err(head.error(format!("{name} takes {least} argument(s), not {found}"))),
-            found => Err(head.error(format!("{name} takes at least {least} argument(s), not {found}"))),
-        };
+        let arity = |least: usize, most: usize| arity(head, args.len(), least, most);
         match name {
             "and" | "or" => {
                 let parts = self.chain(term, name, Self::formula)?;
-                Ok(Value::Bool(Formula::join(if name == "and" { Mode::All } else { Mode::Any }, parts)))
+                Ok(Typed::formula(Formula::join(if name == "and" { Mode::All } else { Mode::Any }, parts)))
             }
             "not" => {
                 arity(1, 1)?;
-                Ok(Value::Bool(self.formula(args[0])?.negated()))
+                Ok(Typed::formula(self.formula(args[0])?.negated()))
             }
             "+" | "-" | "*" | "/" => {
                 arity(if name == "/" { 2 } else { 1 }, usize::MAX)?;
-                self.arithmetic(term, name).map(Value::Real)
+                self.arithmetic(term, name)
             }
             "<" | "<=" | ">" | ">=" | "=" | "distinct" => {
                 arity(2, usize::MAX)?;
-                self.comparison(name, &args).map(Value::Bool)
+                self.comparison(name, &args).map(Typed::formula)
             }
             "=>" | "xor" => {
                 arity(2, usize::MAX)?;
@@ -174,52 +245,73 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             "ite" => {
                 arity(3, 3)?;
                 let condition = self.formula(args[0])?;
-                Ok(match self.value(args[1])? {
-                    Value::Bool(then) => Value::Bool(condition.ite(&then, &self.formula(args[2])?)),
-                    Value::Real(then) => {
-                        let otherwise = self.real(args[2])?;
-                        Value::Real(self.env.helpers.ite(&condition, then, otherwise)?)
-                    }
-                })
+                let (branches, sort) = self.alike(&args[1..])?;
+                self.choice(&condition, &branches[0], &branches[1], sort)
             }
             _ => match (head.text(), self.env.binding(name)) {
                 ("let", _) => self.lets(term),
-                ("forall" | "exists", _) => self.quantifier(term, if name == "forall" { Mode::All } else { Mode::Any }),
+                ("forall", _) => self.quantifier(term, Mode::All),
+                ("exists", _) => self.quantifier(term, Mode::Any),
                 ("!", _) => self.annotated(term, &args),
-                ("as", _) if args.len() == 2 && args[0].symbol().is_some() => self.symbol(args[0]),
-                ("_" | "as" | "match" | "lambda", _) | (_, Some(Binding::Foreign)) => Err(Fault::Foreign),
+                ("as", _) => match args[..] {
+                    [inner, _] if inner.symbol().is_some_and(|name| self.is_listed(name)) => self.symbol(inner),
+                    _ => Err(Fault::Foreign),
+                },
+                ("_", _) if args.first().is_some_and(|index| index.text() == "real_algebraic_number") => {
+                    self.algebraic(term)
+                }
+                ("_" | "match" | "lambda", _) => Err(Fault::Foreign),
+                _ if self.env.unlisted.contains(name) => self.theory_function(term, head, &args),
+                (_, Some(Binding::Foreign)) => self.theory_function(term, head, &args),
                 (_, Some(Binding::Function(function))) => {
                     let function = function.clone();
                     arity(function.parameters.len(), function.parameters.len())?;
-                    let values = args.iter().zip(&function.parameters).map(|(&arg, sort)| self.of_sort(arg, sort.1));
+                    let values = args.iter().zip(&function.parameters).map(|(&arg, (_, sort))| self.of_sort(arg, sort));
                     let values = values.collect::<Outcome<_>>()?;
-                    self.call(&function, values)
+                    let (value, gap) = self.call(&function, values)?;
+                    self.note(gap, term);
+                    Ok(Typed { value, sort: function.sort.clone() })
                 }
-                (_, Some(Binding::Value(_))) => Err(head.error(format!("{name} takes no arguments")).into()),
-                ("implies", None) => {
-                    arity(2, usize::MAX)?;
-                    self.connective("=>", &args)
+                (_, Some(Binding::Symbol(symbol))) => {
+                    let symbol = symbol.clone();
+                    arity(symbol.parameters.len(), symbol.parameters.len())?;
+                    self.declared_function(term, &symbol, &args)
                 }
-                ("iff", None) => {
-                    arity(2, 2)?;
-                    Ok(Value::Bool(self.formula(args[0])?.iff(&self.formula(args[1])?)))
-                }
-                ("to_real", None) => {
-                    arity(1, 1)?;
-                    self.of_sort(args[0], false)
-                }
-                ("abs", None) => {
-                    arity(1, 1)?;
-                    let value = self.real(args[0])?;
-                    let negative = self.env.helpers.compare(&value, &Term::Poly(Poly::zero()), Signs::LT)?;
-                    Ok(Value::Real(self.env.helpers.ite(&negative, Helpers::negative(&value)?, value)?))
-                }
-                ("^", None) => {
-                    arity(2, 2)?;
-                    self.power(args[0], args[1]).map(Value::Real)
-                }
-                _ => Err(self.undeclared(head)),
+                // z3 reads a cell of an array as a call.
+                (_, Some(Binding::Value(constant, _))) if !constant.sort.has_values() => Err(Fault::Foreign),
+                (_, Some(Binding::Value(..))) => Err(head.error(format!("{name} takes no arguments")).into()),
+                (_, None) if self.local(name).is_some_and(|local| !local.sort.has_values()) => Err(Fault::Foreign),
+                (_, None) => self.extension(term, head, &args),
             },
+        }
+    }
+
+    fn is_listed(&self, name: &str) -> bool {
+        let is_global = self.env.binding(name).is_some() && !self.env.unlisted.contains(name);
+        is_global || self.local(name).is_some() || name == "true" || name == "false"
+    }
+
+    /// The values of terms that must have one sort, and that sort.
+    fn alike(&mut self, terms: &[Sexp<'text>]) -> Outcome<(SmallVec<[Value; 2]>, Sort)> {
+        let typed = terms.iter().map(|&term| self.value(term)).collect::<Outcome<SmallVec<[Typed; 2]>>>()?;
+        let sort = typed[1..].iter().fold(typed[0].sort.clone(), |sort, next| sort.common(&next.sort).unwrap_or(sort));
+        let values = typed.into_iter().zip(terms).map(|(typed, &term)| typed.cast(&sort, term));
+        Ok((values.collect::<Outcome<_>>()?, sort))
+    }
+
+    pub(super) fn choice(
+        &mut self,
+        condition: &Formula,
+        then: &Value,
+        otherwise: &Value,
+        sort: Sort,
+    ) -> Outcome<Typed> {
+        match (then, otherwise) {
+            (Value::Bool(a), Value::Bool(b)) => Ok(Typed::formula(condition.ite(a, b))),
+            (Value::Real(a), Value::Real(b)) => {
+                Ok(Typed::number(self.env.helpers.ite(condition, a.clone(), b.clone())?, sort))
+            }
+            _ => Err(Fault::Foreign),
         }
     }
 
@@ -228,7 +320,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         &mut self,
         term: Sexp<'text>,
         name: &str,
-        read: fn(&mut Self, Sexp<'text>) -> Outcome<T>,
+        mut read: impl FnMut(&mut Self, Sexp<'text>) -> Outcome<T>,
     ) -> Outcome<Vec<T>> {
         let mut found = vec![];
         let mut stack: SmallVec<[_; 4]> = smallvec::smallvec![term.items().skip(1)];
@@ -244,10 +336,11 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok(found)
     }
 
-    fn arithmetic(&mut self, term: Sexp<'text>, name: &str) -> Outcome<Term> {
+    fn arithmetic(&mut self, term: Sexp<'text>, name: &str) -> Outcome<Typed> {
+        let mut sort = if name == "/" { Sort::Real } else { Sort::Int };
         let mut values = match name {
-            "+" | "*" => self.chain(term, name, Self::real)?,
-            _ => term.items().skip(1).map(|arg| self.real(arg)).collect::<Outcome<_>>()?,
+            "+" | "*" => self.chain(term, name, |this, arg| this.number(arg, &mut sort))?,
+            _ => term.items().skip(1).map(|arg| self.number(arg, &mut sort)).collect::<Outcome<_>>()?,
         };
         if name == "-" {
             let from = usize::from(values.len() > 1);
@@ -256,7 +349,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             }
         }
         if name == "+" || name == "-" {
-            return Ok(self.env.helpers.sum(values)?);
+            return Ok(Typed::number(self.env.helpers.sum(values)?, sort));
         }
         let mut values = values.into_iter();
         let mut result = values.next().ok_or(Fault::Foreign)?;
@@ -267,20 +360,12 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             let helpers = &mut self.env.helpers;
             result = if name == "*" { helpers.product(result, next)? } else { helpers.quotient(result, next)? };
         }
-        Ok(result)
+        Ok(Typed::number(result, sort))
     }
 
-    /// Solvers differ on zero, negative and fractional exponents, so those are left to them.
-    fn power(&mut self, base: Sexp<'text>, exponent: Sexp<'text>) -> Outcome<Term> {
-        let (base, Term::Poly(exponent)) = (self.real(base)?, self.real(exponent)?) else { return Err(Fault::Foreign) };
-        let whole = exponent.as_constant().filter(Rat::is_integer).and_then(|exponent| exponent.num().small());
-        let exponent = whole.and_then(|n| u32::try_from(n).ok()).filter(|&n| n > 0).ok_or(Fault::Foreign)?;
-        Ok(self.env.helpers.power(base, exponent)?)
-    }
-
-    fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Outcome<Value> {
+    pub(super) fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Outcome<Typed> {
         let parts = args.iter().map(|&arg| self.formula(arg)).collect::<Outcome<Vec<_>>>()?;
-        Ok(Value::Bool(if name == "xor" {
+        Ok(Typed::formula(if name == "xor" {
             parts.iter().fold(false.into(), |parity: Formula, part| parity.iff(&part.negated()))
         } else {
             let last = parts.len() - 1;
@@ -294,11 +379,10 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         let signs =
             [Signs::LT, Signs::LE, Signs::GT, Signs::GE, Signs::EQ].into_iter().find(|signs| signs.symbol() == name);
         let signs = signs.unwrap_or(Signs::NE);
-        let first = if signs == -signs { self.value(args[0])? } else { self.of_sort(args[0], false)? };
-        let mut values: SmallVec<[Value; 2]> = smallvec::smallvec![first];
-        for &arg in &args[1..] {
-            values.push(self.of_sort(arg, matches!(values[0], Value::Bool(_)))?);
-        }
+        let values = match signs == -signs {
+            true => self.alike(args)?.0,
+            false => args.iter().map(|&arg| self.of_sort(arg, &Sort::Real)).collect::<Outcome<_>>()?,
+        };
         let mut parts: SmallVec<[Formula; 1]> = SmallVec::new();
         for (at, right) in values.iter().enumerate().skip(1) {
             if at > 1 {
@@ -324,67 +408,61 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok((super::env::pairs(list)?, body))
     }
 
-    fn scoped<T>(&mut self, names: &[&'text str], inside: impl FnOnce(&mut Self) -> T) -> T {
-        let result = inside(self);
-        for name in names {
-            self.locals.get_mut(name).and_then(SmallVec::pop);
-        }
-        result
-    }
-
-    fn lets(&mut self, mut term: Sexp<'text>) -> Outcome<Value> {
-        let mut names = vec![];
+    fn lets(&mut self, mut term: Sexp<'text>) -> Outcome<Typed> {
         while term.head() == Some("let") {
             let (pairs, body) = Self::binder(term)?;
             let values = pairs.iter().map(|pair| self.value(pair.1)).collect::<Outcome<Vec<_>>>()?;
-            for ((name, _), value) in pairs.into_iter().zip(values) {
-                self.locals.entry(name).or_default().push(value);
-                names.push(name);
-            }
+            pairs.into_iter().zip(values).for_each(|((name, _), value)| self.bind(name, value));
             term = body;
         }
-        self.scoped(&names, |this| this.value(term))
+        self.value(term)
     }
 
-    fn quantifier(&mut self, term: Sexp<'text>, mode: Mode) -> Outcome<Value> {
+    fn quantifier(&mut self, term: Sexp<'text>, mode: Mode) -> Outcome<Typed> {
         let (pairs, body) = Self::binder(term)?;
-        let (mut names, mut vars) = (vec![], vec![]);
+        let mut vars = vec![];
         for (name, sort) in pairs {
-            let Sort::Known { is_bool } = self.env.sort(sort)? else { return Err(Fault::Foreign) };
-            let var = self.env.helpers.bound_variable(name, is_bool);
-            self.locals.entry(name).or_default().push(Value::of(var));
-            names.push(name);
+            let sort = self.env.sort(sort)?;
+            let var = self.env.helpers.bound_variable(name, &sort);
+            self.note(if sort.is_plain() { Gap::None } else { Gap::Extension }, term);
+            self.bind(name, Typed { value: Value::of(var), sort });
             vars.push(var);
         }
-        Ok(Value::Bool(Formula::bind(mode, vars, self.scoped(&names, |this| this.formula(body))?)))
+        let body = self.formula(body)?;
+        let formula = self.env.helpers.quantified(mode, vars, body, self.budget)?;
+        if matches!(formula.kind(), Kind::Bool(var, _) if self.env.helpers.is_hole(*var)) {
+            self.note(Gap::Quantifier, term);
+        }
+        Ok(Typed::formula(formula))
     }
 
-    fn annotated(&mut self, term: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Value> {
+    fn annotated(&mut self, term: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
         let inner = *args.first().ok_or_else(|| term.error("expected a term after !"))?;
-        let value = self.value(inner)?;
+        let typed = self.value(inner)?;
         for pair in args[1..].windows(2).filter(|pair| pair[0].text() == ":named") {
-            if self.env.helpers.is_local(|| value.vars()) {
+            if self.env.helpers.is_local(|| typed.value.vars()) {
                 return Err(pair[1].error("a named term cannot contain a bound variable").into());
             }
-            self.named.push((pair[1], value.clone()));
+            self.named.push((pair[1], Some(typed.clone())));
         }
-        Ok(value)
+        Ok(typed)
     }
 
     /// Reads the body again for each new list of arguments, so that its binders get variables of their own.
-    pub fn call(&mut self, function: &Arc<Function>, arguments: Vec<Value>) -> Outcome<Value> {
+    pub fn call(&mut self, function: &Arc<Function>, arguments: Vec<Value>) -> Outcome<(Value, Gap)> {
         let key = (function.id, arguments);
-        if let Some(value) = self.env.calls.get(&key) {
-            return Ok(value.clone());
+        if let Some(known) = self.env.calls.get(&key) {
+            return Ok(known.clone());
         }
         let mut inner = Elaborator::new(self.env, self.budget);
         inner.depth = self.depth;
-        for ((name, _), value) in function.parameters.iter().zip(&key.1) {
-            inner.locals.entry(name.as_str()).or_default().push(value.clone());
+        for ((name, sort), value) in function.parameters.iter().zip(&key.1) {
+            inner.bind(name, Typed { value: value.clone(), sort: sort.clone() });
         }
-        let value = inner.of_sort(function.source.at(function.body), function.is_bool)?;
+        let value = inner.of_sort(function.source.at(function.body), &function.sort)?;
+        let result = (value, inner.gap.0);
         drop(inner);
-        self.env.calls.insert(key, value.clone());
-        Ok(value)
+        self.env.calls.insert(key, result.clone());
+        Ok(result)
     }
 }

@@ -1,35 +1,42 @@
 //! What names mean: the logic, sorts, constants and defined functions.
 
+use super::gap::Gap;
+use super::helpers::Helpers;
 use super::sexp::{Sexp, Token, Tree};
-use super::term::{Helpers, Value};
+use super::sort::{Sort, Symbol};
+use super::term::Value;
 use crate::Error;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
+/// The deepest nesting of arrays whose cells have a known sort.
+const MAX_ARRAY_DEPTH: usize = 8;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Typed {
+    pub value: Value,
+    pub sort: Sort,
+}
+
 pub struct Function {
     pub id: usize,
-    /// Each parameter's name, and whether it is a Bool.
-    pub parameters: Vec<(String, bool)>,
-    pub is_bool: bool,
+    pub parameters: Vec<(String, Sort)>,
+    pub sort: Sort,
     pub source: Arc<Tree>,
     pub body: u32,
 }
 
 pub enum Binding {
-    Value(Value),
+    Value(Typed, Gap),
     Function(Arc<Function>),
-    /// Declared, but with a sort or a body that wlog does not understand.
-    Foreign,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Sort {
-    Known { is_bool: bool },
+    /// A function that is declared, and not defined.
+    Symbol(Arc<Symbol>),
+    /// Defined, but with a body that wlog could not read.
     Foreign,
 }
 
 /// A defined sort, reduced to what wlog can tell apart.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Alias {
     Fixed(Sort),
     Parameter(usize),
@@ -43,9 +50,11 @@ pub struct Env {
     pub names: FxHashMap<Arc<str>, (Binding, usize)>,
     pub sorts: FxHashMap<Arc<str>, Alias>,
     /// Results of defined functions, by function and arguments.
-    pub calls: FxHashMap<(usize, Vec<Value>), Value>,
-    /// Whether a command has introduced names that `names` lacks, as a datatype's declaration does.
+    pub calls: FxHashMap<(usize, Vec<Value>), (Value, Gap)>,
+    /// Whether a command in scope has introduced names that `names` lacks, as a datatype's declaration does.
     pub opaque: bool,
+    /// The names that those commands may have given a meaning, even if they have another one too.
+    pub unlisted: FxHashSet<String>,
 }
 
 /// The items of a list such as `((x Real) (y Real))`.
@@ -86,28 +95,44 @@ impl Env {
         self.is_foreign_logic() && self.logic.as_deref().is_some_and(|logic| !logic.contains("RA"))
     }
 
+    /// The sort of a numeral, which is an integer unless the logic has the reals alone.
+    pub fn numeral_sort(&self) -> Sort {
+        let has_only_reals = |logic: &str| ["LRA", "NRA", "RDL"].iter().any(|part| logic.contains(part));
+        if self.logic.as_deref().is_some_and(has_only_reals) { Sort::Real } else { Sort::Int }
+    }
+
     /// Whether a symbol that wlog does not know may still be declared.
     pub fn has_unlisted_symbols(&self) -> bool {
         self.opaque || self.is_foreign_logic()
     }
 
     pub fn sort(&self, sort: Sexp) -> Result<Sort, Error> {
-        let mut sort = sort;
+        self.sort_within(sort, MAX_ARRAY_DEPTH)
+    }
+
+    fn sort_within(&self, mut sort: Sexp, depth: usize) -> Result<Sort, Error> {
+        const OTHERS: &str = "_ String RegLan Array Seq Set Bag Tuple List RoundingMode Float16 Float32 Float64 \
+            Float128 -> Relation";
         loop {
-            let head = if sort.token() == Token::List { sort.items().next() } else { Some(sort) };
+            let is_applied = sort.token() == Token::List;
+            let head = if is_applied { sort.items().next() } else { Some(sort) };
             let name = head.and_then(Sexp::symbol).ok_or_else(|| sort.error("expected a sort"))?;
-            const OTHERS: &str = "_ Int String RegLan Array Seq Set Bag Tuple List RoundingMode Float16 Float32 Float64 \
-                Float128 -> Relation";
-            return match (name, self.sorts.get(name)) {
-                (_, Some(Alias::Fixed(sort))) => Ok(*sort),
-                (_, Some(Alias::Parameter(at))) => {
+            return match (name, self.sorts.get(name), sort.exactly()) {
+                (_, Some(Alias::Fixed(sort)), _) => Ok(sort.clone()),
+                (_, Some(Alias::Parameter(at)), _) => {
                     sort =
                         sort.items().nth(at + 1).ok_or_else(|| sort.error(format!("{name} needs more arguments")))?;
                     continue;
                 }
-                ("Real" | "Bool", None) if sort.token() != Token::List => Ok(Sort::Known { is_bool: name == "Bool" }),
+                ("Real", ..) if !is_applied => Ok(Sort::Real),
+                ("Bool", ..) if !is_applied => Ok(Sort::Bool),
+                ("Int", ..) if !is_applied => Ok(Sort::Int),
+                ("Array", _, Some([_, index, cell])) if depth > 0 => {
+                    let inner = |sort| self.sort_within(sort, depth - 1).unwrap_or(Sort::Unknown);
+                    Ok(Sort::Array(Arc::new([inner(index), inner(cell)])))
+                }
                 _ if self.has_unlisted_symbols() || OTHERS.split_whitespace().any(|other| other == name) => {
-                    Ok(Sort::Foreign)
+                    Ok(Sort::Other(sort.text().into()))
                 }
                 _ => Err(sort.error(format!("{name} is not a known sort"))),
             };

@@ -1,6 +1,7 @@
 //! Formulas in ordinary notation, for people.
 
-use super::term::{Definition, Helpers, Term};
+use super::helpers::Helpers;
+use super::term::{Definition, Term, Value};
 use crate::algebra::Var;
 use crate::formula::{Formula, Kind, Mode};
 
@@ -61,9 +62,23 @@ pub fn lines(formula: &Formula, helpers: &Helpers) -> Vec<String> {
         let text = match definition {
             Definition::Term(value) => term(value, &name),
             Definition::Quotient(dividend, divisor) => format!("{}/{}", factor(dividend), factor(divisor)),
+            Definition::Power(power) => format!("{}^({})", factor(&power.base), power.exponent),
+            Definition::Algebraic(number) => number.text.clone(),
+            Definition::Floor(poly) => format!("floor({})", poly.infix(&name)),
+            Definition::Apply(function, arguments) => {
+                let arguments = arguments.iter().map(|argument| match argument {
+                    Value::Real(value) => term(value, &name),
+                    Value::Bool(formula) if formula.size() > MAX_ATOMS => "(too long to write out)".into(),
+                    Value::Bool(formula) => formula.infix(&name),
+                });
+                format!("{}({})", function.name, arguments.collect::<Vec<_>>().join(", "))
+            }
+            Definition::Forall(..) => continue,
         };
         if text.len() < WIDTH {
-            drop(names.insert(var, format!("({text})")))
+            let is_closed =
+                matches!(definition, Definition::Apply(..) | Definition::Floor(_) | Definition::Algebraic(_));
+            drop(names.insert(var, if is_closed { text } else { format!("({text})") }))
         } else {
             lines.push(format!("where {} = {text}", name(var)))
         }

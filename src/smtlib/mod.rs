@@ -1,22 +1,36 @@
 //! SMT-LIB 2 text, in and out.
 
+mod binder;
 mod block;
 mod elaborate;
 mod env;
-mod evaluate;
+mod extensions;
+mod gap;
+mod helpers;
 mod infix;
+mod integers;
+mod interpretation;
+mod model;
 mod print;
 mod reader;
+mod replace;
 mod script;
 mod sexp;
+mod sort;
 mod term;
 mod values;
 
-pub use block::{Assumption, Block, Body, Written};
-pub use evaluate::Evaluator;
-pub use print::{layout, sort_name, standard, symbol};
+pub use binder::{Side, replace_leaves, solved_for};
+pub use block::{Assumption, Block, Body, Reach, Written};
+pub use gap::Gap;
+pub use helpers::Helpers;
+pub use interpretation::{Interpretation, Rows, coded};
+pub use model::{Declared, Speller, Style};
+pub use print::{Printer, flattened, introduced, layout, standard, symbol};
 pub use reader::Reader;
-pub use script::{Role, Script, levels};
+pub use replace::{Lambda, Lambdas, Replacement};
+pub use script::{Entry, Role, Script, levels};
 pub use sexp::{Position, Sexp, Token, Tree};
-pub use term::Value;
-pub use values::{Dialect, read_value, standard_reply};
+pub use sort::{Sort, Symbol};
+pub use term::{Definition, Power, Term, Value};
+pub use values::{Dialect, floor_of, read_value, standard_reply};

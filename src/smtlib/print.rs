@@ -1,9 +1,10 @@
 //! Terms as strict SMT-LIB 2.6 text.
 
 use super::sexp::{Sexp, Token, Tree, is_number, is_symbol_byte};
-use super::term::{Definition, Term};
+use super::sort::Sort;
+use super::term::{Definition, Term, Value};
 use crate::algebra::{Mono, Poly, Rat, Var};
-use crate::budget::{Budget, deeper};
+use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Formula, Kind, Mode, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
@@ -38,42 +39,72 @@ pub fn number(value: &Rat, suffix: &str) -> String {
     if value.sign() < 0 { format!("(- {magnitude})") } else { magnitude }
 }
 
-/// Source text on one line, with the common departures from the standard put right. `is_declared` tells the user's
-/// symbols from those of the language.
-pub fn standard(source: Sexp, is_declared: &dyn Fn(&str) -> bool) -> String {
+/// Source text on one line, with `spell` for each word.
+pub fn flattened(source: Sexp, mut spell: impl FnMut(Sexp) -> String) -> String {
     let (mut text, mut ends) = (String::new(), vec![]);
-    let is_constant = source.head() == Some("define-const");
+    let mut is_first = true;
     for item in source.descendants() {
         while ends.pop_if(|end| *end == item.index()).is_some() {
             text.push(')');
+            is_first = false;
         }
-        if item.index() > source.index() && !(text.ends_with('(') && ends.last().is_some()) {
+        if !is_first {
             text.push(' ');
         }
+        is_first = item.token() == Token::List;
+        if is_first {
+            text.push('(');
+            ends.push(item.after());
+        } else {
+            text += &spell(item);
+        }
+    }
+    text + &")".repeat(ends.len())
+}
+
+/// Source text on one line, with the common departures from the standard put right. `is_declared` tells the user's
+/// symbols from those of the language. A name that the text itself declares or binds is the user's too.
+pub fn standard(source: Sexp, is_declared: &dyn Fn(&str) -> bool) -> String {
+    let is_constant = source.head() == Some("define-const");
+    let has_synonyms = source.descendants().any(|item| matches!(item.text(), "implies" | "iff"));
+    let own = if has_synonyms { introduced(source) } else { vec![] };
+    flattened(source, |item| {
         let (word, place) = (item.text(), item.index() - source.index());
-        match item.token() {
-            Token::List => {
-                text.push('(');
-                ends.push(item.after());
-            }
+        let spelt = match item.token() {
             Token::Number => {
                 let digits = word.trim_start_matches('-').trim_start_matches('0');
                 let zero = |needed| if needed { "0" } else { "" };
                 let plain =
                     [zero(digits.is_empty() || digits.starts_with('.')), digits, zero(digits.ends_with('.'))].concat();
-                text += &if word.starts_with('-') { format!("(- {plain})") } else { plain };
+                if word.starts_with('-') { format!("(- {plain})") } else { plain }
             }
-            Token::Symbol if is_constant && place == 1 => text += "define-fun",
-            Token::Symbol if place > 1 && is_declared(word) => text += &symbol(word),
-            Token::Symbol if word == "implies" => text += "=>",
-            Token::Symbol if word == "iff" => text += "=",
-            _ => text += word,
-        }
-        if is_constant && place == 2 {
-            text += " ()";
+            Token::Symbol if is_constant && place == 1 => "define-fun".into(),
+            Token::Symbol if (place > 1 || source.head().is_none()) && is_declared(word) => symbol(word),
+            Token::Symbol if word == "implies" && !is_declared(word) && !own.contains(&word) => "=>".into(),
+            Token::Symbol if word == "iff" && !is_declared(word) && !own.contains(&word) => "=".into(),
+            _ => word.into(),
+        };
+        if is_constant && place == 2 { spelt + " ()" } else { spelt }
+    })
+}
+
+/// The names that a command declares, binds or gives to a term.
+pub fn introduced(source: Sexp<'_>) -> Vec<&str> {
+    let mut names = vec![];
+    for list in source.descendants().filter(|item| item.token() == Token::List) {
+        let firsts = |at| list.items().nth(at).into_iter().flat_map(Sexp::items).filter_map(|pair| pair.items().next());
+        match list.head().unwrap_or_default() {
+            "let" | "forall" | "exists" | "lambda" | "define-funs-rec" => names.extend(firsts(1)),
+            "!" => names.extend(list.items().skip(2).filter(|item| item.token() != Token::List)),
+            head if head.contains("datatype") => names.extend(list.descendants()),
+            head if head.starts_with("declare-") || head.starts_with("define-") => {
+                names.extend(list.items().nth(1));
+                names.extend(firsts(2).filter(|_| head.starts_with("define-fun")));
+            }
+            _ => {}
         }
     }
-    text + &")".repeat(ends.len())
+    names.into_iter().filter_map(Sexp::symbol).collect()
 }
 
 /// Breaks one expression into lines that fit a screen.
@@ -120,6 +151,8 @@ pub struct Printer {
     pub suffix: &'static str,
     /// What each variable is written as.
     pub words: FxHashMap<Var, String>,
+    /// The variables whose words have the sort Int.
+    pub integers: FxHashSet<Var>,
     taken: FxHashSet<String>,
     copies: FxHashMap<String, usize>,
     shared: FxHashMap<Formula, String>,
@@ -137,6 +170,7 @@ impl Printer {
             symbols: symbols.clone(),
             suffix: ".0",
             words,
+            integers: FxHashSet::default(),
             taken,
             copies,
             shared,
@@ -176,7 +210,9 @@ impl Printer {
         let mut factors: Vec<String> =
             (mono.is_one() || !coefficient.is_one()).then(|| number(coefficient, self.suffix)).into_iter().collect();
         for &(var, exponent) in mono.powers() {
-            factors.extend(std::iter::repeat_n(self.var(var), exponent as usize));
+            let word =
+                if self.integers.contains(&var) { format!("(to_real {})", self.var(var)) } else { self.var(var) };
+            factors.extend(std::iter::repeat_n(word, exponent as usize));
         }
         if factors.len() == 1 { factors.swap_remove(0) } else { format!("(* {})", factors.join(" ")) }
     }
@@ -202,18 +238,51 @@ impl Printer {
         format!("(/ {} {})", self.poly(dividend), self.poly(divisor))
     }
 
-    fn term(&mut self, term: &Term) -> String {
+    pub fn term(&mut self, term: &Term) -> String {
         match term {
             Term::Poly(poly) => self.poly(poly),
             Term::Ite(ite) => format!("(ite {} {} {})", self.formula(&ite.0), self.term(&ite.1), self.term(&ite.2)),
         }
     }
 
-    pub fn definition(&mut self, definition: &Definition) -> String {
-        match definition {
+    /// A polynomial whose value is whole, as a term of sort Int.
+    fn whole(&mut self, poly: &Poly) -> String {
+        let has_integers = poly.vars().iter().all(|var| self.integers.contains(var));
+        if !has_integers || !poly.terms().iter().all(|(_, coefficient)| coefficient.is_integer()) {
+            return format!("(to_int {})", self.poly(poly));
+        }
+        let integers = std::mem::take(&mut self.integers);
+        let suffix = std::mem::take(&mut self.suffix);
+        let text = self.poly(poly);
+        self.integers = integers;
+        self.suffix = suffix;
+        text
+    }
+
+    /// The term that a helper stands for. A floor is an Int, and a function has the sort of its symbol.
+    pub fn definition(&mut self, definition: &Definition) -> Limited<String> {
+        Ok(match definition {
             Definition::Term(term) => self.term(term),
             Definition::Quotient(dividend, divisor) => self.quotient(dividend, divisor),
-        }
+            Definition::Algebraic(number) => number.text.clone(),
+            Definition::Floor(poly) => format!("(to_int {})", self.poly(poly)),
+            Definition::Power(power) => {
+                self.is_nonlinear = true;
+                match self.poly(&power.base) {
+                    base if power.is_sqrt => format!("(sqrt {base})"),
+                    base => format!("(^ {base} {})", number(&power.exponent, self.suffix)),
+                }
+            }
+            Definition::Apply(function, arguments) => {
+                let arguments = arguments.iter().zip(&function.parameters).map(|argument| match argument {
+                    (Value::Bool(formula), _) => self.formula(formula),
+                    (Value::Real(Term::Poly(poly)), Sort::Int) => self.whole(poly),
+                    (Value::Real(term), _) => self.term(term),
+                });
+                format!("({} {})", symbol(&function.name), arguments.collect::<Vec<_>>().join(" "))
+            }
+            Definition::Forall(..) => return Err(Stop::Incomplete),
+        })
     }
 
     pub fn formula(&mut self, formula: &Formula) -> String {

@@ -1,19 +1,24 @@
 //! The assertion stack: declarations, definitions and assertions in their scopes.
 //!
-//! Every entry keeps its text. An assertion that wlog does not understand has nothing else, and is passed on as it is.
+//! Every entry keeps its text. An assertion that goes beyond standard real arithmetic also has a picture with holes.
 
 use super::elaborate::{Elaborator, Fault};
-use super::env::{Alias, Binding, Env, Function, Sort, pairs};
+use super::env::{Alias, Binding, Env, Function, Typed, pairs};
+use super::extensions::EXTENSIONS;
+use super::gap::Gap;
 use super::sexp::{Sexp, Token, Tree};
+use super::sort::{Origin, Sort, Symbol};
 use super::term::Value;
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::Budget;
 use crate::formula::Formula;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub enum Role {
+    /// A real or Boolean constant.
     Constant(Var),
     Definition,
     /// A `:named` term inside the command, with its value.
@@ -21,6 +26,7 @@ pub enum Role {
     Sort,
     /// A declaration or definition of another theory.
     Foreign,
+    /// With its formula, if it is standard real arithmetic.
     Assertion(Option<Formula>),
 }
 
@@ -29,6 +35,59 @@ pub struct Entry {
     pub role: Role,
     pub name: Option<Arc<str>>,
     pub source: Arc<Tree>,
+    /// For an assertion whose role has no formula, what could be read of it.
+    reading: Option<Reading>,
+    /// Whether the command may have introduced names that wlog does not list.
+    is_opaque: bool,
+}
+
+/// A formula that may have holes.
+#[derive(Clone)]
+pub struct Reading {
+    pub formula: Formula,
+    pub gap: Gap,
+    /// The index of the term that has the gap.
+    pub place: u32,
+}
+
+impl Entry {
+    fn new(role: Role, name: Option<Arc<str>>, source: &Arc<Tree>) -> Entry {
+        Entry { role, name, source: source.clone(), reading: None, is_opaque: false }
+    }
+
+    /// What an assertion says, with holes for what is foreign. `None` if it was not read, or is no assertion.
+    pub fn picture(&self) -> Option<&Formula> {
+        match &self.role {
+            Role::Assertion(Some(formula)) => Some(formula),
+            _ => self.reading.as_ref().map(|reading| &reading.formula),
+        }
+    }
+
+    /// The widest gap in an assertion, and the term that has it.
+    pub fn gap(&self) -> (Gap, Sexp<'_>) {
+        match (&self.role, &self.reading) {
+            (_, Some(reading)) => (reading.gap, self.source.at(reading.place)),
+            (Role::Assertion(None), None) => (Gap::Unread, self.source.root()),
+            _ => (Gap::None, self.source.root()),
+        }
+    }
+
+    /// The names that an opaque command may have introduced.
+    fn unlisted(&self) -> Vec<&str> {
+        let command = self.source.root();
+        match self.source.name() {
+            "assert" => vec![],
+            head if head == "include" || self.source.fault().is_some() => {
+                EXTENSIONS.split(' ').chain(self.source.subject()).collect()
+            }
+            head if head.contains("datatype") => command.descendants().filter_map(Sexp::symbol).collect(),
+            "define-funs-rec" => {
+                let signatures = command.items().nth(1).into_iter().flat_map(Sexp::items);
+                signatures.filter_map(|signature| signature.items().next()?.symbol()).collect()
+            }
+            _ => self.source.subject().into_iter().collect(),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -44,7 +103,7 @@ pub struct Script {
     written: Vec<(usize, Vec<Formula>)>,
     functions: usize,
     /// One placeholder for each position and sort, with which the body of a function is checked.
-    placeholders: Vec<[Var; 2]>,
+    placeholders: FxHashMap<(usize, Sort), Var>,
 }
 
 pub const OPERATORS: [&str; 18] = [
@@ -74,23 +133,28 @@ impl Script {
             "assert" => {
                 let [_, term] = command.exactly().ok_or_else(|| shape("TERM"))?;
                 self.env.helpers.written.iter_mut().for_each(Vec::clear);
-                let meaning = self.read(tree, term, true, budget)?;
+                let meaning = self.read(tree, term, &Sort::Bool, budget)?;
                 let atoms = self.env.helpers.written.as_mut().filter(|_| meaning.is_some()).map(std::mem::take);
                 self.written.extend(atoms.map(|atoms| (self.entries.len(), atoms)));
-                let formula =
-                    meaning.and_then(|value| if let Value::Bool(formula) = value { Some(formula) } else { None });
-                self.entries.push(Entry { role: Role::Assertion(formula), name: None, source: tree.clone() });
+                let entry = |formula| Entry::new(Role::Assertion(formula), None, tree);
+                self.entries.push(match meaning {
+                    Some((Value::Bool(formula), (Gap::None, _))) => entry(Some(formula)),
+                    Some((Value::Bool(formula), (gap, place))) => {
+                        Entry { reading: Some(Reading { formula, gap, place }), ..entry(None) }
+                    }
+                    _ => entry(None),
+                });
             }
             "declare-const" => {
                 let [_, symbol, sort] = command.exactly().ok_or_else(|| shape("NAME SORT"))?;
-                self.declare(tree, symbol, self.env.sort(sort)?)?;
+                self.declare(tree, symbol, vec![], self.env.sort(sort)?)?;
             }
             "declare-fun" => {
                 let parts = command.exactly().filter(|[_, _, list, _]| list.token() == Token::List);
                 let [_, symbol, arguments, sort] = parts.ok_or_else(|| shape("NAME (SORT...) SORT"))?;
-                let sort =
-                    arguments.items().try_fold(self.env.sort(sort)?, |_, a| self.env.sort(a).map(|_| Sort::Foreign))?;
-                self.declare(tree, symbol, sort)?;
+                let sort = self.env.sort(sort)?;
+                let parameters = arguments.items().map(|sort| self.env.sort(sort)).collect::<Result<_, _>>()?;
+                self.declare(tree, symbol, parameters, sort)?;
             }
             "define-const" => {
                 let [_, symbol, sort, body] = command.exactly().ok_or_else(|| shape("NAME SORT TERM"))?;
@@ -106,25 +170,22 @@ impl Script {
                 let is_parameter = |sort: Sexp| list.items().position(|parameter| parameter.symbol() == sort.symbol());
                 let alias = match is_parameter(body) {
                     Some(at) => Alias::Parameter(at),
-                    None => Alias::Fixed(
-                        self.env.sort(body).or_else(|e| list.items().next().map(|_| Sort::Foreign).ok_or(e))?,
-                    ),
+                    None if body.descendants().any(|part| is_parameter(part).is_some()) => Alias::Fixed(Sort::Unknown),
+                    None => Alias::Fixed(self.env.sort(body)?),
                 };
                 self.add_sort(tree, symbol, alias)?;
             }
             "declare-sort" => {
-                self.add_sort(
-                    tree,
-                    command.items().nth(1).ok_or_else(|| shape("NAME ARITY"))?,
-                    Alias::Fixed(Sort::Foreign),
-                )?;
+                let symbol = command.items().nth(1).ok_or_else(|| shape("NAME ARITY"))?;
+                let sort = match command.items().nth(2).is_none_or(|arity| arity.text() == "0") {
+                    true => Sort::Declared(symbol.symbol().unwrap_or_default().into()),
+                    false => Sort::Unknown,
+                };
+                self.add_sort(tree, symbol, Alias::Fixed(sort))?;
             }
-            "declare-datatype" | "declare-datatypes" | "define-fun-rec" | "define-funs-rec" => {
-                self.env.opaque = true;
-                // A recursive definition is an axiom, which may be unsatisfiable.
-                let role = if name.ends_with("rec") { Role::Assertion(None) } else { Role::Foreign };
-                self.entries.push(Entry { role, name: None, source: tree.clone() });
-            }
+            "declare-datatype" | "declare-datatypes" => self.add_opaque(tree, Role::Foreign),
+            // A recursive definition is an axiom, which may be unsatisfiable.
+            "define-fun-rec" | "define-funs-rec" => self.keep_as_text(tree),
             "set-logic" => {
                 let logic = command.exactly().and_then(|[_, logic]| logic.symbol()).ok_or_else(|| shape("NAME"))?;
                 self.env.logic = Some(logic.into());
@@ -144,8 +205,14 @@ impl Script {
 
     /// Keeps a command that wlog cannot read as an assertion, so that wlog alone never answers `sat` past it.
     pub fn keep_as_text(&mut self, tree: &Arc<Tree>) {
+        self.add_opaque(tree, Role::Assertion(None));
+    }
+
+    fn add_opaque(&mut self, tree: &Arc<Tree>, role: Role) {
+        let entry = Entry { is_opaque: true, ..Entry::new(role, None, tree) };
         self.env.opaque = true;
-        self.entries.push(Entry { role: Role::Assertion(None), name: None, source: tree.clone() });
+        self.env.unlisted.extend(entry.unlisted().into_iter().map(String::from));
+        self.entries.push(entry);
     }
 
     /// Passes over a command that [`Script::apply`] does not take. One that no solver knows is an error: it may be a
@@ -192,9 +259,11 @@ impl Script {
 
     fn truncate(&mut self, length: usize, keep_declarations: bool) {
         self.written.retain(|(at, _)| *at < length);
+        let has_opaque = self.entries[length..].iter().any(|entry| entry.is_opaque);
         for entry in self.entries.split_off(length) {
-            let is_axiom = entry.source.root().head().is_some_and(|head| head.ends_with("-rec"));
-            let stays = keep_declarations && (is_axiom || !matches!(entry.role, Role::Assertion(_)));
+            let declares = |head: &str| head.starts_with("declare-") || head.starts_with("define-");
+            let is_declaration = declares(entry.source.name());
+            let stays = keep_declarations && (is_declaration || !matches!(entry.role, Role::Assertion(_)));
             match (&entry.name, &entry.role) {
                 (Some(name), Role::Sort) if !stays => drop(self.env.sorts.remove(name)),
                 (Some(name), _) if !stays => drop(self.env.names.remove(name)),
@@ -204,6 +273,11 @@ impl Script {
                 }
             }
             self.entries.extend(stays.then_some(entry));
+        }
+        if has_opaque {
+            let opaque = || self.entries.iter().filter(|entry| entry.is_opaque);
+            self.env.opaque = opaque().next().is_some();
+            self.env.unlisted = opaque().flat_map(Entry::unlisted).map(String::from).collect();
         }
     }
 
@@ -219,7 +293,7 @@ impl Script {
     fn add(&mut self, source: &Arc<Tree>, name: &str, binding: Binding, role: Role) {
         let name: Arc<str> = name.into();
         self.env.names.insert(name.clone(), (binding, self.entries.len()));
-        self.entries.push(Entry { role, name: Some(name), source: source.clone() });
+        self.entries.push(Entry::new(role, Some(name), source));
     }
 
     fn add_sort(&mut self, source: &Arc<Tree>, symbol: Sexp, alias: Alias) -> Result<(), Error> {
@@ -228,18 +302,21 @@ impl Script {
             return Err(symbol.error(format!("the sort {name} is already declared")));
         }
         self.env.sorts.insert(name.clone(), alias);
-        self.entries.push(Entry { role: Role::Sort, name: Some(name), source: source.clone() });
+        self.entries.push(Entry::new(Role::Sort, Some(name), source));
         Ok(())
     }
 
-    fn declare(&mut self, source: &Arc<Tree>, symbol: Sexp, sort: Sort) -> Result<(), Error> {
+    fn declare(&mut self, source: &Arc<Tree>, symbol: Sexp, parameters: Vec<Sort>, sort: Sort) -> Result<(), Error> {
         let name = self.unused(symbol)?;
-        match sort {
-            Sort::Known { is_bool } => {
-                let var = self.env.helpers.symbols.fresh(name, is_bool);
-                self.add(source, name, Binding::Value(Value::of(var)), Role::Constant(var));
-            }
-            Sort::Foreign => self.add(source, name, Binding::Foreign, Role::Foreign),
+        if parameters.is_empty() {
+            let var = self.env.helpers.constant(name, &sort);
+            let role = if sort.is_plain() { Role::Constant(var) } else { Role::Foreign };
+            let gap = Gap::of(&sort);
+            self.add(source, name, Binding::Value(Typed { value: Value::of(var), sort }, gap), role);
+        } else {
+            self.functions += 1;
+            let symbol = Symbol { name: name.into(), parameters, sort, origin: Origin::Declared(self.functions) };
+            self.add(source, name, Binding::Symbol(Arc::new(symbol)), Role::Foreign);
         }
         Ok(())
     }
@@ -254,57 +331,71 @@ impl Script {
         budget: &Budget,
     ) -> Result<(), Error> {
         self.unused(symbol)?;
-        let mut parameters = vec![];
-        for &(name, sort) in &list {
-            if let Sort::Known { is_bool } = self.env.sort(sort)? {
-                parameters.push((name.to_string(), is_bool));
+        let parameters = list.into_iter().map(|(name, sort)| Ok((name.to_string(), self.env.sort(sort)?)));
+        let parameters: Vec<(String, Sort)> = parameters.collect::<Result<_, Error>>()?;
+        let sort = self.env.sort(sort)?;
+        let is_plain = sort.is_plain() && parameters.iter().all(|(_, sort)| sort.is_plain());
+        let least_gap = if is_plain { Gap::None } else { Gap::Extension };
+        let (binding, gap) = if parameters.is_empty() {
+            match self.read(source, body, &sort, budget)? {
+                Some((value, (gap, _))) => (Binding::Value(Typed { value, sort }, gap.max(least_gap)), gap),
+                None => (Binding::Foreign, Gap::Unread),
             }
-        }
-        let binding = match self.env.sort(sort)? {
-            Sort::Known { is_bool } if list.is_empty() => self.read(source, body, is_bool, budget)?.map(Binding::Value),
-            Sort::Known { is_bool } if parameters.len() == list.len() => {
-                while self.placeholders.len() < parameters.len() {
-                    self.placeholders.push([false, true].map(|is_bool| self.env.helpers.bound_variable("_", is_bool)));
-                }
-                let arguments =
-                    parameters.iter().zip(&self.placeholders).map(|(p, vars)| Value::of(vars[usize::from(p.1)]));
-                let arguments = arguments.collect();
-                self.functions += 1;
-                let (id, source, body) = (self.functions, source.clone(), body.index());
-                let function = Arc::new(Function { id, parameters, is_bool, source, body });
-                // A body that is foreign for placeholders, such as a quotient of them, may not be for real arguments.
-                if let Err(Fault::Bad(error)) = Elaborator::new(&mut self.env, budget).call(&function, arguments) {
-                    return Err(error);
-                }
-                Some(Binding::Function(function))
-            }
-            _ => None,
+        } else {
+            self.functions += 1;
+            let function =
+                Function { id: self.functions, parameters, sort, source: source.clone(), body: body.index() };
+            let function = Arc::new(function);
+            let gap = self.check_body(&function, budget)?;
+            (Binding::Function(function), gap)
         };
-        let role = if binding.is_some() { Role::Definition } else { Role::Foreign };
-        self.add(source, self.unused(symbol)?, binding.unwrap_or(Binding::Foreign), role);
+        let role = if gap.max(least_gap) == Gap::None { Role::Definition } else { Role::Foreign };
+        self.add(source, self.unused(symbol)?, binding, role);
         Ok(())
     }
 
-    /// The value of a term in a command, with its labels declared. `None` if wlog does not understand it.
-    fn read(&mut self, source: &Arc<Tree>, term: Sexp, is_bool: bool, budget: &Budget) -> Result<Option<Value>, Error> {
+    /// Reads the body of a function with placeholders for its arguments.
+    fn check_body(&mut self, function: &Arc<Function>, budget: &Budget) -> Result<Gap, Error> {
+        let arguments = function.parameters.iter().enumerate().map(|(at, (_, sort))| {
+            let placeholder = self.placeholders.entry((at, sort.clone()));
+            Value::of(*placeholder.or_insert_with(|| self.env.helpers.bound_variable("_", sort)))
+        });
+        let arguments = arguments.collect();
+        match Elaborator::new(&mut self.env, budget).call(function, arguments) {
+            Ok((_, gap)) => Ok(gap),
+            Err(Fault::Bad(error)) => Err(error),
+            Err(_) => Ok(Gap::Unread),
+        }
+    }
+
+    /// The value of a term in a command and its widest gap, with its labels declared. `None` if it could not be read.
+    #[allow(clippy::type_complexity)]
+    fn read(
+        &mut self,
+        source: &Arc<Tree>,
+        term: Sexp,
+        sort: &Sort,
+        budget: &Budget,
+    ) -> Result<Option<(Value, (Gap, u32))>, Error> {
         let mut elaborator = Elaborator::new(&mut self.env, budget);
-        let value = elaborator.of_sort(term, is_bool);
-        let named = std::mem::take(&mut elaborator.named);
-        drop(elaborator);
-        let (value, labels): (_, Vec<_>) = match value {
+        let value = match elaborator.of_sort(term, sort) {
+            Ok(value) => Some(value),
             Err(Fault::Bad(error)) => return Err(error),
-            Ok(value) => (Some(value), named.into_iter().map(|(name, value)| (name, Some(value))).collect()),
-            Err(Fault::Foreign) => {
-                let marks =
-                    term.descendants().zip(term.descendants().skip(1)).filter(|(key, _)| key.text() == ":named");
-                (None, marks.map(|(_, name)| (name, None)).collect())
+            Err(_) => {
+                elaborator.named.clear();
+                elaborator.name_blindly(term);
+                None
             }
         };
+        let labels = std::mem::take(&mut elaborator.named);
+        let gap = elaborator.gap;
+        drop(elaborator);
         let before = self.entries.len();
         for (symbol, meaning) in labels {
             match (self.unused(symbol), meaning) {
-                (Ok(name), Some(value)) => {
-                    self.add(source, name, Binding::Value(value.clone()), Role::Label(value));
+                (Ok(name), Some(typed)) => {
+                    let role = Role::Label(typed.value.clone());
+                    self.add(source, name, Binding::Value(typed, gap.0), role);
                 }
                 (Ok(name), None) => self.add(source, name, Binding::Foreign, Role::Foreign),
                 (Err(error), _) => {
@@ -315,16 +406,25 @@ impl Script {
                 }
             }
         }
-        Ok(value)
+        Ok(value.map(|value| (value, gap)))
     }
 
-    /// The value of a term that declares nothing, such as an assumption. `None` if wlog does not understand it.
-    pub fn value(&mut self, term: Sexp, must_be_bool: bool, budget: &Budget) -> Result<Option<Value>, Error> {
-        let mut elaborator = Elaborator::new(&mut self.env, budget);
-        match if must_be_bool { elaborator.of_sort(term, true) } else { elaborator.value(term) } {
-            Ok(value) => Ok(Some(value)),
-            Err(Fault::Foreign) => Ok(None),
+    /// The value of a term that declares nothing. `None` if it could not be read.
+    pub fn value(&mut self, term: Sexp, budget: &Budget) -> Result<Option<Typed>, Error> {
+        match Elaborator::new(&mut self.env, budget).value(term) {
+            Ok(typed) => Ok(Some(typed)),
             Err(Fault::Bad(error)) => Err(error),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// A formula that declares nothing, such as an assumption. `None` if it could not be read.
+    pub fn reading(&mut self, term: Sexp, budget: &Budget) -> Result<Option<Reading>, Error> {
+        let mut elaborator = Elaborator::new(&mut self.env, budget);
+        match elaborator.formula(term) {
+            Ok(formula) => Ok(Some(Reading { formula, gap: elaborator.gap.0, place: elaborator.gap.1 })),
+            Err(Fault::Bad(error)) => Err(error),
+            Err(_) => Ok(None),
         }
     }
 

@@ -1,18 +1,11 @@
-//! The values of terms, and helper variables for the real terms that are not small polynomials.
-//!
-//! A helper is a function of older variables, and its constraint has a solution whatever their values are. So the
-//! constraint can stand beside the assertions, or around an atom if it depends on a bound variable.
+//! The values of terms, and what a helper variable can stand for.
 
-use crate::algebra::{Poly, Rat, Var};
+use super::sort::Symbol;
+use crate::algebra::{Int, Poly, Rat, Real, Var};
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Mode, Signs, Symbols};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::formula::{Formula, Signs};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
-
-/// The most branches of `ite` that are carried through arithmetic before a helper stands for them.
-const MAX_BRANCHES: usize = 16;
-/// The most divisions by variables in one problem. Each pair needs a clause.
-const MAX_QUOTIENTS: usize = 300;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Term {
@@ -34,20 +27,42 @@ impl Value {
         }
     }
 
+    pub fn poly(poly: Poly) -> Value {
+        Value::Real(Term::Poly(poly))
+    }
+
+    pub fn number(value: impl Into<Rat>) -> Value {
+        Value::poly(Poly::constant(value))
+    }
+
+    /// The polynomial, if the value has no cases.
+    pub fn as_poly(&self) -> Option<&Poly> {
+        if let Value::Real(Term::Poly(poly)) = self { Some(poly) } else { None }
+    }
+
+    /// The formula that says that two values without cases are equal. Of different sorts they are not.
+    pub fn equals(&self, other: &Value) -> Formula {
+        match (self, other) {
+            (Value::Bool(a), Value::Bool(b)) => a.iff(b),
+            (Value::Real(Term::Poly(a)), Value::Real(Term::Poly(b))) => Formula::sign(a - b, Signs::EQ),
+            _ => false.into(),
+        }
+    }
+
     pub fn of(var: Var) -> Value {
         if var.is_bool() { Value::Bool(Formula::literal(var, true)) } else { Value::Real(Term::Poly(Poly::var(var))) }
     }
 }
 
 impl Term {
-    fn branches(&self) -> usize {
+    pub(super) fn branches(&self) -> usize {
         match self {
             Term::Poly(_) => 1,
             Term::Ite(ite) => ite.1.branches() + ite.2.branches(),
         }
     }
 
-    fn choose(condition: &Formula, then: Term, otherwise: Term) -> Term {
+    pub fn choose(condition: &Formula, then: Term, otherwise: Term) -> Term {
         match condition.as_const() {
             Some(false) => otherwise,
             None if then != otherwise => Term::Ite(Arc::new((condition.clone(), then, otherwise))),
@@ -55,14 +70,14 @@ impl Term {
         }
     }
 
-    fn map(&self, image: &mut dyn FnMut(&Poly) -> Limited<Term>) -> Limited<Term> {
+    pub(super) fn map(&self, image: &mut dyn FnMut(&Poly) -> Limited<Term>) -> Limited<Term> {
         match self {
             Term::Poly(poly) => image(poly),
             Term::Ite(ite) => Ok(Term::choose(&ite.0, ite.1.map(image)?, ite.2.map(image)?)),
         }
     }
 
-    fn test(&self, test: &dyn Fn(&Poly) -> Formula) -> Formula {
+    pub(super) fn test(&self, test: &dyn Fn(&Poly) -> Formula) -> Formula {
         match self {
             Term::Poly(poly) => test(poly),
             Term::Ite(ite) => ite.0.ite(&ite.1.test(test), &ite.2.test(test)),
@@ -77,186 +92,91 @@ impl Term {
     }
 }
 
+/// An irrational constant. Its text in z3's form is canonical, and so tells it from others.
+pub struct Algebraic {
+    pub text: String,
+    pub value: Real,
+}
+
+impl PartialEq for Algebraic {
+    fn eq(&self, other: &Algebraic) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Eq for Algebraic {}
+
+impl Hash for Algebraic {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text.hash(state);
+    }
+}
+
+/// A power whose exponent is not a positive whole number. Outside its domain the solvers differ, so there it is some
+/// function of the base that no model may rely on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Power {
+    pub base: Poly,
+    pub exponent: Rat,
+    /// Whether it is written with cvc5's `sqrt`, and not with z3's `^`.
+    pub is_sqrt: bool,
+}
+
+impl Power {
+    /// The signs of the base at which the power is defined.
+    pub fn domain(&self) -> Signs {
+        match (self.exponent.is_integer(), self.exponent.sign() > 0) {
+            (true, _) => Signs::NE,
+            (false, true) => Signs::GE,
+            (false, false) => Signs::GT,
+        }
+    }
+
+    /// The polynomial whose greatest root in `value` is the power, within the domain.
+    pub fn polynomial(&self, value: Var) -> Limited<Poly> {
+        let degree = |n: &Int| n.abs().small().and_then(|n| u32::try_from(n).ok()).ok_or(Stop::TooLarge);
+        let left = Poly::var(value).checked_pow(degree(self.exponent.den())?)?;
+        let right = self.base.checked_pow(degree(self.exponent.num())?)?;
+        Ok(if self.exponent.sign() < 0 { &left.checked_mul(&right)? - &Poly::constant(1) } else { &left - &right })
+    }
+
+    /// What holds of the value within the domain.
+    pub fn equation(&self, value: Var) -> Limited<Formula> {
+        let signs = if self.exponent.is_integer() { Signs::ANY } else { Signs::GE };
+        Ok(Formula::sign(self.polynomial(value)?, Signs::EQ).and(&Formula::sign(Poly::var(value), signs)))
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Definition {
     Term(Term),
     /// Division is total. Where the divisor is zero the value is free, but a function of the dividend.
     Quotient(Poly, Poly),
+    Power(Power),
+    Algebraic(Arc<Algebraic>),
+    /// The greatest integer that is not above the polynomial.
+    Floor(Poly),
+    /// A function at arguments without cases.
+    Apply(Arc<Symbol>, Vec<Value>),
+    /// A universal formula that real arithmetic cannot express. No other binder has its variables.
+    Forall(Vec<Var>, Formula),
 }
 
 impl Definition {
+    /// The variables that it mentions, with those that it binds.
     pub fn vars(&self) -> Vec<Var> {
         match self {
             Definition::Term(term) => term.vars(),
             Definition::Quotient(a, b) => [a.vars(), b.vars()].concat(),
+            Definition::Power(Power { base: poly, .. }) | Definition::Floor(poly) => poly.vars(),
+            Definition::Algebraic(_) => vec![],
+            Definition::Apply(_, arguments) => arguments.iter().flat_map(Value::vars).collect(),
+            Definition::Forall(_, body) => body.vars(),
         }
     }
-}
 
-#[derive(Clone, Default)]
-pub struct Helpers {
-    pub symbols: Symbols,
-    /// If set, gets each atom as it is built, before a junction can merge it away.
-    pub written: Option<Vec<Formula>>,
-    defined: FxHashMap<Var, (Definition, Formula)>,
-    known: FxHashMap<Definition, Var>,
-    /// Bound variables, parameters, and the helpers that depend on them.
-    local: FxHashSet<Var>,
-}
-
-impl Helpers {
-    pub fn bound_variable(&mut self, name: &str, is_bool: bool) -> Var {
-        let var = self.symbols.fresh(name, is_bool);
-        self.local.insert(var);
-        var
-    }
-
-    pub fn is_local(&self, vars: impl FnOnce() -> Vec<Var>) -> bool {
-        !self.local.is_empty() && vars().iter().any(|var| self.local.contains(var))
-    }
-
-    pub fn definition(&self, var: Var) -> Option<&Definition> {
-        self.defined.get(&var).map(|(definition, _)| definition)
-    }
-
-    fn helper(&mut self, definition: Definition) -> Limited<Poly> {
-        if let Some(&var) = self.known.get(&definition) {
-            return Ok(Poly::var(var));
-        }
-        let is_local = self.is_local(|| definition.vars());
-        let var =
-            self.symbols.fresh(if matches!(definition, Definition::Term(_)) { "term" } else { "quotient" }, false);
-        let own = Poly::var(var);
-        let constraint = match &definition {
-            Definition::Term(term) => term.test(&|value| self.atom(&own - value, Signs::EQ)),
-            Definition::Quotient(a, b) => {
-                let exact = self.atom(&own.checked_mul(b)? - a, Signs::EQ);
-                let at_zero = match is_local {
-                    false => true.into(),
-                    // The value at zero would be an unknown function of a bound variable.
-                    true if self.is_local(|| a.vars()) => return Err(Stop::Incomplete),
-                    true => {
-                        Formula::sign(&own - &self.helper(Definition::Quotient(a.clone(), Poly::zero()))?, Signs::EQ)
-                    }
-                };
-                self.atom(b.clone(), Signs::EQ).ite(&at_zero, &exact)
-            }
-        };
-        if is_local {
-            self.local.insert(var);
-        }
-        self.known.insert(definition.clone(), var);
-        self.defined.insert(var, (definition, constraint));
-        Ok(own)
-    }
-
-    /// The newest helper is bound outermost, since its constraint may bind the older ones itself.
-    fn atom(&self, poly: Poly, signs: Signs) -> Formula {
-        let vars = if self.defined.is_empty() { vec![] } else { poly.vars() };
-        let local = vars.into_iter().filter(|var| self.local.contains(var));
-        local.fold(Formula::sign(poly, signs), |inner, var| match self.defined.get(&var) {
-            Some((_, constraint)) => Formula::bind(Mode::Any, vec![var], constraint.and(&inner)),
-            None => inner,
-        })
-    }
-
-    /// The same value with at most so many branches.
-    fn narrowed(&mut self, term: Term, branches: usize) -> Limited<Term> {
-        Ok(if term.branches() > branches { Term::Poly(self.helper(Definition::Term(term))?) } else { term })
-    }
-
-    pub fn ite(&mut self, condition: &Formula, then: Term, otherwise: Term) -> Limited<Term> {
-        self.narrowed(Term::choose(condition, then, otherwise), MAX_BRANCHES)
-    }
-
-    fn combine(&mut self, a: Term, b: Term, op: fn(&mut Helpers, &Poly, &Poly) -> Limited<Poly>) -> Limited<Term> {
-        let b = self.narrowed(b, MAX_BRANCHES / a.branches())?;
-        a.map(&mut |p| b.map(&mut |q| op(self, p, q).map(Term::Poly)))
-    }
-
-    pub fn sum(&mut self, terms: Vec<Term>) -> Limited<Term> {
-        let (mut plain, mut branching) = (vec![], vec![]);
-        for term in terms {
-            match term {
-                Term::Poly(poly) => plain.extend(poly.into_terms()),
-                ite => branching.push(ite),
-            }
-        }
-        let start = Term::Poly(Poly::from_terms(plain));
-        branching.into_iter().try_fold(start, |sum, next| self.combine(sum, next, |_, p, q| Ok(p + q)))
-    }
-
-    pub fn negative(term: &Term) -> Limited<Term> {
-        term.map(&mut |poly| Ok(Term::Poly(-poly)))
-    }
-
-    pub fn product(&mut self, a: Term, b: Term) -> Limited<Term> {
-        self.combine(a, b, |helpers, p, q| {
-            p.checked_mul(q).or_else(|_| {
-                let [p, q] = [p, q].map(|factor| helpers.helper(Definition::Term(Term::Poly(factor.clone()))));
-                Ok(&p? * &q?)
-            })
-        })
-    }
-
-    /// `exponent` is at least 1.
-    pub fn power(&mut self, base: Term, exponent: u32) -> Limited<Term> {
-        if exponent == 1 {
-            return Ok(base);
-        }
-        let half = self.power(base.clone(), exponent / 2)?;
-        let square = self.product(half.clone(), half)?;
-        if exponent % 2 == 1 { self.product(square, base) } else { Ok(square) }
-    }
-
-    pub fn quotient(&mut self, a: Term, b: Term) -> Limited<Term> {
-        self.combine(a, b, |helpers, p, q| match q.as_constant().filter(|divisor| !divisor.is_zero()) {
-            Some(divisor) if p.bits() + divisor.bits() <= crate::algebra::MAX_BITS => {
-                Ok(p.scaled(&Rat::recip(&divisor)))
-            }
-            _ => helpers.helper(Definition::Quotient(p.clone(), q.clone())),
-        })
-    }
-
-    pub fn compare(&mut self, a: &Term, b: &Term, signs: Signs) -> Limited<Formula> {
-        if let (Term::Poly(p), Term::Poly(q)) = (a, b) {
-            let atom = self.atom(p - q, signs);
-            self.written.iter_mut().for_each(|written| written.push(atom.clone()));
-            return Ok(atom);
-        }
-        let difference = self.combine(a.clone(), b.clone(), |_, p, q| Ok(p - q))?;
-        Ok(difference.test(&|poly| self.atom(poly.clone(), signs)))
-    }
-
-    /// The helpers that these variables are or depend on, oldest first.
-    pub fn behind(&self, vars: impl FnOnce() -> Vec<Var>) -> Vec<Var> {
-        let (mut found, mut stack) = (FxHashSet::default(), if self.defined.is_empty() { vec![] } else { vars() });
-        while let Some(var) = stack.pop() {
-            if let Some(definition) = self.definition(var).filter(|_| found.insert(var)) {
-                stack.extend(definition.vars());
-            }
-        }
-        let mut found: Vec<Var> = found.into_iter().collect();
-        found.sort_unstable();
-        found
-    }
-
-    /// The formula with the constraints of its free helpers: satisfiable exactly when the terms as written are.
-    pub fn constrained(&self, formula: &Formula) -> Limited<Formula> {
-        let (mut parts, mut quotients) = (vec![formula.clone()], Vec::<(Var, &Poly, &Poly)>::new());
-        for var in self.behind(|| formula.vars()) {
-            let (definition, constraint) = &self.defined[&var];
-            parts.push(constraint.clone());
-            let Definition::Quotient(a, b) = definition else { continue };
-            if quotients.len() == MAX_QUOTIENTS {
-                return Err(Stop::TooLarge);
-            }
-            for &(other, c, d) in &quotients {
-                let apart = [b.clone(), d.clone(), a - c].map(|poly| Formula::sign(poly, Signs::NE));
-                parts.push(Formula::any(apart).or(&Formula::sign(&Poly::var(var) - &Poly::var(other), Signs::EQ)));
-            }
-            quotients.push((var, a, b));
-        }
-        Ok(Formula::all(parts))
+    /// Whether its constraint leaves out some of its meaning, apart from what holds of a division by zero.
+    pub fn is_hole(&self) -> bool {
+        !matches!(self, Definition::Term(_) | Definition::Quotient(..) | Definition::Algebraic(_))
     }
 }

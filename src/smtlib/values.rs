@@ -1,9 +1,9 @@
 //! Values in models, as each solver writes them.
 
 use super::print::number;
-use super::sexp::{Sexp, Token, Tree};
+use super::sexp::{MAX_DIGITS, Sexp, Token, Tree};
 use crate::algebra::{Int, Mono, Poly, Rat, Real, UPoly, Var};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 
 /// Whose way of printing models to follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,6 +66,41 @@ impl Dialect {
             }
         })
     }
+}
+
+/// The greatest integer that is not above `value * scale`, for a positive scale.
+pub fn floor_of(value: &Real, scale: &Rat, budget: &Budget) -> Limited<Int> {
+    if let Some(rational) = value.as_rational() {
+        return Ok((rational * scale).floor());
+    }
+    let mut bits = scale.bits() + 16;
+    loop {
+        let (low, high) = value.bounds_to(bits, budget)?;
+        let floor = (&low * scale).floor();
+        if floor == (&high * scale).floor() {
+            return Ok(floor);
+        }
+        budget.check()?;
+        bits *= 2;
+    }
+}
+
+/// A number as under z3's `:pp.decimal`: cut off after so many digits, with a `?` if that loses any.
+pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
+    if value.sign() < 0 {
+        return Ok(format!("(- {})", decimal(&value.mul(&Rat::from(-1).into(), budget)?, digits, budget)?));
+    }
+    if digits as usize > MAX_DIGITS {
+        return Err(Stop::TooLarge);
+    }
+    let scale = Rat::from(Int::from(10).pow(digits));
+    let text = format!("{:0>1$}", floor_of(value, &scale, budget)?.to_string(), digits as usize + 1);
+    let (whole, fraction) = text.split_at(text.len() - digits as usize);
+    Ok(match value.as_rational() {
+        Some(exact) if exact.is_integer() => format!("{whole}.0"),
+        Some(exact) if (exact * &scale).is_integer() => format!("{whole}.{}", fraction.trim_end_matches('0')),
+        _ => format!("{whole}.{fraction}?"),
+    })
 }
 
 /// A polynomial in whichever one symbol it mentions.

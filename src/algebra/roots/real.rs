@@ -209,7 +209,7 @@ impl Real {
         }
     }
 
-    fn bounds_to(&self, bits: usize, budget: &Budget) -> Limited<(Rat, Rat)> {
+    pub fn bounds_to(&self, bits: usize, budget: &Budget) -> Limited<(Rat, Rat)> {
         match &self.0 {
             Rational(_) => Ok(self.bounds()),
             Irrational(sign, root, _) => Ok(signed(*sign, root.cell_to(bits, budget)?.ends())),

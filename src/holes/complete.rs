@@ -1,0 +1,232 @@
+//! From a model of the picture to one of the script, or else to lemmas that rule it out.
+
+use super::congruence::violated;
+use super::definitions::prenex;
+use super::evaluate::{Evaluator, known};
+use super::picture::Picture;
+use crate::algebra::{Int, Rat, Real, Var};
+use crate::budget::{Budget, Limited};
+use crate::engine;
+use crate::formula::{Formula, Model, groups};
+use crate::smtlib::{Definition, Helpers, Interpretation, Side, Sort, Symbol, Value, coded, floor_of};
+use crate::techniques::Context;
+use rustc_hash::FxHashSet;
+
+/// The most axioms that get an instance at a counterexample from one model.
+const MAX_COUNTEREXAMPLES: usize = 8;
+
+pub enum Completion {
+    Model(Interpretation),
+    /// What follows from the script and is false in the model. There may be none.
+    Lemmas(Vec<Formula>),
+}
+
+/// The interpretation whose tables have the model's values for these helpers, the older value where two disagree.
+pub fn tabulated(helpers: &mut Helpers, vars: &[Var], model: Model, context: &Context) -> Limited<Interpretation> {
+    let mut interpretation = Interpretation::of(model);
+    Evaluator::new(helpers, &mut interpretation, context).adopt(vars)?;
+    for &var in vars {
+        if let Sort::Declared(sort) = helpers.sort(var) {
+            let value = interpretation.value(var);
+            let elements = interpretation.elements.entry(sort.clone()).or_default();
+            for element in [value, Rat::ZERO.into()] {
+                elements.get_or_insert(vec![element], (), &context.budget)?;
+            }
+        }
+    }
+    Ok(interpretation)
+}
+
+/// `model` satisfies the formula for `solved`, some parts and lemmas, whose ground variables are `vars`.
+pub fn complete(
+    picture: &mut Picture,
+    solved: &[Formula],
+    vars: &[Var],
+    model: &Model,
+    context: &Context,
+) -> Limited<Completion> {
+    let context = &Context { explain: None, ..context.clone() };
+    let budget = &context.budget;
+    let mut lemmas = known(violated(&picture.helpers, vars, model, budget))?.unwrap_or_default();
+    let branches = picture.helpers.branches(vars, model, budget)?;
+    let integers: Vec<Var> = vars.iter().copied().filter(|&var| *picture.helpers.sort(var) == Sort::Int).collect();
+    let rounded = rounded(model, &integers, budget)?;
+    let scaled = (!branches.is_empty()).then(|| scaled(model, &integers)).flatten();
+    lemmas.extend(branches);
+    let is_hopeful = lemmas.is_empty();
+    for values in [rounded].into_iter().chain(scaled) {
+        let mut interpretation = tabulated(&mut picture.helpers, vars, values, context)?;
+        let mut check = Check { picture, vars, model, interpretation: &mut interpretation, context };
+        match check.parts(solved, is_hopeful)? {
+            Some(more) => lemmas.extend(more),
+            None => {
+                interpretation.definitions = picture.definitions.clone();
+                return Ok(Completion::Model(interpretation));
+            }
+        }
+    }
+    Ok(Completion::Lemmas(lemmas))
+}
+
+/// The model with each integer at the nearest whole value.
+fn rounded(model: &Model, integers: &[Var], budget: &Budget) -> Limited<Model> {
+    let mut model = model.clone();
+    for &var in integers {
+        let halves = floor_of(&model.value(var), &Rat::from(2), budget)?;
+        model.reals.insert(var, Rat::from(Rat::new(halves, Int::from(2)).ceil()).into());
+    }
+    Ok(model)
+}
+
+/// The model with its integers multiplied by their common denominator, which keeps all homogeneous constraints.
+fn scaled(model: &Model, integers: &[Var]) -> Option<Model> {
+    let values: Vec<Rat> =
+        integers.iter().map(|&var| model.value(var).as_rational().cloned()).collect::<Option<_>>()?;
+    let factor = Rat::from(values.iter().fold(Int::ONE, |multiple, value| multiple.lcm(value.den())));
+    let mut model = model.clone();
+    model.reals.extend(integers.iter().zip(&values).map(|(&var, value)| (var, Real::from(value * &factor))));
+    Some(model)
+}
+
+struct Check<'a> {
+    picture: &'a mut Picture,
+    vars: &'a [Var],
+    /// The model of the picture, as it was found.
+    model: &'a Model,
+    interpretation: &'a mut Interpretation,
+    context: &'a Context,
+}
+
+impl Check<'_> {
+    /// `None` if every part holds. Otherwise lemmas, which are only looked for if they are `wanted`.
+    fn parts(&mut self, solved: &[Formula], wanted: bool) -> Limited<Option<Vec<Formula>>> {
+        let solved: FxHashSet<&Formula> = solved.iter().collect();
+        let picture = &*self.picture;
+        let mut order: Vec<usize> = (0..picture.parts.len()).collect();
+        // The parts without quantifiers are the cheapest to refute, and the unrelated ones the least likely to fail.
+        order.sort_by_cached_key(|&at| {
+            let part = &picture.parts[at];
+            let is_axiom = part.children().is_empty() && part.as_atom().is_none();
+            (picture.is_unrelated(at), part.is_quantified() || is_axiom)
+        });
+        let mut failure: Option<Vec<Formula>> = None;
+        for at in order {
+            let part = self.picture.parts[at].clone();
+            let is_unrelated = self.picture.is_unrelated(at);
+            if failure.as_ref().is_some_and(|lemmas| !wanted || is_unrelated || lemmas.len() >= MAX_COUNTEREXAMPLES) {
+                break;
+            }
+            let is_solved = solved.contains(&part);
+            let is_dear = part.is_quantified() || !self.picture.has_holes;
+            if (is_solved && is_dear && self.is_as_found(&part)?) || (is_unrelated && self.is_valid(&part)?) {
+                continue;
+            }
+            let mut evaluator = Evaluator::new(&mut self.picture.helpers, self.interpretation, self.context);
+            if evaluator.truth(&part)? == Some(true) {
+                continue;
+            }
+            let counterexamples = evaluator.counterexamples;
+            let lemmas = failure.get_or_insert_default();
+            lemmas.extend((!is_solved).then_some(part));
+            for (axiom, values) in counterexamples.into_iter().filter(|_| wanted) {
+                lemmas.extend(known(self.instance(axiom, &values))?);
+            }
+        }
+        Ok(failure.or_else(|| (!self.picture.is_complete).then(Vec::new)))
+    }
+
+    /// Whether the variables of a part have the values with which it was solved.
+    fn is_as_found(&mut self, part: &Formula) -> Limited<bool> {
+        let vars = part.vars();
+        let mut evaluator = Evaluator::new(&mut self.picture.helpers, self.interpretation, self.context);
+        if !evaluator.unknown(vars.clone())?.is_empty() {
+            return Ok(false);
+        }
+        let now = &self.interpretation.model;
+        for var in vars {
+            let order = self.model.value(var).compare(&now.value(var), &self.context.budget)?;
+            if order.is_ne() || self.model.truth(var) != now.truth(var) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a part without constants holds, whatever a division by zero gives.
+    fn is_valid(&mut self, part: &Formula) -> Limited<bool> {
+        if !self.picture.valid.contains(part) {
+            let sentence = self.picture.helpers.bounded(part, &|_| true, Side::Stronger, &self.context.budget)?;
+            if sentence.vars().is_empty() && known(engine::holds(&sentence, self.model, self.context))? == Some(true) {
+                self.picture.valid.insert(part.clone());
+            }
+        }
+        Ok(self.picture.valid.contains(part))
+    }
+
+    /// The instance at a counterexample. A term that has a value says more than the value does, since it also rules out
+    /// the next model.
+    fn instance(&mut self, axiom: Var, values: &[Real]) -> Limited<Formula> {
+        let budget = &self.context.budget;
+        let Some((bound, _)) = prenex(&self.picture.helpers, axiom, budget)? else { return Ok(true.into()) };
+        let helpers = &self.picture.helpers;
+        let arguments = self.vars.iter().flat_map(|&var| match helpers.definition(var) {
+            Some(Definition::Apply(symbol, own)) => own.iter().cloned().zip(symbol.parameters.clone()).collect(),
+            Some(Definition::Quotient(dividend, _)) => vec![(Value::poly(dividend.clone()), Sort::Real)],
+            _ => vec![],
+        });
+        let variables = self.vars.iter().map(|&var| (Value::of(var), helpers.sort(var).clone()));
+        let mut terms: Vec<(Value, Sort)> = arguments.chain(variables.filter(|own| own.1 != Sort::Real)).collect();
+        // An integer argument may be a term of another theory, and the elements of such a sort have no numbers.
+        terms.retain(|(term, sort)| term.as_poly().is_some() && sort.has_values());
+        let mut evaluator = Evaluator::new(&mut self.picture.helpers, self.interpretation, self.context);
+        let found = terms.iter().map(|(term, _)| evaluator.value(term)).collect::<Limited<Vec<_>>>()?;
+        let mut binding = vec![];
+        for (&var, value) in bound.iter().zip(values) {
+            let sort = self.picture.helpers.sort(var).clone();
+            let mut alike = terms.iter().zip(&found).filter(|((_, own), _)| *own == sort);
+            let has_value = |own: &Option<Real>| {
+                own.as_ref().is_some_and(|own| own.compare(value, budget) == Ok(std::cmp::Ordering::Equal))
+            };
+            let term = alike.clone().find(|(_, own)| has_value(own)).map(|((term, _), _)| term.clone());
+            binding.push(match sort {
+                _ if term.is_some() => term,
+                Sort::Int => Some(Value::number(floor_of(value, &Rat::ONE, budget)?)),
+                Sort::Real | Sort::Bool => Some(self.picture.helpers.literal(value, &sort, budget)?),
+                _ => alike.next().map(|((term, _), _)| term.clone()),
+            });
+        }
+        self.picture.instance(axiom, binding, budget)
+    }
+}
+
+impl Picture {
+    /// The values in a model that a solver would find hard: those of the reals in products, and of the parts without
+    /// holes that they belong to. `None` if there are none.
+    pub fn proposal(&mut self, vars: &[Var], model: &Model, context: &Context) -> Limited<Option<Interpretation>> {
+        let mut chosen = FxHashSet::default();
+        for group in groups(&self.parts, |_| true, &context.budget)? {
+            let own = self.ground(&group);
+            let constraints = own.iter().filter_map(|&var| self.helpers.constraint(var));
+            let hard: Vec<&Formula> = group.iter().chain(constraints).filter(|part| part.degree() > 1).collect();
+            if !hard.is_empty() && self.is_complete && !own.iter().any(|&var| self.helpers.is_hole(var)) {
+                chosen.extend(own);
+                continue;
+            }
+            let products = hard.iter().flat_map(|part| part.atoms()).filter(|atom| atom.poly.degree() > 1);
+            let factors = products.flat_map(|atom| atom.poly.vars()).filter(|var| vars.binary_search(var).is_ok());
+            chosen.extend(factors.copied().filter(|&var| *self.helpers.sort(var) == Sort::Real));
+        }
+        let mut proposal = tabulated(&mut self.helpers, vars, model.clone(), context)?;
+        let is_chosen = |symbol: &Symbol| {
+            chosen
+                .iter()
+                .any(|&var| matches!(self.helpers.definition(var), Some(Definition::Apply(own, _)) if **own == *symbol))
+        };
+        proposal.tables.retain(|symbol, _| is_chosen(symbol));
+        proposal.model = Model::default();
+        for &var in &chosen {
+            proposal.set(var, if var.is_bool() { coded(model.truth(var)) } else { model.value(var) });
+        }
+        Ok((!chosen.is_empty()).then_some(proposal))
+    }
+}

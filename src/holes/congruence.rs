@@ -1,0 +1,109 @@
+//! Equal arguments give equal values (Ackermann's reduction). That also holds of a division by zero, and of a power
+//! outside its domain.
+
+use crate::algebra::{Poly, Rat, Real, Var, value_at};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Formula, Model, Signs};
+use crate::smtlib::{Definition, Helpers, Rows, Symbol, Value, coded};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The most pairs of divisions by variables that get a clause in advance.
+pub const MAX_QUOTIENT_PAIRS: usize = 45_000;
+
+#[derive(PartialEq, Eq, Hash)]
+enum Function {
+    Symbol(Arc<Symbol>),
+    ZeroDivisor,
+    /// The exponent, and whether it is written with `sqrt`.
+    Power(Rat, bool),
+}
+
+struct Application {
+    value: Var,
+    arguments: Vec<Value>,
+    /// Where the value is only known to be a function of the arguments.
+    condition: Formula,
+}
+
+/// The applications among the variables, function by function.
+fn applications(helpers: &Helpers, vars: &[Var]) -> Vec<Vec<Application>> {
+    let mut places = FxHashMap::default();
+    let mut groups: Vec<Vec<Application>> = vec![];
+    for &value in vars {
+        let only = |poly: &Poly| vec![Value::poly(poly.clone())];
+        let (function, arguments, condition) = match helpers.definition(value) {
+            Some(Definition::Apply(symbol, arguments)) if symbol.is_congruent() => {
+                (Function::Symbol(symbol.clone()), arguments.clone(), true.into())
+            }
+            Some(Definition::Quotient(dividend, divisor)) => {
+                (Function::ZeroDivisor, only(dividend), Formula::sign(divisor.clone(), Signs::EQ))
+            }
+            Some(Definition::Power(power)) => {
+                let outside = Formula::sign(power.base.clone(), !power.domain());
+                (Function::Power(power.exponent.clone(), power.is_sqrt), only(&power.base), outside)
+            }
+            _ => continue,
+        };
+        let place = *places.entry(function).or_insert_with(|| {
+            groups.push(vec![]);
+            groups.len() - 1
+        });
+        groups[place].push(Application { value, arguments, condition });
+    }
+    groups
+}
+
+fn lemma(a: &Application, b: &Application) -> Formula {
+    let equal = a.arguments.iter().zip(&b.arguments).map(|(a, b)| a.equals(b));
+    let premise = Formula::all([a.condition.clone(), b.condition.clone()].into_iter().chain(equal));
+    premise.negated().or(&Value::of(a.value).equals(&Value::of(b.value)))
+}
+
+/// The lemma for each pair of applications of one function. `TooLarge` if there are more pairs than `most`.
+pub fn all_pairs(helpers: &Helpers, vars: &[Var], most: usize) -> Limited<Vec<Formula>> {
+    let groups = applications(helpers, vars);
+    if groups.iter().map(|group| group.len() * (group.len() - 1) / 2).sum::<usize>() > most {
+        return Err(Stop::TooLarge);
+    }
+    let mut lemmas = vec![];
+    for group in &groups {
+        for (at, newer) in group.iter().enumerate() {
+            lemmas.extend(group[..at].iter().map(|older| lemma(newer, older)));
+        }
+    }
+    Ok(lemmas)
+}
+
+/// The lemmas that are false in a model.
+pub fn violated(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Formula>> {
+    let value = |argument: &Value| match argument {
+        Value::Bool(formula) => model.satisfies(formula, budget).map(coded),
+        Value::Real(_) => value_at(argument.as_poly().ok_or(Stop::Incomplete)?, &model.reals, budget),
+    };
+    let mut lemmas = vec![];
+    for group in applications(helpers, vars).iter().filter(|group| group.len() > 1) {
+        let mut first_at = Rows::default();
+        for application in group {
+            if !model.satisfies(&application.condition, budget)? {
+                continue;
+            }
+            let arguments = application.arguments.iter().map(value).collect::<Limited<Vec<Real>>>()?;
+            let lemma = lemma(application, first_at.get_or_insert(arguments, application, budget)?);
+            if !model.satisfies(&lemma, budget)? {
+                lemmas.push(lemma);
+            }
+        }
+    }
+    Ok(lemmas)
+}
+
+/// The formula with all that is known of its helpers, but for those that `stay` terms. If none of the others is a hole,
+/// it is satisfiable exactly when the terms as written are.
+pub fn constrained(helpers: &Helpers, formula: &Formula, stay: impl Fn(Var) -> bool) -> Limited<Formula> {
+    let mut vars = helpers.behind(|| formula.vars());
+    vars.retain(|&var| !stay(var));
+    let constraints = vars.iter().filter_map(|&var| helpers.constraint(var)).cloned();
+    let pairs = all_pairs(helpers, &vars, MAX_QUOTIENT_PAIRS)?;
+    Ok(Formula::all([formula.clone()].into_iter().chain(constraints).chain(pairs)))
+}

@@ -1,0 +1,115 @@
+//! Axioms that define a function, such as `forall x y: if x <= y then min(x, y) = x else min(x, y) = y`.
+
+use crate::algebra::Var;
+use crate::budget::{Budget, Limited, deeper};
+use crate::formula::{Formula, Kind, Signs, Substitution};
+use crate::smtlib::{Definition, Helpers, Lambda, Lambdas, Sort, Symbol, Term, Value, solved_for};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// The most cases of one definition.
+const MAX_CASES: usize = 16;
+
+/// A universal formula, with the universal formulas that it asserts in turn under the same binder.
+pub fn prenex(helpers: &Helpers, axiom: Var, budget: &Budget) -> Limited<Option<(Vec<Var>, Formula)>> {
+    let Some(Definition::Forall(vars, body)) = helpers.definition(axiom) else { return Ok(None) };
+    let (mut vars, mut body) = (vars.clone(), body.clone());
+    loop {
+        let mut inner = Substitution::default();
+        let mut outer = body.vars();
+        let hidden = outer.iter().filter_map(|&var| helpers.definition(var)).flat_map(Definition::vars).collect();
+        let hidden = helpers.closure(hidden);
+        // A formula that also occurs inside a term keeps its binder there, and no two may share a variable.
+        outer.retain(|var| var.is_bool() && !helpers.binders(*var).is_empty() && hidden.binary_search(var).is_err());
+        for var in outer.into_iter().filter(|_| !body.is_quantified()) {
+            let denial = Formula::literal(var, false);
+            if let Some(Definition::Forall(more, own)) = helpers.definition(var)
+                && body.nodes().all(|node| *node != denial)
+            {
+                vars.extend(more);
+                inner.bools.insert(var, own.clone());
+            }
+        }
+        if inner.bools.is_empty() {
+            return Ok(Some((vars, body)));
+        }
+        body = inner.apply(&body, budget)?;
+    }
+}
+
+/// The value without `var` that makes the formula equivalent to `var = value`.
+fn solve(formula: &Formula, var: Var, cases: &mut usize) -> Option<Value> {
+    *cases = cases.checked_sub(usize::from(formula.children().is_empty()))?;
+    match formula.kind() {
+        Kind::Bool(own, holds) if *own == var => Some(Value::Bool((*holds).into())),
+        Kind::Atom(atom) if atom.signs == Signs::EQ => Some(Value::Real(Term::Poly(solved_for(&atom.poly, var)?))),
+        Kind::Join(mode, parts) => {
+            // The two cases of an ite: `(c and A) or (not c and B)`, or `(not c or A) and (c or B)`.
+            let case = |part: &Formula| {
+                let (own, guards): (Vec<_>, Vec<_>) = part.operands(!*mode).into_iter().partition(|own| own.has(var));
+                (Formula::join(!*mode, guards).dual_if_all(*mode), Formula::join(!*mode, own))
+            };
+            let [(condition, then), (opposite, otherwise)] = [case(parts.first()?), case(parts.get(1)?)];
+            if parts.len() > 2 || condition != opposite.negated() {
+                return None;
+            }
+            match deeper(|| Some((solve(&then, var, cases)?, solve(&otherwise, var, cases)?)))? {
+                (Value::Bool(a), Value::Bool(b)) => Some(Value::Bool(condition.ite(&a, &b))),
+                (Value::Real(a), Value::Real(b)) => Some(Value::Real(Term::choose(&condition, a, b))),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}
+
+/// The function and the term, if the body says what `var`, a function at just the bound variables, is equal to.
+fn candidate(helpers: &Helpers, vars: &[Var], body: &Formula, var: Var) -> Option<(Arc<Symbol>, Lambda)> {
+    let Definition::Apply(symbol, arguments) = helpers.definition(var)? else { return None };
+    let parameter = |(argument, sort): (&Value, &Sort)| {
+        vars.iter().copied().find(|&var| *argument == Value::of(var) && helpers.sort(var) == sort)
+    };
+    let parameters: Vec<Var> = arguments.iter().zip(&symbol.parameters).map(parameter).collect::<Option<_>>()?;
+    let is_general = parameters.len() == vars.len() && vars.iter().all(|var| parameters.contains(var));
+    let value = (is_general && symbol.is_free()).then(|| solve(body, var, &mut { MAX_CASES }))??;
+    let fits = match (&symbol.sort, &value) {
+        (Sort::Int, Value::Real(term)) => helpers.is_whole_term(term),
+        (sort, _) => sort.is_plain(),
+    };
+    // A formula as an argument could bring a binder inside itself.
+    let may_nest = body.is_quantified() && symbol.parameters.contains(&Sort::Bool);
+    (fits && !may_nest).then(|| (symbol.clone(), Lambda { parameters, body: value }))
+}
+
+/// If the formula defines a function that has no definition yet, and not in terms of itself, adds that.
+pub fn define(helpers: &Helpers, formula: &Formula, definitions: &mut Lambdas, budget: &Budget) -> Limited<bool> {
+    let &Kind::Bool(axiom, true) = formula.kind() else { return Ok(false) };
+    let Some((vars, body)) = prenex(helpers, axiom, budget)? else { return Ok(false) };
+    // Functions are defined in terms of older ones as a rule, which are declared earlier.
+    let mut candidates: Vec<_> =
+        body.vars().into_iter().filter_map(|var| candidate(helpers, &vars, &body, var)).collect();
+    candidates.sort_by_key(|(symbol, _)| std::cmp::Reverse(symbol.origin));
+    let is_new = |(symbol, lambda): &(Arc<Symbol>, Lambda)| {
+        !definitions.contains_key(symbol) && !leads_to(helpers, &lambda.body, definitions, symbol)
+    };
+    let found = candidates.into_iter().find(is_new);
+    Ok(found.map(|(symbol, lambda)| definitions.insert(symbol, lambda)).is_some())
+}
+
+/// Whether a function occurs in a value, or in the definitions that it uses.
+fn leads_to(helpers: &Helpers, value: &Value, definitions: &Lambdas, function: &Symbol) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut stack = value.vars();
+    while let Some(var) = stack.pop() {
+        let Some(definition) = helpers.definition(var).filter(|_| seen.insert(var)) else { continue };
+        stack.extend(definition.vars());
+        match definition {
+            Definition::Apply(symbol, _) if **symbol == *function => return true,
+            Definition::Apply(symbol, _) => {
+                stack.extend(definitions.get(symbol).iter().flat_map(|own| own.body.vars()))
+            }
+            _ => {}
+        }
+    }
+    false
+}

@@ -1,0 +1,254 @@
+//! The values of any terms in an interpretation.
+//!
+//! A term of another theory, or a root outside its domain, has no known value. A formula has a truth value only if it
+//! has the same one whatever its atoms with such terms are.
+
+use super::definitions::prenex;
+use super::picture::is_axiom;
+use crate::algebra::{Point, Poly, Rat, Real, Var, roots_at, sign_at, value_at};
+use crate::budget::{Limited, Stop, deeper};
+use crate::engine::{self, Job};
+use crate::formula::{Formula, Model, Substitution};
+use crate::smtlib::{
+    Definition, Helpers, Interpretation, Power, Replacement, Side, Symbol, Term, Value, coded, floor_of, replace_leaves,
+};
+use crate::techniques::{Context, Decision};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// The most rounds of branching on integers in the search for one counterexample.
+const MAX_BRANCHINGS: usize = 16;
+
+/// The result, or none if it is beyond the method. Only the end of the budget is an error.
+pub fn known<T>(result: Limited<T>) -> Limited<Option<T>> {
+    match result {
+        Err(Stop::TooLarge | Stop::Incomplete) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+pub struct Evaluator<'a> {
+    helpers: &'a mut Helpers,
+    interpretation: &'a mut Interpretation,
+    context: Context,
+    /// Whether a function takes the value that the model has for it, where its table has none yet.
+    adopts: bool,
+    /// Axioms, each with values for the variables of its prenex form at which it may be false.
+    pub counterexamples: Vec<(Var, Vec<Real>)>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(helpers: &'a mut Helpers, interpretation: &'a mut Interpretation, context: &Context) -> Evaluator<'a> {
+        let context = Context { explain: None, ..context.clone() };
+        Evaluator { helpers, interpretation, context, adopts: false, counterexamples: vec![] }
+    }
+
+    /// Fills the tables from the values that the model has for these helpers.
+    pub fn adopt(&mut self, vars: &[Var]) -> Limited<()> {
+        self.adopts = true;
+        self.unknown(vars.to_vec())?;
+        self.adopts = false;
+        // A quantified formula can be decided only now that the tables are final.
+        self.interpretation.settled.retain(|_, is_known| *is_known);
+        Ok(())
+    }
+
+    /// A value as in a table.
+    pub fn value(&mut self, value: &Value) -> Limited<Option<Real>> {
+        match value {
+            Value::Real(term) => self.term(term),
+            Value::Bool(formula) => Ok(self.truth(formula)?.map(coded)),
+        }
+    }
+
+    pub fn truth(&mut self, formula: &Formula) -> Limited<Option<bool>> {
+        let unknown = self.unknown(formula.vars())?;
+        let holds = |formula: &Formula| {
+            let least = replace_leaves(formula, &unknown, &false.into(), &self.context.budget)?;
+            known(engine::holds(&least, &self.interpretation.model, &self.context))
+        };
+        Ok(match holds(formula)? {
+            Some(false) if !unknown.is_empty() => holds(&formula.negated())?.filter(|&holds| holds).map(|_| false),
+            truth => truth,
+        })
+    }
+
+    fn term(&mut self, term: &Term) -> Limited<Option<Real>> {
+        match term {
+            Term::Poly(poly) => self.poly(poly),
+            Term::Ite(ite) => match self.truth(&ite.0)? {
+                Some(holds) => self.term(if holds { &ite.1 } else { &ite.2 }),
+                None => Ok(None),
+            },
+        }
+    }
+
+    fn poly(&mut self, poly: &Poly) -> Limited<Option<Real>> {
+        if !self.unknown(poly.vars())?.is_empty() {
+            return Ok(None);
+        }
+        known(value_at(poly, &self.interpretation.model.reals, &self.context.budget))
+    }
+
+    /// Evaluates the helpers that the variables lead to, and returns those of the variables that have no value.
+    pub fn unknown(&mut self, mut vars: Vec<Var>) -> Limited<Vec<Var>> {
+        let mut open = FxHashSet::default();
+        let mut stack = vars.clone();
+        while let Some(var) = stack.pop() {
+            let definition = self.helpers.definition(var).filter(|_| !self.interpretation.settled.contains_key(&var));
+            if let Some(definition) = definition.filter(|_| open.insert(var) && !is_axiom(self.helpers, var)) {
+                stack.extend(definition.vars());
+            }
+        }
+        let mut open: Vec<Var> = open.into_iter().collect();
+        open.sort_unstable();
+        for var in open {
+            self.context.budget.check()?;
+            let Some(definition) = self.helpers.definition(var).cloned() else { continue };
+            if !self.interpretation.settled.contains_key(&var) {
+                let value = known(deeper(|| self.helper(var, definition)))?.flatten();
+                self.interpretation.settled.insert(var, value.is_some());
+                value.into_iter().for_each(|value| self.interpretation.set(var, value));
+            }
+        }
+        let settled = &self.interpretation.settled;
+        vars.retain(|&var| !settled.get(&var).copied().unwrap_or_else(|| self.helpers.sort(var).has_values()));
+        Ok(vars)
+    }
+
+    fn helper(&mut self, var: Var, definition: Definition) -> Limited<Option<Real>> {
+        if self.is_confirmed(var, &definition)? {
+            return Ok(Some(self.interpretation.value(var)));
+        }
+        let budget = &self.context.budget.clone();
+        match definition {
+            Definition::Term(term) => self.term(&term),
+            Definition::Algebraic(number) => Ok(Some(number.value.clone())),
+            Definition::Floor(poly) => {
+                self.poly(&poly)?.map(|value| Ok(Rat::from(floor_of(&value, &Rat::ONE, budget)?).into())).transpose()
+            }
+            Definition::Power(power) => self.poly(&power.base)?.map_or(Ok(None), |base| self.power(base, &power)),
+            Definition::Quotient(dividend, divisor) => match self.poly(&dividend)?.zip(self.poly(&divisor)?) {
+                Some((a, b)) if b.sign() == 0 => self.look_up(&Symbol::zero_divisor(), vec![a], var).map(Some),
+                Some((a, b)) => a.mul(&b.recip(budget)?, budget).map(Some),
+                None => Ok(None),
+            },
+            Definition::Apply(symbol, _) if self.interpretation.definitions.contains_key(&symbol) => {
+                let definitions = &self.interpretation.definitions;
+                let expanded = Replacement::new(self.helpers, definitions, budget).value(&Value::of(var))?;
+                self.value(&expanded)
+            }
+            Definition::Apply(symbol, _) if !symbol.is_free() => Ok(None),
+            Definition::Apply(symbol, arguments) => {
+                let values: Option<Vec<Real>> = arguments.iter().map(|own| self.value(own)).collect::<Limited<_>>()?;
+                values.map(|values| self.look_up(&symbol, values, var)).transpose()
+            }
+            Definition::Forall(..) if self.adopts => Ok(None),
+            Definition::Forall(..) => Ok(self.forall(var)?.map(coded)),
+        }
+    }
+
+    /// Whether the model has the one value that a helper's constraint allows. A sign is cheaper to check than an
+    /// irrational value is to compute.
+    fn is_confirmed(&mut self, var: Var, definition: &Definition) -> Limited<bool> {
+        if !self.adopts || !self.unknown(if var.is_bool() { vec![] } else { definition.vars() })?.is_empty() {
+            return Ok(false);
+        }
+        let model = &self.interpretation.model;
+        let sign = |poly| sign_at(poly, &model.reals, &self.context.budget);
+        let is_unique = match definition {
+            Definition::Term(_) => true,
+            Definition::Quotient(_, divisor) => sign(divisor)? != 0,
+            Definition::Power(power) => power.domain().contains(sign(&power.base)?),
+            _ => false,
+        };
+        let Some(constraint) = self.helpers.constraint(var).filter(|_| is_unique) else { return Ok(false) };
+        Ok(known(model.satisfies(constraint, &self.context.budget))? == Some(true))
+    }
+
+    fn power(&self, base: Real, power: &Power) -> Limited<Option<Real>> {
+        if !power.domain().contains(base.sign()) {
+            return Ok(None);
+        }
+        let [known, sought] = [Var::real(0), Var::real(1)];
+        let equation = Power { base: Poly::var(known), ..power.clone() }.polynomial(sought)?;
+        let point = Point::from_iter([(known, base)]);
+        Ok(roots_at(&equation, sought, &point, &self.context.budget)?.and_then(|mut roots| roots.pop()))
+    }
+
+    fn look_up(&mut self, symbol: &Arc<Symbol>, arguments: Vec<Real>, var: Var) -> Limited<Real> {
+        let budget = &self.context.budget;
+        if !self.adopts {
+            let Some(table) = self.interpretation.tables.get(symbol) else { return Ok(Rat::ZERO.into()) };
+            return Ok(table.rows.get(&arguments, budget)?.unwrap_or(&table.default).clone());
+        }
+        let proposed = self.interpretation.value(var);
+        let table = self.interpretation.tables.entry(symbol.clone()).or_default();
+        let value = table.rows.get_or_insert(arguments, proposed, budget)?.clone();
+        // The newest value comes from the latest counterexample, and so suits the axioms best.
+        if *symbol != Symbol::zero_divisor() {
+            table.default = value.clone();
+        }
+        Ok(value)
+    }
+
+    /// Decides a quantified hole, with the tables put in as terms.
+    fn forall(&mut self, axiom: Var) -> Limited<Option<bool>> {
+        let budget = &self.context.budget.clone();
+        let Some((vars, body)) = prenex(self.helpers, axiom, budget)? else { return Ok(None) };
+        let lambdas = self.interpretation.lambdas(self.helpers, body.vars(), budget)?;
+        let mut ground = self.helpers.closure(body.vars());
+        ground.retain(|&var| self.helpers.binders(var).is_empty());
+        let unchanged = ground.into_iter().map(|var| (var, Value::of(var)));
+        let denial = Replacement::new(self.helpers, &lambdas, budget).with(unchanged).formula(&body.negated())?;
+        let exact = known(self.helpers.matrix(&vars, &denial, Side::Exact, budget))?;
+        let is_exact = exact.is_some();
+        let matrix = exact.map_or_else(|| self.helpers.matrix(&vars, &denial, Side::Weaker, budget), Ok)?;
+        let mut free = matrix.body.vars();
+        free.retain(|var| !matrix.block.contains(var));
+        let unknown = self.unknown(free.clone())?;
+        let body = replace_leaves(&matrix.body, &unknown, &true.into(), budget)?;
+        let formula = at_values(&body, &free, &self.interpretation.model, &self.context)?;
+        let Some(model) = self.whole_model(formula, &matrix.block)? else {
+            if lambdas.contains_key(&Symbol::zero_divisor()) {
+                self.interpretation.tables.entry(Symbol::zero_divisor()).or_default();
+            }
+            return Ok(Some(true));
+        };
+        let values = Interpretation::of(model);
+        self.counterexamples.push((axiom, vars.iter().map(|&var| values.value(var)).collect()));
+        Ok((is_exact && unknown.is_empty()).then_some(false))
+    }
+
+    /// A model of the formula, after some branching on the integers among the variables. `None` if it has none in which
+    /// they are whole.
+    fn whole_model(&self, mut formula: Formula, vars: &[Var]) -> Limited<Option<Model>> {
+        let mut branchings = 0;
+        loop {
+            let Decision::Sat(model) = Job::new(formula.clone(), &self.context).run(None, &self.context)?.decision
+            else {
+                return Ok(None);
+            };
+            let branches = self.helpers.branches(vars, &model, &self.context.budget)?;
+            if branches.is_empty() || branchings == MAX_BRANCHINGS {
+                return Ok(Some(model));
+            }
+            formula = formula.and(&Formula::all(branches));
+            branchings += 1;
+        }
+    }
+}
+
+/// The formula where these variables have their values in the model.
+fn at_values(formula: &Formula, vars: &[Var], model: &Model, context: &Context) -> Limited<Formula> {
+    let mut values = Substitution::default();
+    let mut irrational = vec![];
+    for &var in vars {
+        match model.value(var).as_rational() {
+            _ if var.is_bool() => _ = values.bools.insert(var, model.truth(var).into()),
+            Some(value) => _ = values.reals.insert(var, Poly::constant(value.clone())),
+            None => irrational.push(model.isolate(var)),
+        }
+    }
+    Ok(values.apply(formula, &context.budget)?.and(&Formula::all(irrational)))
+}

@@ -1,0 +1,187 @@
+//! Instances of axioms at the ground terms that occur, found by matching.
+//!
+//! Any values give a lemma, so matching only proposes. It must only keep to the sorts.
+
+use super::definitions::prenex;
+use super::evaluate::known;
+use super::picture::{Picture, is_axiom};
+use crate::algebra::{Poly, Var};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Mode};
+use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Sort, Symbol, Value, solved_for};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+/// The most matches of one axiom in a round, and the most tries to find them.
+const MAX_MATCHES: usize = 40;
+const MAX_TRIES: usize = 2000;
+/// The most lemmas of one round that have no new function values, and that have some.
+const MAX_FREE: usize = 300;
+const MAX_GROWING: usize = 32;
+/// The deepest nesting of functions in a pattern, and the most patterns in one match.
+const MAX_NESTING: usize = 8;
+
+/// A value or none for each variable of an axiom.
+pub type Binding = Vec<Option<Value>>;
+
+struct Matcher<'a> {
+    helpers: &'a Helpers,
+    vars: &'a [Var],
+    /// The function values in the axiom that depend on its variables, those with the most variables first.
+    patterns: Vec<Var>,
+    terms: &'a FxHashMap<Arc<Symbol>, Vec<Var>>,
+    tries: usize,
+    found: Vec<Binding>,
+}
+
+impl Matcher<'_> {
+    fn place(&self, var: Var) -> Option<usize> {
+        self.vars.iter().position(|&own| own == var)
+    }
+
+    fn is_open(&self, var: Var, binding: &Binding) -> bool {
+        self.helpers.binders(var).iter().any(|&binder| self.place(binder).is_some_and(|at| binding[at].is_none()))
+    }
+
+    fn application(&self, pattern: Var, term: Var, binding: &mut Binding, depth: usize) -> Option<()> {
+        let definitions = (self.helpers.definition(pattern)?, self.helpers.definition(term)?);
+        let (Definition::Apply(symbol, patterns), Definition::Apply(other, arguments)) = definitions else {
+            return None;
+        };
+        (symbol == other && symbol.is_congruent() && depth < MAX_NESTING).then_some(())?;
+        // A variable alone comes first, since a sum can be solved only for its last unknown.
+        let is_plain = |pattern: &Value| pattern.as_poly().is_none_or(|poly| poly.as_var().is_some());
+        let (plain, sums): (Vec<_>, Vec<_>) = patterns.iter().zip(arguments).partition(|(own, _)| is_plain(own));
+        plain.into_iter().chain(sums).try_for_each(|(pattern, value)| self.argument(pattern, value, binding, depth))
+    }
+
+    fn argument(&self, pattern: &Value, value: &Value, binding: &mut Binding, depth: usize) -> Option<()> {
+        let open: Vec<Var> = pattern.vars().into_iter().filter(|&var| self.is_open(var, binding)).collect();
+        let known = |poly: &Poly| poly.substitute(|var| binding[self.place(var)?].as_ref()?.as_poly()).ok();
+        let (Some(pattern), Some(value)) = (pattern.as_poly(), value.as_poly()) else {
+            if let [var] = open[..]
+                && let Some(at) = self.place(var).filter(|_| *pattern == Value::of(var))
+            {
+                binding[at] = Some(value.clone());
+            }
+            return Some(());
+        };
+        let difference = &known(pattern)? - value;
+        let has_binders = |poly: &Poly| self.helpers.is_local(|| poly.vars());
+        match open[..] {
+            [] => (difference.is_zero() || has_binders(&difference)).then_some(()),
+            [var] => match self.place(var) {
+                Some(at) => {
+                    let solution = solved_for(&difference, var).filter(|solution| !has_binders(solution))?;
+                    let fits = *self.helpers.sort(var) != Sort::Int || self.helpers.is_whole(&solution);
+                    fits.then(|| binding[at] = Some(Value::poly(solution)))
+                }
+                None => self.application(pattern.as_var()?, value.as_var()?, binding, depth + 1),
+            },
+            _ => None,
+        }
+    }
+
+    /// Matches patterns until none has an unknown, or none matches.
+    fn extend(&mut self, binding: &Binding, from: usize, depth: usize) {
+        let mut has_matched = false;
+        for at in from..self.patterns.len() {
+            let pattern = self.patterns[at];
+            let Some(Definition::Apply(symbol, _)) = self.helpers.definition(pattern) else { continue };
+            let terms = self.terms.get(symbol).filter(|_| depth < MAX_NESTING && self.is_open(pattern, binding));
+            for &term in terms.into_iter().flatten() {
+                if self.tries == MAX_TRIES || self.found.len() == MAX_MATCHES {
+                    return;
+                }
+                self.tries += 1;
+                let mut longer = binding.clone();
+                if self.application(pattern, term, &mut longer, 0).is_some() && longer != *binding {
+                    has_matched = true;
+                    self.extend(&longer, at + 1, depth + 1);
+                }
+            }
+        }
+        // A variable that no function is applied to stays quantified.
+        let is_complete = || !self.patterns.iter().any(|&pattern| self.is_open(pattern, binding));
+        if !has_matched && depth > 0 && is_complete() && !self.found.contains(binding) {
+            self.found.push(binding.clone());
+        }
+    }
+}
+
+impl Picture {
+    /// What an axiom says at values for some of the variables of its [`prenex`] form.
+    pub(super) fn instance(&mut self, axiom: Var, binding: Binding, budget: &Budget) -> Limited<Formula> {
+        let key = (axiom, binding);
+        if let Some(lemma) = self.instances.get(&key) {
+            return Ok(lemma.clone());
+        }
+        let Some((vars, body)) = prenex(&self.helpers, axiom, budget)? else { return Ok(true.into()) };
+        let mut images = vec![];
+        let mut rest = vec![];
+        for (var, value) in vars.into_iter().zip(&key.1) {
+            let image = value.clone().unwrap_or_else(|| {
+                rest.push(self.helpers.copy_of_bound(var));
+                Value::of(rest[rest.len() - 1])
+            });
+            images.push((var, image));
+        }
+        let body = Replacement::new(&mut self.helpers, &Lambdas::default(), budget).with(images).formula(&body)?;
+        let body = self.helpers.quantified(Mode::All, rest, body, budget)?;
+        let body = self.skolems.apply(&mut self.helpers, &body, budget)?;
+        let premise = Formula::literal(axiom, true);
+        let lemma = if self.parts.contains(&premise) { body } else { premise.negated().or(&body) };
+        self.instances.insert(key, lemma.clone());
+        Ok(lemma)
+    }
+
+    fn matches(&self, axiom: Var, terms: &FxHashMap<Arc<Symbol>, Vec<Var>>, budget: &Budget) -> Limited<Vec<Binding>> {
+        let helpers = &self.helpers;
+        let Some((vars, body)) = prenex(helpers, axiom, budget)? else { return Ok(vec![]) };
+        let mut patterns = helpers.closure(body.vars());
+        patterns.retain(|&var| {
+            let binders = helpers.binders(var);
+            let is_applied = matches!(helpers.definition(var), Some(Definition::Apply(..)));
+            is_applied && !binders.is_empty() && binders.iter().all(|binder| vars.contains(binder))
+        });
+        patterns.sort_by_key(|&var| std::cmp::Reverse(helpers.binders(var).len()));
+        let mut matcher = Matcher { helpers, vars: &vars, patterns, terms, tries: 0, found: vec![] };
+        matcher.extend(&vec![None; vars.len()], 0, 0);
+        Ok(matcher.found)
+    }
+
+    /// New lemmas from the axioms in `parts`, at the function values in them. With `may_grow` also those that bring new
+    /// function values, the fewest first.
+    pub(super) fn instances(&mut self, parts: &[Formula], may_grow: bool, budget: &Budget) -> Limited<Vec<Formula>> {
+        let ground = self.ground(parts);
+        let in_goal = self.ground(&self.parts[self.goal..]);
+        let (near, far): (Vec<Var>, Vec<Var>) = ground.iter().partition(|var| in_goal.binary_search(var).is_ok());
+        let mut terms: FxHashMap<Arc<Symbol>, Vec<Var>> = FxHashMap::default();
+        for var in near.into_iter().chain(far) {
+            if let Some(Definition::Apply(symbol, _)) = self.helpers.definition(var) {
+                terms.entry(symbol.clone()).or_default().push(var);
+            }
+        }
+        let mut seen: FxHashSet<Formula> = parts.iter().cloned().chain([true.into()]).collect();
+        let mut ranked = vec![];
+        for &axiom in &ground {
+            let bindings = if is_axiom(&self.helpers, axiom) { self.matches(axiom, &terms, budget)? } else { vec![] };
+            for (rank, binding) in bindings.into_iter().enumerate() {
+                budget.check()?;
+                let lemma = known(self.instance(axiom, binding, budget))?;
+                let Some(lemma) = lemma.filter(|lemma| seen.insert(lemma.clone())) else { continue };
+                let is_new = |var: &Var| {
+                    matches!(self.helpers.definition(*var), Some(Definition::Apply(..)))
+                        && ground.binary_search(var).is_err()
+                };
+                let growth = self.ground(std::slice::from_ref(&lemma)).into_iter().filter(is_new).count();
+                ranked.push((growth, rank, lemma));
+            }
+        }
+        ranked.sort_by_key(|&(growth, rank, _)| (growth > 0, growth + rank));
+        let (free, growing): (Vec<_>, Vec<_>) = ranked.into_iter().partition(|&(growth, ..)| growth == 0);
+        let chosen =
+            free.into_iter().take(MAX_FREE).chain(growing.into_iter().take(if may_grow { MAX_GROWING } else { 0 }));
+        Ok(chosen.map(|(.., lemma)| lemma).collect())
+    }
+}

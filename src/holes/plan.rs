@@ -1,0 +1,144 @@
+//! The problems of real arithmetic that are tried for a picture, from the smallest on.
+
+use super::picture::{Picture, is_axiom};
+use crate::algebra::Var;
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Kind, Signs};
+use crate::smtlib::{Definition, Side};
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Stage {
+    /// The last assertion, with the hypotheses that are about its terms alone.
+    Closest,
+    /// The last assertion, with the hypotheses that share a term with it.
+    Near,
+    /// Everything but the axioms that are unrelated.
+    Ground,
+    /// That with instances, after so many rounds that bring new function values.
+    Instances(usize),
+    /// Only the models in which roots stay in their domains, and in which other theories do not matter.
+    Inside,
+    /// Everything, and what real arithmetic can say of each quantified hole.
+    Whole,
+    /// Only the models without a zero divisor. It is tried once there is another.
+    NonzeroDivisors,
+}
+
+/// For a picture with holes. One without has only [`Stage::Ground`].
+pub const STAGES: [Stage; 9] = [
+    Stage::Closest,
+    Stage::Ground,
+    Stage::Instances(0),
+    Stage::Near,
+    Stage::Inside,
+    Stage::Instances(1),
+    Stage::Whole,
+    Stage::Instances(2),
+    Stage::Instances(3),
+];
+
+impl Stage {
+    /// Whether its formula follows from the script, so that its `unsat` holds.
+    pub fn is_weaker(self) -> bool {
+        !matches!(self, Stage::Inside | Stage::NonzeroDivisors)
+    }
+
+    /// Whether it leaves out so much that its models are of no use.
+    pub fn is_fragment(self) -> bool {
+        matches!(self, Stage::Closest | Stage::Near)
+    }
+
+    pub fn words(self) -> String {
+        match self {
+            Stage::Closest => "the goal with its closest hypotheses".into(),
+            Stage::Near => "the goal with its near hypotheses".into(),
+            Stage::Ground => "the real part".into(),
+            Stage::Instances(round) => format!("the real part with instances, round {}", round + 1),
+            Stage::Inside => "the real part within its domains".into(),
+            Stage::Whole => "the real part with all axioms".into(),
+            Stage::NonzeroDivisors => "the search for a model without zero divisors".into(),
+        }
+    }
+}
+
+impl Picture {
+    /// The parts and lemmas of a stage.
+    pub fn stage(&mut self, stage: Stage, budget: &Budget) -> Limited<Vec<Formula>> {
+        let related = (0..self.parts.len()).filter(|&at| !self.is_unrelated(at));
+        let mut parts: Vec<Formula> = related.map(|at| self.parts[at].clone()).collect();
+        match stage {
+            Stage::Ground => Ok(parts),
+            Stage::Closest | Stage::Near => {
+                let goal = self.ground(&self.parts[self.goal..]);
+                parts.retain(|part| {
+                    let mut own = part.vars().into_iter().filter(|&var| !is_axiom(&self.helpers, var)).peekable();
+                    let is_shared = |var: Var| goal.binary_search(&var).is_ok();
+                    if stage == Stage::Closest || own.peek().is_none() {
+                        own.all(is_shared)
+                    } else {
+                        own.any(is_shared)
+                    }
+                });
+                self.with_instances(parts, usize::from(stage == Stage::Near), budget)
+            }
+            Stage::Instances(rounds) => self.with_instances(parts, rounds, budget),
+            Stage::Inside => parts.iter().map(|part| self.inside(part, budget)).collect(),
+            Stage::Whole => {
+                let mut parts = self.with_instances(self.parts.clone(), 0, budget)?;
+                for var in self.ground(&parts) {
+                    if is_axiom(&self.helpers, var) {
+                        let axiom = Formula::literal(var, true);
+                        let weaker = self.helpers.bounded(&axiom, &|_| true, Side::Weaker, budget)?;
+                        parts.push(axiom.negated().or(&weaker));
+                    }
+                }
+                Ok(parts)
+            }
+            Stage::NonzeroDivisors => {
+                for var in self.ground(&parts) {
+                    if let Some(Definition::Quotient(_, divisor)) = self.helpers.definition(var)
+                        && !divisor.is_zero()
+                    {
+                        parts.push(Formula::sign(divisor.clone(), Signs::NE));
+                    }
+                }
+                Ok(parts)
+            }
+        }
+    }
+
+    fn with_instances(&mut self, mut parts: Vec<Formula>, rounds: usize, budget: &Budget) -> Limited<Vec<Formula>> {
+        for round in 0..=rounds {
+            let lemmas = self.instances(&parts, round < rounds, budget)?;
+            if lemmas.is_empty() {
+                break;
+            }
+            parts.extend(lemmas);
+        }
+        Ok(parts)
+    }
+
+    /// A formula that implies the part, whatever the terms without a known value are.
+    fn inside(&mut self, part: &Formula, budget: &Budget) -> Limited<Formula> {
+        let helpers = &self.helpers;
+        // An axiom about a free function is left to the check of the model, which has a table for it.
+        let is_applied =
+            |var| matches!(helpers.definition(var), Some(Definition::Apply(symbol, _)) if symbol.is_free());
+        let mut axioms = part.vars();
+        axioms.retain(|&var| is_axiom(helpers, var) && !helpers.closure(vec![var]).into_iter().any(is_applied));
+        let part = self.helpers.bounded(part, &|var| axioms.contains(&var), Side::Stronger, budget)?;
+        part.map_leaves(u64::MAX, budget, &mut |leaf| {
+            if matches!(leaf.kind(), Kind::Const(_)) {
+                return Ok(leaf.clone());
+            }
+            let conditions =
+                self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.helpers.definition(var) {
+                    Some(Definition::Power(power)) => Formula::sign(power.base.clone(), power.domain()),
+                    Some(Definition::Apply(symbol, _)) => symbol.is_free().into(),
+                    Some(_) => true.into(),
+                    None => self.helpers.sort(var).has_values().into(),
+                });
+            Ok(leaf.and(&Formula::all(conditions)))
+        })
+    }
+}

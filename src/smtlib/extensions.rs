@@ -1,0 +1,233 @@
+//! The terms beyond the core and real theories: common extensions, integers, functions, and holes for all else.
+
+use super::elaborate::{Elaborator, Fault, Outcome, arity};
+use super::env::Typed;
+use super::gap::Gap;
+use super::helpers::Helpers;
+use super::sexp::Sexp;
+use super::sort::{Origin, Sort, Symbol};
+use super::term::{Definition, Term, Value};
+use super::values::{read_value, standard_reply};
+use crate::algebra::{Poly, Rat};
+use crate::formula::Signs;
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// The names that have a meaning here unless the script gives them one.
+pub const EXTENSIONS: &str = "implies iff to_real abs min max ^ sqrt to_int is_int div mod select store root-obj \
+    root-of-with-interval root-of-with-ordering";
+/// The greatest numerator or denominator of an exponent that is not a positive whole number.
+const MAX_ROOT: i64 = 64;
+/// The most `store`s that a `select` looks through.
+const MAX_STORES: usize = 16;
+
+/// Symbols of the other standard theories and of common solver extensions.
+fn is_theory_symbol(name: &str) -> bool {
+    const PREFIXES: &str = "bv str. re. fp seq. set. bag. int. real. sep. ff. rel. tuple round";
+    const NAMES: &str = "rem divisible select store concat sin cos tan csc sec cot asin acos atan arcsin arccos arctan \
+        sinh cosh tanh exp pi euler RNE RNA RTP RTN RTZ int2bv nat2bv ubv_to_int sbv_to_int div0 mod0 /0 iand eqrange \
+        witness";
+    PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)) || NAMES.split_whitespace().any(|known| known == name)
+}
+
+impl<'text> Elaborator<'_, 'text> {
+    /// An error, unless a symbol that is not declared may belong to another theory.
+    pub(super) fn may_be_foreign(&self, symbol: Sexp) -> Outcome<()> {
+        // No list of the theories' symbols is complete, so beside one of them any other name may be one too.
+        let is_foreign = is_theory_symbol(symbol.text()) || self.gap.0 >= Gap::Theory;
+        if self.env.has_unlisted_symbols() || (self.env.real_logic().is_none() && is_foreign) {
+            return Ok(());
+        }
+        Err(symbol.error(format!("{} is not declared", symbol.text())).into())
+    }
+
+    /// An application of a name that the script has not declared.
+    pub(super) fn extension(&mut self, term: Sexp<'text>, head: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
+        let arity = |least: usize, most: usize| arity(head, args.len(), least, most);
+        let mut sort = Sort::Int;
+        match head.text() {
+            "implies" => {
+                arity(2, usize::MAX)?;
+                self.connective("=>", args)
+            }
+            "iff" => {
+                arity(2, 2)?;
+                Ok(Typed::formula(self.formula(args[0])?.iff(&self.formula(args[1])?)))
+            }
+            "to_real" => {
+                arity(1, 1)?;
+                Ok(Typed::number(self.number(args[0], &mut sort)?, Sort::Real))
+            }
+            "abs" => {
+                arity(1, 1)?;
+                let value = self.number(args[0], &mut sort)?;
+                let negative = self.env.helpers.compare(&value, &Term::Poly(Poly::zero()), Signs::LT)?;
+                Ok(Typed::number(self.env.helpers.ite(&negative, Helpers::negative(&value)?, value)?, sort))
+            }
+            name @ ("min" | "max") => {
+                arity(1, usize::MAX)?;
+                self.note(Gap::Extension, term);
+                self.extreme(if name == "min" { Signs::LE } else { Signs::GE }, args)
+            }
+            "^" => {
+                arity(2, 2)?;
+                self.power(term, args[0], args[1])
+            }
+            "sqrt" => {
+                arity(1, 1)?;
+                self.note(Gap::Extension, term);
+                let base = self.number(args[0], &mut sort)?;
+                Ok(Typed::number(self.env.helpers.root(&base, &Rat::ratio(1, 2), true)?, Sort::Real))
+            }
+            "root-obj" | "root-of-with-interval" | "root-of-with-ordering" => self.algebraic(term),
+            name @ ("to_int" | "is_int") => {
+                arity(1, 1)?;
+                self.note(Gap::Integer, term);
+                let value = self.number(args[0], &mut sort)?;
+                let floor = self.env.helpers.floor(&value)?;
+                if name == "to_int" {
+                    return Ok(Typed::number(floor, Sort::Int));
+                }
+                Ok(Typed::formula(self.env.helpers.compare(&floor, &value, Signs::EQ)?))
+            }
+            name @ ("div" | "mod") if args.len() == 2 => {
+                self.note(Gap::Integer, term);
+                let dividend = self.number(args[0], &mut sort)?;
+                let divisor = self.number(args[1], &mut sort)?;
+                if sort == Sort::Real {
+                    return Err(Fault::Foreign);
+                }
+                Ok(Typed::number(self.env.helpers.divide_whole(name, dividend, divisor)?, Sort::Int))
+            }
+            "div" | "mod" => Err(Fault::Foreign),
+            _ => self.may_be_foreign(head).and_then(|()| self.theory_function(term, head, args)),
+        }
+    }
+
+    fn extreme(&mut self, signs: Signs, args: &[Sexp<'text>]) -> Outcome<Typed> {
+        let mut sort = Sort::Int;
+        let mut best = self.number(args[0], &mut sort)?;
+        for &arg in &args[1..] {
+            let next = self.number(arg, &mut sort)?;
+            let stays = self.env.helpers.compare(&best, &next, signs)?;
+            best = self.env.helpers.ite(&stays, best, next)?;
+        }
+        Ok(Typed::number(best, sort))
+    }
+
+    fn power(&mut self, term: Sexp, base: Sexp<'text>, exponent: Sexp<'text>) -> Outcome<Typed> {
+        let mut sort = Sort::Int;
+        let base = self.number(base, &mut sort)?;
+        let Term::Poly(exponent) = self.number(exponent, &mut sort)? else { return Err(Fault::Foreign) };
+        let exponent = exponent.as_constant().ok_or(Fault::Foreign)?;
+        let numerator = exponent.num().small().ok_or(Fault::Foreign)?;
+        let denominator = exponent.den().small().ok_or(Fault::Foreign)?;
+        if numerator > 0 && denominator == 1 {
+            let exponent = u32::try_from(numerator).map_err(|_| Fault::Foreign)?;
+            return Ok(Typed::number(self.env.helpers.power(base, exponent)?, sort));
+        }
+        // Among integers, z3 does not take a negative exponent for the reciprocal.
+        if sort != Sort::Real || !(-MAX_ROOT..=MAX_ROOT).contains(&numerator) || denominator > MAX_ROOT {
+            return Err(Fault::Foreign);
+        }
+        self.note(Gap::Extension, term);
+        Ok(Typed::number(self.env.helpers.root(&base, &exponent, false)?, sort))
+    }
+
+    /// A number in any of the forms of a model.
+    pub(super) fn algebraic(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+        let value = standard_reply(term.text()).and_then(|tree| read_value(tree.root(), self.budget));
+        self.budget.check()?;
+        self.note(Gap::Extension, term);
+        let number = self.env.helpers.number(value.ok_or(Fault::Foreign)?, self.budget)?;
+        Ok(Typed::number(Term::Poly(number), Sort::Real))
+    }
+
+    pub(super) fn declared_function(
+        &mut self,
+        term: Sexp<'text>,
+        symbol: &Arc<Symbol>,
+        args: &[Sexp<'text>],
+    ) -> Outcome<Typed> {
+        self.note(Gap::Uninterpreted.max(Gap::of(&symbol.sort)), term);
+        let values = args.iter().zip(&symbol.parameters).map(|(&arg, sort)| self.of_sort(arg, sort));
+        let values = values.collect::<Outcome<_>>()?;
+        Ok(Typed { value: self.env.helpers.apply(symbol, values)?, sort: symbol.sort.clone() })
+    }
+
+    pub(super) fn theory_function(&mut self, term: Sexp, head: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
+        self.note(Gap::Theory, term);
+        // What does not read as a term may be part of another theory's syntax.
+        let read = args.iter().map(|&arg| match self.value(arg) {
+            Err(Fault::Bad(_)) => Err(Fault::Foreign),
+            other => other,
+        });
+        let read = read.collect::<Outcome<Vec<Typed>>>()?;
+        let name = head.symbol().unwrap_or(head.text());
+        let is_standard = self.env.binding(name).is_none() && !self.env.unlisted.contains(name);
+        match (name, &read[..]) {
+            ("select", [Typed { value, sort: Sort::Array(sorts) }, index]) if is_standard => {
+                let index = index.clone().cast(&sorts[0], args[1])?;
+                self.select(value, sorts, index, MAX_STORES)
+            }
+            ("store", [Typed { value, sort: Sort::Array(sorts) }, index, cell]) if is_standard => {
+                let index = index.clone().cast(&sorts[0], args[1])?;
+                let cell = cell.clone().cast(&sorts[1], args[2])?;
+                let value = self.env.helpers.apply(&store(sorts), vec![value.clone(), index, cell])?;
+                Ok(Typed { value, sort: Sort::Array(sorts.clone()) })
+            }
+            _ => self.opaque(name, read, Origin::Theory),
+        }
+    }
+
+    /// A cell of an array, which is the stored value if the indices are equal.
+    fn select(&mut self, array: &Value, sorts: &Arc<[Sort; 2]>, index: Value, stores: usize) -> Outcome<Typed> {
+        let index = self.env.helpers.flat(index)?;
+        let [index_sort, sort] = (**sorts).clone();
+        let definition = array.as_poly().and_then(Poly::as_var).and_then(|var| self.env.helpers.definition(var));
+        if let Some(Definition::Apply(symbol, arguments)) = definition.filter(|_| stores > 0).cloned()
+            && let [older, place, cell] = &arguments[..]
+            && symbol == store(sorts)
+        {
+            let elsewhere = self.select(older, sorts, index.clone(), stores - 1)?;
+            return self.choice(&index.equals(place), cell, &elsewhere.value, sort);
+        }
+        let parameters = vec![Sort::Array(sorts.clone()), index_sort];
+        let symbol = Arc::new(Symbol { name: "select".into(), parameters, sort: sort.clone(), origin: Origin::Theory });
+        Ok(Typed { value: self.env.helpers.apply(&symbol, vec![array.clone(), index])?, sort })
+    }
+
+    fn opaque(&mut self, name: &str, arguments: Vec<Typed>, origin: Origin) -> Outcome<Typed> {
+        let (values, parameters) = arguments.into_iter().map(|typed| (typed.value, typed.sort)).unzip();
+        let symbol = Arc::new(Symbol { name: name.into(), parameters, sort: Sort::Unknown, origin });
+        Ok(Typed { value: self.env.helpers.apply(&symbol, values)?, sort: Sort::Unknown })
+    }
+
+    /// A term that is not taken apart. Its text and the values of the local names in it determine it.
+    pub(super) fn hole(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+        self.note(Gap::Theory, term);
+        self.name_blindly(term);
+        let mut name = term.text().to_string();
+        let mut seen = FxHashSet::default();
+        let mut arguments = vec![];
+        for symbol in term.descendants().filter_map(Sexp::symbol) {
+            if let Some(local) = self.local(symbol).filter(|_| seen.insert(symbol)) {
+                name += &format!(" |{symbol}|");
+                arguments.push(local.clone());
+            }
+        }
+        self.opaque(&name, arguments, Origin::Text)
+    }
+
+    /// Notes the labels in a term that is not taken apart.
+    pub fn name_blindly(&mut self, term: Sexp<'text>) {
+        let marks = term.descendants().zip(term.descendants().skip(1)).filter(|(key, _)| key.text() == ":named");
+        self.named.extend(marks.map(|(_, name)| (name, None)));
+    }
+}
+
+fn store(sorts: &Arc<[Sort; 2]>) -> Arc<Symbol> {
+    let sort = Sort::Array(sorts.clone());
+    let parameters = vec![sort.clone(), sorts[0].clone(), sorts[1].clone()];
+    Arc::new(Symbol { name: "store".into(), parameters, sort, origin: Origin::Theory })
+}
