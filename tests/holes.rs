@@ -190,8 +190,6 @@ fn agrees(problems: &[Vec<String>]) -> (usize, usize) {
         let script = script(assertions);
         let output = solve(&format!("{script}(get-model)"), &options());
         match verdicts(&output)[..] {
-            // A body that divides has the model's value at zero, which z3 would not give it.
-            ["sat"] if output.contains("/0") && assertions[0].contains("((s Real))") => {}
             ["sat"] if output.contains("define-fun") => models.push(denied_in(&output, assertions)),
             ["unsat"] => refuted.push(script),
             _ => assert!(!output.contains("(error") || output.contains("model"), "{output} for\n{script}"),
@@ -253,9 +251,12 @@ fn reduce_keeps_the_verdict_and_simplify_the_meaning() {
     z3_never("sat", &differences);
 }
 
-/// The output with its white space folded.
+fn folded(output: &str) -> String {
+    output.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 fn answers(script: &str) -> String {
-    solve(script, &patient()).split_whitespace().collect::<Vec<_>>().join(" ")
+    folded(&solve(script, &patient()))
 }
 
 fn verdict(assertions: &str) -> String {
@@ -279,6 +280,7 @@ fn what_follows_from_the_script_is_found() {
         "(declare-const a (Array Int Real)) (assert (< (select (store a m (* x x)) m) 0.0))",
         "(declare-const s String) (assert (or (= s \"a\") (> (* x x) 1.0))) (assert (distinct s \"a\")) (assert (< 0 x 1))",
         "(assert (< (* (sin x) (sin x)) 0.0))",
+        "(assert (distinct (_ real_algebraic_number <1*x^2 + (-2), (5/4, 3/2)>) (^ 2.0 0.5)))",
         "(assert (> (min x y) (max x y 0.0)))",
         "(assert (>= x 0.0)) (assert (distinct (* (sqrt x) (sqrt x)) x))",
         "(assert (= x y)) (assert (distinct (sqrt x) (sqrt y)))",
@@ -313,6 +315,40 @@ fn a_hole_is_never_taken_for_more_than_it_is() {
 }
 
 #[test]
+fn the_worked_cases_are_answered_alone_and_before_z3() {
+    for (file, expected) in [
+        ("beside/all-integers", "sat"),
+        ("beside/function-is-consistent", "unsat"),
+        ("beside/function-of-bound-variable", "sat"),
+        ("beside/function-values", "unsat"),
+        ("beside/independent-parts", "sat ((items 7))"),
+        ("beside/product-of-function-values", "unsat"),
+        ("terms/algebraic-constant", "sat ((w (root-obj (+ (^ x 2) (- 7)) 2)))"),
+        ("terms/decimals", "sat ((long 3.605551?) ((/ leg1 leg2) 0.666666?))"),
+        ("terms/half-power", "sat ((north 12.0))"),
+        ("terms/limit-of-quotient", "sat ((lim (/ 6.0 5.0)))"),
+        ("terms/negative-power", "unsat"),
+        ("terms/quotient-in-closed-lemma", "unsat"),
+        ("terms/root-outside-domain", "unsat"),
+        ("terms/triangle-with-roots", "unsat"),
+    ] {
+        let path = format!("{}/tests/cases/{file}.smt2", env!("CARGO_MANIFEST_DIR"));
+        let script = std::fs::read_to_string(path).unwrap();
+        // Only z3 knows what z3 takes for the root of a negative number.
+        assert_eq!(answers(&script), if file.ends_with("outside-domain") { "unknown" } else { expected }, "{file}");
+        assert_eq!(folded(&solve(&script, &patient().solver("z3").unwrap())), expected, "{file}");
+    }
+}
+
+#[test]
+fn a_solver_completes_the_values_of_a_hard_real_part() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/beside/independent-parts.smt2");
+    let bits = "(declare-const bits (_ BitVec 4)) (assert (= (bvadd bits #x1) #x3))";
+    let script = format!("{bits}{}(get-value (bits))", std::fs::read_to_string(path).unwrap());
+    assert_eq!(folded(&solve(&script, &patient().solver("z3").unwrap())), "sat ((items 7)) ((bits #x2))");
+}
+
+#[test]
 fn values_have_their_sorts() {
     let script = "(declare-const n Int) (declare-const b Bool) (declare-fun f (Int) Real)
         (assert (and b (< 20 (* 3 n) 23) (= (f n) 0.5))) (check-sat)
@@ -332,6 +368,8 @@ fn a_model_avoids_a_zero_divisor_or_defines_the_quotient() {
     assert!(free.starts_with("sat") && !free.contains("y () Real 0.0") && !free.contains("/0"), "{free}");
     let forced = script("(assert (= x 2)) (assert (= y 0)) (assert (= (/ x y) 5))");
     assert!(answers(&forced).contains("(define-fun /0 ((x!0 Real) (x!1 Real)) Real (ite (= x!0 2.0) 5.0 0.0))"));
+    let defined = "(declare-fun f (Real) Real) (assert (forall ((s Real)) (= (f s) (/ s s)))) (check-sat) (get-model)";
+    assert!(answers(defined).contains("(define-fun /0 "));
     let model = solve(&forced, &patient().dialect(Dialect::Competition));
     let division =
         "(define-fun / ((x!0 Real) (x!1 Real)) Real (ite (= x!1 0.0) (ite (= x!0 2.0) 5.0 0.0) (/ x!0 x!1)))";
@@ -349,14 +387,13 @@ fn a_popped_scope_leaves_no_trace() {
 fn a_division_under_a_quantifier_is_eliminated() {
     for (assertion, expected) in [
         ("(forall ((t Real)) (=> (> t 1) (< (/ a t) 1)))", "a <= 1\n"),
-        ("(exists ((t Real)) (= (/ t (+ (* t t) 1)) a))", "4*a^2 <= 1\n"),
+        ("(exists ((t Real)) (= (/ 1 (+ (* t t) 1)) (+ (* a a) 1)))", "a = 0\n"),
         ("(forall ((t Real)) (=> (> t 4) (> (^ t 0.5) a)))", "a <= 2\n"),
     ] {
         let script = format!("(declare-const a Real) (assert {assertion})");
         let result = wlog::simplify(Input::text("test.smt2", script.clone()), &patient().infix(true)).unwrap();
         assert!(!is_quantified(&result.script) && result.notes.is_empty(), "{result:?}");
-        let is_range = expected.contains('^') && result.infix.contains("2*a");
-        assert!(result.infix == expected || is_range, "{result:?}");
+        assert_eq!(result.infix, expected);
     }
 }
 

@@ -60,7 +60,7 @@ pub fn complete(
         match check.parts(solved, is_hopeful)? {
             Some(more) => lemmas.extend(more),
             None => {
-                interpretation.definitions = picture.definitions.clone();
+                interpretation.define(picture.definitions.clone(), &picture.helpers);
                 return Ok(Completion::Model(interpretation));
             }
         }

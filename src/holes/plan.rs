@@ -1,7 +1,6 @@
 //! The problems of real arithmetic that are tried for a picture, from the smallest on.
 
 use super::picture::{Picture, is_axiom};
-use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Kind, Signs};
 use crate::smtlib::{Definition, Side};
@@ -64,21 +63,22 @@ impl Stage {
 impl Picture {
     /// The parts and lemmas of a stage.
     pub fn stage(&mut self, stage: Stage, budget: &Budget) -> Limited<Vec<Formula>> {
-        let related = (0..self.parts.len()).filter(|&at| !self.is_unrelated(at));
-        let mut parts: Vec<Formula> = related.map(|at| self.parts[at].clone()).collect();
+        let mut parts = vec![];
+        for (at, part) in self.parts.iter().enumerate() {
+            budget.check()?;
+            parts.extend((!self.is_unrelated(at)).then(|| part.clone()));
+        }
         match stage {
             Stage::Ground => Ok(parts),
             Stage::Closest | Stage::Near => {
                 let goal = self.ground(&self.parts[self.goal..]);
                 parts.retain(|part| {
-                    let mut own = part.vars().into_iter().filter(|&var| !is_axiom(&self.helpers, var)).peekable();
-                    let is_shared = |var: Var| goal.binary_search(&var).is_ok();
-                    if stage == Stage::Closest || own.peek().is_none() {
-                        own.all(is_shared)
-                    } else {
-                        own.any(is_shared)
-                    }
+                    let mut own = if budget.check().is_ok() { part.vars() } else { vec![] };
+                    own.retain(|&var| !is_axiom(&self.helpers, var));
+                    let shared = own.iter().filter(|var| goal.binary_search(var).is_ok()).count();
+                    shared == own.len() || (stage == Stage::Near && shared > 0)
                 });
+                budget.check()?;
                 self.with_instances(parts, usize::from(stage == Stage::Near), budget)
             }
             Stage::Instances(rounds) => self.with_instances(parts, rounds, budget),

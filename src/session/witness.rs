@@ -9,7 +9,7 @@ use crate::formula::{Formula, Model};
 use crate::holes::{Evaluator, constrained, tabulated};
 pub use crate::smtlib::Style;
 use crate::smtlib::{
-    Assumption, Declared, Dialect, Gap, Interpretation, Printer, Role, Script, Sexp, Sort, Speller, Token, Value,
+    Assumption, Declared, Dialect, Gap, Interpretation, ModelWriter, Printer, Role, Script, Sexp, Sort, Token, Value,
     flattened, read_value, symbol,
 };
 use crate::techniques::Context;
@@ -60,14 +60,14 @@ impl Witness {
     /// Assertions that hold the constants and the functions at their values, as far as those are numbers or truth values.
     pub fn facts(&self, script: &Script, dialect: Dialect, budget: &Budget) -> Vec<String> {
         let interpretation = &*self.interpretation;
-        let speller = Speller { interpretation, style: Style::default(), budget };
+        let writer = ModelWriter { interpretation, style: Style::default(), budget };
         let is_portable = |value: &Real| dialect == Dialect::Z3 || value.as_rational().is_some();
         let is_writable = |sort: &Sort| sort.is_number() || *sort == Sort::Bool;
         let fact = |term: String, value: &Real, sort: &Sort| {
             let formula = match sort {
                 Sort::Bool if value.sign() == 0 => format!("(not {term})"),
                 Sort::Bool => term,
-                _ if is_portable(value) => format!("(= {term} {})", speller.value(value, sort).ok()?),
+                _ if is_portable(value) => format!("(= {term} {})", writer.value(value, sort).ok()?),
                 _ => isolated(term, value, budget).ok()?,
             };
             Some(format!("(assert {formula})"))
@@ -83,7 +83,7 @@ impl Witness {
                 Declared::Function(function) if function.parameters.iter().chain([&function.sort]).all(is_writable) => {
                     let rows = interpretation.tables.get(&function).map_or(&[][..], |table| table.rows.all());
                     for (arguments, value) in rows.iter().filter(|(arguments, _)| arguments.iter().all(is_portable)) {
-                        let Ok(arguments) = speller.arguments(&function, arguments) else { continue };
+                        let Ok(arguments) = writer.arguments(&function, arguments) else { continue };
                         facts.extend(fact(
                             format!("({} {})", symbol(name), arguments.join(" ")),
                             value,
@@ -111,7 +111,7 @@ impl Witness {
             ("eval", Some(term)) => vec![term],
             ("get-value" | "eval", _) => return Err(command.error(format!("{name} needs a term"))),
             _ if !self.is_whole => return Ok(None),
-            ("get-model", _) => return Ok(self.speller(style, context).model(script).ok()),
+            ("get-model", _) => return Ok(self.writer(style, context).model(script).ok()),
             _ => vec![],
         };
         let mut asked: Vec<(String, Value, Sort)> = vec![];
@@ -132,7 +132,7 @@ impl Witness {
         for (term, value, sort) in asked {
             let value = Evaluator::new(&mut script.env.helpers, &mut self.interpretation, context).value(&value);
             let text =
-                value.and_then(|value| self.speller(style, context).value(&value.ok_or(Stop::Incomplete)?, &sort));
+                value.and_then(|value| self.writer(style, context).value(&value.ok_or(Stop::Incomplete)?, &sort));
             let Ok(text) = text else { return Ok(None) };
             items.push(if name == "eval" { text } else { format!("({term} {text})") });
         }
@@ -143,8 +143,8 @@ impl Witness {
         }))
     }
 
-    fn speller<'a>(&'a self, style: Style, context: &'a Context) -> Speller<'a> {
-        Speller { interpretation: &self.interpretation, style, budget: &context.budget }
+    fn writer<'a>(&'a self, style: Style, context: &'a Context) -> ModelWriter<'a> {
+        ModelWriter { interpretation: &self.interpretation, style, budget: &context.budget }
     }
 }
 

@@ -169,15 +169,16 @@ impl<'a> Block<'a> {
         let own = (0..entries.len()).filter(|&at| kept[at].is_none()).filter_map(|at| meanings[at].as_ref()?.as_ref());
         let formula = Formula::all(own.chain(formulas.iter().filter_map(|assumption| assumption.1.as_ref())).cloned());
         let closure = if helpers.is_empty() { vec![] } else { helpers.closure(formula.vars()) };
-        let is_whole = matches!(reach, Reach::RealPart(_))
+        let has_labels = (0..entries.len()).any(|at| kept[at].is_some() && matches!(entries[at].role, Role::Label(_)));
+        let is_whole = !has_labels
+            && matches!(reach, Reach::RealPart(_))
             && text.is_empty()
             && !meanings.contains(&Some(None))
             && !closure.iter().any(|&var| helpers.is_hole(var));
         // Text and holes may divide by zero, and must agree with every other such division. So those stay terms too.
-        let has_labels = (0..entries.len()).any(|at| kept[at].is_some() && matches!(entries[at].role, Role::Label(_)));
         let stays =
             |&var: &Var| helpers.is_hole(var) || matches!(helpers.definition(var), Some(Definition::Quotient(..)));
-        if !is_whole || has_labels {
+        if !is_whole {
             pinned.extend(helpers.closure(closure.into_iter().filter(stays).collect()));
         }
         let kept =

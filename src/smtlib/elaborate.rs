@@ -203,6 +203,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                 self.note(*gap, term);
                 Ok(value)
             }
+            Some(Binding::Function(_) | Binding::Symbol(_)) if self.env.is_higher_order() => self.hole(term),
             Some(Binding::Function(_) | Binding::Symbol(_)) => {
                 Err(term.error(format!("{name} needs arguments")).into())
             }
@@ -262,6 +263,11 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                 }
                 ("_" | "match" | "lambda", _) => Err(Fault::Foreign),
                 _ if self.env.unlisted.contains(name) => self.theory_function(term, head, &args),
+                (_, Some(Binding::Symbol(symbol)))
+                    if self.env.is_higher_order() && symbol.parameters.len() != args.len() =>
+                {
+                    Err(Fault::Foreign)
+                }
                 (_, Some(Binding::Foreign)) => self.theory_function(term, head, &args),
                 (_, Some(Binding::Function(function))) => {
                     let function = function.clone();

@@ -95,6 +95,11 @@ impl Env {
         self.is_foreign_logic() && self.logic.as_deref().is_some_and(|logic| !logic.contains("RA"))
     }
 
+    /// Whether a function may stand without its arguments.
+    pub fn is_higher_order(&self) -> bool {
+        self.logic.as_deref().is_some_and(|logic| logic.starts_with("HO_"))
+    }
+
     /// The sort of a numeral, which is an integer unless the logic has the reals alone.
     pub fn numeral_sort(&self) -> Sort {
         let has_only_reals = |logic: &str| ["LRA", "NRA", "RDL"].iter().any(|part| logic.contains(part));

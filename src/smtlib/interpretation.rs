@@ -103,6 +103,15 @@ impl Interpretation {
         }
     }
 
+    /// Gives functions their definitions. One that divides depends on the values at a zero divisor.
+    pub fn define(&mut self, definitions: Lambdas, helpers: &Helpers) {
+        let behind = helpers.behind(|| definitions.values().flat_map(|lambda| lambda.body.vars()).collect());
+        if behind.into_iter().any(|var| matches!(helpers.definition(var), Some(Definition::Quotient(..)))) {
+            self.tables.entry(Symbol::zero_divisor()).or_default();
+        }
+        self.definitions = definitions;
+    }
+
     /// As terms: the definitions, division by zero, and the free functions that they or the variables lead to.
     pub fn lambdas(&self, helpers: &mut Helpers, mut vars: Vec<Var>, budget: &Budget) -> Limited<Lambdas> {
         let mut lambdas = self.definitions.clone();

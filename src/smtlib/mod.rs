@@ -25,7 +25,7 @@ pub use block::{Assumption, Block, Body, Reach, Written};
 pub use gap::Gap;
 pub use helpers::Helpers;
 pub use interpretation::{Interpretation, Rows, coded};
-pub use model::{Declared, Speller, Style};
+pub use model::{Declared, ModelWriter, Style};
 pub use print::{Printer, flattened, introduced, layout, standard, symbol};
 pub use reader::Reader;
 pub use replace::{Lambda, Lambdas, Replacement};

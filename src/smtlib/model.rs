@@ -67,13 +67,13 @@ impl Sort {
 }
 
 /// Its results are `Incomplete` for what has no written form.
-pub struct Speller<'a> {
+pub struct ModelWriter<'a> {
     pub interpretation: &'a Interpretation,
     pub style: Style,
     pub budget: &'a Budget,
 }
 
-impl Speller<'_> {
+impl ModelWriter<'_> {
     fn lists_equations(&self) -> bool {
         self.style.dialect == Dialect::Yices && !self.style.yices_definitions
     }

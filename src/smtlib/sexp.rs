@@ -188,6 +188,11 @@ impl Tree {
                         _ => break Token::Literal,
                     }
                 },
+                // cvc5's `(_ real_algebraic_number <1*x^2 + (-2), (5/4, 3/2)>)`.
+                b'<' if text[..start].ends_with("(_ real_algebraic_number ") => {
+                    at = until(at, &|b| b == b'>').ok_or((start, "this number is never closed".to_string()))? + 1;
+                    Token::Literal
+                }
                 _ if byte == b':' || byte == b'#' || is_symbol_byte(byte) => {
                     at += bytes[at..].iter().take_while(|&&b| is_symbol_byte(b)).count();
                     match &text[start..at] {

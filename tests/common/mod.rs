@@ -129,7 +129,9 @@ pub fn model_is_lost(input: &str, reduced: &str) -> String {
 /// The input with the values of a printed model, which is satisfiable if the model is right.
 pub fn at_model(input: &str, output: &str) -> String {
     let model = output[output.find('(').unwrap() + 1..output.rfind(')').unwrap()].to_string();
-    assert_eq!(model.matches("define-fun").count(), commands(input, &["declare"]).len(), "{output}");
+    let model = model.replace("define-fun /0", "define-fun at-zero");
+    let constants = model.matches("define-fun").count() - model.matches("at-zero").count();
+    assert_eq!(constants, commands(input, &["declare"]).len(), "{output}");
     format!("{model}\n{}\n(check-sat)", commands(input, &["define", "assert"]).join("\n"))
 }
 
