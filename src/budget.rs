@@ -1,17 +1,23 @@
-//! The one budget that every loop polls: a deadline, and a chain of cancellation flags.
+//! The one budget that every loop polls: a limit of work, a deadline, and a chain of cancellation flags.
 //!
-//! Invariant: a budget that has ended stays ended.
+//! Techniques and the engine divide only the work. The deadline is the caller's, and only cuts a run short.
+//!
+//! Invariant: a budget that has ended stays ended. A limit of work is a value of the running task's counter, so a
+//! budget that has one stays with that task and those that it forks.
 
 use crate::memory::Gauge;
+use crate::work::{self, Cost, Work};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Why a computation ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The deadline passed, memory ran short, or the result is no longer wanted. More time may help.
+    /// The budget ended. A larger one may help.
     Interrupted,
+    /// A whole check has used up the effort that the user allowed it.
+    Exhausted,
     /// An intermediate result passed a size limit.
     TooLarge,
     /// The method does not cover this input.
@@ -21,24 +27,77 @@ pub enum Stop {
 /// The result of a computation that may stop early.
 pub type Limited<T> = Result<T, Stop>;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Flag {
     raised: AtomicBool,
+    /// The counter from which the result is sure to be dropped.
+    abandoned_at: AtomicU64,
     parent: Option<Arc<Flag>>,
     /// If set, the flag goes up when memory runs short.
     gauge: Option<Arc<Gauge>>,
 }
 
+impl Flag {
+    fn new(parent: Option<Arc<Flag>>, gauge: Option<Arc<Gauge>>) -> Arc<Flag> {
+        Arc::new(Flag { raised: AtomicBool::new(false), abandoned_at: Work::MAX.into(), parent, gauge })
+    }
+}
+
 /// Clones share their cancellation flag.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Budget {
+    /// The counter at which it ends.
+    limit: Work,
+    /// Whether it is for work that is charged to nobody, on which only its own limit of work has a bearing.
+    is_apart: bool,
     deadline: Option<Instant>,
     flag: Arc<Flag>,
 }
 
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget::unlimited()
+    }
+}
+
 impl Budget {
     pub fn unlimited() -> Budget {
-        Budget::default()
+        Budget { limit: Work::MAX, is_apart: false, deadline: None, flag: Flag::new(None, None) }
+    }
+
+    /// The same budget, ending after so much more work at the latest.
+    pub fn with_work(&self, work: Work) -> Budget {
+        Budget { limit: self.limit.min(work::spent().saturating_add(work)), ..self.clone() }
+    }
+
+    /// The same budget with one of so many parts of the work left.
+    pub fn with_work_share(&self, parts: u64) -> Budget {
+        self.with_work(if self.limit == Work::MAX { Work::MAX } else { self.work_left() / parts })
+    }
+
+    /// A budget for a computation that runs [`work::apart`], with so much work whatever this one has left.
+    pub fn apart(&self, work: Work) -> Budget {
+        Budget { limit: work::spent().saturating_add(work), is_apart: true, ..self.clone() }
+    }
+
+    /// `Work::MAX` if there is no limit.
+    pub fn work_left(&self) -> Work {
+        if self.limit == Work::MAX { Work::MAX } else { self.limit.saturating_sub(work::spent()) }
+    }
+
+    /// Ends it at this value of the counter, from any thread. [`Budget::work_left`] does not tell, so that a task that
+    /// ends before then is just as it would have been.
+    pub fn abandon_at(&self, counter: Work) {
+        self.flag.abandoned_at.fetch_min(counter, Ordering::Relaxed);
+    }
+
+    /// The counter past which it is known by now that work is in vain. Nothing that is kept may depend on this.
+    pub fn last_useful(&self) -> Work {
+        self.flags().map(|flag| flag.abandoned_at.load(Ordering::Relaxed)).fold(self.limit, Work::min)
+    }
+
+    fn flags(&self) -> impl Iterator<Item = &Flag> {
+        std::iter::successors(Some(&*self.flag), |flag| flag.parent.as_deref())
     }
 
     /// The same budget, ending after `time` at the latest.
@@ -47,7 +106,7 @@ impl Budget {
             (Some(a), Some(b)) => Some(a.min(b)),
             (a, b) => a.or(b),
         };
-        Budget { deadline, flag: self.flag.clone() }
+        Budget { deadline, ..self.clone() }
     }
 
     /// The same budget with one of so many parts of the time left.
@@ -57,7 +116,7 @@ impl Budget {
 
     /// The same budget, with its deadline later by `time`: for handing over what was found within this one.
     pub fn with_grace(&self, time: Duration) -> Budget {
-        Budget { deadline: self.deadline.and_then(|deadline| deadline.checked_add(time)), flag: self.flag.clone() }
+        Budget { deadline: self.deadline.and_then(|deadline| deadline.checked_add(time)), ..self.clone() }
     }
 
     /// A budget that ends with this one, and can also be cancelled by itself.
@@ -71,8 +130,7 @@ impl Budget {
     }
 
     fn below(&self, gauge: Option<Arc<Gauge>>) -> Budget {
-        let flag = Flag { raised: AtomicBool::new(false), parent: Some(self.flag.clone()), gauge };
-        Budget { deadline: self.deadline, flag: Arc::new(flag) }
+        Budget { flag: Flag::new(Some(self.flag.clone()), gauge), ..self.clone() }
     }
 
     pub fn cancel(&self) {
@@ -85,16 +143,20 @@ impl Budget {
     }
 
     pub fn check(&self) -> Limited<()> {
+        work::charge(Cost::Poll, 1);
+        let spent = work::spent();
         let mut time = None;
         let mut now = || *time.get_or_insert_with(Instant::now);
-        let mut flags = std::iter::successors(Some(&*self.flag), |flag| flag.parent.as_deref());
-        let over = flags.any(|flag| {
+        let is_up = |flag: &Flag| {
             if flag.gauge.as_ref().is_some_and(|gauge| gauge.is_short(now())) {
                 flag.raised.store(true, Ordering::Relaxed);
             }
             flag.raised.load(Ordering::Relaxed)
-        }) || self.deadline.is_some_and(|deadline| now() >= deadline);
-        if over { Err(Stop::Interrupted) } else { Ok(()) }
+                || (spent >= flag.abandoned_at.load(Ordering::Relaxed) && !self.is_apart)
+        };
+        let is_over =
+            spent >= self.limit || self.flags().any(is_up) || self.deadline.is_some_and(|deadline| now() >= deadline);
+        if is_over { Err(Stop::Interrupted) } else { Ok(()) }
     }
 }
 
@@ -116,6 +178,15 @@ mod tests {
         assert_eq!((first.check(), second.check(), parent.check()), (Err(Stop::Interrupted), Ok(()), Ok(())));
         parent.cancel();
         assert_eq!(second.child().check(), Err(Stop::Interrupted));
+    }
+
+    #[test]
+    fn work_is_shared_and_cannot_be_extended() {
+        let whole = Budget::unlimited().with_work(work::units(90));
+        let third = whole.with_work_share(3).with_work(Work::MAX);
+        work::add(work::units(30));
+        assert_eq!((third.work_left(), whole.work_left()), (0, work::units(60)));
+        assert_eq!((third.check(), whole.check()), (Err(Stop::Interrupted), Ok(())));
     }
 
     #[test]

@@ -42,9 +42,12 @@ mod outcome;
 mod search;
 mod session;
 mod smtlib;
+mod statistics;
 mod techniques;
+mod work;
 
 pub use options::{Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
 pub use session::{Group, Inspection, Rewritten, Symmetries, inspect, reduce, simplify, solve, stand_in};
 pub use smtlib::Dialect;
+pub use statistics::{Statistics, Tally};

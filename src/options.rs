@@ -75,6 +75,9 @@ pub struct Options {
     jobs: Option<usize>,
     skipped: Arc<[&'static str]>,
     explain: Option<Explain>,
+    warn: Option<Explain>,
+    pub(crate) effort: Option<u64>,
+    pub(crate) seed: u64,
 }
 
 impl Options {
@@ -86,6 +89,17 @@ impl Options {
     /// Limits all checks together. Those that come later are answered `unknown`.
     pub fn total_timeout(self, limit: Duration) -> Options {
         Options { total_timeout: Some(limit), ..self }
+    }
+
+    /// Limits the work of wlog's own techniques on each check. A unit takes about a microsecond. Unlike a timeout, this
+    /// ends a run at the same point on any machine and under any load.
+    pub fn effort(self, units: u64) -> Options {
+        Options { effort: Some(units), ..self }
+    }
+
+    /// The seed of every search. The default is 0.
+    pub fn seed(self, seed: u64) -> Options {
+        Options { seed, ..self }
     }
 
     /// The number of cores to use.
@@ -127,6 +141,11 @@ impl Options {
         Options { explain: Some(Arc::new(receiver)), ..self }
     }
 
+    /// Receives a line for each fault that the run goes on after, from any thread. The library prints none itself.
+    pub fn warnings(self, receiver: impl Fn(&str) + Send + Sync + 'static) -> Options {
+        Options { warn: Some(Arc::new(receiver)), ..self }
+    }
+
     /// Asking the system costs as much as a small problem does, so it is done only when threads are needed.
     pub(crate) fn threads(&self) -> usize {
         self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
@@ -141,6 +160,9 @@ impl Options {
             budget,
             symbols: symbols.clone(),
             explain: self.explain.clone(),
+            warn: self.warn.clone(),
+            effort: self.effort.map(crate::work::units),
+            seed: self.seed,
             skipped: self.skipped.clone(),
             ..Context::default()
         }

@@ -106,4 +106,6 @@ pub struct Summary {
     pub errors: Vec<Error>,
     /// Whether the solver rejected a command that was passed to it, or failed and left a check undecided.
     pub solver_errors: bool,
+    /// What wlog's own techniques cost.
+    pub statistics: crate::Statistics,
 }

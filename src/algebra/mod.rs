@@ -22,5 +22,5 @@ pub use polynomials::poly::{MAX_BITS, MAX_DEGREE, Poly};
 pub use polynomials::quadratic::quadratic_minimum;
 pub use polynomials::resultant::{discriminant, resultant};
 pub use polynomials::upoly::UPoly;
-pub use roots::point::{Point, roots_at, sign_at, value_at};
+pub use roots::point::{Point, quotient_at, roots_at, sign_at, value_at};
 pub use roots::real::Real;

@@ -2,15 +2,16 @@
 //! with quantifiers as Kremer and Nalbach add them.
 //!
 //! Variables get values one by one. Each outcome comes with its reason: polynomials in the variables so far, such that
-//! the outcome is the same on the whole cell around the point where they keep their order of vanishing. The cell's
-//! stretch on the current line is then done with, and when the line is covered, its reasons are projected.
+//! the outcome is the same on the whole cell around the point where they keep their valuation. The cell's
+//! interval on the current line is then done with, and when the line is covered, its reasons are projected.
 
-use super::line::Line;
+use super::line::{Line, Reason, Rest};
 use super::order::Order;
-use super::projection::{Projector, Reason};
+use super::projection::Projection;
 use crate::algebra::{Var, sign_at};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, Model, Prim};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 pub struct Covering {
@@ -23,9 +24,9 @@ pub struct Covering {
     point: Model,
     /// For each level, the signs of the polynomials whose last variable it is.
     signs: Vec<FxHashMap<Prim, i32>>,
-    /// The lines that were being covered when the time ran out, with the point unchanged up to the last of them.
+    /// The lines that were being covered when the budget ended, with the point unchanged up to the last of them.
     paused: Vec<Line>,
-    projector: Projector,
+    projection: Projection,
 }
 
 /// A value that the variables so far settle, with the highest level and the total degree of the leaves that it rests on.
@@ -41,7 +42,7 @@ impl Covering {
             point: Model::default(),
             signs: vec![FxHashMap::default(); levels.len()],
             paused: vec![],
-            projector: Projector::default(),
+            projection: Projection::default(),
             levels,
         }
     }
@@ -53,6 +54,7 @@ impl Covering {
         done: &mut FxHashMap<Formula, Settled>,
         budget: &Budget,
     ) -> Limited<Settled> {
+        work::charge(Cost::Link, 3);
         if let Some(&known) = done.get(formula) {
             return Ok(known);
         }
@@ -91,13 +93,14 @@ impl Covering {
 
     /// The leaves that the matrix's value rests on.
     fn leaves(&mut self, done: &mut FxHashMap<Formula, Settled>, budget: &Budget) -> Limited<Reason> {
-        let (mut reason, mut open, mut seen) =
-            (Reason::default(), vec![self.matrix.clone()], rustc_hash::FxHashSet::default());
+        let mut reason = Reason::default();
+        let mut open = vec![self.matrix.clone()];
+        let mut seen = rustc_hash::FxHashSet::default();
         while let Some(next) = open.pop() {
             match next.kind() {
                 _ if !seen.insert(next.clone()) => {}
                 Kind::Bool(var, _) => reason.bools.push(*var),
-                Kind::Atom(atom) => self.projector.add(&mut reason, atom.poly.poly(), budget)?,
+                Kind::Atom(atom) => reason.polys.extend(self.projection.factors(&atom.poly, budget)?),
                 Kind::Join(mode, parts) if done[&next].is_some_and(|settled| settled.0 != mode.unit()) => {
                     open.extend(parts.iter().find(|part| done[*part] == done[&next]).cloned());
                 }
@@ -120,7 +123,9 @@ impl Covering {
         if var.is_bool() {
             return self.either(level, budget);
         }
-        let mut line = self.paused.pop().unwrap_or_else(|| Line::new(var));
+        let mut line = self.paused.pop().unwrap_or_else(|| {
+            Line::new(self.levels[..=level].iter().map(|level| level.0).filter(|var| !var.is_bool()).collect())
+        });
         let result = self.cover(&mut line, level, mode, budget);
         if result.is_err() {
             self.paused.push(line);
@@ -132,10 +137,13 @@ impl Covering {
         loop {
             budget.check()?;
             if self.paused.is_empty() {
-                match line.gap(budget)? {
-                    Ok(sample) => self.point.reals.insert(line.var, sample),
-                    Err(chain) => {
-                        return Ok((mode.unit(), self.projector.project(line, &chain, &self.point.reals, budget)?));
+                match line.rest(budget)? {
+                    Rest::Sample(sample) => self.point.reals.insert(line.var, sample),
+                    Rest::Covered(chain) => {
+                        return Ok((
+                            mode.unit(),
+                            line.project(&chain, &mut self.projection, &self.point.reals, budget)?,
+                        ));
                     }
                 };
                 self.signs[level].clear();
@@ -144,17 +152,17 @@ impl Covering {
             if value && level < self.free {
                 return Ok((true, reason));
             }
-            let reason = self.projector.without_nullified(reason, line, &self.point.reals, budget)?;
-            let stretch = line.stretch(reason, &self.point.reals, budget)?;
+            let interval = line.interval(reason, &self.point.reals, budget)?;
             if value != mode.unit() {
-                return Ok((value, self.projector.project(line, &[stretch], &self.point.reals, budget)?));
+                return Ok((value, line.project(&[interval], &mut self.projection, &self.point.reals, budget)?));
             }
-            line.done.push(stretch);
+            line.done.push(interval);
         }
     }
 
     fn either(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Reason)> {
-        let ((var, mode), mut both) = (self.levels[level], Reason::default());
+        let (var, mode) = self.levels[level];
+        let mut both = Reason::default();
         for guess in [false, true] {
             self.point.bools.insert(var, guess);
             // Only lines can be paused, so the work below a Boolean starts afresh.

@@ -1,14 +1,16 @@
-//! The sign vectors that polynomials can take, and the truth of a formula on each: a cylindrical decomposition with
-//! Lazard's projection (McCallum, Parusiński and Paunescu, "Validity proof of Lazard's method").
+//! The sign vectors that polynomials can take, and the truth of a formula on each: a cylindrical decomposition.
 //!
 //! Invariant: a polynomial belongs to the level of its last variable, and has no variable but those that are free or
 //! bound around that one. So binders side by side are decomposed apart.
 
-use crate::algebra::{Point, Poly, Real, Var, discriminant, factor, resultant, roots_at, sign_at};
+use super::lifting::sections;
+use super::order::brown;
+use super::projection::{Base, Projection};
+use crate::algebra::{Point, Poly, Real, Var, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Formula, Kind, Mode, Prim, Signs, insert_sorted, samples_around};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
-use std::cmp::Reverse;
 
 /// The most signs in all the cells together.
 const MAX_SIGNS: usize = 20_000_000;
@@ -35,6 +37,7 @@ pub struct Decomposition<'a> {
     /// The factors of the polynomials of the atoms.
     pub factors: FxHashMap<Prim, Vec<(Prim, u32)>>,
     formula: Formula,
+    projection: Projection,
     budget: &'a Budget,
 }
 
@@ -54,13 +57,9 @@ impl<'a> Decomposition<'a> {
         let polys = formula.polys();
         let factors: FxHashMap<_, _> = polys.iter().map(|poly| (poly.clone(), poly.factors(budget))).collect();
         let basis: Vec<Prim> = polys.iter().flat_map(|poly| &factors[poly]).map(|factor| factor.0.clone()).collect();
-        // Brown's heuristic: within a block, the variable that occurs most lightly is projected first.
+        let weights = brown(&basis);
         let sorted = |mut block: Vec<Var>| {
-            block.sort_by_cached_key(|&var| {
-                let monos = basis.iter().flat_map(|poly| poly.terms()).map(|term| &term.0);
-                let weights = monos.filter(|mono| mono.degree_in(var) > 0).map(|m| (m.degree_in(var), m.degree()));
-                Reverse(weights.fold((0, 0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1), most.2 + 1)))
-            });
+            block.sort_by_key(|var| std::cmp::Reverse(weights.get(var)));
             block
         };
         let mut order = sorted(formula.vars());
@@ -74,7 +73,15 @@ impl<'a> Decomposition<'a> {
             return Err(Stop::Incomplete);
         }
         let levels = vec![vec![]; order.len()];
-        let mut decomposition = Decomposition { order, free, levels, factors, formula: formula.clone(), budget };
+        let mut decomposition = Decomposition {
+            order,
+            free,
+            levels,
+            factors,
+            formula: formula.clone(),
+            projection: Projection::default(),
+            budget,
+        };
         basis.into_iter().for_each(|factor| decomposition.insert(factor));
         decomposition.project(decomposition.order.len())?;
         Ok(decomposition)
@@ -82,38 +89,24 @@ impl<'a> Decomposition<'a> {
 
     fn insert(&mut self, factor: Prim) {
         let level = self.order.iter().rposition(|&var| factor.has(var)).unwrap_or(0);
+        work::charge(Cost::Row, self.levels[level].len() / 4);
         if !self.levels[level].contains(&factor) {
             self.levels[level].push(factor);
         }
     }
 
-    /// Zero arises only from a polynomial that could not be factored in time.
-    fn add(&mut self, poly: Poly) -> Limited<()> {
-        if poly.is_zero() {
-            return Err(Stop::Incomplete);
-        }
-        if !poly.is_constant() {
-            // The cached factors may be incomplete, and a repeated one would make a resultant vanish.
-            factor(&poly, self.budget)?.into_iter().for_each(|factor| self.insert(Prim::new(factor.0).0));
-        }
-        self.budget.check()
-    }
-
     /// Closes the first so many levels under projection.
     fn project(&mut self, levels: usize) -> Limited<()> {
         for level in (1..levels).rev() {
-            let (var, polys) = (self.order[level], self.levels[level].clone());
+            let var = self.order[level];
+            let polys = self.levels[level].clone();
             for (at, poly) in polys.iter().enumerate() {
-                let coefficients = poly.coefficients_in(var);
-                self.add(coefficients[coefficients.len() - 1].clone())?;
-                // The trailing coefficient is not needed above a line, or if the degree never drops.
-                if level > 1 && !coefficients[coefficients.len() - 1].is_constant() {
-                    self.add(coefficients[0].clone())?;
-                }
-                self.add(discriminant(poly, var, self.budget)?)?;
+                let mut found = self.projection.of_one(poly, var, Base::Whole(level), self.budget)?;
                 for other in &polys[..at] {
-                    self.add(resultant(poly, other, var, self.budget)?)?;
+                    self.budget.check()?;
+                    found.extend(self.projection.of_pair(poly, other, var, self.budget)?);
                 }
+                found.into_iter().for_each(|factor| self.insert(factor));
             }
         }
         Ok(())
@@ -121,38 +114,26 @@ impl<'a> Decomposition<'a> {
 
     /// Adds polynomials in the free variables.
     pub fn refine(&mut self, polys: Vec<Poly>) -> Limited<()> {
-        polys.into_iter().try_for_each(|poly| self.add(poly))?;
-        self.project(self.free)
-    }
-
-    /// Whether the polynomial is zero at the point for all values of the `open` variables.
-    fn vanishes(&self, poly: &Poly, open: &[Var], point: &Point) -> Limited<bool> {
-        let Some((&var, open)) = open.split_first() else { return Ok(sign_at(poly, point, self.budget)? == 0) };
-        poly.coefficients_in(var).iter().try_fold(true, |all, c| Ok(all && self.vanishes(c, open, point)?))
-    }
-
-    /// The roots of the first derivative, in lexicographic order, that does not vanish on the whole line.
-    fn lazard_roots(&self, poly: &Poly, level: usize, point: &Point) -> Limited<Vec<Real>> {
-        let mut poly = poly.clone();
-        for at in 0..level {
-            while self.vanishes(&poly, &self.order[at + 1..=level], point)? {
-                poly = Some(poly.derivative(self.order[at])).filter(|next| !next.is_zero()).ok_or(Stop::Incomplete)?;
-            }
+        for poly in polys {
+            self.projection.factors(&poly, self.budget)?.into_iter().for_each(|factor| self.insert(factor));
         }
-        roots_at(&poly, self.order[level], point, self.budget)?.ok_or(Stop::Incomplete)
+        self.project(self.free)
     }
 
     /// The cells of one level above the point, ascending, each with a value and the signs of that level.
     fn stack(&self, level: usize, point: &mut Point) -> Limited<Vec<(Real, Row)>> {
-        let (var, budget, mut all, mut own) = (self.order[level], self.budget, vec![], vec![]);
+        let var = self.order[level];
+        let budget = self.budget;
+        let mut all = vec![];
+        let mut own = vec![];
         point.remove(&var);
         for poly in &self.levels[level] {
             budget.check()?;
-            let roots = roots_at(poly, var, point, budget)?;
-            for root in roots.clone().map_or_else(|| self.lazard_roots(poly, level, point), Ok)? {
-                insert_sorted(&mut all, root, budget)?;
+            let found = sections(poly, &self.order[..=level], point, budget)?;
+            for root in &found.roots {
+                insert_sorted(&mut all, root.clone(), budget)?;
             }
-            own.push(roots);
+            own.push((!found.is_nullified).then_some(found.roots));
         }
         let mut stack: Vec<(Real, Row)> = samples_around(&all, budget)?.into_iter().map(|x| (x, vec![])).collect();
         for (poly, roots) in self.levels[level].iter().zip(own) {
@@ -166,6 +147,7 @@ impl<'a> Decomposition<'a> {
                 }
                 ends.push(2 * low + 1);
             }
+            work::charge(Cost::Row, stack.len());
             let mut start = 0;
             for end in ends.into_iter().chain([stack.len()]) {
                 point.insert(var, stack[start].0.clone());
@@ -175,10 +157,12 @@ impl<'a> Decomposition<'a> {
                 start = end + 1;
             }
         }
+        debug_assert!(stack.iter().all(|(_, signs)| signs.len() == self.levels[level].len()));
         Ok(stack)
     }
 
     fn enter(&self, level: usize, (value, signs): &(Real, Row), sample: &mut Sample) {
+        work::charge(Cost::Link, 2 * signs.len());
         sample.point.insert(self.order[level], value.clone());
         sample.signs.extend(self.levels[level].iter().cloned().zip(signs.iter().copied()));
     }
@@ -190,6 +174,7 @@ impl<'a> Decomposition<'a> {
 
     /// The truth of a formula, if the signs so far settle it. With `lifts`, binders are decided by their stacks.
     fn truth(&self, formula: &Formula, lifts: bool, sample: &mut Sample) -> Limited<Option<bool>> {
+        work::charge(Cost::Link, 1);
         match formula.kind() {
             Kind::Const(value) => Ok(Some(*value)),
             Kind::Bool(..) => Ok(None),

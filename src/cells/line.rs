@@ -1,61 +1,131 @@
-//! The line of one variable above a point, and the stretches of it that are done with.
+//! The line of one variable above a point, and the intervals of it that a covering is done with.
 
-use super::projection::Reason;
-use crate::algebra::{Point, Real, Var, roots_at};
+use super::lifting::{Sections, sections};
+use super::projection::{Base, Projection};
+use crate::algebra::{Point, Real, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::Prim;
-use rustc_hash::FxHashMap;
+use crate::work::{self, Cost};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::sync::Arc;
+
+/// Irreducible polynomials and Boolean variables. An outcome is the same on the cell where they keep their valuations.
+#[derive(Default)]
+pub struct Reason {
+    pub polys: FxHashSet<Prim>,
+    pub bools: Vec<Var>,
+}
+
+impl Reason {
+    pub fn absorb(&mut self, other: &Reason) {
+        self.polys.extend(other.polys.iter().cloned());
+        self.bools.extend(&other.bools);
+        self.bools.sort_unstable();
+        self.bools.dedup();
+    }
+}
+
+/// What is left of a line.
+pub enum Rest {
+    /// A number outside the intervals, a rational one if there is any.
+    Sample(Real),
+    /// Nothing: these intervals cover it, from left to right.
+    Covered(Vec<CellInterval>),
+}
 
 /// A root, and a polynomial that has it. `None` is an infinite end.
 pub type End = Option<(Real, Prim)>;
 
 /// An open interval between two roots, or one root.
 #[derive(Clone)]
-pub struct Stretch {
+pub struct CellInterval {
     pub low: End,
     pub high: End,
     pub is_root: bool,
     pub reason: Arc<Reason>,
-    /// The polynomials of the reason with a root at or below the stretch, and at or above it.
+    /// The polynomials of the reason with a root at or below the interval, and at or above it.
     pub below: Vec<Prim>,
     pub above: Vec<Prim>,
 }
 
 pub struct Line {
     pub var: Var,
-    pub done: Vec<Stretch>,
-    /// `None` for a polynomial that vanishes on the whole line.
-    roots: FxHashMap<Prim, Option<Vec<Real>>>,
+    /// The real variables as they are lifted, up to this one.
+    order: Vec<Var>,
+    pub done: Vec<CellInterval>,
+    sections: FxHashMap<Prim, Sections>,
 }
 
 impl Line {
-    pub fn new(var: Var) -> Line {
-        Line { var, done: vec![], roots: FxHashMap::default() }
+    pub fn new(order: Vec<Var>) -> Line {
+        Line { var: order[order.len() - 1], order, done: vec![], sections: FxHashMap::default() }
     }
 
-    pub fn roots(&mut self, poly: &Prim, point: &Point, budget: &Budget) -> Limited<Option<&[Real]>> {
-        if !self.roots.contains_key(poly) {
-            self.roots.insert(poly.clone(), roots_at(poly, self.var, point, budget)?);
+    fn roots(&mut self, poly: &Prim, point: &Point, budget: &Budget) -> Limited<&[Real]> {
+        if !self.sections.contains_key(poly) {
+            self.sections.insert(poly.clone(), sections(poly, &self.order, point, budget)?);
         }
-        Ok(self.roots[poly].as_deref())
+        Ok(&self.sections[poly].roots)
     }
 
-    /// The stretch around the point's own value in which the reason's polynomials keep their signs.
-    pub fn stretch(&mut self, reason: Reason, point: &Point, budget: &Budget) -> Limited<Stretch> {
-        let (var, sample) = (self.var, &point[&self.var]);
+    /// The reason, in the variables before this one, for a chain of intervals from left to right. Only the pairs are
+    /// projected that keep each root out of an interval, and neighbouring intervals overlapping.
+    pub fn project(
+        &self,
+        chain: &[CellInterval],
+        projection: &mut Projection,
+        point: &Point,
+        budget: &Budget,
+    ) -> Limited<Reason> {
+        debug_assert!(
+            chain.iter().all(|interval| !interval.is_root || (interval.low.is_some() && interval.high.is_some()))
+        );
+        let mut all = Reason::default();
+        chain.iter().for_each(|interval| all.absorb(&interval.reason));
+        let mut reason = Reason { bools: all.bools, ..Reason::default() };
+        for poly in all.polys {
+            if poly.has(self.var) {
+                reason.polys.extend(projection.of_one(&poly, self.var, Base::Around(point), budget)?);
+            } else {
+                reason.polys.insert(poly);
+            }
+        }
+        let mut pairs: Vec<(&Prim, &Prim)> = vec![];
+        for (at, interval) in chain.iter().enumerate() {
+            let [low, high] = [&interval.low, &interval.high].map(|end| end.as_ref().map(|end| &end.1));
+            pairs.extend(low.into_iter().flat_map(|low| interval.below.iter().map(move |other| (low, other))));
+            pairs.extend(high.into_iter().flat_map(|high| interval.above.iter().map(move |other| (high, other))));
+            pairs.extend(low.zip(high));
+            pairs.extend(high.zip(chain.get(at + 1).and_then(|next| next.low.as_ref()).map(|end| &end.1)));
+        }
+        for (p, q) in pairs.into_iter().filter(|(p, q)| p != q) {
+            reason.polys.extend(projection.of_pair(p, q, self.var, budget)?);
+        }
+        Ok(reason)
+    }
+
+    /// The interval around the point's own value in which the reason's polynomials keep their valuations.
+    pub fn interval(&mut self, reason: Reason, point: &Point, budget: &Budget) -> Limited<CellInterval> {
+        let var = self.var;
+        let sample = &point[&var];
         let mut polys: Vec<Prim> = reason.polys.iter().filter(|poly| poly.has(var)).cloned().collect();
         polys.sort_by_key(|poly| (poly.degree_in(var), poly.size()));
-        let mut stretch =
-            Stretch { low: None, high: None, is_root: false, reason: Arc::new(reason), below: vec![], above: vec![] };
+        let mut interval = CellInterval {
+            low: None,
+            high: None,
+            is_root: false,
+            reason: Arc::new(reason),
+            below: vec![],
+            above: vec![],
+        };
         for poly in polys {
-            for root in self.roots(&poly, point, budget)?.unwrap_or_default() {
+            for root in self.roots(&poly, point, budget)? {
                 let side = root.compare(sample, budget)?;
-                stretch.is_root |= side.is_eq();
+                interval.is_root |= side.is_eq();
                 for (end, list, away) in [
-                    (&mut stretch.low, &mut stretch.below, Ordering::Less),
-                    (&mut stretch.high, &mut stretch.above, Ordering::Greater),
+                    (&mut interval.low, &mut interval.below, Ordering::Less),
+                    (&mut interval.high, &mut interval.above, Ordering::Greater),
                 ] {
                     if side == away.reverse() {
                         continue;
@@ -69,45 +139,56 @@ impl Line {
                 }
             }
         }
-        Ok(stretch)
+        Ok(interval)
     }
 
-    /// A number outside the stretches, a rational one if there is any; or else stretches that cover the line, from
-    /// left to right.
-    pub fn gap(&self, budget: &Budget) -> Limited<Result<Real, Vec<Stretch>>> {
-        let (mut chain, mut reached, mut missed): (Vec<Stretch>, Option<&Real>, Option<Real>) = (vec![], None, None);
+    /// Walks the line from the left, each time along the interval that goes farthest.
+    ///
+    /// ```text
+    /// (------)          overlapping: the chain goes on
+    ///     (------)
+    ///            (---)  touching: the root between them needs an interval of its own, or is missed
+    ///                      (--  apart: the sample is taken from the gap
+    /// ```
+    pub fn rest(&self, budget: &Budget) -> Limited<Rest> {
+        let mut chain: Vec<CellInterval> = vec![];
+        let mut reached: Option<&Real> = None;
+        let mut missed: Option<Real> = None;
         let versus = |end: &End, infinite: Ordering, number: Option<&Real>| match (end, number) {
             (Some(end), Some(number)) => end.0.compare(number, budget),
             (Some(_), None) => Ok(Ordering::Greater),
             (None, _) => Ok(infinite),
         };
         loop {
-            // Among the open stretches that go on from what is reached, the one that goes farthest.
-            let (mut best, mut next_start, mut own): (Option<(&Stretch, bool)>, Option<&Real>, Option<&Stretch>) =
-                (None, None, None);
-            for stretch in &self.done {
-                let start = versus(&stretch.low, Ordering::Less, reached)?;
-                if stretch.is_root {
-                    own = own.or(start.is_eq().then_some(stretch));
+            // Among the open intervals that go on from what is reached, the one that goes farthest.
+            let mut best: Option<(&CellInterval, bool)> = None;
+            let mut next_start: Option<&Real> = None;
+            let mut own: Option<&CellInterval> = None;
+            work::charge(Cost::Link, self.done.len());
+            for interval in &self.done {
+                let start = versus(&interval.low, Ordering::Less, reached)?;
+                if interval.is_root {
+                    own = own.or(start.is_eq().then_some(interval));
                 } else if start.is_gt() {
-                    if next_start.is_none() || versus(&stretch.low, Ordering::Less, next_start)?.is_lt() {
-                        next_start = stretch.low.as_ref().map(|end| &end.0);
+                    if next_start.is_none() || versus(&interval.low, Ordering::Less, next_start)?.is_lt() {
+                        next_start = interval.low.as_ref().map(|end| &end.0);
                     }
-                } else if versus(&stretch.high, Ordering::Greater, reached)?.is_gt() {
+                } else if versus(&interval.high, Ordering::Greater, reached)?.is_gt() {
                     let is_better = match best {
                         Some((_, overlaps)) if overlaps != start.is_lt() => !overlaps,
-                        Some((Stretch { high: Some(end), .. }, _)) => {
-                            versus(&stretch.high, Ordering::Greater, Some(&end.0))?.is_gt()
+                        Some((CellInterval { high: Some(end), .. }, _)) => {
+                            versus(&interval.high, Ordering::Greater, Some(&end.0))?.is_gt()
                         }
                         other => other.is_none(),
                     };
-                    best = if is_better { Some((stretch, start.is_lt())) } else { best };
+                    best = if is_better { Some((interval, start.is_lt())) } else { best };
                 }
             }
-            let Some((stretch, overlaps)) = best else {
+            let Some((interval, overlaps)) = best else {
                 let mut sample: Real = Real::rational_between(reached, next_start, budget)?.into();
                 // A root that is done with may lie in the gap.
-                for end in self.done.iter().filter(|stretch| stretch.is_root).filter_map(|stretch| stretch.low.as_ref())
+                for end in
+                    self.done.iter().filter(|interval| interval.is_root).filter_map(|interval| interval.low.as_ref())
                 {
                     let is_past =
                         reached.map_or(Ok(Ordering::Greater), |reached| end.0.compare(reached, budget))?.is_gt();
@@ -116,7 +197,7 @@ impl Line {
                         sample = Real::rational_between(reached, next_start, budget)?.into();
                     }
                 }
-                return Ok(Ok(sample));
+                return Ok(Rest::Sample(sample));
             };
             match own {
                 _ if overlaps => {}
@@ -124,10 +205,10 @@ impl Line {
                 None if missed.as_ref().is_some_and(|known| known.as_rational().is_some()) => {}
                 None => missed = reached.cloned(),
             }
-            chain.push(stretch.clone());
-            match &stretch.high {
+            chain.push(interval.clone());
+            match &interval.high {
                 Some(end) => reached = Some(&end.0),
-                None => return Ok(missed.ok_or(chain)),
+                None => return Ok(missed.map_or(Rest::Covered(chain), Rest::Sample)),
             }
         }
     }

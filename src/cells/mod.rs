@@ -1,7 +1,9 @@
-//! Cylindrical cells: coverings for verdicts, and full decompositions for elimination.
+//! Cylindrical cells, with one projection and one lifting: Lazard's (McCallum, Parusiński and Paunescu, "Validity proof
+//! of Lazard's method"). A covering builds only the cells that a verdict needs, and a decomposition builds them all.
 
 mod covering;
 mod decomposition;
+mod lifting;
 mod line;
 pub mod order;
 mod projection;

@@ -2,7 +2,7 @@
 
 use crate::algebra::Var;
 use crate::budget::deeper;
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Kind, Mode, Prim, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each variable with its quantifier.
@@ -18,17 +18,27 @@ fn binders<'a>(formula: &'a Formula, seen: &mut FxHashSet<&'a Formula>, found: &
     }
 }
 
-/// Distinct prenex orders with the free variables first. In the first, as in Brown's heuristic, variables of high
-/// degree come early. In the second, those that an equation determines from the others come late.
-pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Order> {
-    let mut degrees: FxHashMap<Var, (u32, u32, usize)> = FxHashMap::default();
-    for (mono, _) in formula.polys().iter().flat_map(|poly| poly.terms()) {
+/// Brown's heuristic, by which the lightest variable is projected first. For each: its degree, the highest total degree
+/// of a term that has it, and the number of those terms.
+pub fn brown(polys: &[Prim]) -> FxHashMap<Var, (u32, u32, usize)> {
+    let mut weights: FxHashMap<Var, (u32, u32, usize)> = FxHashMap::default();
+    for (mono, _) in polys.iter().flat_map(|poly| poly.terms()) {
         for &(var, exponent) in mono.powers() {
-            let known = degrees.entry(var).or_default();
-            *known = (known.0.max(exponent), known.1.max(mono.degree()), known.2 + 1);
+            let (degree, total_degree, terms) = weights.entry(var).or_default();
+            *degree = exponent.max(*degree);
+            *total_degree = mono.degree().max(*total_degree);
+            *terms += 1;
         }
     }
-    let (mut solved, mut shared): (FxHashMap<Var, u32>, FxHashMap<Var, usize>) = Default::default();
+    weights
+}
+
+/// Distinct prenex orders with the free variables first. The first is Brown's. In the second, variables that an
+/// equation determines from the others come late. A seed other than 0 shuffles those that tie.
+pub fn orders(formula: &Formula, free: &[Var], seed: u64) -> Vec<Order> {
+    let degrees = brown(&formula.polys());
+    let mut solved: FxHashMap<Var, u32> = FxHashMap::default();
+    let mut shared: FxHashMap<Var, usize> = FxHashMap::default();
     for atom in formula.atoms().filter(|atom| atom.poly.vars().len() > 1) {
         for &var in atom.poly.vars() {
             *shared.entry(var).or_default() += 1;
@@ -51,6 +61,9 @@ pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Order> {
     for key in keys {
         let sorted = blocks.iter().flat_map(|(mode, vars)| {
             let mut vars = vars.clone();
+            if seed != 0 {
+                fastrand::Rng::with_seed(seed).shuffle(&mut vars);
+            }
             vars.sort_by_key(|var| std::cmp::Reverse((var.is_bool(), key(var))));
             vars.into_iter().map(|var| (var, *mode))
         });
@@ -62,8 +75,8 @@ pub fn orders(formula: &Formula, free: &[Var]) -> Vec<Order> {
 
 /// The permutation of the first order that has this number, unless it is one of [`orders`] or there are fewer. Only
 /// neighbouring real variables under one quantifier change places, and free ones stay first.
-pub fn another(formula: &Formula, free: &[Var], mut number: u64) -> Option<Order> {
-    let known = orders(formula, free);
+pub fn another(formula: &Formula, free: &[Var], seed: u64, mut number: u64) -> Option<Order> {
+    let known = orders(formula, free, seed);
     let mut order = known[0].clone();
     let kind = |&(var, mode): &(Var, Mode)| (var.is_bool(), mode, free.contains(&var));
     for run in order.chunk_by_mut(|a, b| kind(a) == kind(b)).filter(|run| !run[0].0.is_bool()) {
@@ -87,8 +100,8 @@ mod tests {
         let product = vars.iter().fold(Poly::constant(1), |product, &var| &product * &Poly::var(var));
         let inner = Formula::bind(Mode::All, vars[4..].to_vec(), Formula::sign(product, Signs::GT));
         let formula = Formula::bind(Mode::Any, vars[3..4].to_vec(), inner);
-        let mut all = orders(&formula, &vars[..3]);
-        all.extend((1..100).filter_map(|number| another(&formula, &vars[..3], number)));
+        let mut all = orders(&formula, &vars[..3], 0);
+        all.extend((1..100).filter_map(|number| another(&formula, &vars[..3], 0, number)));
         assert_eq!((all.len(), all.iter().collect::<FxHashSet<_>>().len()), (12, 12));
         assert!(all.iter().all(|order| order[3].0 == vars[3] && order[4..].iter().all(|level| level.1 == Mode::All)));
     }

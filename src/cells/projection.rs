@@ -1,42 +1,34 @@
-//! McCallum's projection, cut down to what a few stretches need.
+//! Lazard's projection, with the savings of Brown and McCallum ("Enhancements to Lazard's method").
 //!
-//! Over a cell where the projection keeps its order of vanishing, each polynomial's roots are continuous functions,
-//! none enters a stretch, and neighbouring stretches keep overlapping.
+//! Over a cell where the projection keeps its valuation, each polynomial's sections are continuous functions, and those
+//! of a projected pair either coincide or never meet. The polynomial then keeps its own valuation, and so its sign, on
+//! each section and between them.
 
-use super::line::{Line, Stretch};
 use crate::algebra::{Point, Poly, Var, discriminant, factor, resultant, sign_at};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Prim;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-/// The most partial derivatives of one order that are looked at.
-const MAX_DERIVATIVES: usize = 200;
-
-/// Irreducible polynomials, and Boolean variables.
-#[derive(Default)]
-pub struct Reason {
-    pub polys: FxHashSet<Prim>,
-    pub bools: Vec<Var>,
+/// The cells that a projection is for.
+#[derive(Clone, Copy)]
+pub enum Base<'a> {
+    /// The one around this point.
+    Around(&'a Point),
+    /// All cells of a space of so many dimensions.
+    Whole(usize),
 }
 
-impl Reason {
-    pub fn absorb(&mut self, other: &Reason) {
-        self.polys.extend(other.polys.iter().cloned());
-        self.bools.extend(&other.bools);
-        self.bools.sort_unstable();
-        self.bools.dedup();
-    }
-}
-
+/// Every polynomial that it returns is irreducible.
 #[derive(Default)]
-pub struct Projector {
+pub struct Projection {
     factors: FxHashMap<Prim, Vec<Prim>>,
     /// The factors of the resultant of two polynomials in their last variable, or of the discriminant of one.
     eliminated: FxHashMap<(Prim, Prim), Vec<Prim>>,
 }
 
-impl Projector {
-    fn factors(&mut self, poly: &Poly, budget: &Budget) -> Limited<Vec<Prim>> {
+impl Projection {
+    /// Unlike [`Prim::factors`] this never settles for less, since a repeated factor makes a resultant vanish.
+    pub fn factors(&mut self, poly: &Poly, budget: &Budget) -> Limited<Vec<Prim>> {
         if poly.is_constant() {
             return Ok(vec![]);
         }
@@ -48,95 +40,50 @@ impl Projector {
         Ok(self.factors[&poly].clone())
     }
 
-    pub fn add(&mut self, reason: &mut Reason, poly: &Poly, budget: &Budget) -> Limited<()> {
-        reason.polys.extend(self.factors(poly, budget)?);
-        Ok(())
+    /// What keeps the sections of one polynomial in its last variable continuous and apart.
+    pub fn of_one(&mut self, poly: &Prim, var: Var, base: Base, budget: &Budget) -> Limited<Vec<Prim>> {
+        if poly.vars() == [var] {
+            return Ok(vec![]);
+        }
+        let coefficients = poly.coefficients_in(var);
+        let leading = &coefficients[coefficients.len() - 1];
+        let mut found = self.factors(leading, budget)?;
+        // The trailing coefficient is needed only where the polynomial may be nullified.
+        match base {
+            // Any coefficient that is not zero on the cell rules that out. If there is none, all are kept.
+            Base::Around(point) => {
+                for pair in coefficients.windows(2).rev() {
+                    if sign_at(&pair[1], point, budget)? != 0 {
+                        break;
+                    }
+                    found.extend(self.factors(&pair[0], budget)?);
+                }
+            }
+            // Above a line, an irreducible polynomial never is.
+            Base::Whole(dimension) if dimension <= 1 || leading.is_constant() => {}
+            Base::Whole(_) => found.extend(self.factors(&coefficients[0], budget)?),
+        }
+        found.extend(self.eliminate(poly, poly, var, budget)?);
+        Ok(found)
     }
 
-    fn eliminate(&mut self, reason: &mut Reason, p: &Prim, q: &Prim, var: Var, budget: &Budget) -> Limited<()> {
+    /// What keeps the sections of two different polynomials from crossing.
+    pub fn of_pair(&mut self, p: &Prim, q: &Prim, var: Var, budget: &Budget) -> Limited<Vec<Prim>> {
+        debug_assert!(p != q && p.has(var) && q.has(var));
+        if p.vars() == [var] && q.vars() == [var] { Ok(vec![]) } else { self.eliminate(p, q, var, budget) }
+    }
+
+    fn eliminate(&mut self, p: &Prim, q: &Prim, var: Var, budget: &Budget) -> Limited<Vec<Prim>> {
         let key = if p.poly() <= q.poly() { (p.clone(), q.clone()) } else { (q.clone(), p.clone()) };
         if !self.eliminated.contains_key(&key) {
             let result = if p == q { discriminant(p, var, budget)? } else { resultant(p, q, var, budget)? };
-            let factors =
-                self.factors(Some(&result).filter(|result| !result.is_zero()).ok_or(Stop::Incomplete)?, budget)?;
+            if result.is_zero() {
+                // One of them is not irreducible, since it was too hard to factor.
+                return Err(Stop::Incomplete);
+            }
+            let factors = self.factors(&result, budget)?;
             self.eliminated.insert(key.clone(), factors);
         }
-        reason.polys.extend(self.eliminated[&key].iter().cloned());
-        Ok(())
-    }
-
-    /// McCallum's theorem says nothing of a polynomial that vanishes on the whole line. Its order of vanishing is held
-    /// instead by the signs of its partial derivatives, up to the first that is not zero at the point.
-    pub fn without_nullified(
-        &mut self,
-        reason: Reason,
-        line: &mut Line,
-        point: &Point,
-        budget: &Budget,
-    ) -> Limited<Reason> {
-        let (mut result, mut by_sign) = (Reason { bools: reason.bools, ..Reason::default() }, vec![]);
-        for poly in reason.polys {
-            if !poly.has(line.var) || line.roots(&poly, point, budget)?.is_some() {
-                result.polys.insert(poly);
-                continue;
-            }
-            let mut order = vec![poly.poly().clone()];
-            'orders: while order.len() <= MAX_DERIVATIVES {
-                for derivative in &order {
-                    if sign_at(derivative, point, budget)? != 0 {
-                        by_sign.push(derivative.clone());
-                        break 'orders;
-                    }
-                }
-                by_sign.extend(order.iter().cloned());
-                let next = order.iter().flat_map(|p| p.vars().into_iter().map(|var| p.derivative(var)));
-                order = next.collect::<std::collections::BTreeSet<Poly>>().into_iter().collect();
-            }
-            if order.len() > MAX_DERIVATIVES {
-                return Err(Stop::TooLarge);
-            }
-        }
-        for poly in by_sign {
-            for factor in self.factors(&poly, budget)? {
-                if factor.has(line.var) && line.roots(&factor, point, budget)?.is_none() {
-                    factor.coefficients_in(line.var).iter().try_for_each(|c| self.add(&mut result, c, budget))?;
-                } else {
-                    result.polys.insert(factor);
-                }
-            }
-        }
-        Ok(result)
-    }
-
-    /// The reason, in the variables before the line's, for a chain of stretches from left to right.
-    pub fn project(&mut self, line: &Line, chain: &[Stretch], point: &Point, budget: &Budget) -> Limited<Reason> {
-        let (var, mut all, mut reason) = (line.var, Reason::default(), Reason::default());
-        chain.iter().for_each(|stretch| all.absorb(&stretch.reason));
-        reason.bools = all.bools;
-        for poly in all.polys {
-            if !poly.has(var) {
-                reason.polys.insert(poly);
-            } else if poly.vars().len() > 1 {
-                for coefficient in poly.coefficients_in(var).iter().rev() {
-                    self.add(&mut reason, coefficient, budget)?;
-                    if sign_at(coefficient, point, budget)? != 0 {
-                        break;
-                    }
-                }
-                self.eliminate(&mut reason, &poly, &poly, var, budget)?;
-            }
-        }
-        let mut pairs: Vec<(&Prim, &Prim)> = vec![];
-        for (at, stretch) in chain.iter().enumerate() {
-            let [low, high] = [&stretch.low, &stretch.high].map(|end| end.as_ref().map(|end| &end.1));
-            pairs.extend(low.into_iter().flat_map(|low| stretch.below.iter().map(move |other| (low, other))));
-            pairs.extend(high.into_iter().flat_map(|high| stretch.above.iter().map(move |other| (high, other))));
-            pairs.extend(low.zip(high));
-            pairs.extend(high.zip(chain.get(at + 1).and_then(|next| next.low.as_ref()).map(|end| &end.1)));
-        }
-        for (p, q) in pairs.into_iter().filter(|(p, q)| p != q && p.vars().len() + q.vars().len() > 2) {
-            self.eliminate(&mut reason, p, q, var, budget)?;
-        }
-        Ok(reason)
+        Ok(self.eliminated[&key].clone())
     }
 }

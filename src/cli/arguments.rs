@@ -69,6 +69,12 @@ pub struct Shared {
     /// Time limit: for each check of solve, and for the whole of the other commands
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    /// Limit of work for each check, in units of about a microsecond; unlike a time limit, it always ends at one point
+    #[arg(long, value_name = "N")]
+    effort: Option<u64>,
+    /// The seed of every search
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
     /// Cores to use [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
@@ -81,6 +87,9 @@ pub struct Shared {
     /// Tell each step on standard error
     #[arg(long)]
     explain: bool,
+    /// Tell the work, time and successes of each technique on standard error
+    #[arg(long)]
+    pub stats: bool,
 }
 
 #[derive(Args)]
@@ -124,7 +133,11 @@ impl Shared {
     pub fn options(&self) -> Result<Options, wlog::Error> {
         let [only, skip] =
             [&self.only, &self.skip].map(|names| names.iter().map(|name| name.trim()).collect::<Vec<_>>());
-        let mut options = Options::default().techniques(&only, &skip)?;
+        let mut options = Options::default().techniques(&only, &skip)?.seed(self.seed);
+        options = options.warnings(|line| super::tell(&format!("wlog: {line}")));
+        if let Some(units) = self.effort {
+            options = options.effort(units);
+        }
         if let Some(limit) = self.timeout {
             options = options.timeout(limit);
         }

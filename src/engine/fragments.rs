@@ -1,16 +1,16 @@
 //! Small pieces of a large conjunction. The reason for unsat often lies among a few variables, where the complete
 //! deciders reach it at once, although the whole is far beyond them.
 
+use super::tuning::SMALLEST_FRAGMENT;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
 use crate::formula::Formula;
+use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 
-/// The number of variables in the first fragments. Each later size is half as large again.
-const SMALLEST: usize = 6;
-
-/// Hands out fragments, small ones first. Those of one size cover the nonlinear conjuncts that fit.
+/// Hands out fragments, small ones first. Those of one size cover the nonlinear conjuncts that fit, and each later
+/// size is half as large again.
 pub struct Fragments {
     /// Each with its variables, those with the fewest first.
     conjuncts: Vec<(Formula, Vec<Var>)>,
@@ -25,7 +25,9 @@ pub struct Fragments {
 impl Fragments {
     /// Whether a formula is large and loose enough to have fragments.
     pub fn exist(formula: &Formula) -> bool {
-        formula.degree() > 1 && formula.conjuncts().len() > SMALLEST && formula.vars().len() >= 2 * SMALLEST
+        formula.degree() > 1
+            && formula.conjuncts().len() > SMALLEST_FRAGMENT
+            && formula.vars().len() >= 2 * SMALLEST_FRAGMENT
     }
 
     pub fn of(formula: &Formula, budget: &Budget) -> Limited<Fragments> {
@@ -37,7 +39,7 @@ impl Fragments {
             vars.iter().for_each(|&var| uses.entry(var).or_default().push(at));
         }
         let (covered, seen) = Default::default();
-        Ok(Fragments { conjuncts, uses, size: SMALLEST, covered, next: 0, seen })
+        Ok(Fragments { conjuncts, uses, size: SMALLEST_FRAGMENT, covered, next: 0, seen })
     }
 
     /// From one conjunct, takes the neighbour that needs the fewest new variables for as long as one fits. Returns all
@@ -50,6 +52,7 @@ impl Fragments {
             for var in self.conjuncts[at].1.iter().filter(|&&var| taken.insert(var)) {
                 self.uses[var].iter().for_each(|&user| *shared.entry(user).or_default() += 1);
             }
+            work::charge(Cost::Term, shared.len());
             let open = shared.iter().map(|(&at, &count)| (missing(at, count), Reverse(count), at));
             chosen = open.filter(|next| next.0 > 0 && taken.len() + next.0 <= self.size).min().map(|next| next.2);
         }
@@ -66,7 +69,11 @@ impl Fragments {
             let seed = self.next;
             self.next += 1;
             match self.conjuncts.get(seed).filter(|conjunct| conjunct.1.len() <= self.size) {
-                None => (self.size, self.next, self.covered) = (self.size * 3 / 2, 0, FxHashSet::default()),
+                None => {
+                    self.size += self.size / 2;
+                    self.next = 0;
+                    self.covered.clear();
+                }
                 Some((part, _)) if part.degree() <= 1 || self.covered.contains(&seed) => {}
                 Some(_) => {
                     let inside = self.grown(seed);
@@ -95,7 +102,8 @@ mod tests {
         let mut fragments = Fragments::of(&chain, &budget).unwrap();
         let all: Vec<Formula> = std::iter::from_fn(|| fragments.next(&budget).unwrap()).collect();
         assert!(all.is_sorted_by_key(Formula::size) && all.iter().all(|fragment| fragment.vars().len() <= 20));
-        let small = all.iter().filter(|fragment| fragment.vars().len() == SMALLEST).flat_map(Formula::conjuncts);
+        let small =
+            all.iter().filter(|fragment| fragment.vars().len() == SMALLEST_FRAGMENT).flat_map(Formula::conjuncts);
         assert_eq!(small.collect::<FxHashSet<_>>(), chain.conjuncts().into_iter().collect());
     }
 }

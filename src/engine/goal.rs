@@ -2,32 +2,26 @@
 
 use super::part::Part;
 use super::rewriting::Rewriting;
-use super::round::{Answer, round};
+use super::round::{Answer, Round, round};
+use super::tuning::{MAX_REWRITING, REWRITING_SHARE, REWRITING_SLICES};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model, groups};
 use crate::techniques::{Context, Decision};
-use std::time::{Duration, Instant};
-
-/// The longest that a goal is rewritten.
-const MAX_REWRITING: Duration = Duration::from_secs(2);
+use crate::work::{self, Work};
 
 pub struct Goal {
     pub rewriting: Rewriting,
-    /// How much longer rewriting may take.
-    allowance: Duration,
+    /// How much more work rewriting may take.
+    allowance: Work,
     parts: Option<Vec<Part>>,
     model: Model,
     depth: usize,
 }
 
 impl Goal {
-    pub fn new(formula: Formula, context: &Context) -> Goal {
-        Goal::nested(formula, 0, context)
-    }
-
     /// A goal below so many case splits.
-    pub fn nested(formula: Formula, depth: usize, context: &Context) -> Goal {
-        let allowance = context.budget.remaining().map_or(MAX_REWRITING, |left| MAX_REWRITING.min(left / 3));
+    pub fn new(formula: Formula, depth: usize, context: &Context) -> Goal {
+        let allowance = (context.budget.work_left() / REWRITING_SHARE).clamp(1, MAX_REWRITING);
         Goal {
             rewriting: Rewriting::new(formula, true, context),
             allowance,
@@ -37,39 +31,37 @@ impl Goal {
         }
     }
 
-    pub fn is_prepared(&self) -> bool {
-        self.allowance.is_zero()
+    /// Rewrites on with a new allowance, before the race has begun.
+    pub fn reopen(&mut self, allowance: Work) {
+        debug_assert!(self.parts.is_none());
+        self.allowance = allowance;
+        self.rewriting.reopen();
     }
 
-    /// Rewrites for a slice of time, and returns whether that phase is over.
-    pub fn prepare(&mut self, slice: Duration, context: &Context) -> bool {
-        if !self.allowance.is_zero() {
-            let start = Instant::now();
-            let is_done = self.rewriting.run(&context.with(context.budget.at_most(slice.min(self.allowance)))).is_ok();
-            self.allowance = if is_done { Duration::ZERO } else { self.allowance.saturating_sub(start.elapsed()) };
+    pub fn is_prepared(&self) -> bool {
+        self.allowance == 0
+    }
+
+    /// Rewrites for a slice of work, and returns whether that phase is over.
+    pub fn prepare(&mut self, slice: Work, context: &Context) -> bool {
+        if !self.is_prepared() {
+            let start = work::spent();
+            let budget = context.budget.with_work(slice.min(self.allowance));
+            self.allowance = match self.rewriting.run(&context.with(budget)) {
+                Err(Stop::Interrupted) => self.allowance.saturating_sub(work::spent() - start),
+                _ => 0,
+            };
         }
         self.is_prepared()
     }
 
-    /// One round, against the scouts if there are any.
-    pub fn run_against(&mut self, scouts: Option<&mut Part>, slice: Duration, context: &Context) -> Limited<Answer> {
-        let Some(part) = scouts else { return self.run(slice, context) };
-        let mut sides = vec![Ok(self), Err(part)];
-        let run = |side: &mut Result<&mut Goal, &mut Part>, context: &Context| match side {
-            Ok(goal) => goal.run(slice, context),
-            Err(scouts) => scouts.run(slice, 1, context),
-        };
-        let (mut answers, _) = round(&mut sides, context, |_| true, run);
-        let stop = if sides.is_empty() { Stop::Incomplete } else { Stop::Interrupted };
-        answers.pop().ok_or(stop)
-    }
-
-    /// One round. `Interrupted` means that another may help.
-    pub fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
-        if !self.prepare(4 * slice, context) {
+    /// One round, which should keep so many threads busy. `Interrupted` means that another may help.
+    pub fn run(&mut self, slice: Work, threads: usize, context: &Context) -> Limited<Answer> {
+        if !self.prepare(REWRITING_SLICES * slice, context) {
             return Err(Stop::Interrupted);
         }
-        let (formula, mut by) = (&self.rewriting.formula, self.rewriting.last);
+        let formula = &self.rewriting.formula;
+        let mut by = self.rewriting.last;
         if formula.as_const() == Some(false) {
             return Ok(Answer { decision: Decision::Unsat, by });
         }
@@ -83,8 +75,9 @@ impl Goal {
             }
         };
         let is_unsat = |decision: &Decision| matches!(decision, Decision::Unsat);
-        let threads = if self.depth == 0 { context.threads / parts.len().max(1) } else { 1 };
-        let (answers, gave_up) = round(parts, context, is_unsat, |part, context| part.run(slice, threads, context));
+        let threads = threads / parts.len().max(1);
+        let Round { answers, gave_up } =
+            round(parts, context, is_unsat, |part, context| part.run(slice, threads, context));
         for answer in answers {
             by = answer.by;
             match answer.decision {

@@ -4,7 +4,9 @@ use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
 use crate::techniques::{Chart, Context, Reduced, Search};
 use crate::techniques::{arrangement, covering, eliminate, intervals, symmetry, whitebox, witness};
+use crate::work;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
 
 #[derive(Clone, Copy)]
 pub enum Pass {
@@ -13,7 +15,7 @@ pub enum Pass {
 }
 
 type Searches = fn(&Formula, &Context) -> Vec<Box<dyn Search>>;
-type Variants = fn(&Formula, u64, &Context) -> Vec<Box<dyn Search>>;
+pub type Variants = fn(&Formula, u64, &Context) -> Vec<Box<dyn Search>>;
 type Charts = fn(&Formula, &Context) -> Limited<Vec<Chart>>;
 
 pub struct Technique {
@@ -25,13 +27,26 @@ pub struct Technique {
     pub searches: Option<Searches>,
     /// Other tries at the same problem, numbered from 1, for threads that have nothing else to do.
     pub variants: Option<Variants>,
+    /// Tries by a complete method, numbered from 1, for when every other racer has given up.
+    pub last_resorts: Option<Variants>,
     /// Whether its searches start on the problem as it was read, before rewriting ends.
-    pub scouts: bool,
+    pub searches_input: bool,
+    /// Whether its searches decide every linear formula. They then need not share their work with others on one.
+    pub decides_linear: bool,
     pub charts: Option<Charts>,
 }
 
-const NOTHING: Technique =
-    Technique { name: "", parts: &[], passes: &[], searches: None, variants: None, scouts: false, charts: None };
+const NOTHING: Technique = Technique {
+    name: "",
+    parts: &[],
+    passes: &[],
+    searches: None,
+    variants: None,
+    last_resorts: None,
+    searches_input: false,
+    decides_linear: false,
+    charts: None,
+};
 
 /// The stage of nonlinear quantifier elimination. Symmetries are spent before it.
 pub const NONLINEAR: u8 = 3;
@@ -71,23 +86,41 @@ pub const TECHNIQUES: &[Technique] = &[
         parts: &["faces", "walk", "merge", "boxes", "miniscope"],
         passes: &[(2, Pass::Rewrite(arrangement::rewrite))],
         searches: Some(arrangement::searches),
-        scouts: true,
+        decides_linear: true,
+        searches_input: true,
         ..NOTHING
     },
-    Technique { name: "covering", searches: Some(covering::searches), variants: Some(covering::variants), ..NOTHING },
+    Technique {
+        name: "covering",
+        searches: Some(covering::searches),
+        variants: Some(covering::variants),
+        last_resorts: Some(covering::last_resorts),
+        ..NOTHING
+    },
     Technique {
         name: "witness",
         parts: &["descent", "moves"],
         searches: Some(|formula, context| witness::searches(formula, 0, context)),
         variants: Some(witness::searches),
-        scouts: true,
+        searches_input: true,
         ..NOTHING
     },
-    Technique { name: "intervals", searches: Some(intervals::searches), ..NOTHING },
+    Technique {
+        name: "intervals",
+        passes: &[(1, Pass::Rewrite(intervals::rewrite))],
+        searches: Some(intervals::searches),
+        ..NOTHING
+    },
 ];
 
 pub fn enabled(context: &Context) -> impl Iterator<Item = &'static Technique> {
     TECHNIQUES.iter().filter(|technique| context.uses(technique.name))
+}
+
+/// The techniques whose searches are worth running on a formula.
+pub fn deciders<'a>(formula: &Formula, context: &'a Context) -> impl Iterator<Item = &'static Technique> + use<'a> {
+    let is_spoken_for = formula.degree() <= 1 && enabled(context).any(|technique| technique.decides_linear);
+    enabled(context).filter(move |technique| technique.decides_linear || !is_spoken_for)
 }
 
 /// Every name that `--only` and `--skip` take.
@@ -105,7 +138,16 @@ pub fn skipped(only: &[&str], skip: &[&str]) -> Vec<&'static str> {
     off
 }
 
-/// A panic costs one technique's result, and not the answer. The panic hook reports it.
-pub fn guarded<T>(work: impl FnOnce() -> Limited<T>) -> Limited<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Stop::Incomplete))
+/// Calls a technique, and records what that cost. A panic costs its result, and not the answer; the hook reports it.
+pub fn call<T>(
+    name: &'static str,
+    context: &Context,
+    is_success: impl FnOnce(&T) -> bool,
+    technique: impl FnOnce() -> Limited<T>,
+) -> Limited<T> {
+    let start = Instant::now();
+    let before = work::spent();
+    let result = catch_unwind(AssertUnwindSafe(technique)).unwrap_or(Err(Stop::Incomplete));
+    context.recorder.add_call(name, work::spent() - before, start.elapsed(), result.as_ref().is_ok_and(is_success));
+    result
 }

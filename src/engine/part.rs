@@ -4,24 +4,14 @@
 
 use super::fragments::Fragments;
 use super::goal::Goal;
-use super::list::{Technique, enabled, guarded};
-use super::round::{Answer, FIRST_SLICE, round};
+use super::list::{Technique, Variants, call, deciders};
+use super::round::{Answer, Round, doubled, round};
+use super::tuning::*;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Signs};
 use crate::techniques::{Context, Decision, Search};
+use crate::work::Work;
 use std::collections::VecDeque;
-use std::time::Duration;
-
-/// The least slice for which fragments and variants are started. Most problems are over by then.
-const SLICE_FOR_MORE: Duration = Duration::from_millis(4);
-/// The most undecided fragments that are kept.
-const MAX_FRAGMENTS: usize = 32;
-/// The most case splits above a goal, the most cases in one, and the least slice that is worth dividing among them.
-const MAX_DEPTH: usize = 8;
-const MAX_CASES: usize = 64;
-const SLICE_FOR_CASES: Duration = Duration::from_millis(1);
-/// With more disjunctions than this, splitting one changes too little.
-const MAX_DISJUNCTIONS: usize = 24;
 
 pub struct Part {
     formula: Formula,
@@ -29,17 +19,37 @@ pub struct Part {
     /// The variants that are not running, and the number of times that new ones were asked for.
     variants: VecDeque<Racer>,
     attempts: u64,
+    /// The numbers of the last resorts that are still to be tried.
+    last_resorts: std::ops::Range<u64>,
 }
 
 enum Racer {
     Search(&'static str, Box<dyn Search>),
     Variant(&'static str, Box<dyn Search>),
-    /// The formula, its fragments once there is time for them, and the undecided ones with the slice of each.
-    Fragments(Formula, Option<Fragments>, VecDeque<(Formula, Goal, Duration)>),
-    /// The open cases, and whether one was given up.
-    Cases(Vec<Goal>, bool),
-    /// A conjunction and the disjunction in it to split, once there is time for that.
-    Unsplit(Formula, Formula, usize),
+    Fragments(Box<FragmentRace>),
+    Cases {
+        open: Vec<Goal>,
+        gave_up: bool,
+    },
+    /// A conjunction and the disjunction in it to split, once the slices are large enough for that.
+    Unsplit {
+        whole: Formula,
+        split: Formula,
+        depth: usize,
+    },
+}
+
+struct FragmentRace {
+    whole: Formula,
+    /// Made once the slices are large enough.
+    fragments: Option<Fragments>,
+    undecided: VecDeque<Fragment>,
+}
+
+struct Fragment {
+    formula: Formula,
+    goal: Goal,
+    slice: Work,
 }
 
 /// The disjunction to split on: best one whose cases are equations, since each of those removes a variable.
@@ -57,66 +67,79 @@ fn disjunction(formula: &Formula) -> Option<Formula> {
         .map(|o| o.0.clone())
 }
 
-/// Works on fragments for a slice of time, and returns one that is unsatisfiable. Each new one gets a short try.
-/// After that the undecided ones take turns, with slices of their own that double.
-fn refute(
-    fragments: &mut Fragments,
-    open: &mut VecDeque<(Formula, Goal, Duration)>,
-    slice: Duration,
+/// A technique's further searches with this number.
+fn more(
+    technique: &Technique,
+    make: Option<Variants>,
+    formula: &Formula,
+    number: u64,
     context: &Context,
-) -> Limited<(Answer, Formula)> {
-    let turn = context.with(context.budget.at_most(slice));
-    loop {
-        turn.budget.check()?;
-        if open.len() < MAX_FRAGMENTS
-            && open.front().is_none_or(|next| next.2 > SLICE_FOR_CASES)
-            && let Some(fragment) = fragments.next(&turn.budget)?
-        {
-            open.push_front((fragment.clone(), Goal::nested(fragment, MAX_DEPTH - 1, context), FIRST_SLICE));
-        }
-        let (fragment, mut goal, own) = open.pop_front().ok_or(Stop::Incomplete)?;
-        match goal.run(own, &turn) {
-            Ok(answer @ Answer { decision: Decision::Unsat, .. }) => return Ok((answer, fragment)),
-            Err(Stop::Interrupted) if own < SLICE_FOR_CASES => open.push_front((fragment, goal, 2 * own)),
-            Err(Stop::Interrupted) => open.push_back((fragment, goal, slice.min(2 * own))),
-            _ => {}
+) -> Vec<Box<dyn Search>> {
+    let found = make.map(|make| call(technique.name, context, |_| false, || Ok(make(formula, number, context))));
+    found.and_then(Result::ok).unwrap_or_default()
+}
+
+impl FragmentRace {
+    /// Looks for a fragment that is unsatisfiable. Each new one gets a short try. After that the undecided ones take
+    /// turns, with slices of their own that double.
+    fn run(&mut self, slice: Work, context: &Context) -> Limited<Answer> {
+        let fragments = match &mut self.fragments {
+            Some(fragments) => fragments,
+            empty => empty.insert(Fragments::of(&self.whole, &context.budget)?),
+        };
+        let quiet = Context { explain: None, threads: 0, ..context.clone() };
+        // A round that is cut short may lose an answer, so the turn ends only between rounds.
+        let turn = context.budget.with_work(slice);
+        loop {
+            turn.check()?;
+            if self.undecided.len() < MAX_FRAGMENTS
+                && self.undecided.front().is_none_or(|next| next.slice > SLICE_FOR_CASES)
+                && let Some(formula) = fragments.next(&turn)?
+            {
+                let goal = Goal::new(formula.clone(), MAX_SPLITS - 1, &quiet);
+                self.undecided.push_front(Fragment { formula, goal, slice: FIRST_SLICE });
+            }
+            let mut fragment = self.undecided.pop_front().ok_or(Stop::Incomplete)?;
+            let own = fragment.slice.min(SLICE_FOR_CASES.max(slice / RACERS_PER_FRAGMENT));
+            fragment.slice = doubled(own);
+            match fragment.goal.run(own, 1, &quiet) {
+                Ok(answer @ Answer { decision: Decision::Unsat, .. }) => {
+                    context.explain(|| format!("fragment without a model: {}", context.show(&fragment.formula)));
+                    return Ok(answer);
+                }
+                Err(Stop::Interrupted) if own < SLICE_FOR_CASES => self.undecided.push_front(fragment),
+                Err(Stop::Interrupted) => self.undecided.push_back(fragment),
+                _ => {}
+            }
         }
     }
 }
 
 impl Racer {
-    fn run(&mut self, slice: Duration, context: &Context) -> Limited<Answer> {
+    fn run(&mut self, slice: Work, context: &Context) -> Limited<Answer> {
         match self {
             Racer::Search(by, search) | Racer::Variant(by, search) => {
-                Ok(Answer { decision: guarded(|| search.run(&context.with(context.budget.at_most(slice))))?, by })
+                let context = &context.with(context.budget.with_work(slice));
+                Ok(Answer { decision: call(by, context, |_| true, || search.run(context))?, by })
             }
-            Racer::Fragments(..) if slice < SLICE_FOR_MORE => Err(Stop::Interrupted),
-            Racer::Fragments(whole, fragments, open) => {
-                let quiet = Context { explain: None, threads: 0, ..context.clone() };
-                let fragments = match fragments {
-                    Some(fragments) => fragments,
-                    empty => empty.insert(Fragments::of(whole, &context.budget)?),
-                };
-                let (answer, fragment) = refute(fragments, open, slice, &quiet)?;
-                context.explain(|| format!("fragment without a model: {}", context.show(&fragment)));
-                Ok(answer)
-            }
-            Racer::Unsplit(..) if slice < SLICE_FOR_CASES => Err(Stop::Interrupted),
-            Racer::Unsplit(whole, split, depth) => {
+            Racer::Fragments(_) if slice < SLICE_FOR_MORE => Err(Stop::Interrupted),
+            Racer::Fragments(race) => race.run(slice, context),
+            Racer::Unsplit { .. } if slice < SLICE_FOR_CASES => Err(Stop::Interrupted),
+            Racer::Unsplit { whole, split, depth } => {
                 let rest = Formula::all(whole.conjuncts().into_iter().filter(|part| part != split));
                 let cases =
-                    split.operands(Mode::Any).into_iter().map(|case| Goal::nested(rest.and(&case), *depth, context));
-                *self = Racer::Cases(cases.collect(), false);
+                    split.operands(Mode::Any).into_iter().map(|case| Goal::new(rest.and(&case), *depth, context));
+                *self = Racer::Cases { open: cases.collect(), gave_up: false };
                 self.run(slice, context)
             }
-            Racer::Cases(cases, incomplete) => {
-                let share = slice / cases.len().max(1) as u32;
+            Racer::Cases { open, gave_up } => {
+                let share = slice / open.len().max(1) as Work;
                 let is_sat = |decision: &Decision| matches!(decision, Decision::Sat(_));
-                let (mut answers, gave_up) = round(cases, context, is_sat, |case, context| case.run(share, context));
-                *incomplete |= gave_up;
-                match answers.pop() {
-                    Some(answer) if is_sat(&answer.decision) || (cases.is_empty() && !*incomplete) => Ok(answer),
-                    _ => Err(if cases.is_empty() { Stop::Incomplete } else { Stop::Interrupted }),
+                let mut round = round(open, context, is_sat, |case, context| case.run(share, 1, context));
+                *gave_up |= round.gave_up;
+                match round.answers.pop() {
+                    Some(answer) if is_sat(&answer.decision) || (open.is_empty() && !*gave_up) => Ok(answer),
+                    _ => Err(if open.is_empty() { Stop::Incomplete } else { Stop::Interrupted }),
                 }
             }
         }
@@ -126,18 +149,29 @@ impl Racer {
 impl Part {
     fn of(formula: &Formula, techniques: impl Iterator<Item = &'static Technique>, context: &Context) -> Part {
         let searches = techniques.flat_map(|technique| {
-            let searches = technique.searches.and_then(|searches| guarded(|| Ok(searches(formula, context))).ok());
-            searches.into_iter().flatten().map(|search| Racer::Search(technique.name, search))
+            let searches =
+                technique.searches.map(|make| call(technique.name, context, |_| false, || Ok(make(formula, context))));
+            searches.into_iter().flatten().flatten().map(|search| Racer::Search(technique.name, search))
         });
-        Part { formula: formula.clone(), racers: searches.collect(), variants: VecDeque::new(), attempts: 0 }
+        Part {
+            formula: formula.clone(),
+            racers: searches.collect(),
+            variants: VecDeque::new(),
+            attempts: 0,
+            last_resorts: 0..0,
+        }
     }
 
     pub fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
-        let mut part = Part::of(formula, enabled(context), context);
-        let split = disjunction(formula).filter(|_| depth < MAX_DEPTH);
-        part.racers.extend(split.map(|split| Racer::Unsplit(formula.clone(), split, depth + 1)));
+        let mut part = Part::of(formula, deciders(formula, context), context);
+        let split = disjunction(formula).filter(|_| depth < MAX_SPLITS);
+        part.racers.extend(split.map(|split| Racer::Unsplit { whole: formula.clone(), split, depth: depth + 1 }));
+        if depth == 0 {
+            part.last_resorts = 1..MAX_LAST_RESORTS + 1;
+        }
         if depth == 0 && Fragments::exist(formula) {
-            part.racers.push(Racer::Fragments(formula.clone(), None, VecDeque::new()));
+            let race = FragmentRace { whole: formula.clone(), fragments: None, undecided: VecDeque::new() };
+            part.racers.push(Racer::Fragments(Box::new(race)));
         }
         part
     }
@@ -147,19 +181,23 @@ impl Part {
     }
 
     /// The searches to run on a formula as it was read. One with quantifiers gets all.
-    pub fn scouts(formula: &Formula, context: &Context) -> Part {
-        Part::of(formula, enabled(context).filter(|technique| technique.scouts || formula.is_quantified()), context)
+    pub fn on_input(formula: &Formula, context: &Context) -> Part {
+        Part::of(
+            formula,
+            deciders(formula, context).filter(|technique| technique.searches_input || formula.is_quantified()),
+            context,
+        )
     }
 
     /// So many variants, if the techniques that are still racing have them.
     fn take_variants(&mut self, count: usize, context: &Context) -> Vec<Racer> {
         for _ in self.variants.len()..count {
             self.attempts += 1;
-            for technique in enabled(context) {
+            for technique in deciders(&self.formula, context) {
                 let is_own = |racer: &Racer| matches!(racer, Racer::Search(name, _) if *name == technique.name);
                 let variants = technique.variants.filter(|_| self.racers.iter().any(is_own));
-                let found = variants.and_then(|more| guarded(|| Ok(more(&self.formula, self.attempts, context))).ok());
-                self.variants.extend(found.into_iter().flatten().map(|search| Racer::Variant(technique.name, search)));
+                let found = more(technique, variants, &self.formula, self.attempts, context);
+                self.variants.extend(found.into_iter().map(|search| Racer::Variant(technique.name, search)));
             }
             if self.variants.len() >= count {
                 break;
@@ -168,14 +206,31 @@ impl Part {
         self.variants.drain(..count.min(self.variants.len())).collect()
     }
 
+    fn call_last_resorts(&mut self, context: &Context) {
+        while self.racers.is_empty()
+            && context.budget.check().is_ok()
+            && let Some(number) = self.last_resorts.next()
+        {
+            for technique in deciders(&self.formula, context) {
+                let found = more(technique, technique.last_resorts, &self.formula, number, context);
+                self.racers.extend(found.into_iter().map(|search| Racer::Search(technique.name, search)));
+            }
+        }
+    }
+
     /// One round, which should keep so many threads busy.
-    pub fn run(&mut self, slice: Duration, threads: usize, context: &Context) -> Limited<Answer> {
+    pub fn run(&mut self, slice: Work, threads: usize, context: &Context) -> Limited<Answer> {
         let idle = self.racers.len().next_multiple_of(threads.max(1)) - self.racers.len();
         let variants = self.take_variants(if slice < SLICE_FOR_MORE { 0 } else { idle }, context);
         self.racers.extend(variants);
-        let (mut answers, _) = round(&mut self.racers, context, |_| true, |racer, context| racer.run(slice, context));
+        let Round { mut answers, .. } =
+            round(&mut self.racers, context, |_| true, |racer, context| racer.run(slice, context));
         self.variants.extend(self.racers.extract_if(.., |racer| matches!(racer, Racer::Variant(..))));
-        answers.pop().ok_or(if self.racers.is_empty() { Stop::Incomplete } else { Stop::Interrupted })
+        if let Some(answer) = answers.pop() {
+            return Ok(answer);
+        }
+        self.call_last_resorts(context);
+        Err(if self.racers.is_empty() && self.last_resorts.is_empty() { Stop::Incomplete } else { Stop::Interrupted })
     }
 }
 

@@ -1,14 +1,13 @@
 //! Runs the passes to a fixed point. The state is valid after every step, so it can stop and go on at any time.
 
-use super::list::{Pass, enabled, guarded};
+use super::list::{Pass, call, enabled};
+use super::tuning::{MAX_CHANGES, MAX_REWRITES};
 use crate::budget::Limited;
 use crate::formula::{Formula, Step};
 use crate::techniques::Context;
+use crate::work;
 
-/// The most changes by rewrites in a row. Reductions need no bound, since each spends a variable or a symmetry.
-const MAX_REWRITES: usize = 24;
-const MAX_CHANGES: usize = 5000;
-
+#[derive(Clone)]
 struct Slot {
     technique: &'static str,
     stage: u8,
@@ -17,6 +16,7 @@ struct Slot {
     done_with: Option<Formula>,
 }
 
+#[derive(Clone)]
 pub struct Rewriting {
     pub formula: Formula,
     pub steps: Vec<Step>,
@@ -27,6 +27,12 @@ pub struct Rewriting {
     next: usize,
     rewrites: usize,
     changes: usize,
+}
+
+/// Whether a result has no free variable that the formula before it lacked.
+fn is_within(result: &Formula, before: &Formula) -> bool {
+    let known = before.vars();
+    result.vars().iter().all(|var| known.binary_search(var).is_ok())
 }
 
 impl Rewriting {
@@ -47,6 +53,12 @@ impl Rewriting {
             rewrites: 0,
             changes: 0,
         }
+    }
+
+    /// Gives the reductions another turn, for a context in which they may do more.
+    pub fn reopen(&mut self) {
+        let reductions = self.slots.iter_mut().filter(|slot| matches!(slot.pass, Pass::Reduce(_)));
+        reductions.for_each(|slot| slot.done_with = None);
     }
 
     /// Passes of the earliest open stage take turns.
@@ -72,25 +84,37 @@ impl Rewriting {
             }
             let Some(at) = self.next_slot(last_stage) else { return Ok(()) };
             context.budget.check()?;
-            let (before, slot) = (self.formula.clone(), &mut self.slots[at]);
+            let before = self.formula.clone();
+            let slot = &mut self.slots[at];
             match slot.pass {
                 Pass::Rewrite(rewrite) => {
-                    if let Some(formula) =
-                        guarded(|| rewrite(&before, context)).ok().filter(|formula| *formula != before)
-                    {
+                    let is_new = |formula: &Formula| *formula != before;
+                    let result = call(slot.technique, context, is_new, || rewrite(&before, context));
+                    if let Some(formula) = result.ok().filter(is_new) {
+                        debug_assert!(
+                            work::holds(|| is_within(&formula, &before)),
+                            "{} freed a variable",
+                            slot.technique
+                        );
                         context.explain(|| format!("{}: {}", slot.technique, context.show(&formula)));
-                        (self.formula, self.rewrites) = (formula, self.rewrites + 1);
+                        self.formula = formula;
+                        self.rewrites += 1;
                     }
                 }
                 Pass::Reduce(reduce) => {
-                    if let Ok(Some(reduced)) = guarded(|| reduce(&before, context)) {
+                    if let Ok(Some(reduced)) =
+                        call(slot.technique, context, Option::is_some, || reduce(&before, context))
+                    {
+                        debug_assert!(reduced.steps.iter().all(|step| !context.pinned.contains(&step.var())));
                         self.steps.extend(reduced.steps);
-                        (self.formula, self.rewrites) = (reduced.formula, 0);
+                        self.formula = reduced.formula;
+                        self.rewrites = 0;
                     }
                 }
             }
             if self.formula != before {
-                (self.last, self.changes) = (slot.technique, self.changes + 1);
+                self.last = slot.technique;
+                self.changes += 1;
             }
             context.budget.check()?;
             slot.done_with = Some(before);

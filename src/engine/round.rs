@@ -1,11 +1,10 @@
-//! The race advances in rounds, with a slice of time for each racer. So one thread gives every racer its turn, and
-//! reaches the same verdicts as many.
+//! The race advances in rounds, with a slice of work for each racer. Of the racers that answer in one round, the first
+//! in the list wins. So one thread gives the same answer as many.
 
+use super::tuning::LONGEST_SLICE;
 use crate::budget::{Limited, Stop};
 use crate::techniques::{Context, Decision};
-use std::time::Duration;
-
-pub const FIRST_SLICE: Duration = Duration::from_micros(250);
+use crate::work::Work;
 
 pub struct Answer {
     pub decision: Decision,
@@ -13,27 +12,31 @@ pub struct Answer {
     pub by: &'static str,
 }
 
-/// Runs the items for one round, and drops those that end. An answer that `settles` cancels the others. Returns the
-/// answers, the settling one last, and whether an item gave up.
+pub struct Round {
+    /// In the order of the racers, so one that settles the race is last.
+    pub answers: Vec<Answer>,
+    /// Whether a racer ended without an answer.
+    pub gave_up: bool,
+}
+
+pub fn doubled(slice: Work) -> Work {
+    (2 * slice).min(LONGEST_SLICE)
+}
+
+/// Runs the racers once each, and drops those that end. After an answer that `settles`, none may run again.
 pub fn round<T: Send>(
-    items: &mut Vec<T>,
+    racers: &mut Vec<T>,
     context: &Context,
     settles: fn(&Decision) -> bool,
-    run: impl Fn(&mut T, &Context) -> Limited<Answer> + Send + Sync,
-) -> (Vec<Answer>, bool) {
-    let context = context.with(context.budget.child());
-    let results = context.map(items.iter_mut().collect(), |item| {
-        context.budget.check()?;
-        run(item, &context).inspect(|answer| {
-            if settles(&answer.decision) {
-                context.budget.cancel();
-            }
-        })
-    });
+    run: impl Fn(&mut T, &Context) -> Limited<Answer> + Sync,
+) -> Round {
+    let results = context.fork(
+        racers.iter_mut().collect(),
+        |result: &Limited<Answer>| result.as_ref().is_ok_and(|answer| settles(&answer.decision)),
+        |racer, context| context.budget.check().and_then(|()| run(racer, context)),
+    );
     let mut goes_on = results.iter().map(|result| matches!(result, Err(Stop::Interrupted)));
-    items.retain(|_| goes_on.next() == Some(true));
-    let gave_up = results.iter().any(|result| matches!(result, Err(Stop::Incomplete | Stop::TooLarge)));
-    let mut answers: Vec<Answer> = results.into_iter().flatten().collect();
-    answers.sort_by_key(|answer| settles(&answer.decision));
-    (answers, gave_up)
+    racers.retain(|_| goes_on.next().unwrap_or(true));
+    let gave_up = results.iter().any(|result| result.as_ref().is_err_and(|stop| *stop != Stop::Interrupted));
+    Round { answers: results.into_iter().flatten().collect(), gave_up }
 }

@@ -4,37 +4,26 @@
 //! declarations.
 
 use super::Job;
-use super::list::{NONLINEAR, enabled, guarded};
+use super::list::{NONLINEAR, call, enabled};
 use super::rewriting::Rewriting;
+use super::tuning::*;
 use crate::algebra::{Poly, Var};
-use crate::budget::{Limited, Stop, deeper};
+use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Colours, Formula, Kind, Model, Shape, Substitution, mix};
 use crate::techniques::{Context, Decision};
+use crate::work::{self, Work};
 use rustc_hash::FxHashMap;
-use std::time::Duration;
-
-/// The most terms, over all refinements, that are visited to tell alike variables apart.
-const MAX_TIE_WORK: usize = 200_000;
-/// The most terms that an unfinished elimination may add, beyond doubling the input's.
-const MAX_SWELLING: usize = 2000;
-/// The most symmetries that are spent on free variables, one inside the other.
-const MAX_CHART_DEPTH: usize = 3;
-/// A result by symmetry with more atoms than this is compared with the direct one, which gets so much time.
-const SHORT: u64 = 3;
-const DIRECT_TRY: Duration = Duration::from_millis(500);
-/// The longest that the deciders try to show a formula false, or true, everywhere. A sentence gets all the time.
-const DECIDING: Duration = Duration::from_millis(100);
 
 /// The formula over new variables and in an order that both follow from its structure alone, and the way back.
 fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitution)> {
     let (shape, mut vars) = (Shape::of(formula), formula.vars());
-    let mut colours = shape.refine(Colours::default(), 6);
-    for _ in 0..MAX_TIE_WORK / shape.weight.max(1) / 3 {
+    let mut colours = shape.refine(Colours::default(), FIRST_REFINEMENT);
+    for _ in 0..MAX_TIE_TERMS / shape.weight.max(1) / TIE_REFINEMENT {
         context.budget.check()?;
         vars.sort_by_key(|var| colours[var]);
         let Some(tie) = vars.windows(2).find(|pair| colours[&pair[0]] == colours[&pair[1]]) else { break };
         colours.insert(tie[0], mix(colours[&tie[0]], 1));
-        colours = shape.refine(colours, 3);
+        colours = shape.refine(colours, TIE_REFINEMENT);
     }
     vars.sort_by_key(|var| colours[var]);
     let (mut there, mut back) = (Substitution::default(), Substitution::default());
@@ -69,10 +58,12 @@ fn rewritten(formula: Formula, last_stage: u8, context: &Context) -> Formula {
 
 /// Eliminates a quantified formula case by case, with a free variable fixed in each.
 fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Formula> {
-    let mut found = enabled(context)
-        .filter_map(|technique| guarded(|| technique.charts.ok_or(Stop::Incomplete)?(formula, context)).ok());
+    let mut found = enabled(context).filter_map(|technique| {
+        let charts = technique.charts?;
+        call(technique.name, context, |found: &Vec<_>| !found.is_empty(), || charts(formula, context)).ok()
+    });
     let charts = found.find(|charts| !charts.is_empty()).ok_or(Stop::Incomplete)?;
-    let cases = context.map(charts, |chart| {
+    let cases = context.try_map(charts, |chart, context| {
         let result = eliminated(chart.smaller, depth + 1, context);
         if result.is_quantified() {
             Err(Stop::Incomplete)
@@ -80,7 +71,7 @@ fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Form
             Ok(chart.guard.and(&(chart.back)(&result, &context.budget)?))
         }
     });
-    Ok(Formula::any(cases.into_iter().collect::<Limited<Vec<_>>>()?))
+    Ok(Formula::any(cases?))
 }
 
 /// Symmetry comes first. Its cases can make a result longer, so the direct way then gets a short try too.
@@ -89,7 +80,7 @@ fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
     if !formula.is_quantified() || depth == MAX_CHART_DEPTH {
         return rewritten(formula, u8::MAX, context);
     }
-    let first = context.with(context.budget.share(if depth == 0 { 2 } else { 1 }));
+    let first = context.with(context.budget.with_work_share(if depth == 0 { 2 } else { 1 }));
     let blocks = formula.transform(&context.budget, &Formula::is_quantified, &mut |node| {
         let is_binder = matches!(node.kind(), Kind::Bind(..));
         let result = is_binder.then(|| deeper(|| by_charts(node, depth, &first)).ok());
@@ -102,7 +93,7 @@ fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
     if depth > 0 || result.size() <= SHORT {
         return result;
     }
-    let direct = rewritten(formula, u8::MAX, &context.with(context.budget.at_most(DIRECT_TRY)));
+    let direct = rewritten(formula, u8::MAX, &context.with(context.budget.with_work(DIRECT_TRY)));
     std::cmp::min_by_key(result, direct, |formula| (formula.is_quantified(), formula.size()))
 }
 
@@ -110,54 +101,70 @@ fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
 fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     let context = Context { thorough: false, explain: None, ..context.clone() };
     let is_sentence = formula.vars().is_empty();
-    let time = if formula.is_quantified() && is_sentence { Duration::MAX } else { DECIDING };
+    let work = if formula.is_quantified() && is_sentence { Work::MAX } else { SIMPLIFY_DECIDING };
     let at_origin = Model::default().satisfies(formula, &context.budget).ok();
     [false, true].into_iter().filter(|&value| at_origin != Some(!value) && !(is_sentence && value)).find_map(|value| {
-        let mut job = Job::new(if value { formula.negated() } else { formula.clone() }, &context);
-        match job.run(Some(time), &context).ok()?.decision {
+        let context = context.with(context.budget.with_work(work));
+        let mut job = Job::inner(if value { formula.negated() } else { formula.clone() }, &context);
+        match job.run(None, &context).ok()?.decision {
             Decision::Unsat => Some(value),
             Decision::Sat(_) => is_sentence.then_some(true),
         }
     })
 }
 
-/// Whether an elimination that did not finish has left far more than it was given. That would help no reader.
-fn is_swollen(result: &Formula, input: &Formula) -> bool {
-    let terms = |formula: &Formula| formula.polys().iter().map(|poly| poly.size()).sum::<usize>();
-    result.is_quantified() && terms(result) > 2 * terms(input) + MAX_SWELLING
+/// The methods divide the work of the budget among them.
+fn attempt(formula: &Formula, context: &Context) -> Formula {
+    let is_sentence = formula.vars().is_empty();
+    // A sentence needs only a verdict, so the deciders get half of the work: first if they are sure to succeed.
+    let half = || context.with(context.budget.with_work_share(if is_sentence { 2 } else { 1 }));
+    if is_sentence
+        && formula.is_quantified()
+        && formula.degree() <= 1
+        && let Some(value) = constant(formula, &half())
+    {
+        return value.into();
+    }
+    let result = eliminated(formula.clone(), 0, &half());
+    // The cases of an unfinished elimination are no help to the deciders.
+    let easier = if result.is_quantified() && result.size() > formula.size() { formula } else { &result };
+    result.as_const().or_else(|| constant(easier, context)).map_or(result, Formula::from)
 }
 
+/// Attempts with ever more work. How the methods divide it must not depend on the timeout, or a longer one would give
+/// another result.
+fn deepening(formula: &Formula, context: &Context) -> Formula {
+    // One method is complete for a linear formula, so there is nothing to divide.
+    let mut allowed = if formula.degree() <= 1 { Work::MAX } else { FIRST_ATTEMPT };
+    let mut best = formula.clone();
+    loop {
+        let start = work::spent();
+        // Half-eliminated cases are as a rule harder than the formula that they came from.
+        let from = if best.is_quantified() { formula } else { &best };
+        let result = attempt(from, &context.with(context.budget.with_work(allowed)));
+        let used = work::spent() - start;
+        let is_over = context.budget.check().is_err();
+        let was_held_back = used >= if result.is_quantified() { allowed / LEAST_SHARE } else { allowed };
+        if !is_over || !result.is_quantified() || best == *formula {
+            best = result;
+        }
+        if is_over || !was_held_back {
+            return best;
+        }
+        allowed = allowed.saturating_mul(ATTEMPT_GROWTH);
+    }
+}
+
+/// The result is the same on any threads.
 pub fn simplify(formula: &Formula, context: &Context) -> Formula {
-    let context = &Context { thorough: true, ..context.clone() };
-    // The way back must fit in after the budget has ended.
-    let late = crate::budget::Budget::unlimited();
-    let Ok((copy, back)) = canonical(formula, context) else { return formula.clone() };
-    let is_linear_sentence = copy.is_quantified() && copy.vars().is_empty() && copy.degree() <= 1;
-    if let Some(value) = is_linear_sentence.then(|| constant(&copy, &context.with(context.budget.share(2)))).flatten() {
-        return value.into();
-    }
-    // The deciders keep some time for a sentence.
-    let budget = context.budget.share(if copy.vars().is_empty() { 2 } else { 1 });
-    let result = eliminated(copy.clone(), 0, &context.with(budget));
-    let result = if is_swollen(&result, &copy) { copy } else { result };
-    if let Some(value) = result.as_const().or_else(|| constant(&result, context)) {
-        return value.into();
-    }
-    back.apply(&result, &late).map_or_else(|_| formula.clone(), |result| in_order_of(formula, &result))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::formula::{Mode, Signs};
-
-    #[test]
-    fn only_a_large_unfinished_result_is_dropped() {
-        let x = Var::real(0);
-        let bounds =
-            |count| Formula::all((0..count).map(|at| Formula::sign(&Poly::var(x) - &Poly::constant(at), Signs::GT)));
-        let [small, large] = [3, 3000].map(|count| Formula::bind(Mode::Any, vec![x], bounds(count)));
-        assert!(is_swollen(&large, &small));
-        assert!(!is_swollen(&small, &small) && !is_swollen(&bounds(3000), &small));
-    }
+    let (result, cost) = work::task(0, || {
+        let budget = context.budget.with_work(context.effort.unwrap_or(Work::MAX));
+        let context = &Context { thorough: true, budget, ..context.clone() };
+        let (copy, back) = canonical(formula, context)?;
+        // The way back must fit in after the budget has ended.
+        let result = back.apply(&deepening(&copy, context), &Budget::unlimited())?;
+        Limited::Ok(in_order_of(formula, &result))
+    });
+    context.recorder.add_work(cost);
+    result.unwrap_or_else(|_| formula.clone())
 }

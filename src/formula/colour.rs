@@ -4,6 +4,7 @@
 
 use super::{Formula, Kind};
 use crate::algebra::Var;
+use crate::work::{self, Cost};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 
@@ -66,6 +67,7 @@ impl Shape {
     }
 
     fn prints(&self, colours: &Colours) -> Vec<u64> {
+        work::charge(Cost::Colour, self.weight);
         let mut prints: Vec<u64> = Vec::with_capacity(self.nodes.len());
         for (node, parts) in &self.nodes {
             let mut sum = parts.iter().fold(0u64, |sum, &part| sum.wrapping_add(prints[part]));

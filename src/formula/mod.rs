@@ -1,6 +1,7 @@
 //! Formulas over polynomial atoms, their models, and what every technique needs to take them apart.
 
 mod atom;
+mod bounds;
 mod colour;
 mod intern;
 mod line;
@@ -13,12 +14,13 @@ mod symbols;
 mod walk;
 
 pub use atom::{Atom, Prim};
+pub use bounds::Bounds;
 pub use colour::{Colours, Shape, mix};
 pub use line::{insert_sorted, samples_around};
 pub use linear::System;
 pub use model::{Model, Step};
 pub use node::{Formula, Kind, Mode};
-pub use scope::{groups, miniscope};
+pub use scope::{Scopes, groups, miniscope};
 pub use signs::Signs;
 pub use symbols::Symbols;
 pub use walk::Substitution;

@@ -1,7 +1,7 @@
 //! Models, their exact evaluation, and the steps that rebuild one after a reduction.
 
 use super::{Formula, Kind, Mode, Signs, Substitution};
-use crate::algebra::{Point, Poly, Real, Var, sign_at, value_at};
+use crate::algebra::{Point, Poly, Real, Var, quotient_at, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use rustc_hash::FxHashMap;
 
@@ -117,11 +117,7 @@ impl Model {
                     self.bools.insert(*var, value);
                 }
                 Step::Real(var, numerator, denominator) => {
-                    let divisor = value_at(denominator, &self.reals, budget)?;
-                    if divisor.sign() == 0 {
-                        return Err(Stop::Incomplete);
-                    }
-                    let value = value_at(numerator, &self.reals, budget)?.mul(&divisor.recip(budget)?, budget)?;
+                    let value = quotient_at(numerator, denominator, *var, &self.reals, budget)?;
                     self.reals.insert(*var, value);
                 }
             }

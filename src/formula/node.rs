@@ -7,6 +7,7 @@ use super::intern::Interner;
 use super::{Atom, Prim, Signs};
 use crate::algebra::{Poly, Var};
 use crate::budget::deeper;
+use crate::work::{self, Cost};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -46,6 +47,19 @@ pub enum Kind {
     Atom(Atom),
     Join(Mode, Vec<Formula>),
     Bind(Mode, Vec<Var>, Formula),
+}
+
+impl Kind {
+    /// The invariants that one node can be checked for without a walk.
+    fn is_well_formed(&self) -> bool {
+        match self {
+            Kind::Const(_) => true,
+            Kind::Bool(var, _) => var.is_bool(),
+            Kind::Atom(atom) => atom.signs != Signs::NONE && atom.signs != Signs::ANY,
+            Kind::Join(_, parts) => parts.len() > 1 && parts.iter().all(|part| part.as_const().is_none()),
+            Kind::Bind(_, vars, body) => !vars.is_empty() && body.as_const().is_none(),
+        }
+    }
 }
 
 struct Node {
@@ -88,6 +102,8 @@ static NODES: Interner<Node> = Interner::new();
 
 impl Formula {
     fn new(kind: Kind) -> Formula {
+        debug_assert!(kind.is_well_formed(), "{kind:?}");
+        work::charge(Cost::Intern, 1);
         let hash = FxBuildHasher.hash_one(&kind);
         Formula(NODES.get(hash, kind, |node, kind| node.kind == *kind, |kind| Node::new(kind, hash)))
     }
@@ -128,6 +144,7 @@ impl Formula {
                 Kind::Join(inner, parts) if *inner == mode && parts.len() <= FLATTEN_UP_TO => &parts[..],
                 _ => std::slice::from_ref(&part),
             };
+            work::charge(Cost::Link, 3 * flat.len());
             for part in flat {
                 let key = match part.kind() {
                     Kind::Const(value) if *value == mode.unit() => continue,
@@ -206,6 +223,12 @@ impl Formula {
     }
 
     pub fn negated(&self) -> Formula {
+        // How much is remembered depends on what other tasks keep alive, so the price is flat.
+        work::charge(Cost::Link, 2 + self.children().len());
+        work::apart(|| self.negation()).0
+    }
+
+    fn negation(&self) -> Formula {
         let remembered = || self.0.negation.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(node) = remembered().upgrade() {
             return Formula(node);
@@ -214,8 +237,8 @@ impl Formula {
             Kind::Const(value) => Kind::Const(!value),
             Kind::Bool(var, value) => Kind::Bool(*var, !value),
             Kind::Atom(atom) => Kind::Atom(atom.negated()),
-            Kind::Join(mode, parts) => Kind::Join(!*mode, parts.iter().map(Formula::negated).collect()),
-            Kind::Bind(mode, vars, body) => Kind::Bind(!*mode, vars.clone(), body.negated()),
+            Kind::Join(mode, parts) => Kind::Join(!*mode, parts.iter().map(Formula::negation).collect()),
+            Kind::Bind(mode, vars, body) => Kind::Bind(!*mode, vars.clone(), body.negation()),
         }));
         *remembered() = Arc::downgrade(&negation.0);
         *negation.0.negation.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(&self.0);
@@ -257,6 +280,7 @@ impl Formula {
     /// The formulas whose junction this is, through any nesting, each once.
     pub fn operands(&self, mode: Mode) -> Vec<Formula> {
         let is_junction = |formula: &Formula| matches!(formula.kind(), Kind::Join(own, _) if *own == mode);
+        work::charge(Cost::Link, 1 + self.children().len());
         if !is_junction(self) {
             return if self.as_const() == Some(mode.unit()) { vec![] } else { vec![self.clone()] };
         }
@@ -265,6 +289,7 @@ impl Formula {
         }
         let (mut found, mut seen, mut stack) = (vec![], FxHashSet::default(), vec![self]);
         while let Some(next) = stack.pop() {
+            work::charge(Cost::Link, 1);
             match next.shared_key().is_none_or(|key| seen.insert(key)) {
                 true if is_junction(next) => stack.extend(next.children().iter().rev()),
                 true => found.push(next.clone()),

@@ -31,6 +31,23 @@ pub fn groups(parts: &[Formula], links: impl Fn(Var) -> bool, budget: &Budget) -
     Ok(groups)
 }
 
+/// One step of miniscoping: the pieces of `∃vars. body` that can each have the quantifier to themselves.
+pub enum Scopes {
+    /// The disjuncts.
+    Cases(Vec<Formula>),
+    /// The conjuncts, in groups that share no variable of the block. One without any is a group of its own.
+    Groups(Vec<Vec<Formula>>),
+}
+
+impl Scopes {
+    pub fn of(vars: &[Var], body: &Formula, budget: &Budget) -> Limited<Scopes> {
+        Ok(match body.kind() {
+            Kind::Join(Mode::Any, _) => Scopes::Cases(body.operands(Mode::Any)),
+            _ => Scopes::Groups(groups(&body.conjuncts(), |var| vars.contains(&var), budget)?),
+        })
+    }
+}
+
 /// The equivalent formula with every quantifier as far in as it goes. No atom is copied.
 pub fn miniscope(formula: &Formula, budget: &Budget) -> Limited<Formula> {
     let mut done = FxHashMap::default();
@@ -43,16 +60,19 @@ fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Lim
     if vars.iter().all(|var| var.mask() & body.mask() == 0) {
         return Ok(body.clone());
     }
+    if !matches!(body.kind(), Kind::Join(..)) {
+        return Ok(Formula::bind(Mode::Any, vars.to_vec(), body.clone()));
+    }
     let key = (vars.to_vec(), body.clone());
     if let Some(result) = done.get(&key) {
         return Ok(result.clone());
     }
     budget.check()?;
-    let result = match body.kind() {
-        Kind::Join(Mode::Any, _) => body.map_children(|part| push(vars, part, budget, done))?,
-        Kind::Join(Mode::All, _) => {
+    let result = match Scopes::of(vars, body, budget)? {
+        Scopes::Cases(_) => body.map_children(|part| push(vars, part, budget, done))?,
+        Scopes::Groups(groups) => {
             let mut parts = vec![];
-            for group in groups(&body.conjuncts(), |var| vars.contains(&var), budget)? {
+            for group in groups {
                 // A variable of one conjunct alone goes into that conjunct.
                 let mut uses: FxHashMap<Var, usize> = FxHashMap::default();
                 group.iter().flat_map(Formula::vars).for_each(|var| *uses.entry(var).or_default() += 1);
@@ -63,7 +83,6 @@ fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Lim
             }
             Formula::all(parts)
         }
-        _ => Formula::bind(Mode::Any, vars.to_vec(), body.clone()),
     };
     done.insert(key, result.clone());
     Ok(result)

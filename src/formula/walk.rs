@@ -3,6 +3,7 @@
 use super::{Atom, Formula, Kind, Mode, Prim, Symbols};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, deeper};
+use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Simultaneous replacements for free variables.
@@ -51,6 +52,7 @@ impl Formula {
         std::iter::from_fn(move || {
             loop {
                 let next = stack.pop()?;
+                work::charge(Cost::Link, 1);
                 if next.shared_key().is_none_or(|key| seen.insert(key)) {
                     stack.extend(next.children().iter().rev());
                     return Some(next);
@@ -87,6 +89,7 @@ impl Formula {
                 _ => {}
             }
         }
+        work::charge(Cost::Term, vars.len());
         vars.sort_unstable();
         vars.dedup();
         vars.retain(|var| !bound.contains(var));
@@ -148,6 +151,7 @@ impl Formula {
             done: FxHashMap<Formula, Formula>,
         }
         fn visit(walk: &mut Walk, formula: &Formula) -> Limited<Formula> {
+            work::charge(Cost::Link, 1);
             if !(walk.enter)(formula) {
                 return Ok(formula.clone());
             }
@@ -200,6 +204,12 @@ impl Formula {
                 _ => leaf.clone(),
             })
         })
+    }
+
+    /// The formula with a Boolean variable false, and with it true: Shannon's expansion.
+    pub fn cofactors(&self, var: Var, budget: &Budget) -> Limited<[Formula; 2]> {
+        let fixed = |value| self.assuming(&Formula::literal(var, value), budget);
+        Ok([fixed(false)?, fixed(true)?])
     }
 
     /// The same formula, in which no two binders have a variable in common.

@@ -1,4 +1,5 @@
-//! The lazy walk: a SAT solver picks a face of the arrangement, and the simplex finds a point on it or cuts it off.
+//! Clause learning modulo linear arithmetic: a SAT solver picks a face of the arrangement, and the simplex finds a
+//! point on it or cuts it off.
 //!
 //! Quantifiers are looked through, which gives a formula that the original implies. Binders must be distinct.
 
@@ -7,20 +8,29 @@ use super::values::Values;
 use crate::algebra::{Mono, Var};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::work::{self, Cost};
 use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// How many universal quantifiers deep the walk looks. A deeper one stays a bare SAT variable: its variables would
+/// How many universal quantifiers deep the search looks. A deeper one stays a bare SAT variable: its variables would
 /// make each linear program larger than the moves that it saves.
 const LOOKAHEAD: usize = 1;
 
-struct Terminator(Budget, Arc<AtomicBool>);
+/// The variables that are kept at hand for the shadows of one search. More only cost a restart.
+const SPARE: usize = 8;
+
+/// Tells the SAT solver when to stop.
+struct Terminator {
+    budget: Budget,
+    /// Set by the theory.
+    halt: Arc<AtomicBool>,
+}
 
 impl Callbacks for Terminator {
     fn stop(&self) -> bool {
-        self.1.load(Ordering::Relaxed) || self.0.check().is_err()
+        self.halt.load(Ordering::Relaxed) || self.budget.check().is_err()
     }
 }
 
@@ -38,18 +48,24 @@ pub enum Found {
 }
 
 impl Cdcl {
-    pub fn new(parameters: FxHashSet<Var>) -> Cdcl {
+    /// A seed other than 0 shuffles the first decisions.
+    pub fn new(parameters: FxHashSet<Var>, seed: u64) -> Cdcl {
         let mut theory = SimplexTheory::default();
         theory.system.parameters = parameters;
-        let sat = batsat::Solver::new(SolverOpts::default(), Terminator(Budget::unlimited(), theory.halt.clone()));
+        let mut options = SolverOpts::default();
+        if seed != 0 {
+            options.rnd_init_act = true;
+            options.random_seed = fastrand::Rng::with_seed(seed).u32(1..1 << 30).into();
+        }
+        let sat = batsat::Solver::new(options, Terminator { budget: Budget::unlimited(), halt: theory.halt.clone() });
         Cdcl { sat, theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
     }
 
-    /// A walk over the formula, with no parameters.
-    pub fn over(formula: &Formula, budget: &Budget) -> Limited<Cdcl> {
-        let mut walk = Cdcl::new(FxHashSet::default());
-        walk.assert(formula, budget)?;
-        Ok(walk)
+    /// A search over the formula, with no parameters.
+    pub fn over(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Cdcl> {
+        let mut cdcl = Cdcl::new(FxHashSet::default(), seed);
+        cdcl.assert(formula, budget)?;
+        Ok(cdcl)
     }
 
     /// Decisions try false first, so that only what is needed gets asserted.
@@ -58,6 +74,7 @@ impl Cdcl {
     }
 
     fn clause(&mut self, mut clause: Vec<Lit>) {
+        work::charge(Cost::Propagation, clause.len());
         self.sat.add_clause_reuse(&mut clause);
     }
 
@@ -168,10 +185,10 @@ impl Cdcl {
         let parameters = &self.theory.system.parameters;
         let reals = parameters.iter().filter(|var| !var.is_bool()).map(|&var| (Mono::power(var, 1), outer.of_var(var)));
         self.theory.parameters.reals = reals.collect();
-        let spare = if parameters.is_empty() { 0 } else { 8 };
+        let spare = if parameters.is_empty() { 0 } else { SPARE };
         assumptions
             .extend(self.theory.conditions.iter().map(|(leaf, lit)| if outer.holds(leaf) { *lit } else { !*lit }));
-        self.sat.cb_mut().0 = budget.clone();
+        self.sat.cb_mut().budget = budget.clone();
         assumptions.extend(self.theory.spare.iter().map(|&lit| !lit));
         loop {
             while self.theory.spare.len() < spare {
@@ -179,6 +196,7 @@ impl Cdcl {
                 self.theory.spare.push(lit);
                 assumptions.push(!lit);
             }
+            work::charge(Cost::SatVariable, self.sat.num_vars() as usize);
             self.theory.begin(assumptions.len(), budget);
             let status = self.sat.solve_limited_preserving_trail_th(&mut self.theory, &assumptions);
             let complete = self.theory.halted.is_none() && status == lbool::TRUE;
@@ -212,6 +230,7 @@ impl Cdcl {
         let (mut face, mut seen) = (vec![], FxHashSet::default());
         let mut stack = vec![formula.clone()];
         while let Some(next) = stack.pop() {
+            work::charge(Cost::Link, 2 + next.children().len());
             match next.kind() {
                 _ if !seen.insert(next.clone()) => {}
                 Kind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),

@@ -17,7 +17,8 @@ use std::collections::hash_map::Entry;
 pub struct Player {
     formula: Formula,
     block: Vec<Var>,
-    walk: Cdcl,
+    seed: u64,
+    cdcl: Cdcl,
     opponents: FxHashMap<Formula, Player>,
 }
 
@@ -29,8 +30,10 @@ pub struct Outcome {
 
 impl Player {
     /// The formula is linear and has distinct binders. Its free variables are `own`, or set by outer players.
-    pub fn new(formula: Formula, own: &[Var], budget: &Budget) -> Limited<Player> {
-        let (mut block, mut seen, mut stack) = (own.to_vec(), FxHashSet::default(), vec![&formula]);
+    pub fn new(formula: Formula, own: &[Var], seed: u64, budget: &Budget) -> Limited<Player> {
+        let mut block = own.to_vec();
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![&formula];
         while let Some(next) = stack.pop() {
             match next.kind() {
                 Kind::Bind(Mode::All, ..) => continue,
@@ -40,15 +43,16 @@ impl Player {
             }
             stack.extend(next.children());
         }
-        let mut walk = Cdcl::new(formula.vars().into_iter().filter(|var| own.binary_search(var).is_err()).collect());
-        walk.assert(&formula, budget)?;
-        Ok(Player { formula, block, walk, opponents: FxHashMap::default() })
+        let mut cdcl =
+            Cdcl::new(formula.vars().into_iter().filter(|var| own.binary_search(var).is_err()).collect(), seed);
+        cdcl.assert(&formula, budget)?;
+        Ok(Player { formula, block, seed, cdcl, opponents: FxHashMap::default() })
     }
 
     /// Plays from the outer values. A winning move is left in them.
     pub fn play(&mut self, values: &mut Values, is_outermost: bool, budget: &Budget) -> Limited<Outcome> {
         'moves: loop {
-            let mut point = match self.walk.find(values, &[], budget)? {
+            let mut point = match self.cdcl.find(values, &[], budget)? {
                 Found::Point(point) => point,
                 Found::Nothing(region) => return Ok(Outcome { won: false, region }),
             };
@@ -60,16 +64,16 @@ impl Player {
                 }
             }
             let (claims, mut region): (Face, Face) =
-                self.walk.face(&self.formula, values).into_iter().partition(Formula::is_quantified);
+                self.cdcl.face(&self.formula, values).into_iter().partition(Formula::is_quantified);
             for claim in claims {
                 let opponent = match self.opponents.entry(claim.clone()) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(place) => place.insert(Player::new(claim.negated(), &[], budget)?),
+                    Entry::Vacant(place) => place.insert(Player::new(claim.negated(), &[], self.seed, budget)?),
                 };
                 // An opponent may bind the variables of a subformula that this player's face has too.
                 let reply = deeper(|| opponent.play(&mut values.clone(), false, budget))?;
                 if reply.won {
-                    self.walk.forbid(&claim, &reply.region, budget)?;
+                    self.cdcl.forbid(&claim, &reply.region, budget)?;
                     continue 'moves;
                 }
                 region.extend(reply.region);

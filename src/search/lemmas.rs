@@ -4,6 +4,7 @@ use super::values::Values;
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs};
+use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A value with more bits is rounded before a lemma or a candidate is built on it.
@@ -72,6 +73,7 @@ impl Lemmas {
 
     /// The variables whose product with the polynomial needs no new unknown.
     fn multipliers<'a>(&'a self, poly: &'a Poly) -> impl Iterator<Item = Var> + 'a {
+        work::charge(Cost::Monomial, poly.size());
         let sets =
             move || poly.terms().iter().filter(|term| !term.0.is_one()).map(|term| self.multipliers.get(&term.0));
         let fewest = sets().min_by_key(|set| set.map(FxHashSet::len)).flatten();

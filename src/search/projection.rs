@@ -6,6 +6,7 @@ use super::values::Values;
 use crate::algebra::{Mono, Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, Kind, Signs, System};
+use crate::work;
 
 pub type Face = Vec<Formula>;
 
@@ -20,15 +21,15 @@ fn compare_roots(a: &Atom, b: &Atom, var: Var, signs: Signs) -> Formula {
 }
 
 /// An equation in the variable, or else its lower and upper bounds.
-struct Bounds {
+struct Constraints {
     equation: Option<Atom>,
     lower: Vec<Atom>,
     upper: Vec<Atom>,
 }
 
-impl Bounds {
-    fn of(face: &[Formula], var: Var) -> Bounds {
-        let mut bounds = Bounds { equation: None, lower: vec![], upper: vec![] };
+impl Constraints {
+    fn of(face: &[Formula], var: Var) -> Constraints {
+        let mut bounds = Constraints { equation: None, lower: vec![], upper: vec![] };
         for atom in face.iter().filter_map(Formula::as_atom).filter(|atom| atom.poly.has(var)) {
             match atom.signs.times(slope(atom, var).sign()) {
                 Signs::EQ => bounds.equation = Some(atom.clone()),
@@ -58,7 +59,7 @@ impl Bounds {
     fn all_pairs(&self, var: Var) -> Face {
         self.lower
             .iter()
-            .flat_map(|lower| self.upper.iter().map(move |upper| Bounds::between(lower, upper, var)))
+            .flat_map(|lower| self.upper.iter().map(move |upper| Constraints::between(lower, upper, var)))
             .collect()
     }
 
@@ -73,8 +74,8 @@ impl Bounds {
             compare_roots(best, rival, var, if from_below { signs } else { -signs })
         });
         let across = others.iter().map(|other| match from_below {
-            true => Bounds::between(best, other, var),
-            false => Bounds::between(other, best, var),
+            true => Constraints::between(best, other, var),
+            false => Constraints::between(other, best, var),
         });
         rivals.chain(across).collect()
     }
@@ -104,7 +105,7 @@ pub fn project(mut face: Face, block: &[Var], point: Option<&Values>, budget: &B
     face.retain(|leaf| !matches!(leaf.kind(), Kind::Bool(var, _) if block.contains(var)));
     let mut open: Vec<Var> = block.iter().copied().filter(|&var| face.iter().any(|leaf| leaf.has(var))).collect();
     while let Some((at, bounds)) =
-        open.iter().map(|&var| Bounds::of(&face, var)).enumerate().min_by_key(|b| b.1.growth())
+        open.iter().map(|&var| Constraints::of(&face, var)).enumerate().min_by_key(|b| b.1.growth())
     {
         budget.check()?;
         let var = open.swap_remove(at);
@@ -119,6 +120,7 @@ pub fn project(mut face: Face, block: &[Var], point: Option<&Values>, budget: &B
             (None, _) => bounds.all_pairs(var),
         });
         face = Formula::all(rest).conjuncts();
+        debug_assert!(work::holds(|| face.iter().all(|leaf| !leaf.has(var) && point.is_none_or(|at| at.holds(leaf)))));
         if point.is_none() && bounds.growth() > 0 {
             face = irredundant(face, budget)?;
         }

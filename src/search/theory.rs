@@ -8,6 +8,7 @@ use super::values::Values;
 use crate::algebra::{Conflict, Poly};
 use crate::budget::{Budget, Stop};
 use crate::formula::{Formula, Signs, System};
+use crate::work::{self, Cost};
 use batsat::{Lit, Theory, TheoryArg};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -68,6 +69,7 @@ impl SimplexTheory {
     }
 
     fn catch_up(&mut self, trail: &[Lit]) {
+        work::charge(Cost::Propagation, trail.len() - self.seen);
         for lit in trail[self.seen..].iter().filter(|lit| lit.sign()) {
             for &id in self.asserts.get(lit.var().idx() as usize).into_iter().flatten() {
                 if std::mem::replace(&mut self.owners[id].1, self.query) != self.query {
@@ -114,6 +116,7 @@ impl Theory for SimplexTheory {
     }
 
     fn partial_check(&mut self, search: &mut TheoryArg) {
+        work::charge(Cost::Propagation, 1);
         // A conflict may name any assumption, so all of them must be on the trail first.
         if self.halted.is_some() || (self.levels.len() < self.assumptions) {
             return;

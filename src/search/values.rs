@@ -2,6 +2,7 @@
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
 use crate::formula::{Formula, Kind, Model, Signs};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// What has no value counts as 0 or false.
@@ -18,6 +19,7 @@ impl Values {
 
     /// The sum of the constant and the terms that `counts`, for a polynomial with integer coefficients.
     pub fn partial(&self, poly: &Poly, counts: impl Fn(&Mono) -> bool) -> Rat {
+        work::charge(Cost::Link, poly.size());
         let (mut num, mut den) = (poly.constant_term().num().clone(), Int::ONE);
         for (mono, coefficient) in poly.terms().iter().filter(|term| counts(&term.0)) {
             let Some(value) = self.reals.get(mono) else { continue };

@@ -81,17 +81,14 @@ fn count_atoms<'a>(commands: impl Iterator<Item = &'a String>) -> usize {
 
 /// A model is of use only if the formula is the whole problem, and `constants` then has all of them.
 fn reduced(formula: Formula, constants: Option<Vec<Var>>, context: &Context) -> Form {
-    let mut job = Job::new(formula, context);
-    job.rewrite(context);
-    let time = context.budget.remaining().map_or(DECIDING, |left| DECIDING.min(left / 4));
-    let constant = job.rewriting().formula.as_const().is_some();
-    match (job.run((!constant).then_some(time), context).map(|answer| (answer.decision, answer.by)), constants) {
-        (Ok((Decision::Unsat, by)), _) => Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) },
-        (Ok((Decision::Sat(model), by)), Some(constants)) => {
+    let (rewriting, answer) = Job::new(formula, context).reduce(context);
+    match (answer.map(|answer| (answer.decision, answer.by)), constants) {
+        (Some((Decision::Unsat, by)), _) => Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) },
+        (Some((Decision::Sat(model), by)), Some(constants)) => {
             let (formula, steps) = trivial(&model, constants.into_iter());
             Form { formula, steps, verdict: Verdict::Sat, by }
         }
-        _ => Form { steps: job.rewriting().steps.clone(), ..Form::undecided(job.rewriting().formula.clone()) },
+        _ => Form { steps: rewriting.steps, ..Form::undecided(rewriting.formula) },
     }
 }
 

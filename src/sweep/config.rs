@@ -10,15 +10,21 @@ pub struct Request {
     /// Compare this solver alone, wlog alone, and wlog before it; may be repeated
     #[arg(long, value_name = "CMD")]
     solver: Vec<String>,
-    /// Add a configuration: a solver's command, or wlog with any of --solver, --only and --skip; may be repeated
+    /// Add a configuration: a solver's command, or wlog with any of --solver, --only, --skip, --effort and --seed; may be repeated
     #[arg(long, value_name = "[NAME=]CMD", allow_hyphen_values = true)]
     config: Vec<String>,
     /// Run only these techniques, wherever a configuration has no --only of its own
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    pub(super) only: Vec<String>,
+    only: Vec<String>,
     /// Leave out these techniques in every configuration
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    pub(super) skip: Vec<String>,
+    skip: Vec<String>,
+    /// Limit wlog's work on each check, wherever a configuration has no --effort of its own
+    #[arg(long, value_name = "N")]
+    effort: Option<u64>,
+    /// The seed of wlog's searches, wherever a configuration has no --seed of its own [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
 }
 
 /// The flags that `wlog` takes in a configuration.
@@ -30,20 +36,33 @@ pub struct Flags {
     pub only: Vec<String>,
     #[arg(long, value_delimiter = ',')]
     pub skip: Vec<String>,
+    #[arg(long)]
+    pub effort: Option<u64>,
+    #[arg(long)]
+    pub seed: Option<u64>,
 }
 
 impl Flags {
+    pub fn of(config: &Config) -> Flags {
+        let Config { solver, only, skip, effort, seed, .. } = config.clone();
+        Flags { solver, only, skip, effort, seed: Some(seed) }
+    }
+
     pub fn options(&self) -> Result<wlog::Options, wlog::Error> {
         let [only, skip] =
             [&self.only, &self.skip].map(|names| names.iter().map(|name| name.trim()).collect::<Vec<_>>());
-        self.solver
-            .iter()
-            .try_fold(wlog::Options::default().techniques(&only, &skip)?, |options, solver| options.solver(solver))
+        let mut options = wlog::Options::default().techniques(&only, &skip)?.seed(self.seed.unwrap_or(0));
+        if let Some(units) = self.effort {
+            options = options.effort(units);
+        }
+        self.solver.iter().try_fold(options, |options, solver| options.solver(solver))
     }
 
     pub fn words(&self) -> Vec<String> {
-        let flags = [("solver", self.solver.as_slice()), ("only", &self.only), ("skip", &self.skip)];
-        flags.iter().flat_map(|(flag, values)| values.iter().map(move |value| format!("--{flag}={value}"))).collect()
+        let lists = [("solver", self.solver.as_slice()), ("only", &self.only), ("skip", &self.skip)];
+        let lists = lists.iter().flat_map(|(flag, values)| values.iter().map(move |value| format!("--{flag}={value}")));
+        let numbers = [("effort", self.effort), ("seed", self.seed)];
+        lists.chain(numbers.iter().filter_map(|(flag, value)| Some(format!("--{flag}={}", (*value)?)))).collect()
     }
 }
 
@@ -88,9 +107,13 @@ impl Request {
         !self.solver.is_empty() || !self.config.is_empty()
     }
 
+    /// The flags that hold for every run of wlog.
+    pub(super) fn flags(&self) -> Flags {
+        Flags { solver: None, only: self.only.clone(), skip: self.skip.clone(), effort: self.effort, seed: self.seed }
+    }
+
     fn alone(solver: &str) -> anyhow::Result<Config> {
-        let (name, solver) = (short(solver)?, Some(solver.into()));
-        Ok(Config { name, wlog: false, solver, solver_version: None, only: vec![], skip: vec![] })
+        Ok(Config { name: short(solver)?, solver: Some(solver.into()), ..Config::default() })
     }
 
     fn with_wlog(&self, mut flags: Flags) -> anyhow::Result<Config> {
@@ -111,7 +134,12 @@ impl Request {
                 name += &format!(" {word}={}", names.join(","));
             }
         }
-        Ok(Config { name, wlog: true, solver: flags.solver, solver_version: None, only: flags.only, skip: flags.skip })
+        let effort = flags.effort.or(self.effort);
+        let seed = flags.seed.or(self.seed).unwrap_or(0);
+        name.extend(effort.map(|units| format!(" effort={units}")));
+        name.extend((seed != 0).then(|| format!(" seed={seed}")));
+        let Flags { solver, only, skip, .. } = flags;
+        Ok(Config { name, wlog: true, solver, solver_version: None, only, skip, effort, seed })
     }
 
     fn parse(&self, text: &str) -> anyhow::Result<Config> {
@@ -123,7 +151,9 @@ impl Request {
                 shlex::split(command).ok_or_else(|| misuse(format!("cannot read the command {command:?}")))?,
             );
             self.with_wlog(flags.map_err(|_| {
-                misuse(format!("in {text:?}, wlog takes only --solver CMD, --only LIST and --skip LIST"))
+                misuse(format!(
+                    "in {text:?}, wlog takes only --solver CMD, --only LIST, --skip LIST, --effort N and --seed N"
+                ))
             })?)?
         } else {
             Request::alone(command)?

@@ -1,6 +1,6 @@
 //! The sweep as a whole: check everything first, then stream the files to one thread for each group of cores.
 
-use super::config::{Flags, Request};
+use super::config::Request;
 use super::files::{Benchmark, Shard, walk};
 use super::progress::Progress;
 use super::reduce::Reduction;
@@ -59,7 +59,7 @@ pub fn sweep(plan: &Plan) -> anyhow::Result<bool> {
     }
     let mut configs = plan.request.configs()?;
     let cores = cores::choose(plan.jobs, plan.limits.cores)?;
-    let flags = Flags { solver: None, only: plan.request.only.clone(), skip: plan.request.skip.clone() };
+    let flags = plan.request.flags();
     let mut reduction =
         plan.reduce_to.as_ref().map(|folder| Reduction::new(folder, &plan.paths, flags, plan.limits)).transpose()?;
     let (mut found, mut files) = (0u64, 0);

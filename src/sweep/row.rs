@@ -1,6 +1,8 @@
-//! The stored row. Its JSON form is public: fields may be added, and any other change needs a new `FORMAT`.
+//! The stored row. Its JSON form is public: fields may be added if they can be missing,
+//! and any other change needs a new `FORMAT`.
 
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::fmt;
 
 pub const FORMAT: u32 = 1;
@@ -39,7 +41,7 @@ impl fmt::Display for Answer {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Config {
     pub name: String,
     /// False for a solver alone.
@@ -48,6 +50,9 @@ pub struct Config {
     pub solver_version: Option<String>,
     pub only: Vec<String>,
     pub skip: Vec<String>,
+    pub effort: Option<u64>,
+    #[serde(default)]
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,12 +68,40 @@ pub struct Size {
     pub atoms: usize,
 }
 
+/// What one technique cost and achieved.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Tally {
+    pub work: u64,
+    pub seconds: f64,
+    pub successes: u64,
+}
+
+/// What wlog's own techniques cost.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Statistics {
+    pub work: u64,
+    pub cut_short: bool,
+    pub techniques: BTreeMap<String, Tally>,
+}
+
+impl From<&wlog::Statistics> for Statistics {
+    fn from(statistics: &wlog::Statistics) -> Statistics {
+        let entry = |tally: &wlog::Tally| {
+            let seconds = tally.time.as_micros() as f64 / 1e6;
+            (tally.name.into(), Tally { work: tally.work, seconds, successes: tally.successes })
+        };
+        let techniques = statistics.techniques.iter().map(entry).collect();
+        Statistics { work: statistics.work, cut_short: statistics.was_cut, techniques }
+    }
+}
+
 /// What only wlog itself can tell of a run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Insight {
     pub by: Option<String>,
     pub before: Option<Size>,
     pub after: Option<Size>,
+    pub statistics: Option<Statistics>,
 }
 
 /// The dimension of each kind, if it was found within the limits.
@@ -110,6 +143,7 @@ pub struct Row {
     pub before: Option<Size>,
     pub after: Option<Size>,
     pub symmetry: Symmetry,
+    pub statistics: Option<Statistics>,
 }
 
 /// Whether a row can be believed.

@@ -94,11 +94,10 @@ impl Runs {
                 let mut words = config::solver_alone(solver, script.is_incremental)?.into_iter();
                 job(words.next(), words, self.limits)
             }
-            solver => {
-                let flags = Flags { solver: solver.clone(), only: config.only.clone(), skip: config.skip.clone() };
+            _ => {
                 let words = ["sweep-step", "solve", &microseconds(self.limits), &self.limits.cores.to_string(), name]
                     .map(String::from);
-                job(None, words.into_iter().chain(flags.words()), self.limits)
+                job(None, words.into_iter().chain(Flags::of(config).words()), self.limits)
             }
         };
         Ok(Job { checks: script.status.len(), ..job })
@@ -169,6 +168,7 @@ impl Runs {
                     before: insight.before,
                     after: insight.after,
                     symmetry,
+                    statistics: insight.statistics,
                 };
                 self.store.append(&row)?;
                 progress.advance(1, true);

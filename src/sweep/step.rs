@@ -48,13 +48,19 @@ impl Step {
             Step::Solve { microseconds, cores, name, flags } => {
                 let limit = Duration::from_micros(microseconds);
                 let options = flags.options()?.jobs(cores).timeout(limit).total_timeout(limit);
+                let options = options.warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}"));
                 let summary = wlog::solve(input(&name)?, &options, &mut std::io::stdout())?;
                 if let Some(check) = summary.checks.last() {
                     let [before, after] = [check.before, check.after].map(|size| {
                         (check.before != wlog::Size::default())
                             .then_some(Size { variables: size.variables, atoms: size.atoms })
                     });
-                    record(&Insight { by: Some(check.by.into()), before, after })?;
+                    record(&Insight {
+                        by: Some(check.by.into()),
+                        before,
+                        after,
+                        statistics: Some((&summary.statistics).into()),
+                    })?;
                 }
                 Ok(summary.errors.is_empty() && !summary.solver_errors)
             }

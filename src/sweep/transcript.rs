@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 /// Starts the line on which a step of wlog hands back JSON.
 pub const RECORD: &str = "; record ";
 const MAX_LINE: usize = 1000;
+const MAX_RECORD: usize = 10_000;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Transcript {
@@ -25,7 +26,9 @@ impl Transcript {
     pub fn feed(&mut self, stream: usize, bytes: &[u8], checks: usize) {
         for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
             let partial = &mut self.partial[stream];
-            partial.extend(piece.iter().take(MAX_LINE - partial.len()));
+            let is_record = partial.iter().chain(piece).take(RECORD.len()).eq(RECORD.as_bytes());
+            let room = if is_record { MAX_RECORD } else { MAX_LINE } - partial.len();
+            partial.extend(piece.iter().take(room));
             if piece.ends_with(b"\n") {
                 let line = std::mem::take(partial);
                 self.line(stream, String::from_utf8_lossy(&line).trim(), checks);

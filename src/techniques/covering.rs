@@ -6,7 +6,8 @@ use crate::budget::Limited;
 use crate::cells::{Covering, order};
 use crate::formula::Formula;
 
-/// The most variables of each sort. The work can grow doubly exponentially in the real ones.
+/// The most variables of each sort with which it joins the race. The work can grow doubly exponentially in the real
+/// ones, so with more it is only a last resort.
 const MAX_REALS: usize = 32;
 const MAX_BOOLS: usize = 12;
 
@@ -16,28 +17,30 @@ impl Search for Covering {
     }
 }
 
+fn is_promising(formula: &Formula) -> bool {
+    let (bools, reals): (Vec<Var>, Vec<Var>) = formula.vars().into_iter().partition(|var| var.is_bool());
+    bools.len() <= MAX_BOOLS && reals.len() <= MAX_REALS
+}
+
 /// One search for each order of the variables that looks good, since the order decides the cost.
 pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
-    in_orders(formula, context, order::orders)
+    if is_promising(formula) { last_resorts(formula, 0, context) } else { vec![] }
 }
 
 /// The search in yet another order, if there is one with this number.
 pub fn variants(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
-    in_orders(formula, context, |matrix, free| order::another(matrix, free, number).into_iter().collect())
+    if is_promising(formula) { last_resorts(formula, number + 1, context) } else { vec![] }
 }
 
-fn in_orders(
-    formula: &Formula,
-    context: &Context,
-    orders: impl Fn(&Formula, &[Var]) -> Vec<order::Order>,
-) -> Vec<Box<dyn Search>> {
+/// The searches with this number, whatever the size of the formula. Those that [`searches`] has are not repeated.
+pub fn last_resorts(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
     let free = formula.vars();
-    let bools = free.iter().filter(|var| var.is_bool()).count();
-    // The arrangement is complete for a linear formula, and should not have to share its time.
-    if (formula.degree() <= 1 && context.uses("arrangement")) || bools > MAX_BOOLS || free.len() - bools > MAX_REALS {
-        return vec![];
-    }
     let Ok(matrix) = formula.with_distinct_binders(&context.symbols, &context.budget) else { return vec![] };
+    let orders = match number {
+        1 if is_promising(formula) => vec![],
+        0 | 1 => order::orders(&matrix, &free, context.seed),
+        _ => order::another(&matrix, &free, context.seed, number - 1).into_iter().collect(),
+    };
     let search = |levels| -> Box<dyn Search> { Box::new(Covering::new(matrix.clone(), levels, free.len())) };
-    orders(&matrix, &free).into_iter().map(search).collect()
+    orders.into_iter().map(search).collect()
 }

@@ -6,14 +6,19 @@
 pub mod arrangement;
 pub mod covering;
 pub mod eliminate;
+mod fork;
 pub mod intervals;
 pub mod symmetry;
 pub mod whitebox;
 pub mod witness;
 
+pub use fork::Branch;
+
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, Step, Symbols};
+use crate::statistics::Recorder;
+use crate::work::{self, Work};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -27,10 +32,19 @@ pub struct Context {
     /// Free variables that also occur outside the formula. No reduction moves or removes them.
     pub pinned: Arc<FxHashSet<Var>>,
     pub explain: Option<Explain>,
+    /// Receives what the user should know of a fault.
+    pub warn: Option<Explain>,
+    pub recorder: Recorder,
+    /// The most work for one check.
+    pub effort: Option<Work>,
+    /// Every random choice follows from it.
+    pub seed: u64,
     /// The techniques, and parts of them, that are switched off.
     pub skipped: Arc<[&'static str]>,
-    /// Whether the result is for a person to read, so that a shorter formula is worth more time.
+    /// Whether the result is for a person to read, so that a shorter formula is worth more work.
     pub thorough: bool,
+    /// Whether the result is written out for a solver, so that it may grow only where its degree falls.
+    pub keeps_size: bool,
     /// The size of the rayon pool that the caller runs on, or 0 without one.
     pub threads: usize,
 }
@@ -64,23 +78,17 @@ impl Context {
 
     pub fn explain(&self, line: impl FnOnce() -> String) {
         if let Some(explain) = &self.explain {
-            explain(&line());
+            work::apart(|| explain(&line()));
         }
+    }
+
+    pub fn warn(&self, line: &str) {
+        self.warn.iter().for_each(|warn| warn(line));
     }
 
     /// The free variables that a reduction may move or remove.
     pub fn movable(&self, formula: &Formula) -> Vec<Var> {
         formula.vars().into_iter().filter(|var| !self.pinned.contains(var)).collect()
-    }
-
-    /// Maps the items, in parallel if there are threads for it.
-    pub fn map<T: Send, R: Send>(&self, items: Vec<T>, image: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
-        use rayon::prelude::*;
-        if self.threads > 1 && items.len() > 1 {
-            items.into_par_iter().with_max_len(1).map(image).collect()
-        } else {
-            items.into_iter().map(image).collect()
-        }
     }
 }
 

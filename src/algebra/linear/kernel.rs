@@ -2,6 +2,7 @@
 
 use crate::algebra::{Int, Rat};
 use crate::budget::{Budget, Limited};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -23,6 +24,7 @@ impl Span {
     pub fn residue(&self, terms: impl IntoIterator<Item = (usize, Rat)>) -> Vector {
         let mut open: BTreeMap<usize, Rat> = BTreeMap::new();
         let add = |open: &mut BTreeMap<usize, Rat>, at, value: Rat| {
+            work::charge(Cost::Monomial, 2);
             open.entry(at).and_modify(|sum| *sum = &*sum + &value).or_insert(value);
         };
         for (at, value) in terms {
@@ -66,6 +68,7 @@ impl Span {
         if self.rank() == length {
             return Ok(vec![]);
         }
+        work::charge(Cost::Monomial, 2 * length);
         let mut basis: Vec<Vector> = vec![vec![]; length];
         for row in self.reduced(budget)? {
             for (at, value) in &row[1..] {

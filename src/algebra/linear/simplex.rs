@@ -9,6 +9,7 @@
 
 use crate::algebra::{Int, Interval, Rat};
 use crate::budget::{Budget, Limited, Stop};
+use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 /// Positions ascend, and no entry is zero.
@@ -54,6 +55,7 @@ fn mask(row: &Row) -> u128 {
 
 fn dot(a: &Row, b: &Row) -> Int {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    work::charge(Cost::Row, 1 + short.len());
     short.iter().fold(Int::ZERO, |sum, (at, x)| match long.binary_search_by_key(at, |entry| entry.0) {
         Ok(found) => &sum + &(x * &long[found].1),
         Err(_) => sum,
@@ -84,6 +86,7 @@ fn combine(p: &Int, a: &Row, q: &Int, b: &Row) -> Row {
 impl Constraint {
     /// The rough value at a point, and the size below which its sign means nothing.
     fn rough_value(&self, point: &[f64]) -> (f64, f64) {
+        work::charge(Cost::Float, self.rough_row.len());
         let start = (self.rough_constant, self.rough_constant.abs());
         let terms = self.rough_row.iter().map(|&(at, a)| a * point[at]);
         let (value, size) = terms.fold(start, |(value, size), term| (value + term, size + term.abs()));
@@ -174,6 +177,7 @@ impl Simplex {
     /// A violated constraint with its value: the worst, or by Bland's rule the first.
     fn violated(&mut self, bland: bool) -> Option<(usize, (Rat, Rat))> {
         let mut suspects: SmallVec<[(f64, usize); 16]> = SmallVec::new();
+        work::charge(Cost::Row, self.active.len() - self.settled);
         for &id in &self.active[self.settled..] {
             let constraint = &self.constraints[id];
             let has_moved = || constraint.rough_row.iter().any(|entry| self.moved[entry.0] > constraint.held);
@@ -203,6 +207,7 @@ impl Simplex {
             budget.check()?;
             let row = &self.constraints[id].row;
             let own = mask(row);
+            work::charge(Cost::Row, self.masks.len() / 4);
             let near = (0..self.masks.len()).filter(|&at| self.masks[at] & own != 0);
             let slopes = near.map(|at| (at, dot(row, &self.directions[at].0)));
             let slopes: Vec<(usize, Int)> = slopes.filter(|(_, slope)| !slope.is_zero()).collect();
@@ -216,12 +221,31 @@ impl Simplex {
                     let (direction, owner) = &self.directions[*at];
                     owner.map(|owner| (owner, Rat::new(-slope, dot(&self.constraints[owner].row, direction))))
                 });
-                return Ok(Err(others.chain([(id, Rat::ONE)]).collect()));
+                let conflict: Conflict = others.chain([(id, Rat::ONE)]).collect();
+                debug_assert!(work::holds(|| self.is_contradiction(&conflict)));
+                return Ok(Err(conflict));
             };
             self.pivot(id, &value, *chosen, slope, &slopes);
         }
         self.settled = self.active.len();
         Ok(Ok(()))
+    }
+
+    /// Farkas' condition: the multipliers are positive, the variables cancel, and what is left is false.
+    fn is_contradiction(&self, conflict: &Conflict) -> bool {
+        let mut sums: std::collections::BTreeMap<usize, Rat> = Default::default();
+        let mut constant = Rat::ZERO;
+        for (id, multiplier) in conflict {
+            constant = &constant + &(multiplier * &self.constraints[*id].constant);
+            for (at, entry) in &self.constraints[*id].row {
+                let sum = sums.entry(*at).or_insert(Rat::ZERO);
+                *sum = &*sum + &(multiplier * &entry.clone().into());
+            }
+        }
+        let is_strict = conflict.iter().any(|(id, _)| self.constraints[*id].strict);
+        conflict.iter().all(|(_, multiplier)| multiplier.sign() > 0)
+            && sums.values().all(Rat::is_zero)
+            && constant.sign() < i32::from(is_strict)
     }
 
     fn pivot(&mut self, id: usize, value: &(Rat, Rat), chosen: usize, slope: &Int, slopes: &[(usize, Int)]) {
@@ -299,7 +323,7 @@ impl Simplex {
         for (direction, owner) in &self.directions {
             let Some(owner) = *owner else { continue };
             let length: f64 = direction.iter().map(|entry| entry.1.to_f64().abs()).sum();
-            debug_assert!(dot(&self.constraints[owner].row, direction).sign() > 0);
+            debug_assert!(work::holds(|| dot(&self.constraints[owner].row, direction).sign() > 0));
             direction.iter().for_each(|(at, entry)| inward[*at] += entry.to_f64() / length);
         }
         let step = self.actives().fold(2.0, |step: f64, constraint| {

@@ -3,6 +3,7 @@
 //! Invariant: a value in `-i64::MAX..=i64::MAX` is always `Small`. So equal numbers have equal representations, and
 //! negation never overflows.
 
+use crate::work::{self, Cost};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use std::borrow::Cow;
@@ -26,6 +27,7 @@ pub(in crate::algebra) fn word_gcd(a: u64, b: u64) -> u64 {
     if a <= 1 {
         return if a == 0 { b } else { 1 };
     }
+    work::charge(Cost::WordGcd, 1 + a.ilog2() as usize / 8);
     b %= a;
     if b == 0 {
         return a;
@@ -37,6 +39,23 @@ pub(in crate::algebra) fn word_gcd(a: u64, b: u64) -> u64 {
         (a, b) = (a.min(b), a.abs_diff(b));
     }
     a << shift
+}
+
+#[inline]
+fn charge_big(limbs: usize) {
+    work::charge(Cost::Big, 1);
+    work::charge(Cost::Limb, limbs);
+}
+
+/// The products of limbs in a multiplication. Past Karatsuba's threshold they are fewer than all pairs.
+fn product_limbs(a: usize, b: usize) -> usize {
+    const KARATSUBA: usize = 32;
+    let short = a.min(b);
+    a.max(b) * if short <= KARATSUBA { short } else { (KARATSUBA * short).isqrt() }
+}
+
+fn quotient_limbs(dividend: usize, divisor: usize) -> usize {
+    2 * product_limbs(dividend.saturating_sub(divisor) + 1, divisor)
 }
 
 impl Int {
@@ -102,12 +121,24 @@ impl Int {
         }
     }
 
+    #[inline]
+    fn limbs(&self) -> usize {
+        match &self.0 {
+            Small(_) => 1,
+            Big(n) => n.as_sign_words().1.len(),
+        }
+    }
+
     /// Never negative.
     pub fn gcd(&self, other: &Int) -> Int {
         match (&self.0, &other.0) {
             (Small(a), Small(b)) => Int(Small(word_gcd(a.unsigned_abs(), b.unsigned_abs()) as i64)),
             (Small(1), _) | (_, Small(1)) => Int::ONE,
-            _ => IBig::from((&*self.big()).gcd(&*other.big())).into(),
+            _ => {
+                charge_big(self.limbs() * other.limbs());
+                work::charge(Cost::BigGcd, self.limbs().min(other.limbs()));
+                IBig::from((&*self.big()).gcd(&*other.big())).into()
+            }
         }
     }
 
@@ -118,12 +149,17 @@ impl Int {
     pub fn pow(&self, exponent: u32) -> Int {
         match self.small().and_then(|n| n.checked_pow(exponent)) {
             Some(n) => n.into(),
-            None => self.big().pow(exponent as usize).into(),
+            None => {
+                let power = Int::from(self.big().pow(exponent as usize));
+                charge_big(product_limbs(power.limbs(), power.limbs()) / 2);
+                power
+            }
         }
     }
 
     /// The floor of the `n`th root of the magnitude.
     pub fn root(&self, n: u32) -> Int {
+        work::charge(Cost::BigGcd, self.limbs());
         IBig::from(self.big().into_owned().unsigned_abs().nth_root(n as usize)).into()
     }
 
@@ -132,6 +168,7 @@ impl Int {
         if let (Small(a), Small(b)) = (&self.0, &divisor.0) {
             return a.div_euclid(*b).into();
         }
+        charge_big(quotient_limbs(self.limbs(), divisor.limbs()));
         let (quotient, remainder) = (&*self.big()).div_rem(&*divisor.big());
         (if remainder < IBig::ZERO { quotient - IBig::ONE } else { quotient }).into()
     }
@@ -184,30 +221,39 @@ impl From<IBig> for Int {
 
 /// `/` and `%` truncate, as Rust's do.
 macro_rules! operator {
-    ($name:ident, $method:ident, $wide:ty) => {
+    ($name:ident, $method:ident, $wide:ty, $limbs:expr) => {
         impl $name for &Int {
             type Output = Int;
             #[inline]
             fn $method(self, other: &Int) -> Int {
                 match (&self.0, &other.0) {
-                    (Small(a), Small(b)) => <$wide>::from(*a).$method(<$wide>::from(*b)).into(),
-                    _ => (&*self.big()).$method(&*other.big()).into(),
+                    (Small(a), Small(b)) => {
+                        work::charge(Cost::Word, 1);
+                        <$wide>::from(*a).$method(<$wide>::from(*b)).into()
+                    }
+                    _ => {
+                        charge_big($limbs(self.limbs(), other.limbs()));
+                        (&*self.big()).$method(&*other.big()).into()
+                    }
                 }
             }
         }
     };
 }
-operator!(Add, add, i128);
-operator!(Sub, sub, i128);
-operator!(Mul, mul, i128);
-operator!(Div, div, i64);
-operator!(Rem, rem, i64);
+operator!(Add, add, i128, usize::max);
+operator!(Sub, sub, i128, usize::max);
+operator!(Mul, mul, i128, product_limbs);
+operator!(Div, div, i64, quotient_limbs);
+operator!(Rem, rem, i64, quotient_limbs);
 
 impl AddAssign<&Int> for Int {
     #[inline]
     fn add_assign(&mut self, other: &Int) {
         *self = match &mut self.0 {
-            Big(n) => (std::mem::take(n) + &*other.big()).into(),
+            Big(n) => {
+                charge_big(other.limbs());
+                (std::mem::take(n) + &*other.big()).into()
+            }
             Small(_) => &*self + other,
         };
     }
@@ -229,7 +275,10 @@ impl Shl<usize> for &Int {
     fn shl(self, bits: usize) -> Int {
         match self.0 {
             Small(n) if bits < 64 => (i128::from(n) << bits).into(),
-            _ => (&*self.big() << bits).into(),
+            _ => {
+                charge_big(self.limbs() + bits / 64);
+                (&*self.big() << bits).into()
+            }
         }
     }
 }
@@ -240,7 +289,10 @@ impl Shr<usize> for &Int {
     fn shr(self, bits: usize) -> Int {
         match &self.0 {
             Small(n) => (n >> bits.min(63)).into(),
-            Big(n) => (n >> bits).into(),
+            Big(n) => {
+                charge_big(self.limbs());
+                (n >> bits).into()
+            }
         }
     }
 }

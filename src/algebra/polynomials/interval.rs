@@ -1,6 +1,7 @@
 //! Intervals with exact ends, each open, closed or infinite. Every operation encloses all of its true results.
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
+use crate::work::{self, Cost};
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg};
 
@@ -72,6 +73,12 @@ impl Interval {
         low.value.cmp(&high.value).then(if low.open || high.open { Ordering::Greater } else { Ordering::Less }).is_gt()
     }
 
+    /// Roughly.
+    pub fn width(&self) -> f64 {
+        let ends = self.low.as_ref().zip(self.high.as_ref());
+        ends.map_or(f64::INFINITY, |(low, high)| (&high.value - &low.value).to_f64())
+    }
+
     pub fn is_all(&self) -> bool {
         self.low.is_none() && self.high.is_none()
     }
@@ -85,6 +92,7 @@ impl Interval {
     }
 
     pub fn meet(&self, other: &Interval) -> Interval {
+        work::charge(Cost::Interval, 1);
         let low = if order_low(&self.low, &other.low).is_ge() { &self.low } else { &other.low };
         let high = if order_high(&self.high, &other.high).is_ge() { &self.high } else { &other.high };
         Interval { low: low.clone(), high: high.clone() }
@@ -109,6 +117,7 @@ impl Interval {
     }
 
     pub fn scaled(&self, factor: &Rat) -> Interval {
+        work::charge(Cost::Interval, 1);
         let scale = |end: &Option<End>| end.as_ref().map(|end| End { value: &end.value * factor, open: end.open });
         match factor.sign() {
             0 => Interval::point(Rat::ZERO),
@@ -213,6 +222,7 @@ impl Neg for &Interval {
 impl Add for &Interval {
     type Output = Interval;
     fn add(self, other: &Interval) -> Interval {
+        work::charge(Cost::Interval, 1);
         let sum = |a: &Option<End>, b: &Option<End>| {
             let (a, b) = (a.as_ref()?, b.as_ref()?);
             Some(End { value: &a.value + &b.value, open: a.open || b.open })
@@ -224,6 +234,7 @@ impl Add for &Interval {
 impl Mul for &Interval {
     type Output = Interval;
     fn mul(self, other: &Interval) -> Interval {
+        work::charge(Cost::Interval, 4);
         let (a, b) = (self.shortened(MAX_END_BITS), other.shortened(MAX_END_BITS));
         // Each corner is (-1, 0 or 1 for minus infinity, finite or infinity; the value; whether it is never reached).
         let corner = |x: &Option<End>, x_side: i32, y: &Option<End>, y_side: i32| {

@@ -5,6 +5,7 @@
 
 use crate::algebra::Int;
 use crate::budget::{Budget, Limited};
+use crate::work::{self, Cost};
 
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -57,6 +58,7 @@ impl Field {
     /// For a number below 2^63.
     #[inline]
     pub fn reduce(&self, n: u64) -> u64 {
+        work::charge(Cost::Residue, 1);
         let rest = n - ((u128::from(n) * u128::from(self.reciprocal)) >> 64) as u64 * self.prime;
         rest.min(rest.wrapping_sub(self.prime))
     }
@@ -97,6 +99,7 @@ impl Field {
 
     /// Zero for zero.
     pub fn inverse(&self, a: u64) -> u64 {
+        work::charge(Cost::WordGcd, 4);
         let (mut a, mut b, mut u, mut v) = (self.prime as u32, a as u32, 0i64, 1i64);
         while b != 0 {
             (a, b, u, v) = (b, a % b, v, u - i64::from(a / b) * v);
@@ -112,6 +115,7 @@ impl Field {
     /// Adds `factor · row` to sums that [`Field::reduced`] finishes.
     #[inline]
     pub fn accumulate(&self, sums: &mut [u64], factor: u64, row: &[u64]) {
+        work::charge(Cost::Residue, row.len());
         for (sum, &entry) in sums.iter_mut().zip(row) {
             let next = *sum + factor * entry;
             *sum = next.min(next.wrapping_sub(self.ceiling));

@@ -1,5 +1,6 @@
 //! Variables and power products.
 
+use crate::work::{self, Cost};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::fmt;
@@ -74,11 +75,13 @@ impl Mono {
     }
 
     pub fn degree_in(&self, var: Var) -> u32 {
+        work::charge(Cost::Term, 1);
         self.0.iter().find(|power| power.0 == var).map_or(0, |power| power.1)
     }
 
     /// The product with each exponent replaced; zero drops the variable.
     pub fn map_exponents(&self, mut new: impl FnMut(Var, u32) -> u32) -> Mono {
+        work::charge(Cost::Monomial, 1 + self.0.len() / 4);
         Mono(self.0.iter().map(|&(var, exponent)| (var, new(var, exponent))).filter(|power| power.1 > 0).collect())
     }
 
@@ -87,6 +90,7 @@ impl Mono {
     }
 
     pub fn times(&self, other: &Mono) -> Mono {
+        work::charge(Cost::Monomial, 1 + (self.0.len() + other.0.len()) / 4);
         let (mut left, mut right) = (&self.0[..], &other.0[..]);
         let mut powers = SmallVec::new();
         while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
@@ -112,6 +116,7 @@ impl Mono {
 
 impl Ord for Mono {
     fn cmp(&self, other: &Mono) -> Ordering {
+        work::charge(Cost::Term, 1 + self.0.len() / 2);
         self.degree().cmp(&other.degree()).then_with(|| {
             let differing = self.0.iter().zip(&other.0).find(|(a, b)| a != b);
             differing.map_or(Ordering::Equal, |(a, b)| b.0.cmp(&a.0).then(a.1.cmp(&b.1)))

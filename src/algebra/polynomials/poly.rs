@@ -4,6 +4,7 @@
 
 use crate::algebra::{Mono, Rat, Var, integral_scale};
 use crate::budget::{Limited, Stop};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::fmt;
@@ -44,6 +45,7 @@ impl Poly {
     /// The sum of terms in any order.
     pub fn from_terms(terms: impl IntoIterator<Item = (Mono, Rat)>) -> Poly {
         let mut terms: Vec<_> = terms.into_iter().collect();
+        work::charge(Cost::Monomial, terms.len());
         terms.sort_by(|a, b| b.0.cmp(&a.0));
         terms.dedup_by(|next, kept| {
             let same = next.0 == kept.0;
@@ -54,6 +56,16 @@ impl Poly {
         });
         terms.retain(|term| !term.1.is_zero());
         Poly(terms)
+    }
+
+    /// Whether the invariants of the polynomial and its monomials hold.
+    pub fn is_well_formed(&self) -> bool {
+        let is_term = |(mono, coefficient): &(Mono, Rat)| {
+            let powers = mono.powers();
+            let is_power = |&(var, exponent): &(Var, u32)| !var.is_bool() && exponent > 0;
+            !coefficient.is_zero() && powers.is_sorted_by(|a, b| a.0 < b.0) && powers.iter().all(is_power)
+        };
+        self.0.is_sorted_by(|a, b| a.0 > b.0) && self.0.iter().all(is_term)
     }
 
     /// The terms, greatest monomial first.
@@ -119,6 +131,7 @@ impl Poly {
     /// The variables that occur, ascending.
     pub fn vars(&self) -> Vec<Var> {
         let mut vars: Vec<Var> = self.0.iter().flat_map(|term| term.0.vars()).collect();
+        work::charge(Cost::Term, 2 * vars.len());
         vars.sort_unstable();
         vars.dedup();
         vars
@@ -197,6 +210,7 @@ impl Poly {
             }
         }
         terms.extend(own.cloned());
+        work::charge(Cost::Monomial, terms.len());
         Poly(terms)
     }
 

@@ -1,6 +1,6 @@
 //! Isolates and narrows the positive roots of an irreducible polynomial of degree at least two.
 //!
-//! Invariant: a cell holds exactly one root. No rational is a root, so no end of a cell ever is.
+//! Invariant: a bracket holds exactly one root. No rational is a root, so no end of a bracket ever is.
 
 use crate::algebra::{Int, Rat, UPoly};
 use crate::budget::{Budget, Limited, Stop};
@@ -10,25 +10,25 @@ const MAX_STORED_BITS: usize = 1 << 30;
 
 /// The open interval from `mantissa · 2^exponent` to the next multiple of that power. The mantissa is positive.
 #[derive(Clone, Debug)]
-pub struct Cell {
+pub struct Bracket {
     pub mantissa: Int,
     pub exponent: i64,
 }
 
-impl Cell {
+impl Bracket {
     /// The part with this index, among `2^bits` equal ones.
-    fn part(&self, bits: usize, index: &Int) -> Cell {
-        Cell { mantissa: &(&self.mantissa << bits) + index, exponent: self.exponent - bits as i64 }
+    fn part(&self, bits: usize, index: &Int) -> Bracket {
+        Bracket { mantissa: &(&self.mantissa << bits) + index, exponent: self.exponent - bits as i64 }
     }
 
-    fn next(&self) -> Cell {
+    fn next(&self) -> Bracket {
         self.part(0, &Int::ONE)
     }
 
-    /// The cell around this one whose mantissa has `bits` bits, which is at most as many as now.
-    pub fn widened(&self, bits: usize) -> Cell {
+    /// The bracket around this one whose mantissa has `bits` bits, which is at most as many as now.
+    pub fn widened(&self, bits: usize) -> Bracket {
         let excess = self.mantissa.bits() - bits;
-        Cell { mantissa: &self.mantissa >> excess, exponent: self.exponent + excess as i64 }
+        Bracket { mantissa: &self.mantissa >> excess, exponent: self.exponent + excess as i64 }
     }
 
     pub fn ends(&self) -> (Rat, Rat) {
@@ -62,7 +62,7 @@ impl Cell {
         Ok(self.value(f, 1, budget)?.0.sign())
     }
 
-    /// Narrows the cell until its mantissa has `bits` bits; `below` is the sign of `f` at its lower end.
+    /// Narrows the bracket until its mantissa has `bits` bits; `below` is the sign of `f` at its lower end.
     ///
     /// The secant proposes one of many parts, and the number of parts is squared whenever it is right.
     pub fn narrow(&mut self, f: &UPoly, below: i32, bits: usize, budget: &Budget) -> Limited<()> {
@@ -93,8 +93,8 @@ impl Cell {
     }
 }
 
-/// One cell for each positive root, ascending.
-pub fn positive_roots(f: &UPoly, budget: &Budget) -> Limited<Vec<Cell>> {
+/// One bracket for each positive root, ascending.
+pub fn positive_roots(f: &UPoly, budget: &Budget) -> Limited<Vec<Bracket>> {
     let most = variations(f.coefficients());
     if most == 0 {
         return Ok(vec![]);
@@ -102,22 +102,22 @@ pub fn positive_roots(f: &UPoly, budget: &Budget) -> Limited<Vec<Cell>> {
     let mut octaves = vec![];
     for exponent in contested_octaves(f, budget)? {
         budget.check()?;
-        let cell = Cell { mantissa: Int::ONE, exponent };
-        octaves.push((cell.sign(f, budget)? != cell.next().sign(f, budget)?, cell));
+        let bracket = Bracket { mantissa: Int::ONE, exponent };
+        octaves.push((bracket.sign(f, budget)? != bracket.next().sign(f, budget)?, bracket));
     }
     // Descartes' bound less the roots already shown by a change of sign or found by bisection.
     let mut hidden = most - octaves.iter().filter(|octave| octave.0).count();
-    let mut cells = vec![];
+    let mut brackets = vec![];
     for (changes, octave) in octaves {
         if hidden > 0 {
             let found = bisect(f, octave, budget)?;
             hidden -= found.len() - usize::from(changes);
-            cells.extend(found);
+            brackets.extend(found);
         } else if changes {
-            cells.push(octave);
+            brackets.push(octave);
         }
     }
-    Ok(cells)
+    Ok(brackets)
 }
 
 fn variations(coefficients: &[Int]) -> usize {
@@ -178,31 +178,31 @@ fn stretch(coefficients: &[Int], exponent: i64) -> Vec<Int> {
     coefficients.iter().zip(0..).map(|(c, power)| c.shifted(exponent * power - least)).collect()
 }
 
-/// The roots in one octave. Each cell comes with the polynomial whose roots in (0, 1) stand for those in the cell.
-fn bisect(f: &UPoly, octave: Cell, budget: &Budget) -> Limited<Vec<Cell>> {
+/// The roots in one octave. Each bracket comes with the polynomial whose roots in (0, 1) stand for those in the bracket.
+fn bisect(f: &UPoly, octave: Bracket, budget: &Budget) -> Limited<Vec<Bracket>> {
     let n = f.degree();
-    let fits = |cell: &Cell, count: usize| {
-        let bits = f.norm_bits() + n * (cell.exponent.unsigned_abs() as usize + cell.mantissa.bits());
+    let fits = |bracket: &Bracket, count: usize| {
+        let bits = f.norm_bits() + n * (bracket.exponent.unsigned_abs() as usize + bracket.mantissa.bits());
         if bits.saturating_mul(n * count) <= MAX_STORED_BITS { budget.check() } else { Err(Stop::TooLarge) }
     };
     fits(&octave, 1)?;
     let mut pending = vec![(translate(stretch(f.coefficients(), octave.exponent), budget)?, octave)];
-    let (mut cells, mut open) = (vec![], vec![]);
+    let (mut brackets, mut open) = (vec![], vec![]);
     loop {
-        for (local, cell) in pending.drain(..) {
+        for (local, bracket) in pending.drain(..) {
             match variations(&translate(local.iter().rev().cloned().collect(), budget)?) {
                 0 => {}
-                1 => cells.push(cell),
-                _ => open.push((local, cell)),
+                1 => brackets.push(bracket),
+                _ => open.push((local, bracket)),
             }
         }
-        let Some((local, cell)) = open.pop() else { break };
-        fits(&cell, open.len() + 2)?;
+        let Some((local, bracket)) = open.pop() else { break };
+        fits(&bracket, open.len() + 2)?;
         let lower = stretch(&local, -1);
-        pending.push((translate(lower.clone(), budget)?, cell.part(1, &Int::ONE)));
-        pending.push((lower, cell.part(1, &Int::ZERO)));
+        pending.push((translate(lower.clone(), budget)?, bracket.part(1, &Int::ONE)));
+        pending.push((lower, bracket.part(1, &Int::ZERO)));
     }
-    let finest = cells.iter().map(|cell| cell.exponent).min().unwrap_or(0);
-    cells.sort_by_cached_key(|cell| cell.mantissa.shifted(cell.exponent - finest));
-    Ok(cells)
+    let finest = brackets.iter().map(|bracket| bracket.exponent).min().unwrap_or(0);
+    brackets.sort_by_cached_key(|bracket| bracket.mantissa.shifted(bracket.exponent - finest));
+    Ok(brackets)
 }

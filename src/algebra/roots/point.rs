@@ -58,6 +58,19 @@ pub fn value_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<Real> {
     roots.and_then(|mut roots| roots.pop()).ok_or(Stop::Incomplete)
 }
 
+/// The value of a quotient that `var` stands for. It remembers how it is tied to the point, which keeps the degrees in
+/// later computations with both low. It is `Incomplete` if the divisor is zero there.
+pub fn quotient_at(dividend: &Poly, divisor: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<Real> {
+    debug_assert!(dividend.degree_in(var) == 0 && divisor.degree_in(var) == 0);
+    if let Some((a, b)) = fraction_at(dividend, point, budget)?
+        && let Some((c, d)) = fraction_at(divisor, point, budget)?
+    {
+        return if c.is_zero() { Err(Stop::Incomplete) } else { Ok(Rat::new(&a * &d, &b * &c).into()) };
+    }
+    let equation = &divisor.times_term(&Mono::power(var, 1), &Rat::ONE) - dividend;
+    roots_at(&equation, var, point, budget)?.and_then(|mut roots| roots.pop()).ok_or(Stop::Incomplete)
+}
+
 /// The distinct real roots in `var`, ascending, with the other variables at the point. `None` stands for all reals.
 pub fn roots_at(p: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<Option<Vec<Real>>> {
     let mut p = reduce(p, Some(var), point, budget)?;

@@ -3,7 +3,7 @@
 //! Invariant: an irrational is a numbered root of its minimal polynomial. So equality needs no approximation, and
 //! any two numbers that are not equal part after enough refinement.
 
-use super::isolate::{Cell, positive_roots};
+use super::isolate::{Bracket, positive_roots};
 use crate::algebra::numbers::dyadic::Enclosure;
 use crate::algebra::polynomials::factor::univariate;
 use crate::algebra::{Int, Point, Poly, Rat, UPoly, Var, roots_at, value_at};
@@ -36,7 +36,7 @@ struct Root {
     above: usize,
     /// The number of real roots.
     count: usize,
-    cell: Mutex<Cell>,
+    bracket: Mutex<Bracket>,
 }
 
 /// What ties a number to others. It shortens computations, and changes no result.
@@ -57,8 +57,8 @@ fn extension(degree: usize) -> (u64, usize) {
 }
 
 impl Root {
-    fn cell(&self) -> MutexGuard<'_, Cell> {
-        self.cell.lock().unwrap_or_else(PoisonError::into_inner)
+    fn bracket(&self) -> MutexGuard<'_, Bracket> {
+        self.bracket.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The sign of the polynomial just below the root.
@@ -66,23 +66,23 @@ impl Root {
         if self.above.is_multiple_of(2) { -1 } else { 1 }
     }
 
-    /// The cell with a mantissa of exactly `bits` bits, whatever refinement went before.
-    fn cell_to(&self, bits: usize, budget: &Budget) -> Limited<Cell> {
-        let mut cell = match &*self.cell() {
-            cell if cell.mantissa.bits() >= bits => return Ok(cell.widened(bits)),
+    /// The bracket with a mantissa of exactly `bits` bits, whatever refinement went before.
+    fn bracket_to(&self, bits: usize, budget: &Budget) -> Limited<Bracket> {
+        let mut bracket = match &*self.bracket() {
+            bracket if bracket.mantissa.bits() >= bits => return Ok(bracket.widened(bits)),
             _ if bits > MAX_PRECISION => return Err(Stop::TooLarge),
-            cell => cell.clone(),
+            bracket => bracket.clone(),
         };
         budget.check()?;
-        cell.narrow(&self.poly, self.below(), bits, budget)?;
-        self.keep(&cell);
-        Ok(cell)
+        bracket.narrow(&self.poly, self.below(), bits, budget)?;
+        self.keep(&bracket);
+        Ok(bracket)
     }
 
-    fn keep(&self, cell: &Cell) {
-        let mut shared = self.cell();
-        if cell.exponent < shared.exponent {
-            *shared = cell.clone();
+    fn keep(&self, bracket: &Bracket) {
+        let mut shared = self.bracket();
+        if bracket.exponent < shared.exponent {
+            *shared = bracket.clone();
         }
     }
 
@@ -90,10 +90,10 @@ impl Root {
         if self.poly == other.poly {
             return Ok(other.above.cmp(&self.above));
         }
-        let known = [self, other].map(|root| root.cell().mantissa.bits());
+        let known = [self, other].map(|root| root.bracket().mantissa.bits());
         let mut bits = known[0].min(known[1]).min(60);
         loop {
-            let (a, b) = (self.cell_to(bits, budget)?, other.cell_to(bits, budget)?);
+            let (a, b) = (self.bracket_to(bits, budget)?, other.bracket_to(bits, budget)?);
             match (a.exponent, a.mantissa).cmp(&(b.exponent, b.mantissa)) {
                 Ordering::Equal => bits = 2 * bits + 2,
                 order => return Ok(order),
@@ -102,11 +102,11 @@ impl Root {
     }
 
     fn compare_rational(&self, x: &Rat, budget: &Budget) -> Limited<Ordering> {
-        let mut bits = self.cell().mantissa.bits().min(30);
+        let mut bits = self.bracket().mantissa.bits().min(30);
         loop {
-            let cell = self.cell_to(bits, budget)?;
-            let scaled = &x.num().abs().shifted(-cell.exponent) / x.den();
-            match cell.mantissa.cmp(&scaled) {
+            let bracket = self.bracket_to(bits, budget)?;
+            let scaled = &x.num().abs().shifted(-bracket.exponent) / x.den();
+            match bracket.mantissa.cmp(&scaled) {
                 Ordering::Equal => bits = 2 * bits + 2,
                 order => return Ok(order),
             }
@@ -195,7 +195,7 @@ impl Real {
     pub fn bounds(&self) -> (Rat, Rat) {
         match &self.0 {
             Rational(x) => (x.clone(), x.clone()),
-            Irrational(sign, root, _) => signed(*sign, root.cell().ends()),
+            Irrational(sign, root, _) => signed(*sign, root.bracket().ends()),
         }
     }
 
@@ -203,16 +203,16 @@ impl Real {
     #[cfg(test)]
     pub fn refine(&self) {
         let Irrational(_, root, _) = &self.0 else { return };
-        let mut cell = root.cell().clone();
-        if cell.narrow(&root.poly, root.below(), cell.mantissa.bits() + 1, &Budget::unlimited()).is_ok() {
-            root.keep(&cell);
+        let mut bracket = root.bracket().clone();
+        if bracket.narrow(&root.poly, root.below(), bracket.mantissa.bits() + 1, &Budget::unlimited()).is_ok() {
+            root.keep(&bracket);
         }
     }
 
     pub fn bounds_to(&self, bits: usize, budget: &Budget) -> Limited<(Rat, Rat)> {
         match &self.0 {
             Rational(_) => Ok(self.bounds()),
-            Irrational(sign, root, _) => Ok(signed(*sign, root.cell_to(bits, budget)?.ends())),
+            Irrational(sign, root, _) => Ok(signed(*sign, root.bracket_to(bits, budget)?.ends())),
         }
     }
 
@@ -264,7 +264,7 @@ impl Real {
     pub(in crate::algebra) fn magnitude(&self, bits: usize, budget: &Budget) -> Limited<Enclosure> {
         match &self.0 {
             Rational(x) => Ok(Enclosure::magnitude(x, bits)),
-            Irrational(_, root, _) => root.cell_to(bits, budget).map(|c| Enclosure::step(c.mantissa, c.exponent)),
+            Irrational(_, root, _) => root.bracket_to(bits, budget).map(|c| Enclosure::step(c.mantissa, c.exponent)),
         }
     }
 
@@ -352,10 +352,10 @@ fn roots_of_irreducible(f: UPoly, budget: &Budget) -> Limited<Vec<Real>> {
     let (negative, positive) = (positive_roots(&mirrored, budget)?, positive_roots(&f, budget)?);
     let count = negative.len() + positive.len();
     let mut roots = Vec::with_capacity(count);
-    for (sign, poly, cells) in [(-1, mirrored, negative), (1, f, positive)] {
+    for (sign, poly, brackets) in [(-1, mirrored, negative), (1, f, positive)] {
         let start = roots.len();
-        for (above, cell) in cells.into_iter().rev().enumerate() {
-            let root = Root { poly: poly.clone(), above, count, cell: Mutex::new(cell) };
+        for (above, bracket) in brackets.into_iter().rev().enumerate() {
+            let root = Root { poly: poly.clone(), above, count, bracket: Mutex::new(bracket) };
             let origin = Origin { tower: vec![extension(poly.degree())], ..Origin::default() };
             roots.push(Real(Irrational(sign, Arc::new(root), Arc::new(origin))));
         }

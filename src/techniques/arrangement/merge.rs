@@ -3,42 +3,20 @@
 //! Each face grows across every hyperplane that carries no boundary of the union there, so such hyperplanes drop out
 //! of the arrangement. Then faces that the others cover go.
 
-use crate::algebra::{Interval, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Mode, Prim, Signs, System};
+use crate::formula::{Bounds, Formula, Mode, Prim, Signs, System};
 use crate::search::Cdcl;
 use crate::search::Face;
 use crate::search::Values;
 use crate::techniques::Context;
-use rustc_hash::FxHashMap;
 
 /// A box around a face. Faces whose boxes are apart need no exact test.
-#[derive(Default)]
-struct Bounds(FxHashMap<Var, Interval>);
-
-impl Bounds {
-    fn of(face: &[Formula], context: &Context) -> Bounds {
-        let mut bounds = Bounds::default();
-        let rounds = if context.uses("boxes") { 2 } else { 0 };
-        for atom in (0..rounds).flat_map(|_| face.iter().filter_map(Formula::as_atom)) {
-            for (mono, coefficient) in atom.poly.terms() {
-                let Some(var) = mono.as_var() else { continue };
-                let range = |other| match other == var {
-                    true => Interval::point(0.into()),
-                    false => bounds.0.get(&other).cloned().unwrap_or_default(),
-                };
-                let own =
-                    (&atom.signs.interval() + &-&Interval::of_poly(&atom.poly, &range)).scaled(&coefficient.recip());
-                let known = bounds.0.entry(var).or_default();
-                *known = known.meet(&own);
-            }
-        }
-        bounds
+fn box_around(face: &[Formula], context: &Context) -> Limited<Bounds> {
+    let mut bounds = Bounds::default();
+    if context.uses("boxes") {
+        bounds.contract(&Formula::all(face.iter().cloned()), &context.budget)?;
     }
-
-    fn meets(&self, other: &Bounds) -> bool {
-        self.0.iter().all(|(var, range)| other.0.get(var).is_none_or(|theirs| !range.meet(theirs).is_empty()))
-    }
+    Ok(bounds)
 }
 
 pub fn union(faces: &[Face]) -> Formula {
@@ -49,12 +27,12 @@ fn is_covered<'a>(
     face: &Face,
     own: &Bounds,
     others: impl Iterator<Item = &'a (Face, Bounds)>,
-    walk: &mut Cdcl,
+    cdcl: &mut Cdcl,
     budget: &Budget,
 ) -> Limited<bool> {
     let near = others.filter(|other| own.meets(&other.1)).map(|other| Formula::all(other.0.clone()).negated());
     let assumed: Vec<Formula> = face.iter().cloned().chain(near).collect();
-    Ok(assumed.len() > face.len() && !walk.admits(&assumed, budget)?)
+    Ok(assumed.len() > face.len() && !cdcl.admits(&assumed, budget)?)
 }
 
 /// Every half-space of the arrangement that contains the face, and its literals, the nearest first.
@@ -85,11 +63,12 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
     let (whole, budget) = (union(&faces), &context.budget);
     let planes =
         Formula::all(faces.iter().flatten().filter_map(|leaf| Some(leaf.as_atom()?.poly.is(Signs::EQ)))).polys();
-    let (mut outside, mut anywhere) = (Cdcl::over(&whole.negated(), budget)?, Cdcl::over(&true.into(), budget)?);
+    let mut outside = Cdcl::over(&whole.negated(), context.seed, budget)?;
+    let mut anywhere = Cdcl::over(&true.into(), context.seed, budget)?;
     let mut grown: Vec<(Face, Bounds)> = vec![];
     faces.sort_by_key(Vec::len);
     for face in faces {
-        if is_covered(&face, &Bounds::of(&face, context), grown.iter(), &mut anywhere, budget)? {
+        if is_covered(&face, &box_around(&face, context)?, grown.iter(), &mut anywhere, budget)? {
             continue;
         }
         let Some(mut face) = enclosing(&face, &planes, budget)? else { continue };
@@ -101,7 +80,7 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
                 at += 1;
             }
         }
-        let bounds = Bounds::of(&face, context);
+        let bounds = box_around(&face, context)?;
         grown.push((face, bounds));
     }
     for at in (0..grown.len()).rev() {
@@ -115,12 +94,12 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
 
 /// Removes each atom whose value follows from the rest of the formula, taking monomials as unknowns. A linear result
 /// has no atom that `true` or `false` could replace.
-pub fn prune(formula: &Formula, budget: &Budget) -> Limited<Formula> {
-    fn visit(formula: &Formula, walk: &mut Cdcl, known: &mut Vec<Formula>, budget: &Budget) -> Limited<Formula> {
+pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> {
+    fn visit(formula: &Formula, cdcl: &mut Cdcl, known: &mut Vec<Formula>, budget: &Budget) -> Limited<Formula> {
         let crate::formula::Kind::Join(mode, _) = formula.kind() else {
             for value in [false, true] {
                 known.push(if value { formula.negated() } else { formula.clone() });
-                let possible = walk.admits(known, budget)?;
+                let possible = cdcl.admits(known, budget)?;
                 known.pop();
                 if !possible {
                     return Ok(value.into());
@@ -134,7 +113,7 @@ pub fn prune(formula: &Formula, budget: &Budget) -> Limited<Formula> {
         for at in order {
             let others = parts[..at].iter().chain(&parts[at + 1..]);
             known.extend(others.map(|other| if *mode == Mode::All { other.clone() } else { other.negated() }));
-            parts[at] = crate::budget::deeper(|| visit(&parts[at], walk, known, budget))?;
+            parts[at] = crate::budget::deeper(|| visit(&parts[at], cdcl, known, budget))?;
             known.truncate(outer);
             if parts[at].as_const() == Some(!mode.unit()) {
                 break;
@@ -142,9 +121,10 @@ pub fn prune(formula: &Formula, budget: &Budget) -> Limited<Formula> {
         }
         Ok(Formula::join(*mode, parts))
     }
-    let (mut walk, mut formula) = (Cdcl::over(&true.into(), budget)?, formula.clone());
+    let mut cdcl = Cdcl::over(&true.into(), seed, budget)?;
+    let mut formula = formula.clone();
     loop {
-        let pruned = visit(&formula, &mut walk, &mut vec![], budget)?;
+        let pruned = visit(&formula, &mut cdcl, &mut vec![], budget)?;
         if pruned.size() >= formula.size() {
             return Ok(formula);
         }

@@ -4,43 +4,45 @@
 //! true faces. The number of faces grows as n^d, so there is one rule: with at most [`EAGER_FACES`] of them all are
 //! built, and past that only those that the result needs are visited.
 
-mod abstraction;
 mod faces;
 mod merge;
 
 use crate::algebra::Var;
 use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, miniscope};
+use crate::search::Abstraction;
 use crate::search::Player;
 use crate::search::Values;
 use crate::search::{Cdcl, Found};
 use crate::search::{Face, irredundant, project};
 use crate::techniques::{Context, Decision, Search};
 
+/// With so few faces, building them all is quicker than setting up a SAT solver.
 const EAGER_FACES: f64 = 50.0;
-/// The most atoms in a formula that is searched for redundant ones.
+/// The most atoms in a formula whose faces are counted.
+const MAX_EAGER_ATOMS: u64 = 49;
+/// The most atoms in a formula that is searched for redundant ones, which takes two SAT calls for each.
 const MAX_PRUNED: u64 = 400;
-/// The most atoms in a formula that is tried as a union of maximal faces.
+/// The most atoms in a formula that is tried as a union of maximal faces. Longer ones have too many.
 const MAX_REMERGED: u64 = 60;
 
 fn is_eager(formula: &Formula, context: &Context) -> bool {
-    !context.uses("walk") || (context.uses("faces") && formula.size() < 50 && faces::face_bound(formula) <= EAGER_FACES)
+    !context.uses("walk")
+        || (context.uses("faces") && formula.size() <= MAX_EAGER_ATOMS && faces::face_bound(formula) <= EAGER_FACES)
 }
 
 /// Faces whose union is the shadow of a linear formula without quantifiers.
 fn shadows(block: &[Var], body: &Formula, context: &Context) -> Limited<Vec<Face>> {
     let budget = &context.budget;
     if is_eager(body, context) {
-        return context
-            .map(faces::true_faces(body, context)?, |face| project(face, block, None, budget))
-            .into_iter()
-            .collect();
+        let faces = faces::true_faces(body, context)?;
+        return context.try_map(faces, |face, context| project(face, block, None, &context.budget));
     }
-    let (mut walk, mut found) = (Cdcl::over(body, budget)?, vec![]);
-    while let Found::Point(point) = walk.find(&Values::default(), &[], budget)? {
-        let face = irredundant(walk.face(body, &point), budget)?;
+    let (mut cdcl, mut found) = (Cdcl::over(body, context.seed, budget)?, vec![]);
+    while let Found::Point(point) = cdcl.find(&Values::default(), &[], budget)? {
+        let face = irredundant(cdcl.face(body, &point), budget)?;
         let shadow = project(face, block, None, budget)?;
-        walk.assert(&Formula::all(shadow.clone()).negated(), budget)?;
+        cdcl.assert(&Formula::all(shadow.clone()).negated(), budget)?;
         found.push(shadow);
     }
     Ok(found)
@@ -58,7 +60,7 @@ fn eliminate_inside(formula: &Formula, context: &Context) -> Formula {
         _ if !formula.is_quantified() || context.budget.check().is_err() => formula.clone(),
         Kind::Join(mode, _) => Formula::join(
             *mode,
-            context.map(formula.operands(*mode), |part| deeper(|| eliminate_inside(&part, context))),
+            context.improve(formula.operands(*mode), |part, context| deeper(|| eliminate_inside(&part, context))),
         ),
         Kind::Bind(mode, block, body) => {
             let body = deeper(|| eliminate_inside(body, context));
@@ -92,7 +94,7 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     if result.size() > MAX_PRUNED || !context.thorough || !context.uses("merge") {
         return Ok(result);
     }
-    result = merge::prune(&result, &context.budget).unwrap_or(result);
+    result = merge::prune(&result, context.seed, &context.budget).unwrap_or(result);
     if formula.is_quantified() && result.size() <= MAX_REMERGED {
         for mode in [Mode::Any, Mode::All] {
             let remerged = eliminate_block(&[], &result.dual_if_all(mode), context).map(|f| f.dual_if_all(mode));
@@ -132,7 +134,7 @@ impl Search for Linear {
             }
             empty => {
                 let formula = scoped()?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), budget)?)
+                empty.insert(Player::new(formula, &self.formula.vars(), context.seed, budget)?)
             }
         };
         let mut values = Values::default();
@@ -140,9 +142,19 @@ impl Search for Linear {
     }
 }
 
-pub fn searches(formula: &Formula, _: &Context) -> Vec<Box<dyn Search>> {
+impl Search for Abstraction {
+    fn run(&mut self, context: &Context) -> Limited<Decision> {
+        let linear = |formula: &Formula| match Linear::new(formula).run(context)? {
+            Decision::Sat(model) => Ok(Some(model)),
+            Decision::Unsat => Ok(None),
+        };
+        Ok(self.solve(&linear, &context.budget)?.map_or(Decision::Unsat, Decision::Sat))
+    }
+}
+
+pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
     if formula.degree() > 1 {
-        return vec![Box::new(abstraction::Abstraction::new(formula))];
+        return vec![Box::new(Abstraction::new(formula, context.seed))];
     }
     vec![Box::new(Linear::new(formula))]
 }

@@ -1,30 +1,15 @@
 //! Eliminates the quantifiers of a formula: the cheapest variable and method next, and the simplifier after each step.
 //!
-//! Invariant: every function returns an equivalent formula. What no method removes in time stays bound.
+//! Invariant: every function returns an equivalent formula. What no method removes within the budget stays bound.
 
 use super::shorten::{by_cells, shortened};
-use super::{Tools, counting, disequations, equations, substitution};
+use super::tuning::*;
+use super::{Eliminator, counting, disequations, equations, substitution};
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Signs, Substitution, groups};
+use crate::formula::{Atom, Formula, Kind, Mode, Scopes, Signs};
+use crate::work::Work;
 use rustc_hash::FxHashMap;
-use std::time::Duration;
-
-/// The most steps on one branch.
-const MAX_DEPTH: usize = 150;
-/// The most atoms in a body that is worked on.
-const MAX_ATOMS: u64 = 20_000;
-/// The most variables for which a step is carried out to see what it costs.
-const TRIED_VARS: usize = 4;
-/// Cells are tried before the other methods up to so many variables, free and bound, and after them up to so many.
-const FEW_VARS: usize = 4;
-const MAX_CELL_VARS: usize = 8;
-/// The times for cells before the other methods, on a whole block and on a branch, and for a shorter result after them.
-const FIRST_TRY: Duration = Duration::from_millis(150);
-const BRANCH_TRY: Duration = Duration::from_millis(25);
-const SECOND_TRY: Duration = Duration::from_secs(1);
-/// A result with more atoms than this is worth a second try.
-const LONG: u64 = 10;
 
 /// What a step does, and the cases that it leaves.
 type Step = (&'static str, Vec<Var>, Vec<Formula>);
@@ -91,18 +76,18 @@ fn outermost(
     result
 }
 
-impl Tools {
-    fn cells(&self, formula: &Formula, most_vars: usize, parts: u32, time: Duration) -> Limited<Formula> {
-        if !self.context.uses("cells") || all_vars(formula) > most_vars {
+impl Eliminator {
+    fn cells(&self, formula: &Formula, limits: CellsTry) -> Limited<Formula> {
+        if !self.context.uses("cells") || all_vars(formula) > limits.vars {
             return Err(Stop::Incomplete);
         }
-        let result = by_cells(formula, &self.share(parts, time))?;
+        let result = by_cells(formula, &self.share(limits.share, limits.work))?;
         self.context.explain(|| format!("eliminate: cells give {}", self.context.show(&result)));
         Ok(result)
     }
 
     /// Replaces each outermost binder, once however often it and its negation occur. Each gets a short try before
-    /// those that are left divide the time, so that a hard one does not starve the others.
+    /// those that are left divide the work, so that a hard one does not starve the others.
     pub fn eliminated(&self, formula: &Formula) -> Formula {
         let mut open = vec![];
         outermost(formula, &mut FxHashMap::default(), &mut |binder| {
@@ -110,12 +95,10 @@ impl Tools {
             binder.clone()
         });
         let mut results = FxHashMap::default();
-        for patience in if open.len() > 1 { &[3, 1][..] } else { &[1] } {
+        for patience in if open.len() > 1 { &[FIRST_PASS_SHARE, 1][..] } else { &[1] } {
             for (at, binder) in open.iter().enumerate().take_while(|_| self.context.budget.check().is_ok()) {
-                results.insert(
-                    binder.clone(),
-                    self.share(patience * (open.len() - at) as u32, Duration::MAX).block(binder),
-                );
+                results
+                    .insert(binder.clone(), self.share(patience * (open.len() - at) as u64, Work::MAX).block(binder));
             }
             open.retain(|binder| results.get(binder).is_some_and(Formula::is_quantified));
         }
@@ -124,34 +107,38 @@ impl Tools {
 
     /// For an existential formula. Existential binders inside it join its block, so that any variable can go first.
     fn block(&self, formula: &Formula) -> Formula {
-        if let Ok(result) = self.cells(formula, FEW_VARS, 8, FIRST_TRY) {
+        if let Ok(result) = self.cells(formula, CELLS_FIRST) {
             return result;
         }
         let (context, mut vars) = (&self.context, vec![]);
         let Ok(body) = formula.open(&context.symbols, &context.budget, &mut vars) else { return formula.clone() };
         vars.sort_unstable();
-        let has_second_try = context.uses("cells") && all_vars(formula) <= FEW_VARS + 1;
-        let first = self.share(if has_second_try { 2 } else { 1 }, Duration::MAX);
+        let has_second_try = context.uses("cells") && all_vars(formula) <= CELLS_FOR_BREVITY.vars;
+        let first = self.share(if has_second_try { 2 } else { 1 }, Work::MAX);
         let result = first.exists(&vars, &first.eliminated(&body), 0);
         if result.is_quantified() {
             // Cases that are still quantified are progress only for a reader, and only with fewer variables.
-            let gains = context.thorough && result.size() <= MAX_ATOMS && widest(&result) < widest(formula);
+            let gains = context.thorough && result.size() <= MAX_BODY && widest(&result) < widest(formula);
             let partial = if gains { result } else { formula.clone() };
-            return self.cells(formula, MAX_CELL_VARS, 1, Duration::MAX).unwrap_or(partial);
+            return self.cells(formula, CELLS_LAST).unwrap_or(partial);
         }
-        let result = self.tidied(&result, FIRST_TRY);
+        let result = self.tidied(&result, BLOCK_TABLE);
         if result.size() <= LONG || !context.thorough {
             return result;
         }
-        let direct = self.cells(formula, FEW_VARS + 1, 4, SECOND_TRY);
+        let direct = self.cells(formula, CELLS_FOR_BREVITY);
         direct.ok().filter(|direct| direct.size() < result.size()).unwrap_or(result)
     }
 
     /// The formula after the simplifier, and after the minimiser if it has few variables.
-    fn tidied(&self, formula: &Formula, time: Duration) -> Formula {
+    fn tidied(&self, formula: &Formula, work: Work) -> Formula {
         let formula = self.simplified(formula);
-        let pays = self.context.uses("minimise") && !formula.is_quantified() && formula.vars().len() < FEW_VARS;
-        if pays && formula.size() > 2 { shortened(&formula, time, &self.share(4, Duration::MAX)) } else { formula }
+        let pays = self.context.uses("minimise") && !formula.is_quantified() && formula.vars().len() <= MAX_TIDIED_VARS;
+        if pays && formula.size() > 2 {
+            shortened(&formula, work, &self.share(TIDYING_SHARE, Work::MAX))
+        } else {
+            formula
+        }
     }
 
     /// The body with the ascending variables bound existentially.
@@ -163,21 +150,19 @@ impl Tools {
 
     /// The disjunction over the cases. One that is true stops the others.
     fn branches(&self, vars: &[Var], cases: Vec<Formula>, depth: usize) -> Formula {
-        let tools = self.with(self.context.budget.child());
-        Formula::any(self.context.map(cases, |case| {
-            let result = tools.exists(vars, &case, depth + 1);
-            if result.as_const() == Some(true) {
-                tools.context.budget.cancel();
-            }
-            result
-        }))
+        let is_true = |result: &Formula| result.as_const() == Some(true);
+        let results = self
+            .context
+            .fork(cases.iter().collect(), is_true, |case, context| self.within(context).exists(vars, case, depth + 1));
+        let undone = cases[results.len()..].iter().map(|case| Formula::bind(Mode::Any, vars.to_vec(), case.clone()));
+        Formula::any(results.into_iter().chain(undone))
     }
 
     /// Carries the elimination through. If it stops, `body` has the progress.
     fn advance(&self, vars: &[Var], body: &mut Formula, depth: usize) -> Limited<Formula> {
         let context = &self.context;
         context.budget.check()?;
-        if depth > MAX_DEPTH || body.size() > MAX_ATOMS {
+        if depth > MAX_STEPS || body.size() > MAX_BODY {
             return Err(Stop::TooLarge);
         }
         *body = self.simplified(body);
@@ -189,22 +174,24 @@ impl Tools {
         if vars.is_empty() {
             return Ok(body.clone());
         }
-        if let Kind::Join(Mode::Any, _) = body.kind() {
-            return Ok(self.branches(vars, body.operands(Mode::Any), depth));
-        }
-        if let Some(result) = self.by_parts(vars, body, depth)? {
-            return Ok(result);
+        match Scopes::of(vars, body, &context.budget)? {
+            Scopes::Cases(cases) => return Ok(self.branches(vars, cases, depth)),
+            Scopes::Groups(groups) => {
+                if let Some(result) = self.by_groups(vars, groups, depth) {
+                    return Ok(result);
+                }
+            }
         }
         let whole = Formula::bind(Mode::Any, vars.to_vec(), body.clone());
-        if let Ok(result) = self.cells(&whole, FEW_VARS - 1, 8, BRANCH_TRY) {
+        if let Ok(result) = self.cells(&whole, CELLS_ON_BRANCH) {
             return Ok(result);
         }
         if body.is_quantified() {
-            return self.cells(&whole, MAX_CELL_VARS, 2, Duration::MAX);
+            return self.cells(&whole, CELLS_LAST_ON_BRANCH);
         }
         let (method, own, cases) = match self.cheap_step(vars, body) {
             Ok(step) => step,
-            Err(_) => match self.cells(&whole, FEW_VARS + 1, 3, 2 * SECOND_TRY) {
+            Err(_) => match self.cells(&whole, CELLS_BEFORE_COUNTING) {
                 Ok(result) => return Ok(result),
                 Err(_) => self.costly_step(vars, body)?,
             },
@@ -215,40 +202,38 @@ impl Tools {
         });
         let result = self.branches(vars, cases, depth);
         if result.is_quantified() {
-            return self.cells(&whole, FEW_VARS + 1, 3, SECOND_TRY).or(Ok(result));
+            return self.cells(&whole, CELLS_AFTER_STEP).or(Ok(result));
         }
-        Ok(self.tidied(&result, BRANCH_TRY))
+        Ok(self.tidied(&result, BRANCH_TABLE))
     }
 
-    /// Miniscoping. Each part keeps the atoms over its own free variables, since they prune its cases.
-    fn by_parts(&self, vars: &[Var], body: &Formula, depth: usize) -> Limited<Option<Formula>> {
-        let (bound, mut parts): (Vec<Formula>, Vec<Formula>) =
-            body.conjuncts().into_iter().partition(|part| mentions(part, vars));
+    /// Eliminates from each group of conjuncts, unless one is the whole. Each keeps the atoms over its own free
+    /// variables, since they prune its cases.
+    fn by_groups(&self, vars: &[Var], groups: Vec<Vec<Formula>>, depth: usize) -> Option<Formula> {
+        let conjuncts: usize = groups.iter().map(Vec::len).sum();
+        let (bound, free): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| mentions(&group[0], vars));
+        let mut parts = free.concat();
         let known: Vec<Formula> = parts.iter().filter(|part| part.as_atom().is_some()).cloned().collect();
-        for group in groups(&bound, |var| vars.contains(&var), &self.context.budget)? {
+        for group in bound {
             let own = Formula::all(group.clone()).vars();
             let relevant = known.iter().filter(|atom| atom.vars().iter().all(|var| own.contains(var)));
             let piece: Vec<Formula> = group.into_iter().chain(relevant.cloned()).collect();
-            if piece.len() == body.conjuncts().len() {
-                return Ok(None);
+            if piece.len() == conjuncts {
+                return None;
             }
             parts.push(self.exists(vars, &Formula::all(piece), depth + 1));
             if parts.last().and_then(Formula::as_const) == Some(false) {
                 break;
             }
         }
-        Ok(Some(Formula::all(parts)))
+        Some(Formula::all(parts))
     }
 
     /// A step that needs no root count.
     fn cheap_step(&self, vars: &[Var], body: &Formula) -> Limited<Step> {
         let (budget, conjuncts) = (&self.context.budget, body.conjuncts());
         if let Some(&var) = vars.iter().find(|var| var.is_bool()) {
-            let fixed = |value: bool| {
-                Substitution { bools: [(var, value.into())].into_iter().collect(), ..Default::default() }
-                    .apply(body, budget)
-            };
-            return Ok(("both truth values", vec![var], vec![fixed(false)?, fixed(true)?]));
+            return Ok(("both truth values", vec![var], body.cofactors(var, budget)?.into()));
         }
         let substitutes = self.context.uses("virtual");
         for &var in vars.iter().filter(|_| substitutes) {

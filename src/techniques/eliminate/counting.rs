@@ -5,14 +5,11 @@
 
 use super::hermite::Quotient;
 use super::points::{all_zero, assemble, at_infinity};
-use super::{Tools, groebner, signature};
+use super::tuning::*;
+use super::{Eliminator, groebner, signature};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Signs};
-
-/// The most complex roots, and the most rows in all the matrices of a branch together.
-const MAX_ROOTS: usize = 48;
-const MAX_ROWS: usize = 512;
 
 fn atoms(conjuncts: &[Formula]) -> Limited<Vec<&Atom>> {
     conjuncts.iter().map(|part| part.as_atom().ok_or(Stop::Incomplete)).collect()
@@ -78,8 +75,8 @@ fn has_root(quotient: &Quotient, roots: usize, atoms: &[&Atom], budget: &Budget)
 
 /// Cases for a conjunction with equations, each with fewer unknowns, equations or weak inequalities.
 /// They need be right only where `known` holds.
-pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, tools: &Tools) -> Limited<Vec<Formula>> {
-    let (budget, conjuncts) = (&tools.context.budget, body.conjuncts());
+pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, eliminator: &Eliminator) -> Limited<Vec<Formula>> {
+    let (budget, conjuncts) = (&eliminator.context.budget, body.conjuncts());
     let has_unknown = |atom: &&Atom| unknowns.iter().any(|&var| atom.poly.has(var));
     let (own, outside): (Vec<&Atom>, Vec<&Atom>) = atoms(&conjuncts)?.into_iter().partition(has_unknown);
     let (equations, others): (Vec<&Atom>, Vec<&Atom>) = own.into_iter().partition(|atom| atom.signs == Signs::EQ);
@@ -89,7 +86,7 @@ pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, tools: &Tools
     let conjunction = |atoms: &[&Atom]| Formula::all(atoms.iter().map(|&atom| atom.clone().into()));
     let equations = equations.iter().map(|atom| atom.poly.poly().clone()).collect();
     let mut cases = vec![];
-    for branch in groebner::system(equations, unknowns, known, tools)? {
+    for branch in groebner::system(equations, unknowns, known, eliminator)? {
         let condition = branch.condition.and(&conjunction(&outside));
         match branch.standard_monomials(unknowns, MAX_ROOTS)? {
             Some(monomials) => {
@@ -99,7 +96,7 @@ pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, tools: &Tools
             None if branch.basis.is_empty() => cases.push(condition.and(&conjunction(&others))),
             // Infinitely many roots: one unknown goes, with the others as parameters.
             None => {
-                let inner = by_roots(body, &unknowns[..1], &known.and(&condition), tools)?;
+                let inner = by_roots(body, &unknowns[..1], &known.and(&condition), eliminator)?;
                 cases.extend(inner.iter().map(|case| condition.and(case)));
             }
         }

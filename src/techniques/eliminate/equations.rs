@@ -1,16 +1,11 @@
 //! Substitution of equations that can be solved for a variable, and of Boolean variables whose value is forced.
 
-use crate::algebra::{Poly, Var};
+use super::tuning::*;
+use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Atom, Formula, Kind, Prim, Signs, Step, Substitution};
 use crate::techniques::{Context, Reduced};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A substitution may add this many terms, beyond doubling those of the atoms that it touches.
-const ALLOWED_GROWTH: f64 = 200.0;
-
-/// With more atoms than this, a pass over the formula for each single equation costs too much.
-const LARGE: u64 = 200;
 
 /// `var = numerator / denominator`, where the denominator has one of `signs`, and those do not include zero.
 struct Solution {
@@ -63,11 +58,14 @@ fn solve(atom: &Atom, var: Var, known: &FxHashMap<Prim, Signs>, uses: &Uses) -> 
     let added: f64 =
         counts.iter().map(|&(exponent, count)| count as f64 * (terms_of_power(terms, exponent) - 1.0)).sum();
     let degree = counts.iter().map(|count| count.0).max()? * rest.degree().max(slope.degree() + 1);
-    let grows_too_much = added > ALLOWED_GROWTH + 2.0 * before as f64 || (atom.poly.degree() > 1 && degree > 24);
+    let grows_too_much =
+        added > ALLOWED_GROWTH + 2.0 * before as f64 || (atom.poly.degree() > 1 && degree > MAX_SUBSTITUTED_DEGREE);
     if signs.contains(0) || grows_too_much {
         return None;
     }
-    let cost = added + 4.0 * f64::from(rest.degree().max(1) - 1) + if slope.is_constant() { 0.0 } else { 1000.0 };
+    let cost = added
+        + DEGREE_COST * f64::from(rest.degree().max(1) - 1)
+        + if slope.is_constant() { 0.0 } else { QUOTIENT_COST };
     let (numerator, denominator, signs) = match slope.as_constant() {
         Some(slope) => (rest.scaled(&-&slope.recip()), Poly::constant(1), Signs::GT),
         None => (-&rest, slope, signs),
@@ -91,6 +89,39 @@ fn with_quotient(atom: &Atom, solution: &Solution) -> Limited<Formula> {
     })
 }
 
+/// Roughly the symbols that a polynomial is written with.
+fn symbols(poly: &Poly) -> usize {
+    let of_term = |(mono, coefficient): &(Mono, Rat)| {
+        mono.degree() as usize + usize::from(mono.is_one() || !coefficient.abs().is_one()) + coefficient.bits() / 32
+    };
+    poly.terms().iter().map(of_term).sum()
+}
+
+/// For each variable, the atoms that have it.
+fn occurrences(formula: &Formula) -> FxHashMap<Var, Vec<&Atom>> {
+    let mut occurrences: FxHashMap<Var, Vec<&Atom>> = FxHashMap::default();
+    for atom in formula.atoms() {
+        atom.poly.vars().iter().for_each(|&var| occurrences.entry(var).or_default().push(atom));
+    }
+    occurrences
+}
+
+/// Whether the atoms with the variable get no longer, or their degree falls. The equation itself becomes a definition
+/// of the same length, which saves the declaration.
+fn does_no_harm(solution: &Solution, equation: &Atom, atoms: &[&Atom]) -> bool {
+    if solution.numerator.is_constant() && solution.denominator.is_constant() {
+        return true;
+    }
+    let others = || atoms.iter().filter(|atom| atom.poly != equation.poly);
+    let Ok(images) = others().map(|atom| with_quotient(atom, solution)).collect::<Limited<Vec<Formula>>>() else {
+        return false;
+    };
+    let before: usize = others().map(|atom| symbols(&atom.poly)).sum();
+    let after: usize = images.iter().filter_map(Formula::as_atom).map(|atom| symbols(&atom.poly)).sum();
+    after <= before + DECLARATION_SYMBOLS
+        || images.iter().map(Formula::degree).max() < atoms.iter().map(|atom| atom.poly.degree()).max()
+}
+
 /// A Boolean variable that is a conjunct, or that occurs with one polarity only, may as well take that value.
 fn booleans(block: &[Var], formula: &Formula, conjuncts: &[Formula]) -> FxHashMap<Var, Formula> {
     let literal = |node: &Formula| match node.kind() {
@@ -107,7 +138,8 @@ fn booleans(block: &[Var], formula: &Formula, conjuncts: &[Formula]) -> FxHashMa
 
 /// Removes as many variables of the ascending block as can go at once.
 pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
-    let (conjuncts, budget) = (formula.conjuncts(), &context.budget);
+    let conjuncts = formula.conjuncts();
+    let budget = &context.budget;
     let mut values = Substitution { bools: booleans(block, formula, &conjuncts), ..Substitution::default() };
     let equations: Vec<&Atom> =
         conjuncts.iter().filter_map(Formula::as_atom).filter(|atom| atom.signs == Signs::EQ).collect();
@@ -115,12 +147,16 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
     if !equations.is_empty() {
         let known = conjuncts.iter().filter_map(Formula::as_atom).map(|atom| (atom.poly.clone(), atom.signs)).collect();
         let uses = uses(formula);
+        let occurrences = context.keeps_size.then(|| occurrences(formula));
         for atom in equations {
             budget.check()?;
-            let own = atom.poly.vars().iter().filter(|var| block.binary_search(var).is_ok()).take(64);
-            solutions.extend(
-                own.filter_map(|&var| solve(atom, var, &known, &uses)).min_by(|a, b| a.cost.total_cmp(&b.cost)),
-            );
+            let own = atom.poly.vars().iter().filter(|var| block.binary_search(var).is_ok()).take(MAX_SOLVED_FOR);
+            let mut options: Vec<Solution> = own.filter_map(|&var| solve(atom, var, &known, &uses)).collect();
+            options.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            let is_allowed = |solution: &Solution| {
+                occurrences.as_ref().is_none_or(|atoms| does_no_harm(solution, atom, &atoms[&solution.var]))
+            };
+            solutions.extend(options.into_iter().take(TRIED_VARS).find(is_allowed));
         }
         solutions.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     }
@@ -131,8 +167,12 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         let vars = solution.numerator.vars();
         let clashes = mentioned.contains(&solution.var)
             || vars.iter().chain([&solution.var]).any(|v| values.reals.contains_key(v));
-        // Growth multiplies where two values meet in a product, so costly ones go alone.
-        if !clashes && (steps.is_empty() || solution.cost <= 8.0 || formula.degree() <= 1 || formula.size() > LARGE) {
+        if !clashes
+            && (steps.is_empty()
+                || solution.cost <= CHEAP_SUBSTITUTION
+                || formula.degree() <= 1
+                || formula.size() > MAX_SUBSTITUTED_SINGLY)
+        {
             mentioned.extend(vars);
             values.reals.insert(solution.var, solution.numerator.clone());
             steps.push(Step::define(solution.var, solution.numerator.clone()));
@@ -141,7 +181,7 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
     let result = match solutions.first() {
         _ if !steps.is_empty() => values.apply(formula, budget),
         None => return Ok(None),
-        Some(_) if formula.size() > LARGE => return Ok(None),
+        Some(_) if formula.size() > MAX_SUBSTITUTED_SINGLY => return Ok(None),
         Some(solution) => {
             steps.push(Step::Real(solution.var, solution.numerator.clone(), solution.denominator.clone()));
             formula.map_atoms_with(solution.var, budget, |atom| with_quotient(atom, solution))

@@ -3,15 +3,12 @@
 //! Invariant: wherever the condition of a branch holds, no leading coefficient of its basis is zero, and the basis
 //! with the pending polynomials generates the ideal of the equations.
 
-use super::Tools;
+use super::Eliminator;
+use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Var, div_exact, gcd};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Prim, Signs};
 use std::collections::BTreeMap;
-
-/// The most branches, and the most terms in a polynomial.
-const MAX_BRANCHES: usize = 200;
-const MAX_TERMS: usize = 5000;
 
 /// The coefficient of each monomial in the unknowns.
 pub fn collected(poly: &Poly, unknowns: &[Var]) -> BTreeMap<Mono, Poly> {
@@ -131,9 +128,14 @@ impl Branch {
 
 /// Branches, each with a Gröbner basis, whose conditions cover all parameters at which `known` holds and the equations
 /// have a complex solution.
-pub fn system(equations: Vec<Poly>, unknowns: &[Var], known: &Formula, tools: &Tools) -> Limited<Vec<Branch>> {
-    let budget = &tools.context.budget;
-    let is_possible = |condition: &Formula| tools.simplified(&known.and(condition)).as_const() != Some(false);
+pub fn system(
+    equations: Vec<Poly>,
+    unknowns: &[Var],
+    known: &Formula,
+    eliminator: &Eliminator,
+) -> Limited<Vec<Branch>> {
+    let budget = &eliminator.context.budget;
+    let is_possible = |condition: &Formula| eliminator.simplified(&known.and(condition)).as_const() != Some(false);
     let mut open = vec![Branch { condition: true.into(), basis: vec![], zeros: vec![], pending: equations }];
     let (mut done, mut splits) = (vec![], 0);
     'branches: while let Some(mut branch) = open.pop() {

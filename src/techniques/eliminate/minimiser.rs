@@ -6,6 +6,7 @@
 
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs};
+use crate::work::{self, Cost};
 
 /// One sign for each column.
 pub type Row = Vec<i8>;
@@ -19,21 +20,29 @@ const LITERALS: [Signs; 6] = [Signs::LT, Signs::EQ, Signs::GT, Signs::LE, Signs:
 struct Rows(Vec<u64>);
 
 impl Rows {
+    /// The words of both sets, in pairs.
+    fn beside<'a>(&'a self, other: &'a Rows) -> impl Iterator<Item = (&'a u64, &'a u64)> {
+        work::charge(Cost::RowSet, 1);
+        work::charge(Cost::RowWord, self.0.len());
+        self.0.iter().zip(other.0.iter())
+    }
+
     fn of(rows: &[Row], is_member: impl Fn(&Row) -> bool) -> Rows {
+        work::charge(Cost::RowWord, 2 * rows.len());
         let word = |chunk: &[Row]| chunk.iter().rev().fold(0, |word, row| word << 1 | u64::from(is_member(row)));
         Rows(rows.chunks(64).map(word).collect())
     }
 
     fn and(&self, other: &Rows) -> Rows {
-        Rows(self.0.iter().zip(&other.0).map(|(a, b)| a & b).collect())
+        Rows(self.beside(other).map(|(a, b)| a & b).collect())
     }
 
     fn without(&self, other: &Rows) -> Rows {
-        Rows(self.0.iter().zip(&other.0).map(|(a, b)| a & !b).collect())
+        Rows(self.beside(other).map(|(a, b)| a & !b).collect())
     }
 
     fn common(&self, other: &Rows) -> u32 {
-        self.0.iter().zip(&other.0).map(|(a, b)| (a & b).count_ones()).sum()
+        self.beside(other).map(|(a, b)| (a & b).count_ones()).sum()
     }
 
     fn has(&self, row: usize) -> bool {
@@ -89,7 +98,7 @@ fn total(cover: &[Implicant]) -> u64 {
 }
 
 /// What is minimised, and how hard.
-pub struct Goal<'a> {
+pub struct Objective<'a> {
     /// The cost of a literal in each column.
     pub literal_costs: &'a [u64],
     /// The cost of a cube beyond its literals.
@@ -98,28 +107,29 @@ pub struct Goal<'a> {
     pub rounds: usize,
     /// The most nodes in each of the two exhaustive searches.
     pub nodes: usize,
+    pub seed: u64,
 }
 
-struct Search<'a> {
+struct Minimiser<'a> {
     on: Side<'a>,
     off: Side<'a>,
-    goal: &'a Goal<'a>,
+    objective: &'a Objective<'a>,
     budget: &'a Budget,
     random: fastrand::Rng,
     nodes: usize,
 }
 
-impl Search<'_> {
+impl Minimiser<'_> {
     fn implicant(&self, cube: Cube) -> Implicant {
-        let cost =
-            self.goal.cube_cost + literals(&cube).map(|(column, _)| self.goal.literal_costs[column]).sum::<u64>();
+        let cost = self.objective.cube_cost
+            + literals(&cube).map(|(column, _)| self.objective.literal_costs[column]).sum::<u64>();
         Implicant { covers: self.on.within(&cube), cube, cost }
     }
 
     /// A prime implicant that covers the row, and many of the `wanted` ones.
     fn expand(&mut self, row: usize, wanted: &Rows, noise: f64) -> Limited<Implicant> {
         let (mut wanted, mut wrong) = (wanted.clone(), self.off.all.clone());
-        let mut cube = vec![Signs::ANY; self.goal.literal_costs.len()];
+        let mut cube = vec![Signs::ANY; self.objective.literal_costs.len()];
         while !wrong.is_empty() {
             self.budget.check()?;
             let (before, mut best) = (wrong.common(&wrong), None);
@@ -127,7 +137,7 @@ impl Search<'_> {
                 for signs in LITERALS.into_iter().filter(|signs| signs.contains(sign.into())) {
                     let excluded = before - wrong.common(self.off.with(column, signs));
                     let kept = f64::from(wanted.common(self.on.with(column, signs)));
-                    let cost = self.goal.literal_costs[column] as f64;
+                    let cost = self.objective.literal_costs[column] as f64;
                     let score = kept * f64::from(excluded) * (1.0 + noise * self.random.f64()) / cost;
                     if excluded > 0 && best.is_none_or(|(most, _, _)| score > most) {
                         best = Some((score, column, signs));
@@ -172,6 +182,11 @@ impl Search<'_> {
             is_needed
         });
         Ok(cover)
+    }
+
+    fn is_cover(&self, cover: &[Implicant]) -> bool {
+        let open = cover.iter().fold(self.on.all.clone(), |open, part| open.without(&self.on.within(&part.cube)));
+        open.is_empty() && cover.iter().all(|part| self.off.within(&part.cube).is_empty())
     }
 
     fn visit_node(&mut self) -> Limited<()> {
@@ -241,7 +256,7 @@ impl Search<'_> {
     }
 
     fn improve(&mut self, best: &mut Vec<Implicant>) -> Limited<()> {
-        for round in 0..self.goal.rounds {
+        for round in 0..self.objective.rounds {
             self.budget.check()?;
             let mut part = best.clone();
             self.random.shuffle(&mut part);
@@ -251,7 +266,7 @@ impl Search<'_> {
                 *best = cover;
             }
         }
-        let (width, mut primes) = (self.goal.literal_costs.len(), vec![]);
+        let (width, mut primes) = (self.objective.literal_costs.len(), vec![]);
         self.primes(&vec![Signs::ANY; width], vec![Signs::NONE; width], &[], &mut primes)?;
         primes.sort_by_key(|prime| (std::cmp::Reverse(prime.covers.common(&prime.covers)), prime.cost));
         let mut choices: Vec<(usize, Vec<&Implicant>)> = vec![];
@@ -260,19 +275,27 @@ impl Search<'_> {
             choices.push((row, primes.iter().filter(|prime| prime.covers.has(row)).collect()));
         }
         choices.sort_by_key(|choice| choice.1.len());
-        self.nodes = self.goal.nodes;
+        self.nodes = self.objective.nodes;
         self.cheapest(&choices, &self.on.all.clone(), &mut vec![], best)
     }
 }
 
 /// Cubes that together hold all rows of `on` and none of `off`. It is `Incomplete` if a row is in both.
-pub fn minimise(on: &[Row], off: &[Row], goal: &Goal, budget: &Budget) -> Limited<Vec<Cube>> {
-    let width = goal.literal_costs.len();
+pub fn minimise(on: &[Row], off: &[Row], objective: &Objective, budget: &Budget) -> Limited<Vec<Cube>> {
+    let width = objective.literal_costs.len();
     let (on, off) = (Side::new(on, width, budget)?, Side::new(off, width, budget)?);
-    let mut search = Search { on, off, goal, budget, random: fastrand::Rng::with_seed(1), nodes: goal.nodes };
-    let mut best = search.complete(vec![], 0.0)?;
+    let mut minimiser = Minimiser {
+        on,
+        off,
+        objective,
+        budget,
+        random: fastrand::Rng::with_seed(objective.seed.wrapping_add(1)),
+        nodes: objective.nodes,
+    };
+    let mut best = minimiser.complete(vec![], 0.0)?;
     // Wherever this stops, `best` is a cover.
-    _ = search.improve(&mut best);
+    _ = minimiser.improve(&mut best);
+    debug_assert!(work::holds(|| minimiser.is_cover(&best)));
     let mut cubes: Vec<Cube> = best.into_iter().map(|implicant| implicant.cube).collect();
     cubes.sort();
     Ok(cubes)
@@ -312,8 +335,9 @@ mod tests {
                 let row: Row = (0..width).map(|at| (code / 3i32.pow(at) % 3 - 1) as i8).collect();
                 [&mut on, &mut off, &mut vec![]][random.usize(..3)].push(row);
             }
-            let goal = Goal { literal_costs: &vec![1; width as usize], cube_cost: 100, rounds: 0, nodes: 500 };
-            let cubes = minimise(&on, &off, &goal, &Budget::unlimited()).unwrap();
+            let objective =
+                Objective { literal_costs: &vec![1; width as usize], cube_cost: 100, rounds: 0, nodes: 500, seed: 0 };
+            let cubes = minimise(&on, &off, &objective, &Budget::unlimited()).unwrap();
             assert!(on.iter().all(|row| cubes.iter().any(|cube| holds(cube, row))));
             assert!(!off.iter().any(|row| cubes.iter().any(|cube| holds(cube, row))));
             if width == 2 {
@@ -331,7 +355,7 @@ mod tests {
 
     #[test]
     fn a_row_that_is_both_true_and_false_has_no_cover() {
-        let goal = Goal { literal_costs: &[1], cube_cost: 0, rounds: 1, nodes: 1 };
-        assert_eq!(minimise(&[vec![1]], &[vec![1]], &goal, &Budget::unlimited()), Err(Stop::Incomplete));
+        let objective = Objective { literal_costs: &[1], cube_cost: 0, rounds: 1, nodes: 1, seed: 0 };
+        assert_eq!(minimise(&[vec![1]], &[vec![1]], &objective, &Budget::unlimited()), Err(Stop::Incomplete));
     }
 }

@@ -12,39 +12,34 @@ mod refute;
 mod shorten;
 mod signature;
 mod substitution;
+mod tuning;
 
 pub use refute::searches;
 
-use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Mode, Substitution, miniscope};
+use crate::budget::Limited;
+use crate::formula::{Formula, Mode, miniscope};
 use crate::techniques::{Context, Reduced};
-use std::time::Duration;
-
-/// The most atoms in a body that is copied to get rid of a bound Boolean.
-const MAX_EXPANDED: u64 = 200;
-/// The longest that quantifiers are worked on for a solver, and the most atoms that it gets in return.
-const TIME_FOR_SOLVER: Duration = Duration::from_secs(1);
-const ATOMS_FOR_SOLVER: u64 = 1000;
-/// The longest that one truth table of a final result may take.
-const TIME_FOR_TABLE: Duration = Duration::from_millis(1500);
+use crate::work::Work;
+use tuning::*;
 
 /// A rewrite that runs after each step.
 pub type Simplifier = fn(&Formula, &Context) -> Limited<Formula>;
 
-/// What the methods work with.
-struct Tools {
+/// The methods of elimination, with a context and the simplifier that runs between their steps.
+struct Eliminator {
     context: Context,
     simplifier: Simplifier,
 }
 
-impl Tools {
-    fn with(&self, budget: Budget) -> Tools {
-        Tools { context: self.context.with(budget), simplifier: self.simplifier }
+impl Eliminator {
+    fn within(&self, context: &Context) -> Eliminator {
+        Eliminator { context: context.clone(), simplifier: self.simplifier }
     }
 
-    /// With one of so many parts of the time left, and at most `time`.
-    fn share(&self, parts: u32, time: Duration) -> Tools {
-        self.with(self.context.budget.share(parts).at_most(time))
+    /// With one of so many parts of the work left, and at most `work`.
+    fn share(&self, parts: u64, work: Work) -> Eliminator {
+        let budget = self.context.budget.with_work_share(parts).with_work(work);
+        Eliminator { context: self.context.with(budget), simplifier: self.simplifier }
     }
 
     fn simplified(&self, formula: &Formula) -> Formula {
@@ -61,18 +56,15 @@ pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> 
 pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     let budget = &context.budget;
     miniscope(formula, budget)?.map_blocks(budget, |block, body| {
-        let (mut body, mut block) = (body.clone(), block.to_vec());
+        let mut body = body.clone();
+        let mut block = block.to_vec();
         block.sort_unstable();
         while let Some(reduced) = equations::substitute(&block, &body, context)? {
             body = reduced.formula;
         }
         for &var in block.iter().filter(|var| var.is_bool()) {
             if body.size() <= MAX_EXPANDED {
-                let [no, yes] = [false, true].map(|value| {
-                    Substitution { bools: [(var, value.into())].into_iter().collect(), ..Default::default() }
-                        .apply(&body, budget)
-                });
-                body = no?.or(&yes?);
+                body = Formula::any(body.cofactors(var, budget)?);
             }
         }
         Ok(Formula::bind(Mode::Any, block, body))
@@ -84,11 +76,11 @@ pub fn quantifiers(formula: &Formula, context: &Context, simplifier: Simplifier)
     if !formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());
     }
-    let tools = Tools { context: context.clone(), simplifier };
+    let eliminator = Eliminator { context: context.clone(), simplifier };
     if context.thorough {
-        return Ok(tools.eliminated(formula));
+        return Ok(eliminator.eliminated(formula));
     }
-    let result = tools.share(1, TIME_FOR_SOLVER).eliminated(formula);
+    let result = eliminator.share(1, WORK_FOR_SOLVER).eliminated(formula);
     Ok(if result.size() <= formula.size().saturating_add(ATOMS_FOR_SOLVER) { result } else { formula.clone() })
 }
 
@@ -97,5 +89,5 @@ pub fn minimise(formula: &Formula, context: &Context, simplifier: Simplifier) ->
     if !context.thorough || !context.uses("minimise") || formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());
     }
-    Ok(shorten::shortened(formula, TIME_FOR_TABLE, &Tools { context: context.clone(), simplifier }))
+    Ok(shorten::shortened(formula, FINAL_TABLE, &Eliminator { context: context.clone(), simplifier }))
 }

@@ -3,22 +3,16 @@
 //! The columns are polynomials, and the sign vectors that no point has are the don't-cares. A decomposition into cells
 //! finds all of those; with many variables, the simplifier finds some.
 
-use super::Tools;
-use super::minimiser::{Goal, Row, factored, minimise};
+use super::Eliminator;
+use super::minimiser::{Objective, Row, factored, minimise};
+use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::cells::{Cell, Decomposition};
 use crate::formula::{Formula, Kind, Prim, Signs, groups};
+use crate::techniques::Context;
+use crate::work::Work;
 use rustc_hash::FxHashMap;
-use std::time::Duration;
-
-/// The most times that polynomials are added to tell true cells from false ones.
-const MAX_REFINEMENTS: usize = 6;
-/// The most variables for which cells, and the most factors for which sign vectors, are listed to shorten a formula.
-const MAX_VARS: usize = 5;
-const MAX_FACTORS: usize = 9;
-/// The most atoms in a formula that is shortened part by part.
-const MAX_ATOMS: u64 = 5000;
 
 type Factors = FxHashMap<Prim, Vec<(Prim, u32)>>;
 
@@ -45,7 +39,7 @@ impl Table {
     }
 
     /// The shorter of a disjunctive and a conjunctive form.
-    fn formula(mut self, budget: &Budget) -> Limited<Formula> {
+    fn formula(mut self, context: &Context) -> Limited<Formula> {
         self.rows.sort_unstable();
         self.rows.dedup();
         let [off, on] = [false, true].map(|truth| -> Vec<Row> {
@@ -54,9 +48,15 @@ impl Table {
         let cost =
             |poly: &Prim| 100 + (poly.size() as u64 + 2 * u64::from(poly.degree()) + poly.bits() as u64 / 4).min(90);
         let literal_costs: Vec<u64> = self.columns.iter().map(cost).collect();
-        let goal = Goal { literal_costs: &literal_costs, cube_cost: 1, rounds: 40, nodes: 400 };
+        let objective = Objective {
+            literal_costs: &literal_costs,
+            cube_cost: 1,
+            rounds: MINIMISER_ROUNDS,
+            nodes: MINIMISER_NODES,
+            seed: context.seed,
+        };
         let form = |on, off| -> Limited<Formula> {
-            let cubes = minimise(on, off, &goal, budget)?;
+            let cubes = minimise(on, off, &objective, &context.budget)?;
             Ok(factored(&cubes, &|column, signs| self.columns[column].is(signs)))
         };
         let disjunctive = form(&on, &off)?;
@@ -129,9 +129,9 @@ fn separators(decomposition: &Decomposition, cells: &[Cell], budget: &Budget) ->
 }
 
 /// An equivalent of any formula over real variables, without quantifiers, from its truth on each cell.
-pub fn by_cells(formula: &Formula, tools: &Tools) -> Limited<Formula> {
-    let budget = &tools.context.budget;
-    let formula = formula.with_distinct_binders(&tools.context.symbols, budget)?;
+pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
+    let budget = &eliminator.context.budget;
+    let formula = formula.with_distinct_binders(&eliminator.context.symbols, budget)?;
     let mut decomposition = Decomposition::new(&formula, budget)?;
     for _ in 0..MAX_REFINEMENTS {
         let cells = decomposition.cells()?;
@@ -140,12 +140,12 @@ pub fn by_cells(formula: &Formula, tools: &Tools) -> Limited<Formula> {
         }
         let columns = decomposition.levels[..decomposition.free].concat();
         if decomposition.free == 1 {
-            return line_table(&columns, decomposition.order[0], &cells).formula(budget);
+            return line_table(&columns, decomposition.order[0], &cells).formula(&eliminator.context);
         }
         let separators = separators(&decomposition, &cells, budget)?;
         if separators.is_empty() {
             let table = Table { columns, rows: cells.into_iter().map(|cell| (cell.signs, cell.truth)).collect() };
-            return table.with_products(&formula, &decomposition.factors).formula(budget);
+            return table.with_products(&formula, &decomposition.factors).formula(&eliminator.context);
         }
         decomposition.refine(separators)?;
     }
@@ -153,16 +153,16 @@ pub fn by_cells(formula: &Formula, tools: &Tools) -> Limited<Formula> {
 }
 
 /// An equivalent of a formula without quantifiers, from the sign vectors that the simplifier does not refute.
-fn by_signs(formula: &Formula, tools: &Tools) -> Limited<Formula> {
-    let (budget, polys) = (&tools.context.budget, formula.polys());
-    if polys.len() > 4 * MAX_FACTORS || formula.vars().iter().any(|var| var.is_bool()) {
+fn by_signs(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
+    let (budget, polys) = (&eliminator.context.budget, formula.polys());
+    if polys.len() > 4 * MAX_TABLE_FACTORS || formula.vars().iter().any(|var| var.is_bool()) {
         return Err(Stop::Incomplete);
     }
     let factors: Factors = polys.iter().map(|poly| (poly.clone(), poly.factors(budget))).collect();
     let mut columns: Vec<Prim> = factors.values().flatten().map(|factor| factor.0.clone()).collect();
     columns.sort_by(|a, b| (a.size(), a.poly()).cmp(&(b.size(), b.poly())));
     columns.dedup();
-    if columns.len() > MAX_FACTORS {
+    if columns.len() > MAX_TABLE_FACTORS {
         return Err(Stop::TooLarge);
     }
     let mut vectors: Vec<Row> = vec![vec![]];
@@ -172,7 +172,7 @@ fn by_signs(formula: &Formula, tools: &Tools) -> Limited<Formula> {
         for row in longer {
             budget.check()?;
             let atoms = columns.iter().zip(&row).map(|(poly, &sign)| poly.is(Signs::of(sign.into())));
-            if tools.simplified(&Formula::all(atoms)).as_const() != Some(false) {
+            if eliminator.simplified(&Formula::all(atoms)).as_const() != Some(false) {
                 possible.push(row);
             }
         }
@@ -188,30 +188,33 @@ fn by_signs(formula: &Formula, tools: &Tools) -> Limited<Formula> {
         })?;
         rows.push((row, value.as_const().ok_or(Stop::Incomplete)?));
     }
-    Table { columns, rows }.with_products(formula, &factors).formula(budget)
+    Table { columns, rows }.with_products(formula, &factors).formula(&eliminator.context)
 }
 
-/// An equivalent of a formula without quantifiers that is no longer. If there is no table of the whole within `time`,
-/// its parts get less time each.
-pub fn shortened(formula: &Formula, time: Duration, tools: &Tools) -> Formula {
+/// An equivalent of a formula without quantifiers that is no longer. If there is no table of the whole within `work`,
+/// its parts get less each.
+pub fn shortened(formula: &Formula, work: Work, eliminator: &Eliminator) -> Formula {
     let vars = formula.vars().len();
-    if formula.as_const().is_some() || tools.context.budget.check().is_err() || (formula.size() == 1 && vars > 1) {
+    if formula.as_const().is_some() || eliminator.context.budget.check().is_err() || (formula.size() == 1 && vars > 1) {
         return formula.clone();
     }
-    let whole = if vars <= MAX_VARS { by_cells(formula, &tools.share(2, time)) } else { Err(Stop::TooLarge) };
+    let whole =
+        if vars <= MAX_TABLE_VARS { by_cells(formula, &eliminator.share(2, work)) } else { Err(Stop::TooLarge) };
     let weight = |formula: &Formula| (formula.size(), formula.degree());
     let whole = whole.or_else(|_| {
-        let (Kind::Join(mode, _), true) = (formula.kind(), formula.size() <= MAX_ATOMS) else {
+        let (Kind::Join(mode, _), true) = (formula.kind(), formula.size() <= MAX_SHORTENED) else {
             return Err(Stop::TooLarge);
         };
-        let (tools, operands) = (tools.share(1, time), formula.operands(*mode));
-        let apart = groups(&operands, |_| true, &tools.context.budget)?;
+        let (eliminator, operands) = (eliminator.share(1, work), formula.operands(*mode));
+        let apart = groups(&operands, |_| true, &eliminator.context.budget)?;
         let parts =
             if apart.len() > 1 { apart.into_iter().map(|g| Formula::join(*mode, g)).collect() } else { operands };
-        let each = time / (2 * parts.iter().filter(|part| part.size() > 2).count().max(1) as u32);
-        let short = |part: Formula| if part.size() > 2 { deeper(|| shortened(&part, each, &tools)) } else { part };
-        let joined = tools.simplified(&Formula::join(*mode, tools.context.map(parts, short)));
-        Ok(by_signs(&joined, &tools).ok().filter(|table| table.size() < joined.size()).unwrap_or(joined))
+        let each = work / (2 * parts.iter().filter(|part| part.size() > 2).count().max(1) as u64);
+        let short = |part: Formula, context: &Context| {
+            if part.size() > 2 { deeper(|| shortened(&part, each, &eliminator.within(context))) } else { part }
+        };
+        let joined = eliminator.simplified(&Formula::join(*mode, eliminator.context.improve(parts, short)));
+        Ok(by_signs(&joined, &eliminator).ok().filter(|table| table.size() < joined.size()).unwrap_or(joined))
     });
     whole.ok().filter(|whole| weight(whole) < weight(formula)).unwrap_or_else(|| formula.clone())
 }

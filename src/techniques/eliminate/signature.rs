@@ -81,7 +81,7 @@ pub fn is_positive(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formul
 
 #[cfg(test)]
 mod generator {
-    use super::super::minimiser::{Goal, Row, minimise};
+    use super::super::minimiser::{Objective, Row, minimise};
     use super::*;
 
     /// The sign vectors of monic polynomials with only real roots, `rank` of them not zero, by signature (Theorem 8).
@@ -139,8 +139,8 @@ mod generator {
         let ([off, on], width) = (rows(roots, inequalities), roots << inequalities);
         let is_small = on.len() + off.len() < 3000;
         let (rounds, nodes) = if is_small { (3000, 20_000) } else { (2_000_000 / (on.len() + off.len()), 0) };
-        let goal = Goal { literal_costs: &vec![1; width], cube_cost: 1000, rounds, nodes };
-        minimise(&on, &off, &goal, &Budget::unlimited()).unwrap()
+        let objective = Objective { literal_costs: &vec![1; width], cube_cost: 1000, rounds, nodes, seed: 0 };
+        minimise(&on, &off, &objective, &Budget::unlimited()).unwrap()
     }
 
     /// All sizes up to degree 16.

@@ -5,14 +5,13 @@
 use super::generator::Generator;
 use super::kernels::Axes;
 use super::swaps::interchangeable;
+use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::Limited;
 use crate::formula::{Formula, Prim, Signs};
 use crate::techniques::Context;
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
-
-/// With more atoms than this, ordering a few variables is not worth another round of rewriting.
-const MAX_SWAPPED: u64 = 100;
 
 /// If the body has a model, it has one with these values in which these constraints hold.
 #[derive(Default)]
@@ -26,7 +25,7 @@ pub struct Fixing {
 }
 
 impl Fixing {
-    pub fn explain(&self, place: &str, context: &Context) {
+    pub fn explain(&self, place: impl FnOnce() -> String, context: &Context) {
         context.explain(|| {
             let values = self
                 .values
@@ -36,7 +35,7 @@ impl Fixing {
                 values.chain(self.constraints.iter().map(|constraint| context.show(constraint))).collect();
             let generators: String =
                 self.generators.iter().map(|generator| format!("\n  by {}", generator.words)).collect();
-            format!("{}{place}: {}{generators}", self.kind, fixed.join(", "))
+            format!("{}{}: {}{generators}", self.kind, place(), fixed.join(", "))
         });
     }
 }
@@ -65,7 +64,7 @@ impl Finder<'_> {
     }
 
     fn words(&self, generators: impl FnOnce() -> Vec<Generator>) -> Vec<Generator> {
-        if self.context.explain.is_some() { generators() } else { vec![] }
+        if self.context.explain.is_some() { work::apart(generators).0 } else { vec![] }
     }
 
     fn translation(&self) -> Limited<Fixing> {
@@ -171,6 +170,7 @@ pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -
     let polys = body.polys();
     let mut products: FxHashMap<Var, usize> = FxHashMap::default();
     for (mono, _) in polys.iter().flat_map(|poly| poly.terms()) {
+        work::charge(Cost::Link, 1 + mono.powers().len());
         mono.vars().for_each(|var| *products.entry(var).or_default() += mono.degree() as usize - 1);
     }
     let mut block: Vec<Var> = block.iter().copied().filter(|var| products.contains_key(var)).collect();

@@ -1,12 +1,11 @@
 //! Scalings, translations and sign flips that keep every atom, each found as one kernel.
 
+use super::tuning::*;
 use crate::algebra::{Mono, Rat, Span, Var, Vector};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Prim};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
-
-/// The most variables in a monomial that is differentiated. The gradient grows with the square of this.
-const MAX_FACTORS: usize = 300;
 
 /// The real variables that may move. A vector has one position for each, in this order.
 pub struct Axes {
@@ -20,6 +19,7 @@ impl Axes {
     }
 
     pub fn place(&self, var: Var) -> Option<usize> {
+        work::charge(Cost::Term, 1);
         self.places.get(&var).copied()
     }
 
@@ -70,6 +70,7 @@ impl Axes {
     pub fn slopes(&self, poly: &Prim) -> Limited<impl Iterator<Item = Vector> + use<>> {
         let mut rows: FxHashMap<Mono, Vector> = FxHashMap::default();
         self.gradient(poly)?.for_each(|(at, mono, value)| rows.entry(mono).or_default().push((at, value)));
+        work::charge(Cost::Monomial, 4 * rows.len());
         Ok(rows.into_values())
     }
 
@@ -98,6 +99,7 @@ impl Axes {
                 }
                 let mut row = &odd(mono) ^ &base;
                 while let Some(known) = row.last().and_then(|last| rows.get(last)) {
+                    work::charge(Cost::Link, 4 + row.len() + known.len());
                     row = &row ^ known;
                 }
                 row.last().copied().map(|last| rows.insert(last, row));
@@ -107,6 +109,7 @@ impl Axes {
         let free = (0..self.vars.len()).filter(|at| !rows.contains_key(at));
         free.map(|first| {
             budget.check()?;
+            work::charge(Cost::Link, self.vars.len() - first);
             let mut flip = vec![first];
             for at in first + 1..self.vars.len() {
                 let parity =

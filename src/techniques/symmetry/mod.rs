@@ -10,6 +10,7 @@ mod generator;
 mod kernels;
 mod rotation;
 mod swaps;
+mod tuning;
 
 pub use charts::charts;
 pub use generator::{Generator, survey};
@@ -20,11 +21,9 @@ use crate::formula::{Formula, Kind, Mode, Signs, Step, Substitution};
 use crate::techniques::{Context, Reduced};
 use fixing::Fixing;
 use rustc_hash::FxHashMap;
+use tuning::*;
 
 const KINDS: [&str; 5] = ["translation", "rotation", "flip", "scale", "swap"];
-
-/// The most atoms times disjuncts for which each disjunct is searched by itself.
-const MAX_DISJUNCT_WORK: u64 = 400;
 
 /// For each bound variable, the binders that bind it. A rotation mixes only variables that are always bound together.
 fn blocks(formula: &Formula) -> FxHashMap<Var, Vec<usize>> {
@@ -66,7 +65,7 @@ fn in_a_disjunct(block: &[Var], body: &Formula, context: &Context) -> Limited<Op
                 continue;
             };
             let equations = fixing.values.iter().map(|(var, value)| Formula::sign(&Poly::var(*var) - value, Signs::EQ));
-            fixing.explain(&format!(", in the case {}", context.show(&disjuncts[which])), context);
+            fixing.explain(|| format!(", in the case {}", context.show(&disjuncts[which])), context);
             disjuncts[which] = Formula::all(equations.chain([apply(&fixing, &disjuncts[which], context)?]));
             conjuncts[at] = Formula::any(disjuncts);
             return Ok(Some(Formula::all(conjuncts)));
@@ -96,7 +95,7 @@ pub fn reduce_rest(formula: &Formula, context: &Context) -> Limited<Option<Reduc
 fn spend(formula: &Formula, kinds: &[&str], context: &Context) -> Limited<Option<Reduced>> {
     let Some(fixing) = fixing::find(&context.movable(formula), formula, kinds, context)? else { return Ok(None) };
     let formula = apply(&fixing, formula, context)?;
-    fixing.explain("", context);
+    fixing.explain(String::new, context);
     Ok(Some(Reduced {
         formula,
         steps: fixing.values.into_iter().map(|(var, value)| Step::define(var, value)).collect(),
@@ -109,7 +108,7 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
         let body = match fixing::find(block, body, &KINDS[..4], context)? {
             // A formula for a person should not gain atoms; the engine takes its cases from the charts instead.
             Some(fixing) if !context.thorough || fixing.values.len() >= fixing.constraints.len() => {
-                fixing.explain(", under a quantifier", context);
+                fixing.explain(|| ", under a quantifier".into(), context);
                 apply(&fixing, body, context)?
             }
             _ => body.clone(),

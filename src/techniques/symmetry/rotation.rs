@@ -3,15 +3,12 @@
 //! There is an unknown for each pair of variables, so pairs that cannot turn into each other are ruled out first.
 
 use super::kernels::Axes;
+use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Span, Vector};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Prim;
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
-
-/// The most pairs of variables that are left as unknowns.
-const MAX_PAIRS: usize = 20_000;
-/// The most variables in a polynomial that is used to rule out pairs.
-const MAX_PARTNERS: usize = 1000;
 
 /// The entries `(i, j, a)` of an antisymmetric matrix above its diagonal: `x_i` moves at `a·x_j`, and `x_j` at `-a·x_i`.
 pub type Turn = Vec<(usize, usize, Rat)>;
@@ -54,6 +51,7 @@ impl Axes {
             own.sort_unstable();
             let is_own = |at: &usize| own.binary_search(at).is_ok();
             budget.check()?;
+            work::charge(Cost::Link, own.len());
             // A polynomial that is passed over only leaves more pairs to try.
             let is_known = |&at: &usize| partners[at].as_ref().is_some_and(|known| known.iter().all(is_own));
             if poly.degree() > 1 && (own.len() > MAX_PARTNERS || own.iter().all(is_known)) {
@@ -81,6 +79,7 @@ impl Axes {
         let mut pairs = vec![];
         for &i in &open {
             budget.check()?;
+            work::charge(Cost::Link, partners[i].as_ref().unwrap_or(&open).len());
             let allows = |j: &&usize| {
                 **j > i && partners[**j].as_ref().is_none_or(|p| p.binary_search(&i).is_ok()) && same_block(i, **j)
             };
@@ -94,6 +93,7 @@ impl Axes {
 
     /// The kernel over the pairs, followed with `shifted` by one unknown for each coordinate of `-A·c`.
     fn fields(&self, polys: &[Prim], pairs: &[(usize, usize)], shifted: bool, budget: &Budget) -> Limited<Vec<Vector>> {
+        work::charge(Cost::Monomial, 2 * pairs.len());
         let mut moves: Vec<Vec<(usize, Mono, i32)>> = vec![vec![]; self.vars.len()];
         for (unknown, &(i, j)) in pairs.iter().enumerate() {
             moves[i].push((unknown, Mono::power(self.vars[j], 1), 1));

@@ -2,13 +2,10 @@
 //!
 //! Colour refinement proposes a renaming. It counts only if the renamed formula is the same up to order.
 
+use super::tuning::*;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Colours, Formula, Shape, Substitution, mix};
-
-/// The most terms, over all refinements, that one search visits.
-const MAX_WORK: usize = 400_000;
-const ROUNDS: usize = 3;
 
 /// Pairs of variables that are exchanged at once.
 pub type Swap = Vec<(Var, Var)>;
@@ -46,7 +43,8 @@ impl Finder<'_> {
             let images =
                 |var: Var| moving.iter().copied().filter(|image| other[image] == one[&var]).collect::<Vec<_>>();
             let choices: Vec<(Var, Vec<Var>)> = moving.iter().map(|&var| (var, images(var))).collect();
-            if one[&x] != other[&y] || self.work > MAX_WORK || choices.iter().any(|choice| choice.1.is_empty()) {
+            if one[&x] != other[&y] || self.work > MAX_REFINED_TERMS || choices.iter().any(|choice| choice.1.is_empty())
+            {
                 return None;
             }
             match choices.iter().find(|choice| choice.1.len() > 1) {
@@ -72,7 +70,7 @@ impl Finder<'_> {
 /// swap moves a third of them. Only `vars` are renamed, which are real and free.
 pub fn interchangeable(formula: &Formula, vars: &[Var], budget: &Budget) -> Limited<(Vec<Var>, Vec<Swap>)> {
     let shape = Shape::of(formula);
-    if vars.len() < 2 || shape.weight > MAX_WORK / 10 {
+    if vars.len() < 2 || shape.weight > MAX_REFINED_TERMS / LEAST_REFINEMENTS {
         return Ok((vec![], vec![]));
     }
     let everyone = formula.vars().into_iter().chain(formula.bound_vars());
@@ -88,7 +86,7 @@ pub fn interchangeable(formula: &Formula, vars: &[Var], budget: &Budget) -> Limi
         for &next in &vars[at + 1..] {
             let moves = |swap: &Swap, var: Var| swap.iter().any(|pair| pair.0 == var || pair.1 == var);
             if finder.base[&next] != finder.base[&first]
-                || finder.work > MAX_WORK
+                || finder.work > MAX_REFINED_TERMS
                 || swaps.iter().any(|swap| moves(swap, next))
             {
                 continue;

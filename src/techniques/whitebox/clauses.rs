@@ -1,11 +1,9 @@
 //! What the compound parts of one junction have in common.
 
+use super::tuning::*;
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Mode};
 use rustc_hash::FxHashMap;
-
-/// The most compound parts that are compared in pairs.
-const MAX_PARTS: usize = 200;
 
 /// Whether `a` settles `b` as operands of a junction of this mode: it implies `b` in a disjunction, and follows from
 /// it in a conjunction.

@@ -2,16 +2,11 @@
 //! non-negative combination of premises, their products, known bounds and squares.
 
 use super::facts::Facts;
+use super::tuning::*;
 use crate::algebra::{Interval, Mono, Poly, Rat};
 use crate::budget::Limited;
 use crate::formula::{Formula, Prim, Signs, System};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The most premises in one linear program, nearest first, and the most that are multiplied in pairs.
-const MAX_PREMISES: usize = 32;
-const MAX_MULTIPLIED: usize = 10;
-/// The most terms in a polynomial that takes part.
-const MAX_TERMS: usize = 64;
 
 fn monos(poly: &Poly) -> impl Iterator<Item = &Mono> {
     poly.terms().iter().map(|term| &term.0).filter(|mono| !mono.is_one())
@@ -47,7 +42,8 @@ impl Facts {
         let degree = known.keys().map(|mono| mono.degree()).max().unwrap_or(0);
         let fits = |poly: &Poly| monos(poly).all(|mono| mono.degree() < 2 || known.contains_key(mono));
         for &mono in known.keys().filter(|mono| mono.degree() > 1) {
-            let (own, range) = (Poly::term(mono.clone(), Rat::ONE), Interval::of_mono(mono, &|var| self.range(var)));
+            let (own, range) =
+                (Poly::term(mono.clone(), Rat::ONE), Interval::of_mono(mono, &|var| self.bounds.range(var)));
             for (end, weak, strict) in [(range.low, Signs::GE, Signs::GT), (range.high, Signs::LE, Signs::LT)] {
                 rows.extend(
                     end.map(|end| {

@@ -1,12 +1,10 @@
 //! A conjunction of atoms under known facts: Algorithms 6 and 7. A disjunction comes here negated (Algorithm 8).
 
-use super::deduce::Effort;
+use super::deduce::Methods;
 use super::facts::Facts;
+use super::tuning::*;
 use crate::formula::{Atom, Mode, Prim, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The most passes that look for new signs of variables and factors.
-const MAX_PASSES: usize = 3;
 
 /// The signs to print for an atom of a junction when its polynomial is known to have one of `known`: an equation if
 /// that is the same, and in a conjunction a strict inequality for a disequation.
@@ -43,7 +41,7 @@ impl Facts {
                     continue;
                 }
                 let signs =
-                    self.deduce(poly, if plain.contains(1) { Signs::GT } else { Signs::LT }, Effort::Factors) & plain;
+                    self.deduce(poly, if plain.contains(1) { Signs::GT } else { Signs::LT }, Methods::Factors) & plain;
                 if signs != plain {
                     if signs == Signs::NONE {
                         return None;
@@ -61,7 +59,7 @@ impl Facts {
 
     /// Tests each atom against the others, the most complex first, and keeps or rewrites it. `None` is a
     /// contradiction. The atoms have distinct polynomials.
-    fn sift(&mut self, atoms: &[Atom], mode: Mode, effort: Effort) -> Option<Vec<Atom>> {
+    fn sift(&mut self, atoms: &[Atom], mode: Mode, methods: Methods) -> Option<Vec<Atom>> {
         let outer: Vec<Signs> = atoms.iter().map(|atom| self.given(&atom.poly)).collect();
         atoms.iter().for_each(|atom| self.assume(atom));
         let mut order: Vec<usize> = (0..atoms.len()).collect();
@@ -74,7 +72,7 @@ impl Facts {
         for at in order {
             let Atom { poly, signs } = &atoms[at];
             self.set(poly, outer[at]);
-            let known = self.deduce(poly, *signs, effort);
+            let known = self.deduce(poly, *signs, methods);
             if known & *signs == Signs::NONE {
                 return None;
             }
@@ -93,7 +91,7 @@ impl Facts {
     }
 
     /// An equivalent conjunction with no more atoms, which is also assumed. `None` means false.
-    pub fn simplify_conjunction(&mut self, atoms: &[Atom], mode: Mode, effort: Effort) -> Option<Vec<Atom>> {
+    pub fn simplify_conjunction(&mut self, atoms: &[Atom], mode: Mode, methods: Methods) -> Option<Vec<Atom>> {
         let mark = self.mark();
         atoms.iter().for_each(|atom| self.assume(atom));
         if atoms.iter().any(|atom| self.given(&atom.poly) == Signs::NONE) {
@@ -113,11 +111,11 @@ impl Facts {
                 }
             }
             // Derived atoms stay only if they pay for themselves.
-            result = Some(self.sift(&all, mode, effort)?).filter(|new| weight(new) <= weight(atoms));
+            result = Some(self.sift(&all, mode, methods)?).filter(|new| weight(new) <= weight(atoms));
         }
         if result.is_none() {
             self.undo_to(mark);
-            result = Some(self.sift(atoms, mode, effort)?);
+            result = Some(self.sift(atoms, mode, methods)?);
         }
         derived.iter().for_each(|atom| self.assume(atom));
         result

@@ -2,19 +2,14 @@
 //! the paper, from bounds, from real roots in one variable, and from the definiteness of quadratic forms.
 
 use super::facts::Facts;
+use super::tuning::*;
 use crate::algebra::{Interval, Mono, Point, Poly, Rat, quadratic_minimum, sign_at};
 use crate::budget::Limited;
 use crate::formula::{Prim, Signs, insert_sorted, samples_around};
 
-/// The highest degree, and the most premises, for which the line of one variable is cut at real roots.
-const MAX_LINE_DEGREE: u32 = 32;
-const MAX_LINE_PREMISES: usize = 12;
-/// The most variables in a quadratic whose squares are completed.
-const MAX_QUADRATIC_VARS: usize = 16;
-
 /// How many methods a deduction tries.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Effort {
+pub enum Methods {
     Single,
     Factors,
     Combinations,
@@ -75,7 +70,7 @@ impl Facts {
         }
         if p.degree().max(q.degree()) == 2 && p.vars().len() + q.vars().len() <= MAX_QUADRATIC_VARS {
             let cancelling = q.terms().iter().filter_map(|(mono, b)| Some(-&(p.coefficient(mono)? / b)));
-            for t in cancelling.take(4) {
+            for t in cancelling.take(MAX_CANCELLINGS) {
                 signs = signs & (quadratic_signs(&p.add_scaled(&t, q)) + given.times(-t.sign()));
             }
         }
@@ -112,7 +107,7 @@ impl Facts {
 
     /// Algorithm 5, and the rest: signs outside which the polynomial has none. It stops as soon as they settle
     /// whether the polynomial has one of the `asked` signs. Without budget it deduces nothing.
-    pub fn deduce(&mut self, poly: &Prim, asked: Signs, effort: Effort) -> Signs {
+    pub fn deduce(&mut self, poly: &Prim, asked: Signs, methods: Methods) -> Signs {
         let mut signs = self.given(poly) & self.term_signs(poly);
         for method in 0.. {
             if signs.implies(asked) || signs.implies(!asked) || self.budget.check().is_err() {
@@ -120,7 +115,7 @@ impl Facts {
             }
             let is_line = poly.vars().len() == 1 && poly.degree() <= MAX_LINE_DEGREE;
             let found = match method {
-                0 => Signs::within(&Interval::of_poly(poly, &|var| self.range(var))),
+                0 => Signs::within(&self.bounds.values(poly)),
                 1 if is_line => self.line_signs(poly).unwrap_or(Signs::ANY),
                 1 if poly.degree() == 2 && poly.vars().len() <= MAX_QUADRATIC_VARS => quadratic_signs(poly),
                 2 => {
@@ -129,8 +124,8 @@ impl Facts {
                         .filter(|(q, given)| *given != Signs::NE && *q != poly && !(is_line && q.vars().len() == 1));
                     useful.fold(Signs::ANY, |signs, (q, given)| signs & self.premise_signs(poly, q, given))
                 }
-                3 if effort >= Effort::Factors => self.factor_signs(poly),
-                4 if effort >= Effort::Combinations => self.combined_signs(poly, signs, asked).unwrap_or(Signs::ANY),
+                3 if methods >= Methods::Factors => self.factor_signs(poly),
+                4 if methods >= Methods::Combinations => self.combined_signs(poly, signs, asked).unwrap_or(Signs::ANY),
                 5 => break,
                 _ => Signs::ANY,
             };

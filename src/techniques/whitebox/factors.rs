@@ -1,12 +1,10 @@
 //! The signs of factors across atoms, as in Brown and Strzeboński's Black-Box: every premise is a product of signs.
 
-use super::deduce::Effort;
+use super::deduce::Methods;
 use super::facts::Facts;
+use super::tuning::*;
 use crate::algebra::Poly;
 use crate::formula::{Atom, Formula, Prim, Signs};
-
-/// The most factors whose sign vectors are searched.
-const MAX_FACTORS: usize = 8;
 
 /// Factors by their position, with exponents, and the signs that their product may have.
 type Product = (Vec<(usize, u32)>, Signs);
@@ -58,7 +56,7 @@ impl Facts {
             return Signs::ANY;
         }
         let mut signs: Vec<Signs> =
-            factors.iter().map(|factor| self.deduce(factor, Signs::EQ | Signs::GT, Effort::Single)).collect();
+            factors.iter().map(|factor| self.deduce(factor, Signs::EQ | Signs::GT, Methods::Single)).collect();
         if products.len() == 1 {
             return signs_of(&products[0].0, &signs);
         }
@@ -77,7 +75,7 @@ impl Facts {
         let (mut signs, mut kept) = (atom.signs, vec![]);
         let is_even = signs == -signs;
         for (factor, exponent) in factors {
-            match self.deduce(&factor, Signs::GT, Effort::Single).pow(exponent) {
+            match self.deduce(&factor, Signs::GT, Methods::Single).pow(exponent) {
                 Signs::GT => {}
                 Signs::LT => signs = -signs,
                 Signs::NE if is_even => {}

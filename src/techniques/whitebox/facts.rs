@@ -1,13 +1,12 @@
 //! What is known at a place in a formula: signs of polynomials and values of Booleans, indexed so that premises that
 //! cannot interact with a question are never looked at.
 
-use crate::algebra::{Interval, Mono, Poly, Real, Var, roots_at};
+use super::tuning::*;
+use crate::algebra::{Mono, Poly, Real, Var, roots_at};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Prim, Signs};
+use crate::formula::{Bounds, Prim, Signs};
+use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The most premises that are taken from one list of the index, the latest first.
-const MAX_NEIGHBOURS: usize = 40;
 
 pub struct Facts {
     pub budget: Budget,
@@ -18,7 +17,8 @@ pub struct Facts {
     by_factor: FxHashMap<Prim, Vec<Prim>>,
     /// The premises in one variable alone.
     by_var: FxHashMap<Var, Vec<Prim>>,
-    ranges: FxHashMap<Var, Interval>,
+    /// What the linear premises in one variable alone say of it.
+    pub bounds: Bounds,
     roots: FxHashMap<Prim, Vec<Real>>,
     /// For each change, what it replaced, or else the factors that it put into the index.
     trail: Vec<(Prim, Result<Signs, Vec<Prim>>)>,
@@ -33,18 +33,21 @@ impl Facts {
             by_mono: FxHashMap::default(),
             by_factor: FxHashMap::default(),
             by_var: FxHashMap::default(),
-            ranges: FxHashMap::default(),
+            bounds: Bounds::default(),
             roots: FxHashMap::default(),
             trail: vec![],
         }
     }
 
     pub fn given(&self, poly: &Prim) -> Signs {
+        work::charge(Cost::Link, 1);
         self.signs.get(poly).copied().unwrap_or(Signs::ANY)
     }
 
     pub fn set(&mut self, poly: &Prim, signs: Signs) {
+        work::charge(Cost::Link, 4);
         let change = self.signs.insert(poly.clone(), signs).ok_or_else(|| {
+            work::charge(Cost::Monomial, 5 * poly.size());
             for (mono, _) in poly.terms().iter().filter(|term| !term.0.is_one()) {
                 self.by_mono.entry(mono.clone()).or_default().push(poly.clone());
             }
@@ -62,14 +65,10 @@ impl Facts {
 
     fn refresh(&mut self, poly: &Prim) {
         let ([var], 1) = (poly.vars(), poly.degree()) else { return };
-        let bounds = self.on_line(*var).filter(|(poly, _)| poly.degree() == 1);
-        let range = bounds.fold(Interval::ALL, |range, (poly, signs)| {
-            range.meet(
-                &(&signs.interval() + &Interval::point(-&poly.constant_term())).scaled(&poly.terms()[0].1.recip()),
-            )
-        });
-        // Contradictory bounds are found by the deductions; an empty range would only confuse the arithmetic.
-        self.ranges.insert(*var, if range.is_empty() { Interval::ALL } else { range });
+        // Contradictory bounds leave no range, and are found by the deductions.
+        let mut bounds = std::mem::take(&mut self.bounds);
+        bounds.reset(*var, self.on_line(*var).filter(|(poly, _)| poly.degree() == 1));
+        self.bounds = bounds;
     }
 
     pub fn mark(&self) -> usize {
@@ -118,13 +117,9 @@ impl Facts {
         all.filter(|premise| seen.insert(premise.0)).take(MAX_NEIGHBOURS).collect()
     }
 
-    /// What the linear premises in this variable alone say of it.
-    pub fn range(&self, var: Var) -> Interval {
-        self.ranges.get(&var).cloned().unwrap_or_default()
-    }
-
     pub fn var_signs(&self, var: Var) -> Signs {
-        let Some(range) = self.ranges.get(&var) else { return Signs::ANY };
+        work::charge(Cost::Link, 1);
+        let Some(range) = self.bounds.known(var) else { return Signs::ANY };
         let signs = Signs::within(range);
         if !signs.contains(0) {
             return signs;

@@ -11,28 +11,27 @@ mod conjunction;
 mod deduce;
 mod factors;
 mod facts;
+mod tuning;
 
 use crate::budget::{Limited, deeper};
 use crate::formula::{Atom, Formula, Kind, Mode};
 use crate::techniques::Context;
-use deduce::Effort;
+use deduce::Methods;
 use facts::Facts;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// With more atoms than this, a linear program for each would hold up the solver for too long.
-const MAX_COMBINED: u64 = 100;
+use tuning::*;
 
 struct Simplifier<'a> {
     context: &'a Context,
     facts: Facts,
-    effort: Effort,
+    methods: Methods,
     /// Nodes with several parents are simplified once and without facts, where copying them would blow up.
     shared: FxHashMap<Formula, Option<Formula>>,
 }
 
 fn shared_nodes(formula: &Formula) -> FxHashMap<Formula, Option<Formula>> {
     let edges = || formula.nodes().flat_map(Formula::children);
-    if formula.size() <= 200 || formula.size() <= 2 * edges().count() as u64 {
+    if formula.size() <= MAX_COPIED || formula.size() <= 2 * edges().count() as u64 {
         return FxHashMap::default();
     }
     let mut seen = FxHashSet::default();
@@ -64,7 +63,8 @@ impl Simplifier<'_> {
         };
         let mut formula = formula.clone();
         loop {
-            let (mark, mut set) = (self.facts.mark(), vec![]);
+            let mark = self.facts.mark();
+            let mut set = vec![];
             let (result, has_new_leaves) = self.junction(&formula, mode, &mut set);
             self.facts.undo_to(mark);
             set.iter().for_each(|var| _ = self.facts.bools.remove(var));
@@ -85,7 +85,9 @@ impl Simplifier<'_> {
             // Operands of nested junctions have not been merged with each other yet.
             parts = Formula::join(mode, parts).operands(mode);
         }
-        let (mut kept, mut atoms, mut compound) = (vec![], vec![], vec![]);
+        let mut kept = vec![];
+        let mut atoms = vec![];
+        let mut compound = vec![];
         for part in parts {
             match part.kind() {
                 Kind::Atom(atom) => atoms.push(oriented(atom)),
@@ -101,7 +103,7 @@ impl Simplifier<'_> {
                 _ => compound.push(part),
             }
         }
-        let Some(atoms) = self.facts.simplify_conjunction(&atoms, mode, self.effort) else { return settled };
+        let Some(atoms) = self.facts.simplify_conjunction(&atoms, mode, self.methods) else { return settled };
         kept.extend(atoms.iter().map(|atom| Formula::from(oriented(atom))));
         let mut has_new_leaves = false;
         for part in compound {
@@ -118,7 +120,8 @@ impl Simplifier<'_> {
 
 /// When the budget ends, the parts not yet visited stay as they are.
 pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
-    let effort =
-        if context.thorough || formula.size() <= MAX_COMBINED { Effort::Combinations } else { Effort::Factors };
-    Ok(Simplifier { context, effort, facts: Facts::new(&context.budget), shared: shared_nodes(formula) }.visit(formula))
+    let methods =
+        if context.thorough || formula.size() <= MAX_COMBINED { Methods::Combinations } else { Methods::Factors };
+    Ok(Simplifier { context, methods, facts: Facts::new(&context.budget), shared: shared_nodes(formula) }
+        .visit(formula))
 }

@@ -2,17 +2,12 @@
 
 use super::exact::model_near;
 use super::numeric::Numeric;
+use super::tuning::*;
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs};
 use crate::techniques::{Context, Decision, Search};
+use crate::work::{self, Cost};
 use std::collections::VecDeque;
-
-const MAX_STARTS: usize = 3000;
-const MAX_STEPS: usize = 600;
-const MEMORY: usize = 8;
-/// A penalty below this counts as a solution, and one below the second is worth a narrower margin.
-const SOLVED: f64 = 1e-18;
-const CLOSE: f64 = 1e-3;
 
 pub struct Descent {
     formula: Formula,
@@ -26,15 +21,47 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn add_scaled(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
+    work::charge(Cost::Float, 6 + a.len() / 3);
     a.iter().zip(b).map(|(x, y)| x + factor * y).collect()
 }
 
-/// How far inside an inequality a point should be: a strict one, and a weak one.
-type Margins = (f64, f64);
+/// The sum of squared violations at a point.
+struct Penalty {
+    total: f64,
+    gradient: Vec<f64>,
+    /// The leaves that it counts.
+    counted: Vec<usize>,
+}
+
+/// A step that L-BFGS remembers: how the point and the gradient changed, and the product of the two.
+struct Correction {
+    moved: Vec<f64>,
+    change: Vec<f64>,
+    curvature: f64,
+}
+
+/// The gradient times the estimate of the inverse Hessian, by the two-loop recursion.
+fn direction(penalty: &Penalty, history: &VecDeque<Correction>) -> Vec<f64> {
+    let mut direction = penalty.gradient.clone();
+    let mut weights = vec![];
+    for step in history.iter().rev() {
+        let weight = dot(&step.moved, &direction) / step.curvature;
+        direction = add_scaled(&direction, -weight, &step.change);
+        weights.push(weight);
+    }
+    let scale = match history.back() {
+        Some(last) => last.curvature / dot(&last.change, &last.change),
+        None => penalty.total / dot(&penalty.gradient, &penalty.gradient),
+    };
+    direction.iter_mut().for_each(|entry| *entry *= scale);
+    for (step, weight) in history.iter().zip(weights.iter().rev()) {
+        direction = add_scaled(&direction, weight - dot(&step.change, &direction) / step.curvature, &step.moved);
+    }
+    direction
+}
 
 impl Numeric {
-    /// The penalty, its gradient, and the leaves that it counts.
-    fn penalty(&self, point: &[f64], (strict, weak): Margins) -> (f64, Vec<f64>, Vec<usize>) {
+    fn penalty(&self, point: &[f64], Margins { strict, weak }: Margins) -> Penalty {
         let excess = |(signs, value): (Signs, f64)| match signs {
             Signs::EQ => value,
             Signs::NE => (value.abs() - strict).min(0.0) * value.signum(),
@@ -57,44 +84,40 @@ impl Numeric {
                 }
             }
         }
-        (total, gradient, counted)
+        Penalty { total, gradient, counted }
     }
 
-    /// Moves the point downhill, and returns its penalty and the leaves that count there.
-    fn minimise(&self, point: &mut Vec<f64>, margins: Margins, budget: &Budget) -> Limited<(f64, Vec<usize>)> {
-        let (mut total, mut gradient, mut counted) = self.penalty(point, margins);
-        let (mut history, mut earlier) = (VecDeque::<(Vec<f64>, Vec<f64>, f64)>::new(), f64::INFINITY);
+    /// Moves the point downhill, and returns its penalty there.
+    fn minimise(&self, point: &mut Vec<f64>, margins: Margins, budget: &Budget) -> Limited<Penalty> {
+        let mut penalty = self.penalty(point, margins);
+        let mut history = VecDeque::new();
+        let mut earlier = f64::INFINITY;
         for step in 0..MAX_STEPS {
             budget.check()?;
-            if total < SOLVED || (step % 25 == 0 && total > 0.97 * std::mem::replace(&mut earlier, total)) {
+            let total = penalty.total;
+            let is_stuck = step % STALL_STEPS == 0 && total > STALL_RATIO * std::mem::replace(&mut earlier, total);
+            if total < SOLVED || is_stuck {
                 break;
             }
-            let (mut direction, mut weights) = (gradient.clone(), vec![]);
-            for (moved, change, curvature) in history.iter().rev() {
-                weights.push(dot(moved, &direction) / curvature);
-                direction = add_scaled(&direction, -weights[weights.len() - 1], change);
-            }
-            let scale = history.back().map_or(total / dot(&gradient, &gradient), |last| last.2 / dot(&last.1, &last.1));
-            direction.iter_mut().for_each(|entry| *entry *= scale);
-            for ((moved, change, curvature), weight) in history.iter().zip(weights.iter().rev()) {
-                direction = add_scaled(&direction, weight - dot(change, &direction) / curvature, moved);
-            }
-            let slope = dot(&gradient, &direction);
-            let trial = (0..20).map(|halvings| 0.4f64.powi(halvings)).find_map(|length| {
+            let direction = direction(&penalty, &history);
+            let slope = dot(&penalty.gradient, &direction).abs();
+            let trial = (0..BACKTRACKS).map(|count| BACKTRACK_RATIO.powi(count)).find_map(|length| {
                 let next = add_scaled(point, -length, &direction);
-                Some((self.penalty(&next, margins), next))
-                    .filter(|trial| trial.0.0 <= total - 1e-4 * length * slope.abs())
+                let lower = self.penalty(&next, margins);
+                (lower.total <= total - SUFFICIENT_DECREASE * length * slope).then_some((next, lower))
             });
-            let Some(((lower, next_gradient, next_counted), next)) = trial else { break };
-            let (moved, change) = (add_scaled(&next, -1.0, point), add_scaled(&next_gradient, -1.0, &gradient));
+            let Some((next, lower)) = trial else { break };
+            let moved = add_scaled(&next, -1.0, point);
+            let change = add_scaled(&lower.gradient, -1.0, &penalty.gradient);
             let curvature = dot(&moved, &change);
             if curvature > 0.0 {
                 history.drain(..history.len() / MEMORY);
-                history.push_back((moved, change, curvature));
+                history.push_back(Correction { moved, change, curvature });
             }
-            (total, gradient, counted, *point) = (lower, next_gradient, next_counted, next);
+            penalty = lower;
+            *point = next;
         }
-        Ok((total, counted))
+        Ok(penalty)
     }
 }
 
@@ -106,21 +129,22 @@ impl Descent {
 
 impl Search for Descent {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        let (numeric, budget) = (self.numeric.get_or_insert_with(|| Numeric::new(&self.formula)), &context.budget);
+        let numeric = self.numeric.get_or_insert_with(|| Numeric::new(&self.formula));
+        let budget = &context.budget;
         while self.starts < MAX_STARTS {
             self.starts += 1;
-            let (size, shift) = ([1.0, 1.0, 3.0, 0.3, 10.0][self.starts % 5], [1.0, 0.0, 1.0][self.starts % 3]);
+            let size = START_SIZES[self.starts % START_SIZES.len()];
+            let shift = START_SHIFTS[self.starts % START_SHIFTS.len()];
             let mut point: Vec<f64> =
                 numeric.vars.iter().map(|_| size * ((1.0 + shift) * self.rng.f64() - shift)).collect();
-            // An interior point survives rounding. Failing that, a point on the boundary may snap to exact values.
-            for margins in [(1e-2, 1e-2), (1e-2, 0.0), (1e-4, 1e-4), (1e-5, 0.0)] {
-                let (penalty, counted) = numeric.minimise(&mut point, margins, budget)?;
-                if penalty < 1e-4 * margins.0 * margins.0
+            for margins in MARGINS {
+                let Penalty { total, counted, .. } = numeric.minimise(&mut point, margins, budget)?;
+                if total < (VIOLATION * margins.strict).powi(2)
                     && let Some(model) = model_near(&self.formula, numeric, &counted, &point, &mut self.rng, budget)?
                 {
                     return Ok(Decision::Sat(model));
                 }
-                if penalty.is_nan() || penalty > CLOSE * numeric.leaves.len() as f64 {
+                if total.is_nan() || total > CLOSE * numeric.leaves.len() as f64 {
                     break;
                 }
             }

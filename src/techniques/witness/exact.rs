@@ -1,16 +1,12 @@
 //! From a point in floats to an exact model: rounds what is free, and solves for what is not.
 
 use super::numeric::{Numeric, nearby};
+use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Real, Var, roots_at};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Kind, Model, Signs, System};
+use crate::search::{Role, fixed_factors};
 use rustc_hash::FxHashMap;
-
-/// The most irrational values in one model, beyond which checking it costs too much.
-const MAX_IRRATIONAL: usize = 6;
-
-/// The most bits in a square that a value snaps to. A longer one is chance.
-const MAX_SNAPPED_BITS: usize = 12;
 
 /// How a point becomes exact.
 #[derive(Clone, Copy)]
@@ -68,7 +64,7 @@ impl Builder<'_> {
     /// it in another.
     fn on_quadric(&mut self, quadric: &Poly, vars: &[Var]) -> Limited<bool> {
         let mut bases: Vec<(Var, Rat)> = vec![];
-        for &var in vars.iter().take(8) {
+        for &var in vars.iter().take(MAX_AXES) {
             let roots = roots_at(quadric, var, &Default::default(), self.budget)?.unwrap_or_default();
             bases.extend(roots.iter().filter_map(Real::as_rational).map(|root| (var, root.clone())));
         }
@@ -141,29 +137,17 @@ impl Builder<'_> {
 
     /// Rounds variables until every product is linear in the rest, those nearest to zero first, and solves exactly.
     fn solve_linear(&mut self, rng: &mut fastrand::Rng) -> Limited<()> {
-        let mut products: Vec<&Mono> = self
-            .atoms
-            .iter()
-            .flat_map(|atom| atom.poly.terms())
-            .map(|term| &term.0)
-            .filter(|mono| mono.degree() > 1)
-            .collect();
-        let mut uses: FxHashMap<Var, f64> = FxHashMap::default();
-        products.iter().flat_map(|mono| mono.vars()).for_each(|var| *uses.entry(var).or_default() += rng.f64());
-        uses.keys()
-            .filter(|&&var| self.target(var).abs() < self.tolerance)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|&var| self.round(var));
-        rng.shuffle(&mut products);
-        for mono in products {
-            if mono.vars().all(|var| self.model.reals.get(&var).is_none_or(|value| value.sign() != 0)) {
-                let linear =
-                    mono.powers().iter().filter(|power| power.1 == 1 && !self.model.reals.contains_key(&power.0));
-                let kept = linear.map(|power| power.0).min_by(|a, b| uses[a].total_cmp(&uses[b]));
-                mono.vars().filter(|&var| Some(var) != kept).for_each(|var| self.round(var));
-            }
-        }
+        let polys = || self.atoms.iter().map(|atom| atom.poly.poly());
+        let products = polys().flat_map(Poly::terms).filter(|term| term.0.degree() > 1);
+        let tiny = products.flat_map(|term| term.0.vars()).filter(|&var| self.target(var).abs() < self.tolerance);
+        tiny.collect::<Vec<Var>>().into_iter().for_each(|var| self.round(var));
+        let role = |var| match self.model.reals.get(&var) {
+            Some(value) if value.sign() == 0 => Role::Zero,
+            Some(_) => Role::Fixed,
+            None => Role::Open,
+        };
+        let fixed = fixed_factors(self.atoms.iter().map(|atom| atom.poly.poly()), role, rng);
+        fixed.ok_or(Stop::Incomplete)?.into_iter().for_each(|var| self.round(var));
         let mut system = System::default();
         for atom in &self.atoms {
             self.budget.check()?;

@@ -1,18 +1,20 @@
-//! The search for a model. Floats propose, from fixed seeds, and exact evaluation decides.
+//! The search for a model. Floats propose, from the seed, and exact evaluation decides.
 
 mod descent;
 mod exact;
 mod moves;
 mod numeric;
+mod tuning;
 
 use crate::formula::Formula;
 use crate::techniques::{Context, Search};
 
-pub fn searches(formula: &Formula, seed: u64, context: &Context) -> Vec<Box<dyn Search>> {
-    // The arrangement is complete for a linear formula, and should not have to share its time.
-    if formula.is_quantified() || (formula.degree() <= 1 && context.uses("arrangement")) {
+/// Each number gives other random choices.
+pub fn searches(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
+    if formula.is_quantified() {
         return vec![];
     }
+    let seed = context.seed.rotate_left(32) ^ number;
     let all: [(&str, Box<dyn Search>); 2] = [
         ("descent", Box::new(descent::Descent::new(formula, seed))),
         ("moves", Box::new(moves::Moves::new(formula, seed))),

@@ -2,18 +2,12 @@
 //! weight. Values are kept short, since a model on a boundary has to hit it exactly.
 
 use super::numeric::{Node, Numeric, nearby};
+use super::tuning::*;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs};
 use crate::techniques::{Context, Decision, Search};
+use crate::work::{self, Cost};
 use smallvec::SmallVec;
-
-const MAX_RESTARTS: usize = 200;
-/// Steps without a new best before a restart, and candidate variables in one step.
-const PATIENCE: usize = 3000;
-const MAX_CANDIDATES: usize = 24;
-/// The most leaves and junctions, counted in each conjunct that has them.
-const MAX_SIZE: u64 = 200_000;
-const LARGEST: f64 = 1e6;
 
 struct State {
     numeric: Numeric,
@@ -29,7 +23,9 @@ struct State {
     /// The step before which each variable may not move again.
     resting: Vec<usize>,
     step: usize,
-    best: (usize, usize),
+    /// The fewest false conjuncts since the last restart, and the step at which that was reached.
+    fewest: usize,
+    improved: usize,
 }
 
 pub struct Moves {
@@ -40,7 +36,7 @@ pub struct Moves {
 }
 
 fn allows(signs: Signs, value: f64) -> bool {
-    signs.contains(if value.abs() < 1e-9 { 0 } else { value.signum() as i32 })
+    signs.contains(if value.abs() < ZERO { 0 } else { value.signum() as i32 })
 }
 
 impl State {
@@ -74,18 +70,34 @@ impl State {
             leaves.push(own);
         }
         let (point, values, holds, weights, resting) = Default::default();
-        State { numeric, uses, touched, leaves, point, values, holds, weights, resting, step: 0, best: (0, 0) }
+        State {
+            numeric,
+            uses,
+            touched,
+            leaves,
+            point,
+            values,
+            holds,
+            weights,
+            resting,
+            step: 0,
+            fewest: 0,
+            improved: 0,
+        }
     }
 
     fn restart(&mut self, range: u8, rng: &mut fastrand::Rng) {
         self.point = self.numeric.vars.iter().map(|_| f64::from(rng.u8(0..=range))).collect();
         self.values = self.numeric.leaves.iter().map(|leaf| leaf.value(&self.point)).collect();
         self.holds = self.numeric.conjuncts.iter().map(|&node| self.is_true(node)).collect();
-        (self.weights, self.resting) = (vec![1.0; self.holds.len()], vec![0; self.point.len()]);
-        self.best = (usize::MAX, self.step);
+        self.weights = vec![1.0; self.holds.len()];
+        self.resting = vec![0; self.point.len()];
+        self.fewest = usize::MAX;
+        self.improved = self.step;
     }
 
     fn is_true(&self, node: usize) -> bool {
+        work::charge(Cost::Float, 1);
         match &self.numeric.nodes[node] {
             Node::Leaf(leaf) => allows(self.numeric.leaves[*leaf].signs, self.values[*leaf]),
             Node::Join(mode, parts) => {
@@ -115,6 +127,7 @@ impl State {
 
     /// Sets the leaves' values for the variable at `to`, and returns the weight that this gains.
     fn gain(&mut self, var: usize, lines: &[SmallVec<[f64; 3]>], to: f64) -> f64 {
+        work::charge(Cost::Float, 10 + lines.len());
         for ((leaf, _), line) in self.uses[var].iter().zip(lines) {
             self.values[*leaf] = line.iter().rev().fold(0.0, |sum, coefficient| sum * to + coefficient);
         }
@@ -133,8 +146,8 @@ impl State {
         let around = roots.into_iter().filter(|root| root.abs() < LARGEST).flat_map(|root| {
             let eighths = (root * 8.0).round() / 8.0;
             [
-                (root - 1e-9).ceil(),
-                (root + 1e-9).floor(),
+                (root - ZERO).ceil(),
+                (root + ZERO).floor(),
                 root.floor() + 1.0,
                 root.ceil() - 1.0,
                 eighths,
@@ -149,6 +162,7 @@ impl State {
     }
 
     fn advance(&mut self, falses: &[usize], rng: &mut fastrand::Rng) {
+        work::charge(Cost::Float, 4 * MAX_CANDIDATES + self.holds.len() / 4);
         let mut best: Option<(f64, usize, f64)> = None;
         for _ in 0..MAX_CANDIDATES {
             let own = &self.leaves[falses[rng.usize(..falses.len())]];
@@ -168,9 +182,9 @@ impl State {
                 targets.push(if self.point[var] == 0.0 { 1.0 } else { 0.0 });
             }
             for to in targets {
-                let gain = self.gain(var, &lines, to) + 0.1 * rng.f64()
-                    - if to.fract() == 0.0 { 0.0 } else { 0.4 }
-                    - 0.01 * to.abs().ln_1p();
+                let gain = self.gain(var, &lines, to) + NOISE * rng.f64()
+                    - if to.fract() == 0.0 { 0.0 } else { FRACTION_PRICE }
+                    - SIZE_PRICE * to.abs().ln_1p();
                 best = best.filter(|best| best.0 > gain).or(Some((gain, var, to)));
             }
             self.gain(var, &lines, self.point[var]);
@@ -179,11 +193,12 @@ impl State {
         if best.is_none_or(|best| best.0 < 0.5) {
             falses.iter().for_each(|&at| self.weights[at] += 1.0);
         }
-        if self.step.is_multiple_of(300) {
-            self.weights.iter_mut().for_each(|weight| *weight = 1.0 + (*weight - 1.0) * 0.8);
+        if self.step.is_multiple_of(SMOOTHING_STEPS) {
+            self.weights.iter_mut().for_each(|weight| *weight = 1.0 + (*weight - 1.0) * SMOOTHING);
         }
-        let Some((_, var, to)) = best.filter(|best| best.0 > -0.5 || rng.u8(..8) == 0) else { return };
-        (self.point[var], self.resting[var]) = (to, self.step + rng.usize(1..4));
+        let Some((_, var, to)) = best.filter(|best| best.0 > -0.5 || rng.u8(..WALK_ODDS) == 0) else { return };
+        self.point[var] = to;
+        self.resting[var] = self.step + rng.usize(1..4);
         for (leaf, _) in &self.uses[var] {
             self.values[*leaf] = self.numeric.leaves[*leaf].value(&self.point);
         }
@@ -224,12 +239,15 @@ impl Search for Moves {
             {
                 return Ok(Decision::Sat(state.model()));
             }
-            if falses.is_empty() || state.step > state.best.1 + PATIENCE.min(30 * state.point.len()) {
+            if falses.is_empty() || state.step > state.improved + PATIENCE.min(PATIENCE_PER_VAR * state.point.len()) {
                 self.restarts += 1;
                 state.restart([1, 0, 2][self.restarts % 3], &mut self.rng);
                 continue;
             }
-            state.best = if falses.len() < state.best.0 { (falses.len(), state.step) } else { state.best };
+            if falses.len() < state.fewest {
+                state.fewest = falses.len();
+                state.improved = state.step;
+            }
             state.advance(&falses, &mut self.rng);
         }
         Err(Stop::Incomplete)

@@ -3,6 +3,7 @@
 use crate::algebra::{Rat, Var};
 use crate::budget::deeper;
 use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,6 +15,7 @@ pub struct Term {
 impl Term {
     /// The value without one variable's power.
     pub fn without(&self, skipped: usize, point: &[f64]) -> f64 {
+        work::charge(Cost::Float, 1 + self.powers.len() / 2);
         let others = self.powers.iter().filter(|power| power.0 != skipped);
         others.fold(self.coefficient, |product, &(at, exponent)| {
             product * if exponent == 1 { point[at] } else { point[at].powi(exponent) }
@@ -99,6 +101,7 @@ impl Numeric {
     /// Given each leaf's cost, the total and the leaves that count: a conjunction takes all its parts, and a
     /// disjunction its cheapest.
     pub fn cheapest(&self, leaf_costs: &[f64]) -> (f64, Vec<usize>) {
+        work::charge(Cost::Link, self.nodes.len());
         let mut costs: Vec<f64> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             costs.push(match node {

@@ -1,31 +1,56 @@
 //! Bound propagation: shrinks a box without losing a point at which the formula holds.
 
-use crate::algebra::{Interval, Rat, Var};
+use super::{Atom, Formula, Kind, Mode, Prim, Signs};
+use crate::algebra::{Interval, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Signs};
+use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// Bounds are rounded outwards to this many bits.
 const PRECISION: usize = 48;
 /// The most passes over a conjunction, since bounds can creep forever.
 const MAX_PASSES: usize = 6;
+/// A range that keeps more than this part of its width does not count as shrunk.
+const WORTHWHILE: f64 = 0.9;
 /// How many junctions deep bounds are propagated. It also bounds the work on shared nodes.
 const MAX_DEPTH: usize = 4;
 
+/// A box. A variable without a range may have any value.
 #[derive(Clone, Default)]
 pub struct Bounds {
-    pub ranges: FxHashMap<Var, Interval>,
+    ranges: FxHashMap<Var, Interval>,
     /// Whether a range has shrunk by enough to make another pass worthwhile.
     shrunk: bool,
 }
 
-pub fn width(range: &Interval) -> f64 {
-    range.low.as_ref().zip(range.high.as_ref()).map_or(f64::INFINITY, |(low, high)| (&high.value - &low.value).to_f64())
-}
-
 impl Bounds {
     pub fn range(&self, var: Var) -> Interval {
+        work::charge(Cost::Link, 1);
         self.ranges.get(&var).cloned().unwrap_or_default()
+    }
+
+    /// The range, if the variable has one.
+    pub fn known(&self, var: Var) -> Option<&Interval> {
+        self.ranges.get(&var)
+    }
+
+    pub fn meets(&self, other: &Bounds) -> bool {
+        self.ranges.iter().all(|(var, range)| other.known(*var).is_none_or(|theirs| !range.meet(theirs).is_empty()))
+    }
+
+    /// Encloses the values of a polynomial on the box.
+    pub fn values(&self, poly: &Poly) -> Interval {
+        Interval::of_poly(poly, &|var| self.range(var))
+    }
+
+    /// Gives a variable exactly the range that linear premises in it alone leave, or none if they leave nothing.
+    pub fn reset<'a>(&mut self, var: Var, premises: impl Iterator<Item = (&'a Prim, Signs)>) {
+        let range = premises.fold(Interval::ALL, |range, (poly, signs)| {
+            debug_assert!(poly.vars() == [var] && poly.degree() == 1);
+            let term = &signs.interval() + &Interval::point(-&poly.constant_term());
+            range.meet(&term.scaled(&poly.terms()[0].1.recip()))
+        });
+        self.ranges.insert(var, if range.is_empty() { Interval::ALL } else { range });
     }
 
     /// Returns whether the range is still not empty.
@@ -33,7 +58,7 @@ impl Bounds {
         let old = self.ranges.entry(var).or_default();
         let new = old.meet(&if to.is_empty() { to.clone() } else { to.shortened(PRECISION) });
         let ends = |range: &Interval| (range.low.is_some(), range.high.is_some(), Signs::within(range));
-        self.shrunk |= ends(&new) != ends(old) || width(&new) < 0.9 * width(old);
+        self.shrunk |= ends(&new) != ends(old) || new.width() < WORTHWHILE * old.width();
         *old = new;
         !old.is_empty()
     }
@@ -62,8 +87,8 @@ impl Bounds {
                 let allowed = allowed.scaled(&coefficient.recip());
                 for &(var, exponent) in mono.powers() {
                     budget.check()?;
-                    let (own, others) =
-                        (self.range(var), Interval::of_mono(&mono.without(var), &|var| self.range(var)));
+                    let own = self.range(var);
+                    let others = Interval::of_mono(&mono.without(var), &|var| self.range(var));
                     let powers = allowed.quotients(&others, &own.pow(exponent));
                     if powers.is_empty() || !self.narrow(var, &powers.roots(exponent, &own)) {
                         return Ok(false);
@@ -79,16 +104,21 @@ impl Bounds {
     }
 
     /// Returns whether the formula can hold in the box.
-    pub fn contract(&mut self, formula: &Formula, depth: usize, budget: &Budget) -> Limited<bool> {
+    pub fn contract(&mut self, formula: &Formula, budget: &Budget) -> Limited<bool> {
+        self.contract_at(formula, 0, budget)
+    }
+
+    fn contract_at(&mut self, formula: &Formula, depth: usize, budget: &Budget) -> Limited<bool> {
         match formula.kind() {
             Kind::Const(value) => Ok(*value),
             Kind::Atom(atom) => self.revise(atom, budget),
             Kind::Join(Mode::All, _) if depth < MAX_DEPTH => {
-                let (parts, mut shrunk) = (formula.conjuncts(), self.shrunk);
+                let parts = formula.conjuncts();
+                let mut shrunk = self.shrunk;
                 for _ in 0..if depth == 0 { MAX_PASSES } else { 1 } {
                     self.shrunk = false;
                     for part in &parts {
-                        if !deeper(|| self.contract(part, depth + 1, budget))? {
+                        if !deeper(|| self.contract_at(part, depth + 1, budget))? {
                             return Ok(false);
                         }
                     }
@@ -103,10 +133,12 @@ impl Bounds {
             Kind::Join(Mode::Any, _) if depth < MAX_DEPTH && formula.degree() > 0 => {
                 budget.check()?;
                 let own = formula.vars().into_iter().filter(|var| !var.is_bool()).map(|var| (var, self.range(var)));
-                let (start, mut hull) = (Bounds { ranges: own.collect(), shrunk: false }, None::<Bounds>);
+                let start = Bounds { ranges: own.collect(), shrunk: false };
+                let mut hull: Option<Bounds> = None;
                 for part in formula.operands(Mode::Any) {
+                    work::charge(Cost::Interval, start.ranges.len());
                     let mut case = start.clone();
-                    match (case.contract(&part, depth + 1, budget)?, &mut hull) {
+                    match (case.contract_at(&part, depth + 1, budget)?, &mut hull) {
                         (false, _) => {}
                         (true, Some(hull)) => {
                             hull.ranges.iter_mut().for_each(|(var, range)| *range = range.hull(&case.range(*var)))

@@ -1,0 +1,70 @@
+//! The numbers of the schedule. A unit of work takes about a microsecond.
+
+use crate::work::{Work, units};
+
+/// Most benchmark files are decided in a few rounds of this size, and a slice doubles with each round.
+pub const FIRST_SLICE: Work = units(250);
+pub const LONGEST_SLICE: Work = units(3_600_000_000);
+/// The work before any thread is started, which costs about as much as an easy file does.
+pub const GLANCE: Work = units(4000);
+
+/// The rewriting gets so many slices in a round, since every racer gains from it.
+pub const REWRITING_SLICES: u64 = 4;
+/// The most work for rewriting a goal, and the part of a limited effort that it may take.
+pub const MAX_REWRITING: Work = units(2_000_000);
+pub const REWRITING_SHARE: u64 = 3;
+/// The most changes by rewrites in a row, since two may undo each other. Each reduction spends a variable or a
+/// symmetry, so those need only the bound on all changes.
+pub const MAX_REWRITES: usize = 24;
+pub const MAX_CHANGES: usize = 5000;
+
+/// The slice from which the input is searched while it is rewritten, and with which the race begins after that.
+pub const SLICE_FOR_INPUT: Work = units(1000);
+/// With more atoms than this, the searches on the input stay in the race, since a reduction can make it harder.
+pub const LARGE: u64 = 100;
+/// From so many atoms on, a slice has this much work for each. In a shorter one no racer would get past its first walk
+/// over the formula, and each round would repeat that walk.
+pub const HUGE: u64 = 10_000;
+pub const SLICE_PER_ATOM: Work = units(2);
+
+/// The least slice that is worth dividing among cases.
+pub const SLICE_FOR_CASES: Work = units(1000);
+/// The most case splits above a goal, and the most cases in one. More would leave each too little work.
+pub const MAX_SPLITS: usize = 8;
+pub const MAX_CASES: usize = 64;
+/// With more disjunctions than this, splitting one changes too little.
+pub const MAX_DISJUNCTIONS: usize = 24;
+
+/// The least slice for which fragments and variants are started. Most problems are over by then.
+pub const SLICE_FOR_MORE: Work = units(4000);
+/// The most tries of a complete method after all others have given up. A try fails only at a limit of size, which few
+/// other orders avoid if so many have not.
+pub const MAX_LAST_RESORTS: u64 = 64;
+/// The variables in the first fragments: about the most that a covering refutes at once.
+pub const SMALLEST_FRAGMENT: usize = 6;
+/// The most undecided fragments that are kept.
+pub const MAX_FRAGMENTS: usize = 32;
+/// A fragment has about so many racers, so its own slice is at most this part of that of all fragments.
+pub const RACERS_PER_FRAGMENT: u64 = 6;
+
+/// The work with which `reduce` looks for a verdict, since a solver is waiting for its output.
+pub const REDUCE_DECIDING: Work = units(250_000);
+
+/// The work that `simplify` divides among its methods at first, and how that grows with each further attempt. With
+/// fourfold growth, the failed attempts add a third to the last.
+pub const FIRST_ATTEMPT: Work = units(2_000_000);
+pub const ATTEMPT_GROWTH: u64 = 4;
+/// An attempt that used less than this part of its work was not held back by it.
+pub const LEAST_SHARE: u64 = 8;
+/// The work with which `simplify` tries to show a formula false, or true, everywhere. A sentence gets all there is.
+pub const SIMPLIFY_DECIDING: Work = units(100_000);
+/// The most terms, over all refinements, that are visited to tell alike variables apart.
+pub const MAX_TIE_TERMS: usize = 200_000;
+/// The rounds of colour refinement at first, and after each tie is broken.
+pub const FIRST_REFINEMENT: usize = 6;
+pub const TIE_REFINEMENT: usize = 3;
+/// The most symmetries that are spent on free variables, one inside the other.
+pub const MAX_CHART_DEPTH: usize = 3;
+/// A result by symmetry with more atoms than this is compared with the direct one, which gets so much work.
+pub const SHORT: u64 = 3;
+pub const DIRECT_TRY: Work = units(500_000);

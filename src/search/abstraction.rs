@@ -1,0 +1,103 @@
+//! Incremental linearisation: nonlinear problems, through the linear formula in which each monomial is an unknown.
+//!
+//! If that has no point, the problem has none. A point is a candidate model, which is checked exactly. If it fails,
+//! some of its coordinates are kept so that the rest is linear and can be solved for. If that fails too, lemmas on
+//! the products that it got wrong cut it off.
+
+use super::cdcl::{Cdcl, Found};
+use super::lemmas::{Lemmas, shortened};
+use super::linearise::{Role, fixed_factors};
+use super::values::Values;
+use crate::algebra::Poly;
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Formula, Kind, Model, Prim, Substitution};
+use crate::work::{self, Work};
+
+/// The most points that are tried. The lemmas of so many make each further linear program too slow.
+const MAX_POINTS: usize = 2000;
+
+/// A formula without quantifiers that the problem implies, the search in it, and the lemmas on it.
+struct Relaxation {
+    formula: Formula,
+    cdcl: Cdcl,
+    lemmas: Lemmas,
+}
+
+impl Relaxation {
+    fn of(problem: &Formula, seed: u64, budget: &Budget) -> Limited<Relaxation> {
+        let image =
+            &mut |node: &Formula| Ok(if matches!(node.kind(), Kind::Bind(..)) { true.into() } else { node.clone() });
+        let formula = problem.transform(budget, &Formula::is_quantified, image)?;
+        Ok(Relaxation { lemmas: Lemmas::new(&formula, budget)?, cdcl: Cdcl::over(&formula, seed, budget)?, formula })
+    }
+}
+
+/// Finds a model of a linear formula, if it has one.
+pub type LinearSolver<'a> = &'a dyn Fn(&Formula) -> Limited<Option<Model>>;
+
+pub struct Abstraction {
+    formula: Formula,
+    relaxation: Option<Relaxation>,
+    seed: u64,
+    rng: fastrand::Rng,
+    points: usize,
+    /// The work spent on finding points and lemmas, and on completing points.
+    refining: Work,
+    completing: Work,
+}
+
+impl Abstraction {
+    pub fn new(formula: &Formula, seed: u64) -> Abstraction {
+        let rng = fastrand::Rng::with_seed(seed);
+        Abstraction { formula: formula.clone(), relaxation: None, seed, rng, points: 0, refining: 0, completing: 0 }
+    }
+
+    /// Keeps enough of the point to make the formula linear, and solves for the rest.
+    fn complete(&mut self, point: &Values, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
+        let bound = self.formula.bound_vars();
+        let role = |var| if bound.contains(&var) { Role::Bound } else { Role::Open };
+        let Some(fixed) = fixed_factors(self.formula.polys().iter().map(Prim::poly), role, &mut self.rng) else {
+            return Ok(None);
+        };
+        let values = fixed.into_iter().map(|var| (var, Poly::constant(shortened(point.of_var(var)))));
+        let kept = Substitution { reals: values.collect(), ..Substitution::default() };
+        let Some(mut model) = linear(&kept.apply(&self.formula, budget)?)? else { return Ok(None) };
+        model.reals.extend(kept.reals.iter().map(|(&var, value)| (var, value.constant_term().into())));
+        Ok(Some(model))
+    }
+
+    /// A model, or `None` if there is none. After `Interrupted`, the next call goes on with what this one learnt.
+    pub fn solve(&mut self, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
+        while self.points < MAX_POINTS {
+            let start = work::spent();
+            let Relaxation { formula, cdcl, lemmas } = match &mut self.relaxation {
+                Some(relaxation) => relaxation,
+                empty => empty.insert(Relaxation::of(&self.formula, self.seed, budget)?),
+            };
+            let Found::Point(point) = cdcl.find(&Values::default(), &[], budget)? else { return Ok(None) };
+            let model = point.model();
+            if model.satisfies(&self.formula, budget) == Ok(true) {
+                return Ok(Some(model));
+            }
+            let found = lemmas.against(&cdcl.face(formula, &point), &point, budget)?;
+            let is_last = found.is_empty();
+            cdcl.assert(&Formula::all(found), budget)?;
+            self.points += 1;
+            self.refining += work::spent() - start;
+            // Completing a point is a whole linear problem, and must leave the lemmas their share of the work.
+            if is_last || self.completing <= self.refining {
+                let start = work::spent();
+                let completed = self.complete(&point, linear, budget);
+                self.completing += work::spent() - start;
+                if let Ok(Some(model)) = completed {
+                    return Ok(Some(model));
+                }
+                budget.check()?;
+            }
+            if is_last {
+                break;
+            }
+        }
+        Err(Stop::Incomplete)
+    }
+}

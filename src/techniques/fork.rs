@@ -1,0 +1,185 @@
+//! Runs tasks side by side, with the results and the count of work that they have one after the other.
+//!
+//! Each task starts from the same counter, budget and supply of variables. Their results are then taken in order:
+//!
+//! ```text
+//! work   |--- 0 ---|-- 1 --|---- 2 ----|-- 3 --|
+//!        taken     taken   :  dropped, with all after it
+//!                          :     ^ the limit of the budget
+//!                          ^ or here, if the result of task 1 settles the matter
+//! ```
+//!
+//! A task is stopped from outside only when it is sure to be dropped, so threads change nothing but the time.
+
+use super::Context;
+use crate::budget::{Limited, Stop};
+use crate::work::{self, Work};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A task's own view of a context.
+pub struct Branch {
+    pub context: Context,
+    /// What it has explained, if that is held back until its result is taken.
+    lines: Option<Arc<Mutex<Vec<String>>>>,
+}
+
+impl Branch {
+    pub fn of(trunk: &Context, holds_lines: bool) -> Branch {
+        let mut context = Context { budget: trunk.budget.child(), symbols: trunk.symbols.branch(), ..trunk.clone() };
+        let lines = (holds_lines && trunk.explain.is_some()).then(Arc::<Mutex<Vec<String>>>::default);
+        if let Some(lines) = lines.clone() {
+            context.explain = Some(Arc::new(move |line| locked(&lines).push(line.into())));
+        }
+        Branch { context, lines }
+    }
+
+    /// For a task whose result is taken.
+    pub fn join(&self, trunk: &Context) {
+        trunk.symbols.absorb(&self.context.symbols);
+        if let Some(lines) = &self.lines {
+            locked(lines).drain(..).for_each(|line| trunk.explain(|| line));
+        }
+    }
+}
+
+/// The tasks of one fork, which threads take in order.
+struct Queue<T, R> {
+    waiting: std::vec::IntoIter<T>,
+    started: Vec<Branch>,
+    ended: Vec<Option<(R, Work)>>,
+    /// The work of the tasks that have ended.
+    spent: Work,
+}
+
+impl Context {
+    /// The results of the first items: up to one that `settles`, and short of one that the budget has no work left
+    /// for. The first item always has a result. The items without one are in no defined state.
+    pub fn fork<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        settles: impl Fn(&R) -> bool + Sync,
+        task: impl Fn(T, &Context) -> R + Sync,
+    ) -> Vec<R> {
+        if items.len() <= 1 {
+            return items.into_iter().map(|item| task(item, self)).collect();
+        }
+        let start = work::spent();
+        let left = self.budget.work_left();
+        let workers = self.threads.min(items.len());
+        let queue = Mutex::new(Queue { waiting: items.into_iter(), started: vec![], ended: vec![], spent: 0 });
+        let next = || {
+            let mut queue = locked(&queue);
+            let item = queue.waiting.next()?;
+            let at = queue.started.len();
+            let branch = Branch::of(self, workers > 1 && at > 0);
+            let context = branch.context.clone();
+            context.budget.abandon_at(self.budget.last_useful().saturating_sub(queue.spent));
+            queue.started.push(branch);
+            queue.ended.push(None);
+            Some((at, item, context))
+        };
+        let serve = || {
+            while let Some((at, item, context)) = next() {
+                let (result, cost) = work::task(start, || task(item, &context));
+                let mut queue = locked(&queue);
+                queue.spent += cost;
+                if settles(&result) || cost >= left {
+                    queue.waiting = Default::default();
+                    queue.started[at + 1..].iter().for_each(|later| later.context.budget.cancel());
+                } else if queue.spent >= left {
+                    queue.waiting = Default::default();
+                }
+                queue.ended[at] = Some((result, cost));
+            }
+        };
+        if workers > 1 {
+            rayon::in_place_scope(|scope| {
+                (1..workers).for_each(|_| scope.spawn(|_| serve()));
+                serve();
+            });
+        } else {
+            serve();
+        }
+        let Queue { started, ended, .. } = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut results = vec![];
+        let mut total = 0;
+        for (branch, (result, cost)) in started.iter().zip(ended.into_iter().flatten()) {
+            if !results.is_empty() && total + cost >= left {
+                total = total.max(left);
+                break;
+            }
+            total += cost;
+            branch.join(self);
+            results.push(result);
+            if results.last().is_some_and(&settles) {
+                break;
+            }
+        }
+        work::add(total);
+        results
+    }
+
+    /// Replaces each item by its image, as far as [`Context::fork`] gets. The others stay.
+    pub fn improve<T: Clone + Send>(&self, mut items: Vec<T>, image: impl Fn(T, &Context) -> T + Sync) -> Vec<T> {
+        let images = self.fork(items.clone(), |_| false, image);
+        items.splice(..images.len(), images);
+        items
+    }
+
+    /// The images of all items, or the first reason why one has none.
+    pub fn try_map<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        image: impl Fn(T, &Context) -> Limited<R> + Sync,
+    ) -> Limited<Vec<R>> {
+        let count = items.len();
+        let images: Vec<R> = self.fork(items, Result::is_err, image).into_iter().collect::<Limited<_>>()?;
+        if images.len() == count { Ok(images) } else { Err(Stop::Interrupted) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::on_threads;
+
+    /// Works, takes variables and forks again, all by the seed, and tells what it saw.
+    fn busy(seed: u64, depth: u32, context: &Context) -> String {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let steps = (0..rng.u32(..300)).take_while(|_| context.budget.check().is_ok()).count();
+        let var = context.symbols.fresh("x", false);
+        let seeds = (0..if depth > 0 { rng.u32(..5) } else { 0 }).map(|_| rng.u64(..)).collect();
+        let inner = context.with(context.budget.with_work_share(rng.u64(1..3)));
+        let settles = |text: &String| text.len().is_multiple_of(7);
+        let below = inner.fork(seeds, settles, |seed, context| busy(seed, depth - 1, context));
+        format!("{steps} {var:?} {} {:?} {below:?}", context.budget.work_left(), context.symbols.fresh("y", false))
+    }
+
+    #[test]
+    fn threads_change_neither_results_nor_work() {
+        for seed in 0..200 {
+            let [alone, beside] = [1, 4].map(|threads| {
+                on_threads(threads, &Context::default(), |context| {
+                    work::task(0, || busy(seed, 3, &context.with(context.budget.with_work(work::units(seed)))))
+                })
+            });
+            assert_eq!(alone, beside, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn the_first_in_the_list_wins_however_long_it_takes() {
+        let results = on_threads(3, &Context::default(), |context| {
+            context.fork(
+                vec![0, 100_000, 1],
+                |&steps| steps > 0,
+                |steps, context| (0..steps).take_while(|_| context.budget.check().is_ok()).count(),
+            )
+        });
+        assert_eq!(results, [0, 100_000]);
+    }
+}

@@ -1,0 +1,18 @@
+//! The numbers that steer the search for symmetries. Most problems have none, so a search in vain has to be cheap.
+
+/// The most atoms times disjuncts for which each disjunct is searched by itself, since each is a whole search.
+pub const MAX_DISJUNCT_WORK: u64 = 400;
+/// The most variables in a monomial that is differentiated. The gradient grows with the square of this.
+pub const MAX_FACTORS: usize = 300;
+/// The most pairs of variables that are left as the unknowns of a rotation: all pairs of 200 variables.
+pub const MAX_PAIRS: usize = 20_000;
+/// The most variables in a polynomial that is used to rule out pairs, which takes a kernel of that size.
+pub const MAX_PARTNERS: usize = 1000;
+
+/// With more atoms than this, ordering a few variables is not worth another round of rewriting.
+pub const MAX_SWAPPED: u64 = 100;
+/// The most terms, over all refinements, that one search for swaps visits, and the fewest refinements that are of use.
+pub const MAX_REFINED_TERMS: usize = 400_000;
+pub const LEAST_REFINEMENTS: usize = 10;
+/// The rounds of one refinement. A colour then tells of the variables up to three atoms away.
+pub const ROUNDS: usize = 3;

@@ -1,0 +1,66 @@
+//! The numbers that steer the search for a model.
+
+/// How far inside an inequality a point should be.
+#[derive(Clone, Copy)]
+pub struct Margins {
+    pub strict: f64,
+    pub weak: f64,
+}
+
+/// Descent gives up after so many starts, and leaves its work to the complete deciders.
+pub const MAX_STARTS: usize = 3000;
+/// Starts take turns at these sizes, and every third has no negative coordinate.
+pub const START_SIZES: [f64; 5] = [1.0, 1.0, 3.0, 0.3, 10.0];
+pub const START_SHIFTS: [f64; 3] = [1.0, 0.0, 1.0];
+/// An interior point survives rounding. Failing that, a point on the boundary may snap to exact values.
+pub const MARGINS: [Margins; 4] = [
+    Margins { strict: 1e-2, weak: 1e-2 },
+    Margins { strict: 1e-2, weak: 0.0 },
+    Margins { strict: 1e-4, weak: 1e-4 },
+    Margins { strict: 1e-5, weak: 0.0 },
+];
+/// The most steps of one descent, and the steps that L-BFGS remembers.
+pub const MAX_STEPS: usize = 600;
+pub const MEMORY: usize = 8;
+/// A descent is stuck if so many steps leave this part of the penalty.
+pub const STALL_STEPS: usize = 25;
+pub const STALL_RATIO: f64 = 0.97;
+/// The line search: how often and by what a step is shortened, and Armijo's part of the promised decrease.
+pub const BACKTRACKS: i32 = 20;
+pub const BACKTRACK_RATIO: f64 = 0.4;
+pub const SUFFICIENT_DECREASE: f64 = 1e-4;
+/// A penalty below this is all that floats can do, and one below the second for each leaf is worth a narrower margin.
+pub const SOLVED: f64 = 1e-18;
+pub const CLOSE: f64 = 1e-3;
+/// A point is made exact if its violations are below this part of the strict margin.
+pub const VIOLATION: f64 = 1e-2;
+
+/// The most irrational values in one model, beyond which checking it costs too much.
+pub const MAX_IRRATIONAL: usize = 6;
+/// The most bits in a square that a value snaps to. A longer one is chance.
+pub const MAX_SNAPPED_BITS: usize = 12;
+/// The most axes on which a rational point of a quadric is looked for.
+pub const MAX_AXES: usize = 8;
+
+/// Local search gives up after so many restarts.
+pub const MAX_RESTARTS: usize = 200;
+/// The steps without a new best before a restart: so many for each variable, and at most the second.
+pub const PATIENCE_PER_VAR: usize = 30;
+pub const PATIENCE: usize = 3000;
+/// The variables that are drawn as candidates in one step.
+pub const MAX_CANDIDATES: usize = 24;
+/// The most leaves and junctions, counted in each conjunct that has them, since conjuncts are evaluated as trees.
+pub const MAX_SIZE: u64 = 200_000;
+/// No move goes farther, or floats would lose the digits that tell a value from zero.
+pub const LARGEST: f64 = 1e6;
+pub const ZERO: f64 = 1e-9;
+/// Beside the weight that a move gains, which is 1 or more for a conjunct: noise that breaks ties, and a price on
+/// fractions and on size, which keeps values short.
+pub const NOISE: f64 = 0.1;
+pub const FRACTION_PRICE: f64 = 0.4;
+pub const SIZE_PRICE: f64 = 0.01;
+/// One in so many moves that lose weight is made anyway, to leave a local minimum.
+pub const WALK_ODDS: u8 = 8;
+/// Every so many steps, conjuncts keep this part of the weight that they gained, so that old trouble is forgotten.
+pub const SMOOTHING_STEPS: usize = 300;
+pub const SMOOTHING: f64 = 0.8;

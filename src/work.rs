@@ -1,0 +1,172 @@
+//! The count of work, on which every choice inside wlog depends in place of the clock.
+//!
+//! The primitives charge the counter of the task that runs them, so no signature carries it. A task is a computation
+//! whose count does not depend on what runs beside it.
+//!
+//! Invariant: what is charged follows from the input alone. So a cache that tasks share is filled [`apart`], and a hit
+//! costs what a miss does.
+
+use rustc_hash::FxHashSet;
+use std::cell::{Cell, RefCell};
+
+/// An amount of work, in ticks.
+pub type Work = u64;
+
+/// The ticks in the unit that users see, which takes about a microsecond.
+pub const UNIT: Work = 1000;
+
+pub const fn units(count: u64) -> Work {
+    count.saturating_mul(UNIT)
+}
+
+/// What is charged for.
+#[derive(Clone, Copy)]
+pub enum Cost {
+    /// A look at the budget.
+    Poll,
+    /// An operation on integers of one machine word, and their greatest common divisor.
+    Word,
+    WordGcd,
+    /// An operation on longer integers, and each pair of limbs that it multiplies or limb that it adds.
+    Big,
+    Limb,
+    /// A step of the greatest common divisor of longer integers.
+    BigGcd,
+    /// A product modulo a prime.
+    Residue,
+    /// A power product that is built, and one that is looked at.
+    Monomial,
+    Term,
+    /// An operation on intervals.
+    Interval,
+    /// A formula or polynomial that is interned, and a link of a formula that is followed.
+    Intern,
+    Link,
+    /// A row that the simplex looks at.
+    Row,
+    /// A literal that the SAT solver propagates, and a variable that it resets.
+    Propagation,
+    SatVariable,
+    /// A term that is evaluated in floats.
+    Float,
+    /// A term that is hashed in colour refinement.
+    Colour,
+    /// A set of rows of a truth table, and each of its words.
+    RowSet,
+    RowWord,
+}
+
+impl Cost {
+    /// Fitted by least squares to the time that each technique takes on the benchmark files.
+    #[inline]
+    const fn ticks(self) -> Work {
+        match self {
+            Cost::Poll => 150,
+            Cost::Word => 13,
+            Cost::WordGcd => 9,
+            Cost::Big => 35,
+            Cost::Limb => 1,
+            Cost::BigGcd => 110,
+            Cost::Residue => 2,
+            Cost::Monomial => 42,
+            Cost::Term => 11,
+            Cost::Interval => 35,
+            Cost::Intern => 380,
+            Cost::Link => 18,
+            Cost::Row => 10,
+            Cost::Propagation => 40,
+            Cost::SatVariable => 5,
+            Cost::Float => 7,
+            Cost::Colour => 42,
+            Cost::RowSet => 16,
+            Cost::RowWord => 1,
+        }
+    }
+}
+
+thread_local! {
+    static SPENT: Cell<Work> = const { Cell::new(0) };
+    /// The keys of the shared results that the running task has been charged for.
+    static PAID: RefCell<FxHashSet<u64>> = RefCell::default();
+}
+
+/// The counter of the running task. Only differences have a meaning.
+#[inline]
+pub fn spent() -> Work {
+    SPENT.get()
+}
+
+#[inline]
+pub fn add(work: Work) {
+    // Unlike `with`, this is inlined in every profile, and it runs for each addition of two integers.
+    _ = SPENT.try_with(|spent| spent.set(spent.get() + work));
+}
+
+#[inline]
+pub fn charge(cost: Cost, count: usize) {
+    add(cost.ticks() * count as Work);
+}
+
+/// Puts the counter back, after a panic too.
+struct Restore(Work);
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        SPENT.set(self.0);
+    }
+}
+
+/// Runs a computation without charging for it, and returns what it would have cost.
+#[inline]
+pub fn apart<T>(computation: impl FnOnce() -> T) -> (T, Work) {
+    let before = Restore(spent());
+    let result = computation();
+    (result, spent() - before.0)
+}
+
+/// For the condition of a `debug_assert!`, so that builds with and without them count alike.
+pub fn holds(invariant: impl FnOnce() -> bool) -> bool {
+    apart(invariant).0
+}
+
+/// Runs a task whose counter begins at `start`, and returns what it cost. The caller is not charged.
+pub fn task<T>(start: Work, computation: impl FnOnce() -> T) -> (T, Work) {
+    struct RestorePaid(FxHashSet<u64>);
+    impl Drop for RestorePaid {
+        fn drop(&mut self) {
+            PAID.set(std::mem::take(&mut self.0));
+        }
+    }
+    let _counter = Restore(SPENT.replace(start));
+    let _paid = RestorePaid(PAID.take());
+    apart(computation)
+}
+
+/// Whether the running task has been charged for a shared result.
+pub fn has_paid(key: u64) -> bool {
+    PAID.with_borrow(|paid| paid.contains(&key))
+}
+
+/// Charges for a shared result, which is then free for the rest of the task.
+pub fn pay(key: u64, work: Work) {
+    PAID.with_borrow_mut(|paid| paid.insert(key));
+    add(work);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_task_leaves_its_caller_as_it_was() {
+        pay(1, 5);
+        let before = spent();
+        let (seen, cost) = task(100, || {
+            pay(2, 7);
+            (spent(), has_paid(1))
+        });
+        assert_eq!((seen, cost), ((107, false), 7));
+        assert!(std::panic::catch_unwind(|| task(0, || panic!("planted"))).is_err());
+        assert_eq!((spent(), has_paid(1), has_paid(2)), (before, true, false));
+    }
+}

@@ -1,0 +1,109 @@
+//! The same input gives the same output: limits of work, seeds and threads.
+
+mod common;
+
+use common::random::Random;
+use common::*;
+use std::time::Duration;
+use wlog::{Input, Options};
+
+fn limited(effort: u64, jobs: usize) -> Options {
+    Options::default().effort(effort).jobs(jobs)
+}
+
+/// Small and large efforts, so that some runs end in the middle of a method.
+fn efforts() -> impl Iterator<Item = u64> {
+    [300, 3000, 30_000].into_iter().cycle()
+}
+
+fn with_model(script: &str) -> String {
+    format!("(set-option :produce-models true){script}(get-model)")
+}
+
+#[test]
+fn reduce_and_simplify_depend_on_neither_jobs_nor_timeout_nor_explaining() {
+    let mut scripts = Random::new(1, 3, 3).scripts(30, 3, 2, 2);
+    scripts.extend(Random::new(2, 4, 1).scripts(15, 4, 3, 3));
+    scripts.extend(Random::new(3, 6, 3).scripts(15, 12, 3, 0));
+    let mut unfinished = 0;
+    for (script, effort) in scripts.iter().zip(efforts()) {
+        let other = limited(effort, 4).timeout(Duration::from_secs(3600)).explain(|_| {});
+        for call in [wlog::reduce, wlog::simplify] {
+            let [one, four] =
+                [&limited(effort, 1), &other].map(|options| call(Input::text("", script.as_str()), options).unwrap());
+            assert_eq!((&one.script, &one.notes), (&four.script, &four.notes), "at effort {effort} for\n{script}");
+            unfinished += usize::from(is_quantified(&one.script));
+        }
+    }
+    assert!(unfinished > 5, "only {unfinished} runs were stopped by their effort");
+}
+
+#[test]
+fn solve_repeats_its_models_and_its_unknowns() {
+    let mut scripts = Random::new(4, 6, 3).scripts(30, 12, 2, 0);
+    scripts.extend(Random::new(5, 4, 3).scripts(30, 4, 2, 2));
+    let mut outputs = vec![];
+    for (script, effort) in scripts.iter().zip(efforts()) {
+        for jobs in [1, 3] {
+            let [first, second] = [(); 2].map(|()| solve(&with_model(script), &limited(effort, jobs)));
+            assert_eq!(first, second, "at effort {effort} with {jobs} jobs for\n{script}");
+            outputs.push(first);
+        }
+    }
+    for verdict in ["sat", "unknown"] {
+        assert!(outputs.iter().filter(|output| output.starts_with(verdict)).count() > 5, "too few are {verdict}");
+    }
+}
+
+#[test]
+fn a_seed_reaches_each_search_and_changes_no_verdict() {
+    for (technique, degree) in [("descent", 2), ("moves", 2), ("covering", 2), ("intervals", 2), ("walk", 1)] {
+        let mut changed = 0;
+        for script in Random::new(6, 4, degree).scripts(40, 4, 2, 0) {
+            let options = limited(20_000, 1).techniques(&[technique], &[]).unwrap();
+            let [a, b] = [0, 7].map(|seed| solve(&with_model(&script), &options.clone().seed(seed)));
+            let found = [&a, &b].map(|output| verdicts(output)[0]);
+            assert!(found[0] == found[1] || found.contains(&"unknown"), "{technique} on\n{script}");
+            changed += usize::from(found == ["sat"; 2] && a != b);
+        }
+        assert!(changed > 0, "{technique} ignores the seed");
+    }
+}
+
+#[test]
+fn a_complete_method_goes_on_where_the_others_give_up() {
+    // More variables than the covering races with, and it is the only decider.
+    let vars: Vec<String> = (0..40).map(|at| format!("x{at}")).collect();
+    let links: Vec<String> = vars.windows(2).map(|pair| format!("(> (* {} {}) 1)", pair[0], pair[1])).collect();
+    let options = Options::default().jobs(1).techniques(&["covering"], &[]).unwrap();
+    assert_eq!(solve(&common::random::script(&vars, &links), &options), "sat\n");
+}
+
+#[test]
+fn a_long_chain_of_irrational_definitions_is_rebuilt() {
+    // The powers of a point on a circle. Each is substituted away, and has degree 3 or 6.
+    let mut vars: Vec<String> = vec!["a0".into(), "d0".into()];
+    let mut assertions = vec!["(= (* 8 a0 a0 a0) (+ (* 6 a0) 1))".to_string(), "(= (+ (* a0 a0) (* d0 d0)) 2)".into()];
+    for at in 0..7 {
+        let next = at + 1;
+        vars.extend([format!("a{next}"), format!("d{next}")]);
+        assertions.push(format!("(= a{next} (+ a{at} (* a0 a{at}) (- (* d0 d{at}))))"));
+        assertions.push(format!("(= d{next} (+ d{at} (* a0 d{at}) (* d0 a{at})))"));
+    }
+    assert_eq!(solve(&common::random::script(&vars, &assertions), &limited(1_000_000, 1)), "sat\n");
+}
+
+#[test]
+fn reduce_substitutes_only_what_does_not_grow() {
+    let declared = |assertions: &str| {
+        let vars = ["x", "y", "a", "d", "c"].map(String::from);
+        let script = common::random::script(&vars, &[format!("(and {assertions})")]);
+        let output = reduce(&script, &only(&["virtual"])).script;
+        commands(&output, &["declare"]).len()
+    };
+    let cubes = "(> (* x x x y y) (* a a)) (> (* d d c c) (* y y))";
+    assert_eq!(declared(&format!("(= x (+ (* a a) (* d d) (* c c))) {cubes}")), 5);
+    assert_eq!(declared(&format!("(= x a) {cubes}")), 4);
+    assert_eq!(declared("(= x (+ (* a a) (* d d) (* c c))) (> (* y y) x) (> (* a a d d c c) 1)"), 5);
+    assert_eq!(declared("(= x (+ (* a a) (* d d))) (> (+ x (* y y) (* c c)) (+ (* a a) 1)) (> (* a a d d) 1)"), 4);
+}
