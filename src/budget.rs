@@ -75,9 +75,14 @@ impl Budget {
         self.with_work(if self.limit == Work::MAX { Work::MAX } else { self.work_left() / parts })
     }
 
+    /// The same budget with so much work, whatever this one has left.
+    pub fn renewed(&self, work: Work) -> Budget {
+        Budget { limit: work::spent().saturating_add(work), ..self.clone() }
+    }
+
     /// A budget for a computation that runs [`work::apart`], with so much work whatever this one has left.
     pub fn apart(&self, work: Work) -> Budget {
-        Budget { limit: work::spent().saturating_add(work), is_apart: true, ..self.clone() }
+        Budget { is_apart: true, ..self.renewed(work) }
     }
 
     /// `Work::MAX` if there is no limit.

@@ -4,7 +4,9 @@ use crate::backend::Solver;
 use crate::budget::Budget;
 use crate::formula::Symbols;
 use crate::smtlib::{Dialect, Reader};
+use crate::statistics::Recorder;
 use crate::techniques::{Context, Explain};
+use crate::work::{Effort, Work, units};
 use crate::{Error, engine};
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -78,6 +80,7 @@ pub struct Options {
     warn: Option<Explain>,
     pub(crate) effort: Option<u64>,
     pub(crate) seed: u64,
+    pub(crate) recorder: Recorder,
 }
 
 impl Options {
@@ -146,6 +149,15 @@ impl Options {
         Options { warn: Some(Arc::new(receiver)), ..self }
     }
 
+    /// The same options with statistics of their own.
+    pub(crate) fn for_one_run(&self) -> Options {
+        Options { recorder: Recorder::default(), ..self.clone() }
+    }
+
+    pub(crate) fn warn(&self, line: &str) {
+        self.warn.iter().for_each(|warn| warn(line));
+    }
+
     /// Asking the system costs as much as a small problem does, so it is done only when threads are needed.
     pub(crate) fn threads(&self) -> usize {
         self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
@@ -161,7 +173,8 @@ impl Options {
             symbols: symbols.clone(),
             explain: self.explain.clone(),
             warn: self.warn.clone(),
-            effort: self.effort.map(crate::work::units),
+            effort: Effort::new(self.effort.map_or(Work::MAX, units)),
+            recorder: self.recorder.clone(),
             seed: self.seed,
             skipped: self.skipped.clone(),
             ..Context::default()

@@ -31,15 +31,15 @@ pub struct Tally {
     pub successes: u64,
 }
 
-/// An SMT-LIB attribute list, with a line for each technique.
+/// SMT-LIB attributes, with a line for each technique.
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "(:work {}\n :cut-short {}", self.work, self.was_cut)?;
+        write!(f, ":work {} :cut-short {}", self.work, self.was_cut)?;
         for Tally { name, work, time, successes } in &self.techniques {
             let seconds = time.as_secs_f64();
             write!(f, "\n :{name}-work {work} :{name}-time {seconds:.6} :{name}-successes {successes}")?;
         }
-        f.write_str(")")
+        Ok(())
     }
 }
 
@@ -65,6 +65,10 @@ impl Recorder {
         techniques[at].work += work;
         techniques[at].time += time;
         techniques[at].successes += u64::from(is_success);
+    }
+
+    pub fn work(&self) -> Work {
+        self.record().work
     }
 
     pub fn note_cut(&self) {

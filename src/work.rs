@@ -8,6 +8,8 @@
 
 use rustc_hash::FxHashSet;
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// An amount of work, in ticks.
 pub type Work = u64;
@@ -81,6 +83,33 @@ impl Cost {
             Cost::RowSet => 16,
             Cost::RowWord => 1,
         }
+    }
+}
+
+/// The work that one check may take. Clones share one count, since a check can have several jobs.
+#[derive(Clone)]
+pub struct Effort(Arc<AtomicU64>);
+
+impl Effort {
+    pub fn new(limit: Work) -> Effort {
+        Effort(Arc::new(limit.into()))
+    }
+
+    /// `Work::MAX` if there is no limit.
+    pub fn left(&self) -> Work {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn spend(&self, work: Work) {
+        if self.left() != Work::MAX {
+            self.0.store(self.left().saturating_sub(work), Ordering::Relaxed);
+        }
+    }
+}
+
+impl Default for Effort {
+    fn default() -> Effort {
+        Effort::new(Work::MAX)
     }
 }
 

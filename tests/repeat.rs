@@ -107,3 +107,55 @@ fn reduce_substitutes_only_what_does_not_grow() {
     assert_eq!(declared("(= x (+ (* a a) (* d d) (* c c))) (> (* y y) x) (> (* a a d d c c) 1)"), 5);
     assert_eq!(declared("(= x (+ (* a a) (* d d))) (> (+ x (* y y) (* c c)) (+ (* a a) 1)) (> (* a a d d) 1)"), 4);
 }
+
+/// No decider gets anywhere on this with little work.
+fn hard() -> String {
+    let vars: Vec<String> = (0..8).map(|at| format!("x{at}")).collect();
+    let equation = |at: usize| {
+        let [a, b, c] = [at, at + 1, at + 3].map(|at| &vars[at % vars.len()]);
+        format!("(= (+ (* {a} {a} {a} {b}) (* {b} {b} {c} {c}) (* {} {c} {a})) {})", at + 2, 2 * at + 3)
+    };
+    common::random::script(&vars, &(0..vars.len()).map(equation).collect::<Vec<_>>())
+}
+
+#[test]
+fn the_script_can_limit_the_work_and_ask_for_it() {
+    for option in [":rlimit", ":reproducible-resource-limit"] {
+        let script =
+            format!("(set-option {option} 2000){}(get-info :reason-unknown)(get-info :all-statistics)", hard());
+        let mut output = vec![];
+        let summary = wlog::solve(Input::text("", script), &Options::default(), &mut output).unwrap();
+        let statistics = summary.statistics;
+        assert!((2000..3000).contains(&statistics.work) && !statistics.was_cut, "{statistics}");
+        assert!(statistics.techniques.iter().any(|tally| tally.name == "whitebox" && tally.work > 0), "{statistics}");
+        assert_eq!(text(&output), format!("unknown\n(:reason-unknown \"resourceout\")\n(:checks 1 {statistics})\n"));
+    }
+    assert!(solve("(set-option :rlimit many)", &Options::default()).contains("1:1: :rlimit takes a whole number"));
+}
+
+#[test]
+fn the_script_can_set_the_seed() {
+    let options = limited(20_000, 1).techniques(&["descent"], &[]).unwrap();
+    let script = with_model(&common::random::script(&["x".into(), "y".into()], &["(> (* x x y) 7)".into()]));
+    let by_script = solve(&format!("(set-option :random-seed 5){script}"), &options);
+    assert_eq!(by_script, solve(&script, &options.clone().seed(5)));
+    assert_ne!(by_script, solve(&script, &options));
+}
+
+#[test]
+fn a_run_says_if_the_clock_cut_it_and_only_then() {
+    let told = |flag: &str, value: &str| text(&run(WLOG, &["solve", "--stats", flag, value, "-"], &hard()).stderr);
+    let by_clock = told("--timeout", "0");
+    assert!(by_clock.contains("this run was cut short") && by_clock.contains(":cut-short true"), "{by_clock}");
+    let by_work = told("--effort", "500");
+    assert!(by_work.starts_with("(:work 5") && by_work.contains(":cut-short false"), "{by_work}");
+}
+
+#[test]
+fn a_fault_goes_to_the_caller_and_not_to_standard_error() {
+    let (sender, warnings) = std::sync::mpsc::channel();
+    let options =
+        limited(1, 1).solver("/no/such/solver").unwrap().warnings(move |line| _ = sender.send(line.to_string()));
+    solve(&hard(), &options);
+    assert!(warnings.try_recv().unwrap().starts_with("the solver /no/such/solver was not found"));
+}

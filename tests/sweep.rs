@@ -56,6 +56,25 @@ fn each_real_solver_reads_loose_numerals_sources_and_scopes() {
 }
 
 #[test]
+fn effort_and_seed_reach_the_runs_and_their_rows() {
+    let place = Place::with(&[("a.smt2", UNSAT)]);
+    let command = "sweep a.smt2 --out r --timeout 60 --effort 1 --seed 3 --config wlog --config 'wlog --effort 900000'";
+    place.wlog(command).exits(0);
+    place.wlog(command).exits(0);
+    let rows = place.rows("r");
+    let seen = rows
+        .iter()
+        .map(|row| json!([row["config"]["name"], row["config"]["effort"], row["config"]["seed"], row["answer"]]));
+    let expected =
+        [json!(["wlog effort=1 seed=3", 1, 3, "unknown"]), json!(["wlog effort=900000 seed=3", 900000, 3, "unsat"])];
+    assert_eq!(seen.collect::<Vec<_>>(), expected);
+    let statistics = &rows[1]["statistics"];
+    let winner = &statistics["techniques"][rows[1]["by"].as_str().unwrap()];
+    assert!(statistics["work"].as_u64() >= winner["work"].as_u64() && winner["successes"].as_u64() > Some(0));
+    assert_eq!(statistics["cut_short"], false);
+}
+
+#[test]
 fn ablations_reach_the_engine() {
     let place = Place::with(&[("a.smt2", UNSAT)]);
     place.wlog("sweep a.smt2 --out r --timeout 60 --config 'ts-=wlog --skip rotation' --config '--r=wlog --skip translation,scale' \

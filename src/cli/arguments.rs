@@ -98,7 +98,7 @@ pub struct Solve {
     pub shared: Shared,
     /// The solver for what wlog cannot decide: z3, cvc5, yices-smt2, a path, or a command line
     #[arg(long, value_name = "CMD")]
-    solver: Option<String>,
+    pub solver: Option<String>,
     /// Time limit for all checks together
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     total_timeout: Option<Duration>,

@@ -13,11 +13,21 @@ use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Mutex;
-use wlog::{Error, Input, Options, Rewritten, Verdict};
+use wlog::{Error, Input, Options, Rewritten, Statistics, Verdict};
 
 /// Writes a line to standard error, which may be closed.
 fn tell(line: &str) {
     _ = writeln!(std::io::stderr().lock(), "{line}");
+}
+
+/// Says what a run cost, and whether it may not repeat. With a solver it never does.
+fn account(statistics: &Statistics, shared: &Shared, has_solver: bool) {
+    if statistics.was_cut && !has_solver {
+        tell("wlog: this run was cut short for want of time or memory, so another may differ");
+    }
+    if shared.stats {
+        tell(&format!("({statistics})"));
+    }
 }
 
 fn input(shared: &Shared) -> Result<Input<'static>, Error> {
@@ -30,6 +40,7 @@ fn input(shared: &Shared) -> Result<Input<'static>, Error> {
 fn solve(arguments: &Solve) -> anyhow::Result<bool> {
     let options = arguments.options()?;
     let summary = wlog::solve(input(&arguments.shared)?, &options, &mut std::io::stdout())?;
+    account(&summary.statistics, &arguments.shared, arguments.solver.is_some());
     Ok(summary.errors.is_empty() && !summary.solver_errors)
 }
 

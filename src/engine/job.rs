@@ -8,7 +8,6 @@ use super::round::{Answer, doubled, round};
 use super::tuning::*;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model};
-use crate::statistics::Recorder;
 use crate::techniques::{Branch, Context, Decision};
 use crate::work::{self, UNIT, Work};
 use std::time::Duration;
@@ -24,11 +23,12 @@ pub struct Job {
     /// An answer whose model has not been checked yet.
     pending: Option<Answer>,
     spent: Work,
-    effort: Work,
+    /// The value of `spent` at which it ends, if the effort of the check lasts so long.
+    limit: Work,
     /// Whether threads that would be idle get work of their own. The answer may then depend on their number.
     fills_threads: bool,
-    /// Where the total is recorded, unless the job is a part of something that records its own.
-    recorder: Option<Recorder>,
+    /// Whether it is a part of a larger computation, which books its work and does not take it up again.
+    is_inner: bool,
 }
 
 /// What is still worked on.
@@ -62,32 +62,25 @@ pub fn holds(formula: &Formula, model: &Model, context: &Context) -> Limited<boo
 }
 
 impl Job {
-    /// A check that may take the context's effort.
+    /// A job that may take the effort that the context has left.
     pub fn new(formula: Formula, context: &Context) -> Job {
-        Job {
-            fills_threads: true,
-            recorder: Some(context.recorder.clone()),
-            ..Job::with_effort(formula, context.effort.unwrap_or(Work::MAX), context)
-        }
+        let planned = context.with(context.budget.renewed(context.effort.left()));
+        Job { fills_threads: true, is_inner: false, ..Job::inner(formula, &planned) }
     }
 
-    /// A check that is paid for by the running task.
+    /// A job within the budget of the running task.
     pub(super) fn inner(formula: Formula, context: &Context) -> Job {
-        Job::with_effort(formula, Work::MAX, context)
-    }
-
-    fn with_effort(formula: Formula, effort: Work, context: &Context) -> Job {
         Job {
-            goal: Goal::new(formula.clone(), 0, &context.with(context.budget.with_work(effort))),
+            goal: Goal::new(formula.clone(), 0, context),
             input: formula,
             on_input: None,
             stage: Stage::Rewritten,
             slice: FIRST_SLICE,
             pending: None,
             spent: 0,
-            effort,
+            limit: Work::MAX,
             fills_threads: false,
-            recorder: None,
+            is_inner: true,
         }
     }
 
@@ -96,20 +89,28 @@ impl Job {
         &self.goal.rewriting
     }
 
-    /// Runs a step as a task of its own, within what is left of the effort.
+    fn work_left(&self, context: &Context) -> Work {
+        let own = if self.limit == Work::MAX { Work::MAX } else { self.limit.saturating_sub(self.spent) };
+        own.min(if self.is_inner { context.budget.work_left() } else { context.effort.left() })
+    }
+
+    /// Runs a step as a task of its own. A round that is cut short by work may lose an answer, so only a limit that
+    /// ends the job for good holds within a step. That of a caller who may come back holds between steps.
     fn metered<T>(&mut self, context: &Context, step: impl FnOnce(&mut Job, &Context) -> T) -> T {
-        let context = context.with(context.budget.with_work(self.effort.saturating_sub(self.spent)));
+        let context = context.with(context.budget.renewed(self.work_left(context)));
         let (result, cost) = work::task(work::spent(), || step(self, &context));
         work::add(cost);
         self.spent += cost;
-        self.recorder.iter().for_each(|recorder| recorder.add_work(cost));
+        if !self.is_inner {
+            context.book(cost);
+        }
         result
     }
 
     fn may_go_on(&self, context: &Context) -> Limited<()> {
         match self.stage {
             Stage::Over => Err(Stop::Incomplete),
-            _ if self.spent >= self.effort => Err(Stop::Exhausted),
+            _ if !self.is_inner && self.work_left(context) == 0 => Err(Stop::Exhausted),
             _ => context.budget.check(),
         }
     }
@@ -122,7 +123,7 @@ impl Job {
         self.metered(&for_solver, |job, context| job.goal.prepare(Work::MAX, context));
         let written = self.goal.rewriting.clone();
         if written.formula.as_const().is_none() {
-            self.effort = self.effort.min(self.spent + REDUCE_DECIDING);
+            self.limit = self.spent + REDUCE_DECIDING;
             self.goal.reopen(REDUCE_DECIDING / REWRITING_SHARE);
         }
         (written, self.run(None, context).ok())
@@ -135,39 +136,34 @@ impl Job {
             && self.pending.is_none()
             && self.may_go_on(context).is_ok()
         {
-            self.metered(context, Job::rewrite);
+            self.metered(context, |job, context| job.rewrite(true, context));
         }
-    }
-
-    /// The first few rounds, on the calling thread. `Interrupted` means that [`Job::run`] may get further.
-    pub fn glance(&mut self, context: &Context) -> Limited<Answer> {
-        while self.pending.is_none() && self.spent < GLANCE {
-            self.may_go_on(context)?;
-            self.metered(context, Job::advance);
-        }
-        self.metered(&context.with(context.budget.with_work(GLANCE)), Job::checked).ok_or(Stop::Interrupted)
     }
 
     /// Races until there is a checked answer, every decider has given up, or the effort, the budget or `limit` ends.
-    /// A job that the clock has stopped can go on, but then no longer repeats.
+    /// After `Interrupted` it can go on: just as it would have if work stopped it, but not if the clock did.
     pub fn run(&mut self, limit: Option<Duration>, context: &Context) -> Limited<Answer> {
         let context = &context.with(context.budget.at_most(limit.unwrap_or(Duration::MAX)));
+        let turn = context.budget.work_left();
         loop {
-            if let Some(answer) = self.metered(context, Job::checked) {
+            let check = |job: &mut Job, context: &Context| job.checked(&context.with(context.budget.with_work(turn)));
+            if self.pending.is_some()
+                && let Some(answer) = self.metered(context, check)
+            {
                 return Ok(answer);
             }
             self.may_go_on(context)?;
-            self.metered(context, Job::advance);
+            self.metered(context, |job, context| job.advance(turn == Work::MAX, context));
         }
     }
 
-    /// One round of the rewriting or of the race.
-    fn advance(&mut self, context: &Context) {
+    /// One round of the rewriting or of the race. It `may_last` if the caller has nothing else to do.
+    fn advance(&mut self, may_last: bool, context: &Context) {
         if self.pending.is_some() {
             return;
         }
         if self.stage == Stage::Rewritten && !self.goal.is_prepared() {
-            return self.rewrite(context);
+            return self.rewrite(may_last, context);
         }
         let slice = self.slice;
         let threads = if self.fills_threads { context.threads } else { 1 };
@@ -203,11 +199,11 @@ impl Job {
     }
 
     /// One round of the rewriting, with the searches on the input once it takes a while.
-    fn rewrite(&mut self, context: &Context) {
+    fn rewrite(&mut self, may_last: bool, context: &Context) {
         if self.slice == FIRST_SLICE {
             self.slice = self.slice.max(self.least_slice(&self.input));
         }
-        if self.fills_threads && context.threads > 1 && self.slice >= SLICE_FOR_INPUT {
+        if may_last && self.fills_threads && context.threads > 1 && self.slice >= SLICE_FOR_INPUT {
             self.rewrite_beside_searches(context);
         } else if !self.goal.prepare(REWRITING_SLICES * self.slice, context) {
             if self.slice >= SLICE_FOR_INPUT {

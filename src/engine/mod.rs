@@ -12,8 +12,6 @@ mod tuning;
 
 pub use job::{Job, holds};
 pub use list::{names, skipped};
-pub use rewriting::Rewriting;
-pub use round::Answer;
 pub use simplify::simplify;
 
 use crate::techniques::Context;

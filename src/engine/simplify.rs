@@ -158,13 +158,13 @@ fn deepening(formula: &Formula, context: &Context) -> Formula {
 /// The result is the same on any threads.
 pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     let (result, cost) = work::task(0, || {
-        let budget = context.budget.with_work(context.effort.unwrap_or(Work::MAX));
+        let budget = context.budget.with_work(context.effort.left());
         let context = &Context { thorough: true, budget, ..context.clone() };
         let (copy, back) = canonical(formula, context)?;
         // The way back must fit in after the budget has ended.
         let result = back.apply(&deepening(&copy, context), &Budget::unlimited())?;
         Limited::Ok(in_order_of(formula, &result))
     });
-    context.recorder.add_work(cost);
+    context.book(cost);
     result.unwrap_or_else(|_| formula.clone())
 }

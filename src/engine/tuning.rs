@@ -5,8 +5,6 @@ use crate::work::{Work, units};
 /// Most benchmark files are decided in a few rounds of this size, and a slice doubles with each round.
 pub const FIRST_SLICE: Work = units(250);
 pub const LONGEST_SLICE: Work = units(3_600_000_000);
-/// The work before any thread is started, which costs about as much as an easy file does.
-pub const GLANCE: Work = units(4000);
 
 /// The rewriting gets so many slices in a round, since every racer gains from it.
 pub const REWRITING_SLICES: u64 = 4;

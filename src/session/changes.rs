@@ -4,6 +4,7 @@
 
 use super::output::unquoted;
 use super::pace::MAX_KEPT_BACK;
+use super::settings::EFFORTS;
 use super::settings::canonical;
 use super::state::{Done, Last, Outcome, Session, keeps_model};
 use crate::Verdict;
@@ -178,6 +179,11 @@ impl Session<'_> {
             self.record(command, Fate::Kept);
         } else if self.mirror.is_some() {
             return self.pass_on(command).and_then(|()| self.settle());
+        } else if EFFORTS.contains(&option) {
+            if value.parse::<u64>().is_err() {
+                return Err(command.root().error(format!("{written} takes a whole number below 2^64")).into());
+            }
+            self.settings.set(option, value);
         } else {
             return self.say("unsupported");
         }

@@ -10,6 +10,7 @@ use crate::backend::{self, Mirror, Purpose};
 use crate::budget::{Budget, Stop};
 use crate::formula::Symbols;
 use crate::smtlib::Tree;
+use crate::work::{Work, units};
 use crate::{Check, Verdict};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -17,6 +18,8 @@ use std::time::{Duration, Instant};
 
 /// How long wlog works before any thread or process starts.
 const GLANCE: Duration = Duration::from_millis(4);
+/// The same without a solver, where the outcome must not depend on the clock.
+const GLANCE_ALONE: Work = units(4000);
 /// With more atoms than this, one step could take longer than that.
 const MAX_GLANCED: usize = 20_000;
 /// About what it takes to start a solver, and for it to read a byte. It may go on for as long as its restart would
@@ -31,7 +34,7 @@ impl Session<'_> {
         let budget = budget.watching(&self.gauge);
         if self.mirror.is_none() {
             check.fault().map_or(Ok(()), |fault| Err(fault.clone()))?;
-            return Ok(self.picture.read_all(&budget).pose(check, &[], self.options, &budget)?);
+            return Ok(self.picture.read_all(&budget).pose(check, &[], &self.check_options(), &budget)?);
         }
         let is_plain = is_plain_check(check.root()) || !self.is_copy();
         if !is_plain || self.keeping_back().is_none() || !self.picture.is_within(0) {
@@ -39,7 +42,7 @@ impl Session<'_> {
         }
         let drawing = self.picture.read(&Budget::unlimited().at_most(Duration::ZERO), Budget::unlimited);
         let drawing = drawing.filter(|drawing| drawing.is_pure());
-        Ok(drawing.and_then(|mut drawing| drawing.pose(check, &[], self.options, &budget).ok()?))
+        Ok(drawing.and_then(|mut drawing| drawing.pose(check, &[], &self.check_options(), &budget).ok()?))
     }
 
     /// Collecting a long script's assertions takes about a third as long as reading them did.
@@ -58,7 +61,11 @@ impl Session<'_> {
         let mut glanced = Progress::default();
         if let Some(Posed { problem, context, .. }) = &mut posed {
             let is_small = problem.before().atoms <= MAX_GLANCED;
-            let found = is_small.then(|| problem.glance(&context.with(context.budget.at_most(GLANCE))));
+            let glance = match self.mirror {
+                Some(_) => context.budget.at_most(GLANCE),
+                None => context.budget.with_work(GLANCE_ALONE),
+            };
+            let found = is_small.then(|| problem.glance(&context.with(glance)));
             let after = if is_small { problem.after() } else { problem.before() };
             glanced = Progress { before: problem.before(), after, gap: problem.gap() };
             if let Some(Ok(found @ (Found::Sat(..) | Found::Unsat(_)))) = found {
@@ -82,15 +89,21 @@ impl Session<'_> {
         self.make_way(check.name())?;
         self.pace.spent += start.elapsed();
         let start = Instant::now();
+        let limit = self.time_left();
+        let work_before = self.options.recorder.work();
         let (winner, progress) = self.decide(check)?;
+        let work = self.options.recorder.work() - work_before;
         self.pace.restart();
         self.is_solver_quick = matches!(winner, Winner::Solver(_)) && start.elapsed() < 2 * HEAD_START;
         let was_short = self.gauge.was_short.swap(false, Ordering::Relaxed);
         if was_short {
             self.explain("memory: wlog stopped its own work at half of the limit");
         }
+        if was_short || limit.check().is_err() || matches!(winner, Winner::Nobody(Stop::Interrupted, _)) {
+            self.options.recorder.note_cut();
+        }
         let (outcome, by, reply) = match winner {
-            Winner::Rival(Win::Own(Found::Unsat(by))) => (Outcome::Refuted(start.elapsed()), by, None),
+            Winner::Rival(Win::Own(Found::Unsat(by))) => (Outcome::Refuted(work), by, None),
             Winner::Rival(Win::Own(Found::Sat(witness, by))) => (Outcome::Model(witness), by, None),
             Winner::Rival(Win::Own(Found::Proposal(_))) => unreachable!("a proposal wins no race"),
             Winner::Rival(Win::Confirmed(twin, facts, reply)) => {
@@ -105,6 +118,7 @@ impl Session<'_> {
                 let reason = match (stop, &progress.gap) {
                     _ if was_short => "memout".into(),
                     (Stop::Interrupted, _) => "timeout".into(),
+                    (Stop::Exhausted, _) => "resourceout".into(),
                     (_, Some(gap)) => format!("incomplete: {gap}"),
                     (_, None) => "incomplete".into(),
                 };

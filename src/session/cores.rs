@@ -6,13 +6,13 @@ use super::drawing::{Drawing, Posed};
 use super::problem::Found;
 use crate::budget::Budget;
 use crate::smtlib::{Sexp, Tree};
+use crate::work::{UNIT, Work, units};
 use crate::{Options, engine};
-use std::time::Duration;
 
-/// One try may take so many times as long as the refutation did, and this much more. All tries get so many tries' time.
-const TRY_FACTOR: u32 = 2;
-const TRY_BASE: Duration = Duration::from_millis(50);
-const TRIES: u32 = 6;
+/// One try may take so many times the work of the refutation, and this much more. All tries get so many tries' work.
+const TRY_FACTOR: u64 = 2;
+const TRY_BASE: Work = units(50_000);
+const TRIES: u64 = 6;
 
 /// What may be left out.
 #[derive(Clone, Copy)]
@@ -76,12 +76,12 @@ fn shrink<T: Copy>(candidates: &[T], mut may_go: impl FnMut(&[T]) -> Option<bool
     gone
 }
 
-/// The names and assumptions that suffice for the refutation of `check`, which `took` so long.
+/// The names and assumptions that suffice for the refutation of `check`, which `took` so much work.
 pub fn core(
     drawing: &mut Drawing,
     check: &Tree,
     wanted: Wanted,
-    took: Duration,
+    took: Work,
     options: &Options,
     budget: &Budget,
 ) -> Vec<String> {
@@ -93,10 +93,14 @@ pub fn core(
         named.chain(literals.map(|(at, term)| (Part::Assumption(at), term.to_string()))).collect();
     let candidates: Vec<Part> = texts.iter().map(|(part, _)| *part).collect();
     let one_try = TRY_BASE + TRY_FACTOR * took;
-    let budget = budget.at_most(TRIES * one_try);
+    let options = &options.clone().effort(options.effort.unwrap_or(u64::MAX).min(one_try / UNIT));
+    let all_tries = budget.with_work(TRIES * one_try);
     let gone = shrink(&candidates, |without| {
-        budget.check().ok().map(|()| is_refuted(drawing, &assumed, without, options, &budget.at_most(one_try)))
+        all_tries.check().ok().map(|()| is_refuted(drawing, &assumed, without, options, budget))
     });
+    if budget.check().is_err() {
+        options.recorder.note_cut();
+    }
     texts.into_iter().filter(|(part, _)| !gone.contains(part)).map(|(_, text)| text).collect()
 }
 

@@ -2,6 +2,7 @@
 
 use super::changes::{SHARED, SOLVERS};
 use super::output::{quoted, unquoted};
+use super::settings::EFFORTS;
 use super::settings::canonical;
 use super::state::{Done, Outcome, Session};
 use crate::backend::Kind;
@@ -57,6 +58,7 @@ impl Session<'_> {
             (":diagnostic-output-channel", _) => "\"stderr\"",
             _ if self.mirror.is_some() => return None,
             (":random-seed" | ":verbosity" | ":timeout" | ":tlimit" | ":tlimit-per", _) => "0",
+            _ if EFFORTS.contains(&option) => "0",
             (":pp.decimal-precision", _) => "10",
             _ if SHARED.contains(&option) || SOLVERS.contains(&option) => "false",
             _ => return None,
@@ -86,7 +88,9 @@ impl Session<'_> {
             ":name" => quoted("wlog"),
             ":version" => quoted(env!("CARGO_PKG_VERSION")),
             ":authors" => quoted("The wlog developers"),
-            ":all-statistics" => return Some(format!("(:checks {})", self.summary.checks.len())),
+            ":all-statistics" => {
+                return Some(format!("(:checks {} {})", self.summary.checks.len(), self.options.recorder.read()));
+            }
             _ => return None,
         };
         Some(format!("({key} {value})"))

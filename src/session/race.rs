@@ -23,6 +23,8 @@ pub const HEAD_START: Duration = Duration::from_millis(20);
 const HEAD_START_PARTS: u32 = 16;
 /// The least time that the rivals get after the solver has given up, if the user has set no limit.
 const OVERTIME: Duration = Duration::from_millis(500);
+/// How long wlog alone waits for its deciders once time is out, so that their last step is in the statistics.
+const WINDING_UP: Duration = Duration::from_millis(5);
 /// How far a solver may overrun a limit that it knows, before `wlog solve` kills it.
 const OVERRUN: Duration = Duration::from_secs(1);
 /// A solver that has not answered its first `echo` when time runs out after this long is named as hanging.
@@ -70,7 +72,7 @@ impl Session<'_> {
             picture: self.picture.clone(),
             check: check.clone(),
             posed,
-            options: self.options.clone(),
+            options: self.check_options(),
             budget: budget.at_most(budget.remaining().unwrap_or(PATIENCE)).watching(&self.gauge),
             reading: self.budget.watching(&self.gauge),
             threads: if is_asked { (cores - 1).max(1) } else { cores },
@@ -177,11 +179,11 @@ impl Session<'_> {
                 break Winner::Rival(win);
             }
             if budget.check().is_err() {
-                rivals.stop();
+                rivals.stop(if self.mirror.is_none() { WINDING_UP } else { Duration::ZERO });
             }
             let solvers = overrun.map(|overrun| deadline.at_most(overrun.remaining().unwrap_or(Duration::MAX)));
             if solvers.as_ref().map_or(rivals.are_done(), |solvers| solvers.check().is_err()) {
-                let stop = budget.check().err().unwrap_or(Stop::Incomplete);
+                let stop = budget.check().err().unwrap_or(rivals.why);
                 break self.call_off(turn, stop, start.elapsed())?;
             }
             let limits = solvers.iter().chain((!rivals.are_done()).then_some(&budget));

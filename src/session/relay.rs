@@ -31,7 +31,7 @@ fn messages(reply: &str) -> impl Iterator<Item = &str> {
 impl Session<'_> {
     pub fn blame(&mut self, fault: &str) {
         if let Some(solver) = &self.options.solver {
-            eprintln!("wlog: the solver {} {fault}", solver.program);
+            self.options.warn(&format!("the solver {} {fault}", solver.program));
         }
         self.faults += 1;
         if self.faults >= MAX_FAULTS {

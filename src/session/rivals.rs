@@ -8,7 +8,7 @@ use super::problem::Found;
 use super::reduced::Reduced;
 use super::worker::{Event, Task, Worker};
 use crate::backend::{self, Mirror, Process, Purpose, Share};
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::smtlib::Tree;
 use crate::{Size, Verdict};
 use std::sync::Arc;
@@ -36,6 +36,8 @@ pub struct Rivals {
     reduced: Option<Reduced>,
     pinned: Option<(Mirror, Vec<String>)>,
     pub progress: Option<Progress>,
+    /// Why wlog's deciders ended without an answer.
+    pub why: Stop,
 }
 
 impl Rivals {
@@ -50,6 +52,7 @@ impl Rivals {
             reduced: None,
             pinned: None,
             progress: None,
+            why: Stop::Incomplete,
         }
     }
 
@@ -57,8 +60,8 @@ impl Rivals {
         self.worker.is_none() && self.reduced.is_none() && self.pinned.is_none()
     }
 
-    pub fn stop(&mut self) {
-        self.worker = None;
+    pub fn stop(&mut self, patience: Duration) {
+        self.worker.take().into_iter().for_each(|worker| worker.await_end(patience));
         self.reduced = None;
         self.pinned = None;
     }
@@ -90,7 +93,7 @@ impl Rivals {
                 Event::Proposed(facts) => mirror.into_iter().for_each(|mirror| self.propose(mirror, facts.clone())),
                 Event::Ended(result) => {
                     self.worker = None;
-                    return result.ok();
+                    return result.inspect_err(|&stop| self.why = stop).ok();
                 }
             }
         }

@@ -14,6 +14,8 @@ const SYNONYMS: [(&str, &str); 5] = [
 /// Options that turn another on.
 const IMPLIED: [(&str, &str); 2] =
     [(":smtlib2-compliant", ":print-success"), (":dump-unsat-cores", ":produce-unsat-cores")];
+/// The options that limit work. Their units are those of whoever decides.
+pub const EFFORTS: [&str; 2] = [":rlimit", ":reproducible-resource-limit"];
 /// The digits that z3 prints unless it is told otherwise.
 const DECIMALS: u32 = 10;
 
@@ -70,6 +72,15 @@ impl Settings {
     /// The least of those limits.
     pub fn limit(&self) -> Option<Duration> {
         [":timeout", ":tlimit-per", ":tlimit"].into_iter().filter_map(|option| self.limit_of(option)).min()
+    }
+
+    /// The least limit of work that an option puts on each check.
+    pub fn effort(&self) -> Option<u64> {
+        EFFORTS.into_iter().filter_map(|option| self.get(option)?.parse().ok()).filter(|&units| units > 0).min()
+    }
+
+    pub fn seed(&self) -> Option<u64> {
+        self.get(":random-seed")?.parse().ok()
     }
 
     /// The digits after the point, if values are to be printed as decimals.

@@ -16,13 +16,14 @@ use std::time::Instant;
 /// and a stream goes on. The result is an error only if the input or `out` fails.
 pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
     let start = Instant::now();
+    let options = &options.for_one_run();
     let mut session = Session::new(&mut input, options, None, out);
     if let Err(Halt::Failed(error)) = session.converse(&mut input.reader) {
         return Err(error);
     }
     let log = session.mirror.map(|mirror| mirror.log);
     guard::discard((session.picture, session.last, log), start);
-    Ok(session.summary)
+    Ok(Summary { statistics: options.recorder.read(), ..session.summary })
 }
 
 impl Session<'_> {

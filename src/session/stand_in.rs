@@ -102,7 +102,7 @@ fn run(kind: Kind, program: &str, flags: Flags, mut input: Input) -> ExitCode {
     flags.hard_limit.into_iter().for_each(|limit| watch(limit, kind, is_over.clone()));
     let budget =
         Budget::unlimited().at_most(flags.hard_limit.map_or(Duration::MAX, |limit| limit - MARGIN.min(limit / 4)));
-    let mut options = Options::default();
+    let mut options = Options::default().warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}"));
     options.solver = Some(Solver { is_copied: true, ..Solver::new(kind, program.into(), flags.arguments.clone()) });
     let standing = Standing { flags, budget, is_over: is_over.clone(), status: None };
     let mut out = std::io::stdout();

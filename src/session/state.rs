@@ -9,6 +9,7 @@ use crate::backend::{Entry, Fate, Flags, Kind, Log, Mirror, Needs};
 use crate::budget::Budget;
 use crate::memory::Gauge;
 use crate::smtlib::{Dialect, Sexp, Tree};
+use crate::work::Work;
 use crate::{Error, Input, Options, Summary, Verdict};
 use std::io::Write;
 use std::process::ExitStatus;
@@ -46,8 +47,8 @@ pub enum Outcome {
     Model(Witness),
     /// There is a model in which these assertions hold.
     Facts(Vec<String>),
-    /// wlog's refutation, and how long it took.
-    Refuted(Duration),
+    /// wlog's refutation, and the work that it took.
+    Refuted(Work),
     /// wlog has said `unknown`, for this reason.
     Unknown(String),
 }
@@ -181,6 +182,15 @@ impl<'a> Session<'a> {
         let scripts = if self.mirror.is_none() { self.settings.limit() } else { None };
         let left = |limit: Duration| limit.saturating_sub(self.pace.spent + reserve.min(limit / 2));
         self.budget.at_most(self.options.timeout.into_iter().chain(scripts).min().map_or(Duration::MAX, left))
+    }
+
+    /// The options for the next check, with the script's seed, and its limit of work if no solver applies that.
+    pub fn check_options(&self) -> Options {
+        let mut options = self.options.clone();
+        let scripts = if self.mirror.is_none() { self.settings.effort() } else { None };
+        options.effort = options.effort.into_iter().chain(scripts).min();
+        options.seed = self.settings.seed().unwrap_or(options.seed);
+        options
     }
 
     pub fn is_global(&self) -> bool {

@@ -15,6 +15,8 @@ use std::time::Duration;
 
 /// A command that takes longer to read becomes a hole. Its reading outlasts the check, since the next needs it too.
 const READING: Duration = Duration::from_secs(10);
+/// A second solver gets the problem after this part of the time at the latest, as far as it is rewritten by then.
+const PREPARING_PARTS: u32 = 3;
 const STACK: usize = 8 << 20;
 
 pub enum Event {
@@ -106,7 +108,8 @@ impl Task {
         reporter.report(Event::Posed(problem.before(), problem.gap()));
         engine::on_threads(self.threads, &context.with(self.budget.clone()), |context| {
             let is_wanted = |reduction: &Reduction| self.has_solver && (reduction.is_new || self.wants_fresh_solver);
-            let smaller = problem.prepare(context).filter(is_wanted).and_then(|reduction| {
+            let preparing = context.with(context.budget.share(if self.has_solver { PREPARING_PARTS } else { 1 }));
+            let smaller = problem.prepare(&preparing).filter(is_wanted).and_then(|reduction| {
                 let written = reduction.write(context).ok()?;
                 let context = self.options.context(&context.symbols, self.reading.clone());
                 Some(Box::new(Smaller { reduction, written, context }))
@@ -147,6 +150,13 @@ impl Worker {
             rank.share = Some(share);
             rank.thread.into_iter().for_each(|thread| share.give_thread(thread));
         }
+    }
+
+    /// Drops all events up to the last, or until `patience` ends.
+    pub fn await_end(self, patience: Duration) {
+        let waiting = Budget::unlimited().at_most(patience);
+        let next = || self.events.recv_timeout(waiting.remaining()?).ok();
+        while next().is_some_and(|event| !matches!(event, Event::Ended(_))) {}
     }
 
     pub fn bell(&self) -> RawFd {

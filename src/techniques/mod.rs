@@ -18,7 +18,7 @@ use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, Step, Symbols};
 use crate::statistics::Recorder;
-use crate::work::{self, Work};
+use crate::work::{self, Effort, Work};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -35,8 +35,7 @@ pub struct Context {
     /// Receives what the user should know of a fault.
     pub warn: Option<Explain>,
     pub recorder: Recorder,
-    /// The most work for one check.
-    pub effort: Option<Work>,
+    pub effort: Effort,
     /// Every random choice follows from it.
     pub seed: u64,
     /// The techniques, and parts of them, that are switched off.
@@ -52,6 +51,12 @@ pub struct Context {
 impl Context {
     pub fn with(&self, budget: Budget) -> Context {
         Context { budget, ..self.clone() }
+    }
+
+    /// Books work that was done for the check.
+    pub fn book(&self, work: Work) {
+        self.effort.spend(work);
+        self.recorder.add_work(work);
     }
 
     pub fn uses(&self, part: &str) -> bool {
