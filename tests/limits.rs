@@ -6,6 +6,8 @@ use common::*;
 
 const HEAD: &str = "(declare-const x Real)(declare-const y Real)(declare-const p Bool)(declare-const q Bool)";
 
+const CUT: &str = "wlog: this run was cut short for want of time or memory, so another may differ\n";
+
 fn nest(count: usize, open: &str, core: &str, close: &str) -> String {
     format!("{}{core}{}", open.repeat(count), close.repeat(count))
 }
@@ -73,7 +75,7 @@ fn short_memory_gives_unknown_or_the_script_as_it_came() {
     let head: String = names.iter().map(|name| format!("(declare-const {name} Real)")).collect();
     let powers: String = (0..3000).map(|at| format!("(assert (> (^ (+ {} {at}) 4) 1))\n", names.join(" "))).collect();
     let script = format!("{head}{powers}(check-sat)");
-    assert_eq!(capped(400, "solve", &script), "unknown\n");
+    assert_eq!(capped(400, "solve", &script), format!("unknown\n{CUT}"));
     let written = capped(400, "reduce", &script);
     assert!(written.matches("(assert").count() == 3000 && written.contains("memory ran short"), "{written:.300}");
 }
@@ -93,7 +95,7 @@ fn a_long_file_that_is_not_read_in_time_is_never_sat() {
         .unwrap();
     for timeout in ["0.001", "0.1", "0.5"] {
         let output = capped(1024, &format!("solve --timeout {timeout} {}", file.path().display()), "");
-        assert!(matches!(&*output, "unknown\n" | "unsat\n"), "{output:.200} within {timeout} s");
+        assert!(matches!(output.trim_end_matches(CUT), "unknown\n" | "unsat\n"), "{output:.200} within {timeout} s");
     }
 }
 
