@@ -377,6 +377,15 @@ fn a_model_avoids_a_zero_divisor_or_defines_the_quotient() {
 }
 
 #[test]
+fn nested_holes_and_many_function_values_stay_cheap() {
+    let nested = format!("(assert (< {}x{} x)) (assert (< (* x x) 0.0))", "(div x ".repeat(20_000), ")".repeat(20_000));
+    assert_eq!(verdict(&nested), "unsat");
+    let values: String =
+        (0..250).map(|at| format!("(declare-const a{at} Real) (assert (= (f a{at}) {at}.0))")).collect();
+    assert_eq!(verdict(&values), "sat");
+}
+
+#[test]
 fn a_popped_scope_leaves_no_trace() {
     let popped = "(push) (declare-datatype R ((r (max Real)))) (pop) (declare-const x Real)";
     assert_eq!(answers(&format!("{popped} (assert (< (max x 1.0) 1.0)) (check-sat)")), "unsat");

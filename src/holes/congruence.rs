@@ -6,6 +6,7 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Signs};
 use crate::smtlib::{Definition, Helpers, Rows, Symbol, Value, coded};
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// The most pairs of divisions by variables that get a clause in advance.
@@ -83,13 +84,15 @@ pub fn violated(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget)
     };
     let mut lemmas = vec![];
     for group in applications(helpers, vars).iter().filter(|group| group.len() > 1) {
-        let mut first_at = Rows::default();
+        // Each is compared with the one before at its arguments. Compared with the first, all others could stay equal.
+        let mut last_at = Rows::default();
         for application in group {
             if !model.satisfies(&application.condition, budget)? {
                 continue;
             }
             let arguments = application.arguments.iter().map(value).collect::<Limited<Vec<Real>>>()?;
-            let lemma = lemma(application, first_at.get_or_insert(arguments, application, budget)?);
+            let previous = last_at.get_or_insert(arguments, Cell::new(application), budget)?.replace(application);
+            let lemma = lemma(application, previous);
             if !model.satisfies(&lemma, budget)? {
                 lemmas.push(lemma);
             }

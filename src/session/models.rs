@@ -121,6 +121,7 @@ impl Session<'_> {
     pub fn own_answer(&mut self, query: &Tree) -> Done<Option<String>> {
         let budget = self.time_left().at_most(PATIENCE).watching(&self.gauge);
         let style = self.style(query.name()).filter(|_| query.fault().is_none());
+        let style = style.filter(|style| !self.is_copy() || style.repeats(query.root()));
         let outcome = self.last.as_mut().map(|last| &mut last.outcome);
         let (Some(Outcome::Model(witness) | Outcome::Fetched(witness)), Some(style)) = (outcome, style) else {
             return Ok(None);

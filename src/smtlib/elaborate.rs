@@ -186,6 +186,10 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         self.trail.push(name);
     }
 
+    pub(super) fn has_locals(&self) -> bool {
+        !self.trail.is_empty()
+    }
+
     pub(super) fn local(&self, name: &str) -> Option<&Typed> {
         self.locals.get(name)?.last()
     }

@@ -18,6 +18,8 @@ pub const EXTENSIONS: &str = "implies iff to_real abs min max ^ sqrt to_int is_i
     root-of-with-interval root-of-with-ordering";
 /// The greatest numerator or denominator of an exponent that is not a positive whole number.
 const MAX_ROOT: i64 = 64;
+/// A longer term that is not taken apart shares its hole with no other. Nested ones would fill the memory.
+const MAX_SHARED_TEXT: usize = 2000;
 /// The most `store`s that a `select` looks through.
 const MAX_STORES: usize = 16;
 
@@ -205,12 +207,16 @@ impl<'text> Elaborator<'_, 'text> {
 
     /// A term that is not taken apart. Its text and the values of the local names in it determine it.
     pub(super) fn hole(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+        self.budget.check()?;
         self.note(Gap::Theory, term);
         self.name_blindly(term);
-        let mut name = term.text().to_string();
+        let mut name = match term.text() {
+            text if text.len() <= MAX_SHARED_TEXT => text.to_string(),
+            _ => format!("(term {})", self.env.helpers.symbols.fresh("", false).index()),
+        };
         let mut seen = FxHashSet::default();
         let mut arguments = vec![];
-        for symbol in term.descendants().filter_map(Sexp::symbol) {
+        for symbol in term.descendants().take_while(|_| self.has_locals()).filter_map(Sexp::symbol) {
             if let Some(local) = self.local(symbol).filter(|_| seen.insert(symbol)) {
                 name += &format!(" |{symbol}|");
                 arguments.push(local.clone());
@@ -221,6 +227,9 @@ impl<'text> Elaborator<'_, 'text> {
 
     /// Notes the labels in a term that is not taken apart.
     pub fn name_blindly(&mut self, term: Sexp<'text>) {
+        if !term.text().contains(":named") {
+            return;
+        }
         let marks = term.descendants().zip(term.descendants().skip(1)).filter(|(key, _)| key.text() == ":named");
         self.named.extend(marks.map(|(_, name)| (name, None)));
     }

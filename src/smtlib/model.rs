@@ -5,6 +5,7 @@ use super::interpretation::{Interpretation, Table};
 use super::print::{Printer, number, symbol};
 use super::replace::{Lambda, Replacement};
 use super::script::{OPERATORS, Script};
+use super::sexp::Sexp;
 use super::sort::{Sort, Symbol};
 use super::term::{Definition, Value};
 use super::values::{Dialect, decimal};
@@ -23,6 +24,18 @@ pub struct Style {
     pub decimals: Option<u32>,
     /// Yices's `--smt2-model-format`.
     pub yices_definitions: bool,
+}
+
+impl Style {
+    /// Whether the solver is known to repeat the terms of a query as wlog does. cvc5 expands `let` and chains, and has
+    /// its own forms of binders and of other theories' terms.
+    pub fn repeats(&self, query: Sexp) -> bool {
+        let is_rewritten = |term: Sexp| match term.head() {
+            Some("<" | "<=" | ">" | ">=" | "=" | "=>" | "xor" | "-" | "/" | "div") => term.items().count() > 3,
+            head => matches!(head, Some("let" | "forall" | "exists" | "!" | "as" | "_")),
+        };
+        self.dialect != Dialect::Cvc5 || !query.descendants().any(is_rewritten)
+    }
 }
 
 /// A symbol that a model speaks of.
