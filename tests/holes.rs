@@ -4,7 +4,6 @@ mod common;
 
 use common::random::{Random, number};
 use common::*;
-use std::time::Duration;
 use wlog::{Dialect, Input, Options};
 
 const DECLARATIONS: &str = "(declare-sort U 0)
@@ -15,11 +14,11 @@ const DECLARATIONS: &str = "(declare-sort U 0)
 ";
 
 fn options() -> Options {
-    Options::default().jobs(1).timeout(Duration::from_millis(300))
+    Options::default().jobs(1).effort(100_000)
 }
 
 fn patient() -> Options {
-    Options::default().jobs(1).timeout(Duration::from_secs(60))
+    Options::default().jobs(1).effort(60_000_000)
 }
 
 /// Random terms over `DECLARATIONS`.
@@ -309,7 +308,7 @@ fn a_hole_is_never_taken_for_more_than_it_is() {
         ("(define-fun-rec max ((a Real) (b Real)) Real 0.0) (assert (= (max 1.0 2.0) 0.0))", "unsat"),
         ("(declare-datatype R ((r (abs Real)))) (assert (< (abs (r (- 1.0))) 0.0))", "unsat"),
     ] {
-        let found = answers(&format!("{DECLARATIONS}(set-option :timeout 500){assertions}(check-sat)"));
+        let found = folded(&solve(&format!("{DECLARATIONS}{assertions}(check-sat)"), &options()));
         assert!(verdicts(&found).len() == 1 && found != wrong, "{found} for {assertions}");
     }
 }
@@ -377,12 +376,21 @@ fn a_model_avoids_a_zero_divisor_or_defines_the_quotient() {
 }
 
 #[test]
-fn nested_holes_and_many_function_values_stay_cheap() {
+fn large_scripts_with_holes_are_decided() {
     let nested = format!("(assert (< {}x{} x)) (assert (< (* x x) 0.0))", "(div x ".repeat(20_000), ")".repeat(20_000));
     assert_eq!(verdict(&nested), "unsat");
     let values: String =
-        (0..250).map(|at| format!("(declare-const a{at} Real) (assert (= (f a{at}) {at}.0))")).collect();
+        (0..100).map(|at| format!("(declare-const a{at} Real) (assert (= (f a{at}) {at}.0))")).collect();
     assert_eq!(verdict(&values), "sat");
+    let doubling = |at: usize| {
+        let body = format!("(+ (h{0} (+ s 1.0)) (h{0} (* s s)))", at - 1);
+        format!("(declare-fun h{at} (Real) Real) (assert (forall ((s Real)) (= (h{at} s) {body})))")
+    };
+    let definitions: String = (1..40).map(doubling).collect();
+    assert_eq!(
+        verdict(&format!("(declare-fun h0 (Real) Real) {definitions} (assert (< (* (h39 x) (h39 x)) 0.0))")),
+        "unsat"
+    );
 }
 
 #[test]

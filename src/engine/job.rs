@@ -69,7 +69,7 @@ impl Job {
     }
 
     /// A job within the budget of the running task.
-    pub(super) fn inner(formula: Formula, context: &Context) -> Job {
+    pub fn inner(formula: Formula, context: &Context) -> Job {
         Job {
             goal: Goal::new(formula.clone(), 0, context),
             input: formula,

@@ -225,7 +225,7 @@ impl<'a> Evaluator<'a> {
     fn whole_model(&self, mut formula: Formula, vars: &[Var]) -> Limited<Option<Model>> {
         let mut branchings = 0;
         loop {
-            let Decision::Sat(model) = Job::new(formula.clone(), &self.context).run(None, &self.context)?.decision
+            let Decision::Sat(model) = Job::inner(formula.clone(), &self.context).run(None, &self.context)?.decision
             else {
                 return Ok(None);
             };

@@ -108,12 +108,12 @@ impl Picture {
         self.parts.extend(goal.conjuncts());
     }
 
-    /// Expands the functions that axioms define, and names what is said to exist. If it fails, nothing has changed.
-    pub fn open(&mut self, budget: &Budget) -> Limited<()> {
+    /// Names what is said to exist, and may expand the functions that axioms define. If it fails, nothing has changed.
+    pub fn open(&mut self, expands: bool, budget: &Budget) -> Limited<()> {
         let mut definitions = Lambdas::default();
         let mut sides = [vec![], vec![]];
         for (at, part) in self.parts.iter().enumerate() {
-            if !define(&self.helpers, part, &mut definitions, budget)? {
+            if !(expands && define(&self.helpers, part, &mut definitions, budget)?) {
                 sides[usize::from(at >= self.goal)].push(part.clone());
             }
         }

@@ -10,6 +10,7 @@ use crate::engine::Job;
 use crate::formula::{Formula, Model};
 use crate::smtlib::{Interpretation, Symbol};
 use crate::techniques::{Context, Decision};
+use crate::work::{self, Work};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -18,6 +19,8 @@ use std::sync::Arc;
 const FIRST_TURN: u64 = 1000;
 /// The longest turn of the search for a model without zero divisors, since a verdict is waiting for it.
 const LAST_TURN_FOR_DIVISORS: u64 = 16 * FIRST_TURN;
+/// The work for expanding the functions that axioms define.
+const EXPANDING: Work = work::units(300_000);
 /// The most models of one stage that are ruled out by lemmas. Stages with instances share the work, and get fewer.
 const MAX_REFINEMENTS: usize = 200;
 const MAX_REFINEMENTS_WITH_AXIOMS: usize = 12;
@@ -55,7 +58,7 @@ pub struct Search {
     is_open: bool,
     stages: VecDeque<Stage>,
     attempts: VecDeque<Attempt>,
-    /// The formulas that have had an attempt, and whether that was as a fragment.
+    /// The formulas that have had an attempt, and whether both of its verdicts counted.
     tried: FxHashSet<(Formula, bool)>,
     /// How many attempts have yet to have their turn in this round. Each round starts one more.
     left_in_round: usize,
@@ -81,7 +84,7 @@ impl Search {
             rewritten: None,
         };
         if search.is_open {
-            _ = search.admit(&context.with(Budget::unlimited()), context);
+            _ = search.admit(&context.with(Budget::unlimited()));
         }
         search
     }
@@ -100,8 +103,11 @@ impl Search {
     /// The parts of a stage, their formula and its ground variables.
     pub fn problem(&mut self, stage: Stage, budget: &Budget) -> Limited<(Vec<Formula>, Formula, Vec<Var>)> {
         if !self.is_open {
-            // If a definition is too large to expand, its axiom stays.
-            known(self.picture.open(budget))?;
+            // If the definitions are too large to expand, they stay axioms.
+            if self.picture.open(true, &budget.with_work(EXPANDING)).is_err() {
+                budget.check()?;
+                known(self.picture.open(false, budget))?;
+            }
             self.is_open = true;
         }
         let parts = self.picture.stage(stage, budget)?;
@@ -109,8 +115,8 @@ impl Search {
         Ok((parts, formula, vars))
     }
 
-    /// Starts an attempt at the next stage that has a new formula. Its job plans by the budget of `whole`.
-    fn admit(&mut self, context: &Context, whole: &Context) -> Limited<()> {
+    /// Starts an attempt at the next stage that has a new formula.
+    fn admit(&mut self, context: &Context) -> Limited<()> {
         while let Some(&stage) = self.stages.front() {
             let problem = known(self.problem(stage, &context.budget))?;
             let ground = self.picture.stage(Stage::Ground, &context.budget)?;
@@ -118,8 +124,10 @@ impl Search {
             let Some((parts, formula, vars)) = problem else { continue };
             // A fragment that leaves out nothing is left to a stage whose models count.
             let is_all = stage.is_fragment() && parts.starts_with(&ground);
-            if !is_all && self.tried.insert((formula.clone(), stage.is_fragment())) {
-                let job = Job::new(formula.clone(), whole);
+            let is_covered = self.tried.contains(&(formula.clone(), true));
+            if !is_all && !is_covered && self.tried.insert((formula.clone(), stage.is_weaker() && !stage.is_fragment()))
+            {
+                let job = Job::new(formula.clone(), context);
                 let attempt =
                     Attempt { stage, parts, formula, vars, job, model: None, refinements: 0, turn: FIRST_TURN };
                 self.attempts.push_back(attempt);
@@ -131,14 +139,13 @@ impl Search {
 
     /// Works until there is an outcome or the budget ends. After a proposal it may be called again.
     pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Outcome> {
-        let lasting = context.with(Budget::unlimited());
         loop {
             if let Some(proposal) = self.proposal.take_if(|_| may_propose) {
                 return Ok(Outcome::Proposal(proposal.into()));
             }
             context.budget.check()?;
             if self.left_in_round == 0 {
-                self.admit(context, &lasting)?;
+                booked(context, |context| self.admit(context))?;
                 self.left_in_round = self.attempts.len();
             }
             let Some(mut attempt) = self.attempts.pop_front() else {
@@ -148,7 +155,7 @@ impl Search {
             let is_alone = self.attempts.is_empty() && self.stages.is_empty() && self.fallback.is_none();
             let turn =
                 if is_alone { context.clone() } else { context.with(turn_budget(&context.budget, attempt.turn)) };
-            match self.turn(&mut attempt, &turn, &lasting) {
+            match self.turn(&mut attempt, &turn) {
                 Ok(Progress::Decided(outcome)) => {
                     if let Some(outcome) = self.settle(outcome) {
                         return Ok(outcome);
@@ -192,7 +199,7 @@ impl Search {
         None
     }
 
-    fn turn(&mut self, attempt: &mut Attempt, context: &Context, lasting: &Context) -> Limited<Progress> {
+    fn turn(&mut self, attempt: &mut Attempt, context: &Context) -> Limited<Progress> {
         let is_whole = self.picture.is_complete && !self.picture.has_holes && attempt.stage == Stage::Ground;
         let (model, by) = match attempt.model.take() {
             Some(found) => found,
@@ -212,7 +219,7 @@ impl Search {
                 }
             }
         };
-        let progress = self.refine(attempt, &model, by, context, lasting);
+        let progress = booked(context, |context| self.refine(attempt, &model, by, context));
         if progress.is_err() {
             attempt.model = Some((model, by));
         }
@@ -228,7 +235,6 @@ impl Search {
         model: &Model,
         by: &'static str,
         context: &Context,
-        lasting: &Context,
     ) -> Limited<Progress> {
         let mut lemmas = match complete(&mut self.picture, &attempt.parts, &attempt.vars, model, context)? {
             Completion::Model(interpretation) => return Ok(Progress::Decided(Outcome::Sat(interpretation.into(), by))),
@@ -248,14 +254,22 @@ impl Search {
         let parts = [&attempt.parts[..], &lemmas].concat();
         (attempt.formula, attempt.vars) = self.picture.formula(&parts, &context.budget)?;
         attempt.parts = parts;
-        attempt.job = Job::new(attempt.formula.clone(), lasting);
+        attempt.job = Job::new(attempt.formula.clone(), context);
         attempt.refinements += 1;
         Ok(Progress::Refined)
     }
 }
 
 fn turn_budget(budget: &Budget, units: u64) -> Budget {
-    budget.at_most(std::time::Duration::from_micros(units))
+    budget.with_work(crate::work::units(units))
+}
+
+/// Runs a step within the effort that the check has left, and books its work. A job does both by itself.
+fn booked<T>(context: &Context, step: impl FnOnce(&Context) -> Limited<T>) -> Limited<T> {
+    let start = work::spent();
+    let result = step(&context.with(context.budget.with_work(context.effort.left())));
+    context.book(work::spent() - start);
+    result.map_err(|stop| if stop == Stop::Interrupted && context.effort.left() == 0 { Stop::Exhausted } else { stop })
 }
 
 /// The context for a part of the problem, whose steps must not read as those of the whole.

@@ -32,12 +32,12 @@ impl From<Outcome> for Found {
 }
 
 pub struct Problem {
-    work: Work,
+    task: Task,
     before: Size,
     gap: Option<String>,
 }
 
-enum Work {
+enum Task {
     /// Polynomials and nothing else, with their formula.
     Plain(Box<Job>, Formula),
     Holes(Box<Search>),
@@ -103,14 +103,14 @@ impl Problem {
         let closure = if helpers.is_empty() { vec![] } else { helpers.closure(formula.vars()) };
         let is_plain = |&var: &Var| helpers.definition(var).is_none() && !helpers.is_hole(var);
         let mut before = Size::of(&formula);
-        let work = if gap != Gap::Unread && closure.iter().all(is_plain) {
-            Work::Plain(Box::new(Job::new(formula.clone(), context)), formula)
+        let task = if gap != Gap::Unread && closure.iter().all(is_plain) {
+            Task::Plain(Box::new(Job::new(formula.clone(), context)), formula)
         } else {
             let mut search = Search::new(Picture::new(helpers, &closure, &formulas, gap != Gap::Unread), context);
             before = search.only_attempt().map_or(before, |attempt| Size::of(&attempt.formula));
-            Work::Holes(Box::new(search))
+            Task::Holes(Box::new(search))
         };
-        Problem { work, before, gap: words }
+        Problem { task, before, gap: words }
     }
 
     pub fn before(&self) -> Size {
@@ -118,17 +118,20 @@ impl Problem {
     }
 
     pub fn after(&self) -> Size {
-        match &self.work {
-            Work::Plain(job, _) => Size::of(&job.rewriting().formula),
-            Work::Holes(search) => search.rewritten().map_or(self.before, Size::of),
+        match &self.task {
+            Task::Plain(job, _) => Size::of(&job.rewriting().formula),
+            Task::Holes(search) => search.rewritten().map_or(self.before, Size::of),
         }
     }
 
     /// A short look on the calling thread. After `Interrupted` it may be repeated.
     pub fn glance(&mut self, context: &Context) -> Limited<Found> {
-        match &mut self.work {
-            Work::Plain(..) => self.run(false, context),
-            Work::Holes(search) => search.run(false, context).map(Found::from),
+        match &mut self.task {
+            Task::Plain(..) => self.run(false, context),
+            Task::Holes(search) => match search.run(false, context) {
+                Err(Stop::Exhausted) => search.fallback().map(Found::from).ok_or(Stop::Exhausted),
+                outcome => outcome.map(Found::from),
+            },
         }
     }
 
@@ -141,9 +144,9 @@ impl Problem {
             let steps = rewriting.steps.clone();
             Reduction { is_new: formula != *original, formula, steps, original: original.clone(), picture: None }
         };
-        let reduction = match &mut self.work {
-            Work::Plain(job, formula) => rewritten(job, formula),
-            Work::Holes(search) => match search.only_attempt() {
+        let reduction = match &mut self.task {
+            Task::Plain(job, formula) => rewritten(job, formula),
+            Task::Holes(search) => match search.only_attempt() {
                 Some(attempt) => {
                     let reduction = rewritten(&mut attempt.job, &attempt.formula);
                     let (parts, vars) = (attempt.parts.clone(), attempt.vars.clone());
@@ -163,12 +166,12 @@ impl Problem {
 
     /// Runs all deciders. After a proposal it may be called again.
     pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Found> {
-        match &mut self.work {
-            Work::Plain(job, _) => job.run(None, context).map(|answer| match answer.decision {
+        match &mut self.task {
+            Task::Plain(job, _) => job.run(None, context).map(|answer| match answer.decision {
                 Decision::Sat(model) => Found::Sat(Witness::whole(Interpretation::of(model)), answer.by),
                 Decision::Unsat => Found::Unsat(answer.by),
             }),
-            Work::Holes(search) => {
+            Task::Holes(search) => {
                 let outcome = search.run(may_propose, context);
                 outcome.or_else(|stop: Stop| search.fallback().ok_or(stop)).map(Found::from)
             }
