@@ -141,6 +141,22 @@ impl Mirror {
         Mirror { log: self.log.clone(), share, ..Mirror::new(self.solver.clone(), self.needs.clone()) }
     }
 
+    /// What a process of its own says to one command, after which its output may go elsewhere.
+    pub fn try_apart(&self, command: &Arc<Tree>) -> String {
+        let mut apart = Mirror::new(self.solver.for_own_problem(), Needs::default());
+        if apart.start().is_err() {
+            return String::new();
+        }
+        apart.append(command, Purpose::Question);
+        apart.close_input();
+        loop {
+            match apart.poll() {
+                Ok(_) => super::wait(apart.process(), None, Duration::MAX),
+                Err(gone) => return gone.last_words.text,
+            }
+        }
+    }
+
     /// Goes on with the process of a twin.
     pub fn adopt(&mut self, twin: Mirror) {
         self.running = twin.running;

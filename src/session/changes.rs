@@ -8,7 +8,7 @@ use super::settings::EFFORTS;
 use super::settings::canonical;
 use super::state::{Done, Last, Outcome, Session, keeps_model};
 use crate::Verdict;
-use crate::backend::{Fate, Kind, Mirror, Purpose};
+use crate::backend::{Fate, Kind, Mirror, Purpose, has_error};
 use crate::budget::Budget;
 use crate::smtlib::{Token, Tree, levels};
 use std::sync::Arc;
@@ -134,6 +134,11 @@ impl Session<'_> {
 
     /// wlog writes all replies, so it is wlog that changes the channel.
     fn redirect(&mut self, command: &Arc<Tree>, channel: &str) -> Done {
+        // Some versions of cvc5 refuse a channel that others take.
+        let judge = self.mirror.as_ref().filter(|mirror| mirror.solver.is_copied && mirror.solver.kind != Kind::Z3);
+        if let Some(refusal) = judge.map(|mirror| mirror.try_apart(command)).filter(|reply| has_error(reply)) {
+            return self.show(&refusal);
+        }
         let is_open = unquoted(channel).is_some_and(|channel| self.output.redirect(&channel).is_ok());
         if !is_open {
             return self.forward(command);

@@ -2,11 +2,12 @@
 //! wlog's result as further assertions, which makes its check trivial, and answers.
 
 use super::cores::{self, Wanted};
+use super::output::complaint;
 use super::state::{Done, Last, Outcome, Session};
 use super::values::CHECKING;
 use super::witness::{Style, Witness};
 use crate::Verdict;
-use crate::backend::{Kind, Mirror, Purpose};
+use crate::backend::{self, Kind, Mirror, Purpose};
 use crate::options::PATIENCE;
 use crate::smtlib::{Dialect, Tree, symbol};
 use std::sync::Arc;
@@ -35,12 +36,10 @@ impl Session<'_> {
             _ => return Ok(None),
         };
         let reply = self.repeat_check(Some(&facts))?;
-        // Where the facts leave a value open, the user is from now on shown the solver's alone.
-        if let Some(Last { outcome: outcome @ Outcome::Model(_), .. }) = &mut self.last
-            && reply.as_deref().and_then(crate::backend::verdict) == Some(Verdict::Sat)
-            && self.standing.is_some()
-        {
-            *outcome = Outcome::Facts(facts);
+        let is_sat = reply.as_deref().and_then(backend::verdict) == Some(Verdict::Sat);
+        // Where the facts leave a value open, the user of a stand-in is from now on shown the solver's alone.
+        if let Some(last) = self.last.as_mut().filter(|_| is_sat && self.standing.is_some()) {
+            last.outcome = Outcome::Facts(facts);
         }
         Ok(reply)
     }
@@ -48,7 +47,7 @@ impl Session<'_> {
     /// Lets the solver find the last verdict itself, for what only its own search can give.
     pub fn hand_over(&mut self) -> Done {
         if self.last.as_ref().is_some_and(|last| last.outcome.is_own()) {
-            let verdict = self.repeat_check(None)?.as_deref().and_then(crate::backend::verdict);
+            let verdict = self.repeat_check(None)?.as_deref().and_then(backend::verdict);
             self.last.iter_mut().for_each(|last| last.outcome = Outcome::Solvers(verdict));
         }
         Ok(())
@@ -133,7 +132,7 @@ impl Session<'_> {
         let context = self.options.context(&drawing.script.env.helpers.symbols, budget);
         match witness.answer(&mut drawing.script, query.root(), style, &context) {
             Ok(None) if self.mirror.is_none() && context.budget.check().is_err() => {
-                Ok(Some(super::output::complaint(&query.root().error("the time ran out"))))
+                Ok(Some(complaint(&query.root().error("the time ran out"))))
             }
             Err(_) if self.mirror.is_some() => Ok(None),
             answer => Ok(answer?),

@@ -3,9 +3,11 @@
 //!
 //! Without flags it is a short seeded run, which also tests the tester. For more:
 //! `cargo test --release --test differential -- --cases 200000 --seed 2 --out DIR`.
+//! With `--conversations N` it holds the stand-ins against their solvers instead.
 
 mod case;
 mod check;
+mod conversation;
 mod explain;
 mod finding;
 mod generate;
@@ -29,6 +31,7 @@ use tally::Tally;
 
 const NAME: &str = "differential";
 const SHORT_RUN: u64 = 1000;
+const SHORT_CONVERSATIONS: u64 = 150;
 /// The tally is stored after each batch of so many cases.
 const BATCH: u64 = 1000;
 
@@ -38,6 +41,9 @@ struct Flags {
     /// How many cases to run. Without it, a short run that also demands that every technique takes part
     #[arg(long)]
     cases: Option<u64>,
+    /// How many conversations to run through a solver and through its stand-in, in place of cases
+    #[arg(long, conflicts_with = "cases")]
+    conversations: Option<u64>,
     /// A case depends only on the seed and its number
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -141,6 +147,8 @@ fn main() -> Result<()> {
         return Ok(());
     } else if flags.harness.list {
         println!("{NAME}: test");
+    } else if let Some(count) = flags.conversations {
+        conversation::run(&flags.wlog, flags.seed, flags.from..flags.from.saturating_add(count))?;
     } else if flags.print {
         for number in flags.from..last {
             let case = Case::new(flags.seed, number);
@@ -159,6 +167,7 @@ fn main() -> Result<()> {
         if flags.cases.is_none() {
             tally.demand_coverage()?;
             liar::expose(&flags.wlog)?;
+            conversation::run(&flags.wlog, flags.seed, 0..SHORT_CONVERSATIONS)?;
         }
     }
     Ok(())

@@ -28,7 +28,7 @@ fn weight(case: &Case) -> usize {
 }
 
 /// The list without each of its items in turn.
-fn omissions<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
+pub fn omissions<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
     (0..items.len()).map(|at| [&items[..at], &items[at + 1..]].concat())
 }
 
