@@ -42,7 +42,8 @@ fn translate_message(message: &str, kind: Kind, sent: &[Sent], file: Option<&str
     let index = sent.partition_point(|sent| sent.line <= line).checked_sub(1)?;
     let start: Position = sent[index].command.position();
     let down = line - sent[index].line;
-    let indent = start.column - 1 + usize::from(kind == Kind::Z3 && start.after_comment);
+    // z3 counts columns from 1 in the first line, and from 0 in the others.
+    let indent = start.column - 1 + usize::from(kind == Kind::Z3 && start.line == 1);
     let column = if down == 0 { column + indent } else { column };
     let (opening, line) = match file.filter(|_| kind == Kind::Cvc5) {
         Some(file) => (opening.replace("<stdin>", file), start.line + down),

@@ -22,7 +22,7 @@ const SWITCHES: [&str; 6] = [
     ":global-declarations",
 ];
 const Z3_COUNTS: [&str; 4] = [":timeout", ":rlimit", ":random-seed", ":pp.decimal_precision"];
-const CVC5_COUNTS: [&str; 2] = [":tlimit-per", ":random-seed"];
+const CVC5_COUNTS: [&str; 2] = [":tlimit-per", ":seed"];
 
 /// The solver that is copied, if any.
 pub type Copied = Option<Kind>;
@@ -32,29 +32,25 @@ pub type Copied = Option<Kind>;
 struct Logic {
     has_quantifiers: bool,
     has_products: bool,
-    /// Whether `1` is a real.
-    has_real_numerals: bool,
 }
 
 impl Logic {
-    const ALL: Logic = Logic { has_quantifiers: true, has_products: true, has_real_numerals: false };
+    const ALL: Logic = Logic { has_quantifiers: true, has_products: true };
 
     /// `None` if the reals cannot be relied on in it.
     fn named(name: Option<&str>, copied: Copied) -> Option<Logic> {
         let name = name.unwrap_or("ALL");
         if copied.is_none() {
             let has_reals = name == "ALL" || name.ends_with("RA") || name.ends_with("RDL");
-            return has_reals.then_some(Logic { has_real_numerals: true, ..Logic::ALL });
+            return has_reals.then_some(Logic::ALL);
         }
         let theories = name.strip_prefix("QF_").unwrap_or(name);
         match theories.strip_prefix("UF").unwrap_or(theories) {
             // cvc5 is strict about integers where it has them, and warns if there is no logic.
             _ if name == "ALL" => (copied == Some(Kind::Z3)).then_some(Logic::ALL),
-            arithmetic @ ("NRA" | "LRA") => Some(Logic {
-                has_quantifiers: theories == name,
-                has_products: arithmetic == "NRA",
-                has_real_numerals: true,
-            }),
+            arithmetic @ ("NRA" | "LRA") => {
+                Some(Logic { has_quantifiers: theories == name, has_products: arithmetic == "NRA" })
+            }
             _ => None,
         }
     }
@@ -191,8 +187,8 @@ pub fn is_plain(command: Sexp, script: &Script, copied: Copied) -> bool {
     }
     let Some(logic) = Logic::named(script.env.logic.as_deref(), copied) else { return false };
     let mut terms = Terms { script, logic, copied, bound: FxHashSet::default(), open: vec![] };
-    // Where `1` is an integer, z3 refuses it as the body of a real function.
-    let is_result = |sort: Sexp| sort.text() == "Bool" || sort.text() == "Real" && logic.has_real_numerals;
+    // z3 refuses to define a name that is built in, and `1` as the body of a real function.
+    let is_result = |sort: Sexp| copied.is_none() && is_plain_sort(sort);
     match (name, &parts[..]) {
         ("declare-const", &[_, sort]) => return is_plain_sort(sort),
         ("declare-fun", &[_, list, sort]) => return list.exactly::<0>().is_some() && is_plain_sort(sort),

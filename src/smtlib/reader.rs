@@ -147,7 +147,6 @@ impl<'a> Reader<'a> {
                 if outside && from.is_none() && (byte == b'(' || !separates) {
                     (from, start) = (Some(used), self.position);
                 }
-                let ends_comment = within == Within::Comment && byte == b'\n';
                 match (within, byte) {
                     (Within::Code, b'|') if self.cuts_as_z3 && previous == b'#' => within = Within::BlockComment,
                     (Within::BlockComment, b'#') if previous == b'|' => within = Within::Code,
@@ -161,7 +160,6 @@ impl<'a> Reader<'a> {
                     _ => {}
                 }
                 self.position.advance(byte);
-                self.position.after_comment |= ends_comment;
                 previous = if (previous, byte) == (b'\\', b'\\') { b' ' } else { byte };
                 used += 1;
                 if complete {

@@ -11,12 +11,10 @@ pub struct Position {
     pub line: usize,
     pub column: usize,
     after_return: bool,
-    /// Whether the line before ends in a comment. z3 then counts columns from 1, as in the first line, and else from 0.
-    pub after_comment: bool,
 }
 
 impl Position {
-    pub const START: Position = Position { line: 1, column: 1, after_return: false, after_comment: true };
+    pub const START: Position = Position { line: 1, column: 1, after_return: false };
 
     /// Lines end in LF, CR LF or CR. Columns count characters.
     #[inline]
@@ -26,7 +24,6 @@ impl Position {
             b'\n' | b'\r' => {
                 self.line += 1;
                 self.column = 1;
-                self.after_comment = false;
             }
             0x80..=0xBF => {}
             _ => self.column += 1,
