@@ -5,7 +5,6 @@ mod common;
 use common::random::Random;
 use common::*;
 use std::io::{BufRead, BufReader, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -17,14 +16,6 @@ const PASSIVE: [&str; 2] = ["--only", "minimise"];
 
 fn behind(solver: &str, flags: &[&str], script: &str) -> std::process::Output {
     run(WLOG, &[&["solve", "--solver", solver], flags].concat(), script)
-}
-
-fn mock(folder: &tempfile::TempDir, body: &str) -> String {
-    let path = folder.path().join("mock solver");
-    // Written by a child, so that no thread of this process holds the file open when it is run.
-    run("sh", &["-c", "cat > \"$0\"", path.to_str().unwrap()], &format!("#!/bin/sh\n{body}\n"));
-    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).unwrap();
-    path.to_str().unwrap().into()
 }
 
 #[test]
@@ -233,33 +224,6 @@ fn the_scripts_timeout_ends_a_check_and_the_session_goes_on() {
     let script =
         format!("(set-option :timeout 200){HEAD}(push 1){DISC}(check-sat)(get-info :reason-unknown)(pop 1)(check-sat)");
     assert_eq!(text(&behind(&solver, &PASSIVE, &script).stdout), "unknown\n(:reason-unknown \"timeout\")\nsat\n");
-}
-
-#[test]
-fn the_stand_ins_take_the_solvers_flags() {
-    let folder = tempfile::tempdir().unwrap();
-    let (file, script) = (
-        folder.path().join("a b.smt2"),
-        "(set-logic QF_LIA)(declare-const n Int)(assert (< 0 n 2))(check-sat)(get-value (n))",
-    );
-    std::fs::write(&file, script).unwrap();
-    let stand_in = |name: &str, flags: &[&str]| {
-        let (wlog, path) = (format!("WLOG={WLOG}"), format!("{}/scripts/{name}-wlog", env!("CARGO_MANIFEST_DIR")));
-        text(&run("env", &[&[wlog.as_str(), &path], flags].concat(), script).stdout)
-    };
-    let file = file.to_str().unwrap();
-    for flags in [&["-in", "-smt2", "-t:60000"][..], &["-T:60", "smt.random_seed=1", file]] {
-        assert_eq!(stand_in("z3", flags), "sat\n((n 1))\n");
-    }
-    for flags in [
-        &["--lang", "smt2", "--incremental", "--produce-models", "--tlimit=60000"][..],
-        &["--lang=smt2", "--tlimit-per", "60000", "--seed", "1", file],
-    ] {
-        assert_eq!(stand_in("cvc5", flags), "sat\n((n 1))\n");
-    }
-    assert!(
-        stand_in("z3", &["-version"]).starts_with("Z3 version") && stand_in("cvc5", &["--version"]).contains("cvc5")
-    );
 }
 
 #[test]

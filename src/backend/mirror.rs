@@ -313,7 +313,9 @@ impl Mirror {
     /// Ends the solver's input, without a marker after the open batch.
     pub fn close_input(&mut self) {
         if let Some(running) = &mut self.running {
-            running.is_open = false;
+            if std::mem::take(&mut running.is_open) {
+                running.process.leave_line_open();
+            }
             running.process.is_last_input = true;
         }
     }

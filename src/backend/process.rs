@@ -148,6 +148,13 @@ impl Process {
         self.outgoing.push(b'\n');
     }
 
+    /// Takes back the end of the line that was just queued.
+    pub fn leave_line_open(&mut self) {
+        if self.sent < self.outgoing.len() {
+            self.outgoing.pop();
+        }
+    }
+
     /// Moves what can move without waiting. Returns whether more output may come.
     pub fn pump(&mut self) -> bool {
         let Some((child, _)) = &mut self.child else { return false };

@@ -40,6 +40,11 @@ impl Speller {
         if matches!(name, "push" | "pop") && root.exactly::<1>().is_some() {
             return format!("({name} 1)").into();
         }
+        // On its standard input, cvc5 1.0 fails at some tokens that span lines.
+        if name == "set-info" && root.items().skip(2).all(|item| item.token() != Token::List) {
+            let words = root.items().map(|item| item.text().replace(['\n', '\r'], " "));
+            return format!("({})", words.collect::<Vec<_>>().join(" ")).into();
+        }
         let is_odd = name == "define-const" || root.descendants().skip(2).any(|item| self.is_odd(item));
         if !is_odd || name.starts_with("set-") {
             return root.text().into();
@@ -59,6 +64,7 @@ mod tests {
             ("(assert  (> x 0.5 10))", "(assert  (> x 0.5 10))"),
             ("(assert (implies (> x 1.) (> x -2)))", "(assert (=> (> x 1.0) (> x (- 2))))"),
             ("(pop)", "(pop 1)"),
+            ("(set-info :source |a\nb|)", "(set-info :source |a b|)"),
             ("(declare-fun implies (Bool  Bool) Bool)", "(declare-fun implies (Bool  Bool) Bool)"),
             ("(assert (implies p (iff p (> x 1.))))", "(assert (implies p (= p (> x 1.0))))"),
         ] {

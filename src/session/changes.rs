@@ -35,7 +35,7 @@ pub const SHARED: [&str; 14] = [
 /// Options that ask for what only a solver can give.
 pub const SOLVERS: [&str; 2] = [":produce-proofs", ":produce-interpolants"];
 /// The commands that make up the bulk of a script.
-const BULK: [&str; 5] = ["assert", "declare-const", "declare-fun", "define-fun", ""];
+const BULK: [&str; 7] = ["assert", "declare-const", "declare-fun", "define-fun", "push", "pop", ""];
 /// So many bytes queue up before they are written, so that on one core the solver is not woken for each command.
 const STRETCH: usize = 1 << 14;
 

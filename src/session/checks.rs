@@ -6,7 +6,7 @@ use super::problem::Found;
 use super::race::{HEAD_START, Winner};
 use super::rivals::{Progress, Win};
 use super::state::{Done, Last, Outcome, Session};
-use crate::backend::{self, Mirror, Purpose};
+use crate::backend::{self, Fate, Kind, Mirror, Purpose};
 use crate::budget::{Budget, Stop};
 use crate::formula::Symbols;
 use crate::smtlib::Tree;
@@ -138,7 +138,12 @@ impl Session<'_> {
         match reply {
             Some(reply) => self.show(&reply),
             None => self.announce(verdict),
+        }?;
+        // cvc5 holds a status against one check only, so a process that starts later must not expect it.
+        if self.kind() == Some(Kind::Cvc5) && self.settings.get(":status").is_some_and(|status| status != "unknown") {
+            self.record(&Tree::own("(set-info :status unknown)"), Fate::Accepted);
         }
+        Ok(())
     }
 
     /// The solver has refused a check. If wlog finds it malformed too, `wlog solve` says so in its own words.
@@ -188,10 +193,11 @@ impl Session<'_> {
         self.say(&verdict.to_string())?;
         self.dismiss()?;
         let dump = match verdict {
+            Verdict::Sat if self.settings.get(":produce-models") == Some("false") => return Ok(()),
             Verdict::Sat if self.settings.is_set(":dump-models") => "(get-model)",
             Verdict::Unsat if self.settings.is_set(":dump-unsat-cores") => "(get-unsat-core)",
             _ => return Ok(()),
         };
-        Tree::of(dump.into()).map_or(Ok(()), |query| self.query(&Arc::new(query)))
+        self.query(&Tree::own(dump))
     }
 }

@@ -144,7 +144,6 @@ impl Drawing {
     /// What wlog has to say of a command that the solver refuses: an error, or whether it finds the command plain.
     pub fn judge(&mut self, command: &Arc<Tree>, budget: &Budget) -> Result<bool, Error> {
         let name = command.name();
-        let own = |text: &str| Arc::new(Tree::of(text.into()).expect("this is one expression"));
         if !self.is_pure() {
             return Ok(false);
         }
@@ -155,9 +154,9 @@ impl Drawing {
             return if is_too_deep || is_malformed { self.apply(command, false, budget) } else { Ok(false) };
         }
         let is_plain = is_plain(command.root(), &self.script, self.copied);
-        self.apply(&own("(push 1)"), false, budget)?;
+        self.apply(&Tree::own("(push 1)"), false, budget)?;
         let outcome = self.apply(command, false, budget);
-        self.apply(&own("(pop 1)"), false, budget)?;
+        self.apply(&Tree::own("(pop 1)"), false, budget)?;
         outcome.map(|is_applied| is_applied && is_plain)
     }
 

@@ -66,7 +66,7 @@ impl Session<'_> {
     fn style(&self, name: &str) -> Option<Style> {
         let dialect = self.dialect();
         let is_refused = match name {
-            "get-assignment" => !self.settings.is_set(":produce-assignments"),
+            "get-assignment" if !self.settings.is_set(":produce-assignments") => true,
             "eval" if dialect != Dialect::Z3 => true,
             _ => self.settings.get(":produce-models") == Some("false"),
         };

@@ -46,8 +46,8 @@ impl Session<'_> {
         let Some(Standing { flags, .. }) = &self.standing else { return Ok(()) };
         let (reports, prints_model) = (flags.reports_at_end, flags.prints_model_at_end);
         let mut model = None;
-        if let Some(query) = Tree::of("(get-model)".into()).filter(|_| prints_model) {
-            model = self.own_answer(&query)?;
+        if prints_model {
+            model = self.own_answer(&Tree::own("(get-model)"))?;
             if model.is_none()
                 && matches!(self.last.as_ref().map(|last| &last.outcome), Some(Outcome::Model(_) | Outcome::Facts(_)))
             {

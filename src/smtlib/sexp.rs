@@ -154,6 +154,13 @@ impl Tree {
         Tree::parse(text, "".into(), Position::START).ok()
     }
 
+    /// A fixed command of wlog's own.
+    pub fn own(text: &'static str) -> Arc<Tree> {
+        let tree = Tree::lenient(text.into(), "".into(), Position::START);
+        debug_assert!(tree.fault.is_none());
+        Arc::new(tree)
+    }
+
     fn tokenize(text: &str, items: &mut Vec<Item>) -> Result<(), (usize, String)> {
         let bytes = text.as_bytes();
         let until =

@@ -5,6 +5,7 @@ pub mod random;
 
 use smt2parser::{CommandStream, concrete::SyntaxBuilder};
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 use wlog::{Input, Options};
@@ -19,6 +20,15 @@ pub fn run(program: &str, arguments: &[&str], input: &str) -> Output {
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_string());
     std::thread::spawn(move || stdin.write_all(input.as_bytes()));
     child.wait_with_output().unwrap()
+}
+
+/// A solver that is this shell script.
+pub fn mock(folder: &tempfile::TempDir, body: &str) -> String {
+    let path = folder.path().join("mock solver");
+    // Written by a child, so that no thread of this process holds the file open when it is run.
+    run("sh", &["-c", "cat > \"$0\"", path.to_str().unwrap()], &format!("#!/bin/sh\n{body}\n"));
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).unwrap();
+    path.to_str().unwrap().into()
 }
 
 pub fn text(bytes: &[u8]) -> String {

@@ -1,0 +1,167 @@
+//! `z3-wlog` and `cvc5-wlog` in their solver's place. The differential tester has them in random conversations.
+
+mod common;
+
+use common::*;
+use std::process::Output;
+
+const Z3: &str = env!("CARGO_BIN_EXE_z3-wlog");
+const CVC5: &str = env!("CARGO_BIN_EXE_cvc5-wlog");
+const CUBES: &str = "(set-logic QF_NIA)(declare-const a Int)(declare-const b Int)(declare-const c Int)
+    (assert (= (+ (* a a a) (* b b b) (* c c c)) 33))";
+
+fn transcript(output: Output) -> (String, std::process::ExitStatus) {
+    (text(&output.stdout), output.status)
+}
+
+#[test]
+fn the_stand_ins_take_the_solvers_flags() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, script) = (
+        folder.path().join("a b.smt2"),
+        "(set-logic QF_LIA)(declare-const n Int)(assert (< 0 n 2))(check-sat)(get-value (n))",
+    );
+    std::fs::write(&file, script).unwrap();
+    let stand_in = |name: &str, flags: &[&str]| {
+        let (wlog, path) = (format!("WLOG={WLOG}"), format!("{}/scripts/{name}-wlog", env!("CARGO_MANIFEST_DIR")));
+        text(&run("env", &[&[wlog.as_str(), &path], flags].concat(), script).stdout)
+    };
+    let file = file.to_str().unwrap();
+    for flags in [&["-in", "-smt2", "-t:60000"][..], &["-T:60", "smt.random_seed=1", file]] {
+        assert_eq!(stand_in("z3", flags), "sat\n((n 1))\n");
+    }
+    for flags in [
+        &["--lang", "smt2", "--incremental", "--produce-models", "--tlimit=60000"][..],
+        &["--lang=smt2", "--tlimit-per", "60000", "--seed", "1", file],
+    ] {
+        assert_eq!(stand_in("cvc5", flags), "sat\n((n 1))\n");
+    }
+    assert!(
+        stand_in("z3", &["-version"]).starts_with("Z3 version") && stand_in("cvc5", &["--version"]).contains("cvc5")
+    );
+}
+
+/// Runs a worked case, on standard input if the command line says `-in`.
+fn run_case(program: &[&str], flags: &str, case: &str) -> (String, std::process::ExitStatus) {
+    let path = format!("{}/tests/cases/{case}.smt2", env!("CARGO_MANIFEST_DIR"));
+    let mut arguments: Vec<&str> = program[1..].iter().copied().chain(flags.split_whitespace()).collect();
+    arguments.extend((!arguments.contains(&"-in")).then_some(&*path));
+    transcript(run(program[0], &arguments, &std::fs::read_to_string(&path).unwrap()))
+}
+
+#[test]
+fn the_worked_cases_print_what_the_solver_does() {
+    for (case, solver, flags) in [
+        ("reset-keeps-timeout", "z3", "-in"),
+        ("reset-keeps-global-declarations", "z3", "-in"),
+        ("own-implies", "z3", ""),
+        ("comma-in-symbol", "z3", "-in"),
+        ("best-model-at-timeout", "z3", "-in"),
+        ("integer-value", "z3", ""),
+        ("compliant-mode", "z3", "-in smtlib2_compliant=true"),
+        ("decimal-parameter", "z3", "-in pp.decimal=true"),
+        ("hard-timeout", "z3", "-T:1"),
+        ("flag-with-value", "cvc5", "--simplification none"),
+        ("reason-unknown", "cvc5", "--tlimit-per=300"),
+        ("yices-quantifiers", "yices-smt2", ""),
+    ] {
+        let stand_in = match solver {
+            "z3" => &[Z3][..],
+            "cvc5" => &[CVC5],
+            _ => &[WLOG, "solve", "--solver", solver],
+        };
+        let case = format!("drop-in/{case}");
+        assert_eq!(run_case(stand_in, flags, &case), run_case(&[solver], flags, &case), "{case}");
+    }
+}
+
+#[test]
+fn the_worked_cases_are_decided_in_front_of_z3() {
+    for (case, flags, expected) in [
+        ("unused-integer", "", "unsat\n"),
+        ("axiom", "", "unsat\n"),
+        ("core", "", "unsat\n(unit-u unit-v too-aligned)\n"),
+        ("decimal-option", "", "unsat\n"),
+        ("resource-count", "", "unsat\n(:rlimit "),
+        ("verifier-flags", "-smt2 sat.random_seed=42 nlsat.randomize=false smt.random_seed=42 -st", "unsat\n(:"),
+        ("after-other-theory", "", "sat\nunsat\n"),
+    ] {
+        let (printed, status) = run_case(&[Z3, "-T:100"], flags, &format!("listening/{case}"));
+        assert!(printed.starts_with(expected) && status.success(), "{case}: {printed}");
+    }
+}
+
+#[test]
+fn each_ends_as_its_solver_does() {
+    let check = format!("{CUBES}(check-sat)(echo \"next\")");
+    let stray = "(declare-const x Real)(assert (é x))(check-sat)";
+    for (solver, flags, script) in [
+        ("z3", &["-in", "-T:1"][..], &*check),
+        ("cvc5", &["--tlimit", "300"], &check),
+        ("z3", &["-in", "-no-such-flag"], "(check-sat)"),
+        ("z3", &["-in", "no_such_parameter=1"], "(check-sat)"),
+        ("cvc5", &["--no-such-flag"], "(check-sat)"),
+        ("z3", &["no such file.smt2"], ""),
+        ("z3", &["-in"], "(assert y)(check-sat)"),
+        ("z3", &["-in"], "(check-sat)(assert (and true"),
+        ("z3", &["-in"], stray),
+        ("z3", &["-in"], "(declare-const |a\\|b| Bool)(assert (not |a\\|b|))(check-sat)(get-value (|a\\|b|))"),
+        ("z3", &["-in", "-dimacs"], "p cnf 1 1\n1 0\n"),
+        ("cvc5", &[], "(set-logic ALL)(check-sat)(get-unsat-core)(echo \"never\")"),
+    ] {
+        let stand_in = if solver == "z3" { Z3 } else { CVC5 };
+        let expected = transcript(run(solver, flags, script));
+        assert_eq!(transcript(run(stand_in, flags, script)), expected, "{solver} {flags:?}: {script}");
+    }
+}
+
+#[test]
+fn the_hard_limit_holds_while_no_solver_runs() {
+    let mut command = std::process::Command::new(Z3);
+    command.args(["-in", "-T:1"]).stdin(std::process::Stdio::piped()).stdout(std::process::Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let _open = child.stdin.take();
+    assert_eq!(text(&child.wait_with_output().unwrap().stdout), "timeout\n");
+}
+
+#[test]
+fn replies_follow_the_output_channel() {
+    let folder = tempfile::tempdir().unwrap();
+    let outputs = [("z3", "solver"), (Z3, "stand-in")].map(|(program, name)| {
+        let file = folder.path().join(name);
+        let script = format!(
+            "(set-option :regular-output-channel \"{}\")\n(declare-const n Int)(assert (< 0 n 2))(check-sat)
+            (get-value (n))(assert y)(set-option :regular-output-channel \"stdout\")(check-sat)",
+            file.display()
+        );
+        (transcript(run(program, &["-in"], &script)), std::fs::read_to_string(file).unwrap())
+    });
+    assert_eq!(outputs[1], outputs[0]);
+    assert!(outputs[0].1.starts_with("sat\n((n 1))\n(error"));
+}
+
+#[test]
+fn one_that_is_installed_as_z3_finds_the_real_one() {
+    let folder = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(Z3, folder.path().join("z3")).unwrap();
+    let path = format!("PATH={}:{}", folder.path().display(), std::env::var("PATH").unwrap());
+    let script = "(simplify (+ 1 2))";
+    assert_eq!(text(&run("env", &[&path, "z3", "-in"], script).stdout), "3\n");
+    let looped = run("env", &[&format!("WLOG_Z3={Z3}"), Z3, "-in"], script);
+    assert!(!looped.status.success() && text(&looped.stderr).contains("WLOG_Z3"));
+}
+
+/// The set-up is that of `docs/solvers.md`. z3 alone needs far longer than the limit for the first goal.
+#[test]
+fn why3_proves_goals_through_z3s_stand_in() {
+    let folder = tempfile::tempdir().unwrap();
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/solvers.md")).unwrap();
+    let prover = manual.split("```ini\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let settings = folder.path().join("why3.conf");
+    std::fs::write(&settings, format!("[main]\nmagic = 14\n\n{}", prover.replace("z3-wlog", Z3))).unwrap();
+    let goals = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/goals.mlw");
+    let output = run("why3", &["prove", "-C", settings.to_str().unwrap(), "-P", "wlog", "-t", "30", goals], "");
+    let printed = text(&output.stdout);
+    let results: Vec<&str> = printed.split("Prover result is: ").skip(1).map(|rest| &rest[..5]).collect();
+    assert_eq!(results, ["Valid", "Valid", "Unkno"], "{printed}{}", text(&output.stderr));
+}
