@@ -12,7 +12,7 @@ const VALUED: &str = "
     diagnostic-output-channel difficulty-mode dio-turns ee-mode enum-inst-limit err error-selection-rule expr-depth
     ext-rew-prep ff-incrementality fmf-mbqi fmf-type-completion-thresh force-logic heuristic-pivots iand-mode ieval
     in input-language inst-max-level inst-max-rounds inst-when inst-when-phase interpolants-mode ite-lift-quant
-    jh-skolem jh-skolem-rlv lang literal-matching macros-quant-mode minisat-simplification miniscope-quant
+    jh-skolem jh-skolem-rlv lang literal-matching macros-quant-mode maxCutsInContext minisat-simplification miniscope-quant
     miplib-trick-subs model-cores model-u-print nl-cov-lift nl-cov-linear-model nl-cov-proj nl-ext
     nl-ext-tf-taylor-deg nl-rlv out output output-lang output-language partition partition-check
     partition-conflict-size partition-strategy partitions-out pivot-threshold portfolio-jobs pp-assert-max-sub-size
