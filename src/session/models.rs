@@ -73,6 +73,7 @@ impl Session<'_> {
         let arguments = self.options.solver.iter().flat_map(|solver| &solver.arguments);
         let style = Style {
             dialect,
+            respells_terms: self.is_copy(),
             decimals: self.settings.decimals().filter(|_| dialect == Dialect::Z3),
             yices_definitions: dialect == Dialect::Yices
                 && arguments.into_iter().any(|flag| flag == "--smt2-model-format"),
@@ -120,7 +121,7 @@ impl Session<'_> {
     pub fn own_answer(&mut self, query: &Tree) -> Done<Option<String>> {
         let budget = self.time_left().at_most(PATIENCE).watching(&self.gauge);
         let style = self.style(query.name()).filter(|_| query.fault().is_none());
-        let style = style.filter(|style| !self.is_copy() || style.repeats(query.root()));
+        let style = style.filter(|style| style.repeats(query.root()));
         let outcome = self.last.as_mut().map(|last| &mut last.outcome);
         let (Some(Outcome::Model(witness) | Outcome::Fetched(witness)), Some(style)) = (outcome, style) else {
             return Ok(None);

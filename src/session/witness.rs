@@ -117,7 +117,7 @@ impl Witness {
         let mut asked: Vec<(String, Value, Sort)> = vec![];
         for term in terms {
             let Some(typed) = script.value(term, &context.budget)?.filter(|_| self.is_whole) else { return Ok(None) };
-            asked.push((echoed(term, script, style.dialect, &context.budget), typed.value, typed.sort));
+            asked.push((echoed(term, script, style, &context.budget), typed.value, typed.sort));
         }
         for entry in script.entries.iter().filter(|_| name == "get-assignment") {
             match (&entry.role, &entry.name) {
@@ -149,7 +149,8 @@ impl Witness {
 }
 
 /// A term as a solver repeats it: z3 as it is written, Yices on one line, and cvc5 with its own form of each number.
-fn echoed(term: Sexp, script: &Script, dialect: Dialect, budget: &Budget) -> String {
+fn echoed(term: Sexp, script: &Script, style: Style, budget: &Budget) -> String {
+    let dialect = style.dialect;
     let spelt = |word: Sexp| match word.token() {
         Token::Number if word.text().contains('.') || script.env.numeral_sort() == Sort::Real => {
             dialect.real(&read_value(word, budget)?, budget).ok()
@@ -158,7 +159,9 @@ fn echoed(term: Sexp, script: &Script, dialect: Dialect, budget: &Budget) -> Str
         _ => None,
     };
     match dialect {
-        Dialect::Cvc5 => flattened(term, |word| spelt(word).unwrap_or_else(|| word.text().into())),
+        Dialect::Cvc5 if style.respells_terms => {
+            flattened(term, |word| spelt(word).unwrap_or_else(|| word.text().into()))
+        }
         Dialect::Yices => flattened(term, |word| word.text().into()),
         _ => term.text().into(),
     }

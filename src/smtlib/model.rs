@@ -24,6 +24,8 @@ pub struct Style {
     pub decimals: Option<u32>,
     /// Yices's `--smt2-model-format`.
     pub yices_definitions: bool,
+    /// Whether the terms of a query are repeated as the solver would spell them, and not as they are written.
+    pub respells_terms: bool,
 }
 
 impl Style {
@@ -34,7 +36,7 @@ impl Style {
             Some("<" | "<=" | ">" | ">=" | "=" | "=>" | "xor" | "-" | "/" | "div") => term.items().count() > 3,
             head => matches!(head, Some("let" | "forall" | "exists" | "!" | "as" | "_")),
         };
-        self.dialect != Dialect::Cvc5 || !query.descendants().any(is_rewritten)
+        !self.respells_terms || self.dialect != Dialect::Cvc5 || !query.descendants().any(is_rewritten)
     }
 }
 

@@ -10,26 +10,26 @@ const VALUED: &str = "
     checks-between-partitions compute-partitions cond-var-split-quant conjecture-gen-gt-enum conjecture-gen-max-depth
     conjecture-gen-per-round dag-thresh decision decision-mode deep-restart deep-restart-factor
     diagnostic-output-channel difficulty-mode dio-turns ee-mode enum-inst-limit err error-selection-rule expr-depth
-    ext-rew-prep ff-incrementality fmf-mbqi fmf-type-completion-thresh force-logic heuristic-pivots iand-mode ieval
-    in input-language inst-max-level inst-max-rounds inst-when inst-when-phase interpolants-mode ite-lift-quant
-    jh-skolem jh-skolem-rlv lang literal-matching macros-quant-mode maxCutsInContext minisat-simplification miniscope-quant
+    ext-rew-prep ff-incrementality fmf-mbqi fmf-type-completion-thresh force-logic heuristic-pivots iand-mode ieval in
+    input-language inst-max-level inst-max-rounds inst-when inst-when-phase interpolants-mode ite-lift-quant jh-skolem
+    jh-skolem-rlv lang literal-matching macros-quant-mode maxCutsInContext minisat-simplification miniscope-quant
     miplib-trick-subs model-cores model-u-print nl-cov-lift nl-cov-linear-model nl-cov-proj nl-ext
     nl-ext-tf-taylor-deg nl-rlv out output output-lang output-language partition partition-check
     partition-conflict-size partition-strategy partitions-out pivot-threshold portfolio-jobs pp-assert-max-sub-size
-    pre-skolem-quant prenex-quant print-inst proof-check proof-format-mode proof-granularity proof-mode
-    proof-pedantic prop-row-length quant-dsplit quant-rep-mode random-freq random-frequency re-elim re-inter-mode
+    pre-skolem-quant prenex-quant print-inst proof-check proof-format-mode proof-granularity proof-mode proof-pedantic
+    prop-row-length quant-dsplit quant-rep-mode random-freq random-frequency re-elim re-inter-mode
     regular-output-channel replay-early-close-depth replay-lemma-reject-cut replay-num-err-penalty replay-reject-cut
     reproducible-resource-limit restart-int-base restart-int-inc rlimit rlimit-per rr-turns rweight sat-random-seed
     seed seq-array simplex-check-period simplification simplification-mode solve-bv-as-int solve-int-as-bv
     standard-effort-variable-order-pivots strings-alpha-card strings-model-max-len strings-process-loop-mode
     sygus-abort-size sygus-enum sygus-enum-fast-num-consts sygus-enum-random-p sygus-eval-unfold
     sygus-expr-miner-check-timeout sygus-fair sygus-filter-sol sygus-grammar-cons sygus-inst-mode sygus-inst-scope
-    sygus-inst-term-sel sygus-inv-templ sygus-out sygus-pbe-multi-fair-diff sygus-query-gen
-    sygus-query-gen-dump-files sygus-query-gen-thresh sygus-rec-fun-eval-limit sygus-repair-const-timeout
-    sygus-rewriter sygus-rr-synth-input-nvars sygus-samples sygus-si sygus-si-rcons sygus-si-rcons-limit
-    sygus-simple-sym-break sygus-unif-pi sygus-verify-inst-max-rounds sygus-verify-timeout tc-mode term-db-mode
-    theoryof-mode tlimit tlimit-per trace trigger-active-sel trigger-sel uf-ss uf-ss-abort-card unate-lemmas
-    unsat-cores-mode user-pat verbosity write-partitions-to";
+    sygus-inst-term-sel sygus-inv-templ sygus-out sygus-pbe-multi-fair-diff sygus-query-gen sygus-query-gen-dump-files
+    sygus-query-gen-thresh sygus-rec-fun-eval-limit sygus-repair-const-timeout sygus-rewriter
+    sygus-rr-synth-input-nvars sygus-samples sygus-si sygus-si-rcons sygus-si-rcons-limit sygus-simple-sym-break
+    sygus-unif-pi sygus-verify-inst-max-rounds sygus-verify-timeout tc-mode term-db-mode theoryof-mode tlimit
+    tlimit-per trace trigger-active-sel trigger-sel uf-ss uf-ss-abort-card unate-lemmas unsat-cores-mode user-pat
+    verbosity write-partitions-to";
 /// The short flags that take a value, and those that do not, with their long names.
 const SHORT_VALUED: [(char, &str); 4] = [('L', "lang"), ('o', "output"), ('s', "seed"), ('t', "trace")];
 const SHORT_SWITCHES: [(char, &str); 6] =
