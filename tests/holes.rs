@@ -380,7 +380,7 @@ fn large_scripts_with_holes_are_decided() {
     let nested = format!("(assert (< {}x{} x)) (assert (< (* x x) 0.0))", "(div x ".repeat(20_000), ")".repeat(20_000));
     assert_eq!(verdict(&nested), "unsat");
     let values: String =
-        (0..100).map(|at| format!("(declare-const a{at} Real) (assert (= (f a{at}) {at}.0))")).collect();
+        (0..1000).map(|at| format!("(declare-const a{at} Real) (assert (= (f a{at}) {at}.0))")).collect();
     assert_eq!(verdict(&values), "sat");
     let doubling = |at: usize| {
         let body = format!("(+ (h{0} (+ s 1.0)) (h{0} (* s s)))", at - 1);

@@ -4,13 +4,16 @@
 use crate::algebra::{Poly, Rat, Real, Var, value_at};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Signs};
-use crate::smtlib::{Definition, Helpers, Rows, Symbol, Value, coded};
+use crate::smtlib::{Definition, Helpers, Rows, Sort, Symbol, Value, coded};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::sync::Arc;
 
 /// The most pairs of divisions by variables that get a clause in advance.
 pub const MAX_QUOTIENT_PAIRS: usize = 45_000;
+
+/// A variable that cannot move by a whole number tries less than one over this.
+const SMALL_STEPS: i64 = 1000;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Function {
@@ -99,6 +102,37 @@ pub fn violated(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget)
         }
     }
     Ok(lemmas)
+}
+
+/// Another model of the formula, in which arguments that were equal by chance are apart. A search leaves most variables
+/// at 0 or at a bound, and to part them by lemmas takes a clause for each pair.
+pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Model, budget: &Budget) -> Limited<Model> {
+    let lemmas = violated(helpers, vars, &model, budget)?;
+    let mut uses: FxHashMap<Var, Vec<Formula>> = FxHashMap::default();
+    for conjunct in if lemmas.is_empty() { vec![] } else { formula.conjuncts() } {
+        budget.check()?;
+        conjunct.vars().into_iter().for_each(|var| uses.entry(var).or_default().push(conjunct.clone()));
+    }
+    for (lemma, distance) in lemmas.iter().zip(1..) {
+        let mut moves = vec![];
+        // The newest variable first, since the older ones have been moved for the lemmas before.
+        for var in lemma.vars().into_iter().rev().filter(|var| !var.is_bool()) {
+            let Some(value) = model.value(var).as_rational().cloned() else { continue };
+            let small = (*helpers.sort(var) != Sort::Int).then(|| Rat::ratio(1, SMALL_STEPS + distance));
+            let steps = [Rat::from(distance)].into_iter().chain(small);
+            moves.extend(steps.flat_map(|step| [(var, &value + &step), (var, &value - &step)]));
+        }
+        for (var, value) in moves {
+            let before = model.value(var);
+            model.reals.insert(var, value.into());
+            let mut affected = [lemma].into_iter().chain(uses.get(&var).into_iter().flatten());
+            if affected.all(|part| model.satisfies(part, budget) == Ok(true)) {
+                break;
+            }
+            model.reals.insert(var, before);
+        }
+    }
+    budget.check().map(|()| model)
 }
 
 /// The formula with all that is known of its helpers, but for those that `stay` terms. If none of the others is a hole,

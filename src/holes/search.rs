@@ -1,6 +1,7 @@
 //! Gives the stages of a picture their turns, and refines each by the lemmas that its models violate.
 
 use super::complete::{Completion, complete};
+use super::congruence::spread;
 use super::evaluate::known;
 use super::picture::Picture;
 use super::plan::{STAGES, Stage};
@@ -236,6 +237,9 @@ impl Search {
         by: &'static str,
         context: &Context,
     ) -> Limited<Progress> {
+        let spread =
+            known(spread(&self.picture.helpers, &attempt.formula, &attempt.vars, model.clone(), &context.budget))?;
+        let model = spread.as_ref().unwrap_or(model);
         let mut lemmas = match complete(&mut self.picture, &attempt.parts, &attempt.vars, model, context)? {
             Completion::Model(interpretation) => return Ok(Progress::Decided(Outcome::Sat(interpretation.into(), by))),
             Completion::Lemmas(lemmas) => lemmas,

@@ -17,6 +17,7 @@ use std::sync::Arc;
 const MAX_BRANCHES: usize = 16;
 /// The longest name of a function's value that shows the arguments.
 const MAX_NAME: usize = 40;
+const MAX_TERMS_IN_NAME: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct Helpers {
@@ -85,20 +86,26 @@ impl Helpers {
     }
 
     fn name(&self, definition: &Definition) -> String {
-        let (symbol, arguments) = match definition {
-            Definition::Apply(symbol, arguments) => (symbol, arguments),
+        let (name, arguments) = match definition {
+            Definition::Apply(symbol, arguments) => (symbol.name.to_string(), arguments.clone()),
+            Definition::Power(power) => {
+                ("power".into(), vec![Value::poly(power.base.clone()), Value::number(power.exponent.clone())])
+            }
+            Definition::Floor(poly) => ("floor".into(), vec![Value::poly(poly.clone())]),
             Definition::Term(_) => return "term".into(),
             Definition::Quotient(..) => return "quotient".into(),
-            Definition::Power(_) | Definition::Algebraic(_) => return "root".into(),
-            Definition::Floor(_) => return "floor".into(),
+            Definition::Algebraic(_) => return "root".into(),
             Definition::Forall(..) => return "axiom".into(),
         };
-        let show = |argument: &Value| match argument.as_poly().filter(|poly| poly.size() <= 3 && poly.bits() < 64) {
+        let show = |argument: &Value| match argument
+            .as_poly()
+            .filter(|poly| poly.size() <= MAX_TERMS_IN_NAME && poly.bits() < 64)
+        {
             Some(poly) => poly.infix(&|var| self.symbols.name(var).to_string()),
             None => "_".into(),
         };
         let shown = arguments.iter().map(show).collect::<Vec<_>>().join(", ");
-        let head: String = symbol.name.chars().take(MAX_NAME).filter(|c| !"|\\\n\r".contains(*c)).collect();
+        let head: String = name.chars().take(MAX_NAME).filter(|c| !"|\\\n\r".contains(*c)).collect();
         match shown.len() {
             0 => head,
             1..=MAX_NAME => format!("{head}({shown})"),
