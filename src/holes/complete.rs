@@ -1,6 +1,6 @@
 //! From a model of the picture to one of the script, or else to lemmas that rule it out.
 
-use super::congruence::violated;
+use super::congruence::clashes;
 use super::definitions::prenex;
 use super::evaluate::{Evaluator, known};
 use super::picture::Picture;
@@ -47,7 +47,8 @@ pub fn complete(
 ) -> Limited<Completion> {
     let context = &Context { explain: None, ..context.clone() };
     let budget = &context.budget;
-    let mut lemmas = known(violated(&picture.helpers, vars, model, budget))?.unwrap_or_default();
+    let clashes = known(clashes(&picture.helpers, vars, model, budget))?.unwrap_or_default();
+    let mut lemmas: Vec<Formula> = clashes.into_iter().map(|clash| clash.lemma).collect();
     let branches = picture.helpers.branches(vars, model, budget)?;
     let integers: Vec<Var> = vars.iter().copied().filter(|&var| *picture.helpers.sort(var) == Sort::Int).collect();
     let rounded = rounded(model, &integers, budget)?;

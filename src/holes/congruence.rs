@@ -79,13 +79,19 @@ pub fn all_pairs(helpers: &Helpers, vars: &[Var], most: usize) -> Limited<Vec<Fo
     Ok(lemmas)
 }
 
-/// The lemmas that are false in a model.
-pub fn violated(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Formula>> {
+/// Two applications with equal arguments and different values.
+pub struct Clash {
+    pub lemma: Formula,
+    /// The variables in the arguments of the newer one.
+    vars: Vec<Var>,
+}
+
+pub fn clashes(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Clash>> {
     let value = |argument: &Value| match argument {
         Value::Bool(formula) => model.satisfies(formula, budget).map(coded),
         Value::Real(_) => value_at(argument.as_poly().ok_or(Stop::Incomplete)?, &model.reals, budget),
     };
-    let mut lemmas = vec![];
+    let mut clashes = vec![];
     for group in applications(helpers, vars).iter().filter(|group| group.len() > 1) {
         // Each is compared with the one before at its arguments. Compared with the first, all others could stay equal.
         let mut last_at = Rows::default();
@@ -97,26 +103,25 @@ pub fn violated(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget)
             let previous = last_at.get_or_insert(arguments, Cell::new(application), budget)?.replace(application);
             let lemma = lemma(application, previous);
             if !model.satisfies(&lemma, budget)? {
-                lemmas.push(lemma);
+                clashes.push(Clash { lemma, vars: application.arguments.iter().flat_map(Value::vars).collect() });
             }
         }
     }
-    Ok(lemmas)
+    Ok(clashes)
 }
 
 /// Another model of the formula, in which arguments that were equal by chance are apart. A search leaves most variables
 /// at 0 or at a bound, and to part them by lemmas takes a clause for each pair.
 pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Model, budget: &Budget) -> Limited<Model> {
-    let lemmas = violated(helpers, vars, &model, budget)?;
+    let clashes = clashes(helpers, vars, &model, budget)?;
     let mut uses: FxHashMap<Var, Vec<Formula>> = FxHashMap::default();
-    for conjunct in if lemmas.is_empty() { vec![] } else { formula.conjuncts() } {
+    for conjunct in if clashes.is_empty() { vec![] } else { formula.conjuncts() } {
         budget.check()?;
         conjunct.vars().into_iter().for_each(|var| uses.entry(var).or_default().push(conjunct.clone()));
     }
-    for (lemma, distance) in lemmas.iter().zip(1..) {
+    for (Clash { lemma, vars }, distance) in clashes.iter().zip(1..) {
         let mut moves = vec![];
-        // The newest variable first, since the older ones have been moved for the lemmas before.
-        for var in lemma.vars().into_iter().rev().filter(|var| !var.is_bool()) {
+        for &var in vars.iter().filter(|var| !var.is_bool()) {
             let Some(value) = model.value(var).as_rational().cloned() else { continue };
             let small = (*helpers.sort(var) != Sort::Int).then(|| Rat::ratio(1, SMALL_STEPS + distance));
             let steps = [Rat::from(distance)].into_iter().chain(small);
