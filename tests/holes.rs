@@ -355,6 +355,8 @@ fn values_have_their_sorts() {
     let values = "(n 7) ((ite b 1 0) 1) ((to_real n) 7.0) ((f 7) (/ 1.0 2.0)) ((div n (- 2)) (- 3)) \
         ((/ n 2) (/ 7.0 2.0)) ((^ 2.0 0.5) (root-obj (+ (^ x 2) (- 2)) 2))";
     assert_eq!(answers(script), format!("sat ({values})"));
+    let unused = "(declare-datatype R ((r))) (declare-const a R) (declare-const s String) (check-sat) (get-model)";
+    assert_eq!(answers(unused), "sat ( (define-fun s () String \"\") )");
     assert_eq!(answers("(set-logic QF_NRA) (check-sat) (get-value ((+ 1 2)))"), "sat (((+ 1 2) 3.0))");
 }
 
@@ -432,6 +434,8 @@ fn what_is_not_understood_is_named() {
     let inspection = wlog::inspect(Input::text("test.smt2", script), &patient()).unwrap();
     assert!(!inspection.understood);
     assert_eq!(inspection.not_understood, ["line 3: (sin x) is of another theory"]);
+    let reason = answers(&format!("{script} (get-info :reason-unknown)"));
+    assert!(reason.starts_with("unknown") && reason.contains("line 3: (sin x)"), "{reason}");
     let explained = text(&run(WLOG, &["solve", "--explain"], script).stderr);
     assert!(explained.contains("line 3: (sin x) is of another theory"), "{explained}");
     let mut verdicts = explained.lines().filter(|line| line.contains(": sat"));

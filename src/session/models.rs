@@ -74,6 +74,7 @@ impl Session<'_> {
         let style = Style {
             dialect,
             respells_terms: self.is_copy(),
+            omits_foreign: self.mirror.is_none(),
             decimals: self.settings.decimals().filter(|_| dialect == Dialect::Z3),
             yices_definitions: dialect == Dialect::Yices
                 && arguments.into_iter().any(|flag| flag == "--smt2-model-format"),

@@ -24,6 +24,8 @@ pub struct Style {
     pub decimals: Option<u32>,
     /// Yices's `--smt2-model-format`.
     pub yices_definitions: bool,
+    /// Whether a model leaves out the symbols whose sorts wlog has no values of. No assertion depends on them.
+    pub omits_foreign: bool,
     /// Whether the terms of a query are repeated as the solver would spell them, and not as they are written.
     pub respells_terms: bool,
 }
@@ -270,6 +272,13 @@ impl ModelWriter<'_> {
                 Declared::Constant(_, sort) => (&[][..], sort),
                 Declared::Function(function) => (&function.parameters[..], &function.sort),
             };
+            let is_unwritable = || {
+                parameters.contains(&Sort::Unknown)
+                    || (!sort.has_values() && self.value_or_any(&Rat::ZERO.into(), sort).is_err())
+            };
+            if self.style.omits_foreign && is_unwritable() {
+                continue;
+            }
             for sort in parameters.iter().chain([sort]) {
                 declared_sorts(sort, &mut universes);
             }
