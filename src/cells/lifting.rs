@@ -1,7 +1,8 @@
 //! Lifting: where a polynomial cuts the line of its last variable above a point.
 
-use crate::algebra::{Point, Poly, Real, Var, roots_at, sign_at};
+use crate::algebra::{Mono, Point, Poly, Rat, Real, Var, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop};
+use rustc_hash::FxHashMap;
 
 /// The values at which a polynomial's valuation changes along the line.
 pub struct Sections {
@@ -11,11 +12,20 @@ pub struct Sections {
     pub is_nullified: bool,
 }
 
-/// Whether the polynomial is zero at the point for all values of the `open` variables.
-fn vanishes(poly: &Poly, open: &[Var], point: &Point, budget: &Budget) -> Limited<bool> {
-    let Some((&var, open)) = open.split_first() else { return Ok(sign_at(poly, point, budget)? == 0) };
-    for coefficient in poly.coefficients_in(var) {
-        if !vanishes(&coefficient, open, point, budget)? {
+/// Whether the polynomial is zero for all values of its other variables, with the `fixed` ones at the point.
+fn vanishes(poly: &Poly, fixed: &[Var], point: &Point, budget: &Budget) -> Limited<bool> {
+    if fixed.is_empty() {
+        return Ok(poly.is_zero());
+    }
+    let mut coefficients: FxHashMap<Mono, Vec<(Mono, Rat)>> = FxHashMap::default();
+    for (mono, factor) in poly.terms() {
+        let [open, own] = [false, true].map(|is_fixed| {
+            mono.map_exponents(|var, exponent| if fixed.contains(&var) == is_fixed { exponent } else { 0 })
+        });
+        coefficients.entry(open).or_default().push((own, factor.clone()));
+    }
+    for terms in coefficients.into_values() {
+        if sign_at(&Poly::from_terms(terms), point, budget)? != 0 {
             return Ok(false);
         }
     }
@@ -31,13 +41,23 @@ pub fn sections(poly: &Poly, order: &[Var], point: &Point, budget: &Budget) -> L
     // The zeros of a nullified polynomial tell nothing of its order of vanishing, which the levels above rest on.
     // Lazard takes the first derivative, in lexicographic order, that is not zero on the whole line.
     let mut residue = poly.clone();
-    for (at, &lower) in base.iter().enumerate() {
-        while vanishes(&residue, &order[at + 1..], point, budget)? {
+    // Rational coordinates are put in as they come, and only the others have to be carried along.
+    let mut irrational = vec![];
+    let own = poly.vars();
+    let zero = Rat::ZERO;
+    for &lower in base.iter().filter(|lower| own.contains(lower)) {
+        let value = point.get(&lower).map_or(Some(&zero), Real::as_rational);
+        irrational.extend(value.is_none().then_some(lower));
+        residue = loop {
+            let fixed = residue.specialize(|other| value.filter(|_| other == lower))?;
+            if !vanishes(&fixed, &irrational, point, budget)? {
+                break fixed;
+            }
             residue = residue.derivative(lower);
             if residue.is_zero() {
                 return Err(Stop::Incomplete);
             }
-        }
+        };
     }
     let roots = roots_at(&residue, var, point, budget)?.ok_or(Stop::Incomplete)?;
     Ok(Sections { roots, is_nullified: true })
@@ -53,10 +73,16 @@ mod tests {
         let order = [0, 1, 2].map(Var::real);
         let poly = parse_poly("x1*x2 - 3*x1 + x0");
         let cut = |x1: i64| {
-            let point = Point::from_iter([(order[1], crate::algebra::Rat::from(x1).into())]);
+            let point = Point::from_iter([(order[1], Rat::from(x1).into())]);
             let found = sections(&poly, &order, &point, &Budget::unlimited()).unwrap();
             (found.is_nullified, found.roots.iter().map(Real::to_f64).collect::<Vec<_>>())
         };
         assert_eq!([cut(1), cut(0)], [(false, vec![3.0]), (true, vec![3.0])]);
+
+        let root = roots_at(&parse_poly("x0^2 - 2"), order[0], &Point::default(), &Budget::unlimited()).unwrap();
+        let point = Point::from_iter([(order[0], root.unwrap().remove(1))]);
+        let poly = parse_poly("x0^2*x2 - 2*x2 + x1*x2 - 5*x1");
+        let found = sections(&poly, &order, &point, &Budget::unlimited()).unwrap();
+        assert!(found.is_nullified && found.roots.iter().map(Real::to_f64).eq([5.0]));
     }
 }

@@ -83,7 +83,7 @@ impl Model {
             Some(value) => return Formula::sign(&Poly::var(var) - &Poly::constant(value.clone()), Signs::EQ),
             None => {}
         }
-        let (low, high) = value.bounds();
+        let (low, high) = value.short_bounds();
         let ends = [(low, Signs::GT), (high, Signs::LT)]
             .map(|(end, signs)| Formula::sign(&Poly::var(var) - &Poly::constant(end), signs));
         Formula::sign(value.defining_poly().to_poly(var), Signs::EQ).and(&Formula::all(ends))

@@ -36,6 +36,8 @@ struct Root {
     above: usize,
     /// The number of real roots.
     count: usize,
+    /// The bits of the bracket that first isolated it.
+    isolated_at: usize,
     bracket: Mutex<Bracket>,
 }
 
@@ -199,6 +201,14 @@ impl Real {
         }
     }
 
+    /// Such bounds with as few digits as it took to isolate the number, however far it has been refined since.
+    pub fn short_bounds(&self) -> (Rat, Rat) {
+        match &self.0 {
+            Rational(_) => self.bounds(),
+            Irrational(sign, root, _) => signed(*sign, root.bracket().widened(root.isolated_at).ends()),
+        }
+    }
+
     /// Halves the bounds, for all clones.
     #[cfg(test)]
     pub fn refine(&self) {
@@ -355,7 +365,13 @@ fn roots_of_irreducible(f: UPoly, budget: &Budget) -> Limited<Vec<Real>> {
     for (sign, poly, brackets) in [(-1, mirrored, negative), (1, f, positive)] {
         let start = roots.len();
         for (above, bracket) in brackets.into_iter().rev().enumerate() {
-            let root = Root { poly: poly.clone(), above, count, bracket: Mutex::new(bracket) };
+            let root = Root {
+                poly: poly.clone(),
+                above,
+                count,
+                isolated_at: bracket.mantissa.bits(),
+                bracket: Mutex::new(bracket),
+            };
             let origin = Origin { tower: vec![extension(poly.degree())], ..Origin::default() };
             roots.push(Real(Irrational(sign, Arc::new(root), Arc::new(origin))));
         }
