@@ -140,7 +140,8 @@ impl<'a> Decomposition<'a> {
             budget.check()?;
             let mut ends = vec![];
             for root in roots.iter().flatten() {
-                let (mut low, mut high) = (0, all.len());
+                let mut low = 0;
+                let mut high = all.len();
                 while high - low > 1 {
                     let middle = (low + high) / 2;
                     *(if all[middle].compare(root, budget)?.is_le() { &mut low } else { &mut high }) = middle;
@@ -213,7 +214,8 @@ impl<'a> Decomposition<'a> {
         let Some((&level, inner)) = levels.split_first() else {
             return self.truth(body, true, sample)?.ok_or(Stop::Incomplete);
         };
-        let (stack, mut result) = (self.stack(level, &mut sample.point)?, mode.unit());
+        let stack = self.stack(level, &mut sample.point)?;
+        let mut result = mode.unit();
         // Intervals come first, since their values are rational.
         for cell in stack.iter().step_by(2).chain(stack.iter().skip(1).step_by(2)) {
             self.enter(level, cell, sample);

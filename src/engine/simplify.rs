@@ -16,7 +16,8 @@ use rustc_hash::FxHashMap;
 
 /// The formula over new variables and in an order that both follow from its structure alone, and the way back.
 fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitution)> {
-    let (shape, mut vars) = (Shape::of(formula), formula.vars());
+    let shape = Shape::of(formula);
+    let mut vars = formula.vars();
     let mut colours = shape.refine(Colours::default(), FIRST_REFINEMENT);
     for _ in 0..MAX_TIE_TERMS / shape.weight.max(1) / TIE_REFINEMENT {
         context.budget.check()?;
@@ -26,7 +27,8 @@ fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitu
         colours = shape.refine(colours, TIE_REFINEMENT);
     }
     vars.sort_by_key(|var| colours[var]);
-    let (mut there, mut back) = (Substitution::default(), Substitution::default());
+    let mut there = Substitution::default();
+    let mut back = Substitution::default();
     for (new, old) in there.rename(&vars, &context.symbols).into_iter().zip(vars) {
         if old.is_bool() {
             back.bools.insert(new, Formula::literal(old, true));

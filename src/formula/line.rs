@@ -6,7 +6,8 @@ use std::cmp::Ordering;
 
 /// Adds a number to an ascending list, unless it is there.
 pub fn insert_sorted(sorted: &mut Vec<Real>, number: Real, budget: &Budget) -> Limited<()> {
-    let (mut low, mut high) = (0, sorted.len());
+    let mut low = 0;
+    let mut high = sorted.len();
     while low < high {
         let middle = (low + high) / 2;
         match sorted[middle].compare(&number, budget)? {

@@ -92,7 +92,9 @@ impl Model {
     /// A sentence that is true exactly when the formula holds in this model. An irrational value stays as a bound
     /// variable, held by its polynomial and an isolating interval.
     pub fn put_into(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
-        let (mut values, mut irrational, mut parts) = (Substitution::default(), vec![], vec![]);
+        let mut values = Substitution::default();
+        let mut irrational = vec![];
+        let mut parts = vec![];
         for var in formula.vars() {
             let value = self.value(var);
             if var.is_bool() {

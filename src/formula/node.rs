@@ -287,7 +287,9 @@ impl Formula {
         if !self.children().iter().any(is_junction) {
             return self.children().to_vec();
         }
-        let (mut found, mut seen, mut stack) = (vec![], FxHashSet::default(), vec![self]);
+        let mut found = vec![];
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![self];
         while let Some(next) = stack.pop() {
             work::charge(Cost::Link, 1);
             match next.shared_key().is_none_or(|key| seen.insert(key)) {

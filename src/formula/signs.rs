@@ -77,7 +77,10 @@ impl Signs {
         let mut tables = [[[Signs::NONE; 8]; 8]; 2];
         let mut case = 0;
         while case < 64 * 9 {
-            let (left, right, a, b) = (case / 72, case / 9 % 8, (case / 3 % 3) as i32 - 1, (case % 3) as i32 - 1);
+            let left = case / 72;
+            let right = case / 9 % 8;
+            let a = (case / 3 % 3) as i32 - 1;
+            let b = (case % 3) as i32 - 1;
             if Signs(left as u8).contains(a) && Signs(right as u8).contains(b) {
                 tables[0][left][right].0 |= if a * b < 0 { Signs::ANY.0 } else { Signs::of(a + b).0 };
                 tables[1][left][right].0 |= Signs::of(a * b).0;

@@ -48,7 +48,8 @@ impl Substitution {
 impl Formula {
     /// Every distinct node, parents before children, left to right.
     pub fn nodes(&self) -> impl Iterator<Item = &Formula> {
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![self]);
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![self];
         std::iter::from_fn(move || {
             loop {
                 let next = stack.pop()?;
@@ -80,7 +81,8 @@ impl Formula {
         if let Some(atom) = self.as_atom() {
             return atom.poly.vars().to_vec();
         }
-        let (mut vars, mut bound) = (vec![], FxHashSet::default());
+        let mut vars = vec![];
+        let mut bound = FxHashSet::default();
         for node in self.nodes() {
             match node.kind() {
                 Kind::Bool(var, _) => vars.push(*var),

@@ -227,7 +227,8 @@ impl Cdcl {
             }
             _ => values.holds(part),
         };
-        let (mut face, mut seen) = (vec![], FxHashSet::default());
+        let mut face = vec![];
+        let mut seen = FxHashSet::default();
         let mut stack = vec![formula.clone()];
         while let Some(next) = stack.pop() {
             work::charge(Cost::Link, 2 + next.children().len());

@@ -86,7 +86,9 @@ impl Lemmas {
     pub fn against(&self, face: &[Formula], point: &Values, budget: &Budget) -> Limited<Vec<Formula>> {
         let atoms = || face.iter().filter_map(Formula::as_atom);
         let mut open: Vec<Mono> = atoms().flat_map(|atom| atom.poly.terms()).map(|term| term.0.clone()).collect();
-        let (mut seen, mut products, mut lemmas) = (FxHashSet::default(), vec![], vec![]);
+        let mut seen = FxHashSet::default();
+        let mut products = vec![];
+        let mut lemmas = vec![];
         while let Some(mono) = open.pop() {
             budget.check()?;
             if mono.degree() > 1 && seen.insert(mono.clone()) {

@@ -42,7 +42,8 @@ impl Constraints {
 
     /// How many atoms the exact shadow gains.
     fn growth(&self) -> isize {
-        let (lower, upper) = (self.lower.len() as isize, self.upper.len() as isize);
+        let lower = self.lower.len() as isize;
+        let upper = self.upper.len() as isize;
         if self.equation.is_some() { isize::MIN } else { lower * upper - lower - upper }
     }
 
@@ -83,7 +84,9 @@ impl Constraints {
 
 /// The face without the atoms that its others imply.
 pub fn irredundant(face: Face, budget: &Budget) -> Limited<Face> {
-    let (mut system, mut kept, mut open) = (System::default(), vec![], face);
+    let mut system = System::default();
+    let mut kept = vec![];
+    let mut open = face;
     while let Some(next) = open.pop() {
         let Some(atom) = next.as_atom() else {
             kept.push(next);

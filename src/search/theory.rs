@@ -88,7 +88,8 @@ impl SimplexTheory {
         if self.system.parameters.is_empty() {
             return Some(clause);
         }
-        let (mut terms, mut signs) = (vec![], Signs::GE);
+        let mut terms = vec![];
+        let mut signs = Signs::GE;
         let scale = crate::algebra::integral_scale(conflict.iter().map(|(_, weight)| weight));
         for (id, weight) in conflict {
             let half = &self.system.halves[*id];

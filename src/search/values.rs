@@ -20,7 +20,8 @@ impl Values {
     /// The sum of the constant and the terms that `counts`, for a polynomial with integer coefficients.
     pub fn partial(&self, poly: &Poly, counts: impl Fn(&Mono) -> bool) -> Rat {
         work::charge(Cost::Link, poly.size());
-        let (mut num, mut den) = (poly.constant_term().num().clone(), Int::ONE);
+        let mut num = poly.constant_term().num().clone();
+        let mut den = Int::ONE;
         for (mono, coefficient) in poly.terms().iter().filter(|term| counts(&term.0)) {
             let Some(value) = self.reals.get(mono) else { continue };
             let gcd = den.gcd(value.den());

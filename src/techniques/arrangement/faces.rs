@@ -15,7 +15,9 @@ use std::ops::ControlFlow;
 pub fn face_bound(formula: &Formula) -> f64 {
     let (bools, reals): (Vec<_>, Vec<_>) =
         formula.vars().into_iter().chain(formula.bound_vars()).partition(|v| v.is_bool());
-    let (n, mut term, mut sum) = (formula.polys().len(), 1.0, 1.0);
+    let n = formula.polys().len();
+    let mut term = 1.0;
+    let mut sum = 1.0;
     for k in 1..=reals.len().min(n) {
         term *= 2.0 * (n + 1 - k) as f64 / k as f64;
         sum += term;

@@ -60,7 +60,8 @@ fn enclosing(face: &Face, planes: &[Prim], budget: &Budget) -> Limited<Option<Fa
 
 /// Maximal faces with the same union, of which none can go.
 pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
-    let (whole, budget) = (union(&faces), &context.budget);
+    let whole = union(&faces);
+    let budget = &context.budget;
     let planes =
         Formula::all(faces.iter().flatten().filter_map(|leaf| Some(leaf.as_atom()?.poly.is(Signs::EQ)))).polys();
     let mut outside = Cdcl::over(&whole.negated(), context.seed, budget)?;
@@ -107,7 +108,8 @@ pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> 
             }
             return Ok(formula.clone());
         };
-        let (mut parts, outer) = (formula.operands(*mode), known.len());
+        let mut parts = formula.operands(*mode);
+        let outer = known.len();
         let mut order: Vec<usize> = (0..parts.len()).collect();
         order.sort_by_key(|&at| std::cmp::Reverse((parts[at].size(), parts[at].degree())));
         for at in order {

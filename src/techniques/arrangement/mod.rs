@@ -38,7 +38,8 @@ fn shadows(block: &[Var], body: &Formula, context: &Context) -> Limited<Vec<Face
         let faces = faces::true_faces(body, context)?;
         return context.try_map(faces, |face, context| project(face, block, None, &context.budget));
     }
-    let (mut cdcl, mut found) = (Cdcl::over(body, context.seed, budget)?, vec![]);
+    let mut cdcl = Cdcl::over(body, context.seed, budget)?;
+    let mut found = vec![];
     while let Found::Point(point) = cdcl.find(&Values::default(), &[], budget)? {
         let face = irredundant(cdcl.face(body, &point), budget)?;
         let shadow = project(face, block, None, budget)?;

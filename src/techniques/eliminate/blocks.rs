@@ -49,7 +49,8 @@ fn locally(
     method: impl FnOnce(&Formula) -> Limited<Vec<Formula>>,
 ) -> Limited<Vec<Formula>> {
     let (with, without): (Vec<Formula>, Vec<Formula>) = body.conjuncts().into_iter().partition(|p| mentions(p, own));
-    let (mut cases, rest) = (method(&Formula::all(with))?, Formula::all(without));
+    let mut cases = method(&Formula::all(with))?;
+    let rest = Formula::all(without);
     let done = Formula::any(cases.extract_if(.., |case| !mentions(case, vars)).collect::<Vec<_>>());
     Ok(std::iter::once(done).chain(cases).map(|case| case.and(&rest)).filter(|c| c.as_const() != Some(false)).collect())
 }
@@ -110,7 +111,8 @@ impl Eliminator {
         if let Ok(result) = self.cells(formula, CELLS_FIRST) {
             return result;
         }
-        let (context, mut vars) = (&self.context, vec![]);
+        let context = &self.context;
+        let mut vars = vec![];
         let Ok(body) = formula.open(&context.symbols, &context.budget, &mut vars) else { return formula.clone() };
         vars.sort_unstable();
         let has_second_try = context.uses("cells") && all_vars(formula) <= CELLS_FOR_BREVITY.vars;
@@ -231,7 +233,8 @@ impl Eliminator {
 
     /// A step that needs no root count.
     fn cheap_step(&self, vars: &[Var], body: &Formula) -> Limited<Step> {
-        let (budget, conjuncts) = (&self.context.budget, body.conjuncts());
+        let budget = &self.context.budget;
+        let conjuncts = body.conjuncts();
         if let Some(&var) = vars.iter().find(|var| var.is_bool()) {
             return Ok(("both truth values", vec![var], body.cofactors(var, budget)?.into()));
         }
@@ -243,7 +246,8 @@ impl Eliminator {
             }
         }
         for equation in equations_in(&conjuncts) {
-            let (factors, whole) = (equation.poly.factors(budget), equation.clone().into());
+            let factors = equation.poly.factors(budget);
+            let whole = equation.clone().into();
             if factors[0].0 != equation.poly && mentions(&whole, vars) {
                 let cases = factors.iter().map(|factor| factor.0.is(Signs::EQ)).collect();
                 return Ok(("the factors of an equation", vars.to_vec(), distributed(body, &whole, cases)));

@@ -34,8 +34,8 @@ pub fn proper_equations(poly: &Poly, var: Var) -> Vec<Formula> {
 /// An interval of solutions is unbounded, or ends in a root of a weak atom, or lies between two roots of the product
 /// of the strict ones, where by Rolle's theorem that product has a critical point.
 pub fn by_critical_points(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
-    let (mut cases, mut product) =
-        (vec![at_infinity(body, var, -1, budget)?, at_infinity(body, var, 1, budget)?], Poly::constant(1));
+    let mut cases = vec![at_infinity(body, var, -1, budget)?, at_infinity(body, var, 1, budget)?];
+    let mut product = Poly::constant(1);
     for atom in atoms(&body.conjuncts())? {
         budget.check()?;
         if atom.signs.contains(0) {
@@ -76,7 +76,8 @@ fn has_root(quotient: &Quotient, roots: usize, atoms: &[&Atom], budget: &Budget)
 /// Cases for a conjunction with equations, each with fewer unknowns, equations or weak inequalities.
 /// They need be right only where `known` holds.
 pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, eliminator: &Eliminator) -> Limited<Vec<Formula>> {
-    let (budget, conjuncts) = (&eliminator.context.budget, body.conjuncts());
+    let budget = &eliminator.context.budget;
+    let conjuncts = body.conjuncts();
     let has_unknown = |atom: &&Atom| unknowns.iter().any(|&var| atom.poly.has(var));
     let (own, outside): (Vec<&Atom>, Vec<&Atom>) = atoms(&conjuncts)?.into_iter().partition(has_unknown);
     let (equations, others): (Vec<&Atom>, Vec<&Atom>) = own.into_iter().partition(|atom| atom.signs == Signs::EQ);

@@ -22,11 +22,13 @@ impl Disequations<'_> {
     /// Algorithm 1, for `poly <= 0`. Where it fails, what is left goes to the root count without the disequations,
     /// or with an equation.
     fn with_atom(&self, poly: &Poly) -> Limited<Vec<Formula>> {
-        let (coefficients, mut cases) = (poly.coefficients_in(self.var), vec![]);
+        let coefficients = poly.coefficients_in(self.var);
+        let mut cases = vec![];
         for degree in (0..coefficients.len()).rev() {
             self.budget.check()?;
             let (own, higher) = coefficients.split_at(degree + 1);
-            let (degenerate, poly) = (all_zero(higher), assemble(own, self.var));
+            let degenerate = all_zero(higher);
+            let poly = assemble(own, self.var);
             let leading = |signs| Formula::sign(own[degree].clone(), signs);
             if degenerate.as_const() == Some(false) {
                 break;
@@ -112,7 +114,8 @@ pub fn cases(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>>
     let generic =
         formula.map_atoms_with(var, budget, |atom| Ok(all_zero(&atom.poly.coefficients_in(var)).negated()))?;
     let are_bounds = others.iter().all(|part| part.as_atom().is_some_and(|atom| atom.poly.degree_in(var) == 1));
-    let (disequations, others) = (Disequations { formula, generic, var, budget }, Formula::all(others));
+    let disequations = Disequations { formula, generic, var, budget };
+    let others = Formula::all(others);
     let weak: Vec<&Atom> = others.atoms().filter(|atom| atom.poly.has(var) && atom.signs.contains(0)).collect();
     match others.as_atom() {
         // Theorem 3 and section 3.1.

@@ -77,7 +77,8 @@ fn solve(atom: &Atom, var: Var, known: &FxHashMap<Prim, Signs>, uses: &Uses) -> 
 fn with_quotient(atom: &Atom, solution: &Solution) -> Limited<Formula> {
     let mut coefficients = atom.poly.coefficients_in(solution.var);
     let odd = coefficients.len().is_multiple_of(2);
-    let (mut sum, mut power) = (coefficients.pop().unwrap_or_default(), Poly::constant(1));
+    let mut sum = coefficients.pop().unwrap_or_default();
+    let mut power = Poly::constant(1);
     for coefficient in coefficients.iter().rev() {
         power = power.checked_mul(&solution.denominator)?;
         sum = &sum.checked_mul(&solution.numerator)? + &coefficient.checked_mul(&power)?;

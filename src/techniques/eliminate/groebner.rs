@@ -111,7 +111,8 @@ impl Branch {
         if !unknowns.iter().all(is_bounded) {
             return Ok(None);
         }
-        let (mut found, mut open) = (vec![], vec![Mono::one()]);
+        let mut found = vec![];
+        let mut open = vec![Mono::one()];
         while let Some(mono) = open.pop() {
             if !found.contains(&mono) && self.basis.iter().all(|element| mono.over(&element.head).is_none()) {
                 open.extend(unknowns.iter().map(|&var| mono.times(&Mono::power(var, 1))));
@@ -137,7 +138,8 @@ pub fn system(
     let budget = &eliminator.context.budget;
     let is_possible = |condition: &Formula| eliminator.simplified(&known.and(condition)).as_const() != Some(false);
     let mut open = vec![Branch { condition: true.into(), basis: vec![], zeros: vec![], pending: equations }];
-    let (mut done, mut splits) = (vec![], 0);
+    let mut done = vec![];
+    let mut splits = 0;
     'branches: while let Some(mut branch) = open.pop() {
         loop {
             branch

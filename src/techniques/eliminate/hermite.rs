@@ -89,7 +89,9 @@ impl<'a> Quotient<'a> {
     /// The coefficients of the characteristic polynomial after its leading 1, descending (Faddeev and LeVerrier).
     pub fn characteristic(&self, weight: &Poly) -> Limited<Vec<Poly>> {
         let matrix = self.matrix(weight)?;
-        let (size, mut power, mut coefficients) = (matrix.len(), matrix.clone(), vec![]);
+        let size = matrix.len();
+        let mut power = matrix.clone();
+        let mut coefficients = vec![];
         for step in 1..=size {
             let trace = (0..size).fold(Poly::zero(), |sum, i| &sum + &power[i][i]);
             let coefficient = self.branch.reduced(&trace.scaled(&Rat::ratio(-1, step as i64)), self.budget)?;

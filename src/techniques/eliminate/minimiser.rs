@@ -128,11 +128,13 @@ impl Minimiser<'_> {
 
     /// A prime implicant that covers the row, and many of the `wanted` ones.
     fn expand(&mut self, row: usize, wanted: &Rows, noise: f64) -> Limited<Implicant> {
-        let (mut wanted, mut wrong) = (wanted.clone(), self.off.all.clone());
+        let mut wanted = wanted.clone();
+        let mut wrong = self.off.all.clone();
         let mut cube = vec![Signs::ANY; self.objective.literal_costs.len()];
         while !wrong.is_empty() {
             self.budget.check()?;
-            let (before, mut best) = (wrong.common(&wrong), None);
+            let before = wrong.common(&wrong);
+            let mut best = None;
             for (column, &sign) in self.on.rows[row].iter().enumerate() {
                 for signs in LITERALS.into_iter().filter(|signs| signs.contains(sign.into())) {
                     let excluded = before - wrong.common(self.off.with(column, signs));
@@ -234,7 +236,8 @@ impl Minimiser<'_> {
     ) -> Limited<()> {
         self.visit_node()?;
         // Rows that share no prime each need one of their own.
-        let (mut apart, mut bound) = (open.clone(), total(chosen));
+        let mut apart = open.clone();
+        let mut bound = total(chosen);
         for (row, primes) in choices {
             if apart.has(*row) {
                 bound += primes.iter().map(|prime| prime.cost).min().unwrap_or(0);
@@ -266,7 +269,8 @@ impl Minimiser<'_> {
                 *best = cover;
             }
         }
-        let (width, mut primes) = (self.objective.literal_costs.len(), vec![]);
+        let width = self.objective.literal_costs.len();
+        let mut primes = vec![];
         self.primes(&vec![Signs::ANY; width], vec![Signs::NONE; width], &[], &mut primes)?;
         primes.sort_by_key(|prime| (std::cmp::Reverse(prime.covers.common(&prime.covers)), prime.cost));
         let mut choices: Vec<(usize, Vec<&Implicant>)> = vec![];
@@ -283,7 +287,8 @@ impl Minimiser<'_> {
 /// Cubes that together hold all rows of `on` and none of `off`. It is `Incomplete` if a row is in both.
 pub fn minimise(on: &[Row], off: &[Row], objective: &Objective, budget: &Budget) -> Limited<Vec<Cube>> {
     let width = objective.literal_costs.len();
-    let (on, off) = (Side::new(on, width, budget)?, Side::new(off, width, budget)?);
+    let on = Side::new(on, width, budget)?;
+    let off = Side::new(off, width, budget)?;
     let mut minimiser = Minimiser {
         on,
         off,
@@ -303,7 +308,8 @@ pub fn minimise(on: &[Row], off: &[Row], objective: &Objective, budget: &Budget)
 
 /// The disjunction of the cubes, with the literals that several share pulled out.
 pub fn factored(cubes: &[Cube], atom: &dyn Fn(usize, Signs) -> Formula) -> Formula {
-    let (mut rest, mut parts) = (cubes.to_vec(), vec![]);
+    let mut rest = cubes.to_vec();
+    let mut parts = vec![];
     while let Some(first) = rest.first() {
         let uses = |&(column, signs): &(usize, Signs)| rest.iter().filter(|cube| cube[column] == signs).count();
         let candidates = (0..first.len()).flat_map(|column| LITERALS.map(|signs| (column, signs)));

@@ -66,7 +66,8 @@ impl Root {
     /// The coefficients of a remainder that has the sign of `poly` at the root, or if `is_even` its zeros.
     fn remainder(&self, poly: &Poly, var: Var, is_even: bool, budget: &Budget) -> Limited<Vec<Poly>> {
         let (lower, leading) = self.coefficients.split_at(self.coefficients.len() - 1);
-        let (mut rest, mut is_odd) = (poly.coefficients_in(var), false);
+        let mut rest = poly.coefficients_in(var);
+        let mut is_odd = false;
         while rest.len() > lower.len() {
             let Some(top) = rest.pop().filter(|top| !top.is_zero()) else { continue };
             let shift = rest.len() - lower.len();
@@ -107,7 +108,9 @@ impl Root {
             let zero = Formula::sign(resultant, Signs::EQ).and(&Formula::sign(p.checked_mul(&q)?, Signs::LE));
             return Ok(if signs == Signs::EQ { zero } else { zero.negated() });
         }
-        let (p, q, norm) = (p.checked_mul(a)?, q.checked_mul(a)?, resultant.checked_mul(a)?);
+        let p = p.checked_mul(a)?;
+        let q = q.checked_mul(a)?;
+        let norm = resultant.checked_mul(a)?;
         let weak = if signs.contains(0) { signs } else { !signs };
         let by_p = Formula::sign(p, weak).and(&Formula::sign(norm.clone(), Signs::GE));
         let holds = by_p.or(&Formula::sign(q, weak).and(&Formula::sign(norm, Signs::LE)));

@@ -32,7 +32,8 @@ pub fn searches(formula: &Formula, context: &Context, simplifier: Simplifier) ->
     {
         return vec![];
     }
-    let (vars, polys) = (formula.vars(), formula.polys());
+    let vars = formula.vars();
+    let polys = formula.polys();
     let high = vars.iter().filter(|&&var| polys.iter().any(|poly| poly.degree_in(var) > 2)).count();
     if high > 1 || vars.len() > MAX_REFUTED_VARS {
         return vec![];

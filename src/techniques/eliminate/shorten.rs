@@ -107,7 +107,8 @@ fn separators(decomposition: &Decomposition, cells: &[Cell], budget: &Budget) ->
         budget.check()?;
         let differs = |&level: &usize| cell.path[level].0 != cells[other].path[level].0;
         let level = (0..cell.path.len()).find(differs).ok_or(Stop::Incomplete)?;
-        let (var, between) = (decomposition.order[level], &cells[other..=at]);
+        let var = decomposition.order[level];
+        let between = &cells[other..=at];
         if level == 0 {
             let is_inside = |inner: &Cell| ![cell.path[0].0, cells[other].path[0].0].contains(&inner.path[0].0);
             let start = between.iter().position(is_inside).unwrap_or(0);
@@ -154,7 +155,8 @@ pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> 
 
 /// An equivalent of a formula without quantifiers, from the sign vectors that the simplifier does not refute.
 fn by_signs(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
-    let (budget, polys) = (&eliminator.context.budget, formula.polys());
+    let budget = &eliminator.context.budget;
+    let polys = formula.polys();
     if polys.len() > 4 * MAX_TABLE_FACTORS || formula.vars().iter().any(|var| var.is_bool()) {
         return Err(Stop::Incomplete);
     }
@@ -205,7 +207,8 @@ pub fn shortened(formula: &Formula, work: Work, eliminator: &Eliminator) -> Form
         let (Kind::Join(mode, _), true) = (formula.kind(), formula.size() <= MAX_SHORTENED) else {
             return Err(Stop::TooLarge);
         };
-        let (eliminator, operands) = (eliminator.share(1, work), formula.operands(*mode));
+        let eliminator = eliminator.share(1, work);
+        let operands = formula.operands(*mode);
         let apart = groups(&operands, |_| true, &eliminator.context.budget)?;
         let parts =
             if apart.len() > 1 { apart.into_iter().map(|g| Formula::join(*mode, g)).collect() } else { operands };

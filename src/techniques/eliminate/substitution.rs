@@ -10,7 +10,8 @@ use crate::formula::{Atom, Formula, Signs};
 
 /// The roots with one of the slopes, each with the condition that the coefficients above its degree vanish.
 fn roots(poly: &Poly, slope: Signs, var: Var) -> Vec<(Formula, Root)> {
-    let (coefficients, mut found) = (poly.coefficients_in(var), vec![]);
+    let coefficients = poly.coefficients_in(var);
+    let mut found = vec![];
     for length in (2..=coefficients.len()).rev() {
         let (own, higher) = coefficients.split_at(length);
         let degenerate = all_zero(higher);
@@ -59,7 +60,8 @@ fn test_points(body: &Formula, var: Var, direction: i32, budget: &Budget) -> Lim
 
 /// By the lower or the upper ends of the solution set, whichever are fewer.
 pub fn by_test_points(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
-    let (lower, upper) = (test_points(body, var, 1, budget)?, test_points(body, var, -1, budget)?);
+    let lower = test_points(body, var, 1, budget)?;
+    let upper = test_points(body, var, -1, budget)?;
     let cost = |points: &[(Formula, Root, i32)]| -> usize {
         points.iter().map(|(_, root, side)| root.coefficients.len().pow(2) + usize::from(*side != 0)).sum()
     };

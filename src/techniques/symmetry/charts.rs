@@ -110,7 +110,9 @@ fn plane_points(turn: &Turn, axes: &Axes, free: usize) -> Option<Vec<(Var, Var)>
 
 /// Cases that cover all values of the free variables, by the first symmetry that moves one; none if there is none.
 pub fn charts(formula: &Formula, context: &Context) -> Limited<Vec<Chart>> {
-    let (polys, blocks, budget) = (formula.polys(), super::blocks(formula), &context.budget);
+    let polys = formula.polys();
+    let blocks = super::blocks(formula);
+    let budget = &context.budget;
     let mut free: Vec<Var> = formula.vars().into_iter().filter(|var| !var.is_bool()).collect();
     // The best pivot is a coefficient of a high power of a bound variable.
     let monos = || polys.iter().flat_map(|poly| poly.terms().iter().map(|term| &term.0));
@@ -122,7 +124,8 @@ pub fn charts(formula: &Formula, context: &Context) -> Limited<Vec<Chart>> {
     });
     let mut inner: Vec<Var> = blocks.keys().copied().filter(|var| !var.is_bool()).collect();
     inner.sort_unstable();
-    let (count, axes) = (free.len(), Axes::new([free, inner].concat()));
+    let count = free.len();
+    let axes = Axes::new([free, inner].concat());
     let note = |kind: &str, pivot: Var, generator: &dyn Fn() -> Generator| {
         context.explain(|| format!("{kind}, with the free pivot {}\n  by {}", context.name(pivot), generator().words));
     };

@@ -82,7 +82,8 @@ impl Finder<'_> {
     /// One pivot at a time: the rotations that leave it alone are found again in the result.
     fn rotation(&self) -> Limited<Fixing> {
         let (axes, pivots) = self.axes(self.block.clone());
-        let (blocks, budget) = (super::blocks(self.body), &self.context.budget);
+        let blocks = super::blocks(self.body);
+        let budget = &self.context.budget;
         let same_block = |i: usize, j: usize| blocks.get(&axes.vars[i]) == blocks.get(&axes.vars[j]);
         let found = axes.rotations(&self.polys, &same_block, true, budget)?;
         let Some((pivot, forms, is_past_centre)) = found.slice(pivots, budget)? else { return Ok(Fixing::default()) };

@@ -85,7 +85,8 @@ pub fn survey(formula: &Formula, atoms: &[crate::formula::Atom], context: &Conte
         polys.iter().flat_map(|poly| poly.vars().iter().copied()).filter(|v| !context.pinned.contains(v)).collect();
     vars.sort_unstable();
     vars.dedup();
-    let (axes, blocks) = (Axes::new(vars), super::blocks(formula));
+    let axes = Axes::new(vars);
+    let blocks = super::blocks(formula);
     let same_block = |i: usize, j: usize| blocks.get(&axes.vars[i]) == blocks.get(&axes.vars[j]);
     let each = |vectors: Vec<Vector>, words: fn(&Axes, &Vector, &Context) -> Generator| {
         vectors.iter().map(|vector| words(&axes, vector, context)).collect()

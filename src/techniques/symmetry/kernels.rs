@@ -45,7 +45,8 @@ impl Axes {
     /// The weights under which all monomials of each polynomial have one degree.
     pub fn scalings(&self, polys: &[Prim], budget: &Budget) -> Limited<Vec<Vector>> {
         let rows = polys.iter().flat_map(|poly| {
-            let (last, others) = (&poly.terms()[poly.size() - 1].0, &poly.terms()[..poly.size() - 1]);
+            let last = &poly.terms()[poly.size() - 1].0;
+            let others = &poly.terms()[..poly.size() - 1];
             others.iter().rev().map(move |(mono, _)| {
                 let difference = self.exponents(mono).chain(self.exponents(last).map(|(at, e)| (at, -e)));
                 difference.map(|(at, exponent)| (at, Rat::from(exponent))).collect()

@@ -139,7 +139,9 @@ impl Axes {
         if pairs.is_empty() {
             return Ok(Rotations::default());
         }
-        let (mut found, mut conditions, end) = (Rotations::default(), Span::default(), self.vars.len());
+        let mut found = Rotations::default();
+        let mut conditions = Span::default();
+        let end = self.vars.len();
         for field in self.fields(polys, &pairs, anywhere, budget)? {
             let (turn, shift) = field.split_at(field.partition_point(|entry| entry.0 < pairs.len()));
             let turn: Turn = turn.iter().map(|(at, a)| (pairs[*at].0, pairs[*at].1, a.clone())).collect();

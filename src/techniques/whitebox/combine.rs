@@ -19,7 +19,9 @@ impl Facts {
         if poly.degree() > 1 {
             open.extend(poly.vars().iter().map(|&var| Mono::power(var, 1)));
         }
-        let (mut seen, mut found, mut next) = (FxHashSet::default(), vec![], 0);
+        let mut seen = FxHashSet::default();
+        let mut found = vec![];
+        let mut next = 0;
         while next < open.len() && found.len() < MAX_PREMISES {
             for (premise, given) in self.with_mono(&open[next].clone()) {
                 if given != Signs::NE
@@ -42,8 +44,8 @@ impl Facts {
         let degree = known.keys().map(|mono| mono.degree()).max().unwrap_or(0);
         let fits = |poly: &Poly| monos(poly).all(|mono| mono.degree() < 2 || known.contains_key(mono));
         for &mono in known.keys().filter(|mono| mono.degree() > 1) {
-            let (own, range) =
-                (Poly::term(mono.clone(), Rat::ONE), Interval::of_mono(mono, &|var| self.bounds.range(var)));
+            let own = Poly::term(mono.clone(), Rat::ONE);
+            let range = Interval::of_mono(mono, &|var| self.bounds.range(var));
             for (end, weak, strict) in [(range.low, Signs::GE, Signs::GT), (range.high, Signs::LE, Signs::LT)] {
                 rows.extend(
                     end.map(|end| {

@@ -72,7 +72,8 @@ impl Facts {
         if factors[0].0 == atom.poly {
             return atom.clone().into();
         }
-        let (mut signs, mut kept) = (atom.signs, vec![]);
+        let mut signs = atom.signs;
+        let mut kept = vec![];
         let is_even = signs == -signs;
         for (factor, exponent) in factors {
             match self.deduce(&factor, Signs::GT, Methods::Single).pow(exponent) {

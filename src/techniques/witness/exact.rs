@@ -39,7 +39,8 @@ impl Builder<'_> {
     /// axis, the next in a plane, and so on.
     fn snap(&mut self) -> Limited<()> {
         for &var in self.numeric.vars.iter().filter(|var| !var.is_bool()) {
-            let (target, square) = (self.target(var), nearby(self.target(var).powi(2), self.tolerance));
+            let target = self.target(var);
+            let square = nearby(self.target(var).powi(2), self.tolerance);
             if square.bits() > MAX_SNAPPED_BITS {
                 return Err(Stop::Incomplete);
             }

@@ -60,7 +60,8 @@ impl State {
         }
         for (at, (&root, conjunct)) in numeric.conjuncts.iter().zip(formula.conjuncts()).enumerate() {
             conjunct.vars().into_iter().for_each(|var| touched[numeric.place(var)].push(at));
-            let (mut own, mut open) = (vec![], vec![root]);
+            let mut own = vec![];
+            let mut open = vec![root];
             while let Some(next) = open.pop() {
                 match &numeric.nodes[next] {
                     Node::Leaf(leaf) => own.push(*leaf),
@@ -112,10 +113,8 @@ impl State {
         let line = |(leaf, terms): &(usize, Vec<usize>)| {
             let mut line: SmallVec<[f64; 3]> = smallvec::smallvec![self.values[*leaf], 0.0];
             for term in terms.iter().map(|&which| &self.numeric.leaves[*leaf].terms[which]) {
-                let (exponent, factor) = (
-                    term.powers.iter().find(|power| power.0 == var).map_or(0, |power| power.1),
-                    term.without(var, &self.point),
-                );
+                let exponent = term.powers.iter().find(|power| power.0 == var).map_or(0, |power| power.1);
+                let factor = term.without(var, &self.point);
                 line.resize(line.len().max(exponent as usize + 1), 0.0);
                 line[exponent as usize] += factor;
                 line[0] -= factor * self.point[var].powi(exponent);

@@ -52,8 +52,8 @@ pub struct Numeric {
 
 impl Numeric {
     pub fn new(formula: &Formula) -> Numeric {
-        let (mut numeric, mut places) =
-            (Numeric { vars: formula.vars(), leaves: vec![], nodes: vec![], conjuncts: vec![] }, FxHashMap::default());
+        let mut numeric = Numeric { vars: formula.vars(), leaves: vec![], nodes: vec![], conjuncts: vec![] };
+        let mut places = FxHashMap::default();
         numeric.conjuncts = formula.conjuncts().iter().map(|conjunct| numeric.add(conjunct, &mut places)).collect();
         numeric
     }
