@@ -361,6 +361,17 @@ fn values_have_their_sorts() {
 }
 
 #[test]
+fn values_are_spelt_as_yices_spells_them() {
+    let script = "(set-option :produce-models true) (set-logic QF_LRA)
+        (declare-const b Bool) (declare-const x Real) (declare-const y Real)
+        (assert (and b (= x 2) (= (* 3 y) (- 1)))) (check-sat) (get-value (x y (* 3 y) 2 (ite b 1 0)))";
+    for flags in [&[][..], &["--smt2-model-format"]] {
+        let options = patient().solver(&format!("yices-smt2 {}", flags.concat())).unwrap();
+        assert_eq!(solve(script, &options), text(&run("yices-smt2", flags, script).stdout));
+    }
+}
+
+#[test]
 fn a_model_avoids_a_zero_divisor_or_defines_the_quotient() {
     let script = |more: &str| {
         format!("(declare-const x Real) (declare-const y Real) (assert (> (/ x y) 1)) {more} (check-sat) (get-model)")

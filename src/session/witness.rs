@@ -117,7 +117,11 @@ impl Witness {
         let mut asked: Vec<(String, Value, Sort)> = vec![];
         for term in terms {
             let Some(typed) = script.value(term, &context.budget)?.filter(|_| self.is_whole) else { return Ok(None) };
-            asked.push((echoed(term, script, style, &context.budget), typed.value, typed.sort));
+            // Yices gives a term the narrowest sort that its form allows, whatever the logic.
+            let is_whole = matches!(&typed.value, Value::Real(term) if script.env.helpers.is_whole_term(term));
+            let is_integer = style.dialect == Dialect::Yices && typed.sort == Sort::Real && is_whole;
+            let sort = if is_integer { Sort::Int } else { typed.sort };
+            asked.push((echoed(term, script, style, &context.budget), typed.value, sort));
         }
         for entry in script.entries.iter().filter(|_| name == "get-assignment") {
             match (&entry.role, &entry.name) {
