@@ -32,6 +32,7 @@ fn reduce_and_simplify_depend_on_neither_jobs_nor_timeout_nor_explaining() {
             let [one, four] =
                 [&limited(effort, 1), &other].map(|options| call(Input::text("", script.as_str()), options).unwrap());
             assert_eq!((&one.script, &one.notes), (&four.script, &four.notes), "at effort {effort} for\n{script}");
+            assert_eq!(one.statistics.work, four.statistics.work, "at effort {effort} for\n{script}");
             unfinished += usize::from(is_quantified(&one.script));
         }
     }
@@ -144,11 +145,13 @@ fn the_script_can_set_the_seed() {
 
 #[test]
 fn a_run_says_if_the_clock_cut_it_and_only_then() {
-    let told = |flag: &str, value: &str| text(&run(WLOG, &["solve", "--stats", flag, value, "-"], &hard()).stderr);
-    let by_clock = told("--timeout", "0");
-    assert!(by_clock.contains("this run was cut short") && by_clock.contains(":cut-short true"), "{by_clock}");
-    let by_work = told("--effort", "500");
-    assert!(by_work.starts_with("(:work 5") && by_work.contains(":cut-short false"), "{by_work}");
+    for command in ["solve", "reduce", "simplify"] {
+        let told = |flag: &str, value: &str| text(&run(WLOG, &[command, "--stats", flag, value, "-"], &hard()).stderr);
+        let by_clock = told("--timeout", "0");
+        assert!(by_clock.contains("this run was cut short") && by_clock.contains(":cut-short true"), "{by_clock}");
+        let by_work = told("--effort", "500");
+        assert!(by_work.starts_with("(:work 5") && by_work.contains(":cut-short false"), "{by_work}");
+    }
 }
 
 #[test]

@@ -53,6 +53,7 @@ fn rewrite(
     let result = call(input(&arguments.shared)?, &options)?;
     output::deliver(arguments.output.as_deref(), if infix { &result.infix } else { &result.script })?;
     result.notes.iter().for_each(|note| tell(&format!("wlog: {note}")));
+    account(&result.statistics, &arguments.shared, false);
     if result.checks.iter().any(|check| check.verdict != Verdict::Unknown) {
         result.checks.iter().for_each(|check| tell(&check.verdict.to_string()));
     }

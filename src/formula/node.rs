@@ -6,7 +6,7 @@
 use super::intern::Interner;
 use super::{Atom, Prim, Signs};
 use crate::algebra::{Poly, Var};
-use crate::budget::deeper;
+use crate::budget::{Budget, Limited, deeper};
 use crate::work::{self, Cost};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
@@ -358,11 +358,16 @@ impl Hash for Formula {
 impl Formula {
     /// Ordinary notation, such as `x > 0 and (y = 1 or y = 2)`. Shared nodes are written out each time.
     pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
+        self.infix_within(name, &Budget::unlimited()).unwrap_or_default()
+    }
+
+    pub fn infix_within(&self, name: &dyn Fn(Var) -> String, budget: &Budget) -> Limited<String> {
+        budget.check()?;
         let inner = |part: &Formula| {
-            let text = deeper(|| part.infix(name));
-            if part.children().is_empty() { text } else { format!("({text})") }
+            let text = deeper(|| part.infix_within(name, budget))?;
+            Ok(if part.children().is_empty() { text } else { format!("({text})") })
         };
-        match self.kind() {
+        Ok(match self.kind() {
             Kind::Const(value) => value.to_string(),
             Kind::Bool(var, value) => format!("{}{}", if *value { "" } else { "not " }, name(*var)),
             Kind::Atom(atom) => {
@@ -370,7 +375,7 @@ impl Formula {
                 format!("{} {} {}", left.infix(name), atom.signs.symbol(), right.infix(name))
             }
             Kind::Join(mode, _) => {
-                let parts: Vec<String> = self.operands(*mode).iter().map(inner).collect();
+                let parts: Vec<String> = self.operands(*mode).iter().map(inner).collect::<Limited<_>>()?;
                 parts.join(if *mode == Mode::All { " and " } else { " or " })
             }
             Kind::Bind(mode, vars, body) => {
@@ -379,10 +384,10 @@ impl Formula {
                     "{} {}: {}",
                     if *mode == Mode::All { "forall" } else { "exists" },
                     names.join(", "),
-                    inner(body)
+                    inner(body)?
                 )
             }
-        }
+        })
     }
 }
 

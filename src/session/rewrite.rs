@@ -5,8 +5,9 @@ use super::{guard, is_check};
 use crate::budget::Budget;
 use crate::memory::Gauge;
 use crate::smtlib::{Script, Tree, introduced, layout, standard};
-use crate::{Check, Error, Input, Options};
+use crate::{Check, Error, Input, Options, Statistics};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// From this many bytes on, a script that there is no time or memory to understand is written out as it came.
@@ -27,6 +28,8 @@ pub struct Rewritten {
     pub checks: Vec<Check>,
     /// What the user should know: why quantifiers remain, or why the script is unchanged.
     pub notes: Vec<String>,
+    /// What the techniques cost, and whether the clock cut them short.
+    pub statistics: Statistics,
 }
 
 /// Writes an equisatisfiable, smaller script. Each constant that is gone is defined in it, so a model of the output
@@ -63,11 +66,13 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
     if writer.options.infix && infix.is_empty() {
         infix.clone_from(&script);
     }
-    Rewritten { script, infix, checks: vec![], notes: vec![format!("the script is unchanged, because {why}")] }
+    Rewritten { script, infix, notes: vec![format!("the script is unchanged, because {why}")], ..Rewritten::default() }
 }
 
 fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, Error> {
-    let (start, gauge) = (Instant::now(), Arc::new(Gauge::new()));
+    let options = &options.for_one_run();
+    let start = Instant::now();
+    let gauge = Arc::new(Gauge::new());
     let whole = options.whole_budget().at_most(options.timeout.unwrap_or(Duration::MAX));
     // The first look tells the gauge how much room there is before the commands take theirs.
     let watched = whole.watching(&gauge);
@@ -85,6 +90,10 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
         None => writer.result,
     };
     result.notes.dedup();
+    if writer.budget.check().is_err() || writer.gauge.was_short.load(Ordering::Relaxed) {
+        options.recorder.note_cut();
+    }
+    result.statistics = options.recorder.read();
     guard::discard((commands, writer.script), start);
     Ok(result)
 }

@@ -12,18 +12,19 @@ use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Assumption, Block, Body, Definition, Entry, Reach, Role, Script, Tree, layout};
 use crate::techniques::{Context, Decision};
+use crate::work::{Work, units};
 use crate::{Check, Error, Options, Size, Verdict};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Duration;
 
-/// The longest that `reduce` looks for a verdict, since a solver is waiting for its output.
-const DECIDING: Duration = Duration::from_millis(250);
-/// The longest that it tries to show that one quantified hole has a form in real arithmetic.
-const EXACT_FORM: Duration = Duration::from_millis(50);
-/// The time that is set aside for writing each term of the result.
-const WRITING_PER_TERM: Duration = Duration::from_micros(6);
+/// The work with which `reduce` tries to refute a problem with holes, since a solver is waiting for its output.
+const REFUTING: Work = units(250_000);
+/// The work with which `reduce`, and `simplify`, try to show that one quantified hole has a form in real arithmetic.
+const EXACT_FORM_TO_REDUCE: Work = units(50_000);
+const EXACT_FORM_TO_SIMPLIFY: Work = units(500_000);
+/// The part of the time that all those tries may take.
+const EXACT_FORM_PARTS: u32 = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
@@ -94,14 +95,16 @@ fn reduced(formula: Formula, constants: Option<Vec<Var>>, context: &Context) -> 
 
 /// The form of a problem with holes that is soon found to have no model.
 fn refuted(mut problem: Problem, context: &Context) -> Option<Form> {
-    let time = context.budget.remaining().map_or(DECIDING, |left| DECIDING.min(left / 4));
-    let Ok(Found::Unsat(by)) = problem.run(false, &context.with(context.budget.at_most(time))) else { return None };
+    // On one thread, since idle ones would be given work that could change the outcome.
+    let context = Context { threads: 0, budget: context.budget.with_work(REFUTING), ..context.clone() };
+    let Ok(Found::Unsat(by)) = problem.run(false, &context) else { return None };
     Some(Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) })
 }
 
 impl Writer<'_> {
-    /// Why a budget has ended.
+    /// Why a budget has ended. The run then counts as cut short.
     pub fn shortage(&self) -> &'static str {
+        self.options.recorder.note_cut();
         if self.gauge.was_short.load(Ordering::Relaxed) { "memory ran short" } else { "the time ran out" }
     }
 
@@ -110,21 +113,26 @@ impl Writer<'_> {
     fn better_forms(&mut self, budget: &Budget) -> FxHashMap<usize, Formula> {
         let Script { entries, env, .. } = &mut self.script;
         let helpers = &mut env.helpers;
-        let context = Context { explain: None, ..self.options.context(&helpers.symbols, budget.share(3)) };
+        let context =
+            Context { explain: None, ..self.options.context(&helpers.symbols, budget.share(EXACT_FORM_PARTS)) };
         let mut forms = FxHashMap::default();
         for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| matches!(entry.role, Role::Assertion(None))) {
             let is_quantified = |var| matches!(helpers.definition(var), Some(Definition::Forall(..)));
             let Some(picture) = entry.picture().filter(|picture| picture.vars().into_iter().any(is_quantified)) else {
                 continue;
             };
-            let (opened, budget) = match self.aim {
+            let (opened, work) = match self.aim {
                 Aim::Reduce => {
                     let opened = Skolems::default().apply(helpers, picture, &context.budget);
-                    (opened.unwrap_or_else(|_| picture.clone()), context.budget.at_most(EXACT_FORM))
+                    (opened.unwrap_or_else(|_| picture.clone()), EXACT_FORM_TO_REDUCE)
                 }
-                Aim::Simplify => (picture.clone(), context.budget.share(2)),
+                Aim::Simplify => (picture.clone(), EXACT_FORM_TO_SIMPLIFY),
             };
+            let budget = context.budget.with_work(work.min(context.effort.left()));
             forms.extend(exact_form(helpers, &opened, &context.with(budget)).ok().flatten().map(|form| (at, form)));
+            if context.budget.check().is_err() {
+                context.recorder.note_cut();
+            }
         }
         forms
     }
@@ -185,32 +193,44 @@ impl Writer<'_> {
             self.result.notes.push(format!("some assertions are as they were written; {gap}"));
         }
         let whole = whole.filter(|_| !block.is_whole);
-        let terms: usize = input.polys().iter().map(|poly| poly.size()).sum();
-        let writing = WRITING_PER_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
-        let share =
-            self.budget.remaining().map_or(PATIENCE, |left| (left / checks_left as u32).saturating_sub(writing));
+        let share = self.budget.remaining().map_or(PATIENCE, |left| left / checks_left as u32);
         let budget = self.budget.at_most(share).watching(&self.gauge);
         let write = |block: &Block, form: &Form, budget: &Budget| {
             let steps = (self.aim == Aim::Reduce).then_some(&form.steps[..]);
             block.write(&Body { formula: &form.formula, steps }, budget).ok()
         };
+        let wants_infix = self.aim == Aim::Simplify && self.options.infix;
+        let infix = |block: &Block, form: &Form, budget: &Budget| {
+            if wants_infix { block.infix(&form.formula, budget).ok() } else { Some(String::new()) }
+        };
+        let work_before = self.options.recorder.work();
         let found = (!share.is_zero()).then(|| self.work(&block, &input, whole, &budget)).flatten();
+        let shortage = budget.check().is_err().then(|| self.shortage());
+        let is_exhausted =
+            self.options.effort.is_some_and(|limit| self.options.recorder.work() - work_before >= units(limit));
         let late = self.budget.with_grace(2 * GRACE).watching(&self.gauge);
         // A form that does not come in time, or cannot be written in time, gives way to the assertions as they are.
         let nothing = || Form::undecided(true.into());
         let verbatim = |block: &Block| write(block, &nothing(), &Budget::unlimited()).unwrap_or_default();
-        let (mut written, form, block, is_new) = match found.and_then(|form| Some((write(&block, &form, &late)?, form)))
-        {
-            Some((written, form)) => (written, form, block, true),
+        let found = found.and_then(|form| Some((write(&block, &form, &late)?, infix(&block, &form, &late)?, form)));
+        let is_new = found.is_some();
+        let (mut written, in_infix, form, block) = match found {
+            Some((written, in_infix, form)) => (written, in_infix, form, block),
             None => {
                 let block = as_written();
                 self.result.notes.push(format!("the assertions are unchanged, because {}", self.shortage()));
-                (verbatim(&block), nothing(), block, false)
+                (
+                    verbatim(&block),
+                    infix(&block, &nothing(), &Budget::unlimited()).unwrap_or_default(),
+                    nothing(),
+                    block,
+                )
             }
         };
         let Form { formula, verdict, by, .. } = form;
         if self.aim == Aim::Simplify && formula.is_quantified() {
-            let why = if budget.check().is_err() { self.shortage() } else { "no method applies to them" };
+            let why =
+                shortage.unwrap_or(if is_exhausted { "the effort is spent" } else { "no method applies to them" });
             self.result.notes.push(format!("quantifiers remain, because {why}"));
         }
         if self.aim == Aim::Simplify && is_new && (formula.is_quantified() || !input.is_quantified()) {
@@ -233,9 +253,9 @@ impl Writer<'_> {
         text += &written.lines(&late);
         text += if check.is_some() { "(check-sat)\n" } else { "" };
         text.extend(queries.iter().map(|query| layout(block.standard(query.root())) + "\n"));
-        if self.aim == Aim::Simplify && self.options.infix {
+        if wants_infix {
             self.result.infix += if self.result.checks.is_empty() { "" } else { "\n" };
-            self.result.infix += &block.infix(&formula);
+            self.result.infix += &in_infix;
         }
         self.result.script += &text;
         let before = Size::of(&input);

@@ -221,16 +221,16 @@ impl<'a> Block<'a> {
     }
 
     /// The formula in ordinary notation, followed by the assertions that are kept as text.
-    pub fn infix(&self, formula: &Formula) -> String {
+    pub fn infix(&self, formula: &Formula, budget: &Budget) -> Limited<String> {
         let [_, text] = self.text();
-        let mut lines = super::infix::lines(formula, &self.script.env.helpers);
+        let mut lines = super::infix::lines(formula, &self.script.env.helpers, budget)?;
         if self.has_text() {
             let is_empty = formula.as_const() == Some(true);
             lines.retain(|_| !is_empty);
             lines.push(if is_empty { "as written:" } else { "and, as written:" }.into());
             lines.extend(text.iter().map(|command| format!("  {command}")));
         }
-        lines.into_iter().map(|line| line + "\n").collect()
+        Ok(lines.into_iter().map(|line| line + "\n").collect())
     }
 
     /// The commands from the declarations to the last assertion, each on one line.

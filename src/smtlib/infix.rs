@@ -3,6 +3,7 @@
 use super::helpers::Helpers;
 use super::term::{Definition, Term, Value};
 use crate::algebra::Var;
+use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Kind, Mode};
 
 /// With more atoms than this when written out, a formula is only counted.
@@ -18,24 +19,24 @@ fn term(value: &Term, name: &dyn Fn(Var) -> String) -> String {
 }
 
 /// One line if that fits, and otherwise a line for each operand.
-fn broken(formula: &Formula, indent: usize, name: &dyn Fn(Var) -> String) -> String {
-    let flat = formula.infix(name);
-    let Kind::Join(mode, _) = formula.kind() else { return flat };
+fn broken(formula: &Formula, indent: usize, name: &dyn Fn(Var) -> String, budget: &Budget) -> Limited<String> {
+    let flat = formula.infix_within(name, budget)?;
+    let Kind::Join(mode, _) = formula.kind() else { return Ok(flat) };
     if indent + flat.len() <= WIDTH || indent > WIDTH / 2 {
-        return flat;
+        return Ok(flat);
     }
     let word = if *mode == Mode::All { "and " } else { "or " };
     let parts = formula.operands(*mode).into_iter().map(|part| match part.children() {
-        [] => part.infix(name),
-        _ => format!("({})", broken(&part, indent + word.len() + 1, name)),
+        [] => part.infix_within(name, budget),
+        _ => Ok(format!("({})", broken(&part, indent + word.len() + 1, name, budget)?)),
     });
-    parts.collect::<Vec<_>>().join(&format!("\n{:indent$}{word}", ""))
+    Ok(parts.collect::<Limited<Vec<_>>>()?.join(&format!("\n{:indent$}{word}", "")))
 }
 
 /// The formula, and then what each helper in it stands for if that is long.
-pub fn lines(formula: &Formula, helpers: &Helpers) -> Vec<String> {
+pub fn lines(formula: &Formula, helpers: &Helpers, budget: &Budget) -> Limited<Vec<String>> {
     if formula.size() > MAX_ATOMS {
-        return vec![format!("(a formula of {} atoms, too long to write out)", formula.size())];
+        return Ok(vec![format!("(a formula of {} atoms, too long to write out)", formula.size())]);
     }
     let (bound, mut names, mut lines) = (formula.bound_vars(), rustc_hash::FxHashMap::<Var, String>::default(), vec![]);
     let mut taken = rustc_hash::FxHashSet::default();
@@ -55,6 +56,7 @@ pub fn lines(formula: &Formula, helpers: &Helpers) -> Vec<String> {
         names.get(&var).cloned().unwrap_or_else(|| helpers.symbols.name(var).to_string())
     };
     for (var, definition) in hidden.iter().filter_map(|&var| Some((var, helpers.definition(var)?))) {
+        budget.check()?;
         let name = |var| lookup(&names, var);
         let factor = |poly: &crate::algebra::Poly| {
             if poly.as_var().is_some() { poly.infix(&name) } else { format!("({})", poly.infix(&name)) }
@@ -83,6 +85,6 @@ pub fn lines(formula: &Formula, helpers: &Helpers) -> Vec<String> {
             lines.push(format!("where {} = {text}", name(var)))
         }
     }
-    lines.insert(0, broken(formula, 0, &|var| lookup(&names, var)));
-    lines
+    lines.insert(0, broken(formula, 0, &|var| lookup(&names, var), budget)?);
+    Ok(lines)
 }

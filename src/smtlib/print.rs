@@ -10,6 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
 const WIDTH: usize = 100;
+/// A longer expression stays on one line. Nobody reads it, and laying it out would be one long step without a poll.
+const MAX_LAID_OUT: usize = 1 << 21;
 const MAX_INDENT: usize = 40;
 /// A subformula that is used twice gets a name if it has more atoms than this.
 const MAX_REPEATED: u64 = 6;
@@ -109,7 +111,9 @@ pub fn introduced(source: Sexp<'_>) -> Vec<&str> {
 
 /// Breaks one expression into lines that fit a screen.
 pub fn layout(flat: String) -> String {
-    let Some(tree) = (flat.len() > WIDTH).then(|| Tree::of(flat.clone())).flatten() else { return flat };
+    let Some(tree) = (WIDTH + 1..=MAX_LAID_OUT).contains(&flat.len()).then(|| Tree::of(flat.clone())).flatten() else {
+        return flat;
+    };
     let (mut text, mut line_start) = (String::new(), 0);
     // The lists that are being broken, each with its end, and whether the last item written was itself broken.
     let (mut open, mut was_broken, mut next) = (Vec::<u32>::new(), false, 0);
