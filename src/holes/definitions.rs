@@ -96,7 +96,7 @@ pub fn define(helpers: &Helpers, formula: &Formula, definitions: &mut Lambdas, b
     Ok(found.map(|(symbol, lambda)| definitions.insert(symbol, lambda)).is_some())
 }
 
-/// Whether a function occurs in a value, or in the definitions that it uses.
+/// Whether a function may occur in a value, or in the definitions that it uses.
 fn leads_to(helpers: &Helpers, value: &Value, definitions: &Lambdas, function: &Symbol) -> bool {
     let mut seen = FxHashSet::default();
     let mut stack = value.vars();
@@ -104,7 +104,7 @@ fn leads_to(helpers: &Helpers, value: &Value, definitions: &Lambdas, function: &
         let Some(definition) = helpers.definition(var).filter(|_| seen.insert(var)) else { continue };
         stack.extend(definition.vars());
         match definition {
-            Definition::Apply(symbol, _) if **symbol == *function => return true,
+            Definition::Apply(symbol, _) if **symbol == *function || symbol.is_opaque() => return true,
             Definition::Apply(symbol, _) => {
                 stack.extend(definitions.get(symbol).iter().flat_map(|own| own.body.vars()))
             }

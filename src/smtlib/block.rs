@@ -1,6 +1,7 @@
 //! One check as a script of its own: the formula that wlog works on, and the text that goes along unchanged.
 
 use super::Gap;
+use super::extensions::is_built_in;
 use super::helpers::Helpers;
 use super::model::Declared;
 use super::print::{Printer, layout, sort_name, standard, symbol};
@@ -197,7 +198,7 @@ impl<'a> Block<'a> {
     pub fn standard(&self, source: Sexp) -> String {
         standard(source, &|name| {
             self.script.env.names.contains_key(name)
-                || self.script.env.unlisted.contains(name) && matches!(name, "implies" | "iff")
+                || self.script.env.unlisted.contains_key(name) && matches!(name, "implies" | "iff")
         })
     }
 
@@ -271,6 +272,11 @@ impl<'a> Block<'a> {
             |var: Var| helpers.definition(var).is_some() && (body.steps.is_none() || self.pinned.contains(&var));
         let behind = helpers.closure(used.iter().copied().filter(|&var| is_term(var)).collect());
         used.extend(&behind);
+        // A bound variable may have the name of another theory's symbol, but the constant that it becomes may not.
+        if is_mixed {
+            let names = used.iter().map(|&var| helpers.symbols.name(var));
+            names.filter(|name| is_built_in(name)).for_each(|name| printer.avoid(&name));
+        }
         let is_integer = |&var: &Var| *helpers.sort(var) == Sort::Int && helpers.is_hole(var);
         printer.integers.extend(used.iter().copied().filter(is_integer));
         let sort = |var: Var| if helpers.is_hole(var) { helpers.sort(var).text() } else { Ok(sort_name(var).into()) };

@@ -48,8 +48,8 @@ impl Typed {
         Typed { value: Value::Real(term), sort }
     }
 
-    /// The value of `term` where the sort `wanted` stands.
-    pub fn cast(self, wanted: &Sort, term: Sexp) -> Outcome<Value> {
+    /// The same value as one of the sort `wanted`.
+    fn cast(self, wanted: &Sort, term: Sexp) -> Outcome<Value> {
         match self.value {
             Value::Real(coded) if *wanted == Sort::Bool && self.sort == Sort::Unknown => {
                 Ok(Value::Bool(coded.test(&|poly| Formula::sign(poly.clone(), Signs::GT))))
@@ -80,6 +80,8 @@ pub struct Elaborator<'a, 'text> {
     locals: FxHashMap<&'text str, SmallVec<[Typed; 1]>>,
     /// The local names, in the order of their binding.
     trail: Vec<&'text str>,
+    /// The number of the first entry whose names are out of sight. A body sees only what is older than its function.
+    horizon: usize,
     numeral_sort: Sort,
     depth: usize,
     steps: usize,
@@ -97,6 +99,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             budget,
             locals: FxHashMap::default(),
             trail: vec![],
+            horizon: usize::MAX,
             depth: 0,
             steps: 0,
             named: vec![],
@@ -130,7 +133,17 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     }
 
     pub fn of_sort(&mut self, term: Sexp<'text>, sort: &Sort) -> Outcome<Value> {
-        self.value(term)?.cast(sort, term)
+        let typed = self.value(term)?;
+        self.coerced(typed, sort, term)
+    }
+
+    /// The value of `term` where the sort `wanted` stands. A term of unknown sort may be a Real, which z3 rounds down
+    /// where an Int is wanted.
+    pub(super) fn coerced(&mut self, typed: Typed, wanted: &Sort, term: Sexp) -> Outcome<Value> {
+        match (&typed.value, &typed.sort, wanted) {
+            (Value::Real(number), Sort::Unknown, Sort::Int) => Ok(Value::Real(self.env.helpers.floor(number)?)),
+            _ => typed.cast(wanted, term),
+        }
     }
 
     pub fn value(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
@@ -194,17 +207,35 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         self.locals.get(name)?.last()
     }
 
+    pub(super) fn global(&self, name: &str) -> Option<&Binding> {
+        self.env.names.get(name).filter(|(_, at)| *at < self.horizon).map(|(binding, _)| binding)
+    }
+
+    fn is_unlisted(&self, name: &str) -> bool {
+        self.env.opaque && self.env.unlisted.get(name).is_some_and(|&at| at < self.horizon)
+    }
+
+    /// Whether a command may have given the name a meaning.
+    pub(super) fn is_declared(&self, name: &str) -> bool {
+        self.global(name).is_some() || self.is_unlisted(name)
+    }
+
+    /// Whether the name is that of a local which may be an array or a function.
+    fn is_applicable_local(&self, name: &str) -> bool {
+        self.has_locals() && self.local(name).is_some_and(|local| !local.sort.has_values())
+    }
+
     fn symbol(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
         let name = term.symbol().unwrap_or_default();
         if let Some(value) = self.local(name) {
             return Ok(value.clone());
         }
-        match self.env.binding(name) {
+        match self.global(name) {
             None if name == "true" || name == "false" => Ok(Typed::formula((name == "true").into())),
-            _ if self.env.opaque && self.env.unlisted.contains(name) => self.hole(term),
+            _ if self.is_unlisted(name) => self.hole(term),
             Some(Binding::Value(value, gap)) => {
-                let value = value.clone();
-                self.note(*gap, term);
+                let (value, gap) = (value.clone(), *gap);
+                self.note(gap, term);
                 Ok(value)
             }
             Some(Binding::Function(_) | Binding::Symbol(_)) if self.env.is_higher_order() => self.hole(term),
@@ -220,13 +251,19 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         let head = term.items().next().ok_or_else(|| term.error("expected a term, found ()"))?;
         let args: SmallVec<[Sexp; 4]> = term.items().skip(1).collect();
         let Some(name) = head.symbol() else {
+            let has_local = head.descendants().filter_map(Sexp::symbol).any(|name| self.local(name).is_some());
             return match head.head() {
+                Some("_" | "as") if has_local => Err(Fault::Foreign),
                 Some("_" | "as") => self.theory_function(term, head, &args),
                 _ => Err(head.error("expected the name of a function").into()),
             };
         };
         let arity = |least: usize, most: usize| arity(head, args.len(), least, most);
         match name {
+            // z3 reads a cell of an array as a call.
+            _ if self.is_applicable_local(name) => Err(Fault::Foreign),
+            // In a logic without arithmetic these can be constructors or selectors.
+            "+" | "-" | "*" | "/" | "<" | "<=" | ">" | ">=" if self.is_unlisted(name) => Err(Fault::Foreign),
             "and" | "or" => {
                 let parts = self.chain(term, name, Self::formula)?;
                 Ok(Typed::formula(Formula::join(if name == "and" { Mode::All } else { Mode::Any }, parts)))
@@ -253,7 +290,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                 let (branches, sort) = self.alike(&args[1..])?;
                 self.choice(&condition, &branches[0], &branches[1], sort)
             }
-            _ => match (head.text(), self.env.binding(name)) {
+            _ => match (head.text(), self.global(name)) {
                 ("let", _) => self.lets(term),
                 ("forall", _) => self.quantifier(term, Mode::All),
                 ("exists", _) => self.quantifier(term, Mode::Any),
@@ -266,7 +303,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                     self.algebraic(term)
                 }
                 ("_" | "match" | "lambda", _) => Err(Fault::Foreign),
-                _ if self.env.unlisted.contains(name) => self.theory_function(term, head, &args),
+                _ if self.is_unlisted(name) => self.theory_function(term, head, &args),
                 (_, Some(Binding::Symbol(symbol)))
                     if self.env.is_higher_order() && symbol.parameters.len() != args.len() =>
                 {
@@ -278,7 +315,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                     arity(function.parameters.len(), function.parameters.len())?;
                     let values = args.iter().zip(&function.parameters).map(|(&arg, (_, sort))| self.of_sort(arg, sort));
                     let values = values.collect::<Outcome<_>>()?;
-                    let (value, gap) = self.call(&function, values)?;
+                    let (value, gap) = self.call(&function, self.env.names[name].1, values)?;
                     self.note(gap, term);
                     Ok(Typed { value, sort: function.sort.clone() })
                 }
@@ -287,17 +324,15 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                     arity(symbol.parameters.len(), symbol.parameters.len())?;
                     self.declared_function(term, &symbol, &args)
                 }
-                // z3 reads a cell of an array as a call.
                 (_, Some(Binding::Value(constant, _))) if !constant.sort.has_values() => Err(Fault::Foreign),
                 (_, Some(Binding::Value(..))) => Err(head.error(format!("{name} takes no arguments")).into()),
-                (_, None) if self.local(name).is_some_and(|local| !local.sort.has_values()) => Err(Fault::Foreign),
                 (_, None) => self.extension(term, head, &args),
             },
         }
     }
 
     fn is_listed(&self, name: &str) -> bool {
-        let is_global = self.env.binding(name).is_some() && !self.env.unlisted.contains(name);
+        let is_global = self.global(name).is_some() && !self.is_unlisted(name);
         is_global || self.local(name).is_some() || name == "true" || name == "false"
     }
 
@@ -305,6 +340,11 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     fn alike(&mut self, terms: &[Sexp<'text>]) -> Outcome<(SmallVec<[Value; 2]>, Sort)> {
         let typed = terms.iter().map(|&term| self.value(term)).collect::<Outcome<SmallVec<[Typed; 2]>>>()?;
         let sort = typed[1..].iter().fold(typed[0].sort.clone(), |sort, next| sort.common(&next.sort).unwrap_or(sort));
+        let has = |sort: Sort| typed.iter().any(|typed| typed.sort == sort);
+        // The term of unknown sort may be a number, and then z3 takes the Bool for 0 or 1.
+        if has(Sort::Bool) && has(Sort::Unknown) {
+            return Err(Fault::Foreign);
+        }
         let values = typed.into_iter().zip(terms).map(|(typed, &term)| typed.cast(&sort, term));
         Ok((values.collect::<Outcome<_>>()?, sort))
     }
@@ -458,14 +498,16 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok(typed)
     }
 
-    /// Reads the body again for each new list of arguments, so that its binders get variables of their own.
-    pub fn call(&mut self, function: &Arc<Function>, arguments: Vec<Value>) -> Outcome<(Value, Gap)> {
+    /// Reads the body again for each new list of arguments, so that its binders get variables of their own. `entry` is
+    /// the number of the entry that defines the function.
+    pub fn call(&mut self, function: &Arc<Function>, entry: usize, arguments: Vec<Value>) -> Outcome<(Value, Gap)> {
         let key = (function.id, arguments);
         if let Some(known) = self.env.calls.get(&key) {
             return Ok(known.clone());
         }
         let mut inner = Elaborator::new(self.env, self.budget);
         inner.depth = self.depth;
+        inner.horizon = entry;
         for ((name, sort), value) in function.parameters.iter().zip(&key.1) {
             inner.bind(name, Typed { value: value.clone(), sort: sort.clone() });
         }

@@ -40,6 +40,8 @@ pub enum Binding {
 pub enum Alias {
     Fixed(Sort),
     Parameter(usize),
+    /// Makes a sort of another theory from its arguments.
+    Applied,
 }
 
 #[derive(Default)]
@@ -53,8 +55,11 @@ pub struct Env {
     pub calls: FxHashMap<(usize, Vec<Value>), (Value, Gap)>,
     /// Whether a command in scope has introduced names that `names` lacks, as a datatype's declaration does.
     pub opaque: bool,
-    /// The names that those commands may have given a meaning, even if they have another one too.
-    pub unlisted: FxHashSet<String>,
+    /// The names that those commands may have given a meaning, even if they have another one too. Each has the number
+    /// of the first such entry.
+    pub unlisted: FxHashMap<String, usize>,
+    /// The names of the sorts that those commands declare.
+    pub datatypes: FxHashSet<String>,
 }
 
 /// The items of a list such as `((x Real) (y Real))`.
@@ -73,6 +78,16 @@ pub fn pairs(list: Sexp<'_>) -> Result<Vec<(&str, Sexp<'_>)>, Error> {
         found.push((name, rest));
     }
     Ok(found)
+}
+
+/// An argument of an applied sort.
+fn argument(sort: Sexp<'_>, at: usize) -> Result<Sexp<'_>, Error> {
+    let name = sort.head().or(sort.symbol()).unwrap_or_default();
+    sort.items().nth(at + 1).ok_or_else(|| sort.error(format!("{name} needs more arguments")))
+}
+
+fn as_written(sort: Sexp) -> Sort {
+    Sort::Other(sort.text().into())
 }
 
 impl Env {
@@ -111,6 +126,24 @@ impl Env {
         self.opaque || self.is_foreign_logic()
     }
 
+    /// What `define-sort` makes of its list of parameters and its body.
+    pub fn alias(&self, parameters: Sexp, mut body: Sexp) -> Result<Alias, Error> {
+        let place = |sort: Sexp| parameters.items().position(|parameter| parameter.symbol() == sort.symbol());
+        loop {
+            if let Some(at) = place(body) {
+                return Ok(Alias::Parameter(at));
+            }
+            if body.descendants().all(|part| place(part).is_none()) {
+                return self.sort(body).map(Alias::Fixed);
+            }
+            match body.head().and_then(|name| self.sorts.get(name)) {
+                Some(Alias::Parameter(at)) => body = argument(body, *at)?,
+                Some(alias) => return Ok(alias.clone()),
+                None => return Ok(Alias::Applied),
+            }
+        }
+    }
+
     pub fn sort(&self, sort: Sexp) -> Result<Sort, Error> {
         self.sort_within(sort, MAX_ARRAY_DEPTH)
     }
@@ -123,21 +156,22 @@ impl Env {
             let head = if is_applied { sort.items().next() } else { Some(sort) };
             let name = head.and_then(Sexp::symbol).ok_or_else(|| sort.error("expected a sort"))?;
             return match (name, self.sorts.get(name), sort.exactly()) {
+                _ if self.datatypes.contains(name) => Ok(as_written(sort)),
+                (_, Some(Alias::Applied), _) => Ok(as_written(sort)),
                 (_, Some(Alias::Fixed(sort)), _) => Ok(sort.clone()),
                 (_, Some(Alias::Parameter(at)), _) => {
-                    sort =
-                        sort.items().nth(at + 1).ok_or_else(|| sort.error(format!("{name} needs more arguments")))?;
+                    sort = argument(sort, *at)?;
                     continue;
                 }
                 ("Real", ..) if !is_applied => Ok(Sort::Real),
                 ("Bool", ..) if !is_applied => Ok(Sort::Bool),
                 ("Int", ..) if !is_applied => Ok(Sort::Int),
                 ("Array", _, Some([_, index, cell])) if depth > 0 => {
-                    let inner = |sort| self.sort_within(sort, depth - 1).unwrap_or(Sort::Unknown);
+                    let inner = |sort| self.sort_within(sort, depth - 1).unwrap_or_else(|_| as_written(sort));
                     Ok(Sort::Array(Arc::new([inner(index), inner(cell)])))
                 }
                 _ if self.has_unlisted_symbols() || OTHERS.split_whitespace().any(|other| other == name) => {
-                    Ok(Sort::Other(sort.text().into()))
+                    Ok(as_written(sort))
                 }
                 _ => Err(sort.error(format!("{name} is not a known sort"))),
             };

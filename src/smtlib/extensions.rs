@@ -9,7 +9,7 @@ use super::sort::{Origin, Sort, Symbol};
 use super::term::{Definition, Term, Value};
 use super::values::{read_value, standard_reply};
 use crate::algebra::{Poly, Rat};
-use crate::formula::Signs;
+use crate::formula::{Formula, Signs};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -30,6 +30,12 @@ fn is_theory_symbol(name: &str) -> bool {
         sinh cosh tanh exp pi euler RNE RNA RTP RTN RTZ int2bv nat2bv ubv_to_int sbv_to_int div0 mod0 /0 iand eqrange \
         witness";
     PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)) || NAMES.split_whitespace().any(|known| known == name)
+}
+
+/// Whether a name may mean something to wlog or a solver without a declaration.
+pub fn is_built_in(name: &str) -> bool {
+    const RARE: &str = "arccsc arcsec arccot asinh acosh atanh bag char is update piand pto sep wand to_fp";
+    is_theory_symbol(name) || EXTENSIONS.split_whitespace().chain(RARE.split(' ')).any(|known| known == name)
 }
 
 impl<'text> Elaborator<'_, 'text> {
@@ -54,7 +60,7 @@ impl<'text> Elaborator<'_, 'text> {
             }
             "iff" => {
                 arity(2, 2)?;
-                Ok(Typed::formula(self.formula(args[0])?.iff(&self.formula(args[1])?)))
+                Ok(Typed::formula(self.side(args[0])?.iff(&self.side(args[1])?)))
             }
             "to_real" => {
                 arity(1, 1)?;
@@ -94,15 +100,30 @@ impl<'text> Elaborator<'_, 'text> {
             }
             name @ ("div" | "mod") if args.len() == 2 => {
                 self.note(Gap::Integer, term);
-                let dividend = self.number(args[0], &mut sort)?;
-                let divisor = self.number(args[1], &mut sort)?;
+                let mut dividend = self.number(args[0], &mut sort)?;
+                let mut divisor = self.number(args[1], &mut sort)?;
                 if sort == Sort::Real {
                     return Err(Fault::Foreign);
+                }
+                // An operand of unknown sort may be a Real, which z3 rounds down.
+                if sort == Sort::Unknown {
+                    dividend = self.env.helpers.floor(&dividend)?;
+                    divisor = self.env.helpers.floor(&divisor)?;
                 }
                 Ok(Typed::number(self.env.helpers.divide_whole(name, dividend, divisor)?, Sort::Int))
             }
             "div" | "mod" => Err(Fault::Foreign),
             _ => self.may_be_foreign(head).and_then(|()| self.theory_function(term, head, args)),
+        }
+    }
+
+    /// An operand of `iff`. z3 reads that as `=`, so one of unknown sort may be a number.
+    fn side(&mut self, term: Sexp<'text>) -> Outcome<Formula> {
+        let typed = self.value(term)?;
+        let is_unknown = typed.sort == Sort::Unknown;
+        match self.coerced(typed, &Sort::Bool, term)? {
+            Value::Bool(formula) if !is_unknown => Ok(formula),
+            _ => Err(Fault::Foreign),
         }
     }
 
@@ -166,15 +187,15 @@ impl<'text> Elaborator<'_, 'text> {
         });
         let read = read.collect::<Outcome<Vec<Typed>>>()?;
         let name = head.symbol().unwrap_or(head.text());
-        let is_standard = self.env.binding(name).is_none() && !self.env.unlisted.contains(name);
+        let is_standard = !self.is_declared(name);
         match (name, &read[..]) {
             ("select", [Typed { value, sort: Sort::Array(sorts) }, index]) if is_standard => {
-                let index = index.clone().cast(&sorts[0], args[1])?;
+                let index = self.coerced(index.clone(), &sorts[0], args[1])?;
                 self.select(value, sorts, index, MAX_STORES)
             }
             ("store", [Typed { value, sort: Sort::Array(sorts) }, index, cell]) if is_standard => {
-                let index = index.clone().cast(&sorts[0], args[1])?;
-                let cell = cell.clone().cast(&sorts[1], args[2])?;
+                let index = self.coerced(index.clone(), &sorts[0], args[1])?;
+                let cell = self.coerced(cell.clone(), &sorts[1], args[2])?;
                 let value = self.env.helpers.apply(&store(sorts), vec![value.clone(), index, cell])?;
                 Ok(Typed { value, sort: Sort::Array(sorts.clone()) })
             }
@@ -211,7 +232,7 @@ impl<'text> Elaborator<'_, 'text> {
         self.note(Gap::Theory, term);
         self.name_blindly(term);
         let mut name = match term.text() {
-            text if text.len() <= MAX_SHARED_TEXT => text.to_string(),
+            text if text.len() <= MAX_SHARED_TEXT => text.to_string() + &self.redeclared(term),
             _ => format!("(term {})", self.env.helpers.symbols.fresh("", false).index()),
         };
         let mut seen = FxHashSet::default();
@@ -223,6 +244,12 @@ impl<'text> Elaborator<'_, 'text> {
             }
         }
         self.opaque(&name, arguments, Origin::Text)
+    }
+
+    /// A mark for each built-in name in a term that the script has declared. Before that the same text was another term.
+    fn redeclared(&self, term: Sexp) -> String {
+        let names = term.descendants().filter_map(Sexp::symbol);
+        names.filter(|name| self.is_declared(name) && is_built_in(name)).map(|name| format!(" ;{name}")).collect()
     }
 
     /// Notes the labels in a term that is not taken apart.

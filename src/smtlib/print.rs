@@ -188,6 +188,11 @@ impl Printer {
         ["QF_LRA", "QF_NRA", "LRA", "NRA"][usize::from(self.is_nonlinear) + 2 * usize::from(self.is_quantified)]
     }
 
+    /// Keeps new variables from having just this name.
+    pub fn avoid(&mut self, name: &str) {
+        self.taken.insert(name.into());
+    }
+
     fn unused(&mut self, base: &str) -> String {
         let mut name = base.to_string();
         while !self.taken.insert(name.clone()) {

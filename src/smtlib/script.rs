@@ -88,6 +88,36 @@ impl Entry {
             _ => self.source.subject().into_iter().collect(),
         }
     }
+
+    /// The names of the datatypes that the command declares.
+    fn datatypes(&self) -> Vec<&str> {
+        let command = self.source.root();
+        let list = |at| command.items().nth(at).into_iter().flat_map(Sexp::items);
+        match self.source.name() {
+            "declare-datatype" | "declare-codatatype" => self.source.subject().into_iter().collect(),
+            "declare-datatypes" | "declare-codatatypes" => {
+                // Before SMT-LIB 2.6 the first list had the parameters, and each name led its constructors.
+                let has_arities = list(1).any(|item| item.token() == Token::List);
+                list(if has_arities { 1 } else { 2 }).filter_map(Sexp::head).collect()
+            }
+            _ => vec![],
+        }
+    }
+
+    /// Tells the environment what an opaque command with this number may have introduced.
+    fn announce(&self, at: usize, env: &mut Env) {
+        env.opaque = true;
+        env.datatypes.extend(self.datatypes().into_iter().map(String::from));
+        for name in self.unlisted() {
+            env.unlisted.entry(name.into()).or_insert(at);
+        }
+    }
+
+    /// Whether it stays where declarations outlive assertions.
+    fn declares(&self) -> bool {
+        let head = self.source.name();
+        head.starts_with("declare-") || head.starts_with("define-") || !matches!(self.role, Role::Assertion(_))
+    }
 }
 
 #[derive(Default)]
@@ -97,7 +127,7 @@ pub struct Script {
     /// For each `push`, the number of entries before it and the depth after it.
     scopes: Vec<(usize, u64)>,
     pub global_declarations: bool,
-    /// Whether `reset-assertions` keeps the outermost declarations, as z3 does against the standard.
+    /// Whether `reset-assertions` keeps the scopes and all declarations, as z3 does against the standard.
     pub resets_as_z3: bool,
     /// The recorded atoms, with the entry that each list came in.
     written: Vec<(usize, Vec<Formula>)>,
@@ -167,21 +197,16 @@ impl Script {
             }
             "define-sort" => {
                 let [_, symbol, list, body] = command.exactly().ok_or_else(|| shape("NAME (NAME...) SORT"))?;
-                let is_parameter = |sort: Sexp| list.items().position(|parameter| parameter.symbol() == sort.symbol());
-                let alias = match is_parameter(body) {
-                    Some(at) => Alias::Parameter(at),
-                    None if body.descendants().any(|part| is_parameter(part).is_some()) => Alias::Fixed(Sort::Unknown),
-                    None => Alias::Fixed(self.env.sort(body)?),
-                };
+                let alias = self.env.alias(list, body)?;
                 self.add_sort(tree, symbol, alias)?;
             }
             "declare-sort" => {
                 let symbol = command.items().nth(1).ok_or_else(|| shape("NAME ARITY"))?;
-                let sort = match command.items().nth(2).is_none_or(|arity| arity.text() == "0") {
-                    true => Sort::Declared(symbol.symbol().unwrap_or_default().into()),
-                    false => Sort::Unknown,
+                let alias = match command.items().nth(2).is_none_or(|arity| arity.text() == "0") {
+                    true => Alias::Fixed(Sort::Declared(symbol.symbol().unwrap_or_default().into())),
+                    false => Alias::Applied,
                 };
-                self.add_sort(tree, symbol, Alias::Fixed(sort))?;
+                self.add_sort(tree, symbol, alias)?;
             }
             "declare-datatype" | "declare-datatypes" => self.add_opaque(tree, Role::Foreign),
             // A recursive definition is an axiom, which may be unsatisfiable.
@@ -192,10 +217,10 @@ impl Script {
             }
             "push" => self.deepen(self.entries.len(), self.depth() + levels(command)?),
             "pop" => self.pop(command)?,
+            "reset-assertions" if self.resets_as_z3 => self.drop_assertions(),
             "reset-assertions" => {
-                let outermost = self.scopes.drain(..).next().map_or(self.entries.len(), |scope| scope.0);
-                self.truncate(outermost, self.global_declarations);
-                self.truncate(0, self.global_declarations || self.resets_as_z3);
+                self.scopes.clear();
+                self.truncate(0, self.global_declarations);
             }
             "reset" => *self = Script::default(),
             _ => return Ok(false),
@@ -210,8 +235,7 @@ impl Script {
 
     fn add_opaque(&mut self, tree: &Arc<Tree>, role: Role) {
         let entry = Entry { is_opaque: true, ..Entry::new(role, None, tree) };
-        self.env.opaque = true;
-        self.env.unlisted.extend(entry.unlisted().into_iter().map(String::from));
+        entry.announce(self.entries.len(), &mut self.env);
         self.entries.push(entry);
     }
 
@@ -257,13 +281,22 @@ impl Script {
         Ok(())
     }
 
+    /// Leaves each declaration in its scope.
+    fn drop_assertions(&mut self) {
+        let mut start = 0;
+        let mut kept = 0;
+        for (end, _) in &mut self.scopes {
+            kept += self.entries[start..*end].iter().filter(|entry| entry.declares()).count();
+            start = std::mem::replace(end, kept);
+        }
+        self.truncate(0, true);
+    }
+
     fn truncate(&mut self, length: usize, keep_declarations: bool) {
         self.written.retain(|(at, _)| *at < length);
         let has_opaque = self.entries[length..].iter().any(|entry| entry.is_opaque);
         for entry in self.entries.split_off(length) {
-            let declares = |head: &str| head.starts_with("declare-") || head.starts_with("define-");
-            let is_declaration = declares(entry.source.name());
-            let stays = keep_declarations && (is_declaration || !matches!(entry.role, Role::Assertion(_)));
+            let stays = keep_declarations && entry.declares();
             match (&entry.name, &entry.role) {
                 (Some(name), Role::Sort) if !stays => drop(self.env.sorts.remove(name)),
                 (Some(name), _) if !stays => drop(self.env.names.remove(name)),
@@ -275,9 +308,12 @@ impl Script {
             self.entries.extend(stays.then_some(entry));
         }
         if has_opaque {
-            let opaque = || self.entries.iter().filter(|entry| entry.is_opaque);
-            self.env.opaque = opaque().next().is_some();
-            self.env.unlisted = opaque().flat_map(Entry::unlisted).map(String::from).collect();
+            self.env.opaque = false;
+            self.env.unlisted.clear();
+            self.env.datatypes.clear();
+            for (at, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.is_opaque) {
+                entry.announce(at, &mut self.env);
+            }
         }
     }
 
@@ -361,7 +397,7 @@ impl Script {
             Value::of(*placeholder.or_insert_with(|| self.env.helpers.bound_variable("_", sort)))
         });
         let arguments = arguments.collect();
-        match Elaborator::new(&mut self.env, budget).call(function, arguments) {
+        match Elaborator::new(&mut self.env, budget).call(function, self.entries.len(), arguments) {
             Ok((_, gap)) => Ok(gap),
             Err(Fault::Bad(error)) => Err(error),
             Err(_) => Ok(Gap::Unread),

@@ -16,7 +16,7 @@ pub enum Sort {
     Array(Arc<[Sort; 2]>),
     /// A sort of another theory, as it is written.
     Other(Arc<str>),
-    /// Whatever its place demands, as for the result of another theory's function. As a Bool it is 0 or 1.
+    /// That of a term such as the result of another theory's function, and never of a declaration. A Bool is 0 or 1.
     Unknown,
 }
 
@@ -84,6 +84,11 @@ impl Symbol {
     pub fn is_free(&self) -> bool {
         matches!(self.origin, Origin::Declared(_) | Origin::ZeroDivisor)
             && self.parameters.iter().chain([&self.sort]).all(Sort::has_values)
+    }
+
+    /// Whether it may depend on functions of the script that its arguments do not show, as `(_ map f)` does.
+    pub fn is_opaque(&self) -> bool {
+        self.sort == Sort::Unknown
     }
 
     /// Whether equal arguments are known to give equal values. Another theory's name may stand for a function at each
