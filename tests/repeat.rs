@@ -162,3 +162,23 @@ fn a_fault_goes_to_the_caller_and_not_to_standard_error() {
     solve(&hard(), &options);
     assert!(warnings.try_recv().unwrap().starts_with("the solver /no/such/solver was not found"));
 }
+
+#[test]
+fn reduce_keeps_shared_terms_shared() {
+    let vars: Vec<String> = (0..40).map(|at| format!("x{at}")).collect();
+    let sum = format!("(+ {})", vars.join(" "));
+    let with_formula = (0..vars.len()).map(|at| format!("(or (> (* x{at} x{at}) {at}) (and s (< x{at} 0)))"));
+    let with_term = (0..vars.len()).map(|at| format!("(> (* s x{at}) {at})"));
+    let clauses: Vec<String> = vars.chunks(8).map(|vars| format!("(> (+ {}) 1)", vars.join(" "))).collect();
+    for (shared, body, is_rewritten) in [
+        (format!("(or {})", clauses.join(" ")), with_formula.collect::<Vec<_>>(), true),
+        (sum, with_term.collect(), false),
+    ] {
+        let script = common::random::script(&vars, &[format!("(let ((s {shared})) (and {}))", body.join(" "))]);
+        let result = reduce(&script, &only(&["virtual"]));
+        let length = |text: &str| text.split_whitespace().map(str::len).sum::<usize>();
+        assert!(2 * length(&result.script) < 3 * length(&script), "{}", result.script);
+        assert_eq!(result.notes.is_empty(), is_rewritten, "{:?}", result.notes);
+        z3_never("sat", &[differ(&script, &result.script)]);
+    }
+}

@@ -26,6 +26,11 @@ const EXACT_FORM_TO_SIMPLIFY: Work = units(500_000);
 /// The part of the time that all those tries may take.
 const EXACT_FORM_PARTS: u32 = 3;
 
+/// A reduced script may be longer than its input by this part, since a symmetry is spent by adding constraints. Up to so
+/// many bytes, its length costs a solver nothing.
+const GROWTH_PARTS: usize = 4;
+const SHORT_SCRIPT: usize = 4096;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
     Reduce,
@@ -240,6 +245,19 @@ impl Writer<'_> {
                 written = unchanged;
             }
         }
+        let mut after = if is_new { Size::of(&formula) } else { Size::of(&input) };
+        let has_gained = verdict != Verdict::Unknown
+            || formula.degree() < input.degree()
+            || formula.is_quantified() != input.is_quantified();
+        if self.aim == Aim::Reduce && is_new && !has_gained && written.length() > SHORT_SCRIPT {
+            // Multiplying out and spelling out ite can cost more than the reductions saved.
+            let unchanged = verbatim(&as_written());
+            if written.length() > unchanged.length() + unchanged.length() / GROWTH_PARTS {
+                self.result.notes.push("the assertions are unchanged, because their reduced form is longer".into());
+                written = unchanged;
+                after = Size::of(&input);
+            }
+        }
         let mut text = String::from(if self.result.checks.is_empty() { "" } else { "(reset)\n" });
         if queries.iter().any(|query| matches!(query.root().head(), Some("get-model" | "get-value"))) {
             text += "(set-option :produce-models true)\n";
@@ -258,8 +276,7 @@ impl Writer<'_> {
             self.result.infix += &in_infix;
         }
         self.result.script += &text;
-        let before = Size::of(&input);
-        self.result.checks.push(Check { verdict, by, before, after: if is_new { Size::of(&formula) } else { before } });
+        self.result.checks.push(Check { verdict, by, before: Size::of(&input), after });
         Ok(())
     }
 }

@@ -18,6 +18,8 @@ use std::sync::Arc;
 
 /// A longer term gets a definition, and is not repeated.
 const MAX_REPEATED_TERM: usize = 200;
+/// A reduced formula with up to so many atoms is written for people too, with few names.
+const MAX_PLAIN: u64 = 200;
 
 pub struct Block<'a> {
     script: &'a Script,
@@ -315,9 +317,10 @@ impl<'a> Block<'a> {
         commands.extend(definitions.into_iter().chain(text));
         // Definitions keep their decimal points, so that they can be pasted into a script of any logic.
         printer.suffix = if has_integers { ".0" } else { "" };
-        // Conjuncts that share large parts go in one assertion, where those parts can be named.
-        let is_tree =
-            body.formula.size() <= 4 * body.formula.nodes().map(|node| node.children().len() as u64 + 1).sum::<u64>();
+        // Conjuncts that share much go in one assertion, where the shared parts can be named.
+        let links: u64 = body.formula.nodes().map(|node| node.children().len() as u64 + 1).sum();
+        printer.is_terse = body.steps.is_some() && body.formula.size() > MAX_PLAIN.max(links / 2);
+        let is_tree = !printer.is_terse && body.formula.size() <= 4 * links;
         let assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
         commands.extend(assertions.iter().map(|assertion| format!("(assert {})", printer.formula(assertion))));
         let logic = fixed_logic.map_or(printer.logic().into(), |logic| {
@@ -341,6 +344,11 @@ impl Written {
         let mut commands: Vec<String> = declared.iter().map(declaration).collect();
         commands.push(format!("(assert {})", printer.formula(formula)));
         budget.check().map(|()| Written { logic: printer.logic().into(), commands, declared })
+    }
+
+    /// The bytes of all commands.
+    pub fn length(&self) -> usize {
+        self.commands.iter().map(String::len).sum()
     }
 
     /// The commands, laid out for reading while there is time for that.

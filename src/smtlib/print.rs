@@ -15,6 +15,8 @@ const MAX_LAID_OUT: usize = 1 << 21;
 const MAX_INDENT: usize = 40;
 /// A subformula that is used twice gets a name if it has more atoms than this.
 const MAX_REPEATED: u64 = 6;
+/// In a text for a solver, any junction gets one, and an atom with more terms than this.
+const MAX_REPEATED_TERMS: usize = 4;
 
 const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall let match NUMERAL par STRING assert check-sat \
     check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort define-fun \
@@ -153,6 +155,8 @@ pub struct Printer {
     symbols: Symbols,
     /// What follows each numeral.
     pub suffix: &'static str,
+    /// Whether a short text matters more than a plain one.
+    pub is_terse: bool,
     /// What each variable is written as.
     pub words: FxHashMap<Var, String>,
     /// The variables whose words have the sort Int.
@@ -173,6 +177,7 @@ impl Printer {
             budget: budget.clone(),
             symbols: symbols.clone(),
             suffix: ".0",
+            is_terse: false,
             words,
             integers: FxHashSet::default(),
             taken,
@@ -300,6 +305,14 @@ impl Printer {
         text
     }
 
+    fn is_worth_a_name(&self, formula: &Formula) -> bool {
+        match formula.as_atom() {
+            _ if !self.is_terse => formula.size() > MAX_REPEATED,
+            Some(atom) => atom.poly.size() > MAX_REPEATED_TERMS,
+            None => !formula.children().is_empty(),
+        }
+    }
+
     /// The large subformulas that occur twice and need no variable of an inner binder, children first.
     fn repeated(&self, formula: &Formula) -> Vec<Formula> {
         let (mut uses, mut order) = (FxHashMap::<&Formula, usize>::default(), vec![]);
@@ -307,7 +320,7 @@ impl Printer {
         while let Some((node, is_done)) = stack.pop() {
             if is_done {
                 order.push(node);
-            } else if node.size() > MAX_REPEATED && !self.shared.contains_key(node) {
+            } else if self.is_worth_a_name(node) && !self.shared.contains_key(node) {
                 let count = uses.entry(node).or_default();
                 *count += 1;
                 if *count == 1 {
