@@ -94,6 +94,37 @@ fn the_scripts_timeout_does_not_count_the_solvers_start() {
 }
 
 #[test]
+fn no_reply_speaks_of_wlogs_own_assertions() {
+    let script = "(set-logic QF_LRA)(declare-const x Real)(assert (! (> x 1) :named a))(assert (! (< x 0) :named b))
+        (check-sat)";
+    for (solver, question, expected) in [
+        ("z3 unsat_core=true", "(get-unsat-core)", "(a b)"),
+        ("cvc5 --check-unsat-cores", "(get-unsat-core)", "b\na"),
+        ("z3 proof=true", "(get-proof)", "(> x 1.0)"),
+    ] {
+        let printed = text(&run(WLOG, &["solve", "--solver", solver], &format!("{script}{question}")).stdout);
+        assert!(printed.contains(expected), "{solver}: {printed}");
+    }
+}
+
+#[test]
+fn the_solver_keeps_to_the_values_that_wlog_has_printed() {
+    let script = "(declare-const x Real)(assert (> (/ x 0.0) 5.0))(check-sat)(get-value ((/ x 0.0)))
+        (get-value ((/ x 0.0) \"text\"))";
+    let printed = before_stuck_z3(&[], script);
+    let lines: Vec<&str> = printed.lines().map(|line| line.trim_end_matches(')')).collect();
+    assert_eq!(lines[1], lines[2], "{printed}");
+}
+
+#[test]
+fn a_solvers_candidate_is_not_shown_as_wlogs_model() {
+    let script = "(set-logic ALL)(declare-datatypes ((D 0)) (((A) (B))))(declare-const d D)(declare-fun f (Real) Real)
+        (assert (forall ((x Real)) (= (f x) (+ x 1.0))))(check-sat)(get-value (d (f 1.0)))";
+    let printed = text(&run(WLOG, &["solve", "--solver", "cvc5"], script).stdout);
+    assert!(printed.starts_with("sat\n(error") || printed.contains("((f 1.0) 2.0)"), "{printed}");
+}
+
+#[test]
 fn a_proof_is_the_solvers_own() {
     let script =
         "(set-option :produce-proofs true)(declare-const x Real)(assert (> x 1))(assert (< x 0))(check-sat)(get-proof)";

@@ -38,6 +38,8 @@ pub struct Log {
     scopes: Vec<Scope>,
     /// The length of all entries.
     pub bytes: usize,
+    /// Whether it begins with the conversation.
+    is_whole: bool,
 }
 
 pub fn is_check(name: &str) -> bool {
@@ -55,6 +57,11 @@ impl Entry {
 }
 
 impl Log {
+    /// The log of a whole conversation. The default one may begin anywhere.
+    pub fn whole() -> Log {
+        Log { is_whole: true, ..Log::default() }
+    }
+
     pub fn entries(&self) -> &[Entry] {
         &self.entries
     }
@@ -113,6 +120,9 @@ impl Log {
             count -= scope.levels;
             start = start.and(scope.is_local.then_some(scope.start));
         }
+        // A logic that is set after the first scope is not the same as one that is set before it.
+        let is_first = |&start: &usize| self.entries[..start].iter().all(Entry::outlives_scopes);
+        let start = start.filter(|start| !(self.is_whole && is_first(start)));
         start.inspect(|&start| self.keep_options_from(start)).is_some()
     }
 

@@ -125,7 +125,7 @@ impl Mirror {
     pub fn new(solver: Solver, needs: Needs) -> Mirror {
         Mirror {
             solver,
-            log: Log::default(),
+            log: Log::whole(),
             has_pushed: false,
             is_incremental: needs.has_several_checks,
             needs,
@@ -227,7 +227,7 @@ impl Mirror {
         debug_assert!(!self.awaits(Purpose::Change));
         match self.solver.kind {
             Kind::Z3 => self.log.keep_options(),
-            _ => self.log = Log::default(),
+            _ => self.log = Log::whole(),
         }
         self.has_pushed = false;
         self.speller = Speller::default();

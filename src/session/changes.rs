@@ -139,7 +139,9 @@ impl Session<'_> {
         if let Some(refusal) = judge.map(|mirror| mirror.try_apart(command)).filter(|reply| has_error(reply)) {
             return self.show(&refusal);
         }
-        let is_open = unquoted(channel).is_some_and(|channel| self.output.redirect(&channel).is_ok());
+        let is_cvc5 = self.kind() == Some(Kind::Cvc5);
+        let name = unquoted(channel).or(is_cvc5.then(|| channel.trim_matches('|').into()));
+        let is_open = name.is_some_and(|name| self.output.redirect(&name).is_ok());
         if !is_open {
             return self.forward(command);
         }
@@ -153,6 +155,7 @@ impl Session<'_> {
         let setting = parts.map(|[_, option, value]| (option.text(), value.text()));
         match (setting, &self.mirror) {
             (Some((":regular-output-channel", channel)), Some(_)) => self.redirect(command, channel),
+            (Some((":out", channel)), Some(_)) if self.kind() == Some(Kind::Cvc5) => self.redirect(command, channel),
             (_, Some(mirror)) if self.is_copy() => {
                 // Solvers refuse many options once the logic is set.
                 let is_early =

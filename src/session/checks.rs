@@ -134,7 +134,7 @@ impl Session<'_> {
             self.explain(&format!("{by}: {verdict}"));
         }
         self.summary.checks.push(Check { verdict, by, before: progress.before, after: progress.after });
-        self.last = Some(Last { check: check.clone(), outcome });
+        self.last = Some(Last { check: check.clone(), outcome, shown: vec![] });
         match reply {
             Some(reply) => self.show(&reply),
             None => self.announce(verdict),

@@ -9,8 +9,19 @@ use super::witness::{Style, Witness};
 use crate::Verdict;
 use crate::backend::{self, Kind, Mirror, Purpose};
 use crate::options::PATIENCE;
-use crate::smtlib::{Dialect, Tree, symbol};
+use crate::smtlib::{Dialect, Sexp, Token, Tree, symbol};
 use std::sync::Arc;
+
+/// The assertions that hold the terms in a reply to `get-value` at their values, where any solver can read those.
+fn equations(reply: &str) -> Vec<String> {
+    let Some(reply) = Tree::of(reply.into()) else { return vec![] };
+    let is_portable = |item: Sexp| {
+        matches!(item.token(), Token::List | Token::Number) || matches!(item.text(), "-" | "/" | "true" | "false")
+    };
+    let pairs =
+        reply.root().items().filter_map(Sexp::exactly).filter(|[_, value]| value.descendants().all(is_portable));
+    pairs.map(|[term, value]| format!("(assert (= {} {}))", term.text(), value.text())).collect()
+}
 
 impl Session<'_> {
     /// Has a fresh solver run the last check, under wlog's result if `facts` are given. Returns its reply.
@@ -26,20 +37,25 @@ impl Session<'_> {
     /// Brings a solver to the verdict that wlog gave, unless it is there. Returns its reply if it has run the check.
     pub fn pin(&mut self) -> Done<Option<String>> {
         let Some(mirror) = self.mirror.as_ref().filter(|mirror| !mirror.is_pinned()) else { return Ok(None) };
+        let Some(last) = &self.last else { return Ok(None) };
         let budget = self.time_left().at_most(PATIENCE);
-        let facts = match self.last.as_ref().map(|last| &last.outcome) {
-            Some(Outcome::Model(witness)) => {
+        let mut facts = match &last.outcome {
+            Outcome::Model(witness) => {
                 witness.facts(&self.picture.read_all(&budget).script, mirror.solver.dialect(), &budget)
             }
-            Some(Outcome::Facts(facts)) => facts.clone(),
-            Some(Outcome::Refuted(_)) => vec!["(assert false)".into()],
+            Outcome::Facts(facts) => facts.clone(),
+            Outcome::Refuted(_) => return self.repeat_check(Some(&["(assert false)".into()])),
             _ => return Ok(None),
         };
+        facts.extend(last.shown.iter().cloned());
         let reply = self.repeat_check(Some(&facts))?;
-        let is_sat = reply.as_deref().and_then(backend::verdict) == Some(Verdict::Sat);
-        // Where the facts leave a value open, the user of a stand-in is from now on shown the solver's alone.
-        if let Some(last) = self.last.as_mut().filter(|_| is_sat && self.standing.is_some()) {
+        if reply.as_deref().and_then(backend::verdict) != Some(Verdict::Sat) {
+            // What it has is only a candidate.
+            self.kill_solver()?;
+        } else if let Some(last) = &mut self.last {
+            // Where the facts leave a value open, the user is from now on shown the solver's alone.
             last.outcome = Outcome::Facts(facts);
+            last.shown.clear();
         }
         Ok(reply)
     }
@@ -53,12 +69,36 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Passes on a question about the last check.
+    /// Prints the solver's refusal of a question on why wlog's last check is unsat, if it refuses. Any other reply
+    /// would speak of the `false` that it was given.
+    fn is_refused(&mut self, query: &Arc<Tree>) -> Done<bool> {
+        self.pin()?;
+        let Some(refusal) = self.ask(query)?.filter(|reply| backend::is_refusal(reply)) else { return Ok(false) };
+        self.show_answer(&refusal).map(|()| true)
+    }
+
+    fn is_refuted(&self) -> bool {
+        matches!(self.last, Some(Last { outcome: Outcome::Refuted(_), .. }))
+    }
+
+    /// Passes on a question about a proof. The solver has to find one only if it would give it.
+    pub fn forward_about_proof(&mut self, query: &Arc<Tree>) -> Done {
+        if !self.is_refuted() {
+            return self.forward_about_check(query);
+        }
+        if self.is_refused(query)? { Ok(()) } else { self.hand_over().and_then(|()| self.forward(query)) }
+    }
+
+    /// Passes on any other question about the last check.
     pub fn forward_about_check(&mut self, query: &Arc<Tree>) -> Done {
         if self.mirror.is_none() {
             return self.say("unsupported");
         }
         self.pin()?;
+        let is_own = self.last.as_ref().is_some_and(|last| last.outcome.is_own());
+        if is_own && !self.mirror.as_ref().is_some_and(Mirror::is_pinned) {
+            return self.refuse(query.root(), "the solver cannot complete wlog's model");
+        }
         self.forward(query)
     }
 
@@ -84,7 +124,7 @@ impl Session<'_> {
 
     /// Reads the model that the solver has found for a plain script, and keeps it if it passes the exact check.
     fn fetch_model(&mut self) -> Done {
-        let Some(Last { check, outcome: Outcome::Solvers(Some(Verdict::Sat)) }) = &self.last else { return Ok(()) };
+        let Some(Last { check, outcome: Outcome::Solvers(Some(Verdict::Sat)), .. }) = &self.last else { return Ok(()) };
         let check = check.clone();
         let budget = self.time_left().at_most(CHECKING).watching(&self.gauge);
         let picture = self.picture.clone();
@@ -147,6 +187,9 @@ impl Session<'_> {
             self.fetch_model()?;
         }
         if let Some(answer) = self.own_answer(query)? {
+            // Yices rounds, so its values are no facts.
+            let is_exact = query.name() == "get-value" && self.mirror.is_some() && self.dialect() != Dialect::Yices;
+            self.last.iter_mut().filter(|_| is_exact).for_each(|last| last.shown.extend(equations(&answer)));
             return Ok(self.output.write(&answer)?);
         }
         // After its own `unknown` the solver may have a candidate, or its best model so far.
@@ -186,9 +229,16 @@ impl Session<'_> {
     pub fn core_query(&mut self, query: &Arc<Tree>) -> Done {
         let is_core = query.name() == "get-unsat-core";
         let option = if is_core { ":produce-unsat-cores" } else { ":produce-unsat-assumptions" };
-        let is_enabled = self.settings.is_set(option);
+        let mut is_enabled = self.settings.is_set(option);
+        // Flags and other options can turn these on too.
+        if !is_enabled && self.is_refuted() && self.mirror.is_some() {
+            if self.is_refused(query)? {
+                return Ok(());
+            }
+            is_enabled = true;
+        }
         let refutation = match &self.last {
-            Some(Last { check, outcome: Outcome::Refuted(took) }) if is_enabled => Some((check.clone(), *took)),
+            Some(Last { check, outcome: Outcome::Refuted(took), .. }) if is_enabled => Some((check.clone(), *took)),
             _ => None,
         };
         let Some((check, took)) = refutation else {

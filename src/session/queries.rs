@@ -137,13 +137,8 @@ impl Session<'_> {
             "get-unsat-core" | "get-unsat-assumptions" => self.core_query(query),
             "get-assertions" if !self.is_copy() && self.is_pure() => self.list_assertions(),
             _ if self.mirror.is_none() => self.say("unsupported"),
-            // Without proofs, the solver only has to refuse.
-            "get-proof" | "get-proof-graph" if !self.settings.is_set(":produce-proofs") => {
-                self.forward_about_check(query)
-            }
-            "get-proof" | "get-proof-graph" | "get-unsat-core-lemmas" | "get-difficulty" | "get-learned-literals" => {
-                self.hand_over().and_then(|()| self.forward(query))
-            }
+            "get-proof" | "get-proof-graph" | "get-unsat-core-lemmas" => self.forward_about_proof(query),
+            "get-difficulty" | "get-learned-literals" => self.hand_over().and_then(|()| self.forward(query)),
             "get-objectives" | "labels" => self.forward_about_check(query),
             _ => self.unpin().and_then(|()| self.forward(query)),
         }

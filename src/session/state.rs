@@ -36,6 +36,8 @@ pub type Done<T = ()> = Result<T, Halt>;
 pub struct Last {
     pub check: Arc<Tree>,
     pub outcome: Outcome,
+    /// Assertions of the values that wlog has printed for it, to which a solver must keep.
+    pub shown: Vec<String>,
 }
 
 pub enum Outcome {

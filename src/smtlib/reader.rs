@@ -35,6 +35,8 @@ pub struct Reader<'a> {
     pub length: usize,
     /// Whether to cut as z3 does, which has block comments, and `\|` inside a quoted symbol.
     pub cuts_as_z3: bool,
+    /// Whether a comment goes on past a lone CR, as it does for z3.
+    pub ends_comments_at_lf: bool,
     /// Whether the input has ended inside a command.
     pub is_cut_short: bool,
 }
@@ -49,6 +51,7 @@ impl<'a> Reader<'a> {
             started: false,
             length: 0,
             cuts_as_z3: false,
+            ends_comments_at_lf: false,
             is_cut_short: false,
         }
     }
@@ -155,7 +158,9 @@ impl<'a> Reader<'a> {
                     (Within::Code, b')') => (complete, depth) = (depth <= 1, depth.saturating_sub(1)),
                     (Within::Code, b';') => within = Within::Comment,
                     (Within::Code, b'|' | b'"') => within = Within::Quotes(byte, self.position),
-                    (Within::Comment, b'\n' | b'\r') => within = Within::Code,
+                    (Within::Comment, b'\n') => within = Within::Code,
+                    (Within::Comment, b'\r') if !self.ends_comments_at_lf => within = Within::Code,
+                    (Within::Comment, _) if previous == b'\r' => is_z3s_own |= depth > 0,
                     (Within::Quotes(end, _), _) if end == byte => within = Within::Code,
                     _ => {}
                 }
