@@ -46,9 +46,11 @@ pub enum Cost {
     Link,
     /// A row that the simplex looks at.
     Row,
-    /// A literal that the SAT solver propagates, and a variable that it resets.
-    Propagation,
-    SatVariable,
+    /// An entry of a tableau that is worked on.
+    Entry,
+    /// A literal that the SAT solver decides, learns or stores, and a step of its propagation.
+    Literal,
+    Watch,
     /// A term that is evaluated in floats.
     Float,
     /// A term that is hashed in colour refinement.
@@ -76,8 +78,9 @@ impl Cost {
             Cost::Intern => 380,
             Cost::Link => 18,
             Cost::Row => 10,
-            Cost::Propagation => 40,
-            Cost::SatVariable => 5,
+            Cost::Entry => 18,
+            Cost::Literal => 40,
+            Cost::Watch => 12,
             Cost::Float => 7,
             Cost::Colour => 42,
             Cost::RowSet => 16,

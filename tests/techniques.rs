@@ -106,6 +106,39 @@ fn the_arrangement_decides_every_linear_sentence_in_each_mode() {
     }
 }
 
+/// These are long enough for the tableau.
+#[test]
+fn clause_learning_decides_every_long_linear_formula() {
+    let mut outcomes = (0, 0);
+    for (seed, variables) in [(30, 3), (31, 6), (32, 10)] {
+        let mut random = Random::new(seed, variables, 1);
+        let vars = random.vars.clone();
+        let atom = |random: &mut Random| {
+            let relation = random.pick(&["<", "<=", ">", ">=", "=", "distinct"]);
+            format!("({relation} {} 0)", random.poly_over(&vars, 1))
+        };
+        let assertion = |random: &mut Random| {
+            let [a, b, c, d] = [(); 4].map(|()| atom(random));
+            match random.rng.u8(..6) {
+                0 => format!("(ite (and {a} {b}) {c} {d})"),
+                1 => format!("(or {a} (xor {b} (or {c} {d})))"),
+                2 => format!("(or {a} (not (ite {b} {c} {d})))"),
+                3 => format!("(or (and {a} {b}) (and {c} {d}))"),
+                _ => format!("(or {a} {b} {c})"),
+            }
+        };
+        let scripts: Vec<String> = (0..50)
+            .map(|_| {
+                let count = random.rng.usize(14..20 + 4 * variables);
+                random::script(&vars, &(0..count).map(|_| assertion(&mut random)).collect::<Vec<_>>())
+            })
+            .collect();
+        let (sat, unsat) = solve_all(&scripts, &only(&["arrangement"]).timeout(Duration::from_secs(60)));
+        outcomes = (outcomes.0 + sat, outcomes.1 + unsat);
+    }
+    assert!(outcomes.0 + outcomes.1 == 150 && outcomes.0.min(outcomes.1) > 20, "{outcomes:?}");
+}
+
 #[test]
 fn every_linear_quantifier_is_eliminated() {
     for (seed, skip) in [(12, "faces"), (13, "walk"), (14, "merge")] {

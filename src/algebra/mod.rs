@@ -11,6 +11,8 @@ pub mod testing;
 
 pub use linear::kernel::{Span, Vector, integral_scale};
 pub use linear::simplex::{Conflict, Simplex};
+pub use linear::tableau::{Bound, BoundId, Delta, Farkas, Side, Tableau};
+pub use numbers::fraction::Fraction;
 pub use numbers::int::Int;
 pub use numbers::rat::Rat;
 pub use polynomials::factor::factor;

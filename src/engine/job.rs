@@ -1,6 +1,7 @@
 //! One satisfiability check, in steps whose outcome depends on neither the thread nor the time that they run at.
 
 use super::goal::Goal;
+use super::list::is_spoken_for;
 use super::on_threads;
 use super::part::Part;
 use super::rewriting::Rewriting;
@@ -200,6 +201,14 @@ impl Job {
 
     /// One round of the rewriting, with the searches on the input once it takes a while.
     fn rewrite(&mut self, may_last: bool, context: &Context) {
+        // Clause learning finds what the passes would in a large linear formula, and sooner.
+        let is_industrial =
+            self.input.size() > LARGE && !self.input.is_quantified() && is_spoken_for(&self.input, context);
+        if is_industrial && self.fills_threads {
+            self.stage = Stage::Input;
+            self.on_input = Some(Part::new(&self.input, MAX_SPLITS, context));
+            return;
+        }
         if self.slice == FIRST_SLICE {
             self.slice = self.slice.max(self.least_slice(&self.input));
         }

@@ -86,6 +86,7 @@ pub const TECHNIQUES: &[Technique] = &[
         parts: &["faces", "walk", "merge", "boxes", "miniscope"],
         passes: &[(2, Pass::Rewrite(arrangement::rewrite))],
         searches: Some(arrangement::searches),
+        variants: Some(arrangement::variants),
         decides_linear: true,
         searches_input: true,
         ..NOTHING
@@ -117,9 +118,14 @@ pub fn enabled(context: &Context) -> impl Iterator<Item = &'static Technique> {
     TECHNIQUES.iter().filter(|technique| context.uses(technique.name))
 }
 
+/// Whether the formula is linear, and a technique is on that decides all such.
+pub fn is_spoken_for(formula: &Formula, context: &Context) -> bool {
+    formula.degree() <= 1 && enabled(context).any(|technique| technique.decides_linear)
+}
+
 /// The techniques whose searches are worth running on a formula.
 pub fn deciders<'a>(formula: &Formula, context: &'a Context) -> impl Iterator<Item = &'static Technique> + use<'a> {
-    let is_spoken_for = formula.degree() <= 1 && enabled(context).any(|technique| technique.decides_linear);
+    let is_spoken_for = is_spoken_for(formula, context);
     enabled(context).filter(move |technique| technique.decides_linear || !is_spoken_for)
 }
 

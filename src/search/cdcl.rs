@@ -3,39 +3,21 @@
 //!
 //! Quantifiers are looked through, which gives a formula that the original implies. Binders must be distinct.
 
+use super::sat::{Lit, Sat};
 use super::theory::SimplexTheory;
 use super::values::Values;
 use crate::algebra::{Mono, Var};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, Signs};
 use crate::work::{self, Cost};
-use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How many universal quantifiers deep the search looks. A deeper one stays a bare SAT variable: its variables would
 /// make each linear program larger than the moves that it saves.
 const LOOKAHEAD: usize = 1;
 
-/// The variables that are kept at hand for the shadows of one search. More only cost a restart.
-const SPARE: usize = 8;
-
-/// Tells the SAT solver when to stop.
-struct Terminator {
-    budget: Budget,
-    /// Set by the theory.
-    halt: Arc<AtomicBool>,
-}
-
-impl Callbacks for Terminator {
-    fn stop(&self) -> bool {
-        self.halt.load(Ordering::Relaxed) || self.budget.check().is_err()
-    }
-}
-
 pub struct Cdcl {
-    sat: batsat::Solver<Terminator>,
+    sat: Sat,
     theory: SimplexTheory,
     lits: FxHashMap<Formula, Lit>,
     bools: FxHashMap<Var, Lit>,
@@ -52,13 +34,7 @@ impl Cdcl {
     pub fn new(parameters: FxHashSet<Var>, seed: u64) -> Cdcl {
         let mut theory = SimplexTheory::default();
         theory.system.parameters = parameters;
-        let mut options = SolverOpts::default();
-        if seed != 0 {
-            options.rnd_init_act = true;
-            options.random_seed = fastrand::Rng::with_seed(seed).u32(1..1 << 30).into();
-        }
-        let sat = batsat::Solver::new(options, Terminator { budget: Budget::unlimited(), halt: theory.halt.clone() });
-        Cdcl { sat, theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
+        Cdcl { sat: Sat::new(seed), theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
     }
 
     /// A search over the formula, with no parameters.
@@ -68,21 +44,14 @@ impl Cdcl {
         Ok(cdcl)
     }
 
-    /// Decisions try false first, so that only what is needed gets asserted.
-    fn fresh(&mut self) -> Lit {
-        Lit::new(self.sat.new_var(lbool::FALSE, true), true)
-    }
-
-    fn clause(&mut self, mut clause: Vec<Lit>) {
-        work::charge(Cost::Propagation, clause.len());
-        self.sat.add_clause_reuse(&mut clause);
-    }
-
     pub fn assert(&mut self, formula: &Formula, budget: &Budget) -> Limited<()> {
         for conjunct in formula.conjuncts() {
-            let parts =
-                conjunct.operands(Mode::Any).iter().map(|part| self.lit(part, 0, budget)).collect::<Limited<_>>()?;
-            self.clause(parts);
+            let parts = conjunct
+                .operands(Mode::Any)
+                .iter()
+                .map(|part| self.lit(part, 0, budget))
+                .collect::<Limited<Vec<_>>>()?;
+            self.sat.add(&parts);
         }
         Ok(())
     }
@@ -93,7 +62,7 @@ impl Cdcl {
         for leaf in region {
             clause.push(self.lit(&leaf.negated(), 0, budget)?);
         }
-        self.clause(clause);
+        self.sat.add(&clause);
         Ok(())
     }
 
@@ -116,7 +85,7 @@ impl Cdcl {
             _ if is_condition => (Mode::All, vec![]),
             Kind::Const(value) => (if *value { Mode::All } else { Mode::Any }, vec![]),
             Kind::Bool(var, value) => {
-                let lit = self.bools.get(var).copied().unwrap_or_else(|| self.fresh());
+                let lit = self.bools.get(var).copied().unwrap_or_else(|| self.sat.fresh());
                 self.bools.insert(*var, lit);
                 return Ok(if *value { lit } else { !lit });
             }
@@ -131,10 +100,10 @@ impl Cdcl {
             }
             Kind::Bind(Mode::All, ..) => (Mode::All, vec![]),
         };
-        let lit = self.fresh();
+        let lit = self.sat.fresh();
         match mode {
-            Mode::All => parts.into_iter().for_each(|part| self.clause(vec![!lit, part])),
-            Mode::Any => self.clause([vec![!lit], parts].concat()),
+            Mode::All => parts.into_iter().for_each(|part| self.sat.add(&[!lit, part])),
+            Mode::Any => self.sat.add(&[vec![!lit], parts].concat()),
         }
         match formula.as_atom() {
             _ if is_condition => self.theory.add_condition(formula.clone(), lit),
@@ -144,7 +113,7 @@ impl Cdcl {
                 for signs in [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT] {
                     let apart = (signs & atom.signs == Signs::NONE).then(|| atom.poly.is(signs));
                     if let Some(&other) = apart.and_then(|apart| self.lits.get(&apart)) {
-                        self.clause(vec![!lit, !other]);
+                        self.sat.add(&[!lit, !other]);
                     }
                 }
             }
@@ -156,75 +125,46 @@ impl Cdcl {
 
     /// Searches under the assumed formulas, with the parameters at `outer`.
     pub fn find(&mut self, outer: &Values, assumed: &[Formula], budget: &Budget) -> Limited<Found> {
-        let mut found = Values::default();
-        if self.search(outer, assumed, budget, Some(&mut found))? {
-            return Ok(Found::Point(found));
-        }
-        let core: FxHashSet<Lit> = self.sat.unsat_core().iter().copied().collect();
-        let blamed = self.theory.conditions.iter().filter_map(|(condition, lit)| match () {
-            _ if core.contains(lit) => Some(condition.negated()),
-            _ => core.contains(&!*lit).then(|| condition.clone()),
+        let Err(blamed) = self.search(outer, assumed, budget)? else {
+            let reals = self.theory.system.point(budget)?;
+            let bools = self.bools.iter().map(|(&var, &lit)| (var, self.sat.is_true(lit))).collect();
+            return Ok(Found::Point(Values { reals, bools }));
+        };
+        let blamed: FxHashSet<Lit> = blamed.into_iter().collect();
+        let region = self.theory.conditions.iter().filter_map(|(condition, lit)| match () {
+            _ if blamed.contains(&!*lit) => Some(condition.negated()),
+            _ => blamed.contains(lit).then(|| condition.clone()),
         });
-        Ok(Found::Nothing(blamed.map(|leaf| outer.convex(leaf)).collect()))
+        Ok(Found::Nothing(region.map(|leaf| outer.convex(leaf)).collect()))
     }
 
     /// Whether the assertions may hold together with the assumed formulas.
     pub fn admits(&mut self, assumed: &[Formula], budget: &Budget) -> Limited<bool> {
-        self.search(&Values::default(), assumed, budget, None)
+        Ok(self.search(&Values::default(), assumed, budget)?.is_ok())
     }
 
-    fn search(
-        &mut self,
-        outer: &Values,
-        assumed: &[Formula],
-        budget: &Budget,
-        mut found: Option<&mut Values>,
-    ) -> Limited<bool> {
+    fn search(&mut self, outer: &Values, assumed: &[Formula], budget: &Budget) -> Limited<Result<(), Vec<Lit>>> {
+        self.theory.lemmas.drain(..).for_each(|lemma| self.sat.add(&lemma));
         let mut assumptions =
             assumed.iter().map(|formula| self.lit(formula, 0, budget)).collect::<Limited<Vec<_>>>()?;
         let parameters = &self.theory.system.parameters;
-        let reals = parameters.iter().filter(|var| !var.is_bool()).map(|&var| (Mono::power(var, 1), outer.of_var(var)));
-        self.theory.parameters.reals = reals.collect();
-        let spare = if parameters.is_empty() { 0 } else { SPARE };
+        if !parameters.is_empty() {
+            let reals = parameters.iter().filter(|var| !var.is_bool());
+            let reals = reals.map(|&var| (Mono::power(var, 1), outer.of_var(var))).collect();
+            self.sat.restart();
+            self.theory.move_parameters(Values { reals, ..Values::default() });
+        }
         assumptions
             .extend(self.theory.conditions.iter().map(|(leaf, lit)| if outer.holds(leaf) { *lit } else { !*lit }));
-        self.sat.cb_mut().budget = budget.clone();
-        assumptions.extend(self.theory.spare.iter().map(|&lit| !lit));
-        loop {
-            while self.theory.spare.len() < spare {
-                let lit = self.fresh();
-                self.theory.spare.push(lit);
-                assumptions.push(!lit);
-            }
-            work::charge(Cost::SatVariable, self.sat.num_vars() as usize);
-            self.theory.begin(assumptions.len(), budget);
-            let status = self.sat.solve_limited_preserving_trail_th(&mut self.theory, &assumptions);
-            let complete = self.theory.halted.is_none() && status == lbool::TRUE;
-            let point = found.as_ref().filter(|_| complete).map(|_| self.theory.system.point(budget));
-            self.sat.pop_model(&mut self.theory);
-            for lemma in std::mem::take(&mut self.theory.lemmas) {
-                self.clause(lemma);
-            }
-            if let (Some(found), Some(point)) = (found.as_deref_mut(), point) {
-                found.reals = point?;
-                found.bools =
-                    self.bools.iter().map(|(&var, &lit)| (var, self.sat.value_lit(lit) == lbool::TRUE)).collect();
-            }
-            if complete || status == lbool::FALSE {
-                return Ok(complete);
-            }
-            self.theory.halted.unwrap_or(Ok(()))?;
-            budget.check()?;
-        }
+        self.sat.assume(assumptions);
+        self.sat.solve(&mut self.theory, budget)
     }
 
     /// The face of the point just found: atoms and literals that hold there, and universal formulas that the search
     /// took to hold, which together imply the asserted formula. `values` has the point and the parameters.
     pub fn face(&self, formula: &Formula, values: &Values) -> Vec<Formula> {
         let chosen = |part: &Formula| match part.kind() {
-            Kind::Join(..) | Kind::Bind(..) => {
-                self.lits.get(part).is_some_and(|&lit| self.sat.value_lit(lit) == lbool::TRUE)
-            }
+            Kind::Join(..) | Kind::Bind(..) => self.lits.get(part).is_some_and(|&lit| self.sat.is_true(lit)),
             _ => values.holds(part),
         };
         let mut face = vec![];

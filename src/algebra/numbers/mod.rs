@@ -1,5 +1,6 @@
 //! Integers, rationals and dyadic enclosures.
 
 pub mod dyadic;
+pub mod fraction;
 pub mod int;
 pub mod rat;

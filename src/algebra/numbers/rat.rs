@@ -23,6 +23,11 @@ impl Rat {
         if gcd.is_one() { Rat { num, den } } else { Rat { num: &num / &gcd, den: &den / &gcd } }
     }
 
+    /// The two have no common factor, and `den` is positive.
+    pub(super) fn in_lowest_terms(num: Int, den: Int) -> Rat {
+        Rat { num, den }
+    }
+
     pub fn ratio(num: i64, den: i64) -> Rat {
         Rat::new(num.into(), den.into())
     }

@@ -11,6 +11,7 @@ use crate::algebra::Var;
 use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, miniscope};
 use crate::search::Abstraction;
+use crate::search::Ground;
 use crate::search::Player;
 use crate::search::Values;
 use crate::search::{Cdcl, Found};
@@ -143,9 +144,28 @@ impl Search for Linear {
     }
 }
 
+impl Search for Ground {
+    fn run(&mut self, context: &Context) -> Limited<Decision> {
+        Ok(self.find(&context.budget)?.map_or(Decision::Unsat, |point| Decision::Sat(point.model())))
+    }
+}
+
+/// A short formula has few dimensions, for which the simplex of the game is as quick, and gives shorter values.
+fn is_ground(formula: &Formula, context: &Context) -> bool {
+    formula.degree() <= 1 && !formula.is_quantified() && formula.size() > MAX_EAGER_ATOMS && context.uses("walk")
+}
+
+fn linear(formula: &Formula, context: &Context) -> Box<dyn Search> {
+    if is_ground(formula, context) {
+        Box::new(Ground::new(formula, context.seed))
+    } else {
+        Box::new(Linear::new(formula))
+    }
+}
+
 impl Search for Abstraction {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        let linear = |formula: &Formula| match Linear::new(formula).run(context)? {
+        let linear = |formula: &Formula| match linear(formula, context).run(context)? {
             Decision::Sat(model) => Ok(Some(model)),
             Decision::Unsat => Ok(None),
         };
@@ -157,5 +177,11 @@ pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
     if formula.degree() > 1 {
         return vec![Box::new(Abstraction::new(formula, context.seed))];
     }
-    vec![Box::new(Linear::new(formula))]
+    vec![linear(formula, context)]
+}
+
+/// The time of a large search varies widely with its first decisions, so an idle thread makes others.
+pub fn variants(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
+    let search = is_ground(formula, context).then(|| Ground::new(formula, context.seed.wrapping_add(number)));
+    search.into_iter().map(|search| Box::new(search) as Box<dyn Search>).collect()
 }

@@ -1,0 +1,434 @@
+//! A sparse tableau with bounds, after Dutertre and de Moura, "A fast linear-arithmetic solver for DPLL(T)".
+//!
+//! Each unknown and each linear form over the unknowns is a variable. A basic variable has a row that gives it in terms
+//! of the others. Invariant: the values satisfy the rows, and a variable that is not basic is within its bounds.
+//!
+//! As in OpenSMT, a basic form without bounds is *dormant*: pivots skip it, and its row is made again from its
+//! definition when a bound arrives. In a search most forms are so at most times.
+
+use super::matrix::{Link, Matrix};
+use crate::algebra::{Fraction, Rat};
+use crate::budget::{Budget, Limited};
+use crate::work::{self, Cost};
+
+/// The pivots in one check, beyond one for each variable, after which Bland's rule takes over and ensures an end.
+const PATIENCE: usize = 1000;
+
+/// A rational plus a multiple of a positive infinitesimal, which makes a strict bound a weak one.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct Delta {
+    pub standard: Fraction,
+    pub small: Fraction,
+}
+
+impl Delta {
+    pub const ZERO: Delta = Delta { standard: Fraction::ZERO, small: Fraction::ZERO };
+
+    #[inline]
+    pub fn add_product(&mut self, factor: &Fraction, other: &Delta) {
+        self.standard.add_product(factor, &other.standard);
+        self.small.add_product(factor, &other.small);
+    }
+
+    pub fn times(&self, factor: &Fraction) -> Delta {
+        Delta { standard: self.standard.times(factor), small: self.small.times(factor) }
+    }
+
+    fn minus(&self, other: &Delta) -> Delta {
+        Delta { standard: self.standard.minus(&other.standard), small: self.small.minus(&other.small) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Side {
+    Lower,
+    Upper,
+}
+
+impl Side {
+    pub fn opposite(self) -> Side {
+        if self == Side::Lower { Side::Upper } else { Side::Lower }
+    }
+
+    /// The side that a multiple with this sign has.
+    #[inline]
+    pub fn times(self, sign: i32) -> Side {
+        if sign > 0 { self } else { self.opposite() }
+    }
+
+    /// Whether `a` lies strictly beyond a bound `b` of this side.
+    #[inline]
+    pub fn is_beyond(self, a: &Delta, b: &Delta) -> bool {
+        if self == Side::Lower { a < b } else { a > b }
+    }
+}
+
+/// A bound is known by its number.
+pub type BoundId = u32;
+
+pub struct Bound {
+    pub variable: u32,
+    pub side: Side,
+    pub value: Delta,
+}
+
+/// Bounds with positive multipliers, under which their variables cancel and leave a contradiction.
+pub type Farkas = Vec<(BoundId, Fraction)>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Nonbasic,
+    Basic,
+    Dormant,
+}
+
+struct Variable {
+    status: Status,
+    /// The tightest active bound of each [`Side`].
+    bounds: [Option<BoundId>; 2],
+    /// Whether it is among the suspects.
+    is_suspect: bool,
+    /// Without meaning while it is dormant.
+    value: Delta,
+}
+
+#[derive(Default)]
+pub struct Tableau {
+    variables: Vec<Variable>,
+    /// By variable, its form over the unknowns. An unknown has none.
+    definitions: Vec<Vec<(u32, Fraction)>>,
+    matrix: Matrix,
+    bounds: Vec<Bound>,
+    /// Each bound that was activated, with the one that it replaced.
+    undo: Vec<(BoundId, Option<BoundId>)>,
+    /// All basic variables that are out of bounds, and some others.
+    suspects: Vec<u32>,
+    /// The pivots of the check that is under way.
+    pivots: usize,
+    scratch: Vec<(u32, Fraction)>,
+}
+
+impl Tableau {
+    /// A form over distinct unknowns, or with no terms a new unknown.
+    pub fn add_variable(&mut self, definition: Vec<(u32, Fraction)>) -> u32 {
+        debug_assert!(definition.iter().all(|(unknown, _)| self.definition(*unknown).is_empty()));
+        let status = if definition.is_empty() { Status::Nonbasic } else { Status::Dormant };
+        self.variables.push(Variable { status, bounds: [None; 2], is_suspect: false, value: Delta::ZERO });
+        self.definitions.push(definition);
+        self.matrix.grow();
+        self.variables.len() as u32 - 1
+    }
+
+    /// Registers a bound, inactive. They are numbered in order.
+    pub fn add_bound(&mut self, bound: Bound) -> BoundId {
+        self.bounds.push(bound);
+        self.bounds.len() as BoundId - 1
+    }
+
+    #[inline]
+    pub fn bound(&self, id: BoundId) -> &Bound {
+        &self.bounds[id as usize]
+    }
+
+    pub fn definition(&self, variable: u32) -> &[(u32, Fraction)] {
+        &self.definitions[variable as usize]
+    }
+
+    #[inline]
+    fn variable(&self, variable: u32) -> &Variable {
+        &self.variables[variable as usize]
+    }
+
+    #[inline]
+    pub fn active(&self, variable: u32, side: Side) -> Option<BoundId> {
+        self.variable(variable).bounds[side as usize]
+    }
+
+    fn value_by_definition(&self, form: u32) -> Delta {
+        work::charge(Cost::Entry, self.definition(form).len());
+        let mut sum = Delta::ZERO;
+        self.definition(form)
+            .iter()
+            .for_each(|(unknown, factor)| sum.add_product(factor, &self.variable(*unknown).value));
+        sum
+    }
+
+    /// Whether the present values are within a bound, active or not.
+    pub fn satisfies(&self, id: BoundId) -> bool {
+        let Bound { variable, side, value } = self.bound(id);
+        match self.variable(*variable) {
+            Variable { status: Status::Dormant, .. } => !side.is_beyond(&self.value_by_definition(*variable), value),
+            Variable { value: own, .. } => !side.is_beyond(own, value),
+        }
+    }
+
+    fn wake(&mut self, form: u32) {
+        self.variables[form as usize].value = self.value_by_definition(form);
+        self.variables[form as usize].status = Status::Basic;
+        let definition = std::mem::take(&mut self.definitions[form as usize]);
+        let mut terms = std::mem::take(&mut self.scratch);
+        for (unknown, factor) in
+            definition.iter().filter(|term| self.variables[term.0 as usize].status == Status::Nonbasic)
+        {
+            self.matrix.insert(form, *unknown, factor.clone());
+        }
+        for (unknown, factor) in
+            definition.iter().filter(|term| self.variables[term.0 as usize].status == Status::Basic)
+        {
+            terms.clear();
+            terms.extend(self.matrix.row(*unknown).iter().map(|entry| (entry.column, entry.value.clone())));
+            self.matrix.add(form, factor, &terms);
+        }
+        self.scratch = terms;
+        self.definitions[form as usize] = definition;
+    }
+
+    #[inline]
+    fn suspect(&mut self, variable: u32) {
+        if !std::mem::replace(&mut self.variables[variable as usize].is_suspect, true) {
+            self.suspects.push(variable);
+        }
+    }
+
+    /// Moves a variable that is not basic, and the basic ones with it. Forms without bounds fall dormant instead.
+    fn shift(&mut self, variable: u32, step: &Delta) {
+        self.variables[variable as usize].value.add_product(&Fraction::ONE, step);
+        work::charge(Cost::Entry, 2 * self.matrix.column(variable).len());
+        // From the back, since a row that goes moves the last link forward.
+        for at in (0..self.matrix.column(variable).len()).rev() {
+            let link = self.matrix.column(variable)[at];
+            let basic = &mut self.variables[link.row as usize];
+            if basic.bounds != [None; 2] {
+                basic.value.add_product(self.matrix.at(link), step);
+                self.suspect(link.row);
+            } else if self.definitions[link.row as usize].is_empty() {
+                basic.value.add_product(self.matrix.at(link), step);
+            } else {
+                basic.status = Status::Dormant;
+                self.matrix.drain(link.row, |_, _| {});
+            }
+        }
+    }
+
+    /// Activates a bound. Returns whether it is the tightest of its side, or else the opposite bound that it crosses.
+    pub fn activate(&mut self, id: BoundId) -> Result<bool, Farkas> {
+        work::charge(Cost::Entry, 2);
+        let Bound { variable, side, ref value } = self.bounds[id as usize];
+        let replaced = self.active(variable, side);
+        if replaced.is_some_and(|old| !side.is_beyond(&self.bound(old).value, value)) {
+            return Ok(false);
+        }
+        if let Some(other) =
+            self.active(variable, side.opposite()).filter(|&other| side.is_beyond(&self.bound(other).value, value))
+        {
+            return Err(vec![(id, Fraction::ONE), (other, Fraction::ONE)]);
+        }
+        self.undo.push((id, replaced));
+        let own = &mut self.variables[variable as usize];
+        own.bounds[side as usize] = Some(id);
+        if own.status != Status::Nonbasic {
+            self.suspect(variable);
+        } else if side.is_beyond(&own.value, value) {
+            let step = value.minus(&own.value);
+            self.shift(variable, &step);
+        }
+        Ok(true)
+    }
+
+    /// The number of bounds that were activated and were the tightest then.
+    pub fn height(&self) -> usize {
+        self.undo.len()
+    }
+
+    /// Deactivates all but the first so many. The values stay, as a good start for the next check.
+    pub fn pop_to(&mut self, height: usize) {
+        self.pivots = 0;
+        for (id, replaced) in self.undo.drain(height.min(self.undo.len())..).rev() {
+            let Bound { variable, side, .. } = self.bounds[id as usize];
+            self.variables[variable as usize].bounds[side as usize] = replaced;
+        }
+    }
+
+    #[inline]
+    fn violated(&self, variable: u32) -> Option<BoundId> {
+        let own = self.variable(variable);
+        let is_violated = |&id: &BoundId| self.bound(id).side.is_beyond(&own.value, &self.bound(id).value);
+        own.bounds.into_iter().flatten().find(is_violated)
+    }
+
+    /// The violated bound of the first variable that has one.
+    fn next_violation(&mut self) -> Option<BoundId> {
+        work::charge(Cost::Entry, self.suspects.len());
+        let mut first: Option<(u32, BoundId)> = None;
+        for at in (0..self.suspects.len()).rev() {
+            let variable = self.suspects[at];
+            let own = self.variable(variable);
+            if own.status == Status::Dormant && own.bounds != [None; 2] {
+                self.wake(variable);
+            }
+            let Some(id) = self.violated(variable) else {
+                self.variables[variable as usize].is_suspect = false;
+                self.suspects.swap_remove(at);
+                continue;
+            };
+            debug_assert!(self.variable(variable).status == Status::Basic);
+            if first.is_none_or(|(least, _)| variable < least) {
+                first = Some((variable, id));
+            }
+        }
+        first.map(|(_, id)| id)
+    }
+
+    /// The entry whose variable can move so as to repair a row, and occurs in the fewest others, which keeps the rows
+    /// sparse. By Bland's rule it is the first that can.
+    fn entering(&self, row: u32, side: Side, is_bland: bool) -> Option<Link> {
+        work::charge(Cost::Entry, self.matrix.row(row).len() / 2);
+        let mut best: Option<((usize, u32), usize)> = None;
+        for (place, entry) in self.matrix.row(row).iter().enumerate() {
+            let rank = (if is_bland { 0 } else { self.matrix.column(entry.column).len() }, entry.column);
+            let is_blocked = || {
+                let limit = self.active(entry.column, side.opposite().times(entry.value.sign()));
+                limit.is_some_and(|limit| self.bound(limit).value == self.variable(entry.column).value)
+            };
+            if best.is_none_or(|(least, _)| rank < least) && !is_blocked() {
+                best = Some((rank, place));
+            }
+        }
+        best.map(|(_, place)| Link { row, place: place as u32 })
+    }
+
+    /// Puts the row's variable at its bound, and lets that of the entry take its place in the basis.
+    fn pivot(&mut self, pivot: Link, bound: BoundId) {
+        let leaving = pivot.row;
+        let entering = self.matrix.row(leaving)[pivot.place as usize].column;
+        let inverse = self.matrix.at(pivot).recip();
+        let step = self.bound(bound).value.minus(&self.variable(leaving).value).times(&inverse);
+        self.shift(entering, &step);
+        let negative = inverse.negated();
+        let mut terms = std::mem::take(&mut self.scratch);
+        terms.clear();
+        self.matrix.drain(leaving, |column, value| {
+            terms.push(if column == entering { (leaving, inverse.clone()) } else { (column, value.times(&negative)) });
+        });
+        while let Some(&link) = self.matrix.column(entering).last() {
+            let factor = self.matrix.remove(link);
+            self.matrix.add(link.row, &factor, &terms);
+        }
+        terms.drain(..).for_each(|(column, value)| self.matrix.insert(entering, column, value));
+        self.scratch = terms;
+        self.variables[leaving as usize].status = Status::Nonbasic;
+        self.variables[entering as usize].status = Status::Basic;
+        self.suspect(entering);
+    }
+
+    /// Moves the values within all active bounds, or shows that there are no such values. It can go on after a stop.
+    pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Farkas>> {
+        while let Some(id) = self.next_violation() {
+            let is_bland = self.pivots > PATIENCE + self.variables.len();
+            let Bound { variable, side, .. } = *self.bound(id);
+            let Some(pivot) = self.entering(variable, side, is_bland) else {
+                let blocking = self.matrix.row(variable).iter().filter_map(|entry| {
+                    let sign = entry.value.sign();
+                    let weight = if sign > 0 { entry.value.clone() } else { entry.value.negated() };
+                    Some((self.active(entry.column, side.opposite().times(sign))?, weight))
+                });
+                let conflict: Farkas = blocking.chain([(id, Fraction::ONE)]).collect();
+                debug_assert!(work::holds(|| self.is_contradiction(&conflict)));
+                return Ok(Err(conflict));
+            };
+            budget.check()?;
+            self.pivot(pivot, id);
+            self.pivots += 1;
+        }
+        self.pivots = 0;
+        Ok(Ok(()))
+    }
+
+    /// Farkas' condition, by the definitions of the forms and not by the rows.
+    pub fn is_contradiction(&self, conflict: &Farkas) -> bool {
+        let mut sums: std::collections::BTreeMap<u32, Fraction> = Default::default();
+        let mut least = Delta::ZERO;
+        for (id, multiplier) in conflict {
+            let Bound { variable, side, value } = self.bound(*id);
+            let weight = if *side == Side::Lower { multiplier.clone() } else { multiplier.negated() };
+            least.add_product(&weight, value);
+            let own = [(*variable, Fraction::ONE)];
+            let form = Some(self.definition(*variable)).filter(|form| !form.is_empty()).unwrap_or(&own);
+            form.iter().for_each(|(unknown, factor)| {
+                sums.entry(*unknown).or_insert(Fraction::ZERO).add_product(&weight, factor)
+            });
+        }
+        conflict.iter().all(|(_, multiplier)| multiplier.sign() > 0)
+            && sums.values().all(Fraction::is_zero)
+            && least > Delta::ZERO
+    }
+
+    /// After a successful check, a value for the infinitesimal at which all active bounds hold.
+    pub fn epsilon(&self) -> Rat {
+        let mut largest = Rat::from(2);
+        for variable in &self.variables {
+            for bound in variable.bounds.into_iter().flatten().map(|id| self.bound(id)) {
+                let gap = variable.value.minus(&bound.value);
+                if gap.standard.sign() * gap.small.sign() < 0 {
+                    largest = largest.min((&*gap.standard.rat() / &*gap.small.rat()).abs());
+                }
+            }
+        }
+        Rat::simplest_between(Some(&Rat::ZERO), Some(&largest))
+    }
+
+    /// The value of an unknown.
+    pub fn value(&self, unknown: u32, epsilon: &Rat) -> Rat {
+        let Delta { standard, small } = &self.variable(unknown).value;
+        &*standard.rat() + &(&*small.rat() * epsilon)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Both answers carry a certificate, which is checked by the definitions alone.
+    #[test]
+    fn every_answer_is_certified() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let number = |n: i32| Fraction::from(Rat::from(n));
+        let mut outcomes = [0, 0];
+        for _ in 0..300 {
+            let mut tableau = Tableau::default();
+            let mut forms: Vec<Vec<(u32, Fraction)>> =
+                (0..5).map(|_| vec![(tableau.add_variable(vec![]), Fraction::ONE)]).collect();
+            let mut stack: Vec<(BoundId, usize)> = vec![];
+            for _ in 0..60 {
+                if rng.u8(..4) == 0 {
+                    let terms = (0..5).map(|at| (at, number(if at == 4 { 1 } else { rng.i32(-5..6) / 2 })));
+                    forms.push(terms.filter(|term| !term.1.is_zero()).collect());
+                    tableau.add_variable(forms[forms.len() - 1].clone());
+                }
+                let side = if rng.bool() { Side::Lower } else { Side::Upper };
+                let small = number(rng.i32(0..2) * if side == Side::Lower { 1 } else { -1 });
+                let value = Delta { standard: number(rng.i32(-2..3)), small };
+                let id = tableau.add_bound(Bound { variable: rng.u32(..forms.len() as u32), side, value });
+                stack.push((id, tableau.height()));
+                let outcome = tableau.activate(id).and_then(|_| tableau.check(&Budget::unlimited()).unwrap());
+                outcomes[usize::from(outcome.is_ok())] += 1;
+                if let Err(conflict) = outcome {
+                    assert!(tableau.is_contradiction(&conflict));
+                    assert!(conflict.iter().all(|(id, _)| stack.iter().any(|(active, _)| active == id)));
+                    let kept = rng.usize(..stack.len());
+                    tableau.pop_to(stack[kept].1);
+                    stack.truncate(kept);
+                    continue;
+                }
+                let epsilon = tableau.epsilon();
+                for Bound { variable, side, value } in stack.iter().map(|(id, _)| tableau.bound(*id)) {
+                    let terms =
+                        forms[*variable as usize].iter().map(|(at, a)| &*a.rat() * &tableau.value(*at, &epsilon));
+                    let gap = terms.fold(-&*value.standard.rat(), |sum, term| &sum + &term).sign();
+                    assert!(if *side == Side::Lower { gap } else { -gap } >= value.small.sign().abs());
+                }
+            }
+        }
+        assert!(outcomes.iter().all(|&count| count > 1000), "{outcomes:?}");
+    }
+}

@@ -1,0 +1,125 @@
+//! From a false clause to a learnt one, by resolution up to the first unique implication point.
+
+use super::clauses::Clauses;
+use super::literal::Lit;
+use super::order::Order;
+use super::trail::{Reason, Trail};
+use super::tuning::MAX_MINIMISING_DEPTH;
+use crate::work::{self, Cost};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    None,
+    /// It is in the clause, or follows from literals that are.
+    Covered,
+    Needed,
+}
+
+/// Between calls, no variable or level is marked.
+#[derive(Default)]
+pub struct Analysis {
+    marks: Vec<Mark>,
+    marked: Vec<usize>,
+    /// By level, whether the clause has a literal of it.
+    has_level: Vec<bool>,
+}
+
+impl Analysis {
+    fn begin(&mut self, trail: &Trail) {
+        self.marks.resize(trail.levels.len(), Mark::None);
+        self.has_level.resize(self.has_level.len().max(trail.level() as usize + 1), false);
+    }
+
+    fn end(&mut self) {
+        work::charge(Cost::Literal, self.marked.len());
+        self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
+    }
+
+    /// Marks a literal that is neither marked nor false for good. Returns whether it did.
+    #[inline]
+    fn cover(&mut self, lit: Lit, trail: &Trail) -> bool {
+        let is_new = self.marks[lit.var()] == Mark::None && trail.level_of(lit) > 0;
+        if is_new {
+            self.marks[lit.var()] = Mark::Covered;
+            self.marked.push(lit.var());
+        }
+        is_new
+    }
+
+    /// Whether the reasons of a literal lead back to literals of the clause alone.
+    fn is_implied(&mut self, lit: Lit, depth: usize, trail: &Trail, clauses: &Clauses) -> bool {
+        if trail.reasons[lit.var()] == Reason::None || depth > MAX_MINIMISING_DEPTH {
+            return false;
+        }
+        trail.antecedents(lit.var(), clauses).iter().all(|&cause| match self.marks[cause.var()] {
+            _ if trail.level_of(cause) == 0 => true,
+            Mark::None => {
+                let is_implied =
+                    self.has_level[trail.level_of(cause) as usize] && self.is_implied(cause, depth + 1, trail, clauses);
+                self.marks[cause.var()] = if is_implied { Mark::Covered } else { Mark::Needed };
+                self.marked.push(cause.var());
+                is_implied
+            }
+            mark => mark == Mark::Covered,
+        })
+    }
+
+    /// Turns a false clause with a literal of the current level into the learnt one, and returns its glue. That has its
+    /// only literal of the current level first, and the latest of the others second.
+    pub fn learn(&mut self, clause: &mut Vec<Lit>, trail: &Trail, clauses: &mut Clauses, order: &mut Order) -> u32 {
+        self.begin(trail);
+        let conflict = std::mem::take(clause);
+        let mut causes = &conflict[..];
+        let mut open = 0;
+        let mut earlier = trail.literals.iter().rev();
+        let point = loop {
+            work::charge(Cost::Watch, causes.len());
+            for &lit in causes {
+                if self.cover(lit, trail) {
+                    order.bump(lit.var());
+                    if trail.level_of(lit) == trail.level() { open += 1 } else { clause.push(lit) }
+                }
+            }
+            let latest = *earlier.find(|lit| self.marks[lit.var()] == Mark::Covered).expect("the level has a literal");
+            open -= 1;
+            if open == 0 {
+                break !latest;
+            }
+            if let Reason::Clause(reason) = trail.reasons[latest.var()] {
+                clauses.mark_used(reason);
+            }
+            causes = trail.antecedents(latest.var(), clauses);
+        };
+        let mut levels: Vec<u32> = vec![];
+        for level in clause.iter().map(|&lit| trail.level_of(lit)) {
+            if !std::mem::replace(&mut self.has_level[level as usize], true) {
+                levels.push(level);
+            }
+        }
+        clause.retain(|&lit| !self.is_implied(lit, 0, trail, clauses));
+        levels.iter().for_each(|&level| self.has_level[level as usize] = false);
+        self.end();
+        clause.push(point);
+        let last = clause.len() - 1;
+        clause.swap(0, last);
+        if let Some(latest) = (1..clause.len()).max_by_key(|&at| trail.level_of(clause[at])) {
+            clause.swap(1, latest);
+        }
+        levels.len() as u32 + 1
+    }
+
+    /// The assumptions from which a clause is false, if there is no decision.
+    pub fn blame(&mut self, conflict: &[Lit], trail: &Trail, clauses: &Clauses) -> Vec<Lit> {
+        self.begin(trail);
+        let mut blamed = vec![];
+        let mut open = conflict.to_vec();
+        while let Some(lit) = open.pop() {
+            if self.cover(lit, trail) {
+                open.extend(trail.antecedents(lit.var(), clauses));
+                blamed.extend((trail.reasons[lit.var()] == Reason::None).then_some(!lit));
+            }
+        }
+        self.end();
+        blamed
+    }
+}

@@ -1,0 +1,100 @@
+//! The clauses in one arena, and the two watched literals of each.
+//!
+//! Invariant: a clause is watched by its first two literals. One that is a reason has the implied literal first, unless
+//! it has only two.
+
+use super::literal::Lit;
+use super::tuning::LASTING_GLUE;
+
+/// The place of a clause's first literal in the arena. Its length and its marks come before that.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct ClauseRef(u32);
+
+const HEADER: usize = 2;
+/// The marks are the glue, which is 0 for a clause that was not learnt, and these bits.
+const USED: u32 = 1 << 30;
+const DROPPED: u32 = 1 << 31;
+
+#[derive(Clone, Copy)]
+pub struct Watch {
+    /// Another literal of the clause. While it is true, the clause need not be looked at.
+    pub blocker: Lit,
+    /// `None` for a clause of two literals, which is nothing but its watches.
+    pub clause: Option<std::num::NonZeroU32>,
+}
+
+#[derive(Default)]
+pub struct Clauses {
+    arena: Vec<Lit>,
+    /// By literal, the clauses to look at when it becomes false.
+    pub watches: Vec<Vec<Watch>>,
+    learnt: Vec<ClauseRef>,
+}
+
+impl Watch {
+    #[inline]
+    pub fn clause(self) -> Option<ClauseRef> {
+        self.clause.map(|place| ClauseRef(place.get()))
+    }
+}
+
+impl Clauses {
+    #[inline]
+    pub fn literals(&self, ClauseRef(place): ClauseRef) -> &[Lit] {
+        &self.arena[place as usize..][..self.arena[place as usize - 2].index()]
+    }
+
+    #[inline]
+    pub fn literals_mut(&mut self, ClauseRef(place): ClauseRef) -> &mut [Lit] {
+        let length = self.arena[place as usize - 2].index();
+        &mut self.arena[place as usize..][..length]
+    }
+
+    fn marks(&mut self, ClauseRef(place): ClauseRef) -> &mut u32 {
+        &mut self.arena[place as usize - 1].0
+    }
+
+    pub fn mark_used(&mut self, clause: ClauseRef) {
+        *self.marks(clause) |= USED;
+    }
+
+    /// Adds a clause of two literals or more. It is learnt if it has a glue. A short one gets no reference.
+    pub fn add(&mut self, literals: &[Lit], glue: Option<u32>) -> Option<ClauseRef> {
+        let mut place = None;
+        if literals.len() > 2 {
+            self.arena.extend([Lit(literals.len() as u32), Lit(glue.map_or(0, |glue| glue | USED))]);
+            place = std::num::NonZeroU32::new(self.arena.len() as u32);
+            self.arena.extend(literals);
+        }
+        self.watches[literals[0].index()].push(Watch { blocker: literals[1], clause: place });
+        self.watches[literals[1].index()].push(Watch { blocker: literals[0], clause: place });
+        let clause = place.map(|place| ClauseRef(place.get()));
+        self.learnt.extend(clause.filter(|_| glue.is_some_and(|glue| glue > LASTING_GLUE)));
+        clause
+    }
+
+    pub fn size(&self) -> usize {
+        self.arena.len()
+    }
+
+    /// Drops the worse half of the learnt clauses: first those that no conflict has used since the last time, and of
+    /// those the ones with the most glue. No clause may be a reason that is still needed, since all move.
+    pub fn reduce(&mut self) {
+        let mut ranked = std::mem::take(&mut self.learnt);
+        ranked.sort_by_cached_key(|&clause| {
+            let marks = self.arena[clause.0 as usize - 1].0;
+            (marks & USED == 0, marks & !USED, self.literals(clause).len())
+        });
+        ranked[ranked.len() / 2..].iter().for_each(|&clause| *self.marks(clause) |= DROPPED);
+        self.watches.iter_mut().for_each(|watches| watches.retain(|watch| watch.clause.is_none()));
+        let old = std::mem::take(&mut self.arena);
+        let mut rest = &old[..];
+        while let [length, marks, after @ ..] = rest {
+            if marks.0 & DROPPED == 0 {
+                let glue = Some(marks.0 & !USED).filter(|&glue| glue > 0);
+                self.add(&after[..length.index()], glue).into_iter().for_each(|clause| *self.marks(clause) &= !USED);
+            }
+            rest = &rest[HEADER + length.index()..];
+        }
+    }
+}
