@@ -37,7 +37,7 @@ fn each_command_is_answered_before_the_next_is_sent() {
             ("(check-sat)", "unsat"),
             ("(pop 1)", "success"),
             ("(check-sat)", "sat"),
-            ("(get-value ((+ x 1)))", "(((+ x 1) 3.0))"),
+            ("(get-value ((+ x 1)))", if solver == "yices-smt2" { "(((+ x 1) 3))" } else { "(((+ x 1) 3.0))" }),
             ("(check-sat-assuming (p))", "unsat"),
             ("(reset)", "success"),
             ("(set-logic QF_BV)", "success"),
