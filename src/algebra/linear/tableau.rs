@@ -256,10 +256,10 @@ impl Tableau {
         own.bounds.into_iter().flatten().find(is_violated)
     }
 
-    /// The violated bound of the first variable that has one.
-    fn next_violation(&mut self) -> Option<BoundId> {
+    /// The violated bound with the shortest row, which spreads the fewest entries. By Bland's rule it is the first.
+    fn next_violation(&mut self, is_bland: bool) -> Option<BoundId> {
         work::charge(Cost::Entry, self.suspects.len());
-        let mut first: Option<(u32, BoundId)> = None;
+        let mut best: Option<((usize, u32), BoundId)> = None;
         for at in (0..self.suspects.len()).rev() {
             let variable = self.suspects[at];
             let own = self.variable(variable);
@@ -272,20 +272,25 @@ impl Tableau {
                 continue;
             };
             debug_assert!(self.variable(variable).status == Status::Basic);
-            if first.is_none_or(|(least, _)| variable < least) {
-                first = Some((variable, id));
+            let rank = (if is_bland { 0 } else { self.matrix.row(variable).len() }, variable);
+            if best.is_none_or(|(least, _)| rank < least) {
+                best = Some((rank, id));
             }
         }
-        first.map(|(_, id)| id)
+        best.map(|(_, id)| id)
     }
 
     /// The entry whose variable can move so as to repair a row, and occurs in the fewest others, which keeps the rows
-    /// sparse. By Bland's rule it is the first that can.
+    /// sparse. One without bounds goes first, since it has room for any step. By Bland's rule it is the first that can.
     fn entering(&self, row: u32, side: Side, is_bland: bool) -> Option<Link> {
         work::charge(Cost::Entry, self.matrix.row(row).len() / 2);
-        let mut best: Option<((usize, u32), usize)> = None;
+        let mut best: Option<((bool, usize, u32), usize)> = None;
         for (place, entry) in self.matrix.row(row).iter().enumerate() {
-            let rank = (if is_bland { 0 } else { self.matrix.column(entry.column).len() }, entry.column);
+            let is_bounded = self.variable(entry.column).bounds != [None; 2];
+            let rank = match is_bland {
+                true => (false, 0, entry.column),
+                false => (is_bounded, self.matrix.column(entry.column).len(), entry.column),
+            };
             let is_blocked = || {
                 let limit = self.active(entry.column, side.opposite().times(entry.value.sign()));
                 limit.is_some_and(|limit| self.bound(limit).value == self.variable(entry.column).value)
@@ -323,8 +328,9 @@ impl Tableau {
 
     /// Moves the values within all active bounds, or shows that there are no such values. It can go on after a stop.
     pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Farkas>> {
-        while let Some(id) = self.next_violation() {
+        loop {
             let is_bland = self.pivots > PATIENCE + self.variables.len();
+            let Some(id) = self.next_violation(is_bland) else { break };
             let Bound { variable, side, .. } = *self.bound(id);
             let Some(pivot) = self.entering(variable, side, is_bland) else {
                 let blocking = self.matrix.row(variable).iter().filter_map(|entry| {
