@@ -8,7 +8,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 use sweep_support::{Place, Ran, SAT, UNSAT, WLOG, project, run};
 
-const INTEGERS: &str = "(set-logic QF_NIA)(declare-const n Int)(assert (= (* n n) 49))(check-sat)\n";
+const BITS: &str = "(set-logic QF_BV)(declare-const v (_ BitVec 8))(assert (= (bvmul v v) #x31))(check-sat)\n";
 
 /// A place that holds `release.tar.zst`, laid out as SMT-LIB's archives are.
 fn release(files: &[(&str, &str)]) -> Place {
@@ -44,7 +44,7 @@ fn a_release_is_unpacked_whole_or_not_at_all() {
 fn benchexec_runs_the_benchmark_definition() {
     let lie = format!("(set-info :status unsat)\n{SAT}");
     let place =
-        release(&[("a.smt2", SAT), ("b.smt2", UNSAT), ("c.smt2", INTEGERS), ("d.smt2", "(assert"), ("e.smt2", &lie)]);
+        release(&[("a.smt2", SAT), ("b.smt2", UNSAT), ("c.smt2", BITS), ("d.smt2", "(assert"), ("e.smt2", &lie)]);
     fetch(&place, "--archive release.tar.zst QF_NRA").exits(0);
     place.write("competition/wlog.xml", &std::fs::read_to_string(project("competition/wlog.xml")).unwrap());
     // The limits on CPU time, memory and cores need cgroups, and the container needs namespaces.
@@ -55,7 +55,7 @@ fn benchexec_runs_the_benchmark_definition() {
         .env("PYTHONPATH", project(""))
         .env("PYTHONDONTWRITEBYTECODE", "1");
     run(&mut command).exits(0);
-    for (name, integers) in [("wlog", "unknown"), ("z3-wlog", "true")] {
+    for (name, bits) in [("wlog", "unknown"), ("z3-wlog", "true")] {
         let mut files = place.path("results").read_dir().unwrap().map(|entry| entry.unwrap().path());
         let file = files.find(|path| path.to_str().unwrap().ends_with(&format!(".results.{name}.QF_NRA.xml"))).unwrap();
         let text = std::fs::read_to_string(file).unwrap();
@@ -64,7 +64,7 @@ fn benchexec_runs_the_benchmark_definition() {
         assert_eq!(results.root_element().attribute("version"), Some(env!("CARGO_PKG_VERSION")));
         let statuses = results.descendants().filter(|node| node.attribute("title") == Some("status"));
         let statuses: Vec<_> = statuses.filter_map(|node| node.attribute("value")).collect();
-        assert_eq!(statuses, ["true", "false", integers, "ERROR (1)", "WRONG (sat)"]);
+        assert_eq!(statuses, ["true", "false", bits, "ERROR (1)", "WRONG (sat)"]);
     }
 }
 
@@ -78,7 +78,7 @@ fn submit(place: &Place, words: &str) -> Ran {
 #[test]
 fn the_submission_runs_as_the_competition_runs_it() {
     let root = "(set-option :produce-models true)(set-logic QF_NRA)(declare-const x Real)(assert (= (* x x) 2))(check-sat)(get-model)";
-    let place = Place::with(&[("licence", "terms"), ("z3", "#!/bin/sh\n"), ("a.smt2", INTEGERS), ("root.smt2", root)]);
+    let place = Place::with(&[("licence", "terms"), ("z3", "#!/bin/sh\n"), ("a.smt2", BITS), ("root.smt2", root)]);
     submit(&place, "--solver z3").exits(1).tells("not a 64-bit Linux executable");
     submit(&place, "--solver z3 --final").exits(1).tells("zenodo");
     assert!(!place.path("out").exists());

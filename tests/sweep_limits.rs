@@ -66,8 +66,8 @@ fn a_process_that_leaves_its_group_is_counted_and_killed() {
 
 #[test]
 fn the_solver_behind_wlog_is_counted() {
-    let integers = "(set-logic QF_NIA)(declare-const n Int)(assert (= (* n n) 49))(check-sat)";
-    let place = Place::with(&[("a.smt2", integers), ("heavy.py", HEAVY)]);
+    let bits = "(set-logic QF_BV)(declare-const v (_ BitVec 8))(assert (= (bvmul v v) #x31))(check-sat)";
+    let place = Place::with(&[("a.smt2", bits), ("heavy.py", HEAVY)]);
     place.write(
         "behind",
         "[ \"$1\" = --version ] && exit\npython3 heavy.py ready &\nuntil [ -e ready ]; do sleep 0.1; done\nexec z3 -in",

@@ -10,6 +10,8 @@ use std::time::Duration;
 
 const LIMIT: Duration = Duration::from_secs(40);
 const MARK: &str = "@mark";
+/// How cvc5 1.0 fails at a token that spans lines of its standard input. The stand-in spares it those.
+const CVC5_FAULT: &str = "basic_string::_M_create";
 
 /// What became of a comparison in which nothing was wrong.
 #[derive(Default)]
@@ -150,7 +152,8 @@ impl Comparison<'_> {
         let mut agreement = Agreement::default();
         for (index, (wanted, given)) in wanted.iter().zip(&given).enumerate() {
             let question = questions.get(index / 2).filter(|_| index % 2 == 1).copied();
-            if [wanted, given].iter().any(|replies| replies.iter().any(|reply| reply == "unknown")) {
+            let has_given_up = wanted.iter().chain(given).any(|reply| reply == "unknown");
+            if has_given_up || wanted.iter().any(|reply| reply.contains(CVC5_FAULT)) {
                 return Ok(Ok(agreement));
             }
             let differ = || Ok(Err(format!("{given:?}, where {solver} gives {wanted:?}")));
