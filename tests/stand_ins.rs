@@ -108,6 +108,7 @@ fn each_ends_as_its_solver_does() {
         ("z3", &["-in"], "(declare-const |a\\|b| Bool)(assert (not |a\\|b|))(check-sat)(get-value (|a\\|b|))"),
         ("z3", &["-in"], "; note\r(assert false)\n(assert (and true ; note\rfalse\n))(check-sat)"),
         ("cvc5", &[], "(set-option :regular-output-channel stderr)(set-logic QF_BV)(check-sat)"),
+        ("z3", &["-in", "smtlib2_compliant=true"], "(set-option :print-success false)(set-option :timeout 900)(push)"),
         ("z3", &["-in", "-dimacs"], "p cnf 1 1\n1 0\n"),
         ("cvc5", &[], "(set-logic ALL)(check-sat)(get-unsat-core)(echo \"never\")"),
     ] {

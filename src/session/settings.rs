@@ -45,6 +45,11 @@ impl Settings {
         if let Some((_, implied)) = IMPLIED.iter().find(|(cause, _)| *cause == option && value == "true") {
             self.current.insert(implied.to_string(), value.into());
         }
+        // Each of z3's parameters makes it read them all again, and so turns `success` back on.
+        let is_parameter = option.contains('.') || matches!(&*option, ":timeout" | ":rlimit");
+        if is_parameter && self.is_set(":smtlib2-compliant") {
+            self.current.insert(":print-success".into(), "true".into());
+        }
         self.current.insert(option, value.into());
     }
 

@@ -10,8 +10,9 @@ use std::time::Duration;
 
 const LIMIT: Duration = Duration::from_secs(40);
 const MARK: &str = "@mark";
-/// How cvc5 1.0 fails at a token that spans lines of its standard input. The stand-in spares it those.
-const CVC5_FAULT: &str = "basic_string::_M_create";
+/// How cvc5 1.0 fails at a token that spans lines of its standard input, and at an assignment without names. The
+/// stand-in need not.
+const CVC5_FAULTS: [&str; 2] = ["basic_string::_M_create", "Invalid kind 'SEXPR'"];
 
 /// What became of a comparison in which nothing was wrong.
 #[derive(Default)]
@@ -153,7 +154,7 @@ impl Comparison<'_> {
         for (index, (wanted, given)) in wanted.iter().zip(&given).enumerate() {
             let question = questions.get(index / 2).filter(|_| index % 2 == 1).copied();
             let has_given_up = wanted.iter().chain(given).any(|reply| reply == "unknown");
-            if has_given_up || wanted.iter().any(|reply| reply.contains(CVC5_FAULT)) {
+            if has_given_up || wanted.iter().any(|reply| CVC5_FAULTS.iter().any(|fault| reply.contains(fault))) {
                 return Ok(Ok(agreement));
             }
             let differ = || Ok(Err(format!("{given:?}, where {solver} gives {wanted:?}")));
