@@ -163,6 +163,11 @@ impl Options {
         self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 
+    /// How the solver writes and reads values, whatever the user has chosen for printing.
+    pub(crate) fn solver_dialect(&self) -> Dialect {
+        self.solver.as_ref().map(Solver::dialect).unwrap_or_default()
+    }
+
     pub(crate) fn whole_budget(&self) -> Budget {
         Budget::unlimited().at_most(self.total_timeout.unwrap_or(Duration::MAX))
     }

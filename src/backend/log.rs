@@ -1,6 +1,6 @@
 //! The commands that still matter for the state of a conversation. A scope that has ended is dropped.
 
-use crate::smtlib::{Tree, levels};
+use crate::smtlib::{Tree, is_declaration, levels};
 use std::sync::Arc;
 
 /// What the solver made of a command.
@@ -92,7 +92,7 @@ impl Log {
             "assert" if !entry.is_global => {}
             "set-option" | "set-info" => {}
             "set-logic" => self.keep_open_scopes(),
-            _ if name.starts_with("declare-") || name.starts_with("define-") || name.starts_with("assert") => {
+            _ if is_declaration(name) || name.starts_with("assert") => {
                 if entry.is_global {
                     self.keep_open_scopes();
                 }

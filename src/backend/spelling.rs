@@ -1,6 +1,6 @@
 //! Mends the spellings that z3 and wlog take and other solvers refuse, such as `1.`, `implies` and a bare `(push)`.
 
-use crate::smtlib::{Sexp, Token, Tree, standard};
+use crate::smtlib::{Sexp, Token, Tree, is_declaration, standard};
 use std::borrow::Cow;
 
 /// z3's names for `=>` and `=`, which a script may also declare itself.
@@ -32,7 +32,7 @@ impl Speller {
     pub fn spell<'a>(&mut self, command: &'a Tree) -> Cow<'a, str> {
         let root = command.root();
         let name = root.head().unwrap_or_default();
-        if name.starts_with("declare-") || name.starts_with("define-") {
+        if is_declaration(name) {
             let has_body = matches!(name, "define-fun" | "define-const");
             let names = root.descendants().take(if has_body { 3 } else { usize::MAX }).filter_map(Sexp::symbol);
             self.declared.extend(names.filter_map(|name| ALIASES.into_iter().find(|&alias| alias == name)));

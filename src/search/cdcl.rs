@@ -87,7 +87,7 @@ impl Cdcl {
             Kind::Bool(var, value) => {
                 let lit = self.bools.get(var).copied().unwrap_or_else(|| self.sat.fresh());
                 self.bools.insert(*var, lit);
-                return Ok(if *value { lit } else { !lit });
+                return Ok(lit.signed(*value));
             }
             Kind::Atom(atom) if atom.signs == Signs::NE => {
                 (Mode::Any, inner(&[atom.poly.is(Signs::LT), atom.poly.is(Signs::GT)], depth)?)
@@ -154,8 +154,7 @@ impl Cdcl {
             self.sat.restart();
             self.theory.move_parameters(Values { reals, ..Values::default() });
         }
-        assumptions
-            .extend(self.theory.conditions.iter().map(|(leaf, lit)| if outer.holds(leaf) { *lit } else { !*lit }));
+        assumptions.extend(self.theory.conditions.iter().map(|(leaf, lit)| lit.signed(outer.holds(leaf))));
         self.sat.assume(assumptions);
         self.sat.solve(&mut self.theory, budget)
     }

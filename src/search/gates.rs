@@ -78,7 +78,7 @@ impl Gates {
             branches.reverse();
         }
         let condition = Lit::new(condition.var(), true);
-        let signed = |lit: Lit| if branches[0].is_positive() { lit } else { !lit };
+        let signed = |lit: Lit| lit.signed(branches[0].is_positive());
         let [then, otherwise] = branches.map(signed);
         signed(*self.choices.entry([condition, then, otherwise]).or_insert_with(|| {
             let gate = sat.fresh();

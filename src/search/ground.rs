@@ -23,10 +23,6 @@ pub struct Ground {
     pending: Vec<Formula>,
 }
 
-fn signed(lit: Lit, is_positive: bool) -> Lit {
-    if is_positive { lit } else { !lit }
-}
-
 impl Ground {
     /// The formula has no quantifier. A seed other than 0 shuffles the first decisions.
     pub fn new(formula: &Formula, seed: u64) -> Ground {
@@ -50,14 +46,17 @@ impl Ground {
             Signs::GE => !strictly(-1),
             _ => {
                 let sides = self.bounds.strictly(poly.poly(), [-1, 1], &mut self.sat);
-                signed(self.gates.conjunction(sides.map(|side| !side).to_vec(), &mut self.sat), *signs == Signs::EQ)
+                Lit::signed(
+                    self.gates.conjunction(sides.map(|side| !side).to_vec(), &mut self.sat),
+                    *signs == Signs::EQ,
+                )
             }
         }
     }
 
     /// The literals of the parts, or of their negations.
     fn lits(&mut self, parts: &[Formula], is_positive: bool, budget: &Budget) -> Limited<Vec<Lit>> {
-        parts.iter().map(|part| Ok(signed(deeper(|| self.lit(part, budget))?, is_positive))).collect()
+        parts.iter().map(|part| Ok(Lit::signed(deeper(|| self.lit(part, budget))?, is_positive))).collect()
     }
 
     /// A disjunction, or the negation of a conjunction, as a choice.
@@ -75,17 +74,17 @@ impl Ground {
             return Ok(lit);
         }
         let lit = match formula.kind() {
-            Kind::Const(value) => signed(self.gates.conjunction(vec![], &mut self.sat), *value),
-            Kind::Bool(var, value) => signed(*self.bools.entry(*var).or_insert_with(|| self.sat.fresh()), *value),
+            Kind::Const(value) => Lit::signed(self.gates.conjunction(vec![], &mut self.sat), *value),
+            Kind::Bool(var, value) => Lit::signed(*self.bools.entry(*var).or_insert_with(|| self.sat.fresh()), *value),
             Kind::Atom(atom) => self.atom(atom),
             Kind::Join(mode, parts) => {
                 budget.check()?;
                 let is_all = *mode == Mode::All;
                 if let Some(choice) = self.as_choice(*mode, parts, budget)? {
-                    signed(self.gates.choice(choice, &mut self.sat), !is_all)
+                    Lit::signed(self.gates.choice(choice, &mut self.sat), !is_all)
                 } else {
                     let inputs = self.lits(parts, is_all, budget)?;
-                    signed(self.gates.conjunction(inputs, &mut self.sat), is_all)
+                    Lit::signed(self.gates.conjunction(inputs, &mut self.sat), is_all)
                 }
             }
             Kind::Bind(..) => unreachable!("the formula has no quantifier"),

@@ -43,7 +43,7 @@ impl Session<'_> {
     /// Gives up a picture in which want of time may have left a hole. A model would not fit the new one.
     pub fn redraw_torn(&mut self) {
         let budget = self.time_left();
-        let dialect = self.options.solver.as_ref().map(|solver| solver.dialect()).unwrap_or_default();
+        let dialect = self.options.solver_dialect();
         if let Some(Last { outcome, .. }) = &mut self.last {
             match outcome {
                 Outcome::Model(witness) => {

@@ -6,7 +6,7 @@ use super::problem::Found;
 use super::race::{HEAD_START, Winner};
 use super::rivals::{Progress, Win};
 use super::state::{Done, Last, Outcome, Session};
-use crate::backend::{self, Fate, Kind, Mirror, Purpose};
+use crate::backend::{self, Fate, Kind, Purpose};
 use crate::budget::{Budget, Stop};
 use crate::formula::Symbols;
 use crate::smtlib::Tree;
@@ -33,7 +33,7 @@ impl Session<'_> {
     fn pose_at_once(&mut self, check: &Tree, budget: &Budget) -> Done<Option<Posed>> {
         let budget = budget.watching(&self.gauge);
         if self.mirror.is_none() {
-            check.fault().map_or(Ok(()), |fault| Err(fault.clone()))?;
+            check.demand_readable()?;
             return Ok(self.picture.read_all(&budget).pose(check, &[], &self.check_options(), &budget)?);
         }
         let is_plain = is_plain_check(check.root()) || !self.is_copy();
@@ -152,7 +152,7 @@ impl Session<'_> {
             let budget = self.time_left();
             let mut drawing = self.picture.read_all(&budget);
             if drawing.is_pure() {
-                check.fault().map_or(Ok(()), |fault| Err(fault.clone()))?;
+                check.demand_readable()?;
                 drawing.script.assumptions(check.root(), &budget)?;
             }
         }
@@ -174,7 +174,7 @@ impl Session<'_> {
                 Ok(Some(_)) | Err(_) => {}
             }
         }
-        if self.mirror.as_ref().is_some_and(|mirror: &Mirror| mirror.awaits(Purpose::Question)) {
+        if self.mirror.as_ref().is_some_and(|mirror| mirror.awaits(Purpose::Question)) {
             self.kill_solver()?;
         }
         Ok(())

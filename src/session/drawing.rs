@@ -5,7 +5,7 @@ use super::plain::{Copied, is_plain};
 use super::problem::Problem;
 use crate::backend::{Entry, Fate};
 use crate::budget::Budget;
-use crate::smtlib::{Role, Script, Sexp, Tree, levels};
+use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, levels};
 use crate::techniques::Context;
 use crate::{Error, Options};
 use std::sync::Arc;
@@ -39,10 +39,6 @@ pub struct Posed {
     pub may_propose: bool,
 }
 
-fn is_declaration(name: &str) -> bool {
-    name.starts_with("declare-") || name.starts_with("define-")
-}
-
 impl Drawing {
     fn has(&self, mark: &Mark) -> bool {
         self.marks.iter().any(|(_, made)| made == mark)
@@ -69,9 +65,7 @@ impl Drawing {
 
     /// Applies a command that the solver has not judged. `false` means that it does not change the assertion stack.
     pub fn apply(&mut self, command: &Arc<Tree>, is_global: bool, budget: &Budget) -> Result<bool, Error> {
-        if let Some(fault) = command.fault() {
-            return Err(fault.clone());
-        }
+        command.demand_readable()?;
         self.script.global_declarations = is_global;
         let is_applied = self.script.apply(command, budget)?;
         let depth = self.script.depth();

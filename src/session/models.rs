@@ -5,7 +5,7 @@ use super::cores::{self, Wanted};
 use super::output::complaint;
 use super::state::{Done, Last, Outcome, Session};
 use super::values::CHECKING;
-use super::witness::{Style, Witness};
+use super::witness::{Style, Witness, asked_terms};
 use crate::Verdict;
 use crate::backend::{self, Kind, Mirror, Purpose};
 use crate::options::PATIENCE;
@@ -213,13 +213,7 @@ impl Session<'_> {
 
     /// A malformed question is an error, also if there is no model.
     fn check_terms(&mut self, query: &Tree) -> Done {
-        let root = query.root();
-        let terms: Vec<_> = match (query.name(), root.items().nth(1)) {
-            ("get-value", Some(list)) if list.items().next().is_some() => list.items().collect(),
-            ("eval", Some(term)) => vec![term],
-            (name @ ("get-value" | "eval"), _) => return Err(root.error(format!("{name} needs a term")).into()),
-            _ => vec![],
-        };
+        let terms = asked_terms(query.root())?;
         let budget = self.time_left().watching(&self.gauge);
         let script = &mut self.picture.read_all(&budget).script;
         Ok(terms.into_iter().try_for_each(|term| script.value(term, &budget).map(drop))?)

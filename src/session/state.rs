@@ -150,7 +150,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn dialect(&self) -> Dialect {
-        self.options.dialect.or(self.options.solver.as_ref().map(|solver| solver.dialect())).unwrap_or_default()
+        self.options.dialect.unwrap_or(self.options.solver_dialect())
     }
 
     pub fn say(&mut self, line: &str) -> Done {

@@ -106,14 +106,13 @@ impl Witness {
         context: &Context,
     ) -> Result<Option<String>, Error> {
         let name = command.head().unwrap_or_default();
-        let terms: Vec<_> = match (name, command.items().nth(1)) {
-            ("get-value", Some(list)) if list.items().next().is_some() => list.items().collect(),
-            ("eval", Some(term)) => vec![term],
-            ("get-value" | "eval", _) => return Err(command.error(format!("{name} needs a term"))),
-            _ if !self.is_whole => return Ok(None),
-            ("get-model", _) => return Ok(self.writer(style, context).model(script).ok()),
-            _ => vec![],
-        };
+        let terms = asked_terms(command)?;
+        if terms.is_empty() && !self.is_whole {
+            return Ok(None);
+        }
+        if name == "get-model" {
+            return Ok(self.writer(style, context).model(script).ok());
+        }
         let mut asked: Vec<(String, Value, Sort)> = vec![];
         for term in terms {
             let Some(typed) = script.value(term, &context.budget)?.filter(|_| self.is_whole) else { return Ok(None) };
@@ -149,6 +148,16 @@ impl Witness {
 
     fn writer<'a>(&'a self, style: Style, context: &'a Context) -> ModelWriter<'a> {
         ModelWriter { interpretation: &self.interpretation, style, budget: &context.budget }
+    }
+}
+
+/// The terms of `get-value` or `eval`, which need one. Other questions have none.
+pub fn asked_terms(query: Sexp<'_>) -> Result<Vec<Sexp<'_>>, Error> {
+    match (query.head(), query.items().nth(1)) {
+        (Some("get-value"), Some(list)) if list.items().next().is_some() => Ok(list.items().collect()),
+        (Some("eval"), Some(term)) => Ok(vec![term]),
+        (Some(name @ ("get-value" | "eval")), _) => Err(query.error(format!("{name} needs a term"))),
+        _ => Ok(vec![]),
     }
 }
 

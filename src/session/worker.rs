@@ -119,7 +119,7 @@ impl Task {
                 Found::Proposal(witness) => witness,
                 found => return Ok(found),
             };
-            let dialect = self.options.solver.as_ref().map(|solver| solver.dialect()).unwrap_or_default();
+            let dialect = self.options.solver_dialect();
             let drawing = self.picture.read(&self.budget, || self.reading.at_most(READING));
             let facts = witness.facts(&drawing.ok_or(Stop::Interrupted)?.script, dialect, &context.budget);
             reporter.report(Event::Proposed(facts));

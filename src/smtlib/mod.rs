@@ -29,7 +29,7 @@ pub use model::{Declared, ModelWriter, Style};
 pub use print::{Printer, flattened, introduced, layout, standard, symbol};
 pub use reader::Reader;
 pub use replace::{Lambda, Lambdas, Replacement};
-pub use script::{Entry, Role, Script, levels};
+pub use script::{Entry, Role, Script, is_declaration, levels};
 pub use sexp::{Position, Sexp, Token, Tree};
 pub use sort::{Sort, Symbol};
 pub use term::{Definition, Power, Term, Value};

@@ -101,7 +101,7 @@ pub fn introduced(source: Sexp<'_>) -> Vec<&str> {
             "let" | "forall" | "exists" | "lambda" | "define-funs-rec" => names.extend(firsts(1)),
             "!" => names.extend(list.items().skip(2).filter(|item| item.token() != Token::List)),
             head if head.contains("datatype") => names.extend(list.descendants()),
-            head if head.starts_with("declare-") || head.starts_with("define-") => {
+            head if super::is_declaration(head) => {
                 names.extend(list.items().nth(1));
                 names.extend(firsts(2).filter(|_| head.starts_with("define-fun")));
             }

@@ -116,7 +116,7 @@ impl Entry {
     /// Whether it stays where declarations outlive assertions.
     fn declares(&self) -> bool {
         let head = self.source.name();
-        head.starts_with("declare-") || head.starts_with("define-") || !matches!(self.role, Role::Assertion(_))
+        is_declaration(head) || !matches!(self.role, Role::Assertion(_))
     }
 }
 
@@ -139,6 +139,11 @@ pub struct Script {
 pub const OPERATORS: [&str; 18] = [
     "true", "false", "not", "and", "or", "=>", "xor", "=", "distinct", "ite", "+", "-", "*", "/", "<", "<=", ">", ">=",
 ];
+
+/// Whether a command of this name declares or defines something.
+pub fn is_declaration(name: &str) -> bool {
+    name.starts_with("declare-") || name.starts_with("define-")
+}
 
 /// The count of `push` or `pop`, which real files may leave out.
 pub fn levels(command: Sexp) -> Result<u64, Error> {

@@ -119,6 +119,10 @@ impl Tree {
         self.fault.as_deref()
     }
 
+    pub fn demand_readable(&self) -> Result<(), Error> {
+        self.fault().cloned().map_or(Ok(()), Err)
+    }
+
     pub fn readable(mut self) -> Result<Tree, Error> {
         self.fault.take().map_or(Ok(self), |fault| Err(*fault))
     }

@@ -20,6 +20,12 @@ impl Lit {
         self.0.is_multiple_of(2)
     }
 
+    /// Itself, or else its negation.
+    #[inline]
+    pub fn signed(self, is_kept: bool) -> Lit {
+        if is_kept { self } else { !self }
+    }
+
     /// Its place in a table of all literals.
     #[inline]
     pub fn index(self) -> usize {
