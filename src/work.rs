@@ -53,6 +53,8 @@ pub enum Cost {
     Watch,
     /// A term that is evaluated in floats.
     Float,
+    /// Four products of floats in a dense matrix.
+    Lane,
     /// A term that is hashed in colour refinement.
     Colour,
     /// A set of rows of a truth table, and each of its words.
@@ -82,6 +84,7 @@ impl Cost {
             Cost::Literal => 40,
             Cost::Watch => 12,
             Cost::Float => 7,
+            Cost::Lane => 1,
             Cost::Colour => 42,
             Cost::RowSet => 16,
             Cost::RowWord => 1,

@@ -1,5 +1,7 @@
-//! Exact arithmetic: numbers, polynomials and linear algebra. Nothing here knows of formulas.
+//! Exact arithmetic: numbers, polynomials and linear algebra, with the numerical methods that propose to it. Nothing
+//! here knows of formulas.
 
+mod floats;
 mod linear;
 mod numbers;
 #[cfg(test)]
@@ -9,19 +11,30 @@ mod roots;
 #[cfg(test)]
 pub mod testing;
 
+pub use floats::dense::Matrix;
+pub use floats::descent::{Penalty, descend};
+pub use floats::polynomial::{Circuit, FloatPoly, FloatTerm};
+pub use floats::rational::{nearby, on_grid, short_basis, simple_basis};
+pub use floats::semidefinite::{Cone, Entry, InteriorPoint, Outcome};
+pub use linear::definite::semidefinite_rank;
 pub use linear::kernel::{Span, Vector, integral_scale};
+pub use linear::program::LinearProgram;
 pub use linear::simplex::{Conflict, Simplex};
 pub use linear::tableau::{Bound, BoundId, Delta, Farkas, Side, Tableau};
 pub use numbers::fraction::Fraction;
 pub use numbers::int::Int;
 pub use numbers::rat::Rat;
+pub use polynomials::combination::Columns;
 pub use polynomials::factor::factor;
 pub use polynomials::gcd::gcd;
+pub use polynomials::ideal::Ideal;
 pub use polynomials::interval::{End, Interval};
 pub use polynomials::meter::div_exact;
 pub use polynomials::mono::{Mono, Var};
 pub use polynomials::poly::{MAX_BITS, MAX_DEGREE, Poly};
+pub use polynomials::products::{monomials, products};
 pub use polynomials::quadratic::quadratic_minimum;
+pub use polynomials::quotients::{Quotients, collected, pseudo_remainder};
 pub use polynomials::resultant::{discriminant, resultant};
 pub use polynomials::upoly::UPoly;
 pub use roots::point::{Point, quotient_at, roots_at, sign_at, value_at};

@@ -1,6 +1,8 @@
 //! Linear algebra and linear programs over the rationals.
 
+pub mod definite;
 pub mod kernel;
 mod matrix;
+pub mod program;
 pub mod simplex;
 pub mod tableau;

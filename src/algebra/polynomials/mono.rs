@@ -89,6 +89,22 @@ impl Mono {
         self.map_exponents(|other, exponent| if other == var { 0 } else { exponent })
     }
 
+    pub fn exchanged(&self, a: Var, b: Var) -> Mono {
+        work::charge(Cost::Monomial, 1 + self.0.len() / 4);
+        let image = |var: Var| {
+            if var == a {
+                b
+            } else if var == b {
+                a
+            } else {
+                var
+            }
+        };
+        let mut powers: SmallVec<_> = self.0.iter().map(|&(var, exponent)| (image(var), exponent)).collect();
+        powers.sort_unstable();
+        Mono(powers)
+    }
+
     pub fn times(&self, other: &Mono) -> Mono {
         work::charge(Cost::Monomial, 1 + (self.0.len() + other.0.len()) / 4);
         let (mut left, mut right) = (&self.0[..], &other.0[..]);

@@ -5,20 +5,9 @@
 
 use super::Eliminator;
 use super::tuning::*;
-use crate::algebra::{Mono, Poly, Rat, Var, div_exact, gcd};
+use crate::algebra::{Mono, Poly, Rat, Var, collected, div_exact, gcd};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Prim, Signs};
-use std::collections::BTreeMap;
-
-/// The coefficient of each monomial in the unknowns.
-pub fn collected(poly: &Poly, unknowns: &[Var]) -> BTreeMap<Mono, Poly> {
-    let mut terms: BTreeMap<Mono, Vec<(Mono, Rat)>> = BTreeMap::new();
-    for (mono, c) in poly.terms() {
-        let part = |own: bool| mono.map_exponents(|var, power| if unknowns.contains(&var) == own { power } else { 0 });
-        terms.entry(part(true)).or_default().push((part(false), c.clone()));
-    }
-    terms.into_iter().map(|(mono, terms)| (mono, Poly::from_terms(terms))).collect()
-}
 
 #[derive(Clone)]
 pub struct Element {

@@ -3,8 +3,8 @@
 //! The matrix of a weight `g` has the traces of `g·s·t` for standard monomials `s` and `t`. Its signature is the sum
 //! of the signs of `g` at the real roots, and its rank the number of complex roots at which `g` is not zero.
 
-use super::groebner::{Branch, collected, normal_form};
-use crate::algebra::{Mono, Poly, Rat, Var};
+use super::groebner::{Branch, normal_form};
+use crate::algebra::{Mono, Poly, Rat, Var, collected};
 use crate::budget::{Budget, Limited};
 use rustc_hash::FxHashMap;
 

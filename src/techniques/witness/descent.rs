@@ -3,150 +3,113 @@
 use super::exact::model_near;
 use super::numeric::Numeric;
 use super::tuning::*;
-use crate::budget::{Budget, Limited, Stop};
+use crate::algebra::{Circuit, Penalty, descend};
+use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Signs};
 use crate::techniques::{Context, Decision, Search};
-use crate::work::{self, Cost};
-use std::collections::VecDeque;
+
+/// The penalty of a formula.
+struct Landscape {
+    numeric: Numeric,
+    circuit: Circuit,
+}
+
+/// A point on its way down, and the number of the margins that it has reached.
+struct Start {
+    point: Vec<f64>,
+    stage: usize,
+}
 
 pub struct Descent {
     formula: Formula,
-    numeric: Option<Numeric>,
+    landscape: Option<Landscape>,
     rng: fastrand::Rng,
     starts: usize,
+    start: Option<Start>,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| x * y).sum()
-}
-
-fn add_scaled(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
-    work::charge(Cost::Float, 6 + a.len() / 3);
-    a.iter().zip(b).map(|(x, y)| x + factor * y).collect()
-}
-
-/// The sum of squared violations at a point.
-struct Penalty {
-    total: f64,
-    gradient: Vec<f64>,
-    /// The leaves that it counts.
-    counted: Vec<usize>,
-}
-
-/// A step that L-BFGS remembers: how the point and the gradient changed, and the product of the two.
-struct Correction {
-    moved: Vec<f64>,
-    change: Vec<f64>,
-    curvature: f64,
-}
-
-/// The gradient times the estimate of the inverse Hessian, by the two-loop recursion.
-fn direction(penalty: &Penalty, history: &VecDeque<Correction>) -> Vec<f64> {
-    let mut direction = penalty.gradient.clone();
-    let mut weights = vec![];
-    for step in history.iter().rev() {
-        let weight = dot(&step.moved, &direction) / step.curvature;
-        direction = add_scaled(&direction, -weight, &step.change);
-        weights.push(weight);
+impl Landscape {
+    fn new(formula: &Formula) -> Landscape {
+        let numeric = Numeric::new(formula);
+        Landscape { circuit: Circuit::new(numeric.leaves.iter().map(|leaf| &leaf.poly), numeric.vars.len()), numeric }
     }
-    let scale = match history.back() {
-        Some(last) => last.curvature / dot(&last.change, &last.change),
-        None => penalty.total / dot(&penalty.gradient, &penalty.gradient),
-    };
-    direction.iter_mut().for_each(|entry| *entry *= scale);
-    for (step, weight) in history.iter().zip(weights.iter().rev()) {
-        direction = add_scaled(&direction, weight - dot(&step.change, &direction) / step.curvature, &step.moved);
-    }
-    direction
-}
 
-impl Numeric {
-    fn penalty(&self, point: &[f64], Margins { strict, weak }: Margins) -> Penalty {
-        let excess = |(signs, value): (Signs, f64)| match signs {
-            Signs::EQ => value,
+    /// How far each leaf is from holding with its margin.
+    fn excesses(&self, values: &[f64], Margins { strict, weak }: Margins) -> Vec<f64> {
+        let excess = |(signs, value): (Signs, &f64)| match signs {
+            Signs::EQ => *value,
             Signs::NE => (value.abs() - strict).min(0.0) * value.signum(),
             Signs::GT => (value - strict).min(0.0),
             Signs::GE => (value - weak).min(0.0),
             Signs::LT => (value + strict).max(0.0),
             _ => (value + weak).max(0.0),
         };
-        let excesses: Vec<f64> = self.leaves.iter().map(|leaf| excess((leaf.signs, leaf.value(point)))).collect();
-        let (total, counted) = self.cheapest(&excesses.iter().map(|excess| excess * excess).collect::<Vec<_>>());
-        let mut gradient = vec![0.0; point.len()];
-        for &leaf in counted.iter().filter(|&&leaf| excesses[leaf] != 0.0) {
-            for term in &self.leaves[leaf].terms {
-                for &(at, exponent) in &term.powers {
-                    gradient[at] += 2.0
-                        * excesses[leaf]
-                        * f64::from(exponent)
-                        * point[at].powi(exponent - 1)
-                        * term.without(at, point);
-                }
-            }
-        }
-        Penalty { total, gradient, counted }
+        self.numeric.leaves.iter().map(|leaf| leaf.signs).zip(values).map(excess).collect()
     }
 
-    /// Moves the point downhill, and returns its penalty there.
-    fn minimise(&self, point: &mut Vec<f64>, margins: Margins, budget: &Budget) -> Limited<Penalty> {
-        let mut penalty = self.penalty(point, margins);
-        let mut history = VecDeque::new();
-        let mut earlier = f64::INFINITY;
-        for step in 0..MAX_STEPS {
-            budget.check()?;
-            let total = penalty.total;
-            let is_stuck = step % STALL_STEPS == 0 && total > STALL_RATIO * std::mem::replace(&mut earlier, total);
-            if total < SOLVED || is_stuck {
-                break;
-            }
-            let direction = direction(&penalty, &history);
-            let slope = dot(&penalty.gradient, &direction).abs();
-            let trial = (0..BACKTRACKS).map(|count| BACKTRACK_RATIO.powi(count)).find_map(|length| {
-                let next = add_scaled(point, -length, &direction);
-                let lower = self.penalty(&next, margins);
-                (lower.total <= total - SUFFICIENT_DECREASE * length * slope).then_some((next, lower))
-            });
-            let Some((next, lower)) = trial else { break };
-            let moved = add_scaled(&next, -1.0, point);
-            let change = add_scaled(&lower.gradient, -1.0, &penalty.gradient);
-            let curvature = dot(&moved, &change);
-            if curvature > 0.0 {
-                history.drain(..history.len() / MEMORY);
-                history.push_back(Correction { moved, change, curvature });
-            }
-            penalty = lower;
-            *point = next;
-        }
-        Ok(penalty)
+    /// The sum of squared violations, and the leaves that it counts.
+    fn violations(&self, excesses: &[f64]) -> (f64, Vec<usize>) {
+        self.numeric.cheapest(&excesses.iter().map(|excess| excess * excess).collect::<Vec<_>>())
+    }
+
+    fn penalty(&self, point: &[f64], margins: Margins) -> Penalty {
+        let evaluation = self.circuit.at(point);
+        let excesses = self.excesses(&evaluation.values, margins);
+        let (total, counted) = self.violations(&excesses);
+        let multiples = counted.into_iter().map(|leaf| (leaf, 2.0 * excesses[leaf]));
+        Penalty { total, gradient: self.circuit.gradient(&evaluation, multiples) }
+    }
+
+    /// The leaves that count, if the point is worth making exact: it has its margins, or is inside without them.
+    fn promising(&self, point: &[f64], margins: Margins) -> Option<Vec<usize>> {
+        let values = self.circuit.at(point).values;
+        let within =
+            |margins, most: f64| Some(self.violations(&self.excesses(&values, margins))).filter(|v| v.0 <= most);
+        within(margins, (VIOLATION * margins.strict).powi(2)).or_else(|| within(NO_MARGINS, 0.0)).map(|found| found.1)
+    }
+
+    fn random_point(&self, number: usize, rng: &mut fastrand::Rng) -> Vec<f64> {
+        let size = START_SIZES[number % START_SIZES.len()];
+        let shift = START_SHIFTS[number % START_SHIFTS.len()];
+        self.numeric.vars.iter().map(|_| size * ((1.0 + shift) * rng.f64() - shift)).collect()
+    }
+
+    /// Whether the margins alone could account for the penalty, so that narrower ones may leave none.
+    fn is_close(&self, point: &[f64], margins: Margins) -> bool {
+        let excesses = self.excesses(&self.circuit.at(point).values, margins);
+        let (total, counted) = self.violations(&excesses);
+        let own = self.excesses(&vec![0.0; excesses.len()], margins);
+        let violated = counted.into_iter().filter(|&leaf| excesses[leaf] != 0.0);
+        total <= CLOSE * violated.map(|leaf| own[leaf] * own[leaf]).sum::<f64>() + NEARLY_SOLVED
     }
 }
 
 impl Descent {
     pub fn new(formula: &Formula, seed: u64) -> Descent {
-        Descent { formula: formula.clone(), numeric: None, rng: fastrand::Rng::with_seed(seed), starts: 0 }
+        let rng = fastrand::Rng::with_seed(seed);
+        Descent { formula: formula.clone(), landscape: None, rng, starts: 0, start: None }
     }
 }
 
 impl Search for Descent {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        let numeric = self.numeric.get_or_insert_with(|| Numeric::new(&self.formula));
+        let landscape = self.landscape.get_or_insert_with(|| Landscape::new(&self.formula));
         let budget = &context.budget;
         while self.starts < MAX_STARTS {
-            self.starts += 1;
-            let size = START_SIZES[self.starts % START_SIZES.len()];
-            let shift = START_SHIFTS[self.starts % START_SHIFTS.len()];
-            let mut point: Vec<f64> =
-                numeric.vars.iter().map(|_| size * ((1.0 + shift) * self.rng.f64() - shift)).collect();
-            for margins in MARGINS {
-                let Penalty { total, counted, .. } = numeric.minimise(&mut point, margins, budget)?;
-                if total < (VIOLATION * margins.strict).powi(2)
-                    && let Some(model) = model_near(&self.formula, numeric, &counted, &point, &mut self.rng, budget)?
-                {
-                    return Ok(Decision::Sat(model));
-                }
-                if total.is_nan() || total > CLOSE * numeric.leaves.len() as f64 {
-                    break;
-                }
+            let fresh = || Start { point: landscape.random_point(self.starts + 1, &mut self.rng), stage: 0 };
+            let Start { point, stage } = self.start.get_or_insert_with(fresh);
+            let margins = MARGINS[*stage];
+            descend(point, |point| landscape.penalty(point, margins), SOLVED, budget)?;
+            if let Some(counted) = landscape.promising(point, margins)
+                && let Some(model) =
+                    model_near(&self.formula, &landscape.numeric, &counted, point, &mut self.rng, budget)?
+            {
+                return Ok(Decision::Sat(model));
+            }
+            *stage += 1;
+            if *stage == MARGINS.len() || !landscape.is_close(point, margins) {
+                self.start = None;
+                self.starts += 1;
             }
         }
         Err(Stop::Incomplete)

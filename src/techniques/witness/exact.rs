@@ -1,8 +1,8 @@
 //! From a point in floats to an exact model: rounds what is free, and solves for what is not.
 
-use super::numeric::{Numeric, nearby};
+use super::numeric::Numeric;
 use super::tuning::*;
-use crate::algebra::{Mono, Poly, Rat, Real, Var, roots_at};
+use crate::algebra::{Mono, Poly, Rat, Real, Var, nearby, roots_at};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Kind, Model, Signs, System};
 use crate::search::{Role, fixed_factors};
@@ -181,9 +181,10 @@ pub fn model_near(
     let (atoms, start): (Vec<&Atom>, _) =
         (leaves().filter_map(Formula::as_atom).collect(), Model { bools: bools.collect(), ..Model::default() });
     use Way::{Equations, Linear, Squares};
-    for (tolerance, way) in
-        [(1e-3, Equations), (3e-2, Linear), (1e-3, Linear), (1e-6, Equations), (1e-6, Linear), (1e-5, Squares)]
-    {
+    let rounding = [(1e-3, Equations), (3e-2, Linear), (1e-3, Linear), (1e-6, Equations), (1e-6, Linear)];
+    // A figure that is rigid only to the second order has half as many right digits.
+    let snapping = [(1e-5, Squares), (5e-4, Squares)];
+    for (tolerance, way) in rounding.into_iter().chain(snapping) {
         let mut builder = Builder { numeric, point, tolerance, atoms: atoms.clone(), model: start.clone(), budget };
         let built = match way {
             Equations => builder.solve_equations(true),

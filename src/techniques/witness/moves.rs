@@ -1,8 +1,9 @@
 //! Local search: one variable at a time moves to, or just past, a root of a false atom. Conjuncts that stay false gain
 //! weight. Values are kept short, since a model on a boundary has to hit it exactly.
 
-use super::numeric::{Node, Numeric, nearby};
+use super::numeric::{Node, Numeric};
 use super::tuning::*;
+use crate::algebra::nearby;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs};
 use crate::techniques::{Context, Decision, Search};
@@ -47,6 +48,7 @@ impl State {
         let mut leaves = vec![];
         for (at, leaf) in numeric.leaves.iter().enumerate() {
             for (which, var) in leaf
+                .poly
                 .terms
                 .iter()
                 .enumerate()
@@ -89,7 +91,7 @@ impl State {
 
     fn restart(&mut self, range: u8, rng: &mut fastrand::Rng) {
         self.point = self.numeric.vars.iter().map(|_| f64::from(rng.u8(0..=range))).collect();
-        self.values = self.numeric.leaves.iter().map(|leaf| leaf.value(&self.point)).collect();
+        self.values = self.numeric.leaves.iter().map(|leaf| leaf.poly.value(&self.point)).collect();
         self.holds = self.numeric.conjuncts.iter().map(|&node| self.is_true(node)).collect();
         self.weights = vec![1.0; self.holds.len()];
         self.resting = vec![0; self.point.len()];
@@ -112,7 +114,7 @@ impl State {
     fn lines(&self, var: usize) -> Vec<SmallVec<[f64; 3]>> {
         let line = |(leaf, terms): &(usize, Vec<usize>)| {
             let mut line: SmallVec<[f64; 3]> = smallvec::smallvec![self.values[*leaf], 0.0];
-            for term in terms.iter().map(|&which| &self.numeric.leaves[*leaf].terms[which]) {
+            for term in terms.iter().map(|&which| &self.numeric.leaves[*leaf].poly.terms[which]) {
                 let exponent = term.powers.iter().find(|power| power.0 == var).map_or(0, |power| power.1);
                 let factor = term.without(var, &self.point);
                 line.resize(line.len().max(exponent as usize + 1), 0.0);
@@ -167,7 +169,7 @@ impl State {
             let own = &self.leaves[falses[rng.usize(..falses.len())]];
             let at = own[rng.usize(..own.len())];
             let leaf = &self.numeric.leaves[at];
-            let powers = &leaf.terms[rng.usize(..leaf.terms.len())].powers;
+            let powers = &leaf.poly.terms[rng.usize(..leaf.poly.terms.len())].powers;
             let Some(&(var, _)) = rng
                 .choice(powers)
                 .filter(|power| self.resting[power.0] <= self.step && !allows(leaf.signs, self.values[at]))
@@ -199,7 +201,7 @@ impl State {
         self.point[var] = to;
         self.resting[var] = self.step + rng.usize(1..4);
         for (leaf, _) in &self.uses[var] {
-            self.values[*leaf] = self.numeric.leaves[*leaf].value(&self.point);
+            self.values[*leaf] = self.numeric.leaves[*leaf].poly.value(&self.point);
         }
         for &at in &self.touched[var] {
             self.holds[at] = self.is_true(self.numeric.conjuncts[at]);

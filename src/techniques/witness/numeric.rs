@@ -1,39 +1,16 @@
 //! A formula without quantifiers in floats. A Boolean variable is a real one that is true when positive.
 
-use crate::algebra::{Rat, Var};
+use crate::algebra::{FloatPoly, FloatTerm, Var};
 use crate::budget::deeper;
 use crate::formula::{Formula, Kind, Mode, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
-pub struct Term {
-    pub coefficient: f64,
-    pub powers: SmallVec<[(usize, i32); 4]>,
-}
-
-impl Term {
-    /// The value without one variable's power.
-    pub fn without(&self, skipped: usize, point: &[f64]) -> f64 {
-        work::charge(Cost::Float, 1 + self.powers.len() / 2);
-        let others = self.powers.iter().filter(|power| power.0 != skipped);
-        others.fold(self.coefficient, |product, &(at, exponent)| {
-            product * if exponent == 1 { point[at] } else { point[at].powi(exponent) }
-        })
-    }
-}
 
 /// An atom or literal, scaled so that its largest coefficient is 1.
 pub struct Leaf {
-    pub terms: Vec<Term>,
+    pub poly: FloatPoly,
     pub signs: Signs,
     pub formula: Formula,
-}
-
-impl Leaf {
-    pub fn value(&self, point: &[f64]) -> f64 {
-        self.terms.iter().map(|term| term.without(usize::MAX, point)).sum()
-    }
 }
 
 pub enum Node {
@@ -69,24 +46,16 @@ impl Numeric {
         }
         let leaf = match formula.kind() {
             Kind::Bool(var, value) => {
-                let term = Term { coefficient: 1.0, powers: [(self.place(*var), 1)].into_iter().collect() };
-                Ok((vec![term], if *value { Signs::GT } else { Signs::LE }))
+                let term = FloatTerm { coefficient: 1.0, powers: [(self.place(*var), 1)].into_iter().collect() };
+                Ok((FloatPoly { terms: vec![term] }, if *value { Signs::GT } else { Signs::LE }))
             }
-            Kind::Atom(atom) => {
-                let varying = atom.poly.terms().iter().filter(|term| !term.0.is_one());
-                let scale = varying.map(|term| term.1.abs()).max().unwrap_or(Rat::ONE).recip();
-                let terms = atom.poly.terms().iter().map(|(mono, coefficient)| Term {
-                    coefficient: (coefficient * &scale).to_f64(),
-                    powers: mono.powers().iter().map(|&(var, exponent)| (self.place(var), exponent as i32)).collect(),
-                });
-                Ok((terms.collect(), atom.signs))
-            }
+            Kind::Atom(atom) => Ok((FloatPoly::scaled(&atom.poly, |var| self.place(var)), atom.signs)),
             Kind::Join(mode, _) => Err(*mode),
             _ => Err(Mode::Any),
         };
         let node = match leaf {
-            Ok((terms, signs)) => {
-                self.leaves.push(Leaf { terms, signs, formula: formula.clone() });
+            Ok((poly, signs)) => {
+                self.leaves.push(Leaf { poly, signs, formula: formula.clone() });
                 Node::Leaf(self.leaves.len() - 1)
             }
             Err(mode) => {
@@ -101,7 +70,7 @@ impl Numeric {
     /// Given each leaf's cost, the total and the leaves that count: a conjunction takes all its parts, and a
     /// disjunction its cheapest.
     pub fn cheapest(&self, leaf_costs: &[f64]) -> (f64, Vec<usize>) {
-        work::charge(Cost::Link, self.nodes.len());
+        work::charge(Cost::Float, 10 + self.nodes.len());
         let mut costs: Vec<f64> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             costs.push(match node {
@@ -128,12 +97,4 @@ impl Numeric {
         }
         (leaves.iter().map(|&leaf| leaf_costs[leaf]).sum(), leaves)
     }
-}
-
-/// The simplest rational within the tolerance of a float, relative to its size if that is above 1.
-pub fn nearby(value: f64, tolerance: f64) -> Rat {
-    let margin = tolerance * value.abs().max(1.0);
-    let [low, high] =
-        [value - margin, value + margin].map(|end| Rat::dyadic(((end * 2f64.powi(50)) as i128).into(), -50));
-    if low < high { Rat::simplest_between(Some(&low), Some(&high)) } else { low }
 }

@@ -19,19 +19,13 @@ pub const MARGINS: [Margins; 4] = [
     Margins { strict: 1e-4, weak: 1e-4 },
     Margins { strict: 1e-5, weak: 0.0 },
 ];
-/// The most steps of one descent, and the steps that L-BFGS remembers.
-pub const MAX_STEPS: usize = 600;
-pub const MEMORY: usize = 8;
-/// A descent is stuck if so many steps leave this part of the penalty.
-pub const STALL_STEPS: usize = 25;
-pub const STALL_RATIO: f64 = 0.97;
-/// The line search: how often and by what a step is shortened, and Armijo's part of the promised decrease.
-pub const BACKTRACKS: i32 = 20;
-pub const BACKTRACK_RATIO: f64 = 0.4;
-pub const SUFFICIENT_DECREASE: f64 = 1e-4;
-/// A penalty below this is all that floats can do, and one below the second for each leaf is worth a narrower margin.
+/// A region that is narrower than every margin is still hit by the lowest point.
+pub const NO_MARGINS: Margins = Margins { strict: 1e-12, weak: 0.0 };
+/// A penalty below this is all that floats can do.
 pub const SOLVED: f64 = 1e-18;
-pub const CLOSE: f64 = 1e-3;
+/// Narrower margins are tried if the penalty is at most so many times what the margins cause, and this much more.
+pub const CLOSE: f64 = 4.0;
+pub const NEARLY_SOLVED: f64 = 1e-6;
 /// A point is made exact if its violations are below this part of the strict margin.
 pub const VIOLATION: f64 = 1e-2;
 
