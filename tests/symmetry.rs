@@ -209,3 +209,76 @@ fn inspect_names_the_generators() {
     let found = inspect(&script(&vars(0..2), &["(< (+ (* (- x0 1) (- x0 1)) (* x1 x1)) 4)".into()]));
     assert_eq!(found.symmetry.shifted_rotation.words, ["dx0/dt = x1, dx1/dt = -x0 + 1"]);
 }
+
+/// Atoms over polynomials with known values at a point, which are true there and only just.
+fn tight_atoms(polys: &[(String, i32)], count: usize, random: &mut Random) -> Vec<String> {
+    let atom = |_| {
+        let [a, b] = [(); 2].map(|()| random.pick(polys));
+        let factor = random.rng.i32(-3..4);
+        let (relation, slack) = random.pick(&[("=", 0), ("<=", 0), (">=", 0), ("<", 1), (">", -1)]);
+        format!("({relation} (+ {} (* {} {})) {})", a.0, number(factor), b.0, number(a.1 + factor * b.1 + slack))
+    };
+    (0..count).map(atom).collect()
+}
+
+/// The sum over all rotations of a product with these exponents, and its value.
+fn cyclic_sum(exponents: &[u32], point: &[i32]) -> (String, i32) {
+    let powers = |shift: usize| exponents.iter().enumerate().map(move |(at, &e)| ((at + shift) % point.len(), e));
+    let written = |shift| powers(shift).map(|(at, e)| format!(" x{at}").repeat(e as usize)).collect::<String>();
+    let value = |shift| powers(shift).map(|(at, e)| point[at].pow(e)).product::<i32>();
+    let terms: String = (0..point.len()).map(|shift| format!(" (* 1{})", written(shift))).collect();
+    (format!("(+{terms})"), (0..point.len()).map(value).sum())
+}
+
+/// Reduces scripts that have a model, and returns how many of them get this line of explanation.
+fn keep_a_model(scripts: &[String], line: &str) -> usize {
+    let reduced: Vec<String> = scripts.iter().map(|script| reduce(script, &only(&["swap"])).script).collect();
+    z3_never("unsat", &reduced);
+    scripts.iter().filter(|script| explained(script, &["swap"]).contains(line)).count()
+}
+
+#[test]
+fn symmetric_polynomials_keep_a_model_with_few_values() {
+    let mut random = Random::new(30, 0, 1);
+    let one = |_| {
+        let point: Vec<i32> = (0..6).map(|at| if at == 0 { 1 } else { random.rng.i32(1..5) }).collect();
+        let count = random.rng.usize(1..4);
+        let highest = if count == 1 { 4 } else { random.rng.u32(2..4) };
+        let sums: Vec<_> = (1..=highest).map(|degree| cyclic_sum(&[degree], &point)).collect();
+        let mut atoms = tight_atoms(&sums, count, &mut random);
+        if let Some(bound) = random.pick(&[None, Some("<= 1"), Some("< 0"), Some(">= 4")]) {
+            atoms.extend((0..6).map(|at| format!("({bound} x{at})")));
+        }
+        script(&vars(0..6), &atoms)
+    };
+    let scripts: Vec<String> = (0..30).map(one).collect();
+    assert!(keep_a_model(&scripts, "symmetric polynomials") >= 20);
+}
+
+#[test]
+fn a_symmetric_conjunction_of_other_polynomials_keeps_its_distinct_values() {
+    let pairs = (0..5).flat_map(|a| (0..a).map(move |b| format!("(> (* (- x{a} x{b}) (- x{a} x{b})) 1)")));
+    assert_eq!(keep_a_model(&[script(&vars(0..5), &pairs.collect::<Vec<_>>())], "symmetric polynomials"), 0);
+}
+
+#[test]
+fn cyclic_variables_keep_a_model_with_the_greatest_first() {
+    let mut random = Random::new(31, 0, 1);
+    let one = |_| {
+        let point: Vec<i32> = (0..3).map(|_| random.rng.i32(-3..4)).collect();
+        let sums = [&[1][..], &[1, 1], &[2, 1]].map(|exponents| cyclic_sum(exponents, &point));
+        let mut atoms = tight_atoms(&sums, 2, &mut random);
+        atoms.push(format!("(= {} {})", sums[2].0, number(sums[2].1)));
+        script(&vars(0..3), &atoms)
+    };
+    let scripts: Vec<String> = (0..20).map(one).collect();
+    assert!(keep_a_model(&scripts, "cyclic variables") >= 18);
+}
+
+#[test]
+fn ordered_variables_become_differences_where_that_shortens_the_formula() {
+    let spread = "(+ (* (- x0 x1) (- x0 x1)) (* (- x1 x2) (- x1 x2)) (* (- x2 x0) (- x2 x0)))";
+    let scripts = ["(< _ 0)", "(= _ 14)", "(<= _ 0)"].map(|atom| script(&vars(0..3), &[atom.replace('_', spread)]));
+    assert!(explained(&scripts[1], &["swap"]).contains("x1 = x2 + d_x1"), "{}", explained(&scripts[1], &["swap"]));
+    reduce_all(&scripts, &only(&["swap"]));
+}

@@ -149,11 +149,18 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         let known = conjuncts.iter().filter_map(Formula::as_atom).map(|atom| (atom.poly.clone(), atom.signs)).collect();
         let uses = uses(formula);
         let occurrences = context.keeps_size.then(|| occurrences(formula));
-        for atom in equations {
+        for &atom in &equations {
             budget.check()?;
             let own = atom.poly.vars().iter().filter(|var| block.binary_search(var).is_ok()).take(MAX_SOLVED_FOR);
             let mut options: Vec<Solution> = own.filter_map(|&var| solve(atom, var, &known, &uses)).collect();
-            options.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            // Where a quotient can be cleared, putting its product in for the dividend would only spread it.
+            let spreads = |solution: &Solution| {
+                let is_shared = equations.iter().any(|other| *other != atom && other.poly.has(solution.var));
+                is_shared || uses[&solution.var].iter().any(|count| count.0 > 1)
+            };
+            let may_clear = atom.poly.degree() > 1 && formula.size() <= MAX_SUBSTITUTED_SINGLY && !context.keeps_size;
+            let is_late = |solution: &Solution| may_clear && spreads(solution);
+            options.sort_by(|a, b| is_late(a).cmp(&is_late(b)).then(a.cost.total_cmp(&b.cost)));
             let is_allowed = |solution: &Solution| {
                 occurrences.as_ref().is_none_or(|atoms| does_no_harm(solution, atom, &atoms[&solution.var]))
             };

@@ -4,7 +4,7 @@
 
 use super::generator::Generator;
 use super::kernels::Axes;
-use super::swaps::interchangeable;
+use super::swaps::{Renamings, renamings};
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::Limited;
@@ -151,22 +151,68 @@ impl Finder<'_> {
         Ok(fixing)
     }
 
+    /// The ordered variables as sums of their differences, if that gives an atom coefficients of one sign or the formula
+    /// no more terms.
+    fn differences(&self, chain: &[Var]) -> Option<Fixing> {
+        let monomials = |poly: &Prim| {
+            (1..=poly.degree()).map(|k| 1.0 + (poly.vars().len() - 1) as f64 / f64::from(k)).product::<f64>()
+        };
+        if self.body.is_quantified() || self.polys.iter().any(|poly| monomials(poly) > MAX_DIFFERENCE_TERMS) {
+            return None;
+        }
+        // The variables stand for their own differences at first, so that a try in vain takes no fresh ones.
+        let sums = |differences: &[Var]| -> FxHashMap<Var, Poly> {
+            let sum = |from: usize| differences[from..].iter().fold(Poly::zero(), |sum, &var| &sum + &Poly::var(var));
+            (0..chain.len() - 1).map(|at| (chain[at], sum(at))).collect()
+        };
+        let trial = sums(chain);
+        let mut has_one_sign = false;
+        let mut added = 0;
+        let is_uniform = |poly: &Poly| poly.terms().windows(2).all(|pair| pair[0].1.sign() == pair[1].1.sign());
+        for poly in self.polys.iter().filter(|poly| poly.degree() > 1) {
+            let image = poly.substitute(|var| trial.get(&var)).ok()?;
+            has_one_sign |= is_uniform(&image) && !is_uniform(poly);
+            added += image.size() as isize - poly.size() as isize;
+        }
+        let is_signed = self.polys.iter().all(|poly| poly.vars().iter().all(|&var| self.signs(var).implies(Signs::GE)));
+        if added >= 0 && !(has_one_sign && is_signed) {
+            return None;
+        }
+        let difference = |&var: &Var| self.context.symbols.fresh(format!("d_{}", self.context.name(var)), false);
+        let mut fresh: Vec<Var> = chain[..chain.len() - 1].iter().map(difference).collect();
+        let constraints = fresh.iter().map(|&var| Prim::var(var).is(Signs::GE)).collect();
+        fresh.extend(chain.last());
+        let mut values: Vec<(Var, Poly)> = sums(&fresh).into_iter().collect();
+        values.sort();
+        Some(Fixing { values, constraints, ..Fixing::default() })
+    }
+
+    /// Interchangeable variables are in order. Failing that, one variable is the greatest of its orbit.
     fn swap(&self) -> Limited<Fixing> {
-        let (chain, swaps) = interchangeable(self.body, &self.block, &self.context.budget)?;
+        let Renamings { chain, swaps, orbit, turns } = renamings(self.body, &self.block, &self.context.budget)?;
+        let at_least = |a: Var, b: Var| Formula::sign(&Poly::var(a) - &Poly::var(b), Signs::GE);
+        if let [first, others @ ..] = &orbit[..] {
+            return Ok(Fixing {
+                constraints: others.iter().map(|&other| at_least(*first, other)).collect(),
+                kind: "cyclic variables".into(),
+                generators: self.words(|| turns.iter().map(|turn| Generator::turn(turn, self.context)).collect()),
+                ..Fixing::default()
+            });
+        }
+        let in_order = || Fixing {
+            constraints: chain.windows(2).map(|pair| at_least(pair[0], pair[1])).collect(),
+            ..Fixing::default()
+        };
         Ok(Fixing {
-            constraints: chain
-                .windows(2)
-                .map(|pair| Formula::sign(&Poly::var(pair[0]) - &Poly::var(pair[1]), Signs::GE))
-                .collect(),
             kind: "interchangeable variables".into(),
             generators: self.words(|| swaps.iter().map(|swap| Generator::swap(swap, self.context)).collect()),
-            ..Fixing::default()
+            ..(chain.len() > 1).then(|| self.differences(&chain)).flatten().unwrap_or_else(in_order)
         })
     }
 }
 
-/// The first of the wanted kinds that fixes anything. Kinds that remove variables outright come first. Flips come before scale,
-/// since a sign constraint keeps the scalings and saves each of them a case.
+/// The first of the wanted kinds that fixes anything. Kinds that remove variables outright come first. Scale comes last:
+/// a sign or an order keeps the scalings, while a pivot that is 1 has no part in any flip or swap.
 pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -> Limited<Option<Fixing>> {
     let polys = body.polys();
     let mut products: FxHashMap<Var, usize> = FxHashMap::default();
@@ -191,8 +237,8 @@ pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -
         ("translation", true, Finder::translation),
         ("rotation", true, Finder::rotation),
         ("flip", is_nonlinear, Finder::flip),
-        ("scale", true, Finder::scale),
         ("swap", is_nonlinear && body.size() <= MAX_SWAPPED, Finder::swap),
+        ("scale", true, Finder::scale),
     ];
     for (_, _, spend) in kinds
         .into_iter()

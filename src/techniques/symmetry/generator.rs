@@ -2,7 +2,7 @@
 
 use super::kernels::Axes;
 use super::rotation::{Rotations, rows};
-use super::swaps::Swap;
+use super::swaps::{Swap, Turn};
 use crate::algebra::{Poly, Rat, Var, Vector, integral_scale};
 use crate::formula::Formula;
 use crate::techniques::Context;
@@ -59,6 +59,10 @@ impl Generator {
         Generator::new(images, context, |var, image| format!("{var} -> {image}"))
     }
 
+    pub fn turn(turn: &Turn, context: &Context) -> Generator {
+        Generator::new(turn.iter().map(|&(a, b)| (a, Poly::var(b))), context, |a, b| format!("{a} -> {b}"))
+    }
+
     pub fn swap(swap: &Swap, context: &Context) -> Generator {
         Generator::new(swap.iter().map(|&(a, b)| (a, Poly::var(b))), context, |a, b| format!("{a} <-> {b}"))
     }
@@ -102,7 +106,7 @@ pub fn survey(formula: &Formula, atoms: &[crate::formula::Atom], context: &Conte
         .ok()
         .map(|flips| flips.iter().map(|f| Generator::flip(&axes, f, context)).collect());
     let free: Vec<Var> = context.movable(formula).into_iter().filter(|var| !var.is_bool()).collect();
-    let swaps = super::swaps::interchangeable(formula, &free, budget).ok();
-    let swap = swaps.map(|found| found.1.iter().map(|swap| Generator::swap(swap, context)).collect());
+    let swaps = super::swaps::renamings(formula, &free, budget).ok();
+    let swap = swaps.map(|found| found.swaps.iter().map(|swap| Generator::swap(swap, context)).collect());
     Survey { scale, translation, rotation, shifted_rotation, flip, swap }
 }

@@ -11,6 +11,7 @@ mod kernels;
 mod rotation;
 mod swaps;
 mod tuning;
+mod values;
 
 pub use charts::charts;
 pub use generator::{Generator, survey};
@@ -82,6 +83,11 @@ pub fn reduce_motions(formula: &Formula, context: &Context) -> Limited<Option<Re
 
 /// The reduction that spends the other kinds. It goes last, since it adds cases unless signs are known.
 pub fn reduce_rest(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
+    if context.uses("swap")
+        && let Some(reduced) = values::reduce(formula, context)?
+    {
+        return Ok(Some(reduced));
+    }
     match spend(formula, &KINDS[2..], context)? {
         None if context.uses("disjuncts") && formula.degree() > 1 => {
             Ok(in_a_disjunct(&context.movable(formula), formula, context)?

@@ -10,11 +10,28 @@ use crate::formula::{Colours, Formula, Shape, Substitution, mix};
 /// Pairs of variables that are exchanged at once.
 pub type Swap = Vec<(Var, Var)>;
 
+/// Variables that move at once, each with its image.
+pub type Turn = Vec<(Var, Var)>;
+
+#[derive(Default)]
+pub struct Renamings {
+    /// Variables that can be put in any order, with the swap of the first with each other one. No swap moves a third.
+    pub chain: Vec<Var>,
+    pub swaps: Vec<Swap>,
+    /// Variables that products of the turns take the first to. It is empty unless they are more than the chain has
+    /// orders.
+    pub orbit: Vec<Var>,
+    pub turns: Vec<Turn>,
+}
+
 struct Finder<'a> {
     formula: &'a Formula,
     vars: &'a [Var],
     shape: Shape,
     base: Colours,
+    /// A colour of its own for each variable, and the formula in the order of those.
+    distinct: Colours,
+    sorted: Option<Formula>,
     work: usize,
     budget: &'a Budget,
 }
@@ -58,53 +75,103 @@ impl Finder<'_> {
         }
     }
 
-    fn holds(&self, swap: &Swap, sorted: &Formula, distinct: &Colours) -> Limited<bool> {
-        let both_ways = swap.iter().flat_map(|&(a, b)| [(a, Poly::var(b)), (b, Poly::var(a))]);
-        let renaming = Substitution { reals: both_ways.collect(), ..Substitution::default() };
-        let is_involution = renaming.reals.len() == 2 * swap.len();
-        Ok(is_involution && Shape::of(&renaming.apply(self.formula, self.budget)?).sorted(distinct) == *sorted)
+    /// A renaming that may take `x` to `y`. Where the colours leave a choice, the first is taken.
+    fn propose_turn(&mut self, x: Var, y: Var) -> Option<Turn> {
+        let mut marked: Turn = vec![(x, y)];
+        while self.work <= MAX_REFINED_TERMS {
+            let one = self.refined(self.base.clone(), marked.iter().map(|pair| pair.0).zip(0..));
+            let other = self.refined(self.base.clone(), marked.iter().map(|pair| pair.1).zip(0..));
+            let images = |var: Var| self.vars.iter().copied().filter(|image| other[image] == one[&var]).collect();
+            let choices: Vec<(Var, Vec<Var>)> = self.vars.iter().map(|&var| (var, images(var))).collect();
+            if choices.iter().any(|choice| choice.1.is_empty()) {
+                break;
+            }
+            match choices.iter().find(|choice| choice.1.len() > 1) {
+                Some((var, images)) => marked.push((*var, images[0])),
+                None => {
+                    return Some(choices.iter().map(|own| (own.0, own.1[0])).filter(|own| own.0 != own.1).collect());
+                }
+            }
+        }
+        None
+    }
+
+    /// Whether the pairs are a permutation that maps the formula to itself.
+    fn holds(&mut self, pairs: &[(Var, Var)]) -> Limited<bool> {
+        let reals = pairs.iter().map(|&(var, image)| (var, Poly::var(image))).collect();
+        let renaming = Substitution { reals, ..Substitution::default() };
+        let is_image = |var: &Var| pairs.iter().any(|pair| pair.1 == *var);
+        if renaming.reals.len() != pairs.len() || !renaming.reals.keys().all(is_image) {
+            return Ok(false);
+        }
+        let renamed = Shape::of(&renaming.apply(self.formula, self.budget)?).sorted(&self.distinct);
+        Ok(renamed == *self.sorted.get_or_insert_with(|| self.shape.sorted(&self.distinct)))
+    }
+
+    fn chain(&mut self) -> Limited<Renamings> {
+        for (at, &first) in self.vars.iter().enumerate() {
+            let mut chain = vec![first];
+            let mut swaps: Vec<Swap> = vec![];
+            self.budget.check()?;
+            for &next in &self.vars[at + 1..] {
+                let moves = |swap: &Swap, var: Var| swap.iter().any(|pair| pair.0 == var || pair.1 == var);
+                if self.base[&next] != self.base[&first]
+                    || self.work > MAX_REFINED_TERMS
+                    || swaps.iter().any(|swap| moves(swap, next))
+                {
+                    continue;
+                }
+                self.budget.check()?;
+                let spares_chain = |swap: &Swap| chain[1..].iter().all(|&var| !moves(swap, var));
+                let Some(swap) = self.propose(first, next).filter(spares_chain) else { continue };
+                if self.holds(&swap.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).collect::<Vec<_>>())? {
+                    chain.push(next);
+                    swaps.push(swap);
+                }
+            }
+            if chain.len() > 1 {
+                return Ok(Renamings { chain, swaps, ..Renamings::default() });
+            }
+        }
+        Ok(Renamings::default())
+    }
+
+    /// The orbit of the first variable that has more than `least` of its colour, and turns that generate it.
+    fn orbit(&mut self, least: usize) -> Limited<(Vec<Var>, Vec<Turn>)> {
+        let alike = |var: &Var| self.vars.iter().copied().filter(|own| self.base[own] == self.base[var]).collect();
+        let class: Vec<Var> = self.vars.iter().map(alike).find(|all: &Vec<Var>| all.len() > least).unwrap_or_default();
+        let mut orbit: Vec<Var> = class.first().copied().into_iter().collect();
+        let mut turns: Vec<Turn> = vec![];
+        for &next in &class {
+            self.budget.check()?;
+            if !orbit.contains(&next)
+                && let Some(turn) = self.propose_turn(class[0], next)
+                && self.holds(&turn)?
+            {
+                turns.push(turn);
+                while let Some(pair) = turns.iter().flatten().find(|p| orbit.contains(&p.0) && !orbit.contains(&p.1)) {
+                    orbit.push(pair.1);
+                }
+            }
+        }
+        Ok(if orbit.len() > least { (orbit, turns) } else { (vec![], vec![]) })
     }
 }
 
-/// Variables that the formula's symmetries can put in any order, with the swap of the first with each other one. No
-/// swap moves a third of them. Only `vars` are renamed, which are real and free.
-pub fn interchangeable(formula: &Formula, vars: &[Var], budget: &Budget) -> Limited<(Vec<Var>, Vec<Swap>)> {
+/// Symmetries of the formula that rename only `vars`, which are real and free.
+pub fn renamings(formula: &Formula, vars: &[Var], budget: &Budget) -> Limited<Renamings> {
     let shape = Shape::of(formula);
     if vars.len() < 2 || shape.weight > MAX_REFINED_TERMS / LEAST_REFINEMENTS {
-        return Ok((vec![], vec![]));
+        return Ok(Renamings::default());
     }
     let everyone = formula.vars().into_iter().chain(formula.bound_vars());
     let distinct: Colours = everyone.map(|var| (var, mix(var.index() as u64, 3))).collect();
     let mut base = distinct.clone();
     vars.iter().for_each(|&var| _ = base.insert(var, 0));
     let base = shape.refine(base, ROUNDS);
-    let mut finder = Finder { formula, vars, shape, base, work: 0, budget };
-    let mut sorted = None;
-    for (at, &first) in vars.iter().enumerate() {
-        let (mut chain, mut swaps): (Vec<Var>, Vec<Swap>) = (vec![first], vec![]);
-        budget.check()?;
-        for &next in &vars[at + 1..] {
-            let moves = |swap: &Swap, var: Var| swap.iter().any(|pair| pair.0 == var || pair.1 == var);
-            if finder.base[&next] != finder.base[&first]
-                || finder.work > MAX_REFINED_TERMS
-                || swaps.iter().any(|swap| moves(swap, next))
-            {
-                continue;
-            }
-            budget.check()?;
-            let Some(swap) = finder.propose(first, next).filter(|swap| chain[1..].iter().all(|&var| !moves(swap, var)))
-            else {
-                continue;
-            };
-            let sorted = sorted.get_or_insert_with(|| finder.shape.sorted(&distinct));
-            if finder.holds(&swap, sorted, &distinct)? {
-                chain.push(next);
-                swaps.push(swap);
-            }
-        }
-        if chain.len() > 1 {
-            return Ok((chain, swaps));
-        }
-    }
-    Ok((vec![], vec![]))
+    let mut finder = Finder { formula, vars, shape, base, distinct, sorted: None, work: 0, budget };
+    let found = finder.chain()?;
+    let orders = (1..=found.chain.len()).fold(1, usize::saturating_mul);
+    let (orbit, turns) = if vars.len() <= MAX_GROUPED { finder.orbit(orders.max(2))? } else { Default::default() };
+    Ok(Renamings { orbit, turns, ..found })
 }

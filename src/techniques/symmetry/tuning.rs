@@ -16,3 +16,15 @@ pub const MAX_REFINED_TERMS: usize = 400_000;
 pub const LEAST_REFINEMENTS: usize = 10;
 /// The rounds of one refinement. A colour then tells of the variables up to three atoms away.
 pub const ROUNDS: usize = 3;
+/// The most monomials that a polynomial may get when ordered variables are replaced by their differences.
+pub const MAX_DIFFERENCE_TERMS: f64 = 500.0;
+
+/// The most distinct values that symmetric polynomials are reduced to, since a covering decides little beyond them, and
+/// the fewest variables that this has to save to be worth its cases.
+pub const MAX_VALUES: usize = 4;
+pub const LEAST_SAVED: usize = 2;
+/// The most variables that are compared in pairs for that, and the most cases.
+pub const MAX_GROUPED: usize = 64;
+pub const MAX_GROUPINGS: usize = 40;
+/// The terms that the cases may add for a solver, beyond doubling them.
+pub const GROUPED_GROWTH: usize = 300;
