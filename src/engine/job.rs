@@ -8,7 +8,7 @@ use super::rewriting::Rewriting;
 use super::round::{Answer, doubled, round};
 use super::tuning::*;
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Model};
+use crate::formula::{Formula, Kind, Mode, Model};
 use crate::techniques::{Branch, Context, Decision};
 use crate::work::{self, UNIT, Work};
 use std::time::Duration;
@@ -17,7 +17,7 @@ use std::time::Duration;
 pub struct Job {
     input: Formula,
     goal: Goal,
-    /// The searches on `input`. They run until the goal is rewritten, and on a large problem to the end.
+    /// The searches on `input`. They run until the goal is rewritten. Some go on to the end, as all do on a large problem.
     on_input: Option<Part>,
     stage: Stage,
     slice: Work,
@@ -49,14 +49,25 @@ enum Side<'a> {
     Input(&'a mut Part),
 }
 
+/// Decides a formula within the budget of the running task.
+pub fn decide(formula: &Formula, context: &Context) -> Limited<Decision> {
+    let context = Context { explain: None, pinned: Default::default(), ..context.clone() };
+    Ok(Job::inner(formula.clone(), &context).run(None, &context)?.decision)
+}
+
 /// The truth of any formula in a model. A quantified one is decided with the values put in.
 pub fn holds(formula: &Formula, model: &Model, context: &Context) -> Limited<bool> {
     match model.satisfies(formula, &context.budget) {
         Err(Stop::Incomplete) if formula.is_quantified() => {
-            let context = Context { explain: None, ..context.clone() };
-            let sentence = model.put_into(formula, &context.budget)?;
-            let answer = Job::inner(sentence, &context).run(None, &context)?;
-            Ok(matches!(answer.decision, Decision::Sat(_)))
+            for part in model.put_into(formula, &context.budget)?.conjuncts() {
+                // The negation of a universal part is open to the deciders that take no quantifiers.
+                let is_universal = matches!(part.kind(), Kind::Bind(Mode::All, ..));
+                let question = if is_universal { part.negated() } else { part };
+                if matches!(decide(&question, context)?, Decision::Sat(_)) == is_universal {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
         }
         known => known,
     }
@@ -169,6 +180,9 @@ impl Job {
         let slice = self.slice;
         let threads = if self.fills_threads { context.threads } else { 1 };
         let has_goal = self.stage == Stage::Rewritten;
+        if self.on_input.is_none() && slice >= SLICE_FOR_MORE && self.input != self.goal.rewriting.formula {
+            self.on_input = Some(Part::on_input(&self.input, context).staying(context));
+        }
         let mut sides: Vec<Side> = has_goal.then_some(Side::Rewritten(&mut self.goal)).into_iter().collect();
         sides.extend(self.on_input.as_mut().map(Side::Input));
         let run = |side: &mut Side, context: &Context| match side {
@@ -223,8 +237,10 @@ impl Job {
         }
         if self.goal.is_prepared() {
             let rewritten = &self.goal.rewriting.formula;
-            if self.input.size() <= LARGE || self.input == *rewritten {
+            if self.input == *rewritten {
                 self.on_input = None;
+            } else if self.input.size() <= LARGE {
+                self.on_input = self.on_input.take().map(|part| part.staying(context));
             }
             self.slice = self.slice.min(SLICE_FOR_INPUT).max(self.least_slice(rewritten));
         }

@@ -2,8 +2,8 @@
 
 use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
-use crate::techniques::{Chart, Context, Reduced, Search};
-use crate::techniques::{arrangement, covering, eliminate, intervals, symmetry, whitebox, witness};
+use crate::techniques::{Chart, Context, Decision, Reduced, Search};
+use crate::techniques::{arrangement, covering, eliminate, intervals, squares, symmetry, synthesis, whitebox, witness};
 use crate::work;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -31,6 +31,8 @@ pub struct Technique {
     pub last_resorts: Option<Variants>,
     /// Whether its searches start on the problem as it was read, before rewriting ends.
     pub searches_input: bool,
+    /// Whether they go on there to the end, since rewriting can hide the structure that they need.
+    pub stays_on_input: bool,
     /// Whether its searches decide every linear formula. They then need not share their work with others on one.
     pub decides_linear: bool,
     pub charts: Option<Charts>,
@@ -44,6 +46,7 @@ const NOTHING: Technique = Technique {
     variants: None,
     last_resorts: None,
     searches_input: false,
+    stays_on_input: false,
     decides_linear: false,
     charts: None,
 };
@@ -54,6 +57,11 @@ pub const NONLINEAR: u8 = 3;
 /// What simplifies each intermediate result of an elimination.
 fn between_steps(formula: &Formula, context: &Context) -> Limited<Formula> {
     if context.uses("whitebox") { whitebox::rewrite(formula, context) } else { Ok(formula.clone()) }
+}
+
+/// Decides a problem that a technique has derived. The work counts as that technique's.
+fn derived(formula: &Formula, context: &Context) -> Limited<Decision> {
+    super::job::decide(formula, &Context { recorder: Default::default(), ..context.clone() })
 }
 
 pub const TECHNIQUES: &[Technique] = &[
@@ -110,6 +118,21 @@ pub const TECHNIQUES: &[Technique] = &[
         name: "intervals",
         passes: &[(1, Pass::Rewrite(intervals::rewrite))],
         searches: Some(intervals::searches),
+        ..NOTHING
+    },
+    Technique {
+        name: "squares",
+        parts: &["ideal", "differences", "products", "gram"],
+        searches: Some(squares::searches),
+        searches_input: true,
+        stays_on_input: true,
+        ..NOTHING
+    },
+    Technique {
+        name: "synthesis",
+        parts: &["multipliers", "counterexamples"],
+        searches: Some(|formula, context| synthesis::searches(formula, context, between_steps, derived)),
+        stays_on_input: true,
         ..NOTHING
     },
 ];

@@ -189,6 +189,13 @@ impl Part {
         )
     }
 
+    /// Without the searches that leave the input once it is rewritten.
+    pub fn staying(mut self, context: &Context) -> Part {
+        let stays = |name: &str| deciders(&self.formula, context).any(|own| own.name == name && own.stays_on_input);
+        self.racers.retain(|racer| matches!(racer, Racer::Search(name, _) if stays(name)));
+        self
+    }
+
     /// So many variants, if the techniques that are still racing have them.
     fn take_variants(&mut self, count: usize, context: &Context) -> Vec<Racer> {
         for _ in self.variants.len()..count {

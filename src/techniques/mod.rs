@@ -8,7 +8,9 @@ pub mod covering;
 pub mod eliminate;
 mod fork;
 pub mod intervals;
+pub mod squares;
 pub mod symmetry;
+pub mod synthesis;
 pub mod whitebox;
 pub mod witness;
 
@@ -96,6 +98,12 @@ impl Context {
         formula.vars().into_iter().filter(|var| !self.pinned.contains(var)).collect()
     }
 }
+
+/// A rewrite that a technique may run between its steps.
+pub type Simplifier = fn(&Formula, &Context) -> Limited<Formula>;
+
+/// The whole engine, for a problem that a technique has derived. After `Interrupted` its work is lost.
+pub type Decider = fn(&Formula, &Context) -> Limited<Decision>;
 
 /// A formula that is satisfiable exactly when the one before was, for any values of the pinned variables.
 pub struct Reduced {

@@ -18,12 +18,9 @@ pub use refute::searches;
 
 use crate::budget::Limited;
 use crate::formula::{Formula, Mode, miniscope};
-use crate::techniques::{Context, Reduced};
+use crate::techniques::{Context, Reduced, Simplifier};
 use crate::work::Work;
 use tuning::*;
-
-/// A rewrite that runs after each step.
-pub type Simplifier = fn(&Formula, &Context) -> Limited<Formula>;
 
 /// The methods of elimination, with a context and the simplifier that runs between their steps.
 struct Eliminator {

@@ -1,0 +1,141 @@
+//! From formulas to conjunctions: a search with monomials as unknowns proposes a branch, and learns that it is refuted.
+
+use super::proof::{Method, Refutation};
+use super::prover::Prover;
+use super::system::System;
+use super::tuning::*;
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Atom, Formula, Signs};
+use crate::search::{Cdcl, Found, Values};
+use crate::techniques::{Context, Decision, Search};
+use crate::work::{self, Work};
+
+/// The atoms that a branch has beside those of every branch, and the work on it so far.
+struct Branch {
+    chosen: Vec<Atom>,
+    prover: Prover,
+    spent: Work,
+}
+
+pub struct Branches {
+    formula: Formula,
+    is_settled: bool,
+    cdcl: Option<Cdcl>,
+    branch: Option<Branch>,
+}
+
+/// The formula without the cases that the signs of its variables settle, such as a positive divisor being zero.
+fn settled(formula: &Formula, budget: &Budget) -> Limited<Formula> {
+    let mut formula = formula.clone();
+    loop {
+        let (atoms, others): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(|p| p.as_atom().is_some());
+        if others.is_empty() {
+            return Ok(formula);
+        }
+        let known: Vec<Atom> = atoms.iter().filter_map(Formula::as_atom).cloned().collect();
+        let system = System::signs_from(&known, budget)?;
+        let others = Formula::all(others);
+        let rest = others.map_leaves(u64::MAX, budget, &mut |leaf| {
+            let Some(atom) = leaf.as_atom() else { return Ok(leaf.clone()) };
+            let same = known.iter().filter(|own| own.poly == atom.poly);
+            Ok(match same.fold(system.evident(&atom.poly), |signs, own| signs & own.signs) {
+                signs if signs.implies(atom.signs) => true.into(),
+                signs if signs.implies(!atom.signs) => false.into(),
+                _ => leaf.clone(),
+            })
+        })?;
+        formula = Formula::all(atoms).and(&rest);
+        if rest == others {
+            return Ok(formula);
+        }
+    }
+}
+
+fn prover(common: &[Atom], chosen: &[Atom], context: &Context) -> Limited<Prover> {
+    Ok(Prover::new(System::of(&[common, chosen].concat(), &context.budget)?, 0))
+}
+
+/// Leaves out each chosen atom without which the branch is refuted about as quickly.
+fn core(common: &[Atom], branch: &Branch, context: &Context) -> Vec<Atom> {
+    let mut core = branch.chosen.clone();
+    for at in (0..core.len()).rev() {
+        let fewer = [&core[..at], &core[at + 1..]].concat();
+        let brief = &context.with(context.budget.with_work_share(2).with_work(CORE_WORK + branch.spent));
+        if prover(common, &fewer, brief).and_then(|mut prover| prover.run(brief)).is_ok() {
+            core = fewer;
+        }
+    }
+    core
+}
+
+impl Branches {
+    pub fn new(formula: &Formula) -> Branches {
+        Branches { formula: formula.clone(), is_settled: false, cdcl: None, branch: None }
+    }
+
+    /// The atoms of a branch that is not yet refuted, beside the common ones.
+    fn next(&mut self, common: &[Atom], context: &Context) -> Limited<Option<Vec<Atom>>> {
+        let cdcl = match &mut self.cdcl {
+            Some(cdcl) => cdcl,
+            empty => empty.insert(Cdcl::over(&self.formula, context.seed, &context.budget)?),
+        };
+        let Found::Point(values) = cdcl.find(&Values::default(), &[], &context.budget)? else { return Ok(None) };
+        let written: Vec<&Atom> = self.formula.atoms().collect();
+        // The face has only one side of each disequation.
+        let widened = |atom: &Atom| match written.contains(&atom) {
+            true => atom.clone(),
+            false => Atom { signs: Signs::NE, ..atom.clone() },
+        };
+        let face = cdcl.face(&self.formula, &values);
+        Ok(Some(face.iter().filter_map(Formula::as_atom).map(widened).filter(|atom| !common.contains(atom)).collect()))
+    }
+
+    fn refute(&mut self, common: &[Atom], chosen: Vec<Atom>, context: &Context) -> Limited<(Branch, Refutation)> {
+        let mut branch = match self.branch.take() {
+            Some(branch) => branch,
+            None => Branch { prover: prover(common, &chosen, context)?, chosen, spent: 0 },
+        };
+        let start = work::spent();
+        let result = branch.prover.run(context);
+        branch.spent += work::spent() - start;
+        match result {
+            Ok(refutation) => Ok((branch, refutation)),
+            Err(stop) => {
+                self.branch = Some(branch);
+                Err(stop)
+            }
+        }
+    }
+}
+
+impl Search for Branches {
+    fn run(&mut self, context: &Context) -> Limited<Decision> {
+        if context.budget.work_left() < LEAST_SLICE {
+            return Err(Stop::Interrupted);
+        }
+        if !self.is_settled {
+            self.formula = settled(&self.formula, &context.budget)?;
+            self.is_settled = true;
+        }
+        let conjuncts = self.formula.conjuncts();
+        let common: Vec<Atom> = conjuncts.iter().filter_map(Formula::as_atom).cloned().collect();
+        loop {
+            let chosen = match self.branch.is_some() || common.len() == conjuncts.len() {
+                true => Some(vec![]),
+                false => self.next(&common, context)?,
+            };
+            let Some(chosen) = chosen else { return Ok(Decision::Unsat) };
+            let (branch, refutation) = self.refute(&common, chosen, context)?;
+            context.explain(|| {
+                let case = Formula::all(branch.chosen.iter().cloned().map(Formula::from));
+                let place =
+                    if branch.chosen.is_empty() { "".into() } else { format!(", where {}", context.show(&case)) };
+                format!("squares{place}: {}", refutation.show(context))
+            });
+            let Some(cdcl) = &mut self.cdcl else { return Ok(Decision::Unsat) };
+            let lemma = Formula::any(core(&common, &branch, context).iter().map(|atom| atom.negated().into()));
+            // The lemma must not be lost to the end of the slice.
+            cdcl.assert(&lemma, &context.budget.renewed(Work::MAX))?;
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Successive differences: the variables are sorted in every way and replaced by their differences, again and again,
+//! until in each case the coefficients of an atom all have the wrong sign.
+//!
+//! The polynomials are forms, so each case is a simplicial cone and a full sorting is its barycentric subdivision.
+
+use super::cases::Case;
+use super::system::System;
+use super::tuning::*;
+use crate::algebra::{Poly, Rat, Var};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::Signs;
+
+pub struct Simplicial {
+    system: System,
+    /// The variables that the present sorting has yet to place.
+    unsorted: Vec<Var>,
+    sortings: usize,
+}
+
+impl Simplicial {
+    pub fn new(system: System) -> Simplicial {
+        Simplicial { system, unsorted: vec![], sortings: 0 }
+    }
+
+    /// Whether the point whose coordinates are all 1 is a model.
+    fn has_central_model(&self) -> bool {
+        let value = |poly: &Poly| poly.terms().iter().fold(Rat::ZERO, |sum, term| &sum + &term.1);
+        self.system.atoms().iter().all(|atom| atom.signs.contains(value(&atom.poly).sign()))
+    }
+
+    /// The case in which a variable is the first of the least.
+    fn with_least(&self, group: &[Var], least: usize, budget: &Budget) -> Limited<System> {
+        let base = Poly::var(group[least]);
+        let others = || group.iter().enumerate().filter(|other| other.0 != least);
+        let order =
+            others().map(|(at, &var)| (&Poly::var(var) - &base, if at < least { Signs::GT } else { Signs::GE }));
+        // Without tidying in between, which could change the variables.
+        let mut system = self.system.assuming_untidily(&order.collect::<Vec<_>>());
+        for (_, &var) in others() {
+            budget.check()?;
+            system.replace(var, &Poly::var(var) + &base)?;
+        }
+        system.tidied(budget)?.in_differences(budget)
+    }
+}
+
+impl Case for Simplicial {
+    fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn split(&self, budget: &Budget) -> Limited<Vec<Simplicial>> {
+        let vars = self.system.vars();
+        if self.sortings > MAX_SORTINGS || self.system.size() > MAX_TERMS || self.has_central_model() {
+            return Err(Stop::Incomplete);
+        }
+        let free: Vec<Var> = vars.iter().copied().filter(|&var| !self.system.is_signed(var)).collect();
+        if let [var] = free[..] {
+            let side = |signs| self.system.assuming(&[(Poly::var(var), signs)], budget)?.in_differences(budget);
+            let case = |signs| Ok(Simplicial { system: side(signs)?, unsorted: self.unsorted.clone(), ..*self });
+            return [Signs::LT, Signs::GE].into_iter().map(case).collect();
+        }
+        let unsorted: Vec<Var> = self.unsorted.iter().copied().filter(|var| vars.contains(var)).collect();
+        let (group, sortings) = match () {
+            _ if !free.is_empty() => (free, self.sortings),
+            _ if unsorted.len() > 1 => (unsorted, self.sortings),
+            _ => (vars, self.sortings + 1),
+        };
+        if group.len() < 2 {
+            return Err(Stop::Incomplete);
+        }
+        // An exchange takes a model of a later case to an earlier one.
+        let is_new = |&at: &usize| !group[..at].iter().any(|&earlier| self.system.is_symmetric_in(earlier, group[at]));
+        let case = |least: usize| {
+            let unsorted = [&group[..least], &group[least + 1..]].concat();
+            Ok(Simplicial { system: self.with_least(&group, least, budget)?, unsorted, sortings })
+        };
+        (0..group.len()).filter(is_new).map(case).collect()
+    }
+}

@@ -1,0 +1,116 @@
+//! What a refutation consists of: cases, each a sequence of steps to a contradiction.
+
+use super::identity::Identity;
+use super::system::System;
+use super::tuning::{MAX_SHOWN_STEPS, MAX_SHOWN_TEXT};
+use crate::algebra::{Poly, Quotients, Var};
+use crate::budget::{Limited, deeper};
+use crate::formula::{Atom, Formula, Prim};
+use crate::techniques::Context;
+use std::sync::Arc;
+
+pub enum Step {
+    /// One of some cases that cover everything.
+    Assume(Formula),
+    /// The polynomial takes the place of the variable.
+    Replace(Var, Poly),
+    /// The solution of equations whose determinant is not zero is put in.
+    Solve(Quotients),
+    /// The other atoms are replaced by their remainders in the variable.
+    Divide(Var, Prim),
+    /// Every variable is divided by this new positive one.
+    Homogenise(Var),
+    /// Both sides of the inequality are squared.
+    Square(Atom),
+    /// The atom loses its repeated factors, and those of known sign.
+    Factor(Atom),
+    /// The identity has been checked. It is a contradiction, or its terms give new equations.
+    Identity(Identity),
+}
+
+struct Link {
+    step: Step,
+    before: Trail,
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        deeper(|| self.before = Trail::default());
+    }
+}
+
+/// The steps so far, which cases share.
+#[derive(Clone, Default)]
+pub struct Trail(Option<Arc<Link>>);
+
+impl Trail {
+    pub fn then(&self, step: Step) -> Trail {
+        Trail(Some(Arc::new(Link { step, before: self.clone() })))
+    }
+
+    /// The last first.
+    fn steps(&self) -> impl Iterator<Item = &Step> {
+        std::iter::successors(self.0.as_deref(), |link| link.before.0.as_deref()).map(|link| &link.step)
+    }
+}
+
+impl Step {
+    fn show(&self, context: &Context) -> String {
+        let name = |var| context.name(var);
+        match self {
+            Step::Assume(case) => format!("in the case {}", context.show(case)),
+            Step::Replace(var, value) => format!("with {} for {}", value.infix(&name), name(*var)),
+            Step::Solve(Quotients { vars, numerators, denominator }) => {
+                let value = |(var, numerator): (&Var, &Poly)| {
+                    format!("{} = ({}) / ({})", name(*var), numerator.infix(&name), denominator.infix(&name))
+                };
+                format!("with {}", vars.iter().zip(numerators).map(value).collect::<Vec<_>>().join(", "))
+            }
+            Step::Divide(var, equation) => format!("modulo {} in {}", equation.infix(&name), name(*var)),
+            Step::Homogenise(var) => format!("with each variable over {} > 0", name(*var)),
+            Step::Square(atom) => format!("squaring {}", context.show(&atom.clone().into())),
+            Step::Factor(atom) => format!("by the factors of {}", atom.poly.infix(&name)),
+            Step::Identity(identity) => identity.show(&name),
+        }
+    }
+}
+
+/// The trails of cases that cover a system, and all end in a contradiction.
+#[derive(Default)]
+pub struct Refutation {
+    cases: Vec<Trail>,
+}
+
+/// A way to look for a refutation of one system.
+pub trait Method: Send {
+    /// Works until the budget ends. After `Interrupted` it can go on.
+    fn run(&mut self, context: &Context) -> Limited<Refutation>;
+}
+
+impl Refutation {
+    /// That of a system which is absurd.
+    pub fn of(system: &System) -> Option<Refutation> {
+        system.is_absurd().then(|| Refutation { cases: vec![system.trail.clone()] })
+    }
+
+    pub fn absorb(&mut self, other: Refutation) {
+        self.cases.extend(other.cases);
+    }
+
+    pub fn show(&self, context: &Context) -> String {
+        let [trail] = &self.cases[..] else {
+            return format!("each of {} cases contradicts the signs of its variables", self.cases.len());
+        };
+        let steps: Vec<&Step> = trail.steps().collect();
+        let end = match steps.first() {
+            Some(Step::Identity(identity)) => format!("an identity of {} terms", identity.terms.len()),
+            _ => "the signs of the variables".into(),
+        };
+        if steps.len() > MAX_SHOWN_STEPS {
+            return format!("refuted by {end}, after {} steps", steps.len());
+        }
+        let lines = steps.iter().rev().map(|step| step.show(context));
+        let lines = lines.map(|line| if line.len() > MAX_SHOWN_TEXT { "(too long to read)".into() } else { line });
+        lines.fold(format!("refuted by {end}"), |text, line| format!("{text}\n  {line}"))
+    }
+}

@@ -1,0 +1,229 @@
+//! The steps that bring a system into another form. Each returns a tidy one.
+
+use super::proof::Step;
+use super::system::{System, oriented};
+use super::tuning::*;
+use crate::algebra::{Mono, Poly, Quotients, Rat, Var, collected, pseudo_remainder};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Atom, Formula, Prim, Signs};
+use crate::techniques::Context;
+
+pub fn factors(poly: &Prim, budget: &Budget) -> Vec<(Prim, u32)> {
+    if poly.size() <= MAX_FACTORED_TERMS { poly.factors(budget) } else { vec![(poly.clone(), 1)] }
+}
+
+impl System {
+    /// The signs of an irreducible polynomial, by those of the variables and by the atoms that it divides.
+    pub fn signs_of_factor(&self, factor: &Prim, budget: &Budget) -> Signs {
+        let mut signs = self.evident(factor);
+        for atom in self.atoms() {
+            if atom.poly == *factor {
+                signs = signs & atom.signs;
+            } else if !atom.signs.contains(0)
+                && signs.contains(0)
+                && atom.poly.degree() > factor.degree()
+                && factor.vars().iter().all(|&var| atom.poly.has(var))
+                && factors(&atom.poly, budget).iter().any(|own| own.0 == *factor)
+            {
+                signs = signs & Signs::NE;
+            }
+        }
+        signs
+    }
+
+    /// The signs of a polynomial, by those of its factors.
+    pub fn signs_of(&self, poly: &Poly, budget: &Budget) -> Signs {
+        let evident = self.evident(poly);
+        if !evident.contains(0) || poly.is_zero() {
+            return evident;
+        }
+        let (primitive, sign) = Prim::new(poly.clone());
+        let powers = factors(&primitive, budget).into_iter().map(|(own, e)| self.signs_of_factor(&own, budget).pow(e));
+        evident & powers.fold(Signs::of(sign), |product, power| product * power)
+    }
+
+    pub fn assuming_untidily(&self, atoms: &[(Poly, Signs)]) -> System {
+        let case = Formula::all(atoms.iter().map(|(poly, signs)| Formula::sign(poly.clone(), *signs)));
+        let mut result = self.after(Step::Assume(case));
+        atoms.iter().for_each(|(poly, signs)| result.push(poly.clone(), *signs));
+        result
+    }
+
+    pub fn assuming(&self, atoms: &[(Poly, Signs)], budget: &Budget) -> Limited<System> {
+        self.assuming_untidily(atoms).tidied(budget)
+    }
+
+    /// Puts in the solution of some of its equations. It is `Incomplete` unless the denominator is known to be nonzero.
+    pub fn solved(&self, values: &Quotients, budget: &Budget) -> Limited<System> {
+        let own = self.signs_of(&values.denominator, budget);
+        if own.contains(0) {
+            return Err(Stop::Incomplete);
+        }
+        let mut result = self.after(Step::Solve(values.clone()));
+        result.map(&values.vars, |atom| {
+            budget.check()?;
+            let (poly, exponent) = values.cleared(&atom.poly)?;
+            Ok(match own.pow(exponent) {
+                Signs::LT => (poly, -atom.signs),
+                Signs::NE if atom.signs != -atom.signs => (poly.checked_mul(&values.denominator)?, atom.signs),
+                _ => (poly, atom.signs),
+            })
+        })?;
+        result.tidied(budget)
+    }
+
+    /// Reduces the other atoms by an equation, as far as its leading coefficient in the variable allows.
+    pub fn divided(&self, equation: &Prim, var: Var, budget: &Budget) -> Limited<System> {
+        debug_assert!(self.equations().any(|atom| atom.poly == *equation));
+        let leading = equation.coefficients_in(var).pop().unwrap_or_default();
+        let is_nonzero = !self.signs_of(&leading, budget).contains(0);
+        let mut result = self.after(Step::Divide(var, equation.clone()));
+        result.map(&[var], |atom| {
+            let keeps_sign = leading.is_constant() || (is_nonzero && atom.signs == -atom.signs);
+            match keeps_sign && atom.poly != *equation {
+                true => Ok((pseudo_remainder(&atom.poly, equation, var, budget)?, atom.signs)),
+                false => Ok((atom.poly.poly().clone(), atom.signs)),
+            }
+        })?;
+        result.tidied(budget)
+    }
+
+    /// Without the factors of known sign, and with no factor more often than twice. A disequation gives one for each.
+    pub fn factored(&self, budget: &Budget) -> Limited<System> {
+        let mut result = self.clone();
+        for atom in self.atoms().iter().filter(|atom| atom.poly.degree() > 1) {
+            let all = factors(&atom.poly, budget);
+            if matches!(all[..], [(_, 1)]) {
+                continue;
+            }
+            result = result.after(Step::Factor(atom.clone()));
+            result.remove(&atom.poly);
+            let is_even = atom.signs == -atom.signs;
+            let mut signs = atom.signs;
+            let mut product = Poly::constant(1);
+            for (factor, power) in all {
+                if !atom.signs.contains(0) {
+                    result.push(factor.poly().clone(), Signs::NE);
+                }
+                match result.signs_of_factor(&factor, budget).pow(power) {
+                    Signs::GT => {}
+                    Signs::LT => signs = -signs,
+                    Signs::NE if is_even => {}
+                    _ => {
+                        product =
+                            product.checked_mul(&factor.checked_pow(if is_even { 1 } else { 2 - power % 2 })?)?
+                    }
+                }
+            }
+            result.push(product, signs);
+        }
+        result.tidied(budget)
+    }
+
+    /// The same with forms for polynomials, by a new positive variable if need be.
+    pub fn homogenised(&self, context: &Context) -> Limited<System> {
+        let is_form = |atom: &Atom| atom.poly.terms().last().is_none_or(|term| term.0.degree() == atom.poly.degree());
+        if self.atoms().iter().all(is_form) {
+            return Ok(self.clone());
+        }
+        let unit = context.symbols.fresh("unit", false);
+        let mut result = self.after(Step::Homogenise(unit));
+        result.map(&self.vars(), |atom| {
+            let filled = |mono: &Mono| mono.times(&Mono::power(unit, atom.poly.degree() - mono.degree()));
+            Ok((Poly::from_terms(atom.poly.terms().iter().map(|(mono, c)| (filled(mono), c.clone()))), atom.signs))
+        })?;
+        result.push(Poly::var(unit), Signs::GT);
+        result.tidied(&context.budget)
+    }
+
+    /// A variable whose place a linear inequality can take, such that its own sign, if it has one, becomes evident.
+    fn coordinate_for(&self, atom: &Atom) -> Option<(Var, Poly)> {
+        let form = oriented(atom).filter(|form| form.degree() == 1)?;
+        let value = |var: Var| {
+            let slope = form.coefficient(&Mono::power(var, 1))?;
+            let rest = form.add_scaled(&-slope, &Poly::var(var));
+            let value = Poly::var(var).add_scaled(&-&slope.recip(), &rest);
+            let is_evident = slope.sign() > 0 && self.evident(&rest).implies(Signs::LE);
+            (!self.is_signed(var) || is_evident).then_some((var, value))
+        };
+        atom.poly.vars().iter().filter_map(|&var| value(var)).min_by_key(|pair| self.is_signed(pair.0))
+    }
+
+    /// Makes coordinates of linear inequalities. For ordered variables these are their differences.
+    pub fn in_differences(&self, budget: &Budget) -> Limited<System> {
+        let mut result = self.clone();
+        for _ in 0..MAX_SHIFTS_PER_VAR * self.vars().len() {
+            let change = result.atoms().iter().find_map(|atom| result.coordinate_for(atom));
+            let Some((var, value)) = change.filter(|_| !result.is_absurd()) else { break };
+            result.replace(var, value)?;
+            result = result.tidied(budget)?;
+            if result.size() > MAX_TERMS {
+                return Err(Stop::TooLarge);
+            }
+        }
+        Ok(result)
+    }
+
+    /// The variables that are not negative and whose square one equation defines, each with that equation.
+    fn radicals(&self) -> Vec<(Var, Prim)> {
+        let is_radical = |var: Var, atom: &Atom| {
+            self.is_signed(var)
+                && self.equations().filter(|other| other.poly.has(var)).count() == 1
+                && matches!(&atom.poly.coefficients_in(var)[..], [_, b, a] if b.is_zero() && a.is_constant())
+        };
+        let own = |atom: &Atom| {
+            let uses = |var: &&Var| self.atoms().iter().filter(|other| other.poly.has(**var)).count();
+            Some((*atom.poly.vars().iter().filter(|&&var| is_radical(var, atom)).min_by_key(uses)?, atom.poly.clone()))
+        };
+        self.equations().filter_map(own).collect()
+    }
+
+    /// Squares one inequality `greater > less ≥ 0`, if that leaves it fewer products of radicals.
+    fn squared_once(&self, radicals: &[(Var, Prim)], budget: &Budget) -> Limited<Option<System>> {
+        let vars: Vec<Var> = radicals.iter().map(|radical| radical.0).collect();
+        let count = |poly: &Poly| collected(poly, &vars).keys().filter(|mono| !mono.is_one()).count();
+        for atom in self.atoms() {
+            let Some(poly) = oriented(atom).filter(|poly| count(poly) > 0) else { continue };
+            let parts = collected(&poly, &vars).into_iter().map(|(mono, part)| part.times_term(&mono, &Rat::from(-1)));
+            let less = parts.filter(|part| self.evident(part).implies(Signs::GE)).fold(Poly::zero(), |s, p| &s + &p);
+            let greater = &poly + &less;
+            let mut difference = poly.checked_mul(&(&greater + &less))?;
+            for (var, equation) in radicals {
+                difference = pseudo_remainder(&difference, equation, *var, budget)?;
+            }
+            if !less.is_zero() && count(&difference) < count(&poly) && difference.size() <= MAX_TERMS {
+                let signs = if atom.signs.contains(0) { Signs::GE } else { Signs::GT };
+                let mut result = self.after(Step::Square(atom.clone()));
+                result.remove(&atom.poly);
+                result.push(difference, signs);
+                if count(&greater) == 0 {
+                    result.push(greater, signs);
+                }
+                return Ok(Some(result));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The system without its square roots, if squaring removes them all.
+    pub fn without_radicals(&self, budget: &Budget) -> Limited<Option<System>> {
+        let radicals = self.radicals();
+        let mut result = self.clone();
+        while let Some(next) = result.squared_once(&radicals, budget)? {
+            result = next;
+        }
+        for (var, equation) in &radicals {
+            result.remove(equation);
+            if result.atoms().iter().any(|atom| atom.poly.has(*var)) {
+                return Ok(None);
+            }
+            let coefficients = equation.coefficients_in(*var);
+            // A radicand that is a sum of squares says nothing, and would only make the programs larger.
+            let radicand = coefficients[0].scaled(&-&coefficients[2].constant_term());
+            if radicand.degree() > 2 || crate::algebra::quadratic_minimum(&radicand).is_none_or(|min| min.sign() < 0) {
+                result.push(radicand, result.sign(*var));
+            }
+        }
+        (!radicals.is_empty()).then(|| result.tidied(budget)).transpose()
+    }
+}

@@ -1,0 +1,193 @@
+//! Removes equations one by one, in the manner of Wu: the variables that were constructed last go first, and a
+//! coefficient that may be zero makes two cases.
+
+use super::cases::Case;
+use super::steps::factors;
+use super::system::System;
+use super::tuning::*;
+use crate::algebra::{Mono, Poly, Quotients, Rat, Var, products};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Prim, Signs};
+
+/// An equation, as a polynomial in one of its variables.
+struct Pivot {
+    equation: Prim,
+    var: Var,
+    degree: u32,
+    leading: Poly,
+    /// The number of other equations with the variable.
+    others: usize,
+}
+
+impl Pivot {
+    fn solution(&self) -> Limited<Quotients> {
+        Quotients::solving(&[&self.equation], &[self.var])?.ok_or(Stop::Incomplete)
+    }
+}
+
+impl System {
+    fn equations_with(&self, var: Var) -> Vec<&Prim> {
+        self.equations().map(|atom| &atom.poly).filter(|poly| poly.has(var)).collect()
+    }
+
+    /// Those that disturb the fewest equations come first, and then the simplest.
+    fn pivots(&self) -> Vec<Pivot> {
+        let mut pivots = vec![];
+        for atom in self.equations() {
+            for (var, degree) in atom.poly.degrees() {
+                let leading = atom.poly.coefficients_in(var).pop().unwrap_or_default();
+                let others = self.equations_with(var).len() - 1;
+                pivots.push(Pivot { equation: atom.poly.clone(), var, degree, leading, others });
+            }
+        }
+        pivots.sort_by_key(|pivot| (pivot.others, pivot.degree, pivot.leading.degree(), pivot.leading.size()));
+        pivots
+    }
+
+    fn is_nonzero(&self, poly: &Poly, budget: &Budget) -> bool {
+        !self.signs_of(poly, budget).contains(0)
+    }
+
+    /// The variables, with those first that were most likely defined last. One that stands for a quotient has one
+    /// equation, a low degree and few terms, and those of its divisor have more.
+    fn latest_first(&self) -> Vec<Var> {
+        let mut vars = self.vars();
+        vars.sort_by_cached_key(|&var| {
+            let terms = self.atoms().iter().filter(|atom| atom.poly.has(var)).flat_map(|atom| atom.poly.terms());
+            let exponents: Vec<u32> = terms.map(|term| term.0.degree_in(var)).filter(|&own| own > 0).collect();
+            (self.equations_with(var).len(), exponents.iter().copied().max(), exponents.len())
+        });
+        vars
+    }
+
+    /// The solution of a block of equations that is linear in as many of the variables, which no other equation has, if
+    /// its determinant is known to be nonzero.
+    fn block(&self, vars: &[Var], budget: &Budget) -> Limited<Option<Quotients>> {
+        for size in 1..=MAX_BLOCK {
+            for &first in vars {
+                budget.check()?;
+                let equations = self.equations_with(first);
+                let is_own = |var: Var| {
+                    let own = self.equations_with(var);
+                    !own.is_empty() && own.iter().all(|poly| equations.contains(poly) && poly.degree_in(var) == 1)
+                };
+                if equations.len() != size || !is_own(first) {
+                    continue;
+                }
+                let partners: Vec<Var> = vars.iter().copied().filter(|&var| var != first && is_own(var)).collect();
+                let equations: Vec<&Poly> = equations.iter().map(|poly| poly.poly()).collect();
+                let choices = products(&vec![1; partners.len()], size as u32 - 1, 1, MAX_BLOCK_CHOICES);
+                for choice in choices.unwrap_or_default().iter().filter(|choice| choice.len() + 1 == size) {
+                    let block: Vec<Var> = choice.iter().map(|own| partners[own.0]).chain([first]).collect();
+                    let solution = Quotients::solving(&equations, &block)?;
+                    if solution.as_ref().is_some_and(|values| self.is_nonzero(&values.denominator, budget)) {
+                        return Ok(solution);
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Without its linear equations.
+    pub fn without_linear_equations(&self, budget: &Budget) -> Limited<System> {
+        let mut result = self.clone();
+        while !result.is_absurd()
+            && result.equations().any(|atom| atom.poly.degree() == 1)
+            && let Some(pivot) = result.pivots().into_iter().find(|pivot| pivot.equation.degree() == 1)
+        {
+            result = result.solved(&pivot.solution()?, budget)?;
+        }
+        Ok(result)
+    }
+
+    /// With its quotients cleared, if it has any.
+    pub fn without_quotients(&self, budget: &Budget) -> Limited<Option<System>> {
+        let vars = self.latest_first();
+        let mut result: Option<System> = None;
+        while let present = result.as_ref().unwrap_or(self)
+            && !present.is_absurd()
+            && let Some(values) = present.block(&vars, budget)?
+        {
+            let next = present.solved(&values, budget)?.without_linear_equations(budget)?;
+            if next.size() > MAX_TERMS {
+                return Err(Stop::TooLarge);
+            }
+            result = Some(next);
+        }
+        Ok(result)
+    }
+}
+
+pub struct Triangular {
+    system: System,
+    depth: usize,
+}
+
+impl Triangular {
+    pub fn new(system: System) -> Triangular {
+        Triangular { system, depth: 0 }
+    }
+}
+
+/// The cases in which each factor of an equation is the first that is zero.
+fn by_factors(system: &System, budget: &Budget) -> Limited<Option<Vec<System>>> {
+    let mut factored = system.equations().map(|atom| (&atom.poly, factors(&atom.poly, budget)));
+    let Some((equation, all)) = factored.find(|own| own.1.len() > 1) else { return Ok(None) };
+    let mut rest = system.clone();
+    rest.remove(equation);
+    let case = |at: usize| {
+        let signs = |own: usize| if own < at { Signs::NE } else { Signs::EQ };
+        rest.assuming(&(0..=at).map(|own| (all[own].0.poly().clone(), signs(own))).collect::<Vec<_>>(), budget)
+    };
+    (0..all.len()).map(case).collect::<Limited<_>>().map(Some)
+}
+
+/// The cases in which the leading coefficient is zero, and is not.
+fn by_coefficient(system: &System, pivot: &Pivot, budget: &Budget) -> Limited<Vec<System>> {
+    let head = pivot.leading.times_term(&Mono::power(pivot.var, pivot.degree), &Rat::ONE);
+    let mut degenerate = system.clone();
+    degenerate.remove(&pivot.equation);
+    degenerate.push(pivot.equation.poly() - &head, Signs::EQ);
+    Ok(vec![
+        degenerate.assuming(&[(pivot.leading.clone(), Signs::EQ)], budget)?,
+        system.assuming(&[(pivot.leading.clone(), Signs::NE)], budget)?,
+    ])
+}
+
+fn parts(system: &System, budget: &Budget) -> Limited<Vec<System>> {
+    if system.is_absurd() || system.equations().any(|atom| atom.poly.degree() == 1) {
+        return Ok(vec![system.without_linear_equations(budget)?]);
+    }
+    if let Some(values) = system.block(&system.latest_first(), budget)? {
+        return Ok(vec![system.solved(&values, budget)?]);
+    }
+    if let Some(cases) = by_factors(system, budget)? {
+        return Ok(cases);
+    }
+    let mut pivots = system.pivots();
+    pivots.retain(|pivot| pivot.degree == 1 || pivot.others == 0);
+    Ok(match pivots.iter().find(|pivot| system.is_nonzero(&pivot.leading, budget)) {
+        Some(pivot) if pivot.degree == 1 => vec![system.solved(&pivot.solution()?, budget)?],
+        Some(pivot) => {
+            let mut rest = system.divided(&pivot.equation, pivot.var, budget)?;
+            rest.remove(&pivot.equation);
+            vec![rest]
+        }
+        None => by_coefficient(system, pivots.first().ok_or(Stop::Incomplete)?, budget)?,
+    })
+}
+
+impl Case for Triangular {
+    fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn split(&self, budget: &Budget) -> Limited<Vec<Triangular>> {
+        if self.depth > MAX_ELIMINATIONS || self.system.size() > MAX_ELIMINATED_TERMS {
+            return Err(Stop::TooLarge);
+        }
+        let parts = parts(&self.system.factored(budget)?, budget)?;
+        Ok(parts.into_iter().map(|system| Triangular { system, depth: self.depth + 1 }).collect())
+    }
+}

@@ -1,0 +1,111 @@
+//! A universal formula as conjunctions of premises, each of which must have no model.
+
+use super::Universal;
+use super::tuning::MAX_IMPLICATIONS;
+use crate::algebra::{Mono, Poly, Var};
+use crate::budget::{Limited, Stop, deeper};
+use crate::formula::{Atom, Formula, Kind, Mode, Signs, Substitution};
+use crate::techniques::{Context, Simplifier};
+
+/// A polynomial that is positive, not negative, or zero.
+pub struct Premise {
+    pub poly: Poly,
+    pub signs: Signs,
+}
+
+/// The negation of the conclusion is one of the premises.
+pub struct Implication {
+    pub vars: Vec<Var>,
+    /// What is said of the parameters alone.
+    pub condition: Formula,
+    /// The premises without parameters, and those with them.
+    pub concrete: Vec<Premise>,
+    pub templates: Vec<Premise>,
+}
+
+/// Conjunctions whose disjunction is the formula. A part without bound variables stays whole.
+fn conjunctions(formula: &Formula, vars: &[Var], context: &Context) -> Limited<Vec<Formula>> {
+    context.budget.check()?;
+    let own = |part: &Formula| deeper(|| conjunctions(part, vars, context));
+    let mut all = vec![];
+    match formula.kind() {
+        _ if !formula.vars().iter().any(|var| vars.contains(var)) => all.push(formula.clone()),
+        Kind::Atom(atom) => all.extend(atom.signs.convex_pieces().map(|signs| atom.poly.is(signs))),
+        Kind::Join(Mode::Any, parts) => {
+            for part in parts {
+                all.extend(own(part)?);
+            }
+        }
+        Kind::Join(Mode::All, parts) => {
+            all.push(true.into());
+            for part in parts {
+                let options = own(part)?;
+                all = all.iter().flat_map(|start| options.iter().map(|option| start.and(option))).collect();
+                all.retain(|conjunction| conjunction.as_const() != Some(false));
+                if all.len() > MAX_IMPLICATIONS {
+                    break;
+                }
+            }
+        }
+        _ => all.push(formula.clone()),
+    }
+    if all.len() > MAX_IMPLICATIONS { Err(Stop::TooLarge) } else { Ok(all) }
+}
+
+fn premise(atom: &Atom) -> Premise {
+    let sign = if atom.signs.contains(-1) { -1 } else { 1 };
+    Premise { poly: atom.poly.scaled(&sign.into()), signs: atom.signs.times(sign) }
+}
+
+impl Universal {
+    fn is_concrete(&self, atom: &Atom) -> bool {
+        atom.poly.vars().iter().all(|var| self.vars.contains(var))
+    }
+
+    /// Without redundant premises, and without the variables that linear equations define.
+    fn simplified(&self, mut conjunction: Formula, simplifier: Simplifier, context: &Context) -> Limited<Formula> {
+        loop {
+            let is_concrete = |part: &Formula| part.as_atom().is_some_and(|atom| self.is_concrete(atom));
+            let (concrete, rest): (Vec<Formula>, Vec<Formula>) =
+                conjunction.conjuncts().into_iter().partition(is_concrete);
+            let concrete = Formula::all(concrete);
+            let is_linear = concrete.degree() <= 1;
+            // A nonlinear premise that follows from the others may still be the one that an identity needs.
+            let concrete = if is_linear { simplifier(&concrete, context)? } else { concrete };
+            conjunction = concrete.and(&Formula::all(rest));
+            let parts = concrete.conjuncts();
+            let mut atoms = parts.iter().filter_map(Formula::as_atom);
+            let Some(equation) = atoms.find(|atom| atom.signs == Signs::EQ && atom.poly.degree() == 1) else {
+                return Ok(conjunction);
+            };
+            let var = equation.poly.vars()[0];
+            let slope = equation.poly.coefficient(&Mono::power(var, 1)).ok_or(Stop::Incomplete)?;
+            let value = Poly::var(var).add_scaled(&-&slope.recip(), &equation.poly);
+            let values = Substitution { reals: [(var, value)].into_iter().collect(), ..Substitution::default() };
+            conjunction = values.apply(&conjunction, &context.budget)?;
+        }
+    }
+
+    /// If each of them is contradictory, the formula holds.
+    pub fn implications(&self, simplifier: Simplifier, context: &Context) -> Limited<Vec<Implication>> {
+        let mut all = vec![];
+        for conjunction in conjunctions(&self.body.negated(), &self.vars, context)? {
+            let (bound, free): (Vec<Formula>, Vec<Formula>) = self
+                .simplified(conjunction, simplifier, context)?
+                .conjuncts()
+                .into_iter()
+                .partition(|part| part.vars().iter().any(|var| self.vars.contains(var)));
+            let atoms = || bound.iter().filter_map(Formula::as_atom).filter(|atom| atom.signs != Signs::NE);
+            let mut vars: Vec<Var> = Formula::all(bound.clone()).vars();
+            vars.retain(|var| !var.is_bool() && self.vars.contains(var));
+            all.push(Implication {
+                vars,
+                condition: Formula::all(free),
+                concrete: atoms().filter(|atom| self.is_concrete(atom)).map(premise).collect(),
+                templates: atoms().filter(|atom| !self.is_concrete(atom)).map(premise).collect(),
+            });
+        }
+        all.retain(|implication| implication.condition.as_const() != Some(false));
+        Ok(all)
+    }
+}

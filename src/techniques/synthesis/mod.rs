@@ -1,0 +1,74 @@
+//! Problems of the shape `∃c ∀x`: values for the parameters of a template, such that some implications always hold.
+//!
+//! An identity with unknown multipliers is sufficient for each implication, so it can only show `sat`. Instances at
+//! counterexamples are necessary, so they can also show `unsat`.
+
+mod counterexamples;
+mod implications;
+mod multipliers;
+mod tuning;
+
+use crate::algebra::Var;
+use crate::budget::Limited;
+use crate::formula::{Formula, Kind, Mode, Model};
+use crate::techniques::{Context, Decider, Search, Simplifier};
+use tuning::*;
+
+/// `∀vars. body`, where the body has no quantifier.
+struct Universal {
+    vars: Vec<Var>,
+    body: Formula,
+}
+
+struct Template {
+    /// The conjuncts without quantifiers.
+    ground: Formula,
+    universals: Vec<Universal>,
+    /// The free variables of the formula that it was made of.
+    free: Vec<Var>,
+}
+
+impl Template {
+    /// `Incomplete` if the formula has another shape.
+    fn of(formula: &Formula, context: &Context) -> Limited<Template> {
+        let mut ground = vec![];
+        let mut universals = vec![];
+        for part in formula.open(&context.symbols, &context.budget, &mut vec![])?.conjuncts() {
+            let mut vars = vec![];
+            match part.is_quantified() {
+                true => match part.negated().open(&context.symbols, &context.budget, &mut vars)?.negated() {
+                    body if body.is_quantified() => return Err(crate::budget::Stop::Incomplete),
+                    body => universals.push(Universal { vars, body }),
+                },
+                false => ground.push(part),
+            }
+        }
+        if universals.is_empty() {
+            return Err(crate::budget::Stop::Incomplete);
+        }
+        Ok(Template { ground: Formula::all(ground), universals, free: formula.vars() })
+    }
+
+    fn restricted(&self, mut model: Model) -> Model {
+        model.reals.retain(|var, _| self.free.binary_search(var).is_ok());
+        model.bools.retain(|var, _| self.free.binary_search(var).is_ok());
+        model
+    }
+}
+
+pub fn searches(
+    formula: &Formula,
+    context: &Context,
+    simplifier: Simplifier,
+    decider: Decider,
+) -> Vec<Box<dyn Search>> {
+    let is_universal = |node: &Formula| matches!(node.kind(), Kind::Bind(Mode::All, ..));
+    if !formula.is_quantified() || formula.size() > MAX_ATOMS || !formula.nodes().any(is_universal) {
+        return vec![];
+    }
+    let all: [(&str, Box<dyn Search>); 2] = [
+        ("multipliers", Box::new(multipliers::Multipliers::new(formula, simplifier, decider))),
+        ("counterexamples", Box::new(counterexamples::Refinement::new(formula, decider))),
+    ];
+    all.into_iter().filter(|(name, _)| context.uses(name)).map(|(_, search)| search).collect()
+}
