@@ -1,7 +1,7 @@
 //! wlog stands in front of SMT solvers for real arithmetic. It removes what holds without loss of generality,
 //! simplifies by sign reasoning, eliminates quantifiers, and gives a verdict or a smaller problem.
 //!
-//! Four calls take an [`Input`] and [`Options`]: [`solve`], [`reduce`], [`simplify`] and [`inspect`].
+//! Five calls take an [`Input`] and [`Options`]: [`solve`], [`reduce`], [`simplify`], [`inspect`] and [`plot`].
 //!
 //! ```
 //! use wlog::{Input, Options, Verdict};
@@ -43,11 +43,14 @@ mod search;
 mod session;
 mod smtlib;
 mod statistics;
+mod tables;
 mod techniques;
 mod work;
 
 pub use options::{Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
-pub use session::{Group, Inspection, Rewritten, Symmetries, inspect, reduce, simplify, solve, stand_in};
+pub use session::{
+    Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify, solve, stand_in,
+};
 pub use smtlib::Dialect;
 pub use statistics::{Statistics, Tally};

@@ -37,7 +37,7 @@ impl<'a> Input<'a> {
         let text = String::from_utf8_lossy(&bytes);
         let checks: Vec<usize> = text.match_indices("check-sat").map(|found| found.0).collect();
         let has_any = |words: &[&str]| words.iter().any(|word| text.contains(word));
-        let may_look_back = checks.len() != 1 || has_any(&["push", "reset", "assuming", "get-assertions"]);
+        let may_look_back = checks.len() != 1 || has_any(&["push", "reset", "assuming", "get-assertions", "apply"]);
         let may_ask_for_models = has_any(&["get-model", "get-value"]);
         let reader = Reader::new(name, Box::new(Cursor::new(bytes)));
         Input { reader, is_interactive: false, may_look_back, may_ask_for_models, checks }
@@ -80,6 +80,8 @@ pub struct Options {
     warn: Option<Explain>,
     pub(crate) effort: Option<u64>,
     pub(crate) seed: u64,
+    /// How the objectives of one check relate, if wlog is to look for their optima.
+    pub(crate) priority: Option<engine::Priority>,
     pub(crate) recorder: Recorder,
 }
 

@@ -35,6 +35,9 @@ pub enum Error {
     /// An option has no meaning.
     #[error("{0}")]
     Option(String),
+    /// The solution set cannot be drawn.
+    #[error("cannot plot: {0}")]
+    Plot(String),
 }
 
 /// The answer to a check.

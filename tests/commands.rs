@@ -35,6 +35,7 @@ fn errors_name_line_column_and_cause() {
         ("(define-fun f ((a Real)) Real a)\n(assert (= (f 1 2) 1))", "2:13: f takes 1 argument(s), not 2"),
         ("(define-fun f ((a Real)) Bool\n a)", "2:2: expected a Bool"),
         ("\u{1b}[0m(assert false)", "1:1: unexpected character '\\u{1b}' (U+001B): save the script without"),
+        ("(set-info :source a,b)", "1:20: unexpected character ','"),
         ("(asert false)", "1:1: asert is not a command"),
         ("(set-logic QF_NRA)(assert (= #x01 #x01))", "1:30: #x01 is not part of the logic QF_NRA"),
         ("(assert (let ((a 1) (a 2)) true))", "1:21: a is bound twice"),

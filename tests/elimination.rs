@@ -218,3 +218,78 @@ fn a_binder_that_occurs_on_many_paths_is_eliminated_once() {
     let (result, _) = simplified(&format!("(xor {})", parts.join(" ")), &["virtual"], &[]);
     assert!(!result.script.contains("exists") && !result.script.contains("forall"));
 }
+
+fn script_of(formula: &str) -> String {
+    format!("{DECLARATIONS} (assert {formula})")
+}
+
+#[test]
+fn a_sweep_goes_where_a_full_decomposition_is_too_large() {
+    check(&["cells", "minimise"], &["cells give"], 6, |random| {
+        let [p, q] = [(); 2].map(|()| pick(random, &INEQUALITIES));
+        let shift = pick(random, &["c", "(* 2 c)", "1"]);
+        format!("(and ({p} (+ (* a x x) (* {shift} x) b) 0) ({q} (+ (* x x) (* 3 a) b) 1))")
+    });
+}
+
+#[test]
+fn atoms_are_reduced_modulo_equations() {
+    check(&["virtual", "roots", "whitebox"], &["eliminate: "], 16, |random| {
+        let circle = pick(random, &["(- (+ (* x x) (* y y)) 1)", "(- (* x x) (* a y))"]);
+        let multiple = format!("(+ (* {} {circle}) {})", poly(random, 1), poly(random, 1));
+        format!("(and (= {circle} 0) ({} {multiple} 0))", pick(random, &RELATIONS))
+    });
+}
+
+#[test]
+fn binders_side_by_side_keep_their_meaning() {
+    let root = |var: &str| format!("(= (* {var} {var} {var} {var}) (+ (* a a) (* {var} {var}) (- 1)))");
+    let among =
+        |var: &str, others: &str| format!("(forall (({var} Real)) (=> {} (or (= {var} x) {others})))", root(var));
+    let formula = format!(
+        "(exists ((x Real) (y Real)) (and (< x y) {} {} {} {}))",
+        root("x"),
+        root("y"),
+        among("u", "(= u y) (= u 0)"),
+        among("v", "(>= v 0)")
+    );
+    let (result, _) = simplified(&formula, &["cells"], &[]);
+    assert!(!common::is_quantified(&result.script));
+    assert_eq!(common::z3(&[common::differ(&script_of(&formula), &result.script)]), ["unsat"]);
+}
+
+#[test]
+fn a_result_may_use_polynomials_that_no_step_had() {
+    for (formula, atoms) in [
+        ("(and (= (* a a) 2) (= (* b b) 2) (> a 0) (> b 0))", 3),
+        ("(and (>= (+ (* a a a a) 1) (* 5 a a)) (< (* a a) 2))", 2),
+    ] {
+        let (result, _) = simplified(formula, &[], &[]);
+        assert_eq!(common::atoms(&result.script), atoms, "{}", result.infix);
+        assert_eq!(common::z3(&[common::differ(&script_of(formula), &result.script)]), ["unsat"]);
+    }
+}
+
+#[test]
+fn polynomials_are_factored_or_named_where_that_is_shorter() {
+    let product = "(> (* (+ a b 1) (+ a c 2) (- b c)) 0)";
+    let long = "(+ (* 2 a a b) (* 3 b b c) (* 5 c c a) (* 7 a b c) 1)";
+    let repeated = format!("(or (and (> {long} 0) (> a 0)) (and (< {long} 0) (> b 0)))");
+    for (formula, mark) in [(product, ")*("), (&repeated, "where p1 = 2*a^2*b")] {
+        let (result, _) = simplified(formula, &["whitebox"], &[]);
+        assert!(result.infix.contains(mark), "{}", result.infix);
+        assert_eq!(common::z3(&[common::differ(&script_of(formula), &common::strict(result.script))]), ["unsat"]);
+        let term = common::solve(&format!("{DECLARATIONS}(get-qe {formula})"), &common::only(&["whitebox"]));
+        assert_eq!(z3(&format!("{DECLARATIONS}(assert (distinct {formula} {term}))(check-sat)")), ["unsat"]);
+    }
+}
+
+#[test]
+fn an_unfinished_result_is_at_most_twice_as_long_as_its_input() {
+    let input = script_of(
+        "(exists ((s Real) (t Real)) (and (< (+ (* b b s s) (* a a t t)) (* a a b b))
+         (< (+ (* (- s 6) (- s 6)) (* (- t 4) (- t 4))) (* c c))))",
+    );
+    let result = common::simplify(&input, &Options::default().jobs(1).effort(300_000));
+    assert!(common::is_quantified(&result) && result.len() <= 2 * input.len(), "{result}");
+}

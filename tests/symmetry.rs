@@ -282,3 +282,29 @@ fn ordered_variables_become_differences_where_that_shortens_the_formula() {
     assert!(explained(&scripts[1], &["swap"]).contains("x1 = x2 + d_x1"), "{}", explained(&scripts[1], &["swap"]));
     reduce_all(&scripts, &only(&["swap"]));
 }
+
+#[test]
+fn a_rotation_is_found_across_nested_binders_and_coordinatewise_disequations() {
+    let mut inputs = vec![];
+    let mut results = vec![];
+    for seed in 0..8 {
+        let mut random = Random::new(seed, 1, 2);
+        let term = random.poly_over(&["(+ (* a c) (* b d))", "(- (* a d) (* b c))"].map(String::from), 1);
+        let body = format!(
+            "(exists ((a Real) (b Real)) (and (= (+ (* a a) (* b b)) 1) (exists ((c Real) (d Real))
+             (and (= (+ (* c c) (* d d)) 1) (or (distinct a c) (distinct b d)) {}))))",
+            random.relation(&format!("(+ x0 {term})"))
+        );
+        let input = script(&vars(0..1), &[body]);
+        let output = run(WLOG, &["simplify", "--explain"], &input);
+        let result = strict(text(&output.stdout));
+        assert!(!is_quantified(&result) && text(&output.stderr).contains("dimensions, under nested quantifiers"));
+        let at = |script: &str, value| {
+            script.replace("(check-sat)", &format!("(assert (= x0 {}))(check-sat)", number(value)))
+        };
+        inputs.extend([-4, -1, 1, 3].map(|value| at(&input, value)));
+        results.extend([-4, -1, 1, 3].map(|value| at(&result, value)));
+    }
+    let pairs: Vec<_> = z3(&inputs).into_iter().zip(z3(&results)).filter(|pair| pair.0 != "unknown").collect();
+    assert!(pairs.len() > 20 && pairs.iter().all(|(before, after)| before == after), "{pairs:?}");
+}

@@ -256,3 +256,32 @@ fn a_small_contradiction_is_found_in_a_problem_too_large_for_the_covering() {
     let options = only(&["covering"]).timeout(Duration::from_secs(60));
     assert_eq!(solve(&format!("{names}{chain}{core}(check-sat)"), &options), "unsat\n");
 }
+
+#[test]
+fn concave_faces_give_shorter_formulas_with_the_same_meaning() {
+    let scripts = Random::new(31, 2, 1).scripts(60, 2, 3, 0);
+    let results = |skip: &[&str]| -> Vec<String> {
+        let options = wlog::Options::default().jobs(1).techniques(&["arrangement"], skip).unwrap();
+        scripts.iter().map(|script| simplify(script, &options)).collect()
+    };
+    let [concave, convex] = [results(&[]), results(&["concave"])];
+    assert!(atoms(&concave.concat()) < atoms(&convex.concat()));
+    z3_never("sat", &scripts.iter().zip(&concave).map(|(before, after)| differ(before, after)).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_must_trace_sentences_of_an_automaton_are_decided_and_solved_for_a_parameter() {
+    let written = |arguments: &str| {
+        let line = format!("benchmarks/must_trace.py benchmarks/examples/bus.json {arguments}");
+        text(&run("python3", &line.split(' ').collect::<Vec<_>>(), "").stdout)
+    };
+    let trace = "--trace read request grant acknowledge address dsack";
+    // The master yields only after its tenure, and the tester cannot stall it for so long within one word.
+    let scripts =
+        ["last release", "last yield", "latch negate address dsack last"].map(|end| written(&format!("{trace} {end}")));
+    let answers: Vec<String> = scripts.iter().map(|script| solve(script, &only(&[])).trim().into()).collect();
+    assert_eq!(answers, ["sat", "unsat", "sat"]);
+    assert_eq!(z3(&scripts), answers);
+    let condition = simplify(&written(&format!("{trace} last yield --free tenure")), &only(&[]));
+    assert!(condition.contains("(assert (<= tenure 35))"), "{condition}");
+}

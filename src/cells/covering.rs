@@ -8,7 +8,7 @@
 use super::line::{Line, Reason, Rest};
 use super::order::Order;
 use super::projection::Projection;
-use crate::algebra::{Var, sign_at};
+use crate::algebra::{Point, Var, sign_at};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, Model, Prim};
 use crate::work::{self, Cost};
@@ -175,6 +175,15 @@ impl Covering {
             both.absorb(&reason);
         }
         Ok((mode.unit(), both))
+    }
+
+    /// The value and its reason with the first levels at a point. Those before `changed` are as in the last call. For a
+    /// covering that was told of no free variables.
+    pub(super) fn value_at(&mut self, point: &Point, changed: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+        debug_assert!(self.free == 0 && self.paused.is_empty());
+        self.point.reals.clone_from(point);
+        self.signs[changed..].iter_mut().for_each(FxHashMap::clear);
+        self.value(point.len(), budget)
     }
 
     /// A model, or `None` if there is none. After `Interrupted`, the next call goes on from where this one was.

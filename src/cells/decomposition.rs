@@ -51,6 +51,15 @@ struct Sample {
 impl<'a> Decomposition<'a> {
     /// For a formula in which no two binders share a variable.
     pub fn new(formula: &Formula, budget: &'a Budget) -> Limited<Decomposition<'a>> {
+        Decomposition::ordered(formula, None, budget)
+    }
+
+    /// The same with the free variables in this order. It may have further ones.
+    pub fn over(formula: &Formula, free: Vec<Var>, budget: &'a Budget) -> Limited<Decomposition<'a>> {
+        Decomposition::ordered(formula, Some(free), budget)
+    }
+
+    fn ordered(formula: &Formula, free: Option<Vec<Var>>, budget: &'a Budget) -> Limited<Decomposition<'a>> {
         if formula.size() > MAX_ATOMS {
             return Err(Stop::TooLarge);
         }
@@ -62,7 +71,7 @@ impl<'a> Decomposition<'a> {
             block.sort_by_key(|var| std::cmp::Reverse(weights.get(var)));
             block
         };
-        let mut order = sorted(formula.vars());
+        let mut order = free.unwrap_or_else(|| sorted(formula.vars()));
         let free = order.len();
         for node in formula.nodes() {
             if let Kind::Bind(_, block, _) = node.kind() {
@@ -121,7 +130,7 @@ impl<'a> Decomposition<'a> {
     }
 
     /// The cells of one level above the point, ascending, each with a value and the signs of that level.
-    fn stack(&self, level: usize, point: &mut Point) -> Limited<Vec<(Real, Row)>> {
+    pub fn stack(&self, level: usize, point: &mut Point) -> Limited<Vec<(Real, Row)>> {
         let var = self.order[level];
         let budget = self.budget;
         let mut all = vec![];

@@ -7,6 +7,8 @@ mod lifting;
 mod line;
 pub mod order;
 mod projection;
+mod sweep;
 
 pub use covering::Covering;
 pub use decomposition::{Cell, Decomposition};
+pub use sweep::{Region, Sample};

@@ -43,6 +43,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Draw the solutions in one or two constants, as SVG
+    Plot(super::plot::Plot),
     /// Run configurations side by side on many files, and store a row for each run
     Sweep(super::sweep::Sweep),
     /// Turn stored rows into tables and plots

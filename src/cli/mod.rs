@@ -3,6 +3,7 @@
 mod arguments;
 mod manual;
 mod output;
+mod plot;
 mod report;
 mod sweep;
 
@@ -66,6 +67,7 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
         Command::Solve(arguments) => solve(&arguments),
         Command::Reduce(arguments) => rewrite(&arguments, false, wlog::reduce),
         Command::Simplify { rewrite: arguments, infix } => rewrite(&arguments, infix, wlog::simplify),
+        Command::Plot(arguments) => arguments.run(),
         Command::Sweep(arguments) => arguments.run(),
         Command::Report(arguments) => arguments.run(),
         Command::SweepStep { step } => step.run(),

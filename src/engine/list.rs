@@ -70,6 +70,7 @@ pub const TECHNIQUES: &[Technique] = &[
         parts: &["scale", "translation", "rotation", "flip", "swap", "disjuncts"],
         passes: &[
             (0, Pass::Reduce(symmetry::reduce_motions)),
+            (0, Pass::Rewrite(symmetry::rewrite_nests)),
             (1, Pass::Rewrite(symmetry::rewrite)),
             (2, Pass::Reduce(symmetry::reduce_rest)),
         ],
@@ -91,7 +92,7 @@ pub const TECHNIQUES: &[Technique] = &[
     Technique { name: "whitebox", passes: &[(0, Pass::Rewrite(whitebox::rewrite))], ..NOTHING },
     Technique {
         name: "arrangement",
-        parts: &["faces", "walk", "merge", "boxes", "miniscope"],
+        parts: &["faces", "walk", "merge", "concave", "boxes", "miniscope"],
         passes: &[(2, Pass::Rewrite(arrangement::rewrite))],
         searches: Some(arrangement::searches),
         variants: Some(arrangement::variants),

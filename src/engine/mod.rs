@@ -4,7 +4,9 @@ mod fragments;
 mod goal;
 mod job;
 mod list;
+mod optimum;
 mod part;
+mod prune;
 mod rewriting;
 mod round;
 mod simplify;
@@ -12,7 +14,8 @@ mod tuning;
 
 pub use job::{Job, holds};
 pub use list::{names, skipped};
-pub use simplify::simplify;
+pub use optimum::{Best, Optimum, Priority, optimise};
+pub use simplify::{simplify, simplify_given};
 
 use crate::techniques::Context;
 

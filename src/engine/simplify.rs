@@ -5,6 +5,7 @@
 
 use super::Job;
 use super::list::{NONLINEAR, call, enabled};
+use super::prune::pruned;
 use super::rewriting::Rewriting;
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
@@ -157,15 +158,32 @@ fn deepening(formula: &Formula, context: &Context) -> Formula {
     }
 }
 
+/// The same within the budget of the running task.
+pub(super) fn simplified(formula: &Formula, context: &Context) -> Limited<Formula> {
+    let context = &Context { thorough: true, ..context.clone() };
+    let (copy, back) = canonical(formula, context)?;
+    // The way back must fit in after the budget has ended.
+    let result = back.apply(&deepening(&copy, context), &Budget::unlimited())?;
+    Ok(in_order_of(formula, &result))
+}
+
 /// The result is the same on any threads.
 pub fn simplify(formula: &Formula, context: &Context) -> Formula {
+    simplify_given(formula, &true.into(), context)
+}
+
+/// A formula that is equivalent wherever `known` holds. What that says of the formula's own variables prunes the cases
+/// of the elimination, and is then left out of the result.
+pub fn simplify_given(formula: &Formula, known: &Formula, context: &Context) -> Formula {
     let (result, cost) = work::task(0, || {
-        let budget = context.budget.with_work(context.effort.left());
-        let context = &Context { thorough: true, budget, ..context.clone() };
-        let (copy, back) = canonical(formula, context)?;
-        // The way back must fit in after the budget has ended.
-        let result = back.apply(&deepening(&copy, context), &Budget::unlimited())?;
-        Limited::Ok(in_order_of(formula, &result))
+        let context = &context.with(context.budget.with_work(context.effort.left()));
+        let vars = formula.vars();
+        let is_relevant = |part: &Formula| {
+            !part.is_quantified() && part.size() <= MAX_KNOWN && part.vars().iter().all(|var| vars.contains(var))
+        };
+        let known = Formula::all(known.conjuncts().into_iter().filter(is_relevant));
+        let result = simplified(&formula.and(&known), context)?;
+        Limited::Ok(if known.as_const() == Some(true) { result } else { pruned(&result, &known, context) })
     });
     context.book(cost);
     result.unwrap_or_else(|_| formula.clone())

@@ -66,3 +66,26 @@ pub const MAX_CHART_DEPTH: usize = 3;
 /// A result by symmetry with more atoms than this is compared with the direct one, which gets so much work.
 pub const SHORT: u64 = 3;
 pub const DIRECT_TRY: Work = units(500_000);
+
+/// The work with which one atom of a result is shown to be needless, and that for all atoms of one result.
+pub const PRUNING_TRY: Work = units(30_000);
+pub const PRUNING: Work = units(600_000);
+/// The most atoms in a result that is searched for needless ones.
+pub const MAX_PRUNED: u64 = 150;
+/// The most atoms in an assertion that an elimination takes as known. A longer one adds more cases than it prunes.
+pub const MAX_KNOWN: u64 = 8;
+
+/// The work of each try in the first round of an optimisation. It grows as the attempts of `simplify` do, and after so
+/// many rounds it is no longer work that is lacking.
+pub const FIRST_OPTIMUM_TRY: Work = units(20_000);
+pub const OPTIMUM_ROUNDS: usize = 12;
+/// The most nonlinear faces that are climbed in a round. Better models can creep towards a bound without end.
+pub const CURVED_FACES: usize = 4;
+/// The relative distances from an optimum at which models and ceilings are looked for. Far ones are easier.
+pub const GAPS: [f64; 5] = [1e2, 1.0, 1e-2, 1e-4, 1e-6];
+/// The bits of precision in a bound that is not the optimum: about nine digits.
+pub const BOUND_BITS: usize = 30;
+/// How far the coordinates of a local maximum are rounded, and the direction of a point that is far out. A flat maximum
+/// has only half of the digits of its value.
+pub const COORDINATE_ERROR: f64 = 1e-6;
+pub const DIRECTION_ERROR: f64 = 1e-3;

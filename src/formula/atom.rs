@@ -159,6 +159,11 @@ impl Atom {
         let right = &left - self.poly.poly();
         (left, right)
     }
+
+    pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
+        let (left, right) = self.sides();
+        format!("{} {} {}", left.infix(name), self.signs.symbol(), right.infix(name))
+    }
 }
 
 #[cfg(test)]

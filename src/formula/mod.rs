@@ -10,6 +10,7 @@ mod model;
 mod node;
 mod scope;
 mod signs;
+mod surd;
 mod symbols;
 mod walk;
 

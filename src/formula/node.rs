@@ -358,22 +358,25 @@ impl Hash for Formula {
 impl Formula {
     /// Ordinary notation, such as `x > 0 and (y = 1 or y = 2)`. Shared nodes are written out each time.
     pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
-        self.infix_within(name, &Budget::unlimited()).unwrap_or_default()
+        self.infix_with(name, &|atom| atom.infix(name), &Budget::unlimited()).unwrap_or_default()
     }
 
-    pub fn infix_within(&self, name: &dyn Fn(Var) -> String, budget: &Budget) -> Limited<String> {
+    /// The same with `spell` for the atoms.
+    pub fn infix_with(
+        &self,
+        name: &dyn Fn(Var) -> String,
+        spell: &dyn Fn(&Atom) -> String,
+        budget: &Budget,
+    ) -> Limited<String> {
         budget.check()?;
         let inner = |part: &Formula| {
-            let text = deeper(|| part.infix_within(name, budget))?;
+            let text = deeper(|| part.infix_with(name, spell, budget))?;
             Ok(if part.children().is_empty() { text } else { format!("({text})") })
         };
         Ok(match self.kind() {
             Kind::Const(value) => value.to_string(),
             Kind::Bool(var, value) => format!("{}{}", if *value { "" } else { "not " }, name(*var)),
-            Kind::Atom(atom) => {
-                let (left, right) = atom.sides();
-                format!("{} {} {}", left.infix(name), atom.signs.symbol(), right.infix(name))
-            }
+            Kind::Atom(atom) => spell(atom),
             Kind::Join(mode, _) => {
                 let parts: Vec<String> = self.operands(*mode).iter().map(inner).collect::<Limited<_>>()?;
                 parts.join(if *mode == Mode::All { " and " } else { " or " })

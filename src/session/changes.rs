@@ -49,6 +49,7 @@ impl Session<'_> {
                 Outcome::Model(witness) => {
                     *outcome = Outcome::Facts(witness.facts(&self.picture.read_all(&budget).script, dialect, &budget))
                 }
+                Outcome::Unknown(_, best) => *best = None,
                 Outcome::Fetched(_) => *outcome = Outcome::Solvers(Some(Verdict::Sat)),
                 _ => {}
             }
@@ -191,6 +192,8 @@ impl Session<'_> {
             if value.parse::<u64>().is_err() {
                 return Err(command.root().error(format!("{written} takes a whole number below 2^64")).into());
             }
+            self.settings.set(option, value);
+        } else if option == ":opt.priority" && matches!(value, "lex" | "box") {
             self.settings.set(option, value);
         } else {
             return self.say("unsupported");

@@ -67,7 +67,7 @@ impl Session<'_> {
             };
             let found = is_small.then(|| problem.glance(&context.with(glance)));
             let after = if is_small { problem.after() } else { problem.before() };
-            glanced = Progress { before: problem.before(), after, gap: problem.gap() };
+            glanced = Progress { before: problem.before(), after, gap: problem.gap(), ..glanced };
             if let Some(Ok(found @ (Found::Sat(..) | Found::Unsat(_)))) = found {
                 return Ok((Winner::Rival(Win::Own(found)), glanced));
             }
@@ -122,7 +122,7 @@ impl Session<'_> {
                     (_, Some(gap)) => format!("incomplete: {gap}"),
                     (_, None) => "incomplete".into(),
                 };
-                (Outcome::Unknown(reason), "", None)
+                (Outcome::Unknown(reason, progress.incumbent.take()), "", None)
             }
         };
         if matches!(outcome, Outcome::Solvers(None)) {
@@ -134,7 +134,11 @@ impl Session<'_> {
             self.explain(&format!("{by}: {verdict}"));
         }
         self.summary.checks.push(Check { verdict, by, before: progress.before, after: progress.after });
-        self.last = Some(Last { check: check.clone(), outcome, shown: vec![] });
+        let optima = match &outcome {
+            Outcome::Model(witness) | Outcome::Unknown(_, Some(witness)) => witness.optima.clone(),
+            _ => vec![],
+        };
+        self.last = Some(Last { check: check.clone(), outcome, shown: vec![], optima });
         match reply {
             Some(reply) => self.show(&reply),
             None => self.announce(verdict),

@@ -1,11 +1,12 @@
 //! What wlog knows of the assertions that the solver has. Invariant: unless it is lost, the solver's assertions imply
 //! those of the script here, and are equivalent to them if that has no hole.
 
+use super::objectives::Optimisation;
 use super::plain::{Copied, is_plain};
 use super::problem::Problem;
 use crate::backend::{Entry, Fate};
 use crate::budget::Budget;
-use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, levels};
+use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, is_objective, levels};
 use crate::techniques::Context;
 use crate::{Error, Options};
 use std::sync::Arc;
@@ -109,10 +110,12 @@ impl Drawing {
         }
     }
 
-    /// z3 carries out an assertion, a `push` or a `pop` before it looks for the closing bracket.
+    /// z3 carries out an assertion, an objective, a `push` or a `pop` before it looks for the closing bracket.
     fn follow_refusal(&mut self, command: &Arc<Tree>) {
         match command.name() {
-            "assert" if command.root().exactly::<2>().is_none() => self.leave_hole(command, false),
+            "assert" | "maximize" | "minimize" if command.root().exactly::<2>().is_none() => {
+                self.leave_hole(command, false)
+            }
             "pop" if levels(command.root()).is_ok_and(|count| count > self.script.depth()) => {}
             "pop" | "push" | "reset" | "reset-assertions" | "include" => self.is_lost = true,
             _ => {}
@@ -124,7 +127,8 @@ impl Drawing {
         let name = command.name();
         self.mark(Mark::Foreign, is_global);
         match name {
-            "minimize" | "maximize" | "assert-soft" => self.mark(Mark::Objective, false),
+            _ if is_objective(name) => return self.add_objective(command),
+            "assert-soft" => self.mark(Mark::Objective, false),
             _ if is_declaration(name) => {
                 let subject = command.subject().map(|subject| Mark::Ambiguous(subject.into()));
                 subject.into_iter().for_each(|mark| self.mark(mark, is_global));
@@ -133,6 +137,11 @@ impl Drawing {
             _ => self.is_lost = true,
         }
         self.script.keep_as_text(command);
+    }
+
+    pub fn add_objective(&mut self, command: &Arc<Tree>) {
+        self.mark(Mark::Objective, false);
+        self.script.keep_objective(command);
     }
 
     /// What wlog has to say of a command that the solver refuses: an error, or whether it finds the command plain.
@@ -167,7 +176,14 @@ impl Drawing {
         }
         let assumptions = self.script.assumptions(check.root(), budget)?;
         let context = options.context(&self.script.env.helpers.symbols, budget.clone());
-        let problem = Problem::new(&mut self.script, &assumptions, without, &context);
+        let priority = options.priority.filter(|_| self.has(&Mark::Objective) && without.is_empty());
+        let optimisation =
+            priority.and_then(|priority| Optimisation::of(&mut self.script, &assumptions, priority, &context));
+        // z3 finds linear optima itself, and has its own ways past one that is not attained.
+        let problem = match optimisation.filter(|optimisation| self.copied.is_none() || !optimisation.is_linear()) {
+            Some(optimisation) => Problem::optimising(optimisation),
+            None => Problem::new(&mut self.script, &assumptions, without, &context),
+        };
         Ok(Some(Posed { problem, context, may_propose: !self.has(&Mark::Objective) }))
     }
 

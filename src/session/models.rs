@@ -164,7 +164,11 @@ impl Session<'_> {
         let style = self.style(query.name()).filter(|_| query.fault().is_none());
         let style = style.filter(|style| style.repeats(query.root()));
         let outcome = self.last.as_mut().map(|last| &mut last.outcome);
-        let (Some(Outcome::Model(witness) | Outcome::Fetched(witness)), Some(style)) = (outcome, style) else {
+        let (
+            Some(Outcome::Model(witness) | Outcome::Fetched(witness) | Outcome::Unknown(_, Some(witness))),
+            Some(style),
+        ) = (outcome, style)
+        else {
             return Ok(None);
         };
         let mut drawing = self.picture.read_all(&budget);

@@ -193,6 +193,10 @@ pub fn is_plain(command: Sexp, script: &Script, copied: Copied) -> bool {
         ("declare-const", &[_, sort]) => return is_plain_sort(sort),
         ("declare-fun", &[_, list, sort]) => return list.exactly::<0>().is_some() && is_plain_sort(sort),
         ("assert", &[term]) => terms.open.push(term),
+        ("apply", &[tactic]) => return tactic.descendants().all(|item| item.token() != Token::Keyword),
+        ("get-qe" | "get-qe-disjunct", &[term]) if matches!(term.head(), Some("exists" | "forall")) => {
+            terms.open.push(term)
+        }
         ("define-const", &[_, sort, body]) if is_result(sort) => terms.open.push(body),
         ("define-fun", &[_, list, sort, body]) if is_result(sort) && terms.bind(list, true).is_some() => {
             terms.open.push(body)

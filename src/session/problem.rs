@@ -1,5 +1,6 @@
 //! What one check asks. It runs without the script, and on any thread.
 
+use super::objectives::{Incumbent, Optimisation};
 use super::values::{CHECKING, confirmed};
 use super::witness::Witness;
 use crate::Size;
@@ -12,6 +13,7 @@ use crate::smtlib::{Assumption, Gap, Interpretation, Role, Script, Sexp, Written
 use crate::techniques::{Context, Decision};
 
 const SECOND_SOLVER: &str = "solver on the reduced problem";
+const OPTIMISER: &str = "optimiser";
 
 pub enum Found {
     /// With the technique that showed it.
@@ -41,6 +43,7 @@ enum Task {
     /// Polynomials and nothing else, with their formula.
     Plain(Box<Job>, Formula),
     Holes(Box<Search>),
+    Optima(Box<Optimisation>),
 }
 
 /// A formula that has a model if the script has one, for a second solver.
@@ -113,6 +116,15 @@ impl Problem {
         Problem { task, before, gap: words }
     }
 
+    pub fn optimising(optimisation: Optimisation) -> Problem {
+        Problem { before: Size::of(&optimisation.formula), task: Task::Optima(Box::new(optimisation)), gap: None }
+    }
+
+    /// Where the best model so far will be.
+    pub fn incumbent(&self) -> Incumbent {
+        if let Task::Optima(optimisation) = &self.task { optimisation.incumbent.clone() } else { Incumbent::default() }
+    }
+
     pub fn before(&self) -> Size {
         self.before
     }
@@ -121,6 +133,7 @@ impl Problem {
         match &self.task {
             Task::Plain(job, _) => Size::of(&job.rewriting().formula),
             Task::Holes(search) => search.rewritten().map_or(self.before, Size::of),
+            Task::Optima(_) => self.before,
         }
     }
 
@@ -128,6 +141,7 @@ impl Problem {
     pub fn glance(&mut self, context: &Context) -> Limited<Found> {
         match &mut self.task {
             Task::Plain(..) => self.run(false, context),
+            Task::Optima(_) => Err(Stop::Interrupted),
             Task::Holes(search) => match search.run(false, context) {
                 Err(Stop::Exhausted) => search.fallback().map(Found::from).ok_or(Stop::Exhausted),
                 outcome => outcome.map(Found::from),
@@ -146,6 +160,7 @@ impl Problem {
         };
         let reduction = match &mut self.task {
             Task::Plain(job, formula) => rewritten(job, formula),
+            Task::Optima(_) => return None,
             Task::Holes(search) => match search.only_attempt() {
                 Some(attempt) => {
                     let reduction = rewritten(&mut attempt.job, &attempt.formula);
@@ -171,6 +186,9 @@ impl Problem {
                 Decision::Sat(model) => Found::Sat(Witness::whole(Interpretation::of(model)), answer.by),
                 Decision::Unsat => Found::Unsat(answer.by),
             }),
+            Task::Optima(optimisation) => {
+                Ok(optimisation.run(context)?.map_or(Found::Unsat(OPTIMISER), |best| Found::Sat(best, OPTIMISER)))
+            }
             Task::Holes(search) => {
                 let outcome = search.run(may_propose, context);
                 outcome.or_else(|stop: Stop| search.fallback().ok_or(stop)).map(Found::from)

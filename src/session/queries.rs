@@ -68,7 +68,7 @@ impl Session<'_> {
 
     fn own_reason(&self) -> Option<&str> {
         match self.last.as_ref().map(|last| &last.outcome) {
-            Some(Outcome::Unknown(reason)) => Some(reason),
+            Some(Outcome::Unknown(reason, _)) => Some(reason),
             Some(outcome) if outcome.is_own() => (!self.is_copy() || self.kind() == Some(Kind::Z3)).then_some(""),
             _ if self.is_copy() => None,
             Some(outcome) if outcome.verdict() == crate::Verdict::Unknown && self.is_solver_running() => None,
@@ -136,10 +136,12 @@ impl Session<'_> {
             "get-model" | "get-value" | "get-assignment" | "eval" => self.model_query(query),
             "get-unsat-core" | "get-unsat-assumptions" => self.core_query(query),
             "get-assertions" if !self.is_copy() && self.is_pure() => self.list_assertions(),
+            "get-qe" | "get-qe-disjunct" | "apply" => self.eliminate(query),
+            "get-objectives" => self.list_objectives(query),
             _ if self.mirror.is_none() => self.say("unsupported"),
             "get-proof" | "get-proof-graph" | "get-unsat-core-lemmas" => self.forward_about_proof(query),
             "get-difficulty" | "get-learned-literals" => self.hand_over().and_then(|()| self.forward(query)),
-            "get-objectives" | "labels" => self.forward_about_check(query),
+            "labels" => self.forward_about_check(query),
             _ => self.unpin().and_then(|()| self.forward(query)),
         }
     }

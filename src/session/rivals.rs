@@ -4,6 +4,7 @@
 //! The solver on the original is what the user would have had anyway. So after a short head start it alone keeps its
 //! priority.
 
+use super::objectives::Incumbent;
 use super::problem::Found;
 use super::reduced::Reduced;
 use super::worker::{Event, Task, Worker};
@@ -27,6 +28,7 @@ pub struct Progress {
     pub after: Size,
     /// What wlog did not understand of the script.
     pub gap: Option<String>,
+    pub incumbent: Incumbent,
 }
 
 pub struct Rivals {
@@ -84,7 +86,9 @@ impl Rivals {
         }
         loop {
             match self.worker.as_mut()?.next()? {
-                Event::Posed(size, gap) => self.progress = Some(Progress { before: size, after: size, gap }),
+                Event::Posed(size, gap, incumbent) => {
+                    self.progress = Some(Progress { before: size, after: size, gap, incumbent })
+                }
                 Event::Reduced(size, smaller) => {
                     self.progress.iter_mut().for_each(|progress| progress.after = size);
                     self.reduced =

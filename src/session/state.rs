@@ -1,5 +1,6 @@
 //! The state of one conversation, and what all commands do with it.
 
+use super::objectives::Reached;
 use super::output::Output;
 use super::pace::Pace;
 use super::picture::Picture;
@@ -8,7 +9,7 @@ use super::witness::Witness;
 use crate::backend::{Entry, Fate, Flags, Kind, Log, Mirror, Needs};
 use crate::budget::Budget;
 use crate::memory::Gauge;
-use crate::smtlib::{Dialect, Sexp, Tree};
+use crate::smtlib::{Dialect, Sexp, Tree, is_objective};
 use crate::work::Work;
 use crate::{Error, Input, Options, Summary, Verdict};
 use std::io::Write;
@@ -38,6 +39,8 @@ pub struct Last {
     pub outcome: Outcome,
     /// Assertions of the values that wlog has printed for it, to which a solver must keep.
     pub shown: Vec<String>,
+    /// What wlog has proved of the objectives. A solver that is held to the model could not tell.
+    pub optima: Vec<Reached>,
 }
 
 pub enum Outcome {
@@ -51,8 +54,8 @@ pub enum Outcome {
     Facts(Vec<String>),
     /// wlog's refutation, and the work that it took.
     Refuted(Work),
-    /// wlog has said `unknown`, for this reason.
-    Unknown(String),
+    /// wlog has said `unknown`, for this reason. With objectives it may have a model that is not known to be the best.
+    Unknown(String, Option<Witness>),
 }
 
 impl Outcome {
@@ -61,7 +64,7 @@ impl Outcome {
             Outcome::Solvers(verdict) => verdict.unwrap_or(Verdict::Unknown),
             Outcome::Fetched(_) | Outcome::Model(_) | Outcome::Facts(_) => Verdict::Sat,
             Outcome::Refuted(_) => Verdict::Unsat,
-            Outcome::Unknown(_) => Verdict::Unknown,
+            Outcome::Unknown(..) => Verdict::Unknown,
         }
     }
 
@@ -192,6 +195,7 @@ impl<'a> Session<'a> {
         let scripts = if self.mirror.is_none() { self.settings.effort() } else { None };
         options.effort = options.effort.into_iter().chain(scripts).min();
         options.seed = self.settings.seed().unwrap_or(options.seed);
+        options.priority = self.priority();
         options
     }
 
@@ -249,12 +253,18 @@ impl<'a> Session<'a> {
             self.pace.is_skimming = true;
         }
         if may_go && self.pace.is_skimming || name == "set-info" {
+            command.demand_readable()?;
             return self.succeed();
         }
         if self.mirror.is_some() {
             drawing.note_if_foreign(command, self.is_global());
         }
         if drawing.apply(command, self.is_global(), &budget)? {
+            self.record(command, Fate::Kept);
+            return self.succeed();
+        }
+        if is_objective(name) && drawing.script.objective(command.root(), &budget)?.is_some() {
+            drawing.add_objective(command);
             self.record(command, Fate::Kept);
             return self.succeed();
         }

@@ -1,5 +1,6 @@
 //! A checked model of a script, and the questions about it. The answers speak of the user's symbols alone.
 
+use super::objectives::Reached;
 use super::problem::Assertions;
 use super::values::{any_model, confirmed, read_model};
 use crate::Error;
@@ -18,15 +19,17 @@ pub struct Witness {
     interpretation: Box<Interpretation>,
     /// Whether it is a model. A proposal has values for some symbols only.
     is_whole: bool,
+    /// What is proved of the objectives, if the check has any.
+    pub optima: Vec<Reached>,
 }
 
 impl Witness {
     pub(super) fn whole(interpretation: Interpretation) -> Witness {
-        Witness { interpretation: Box::new(interpretation), is_whole: true }
+        Witness { interpretation: Box::new(interpretation), is_whole: true, optima: vec![] }
     }
 
     pub(super) fn partial(interpretation: Interpretation) -> Witness {
-        Witness { interpretation: Box::new(interpretation), is_whole: false }
+        Witness { interpretation: Box::new(interpretation), is_whole: false, optima: vec![] }
     }
 
     /// The model in a solver's reply to `get-value` of all of [`Script::constants`], if it passes the exact check. A

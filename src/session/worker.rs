@@ -1,6 +1,7 @@
 //! wlog's deciders on threads of their own, so that the conversation keeps to its deadlines whatever they do.
 
 use super::drawing::Posed;
+use super::objectives::Incumbent;
 use super::picture::Picture;
 use super::problem::{Found, Reduction};
 use crate::backend::{Share, Thread};
@@ -20,8 +21,8 @@ const PREPARING_PARTS: u32 = 3;
 const STACK: usize = 8 << 20;
 
 pub enum Event {
-    /// The size of the problem as it was read, and what of the script it leaves out.
-    Posed(Size, Option<String>),
+    /// The size of the problem as it was read, what of the script it leaves out, and where its best model will be.
+    Posed(Size, Option<String>, Incumbent),
     /// The size after rewriting, and the problem for a second solver if there is to be one.
     Reduced(Size, Option<Box<Smaller>>),
     /// Assertions under which the solver may find a model at once.
@@ -105,7 +106,7 @@ impl Task {
 
     fn run(mut self, reporter: &Reporter) -> Limited<Found> {
         let Posed { mut problem, context, may_propose } = self.pose()?;
-        reporter.report(Event::Posed(problem.before(), problem.gap()));
+        reporter.report(Event::Posed(problem.before(), problem.gap(), problem.incumbent()));
         engine::on_threads(self.threads, &context.with(self.budget.clone()), |context| {
             let is_wanted = |reduction: &Reduction| self.has_solver && (reduction.is_new || self.wants_fresh_solver);
             let preparing = context.with(context.budget.share(if self.has_solver { PREPARING_PARTS } else { 1 }));

@@ -10,7 +10,7 @@ use crate::formula::{Formula, Model, Step};
 use crate::holes::{Skolems, constrained, exact_form, within};
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
-use crate::smtlib::{Assumption, Block, Body, Definition, Entry, Reach, Role, Script, Tree, layout};
+use crate::smtlib::{Assumption, Block, Body, Definition, Entry, Reach, Role, Script, Tree, Written, layout};
 use crate::techniques::{Context, Decision};
 use crate::work::{Work, units};
 use crate::{Check, Error, Options, Size, Verdict};
@@ -30,6 +30,10 @@ const EXACT_FORM_PARTS: u32 = 3;
 /// many bytes, its length costs a solver nothing.
 const GROWTH_PARTS: usize = 4;
 const SHORT_SCRIPT: usize = 4096;
+/// A result of `simplify` that keeps a quantifier may be so many times as long as its input, with the bytes for the
+/// logic and the check.
+const UNFINISHED_GROWTH: usize = 2;
+const FRAME: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
@@ -83,6 +87,14 @@ fn count_atoms<'a>(commands: impl Iterator<Item = &'a String>) -> usize {
                 .sum::<usize>()
         })
         .sum()
+}
+
+/// Whether a result, as it would be printed, is too long for one that has only some of its quantifiers gone.
+fn is_swollen(written: &Written, script: &Script, budget: &Budget) -> bool {
+    let mut sources: Vec<&Arc<Tree>> = script.entries.iter().map(|entry| &entry.source).collect();
+    sources.dedup_by(|a, b| Arc::ptr_eq(a, b));
+    let allowed = UNFINISHED_GROWTH * sources.iter().map(|source| source.root().text().len()).sum::<usize>();
+    written.length() > allowed || FRAME + written.clone().lines(budget).len() > allowed
 }
 
 /// A model is of use only if the formula is the whole problem, and `constants` then has all of them.
@@ -219,7 +231,7 @@ impl Writer<'_> {
         let verbatim = |block: &Block| write(block, &nothing(), &Budget::unlimited()).unwrap_or_default();
         let found = found.and_then(|form| Some((write(&block, &form, &late)?, infix(&block, &form, &late)?, form)));
         let is_new = found.is_some();
-        let (mut written, in_infix, form, block) = match found {
+        let (mut written, mut in_infix, form, block) = match found {
             Some((written, in_infix, form)) => (written, in_infix, form, block),
             None => {
                 let block = as_written();
@@ -243,6 +255,9 @@ impl Writer<'_> {
             let unchanged = verbatim(&as_written());
             if count_atoms(unchanged.commands.iter()) < count_atoms(written.commands.iter()) {
                 written = unchanged;
+            } else if formula.is_quantified() && is_swollen(&written, script, &late) {
+                written = unchanged;
+                in_infix = infix(&block, &Form::undecided(input.clone()), &late).unwrap_or(in_infix);
             }
         }
         let mut after = if is_new { Size::of(&formula) } else { Size::of(&input) };

@@ -1,6 +1,7 @@
 //! One check as a script of its own: the formula that wlog works on, and the text that goes along unchanged.
 
 use super::Gap;
+use super::answer::MAX_REPEATED_TERM;
 use super::extensions::is_built_in;
 use super::helpers::Helpers;
 use super::model::Declared;
@@ -16,8 +17,6 @@ use crate::formula::{Formula, Step, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
-/// A longer term gets a definition, and is not repeated.
-const MAX_REPEATED_TERM: usize = 200;
 /// A reduced formula with up to so many atoms is written for people too, with few names.
 const MAX_PLAIN: u64 = 200;
 
@@ -52,7 +51,7 @@ pub struct Body<'a> {
     pub steps: Option<&'a [Step]>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Written {
     pub logic: String,
     pub commands: Vec<String>,
@@ -92,7 +91,7 @@ impl Script {
 }
 
 /// Whether a formula with holes is about reals, and can be written with each hole as its term.
-fn is_writable(helpers: &Helpers, formula: &Formula) -> bool {
+pub(super) fn is_writable(helpers: &Helpers, formula: &Formula) -> bool {
     let is_arithmetic = |vars: Vec<Var>| vars.iter().all(|&var| var.is_bool() || helpers.sort(var).is_number());
     let has_term = |var: Var| match helpers.definition(var) {
         None => *helpers.sort(var) != Sort::Unknown,
@@ -308,6 +307,10 @@ impl<'a> Block<'a> {
                 Step::Bool(_, formula) => printer.formula(formula),
             };
             define(&mut printer, step.var(), value)?;
+        }
+        if body.steps.is_none() {
+            let named = printer.shorten(body.formula);
+            definitions.extend(named.iter().map(|(name, value)| format!("(define-fun {name} () Real {value})")));
         }
         let declared: Vec<(Var, String)> = live.into_iter().map(|var| (var, printer.var(var))).collect();
         let mut commands = declarations;

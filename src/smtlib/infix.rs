@@ -1,10 +1,12 @@
 //! Formulas in ordinary notation, for people.
 
+use super::brevity::Brevity;
 use super::helpers::Helpers;
 use super::term::{Definition, Term, Value};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Kind, Mode};
+use crate::formula::{Atom, Formula, Kind, Mode, Prim};
+use rustc_hash::FxHashMap;
 
 /// With more atoms than this when written out, a formula is only counted.
 const MAX_ATOMS: u64 = 100_000;
@@ -18,19 +20,47 @@ fn term(value: &Term, name: &dyn Fn(Var) -> String) -> String {
     }
 }
 
-/// One line if that fits, and otherwise a line for each operand.
-fn broken(formula: &Formula, indent: usize, name: &dyn Fn(Var) -> String, budget: &Budget) -> Limited<String> {
-    let flat = formula.infix_within(name, budget)?;
-    let Kind::Join(mode, _) = formula.kind() else { return Ok(flat) };
-    if indent + flat.len() <= WIDTH || indent > WIDTH / 2 {
-        return Ok(flat);
+struct Notation<'a> {
+    name: &'a dyn Fn(Var) -> String,
+    brevity: Brevity,
+    /// The names of [`Brevity::named`].
+    named: FxHashMap<Prim, String>,
+    budget: &'a Budget,
+}
+
+impl Notation<'_> {
+    fn factor(&self, (poly, power): &(Prim, u32)) -> String {
+        let base = match self.named.get(poly) {
+            Some(name) => name.clone(),
+            None if poly.as_var().is_some() => poly.infix(self.name),
+            None => format!("({})", poly.infix(self.name)),
+        };
+        if *power == 1 { base } else { format!("{base}^{power}") }
     }
-    let word = if *mode == Mode::All { "and " } else { "or " };
-    let parts = formula.operands(*mode).into_iter().map(|part| match part.children() {
-        [] => part.infix_within(name, budget),
-        _ => Ok(format!("({})", broken(&part, indent + word.len() + 1, name, budget)?)),
-    });
-    Ok(parts.collect::<Limited<Vec<_>>>()?.join(&format!("\n{:indent$}{word}", "")))
+
+    fn atom(&self, atom: &Atom) -> String {
+        let left = match (self.named.get(&atom.poly), self.brevity.factored.get(&atom.poly)) {
+            (Some(name), _) => name.clone(),
+            (_, Some(factors)) => factors.iter().map(|factor| self.factor(factor)).collect::<Vec<_>>().join("*"),
+            _ => return atom.infix(self.name),
+        };
+        format!("{left} {} 0", atom.signs.symbol())
+    }
+
+    /// One line if that fits, and otherwise a line for each operand.
+    fn broken(&self, formula: &Formula, indent: usize) -> Limited<String> {
+        let flat = formula.infix_with(self.name, &|atom| self.atom(atom), self.budget)?;
+        let Kind::Join(mode, _) = formula.kind() else { return Ok(flat) };
+        if indent + flat.len() <= WIDTH || indent > WIDTH / 2 {
+            return Ok(flat);
+        }
+        let word = if *mode == Mode::All { "and " } else { "or " };
+        let parts = formula.operands(*mode).into_iter().map(|part| {
+            let text = self.broken(&part, indent + word.len() + 1)?;
+            Ok(if part.children().is_empty() { text } else { format!("({text})") })
+        });
+        Ok(parts.collect::<Limited<Vec<_>>>()?.join(&format!("\n{:indent$}{word}", "")))
+    }
 }
 
 /// The formula, and then what each helper in it stands for if that is long.
@@ -38,7 +68,7 @@ pub fn lines(formula: &Formula, helpers: &Helpers, budget: &Budget) -> Limited<V
     if formula.size() > MAX_ATOMS {
         return Ok(vec![format!("(a formula of {} atoms, too long to write out)", formula.size())]);
     }
-    let (bound, mut names, mut lines) = (formula.bound_vars(), rustc_hash::FxHashMap::<Var, String>::default(), vec![]);
+    let (bound, mut names, mut lines) = (formula.bound_vars(), FxHashMap::<Var, String>::default(), vec![]);
     let mut taken = rustc_hash::FxHashSet::default();
     let hidden = helpers.behind(|| formula.vars());
     let inner = hidden.iter().filter_map(|&var| helpers.definition(var)).flat_map(Definition::vars);
@@ -52,7 +82,7 @@ pub fn lines(formula: &Formula, helpers: &Helpers, budget: &Budget) -> Limited<V
         }
         names.insert(var, name);
     }
-    let lookup = |names: &rustc_hash::FxHashMap<Var, String>, var| {
+    let lookup = |names: &FxHashMap<Var, String>, var| {
         names.get(&var).cloned().unwrap_or_else(|| helpers.symbols.name(var).to_string())
     };
     for (var, definition) in hidden.iter().filter_map(|&var| Some((var, helpers.definition(var)?))) {
@@ -85,6 +115,11 @@ pub fn lines(formula: &Formula, helpers: &Helpers, budget: &Budget) -> Limited<V
             lines.push(format!("where {} = {text}", name(var)))
         }
     }
-    lines.insert(0, broken(formula, 0, &|var| lookup(&names, var), budget)?);
+    let name = &|var| lookup(&names, var);
+    let brevity = Brevity::of(formula, budget);
+    let unused = (1..).map(|number| format!("p{number}")).filter(|word| !taken.contains(word));
+    let named: FxHashMap<Prim, String> = brevity.named.iter().cloned().zip(unused).collect();
+    lines.extend(brevity.named.iter().map(|poly| format!("where {} = {}", named[poly], poly.infix(name))));
+    lines.insert(0, Notation { name, brevity, named, budget }.broken(formula, 0)?);
     Ok(lines)
 }

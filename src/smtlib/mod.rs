@@ -1,7 +1,9 @@
 //! SMT-LIB 2 text, in and out.
 
+mod answer;
 mod binder;
 mod block;
+mod brevity;
 mod elaborate;
 mod env;
 mod extensions;
@@ -20,17 +22,18 @@ mod sort;
 mod term;
 mod values;
 
+pub use answer::is_objective;
 pub use binder::{Side, replace_leaves, solved_for};
 pub use block::{Assumption, Block, Body, Reach, Written};
 pub use gap::Gap;
 pub use helpers::Helpers;
 pub use interpretation::{Interpretation, Rows, coded};
 pub use model::{Declared, ModelWriter, Style};
-pub use print::{Printer, flattened, introduced, layout, standard, symbol};
+pub use print::{Printer, flattened, introduced, layout, number, standard, symbol};
 pub use reader::Reader;
 pub use replace::{Lambda, Lambdas, Replacement};
 pub use script::{Entry, Role, Script, is_declaration, levels};
-pub use sexp::{Position, Sexp, Token, Tree};
+pub use sexp::{MAX_DIGITS, Position, Sexp, Token, Tree};
 pub use sort::{Sort, Symbol};
 pub use term::{Definition, Power, Term, Value};
-pub use values::{Dialect, floor_of, read_value, standard_reply};
+pub use values::{Dialect, decimal, floor_of, read_value, standard_reply};

@@ -1,11 +1,12 @@
 //! Terms as strict SMT-LIB 2.6 text.
 
+use super::brevity::Brevity;
 use super::sexp::{Sexp, Token, Tree, is_number, is_symbol_byte};
 use super::sort::Sort;
 use super::term::{Definition, Term, Value};
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Formula, Kind, Mode, Signs, Symbols};
+use crate::formula::{Atom, Formula, Kind, Mode, Prim, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
@@ -164,6 +165,8 @@ pub struct Printer {
     taken: FxHashSet<String>,
     copies: FxHashMap<String, usize>,
     shared: FxHashMap<Formula, String>,
+    factored: FxHashMap<Prim, Vec<(Prim, u32)>>,
+    named: FxHashMap<Prim, String>,
     /// Whether a product of variables or a quantifier was written.
     pub is_nonlinear: bool,
     pub is_quantified: bool,
@@ -183,6 +186,8 @@ impl Printer {
             taken,
             copies,
             shared,
+            factored: FxHashMap::default(),
+            named: FxHashMap::default(),
             is_nonlinear: false,
             is_quantified: false,
         }
@@ -305,6 +310,37 @@ impl Printer {
         text
     }
 
+    /// From now on writes the polynomials of this formula briefly. Returns the names that the caller must define, each
+    /// with its term.
+    pub fn shorten(&mut self, formula: &Formula) -> Vec<(String, String)> {
+        let Brevity { factored, named } = Brevity::of(formula, &self.budget);
+        self.factored = factored;
+        let define = |(poly, number): (Prim, usize)| {
+            let name = self.unused(&format!("p{number}"));
+            self.named.insert(poly.clone(), name.clone());
+            (name, self.poly(&poly))
+        };
+        named.into_iter().zip(1..).map(define).collect()
+    }
+
+    fn sides(&mut self, atom: &Atom) -> [String; 2] {
+        let zero = number(&Rat::ZERO, self.suffix);
+        if let Some(name) = self.named.get(&atom.poly) {
+            return [name.clone(), zero];
+        }
+        let Some(factors) = self.factored.get(&atom.poly).cloned() else {
+            let (left, right) = atom.sides();
+            return [self.poly(&left), self.poly(&right)];
+        };
+        self.is_nonlinear = true;
+        let mut words = vec![];
+        for (factor, power) in factors {
+            let word = self.named.get(&factor).cloned().unwrap_or_else(|| self.poly(&factor));
+            words.extend(std::iter::repeat_n(word, power as usize));
+        }
+        [format!("(* {})", words.join(" ")), zero]
+    }
+
     fn is_worth_a_name(&self, formula: &Formula) -> bool {
         match formula.as_atom() {
             _ if !self.is_terse => formula.size() > MAX_REPEATED,
@@ -365,9 +401,9 @@ impl Printer {
             Kind::Bool(var, true) => write!(text, "{}", self.var(*var)),
             Kind::Bool(var, false) => write!(text, "(not {})", self.var(*var)),
             Kind::Atom(atom) => {
-                let (left, right) = atom.sides();
+                let [left, right] = self.sides(atom);
                 let relation = if atom.signs == Signs::NE { "distinct" } else { atom.signs.symbol() };
-                write!(text, "({relation} {} {})", self.poly(&left), self.poly(&right))
+                write!(text, "({relation} {left} {right})")
             }
             Kind::Join(mode, parts) => {
                 text.push_str(if *mode == Mode::All { "(and" } else { "(or" });

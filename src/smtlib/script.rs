@@ -238,6 +238,11 @@ impl Script {
         self.add_opaque(tree, Role::Assertion(None));
     }
 
+    /// Keeps an objective as an assertion that is not read, so that no check that overlooks it answers `sat`.
+    pub fn keep_objective(&mut self, tree: &Arc<Tree>) {
+        self.entries.push(Entry::new(Role::Assertion(None), None, tree));
+    }
+
     fn add_opaque(&mut self, tree: &Arc<Tree>, role: Role) {
         let entry = Entry { is_opaque: true, ..Entry::new(role, None, tree) };
         entry.announce(self.entries.len(), &mut self.env);

@@ -8,6 +8,8 @@ pub mod covering;
 pub mod eliminate;
 mod fork;
 pub mod intervals;
+pub mod optima;
+pub mod plot;
 pub mod squares;
 pub mod symmetry;
 pub mod synthesis;

@@ -8,6 +8,7 @@ use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Kind, Prim, Signs, System};
 use crate::search::Face;
 use crate::search::Values;
+use crate::tables::Row;
 use crate::techniques::Context;
 use std::ops::ControlFlow;
 
@@ -39,6 +40,7 @@ impl Builder<'_> {
     fn cut(&mut self, rest: &Formula, depth: usize) -> Limited<ControlFlow<()>> {
         let budget = &self.context.budget;
         let sides: Vec<Formula> = match (self.planes.get(depth), rest.nodes().find(|node| node.children().is_empty())) {
+            _ if rest.as_const() == Some(false) => vec![],
             (Some(plane), _) => [Signs::LT, Signs::EQ, Signs::GT].map(|signs| plane.is(signs)).into(),
             (None, Some(leaf)) => match leaf.kind() {
                 Kind::Const(true) => return (self.visit)(&self.face, &self.system),
@@ -87,6 +89,21 @@ pub fn true_faces(formula: &Formula, context: &Context) -> Limited<Vec<Face>> {
         Ok(ControlFlow::Continue(()))
     })?;
     Ok(faces)
+}
+
+/// The signs of the hyperplanes on every face, with the value there of a formula that has no others.
+pub fn sign_vectors(formula: &Formula, planes: &[Prim], context: &Context) -> Limited<Vec<(Row, bool)>> {
+    let mut rows = vec![];
+    for truth in [false, true] {
+        let visit = &mut |face: &Face, _: &System| {
+            let signs = face.iter().filter_map(Formula::as_atom).flat_map(|atom| atom.signs.members());
+            rows.push((signs.map(|sign| sign as i8).collect(), truth));
+            Ok(ControlFlow::Continue(()))
+        };
+        let side = if truth { formula.clone() } else { formula.negated() };
+        _ = Builder { context, system: System::default(), face: vec![], planes: planes.into(), visit }.cut(&side, 0)?;
+    }
+    Ok(rows)
 }
 
 /// A point on the first true face.

@@ -1,8 +1,9 @@
-//! DIVIDE and SIMPLIFY: turns overlapping shadows into few, maximal faces with the same union.
+//! DIVIDE: turns overlapping shadows into few, maximal convex faces with the same union.
 //!
 //! Each face grows across every hyperplane that carries no boundary of the union there, so such hyperplanes drop out
 //! of the arrangement. Then faces that the others cover go.
 
+use super::partition::Partition;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Bounds, Formula, Mode, Prim, Signs, System};
 use crate::search::Cdcl;
@@ -25,13 +26,12 @@ pub fn union(faces: &[Face]) -> Formula {
 
 fn is_covered<'a>(
     face: &Face,
-    own: &Bounds,
-    others: impl Iterator<Item = &'a (Face, Bounds)>,
+    near: impl Iterator<Item = &'a Face>,
     cdcl: &mut Cdcl,
     budget: &Budget,
 ) -> Limited<bool> {
-    let near = others.filter(|other| own.meets(&other.1)).map(|other| Formula::all(other.0.clone()).negated());
-    let assumed: Vec<Formula> = face.iter().cloned().chain(near).collect();
+    let outside = near.map(|other| Formula::all(other.clone()).negated());
+    let assumed: Vec<Formula> = face.iter().cloned().chain(outside).collect();
     Ok(assumed.len() > face.len() && !cdcl.admits(&assumed, budget)?)
 }
 
@@ -66,10 +66,12 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
         Formula::all(faces.iter().flatten().filter_map(|leaf| Some(leaf.as_atom()?.poly.is(Signs::EQ)))).polys();
     let mut outside = Cdcl::over(&whole.negated(), context.seed, budget)?;
     let mut anywhere = Cdcl::over(&true.into(), context.seed, budget)?;
-    let mut grown: Vec<(Face, Bounds)> = vec![];
+    let mut grown: Vec<Face> = vec![];
+    let mut boxes = Partition::new(whole.vars());
     faces.sort_by_key(Vec::len);
     for face in faces {
-        if is_covered(&face, &box_around(&face, context)?, grown.iter(), &mut anywhere, budget)? {
+        let near = boxes.meeting(&box_around(&face, context)?).into_iter().map(|other| &grown[other]);
+        if is_covered(&face, near, &mut anywhere, budget)? {
             continue;
         }
         let Some(mut face) = enclosing(&face, &planes, budget)? else { continue };
@@ -81,16 +83,16 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
                 at += 1;
             }
         }
-        let bounds = box_around(&face, context)?;
-        grown.push((face, bounds));
+        boxes.insert(box_around(&face, context)?);
+        grown.push(face);
     }
+    let mut is_kept = vec![true; grown.len()];
     for at in (0..grown.len()).rev() {
-        let others = grown[..at].iter().chain(&grown[at + 1..]);
-        if is_covered(&grown[at].0, &grown[at].1, others, &mut anywhere, budget)? {
-            grown.remove(at);
-        }
+        let near = boxes.meeting(boxes.get(at)).into_iter().filter(|&other| other != at && is_kept[other]);
+        is_kept[at] = !is_covered(&grown[at], near.map(|other| &grown[other]), &mut anywhere, budget)?;
     }
-    Ok(grown.into_iter().map(|(face, _)| Formula::all(face).conjuncts()).collect())
+    let kept = grown.into_iter().zip(is_kept).filter(|(_, is_kept)| *is_kept);
+    Ok(kept.map(|(face, _)| Formula::all(face).conjuncts()).collect())
 }
 
 /// Removes each atom whose value follows from the rest of the formula, taking monomials as unknowns. A linear result

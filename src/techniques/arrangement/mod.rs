@@ -4,8 +4,11 @@
 //! true faces. The number of faces grows as n^d, so there is one rule: with at most [`EAGER_FACES`] of them all are
 //! built, and past that only those that the result needs are visited.
 
+mod concave;
+mod distribute;
 mod faces;
 mod merge;
+mod partition;
 
 use crate::algebra::Var;
 use crate::budget::{Limited, deeper};
@@ -26,6 +29,16 @@ const MAX_EAGER_ATOMS: u64 = 49;
 const MAX_PRUNED: u64 = 400;
 /// The most atoms in a formula that is tried as a union of maximal faces. Longer ones have too many.
 const MAX_REMERGED: u64 = 60;
+/// The most faces that are merged into concave ones. Building them takes about a tenth of a second.
+const MAX_MERGED_FACES: f64 = 3000.0;
+
+/// Whether a pruned formula is linear, more than one junction of atoms, and has few enough faces.
+fn may_be_concave(formula: &Formula) -> bool {
+    formula.degree() <= 1
+        && formula.children().iter().any(|part| !part.children().is_empty())
+        && formula.vars().iter().all(|var| !var.is_bool())
+        && faces::face_bound(formula) <= MAX_MERGED_FACES
+}
 
 fn is_eager(formula: &Formula, context: &Context) -> bool {
     !context.uses("walk")
@@ -51,7 +64,9 @@ fn shadows(block: &[Var], body: &Formula, context: &Context) -> Limited<Vec<Face
 }
 
 fn eliminate_block(block: &[Var], body: &Formula, context: &Context) -> Limited<Formula> {
-    let faces = shadows(block, body, context)?;
+    let cases =
+        if context.uses("miniscope") && !block.is_empty() { distribute::cases(body) } else { vec![body.clone()] };
+    let faces = cases.iter().map(|case| shadows(block, case, context)).collect::<Limited<Vec<_>>>()?.concat();
     Ok(merge::union(&if context.uses("merge") { merge::merge(faces, context)? } else { faces }))
 }
 
@@ -102,6 +117,9 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
             let remerged = eliminate_block(&[], &result.dual_if_all(mode), context).map(|f| f.dual_if_all(mode));
             result = remerged.ok().filter(|remerged| remerged.size() < result.size()).unwrap_or(result);
         }
+    }
+    if context.uses("concave") && may_be_concave(&result) {
+        result = concave::shortest(&result, context).unwrap_or(result);
     }
     Ok(result)
 }

@@ -2,9 +2,9 @@
 //!
 //! Invariant: every function returns an equivalent formula. What no method removes within the budget stays bound.
 
-use super::shorten::{by_cells, shortened};
+use super::shorten::{by_cells, by_sweep, shortened};
 use super::tuning::*;
-use super::{Eliminator, counting, disequations, equations, substitution};
+use super::{Eliminator, counting, disequations, equations, modulo, substitution};
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Kind, Mode, Scopes, Signs};
@@ -14,8 +14,18 @@ use rustc_hash::FxHashMap;
 /// What a step does, and the cases that it leaves.
 type Step = (&'static str, Vec<Var>, Vec<Formula>);
 
+/// The most variables that are in scope at one place.
 fn all_vars(formula: &Formula) -> usize {
-    formula.vars().len() + formula.bound_vars().len()
+    fn bound<'a>(formula: &'a Formula, done: &mut FxHashMap<&'a Formula, usize>) -> usize {
+        if !formula.is_quantified() || done.contains_key(formula) {
+            return done.get(formula).copied().unwrap_or(0);
+        }
+        let own = if let Kind::Bind(_, vars, _) = formula.kind() { vars.len() } else { 0 };
+        let count = own + formula.children().iter().map(|part| deeper(|| bound(part, done))).max().unwrap_or(0);
+        done.insert(formula, count);
+        count
+    }
+    formula.vars().len() + bound(formula, &mut FxHashMap::default())
 }
 
 /// The most variables that one outermost binder and those inside it bind.
@@ -82,7 +92,10 @@ impl Eliminator {
         if !self.context.uses("cells") || all_vars(formula) > limits.vars {
             return Err(Stop::Incomplete);
         }
-        let result = by_cells(formula, &self.share(limits.share, limits.work))?;
+        let own = self.share(limits.share, limits.work);
+        let full =
+            if all_vars(formula) <= ALWAYS_FULL { own.share(1, Work::MAX) } else { own.share(FULL_SHARE, FULL_TABLE) };
+        let result = by_cells(formula, &full).or_else(|_| by_sweep(formula, u64::MAX, &own.context))?;
         self.context.explain(|| format!("eliminate: cells give {}", self.context.show(&result)));
         Ok(result)
     }
@@ -167,7 +180,7 @@ impl Eliminator {
         if depth > MAX_STEPS || body.size() > MAX_BODY {
             return Err(Stop::TooLarge);
         }
-        *body = self.simplified(body);
+        *body = self.simplified(&modulo::reduced(body, &context.budget)?);
         while let Some(reduced) = equations::substitute(vars, body, context)? {
             *body = self.simplified(&reduced.formula);
         }

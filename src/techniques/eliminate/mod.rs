@@ -6,7 +6,8 @@ mod disequations;
 mod equations;
 mod groebner;
 mod hermite;
-mod minimiser;
+mod learning;
+mod modulo;
 mod points;
 mod refute;
 mod shorten;
@@ -86,5 +87,5 @@ pub fn minimise(formula: &Formula, context: &Context, simplifier: Simplifier) ->
     if !context.thorough || !context.uses("minimise") || formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());
     }
-    Ok(shorten::shortened(formula, FINAL_TABLE, &Eliminator { context: context.clone(), simplifier }))
+    Ok(shorten::shortest(formula, &Eliminator { context: context.clone(), simplifier }))
 }

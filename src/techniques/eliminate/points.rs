@@ -105,16 +105,9 @@ impl Root {
         let resultant =
             &(&a.checked_mul(v)? - &b.checked_mul(u)?).checked_mul(v)? + &c.checked_mul(u)?.checked_mul(u)?;
         if signs == -signs {
-            let zero = Formula::sign(resultant, Signs::EQ).and(&Formula::sign(p.checked_mul(&q)?, Signs::LE));
-            return Ok(if signs == Signs::EQ { zero } else { zero.negated() });
+            return Formula::surd(p, q, resultant, signs);
         }
-        let p = p.checked_mul(a)?;
-        let q = q.checked_mul(a)?;
-        let norm = resultant.checked_mul(a)?;
-        let weak = if signs.contains(0) { signs } else { !signs };
-        let by_p = Formula::sign(p, weak).and(&Formula::sign(norm.clone(), Signs::GE));
-        let holds = by_p.or(&Formula::sign(q, weak).and(&Formula::sign(norm, Signs::LE)));
-        Ok(if weak == signs { holds } else { holds.negated() })
+        Formula::surd(p.checked_mul(a)?, q.checked_mul(a)?, resultant.checked_mul(a)?, signs)
     }
 
     /// The atom just to one side of the root: the first derivative that is not zero decides.

@@ -1,69 +1,17 @@
-//! Short formulas from truth tables ("Short formulas for CGS-QE", section 4).
-//!
-//! The columns are polynomials, and the sign vectors that no point has are the don't-cares. A decomposition into cells
-//! finds all of those; with many variables, the simplifier finds some.
+//! Truth tables for formulas. A decomposition into cells lists all sign vectors that points have, a sweep those that
+//! matter, and with many variables the simplifier rules out some of the others.
 
 use super::Eliminator;
-use super::minimiser::{Objective, Row, factored, minimise};
+use super::learning::Learner;
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::cells::{Cell, Decomposition};
-use crate::formula::{Formula, Kind, Prim, Signs, groups};
+use crate::cells::{Cell, Decomposition, Region};
+use crate::formula::{Formula, Kind, Prim, Signs, Substitution, groups};
+use crate::tables::{Factors, Row, THOROUGH, Table};
 use crate::techniques::Context;
 use crate::work::Work;
-use rustc_hash::FxHashMap;
-
-type Factors = FxHashMap<Prim, Vec<(Prim, u32)>>;
-
-/// Sign vectors of the columns, each with a truth value.
-struct Table {
-    columns: Vec<Prim>,
-    rows: Vec<(Row, bool)>,
-}
-
-impl Table {
-    /// Adds a column for each product of columns that the formula has, since it may stand for several atoms.
-    fn with_products(mut self, formula: &Formula, factors: &Factors) -> Table {
-        for poly in formula.polys() {
-            let place = |(factor, power): &(Prim, u32)| Some((self.columns.iter().position(|c| c == factor)?, *power));
-            let places: Option<Vec<(usize, u32)>> = factors[&poly].iter().map(place).collect();
-            if let Some(places) = places.filter(|places| places.len() > 1) {
-                for (row, _) in &mut self.rows {
-                    row.push(places.iter().map(|&(at, power)| row[at].pow(power)).product());
-                }
-                self.columns.push(poly);
-            }
-        }
-        self
-    }
-
-    /// The shorter of a disjunctive and a conjunctive form.
-    fn formula(mut self, context: &Context) -> Limited<Formula> {
-        self.rows.sort_unstable();
-        self.rows.dedup();
-        let [off, on] = [false, true].map(|truth| -> Vec<Row> {
-            self.rows.iter().filter(|row| row.1 == truth).map(|row| row.0.clone()).collect()
-        });
-        let cost =
-            |poly: &Prim| 100 + (poly.size() as u64 + 2 * u64::from(poly.degree()) + poly.bits() as u64 / 4).min(90);
-        let literal_costs: Vec<u64> = self.columns.iter().map(cost).collect();
-        let objective = Objective {
-            literal_costs: &literal_costs,
-            cube_cost: 1,
-            rounds: MINIMISER_ROUNDS,
-            nodes: MINIMISER_NODES,
-            seed: context.seed,
-        };
-        let form = |on, off| -> Limited<Formula> {
-            let cubes = minimise(on, off, &objective, &context.budget)?;
-            Ok(factored(&cubes, &|column, signs| self.columns[column].is(signs)))
-        };
-        let disjunctive = form(&on, &off)?;
-        let conjunctive = form(&off, &on).ok().filter(|negation| negation.size() < disjunctive.size());
-        Ok(conjunctive.map_or(disjunctive, |negation| negation.negated()))
-    }
-}
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `var - value`.
 fn cut(var: Var, value: &Rat) -> Poly {
@@ -86,7 +34,7 @@ fn line_table(polys: &[Prim], var: Var, cells: &[Cell]) -> Table {
     let is_linear = |&place: &usize| kept.iter().any(|&at| cells[place].signs[at] == 0 && polys[at].degree() == 1);
     let gaps = roots.windows(2).filter(|pair| !pair.iter().any(is_linear));
     let cuts: Vec<(usize, &Rat)> = gaps.filter_map(|pair| simplest(&cells[pair[0]..pair[1]])).collect();
-    let mut rows = vec![];
+    let mut rows: Vec<(Row, bool)> = vec![];
     for (place, cell) in cells.iter().enumerate() {
         for side in -1..=1 {
             let beside = cuts.iter().map(|cut| if place == cut.0 { side } else { place.cmp(&cut.0) as i8 });
@@ -94,7 +42,15 @@ fn line_table(polys: &[Prim], var: Var, cells: &[Cell]) -> Table {
         }
     }
     let columns = kept.iter().map(|&at| polys[at].clone());
-    Table { columns: columns.chain(cuts.iter().map(|(_, value)| Prim::new(cut(var, value)).0)).collect(), rows }
+    let mut columns: Vec<Prim> = columns.chain(cuts.iter().map(|(_, value)| Prim::new(cut(var, value)).0)).collect();
+    // Two cuts at opposite numbers can be one bound on the square.
+    for (low, (_, value)) in cuts.iter().enumerate().filter(|(_, (_, value))| value.sign() < 0) {
+        let Some(high) = cuts.iter().position(|(_, other)| **other == -*value) else { continue };
+        let [low, high] = [low, high].map(|at| kept.len() + at);
+        rows.iter_mut().for_each(|(row, _)| row.push(row[low] * row[high]));
+        columns.push(Prim::new(columns[low].poly() * columns[high].poly()).0);
+    }
+    Table { columns, rows }
 }
 
 /// Polynomials that help to tell apart the true and false cells with equal signs: by Thom's lemma, derivatives do.
@@ -141,16 +97,92 @@ pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> 
         }
         let columns = decomposition.levels[..decomposition.free].concat();
         if decomposition.free == 1 {
-            return line_table(&columns, decomposition.order[0], &cells).formula(&eliminator.context);
+            return line_table(&columns, decomposition.order[0], &cells).formula(
+                THOROUGH,
+                eliminator.context.seed,
+                budget,
+            );
         }
         let separators = separators(&decomposition, &cells, budget)?;
         if separators.is_empty() {
             let table = Table { columns, rows: cells.into_iter().map(|cell| (cell.signs, cell.truth)).collect() };
-            return table.with_products(&formula, &decomposition.factors).formula(&eliminator.context);
+            return table.with_products(&formula, &decomposition.factors).formula(
+                THOROUGH,
+                eliminator.context.seed,
+                budget,
+            );
         }
         decomposition.refine(separators)?;
     }
     Err(Stop::Incomplete)
+}
+
+/// Joins `∀x. f(x) ∧ ∀y. g(y)` into `∀x. f(x) ∧ g(x)`, and dually. A sweep takes binders side by side as nested, and would
+/// cover the inner one anew for each interval of the outer. A binder that occurs twice must keep its variables.
+fn with_fewer_binders(formula: &Formula, budget: &Budget) -> Limited<Formula> {
+    let nodes = || formula.nodes().flat_map(Formula::children).filter(|part| part.is_quantified());
+    if nodes().count() > nodes().collect::<FxHashSet<_>>().len() {
+        return Ok(formula.clone());
+    }
+    formula.transform(budget, &Formula::is_quantified, &mut |node| {
+        let Kind::Join(mode, _) = *node.kind() else { return Ok(node.clone()) };
+        let mut block: Vec<Var> = vec![];
+        let mut bodies = vec![];
+        let mut others = vec![];
+        for part in node.operands(mode) {
+            match part.kind() {
+                Kind::Bind(own, vars, body) if *own == mode && vars.iter().all(|var| !var.is_bool()) => {
+                    let reals = vars.iter().zip(&block).map(|(&old, &new)| (old, Poly::var(new))).collect();
+                    bodies.push(Substitution { reals, ..Substitution::default() }.apply(body, budget)?);
+                    block.extend(vars.iter().skip(block.len()));
+                }
+                _ => others.push(part),
+            }
+        }
+        others.push(Formula::bind(mode, block, Formula::join(mode, bodies)));
+        Ok(Formula::join(mode, others))
+    })
+}
+
+/// The polynomials of a formula that have only these variables, and their factors.
+fn hints(formula: &Formula, vars: &[Var], budget: &Budget) -> Vec<Prim> {
+    let with_factors = |poly: Prim| poly.factors(budget).into_iter().map(|(factor, _)| factor).chain([poly]);
+    let polys = formula.polys().into_iter().flat_map(with_factors);
+    polys.filter(|poly| poly.vars().iter().all(|var| vars.contains(var))).collect()
+}
+
+/// An equivalent of any formula over real variables, without quantifiers and with fewer atoms than `limit`, from a sweep.
+pub fn by_sweep(formula: &Formula, limit: u64, context: &Context) -> Limited<Formula> {
+    let budget = &context.budget;
+    let formula = with_fewer_binders(&formula.with_distinct_binders(&context.symbols, budget)?, budget)?;
+    let region = Region::of(&formula, budget)?;
+    if let Some(truth) = region.as_const() {
+        return Ok(truth.into());
+    }
+    let &[var] = &region.order[..] else {
+        let hints = hints(&formula, &region.order, budget);
+        return Learner::new(region, hints, context)?.learn(limit);
+    };
+    let ends = Decomposition::new(&Formula::all(region.bounds().iter().map(|poly| poly.is(Signs::NE))), budget)?;
+    let mut cells = ends.cells()?;
+    for cell in &mut cells {
+        cell.truth = region.contains(&[(var, cell.path[0].1.clone())].into_iter().collect(), budget)?;
+    }
+    line_table(&ends.levels[0], var, &cells).formula(THOROUGH, context.seed, budget)
+}
+
+/// The last word on a result without quantifiers. It may get atoms that no step of the elimination had.
+pub fn shortest(formula: &Formula, eliminator: &Eliminator) -> Formula {
+    let short = shortened(formula, FINAL_TABLE, eliminator);
+    if short.size() < LEAST_LEARNT || !(2..=MAX_TABLE_VARS).contains(&short.vars().len()) {
+        return short;
+    }
+    let context = &eliminator.share(1, FINAL_LEARNING).context;
+    let learner = Region::of(&short, &context.budget).and_then(|region| {
+        let hints = hints(&short, &region.order, &context.budget);
+        Learner::new(region, hints, context)
+    });
+    learner.map_or_else(|_| short.clone(), |mut learner| learner.shortest(short.clone()))
 }
 
 /// An equivalent of a formula without quantifiers, from the sign vectors that the simplifier does not refute.
@@ -190,7 +222,7 @@ fn by_signs(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
         })?;
         rows.push((row, value.as_const().ok_or(Stop::Incomplete)?));
     }
-    Table { columns, rows }.with_products(formula, &factors).formula(&eliminator.context)
+    Table { columns, rows }.with_products(formula, &factors).formula(THOROUGH, eliminator.context.seed, budget)
 }
 
 /// An equivalent of a formula without quantifiers that is no longer. If there is no table of the whole within `work`,
@@ -200,8 +232,12 @@ pub fn shortened(formula: &Formula, work: Work, eliminator: &Eliminator) -> Form
     if formula.as_const().is_some() || eliminator.context.budget.check().is_err() || (formula.size() == 1 && vars > 1) {
         return formula.clone();
     }
-    let whole =
-        if vars <= MAX_TABLE_VARS { by_cells(formula, &eliminator.share(2, work)) } else { Err(Stop::TooLarge) };
+    let whole = if vars <= MAX_TABLE_VARS {
+        let by_sweep = |_| by_sweep(formula, formula.size(), &eliminator.share(2, work).context);
+        by_cells(formula, &eliminator.share(FULL_SHARE, work.min(FULL_TABLE))).or_else(by_sweep)
+    } else {
+        Err(Stop::TooLarge)
+    };
     let weight = |formula: &Formula| (formula.size(), formula.degree());
     let whole = whole.or_else(|_| {
         let (Kind::Join(mode, _), true) = (formula.kind(), formula.size() <= MAX_SHORTENED) else {

@@ -5,10 +5,10 @@
 //! a polynomial's position says that inequality `j` signs its weight. A line of `tables.txt` has `k`, `l` and cubes
 //! over their coefficients, each polynomial from its second highest down.
 
-use super::minimiser::{Cube, factored};
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs};
+use crate::tables::{Cube, factored};
 use rustc_hash::FxHashMap;
 
 const TABLES: &str = include_str!("tables.txt");
@@ -81,8 +81,8 @@ pub fn is_positive(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formul
 
 #[cfg(test)]
 mod generator {
-    use super::super::minimiser::{Objective, Row, minimise};
     use super::*;
+    use crate::tables::{Objective, Row, minimise};
 
     /// The sign vectors of monic polynomials with only real roots, `rank` of them not zero, by signature (Theorem 8).
     fn patterns(degree: usize, rank: usize) -> FxHashMap<i32, Vec<Row>> {

@@ -72,9 +72,25 @@ pub const MAX_TABLE_FACTORS: usize = 9;
 pub const MAX_SHORTENED: u64 = 5000;
 /// The most times that polynomials are added to tell true cells from false ones.
 pub const MAX_REFINEMENTS: usize = 6;
-/// How hard the minimiser tries on a table: rounds of dropping and expanding, and nodes of exhaustive search.
-pub const MINIMISER_ROUNDS: usize = 40;
-pub const MINIMISER_NODES: usize = 400;
+/// The most work, and part of the work, for a full decomposition before a sweep. One that takes more is as a rule far
+/// slower than the sweep. With so few variables it is not, since there is only one projection to save on.
+pub const FULL_TABLE: Work = units(60_000);
+pub const FULL_SHARE: u64 = 4;
+pub const ALWAYS_FULL: usize = 2;
+/// The work with which a final result is learnt again over more polynomials, if it has so many atoms.
+pub const FINAL_LEARNING: Work = units(600_000);
+pub const LEAST_LEARNT: u64 = 4;
+/// The points that a formula is corrected at in one round, and the polynomials that are added to tell two apart.
+pub const MISTAKES: usize = 8;
+pub const SEPARATORS: usize = 3;
+/// The most polynomials that are added in the hope of a shorter formula, and Bézout's bound on those that are computed.
+pub const MAX_MORE_COLUMNS: usize = 40;
+pub const MAX_PROJECTED_DEGREE: u32 = 16;
+
+/// The most atoms in a body that is reduced modulo its equations, and how many times its terms a polynomial may have on
+/// the way. One that grows more does not come out shorter.
+pub const MAX_REDUCED_ATOMS: u64 = 200;
+pub const REMAINDER_GROWTH: usize = 2;
 
 /// The most complex roots, and the most rows in all the Hermite matrices of a branch. Their characteristic polynomials
 /// are out of reach beyond that.

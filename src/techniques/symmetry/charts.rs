@@ -62,8 +62,8 @@ fn scaled(formula: &Formula, pivot: Var, weights: FxHashMap<Var, i64>, budget: &
 }
 
 /// Theorem 10, for points that turn together in a plane. The first, `p`, goes to `(r, 0)` with `r = |p|`, and each
-/// other `x` to `(p·x, p×x) / r`. An atom of the result comes back if, with its denominators cleared, it needs `r`
-/// only as `r²`.
+/// other `x` to `(p·x, p×x) / r`. With its denominators cleared, an atom of the result is `even + odd·r` in the
+/// invariants, and `r` is the square root of one.
 fn turned(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limited<Vec<Chart>> {
     let (r, height) = points[0];
     let [p, q] = [r, height].map(Poly::var);
@@ -80,13 +80,19 @@ fn turned(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limite
         };
         let power = |mono: &Mono| i64::from(mono.degree_in(r)) - i64::from(turning(mono));
         let least = atom.poly.terms().iter().map(|term| power(&term.0)).min().unwrap_or(0);
-        let mut sum = Poly::zero();
+        let mut sums = [Poly::zero(), Poly::zero()];
         for (mono, coefficient) in atom.poly.terms() {
-            let excess = Some(power(mono) - least).filter(|excess| excess % 2 == 0).ok_or(Stop::Incomplete)?;
+            let excess = (power(mono) - least) as u32;
             let term = Poly::term(mono.without(r), coefficient.clone()).substitute(|var| invariants.get(&var))?;
-            sum = &sum + &term.checked_mul(&norm.checked_pow(excess as u32 / 2)?)?;
+            let sum = &mut sums[excess as usize % 2];
+            *sum = &*sum + &term.checked_mul(&norm.checked_pow(excess / 2)?)?;
         }
-        Ok(Formula::sign(sum, atom.signs))
+        let [even, odd] = sums;
+        if odd.is_zero() {
+            return Ok(Formula::sign(even, atom.signs));
+        }
+        let squares = &even.checked_pow(2)? - &odd.checked_pow(2)?.checked_mul(&norm)?;
+        Formula::surd(even, odd, squares, atom.signs)
     };
     let smaller = at(formula, [(height, 0)], budget)?.and(&Prim::var(r).is(Signs::GT));
     let back = Box::new(move |result: &Formula, budget: &Budget| map_atoms(result, budget, &invariant));
@@ -158,4 +164,34 @@ pub fn charts(formula: &Formula, context: &Context) -> Limited<Vec<Chart>> {
         }
     }
     Ok(vec![])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::parse_poly;
+    use crate::formula::Model;
+
+    /// At points of whole length the turned coordinates are rational, and can be put in directly.
+    #[test]
+    fn an_atom_with_odd_powers_of_the_length_comes_back_from_a_rotation() {
+        let budget = Budget::unlimited();
+        let vars = [0, 1, 2, 3].map(Var::real);
+        let model = |values: [Rat; 4]| Model {
+            reals: vars.into_iter().zip(values.map(Into::into)).collect(),
+            ..Model::default()
+        };
+        let chart = turned(&true.into(), vec![(vars[0], vars[1]), (vars[2], vars[3])], &budget).unwrap().remove(0);
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..400 {
+            let [a, b, c, d] = [(); 4].map(|()| random.i64(0..3));
+            let signs = [Signs::LT, Signs::LE, Signs::EQ, Signs::NE, Signs::GE, Signs::GT][random.usize(..6)];
+            let atom = Formula::sign(parse_poly(&format!("{a}*x0*x2 - {b}*x3 + {c}*x0 - {d}")), signs);
+            let [p, q, r] = [[1, 0, 1], [0, -2, 2], [3, 4, 5], [-4, 3, 5]][random.usize(..4)];
+            let [u, v] = [(); 2].map(|()| random.i64(-2..3));
+            let turned = model([r.into(), Rat::ZERO, Rat::ratio(p * u + q * v, r), Rat::ratio(p * v - q * u, r)]);
+            let back = (chart.back)(&atom, &budget).unwrap();
+            assert_eq!(model([p, q, u, v].map(Rat::from)).satisfies(&back, &budget), turned.satisfies(&atom, &budget));
+        }
+    }
 }

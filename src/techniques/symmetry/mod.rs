@@ -8,6 +8,7 @@ mod charts;
 mod fixing;
 mod generator;
 mod kernels;
+mod nests;
 mod rotation;
 mod swaps;
 mod tuning;
@@ -15,6 +16,7 @@ mod values;
 
 pub use charts::charts;
 pub use generator::{Generator, survey};
+pub use nests::rewrite_nests;
 
 use crate::algebra::{Poly, Var};
 use crate::budget::Limited;

@@ -1,0 +1,65 @@
+//! Removes the parts of a formula that the deciders show to be needless. This needs no table, so it serves for any
+//! number of variables.
+
+use super::Job;
+use super::tuning::*;
+use crate::budget::deeper;
+use crate::formula::{Formula, Kind, Mode, Model};
+use crate::techniques::{Context, Decision};
+
+struct Pruner {
+    context: Context,
+    /// The models so far. One often shows of several parts that they are needed.
+    points: Vec<Model>,
+}
+
+impl Pruner {
+    fn is_refuted(&mut self, formula: Formula) -> bool {
+        let budget = &self.context.budget;
+        if let Some(value) = formula.as_const() {
+            return !value;
+        }
+        if budget.check().is_err() || self.points.iter().any(|point| point.satisfies(&formula, budget) == Ok(true)) {
+            return false;
+        }
+        let context = self.context.with(budget.with_work(PRUNING_TRY));
+        match Job::inner(formula, &context).run(None, &context).map(|answer| answer.decision) {
+            Ok(Decision::Sat(model)) => self.points.push(model),
+            Ok(Decision::Unsat) => return true,
+            Err(_) => {}
+        }
+        false
+    }
+
+    /// An equivalent wherever `known` holds. The longest parts are tried first.
+    fn visit(&mut self, formula: &Formula, known: &Formula) -> Formula {
+        let Kind::Join(mode, _) = formula.kind() else { return formula.clone() };
+        let mut parts = formula.operands(*mode);
+        let mut order: Vec<usize> = (0..parts.len()).collect();
+        let terms = |part: &Formula| part.atoms().map(|atom| atom.poly.size()).sum::<usize>();
+        order.sort_by_cached_key(|&at| std::cmp::Reverse((parts[at].size(), terms(&parts[at]))));
+        // A part matters only where the others leave the junction open.
+        let open = |part: &Formula| if *mode == Mode::All { part.clone() } else { part.negated() };
+        for at in order {
+            let around = Formula::all(parts[..at].iter().chain(&parts[at + 1..]).map(open)).and(known);
+            parts[at] = match self.is_refuted(around.and(&open(&parts[at]).negated())) {
+                true => mode.unit().into(),
+                false => deeper(|| self.visit(&parts[at], &around)),
+            };
+        }
+        Formula::join(*mode, parts)
+    }
+}
+
+/// A formula that is no longer, and equivalent wherever `known` holds.
+pub fn pruned(formula: &Formula, known: &Formula, context: &Context) -> Formula {
+    if formula.is_quantified() || formula.size() > MAX_PRUNED {
+        return formula.clone();
+    }
+    let budget = context.budget.with_work(PRUNING);
+    let mut pruner =
+        Pruner { context: Context { thorough: false, explain: None, budget, ..context.clone() }, points: vec![] };
+    let result = pruner.visit(formula, known);
+    let is_true = result.children().is_empty() && pruner.is_refuted(known.and(&result.negated()));
+    if is_true { true.into() } else { result }
+}

@@ -1,0 +1,48 @@
+//! The last two rules of section 3.2.3: `∃x. f ∧ (g ∨ h)` is `(∃x. f ∧ g) ∨ (∃x. f ∧ h)`, and dually for `∀`. That pays
+//! where each case has fewer variables, since the faces grow exponentially with those.
+
+use crate::formula::{Formula, Mode};
+
+/// The most cases. Each repeats the work on the conjuncts that they share.
+const MAX_CASES: usize = 8;
+/// The most conjuncts that are searched for a disjunction, which takes a pass over the others for each.
+const MAX_CONJUNCTS: usize = 64;
+
+/// The cases of the first disjunction that has at most so many, and leaves each with fewer variables.
+fn split(body: &Formula, most: usize) -> Option<Vec<Formula>> {
+    let conjuncts = Some(body.conjuncts()).filter(|conjuncts| (2..=MAX_CONJUNCTS).contains(&conjuncts.len()))?;
+    let dimension = body.vars().len();
+    conjuncts.iter().find_map(|conjunct| {
+        let options = Some(conjunct.operands(Mode::Any)).filter(|options| (2..=most).contains(&options.len()))?;
+        let rest = Formula::all(conjuncts.iter().filter(|other| *other != conjunct).cloned());
+        options.iter().map(|option| Some(rest.and(option)).filter(|case| case.vars().len() < dimension)).collect()
+    })
+}
+
+/// Formulas whose disjunction is the body.
+pub fn cases(body: &Formula) -> Vec<Formula> {
+    let mut cases = vec![body.clone()];
+    let mut at = 0;
+    while at < cases.len() {
+        match split(&cases[at], MAX_CASES + 1 - cases.len()) {
+            Some(more) => drop(cases.splice(at..=at, more)),
+            None => at += 1,
+        }
+    }
+    cases
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::parse_poly;
+    use crate::formula::Signs;
+
+    #[test]
+    fn a_disjunction_is_distributed_only_where_that_lowers_the_dimension() {
+        let [f, g, h, wide] =
+            ["x0 - 1", "x0 - x1", "x0 - x2", "x0 + x1 + x2"].map(|text| Formula::sign(parse_poly(text), Signs::GT));
+        assert_eq!(cases(&f.and(&g.or(&h))), [f.and(&g), f.and(&h)]);
+        assert_eq!(cases(&wide.and(&g.or(&h))).len(), 1);
+    }
+}

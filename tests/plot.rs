@@ -1,0 +1,168 @@
+//! Pictures, read back from their SVG.
+
+mod common;
+
+use common::random::{Random, number};
+use common::*;
+use wlog::{Input, Options, View};
+
+const XY: &str = "(declare-const x0 Real)(declare-const x1 Real)";
+
+type Point = [f64; 2];
+
+/// The shapes of a picture, in the coordinates that its ticks give.
+#[derive(Default, Debug)]
+struct Picture {
+    ranges: [[f64; 2]; 2],
+    areas: Vec<Vec<Point>>,
+    strokes: Vec<(bool, Vec<Point>)>,
+    dots: Vec<(bool, Point)>,
+}
+
+fn drawn(formula: &str, view: &View) -> Picture {
+    let input = Input::text("test", format!("{XY}(assert {formula})"));
+    let svg = wlog::plot(input, &Options::default().jobs(1), view).unwrap().svg;
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let of_class =
+        |class: &'static str| document.descendants().filter(move |node| node.attribute("class") == Some(class));
+    let value = |node: roxmltree::Node, name: &str| node.attribute(name).unwrap().parse::<f64>().unwrap();
+    // The label of a height stands a little below it.
+    let scales = [("across", "x", 0.0), ("before", "y", 4.0)].map(|(class, name, offset)| {
+        let label = |node: roxmltree::Node| node.text().unwrap().replace('\u{2212}', "-").parse::<f64>().unwrap();
+        let ticks: Vec<Point> = of_class(class).map(|node| [value(node, name) - offset, label(node)]).collect();
+        ticks.first().zip(ticks.last()).map_or(([0.0; 2], 0.0), |(a, b)| (*a, (b[1] - a[1]) / (b[0] - a[0])))
+    });
+    let place =
+        |pixel: Point| [0, 1].map(|axis| scales[axis].0[1] + (pixel[axis] - scales[axis].0[0]) * scales[axis].1);
+    let frame = of_class("frame").next().unwrap();
+    let low = place([value(frame, "x"), value(frame, "y") + value(frame, "height")]);
+    let high = place([value(frame, "x") + value(frame, "width"), value(frame, "y")]);
+    let mut picture = Picture { ranges: [0, 1].map(|axis| [low[axis], high[axis]]), ..Picture::default() };
+    for node in document.descendants().find(|node| node.attribute("id") == Some("set")).unwrap().descendants() {
+        let class = node.attribute("class").unwrap_or_default();
+        let point =
+            |pair: &str| place(<[&str; 2]>::from(pair.split_once(',').unwrap()).map(|own| own.parse().unwrap()));
+        let paths =
+            node.attribute("d").unwrap_or_default().split('M').skip(1).map(|own| own.split(' ').map(point).collect());
+        match node.tag_name().name() {
+            "circle" => picture.dots.push((class == "included", place([value(node, "cx"), value(node, "cy")]))),
+            _ if class == "area" => picture.areas.extend(paths),
+            _ => picture.strokes.extend(paths.map(|path| (class.starts_with("included"), path))),
+        }
+    }
+    picture
+}
+
+fn distance([x, y]: Point, [a, b]: [Point; 2]) -> f64 {
+    let [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+    let along = (((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy).max(1e-18)).clamp(0.0, 1.0);
+    (x - a[0] - along * dx).hypot(y - a[1] - along * dy)
+}
+
+impl Picture {
+    /// What a reader sees at a point, to whom `near` is the same place: a dot, else a line, else the area.
+    fn shows(&self, point: Point, near: f64) -> Vec<bool> {
+        let dots = self.dots.iter().filter(|dot| distance(point, [dot.1; 2]) < near).map(|dot| dot.0);
+        let is_near = |path: &[Point]| path.windows(2).any(|pair| distance(point, [pair[0], pair[1]]) < near);
+        let strokes = self.strokes.iter().filter(|stroke| is_near(&stroke.1)).map(|stroke| stroke.0);
+        let edges = self.areas.iter().flat_map(|area| area.iter().zip(area.iter().cycle().skip(1)));
+        let x = point[0] + near / 7.0;
+        let above = edges
+            .filter(|(a, b)| (a[0] < x) != (b[0] < x) && a[1] + (x - a[0]) / (b[0] - a[0]) * (b[1] - a[1]) > point[1]);
+        [dots.collect(), strokes.collect(), vec![above.count() % 2 == 1]]
+            .into_iter()
+            .find(|own: &Vec<bool>| !own.is_empty())
+            .unwrap()
+    }
+
+    fn has_in_view(&self, point: Point) -> bool {
+        self.ranges.iter().zip(point).all(|([low, high], value)| *low < value && value < *high)
+    }
+}
+
+/// Small coefficients put many of the points with halves as coordinates on a curve or a corner.
+#[test]
+fn a_picture_shows_the_truth_at_each_point_of_a_grid() {
+    let view = View::default().range("x0", -2.3, 2.3).range("x1", -2.3, 2.3);
+    let mut on_boundary = 0;
+    for seed in 0..40 {
+        let formula = Random::new(seed, 2, 1 + seed as usize % 3).formula(2, 0);
+        let picture = drawn(&formula, &view);
+        let grid: Vec<[i32; 2]> = (0..81).map(|at| [at / 9 - 4, at % 9 - 4]).collect();
+        let question = |point: &[i32; 2]| {
+            let [x, y] = point.map(number);
+            format!("(simplify (let ((x0 (/ {x} 2.0)) (x1 (/ {y} 2.0))) {formula}))")
+        };
+        let truths = text(&run("z3", &["-in"], &grid.iter().map(question).collect::<String>()).stdout);
+        assert_eq!(truths.lines().count(), grid.len());
+        for (point, truth) in grid.iter().zip(truths.lines()) {
+            let point = point.map(|half| f64::from(half) / 2.0);
+            let truth: bool = truth.parse().unwrap();
+            let seen = picture.shows(point, 0.004);
+            on_boundary += usize::from(seen != picture.shows(point, 0.0));
+            assert!(seen.contains(&truth), "{formula} at {point:?}");
+        }
+    }
+    assert!(on_boundary > 50, "{on_boundary}");
+}
+
+#[test]
+fn curves_and_single_points_show() {
+    let acnode = drawn("(= (* x1 x1) (* x0 x0 (- x0 1)))", &View::default());
+    assert!(acnode.areas.is_empty() && acnode.dots.len() == 1, "{acnode:?}");
+    assert_eq!([[0.0, 0.0], [1.0, 0.0], [0.5, 0.0]].map(|point| acnode.shows(point, 0.01)[0]), [true, true, false]);
+    let punctured = drawn("(> (+ (* x0 x0) (* x1 x1)) 0)", &View::default());
+    assert_eq!([[0.0, 0.0], [0.5, 0.0]].map(|point| punctured.shows(point, 0.01)[0]), [false, true]);
+    let line = drawn(
+        "(exists ((t Real)) (and (= (* t t) (- x0 x1)) (< t 2) (distinct t 0) (> t (- 2))))",
+        &View::default().at("x1", "1/2"),
+    );
+    let ends: Vec<(bool, f64)> =
+        line.dots.iter().map(|(is_included, at)| (*is_included, (at[0] * 100.0).round())).collect();
+    assert_eq!((ends, line.strokes.len()), (vec![(false, 50.0), (false, 450.0)], 1));
+}
+
+#[test]
+fn the_ranges_show_every_boundary_and_little_else() {
+    for (formula, inside, outside) in [
+        ("(< (+ (* (- x0 100) (- x0 100)) (* x1 x1)) 1)", vec![[99.0, 0.0], [100.0, 1.0]], [90.0, 0.0]),
+        ("(or (> x1 50) (and (= x0 7) (= x1 1)))", vec![[7.0, 1.0], [7.0, 50.0]], [7.0, 200.0]),
+        ("(> (* (- x0 5) x1) 1)", vec![[6.0, 1.0], [3.0, -0.5]], [30.0, 0.0]),
+        // The two slanted sides would meet far above.
+        ("(and (< 0 x1 1) (> (* 100 x0) x1) (< (* 100 x0) (- 100 x1)))", vec![[0.0, 0.0], [0.99, 1.0]], [0.5, 5.0]),
+    ] {
+        let picture = drawn(formula, &View::default());
+        assert!(inside.iter().all(|&point| picture.has_in_view(point)) && !picture.has_in_view(outside), "{formula}");
+    }
+}
+
+#[test]
+fn what_cannot_be_drawn_is_named_and_writes_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().join("region.svg");
+    let three = "(declare-const |a<b| Real)(assert (< x0 x1 |a<b|))";
+    let plot = |script: &str, flags: &[&str]| {
+        run(WLOG, &[&["plot", "-o", out.to_str().unwrap()], flags].concat(), &format!("{XY}{script}"))
+    };
+    for (script, flags, status, message) in [
+        (three, &[][..], 2, "3 constants are free (x0, x1, a<b)"),
+        (three, &["--at", "z=1"], 2, "z is not a real or Boolean constant"),
+        (three, &["--at", "x0=1/0"], 2, "must be a number"),
+        ("", &["--at", "x0=1,x1=2"], 2, "no real constant is left"),
+        ("", &["--range", "x0=2..1"], 2, "from a number to a greater one"),
+        ("(declare-const p Bool)(assert (or p (> x0 0)))", &[], 2, "--at p=true"),
+        ("(declare-fun f (Real) Real)\n(assert (> (f x0) 0))", &[], 1, "line 2: (f x0) is uninterpreted"),
+        ("(assert (< x0 z))", &[], 1, "1:61: z is not declared"),
+        ("(assert (exists ((t Real)) (< x0 (* t t t t) x1)))", &["--effort", "1"], 1, "quantifiers remain"),
+    ] {
+        let failed = plot(script, flags);
+        assert!(failed.status.code() == Some(status) && text(&failed.stderr).contains(message), "{failed:?}");
+        assert!(!out.exists());
+    }
+    assert!(plot(three, &["--at", "x0=-0.5"]).status.success());
+    let svg = std::fs::read_to_string(&out).unwrap();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let names =
+        document.descendants().filter(|node| node.attribute("class") == Some("name")).filter_map(|node| node.text());
+    assert_eq!(names.collect::<Vec<_>>(), ["x1", "a<b"]);
+}
