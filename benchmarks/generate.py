@@ -72,10 +72,26 @@ def linear(variables: int, atoms: int, seed: int) -> str:
     return script("LRA", [], [sentence])
 
 
+def unrolling(steps: int) -> str:
+    """Bounded model checking of a tank that fills or drains. After each step, one check asks if it can overflow."""
+    lines = ["(set-logic QF_LRA)", "(declare-fun level0 () Real)", "(declare-fun fills0 () Bool)"]
+    lines.append("(assert (<= 2 level0 8))")
+    for step in range(1, steps + 1):
+        level, before = f"level{step}", f"level{step - 1}"
+        fills, filled = f"fills{step}", f"fills{step - 1}"
+        lines += [
+            f"(declare-fun {level} () Real) (declare-fun {fills} () Bool)",
+            f"(assert (= {fills} (ite {filled} (< {before} 8) (< {before} 2))))",
+            f"(assert (ite {fills} (<= 1 (- {level} {before}) 2) (<= 0.5 (- {before} {level}) 1.5)))",
+            f"(push 1) (assert (> {level} 10)) (check-sat) (pop 1)",
+        ]
+    return "\n".join([*lines, ""])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     families = parser.add_subparsers(required=True, metavar="FAMILY")
-    for family in (hong, kissing, sparse, linear):
+    for family in (hong, kissing, sparse, linear, unrolling):
         own = families.add_parser(family.__name__, help=family.__doc__)
         own.set_defaults(family=family)
         for name in family.__code__.co_varnames[: family.__code__.co_argcount]:

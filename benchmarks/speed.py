@@ -44,6 +44,8 @@ def main() -> None:
     session = SMALL.replace("(check-sat)", checks)
     behind = seconds([wlog, "--solver", "z3"], session, 3)
     compare("500 incremental checks: wlog before z3 / z3", behind, seconds(["z3"], session, 3))
+    steps = generate.unrolling(200)
+    compare("An unrolling of 200 steps: wlog / z3", seconds([wlog], steps, 5), seconds(["z3"], steps, 5))
     sizes = [seconds([wlog, "simplify", "--only", "whitebox"], generate.sparse(atoms), 3) for atoms in (10000, 1000)]
     compare("White-Box on a sparse conjunction: 10,000 / 1,000 atoms", *sizes)
     spheres = generate.kissing(4, 25)

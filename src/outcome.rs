@@ -1,6 +1,7 @@
 //! What a caller gets back.
 
-use crate::formula::Formula;
+use crate::algebra::Var;
+use crate::formula::{Formula, Kind};
 use std::fmt;
 
 /// Why a call failed.
@@ -80,8 +81,17 @@ pub struct Size {
 
 impl Size {
     pub(crate) fn of(formula: &Formula) -> Size {
-        let bound = if formula.is_quantified() { formula.bound_vars().len() } else { 0 };
-        Size { variables: formula.vars().len() + bound, atoms: formula.atoms().count() }
+        let mut vars = rustc_hash::FxHashSet::<Var>::default();
+        let mut atoms = 0;
+        for node in formula.nodes() {
+            match node.kind() {
+                Kind::Bool(var, _) => _ = vars.insert(*var),
+                Kind::Atom(atom) => vars.extend(atom.poly.vars()),
+                _ => {}
+            }
+            atoms += usize::from(node.as_atom().is_some());
+        }
+        Size { variables: vars.len(), atoms }
     }
 }
 

@@ -62,11 +62,11 @@ impl Line {
         Line { var: order[order.len() - 1], order, done: vec![], sections: FxHashMap::default() }
     }
 
-    fn roots(&mut self, poly: &Prim, point: &Point, budget: &Budget) -> Limited<&[Real]> {
+    pub fn sections(&mut self, poly: &Prim, point: &Point, budget: &Budget) -> Limited<&Sections> {
         if !self.sections.contains_key(poly) {
             self.sections.insert(poly.clone(), sections(poly, &self.order, point, budget)?);
         }
-        Ok(&self.sections[poly].roots)
+        Ok(&self.sections[poly])
     }
 
     /// The reason, in the variables before this one, for a chain of intervals from left to right. Only the pairs are
@@ -120,7 +120,7 @@ impl Line {
             above: vec![],
         };
         for poly in polys {
-            for root in self.roots(&poly, point, budget)? {
+            for root in &self.sections(&poly, point, budget)?.roots {
                 let side = root.compare(sample, budget)?;
                 interval.is_root |= side.is_eq();
                 for (end, list, away) in [

@@ -22,8 +22,8 @@ pub enum Base<'a> {
 #[derive(Default)]
 pub struct Projection {
     factors: FxHashMap<Prim, Vec<Prim>>,
-    /// The factors of the resultant of two polynomials in their last variable, or of the discriminant of one.
-    eliminated: FxHashMap<(Prim, Prim), Vec<Prim>>,
+    /// The factors of the resultant of two polynomials in a variable, or of the discriminant of one.
+    eliminated: FxHashMap<(Prim, Prim, Var), Vec<Prim>>,
 }
 
 impl Projection {
@@ -74,7 +74,7 @@ impl Projection {
     }
 
     fn eliminate(&mut self, p: &Prim, q: &Prim, var: Var, budget: &Budget) -> Limited<Vec<Prim>> {
-        let key = if p.poly() <= q.poly() { (p.clone(), q.clone()) } else { (q.clone(), p.clone()) };
+        let key = if p.poly() <= q.poly() { (p.clone(), q.clone(), var) } else { (q.clone(), p.clone(), var) };
         if !self.eliminated.contains_key(&key) {
             let result = if p == q { discriminant(p, var, budget)? } else { resultant(p, q, var, budget)? };
             if result.is_zero() {

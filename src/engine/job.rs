@@ -181,7 +181,7 @@ impl Job {
         let threads = if self.fills_threads { context.threads } else { 1 };
         let has_goal = self.stage == Stage::Rewritten;
         if self.on_input.is_none() && slice >= SLICE_FOR_MORE && self.input != self.goal.rewriting.formula {
-            self.on_input = Some(Part::on_input(&self.input, context).staying(context));
+            self.on_input = Some(Part::on_input(&self.input, context).staying());
         }
         let mut sides: Vec<Side> = has_goal.then_some(Side::Rewritten(&mut self.goal)).into_iter().collect();
         sides.extend(self.on_input.as_mut().map(Side::Input));
@@ -215,12 +215,11 @@ impl Job {
 
     /// One round of the rewriting, with the searches on the input once it takes a while.
     fn rewrite(&mut self, may_last: bool, context: &Context) {
-        // Clause learning finds what the passes would in a large linear formula, and sooner.
         let is_industrial =
-            self.input.size() > LARGE && !self.input.is_quantified() && is_spoken_for(&self.input, context);
+            self.input.size() > INDUSTRIAL && !self.input.is_quantified() && is_spoken_for(&self.input, context);
         if is_industrial && self.fills_threads {
             self.stage = Stage::Input;
-            self.on_input = Some(Part::new(&self.input, MAX_SPLITS, context));
+            self.on_input = Some(Part::resumed(&self.input, context));
             return;
         }
         if self.slice == FIRST_SLICE {
@@ -240,7 +239,7 @@ impl Job {
             if self.input == *rewritten {
                 self.on_input = None;
             } else if self.input.size() <= LARGE {
-                self.on_input = self.on_input.take().map(|part| part.staying(context));
+                self.on_input = self.on_input.take().map(|part| part.staying());
             }
             self.slice = self.slice.min(SLICE_FOR_INPUT).max(self.least_slice(rewritten));
         }

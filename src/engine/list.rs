@@ -3,7 +3,9 @@
 use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
 use crate::techniques::{Chart, Context, Decision, Reduced, Search};
-use crate::techniques::{arrangement, covering, eliminate, intervals, squares, symmetry, synthesis, whitebox, witness};
+use crate::techniques::{
+    arrangement, covering, eliminate, intervals, mcsat, squares, symmetry, synthesis, whitebox, witness,
+};
 use crate::work;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -14,7 +16,7 @@ pub enum Pass {
     Reduce(fn(&Formula, &Context) -> Limited<Option<Reduced>>),
 }
 
-type Searches = fn(&Formula, &Context) -> Vec<Box<dyn Search>>;
+pub type Searches = fn(&Formula, &Context) -> Vec<Box<dyn Search>>;
 pub type Variants = fn(&Formula, u64, &Context) -> Vec<Box<dyn Search>>;
 type Charts = fn(&Formula, &Context) -> Limited<Vec<Chart>>;
 
@@ -25,6 +27,8 @@ pub struct Technique {
     /// Each pass with its stage. A pass waits until those of earlier stages change nothing.
     pub passes: &'static [(u8, Pass)],
     pub searches: Option<Searches>,
+    /// The searches for the whole of a large linear check, which may go on from those of the check before.
+    pub resumed: Option<Searches>,
     /// Other tries at the same problem, numbered from 1, for threads that have nothing else to do.
     pub variants: Option<Variants>,
     /// Tries by a complete method, numbered from 1, for when every other racer has given up.
@@ -35,6 +39,8 @@ pub struct Technique {
     pub stays_on_input: bool,
     /// Whether its searches decide every linear formula. They then need not share their work with others on one.
     pub decides_linear: bool,
+    /// Whether its searches learn clauses. They then get most of the work where there are many disjunctions.
+    pub learns_clauses: bool,
     pub charts: Option<Charts>,
 }
 
@@ -43,11 +49,13 @@ const NOTHING: Technique = Technique {
     parts: &[],
     passes: &[],
     searches: None,
+    resumed: None,
     variants: None,
     last_resorts: None,
     searches_input: false,
     stays_on_input: false,
     decides_linear: false,
+    learns_clauses: false,
     charts: None,
 };
 
@@ -95,8 +103,10 @@ pub const TECHNIQUES: &[Technique] = &[
         parts: &["faces", "walk", "merge", "concave", "boxes", "miniscope"],
         passes: &[(2, Pass::Rewrite(arrangement::rewrite))],
         searches: Some(arrangement::searches),
+        resumed: Some(arrangement::resumed),
         variants: Some(arrangement::variants),
         decides_linear: true,
+        learns_clauses: true,
         searches_input: true,
         ..NOTHING
     },
@@ -105,6 +115,14 @@ pub const TECHNIQUES: &[Technique] = &[
         searches: Some(covering::searches),
         variants: Some(covering::variants),
         last_resorts: Some(covering::last_resorts),
+        ..NOTHING
+    },
+    Technique {
+        name: "mcsat",
+        searches: Some(mcsat::searches),
+        variants: Some(mcsat::variants),
+        learns_clauses: true,
+        searches_input: true,
         ..NOTHING
     },
     Technique {

@@ -4,11 +4,11 @@
 
 use super::fragments::Fragments;
 use super::goal::Goal;
-use super::list::{Technique, Variants, call, deciders};
+use super::list::{Searches, Technique, Variants, call, deciders};
 use super::round::{Answer, Round, doubled, round};
 use super::tuning::*;
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Mode, Signs};
+use crate::formula::{Formula, Kind, Mode, Signs};
 use crate::techniques::{Context, Decision, Search};
 use crate::work::Work;
 use std::collections::VecDeque;
@@ -16,6 +16,8 @@ use std::collections::VecDeque;
 pub struct Part {
     formula: Formula,
     racers: Vec<Racer>,
+    /// The slices that a search gets if it learns clauses.
+    weight: Work,
     /// The variants that are not running, and the number of times that new ones were asked for.
     variants: VecDeque<Racer>,
     attempts: u64,
@@ -24,8 +26,8 @@ pub struct Part {
 }
 
 enum Racer {
-    Search(&'static str, Box<dyn Search>),
-    Variant(&'static str, Box<dyn Search>),
+    Search(&'static Technique, Box<dyn Search>),
+    Variant(&'static Technique, Box<dyn Search>),
     Fragments(Box<FragmentRace>),
     Cases {
         open: Vec<Goal>,
@@ -65,6 +67,12 @@ fn disjunction(formula: &Formula) -> Option<Formula> {
         .filter(|option| pays && option.1.len() <= MAX_CASES)
         .min_by_key(|option| cost(&option.1))
         .map(|o| o.0.clone())
+}
+
+/// Whether a nonlinear formula has so many disjunctions that the searches which learn no clauses seldom decide it.
+fn is_branchy(formula: &Formula) -> bool {
+    let disjunctions = formula.nodes().filter(|node| matches!(node.kind(), Kind::Join(Mode::Any, _)));
+    formula.degree() > 1 && formula.size() > LARGE && disjunctions.take(MAX_DISJUNCTIONS + 1).count() > MAX_DISJUNCTIONS
 }
 
 /// A technique's further searches with this number.
@@ -116,10 +124,13 @@ impl FragmentRace {
 }
 
 impl Racer {
-    fn run(&mut self, slice: Work, context: &Context) -> Limited<Answer> {
+    /// A search that learns clauses gets the slice so many times.
+    fn run(&mut self, slice: Work, weight: Work, context: &Context) -> Limited<Answer> {
         match self {
-            Racer::Search(by, search) | Racer::Variant(by, search) => {
-                let context = &context.with(context.budget.with_work(slice));
+            Racer::Search(technique, search) | Racer::Variant(technique, search) => {
+                let by = technique.name;
+                let own = if technique.learns_clauses { slice.saturating_mul(weight) } else { slice };
+                let context = &context.with(context.budget.with_work(own));
                 Ok(Answer { decision: call(by, context, |_| true, || search.run(context))?, by })
             }
             Racer::Fragments(_) if slice < SLICE_FOR_MORE => Err(Stop::Interrupted),
@@ -130,7 +141,7 @@ impl Racer {
                 let cases =
                     split.operands(Mode::Any).into_iter().map(|case| Goal::new(rest.and(&case), *depth, context));
                 *self = Racer::Cases { open: cases.collect(), gave_up: false };
-                self.run(slice, context)
+                self.run(slice, weight, context)
             }
             Racer::Cases { open, gave_up } => {
                 let share = slice / open.len().max(1) as Work;
@@ -147,15 +158,17 @@ impl Racer {
 }
 
 impl Part {
-    fn of(formula: &Formula, techniques: impl Iterator<Item = &'static Technique>, context: &Context) -> Part {
-        let searches = techniques.flat_map(|technique| {
+    /// The race of the searches that `kind` picks of each decider.
+    fn of(formula: &Formula, kind: impl Fn(&Technique) -> Option<Searches>, context: &Context) -> Part {
+        let searches = deciders(formula, context).flat_map(|technique| {
             let searches =
-                technique.searches.map(|make| call(technique.name, context, |_| false, || Ok(make(formula, context))));
-            searches.into_iter().flatten().flatten().map(|search| Racer::Search(technique.name, search))
+                kind(technique).map(|make| call(technique.name, context, |_| false, || Ok(make(formula, context))));
+            searches.into_iter().flatten().flatten().map(move |search| Racer::Search(technique, search))
         });
         Part {
             formula: formula.clone(),
             racers: searches.collect(),
+            weight: if is_branchy(formula) { LEARNING_SLICES } else { 1 },
             variants: VecDeque::new(),
             attempts: 0,
             last_resorts: 0..0,
@@ -163,7 +176,7 @@ impl Part {
     }
 
     pub fn new(formula: &Formula, depth: usize, context: &Context) -> Part {
-        let mut part = Part::of(formula, deciders(formula, context), context);
+        let mut part = Part::of(formula, |technique| technique.searches, context);
         let split = disjunction(formula).filter(|_| depth < MAX_SPLITS);
         part.racers.extend(split.map(|split| Racer::Unsplit { whole: formula.clone(), split, depth: depth + 1 }));
         if depth == 0 {
@@ -177,22 +190,37 @@ impl Part {
     }
 
     pub fn given_up(formula: &Formula, context: &Context) -> Part {
-        Part::of(formula, std::iter::empty(), context)
+        Part::of(formula, |_| None, context)
+    }
+
+    /// The race on the whole of a large linear check.
+    pub fn resumed(formula: &Formula, context: &Context) -> Part {
+        Part::of(formula, |technique| technique.resumed, context)
     }
 
     /// The searches to run on a formula as it was read. One with quantifiers gets all.
     pub fn on_input(formula: &Formula, context: &Context) -> Part {
-        Part::of(
-            formula,
-            deciders(formula, context).filter(|technique| technique.searches_input || formula.is_quantified()),
-            context,
-        )
+        let is_quantified = formula.is_quantified();
+        Part::of(formula, |technique| technique.searches.filter(|_| technique.searches_input || is_quantified), context)
+    }
+
+    /// Lets each search hear what the others have found out.
+    fn exchange(&mut self) {
+        let searches = self.racers.iter_mut().chain(&mut self.variants).filter_map(|racer| match racer {
+            Racer::Search(_, search) | Racer::Variant(_, search) => Some(search),
+            _ => None,
+        });
+        let mut searches: Vec<_> = searches.collect();
+        for teller in 0..searches.len() {
+            let news = searches[teller].tell();
+            let others = searches.iter_mut().enumerate().filter(|(at, _)| *at != teller);
+            others.for_each(|(_, search)| search.hear(&news));
+        }
     }
 
     /// Without the searches that leave the input once it is rewritten.
-    pub fn staying(mut self, context: &Context) -> Part {
-        let stays = |name: &str| deciders(&self.formula, context).any(|own| own.name == name && own.stays_on_input);
-        self.racers.retain(|racer| matches!(racer, Racer::Search(name, _) if stays(name)));
+    pub fn staying(mut self) -> Part {
+        self.racers.retain(|racer| matches!(racer, Racer::Search(technique, _) if technique.stays_on_input));
         self
     }
 
@@ -201,10 +229,10 @@ impl Part {
         for _ in self.variants.len()..count {
             self.attempts += 1;
             for technique in deciders(&self.formula, context) {
-                let is_own = |racer: &Racer| matches!(racer, Racer::Search(name, _) if *name == technique.name);
+                let is_own = |racer: &Racer| matches!(racer, Racer::Search(own, _) if own.name == technique.name);
                 let variants = technique.variants.filter(|_| self.racers.iter().any(is_own));
                 let found = more(technique, variants, &self.formula, self.attempts, context);
-                self.variants.extend(found.into_iter().map(|search| Racer::Variant(technique.name, search)));
+                self.variants.extend(found.into_iter().map(|search| Racer::Variant(technique, search)));
             }
             if self.variants.len() >= count {
                 break;
@@ -220,7 +248,7 @@ impl Part {
         {
             for technique in deciders(&self.formula, context) {
                 let found = more(technique, technique.last_resorts, &self.formula, number, context);
-                self.racers.extend(found.into_iter().map(|search| Racer::Search(technique.name, search)));
+                self.racers.extend(found.into_iter().map(|search| Racer::Search(technique, search)));
             }
         }
     }
@@ -231,10 +259,14 @@ impl Part {
         let variants = self.take_variants(if slice < SLICE_FOR_MORE { 0 } else { idle }, context);
         self.racers.extend(variants);
         let Round { mut answers, .. } =
-            round(&mut self.racers, context, |_| true, |racer, context| racer.run(slice, context));
+            round(&mut self.racers, context, |_| true, |racer, context| racer.run(slice, self.weight, context));
         self.variants.extend(self.racers.extract_if(.., |racer| matches!(racer, Racer::Variant(..))));
         if let Some(answer) = answers.pop() {
             return Ok(answer);
+        }
+        // After a round that was cut short, the racers are in no defined state.
+        if slice >= SLICE_FOR_MORE && self.racers.len() + self.variants.len() > 1 && context.budget.check().is_ok() {
+            self.exchange();
         }
         self.call_last_resorts(context);
         Err(if self.racers.is_empty() && self.last_resorts.is_empty() { Stop::Incomplete } else { Stop::Interrupted })
@@ -245,6 +277,8 @@ impl Part {
 mod tests {
     use super::*;
     use crate::algebra::Poly;
+    use crate::engine::list::TECHNIQUES;
+    use crate::techniques::News;
 
     struct Faulty;
 
@@ -266,10 +300,37 @@ mod tests {
         for threads in [1, 2] {
             let answer = crate::engine::on_threads(threads, &Context::default(), |context| {
                 let mut part = Part::new(&hard_to_touch(context), 0, context);
-                part.racers.insert(0, Racer::Search("faulty", Box::new(Faulty)));
+                part.racers.insert(0, Racer::Search(&TECHNIQUES[0], Box::new(Faulty)));
                 (0..20).find_map(|round| part.run(FIRST_SLICE * (1 << round), threads, context).ok())
             });
-            assert!(matches!(answer, Some(Answer { decision: Decision::Unsat, by }) if by != "faulty"));
+            assert!(matches!(answer, Some(Answer { decision: Decision::Unsat, by }) if by != TECHNIQUES[0].name));
+        }
+    }
+
+    /// Has no answer until it hears of a unit.
+    struct Listener(bool);
+
+    impl Search for Listener {
+        fn run(&mut self, _: &Context) -> Limited<Decision> {
+            if self.0 { Ok(Decision::Unsat) } else { Err(Stop::Interrupted) }
+        }
+
+        fn tell(&mut self) -> News {
+            News { units: vec![false.into()], point: None }
+        }
+
+        fn hear(&mut self, news: &News) {
+            self.0 |= !news.units.is_empty();
+        }
+    }
+
+    #[test]
+    fn a_search_hears_the_others_between_rounds_and_not_itself() {
+        let context = Context::default();
+        for count in [1, 2] {
+            let mut part = Part::given_up(&hard_to_touch(&context), &context);
+            part.racers.extend((0..count).map(|_| Racer::Search(&TECHNIQUES[0], Box::new(Listener(false)))));
+            assert_eq!([(); 2].map(|()| part.run(SLICE_FOR_MORE, 1, &context).is_ok()), [false, count == 2]);
         }
     }
 
@@ -277,8 +338,11 @@ mod tests {
     fn idle_threads_get_variants_of_the_techniques_that_still_race() {
         let context = Context::default();
         let mut part = Part::new(&hard_to_touch(&context), 0, &context);
-        part.racers.retain(|racer| matches!(racer, Racer::Search("witness", _)));
+        part.racers.retain(|racer| matches!(racer, Racer::Search(Technique { name: "witness", .. }, _)));
         let variants = part.take_variants(7, &context);
-        assert!(variants.len() == 7 && variants.iter().all(|racer| matches!(racer, Racer::Variant("witness", _))));
+        assert!(
+            variants.len() == 7
+                && variants.iter().all(|racer| matches!(racer, Racer::Variant(Technique { name: "witness", .. }, _)))
+        );
     }
 }

@@ -20,6 +20,8 @@ pub const MAX_CHANGES: usize = 5000;
 pub const SLICE_FOR_INPUT: Work = units(1000);
 /// With more atoms than this, the searches on the input stay in the race, since a reduction can make it harder.
 pub const LARGE: u64 = 100;
+/// In a linear formula with more atoms than this, clause learning finds what the passes would, and sooner.
+pub const INDUSTRIAL: u64 = 49;
 /// From so many atoms on, a slice has this much work for each. In a shorter one no racer would get past its first walk
 /// over the formula, and each round would repeat that walk.
 pub const HUGE: u64 = 10_000;
@@ -33,7 +35,10 @@ pub const MAX_CASES: usize = 64;
 /// With more disjunctions than this, splitting one changes too little.
 pub const MAX_DISJUNCTIONS: usize = 24;
 
-/// The least slice for which fragments and variants are started. Most problems are over by then.
+/// Where there are more, a search that learns clauses gets so many slices. The others seldom decide such a formula.
+pub const LEARNING_SLICES: u64 = 8;
+
+/// The least slice for which fragments and variants are started, and racers exchange news. Most problems are over by then.
 pub const SLICE_FOR_MORE: Work = units(4000);
 /// The most tries of a complete method after all others have given up. A try fails only at a limit of size, which few
 /// other orders avoid if so many have not.

@@ -4,22 +4,24 @@
 //! some of its coordinates are kept so that the rest is linear and can be solved for. If that fails too, lemmas on
 //! the products that it got wrong cut it off.
 
-use super::cdcl::{Cdcl, Found};
-use super::lemmas::{Lemmas, shortened};
+use super::bounds::Bounds;
+use super::ground::{Arithmetic, Ground};
+use super::journal::Reason;
+use super::lemmas::{Lemma, Lemmas, shortened};
 use super::linearise::{Role, fixed_factors};
 use super::values::Values;
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Kind, Model, Prim, Substitution};
+use crate::formula::{Atom, Formula, Kind, Mode, Model, Prim, Signs, Substitution};
 use crate::work::{self, Work};
 
-/// The most points that are tried. The lemmas of so many make each further linear program too slow.
-const MAX_POINTS: usize = 2000;
+/// The most points that are tried. The method need not end, and seldom does after so many.
+const MAX_POINTS: usize = 5000;
 
 /// A formula without quantifiers that the problem implies, the search in it, and the lemmas on it.
 struct Relaxation {
     formula: Formula,
-    cdcl: Cdcl,
+    search: Ground<Bounds>,
     lemmas: Lemmas,
 }
 
@@ -28,8 +30,33 @@ impl Relaxation {
         let image =
             &mut |node: &Formula| Ok(if matches!(node.kind(), Kind::Bind(..)) { true.into() } else { node.clone() });
         let formula = problem.transform(budget, &Formula::is_quantified, image)?;
-        Ok(Relaxation { lemmas: Lemmas::new(&formula, budget)?, cdcl: Cdcl::over(&formula, seed, budget)?, formula })
+        Ok(Relaxation {
+            lemmas: Lemmas::new(&formula, budget)?,
+            search: Ground::new(Bounds::default(), &formula, seed),
+            formula,
+        })
     }
+}
+
+/// Adds a lemma in the middle of the search. It may be dropped again, with its new atoms.
+fn add_lemma(search: &mut Ground<Bounds>, lemma: &Lemma) {
+    let Ground { sat, theory, gates, .. } = search;
+    let known = sat.trail.variables();
+    for disjunction in lemma.formula.conjuncts() {
+        // An equation is two bounds, so a clause with one is two clauses.
+        let mut clauses = vec![vec![]];
+        for part in disjunction.operands(Mode::Any) {
+            let Atom { poly, signs } = part.as_atom().expect("a lemma is a conjunction of clauses");
+            let mut lit = |signs| theory.literal(&Atom { poly: poly.clone(), signs }, gates, sat);
+            let endings = match *signs {
+                Signs::EQ => vec![vec![lit(Signs::LE)], vec![lit(Signs::GE)]],
+                _ => vec![signs.convex_pieces().map(lit).collect()],
+            };
+            clauses = clauses.iter().flat_map(|clause| endings.iter().map(|end| [&clause[..], end].concat())).collect();
+        }
+        clauses.iter().for_each(|clause| sat.add_lemma(clause, || Reason::Product(lemma.factors.clone())));
+    }
+    sat.pass_from(known);
 }
 
 /// Finds a model of a linear formula, if it has one.
@@ -52,6 +79,11 @@ impl Abstraction {
         Abstraction { formula: formula.clone(), relaxation: None, seed, rng, points: 0, refining: 0, completing: 0 }
     }
 
+    /// The search in the linear formula, once it has begun.
+    pub fn search(&mut self) -> Option<&mut Ground<Bounds>> {
+        self.relaxation.as_mut().map(|relaxation| &mut relaxation.search)
+    }
+
     /// Keeps enough of the point to make the formula linear, and solves for the rest.
     fn complete(&mut self, point: &Values, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
         let bound = self.formula.bound_vars();
@@ -70,18 +102,18 @@ impl Abstraction {
     pub fn solve(&mut self, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
         while self.points < MAX_POINTS {
             let start = work::spent();
-            let Relaxation { formula, cdcl, lemmas } = match &mut self.relaxation {
+            let Relaxation { formula, search, lemmas } = match &mut self.relaxation {
                 Some(relaxation) => relaxation,
                 empty => empty.insert(Relaxation::of(&self.formula, self.seed, budget)?),
             };
-            let Found::Point(point) = cdcl.find(&Values::default(), &[], budget)? else { return Ok(None) };
+            let Some(point) = search.find(budget)? else { return Ok(None) };
             let model = point.model();
             if model.satisfies(&self.formula, budget) == Ok(true) {
                 return Ok(Some(model));
             }
-            let found = lemmas.against(&cdcl.face(formula, &point), &point, budget)?;
+            let found = lemmas.against(&search.face(formula), &point, budget)?;
             let is_last = found.is_empty();
-            cdcl.assert(&Formula::all(found), budget)?;
+            found.iter().for_each(|lemma| add_lemma(search, lemma));
             self.points += 1;
             self.refining += work::spent() - start;
             // Completing a point is a whole linear problem, and must leave the lemmas their share of the work.

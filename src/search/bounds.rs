@@ -4,10 +4,14 @@
 //! their constants, so unit propagation alone knows how they relate. An equation is two atoms. Each monomial is an
 //! unknown of its own.
 
-use super::sat::{Finding, Lit, Sat, Theory, Trail};
+use super::gates::Gates;
+use super::ground::{Arithmetic, Ground};
+use super::journal::{Journal, Reason};
+use super::sat::{Finding, Lit, Pace, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Bound, BoundId, Delta, Farkas, Fraction, Int, Mono, Poly, Rat, Side, Tableau};
 use crate::budget::{Budget, Limited};
+use crate::formula::{Atom, Prim, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -87,8 +91,11 @@ impl Bounds {
             return lit;
         }
         let lit = sat.fresh();
-        atoms.range(..&limit).next_back().into_iter().for_each(|(_, &stronger)| sat.add(&[!stronger, lit]));
-        atoms.range(&limit..).next().into_iter().for_each(|(_, &weaker)| sat.add(&[!lit, weaker]));
+        let stronger = atoms.range(..&limit).next_back().map(|(_, &stronger)| [!stronger, lit]);
+        let weaker = atoms.range(&limit..).next().map(|(_, &weaker)| [!lit, weaker]);
+        for link in stronger.into_iter().chain(weaker) {
+            sat.add_because(&link, || Reason::Farkas(vec![Fraction::ONE; 2]));
+        }
         atoms.insert(limit.clone(), lit);
         let beyond = Delta { small: limit.small.plus(&Fraction::ONE), ..limit.clone() };
         self.asserted.resize(2 * lit.var() + 2, None);
@@ -100,17 +107,23 @@ impl Bounds {
     }
 
     /// For each of `sides`, the literal of `side · poly > 0`.
-    pub fn strictly<const N: usize>(&mut self, poly: &Poly, sides: [i32; N], sat: &mut Sat) -> [Lit; N] {
+    fn strictly<const N: usize>(&mut self, poly: &Prim, sides: [i32; N], sat: &mut Sat) -> [Lit; N] {
         let (variable, scale) = self.form(poly);
         let root = Fraction::from(-&(&poly.constant_term() / &Rat::from(scale.clone())));
-        sides.map(|side| match side * scale.sign() {
-            1 => !self.atom(variable, Delta { standard: root.clone(), small: Fraction::ZERO }, sat),
-            _ => self.atom(variable, Delta { standard: root.clone(), small: Fraction::MINUS_ONE }, sat),
+        sides.map(|side| {
+            let lit = match side * scale.sign() {
+                1 => !self.atom(variable, Delta { standard: root.clone(), small: Fraction::ZERO }, sat),
+                _ => self.atom(variable, Delta { standard: root.clone(), small: Fraction::MINUS_ONE }, sat),
+            };
+            sat.journal.define(lit, || Atom { poly: poly.clone(), signs: Signs::of(side) });
+            lit
         })
     }
 
-    fn conflict(&self, farkas: Farkas) -> Finding {
-        Finding::Conflict(farkas.into_iter().map(|(id, _)| !self.literals[id as usize]).collect())
+    fn conflict(&self, farkas: Farkas, journal: &mut Journal) -> Finding {
+        let clause: Vec<Lit> = farkas.iter().map(|(id, _)| !self.literals[*id as usize]).collect();
+        journal.note(|| (clause.clone(), Reason::Farkas(farkas.into_iter().map(|term| term.1).collect())));
+        Finding::Conflict(clause)
     }
 
     /// The strongest literal that follows from a bound on a variable.
@@ -124,7 +137,7 @@ impl Bounds {
 
     /// A form's definition is a sum of terms that is zero. If all terms but one are bounded on a side, that one is
     /// bounded on the other. The reason of each conclusion has the sizes of the coefficients as Farkas multipliers.
-    fn propagate(&self, form: u32, side: Side, trail: &mut Trail) {
+    fn propagate(&self, form: u32, side: Side, sat: &mut Sat) {
         let own = (form, Fraction::MINUS_ONE);
         let terms = || self.tableau.definition(form).iter().chain([&own]);
         let limit = |(variable, factor): &(u32, Fraction)| self.tableau.active(*variable, side.times(factor.sign()));
@@ -143,8 +156,13 @@ impl Bounds {
             // Only the sign of the infinitesimal part has a meaning.
             let value = Delta { small: Int::from(value.small.sign()).into(), ..value };
             let implied = self.consequence(*variable, side.opposite().times(factor.sign()), &value);
-            if let Some(lit) = implied.filter(|&lit| trail.is_open(lit)) {
-                trail.imply(lit, others().map(|(id, _)| !self.literals[id as usize]));
+            if let Some(lit) = implied.filter(|&lit| sat.trail.is_open(lit) && !sat.is_retired(lit.var())) {
+                let because = || others().map(|(id, _)| !self.literals[id as usize]);
+                sat.journal.note(|| {
+                    let multipliers = others().map(|term| term.1).chain([factor]).map(Fraction::abs);
+                    (because().chain([lit]).collect(), Reason::Farkas(multipliers.collect()))
+                });
+                sat.trail.imply(lit, because());
             }
         }
     }
@@ -157,12 +175,39 @@ impl Bounds {
     }
 }
 
+impl Ground<Bounds> {
+    /// A point in a linear formula, if there is one. After a stop it can go on.
+    pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
+        Ok(self.solve(budget)?.then(|| Values { bools: self.bools(), ..self.theory.point() }))
+    }
+}
+
+impl Arithmetic for Bounds {
+    fn pace() -> Pace {
+        Pace::LINEAR
+    }
+
+    fn literal(&mut self, Atom { poly, signs }: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
+        let mut strictly = |side| self.strictly(poly, [side], sat)[0];
+        match *signs {
+            Signs::LT => strictly(-1),
+            Signs::GT => strictly(1),
+            Signs::LE => !strictly(1),
+            Signs::GE => !strictly(-1),
+            _ => {
+                let sides = self.strictly(poly, [-1, 1], sat);
+                gates.conjunction(sides.map(|side| !side).to_vec(), sat).signed(*signs == Signs::EQ)
+            }
+        }
+    }
+}
+
 impl Theory for Bounds {
-    fn check(&mut self, trail: &mut Trail, budget: &Budget) -> Limited<Finding> {
-        while let Some(lit) = trail.literals.get(self.seen) {
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding> {
+        while let Some(lit) = sat.trail.literals.get(self.seen) {
             if let Some(&Some(id)) = self.asserted.get(lit.index()) {
                 match self.tableau.activate(id) {
-                    Err(farkas) => return Ok(self.conflict(farkas)),
+                    Err(farkas) => return Ok(self.conflict(farkas, &mut sat.journal)),
                     Ok(false) => {}
                     Ok(true) => {
                         self.places.push(self.seen);
@@ -178,12 +223,15 @@ impl Theory for Bounds {
         }
         while let Some(form) = self.touched.pop() {
             self.is_touched[form as usize] = false;
-            [Side::Lower, Side::Upper].into_iter().for_each(|side| self.propagate(form, side, trail));
+            [Side::Lower, Side::Upper].into_iter().for_each(|side| self.propagate(form, side, sat));
         }
-        if self.seen < trail.literals.len() {
+        if self.seen < sat.trail.literals.len() {
             return Ok(Finding::Consistent);
         }
-        Ok(self.tableau.check(budget)?.map_or_else(|farkas| self.conflict(farkas), |()| Finding::Consistent))
+        Ok(self
+            .tableau
+            .check(budget)?
+            .map_or_else(|farkas| self.conflict(farkas, &mut sat.journal), |()| Finding::Consistent))
     }
 
     fn backtrack(&mut self, length: usize) {
@@ -191,6 +239,17 @@ impl Theory for Bounds {
         self.places.truncate(self.places.partition_point(|&place| place < length));
         self.tableau.pop_to(self.places.len());
         debug_assert_eq!(self.tableau.height(), self.places.len());
+    }
+
+    /// That an unknown lies beyond all its constants. One that stands for a choice among those does not, and with its
+    /// bounds the tableau knows the linear relaxation.
+    fn probes(&self) -> Vec<Lit> {
+        let atoms =
+            self.unknowns.values().map(|&unknown| &self.atoms[unknown as usize]).filter(|atoms| atoms.len() > 2);
+        atoms
+            .flat_map(|atoms| [atoms.values().next().copied(), atoms.values().next_back().map(|&lit| !lit)])
+            .flatten()
+            .collect()
     }
 
     /// An atom is decided as it is at the present values, which then need no pivot.

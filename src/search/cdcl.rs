@@ -3,13 +3,13 @@
 //!
 //! Quantifiers are looked through, which gives a formula that the original implies. Binders must be distinct.
 
-use super::sat::{Lit, Sat};
+use super::ground::face;
+use super::sat::{Lit, Pace, Sat};
 use super::theory::SimplexTheory;
 use super::values::Values;
 use crate::algebra::{Mono, Var};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many universal quantifiers deep the search looks. A deeper one stays a bare SAT variable: its variables would
@@ -34,7 +34,7 @@ impl Cdcl {
     pub fn new(parameters: FxHashSet<Var>, seed: u64) -> Cdcl {
         let mut theory = SimplexTheory::default();
         theory.system.parameters = parameters;
-        Cdcl { sat: Sat::new(seed), theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
+        Cdcl { sat: Sat::new(seed, Pace::LINEAR), theory, lits: FxHashMap::default(), bools: FxHashMap::default() }
     }
 
     /// A search over the formula, with no parameters.
@@ -45,6 +45,7 @@ impl Cdcl {
     }
 
     pub fn assert(&mut self, formula: &Formula, budget: &Budget) -> Limited<()> {
+        self.sat.restart();
         for conjunct in formula.conjuncts() {
             let parts = conjunct
                 .operands(Mode::Any)
@@ -58,6 +59,7 @@ impl Cdcl {
 
     /// Notes that a subformula is false wherever all the atoms and literals of the region hold.
     pub fn forbid(&mut self, claim: &Formula, region: &[Formula], budget: &Budget) -> Limited<()> {
+        self.sat.restart();
         let mut clause = vec![!self.lit(claim, 0, budget)?];
         for leaf in region {
             clause.push(self.lit(&leaf.negated(), 0, budget)?);
@@ -72,6 +74,7 @@ impl Cdcl {
             return Ok(lit);
         }
         budget.check()?;
+        self.sat.restart();
         let system = &self.theory.system;
         let is_condition = match formula.kind() {
             Kind::Bool(var, _) => system.parameters.contains(var),
@@ -144,7 +147,10 @@ impl Cdcl {
     }
 
     fn search(&mut self, outer: &Values, assumed: &[Formula], budget: &Budget) -> Limited<Result<(), Vec<Lit>>> {
-        self.theory.lemmas.drain(..).for_each(|lemma| self.sat.add(&lemma));
+        for lemma in self.theory.lemmas.drain(..) {
+            self.sat.restart();
+            self.sat.add(&lemma);
+        }
         let mut assumptions =
             assumed.iter().map(|formula| self.lit(formula, 0, budget)).collect::<Limited<Vec<_>>>()?;
         let parameters = &self.theory.system.parameters;
@@ -166,23 +172,6 @@ impl Cdcl {
             Kind::Join(..) | Kind::Bind(..) => self.lits.get(part).is_some_and(|&lit| self.sat.is_true(lit)),
             _ => values.holds(part),
         };
-        let mut face = vec![];
-        let mut seen = FxHashSet::default();
-        let mut stack = vec![formula.clone()];
-        while let Some(next) = stack.pop() {
-            work::charge(Cost::Link, 2 + next.children().len());
-            match next.kind() {
-                _ if !seen.insert(next.clone()) => {}
-                Kind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),
-                Kind::Join(Mode::Any, _) => {
-                    let options = next.operands(Mode::Any).into_iter().filter(chosen);
-                    stack.extend(options.min_by_key(|part| (!seen.contains(part), part.is_quantified(), part.size())));
-                }
-                Kind::Bind(Mode::Any, _, body) => stack.push(body.clone()),
-                Kind::Const(_) => {}
-                _ => face.push(values.convex(next)),
-            }
-        }
-        face
+        face(formula, &chosen).into_iter().map(|leaf| values.convex(leaf)).collect()
     }
 }

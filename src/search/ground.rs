@@ -1,57 +1,68 @@
-//! The search on a formula without quantifiers or parameters: [`Gates`] over [`Bounds`].
+//! The search on a formula of one block: [`Gates`] over a theory that has a literal for each atom.
 //!
 //! Each literal is equivalent to its formula. A disjunction is a negated conjunction, so a subformula and its negation
-//! share a variable.
+//! share a variable. An existential quantifier is looked through, and a universal one is a bare SAT variable.
 
-use super::bounds::Bounds;
 use super::gates::{Choice, Gates};
-use super::sat::{Lit, Sat};
-use super::values::Values;
+use super::sat::{Lit, Pace, Sat, Theory, Trail};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Signs};
+use crate::formula::{Atom, Formula, Kind, Mode};
 use crate::work::{self, Cost};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
 
-pub struct Ground {
-    sat: Sat,
-    bounds: Bounds,
-    gates: Gates,
-    lits: FxHashMap<Formula, Lit>,
-    bools: FxHashMap<Var, Lit>,
-    /// The conjuncts that have yet to become clauses, the next one last.
-    pending: Vec<Formula>,
+pub trait Arithmetic: Theory {
+    fn pace() -> Pace;
+
+    /// A literal that is equivalent to the atom.
+    fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit;
+
+    /// The bounds on single reals that lemmas have brought and that hold for good, since the last call.
+    fn learnt_bounds(&mut self, _trail: &Trail) -> Vec<Atom> {
+        vec![]
+    }
 }
 
-impl Ground {
-    /// The formula has no quantifier. A seed other than 0 shuffles the first decisions.
-    pub fn new(formula: &Formula, seed: u64) -> Ground {
-        debug_assert!(!formula.is_quantified());
-        Ground {
-            sat: Sat::new(seed),
-            bounds: Bounds::default(),
+pub struct Ground<T> {
+    pub(super) sat: Sat,
+    pub(super) theory: T,
+    pub(super) gates: Gates,
+    lits: FxHashMap<Formula, Lit>,
+    bools: FxHashMap<Var, Lit>,
+    /// The conjuncts that have yet to become clauses.
+    pending: VecDeque<Formula>,
+    /// The atoms and literals that are not known to be true or false, or not yet reported to be.
+    unreported: Vec<(Formula, Lit)>,
+}
+
+/// A search that keeps a journal has it audited in the end.
+impl<T> Drop for Ground<T> {
+    fn drop(&mut self) {
+        debug_assert_eq!(self.sat.journal.fault().filter(|_| !std::thread::panicking()), None);
+    }
+}
+
+impl<T: Arithmetic> Ground<T> {
+    /// Binders must be distinct. A seed other than 0 shuffles the first decisions.
+    pub fn new(theory: T, formula: &Formula, seed: u64) -> Ground<T> {
+        let mut ground = Ground {
+            sat: Sat::new(seed, T::pace()),
+            theory,
             gates: Gates::default(),
             lits: FxHashMap::default(),
             bools: FxHashMap::default(),
-            pending: formula.conjuncts().into_iter().rev().collect(),
-        }
+            pending: VecDeque::new(),
+            unreported: vec![],
+        };
+        ground.sat.journal.is_kept = cfg!(debug_assertions);
+        ground.require(formula);
+        ground
     }
 
-    fn atom(&mut self, Atom { poly, signs }: &Atom) -> Lit {
-        let mut strictly = |side| self.bounds.strictly(poly.poly(), [side], &mut self.sat)[0];
-        match *signs {
-            Signs::LT => strictly(-1),
-            Signs::GT => strictly(1),
-            Signs::LE => !strictly(1),
-            Signs::GE => !strictly(-1),
-            _ => {
-                let sides = self.bounds.strictly(poly.poly(), [-1, 1], &mut self.sat);
-                Lit::signed(
-                    self.gates.conjunction(sides.map(|side| !side).to_vec(), &mut self.sat),
-                    *signs == Signs::EQ,
-                )
-            }
-        }
+    /// Adds a formula for good.
+    pub fn require(&mut self, formula: &Formula) {
+        self.pending.extend(formula.conjuncts());
     }
 
     /// The literals of the parts, or of their negations.
@@ -68,7 +79,7 @@ impl Ground {
         Ok(self.gates.as_choice(&first, &second))
     }
 
-    fn lit(&mut self, formula: &Formula, budget: &Budget) -> Limited<Lit> {
+    pub(super) fn lit(&mut self, formula: &Formula, budget: &Budget) -> Limited<Lit> {
         work::charge(Cost::Literal, 2);
         if let Some(&lit) = self.lits.get(formula) {
             return Ok(lit);
@@ -76,7 +87,7 @@ impl Ground {
         let lit = match formula.kind() {
             Kind::Const(value) => Lit::signed(self.gates.conjunction(vec![], &mut self.sat), *value),
             Kind::Bool(var, value) => Lit::signed(*self.bools.entry(*var).or_insert_with(|| self.sat.fresh()), *value),
-            Kind::Atom(atom) => self.atom(atom),
+            Kind::Atom(atom) => self.theory.literal(atom, &mut self.gates, &mut self.sat),
             Kind::Join(mode, parts) => {
                 budget.check()?;
                 let is_all = *mode == Mode::All;
@@ -87,8 +98,12 @@ impl Ground {
                     Lit::signed(self.gates.conjunction(inputs, &mut self.sat), is_all)
                 }
             }
-            Kind::Bind(..) => unreachable!("the formula has no quantifier"),
+            Kind::Bind(Mode::Any, _, body) => deeper(|| self.lit(body, budget))?,
+            Kind::Bind(Mode::All, ..) => self.sat.fresh(),
         };
+        if formula.children().is_empty() {
+            self.unreported.push((formula.clone(), lit));
+        }
         self.lits.insert(formula.clone(), lit);
         Ok(lit)
     }
@@ -104,17 +119,92 @@ impl Ground {
         Ok(())
     }
 
-    /// A point in the formula, if there is one. After a stop it can go on.
-    pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
-        while let Some(conjunct) = self.pending.last().cloned() {
+    /// Turns what was required into clauses. After a stop it can go on.
+    pub(super) fn prepare(&mut self, budget: &Budget) -> Limited<()> {
+        while let Some(conjunct) = self.pending.front().cloned() {
             budget.check()?;
+            self.sat.restart();
             self.assert(&conjunct, budget)?;
-            self.pending.pop();
+            self.pending.pop_front();
         }
-        if self.sat.solve(&mut self.bounds, budget)?.is_err() {
-            return Ok(None);
-        }
-        let bools = self.bools.iter().map(|(&var, &lit)| (var, self.sat.is_true(lit))).collect();
-        Ok(Some(Values { bools, ..self.bounds.point() }))
+        Ok(())
     }
+
+    /// Searches under these formulas from now on. With the same as before, a search that was stopped goes on.
+    pub fn assume(&mut self, formulas: &[Formula], budget: &Budget) -> Limited<()> {
+        self.prepare(budget)?;
+        if !formulas.iter().all(|formula| self.lits.contains_key(formula)) {
+            self.sat.restart();
+        }
+        let assumptions = self.lits(formulas, true, budget)?;
+        self.sat.assume(assumptions);
+        Ok(())
+    }
+
+    /// The atoms and literals that have turned out to follow from what is required, since the last call.
+    pub fn units(&mut self) -> Vec<Formula> {
+        work::charge(Cost::Watch, self.unreported.len());
+        let trail = &self.sat.trail;
+        let known = self.unreported.extract_if(.., |(_, lit)| trail.is_unit(*lit) || trail.is_unit(!*lit));
+        let mut units: Vec<Formula> =
+            known.map(|(leaf, lit)| if trail.is_true(lit) { leaf } else { leaf.negated() }).collect();
+        units.extend(self.theory.learnt_bounds(trail).into_iter().map(Formula::from));
+        units
+    }
+
+    /// Takes in atoms and literals that follow from what is required.
+    pub fn learn(&mut self, units: &[Formula]) {
+        work::charge(Cost::Link, 2 * units.len());
+        let is_known = |unit: &&Formula| self.lits.get(unit).is_some_and(|&lit| self.sat.trail.is_unit(lit));
+        self.pending.extend(units.iter().filter(|unit| !is_known(unit)).cloned());
+    }
+
+    /// Whether there is a model. After a stop it can go on.
+    pub fn solve(&mut self, budget: &Budget) -> Limited<bool> {
+        self.prepare(budget)?;
+        Ok(self.sat.solve(&mut self.theory, budget)?.is_ok())
+    }
+
+    /// After a model is found, the values of the Boolean variables.
+    pub fn bools(&self) -> FxHashMap<Var, bool> {
+        self.bools.iter().map(|(&var, &lit)| (var, self.sat.is_true(lit))).collect()
+    }
+
+    /// The face of the model just found, as [`face`] has it.
+    pub fn face(&self, formula: &Formula) -> Vec<Formula> {
+        face(formula, &|part| self.is_chosen(part))
+    }
+
+    fn is_chosen(&self, part: &Formula) -> bool {
+        match (self.lits.get(part), part.kind()) {
+            (Some(&lit), _) => self.sat.is_true(lit),
+            // The branches of a choice and the conjuncts of the whole have no literals.
+            (None, Kind::Join(Mode::All, parts)) => parts.iter().all(|part| deeper(|| self.is_chosen(part))),
+            (None, Kind::Join(Mode::Any, parts)) => parts.iter().any(|part| deeper(|| self.is_chosen(part))),
+            (None, _) => false,
+        }
+    }
+}
+
+/// Atoms, literals and universal formulas that are chosen, and together imply a formula that is.
+pub fn face(formula: &Formula, is_chosen: &dyn Fn(&Formula) -> bool) -> Vec<Formula> {
+    let mut face = vec![];
+    let mut seen = FxHashSet::default();
+    let mut stack = vec![formula.clone()];
+    while let Some(next) = stack.pop() {
+        work::charge(Cost::Link, 2 + next.children().len());
+        match next.kind() {
+            _ if !seen.insert(next.clone()) => {}
+            Kind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),
+            Kind::Join(Mode::Any, _) => {
+                let options = next.operands(Mode::Any).into_iter().filter(is_chosen);
+                let best = options.min_by_key(|part| (!seen.contains(part), part.is_quantified(), part.size()));
+                stack.push(best.expect("a chosen disjunction has a chosen part"));
+            }
+            Kind::Bind(Mode::Any, _, body) => stack.push(body.clone()),
+            Kind::Const(_) => {}
+            _ => face.push(next),
+        }
+    }
+    face
 }

@@ -14,6 +14,12 @@ const LONG: usize = 200;
 /// The most terms in an atom that is multiplied by a variable.
 const MAX_MULTIPLIED: usize = 24;
 
+/// Clauses that hold by the rule for the sign of the product of two polynomials.
+pub struct Lemma {
+    pub formula: Formula,
+    pub factors: [Poly; 2],
+}
+
 pub struct Lemmas {
     /// For each monomial, the variables whose product with it occurs in the formula.
     multipliers: FxHashMap<Mono, FxHashSet<Var>>,
@@ -43,20 +49,21 @@ fn halves(mono: &Mono) -> (Mono, Mono) {
 
 /// If the point gives the product of two integer polynomials the wrong sign, the clause that says so. It takes each
 /// factor to be weakly on its side where that is enough.
-fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Formula> {
+fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Lemma> {
     let product = p * q;
     let [a, b, found] = [p, q, &product].map(|poly| point.of(poly).sign());
     let is = |poly: &Poly, signs| Formula::sign(poly.clone(), signs);
-    match (a, b) {
-        _ if a * b == found => None,
-        (0, _) => Some(is(p, Signs::NE).or(&is(&product, Signs::EQ))),
-        (_, 0) => Some(is(q, Signs::NE).or(&is(&product, Signs::EQ))),
+    let formula = match (a, b) {
+        _ if a * b == found => return None,
+        (0, _) => is(p, Signs::NE).or(&is(&product, Signs::EQ)),
+        (_, 0) => is(q, Signs::NE).or(&is(&product, Signs::EQ)),
         _ => {
             let weak = if found == 0 { Signs::NONE } else { Signs::EQ };
             let [a, b, right] = [a, b, a * b].map(|sign| Signs::of(sign) | weak);
-            Some(Formula::any([is(p, !a), is(q, !b), is(&product, right)]))
+            Formula::any([is(p, !a), is(q, !b), is(&product, right)])
         }
-    }
+    };
+    Some(Lemma { formula, factors: [p.clone(), q.clone()] })
 }
 
 impl Lemmas {
@@ -83,7 +90,7 @@ impl Lemmas {
 
     /// Lemmas that cut off the point, which lies on the face. The signs of products, and of atoms times variables, come
     /// first. Only when those are right come monotonicity and tangent planes, which make the linear programs larger.
-    pub fn against(&self, face: &[Formula], point: &Values, budget: &Budget) -> Limited<Vec<Formula>> {
+    pub fn against(&self, face: &[Formula], point: &Values, budget: &Budget) -> Limited<Vec<Lemma>> {
         let atoms = || face.iter().filter_map(Formula::as_atom);
         let mut open: Vec<Mono> = atoms().flat_map(|atom| atom.poly.terms()).map(|term| term.0.clone()).collect();
         let mut seen = FxHashSet::default();
@@ -122,13 +129,14 @@ impl Lemmas {
 }
 
 /// The tangent planes of a product where its factors have their rounded values, if they cut off the point.
-fn tangents(left: &Poly, right: &Poly, round: fn(Rat) -> Rat, point: &Values) -> Option<Formula> {
+fn tangents(left: &Poly, right: &Poly, round: fn(Rat) -> Rat, point: &Values) -> Option<Lemma> {
     let [p, q] = &[left, right].map(|factor| (factor - &Poly::constant(round(point.of(factor)))).primitive().0);
-    wrong_sign(p, q, point)?;
+    let Lemma { factors, .. } = wrong_sign(p, q, point)?;
     let (product, is) = (p * q, |poly: &Poly, signs| Formula::sign(poly.clone(), signs));
     let zero = [p, q].map(|factor| is(factor, Signs::NE).or(&is(&product, Signs::EQ)));
     let pairs = [Signs::LT, Signs::GT].into_iter().flat_map(|a| [(a, Signs::LT), (a, Signs::GT)]);
-    Some(Formula::all(pairs.map(|(a, b)| Formula::any([is(p, !a), is(q, !b), is(&product, a * b)])).chain(zero)))
+    let planes = pairs.map(|(a, b)| Formula::any([is(p, !a), is(q, !b), is(&product, a * b)]));
+    Some(Lemma { formula: Formula::all(planes.chain(zero)), factors })
 }
 
 #[cfg(test)]
@@ -153,7 +161,9 @@ mod tests {
             let (formula, mut point) = (Formula::all(face.clone()), true_point(&mut rng));
             let monos = formula.polys().into_iter().flat_map(|poly| poly.terms().to_vec()).map(|term| term.0);
             point.reals.extend(monos.filter(|mono| mono.degree() > 1).map(|mono| (mono, number(&mut rng))));
-            for lemma in Lemmas::new(&formula, &budget).unwrap().against(&face, &point, &budget).unwrap() {
+            for Lemma { formula: lemma, .. } in
+                Lemmas::new(&formula, &budget).unwrap().against(&face, &point, &budget).unwrap()
+            {
                 assert!(!holds(&lemma, &point));
                 assert!((0..30).all(|_| true_point(&mut rng).model().satisfies(&lemma, &budget) == Ok(true)));
                 count += 1;

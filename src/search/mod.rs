@@ -1,5 +1,5 @@
-//! Search over linear arithmetic: clause learning with a tableau or a simplex as its theory, lemmas on products, and the
-//! game of quantifiers.
+//! Clause learning and its theories: the tableau and the simplex for linear atoms, lemmas on products, and the
+//! model-constructing search for any polynomials. The game of quantifiers is played over them.
 
 mod abstraction;
 mod bounds;
@@ -7,17 +7,23 @@ mod cdcl;
 mod game;
 mod gates;
 mod ground;
+mod incremental;
+mod journal;
 mod lemmas;
 mod linearise;
+mod mcsat;
 mod projection;
 mod sat;
 mod theory;
 mod values;
 
 pub use abstraction::Abstraction;
+pub use bounds::Bounds;
 pub use cdcl::{Cdcl, Found};
-pub use game::Player;
+pub use game::{Curved, Player, as_cases};
 pub use ground::Ground;
+pub use incremental::Incremental;
 pub use linearise::{Role, fixed_factors};
+pub use mcsat::Mcsat;
 pub use projection::{Face, irredundant, project};
 pub use values::Values;

@@ -6,7 +6,8 @@ use super::values::Values;
 use crate::algebra::{Mono, Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, Kind, Signs, System};
-use crate::work;
+use crate::work::{self, Cost};
+use rustc_hash::FxHashMap;
 
 pub type Face = Vec<Formula>;
 
@@ -38,13 +39,6 @@ impl Constraints {
             }
         }
         bounds
-    }
-
-    /// How many atoms the exact shadow gains.
-    fn growth(&self) -> isize {
-        let lower = self.lower.len() as isize;
-        let upper = self.upper.len() as isize;
-        if self.equation.is_some() { isize::MIN } else { lower * upper - lower - upper }
     }
 
     fn between(lower: &Atom, upper: &Atom, var: Var) -> Formula {
@@ -82,6 +76,24 @@ impl Constraints {
     }
 }
 
+/// The variable of the block whose exact shadow gains the fewest atoms, and how many. Of equals it is the first.
+fn cheapest(face: &[Formula], block: &[Var]) -> Option<(Var, isize)> {
+    // By variable, its upper bounds, equations and lower bounds.
+    let mut counts: FxHashMap<Var, [isize; 3]> = FxHashMap::default();
+    for Atom { poly, signs } in face.iter().filter_map(Formula::as_atom) {
+        work::charge(Cost::Link, poly.size());
+        for (var, slope) in poly.terms().iter().filter_map(|term| Some((term.0.as_var()?, &term.1))) {
+            let side: i32 = signs.times(slope.sign()).members().sum();
+            counts.entry(var).or_default()[(side + 1) as usize] += 1;
+        }
+    }
+    let growth = |&[upper, equations, lower]: &[isize; 3]| match equations {
+        0 => lower * upper - lower - upper,
+        _ => isize::MIN,
+    };
+    block.iter().filter_map(|var| Some((*var, growth(counts.get(var)?)))).min_by_key(|choice| choice.1)
+}
+
 /// The face without the atoms that its others imply.
 pub fn irredundant(face: Face, budget: &Budget) -> Limited<Face> {
     let mut system = System::default();
@@ -106,12 +118,9 @@ pub fn irredundant(face: Face, budget: &Budget) -> Limited<Face> {
 /// the point's own, and no more atoms than the face; there are finitely many such parts.
 pub fn project(mut face: Face, block: &[Var], point: Option<&Values>, budget: &Budget) -> Limited<Face> {
     face.retain(|leaf| !matches!(leaf.kind(), Kind::Bool(var, _) if block.contains(var)));
-    let mut open: Vec<Var> = block.iter().copied().filter(|&var| face.iter().any(|leaf| leaf.has(var))).collect();
-    while let Some((at, bounds)) =
-        open.iter().map(|&var| Constraints::of(&face, var)).enumerate().min_by_key(|b| b.1.growth())
-    {
+    while let Some((var, growth)) = cheapest(&face, block) {
         budget.check()?;
-        let var = open.swap_remove(at);
+        let bounds = Constraints::of(&face, var);
         let (with, mut rest): (Face, Face) = face.into_iter().partition(|leaf| leaf.has(var));
         rest.extend(match (&bounds.equation, point) {
             (Some(equation), _) => {
@@ -119,12 +128,12 @@ pub fn project(mut face: Face, block: &[Var], point: Option<&Values>, budget: &B
                     |atom: &Atom| compare_roots(equation, atom, var, atom.signs.times(slope(atom, var).sign()));
                 with.iter().filter_map(Formula::as_atom).map(solved).collect()
             }
-            (None, Some(point)) if bounds.growth() > 0 => bounds.near(var, point),
+            (None, Some(point)) if growth > 0 => bounds.near(var, point),
             (None, _) => bounds.all_pairs(var),
         });
         face = Formula::all(rest).conjuncts();
         debug_assert!(work::holds(|| face.iter().all(|leaf| !leaf.has(var) && point.is_none_or(|at| at.holds(leaf)))));
-        if point.is_none() && bounds.growth() > 0 {
+        if point.is_none() && growth > 0 {
             face = irredundant(face, budget)?;
         }
     }

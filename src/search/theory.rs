@@ -4,7 +4,7 @@
 //! Parameters have fixed values during a query. A conflict that depends on them is summed into one atom over the
 //! parameters, which is false now and holds wherever the conflicting atoms do: the exact shadow of those atoms.
 
-use super::sat::{Finding, Lit, Theory, Trail};
+use super::sat::{Finding, Lit, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Conflict, Poly};
 use crate::budget::{Budget, Limited};
@@ -82,7 +82,7 @@ impl SimplexTheory {
         Formula::sign(Poly::from_terms(terms), signs)
     }
 
-    fn explain(&mut self, conflict: &Conflict, trail: &Trail) -> Finding {
+    fn explain(&mut self, conflict: &Conflict, sat: &mut Sat) -> Finding {
         let mut clause: Vec<Lit> = conflict.iter().map(|(id, _)| !self.owners[*id].0).collect();
         let shadow = (!self.system.parameters.is_empty()).then(|| self.shadow(conflict));
         let Some(shadow) = shadow.filter(|shadow| shadow.as_const().is_none()) else {
@@ -93,20 +93,23 @@ impl SimplexTheory {
             self.lemmas.push(clause.clone());
             return Finding::Conflict(clause);
         }
-        let lit = Lit::new(trail.variables(), true);
+        let lit = sat.fresh();
         self.add_condition(shadow, lit);
         clause.push(lit);
-        Finding::Lemma(clause)
+        sat.restart();
+        sat.assume_also(!lit);
+        sat.add(&clause);
+        Finding::Consistent
     }
 }
 
 impl Theory for SimplexTheory {
-    fn check(&mut self, trail: &mut Trail, budget: &Budget) -> Limited<Finding> {
-        work::charge(Cost::Watch, 4 + trail.literals.len() - self.seen);
-        self.catch_up(&trail.literals);
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding> {
+        work::charge(Cost::Watch, 4 + sat.trail.literals.len() - self.seen);
+        self.catch_up(&sat.trail.literals);
         Ok(match self.system.simplex.check(budget)? {
             Ok(()) => Finding::Consistent,
-            Err(conflict) => self.explain(&conflict, trail),
+            Err(conflict) => self.explain(&conflict, sat),
         })
     }
 

@@ -7,7 +7,7 @@ use super::problem::Problem;
 use crate::backend::{Entry, Fate};
 use crate::budget::Budget;
 use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, is_objective, levels};
-use crate::techniques::Context;
+use crate::techniques::{Carried, Context};
 use crate::{Error, Options};
 use std::sync::Arc;
 
@@ -30,6 +30,7 @@ pub struct Drawing {
     marks: Vec<(u64, Mark)>,
     /// Whether wlog no longer knows which assertions are in force.
     pub is_lost: bool,
+    carried: Carried,
 }
 
 /// A check, ready for the deciders.
@@ -175,7 +176,8 @@ impl Drawing {
             return Ok(None);
         }
         let assumptions = self.script.assumptions(check.root(), budget)?;
-        let context = options.context(&self.script.env.helpers.symbols, budget.clone());
+        let mut context = options.context(&self.script.env.helpers.symbols, budget.clone());
+        context.carried = Some(self.carried.clone());
         let priority = options.priority.filter(|_| self.has(&Mark::Objective) && without.is_empty());
         let optimisation =
             priority.and_then(|priority| Optimisation::of(&mut self.script, &assumptions, priority, &context));

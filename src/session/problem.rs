@@ -105,12 +105,13 @@ impl Problem {
         let formula = Formula::all(formulas.iter().cloned());
         let closure = if helpers.is_empty() { vec![] } else { helpers.closure(formula.vars()) };
         let is_plain = |&var: &Var| helpers.definition(var).is_none() && !helpers.is_hole(var);
-        let mut before = Size::of(&formula);
+        let before;
         let task = if gap != Gap::Unread && closure.iter().all(is_plain) {
+            before = Size::of(&formula);
             Task::Plain(Box::new(Job::new(formula.clone(), context)), formula)
         } else {
             let mut search = Search::new(Picture::new(helpers, &closure, &formulas, gap != Gap::Unread), context);
-            before = search.only_attempt().map_or(before, |attempt| Size::of(&attempt.formula));
+            before = Size::of(search.only_attempt().map_or(&formula, |attempt| &attempt.formula));
             Task::Holes(Box::new(search))
         };
         Problem { task, before, gap: words }
@@ -131,6 +132,7 @@ impl Problem {
 
     pub fn after(&self) -> Size {
         match &self.task {
+            Task::Plain(job, formula) if job.rewriting().formula == *formula => self.before,
             Task::Plain(job, _) => Size::of(&job.rewriting().formula),
             Task::Holes(search) => search.rewritten().map_or(self.before, Size::of),
             Task::Optima(_) => self.before,

@@ -8,6 +8,7 @@ pub mod covering;
 pub mod eliminate;
 mod fork;
 pub mod intervals;
+pub mod mcsat;
 pub mod optima;
 pub mod plot;
 pub mod squares;
@@ -18,16 +19,20 @@ pub mod witness;
 
 pub use fork::Branch;
 
-use crate::algebra::Var;
+use crate::algebra::{Point, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, Step, Symbols};
+use crate::search::Incremental;
 use crate::statistics::Recorder;
 use crate::work::{self, Effort, Work};
 use rustc_hash::FxHashSet;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// Receives one line for each step.
 pub type Explain = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// What one check of a conversation leaves for the next.
+pub type Carried = Arc<Mutex<Option<Incremental>>>;
 
 #[derive(Clone, Default)]
 pub struct Context {
@@ -50,6 +55,7 @@ pub struct Context {
     pub keeps_size: bool,
     /// The size of the rayon pool that the caller runs on, or 0 without one.
     pub threads: usize,
+    pub carried: Option<Carried>,
 }
 
 impl Context {
@@ -118,9 +124,25 @@ pub enum Decision {
     Unsat,
 }
 
+#[derive(Default)]
+pub struct News {
+    /// Atoms and literals that the formula implies.
+    pub units: Vec<Formula>,
+    /// Values at which most of the formula holds.
+    pub point: Option<Point>,
+}
+
 pub trait Search: Send {
     /// Works until the budget ends. After `Interrupted` it is called again, and goes on as well as it can.
     fn run(&mut self, context: &Context) -> Limited<Decision>;
+
+    /// What it has found out since it was last asked. This happens between rounds, so chance has no part in it.
+    fn tell(&mut self) -> News {
+        News::default()
+    }
+
+    /// Takes in what another search in the same formula has found out.
+    fn hear(&mut self, _news: &News) {}
 }
 
 /// Carries a result without quantifiers back to the variables of the whole.

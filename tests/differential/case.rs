@@ -4,6 +4,8 @@ use crate::generate::Generator;
 use crate::script::{self, Command, Problem};
 use std::time::Duration;
 
+/// Each decides all that it has the time for.
+const COMPLETE: [&str; 2] = ["covering", "mcsat"];
 /// These go on until the timeout when they cannot decide, so a case that leaves them alone gets less time.
 const ENDLESS: [&str; 4] = ["intervals", "witness", "descent", "moves"];
 const SHORT: Duration = Duration::from_millis(12);
@@ -41,7 +43,7 @@ impl Case {
             0..55 => {
                 only = g.several(0, 2, |g| g.pick(&names));
                 only.push(g.pick(family.aims));
-                only.extend((action == "solve" && g.chance(45)).then_some("covering"));
+                only.extend((action == "solve" && g.chance(45)).then(|| g.pick(&COMPLETE)));
             }
             55..65 => only = g.several(2, 6, |g| g.pick(&names)),
             65..90 => skip = g.several(1, 7, |g| g.pick(&names)),
@@ -50,7 +52,7 @@ impl Case {
         // Cells take every small block before the other methods see it, and a verdict hides what `reduce` rewrote.
         skip.extend((is_quantified && g.chance(40)).then_some("cells"));
         if action == "reduce" && g.chance(50) {
-            skip.extend(["covering", "witness", "intervals"]);
+            skip.extend(["covering", "mcsat", "witness", "intervals"]);
         }
         for list in [&mut only, &mut skip] {
             list.sort_unstable();

@@ -9,7 +9,8 @@ use std::ops::Range;
 use std::path::Path;
 
 /// Each of these must take a step in a run that is to prove anything.
-const TECHNIQUES: [&str; 7] = ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "witness", "intervals"];
+const TECHNIQUES: [&str; 8] =
+    ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "mcsat", "witness", "intervals"];
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Tally {

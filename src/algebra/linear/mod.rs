@@ -1,5 +1,6 @@
 //! Linear algebra and linear programs over the rationals.
 
+pub mod cone;
 pub mod definite;
 pub mod kernel;
 mod matrix;

@@ -65,6 +65,10 @@ impl Fraction {
         }
     }
 
+    pub fn abs(&self) -> Fraction {
+        if self.sign() < 0 { self.negated() } else { self.clone() }
+    }
+
     /// The number must not be zero.
     pub fn recip(&self) -> Fraction {
         match self {

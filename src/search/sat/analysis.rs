@@ -2,10 +2,10 @@
 
 use super::clauses::Clauses;
 use super::literal::Lit;
-use super::order::Order;
 use super::trail::{Reason, Trail};
 use super::tuning::MAX_MINIMISING_DEPTH;
 use crate::work::{self, Cost};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
@@ -65,31 +65,46 @@ impl Analysis {
     }
 
     /// Turns a false clause with a literal of the current level into the learnt one, and returns its glue. That has its
-    /// only literal of the current level first, and the latest of the others second.
-    pub fn learn(&mut self, clause: &mut Vec<Lit>, trail: &Trail, clauses: &mut Clauses, order: &mut Order) -> u32 {
+    /// latest literals first. Only one is of the current level, unless several are evaluations, which have no reason to
+    /// resolve with.
+    pub fn learn(
+        &mut self,
+        clause: &mut Vec<Lit>,
+        trail: &Trail,
+        clauses: &mut Clauses,
+        mut bump: impl FnMut(usize),
+    ) -> u32 {
         self.begin(trail);
         let conflict = std::mem::take(clause);
         let mut causes = &conflict[..];
         let mut open = 0;
         let mut earlier = trail.literals.iter().rev();
-        let point = loop {
+        let mut points: SmallVec<[Lit; 2]> = SmallVec::new();
+        loop {
             work::charge(Cost::Watch, causes.len());
             for &lit in causes {
                 if self.cover(lit, trail) {
-                    order.bump(lit.var());
+                    bump(lit.var());
                     if trail.level_of(lit) == trail.level() { open += 1 } else { clause.push(lit) }
                 }
             }
-            let latest = *earlier.find(|lit| self.marks[lit.var()] == Mark::Covered).expect("the level has a literal");
-            open -= 1;
             if open == 0 {
-                break !latest;
+                break;
             }
-            if let Reason::Clause(reason) = trail.reasons[latest.var()] {
+            let is_open = |&&lit: &&Lit| self.marks[lit.var()] == Mark::Covered && trail.level_of(lit) == trail.level();
+            let latest = *earlier.find(is_open).expect("the level has a literal");
+            open -= 1;
+            let reason = trail.reasons[latest.var()];
+            if reason == Reason::None || (open == 0 && points.is_empty()) {
+                points.push(!latest);
+                causes = &[];
+                continue;
+            }
+            if let Reason::Clause(reason) = reason {
                 clauses.mark_used(reason);
             }
             causes = trail.antecedents(latest.var(), clauses);
-        };
+        }
         let mut levels: Vec<u32> = vec![];
         for level in clause.iter().map(|&lit| trail.level_of(lit)) {
             if !std::mem::replace(&mut self.has_level[level as usize], true) {
@@ -99,9 +114,7 @@ impl Analysis {
         clause.retain(|&lit| !self.is_implied(lit, 0, trail, clauses));
         levels.iter().for_each(|&level| self.has_level[level as usize] = false);
         self.end();
-        clause.push(point);
-        let last = clause.len() - 1;
-        clause.swap(0, last);
+        clause.splice(..0, points);
         if let Some(latest) = (1..clause.len()).max_by_key(|&at| trail.level_of(clause[at])) {
             clause.swap(1, latest);
         }

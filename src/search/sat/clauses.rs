@@ -1,7 +1,6 @@
 //! The clauses in one arena, and the two watched literals of each.
 //!
-//! Invariant: a clause is watched by its first two literals. One that is a reason has the implied literal first, unless
-//! it has only two.
+//! Invariant: a clause is watched by its first two literals. One that is a reason has the implied literal first.
 
 use super::literal::Lit;
 use super::tuning::LASTING_GLUE;
@@ -10,7 +9,6 @@ use super::tuning::LASTING_GLUE;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct ClauseRef(u32);
 
-const HEADER: usize = 2;
 /// The marks are the glue, which is 0 for a clause that was not learnt, and these bits.
 const USED: u32 = 1 << 30;
 const DROPPED: u32 = 1 << 31;
@@ -19,7 +17,7 @@ const DROPPED: u32 = 1 << 31;
 pub struct Watch {
     /// Another literal of the clause. While it is true, the clause need not be looked at.
     pub blocker: Lit,
-    /// `None` for a clause of two literals, which is nothing but its watches.
+    /// `None` for a lasting clause of two literals, which is nothing but its watches.
     pub clause: Option<std::num::NonZeroU32>,
 }
 
@@ -36,6 +34,16 @@ impl Watch {
     pub fn clause(self) -> Option<ClauseRef> {
         self.clause.map(|place| ClauseRef(place.get()))
     }
+}
+
+/// The marks and the literals of each clause in an arena.
+fn records(mut arena: &[Lit]) -> impl Iterator<Item = (u32, &[Lit])> {
+    std::iter::from_fn(move || {
+        let [length, marks, after @ ..] = arena else { return None };
+        let literals;
+        (literals, arena) = after.split_at(length.index());
+        Some((marks.0, literals))
+    })
 }
 
 impl Clauses {
@@ -58,10 +66,11 @@ impl Clauses {
         *self.marks(clause) |= USED;
     }
 
-    /// Adds a clause of two literals or more. It is learnt if it has a glue. A short one gets no reference.
+    /// Adds a clause of two literals or more. It is learnt if it has a glue. A lasting pair gets no reference.
     pub fn add(&mut self, literals: &[Lit], glue: Option<u32>) -> Option<ClauseRef> {
         let mut place = None;
-        if literals.len() > 2 {
+        let may_go = glue.is_some_and(|glue| glue > LASTING_GLUE);
+        if literals.len() > 2 || may_go {
             self.arena.extend([Lit(literals.len() as u32), Lit(glue.map_or(0, |glue| glue | USED))]);
             place = std::num::NonZeroU32::new(self.arena.len() as u32);
             self.arena.extend(literals);
@@ -69,12 +78,22 @@ impl Clauses {
         self.watches[literals[0].index()].push(Watch { blocker: literals[1], clause: place });
         self.watches[literals[1].index()].push(Watch { blocker: literals[0], clause: place });
         let clause = place.map(|place| ClauseRef(place.get()));
-        self.learnt.extend(clause.filter(|_| glue.is_some_and(|glue| glue > LASTING_GLUE)));
+        self.learnt.extend(clause.filter(|_| may_go));
         clause
     }
 
     pub fn size(&self) -> usize {
         self.arena.len()
+    }
+
+    /// The clauses in the arena that were not learnt.
+    pub fn given(&self) -> impl Iterator<Item = &[Lit]> {
+        records(&self.arena).filter(|(marks, _)| marks & !USED == 0).map(|(_, literals)| literals)
+    }
+
+    /// The literals of the learnt clauses in the arena.
+    pub fn learnt_literals(&self) -> impl Iterator<Item = Lit> {
+        records(&self.arena).filter(|(marks, _)| marks & !USED > 0).flat_map(|(_, literals)| literals).copied()
     }
 
     /// Drops the worse half of the learnt clauses: first those that no conflict has used since the last time, and of
@@ -88,13 +107,9 @@ impl Clauses {
         ranked[ranked.len() / 2..].iter().for_each(|&clause| *self.marks(clause) |= DROPPED);
         self.watches.iter_mut().for_each(|watches| watches.retain(|watch| watch.clause.is_none()));
         let old = std::mem::take(&mut self.arena);
-        let mut rest = &old[..];
-        while let [length, marks, after @ ..] = rest {
-            if marks.0 & DROPPED == 0 {
-                let glue = Some(marks.0 & !USED).filter(|&glue| glue > 0);
-                self.add(&after[..length.index()], glue).into_iter().for_each(|clause| *self.marks(clause) &= !USED);
-            }
-            rest = &rest[HEADER + length.index()..];
+        for (marks, literals) in records(&old).filter(|(marks, _)| marks & DROPPED == 0) {
+            let glue = Some(marks & !USED).filter(|&glue| glue > 0);
+            self.add(literals, glue).into_iter().for_each(|clause| *self.marks(clause) &= !USED);
         }
     }
 }

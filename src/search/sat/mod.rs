@@ -1,53 +1,72 @@
 //! Conflict-driven clause learning, with a theory that checks, propagates and advises.
 //!
-//! All assumptions share the first decision level, so a theory can add one in the middle of a search.
+//! All assumptions share the first decision level, so a theory can add one in the middle of a search. A variable may
+//! stand for a choice of the theory's own, such as the value of a real. The literals that such a choice settles are
+//! *evaluations*: they have no reason, and belong to its level wherever they are on the trail.
 
+mod adding;
 mod analysis;
 mod clauses;
 mod literal;
 mod order;
+mod probing;
 mod trail;
 mod tuning;
+mod upkeep;
 
 pub use literal::Lit;
 pub use trail::Trail;
+pub use tuning::Pace;
 
+use super::journal::{self, Journal};
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost};
 use analysis::Analysis;
 use clauses::Clauses;
 use order::Order;
+use probing::Probing;
 use trail::Reason;
 use tuning::*;
+use upkeep::{Life, Schedule};
 
 /// What a theory makes of the trail.
 pub enum Finding {
     /// It can hold. The theory may have added literals that follow.
     Consistent,
-    /// A clause that is valid in the theory, and false.
+    /// A clause that is valid in the theory, and false. The theory has noted its reason.
     Conflict(Vec<Lit>),
-    /// A valid clause that is false if its last literal is. That has the next free variable, and is false by assumption.
-    Lemma(Vec<Lit>),
 }
 
 pub trait Theory {
     /// Takes in the literals that are new on the trail. After a stop it is called again.
-    fn check(&mut self, trail: &mut Trail, budget: &Budget) -> Limited<Finding>;
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding>;
 
     /// Forgets all but the first so many literals of the trail.
     fn backtrack(&mut self, length: usize);
 
     /// The value for a decision that would cost it the least work.
     fn advice(&self, var: usize) -> Option<bool>;
+
+    /// Literals that the clauses alone may well refute, and whose negations would help it much.
+    fn probes(&self) -> Vec<Lit> {
+        vec![]
+    }
+
+    /// The variables that take part in each conflict in which this one does, with their weights.
+    fn companions(&self, _var: usize) -> &[(u32, f32)] {
+        &[]
+    }
 }
 
 pub struct Sat {
-    trail: Trail,
+    pub trail: Trail,
+    pub journal: Journal,
     clauses: Clauses,
     order: Order,
     analysis: Analysis,
     /// The value that each variable had last.
     phases: Vec<bool>,
+    lives: Vec<Life>,
     /// Shuffles the first decisions.
     rng: Option<fastrand::Rng>,
     assumptions: Vec<Lit>,
@@ -55,41 +74,28 @@ pub struct Sat {
     /// The least length of the trail since the theory was last told of it.
     untold: Option<usize>,
     decisions: u64,
-    conflicts: u64,
-    restarts: u64,
-    next_restart: u64,
-    reductions: u64,
-    next_reduction: u64,
-}
-
-/// 1, 1, 2, 1, 1, 2, 4, …
-fn luby(index: u64) -> u64 {
-    let mut position = index + 1;
-    while !(position + 1).is_power_of_two() {
-        position -= (1 << position.ilog2()) - 1;
-    }
-    position.div_ceil(2)
+    schedule: Schedule,
+    probing: Option<Probing>,
 }
 
 impl Sat {
     /// A seed other than 0 shuffles the first decisions.
-    pub fn new(seed: u64) -> Sat {
+    pub fn new(seed: u64, pace: Pace) -> Sat {
         Sat {
             trail: Trail::default(),
+            journal: Journal::default(),
             clauses: Clauses::default(),
             order: Order::new(),
             analysis: Analysis::default(),
             phases: vec![],
+            lives: vec![],
             rng: (seed != 0).then(|| fastrand::Rng::with_seed(seed)),
             assumptions: vec![],
             is_refuted: false,
             untold: None,
             decisions: 0,
-            conflicts: 0,
-            restarts: 0,
-            next_restart: RESTART_UNIT,
-            reductions: 0,
-            next_reduction: FIRST_REDUCTION,
+            schedule: Schedule::new(pace),
+            probing: None,
         }
     }
 
@@ -100,6 +106,7 @@ impl Sat {
         self.clauses.watches.extend([vec![], vec![]]);
         self.order.add(self.rng.as_mut().map_or(0.0, |rng| rng.f64() * 1e-5));
         self.phases.push(false);
+        self.lives.push(Life::Lasting);
         Lit::new(self.phases.len() - 1, true)
     }
 
@@ -108,31 +115,18 @@ impl Sat {
         self.trail.is_true(lit)
     }
 
+    /// Moves a variable ahead in the order of decisions, as so many conflicts would.
+    pub fn bump(&mut self, var: usize, conflicts: f64) {
+        self.order.bump(var, conflicts);
+    }
+
     fn backtrack(&mut self, level: u32) {
         if level < self.trail.level() {
-            self.trail.cut(level, |lit| {
+            let length = self.trail.cut(level, |lit| {
                 self.phases[lit.var()] = lit.is_positive();
                 self.order.insert(lit.var());
             });
-            self.untold = Some(self.untold.unwrap_or(usize::MAX).min(self.trail.literals.len()));
-        }
-    }
-
-    /// Adds a clause between searches. It ends the last model.
-    pub fn add(&mut self, literals: &[Lit]) {
-        self.backtrack(0);
-        work::charge(Cost::Literal, literals.len());
-        let mut clause: smallvec::SmallVec<[Lit; 8]> =
-            literals.iter().copied().filter(|&lit| !self.trail.is_false(lit)).collect();
-        clause.sort_unstable();
-        clause.dedup();
-        if clause.iter().any(|&lit| self.trail.is_true(lit)) || clause.windows(2).any(|pair| pair[0] == !pair[1]) {
-            return;
-        }
-        match clause[..] {
-            [] => self.is_refuted = true,
-            [unit] => self.trail.assign(unit, Reason::None),
-            _ => drop(self.clauses.add(&clause, None)),
+            self.untold = Some(self.untold.unwrap_or(usize::MAX).min(length));
         }
     }
 
@@ -141,6 +135,15 @@ impl Sat {
         if assumptions != self.assumptions {
             self.backtrack(0);
             self.assumptions = assumptions;
+        }
+    }
+
+    /// Assumes an open literal too, in the middle of a search that has assumptions or is back at its start.
+    pub fn assume_also(&mut self, lit: Lit) {
+        debug_assert!(self.base() == 1 || self.trail.level() == 0);
+        self.assumptions.push(lit);
+        if self.trail.level() > 0 {
+            self.trail.evaluate(lit, 1);
         }
     }
 
@@ -169,11 +172,13 @@ impl Sat {
     }
 
     /// Learns from a false clause, and jumps back. Fails with the assumptions to blame if there is no way out.
-    fn resolve(&mut self, clause: &mut Vec<Lit>, is_from_theory: bool) -> Result<(), Vec<Lit>> {
+    fn resolve(&mut self, clause: &mut Vec<Lit>, is_from_theory: bool, theory: &impl Theory) -> Result<(), Vec<Lit>> {
         let level = clause.iter().map(|&lit| self.trail.level_of(lit)).max().unwrap_or(0);
         if level <= self.base() {
             self.is_refuted |= level == 0;
-            return Err(self.analysis.blame(clause, &self.trail, &self.clauses));
+            let blamed = self.analysis.blame(clause, &self.trail, &self.clauses);
+            self.journal.note(|| (blamed.iter().map(|&lit| !lit).collect(), journal::Reason::Propagation));
+            return Err(blamed);
         }
         self.backtrack(level);
         if is_from_theory {
@@ -184,54 +189,49 @@ impl Sat {
         if is_from_theory && (2..=MAX_CACHED).contains(&clause.len()) {
             // With one literal of this level, the clause is the one that is about to be learnt.
             if self.trail.level_of(clause[1]) == level {
-                self.clauses.add(clause, Some(clause.len() as u32));
+                self.keep(clause, clause.len() as u32);
             }
         }
-        let glue = self.analysis.learn(clause, &self.trail, &mut self.clauses, &mut self.order);
-        self.backtrack(clause.get(1).map_or(0, |&lit| self.trail.level_of(lit)));
-        let reason = match clause[..] {
-            [_] => Reason::None,
-            _ => self.clauses.add(clause, Some(glue)).map_or(Reason::Pair(clause[1]), Reason::Clause),
-        };
-        self.trail.assign(clause[0], reason);
+        let glue = self.analysis.learn(clause, &self.trail, &mut self.clauses, |var| {
+            self.order.bump(var, 1.0);
+            theory.companions(var).iter().for_each(|&(other, weight)| self.order.bump(other as usize, weight.into()));
+        });
+        self.journal.note(|| (clause.clone(), journal::Reason::Propagation));
+        let second = clause.get(1).map_or(0, |&lit| self.trail.level_of(lit));
+        self.backtrack(second.min(level - 1));
+        let reason = self.keep(clause, glue);
+        // Of several evaluations none is implied. Deciding one keeps the theory from making the same choice again.
+        if second == level {
+            self.decide(clause[0])
+        } else {
+            self.trail.assign(clause[0], reason)
+        }
         self.order.decay();
-        self.conflicts += 1;
+        self.schedule.conflicts += 1;
         Ok(())
     }
 
-    /// Restarts by Luby's sequence, and thins out the learnt clauses, when either is due.
-    fn tidy(&mut self) {
-        if self.conflicts >= self.next_restart {
-            self.restarts += 1;
-            self.next_restart = self.conflicts + RESTART_UNIT * luby(self.restarts);
-            self.backtrack(self.base());
-        }
-        if self.conflicts >= self.next_reduction {
-            self.reductions += 1;
-            self.next_reduction = self.conflicts + FIRST_REDUCTION + REDUCTION_GROWTH * self.reductions;
-            self.backtrack(0);
-            work::charge(Cost::Watch, self.clauses.size());
-            self.clauses.reduce();
-        }
+    /// Opens a level with an open literal.
+    pub fn decide(&mut self, lit: Lit) {
+        self.trail.open_level();
+        self.trail.assign(lit, Reason::None);
+        self.decisions += 1;
     }
 
-    /// Returns whether a variable was open.
-    fn decide(&mut self, theory: &impl Theory) -> bool {
-        while let Some(var) = self.order.pop() {
+    fn next_decision(&mut self, theory: &impl Theory) -> Option<Lit> {
+        loop {
+            let var = self.order.pop()?;
             work::charge(Cost::Literal, 1);
-            if self.trail.is_open(Lit::new(var, true)) {
-                self.trail.open_level();
-                self.trail.assign(Lit::new(var, theory.advice(var).unwrap_or(self.phases[var])), Reason::None);
-                self.decisions += 1;
-                return true;
+            if self.trail.is_open(Lit::new(var, true)) && self.lives[var] != Life::Retired {
+                return Some(Lit::new(var, theory.advice(var).unwrap_or(self.phases[var])));
             }
         }
-        false
     }
 
     /// Finds a model, or else fails with assumptions under which there is none. After a stop it can go on.
     pub fn solve(&mut self, theory: &mut impl Theory, budget: &Budget) -> Limited<Result<(), Vec<Lit>>> {
         let mut conflict = vec![];
+        self.tidy();
         while !self.is_refuted {
             conflict.clear();
             let mut is_from_theory = false;
@@ -244,32 +244,28 @@ impl Sat {
                     continue;
                 }
                 self.untold.take().into_iter().for_each(|length| theory.backtrack(length));
-                match theory.check(&mut self.trail, budget)? {
+                match theory.check(self, budget)? {
                     Finding::Conflict(clause) => (conflict, is_from_theory) = (clause, true),
-                    Finding::Lemma(clause) => {
-                        let condition = self.fresh();
-                        debug_assert_eq!(clause.last(), Some(&condition));
-                        self.assumptions.push(!condition);
-                        self.add(&clause);
-                        continue;
-                    }
-                    Finding::Consistent if !self.trail.has_propagated() => continue,
+                    Finding::Consistent if self.is_refuted || self.untold.is_some() => continue,
+                    Finding::Consistent if !self.trail.has_propagated() || self.trail.level() < self.base() => continue,
                     Finding::Consistent => {
-                        if !self.decide(theory) {
-                            return Ok(Ok(()));
-                        }
                         if self.decisions.is_multiple_of(DECISIONS_PER_POLL) {
                             budget.check()?;
                         }
+                        let Some(decision) = self.next_decision(theory) else { return Ok(Ok(())) };
+                        self.decide(decision);
                         continue;
                     }
                 }
             }
-            if let Err(blamed) = self.resolve(&mut conflict, is_from_theory) {
+            if let Err(blamed) = self.resolve(&mut conflict, is_from_theory, theory) {
                 self.backtrack(0);
                 return Ok(Err(blamed));
             }
             self.tidy();
+            if self.schedule.conflicts >= CONFLICTS_BEFORE_PROBING {
+                self.probe(theory, budget)?;
+            }
             budget.check()?;
         }
         Ok(Err(vec![]))
@@ -283,7 +279,7 @@ mod tests {
     struct Nothing;
 
     impl Theory for Nothing {
-        fn check(&mut self, _: &mut Trail, _: &Budget) -> Limited<Finding> {
+        fn check(&mut self, _: &mut Sat, _: &Budget) -> Limited<Finding> {
             Ok(Finding::Consistent)
         }
 
@@ -305,7 +301,7 @@ mod tests {
     fn models_and_blamed_assumptions_agree_with_a_truth_table() {
         let mut rng = fastrand::Rng::with_seed(8);
         for seed in 0..100 {
-            let mut sat = Sat::new(seed);
+            let mut sat = Sat::new(seed, Pace::LINEAR);
             (0..10).for_each(|_| _ = sat.fresh());
             let mut clauses = vec![];
             for _ in 0..60 {
@@ -332,7 +328,7 @@ mod tests {
     #[test]
     fn pigeons_fit_exactly_if_there_are_enough_holes() {
         for (pigeons, holes) in [(9, 8), (9, 9)] {
-            let mut sat = Sat::new(0);
+            let mut sat = Sat::new(0, Pace::LINEAR);
             let sits: Vec<Vec<Lit>> = (0..pigeons).map(|_| (0..holes).map(|_| sat.fresh()).collect()).collect();
             for (at, own) in sits.iter().enumerate() {
                 sat.add(own);
@@ -340,8 +336,7 @@ mod tests {
             }
             let turn = |_| sat.solve(&mut Nothing, &Budget::unlimited().with_work(work::units(1000))).ok();
             assert_eq!((0..).find_map(turn).map(|outcome| outcome.is_ok()), Some(pigeons <= holes));
-            assert!(pigeons <= holes || sat.reductions > 0);
+            assert!(pigeons <= holes || sat.reductions() > 0);
         }
-        assert_eq!((0..8).map(luby).collect::<Vec<_>>(), [1, 1, 2, 1, 1, 2, 4, 1]);
     }
 }

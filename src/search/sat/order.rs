@@ -76,8 +76,8 @@ impl Order {
     }
 
     #[inline]
-    pub fn bump(&mut self, var: usize) {
-        self.activities[var] += self.increment;
+    pub fn bump(&mut self, var: usize, weight: f64) {
+        self.activities[var] += weight * self.increment;
         if self.places[var] != ABSENT {
             self.raise(var);
         }

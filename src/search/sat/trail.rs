@@ -6,7 +6,7 @@ use crate::work::{self, Cost};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Reason {
-    /// A decision or an assumption.
+    /// A decision, an assumption or an evaluation.
     None,
     /// A clause of the literal and this one.
     Pair(Lit),
@@ -63,11 +63,11 @@ impl Trail {
     }
 
     #[inline]
-    pub(super) fn level_of(&self, lit: Lit) -> u32 {
+    pub fn level_of(&self, lit: Lit) -> u32 {
         self.levels[lit.var()]
     }
 
-    pub(super) fn has_propagated(&self) -> bool {
+    pub fn has_propagated(&self) -> bool {
         self.propagated == self.literals.len()
     }
 
@@ -93,6 +93,19 @@ impl Trail {
         self.assign(lit, Reason::Theory(start as u32, self.explanations.len() as u32));
     }
 
+    /// An open literal is true at the values that the theory has chosen up to this level, which may be an earlier one.
+    pub fn evaluate(&mut self, lit: Lit, level: u32) {
+        debug_assert!((1..=self.level()).contains(&level));
+        self.assign(lit, Reason::None);
+        self.levels[lit.var()] = level;
+    }
+
+    /// Whether a literal is true for good.
+    #[inline]
+    pub fn is_unit(&self, lit: Lit) -> bool {
+        self.is_true(lit) && self.level_of(lit) == 0
+    }
+
     /// The false literals that made a variable take its value.
     #[inline]
     pub(super) fn antecedents<'a>(&'a self, var: usize, clauses: &'a Clauses) -> &'a [Lit] {
@@ -104,17 +117,25 @@ impl Trail {
         }
     }
 
-    /// Ends all levels above this one, and hands over each literal that it takes back.
-    pub(super) fn cut(&mut self, level: u32, mut receiver: impl FnMut(Lit)) {
-        let Some((literals, explanations)) = self.starts.drain(level as usize..).next() else { return };
-        work::charge(Cost::Watch, 4 * (self.literals.len() - literals));
-        for lit in self.literals.drain(literals..).rev() {
+    /// Ends all levels above this one, and hands over each literal that it takes back. Returns the length of what has
+    /// not moved: an evaluation of a lower level closes up, and is propagated again.
+    pub(super) fn cut(&mut self, level: u32, mut receiver: impl FnMut(Lit)) -> usize {
+        let Some((start, explanations)) = self.starts.drain(level as usize..).next() else { return usize::MAX };
+        work::charge(Cost::Watch, 4 * (self.literals.len() - start));
+        let mut lower = vec![];
+        for lit in self.literals.drain(start..).rev() {
+            if self.levels[lit.var()] <= level {
+                lower.push(lit);
+                continue;
+            }
             self.values[lit.index()] = 0;
             self.values[(!lit).index()] = 0;
             receiver(lit);
         }
+        self.literals.extend(lower.into_iter().rev());
         self.explanations.truncate(explanations);
-        self.propagated = self.propagated.min(literals);
+        self.propagated = self.propagated.min(start);
+        start
     }
 
     /// Visits the clauses that watch a literal that has become false. Returns whether one of them is false.

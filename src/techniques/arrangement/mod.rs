@@ -5,21 +5,19 @@
 //! built, and past that only those that the result needs are visited.
 
 mod concave;
+mod deciders;
 mod distribute;
 mod faces;
 mod merge;
 mod partition;
 
+pub use deciders::{resumed, searches, variants};
+
 use crate::algebra::Var;
 use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Kind, Mode, miniscope};
-use crate::search::Abstraction;
-use crate::search::Ground;
-use crate::search::Player;
-use crate::search::Values;
-use crate::search::{Cdcl, Found};
-use crate::search::{Face, irredundant, project};
-use crate::techniques::{Context, Decision, Search};
+use crate::search::{Cdcl, Face, Found, Values, irredundant, project};
+use crate::techniques::Context;
 
 /// With so few faces, building them all is quicker than setting up a SAT solver.
 const EAGER_FACES: f64 = 50.0;
@@ -122,84 +120,4 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
         result = concave::shortest(&result, context).unwrap_or(result);
     }
     Ok(result)
-}
-
-/// The decider for a linear formula.
-struct Linear {
-    formula: Formula,
-    player: Option<Player>,
-}
-
-impl Linear {
-    fn new(formula: &Formula) -> Linear {
-        Linear { formula: formula.clone(), player: None }
-    }
-}
-
-impl Search for Linear {
-    fn run(&mut self, context: &Context) -> Limited<Decision> {
-        let budget = &context.budget;
-        let scoped =
-            || if context.uses("miniscope") { miniscope(&self.formula, budget) } else { Ok(self.formula.clone()) };
-        let player = match &mut self.player {
-            Some(player) => player,
-            None if is_eager(&self.formula, context) => {
-                self.formula = eliminate_inside(&scoped()?, context);
-                budget.check()?;
-                if self.formula.is_quantified() {
-                    return Err(crate::budget::Stop::Incomplete);
-                }
-                return Ok(faces::sample(&self.formula, context)?
-                    .map_or(Decision::Unsat, |point| Decision::Sat(point.model())));
-            }
-            empty => {
-                let formula = scoped()?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), context.seed, budget)?)
-            }
-        };
-        let mut values = Values::default();
-        Ok(if player.play(&mut values, true, budget)?.won { Decision::Sat(values.model()) } else { Decision::Unsat })
-    }
-}
-
-impl Search for Ground {
-    fn run(&mut self, context: &Context) -> Limited<Decision> {
-        Ok(self.find(&context.budget)?.map_or(Decision::Unsat, |point| Decision::Sat(point.model())))
-    }
-}
-
-/// A short formula has few dimensions, for which the simplex of the game is as quick, and gives shorter values.
-fn is_ground(formula: &Formula, context: &Context) -> bool {
-    formula.degree() <= 1 && !formula.is_quantified() && formula.size() > MAX_EAGER_ATOMS && context.uses("walk")
-}
-
-fn linear(formula: &Formula, context: &Context) -> Box<dyn Search> {
-    if is_ground(formula, context) {
-        Box::new(Ground::new(formula, context.seed))
-    } else {
-        Box::new(Linear::new(formula))
-    }
-}
-
-impl Search for Abstraction {
-    fn run(&mut self, context: &Context) -> Limited<Decision> {
-        let linear = |formula: &Formula| match linear(formula, context).run(context)? {
-            Decision::Sat(model) => Ok(Some(model)),
-            Decision::Unsat => Ok(None),
-        };
-        Ok(self.solve(&linear, &context.budget)?.map_or(Decision::Unsat, Decision::Sat))
-    }
-}
-
-pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
-    if formula.degree() > 1 {
-        return vec![Box::new(Abstraction::new(formula, context.seed))];
-    }
-    vec![linear(formula, context)]
-}
-
-/// The time of a large search varies widely with its first decisions, so an idle thread makes others.
-pub fn variants(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
-    let search = is_ground(formula, context).then(|| Ground::new(formula, context.seed.wrapping_add(number)));
-    search.into_iter().map(|search| Box::new(search) as Box<dyn Search>).collect()
 }

@@ -6,7 +6,7 @@ use super::tuning::*;
 use crate::algebra::nearby;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs};
-use crate::techniques::{Context, Decision, Search};
+use crate::techniques::{Context, Decision, News, Search};
 use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
@@ -252,5 +252,9 @@ impl Search for Moves {
             state.advance(&falses, &mut self.rng);
         }
         Err(Stop::Incomplete)
+    }
+
+    fn tell(&mut self) -> News {
+        News { units: vec![], point: self.state.as_ref().map(|state| state.model().reals) }
     }
 }

@@ -6,13 +6,20 @@
 //! As in OpenSMT, a basic form without bounds is *dormant*: pivots skip it, and its row is made again from its
 //! definition when a bound arrives. In a search most forms are so at most times.
 
+mod floating;
+mod proposal;
+
 use super::matrix::{Link, Matrix};
 use crate::algebra::{Fraction, Rat};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
+use crate::work::{self, Cost, Work};
+use proposal::Detour;
 
 /// The pivots in one check, beyond one for each variable, after which Bland's rule takes over and ensures an end.
 const PATIENCE: usize = 1000;
+
+/// The work of one check after which floats propose a basis. They do so again each time that it has grown fourfold.
+const BEFORE_FLOATS: Work = work::units(20_000);
 
 /// A rational plus a multiple of a positive infinitesimal, which makes a strict bound a weak one.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -92,6 +99,16 @@ struct Variable {
     value: Delta,
 }
 
+/// The check that is under way.
+#[derive(Default)]
+struct Progress {
+    pivots: usize,
+    /// The work of those, and how often floats were asked.
+    spent: Work,
+    detours: u32,
+    detour: Option<Detour>,
+}
+
 #[derive(Default)]
 pub struct Tableau {
     variables: Vec<Variable>,
@@ -103,8 +120,7 @@ pub struct Tableau {
     undo: Vec<(BoundId, Option<BoundId>)>,
     /// All basic variables that are out of bounds, and some others.
     suspects: Vec<u32>,
-    /// The pivots of the check that is under way.
-    pivots: usize,
+    progress: Progress,
     scratch: Vec<(u32, Fraction)>,
 }
 
@@ -223,6 +239,8 @@ impl Tableau {
         {
             return Err(vec![(id, Fraction::ONE), (other, Fraction::ONE)]);
         }
+        // A basis that was proposed for other bounds could put a variable outside this one.
+        self.progress.detour = None;
         self.undo.push((id, replaced));
         let own = &mut self.variables[variable as usize];
         own.bounds[side as usize] = Some(id);
@@ -242,7 +260,7 @@ impl Tableau {
 
     /// Deactivates all but the first so many. The values stay, as a good start for the next check.
     pub fn pop_to(&mut self, height: usize) {
-        self.pivots = 0;
+        self.progress = Progress::default();
         for (id, replaced) in self.undo.drain(height.min(self.undo.len())..).rev() {
             let Bound { variable, side, .. } = self.bounds[id as usize];
             self.variables[variable as usize].bounds[side as usize] = replaced;
@@ -329,24 +347,36 @@ impl Tableau {
     /// Moves the values within all active bounds, or shows that there are no such values. It can go on after a stop.
     pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Farkas>> {
         loop {
-            let is_bland = self.pivots > PATIENCE + self.variables.len();
+            if let Some(mut detour) = self.progress.detour.take() {
+                let conflict = self.take(&mut detour, budget).inspect_err(|_| self.progress.detour = Some(detour))?;
+                if let Some(conflict) = conflict {
+                    return Ok(Err(conflict));
+                }
+            }
+            let start = work::spent();
+            let is_bland = self.progress.pivots > PATIENCE + self.variables.len();
             let Some(id) = self.next_violation(is_bland) else { break };
             let Bound { variable, side, .. } = *self.bound(id);
             let Some(pivot) = self.entering(variable, side, is_bland) else {
                 let blocking = self.matrix.row(variable).iter().filter_map(|entry| {
                     let sign = entry.value.sign();
-                    let weight = if sign > 0 { entry.value.clone() } else { entry.value.negated() };
-                    Some((self.active(entry.column, side.opposite().times(sign))?, weight))
+                    Some((self.active(entry.column, side.opposite().times(sign))?, entry.value.abs()))
                 });
                 let conflict: Farkas = blocking.chain([(id, Fraction::ONE)]).collect();
                 debug_assert!(work::holds(|| self.is_contradiction(&conflict)));
                 return Ok(Err(conflict));
             };
             budget.check()?;
+            if self.progress.spent >> (2 * self.progress.detours) > BEFORE_FLOATS {
+                self.progress.detour = Some(Detour::Due);
+                self.progress.detours += 1;
+                continue;
+            }
             self.pivot(pivot, id);
-            self.pivots += 1;
+            self.progress.pivots += 1;
+            self.progress.spent += work::spent() - start;
         }
-        self.pivots = 0;
+        self.progress = Progress::default();
         Ok(Ok(()))
     }
 

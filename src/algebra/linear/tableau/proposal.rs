@@ -1,0 +1,155 @@
+//! Floats propose the basis of a large program, and exact pivots go straight there.
+//!
+//! An exact pivot on long numbers costs as much as a hundred in floats, and most of those in a long check are undone by
+//! later ones. A wrong proposal only costs work: the check goes on from whatever basis it leads to.
+
+use super::floating::{self, Floating};
+use super::{BoundId, Delta, Farkas, Link, Side, Status, Tableau};
+use crate::algebra::{Fraction, Rat};
+use crate::budget::{Budget, Limited};
+use crate::work::{self, Cost};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+/// The most entries of the dense copy: 64 MB.
+const MAX_ENTRIES: usize = 8 << 20;
+/// What stands for the infinitesimal.
+const SMALL: f64 = 1e-9;
+
+/// What is left to do in order to reach a basis.
+pub struct Proposal {
+    entering: FxHashSet<u32>,
+    /// The bounds at which variables are to rest that are basic now, and ones that are not.
+    leaving: Vec<BoundId>,
+    flipping: Vec<BoundId>,
+    /// The variables that are left out of bounds, each with the weight that its violation had.
+    weights: Vec<(u32, Fraction)>,
+}
+
+/// How far a detour through floats has got.
+pub enum Detour {
+    Due,
+    Solving(Floating),
+    Adopting(Proposal),
+}
+
+fn approximate(number: &Delta) -> f64 {
+    number.standard.rat().to_f64() + SMALL * number.small.rat().to_f64()
+}
+
+impl Tableau {
+    fn approximate(&self, name: u32) -> floating::Variable {
+        let own = self.variable(name);
+        let bound = |side: Side| self.active(name, side).map(|id| &self.bound(id).value);
+        let bounds = [(Side::Lower, f64::NEG_INFINITY), (Side::Upper, f64::INFINITY)];
+        let rests_at = |&side: &Side| own.status == Status::Nonbasic && bound(side) == Some(&own.value);
+        floating::Variable {
+            name,
+            scale: 0,
+            value: 0.0,
+            bounds: bounds
+                .map(|(side, infinite)| bound(side).map_or(infinite, |bound| approximate(&bound.minus(&own.value)))),
+            is_fixed: bound(Side::Lower).is_some() && bound(Side::Lower) == bound(Side::Upper),
+            rest: [Side::Lower, Side::Upper].into_iter().find(rests_at),
+        }
+    }
+
+    /// The rows that have bounds, with their columns.
+    fn floating(&self) -> Option<Floating> {
+        let is_bounded =
+            |&name: &u32| self.variable(name).status == Status::Basic && self.variable(name).bounds != [None; 2];
+        let basic: Vec<u32> = (0..self.variables.len() as u32).filter(is_bounded).collect();
+        let mut places: FxHashMap<u32, usize> = FxHashMap::default();
+        let mut nonbasic = vec![];
+        for entry in basic.iter().flat_map(|&name| self.matrix.row(name)) {
+            work::charge(Cost::Entry, 3);
+            places.entry(entry.column).or_insert_with(|| {
+                nonbasic.push(self.approximate(entry.column));
+                nonbasic.len() - 1
+            });
+        }
+        let dense = |&name: &u32| {
+            let mut row = vec![0.0; nonbasic.len()];
+            self.matrix.row(name).iter().for_each(|entry| row[places[&entry.column]] = entry.value.rat().to_f64());
+            row
+        };
+        let rows = (basic.len() * nonbasic.len() <= MAX_ENTRIES).then(|| basic.iter().map(dense).collect())?;
+        Some(Floating::new(basic.into_iter().map(|name| self.approximate(name)).collect(), nonbasic, rows))
+    }
+
+    fn proposal(&self, floating: &Floating) -> Proposal {
+        let is_basic = |name: u32| self.variable(name).status == Status::Basic;
+        let resting = floating.nonbasic.iter().filter_map(|own| self.active(own.name, own.rest?));
+        let (leaving, flipping) = resting.partition(|&id| is_basic(self.bound(id).variable));
+        let entering = floating.basic.iter().map(|own| own.name).filter(|&name| !is_basic(name)).collect();
+        let violated = floating.basic.iter().filter(|own| own.violated().is_some());
+        let weights = violated.map(|own| (own.name, Rat::dyadic(1.into(), own.scale.into()).into())).collect();
+        let proposal = Proposal { entering, leaving, flipping, weights };
+        proposal
+    }
+
+    /// Pivots to the proposed basis, each time where that spreads the fewest entries. It can go on after a stop.
+    fn adopt(&mut self, proposal: &mut Proposal, budget: &Budget) -> Limited<()> {
+        let length = |tableau: &Tableau, id: BoundId| tableau.matrix.row(tableau.bound(id).variable).len();
+        while let Some(at) = (0..proposal.leaving.len()).min_by_key(|&at| length(self, proposal.leaving[at])) {
+            budget.check()?;
+            work::charge(Cost::Watch, proposal.leaving.len());
+            let id = proposal.leaving.swap_remove(at);
+            let row = self.bound(id).variable;
+            let entries = self.matrix.row(row).iter().enumerate();
+            let choices = entries.filter(|(_, entry)| proposal.entering.contains(&entry.column));
+            if let Some((place, entry)) = choices.min_by_key(|(_, entry)| self.matrix.column(entry.column).len()) {
+                proposal.entering.remove(&entry.column);
+                self.pivot(Link { row, place: place as u32 }, id);
+            }
+        }
+        for id in proposal.flipping.drain(..) {
+            let variable = self.bound(id).variable;
+            let step = self.bound(id).value.minus(&self.variable(variable).value);
+            if step != Delta::ZERO {
+                self.shift(variable, &step);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where floats end with violations, no step lessens their sum. So the sum of their rows may be a conflict.
+    fn joint_conflict(&self, weights: &[(u32, Fraction)]) -> Option<Farkas> {
+        let mut conflict = vec![];
+        let mut sum: BTreeMap<u32, Fraction> = BTreeMap::new();
+        for (row, weight) in weights {
+            let Some(id) = self.violated(*row) else { continue };
+            let factor = if self.bound(id).side == Side::Lower { weight.clone() } else { weight.negated() };
+            work::charge(Cost::Entry, 4 * self.matrix.row(*row).len());
+            for entry in self.matrix.row(*row) {
+                sum.entry(entry.column).or_insert(Fraction::ZERO).add_product(&factor, &entry.value);
+            }
+            conflict.push((id, weight.clone()));
+        }
+        for (column, gain) in sum.into_iter().filter(|term| !term.1.is_zero()) {
+            let id = self.active(column, Side::Upper.times(gain.sign()))?;
+            conflict.push((id, gain.abs()));
+        }
+        self.is_contradiction(&conflict).then_some(conflict)
+    }
+
+    /// Goes through the stages of a detour, up to a conflict or a better basis. After a stop it can go on.
+    pub(super) fn take(&mut self, detour: &mut Detour, budget: &Budget) -> Limited<Option<Farkas>> {
+        loop {
+            *detour = match detour {
+                Detour::Due => match self.floating() {
+                    Some(floating) => Detour::Solving(floating),
+                    None => return Ok(None),
+                },
+                Detour::Solving(floating) => match floating.solve(budget) {
+                    Ok(()) => Detour::Adopting(self.proposal(floating)),
+                    Err(_) => return budget.check().map(|()| None),
+                },
+                Detour::Adopting(proposal) => {
+                    self.adopt(proposal, budget)?;
+                    return Ok(self.joint_conflict(&proposal.weights));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! The model-constructing search for polynomial constraints (Jovanović and de Moura's nlsat and MCSAT).
+//!
+//! Each real has a SAT variable. To decide that is to give the real a value from its feasible set, and to evaluate the
+//! atoms whose last open real it was. So one order by activity serves for Booleans and reals. If a feasible set becomes
+//! empty, a lemma says under which conditions on the other reals it is so.
+//!
+//! Invariant: an atom whose reals all have values is on the trail, as it is at those values.
+
+mod assignment;
+mod atoms;
+mod conflict;
+mod feasible;
+mod relaxation;
+mod trail;
+mod tuning;
+
+use super::gates::Gates;
+use super::ground::{Arithmetic, Ground};
+use super::sat::{Lit, Pace, Sat, Theory, Trail};
+use crate::algebra::{Point, Rat, Real, Var};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Atom, Model, Prim, Signs};
+use assignment::{Assignment, RealId};
+use atoms::{Atoms, PolyId};
+use conflict::Explaining;
+use feasible::Feasible;
+use relaxation::Relaxation;
+use tuning::{HEAD_START, PACE};
+
+/// What a SAT variable stands for.
+#[derive(Clone, Copy)]
+enum Meaning {
+    Boolean,
+    Real(RealId),
+    Atom(PolyId),
+}
+
+#[derive(Default)]
+struct Unknown {
+    /// Its SAT variable. A parameter has none.
+    lit: Option<Lit>,
+    feasible: Feasible,
+    /// A value to try before the last one.
+    hint: Option<Real>,
+}
+
+#[derive(Default)]
+pub struct Mcsat {
+    assignment: Assignment,
+    atoms: Atoms,
+    /// By real, and by SAT variable.
+    unknowns: Vec<Unknown>,
+    meanings: Vec<Meaning>,
+    /// The first so many reals have fixed values during a query. The atoms over those alone are its assumptions.
+    parameters: usize,
+    conditions: Vec<(Atom, Lit)>,
+    /// So many literals of the trail are taken in.
+    seen: usize,
+    /// The reals with values, and each narrowing of a feasible set, with the length of the trail that it rests on.
+    chosen: Vec<(usize, RealId)>,
+    narrowed: Vec<(usize, RealId)>,
+    /// The polynomials with one open real whose literals are yet to narrow its set.
+    due: Vec<PolyId>,
+    /// The reals that may have one value left, and are decided next.
+    forced: Vec<RealId>,
+    /// The reductions of the clauses that the atoms have followed.
+    sweeps: u64,
+    explaining: Explaining,
+    /// The bounds on single reals that lemmas have brought, until they are reported to hold or fail for good.
+    unreported: Vec<(Atom, Lit)>,
+    relaxation: Option<Relaxation>,
+}
+
+impl Mcsat {
+    pub fn with_simplex() -> Mcsat {
+        Mcsat { relaxation: Some(Relaxation::default()), ..Mcsat::default() }
+    }
+
+    /// The parameters are in the order in which cells are lifted.
+    pub fn with_parameters(parameters: &[Var]) -> Mcsat {
+        let mut mcsat = Mcsat { parameters: parameters.len(), ..Mcsat::default() };
+        for (rank, &var) in parameters.iter().enumerate() {
+            let real = mcsat.add_real(var, None);
+            mcsat.assignment.close(real, rank);
+        }
+        mcsat
+    }
+
+    fn add_real(&mut self, var: Var, lit: Option<Lit>) -> RealId {
+        self.unknowns.push(Unknown { lit, ..Unknown::default() });
+        self.atoms.add_real();
+        self.assignment.add(var)
+    }
+
+    fn give_meaning(&mut self, lit: Lit, meaning: Meaning) {
+        self.meanings.resize(self.meanings.len().max(lit.var() + 1), Meaning::Boolean);
+        self.meanings[lit.var()] = meaning;
+    }
+
+    fn meaning(&self, var: usize) -> Meaning {
+        self.meanings.get(var).copied().unwrap_or(Meaning::Boolean)
+    }
+
+    fn polynomial(&mut self, poly: &Prim, sat: &mut Sat) -> PolyId {
+        if let Some(id) = self.atoms.id(poly) {
+            return id;
+        }
+        let mut companions = vec![];
+        for (var, degree) in poly.degrees() {
+            let real = self.assignment.id(var).unwrap_or_else(|| {
+                let lit = sat.fresh();
+                let real = self.add_real(var, Some(lit));
+                self.give_meaning(lit, Meaning::Real(real));
+                sat.bump(lit.var(), HEAD_START);
+                real
+            });
+            companions.extend(self.unknowns[real as usize].lit.map(|lit| (lit.var() as u32, degree as f32)));
+        }
+        self.atoms.add(poly, companions, &self.assignment)
+    }
+
+    /// The literal of an atom. If it has none yet, `make` gives one for the sign that it asserts or denies.
+    fn register(&mut self, atom: &Atom, sat: &mut Sat, make: impl FnOnce(&mut Mcsat, &Atom, &mut Sat) -> Lit) -> Lit {
+        let is_positive = atom.signs.members().count() == 1;
+        let signs = if is_positive { atom.signs } else { !atom.signs };
+        let sign = signs.members().sum();
+        let id = self.polynomial(&atom.poly, sat);
+        if let Some(lit) = *self.atoms.polys[id as usize].literal(sign) {
+            return lit.signed(is_positive);
+        }
+        let atom = Atom { poly: atom.poly.clone(), signs };
+        let lit = make(self, &atom, sat);
+        *self.atoms.polys[id as usize].literal(sign) = Some(lit);
+        self.give_meaning(lit, Meaning::Atom(id));
+        sat.journal.define(lit, || atom.clone());
+        if self.atoms.polys[id as usize].companions.is_empty() {
+            self.conditions.push((atom, lit));
+        }
+        lit.signed(is_positive)
+    }
+
+    /// Starts a query with the parameters at these values. Returns the atoms over them, as they hold there.
+    pub fn move_parameters(&mut self, point: &Point, budget: &Budget) -> Limited<Vec<Lit>> {
+        self.backtrack(0);
+        for real in 0..self.parameters as RealId {
+            let value = point.get(&self.assignment.var(real)).cloned().unwrap_or(Rat::ZERO.into());
+            if value.compare(self.assignment.last_value(real), budget)?.is_ne() {
+                self.assignment.change(real, value);
+            }
+        }
+        let mut assumptions = vec![];
+        for (atom, lit) in &self.conditions {
+            let Meaning::Atom(id) = self.meaning(lit.var()) else { continue };
+            let sign = self.atoms.polys[id as usize].evaluator.sign(&self.assignment, budget)?;
+            assumptions.push(lit.signed(atom.signs.contains(sign)));
+        }
+        Ok(assumptions)
+    }
+
+    /// The atoms over the parameters alone, with their literals.
+    pub fn conditions(&self) -> &[(Atom, Lit)] {
+        &self.conditions
+    }
+
+    /// After a model is found, the values of the reals.
+    pub fn point(&self) -> &Point {
+        &self.assignment.point
+    }
+}
+
+impl Ground<Mcsat> {
+    /// A model, if there is one. After a stop it can go on.
+    pub fn find(&mut self, budget: &Budget) -> Limited<Option<Model>> {
+        Ok(self.solve(budget)?.then(|| Model { bools: self.bools(), reals: self.theory.point().clone() }))
+    }
+
+    /// Starts again, and tries each real at this value first.
+    pub fn suggest(&mut self, point: &Point) {
+        self.sat.restart();
+        let Mcsat { unknowns, assignment, .. } = &mut self.theory;
+        for (real, unknown) in unknowns.iter_mut().enumerate() {
+            unknown.hint = point.get(&assignment.var(real as RealId)).cloned();
+        }
+    }
+}
+
+impl Arithmetic for Mcsat {
+    fn pace() -> Pace {
+        PACE
+    }
+
+    fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
+        self.register(atom, sat, |mcsat, atom, sat| match &mut mcsat.relaxation {
+            None => sat.fresh(),
+            Some(_) if atom.signs == Signs::EQ => {
+                let sides = [Signs::GE, Signs::LE].map(|signs| Atom { poly: atom.poly.clone(), signs });
+                let sides = sides.map(|side| mcsat.literal(&side, gates, sat));
+                gates.conjunction(sides.to_vec(), sat)
+            }
+            Some(relaxation) => relaxation.bounds.literal(atom, gates, sat),
+        })
+    }
+
+    fn learnt_bounds(&mut self, trail: &Trail) -> Vec<Atom> {
+        let known = self.unreported.extract_if(.., |(_, lit)| trail.is_unit(*lit) || trail.is_unit(!*lit));
+        known.map(|(atom, lit)| if trail.is_true(lit) { atom } else { atom.negated() }).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::random_poly;
+    use crate::cells::Covering;
+    use crate::formula::{Formula, Mode};
+    use crate::work;
+
+    /// In turns so short that each step is stopped at some time.
+    fn in_turns(mut search: Ground<Mcsat>) -> Option<Option<Model>> {
+        (1..200).find_map(|turn| search.find(&Budget::unlimited().with_work(work::units(turn))).ok())
+    }
+
+    #[test]
+    fn verdicts_agree_with_the_covering_with_and_without_the_simplex() {
+        let mut rng = fastrand::Rng::with_seed(33);
+        let budget = Budget::unlimited();
+        let mut outcomes = [0, 0];
+        for seed in 0..200 {
+            let mut atom = || {
+                let signs = [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT][rng.usize(..5)];
+                let poly = std::iter::repeat_with(|| random_poly(&mut rng, 3, 4, 2)).find(|poly| !poly.is_constant());
+                Formula::sign(poly.unwrap(), signs)
+            };
+            let formula = Formula::all((0..14).map(|_| atom().or(&atom())).collect::<Vec<_>>());
+            let levels = (0..3).map(|at| (Var::real(at), Mode::Any)).collect();
+            let expected = Covering::new(formula.clone(), levels, 3).solve(&budget.with_work(work::units(20_000)));
+            let theory = if seed % 2 == 0 { Mcsat::default() } else { Mcsat::with_simplex() };
+            let (Ok(expected), Some(found)) = (expected, in_turns(Ground::new(theory, &formula, seed))) else {
+                continue;
+            };
+            assert_eq!(found.is_some(), expected.is_some(), "{formula:?}");
+            outcomes[usize::from(found.is_some())] += 1;
+            assert!(found.is_none_or(|model| model.satisfies(&formula, &budget) == Ok(true)));
+        }
+        assert!(outcomes.iter().all(|&count| count > 30), "{outcomes:?}");
+    }
+}

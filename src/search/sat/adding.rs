@@ -1,0 +1,77 @@
+//! Clauses that arrive, before a search or in the middle of one.
+
+use super::trail::Reason;
+use super::tuning::LEMMA_GLUE;
+use super::upkeep::Life;
+use super::{Lit, Sat};
+use crate::search::journal;
+use crate::work::{self, Cost};
+use smallvec::SmallVec;
+
+impl Sat {
+    /// Adds a clause for good. The search goes back as far as it must, and not at all if the clause is true.
+    pub fn add(&mut self, literals: &[Lit]) {
+        self.add_because(literals, || journal::Reason::Given);
+    }
+
+    pub fn add_because(&mut self, literals: &[Lit], reason: impl FnOnce() -> journal::Reason) {
+        self.journal.note(|| (literals.to_vec(), reason()));
+        self.insert(literals, None);
+    }
+
+    /// Adds a valid clause that may be dropped again.
+    pub fn add_lemma(&mut self, literals: &[Lit], reason: impl FnOnce() -> journal::Reason) {
+        self.journal.note(|| (literals.to_vec(), reason()));
+        literals.iter().for_each(|lit| self.revive(lit.var()));
+        self.schedule.learnt += 1;
+        self.insert(literals, Some(LEMMA_GLUE.max(literals.len() as u32)));
+    }
+
+    fn insert(&mut self, literals: &[Lit], glue: Option<u32>) {
+        work::charge(Cost::Literal, literals.len());
+        let trail = &self.trail;
+        let mut clause: SmallVec<[Lit; 8]> = literals.iter().copied().filter(|&lit| !trail.is_unit(!lit)).collect();
+        clause.sort_unstable();
+        clause.dedup();
+        if clause.iter().any(|&lit| trail.is_unit(lit)) || clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+            return;
+        }
+        if trail.level() > 0 {
+            // The watches are the literals that stay true, or else open, for the longest.
+            clause.sort_by_key(|&lit| match trail.is_false(lit) {
+                true => (2, u32::MAX - trail.level_of(lit)),
+                false => (u8::from(trail.is_open(lit)), 0),
+            });
+        }
+        match clause[..] {
+            [] => self.is_refuted = true,
+            [unit] => {
+                self.backtrack(0);
+                self.trail.assign(unit, Reason::None);
+            }
+            [first, second, ..] => {
+                let reason = self.clauses.add(&clause, glue).map_or(Reason::Pair(second), Reason::Clause);
+                if self.trail.is_true(first) || !self.trail.is_false(second) {
+                    return;
+                }
+                let level = self.trail.level_of(second);
+                if self.trail.is_false(first) && self.trail.level_of(first) == level {
+                    return self.backtrack(level - 1);
+                }
+                self.backtrack(level);
+                self.trail.assign(first, reason);
+            }
+        }
+    }
+
+    /// Stores a learnt clause, and returns it as the reason for its first literal.
+    pub(super) fn keep(&mut self, clause: &[Lit], glue: u32) -> Reason {
+        self.schedule.learnt += 1;
+        clause.iter().for_each(|lit| self.revive(lit.var()));
+        if let Some(stored) = (clause.len() > 1).then(|| self.clauses.add(clause, Some(glue))).flatten() {
+            return Reason::Clause(stored);
+        }
+        clause.iter().for_each(|lit| self.lives[lit.var()] = Life::Lasting);
+        clause.get(1).map_or(Reason::None, |&other| Reason::Pair(other))
+    }
+}
