@@ -13,7 +13,7 @@ use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, collected, monomials, products};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Signs};
-use crate::search::Ground;
+use crate::search::{Bounds, Ground};
 use crate::techniques::{Context, Decider, Decision, Search, Simplifier};
 
 #[derive(Clone, Copy)]
@@ -156,7 +156,7 @@ impl Implication {
 }
 
 enum Attempt {
-    Linear(Box<Ground>),
+    Linear(Box<Ground<Bounds>>),
     Nonlinear(Formula),
 }
 
@@ -214,8 +214,8 @@ impl Search for Multipliers {
                 let terms = whole.polys().iter().map(|poly| poly.size()).sum();
                 let is_same = std::mem::replace(&mut self.last_terms, terms) == terms && self.level > 0;
                 self.attempt = Some(match whole.degree() {
-                    _ if is_same => Attempt::Linear(Box::new(Ground::new(&false.into(), context.seed))),
-                    0 | 1 => Attempt::Linear(Box::new(Ground::new(&whole, context.seed))),
+                    _ if is_same => Attempt::Linear(Box::new(Ground::new(Bounds::default(), &false.into(), context.seed))),
+                    0 | 1 => Attempt::Linear(Box::new(Ground::new(Bounds::default(), &whole, context.seed))),
                     _ => Attempt::Nonlinear(whole),
                 });
             }
