@@ -97,9 +97,9 @@ fn a_dense_program_is_decided_as_it_was_planted() {
     }
 }
 
-/// Each number is 0, 1 or 2 by two Booleans. Only with those bounds does the tableau see that the sum is too small.
+/// Each number is 0, 1 or 2 by two Booleans. Only with indicators does the tableau see that the sum is too small.
 #[test]
-fn probes_find_the_bounds_of_a_table_of_cases() {
+fn a_table_of_cases_is_relaxed_to_an_equation() {
     let vars: Vec<String> = (0..40).flat_map(|at| [format!("x{at}"), format!("b{at}"), format!("bb{at}")]).collect();
     let case = |at: usize, [first, second]: [bool; 2]| {
         let value = usize::from(first) + usize::from(second);

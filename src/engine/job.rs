@@ -1,7 +1,7 @@
 //! One satisfiability check, in steps whose outcome depends on neither the thread nor the time that they run at.
 
 use super::goal::Goal;
-use super::list::is_spoken_for;
+use super::list::{is_spoken_for, strengthened};
 use super::on_threads;
 use super::part::Part;
 use super::rewriting::Rewriting;
@@ -219,7 +219,7 @@ impl Job {
             self.input.size() > INDUSTRIAL && !self.input.is_quantified() && is_spoken_for(&self.input, context);
         if is_industrial && self.fills_threads {
             self.stage = Stage::Input;
-            self.on_input = Some(Part::resumed(&self.input, context));
+            self.on_input = Some(Part::resumed(&strengthened(&self.input, context), context));
             return;
         }
         if self.slice == FIRST_SLICE {

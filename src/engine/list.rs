@@ -72,6 +72,12 @@ fn derived(formula: &Formula, context: &Context) -> Limited<Decision> {
     super::job::decide(formula, &Context { recorder: Default::default(), ..context.clone() })
 }
 
+/// What is searched in place of a large linear formula. It has the same models, with some more variables.
+pub fn strengthened(formula: &Formula, context: &Context) -> Formula {
+    let extended = || Ok(arrangement::with_indicators(formula, context));
+    call("arrangement", context, |_| false, extended).unwrap_or_else(|_| formula.clone())
+}
+
 pub const TECHNIQUES: &[Technique] = &[
     Technique {
         name: "symmetry",

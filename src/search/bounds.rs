@@ -241,17 +241,6 @@ impl Theory for Bounds {
         debug_assert_eq!(self.tableau.height(), self.places.len());
     }
 
-    /// That an unknown lies beyond all its constants. One that stands for a choice among those does not, and with its
-    /// bounds the tableau knows the linear relaxation.
-    fn probes(&self) -> Vec<Lit> {
-        let atoms =
-            self.unknowns.values().map(|&unknown| &self.atoms[unknown as usize]).filter(|atoms| atoms.len() > 2);
-        atoms
-            .flat_map(|atoms| [atoms.values().next().copied(), atoms.values().next_back().map(|&lit| !lit)])
-            .flatten()
-            .collect()
-    }
-
     /// An atom is decided as it is at the present values, which then need no pivot.
     fn advice(&self, var: usize) -> Option<bool> {
         let id = (*self.asserted.get(Lit::new(var, true).index())?)?;

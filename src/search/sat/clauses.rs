@@ -86,11 +86,6 @@ impl Clauses {
         self.arena.len()
     }
 
-    /// The clauses in the arena that were not learnt.
-    pub fn given(&self) -> impl Iterator<Item = &[Lit]> {
-        records(&self.arena).filter(|(marks, _)| marks & !USED == 0).map(|(_, literals)| literals)
-    }
-
     /// The literals of the learnt clauses in the arena.
     pub fn learnt_literals(&self) -> impl Iterator<Item = Lit> {
         records(&self.arena).filter(|(marks, _)| marks & !USED > 0).flat_map(|(_, literals)| literals).copied()

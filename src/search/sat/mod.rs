@@ -9,7 +9,6 @@ mod analysis;
 mod clauses;
 mod literal;
 mod order;
-mod probing;
 mod trail;
 mod tuning;
 mod upkeep;
@@ -24,7 +23,6 @@ use crate::work::{self, Cost};
 use analysis::Analysis;
 use clauses::Clauses;
 use order::Order;
-use probing::Probing;
 use trail::Reason;
 use tuning::*;
 use upkeep::{Life, Schedule};
@@ -46,11 +44,6 @@ pub trait Theory {
 
     /// The value for a decision that would cost it the least work.
     fn advice(&self, var: usize) -> Option<bool>;
-
-    /// Literals that the clauses alone may well refute, and whose negations would help it much.
-    fn probes(&self) -> Vec<Lit> {
-        vec![]
-    }
 
     /// The variables that take part in each conflict in which this one does, with their weights.
     fn companions(&self, _var: usize) -> &[(u32, f32)] {
@@ -75,7 +68,6 @@ pub struct Sat {
     untold: Option<usize>,
     decisions: u64,
     schedule: Schedule,
-    probing: Option<Probing>,
 }
 
 impl Sat {
@@ -95,7 +87,6 @@ impl Sat {
             untold: None,
             decisions: 0,
             schedule: Schedule::new(pace),
-            probing: None,
         }
     }
 
@@ -263,9 +254,6 @@ impl Sat {
                 return Ok(Err(blamed));
             }
             self.tidy();
-            if self.schedule.conflicts >= CONFLICTS_BEFORE_PROBING {
-                self.probe(theory, budget)?;
-            }
             budget.check()?;
         }
         Ok(Err(vec![]))

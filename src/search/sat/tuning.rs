@@ -1,7 +1,5 @@
 //! The numbers of the SAT core.
 
-use crate::work::{Work, units};
-
 /// What a bump keeps of its weight with each conflict.
 pub const DECAY: f64 = 0.95;
 
@@ -34,9 +32,3 @@ pub const MAX_MINIMISING_DEPTH: usize = 100;
 
 /// The decisions between two looks at the budget.
 pub const DECISIONS_PER_POLL: u64 = 32;
-
-/// A search that ends sooner has no need of probes.
-pub const CONFLICTS_BEFORE_PROBING: u64 = 100;
-/// The most decisions in one probe, and the work for all that come to nothing. Five splits refute a table of 32 cases.
-pub const MAX_PROBE_DEPTH: usize = 6;
-pub const PROBING: Work = units(20_000);

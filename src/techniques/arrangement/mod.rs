@@ -8,10 +8,12 @@ mod concave;
 mod deciders;
 mod distribute;
 mod faces;
+mod indicators;
 mod merge;
 mod partition;
 
 pub use deciders::{resumed, searches, variants};
+pub use indicators::with_indicators;
 
 use crate::algebra::Var;
 use crate::budget::{Limited, deeper};

@@ -214,7 +214,9 @@ impl Search for Multipliers {
                 let terms = whole.polys().iter().map(|poly| poly.size()).sum();
                 let is_same = std::mem::replace(&mut self.last_terms, terms) == terms && self.level > 0;
                 self.attempt = Some(match whole.degree() {
-                    _ if is_same => Attempt::Linear(Box::new(Ground::new(Bounds::default(), &false.into(), context.seed))),
+                    _ if is_same => {
+                        Attempt::Linear(Box::new(Ground::new(Bounds::default(), &false.into(), context.seed)))
+                    }
                     0 | 1 => Attempt::Linear(Box::new(Ground::new(Bounds::default(), &whole, context.seed))),
                     _ => Attempt::Nonlinear(whole),
                 });
