@@ -64,6 +64,11 @@ fn short_lower_bound(value: &Real) -> Real {
     Rat::simplest_between(Some(&(&low - &slack)), Some(&low)).into()
 }
 
+/// A short rational about this far from the value, relatively.
+fn beside(value: f64, gap: f64) -> Real {
+    nearby(value + gap * value.abs().max(1.0), gap.abs().min(1.0) / 4.0).into()
+}
+
 /// A model, or `None` if there is none.
 fn decided(formula: Formula, work: Work, context: &Context) -> Limited<Option<Model>> {
     let context = Context { explain: None, budget: context.budget.with_work(work), ..context.clone() };
@@ -135,10 +140,6 @@ impl Climb<'_> {
     }
 
     fn adopt(&mut self, model: Model) -> Limited<()> {
-        // The deciders have checked it against a part of the formula, or against all of one with quantifiers.
-        if model.satisfies(self.formula, &self.context.budget) == Ok(false) {
-            return Err(Stop::Incomplete);
-        }
         let value = value_at(self.objective, &model.reals, &self.context.budget)?;
         if self.is_gain(&value, true)? {
             self.model = model;
@@ -152,6 +153,10 @@ impl Climb<'_> {
     fn find(&mut self, within: &Formula, signs: Signs, value: &Real) -> Limited<bool> {
         let wanted = within.and(&compared(self.objective, signs, value, self.context));
         let Some(model) = decided(wanted, self.allowed, self.context)? else { return Ok(false) };
+        // The deciders have checked it against a part of the formula, or against all of one with quantifiers.
+        if model.satisfies(self.formula, &self.context.budget) == Ok(false) {
+            return Err(Stop::Incomplete);
+        }
         self.adopt(model).map(|()| true)
     }
 
@@ -224,7 +229,7 @@ impl Climb<'_> {
             }
         }
         for gap in GAPS {
-            let near = nearby(estimate - gap * estimate.abs().max(1.0), gap / 2.0).into();
+            let near = beside(estimate, -gap);
             if self.is_gain(&near, true)? && !self.find(face, Signs::GE, &near)? {
                 break;
             }
@@ -255,7 +260,7 @@ impl Climb<'_> {
     fn lower_ceiling(&mut self) -> Limited<()> {
         for gap in GAPS {
             let height = self.height().ok_or(Stop::Incomplete)?.to_f64();
-            let bar: Real = nearby(height + gap * height.abs().max(1.0), gap / 2.0).into();
+            let bar = beside(height, gap);
             let order = self.ceiling.as_ref().map(|ceiling| bar.compare(ceiling, &self.context.budget)).transpose()?;
             if order.is_none_or(|order| order.is_lt()) {
                 if self.find(self.formula, Signs::GT, &bar)? {

@@ -62,25 +62,26 @@ fn short_vector(mut basis: Vec<Vec<f64>>) -> Vec<f64> {
     basis.swap_remove(0)
 }
 
-/// The coefficients of a polynomial of this degree with a root near the value, if they are too small to be chance.
-fn relation(value: f64, degree: usize, error: f64) -> Option<UPoly> {
+/// A polynomial of this degree with a root near the value, after the number of those with no greater coefficients.
+/// `None` if those are so many that one would have such a root by chance.
+fn relation(value: f64, degree: usize, error: f64) -> Option<(f64, UPoly)> {
     let largest = value.abs().max(1.0).powi(degree as i32);
     let row = |power: usize| {
         let unit = (0..=degree).map(|at| f64::from(at == power));
         unit.chain([value.powi(power as i32) / (largest * error)]).collect()
     };
     let short = short_vector((0..=degree).map(row).collect());
-    // The usual size of a coefficient falls with its power, if the value is large.
     let choices: f64 = short[..=degree].iter().map(|coefficient| 2.0 * coefficient.abs() + 1.0).product();
     let coefficients = short[..=degree].iter().map(|&coefficient| (coefficient as i64).into());
-    (choices * error < CHANCE && short[degree] != 0.0).then(|| UPoly::new(coefficients.collect()))
+    (choices * error < CHANCE && short[degree] != 0.0).then(|| (choices, UPoly::new(coefficients.collect())))
 }
 
 /// Algebraic numbers of low degree and height that the float may stand for, the likeliest first.
 pub fn recognise(value: f64, budget: &Budget) -> Limited<Vec<Real>> {
     let mut found: Vec<Real> = vec![];
     for error in ERRORS {
-        let Some(poly) = (1..=MAX_DEGREE).find_map(|degree| relation(value, degree, error)) else { continue };
+        let relations = (1..=MAX_DEGREE).filter_map(|degree| relation(value, degree, error));
+        let Some((_, poly)) = relations.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
         let is_near = |root: &Real| (root.to_f64() - value).abs() <= error.sqrt() * value.abs().max(1.0);
         let Some(root) = poly.real_roots(budget)?.into_iter().find(is_near) else { continue };
         if found.last().map(|last| last.compare(&root, budget)).transpose()?.is_none_or(|order| order.is_ne()) {
