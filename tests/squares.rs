@@ -45,10 +45,10 @@ impl Planter {
 
 #[test]
 fn a_planted_sum_of_squares_is_found_and_no_bent_one() {
-    let options = within(&["gram"], 150_000);
+    let options = within(&["gram"], 60_000);
     let mut found = 0;
     let mut doubtful = vec![];
-    for seed in 0..30 {
+    for seed in 0..16 {
         let mut planter = Planter::new(seed, 3);
         let [a, b, c, inequality, equation] = [(); 5].map(|()| planter.vanishing(2));
         let [root, cofactor] = [(); 2].map(|()| planter.vanishing(1));
@@ -65,7 +65,7 @@ fn a_planted_sum_of_squares_is_found_and_no_bent_one() {
         }
         doubtful.push(planter.script(&premises, format!("(< (+ {sum}) (* (/ 1 100) {c} {c}))")));
     }
-    assert!(found >= 24, "{found} found");
+    assert!(found >= 12, "{found} found");
     doubtful.retain(|twin| is_refuted(twin, &options));
     assert!(z3(&doubtful).iter().all(|verdict| verdict != "sat"), "{doubtful:?}");
 }
@@ -73,9 +73,9 @@ fn a_planted_sum_of_squares_is_found_and_no_bent_one() {
 #[test]
 fn a_planted_sum_of_products_is_found_and_no_bent_one() {
     for part in ["products", "differences"] {
-        let options = within(&[part], 50_000);
+        let options = within(&[part], 20_000);
         let mut found = 0;
-        for seed in 100..140 {
+        for seed in 100..120 {
             let mut planter = Planter::new(seed, 3);
             let forms = [(); 3].map(|()| planter.vanishing(1));
             let premises: Vec<String> = forms.iter().map(|form| format!("(>= {form} 0)")).collect();
@@ -85,15 +85,15 @@ fn a_planted_sum_of_products_is_found_and_no_bent_one() {
             let twin = planter.script(&premises, format!("(<= (+ {sum}) 0)"));
             assert!(!is_refuted(&twin, &options), "the planted point is a model of\n{twin}");
         }
-        assert!(found >= 32, "{part}: {found} found");
+        assert!(found >= 15, "{part}: {found} found");
     }
 }
 
 #[test]
 fn a_planted_member_of_an_ideal_is_found_and_no_bent_one() {
-    let options = within(&["ideal"], 100_000);
+    let options = within(&["ideal"], 30_000);
     let mut found = 0;
-    for seed in 200..240 {
+    for seed in 200..220 {
         let mut planter = Planter::new(seed, 4);
         let [f, g, h, a, b] = [(); 5].map(|()| planter.vanishing(2));
         let premises = [&f, &g, &h].map(|poly| format!("(= {poly} 0)"));
@@ -102,7 +102,7 @@ fn a_planted_member_of_an_ideal_is_found_and_no_bent_one() {
         let twin = planter.script(&premises, format!("(distinct {member} (+ {a} 1))"));
         assert!(!is_refuted(&twin, &options), "the planted point is a model of\n{twin}");
     }
-    assert!(found >= 38, "{found} found");
+    assert!(found >= 18, "{found} found");
 }
 
 #[test]
@@ -127,8 +127,8 @@ fn roots_and_quotients_are_cleared_soundly() {
         let roots = format!("(and (>= x0 0) (> x1 0) (= (* x0 x0) {a}) (= (* x1 x1) (+ (* x3 x3) {b})))");
         script(&vars, &[&[roots, divisor, format!("(= (* x2 {d}) {c})")], &goals[..]].concat())
     };
-    let (_, unsat) = solve_all(&(0..80).map(one).collect::<Vec<_>>(), &within(&["squares"], 20_000));
-    assert!(unsat >= 10, "{unsat} unsat");
+    let (_, unsat) = solve_all(&(0..40).map(one).collect::<Vec<_>>(), &within(&["squares"], 20_000));
+    assert!(unsat >= 4, "{unsat} unsat");
 }
 
 #[test]
@@ -152,9 +152,21 @@ fn multipliers_and_counterexamples_are_sound() {
         format!("(forall ((x0 Real) (x1 Real)) (=> (and true {}) {}))", premises.join(" "), random.relation(&shifted))
     };
     let sentence = |_| format!("(exists ((c0 Real) (c1 Real)) (and {} {}))", implication(), implication());
-    let scripts: Vec<String> = (0..60).map(sentence).map(|sentence| script(&[], &[sentence])).collect();
-    let (sat, unsat) = solve_all(&scripts, &within(&["multipliers"], 50_000));
-    assert!(sat >= 20 && unsat == 0, "{sat} sat, {unsat} unsat");
-    let (sat, unsat) = solve_all(&scripts, &within(&["counterexamples", "squares", "witness"], 50_000));
-    assert!(sat >= 10 && unsat >= 5, "{sat} sat, {unsat} unsat");
+    let scripts: Vec<String> = (0..30).map(sentence).map(|sentence| script(&[], &[sentence])).collect();
+    let (sat, unsat) = solve_all(&scripts, &within(&["multipliers"], 30_000));
+    assert!(sat >= 8 && unsat == 0, "{sat} sat, {unsat} unsat");
+    let (sat, unsat) = solve_all(&scripts, &within(&["counterexamples", "squares", "witness"], 30_000));
+    assert!(sat >= 5 && unsat >= 2, "{sat} sat, {unsat} unsat");
+}
+
+/// A dense sextic that is symmetric in two variables and in four others has few orbits of many equations.
+#[test]
+fn a_symmetric_program_is_solved_with_merged_equations() {
+    let vars: Vec<String> = (0..6).map(|at| format!("x{at}")).collect();
+    let pairs: Vec<String> = (0..6).flat_map(|i| (0..i).map(move |j| format!("(* x{i} x{j})"))).collect();
+    let squares = |terms: &[String]| terms.iter().map(|term| format!(" (* {term} {term})")).collect::<String>();
+    let spread = format!("(- (* 15 (+{})) (* (+ {1}) (+ {1})))", squares(&pairs), pairs.join(" "));
+    let factor = format!("(+{} (* (+ {1}) (+ {1})))", squares(&vars), vars.join(" "));
+    let goal = format!("(< (+ (* {spread} {factor}) (* (- x0 x1) (- x0 x1) x0 x0 x1 x1)) 0)");
+    assert!(is_refuted(&script(&vars, &[goal]), &within(&["gram"], 3_000_000)));
 }

@@ -308,3 +308,27 @@ fn a_rotation_is_found_across_nested_binders_and_coordinatewise_disequations() {
     let pairs: Vec<_> = z3(&inputs).into_iter().zip(z3(&results)).filter(|pair| pair.0 != "unknown").collect();
     assert!(pairs.len() > 20 && pairs.iter().all(|(before, after)| before == after), "{pairs:?}");
 }
+
+#[test]
+fn dot_products_refute_only_what_has_no_model() {
+    let mut random = Random::new(32, 0, 1);
+    let options = only(&["dots", "covering", "witness"]).timeout(std::time::Duration::from_secs(60)).effort(100_000);
+    let dot = |p: usize, q: usize, dimension: usize| {
+        format!("(+{})", (0..dimension).map(|k| format!(" (* x{} x{})", 2 * k + p, 2 * k + q)).collect::<String>())
+    };
+    for dimension in [2, 3, 6] {
+        let dots = [dot(0, 0, dimension), dot(0, 1, dimension), dot(1, 1, dimension)];
+        let all = vars(0..2 * dimension);
+        let beyond = format!("(> (* {1} {1}) (* {0} {2}))", dots[0], dots[1], dots[2]);
+        let steps =
+            text(&run(WLOG, &["solve", "--explain", "--only", "dots,whitebox"], &script(&all, &[beyond])).stderr);
+        assert!(dimension == 2 || steps.contains("in dot products"), "{steps}");
+        for _ in 0..6 {
+            let point: Vec<i32> = all.iter().map(|_| random.rng.i32(-2..3)).collect();
+            let value = |p: usize, q: usize| point.chunks(2).map(|pair| pair[p] * pair[q]).sum();
+            let known: Vec<(String, i32)> = dots.iter().cloned().zip([value(0, 0), value(0, 1), value(1, 1)]).collect();
+            let planted = script(&all, &tight_atoms(&known, 5, &mut random));
+            assert_ne!(verdicts(&solve(&planted, &options)), ["unsat"], "{planted}");
+        }
+    }
+}

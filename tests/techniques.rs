@@ -245,7 +245,17 @@ fn the_witness_snaps_to_the_square_roots_of_a_rigid_figure() {
     let apart: String =
         pairs.map(|(a, b)| format!("(assert (>= (+ (^ (- x{a} x{b}) 2) (^ (- y{a} y{b}) 2)) 1))")).collect();
     let script = format!("{names}{on_circle}{apart}(check-sat)");
-    assert_eq!(solve(&script, &only(&["symmetry", "eliminate", "descent"]).timeout(Duration::from_secs(60))), "sat\n");
+    for techniques in [&["symmetry", "eliminate", "descent"][..], &["descent"]] {
+        assert_eq!(solve(&script, &only(techniques).timeout(Duration::from_secs(60))), "sat\n");
+    }
+}
+
+#[test]
+fn the_witness_hits_a_region_narrower_than_its_margins() {
+    let squares = "(^ (- (* 700 x y) 300 z) 2) (^ (- (* 700 x) 100) 2) (^ (- (* 900 y z) 1300) 2)";
+    let names = "(declare-const x Real)(declare-const y Real)(declare-const z Real)";
+    let script = format!("{names}(assert (< (+ {squares}) 0.01))(check-sat)");
+    assert_eq!(solve(&script, &only(&["descent"]).timeout(Duration::from_secs(60))), "sat\n");
 }
 
 #[test]

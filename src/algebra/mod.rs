@@ -35,7 +35,7 @@ pub use polynomials::mono::{Mono, Var};
 pub use polynomials::poly::{MAX_BITS, MAX_DEGREE, Poly};
 pub use polynomials::products::{monomials, products};
 pub use polynomials::quadratic::quadratic_minimum;
-pub use polynomials::quotients::{Quotients, collected, pseudo_remainder};
+pub use polynomials::quotients::{Quotients, collected, determinant, pseudo_remainder};
 pub use polynomials::resultant::{discriminant, resultant};
 pub use polynomials::upoly::UPoly;
 pub use roots::point::{Point, quotient_at, roots_at, sign_at, value_at};

@@ -81,7 +81,7 @@ pub fn strengthened(formula: &Formula, context: &Context) -> Formula {
 pub const TECHNIQUES: &[Technique] = &[
     Technique {
         name: "symmetry",
-        parts: &["scale", "translation", "rotation", "flip", "swap", "disjuncts"],
+        parts: &["scale", "translation", "rotation", "flip", "swap", "disjuncts", "dots"],
         passes: &[
             (0, Pass::Reduce(symmetry::reduce_motions)),
             (0, Pass::Rewrite(symmetry::rewrite_nests)),
@@ -89,6 +89,9 @@ pub const TECHNIQUES: &[Technique] = &[
             (2, Pass::Reduce(symmetry::reduce_rest)),
         ],
         charts: Some(symmetry::charts),
+        searches: Some(|formula, context| symmetry::searches(formula, context, derived)),
+        searches_input: true,
+        stays_on_input: true,
         ..NOTHING
     },
     Technique {

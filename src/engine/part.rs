@@ -129,7 +129,7 @@ impl Racer {
         match self {
             Racer::Search(technique, search) | Racer::Variant(technique, search) => {
                 let by = technique.name;
-                let own = if technique.learns_clauses { slice.saturating_mul(weight) } else { slice };
+                let own = slice.saturating_mul(if technique.learns_clauses { weight } else { search.slices() });
                 let context = &context.with(context.budget.with_work(own));
                 Ok(Answer { decision: call(by, context, |_| true, || search.run(context))?, by })
             }

@@ -136,6 +136,11 @@ pub trait Search: Send {
     /// Works until the budget ends. After `Interrupted` it is called again, and goes on as well as it can.
     fn run(&mut self, context: &Context) -> Limited<Decision>;
 
+    /// The slices that it asks for in the next round.
+    fn slices(&self) -> u64 {
+        1
+    }
+
     /// What it has found out since it was last asked. This happens between rounds, so chance has no part in it.
     fn tell(&mut self) -> News {
         News::default()

@@ -31,20 +31,17 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
-/// The products of one vector with the beginnings of four others, which reads it only once.
-fn four_dots(shared: &[f64], others: [&[f64]; 4]) -> [f64; 4] {
-    let (lanes, rest) = shared.as_chunks::<4>();
-    let [a, b, c, d] = others.map(|other| other[..shared.len()].as_chunks::<4>().0);
+/// The products of each of four vectors with each of four others, whose entries are interleaved.
+#[inline(never)]
+fn sixteen_dots(rows: [&[f64]; 4], interleaved: &[[f64; 4]]) -> [[f64; 4]; 4] {
+    let [a, b, c, d] = rows.map(|row| &row[..interleaved.len()]);
     let mut sums = [[0.0; 4]; 4];
-    for ((((x, a), b), c), d) in lanes.iter().zip(a).zip(b).zip(c).zip(d) {
-        for lane in 0..4 {
-            sums[0][lane] += x[lane] * a[lane];
-            sums[1][lane] += x[lane] * b[lane];
-            sums[2][lane] += x[lane] * c[lane];
-            sums[3][lane] += x[lane] * d[lane];
-        }
+    for at in 0..interleaved.len() {
+        let [w, x, y, z] = interleaved[at];
+        let plus = |sum: [f64; 4], by: f64| [sum[0] + by * w, sum[1] + by * x, sum[2] + by * y, sum[3] + by * z];
+        sums = [plus(sums[0], a[at]), plus(sums[1], b[at]), plus(sums[2], c[at]), plus(sums[3], d[at])];
     }
-    std::array::from_fn(|at| sums[at].iter().sum::<f64>() + dot(rest, &others[at][4 * lanes.len()..]))
+    sums
 }
 
 /// `target += factor · source`.
@@ -146,17 +143,31 @@ impl Matrix {
         })
     }
 
+    /// Computes the four rows of the factor from `first` on, up to that column, from the rows before them.
+    fn eliminate_four(&mut self, first: usize) {
+        let mut done: Vec<[f64; 4]> = Vec::with_capacity(first);
+        for start in (0..first).step_by(4) {
+            let sums = sixteen_dots(std::array::from_fn(|at| self.row(start + at)), &done);
+            for (j, mut sum) in (start..).zip(sums) {
+                for (factor, lanes) in self.row(j)[start..].iter().zip(&done[start..]) {
+                    add_multiple(&mut sum, *factor, lanes);
+                }
+                let scale = self[(j, j)].recip();
+                done.push(std::array::from_fn(|at| (self[(first + at, j)] - sum[at]) * scale));
+            }
+        }
+        for at in 0..4 {
+            self.row_mut(first + at).iter_mut().zip(&done).for_each(|(entry, lanes)| *entry = lanes[at]);
+        }
+    }
+
     fn factored(mut self, root: impl Fn(usize, f64, f64) -> Option<f64>) -> Option<Cholesky> {
         let size = self.rows;
         charge_products(size * size * (size + 60) / 6);
         for first in (0..size).step_by(4) {
             let is_full = first + 4 <= size;
-            for j in (0..first).take_while(|_| is_full) {
-                let sums = four_dots(&self.row(j)[..j], std::array::from_fn(|at| self.row(first + at)));
-                let scale = self[(j, j)].recip();
-                for (at, sum) in sums.iter().enumerate() {
-                    self[(first + at, j)] = (self[(first + at, j)] - sum) * scale;
-                }
+            if is_full {
+                self.eliminate_four(first);
             }
             for i in first..size.min(first + 4) {
                 for j in if is_full { first } else { 0 }..=i {

@@ -21,10 +21,10 @@ const INFEASIBLE: f64 = 1e-7;
 /// A step that leaves a greater error in an equation is not taken.
 const MAX_RESIDUAL: f64 = 1e-7;
 /// The part of the way to the boundary of the cone that a step goes, and the least step that is progress.
-const STEP_FRACTION: f64 = 0.93;
+const STEP_FRACTION: f64 = 0.95;
 const LEAST_STEP: f64 = 0.02;
 /// The halvings that locate the boundary.
-const BISECTIONS: usize = 6;
+const BISECTIONS: usize = 7;
 /// Pivots below these parts of the diagonal mark dependent equations: at the well-conditioned start, and later.
 const DEPENDENT: f64 = 1e-10;
 const LOST_PIVOT: f64 = 1e-15;

@@ -15,7 +15,7 @@ pub fn collected(poly: &Poly, unknowns: &[Var]) -> BTreeMap<Mono, Poly> {
 }
 
 /// By Laplace's expansion, so for a few rows only.
-fn determinant(rows: &[Vec<Poly>]) -> Limited<Poly> {
+pub fn determinant(rows: &[Vec<Poly>]) -> Limited<Poly> {
     let Some((first, others)) = rows.split_first() else { return Ok(Poly::constant(1)) };
     let mut sum = Poly::zero();
     for (at, entry) in first.iter().enumerate().filter(|entry| !entry.1.is_zero()) {

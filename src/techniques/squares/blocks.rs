@@ -5,6 +5,7 @@
 
 use super::ansatz::{Level, Reducer, Usage};
 use super::identity::{Weight, value_at};
+use super::orbits::Orbits;
 use super::system::System;
 use super::tuning::*;
 use super::zeros::Zero;
@@ -12,7 +13,7 @@ use crate::algebra::{Cone, Entry, Matrix, Mono, Poly, Rat, Span, Var, Vector};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
 use crate::work::{self, Cost};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 pub struct Block {
@@ -211,7 +212,19 @@ pub fn blocks(
     }
     prune(&mut blocks, equations.len(), budget)?;
     blocks.retain(|block| block.rank() > 0);
-    blocks.iter_mut().try_for_each(|block| block.vanish_at(zeros, budget))?;
+    let mut zeros = zeros.to_vec();
+    let used: FxHashSet<usize> = blocks.iter().flat_map(|block| &block.entries).map(|entry| entry.0).collect();
+    if used.len() >= LEAST_MERGED {
+        let orbits = Orbits::of(system, budget)?;
+        zeros = orbits.completed(&zeros, budget)?;
+        let mut firsts: FxHashMap<Mono, usize> = FxHashMap::default();
+        let mut merged = vec![0; equations.len()];
+        for (mono, &number) in equations.iter().filter(|equation| used.contains(equation.1)) {
+            merged[number] = *firsts.entry(orbits.representative(mono)).or_insert(number);
+        }
+        blocks.iter_mut().flat_map(|block| &mut block.entries).for_each(|entry| entry.0 = merged[entry.0]);
+    }
+    blocks.iter_mut().try_for_each(|block| block.vanish_at(&zeros, budget))?;
     blocks.retain(|block| block.rank() > 0);
     Ok(blocks)
 }

@@ -109,6 +109,10 @@ impl Branches {
 }
 
 impl Search for Branches {
+    fn slices(&self) -> u64 {
+        self.branch.as_ref().map_or(1, |branch| branch.prover.slices())
+    }
+
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         if context.budget.work_left() < LEAST_SLICE {
             return Err(Stop::Interrupted);

@@ -8,6 +8,7 @@
 
 use super::proof::Step;
 use super::system::System;
+use super::tuning::MAX_SHOWN_ROOTS;
 use crate::algebra::{Ideal, Mono, Poly, Rat, Var, semidefinite_rank};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Prim, Signs};
@@ -215,7 +216,7 @@ impl Identity {
     /// The polynomials of atoms stand in square brackets.
     pub fn show(&self, name: &dyn Fn(Var) -> String) -> String {
         let is_short = |term: &Term| match &term.multiplier {
-            Multiplier::Squares { roots, .. } => roots.len() <= super::tuning::MAX_SHOWN_ROOTS,
+            Multiplier::Squares { roots, .. } => roots.len() <= MAX_SHOWN_ROOTS,
             _ => true,
         };
         if !self.terms.iter().all(is_short) {

@@ -130,6 +130,14 @@ impl Ladder {
 }
 
 impl Method for Ladder {
+    fn slices(&self) -> u64 {
+        match self.rungs.last() {
+            Some(Rung { kind: Kind::Squares | Kind::MeansAtZero, level }) if level.raise == 0 => FIRST_PROGRAM_SLICES,
+            Some(Rung { kind: Kind::Squares, .. }) => LATER_PROGRAM_SLICES,
+            _ => 1,
+        }
+    }
+
     fn run(&mut self, context: &Context) -> Limited<Refutation> {
         while let Some(&rung) = self.rungs.last() {
             context.budget.check()?;

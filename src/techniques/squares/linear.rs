@@ -6,7 +6,7 @@ use super::identity::{Multiplier, Term, Weight, value_at};
 use super::system::System;
 use super::tuning::*;
 use super::zeros::Zero;
-use crate::algebra::{LinearProgram, Mono, Poly, Rat, Side, Var, Vector};
+use crate::algebra::{LinearProgram, Mono, Poly, Rat, Side, Var, Vector, integral_scale};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
 use crate::work::{self, Cost, Work};
@@ -134,7 +134,7 @@ impl Linear {
             return Err(Stop::TooLarge);
         }
         let mut values = solution?.ok_or(Stop::Incomplete)?;
-        let scale = crate::algebra::integral_scale(&values);
+        let scale = integral_scale(&values);
         values.iter_mut().for_each(|value| *value = &*value * &scale);
         let multiples = self
             .weights

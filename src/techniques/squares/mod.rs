@@ -12,6 +12,7 @@ mod identity;
 mod ladder;
 mod linear;
 mod membership;
+mod orbits;
 mod proof;
 mod prover;
 mod semidefinite;

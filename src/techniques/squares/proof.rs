@@ -85,6 +85,11 @@ pub struct Refutation {
 pub trait Method: Send {
     /// Works until the budget ends. After `Interrupted` it can go on.
     fn run(&mut self, context: &Context) -> Limited<Refutation>;
+
+    /// The shares of the work that it asks for.
+    fn slices(&self) -> u64 {
+        1
+    }
 }
 
 impl Refutation {

@@ -97,7 +97,17 @@ impl Prover {
     }
 }
 
+impl Turn {
+    fn slices(&self) -> u64 {
+        if let Task::Run(method) = &self.task { method.slices() } else { 1 }
+    }
+}
+
 impl Method for Prover {
+    fn slices(&self) -> u64 {
+        self.turns.iter().map(Turn::slices).max().unwrap_or(1)
+    }
+
     /// The task that has had the least work goes next, with a share of what is left.
     fn run(&mut self, context: &Context) -> Limited<Refutation> {
         let mut waiting = vec![];
@@ -108,11 +118,13 @@ impl Method for Prover {
             if let Err(stop) = context.budget.check() {
                 break Err(stop);
             }
-            let share = context.budget.with_work_share(self.turns.len() as u64);
+            let all: u64 = self.turns.iter().map(Turn::slices).sum();
             let mut turn = self.turns.remove(at);
             // Without a limit, no task may keep the others waiting for ever.
-            let is_unlimited = share.work_left() == Work::MAX;
-            let own = &context.with(if is_unlimited { share.with_work(FIRST_TURN + turn.spent) } else { share });
+            let is_unlimited = context.budget.work_left() == Work::MAX;
+            let share =
+                if is_unlimited { FIRST_TURN + turn.spent } else { context.budget.work_left() / all * turn.slices() };
+            let own = &context.with(context.budget.with_work(share));
             let start = work::spent();
             let progress = match &mut turn.task {
                 Task::Make(form, system) => made(form, system, self.depth, own),

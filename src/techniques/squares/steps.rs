@@ -3,7 +3,7 @@
 use super::proof::Step;
 use super::system::{System, oriented};
 use super::tuning::*;
-use crate::algebra::{Mono, Poly, Quotients, Rat, Var, collected, pseudo_remainder};
+use crate::algebra::{Mono, Poly, Quotients, Rat, Var, collected, pseudo_remainder, quadratic_minimum};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Prim, Signs};
 use crate::techniques::Context;
@@ -220,7 +220,7 @@ impl System {
             let coefficients = equation.coefficients_in(*var);
             // A radicand that is a sum of squares says nothing, and would only make the programs larger.
             let radicand = coefficients[0].scaled(&-&coefficients[2].constant_term());
-            if radicand.degree() > 2 || crate::algebra::quadratic_minimum(&radicand).is_none_or(|min| min.sign() < 0) {
+            if radicand.degree() > 2 || quadratic_minimum(&radicand).is_none_or(|min| min.sign() < 0) {
                 result.push(radicand, result.sign(*var));
             }
         }

@@ -52,6 +52,13 @@ pub const MAX_GRAM_ENTRIES: usize = 80_000;
 pub const MAX_EQUATIONS: usize = 1100;
 pub const MAX_ORDER: usize = 90;
 
+/// From so many equations on, those of one orbit are merged. Fewer cost little, and are safer from rounding errors.
+pub const LEAST_MERGED: usize = 250;
+/// The slices that a semidefinite program asks for, at the degree of its system and beyond. It is of no use until it
+/// ends, and the first is the likeliest to succeed.
+pub const FIRST_PROGRAM_SLICES: u64 = 6;
+pub const LATER_PROGRAM_SLICES: u64 = 2;
+
 /// The most times that the faces of one program shrink. The accuracy of floats seldom survives more.
 pub const MAX_NARROWINGS: usize = 6;
 /// Eigenvalues are about 1. Those below the first number are noise, and none above the second is taken for zero.

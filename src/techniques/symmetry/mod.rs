@@ -5,6 +5,7 @@
 //! same freedom twice, each fixing agrees with those before it, and what simplification uncovers is found.
 
 mod charts;
+mod dots;
 mod fixing;
 mod generator;
 mod kernels;
@@ -15,6 +16,7 @@ mod tuning;
 mod values;
 
 pub use charts::charts;
+pub use dots::searches;
 pub use generator::{Generator, survey};
 pub use nests::rewrite_nests;
 

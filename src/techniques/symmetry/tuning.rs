@@ -1,5 +1,7 @@
 //! The numbers that steer the search for symmetries. Most problems have none, so a search in vain has to be cheap.
 
+use crate::work::{Work, units};
+
 /// The most atoms times disjuncts for which each disjunct is searched by itself, since each is a whole search.
 pub const MAX_DISJUNCT_WORK: u64 = 400;
 /// The most variables in a monomial that is differentiated. The gradient grows with the square of this.
@@ -28,3 +30,11 @@ pub const MAX_GROUPED: usize = 64;
 pub const MAX_GROUPINGS: usize = 40;
 /// The terms that the cases may add for a solver, beyond doubling them.
 pub const GROUPED_GROWTH: usize = 300;
+
+/// The least slice in which dot products are looked for. Most problems are over by then, and pay nothing.
+pub const LEAST_SLICE: Work = units(4000);
+/// Two vectors in a plane are the least that is worth writing in dot products.
+pub const LEAST_COORDINATES: u32 = 4;
+/// The most vectors, since each subset has a minor, and the most products of their dot products that are expanded.
+pub const MAX_VECTORS: usize = 4;
+pub const MAX_DOT_PRODUCTS: usize = 300;

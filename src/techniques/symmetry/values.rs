@@ -13,7 +13,7 @@
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::Limited;
-use crate::formula::{Atom, Formula, Signs, Substitution};
+use crate::formula::{Atom, Formula, Prim, Signs, Substitution};
 use crate::techniques::{Context, Reduced};
 
 /// A linear inequality in one variable, as its root and its signs.
@@ -83,7 +83,7 @@ pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> 
         context.budget.check()?;
         let bound = bounds_of(first);
         let is_alike = |var: &mut Var| {
-            let is_kept = |poly: &crate::formula::Prim| match (poly.has(first), poly.has(*var)) {
+            let is_kept = |poly: &Prim| match (poly.has(first), poly.has(*var)) {
                 (true, true) => is_symmetric(poly, first, *var),
                 (a, b) => a == b,
             };

@@ -9,7 +9,7 @@ mod multipliers;
 mod tuning;
 
 use crate::algebra::Var;
-use crate::budget::Limited;
+use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Kind, Mode, Model};
 use crate::techniques::{Context, Decider, Search, Simplifier};
 use tuning::*;
@@ -37,14 +37,14 @@ impl Template {
             let mut vars = vec![];
             match part.is_quantified() {
                 true => match part.negated().open(&context.symbols, &context.budget, &mut vars)?.negated() {
-                    body if body.is_quantified() => return Err(crate::budget::Stop::Incomplete),
+                    body if body.is_quantified() => return Err(Stop::Incomplete),
                     body => universals.push(Universal { vars, body }),
                 },
                 false => ground.push(part),
             }
         }
         if universals.is_empty() {
-            return Err(crate::budget::Stop::Incomplete);
+            return Err(Stop::Incomplete);
         }
         Ok(Template { ground: Formula::all(ground), universals, free: formula.vars() })
     }

@@ -212,11 +212,9 @@ impl Search for Multipliers {
             if self.attempt.is_none() {
                 let whole = template.ground.and(&Formula::all(self.conditions.clone()));
                 let terms = whole.polys().iter().map(|poly| poly.size()).sum();
-                let is_same = std::mem::replace(&mut self.last_terms, terms) == terms && self.level > 0;
-                self.attempt = Some(match whole.degree() {
-                    _ if is_same => {
-                        Attempt::Linear(Box::new(Ground::new(Bounds::default(), &false.into(), context.seed)))
-                    }
+                // A level that adds nothing to the one before is passed over.
+                let is_new = std::mem::replace(&mut self.last_terms, terms) != terms || self.level == 0;
+                self.attempt = is_new.then(|| match whole.degree() {
                     0 | 1 => Attempt::Linear(Box::new(Ground::new(Bounds::default(), &whole, context.seed))),
                     _ => Attempt::Nonlinear(whole),
                 });

@@ -1,7 +1,8 @@
 //! Minimises the sum of squared violations by L-BFGS, from random points.
 
-use super::exact::model_near;
+use super::exact::Rounding;
 use super::numeric::Numeric;
+use super::pinning::Pinning;
 use super::tuning::*;
 use crate::algebra::{Circuit, Penalty, descend};
 use crate::budget::{Limited, Stop};
@@ -18,6 +19,14 @@ struct Landscape {
 struct Start {
     point: Vec<f64>,
     stage: usize,
+    phase: Phase,
+}
+
+enum Phase {
+    Descending,
+    /// With what to try if that fails.
+    Rounding(Rounding, Option<Pinning>),
+    Pinning(Pinning),
 }
 
 pub struct Descent {
@@ -26,6 +35,7 @@ pub struct Descent {
     rng: fastrand::Rng,
     starts: usize,
     start: Option<Start>,
+    pinnings: usize,
 }
 
 impl Landscape {
@@ -87,7 +97,7 @@ impl Landscape {
 impl Descent {
     pub fn new(formula: &Formula, seed: u64) -> Descent {
         let rng = fastrand::Rng::with_seed(seed);
-        Descent { formula: formula.clone(), landscape: None, rng, starts: 0, start: None }
+        Descent { formula: formula.clone(), landscape: None, rng, starts: 0, start: None, pinnings: 0 }
     }
 }
 
@@ -96,16 +106,39 @@ impl Search for Descent {
         let landscape = self.landscape.get_or_insert_with(|| Landscape::new(&self.formula));
         let budget = &context.budget;
         while self.starts < MAX_STARTS {
-            let fresh = || Start { point: landscape.random_point(self.starts + 1, &mut self.rng), stage: 0 };
-            let Start { point, stage } = self.start.get_or_insert_with(fresh);
+            let Start { point, stage, phase } = self.start.get_or_insert_with(|| Start {
+                point: landscape.random_point(self.starts + 1, &mut self.rng),
+                stage: 0,
+                phase: Phase::Descending,
+            });
             let margins = MARGINS[*stage];
-            descend(point, |point| landscape.penalty(point, margins), SOLVED, budget)?;
-            if let Some(counted) = landscape.promising(point, margins)
-                && let Some(model) =
-                    model_near(&self.formula, &landscape.numeric, &counted, point, &mut self.rng, budget)?
-            {
-                return Ok(Decision::Sat(model));
+            let penalty = |point: &[f64]| landscape.penalty(point, margins);
+            let next = match phase {
+                Phase::Descending => {
+                    let may_pin = descend(point, penalty, SOLVED, budget)? < PINNED && self.pinnings < MAX_PINNINGS;
+                    landscape.promising(point, margins).map(|counted| {
+                        let pinning = may_pin.then(|| Pinning::new(&landscape.numeric, &counted));
+                        Phase::Rounding(Rounding::new(counted), pinning)
+                    })
+                }
+                Phase::Rounding(rounding, pinning) => {
+                    match rounding.run(&self.formula, &landscape.numeric, point, &mut self.rng, budget)? {
+                        Some(model) => return Ok(Decision::Sat(model)),
+                        None => pinning.take().map(Phase::Pinning),
+                    }
+                }
+                Phase::Pinning(pinning) => {
+                    let has_moved = pinning.run(point, penalty, budget)?;
+                    self.pinnings += 1;
+                    let counted = landscape.promising(point, margins).filter(|_| has_moved);
+                    counted.map(|counted| Phase::Rounding(Rounding::new(counted), None))
+                }
+            };
+            if let Some(next) = next {
+                *phase = next;
+                continue;
             }
+            *phase = Phase::Descending;
             *stage += 1;
             if *stage == MARGINS.len() || !landscape.is_close(point, margins) {
                 self.start = None;

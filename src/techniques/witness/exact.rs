@@ -166,39 +166,91 @@ impl Builder<'_> {
     }
 }
 
-/// A checked model near a point at which the `counted` leaves nearly hold.
-pub fn model_near(
-    formula: &Formula,
-    numeric: &Numeric,
-    counted: &[usize],
-    point: &[f64],
-    rng: &mut fastrand::Rng,
-    budget: &Budget,
-) -> Limited<Option<Model>> {
-    let leaves = || counted.iter().map(|&leaf| &numeric.leaves[leaf].formula);
-    let bools =
-        leaves().filter_map(|leaf| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None });
-    let (atoms, start): (Vec<&Atom>, _) =
-        (leaves().filter_map(Formula::as_atom).collect(), Model { bools: bools.collect(), ..Model::default() });
-    use Way::{Equations, Linear, Squares};
-    let rounding = [(1e-3, Equations), (3e-2, Linear), (1e-3, Linear), (1e-6, Equations), (1e-6, Linear)];
-    // A figure that is rigid only to the second order has half as many right digits.
-    let snapping = [(1e-5, Squares), (5e-4, Squares)];
-    for (tolerance, way) in rounding.into_iter().chain(snapping) {
-        let mut builder = Builder { numeric, point, tolerance, atoms: atoms.clone(), model: start.clone(), budget };
-        let built = match way {
-            Equations => builder.solve_equations(true),
-            Squares => builder.snap(),
-            Linear => builder.solve_equations(false).and_then(|()| match builder.irrational() {
-                0 => builder.solve_linear(rng),
-                _ => Err(Stop::Incomplete),
-            }),
-        };
-        numeric.vars.iter().filter(|var| !var.is_bool()).for_each(|&var| builder.round(var));
-        if built.and_then(|()| builder.model.satisfies(formula, budget)) == Ok(true) {
-            return Ok(Some(builder.model));
-        }
-        budget.check()?;
+/// The ways in the order in which they are tried, each with its tolerance. The last is for a figure that is rigid only
+/// to the second order, which has half as many right digits.
+const WAYS: [(f64, Way); 7] = [
+    (1e-3, Way::Equations),
+    (3e-2, Way::Linear),
+    (1e-3, Way::Linear),
+    (1e-6, Way::Equations),
+    (1e-6, Way::Linear),
+    (1e-5, Way::Squares),
+    (5e-4, Way::Squares),
+];
+
+/// The search for a model near a point at which some leaves nearly hold. It can go on after a stop, since one check
+/// with irrational values may take many slices.
+pub struct Rounding {
+    counted: Vec<usize>,
+    /// The number of ways that have been tried.
+    tried: usize,
+    /// What the last of them gave, and the parts of the formula that it has yet to satisfy, the next one last.
+    candidate: Option<(Model, Vec<Formula>)>,
+}
+
+/// The conjuncts that are atoms, each by itself. The others stay together, since they may share their parts.
+fn checks(formula: &Formula) -> Vec<Formula> {
+    let (mut parts, others): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(|p| p.as_atom().is_some());
+    parts.push(Formula::all(others));
+    parts.reverse();
+    parts
+}
+
+impl Rounding {
+    pub fn new(counted: Vec<usize>) -> Rounding {
+        Rounding { counted, tried: 0, candidate: None }
     }
-    Ok(None)
+
+    fn built(&self, numeric: &Numeric, point: &[f64], rng: &mut fastrand::Rng, budget: &Budget) -> Limited<Model> {
+        let (tolerance, way) = WAYS[self.tried];
+        let leaves = || self.counted.iter().map(|&leaf| &numeric.leaves[leaf].formula);
+        let literal =
+            |leaf: &Formula| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None };
+        let model = Model { bools: leaves().filter_map(literal).collect(), ..Model::default() };
+        let atoms = leaves().filter_map(Formula::as_atom).collect();
+        let mut builder = Builder { numeric, point, tolerance, atoms, model, budget };
+        match way {
+            Way::Equations => builder.solve_equations(true)?,
+            Way::Squares => builder.snap()?,
+            Way::Linear => {
+                builder.solve_equations(false)?;
+                if builder.irrational() > 0 {
+                    return Err(Stop::Incomplete);
+                }
+                builder.solve_linear(rng)?;
+            }
+        }
+        numeric.vars.iter().filter(|var| !var.is_bool()).for_each(|&var| builder.round(var));
+        Ok(builder.model)
+    }
+
+    /// A checked model, if one of the ways gives one.
+    pub fn run(
+        &mut self,
+        formula: &Formula,
+        numeric: &Numeric,
+        point: &[f64],
+        rng: &mut fastrand::Rng,
+        budget: &Budget,
+    ) -> Limited<Option<Model>> {
+        loop {
+            match &mut self.candidate {
+                Some((model, open)) => match open.last().map(|part| model.satisfies(part, budget)) {
+                    None => return Ok(Some(model.clone())),
+                    Some(Ok(true)) => _ = open.pop(),
+                    Some(Err(Stop::Interrupted)) => return Err(Stop::Interrupted),
+                    Some(_) => self.candidate = None,
+                },
+                None if self.tried == WAYS.len() => return Ok(None),
+                None => {
+                    let built = self.built(numeric, point, rng, budget);
+                    if built.is_err() {
+                        budget.check()?;
+                    }
+                    self.candidate = built.ok().map(|model| (model, checks(formula)));
+                    self.tried += 1;
+                }
+            }
+        }
+    }
 }

@@ -4,6 +4,7 @@ mod descent;
 mod exact;
 mod moves;
 mod numeric;
+mod pinning;
 mod tuning;
 
 use crate::formula::Formula;

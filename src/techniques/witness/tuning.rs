@@ -29,6 +29,15 @@ pub const NEARLY_SOLVED: f64 = 1e-6;
 /// A point is made exact if its violations are below this part of the strict margin.
 pub const VIOLATION: f64 = 1e-2;
 
+/// The most solutions in floats that could not be made exact and are tried again with coordinates at zero.
+pub const MAX_PINNINGS: usize = 6;
+/// The most coordinates that go to zero, which is enough for rotations in six dimensions, and the most in a row that
+/// may refuse to.
+pub const MAX_PINS: usize = 16;
+pub const MAX_PIN_FAILURES: usize = 6;
+/// A coordinate has gone to zero if the penalty is below this.
+pub const PINNED: f64 = 1e-13;
+
 /// The most irrational values in one model, beyond which checking it costs too much.
 pub const MAX_IRRATIONAL: usize = 6;
 /// The most bits in a square that a value snaps to. A longer one is chance.
