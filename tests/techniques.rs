@@ -250,6 +250,27 @@ fn the_witness_snaps_to_the_square_roots_of_a_rigid_figure() {
     }
 }
 
+/// Inequalities between products of signed variables, which hold at a point of small whole numbers.
+#[test]
+fn the_witness_finds_a_planted_model_of_many_signed_variables() {
+    let mut random = Random::new(27, 24, 2);
+    for _ in 0..5 {
+        let point: Vec<usize> = (0..24).map(|_| random.rng.usize(..3)).collect();
+        let mut side = || {
+            let [a, b, c, d] = [(); 4].map(|()| random.rng.usize(..24));
+            (point[a] * point[b] + point[c] * point[d], format!("(+ (* x{a} x{b}) (* x{c} x{d}))"))
+        };
+        let comparison = |_| {
+            let mut sides = [side(), side()];
+            sides.sort();
+            format!("({} {} {})", if sides[0].0 < sides[1].0 { "<" } else { "<=" }, sides[0].1, sides[1].1)
+        };
+        let atoms: Vec<String> = (0..40).map(comparison).chain((0..24).map(|at| format!("(>= x{at} 0)"))).collect();
+        let options = only(&["descent"]).timeout(Duration::from_secs(60));
+        assert_eq!(solve(&random::script(&random.vars, &atoms), &options), "sat\n");
+    }
+}
+
 #[test]
 fn the_witness_hits_a_region_narrower_than_its_margins() {
     let squares = "(^ (- (* 700 x y) 300 z) 2) (^ (- (* 700 x) 100) 2) (^ (- (* 900 y z) 1300) 2)";

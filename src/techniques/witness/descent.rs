@@ -1,5 +1,6 @@
 //! Minimises the sum of squared violations by L-BFGS, from random points.
 
+use super::confined::Confined;
 use super::exact::Rounding;
 use super::numeric::Numeric;
 use super::pinning::Pinning;
@@ -13,6 +14,7 @@ use crate::techniques::{Context, Decision, Search};
 struct Landscape {
     numeric: Numeric,
     circuit: Circuit,
+    confined: Option<Confined>,
 }
 
 /// A point on its way down, and the number of the margins that it has reached.
@@ -23,6 +25,8 @@ struct Start {
 }
 
 enum Phase {
+    /// The point is in the coordinates of [`Confined`], and has been settled so many times.
+    Confined(usize),
     Descending,
     /// With what to try if that fails.
     Rounding(Rounding, Option<Pinning>),
@@ -41,7 +45,8 @@ pub struct Descent {
 impl Landscape {
     fn new(formula: &Formula) -> Landscape {
         let numeric = Numeric::new(formula);
-        Landscape { circuit: Circuit::new(numeric.leaves.iter().map(|leaf| &leaf.poly), numeric.vars.len()), numeric }
+        let circuit = Circuit::new(numeric.leaves.iter().map(|leaf| &leaf.poly), numeric.vars.len());
+        Landscape { confined: Confined::new(&numeric), circuit, numeric }
     }
 
     /// How far each leaf is from holding with its margin.
@@ -78,10 +83,14 @@ impl Landscape {
         within(margins, (VIOLATION * margins.strict).powi(2)).or_else(|| within(NO_MARGINS, 0.0)).map(|found| found.1)
     }
 
-    fn random_point(&self, number: usize, rng: &mut fastrand::Rng) -> Vec<f64> {
+    fn start(&self, number: usize, rng: &mut fastrand::Rng) -> Start {
+        if let Some(confined) = self.confined.as_ref().filter(|_| !number.is_multiple_of(FREE_EVERY)) {
+            return Start { point: confined.random_angles(rng), stage: CONFINED_STAGE, phase: Phase::Confined(0) };
+        }
         let size = START_SIZES[number % START_SIZES.len()];
         let shift = START_SHIFTS[number % START_SHIFTS.len()];
-        self.numeric.vars.iter().map(|_| size * ((1.0 + shift) * rng.f64() - shift)).collect()
+        let point = self.numeric.vars.iter().map(|_| size * ((1.0 + shift) * rng.f64() - shift)).collect();
+        Start { point, stage: 0, phase: Phase::Descending }
     }
 
     /// Whether the margins alone could account for the penalty, so that narrower ones may leave none.
@@ -106,14 +115,26 @@ impl Search for Descent {
         let landscape = self.landscape.get_or_insert_with(|| Landscape::new(&self.formula));
         let budget = &context.budget;
         while self.starts < MAX_STARTS {
-            let Start { point, stage, phase } = self.start.get_or_insert_with(|| Start {
-                point: landscape.random_point(self.starts + 1, &mut self.rng),
-                stage: 0,
-                phase: Phase::Descending,
-            });
+            let Start { point, stage, phase } =
+                self.start.get_or_insert_with(|| landscape.start(self.starts + 1, &mut self.rng));
             let margins = MARGINS[*stage];
             let penalty = |point: &[f64]| landscape.penalty(point, margins);
             let next = match phase {
+                Phase::Confined(settlings) => {
+                    let confined = landscape.confined.as_ref().ok_or(Stop::Incomplete)?;
+                    let wide = |point: &[f64]| landscape.penalty(point, CONFINED_MARGINS);
+                    let total = descend(point, |angles| confined.penalty(angles, wide), SOLVED, budget)?;
+                    if (PINNED..SETTLING_PENALTY).contains(&total)
+                        && *settlings < MAX_SETTLINGS
+                        && confined.settle(point)
+                    {
+                        *settlings += 1;
+                        continue;
+                    }
+                    *point = confined.point(point);
+                    let counted = landscape.promising(point, CONFINED_MARGINS);
+                    counted.map(|counted| Phase::Rounding(Rounding::new(counted), None))
+                }
                 Phase::Descending => {
                     let may_pin = descend(point, penalty, SOLVED, budget)? < PINNED && self.pinnings < MAX_PINNINGS;
                     landscape.promising(point, margins).map(|counted| {

@@ -1,5 +1,6 @@
 //! The search for a model. Floats propose, from the seed, and exact evaluation decides.
 
+mod confined;
 mod descent;
 mod exact;
 mod moves;

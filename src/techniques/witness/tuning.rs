@@ -29,6 +29,21 @@ pub const NEARLY_SOLVED: f64 = 1e-6;
 /// A point is made exact if its violations are below this part of the strict margin.
 pub const VIOLATION: f64 = 1e-2;
 
+/// With so many bounded variables, and at least half of all, only one start in so many is not confined to the bounds.
+pub const LEAST_CONFINED: usize = 12;
+pub const FREE_EVERY: usize = 4;
+/// How far a confined variable may go from its only bound. The margin is wide, so that no strict inequality is met by
+/// mere errors in the weak ones.
+pub const CONFINED_WIDTH: f64 = 4.0;
+pub const CONFINED_MARGINS: Margins = Margins { strict: 1.0, weak: 0.0 };
+/// A product that has to be zero gets there only slowly. So with a penalty below the first number, the variables that
+/// are within the second of their bounds are put there, up to so many times.
+pub const SETTLING_PENALTY: f64 = 1e-3;
+pub const SETTLING_DISTANCE: f64 = 0.02;
+pub const MAX_SETTLINGS: usize = 3;
+/// A confined descent has no narrower margins to go on to.
+pub const CONFINED_STAGE: usize = MARGINS.len() - 1;
+
 /// The most solutions in floats that could not be made exact and are tried again with coordinates at zero.
 pub const MAX_PINNINGS: usize = 6;
 /// The most coordinates that go to zero, which is enough for rotations in six dimensions, and the most in a row that
