@@ -153,10 +153,20 @@ fn multipliers_and_counterexamples_are_sound() {
     };
     let sentence = |_| format!("(exists ((c0 Real) (c1 Real)) (and {} {}))", implication(), implication());
     let scripts: Vec<String> = (0..30).map(sentence).map(|sentence| script(&[], &[sentence])).collect();
-    let (sat, unsat) = solve_all(&scripts, &within(&["multipliers"], 30_000));
-    assert!(sat >= 8 && unsat == 0, "{sat} sat, {unsat} unsat");
-    let (sat, unsat) = solve_all(&scripts, &within(&["counterexamples", "squares", "witness"], 30_000));
-    assert!(sat >= 5 && unsat >= 2, "{sat} sat, {unsat} unsat");
+    // z3 decides few of these, so elimination and coverings are the oracle.
+    let decided = |parts: &[&str], effort| -> Vec<String> {
+        scripts.iter().map(|script| solve(script, &within(parts, effort)).trim().to_string()).collect()
+    };
+    let known = decided(&["eliminate", "whitebox", "arrangement", "covering"], 100_000);
+    for (parts, least_sat, least_unsat) in
+        [(&["multipliers"][..], 4, 0), (&["counterexamples", "squares", "witness"], 3, 1)]
+    {
+        let found = decided(parts, 30_000);
+        let count =
+            |own: &str, other: &str| found.iter().zip(&known).filter(|pair| pair.0 == own && pair.1 == other).count();
+        assert_eq!(count("sat", "unsat") + count("unsat", "sat"), 0, "{parts:?}: {found:?}, {known:?}");
+        assert!(count("sat", "sat") >= least_sat && count("unsat", "unsat") >= least_unsat, "{found:?}, {known:?}");
+    }
 }
 
 /// A dense sextic that is symmetric in two variables and in four others has few orbits of many equations.

@@ -40,6 +40,8 @@ pub struct Descent {
     starts: usize,
     start: Option<Start>,
     pinnings: usize,
+    /// Whether a confined descent has come near a solution.
+    has_come_near: bool,
 }
 
 impl Landscape {
@@ -106,11 +108,25 @@ impl Landscape {
 impl Descent {
     pub fn new(formula: &Formula, seed: u64) -> Descent {
         let rng = fastrand::Rng::with_seed(seed);
-        Descent { formula: formula.clone(), landscape: None, rng, starts: 0, start: None, pinnings: 0 }
+        Descent {
+            formula: formula.clone(),
+            landscape: None,
+            rng,
+            starts: 0,
+            start: None,
+            pinnings: 0,
+            has_come_near: false,
+        }
     }
 }
 
 impl Search for Descent {
+    fn slices(&self) -> u64 {
+        let has_solution = |start: &Start| matches!(start.phase, Phase::Rounding(..) | Phase::Pinning(_));
+        let is_rounding = self.pinnings < MAX_PINNINGS && self.start.as_ref().is_some_and(has_solution);
+        if self.has_come_near || is_rounding { NEAR_SLICES } else { 1 }
+    }
+
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let landscape = self.landscape.get_or_insert_with(|| Landscape::new(&self.formula));
         let budget = &context.budget;
@@ -124,6 +140,7 @@ impl Search for Descent {
                     let confined = landscape.confined.as_ref().ok_or(Stop::Incomplete)?;
                     let wide = |point: &[f64]| landscape.penalty(point, CONFINED_MARGINS);
                     let total = descend(point, |angles| confined.penalty(angles, wide), SOLVED, budget)?;
+                    self.has_come_near |= total < SETTLING_PENALTY;
                     if (PINNED..SETTLING_PENALTY).contains(&total)
                         && *settlings < MAX_SETTLINGS
                         && confined.settle(point)

@@ -53,6 +53,9 @@ pub const MAX_PIN_FAILURES: usize = 6;
 /// A coordinate has gone to zero if the penalty is below this.
 pub const PINNED: f64 = 1e-13;
 
+/// The slices that descent asks for once it has all but a solution in floats, since a model is then likely.
+pub const NEAR_SLICES: u64 = 4;
+
 /// The most irrational values in one model, beyond which checking it costs too much.
 pub const MAX_IRRATIONAL: usize = 6;
 /// The most bits in a square that a value snaps to. A longer one is chance.
