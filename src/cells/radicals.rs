@@ -2,7 +2,7 @@
 
 use super::conditions::Conditions;
 use crate::algebra::{Poly, Rat, Var};
-use crate::budget::Limited;
+use crate::budget::{Budget, Limited};
 use crate::formula::Signs;
 
 /// The coefficients of a polynomial in one variable, the constant first. The last is not zero at the point, unless it
@@ -20,11 +20,12 @@ fn minor(a: &Poly, b: &Poly, c: &Poly, d: &Poly) -> Limited<Poly> {
 }
 
 /// The polynomial at the root of a linear one, times the slope of that to the power of its degree.
-fn at_root(line: &[Poly], poly: &[Poly]) -> Limited<Poly> {
+fn at_root(line: &[Poly], poly: &[Poly], budget: &Budget) -> Limited<Poly> {
     let mut value = Poly::zero();
     let mut power = Poly::constant(1);
     for (at, coefficient) in poly.iter().rev().enumerate() {
         if at > 0 {
+            budget.check()?;
             power = power.checked_mul(&line[1])?;
         }
         value = minor(coefficient, &value, &line[0], &power)?;
@@ -73,8 +74,8 @@ impl Conditions<'_> {
 
     /// Fixes where the root of a line is among those of a parabola: between them, or else on which side of its vertex.
     fn locate(&mut self, line: &[Poly], parabola: &Curve) -> Limited<()> {
-        if self.fix(&at_root(line, &parabola.coefficients)?)? != -parabola.leading {
-            self.fix(&at_root(line, &derivative(&parabola.coefficients))?)?;
+        if self.fix(&at_root(line, &parabola.coefficients, self.budget)?)? != -parabola.leading {
+            self.fix(&at_root(line, &derivative(&parabola.coefficients), self.budget)?)?;
         }
         Ok(())
     }
@@ -83,7 +84,7 @@ impl Conditions<'_> {
     pub fn keep_order(&mut self, first: &Curve, second: &Curve, signs: Signs) -> Limited<()> {
         let (p, q) = (&first.coefficients, &second.coefficients);
         match (p.len(), q.len()) {
-            (2, 2) => self.keep(&at_root(p, q)?, signs.times(first.leading * second.leading)),
+            (2, 2) => self.keep(&at_root(p, q, self.budget)?, signs.times(first.leading * second.leading)),
             (2, _) => self.locate(p, second),
             (_, 2) => self.locate(q, first),
             // At a root of the first, the second has the value of their remainder, which is linear as its slope is.
@@ -104,13 +105,13 @@ impl Conditions<'_> {
     pub fn keep_at_root(&mut self, line: &[Poly], poly: &[Poly], signs: Signs) -> Limited<()> {
         let is_even = poly.len() % 2 == 1 || signs == -signs;
         let slope = if is_even { self.keep(&line[1], Signs::NE).map(|()| 1)? } else { self.fix(&line[1])? };
-        self.keep(&at_root(line, poly)?, signs.times(slope))
+        self.keep(&at_root(line, poly, self.budget)?, signs.times(slope))
     }
 
     /// Fourier and Motzkin's resolution of two linear constraints, with the weakest conditions on their slopes. Returns
     /// whether the resolvent is false at the point.
     pub fn resolve(&mut self, [p, q]: [&[Poly]; 2], [of_p, of_q]: [Signs; 2]) -> Limited<bool> {
-        let resolvent = at_root(p, q)?;
+        let resolvent = at_root(p, q, self.budget)?;
         let sign = self.sign(&resolvent)?;
         let possible = |slopes: [Signs; 2]| slopes[0] * of_q + -(slopes[1] * of_p);
         let mut slopes = [Signs::of(self.sign(&p[1])?), Signs::of(self.sign(&q[1])?)];

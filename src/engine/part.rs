@@ -87,6 +87,18 @@ fn more(
     found.and_then(Result::ok).unwrap_or_default()
 }
 
+/// Calls a racer that is a search, and takes it away if that fails.
+fn with_search<T>(
+    racer: &mut Option<Racer>,
+    context: &Context,
+    action: impl FnOnce(&mut dyn Search) -> T,
+) -> Option<T> {
+    let Some(Racer::Search(technique, search) | Racer::Variant(technique, search)) = racer else { return None };
+    let result = call(technique.name, context, |_| false, || Ok(action(search.as_mut())));
+    racer.take_if(|_| result.is_err());
+    result.ok()
+}
+
 impl FragmentRace {
     /// Looks for a fragment that is unsatisfiable. Each new one gets a short try. After that the undecided ones take
     /// turns, with slices of their own that double.
@@ -204,18 +216,19 @@ impl Part {
         Part::of(formula, |technique| technique.searches.filter(|_| technique.searches_input || is_quantified), context)
     }
 
-    /// Lets each search hear what the others have found out.
-    fn exchange(&mut self) {
-        let searches = self.racers.iter_mut().chain(&mut self.variants).filter_map(|racer| match racer {
-            Racer::Search(_, search) | Racer::Variant(_, search) => Some(search),
-            _ => None,
-        });
-        let mut searches: Vec<_> = searches.collect();
-        for teller in 0..searches.len() {
-            let news = searches[teller].tell();
-            let others = searches.iter_mut().enumerate().filter(|(at, _)| *at != teller);
-            others.for_each(|(_, search)| search.hear(&news));
+    /// Lets each search hear what the others have found out. One that panics may be in any state, and is dropped.
+    fn exchange(&mut self, context: &Context) {
+        let mut all: Vec<Option<Racer>> = self.racers.drain(..).chain(self.variants.drain(..)).map(Some).collect();
+        for teller in 0..all.len() {
+            let Some(news) = with_search(&mut all[teller], context, |search| search.tell()) else { continue };
+            for (_, other) in all.iter_mut().enumerate().filter(|(at, _)| *at != teller) {
+                with_search(other, context, |search| search.hear(&news));
+            }
         }
+        let (variants, racers): (Vec<_>, _) =
+            all.into_iter().flatten().partition(|racer| matches!(racer, Racer::Variant(..)));
+        self.variants = variants.into();
+        self.racers = racers;
     }
 
     /// Without the searches that leave the input once it is rewritten.
@@ -266,7 +279,7 @@ impl Part {
         }
         // After a round that was cut short, the racers are in no defined state.
         if slice >= SLICE_FOR_MORE && self.racers.len() + self.variants.len() > 1 && context.budget.check().is_ok() {
-            self.exchange();
+            self.exchange(context);
         }
         self.call_last_resorts(context);
         Err(if self.racers.is_empty() && self.last_resorts.is_empty() { Stop::Incomplete } else { Stop::Interrupted })

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 /// How long past its deadline a result is still waited for, and then written.
 pub const GRACE: Duration = Duration::from_millis(120);
-/// What took less time than this to build is freed on the spot.
-const QUICK: Duration = Duration::from_millis(50);
+/// What took less time than this to build is freed on the spot, which is about as quick as to start a thread.
+const QUICK: Duration = Duration::from_millis(1);
 const STACK: usize = 8 << 20;
 
 /// Runs `work` on a thread. If it panics, or is still running well after the budget's deadline, there is no result.

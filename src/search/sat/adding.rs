@@ -11,9 +11,14 @@ use smallvec::SmallVec;
 impl Sat {
     /// Adds a clause for good. The search goes back as far as it must, and not at all if the clause is true.
     pub fn add(&mut self, literals: &[Lit]) {
+        for lit in literals {
+            self.revive(lit.var());
+            self.lives[lit.var()] = Life::Lasting;
+        }
         self.add_because(literals, || journal::Reason::Given);
     }
 
+    /// Adds a valid clause for good, which does not keep its variables from retiring.
     pub fn add_because(&mut self, literals: &[Lit], reason: impl FnOnce() -> journal::Reason) {
         self.journal.note(|| (literals.to_vec(), reason()));
         self.insert(literals, None);

@@ -99,8 +99,20 @@ impl Sat {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    #[test]
+    fn a_variable_of_a_lemma_retires_unless_a_given_clause_has_it() {
+        let mut sat = Sat::new(0, Pace::LINEAR);
+        let [lasting, given, alone] = [(); 3].map(|()| sat.fresh());
+        sat.pass_from(given.var());
+        sat.add(&[lasting, given]);
+        sat.reduce();
+        assert_eq!([lasting, given, alone].map(|lit| sat.is_retired(lit.var())), [false, false, true]);
+    }
+
     #[test]
     fn lubys_sequence_begins_as_published() {
-        assert_eq!((0..8).map(super::luby).collect::<Vec<_>>(), [1, 1, 2, 1, 1, 2, 4, 1]);
+        assert_eq!((0..8).map(luby).collect::<Vec<_>>(), [1, 1, 2, 1, 1, 2, 4, 1]);
     }
 }

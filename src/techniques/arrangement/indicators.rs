@@ -134,7 +134,7 @@ mod tests {
             let mut searches = [formula, extended].map(|formula| Cdcl::over(&formula, 0, &budget).unwrap());
             for _ in 0..20 {
                 let mut assumed: Vec<Formula> = bools.iter().map(|&var| Formula::literal(var, rng.bool())).collect();
-                assumed.extend(reals.iter().map(|real| is(real, rng.i32(0..5))).take(rng.usize(..3)));
+                assumed.extend(reals[..rng.usize(..3)].iter().map(|real| is(real, rng.i32(0..5))));
                 let [before, after] = searches.each_mut().map(|search| search.admits(&assumed, &budget));
                 assert_eq!(before, after);
             }

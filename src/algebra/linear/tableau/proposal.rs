@@ -11,8 +11,8 @@ use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-/// The most entries of the dense copy: 64 MB.
-const MAX_ENTRIES: usize = 8 << 20;
+/// The most entries of the dense copy: 32 MB.
+const MAX_ENTRIES: usize = 4 << 20;
 /// What stands for the infinitesimal.
 const SMALL: f64 = 1e-9;
 
