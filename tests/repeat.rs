@@ -43,6 +43,7 @@ fn reduce_and_simplify_depend_on_neither_jobs_nor_timeout_nor_explaining() {
 fn solve_repeats_its_models_and_its_unknowns() {
     let mut scripts = Random::new(4, 6, 3).scripts(30, 12, 2, 0);
     scripts.extend(Random::new(5, 4, 3).scripts(30, 4, 2, 2));
+    scripts.extend(Random::new(7, 5, 4).scripts(20, 30, 1, 0));
     let mut outputs = vec![];
     for (script, effort) in scripts.iter().zip(efforts()) {
         for jobs in [1, 3] {
