@@ -115,6 +115,7 @@ fn nonlinear_optima_are_exact() {
         ("(assert (> x 0))(minimize (/ 1 x))", "((/ 1 x) epsilon)".into()),
         ("(assert (= (* x y) 1))(minimize x)", "(x (* (- 1) oo))".into()),
         ("(assert (and (<= (* x x) 2) (<= y (* x x))))(maximize x)(maximize y)", format!("(x {root}) (y 2)")),
+        ("(assert (and (<= (* x x) 2) (<= y 1)))(maximize x)(maximize y)", format!("(x {root}) (y 1)")),
         ("(assert (and (> x 0) (= (* x y) 1)))(minimize x)(minimize y)", "(x epsilon) (y oo)".into()),
         ("(assert (forall ((t Real)) (>= (+ (* t t t t) (* 4 t) x) 0)))(minimize x)", "(x 3)".into()),
     ] {

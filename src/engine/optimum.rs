@@ -140,7 +140,12 @@ impl Climb<'_> {
     }
 
     fn adopt(&mut self, model: Model) -> Limited<()> {
-        let value = value_at(self.objective, &model.reals, &self.context.budget)?;
+        // At several irrational coordinates the value can take more work than all else.
+        let value = value_at(self.objective, &model.reals, &self.context.budget.with_work(self.allowed))?;
+        self.adopt_at(model, value)
+    }
+
+    fn adopt_at(&mut self, model: Model, value: Real) -> Limited<()> {
         if self.is_gain(&value, true)? {
             self.model = model;
             self.level = Optimum::Attained(value);
@@ -157,7 +162,7 @@ impl Climb<'_> {
         if model.satisfies(self.formula, &self.context.budget) == Ok(false) {
             return Err(Stop::Incomplete);
         }
-        self.adopt(model).map(|()| true)
+        if signs == Signs::EQ { self.adopt_at(model, value.clone()) } else { self.adopt(model) }.map(|()| true)
     }
 
     /// Takes in the least upper bound on a part of the formula.
@@ -334,7 +339,8 @@ fn maximum(
         allowed: if is_linear { Work::MAX } else { FIRST_OPTIMUM_TRY },
         report,
     };
-    climb.adopt(model)?;
+    let value = value_at(objective, &model.reals, &context.budget)?;
+    climb.adopt_at(model, value)?;
     climb.run()?;
     Ok((climb.level, climb.model))
 }
@@ -348,10 +354,15 @@ struct Held {
 }
 
 impl Held {
-    fn add(&mut self, objective: &Poly, optimum: &Optimum, context: &Context) {
+    /// The model, which attains the optimum if any does, gets a value for the variable that names an irrational one.
+    fn add(&mut self, objective: &Poly, optimum: &Optimum, model: &mut Model, context: &Context) {
         let condition = match optimum {
             Optimum::Attained(value) => {
-                compared(objective, if self.bars.is_empty() { Signs::EQ } else { Signs::GE }, value, context)
+                let signs = if self.bars.is_empty() { Signs::EQ } else { Signs::GE };
+                let condition = compared(objective, signs, value, context);
+                let names = condition.vars().into_iter().filter(|&var| objective.degree_in(var) == 0);
+                model.reals.extend(names.map(|var| (var, value.clone())));
+                condition
             }
             Optimum::Approached(_) | Optimum::Unbounded => {
                 let bar = context.symbols.fresh("bar", false);
@@ -405,7 +416,7 @@ fn in_order(
             progress(&start, held.limit(objective, context)?);
         }
         if priority == Priority::Lexicographic {
-            held.add(objective, &best.optima[at], context);
+            held.add(objective, &best.optima[at], &mut best.model, context);
         }
         if at > 0 && !held.bars.is_empty() {
             best.model = decided(held.formula.and(&held.are_short), Work::MAX, context)?.ok_or(Stop::Incomplete)?;

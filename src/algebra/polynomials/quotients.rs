@@ -125,6 +125,9 @@ mod tests {
                 solved += 1;
             }
             let divisor = &equations[0] * &(&Poly::var(vars[0]) + &Poly::constant(1));
+            if divisor.is_zero() {
+                continue;
+            }
             let leading = at(divisor.coefficients_in(vars[0]).last().unwrap());
             let remainder = pseudo_remainder(&other, &divisor, vars[0], &Budget::unlimited()).unwrap();
             assert!(remainder.degree_in(vars[0]) < divisor.degree_in(vars[0]));
