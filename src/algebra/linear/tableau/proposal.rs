@@ -84,8 +84,7 @@ impl Tableau {
         let entering = floating.basic.iter().map(|own| own.name).filter(|&name| !is_basic(name)).collect();
         let violated = floating.basic.iter().filter(|own| own.violated().is_some());
         let weights = violated.map(|own| (own.name, Rat::dyadic(1.into(), own.scale.into()).into())).collect();
-        let proposal = Proposal { entering, leaving, flipping, weights };
-        proposal
+        Proposal { entering, leaving, flipping, weights }
     }
 
     /// Pivots to the proposed basis, each time where that spreads the fewest entries. It can go on after a stop.
