@@ -124,6 +124,9 @@ mod tests {
                 assert_eq!(at(&cleared), &at(&other) * &at(&values.denominator).pow(exponent));
                 solved += 1;
             }
+            if equations[0].is_zero() {
+                continue;
+            }
             let divisor = &equations[0] * &(&Poly::var(vars[0]) + &Poly::constant(1));
             if divisor.is_zero() {
                 continue;
