@@ -40,12 +40,17 @@ class Tool(BaseTool2):  # type: ignore[misc]
             words[place] = str(beside) if beside.is_file() else words[place]
         if rlimits.cpu_cores and not any(word.startswith("--jobs") for word in words):
             words.append(f"--jobs={rlimits.cpu_cores}")
+        # Without a limit, wlog's own techniques would stop after a minute.
+        seconds = rlimits.walltime or rlimits.cputime
+        if seconds and not any(word.startswith("--timeout") for word in words):
+            words.append(f"--timeout={seconds}")
         return [executable, "solve", *words, "--", task.single_input_file]
 
     def determine_result(self, run: BaseTool2.Run) -> str:
-        """Only the first line counts, apart from `success`, comments and empty lines."""
+        """Only the first line counts, apart from `success`, comments, empty lines and the warnings that an entry drops."""
         lines = (line.strip() for line in run.output)
-        first = next((line for line in lines if line not in ("", "success") and not line.startswith(";")), "")
+        replies = (line for line in lines if line not in ("", "success") and not line.startswith((";", "wlog: ")))
+        first = next(replies, "")
         if first not in VERDICTS:
             return str(result.RESULT_UNKNOWN if first == "unknown" else result.RESULT_ERROR)
         stated = stated_status(run.cmdline[-1])

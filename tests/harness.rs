@@ -5,7 +5,7 @@ mod sweep_support;
 
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use sweep_support::{Place, Ran, SAT, UNSAT, WLOG, project, run};
 
 const BITS: &str = "(set-logic QF_BV)(declare-const v (_ BitVec 8))(assert (= (bvmul v v) #x31))(check-sat)\n";
@@ -66,61 +66,174 @@ fn benchexec_runs_the_benchmark_definition() {
         let statuses: Vec<_> = statuses.filter_map(|node| node.attribute("value")).collect();
         assert_eq!(statuses, ["true", "false", bits, "ERROR (1)", "WRONG (sat)"]);
     }
+    // A log starts with the command of its run.
+    let commands = run(&mut place.command("sh", "-c 'head -qn1 results/*.logfiles/*'")).exits(0).out;
+    assert_eq!(commands.lines().filter(|line| line.contains(" --timeout=1200 ")).count(), 10, "{commands}");
 }
+
+const BASE: &str = "--solver-licence licence --solver-contributor base --solver-website https://example.org/base";
 
 fn submit(place: &Place, words: &str) -> Ran {
-    let fixed = "--out out --solver-licence licence --solver-contributor base --solver-website https://example.org/base \
-                 --contributor team --contact 'team <team@example.org>' --url https://example.org/a.tar.gz --seed 7 \
-                 --website https://example.org --system-description https://example.org/a.pdf";
-    run(place.command(project("scripts/build-submission"), &format!("{fixed} {words}")).args(["--wlog", WLOG]))
+    let fixed = "--out out --contributor team --contact 'team <team@example.org>' --url https://example.org/a.tar.gz \
+                 --seed 7 --website https://example.org --system-description https://example.org/a.pdf";
+    run(&mut place.command(project("scripts/build-submission"), &format!("{fixed} {words}")))
 }
 
-#[test]
-fn the_submission_runs_as_the_competition_runs_it() {
-    let root = "(set-option :produce-models true)(set-logic QF_NRA)(declare-const x Real)(assert (= (* x x) 2))(check-sat)(get-model)";
-    let place = Place::with(&[("licence", "terms"), ("z3", "#!/bin/sh\n"), ("a.smt2", BITS), ("root.smt2", root)]);
-    submit(&place, "--solver z3").exits(1).tells("not a 64-bit Linux executable");
-    submit(&place, "--solver z3 --final").exits(1).tells("zenodo");
-    assert!(!place.path("out").exists());
-    let z3 = run(&mut place.command("sh", "-c 'command -v z3'")).out;
-    submit(&place, &format!("--solver '{}'", z3.trim())).exits(0);
+fn path_of(place: &Place, program: &str) -> String {
+    run(&mut place.command("sh", &format!("-c 'command -v {program}'"))).exits(0).out.trim().into()
+}
 
-    let [entry, base] = ["out/z3-wlog.json", "out/z3-wlog-base.json"]
-        .map(|name| serde_json::from_str::<Value>(&place.read(name)).unwrap());
-    assert_eq!(
-        [&entry["name"], &entry["solver_type"], &base["competitive"]],
-        [&json!("z3-wlog"), &json!("derived"), &json!(false)]
-    );
-    assert_eq!(entry["archive"]["h"]["sha256"], run(&mut place.command("sha256sum", "out/z3-wlog.tar.gz")).out[..64]);
-    run(&mut place.command("tar", "-xf out/z3-wlog.tar.gz")).exits(0);
-    assert_eq!(place.read("z3-wlog/LICENSE-z3"), "terms");
+fn submission(place: &Place, name: &str) -> Value {
+    serde_json::from_str(&place.read(&format!("out/{name}.json"))).unwrap()
+}
 
-    let command = |submission: &Value, file| {
-        let mut command = place.command(place.path(submission["command"][0].as_str().unwrap()), file);
-        command.env_clear().env("PATH", "/usr/bin:/bin");
-        command
-    };
-    for submission in [&entry, &base] {
-        let ran = run(&mut command(submission, "a.smt2")).exits(0);
-        assert_eq!(ran.errors + &ran.out, "sat\n");
+fn strings(list: &Value) -> Vec<&str> {
+    list.as_array().unwrap().iter().map(|item| item.as_str().unwrap()).collect()
+}
+
+/// A command of the unpacked archive, on a machine that has no other solver. The limit only turns a hang into a failure.
+fn unpacked(place: &Place, words: &[&str]) -> Command {
+    let mut command = place.command("timeout", "120");
+    command.arg(place.path(words[0])).args(&words[1..]).env_clear().env("PATH", "/usr/bin:/bin");
+    command
+}
+
+/// The reply to a file, with standard error mixed in as the competition does.
+fn answer(place: &Place, words: &[&str], script: &str) -> String {
+    place.write("problem.smt2", script);
+    let ran = run(unpacked(place, words).arg("problem.smt2")).exits(0);
+    ran.errors + &ran.out
+}
+
+/// An assertion on `x` that needs all of the logic, and holds for `x = 3`.
+fn assertion(logic: &str) -> &'static str {
+    match logic {
+        "QF_LRA" => "(assert (= (+ x x) 6))",
+        "QF_NRA" => "(assert (and (<= 3 x 3) (> (* x x) 8)))",
+        "LRA" => "(assert (forall ((y Real)) (=> (> y x) (> y 0))))",
+        "NRA" => "(assert (forall ((y Real)) (=> (= y 2) (> (* x x y) 1))))",
+        _ => panic!("no sample of {logic}"),
     }
-    let model = run(&mut command(&entry, "root.smt2")).exits(0).out;
-    assert!(model.starts_with("sat\n") && model.contains("(root-of-with-interval (coeffs (- 2) 0 1) "), "{model}");
+}
 
-    let mut child = command(&entry, "").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut replies) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+/// Sends each command only after the reply to the one before, as the trace executor does.
+fn converse(place: &Place, words: &[&str], logic: &str) {
+    let mut command = unpacked(place, words);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let mut replies = BufReader::new(child.stdout.take().unwrap()).lines();
     for (line, reply) in [
         ("(set-option :print-success true)", "success"),
-        ("(set-logic LRA)", "success"),
+        (&format!("(set-logic {logic})"), "success"),
+        ("(declare-fun x () Real)", "success"),
+        (assertion(logic), "success"),
         ("(push 1)", "success"),
-        ("(assert (forall ((x Real)) (> x 0)))", "success"),
+        ("(assert (< x x))", "success"),
         ("(check-sat)", "unsat"),
         ("(pop 1)", "success"),
         ("(check-sat)", "sat"),
         ("(exit)", "success"),
     ] {
         writeln!(input, "{line}").unwrap();
-        assert_eq!(replies.next().unwrap().unwrap(), reply, "{line}");
+        assert_eq!(replies.next().unwrap().unwrap(), reply, "{words:?}: {line}");
     }
-    assert!(child.wait().unwrap().success());
+    let ended = child.wait_with_output().unwrap();
+    assert!(ended.status.success() && ended.stderr.is_empty(), "{words:?}: {ended:?}");
+}
+
+/// Runs a submission on a sample of each track and logic that it enters, and returns those.
+fn compete(place: &Place, submission: &Value) -> Vec<String> {
+    let mut entered = vec![];
+    for participation in submission["participations"].as_array().unwrap() {
+        let words = strings(participation.get("command").unwrap_or(&submission["command"]));
+        let track = strings(&participation["tracks"]).concat();
+        for logic in strings(&participation["logics"]) {
+            let script = format!("(set-logic {logic})(declare-fun x () Real){}(check-sat)", assertion(logic));
+            match track.as_str() {
+                "SingleQuery" => assert_eq!(answer(place, &words, &script), "sat\n", "{words:?} in {logic}"),
+                "Incremental" => converse(place, &words, logic),
+                "ModelValidation" => {
+                    let reply = answer(place, &words, &format!("(set-option :produce-models true){script}(get-model)"));
+                    // Yices 2.6 itself writes `3`, and starts the list with the word of older standards.
+                    let model: String = reply.replace("3.0", "3").replace("(model", "(").split_whitespace().collect();
+                    assert_eq!(model, "sat((define-funx()Real3))", "{words:?} in {logic}");
+                }
+                _ => panic!("no sample of {track}"),
+            }
+            entered.push(format!("{track} {logic}"));
+        }
+    }
+    entered
+}
+
+#[test]
+fn a_faulty_request_leaves_no_submission() {
+    let place = Place::with(&[("licence", "terms"), ("z3", "#!/bin/sh\n")]);
+    submit(&place, &format!("{BASE} --solver z3")).exits(1).tells("not a 64-bit Linux executable");
+    submit(&place, &format!("{BASE} --solver z3 --final")).exits(1).tells("zenodo");
+    submit(&place, &format!("{BASE} --solver licence")).exits(1).tells("must start with");
+    submit(&place, "--solver z3").exits(2).tells("go together");
+    submit(&place, BASE).exits(2).tells("go together");
+    submit(&place, "--affiliation one --affiliation two").exits(2).tells("one for each");
+    assert!(!place.path("out").exists());
+}
+
+#[test]
+fn a_derived_tool_comes_with_its_base_source_and_description() {
+    let place = Place::with(&[("licence", "terms"), ("base.tar", "code")]);
+    let z3 = path_of(&place, "z3");
+    submit(&place, &format!("{BASE} --solver '{z3}' --solver-source base.tar --affiliation place --wlog '{WLOG}'"))
+        .exits(0);
+    let entry = submission(&place, "z3-wlog");
+    let base = submission(&place, "z3-wlog-base");
+    assert_eq!(
+        [&entry["name"], &entry["solver_type"], &base["competitive"]],
+        [&json!("z3-wlog"), &json!("derived"), &json!(false)]
+    );
+    assert_eq!(entry["archive"]["h"]["sha256"], run(&mut place.command("sha256sum", "out/z3-wlog.tar.gz")).out[..64]);
+    let description = place.read("out/z3-wlog.md");
+    assert!(description.contains("team (place)") && description.contains("derived from Z3"), "{description}");
+
+    run(&mut place.command("tar", "-xf out/z3-wlog.tar.gz")).exits(0);
+    assert_eq!(place.read("z3-wlog/LICENSE-z3"), "terms");
+    assert_eq!(place.read("z3-wlog/source/base.tar"), "code");
+    for name in ["Cargo.toml", "Cargo.lock", "src"] {
+        run(place.command("diff", &format!("-r -x .* z3-wlog/source/wlog/{name}")).arg(project(name))).exits(0);
+    }
+
+    assert_eq!(compete(&place, &entry), compete(&place, &base));
+    converse(&place, &["z3-wlog/smtcomp_run_incremental"], "LRA");
+    let words = strings(&entry["command"]);
+    assert_eq!(answer(&place, &words, BITS), "sat\n");
+    let root = "(set-option :produce-models true)(set-logic QF_NRA)(declare-const x Real)(assert (= (* x x) 2))(check-sat)(get-model)";
+    let model = answer(&place, &words, root);
+    assert!(model.starts_with("sat\n") && model.contains("(root-of-with-interval (coeffs (- 2) 0 1) "), "{model}");
+}
+
+/// Packing wlog takes seconds, so these archives get a small program in its place, which a link then replaces.
+#[test]
+fn each_entry_runs_in_its_logics_for_the_whole_time() {
+    for (name, solver, divisions) in [("wlog", "", 8), ("cvc5-wlog", "cvc5", 8), ("yices-wlog", "yices-smt2", 5)] {
+        let place = Place::with(&[("licence", "terms")]);
+        let base = if solver.is_empty() { "".into() } else { format!("{BASE} --solver '{}'", path_of(&place, solver)) };
+        submit(&place, &format!("{base} --wlog /bin/true")).exits(0).tells("no system description");
+        run(&mut place.command("tar", &format!("-xf out/{name}.tar.gz"))).exits(0);
+        let entry = submission(&place, name);
+        let wlog = format!("{name}/wlog");
+
+        place.write(&wlog, "#!/bin/sh\necho a warning >&2\necho \"$@\"\n");
+        let arguments = answer(&place, &strings(&entry["command"]), SAT);
+        assert!(arguments.starts_with("solve --timeout 1200 "), "{arguments}");
+
+        run(&mut place.command("ln", &format!("-sf '{WLOG}' {wlog}"))).exits(0);
+        let entered = compete(&place, &entry);
+        assert_eq!(entered.len(), divisions, "{entered:?}");
+        if solver.is_empty() {
+            assert_eq!(entry["solver_type"], "Standalone");
+            assert!(!place.path("out/wlog-base.json").exists());
+        } else {
+            assert_eq!(compete(&place, &submission(&place, &format!("{name}-base"))), entered);
+            assert_eq!(answer(&place, &strings(&entry["command"]), BITS), "sat\n");
+        }
+    }
 }
