@@ -1,0 +1,401 @@
+"""Measures all figures of docs/measurements.md and the README, and prints their tables.
+
+Use a release build and a quiet machine. The same command resumes, and after a new build it repeats only wlog's runs.
+"""
+
+import argparse
+import csv
+import hashlib
+import json
+import os
+import platform
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+
+import elimination
+
+HERE = Path(__file__).resolve().parent
+PEERS = ["z3", "cvc5", "Yices"]
+ALONE = "wlog"
+IN_FRONT = "wlog before z3"
+CACTUS = "nlsat-cactus.svg"
+ELIMINATION_SECONDS = 5
+ARRANGEMENT_SECONDS = 1
+# The folder of the sentences that must_trace.py writes, which is not in the corpus.
+TRACES = "traces"
+
+
+@dataclass(frozen=True)
+class Problems:
+    """A row of the tables: the files below a folder of the corpus, and the limit of each run."""
+
+    title: str
+    folder: str
+    seconds: int = 5
+
+
+FAMILIES = [Problems(name, f"nlsat/{name}", 2) for name in ("hong", "keymaera", "kissing", "meti-tarski", "zankl")]
+THEOREMS = [
+    Problems("Inequalities", "theorems/inequalities"),
+    Problems("Plane geometry", "theorems/geometry"),
+    Problems("Quartics", "theorems/squares"),
+]
+NONLINEAR = [Problems("QF_NRA", "qf_nra"), Problems("QF_NRA, second sample", "smtlib")]
+LINEAR = Problems("QF_LRA", "qf_lra")
+QUANTIFIED = [Problems("NRA", "nra"), Problems("LRA", "lra")]
+SENTENCES = Problems("Linear sentences", "linear")
+ALL = [*FAMILIES, *NONLINEAR, LINEAR, *QUANTIFIED, *THEOREMS, SENTENCES, Problems("Must-traces", TRACES)]
+HEADLINES = {
+    "Nonlinear, the benchmarks of nlsat": FAMILIES,
+    "Nonlinear, industrial": NONLINEAR,
+    "Linear, industrial": [LINEAR],
+    "Quantified: termination, synthesis, verification": QUANTIFIED,
+    "Inequalities and geometry, generated": THEOREMS,
+    "Quantified linear sentences, generated": [SENTENCES],
+}
+# Table 3 of Iwane and Anai: the files, and those with a scaling, a translation, a rotation, and any of them.
+PUBLISHED = {
+    "hong": [84, 0, 0, 0, 0],
+    "keymaera": [421, 58, 59, 8, 81],
+    "kissing": [45, 0, 0, 45, 45],
+    "meti-tarski": [8276, 92, 332, 118, 542],
+    "zankl": [166, 123, 6, 0, 123],
+    "All": [8992, 273, 397, 171, 791],
+}
+ARRANGEMENTS = {
+    "Lazy": "faces",
+    "Eager": "walk",
+    "Eager without bounding boxes": "walk,boxes",
+    "Eager without miniscoping": "walk,miniscope",
+    "Eager without merging": "walk,merge",
+}
+
+
+class Failure(Exception):
+    """Why the figures cannot be made."""
+
+
+@dataclass
+class Run:
+    is_solved: bool
+    seconds: float
+    par2: float
+    mebibytes: float
+    # Whether the file has a scaling, a translation and a rotation.
+    symmetries: list[bool]
+
+
+# The runs of one file, by configuration.
+Runs = dict[str, Run]
+
+
+def output(*command: str | Path) -> str:
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def row(cells: Iterable[object]) -> str:
+    return "| " + " | ".join(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in cells) + " |"
+
+
+def table(head: Sequence[str], rows: Iterable[str], words: int = 1) -> str:
+    """The first `words` columns are text, and the others numbers."""
+    return "\n".join([row(head), "|" + "---|" * words + "--:|" * (len(head) - words), *rows])
+
+
+def solved(files: Iterable[Runs], *names: str) -> int:
+    """The files that any of these configurations solves."""
+    return sum(any(runs[name].is_solved for name in names) for runs in files)
+
+
+def missed(files: Iterable[Runs], name: str, *others: str) -> int:
+    """The files that one of the others solves, and this configuration does not."""
+    return solved((runs for runs in files if not runs[name].is_solved), *others)
+
+
+def par2(files: Iterable[Runs], name: str) -> float:
+    return statistics.mean(runs[name].par2 for runs in files)
+
+
+def time_ratio(files: Iterable[Runs], peer: str) -> str:
+    both = [runs for runs in files if runs[ALONE].is_solved and runs[peer].is_solved]
+    return f"{statistics.median(runs[ALONE].seconds / runs[peer].seconds for runs in both):.2f}" if both else "–"
+
+
+class Figures:
+    """Each table runs what it needs and the folder of results lacks."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.corpus: Path = options.corpus.resolve()
+        self.results: Path = options.results.resolve()
+        self.wlog: Path = options.wlog.resolve()
+        self.every: int = options.every
+        self.jobs: int = options.jobs
+        self.peers = {"z3": "z3", "cvc5": options.cvc5, "Yices": "yices-smt2"}
+        self.build = digest(self.wlog.read_bytes())
+        self.wrong: list[str] = []
+        self.results.mkdir(parents=True, exist_ok=True)
+
+    def files(self, folder: str) -> list[Path]:
+        root = (self.results if folder == TRACES else self.corpus) / folder
+        if folder == TRACES:
+            output(sys.executable, HERE / "must_trace.py", HERE / "examples/bus.json", "--out", root)
+        files = sorted(path.resolve() for path in root.rglob("*.smt2"))
+        if not files:
+            raise Failure(f"{root} has no .smt2 file")
+        return files[:: self.every]
+
+    def sweep(self, name: str, files: list[Path], seconds: int, configurations: dict[str, str]) -> list[Runs]:
+        listing = self.results / f"{name}.list"
+        listing.write_text("".join(f"{path}\n" for path in files))
+        rows = self.results / f"{name}.jsonl"
+        # The name of a configuration is one word.
+        titles = {title.replace(" ", "-"): title for title in configurations}
+        flags = [f"--config={word}={configurations[title]}" for word, title in titles.items()]
+        flags += [f"--timeout={seconds}", f"--jobs={self.jobs}"]
+        print(f"figures: {name}", file=sys.stderr, flush=True)
+        # A wrong answer makes both commands fail, but leaves their rows whole.
+        swept = subprocess.run([self.wlog, "sweep", listing, "--out", rows, *flags], stdout=sys.stderr, check=False)
+        report = subprocess.run([self.wlog, "report", rows, "--csv"], stdout=subprocess.PIPE, text=True, check=False)
+        found: dict[Path, Runs] = {path: {} for path in files}
+        entries = list(csv.DictReader(report.stdout.splitlines()))
+        if swept.returncode != 0 and all(entry["wrong"] == "0" for entry in entries):
+            raise Failure(f"the sweep of {name} failed")
+        for entry in entries:
+            if Path(entry["file"]) not in found:
+                continue
+            if entry["wrong"] == "1":
+                self.wrong.append(f"{entry['configuration']} on {entry['file']}")
+            title = titles.get(entry["configuration"], entry["configuration"])
+            is_solved = entry["solved"] == "1"
+            wall = float(entry["wall_seconds"])
+            found[Path(entry["file"])][title] = Run(
+                is_solved=is_solved,
+                seconds=wall,
+                par2=wall if is_solved else 2 * seconds,
+                mebibytes=int(entry["peak_memory_kib"]) / 1024,
+                symmetries=[int(entry[kind] or 0) > 0 for kind in ("scale", "translation", "rotation")],
+            )
+        if any(runs.keys() != configurations.keys() for runs in found.values()):
+            raise Failure(f"{rows} lacks runs, or has those of another version of a solver")
+        return list(found.values())
+
+    def kept(self, name: str, measure: Callable[[], str]) -> str:
+        """A text that is measured only once."""
+        path = self.results / "kept" / name
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_name(f"{path.name}.draft")
+            draft.write_text(measure())
+            draft.replace(path)
+        return path.read_text()
+
+    @cached_property
+    def runs(self) -> dict[Problems, list[Runs]]:
+        configurations = self.peers | {ALONE: "wlog", IN_FRONT: "wlog --solver z3"}
+        files = {problems: self.files(problems.folder) for problems in ALL}
+        return {
+            problems: self.sweep(problems.folder.replace("/", "-"), files[problems], problems.seconds, configurations)
+            for problems in ALL
+        }
+
+    def joined(self, sets: Iterable[Problems]) -> list[Runs]:
+        return [runs for problems in sets for runs in self.runs[problems]]
+
+    def setup(self) -> str:
+        description = Path("/proc/cpuinfo").read_text()
+        processor = re.search(r"^model name\s*: (.*)", description, re.MULTILINE)
+        versions = []
+        for name, program in ({ALONE: str(self.wlog)} | self.peers).items():
+            version = re.search(r"\d+(\.\d+)+", output(program, "--version"))
+            versions.append(f"{name} {version[0] if version else 'of unknown version'}")
+        machine = f"{processor[1] if processor else platform.machine()}, {os.cpu_count()} cores"
+        sample = f" Only one file in {self.every} is taken." if self.every > 1 else ""
+        return f"{machine}, `--jobs {self.jobs}`; {', '.join(versions)}.{sample}"
+
+    def headline(self) -> str:
+        names = [*PEERS, ALONE, IN_FRONT]
+        rows = []
+        for title, sets in HEADLINES.items():
+            files = self.joined(sets)
+            rows.append(row([title, f"{sets[0].seconds} s", len(files), *(solved(files, name) for name in names)]))
+        return table(["Problems solved, on one core", "Limit", "Files", *names], rows)
+
+    def solved(self) -> str:
+        rows = []
+        for problems, files in self.runs.items():
+            peers = [*(solved(files, peer) for peer in PEERS), solved(files, *PEERS)]
+            own = [solved(files, ALONE), missed(files, ALONE, *PEERS)]
+            in_front = [solved(files, IN_FRONT), missed(files, IN_FRONT, "z3")]
+            rows.append(row([problems.title, f"{problems.seconds} s", len(files), *peers, *own, *in_front]))
+        return table(["Problems", "Limit", "Files", *PEERS, "Any peer", ALONE, "Behind", IN_FRONT, "Lost"], rows)
+
+    def times(self) -> str:
+        names = [*PEERS, ALONE, IN_FRONT]
+        rows = []
+        for problems, files in self.runs.items():
+            scores = [f"{par2(files, name):.3f}" for name in names]
+            ratios = [time_ratio(files, "z3"), time_ratio(files, "Yices")]
+            memory = f"{max(runs[ALONE].mebibytes for runs in files):,.0f}"
+            rows.append(row([problems.title, *scores, *ratios, memory]))
+        return table(["Problems", *names, "wlog / z3", "wlog / Yices", "MiB"], rows)
+
+    def cactus(self) -> str:
+        self.joined(FAMILIES)
+        rows = [self.results / f"nlsat-{family.title}.jsonl" for family in FAMILIES]
+        command: list[str | Path] = [self.wlog, "report", *rows, "--cactus", self.results / CACTUS]
+        subprocess.run(command, stdout=subprocess.DEVNULL, check=not self.wrong)
+        return f"![Files of the five families solved within each time]({CACTUS})"
+
+    def symmetry(self) -> str:
+        rows = []
+        for title, published in PUBLISHED.items():
+            families = [family for family in FAMILIES if title in (family.title, "All")]
+            kinds = [runs[ALONE].symmetries for runs in self.joined(families)]
+            counts = [len(kinds), *map(sum, zip(*kinds, strict=True)), sum(map(any, kinds))]
+            cells = [f"{own:,} ({other:,})" for own, other in zip(counts, published, strict=True)]
+            rows.append(row([title, *cells, f"{counts[-1] / counts[0]:.1%} ({published[-1] / published[0]:.1%})"]))
+        return table(["Family", "Files", "Scale", "Translation", "Rotation", "Any", "Share"], rows)
+
+    def arrangement(self) -> str:
+        own = {title: f"wlog --only arrangement --skip {parts}" for title, parts in ARRANGEMENTS.items()}
+        configurations = {"z3": "z3"} | own
+        halves = [
+            self.sweep(f"arrangement-{half}", self.files(f"linear/thesis-{half}"), ARRANGEMENT_SECONDS, configurations)
+            for half in ("dense", "sparse")
+        ]
+        rows = []
+        for title in configurations:
+            cells = [f"{solved(files, title)}, {1000 * par2(files, title):,.0f} ms" for files in halves]
+            rows.append(row([title, f"`{ARRANGEMENTS[title]}`" if title in own else "", *cells]))
+        return table(["Configuration", "LIST", "Dense: solved, PAR-2", "Sparse: solved, PAR-2"], rows, words=2)
+
+    def eliminated(self, name: str, path: Path) -> elimination.Row:
+        script = path.read_text()
+
+        def measure() -> str:
+            if name == "qepcad":
+                return json.dumps(asdict(elimination.by_qepcad(script, ELIMINATION_SECONDS)))
+            command = [str(self.wlog), "simplify", "--jobs", "1", *elimination.SKIPPED[name]]
+            return json.dumps(asdict(elimination.by_wlog(command, script, ELIMINATION_SECONDS)))
+
+        folder = name if name == "qepcad" else f"{self.build}/{name}"
+        key = digest(f"{path}\n{script}".encode())
+        return elimination.Row(**json.loads(self.kept(f"{folder}/{key}", measure)))
+
+    def elimination(self) -> str:
+        titles = {"qepcad": elimination.QEPCAD}
+        titles |= {name: f"`{' '.join(flags)}`" if flags else name for name, flags in elimination.SKIPPED.items()}
+        files = self.files("qe")
+        results = {}
+        for name in titles:
+            print(f"figures: elimination, {name}", file=sys.stderr, flush=True)
+            with ThreadPoolExecutor(self.jobs) as pool:
+                rows = pool.map(self.eliminated, [name] * len(files), files)
+                results[name] = dict(zip(map(str, files), rows, strict=True))
+        peer = results["qepcad"]
+        common = [file for file in peer if all(rows[file].atoms is not None for rows in results.values())]
+        if not common:
+            raise Failure("no elimination problem is solved by every configuration")
+        lines = (elimination.line(titles[name], rows, peer, common) for name, rows in results.items())
+        head = ["Configuration", "Solved", "Total time", "Median time", "Atoms", "Shorter than QEPCAD", "Longer"]
+        left = ", ".join(f"`{Path(file).stem}`" for file, own in results["wlog"].items() if own.atoms is None)
+        counts = f"Of {len(files)} problems, all configurations solve {len(common)}."
+        return f"{table(head, lines)}\n\n{counts} wlog leaves a quantifier in {left or 'none'}."
+
+    def script(self, name: str, *arguments: str | Path) -> str:
+        """The table that another script of this folder prints."""
+        print(f"figures: {name}", file=sys.stderr, flush=True)
+        command = [sys.executable, HERE / f"{name}.py", "--wlog", self.wlog, *arguments]
+        key = digest(repr(arguments).encode())
+        return self.kept(f"{self.build}/{name}-{key}", lambda: output(*command)).strip()
+
+    def atoms(self) -> str:
+        folders = [self.corpus / family.folder for family in FAMILIES]
+        return self.script("atoms", "--files", str(max(1, 20 // self.every)), *folders)
+
+    def speed(self) -> str:
+        return self.script("speed")
+
+
+TABLES: dict[str, Callable[[Figures], str]] = {
+    "setup": Figures.setup,
+    "solved": Figures.solved,
+    "times": Figures.times,
+    "cactus": Figures.cactus,
+    "symmetry": Figures.symmetry,
+    "headline": Figures.headline,
+    "arrangement": Figures.arrangement,
+    "elimination": Figures.elimination,
+    "atoms": Figures.atoms,
+    "speed": Figures.speed,
+}
+
+
+def rewrite(page: Path, tables: dict[str, str], results: Path) -> None:
+    """Replaces what stands between `<!-- figures: NAME -->` and `<!-- end -->`."""
+
+    def replaced(block: re.Match[str]) -> str:
+        name = block[1]
+        if name == "cactus" and name in tables:
+            shutil.copyfile(results / CACTUS, page.with_name(CACTUS))
+        return f"<!-- figures: {name} -->\n\n{tables[name]}\n\n<!-- end -->" if name in tables else block[0]
+
+    page.write_text(re.sub(r"<!-- figures: (\w+) -->.*?<!-- end -->", replaced, page.read_text(), flags=re.DOTALL))
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("expected 1 or more")
+    return int(text)
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("corpus", type=Path, help="the folder of benchmark files, laid out as docs/measurements.md says")
+    add("results", type=Path, help="the folder for the rows")
+    add("--write", type=Path, nargs="+", default=[], metavar="PAGE", help="also put the tables into these pages")
+    add("--only", nargs="+", choices=TABLES, default=list(TABLES), metavar="TABLE", help="any of %(choices)s")
+    add("--every", type=positive, default=1, metavar="N", help="take only one file in N, for a trial")
+    add("--jobs", type=positive, default=len(os.sched_getaffinity(0)), metavar="N", help="runs at a time")
+    add("--wlog", type=Path, default=HERE.parent / "target/release/wlog", metavar="FILE")
+    add("--cvc5", default="cvc5", metavar="FILE", help="another cvc5 than the one on PATH")
+    return parser.parse_args()
+
+
+def main(options: argparse.Namespace) -> None:
+    figures = Figures(options)
+    needed = [*figures.peers.values(), *(["qepcad"] if "elimination" in options.only else [])]
+    missing = [program for program in needed if shutil.which(program) is None]
+    missing += [str(page) for page in options.write if not page.is_file()]
+    if missing:
+        raise Failure(f"cannot find {', '.join(missing)}")
+    tables = {}
+    for name in options.only:
+        tables[name] = TABLES[name](figures)
+        print(f"## {name}\n\n{tables[name]}\n", flush=True)
+    for page in options.write:
+        rewrite(page, tables, figures.results)
+    if figures.wrong:
+        raise Failure("these answers are wrong or disputed, and count as unsolved:\n" + "\n".join(figures.wrong))
+
+
+if __name__ == "__main__":
+    try:
+        main(arguments())
+    except (Failure, OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"figures: {error}")
+    except KeyboardInterrupt:
+        sys.exit("figures: interrupted; the same command resumes")
