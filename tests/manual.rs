@@ -1,0 +1,112 @@
+//! The `console` blocks of the manual print what they show. In an output, `…` stands for any text.
+//! The command that makes its figures runs on a corpus of one file to a folder.
+#![cfg(target_os = "linux")]
+
+mod sweep_support;
+
+use std::path::Path;
+use sweep_support::{Place, SAT, WLOG, project, run};
+
+#[derive(Debug, PartialEq)]
+struct Example {
+    command: String,
+    output: String,
+}
+
+/// Whether a shell would wait for another line.
+fn is_unfinished(command: &str) -> bool {
+    command.ends_with(['\\', '|']) || shlex::split(command).is_none()
+}
+
+fn examples(page: &str) -> Vec<Example> {
+    let mut examples: Vec<Example> = vec![];
+    for block in page.split("```console\n").skip(1) {
+        let mut lines = block.lines().take_while(|line| *line != "```").peekable();
+        while let Some(first) = lines.next() {
+            let mut command = first.strip_prefix("$ ").expect("a block starts with a command").to_string();
+            while is_unfinished(&command) {
+                command = format!("{command}\n{}", lines.next().expect("a command ends in its block"));
+            }
+            let shown = std::iter::from_fn(|| lines.next_if(|line| !line.starts_with("$ ")));
+            examples.push(Example { command, output: shown.map(|line| format!("{line}\n")).collect() });
+        }
+    }
+    examples
+}
+
+fn fits(shown: &str, printed: &str) -> bool {
+    let Some((start, later)) = shown.split_once('…') else { return shown == printed };
+    let Some(rest) = printed.strip_prefix(start) else { return false };
+    (0..=rest.len()).filter_map(|skipped| rest.get(skipped..)).any(|end| fits(later, end))
+}
+
+/// Runs the examples in order, in one folder that has the project's `benchmarks`.
+fn check(page: &str) {
+    let place = Place::with(&[]);
+    std::os::unix::fs::symlink(project("benchmarks"), place.path("benchmarks")).unwrap();
+    let path = format!("{}:{}", Path::new(WLOG).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let examples = examples(&std::fs::read_to_string(project(page)).unwrap());
+    assert!(!examples.is_empty(), "{page} has no example");
+    for Example { command, output } in examples {
+        let mut shell = place.command("bash", "-o pipefail -c");
+        let ran = run(shell.arg(format!("exec 2>&1\n{command}")).env("PATH", &path));
+        let is_right = ran.code == Some(0) && fits(&output, &ran.out);
+        assert!(is_right, "{page} shows\n$ {command}\n{output}but it ends with {:?} after\n{}", ran.code, ran.out);
+    }
+}
+
+#[test]
+fn the_readme_shows_what_is_printed() {
+    check("README.md");
+}
+
+#[test]
+fn the_worked_examples_show_what_is_printed() {
+    for page in ["docs/techniques.md", "docs/commands.md", "docs/elimination.md", "docs/optima.md"] {
+        check(page);
+    }
+}
+
+#[test]
+fn a_command_may_span_lines_and_an_output_may_have_gaps() {
+    let page = "```sh\nleft out\n```\n```console\n$ echo 'a\n$ b' |\n  wc -l\n2\n$ true\n```\ntext\n";
+    let example = |command: &str, output: &str| Example { command: command.into(), output: output.into() };
+    assert_eq!(examples(page), [example("echo 'a\n$ b' |\n  wc -l", "2\n"), example("true", "")]);
+    assert!(fits("after … units\n…", "after 12 units\nunsat\n"));
+    assert!(!fits("sat\n", "unsat\n"));
+    assert!(!fits("sat\n", "sat\nmore\n"));
+    assert!(!fits("after … units\nsat\n", "after 12 units\nunsat\n"));
+}
+
+#[test]
+fn one_command_measures_the_figures_and_writes_them_in_place() {
+    let folders = "nlsat/hong nlsat/keymaera nlsat/kissing nlsat/meti-tarski nlsat/zankl qf_nra smtlib qf_lra nra lra \
+                   theorems/inequalities theorems/geometry theorems/squares linear";
+    let place = Place::with(&[]);
+    folders.split(' ').for_each(|folder| place.write(&format!("corpus/{folder}/a.smt2"), SAT));
+    for page in ["README.md", "docs/measurements.md"] {
+        place.write(page, &std::fs::read_to_string(project(page)).unwrap());
+    }
+    let figures = |words: &str| {
+        let mut command = place.command("python3", "-B");
+        command.arg(project("benchmarks/figures.py")).args(["corpus", "rows", "--wlog", WLOG, "--every", "1000"]);
+        run(command.args(words.split(' ')))
+    };
+    let printed =
+        figures("--only solved times cactus symmetry headline --write README.md docs/measurements.md").exits(0);
+    // A busy machine may change what is solved in time, so only the counts of files are compared.
+    for (page, start) in [
+        ("README.md", "| Nonlinear, industrial | 5 s | 2 |"),
+        ("docs/measurements.md", "| zankl | 2 s | 1 |"),
+        ("docs/measurements.md", "| All | 5 (8,992) |"),
+    ] {
+        let written = place.read(page);
+        let line = written.lines().find(|line| line.starts_with(start)).unwrap_or_else(|| panic!("{start}: {written}"));
+        assert!(printed.out.contains(line), "{line}");
+    }
+    assert!(place.read("docs/nlsat-cactus.svg").contains("Yices"));
+    assert_eq!(place.rows("rows/qf_lra.jsonl").len(), 5);
+    figures("--only solved").exits(0);
+    assert_eq!(place.rows("rows/qf_lra.jsonl").len(), 5);
+    figures("--only arrangement").exits(1).tells("thesis-dense has no .smt2 file");
+}
