@@ -142,6 +142,10 @@ impl Budget {
         self.flag.raised.store(true, Ordering::Relaxed);
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.flags().any(|flag| flag.raised.load(Ordering::Relaxed))
+    }
+
     /// The time left, if there is a deadline.
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))

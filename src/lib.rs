@@ -47,7 +47,7 @@ mod tables;
 mod techniques;
 mod work;
 
-pub use options::{Input, Options, technique_names};
+pub use options::{Cancellation, Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
 pub use session::{
     Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify, solve, stand_in,

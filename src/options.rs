@@ -66,6 +66,30 @@ impl<'a> Input<'a> {
     }
 }
 
+/// Stops calls from another thread, as if their time had run out. Clones stop the same calls.
+///
+/// ```
+/// use wlog::{Cancellation, Input, Options, Verdict};
+///
+/// let cancellation = Cancellation::default();
+/// let options = Options::default().cancellation(&cancellation);
+/// cancellation.cancel();
+///
+/// let script = "(declare-const x Real) (assert (= (* x x x) 2)) (check-sat)";
+/// let summary = wlog::solve(Input::text("root", script), &options, &mut Vec::new())?;
+/// assert_eq!(summary.checks[0].verdict, Verdict::Unknown);
+/// # Ok::<(), wlog::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Budget);
+
+impl Cancellation {
+    /// Stops the calls that have it in their [`Options`], also those that start later.
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+}
+
 /// How to run. The default is every technique, every core, no solver and no timeout.
 #[derive(Clone, Default)]
 pub struct Options {
@@ -73,7 +97,9 @@ pub struct Options {
     pub(crate) solver: Option<Solver>,
     pub(crate) dialect: Option<Dialect>,
     pub(crate) infix: bool,
+    pub(crate) kept_models: Option<Dialect>,
     total_timeout: Option<Duration>,
+    cancellation: Cancellation,
     jobs: Option<usize>,
     skipped: Arc<[&'static str]>,
     explain: Option<Explain>,
@@ -94,6 +120,11 @@ impl Options {
     /// Limits all checks together. Those that come later are answered `unknown`.
     pub fn total_timeout(self, limit: Duration) -> Options {
         Options { total_timeout: Some(limit), ..self }
+    }
+
+    /// Lets another thread stop the call.
+    pub fn cancellation(self, cancellation: &Cancellation) -> Options {
+        Options { cancellation: cancellation.clone(), ..self }
     }
 
     /// Limits the work of wlog's own techniques on each check. A unit takes about a microsecond. Unlike a timeout, this
@@ -136,6 +167,12 @@ impl Options {
         Options { dialect: Some(dialect), ..self }
     }
 
+    /// Has [`solve`](crate::solve) put each model in [`Check::model`](crate::Check::model), in this form, whether the
+    /// script asks for it or not.
+    pub fn keep_models(self, dialect: Dialect) -> Options {
+        Options { kept_models: Some(dialect), ..self }
+    }
+
     /// Whether [`simplify`](crate::simplify) also writes its result in ordinary notation.
     pub fn infix(self, infix: bool) -> Options {
         Options { infix, ..self }
@@ -170,8 +207,12 @@ impl Options {
         self.solver.as_ref().map(Solver::dialect).unwrap_or_default()
     }
 
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancellation.0.is_cancelled()
+    }
+
     pub(crate) fn whole_budget(&self) -> Budget {
-        Budget::unlimited().at_most(self.total_timeout.unwrap_or(Duration::MAX))
+        self.cancellation.0.child().at_most(self.total_timeout.unwrap_or(Duration::MAX))
     }
 
     pub(crate) fn context(&self, symbols: &Symbols, budget: Budget) -> Context {

@@ -107,6 +107,17 @@ pub struct Check {
     pub before: Size,
     /// The problem after as much rewriting as was done by the time of the answer.
     pub after: Size,
+    /// With [`Options::keep_models`](crate::Options::keep_models), the exact model as a reply to `get-model`. A
+    /// solver's model is here only if wlog could read and check it.
+    pub model: Option<String>,
+    /// Why [`solve`](crate::solve) itself said `unknown`, as in `(get-info :reason-unknown)`.
+    pub reason: Option<String>,
+}
+
+impl Check {
+    pub(crate) fn new(verdict: Verdict, by: &'static str, before: Size, after: Size) -> Check {
+        Check { verdict, by, before, after, model: None, reason: None }
+    }
 }
 
 /// What became of a script given to [`solve`](crate::solve).

@@ -133,7 +133,7 @@ impl Session<'_> {
         if by.starts_with("solver") {
             self.explain(&format!("{by}: {verdict}"));
         }
-        self.summary.checks.push(Check { verdict, by, before: progress.before, after: progress.after });
+        self.summary.checks.push(Check::new(verdict, by, progress.before, progress.after));
         let optima = match &outcome {
             Outcome::Model(witness) | Outcome::Unknown(_, Some(witness)) => witness.optima.clone(),
             _ => vec![],
@@ -143,6 +143,7 @@ impl Session<'_> {
             Some(reply) => self.show(&reply),
             None => self.announce(verdict),
         }?;
+        self.keep_outcome()?;
         // cvc5 holds a status against one check only, so a process that starts later must not expect it.
         if self.kind() == Some(Kind::Cvc5) && self.settings.get(":status").is_some_and(|status| status != "unknown") {
             self.record(&Tree::own("(set-info :status unknown)"), Fate::Accepted);

@@ -158,6 +158,26 @@ impl Session<'_> {
         Ok(())
     }
 
+    /// Adds to the summary of the last check why it is `unknown`, and its model if the caller wants that.
+    pub fn keep_outcome(&mut self) -> Done {
+        if self.options.kept_models.is_some() {
+            self.fetch_model()?;
+        }
+        let (Some(last), Some(check)) = (&mut self.last, self.summary.checks.last_mut()) else { return Ok(()) };
+        match (&mut last.outcome, self.options.kept_models) {
+            (Outcome::Unknown(reason, _), _) => check.reason = Some(reason.clone()),
+            (Outcome::Model(witness) | Outcome::Fetched(witness), Some(dialect)) => {
+                let budget = self.budget.at_most(PATIENCE).watching(&self.gauge);
+                let script = &mut self.picture.read_all(&budget).script;
+                let context = self.options.context(&script.env.helpers.symbols, budget);
+                let style = Style { dialect, omits_foreign: true, ..Style::default() };
+                check.model = witness.answer(script, Tree::own("(get-model)").root(), style, &context)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// The reply to a question about a model that wlog has, if it is sure of it.
     pub fn own_answer(&mut self, query: &Tree) -> Done<Option<String>> {
         let budget = self.time_left().at_most(PATIENCE).watching(&self.gauge);

@@ -113,7 +113,7 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
     let reading = writer.budget.share(if is_long { 3 } else { 1 }).watching(&writer.gauge);
     for (at, command) in commands.iter().enumerate() {
         let budget = if writer.result.checks.is_empty() { &reading } else { &writer.budget.watching(&writer.gauge) };
-        if is_long && budget.check().is_err() {
+        if writer.options.is_cancelled() || is_long && budget.check().is_err() {
             return Ok(Some(writer.shortage().into()));
         }
         match name(command) {

@@ -291,7 +291,7 @@ impl Writer<'_> {
             self.result.infix += &in_infix;
         }
         self.result.script += &text;
-        self.result.checks.push(Check { verdict, by, before: Size::of(&input), after });
+        self.result.checks.push(Check::new(verdict, by, Size::of(&input), after));
         Ok(())
     }
 }
