@@ -1,0 +1,112 @@
+"""`solve`, `reduce`, `simplify` and `inspect`."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from wlog import _native
+from wlog._model import Model
+from wlog._options import Options, Settings
+from wlog._results import Check, Expression, Group, Inspection, Reduced, Simplified, Solved, Verdict
+from wlog._threads import complete
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from wlog._z3py.script import Script
+
+Problem: TypeAlias = str | bytes | os.PathLike[str] | Expression | Iterable[Expression]
+"""SMT-LIB text, the path of a script, or one or several z3py formulas."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    text: bytes
+    written: Script | None = None
+    """The way back to z3py, if the text was written from formulas."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> Source:
+        if isinstance(problem, str):
+            return cls("<text>", problem.encode(errors="surrogatepass"))
+        if isinstance(problem, bytes):
+            return cls("<text>", problem)
+        if isinstance(problem, os.PathLike):
+            return cls(os.fsencode(problem).decode(errors="replace"), Path(problem).read_bytes())
+        # Whoever has a formula has imported z3py.
+        if sys.modules.get("z3") is None:
+            raise TypeError(f"a problem is SMT-LIB text, a path or z3py formulas, not {type(problem).__name__}")
+        from wlog._z3py.script import script_of
+
+        written = script_of(problem)
+        return cls("<z3py>", written.text().encode(), written)
+
+
+def check_of(check: _native.Check, names: Mapping[object, str]) -> Check:
+    model = None if check["model"] is None else Model(check["model"], names)
+    return Check(Verdict(check["verdict"]), check["by"], check["reason"], model)
+
+
+def solve(problem: Problem, **options: Unpack[Options]) -> Solved:
+    """Decides a problem by wlog's own techniques. A script without a check gets one at its end."""
+    call = _native.Call(Settings.of(options))
+    source = Source.of(problem)
+
+    def run() -> _native.Solved:
+        # The word may also stand in a comment.
+        if b"check-sat" in source.text and (solved := call.solve(source.name, source.text, for_z3=False))["checks"]:
+            return solved
+        return call.solve(source.name, source.text + b"\n(check-sat)", for_z3=False)
+
+    solved = complete(call, run)
+    names = source.written.names() if source.written else {}
+    checks = tuple(check_of(check, names) for check in solved["checks"])
+    last = checks[-1] if checks else Check(Verdict.UNKNOWN, "", "the script exits before any check", None)
+    return Solved(**vars(last), checks=checks, output=solved["output"], steps=tuple(call.steps()))
+
+
+def reduce(problem: Problem, **options: Unpack[Options]) -> Reduced:
+    """An equisatisfiable, smaller problem, with a definition for each constant that is gone."""
+    call = _native.Call(Settings.of(options))
+    source = Source.of(problem)
+    result = complete(call, lambda: call.reduce(source.name, source.text))
+    formula, definitions = source.written.read_back(result["script"]) if source.written else (None, {})
+    return Reduced(
+        script=result["script"],
+        verdicts=tuple(Verdict(check["verdict"]) for check in result["checks"]),
+        notes=tuple(result["notes"]),
+        steps=tuple(call.steps()),
+        formula=formula,
+        definitions=definitions,
+    )
+
+
+def simplify(problem: Problem, **options: Unpack[Options]) -> Simplified:
+    """An equivalent problem over the same constants, without quantifiers where wlog can eliminate them."""
+    call = _native.Call(Settings.of(options))
+    source = Source.of(problem)
+    result = complete(call, lambda: call.simplify(source.name, source.text))
+    formula, _ = source.written.read_back(result["script"]) if source.written else (None, {})
+    return Simplified(
+        script=result["script"],
+        infix=result["infix"].rstrip("\n"),
+        notes=tuple(result["notes"]),
+        steps=tuple(call.steps()),
+        formula=formula,
+    )
+
+
+def inspect(problem: Problem, **options: Unpack[Options]) -> Inspection:
+    """The size and the symmetries of the problem at the first check, as it is written."""
+    call = _native.Call(Settings.of(options))
+    source = Source.of(problem)
+    fields = json.loads(complete(call, lambda: call.inspect(source.name, source.text)))
+    fields["symmetry"] = {kind: Group(**group) for kind, group in fields["symmetry"].items()}
+    return Inspection(**fields)
