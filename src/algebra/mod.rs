@@ -11,7 +11,7 @@ mod roots;
 #[cfg(test)]
 pub mod testing;
 
-pub use floats::dense::Matrix;
+pub use floats::dense::{Matrix, dot};
 pub use floats::descent::{Penalty, descend};
 pub use floats::polynomial::{Circuit, FloatPoly, FloatTerm};
 pub use floats::rational::{nearby, on_grid, short_basis, simple_basis};

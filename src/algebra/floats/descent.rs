@@ -1,5 +1,6 @@
 //! Minimises a penalty, which is never negative, by L-BFGS.
 
+use super::dense::dot;
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost};
 use std::collections::VecDeque;
@@ -25,10 +26,6 @@ struct Correction {
     moved: Vec<f64>,
     change: Vec<f64>,
     curvature: f64,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| x * y).sum()
 }
 
 fn add_scaled(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {

@@ -7,7 +7,7 @@ mod tuning;
 
 pub use ascent::{Summit, ascend};
 pub use polyhedron::supremum;
-pub use relation::{nearby, recognise};
+pub use relation::recognise;
 
 use crate::algebra::sign_at;
 use crate::budget::{Budget, Limited, Stop};

@@ -1,25 +1,13 @@
 //! Guesses the exact number behind a float, as a root of a short integer relation among its powers.
 
 use super::tuning::*;
-use crate::algebra::{Rat, Real, UPoly};
+use crate::algebra::{Real, UPoly, dot};
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost};
 
-/// The simplest rational within a tolerance, which is relative for a float above 1.
-pub fn nearby(value: f64, tolerance: f64) -> Rat {
-    let margin = tolerance * value.abs().max(1.0);
-    let exact = |end: f64| Rat::dyadic(((end * 2f64.powi(50)) as i128).into(), -50);
-    let low = exact(value - margin);
-    let high = exact(value + margin);
-    if low < high { Rat::simplest_between(Some(&low), Some(&high)) } else { low }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    work::charge(Cost::Float, a.len());
-    a.iter().zip(b).map(|(x, y)| x * y).sum()
-}
-
 fn subtract(from: &mut [f64], factor: f64, other: &[f64]) {
+    // This pays for the two dot products that gave the factor too.
+    work::charge(Cost::Float, 2 * from.len());
     from.iter_mut().zip(other).for_each(|(x, y)| *x -= factor * y);
 }
 

@@ -1,58 +1,18 @@
-//! Exact optima. Every objective here is maximised.
+//! The optimum of one objective.
 //!
 //! The search keeps a level that the models are known to reach, and raises it from each new model. It is over when the
 //! deciders find nothing beyond that level, or when elimination gives all values of the objective.
 
-use super::Job;
-use super::simplify::simplified;
-use super::tuning::*;
-use crate::algebra::{Poly, Rat, Real, Var, roots_at, value_at};
+use super::Optimum;
+use super::questions::{compared, decided, projected, upper_end};
+use crate::algebra::{Poly, Rat, Real, nearby, value_at};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Mode, Model, Signs, insert_sorted, samples_around};
-use crate::techniques::optima::{self, Summit, nearby};
-use crate::techniques::{Context, Decision};
-use crate::work::{self, Work};
-
-/// What is proved of the least upper bound of an objective.
-#[derive(Clone, Debug)]
-pub enum Optimum {
-    Attained(Real),
-    /// Models come arbitrarily close, and none has this value.
-    Approached(Real),
-    Unbounded,
-    /// It falls without bound as the models approach the optimum of an earlier objective.
-    Bottomless,
-    /// It is not below the first and not above the second, where those are known.
-    Between(Option<Real>, Option<Real>),
-}
-
-/// The best model so far, with one optimum for each objective.
-#[derive(Clone)]
-pub struct Best {
-    pub model: Model,
-    pub optima: Vec<Optimum>,
-}
-
-/// How several objectives relate.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Priority {
-    /// Each is optimised where those before it are best.
-    #[default]
-    Lexicographic,
-    /// Each by itself. The model is that of the first.
-    Box,
-}
-
-/// The formula that gives `poly - value` one of the signs. An irrational value is a new variable, held in place.
-fn compared(poly: &Poly, signs: Signs, value: &Real, context: &Context) -> Formula {
-    if let Some(value) = value.as_rational() {
-        return Formula::sign(poly - &Poly::constant(value.clone()), signs);
-    }
-    let var = context.symbols.fresh("optimum", false);
-    let mut place = Model::default();
-    place.reals.insert(var, value.clone());
-    place.isolate(var).and(&Formula::sign(poly - &Poly::var(var), signs))
-}
+use crate::engine::simplify::simplified;
+use crate::engine::tuning::*;
+use crate::formula::{Formula, Model, Signs};
+use crate::techniques::Context;
+use crate::techniques::optima::{self, Summit};
+use crate::work::Work;
 
 /// The number if it is a short rational, and else one just below. A level on the way can have hundreds of digits.
 fn short_lower_bound(value: &Real) -> Real {
@@ -67,40 +27,6 @@ fn short_lower_bound(value: &Real) -> Real {
 /// A short rational about this far from the value, relatively.
 fn beside(value: f64, gap: f64) -> Real {
     nearby(value + gap * value.abs().max(1.0), gap.abs().min(1.0) / 4.0).into()
-}
-
-/// A model, or `None` if there is none.
-fn decided(formula: Formula, work: Work, context: &Context) -> Limited<Option<Model>> {
-    let context = Context { explain: None, budget: context.budget.with_work(work), ..context.clone() };
-    Ok(match Job::inner(formula, &context).run(None, &context)?.decision {
-        Decision::Sat(model) => Some(model),
-        Decision::Unsat => None,
-    })
-}
-
-/// The formula with all its free variables bound, but for those that `stay`.
-fn projected(formula: Formula, stay: &[Var]) -> Formula {
-    Formula::bind(Mode::Any, formula.vars().into_iter().filter(|var| !stay.contains(var)).collect(), formula)
-}
-
-/// The least upper bound of the values of one variable that satisfy a formula. `None` if there are none.
-fn upper_end(formula: &Formula, var: Var, context: &Context) -> Limited<Option<Optimum>> {
-    let budget = &context.budget;
-    let mut point = Model::default();
-    let mut roots = vec![];
-    for poly in formula.polys() {
-        for root in roots_at(&poly, var, &point.reals, budget)?.unwrap_or_default() {
-            insert_sorted(&mut roots, root, budget)?;
-        }
-    }
-    for (place, sample) in samples_around(&roots, budget)?.into_iter().enumerate().rev() {
-        point.reals.insert(var, sample);
-        if point.satisfies(formula, budget)? {
-            let kind = if place % 2 == 1 { Optimum::Attained } else { Optimum::Approached };
-            return Ok(Some(roots.get(place / 2).cloned().map_or(Optimum::Unbounded, kind)));
-        }
-    }
-    Ok(None)
 }
 
 /// The search for one optimum.
@@ -320,7 +246,7 @@ impl Climb<'_> {
 }
 
 /// The optimum, from a first model, and the best model.
-fn maximum(
+pub fn maximum(
     formula: &Formula,
     objective: &Poly,
     model: Model,
@@ -343,100 +269,4 @@ fn maximum(
     climb.adopt_at(model, value)?;
     climb.run()?;
     Ok((climb.level, climb.model))
-}
-
-/// The models among which a later objective is optimised: those at the earlier optima. One that is not attained is
-/// passed only in the limit, so there the objective must be above a bar, for every bar short of the optimum.
-struct Held {
-    formula: Formula,
-    bars: Vec<Var>,
-    are_short: Formula,
-}
-
-impl Held {
-    /// The model, which attains the optimum if any does, gets a value for the variable that names an irrational one.
-    fn add(&mut self, objective: &Poly, optimum: &Optimum, model: &mut Model, context: &Context) {
-        let condition = match optimum {
-            Optimum::Attained(value) => {
-                let signs = if self.bars.is_empty() { Signs::EQ } else { Signs::GE };
-                let condition = compared(objective, signs, value, context);
-                let names = condition.vars().into_iter().filter(|&var| objective.degree_in(var) == 0);
-                model.reals.extend(names.map(|var| (var, value.clone())));
-                condition
-            }
-            Optimum::Approached(_) | Optimum::Unbounded => {
-                let bar = context.symbols.fresh("bar", false);
-                self.bars.push(bar);
-                if let Optimum::Approached(value) = optimum {
-                    self.are_short = self.are_short.and(&compared(&Poly::var(bar), Signs::LT, value, context));
-                }
-                Formula::sign(objective - &Poly::var(bar), Signs::GT)
-            }
-            Optimum::Bottomless | Optimum::Between(..) => return,
-        };
-        self.formula = self.formula.and(&condition);
-    }
-
-    /// The least upper bound of what the objective reaches however high the bars are.
-    fn limit(&self, objective: &Poly, context: &Context) -> Limited<Optimum> {
-        let below = context.symbols.fresh("objective", false);
-        let reaches = self.formula.and(&Formula::sign(objective - &Poly::var(below), Signs::GE));
-        let fails = self.are_short.and(&projected(reaches, &[&self.bars[..], &[below]].concat()).negated());
-        let values = simplified(&projected(fails, &[below]).negated(), context)?;
-        if values.is_quantified() {
-            return context.budget.check().and(Err(Stop::Incomplete));
-        }
-        Ok(upper_end(&values, below, context)?.unwrap_or(Optimum::Bottomless))
-    }
-}
-
-fn in_order(
-    formula: &Formula,
-    objectives: &[Poly],
-    priority: Priority,
-    report: &dyn Fn(&Best),
-    context: &Context,
-) -> Limited<Option<Best>> {
-    let Some(model) = decided(formula.clone(), Work::MAX, context)? else { return Ok(None) };
-    let mut best = Best { model, optima: vec![Optimum::Between(None, None); objectives.len()] };
-    let mut held = Held { formula: formula.clone(), bars: vec![], are_short: true.into() };
-    for (at, objective) in objectives.iter().enumerate() {
-        let start = best.model.clone();
-        let mut progress = |model: &Model, optimum: Optimum| {
-            if at == 0 || priority == Priority::Lexicographic {
-                best.model.clone_from(model);
-            }
-            best.optima[at] = optimum;
-            report(&best);
-        };
-        if held.bars.is_empty() {
-            let (optimum, model) = maximum(&held.formula, objective, start, &mut progress, context)?;
-            progress(&model, optimum);
-        } else {
-            progress(&start, held.limit(objective, context)?);
-        }
-        if priority == Priority::Lexicographic {
-            held.add(objective, &best.optima[at], &mut best.model, context);
-        }
-        if at > 0 && !held.bars.is_empty() {
-            best.model = decided(held.formula.and(&held.are_short), Work::MAX, context)?.ok_or(Stop::Incomplete)?;
-        }
-    }
-    Ok(Some(best))
-}
-
-/// The optima and a best model, or `None` if the formula has no model. `report` hears of each gain on the way.
-pub fn optimise(
-    formula: &Formula,
-    objectives: &[Poly],
-    priority: Priority,
-    report: &dyn Fn(&Best),
-    context: &Context,
-) -> Limited<Option<Best>> {
-    let (result, cost) = work::task(0, || {
-        let context = &context.with(context.budget.with_work(context.effort.left()));
-        in_order(formula, objectives, priority, report, context)
-    });
-    context.book(cost);
-    result.map_err(|stop| if context.effort.left() == 0 { Stop::Exhausted } else { stop })
 }

@@ -1,0 +1,58 @@
+//! Holds earlier objectives at their optima while a later one is optimised.
+
+use super::Optimum;
+use super::questions::{compared, projected, upper_end};
+use crate::algebra::{Poly, Var};
+use crate::budget::{Limited, Stop};
+use crate::engine::simplify::simplified;
+use crate::formula::{Formula, Model, Signs};
+use crate::techniques::Context;
+
+/// The models among which a later objective is optimised: those at the earlier optima. One that is not attained is
+/// passed only in the limit, so there the objective must be above a bar, for every bar short of the optimum.
+pub struct Held {
+    pub formula: Formula,
+    pub bars: Vec<Var>,
+    pub are_short: Formula,
+}
+
+impl Held {
+    pub fn new(formula: Formula) -> Held {
+        Held { formula, bars: vec![], are_short: true.into() }
+    }
+
+    /// The model, which attains the optimum if any does, gets a value for the variable that names an irrational one.
+    pub fn add(&mut self, objective: &Poly, optimum: &Optimum, model: &mut Model, context: &Context) {
+        let condition = match optimum {
+            Optimum::Attained(value) => {
+                let signs = if self.bars.is_empty() { Signs::EQ } else { Signs::GE };
+                let condition = compared(objective, signs, value, context);
+                let names = condition.vars().into_iter().filter(|&var| objective.degree_in(var) == 0);
+                model.reals.extend(names.map(|var| (var, value.clone())));
+                condition
+            }
+            Optimum::Approached(_) | Optimum::Unbounded => {
+                let bar = context.symbols.fresh("bar", false);
+                self.bars.push(bar);
+                if let Optimum::Approached(value) = optimum {
+                    self.are_short = self.are_short.and(&compared(&Poly::var(bar), Signs::LT, value, context));
+                }
+                Formula::sign(objective - &Poly::var(bar), Signs::GT)
+            }
+            Optimum::Bottomless | Optimum::Between(..) => return,
+        };
+        self.formula = self.formula.and(&condition);
+    }
+
+    /// The least upper bound of what the objective reaches however high the bars are.
+    pub fn limit(&self, objective: &Poly, context: &Context) -> Limited<Optimum> {
+        let below = context.symbols.fresh("objective", false);
+        let reaches = self.formula.and(&Formula::sign(objective - &Poly::var(below), Signs::GE));
+        let fails = self.are_short.and(&projected(reaches, &[&self.bars[..], &[below]].concat()).negated());
+        let values = simplified(&projected(fails, &[below]).negated(), context)?;
+        if values.is_quantified() {
+            return context.budget.check().and(Err(Stop::Incomplete));
+        }
+        Ok(upper_end(&values, below, context)?.unwrap_or(Optimum::Bottomless))
+    }
+}
