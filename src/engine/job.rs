@@ -101,6 +101,11 @@ impl Job {
         &self.goal.rewriting
     }
 
+    /// Whether it has an answer, which may yet fail its check.
+    pub fn has_answer(&self) -> bool {
+        self.pending.is_some()
+    }
+
     fn work_left(&self, context: &Context) -> Work {
         let own = if self.limit == Work::MAX { Work::MAX } else { self.limit.saturating_sub(self.spent) };
         own.min(if self.is_inner { context.budget.work_left() } else { context.effort.left() })
@@ -135,6 +140,10 @@ impl Job {
         self.metered(&for_solver, |job, context| job.goal.prepare(Work::MAX, context));
         let written = self.goal.rewriting.clone();
         if written.formula.as_const().is_none() {
+            // A model that comes back through roots is seldom rational, and a short race has better ways to one.
+            if written.steps.iter().any(|step| step.equation().is_some()) {
+                self.goal = Goal::new(self.input.clone(), 0, context);
+            }
             self.limit = self.spent + REDUCE_DECIDING;
             self.goal.reopen(REDUCE_DECIDING / REWRITING_SHARE);
         }

@@ -1,7 +1,7 @@
 //! Models, their exact evaluation, and the steps that rebuild one after a reduction.
 
 use super::{Formula, Kind, Mode, Signs, Substitution};
-use crate::algebra::{Point, Poly, Real, Var, quotient_at, sign_at};
+use crate::algebra::{Point, Poly, Rat, Real, Var, quotient_at, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use rustc_hash::FxHashMap;
 
@@ -19,6 +19,9 @@ pub enum Step {
     Real(Var, Poly, Poly),
     /// The truth of a formula without quantifiers.
     Bool(Var, Formula),
+    /// The greatest root of a polynomial in the variable, or 0 where every value is one. Any other values that make
+    /// all these polynomials zero give a model too, so a script can leave the choice to its solver.
+    Root(Var, Poly),
 }
 
 impl Step {
@@ -27,8 +30,13 @@ impl Step {
     }
 
     pub fn var(&self) -> Var {
-        let (Step::Real(var, ..) | Step::Bool(var, _)) = self;
+        let (Step::Real(var, ..) | Step::Bool(var, _) | Step::Root(var, _)) = self;
         *var
+    }
+
+    /// The polynomial of a root, which no term can define.
+    pub fn equation(&self) -> Option<&Poly> {
+        if let Step::Root(_, equation) = self { Some(equation) } else { None }
     }
 }
 
@@ -38,12 +46,20 @@ impl Model {
     }
 
     pub fn value(&self, var: Var) -> Real {
-        self.reals.get(&var).cloned().unwrap_or_else(|| crate::algebra::Rat::ZERO.into())
+        self.reals.get(&var).cloned().unwrap_or_else(|| Rat::ZERO.into())
     }
 
     pub fn absorb(&mut self, other: Model) {
         self.reals.extend(other.reals);
         self.bools.extend(other.bools);
+    }
+
+    /// With the values of the formula's free variables alone.
+    pub fn restricted_to(mut self, formula: &Formula) -> Model {
+        let free = formula.vars();
+        self.reals.retain(|var, _| free.binary_search(var).is_ok());
+        self.bools.retain(|var, _| free.binary_search(var).is_ok());
+        self
     }
 
     /// The truth of a formula; `Incomplete` if that takes a quantifier.
@@ -120,6 +136,13 @@ impl Model {
                 }
                 Step::Real(var, numerator, denominator) => {
                     let value = quotient_at(numerator, denominator, *var, &self.reals, budget)?;
+                    self.reals.insert(*var, value);
+                }
+                Step::Root(var, equation) => {
+                    let value = match roots_at(equation, *var, &self.reals, budget)? {
+                        Some(mut roots) => roots.pop().ok_or(Stop::Incomplete)?,
+                        None => Rat::ZERO.into(),
+                    };
                     self.reals.insert(*var, value);
                 }
             }

@@ -76,6 +76,11 @@ impl Formula {
             .collect()
     }
 
+    /// The terms of the distinct polynomials.
+    pub fn terms(&self) -> usize {
+        self.polys().iter().map(|poly| poly.size()).sum()
+    }
+
     /// The free variables of both sorts, ascending.
     pub fn vars(&self) -> Vec<Var> {
         if let Some(atom) = self.as_atom() {

@@ -32,8 +32,8 @@ pub struct Rewritten {
     pub statistics: Statistics,
 }
 
-/// Writes an equisatisfiable, smaller script. Each constant that is gone is defined in it, so a model of the output
-/// is a model of the input.
+/// Writes an equisatisfiable, smaller script. Each constant that is gone is defined in it, and one that takes a square
+/// root stays declared, so a model of the output is a model of the input.
 pub fn reduce(input: Input, options: &Options) -> Result<Rewritten, Error> {
     rewrite(input, options, Aim::Reduce)
 }

@@ -13,7 +13,7 @@ use super::term::Definition;
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Step, Symbols};
+use crate::formula::{Formula, Signs, Step, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -46,7 +46,7 @@ pub enum Reach<'a> {
 /// What to write in place of a block's formula.
 pub struct Body<'a> {
     pub formula: &'a Formula,
-    /// For a reduction, the steps. Every constant that is gone then gets a definition, and helpers are declared.
+    /// For a reduction, the steps. Every constant that is gone then gets a definition. Roots and helpers are declared.
     /// Otherwise all constants are declared, and helpers are written as the terms that they stand for.
     pub steps: Option<&'a [Step]>,
 }
@@ -266,6 +266,7 @@ impl<'a> Block<'a> {
         let mentioned = body.steps.into_iter().flatten().flat_map(|step| match step {
             Step::Real(_, dividend, divisor) => [dividend.vars(), divisor.vars()].concat(),
             Step::Bool(_, formula) => formula.vars(),
+            Step::Root(_, equation) => equation.vars(),
         });
         let mut used: Vec<Var> = free.iter().copied().chain(mentioned).collect();
         // A reduction has a variable and a constraint for each helper that is not pinned.
@@ -295,7 +296,7 @@ impl<'a> Block<'a> {
         let new = used.into_iter().filter(|&var| !is_term(var) && !named.contains(&var));
         let all = script.constants().chain(new).filter(|&var| seen.insert(var));
         let is_live = |var: &Var| body.steps.is_none() || free.binary_search(var).is_ok() || self.pinned.contains(var);
-        let (live, gone): (Vec<Var>, Vec<Var>) = all.partition(is_live);
+        let (mut live, gone): (Vec<Var>, Vec<Var>) = all.partition(is_live);
         for var in gone {
             let value = if var.is_bool() { "false".into() } else { printer.poly(&Default::default()) };
             define(&mut printer, var, value)?;
@@ -305,6 +306,10 @@ impl<'a> Block<'a> {
                 Step::Real(_, value, one) if one.is_constant() => printer.poly(value),
                 Step::Real(_, dividend, divisor) => printer.quotient(dividend, divisor),
                 Step::Bool(_, formula) => printer.formula(formula),
+                Step::Root(var, _) => {
+                    live.push(*var);
+                    continue;
+                }
             };
             define(&mut printer, step.var(), value)?;
         }
@@ -324,7 +329,11 @@ impl<'a> Block<'a> {
         let links: u64 = body.formula.nodes().map(|node| node.children().len() as u64 + 1).sum();
         printer.is_terse = body.steps.is_some() && body.formula.size() > MAX_PLAIN.max(links / 2);
         let is_tree = !printer.is_terse && body.formula.size() <= 4 * links;
-        let assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
+        let mut assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
+        // A root is held by two inequalities. A solver would substitute an equation, and so undo the reduction.
+        for equation in body.steps.into_iter().flatten().rev().filter_map(Step::equation) {
+            assertions.extend([Signs::LE, Signs::GE].map(|signs| Formula::sign(equation.clone(), signs)));
+        }
         commands.extend(assertions.iter().map(|assertion| format!("(assert {})", printer.formula(assertion))));
         let logic = fixed_logic.map_or(printer.logic().into(), |logic| {
             let logic = if printer.is_quantified { logic.trim_start_matches("QF_") } else { logic };

@@ -87,6 +87,7 @@ impl Context {
             Step::Bool(var, value) => format!("{} = {}", name(*var), self.show(value)),
             Step::Real(var, value, one) if one.is_constant() => format!("{} = {}", name(*var), value.infix(&name)),
             Step::Real(var, a, b) => format!("{} = ({}) / ({})", name(*var), a.infix(&name), b.infix(&name)),
+            Step::Root(var, equation) => format!("{} = a root of {}", name(*var), equation.infix(&name)),
         });
         shown.collect::<Vec<_>>().join(", ")
     }

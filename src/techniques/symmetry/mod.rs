@@ -80,9 +80,18 @@ fn in_a_disjunct(block: &[Var], body: &Formula, context: &Context) -> Limited<Op
 }
 
 /// The reduction that spends a translation or rotation of the declared constants. It goes first, since other
-/// substitutions can hide a rotation.
+/// substitutions can hide a rotation. For a solver, dot products come after the translations, which can save a vector.
 pub fn reduce_motions(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
-    spend(formula, &KINDS[..2], context)
+    if !context.keeps_size || !dots::is_promising(formula, context) {
+        return spend(formula, &KINDS[..2], context);
+    }
+    if let Some(translated) = spend(formula, &KINDS[..1], context)? {
+        return Ok(Some(translated));
+    }
+    match dots::reduce(formula, context) {
+        Some(reduced) => Ok(Some(reduced)),
+        None => spend(formula, &KINDS[1..2], context),
+    }
 }
 
 /// The reduction that spends the other kinds. It goes last, since it adds cases unless signs are known.

@@ -38,3 +38,5 @@ pub const LEAST_COORDINATES: u32 = 4;
 /// The most vectors, since each subset has a minor, and the most products of their dot products that are expanded.
 pub const MAX_VECTORS: usize = 4;
 pub const MAX_DOT_PRODUCTS: usize = 300;
+/// The most work for writing a formula in dot products for a solver. The rotations are still to be spent if that fails.
+pub const MAX_DOTS_WORK: Work = units(200_000);

@@ -61,10 +61,6 @@ fn case(formula: &Formula, vars: &[Var], multiplicities: &[usize], context: &Con
     Ok(Formula::all(equations.chain([substitution.apply(formula, &context.budget)?])))
 }
 
-fn terms(formula: &Formula) -> usize {
-    formula.polys().iter().map(|poly| poly.size()).sum()
-}
-
 /// The reduction to one case for each way to group the variables. A model of the result is one of the formula.
 pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
     if formula.is_quantified() || formula.degree() <= 1 || formula.size() > MAX_SWAPPED {
@@ -104,7 +100,7 @@ pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> 
         }
         let cases = groupings.iter().map(|multiplicities| case(formula, &vars, multiplicities, context));
         let result = Formula::any(cases.collect::<Limited<Vec<_>>>()?);
-        if context.keeps_size && terms(&result) > GROUPED_GROWTH + 2 * terms(formula) {
+        if context.keeps_size && result.terms() > GROUPED_GROWTH + 2 * formula.terms() {
             continue;
         }
         context.explain(|| {
