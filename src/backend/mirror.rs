@@ -137,7 +137,7 @@ impl Mirror {
 
     /// A second solver in the same state, which has not started.
     pub fn twin(&self) -> Mirror {
-        let share = Some(Share::SECOND_SOLVER);
+        let share = Some(Share::of_second_solvers(1));
         Mirror { log: self.log.clone(), share, ..Mirror::new(self.solver.clone(), self.needs.clone()) }
     }
 

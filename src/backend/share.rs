@@ -1,7 +1,7 @@
 //! Shares a core between the solver and its rivals, through the scheduler's weights.
 //!
-//! Linux weighs a thread by 1024 / 1.25ⁿ at niceness n. Beside the solver at 1024, deciders at 110 and a second solver
-//! at 87 get a sixth of a core together. On a core that is free, weights change nothing.
+//! Linux weighs a thread by 1024 / 1.25ⁿ at niceness n. Beside the solver at 1024, deciders at 110 and second solvers
+//! at 87 in all get a sixth of a core together. On a core that is free, weights change nothing.
 
 const DECIDERS: i32 = 10;
 const SECOND_SOLVER: i32 = 11;
@@ -28,12 +28,20 @@ impl Thread {
 }
 
 impl Share {
-    pub const SECOND_SOLVER: Share = Share(SECOND_SOLVER);
+    /// The share of each of so many that together weigh as one of this niceness.
+    fn divided(niceness: i32, count: usize) -> Share {
+        Share(niceness + (count as f64).log(WEIGHT_PER_STEP).round() as i32)
+    }
+
+    /// The share of each of so many solvers on problems that wlog has written.
+    pub fn of_second_solvers(count: usize) -> Share {
+        Share::divided(SECOND_SOLVER, count)
+    }
 
     /// The share of each of so many threads of deciders. Together they weigh as one would, so that a machine on which
     /// each core has its own wlog is still shared fairly.
     pub fn of_deciders(threads: usize) -> Share {
-        Share(DECIDERS + (threads as f64).log(WEIGHT_PER_STEP).round() as i32)
+        Share::divided(DECIDERS, threads)
     }
 
     fn niceness(self) -> i32 {
@@ -68,8 +76,9 @@ mod tests {
     #[test]
     fn the_rivals_weigh_about_a_sixth_however_many_threads_there_are() {
         let weight = |share: Share| WEIGHT_PER_STEP.powi(-share.0);
-        for threads in [1, 2, 3, 7, 15] {
-            let rivals = threads as f64 * weight(Share::of_deciders(threads)) + weight(Share::SECOND_SOLVER);
+        for (threads, solvers) in [(1, 1), (1, 2), (2, 1), (3, 2), (7, 1), (15, 2)] {
+            let rivals = threads as f64 * weight(Share::of_deciders(threads))
+                + solvers as f64 * weight(Share::of_second_solvers(solvers));
             assert!((0.15..0.18).contains(&(rivals / (1.0 + rivals))), "{threads} threads");
         }
     }

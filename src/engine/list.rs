@@ -19,6 +19,7 @@ pub enum Pass {
 pub type Searches = fn(&Formula, &Context) -> Vec<Box<dyn Search>>;
 pub type Variants = fn(&Formula, u64, &Context) -> Vec<Box<dyn Search>>;
 type Charts = fn(&Formula, &Context) -> Limited<Vec<Chart>>;
+type Sufficient = fn(&Formula, &Context) -> Limited<Formula>;
 
 pub struct Technique {
     pub name: &'static str,
@@ -42,6 +43,8 @@ pub struct Technique {
     /// Whether its searches learn clauses. They then get most of the work where there are many disjunctions.
     pub learns_clauses: bool,
     pub charts: Option<Charts>,
+    /// A stronger formula in which a solver may find a model sooner.
+    pub sufficient: Option<Sufficient>,
 }
 
 const NOTHING: Technique = Technique {
@@ -57,6 +60,7 @@ const NOTHING: Technique = Technique {
     decides_linear: false,
     learns_clauses: false,
     charts: None,
+    sufficient: None,
 };
 
 /// The stage of nonlinear quantifier elimination. Symmetries are spent before it.
@@ -76,6 +80,15 @@ fn derived(formula: &Formula, context: &Context) -> Limited<Decision> {
 pub fn strengthened(formula: &Formula, context: &Context) -> Formula {
     let extended = || Ok(arrangement::with_indicators(formula, context));
     call("arrangement", context, |_| false, extended).unwrap_or_else(|_| formula.clone())
+}
+
+/// A formula without quantifiers that implies this one, for a solver. That it has no model means nothing.
+pub fn sufficient(formula: &Formula, context: &Context) -> Option<Formula> {
+    let offer = |technique: &Technique| {
+        let make = technique.sufficient?;
+        call(technique.name, context, |_| false, || make(formula, context)).ok()
+    };
+    enabled(context).find_map(offer)
 }
 
 pub const TECHNIQUES: &[Technique] = &[
@@ -160,6 +173,7 @@ pub const TECHNIQUES: &[Technique] = &[
         name: "synthesis",
         parts: &["multipliers", "counterexamples"],
         searches: Some(|formula, context| synthesis::searches(formula, context, between_steps, derived)),
+        sufficient: Some(|formula, context| synthesis::sufficient(formula, context, between_steps)),
         stays_on_input: true,
         ..NOTHING
     },

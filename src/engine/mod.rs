@@ -13,7 +13,7 @@ mod simplify;
 mod tuning;
 
 pub use job::{Job, holds};
-pub use list::{names, skipped};
+pub use list::{names, skipped, sufficient};
 pub use optimum::{Best, Optimum, Priority, optimise};
 pub use simplify::{simplify, simplify_given};
 

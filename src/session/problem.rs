@@ -6,13 +6,13 @@ use super::witness::Witness;
 use crate::Size;
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
-use crate::engine::Job;
+use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, Step};
 use crate::holes::{Completion, Outcome, Picture, Search, Stage, complete};
 use crate::smtlib::{Assumption, Gap, Interpretation, Role, Script, Sexp, Written};
 use crate::techniques::{Context, Decision};
 
-const SECOND_SOLVER: &str = "solver on the reduced problem";
+pub const SECOND_SOLVER: &str = "solver on the reduced problem";
 const OPTIMISER: &str = "optimiser";
 
 pub enum Found {
@@ -46,9 +46,11 @@ enum Task {
     Optima(Box<Optimisation>),
 }
 
-/// A formula that has a model if the script has one, for a second solver.
+/// A formula for a second solver, with the way from its models to those of the script.
 pub struct Reduction {
     pub formula: Formula,
+    /// Whether it has a model if the script has one. Only then does its `unsat` count.
+    pub keeps_models: bool,
     /// Whether it differs enough from the script to be worth a second solver.
     pub is_new: bool,
     steps: Vec<Step>,
@@ -158,7 +160,8 @@ impl Problem {
             let rewriting = job.rewriting();
             let formula = rewriting.formula.clone();
             let steps = rewriting.steps.clone();
-            Reduction { is_new: formula != *original, formula, steps, original: original.clone(), picture: None }
+            let is_new = formula != *original;
+            Reduction { formula, keeps_models: true, is_new, steps, original: original.clone(), picture: None }
         };
         let reduction = match &mut self.task {
             Task::Plain(job, formula) => rewritten(job, formula),
@@ -174,11 +177,20 @@ impl Problem {
                     // A solver keeps its complete method for products to scripts that have nothing else.
                     let is_new = formula.degree() > 1;
                     let picture = Some((Box::new(search.picture.clone()), parts, vars));
-                    Reduction { original: formula.clone(), formula, is_new, steps: vec![], picture }
+                    Reduction { original: formula.clone(), formula, keeps_models: true, is_new, steps: vec![], picture }
                 }
             },
         };
         reduction.formula.as_const().is_none().then_some(reduction)
+    }
+
+    /// Whether a search has found an answer while the problem was rewritten.
+    pub fn has_answer(&mut self) -> bool {
+        match &mut self.task {
+            Task::Plain(job, _) => job.has_answer(),
+            Task::Holes(search) => search.only_attempt().is_some_and(|attempt| attempt.job.has_answer()),
+            Task::Optima(_) => false,
+        }
     }
 
     /// Runs all deciders. After a proposal it may be called again.
@@ -205,6 +217,20 @@ impl Problem {
 }
 
 impl Reduction {
+    /// A sufficient condition for the same original, if a technique has one. Rewriting can hide what that needs.
+    pub fn sufficient(&self, context: &Context) -> Option<Reduction> {
+        let formula = engine::sufficient(&self.original, context).filter(|formula| formula.as_const().is_none())?;
+        let original = self.original.clone();
+        Some(Reduction {
+            formula,
+            keeps_models: false,
+            is_new: true,
+            steps: vec![],
+            original,
+            picture: self.picture.clone(),
+        })
+    }
+
     pub fn write(&self, context: &Context) -> Limited<Written> {
         Written::of(&self.formula, &context.symbols, &context.budget)
     }
@@ -212,6 +238,10 @@ impl Reduction {
     /// Maps a model of the formula back, and checks it.
     pub fn found(&self, mut model: Model, context: &Context) -> Option<Found> {
         let context = &context.with(context.budget.at_most(CHECKING));
+        // The original may be too hard to check in time, and a sufficient condition never is.
+        if !self.keeps_models {
+            model = confirmed(model, &self.formula, context)?.restricted_to(&self.original);
+        }
         model.rebuild(&self.steps, &context.budget).ok()?;
         let model = confirmed(model, &self.original, context)?;
         let Some((picture, parts, vars)) = &self.picture else {

@@ -1,6 +1,6 @@
-//! A fresh solver process on the reduced problem, and the way from its values back to a checked model.
+//! A fresh solver process on a problem that wlog has written, and the way from its values back to a checked model.
 
-use super::problem::Found;
+use super::problem::{Found, SECOND_SOLVER};
 use super::values::{CHECKING, read_model};
 use super::worker::Smaller;
 use crate::algebra::Var;
@@ -10,18 +10,16 @@ use crate::backend::{Kind, Launch, Process, Share, Solver};
 const MAX_OUTPUT: usize = 1 << 26;
 const MAX_VERDICT: usize = 100;
 
-pub const BY: &str = "solver on the reduced problem";
-
 pub struct Reduced {
     pub process: Process,
-    smaller: Box<Smaller>,
+    smaller: Smaller,
     vars: Vec<Var>,
     rounds: bool,
 }
 
 impl Reduced {
-    pub fn start(solver: &Solver, mut smaller: Box<Smaller>) -> Option<Reduced> {
-        let launch = Launch { share: Some(Share::SECOND_SOLVER), ..Launch::default() };
+    pub fn start(solver: &Solver, mut smaller: Smaller, share: Share) -> Option<Reduced> {
+        let launch = Launch { share: Some(share), ..Launch::default() };
         let mut process = Process::start(&solver.for_own_problem(), launch).ok()?;
         let written = &mut smaller.written;
         process.send(&format!("(set-option :produce-models true)\n(set-logic {})", written.logic));
@@ -43,7 +41,7 @@ impl Reduced {
             return (!is_running || output.len() >= MAX_VERDICT).then_some(None);
         };
         match output[..end].trim_ascii() {
-            b"unsat" => Some(Some(Found::Unsat(BY))),
+            b"unsat" => Some(self.smaller.reduction.keeps_models.then_some(Found::Unsat(SECOND_SOLVER))),
             b"sat" if is_running => None,
             b"sat" => Some(self.model(&String::from_utf8_lossy(&output[end..]))),
             _ => Some(None),
@@ -51,7 +49,7 @@ impl Reduced {
     }
 
     fn model(&self, reply: &str) -> Option<Found> {
-        let Smaller { reduction, context, .. } = &*self.smaller;
+        let Smaller { reduction, context, .. } = &self.smaller;
         let context = &context.with(context.budget.at_most(CHECKING));
         reduction.found(read_model(reply, &self.vars, &reduction.formula, self.rounds, context)?, context)
     }

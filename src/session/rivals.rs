@@ -1,5 +1,5 @@
-//! Those who race the solver at a check: wlog's deciders, a solver on the reduced problem, and a solver on the original
-//! under wlog's values.
+//! Those who race the solver at a check: wlog's deciders, solvers on the reduced problem and on a sufficient
+//! condition, and a solver on the original under wlog's values.
 //!
 //! The solver on the original is what the user would have had anyway. So after a short head start it alone keeps its
 //! priority.
@@ -35,7 +35,7 @@ pub struct Rivals {
     check: Arc<Tree>,
     worker: Option<Worker>,
     head_start: Option<Budget>,
-    reduced: Option<Reduced>,
+    reduced: Vec<Reduced>,
     pinned: Option<(Mirror, Vec<String>)>,
     pub progress: Option<Progress>,
     /// Why wlog's deciders ended without an answer.
@@ -51,7 +51,7 @@ impl Rivals {
             check: task.check.clone(),
             worker: Worker::start(task, share).ok(),
             head_start: head_start.filter(|_| !yields_at_once).map(|time| Budget::unlimited().at_most(time)),
-            reduced: None,
+            reduced: vec![],
             pinned: None,
             progress: None,
             why: Stop::Incomplete,
@@ -59,12 +59,12 @@ impl Rivals {
     }
 
     pub fn are_done(&self) -> bool {
-        self.worker.is_none() && self.reduced.is_none() && self.pinned.is_none()
+        self.worker.is_none() && self.reduced.is_empty() && self.pinned.is_none()
     }
 
     pub fn stop(&mut self, patience: Duration) {
         self.worker.take().into_iter().for_each(|worker| worker.await_end(patience));
-        self.reduced = None;
+        self.reduced.clear();
         self.pinned = None;
     }
 
@@ -74,8 +74,8 @@ impl Rivals {
         if !facts.is_empty() && twin.start().is_ok() {
             twin.pin(&facts);
             twin.send(&self.check, Purpose::Question);
-            // The reduced problem has this model too, so it can show nothing more.
-            self.reduced = None;
+            // The second solvers could only find another such model.
+            self.reduced.clear();
             self.pinned = Some((twin, facts));
         }
     }
@@ -91,8 +91,9 @@ impl Rivals {
                 }
                 Event::Reduced(size, smaller) => {
                     self.progress.iter_mut().for_each(|progress| progress.after = size);
-                    self.reduced =
-                        mirror.zip(smaller).and_then(|(mirror, smaller)| Reduced::start(&mirror.solver, smaller));
+                    let share = Share::of_second_solvers(smaller.len().max(1));
+                    let start = |smaller| Reduced::start(&mirror?.solver, smaller, share);
+                    self.reduced = smaller.into_iter().filter_map(start).collect();
                 }
                 Event::Proposed(facts) => mirror.into_iter().for_each(|mirror| self.propose(mirror, facts.clone())),
                 Event::Ended(result) => {
@@ -101,6 +102,18 @@ impl Rivals {
                 }
             }
         }
+    }
+
+    /// Drops the second solvers that have ended, up to the first with an answer that stands.
+    fn poll_reduced(&mut self, has_failed: bool) -> Option<Found> {
+        let stands = |found: &Found| matches!(found, Found::Sat(..)) || matches!(found, Found::Unsat(_)) && !has_failed;
+        let mut found = None;
+        self.reduced.retain_mut(|reduced| {
+            let Some(ended) = found.is_none().then(|| reduced.poll()).flatten() else { return true };
+            found = ended.filter(stands);
+            false
+        });
+        found
     }
 
     fn poll_pinned(&mut self) -> Option<Win> {
@@ -120,12 +133,7 @@ impl Rivals {
 
     /// Takes in what has arrived. A solver that `has_failed` on the original is not trusted without a checked model.
     pub fn poll(&mut self, mirror: Option<&Mirror>, has_failed: bool) -> Option<Win> {
-        let mut found = self.poll_worker(mirror);
-        if let Some(ended) = self.reduced.as_mut().filter(|_| found.is_none()).and_then(Reduced::poll) {
-            self.reduced = None;
-            found = ended.filter(|found| !has_failed || matches!(found, Found::Sat(..)));
-        }
-        match found {
+        match self.poll_worker(mirror).or_else(|| self.poll_reduced(has_failed)) {
             Some(Found::Proposal(_)) | None => self.poll_pinned().filter(|_| !has_failed),
             Some(found) => Some(Win::Own(found)),
         }
@@ -133,9 +141,9 @@ impl Rivals {
 
     /// Sleeps until one of them or the solver on the original can move, or for `limit`.
     pub fn wait(&self, original: Option<&Process>, limit: Duration) {
-        let reduced = self.reduced.as_ref().map(|reduced| &reduced.process);
+        let reduced = self.reduced.iter().map(|reduced| &reduced.process);
         let pinned = self.pinned.as_ref().and_then(|(twin, _)| twin.process());
         let limit = self.head_start.as_ref().and_then(Budget::remaining).map_or(limit, |time| time.min(limit));
-        backend::wait([original, reduced, pinned].into_iter().flatten(), self.worker.as_ref().map(Worker::bell), limit);
+        backend::wait(original.into_iter().chain(reduced).chain(pinned), self.worker.as_ref().map(Worker::bell), limit);
     }
 }

@@ -23,8 +23,8 @@ const STACK: usize = 8 << 20;
 pub enum Event {
     /// The size of the problem as it was read, what of the script it leaves out, and where its best model will be.
     Posed(Size, Option<String>, Incumbent),
-    /// The size after rewriting, and the problem for a second solver if there is to be one.
-    Reduced(Size, Option<Box<Smaller>>),
+    /// The size after rewriting, and the problems that each get a second solver.
+    Reduced(Size, Vec<Smaller>),
     /// Assertions under which the solver may find a model at once.
     Proposed(Vec<String>),
     Ended(Limited<Found>),
@@ -110,12 +110,15 @@ impl Task {
         engine::on_threads(self.threads, &context.with(self.budget.clone()), |context| {
             let is_wanted = |reduction: &Reduction| self.has_solver && (reduction.is_new || self.wants_fresh_solver);
             let preparing = context.with(context.budget.share(if self.has_solver { PREPARING_PARTS } else { 1 }));
-            let smaller = problem.prepare(&preparing).filter(is_wanted).and_then(|reduction| {
+            let reduction = problem.prepare(&preparing);
+            let needs_help = self.has_solver && !problem.has_answer();
+            let sufficient = reduction.as_ref().filter(|_| needs_help).and_then(|own| own.sufficient(context));
+            let smaller = reduction.into_iter().chain(sufficient).filter(is_wanted).filter_map(|reduction| {
                 let written = reduction.write(context).ok()?;
                 let context = self.options.context(&context.symbols, self.reading.clone());
-                Some(Box::new(Smaller { reduction, written, context }))
+                Some(Smaller { reduction, written, context })
             });
-            reporter.report(Event::Reduced(problem.after(), smaller));
+            reporter.report(Event::Reduced(problem.after(), smaller.collect()));
             let witness = match problem.run(may_propose && self.has_solver, context)? {
                 Found::Proposal(witness) => witness,
                 found => return Ok(found),

@@ -122,7 +122,7 @@ impl Search for Refinement {
                 candidate.tried += 1;
             }
             if candidate.satisfied == self.instances.len() {
-                return Ok(Decision::Sat(template.restricted(candidate.model.clone())));
+                return Ok(Decision::Sat(candidate.model.clone().restricted_to(&self.formula)));
             }
             self.candidate = None;
             self.rounds += 1;

@@ -4,13 +4,14 @@
 //! counterexamples are necessary, so they can also show `unsat`.
 
 mod counterexamples;
+mod identities;
 mod implications;
 mod multipliers;
 mod tuning;
 
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Kind, Mode, Model};
+use crate::formula::{Formula, Kind, Mode};
 use crate::techniques::{Context, Decider, Search, Simplifier};
 use tuning::*;
 
@@ -24,8 +25,6 @@ struct Template {
     /// The conjuncts without quantifiers.
     ground: Formula,
     universals: Vec<Universal>,
-    /// The free variables of the formula that it was made of.
-    free: Vec<Var>,
 }
 
 impl Template {
@@ -46,14 +45,21 @@ impl Template {
         if universals.is_empty() {
             return Err(Stop::Incomplete);
         }
-        Ok(Template { ground: Formula::all(ground), universals, free: formula.vars() })
+        Ok(Template { ground: Formula::all(ground), universals })
     }
+}
 
-    fn restricted(&self, mut model: Model) -> Model {
-        model.reals.retain(|var, _| self.free.binary_search(var).is_ok());
-        model.bools.retain(|var, _| self.free.binary_search(var).is_ok());
-        model
+fn is_promising(formula: &Formula) -> bool {
+    let is_universal = |node: &Formula| matches!(node.kind(), Kind::Bind(Mode::All, ..));
+    formula.is_quantified() && formula.size() <= MAX_ATOMS && formula.nodes().any(is_universal)
+}
+
+/// The identities with unknown multipliers, for a solver. A model of them is one of the formula.
+pub fn sufficient(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
+    if !context.uses("multipliers") || !is_promising(formula) {
+        return Err(Stop::Incomplete);
     }
+    multipliers::for_solver(formula, simplifier, &context.with(context.budget.with_work(MAX_WORK_FOR_SOLVER)))
 }
 
 pub fn searches(
@@ -62,8 +68,7 @@ pub fn searches(
     simplifier: Simplifier,
     decider: Decider,
 ) -> Vec<Box<dyn Search>> {
-    let is_universal = |node: &Formula| matches!(node.kind(), Kind::Bind(Mode::All, ..));
-    if !formula.is_quantified() || formula.size() > MAX_ATOMS || !formula.nodes().any(is_universal) {
+    if !is_promising(formula) {
         return vec![];
     }
     let all: [(&str, Box<dyn Search>); 2] = [

@@ -1,0 +1,196 @@
+//! Each implication becomes an identity with unknown multipliers, whose coefficients are equations:
+//!
+//! ```text
+//! Σ μ·(premise with parameters) + Σ λ·(product of the other premises, or square) + Σ q·(equation) = 0
+//! ```
+//!
+//! Without products that is Farkas' lemma, with them Handelman's, and with squares a part of Putinar's. Each `μ` is
+//! first 0 or 1, which leaves a linear problem if the template is linear in its parameters. Last comes the whole of
+//! Putinar's, in which any inequality may be multiplied by an unknown sum of squares.
+
+use super::implications::{Implication, Premise};
+use super::tuning::*;
+use crate::algebra::{Mono, Poly, Rat, collected, monomials, products};
+use crate::budget::Limited;
+use crate::formula::{Formula, Signs};
+use crate::techniques::Context;
+
+#[derive(Clone, Copy)]
+pub struct Level {
+    has_products: bool,
+    squares: Squares,
+    /// The degree beyond that of the implication.
+    raise: u32,
+    /// Whether each `μ` is an unknown.
+    pub is_bilinear: bool,
+}
+
+/// The sums of squares that an inequality may be multiplied by.
+#[derive(Clone, Copy, PartialEq)]
+enum Squares {
+    None,
+    /// Those of monomials and binomials, which are linear in their unknown weights.
+    Binomials,
+    /// All: `mᵀ·L·Lᵀ·m`, for the monomials `m` and an unknown triangular `L`.
+    General,
+}
+
+const FARKAS: Level = Level { has_products: false, squares: Squares::None, raise: 0, is_bilinear: false };
+const HANDELMAN: Level = Level { has_products: true, ..FARKAS };
+const BINOMIALS: Level = Level { squares: Squares::Binomials, ..HANDELMAN };
+const BILINEAR: Level = Level { is_bilinear: true, ..HANDELMAN };
+const PUTINAR: Level = Level { squares: Squares::General, ..BILINEAR };
+pub const LEVELS: [Level; 6] = [FARKAS, HANDELMAN, BINOMIALS, Level { raise: 1, ..BINOMIALS }, BILINEAR, PUTINAR];
+/// The levels before it are as a rule linear, and so are decided here. With squares, z3 finds half as many models.
+pub const FOR_SOLVER: Level = BILINEAR;
+
+/// The part of an identity that has been set up.
+#[derive(Clone, Default)]
+struct Sum {
+    terms: Vec<(Mono, Rat)>,
+    /// The sum of the multipliers of all that is positive.
+    strict: Poly,
+}
+
+impl Sum {
+    fn add(&mut self, multiplier: &Poly, premise: &Premise) {
+        self.terms.extend((multiplier * &premise.poly).into_terms());
+        if premise.signs == Signs::GT {
+            self.strict = &self.strict + multiplier;
+        }
+    }
+
+    /// Adds an unknown multiple, and returns what its multiplier has to satisfy.
+    fn add_unknown(&mut self, premise: &Premise, context: &Context) -> Formula {
+        let multiplier = Poly::var(context.symbols.fresh("multiplier", false));
+        self.add(&multiplier, premise);
+        Formula::sign(multiplier, if premise.signs == Signs::EQ { Signs::ANY } else { Signs::GE })
+    }
+
+    fn vanishes(self, implication: &Implication) -> Formula {
+        let coefficients = collected(&Poly::from_terms(self.terms), &implication.vars).into_values();
+        let equations = coefficients.map(|coefficient| Formula::sign(coefficient, Signs::EQ));
+        Formula::all(equations.chain([Formula::sign(self.strict, Signs::GT)]))
+    }
+}
+
+impl Implication {
+    fn degree_of(&self, poly: &Poly) -> u32 {
+        let own = |mono: &Mono| self.vars.iter().map(|&var| mono.degree_in(var)).sum();
+        poly.terms().iter().map(|term| own(&term.0)).max().unwrap_or(0)
+    }
+
+    fn premises(&self) -> impl Iterator<Item = &Premise> {
+        self.concrete.iter().chain(&self.templates)
+    }
+
+    /// The degree of the identity in the bound variables.
+    fn degree_at(&self, level: Level) -> u32 {
+        self.premises().map(|premise| self.degree_of(&premise.poly)).max().unwrap_or(0) + level.raise
+    }
+
+    /// The products of the concrete inequalities, of as high a degree as there is room for.
+    fn products(&self, degree: u32) -> Limited<Vec<Premise>> {
+        let factors: Vec<&Premise> = self.concrete.iter().filter(|premise| premise.signs != Signs::EQ).collect();
+        let degrees: Vec<u32> = factors.iter().map(|premise| premise.poly.degree()).collect();
+        let fitting = (0..=degree).rev().find_map(|degree| products(&degrees, degree, degree, MAX_PRODUCTS).ok());
+        let product = |powers: Vec<(usize, u32)>| {
+            let one = Premise { poly: Poly::constant(1), signs: Signs::GT };
+            powers.into_iter().try_fold(one, |product, (at, power)| {
+                let poly = product.poly.checked_mul(&factors[at].poly.checked_pow(power)?)?;
+                Ok(Premise { poly, signs: product.signs * factors[at].signs })
+            })
+        };
+        let is_proper = |powers: &Vec<(usize, u32)>| powers.iter().map(|power| power.1).sum::<u32>() > 1;
+        fitting.into_iter().flatten().filter(is_proper).map(product).collect()
+    }
+
+    /// The squares of monomials and of their sums and differences, alone and times each concrete inequality.
+    fn binomial_squares(&self, degree: u32) -> Limited<Vec<Premise>> {
+        let one = Poly::constant(1);
+        let weights = self.concrete.iter().filter(|premise| premise.signs != Signs::EQ).map(|premise| &premise.poly);
+        let mut all = vec![];
+        for weight in [&one].into_iter().chain(weights).filter(|weight| weight.degree() + 2 <= degree) {
+            let basis = monomials(&self.vars, (degree - weight.degree()) / 2, MAX_SQUARES).unwrap_or_default();
+            for (at, first) in basis.iter().enumerate().take_while(|_| basis.len().pow(2) <= MAX_SQUARES) {
+                let others = basis[..at].iter().flat_map(|other| [1, -1].map(|c| Poly::term(other.clone(), c.into())));
+                for other in others.chain([Poly::zero()]) {
+                    let root = &Poly::term(first.clone(), Rat::ONE) + &other;
+                    all.push(Premise { poly: weight.checked_mul(&(&root * &root))?, signs: Signs::GE });
+                }
+            }
+        }
+        all.truncate(MAX_SQUARES);
+        Ok(all)
+    }
+
+    /// The sum of an unknown sum of squares and of each inequality times another. One with too many monomials is left out.
+    fn general_squares(&self, degree: u32, context: &Context) -> Limited<Poly> {
+        let one = Poly::constant(1);
+        let inequalities = self.premises().filter(|premise| premise.signs != Signs::EQ).map(|premise| &premise.poly);
+        let mut sum = Poly::zero();
+        for weight in [&one].into_iter().chain(inequalities).filter(|weight| self.degree_of(weight) + 2 <= degree) {
+            let basis = monomials(&self.vars, (degree - self.degree_of(weight)) / 2, MAX_BASIS).unwrap_or_default();
+            for column in 0..basis.len() {
+                context.budget.check()?;
+                let entry = |mono: &Mono| mono.times(&Mono::power(context.symbols.fresh("factor", false), 1));
+                let root = Poly::from_terms(basis[column..].iter().map(|mono| (entry(mono), Rat::ONE)));
+                sum = &sum + &weight.checked_mul(&(&root * &root))?;
+            }
+        }
+        Ok(sum)
+    }
+
+    /// What follows from the concrete premises at a level, beside themselves.
+    fn consequences(&self, level: Level) -> Limited<Vec<Premise>> {
+        let degree = self.degree_at(level);
+        let mut all = vec![Premise { poly: Poly::constant(1), signs: Signs::GT }];
+        if level.has_products {
+            all.extend(self.products(degree)?);
+            for equation in self.concrete.iter().filter(|premise| premise.signs == Signs::EQ) {
+                let shifts = monomials(&self.vars, degree - equation.poly.degree(), MAX_PRODUCTS).unwrap_or_default();
+                let shifted = shifts.iter().skip(1).map(|shift| equation.poly.times_term(shift, &Rat::ONE));
+                all.extend(shifted.map(|poly| Premise { poly, signs: Signs::EQ }));
+            }
+        }
+        if level.squares == Squares::Binomials {
+            all.extend(self.binomial_squares(degree)?);
+        }
+        Ok(all)
+    }
+
+    /// The sum with each choice of templates added once. An equation may also be subtracted.
+    fn choices(&self, sum: &Sum) -> Limited<Vec<Sum>> {
+        let signed = |premise| [(premise, 1), (premise, -1)];
+        let mut options: Vec<(&Premise, i32)> = self.templates.iter().flat_map(signed).collect();
+        options.retain(|(premise, sign)| *sign > 0 || premise.signs == Signs::EQ);
+        let most = if options.len() <= MAX_FREE_CHOICE { options.len() as u32 } else { 2 };
+        let chosen = |subset: Vec<(usize, u32)>| {
+            let mut sum = sum.clone();
+            subset.into_iter().for_each(|(at, _)| sum.add(&Poly::constant(options[at].1), options[at].0));
+            sum
+        };
+        let subsets = products(&vec![1; options.len()], most, 1, MAX_CHOICES)?;
+        // Concrete premises that contradict each other are as a rule gone by now.
+        let skipped = usize::from(!options.is_empty());
+        Ok(subsets.into_iter().skip(skipped).map(chosen).collect())
+    }
+
+    /// A formula in the parameters and new unknowns, under which the premises contradict each other.
+    pub fn sufficient(&self, level: Level, context: &Context) -> Limited<Formula> {
+        let mut sum = Sum::default();
+        let mut parts = vec![];
+        let templates = self.templates.iter().filter(|_| level.is_bilinear);
+        for premise in self.consequences(level)?.iter().chain(&self.concrete).chain(templates) {
+            context.budget.check()?;
+            parts.push(sum.add_unknown(premise, context));
+        }
+        if level.squares == Squares::General {
+            sum.terms.extend(self.general_squares(self.degree_at(level), context)?.into_terms());
+        }
+        let sums = if level.is_bilinear { vec![sum] } else { self.choices(&sum)? };
+        let identities = sums.into_iter().map(|sum| context.budget.check().map(|()| sum.vanishes(self)));
+        parts.push(Formula::any(identities.collect::<Limited<Vec<_>>>()?).or(&self.condition.negated()));
+        Ok(Formula::all(parts))
+    }
+}
