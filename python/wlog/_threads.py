@@ -1,6 +1,7 @@
 """Work on other threads. Python handles a signal only on its main thread and between its own steps, so that one waits."""
 
 import math
+import resource
 import threading
 import time
 import warnings
@@ -14,6 +15,9 @@ T = TypeVar("T")
 
 # A signal that the system gives to another thread wakes no wait, so each is cut into spells of so many seconds.
 SPELL = 0.05
+# A new thread has as much stack as the main one, but only 2 MiB if that has no limit. z3 may need far more.
+UNLIMITED_STACK = 256 << 20
+SIZING_STACK = threading.Lock()
 
 
 def start(work: Callable[[], T], future: Future[T]) -> None:
@@ -29,7 +33,16 @@ def start(work: Callable[[], T], future: Future[T]) -> None:
             except BaseException as error:  # noqa: BLE001 - it is raised again in the thread that waits
                 future.set_exception(error)
 
-    threading.Thread(target=run, name="wlog").start()
+    thread = threading.Thread(target=run, name="wlog")
+    if resource.getrlimit(resource.RLIMIT_STACK)[0] != resource.RLIM_INFINITY:
+        thread.start()
+        return
+    with SIZING_STACK:
+        usual = threading.stack_size(UNLIMITED_STACK)
+        try:
+            thread.start()
+        finally:
+            threading.stack_size(usual)
 
 
 def await_any(*futures: Future[Any], seconds: float = math.inf) -> None:

@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import resource
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -142,3 +144,9 @@ def test_other_mistakes_raise_what_python_would(tmp_path: Path) -> None:
         wlog.solve(7)
     with pytest.raises(FileNotFoundError):
         wlog.solve(tmp_path / "missing.smt2")
+
+
+def test_without_a_limit_on_the_stack_other_threads_keep_their_size(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (resource.RLIM_INFINITY, resource.RLIM_INFINITY))
+    assert wlog.solve("(assert false)").verdict == "unsat"
+    assert threading.stack_size() == 0

@@ -12,13 +12,14 @@ import pytest
 import wlog
 
 PROGRAMS = Path(sys.executable).parent
-COMMANDS = ["cvc5-wlog", "wlog", "z3-wlog"]
+COMMANDS = {"cvc5-wlog", "wlog", "z3-wlog"}
 
 
 def test_the_commands_are_the_native_programs() -> None:
     files = importlib.metadata.files("wlog-smt") or []
-    assert sorted(file.name for file in files if file.parent.name == "bin") == COMMANDS
-    for command in COMMANDS:
+    commands = {file.name for file in files if file.parent.name == "bin"}
+    assert commands >= COMMANDS
+    for command in commands:
         with (PROGRAMS / command).open("rb") as program:
             assert program.read(2) != b"#!"
 

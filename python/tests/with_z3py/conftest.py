@@ -24,4 +24,5 @@ def z3_gives_up(monkeypatch: pytest.MonkeyPatch) -> None:
 def no_first_turn(monkeypatch: pytest.MonkeyPatch) -> None:
     """wlog starts with z3 and at its priority, so that either may be stopped at any point."""
     monkeypatch.setattr("wlog._z3py.race.FIRST_TURN", 0)
+    monkeypatch.setattr("wlog._z3py.race.LONGEST_TURN", 0)
     monkeypatch.setattr("wlog._z3py.rival.NICENESS", 0)

@@ -14,6 +14,10 @@ from wlog._z3py.rival import INSISTING, Rival, Win, interrupt
 
 # z3 answers most checks within so many seconds, and then wlog has cost nothing.
 FIRST_TURN = 0.002
+# After a check that z3 decided, it gets so many times as long for the next, up to so many seconds. A run of like checks
+# then never waits for wlog to write the formulas.
+TURN_FACTOR = 4
+LONGEST_TURN = 0.1
 # The least time that wlog gets after z3 has given up, if the user has set no limit.
 OVERTIME = 0.5
 # Words in z3's reasons for `unknown` when it was the user who ended the check, or a limit of theirs.
@@ -21,8 +25,9 @@ ENDED_BY_USER = ("timeout", "canceled", "interrupted", "resource", "memory", "ma
 
 
 class Race:
-    def __init__(self, solver: z3.Solver, copies: z3.AstVector | None, timeout: float | None) -> None:
-        """Without `copies` of the formulas, z3 runs alone."""
+    def __init__(self, solver: z3.Solver, copies: z3.AstVector | None, timeout: float | None, pace: float) -> None:
+        """Without `copies` of the formulas, z3 runs alone. `pace` is the time in which z3 decided the last check."""
+        self._first_turn = max(FIRST_TURN, min(TURN_FACTOR * pace, LONGEST_TURN, (timeout or math.inf) / TURN_FACTOR))
         self._solver = solver
         self._copies = copies
         self._timeout = timeout
@@ -43,6 +48,9 @@ class Race:
             report_faults(self._rival.faults + self._rival.call.faults())
         return win or (z3.unknown if self._verdict.cancelled() else self._verdict.result())
 
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
     def call_off(self) -> None:
         """Ends the race from another thread."""
         with suppress(InvalidStateError):
@@ -52,7 +60,7 @@ class Race:
         await_any(*futures, self._called_off, seconds=seconds)
 
     def _await_win(self) -> Win | None:
-        self._await(self._verdict, seconds=math.inf if self._copies is None else FIRST_TURN)
+        self._await(self._verdict, seconds=math.inf if self._copies is None else self._first_turn)
         if self._copies is None or self._is_over():
             return None
         self._rival = Rival(self._copies, self._timeout)
@@ -75,7 +83,7 @@ class Race:
         return any(word in reason for word in ENDED_BY_USER)
 
     def _overtime(self) -> float:
-        elapsed = time.monotonic() - self._start
+        elapsed = self.elapsed()
         return max(elapsed, OVERTIME) if self._timeout is None else self._timeout - elapsed
 
     def _stop(self) -> None:

@@ -84,7 +84,6 @@ class Rival:
         self._twin: z3.Solver | None = None
 
     def run(self) -> Win | None:
-        yield_to_z3()
         try:
             return self._decide()
         except (CancelledError, InputError, TermError, z3.Z3Exception):
@@ -118,6 +117,8 @@ class Rival:
             script = Script(self._formulas, self._poll)
         if not script.signature.has_reals:
             return None
+        # Not before: z3 would wait for a lowered thread that holds the interpreter lock.
+        yield_to_z3()
         [check] = self.call.solve("<z3py>", script.text().encode(), for_z3=True)["checks"]
         if check["verdict"] == "unsat":
             return Refuted(check["by"], script, self._timeout)

@@ -129,7 +129,8 @@ class Signature:
         self.has_reals |= kind == z3.Z3_REAL_SORT
         self.is_plain &= kind in (z3.Z3_BOOL_SORT, z3.Z3_INT_SORT, z3.Z3_REAL_SORT)
         if kind == z3.Z3_ARRAY_SORT:
-            arity = z3.Z3_get_array_arity(sort.ctx_ref(), sort.ast)
+            # Older versions of z3 tell the number of indices only in print, as `(Array I J Cell)` or `(Set I)`.
+            arity = max(len(items(sort.sexpr())) - 2, 1)
             parts = [*map(sort.domain_n, range(arity)), sort.range()]
             return f"(Array {' '.join(map(self.sort, parts))})"
         if kind == z3.Z3_SEQ_SORT and not sort.is_string():

@@ -36,6 +36,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
         self._milliseconds: int | None = None
         # Whether z3 may hold the formulas to more than `assertions()` and the trackers say.
         self._has_hidden_facts = solver is not None
+        self._pace = 0.0
         self._race: Race | None = None
         self._win: Win | None = None
         self._assumptions: list[z3.BoolRef] = []
@@ -85,12 +86,15 @@ class Solver(z3.Solver):  # type: ignore[misc]
         given = [boolean.cast(assumption) for assumption in z3.z3._get_args(assumptions)]
         self._assumptions = [tracker.label for tracker in self._trackers] + given
         self._win = None
-        self._race = Race(self, self._updated_copies(), self._timeout())
+        race = Race(self, self._updated_copies(), self._timeout(), self._pace)
+        self._race = race
+        self._pace = 0.0
         try:
-            outcome = self._race.run(given)
+            outcome = race.run(given)
         finally:
             self._race = None
         if not isinstance(outcome, Win):
+            self._pace = 0.0 if outcome == z3.unknown else race.elapsed()
             return outcome
         self._win = outcome
         return z3.sat if isinstance(outcome, Satisfied) else z3.unsat
@@ -121,7 +125,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
         """z3's proof. If wlog has won, z3 must first decide the check itself."""
         if isinstance(self._win, Refuted):
             self._win = None
-            Race(self, None, None).run(self._assumptions)
+            Race(self, copies=None, timeout=None, pace=0.0).run(self._assumptions)
         return super().proof()
 
     def consequences(self, assumptions: Any, variables: Any) -> tuple[z3.CheckSatResult, list[z3.BoolRef]]:
