@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from wlog import _native
+from wlog._errors import InputError
 from wlog._model import Model
 from wlog._options import Options, Settings
 from wlog._results import Check, Expression, Group, Inspection, Reduced, Simplified, Solved, Verdict
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from wlog._z3py.script import Script
+
+T = TypeVar("T")
 
 Problem: TypeAlias = str | bytes | os.PathLike[str] | Expression | Iterable[Expression]
 """SMT-LIB text, the path of a script, or one or several z3py formulas."""
@@ -48,6 +51,14 @@ class Source:
         written = script_of(problem)
         return cls("<z3py>", written.text().encode(), written)
 
+    def complete(self, call: _native.Call, work: Callable[[], T]) -> T:
+        try:
+            return complete(call, work)
+        except InputError as error:
+            if self.written is None:
+                raise
+            raise self.written.blame(error) from None
+
 
 def check_of(check: _native.Check, names: Mapping[object, str]) -> Check:
     model = None if check["model"] is None else Model(check["model"], names)
@@ -65,7 +76,7 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Solved:
             return solved
         return call.solve(source.name, source.text + b"\n(check-sat)", for_z3=False)
 
-    solved = complete(call, run)
+    solved = source.complete(call, run)
     names = source.written.names() if source.written else {}
     checks = tuple(check_of(check, names) for check in solved["checks"])
     last = checks[-1] if checks else Check(Verdict.UNKNOWN, "", "the script exits before any check", None)
@@ -76,7 +87,7 @@ def reduce(problem: Problem, **options: Unpack[Options]) -> Reduced:
     """An equisatisfiable, smaller problem, with a definition for each constant that is gone."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
-    result = complete(call, lambda: call.reduce(source.name, source.text))
+    result = source.complete(call, lambda: call.reduce(source.name, source.text))
     formula, definitions = source.written.read_back(result["script"]) if source.written else (None, {})
     return Reduced(
         script=result["script"],
@@ -92,7 +103,7 @@ def simplify(problem: Problem, **options: Unpack[Options]) -> Simplified:
     """An equivalent problem over the same constants, without quantifiers where wlog can eliminate them."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
-    result = complete(call, lambda: call.simplify(source.name, source.text))
+    result = source.complete(call, lambda: call.simplify(source.name, source.text))
     formula, _ = source.written.read_back(result["script"]) if source.written else (None, {})
     return Simplified(
         script=result["script"],
@@ -107,6 +118,6 @@ def inspect(problem: Problem, **options: Unpack[Options]) -> Inspection:
     """The size and the symmetries of the problem at the first check, as it is written."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
-    fields = json.loads(complete(call, lambda: call.inspect(source.name, source.text)))
+    fields = json.loads(source.complete(call, lambda: call.inspect(source.name, source.text)))
     fields["symmetry"] = {kind: Group(**group) for kind, group in fields["symmetry"].items()}
     return Inspection(**fields)

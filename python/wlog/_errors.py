@@ -20,15 +20,15 @@ class InputError(Error, ValueError):
 
 
 class TermError(Error, ValueError):
-    """A z3py formula has no form in SMT-LIB. `index` counts the formulas from 0."""
+    """A z3py formula has no form that wlog reads. `index` counts the formulas from 0, and is None for a declaration."""
 
-    def __init__(self, index: int, cause: str) -> None:
+    def __init__(self, index: int | None, cause: str) -> None:
         super().__init__(index, cause)
         self.index = index
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"formula {self.index}: {self.cause}"
+        return self.cause if self.index is None else f"formula {self.index}: {self.cause}"
 
 
 class OptionError(Error, ValueError):

@@ -6,7 +6,7 @@ from typing import Any
 
 import z3  # type: ignore[import-untyped]
 
-from wlog._errors import InternalError, TermError
+from wlog._errors import InputError, InternalError, TermError
 from wlog._model import definitions
 from wlog._sexp import TOKEN, items, terms, unquoted
 from wlog._z3py.signature import Unwritable, quoted
@@ -21,6 +21,7 @@ class Script:
         scope = Scope(bound=[])
         roots = []
         for index in range(len(formulas)):
+            writer.formula = index
             try:
                 roots.append(writer.term(z3.Z3_ast_vector_get(self.context.ref(), formulas.vector, index), scope))
             except Unwritable as error:
@@ -33,6 +34,7 @@ class Script:
             sorts[term] = self.signature.sort(z3.ExprRef(term.ast, self.context).sort())
         self.signature.settle_names(writer.own_symbols)
         self.preamble = self.signature.declarations()
+        self._owners = [*[None] * len(self.preamble), *(term.formula for term in sorts), *range(len(roots))]
         self.preamble += [f"(define-fun {term.alias} () {sort} {term.text()})" for term, sort in sorts.items()]
         self.formulas = [root.reference() for root in roots]
         self.functions = {symbol.name: function for function, symbol in self.signature.symbols.items()}
@@ -43,6 +45,10 @@ class Script:
         assertions = self.formulas[:unnamed]
         assertions += [f"(! {formula} :named {name})" for formula, name in zip(self.formulas[unnamed:], named)]
         return "\n".join([*self.preamble, *(f"(assert {formula})" for formula in assertions), "(check-sat)\n"])
+
+    def blame(self, error: InputError) -> TermError:
+        """An error in the text, which the user has never seen, as one in a formula. Each command is a line."""
+        return TermError(self._owners[error.line - 1], error.cause)
 
     def names(self) -> dict[object, str]:
         """The name of each constant in the script."""

@@ -23,6 +23,8 @@ class Term:
     ast: z3.Ast
     parts: "list[Head | Term]"
     uses: int = 0
+    formula: int = 0
+    """The index of the first formula that has it."""
     alias: Symbol | None = None
 
     def text(self) -> str:
@@ -61,6 +63,8 @@ class Writer:
         self.signature = Signature()
         self.own_symbols: list[Symbol] = []
         """The bound variables and the aliases."""
+        self.formula = 0
+        """The index of the formula that is being written."""
         self._poll = poll
         self._functions: dict[int, tuple[Head, int]] = {}
 
@@ -119,7 +123,7 @@ class Writer:
         for operand in operands:
             operand.uses += 1
             parts += [" ", operand]
-        return Term(ast, [*parts, ")"])
+        return Term(ast, [*parts, ")"], formula=self.formula)
 
     def _variable(self, ast: z3.Ast, scope: Scope) -> Term:
         index = z3.Z3_get_index_value(self.context.ref(), ast)
@@ -144,4 +148,4 @@ class Writer:
         for term in shared:
             assert term.alias
             parts += ["(let ((", term.alias, " ", *term.parts, ")) "]
-        return Term(ast, [*parts, body, ")" * (len(shared) + 1)])
+        return Term(ast, [*parts, body, ")" * (len(shared) + 1)], formula=self.formula)
