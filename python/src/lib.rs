@@ -1,5 +1,8 @@
 //! `wlog._native`: the library's calls on text, each without the interpreter lock. `wlog/_native.pyi` has their types.
 
+// Its tests are in Python. `cargo test --workspace --lib` builds it all the same, and must not need libpython.
+#![cfg(not(test))]
+
 use pyo3::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
