@@ -39,6 +39,7 @@ mod holes;
 mod memory;
 mod options;
 mod outcome;
+mod proof;
 mod search;
 mod session;
 mod smtlib;

@@ -98,6 +98,7 @@ pub struct Options {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) infix: bool,
     pub(crate) kept_models: Option<Dialect>,
+    pub(crate) certify: bool,
     total_timeout: Option<Duration>,
     cancellation: Cancellation,
     jobs: Option<usize>,
@@ -176,6 +177,12 @@ impl Options {
     /// Whether [`simplify`](crate::simplify) also writes its result in ordinary notation.
     pub fn infix(self, infix: bool) -> Options {
         Options { infix, ..self }
+    }
+
+    /// Whether [`solve`](crate::solve) searches for a proof after each `unsat`, within the limits of that check. The
+    /// result is in [`Summary::certificate`](crate::Summary::certificate), for `wlog-check`.
+    pub fn certify(self, certify: bool) -> Options {
+        Options { certify, ..self }
     }
 
     /// Receives each step in words, from any thread.

@@ -130,6 +130,8 @@ pub struct Summary {
     pub errors: Vec<Error>,
     /// Whether the solver rejected a command that was passed to it, or failed and left a check undecided.
     pub solver_errors: bool,
+    /// With [`Options::certify`](crate::Options::certify), the evidence for each check that is unsat, if there is one.
+    pub certificate: Option<String>,
     /// What wlog's own techniques cost.
     pub statistics: crate::Statistics,
 }

@@ -107,6 +107,9 @@ pub struct Solve {
     /// How to print models [default: as the solver does, or z3]
     #[arg(long, value_name = "FORM")]
     models: Option<Models>,
+    /// Write the evidence for each unsat to this file, for wlog-check
+    #[arg(long, value_name = "OUT")]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -152,7 +155,7 @@ impl Shared {
 
 impl Solve {
     pub fn options(&self) -> Result<Options, wlog::Error> {
-        let mut options = self.shared.options()?;
+        let mut options = self.shared.options()?.certify(self.certificate.is_some());
         if let Some(limit) = self.total_timeout {
             options = options.total_timeout(limit);
         }

@@ -11,7 +11,7 @@ use arguments::{Arguments, Command, Rewrite, Shared, Solve};
 use clap::Parser;
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Mutex;
 use wlog::{Error, Input, Options, Rewritten, Statistics, Verdict};
@@ -40,8 +40,15 @@ fn input(shared: &Shared) -> Result<Input<'static>, Error> {
 
 fn solve(arguments: &Solve) -> anyhow::Result<bool> {
     let options = arguments.options()?;
+    let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok().filter(|path| path.is_file());
+    if real(&arguments.certificate).is_some_and(|out| Some(out) == real(&arguments.shared.file)) {
+        return Err(Error::Option("the certificate would replace the script".into()).into());
+    }
     let summary = wlog::solve(input(&arguments.shared)?, &options, &mut std::io::stdout())?;
     account(&summary.statistics, &arguments.shared, arguments.solver.is_some());
+    if let Some(certificate) = &summary.certificate {
+        output::deliver(arguments.certificate.as_deref(), certificate)?;
+    }
     Ok(summary.errors.is_empty() && !summary.solver_errors)
 }
 

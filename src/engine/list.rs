@@ -2,7 +2,8 @@
 
 use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
-use crate::techniques::{Chart, Context, Decision, Reduced, Search};
+use crate::proof::Step;
+use crate::techniques::{Certifier, Chart, Context, Decision, Reduced, Search};
 use crate::techniques::{
     arrangement, covering, eliminate, intervals, mcsat, squares, symmetry, synthesis, whitebox, witness,
 };
@@ -20,6 +21,9 @@ pub type Searches = fn(&Formula, &Context) -> Vec<Box<dyn Search>>;
 pub type Variants = fn(&Formula, u64, &Context) -> Vec<Box<dyn Search>>;
 type Charts = fn(&Formula, &Context) -> Limited<Vec<Chart>>;
 type Sufficient = fn(&Formula, &Context) -> Limited<Formula>;
+type NewCertifier = fn(&Formula, &Context) -> Option<Box<dyn Certifier>>;
+/// Adds the steps that lead from the formula to its result.
+pub type CertifiedReduction = fn(&Formula, &mut Vec<Step>, &Context) -> Limited<Option<Formula>>;
 
 pub struct Technique {
     pub name: &'static str,
@@ -45,6 +49,10 @@ pub struct Technique {
     pub charts: Option<Charts>,
     /// A stronger formula in which a solver may find a model sooner.
     pub sufficient: Option<Sufficient>,
+    /// Its search for a proof, and whether that takes lemmas on trust.
+    pub certifier: Option<NewCertifier>,
+    pub leaves_obligations: bool,
+    pub certified_reduction: Option<CertifiedReduction>,
 }
 
 const NOTHING: Technique = Technique {
@@ -61,6 +69,9 @@ const NOTHING: Technique = Technique {
     learns_clauses: false,
     charts: None,
     sufficient: None,
+    certifier: None,
+    leaves_obligations: false,
+    certified_reduction: None,
 };
 
 /// The stage of nonlinear quantifier elimination. Symmetries are spent before it.
@@ -91,6 +102,11 @@ pub fn sufficient(formula: &Formula, context: &Context) -> Option<Formula> {
     enabled(context).find_map(offer)
 }
 
+/// An equivalent formula, without the quantifiers whose variables occur only linearly if the budget allows.
+pub fn without_linear_quantifiers(formula: &Formula, context: &Context) -> Formula {
+    arrangement::eliminate_inside(formula, context)
+}
+
 pub const TECHNIQUES: &[Technique] = &[
     Technique {
         name: "symmetry",
@@ -102,6 +118,7 @@ pub const TECHNIQUES: &[Technique] = &[
             (2, Pass::Reduce(symmetry::reduce_rest)),
         ],
         charts: Some(symmetry::charts),
+        certified_reduction: Some(symmetry::spend_certified),
         searches: Some(|formula, context| symmetry::searches(formula, context, derived)),
         searches_input: true,
         stays_on_input: true,
@@ -127,6 +144,7 @@ pub const TECHNIQUES: &[Technique] = &[
         searches: Some(arrangement::searches),
         resumed: Some(arrangement::resumed),
         variants: Some(arrangement::variants),
+        certifier: Some(arrangement::certifier),
         decides_linear: true,
         learns_clauses: true,
         searches_input: true,
@@ -143,6 +161,8 @@ pub const TECHNIQUES: &[Technique] = &[
         name: "mcsat",
         searches: Some(mcsat::searches),
         variants: Some(mcsat::variants),
+        certifier: Some(mcsat::certifier),
+        leaves_obligations: true,
         learns_clauses: true,
         searches_input: true,
         ..NOTHING
@@ -165,6 +185,7 @@ pub const TECHNIQUES: &[Technique] = &[
         name: "squares",
         parts: &["ideal", "differences", "products", "gram"],
         searches: Some(squares::searches),
+        certifier: Some(squares::certifier),
         searches_input: true,
         stays_on_input: true,
         ..NOTHING

@@ -1,5 +1,6 @@
 //! Runs the techniques: rewrites to a fixed point, races the deciders, and checks each model.
 
+mod certify;
 mod fragments;
 mod goal;
 mod job;
@@ -12,6 +13,7 @@ mod round;
 mod simplify;
 mod tuning;
 
+pub use certify::certify;
 pub use job::{Job, holds};
 pub use list::{names, skipped, sufficient};
 pub use optimum::{Best, Optimum, Priority, optimise};

@@ -94,3 +94,12 @@ pub const BOUND_BITS: usize = 30;
 /// has only half of the digits of its value.
 pub const COORDINATE_ERROR: f64 = 1e-6;
 pub const DIRECTION_ERROR: f64 = 1e-3;
+
+/// The first slice of each search for a proof, and the one from which they also run on the reduced formula.
+pub const FIRST_PROOF_SLICE: Work = units(2000);
+pub const SLICE_FOR_REDUCED: Work = units(16_000);
+/// The most work and the most steps of the reductions in a proof. Each step writes the formula again.
+pub const PROOF_REDUCING: Work = units(100_000);
+pub const MAX_PROOF_REDUCTIONS: usize = 40;
+/// How long a proof that is found may be trimmed past the time limit.
+pub const PROOF_GRACE: std::time::Duration = std::time::Duration::from_millis(500);

@@ -7,12 +7,13 @@
 use super::bounds::Bounds;
 use super::ground::{Arithmetic, Ground};
 use super::journal::Reason;
-use super::lemmas::{Lemma, Lemmas, shortened};
+use super::lemmas::{Lemma, Lemmas, on_boxes, shortened};
 use super::linearise::{Role, fixed_factors};
 use super::values::Values;
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Kind, Mode, Model, Prim, Signs, Substitution};
+use crate::proof::Step;
 use crate::work::{self, Work};
 
 /// The most points that are tried. The method need not end, and seldom does after so many.
@@ -82,6 +83,19 @@ impl Abstraction {
     /// The search in the linear formula, once it has begun.
     pub fn search(&mut self) -> Option<&mut Ground<Bounds>> {
         self.relaxation.as_mut().map(|relaxation| &mut relaxation.search)
+    }
+
+    /// A model, or else the steps that refute the formula, which has no quantifier. After `Interrupted` it can go on.
+    pub fn prove(&mut self, budget: &Budget) -> Limited<Result<Model, Vec<Step>>> {
+        if self.relaxation.is_none() {
+            let lemmas = if self.formula.degree() > 1 { on_boxes(&self.formula, budget)? } else { vec![] };
+            let relaxation = Relaxation::of(&self.formula, self.seed, budget)?;
+            let mut search = relaxation.search.proving();
+            lemmas.iter().for_each(|lemma| add_lemma(&mut search, lemma));
+            self.relaxation = Some(Relaxation { search, ..relaxation });
+        }
+        let model = self.solve(&|_| Ok(None), budget)?;
+        Ok(model.ok_or_else(|| self.search().map(Ground::steps).unwrap_or_default()))
     }
 
     /// Keeps enough of the point to make the formula linear, and solves for the rest.

@@ -115,7 +115,7 @@ impl Bounds {
                 1 => !self.atom(variable, Delta { standard: root.clone(), small: Fraction::ZERO }, sat),
                 _ => self.atom(variable, Delta { standard: root.clone(), small: Fraction::MINUS_ONE }, sat),
             };
-            sat.journal.define(lit, || Atom { poly: poly.clone(), signs: Signs::of(side) });
+            sat.journal.define(lit, || poly.is(Signs::of(side)));
             lit
         })
     }

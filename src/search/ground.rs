@@ -8,6 +8,7 @@ use super::sat::{Lit, Pace, Sat, Theory, Trail};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Atom, Formula, Kind, Mode};
+use crate::proof::Step;
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -60,6 +61,18 @@ impl<T: Arithmetic> Ground<T> {
         ground
     }
 
+    /// The same search, which keeps its steps. It must not have begun, and its formula has no quantifier.
+    pub fn proving(mut self) -> Ground<T> {
+        self.sat.journal.is_kept = true;
+        self.sat.journal.is_whole = true;
+        self
+    }
+
+    /// Once there is no model: steps after which propagation refutes the formula.
+    pub fn steps(&mut self) -> Vec<Step> {
+        self.sat.journal.steps()
+    }
+
     /// Adds a formula for good.
     pub fn require(&mut self, formula: &Formula) {
         self.pending.extend(formula.conjuncts());
@@ -73,7 +86,9 @@ impl<T: Arithmetic> Ground<T> {
     /// A disjunction, or the negation of a conjunction, as a choice.
     fn as_choice(&mut self, mode: Mode, parts: &[Formula], budget: &Budget) -> Limited<Option<Choice>> {
         let is_dual = |part: &Formula| matches!(part.kind(), Kind::Join(own, _) if *own != mode);
-        let ([first, second], true) = (parts, parts.iter().all(is_dual)) else { return Ok(None) };
+        // A proof knows no gates but conjunctions.
+        let is_allowed = !self.sat.journal.is_whole;
+        let ([first, second], true) = (parts, is_allowed && parts.iter().all(is_dual)) else { return Ok(None) };
         let first = self.lits(first.children(), mode == Mode::Any, budget)?;
         let second = self.lits(second.children(), mode == Mode::Any, budget)?;
         Ok(self.gates.as_choice(&first, &second))
@@ -104,6 +119,7 @@ impl<T: Arithmetic> Ground<T> {
         if formula.children().is_empty() {
             self.unreported.push((formula.clone(), lit));
         }
+        self.sat.journal.define(lit, || formula.clone());
         self.lits.insert(formula.clone(), lit);
         Ok(lit)
     }

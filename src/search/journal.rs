@@ -1,12 +1,13 @@
-//! Each clause of a search with its reason, and an audit of those that shares nothing with the search.
+//! Each clause of a search with its reason: for a proof, and for an audit that shares nothing with the search.
 //!
-//! A journal that is not kept costs a test of one flag for each clause. Builds with debug assertions keep it.
+//! A journal that is not kept costs a test of one flag for each clause. Builds with debug assertions keep its start.
 
 use super::sat::Lit;
-use crate::algebra::{Fraction, Poly, Rat, Var};
+use crate::algebra::{Fraction, Poly, Var};
 use crate::budget::{Budget, Limited};
 use crate::cells::Covering;
 use crate::formula::{Atom, Formula, Mode, Prim, Signs};
+use crate::proof::{Expression, Rule, Step, farkas_weights};
 use crate::work::{self, Cost, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,33 +34,57 @@ pub enum Reason {
 #[derive(Default)]
 pub struct Journal {
     pub is_kept: bool,
-    /// By SAT variable, the atom that it is.
-    atoms: FxHashMap<usize, Atom>,
+    /// Whether it is kept to the end, for a proof.
+    pub is_whole: bool,
+    /// By literal, the formula that it is.
+    formulas: FxHashMap<Lit, Formula>,
     clauses: Vec<(Vec<Lit>, Reason)>,
+    /// A theory gives the same clause each time that it propagates by it.
+    seen: FxHashSet<Vec<Lit>>,
 }
 
 impl Journal {
     #[inline]
-    pub fn define(&mut self, lit: Lit, atom: impl FnOnce() -> Atom) {
-        if self.is_kept {
-            let atom = work::apart(atom).0;
-            self.atoms.insert(lit.var(), if lit.is_positive() { atom } else { atom.negated() });
+    pub fn define(&mut self, lit: Lit, formula: impl FnOnce() -> Formula) {
+        if self.is_kept && !self.formulas.contains_key(&lit) {
+            work::apart(|| {
+                let formula = formula();
+                self.formulas.extend([(!lit, formula.negated()), (lit, formula)]);
+            });
         }
     }
 
     #[inline]
     pub fn note(&mut self, entry: impl FnOnce() -> (Vec<Lit>, Reason)) {
-        if self.is_kept && self.clauses.len() < MAX_AUDITED {
-            self.clauses.push(work::apart(entry).0);
+        if self.is_kept && (self.is_whole || self.clauses.len() < MAX_AUDITED) {
+            let (clause, reason) = work::apart(entry).0;
+            let mut sorted = clause.clone();
+            sorted.sort_unstable();
+            self.clauses.extend(self.seen.insert(sorted).then_some((clause, reason)));
         }
+    }
+
+    /// Hands over the clauses that do not follow from the connectives of the formula alone.
+    pub fn steps(&mut self) -> Vec<Step> {
+        let step = |(clause, reason): (Vec<Lit>, Reason)| {
+            let rule = match reason {
+                Reason::Given | Reason::Trichotomy => return None,
+                Reason::Propagation => Rule::Propagation(vec![]),
+                Reason::Farkas(multipliers) => Rule::Farkas(multipliers),
+                Reason::Product([p, q]) => Rule::Identity(Expression::from(p.clone()).times(q.clone()).minus(&p * &q)),
+                Reason::Cell(var) => Rule::Obligation(var),
+            };
+            Some(Step {
+                clause: clause.iter().map(|lit| self.formulas.get(lit).cloned()).collect::<Option<_>>()?,
+                rule,
+            })
+        };
+        std::mem::take(&mut self.clauses).into_iter().filter_map(step).collect()
     }
 
     /// The atoms that hold where the clause does not.
     fn negations(&self, clause: &[Lit]) -> Option<Vec<Atom>> {
-        let negation = |lit: &Lit| {
-            self.atoms.get(&lit.var()).map(|atom| if lit.is_positive() { atom.negated() } else { atom.clone() })
-        };
-        clause.iter().map(negation).collect()
+        clause.iter().map(|&lit| self.formulas.get(&!lit)?.as_atom().cloned()).collect()
     }
 
     fn propagates(&self, at: usize, budget: &Budget) -> Limited<bool> {
@@ -116,9 +141,7 @@ impl Journal {
 fn is_farkas(atoms: &[Atom], multipliers: &[Fraction]) -> bool {
     let mut sum = Poly::zero();
     let mut signs = Signs::EQ;
-    for (atom, multiplier) in atoms.iter().zip(multipliers) {
-        let side: i32 = atom.signs.members().sum();
-        let weight = &(&*multiplier.rat() / &atom.poly.without_constant().content().abs()) * &Rat::from(side);
+    for (atom, weight) in atoms.iter().zip(farkas_weights(atoms, multipliers)) {
         sum = sum.add_scaled(&weight, &atom.poly);
         signs = signs + atom.signs.times(weight.sign());
     }
@@ -136,13 +159,14 @@ fn breaks_rule_of_signs(atoms: &[Atom], [p, q]: &[Poly; 2]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::algebra::Rat;
     use crate::algebra::testing::parse_poly;
 
     /// Whether the clause that denies these atoms passes with the reason.
     fn passes(atoms: &[(&str, Signs)], reason: Reason) -> bool {
         let mut journal = Journal { is_kept: true, ..Journal::default() };
         for (var, (text, signs)) in atoms.iter().enumerate() {
-            journal.define(Lit::new(var, true), || Formula::sign(parse_poly(text), *signs).as_atom().unwrap().clone());
+            journal.define(Lit::new(var, true), || Formula::sign(parse_poly(text), *signs));
         }
         journal.note(|| ((0..atoms.len()).map(|var| Lit::new(var, false)).collect(), reason));
         journal.fault().is_none()

@@ -3,7 +3,7 @@
 use super::values::Values;
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Signs};
+use crate::formula::{Bounds, Formula, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,6 +13,8 @@ const SHORT: usize = 24;
 const LONG: usize = 200;
 /// The most terms in an atom that is multiplied by a variable.
 const MAX_MULTIPLIED: usize = 24;
+/// The most passes over a conjunction whose boxes get lemmas. Each pass makes the linear programs larger.
+const BOX_PASSES: usize = 3;
 
 /// Clauses that hold by the rule for the sign of the product of two polynomials.
 pub struct Lemma {
@@ -128,15 +130,67 @@ impl Lemmas {
     }
 }
 
+/// The whole rule of signs for two integer polynomials.
+fn planes([p, q]: [Poly; 2]) -> Lemma {
+    let product = &p * &q;
+    let is = |poly: &Poly, signs| Formula::sign(poly.clone(), signs);
+    let zero = [&p, &q].map(|factor| is(factor, Signs::NE).or(&is(&product, Signs::EQ)));
+    let pairs = [Signs::LT, Signs::GT].into_iter().flat_map(|a| [(a, Signs::LT), (a, Signs::GT)]);
+    let planes = pairs.map(|(a, b)| Formula::any([is(&p, !a), is(&q, !b), is(&product, a * b)]));
+    Lemma { formula: Formula::all(planes.chain(zero)), factors: [p, q] }
+}
+
+fn less(factor: &Poly, value: Rat) -> Poly {
+    (factor - &Poly::constant(value)).primitive().0
+}
+
 /// The tangent planes of a product where its factors have their rounded values, if they cut off the point.
 fn tangents(left: &Poly, right: &Poly, round: fn(Rat) -> Rat, point: &Values) -> Option<Lemma> {
-    let [p, q] = &[left, right].map(|factor| (factor - &Poly::constant(round(point.of(factor)))).primitive().0);
-    let Lemma { factors, .. } = wrong_sign(p, q, point)?;
-    let (product, is) = (p * q, |poly: &Poly, signs| Formula::sign(poly.clone(), signs));
-    let zero = [p, q].map(|factor| is(factor, Signs::NE).or(&is(&product, Signs::EQ)));
-    let pairs = [Signs::LT, Signs::GT].into_iter().flat_map(|a| [(a, Signs::LT), (a, Signs::GT)]);
-    let planes = pairs.map(|(a, b)| Formula::any([is(p, !a), is(q, !b), is(&product, a * b)]));
-    Some(Lemma { formula: Formula::all(planes.chain(zero)), factors })
+    let [p, q] = &[left, right].map(|factor| less(factor, round(point.of(factor))));
+    wrong_sign(p, q, point).map(|lemma| planes(lemma.factors))
+}
+
+/// For each product in the formula, its factors less the ends of their ranges, and less zero.
+fn corners(formula: &Formula, bounds: &Bounds) -> Vec<[Poly; 2]> {
+    let shifted = |mono: &Mono| {
+        let range = bounds.values(&term(mono));
+        let ends = [range.low, range.high].into_iter().flatten().map(|end| end.value).chain([Rat::ZERO]);
+        ends.map(|end| less(&term(mono), end)).collect::<Vec<_>>()
+    };
+    let mut open: Vec<Mono> = formula.atoms().flat_map(|atom| atom.poly.terms()).map(|term| term.0.clone()).collect();
+    let mut seen = FxHashSet::default();
+    let mut found = vec![];
+    while let Some(mono) = open.pop() {
+        if mono.degree() > 1 && seen.insert(mono.clone()) {
+            let (left, right) = halves(&mono);
+            for p in shifted(&left) {
+                found.extend(shifted(&right).into_iter().map(|q| [p.clone(), q]));
+            }
+            open.extend([left, right]);
+        }
+    }
+    found
+}
+
+/// If propagating bounds refutes the formula, McCormick's planes on each box on the way. With them the linear
+/// abstraction can do the same.
+pub fn on_boxes(formula: &Formula, budget: &Budget) -> Limited<Vec<Lemma>> {
+    if Bounds::default().contract(formula, budget)? {
+        return Ok(vec![]);
+    }
+    let conjuncts = formula.conjuncts();
+    let mut bounds = Bounds::default();
+    let mut found = vec![];
+    for conjunct in conjuncts.iter().cycle().take(BOX_PASSES * conjuncts.len()) {
+        found.extend(corners(conjunct, &bounds));
+        if !bounds.contract(conjunct, budget)? {
+            break;
+        }
+        found.extend(corners(conjunct, &bounds));
+    }
+    let mut seen = FxHashSet::default();
+    found.retain(|factors| seen.insert(factors.clone()));
+    found.into_iter().map(|factors| budget.check().map(|()| planes(factors))).collect()
 }
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ pub use abstraction::Abstraction;
 pub use bounds::Bounds;
 pub use cdcl::{Cdcl, Found};
 pub use game::{Curved, Player, as_cases};
-pub use ground::Ground;
+pub use ground::{Ground, face};
 pub use incremental::Incremental;
 pub use linearise::{Role, fixed_factors};
 pub use mcsat::Mcsat;

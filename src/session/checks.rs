@@ -79,12 +79,13 @@ impl Session<'_> {
         Ok((winner, progress.unwrap_or(glanced)))
     }
 
-    fn explain(&self, words: &str) {
+    pub(super) fn explain(&self, words: &str) {
         self.options.context(&Symbols::default(), Budget::unlimited()).explain(|| words.into());
     }
 
     pub fn check(&mut self, check: &Arc<Tree>) -> Done {
         let start = Instant::now();
+        self.checks += 1;
         self.settle()?;
         self.make_way(check.name())?;
         self.pace.spent += start.elapsed();
@@ -144,6 +145,9 @@ impl Session<'_> {
             None => self.announce(verdict),
         }?;
         self.keep_outcome()?;
+        if verdict == Verdict::Unsat {
+            self.certify(check, work, &limit);
+        }
         // cvc5 holds a status against one check only, so a process that starts later must not expect it.
         if self.kind() == Some(Kind::Cvc5) && self.settings.get(":status").is_some_and(|status| status != "unknown") {
             self.record(&Tree::own("(set-info :status unknown)"), Fate::Accepted);

@@ -35,7 +35,7 @@ fn name_of(term: Sexp<'_>) -> Option<&str> {
     attributes.nth(1).filter(|_| term.head() == Some("!")).map(Sexp::text)
 }
 
-fn assumptions(check: Sexp<'_>) -> Vec<&str> {
+pub fn assumptions(check: Sexp<'_>) -> Vec<&str> {
     match (check.head(), check.items().nth(1)) {
         (Some("check-sat-assuming"), Some(list)) => list.items().map(Sexp::text).collect(),
         (Some("check-sat"), _) => check.items().skip(1).map(Sexp::text).collect(),

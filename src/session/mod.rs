@@ -1,5 +1,6 @@
 //! Carries out scripts: as a solver does, or by writing a smaller script, or by describing them.
 
+mod certify;
 mod changes;
 mod checks;
 mod cores;

@@ -4,7 +4,7 @@ use super::guard;
 use super::queries::is_query;
 use super::state::{Done, Halt, Session};
 use crate::backend::{Kind, Purpose, is_check};
-use crate::smtlib::{Reader, Tree};
+use crate::smtlib::{Certificate, Reader, Tree};
 use crate::{Error, Input, Options, Summary};
 use std::io::Write;
 use std::sync::Arc;
@@ -23,7 +23,8 @@ pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result
     }
     let log = session.mirror.map(|mirror| mirror.log);
     guard::discard((session.picture, session.last, log), start);
-    Ok(Summary { statistics: options.recorder.read(), ..session.summary })
+    let certificate = session.certificate.and_then(Certificate::finished);
+    Ok(Summary { statistics: options.recorder.read(), certificate, ..session.summary })
 }
 
 impl Session<'_> {

@@ -9,7 +9,7 @@ use super::witness::Witness;
 use crate::backend::{Entry, Fate, Flags, Kind, Log, Mirror, Needs};
 use crate::budget::Budget;
 use crate::memory::Gauge;
-use crate::smtlib::{Dialect, Sexp, Tree, is_objective};
+use crate::smtlib::{Certificate, Dialect, Sexp, Tree, is_objective};
 use crate::work::Work;
 use crate::{Error, Input, Options, Summary, Verdict};
 use std::io::Write;
@@ -98,6 +98,10 @@ pub struct Session<'a> {
     /// Whether the solver decided the last check at once. A run of such checks is not slowed by a head start for wlog.
     pub is_solver_quick: bool,
     pub summary: Summary,
+    /// The number of checks so far, malformed ones too.
+    pub checks: usize,
+    /// `None` unless one is wanted.
+    pub certificate: Option<Certificate>,
     pub pace: Pace,
     pub is_interactive: bool,
     /// Ends with the whole run.
@@ -130,6 +134,8 @@ impl<'a> Session<'a> {
             last: None,
             is_solver_quick: false,
             summary: Summary::default(),
+            checks: 0,
+            certificate: options.certify.then(Certificate::default),
             pace: Pace::new(std::mem::take(&mut input.checks), !input.may_look_back && options.solver.is_none()),
             is_interactive: input.is_interactive,
             budget: options.whole_budget(),

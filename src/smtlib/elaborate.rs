@@ -357,7 +357,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         sort: Sort,
     ) -> Outcome<Typed> {
         match (then, otherwise) {
-            (Value::Bool(a), Value::Bool(b)) => Ok(Typed::formula(condition.ite(a, b))),
+            (Value::Bool(a), Value::Bool(b)) => Ok(Typed::formula(self.env.helpers.boolean_ite(condition, a, b))),
             (Value::Real(a), Value::Real(b)) => {
                 Ok(Typed::number(self.env.helpers.ite(condition, a.clone(), b.clone())?, sort))
             }
@@ -416,7 +416,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     pub(super) fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Outcome<Typed> {
         let parts = args.iter().map(|&arg| self.formula(arg)).collect::<Outcome<Vec<_>>>()?;
         Ok(Typed::formula(if name == "xor" {
-            parts.iter().fold(false.into(), |parity: Formula, part| parity.iff(&part.negated()))
+            parts.iter().fold(false.into(), |parity: Formula, part| self.env.helpers.iff(&parity, &part.negated()))
         } else {
             let last = parts.len() - 1;
             Formula::any(
@@ -441,8 +441,8 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             for left in &values[if signs == Signs::NE { 0 } else { at - 1 }..at] {
                 parts.push(match (left, right) {
                     (Value::Real(a), Value::Real(b)) => self.env.helpers.compare(a, b, signs)?,
-                    (Value::Bool(a), Value::Bool(b)) if signs == Signs::EQ => a.iff(b),
-                    (Value::Bool(a), Value::Bool(b)) => a.iff(&b.negated()),
+                    (Value::Bool(a), Value::Bool(b)) if signs == Signs::EQ => self.env.helpers.iff(a, b),
+                    (Value::Bool(a), Value::Bool(b)) => self.env.helpers.iff(a, &b.negated()),
                     _ => return Err(Fault::Foreign),
                 });
             }

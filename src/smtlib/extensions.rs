@@ -60,7 +60,8 @@ impl<'text> Elaborator<'_, 'text> {
             }
             "iff" => {
                 arity(2, 2)?;
-                Ok(Typed::formula(self.side(args[0])?.iff(&self.side(args[1])?)))
+                let [a, b] = [self.side(args[0])?, self.side(args[1])?];
+                Ok(Typed::formula(self.env.helpers.iff(&a, &b)))
             }
             "to_real" => {
                 arity(1, 1)?;

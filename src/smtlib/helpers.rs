@@ -8,7 +8,7 @@ use super::sort::{Sort, Symbol};
 use super::term::{Algebraic, Definition, Power, Term, Value};
 use super::values::Dialect;
 use crate::algebra::{Poly, Rat, Real, Var};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -24,6 +24,8 @@ pub struct Helpers {
     pub symbols: Symbols,
     /// If set, gets each atom as it is built, before a junction can merge it away.
     pub written: Option<Vec<Formula>>,
+    /// Whether terms are read as the checker of certificates reads them. No helper may then be local.
+    pub is_verbatim: bool,
     defined: FxHashMap<Var, (Definition, Formula)>,
     known: FxHashMap<Definition, Var>,
     /// For each bound variable, parameter and local helper, the bound variables that it depends on.
@@ -118,6 +120,9 @@ impl Helpers {
         if let Some(&var) = self.known.get(&definition) {
             return Ok(var);
         }
+        if self.is_verbatim && self.is_local(|| definition.vars()) {
+            return Err(Stop::Incomplete);
+        }
         let sort = match &definition {
             Definition::Term(term) if self.is_whole_term(term) => Sort::Int,
             Definition::Floor(_) => Sort::Int,
@@ -180,7 +185,18 @@ impl Helpers {
     }
 
     pub fn ite(&mut self, condition: &Formula, then: Term, otherwise: Term) -> Limited<Term> {
-        self.narrowed(Term::choose(condition, then, otherwise), MAX_BRANCHES)
+        self.narrowed(Term::choose(condition, then, otherwise), if self.is_verbatim { 1 } else { MAX_BRANCHES })
+    }
+
+    pub fn boolean_ite(&self, condition: &Formula, then: &Formula, otherwise: &Formula) -> Formula {
+        match self.is_verbatim {
+            true => condition.and(then).or(&condition.negated().and(otherwise)),
+            false => condition.ite(then, otherwise),
+        }
+    }
+
+    pub fn iff(&self, a: &Formula, b: &Formula) -> Formula {
+        self.boolean_ite(a, b, &b.negated())
     }
 
     pub(super) fn combine(

@@ -1,6 +1,6 @@
 //! The model-constructing search as a decider, for any number of variables, and the game over it for quantifiers.
 
-use super::{Context, Decision, News, Search};
+use super::{Certifier, Context, Decision, Evidence, News, Search};
 use crate::budget::Limited;
 use crate::formula::{Formula, Model, miniscope};
 use crate::search::{Curved, Ground, Mcsat, Player, as_cases};
@@ -18,6 +18,17 @@ impl Search for Ground<Mcsat> {
         self.learn(&news.units);
         news.point.iter().for_each(|point| self.suggest(point));
     }
+}
+
+impl Certifier for Ground<Mcsat> {
+    fn certify(&mut self, context: &Context) -> Limited<Evidence> {
+        Ok(self.find(&context.budget)?.map_or_else(|| Evidence::Refutation(self.steps()), Evidence::Model))
+    }
+}
+
+/// Each of its lemmas is an obligation.
+pub fn certifier(formula: &Formula, context: &Context) -> Option<Box<dyn Certifier>> {
+    Some(Box::new(Ground::new(Mcsat::default(), formula, context.seed).proving()))
 }
 
 struct Game {

@@ -1,7 +1,7 @@
 //! The techniques, and what they and the engine agree on. A technique knows no other.
 //!
 //! A *rewrite* returns an equivalent formula, and may run anywhere. A *reduction* keeps only satisfiability, and says
-//! how to rebuild a model. A *search* decides.
+//! how to rebuild a model. A *search* decides. A *certifier* is a search that keeps its steps.
 
 pub mod arrangement;
 pub mod covering;
@@ -22,6 +22,7 @@ pub use fork::Branch;
 use crate::algebra::{Point, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, Step, Symbols};
+use crate::proof;
 use crate::search::Incremental;
 use crate::statistics::Recorder;
 use crate::work::{self, Effort, Work};
@@ -149,6 +150,24 @@ pub trait Search: Send {
 
     /// Takes in what another search in the same formula has found out.
     fn hear(&mut self, _news: &News) {}
+}
+
+/// What a search for a proof has found.
+pub enum Evidence {
+    /// Steps after which unit propagation refutes the formula.
+    Refutation(Vec<proof::Step>),
+    Model(Model),
+}
+
+/// A search that keeps its steps, on a formula without quantifiers.
+pub trait Certifier {
+    /// Works until the budget ends. After `Interrupted` it is called again.
+    fn certify(&mut self, context: &Context) -> Limited<Evidence>;
+
+    /// The slices that it asks for in the next round.
+    fn shares(&self) -> u64 {
+        1
+    }
 }
 
 /// Carries a result without quantifiers back to the variables of the whole.

@@ -132,7 +132,7 @@ impl Mcsat {
         let lit = make(self, &atom, sat);
         *self.atoms.polys[id as usize].literal(sign) = Some(lit);
         self.give_meaning(lit, Meaning::Atom(id));
-        sat.journal.define(lit, || atom.clone());
+        sat.journal.define(lit, || atom.clone().into());
         if self.atoms.polys[id as usize].companions.is_empty() {
             self.conditions.push((atom, lit));
         }

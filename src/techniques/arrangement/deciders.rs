@@ -4,7 +4,7 @@ use super::{MAX_EAGER_ATOMS, eliminate_inside, faces, is_eager};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, miniscope};
 use crate::search::{Abstraction, Bounds, Cdcl, Ground, Incremental, Player, Values, as_cases};
-use crate::techniques::{Context, Decision, News, Search};
+use crate::techniques::{Certifier, Context, Decision, Evidence, News, Search};
 
 /// The decider for a linear formula.
 struct Linear {
@@ -105,6 +105,16 @@ impl Search for Abstraction {
     fn hear(&mut self, news: &News) {
         self.search().into_iter().for_each(|search| search.hear(news));
     }
+}
+
+impl Certifier for Abstraction {
+    fn certify(&mut self, context: &Context) -> Limited<Evidence> {
+        Ok(self.prove(&context.budget)?.map_or_else(Evidence::Refutation, Evidence::Model))
+    }
+}
+
+pub fn certifier(formula: &Formula, context: &Context) -> Option<Box<dyn Certifier>> {
+    Some(Box::new(Abstraction::new(formula, context.seed)))
 }
 
 pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {

@@ -12,7 +12,7 @@ mod indicators;
 mod merge;
 mod partition;
 
-pub use deciders::{resumed, searches, variants};
+pub use deciders::{certifier, resumed, searches, variants};
 pub use indicators::with_indicators;
 
 use crate::algebra::Var;
@@ -72,7 +72,7 @@ fn eliminate_block(block: &[Var], body: &Formula, context: &Context) -> Limited<
 
 /// DECIDESUB: eliminates from the inside out, independent subformulas side by side. What is not linear, or not done
 /// within the budget, keeps its quantifier.
-fn eliminate_inside(formula: &Formula, context: &Context) -> Formula {
+pub fn eliminate_inside(formula: &Formula, context: &Context) -> Formula {
     match formula.kind() {
         _ if !formula.is_quantified() || context.budget.check().is_err() => formula.clone(),
         Kind::Join(mode, _) => Formula::join(

@@ -4,6 +4,7 @@
 //! The polynomials are forms, so each case is a simplicial cone and a full sorting is its barycentric subdivision.
 
 use super::cases::Case;
+use super::proof::Step;
 use super::system::System;
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
@@ -28,20 +29,34 @@ impl Simplicial {
         self.system.atoms().iter().all(|atom| atom.signs.contains(value(&atom.poly).sign()))
     }
 
-    /// The case in which a variable is the first of the least.
-    fn with_least(&self, group: &[Var], least: usize, budget: &Budget) -> Limited<System> {
-        let base = Poly::var(group[least]);
-        let others = || group.iter().enumerate().filter(|other| other.0 != least);
-        let order =
-            others().map(|(at, &var)| (&Poly::var(var) - &base, if at < least { Signs::GT } else { Signs::GE }));
-        // Without tidying in between, which could change the variables.
-        let mut system = self.system.assuming_untidily(&order.collect::<Vec<_>>());
-        for (_, &var) in others() {
-            budget.check()?;
-            system.replace(var, &Poly::var(var) + &base)?;
+    /// The variables of a group in classes of those that can be exchanged. Each class is in the order of the group.
+    fn classes(&self, group: &[Var]) -> Vec<Vec<Var>> {
+        let mut classes: Vec<Vec<Var>> = vec![];
+        for &var in group {
+            match classes.iter_mut().find(|class| self.system.is_symmetric_in(class[0], var)) {
+                Some(class) => class.push(var),
+                None => classes.push(vec![var]),
+            }
         }
-        system.tidied(budget)?.in_differences(budget)
+        classes
     }
+}
+
+/// The signs of each other variable less this one, if it is the first of the least.
+pub fn order_with_least(group: &[Var], least: usize) -> Vec<(Poly, Signs)> {
+    let others = group.iter().enumerate().filter(|other| other.0 != least);
+    let signs = |at| if at < least { Signs::GT } else { Signs::GE };
+    others.map(|(at, &var)| (&Poly::var(var) - &Poly::var(group[least]), signs(at))).collect()
+}
+
+fn with_least(system: &System, group: &[Var], least: usize, budget: &Budget) -> Limited<System> {
+    // Without tidying in between, which could change the variables.
+    let mut system = system.assuming_untidily(&order_with_least(group, least));
+    for &var in group.iter().filter(|&&var| var != group[least]) {
+        budget.check()?;
+        system.replace(var, &Poly::var(var) + &Poly::var(group[least]))?;
+    }
+    system.tidied(budget)?.in_differences(budget)
 }
 
 impl Case for Simplicial {
@@ -70,10 +85,19 @@ impl Case for Simplicial {
             return Err(Stop::Incomplete);
         }
         // An exchange takes a model of a later case to an earlier one.
-        let is_new = |&at: &usize| !group[..at].iter().any(|&earlier| self.system.is_symmetric_in(earlier, group[at]));
+        let classes = self.classes(&group);
+        let is_new = |&at: &usize| classes.iter().any(|class| class[0] == group[at]);
+        let sorted = self.system.trail.is_certified.then(|| {
+            self.system.after(Step::Sort {
+                group: group.clone(),
+                formula: self.system.formula(),
+                classes: classes.clone(),
+            })
+        });
+        let system = sorted.as_ref().unwrap_or(&self.system);
         let case = |least: usize| {
             let unsorted = [&group[..least], &group[least + 1..]].concat();
-            Ok(Simplicial { system: self.with_least(&group, least, budget)?, unsorted, sortings })
+            Ok(Simplicial { system: with_least(system, &group, least, budget)?, unsorted, sortings })
         };
         (0..group.len()).filter(is_new).map(case).collect()
     }

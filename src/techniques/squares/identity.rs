@@ -48,7 +48,7 @@ pub struct Term {
 pub struct Identity {
     pub terms: Vec<Term>,
     /// Equations with their multipliers.
-    cofactors: Vec<(Prim, Poly)>,
+    pub cofactors: Vec<(Prim, Poly)>,
 }
 
 fn require(condition: bool) -> Limited<()> {
@@ -78,7 +78,7 @@ impl Weight {
 }
 
 /// The rows of `gram·roots`.
-fn rows(roots: &[Poly], gram: &[Vec<Rat>]) -> Vec<Poly> {
+pub fn rows(roots: &[Poly], gram: &[Vec<Rat>]) -> Vec<Poly> {
     let row = |i: usize| {
         let parts = roots.iter().enumerate().map(|(j, root)| root.scaled(&gram[i.max(j)][i.min(j)]));
         Poly::from_terms(parts.flat_map(Poly::into_terms))
@@ -99,7 +99,7 @@ impl Multiplier {
     }
 
     /// Checks that it is never negative, and returns polynomials that are zero wherever it is.
-    fn zeros(&self, system: &System, budget: &Budget) -> Limited<Vec<Poly>> {
+    pub fn zeros(&self, system: &System, budget: &Budget) -> Limited<Vec<Poly>> {
         match self {
             Multiplier::One => Ok(vec![Poly::constant(1)]),
             Multiplier::Squares { roots, gram } => {
@@ -205,7 +205,9 @@ impl Identity {
                 zeros.push(weight.expanded()?);
             }
         }
-        let mut result = system.after(Step::Identity(self));
+        let mut result = system.clone();
+        result.justify(|system| self.lemmas(system, budget));
+        result.trail = result.trail.then(Step::Identity(self));
         if zeros.iter().any(|zero| !system.evident(zero).contains(0)) {
             zeros = vec![Poly::constant(1)];
         }
@@ -238,7 +240,8 @@ mod tests {
     fn refutes(premises: &[(&str, Signs)], goal: (&str, Signs), multiplier: Multiplier) -> bool {
         let budget = Budget::unlimited();
         let atom = |&(text, signs): &(&str, Signs)| Formula::sign(parse_poly(text), signs).as_atom().unwrap().clone();
-        let system = System::of(&premises.iter().chain([&goal]).map(atom).collect::<Vec<_>>(), &budget).unwrap();
+        let atoms: Vec<_> = premises.iter().chain([&goal]).map(atom).collect();
+        let system = System::of(&atoms, Default::default(), &budget).unwrap();
         let own = Weight { scale: (-1).into(), mono: Mono::one(), atoms: vec![(atom(&goal), 1)] };
         let terms = vec![
             Term { weight: own, multiplier: Multiplier::One },

@@ -7,9 +7,12 @@ mod ansatz;
 mod blocks;
 mod branches;
 mod cases;
+mod certificate;
 mod differences;
+mod evidence;
 mod identity;
 mod ladder;
+mod lemmas;
 mod linear;
 mod membership;
 mod orbits;
@@ -23,14 +26,21 @@ mod tuning;
 mod zeros;
 
 use crate::formula::Formula;
-use crate::techniques::{Context, Search};
+use crate::techniques::{Certifier, Context, Search};
 use tuning::*;
 
-pub fn searches(formula: &Formula, _: &Context) -> Vec<Box<dyn Search>> {
+fn is_promising(formula: &Formula) -> bool {
     let is_small = || formula.vars().iter().filter(|var| !var.is_bool()).count() <= MAX_VARS;
-    let is_promising = !formula.is_quantified()
+    !formula.is_quantified()
         && (2..=MAX_DEGREE).contains(&formula.degree())
         && formula.size() <= MAX_ATOMS
-        && is_small();
-    if is_promising { vec![Box::new(branches::Branches::new(formula))] } else { vec![] }
+        && is_small()
+}
+
+pub fn searches(formula: &Formula, _: &Context) -> Vec<Box<dyn Search>> {
+    if is_promising(formula) { vec![Box::new(branches::Branches::new(formula))] } else { vec![] }
+}
+
+pub fn certifier(formula: &Formula, _: &Context) -> Option<Box<dyn Certifier>> {
+    is_promising(formula).then(|| Box::new(branches::Branches::certifying(formula)) as Box<dyn Certifier>)
 }

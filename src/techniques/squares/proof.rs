@@ -6,6 +6,7 @@ use super::tuning::{MAX_SHOWN_STEPS, MAX_SHOWN_TEXT};
 use crate::algebra::{Poly, Quotients, Var};
 use crate::budget::{Limited, deeper};
 use crate::formula::{Atom, Formula, Prim};
+use crate::proof;
 use crate::techniques::Context;
 use std::sync::Arc;
 
@@ -13,23 +14,31 @@ pub enum Step {
     /// One of some cases that cover everything.
     Assume(Formula),
     /// The polynomial takes the place of the variable.
-    Replace(Var, Poly),
+    Replace(Var, Poly, Images),
     /// The solution of equations whose determinant is not zero is put in.
     Solve(Quotients),
     /// The other atoms are replaced by their remainders in the variable.
     Divide(Var, Prim),
     /// Every variable is divided by this new positive one.
-    Homogenise(Var),
+    Homogenise(Var, Images),
     /// Both sides of the inequality are squared.
     Square(Atom),
     /// The atom loses its repeated factors, and those of known sign.
     Factor(Atom),
     /// The identity has been checked. It is a contradiction, or its terms give new equations.
     Identity(Identity),
+    /// Only for a certificate: why the atoms that come next follow from those so far.
+    Lemmas(Vec<proof::Step>),
+    /// Only for a certificate: the cases that come next are that each of these variables is the first of the least.
+    /// The formula holds and is symmetric in each class, so the first of a class is taken for its least.
+    Sort { group: Vec<Var>, formula: Formula, classes: Vec<Vec<Var>> },
 }
 
-struct Link {
-    step: Step,
+/// For a certificate, each atom that a step replaces, and what becomes of it.
+pub type Images = Vec<[Formula; 2]>;
+
+pub struct Link {
+    pub step: Step,
     before: Trail,
 }
 
@@ -41,16 +50,24 @@ impl Drop for Link {
 
 /// The steps so far, which cases share.
 #[derive(Clone, Default)]
-pub struct Trail(Option<Arc<Link>>);
+pub struct Trail {
+    last: Option<Arc<Link>>,
+    /// Whether it is to have all that a certificate needs.
+    pub is_certified: bool,
+}
 
 impl Trail {
+    pub fn new(is_certified: bool) -> Trail {
+        Trail { last: None, is_certified }
+    }
+
     pub fn then(&self, step: Step) -> Trail {
-        Trail(Some(Arc::new(Link { step, before: self.clone() })))
+        Trail { last: Some(Arc::new(Link { step, before: self.clone() })), ..*self }
     }
 
     /// The last first.
-    fn steps(&self) -> impl Iterator<Item = &Step> {
-        std::iter::successors(self.0.as_deref(), |link| link.before.0.as_deref()).map(|link| &link.step)
+    pub fn links(&self) -> impl Iterator<Item = &Link> {
+        std::iter::successors(self.last.as_deref(), |link| link.before.last.as_deref())
     }
 }
 
@@ -59,7 +76,7 @@ impl Step {
         let name = |var| context.name(var);
         match self {
             Step::Assume(case) => format!("in the case {}", context.show(case)),
-            Step::Replace(var, value) => format!("with {} for {}", value.infix(&name), name(*var)),
+            Step::Replace(var, value, _) => format!("with {} for {}", value.infix(&name), name(*var)),
             Step::Solve(Quotients { vars, numerators, denominator }) => {
                 let value = |(var, numerator): (&Var, &Poly)| {
                     format!("{} = ({}) / ({})", name(*var), numerator.infix(&name), denominator.infix(&name))
@@ -67,10 +84,11 @@ impl Step {
                 format!("with {}", vars.iter().zip(numerators).map(value).collect::<Vec<_>>().join(", "))
             }
             Step::Divide(var, equation) => format!("modulo {} in {}", equation.infix(&name), name(*var)),
-            Step::Homogenise(var) => format!("with each variable over {} > 0", name(*var)),
+            Step::Homogenise(var, _) => format!("with each variable over {} > 0", name(*var)),
             Step::Square(atom) => format!("squaring {}", context.show(&atom.clone().into())),
             Step::Factor(atom) => format!("by the factors of {}", atom.poly.infix(&name)),
             Step::Identity(identity) => identity.show(&name),
+            Step::Lemmas(_) | Step::Sort { .. } => String::new(),
         }
     }
 }
@@ -78,7 +96,7 @@ impl Step {
 /// The trails of cases that cover a system, and all end in a contradiction.
 #[derive(Default)]
 pub struct Refutation {
-    cases: Vec<Trail>,
+    pub cases: Vec<Trail>,
 }
 
 /// A way to look for a refutation of one system.
@@ -106,7 +124,7 @@ impl Refutation {
         let [trail] = &self.cases[..] else {
             return format!("each of {} cases contradicts the signs of its variables", self.cases.len());
         };
-        let steps: Vec<&Step> = trail.steps().collect();
+        let steps: Vec<&Step> = trail.links().map(|link| &link.step).collect();
         let end = match steps.first() {
             Some(Step::Identity(identity)) => format!("an identity of {} terms", identity.terms.len()),
             _ => "the signs of the variables".into(),

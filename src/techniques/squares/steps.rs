@@ -1,5 +1,6 @@
 //! The steps that bring a system into another form. Each returns a tidy one.
 
+use super::lemmas::{Dropped, dropping, of_factors};
 use super::proof::Step;
 use super::system::{System, oriented};
 use super::tuning::*;
@@ -60,15 +61,18 @@ impl System {
             return Err(Stop::Incomplete);
         }
         let mut result = self.after(Step::Solve(values.clone()));
+        let mut cleared = vec![];
         result.map(&values.vars, |atom| {
             budget.check()?;
             let (poly, exponent) = values.cleared(&atom.poly)?;
+            cleared.extend(self.trail.is_certified.then(|| (atom.clone(), poly.clone(), exponent)));
             Ok(match own.pow(exponent) {
                 Signs::LT => (poly, -atom.signs),
                 Signs::NE if atom.signs != -atom.signs => (poly.checked_mul(&values.denominator)?, atom.signs),
                 _ => (poly, atom.signs),
             })
         })?;
+        result.justify(|_| self.solving(values, own, &cleared, budget));
         result.tidied(budget)
     }
 
@@ -85,6 +89,7 @@ impl System {
                 false => Ok((atom.poly.poly().clone(), atom.signs)),
             }
         })?;
+        result.justify(|_| self.dividing(equation, var, budget));
         result.tidied(budget)
     }
 
@@ -98,6 +103,8 @@ impl System {
             }
             result = result.after(Step::Factor(atom.clone()));
             result.remove(&atom.poly);
+            result.justify(|_| Ok(of_factors(atom, &all)));
+            let mut dropped = vec![];
             let is_even = atom.signs == -atom.signs;
             let mut signs = atom.signs;
             let mut product = Poly::constant(1);
@@ -105,16 +112,23 @@ impl System {
                 if !atom.signs.contains(0) {
                     result.push(factor.poly().clone(), Signs::NE);
                 }
-                match result.signs_of_factor(&factor, budget).pow(power) {
-                    Signs::GT => {}
-                    Signs::LT => signs = -signs,
-                    Signs::NE if is_even => {}
-                    _ => {
-                        product =
-                            product.checked_mul(&factor.checked_pow(if is_even { 1 } else { 2 - power % 2 })?)?
-                    }
+                let own = result.signs_of_factor(&factor, budget);
+                let kept = match own.pow(power) {
+                    Signs::GT | Signs::LT => 0,
+                    Signs::NE if is_even => 0,
+                    _ if is_even => 1,
+                    _ => 2 - power % 2,
+                };
+                if own.pow(power) == Signs::LT {
+                    signs = -signs;
                 }
+                if kept > 0 {
+                    product = product.checked_mul(&factor.checked_pow(kept)?)?;
+                }
+                result.justify(|system| Ok(system.showing_factor(&factor, budget)));
+                dropped.push(Dropped { factor, signs: own, power: power - kept, kept });
             }
+            result.justify(|_| dropping(atom, &dropped, &product, signs));
             result.push(product, signs);
         }
         result.tidied(budget)
@@ -127,11 +141,12 @@ impl System {
             return Ok(self.clone());
         }
         let unit = context.symbols.fresh("unit", false);
-        let mut result = self.after(Step::Homogenise(unit));
-        result.map(&self.vars(), |atom| {
+        let mut result = self.clone();
+        let images = result.map(&self.vars(), |atom| {
             let filled = |mono: &Mono| mono.times(&Mono::power(unit, atom.poly.degree() - mono.degree()));
             Ok((Poly::from_terms(atom.poly.terms().iter().map(|(mono, c)| (filled(mono), c.clone()))), atom.signs))
         })?;
+        result.trail = result.trail.then(Step::Homogenise(unit, images));
         result.push(Poly::var(unit), Signs::GT);
         result.tidied(&context.budget)
     }
@@ -195,6 +210,7 @@ impl System {
                 let signs = if atom.signs.contains(0) { Signs::GE } else { Signs::GT };
                 let mut result = self.after(Step::Square(atom.clone()));
                 result.remove(&atom.poly);
+                result.justify(|system| system.squaring(atom, &less, radicals, budget));
                 result.push(difference, signs);
                 if count(&greater) == 0 {
                     result.push(greater, signs);
@@ -221,6 +237,7 @@ impl System {
             // A radicand that is a sum of squares says nothing, and would only make the programs larger.
             let radicand = coefficients[0].scaled(&-&coefficients[2].constant_term());
             if radicand.degree() > 2 || quadratic_minimum(&radicand).is_none_or(|min| min.sign() < 0) {
+                result.justify(|system| Ok(system.of_radicand(equation, *var, &radicand)));
                 result.push(radicand, result.sign(*var));
             }
         }

@@ -3,10 +3,10 @@
 //! Invariant: if the system before a step has a model, so has the one after it, or one of its fellow cases. A system
 //! that is tidy has no variable that is known to be zero or not positive.
 
-use super::proof::{Step, Trail};
+use super::proof::{Images, Step, Trail};
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Prim, Signs};
+use crate::formula::{Atom, Formula, Prim, Signs};
 use crate::work::{self, Cost};
 use std::collections::BTreeMap;
 
@@ -45,8 +45,8 @@ pub fn oriented(atom: &Atom) -> Option<Poly> {
 }
 
 impl System {
-    pub fn of(atoms: &[Atom], budget: &Budget) -> Limited<System> {
-        let mut system = System::default();
+    pub fn of(atoms: &[Atom], trail: Trail, budget: &Budget) -> Limited<System> {
+        let mut system = System { trail, ..System::default() };
         atoms.iter().for_each(|atom| system.insert(atom.clone()));
         system.tidied(budget)
     }
@@ -123,21 +123,24 @@ impl System {
     }
 
     /// Replaces each atom that has one of the variables, and each of their signs as an atom.
-    pub fn map(&mut self, vars: &[Var], mut image: impl FnMut(&Atom) -> Limited<(Poly, Signs)>) -> Limited<()> {
+    pub fn map(&mut self, vars: &[Var], mut image: impl FnMut(&Atom) -> Limited<(Poly, Signs)>) -> Limited<Images> {
         let has_any = |atom: &mut Atom| vars.iter().any(|&var| atom.poly.has(var));
         let mut old: Vec<Atom> = self.atoms.extract_if(.., has_any).collect();
         old.extend(vars.iter().filter_map(|&var| Some(Atom { signs: self.signs.remove(&var)?, poly: Prim::var(var) })));
-        for atom in &old {
-            let (poly, signs) = image(atom)?;
+        let mut images = vec![];
+        for atom in old {
+            let (poly, signs) = image(&atom)?;
+            images.extend(self.trail.is_certified.then(|| [atom.into(), Formula::sign(poly.clone(), signs)]));
             self.push(poly, signs);
         }
-        Ok(())
+        Ok(images)
     }
 
     /// Puts in a value for a variable. Either that is implied, or it is an invertible change of the variable.
     pub fn replace(&mut self, var: Var, value: Poly) -> Limited<()> {
-        self.map(&[var], |atom| Ok((atom.poly.substitute(|other| (other == var).then_some(&value))?, atom.signs)))?;
-        self.trail = self.trail.then(Step::Replace(var, value));
+        let image = |atom: &Atom| Ok((atom.poly.substitute(|other| (other == var).then_some(&value))?, atom.signs));
+        let images = self.map(&[var], image)?;
+        self.trail = self.trail.then(Step::Replace(var, value, images));
         Ok(())
     }
 
@@ -151,6 +154,9 @@ impl System {
                     != Signs::NONE
             };
             let after = before.members().map(Signs::of).filter(is_possible).fold(Signs::NONE, |all, own| all | own);
+            if after != before {
+                self.justify(|system| Ok(system.excluding(atom, var, before & !after)));
+            }
             if after == Signs::NONE {
                 self.is_absurd = true;
                 return false;
@@ -185,6 +191,7 @@ impl System {
                 }
                 match self.cancelled(&atom) {
                     Some(lower) => {
+                        self.justify(|system| Ok(system.cancelling(&atom, &lower)));
                         self.push(lower, atom.signs);
                         has_changed = true;
                     }
@@ -201,8 +208,8 @@ impl System {
     }
 
     /// A system without atoms, with the signs of variables that these imply. No variable is replaced.
-    pub fn signs_from(atoms: &[Atom], budget: &Budget) -> Limited<System> {
-        let mut system = System::default();
+    pub fn signs_from(atoms: &[Atom], trail: Trail, budget: &Budget) -> Limited<System> {
+        let mut system = System { trail, ..System::default() };
         while atoms.iter().filter(|atom| system.learn_from(atom)).count() > 0 {
             budget.check()?;
         }

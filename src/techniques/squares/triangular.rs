@@ -2,12 +2,13 @@
 //! coefficient that may be zero makes two cases.
 
 use super::cases::Case;
+use super::lemmas::{of_factors, without_head};
 use super::steps::factors;
 use super::system::System;
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Quotients, Rat, Var, products};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Prim, Signs};
+use crate::formula::{Atom, Prim, Signs};
 
 /// An equation, as a polynomial in one of its variables.
 struct Pivot {
@@ -26,7 +27,7 @@ impl Pivot {
 }
 
 impl System {
-    fn equations_with(&self, var: Var) -> Vec<&Prim> {
+    pub fn equations_with(&self, var: Var) -> Vec<&Prim> {
         self.equations().map(|atom| &atom.poly).filter(|poly| poly.has(var)).collect()
     }
 
@@ -136,6 +137,7 @@ fn by_factors(system: &System, budget: &Budget) -> Limited<Option<Vec<System>>> 
     let Some((equation, all)) = factored.find(|own| own.1.len() > 1) else { return Ok(None) };
     let mut rest = system.clone();
     rest.remove(equation);
+    rest.justify(|_| Ok(of_factors(&Atom { poly: equation.clone(), signs: Signs::EQ }, &all)));
     let case = |at: usize| {
         let signs = |own: usize| if own < at { Signs::NE } else { Signs::EQ };
         rest.assuming(&(0..=at).map(|own| (all[own].0.poly().clone(), signs(own))).collect::<Vec<_>>(), budget)
@@ -148,6 +150,7 @@ fn by_coefficient(system: &System, pivot: &Pivot, budget: &Budget) -> Limited<Ve
     let head = pivot.leading.times_term(&Mono::power(pivot.var, pivot.degree), &Rat::ONE);
     let mut degenerate = system.clone();
     degenerate.remove(&pivot.equation);
+    degenerate.justify(|_| Ok(without_head(&pivot.equation, pivot.var)));
     degenerate.push(pivot.equation.poly() - &head, Signs::EQ);
     Ok(vec![
         degenerate.assuming(&[(pivot.leading.clone(), Signs::EQ)], budget)?,

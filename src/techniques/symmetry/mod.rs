@@ -4,6 +4,7 @@
 //! One kind of symmetry is spent at a time, and detection then runs again on the result. So the kinds never spend the
 //! same freedom twice, each fixing agrees with those before it, and what simplification uncovers is found.
 
+mod certified;
 mod charts;
 mod dots;
 mod fixing;
@@ -15,6 +16,7 @@ mod swaps;
 mod tuning;
 mod values;
 
+pub use certified::spend_certified;
 pub use charts::charts;
 pub use dots::searches;
 pub use generator::{Generator, survey};

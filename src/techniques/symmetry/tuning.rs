@@ -40,3 +40,6 @@ pub const MAX_VECTORS: usize = 4;
 pub const MAX_DOT_PRODUCTS: usize = 300;
 /// The most work for writing a formula in dot products for a solver. The rotations are still to be spent if that fails.
 pub const MAX_DOTS_WORK: Work = units(200_000);
+
+/// The most atoms of a formula whose symmetries a proof spends. Each of its steps writes the formula again.
+pub const MAX_CERTIFIED: u64 = 300;

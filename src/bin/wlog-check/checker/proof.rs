@@ -1,0 +1,67 @@
+//! What is known between the steps for one check.
+//!
+//! Invariant: if the check has a model and the obligations are unsat, the declared variables have values at which all
+//! clauses hold in that model.
+
+use super::formula::{Formula, NodeId, TRUE, Variable};
+use super::poly::Var;
+use super::script::Check;
+use super::sexp::Sexp;
+use super::terms::Terms;
+use super::{Checked, require};
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+pub struct Proof<'a> {
+    pub check: Check<'a>,
+    pub terms: Terms<'a>,
+    /// The assertions and assumptions that could be read, and why the first of the others could not.
+    pub claims: HashSet<Formula>,
+    pub unread: Option<String>,
+    /// The label of the step that is being checked.
+    pub step: usize,
+    pub obligations: Vec<(usize, Vec<u8>)>,
+    clauses: HashMap<usize, Vec<Formula>>,
+    /// The nodes and variables that something has been said of.
+    mentioned: BTreeSet<NodeId>,
+}
+
+impl<'a> Proof<'a> {
+    pub fn new(check: Check<'a>) -> Proof<'a> {
+        let mut terms = Terms::new();
+        let read = check.read(&mut terms).unwrap_or_else(|cause| vec![Err(cause)]);
+        terms.labels = Some(HashMap::new());
+        Proof {
+            check,
+            terms,
+            claims: read.iter().flatten().copied().collect(),
+            unread: read.into_iter().find_map(Result::err),
+            step: 0,
+            obligations: vec![],
+            clauses: HashMap::new(),
+            mentioned: BTreeSet::new(),
+        }
+    }
+
+    pub fn clause(&self, label: Sexp) -> Checked<&[Formula]> {
+        self.clauses.get(&label.label()?).map(Vec::as_slice).ok_or_else(|| format!("{label} is no earlier step"))
+    }
+
+    pub fn mention(&mut self, node: NodeId) -> Checked<()> {
+        self.terms.formulas.walk(node, true, &mut self.mentioned).map(drop)
+    }
+
+    /// Takes a declared variable of which nothing has been said, so that a rule may choose its value.
+    pub fn claim(&mut self, var: Var) -> Checked<()> {
+        let (variable, node) = &self.terms.formulas.variables[var];
+        require(*variable == Variable::Declared && self.mentioned.insert(*node), "a variable is not new")
+    }
+
+    pub fn conclude(&mut self, label: usize, clause: Vec<Formula>) -> Checked<()> {
+        clause.iter().try_for_each(|literal| self.mention(literal.node))?;
+        require(self.clauses.insert(label, clause).is_none(), "the label is taken")
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.clauses.values().any(|clause| clause.iter().all(|&literal| literal == !TRUE))
+    }
+}

@@ -1,0 +1,162 @@
+//! Assertions, definitions, unit propagation, case splits, substitution and quantifiers.
+
+use super::{exactly, first_and_rest};
+use crate::checker::facts::Facts;
+use crate::checker::formula::{Formula, Node, TRUE};
+use crate::checker::poly::{Poly, Values, Var};
+use crate::checker::proof::Proof;
+use crate::checker::sexp::Sexp;
+use crate::checker::signs::Signs;
+use crate::checker::work::{ITEM, charge};
+use crate::checker::{Checked, require};
+
+/// The clause is a formula that the script asserts or the check assumes.
+pub fn assertion<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let [] = exactly(args)?;
+    let mut denied = facts.all().into_iter().map(|fact| !fact);
+    let unread = proof.unread.as_ref().map(|why| format!(", as far as it is read: {why}")).unwrap_or_default();
+    let claim = denied.find(|claim| proof.claims.contains(claim));
+    claim.map(|claim| facts.add(claim)).ok_or(format!("the script does not assert this{unread}"))
+}
+
+/// A conjunction holds exactly if all its parts do.
+pub fn connective<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let [] = exactly(args)?;
+    let formulas = &proof.terms.formulas;
+    let given = facts.all();
+    for parts in given.iter().filter_map(|&fact| formulas.conjuncts(fact)) {
+        charge(parts.len().min(given.len()), ITEM)?;
+        // A long conjunction gives one part to each of many short clauses.
+        let part_on = |fact: &Formula| parts.binary_search_by_key(&fact.node, |part| part.node).ok();
+        if parts.len() > given.len() {
+            given.iter().filter_map(part_on).for_each(|at| facts.add(parts[at]));
+        }
+    }
+    if facts.is_absurd() {
+        return Ok(());
+    }
+    for parts in given.iter().filter_map(|&fact| formulas.conjuncts(fact)) {
+        charge(parts.len(), ITEM)?;
+        parts.iter().for_each(|&part| facts.add(part));
+    }
+    for parts in given.iter().filter_map(|&fact| formulas.conjuncts(!fact)) {
+        facts.propagate(&parts.iter().map(|&part| !part).collect::<Vec<_>>())?;
+    }
+    Ok(())
+}
+
+/// `(ite c a b)` is `a` or `b`, as `c` has it. `(/ a b)` times `b` is `a`, unless `b` is zero.
+pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let [term] = exactly(args)?;
+    let terms = &mut proof.terms;
+    let value = terms.real(term)?;
+    match (term.head(), &term.list()?[..]) {
+        (Some(b"ite"), &[_, condition, then, otherwise]) => {
+            let condition = terms.formula(condition)?;
+            for (case, branch) in [(condition, then), (!condition, otherwise)] {
+                let difference = value.minus(&*terms.real(branch)?)?;
+                facts.propagate(&[!case, terms.formulas.atom(&difference, Signs::EQ)?])?;
+            }
+            Ok(())
+        }
+        (Some(b"/"), &[_, dividend, divisor]) => {
+            let divisor = terms.real(divisor)?;
+            let difference = value.times(&divisor)?.minus(&*terms.real(dividend)?)?;
+            facts.propagate(&[terms.formulas.atom(&divisor, Signs::EQ)?, terms.formulas.atom(&difference, Signs::EQ)?])
+        }
+        _ => term.expected("an ite or a quotient"),
+    }
+}
+
+/// Takes a new variable, after what its value is to depend on.
+fn choose(proof: &mut Proof, var: Var, given: &Poly) -> Checked<()> {
+    given.vars().try_for_each(|other| proof.mention(proof.terms.formulas.variables[other].1))?;
+    proof.claim(var)
+}
+
+/// A new variable equals a term.
+pub fn definition<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let [var, term] = exactly(args)?;
+    let var = proof.terms.variable(var)?;
+    let value = proof.terms.real(term)?;
+    let difference = Poly::var(var).minus(&value)?;
+    choose(proof, var, &value)?;
+    facts.add(proof.terms.formulas.atom(&difference, Signs::EQ)?);
+    Ok(())
+}
+
+/// The clauses of earlier steps, in turn, leave one literal or none.
+pub fn propagation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    args.iter().try_for_each(|&label| facts.propagate(proof.clause(label)?))
+}
+
+/// Propagation refutes the case in which a formula holds, and then goes on with its negation.
+pub fn cases<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let [formula, first, second] = exactly(args)?;
+    let formula = proof.terms.formula(formula)?;
+    let mut case = Facts::denying(&facts.all().into_iter().chain([formula]).map(|fact| !fact).collect::<Vec<_>>());
+    propagation(proof, &mut case, &first.list()?)?;
+    require(case.is_absurd(), "the first case is not refuted")?;
+    facts.add(!formula);
+    propagation(proof, facts, &second.list()?)
+}
+
+/// Pairs `(VARIABLE TERM)`.
+fn assignment<'a>(proof: &mut Proof<'a>, pairs: &[Sexp<'a>]) -> Checked<Vec<(Var, Poly)>> {
+    let mut found = vec![];
+    for pair in pairs {
+        let [var, term] = pair.exactly()?;
+        found.push((proof.terms.variable(var)?, proof.terms.real(term)?.power(1)?));
+    }
+    Ok(found)
+}
+
+/// The facts give each variable as its term over the divisor, so they hold with those put in.
+pub fn substitution<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let (divisor, pairs) = first_and_rest(args)?;
+    let divisor = proof.terms.real(divisor)?;
+    let values: Values = assignment(proof, pairs)?.into_iter().collect();
+    let formulas = &mut proof.terms.formulas;
+    let signs = facts.of_poly(&divisor, formulas)?;
+    require(!signs.meets(Signs::EQ), "the divisor may be zero")?;
+    for (&var, value) in &values {
+        let equation = formulas.atom(&Poly::var(var).times(&divisor)?.minus(value)?, Signs::EQ)?;
+        require(facts.holds(equation), "the clause does not deny the equation of a variable")?;
+    }
+    for fact in facts.all() {
+        if let Node::Poly(poly) = &*formulas.node(fact.node) {
+            let (cleared, degree) = poly.cleared(&values, &divisor)?;
+            facts.add(formulas.atom(&cleared, fact.signs.times(signs.power(degree)))?);
+        } else if fact != TRUE && *divisor == Poly::integer(1) {
+            facts.add(formulas.substituted(fact, &values)?);
+        }
+    }
+    Ok(())
+}
+
+/// From a body and pairs of a variable and its value: the universal formula, the values, and the body at them.
+fn instantiated<'a>(proof: &mut Proof<'a>, args: &[Sexp<'a>]) -> Checked<(Formula, Values, Formula)> {
+    let (body, pairs) = first_and_rest(args)?;
+    let body = proof.terms.formula(body)?;
+    let pairs = assignment(proof, pairs)?;
+    let universal = proof.terms.formulas.forall(&pairs.iter().map(|pair| pair.0).collect::<Vec<_>>(), body)?;
+    let values: Values = pairs.into_iter().collect();
+    let instance = proof.terms.formulas.substituted(body, &values)?;
+    Ok((universal, values, instance))
+}
+
+/// A universal formula holds at any terms.
+pub fn instance<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let (universal, _, instance) = instantiated(proof, args)?;
+    facts.propagate(&[!universal, instance])
+}
+
+/// If a universal formula fails, it fails at new variables.
+pub fn witness<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
+    let (universal, values, instance) = instantiated(proof, args)?;
+    proof.mention(universal.node)?;
+    for value in values.values() {
+        proof.claim(value.as_var().ok_or("a witness is no variable")?)?;
+    }
+    facts.propagate(&[universal, !instance])
+}

@@ -1,0 +1,205 @@
+//! Text to expressions, for scripts and certificates alike. They lie in one list, so no depth needs a stack.
+
+use super::{Checked, require};
+use std::fmt;
+
+/// The most bytes of an expression that a message shows.
+const SHOWN: usize = 60;
+const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    List,
+    Symbol,
+    /// A symbol between bars.
+    Quoted,
+    Number,
+    /// `#` and a number, in a certificate.
+    Label,
+    /// A keyword, a string, or a literal of another theory.
+    Other,
+}
+
+struct Item {
+    kind: Kind,
+    start: u32,
+    end: u32,
+    /// The index of the first item that is not inside this one.
+    after: u32,
+}
+
+pub struct Text<'a> {
+    bytes: &'a [u8],
+    items: Vec<Item>,
+    /// Why the text cannot be read past these items.
+    pub fault: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sexp<'a> {
+    text: &'a Text<'a>,
+    index: usize,
+}
+
+fn kind_of(word: &[u8], has_labels: bool) -> Kind {
+    let is_digits = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
+    match word {
+        [b'0'..=b'9', ..] if word.splitn(2, |&byte| byte == b'.').all(is_digits) => Kind::Number,
+        [b'#', digits @ ..] if has_labels && is_digits(digits) => Kind::Label,
+        [b'#' | b':' | b'0'..=b'9', ..] => Kind::Other,
+        _ => Kind::Symbol,
+    }
+}
+
+impl<'a> Text<'a> {
+    pub fn parse(bytes: &'a [u8], has_labels: bool) -> Text<'a> {
+        let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
+        let mut text = Text { bytes, items: vec![], fault: None };
+        let mut open = vec![];
+        let mut at = 0;
+        while at < bytes.len() && text.fault.is_none() {
+            match text.token(at, &mut open, has_labels) {
+                Ok(end) => at = end,
+                Err(cause) => text.fault = Some(text.locate(at, &cause)),
+            }
+        }
+        if let Some(&outermost) = open.first() {
+            let fault = text.locate(text.items[outermost].start as usize, "this list does not end");
+            text.fault.get_or_insert(fault);
+            text.items.truncate(outermost);
+        }
+        text
+    }
+
+    /// Reads the token that starts here, and returns its end. `open` has the lists that have not ended.
+    fn token(&mut self, start: usize, open: &mut Vec<usize>, has_labels: bool) -> Checked<usize> {
+        let bytes = self.bytes;
+        require(bytes.len() < u32::MAX as usize, "the text is longer than 4 GiB")?;
+        let find = |from: usize, stops: &[u8]| (from..bytes.len()).find(|&at| stops.contains(&bytes[at]));
+        let (kind, end) = match bytes[start] {
+            b' ' | b'\t' | b'\r' | b'\n' => return Ok(start + 1),
+            b';' => return Ok(find(start, b"\r\n").unwrap_or(bytes.len())),
+            b')' => {
+                let list = open.pop().ok_or("this bracket ends no list")?;
+                self.items[list].end = start as u32 + 1;
+                self.items[list].after = self.items.len() as u32;
+                return Ok(start + 1);
+            }
+            b'(' => {
+                open.push(self.items.len());
+                (Kind::List, start + 1)
+            }
+            b'|' => (Kind::Quoted, find(start + 1, b"|").ok_or("this symbol does not end")? + 1),
+            b'"' => {
+                let mut end = start;
+                while bytes.get(end) == Some(&b'"') {
+                    end = find(end + 1, b"\"").ok_or("this string does not end")? + 1;
+                }
+                (Kind::Other, end)
+            }
+            _ => {
+                let end = find(start, b" \t\r\n();|\"").unwrap_or(bytes.len());
+                (kind_of(&bytes[start..end], has_labels), end)
+            }
+        };
+        self.items.push(Item { kind, start: start as u32, end: end as u32, after: self.items.len() as u32 + 1 });
+        Ok(end)
+    }
+
+    fn locate(&self, at: usize, cause: &str) -> String {
+        format!("line {}: {cause}", 1 + self.bytes[..at].iter().filter(|&&byte| byte == b'\n').count())
+    }
+
+    fn siblings(&'a self, first: usize, end: usize) -> impl Iterator<Item = Sexp<'a>> {
+        let indices = std::iter::successors(Some(first), |&index| Some(self.items.get(index)?.after as usize));
+        indices.take_while(move |&index| index < end).map(|index| Sexp { text: self, index })
+    }
+
+    pub fn expressions(&'a self) -> impl Iterator<Item = Sexp<'a>> {
+        self.siblings(0, self.items.len())
+    }
+}
+
+impl<'a> Sexp<'a> {
+    fn item(self) -> &'a Item {
+        &self.text.items[self.index]
+    }
+
+    pub fn kind(self) -> Kind {
+        self.item().kind
+    }
+
+    /// The text as it is written.
+    pub fn bytes(self) -> &'a [u8] {
+        &self.text.bytes[self.item().start as usize..self.item().end as usize]
+    }
+
+    /// The items of a list, and none for anything else.
+    pub fn items(self) -> impl Iterator<Item = Sexp<'a>> {
+        self.text.siblings(self.index + 1, self.item().after as usize)
+    }
+
+    pub fn expected<T>(self, what: &str) -> Checked<T> {
+        Err(format!("expected {what}, found {self}"))
+    }
+
+    pub fn list(self) -> Checked<Vec<Sexp<'a>>> {
+        if self.kind() == Kind::List { Ok(self.items().collect()) } else { self.expected("a list") }
+    }
+
+    pub fn exactly<const N: usize>(self) -> Checked<[Sexp<'a>; N]> {
+        self.list()?.try_into().or_else(|_| self.expected(&format!("a list of {N} items")))
+    }
+
+    /// The name of a symbol, without bars.
+    pub fn symbol(self) -> Checked<&'a [u8]> {
+        match (self.kind(), self.bytes()) {
+            (Kind::Symbol, name) | (Kind::Quoted, [_, name @ .., _]) => Ok(name),
+            _ => self.expected("a name"),
+        }
+    }
+
+    /// The first item of a list, if that is a symbol without bars.
+    pub fn head(self) -> Option<&'a [u8]> {
+        self.items().next().filter(|first| first.kind() == Kind::Symbol).map(Sexp::bytes)
+    }
+
+    fn digits(self, kind: Kind, from: usize) -> Option<usize> {
+        let digits = self.bytes().get(from..).filter(|_| self.kind() == kind)?;
+        str::from_utf8(digits).ok()?.parse::<u32>().ok().map(|number| number as usize)
+    }
+
+    /// A whole number below 2³².
+    pub fn count(self) -> Checked<usize> {
+        self.digits(Kind::Number, 0).map_or_else(|| self.expected("a count"), Ok)
+    }
+
+    pub fn label(self) -> Checked<usize> {
+        self.digits(Kind::Label, 1).map_or_else(|| self.expected("a label"), Ok)
+    }
+
+    /// Whether the two differ at most in white space and comments.
+    pub fn is_same(self, other: Sexp) -> bool {
+        fn tokens(whole: Sexp<'_>) -> impl Iterator<Item = Result<&[u8], usize>> {
+            let parts = (whole.index..whole.item().after as usize).map(move |index| Sexp { index, ..whole });
+            parts.map(|part| match part.kind() {
+                Kind::List => Err(part.item().after as usize - part.index),
+                _ => Ok(part.bytes()),
+            })
+        }
+        tokens(self).eq(tokens(other))
+    }
+
+    /// The cause, after the line on which this starts.
+    pub fn locate(self, cause: &str) -> String {
+        self.text.locate(self.item().start as usize, cause)
+    }
+}
+
+impl fmt::Display for Sexp<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let bytes = self.bytes();
+        let text = String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]).replace(char::is_control, " ");
+        write!(f, "{text}{}", if bytes.len() > SHOWN { "..." } else { "" })
+    }
+}

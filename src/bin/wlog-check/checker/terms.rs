@@ -1,0 +1,402 @@
+//! What an expression means: standard real arithmetic, and in a certificate also labels and `bind`.
+
+use super::formula::{Formula, Formulas, MAX_DEPTH, TRUE, Variable};
+use super::poly::{Poly, Var};
+use super::sexp::{Kind, Sexp};
+use super::signs::Signs;
+use super::work::{ITEM, charge};
+use super::{Checked, require};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{ToPrimitive, Zero};
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
+
+/// The names that no script can give another meaning.
+const CORE: &str = "true false not and or => xor = distinct ite + - * / < <= > >=";
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Value {
+    Bool(Formula),
+    Real(Rc<Poly>),
+}
+
+#[derive(Clone)]
+pub enum Meaning<'a> {
+    Value(Value),
+    /// Its parameters, its sort and its body.
+    Function([Sexp<'a>; 3]),
+    /// Why it cannot be read.
+    Foreign(String),
+}
+
+/// The names that are in sight.
+#[derive(Default)]
+struct Scope<'a> {
+    locals: HashMap<&'a [u8], Vec<Value>>,
+    /// The local names, in the order of their binding.
+    bound: Vec<&'a [u8]>,
+    /// In the body of a function, its number. It sees only older names.
+    horizon: Option<usize>,
+}
+
+pub struct Terms<'a> {
+    pub formulas: Formulas,
+    /// Each name of the script, numbered in the order of declaration.
+    globals: HashMap<&'a [u8], (usize, Meaning<'a>)>,
+    scope: Scope<'a>,
+    calls: HashMap<(usize, Vec<Value>), Value>,
+    /// The number of quantifiers whose body is being read.
+    binders: usize,
+    /// `None` while the script is read. After that no function of the script is called, so none hides an operator.
+    pub labels: Option<HashMap<usize, Value>>,
+}
+
+impl Value {
+    pub fn formula(&self) -> Checked<Formula> {
+        if let Value::Bool(formula) = self { Ok(*formula) } else { Err("expected a Bool, found a Real".into()) }
+    }
+
+    pub fn real(&self) -> Checked<Rc<Poly>> {
+        if let Value::Real(poly) = self { Ok(poly.clone()) } else { Err("expected a Real, found a Bool".into()) }
+    }
+
+    pub fn of_sort(self, sort: Sexp) -> Checked<Value> {
+        match (sort.symbol(), &self) {
+            (Ok(b"Bool"), Value::Bool(_)) | (Ok(b"Real"), Value::Real(_)) => Ok(self),
+            _ => sort.expected("the sort of its value, which is Real or Bool"),
+        }
+    }
+}
+
+impl From<Poly> for Value {
+    fn from(poly: Poly) -> Value {
+        Value::Real(poly.into())
+    }
+}
+
+fn numeral(text: &[u8]) -> Checked<Poly> {
+    charge(text.len(), 1 + text.len() / 100)?;
+    let digits: Vec<u8> = text.iter().copied().filter(u8::is_ascii_digit).collect();
+    let whole = Poly::integer(BigInt::parse_bytes(&digits, 10).ok_or("expected a number")?);
+    match text.iter().rev().position(|&byte| byte == b'.') {
+        None => Ok(whole),
+        Some(decimals) => whole.over(&BigInt::from(10).pow(decimals as u32).into()),
+    }
+}
+
+/// The pairs of a `let`, a quantifier or a function.
+fn pairs(list: Sexp<'_>) -> Checked<Vec<(&[u8], Sexp<'_>)>> {
+    let mut names = BTreeSet::new();
+    let mut found = vec![];
+    for pair in list.list()? {
+        let [name, rest] = pair.exactly()?;
+        charge(1, ITEM + name.bytes().len())?;
+        require(names.insert(name.symbol()?), "a name is bound twice in one list")?;
+        found.push((name.symbol()?, rest));
+    }
+    Ok(found)
+}
+
+impl<'a> Terms<'a> {
+    pub fn new() -> Terms<'a> {
+        Terms {
+            formulas: Formulas::new(),
+            globals: HashMap::new(),
+            scope: Scope::default(),
+            calls: HashMap::new(),
+            binders: 0,
+            labels: None,
+        }
+    }
+
+    /// A name with two meanings has none.
+    pub fn declare(&mut self, name: Sexp<'a>, meaning: Meaning<'a>) -> Checked<()> {
+        let symbol = name.symbol()?;
+        require(CORE.split(' ').all(|core| core.as_bytes() != symbol), "the script declares an operator")?;
+        let number = self.globals.len();
+        let twice = |known: &mut (usize, Meaning)| known.1 = Meaning::Foreign(format!("{name} is declared twice"));
+        self.globals.entry(symbol).and_modify(twice).or_insert((number, meaning));
+        Ok(())
+    }
+
+    fn add_label(&mut self, label: usize, value: Value) -> Checked<()> {
+        require(self.labels.get_or_insert_default().insert(label, value).is_none(), "the label is taken")
+    }
+
+    pub fn declare_label(&mut self, label: usize) -> Checked<()> {
+        let var = self.formulas.fresh(Variable::Declared);
+        self.add_label(label, Poly::var(var).into())
+    }
+
+    pub fn define_label(&mut self, label: usize, term: Sexp<'a>) -> Checked<()> {
+        self.value(term).and_then(|value| self.add_label(label, value))
+    }
+
+    /// A variable as a value of a sort.
+    pub fn sorted(&mut self, var: Var, sort: Sexp) -> Checked<Value> {
+        match sort.symbol() {
+            Ok(b"Real") => Ok(Poly::var(var).into()),
+            Ok(b"Bool") => self.formulas.atom(&Poly::var(var), Signs::GT).map(Value::Bool),
+            _ => sort.expected("Real or Bool"),
+        }
+    }
+
+    pub fn formula(&mut self, term: Sexp<'a>) -> Checked<Formula> {
+        self.value(term)?.formula()
+    }
+
+    pub fn real(&mut self, term: Sexp<'a>) -> Checked<Rc<Poly>> {
+        self.value(term)?.real()
+    }
+
+    pub fn constant(&mut self, term: Sexp<'a>) -> Checked<BigRational> {
+        self.real(term)?.as_constant().map_or_else(|| term.expected("a number"), Ok)
+    }
+
+    pub fn variable(&mut self, term: Sexp<'a>) -> Checked<Var> {
+        self.real(term)?.as_var().map_or_else(|| term.expected("a variable"), Ok)
+    }
+
+    fn global(&self, name: &[u8]) -> Option<(usize, Meaning<'a>)> {
+        self.globals.get(name).filter(|known| self.scope.horizon.is_none_or(|horizon| known.0 < horizon)).cloned()
+    }
+
+    fn symbol(&self, term: Sexp) -> Checked<Value> {
+        let name = term.symbol()?;
+        match (self.scope.locals.get(name).and_then(|values| values.last()), self.global(name), name) {
+            (Some(value), ..) => Ok(value.clone()),
+            (_, Some((_, Meaning::Value(value))), _) => Ok(value),
+            (_, Some((_, Meaning::Foreign(why))), _) => Err(why),
+            (_, None, b"true") => Ok(Value::Bool(TRUE)),
+            (_, None, b"false") => Ok(Value::Bool(!TRUE)),
+            _ => Err(format!("{term} is no constant of the script")),
+        }
+    }
+
+    pub fn value(&mut self, term: Sexp<'a>) -> Checked<Value> {
+        charge(1, ITEM + if term.kind() == Kind::List { 0 } else { term.bytes().len() })?;
+        match term.kind() {
+            Kind::Symbol | Kind::Quoted => self.symbol(term),
+            Kind::Number => numeral(term.bytes()).map(Value::from),
+            Kind::Label => {
+                let label = term.label()?;
+                let value = self.labels.as_ref().and_then(|labels| labels.get(&label));
+                value.cloned().ok_or_else(|| format!("{term} is not defined"))
+            }
+            Kind::Other => term.expected("a term of real arithmetic"),
+            Kind::List => {
+                let depth = self.formulas.depth;
+                require(depth < MAX_DEPTH, "a term is too deep")?;
+                let outer = self.scope.bound.len();
+                self.formulas.depth += 1;
+                let value = self.application(term);
+                self.formulas.depth = depth;
+                for name in self.scope.bound.split_off(outer) {
+                    self.scope.locals.get_mut(name).and_then(Vec::pop);
+                }
+                value
+            }
+        }
+    }
+
+    /// Gives a name its value until the end of the present list.
+    fn bind(&mut self, name: &'a [u8], value: Value) {
+        self.scope.locals.entry(name).or_default().push(value);
+        self.scope.bound.push(name);
+    }
+
+    fn application(&mut self, term: Sexp<'a>) -> Checked<Value> {
+        let name = term.items().next().ok_or("expected a term, found ()")?.symbol()?;
+        let is_script = self.labels.is_none();
+        match term.head() {
+            Some(b"let") => return self.lets(term),
+            Some(b"forall" | b"exists") => return self.quantifier(term).map(Value::Bool),
+            Some(b"!") => return self.annotated(term),
+            Some(b"as") => return term.exactly().and_then(|[_, name, sort]| self.symbol(name)?.of_sort(sort)),
+            Some(b"bind") if !is_script => return self.closure(term).map(Value::Bool),
+            _ => {}
+        }
+        // A chain of one associative operator is one level.
+        let is_associative = matches!(name, b"and" | b"or" | b"+" | b"*");
+        let mut args = vec![];
+        let mut levels = vec![term.items().skip(1)];
+        while let Some(level) = levels.last_mut() {
+            charge(1, ITEM)?;
+            match level.next() {
+                Some(arg) if is_associative && arg.head() == Some(name) => levels.push(arg.items().skip(1)),
+                Some(arg) => args.push(self.value(arg)?),
+                None => _ = levels.pop(),
+            }
+        }
+        match self.global(name).filter(|_| is_script) {
+            Some((number, Meaning::Function(function))) => self.call(number, function, args),
+            Some(_) => Err(format!("{term} is beyond real arithmetic")),
+            None => self.operator(name, &args)?.ok_or_else(|| format!("{term} is beyond real arithmetic")),
+        }
+    }
+
+    fn lets(&mut self, mut term: Sexp<'a>) -> Checked<Value> {
+        while term.head() == Some(b"let") {
+            let [_, list, body] = term.exactly()?;
+            let values = pairs(list)?.into_iter().map(|(name, term)| Ok((name, self.value(term)?)));
+            values.collect::<Checked<Vec<_>>>()?.into_iter().for_each(|(name, value)| self.bind(name, value));
+            term = body;
+        }
+        self.value(term)
+    }
+
+    fn quantifier(&mut self, term: Sexp<'a>) -> Checked<Formula> {
+        let [_, list, body] = term.exactly()?;
+        let mut vars = vec![];
+        for (name, sort) in pairs(list)? {
+            let var = self.formulas.fresh(Variable::Open);
+            self.sorted(var, sort).map(|value| self.bind(name, value))?;
+            vars.push(var);
+        }
+        self.binders += 1;
+        let body = self.formula(body);
+        self.binders -= 1;
+        match term.head() {
+            Some(b"forall") => self.formulas.forall(&vars, body?),
+            _ => self.formulas.forall(&vars, !body?).map(|negation| !negation),
+        }
+    }
+
+    /// `(bind (VARIABLE...) BODY)` is universal in variables that the body has free.
+    fn closure(&mut self, term: Sexp<'a>) -> Checked<Formula> {
+        let [_, list, body] = term.exactly()?;
+        require(self.binders == 0, "bind stands under a quantifier")?;
+        let vars = list.list()?.into_iter().map(|var| self.variable(var)).collect::<Checked<Vec<_>>>()?;
+        let body = self.formula(body)?;
+        self.formulas.forall(&vars, body)
+    }
+
+    /// A value that outlives its place, or hides its parts, must not depend on a quantifier around it.
+    fn require_closed(&mut self, values: &[Value]) -> Checked<()> {
+        for value in values.iter().filter(|_| self.binders > 0) {
+            let vars = match value {
+                Value::Bool(formula) => self.formulas.walk(formula.node, false, &mut BTreeSet::new())?,
+                Value::Real(poly) => poly.visit().map(|()| poly.vars().collect())?,
+            };
+            let is_closed = vars.iter().all(|&var| self.formulas.variables[var].0 != Variable::Open);
+            require(is_closed, "a real ite, a divisor or a named term has a bound variable")?;
+        }
+        Ok(())
+    }
+
+    fn annotated(&mut self, term: Sexp<'a>) -> Checked<Value> {
+        let items = term.list()?;
+        charge(items.len(), ITEM)?;
+        let value = self.value(*items.get(1).ok_or("expected a term after !")?)?;
+        let is_command = self.labels.is_none() && self.scope.horizon.is_none();
+        for pair in items.windows(2).filter(|pair| is_command && pair[0].bytes() == b":named") {
+            self.require_closed(std::slice::from_ref(&value))?;
+            self.declare(pair[1], Meaning::Value(value.clone()))?;
+        }
+        Ok(value)
+    }
+
+    fn call(&mut self, number: usize, [parameters, sort, body]: [Sexp<'a>; 3], args: Vec<Value>) -> Checked<Value> {
+        args.iter().try_for_each(|arg| arg.real().map_or(Ok(()), |poly| poly.visit()))?;
+        let key = (number, args);
+        if let Some(value) = self.calls.get(&key) {
+            return Ok(value.clone());
+        }
+        let parameters = pairs(parameters)?;
+        require(parameters.len() == key.1.len(), "a function has the wrong number of arguments")?;
+        let mut inner = Scope { horizon: Some(number), ..Scope::default() };
+        for ((name, sort), arg) in parameters.into_iter().zip(&key.1) {
+            inner.locals.insert(name, vec![arg.clone().of_sort(sort)?]);
+        }
+        let outer = std::mem::replace(&mut self.scope, inner);
+        let value = self.value(body);
+        self.scope = outer;
+        let value = value?.of_sort(sort)?;
+        self.calls.insert(key, value.clone());
+        Ok(value)
+    }
+
+    pub fn choice(&mut self, condition: Formula, then: &Value, otherwise: &Value) -> Checked<Value> {
+        if let Value::Bool(then) = then {
+            return self.formulas.ite(condition, *then, otherwise.formula()?).map(Value::Bool);
+        }
+        let [a, b] = [then.real()?, otherwise.real()?];
+        a.visit().and(b.visit())?;
+        if condition.node == TRUE.node || a == b {
+            return Ok(Value::Real(if condition == TRUE { a } else { b }));
+        }
+        self.require_closed(&[Value::Bool(condition), then.clone(), otherwise.clone()])?;
+        Ok(self.formulas.shared(Variable::Choice(condition, a, b)).into())
+    }
+
+    /// Where the divisor is zero, nothing is known of the value.
+    pub fn quotient(&mut self, dividend: &Rc<Poly>, divisor: &Rc<Poly>) -> Checked<Poly> {
+        if let Some(number) = divisor.as_constant().filter(|number| !number.is_zero()) {
+            return dividend.over(&number);
+        }
+        dividend.visit().and(divisor.visit())?;
+        self.require_closed(&[Value::Real(dividend.clone()), Value::Real(divisor.clone())])?;
+        Ok(self.formulas.shared(Variable::Quotient(dividend.clone(), divisor.clone())))
+    }
+
+    fn comparison(&mut self, signs: Signs, args: &[Value]) -> Checked<Formula> {
+        let mut parts = vec![];
+        for (at, right) in args.iter().enumerate().skip(1) {
+            for left in &args[if signs == Signs::NE { 0 } else { at - 1 }..at] {
+                parts.push(match (left, right, signs) {
+                    (&Value::Bool(a), &Value::Bool(b), Signs::EQ) => self.formulas.ite(a, b, !b)?,
+                    (&Value::Bool(a), &Value::Bool(b), Signs::NE) => self.formulas.ite(a, !b, b)?,
+                    _ => self.formulas.atom(&left.real()?.minus(&*right.real()?)?, signs)?,
+                });
+            }
+        }
+        self.formulas.and(&parts)
+    }
+
+    /// `None` if there is no such operator for so many arguments.
+    fn operator(&mut self, name: &[u8], args: &[Value]) -> Checked<Option<Value>> {
+        let formulas = || args.iter().map(Value::formula).collect::<Checked<Vec<_>>>();
+        let relation = Signs::RELATIONS.iter().find(|relation| relation.0.as_bytes() == name);
+        Ok(Some(Value::Bool(match (name, args, relation) {
+            (_, [_, _, ..], Some(&(_, signs))) => self.comparison(signs, args)?,
+            (b"not", [only], _) => !only.formula()?,
+            (b"and", ..) => self.formulas.and(&formulas()?)?,
+            (b"or", ..) => self.formulas.or(&formulas()?)?,
+            (b"=>" | b"implies", [_, .., last], _) => {
+                let premise = self.formulas.and(&formulas()?[..args.len() - 1])?;
+                self.formulas.or(&[!premise, last.formula()?])?
+            }
+            (b"xor", [_, _, ..], _) => {
+                formulas()?.into_iter().try_fold(!TRUE, |parity, next| self.formulas.ite(parity, !next, next))?
+            }
+            (b"iff", [first, _], _) => first.formula().and_then(|_| self.comparison(Signs::EQ, args))?,
+            (b"ite", [test, then, otherwise], _) => return self.choice(test.formula()?, then, otherwise).map(Some),
+            _ => return self.arithmetic(name, &args.iter().map(Value::real).collect::<Checked<Vec<_>>>()?),
+        })))
+    }
+
+    fn arithmetic(&mut self, name: &[u8], args: &[Rc<Poly>]) -> Checked<Option<Value>> {
+        let sum = |parts: &[Rc<Poly>]| Poly::sum(parts.iter().map(|part| &**part));
+        Ok(Some(match (name, args) {
+            (b"+", [_, ..]) | (b"to_real", [_]) => sum(args)?.into(),
+            (b"-", [only]) => only.visit().map(|()| only.negated())?.into(),
+            (b"-", [first, rest @ ..]) => first.minus(&sum(rest)?)?.into(),
+            (b"*", [first, rest @ ..]) => {
+                Value::Real(rest.iter().try_fold(first.clone(), |product, next| product.times(next).map(Rc::new))?)
+            }
+            (b"/", [first, rest @ ..]) if !rest.is_empty() => {
+                Value::Real(rest.iter().try_fold(first.clone(), |left, next| self.quotient(&left, next).map(Rc::new))?)
+            }
+            (b"^", [base, exponent]) => {
+                let whole = exponent.as_constant().filter(BigRational::is_integer).and_then(|whole| whole.to_u32());
+                base.power(whole.filter(|&whole| whole > 0).ok_or("expected a positive whole exponent")?)?.into()
+            }
+            (b"abs", [only]) => {
+                let is_negative = self.formulas.atom(only, Signs::LT)?;
+                self.choice(is_negative, &only.negated().into(), &Value::Real(only.clone()))?
+            }
+            _ => return Ok(None),
+        }))
+    }
+}

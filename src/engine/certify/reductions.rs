@@ -1,0 +1,38 @@
+//! Reductions whose steps are kept: linear equations are put in, and symmetries are spent.
+
+use crate::algebra::Poly;
+use crate::budget::Limited;
+use crate::engine::list;
+use crate::engine::tuning::MAX_PROOF_REDUCTIONS;
+use crate::formula::{Formula, Signs, Substitution};
+use crate::proof::Step;
+use crate::techniques::Context;
+
+fn without_an_equation(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Limited<Option<Formula>> {
+    let conjuncts = formula.conjuncts();
+    let atoms = conjuncts.iter().filter_map(Formula::as_atom);
+    let equations = atoms.filter(|atom| atom.signs == Signs::EQ && atom.poly.degree() == 1);
+    let Some(equation) = equations.min_by_key(|atom| atom.poly.size()) else { return Ok(None) };
+    let var = equation.poly.vars()[0];
+    let slope = equation.poly.derivative(var).constant_term();
+    let value = Poly::var(var).add_scaled(&-&slope.recip(), &equation.poly);
+    let values = Substitution { reals: [(var, value.clone())].into_iter().collect(), ..Substitution::default() };
+    let result = values.apply(formula, &context.budget)?;
+    steps.push(Step::by_substitution(var, &value, formula.clone(), &result));
+    Ok(Some(result))
+}
+
+/// As far as the budget goes. Adds the steps that lead from the formula to the result.
+pub fn reduced(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Formula {
+    let mut formula = formula.clone();
+    let of_techniques = list::enabled(context).filter_map(|technique| technique.certified_reduction);
+    let reductions: Vec<list::CertifiedReduction> =
+        [without_an_equation as _].into_iter().chain(of_techniques).collect();
+    for _ in 0..MAX_PROOF_REDUCTIONS {
+        match reductions.iter().find_map(|reduction| reduction(&formula, steps, context).ok()?) {
+            Some(smaller) => formula = smaller,
+            None => break,
+        }
+    }
+    formula
+}

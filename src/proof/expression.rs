@@ -1,0 +1,115 @@
+//! One side of an identity, left as sums and products, so that its sign can be read off.
+
+use crate::algebra::{Fraction, Poly, Rat};
+use crate::budget::Limited;
+use crate::formula::{Atom, Prim, Signs};
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Expression {
+    /// It has the signs that the hypotheses give it and its variables.
+    Poly(Poly),
+    Sum(Vec<Expression>),
+    Product(Vec<Expression>),
+    Power(Box<Expression>, u32),
+    /// The quadratic form in some roots of a positive semidefinite matrix, given by its lower triangle.
+    Gram(Vec<Poly>, Arc<[Vec<Rat>]>),
+    Mean(Box<Mean>),
+}
+
+/// A weighted sum of power products of the bases, plus `middle` times their geometric mean.
+#[derive(Clone)]
+pub struct Mean {
+    pub bases: Vec<Poly>,
+    pub middle: Rat,
+    /// A weight, and an exponent for each base.
+    pub terms: Vec<(Rat, Vec<u32>)>,
+}
+
+impl From<Poly> for Expression {
+    fn from(poly: Poly) -> Expression {
+        Expression::Poly(poly)
+    }
+}
+
+impl From<&Prim> for Expression {
+    fn from(poly: &Prim) -> Expression {
+        poly.poly().clone().into()
+    }
+}
+
+impl Expression {
+    pub fn number(value: impl Into<Rat>) -> Expression {
+        Poly::constant(value).into()
+    }
+
+    pub fn plus(self, other: impl Into<Expression>) -> Expression {
+        Expression::Sum(vec![self, other.into()])
+    }
+
+    pub fn minus(self, other: impl Into<Expression>) -> Expression {
+        self.plus(match other.into() {
+            Expression::Poly(poly) => Expression::Poly(-&poly),
+            other => Expression::number(-1).times(other),
+        })
+    }
+
+    pub fn times(self, other: impl Into<Expression>) -> Expression {
+        Expression::Product(vec![self, other.into()])
+    }
+
+    pub fn power(self, exponent: u32) -> Expression {
+        if exponent == 1 { self } else { Expression::Power(self.into(), exponent) }
+    }
+
+    /// A polynomial that is not zero as a number times the powers of its factors.
+    pub fn factored(poly: &Poly, factors: &[(Prim, u32)]) -> Expression {
+        let leading = |poly: &Poly| poly.terms()[0].1.clone();
+        let scale = factors.iter().fold(leading(poly), |scale, (own, power)| &scale / &leading(own).pow(*power));
+        let powers = factors.iter().map(|(factor, power)| Expression::from(factor).power(*power));
+        Expression::Product([Expression::number(scale)].into_iter().chain(powers).collect())
+    }
+
+    /// The signs that it can have where the atoms hold, if those of its variables are left aside.
+    pub fn signs(&self, atoms: &[Atom]) -> Signs {
+        match self {
+            Expression::Poly(poly) if poly.is_constant() => Signs::of(poly.constant_term().sign()),
+            Expression::Poly(poly) => {
+                let (poly, sign) = Prim::new(poly.clone());
+                let known = atoms.iter().filter(|atom| atom.poly == poly);
+                known.fold(Signs::ANY, |signs, atom| signs & atom.signs).times(sign)
+            }
+            Expression::Sum(parts) => parts.iter().fold(Signs::EQ, |signs, part| signs + part.signs(atoms)),
+            Expression::Product(parts) => parts.iter().fold(Signs::GT, |signs, part| signs * part.signs(atoms)),
+            Expression::Power(base, exponent) => base.signs(atoms).pow(*exponent),
+            Expression::Gram(..) | Expression::Mean(_) => Signs::GE,
+        }
+    }
+
+    /// The same with an image for each polynomial.
+    pub fn map(&self, image: &mut dyn FnMut(&Poly) -> Limited<Poly>) -> Limited<Expression> {
+        let mut each = |parts: &[Expression]| parts.iter().map(|part| part.map(image)).collect::<Limited<Vec<_>>>();
+        Ok(match self {
+            Expression::Sum(parts) => Expression::Sum(each(parts)?),
+            Expression::Product(parts) => Expression::Product(each(parts)?),
+            Expression::Poly(poly) => image(poly)?.into(),
+            Expression::Power(base, exponent) => base.map(image)?.power(*exponent),
+            Expression::Gram(roots, gram) => {
+                Expression::Gram(roots.iter().map(image).collect::<Limited<_>>()?, gram.clone())
+            }
+            Expression::Mean(mean) => {
+                let bases = mean.bases.iter().map(image).collect::<Limited<_>>()?;
+                Expression::Mean(Mean { bases, ..(**mean).clone() }.into())
+            }
+        })
+    }
+}
+
+/// The weights with which the polynomials of bounds sum to a number. Each multiplier is for the bound on a form with
+/// coprime coefficients.
+pub fn farkas_weights<'a>(bounds: &'a [Atom], multipliers: &'a [Fraction]) -> impl Iterator<Item = Rat> + 'a {
+    bounds.iter().zip(multipliers).map(|(atom, multiplier)| {
+        let side: i32 = atom.signs.members().sum();
+        &(&*multiplier.rat() / &atom.poly.without_constant().content().abs()) * &Rat::from(side)
+    })
+}

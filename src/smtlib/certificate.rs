@@ -1,0 +1,258 @@
+//! The text of a certificate, as `docs/certificates.md` has it.
+//!
+//! Each polynomial, formula and helper gets a label just before the first step that has it.
+
+use super::premises::Premises;
+use super::print::{number, symbol};
+use super::term::{Definition, Term};
+use crate::algebra::{Poly, Rat, Var};
+use crate::budget::{Budget, Limited, Stop, deeper};
+use crate::formula::{Atom, Formula, Kind, Mode, Prim, Signs};
+use crate::proof::{Expression, Rule, Step, farkas_weights};
+use rustc_hash::FxHashMap;
+use std::fmt::Write;
+
+const HEADER: &str = "(wlog-certificate 1)\n";
+
+/// The parts so far.
+#[derive(Default)]
+pub struct Certificate {
+    parts: String,
+}
+
+struct Writer<'a> {
+    premises: &'a Premises,
+    text: String,
+    labels: usize,
+    /// How each is written, and the label of each step so far.
+    vars: FxHashMap<Var, String>,
+    polys: FxHashMap<Prim, String>,
+    formulas: FxHashMap<Formula, String>,
+    steps: Vec<usize>,
+}
+
+fn list(head: &str, items: impl IntoIterator<Item = String>) -> String {
+    let items =
+        items.into_iter().fold(head.to_string(), |text, item| if text.is_empty() { item } else { text + " " + &item });
+    format!("({items})")
+}
+
+/// An associative operator, which one operand does without.
+fn chain(operator: &str, mut operands: Vec<String>, neutral: &str) -> String {
+    if operands.len() > 1 { list(operator, operands) } else { operands.pop().unwrap_or(neutral.into()) }
+}
+
+fn numeral(value: &Rat) -> String {
+    number(value, "")
+}
+
+impl Writer<'_> {
+    /// Writes a line, and returns its label.
+    fn line(&mut self, kind: &str, rest: &str) -> String {
+        self.labels += 1;
+        _ = writeln!(self.text, "({kind} #{}{}{rest})", self.labels, if rest.is_empty() { "" } else { " " });
+        format!("#{}", self.labels)
+    }
+
+    /// The `ite` or the quotient that a helper stands for.
+    fn meaning(&mut self, var: Var) -> Option<String> {
+        match self.premises.helpers.definition(var)? {
+            Definition::Quotient(a, b) => Some(list("/", [self.poly(a), self.poly(b)])),
+            Definition::Term(Term::Ite(ite)) => match &**ite {
+                (test, Term::Poly(a), Term::Poly(b)) => {
+                    Some(list("ite", [self.formula(test), self.poly(a), self.poly(b)]))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// A Boolean that is not the script's own is a real, which is positive where it is true.
+    fn var(&mut self, var: Var) -> String {
+        if let Some(known) = self.vars.get(&var) {
+            return known.clone();
+        }
+        let written = match deeper(|| self.meaning(var)) {
+            Some(term) => self.line("define", &term),
+            None if self.premises.constants.contains(&var) => symbol(&self.premises.helpers.symbols.name(var)),
+            None => self.line("declare", ""),
+        };
+        self.vars.insert(var, written.clone());
+        written
+    }
+
+    fn primitive(&mut self, poly: &Prim) -> String {
+        if let Some(known) = self.polys.get(poly).cloned().or_else(|| Some(self.var(poly.as_var()?))) {
+            return known;
+        }
+        let mut terms = vec![];
+        for (mono, coefficient) in poly.terms() {
+            let mut factors: Vec<String> = (!coefficient.is_one()).then(|| numeral(coefficient)).into_iter().collect();
+            for &(var, exponent) in mono.powers() {
+                let var = self.var(var);
+                factors.push(if exponent == 1 { var } else { format!("(^ {var} {exponent})") });
+            }
+            terms.push(chain("*", factors, "1"));
+        }
+        let label = self.line("define", &chain("+", terms, "0"));
+        self.polys.insert(poly.clone(), label.clone());
+        label
+    }
+
+    fn multiple(&mut self, scale: &Rat, poly: &Prim) -> String {
+        let poly = self.primitive(poly);
+        if scale.is_one() { poly } else { list("*", [numeral(scale), poly]) }
+    }
+
+    fn poly(&mut self, poly: &Poly) -> String {
+        if let Some(value) = poly.as_constant() {
+            return numeral(&value);
+        }
+        let primitive = Prim::new(poly.clone()).0;
+        self.multiple(&(&poly.terms()[0].1 / &primitive.terms()[0].1), &primitive)
+    }
+
+    fn polys(&mut self, polys: &[Poly]) -> Vec<String> {
+        polys.iter().map(|poly| self.poly(poly)).collect()
+    }
+
+    fn formula(&mut self, formula: &Formula) -> String {
+        if let Some(known) = self.formulas.get(formula) {
+            return known.clone();
+        }
+        let term = match formula.kind() {
+            Kind::Const(value) => return value.to_string(),
+            Kind::Bool(var, true) if self.premises.constants.contains(var) => return self.var(*var),
+            Kind::Bool(var, true) => format!("(> {} 0)", self.var(*var)),
+            Kind::Atom(Atom { poly, signs }) => {
+                let relation = if *signs == Signs::NE { "distinct" } else { signs.symbol() };
+                format!("({relation} {} 0)", self.primitive(poly))
+            }
+            Kind::Join(mode, parts) => {
+                let parts: Vec<String> = parts.iter().map(|part| deeper(|| self.formula(part))).collect();
+                list(if *mode == Mode::All { "and" } else { "or" }, parts)
+            }
+            Kind::Bind(Mode::All, vars, body) => {
+                let vars = list("", vars.iter().map(|&var| self.var(var)).collect::<Vec<_>>());
+                list("bind", [vars, deeper(|| self.formula(body))])
+            }
+            Kind::Bool(_, false) | Kind::Bind(Mode::Any, ..) => return list("not", [self.formula(&formula.negated())]),
+        };
+        let label = self.line("define", &term);
+        self.formulas.insert(formula.negated(), format!("(not {label})"));
+        self.formulas.insert(formula.clone(), label.clone());
+        label
+    }
+
+    fn expression(&mut self, expression: &Expression) -> String {
+        let mut each = |parts: &[Expression]| parts.iter().map(|part| self.expression(part)).collect::<Vec<_>>();
+        match expression {
+            Expression::Sum(parts) => chain("+", each(parts), "0"),
+            Expression::Product(parts) => chain("*", each(parts).into_iter().filter(|own| own != "1").collect(), "1"),
+            Expression::Poly(poly) => self.poly(poly),
+            Expression::Power(base, exponent) => format!("(^ {} {exponent})", self.expression(base)),
+            Expression::Gram(roots, gram) => {
+                let rows = gram.iter().map(|row| list("", row.iter().map(numeral)));
+                list("gram", [list("", self.polys(roots))].into_iter().chain(rows))
+            }
+            Expression::Mean(mean) => {
+                let row = |(weight, exponents): &(Rat, Vec<u32>)| {
+                    list(&numeral(weight), exponents.iter().map(u32::to_string))
+                };
+                let start = [list("", self.polys(&mean.bases)), numeral(&mean.middle)];
+                list("mean", start.into_iter().chain(mean.terms.iter().map(row)))
+            }
+        }
+    }
+
+    fn pairs<'p>(&mut self, first: String, pairs: impl Iterator<Item = (&'p Var, &'p Poly)>) -> Vec<String> {
+        [first].into_iter().chain(pairs.map(|(&var, value)| list("", [self.var(var), self.poly(value)]))).collect()
+    }
+
+    fn labels(&self, steps: &[usize]) -> Vec<String> {
+        steps.iter().map(|&step| format!("#{}", self.steps[step])).collect()
+    }
+
+    /// The name of the rule, and its arguments.
+    fn rule(&mut self, Step { clause, rule }: &Step) -> Option<(&'static str, Vec<String>)> {
+        Some(match rule {
+            Rule::Assertion => ("assertion", vec![]),
+            Rule::Connective => ("connective", vec![]),
+            Rule::Meaning(var) => ("meaning", vec![self.meaning(*var)?]),
+            Rule::Definition(var, value) => ("definition", vec![self.var(*var), self.poly(value)]),
+            Rule::Propagation(steps) => ("propagation", self.labels(steps)),
+            Rule::Cases(formula, [first, second]) => {
+                ("cases", vec![self.formula(formula), list("", self.labels(first)), list("", self.labels(second))])
+            }
+            Rule::Substitution(values) => {
+                let divisor = self.poly(&values.denominator);
+                ("substitution", self.pairs(divisor, values.vars.iter().zip(&values.numerators)))
+            }
+            Rule::Instance(body, values) | Rule::Witness(body, values) => {
+                let name = if matches!(rule, Rule::Instance(..)) { "instance" } else { "witness" };
+                let body = self.formula(body);
+                (name, self.pairs(body, values.iter().map(|(var, value)| (var, value))))
+            }
+            Rule::Identity(zero) => ("identity", vec![self.expression(zero)]),
+            Rule::Farkas(multipliers) => {
+                let bounds: Vec<Atom> =
+                    clause.iter().map(|own| own.as_atom().map(Atom::negated)).collect::<Option<_>>()?;
+                let terms = farkas_weights(&bounds, multipliers).zip(&bounds);
+                let terms = terms.map(|(weight, bound)| self.multiple(&weight, &bound.poly)).collect();
+                ("identity", vec![chain("+", terms, "0")])
+            }
+            Rule::Table(var, points) => ("table", [vec![self.var(*var)], self.polys(points)].concat()),
+            Rule::Symmetry(symmetry) => {
+                let mut arguments = vec![self.formula(&symmetry.formula)];
+                for (var, copy, entries) in &symmetry.rows {
+                    arguments.push(list("", [vec![self.var(*var), self.var(*copy)], self.polys(entries)].concat()));
+                }
+                (symmetry.kind, arguments)
+            }
+            Rule::Obligation(_) => ("obligation", vec![]),
+        })
+    }
+
+    fn step(&mut self, step: &Step) -> Option<()> {
+        let literals = step.clause.iter().filter(|literal| literal.as_const() != Some(false));
+        let clause = list("", literals.map(|literal| self.formula(literal)).collect::<Vec<_>>());
+        let (name, arguments) = self.rule(step)?;
+        self.line("step", &[vec![clause, name.into()], arguments].concat().join(" "));
+        self.steps.push(self.labels);
+        Some(())
+    }
+}
+
+impl Certificate {
+    /// Adds a part with a trimmed proof. Checks are numbered from 1.
+    pub fn add_proof(&mut self, check: usize, proof: &[Step], premises: &Premises, budget: &Budget) -> Limited<()> {
+        let mut writer = Writer {
+            premises,
+            text: format!("(check {check})\n"),
+            labels: 0,
+            vars: FxHashMap::default(),
+            polys: FxHashMap::default(),
+            formulas: FxHashMap::default(),
+            steps: vec![],
+        };
+        for step in proof {
+            budget.check()?;
+            writer.step(step).ok_or(Stop::Incomplete)?;
+        }
+        self.parts += &writer.text;
+        Ok(())
+    }
+
+    /// Adds a part whose one obligation is the check itself, with the terms that it asserts and assumes.
+    pub fn add_obligation<'t>(&mut self, check: usize, terms: impl Iterator<Item = &'t str>) {
+        _ = write!(self.parts, "(check {check})\n(step #1 () script");
+        terms.for_each(|term| _ = write!(self.parts, "\n  {term}"));
+        self.parts += ")\n";
+    }
+
+    /// `None` if it has no part.
+    pub fn finished(self) -> Option<String> {
+        (!self.parts.is_empty()).then(|| format!("{HEADER}{}(end)\n", self.parts))
+    }
+}

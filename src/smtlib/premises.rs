@@ -1,0 +1,101 @@
+//! The assertions of a check, read again just as the checker of certificates reads them.
+//!
+//! In that reading each real `ite` is a helper, and a Boolean one has no special cases. So two formulas that are one
+//! here are one there. An assertion beyond standard real arithmetic is left out, which only weakens the check.
+
+use super::extensions::is_built_in;
+use super::helpers::Helpers;
+use super::script::{Role, Script};
+use super::sexp::Sexp;
+use super::term::{Definition, Term};
+use crate::algebra::{Poly, Var};
+use crate::budget::Budget;
+use crate::formula::{Formula, Signs};
+use crate::proof::{Rule, Step};
+use rustc_hash::FxHashSet;
+
+pub struct Premises {
+    /// The assertions and assumptions, and the meaning of their helpers.
+    pub steps: Vec<Step>,
+    pub helpers: Helpers,
+    /// The constants that the script declares.
+    pub constants: FxHashSet<Var>,
+    /// Whether a model of the steps is one of the check.
+    pub is_whole: bool,
+}
+
+/// The clauses that say what a helper is. `None` if it is one that the checker does not make.
+fn meaning(var: Var, helpers: &Helpers) -> Option<Vec<Vec<Formula>>> {
+    let equals = |value: &Poly| Formula::sign(&Poly::var(var) - value, Signs::EQ);
+    match helpers.definition(var)? {
+        Definition::Term(Term::Ite(ite)) => match &**ite {
+            (test, Term::Poly(a), Term::Poly(b)) => {
+                Some(vec![vec![test.negated(), equals(a)], vec![test.clone(), equals(b)]])
+            }
+            _ => None,
+        },
+        Definition::Quotient(dividend, divisor) if divisor.is_zero() || !divisor.is_constant() => {
+            let product = &Poly::var(var).checked_mul(divisor).ok()? - dividend;
+            Some(vec![[divisor.clone(), product].map(|poly| Formula::sign(poly, Signs::EQ)).to_vec()])
+        }
+        _ => None,
+    }
+}
+
+impl Script {
+    /// Whether the checker reads any of it. It does not where a command may have changed the meaning of a name.
+    fn is_checkable(&self) -> bool {
+        let is_hiding = |name: &Option<std::sync::Arc<str>>| name.as_deref().is_some_and(is_built_in);
+        !self.env.opaque
+            && self.entries.iter().all(|entry| match entry.role {
+                Role::Sort => false,
+                Role::Foreign => !is_hiding(&entry.name),
+                _ => true,
+            })
+    }
+
+    pub fn premises(&self, check: Sexp, budget: &Budget) -> Option<Premises> {
+        if !self.is_checkable() {
+            return None;
+        }
+        let mut again = Script::default();
+        again.env.logic = self.env.logic.clone();
+        again.env.helpers.is_verbatim = true;
+        let mut is_whole = true;
+        for entry in &self.entries {
+            is_whole &= match entry.role {
+                Role::Constant(_) | Role::Definition | Role::Assertion(Some(_)) => {
+                    again.apply(&entry.source, budget).is_ok()
+                }
+                Role::Assertion(None) => false,
+                _ => true,
+            };
+        }
+        let assumed = again.assumptions(check, budget).unwrap_or_else(|_| vec![(check, None)]);
+        budget.check().ok()?;
+        let asserted = again
+            .entries
+            .iter()
+            .filter_map(|entry| if let Role::Assertion(own) = &entry.role { Some(own) } else { None });
+        let mut claims: Vec<Option<Formula>> = asserted.chain(assumed.iter().map(|own| &own.1)).cloned().collect();
+        let helpers = &again.env.helpers;
+        let behind = |formula: &Formula| helpers.behind(|| formula.vars());
+        let all = |claims: &[Option<Formula>]| {
+            let mut vars = helpers.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
+            vars.dedup();
+            vars
+        };
+        if all(&claims).iter().any(|&var| meaning(var, helpers).is_none()) {
+            let is_strange = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, helpers).is_none());
+            claims.iter_mut().for_each(|claim| _ = claim.take_if(is_strange));
+        }
+        let mut steps: Vec<Step> =
+            claims.iter().flatten().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
+        for var in all(&claims) {
+            is_whole &= !matches!(helpers.definition(var), Some(Definition::Quotient(..)));
+            steps.extend(meaning(var, helpers)?.into_iter().map(|clause| Step { clause, rule: Rule::Meaning(var) }));
+        }
+        is_whole &= claims.iter().all(Option::is_some);
+        Some(Premises { steps, constants: again.constants().collect(), helpers: again.env.helpers, is_whole })
+    }
+}
