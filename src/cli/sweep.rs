@@ -30,6 +30,9 @@ pub struct Sweep {
     /// Take only part I of N, counted from 1
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Have wlog-check judge a certificate for each run of wlog that says unsat, and store the result in its row
+    #[arg(long, requires = "out")]
+    certify: bool,
     /// Write the reduced copy of each file below this folder
     #[arg(long, value_name = "DIR")]
     reduce_to: Option<PathBuf>,
@@ -43,8 +46,9 @@ fn limit(text: &str) -> Result<f64, String> {
 
 impl Sweep {
     pub fn run(self) -> anyhow::Result<bool> {
-        let Sweep { paths, out, request, timeout, memory, cores, jobs, shard, reduce_to } = self;
+        let Sweep { paths, out, request, timeout, memory, cores, jobs, shard, certify, reduce_to } = self;
         let limits = Limits { seconds: timeout, memory_mib: memory.into(), cores: cores.into() };
-        crate::sweep::sweep(&Plan { paths, out, reduce_to, request, limits, jobs: jobs.map(usize::from), shard })
+        let jobs = jobs.map(usize::from);
+        crate::sweep::sweep(&Plan { paths, out, reduce_to, request, limits, jobs, shard, certify })
     }
 }

@@ -8,7 +8,7 @@ use super::row::Limits;
 use super::runs::{Runs, ask_versions};
 use super::slot::Slot;
 use super::store::Store;
-use super::{cores, counted, misuse};
+use super::{certify, cores, counted, misuse};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
@@ -21,6 +21,7 @@ pub struct Plan {
     pub limits: Limits,
     pub jobs: Option<usize>,
     pub shard: Option<Shard>,
+    pub certify: bool,
 }
 
 /// Gives each file to one thread. The first error stops them all once their files are done.
@@ -57,6 +58,9 @@ pub fn sweep(plan: &Plan) -> anyhow::Result<bool> {
     if plan.out.is_none() && plan.request.has_configs() {
         return Err(misuse("--solver and --config need --out, the file for their rows"));
     }
+    if plan.certify {
+        certify::checker()?;
+    }
     let mut configs = plan.request.configs()?;
     let cores = cores::choose(plan.jobs, plan.limits.cores)?;
     let flags = plan.request.flags();
@@ -69,7 +73,8 @@ pub fn sweep(plan: &Plan) -> anyhow::Result<bool> {
     })?;
     anyhow::ensure!(found > 0, "found no .smt2 file under {}", plan.paths[0].display());
     ask_versions(&mut configs)?;
-    let runs = plan.out.as_ref().map(|out| Runs::new(Store::open(out)?, configs, plan.limits)).transpose()?;
+    let runs =
+        plan.out.as_ref().map(|out| Runs::new(Store::open(out)?, configs, plan.limits, plan.certify)).transpose()?;
     let configs = runs.as_ref().map_or(&[][..], |runs| &runs.configs);
     let total = files * (configs.len() as u64 + u64::from(reduction.is_some()));
     let progress = Progress::new(total, configs.len());

@@ -3,6 +3,7 @@
 //! A sweep has one thread for each group of cores. The thread prepares a file and hands each run to its own
 //! supervisor, a small process that starts, limits and measures one process tree at a time.
 
+mod certify;
 mod config;
 mod cores;
 mod drive;

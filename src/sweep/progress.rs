@@ -1,6 +1,6 @@
 //! What the user sees of a sweep: a bar on a terminal and plain lines elsewhere, faults at once, and a summary.
 
-use super::row::{Answer, Row, Standing};
+use super::row::{Answer, Judgement, Row, Standing};
 use super::{counted, printable};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::collections::BTreeMap;
@@ -23,6 +23,8 @@ struct State {
     lines: u32,
     /// For each configuration, the number of its rows with each ending.
     endings: Vec<BTreeMap<String, u64>>,
+    /// The number of certificates with each result.
+    certificates: BTreeMap<String, u64>,
 }
 
 pub struct Progress {
@@ -89,6 +91,14 @@ impl Progress {
             _ => row.answer.to_string(),
         };
         let Some(config) = config else { return };
+        if let Some(certificate) = &row.certificate {
+            *state.certificates.entry(certificate.result.to_string()).or_default() += 1;
+            if certificate.result == Judgement::Rejected {
+                state.failures += 1;
+                let cause = certificate.message.as_deref().unwrap_or("rejected");
+                self.tell(&format!("{}: the certificate of {} is {cause}", row.file, row.config.name));
+            }
+        }
         state.solved += u64::from(standing == Standing::Solved);
         let count = state.endings[config].entry(ending).or_default();
         *count += 1;
@@ -106,6 +116,10 @@ impl Progress {
             let solved: u64 = ["sat", "unsat"].iter().filter_map(|&answer| endings.get(answer)).sum();
             let parts: Vec<_> = endings.iter().map(|(ending, count)| format!("{count} {ending}")).collect();
             self.tell(&format!("{name}: solved {solved} of {} ({})", endings.values().sum::<u64>(), parts.join(", ")));
+        }
+        if !state.certificates.is_empty() {
+            let parts: Vec<_> = state.certificates.iter().map(|(result, count)| format!("{count} {result}")).collect();
+            self.tell(&format!("certificates: {}", parts.join(", ")));
         }
         let (seconds, failed) = (self.start.elapsed().as_secs_f64(), state.failures);
         let failures = if failed > 0 { format!(", {} failed", counted(failed, "file")) } else { String::new() };

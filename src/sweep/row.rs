@@ -118,6 +118,35 @@ impl Symmetry {
     }
 }
 
+/// What `wlog-check` says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Judgement {
+    Certified,
+    Conditional,
+    Rejected,
+    /// The run for the certificate or its check did not end within the limits, or did not come to unsat.
+    #[default]
+    Missing,
+}
+
+impl fmt::Display for Judgement {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The certificate for the checks that are unsat.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Certification {
+    pub result: Judgement,
+    pub message: Option<String>,
+    pub bytes: usize,
+    /// For the verdicts and the certificate together.
+    pub solve_seconds: f64,
+    pub check_seconds: f64,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Row {
     pub format: u32,
@@ -144,6 +173,14 @@ pub struct Row {
     pub after: Option<Size>,
     pub symmetry: Symmetry,
     pub statistics: Option<Statistics>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Certification>,
+}
+
+impl Row {
+    pub fn lacks_certificate(&self) -> bool {
+        self.config.wlog && self.checks.contains(&Answer::Unsat) && self.certificate.is_none()
+    }
 }
 
 /// Whether a row can be believed.

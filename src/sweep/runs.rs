@@ -4,7 +4,7 @@ use super::config::{self, Flags};
 use super::files::{self, Benchmark};
 use super::prepare::{Prepared, prepare};
 use super::progress::Progress;
-use super::row::{Answer, Config, FORMAT, Insight, Limits, Row, Symmetry, judge};
+use super::row::{Answer, Certification, Config, FORMAT, Insight, Limits, Row, Symmetry, judge};
 use super::slot::Slot;
 use super::store::Store;
 use super::supervisor::{Ending, Job, Measured, own_executable};
@@ -16,6 +16,9 @@ use std::time::{Duration, SystemTime};
 /// At the limit wlog stops by itself, and has this long to tell how far it got.
 const GRACE: Duration = Duration::from_millis(200);
 const LEAST_INSPECTION_SECONDS: f64 = 5.0;
+/// A run with a certificate and its check may take so many times the limit, and this much more.
+const CERTIFYING_FACTOR: f64 = 4.0;
+const CERTIFYING_SECONDS: f64 = 3.0;
 const VERSION_LIMITS: Limits = Limits { seconds: 10.0, memory_mib: 1 << 20, cores: 1 };
 
 pub fn job(program: Option<String>, arguments: impl IntoIterator<Item = impl Into<OsString>>, limits: Limits) -> Job {
@@ -73,13 +76,14 @@ pub struct Runs {
     pub configs: Vec<Config>,
     limits: Limits,
     build: String,
+    certifies: bool,
 }
 
 impl Runs {
-    pub fn new(store: Store, configs: Vec<Config>, limits: Limits) -> anyhow::Result<Runs> {
+    pub fn new(store: Store, configs: Vec<Config>, limits: Limits, certifies: bool) -> anyhow::Result<Runs> {
         let mut hash = Sha256::new();
         std::io::copy(&mut std::fs::File::open(own_executable()?)?, &mut hash).context("cannot read wlog itself")?;
-        Ok(Runs { store, configs, limits, build: format!("{:.16x}", hash.finalize()) })
+        Ok(Runs { store, configs, limits, build: format!("{:.16x}", hash.finalize()), certifies })
     }
 
     /// A run of its own, so that its cost is in no row.
@@ -88,17 +92,25 @@ impl Runs {
         Ok(record(&slot.run(&job(None, ["sweep-step", "inspect", &microseconds(limits)], limits))?))
     }
 
+    /// A step of wlog under the sweep's limits, which is killed at those given.
+    fn step(&self, step: &str, config: &Config, name: &str, limits: Limits) -> Job {
+        let words = ["sweep-step", step, &microseconds(self.limits), &self.limits.cores.to_string(), name];
+        job(None, words.map(String::from).into_iter().chain(Flags::of(config).words()), limits)
+    }
+
+    /// A run of its own too.
+    fn certification(&self, config: &Config, name: &str, slot: &mut Slot) -> anyhow::Result<Certification> {
+        let limits = Limits { seconds: CERTIFYING_FACTOR * self.limits.seconds + CERTIFYING_SECONDS, ..self.limits };
+        Ok(record(&slot.run(&self.step("certify", config, name, limits))?))
+    }
+
     fn job_of(&self, config: &Config, name: &str, script: &Prepared) -> anyhow::Result<Job> {
         let job = match &config.solver {
             Some(solver) if !config.wlog => {
                 let mut words = config::solver_alone(solver, script.is_incremental)?.into_iter();
                 job(words.next(), words, self.limits)
             }
-            _ => {
-                let words = ["sweep-step", "solve", &microseconds(self.limits), &self.limits.cores.to_string(), name]
-                    .map(String::from);
-                job(None, words.into_iter().chain(Flags::of(config).words()), self.limits)
-            }
+            _ => self.step("solve", config, name, self.limits),
         };
         Ok(Job { checks: script.status.len(), ..job })
     }
@@ -129,7 +141,8 @@ impl Runs {
         let mut rows = self.standing_rows(&name, &sha256)?;
         let is_of = |row: &Row, config: &Config| row.config == *config && row.limits == self.limits;
         rows.retain(|row| {
-            !row.config.wlog || row.wlog_build == self.build || !self.configs.iter().any(|config| is_of(row, config))
+            let is_current = row.wlog_build == self.build && !(self.certifies && row.lacks_certificate());
+            !row.config.wlog || is_current || !self.configs.iter().any(|config| is_of(row, config))
         });
         let missing: Vec<_> = self.configs.iter().filter(|config| !rows.iter().any(|row| is_of(row, config))).collect();
         progress.advance(self.configs.len() - missing.len(), false);
@@ -147,7 +160,7 @@ impl Runs {
                 } else {
                     Insight { by: Some("solver".into()), ..Insight::default() }
                 };
-                let row = Row {
+                let mut row = Row {
                     format: FORMAT,
                     wlog_version: env!("CARGO_PKG_VERSION").into(),
                     wlog_build: self.build.clone(),
@@ -169,7 +182,11 @@ impl Runs {
                     after: insight.after,
                     symmetry,
                     statistics: insight.statistics,
+                    certificate: None,
                 };
+                if self.certifies && row.lacks_certificate() {
+                    row.certificate = Some(self.certification(config, &name, slot)?);
+                }
                 self.store.append(&row)?;
                 progress.advance(1, true);
                 rows.push(row);

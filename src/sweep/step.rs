@@ -1,5 +1,6 @@
 //! What wlog does when a sweep starts it as a child. The script is on standard input.
 
+use super::certify::certification;
 use super::config::Flags;
 use super::row::{Insight, Size, Symmetry};
 use super::transcript::RECORD;
@@ -10,23 +11,32 @@ use std::time::Duration;
 #[command(defer = true)]
 pub enum Step {
     Supervise,
-    Inspect {
-        microseconds: u64,
-    },
-    Solve {
-        microseconds: u64,
-        cores: usize,
-        name: String,
-        #[command(flatten)]
-        flags: Flags,
-    },
+    Inspect { microseconds: u64 },
+    Solve(Run),
+    Certify(Run),
+}
+
+#[derive(clap::Args)]
+pub struct Run {
+    microseconds: u64,
+    cores: usize,
+    name: String,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Run {
+    fn options(&self) -> Result<wlog::Options, wlog::Error> {
+        let limit = Duration::from_micros(self.microseconds);
+        let options = self.flags.options()?.jobs(self.cores).timeout(limit).total_timeout(limit);
+        Ok(options.warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}")))
+    }
 }
 
 /// The whole script at once, as from a file: a stream would be treated as an interactive session.
-fn input(name: &str) -> std::io::Result<wlog::Input<'static>> {
+fn script() -> std::io::Result<Vec<u8>> {
     let mut text = vec![];
-    std::io::stdin().read_to_end(&mut text)?;
-    Ok(wlog::Input::text(name, text))
+    std::io::stdin().read_to_end(&mut text).map(|_| text)
 }
 
 fn record(value: &impl serde::Serialize) -> anyhow::Result<()> {
@@ -40,16 +50,15 @@ impl Step {
             Step::Supervise => super::supervisor::serve().map(|()| true),
             Step::Inspect { microseconds } => {
                 let options = wlog::Options::default().jobs(1).timeout(Duration::from_micros(microseconds));
-                let found = wlog::inspect(input("")?, &options)?.symmetry;
+                let found = wlog::inspect(wlog::Input::text("", script()?), &options)?.symmetry;
                 let [scale, translation, rotation] = [found.scale, found.translation, found.rotation]
                     .map(|group| group.complete.then_some(group.dimension));
                 record(&Symmetry { scale, translation, rotation }).map(|()| true)
             }
-            Step::Solve { microseconds, cores, name, flags } => {
-                let limit = Duration::from_micros(microseconds);
-                let options = flags.options()?.jobs(cores).timeout(limit).total_timeout(limit);
-                let options = options.warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}"));
-                let summary = wlog::solve(input(&name)?, &options, &mut std::io::stdout())?;
+            Step::Certify(run) => record(&certification(script()?, run.options()?)?).map(|()| true),
+            Step::Solve(run) => {
+                let input = wlog::Input::text(&run.name, script()?);
+                let summary = wlog::solve(input, &run.options()?, &mut std::io::stdout())?;
                 if let Some(check) = summary.checks.last() {
                     let [before, after] = [check.before, check.after].map(|size| {
                         (check.before != wlog::Size::default())

@@ -13,6 +13,9 @@ use std::time::Duration;
 
 /// How long past its timeouts wlog may run on a busy machine.
 const GRACE: Duration = Duration::from_secs(5);
+/// z3's time for an obligation, and the time for a whole certificate.
+const OBLIGATION_SECONDS: &str = "0.3";
+const CHECKING: Duration = Duration::from_secs(60);
 
 pub struct Fault {
     /// The shrinker keeps this the same.
@@ -67,13 +70,15 @@ pub struct Checker {
     /// The program, and the arguments that come before those of a case.
     wlog: Vec<PathBuf>,
     file: tempfile::NamedTempFile,
+    certificate: tempfile::NamedTempFile,
     oracle: Oracle,
     pub tally: Tally,
 }
 
 impl Checker {
     pub fn new(wlog: Vec<PathBuf>) -> Result<Checker> {
-        Ok(Checker { wlog, file: tempfile::NamedTempFile::new()?, oracle: Oracle::default(), tally: Tally::default() })
+        let [file, certificate] = [tempfile::NamedTempFile::new()?, tempfile::NamedTempFile::new()?];
+        Ok(Checker { wlog, file, certificate, oracle: Oracle::default(), tally: Tally::default() })
     }
 
     /// The first fault that the case shows. An error is the tester's own, such as a missing solver.
@@ -81,20 +86,50 @@ impl Checker {
         let (text, problems) = case.script();
         let mut command = Command::new(&self.wlog[0]);
         command.args(&self.wlog[1..]).args(case.arguments());
+        std::fs::write(&self.file, &text)?;
+        if case.action == "solve" {
+            std::fs::write(&self.certificate, "")?;
+            command.arg("--certificate").arg(self.certificate.path());
+        }
         if !case.is_piped {
-            std::fs::write(&self.file, &text)?;
             command.arg(self.file.path());
         }
         let limit = case.timeout * problems.len() as u32 + GRACE;
         let ended = Process::start(&mut command)?.finish(if case.is_piped { &text } else { "" }, limit);
         self.tally.add_case(case, &ended.stderr);
-        match self.output(case, &problems, &ended) {
+        let certified = if case.action == "solve" { self.certified(&ended)? } else { Ok(()) };
+        match self.output(case, &problems, &ended).and(certified) {
             Ok(()) => Ok(None),
             Err(Stop::Error(error)) => Err(error),
             Err(Stop::Fault(fault)) => {
                 Ok(Some(Fault { detail: fault.detail + &ended.stderr + &ended.stdout, ..fault }))
             }
         }
+    }
+
+    /// Has `wlog-check` judge the certificate, which must cover just the checks that are unsat. z3 gets its obligations.
+    fn certified(&mut self, ended: &Ended) -> Result<Result<(), Stop>> {
+        let verdicts = ended.stdout.lines().filter(|line| oracle::verdict(line).is_some());
+        let refuted = (1..).zip(verdicts).filter(|check| check.1 == "unsat").map(|check| format!("{}", check.0));
+        let refuted: Vec<String> = refuted.collect();
+        if refuted.is_empty() {
+            return Ok(Ok(()));
+        }
+        let mut command = Command::new(env!("CARGO_BIN_EXE_wlog-check"));
+        command.args(["--solver", "z3", "--timeout", OBLIGATION_SECONDS, "--certificate"]);
+        command.args([self.certificate.path(), self.file.path()]);
+        let detail = Process::start(&mut command)?.finish("", CHECKING).stdout;
+        let word = match detail.split_whitespace().next() {
+            _ if detail.contains("satisfies the obligation") => "rejected through an obligation",
+            word => word.unwrap_or("no answer"),
+        };
+        self.tally.add("certificate", word);
+        let is_accepted = detail.contains(&format!(" unsat at check {} of ", refuted.join(", ")));
+        Ok(if is_accepted {
+            Ok(())
+        } else {
+            Err(Stop::Fault(Fault { kind: "bad certificate", detail, answers: vec![] }))
+        })
     }
 
     fn output(&mut self, case: &Case, problems: &[Problem], ended: &Ended) -> Result<(), Stop> {

@@ -6,7 +6,7 @@ use crate::sweep::row::Standing;
 
 const HEAD: &str = "file,family,configuration,answer,solved,wrong,by,wall_seconds,cpu_seconds,peak_memory_kib,\
     variables_before,atoms_before,variables_after,atoms_after,scale,translation,rotation,\
-    limit_seconds,limit_memory_mib,cores,wlog_version,solver_version,sha256,message,effort,seed,work";
+    limit_seconds,limit_memory_mib,cores,wlog_version,solver_version,sha256,message,effort,seed,work,certificate";
 
 /// A spreadsheet reads an entry that starts like a formula, a number or a date as one. An apostrophe keeps it text.
 fn inert(text: &str) -> String {
@@ -35,6 +35,7 @@ fn entries(cell: &Cell, family: &str, label: &str) -> Vec<String> {
     let work = row.statistics.as_ref().map(|statistics| statistics.work);
     let numbers = [row.config.effort, row.config.wlog.then_some(row.config.seed), work];
     entries.extend(numbers.map(|number| number.map_or(String::new(), |n| n.to_string())));
+    entries.push(row.certificate.as_ref().map_or(String::new(), |certificate| certificate.result.to_string()));
     entries
 }
 

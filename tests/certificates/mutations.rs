@@ -1,0 +1,87 @@
+//! Valid certificates with one word changed. The script is then written anew from what the certificate says it asserts,
+//! so a changed premise is not caught for being foreign: the steps themselves must fail, or z3 must agree.
+
+use crate::common::z3_never;
+use crate::written::EXAMPLES;
+use crate::{certificate, judged, script};
+use std::collections::BTreeMap;
+
+const RELATIONS: [&str; 6] = ["<", "<=", "=", "distinct", ">=", ">"];
+
+fn words(line: &str) -> Vec<String> {
+    line.replace('(', " ( ").replace(')', " ) ").split_whitespace().map(String::from).collect()
+}
+
+/// The script with the assertions of the certificate, in which each label is written out.
+fn asserted(certificate: &[Vec<String>], declarations: &str) -> String {
+    let mut terms: BTreeMap<&str, String> = BTreeMap::new();
+    let mut script = declarations.to_string();
+    for line in certificate.iter().filter(|line| line.len() > 3) {
+        let spelled = |words: &[String]| {
+            words.iter().map(|word| terms.get(word.as_str()).unwrap_or(word).as_str()).collect::<Vec<_>>().join(" ")
+        };
+        let rest = &line[3..line.len() - 1];
+        let term = match (line[1].as_str(), rest) {
+            ("declare", _) => line[2].replace('#', "bound"),
+            ("define", [_, head, _, rest @ ..]) if head == "bind" => {
+                let (vars, body) = rest.split_at(rest.iter().position(|word| word == ")").unwrap());
+                let vars: String = vars.chunks(1).map(|var| format!("({} Real)", spelled(var))).collect();
+                format!("(forall ({vars}{}", spelled(body))
+            }
+            ("define", _) => spelled(rest),
+            ("step", [_, clause @ .., _, rule]) if rule == "assertion" => {
+                script += &format!("(assert (or false {}))\n", spelled(clause));
+                continue;
+            }
+            _ => continue,
+        };
+        terms.insert(&line[2], term);
+    }
+    script + "(check-sat)\n"
+}
+
+fn mutated(word: &str, rng: &mut fastrand::Rng) -> Option<String> {
+    Some(match word {
+        _ if RELATIONS.contains(&word) => rng.choice(RELATIONS)?.into(),
+        "and" => "or".into(),
+        "or" => "and".into(),
+        "+" => "-".into(),
+        "x" | "y" | "z" => rng.choice(["x", "y", "1"])?.into(),
+        _ if word.starts_with('#') => format!("#{}", rng.usize(1..=word[1..].parse().ok()?)),
+        _ => (word.parse::<u64>().ok()? ^ 1).to_string(),
+    })
+    .filter(|new| new != word)
+}
+
+#[test]
+fn no_mutant_proves_what_has_a_model() {
+    let mut rng = fastrand::Rng::with_seed(19);
+    let mut accepted = vec![];
+    let mut rejected = 0;
+    for (assertion, _) in EXAMPLES {
+        let script = script(assertion);
+        let declarations = &script[..script.find("(assert").unwrap()];
+        let lines: Vec<Vec<String>> = certificate(&script).lines().map(words).collect();
+        let text = |lines: &[Vec<String>]| lines.iter().map(|line| line.join(" ") + "\n").collect::<String>();
+        assert!(judged(&asserted(&lines, declarations), &text(&lines), &[]).starts_with("certified"), "{script}");
+        assert!(judged(&script, &text(&lines[..rng.usize(..lines.len())]), &[]).starts_with("rejected"));
+        let mut mutants = 0;
+        while mutants < 25 {
+            let mut mutant = lines.clone();
+            // The premises come first.
+            let end = rng.usize(3..lines.len());
+            let line = &mut mutant[rng.usize(2..end)];
+            let at = rng.usize(3..line.len());
+            let Some(word) = mutated(&line[at], &mut rng) else { continue };
+            line[at] = word;
+            mutants += 1;
+            let script = asserted(&mutant, declarations);
+            match judged(&script, &text(&mutant), &[]).starts_with("rejected") {
+                true => rejected += 1,
+                false => accepted.push(script),
+            }
+        }
+    }
+    assert!(rejected > 2 * accepted.len(), "{rejected} rejected, and {} accepted", accepted.len());
+    z3_never("sat", &accepted);
+}

@@ -1,0 +1,122 @@
+//! The certificates that wlog writes.
+
+use crate::common::random::Random;
+use crate::{certificate, certificate_with, judged, script};
+
+/// Assertions without a model, each with something that its certificate must have.
+pub const EXAMPLES: [(&str, &str); 17] = [
+    ("(and (< x y z) (or (< z x) (and b (not b))))", " identity "),
+    ("(and (xor b b2) (= b b2))", " connective"),
+    ("(and (> (ite b x y) 0) (< x 0) (< (abs y) (- y)))", " meaning (ite "),
+    ("(and (> x 0) (> y 0) (< (/ x y) 0))", " meaning (/ "),
+    ("(and (= (* x x x) 2) (= (+ (* x x x x) x) 3))", " table x "),
+    ("(and (< (+ (* x x) (* y y) (* z z) (* u u) (* v v)) 1) (> (* x y z u v) 1))", " identity "),
+    ("(< (+ (^ x 4) (^ y 4) (^ z 4) (^ u 4)) (* 4 x y z u))", "(mean "),
+    ("(< (* (+ (* x x) (* y y) (* z z)) (+ (* u u) (* v v) (* w w))) (^ (+ (* x u) (* y v) (* z w)) 2))", "(mean "),
+    ("(< (+ (^ (+ (* x y) z (- u) 1) 2) (^ (- (* z u) x y 2) 2) (^ (+ (* x x) (* y z) (- (* u u))) 2)) 0)", "(gram "),
+    (
+        "(and (> x 0) (> y 0) (> z 0) (> u 0)
+          (< (+ (/ x (+ y z u)) (/ y (+ z u x)) (/ z (+ u x y)) (/ u (+ x y z))) (/ 4 3)))",
+        " permutation ",
+    ),
+    (
+        "(and (> x 0) (> y 0) (> z 0) (>= u 0) (>= v 0) (= (* u u) (+ (* x x) (* y y))) (= (* v v) (+ (* y y) (* z z)))
+          (< (+ u v) (+ x z)))",
+        " identity ",
+    ),
+    (
+        "(and (distinct (- (* x v) (* y u)) 0) (= (+ (* x z) (* y w)) (+ x y)) (= (+ (* u z) (* v w)) (+ u v))
+          (distinct (* z z w) 1))",
+        " identity ",
+    ),
+    ("(forall ((u Real)) (exists ((v Real)) (and (< x v u) (< v y))))", " instance "),
+    ("(exists ((u Real)) (forall ((v Real)) (or (<= v u) (>= v (+ u 1)))))", " witness "),
+    ("(forall ((p Bool)) (exists ((q Bool)) (and p (xor q b))))", " instance "),
+    ("(and (> x 0) (forall ((u Real)) (=> (<= 0 u x) (> (* u y) 0))))", " instance "),
+    ("(not (forall ((u Real) (v Real)) (>= (+ (* u u) (* v v)) (* 2 u v))))", " witness "),
+];
+
+#[test]
+fn each_kind_of_reasoning_is_certified() {
+    for (assertion, expected) in EXAMPLES {
+        let script = script(assertion);
+        let certificate = certificate(&script);
+        assert_eq!(judged(&script, &certificate, &[]), "certified unsat at check 1 of 1\n", "{script}{certificate}");
+        assert!(certificate.contains(expected), "no {expected} for\n{script}{certificate}");
+    }
+}
+
+#[test]
+fn random_refutations_are_certified_and_none_is_rejected() {
+    for (seed, vars, degree, depth, quantifiers) in [(1, 3, 1, 2, 0), (2, 2, 2, 1, 0), (3, 3, 3, 0, 0), (4, 2, 1, 2, 2)]
+    {
+        let mut random = Random::new(190 + seed, vars, degree);
+        random.is_rich = quantifiers == 0 && depth > 0;
+        let mut certified = 0;
+        let mut conditional = 0;
+        for script in random.scripts(60, 7, depth, quantifiers) {
+            let Some(certificate) = certificate_with(&script, wlog::Options::default().effort(100_000)) else {
+                continue;
+            };
+            let text = judged(&script, &certificate, &["--solver", "z3", "--timeout", "1"]);
+            assert!(!text.starts_with("rejected"), "{text}{script}{certificate}");
+            *(if text.starts_with("certified") { &mut certified } else { &mut conditional }) += 1;
+        }
+        assert!(certified >= 8 && certified >= 4 * conditional, "{certified} and {conditional} for seed {seed}");
+    }
+}
+
+#[test]
+fn each_check_that_is_unsat_has_its_part_in_the_scripts_own_names() {
+    let script = "(declare-const |a b| Real) (declare-const |#1| Real) (declare-const p Bool)
+        (define-fun square ((x Real)) Real (* x x))
+        (assert (=> p (< (square |a b|) |#1|)))
+        (push 1) (assert p) (assert (< |#1| 0)) (check-sat) (pop 1)
+        (check-sat)
+        (assert (! (= |#1| 0) :named zero))
+        (check-sat-assuming (p zero))
+        (reset) (declare-const p Real) (assert (< p p)) (check-sat)";
+    let certificate = certificate(script);
+    assert!(certificate.contains("|a b|") && certificate.contains("|#1|"), "{certificate}");
+    assert_eq!(judged(script, &certificate, &[]), "certified unsat at check 1, 3, 4 of 4\n");
+    assert!(judged(&script.replace("(p zero)", "(zero)"), &certificate, &[]).starts_with("rejected check 3, step"));
+}
+
+#[test]
+fn what_is_beyond_real_arithmetic_is_left_out_or_an_obligation() {
+    let start = "(declare-fun f (Real) Real) (declare-const n Int) (declare-const x Real) (declare-const y Real)";
+    for (assertions, alone, with_solver) in [
+        ("(assert (> (f x) n)) (assert (< (* x x) 0))", "certified", "certified"),
+        ("(assert (= x y)) (assert (> (f x) (f y)))", "conditional", "confirmed"),
+        ("(assert (= x y)) (assert (> (/ x 0) (/ y 0)))", "conditional", "confirmed"),
+        ("(declare-sort U 0) (assert (< x y x))", "conditional", "confirmed"),
+        ("(assert (forall ((u Real)) (> (ite (> u 0) u x) 1)))", "conditional", "confirmed"),
+    ] {
+        let script = format!("{start} {assertions} (check-sat)");
+        let certificate = certificate(&script);
+        assert!(judged(&script, &certificate, &[]).starts_with(alone), "{script}");
+        assert!(judged(&script, &certificate, &["--solver", "z3"]).starts_with(with_solver), "{script}");
+        assert!(judged(&script.replace('>', ">=").replace('<', "<="), &certificate, &[]).starts_with("rejected"));
+    }
+}
+
+#[test]
+fn a_certificate_repeats_and_changes_no_output() {
+    let script = script(EXAMPLES[9].0);
+    assert_eq!(certificate(&script), certificate(&script));
+    let run = |certify| {
+        let options = wlog::Options::default().jobs(1).certify(certify);
+        let mut output = vec![];
+        let summary = wlog::solve(wlog::Input::text("test.smt2", script.as_str()), &options, &mut output).unwrap();
+        assert_eq!(summary.certificate.is_some(), certify);
+        (output, summary.statistics.work)
+    };
+    assert_eq!(run(false), run(true));
+}
+
+/// Every later checker must accept what a release wrote.
+#[test]
+fn a_stored_certificate_of_version_1_is_accepted() {
+    let text = judged(include_str!("version-1.smt2"), include_str!("version-1.txt"), &["--solver", "z3"]);
+    assert!(text.starts_with("confirmed"), "{text}");
+}
