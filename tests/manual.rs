@@ -62,7 +62,9 @@ fn the_readme_shows_what_is_printed() {
 
 #[test]
 fn the_worked_examples_show_what_is_printed() {
-    for page in ["docs/techniques.md", "docs/commands.md", "docs/elimination.md", "docs/optima.md"] {
+    for page in
+        ["docs/techniques.md", "docs/commands.md", "docs/elimination.md", "docs/optima.md", "docs/certificates.md"]
+    {
         check(page);
     }
 }

@@ -103,3 +103,5 @@ pub const PROOF_REDUCING: Work = units(100_000);
 pub const MAX_PROOF_REDUCTIONS: usize = 40;
 /// How long a proof that is found may be trimmed past the time limit.
 pub const PROOF_GRACE: std::time::Duration = std::time::Duration::from_millis(500);
+/// The most atoms in an obligation. The checker writes it without sharing, so past this the script itself is shorter.
+pub const MAX_OBLIGATION: u64 = 2000;

@@ -47,7 +47,9 @@ pub enum Rule {
     Table(Var, Vec<Poly>),
     Symmetry(Box<Symmetry>),
     /// The negations of the literals with this variable leave it no value in the cell that the others mark out.
-    Obligation(Var),
+    /// Unless it is proved, it is an obligation.
+    Cell(Var),
+    Obligation,
 }
 
 #[derive(Clone)]
@@ -82,10 +84,6 @@ impl Step {
             self.clause.extend(hypotheses.iter().map(Formula::negated));
         }
         self
-    }
-
-    pub fn is_obligation(&self) -> bool {
-        matches!(self.rule, Rule::Obligation(_))
     }
 }
 

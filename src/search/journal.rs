@@ -72,7 +72,7 @@ impl Journal {
                 Reason::Propagation => Rule::Propagation(vec![]),
                 Reason::Farkas(multipliers) => Rule::Farkas(multipliers),
                 Reason::Product([p, q]) => Rule::Identity(Expression::from(p.clone()).times(q.clone()).minus(&p * &q)),
-                Reason::Cell(var) => Rule::Obligation(var),
+                Reason::Cell(var) => Rule::Cell(var),
             };
             Some(Step {
                 clause: clause.iter().map(|lit| self.formulas.get(lit).cloned()).collect::<Option<_>>()?,

@@ -25,7 +25,7 @@ impl Session<'_> {
         let search = || {
             let budget = budget.renewed(effort);
             let context = Context { budget, skipped: [].into(), recorder: Default::default(), ..context };
-            certify(premises.steps.clone(), &context).ok()
+            certify(premises.steps.clone(), premises.is_whole, &context).ok()
         };
         work::task(0, || catch_unwind(AssertUnwindSafe(search)).ok()?).0
     }

@@ -210,7 +210,7 @@ impl Writer<'_> {
                 }
                 (symmetry.kind, arguments)
             }
-            Rule::Obligation(_) => ("obligation", vec![]),
+            Rule::Cell(_) | Rule::Obligation => ("obligation", vec![]),
         })
     }
 

@@ -92,3 +92,21 @@ fn the_checker_is_short_and_uses_nothing_of_the_library() {
     assert!((1000..3000).contains(&source.lines().count()));
     assert!(!source.contains("wlog::") && !source.contains("#[path") && !source.contains("include!"));
 }
+
+#[test]
+fn the_checker_reads_each_encoding_that_wlog_does() {
+    let script = "; café\r(declare-const |é| Real)\r\n(assert (< (* |é| |é|) -1.))(check-sat)";
+    let units = || script.encode_utf16();
+    let folder = Folder::with(&[]);
+    let [out, file] = ["out", "a.smt2"].map(|name| folder.path(name));
+    for bytes in [
+        format!("\u{feff}{script}").into_bytes(),
+        units().map(|unit| unit as u8).collect(),
+        units().flat_map(u16::to_be_bytes).collect(),
+        [0xFEFF].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect(),
+    ] {
+        write(&file, bytes).unwrap();
+        assert_eq!(text(&run(WLOG, &["solve", "--certificate", &out, &file], "").stdout), "unsat\n");
+        assert!(text(&run(CHECKER, &["--certificate", &out, &file], "").stdout).starts_with("certified"));
+    }
+}

@@ -33,6 +33,7 @@ fn assertions_are_read_up_to_their_normal_form() {
         ("(< (* 2 x) 1.)", "(> (- 0.5 x) 0)", OK),
         ("(< (* 2 x) 1)", "(<= (* 2 x) 1)", no),
         ("(< (* 2 x) 1)", "(< (* (- 2) x) (- 1))", no),
+        ("(< x -1.5)", "(< (+ x 1.5) 0)", OK),
         ("(< x y z)", "(and (< y z) (< x y))", OK),
         ("(distinct x y z)", "(and (distinct x y) (distinct y z) (distinct x z))", OK),
         ("(distinct x y z)", "(and (distinct x y) (distinct y z))", no),
@@ -79,7 +80,7 @@ fn only_what_is_in_force_is_asserted() {
         ("(define-fun to_real ((y Real)) Real 1) (assert (> (to_real x) 0))", no),
         ("(declare-fun to_real (Real) Real) (assert (> (to_real x) 0))", "beyond real arithmetic"),
         ("(assert (> x 0)) (declare-const x Bool)", "declared twice"),
-        ("(declare-datatypes ((T 0)) (((t)))) (assert (> x 0))", "no constant"),
+        ("(declare-datatypes ((T 0)) (((t)))) (assert (> x 0))", "a command of real arithmetic"),
         ("(assert (or b (! (> x 0) :named n))) (assert n)", OK),
         ("(set-info :source |(assert (> x 0))|) (echo \"\"\"(assert (> x 0))\") ; (assert (> x 0))\n", no),
     ] {
@@ -291,7 +292,8 @@ fn obligations() {
         "(assert (> x 0)) (assert b)",
         &[
             ("((> x y)) obligation", OK),
-            ("((and b c)) obligation", "must consist of atoms"),
+            ("((and b c)) obligation", OK),
+            ("((> (^ x 1000000000) 0)) obligation", "too much work"),
             ("() script (>  x 0) b", OK),
             ("() script (>= x 0) b", "does not assert these"),
         ],
@@ -317,6 +319,16 @@ fn obligations() {
     ] {
         let text = judged(&script, certificate, &["--solver", solver]);
         assert!(text.starts_with(expected), "{solver}: {text}");
+    }
+    for (formula, expected) in [
+        ("(forall ((u Real)) (exists ((v Real)) (and (< u v) (or b (not b) (> y 0)))))", "confirmed"),
+        ("(exists ((v Real)) (forall ((u Real)) (< u v)))", "rejected"),
+        ("(=> (forall ((u Real)) (> (* u u) x)) (< x 0))", "confirmed"),
+        ("(=> (forall ((u Real)) (>= (* u u) x)) (< x 0))", "rejected"),
+    ] {
+        let certificate =
+            with(&format!("({formula}) obligation) (step #5 () script")).replace(" #3) (end", " #5) (end");
+        assert!(judged(&script, &certificate, &["--solver", "z3"]).starts_with(expected), "{formula}");
     }
     let text = judged(&script, &valid, &["--solver", "sh -c 'exec sleep 100'", "--timeout", "0.05"]);
     assert!(text.starts_with("conditional") && text.contains("its time is up"), "{text}");

@@ -4,7 +4,7 @@ use crate::common::random::Random;
 use crate::{certificate, certificate_with, judged, script};
 
 /// Assertions without a model, each with something that its certificate must have.
-pub const EXAMPLES: [(&str, &str); 17] = [
+pub const EXAMPLES: [(&str, &str); 19] = [
     ("(and (< x y z) (or (< z x) (and b (not b))))", " identity "),
     ("(and (xor b b2) (= b b2))", " connective"),
     ("(and (> (ite b x y) 0) (< x 0) (< (abs y) (- y)))", " meaning (ite "),
@@ -29,6 +29,12 @@ pub const EXAMPLES: [(&str, &str); 17] = [
           (distinct (* z z w) 1))",
         " identity ",
     ),
+    ("(let ((d (+ (^ (- x z) 2) (^ (- y u) 2)))) (< (^ d 5) (- (* 5 d) 5)))", " rotation "),
+    (
+        "(let ((p (- x y)) (q (- z u)))
+          (and (= (^ p 3) (* 2 (^ q 3))) (distinct q 0) (= (+ (^ p 44) (* p (^ q 43))) (* 3 (^ q 44)))))",
+        " scale , flip , table , translation ",
+    ),
     ("(forall ((u Real)) (exists ((v Real)) (and (< x v u) (< v y))))", " instance "),
     ("(exists ((u Real)) (forall ((v Real)) (or (<= v u) (>= v (+ u 1)))))", " witness "),
     ("(forall ((p Bool)) (exists ((q Bool)) (and p (xor q b))))", " instance "),
@@ -42,7 +48,7 @@ fn each_kind_of_reasoning_is_certified() {
         let script = script(assertion);
         let certificate = certificate(&script);
         assert_eq!(judged(&script, &certificate, &[]), "certified unsat at check 1 of 1\n", "{script}{certificate}");
-        assert!(certificate.contains(expected), "no {expected} for\n{script}{certificate}");
+        assert!(expected.split(',').all(|rule| certificate.contains(rule)), "no {expected} for\n{script}{certificate}");
     }
 }
 
@@ -97,6 +103,21 @@ fn what_is_beyond_real_arithmetic_is_left_out_or_an_obligation() {
         assert!(judged(&script, &certificate, &[]).starts_with(alone), "{script}");
         assert!(judged(&script, &certificate, &["--solver", "z3"]).starts_with(with_solver), "{script}");
         assert!(judged(&script.replace('>', ">=").replace('<', "<="), &certificate, &[]).starts_with("rejected"));
+    }
+}
+
+#[test]
+fn what_no_rule_covers_is_a_small_obligation() {
+    // Only an irrational instance would do for the first, and the second gets too little work.
+    let elimination = "(and (> x 0) (> y x) (forall ((u Real)) (distinct (* u u) (+ (* y y) 1))))";
+    let reduction =
+        "(and (= z (+ x 1)) (= (+ (^ x 5) (* x y y y) u) 1) (= (^ y 5) (+ (* x x u) 3)) (= (^ u 3) (* z y 7))
+        (> x 1.5) (> u 0))";
+    for (assertion, effort) in [(elimination, 200_000), (reduction, 40_000)] {
+        let script = script(assertion);
+        let options = wlog::Options::default().effort(effort).solver("z3").unwrap();
+        let certificate = certificate_with(&script, options).unwrap();
+        assert!(judged(&script, &certificate, &["--solver", "z3"]).starts_with("c"), "{certificate}");
     }
 }
 

@@ -1,30 +1,38 @@
 //! The search for a proof, after a verdict of unsat. It owes nothing to the run that gave the verdict.
 //!
-//! Quantifiers go by witnesses and instances. Then the certifiers take turns, on the formula as it is and without its
+//! Quantifiers go by witnesses and instances, or else by obligations. Then the certifiers take turns, on the formula as it is and without its
 //! linear equations and symmetries. A proof with obligations is kept only until one without turns up.
 
+mod eliminations;
 mod instances;
 mod obligations;
 mod race;
 mod reductions;
 
-use crate::budget::{Limited, Stop};
+use crate::budget::Limited;
 use crate::proof::{Step, conjoined, with_cases};
 use crate::techniques::{Context, Evidence};
 
-/// A trimmed proof that starts from some of the premises, or a model of all their clauses.
-pub fn certify(premises: Vec<Step>, context: &Context) -> Limited<Evidence> {
+/// A trimmed proof that starts from some of the premises, or a model of all their clauses. With `is_whole` the verdict
+/// says that those have no model, so what they are reduced to may be left as an obligation.
+pub fn certify(premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
     let mut steps = premises;
     let mut formula = conjoined(steps.iter().map(|step| step.clause.clone()).collect(), &mut steps);
     if formula.is_quantified() {
-        formula = match instances::grounded(&formula, &mut steps, context)? {
-            Ok(ground) => ground,
-            Err(model) => return Ok(Evidence::Model(model)),
+        let quiet = Context { explain: None, ..context.clone() };
+        let known = steps.len();
+        let half = quiet.with(quiet.budget.share(2).with_work_share(2));
+        formula = match instances::grounded(&formula, &mut steps, &half) {
+            Ok(Ok(ground)) => ground,
+            Ok(Err(model)) => return Ok(Evidence::Model(model)),
+            Err(_) => {
+                steps.truncate(known);
+                eliminations::eliminated(&formula, &mut steps, &quiet)?
+            }
         };
     }
-    match race::refute(&formula, steps, context) {
-        Ok(Evidence::Refutation(proof)) => Ok(Evidence::Refutation(with_cases(proof))),
-        Err(Stop::Exhausted) => Err(Stop::Interrupted),
-        other => other,
-    }
+    Ok(match race::refute(&formula, steps, is_whole, context)? {
+        Evidence::Refutation(proof) => Evidence::Refutation(with_cases(proof)),
+        model => model,
+    })
 }

@@ -36,7 +36,7 @@ pub fn discharged(proof: Vec<Step>, slice: Work, context: &Context) -> Vec<Step>
     let mut may_search = true;
     let mut steps = vec![];
     for step in proof {
-        let Rule::Obligation(var) = step.rule else {
+        let Rule::Cell(var) = step.rule else {
             steps.push(step);
             continue;
         };

@@ -2,11 +2,12 @@
 
 use super::obligations::discharged;
 use super::reductions::reduced;
-use crate::budget::{Limited, Stop};
+use crate::budget::{Budget, Limited, Stop};
 use crate::engine::list::{self, Technique};
+use crate::engine::round::doubled;
 use crate::engine::tuning::*;
 use crate::formula::Formula;
-use crate::proof::{Step, trimmed};
+use crate::proof::{Rule, Step, trimmed};
 use crate::techniques::{Certifier, Context, Evidence};
 use crate::work::Work;
 
@@ -36,58 +37,105 @@ impl Runner {
     }
 }
 
-fn obligations(proof: &[Step]) -> usize {
-    proof.iter().filter(|step| step.is_obligation()).count()
+/// The lemmas on cells that are yet to be proved.
+fn cells(proof: &[Step]) -> usize {
+    proof.iter().filter(|step| matches!(step.rule, Rule::Cell(_))).count()
 }
 
-/// `premises` lead to the formula. A proof is trimmed, and has as few obligations as the budget allows.
-pub fn refute(formula: &Formula, premises: Vec<Step>, context: &Context) -> Limited<Evidence> {
-    // A search that has ended may still write down its proof.
-    let finishing = &context.with(context.budget.renewed(Work::MAX).with_grace(PROOF_GRACE));
-    let mut open = runners(formula, &[], context);
-    let mut conditional: Vec<Vec<Step>> = vec![];
-    let mut may_reduce = true;
-    let mut slice = FIRST_PROOF_SLICE;
-    while context.budget.check().is_ok() && (may_reduce || !open.is_empty() || !conditional.is_empty()) {
-        if (slice >= SLICE_FOR_REDUCED || open.is_empty()) && std::mem::take(&mut may_reduce) {
-            let mut lead = vec![];
-            let smaller = reduced(formula, &mut lead, &context.with(context.budget.with_work(PROOF_REDUCING)));
-            open.extend(Some(smaller).filter(|own| own != formula).iter().flat_map(|own| runners(own, &lead, context)));
+struct Race<'a> {
+    formula: &'a Formula,
+    /// The steps that lead to the formula.
+    premises: Vec<Step>,
+    open: Vec<Runner>,
+    /// Proofs that have lemmas on cells.
+    conditional: Vec<Vec<Step>>,
+    /// Once it has been tried, the reduced formula with the steps that lead to it.
+    reduced: Option<(Formula, Vec<Step>)>,
+    context: &'a Context,
+    /// A search that has ended may still write down its proof.
+    finishing: Budget,
+}
+
+impl Race<'_> {
+    fn reduce(&mut self) {
+        let mut lead = vec![];
+        let brief = self.context.with(self.context.budget.with_work(PROOF_REDUCING));
+        let smaller = reduced(self.formula, &mut lead, &brief);
+        if smaller != *self.formula {
+            self.open.extend(runners(&smaller, &lead, self.context));
         }
-        for mut runner in std::mem::take(&mut open) {
-            match runner.run(slice, context) {
-                Ok(Evidence::Refutation(steps)) => {
-                    let all = premises.iter().cloned().chain(runner.lead).chain(steps).collect();
-                    let name = runner.technique.name;
-                    match trimmed(all, &finishing.budget) {
-                        Ok(proof) if obligations(&proof) == 0 => {
-                            context.explain(|| format!("certificate: {} steps from {name}", proof.len()));
-                            return Ok(Evidence::Refutation(proof));
-                        }
-                        Ok(proof) => conditional.push(proof),
-                        Err(stop) => debug_assert!(stop == Stop::Interrupted, "a proof from {name} has a gap"),
-                    }
+        self.reduced = Some((smaller, lead));
+    }
+
+    /// The whole proof, trimmed, from the steps after the premises.
+    fn completed(&self, steps: impl IntoIterator<Item = Step>) -> Limited<Vec<Step>> {
+        trimmed(self.premises.iter().cloned().chain(steps).collect(), &self.finishing)
+    }
+
+    fn announced(&self, proof: Vec<Step>, source: &str) -> Evidence {
+        self.context.explain(|| format!("certificate: {} steps, from {source}", proof.len()));
+        Evidence::Refutation(proof)
+    }
+
+    fn round(&mut self, slice: Work) -> Limited<Option<Evidence>> {
+        for mut runner in std::mem::take(&mut self.open) {
+            let name = runner.technique.name;
+            match runner.run(slice, self.context) {
+                Ok(Evidence::Refutation(steps)) => match self.completed(runner.lead.into_iter().chain(steps)) {
+                    Ok(proof) if cells(&proof) == 0 => return Ok(Some(self.announced(proof, name))),
+                    Ok(proof) => self.conditional.push(proof),
+                    Err(stop) => debug_assert!(stop != Stop::Incomplete, "a proof from {name} has a gap"),
+                },
+                Ok(Evidence::Model(model)) if model.satisfies(self.formula, &self.finishing) == Ok(true) => {
+                    return Ok(Some(Evidence::Model(model)));
                 }
-                Ok(Evidence::Model(model)) if model.satisfies(formula, &finishing.budget) == Ok(true) => {
-                    return Ok(Evidence::Model(model));
-                }
-                Err(Stop::Interrupted) => open.push(runner),
+                Err(Stop::Interrupted) => self.open.push(runner),
                 _ => {}
             }
         }
-        for proof in &mut conditional {
-            *proof = discharged(std::mem::take(proof), slice, context);
-            if obligations(proof) == 0 {
-                context.explain(|| format!("certificate: {} steps, with proofs of the lemmas on cells", proof.len()));
-                return trimmed(std::mem::take(proof), &finishing.budget).map(Evidence::Refutation);
+        for proof in std::mem::take(&mut self.conditional) {
+            let proof = discharged(proof, slice, self.context);
+            if cells(&proof) == 0 {
+                return Ok(Some(
+                    self.announced(trimmed(proof, &self.finishing)?, "a search, with proofs of its lemmas on cells"),
+                ));
             }
+            self.conditional.push(proof);
         }
-        if slice > context.budget.work_left() && open.is_empty() {
+        Ok(None)
+    }
+
+    /// The proof with the fewest lemmas on cells, or else that whose obligation is the reduced formula.
+    fn settle(mut self, is_whole: bool) -> Limited<Evidence> {
+        if let Some(best) = std::mem::take(&mut self.conditional).into_iter().min_by_key(|proof| cells(proof)) {
+            let source = format!("a search, of whose lemmas on cells {} are obligations", cells(&best));
+            return Ok(self.announced(trimmed(best, &self.finishing)?, &source));
+        }
+        let is_fit = |(smaller, lead): &(Formula, Vec<Step>)| !lead.is_empty() && smaller.size() <= MAX_OBLIGATION;
+        let (smaller, lead) = self.reduced.take().filter(|own| is_whole && is_fit(own)).ok_or(Stop::Incomplete)?;
+        let proof = self.completed(lead.into_iter().chain([Step::against([smaller], Rule::Obligation)]))?;
+        Ok(self.announced(proof, "reductions, whose result is an obligation"))
+    }
+}
+
+/// `premises` lead to the formula. A proof is trimmed, and has as few obligations as the budget allows.
+pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
+    let finishing = context.budget.renewed(Work::MAX).with_grace(PROOF_GRACE);
+    let open = runners(formula, &[], context);
+    let mut race = Race { formula, premises, open, conditional: vec![], reduced: None, context, finishing };
+    let mut slice = FIRST_PROOF_SLICE;
+    while context.budget.check().is_ok() {
+        if race.reduced.is_none() && (slice >= SLICE_FOR_REDUCED || race.open.is_empty()) {
+            race.reduce();
+        }
+        if let Some(evidence) = race.round(slice)? {
+            return Ok(evidence);
+        }
+        let may_discharge = !race.conditional.is_empty() && slice < context.budget.work_left();
+        if race.open.is_empty() && race.reduced.is_some() && !may_discharge {
             break;
         }
-        slice = slice.saturating_mul(2);
+        slice = doubled(slice);
     }
-    let best = conditional.into_iter().min_by_key(|proof| obligations(proof)).ok_or(Stop::Incomplete)?;
-    context.explain(|| format!("certificate: {} steps, of which {} are obligations", best.len(), obligations(&best)));
-    trimmed(best, &finishing.budget).map(Evidence::Refutation)
+    race.settle(is_whole)
 }

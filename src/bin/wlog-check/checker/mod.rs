@@ -104,8 +104,9 @@ fn part<'a>(script: &mut Script<'a>, header: Sexp, lines: &[Sexp<'a>], report: &
 
 pub fn check(script: &[u8], certificate: &[u8], effort: Option<u64>) -> Checked<Report> {
     work::allow(effort.unwrap_or(BASE_EFFORT + EFFORT_PER_BYTE * (script.len() + certificate.len()) as u64));
-    let script = Text::parse(script, false);
-    let certificate = Text::parse(certificate, true);
+    let [script, certificate] = [sexp::decoded(script)?, sexp::decoded(certificate)?];
+    let script = Text::parse(&script, false);
+    let certificate = Text::parse(&certificate, true);
     if let Some(fault) = &certificate.fault {
         return Err(format!("the certificate, {fault}"));
     }

@@ -1,6 +1,7 @@
 //! Text to expressions, for scripts and certificates alike. They lie in one list, so no depth needs a stack.
 
 use super::{Checked, require};
+use std::borrow::Cow;
 use std::fmt;
 
 /// The most bytes of an expression that a message shows.
@@ -41,7 +42,7 @@ pub struct Sexp<'a> {
     index: usize,
 }
 
-fn kind_of(word: &[u8], has_labels: bool) -> Kind {
+pub fn kind_of(word: &[u8], has_labels: bool) -> Kind {
     let is_digits = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
     match word {
         [b'0'..=b'9', ..] if word.splitn(2, |&byte| byte == b'.').all(is_digits) => Kind::Number,
@@ -51,9 +52,25 @@ fn kind_of(word: &[u8], has_labels: bool) -> Kind {
     }
 }
 
+/// The text in UTF-8. It may come in UTF-16, or else in Latin-1 if it is not UTF-8.
+pub fn decoded(bytes: &[u8]) -> Checked<Cow<'_, str>> {
+    let (units, unit): (&[u8], fn([u8; 2]) -> u16) = match bytes {
+        [0xFF, 0xFE, rest @ ..] | rest @ [1..=0x7F, 0, ..] => (rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=0x7F, ..] => (rest, u16::from_be_bytes),
+        _ => {
+            let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
+            return Ok(
+                str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::from)
+            );
+        }
+    };
+    let text = char::decode_utf16(units.as_chunks().0.iter().copied().map(unit)).collect::<Result<_, _>>();
+    text.map_err(|_| "the text is not valid UTF-16".into())
+}
+
 impl<'a> Text<'a> {
-    pub fn parse(bytes: &'a [u8], has_labels: bool) -> Text<'a> {
-        let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
+    pub fn parse(text: &'a str, has_labels: bool) -> Text<'a> {
+        let bytes = text.as_bytes();
         let mut text = Text { bytes, items: vec![], fault: None };
         let mut open = vec![];
         let mut at = 0;

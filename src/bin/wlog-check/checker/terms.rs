@@ -2,7 +2,7 @@
 
 use super::formula::{Formula, Formulas, MAX_DEPTH, TRUE, Variable};
 use super::poly::{Poly, Var};
-use super::sexp::{Kind, Sexp};
+use super::sexp::{Kind, Sexp, kind_of};
 use super::signs::Signs;
 use super::work::{ITEM, charge};
 use super::{Checked, require};
@@ -170,6 +170,10 @@ impl<'a> Terms<'a> {
             (_, Some((_, Meaning::Foreign(why))), _) => Err(why),
             (_, None, b"true") => Ok(Value::Bool(TRUE)),
             (_, None, b"false") => Ok(Value::Bool(!TRUE)),
+            // By the standard this is a name, and solvers take it for a number.
+            (_, None, [b'-', digits @ ..]) if term.kind() == Kind::Symbol && kind_of(digits, false) == Kind::Number => {
+                Ok(numeral(digits)?.negated().into())
+            }
             _ => Err(format!("{term} is no constant of the script")),
         }
     }

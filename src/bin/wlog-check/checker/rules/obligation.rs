@@ -2,8 +2,8 @@
 
 use super::exactly;
 use crate::checker::facts::Facts;
-use crate::checker::formula::{Node, TRUE};
-use crate::checker::poly::{Poly, words};
+use crate::checker::formula::{Formula, Formulas, MAX_DEPTH, Node, TRUE, Variable};
+use crate::checker::poly::{Poly, Var, words};
 use crate::checker::proof::Proof;
 use crate::checker::sexp::Sexp;
 use crate::checker::signs::Signs;
@@ -12,39 +12,88 @@ use crate::checker::{Checked, require};
 use num_traits::Signed;
 use std::collections::BTreeSet;
 
-/// A positive multiple of the polynomial, in standard SMT-LIB.
-fn spelled(poly: &Poly) -> Checked<String> {
-    let mut text = "(+ 0.0".to_string();
-    for (mono, coefficient) in poly.terms() {
-        charge(words(coefficient), words(coefficient) + ITEM)?;
-        let number =
-            if coefficient.is_negative() { format!("(- {}.0)", -coefficient) } else { format!("{coefficient}.0") };
-        let mut factors = String::new();
-        for &(var, exponent) in mono {
-            charge(exponent as usize, ITEM)?;
-            factors += &format!(" x{var}").repeat(exponent as usize);
-        }
-        text += &if mono.is_empty() { format!(" {number}") } else { format!(" (* {number}{factors})") };
-    }
-    Ok(text + ")")
+/// Writes formulas in standard SMT-LIB, and notes what their script must declare.
+struct Printer<'a> {
+    formulas: &'a Formulas,
+    free: BTreeSet<Var>,
+    is_quantified: bool,
+    is_nonlinear: bool,
 }
 
-/// The atoms that the clause denies have no common solution.
+impl Printer<'_> {
+    /// `binders` is the number of quantifiers around it.
+    fn var(&mut self, var: Var, binders: usize) -> String {
+        if let Variable::Bound(index) = self.formulas.variables[var].0 {
+            return format!(" y{}", binders - 1 - index);
+        }
+        self.free.insert(var);
+        format!(" x{var}")
+    }
+
+    /// A positive multiple of the polynomial.
+    fn poly(&mut self, poly: &Poly, binders: usize, text: &mut String) -> Checked<()> {
+        *text += "(+ 0.0";
+        for (mono, coefficient) in poly.terms() {
+            charge(words(coefficient), words(coefficient) + ITEM)?;
+            let size = format!("{}.0", coefficient.abs());
+            let number = if coefficient.is_negative() { format!("(- {size})") } else { size };
+            let mut factors = String::new();
+            for &(var, exponent) in mono {
+                charge(exponent as usize, ITEM)?;
+                factors += &self.var(var, binders).repeat(exponent as usize);
+            }
+            self.is_nonlinear |= !matches!(mono[..], [] | [(_, 1)]);
+            *text += &if mono.is_empty() { format!(" {number}") } else { format!(" (* {number}{factors})") };
+        }
+        *text += ")";
+        Ok(())
+    }
+
+    fn formula(&mut self, formula: Formula, binders: usize, depth: usize, text: &mut String) -> Checked<()> {
+        charge(1, ITEM)?;
+        require(depth < MAX_DEPTH, "a formula is too deep")?;
+        match (&*self.formulas.node(formula.node), Signs::RELATIONS.iter().find(|own| own.1 == formula.signs)) {
+            (Node::Poly(poly), Some((relation, _))) => {
+                *text += &format!(" ({relation} ");
+                self.poly(poly, binders, text)?;
+                *text += " 0.0";
+            }
+            _ if formula.signs == Signs::LE => {
+                *text += " (not";
+                self.formula(!formula, binders, depth + 1, text)?;
+            }
+            (Node::And(parts), _) => {
+                *text += " (and";
+                parts.iter().try_for_each(|&part| self.formula(part, binders, depth + 1, text))?;
+            }
+            (Node::Forall(body), _) => {
+                self.is_quantified = true;
+                *text += &format!(" (forall ((y{binders} Real))");
+                self.formula(*body, binders + 1, depth + 1, text)?;
+            }
+            (Node::Poly(_), None) => return Err("an atom has no relation".into()),
+        }
+        *text += ")";
+        Ok(())
+    }
+}
+
+/// The facts have no common solution, even if each `ite` and quotient in them is taken for a free variable.
 pub fn obligation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [] = exactly(args)?;
-    let mut vars = BTreeSet::new();
+    let formulas = &proof.terms.formulas;
+    let mut printer = Printer { formulas, free: BTreeSet::new(), is_quantified: false, is_nonlinear: false };
     let mut assertions = String::new();
     for fact in facts.all().into_iter().filter(|&fact| fact != TRUE) {
-        let node = proof.terms.formulas.node(fact.node);
-        let relation = Signs::RELATIONS.iter().find(|relation| relation.1 == fact.signs);
-        let (Node::Poly(poly), Some((relation, _))) = (&*node, relation) else {
-            return Err("the clause of an obligation must consist of atoms".into());
-        };
-        vars.extend(poly.vars());
-        assertions += &format!("(assert ({relation} {} 0.0))\n", spelled(poly)?);
+        assertions += "(assert";
+        printer.formula(fact, 0, 0, &mut assertions)?;
+        assertions += ")\n";
     }
-    let declarations: String = vars.iter().map(|var| format!("(declare-const x{var} Real)\n")).collect();
-    proof.obligations.push((proof.step, format!("(set-logic QF_NRA)\n{declarations}{assertions}(check-sat)\n").into()));
+    let prefix = if printer.is_quantified { "" } else { "QF_" };
+    let logic = if printer.is_nonlinear { "NRA" } else { "LRA" };
+    let declarations: String = printer.free.iter().map(|var| format!("(declare-const x{var} Real)\n")).collect();
+    let script = format!("(set-logic {prefix}{logic})\n{declarations}{assertions}(check-sat)\n");
+    proof.obligations.push((proof.step, script.into()));
     facts.add(!TRUE);
     Ok(())
 }
