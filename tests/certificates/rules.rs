@@ -65,6 +65,7 @@ fn assertions_are_read_up_to_their_normal_form() {
 #[test]
 fn only_what_is_in_force_is_asserted() {
     let no = "does not assert this";
+    let popped = "(push) (define-const d Real x) (pop)";
     for (commands, cause) in [
         ("(push 2) (assert (> x 0)) (push) (pop 1)", OK),
         ("(push 2) (assert (> x 0)) (pop 1)", no),
@@ -81,6 +82,11 @@ fn only_what_is_in_force_is_asserted() {
         ("(declare-fun to_real (Real) Real) (assert (> (to_real x) 0))", "beyond real arithmetic"),
         ("(assert (> x 0)) (declare-const x Bool)", "declared twice"),
         ("(declare-datatypes ((T 0)) (((t)))) (assert (> x 0))", "a command of real arithmetic"),
+        ("(assert-soft b)\x0c(check-sat-assuming-model () ()) (assert (> x 0))", OK),
+        (&format!("(set-option :global-declarations true) (reset) {DECLARATIONS} {popped} (assert (> d 0))"), OK),
+        ("(declare-fun iff (Bool Bool) Bool) (reset-assertions) (declare-const x Real) (assert (> x 0))", "differ"),
+        ("(declare-const |-1| Real) (assert (> x (+ 1 -1)))", "both a name and a number"),
+        ("(define-fun |!| ((p Bool)) Bool p) (assert (|!| (> x 0)))", "reserved"),
         ("(assert (or b (! (> x 0) :named n))) (assert n)", OK),
         ("(set-info :source |(assert (> x 0))|) (echo \"\"\"(assert (> x 0))\") ; (assert (> x 0))\n", no),
     ] {
@@ -357,6 +363,10 @@ fn the_frame_and_the_limits() {
     ] {
         let text = judged(script, &certificate, &[]);
         assert!(text.contains(expected), "{certificate:.200}: {text}");
+    }
+    let proof = format!("(wlog-certificate 1) (check 1) {part} (end)");
+    for hidden in ["(set-info :a #| | ) (assert false) ; |# a)\n", "(set-info :a |\\|) (assert false) ; |)\n"] {
+        assert!(judged(&format!("{hidden} (check-sat)"), &proof, &[]).contains("line 1: solvers differ"));
     }
     let large = "(wlog-certificate 1) (check 1) (declare #1) (declare #2) (define #3 (^ (+ #1 #2 1) 300)) (end)";
     assert!(judged(script, large, &["--memory", "1"]).starts_with("rejected at step #3: out of memory"));

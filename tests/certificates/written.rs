@@ -9,7 +9,7 @@ pub const EXAMPLES: [(&str, &str); 19] = [
     ("(and (xor b b2) (= b b2))", " connective"),
     ("(and (> (ite b x y) 0) (< x 0) (< (abs y) (- y)))", " meaning (ite "),
     ("(and (> x 0) (> y 0) (< (/ x y) 0))", " meaning (/ "),
-    ("(and (= (* x x x) 2) (= (+ (* x x x x) x) 3))", " table x "),
+    ("(and (= (* x x x) 2) (= (+ (* x x x x) x) 3))", " identity "),
     ("(and (< (+ (* x x) (* y y) (* z z) (* u u) (* v v)) 1) (> (* x y z u v) 1))", " identity "),
     ("(< (+ (^ x 4) (^ y 4) (^ z 4) (^ u 4)) (* 4 x y z u))", "(mean "),
     ("(< (* (+ (* x x) (* y y) (* z z)) (+ (* u u) (* v v) (* w w))) (^ (+ (* x u) (* y v) (* z w)) 2))", "(mean "),

@@ -9,6 +9,8 @@ use std::collections::HashSet;
 
 /// Those that are read. Any other declaration could change what a name means.
 const READ: [&[u8]; 6] = [b"set-logic", b"assert", b"declare-const", b"declare-fun", b"define-const", b"define-fun"];
+/// The operators that a script may give another meaning.
+const EXTENSIONS: [&[u8]; 5] = [b"implies", b"iff", b"to_real", b"abs", b"^"];
 
 /// One check of the script.
 #[derive(Clone, Default)]
@@ -16,6 +18,7 @@ pub struct Check<'a> {
     /// The logic, declarations, definitions and assertions.
     pub commands: Vec<Sexp<'a>>,
     pub assumptions: Vec<Sexp<'a>>,
+    is_ambiguous: bool,
 }
 
 pub struct Script<'a> {
@@ -26,10 +29,13 @@ pub struct Script<'a> {
     /// The commands in force, each with the number of levels that were pushed before it.
     stack: Vec<(u64, Sexp<'a>)>,
     level: u64,
-    are_declarations_global: bool,
-    /// The names from before `reset-assertions`. z3 keeps them and the standard does not, so they stay until the script
+    /// `None` if they were before a `reset`, after which they still are for z3, and by the standard are not.
+    are_declarations_global: Option<bool>,
+    /// The names that z3 keeps and the standard does not, as after `reset-assertions`. They stay until the script
     /// declares one of them again.
     stale: HashSet<&'a [u8]>,
+    /// Whether the name of an operator has been among them, so that solvers may differ on what it means.
+    is_ambiguous: bool,
 }
 
 fn name(command: Sexp<'_>) -> &[u8] {
@@ -37,7 +43,7 @@ fn name(command: Sexp<'_>) -> &[u8] {
 }
 
 fn is_check(command: Sexp) -> bool {
-    name(command).starts_with(b"check-sat")
+    matches!(name(command), b"check-sat" | b"check-sat-assuming" | b"check-sat-using")
 }
 
 /// The name that a declaration or definition introduces, and the empty one if it has several.
@@ -56,8 +62,9 @@ impl<'a> Script<'a> {
             checks_done: 0,
             stack: vec![],
             level: 0,
-            are_declarations_global: false,
+            are_declarations_global: Some(false),
             stale: HashSet::new(),
+            is_ambiguous: false,
         }
     }
 
@@ -65,9 +72,21 @@ impl<'a> Script<'a> {
         self.checks_done + self.commands.iter().filter(|&&command| is_check(command)).count()
     }
 
-    fn keep_only(&mut self, stays: impl Fn(u64, Sexp) -> bool) -> Checked<()> {
-        self.stack.retain(|&(level, command)| name(command) == b"set-logic" || stays(level, command));
-        charge(self.stack.len(), 2)
+    fn keep_only(&mut self, stays: impl Fn(Sexp) -> bool) -> Checked<()> {
+        self.stack.retain(|&(_, command)| name(command) == b"set-logic" || stays(command));
+        charge(self.stack.len(), ITEM)
+    }
+
+    /// Makes the declarations stale from this place of the stack on, unless they are global.
+    fn doubt(&mut self, from: usize) -> Checked<()> {
+        for subject in self.stack[from..].iter().filter_map(|entry| subject(entry.1)) {
+            charge(1, ITEM + subject.len())?;
+            if self.are_declarations_global != Some(true) {
+                self.is_ambiguous |= EXTENSIONS.contains(&subject);
+                self.stale.insert(subject);
+            }
+        }
+        Ok(())
     }
 
     fn carry_out(&mut self, command: Sexp<'a>) -> Checked<()> {
@@ -80,29 +99,31 @@ impl<'a> Script<'a> {
                 self.level = self.level.checked_sub(levels()?).unwrap_or(self.level);
                 let kept = self.stack.partition_point(|entry| entry.0 <= self.level);
                 let popped = self.stack.split_off(kept).into_iter().map(|entry| entry.1);
-                let global = popped.filter(|&command| self.are_declarations_global && subject(command).is_some());
+                let may_be_global = self.are_declarations_global != Some(false);
+                let global = popped.filter(|&command| may_be_global && subject(command).is_some());
                 self.stack.extend(global.map(|command| (self.level, command)));
-                charge(self.stack.len() - kept, 2)?;
+                self.doubt(kept)?;
             }
             (b"reset", _) => {
                 self.stack.clear();
                 self.stale.clear();
                 self.level = 0;
-                self.are_declarations_global = false;
+                self.is_ambiguous = false;
+                self.are_declarations_global.take_if(|is_global| *is_global);
             }
             (b"reset-assertions", _) => {
-                self.keep_only(|_, command| subject(command).is_some())?;
-                charge(self.stack.len(), ITEM)?;
-                self.stale = self.stack.iter().filter_map(|entry| subject(entry.1)).collect();
+                self.keep_only(|command| subject(command).is_some())?;
+                self.doubt(0)?;
             }
             (b"set-option", [_, key, value]) if matches!(key.bytes(), b":global-declarations" | b":global-decls") => {
-                self.are_declarations_global = value.bytes() == b"true";
+                self.are_declarations_global = Some(value.bytes() == b"true");
             }
+            (b"assert-soft", _) => {}
             (b"", _) | (b"include", _) => return command.expected("a standard command"),
             (name, _) => {
                 if subject(command).is_some_and(|subject| self.stale.contains(subject)) {
                     let stale = std::mem::take(&mut self.stale);
-                    self.keep_only(|_, command| subject(command).is_none_or(|subject| !stale.contains(subject)))?;
+                    self.keep_only(|command| subject(command).is_none_or(|subject| !stale.contains(subject)))?;
                 }
                 if subject(command).is_some() || name.starts_with(b"assert") || name == b"set-logic" {
                     self.stack.push((self.level, command));
@@ -125,7 +146,8 @@ impl<'a> Script<'a> {
                     b"check-sat-assuming" => command.exactly().and_then(|[_, list]| list.list())?,
                     _ => vec![],
                 };
-                return Ok(Check { commands: self.stack.iter().map(|entry| entry.1).collect(), assumptions });
+                let commands = self.stack.iter().map(|entry| entry.1).collect();
+                return Ok(Check { commands, assumptions, is_ambiguous: self.is_ambiguous });
             }
         }
         Err(self.fault.map_or(format!("the script has no check {number}"), |fault| format!("the script, {fault}")))
@@ -160,8 +182,10 @@ impl<'a> Check<'a> {
 
     /// Each claim, or why it cannot be read.
     pub fn read(&self, terms: &mut Terms<'a>) -> Checked<Vec<Checked<Formula>>> {
+        require(!self.is_ambiguous, "solvers differ on whether an operator is still redefined")?;
         let mut claims = vec![];
         for &command in &self.commands {
+            charge(command.bytes().len(), 4)?;
             match name(command) {
                 name if !READ.contains(&name) => return command.expected("a command of real arithmetic"),
                 b"set-logic" => {}

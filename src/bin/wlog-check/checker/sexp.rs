@@ -42,10 +42,17 @@ pub struct Sexp<'a> {
     index: usize,
 }
 
-pub fn kind_of(word: &[u8], has_labels: bool) -> Kind {
-    let is_digits = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
+fn is_digits(word: &[u8]) -> bool {
+    word.iter().all(u8::is_ascii_digit)
+}
+
+pub fn is_numeral(word: &[u8]) -> bool {
+    word.first().is_some_and(u8::is_ascii_digit) && word.splitn(2, |&byte| byte == b'.').all(is_digits)
+}
+
+fn kind_of(word: &[u8], has_labels: bool) -> Kind {
     match word {
-        [b'0'..=b'9', ..] if word.splitn(2, |&byte| byte == b'.').all(is_digits) => Kind::Number,
+        _ if is_numeral(word) => Kind::Number,
         [b'#', digits @ ..] if has_labels && is_digits(digits) => Kind::Label,
         [b'#' | b':' | b'0'..=b'9', ..] => Kind::Other,
         _ => Kind::Symbol,
@@ -94,7 +101,7 @@ impl<'a> Text<'a> {
         require(bytes.len() < u32::MAX as usize, "the text is longer than 4 GiB")?;
         let find = |from: usize, stops: &[u8]| (from..bytes.len()).find(|&at| stops.contains(&bytes[at]));
         let (kind, end) = match bytes[start] {
-            b' ' | b'\t' | b'\r' | b'\n' => return Ok(start + 1),
+            b' ' | b'\t' | b'\x0c' | b'\r' | b'\n' => return Ok(start + 1),
             b';' => return Ok(find(start, b"\r\n").unwrap_or(bytes.len())),
             b')' => {
                 let list = open.pop().ok_or("this bracket ends no list")?;
@@ -115,10 +122,13 @@ impl<'a> Text<'a> {
                 (Kind::Other, end)
             }
             _ => {
-                let end = find(start, b" \t\r\n();|\"").unwrap_or(bytes.len());
+                let end = find(start, b" \t\x0c\r\n();|\"").unwrap_or(bytes.len());
                 (kind_of(&bytes[start..end], has_labels), end)
             }
         };
+        // To z3 these start a comment, and escape the bar.
+        let is_ambiguous = kind == Kind::Quoted && (bytes[..start].ends_with(b"#") || bytes[..end].ends_with(b"\\|"));
+        require(!is_ambiguous, "solvers differ on what a bar means after # or a backslash")?;
         self.items.push(Item { kind, start: start as u32, end: end as u32, after: self.items.len() as u32 + 1 });
         Ok(end)
     }

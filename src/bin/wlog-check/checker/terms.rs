@@ -2,7 +2,7 @@
 
 use super::formula::{Formula, Formulas, MAX_DEPTH, TRUE, Variable};
 use super::poly::{Poly, Var};
-use super::sexp::{Kind, Sexp, kind_of};
+use super::sexp::{Kind, Sexp, is_numeral};
 use super::signs::Signs;
 use super::work::{ITEM, charge};
 use super::{Checked, require};
@@ -14,6 +14,8 @@ use std::rc::Rc;
 
 /// The names that no script can give another meaning.
 const CORE: &str = "true false not and or => xor = distinct ite + - * / < <= > >=";
+/// Some solvers give these their meaning even between bars.
+const RESERVED: &str = "! _ as let forall exists match lambda par";
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Value {
@@ -151,7 +153,7 @@ impl<'a> Terms<'a> {
     }
 
     pub fn constant(&mut self, term: Sexp<'a>) -> Checked<BigRational> {
-        self.real(term)?.as_constant().map_or_else(|| term.expected("a number"), Ok)
+        self.real(term)?.power(1)?.as_constant().map_or_else(|| term.expected("a number"), Ok)
     }
 
     pub fn variable(&mut self, term: Sexp<'a>) -> Checked<Var> {
@@ -164,16 +166,17 @@ impl<'a> Terms<'a> {
 
     fn symbol(&self, term: Sexp) -> Checked<Value> {
         let name = term.symbol()?;
+        charge(name.len(), 2)?;
+        let is_negative = term.kind() == Kind::Symbol && name.strip_prefix(b"-").is_some_and(is_numeral);
         match (self.scope.locals.get(name).and_then(|values| values.last()), self.global(name), name) {
+            // By the standard this is a name, and solvers take it for a number.
+            (None, None, _) if is_negative => Ok(numeral(&name[1..])?.negated().into()),
+            _ if is_negative => Err(format!("{term} is both a name and a number")),
             (Some(value), ..) => Ok(value.clone()),
             (_, Some((_, Meaning::Value(value))), _) => Ok(value),
             (_, Some((_, Meaning::Foreign(why))), _) => Err(why),
             (_, None, b"true") => Ok(Value::Bool(TRUE)),
             (_, None, b"false") => Ok(Value::Bool(!TRUE)),
-            // By the standard this is a name, and solvers take it for a number.
-            (_, None, [b'-', digits @ ..]) if term.kind() == Kind::Symbol && kind_of(digits, false) == Kind::Number => {
-                Ok(numeral(digits)?.negated().into())
-            }
             _ => Err(format!("{term} is no constant of the script")),
         }
     }
@@ -212,6 +215,7 @@ impl<'a> Terms<'a> {
 
     fn application(&mut self, term: Sexp<'a>) -> Checked<Value> {
         let name = term.items().next().ok_or("expected a term, found ()")?.symbol()?;
+        charge(1, 4 * ITEM + name.len())?;
         let is_script = self.labels.is_none();
         match term.head() {
             Some(b"let") => return self.lets(term),
@@ -219,7 +223,7 @@ impl<'a> Terms<'a> {
             Some(b"!") => return self.annotated(term),
             Some(b"as") => return term.exactly().and_then(|[_, name, sort]| self.symbol(name)?.of_sort(sort)),
             Some(b"bind") if !is_script => return self.closure(term).map(Value::Bool),
-            _ => {}
+            _ => require(RESERVED.split(' ').all(|word| word.as_bytes() != name), "a reserved word is called")?,
         }
         // A chain of one associative operator is one level.
         let is_associative = matches!(name, b"and" | b"or" | b"+" | b"*");
@@ -242,6 +246,7 @@ impl<'a> Terms<'a> {
 
     fn lets(&mut self, mut term: Sexp<'a>) -> Checked<Value> {
         while term.head() == Some(b"let") {
+            charge(1, 4 * ITEM)?;
             let [_, list, body] = term.exactly()?;
             let values = pairs(list)?.into_iter().map(|(name, term)| Ok((name, self.value(term)?)));
             values.collect::<Checked<Vec<_>>>()?.into_iter().for_each(|(name, value)| self.bind(name, value));
@@ -307,6 +312,7 @@ impl<'a> Terms<'a> {
         if let Some(value) = self.calls.get(&key) {
             return Ok(value.clone());
         }
+        charge(1, 20 * ITEM)?;
         let parameters = pairs(parameters)?;
         require(parameters.len() == key.1.len(), "a function has the wrong number of arguments")?;
         let mut inner = Scope { horizon: Some(number), ..Scope::default() };

@@ -26,6 +26,7 @@ struct Symmetry {
 
 /// The derivative along a field of velocities.
 fn along(field: &Values, poly: &Poly) -> Checked<Poly> {
+    poly.visit()?;
     let vars: BTreeSet<Var> = poly.vars().filter(|var| field.contains_key(var)).collect();
     let parts = vars.iter().map(|var| poly.derivative(*var)?.times(&field[var]));
     Poly::sum(&parts.collect::<Checked<Vec<_>>>()?)
