@@ -110,14 +110,12 @@ fn what_is_beyond_real_arithmetic_is_left_out_or_an_obligation() {
 fn what_no_rule_covers_is_a_small_obligation() {
     // Only an irrational instance would do for the first, and the second gets too little work.
     let elimination = "(and (> x 0) (> y x) (forall ((u Real)) (distinct (* u u) (+ (* y y) 1))))";
-    let reduction =
-        "(and (= z (+ x 1)) (= (+ (^ x 5) (* x y y y) u) 1) (= (^ y 5) (+ (* x x u) 3)) (= (^ u 3) (* z y 7))
-        (> x 1.5) (> u 0))";
-    for (assertion, effort) in [(elimination, 200_000), (reduction, 40_000)] {
+    let reduction = "(let ((d (+ (^ (- x z) 2) (^ (- y u) 2)))) (< (^ d 5) (- (* 5 d) 5)))";
+    for (assertion, effort, rule) in [(elimination, 200_000, "(bind "), (reduction, 5000, " rotation ")] {
         let script = script(assertion);
-        let options = wlog::Options::default().effort(effort).solver("z3").unwrap();
-        let certificate = certificate_with(&script, options).unwrap();
-        assert!(judged(&script, &certificate, &["--solver", "z3"]).starts_with("c"), "{certificate}");
+        let certificate = certificate_with(&script, wlog::Options::default().effort(effort)).unwrap();
+        assert!(certificate.contains(rule) && certificate.contains(" obligation)"), "{certificate}");
+        assert!(judged(&script, &certificate, &["--solver", "z3"]).starts_with("confirmed"), "{certificate}");
     }
 }
 

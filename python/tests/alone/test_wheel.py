@@ -12,7 +12,7 @@ import pytest
 import wlog
 
 PROGRAMS = Path(sys.executable).parent
-COMMANDS = {"cvc5-wlog", "wlog", "z3-wlog"}
+COMMANDS = {"cvc5-wlog", "wlog", "wlog-check", "z3-wlog"}
 
 
 def test_the_commands_are_the_native_programs() -> None:

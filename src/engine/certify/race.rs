@@ -59,7 +59,7 @@ struct Race<'a> {
 impl Race<'_> {
     fn reduce(&mut self) {
         let mut lead = vec![];
-        let brief = self.context.with(self.context.budget.with_work(PROOF_REDUCING));
+        let brief = self.context.with(self.finishing.share(2).with_work(PROOF_REDUCING));
         let smaller = reduced(self.formula, &mut lead, &brief);
         if smaller != *self.formula {
             self.open.extend(runners(&smaller, &lead, self.context));
@@ -110,6 +110,9 @@ impl Race<'_> {
         if let Some(best) = std::mem::take(&mut self.conditional).into_iter().min_by_key(|proof| cells(proof)) {
             let source = format!("a search, of whose lemmas on cells {} are obligations", cells(&best));
             return Ok(self.announced(trimmed(best, &self.finishing)?, &source));
+        }
+        if self.reduced.is_none() {
+            self.reduce();
         }
         let is_fit = |(smaller, lead): &(Formula, Vec<Step>)| !lead.is_empty() && smaller.size() <= MAX_OBLIGATION;
         let (smaller, lead) = self.reduced.take().filter(|own| is_whole && is_fit(own)).ok_or(Stop::Incomplete)?;
