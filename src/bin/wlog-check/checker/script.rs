@@ -182,7 +182,6 @@ impl<'a> Check<'a> {
 
     /// Each claim, or why it cannot be read.
     pub fn read(&self, terms: &mut Terms<'a>) -> Checked<Vec<Checked<Formula>>> {
-        require(!self.is_ambiguous, "solvers differ on whether an operator is still redefined")?;
         let mut claims = vec![];
         for &command in &self.commands {
             charge(command.bytes().len(), 4)?;
@@ -194,6 +193,7 @@ impl<'a> Check<'a> {
             }
         }
         claims.extend(self.assumptions.iter().map(|&term| terms.formula(term)));
+        require(!self.is_ambiguous, "solvers differ on whether an operator is still redefined")?;
         Ok(claims)
     }
 }
