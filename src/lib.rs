@@ -54,4 +54,4 @@ pub use session::{
     Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify, solve, stand_in,
 };
 pub use smtlib::Dialect;
-pub use statistics::{Statistics, Tally};
+pub use statistics::{Statistics, Tally, Turns};

@@ -1,4 +1,4 @@
-//! What each technique cost and achieved.
+//! What each technique cost and achieved, and which racers ran.
 
 use crate::work::{UNIT, Work};
 use std::fmt;
@@ -13,6 +13,8 @@ pub struct Statistics {
     pub work: u64,
     /// The techniques that ran, by name. With several jobs, their figures include work that proved needless.
     pub techniques: Vec<Tally>,
+    /// The racers that had a turn, by kind and technique. With several jobs, needless turns count too.
+    pub racers: Vec<Turns>,
     /// Whether time or memory ran out. If not, and without a solver, every run gives the same output.
     pub was_cut: bool,
 }
@@ -31,13 +33,31 @@ pub struct Tally {
     pub successes: u64,
 }
 
-/// SMT-LIB attributes, with a line for each technique.
+/// How often the racers of one kind and technique ran and answered.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Turns {
+    /// `search`, `input`, `linear`, `resumed`, `variant`, `last-resort`, `cases` or `fragments`.
+    pub kind: &'static str,
+    /// The technique of a search. Cases and fragments have none.
+    pub technique: Option<&'static str>,
+    /// The slices of work that they were given.
+    pub turns: u64,
+    /// The formulas that they decided, cases and fragments too.
+    pub answers: u64,
+}
+
+/// SMT-LIB attributes, with a line for each technique and each racer.
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, ":work {} :cut-short {}", self.work, self.was_cut)?;
         for Tally { name, work, time, successes } in &self.techniques {
             let seconds = time.as_secs_f64();
             write!(f, "\n :{name}-work {work} :{name}-time {seconds:.6} :{name}-successes {successes}")?;
+        }
+        for Turns { kind, technique, turns, answers } in &self.racers {
+            let name = technique.map_or(kind.to_string(), |technique| format!("{kind}.{technique}"));
+            write!(f, "\n :{name}-turns {turns} :{name}-answers {answers}")?;
         }
         Ok(())
     }
@@ -65,6 +85,17 @@ impl Recorder {
         techniques[at].work += work;
         techniques[at].time += time;
         techniques[at].successes += u64::from(is_success);
+    }
+
+    pub fn add_turn(&self, kind: &'static str, technique: Option<&'static str>, has_answered: bool) {
+        let racers = &mut self.record().racers;
+        let place = racers.binary_search_by_key(&(kind, technique), |racer| (racer.kind, racer.technique));
+        let at = place.unwrap_or_else(|at| {
+            racers.insert(at, Turns { kind, technique, ..Turns::default() });
+            at
+        });
+        racers[at].turns += 1;
+        racers[at].answers += u64::from(has_answered);
     }
 
     pub fn work(&self) -> Work {

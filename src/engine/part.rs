@@ -16,6 +16,8 @@ use std::collections::VecDeque;
 pub struct Part {
     formula: Formula,
     racers: Vec<Racer>,
+    /// What the statistics call its searches.
+    kind: &'static str,
     /// The slices that a search gets if it learns clauses.
     weight: Work,
     /// The variants that are not running, and the number of times that new ones were asked for.
@@ -136,6 +138,21 @@ impl FragmentRace {
 }
 
 impl Racer {
+    /// Runs if the slice is large enough for it, and records the turn. `kind` is that of a search.
+    fn take_turn(&mut self, kind: &'static str, slice: Work, weight: Work, context: &Context) -> Limited<Answer> {
+        let (kind, technique) = match self {
+            Racer::Fragments(_) if slice < SLICE_FOR_MORE => return Err(Stop::Interrupted),
+            Racer::Unsplit { .. } if slice < SLICE_FOR_CASES => return Err(Stop::Interrupted),
+            Racer::Search(technique, _) => (kind, Some(technique.name)),
+            Racer::Variant(technique, _) => ("variant", Some(technique.name)),
+            Racer::Fragments(_) => ("fragments", None),
+            Racer::Unsplit { .. } | Racer::Cases { .. } => ("cases", None),
+        };
+        let result = self.run(slice, weight, context);
+        context.recorder.add_turn(kind, technique, result.is_ok());
+        result
+    }
+
     /// A search that learns clauses gets the slice so many times.
     fn run(&mut self, slice: Work, weight: Work, context: &Context) -> Limited<Answer> {
         match self {
@@ -145,9 +162,7 @@ impl Racer {
                 let context = &context.with(context.budget.with_work(own));
                 Ok(Answer { decision: call(by, context, |_| true, || search.run(context))?, by })
             }
-            Racer::Fragments(_) if slice < SLICE_FOR_MORE => Err(Stop::Interrupted),
             Racer::Fragments(race) => race.run(slice, context),
-            Racer::Unsplit { .. } if slice < SLICE_FOR_CASES => Err(Stop::Interrupted),
             Racer::Unsplit { whole, split, depth } => {
                 let rest = Formula::all(whole.conjuncts().into_iter().filter(|part| part != split));
                 let cases =
@@ -180,6 +195,7 @@ impl Part {
         Part {
             formula: formula.clone(),
             racers: searches.collect(),
+            kind: "search",
             weight: if is_branchy(formula) { LEARNING_SLICES } else { 1 },
             variants: VecDeque::new(),
             attempts: 0,
@@ -207,13 +223,16 @@ impl Part {
 
     /// The race on the whole of a large linear check.
     pub fn resumed(formula: &Formula, context: &Context) -> Part {
-        Part::of(formula, |technique| technique.resumed, context)
+        let has_earlier = context.carried.as_ref().is_some_and(|carried| carried.lock().is_ok_and(|c| c.is_some()));
+        let kind = if has_earlier { "resumed" } else { "linear" };
+        Part { kind, ..Part::of(formula, |technique| technique.resumed, context) }
     }
 
     /// The searches to run on a formula as it was read. One with quantifiers gets all.
     pub fn on_input(formula: &Formula, context: &Context) -> Part {
         let is_quantified = formula.is_quantified();
-        Part::of(formula, |technique| technique.searches.filter(|_| technique.searches_input || is_quantified), context)
+        let searches = |technique: &Technique| technique.searches.filter(|_| technique.searches_input || is_quantified);
+        Part { kind: "input", ..Part::of(formula, searches, context) }
     }
 
     /// Lets each search hear what the others have found out. One that panics may be in any state, and is dropped.
@@ -259,6 +278,7 @@ impl Part {
             && context.budget.check().is_ok()
             && let Some(number) = self.last_resorts.next()
         {
+            self.kind = "last-resort";
             for technique in deciders(&self.formula, context) {
                 let found = more(technique, technique.last_resorts, &self.formula, number, context);
                 self.racers.extend(found.into_iter().map(|search| Racer::Search(technique, search)));
@@ -271,8 +291,8 @@ impl Part {
         let idle = self.racers.len().next_multiple_of(threads.max(1)) - self.racers.len();
         let variants = self.take_variants(if slice < SLICE_FOR_MORE { 0 } else { idle }, context);
         self.racers.extend(variants);
-        let Round { mut answers, .. } =
-            round(&mut self.racers, context, |_| true, |racer, context| racer.run(slice, self.weight, context));
+        let turn = |racer: &mut Racer, context: &Context| racer.take_turn(self.kind, slice, self.weight, context);
+        let Round { mut answers, .. } = round(&mut self.racers, context, |_| true, turn);
         self.variants.extend(self.racers.extract_if(.., |racer| matches!(racer, Racer::Variant(..))));
         if let Some(answer) = answers.pop() {
             return Ok(answer);
