@@ -8,7 +8,8 @@ pub const LONGEST_SLICE: Work = units(3_600_000_000);
 
 /// The rewriting gets so many slices in a round, since every racer gains from it.
 pub const REWRITING_SLICES: u64 = 4;
-/// The most work for rewriting a goal, and the part of a limited effort that it may take.
+/// The most work for rewriting a goal, and the part of a limited effort that it may take. The race on the goal waits
+/// for the rewriting, so one that drags on must end, and leave the race most of the effort.
 pub const MAX_REWRITING: Work = units(2_000_000);
 pub const REWRITING_SHARE: u64 = 3;
 /// The most changes by rewrites in a row, since two may undo each other. Each reduction spends a variable or a

@@ -23,7 +23,9 @@ pub enum Stage {
     NonzeroDivisors,
 }
 
-/// For a picture with holes. One without has only [`Stage::Ground`].
+/// For a picture with holes. One without has only [`Stage::Ground`]. The instances end after four rounds, since an
+/// axiom such as `∀x. f(x) < f(x + 1)` brings new function values for ever, and each stage has all the lemmas of the
+/// one before.
 pub const STAGES: [Stage; 9] = [
     Stage::Closest,
     Stage::Ground,

@@ -16,7 +16,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-/// How long wlog works before any thread or process starts.
+/// How long wlog works before any thread or process starts. That spares an easy check the start of a solver, which for
+/// Yices or z3 takes several times as long. Any other check is late by as much.
 const GLANCE: Duration = Duration::from_millis(4);
 /// The same without a solver, where the outcome must not depend on the clock.
 const GLANCE_ALONE: Work = units(4000);

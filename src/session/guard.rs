@@ -4,7 +4,8 @@ use crate::budget::Budget;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-/// How long past its deadline a result is still waited for, and then written.
+/// How long past its deadline a result is still waited for, and then written. Work sees the deadline only when it next
+/// polls the budget, and must then hand over what it has. Without the wait that would always be lost.
 pub const GRACE: Duration = Duration::from_millis(120);
 /// What took less time than this to build is freed on the spot, which is about as quick as to start a thread.
 const QUICK: Duration = Duration::from_millis(1);

@@ -18,7 +18,9 @@ use std::time::{Duration, Instant};
 const FIRST_TURN: Duration = Duration::from_millis(1);
 /// The time in which it would refuse a tactic or an odd assumption.
 const JUDGING: Duration = Duration::from_millis(50);
-/// How long wlog's deciders run at the solver's priority, and at most what part of a limit on the check.
+/// How long wlog's deciders run at the solver's priority, and at most what part of a limit on the check. It is about
+/// the time in which z3 starts and answers a small problem. With the glance before it, it stays within the 30 ms that a
+/// check may cost beyond its share of the solver's time.
 pub const HEAD_START: Duration = Duration::from_millis(20);
 const HEAD_START_PARTS: u32 = 16;
 /// The least time that the rivals get after the solver has given up, if the user has set no limit.

@@ -13,7 +13,8 @@ use crate::formula::{Formula, Model, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
-/// The most branches of `ite` that are carried through arithmetic before a helper stands for them.
+/// The most branches of `ite` that are carried through arithmetic before a helper stands for them. Carrying them spares
+/// a variable, but they multiply: a sum of n terms with two branches has 2ⁿ, each an atom in a comparison.
 const MAX_BRANCHES: usize = 16;
 /// The longest name of a function's value that shows the arguments.
 const MAX_NAME: usize = 40;

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-/// The most terms in a result, with short coefficients.
+/// The most terms in a result, with short coefficients. A term counts once more for each 4096 bits, so the coefficients
+/// of one product take about 50 MB at most.
 pub const MAX_TERMS: usize = 100_000;
 /// The most products of word-sized terms in one computation: some seconds.
 const MAX_WORK: usize = 100_000_000;

@@ -14,7 +14,9 @@ use std::ops::{Add, Mul, Neg, Sub};
 const MAX_WORK: usize = 100_000;
 /// The highest total degree that a checked multiplication produces.
 pub const MAX_DEGREE: u32 = 10_000;
-/// The longest coefficient, in bits, that a checked operation produces.
+/// The longest coefficient, in bits, that a checked operation produces. Nothing interrupts a product of two numbers,
+/// and each squaring doubles their length. This is the least power of two that holds the longest numeral of a script,
+/// which has 30,000 digits.
 pub const MAX_BITS: usize = 1 << 17;
 
 /// The cost of a product of coefficients with so many bits, where words cost 1.

@@ -6,7 +6,8 @@ use crate::algebra::{Point, Poly, Real, UPoly, Var, resultant};
 use crate::budget::{Budget, Limited, Stop};
 use std::cmp::Reverse;
 
-/// The highest degree of a result.
+/// The highest degree of a result. The degrees of the coordinates multiply, and the result must then be factored. This
+/// is the highest degree that is factored modulo a prime.
 const MAX_NORM_DEGREE: usize = 1024;
 
 /// Variables in their order of elimination, each with a polynomial that has it and none of those before it.

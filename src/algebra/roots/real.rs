@@ -13,7 +13,9 @@ use std::fmt;
 use std::sync::atomic::{self, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// The most bits to which a number is approximated.
+/// The most bits to which a number is approximated. The bound that proves a value zero grows with the product of the
+/// degrees, and can ask for numbers on which one operation overruns a deadline. This is four times the longest
+/// coefficient.
 const MAX_PRECISION: usize = 1 << 19;
 /// The most field extensions that a number remembers.
 const MAX_TOWER: usize = 16;

@@ -28,7 +28,8 @@ pub const ATOMS_FOR_SOLVER: u64 = 1000;
 /// The most steps on one branch, and the most atoms in a body that is worked on. Past these no result is of use.
 pub const MAX_STEPS: usize = 150;
 pub const MAX_BODY: u64 = 20_000;
-/// The most variables for which a step is carried out to see what it costs.
+/// The most variables for which a step is carried out to see what it costs. All steps but one are thrown away, so only
+/// those that look cheapest are tried.
 pub const TRIED_VARS: usize = 4;
 /// Each of several binders first gets this part of its share, so that a hard one does not starve the others.
 pub const FIRST_PASS_SHARE: u64 = 3;
@@ -58,7 +59,8 @@ pub const CELLS_FOR_BREVITY: CellsTry = CellsTry { vars: 5, share: 4, work: unit
 pub const CELLS_LAST_ON_BRANCH: CellsTry = CellsTry { vars: 8, share: 2, work: Work::MAX };
 pub const CELLS_LAST: CellsTry = CellsTry { vars: 8, share: 1, work: Work::MAX };
 
-/// The work for the truth table of a final result, of a block's, and of a branch's.
+/// The work for the truth table of a final result, of a block's, and of a branch's. The final one is made once, and is
+/// what a person reads. The others are many, and only feed the next step.
 pub const FINAL_TABLE: Work = units(1_500_000);
 pub const BLOCK_TABLE: Work = units(150_000);
 pub const BRANCH_TABLE: Work = units(25_000);
@@ -66,6 +68,8 @@ pub const BRANCH_TABLE: Work = units(25_000);
 pub const MAX_TIDIED_VARS: usize = 3;
 pub const TIDYING_SHARE: u64 = 4;
 /// The most variables for which cells, and the most factors for which sign vectors, are listed to shorten a formula.
+/// Cells can grow doubly exponentially in the variables. Each factor can triple the vectors, of which each is a call of
+/// the simplifier: nine give up to 19,683.
 pub const MAX_TABLE_VARS: usize = 5;
 pub const MAX_TABLE_FACTORS: usize = 9;
 /// The most atoms in a formula that is shortened part by part.
@@ -77,7 +81,8 @@ pub const MAX_REFINEMENTS: usize = 6;
 pub const FULL_TABLE: Work = units(60_000);
 pub const FULL_SHARE: u64 = 4;
 pub const ALWAYS_FULL: usize = 2;
-/// The work with which a final result is learnt again over more polynomials, if it has so many atoms.
+/// The work with which a final result is learnt again over more polynomials, if it has so many atoms. There is an
+/// answer already, so this gets less than its table did. A shorter result has at most two atoms to lose.
 pub const FINAL_LEARNING: Work = units(600_000);
 pub const LEAST_LEARNT: u64 = 4;
 /// The points that a formula is corrected at in one round, and the polynomials that are added to tell two apart.

@@ -21,7 +21,9 @@ pub const MAX_CANCELLINGS: usize = 4;
 /// The most factors whose sign vectors are searched, of which there are 3^n.
 pub const MAX_FACTORS: usize = 8;
 
-/// The most premises in one linear program, nearest first, and the most that are multiplied in pairs.
+/// The most premises in one linear program, nearest first, and the most that are multiplied in pairs. Each atom has a
+/// program of its own, and shared monomials can link it to the whole conjunction, which would make a pass quadratic.
+/// Ten premises give up to 55 products.
 pub const MAX_PREMISES: usize = 32;
 pub const MAX_MULTIPLIED: usize = 10;
 /// The most terms in a polynomial that takes part in one. Each is an unknown.

@@ -10,7 +10,9 @@ use crate::budget::{Budget, Limited, Stop};
 
 /// The highest degree that is factored modulo a prime, which takes cubic time.
 const MAX_MODULAR_DEGREE: usize = 1024;
-/// The most sets of modular factors that are tried as true factors.
+/// The most sets of modular factors that are tried as true factors. Their number doubles with each modular factor, and
+/// an irreducible polynomial can need them all, so the search must end where the budget would not end it. A set that
+/// passes the first test counts as many.
 const MAX_SUBSETS: usize = 1 << 26;
 
 /// The irreducible factors with their multiplicities. A constant has none.
