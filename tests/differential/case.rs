@@ -1,7 +1,10 @@
 //! One case: a script, and the command line that wlog gets it with. It depends only on the seed and its number.
 
-use crate::generate::Generator;
+use crate::generate::{Generator, LARGE_FAMILIES};
+use crate::mutate::Benchmarks;
 use crate::script::{self, Command, Problem};
+use crate::term::Point;
+use anyhow::Result;
 use std::time::Duration;
 
 /// Each decides all that it has the time for.
@@ -10,10 +13,34 @@ const COMPLETE: [&str; 2] = ["covering", "mcsat"];
 const ENDLESS: [&str; 4] = ["intervals", "witness", "descent", "moves"];
 const SHORT: Duration = Duration::from_millis(12);
 const USUAL: Duration = Duration::from_millis(50);
+/// A large case has a limit of work, which unlike time starts the same racers on any machine. Its timeout only ends a
+/// run that does not count its work.
+const LONG: Duration = Duration::from_secs(20);
+/// More threads than two or three techniques have racers, so that variants start.
+const SPARE_JOBS: usize = 5;
 
-#[derive(Clone)]
+/// What the cases of a run are made of.
+pub struct Source {
+    pub scripts: Scripts,
+    /// The limit of work for large cases and mutants.
+    pub effort: u64,
+}
+
+pub enum Scripts {
+    /// The generator, with so many large scripts in each 100.
+    Random {
+        large: u64,
+    },
+    Mutants(Benchmarks),
+}
+
+#[derive(Clone, Default)]
 pub struct Case {
     pub family: &'static str,
+    /// The file and the change that a mutant comes from.
+    pub origin: Option<String>,
+    /// Values at which a large script may hold.
+    pub planted: Point,
     /// `solve`, `reduce` or `simplify`.
     pub action: &'static str,
     pub commands: Vec<Command>,
@@ -21,15 +48,61 @@ pub struct Case {
     pub skip: Vec<&'static str>,
     pub jobs: usize,
     pub timeout: Duration,
+    /// The limit of work, which the large cases and the mutants have.
+    pub effort: Option<u64>,
     pub has_solver: bool,
     /// Whether the script comes on standard input rather than in a file.
     pub is_piped: bool,
 }
 
-impl Case {
-    pub fn new(seed: u64, number: u64) -> Case {
+impl Source {
+    pub fn case(&self, seed: u64, number: u64) -> Result<Case> {
         let start = fastrand::Rng::with_seed(seed).u64(..) ^ number;
         let mut g = Generator::new(fastrand::Rng::with_seed(start).fork());
+        let raced = match &self.scripts {
+            Scripts::Random { large } if number % 100 < *large => Case::large(g, number / 100 * large + number % 100),
+            Scripts::Random { .. } => return Ok(Case::small(g)),
+            Scripts::Mutants(benchmarks) => {
+                let mutant = benchmarks.mutant(&mut g.rng)?;
+                Case { origin: Some(mutant.origin), ..Case::raced(&mut g, mutant.family, mutant.commands) }
+            }
+        };
+        Ok(Case { effort: Some(self.effort), ..raced })
+    }
+}
+
+impl Case {
+    /// A case for `solve` with time enough for every racer, and with most techniques or all.
+    fn raced(g: &mut Generator, family: &'static str, commands: Vec<Command>) -> Case {
+        let names = wlog::technique_names();
+        Case {
+            family,
+            action: "solve",
+            commands,
+            skip: if g.chance(50) { g.several(1, 7, |g| g.pick(&names)) } else { vec![] },
+            jobs: g.pick(&[1, 2, 3, 4]),
+            timeout: LONG,
+            is_piped: g.chance(50),
+            ..Case::default()
+        }
+    }
+
+    /// The families take turns, and every other time with only the techniques that they aim at, and with threads to
+    /// spare. So a few cases in a row start all racers.
+    fn large(mut g: Generator, index: u64) -> Case {
+        let families = LARGE_FAMILIES.len() as u64;
+        let family = &LARGE_FAMILIES[(index % families) as usize];
+        let commands = g.large_script(family);
+        let mut case = Case::raced(&mut g, family.name, commands);
+        if (index / families).is_multiple_of(2) {
+            case.only = family.aims.to_vec();
+            case.skip.clear();
+            case.jobs = SPARE_JOBS;
+        }
+        Case { planted: g.point, ..case }
+    }
+
+    fn small(mut g: Generator) -> Case {
         let (family, commands) = g.script();
         let is_quantified = script::is_quantified(&script::written(&commands, false).0);
         let action = match g.rng.u8(..100) {
@@ -68,7 +141,8 @@ impl Case {
             false => USUAL,
         };
         let (jobs, is_piped) = (g.pick(&[1, 1, 2, 3, 4]), g.chance(50));
-        Case { family: family.name, action, commands, only, skip, jobs, timeout, has_solver, is_piped }
+        let family = family.name;
+        Case { family, action, commands, only, skip, jobs, timeout, has_solver, is_piped, ..Case::default() }
     }
 
     pub fn script(&self) -> (String, Vec<Problem>) {
@@ -78,12 +152,13 @@ impl Case {
     /// The arguments, without the file.
     pub fn arguments(&self) -> Vec<String> {
         let (jobs, seconds) = (self.jobs, self.timeout.as_secs_f64());
-        let mut line = format!("{} --explain --jobs {jobs} --timeout {seconds}", self.action);
+        let mut line = format!("{} --explain --stats --jobs {jobs} --timeout {seconds}", self.action);
         for (flag, names) in [("only", &self.only), ("skip", &self.skip)] {
             if !names.is_empty() {
                 line += &format!(" --{flag} {}", names.join(","));
             }
         }
+        line.extend(self.effort.map(|effort| format!(" --effort {effort}")));
         line += if self.has_solver { " --solver z3" } else { "" };
         line.split(' ').map(String::from).collect()
     }

@@ -97,6 +97,7 @@ impl Checker {
         let limit = case.timeout * problems.len() as u32 + GRACE;
         let ended = Process::start(&mut command)?.finish(if case.is_piped { &text } else { "" }, limit);
         self.tally.add_case(case, &ended.stderr);
+        self.oracle.is_large = case.effort.is_some();
         let certified = if case.action == "solve" { self.certified(&ended)? } else { Ok(()) };
         match self.output(case, &problems, &ended).and(certified) {
             Ok(()) => Ok(None),
@@ -137,7 +138,6 @@ impl Checker {
             None => return fault("hang", vec![]),
             _ if ended.stderr.contains("internal fault") => return fault("panic", vec![]),
             _ if ended.stderr.contains("failed its check") => return fault("dropped model", vec![]),
-
             Some(status) if !status.success() => return fault("failed exit", vec![]),
             _ => {}
         }
@@ -150,7 +150,7 @@ impl Checker {
             return fault("malformed output", vec![]);
         }
         problems.iter().zip(replies.chunks(each)).try_for_each(|(problem, reply)| match case.action {
-            "solve" => self.solved(problem, reply[0], reply[1]),
+            "solve" => self.solved(case, problem, reply[0], reply[1]),
             "reduce" => self.reduced(problem, &Block::read(reply[0])),
             _ => self.simplified(problem, &Block::read(reply[0]), !explain::steps(&ended.stderr).is_empty()),
         })
@@ -173,15 +173,31 @@ impl Checker {
         self.never("sat", format!("{}(assert {})", problem.declarations(), problem.formula()), kind, given)
     }
 
-    fn solved(&mut self, problem: &Problem, verdict: &str, model: &str) -> Result<(), Stop> {
+    /// z3 gets the planted values first, since with them it needs no search.
+    fn refuted(&mut self, case: &Case, problem: &Problem) -> Result<(), Stop> {
+        let values = problem.at(&case.planted);
+        if !values.is_empty() {
+            let query = format!("{}{values}(assert {})", problem.declarations(), problem.formula());
+            self.never("sat", query, "wrong unsat", None)?;
+        }
+        let undecided = self.tally.count("z3", "unknown");
+        self.is_unsat(problem, "wrong unsat", None)?;
+        let word = if self.tally.count("z3", "unknown") > undecided { "left open" } else { "confirmed" };
+        self.tally.add("verdict", &format!("solve: unsat, {word} by z3"));
+        Ok(())
+    }
+
+    fn solved(&mut self, case: &Case, problem: &Problem, verdict: &str, model: &str) -> Result<(), Stop> {
         self.tally.add("verdict", &format!("solve: {verdict}"));
+        self.tally.add(verdict, case.family);
         match (verdict, inside(model)) {
             ("unknown", _) => Ok(()),
-            ("unsat", _) => self.is_unsat(problem, "wrong unsat", None),
+            ("unsat", _) => self.refuted(case, problem),
             ("sat", Some(model)) => {
                 // z3 as the solver also defines division by zero. Left free, that can take the same values.
                 let constants: String = forms(model).into_iter().filter(|form| form.contains(" () ")).collect();
-                self.never("unsat", format!("{constants}(assert {})", problem.formula()), "wrong model", None)
+                let query = format!("{constants}{}(assert {})", problem.defined, problem.formula());
+                self.never("unsat", query, "wrong model", None)
             }
             _ => fault("malformed output", vec![]),
         }

@@ -1,4 +1,5 @@
-//! Reads from the lines of `--explain` which techniques changed the formula, and which decided it.
+//! Reads from the lines of `--explain` which techniques changed the formula, and which decided it, and from those
+//! of `--stats` which racers ran.
 
 use std::collections::BTreeSet;
 
@@ -17,6 +18,9 @@ const PLACES: [(&str, &str); 3] = [
     (", with the free pivot", "free pivot"),
 ];
 
+/// These change no formula. Their other lines tell how they decided it.
+const ONLY_DECIDING: [&str; 2] = ["squares", "synthesis"];
+
 /// How the steps of an elimination begin.
 const METHODS: [(&str, &str); 7] = [
     ("test points for", "virtual"),
@@ -27,6 +31,28 @@ const METHODS: [(&str, &str); 7] = [
     ("critical points for", "roots"),
     ("cells give", "cells"),
 ];
+
+/// Each kind of racer, and each "kind: technique", that had a turn, with "ran", and with "won" if it decided a formula.
+/// A technique that searched comes by itself too, with "searched".
+pub fn racers(stderr: &str) -> BTreeSet<(&'static str, String)> {
+    let mut found = BTreeSet::new();
+    for line in stderr.lines() {
+        let [turns, _, _, answers] = line.trim_end_matches(')').split_whitespace().collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        let Some(name) = turns.strip_prefix(':').and_then(|name| name.strip_suffix("-turns")) else { continue };
+        let mut rows = vec![name.replace('.', ": ")];
+        if let Some((kind, technique)) = name.split_once('.') {
+            rows.push(kind.into());
+            found.insert(("searched", technique.into()));
+        }
+        for row in rows {
+            found.extend((answers != "0").then(|| ("won", row.clone())));
+            found.insert(("ran", row));
+        }
+    }
+    found
+}
 
 /// Each technique, or "technique: part", that took a step, with "changed" or "decided".
 pub fn steps(stderr: &str) -> BTreeSet<(&'static str, String)> {
@@ -40,7 +66,7 @@ pub fn steps(stderr: &str) -> BTreeSet<(&'static str, String)> {
             }
             None if !names.contains(&head) && head != "reader" && !head.starts_with("solver") => continue,
             None if matches!(rest.split(' ').next(), Some("sat" | "unsat")) => ("decided", head, vec![]),
-            None if rest == "unknown" => continue,
+            None if rest == "unknown" || ONLY_DECIDING.contains(&head) => continue,
             None => {
                 let methods = METHODS.iter().filter(|method| rest.starts_with(method.0));
                 ("changed", head, methods.map(|method| method.1).collect())

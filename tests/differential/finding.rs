@@ -51,6 +51,7 @@ impl Finding {
         notes.extend(
             self.fault.answers.iter().map(|answer| format!("\nz3 says {} to:\n{}\n", answer.verdict, answer.query)),
         );
+        notes.extend(self.original.origin.iter().map(|origin| format!("\nFrom {origin}\n")));
         notes += &format!("\nBefore shrinking:\n{}\n{}", line(&self.original), self.original.script().0);
         comment(format!("{}\n{}", self.headline(), line(&self.shrunk))) + &self.shrunk.script().0 + &comment(notes)
     }

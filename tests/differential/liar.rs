@@ -28,8 +28,21 @@ fn touching(action: &'static str) -> Case {
         Command::Assert(apply("<=", [sum, whole(2)])),
         Command::Check(vec![Term::Var("p").negated()]),
     ];
-    let (only, skip, timeout) = (vec![], vec!["witness"], Duration::from_secs(10));
-    Case { family: "", action, commands, only, skip, jobs: 2, timeout, has_solver: false, is_piped: true }
+    let skip = vec!["witness"];
+    let timeout = Duration::from_secs(10);
+    Case { action, commands, skip, jobs: 2, timeout, is_piped: true, ..Case::default() }
+}
+
+/// The same kind of script, in the form of a mutant.
+fn from_file() -> Case {
+    let commands = vec![
+        Command::Declare("(declare-const x Real)".into()),
+        Command::Define("(define-fun y () Real (* x x))".into()),
+        Command::Assert(Term::Verbatim("(< x 9)".into())),
+        Command::Assert(Term::Verbatim("(and (> x 1.) (>= y 4) (distinct x 3) (<= y 4))".into())),
+        Command::Check(vec![]),
+    ];
+    Case { commands, effort: Some(100_000), ..touching("solve") }
 }
 
 pub fn expose(wlog: &Path) -> Result<()> {
@@ -41,5 +54,9 @@ pub fn expose(wlog: &Path) -> Result<()> {
         let is_small = finding.shrunk.commands.len() <= 3 && finding.shrunk.jobs == 1 && finding.shrunk.skip.is_empty();
         ensure!(finding.blame == Blame::Wlog && is_small, "a lie was not blamed and shrunk:\n{}", finding.text());
     }
+    let fault = checker.examine(&from_file())?.context("a lie about a file went unnoticed")?;
+    let finding = Finding::new(from_file(), fault, &mut checker)?;
+    let is_small = finding.shrunk.script().0.contains("\n(assert (and (>= y 4) (<= y 4)))\n(check-sat)");
+    ensure!(finding.blame == Blame::Wlog && is_small, "a lie was not blamed and shrunk:\n{}", finding.text());
     Ok(())
 }

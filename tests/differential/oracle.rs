@@ -6,9 +6,10 @@ use anyhow::Result;
 use std::process::Command;
 use std::time::Duration;
 
-/// z3's own limit for a query, and the time after which it is killed for overrunning that.
+/// z3's own limit for a small query and for a large one, and how long it may overrun that before it is killed.
 const LIMIT: Duration = Duration::from_millis(60);
-const WATCHDOG: Duration = Duration::from_millis(400);
+const LARGE_LIMIT: Duration = Duration::from_millis(500);
+const OVERRUN: Duration = Duration::from_millis(340);
 const JUDGE_LIMIT: Duration = Duration::from_secs(3);
 /// z3 grows slowly, so it is replaced after this many queries.
 const LIFE: usize = 2000;
@@ -31,6 +32,8 @@ pub enum Blame {
 pub struct Oracle {
     z3: Option<Process>,
     age: usize,
+    /// Whether the queries are about a large case.
+    pub is_large: bool,
 }
 
 pub fn verdict(word: &str) -> Option<&'static str> {
@@ -50,12 +53,23 @@ fn check(query: &str) -> &'static str {
     }
 }
 
+/// Clause learning over the simplex has the first half of the time, since nlsat is slow on long linear formulas.
+fn check_large(query: &str) -> String {
+    let half = LARGE_LIMIT.as_millis() / 2;
+    match is_quantified(query) {
+        true => check(query).into(),
+        false => format!("(check-sat-using (or-else (try-for (then simplify solve-eqs smt) {half}) qfnra-nlsat))"),
+    }
+}
+
 fn once(program: &str, arguments: &[&str], commands: &str) -> Result<String> {
     let script = format!("(set-option :produce-models true)(set-logic NRA)\n{commands}\n");
     Ok(Process::start(Command::new(program).args(arguments))?.finish(&script, JUDGE_LIMIT).stdout)
 }
 
 fn cvc5(query: &str) -> Result<&'static str> {
+    // Benchmark files write `1.`, which cvc5 refuses.
+    let query = query.replace(". ", ".0 ").replace(".)", ".0)");
     Ok(verdict_in(&once("cvc5", &["--lang=smt2", "--nl-ext-tplanes"], &format!("{query}(check-sat)"))?))
 }
 
@@ -63,8 +77,9 @@ fn cvc5(query: &str) -> Result<&'static str> {
 fn values(query: &str) -> Result<String> {
     let reply = once("z3", &["-in"], &format!("{query}{}(get-model)", check(query)))?;
     let model = forms(&reply).get(1).and_then(|model| inside(model)).map(forms).unwrap_or_default();
+    let is_declared = |name| ["fun", "const"].iter().any(|kind| query.contains(&format!("(declare-{kind} {name} ")));
     let equation = |definition: &&str| match forms(inside(definition)?)[..] {
-        ["define-fun", name, "()", _, value] if query.contains(&format!("(declare-fun {name} ")) => {
+        ["define-fun", name, "()", _, value] if is_declared(name.to_string()) => {
             (!value.contains("root-obj")).then(|| format!("(assert (= {name} {value}))"))
         }
         _ => None,
@@ -98,13 +113,16 @@ impl Oracle {
         let mut z3 = match self.z3.take().filter(|_| !self.age.is_multiple_of(LIFE)) {
             Some(z3) => z3,
             None => {
-                let mut z3 = Process::start(Command::new("z3").args(["-in", &format!("-t:{}", LIMIT.as_millis())]))?;
+                let mut z3 = Process::start(Command::new("z3").arg("-in"))?;
                 z3.exchange("(set-logic NRA)(push)(pop)", Duration::from_secs(30));
                 z3
             }
         };
-        let commands = format!("(push){query}\n(echo \"read\"){}(pop)", check(query));
-        let Some(reply) = z3.exchange(&commands, WATCHDOG) else { return Ok(Ok("unknown")) };
+        let (limit, check) =
+            if self.is_large { (LARGE_LIMIT, check_large(query)) } else { (LIMIT, check(query).into()) };
+        let timeout = format!("(set-option :timeout {})", limit.as_millis());
+        let commands = format!("(push){query}\n(echo \"read\"){timeout}{check}(pop)");
+        let Some(reply) = z3.exchange(&commands, limit + OVERRUN) else { return Ok(Ok("unknown")) };
         // An error in the search is no complaint about the text, but it may leave z3 in any state.
         self.z3 = (!reply.contains("(error")).then_some(z3);
         Ok(reply.strip_prefix("read\n").map(verdict_in).ok_or_else(|| reply.clone()))

@@ -1,10 +1,16 @@
 //! Scripts as lists of commands. Each constant is declared where it is first needed, and a `pop` without a scope is
 //! left out, so any list of commands is a valid script. That lets the shrinker drop whatever it likes.
+//! Only the declarations and definitions that come from a file must stay.
 
-use crate::term::{Name, Term, apply, sort};
+use crate::term::{Name, Point, Term, apply, sort};
+use std::rc::Rc;
 
 #[derive(Clone, PartialEq)]
 pub enum Command {
+    /// The text of a declaration from a file.
+    Declare(Rc<str>),
+    /// The text of a definition from a file.
+    Define(Rc<str>),
     Assert(Term),
     Push,
     Pop,
@@ -16,6 +22,9 @@ pub enum Command {
 #[derive(Clone, Default)]
 pub struct Problem {
     constants: Vec<Name>,
+    /// The declarations and the definitions from a file.
+    declared: String,
+    pub defined: String,
     assertions: Vec<Term>,
 }
 
@@ -24,8 +33,15 @@ fn declaration(name: &Name) -> String {
 }
 
 impl Problem {
+    /// With the definitions.
     pub fn declarations(&self) -> String {
-        self.constants.iter().map(declaration).collect()
+        self.constants.iter().map(declaration).collect::<String>() + &self.declared + &self.defined
+    }
+
+    /// Asserts that the constants have the values of the point, where it has one.
+    pub fn at(&self, point: &Point) -> String {
+        let equation = |name| Some(format!("(assert (= {name} {}))", Term::Number(point.get(name)?.clone())));
+        self.constants.iter().copied().filter_map(equation).collect()
     }
 
     pub fn formula(&self) -> Term {
@@ -50,6 +66,14 @@ pub fn written(commands: &[Command], asks_models: bool) -> (String, Vec<Problem>
     let (mut current, mut outer, mut problems) = (Problem::default(), vec![], vec![]);
     for command in commands {
         match command {
+            Command::Declare(line) => {
+                text += &format!("{line}\n");
+                current.declared += line;
+            }
+            Command::Define(line) => {
+                text += &format!("{line}\n");
+                current.defined += line;
+            }
             Command::Assert(term) => {
                 text += &format!("{}(assert {term})\n", current.declare(term));
                 current.assertions.push(term.clone());
@@ -72,7 +96,7 @@ pub fn written(commands: &[Command], asks_models: bool) -> (String, Vec<Problem>
                 };
                 text += if asks_models { "(get-model)\n" } else { "" };
                 let assertions = [&current.assertions[..], literals].concat();
-                problems.push(Problem { constants: current.constants.clone(), assertions });
+                problems.push(Problem { assertions, ..current.clone() });
             }
         }
     }

@@ -1,12 +1,16 @@
 //! Makes a failing case smaller, one edit at a time, for as long as it keeps failing.
 
 use crate::case::Case;
-use crate::script::Command;
+use crate::script::{Command, forms, inside};
 use crate::term::{Head, Term, apply, ratio, whole};
 use anyhow::Result;
 use std::time::{Duration, Instant};
 
 const PATIENCE: Duration = Duration::from_secs(20);
+/// A heavier case with several assertions loses only whole commands, since the edits of its terms are too many to hold.
+const MAX_EDITED: usize = 3000;
+/// The most ways to shorten one list that are tried.
+const MAX_CUTS: usize = 300;
 
 /// Every accepted edit lowers this, so shrinking ends.
 fn weight(case: &Case) -> usize {
@@ -14,6 +18,7 @@ fn weight(case: &Case) -> usize {
         match term {
             Term::Number(number) => number.to_string().len() + usize::from(*term != whole(0) && *term != whole(1)),
             Term::Var(_) => 5,
+            Term::Verbatim(text) => 5 + text.len(),
             Term::Apply(Head::Bind(_, block), body) => 5 + block.len() + of(&body[0]),
             Term::Apply(_, operands) => 4 + operands.iter().map(of).sum::<usize>(),
         }
@@ -32,6 +37,26 @@ pub fn omissions<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
     (0..items.len()).map(|at| [&items[..at], &items[at + 1..]].concat())
 }
 
+/// The list without each of its halves, then each of its quarters, and so on down to single items.
+fn cuts<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
+    let lengths =
+        std::iter::successors(Some(items.len().div_ceil(2).max(1)), |&length| (length > 1).then_some(length / 2));
+    let runs = lengths.flat_map(|length| (0..items.len()).step_by(length).map(move |start| start..start + length));
+    runs.take(MAX_CUTS).map(|run| [&items[..run.start], &items[run.end.min(items.len())..]].concat())
+}
+
+/// A conjunction or disjunction from a file, with fewer operands.
+fn shorter_texts(text: &str) -> Vec<Term> {
+    let parts = forms(inside(text).unwrap_or_default());
+    let [head @ ("and" | "or"), operands @ ..] = &parts[..] else { return vec![] };
+    let joined = |rest: Vec<&str>| match rest[..] {
+        [] => None,
+        [only] => Some(only.to_string()),
+        _ => Some(format!("({head} {})", rest.join(" "))),
+    };
+    cuts(operands).filter_map(joined).map(|text| Term::Verbatim(text.into())).collect()
+}
+
 fn with<T: Clone>(items: &[T], at: usize, item: T) -> Vec<T> {
     [&items[..at], &[item], &items[at + 1..]].concat()
 }
@@ -43,6 +68,7 @@ fn variants(term: &Term) -> Vec<Term> {
     match term {
         Term::Number(number) => found.extend([ratio(-1, 1), ratio(2, 1), number.round()].map(Term::Number)),
         Term::Var(_) => {}
+        Term::Verbatim(text) => found.extend(shorter_texts(text)),
         Term::Apply(head, operands) => {
             let below = operands.iter().chain(operands.iter().flat_map(Term::operands));
             found.extend(below.filter(|part| part.is_boolean() == term.is_boolean()).cloned());
@@ -68,10 +94,17 @@ fn variants(term: &Term) -> Vec<Term> {
     found
 }
 
-/// The scripts that differ by one edit: a command less, a constant fixed everywhere, or a smaller term.
-fn scripts(commands: &[Command]) -> Vec<Vec<Command>> {
+/// The scripts with some commands less. The symbols of a file stay, and come first.
+fn fewer_commands(commands: &[Command]) -> Vec<Vec<Command>> {
+    let is_symbol = |command: &Command| matches!(command, Command::Declare(_) | Command::Define(_));
+    let (symbols, others): (Vec<Command>, Vec<Command>) = commands.iter().cloned().partition(is_symbol);
     let has_check = |commands: &Vec<Command>| commands.iter().any(|command| matches!(command, Command::Check(_)));
-    let mut found: Vec<_> = omissions(commands).filter(has_check).collect();
+    cuts(&others).filter(has_check).map(|rest| [&symbols[..], &rest].concat()).collect()
+}
+
+/// The scripts that differ by one edit: a constant fixed everywhere, or a smaller term.
+fn smaller_terms(commands: &[Command]) -> Vec<Vec<Command>> {
+    let mut found = vec![];
     let free =
         commands.iter().flat_map(|command| if let Command::Assert(term) = command { term.free() } else { vec![] });
     let reals = free.filter(|name| !Term::Var(name).is_boolean()).collect::<std::collections::BTreeSet<_>>();
@@ -102,8 +135,14 @@ fn smaller(case: &Case) -> Vec<Case> {
     ];
     found.extend(omissions(&case.only).filter(|only| !only.is_empty()).map(|only| Case { only, ..case.clone() }));
     found.extend(omissions(&case.skip).map(|skip| Case { skip, ..case.clone() }));
-    found.extend(scripts(&case.commands).into_iter().map(|commands| Case { commands, ..case.clone() }));
     let limit = weight(case);
+    let mut scripts = fewer_commands(&case.commands);
+    let assertions = case.commands.iter().filter(|command| matches!(command, Command::Assert(_))).count();
+    if limit <= MAX_EDITED || assertions == 1 {
+        scripts.extend(smaller_terms(&case.commands));
+    }
+    let bare = Case { commands: vec![], ..case.clone() };
+    found.extend(scripts.into_iter().map(|commands| Case { commands, ..bare.clone() }));
     found.retain(|other| weight(other) < limit);
     found
 }

@@ -9,8 +9,12 @@ use std::ops::Range;
 use std::path::Path;
 
 /// Each of these must take a step in a run that is to prove anything.
-const TECHNIQUES: [&str; 8] =
-    ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "mcsat", "witness", "intervals"];
+const TECHNIQUES: [&str; 9] =
+    ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "mcsat", "witness", "intervals", "squares"];
+/// Each of these racers must decide a formula.
+const WINNERS: [&str; 6] = ["search", "search: squares", "linear", "resumed", "cases", "last-resort"];
+/// These win too seldom for that, and must have a turn. The search of `symmetry` is that in dot products.
+const RUNNERS: [&str; 5] = ["search: symmetry", "search: synthesis", "input", "fragments", "variant"];
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Tally {
@@ -46,6 +50,7 @@ impl Tally {
         self.add("command", &format!("{}{}", case.action, if case.has_solver { " --solver z3" } else { "" }));
         self.add("family", case.family);
         self.add("jobs", &case.jobs.to_string());
+        crate::explain::racers(stderr).iter().for_each(|(outcome, racer)| self.add(outcome, racer));
         let steps = crate::explain::steps(stderr);
         steps.iter().for_each(|(effect, technique)| self.add(effect, technique));
         steps.iter().map(|step| &step.1).collect::<BTreeSet<_>>().iter().for_each(|name| self.add("either", name));
@@ -80,6 +85,17 @@ impl Tally {
         self.total("finding") - self.count("finding", "z3 wrong")
     }
 
+    /// Writes some tables side by side, with each row that one of them has.
+    fn write_table(&self, f: &mut fmt::Formatter, heads: &str, tables: &[&str]) -> fmt::Result {
+        writeln!(f, "\n| {heads} |\n|---|{}", "--:|".repeat(tables.len()))?;
+        let rows: BTreeSet<&str> = tables.iter().flat_map(|table| self.rows(table)).map(|row| row.0).collect();
+        for row in rows {
+            let counts: Vec<String> = tables.iter().map(|table| self.count(table, row).to_string()).collect();
+            writeln!(f, "| {row} | {} |", counts.join(" | "))?;
+        }
+        Ok(())
+    }
+
     /// Fails if the run could not have found much.
     pub fn demand_coverage(&self) -> Result<()> {
         let (asked, unknown) = (self.total("z3"), self.count("z3", "unknown"));
@@ -88,6 +104,12 @@ impl Tally {
         for technique in TECHNIQUES {
             ensure!(self.count("either", technique) > 0, "{technique} never changed or decided anything");
         }
+        for racer in WINNERS {
+            ensure!(self.count("won", racer) > 0, "the racer `{racer}` never decided anything");
+        }
+        for racer in RUNNERS {
+            ensure!(self.count("ran", racer) > 0, "the racer `{racer}` never had a turn");
+        }
         Ok(())
     }
 }
@@ -95,21 +117,20 @@ impl Tally {
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let runs: Vec<String> = self.runs.iter().map(|(seed, range)| format!("{range:?} of seed {seed}")).collect();
-        writeln!(f, "{} cases in {:.0} s: {}.\n", self.total("command"), self.seconds, runs.join(", "))?;
-        writeln!(f, "| Technique | Cases changed | Cases decided | Either |\n|---|--:|--:|--:|")?;
-        for (name, either) in self.rows("either") {
-            writeln!(f, "| {name} | {} | {} | {either} |", self.count("changed", name), self.count("decided", name))?;
-        }
+        writeln!(f, "{} cases in {:.0} s: {}.", self.total("command"), self.seconds, runs.join(", "))?;
+        let heads = "Technique | Cases searched | Cases changed | Cases decided | Changed or decided";
+        self.write_table(f, heads, &["searched", "changed", "decided", "either"])?;
+        self.write_table(f, "Racer | Cases with a turn | Cases with an answer", &["ran", "won"])?;
+        let heads = "Family | Cases | Checks sat | Checks unsat | Checks unknown";
+        self.write_table(f, heads, &["family", "sat", "unsat", "unknown"])?;
         for (table, heads) in [
             ("command", "Command | Cases"),
-            ("family", "Family | Cases"),
             ("jobs", "Threads | Cases"),
             ("verdict", "Result | Checks"),
             ("certificate", "Certificate | Cases"),
             ("z3", "z3's verdict | Queries"),
         ] {
-            writeln!(f, "\n| {heads} |\n|---|--:|")?;
-            self.rows(table).try_for_each(|(row, count)| writeln!(f, "| {row} | {count} |"))?;
+            self.write_table(f, heads, &[table])?;
         }
         writeln!(f, "\n| Finding | Cases |\n|---|--:|")?;
         let labels = ["wlog wrong", "z3 wrong", "unsettled"];

@@ -3,6 +3,7 @@
 use num_rational::BigRational;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::rc::Rc;
 
 pub type Name = &'static str;
 pub type Point = BTreeMap<Name, BigRational>;
@@ -12,6 +13,8 @@ pub enum Term {
     Number(BigRational),
     Var(Name),
     Apply(Head, Vec<Term>),
+    /// A formula as a file has it. Its symbols are declared by commands of their own.
+    Verbatim(Rc<str>),
 }
 
 #[derive(Clone, PartialEq)]
@@ -73,6 +76,7 @@ impl Term {
     pub fn is_boolean(&self) -> bool {
         match self {
             Term::Number(_) => false,
+            Term::Verbatim(_) => true,
             Term::Var(name) => sort(name) == "Bool",
             Term::Apply(Head::Operator("ite") | Head::Let(_), operands) => operands[1].is_boolean(),
             Term::Apply(head, _) => !matches!(head, Head::Operator("+" | "-" | "*" | "/")),
@@ -100,7 +104,7 @@ impl Term {
     /// Replaces variables, with no regard for binders.
     pub fn replaced(&self, image: &impl Fn(Name) -> Term) -> Term {
         match self {
-            Term::Number(_) => self.clone(),
+            Term::Number(_) | Term::Verbatim(_) => self.clone(),
             Term::Var(name) => image(name),
             Term::Apply(head, all) => Term::Apply(head.clone(), all.iter().map(|term| term.replaced(image)).collect()),
         }
@@ -121,7 +125,7 @@ impl Term {
                     _ => None,
                 })?
             }
-            Term::Apply(..) => None,
+            Term::Apply(..) | Term::Verbatim(_) => None,
         }
     }
 }
@@ -133,6 +137,7 @@ impl fmt::Display for Term {
             Term::Number(number) if number.is_integer() => write!(f, "{number}"),
             Term::Number(number) => write!(f, "(/ {} {})", number.numer(), number.denom()),
             Term::Var(name) => f.write_str(name),
+            Term::Verbatim(text) => f.write_str(text),
             Term::Apply(Head::Operator(constant), operands) if operands.is_empty() => f.write_str(constant),
             Term::Apply(Head::Operator(operator), operands) => {
                 write!(f, "({operator}")?;

@@ -1,11 +1,14 @@
 //! Random scripts. Each has a planted point with many zero coordinates, and most atoms have their boundary on it. So a
 //! script tends to hold only there, or to fail by one strict inequality: that is where a slip changes a verdict.
 
+mod large;
 mod quantified;
 mod session;
 mod symmetric;
 mod terms;
 mod touching;
+
+pub use large::LARGE_FAMILIES;
 
 use crate::script::Command;
 use crate::term::{Name, Point, Term, ratio};
@@ -56,7 +59,7 @@ pub struct Generator {
     pub rng: Rng,
     /// The real variables in use.
     vars: Vec<Name>,
-    point: Point,
+    pub point: Point,
     /// Whether some numbers are huge or tiny.
     is_extreme: bool,
     /// Terms to use again, so that atoms interact.

@@ -6,7 +6,13 @@ use crate::term::{Term, apply};
 
 impl Generator {
     pub(super) fn session(&mut self, conjuncts: Vec<Term>) -> Vec<Command> {
-        let (is_incremental, mut commands, mut scoped) = (self.chance(20), vec![], vec![]);
+        let is_incremental = self.chance(20);
+        self.spread(conjuncts, is_incremental)
+    }
+
+    pub(super) fn spread(&mut self, conjuncts: Vec<Term>, is_incremental: bool) -> Vec<Command> {
+        let mut commands = vec![];
+        let mut scoped = vec![];
         for conjunct in conjuncts {
             match if is_incremental { self.rng.u8(..8) } else { u8::MAX } {
                 0 | 1 => {

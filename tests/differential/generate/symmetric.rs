@@ -3,7 +3,7 @@
 use super::Generator;
 use crate::term::{Term, apply, ratio, whole};
 
-fn dot(a: &[Term], b: &[Term]) -> Term {
+pub(super) fn dot(a: &[Term], b: &[Term]) -> Term {
     apply("+", a.iter().zip(b).map(|(a, b)| apply("*", [a.clone(), b.clone()])))
 }
 
