@@ -89,7 +89,8 @@ impl Checker {
         std::fs::write(&self.file, &text)?;
         if case.action == "solve" {
             std::fs::write(&self.certificate, "")?;
-            command.arg("--certificate").arg(self.certificate.path());
+            // In one word, since a wrapper takes a file at the end for the script.
+            command.arg(format!("--certificate={}", self.certificate.path().display()));
         }
         if !case.is_piped {
             command.arg(self.file.path());
