@@ -21,10 +21,10 @@ impl Session<'_> {
         let options = self.check_options();
         let effort = options.effort.map_or(BASE + FACTOR * took, units);
         let context = options.context(&premises.helpers.symbols, budget.clone());
-        // A proof may use any technique, and its work is not that of the verdict.
+        // Its work is not that of the verdict.
         let search = || {
             let budget = budget.renewed(effort);
-            let context = Context { budget, skipped: [].into(), recorder: Default::default(), ..context };
+            let context = Context { budget, recorder: Default::default(), ..context };
             certify(premises.steps.clone(), premises.is_whole, &context).ok()
         };
         work::task(0, || catch_unwind(AssertUnwindSafe(search)).ok()?).0

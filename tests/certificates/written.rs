@@ -72,6 +72,46 @@ fn random_refutations_are_certified_and_none_is_rejected() {
     }
 }
 
+/// Products of a few short polynomials, equations that are linear in a variable, square roots and quotients.
+fn structured(random: &mut Random) -> String {
+    let vars = random.vars.clone();
+    let pool: Vec<String> = (0..3).map(|at| random.poly_over(&vars, 1 + at / 2)).chain(vars.clone()).collect();
+    let mut assertions = vec![];
+    for _ in 0..random.rng.usize(3..7) {
+        let [p, q, r] = [(); 3].map(|()| random.pick(&pool));
+        let [x, y] = [(); 2].map(|()| random.pick(&vars));
+        let relation = random.pick(&["<", "<=", ">", ">=", ">", "=", "distinct"]);
+        assertions.push(match random.rng.u8(..9) {
+            0 => format!("(= (* {p} {x}) {q})"),
+            1 => format!("(and (= (+ (* {p} {x}) (* {q} {y})) 1) (= (+ (* {q} {x}) (* {r} {y})) 0))"),
+            2 => format!("(and (>= {x} 0) (= (* {x} {x}) (+ (* {y} {y}) {p})))"),
+            3 => format!("({relation} (/ {p} {q}) {r})"),
+            4 => format!("({relation} (* {p} {p} {q} {r}) 0)"),
+            5 => format!("(<= (+ (* {p} {p}) (* {q} {q})) 0)"),
+            6 => format!("({relation} (* {p} {q}) 0)"),
+            _ => format!("({relation} {p} {})", random.pick(&["0", "0", &q])),
+        });
+    }
+    crate::common::random::script(&vars, &assertions)
+}
+
+#[test]
+fn each_technique_alone_certifies_what_it_refutes() {
+    for (seed, technique) in [(195, "squares"), (196, "ideal"), (197, "mcsat"), (198, "arrangement")] {
+        let mut random = Random::new(seed, 4, 2);
+        let options = wlog::Options::default().techniques(&[technique], &[]).unwrap().effort(30_000);
+        let mut certified = 0;
+        let mut conditional = 0;
+        for script in (0..60).map(|_| structured(&mut random)) {
+            let Some(certificate) = certificate_with(&script, options.clone()) else { continue };
+            let text = judged(&script, &certificate, &["--solver", "z3", "--timeout", "1"]);
+            assert!(!text.starts_with("rejected"), "{text}{script}{certificate}");
+            *(if text.starts_with("certified") { &mut certified } else { &mut conditional }) += 1;
+        }
+        assert!(certified >= 10 && certified >= 3 * conditional, "{certified} and {conditional} for {technique}");
+    }
+}
+
 #[test]
 fn each_check_that_is_unsat_has_its_part_in_the_scripts_own_names() {
     let script = "(declare-const |a b| Real) (declare-const |#1| Real) (declare-const p Bool)

@@ -16,6 +16,8 @@ use crate::techniques::{Context, Evidence};
 /// A trimmed proof that starts from some of the premises, or a model of all their clauses. With `is_whole` the verdict
 /// says that those have no model, so what they are reduced to may be left as an obligation.
 pub fn certify(premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
+    let has_certifier = super::list::enabled(context).any(|technique| technique.certifier.is_some());
+    let context = &if has_certifier { context.clone() } else { Context { skipped: [].into(), ..context.clone() } };
     let mut steps = premises;
     let mut formula = conjoined(steps.iter().map(|step| step.clause.clone()).collect(), &mut steps);
     if formula.is_quantified() {

@@ -126,6 +126,9 @@ pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &
     let finishing = context.budget.renewed(Work::MAX).with_grace(PROOF_GRACE);
     let open = runners(formula, &[], context);
     let mut race = Race { formula, premises, open, conditional: vec![], reduced: None, context, finishing };
+    if *formula == false.into() {
+        return Ok(race.announced(race.completed([])?, "the assertions alone"));
+    }
     let mut slice = FIRST_PROOF_SLICE;
     while context.budget.check().is_ok() {
         if race.reduced.is_none() && (slice >= SLICE_FOR_REDUCED || race.open.is_empty()) {
