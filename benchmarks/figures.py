@@ -19,6 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import elimination
 
@@ -156,9 +157,13 @@ class Figures:
             raise Failure(f"{root} has no .smt2 file")
         return files[:: self.every]
 
-    def sweep(self, name: str, files: list[Path], seconds: int, configurations: dict[str, str]) -> list[Runs]:
+    def listing(self, name: str, files: list[Path]) -> Path:
         listing = self.results / f"{name}.list"
         listing.write_text("".join(f"{path}\n" for path in files))
+        return listing
+
+    def sweep(self, name: str, files: list[Path], seconds: int, configurations: dict[str, str]) -> list[Runs]:
+        listing = self.listing(name, files)
         rows = self.results / f"{name}.jsonl"
         # The name of a configuration is one word.
         titles = {title.replace(" ", "-"): title for title in configurations}
@@ -314,6 +319,30 @@ class Figures:
         counts = f"Of {len(files)} problems, all configurations solve {len(common)}."
         return f"{table(head, lines)}\n\n{counts} wlog leaves a quantifier in {left or 'none'}."
 
+    def certified(self, problems: Problems) -> list[dict[str, Any]]:
+        """The certificate of each file that wlog refutes, as its row has it."""
+        name = f"certified-{problems.folder.replace('/', '-')}"
+        files = self.files(problems.folder)
+        rows = self.results / f"{name}.jsonl"
+        flags = ["--certify", f"--timeout={problems.seconds}", f"--jobs={self.jobs}"]
+        print(f"figures: {name}", file=sys.stderr, flush=True)
+        subprocess.run([self.wlog, "sweep", self.listing(name, files), "--out", rows, *flags], check=True)
+        latest = {Path(entry["file"]): entry for entry in map(json.loads, rows.read_text().splitlines())}
+        return [latest[path]["certificate"] for path in files if "certificate" in latest[path]]
+
+    def certificates(self) -> str:
+        rows = []
+        for title, sets in HEADLINES.items():
+            found = [certificate for problems in sets for certificate in self.certified(problems)]
+            results = [certificate["result"] for certificate in found]
+            whole = [certificate for certificate in found if certificate["result"] == "certified"]
+            counts = [len(found), len(whole), results.count("conditional")]
+            kilobytes = [certificate["bytes"] / 1000 for certificate in whole] or [0]
+            ratios = [certificate["check_seconds"] / certificate["solve_seconds"] for certificate in whole] or [0]
+            sizes = [f"{statistics.median(kilobytes):,.1f}", f"{max(kilobytes):,.0f}"]
+            rows.append(row([title, *counts, *sizes, f"{statistics.median(ratios):.2f}"]))
+        return table(["Problems", "Unsat", "Certified", "Conditional", "Median kB", "Largest kB", "Check ratio"], rows)
+
     def script(self, name: str, *arguments: str | Path) -> str:
         """The table that another script of this folder prints."""
         print(f"figures: {name}", file=sys.stderr, flush=True)
@@ -339,6 +368,7 @@ TABLES: dict[str, Callable[[Figures], str]] = {
     "arrangement": Figures.arrangement,
     "elimination": Figures.elimination,
     "atoms": Figures.atoms,
+    "certificates": Figures.certificates,
     "speed": Figures.speed,
 }
 

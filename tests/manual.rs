@@ -95,11 +95,13 @@ fn one_command_measures_the_figures_and_writes_them_in_place() {
         run(command.args(words.split(' ')))
     };
     let printed =
-        figures("--only solved times cactus symmetry headline --write README.md docs/measurements.md").exits(0);
+        figures("--only solved times cactus symmetry headline certificates --write README.md docs/measurements.md")
+            .exits(0);
     // A busy machine may change what is solved in time, so only the counts of files are compared.
     for (page, start) in [
         ("README.md", "| Nonlinear, industrial | 5 s | 2 |"),
         ("docs/measurements.md", "| zankl | 2 s | 1 |"),
+        ("docs/measurements.md", "| Linear, industrial | 0 | 0 | 0 |"),
         ("docs/measurements.md", "| All | 5 (8,992) |"),
     ] {
         let written = place.read(page);
