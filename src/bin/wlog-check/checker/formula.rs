@@ -169,12 +169,12 @@ impl Formulas {
                     poly.visit()?;
                     stack.extend(poly.vars().map(|var| self.variables[var].1));
                     vars.extend(poly.as_var());
-                    match poly.as_var().filter(|_| is_deep).map(|var| &self.variables[var].0) {
-                        Some(term @ (Variable::Choice(_, a, b) | Variable::Quotient(a, b))) => {
-                            stack.extend(a.vars().chain(b.vars()).map(|var| self.variables[var].1));
-                            stack.extend(if let Variable::Choice(test, ..) = term { Some(test.node) } else { None });
-                        }
-                        _ => {}
+                    let variable = poly.as_var().filter(|_| is_deep).map(|var| &self.variables[var].0);
+                    if let Some(Variable::Choice(_, a, b) | Variable::Quotient(a, b)) = variable {
+                        stack.extend(a.vars().chain(b.vars()).map(|var| self.variables[var].1));
+                    }
+                    if let Some(Variable::Choice(condition, ..)) = variable {
+                        stack.push(condition.node);
                     }
                 }
             }

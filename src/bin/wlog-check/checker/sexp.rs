@@ -61,7 +61,7 @@ fn kind_of(word: &[u8], has_labels: bool) -> Kind {
 
 /// The text in UTF-8. It may come in UTF-16, or else in Latin-1 if it is not UTF-8.
 pub fn decoded(bytes: &[u8]) -> Checked<Cow<'_, str>> {
-    let (units, unit): (&[u8], fn([u8; 2]) -> u16) = match bytes {
+    let (units, unit): (_, fn([u8; 2]) -> u16) = match bytes {
         [0xFF, 0xFE, rest @ ..] | rest @ [1..=0x7F, 0, ..] => (rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=0x7F, ..] => (rest, u16::from_be_bytes),
         _ => {
