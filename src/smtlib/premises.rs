@@ -80,11 +80,8 @@ impl Script {
         let mut claims: Vec<Option<Formula>> = asserted.chain(assumed.iter().map(|own| &own.1)).cloned().collect();
         let helpers = &again.env.helpers;
         let behind = |formula: &Formula| helpers.behind(|| formula.vars());
-        let all = |claims: &[Option<Formula>]| {
-            let mut vars = helpers.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
-            vars.dedup();
-            vars
-        };
+        let all =
+            |claims: &[Option<Formula>]| helpers.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
         if all(&claims).iter().any(|&var| meaning(var, helpers).is_none()) {
             let is_strange = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, helpers).is_none());
             claims.iter_mut().for_each(|claim| _ = claim.take_if(is_strange));

@@ -7,7 +7,7 @@ use super::differences::order_with_least;
 use super::lemmas::is;
 use super::proof::{Images, Link, Refutation, Step as Move};
 use crate::algebra::{Mono, Poly, Quotients, Var};
-use crate::budget::{Limited, Stop, deeper};
+use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Prim, Signs, Substitution};
 use crate::proof::{Expression, Rule, Step, Symmetry};
 use crate::techniques::Context;
@@ -171,9 +171,7 @@ impl Walk<'_> {
 pub fn steps_of(refutation: &Refutation, conjunction: &Formula, context: &Context) -> Limited<Vec<Step>> {
     let mut walk = Walk { next: FxHashMap::default(), steps: vec![], context };
     for trail in &refutation.cases {
-        if !trail.is_certified {
-            return Err(Stop::Incomplete);
-        }
+        debug_assert!(trail.is_certified);
         let earlier = trail.links().skip(1).map(std::ptr::from_ref).chain([std::ptr::null()]);
         for (link, before) in trail.links().zip(earlier) {
             let siblings = walk.next.entry(before).or_default();
