@@ -160,6 +160,13 @@ fn what_no_rule_covers_is_a_small_obligation() {
 }
 
 #[test]
+fn the_explanation_of_a_proof_has_no_empty_line() {
+    let options = wlog::Options::default().techniques(&["gram"], &[]).unwrap();
+    let options = options.explain(|text| assert!(text.lines().all(|line| !line.trim().is_empty()), "{text}"));
+    assert!(certificate_with(&script(EXAMPLES[8].0), options).unwrap().contains("(gram "));
+}
+
+#[test]
 fn a_certificate_repeats_and_changes_no_output() {
     let script = script(EXAMPLES[9].0);
     assert_eq!(certificate(&script), certificate(&script));

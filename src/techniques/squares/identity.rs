@@ -206,7 +206,7 @@ impl Identity {
             }
         }
         let mut result = system.clone();
-        result.justify(|system| self.lemmas(system, budget));
+        result.try_justify(budget, |system| self.lemmas(system, budget))?;
         result.trail = result.trail.then(Step::Identity(self));
         if zeros.iter().any(|zero| !system.evident(zero).contains(0)) {
             zeros = vec![Poly::constant(1)];
@@ -233,21 +233,44 @@ impl Identity {
 
 #[cfg(test)]
 mod tests {
+    use super::super::proof::Trail;
     use super::*;
     use crate::algebra::testing::parse_poly;
     use crate::formula::Formula;
 
-    fn refutes(premises: &[(&str, Signs)], goal: (&str, Signs), multiplier: Multiplier) -> bool {
-        let budget = Budget::unlimited();
+    /// The identity that the multiplier is the goal's polynomial, and its system.
+    fn posed(premises: &[(&str, Signs)], goal: (&str, Signs), multiplier: Multiplier) -> (Identity, System) {
         let atom = |&(text, signs): &(&str, Signs)| Formula::sign(parse_poly(text), signs).as_atom().unwrap().clone();
         let atoms: Vec<_> = premises.iter().chain([&goal]).map(atom).collect();
-        let system = System::of(&atoms, Default::default(), &budget).unwrap();
+        let system = System::of(&atoms, Trail::new(true), &Budget::unlimited()).unwrap();
         let own = Weight { scale: (-1).into(), mono: Mono::one(), atoms: vec![(atom(&goal), 1)] };
         let terms = vec![
             Term { weight: own, multiplier: Multiplier::One },
             Term { weight: Weight::of(Mono::one(), Rat::ONE), multiplier },
         ];
-        Identity { terms, cofactors: vec![] }.applied(&system, &budget).is_ok_and(|result| result.is_absurd())
+        (Identity { terms, cofactors: vec![] }, system)
+    }
+
+    fn refutes(premises: &[(&str, Signs)], goal: (&str, Signs), multiplier: Multiplier) -> bool {
+        let (identity, system) = posed(premises, goal, multiplier);
+        identity.applied(&system, &Budget::unlimited()).is_ok_and(|result| result.is_absurd())
+    }
+
+    #[test]
+    fn wherever_the_work_ends_an_identity_has_its_lemma_or_is_interrupted() {
+        let lemmas = |work| {
+            let roots = vec![parse_poly("x0"), parse_poly("x1"), parse_poly("x2")];
+            let gram = [&[2][..], &[-1, 2], &[-1, -1, 2]].map(|row| row.iter().map(|&own| own.into()).collect());
+            let goal = "2*x0^2 + 2*x1^2 + 2*x2^2 - 2*x0*x1 - 2*x0*x2 - 2*x1*x2 + 1";
+            let (mut identity, system) =
+                posed(&[], (goal, Signs::LT), Multiplier::Squares { roots, gram: gram.into() });
+            identity.terms.push(Term { weight: Weight::of(Mono::one(), Rat::ONE), multiplier: Multiplier::One });
+            let result = identity.applied(&system, &Budget::unlimited().with_work(work))?;
+            Ok(result.lemmas().len() - system.lemmas().len())
+        };
+        let outcomes: Vec<Limited<usize>> = (0..crate::work::units(100)).step_by(100).map(lemmas).collect();
+        assert!(outcomes.contains(&Ok(1)) && outcomes.contains(&Err(Stop::Interrupted)));
+        assert!(!outcomes.contains(&Ok(0)));
     }
 
     #[test]

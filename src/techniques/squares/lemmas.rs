@@ -1,7 +1,7 @@
 //! For a certificate: the lemmas by which each step's new atoms follow from those of the system.
 //!
 //! Invariant: unit propagation on the lemmas of a trail takes the atoms at its start and its cases to each atom and each
-//! sign of a variable that the system has. A lemma that is missing costs the certificate, and no answer.
+//! sign of a variable that the system has.
 
 use super::proof;
 use super::steps::factors;
@@ -81,10 +81,21 @@ fn as_multiple(poly: &Poly, equation: &Prim, budget: &Budget) -> Limited<Option<
 
 impl System {
     /// Adds lemmas to a trail that is for a certificate.
-    pub fn justify(&mut self, lemmas: impl FnOnce(&System) -> Limited<Vec<Step>>) {
+    pub fn justify(&mut self, lemmas: impl FnOnce(&System) -> Vec<Step>) {
         if self.trail.is_certified {
-            self.trail = self.trail.then(proof::Step::Lemmas(lemmas(self).unwrap_or_default()));
+            self.trail = self.trail.then(proof::Step::Lemmas(lemmas(self)));
         }
+    }
+
+    /// The same for lemmas that can be cut short. The step then fails, so that no trail has a gap.
+    pub fn try_justify(&mut self, budget: &Budget, lemmas: impl FnOnce(&System) -> Limited<Vec<Step>>) -> Limited<()> {
+        if self.trail.is_certified {
+            let lemmas = lemmas(self)?;
+            // Factors are left out when the budget ends, and with them the lemmas on them.
+            budget.check()?;
+            self.justify(|_| lemmas);
+        }
+        Ok(())
     }
 
     /// All on its trail, the last first.

@@ -124,7 +124,8 @@ impl Refutation {
         let [trail] = &self.cases[..] else {
             return format!("each of {} cases contradicts the signs of its variables", self.cases.len());
         };
-        let steps: Vec<&Step> = trail.links().map(|link| &link.step).collect();
+        let mut steps: Vec<&Step> = trail.links().map(|link| &link.step).collect();
+        steps.retain(|step| !matches!(step, Step::Lemmas(_) | Step::Sort { .. }));
         let end = match steps.first() {
             Some(Step::Identity(identity)) => format!("an identity of {} terms", identity.terms.len()),
             _ => "the signs of the variables".into(),

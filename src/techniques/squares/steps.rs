@@ -72,7 +72,7 @@ impl System {
                 _ => (poly, atom.signs),
             })
         })?;
-        result.justify(|_| self.solving(values, own, &cleared, budget));
+        result.try_justify(budget, |_| self.solving(values, own, &cleared, budget))?;
         result.tidied(budget)
     }
 
@@ -89,7 +89,7 @@ impl System {
                 false => Ok((atom.poly.poly().clone(), atom.signs)),
             }
         })?;
-        result.justify(|_| self.dividing(equation, var, budget));
+        result.try_justify(budget, |_| self.dividing(equation, var, budget))?;
         result.tidied(budget)
     }
 
@@ -103,7 +103,7 @@ impl System {
             }
             result = result.after(Step::Factor(atom.clone()));
             result.remove(&atom.poly);
-            result.justify(|_| Ok(of_factors(atom, &all)));
+            result.justify(|_| of_factors(atom, &all));
             let mut dropped = vec![];
             let is_even = atom.signs == -atom.signs;
             let mut signs = atom.signs;
@@ -125,10 +125,10 @@ impl System {
                 if kept > 0 {
                     product = product.checked_mul(&factor.checked_pow(kept)?)?;
                 }
-                result.justify(|system| Ok(system.showing_factor(&factor, budget)));
+                result.try_justify(budget, |system| Ok(system.showing_factor(&factor, budget)))?;
                 dropped.push(Dropped { factor, signs: own, power: power - kept, kept });
             }
-            result.justify(|_| dropping(atom, &dropped, &product, signs));
+            result.try_justify(budget, |_| dropping(atom, &dropped, &product, signs))?;
             result.push(product, signs);
         }
         result.tidied(budget)
@@ -210,7 +210,7 @@ impl System {
                 let signs = if atom.signs.contains(0) { Signs::GE } else { Signs::GT };
                 let mut result = self.after(Step::Square(atom.clone()));
                 result.remove(&atom.poly);
-                result.justify(|system| system.squaring(atom, &less, radicals, budget));
+                result.try_justify(budget, |system| system.squaring(atom, &less, radicals, budget))?;
                 result.push(difference, signs);
                 if count(&greater) == 0 {
                     result.push(greater, signs);
@@ -237,7 +237,7 @@ impl System {
             // A radicand that is a sum of squares says nothing, and would only make the programs larger.
             let radicand = coefficients[0].scaled(&-&coefficients[2].constant_term());
             if radicand.degree() > 2 || quadratic_minimum(&radicand).is_none_or(|min| min.sign() < 0) {
-                result.justify(|system| Ok(system.of_radicand(equation, *var, &radicand)));
+                result.justify(|system| system.of_radicand(equation, *var, &radicand));
                 result.push(radicand, result.sign(*var));
             }
         }

@@ -155,7 +155,7 @@ impl System {
             };
             let after = before.members().map(Signs::of).filter(is_possible).fold(Signs::NONE, |all, own| all | own);
             if after != before {
-                self.justify(|system| Ok(system.excluding(atom, var, before & !after)));
+                self.justify(|system| system.excluding(atom, var, before & !after));
             }
             if after == Signs::NONE {
                 self.is_absurd = true;
@@ -191,7 +191,7 @@ impl System {
                 }
                 match self.cancelled(&atom) {
                     Some(lower) => {
-                        self.justify(|system| Ok(system.cancelling(&atom, &lower)));
+                        self.justify(|system| system.cancelling(&atom, &lower));
                         self.push(lower, atom.signs);
                         has_changed = true;
                     }

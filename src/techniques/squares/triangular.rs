@@ -137,7 +137,7 @@ fn by_factors(system: &System, budget: &Budget) -> Limited<Option<Vec<System>>> 
     let Some((equation, all)) = factored.find(|own| own.1.len() > 1) else { return Ok(None) };
     let mut rest = system.clone();
     rest.remove(equation);
-    rest.justify(|_| Ok(of_factors(&Atom { poly: equation.clone(), signs: Signs::EQ }, &all)));
+    rest.justify(|_| of_factors(&Atom { poly: equation.clone(), signs: Signs::EQ }, &all));
     let case = |at: usize| {
         let signs = |own: usize| if own < at { Signs::NE } else { Signs::EQ };
         rest.assuming(&(0..=at).map(|own| (all[own].0.poly().clone(), signs(own))).collect::<Vec<_>>(), budget)
@@ -150,7 +150,7 @@ fn by_coefficient(system: &System, pivot: &Pivot, budget: &Budget) -> Limited<Ve
     let head = pivot.leading.times_term(&Mono::power(pivot.var, pivot.degree), &Rat::ONE);
     let mut degenerate = system.clone();
     degenerate.remove(&pivot.equation);
-    degenerate.justify(|_| Ok(without_head(&pivot.equation, pivot.var)));
+    degenerate.justify(|_| without_head(&pivot.equation, pivot.var));
     degenerate.push(pivot.equation.poly() - &head, Signs::EQ);
     Ok(vec![
         degenerate.assuming(&[(pivot.leading.clone(), Signs::EQ)], budget)?,
