@@ -3,7 +3,7 @@
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Kind, Signs, Substitution};
-use crate::smtlib::{Definition, Helpers, Lambda, Lambdas, Sort, Symbol, Term, Value, solved_for};
+use crate::smtlib::{Definition, Helpers, Lambda, Lambdas, Sort, Symbol, Term, Value};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ fn solve(formula: &Formula, var: Var, cases: &mut usize) -> Option<Value> {
     *cases = cases.checked_sub(usize::from(formula.children().is_empty()))?;
     match formula.kind() {
         Kind::Bool(own, holds) if *own == var => Some(Value::Bool((*holds).into())),
-        Kind::Atom(atom) if atom.signs == Signs::EQ => Some(Value::Real(Term::Poly(solved_for(&atom.poly, var)?))),
+        Kind::Atom(atom) if atom.signs == Signs::EQ => Some(Value::Real(Term::Poly(atom.poly.solved_for(var)?))),
         Kind::Join(mode, parts) => {
             // The two cases of an ite: `(c and A) or (not c and B)`, or `(not c or A) and (c or B)`.
             let case = |part: &Formula| {

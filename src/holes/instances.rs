@@ -8,7 +8,7 @@ use super::picture::{Picture, is_axiom};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Mode};
-use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Sort, Symbol, Value, solved_for};
+use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Sort, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -72,7 +72,7 @@ impl Matcher<'_> {
             [] => (difference.is_zero() || has_binders(&difference)).then_some(()),
             [var] => match self.place(var) {
                 Some(at) => {
-                    let solution = solved_for(&difference, var).filter(|solution| !has_binders(solution))?;
+                    let solution = difference.solved_for(var).filter(|solution| !has_binders(solution))?;
                     let fits = *self.helpers.sort(var) != Sort::Int || self.helpers.is_whole(&solution);
                     fits.then(|| binding[at] = Some(Value::poly(solution)))
                 }

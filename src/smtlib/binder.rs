@@ -243,14 +243,8 @@ fn evident_signs(poly: &Poly) -> Signs {
 
 /// The substitution that makes a polynomial zero, if it can be solved for a variable.
 fn root_of(poly: &Poly) -> Option<Substitution> {
-    let (var, value) = poly.vars().into_iter().find_map(|var| Some((var, solved_for(poly, var)?)))?;
+    let (var, value) = poly.vars().into_iter().find_map(|var| Some((var, poly.solved_for(var)?)))?;
     let mut substitution = Substitution::default();
     substitution.reals.insert(var, value);
     Some(substitution)
-}
-
-/// The value of the variable at which a polynomial is zero, if it is linear in it with a constant coefficient.
-pub fn solved_for(poly: &Poly, var: Var) -> Option<Poly> {
-    let [rest, slope] = &poly.coefficients_in(var)[..] else { return None };
-    Some(rest.scaled(&-&slope.as_constant()?.recip()))
 }

@@ -25,7 +25,7 @@ mod term;
 mod values;
 
 pub use answer::is_objective;
-pub use binder::{Side, replace_leaves, solved_for};
+pub use binder::{Side, replace_leaves};
 pub use block::{Assumption, Block, Body, Reach, Written};
 pub use certificate::Certificate;
 pub use gap::Gap;

@@ -174,6 +174,15 @@ impl Poly {
         coefficients
     }
 
+    /// The value of the variable at which it is zero, if it is linear in that with a constant coefficient.
+    pub fn solved_for(&self, var: Var) -> Option<Poly> {
+        if self.degree_in(var) != 1 {
+            return None;
+        }
+        let slope = self.derivative(var).as_constant()?;
+        Some(Poly::var(var).add_scaled(&-&slope.recip(), self))
+    }
+
     pub fn derivative(&self, var: Var) -> Poly {
         let terms = self.0.iter().filter(|term| term.0.degree_in(var) > 0).map(|(mono, coefficient)| {
             let lowered = mono.map_exponents(|other, exponent| exponent - u32::from(other == var));

@@ -52,12 +52,12 @@ fn test_point(var: Var, atoms: &[Atom], model: &Model) -> Limited<Poly> {
     // Each bound: how far it is from the value, whether it is weak, and its term.
     let mut sides: [Vec<(Rat, bool, Poly)>; 2] = Default::default();
     for atom in atoms.iter().filter(|atom| atom.poly.has(var)) {
-        let Some(slope) = atom.poly.derivative(var).as_constant() else { return Ok(Poly::constant(own)) };
-        let root = Poly::var(var).add_scaled(&-&slope.recip(), &atom.poly);
+        let Some(root) = atom.poly.solved_for(var) else { return Ok(Poly::constant(own)) };
         if atom.signs == Signs::EQ {
             return Ok(root);
         }
         let distance = &value_of(&root, model)? - &own;
+        let slope = atom.poly.derivative(var).constant_term();
         let is_upper = if atom.signs == Signs::NE { distance.sign() > 0 } else { !atom.signs.contains(slope.sign()) };
         sides[usize::from(is_upper)].push((distance.abs(), atom.signs.contains(0), root));
     }

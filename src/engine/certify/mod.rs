@@ -1,7 +1,8 @@
 //! The search for a proof, after a verdict of unsat. It owes nothing to the run that gave the verdict.
 //!
-//! Quantifiers go by witnesses and instances, or else by obligations. Then the certifiers take turns, on the formula as it is and without its
-//! linear equations and symmetries. A proof with obligations is kept only until one without turns up.
+//! Quantifiers go by witnesses and instances, or else by obligations. Then the certifiers take turns, on the formula as
+//! it is and without its linear equations and symmetries. A proof with obligations is kept only until one without turns
+//! up.
 
 mod eliminations;
 mod instances;

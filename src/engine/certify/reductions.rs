@@ -1,7 +1,6 @@
 //! Reductions whose steps are kept: linear equations are put in, and symmetries are spent.
 
-use crate::algebra::Poly;
-use crate::budget::Limited;
+use crate::budget::{Limited, Stop};
 use crate::engine::list;
 use crate::engine::tuning::MAX_PROOF_REDUCTIONS;
 use crate::formula::{Formula, Signs, Substitution};
@@ -14,8 +13,7 @@ fn without_an_equation(formula: &Formula, steps: &mut Vec<Step>, context: &Conte
     let equations = atoms.filter(|atom| atom.signs == Signs::EQ && atom.poly.degree() == 1);
     let Some(equation) = equations.min_by_key(|atom| atom.poly.size()) else { return Ok(None) };
     let var = equation.poly.vars()[0];
-    let slope = equation.poly.derivative(var).constant_term();
-    let value = Poly::var(var).add_scaled(&-&slope.recip(), &equation.poly);
+    let value = equation.poly.solved_for(var).ok_or(Stop::Incomplete)?;
     let values = Substitution { reals: [(var, value.clone())].into_iter().collect(), ..Substitution::default() };
     let result = values.apply(formula, &context.budget)?;
     steps.push(Step::by_substitution(var, &value, formula.clone(), &result));

@@ -2,7 +2,7 @@
 
 use super::Universal;
 use super::tuning::MAX_IMPLICATIONS;
-use crate::algebra::{Mono, Poly, Var};
+use crate::algebra::{Poly, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Kind, Mode, Signs, Substitution};
 use crate::techniques::{Context, Simplifier};
@@ -79,8 +79,7 @@ impl Universal {
                 return Ok(conjunction);
             };
             let var = equation.poly.vars()[0];
-            let slope = equation.poly.coefficient(&Mono::power(var, 1)).ok_or(Stop::Incomplete)?;
-            let value = Poly::var(var).add_scaled(&-&slope.recip(), &equation.poly);
+            let value = equation.poly.solved_for(var).ok_or(Stop::Incomplete)?;
             let values = Substitution { reals: [(var, value)].into_iter().collect(), ..Substitution::default() };
             conjunction = values.apply(&conjunction, &context.budget)?;
         }
