@@ -4,6 +4,7 @@
 //! share a variable. An existential quantifier is looked through, and a universal one is a bare SAT variable.
 
 use super::gates::{Choice, Gates};
+use super::journal::Extent;
 use super::sat::{Lit, Pace, Sat, Theory, Trail};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
@@ -56,15 +57,14 @@ impl<T: Arithmetic> Ground<T> {
             pending: VecDeque::new(),
             unreported: vec![],
         };
-        ground.sat.journal.is_kept = cfg!(debug_assertions);
+        ground.sat.journal.extent = if cfg!(debug_assertions) { Extent::Start } else { Extent::Nothing };
         ground.require(formula);
         ground
     }
 
     /// The same search, which keeps its steps. It must not have begun, and its formula has no quantifier.
     pub fn proving(mut self) -> Ground<T> {
-        self.sat.journal.is_kept = true;
-        self.sat.journal.is_whole = true;
+        self.sat.journal.extent = Extent::Whole;
         self
     }
 
@@ -87,7 +87,7 @@ impl<T: Arithmetic> Ground<T> {
     fn as_choice(&mut self, mode: Mode, parts: &[Formula], budget: &Budget) -> Limited<Option<Choice>> {
         let is_dual = |part: &Formula| matches!(part.kind(), Kind::Join(own, _) if *own != mode);
         // A proof knows no gates but conjunctions.
-        let is_allowed = !self.sat.journal.is_whole;
+        let is_allowed = self.sat.journal.extent != Extent::Whole;
         let ([first, second], true) = (parts, is_allowed && parts.iter().all(is_dual)) else { return Ok(None) };
         let first = self.lits(first.children(), mode == Mode::Any, budget)?;
         let second = self.lits(second.children(), mode == Mode::Any, budget)?;

@@ -31,11 +31,20 @@ pub enum Reason {
     Cell(Var),
 }
 
+/// How much of a search its journal keeps.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Extent {
+    #[default]
+    Nothing,
+    /// For an audit.
+    Start,
+    /// For a proof.
+    Whole,
+}
+
 #[derive(Default)]
 pub struct Journal {
-    pub is_kept: bool,
-    /// Whether it is kept to the end, for a proof.
-    pub is_whole: bool,
+    pub extent: Extent,
     /// By literal, the formula that it is.
     formulas: FxHashMap<Lit, Formula>,
     clauses: Vec<(Vec<Lit>, Reason)>,
@@ -46,7 +55,7 @@ pub struct Journal {
 impl Journal {
     #[inline]
     pub fn define(&mut self, lit: Lit, formula: impl FnOnce() -> Formula) {
-        if self.is_kept && !self.formulas.contains_key(&lit) {
+        if self.extent != Extent::Nothing && !self.formulas.contains_key(&lit) {
             work::apart(|| {
                 let formula = formula();
                 self.formulas.extend([(!lit, formula.negated()), (lit, formula)]);
@@ -56,7 +65,7 @@ impl Journal {
 
     #[inline]
     pub fn note(&mut self, entry: impl FnOnce() -> (Vec<Lit>, Reason)) {
-        if self.is_kept && (self.is_whole || self.clauses.len() < MAX_AUDITED) {
+        if self.extent == Extent::Whole || (self.extent == Extent::Start && self.clauses.len() < MAX_AUDITED) {
             let (clause, reason) = work::apart(entry).0;
             let mut sorted = clause.clone();
             sorted.sort_unstable();
@@ -164,7 +173,7 @@ mod tests {
 
     /// Whether the clause that denies these atoms passes with the reason.
     fn passes(atoms: &[(&str, Signs)], reason: Reason) -> bool {
-        let mut journal = Journal { is_kept: true, ..Journal::default() };
+        let mut journal = Journal { extent: Extent::Start, ..Journal::default() };
         for (var, (text, signs)) in atoms.iter().enumerate() {
             journal.define(Lit::new(var, true), || Formula::sign(parse_poly(text), *signs));
         }
