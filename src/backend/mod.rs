@@ -1,6 +1,7 @@
 //! The solver behind wlog: its command line, and its processes.
 
 mod command;
+mod feed;
 mod flags;
 mod log;
 mod mirror;
@@ -11,6 +12,7 @@ mod share;
 mod spelling;
 
 pub use command::{Kind, Solver};
+pub use feed::Feed;
 pub use flags::Flags;
 pub use log::{Entry, Fate, Log, is_check};
 pub use mirror::{Gone, Mirror, Needs, Purpose, Reply};

@@ -3,8 +3,8 @@
 //! The child runs in a process group led by a guardian: a fork of wlog that only waits on a pipe and then kills the
 //! group. The pipe closes however wlog ends, SIGKILL included, and the group takes in what a wrapper script starts.
 
-use super::{Share, Solver};
-use std::io::{ErrorKind, PipeWriter, Read, Write};
+use super::{Feed, Share, Solver};
+use std::io::{ErrorKind, PipeWriter, Read};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -67,6 +67,8 @@ impl Drop for Group {
 pub struct Process {
     /// Taken only when dropped.
     child: Option<(Child, Group)>,
+    /// Its standard input, until that is closed.
+    input: Option<Feed>,
     outgoing: Vec<u8>,
     sent: usize,
     /// Whether standard input closes once all is sent.
@@ -102,12 +104,13 @@ impl Process {
     pub fn start(solver: &Solver, launch: Launch) -> Result<Process, Fault> {
         let failed = |error: std::io::Error| format!("could not be started: {error}");
         let group = Group::new().map_err(failed)?;
+        let (stdin, input) = Feed::open().map_err(failed)?;
         let child = Command::new(&solver.program)
             .args(&solver.arguments)
             .args(solver.incremental_flag.filter(|_| launch.is_incremental))
             .envs(solver.is_copied.then_some((INSIDE, "1")))
             .process_group(group.leader)
-            .stdin(Stdio::piped())
+            .stdin(stdin)
             .stdout(Stdio::piped())
             .stderr(if launch.is_heard { Stdio::inherit() } else { Stdio::piped() })
             .spawn()
@@ -115,28 +118,27 @@ impl Process {
         if let Some(share) = launch.share {
             share.give_group(group.leader);
         }
-        // SAFETY: plain system calls on descriptors that are owned here.
-        unsafe {
-            Process::descriptors(&child)
-                .into_iter()
-                .flatten()
-                .for_each(|pipe| _ = libc::fcntl(pipe, libc::F_SETFL, libc::O_NONBLOCK));
-        }
-        let (outgoing, incoming, complaint) = Default::default();
-        Ok(Process {
+        let process = Process {
             child: Some((child, group)),
-            outgoing,
+            input: Some(input),
+            outgoing: vec![],
             sent: 0,
             is_last_input: false,
-            incoming,
-            complaint,
+            incoming: vec![],
+            complaint: vec![],
             started: Instant::now(),
-        })
+        };
+        for pipe in process.descriptors().into_iter().flatten() {
+            // SAFETY: a plain system call on a descriptor that is owned here.
+            unsafe { libc::fcntl(pipe, libc::F_SETFL, libc::O_NONBLOCK) };
+        }
+        Ok(process)
     }
 
-    fn descriptors(child: &Child) -> [Option<RawFd>; 3] {
+    fn descriptors(&self) -> [Option<RawFd>; 3] {
+        let Some((child, _)) = &self.child else { return [None; 3] };
         [
-            child.stdin.as_ref().map(AsRawFd::as_raw_fd),
+            self.input.as_ref().map(AsRawFd::as_raw_fd),
             child.stdout.as_ref().map(AsRawFd::as_raw_fd),
             child.stderr.as_ref().map(AsRawFd::as_raw_fd),
         ]
@@ -158,16 +160,16 @@ impl Process {
     /// Moves what can move without waiting. Returns whether more output may come.
     pub fn pump(&mut self) -> bool {
         let Some((child, _)) = &mut self.child else { return false };
-        if let Some(input) = child.stdin.as_mut().filter(|_| self.sent < self.outgoing.len()) {
+        if let Some(input) = self.input.as_ref().filter(|_| self.sent < self.outgoing.len()) {
             match input.write(&self.outgoing[self.sent..]) {
                 Ok(count) => self.sent += count,
                 Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
-                Err(_) => child.stdin = None,
+                Err(_) => self.input = None,
             }
         }
         if self.sent == self.outgoing.len() {
             (self.sent, self.outgoing) = (0, vec![]);
-            child.stdin.take_if(|_| self.is_last_input);
+            self.input.take_if(|_| self.is_last_input);
         }
         drain(&mut child.stderr, &mut self.complaint);
         self.complaint.drain(..self.complaint.len().saturating_sub(MAX_COMPLAINT));
@@ -216,8 +218,7 @@ pub fn wait<'a>(processes: impl IntoIterator<Item = &'a Process>, bell: Option<R
     };
     watch(bell, libc::POLLIN);
     for process in processes {
-        let [input, output, errors] =
-            process.child.as_ref().map_or([None; 3], |(child, _)| Process::descriptors(child));
+        let [input, output, errors] = process.descriptors();
         watch(input.filter(|_| !process.outgoing.is_empty()), libc::POLLOUT);
         watch(output, libc::POLLIN);
         watch(errors, libc::POLLIN);

@@ -4,12 +4,12 @@ use super::drawing::Posed;
 use super::objectives::Incumbent;
 use super::picture::Picture;
 use super::problem::{Found, Reduction};
-use crate::backend::{Share, Thread};
+use crate::backend::{Feed, Share, Thread};
 use crate::budget::{Budget, Limited, Stop};
 use crate::smtlib::{Tree, Written};
 use crate::techniques::Context;
 use crate::{Options, Size, engine};
-use std::io::{PipeReader, PipeWriter, Read, Write};
+use std::io::{PipeReader, Read};
 use std::os::fd::{AsRawFd, RawFd};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
@@ -69,14 +69,14 @@ pub struct Worker {
 
 struct Reporter {
     events: mpsc::Sender<Event>,
-    clapper: PipeWriter,
+    clapper: Feed,
     rank: Arc<Mutex<Rank>>,
 }
 
 impl Reporter {
     fn report(&self, event: Event) {
         if self.events.send(event).is_ok() {
-            _ = (&self.clapper).write(&[0]);
+            _ = self.clapper.write(&[0]);
         }
     }
 
@@ -136,7 +136,7 @@ impl Worker {
     /// With a `share`, it yields from the start.
     pub fn start(mut task: Task, share: Option<Share>) -> std::io::Result<Worker> {
         let (sender, events) = mpsc::channel();
-        let (bell, clapper) = std::io::pipe()?;
+        let (bell, clapper) = Feed::open()?;
         let rank = Arc::new(Mutex::new(Rank { thread: None, share }));
         let reporter = Reporter { events: sender, clapper, rank: rank.clone() };
         task.budget = task.budget.child();
