@@ -173,3 +173,12 @@ fn yices_gets_quantifiers_in_any_scope() {
     let printed = run(WLOG, &["solve", "--solver", "yices-smt2", "--only", "minimise"], script);
     assert_eq!((text(&printed.stdout), text(&printed.stderr)), ("sat\nunsat\nsat\n".into(), String::new()));
 }
+
+#[test]
+fn z3_completes_a_model_with_an_irrational_value_under_assumptions_and_in_scopes() {
+    let assertion = "(assert (! (and (= (* x x) 6) (> x 0) (= y 1)) :named root))";
+    for check in ["(check-sat-assuming (p))", "(push)(check-sat)"] {
+        let script = format!("{REALS}(declare-const p Bool){assertion}{check}(get-assignment)");
+        assert_eq!(before_stuck_z3(&[], &script), "sat\n((root true))\n");
+    }
+}

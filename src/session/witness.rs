@@ -70,7 +70,8 @@ impl Witness {
             let formula = match sort {
                 Sort::Bool if value.sign() == 0 => format!("(not {term})"),
                 Sort::Bool => term,
-                _ if is_portable(value) => format!("(= {term} {})", writer.value(value, sort).ok()?),
+                _ if value.as_rational().is_some() => format!("(= {term} {})", writer.value(value, sort).ok()?),
+                // z3 reads its own `root-obj`, but gives up on it under assumptions or beside other theories.
                 _ => isolated(term, value, budget).ok()?,
             };
             Some(format!("(assert {formula})"))
