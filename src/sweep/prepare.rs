@@ -63,7 +63,9 @@ pub fn prepare(source: &[u8]) -> Prepared {
                 }
             }
             b")" => depth = depth.saturating_sub(1),
-            [digits @ .., b'.'] if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) => {
+            [b'-', digits @ .., b'.'] | [digits @ .., b'.']
+                if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) =>
+            {
                 result.text.push(b'0')
             }
             word if depth == 1 && words.len() < 3 => words.push(word),
@@ -91,8 +93,8 @@ mod tests {
         for (source, text, status) in [
             ("(set-info :status sat)(check-sat)(get-model)", "(check-sat)", &[Sat][..]),
             (
-                "(set-info :source |a\\\n) b|)\n(assert (> x 1. 2.5 a1. |1.|))",
-                "\n\n(assert (> x 1.0 2.5 a1. |1.|))",
+                "(set-info :source |a\\\n) b|)\n(assert (> x 1. -4. 2.5 a1. -. |1.|))",
+                "\n\n(assert (> x 1.0 -4.0 2.5 a1. -. |1.|))",
                 &[],
             ),
             ("( set-info ; )\n :status unsat )(check-sat)(check-sat)", "\n(check-sat)(check-sat)", &[Unsat, Unknown]),
