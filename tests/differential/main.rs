@@ -2,7 +2,7 @@
 //! techniques and threads, holds the results against z3, lets cvc5 settle disputes, and shrinks what it finds.
 //!
 //! Without flags it is a short seeded run, which also tests the tester. For more:
-//! `cargo test --release --test differential -- --cases 200000 --seed 2 --out DIR`.
+//! `cargo test --profile checked --test differential -- --cases 100000 --seed 2 --out DIR`.
 //! `--large 50` makes half of the scripts large, and `--mutate FOLDER` takes them from benchmark files.
 //! With `--conversations N` it holds the stand-ins against their solvers instead.
 
