@@ -1,9 +1,7 @@
 //! The searches that learn clauses, against z3. A test build also audits the reason of each clause that they learn.
 
-mod common;
-
-use common::random::{Random, script};
-use common::*;
+use crate::common::random::{Random, script};
+use crate::common::*;
 use wlog::Options;
 
 fn limited(techniques: &[&str], effort: u64) -> Options {

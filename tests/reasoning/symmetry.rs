@@ -1,9 +1,7 @@
 //! A planted symmetry is found and spent without changing z3's answer, and a twin that breaks it is left alone.
 
-mod common;
-
-use common::random::{Random, number, script};
-use common::*;
+use crate::common::random::{Random, number, script};
+use crate::common::*;
 use wlog::{Input, Inspection};
 
 const KINDS: [&str; 6] = ["scale", "translation", "rotation", "shifted rotation", "flip", "swap"];

@@ -1,11 +1,9 @@
 //! `wlog report` on the committed sample of format 1, and its page in a real browser.
 
-mod sweep_support;
-
+use crate::support::{Place, run};
 use serde_json::{Value, json};
-use sweep_support::{Place, run};
 
-const SAMPLE: &str = include_str!("sweep_support/rows-v1.jsonl");
+const SAMPLE: &str = include_str!("rows-v1.jsonl");
 const MARKUP: &str = "</script><img src=x onerror=document.title=1>&amp;|";
 
 fn squeezed(text: &str) -> Vec<String> {

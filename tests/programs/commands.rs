@@ -1,8 +1,6 @@
 //! The command line: output, messages and exit status.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 const XY: &str = "(declare-const x Real)(declare-const y Real)";
 

@@ -1,9 +1,7 @@
 //! A planted identity is found, and a twin that is bent until it has a model is never refuted.
 
-mod common;
-
-use common::random::{Random, number, script};
-use common::*;
+use crate::common::random::{Random, number, script};
+use crate::common::*;
 use std::time::Duration;
 use wlog::Options;
 

@@ -1,8 +1,6 @@
 //! Files as people save them, and output that cannot be written.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use std::process::{Command, Stdio};
 use wlog::Input;
 

@@ -1,9 +1,7 @@
 //! Scripts that go beyond real arithmetic: functions, integers, axioms, roots, and division under quantifiers.
 
-mod common;
-
-use common::random::{Random, number};
-use common::*;
+use crate::common::random::{Random, number};
+use crate::common::*;
 use wlog::{Dialect, Input, Options};
 
 const DECLARATIONS: &str = "(declare-sort U 0)

@@ -1,7 +1,6 @@
 //! Each method of nonlinear quantifier elimination against z3 at small and so often degenerate parameters.
 
-mod common;
-
+use crate::common;
 use fastrand::Rng;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;

@@ -1,9 +1,7 @@
 //! The commands that ask for more than a verdict: `get-qe`, `apply`, and the optima of objectives.
 
-mod common;
-
-use common::random::Random;
-use common::*;
+use crate::common::random::Random;
+use crate::common::*;
 use wlog::Options;
 
 const XY: &str = "(declare-const x Real)(declare-const y Real)";

@@ -1,11 +1,9 @@
 //! `scripts/slurm-sweep` on a real Slurm of one node, which the test starts on loopback and stops again.
 #![cfg(target_os = "linux")]
 
-mod sweep_support;
-
+use crate::support::{Place, SAT, UNSAT, WLOG, project, run, wait_until};
 use std::net::TcpListener;
 use std::process::{Child, Command, Stdio};
-use sweep_support::{Place, SAT, UNSAT, WLOG, project, run, wait_until};
 
 /// Slurm listens on every address or on that of the host's name. Preloaded, this makes the latter loopback.
 const LOOPBACK_NAME: &str = r#"#include <stdio.h>

@@ -1,8 +1,6 @@
 //! `z3-wlog` and `cvc5-wlog` in their solver's place. The differential tester has them in random conversations.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use std::process::Output;
 
 const Z3: &str = env!("CARGO_BIN_EXE_z3-wlog");
@@ -162,7 +160,7 @@ fn why3_proves_goals_through_z3s_stand_in() {
     let prover = manual.split("```ini\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     let settings = folder.path().join("why3.conf");
     std::fs::write(&settings, format!("[main]\nmagic = 14\n\n{}", prover.replace("z3-wlog", Z3))).unwrap();
-    let goals = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/goals.mlw");
+    let goals = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/goals.mlw");
     let output = run("why3", &["prove", "-C", settings.to_str().unwrap(), "-P", "wlog", "-t", "30", goals], "");
     let printed = text(&output.stdout);
     let results: Vec<&str> = printed.split("Prover result is: ").skip(1).map(|rest| &rest[..5]).collect();

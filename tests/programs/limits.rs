@@ -1,8 +1,6 @@
 //! Extreme scripts under a cap on memory. `benchmarks/extremes.py` has more of them, and measures their times.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 const HEAD: &str = "(declare-const x Real)(declare-const y Real)(declare-const p Bool)(declare-const q Bool)";
 

@@ -1,9 +1,7 @@
 //! wlog in front of real solvers, and of broken ones.
 
-mod common;
-
-use common::random::Random;
-use common::*;
+use crate::common::random::Random;
+use crate::common::*;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -231,7 +229,13 @@ fn pysmt_uses_wlog_as_a_generic_solver() {
     for solver in ["z3", "cvc5"] {
         let output = run(
             "python3",
-            &[concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pysmt_client.py"), WLOG, "solve", "--solver", solver],
+            &[
+                concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/pysmt_client.py"),
+                WLOG,
+                "solve",
+                "--solver",
+                solver,
+            ],
             "",
         );
         assert_eq!(text(&output.stdout), "True\nFalse\nTrue 3 -1/2\n4\n", "{}", text(&output.stderr));

@@ -1,9 +1,7 @@
 //! Each technique alone, and all together, against z3 on random scripts.
 
-mod common;
-
-use common::random::Random;
-use common::*;
+use crate::common::random::Random;
+use crate::common::*;
 use std::time::Duration;
 
 fn rich(seed: u64, vars: usize, degree: usize) -> Random {

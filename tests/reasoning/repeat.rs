@@ -1,9 +1,7 @@
 //! The same input gives the same output: limits of work, seeds and threads.
 
-mod common;
-
-use common::random::Random;
-use common::*;
+use crate::common::random::Random;
+use crate::common::{self, *};
 use std::time::Duration;
 use wlog::{Input, Options};
 

@@ -1,5 +1,5 @@
 //! A scratch folder, and ways to run commands in it, for the tests of sweeps, reports and the harness.
-#![allow(dead_code, reason = "each test program uses a part")]
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "most of these tests need Linux"))]
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,6 @@
 //! The worked cases in `tests/cases`, each held to its row of `expected.tsv`.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 #[test]
 fn every_case_does_what_its_row_says() {

@@ -1,8 +1,6 @@
 //! wlog keeps its own picture beside the solver, and answers the questions that follow its verdict.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 /// z3, but it never finishes a check of the user's own problem. So each verdict is wlog's. Only wlog's assertions, which
 /// are `false` or equations, and its own problems, which set a logic, let a check through.

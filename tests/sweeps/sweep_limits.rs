@@ -1,9 +1,7 @@
 //! What a sweep does with runs that hang, crash, flood, grow or leave processes behind.
 #![cfg(target_os = "linux")]
 
-mod sweep_support;
-
-use sweep_support::{Place, SAT};
+use crate::support::{Place, SAT};
 
 /// Holds 200 MiB, uses 0.3 s of CPU time, makes the file that it is given, and then waits.
 const HEAVY: &str = "import sys, time

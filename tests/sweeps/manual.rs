@@ -2,10 +2,8 @@
 //! The command that makes its figures runs on a corpus of one file to a folder.
 #![cfg(target_os = "linux")]
 
-mod sweep_support;
-
+use crate::support::{Place, SAT, WLOG, project, run};
 use std::path::Path;
-use sweep_support::{Place, SAT, WLOG, project, run};
 
 #[derive(Debug, PartialEq)]
 struct Example {

@@ -1,10 +1,8 @@
 //! `wlog sweep` from outside: configurations, rows, wrong answers, resuming, shards and reduced copies.
 
-mod sweep_support;
-
+use crate::support::{Place, SAT, UNSAT, WLOG, project, run, wait_until};
 use serde_json::{Value, json};
 use std::process::Stdio;
-use sweep_support::{Place, SAT, UNSAT, WLOG, project, run, wait_until};
 
 #[test]
 fn three_configurations_give_full_rows() {
@@ -30,7 +28,7 @@ fn three_configurations_give_full_rows() {
     fn keeps(old: &Value, new: &Value) -> bool {
         old.as_object().into_iter().flatten().all(|(key, old)| new.get(key).is_some_and(|new| keeps(old, new)))
     }
-    let sample = std::fs::read_to_string(project("tests/sweep_support/rows-v1.jsonl")).unwrap();
+    let sample = std::fs::read_to_string(project("tests/sweeps/rows-v1.jsonl")).unwrap();
     assert!(
         keeps(&serde_json::from_str(sample.lines().nth(1).unwrap()).unwrap(), &rows[1]),
         "a field of format 1 is gone"

@@ -1,9 +1,7 @@
 //! Pictures, read back from their SVG.
 
-mod common;
-
-use common::random::{Random, number};
-use common::*;
+use crate::common::random::{Random, number};
+use crate::common::*;
 use wlog::{Input, Options, View};
 
 const XY: &str = "(declare-const x0 Real)(declare-const x1 Real)";

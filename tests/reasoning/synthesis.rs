@@ -1,9 +1,7 @@
 //! The identities with unknown multipliers give only true models, whoever solves them, and never `unsat`.
 
-mod common;
-
-use common::random::{Random, number, script};
-use common::*;
+use crate::common::random::{Random, number, script};
+use crate::common::*;
 use std::time::Duration;
 use wlog::Options;
 

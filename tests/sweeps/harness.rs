@@ -1,12 +1,10 @@
 //! The competition harness: the real BenchExec, the submission archive, and the unpacking of an SMT-LIB release.
 #![cfg(target_os = "linux")]
 
-mod sweep_support;
-
+use crate::support::{Place, Ran, SAT, UNSAT, WLOG, project, run};
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
-use sweep_support::{Place, Ran, SAT, UNSAT, WLOG, project, run};
 
 const BITS: &str = "(set-logic QF_BV)(declare-const v (_ BitVec 8))(assert (= (bvmul v v) #x31))(check-sat)\n";
 

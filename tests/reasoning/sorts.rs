@@ -1,8 +1,6 @@
 //! Sorts and names in mixed scripts: what a term means, and what it may hide.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use wlog::Options;
 
 const RECORD: &str = "(declare-datatypes ((D 0)) (((mk (v Real) (w Int))))) (declare-const d D)";

@@ -1,0 +1,11 @@
+//! The programs from outside: their command lines, the worked cases, and conversations with solvers and clients.
+
+mod cases;
+mod commands;
+#[path = "../common/mod.rs"]
+mod common;
+mod files;
+mod limits;
+mod listening;
+mod stand_ins;
+mod wrapper;
