@@ -1,7 +1,7 @@
 //! What a caller gets back.
 
 use crate::algebra::Var;
-use crate::formula::{Formula, Kind};
+use crate::formula::{Formula, NodeKind};
 use std::fmt;
 
 /// Why a call failed.
@@ -85,8 +85,8 @@ impl Size {
         let mut atoms = 0;
         for node in formula.nodes() {
             match node.kind() {
-                Kind::Bool(var, _) => _ = vars.insert(*var),
-                Kind::Atom(atom) => vars.extend(atom.poly.vars()),
+                NodeKind::Bool(var, _) => _ = vars.insert(*var),
+                NodeKind::Atom(atom) => vars.extend(atom.poly.vars()),
                 _ => {}
             }
             atoms += usize::from(node.as_atom().is_some());

@@ -15,7 +15,7 @@ pub use floats::dense::{Matrix, dot};
 pub use floats::descent::{Penalty, descend};
 pub use floats::polynomial::{Circuit, FloatPoly, FloatTerm};
 pub use floats::rational::{nearby, on_grid, short_basis, simple_basis};
-pub use floats::semidefinite::{Cone, Entry, InteriorPoint, Outcome};
+pub use floats::semidefinite::{InteriorPoint, PsdCone, SdpEntry, SdpOutcome};
 pub use linear::cone::Generators;
 pub use linear::definite::semidefinite_rank;
 pub use linear::kernel::{Span, Vector, integral_scale};

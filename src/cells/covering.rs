@@ -10,7 +10,7 @@ use super::order::Order;
 use super::projection::Projection;
 use crate::algebra::{Point, Var, sign_at};
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Formula, Kind, Mode, Model, Prim};
+use crate::formula::{Formula, Mode, Model, NodeKind, Prim};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -59,11 +59,11 @@ impl Covering {
             return Ok(known);
         }
         let settled = match formula.kind() {
-            Kind::Const(value) => Some((*value, (0, 0))),
-            Kind::Bool(var, value) => {
+            NodeKind::Const(value) => Some((*value, (0, 0))),
+            NodeKind::Bool(var, value) => {
                 (self.places[var] < assigned).then(|| (self.point.truth(*var) == *value, (self.places[var], 0)))
             }
-            Kind::Atom(atom) => {
+            NodeKind::Atom(atom) => {
                 let level = atom.poly.vars().iter().map(|var| self.places[var]).max().unwrap_or(0);
                 if level < assigned && !self.signs[level].contains_key(&atom.poly) {
                     self.signs[level].insert(atom.poly.clone(), sign_at(&atom.poly, &self.point.reals, budget)?);
@@ -71,8 +71,8 @@ impl Covering {
                 (level < assigned)
                     .then(|| (atom.signs.contains(self.signs[level][&atom.poly]), (level, atom.poly.degree())))
             }
-            Kind::Bind(_, _, body) => deeper(|| self.settle(body, assigned, done, budget))?,
-            Kind::Join(mode, parts) => {
+            NodeKind::Bind(_, _, body) => deeper(|| self.settle(body, assigned, done, budget))?,
+            NodeKind::Join(mode, parts) => {
                 budget.check()?;
                 let (mut all, mut best) = (Some((0, 0u32)), None::<(usize, u32)>);
                 for part in parts {
@@ -99,9 +99,9 @@ impl Covering {
         while let Some(next) = open.pop() {
             match next.kind() {
                 _ if !seen.insert(next.clone()) => {}
-                Kind::Bool(var, _) => reason.bools.push(*var),
-                Kind::Atom(atom) => reason.polys.extend(self.projection.factors(&atom.poly, budget)?),
-                Kind::Join(mode, parts) if done[&next].is_some_and(|settled| settled.0 != mode.unit()) => {
+                NodeKind::Bool(var, _) => reason.bools.push(*var),
+                NodeKind::Atom(atom) => reason.polys.extend(self.projection.factors(&atom.poly, budget)?),
+                NodeKind::Join(mode, parts) if done[&next].is_some_and(|settled| settled.0 != mode.unit()) => {
                     open.extend(parts.iter().find(|part| done[*part] == done[&next]).cloned());
                 }
                 _ => open.extend(next.children().iter().cloned()),

@@ -8,7 +8,7 @@ use super::order::brown;
 use super::projection::{Base, Projection};
 use crate::algebra::{Point, Poly, Real, Var, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Formula, Kind, Mode, Prim, Signs, insert_sorted, samples_around};
+use crate::formula::{Formula, Mode, NodeKind, Prim, Signs, insert_sorted, samples_around};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -74,7 +74,7 @@ impl<'a> Decomposition<'a> {
         let mut order = free.unwrap_or_else(|| sorted(formula.vars()));
         let free = order.len();
         for node in formula.nodes() {
-            if let Kind::Bind(_, block, _) = node.kind() {
+            if let NodeKind::Bind(_, block, _) = node.kind() {
                 order.extend(sorted(block.clone()));
             }
         }
@@ -186,16 +186,16 @@ impl<'a> Decomposition<'a> {
     fn truth(&self, formula: &Formula, lifts: bool, sample: &mut Sample) -> Limited<Option<bool>> {
         work::charge(Cost::Link, 1);
         match formula.kind() {
-            Kind::Const(value) => Ok(Some(*value)),
-            Kind::Bool(..) => Ok(None),
-            Kind::Atom(atom) => {
+            NodeKind::Const(value) => Ok(Some(*value)),
+            NodeKind::Bool(..) => Ok(None),
+            NodeKind::Atom(atom) => {
                 let signs = self.factors[&atom.poly].iter().map(|(factor, power)| {
                     sample.signs.get(factor).map_or(Signs::ANY, |&sign| Signs::of(sign.into())).pow(*power)
                 });
                 let signs = signs.fold(Signs::GT, |product, signs| product * signs);
                 Ok(Some(signs.implies(atom.signs)).filter(|&holds| holds || signs.implies(!atom.signs)))
             }
-            Kind::Join(mode, parts) => {
+            NodeKind::Join(mode, parts) => {
                 let mut result = Some(mode.unit());
                 for part in parts {
                     match deeper(|| self.truth(part, lifts, sample))? {
@@ -206,8 +206,8 @@ impl<'a> Decomposition<'a> {
                 }
                 Ok(result)
             }
-            Kind::Bind(_, _, body) if !lifts => self.truth(body, false, sample),
-            Kind::Bind(mode, block, body) => {
+            NodeKind::Bind(_, _, body) if !lifts => self.truth(body, false, sample),
+            NodeKind::Bind(mode, block, body) => {
                 let levels: Vec<usize> = (0..self.order.len()).filter(|&at| block.contains(&self.order[at])).collect();
                 self.decide(*mode, &levels, body, sample).map(Some)
             }

@@ -2,7 +2,7 @@
 
 use crate::algebra::Var;
 use crate::budget::deeper;
-use crate::formula::{Formula, Kind, Mode, Prim, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Prim, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each variable with its quantifier.
@@ -12,7 +12,7 @@ pub type Order = Vec<(Var, Mode)>;
 fn binders<'a>(formula: &'a Formula, seen: &mut FxHashSet<&'a Formula>, found: &mut Vec<(Mode, Vec<Var>)>) {
     if formula.is_quantified() && seen.insert(formula) {
         formula.children().iter().for_each(|child| deeper(|| binders(child, seen, found)));
-        if let Kind::Bind(mode, vars, _) = formula.kind() {
+        if let NodeKind::Bind(mode, vars, _) = formula.kind() {
             found.push((*mode, vars.clone()));
         }
     }

@@ -8,7 +8,7 @@ use super::rewriting::Rewriting;
 use super::round::{Answer, doubled, round};
 use super::tuning::*;
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Kind, Mode, Model};
+use crate::formula::{Formula, Mode, Model, NodeKind};
 use crate::techniques::{Branch, Context, Decision};
 use crate::work::{self, UNIT, Work};
 use std::time::Duration;
@@ -61,7 +61,7 @@ pub fn holds(formula: &Formula, model: &Model, context: &Context) -> Limited<boo
         Err(Stop::Incomplete) if formula.is_quantified() => {
             for part in model.put_into(formula, &context.budget)?.conjuncts() {
                 // The negation of a universal part is open to the deciders that take no quantifiers.
-                let is_universal = matches!(part.kind(), Kind::Bind(Mode::All, ..));
+                let is_universal = matches!(part.kind(), NodeKind::Bind(Mode::All, ..));
                 let question = if is_universal { part.negated() } else { part };
                 if matches!(decide(&question, context)?, Decision::Sat(_)) == is_universal {
                     return Ok(false);

@@ -118,7 +118,7 @@ pub const TECHNIQUES: &[Technique] = &[
             (2, Pass::Reduce(symmetry::reduce_rest)),
         ],
         charts: Some(symmetry::charts),
-        certified_reduction: Some(symmetry::spend_certified),
+        certified_reduction: Some(symmetry::break_certified),
         searches: Some(|formula, context| symmetry::searches(formula, context, derived)),
         searches_input: true,
         stays_on_input: true,

@@ -8,7 +8,7 @@ use super::list::{Searches, Technique, Variants, call, deciders};
 use super::round::{Answer, Round, doubled, round};
 use super::tuning::*;
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs};
 use crate::techniques::{Context, Decision, Search};
 use crate::work::Work;
 use std::collections::VecDeque;
@@ -73,7 +73,7 @@ fn disjunction(formula: &Formula) -> Option<Formula> {
 
 /// Whether a nonlinear formula has so many disjunctions that the searches which learn no clauses seldom decide it.
 fn is_branchy(formula: &Formula) -> bool {
-    let disjunctions = formula.nodes().filter(|node| matches!(node.kind(), Kind::Join(Mode::Any, _)));
+    let disjunctions = formula.nodes().filter(|node| matches!(node.kind(), NodeKind::Join(Mode::Any, _)));
     formula.degree() > 1 && formula.size() > LARGE && disjunctions.take(MAX_DISJUNCTIONS + 1).count() > MAX_DISJUNCTIONS
 }
 

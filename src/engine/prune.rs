@@ -4,7 +4,7 @@
 use super::Job;
 use super::tuning::*;
 use crate::budget::deeper;
-use crate::formula::{Formula, Kind, Mode, Model};
+use crate::formula::{Formula, Mode, Model, NodeKind};
 use crate::techniques::{Context, Decision};
 
 struct Pruner {
@@ -33,7 +33,7 @@ impl Pruner {
 
     /// An equivalent wherever `known` holds. The longest parts are tried first.
     fn visit(&mut self, formula: &Formula, known: &Formula) -> Formula {
-        let Kind::Join(mode, _) = formula.kind() else { return formula.clone() };
+        let NodeKind::Join(mode, _) = formula.kind() else { return formula.clone() };
         let mut parts = formula.operands(*mode);
         let mut order: Vec<usize> = (0..parts.len()).collect();
         let terms = |part: &Formula| part.atoms().map(|atom| atom.poly.size()).sum::<usize>();

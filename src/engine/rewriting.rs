@@ -3,7 +3,7 @@
 use super::list::{Pass, call, enabled};
 use super::tuning::{MAX_CHANGES, MAX_REWRITES};
 use crate::budget::Limited;
-use crate::formula::{Formula, Step};
+use crate::formula::{Formula, ReconstructionStep};
 use crate::techniques::Context;
 use crate::work;
 
@@ -19,7 +19,7 @@ struct Slot {
 #[derive(Clone)]
 pub struct Rewriting {
     pub formula: Formula,
-    pub steps: Vec<Step>,
+    pub steps: Vec<ReconstructionStep>,
     /// The technique that made the last change.
     pub last: &'static str,
     slots: Vec<Slot>,
@@ -80,7 +80,7 @@ impl Rewriting {
     pub fn run_until(&mut self, last_stage: u8, context: &Context) -> Limited<()> {
         loop {
             if self.reduces && self.formula.is_quantified() {
-                self.formula = self.formula.open(&context.symbols, &context.budget, &mut vec![])?;
+                self.formula = self.formula.skolemised(&context.symbols, &context.budget, &mut vec![])?;
             }
             let Some(at) = self.next_slot(last_stage) else { return Ok(()) };
             context.budget.check()?;

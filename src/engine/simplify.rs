@@ -10,14 +10,14 @@ use super::rewriting::Rewriting;
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Colours, Formula, Kind, Model, Shape, Substitution, mix};
+use crate::formula::{Colours, Formula, FormulaGraph, Model, NodeKind, Substitution, mix};
 use crate::techniques::{Context, Decision};
 use crate::work::{self, Work};
 use rustc_hash::FxHashMap;
 
 /// The formula over new variables and in an order that both follow from its structure alone, and the way back.
 fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitution)> {
-    let shape = Shape::of(formula);
+    let shape = FormulaGraph::of(formula);
     let mut vars = formula.vars();
     let mut colours = shape.refine(Colours::default(), FIRST_REFINEMENT);
     for _ in 0..MAX_TIE_TERMS / shape.weight.max(1) / TIE_REFINEMENT {
@@ -43,13 +43,14 @@ fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitu
 /// The result with its atoms in the order in which the input has them, and new ones last.
 fn in_order_of(input: &Formula, result: &Formula) -> Formula {
     let key = |leaf: &Formula| match leaf.kind() {
-        Kind::Atom(atom) => Some(Ok(atom.poly.clone())),
-        Kind::Bool(var, _) => Some(Err::<_, Var>(*var)),
+        NodeKind::Atom(atom) => Some(Ok(atom.poly.clone())),
+        NodeKind::Bool(var, _) => Some(Err::<_, Var>(*var)),
         _ => None,
     };
     let mut ranks = FxHashMap::default();
     input.nodes().filter_map(key).zip(0..).for_each(|(key, rank)| _ = ranks.entry(key).or_insert(rank));
-    Shape::of(result).sorted_by_leaves(|leaf| key(leaf).and_then(|key| ranks.get(&key).copied()).unwrap_or(u64::MAX))
+    FormulaGraph::of(result)
+        .sorted_by_leaves(|leaf| key(leaf).and_then(|key| ranks.get(&key).copied()).unwrap_or(u64::MAX))
 }
 
 fn rewritten(formula: Formula, last_stage: u8, context: &Context) -> Formula {
@@ -85,7 +86,7 @@ fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
     }
     let first = context.with(context.budget.with_work_share(if depth == 0 { 2 } else { 1 }));
     let blocks = formula.transform(&context.budget, &Formula::is_quantified, &mut |node| {
-        let is_binder = matches!(node.kind(), Kind::Bind(..));
+        let is_binder = matches!(node.kind(), NodeKind::Bind(..));
         let result = is_binder.then(|| deeper(|| by_charts(node, depth, &first)).ok());
         Ok(result.flatten().unwrap_or_else(|| node.clone()))
     });

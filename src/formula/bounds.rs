@@ -1,6 +1,6 @@
 //! Bound propagation: shrinks a box without losing a point at which the formula holds.
 
-use super::{Atom, Formula, Kind, Mode, Prim, Signs};
+use super::{Atom, Formula, Mode, NodeKind, Prim, Signs};
 use crate::algebra::{Interval, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, deeper};
 use crate::work::{self, Cost};
@@ -110,9 +110,9 @@ impl Bounds {
 
     fn contract_at(&mut self, formula: &Formula, depth: usize, budget: &Budget) -> Limited<bool> {
         match formula.kind() {
-            Kind::Const(value) => Ok(*value),
-            Kind::Atom(atom) => self.revise(atom, budget),
-            Kind::Join(Mode::All, _) if depth < MAX_DEPTH => {
+            NodeKind::Const(value) => Ok(*value),
+            NodeKind::Atom(atom) => self.revise(atom, budget),
+            NodeKind::Join(Mode::All, _) if depth < MAX_DEPTH => {
                 let parts = formula.conjuncts();
                 let mut shrunk = self.shrunk;
                 for _ in 0..if depth == 0 { MAX_PASSES } else { 1 } {
@@ -130,7 +130,7 @@ impl Bounds {
                 self.shrunk = shrunk;
                 Ok(true)
             }
-            Kind::Join(Mode::Any, _) if depth < MAX_DEPTH && formula.degree() > 0 => {
+            NodeKind::Join(Mode::Any, _) if depth < MAX_DEPTH && formula.degree() > 0 => {
                 budget.check()?;
                 let own = formula.vars().into_iter().filter(|var| !var.is_bool()).map(|var| (var, self.range(var)));
                 let start = Bounds { ranges: own.collect(), shrunk: false };

@@ -2,7 +2,7 @@
 //!
 //! A renaming that maps the formula to itself keeps every colour. Equal colours prove nothing.
 
-use super::{Formula, Kind};
+use super::{Formula, NodeKind};
 use crate::algebra::Var;
 use crate::work::{self, Cost};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -16,19 +16,20 @@ pub fn mix(a: u64, b: u64) -> u64 {
 }
 
 /// A formula's nodes, children first, each with the positions of its operands.
-pub struct Shape {
+pub struct FormulaGraph {
     nodes: Vec<(Formula, Vec<usize>)>,
     /// The number of terms and links, which is the cost of one round.
     pub weight: usize,
 }
 
-impl Shape {
-    pub fn of(formula: &Formula) -> Shape {
+impl FormulaGraph {
+    pub fn of(formula: &Formula) -> FormulaGraph {
         let operands = |node: &Formula| match node.kind() {
-            Kind::Join(mode, _) => node.operands(*mode),
+            NodeKind::Join(mode, _) => node.operands(*mode),
             _ => node.children().to_vec(),
         };
-        let (mut shape, mut places) = (Shape { nodes: vec![], weight: 0 }, FxHashMap::<Formula, usize>::default());
+        let (mut shape, mut places) =
+            (FormulaGraph { nodes: vec![], weight: 0 }, FxHashMap::<Formula, usize>::default());
         let mut stack = vec![(formula.clone(), None::<Vec<Formula>>)];
         while let Some((node, parts)) = stack.pop() {
             match parts {
@@ -71,11 +72,11 @@ impl Shape {
         let mut prints: Vec<u64> = Vec::with_capacity(self.nodes.len());
         for (node, parts) in &self.nodes {
             let mut sum = parts.iter().fold(0u64, |sum, &part| sum.wrapping_add(prints[part]));
-            Shape::orientations(node, colours, |_, print| sum = sum.wrapping_add(print));
+            FormulaGraph::orientations(node, colours, |_, print| sum = sum.wrapping_add(print));
             let tag = match node.kind() {
-                Kind::Bool(var, value) => mix(colours.get(var).copied().unwrap_or(0), (*value).into()),
-                Kind::Join(mode, _) => 1 + u64::from(mode.unit()),
-                Kind::Bind(mode, ..) => 3 + u64::from(mode.unit()),
+                NodeKind::Bool(var, value) => mix(colours.get(var).copied().unwrap_or(0), (*value).into()),
+                NodeKind::Join(mode, _) => 1 + u64::from(mode.unit()),
+                NodeKind::Bind(mode, ..) => 3 + u64::from(mode.unit()),
                 _ => 0,
             };
             prints.push(mix(sum, tag));
@@ -97,9 +98,9 @@ impl Shape {
                 let place = mix(above[at], prints[at]);
                 parts.iter().for_each(|&part| above[part] = above[part].wrapping_add(place));
                 match node.kind() {
-                    Kind::Bool(var, _) => note(*var, place),
-                    Kind::Bind(_, vars, _) => vars.iter().for_each(|&var| note(var, place)),
-                    Kind::Atom(atom) => Shape::orientations(node, &colours, |terms, print| {
+                    NodeKind::Bool(var, _) => note(*var, place),
+                    NodeKind::Bind(_, vars, _) => vars.iter().for_each(|&var| note(var, place)),
+                    NodeKind::Atom(atom) => FormulaGraph::orientations(node, &colours, |terms, print| {
                         for ((mono, _), term) in atom.poly.terms().iter().zip(terms) {
                             let context = mix(mix(place, print), *term);
                             mono.powers().iter().for_each(|&(var, exponent)| note(var, mix(context, exponent.into())));
@@ -137,8 +138,8 @@ impl Shape {
             let mut parts = parts.clone();
             parts.sort_by_key(|&part| keys[part]);
             built.push(match node.kind() {
-                Kind::Join(mode, _) => Formula::join(*mode, parts.iter().map(|&part| built[part].clone())),
-                Kind::Bind(mode, vars, _) => Formula::bind(*mode, vars.clone(), built[parts[0]].clone()),
+                NodeKind::Join(mode, _) => Formula::join(*mode, parts.iter().map(|&part| built[part].clone())),
+                NodeKind::Bind(mode, vars, _) => Formula::bind(*mode, vars.clone(), built[parts[0]].clone()),
                 _ => node.clone(),
             });
         }

@@ -9,24 +9,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 /// The half-space `side · poly ≥ 0`, or `> 0`.
-pub struct Half {
+pub struct HalfSpace {
     pub poly: Prim,
     pub side: i32,
     pub strict: bool,
 }
 
 #[derive(Default)]
-pub struct System {
+pub struct LinearSystem {
     pub simplex: Simplex,
     /// Variables that get no unknown. Their terms belong to a constraint's constant, which the owner keeps current.
     pub parameters: FxHashSet<Var>,
     /// By the number of the constraint.
-    pub halves: Vec<Half>,
+    pub halves: Vec<HalfSpace>,
     columns: FxHashMap<Mono, usize>,
     known: FxHashMap<Atom, SmallVec<[usize; 2]>>,
 }
 
-impl System {
+impl LinearSystem {
     pub fn is_unknown(&self, mono: &Mono) -> bool {
         !mono.is_one() && mono.as_var().is_none_or(|var| !self.parameters.contains(&var))
     }
@@ -48,7 +48,7 @@ impl System {
             row.sort_unstable_by_key(|entry| entry.0);
             let strict = !atom.signs.contains(0);
             ids.push(self.simplex.add(row, &atom.poly.constant_term() * &side.into(), strict));
-            self.halves.push(Half { poly: atom.poly.clone(), side, strict });
+            self.halves.push(HalfSpace { poly: atom.poly.clone(), side, strict });
         }
         self.known.insert(atom.clone(), ids.clone());
         ids

@@ -16,11 +16,11 @@ mod walk;
 
 pub use atom::{Atom, Prim};
 pub use bounds::Bounds;
-pub use colour::{Colours, Shape, mix};
+pub use colour::{Colours, FormulaGraph, mix};
 pub use line::{insert_sorted, samples_around};
-pub use linear::System;
-pub use model::{Model, Step};
-pub use node::{Formula, Kind, Mode};
+pub use linear::LinearSystem;
+pub use model::{Model, ReconstructionStep};
+pub use node::{Formula, Mode, NodeKind};
 pub use scope::{Scopes, groups, miniscope};
 pub use signs::Signs;
 pub use symbols::Symbols;

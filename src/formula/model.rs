@@ -1,6 +1,6 @@
 //! Models, their exact evaluation, and the steps that rebuild one after a reduction.
 
-use super::{Formula, Kind, Mode, Signs, Substitution};
+use super::{Formula, Mode, NodeKind, Signs, Substitution};
 use crate::algebra::{Point, Poly, Rat, Real, Var, quotient_at, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ pub struct Model {
 
 /// How a variable that a reduction removed gets its value from those that stayed.
 #[derive(Clone, Debug)]
-pub enum Step {
+pub enum ReconstructionStep {
     /// The quotient of two polynomials. The second is not zero in any model of the reduced formula.
     Real(Var, Poly, Poly),
     /// The truth of a formula without quantifiers.
@@ -24,19 +24,20 @@ pub enum Step {
     Root(Var, Poly),
 }
 
-impl Step {
-    pub fn define(var: Var, value: Poly) -> Step {
-        Step::Real(var, value, Poly::constant(1))
+impl ReconstructionStep {
+    pub fn define(var: Var, value: Poly) -> ReconstructionStep {
+        ReconstructionStep::Real(var, value, Poly::constant(1))
     }
 
     pub fn var(&self) -> Var {
-        let (Step::Real(var, ..) | Step::Bool(var, _) | Step::Root(var, _)) = self;
+        let (ReconstructionStep::Real(var, ..) | ReconstructionStep::Bool(var, _) | ReconstructionStep::Root(var, _)) =
+            self;
         *var
     }
 
     /// The polynomial of a root, which no term can define.
     pub fn equation(&self) -> Option<&Poly> {
-        if let Step::Root(_, equation) = self { Some(equation) } else { None }
+        if let ReconstructionStep::Root(_, equation) = self { Some(equation) } else { None }
     }
 }
 
@@ -76,11 +77,11 @@ impl Model {
             }
             budget.check()?;
             let value = match formula.kind() {
-                Kind::Const(value) => *value,
-                Kind::Bool(var, value) => model.truth(*var) == *value,
-                Kind::Atom(atom) => atom.signs.contains(sign_at(&atom.poly, &model.reals, budget)?),
-                Kind::Bind(..) => return Err(Stop::Incomplete),
-                Kind::Join(mode, parts) => {
+                NodeKind::Const(value) => *value,
+                NodeKind::Bool(var, value) => model.truth(*var) == *value,
+                NodeKind::Atom(atom) => atom.signs.contains(sign_at(&atom.poly, &model.reals, budget)?),
+                NodeKind::Bind(..) => return Err(Stop::Incomplete),
+                NodeKind::Join(mode, parts) => {
                     let mut values = parts.iter().map(|part| deeper(|| visit(model, part, budget, done)));
                     values.find(|value| *value != Ok(mode.unit())).unwrap_or(Ok(mode.unit()))?
                 }
@@ -127,18 +128,18 @@ impl Model {
     }
 
     /// Turns a model of a reduced formula into one of the formula before, by replaying the steps backwards.
-    pub fn rebuild(&mut self, steps: &[Step], budget: &Budget) -> Limited<()> {
+    pub fn rebuild(&mut self, steps: &[ReconstructionStep], budget: &Budget) -> Limited<()> {
         for step in steps.iter().rev() {
             match step {
-                Step::Bool(var, formula) => {
+                ReconstructionStep::Bool(var, formula) => {
                     let value = self.satisfies(formula, budget)?;
                     self.bools.insert(*var, value);
                 }
-                Step::Real(var, numerator, denominator) => {
+                ReconstructionStep::Real(var, numerator, denominator) => {
                     let value = quotient_at(numerator, denominator, *var, &self.reals, budget)?;
                     self.reals.insert(*var, value);
                 }
-                Step::Root(var, equation) => {
+                ReconstructionStep::Root(var, equation) => {
                     let value = match roots_at(equation, *var, &self.reals, budget)? {
                         Some(mut roots) => roots.pop().ok_or(Stop::Incomplete)?,
                         None => Rat::ZERO.into(),

@@ -40,7 +40,7 @@ impl Not for Mode {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub enum Kind {
+pub enum NodeKind {
     Const(bool),
     /// A Boolean variable, and the value that makes the formula true.
     Bool(Var, bool),
@@ -49,21 +49,21 @@ pub enum Kind {
     Bind(Mode, Vec<Var>, Formula),
 }
 
-impl Kind {
+impl NodeKind {
     /// The invariants that one node can be checked for without a walk.
     fn is_well_formed(&self) -> bool {
         match self {
-            Kind::Const(_) => true,
-            Kind::Bool(var, _) => var.is_bool(),
-            Kind::Atom(atom) => atom.signs != Signs::NONE && atom.signs != Signs::ANY,
-            Kind::Join(_, parts) => parts.len() > 1 && parts.iter().all(|part| part.as_const().is_none()),
-            Kind::Bind(_, vars, body) => !vars.is_empty() && body.as_const().is_none(),
+            NodeKind::Const(_) => true,
+            NodeKind::Bool(var, _) => var.is_bool(),
+            NodeKind::Atom(atom) => atom.signs != Signs::NONE && atom.signs != Signs::ANY,
+            NodeKind::Join(_, parts) => parts.len() > 1 && parts.iter().all(|part| part.as_const().is_none()),
+            NodeKind::Bind(_, vars, body) => !vars.is_empty() && body.as_const().is_none(),
         }
     }
 }
 
 struct Node {
-    kind: Kind,
+    kind: NodeKind,
     hash: u64,
     mask: u64,
     size: u64,
@@ -73,13 +73,15 @@ struct Node {
 }
 
 impl Node {
-    fn new(kind: Kind, hash: u64) -> Node {
+    fn new(kind: NodeKind, hash: u64) -> Node {
         let (mask, size, degree, quantified) = match &kind {
-            Kind::Const(_) => (0, 0, 0, false),
-            Kind::Bool(var, _) => (var.mask(), 1, 0, false),
-            Kind::Atom(atom) => (atom.poly.vars().iter().fold(0, |m, v| m | v.mask()), 1, atom.poly.degree(), false),
-            Kind::Bind(_, _, body) => (body.0.mask, body.0.size, body.0.degree, true),
-            Kind::Join(_, parts) => parts.iter().fold((0, 0u64, 0, false), |(m, s, d, q), Formula(part)| {
+            NodeKind::Const(_) => (0, 0, 0, false),
+            NodeKind::Bool(var, _) => (var.mask(), 1, 0, false),
+            NodeKind::Atom(atom) => {
+                (atom.poly.vars().iter().fold(0, |m, v| m | v.mask()), 1, atom.poly.degree(), false)
+            }
+            NodeKind::Bind(_, _, body) => (body.0.mask, body.0.size, body.0.degree, true),
+            NodeKind::Join(_, parts) => parts.iter().fold((0, 0u64, 0, false), |(m, s, d, q), Formula(part)| {
                 (m | part.mask, s.saturating_add(part.size), d.max(part.degree), q || part.quantified)
             }),
         };
@@ -89,8 +91,8 @@ impl Node {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        if matches!(self.kind, Kind::Join(..) | Kind::Bind(..)) {
-            deeper(|| self.kind = Kind::Const(true));
+        if matches!(self.kind, NodeKind::Join(..) | NodeKind::Bind(..)) {
+            deeper(|| self.kind = NodeKind::Const(true));
         }
     }
 }
@@ -101,7 +103,7 @@ pub struct Formula(Arc<Node>);
 static NODES: Interner<Node> = Interner::new();
 
 impl Formula {
-    fn new(kind: Kind) -> Formula {
+    fn new(kind: NodeKind) -> Formula {
         debug_assert!(kind.is_well_formed(), "{kind:?}");
         work::charge(Cost::Intern, 1);
         let hash = FxBuildHasher.hash_one(&kind);
@@ -109,7 +111,7 @@ impl Formula {
     }
 
     pub fn literal(var: Var, value: bool) -> Formula {
-        Formula::new(Kind::Bool(var, value))
+        Formula::new(NodeKind::Bool(var, value))
     }
 
     /// The formula that gives any polynomial one of the signs.
@@ -141,16 +143,16 @@ impl Formula {
         let mut places: FxHashMap<Key, usize> = FxHashMap::default();
         for part in parts {
             let flat = match part.kind() {
-                Kind::Join(inner, parts) if *inner == mode && parts.len() <= FLATTEN_UP_TO => &parts[..],
+                NodeKind::Join(inner, parts) if *inner == mode && parts.len() <= FLATTEN_UP_TO => &parts[..],
                 _ => std::slice::from_ref(&part),
             };
             work::charge(Cost::Link, 3 * flat.len());
             for part in flat {
                 let key = match part.kind() {
-                    Kind::Const(value) if *value == mode.unit() => continue,
-                    Kind::Const(_) => return part.clone(),
-                    Kind::Atom(atom) => Key::Poly(atom.poly.clone()),
-                    Kind::Bool(var, _) => Key::Var(*var),
+                    NodeKind::Const(value) if *value == mode.unit() => continue,
+                    NodeKind::Const(_) => return part.clone(),
+                    NodeKind::Atom(atom) => Key::Poly(atom.poly.clone()),
+                    NodeKind::Bool(var, _) => Key::Var(*var),
                     _ => Key::Other(part.clone()),
                 };
                 let earlier = match places.entry(key) {
@@ -175,7 +177,7 @@ impl Formula {
         match kept.len() {
             0 => mode.unit().into(),
             1 => kept.swap_remove(0),
-            _ => Formula::new(Kind::Join(mode, kept)),
+            _ => Formula::new(NodeKind::Join(mode, kept)),
         }
     }
 
@@ -185,8 +187,8 @@ impl Formula {
         let mut absent: FxHashSet<Var> = vars.iter().copied().collect();
         _ = body.nodes().any(|node| {
             match node.kind() {
-                Kind::Bool(var, _) => _ = absent.remove(var),
-                Kind::Atom(atom) => atom.poly.vars().iter().for_each(|var| _ = absent.remove(var)),
+                NodeKind::Bool(var, _) => _ = absent.remove(var),
+                NodeKind::Atom(atom) => atom.poly.vars().iter().for_each(|var| _ = absent.remove(var)),
                 _ => {}
             }
             absent.is_empty()
@@ -194,10 +196,10 @@ impl Formula {
         vars.retain(|var| !absent.contains(var));
         match body.kind() {
             _ if vars.is_empty() => body,
-            Kind::Bind(inner, more, body) if *inner == mode => {
-                Formula::new(Kind::Bind(mode, [&vars[..], more].concat(), body.clone()))
+            NodeKind::Bind(inner, more, body) if *inner == mode => {
+                Formula::new(NodeKind::Bind(mode, [&vars[..], more].concat(), body.clone()))
             }
-            _ => Formula::new(Kind::Bind(mode, vars, body)),
+            _ => Formula::new(NodeKind::Bind(mode, vars, body)),
         }
     }
 
@@ -234,11 +236,11 @@ impl Formula {
             return Formula(node);
         }
         let negation = Formula::new(deeper(|| match self.kind() {
-            Kind::Const(value) => Kind::Const(!value),
-            Kind::Bool(var, value) => Kind::Bool(*var, !value),
-            Kind::Atom(atom) => Kind::Atom(atom.negated()),
-            Kind::Join(mode, parts) => Kind::Join(!*mode, parts.iter().map(Formula::negation).collect()),
-            Kind::Bind(mode, vars, body) => Kind::Bind(!*mode, vars.clone(), body.negation()),
+            NodeKind::Const(value) => NodeKind::Const(!value),
+            NodeKind::Bool(var, value) => NodeKind::Bool(*var, !value),
+            NodeKind::Atom(atom) => NodeKind::Atom(atom.negated()),
+            NodeKind::Join(mode, parts) => NodeKind::Join(!*mode, parts.iter().map(Formula::negation).collect()),
+            NodeKind::Bind(mode, vars, body) => NodeKind::Bind(!*mode, vars.clone(), body.negation()),
         }));
         *remembered() = Arc::downgrade(&negation.0);
         *negation.0.negation.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(&self.0);
@@ -251,7 +253,7 @@ impl Formula {
         if mode == Mode::All { self.negated() } else { self.clone() }
     }
 
-    pub fn kind(&self) -> &Kind {
+    pub fn kind(&self) -> &NodeKind {
         &self.0.kind
     }
 
@@ -262,24 +264,24 @@ impl Formula {
     }
 
     pub fn as_const(&self) -> Option<bool> {
-        if let Kind::Const(value) = self.kind() { Some(*value) } else { None }
+        if let NodeKind::Const(value) = self.kind() { Some(*value) } else { None }
     }
 
     pub fn as_atom(&self) -> Option<&Atom> {
-        if let Kind::Atom(atom) = self.kind() { Some(atom) } else { None }
+        if let NodeKind::Atom(atom) = self.kind() { Some(atom) } else { None }
     }
 
     pub fn children(&self) -> &[Formula] {
         match self.kind() {
-            Kind::Join(_, parts) => parts,
-            Kind::Bind(_, _, body) => std::slice::from_ref(body),
+            NodeKind::Join(_, parts) => parts,
+            NodeKind::Bind(_, _, body) => std::slice::from_ref(body),
             _ => &[],
         }
     }
 
     /// The formulas whose junction this is, through any nesting, each once.
     pub fn operands(&self, mode: Mode) -> Vec<Formula> {
-        let is_junction = |formula: &Formula| matches!(formula.kind(), Kind::Join(own, _) if *own == mode);
+        let is_junction = |formula: &Formula| matches!(formula.kind(), NodeKind::Join(own, _) if *own == mode);
         work::charge(Cost::Link, 1 + self.children().len());
         if !is_junction(self) {
             return if self.as_const() == Some(mode.unit()) { vec![] } else { vec![self.clone()] };
@@ -327,7 +329,7 @@ impl Formula {
 
 impl From<bool> for Formula {
     fn from(value: bool) -> Formula {
-        Formula::new(Kind::Const(value))
+        Formula::new(NodeKind::Const(value))
     }
 }
 
@@ -336,7 +338,7 @@ impl From<Atom> for Formula {
         match atom.signs {
             Signs::NONE => false.into(),
             Signs::ANY => true.into(),
-            _ => Formula::new(Kind::Atom(atom)),
+            _ => Formula::new(NodeKind::Atom(atom)),
         }
     }
 }
@@ -374,14 +376,14 @@ impl Formula {
             Ok(if part.children().is_empty() { text } else { format!("({text})") })
         };
         Ok(match self.kind() {
-            Kind::Const(value) => value.to_string(),
-            Kind::Bool(var, value) => format!("{}{}", if *value { "" } else { "not " }, name(*var)),
-            Kind::Atom(atom) => spell(atom),
-            Kind::Join(mode, _) => {
+            NodeKind::Const(value) => value.to_string(),
+            NodeKind::Bool(var, value) => format!("{}{}", if *value { "" } else { "not " }, name(*var)),
+            NodeKind::Atom(atom) => spell(atom),
+            NodeKind::Join(mode, _) => {
                 let parts: Vec<String> = self.operands(*mode).iter().map(inner).collect::<Limited<_>>()?;
                 parts.join(if *mode == Mode::All { " and " } else { " or " })
             }
-            Kind::Bind(mode, vars, body) => {
+            NodeKind::Bind(mode, vars, body) => {
                 let names: Vec<String> = vars.iter().map(|&var| name(var)).collect();
                 format!(
                     "{} {}: {}",

@@ -1,6 +1,6 @@
 //! Which parts of a formula share variables, and miniscoping (Shibata, section 3.2.3).
 
-use super::{Formula, Kind, Mode};
+use super::{Formula, Mode, NodeKind};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
 use rustc_hash::FxHashMap;
@@ -42,7 +42,7 @@ pub enum Scopes {
 impl Scopes {
     pub fn of(vars: &[Var], body: &Formula, budget: &Budget) -> Limited<Scopes> {
         Ok(match body.kind() {
-            Kind::Join(Mode::Any, _) => Scopes::Cases(body.operands(Mode::Any)),
+            NodeKind::Join(Mode::Any, _) => Scopes::Cases(body.operands(Mode::Any)),
             _ => Scopes::Groups(groups(&body.conjuncts(), |var| vars.contains(&var), budget)?),
         })
     }
@@ -60,7 +60,7 @@ fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Lim
     if vars.iter().all(|var| var.mask() & body.mask() == 0) {
         return Ok(body.clone());
     }
-    if !matches!(body.kind(), Kind::Join(..)) {
+    if !matches!(body.kind(), NodeKind::Join(..)) {
         return Ok(Formula::bind(Mode::Any, vars.to_vec(), body.clone()));
     }
     let key = (vars.to_vec(), body.clone());

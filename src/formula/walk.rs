@@ -1,6 +1,6 @@
 //! Traversals and substitution. Each visits a shared node once.
 
-use super::{Atom, Formula, Kind, Mode, Prim, Symbols};
+use super::{Atom, Formula, Mode, NodeKind, Prim, Symbols};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, deeper};
 use crate::work::{self, Cost};
@@ -31,10 +31,10 @@ impl Substitution {
         let mask = self.reals.keys().chain(self.bools.keys()).fold(0, |mask, var| mask | var.mask());
         formula.map_leaves(mask, budget, &mut |leaf| {
             Ok(match leaf.kind() {
-                Kind::Atom(atom) if atom.poly.vars().iter().any(|var| self.reals.contains_key(var)) => {
+                NodeKind::Atom(atom) if atom.poly.vars().iter().any(|var| self.reals.contains_key(var)) => {
                     Formula::sign(atom.poly.substitute(|var| self.reals.get(&var))?, atom.signs)
                 }
-                Kind::Bool(var, value) => match self.bools.get(var) {
+                NodeKind::Bool(var, value) => match self.bools.get(var) {
                     Some(image) if *value => image.clone(),
                     Some(image) => image.negated(),
                     None => leaf.clone(),
@@ -90,9 +90,9 @@ impl Formula {
         let mut bound = FxHashSet::default();
         for node in self.nodes() {
             match node.kind() {
-                Kind::Bool(var, _) => vars.push(*var),
-                Kind::Atom(atom) => vars.extend(atom.poly.vars()),
-                Kind::Bind(_, block, _) => bound.extend(block.iter().copied()),
+                NodeKind::Bool(var, _) => vars.push(*var),
+                NodeKind::Atom(atom) => vars.extend(atom.poly.vars()),
+                NodeKind::Bind(_, block, _) => bound.extend(block.iter().copied()),
                 _ => {}
             }
         }
@@ -105,16 +105,17 @@ impl Formula {
 
     /// The variables of every binder.
     pub fn bound_vars(&self) -> FxHashSet<Var> {
-        let blocks =
-            self.nodes().filter_map(|node| if let Kind::Bind(_, vars, _) = node.kind() { Some(vars) } else { None });
+        let blocks = self
+            .nodes()
+            .filter_map(|node| if let NodeKind::Bind(_, vars, _) = node.kind() { Some(vars) } else { None });
         blocks.flatten().copied().collect()
     }
 
     /// Whether the variable occurs, bound or free.
     pub fn has(&self, var: Var) -> bool {
         let is_here = |node: &Formula| match node.kind() {
-            Kind::Bool(own, _) => *own == var,
-            Kind::Atom(atom) => atom.poly.has(var),
+            NodeKind::Bool(own, _) => *own == var,
+            NodeKind::Atom(atom) => atom.poly.has(var),
             _ => false,
         };
         self.mask() & var.mask() != 0
@@ -124,7 +125,7 @@ impl Formula {
     /// The same connective or quantifier over new children. A junction stops at a child that settles it.
     pub fn map_children(&self, mut image: impl FnMut(&Formula) -> Limited<Formula>) -> Limited<Formula> {
         match self.kind() {
-            Kind::Join(mode, _) => {
+            NodeKind::Join(mode, _) => {
                 let old = self.operands(*mode);
                 let mut new = Vec::with_capacity(old.len());
                 for part in &old {
@@ -136,7 +137,7 @@ impl Formula {
                 }
                 Ok(if new == old { self.clone() } else { Formula::join(*mode, new) })
             }
-            Kind::Bind(mode, vars, body) => {
+            NodeKind::Bind(mode, vars, body) => {
                 let new = deeper(|| image(body))?;
                 Ok(if new == *body { self.clone() } else { Formula::bind(*mode, vars.clone(), new) })
             }
@@ -205,9 +206,9 @@ impl Formula {
     pub fn assuming(&self, known: &Formula, budget: &Budget) -> Limited<Formula> {
         self.map_leaves(known.mask(), budget, &mut |leaf| {
             Ok(match (known.kind(), leaf.kind()) {
-                (Kind::Bool(a, x), Kind::Bool(b, y)) if a == b => (x == y).into(),
-                (Kind::Atom(a), Kind::Atom(b)) if a.poly == b.poly && a.signs.implies(b.signs) => true.into(),
-                (Kind::Atom(a), Kind::Atom(b)) if a.poly == b.poly && a.signs.implies(!b.signs) => false.into(),
+                (NodeKind::Bool(a, x), NodeKind::Bool(b, y)) if a == b => (x == y).into(),
+                (NodeKind::Atom(a), NodeKind::Atom(b)) if a.poly == b.poly && a.signs.implies(b.signs) => true.into(),
+                (NodeKind::Atom(a), NodeKind::Atom(b)) if a.poly == b.poly && a.signs.implies(!b.signs) => false.into(),
                 _ => leaf.clone(),
             })
         })
@@ -232,14 +233,14 @@ impl Formula {
                 return Ok(result.clone());
             }
             let result = match formula.kind() {
-                Kind::Bind(mode, vars, body) if vars.iter().any(|var| state.2.contains(var)) => {
+                NodeKind::Bind(mode, vars, body) if vars.iter().any(|var| state.2.contains(var)) => {
                     let mut renaming = Substitution::default();
                     let fresh = renaming.rename(vars, state.0);
                     let body = renaming.apply(body, state.1)?;
                     Formula::bind(*mode, fresh, deeper(|| visit(&body, state))?)
                 }
                 kind => {
-                    if let Kind::Bind(_, vars, _) = kind {
+                    if let NodeKind::Bind(_, vars, _) = kind {
                         state.2.extend(vars);
                     }
                     formula.map_children(|part| visit(part, state))?
@@ -259,14 +260,14 @@ impl Formula {
         mut image: impl FnMut(&[Var], &Formula) -> Limited<Formula>,
     ) -> Limited<Formula> {
         self.transform(budget, &Formula::is_quantified, &mut |node| match node.kind() {
-            Kind::Bind(mode, vars, body) => Ok(image(vars, &body.dual_if_all(*mode))?.dual_if_all(*mode)),
+            NodeKind::Bind(mode, vars, body) => Ok(image(vars, &body.dual_if_all(*mode))?.dual_if_all(*mode)),
             _ => Ok(node.clone()),
         })
     }
 
     /// Frees the existential variables that no universal quantifier governs, under fresh names, which are added to
     /// `freed`. The formula is equivalent to the result with those bound again.
-    pub fn open(&self, symbols: &Symbols, budget: &Budget, freed: &mut Vec<Var>) -> Limited<Formula> {
+    pub fn skolemised(&self, symbols: &Symbols, budget: &Budget, freed: &mut Vec<Var>) -> Limited<Formula> {
         fn visit(
             formula: &Formula,
             state: &mut (&Symbols, &Budget, &mut Vec<Var>, FxHashMap<Formula, Formula>),
@@ -275,13 +276,13 @@ impl Formula {
                 return Ok(result.clone());
             }
             let result = match formula.kind() {
-                Kind::Bind(Mode::Any, vars, body) => {
+                NodeKind::Bind(Mode::Any, vars, body) => {
                     let mut renaming = Substitution::default();
                     state.2.extend(renaming.rename(vars, state.0));
                     let body = renaming.apply(body, state.1)?;
                     deeper(|| visit(&body, state))?
                 }
-                Kind::Join(..) if formula.is_quantified() => formula.map_children(|part| visit(part, state))?,
+                NodeKind::Join(..) if formula.is_quantified() => formula.map_children(|part| visit(part, state))?,
                 _ => return Ok(formula.clone()),
             };
             state.3.insert(formula.clone(), result.clone());

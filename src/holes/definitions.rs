@@ -2,7 +2,7 @@
 
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Formula, Kind, Signs, Substitution};
+use crate::formula::{Formula, NodeKind, Signs, Substitution};
 use crate::smtlib::{Definition, Helpers, Lambda, Lambdas, Sort, Symbol, Term, Value};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -41,9 +41,9 @@ pub fn prenex(helpers: &Helpers, axiom: Var, budget: &Budget) -> Limited<Option<
 fn solve(formula: &Formula, var: Var, cases: &mut usize) -> Option<Value> {
     *cases = cases.checked_sub(usize::from(formula.children().is_empty()))?;
     match formula.kind() {
-        Kind::Bool(own, holds) if *own == var => Some(Value::Bool((*holds).into())),
-        Kind::Atom(atom) if atom.signs == Signs::EQ => Some(Value::Real(Term::Poly(atom.poly.solved_for(var)?))),
-        Kind::Join(mode, parts) => {
+        NodeKind::Bool(own, holds) if *own == var => Some(Value::Bool((*holds).into())),
+        NodeKind::Atom(atom) if atom.signs == Signs::EQ => Some(Value::Real(Term::Poly(atom.poly.solved_for(var)?))),
+        NodeKind::Join(mode, parts) => {
             // The two cases of an ite: `(c and A) or (not c and B)`, or `(not c or A) and (c or B)`.
             let case = |part: &Formula| {
                 let (own, guards): (Vec<_>, Vec<_>) = part.operands(!*mode).into_iter().partition(|own| own.has(var));
@@ -83,7 +83,7 @@ fn candidate(helpers: &Helpers, vars: &[Var], body: &Formula, var: Var) -> Optio
 
 /// If the formula defines a function that has no definition yet, and not in terms of itself, adds that.
 pub fn define(helpers: &Helpers, formula: &Formula, definitions: &mut Lambdas, budget: &Budget) -> Limited<bool> {
-    let &Kind::Bool(axiom, true) = formula.kind() else { return Ok(false) };
+    let &NodeKind::Bool(axiom, true) = formula.kind() else { return Ok(false) };
     let Some((vars, body)) = prenex(helpers, axiom, budget)? else { return Ok(false) };
     // Functions are defined in terms of older ones as a rule, which are declared earlier.
     let mut candidates: Vec<_> =

@@ -6,7 +6,7 @@ use super::evaluate::known;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
 use crate::engine;
-use crate::formula::{Formula, Kind, Mode, Model};
+use crate::formula::{Formula, Mode, Model, NodeKind};
 use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Side, Value};
 use crate::techniques::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,7 +26,7 @@ impl Skolems {
     pub fn apply(&mut self, helpers: &mut Helpers, formula: &Formula, budget: &Budget) -> Limited<Formula> {
         let axioms = formula.vars().into_iter().filter(|&var| is_axiom(helpers, var));
         formula.map_leaves(axioms.fold(0, |mask, var| mask | var.mask()), budget, &mut |leaf| {
-            let &Kind::Bool(var, false) = leaf.kind() else { return Ok(leaf.clone()) };
+            let &NodeKind::Bool(var, false) = leaf.kind() else { return Ok(leaf.clone()) };
             if let Some(known) = self.0.get(&var) {
                 return Ok(known.clone());
             }
@@ -151,7 +151,7 @@ impl Picture {
             Some(definition) => !matches!(definition, Definition::Apply(..)),
             None => !self.helpers.binders(var).is_empty(),
         };
-        let is_quantified = part.is_quantified() || matches!(part.kind(), Kind::Bool(..));
+        let is_quantified = part.is_quantified() || matches!(part.kind(), NodeKind::Bool(..));
         self.has_holes
             && at < self.goal
             && is_quantified

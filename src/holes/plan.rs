@@ -2,7 +2,7 @@
 
 use super::picture::{Picture, is_axiom};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Kind, Signs};
+use crate::formula::{Formula, NodeKind, Signs};
 use crate::smtlib::{Definition, Side};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -130,7 +130,7 @@ impl Picture {
         axioms.retain(|&var| is_axiom(helpers, var) && !helpers.closure(vec![var]).into_iter().any(is_applied));
         let part = self.helpers.bounded(part, &|var| axioms.contains(&var), Side::Stronger, budget)?;
         part.map_leaves(u64::MAX, budget, &mut |leaf| {
-            if matches!(leaf.kind(), Kind::Const(_)) {
+            if matches!(leaf.kind(), NodeKind::Const(_)) {
                 return Ok(leaf.clone());
             }
             let conditions =

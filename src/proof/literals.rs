@@ -5,7 +5,7 @@
 
 use super::propagation::Lit;
 use crate::budget::deeper;
-use crate::formula::{Formula, Kind, Mode, Prim, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Prim, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -72,10 +72,10 @@ impl Literals {
             return lit;
         }
         let lit = match formula.kind() {
-            Kind::Atom(atom) if atom.signs.members().count() == 1 => self.of_sign(formula, &atom.poly, atom.signs),
-            Kind::Join(Mode::All, _) => self.of_conjunction(formula),
-            Kind::Bool(_, true) | Kind::Bind(Mode::All, ..) => self.fresh(formula),
-            Kind::Const(_) => unreachable!("a junction has no constant, and a clause has lost its own"),
+            NodeKind::Atom(atom) if atom.signs.members().count() == 1 => self.of_sign(formula, &atom.poly, atom.signs),
+            NodeKind::Join(Mode::All, _) => self.of_conjunction(formula),
+            NodeKind::Bool(_, true) | NodeKind::Bind(Mode::All, ..) => self.fresh(formula),
+            NodeKind::Const(_) => unreachable!("a junction has no constant, and a clause has lost its own"),
             _ => !self.literal(&formula.negated()),
         };
         self.known.insert(formula.clone(), lit);

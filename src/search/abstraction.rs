@@ -12,7 +12,7 @@ use super::linearise::{Role, fixed_factors};
 use super::values::Values;
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Atom, Formula, Kind, Mode, Model, Prim, Signs, Substitution};
+use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Prim, Signs, Substitution};
 use crate::proof::Step;
 use crate::work::{self, Work};
 
@@ -28,8 +28,9 @@ struct Relaxation {
 
 impl Relaxation {
     fn of(problem: &Formula, seed: u64, budget: &Budget) -> Limited<Relaxation> {
-        let image =
-            &mut |node: &Formula| Ok(if matches!(node.kind(), Kind::Bind(..)) { true.into() } else { node.clone() });
+        let image = &mut |node: &Formula| {
+            Ok(if matches!(node.kind(), NodeKind::Bind(..)) { true.into() } else { node.clone() })
+        };
         let formula = problem.transform(budget, &Formula::is_quantified, image)?;
         Ok(Relaxation {
             lemmas: Lemmas::new(&formula, budget)?,

@@ -9,7 +9,7 @@ use super::theory::SimplexTheory;
 use super::values::Values;
 use crate::algebra::{Mono, Var};
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many universal quantifiers deep the search looks. A deeper one stays a bare SAT variable: its variables would
@@ -77,8 +77,8 @@ impl Cdcl {
         self.sat.restart();
         let system = &self.theory.system;
         let is_condition = match formula.kind() {
-            Kind::Bool(var, _) => system.parameters.contains(var),
-            Kind::Atom(atom) => !atom.poly.terms().iter().any(|term| system.is_unknown(&term.0)),
+            NodeKind::Bool(var, _) => system.parameters.contains(var),
+            NodeKind::Atom(atom) => !atom.poly.terms().iter().any(|term| system.is_unknown(&term.0)),
             _ => false,
         };
         let mut inner = |parts: &[Formula], depth| {
@@ -86,22 +86,22 @@ impl Cdcl {
         };
         let (mode, parts) = match formula.kind() {
             _ if is_condition => (Mode::All, vec![]),
-            Kind::Const(value) => (if *value { Mode::All } else { Mode::Any }, vec![]),
-            Kind::Bool(var, value) => {
+            NodeKind::Const(value) => (if *value { Mode::All } else { Mode::Any }, vec![]),
+            NodeKind::Bool(var, value) => {
                 let lit = self.bools.get(var).copied().unwrap_or_else(|| self.sat.fresh());
                 self.bools.insert(*var, lit);
                 return Ok(lit.signed(*value));
             }
-            Kind::Atom(atom) if atom.signs == Signs::NE => {
+            NodeKind::Atom(atom) if atom.signs == Signs::NE => {
                 (Mode::Any, inner(&[atom.poly.is(Signs::LT), atom.poly.is(Signs::GT)], depth)?)
             }
-            Kind::Atom(_) => (Mode::All, vec![]),
-            Kind::Join(mode, _) => (*mode, inner(&formula.operands(*mode), depth)?),
-            Kind::Bind(Mode::Any, ..) => (Mode::All, inner(formula.children(), depth)?),
-            Kind::Bind(Mode::All, ..) if depth < LOOKAHEAD => {
+            NodeKind::Atom(_) => (Mode::All, vec![]),
+            NodeKind::Join(mode, _) => (*mode, inner(&formula.operands(*mode), depth)?),
+            NodeKind::Bind(Mode::Any, ..) => (Mode::All, inner(formula.children(), depth)?),
+            NodeKind::Bind(Mode::All, ..) if depth < LOOKAHEAD => {
                 (Mode::All, vec![deeper(|| self.lit(&formula.children()[0], depth + 1, budget))?])
             }
-            Kind::Bind(Mode::All, ..) => (Mode::All, vec![]),
+            NodeKind::Bind(Mode::All, ..) => (Mode::All, vec![]),
         };
         let lit = self.sat.fresh();
         match mode {
@@ -169,7 +169,7 @@ impl Cdcl {
     /// took to hold, which together imply the asserted formula. `values` has the point and the parameters.
     pub fn face(&self, formula: &Formula, values: &Values) -> Vec<Formula> {
         let chosen = |part: &Formula| match part.kind() {
-            Kind::Join(..) | Kind::Bind(..) => self.lits.get(part).is_some_and(|&lit| self.sat.is_true(lit)),
+            NodeKind::Join(..) | NodeKind::Bind(..) => self.lits.get(part).is_some_and(|&lit| self.sat.is_true(lit)),
             _ => values.holds(part),
         };
         face(formula, &chosen).into_iter().map(|leaf| values.convex(leaf)).collect()

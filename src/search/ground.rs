@@ -8,7 +8,7 @@ use super::journal::Extent;
 use super::sat::{Lit, Pace, Sat, Theory, Trail};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode};
+use crate::formula::{Atom, Formula, Mode, NodeKind};
 use crate::proof::Step;
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -85,7 +85,7 @@ impl<T: Arithmetic> Ground<T> {
 
     /// A disjunction, or the negation of a conjunction, as a choice.
     fn as_choice(&mut self, mode: Mode, parts: &[Formula], budget: &Budget) -> Limited<Option<Choice>> {
-        let is_dual = |part: &Formula| matches!(part.kind(), Kind::Join(own, _) if *own != mode);
+        let is_dual = |part: &Formula| matches!(part.kind(), NodeKind::Join(own, _) if *own != mode);
         // A proof knows no gates but conjunctions.
         let is_allowed = self.sat.journal.extent != Extent::Whole;
         let ([first, second], true) = (parts, is_allowed && parts.iter().all(is_dual)) else { return Ok(None) };
@@ -100,10 +100,12 @@ impl<T: Arithmetic> Ground<T> {
             return Ok(lit);
         }
         let lit = match formula.kind() {
-            Kind::Const(value) => Lit::signed(self.gates.conjunction(vec![], &mut self.sat), *value),
-            Kind::Bool(var, value) => Lit::signed(*self.bools.entry(*var).or_insert_with(|| self.sat.fresh()), *value),
-            Kind::Atom(atom) => self.theory.literal(atom, &mut self.gates, &mut self.sat),
-            Kind::Join(mode, parts) => {
+            NodeKind::Const(value) => Lit::signed(self.gates.conjunction(vec![], &mut self.sat), *value),
+            NodeKind::Bool(var, value) => {
+                Lit::signed(*self.bools.entry(*var).or_insert_with(|| self.sat.fresh()), *value)
+            }
+            NodeKind::Atom(atom) => self.theory.literal(atom, &mut self.gates, &mut self.sat),
+            NodeKind::Join(mode, parts) => {
                 budget.check()?;
                 let is_all = *mode == Mode::All;
                 if let Some(choice) = self.as_choice(*mode, parts, budget)? {
@@ -113,8 +115,8 @@ impl<T: Arithmetic> Ground<T> {
                     Lit::signed(self.gates.conjunction(inputs, &mut self.sat), is_all)
                 }
             }
-            Kind::Bind(Mode::Any, _, body) => deeper(|| self.lit(body, budget))?,
-            Kind::Bind(Mode::All, ..) => self.sat.fresh(),
+            NodeKind::Bind(Mode::Any, _, body) => deeper(|| self.lit(body, budget))?,
+            NodeKind::Bind(Mode::All, ..) => self.sat.fresh(),
         };
         if formula.children().is_empty() {
             self.unreported.push((formula.clone(), lit));
@@ -195,8 +197,8 @@ impl<T: Arithmetic> Ground<T> {
         match (self.lits.get(part), part.kind()) {
             (Some(&lit), _) => self.sat.is_true(lit),
             // The branches of a choice and the conjuncts of the whole have no literals.
-            (None, Kind::Join(Mode::All, parts)) => parts.iter().all(|part| deeper(|| self.is_chosen(part))),
-            (None, Kind::Join(Mode::Any, parts)) => parts.iter().any(|part| deeper(|| self.is_chosen(part))),
+            (None, NodeKind::Join(Mode::All, parts)) => parts.iter().all(|part| deeper(|| self.is_chosen(part))),
+            (None, NodeKind::Join(Mode::Any, parts)) => parts.iter().any(|part| deeper(|| self.is_chosen(part))),
             (None, _) => false,
         }
     }
@@ -211,14 +213,14 @@ pub fn face(formula: &Formula, is_chosen: &dyn Fn(&Formula) -> bool) -> Vec<Form
         work::charge(Cost::Link, 2 + next.children().len());
         match next.kind() {
             _ if !seen.insert(next.clone()) => {}
-            Kind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),
-            Kind::Join(Mode::Any, _) => {
+            NodeKind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),
+            NodeKind::Join(Mode::Any, _) => {
                 let options = next.operands(Mode::Any).into_iter().filter(is_chosen);
                 let best = options.min_by_key(|part| (!seen.contains(part), part.is_quantified(), part.size()));
                 stack.push(best.expect("a chosen disjunction has a chosen part"));
             }
-            Kind::Bind(Mode::Any, _, body) => stack.push(body.clone()),
-            Kind::Const(_) => {}
+            NodeKind::Bind(Mode::Any, _, body) => stack.push(body.clone()),
+            NodeKind::Const(_) => {}
             _ => face.push(next),
         }
     }

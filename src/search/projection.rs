@@ -5,7 +5,7 @@
 use super::values::Values;
 use crate::algebra::{Mono, Rat, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Formula, Kind, Signs, System};
+use crate::formula::{Atom, Formula, LinearSystem, NodeKind, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -96,7 +96,7 @@ fn cheapest(face: &[Formula], block: &[Var]) -> Option<(Var, isize)> {
 
 /// The face without the atoms that its others imply.
 pub fn irredundant(face: Face, budget: &Budget) -> Limited<Face> {
-    let mut system = System::default();
+    let mut system = LinearSystem::default();
     let mut kept = vec![];
     let mut open = face;
     while let Some(next) = open.pop() {
@@ -117,7 +117,7 @@ pub fn irredundant(face: Face, budget: &Budget) -> Limited<Face> {
 /// The exact shadow of a face that is not empty. Given a point of the face, it may be a part of the shadow that has
 /// the point's own, and no more atoms than the face; there are finitely many such parts.
 pub fn project(mut face: Face, block: &[Var], point: Option<&Values>, budget: &Budget) -> Limited<Face> {
-    face.retain(|leaf| !matches!(leaf.kind(), Kind::Bool(var, _) if block.contains(var)));
+    face.retain(|leaf| !matches!(leaf.kind(), NodeKind::Bool(var, _) if block.contains(var)));
     while let Some((var, growth)) = cheapest(&face, block) {
         budget.check()?;
         let bounds = Constraints::of(&face, var);

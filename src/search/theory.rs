@@ -8,14 +8,14 @@ use super::sat::{Finding, Lit, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Conflict, Poly};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Signs, System};
+use crate::formula::{Formula, LinearSystem, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 #[derive(Default)]
 pub struct SimplexTheory {
-    pub system: System,
+    pub system: LinearSystem,
     /// By SAT variable, the constraints that it asserts.
     asserts: Vec<SmallVec<[usize; 2]>>,
     /// By constraint, its literal and the last query for which its constant was set.

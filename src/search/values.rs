@@ -1,7 +1,7 @@
 //! A rational point, in which a monomial may have a value of its own.
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
-use crate::formula::{Formula, Kind, Model, Signs};
+use crate::formula::{Formula, Model, NodeKind, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -39,8 +39,8 @@ impl Values {
     /// The truth of an atom, a literal or a constant.
     pub fn holds(&self, leaf: &Formula) -> bool {
         match leaf.kind() {
-            Kind::Atom(atom) => atom.signs.contains(self.of(&atom.poly).sign()),
-            Kind::Bool(var, value) => self.bools.get(var).is_some_and(|&own| own) == *value,
+            NodeKind::Atom(atom) => atom.signs.contains(self.of(&atom.poly).sign()),
+            NodeKind::Bool(var, value) => self.bools.get(var).is_some_and(|&own| own) == *value,
             _ => leaf.as_const() == Some(true),
         }
     }

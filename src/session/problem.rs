@@ -7,7 +7,7 @@ use crate::Size;
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
 use crate::engine::{self, Job};
-use crate::formula::{Formula, Model, Step};
+use crate::formula::{Formula, Model, ReconstructionStep};
 use crate::holes::{Completion, Outcome, Picture, Search, Stage, complete};
 use crate::smtlib::{Assumption, Gap, Interpretation, Role, Script, Sexp, Written};
 use crate::techniques::{Context, Decision};
@@ -53,7 +53,7 @@ pub struct Reduction {
     pub keeps_models: bool,
     /// Whether it differs enough from the script to be worth a second solver.
     pub is_new: bool,
-    steps: Vec<Step>,
+    steps: Vec<ReconstructionStep>,
     /// The formula before the steps.
     original: Formula,
     /// With helpers: the picture, and the parts and variables that the formula stands for.

@@ -6,7 +6,7 @@ use super::rewrite::Rewritten;
 use crate::algebra::{Poly, Var};
 use crate::budget::Budget;
 use crate::engine::{self, Job};
-use crate::formula::{Formula, Model, Step};
+use crate::formula::{Formula, Model, ReconstructionStep};
 use crate::holes::{Skolems, constrained, exact_form, within};
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
@@ -53,7 +53,7 @@ pub struct Writer<'a> {
 /// What a formula has become.
 struct Form {
     formula: Formula,
-    steps: Vec<Step>,
+    steps: Vec<ReconstructionStep>,
     verdict: Verdict,
     by: &'static str,
 }
@@ -65,12 +65,12 @@ impl Form {
 }
 
 /// A model as definitions, and as constraints for the values that have no rational term.
-fn trivial(model: &Model, vars: impl Iterator<Item = Var>) -> (Formula, Vec<Step>) {
+fn trivial(model: &Model, vars: impl Iterator<Item = Var>) -> (Formula, Vec<ReconstructionStep>) {
     let (mut constraints, mut steps) = (vec![], vec![]);
     for var in vars {
         match model.value(var).as_rational() {
-            _ if var.is_bool() => steps.push(Step::Bool(var, model.truth(var).into())),
-            Some(value) => steps.push(Step::define(var, Poly::constant(value.clone()))),
+            _ if var.is_bool() => steps.push(ReconstructionStep::Bool(var, model.truth(var).into())),
+            Some(value) => steps.push(ReconstructionStep::define(var, Poly::constant(value.clone()))),
             None => constraints.push(model.isolate(var)),
         }
     }

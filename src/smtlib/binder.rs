@@ -8,7 +8,7 @@ use super::helpers::Helpers;
 use super::term::Definition;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Prim, Signs, Substitution};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs, Substitution};
 use std::ops::Not;
 
 /// How a formula of real arithmetic relates to the one that it stands for.
@@ -71,7 +71,7 @@ impl Helpers {
         budget: &Budget,
     ) -> Limited<Formula> {
         formula.map_leaves(u64::MAX, budget, &mut |leaf| {
-            let &Kind::Bool(var, holds) = leaf.kind() else { return Ok(leaf.clone()) };
+            let &NodeKind::Bool(var, holds) = leaf.kind() else { return Ok(leaf.clone()) };
             let Some(Definition::Forall(vars, body)) = self.definition(var).filter(|_| is_chosen(var)).cloned() else {
                 return Ok(leaf.clone());
             };

@@ -13,7 +13,7 @@ use super::term::Definition;
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Signs, Step, Symbols};
+use crate::formula::{Formula, ReconstructionStep, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -48,7 +48,7 @@ pub struct Body<'a> {
     pub formula: &'a Formula,
     /// For a reduction, the steps. Every constant that is gone then gets a definition. Roots and helpers are declared.
     /// Otherwise all constants are declared, and helpers are written as the terms that they stand for.
-    pub steps: Option<&'a [Step]>,
+    pub steps: Option<&'a [ReconstructionStep]>,
 }
 
 #[derive(Clone, Default)]
@@ -264,9 +264,9 @@ impl<'a> Block<'a> {
         }
         let free = body.formula.vars();
         let mentioned = body.steps.into_iter().flatten().flat_map(|step| match step {
-            Step::Real(_, dividend, divisor) => [dividend.vars(), divisor.vars()].concat(),
-            Step::Bool(_, formula) => formula.vars(),
-            Step::Root(_, equation) => equation.vars(),
+            ReconstructionStep::Real(_, dividend, divisor) => [dividend.vars(), divisor.vars()].concat(),
+            ReconstructionStep::Bool(_, formula) => formula.vars(),
+            ReconstructionStep::Root(_, equation) => equation.vars(),
         });
         let mut used: Vec<Var> = free.iter().copied().chain(mentioned).collect();
         // A reduction has a variable and a constraint for each helper that is not pinned.
@@ -292,7 +292,7 @@ impl<'a> Block<'a> {
                 value => define(&mut printer, var, value)?,
             }
         }
-        let mut seen: FxHashSet<Var> = body.steps.into_iter().flatten().map(Step::var).collect();
+        let mut seen: FxHashSet<Var> = body.steps.into_iter().flatten().map(ReconstructionStep::var).collect();
         let new = used.into_iter().filter(|&var| !is_term(var) && !named.contains(&var));
         let all = script.constants().chain(new).filter(|&var| seen.insert(var));
         let is_live = |var: &Var| body.steps.is_none() || free.binary_search(var).is_ok() || self.pinned.contains(var);
@@ -303,10 +303,10 @@ impl<'a> Block<'a> {
         }
         for step in body.steps.into_iter().flatten().rev() {
             let value = match step {
-                Step::Real(_, value, one) if one.is_constant() => printer.poly(value),
-                Step::Real(_, dividend, divisor) => printer.quotient(dividend, divisor),
-                Step::Bool(_, formula) => printer.formula(formula),
-                Step::Root(var, _) => {
+                ReconstructionStep::Real(_, value, one) if one.is_constant() => printer.poly(value),
+                ReconstructionStep::Real(_, dividend, divisor) => printer.quotient(dividend, divisor),
+                ReconstructionStep::Bool(_, formula) => printer.formula(formula),
+                ReconstructionStep::Root(var, _) => {
                     live.push(*var);
                     continue;
                 }
@@ -331,7 +331,7 @@ impl<'a> Block<'a> {
         let is_tree = !printer.is_terse && body.formula.size() <= 4 * links;
         let mut assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
         // A root is held by two inequalities. A solver would substitute an equation, and so undo the reduction.
-        for equation in body.steps.into_iter().flatten().rev().filter_map(Step::equation) {
+        for equation in body.steps.into_iter().flatten().rev().filter_map(ReconstructionStep::equation) {
             assertions.extend([Signs::LE, Signs::GE].map(|signs| Formula::sign(equation.clone(), signs)));
         }
         commands.extend(assertions.iter().map(|assertion| format!("(assert {})", printer.formula(assertion))));

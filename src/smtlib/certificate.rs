@@ -7,7 +7,7 @@ use super::print::{number, symbol};
 use super::term::{Definition, Term};
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Prim, Signs};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -122,22 +122,24 @@ impl Writer<'_> {
             return known.clone();
         }
         let term = match formula.kind() {
-            Kind::Const(value) => return value.to_string(),
-            Kind::Bool(var, true) if self.premises.constants.contains(var) => return self.var(*var),
-            Kind::Bool(var, true) => format!("(> {} 0)", self.var(*var)),
-            Kind::Atom(Atom { poly, signs }) => {
+            NodeKind::Const(value) => return value.to_string(),
+            NodeKind::Bool(var, true) if self.premises.constants.contains(var) => return self.var(*var),
+            NodeKind::Bool(var, true) => format!("(> {} 0)", self.var(*var)),
+            NodeKind::Atom(Atom { poly, signs }) => {
                 let relation = if *signs == Signs::NE { "distinct" } else { signs.symbol() };
                 format!("({relation} {} 0)", self.primitive(poly))
             }
-            Kind::Join(mode, parts) => {
+            NodeKind::Join(mode, parts) => {
                 let parts: Vec<String> = parts.iter().map(|part| deeper(|| self.formula(part))).collect();
                 list(if *mode == Mode::All { "and" } else { "or" }, parts)
             }
-            Kind::Bind(Mode::All, vars, body) => {
+            NodeKind::Bind(Mode::All, vars, body) => {
                 let vars = list("", vars.iter().map(|&var| self.var(var)).collect::<Vec<_>>());
                 list("bind", [vars, deeper(|| self.formula(body))])
             }
-            Kind::Bool(_, false) | Kind::Bind(Mode::Any, ..) => return list("not", [self.formula(&formula.negated())]),
+            NodeKind::Bool(_, false) | NodeKind::Bind(Mode::Any, ..) => {
+                return list("not", [self.formula(&formula.negated())]);
+            }
         };
         let label = self.line("define", &term);
         self.formulas.insert(formula.negated(), format!("(not {label})"));

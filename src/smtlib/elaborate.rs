@@ -9,7 +9,7 @@ use super::term::{Term, Value};
 use crate::Error;
 use crate::algebra::Rat;
 use crate::budget::{Budget, Stop, deeper};
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -480,7 +480,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
         let body = self.formula(body)?;
         let formula = self.env.helpers.quantified(mode, vars, body, self.budget)?;
-        if matches!(formula.kind(), Kind::Bool(var, _) if self.env.helpers.is_hole(*var)) {
+        if matches!(formula.kind(), NodeKind::Bool(var, _) if self.env.helpers.is_hole(*var)) {
             self.note(Gap::Quantifier, term);
         }
         Ok(Typed::formula(formula))

@@ -5,7 +5,7 @@ use super::helpers::Helpers;
 use super::term::{Definition, Term, Value};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Formula, Kind, Mode, Prim};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Prim};
 use rustc_hash::FxHashMap;
 
 /// With more atoms than this when written out, a formula is only counted.
@@ -50,7 +50,7 @@ impl Notation<'_> {
     /// One line if that fits, and otherwise a line for each operand.
     fn broken(&self, formula: &Formula, indent: usize) -> Limited<String> {
         let flat = formula.infix_with(self.name, &|atom| self.atom(atom), self.budget)?;
-        let Kind::Join(mode, _) = formula.kind() else { return Ok(flat) };
+        let NodeKind::Join(mode, _) = formula.kind() else { return Ok(flat) };
         if indent + flat.len() <= WIDTH || indent > WIDTH / 2 {
             return Ok(flat);
         }

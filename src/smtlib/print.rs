@@ -6,7 +6,7 @@ use super::sort::Sort;
 use super::term::{Definition, Term, Value};
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Prim, Signs, Symbols};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
@@ -397,15 +397,15 @@ impl Printer {
         }
         _ = match formula.kind() {
             _ if self.budget.check().is_err() => Ok(()),
-            Kind::Const(value) => write!(text, "{value}"),
-            Kind::Bool(var, true) => write!(text, "{}", self.var(*var)),
-            Kind::Bool(var, false) => write!(text, "(not {})", self.var(*var)),
-            Kind::Atom(atom) => {
+            NodeKind::Const(value) => write!(text, "{value}"),
+            NodeKind::Bool(var, true) => write!(text, "{}", self.var(*var)),
+            NodeKind::Bool(var, false) => write!(text, "(not {})", self.var(*var)),
+            NodeKind::Atom(atom) => {
                 let [left, right] = self.sides(atom);
                 let relation = if atom.signs == Signs::NE { "distinct" } else { atom.signs.symbol() };
                 write!(text, "({relation} {left} {right})")
             }
-            Kind::Join(mode, parts) => {
+            NodeKind::Join(mode, parts) => {
                 text.push_str(if *mode == Mode::All { "(and" } else { "(or" });
                 for part in parts {
                     text.push(' ');
@@ -413,7 +413,7 @@ impl Printer {
                 }
                 write!(text, ")")
             }
-            Kind::Bind(mode, vars, body) => {
+            NodeKind::Bind(mode, vars, body) => {
                 self.is_quantified = true;
                 let pairs: Vec<String> =
                     vars.iter().map(|&var| format!("({} {})", self.var(var), sort_name(var))).collect();

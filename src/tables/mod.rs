@@ -7,7 +7,7 @@ mod minimiser;
 pub use minimiser::{Cube, Objective, Row, factored, minimise};
 
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Kind, Mode, Prim};
+use crate::formula::{Formula, Mode, NodeKind, Prim};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -37,9 +37,9 @@ impl Shortener<'_> {
     fn holds(&self, formula: &Formula, row: &Row) -> bool {
         work::charge(Cost::Link, 1);
         match formula.kind() {
-            Kind::Atom(atom) => atom.signs.contains(row[self.places[&atom.poly]].into()),
-            Kind::Join(Mode::All, parts) => parts.iter().all(|part| self.holds(part, row)),
-            Kind::Join(Mode::Any, parts) => parts.iter().any(|part| self.holds(part, row)),
+            NodeKind::Atom(atom) => atom.signs.contains(row[self.places[&atom.poly]].into()),
+            NodeKind::Join(Mode::All, parts) => parts.iter().all(|part| self.holds(part, row)),
+            NodeKind::Join(Mode::Any, parts) => parts.iter().any(|part| self.holds(part, row)),
             _ => formula.as_const() == Some(true),
         }
     }
@@ -59,7 +59,7 @@ impl Shortener<'_> {
 
     /// Minimises the compound parts of a junction again, on the rows that its atoms leave open.
     fn nested(&self, formula: Formula, rows: &[&(Row, bool)]) -> Formula {
-        let Kind::Join(mode, _) = *formula.kind() else { return formula };
+        let NodeKind::Join(mode, _) = *formula.kind() else { return formula };
         let (atoms, compound): (Vec<Formula>, Vec<Formula>) =
             formula.operands(mode).into_iter().partition(|part| part.children().is_empty());
         let atoms = Formula::join(mode, atoms);

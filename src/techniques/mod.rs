@@ -21,7 +21,7 @@ pub use fork::Branch;
 
 use crate::algebra::{Point, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Model, Step, Symbols};
+use crate::formula::{Formula, Model, ReconstructionStep, Symbols};
 use crate::proof;
 use crate::search::Incremental;
 use crate::statistics::Recorder;
@@ -82,13 +82,17 @@ impl Context {
         if formula.size() > 40 { format!("{} atoms", formula.size()) } else { formula.infix(&|var| self.name(var)) }
     }
 
-    pub fn show_steps(&self, steps: &[Step]) -> String {
+    pub fn show_steps(&self, steps: &[ReconstructionStep]) -> String {
         let name = |var| self.name(var);
         let shown = steps.iter().map(|step| match step {
-            Step::Bool(var, value) => format!("{} = {}", name(*var), self.show(value)),
-            Step::Real(var, value, one) if one.is_constant() => format!("{} = {}", name(*var), value.infix(&name)),
-            Step::Real(var, a, b) => format!("{} = ({}) / ({})", name(*var), a.infix(&name), b.infix(&name)),
-            Step::Root(var, equation) => format!("{} = a root of {}", name(*var), equation.infix(&name)),
+            ReconstructionStep::Bool(var, value) => format!("{} = {}", name(*var), self.show(value)),
+            ReconstructionStep::Real(var, value, one) if one.is_constant() => {
+                format!("{} = {}", name(*var), value.infix(&name))
+            }
+            ReconstructionStep::Real(var, a, b) => {
+                format!("{} = ({}) / ({})", name(*var), a.infix(&name), b.infix(&name))
+            }
+            ReconstructionStep::Root(var, equation) => format!("{} = a root of {}", name(*var), equation.infix(&name)),
         });
         shown.collect::<Vec<_>>().join(", ")
     }
@@ -118,7 +122,7 @@ pub type Decider = fn(&Formula, &Context) -> Limited<Decision>;
 /// A formula that is satisfiable exactly when the one before was, for any values of the pinned variables.
 pub struct Reduced {
     pub formula: Formula,
-    pub steps: Vec<Step>,
+    pub steps: Vec<ReconstructionStep>,
 }
 
 pub enum Decision {

@@ -31,30 +31,30 @@ const LOST_PIVOT: f64 = 1e-15;
 
 /// The coefficient of `X[row, column]`, where `row ≤ column`.
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct SdpEntry {
     pub row: usize,
     pub column: usize,
     pub value: f64,
 }
 
 /// One of the unknown matrices.
-pub struct Cone {
+pub struct PsdCone {
     size: usize,
     /// The equations that it occurs in, ascending.
-    equations: Vec<(usize, Vec<Entry>)>,
+    equations: Vec<(usize, Vec<SdpEntry>)>,
     /// Orthonormal rows that span the range that it is kept to, and their transpose. The method works in their terms.
     face: Option<(Matrix, Matrix)>,
 }
 
-impl Cone {
+impl PsdCone {
     /// With a `face`, the range of the matrix stays within the span of its rows. `None` if those are dependent.
-    pub fn new(size: usize, equations: Vec<(usize, Vec<Entry>)>, face: Option<Matrix>) -> Option<Cone> {
+    pub fn new(size: usize, equations: Vec<(usize, Vec<SdpEntry>)>, face: Option<Matrix>) -> Option<PsdCone> {
         debug_assert!(equations.is_sorted_by(|a, b| a.0 < b.0));
         let face = match face {
             Some(rows) => Some(rows.times_transposed(&rows).cholesky()?.divide(rows)),
             None => None,
         };
-        Some(Cone { size, equations, face: face.map(|rows| (rows.clone(), rows.transposed())) })
+        Some(PsdCone { size, equations, face: face.map(|rows| (rows.clone(), rows.transposed())) })
     }
 
     fn rank(&self) -> usize {
@@ -111,14 +111,14 @@ impl Cone {
             }
             let target = schur.row_mut(*p);
             for (q, others) in &self.equations[..=at] {
-                let term = |e: &Entry| e.value * (product[(e.row, e.column)] + product[(e.column, e.row)]);
+                let term = |e: &SdpEntry| e.value * (product[(e.row, e.column)] + product[(e.column, e.row)]);
                 target[*q] += others.iter().map(term).sum::<f64>();
             }
         }
     }
 }
 
-pub enum Outcome {
+pub enum SdpOutcome {
     /// Solutions that are definite on the faces.
     Interior(Vec<Matrix>),
     /// Nearly solutions, and nearly singular.
@@ -134,7 +134,7 @@ struct Direction {
 
 pub struct InteriorPoint {
     /// The last is that of `θ`.
-    cones: Vec<Cone>,
+    cones: Vec<PsdCone>,
     primal: Vec<Matrix>,
     dual: Vec<Matrix>,
     /// One for each equation. The last is that of the trace.
@@ -180,7 +180,7 @@ fn triple(a: &Matrix, b: &Matrix, c: &Matrix) -> Matrix {
 
 impl InteriorPoint {
     /// The equations are numbered below `count`.
-    pub fn new(mut cones: Vec<Cone>, count: usize) -> InteriorPoint {
+    pub fn new(mut cones: Vec<PsdCone>, count: usize) -> InteriorPoint {
         let mut norms = vec![0.0; count];
         for (equation, entries) in cones.iter().flat_map(|cone| &cone.equations) {
             work::charge(Cost::Float, 1 + entries.len());
@@ -193,9 +193,9 @@ impl InteriorPoint {
             }
             cone.apply(-1.0, &Matrix::identity(cone.rank()), &mut of_theta);
         }
-        let diagonal = |at, value| Entry { row: at, column: at, value };
+        let diagonal = |at, value| SdpEntry { row: at, column: at, value };
         let equations = of_theta.into_iter().map(|value| vec![diagonal(0, value)]).enumerate().collect();
-        cones.push(Cone { size: 1, equations, face: None });
+        cones.push(PsdCone { size: 1, equations, face: None });
         for cone in &mut cones {
             cone.equations.push((count, (0..cone.size).map(|at| diagonal(at, 1.0)).collect()));
         }
@@ -204,7 +204,7 @@ impl InteriorPoint {
         dual[cones.len() - 1][(0, 0)] = 2.0;
         let mut multipliers = vec![0.0; count + 1];
         multipliers[count] = -1.0;
-        let order = cones.iter().map(Cone::rank).sum::<usize>() as f64;
+        let order = cones.iter().map(PsdCone::rank).sum::<usize>() as f64;
         let last_cost = work::apart(|| charge_products(count.pow(3) / 6)).1;
         InteriorPoint { cones, primal, dual, multipliers, order, iterations: 0, last_cost }
     }
@@ -293,7 +293,7 @@ impl InteriorPoint {
     }
 
     /// One iteration, and the outcome if it was the last.
-    pub fn iterate(&mut self) -> Option<Outcome> {
+    pub fn iterate(&mut self) -> Option<SdpOutcome> {
         let start = work::spent();
         let has_moved = self.advance().is_some();
         self.iterations += 1;
@@ -304,11 +304,11 @@ impl InteriorPoint {
         // A margin that is mere rounding error shows nothing.
         let margin = (2.0 * theta).max(MAX_RESIDUAL);
         if self.multipliers.last()? * self.order > INFEASIBLE {
-            Some(Outcome::Infeasible)
+            Some(SdpOutcome::Infeasible)
         } else if matrices.iter().all(|y| y.shifted(-margin).cholesky().is_some()) {
-            Some(Outcome::Interior(lifted(-theta).collect()))
+            Some(SdpOutcome::Interior(lifted(-theta).collect()))
         } else {
-            (!has_moved || self.iterations >= MAX_ITERATIONS).then(|| Outcome::Boundary(lifted(0.0).collect()))
+            (!has_moved || self.iterations >= MAX_ITERATIONS).then(|| SdpOutcome::Boundary(lifted(0.0).collect()))
         }
     }
 }
@@ -318,22 +318,22 @@ mod tests {
     use super::*;
 
     /// The matrices of order 2 with equal diagonal entries, and this multiple of those off the diagonal.
-    fn with_correlation(correlation: f64) -> Outcome {
-        let entry = |row, column, value| Entry { row, column, value };
+    fn with_correlation(correlation: f64) -> SdpOutcome {
+        let entry = |row, column, value| SdpEntry { row, column, value };
         let equations = vec![
             (0, vec![entry(0, 0, 1.0), entry(1, 1, -1.0)]),
             (1, vec![entry(0, 0, correlation), entry(0, 1, -1.0)]),
             (2, vec![entry(0, 0, 2.0), entry(1, 1, -2.0)]),
         ];
-        let mut method = InteriorPoint::new(vec![Cone::new(2, equations, None).unwrap()], 3);
+        let mut method = InteriorPoint::new(vec![PsdCone::new(2, equations, None).unwrap()], 3);
         std::iter::repeat_with(|| method.iterate()).flatten().next().unwrap()
     }
 
     #[test]
     fn definite_singular_and_missing_solutions_are_told_apart() {
         let has = |x: &Matrix, correlation: f64| (x[(0, 1)] / x[(1, 1)] - correlation).abs() < 1e-8;
-        assert!(matches!(with_correlation(0.999), Outcome::Interior(x) if has(&x[0], 0.999)));
-        assert!(matches!(with_correlation(1.0), Outcome::Boundary(x) if has(&x[0], 1.0)));
-        assert!(matches!(with_correlation(1.001), Outcome::Infeasible));
+        assert!(matches!(with_correlation(0.999), SdpOutcome::Interior(x) if has(&x[0], 0.999)));
+        assert!(matches!(with_correlation(1.0), SdpOutcome::Boundary(x) if has(&x[0], 1.0)));
+        assert!(matches!(with_correlation(1.001), SdpOutcome::Infeasible));
     }
 }

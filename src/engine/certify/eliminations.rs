@@ -3,7 +3,7 @@
 use crate::budget::{Limited, Stop, deeper};
 use crate::engine::simplify;
 use crate::engine::tuning::MAX_OBLIGATION;
-use crate::formula::{Formula, Kind};
+use crate::formula::{Formula, NodeKind};
 use crate::proof::{Rule, Step};
 use crate::techniques::Context;
 use rustc_hash::FxHashMap;
@@ -20,7 +20,9 @@ impl Eliminator<'_> {
             return Ok(known.clone());
         }
         let (image, rule) = match formula.kind() {
-            Kind::Join(..) => (formula.map_children(|part| deeper(|| self.image(part)))?, Rule::Propagation(vec![])),
+            NodeKind::Join(..) => {
+                (formula.map_children(|part| deeper(|| self.image(part)))?, Rule::Propagation(vec![]))
+            }
             _ => (simplify(formula, self.context), Rule::Obligation),
         };
         if image.is_quantified() || matches!(rule, Rule::Obligation) && formula.size() + image.size() > MAX_OBLIGATION {

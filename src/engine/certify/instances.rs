@@ -8,7 +8,7 @@ use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::engine::job::decide;
 use crate::engine::list::without_linear_quantifiers;
-use crate::formula::{Atom, Formula, Kind, Mode, Model, Signs, Substitution};
+use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Signs, Substitution};
 use crate::proof::{Rule, Step};
 use crate::search::face;
 use crate::techniques::{Context, Decision};
@@ -95,7 +95,7 @@ fn test_points(vars: &[Var], formula: &Formula, model: &Model, context: &Context
 
 impl Expansion<'_> {
     fn parts(&mut self, formula: &Formula) -> Limited<Vec<Formula>> {
-        if let (Kind::Bind(Mode::Any, vars, body), false) = (formula.kind(), self.parts.contains_key(formula)) {
+        if let (NodeKind::Bind(Mode::Any, vars, body), false) = (formula.kind(), self.parts.contains_key(formula)) {
             let witnesses: Vec<_> = vars.iter().map(|&var| (var, Poly::var(self.context.symbols.copy(var)))).collect();
             let opened = at(body, &witnesses, self.context)?;
             let clause = vec![formula.negated(), opened.clone()];
@@ -103,7 +103,7 @@ impl Expansion<'_> {
             self.parts.insert(formula.clone(), vec![opened]);
         }
         Ok(match formula.kind() {
-            Kind::Join(_, parts) => parts.clone(),
+            NodeKind::Join(_, parts) => parts.clone(),
             _ => self.parts.get(formula).cloned().unwrap_or_default(),
         })
     }
@@ -114,7 +114,7 @@ impl Expansion<'_> {
         }
         self.context.budget.check()?;
         let parts = self.parts(formula)?.into_iter().map(|part| deeper(|| self.ground(&part)));
-        let mode = if let Kind::Join(mode, _) = formula.kind() { *mode } else { Mode::All };
+        let mode = if let NodeKind::Join(mode, _) = formula.kind() { *mode } else { Mode::All };
         let ground = Formula::join(mode, parts.collect::<Limited<Vec<_>>>()?);
         self.consequences.push(Step::by_propagation(vec![formula.negated(), ground.clone()]));
         self.grounds.insert(formula.clone(), ground.clone());
@@ -123,7 +123,7 @@ impl Expansion<'_> {
 
     /// An instance of a universal formula that fails in the model, if there is one.
     fn counterexample(&mut self, formula: &Formula, model: &Model) -> Limited<Option<(Formula, Rule)>> {
-        let (Kind::Bind(Mode::All, vars, body), context) = (formula.kind(), self.context) else { return Ok(None) };
+        let (NodeKind::Bind(Mode::All, vars, body), context) = (formula.kind(), self.context) else { return Ok(None) };
         let eliminated = || without_linear_quantifiers(&body.negated(), context);
         let failure = self.failures.entry(formula.clone()).or_insert_with(eliminated);
         let outer = failure.vars().into_iter().filter(|var| !vars.contains(var));
@@ -156,8 +156,8 @@ impl Expansion<'_> {
             return Ok(false);
         }
         let mode = match formula.kind() {
-            Kind::Bind(Mode::All, ..) => return Ok(true),
-            Kind::Join(mode, _) => *mode,
+            NodeKind::Bind(Mode::All, ..) => return Ok(true),
+            NodeKind::Join(mode, _) => *mode,
             _ => Mode::All,
         };
         parts.sort_by_key(Formula::is_quantified);

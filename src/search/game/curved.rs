@@ -4,7 +4,7 @@ use super::{Board, Move};
 use crate::algebra::{Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::cells::{Explainer, Projection};
-use crate::formula::{Formula, Kind, Model};
+use crate::formula::{Formula, Model, NodeKind};
 use crate::search::sat::Lit;
 use crate::search::{Face, Ground, Mcsat};
 
@@ -66,7 +66,7 @@ impl Board for Curved {
 
     fn shadow(&mut self, mut face: Face, block: &[Var], point: &Model, budget: &Budget) -> Limited<Face> {
         let atoms = face.iter().filter_map(Formula::as_atom).cloned().collect();
-        face.retain(|leaf| matches!(leaf.kind(), Kind::Bool(var, _) if !block.contains(var)));
+        face.retain(|leaf| matches!(leaf.kind(), NodeKind::Bool(var, _) if !block.contains(var)));
         let reals: Vec<Var> = block.iter().copied().filter(|var| !var.is_bool()).collect();
         let mut explainer =
             Explainer { point: &point.reals, rank: &Var::index, projection: &mut self.projection, budget };

@@ -15,7 +15,7 @@ pub use curved::Curved;
 use super::projection::Face;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Formula, Kind, Mode};
+use crate::formula::{Formula, Mode, NodeKind};
 use crate::work::{self, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
@@ -84,8 +84,8 @@ pub struct Outcome {
 /// equivalence arrives, and a player would otherwise try `a` and `¬a` together, one region at a time.
 pub fn as_cases(formula: &Formula) -> Formula {
     let [first, second] = formula.children() else { return formula.clone() };
-    let is_disjunction = |part: &Formula| matches!(part.kind(), Kind::Join(Mode::Any, _));
-    if !matches!(formula.kind(), Kind::Join(Mode::All, _)) || !is_disjunction(first) || !is_disjunction(second) {
+    let is_disjunction = |part: &Formula| matches!(part.kind(), NodeKind::Join(Mode::Any, _));
+    if !matches!(formula.kind(), NodeKind::Join(Mode::All, _)) || !is_disjunction(first) || !is_disjunction(second) {
         return formula.clone();
     }
     let is_split = |part: &&Formula| part.is_quantified() && second.children().contains(&part.negated());
@@ -128,9 +128,9 @@ impl<B: Board> Player<B> {
         let mut stack = vec![&formula];
         while let Some(next) = stack.pop() {
             match next.kind() {
-                Kind::Bind(Mode::All, ..) => continue,
+                NodeKind::Bind(Mode::All, ..) => continue,
                 _ if !next.is_quantified() || !seen.insert(next) => continue,
-                Kind::Bind(_, vars, _) => block.extend(vars),
+                NodeKind::Bind(_, vars, _) => block.extend(vars),
                 _ => {}
             }
             stack.extend(next.children());

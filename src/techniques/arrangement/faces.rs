@@ -5,7 +5,7 @@
 //! the side that has the same value.
 
 use crate::budget::{Limited, deeper};
-use crate::formula::{Formula, Kind, Prim, Signs, System};
+use crate::formula::{Formula, LinearSystem, NodeKind, Prim, Signs};
 use crate::search::Face;
 use crate::search::Values;
 use crate::tables::Row;
@@ -28,11 +28,11 @@ pub fn face_bound(formula: &Formula) -> f64 {
 
 struct Builder<'a> {
     context: &'a Context,
-    system: System,
+    system: LinearSystem,
     face: Face,
     /// Without merging, the hyperplanes that every face is cut by.
     planes: Vec<Prim>,
-    visit: &'a mut dyn FnMut(&Face, &System) -> Limited<ControlFlow<()>>,
+    visit: &'a mut dyn FnMut(&Face, &LinearSystem) -> Limited<ControlFlow<()>>,
 }
 
 impl Builder<'_> {
@@ -43,14 +43,14 @@ impl Builder<'_> {
             _ if rest.as_const() == Some(false) => vec![],
             (Some(plane), _) => [Signs::LT, Signs::EQ, Signs::GT].map(|signs| plane.is(signs)).into(),
             (None, Some(leaf)) => match leaf.kind() {
-                Kind::Const(true) => return (self.visit)(&self.face, &self.system),
-                Kind::Atom(atom) => atom
+                NodeKind::Const(true) => return (self.visit)(&self.face, &self.system),
+                NodeKind::Atom(atom) => atom
                     .signs
                     .convex_pieces()
                     .chain((!atom.signs).convex_pieces())
                     .map(|signs| atom.poly.is(signs))
                     .collect(),
-                Kind::Bool(..) => vec![leaf.clone(), leaf.negated()],
+                NodeKind::Bool(..) => vec![leaf.clone(), leaf.negated()],
                 _ => vec![],
             },
             (None, None) => vec![],
@@ -75,10 +75,10 @@ impl Builder<'_> {
 fn arrange(
     formula: &Formula,
     context: &Context,
-    visit: &mut dyn FnMut(&Face, &System) -> Limited<ControlFlow<()>>,
+    visit: &mut dyn FnMut(&Face, &LinearSystem) -> Limited<ControlFlow<()>>,
 ) -> Limited<()> {
     let planes = if context.uses("merge") { vec![] } else { formula.polys() };
-    Builder { context, system: System::default(), face: vec![], planes, visit }.cut(formula, 0).map(drop)
+    Builder { context, system: LinearSystem::default(), face: vec![], planes, visit }.cut(formula, 0).map(drop)
 }
 
 /// Disjoint faces whose union is a formula without quantifiers.
@@ -95,13 +95,14 @@ pub fn true_faces(formula: &Formula, context: &Context) -> Limited<Vec<Face>> {
 pub fn sign_vectors(formula: &Formula, planes: &[Prim], context: &Context) -> Limited<Vec<(Row, bool)>> {
     let mut rows = vec![];
     for truth in [false, true] {
-        let visit = &mut |face: &Face, _: &System| {
+        let visit = &mut |face: &Face, _: &LinearSystem| {
             let signs = face.iter().filter_map(Formula::as_atom).flat_map(|atom| atom.signs.members());
             rows.push((signs.map(|sign| sign as i8).collect(), truth));
             Ok(ControlFlow::Continue(()))
         };
         let side = if truth { formula.clone() } else { formula.negated() };
-        _ = Builder { context, system: System::default(), face: vec![], planes: planes.into(), visit }.cut(&side, 0)?;
+        _ = Builder { context, system: LinearSystem::default(), face: vec![], planes: planes.into(), visit }
+            .cut(&side, 0)?;
     }
     Ok(rows)
 }
@@ -112,7 +113,7 @@ pub fn sample(formula: &Formula, context: &Context) -> Limited<Option<Values>> {
     arrange(formula, context, &mut |face, system| {
         let bools = face
             .iter()
-            .filter_map(|leaf| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None });
+            .filter_map(|leaf| if let NodeKind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None });
         found = Some(Values { reals: system.point(&context.budget)?, bools: bools.collect() });
         Ok(ControlFlow::Break(()))
     })?;

@@ -4,7 +4,7 @@
 //! are decided. With a real between 0 and 1 for each condition, one equation says what all cases do.
 
 use crate::algebra::{Poly, Rat, Var};
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs};
 use crate::techniques::Context;
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
@@ -33,14 +33,14 @@ fn setting(parts: &[Formula]) -> Option<(Var, Case)> {
 
 /// The cases that a conjunct states: one if it is a clause, and two if it is an `ite`.
 fn cases(conjunct: &Formula) -> Option<Vec<(Var, Case)>> {
-    let Kind::Join(Mode::Any, options) = conjunct.kind() else { return None };
+    let NodeKind::Join(Mode::Any, options) = conjunct.kind() else { return None };
     work::charge(Cost::Link, options.len());
     if let Some((var, Case { conditions, value })) = setting(options) {
         return Some(vec![(var, Case { conditions: conditions.iter().map(Formula::negated).collect(), value })]);
     }
     let [then, otherwise] = &options[..] else { return None };
     let branch = |branch: &Formula| {
-        let Kind::Join(Mode::All, parts) = branch.kind() else { return None };
+        let NodeKind::Join(Mode::All, parts) = branch.kind() else { return None };
         setting(parts)
     };
     let branches = [branch(then)?, branch(otherwise)?]

@@ -5,7 +5,7 @@
 
 use super::partition::Partition;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Bounds, Formula, Mode, Prim, Signs, System};
+use crate::formula::{Bounds, Formula, LinearSystem, Mode, Prim, Signs};
 use crate::search::Cdcl;
 use crate::search::Face;
 use crate::search::Values;
@@ -37,7 +37,7 @@ fn is_covered<'a>(
 
 /// Every half-space of the arrangement that contains the face, and its literals, the nearest first.
 fn enclosing(face: &Face, planes: &[Prim], budget: &Budget) -> Limited<Option<Face>> {
-    let mut system = System::default();
+    let mut system = LinearSystem::default();
     face.iter().filter_map(Formula::as_atom).for_each(|atom| system.push(atom));
     if system.simplex.check(budget)?.is_err() {
         return Ok(None);
@@ -99,7 +99,7 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
 /// has no atom that `true` or `false` could replace.
 pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> {
     fn visit(formula: &Formula, cdcl: &mut Cdcl, known: &mut Vec<Formula>, budget: &Budget) -> Limited<Formula> {
-        let crate::formula::Kind::Join(mode, _) = formula.kind() else {
+        let crate::formula::NodeKind::Join(mode, _) = formula.kind() else {
             for value in [false, true] {
                 known.push(if value { formula.negated() } else { formula.clone() });
                 let possible = cdcl.admits(known, budget)?;

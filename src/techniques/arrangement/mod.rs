@@ -17,7 +17,7 @@ pub use indicators::with_indicators;
 
 use crate::algebra::Var;
 use crate::budget::{Limited, deeper};
-use crate::formula::{Formula, Kind, Mode, miniscope};
+use crate::formula::{Formula, Mode, NodeKind, miniscope};
 use crate::search::{Cdcl, Face, Found, Values, irredundant, project};
 use crate::techniques::Context;
 
@@ -75,11 +75,11 @@ fn eliminate_block(block: &[Var], body: &Formula, context: &Context) -> Limited<
 pub fn eliminate_inside(formula: &Formula, context: &Context) -> Formula {
     match formula.kind() {
         _ if !formula.is_quantified() || context.budget.check().is_err() => formula.clone(),
-        Kind::Join(mode, _) => Formula::join(
+        NodeKind::Join(mode, _) => Formula::join(
             *mode,
             context.improve(formula.operands(*mode), |part, context| deeper(|| eliminate_inside(&part, context))),
         ),
-        Kind::Bind(mode, block, body) => {
+        NodeKind::Bind(mode, block, body) => {
             let body = deeper(|| eliminate_inside(body, context));
             let result = is_linear_in(&body, block).then(|| eliminate_block(block, &body.dual_if_all(*mode), context));
             match result {

@@ -7,7 +7,7 @@ use super::tuning::*;
 use super::{Eliminator, counting, disequations, equations, modulo, substitution};
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Scopes, Signs};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Scopes, Signs};
 use crate::work::Work;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +20,7 @@ fn all_vars(formula: &Formula) -> usize {
         if !formula.is_quantified() || done.contains_key(formula) {
             return done.get(formula).copied().unwrap_or(0);
         }
-        let own = if let Kind::Bind(_, vars, _) = formula.kind() { vars.len() } else { 0 };
+        let own = if let NodeKind::Bind(_, vars, _) = formula.kind() { vars.len() } else { 0 };
         let count = own + formula.children().iter().map(|part| deeper(|| bound(part, done))).max().unwrap_or(0);
         done.insert(formula, count);
         count
@@ -30,7 +30,7 @@ fn all_vars(formula: &Formula) -> usize {
 
 /// The most variables that one outermost binder and those inside it bind.
 fn widest(formula: &Formula) -> usize {
-    let binders = formula.nodes().filter(|node| matches!(node.kind(), Kind::Bind(..)));
+    let binders = formula.nodes().filter(|node| matches!(node.kind(), NodeKind::Bind(..)));
     binders.map(|binder| binder.bound_vars().len()).max().unwrap_or(0)
 }
 
@@ -80,7 +80,7 @@ fn outermost(
     let result = match (done.get(formula), formula.kind()) {
         (Some(known), _) => return known.clone(),
         _ if !formula.is_quantified() => return formula.clone(),
-        (_, Kind::Bind(mode, ..)) => image(&formula.dual_if_all(*mode)).dual_if_all(*mode),
+        (_, NodeKind::Bind(mode, ..)) => image(&formula.dual_if_all(*mode)).dual_if_all(*mode),
         _ => formula.map_children(|part| Ok(outermost(part, done, image))).unwrap_or_else(|_| formula.clone()),
     };
     done.insert(formula.clone(), result.clone());
@@ -126,7 +126,7 @@ impl Eliminator {
         }
         let context = &self.context;
         let mut vars = vec![];
-        let Ok(body) = formula.open(&context.symbols, &context.budget, &mut vars) else { return formula.clone() };
+        let Ok(body) = formula.skolemised(&context.symbols, &context.budget, &mut vars) else { return formula.clone() };
         vars.sort_unstable();
         let has_second_try = context.uses("cells") && all_vars(formula) <= CELLS_FOR_BREVITY.vars;
         let first = self.share(if has_second_try { 2 } else { 1 }, Work::MAX);

@@ -3,7 +3,7 @@
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop};
-use crate::formula::{Atom, Formula, Kind, Prim, Signs, Step, Substitution};
+use crate::formula::{Atom, Formula, NodeKind, Prim, ReconstructionStep, Signs, Substitution};
 use crate::techniques::{Context, Reduced};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -126,7 +126,7 @@ fn does_no_harm(solution: &Solution, equation: &Atom, atoms: &[&Atom]) -> bool {
 /// A Boolean variable that is a conjunct, or that occurs with one polarity only, may as well take that value.
 fn booleans(block: &[Var], formula: &Formula, conjuncts: &[Formula]) -> FxHashMap<Var, Formula> {
     let literal = |node: &Formula| match node.kind() {
-        Kind::Bool(var, value) if block.binary_search(var).is_ok() => Some((*var, *value)),
+        NodeKind::Bool(var, value) if block.binary_search(var).is_ok() => Some((*var, *value)),
         _ => None,
     };
     if !block.iter().any(|var| var.is_bool()) {
@@ -170,7 +170,8 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
     }
     // No chosen variable occurs in a chosen value, so the substitutions are independent.
     let mut mentioned = FxHashSet::default();
-    let mut steps: Vec<Step> = values.bools.iter().map(|(&var, value)| Step::Bool(var, value.clone())).collect();
+    let mut steps: Vec<ReconstructionStep> =
+        values.bools.iter().map(|(&var, value)| ReconstructionStep::Bool(var, value.clone())).collect();
     for solution in solutions.iter().filter(|solution| solution.denominator.is_constant()) {
         let vars = solution.numerator.vars();
         let clashes = mentioned.contains(&solution.var)
@@ -183,7 +184,7 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         {
             mentioned.extend(vars);
             values.reals.insert(solution.var, solution.numerator.clone());
-            steps.push(Step::define(solution.var, solution.numerator.clone()));
+            steps.push(ReconstructionStep::define(solution.var, solution.numerator.clone()));
         }
     }
     let result = match solutions.first() {
@@ -191,7 +192,11 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         None => return Ok(None),
         Some(_) if formula.size() > MAX_SUBSTITUTED_SINGLY => return Ok(None),
         Some(solution) => {
-            steps.push(Step::Real(solution.var, solution.numerator.clone(), solution.denominator.clone()));
+            steps.push(ReconstructionStep::Real(
+                solution.var,
+                solution.numerator.clone(),
+                solution.denominator.clone(),
+            ));
             formula.map_atoms_with(solution.var, budget, |atom| with_quotient(atom, solution))
         }
     };

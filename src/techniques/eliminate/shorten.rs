@@ -7,7 +7,7 @@ use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::cells::{Cell, Decomposition, Region};
-use crate::formula::{Formula, Kind, Prim, Signs, Substitution, groups};
+use crate::formula::{Formula, NodeKind, Prim, Signs, Substitution, groups};
 use crate::tables::{Factors, Row, THOROUGH, Table};
 use crate::techniques::Context;
 use crate::work::Work;
@@ -125,13 +125,13 @@ fn with_fewer_binders(formula: &Formula, budget: &Budget) -> Limited<Formula> {
         return Ok(formula.clone());
     }
     formula.transform(budget, &Formula::is_quantified, &mut |node| {
-        let Kind::Join(mode, _) = *node.kind() else { return Ok(node.clone()) };
+        let NodeKind::Join(mode, _) = *node.kind() else { return Ok(node.clone()) };
         let mut block: Vec<Var> = vec![];
         let mut bodies = vec![];
         let mut others = vec![];
         for part in node.operands(mode) {
             match part.kind() {
-                Kind::Bind(own, vars, body) if *own == mode && vars.iter().all(|var| !var.is_bool()) => {
+                NodeKind::Bind(own, vars, body) if *own == mode && vars.iter().all(|var| !var.is_bool()) => {
                     let reals = vars.iter().zip(&block).map(|(&old, &new)| (old, Poly::var(new))).collect();
                     bodies.push(Substitution { reals, ..Substitution::default() }.apply(body, budget)?);
                     block.extend(vars.iter().skip(block.len()));
@@ -240,7 +240,7 @@ pub fn shortened(formula: &Formula, work: Work, eliminator: &Eliminator) -> Form
     };
     let weight = |formula: &Formula| (formula.size(), formula.degree());
     let whole = whole.or_else(|_| {
-        let (Kind::Join(mode, _), true) = (formula.kind(), formula.size() <= MAX_SHORTENED) else {
+        let (NodeKind::Join(mode, _), true) = (formula.kind(), formula.size() <= MAX_SHORTENED) else {
             return Err(Stop::TooLarge);
         };
         let eliminator = eliminator.share(1, work);

@@ -11,7 +11,7 @@ pub use relation::recognise;
 
 use crate::algebra::sign_at;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Kind, Mode, Model, Signs};
+use crate::formula::{Formula, Mode, Model, NodeKind, Signs};
 use rustc_hash::FxHashSet;
 
 /// Literals and atoms other than disequations that hold in the model, and together imply a formula without quantifiers.
@@ -23,14 +23,14 @@ pub fn implicant(formula: &Formula, model: &Model, budget: &Budget) -> Limited<F
         budget.check()?;
         match next.kind() {
             _ if !seen.insert(next) => {}
-            Kind::Join(Mode::All, parts) => open.extend(parts),
-            Kind::Join(Mode::Any, parts) => {
+            NodeKind::Join(Mode::All, parts) => open.extend(parts),
+            NodeKind::Join(Mode::Any, parts) => {
                 open.push(parts.iter().find(|part| model.satisfies(part, budget) == Ok(true)).ok_or(Stop::Incomplete)?);
             }
-            Kind::Atom(atom) if atom.signs == Signs::NE => {
+            NodeKind::Atom(atom) if atom.signs == Signs::NE => {
                 leaves.push(atom.poly.is(Signs::of(sign_at(&atom.poly, &model.reals, budget)?)));
             }
-            Kind::Bind(..) => return Err(Stop::Incomplete),
+            NodeKind::Bind(..) => return Err(Stop::Incomplete),
             _ => leaves.push(next.clone()),
         }
     }

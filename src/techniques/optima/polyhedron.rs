@@ -3,10 +3,10 @@
 
 use crate::algebra::{Conflict, Poly, Rat};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Atom, Formula, Signs, System};
+use crate::formula::{Atom, Formula, LinearSystem, Signs};
 
 /// The bound on the objective that the first so many constraints of a conflict imply.
-fn bound(conflict: &Conflict, system: &System, constraints: usize, objective: &Poly) -> Limited<Rat> {
+fn bound(conflict: &Conflict, system: &LinearSystem, constraints: usize, objective: &Poly) -> Limited<Rat> {
     let own = conflict.iter().filter(|(id, _)| *id < constraints);
     let sum = own.fold(Poly::zero(), |sum, (id, multiplier)| {
         let half = &system.halves[*id];
@@ -24,7 +24,7 @@ pub fn supremum(face: &Formula, objective: &Poly, budget: &Budget) -> Limited<Op
     if objective.is_constant() {
         return Ok(objective.as_constant());
     }
-    let mut system = System::default();
+    let mut system = LinearSystem::default();
     for atom in face.atoms() {
         system.constraints(&Atom { poly: atom.poly.clone(), signs: atom.signs | Signs::EQ });
     }

@@ -9,7 +9,7 @@ use super::orbits::Orbits;
 use super::system::System;
 use super::tuning::*;
 use super::zeros::Zero;
-use crate::algebra::{Cone, Entry, Matrix, Mono, Poly, Rat, Span, Var, Vector};
+use crate::algebra::{Matrix, Mono, Poly, PsdCone, Rat, SdpEntry, Span, Var, Vector};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
 use crate::work::{self, Cost};
@@ -25,7 +25,7 @@ pub struct Block {
     /// A basis of the subspace that the squared polynomials are kept to.
     pub face: Option<Vec<Vector>>,
     /// What each entry of the matrix adds to the equation with this number.
-    entries: Vec<(usize, Entry)>,
+    entries: Vec<(usize, SdpEntry)>,
 }
 
 /// The parities of exponents that the flips of the system do not tell from even ones, as an echelon basis.
@@ -87,11 +87,11 @@ impl Block {
         Some(rows)
     }
 
-    pub fn cone(&self) -> Option<Cone> {
+    pub fn cone(&self) -> Option<PsdCone> {
         work::charge(Cost::Monomial, self.entries.len());
-        let mut equations: BTreeMap<usize, Vec<Entry>> = BTreeMap::new();
+        let mut equations: BTreeMap<usize, Vec<SdpEntry>> = BTreeMap::new();
         self.entries.iter().for_each(|(equation, entry)| equations.entry(*equation).or_default().push(*entry));
-        Cone::new(self.basis.len(), equations.into_iter().collect(), self.face_in_floats())
+        PsdCone::new(self.basis.len(), equations.into_iter().collect(), self.face_in_floats())
     }
 
     fn keep(&mut self, is_kept: &[bool]) {
@@ -201,7 +201,7 @@ pub fn blocks(
             for (mono, coefficient) in reducer.reduced(product, budget)?.into_terms() {
                 work::charge(Cost::Monomial, 1);
                 let next = equations.len();
-                let entry = Entry { row, column, value: coefficient.to_f64() };
+                let entry = SdpEntry { row, column, value: coefficient.to_f64() };
                 block.entries.push((*equations.entry(mono).or_insert(next), entry));
             }
         }

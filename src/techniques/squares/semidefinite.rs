@@ -5,7 +5,7 @@ use super::ansatz::Reducer;
 use super::blocks::{Block, renumber};
 use super::identity::{Identity, Multiplier, Term};
 use super::tuning::*;
-use crate::algebra::{Columns, InteriorPoint, Matrix, Outcome, Poly, Rat, Vector};
+use crate::algebra::{Columns, InteriorPoint, Matrix, Poly, Rat, SdpOutcome, Vector};
 use crate::algebra::{on_grid, semidefinite_rank, short_basis, simple_basis};
 use crate::budget::{Budget, Limited, Stop};
 
@@ -158,9 +158,9 @@ impl Semidefinite {
                 Stage::Solving(method) if method.cost() / 2 > budget.work_left() => return Err(Stop::Interrupted),
                 Stage::Solving(method) => match method.iterate() {
                     None => continue,
-                    Some(Outcome::Infeasible) => return Err(Stop::Incomplete),
-                    Some(Outcome::Boundary(matrices)) => Stage::Narrowing(matrices),
-                    Some(Outcome::Interior(matrices)) => Stage::Rounding(matrices),
+                    Some(SdpOutcome::Infeasible) => return Err(Stop::Incomplete),
+                    Some(SdpOutcome::Boundary(matrices)) => Stage::Narrowing(matrices),
+                    Some(SdpOutcome::Interior(matrices)) => Stage::Rounding(matrices),
                 },
                 Stage::Narrowing(matrices) => {
                     let matrices = matrices.clone();

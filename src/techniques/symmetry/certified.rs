@@ -93,7 +93,7 @@ fn narrowed(formula: Formula, pivot: Var, steps: &mut Vec<Step>, context: &Conte
 }
 
 /// Spends one symmetry of a formula without quantifiers. Adds the steps that lead from the formula to the result.
-pub fn spend_certified(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Limited<Option<Formula>> {
+pub fn break_certified(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Limited<Option<Formula>> {
     if formula.degree() <= 1 || formula.size() > MAX_CERTIFIED {
         return Ok(None);
     }

@@ -10,7 +10,7 @@ use super::rotation::{Turn, rows};
 use super::tuning::*;
 use crate::algebra::{Columns, Mono, Poly, Rat, Var, collected, determinant, monomials};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Signs, Step};
+use crate::formula::{Formula, ReconstructionStep, Signs};
 use crate::techniques::{Context, Decider, Decision, Reduced, Search};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -111,14 +111,14 @@ impl Gram {
     ///
     /// A zero pivot has only zeros below it, so this cannot fail unless there are more vectors than dimensions. Then
     /// such a pivot wastes a dimension that a later vector may need.
-    fn steps(&self) -> Vec<Step> {
+    fn steps(&self) -> Vec<ReconstructionStep> {
         let mut steps = vec![];
         for (i, vector) in self.vectors.iter().enumerate() {
             for (j, coordinate) in vector.iter().enumerate() {
                 let var = coordinate.vars()[0];
                 steps.push(match j <= i {
-                    true => Step::Root(var, &dot(&vector[..=j], &self.vectors[j]) - &self.entry(i, j)),
-                    false => Step::define(var, Poly::zero()),
+                    true => ReconstructionStep::Root(var, &dot(&vector[..=j], &self.vectors[j]) - &self.entry(i, j)),
+                    false => ReconstructionStep::define(var, Poly::zero()),
                 });
             }
         }

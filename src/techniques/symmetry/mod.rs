@@ -16,7 +16,7 @@ mod swaps;
 mod tuning;
 mod values;
 
-pub use certified::spend_certified;
+pub use certified::break_certified;
 pub use charts::charts;
 pub use dots::searches;
 pub use generator::{Generator, survey};
@@ -24,7 +24,7 @@ pub use nests::rewrite_nests;
 
 use crate::algebra::{Poly, Var};
 use crate::budget::Limited;
-use crate::formula::{Formula, Kind, Mode, Signs, Step, Substitution};
+use crate::formula::{Formula, Mode, NodeKind, ReconstructionStep, Signs, Substitution};
 use crate::techniques::{Context, Reduced};
 use fixing::Fixing;
 use rustc_hash::FxHashMap;
@@ -36,7 +36,7 @@ const KINDS: [&str; 5] = ["translation", "rotation", "flip", "scale", "swap"];
 fn blocks(formula: &Formula) -> FxHashMap<Var, Vec<usize>> {
     let mut blocks: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
     for (at, node) in formula.nodes().take_while(|_| formula.is_quantified()).enumerate() {
-        if let Kind::Bind(_, vars, _) = node.kind() {
+        if let NodeKind::Bind(_, vars, _) = node.kind() {
             vars.iter().for_each(|&var| blocks.entry(var).or_default().push(at));
         }
     }
@@ -119,7 +119,7 @@ fn spend(formula: &Formula, kinds: &[&str], context: &Context) -> Limited<Option
     fixing.explain(String::new, context);
     Ok(Some(Reduced {
         formula,
-        steps: fixing.values.into_iter().map(|(var, value)| Step::define(var, value)).collect(),
+        steps: fixing.values.into_iter().map(|(var, value)| ReconstructionStep::define(var, value)).collect(),
     }))
 }
 

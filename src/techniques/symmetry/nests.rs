@@ -4,7 +4,7 @@
 use super::{KINDS, apply, fixing};
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs};
 use crate::techniques::Context;
 
 /// With fewer variables the other methods are quick, and they need no more than each binder by itself.
@@ -15,7 +15,7 @@ const MAX_ATOMS: u64 = 1000;
 /// The formula with `p = 0 ∧ q = 0` as `p² + q² = 0`, and its negation alike, where that is a whole junction.
 fn with_norms(formula: &Formula, budget: &Budget) -> Limited<Formula> {
     formula.transform(budget, &|node| !node.children().is_empty(), &mut |node| {
-        let Kind::Join(mode, parts) = node.kind() else { return Ok(node.clone()) };
+        let NodeKind::Join(mode, parts) = node.kind() else { return Ok(node.clone()) };
         let signs = if *mode == Mode::All { Signs::EQ } else { Signs::NE };
         let square = |part: &Formula| part.as_atom().filter(|atom| atom.signs == signs)?.poly.checked_pow(2).ok();
         let norm = parts.iter().try_fold(Poly::zero(), |sum, part| Some(&sum + &square(part)?));
@@ -26,7 +26,7 @@ fn with_norms(formula: &Formula, budget: &Budget) -> Limited<Formula> {
 /// For an existential formula.
 fn spent(nest: &Formula, context: &Context) -> Limited<Formula> {
     let mut block = vec![];
-    let opened = nest.open(&context.symbols, &context.budget, &mut block)?;
+    let opened = nest.skolemised(&context.symbols, &context.budget, &mut block)?;
     let mut body = opened.clone();
     block.sort_unstable();
     // A scale is spent last, since a pivot of 1 leaves no translation.
@@ -52,8 +52,8 @@ pub fn rewrite_nests(formula: &Formula, context: &Context) -> Limited<Formula> {
         return Ok(formula.clone());
     }
     match formula.kind() {
-        Kind::Bind(..) if formula.bound_vars().len() < LEAST_VARS => Ok(formula.clone()),
-        Kind::Bind(mode, ..) => Ok(spent(&formula.dual_if_all(*mode), context)?.dual_if_all(*mode)),
+        NodeKind::Bind(..) if formula.bound_vars().len() < LEAST_VARS => Ok(formula.clone()),
+        NodeKind::Bind(mode, ..) => Ok(spent(&formula.dual_if_all(*mode), context)?.dual_if_all(*mode)),
         _ => formula.map_children(|part| deeper(|| rewrite_nests(part, context))),
     }
 }

@@ -5,7 +5,7 @@
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Colours, Formula, Shape, Substitution, mix};
+use crate::formula::{Colours, Formula, FormulaGraph, Substitution, mix};
 
 /// Pairs of variables that are exchanged at once.
 pub type Swap = Vec<(Var, Var)>;
@@ -27,7 +27,7 @@ pub struct Renamings {
 struct Finder<'a> {
     formula: &'a Formula,
     vars: &'a [Var],
-    shape: Shape,
+    shape: FormulaGraph,
     base: Colours,
     /// A colour of its own for each variable, and the formula in the order of those.
     distinct: Colours,
@@ -104,7 +104,7 @@ impl Finder<'_> {
         if renaming.reals.len() != pairs.len() || !renaming.reals.keys().all(is_image) {
             return Ok(false);
         }
-        let renamed = Shape::of(&renaming.apply(self.formula, self.budget)?).sorted(&self.distinct);
+        let renamed = FormulaGraph::of(&renaming.apply(self.formula, self.budget)?).sorted(&self.distinct);
         Ok(renamed == *self.sorted.get_or_insert_with(|| self.shape.sorted(&self.distinct)))
     }
 
@@ -160,7 +160,7 @@ impl Finder<'_> {
 
 /// Symmetries of the formula that rename only `vars`, which are real and free.
 pub fn renamings(formula: &Formula, vars: &[Var], budget: &Budget) -> Limited<Renamings> {
-    let shape = Shape::of(formula);
+    let shape = FormulaGraph::of(formula);
     if vars.len() < 2 || shape.weight > MAX_REFINED_TERMS / LEAST_REFINEMENTS {
         return Ok(Renamings::default());
     }

@@ -4,7 +4,7 @@ use super::Universal;
 use super::tuning::MAX_IMPLICATIONS;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode, Signs, Substitution};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Signs, Substitution};
 use crate::techniques::{Context, Simplifier};
 
 /// A polynomial that is positive, not negative, or zero.
@@ -30,13 +30,13 @@ fn conjunctions(formula: &Formula, vars: &[Var], context: &Context) -> Limited<V
     let mut all = vec![];
     match formula.kind() {
         _ if !formula.vars().iter().any(|var| vars.contains(var)) => all.push(formula.clone()),
-        Kind::Atom(atom) => all.extend(atom.signs.convex_pieces().map(|signs| atom.poly.is(signs))),
-        Kind::Join(Mode::Any, parts) => {
+        NodeKind::Atom(atom) => all.extend(atom.signs.convex_pieces().map(|signs| atom.poly.is(signs))),
+        NodeKind::Join(Mode::Any, parts) => {
             for part in parts {
                 all.extend(own(part)?);
             }
         }
-        Kind::Join(Mode::All, parts) => {
+        NodeKind::Join(Mode::All, parts) => {
             all.push(true.into());
             for part in parts {
                 let options = own(part)?;

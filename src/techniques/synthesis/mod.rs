@@ -11,7 +11,7 @@ mod tuning;
 
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
-use crate::formula::{Formula, Kind, Mode};
+use crate::formula::{Formula, Mode, NodeKind};
 use crate::techniques::{Context, Decider, Search, Simplifier};
 use tuning::*;
 
@@ -32,10 +32,10 @@ impl Template {
     fn of(formula: &Formula, context: &Context) -> Limited<Template> {
         let mut ground = vec![];
         let mut universals = vec![];
-        for part in formula.open(&context.symbols, &context.budget, &mut vec![])?.conjuncts() {
+        for part in formula.skolemised(&context.symbols, &context.budget, &mut vec![])?.conjuncts() {
             let mut vars = vec![];
             match part.is_quantified() {
-                true => match part.negated().open(&context.symbols, &context.budget, &mut vars)?.negated() {
+                true => match part.negated().skolemised(&context.symbols, &context.budget, &mut vars)?.negated() {
                     body if body.is_quantified() => return Err(Stop::Incomplete),
                     body => universals.push(Universal { vars, body }),
                 },
@@ -50,7 +50,7 @@ impl Template {
 }
 
 fn is_promising(formula: &Formula) -> bool {
-    let is_universal = |node: &Formula| matches!(node.kind(), Kind::Bind(Mode::All, ..));
+    let is_universal = |node: &Formula| matches!(node.kind(), NodeKind::Bind(Mode::All, ..));
     formula.is_quantified() && formula.size() <= MAX_ATOMS && formula.nodes().any(is_universal)
 }
 

@@ -5,7 +5,7 @@ use super::facts::Facts;
 use super::tuning::*;
 use crate::algebra::{Interval, Mono, Poly, Rat};
 use crate::budget::Limited;
-use crate::formula::{Formula, Prim, Signs, System};
+use crate::formula::{Formula, LinearSystem, Prim, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 fn monos(poly: &Poly) -> impl Iterator<Item = &Mono> {
@@ -88,7 +88,7 @@ impl Facts {
         if premises.is_empty() || is_loose || (only_bounds && (poly.vars().len() == 1 || !is_nonlinear)) {
             return Ok(possible);
         }
-        let mut system = System::default();
+        let mut system = LinearSystem::default();
         let derived = if is_nonlinear { self.nonlinear_rows(&known, &premises) } else { vec![] };
         let rows: Vec<Formula> = premises.iter().map(|(poly, signs)| poly.is(*signs)).chain(derived).collect();
         rows.iter().filter_map(Formula::as_atom).for_each(|atom| system.push(atom));

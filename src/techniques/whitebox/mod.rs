@@ -14,7 +14,7 @@ mod facts;
 mod tuning;
 
 use crate::budget::{Limited, deeper};
-use crate::formula::{Atom, Formula, Kind, Mode};
+use crate::formula::{Atom, Formula, Mode, NodeKind};
 use crate::techniques::Context;
 use deduce::Methods;
 use facts::Facts;
@@ -56,10 +56,10 @@ impl Simplifier<'_> {
 
     fn simplify(&mut self, formula: &Formula) -> Formula {
         let mode = match formula.kind() {
-            Kind::Const(_) => return formula.clone(),
-            Kind::Bind(mode, vars, body) => return Formula::bind(*mode, vars.clone(), self.visit(body)),
-            Kind::Join(mode, _) => *mode,
-            Kind::Atom(_) | Kind::Bool(..) => Mode::All,
+            NodeKind::Const(_) => return formula.clone(),
+            NodeKind::Bind(mode, vars, body) => return Formula::bind(*mode, vars.clone(), self.visit(body)),
+            NodeKind::Join(mode, _) => *mode,
+            NodeKind::Atom(_) | NodeKind::Bool(..) => Mode::All,
         };
         let mut formula = formula.clone();
         loop {
@@ -90,8 +90,8 @@ impl Simplifier<'_> {
         let mut compound = vec![];
         for part in parts {
             match part.kind() {
-                Kind::Atom(atom) => atoms.push(oriented(atom)),
-                Kind::Bool(var, value) => match self.facts.bools.get(var) {
+                NodeKind::Atom(atom) => atoms.push(oriented(atom)),
+                NodeKind::Bool(var, value) => match self.facts.bools.get(var) {
                     Some(known) if (known == value) == mode.unit() => {}
                     Some(_) => return settled,
                     None => {

@@ -4,7 +4,7 @@ use super::numeric::Numeric;
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Real, Var, nearby, roots_at};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Atom, Formula, Kind, Model, Signs, System};
+use crate::formula::{Atom, Formula, LinearSystem, Model, NodeKind, Signs};
 use crate::search::{Role, fixed_factors};
 use rustc_hash::FxHashMap;
 
@@ -149,7 +149,7 @@ impl Builder<'_> {
         };
         let fixed = fixed_factors(self.atoms.iter().map(|atom| atom.poly.poly()), role, rng);
         fixed.ok_or(Stop::Incomplete)?.into_iter().for_each(|var| self.round(var));
-        let mut system = System::default();
+        let mut system = LinearSystem::default();
         for atom in &self.atoms {
             self.budget.check()?;
             let rest = Formula::sign(self.rest(&atom.poly)?, atom.signs);
@@ -205,7 +205,7 @@ impl Rounding {
         let (tolerance, way) = WAYS[self.tried];
         let leaves = || self.counted.iter().map(|&leaf| &numeric.leaves[leaf].formula);
         let literal =
-            |leaf: &Formula| if let Kind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None };
+            |leaf: &Formula| if let NodeKind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None };
         let model = Model { bools: leaves().filter_map(literal).collect(), ..Model::default() };
         let atoms = leaves().filter_map(Formula::as_atom).collect();
         let mut builder = Builder { numeric, point, tolerance, atoms, model, budget };

@@ -2,7 +2,7 @@
 
 use crate::algebra::{FloatPoly, FloatTerm, Var};
 use crate::budget::deeper;
-use crate::formula::{Formula, Kind, Mode, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
@@ -45,12 +45,12 @@ impl Numeric {
             return known;
         }
         let leaf = match formula.kind() {
-            Kind::Bool(var, value) => {
+            NodeKind::Bool(var, value) => {
                 let term = FloatTerm { coefficient: 1.0, powers: [(self.place(*var), 1)].into_iter().collect() };
                 Ok((FloatPoly { terms: vec![term] }, if *value { Signs::GT } else { Signs::LE }))
             }
-            Kind::Atom(atom) => Ok((FloatPoly::scaled(&atom.poly, |var| self.place(var)), atom.signs)),
-            Kind::Join(mode, _) => Err(*mode),
+            NodeKind::Atom(atom) => Ok((FloatPoly::scaled(&atom.poly, |var| self.place(var)), atom.signs)),
+            NodeKind::Join(mode, _) => Err(*mode),
             _ => Err(Mode::Any),
         };
         let node = match leaf {
