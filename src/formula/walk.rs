@@ -1,8 +1,8 @@
 //! Traversals and substitution. Each visits a shared node once.
 
-use super::{Atom, Formula, Mode, NodeKind, Prim, Symbols};
+use super::{Atom, Formula, Mode, NodeKind, Prim, Signs, Symbols};
 use crate::algebra::{Poly, Var};
-use crate::budget::{Budget, Limited, deeper};
+use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -212,6 +212,16 @@ impl Formula {
                 _ => leaf.clone(),
             })
         })
+    }
+
+    /// Solves a linear equation for its first variable, and substitutes the solution into the formula. Returns the
+    /// variable, its value, and the new formula, which is equivalent to the old one wherever the equation holds.
+    pub fn with_equation_solved(&self, equation: &Atom, budget: &Budget) -> Limited<(Var, Poly, Formula)> {
+        debug_assert!(equation.signs == Signs::EQ && equation.poly.degree() == 1);
+        let var = equation.poly.vars()[0];
+        let value = equation.poly.solved_for(var).ok_or(Stop::Incomplete)?;
+        let values = Substitution { reals: [(var, value.clone())].into_iter().collect(), ..Substitution::default() };
+        Ok((var, value, values.apply(self, budget)?))
     }
 
     /// The formula with a Boolean variable false, and with it true: Shannon's expansion.

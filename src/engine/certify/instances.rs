@@ -4,7 +4,7 @@
 //! has a model, a universal formula that fails there gets one more instance, at terms that say where it fails, as in
 //! Loos and Weispfenning's virtual substitution. A linear formula has finitely many such terms.
 
-use crate::algebra::{Poly, Rat, Var};
+use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::engine::job::decide;
 use crate::engine::list::without_linear_quantifiers;
@@ -57,8 +57,8 @@ fn test_point(var: Var, atoms: &[Atom], model: &Model) -> Limited<Poly> {
             return Ok(root);
         }
         let distance = &value_of(&root, model)? - &own;
-        let slope = atom.poly.derivative(var).constant_term();
-        let is_upper = if atom.signs == Signs::NE { distance.sign() > 0 } else { !atom.signs.contains(slope.sign()) };
+        let slope = atom.poly.coefficient(&Mono::power(var, 1)).map_or(0, Rat::sign);
+        let is_upper = if atom.signs == Signs::NE { distance.sign() > 0 } else { !atom.signs.contains(slope) };
         sides[usize::from(is_upper)].push((distance.abs(), atom.signs.contains(0), root));
     }
     let [low, high] = sides.map(|side| side.into_iter().min_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1))));

@@ -1,9 +1,9 @@
-//! Reductions whose steps are kept: linear equations are put in, and symmetries are spent.
+//! Reductions whose steps are kept: linear equations are substituted, and symmetries are broken.
 
-use crate::budget::{Limited, Stop};
+use crate::budget::Limited;
 use crate::engine::list;
 use crate::engine::tuning::MAX_PROOF_REDUCTIONS;
-use crate::formula::{Formula, Signs, Substitution};
+use crate::formula::{Formula, Signs};
 use crate::proof::Step;
 use crate::techniques::Context;
 
@@ -12,10 +12,7 @@ fn without_an_equation(formula: &Formula, steps: &mut Vec<Step>, context: &Conte
     let atoms = conjuncts.iter().filter_map(Formula::as_atom);
     let equations = atoms.filter(|atom| atom.signs == Signs::EQ && atom.poly.degree() == 1);
     let Some(equation) = equations.min_by_key(|atom| atom.poly.size()) else { return Ok(None) };
-    let var = equation.poly.vars()[0];
-    let value = equation.poly.solved_for(var).ok_or(Stop::Incomplete)?;
-    let values = Substitution { reals: [(var, value.clone())].into_iter().collect(), ..Substitution::default() };
-    let result = values.apply(formula, &context.budget)?;
+    let (var, value, result) = formula.with_equation_solved(equation, &context.budget)?;
     steps.push(Step::by_substitution(var, &value, formula.clone(), &result));
     Ok(Some(result))
 }

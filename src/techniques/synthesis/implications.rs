@@ -4,7 +4,7 @@ use super::Universal;
 use super::tuning::MAX_IMPLICATIONS;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Mode, NodeKind, Signs, Substitution};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Signs};
 use crate::techniques::{Context, Simplifier};
 
 /// A polynomial that is positive, not negative, or zero.
@@ -78,10 +78,7 @@ impl Universal {
             let Some(equation) = atoms.find(|atom| atom.signs == Signs::EQ && atom.poly.degree() == 1) else {
                 return Ok(conjunction);
             };
-            let var = equation.poly.vars()[0];
-            let value = equation.poly.solved_for(var).ok_or(Stop::Incomplete)?;
-            let values = Substitution { reals: [(var, value)].into_iter().collect(), ..Substitution::default() };
-            conjunction = values.apply(&conjunction, &context.budget)?;
+            (_, _, conjunction) = conjunction.with_equation_solved(equation, &context.budget)?;
         }
     }
 
