@@ -29,7 +29,7 @@
 mod algebra;
 mod backend;
 mod budget;
-mod cells;
+mod cad;
 mod engine;
 mod formula;
 #[cfg(any(test, fuzzing))]

@@ -5,7 +5,7 @@
 use super::sat::Lit;
 use crate::algebra::{Fraction, Poly, Var};
 use crate::budget::{Budget, Limited};
-use crate::cells::Covering;
+use crate::cad::Covering;
 use crate::formula::{Atom, Formula, Mode, Prim, Signs};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
 use crate::work::{self, Cost, Work};

@@ -3,7 +3,7 @@
 use super::{Context, Decision, Search};
 use crate::algebra::Var;
 use crate::budget::Limited;
-use crate::cells::{Covering, order};
+use crate::cad::{Covering, order};
 use crate::formula::Formula;
 
 /// The most variables of each sort with which it joins the race. The work can grow doubly exponentially in the real

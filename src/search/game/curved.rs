@@ -3,7 +3,7 @@
 use super::{Board, Move};
 use crate::algebra::{Rat, Var};
 use crate::budget::{Budget, Limited};
-use crate::cells::{Explainer, Projection};
+use crate::cad::{Explainer, Projection};
 use crate::formula::{Formula, Model, NodeKind};
 use crate::search::sat::Lit;
 use crate::search::{Face, Ground, Mcsat};

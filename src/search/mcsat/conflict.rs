@@ -5,7 +5,7 @@ use super::assignment::RealId;
 use super::tuning::{FIRST_PATIENCE, MAX_FAILURES, PATIENCE_GROWTH, SHUFFLE};
 use crate::algebra::Rat;
 use crate::budget::{Budget, Limited, Stop};
-use crate::cells::{Constraint, Explainer, Explanation, Projection};
+use crate::cad::{Constraint, Explainer, Explanation, Projection};
 use crate::formula::Atom;
 use crate::search::journal::Reason;
 use crate::search::sat::{Finding, Lit, Sat};

@@ -2,7 +2,7 @@
 
 use crate::algebra::Real;
 use crate::budget::{Budget, Limited, Stop};
-use crate::cells::{Constraint, Cut};
+use crate::cad::{Constraint, Cut};
 use crate::search::sat::Lit;
 use crate::work::{self, Cost};
 use smallvec::SmallVec;

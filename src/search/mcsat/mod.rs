@@ -211,7 +211,7 @@ impl Arithmetic for Mcsat {
 mod tests {
     use super::*;
     use crate::algebra::testing::random_poly;
-    use crate::cells::Covering;
+    use crate::cad::Covering;
     use crate::formula::{Formula, Mode};
     use crate::work;
 

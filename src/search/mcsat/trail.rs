@@ -6,7 +6,7 @@ use super::feasible::Narrowing;
 use super::tuning::MAX_VALUE_BITS;
 use super::{Mcsat, Meaning, Unknown};
 use crate::budget::{Budget, Limited};
-use crate::cells::Constraint;
+use crate::cad::Constraint;
 use crate::formula::Atom;
 use crate::search::sat::{Finding, Lit, Sat, Theory};
 use crate::work::{self, Cost};

@@ -6,7 +6,7 @@
 use super::tuning::*;
 use crate::algebra::{Point, Poly, Real, Var, discriminant, resultant, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop};
-use crate::cells::{Region, Sample};
+use crate::cad::{Region, Sample};
 use crate::formula::{Formula, Model, Prim};
 use crate::tables::{QUICK, Row, THOROUGH, Table};
 use crate::techniques::Context;

@@ -6,7 +6,7 @@ use super::learning::Learner;
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::cells::{Cell, Decomposition, Region};
+use crate::cad::{Cell, Decomposition, Region};
 use crate::formula::{Formula, NodeKind, Prim, Signs, Substitution, groups};
 use crate::tables::{Factors, Row, THOROUGH, Table};
 use crate::techniques::Context;

@@ -9,7 +9,7 @@ mod trace;
 
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::cells::{Cell, Decomposition};
+use crate::cad::{Cell, Decomposition};
 use crate::formula::Formula;
 
 pub use frame::Range;

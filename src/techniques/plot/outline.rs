@@ -15,7 +15,7 @@
 use super::Position;
 use crate::algebra::{Point, Real, Var, resultant, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop};
-use crate::cells::{Cell, Decomposition};
+use crate::cad::{Cell, Decomposition};
 use crate::formula::{Formula, Model, Prim};
 
 /// Where a curve goes at a wall.

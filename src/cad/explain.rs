@@ -280,7 +280,7 @@ mod tests {
     use super::*;
     use crate::algebra::testing::{random_poly, random_real};
     use crate::algebra::{Rat, sign_at};
-    use crate::cells::Covering;
+    use crate::cad::Covering;
     use crate::formula::{Formula, Mode};
 
     const RELATIONS: [Signs; 6] = [Signs::LT, Signs::LE, Signs::EQ, Signs::NE, Signs::GE, Signs::GT];
