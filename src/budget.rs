@@ -11,6 +11,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+/// What [`Budget::for_finishing`] allows. It is enough to evaluate a formula of some ten thousand atoms, and too short
+/// for a user to notice.
+const FINISHING_WORK: Work = work::units(20_000);
+pub const FINISHING_TIME: Duration = Duration::from_millis(20);
+
 /// Why a computation ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -78,6 +83,12 @@ impl Budget {
     /// The same budget with so much work, whatever this one has left.
     pub fn renewed(&self, work: Work) -> Budget {
         Budget { limit: work::spent().saturating_add(work), ..self.clone() }
+    }
+
+    /// The same budget with a little more work and time, in which a model that has been found is rebuilt or checked.
+    /// Without that, an answer that is found just before a limit would be lost.
+    pub fn for_finishing(&self) -> Budget {
+        self.renewed(self.work_left().max(FINISHING_WORK)).with_grace(FINISHING_TIME)
     }
 
     /// A budget for a computation that runs [`work::apart`], with so much work whatever this one has left.

@@ -40,6 +40,7 @@ mod memory;
 mod options;
 mod outcome;
 mod proof;
+mod scheduler;
 mod search;
 mod session;
 mod smtlib;

@@ -3,9 +3,9 @@
 use crate::backend::Solver;
 use crate::budget::Budget;
 use crate::formula::Symbols;
+use crate::scheduler::{Context, Explain};
 use crate::smtlib::{Dialect, Reader};
 use crate::statistics::Recorder;
-use crate::techniques::{Context, Explain};
 use crate::work::{Effort, Work, units};
 use crate::{Error, engine};
 use std::io::{Cursor, Read};
@@ -147,7 +147,11 @@ impl Options {
     /// Runs `only` these techniques or parts of them, all if that is empty, and never those in `skip`.
     /// [`technique_names`] lists the names.
     pub fn techniques(self, only: &[&str], skip: &[&str]) -> Result<Options, Error> {
-        match only.iter().chain(skip).find(|name| !technique_names().contains(name)) {
+        match only
+            .iter()
+            .find(|name| !technique_names().contains(name))
+            .or(skip.iter().find(|name| !engine::can_be_skipped(name)))
+        {
             Some(name) => {
                 Err(Error::Option(format!("{name} is not a technique; there are {}", technique_names().join(", "))))
             }

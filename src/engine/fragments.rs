@@ -1,17 +1,90 @@
 //! Small pieces of a large conjunction. The reason for unsat often lies among a few variables, where the complete
 //! deciders reach it at once, although the whole is far beyond them.
 
-use super::tuning::SMALLEST_FRAGMENT;
+use super::subgoal::{Answer, Recursion, Subgoal};
+use super::tuning::*;
 use crate::algebra::Var;
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Formula;
+use crate::scheduler::{Context, Portfolio, Slices, Task};
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 
+/// Whether a formula is nonlinear, and has enough conjuncts and variables for fragments.
+pub fn exist(formula: &Formula) -> bool {
+    formula.degree() > 1
+        && formula.conjuncts().len() > SMALLEST_FRAGMENT
+        && formula.vars().len() >= 2 * SMALLEST_FRAGMENT
+}
+
+/// The task that looks for an unsatisfiable fragment. A formula below a case split gets none.
+pub fn search(formula: &Formula, recursion: Recursion) -> Option<Subgoal> {
+    let search = FragmentSearch { whole: formula.clone(), recursion, fragments: None, open: Portfolio::sequential([]) };
+    (recursion.splits == 0).then(|| Box::new(search) as Subgoal)
+}
+
+struct FragmentSearch {
+    whole: Formula,
+    recursion: Recursion,
+    /// Made in the first turn.
+    fragments: Option<Fragments>,
+    open: Portfolio<Fragment>,
+}
+
+struct Fragment {
+    formula: Formula,
+    goal: Subgoal,
+}
+
+impl Task<Answer> for Fragment {
+    fn is_nested(&self) -> bool {
+        true
+    }
+
+    fn run(&mut self, context: &Context) -> Limited<Answer> {
+        self.goal.run(context)
+    }
+}
+
+impl Task<Answer> for FragmentSearch {
+    fn is_nested(&self) -> bool {
+        true
+    }
+
+    /// Works for one slice in all. A fragment that has a model makes room for the next.
+    fn run(&mut self, context: &Context) -> Limited<Answer> {
+        let fragments = match &mut self.fragments {
+            Some(fragments) => fragments,
+            empty => empty.insert(Fragments::of(&self.whole, &context.budget)?),
+        };
+        let slices = Slices::DoublingUpTo(LEAST_FRAGMENT_SLICE.max(context.slice / TASKS_PER_FRAGMENT));
+        let quiet = Context { explain: None, threads: 0, threads_to_fill: 1, ..context.clone() };
+        let turn = quiet.with(quiet.budget.with_work(context.slice));
+        loop {
+            turn.budget.check()?;
+            while self.open.len() < MAX_FRAGMENTS
+                && let Some(formula) = fragments.next(&turn.budget)?
+            {
+                let goal = self.recursion.subgoal(formula.clone(), MAX_SPLITS - 1, &quiet);
+                self.open.push_next(Fragment { formula, goal }, FIRST_SLICE);
+            }
+            if self.open.is_empty() {
+                return Err(Stop::Incomplete);
+            }
+            if let Some((fragment, answer)) =
+                self.open.next_result(slices, &turn).filter(|(_, answer)| !answer.is_sat())
+            {
+                context.explain(|| format!("fragment without a model: {}", context.show(&fragment.formula)));
+                return Ok(answer);
+            }
+        }
+    }
+}
+
 /// Hands out fragments, small ones first. Those of one size cover the nonlinear conjuncts that fit, and each later
 /// size is half as large again.
-pub struct Fragments {
+struct Fragments {
     /// Each with its variables, those with the fewest first.
     conjuncts: Vec<(Formula, Vec<Var>)>,
     uses: FxHashMap<Var, Vec<usize>>,
@@ -23,14 +96,7 @@ pub struct Fragments {
 }
 
 impl Fragments {
-    /// Whether a formula is large and loose enough to have fragments.
-    pub fn exist(formula: &Formula) -> bool {
-        formula.degree() > 1
-            && formula.conjuncts().len() > SMALLEST_FRAGMENT
-            && formula.vars().len() >= 2 * SMALLEST_FRAGMENT
-    }
-
-    pub fn of(formula: &Formula, budget: &Budget) -> Limited<Fragments> {
+    fn of(formula: &Formula, budget: &Budget) -> Limited<Fragments> {
         let with_vars = |part: Formula| budget.check().map(|()| (part.clone(), part.vars()));
         let mut conjuncts = formula.conjuncts().into_iter().map(with_vars).collect::<Limited<Vec<_>>>()?;
         conjuncts.sort_by_key(|conjunct| conjunct.1.len());
@@ -63,7 +129,7 @@ impl Fragments {
     }
 
     /// A conjunction that the formula implies, with at most half of its variables.
-    pub fn next(&mut self, budget: &Budget) -> Limited<Option<Formula>> {
+    fn next(&mut self, budget: &Budget) -> Limited<Option<Formula>> {
         while 2 * self.size <= self.uses.len() {
             budget.check()?;
             let seed = self.next;

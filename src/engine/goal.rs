@@ -1,98 +1,101 @@
-//! A goal is rewritten and split into independent parts, which must all be satisfied.
+//! A goal is a formula that is rewritten and then split into components without a common variable. It is satisfiable
+//! exactly when all of its components are.
 
-use super::part::Part;
+use super::component::Component;
 use super::rewriting::Rewriting;
-use super::round::{Answer, Round, round};
+use super::subgoal::{Answer, Recursion};
 use super::tuning::{MAX_REWRITING, REWRITING_SHARE, REWRITING_SLICES};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model, groups};
-use crate::techniques::{Context, Decision};
+use crate::scheduler::{Context, Portfolio, Slices, Task};
+use crate::techniques::Decision;
 use crate::work::{self, Work};
 
 pub struct Goal {
     pub rewriting: Rewriting,
     /// How much more work rewriting may take.
     allowance: Work,
-    parts: Option<Vec<Part>>,
+    /// The components that have no model yet. They are made when the rewriting is over.
+    components: Option<Portfolio<Component>>,
+    /// The union of the models of the other components, and the technique that found the last of them.
     model: Model,
-    depth: usize,
+    by: Option<&'static str>,
+    recursion: Recursion,
 }
 
 impl Goal {
-    /// A goal below so many case splits.
-    pub fn new(formula: Formula, depth: usize, context: &Context) -> Goal {
-        let allowance = (context.budget.work_left() / REWRITING_SHARE).clamp(1, MAX_REWRITING);
+    pub fn new(formula: Formula, recursion: Recursion, context: &Context) -> Goal {
         Goal {
             rewriting: Rewriting::new(formula, true, context),
-            allowance,
-            parts: None,
+            allowance: (context.budget.work_left() / REWRITING_SHARE).clamp(1, MAX_REWRITING),
+            components: None,
             model: Model::default(),
-            depth,
+            by: None,
+            recursion,
         }
     }
 
-    /// Rewrites on with a new allowance, before the race has begun.
+    /// Starts the rewriting again with a new allowance. No search may have started.
     pub fn reopen(&mut self, allowance: Work) {
-        debug_assert!(self.parts.is_none());
+        debug_assert!(self.components.is_none());
         self.allowance = allowance;
         self.rewriting.reopen();
     }
 
-    pub fn is_prepared(&self) -> bool {
+    pub fn is_rewritten(&self) -> bool {
         self.allowance == 0
     }
 
-    /// Rewrites for a slice of work, and returns whether that phase is over.
-    pub fn prepare(&mut self, slice: Work, context: &Context) -> bool {
-        if !self.is_prepared() {
+    /// Rewrites for so much work, and returns whether the rewriting is over.
+    pub fn rewrite(&mut self, work: Work, context: &Context) -> bool {
+        if !self.is_rewritten() {
             let start = work::spent();
-            let budget = context.budget.with_work(slice.min(self.allowance));
+            let budget = context.budget.with_work(work.min(self.allowance));
             self.allowance = match self.rewriting.run(&context.with(budget)) {
                 Err(Stop::Interrupted) => self.allowance.saturating_sub(work::spent() - start),
                 _ => 0,
             };
         }
-        self.is_prepared()
+        self.is_rewritten()
+    }
+}
+
+impl Task<Answer> for Goal {
+    fn is_nested(&self) -> bool {
+        true
     }
 
-    /// One round, which should keep so many threads busy. `Interrupted` means that another may help.
-    pub fn run(&mut self, slice: Work, threads: usize, context: &Context) -> Limited<Answer> {
-        if !self.prepare(REWRITING_SLICES * slice, context) {
+    fn run(&mut self, context: &Context) -> Limited<Answer> {
+        if !self.rewrite(REWRITING_SLICES * context.slice, context) {
             return Err(Stop::Interrupted);
         }
         let formula = &self.rewriting.formula;
-        let mut by = self.rewriting.last;
         if formula.as_const() == Some(false) {
-            return Ok(Answer { decision: Decision::Unsat, by });
+            return Ok(Answer { decision: Decision::Unsat, by: self.rewriting.last });
         }
-        let parts = match &mut self.parts {
-            Some(parts) => parts,
+        let components = match &mut self.components {
+            Some(components) => components,
             empty => {
                 let mut groups: Vec<Formula> =
                     groups(&formula.conjuncts(), |_| true, &context.budget)?.into_iter().map(Formula::all).collect();
                 groups.sort_by_key(Formula::size);
-                empty.insert(groups.iter().map(|group| Part::new(group, self.depth, context)).collect())
+                let component = |group| Component::new(group, self.recursion, context);
+                empty.insert(Portfolio::parallel(groups.iter().map(component)))
             }
         };
-        let is_unsat = |decision: &Decision| matches!(decision, Decision::Unsat);
-        let threads = threads / parts.len().max(1);
-        let Round { answers, gave_up } =
-            round(parts, context, is_unsat, |part, context| part.run(slice, threads, context));
-        for answer in answers {
-            by = answer.by;
-            match answer.decision {
-                Decision::Sat(model) => self.model.absorb(model),
-                Decision::Unsat => return Ok(Answer { decision: Decision::Unsat, by }),
-            }
+        let each = Context { threads_to_fill: context.threads_to_fill / components.len().max(1), ..context.clone() };
+        for (_, answer) in components.run_round(Slices::Each(context.slice), |answer: &Answer| !answer.is_sat(), &each)
+        {
+            let Decision::Sat(model) = answer.decision else { return Ok(answer) };
+            self.model.absorb(model);
+            self.by = Some(answer.by);
         }
-        if gave_up || !parts.is_empty() {
-            // A part without racers stays for good, so that the others can still show unsat but never sat.
-            let is_over = parts.is_empty();
-            parts.extend(gave_up.then(|| Part::given_up(formula, context)));
-            return Err(if is_over { Stop::Incomplete } else { Stop::Interrupted });
+        // After one component has given up, the others can still show unsat, but never sat.
+        if !components.has_all_results() {
+            return Err(components.stop());
         }
         let mut model = self.model.clone();
-        model.rebuild(&self.rewriting.steps, &context.budget)?;
-        Ok(Answer { decision: Decision::Sat(model), by })
+        model.rebuild(&self.rewriting.steps, &context.budget.for_finishing())?;
+        Ok(Answer { decision: Decision::Sat(model), by: self.by.unwrap_or(self.rewriting.last) })
     }
 }

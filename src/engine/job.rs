@@ -1,58 +1,86 @@
-//! One satisfiability check, in steps whose outcome depends on neither the thread nor the time that they run at.
+//! One satisfiability check. It advances in steps whose results depend on neither the thread nor the time at which they
+//! run.
 
+use super::component::Component;
 use super::goal::Goal;
-use super::list::{is_spoken_for, strengthened};
-use super::on_threads;
-use super::part::Part;
 use super::rewriting::Rewriting;
-use super::round::{Answer, doubled, round};
+use super::strategy::{is_left_to_linear, strengthened};
+use super::subgoal::{Answer, Recursion};
 use super::tuning::*;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, NodeKind};
-use crate::techniques::{Branch, Context, Decision};
+use crate::scheduler::{Branch, Context, Portfolio, Slices, Task, doubled, on_threads};
+use crate::techniques::Decision;
 use crate::work::{self, UNIT, Work};
 use std::time::Duration;
 
-/// A check, which can be put aside and taken up again on another thread.
+/// The top of the recursion. The work on a formula that a technique has derived counts as that technique's.
+const TOP: Recursion = Recursion {
+    splits: 0,
+    new_goal: |formula, recursion, context| Box::new(Goal::new(formula, recursion, context)),
+    decider: |formula, context| decide(formula, &Context { recorder: Default::default(), ..context.clone() }),
+};
+
+/// A check, which can be put aside and resumed on another thread.
 pub struct Job {
     input: Formula,
     goal: Goal,
-    /// The searches on `input`. They run until the goal is rewritten. Some go on to the end, as all do on a large problem.
-    on_input: Option<Part>,
-    stage: Stage,
+    /// The searches on `input`. The strategy table says which they are, and for how long they run.
+    on_input: Option<Component>,
+    phase: Phase,
     slice: Work,
     /// An answer whose model has not been checked yet.
     pending: Option<Answer>,
+    /// An answer that a thread found only because it was ahead. Using it would make the output depend on timing, so it
+    /// is used only when the time is up.
+    in_reserve: Option<Answer>,
     spent: Work,
-    /// The value of `spent` at which it ends, if the effort of the check lasts so long.
+    /// The value of `spent` at which the job ends, if the effort of the check lasts so long.
     limit: Work,
     /// Whether threads that would be idle get work of their own. The answer may then depend on their number.
     fills_threads: bool,
-    /// Whether it is a part of a larger computation, which books its work and does not take it up again.
+    /// Whether it is a part of a larger computation, which books its work and does not resume it.
     is_inner: bool,
 }
 
 /// What is still worked on.
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum Phase {
     /// The goal, and the input beside it.
     Rewritten,
     /// The input alone, with all deciders. A reduction can raise degrees past a limit that the input stays within.
     Input,
-    /// Nothing, since all have given up.
+    /// Nothing, since all tasks have given up.
     Over,
 }
 
-/// The two sides of the race.
-enum Side<'a> {
+/// The two tasks of a job. The goal is only borrowed, since its rewriting is read later. It comes first in each round,
+/// and the first task of a round is never cut off.
+enum JobTask<'a> {
     Rewritten(&'a mut Goal),
-    Input(&'a mut Part),
+    /// With the number of threads that it should keep busy.
+    Input(Component, usize),
+}
+
+impl Task<Answer> for JobTask<'_> {
+    fn is_nested(&self) -> bool {
+        true
+    }
+
+    fn run(&mut self, context: &Context) -> Limited<Answer> {
+        match self {
+            JobTask::Rewritten(goal) => goal.run(context),
+            JobTask::Input(searches, threads) => {
+                searches.run(&Context { threads_to_fill: *threads, ..context.clone() })
+            }
+        }
+    }
 }
 
 /// Decides a formula within the budget of the running task.
 pub fn decide(formula: &Formula, context: &Context) -> Limited<Decision> {
     let context = Context { explain: None, pinned: Default::default(), ..context.clone() };
-    Ok(Job::inner(formula.clone(), &context).run(None, &context)?.decision)
+    Ok(Job::inner(formula.clone(), &context).run(&context)?.decision)
 }
 
 /// The truth of any formula in a model. A quantified one is decided with the values put in.
@@ -83,12 +111,13 @@ impl Job {
     /// A job within the budget of the running task.
     pub fn inner(formula: Formula, context: &Context) -> Job {
         Job {
-            goal: Goal::new(formula.clone(), 0, context),
+            goal: Goal::new(formula.clone(), TOP, context),
             input: formula,
             on_input: None,
-            stage: Stage::Rewritten,
+            phase: Phase::Rewritten,
             slice: FIRST_SLICE,
             pending: None,
+            in_reserve: None,
             spent: 0,
             limit: Work::MAX,
             fills_threads: false,
@@ -111,8 +140,10 @@ impl Job {
         own.min(if self.is_inner { context.budget.work_left() } else { context.effort.left() })
     }
 
-    /// Runs a step as a task of its own. A round that is cut short by work may lose an answer, so only a limit that
-    /// ends the job for good holds within a step. That of a caller who may come back holds between steps.
+    /// Runs one step, and counts its work.
+    ///
+    /// The step is limited only by the work that the whole job has left. A caller that gives the job a short turn and
+    /// resumes it later stops it between steps. So the course of the job does not depend on the length of those turns.
     fn metered<T>(&mut self, context: &Context, step: impl FnOnce(&mut Job, &Context) -> T) -> T {
         let context = context.with(context.budget.renewed(self.work_left(context)));
         let (result, cost) = work::task(work::spent(), || step(self, &context));
@@ -125,110 +156,132 @@ impl Job {
     }
 
     fn may_go_on(&self, context: &Context) -> Limited<()> {
-        match self.stage {
-            Stage::Over => Err(Stop::Incomplete),
+        match self.phase {
+            Phase::Over => Err(Stop::Incomplete),
             _ if !self.is_inner && self.work_left(context) == 0 => Err(Stop::Exhausted),
             _ => context.budget.check(),
         }
     }
 
-    /// A form of the input that is no worse for a solver, and the answer if a short race finds one. The race may go on
-    /// to rewrite in ways that make the form larger. The outcome is the same on any threads.
+    /// A form of the input that is no worse for a solver, and the answer if a short search finds one. That search may
+    /// go on to rewrite in ways that make the form larger. The result is the same on any number of threads.
     pub fn reduce(mut self, context: &Context) -> (Rewriting, Option<Answer>) {
         self.fills_threads = false;
         let for_solver = Context { keeps_size: true, ..context.clone() };
-        self.metered(&for_solver, |job, context| job.goal.prepare(Work::MAX, context));
+        self.metered(&for_solver, |job, context| job.goal.rewrite(Work::MAX, context));
         let written = self.goal.rewriting.clone();
         if written.formula.as_const().is_none() {
-            // A model that comes back through roots is seldom rational, and a short race has better ways to one.
+            // A model that is rebuilt through roots is seldom rational, so the search starts from the input instead.
             if written.steps.iter().any(|step| step.equation().is_some()) {
-                self.goal = Goal::new(self.input.clone(), 0, context);
+                self.goal = Goal::new(self.input.clone(), TOP, context);
             }
             self.limit = self.spent + REDUCE_DECIDING;
             self.goal.reopen(REDUCE_DECIDING / REWRITING_SHARE);
         }
-        (written, self.run(None, context).ok())
+        (written, self.run(context).ok())
     }
 
     /// Rewrites until that is over, or until a search on the input has an answer.
     pub fn prepare(&mut self, context: &Context) {
-        while self.stage == Stage::Rewritten
-            && !self.goal.is_prepared()
-            && self.pending.is_none()
-            && self.may_go_on(context).is_ok()
-        {
+        while self.is_rewriting() && self.pending.is_none() && self.may_go_on(context).is_ok() {
             self.metered(context, |job, context| job.rewrite(true, context));
         }
     }
 
-    /// Races until there is a checked answer, every decider has given up, or the effort, the budget or `limit` ends.
-    /// After `Interrupted` it can go on: just as it would have if work stopped it, but not if the clock did.
-    pub fn run(&mut self, limit: Option<Duration>, context: &Context) -> Limited<Answer> {
-        let context = &context.with(context.budget.at_most(limit.unwrap_or(Duration::MAX)));
+    /// Runs until there is a checked answer, every task has given up, or the effort or the budget ends.
+    ///
+    /// After `Interrupted` it can be called again. If a limit of work stopped it, it then goes on just as it would have
+    /// without the stop.
+    pub fn run(&mut self, context: &Context) -> Limited<Answer> {
         let turn = context.budget.work_left();
         loop {
-            let check = |job: &mut Job, context: &Context| job.checked(&context.with(context.budget.with_work(turn)));
+            let check = |job: &mut Job, context: &Context| {
+                job.checked(&context.with(context.budget.with_work(turn).for_finishing()))
+            };
             if self.pending.is_some()
                 && let Some(answer) = self.metered(context, check)
             {
                 return Ok(answer);
             }
+            if self.in_reserve.is_some() && context.budget.remaining() == Some(Duration::ZERO) {
+                self.pending = self.in_reserve.take();
+                continue;
+            }
             self.may_go_on(context)?;
-            self.metered(context, |job, context| job.advance(turn == Work::MAX, context));
+            if self.pending.is_none() {
+                self.metered(context, |job, context| job.advance(turn == Work::MAX, context));
+            }
         }
     }
 
-    /// One round of the rewriting or of the race. It `may_last` if the caller has nothing else to do.
+    fn is_rewriting(&self) -> bool {
+        self.phase == Phase::Rewritten && !self.goal.is_rewritten()
+    }
+
+    /// One round of the rewriting or of the searches. It `may_last` if the caller has nothing else to do.
     fn advance(&mut self, may_last: bool, context: &Context) {
-        if self.pending.is_some() {
-            return;
-        }
-        if self.stage == Stage::Rewritten && !self.goal.is_prepared() {
+        if self.is_rewriting() {
             return self.rewrite(may_last, context);
         }
-        let slice = self.slice;
-        let threads = if self.fills_threads { context.threads } else { 1 };
-        let has_goal = self.stage == Stage::Rewritten;
-        if self.on_input.is_none() && slice >= SLICE_FOR_MORE && self.input != self.goal.rewriting.formula {
-            self.on_input = Some(Part::on_input(&self.input, context).staying());
+        if self.on_input.is_none() && self.slice >= SLICE_FOR_MORE && self.input != self.goal.rewriting.formula {
+            self.on_input.insert(Component::on_input(&self.input, TOP, context)).end_rewriting();
         }
-        let mut sides: Vec<Side> = has_goal.then_some(Side::Rewritten(&mut self.goal)).into_iter().collect();
-        sides.extend(self.on_input.as_mut().map(Side::Input));
-        let run = |side: &mut Side, context: &Context| match side {
-            Side::Rewritten(goal) => goal.run(slice, threads, context),
-            Side::Input(part) => part.run(slice, if has_goal { 1 } else { threads }, context),
-        };
-        self.pending = round(&mut sides, context, |_| true, run).answers.pop();
-        self.slice = doubled(slice);
-        let goes_on = if has_goal { matches!(sides.first(), Some(Side::Rewritten(_))) } else { !sides.is_empty() };
+        let threads_to_fill = if self.fills_threads { context.threads } else { 1 };
+        let goes_on = self.run_round(self.phase == Phase::Rewritten, &Context { threads_to_fill, ..context.clone() });
         if !goes_on && self.pending.is_none() {
             self.fall_back(context);
         }
     }
 
-    /// Goes on to the next stage, after this one has given up or its model could not be checked.
+    /// Gives the searches on the input a round, beside the goal if `has_goal`. Returns whether the first of the two can
+    /// go on.
+    fn run_round(&mut self, has_goal: bool, context: &Context) -> bool {
+        let had_input = self.on_input.is_some();
+        let threads = if has_goal { 1 } else { context.threads_to_fill };
+        let input = self.on_input.take().map(|searches| JobTask::Input(searches, threads));
+        let mut tasks =
+            Portfolio::parallel(has_goal.then_some(JobTask::Rewritten(&mut self.goal)).into_iter().chain(input));
+        self.pending = tasks.next_result(Slices::Each(self.slice), context).map(|(_, answer)| answer);
+        self.slice = doubled(self.slice);
+        let mut is_goal_open = false;
+        for task in tasks.extract(|_| true) {
+            match task {
+                JobTask::Rewritten(_) => is_goal_open = true,
+                JobTask::Input(searches, _) => self.on_input = Some(searches),
+            }
+        }
+        let goes_on = if has_goal { is_goal_open } else { self.on_input.is_some() };
+        if had_input && self.on_input.is_none() {
+            // Searches that have given up are not started again.
+            self.on_input = Some(Component::empty(&self.input, TOP));
+        }
+        goes_on
+    }
+
+    /// Goes on to the next phase, after this one has given up or its model could not be checked.
     fn fall_back(&mut self, context: &Context) {
-        if self.stage == Stage::Rewritten && self.input != self.goal.rewriting.formula {
-            self.stage = Stage::Input;
-            self.on_input = Some(Part::new(&self.input, 0, context));
+        if self.phase == Phase::Rewritten && self.input != self.goal.rewriting.formula {
+            self.phase = Phase::Input;
+            self.on_input = Some(Component::new(&self.input, TOP, context));
             self.slice = self.least_slice(&self.input);
         } else {
-            self.stage = Stage::Over;
+            self.phase = Phase::Over;
         }
     }
 
-    /// The least slice in which a racer gets anywhere on the input, or on what it has become.
+    /// The least slice in which a search gets anywhere on the input, or on the formula that it has become.
     fn least_slice(&self, formula: &Formula) -> Work {
         if self.input.size() > HUGE { SLICE_PER_ATOM * formula.atoms().count() as Work } else { FIRST_SLICE }
     }
 
-    /// One round of the rewriting, with the searches on the input once it takes a while.
+    /// One round of the rewriting. Once that has taken a while, the searches on the input run too.
     fn rewrite(&mut self, may_last: bool, context: &Context) {
-        let is_industrial =
-            self.input.size() > INDUSTRIAL && !self.input.is_quantified() && is_spoken_for(&self.input, context);
-        if is_industrial && self.fills_threads {
-            self.stage = Stage::Input;
-            self.on_input = Some(Part::resumed(&strengthened(&self.input, context), context));
+        let is_long_linear = self.input.size() > LONG_LINEAR_ATOMS
+            && !self.input.is_quantified()
+            && is_left_to_linear(&self.input, context);
+        if is_long_linear && self.fills_threads {
+            self.phase = Phase::Input;
+            self.on_input = Some(Component::long_linear(&strengthened(&self.input, context), TOP, context));
             return;
         }
         if self.slice == FIRST_SLICE {
@@ -236,65 +289,64 @@ impl Job {
         }
         if may_last && self.fills_threads && context.threads > 1 && self.slice >= SLICE_FOR_INPUT {
             self.rewrite_beside_searches(context);
-        } else if !self.goal.prepare(REWRITING_SLICES * self.slice, context) {
-            if self.slice >= SLICE_FOR_INPUT {
-                let part = self.on_input.get_or_insert_with(|| Part::on_input(&self.input, context));
-                self.pending = part.run(self.slice, 1, context).ok();
+        } else if !self.goal.rewrite(REWRITING_SLICES * self.slice, context) {
+            if self.slice >= SLICE_FOR_INPUT && self.on_input.is_none() {
+                self.on_input = Some(Component::on_input(&self.input, TOP, context));
             }
-            self.slice = doubled(self.slice);
+            self.run_round(false, &Context { threads_to_fill: 1, ..context.clone() });
         }
-        if self.goal.is_prepared() {
+        if self.goal.is_rewritten() {
             let rewritten = &self.goal.rewriting.formula;
             if self.input == *rewritten {
                 self.on_input = None;
             } else if self.input.size() <= LARGE {
-                self.on_input = self.on_input.take().map(|part| part.staying());
+                self.on_input.iter_mut().for_each(Component::end_rewriting);
             }
             self.slice = self.slice.min(SLICE_FOR_INPUT).max(self.least_slice(rewritten));
         }
     }
 
-    /// Runs the rewriting and the searches without slices. The side that ends after less work wins. The other goes on
-    /// until it is sure to have lost, and what it did is undone, since where it stopped is chance.
+    /// Runs the whole rewriting on one thread, and the searches on the input on the others. The side that ends after
+    /// less work wins. The other side goes on until it is sure to have lost. What it did is then undone, since where it
+    /// stopped depends on timing.
     ///
-    /// The searches get threads of their own. On the pool, the rewriting could pick them up while it waits for a
+    /// The searches get a pool of their own. On the common pool, the rewriting could pick them up while it waits for a
     /// subtask, and would then wait for itself.
     fn rewrite_beside_searches(&mut self, context: &Context) {
-        let mut part = self.on_input.take().unwrap_or_else(|| Part::on_input(&self.input, context));
+        let searches = self.on_input.take().unwrap_or_else(|| Component::on_input(&self.input, TOP, context));
+        let mut portfolio = Portfolio::sequential([]);
+        portfolio.push_with_slice(searches, self.slice);
         let before = self.goal.rewriting.clone();
         let start = work::spent();
         let rewriter = Branch::of(context, true);
         let searcher = Branch::of(context, true);
-        let mut slice = self.slice;
         let search = |context: &Context| {
-            let (answer, cost) = work::task(start, || {
-                loop {
-                    match part.run(slice, context.threads, context) {
-                        Err(Stop::Interrupted) if context.budget.check().is_ok() => slice = doubled(slice),
-                        result => return result.ok(),
-                    }
-                }
-            });
-            answer.map(|answer| (answer, cost)).inspect(|_| rewriter.context.budget.abandon_at(start + cost + 1))
+            let context = Context { threads_to_fill: context.threads, ..context.clone() };
+            let (found, cost) =
+                work::task(start, || portfolio.run_to_result(Slices::DoublingUpTo(Work::MAX), &context));
+            let (_, answer) = found.ok()?;
+            rewriter.context.budget.abandon_at(start + cost + 1);
+            Some((answer, cost))
         };
         let (found, rewriting_cost) = std::thread::scope(|scope| {
             let thread = std::thread::Builder::new()
                 .spawn_scoped(scope, || on_threads(context.threads - 1, &searcher.context, search));
-            let (_, cost) = work::task(start, || self.goal.prepare(Work::MAX, &rewriter.context));
+            let (_, cost) = work::task(start, || self.goal.rewrite(Work::MAX, &rewriter.context));
             searcher.context.budget.abandon_at(start + cost);
             (thread.ok().and_then(|thread| thread.join().ok()?), cost)
         });
-        match found.filter(|(_, cost)| *cost < rewriting_cost) {
-            Some((answer, cost)) => {
+        match found {
+            Some((answer, cost)) if cost < rewriting_cost => {
                 searcher.join(context);
                 work::add(cost);
                 self.goal.rewriting = before;
                 self.pending = Some(answer);
             }
-            None => {
+            late => {
                 rewriter.join(context);
                 work::add(rewriting_cost);
-                self.on_input = (self.input.size() > LARGE).then(|| Part::on_input(&self.input, context));
+                self.in_reserve = late.map(|(answer, _)| answer);
+                self.on_input = (self.input.size() > LARGE).then(|| Component::on_input(&self.input, TOP, context));
             }
         }
     }
@@ -322,7 +374,7 @@ impl Job {
                 }
             }
         }
-        let verdict = if matches!(answer.decision, Decision::Sat(_)) { "sat" } else { "unsat" };
+        let verdict = if answer.is_sat() { "sat" } else { "unsat" };
         context.explain(|| format!("{}: {verdict} after {} units of work", answer.by, self.spent.div_ceil(UNIT)));
         Some(answer)
     }

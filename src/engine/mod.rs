@@ -1,30 +1,39 @@
-//! Runs the techniques: rewrites to a fixed point, races the deciders, and checks each model.
+//! Runs the techniques on a formula. [`strategy`] says which of them runs when.
+//!
+//! A [`Job`] is one satisfiability check. It holds a tree of nested tasks:
+//!
+//! ```text
+//! Job ─┬─ Goal ── rewriting, then one Component for each independent part of the result
+//!      │            ├─ the searches of the techniques
+//!      │            ├─ Cases      ── a Goal for each case of one disjunction
+//!      │            └─ Fragments  ── a Goal for each of some small sets of conjuncts
+//!      └─ Component ── searches on the formula as it was read
+//! ```
+//!
+//! The job doubles one slice of work from round to round, and each level passes it on. The job also checks every model
+//! against the formula as it was read. [`simplify`], [`optimise`] and [`certify`] are built on jobs.
 
+mod call;
+mod cases;
 mod certify;
+mod component;
 mod fragments;
 mod goal;
 mod job;
-mod list;
+mod names;
 mod optimum;
-mod part;
 mod prune;
 mod rewriting;
-mod round;
 mod simplify;
+mod strategy;
+mod subgoal;
 mod tuning;
 
+pub use crate::scheduler::on_threads;
 pub use certify::certify;
 pub use job::{Job, holds};
-pub use list::{names, skipped, sufficient};
+pub use names::{can_be_skipped, names, skipped};
 pub use optimum::{Best, Optimum, Priority, optimise};
 pub use simplify::{simplify, simplify_given};
-
-use crate::techniques::Context;
-
-/// Runs `work` on a new pool of so many threads, or here if one is enough.
-pub fn on_threads<T: Send>(threads: usize, context: &Context, work: impl FnOnce(&Context) -> T + Send) -> T {
-    match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten() {
-        Some(pool) => pool.install(|| work(&Context { threads, ..context.clone() })),
-        None => work(&Context { threads: 0, ..context.clone() }),
-    }
-}
+pub use strategy::sufficient;
+pub use subgoal::Answer;

@@ -23,7 +23,7 @@ impl Pruner {
             return false;
         }
         let context = self.context.with(budget.with_work(PRUNING_TRY));
-        match Job::inner(formula, &context).run(None, &context).map(|answer| answer.decision) {
+        match Job::inner(formula, &context).run(&context).map(|answer| answer.decision) {
             Ok(Decision::Sat(model)) => self.points.push(model),
             Ok(Decision::Unsat) => return true,
             Err(_) => {}

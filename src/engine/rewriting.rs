@@ -1,6 +1,7 @@
 //! Runs the passes to a fixed point. The state is valid after every step, so it can stop and go on at any time.
 
-use super::list::{Pass, call, enabled};
+use super::call::call;
+use super::strategy::{PASSES, Pass};
 use super::tuning::{MAX_CHANGES, MAX_REWRITES};
 use crate::budget::Limited;
 use crate::formula::{Formula, ReconstructionStep};
@@ -38,11 +39,10 @@ fn is_within(result: &Formula, before: &Formula) -> bool {
 impl Rewriting {
     /// With `reduces`, only satisfiability is kept; otherwise equivalence.
     pub fn new(formula: Formula, reduces: bool, context: &Context) -> Rewriting {
-        let passes =
-            enabled(context).flat_map(|technique| technique.passes.iter().map(move |pass| (technique.name, pass)));
-        let slots = passes
-            .filter(|(_, (_, pass))| reduces || matches!(pass, Pass::Rewrite(_)))
-            .map(|(technique, &(stage, pass))| Slot { technique, stage, pass, done_with: None });
+        let slots = PASSES
+            .iter()
+            .filter(|(technique, _, pass)| context.uses(technique) && (reduces || matches!(pass, Pass::Rewrite(_))))
+            .map(|&(technique, stage, pass)| Slot { technique, stage, pass, done_with: None });
         Rewriting {
             formula,
             steps: vec![],
@@ -128,14 +128,16 @@ impl Rewriting {
 mod tests {
     use super::*;
     use crate::algebra::Poly;
+    use crate::engine::call::PLANTED;
     use crate::formula::Signs;
+    use std::panic::panic_any;
 
     #[test]
     fn a_pass_that_panics_leaves_the_others_to_finish() {
         let context = Context::default();
         let x = Poly::var(context.symbols.fresh("x", false));
         let formula = Formula::sign(&x - &Poly::constant(2), Signs::GT).and(&Formula::sign(x, Signs::LT));
-        for pass in [Pass::Rewrite(|_, _| panic!("planted")), Pass::Reduce(|_, _| panic!("planted"))] {
+        for pass in [Pass::Rewrite(|_, _| panic_any(PLANTED)), Pass::Reduce(|_, _| panic_any(PLANTED))] {
             let mut rewriting = Rewriting::new(formula.clone(), true, &context);
             rewriting.slots.insert(0, Slot { technique: "faulty", stage: 0, pass, done_with: None });
             assert_eq!((rewriting.run(&context), rewriting.formula.as_const()), (Ok(()), Some(false)));

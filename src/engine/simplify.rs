@@ -3,10 +3,10 @@
 //! The work is done on a canonical copy, so that its result does not depend on the order of the assertions or
 //! declarations.
 
-use super::Job;
-use super::list::{NONLINEAR, call, enabled};
+use super::job::Job;
 use super::prune::pruned;
 use super::rewriting::Rewriting;
+use super::strategy::{NONLINEAR, charts};
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
@@ -62,11 +62,10 @@ fn rewritten(formula: Formula, last_stage: u8, context: &Context) -> Formula {
 
 /// Eliminates a quantified formula case by case, with a free variable fixed in each.
 fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Formula> {
-    let mut found = enabled(context).filter_map(|technique| {
-        let charts = technique.charts?;
-        call(technique.name, context, |found: &Vec<_>| !found.is_empty(), || charts(formula, context)).ok()
-    });
-    let charts = found.find(|charts| !charts.is_empty()).ok_or(Stop::Incomplete)?;
+    let charts = charts(formula, context);
+    if charts.is_empty() {
+        return Err(Stop::Incomplete);
+    }
     let cases = context.try_map(charts, |chart, context| {
         let result = eliminated(chart.smaller, depth + 1, context);
         if result.is_quantified() {
@@ -110,7 +109,7 @@ fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     [false, true].into_iter().filter(|&value| at_origin != Some(!value) && !(is_sentence && value)).find_map(|value| {
         let context = context.with(context.budget.with_work(work));
         let mut job = Job::inner(if value { formula.negated() } else { formula.clone() }, &context);
-        match job.run(None, &context).ok()?.decision {
+        match job.run(&context).ok()?.decision {
             Decision::Unsat => Some(value),
             Decision::Sat(_) => is_sentence.then_some(true),
         }

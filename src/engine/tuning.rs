@@ -4,7 +4,6 @@ use crate::work::{Work, units};
 
 /// Most benchmark files are decided in a few rounds of this size, and a slice doubles with each round.
 pub const FIRST_SLICE: Work = units(250);
-pub const LONGEST_SLICE: Work = units(3_600_000_000);
 
 /// The rewriting gets so many slices in a round, since every racer gains from it.
 pub const REWRITING_SLICES: u64 = 4;
@@ -22,14 +21,12 @@ pub const SLICE_FOR_INPUT: Work = units(1000);
 /// With more atoms than this, the searches on the input stay in the race, since a reduction can make it harder.
 pub const LARGE: u64 = 100;
 /// In a linear formula with more atoms than this, clause learning finds what the passes would, and sooner.
-pub const INDUSTRIAL: u64 = 49;
+pub const LONG_LINEAR_ATOMS: u64 = 49;
 /// From so many atoms on, a slice has this much work for each. In a shorter one no racer would get past its first walk
 /// over the formula, and each round would repeat that walk.
 pub const HUGE: u64 = 10_000;
 pub const SLICE_PER_ATOM: Work = units(2);
 
-/// The least slice that is worth dividing among cases.
-pub const SLICE_FOR_CASES: Work = units(1000);
 /// The most case splits above a goal, and the most cases in one. More would leave each too little work.
 pub const MAX_SPLITS: usize = 8;
 pub const MAX_CASES: usize = 64;
@@ -39,17 +36,20 @@ pub const MAX_DISJUNCTIONS: usize = 24;
 /// Where there are more, a search that learns clauses gets so many slices. The others seldom decide such a formula.
 pub const LEARNING_SLICES: u64 = 8;
 
-/// The least slice for which fragments and variants are started, and racers exchange news. Most problems are over by then.
+/// The least slice from which variants run and the searches share what they have learnt.
+/// Most problems are over by then.
 pub const SLICE_FOR_MORE: Work = units(4000);
 /// The most tries of a complete method after all others have given up. A try fails only at a limit of size, which few
 /// other orders avoid if so many have not.
-pub const MAX_LAST_RESORTS: u64 = 64;
+pub const MAX_FALLBACKS: u64 = 64;
 /// The variables in the first fragments: about the most that a covering refutes at once.
 pub const SMALLEST_FRAGMENT: usize = 6;
 /// The most undecided fragments that are kept.
 pub const MAX_FRAGMENTS: usize = 32;
-/// A fragment has about so many racers, so its own slice is at most this part of that of all fragments.
-pub const RACERS_PER_FRAGMENT: u64 = 6;
+/// A fragment has about so many tasks, so its own slice grows at most to this part of the slice of all fragments.
+pub const TASKS_PER_FRAGMENT: u64 = 6;
+/// The slice of a fragment may always grow to this size, at which its own case split starts.
+pub const LEAST_FRAGMENT_SLICE: Work = units(1000);
 
 /// The work with which `reduce` looks for a verdict, since a solver is waiting for its output.
 pub const REDUCE_DECIDING: Work = units(250_000);

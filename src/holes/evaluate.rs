@@ -225,8 +225,7 @@ impl<'a> Evaluator<'a> {
     fn whole_model(&self, mut formula: Formula, vars: &[Var]) -> Limited<Option<Model>> {
         let mut branchings = 0;
         loop {
-            let Decision::Sat(model) = Job::inner(formula.clone(), &self.context).run(None, &self.context)?.decision
-            else {
+            let Decision::Sat(model) = Job::inner(formula.clone(), &self.context).run(&self.context)?.decision else {
                 return Ok(None);
             };
             let branches = self.helpers.branches(vars, &model, &self.context.budget)?;

@@ -7,19 +7,20 @@ use super::picture::Picture;
 use super::plan::{STAGES, Stage};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::Job;
+use crate::engine::{Answer, Job};
 use crate::formula::{Formula, Model};
+use crate::scheduler::{Context, Portfolio, Slices, Task, doubled};
 use crate::smtlib::{Interpretation, Symbol};
-use crate::techniques::{Context, Decision};
+use crate::techniques::Decision;
 use crate::work::{self, Work};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-/// The units of work in an attempt's first turn. Each turn is twice as long as the one before.
-const FIRST_TURN: u64 = 1000;
-/// The longest turn of the search for a model without zero divisors, since a verdict is waiting for it.
-const LAST_TURN_FOR_DIVISORS: u64 = 16 * FIRST_TURN;
+/// The first slice of an attempt. It doubles with each turn.
+const FIRST_SLICE: Work = work::units(1000);
+/// The last slice of the search for a model without zero divisors, since a verdict is waiting for it.
+const LAST_SLICE_FOR_DIVISORS: Work = 16 * FIRST_SLICE;
 /// The work for expanding the functions that axioms define.
 const EXPANDING: Work = work::units(300_000);
 /// The most models of one stage that are ruled out by lemmas. Stages with instances share the work, and get fewer.
@@ -40,14 +41,35 @@ pub struct Attempt {
     pub formula: Formula,
     pub vars: Vec<Var>,
     pub job: Job,
-    /// A model of the formula whose completion is under way, and who found it.
-    model: Option<(Model, &'static str)>,
+    /// Whether the formula says all that the script does, so that its steps can be explained as those of the script.
+    is_whole: bool,
+    /// An answer whose model is yet to be completed.
+    answer: Option<Answer>,
     refinements: usize,
-    turn: u64,
+    /// The slice of its last turn.
+    slice: Work,
 }
 
-/// What became of a turn.
-enum Progress {
+/// An attempt ends with its job's answer, or with `None` if that has given up.
+impl Task<Option<Answer>> for Attempt {
+    fn run(&mut self, context: &Context) -> Limited<Option<Answer>> {
+        self.slice = context.slice;
+        if self.answer.is_some() {
+            return Ok(self.answer.take());
+        }
+        let inner = if self.is_whole { context.clone() } else { within(self.stage.words(), context) };
+        match self.job.run(&inner) {
+            Err(Stop::Interrupted) if self.stage == Stage::NonzeroDivisors && self.slice >= LAST_SLICE_FOR_DIVISORS => {
+                Ok(None)
+            }
+            Err(Stop::TooLarge | Stop::Incomplete) => Ok(None),
+            answer => answer.map(Some),
+        }
+    }
+}
+
+/// What became of an answer.
+enum Refinement {
     Decided(Outcome),
     /// The attempt has a new formula.
     Refined,
@@ -58,11 +80,9 @@ pub struct Search {
     pub picture: Picture,
     is_open: bool,
     stages: VecDeque<Stage>,
-    attempts: VecDeque<Attempt>,
+    attempts: Portfolio<Attempt>,
     /// The formulas that have had an attempt, and whether both of its verdicts counted.
     tried: FxHashSet<(Formula, bool)>,
-    /// How many attempts have yet to have their turn in this round. Each round starts one more.
-    left_in_round: usize,
     proposal: Option<Interpretation>,
     has_proposed: bool,
     /// A model with a zero divisor, while there is a search for a better one.
@@ -76,9 +96,8 @@ impl Search {
             stages: if picture.has_holes { STAGES.into() } else { [Stage::Ground].into() },
             is_open: !picture.has_holes,
             picture,
-            attempts: VecDeque::new(),
+            attempts: Portfolio::sequential([]),
             tried: FxHashSet::default(),
-            left_in_round: 0,
             proposal: None,
             has_proposed: false,
             fallback: None,
@@ -92,12 +111,12 @@ impl Search {
 
     /// The attempt at the whole problem, if that is the only one.
     pub fn only_attempt(&mut self) -> Option<&mut Attempt> {
-        self.attempts.front_mut().filter(|attempt| !self.picture.has_holes && attempt.stage == Stage::Ground)
+        self.attempts.tasks_mut().next().filter(|attempt| !self.picture.has_holes && attempt.stage == Stage::Ground)
     }
 
     /// The smallest form so far of the real part.
     pub fn rewritten(&self) -> Option<&Formula> {
-        let attempt = self.attempts.front().filter(|attempt| !self.picture.has_holes && attempt.stage == Stage::Ground);
+        let attempt = self.attempts.tasks().find(|attempt| attempt.stage == Stage::Ground);
         attempt.map(|attempt| &attempt.job.rewriting().formula).or(self.rewritten.as_ref())
     }
 
@@ -129,9 +148,19 @@ impl Search {
             if !is_all && !is_covered && self.tried.insert((formula.clone(), stage.is_weaker() && !stage.is_fragment()))
             {
                 let job = Job::new(formula.clone(), context);
-                let attempt =
-                    Attempt { stage, parts, formula, vars, job, model: None, refinements: 0, turn: FIRST_TURN };
-                self.attempts.push_back(attempt);
+                let is_whole = self.picture.is_complete && !self.picture.has_holes && stage == Stage::Ground;
+                let attempt = Attempt {
+                    stage,
+                    parts,
+                    formula,
+                    vars,
+                    job,
+                    is_whole,
+                    answer: None,
+                    refinements: 0,
+                    slice: FIRST_SLICE,
+                };
+                self.attempts.push_with_slice(attempt, FIRST_SLICE);
                 break;
             }
         }
@@ -145,36 +174,22 @@ impl Search {
                 return Ok(Outcome::Proposal(proposal.into()));
             }
             context.budget.check()?;
-            if self.left_in_round == 0 {
+            // Each round starts one more attempt.
+            if self.attempts.is_between_rounds() {
                 booked(context, |context| self.admit(context))?;
-                self.left_in_round = self.attempts.len();
             }
-            let Some(mut attempt) = self.attempts.pop_front() else {
+            if self.attempts.is_empty() {
                 return self.fallback.take().ok_or(Stop::Incomplete);
-            };
-            self.left_in_round -= 1;
-            let is_alone = self.attempts.is_empty() && self.stages.is_empty() && self.fallback.is_none();
-            let turn =
-                if is_alone { context.clone() } else { context.with(turn_budget(&context.budget, attempt.turn)) };
-            match self.turn(&mut attempt, &turn) {
-                Ok(Progress::Decided(outcome)) => {
-                    if let Some(outcome) = self.settle(outcome) {
-                        return Ok(outcome);
-                    }
-                }
-                Ok(Progress::Refined) => self.attempts.push_back(attempt),
-                Ok(Progress::Ended) | Err(Stop::TooLarge | Stop::Incomplete) => {}
-                Err(Stop::Interrupted) if context.budget.check().is_ok() => {
-                    attempt.turn = attempt.turn.saturating_mul(2);
-                    if attempt.stage != Stage::NonzeroDivisors || attempt.turn <= LAST_TURN_FOR_DIVISORS {
-                        self.attempts.push_back(attempt);
-                    }
-                }
-                Err(stop) => {
-                    self.attempts.push_front(attempt);
-                    self.left_in_round += 1;
-                    return Err(stop);
-                }
+            }
+            let is_alone = self.attempts.len() == 1 && self.stages.is_empty() && self.fallback.is_none();
+            let slices = if is_alone { Slices::Each(Work::MAX) } else { Slices::DoublingUpTo(Work::MAX) };
+            if let Some((attempt, answer)) = self.attempts.next_result(slices, context)
+                && let Some(outcome) = self.take_in(attempt, answer, context)
+            {
+                return Ok(outcome);
+            }
+            if context.effort.left() == 0 {
+                return Err(Stop::Exhausted);
             }
         }
     }
@@ -193,41 +208,43 @@ impl Search {
         }
         self.fallback = Some(outcome);
         self.stages = [Stage::NonzeroDivisors].into();
-        self.attempts.clear();
-        self.left_in_round = 0;
+        self.attempts = Portfolio::sequential([]);
         self.proposal = None;
         self.has_proposed = true;
         None
     }
 
-    fn turn(&mut self, attempt: &mut Attempt, context: &Context) -> Limited<Progress> {
-        let is_whole = self.picture.is_complete && !self.picture.has_holes && attempt.stage == Stage::Ground;
-        let (model, by) = match attempt.model.take() {
-            Some(found) => found,
-            None => {
-                let inner = if is_whole { context.clone() } else { within(attempt.stage.words(), context) };
-                let answer = attempt.job.run(None, &inner);
-                if attempt.stage == Stage::Ground {
-                    self.rewritten = Some(attempt.job.rewriting().formula.clone());
-                }
-                let answer = answer?;
-                match answer.decision {
-                    Decision::Unsat if attempt.stage.is_weaker() => {
-                        return Ok(Progress::Decided(Outcome::Unsat(answer.by)));
-                    }
-                    Decision::Sat(model) if !attempt.stage.is_fragment() => (model, answer.by),
-                    _ => return Ok(Progress::Ended),
-                }
-            }
+    /// Takes in the answer of an attempt. A model is completed, or else the attempt goes on with lemmas against it.
+    fn take_in(&mut self, mut attempt: Attempt, answer: Option<Answer>, context: &Context) -> Option<Outcome> {
+        if attempt.stage == Stage::Ground {
+            self.rewritten = Some(attempt.job.rewriting().formula.clone());
+        }
+        let answer = answer?;
+        let model = match &answer.decision {
+            Decision::Unsat if attempt.stage.is_weaker() => return Some(Outcome::Unsat(answer.by)),
+            Decision::Sat(model) if !attempt.stage.is_fragment() => model,
+            _ => return None,
         };
-        let progress = booked(context, |context| self.refine(attempt, &model, by, context));
-        if progress.is_err() {
-            attempt.model = Some((model, by));
+        let slice = attempt.slice;
+        let refinement = booked(context, |context| {
+            let finishing = context.with(context.budget.with_work(slice).for_finishing());
+            self.refine(&mut attempt, model, answer.by, &finishing)
+        });
+        match refinement {
+            Ok(Refinement::Decided(outcome)) => {
+                if !attempt.is_whole {
+                    context
+                        .explain(|| "holes: that model extends to every symbol, and all assertions hold in it".into());
+                }
+                return self.settle(outcome);
+            }
+            Ok(Refinement::Refined) => self.attempts.push_with_slice(attempt, slice),
+            Err(Stop::Interrupted | Stop::Exhausted) => {
+                self.attempts.push_with_slice(Attempt { answer: Some(answer), ..attempt }, doubled(slice));
+            }
+            Ok(Refinement::Ended) | Err(Stop::TooLarge | Stop::Incomplete) => {}
         }
-        if !is_whole && matches!(progress, Ok(Progress::Decided(_))) {
-            context.explain(|| "holes: that model extends to every symbol, and all assertions hold in it".into());
-        }
-        progress
+        None
     }
 
     fn refine(
@@ -236,12 +253,14 @@ impl Search {
         model: &Model,
         by: &'static str,
         context: &Context,
-    ) -> Limited<Progress> {
+    ) -> Limited<Refinement> {
         let spread =
             known(spread(&self.picture.helpers, &attempt.formula, &attempt.vars, model.clone(), &context.budget))?;
         let model = spread.as_ref().unwrap_or(model);
         let mut lemmas = match complete(&mut self.picture, &attempt.parts, &attempt.vars, model, context)? {
-            Completion::Model(interpretation) => return Ok(Progress::Decided(Outcome::Sat(interpretation.into(), by))),
+            Completion::Model(interpretation) => {
+                return Ok(Refinement::Decided(Outcome::Sat(interpretation.into(), by)));
+            }
             Completion::Lemmas(lemmas) => lemmas,
         };
         if !self.has_proposed {
@@ -252,7 +271,7 @@ impl Search {
         let most = if self.picture.instances.is_empty() { MAX_REFINEMENTS } else { MAX_REFINEMENTS_WITH_AXIOMS };
         if lemmas.is_empty() || attempt.refinements >= most {
             context.explain(|| "holes: that model does not extend to the whole script".into());
-            return Ok(Progress::Ended);
+            return Ok(Refinement::Ended);
         }
         context.explain(|| format!("holes: that model is ruled out by {} lemma(s)", lemmas.len()));
         let parts = [&attempt.parts[..], &lemmas].concat();
@@ -260,12 +279,8 @@ impl Search {
         attempt.parts = parts;
         attempt.job = Job::new(attempt.formula.clone(), context);
         attempt.refinements += 1;
-        Ok(Progress::Refined)
+        Ok(Refinement::Refined)
     }
-}
-
-fn turn_budget(budget: &Budget, units: u64) -> Budget {
-    budget.with_work(crate::work::units(units))
 }
 
 /// Runs a step within the effort that the check has left, and books its work. A job does both by itself.

@@ -6,8 +6,8 @@ use super::plain::{Copied, is_plain};
 use super::problem::Problem;
 use crate::backend::{Entry, Fate};
 use crate::budget::Budget;
+use crate::scheduler::{Context, PreviousSearch};
 use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, is_objective, levels};
-use crate::techniques::{Carried, Context};
 use crate::{Error, Options};
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ pub struct Drawing {
     marks: Vec<(u64, Mark)>,
     /// Whether wlog no longer knows which assertions are in force.
     pub is_lost: bool,
-    carried: Carried,
+    carried: PreviousSearch,
 }
 
 /// A check, ready for the deciders.

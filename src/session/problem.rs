@@ -196,7 +196,7 @@ impl Problem {
     /// Runs all deciders. After a proposal it may be called again.
     pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Found> {
         match &mut self.task {
-            Task::Plain(job, _) => job.run(None, context).map(|answer| match answer.decision {
+            Task::Plain(job, _) => job.run(context).map(|answer| match answer.decision {
                 Decision::Sat(model) => Found::Sat(Witness::whole(Interpretation::of(model)), answer.by),
                 Decision::Unsat => Found::Unsat(answer.by),
             }),

@@ -47,7 +47,7 @@ pub fn read_model(reply: &str, vars: &[Var], formula: &Formula, rounds: bool, co
 /// A model by all of wlog's techniques, whichever the user has chosen for the check itself.
 pub fn any_model(formula: Formula, context: &Context) -> Option<Model> {
     let context = Context { explain: None, skipped: [].into(), ..context.clone() };
-    match Job::new(formula, &context).run(None, &context).ok()?.decision {
+    match Job::new(formula, &context).run(&context).ok()?.decision {
         Decision::Sat(model) => Some(model),
         Decision::Unsat => None,
     }

@@ -1,34 +1,34 @@
 //! The model-constructing search as a decider, for any number of variables, and the game over it for quantifiers.
 
-use super::{Certifier, Context, Decision, Evidence, News, Search};
+use super::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
 use crate::budget::Limited;
 use crate::formula::{Formula, Model, miniscope};
 use crate::search::{Curved, Ground, Mcsat, Player, as_cases};
 
-impl Search for Ground<Mcsat> {
+impl Task<Decision> for Ground<Mcsat> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         Ok(self.find(&context.budget)?.map_or(Decision::Unsat, Decision::Sat))
     }
 
-    fn tell(&mut self) -> News {
-        News { units: self.units(), point: None }
+    fn export(&mut self) -> Discoveries {
+        Discoveries { units: self.units(), point: None }
     }
 
-    fn hear(&mut self, news: &News) {
-        self.learn(&news.units);
-        news.point.iter().for_each(|point| self.suggest(point));
+    fn import(&mut self, discoveries: &Discoveries) {
+        self.learn(&discoveries.units);
+        discoveries.point.iter().for_each(|point| self.suggest(point));
     }
 }
 
-impl Certifier for Ground<Mcsat> {
-    fn certify(&mut self, context: &Context) -> Limited<Evidence> {
+impl Task<Evidence> for Ground<Mcsat> {
+    fn run(&mut self, context: &Context) -> Limited<Evidence> {
         Ok(self.find(&context.budget)?.map_or_else(|| Evidence::Refutation(self.steps()), Evidence::Model))
     }
 }
 
 /// Each of its lemmas is an obligation.
-pub fn certifier(formula: &Formula, context: &Context) -> Option<Box<dyn Certifier>> {
-    Some(Box::new(Ground::new(Mcsat::default(), formula, context.seed).proving()))
+pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
+    Box::new(Ground::new(Mcsat::default(), formula, context.seed).proving())
 }
 
 struct Game {
@@ -36,7 +36,7 @@ struct Game {
     player: Option<Player<Curved>>,
 }
 
-impl Search for Game {
+impl Task<Decision> for Game {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
         let player = match &mut self.player {
@@ -59,18 +59,14 @@ impl Search for Game {
     }
 }
 
-pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
-    match formula.is_quantified() {
-        true => vec![Box::new(Game { formula: formula.clone(), player: None })],
-        false => variants(formula, 0, context),
-    }
+/// The search for a formula with quantifiers.
+pub fn quantifier_game(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(Game { formula: setup.formula.clone(), player: None })]
 }
 
-/// The search with other first decisions, and every other time with the simplex.
-pub fn variants(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
-    if formula.is_quantified() {
-        return vec![];
-    }
+/// The search for a formula without quantifiers. Each variant makes other first decisions, and every other one also
+/// runs the simplex.
+pub fn search(&Setup { formula, number, context, .. }: &Setup) -> Vec<Search> {
     let theory = if number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() };
     vec![Box::new(Ground::new(theory, formula, context.seed.wrapping_add(number)))]
 }

@@ -7,7 +7,7 @@
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::engine::job::decide;
-use crate::engine::list::without_linear_quantifiers;
+use crate::engine::strategy::without_linear_quantifiers;
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Signs, Substitution};
 use crate::proof::{Rule, Step};
 use crate::search::face;

@@ -4,12 +4,14 @@
 //! it is and without its linear equations and symmetries. A proof with obligations is kept only until one without turns
 //! up.
 
+mod certifiers;
 mod eliminations;
 mod instances;
 mod obligations;
-mod race;
 mod reductions;
+mod search;
 
+use super::strategy::CERTIFIERS;
 use crate::budget::Limited;
 use crate::proof::{Step, conjoined, with_cases};
 use crate::techniques::{Context, Evidence};
@@ -17,7 +19,7 @@ use crate::techniques::{Context, Evidence};
 /// A trimmed proof that starts from some of the premises, or a model of all their clauses. With `is_whole` the verdict
 /// says that those have no model, so what they are reduced to may be left as an obligation.
 pub fn certify(premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
-    let has_certifier = super::list::enabled(context).any(|technique| technique.certifier.is_some());
+    let has_certifier = CERTIFIERS.iter().any(|row| context.uses(row.name));
     let context = &if has_certifier { context.clone() } else { Context { skipped: [].into(), ..context.clone() } };
     let mut steps = premises;
     let mut formula = conjoined(steps.iter().map(|step| step.clause.clone()).collect(), &mut steps);
@@ -34,7 +36,7 @@ pub fn certify(premises: Vec<Step>, is_whole: bool, context: &Context) -> Limite
             }
         };
     }
-    Ok(match race::refute(&formula, steps, is_whole, context)? {
+    Ok(match search::refute(&formula, steps, is_whole, context)? {
         Evidence::Refutation(proof) => Evidence::Refutation(with_cases(proof)),
         model => model,
     })

@@ -1,14 +1,23 @@
-//! Proofs for the lemmas on cells that a refutation needs.
+//! MCSAT's lemmas on cells have no rule in a certificate. Each is an obligation unless it is proved here.
 
-use super::race::runners;
+use super::certifiers::certifiers;
 use crate::algebra::Var;
-use crate::budget::Limited;
+use crate::budget::{Limited, Stop};
 use crate::formula::{Atom, Formula};
 use crate::proof::{Rule, Step, by_resolvents, by_table, trimmed};
-use crate::techniques::{Context, Evidence};
-use crate::work::Work;
+use crate::scheduler::{Context, Portfolio, Slices};
+use crate::techniques::Evidence;
+use rustc_hash::FxHashSet;
 
-/// By a table of signs or by resolvents. The last step is against the atoms, or some of them.
+/// A refutation with lemmas on cells.
+pub struct ConditionalProof {
+    /// They are not trimmed once a lemma has been proved.
+    pub steps: Vec<Step>,
+    /// The lemmas for which there is neither a table of signs nor a proof by resolvents.
+    need_search: FxHashSet<Vec<Formula>>,
+}
+
+/// By a table of signs or by resolvents. The last step refutes the atoms, or some of them.
 fn directly(atoms: &[Atom], var: Var, context: &Context) -> Limited<Option<Vec<Step>>> {
     match by_table(atoms, var, &context.budget)? {
         Some(step) => Ok(Some(vec![step])),
@@ -16,41 +25,57 @@ fn directly(atoms: &[Atom], var: Var, context: &Context) -> Limited<Option<Vec<S
     }
 }
 
-/// By a certifier that leaves no obligations, within a slice.
-fn by_search(hypotheses: &[Formula], slice: Work, context: &Context) -> Option<Vec<Step>> {
+/// By a certifier that leaves no obligations, each of which gets one slice.
+fn by_search(hypotheses: &[Formula], context: &Context) -> Limited<Vec<Step>> {
     let formula = Formula::all(hypotheses.iter().cloned());
-    let mut runners = runners(&formula, &[], context);
-    runners.retain(|runner| !runner.leaves_obligations());
-    runners.into_iter().find_map(|mut runner| {
-        let Ok(Evidence::Refutation(found)) = runner.run(slice, context) else { return None };
-        let assumption = Step { clause: vec![formula.clone()], rule: Rule::Assertion };
-        let needed = trimmed([assumption].into_iter().chain(found).collect(), &context.budget).ok()?;
-        let own = needed.into_iter().filter(|step| !matches!(step.rule, Rule::Assertion | Rule::Connective));
-        Some(own.map(|step| step.under(std::slice::from_ref(&formula))).collect())
-    })
+    let mut portfolio = Portfolio::sequential(certifiers(&formula, |row| !row.leaves_obligations, context));
+    let is_refutation = |evidence: &Evidence| matches!(evidence, Evidence::Refutation(_));
+    let Some((_, Evidence::Refutation(found))) =
+        portfolio.run_round(Slices::Each(context.slice), is_refutation, context).pop()
+    else {
+        return Err(portfolio.stop());
+    };
+    let assumption = Step { clause: vec![formula.clone()], rule: Rule::Assertion };
+    let needed = trimmed([assumption].into_iter().chain(found).collect(), &context.budget)?;
+    let own = needed.into_iter().filter(|step| !matches!(step.rule, Rule::Assertion | Rule::Connective));
+    Ok(own.map(|step| step.under(std::slice::from_ref(&formula))).collect())
 }
 
-/// The proof with as many of its obligations proved as can be. It is no longer trimmed. Searches stop at the first that
-/// a slice is too short for, since that one keeps the proof conditional anyway.
-pub fn discharged(proof: Vec<Step>, slice: Work, context: &Context) -> Vec<Step> {
-    let mut may_search = true;
-    let mut steps = vec![];
-    for step in proof {
-        let Rule::Cell(var) = step.rule else {
-            steps.push(step);
-            continue;
-        };
-        let hypotheses: Vec<Formula> = step.clause.iter().map(Formula::negated).collect();
-        let atoms: Vec<Atom> = hypotheses.iter().filter_map(Formula::as_atom).cloned().collect();
-        let found = directly(&atoms, var, context).ok().flatten().or_else(|| {
-            let found = may_search.then(|| by_search(&hypotheses, slice, context)).flatten();
-            may_search = found.is_some();
-            found
-        });
-        match found {
-            Some(lemmas) => steps.extend(lemmas.into_iter().chain([Step::by_propagation(step.clause)])),
-            None => steps.push(step),
-        }
+impl ConditionalProof {
+    pub fn new(steps: Vec<Step>) -> ConditionalProof {
+        ConditionalProof { steps, need_search: FxHashSet::default() }
     }
-    steps
+
+    /// The number of lemmas that are yet to be proved.
+    pub fn obligations(&self) -> usize {
+        self.steps.iter().filter(|step| matches!(step.rule, Rule::Cell(_))).count()
+    }
+
+    /// Proves as many lemmas as it can. It is `Interrupted` if a larger slice may prove more.
+    ///
+    /// The searches stop at the first lemma that they cannot prove, since that one keeps the proof conditional anyway.
+    pub fn discharge(&mut self, context: &Context) -> Limited<()> {
+        let mut searches = Ok(());
+        for step in std::mem::take(&mut self.steps) {
+            let Rule::Cell(var) = step.rule else {
+                self.steps.push(step);
+                continue;
+            };
+            let hypotheses: Vec<Formula> = step.clause.iter().map(Formula::negated).collect();
+            let mut found = None;
+            if !self.need_search.contains(&step.clause) {
+                let atoms: Vec<Atom> = hypotheses.iter().filter_map(Formula::as_atom).cloned().collect();
+                found = directly(&atoms, var, context).ok().flatten();
+                self.need_search.extend(found.is_none().then(|| step.clause.clone()));
+            }
+            if found.is_none() && searches.is_ok() {
+                found = by_search(&hypotheses, context).inspect_err(|&stop| searches = Err(stop)).ok();
+            }
+            match found {
+                Some(lemmas) => self.steps.extend(lemmas.into_iter().chain([Step::by_propagation(step.clause)])),
+                None => self.steps.push(step),
+            }
+        }
+        if searches == Err(Stop::Interrupted) { searches } else { Ok(()) }
+    }
 }

@@ -1,7 +1,7 @@
 //! Reductions whose steps are kept: linear equations are substituted, and symmetries are broken.
 
 use crate::budget::Limited;
-use crate::engine::list;
+use crate::engine::strategy::certified_reduction;
 use crate::engine::tuning::MAX_PROOF_REDUCTIONS;
 use crate::formula::{Formula, Signs};
 use crate::proof::Step;
@@ -20,9 +20,7 @@ fn without_an_equation(formula: &Formula, steps: &mut Vec<Step>, context: &Conte
 /// As far as the budget goes. Adds the steps that lead from the formula to the result.
 pub fn reduced(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Formula {
     let mut formula = formula.clone();
-    let of_techniques = list::enabled(context).filter_map(|technique| technique.certified_reduction);
-    let reductions: Vec<list::CertifiedReduction> =
-        [without_an_equation as _].into_iter().chain(of_techniques).collect();
+    let reductions = [without_an_equation, certified_reduction];
     for _ in 0..MAX_PROOF_REDUCTIONS {
         match reductions.iter().find_map(|reduction| reduction(&formula, steps, context).ok()?) {
             Some(smaller) => formula = smaller,

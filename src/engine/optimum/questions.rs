@@ -22,7 +22,7 @@ pub fn compared(poly: &Poly, signs: Signs, value: &Real, context: &Context) -> F
 /// A model, or `None` if there is none.
 pub fn decided(formula: Formula, work: Work, context: &Context) -> Limited<Option<Model>> {
     let context = Context { explain: None, budget: context.budget.with_work(work), ..context.clone() };
-    Ok(match Job::inner(formula, &context).run(None, &context)?.decision {
+    Ok(match Job::inner(formula, &context).run(&context)?.decision {
         Decision::Sat(model) => Some(model),
         Decision::Unsat => None,
     })

@@ -4,7 +4,7 @@ use super::{MAX_EAGER_ATOMS, eliminate_inside, faces, is_eager};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, miniscope};
 use crate::search::{Abstraction, Bounds, Cdcl, Ground, Incremental, Player, Values, as_cases};
-use crate::techniques::{Certifier, Context, Decision, Evidence, News, Search};
+use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
 
 /// The decider for a linear formula.
 struct Linear {
@@ -18,7 +18,7 @@ impl Linear {
     }
 }
 
-impl Search for Linear {
+impl Task<Decision> for Linear {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
         let scoped = |formula| if context.uses("miniscope") { miniscope(&formula, budget) } else { Ok(formula) };
@@ -43,26 +43,26 @@ impl Search for Linear {
     }
 }
 
-impl Search for Ground<Bounds> {
+impl Task<Decision> for Ground<Bounds> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         Ok(self.find(&context.budget)?.map_or(Decision::Unsat, |point| Decision::Sat(point.model())))
     }
 
-    fn tell(&mut self) -> News {
-        News { units: self.units(), point: None }
+    fn export(&mut self) -> Discoveries {
+        Discoveries { units: self.units(), point: None }
     }
 
-    fn hear(&mut self, news: &News) {
-        self.learn(&news.units);
+    fn import(&mut self, discoveries: &Discoveries) {
+        self.learn(&discoveries.units);
     }
 }
 
 /// The search of a whole check. Only if it answers is it left for the next, since where it is stopped may be chance.
 ///
-/// It hears nothing, since what follows from this check's formula need not hold in the next.
+/// It imports nothing, since what follows from this check's formula need not hold in the next.
 struct Resumed(Option<Incremental>);
 
-impl Search for Resumed {
+impl Task<Decision> for Resumed {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let point = self.0.as_mut().ok_or(Stop::Incomplete)?.find(&context.budget)?;
         if let Some(mut carried) = context.carried.as_ref().and_then(|carried| carried.lock().ok()) {
@@ -71,8 +71,8 @@ impl Search for Resumed {
         Ok(point.map_or(Decision::Unsat, |point| Decision::Sat(point.model())))
     }
 
-    fn tell(&mut self) -> News {
-        self.0.as_mut().map(|search| search.ground.tell()).unwrap_or_default()
+    fn export(&mut self) -> Discoveries {
+        self.0.as_mut().map(|search| Task::<Decision>::export(&mut search.ground)).unwrap_or_default()
     }
 }
 
@@ -81,7 +81,7 @@ fn is_ground(formula: &Formula, context: &Context) -> bool {
     formula.degree() <= 1 && !formula.is_quantified() && formula.size() > MAX_EAGER_ATOMS && context.uses("walk")
 }
 
-fn linear(formula: &Formula, context: &Context) -> Box<dyn Search> {
+fn linear(formula: &Formula, context: &Context) -> Search {
     if is_ground(formula, context) {
         Box::new(Ground::new(Bounds::default(), formula, context.seed))
     } else {
@@ -89,7 +89,7 @@ fn linear(formula: &Formula, context: &Context) -> Box<dyn Search> {
     }
 }
 
-impl Search for Abstraction {
+impl Task<Decision> for Abstraction {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let linear = |formula: &Formula| match linear(formula, context).run(context)? {
             Decision::Sat(model) => Ok(Some(model)),
@@ -98,29 +98,32 @@ impl Search for Abstraction {
         Ok(self.solve(&linear, &context.budget)?.map_or(Decision::Unsat, Decision::Sat))
     }
 
-    fn tell(&mut self) -> News {
-        self.search().map(Search::tell).unwrap_or_default()
+    fn export(&mut self) -> Discoveries {
+        self.search().map(Task::<Decision>::export).unwrap_or_default()
     }
 
-    fn hear(&mut self, news: &News) {
-        self.search().into_iter().for_each(|search| search.hear(news));
+    fn import(&mut self, discoveries: &Discoveries) {
+        self.search().into_iter().for_each(|search| Task::<Decision>::import(search, discoveries));
     }
 }
 
-impl Certifier for Abstraction {
-    fn certify(&mut self, context: &Context) -> Limited<Evidence> {
+impl Task<Evidence> for Abstraction {
+    fn run(&mut self, context: &Context) -> Limited<Evidence> {
         Ok(self.prove(&context.budget)?.map_or_else(Evidence::Refutation, Evidence::Model))
     }
 }
 
-pub fn certifier(formula: &Formula, context: &Context) -> Option<Box<dyn Certifier>> {
-    Some(Box::new(Abstraction::new(formula, context.seed)))
+pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
+    Box::new(Abstraction::new(formula, context.seed))
 }
 
-pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
-    if formula.degree() > 1 {
-        return vec![Box::new(Abstraction::new(formula, context.seed))];
-    }
+/// Incremental linearisation, for a nonlinear formula.
+pub fn linearisation(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(Abstraction::new(setup.formula, setup.context.seed))]
+}
+
+/// The searches for a linear formula. They are complete.
+pub fn linear_searches(&Setup { formula, context, .. }: &Setup) -> Vec<Search> {
     let mut searches = vec![linear(formula, context)];
     // The simplex propagates no bounds, and without that a chain of a dozen choices is too many.
     if !is_ground(formula, context) && !formula.is_quantified() && !is_eager(formula, context) {
@@ -130,17 +133,18 @@ pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
 }
 
 /// The searches of a whole check, which go on from those of the check before.
-pub fn resumed(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
+pub fn incremental(setup: &Setup) -> Vec<Search> {
+    let Setup { formula, context, .. } = *setup;
     let Some(carried) = context.carried.as_ref().filter(|_| is_ground(formula, context)) else {
-        return searches(formula, context);
+        return linear_searches(setup);
     };
     let earlier = carried.lock().ok().and_then(|mut carried| carried.take());
     vec![Box::new(Resumed(Some(Incremental::new(earlier, formula, context.seed))))]
 }
 
 /// The time of a large search varies widely with its first decisions, so an idle thread makes others.
-pub fn variants(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
+pub fn variants(&Setup { formula, number, context, .. }: &Setup) -> Vec<Search> {
     let search =
         is_ground(formula, context).then(|| Ground::new(Bounds::default(), formula, context.seed.wrapping_add(number)));
-    search.into_iter().map(|search| Box::new(search) as Box<dyn Search>).collect()
+    search.into_iter().map(|search| Box::new(search) as Search).collect()
 }

@@ -12,7 +12,7 @@ mod indicators;
 mod merge;
 mod partition;
 
-pub use deciders::{certifier, resumed, searches, variants};
+pub use deciders::{certifier, incremental, linear_searches, linearisation, variants};
 pub use indicators::with_indicators;
 
 use crate::algebra::Var;

@@ -15,7 +15,7 @@ mod signature;
 mod substitution;
 mod tuning;
 
-pub use refute::searches;
+pub use refute::{has_low_degrees, refutation};
 
 use crate::budget::Limited;
 use crate::formula::{Formula, Mode, miniscope};

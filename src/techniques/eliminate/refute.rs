@@ -5,18 +5,15 @@ use super::tuning::*;
 use super::{Eliminator, Simplifier};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode};
-use crate::techniques::{Context, Decision, Search};
+use crate::techniques::{Context, Decision, Search, Setup, Task};
 
 struct Refutation {
     sentence: Formula,
     simplifier: Simplifier,
 }
 
-impl Search for Refutation {
+impl Task<Decision> for Refutation {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        if context.budget.work_left() < LEAST_REFUTATION {
-            return Err(Stop::Interrupted);
-        }
         let eliminator =
             Eliminator { context: Context { explain: None, ..context.clone() }, simplifier: self.simplifier };
         match eliminator.eliminated(&self.sentence).as_const() {
@@ -27,16 +24,17 @@ impl Search for Refutation {
     }
 }
 
-pub fn searches(formula: &Formula, context: &Context, simplifier: Simplifier) -> Vec<Box<dyn Search>> {
-    if formula.is_quantified() || formula.degree() <= 1 || formula.size() > MAX_REFUTED_ATOMS || !context.uses("refute")
-    {
-        return vec![];
+/// Whether a formula is small, nonlinear and without quantifiers, and at most quadratic in all variables but one.
+pub fn has_low_degrees(formula: &Formula) -> bool {
+    if formula.is_quantified() || formula.degree() <= 1 || formula.size() > MAX_REFUTED_ATOMS {
+        return false;
     }
     let vars = formula.vars();
     let polys = formula.polys();
     let high = vars.iter().filter(|&&var| polys.iter().any(|poly| poly.degree_in(var) > 2)).count();
-    if high > 1 || vars.len() > MAX_REFUTED_VARS {
-        return vec![];
-    }
-    vec![Box::new(Refutation { sentence: Formula::bind(Mode::Any, vars, formula.clone()), simplifier })]
+    high <= 1 && vars.len() <= MAX_REFUTED_VARS
+}
+
+pub fn refutation(&Setup { formula, simplifier, .. }: &Setup) -> Vec<Search> {
+    vec![Box::new(Refutation { sentence: Formula::bind(Mode::Any, formula.vars(), formula.clone()), simplifier })]
 }

@@ -109,5 +109,3 @@ pub const MAX_TERMS: usize = 5000;
 /// The most variables and atoms for which a refutation by elimination has few enough cases.
 pub const MAX_REFUTED_VARS: usize = 10;
 pub const MAX_REFUTED_ATOMS: u64 = 60;
-/// Each try at a refutation starts afresh, so a shorter slice is left to the other deciders.
-pub const LEAST_REFUTATION: Work = units(12_000);

@@ -5,7 +5,7 @@ mod taylor;
 use crate::algebra::{Interval, Rat, Var};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Bounds, Formula, Model};
-use crate::techniques::{Context, Decision, Search};
+use crate::techniques::{Context, Decision, Search, Setup, Task};
 use crate::work::{self, Cost};
 use std::collections::VecDeque;
 
@@ -38,7 +38,7 @@ fn middle(range: &Interval) -> Rat {
     }
 }
 
-impl Search for Boxes {
+impl Task<Decision> for Boxes {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let conjuncts = self.formula.conjuncts();
         while let Some((bounds, splits)) = self.open.front_mut() {
@@ -78,7 +78,7 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     Ok(if is_refuted { false.into() } else { formula.clone() })
 }
 
-pub fn searches(formula: &Formula, context: &Context) -> Vec<Box<dyn Search>> {
+pub fn branch_and_prune(&Setup { formula, context, .. }: &Setup) -> Vec<Search> {
     let vars: Vec<Var> = formula.vars().into_iter().filter(|var| !var.is_bool()).collect();
     if vars.is_empty() {
         return vec![];

@@ -1,7 +1,7 @@
 //! From formulas to conjunctions: a search with monomials as unknowns proposes a branch, and learns that it is refuted.
 
 use super::certificate::steps_of;
-use super::proof::{Method, Refutation, Trail};
+use super::proof::{Refutation, Trail};
 use super::prover::Prover;
 use super::system::System;
 use super::tuning::*;
@@ -9,7 +9,7 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Signs};
 use crate::proof::{Step, conjoined};
 use crate::search::{Bounds, Cdcl, Found, Ground, Values};
-use crate::techniques::{Certifier, Context, Decision, Evidence, Search};
+use crate::techniques::{Context, Decision, Evidence, Task};
 use crate::work::{self, Work};
 
 /// The atoms that a branch has beside those of every branch, and the work on it so far.
@@ -143,15 +143,12 @@ impl Branches {
     }
 }
 
-impl Search for Branches {
+impl Task<Decision> for Branches {
     fn slices(&self) -> u64 {
         self.branch.as_ref().map_or(1, |branch| branch.prover.slices())
     }
 
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        if context.budget.work_left() < LEAST_SLICE {
-            return Err(Stop::Interrupted);
-        }
         if !self.is_settled {
             self.formula = settled(&self.formula, &mut self.log, &context.budget)?;
             self.is_settled = true;
@@ -183,14 +180,14 @@ impl Search for Branches {
     }
 }
 
-impl Certifier for Branches {
-    fn shares(&self) -> u64 {
-        self.slices()
+impl Task<Evidence> for Branches {
+    fn slices(&self) -> u64 {
+        Task::<Decision>::slices(self)
     }
 
-    fn certify(&mut self, context: &Context) -> Limited<Evidence> {
+    fn run(&mut self, context: &Context) -> Limited<Evidence> {
         if self.log.as_ref().is_some_and(|log| log.search.is_none()) {
-            self.run(context)?;
+            Task::<Decision>::run(self, context)?;
         }
         let Log { input, steps, lemmas, search } = self.log.as_mut().ok_or(Stop::Incomplete)?;
         let search = search.get_or_insert_with(|| {

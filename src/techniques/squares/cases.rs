@@ -1,10 +1,10 @@
 //! A refutation by cases, depth first.
 
-use super::proof::{Method, Refutation};
+use super::proof::Refutation;
 use super::system::System;
 use super::tuning::MAX_CASES;
 use crate::budget::{Budget, Limited, Stop};
-use crate::techniques::Context;
+use crate::techniques::{Context, Task};
 
 pub trait Case: Send + Sized {
     fn system(&self) -> &System;
@@ -25,7 +25,7 @@ impl<C> Cases<C> {
     }
 }
 
-impl<C: Case> Method for Cases<C> {
+impl<C: Case> Task<Refutation> for Cases<C> {
     fn run(&mut self, context: &Context) -> Limited<Refutation> {
         while let Some(case) = self.open.last() {
             context.budget.check()?;

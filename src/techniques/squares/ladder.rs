@@ -4,7 +4,7 @@ use super::ansatz::{Level, Reducer, Usage};
 use super::blocks::blocks;
 use super::identity::{Identity, Term};
 use super::linear::Linear;
-use super::proof::{Method, Refutation};
+use super::proof::Refutation;
 use super::prover::Prover;
 use super::semidefinite::Semidefinite;
 use super::system::System;
@@ -12,7 +12,7 @@ use super::tuning::*;
 use super::zeros::{Zero, Zeros};
 use crate::algebra::Rat;
 use crate::budget::{Budget, Limited, Stop};
-use crate::techniques::Context;
+use crate::techniques::{Context, Task};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -129,7 +129,7 @@ impl Ladder {
     }
 }
 
-impl Method for Ladder {
+impl Task<Refutation> for Ladder {
     fn slices(&self) -> u64 {
         match self.rungs.last() {
             Some(Rung { kind: Kind::Squares | Kind::MeansAtZero, level }) if level.raise == 0 => FIRST_PROGRAM_SLICES,

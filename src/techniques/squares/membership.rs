@@ -1,12 +1,12 @@
 //! Refutes by a product of polynomials that are not zero, which is in the ideal of the equations.
 
 use super::identity::{Identity, Multiplier, Term, Weight};
-use super::proof::{Method, Refutation};
+use super::proof::Refutation;
 use super::system::System;
 use super::tuning::MAX_MEMBER_POWER;
 use crate::algebra::{Ideal, Mono, Poly, Rat};
 use crate::budget::{Budget, Limited, Stop};
-use crate::techniques::Context;
+use crate::techniques::{Context, Task};
 
 pub struct Membership {
     system: System,
@@ -60,7 +60,7 @@ impl Membership {
     }
 }
 
-impl Method for Membership {
+impl Task<Refutation> for Membership {
     fn run(&mut self, context: &Context) -> Limited<Refutation> {
         let budget = &context.budget;
         loop {

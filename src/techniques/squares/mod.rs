@@ -26,10 +26,11 @@ mod tuning;
 mod zeros;
 
 use crate::formula::Formula;
-use crate::techniques::{Certifier, Context, Search};
+use crate::techniques::{Certifier, Context, Search, Setup};
 use tuning::*;
 
-fn is_promising(formula: &Formula) -> bool {
+/// Whether a formula is nonlinear, has no quantifiers, and is small enough.
+pub fn applies(formula: &Formula) -> bool {
     let is_small = || formula.vars().iter().filter(|var| !var.is_bool()).count() <= MAX_VARS;
     !formula.is_quantified()
         && (2..=MAX_DEGREE).contains(&formula.degree())
@@ -37,10 +38,10 @@ fn is_promising(formula: &Formula) -> bool {
         && is_small()
 }
 
-pub fn searches(formula: &Formula, _: &Context) -> Vec<Box<dyn Search>> {
-    if is_promising(formula) { vec![Box::new(branches::Branches::new(formula))] } else { vec![] }
+pub fn search(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(branches::Branches::new(setup.formula))]
 }
 
-pub fn certifier(formula: &Formula, _: &Context) -> Option<Box<dyn Certifier>> {
-    is_promising(formula).then(|| Box::new(branches::Branches::certifying(formula)) as Box<dyn Certifier>)
+pub fn certifier(formula: &Formula, _: &Context) -> Certifier {
+    Box::new(branches::Branches::certifying(formula))
 }

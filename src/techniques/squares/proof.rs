@@ -4,7 +4,7 @@ use super::identity::Identity;
 use super::system::System;
 use super::tuning::{MAX_SHOWN_STEPS, MAX_SHOWN_TEXT};
 use crate::algebra::{Poly, Quotients, Var};
-use crate::budget::{Limited, deeper};
+use crate::budget::deeper;
 use crate::formula::{Atom, Formula, Prim};
 use crate::proof;
 use crate::techniques::Context;
@@ -97,17 +97,6 @@ impl Step {
 #[derive(Default)]
 pub struct Refutation {
     pub cases: Vec<Trail>,
-}
-
-/// A way to look for a refutation of one system.
-pub trait Method: Send {
-    /// Works until the budget ends. After `Interrupted` it can go on.
-    fn run(&mut self, context: &Context) -> Limited<Refutation>;
-
-    /// The shares of the work that it asks for.
-    fn slices(&self) -> u64 {
-        1
-    }
 }
 
 impl Refutation {

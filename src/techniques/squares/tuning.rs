@@ -6,10 +6,6 @@ use crate::work::{Work, units};
 pub const MAX_VARS: usize = 40;
 pub const MAX_ATOMS: u64 = 200;
 pub const MAX_DEGREE: u32 = 40;
-/// The least slice in which it starts. Most problems are over by then, and pay nothing.
-pub const LEAST_SLICE: Work = units(1500);
-/// The first turn of a method, if the work has no limit.
-pub const FIRST_TURN: Work = units(2000);
 /// What a refutation with one atom less may cost beyond the first.
 pub const CORE_WORK: Work = units(500);
 

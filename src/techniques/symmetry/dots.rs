@@ -11,7 +11,7 @@ use super::tuning::*;
 use crate::algebra::{Columns, Mono, Poly, Rat, Var, collected, determinant, monomials};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, ReconstructionStep, Signs};
-use crate::techniques::{Context, Decider, Decision, Reduced, Search};
+use crate::techniques::{Context, Decider, Decision, Reduced, Search, Setup, Task};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Coordinates, each a multiple of a variable.
@@ -133,9 +133,9 @@ impl Gram {
     }
 }
 
-pub fn is_promising(formula: &Formula, context: &Context) -> bool {
-    context.uses("dots")
-        && !formula.is_quantified()
+/// Whether a formula is nonlinear, has no quantifiers, and is of a size at which vectors are looked for.
+pub fn may_have_vectors(formula: &Formula) -> bool {
+    !formula.is_quantified()
         && formula.degree() > 1
         && formula.size() <= MAX_SWAPPED
         && formula.mask().count_ones() >= LEAST_COORDINATES
@@ -162,12 +162,9 @@ struct DotProducts {
     decider: Decider,
 }
 
-impl Search for DotProducts {
+impl Task<Decision> for DotProducts {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
-        if budget.work_left() < LEAST_SLICE {
-            return Err(Stop::Interrupted);
-        }
         let reduced = match &mut self.reduced {
             Some(reduced) => reduced,
             empty => empty.insert(Gram::of(&self.formula, context)?.reduced(&self.formula, budget)?),
@@ -190,10 +187,7 @@ impl Search for DotProducts {
     }
 }
 
-pub fn searches(formula: &Formula, context: &Context, decider: Decider) -> Vec<Box<dyn Search>> {
-    if is_promising(formula, context) {
-        vec![Box::new(DotProducts { formula: formula.clone(), reduced: None, decider })]
-    } else {
-        vec![]
-    }
+/// The search that decides the formula in the dot products of its vectors.
+pub fn dot_products(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(DotProducts { formula: setup.formula.clone(), reduced: None, decider: setup.decider })]
 }

@@ -18,7 +18,7 @@ mod values;
 
 pub use certified::break_certified;
 pub use charts::charts;
-pub use dots::searches;
+pub use dots::{dot_products, may_have_vectors};
 pub use generator::{Generator, survey};
 pub use nests::rewrite_nests;
 
@@ -84,7 +84,7 @@ fn in_a_disjunct(block: &[Var], body: &Formula, context: &Context) -> Limited<Op
 /// The reduction that spends a translation or rotation of the declared constants. It goes first, since other
 /// substitutions can hide a rotation. For a solver, dot products come after the translations, which can save a vector.
 pub fn reduce_motions(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
-    if !context.keeps_size || !dots::is_promising(formula, context) {
+    if !context.keeps_size || !context.uses("dots") || !may_have_vectors(formula) {
         return spend(formula, &KINDS[..2], context);
     }
     if let Some(translated) = spend(formula, &KINDS[..1], context)? {

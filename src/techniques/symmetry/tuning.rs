@@ -31,8 +31,6 @@ pub const MAX_GROUPINGS: usize = 40;
 /// The terms that the cases may add for a solver, beyond doubling them.
 pub const GROUPED_GROWTH: usize = 300;
 
-/// The least slice in which dot products are looked for. Most problems are over by then, and pay nothing.
-pub const LEAST_SLICE: Work = units(4000);
 /// Two vectors in a plane are the least that is worth writing in dot products.
 pub const LEAST_COORDINATES: u32 = 4;
 /// The most vectors, since each subset has a minor, and the most products of their dot products that are expanded.

@@ -7,7 +7,7 @@ use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Substitution};
 use crate::search::{Cdcl, Found, Values};
-use crate::techniques::{Context, Decider, Decision, Search};
+use crate::techniques::{Context, Decider, Decision, Task};
 
 pub struct Refinement {
     formula: Formula,
@@ -98,11 +98,8 @@ impl Refinement {
     }
 }
 
-impl Search for Refinement {
+impl Task<Decision> for Refinement {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        if context.budget.work_left() < LEAST_SLICE {
-            return Err(Stop::Interrupted);
-        }
         if self.template.is_none() {
             let template = Template::of(&self.formula, context)?;
             self.instances.push(template.ground.clone());

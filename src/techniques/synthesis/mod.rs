@@ -12,7 +12,7 @@ mod tuning;
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, NodeKind};
-use crate::techniques::{Context, Decider, Search, Simplifier};
+use crate::techniques::{Context, Search, Setup, Simplifier};
 use tuning::*;
 
 /// `∀vars. body`, where the body has no quantifier.
@@ -49,31 +49,26 @@ impl Template {
     }
 }
 
-fn is_promising(formula: &Formula) -> bool {
+/// Whether a formula has a universal quantifier, and is small enough.
+pub fn applies(formula: &Formula) -> bool {
     let is_universal = |node: &Formula| matches!(node.kind(), NodeKind::Bind(Mode::All, ..));
     formula.is_quantified() && formula.size() <= MAX_ATOMS && formula.nodes().any(is_universal)
 }
 
 /// The identities with unknown multipliers, for a solver. A model of them is one of the formula.
 pub fn sufficient(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
-    if !context.uses("multipliers") || !is_promising(formula) {
+    if !context.uses("multipliers") || !applies(formula) {
         return Err(Stop::Incomplete);
     }
     multipliers::for_solver(formula, simplifier, &context.with(context.budget.with_work(MAX_WORK_FOR_SOLVER)))
 }
 
-pub fn searches(
-    formula: &Formula,
-    context: &Context,
-    simplifier: Simplifier,
-    decider: Decider,
-) -> Vec<Box<dyn Search>> {
-    if !is_promising(formula) {
-        return vec![];
-    }
-    let all: [(&str, Box<dyn Search>); 2] = [
-        ("multipliers", Box::new(multipliers::Multipliers::new(formula, simplifier, decider))),
-        ("counterexamples", Box::new(counterexamples::Refinement::new(formula, decider))),
-    ];
-    all.into_iter().filter(|(name, _)| context.uses(name)).map(|(_, search)| search).collect()
+/// The search for identities with unknown multipliers.
+pub fn multipliers(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(multipliers::Multipliers::new(setup.formula, setup.simplifier, setup.decider))]
+}
+
+/// Counterexample-guided inductive synthesis (CEGIS).
+pub fn cegis(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(counterexamples::Refinement::new(setup.formula, setup.decider))]
 }

@@ -3,11 +3,10 @@
 use super::Template;
 use super::identities::{FOR_SOLVER, LEVELS};
 use super::implications::Implication;
-use super::tuning::*;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model};
 use crate::search::{Bounds, Ground};
-use crate::techniques::{Context, Decider, Decision, Search, Simplifier};
+use crate::techniques::{Context, Decider, Decision, Simplifier, Task};
 use std::collections::VecDeque;
 
 /// A formula in the parameters and the multipliers, without quantifiers, that implies the formula.
@@ -125,11 +124,8 @@ fn model_of(formula: &Formula, decider: Decider, context: &Context) -> Limited<O
     }
 }
 
-impl Search for Multipliers {
+impl Task<Decision> for Multipliers {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        if context.budget.work_left() < LEAST_SLICE {
-            return Err(Stop::Interrupted);
-        }
         let model = match self.climb(context)? {
             Some(model) => model,
             None => self.take_turns(context)?,

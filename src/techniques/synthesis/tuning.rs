@@ -5,8 +5,6 @@ use crate::work::{Work, units};
 /// The most atoms in a formula that is tried, and the most implications that one universal formula may fall into.
 pub const MAX_ATOMS: u64 = 5000;
 pub const MAX_IMPLICATIONS: usize = 64;
-/// The least slice in which it starts. Most problems are over by then, and pay nothing.
-pub const LEAST_SLICE: Work = units(1500);
 
 /// The most products of premises, and the most squares, in the identity of one implication.
 pub const MAX_PRODUCTS: usize = 400;

@@ -8,7 +8,7 @@ use super::tuning::*;
 use crate::algebra::{Circuit, Penalty, descend};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Signs};
-use crate::techniques::{Context, Decision, Search};
+use crate::techniques::{Context, Decision, Task};
 
 /// The penalty of a formula.
 struct Landscape {
@@ -120,7 +120,7 @@ impl Descent {
     }
 }
 
-impl Search for Descent {
+impl Task<Decision> for Descent {
     fn slices(&self) -> u64 {
         let has_solution = |start: &Start| matches!(start.phase, Phase::Rounding(..) | Phase::Pinning(_));
         let is_rounding = self.pinnings < MAX_PINNINGS && self.start.as_ref().is_some_and(has_solution);

@@ -8,18 +8,19 @@ mod numeric;
 mod pinning;
 mod tuning;
 
-use crate::formula::Formula;
-use crate::techniques::{Context, Search};
+use crate::techniques::{Search, Setup};
 
-/// Each number gives other random choices.
-pub fn searches(formula: &Formula, number: u64, context: &Context) -> Vec<Box<dyn Search>> {
-    if formula.is_quantified() {
-        return vec![];
-    }
-    let seed = context.seed.rotate_left(32) ^ number;
-    let all: [(&str, Box<dyn Search>); 2] = [
-        ("descent", Box::new(descent::Descent::new(formula, seed))),
-        ("moves", Box::new(moves::Moves::new(formula, seed))),
-    ];
-    all.into_iter().filter(|(name, _)| context.uses(name)).map(|(_, search)| search).collect()
+/// Each variant makes other random choices.
+fn seed(setup: &Setup) -> u64 {
+    setup.context.seed.rotate_left(32) ^ setup.number
+}
+
+/// Gradient descent on a penalty function, for a formula without quantifiers.
+pub fn descent(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(descent::Descent::new(setup.formula, seed(setup)))]
+}
+
+/// Local search that moves one variable at a time, for a formula without quantifiers.
+pub fn moves(setup: &Setup) -> Vec<Search> {
+    vec![Box::new(moves::Moves::new(setup.formula, seed(setup)))]
 }

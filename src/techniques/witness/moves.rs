@@ -6,7 +6,7 @@ use super::tuning::*;
 use crate::algebra::nearby;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs};
-use crate::techniques::{Context, Decision, News, Search};
+use crate::techniques::{Context, Decision, Discoveries, Task};
 use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
@@ -224,7 +224,7 @@ impl Moves {
     }
 }
 
-impl Search for Moves {
+impl Task<Decision> for Moves {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         // The search starts at the origin. A formula that is too large for it still gets that one try.
         if self.formula.size() > MAX_SIZE && Model::default().satisfies(&self.formula, &context.budget)? {
@@ -254,7 +254,7 @@ impl Search for Moves {
         Err(Stop::Incomplete)
     }
 
-    fn tell(&mut self) -> News {
-        News { units: vec![], point: self.state.as_ref().map(|state| state.model().reals) }
+    fn export(&mut self) -> Discoveries {
+        Discoveries { units: vec![], point: self.state.as_ref().map(|state| state.model().reals) }
     }
 }

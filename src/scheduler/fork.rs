@@ -11,13 +11,21 @@
 //!
 //! A task is stopped from outside only when it is sure to be dropped, so threads change nothing but the time.
 
-use super::Context;
+use super::context::Context;
 use crate::budget::{Limited, Stop};
 use crate::work::{self, Work};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `work` on a new pool of so many threads, or on the calling thread if one is enough.
+pub fn on_threads<T: Send>(threads: usize, context: &Context, work: impl FnOnce(&Context) -> T + Send) -> T {
+    match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten() {
+        Some(pool) => pool.install(|| work(&Context { threads, ..context.clone() })),
+        None => work(&Context { threads: 0, ..context.clone() }),
+    }
 }
 
 /// A task's own view of a context.
@@ -57,7 +65,8 @@ struct Queue<T, R> {
 
 impl Context {
     /// The results of the first items: up to one that `settles`, and short of one that the budget has no work left
-    /// for. The first item always has a result. The items without one are in no defined state.
+    /// for. The first item always has a result. The items without one are dropped, since how far they got depends
+    /// on timing. So an item must own all the state that its task changes.
     pub fn fork<T: Send, R: Send>(
         &self,
         items: Vec<T>,
@@ -145,7 +154,6 @@ impl Context {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::on_threads;
 
     /// Works, takes variables and forks again, all by the seed, and tells what it saw.
     fn busy(seed: u64, depth: u32, context: &Context) -> String {

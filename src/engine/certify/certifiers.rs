@@ -1,0 +1,29 @@
+//! The certifiers of the strategy table, as tasks.
+
+use crate::budget::Limited;
+use crate::engine::call::call;
+use crate::engine::strategy::{CERTIFIERS, CertifierRow};
+use crate::formula::Formula;
+use crate::scheduler::{Context, Task};
+use crate::techniques::{Certifier, Evidence};
+
+pub struct NamedCertifier {
+    pub name: &'static str,
+    certifier: Certifier,
+}
+
+/// The certifiers that apply to a formula, of the rows that are `wanted`.
+pub fn certifiers(formula: &Formula, wanted: impl Fn(&CertifierRow) -> bool, context: &Context) -> Vec<NamedCertifier> {
+    let rows = CERTIFIERS.iter().filter(|row| wanted(row) && row.runs_on(formula, context));
+    rows.map(|row| NamedCertifier { name: row.name, certifier: (row.new)(formula, context) }).collect()
+}
+
+impl Task<Evidence> for NamedCertifier {
+    fn slices(&self) -> u64 {
+        self.certifier.slices()
+    }
+
+    fn run(&mut self, context: &Context) -> Limited<Evidence> {
+        call(self.name, context, |_| true, || self.certifier.run(context))
+    }
+}

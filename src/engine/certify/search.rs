@@ -1,0 +1,153 @@
+//! The portfolio that looks for a proof of a formula without quantifiers.
+
+use super::certifiers::{NamedCertifier, certifiers};
+use super::obligations::ConditionalProof;
+use super::reductions::reduced;
+use crate::budget::{Budget, Limited, Stop};
+use crate::engine::tuning::*;
+use crate::formula::Formula;
+use crate::proof::{Rule, Step, trimmed};
+use crate::scheduler::{Context, Portfolio, Slices, Task};
+use crate::techniques::Evidence;
+use crate::work::Work;
+
+enum ProofTask {
+    /// With the steps that lead to the certifier's formula, if that is the reduced one.
+    Certify(NamedCertifier, Vec<Step>),
+    /// Ends at once when its slice is reached, so that the certifiers of the reduced formula start.
+    AwaitReduction,
+    Discharge(ConditionalProof),
+}
+
+/// The result of a task, with the slice that it had reached.
+struct Finished {
+    evidence: Option<Evidence>,
+    slice: Work,
+}
+
+impl Task<Finished> for ProofTask {
+    fn slices(&self) -> u64 {
+        if let ProofTask::Certify(certifier, _) = self { certifier.slices() } else { 1 }
+    }
+
+    fn starts_at(&self) -> Work {
+        if matches!(self, ProofTask::AwaitReduction) { SLICE_FOR_REDUCED } else { 0 }
+    }
+
+    fn is_nested(&self) -> bool {
+        matches!(self, ProofTask::Discharge(_))
+    }
+
+    fn run(&mut self, context: &Context) -> Limited<Finished> {
+        let evidence = match self {
+            ProofTask::Certify(certifier, _) => Some(certifier.run(context)?),
+            ProofTask::AwaitReduction => None,
+            ProofTask::Discharge(proof) => proof.discharge(context).map(|()| None)?,
+        };
+        Ok(Finished { evidence, slice: context.slice })
+    }
+}
+
+struct ProofSearch<'a> {
+    formula: &'a Formula,
+    /// The steps that lead to the formula.
+    premises: Vec<Step>,
+    tasks: Portfolio<ProofTask>,
+    /// The proofs that keep some obligations however much work they get.
+    conditional: Vec<ConditionalProof>,
+    /// Once it has been made, the reduced formula with the steps that lead to it.
+    reduced: Option<(Formula, Vec<Step>)>,
+    context: &'a Context,
+    /// A search that has ended may still write down its proof.
+    finishing: Budget,
+}
+
+impl ProofSearch<'_> {
+    fn start_certifiers(&mut self, formula: &Formula, lead: &[Step], slice: Work) {
+        for certifier in certifiers(formula, |_| true, self.context) {
+            self.tasks.push_with_slice(ProofTask::Certify(certifier, lead.to_vec()), slice);
+        }
+    }
+
+    fn reduce(&self) -> (Formula, Vec<Step>) {
+        let mut lead = vec![];
+        let brief = self.context.with(self.finishing.share(2).with_work(PROOF_REDUCING));
+        (reduced(self.formula, &mut lead, &brief), lead)
+    }
+
+    /// The whole proof, trimmed, from the steps after the premises.
+    fn completed(&self, steps: impl IntoIterator<Item = Step>) -> Limited<Vec<Step>> {
+        trimmed(self.premises.iter().cloned().chain(steps).collect(), &self.finishing)
+    }
+
+    fn announced(&self, proof: Vec<Step>, source: &str) -> Evidence {
+        self.context.explain(|| format!("certificate: {} steps, from {source}", proof.len()));
+        Evidence::Refutation(proof)
+    }
+
+    /// Takes in the result of a task. Returns a proof without obligations or a model, if that is the result.
+    fn take_in(&mut self, task: ProofTask, Finished { evidence, slice }: Finished) -> Limited<Option<Evidence>> {
+        match (task, evidence) {
+            (ProofTask::Certify(NamedCertifier { name, .. }, lead), Some(Evidence::Refutation(steps))) => {
+                match self.completed(lead.into_iter().chain(steps)).map(ConditionalProof::new) {
+                    Ok(proof) if proof.obligations() == 0 => return Ok(Some(self.announced(proof.steps, name))),
+                    Ok(proof) => self.tasks.push_next(ProofTask::Discharge(proof), slice),
+                    Err(stop) => debug_assert!(stop != Stop::Incomplete, "a proof from {name} has a gap"),
+                }
+            }
+            (_, Some(Evidence::Model(model))) if model.satisfies(self.formula, &self.finishing) == Ok(true) => {
+                return Ok(Some(Evidence::Model(model)));
+            }
+            (ProofTask::AwaitReduction, _) => {
+                let (smaller, lead) = self.reduce();
+                if smaller != *self.formula {
+                    self.start_certifiers(&smaller, &lead, slice);
+                }
+                self.reduced = Some((smaller, lead));
+            }
+            (ProofTask::Discharge(proof), _) if proof.obligations() == 0 => {
+                let proof = trimmed(proof.steps, &self.finishing)?;
+                return Ok(Some(self.announced(proof, "a search, with proofs of its lemmas on cells")));
+            }
+            (ProofTask::Discharge(proof), _) => self.conditional.push(proof),
+            (ProofTask::Certify(..), _) => {}
+        }
+        Ok(None)
+    }
+
+    /// The proof with the fewest obligations, or else the proof whose obligation is the reduced formula.
+    fn best_conditional(mut self, is_whole: bool) -> Limited<Evidence> {
+        let unfinished = self.tasks.extract(|_| true).into_iter().filter_map(|task| match task {
+            ProofTask::Discharge(proof) => Some(proof),
+            _ => None,
+        });
+        if let Some(best) = self.conditional.drain(..).chain(unfinished).min_by_key(ConditionalProof::obligations) {
+            let source = format!("a search, of whose lemmas on cells {} are obligations", best.obligations());
+            return Ok(self.announced(trimmed(best.steps, &self.finishing)?, &source));
+        }
+        let (smaller, lead) = self.reduced.take().unwrap_or_else(|| self.reduce());
+        if !is_whole || lead.is_empty() || smaller.size() > MAX_OBLIGATION {
+            return Err(Stop::Incomplete);
+        }
+        let proof = self.completed(lead.into_iter().chain([Step::against([smaller], Rule::Obligation)]))?;
+        Ok(self.announced(proof, "reductions, whose result is an obligation"))
+    }
+}
+
+/// `premises` lead to the formula. A proof is trimmed, and has as few obligations as the budget allows.
+pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
+    let finishing = context.budget.renewed(Work::MAX).with_grace(PROOF_GRACE);
+    let tasks = Portfolio::sequential([]);
+    let mut search = ProofSearch { formula, premises, tasks, conditional: vec![], reduced: None, context, finishing };
+    if *formula == false.into() {
+        return Ok(search.announced(search.completed([])?, "the assertions alone"));
+    }
+    search.start_certifiers(formula, &[], FIRST_PROOF_SLICE);
+    search.tasks.push_with_slice(ProofTask::AwaitReduction, FIRST_PROOF_SLICE);
+    while let Ok((task, finished)) = search.tasks.run_to_result(Slices::DoublingUpTo(Work::MAX), context) {
+        if let Some(evidence) = search.take_in(task, finished)? {
+            return Ok(evidence);
+        }
+    }
+    search.best_conditional(is_whole)
+}

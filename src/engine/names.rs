@@ -1,0 +1,55 @@
+//! The names that `--only` and `--skip` take.
+
+use crate::scheduler::Context;
+
+/// Each technique, with the parts of it that can be switched off singly.
+const TECHNIQUES: &[(&str, &[&str])] = &[
+    ("symmetry", &["scale", "translation", "rotation", "flip", "swap", "disjuncts", "dots"]),
+    ("eliminate", &["virtual", "disequations", "roots", "cells", "minimise", "refute"]),
+    ("whitebox", &[]),
+    ("arrangement", &["faces", "walk", "merge", "concave", "boxes", "miniscope"]),
+    ("covering", &[]),
+    ("mcsat", &[]),
+    ("witness", &["descent", "moves"]),
+    ("intervals", &[]),
+    ("squares", &["ideal", "differences", "products", "gram"]),
+    ("synthesis", &["multipliers", "counterexamples"]),
+];
+
+/// The kinds of task that belong to no technique. `--skip` takes them under the names that `--stats` prints, so that
+/// their gain can be measured. `--only` leaves them on.
+pub const CASES: &str = "cases";
+pub const FRAGMENTS: &str = "fragments";
+pub const ON_INPUT: &str = "input";
+pub const VARIANT: &str = "variant";
+pub const FALLBACK: &str = "last-resort";
+const KINDS_OF_TASK: [&str; 5] = [CASES, FRAGMENTS, ON_INPUT, VARIANT, FALLBACK];
+
+/// The techniques, each followed by its parts.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    TECHNIQUES.iter().flat_map(|(technique, parts)| std::iter::once(technique).chain(*parts)).copied()
+}
+
+pub fn can_be_skipped(name: &str) -> bool {
+    names().chain(KINDS_OF_TASK).any(|known| known == name)
+}
+
+/// The technique that a part belongs to. Any other name is returned as it is.
+pub fn technique_of(name: &'static str) -> &'static str {
+    TECHNIQUES.iter().find(|(_, parts)| parts.contains(&name)).map_or(name, |(technique, _)| technique)
+}
+
+/// Whether neither this name nor its technique is switched off.
+pub fn is_on(name: &'static str, context: &Context) -> bool {
+    context.skipped.is_empty() || context.uses(name) && context.uses(technique_of(name))
+}
+
+/// What is switched off. Naming a part in `only` keeps its technique, without the parts that are not named.
+pub fn skipped(only: &[&str], skip: &[&str]) -> Vec<&'static str> {
+    let mut off: Vec<&'static str> = names().chain(KINDS_OF_TASK).filter(|name| skip.contains(name)).collect();
+    for &(technique, parts) in TECHNIQUES.iter().filter(|(name, _)| !only.is_empty() && !only.contains(name)) {
+        let (named, others): (Vec<&str>, Vec<&str>) = parts.iter().partition(|part| only.contains(part));
+        off.extend(if named.is_empty() { vec![technique] } else { others });
+    }
+    off
+}

@@ -1,0 +1,100 @@
+//! What every technique is given beside its formula.
+
+use crate::algebra::Var;
+use crate::budget::Budget;
+use crate::formula::{Formula, ReconstructionStep, Symbols};
+use crate::search::Incremental;
+use crate::statistics::Recorder;
+use crate::work::{self, Effort, Work};
+use rustc_hash::FxHashSet;
+use std::sync::{Arc, Mutex};
+
+/// Receives one line for each step.
+pub type Explain = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// The linear search that one check of a conversation leaves for the next.
+pub type PreviousSearch = Arc<Mutex<Option<Incremental>>>;
+
+/// The limits, options and receivers that a computation runs with.
+#[derive(Clone, Default)]
+pub struct Context {
+    pub budget: Budget,
+    pub symbols: Symbols,
+    /// Free variables that also occur outside the formula. No reduction moves or removes them.
+    pub pinned: Arc<FxHashSet<Var>>,
+    pub explain: Option<Explain>,
+    /// Receives what the user should know of a fault.
+    pub warn: Option<Explain>,
+    pub recorder: Recorder,
+    pub effort: Effort,
+    /// Every random choice follows from it.
+    pub seed: u64,
+    /// The techniques, and parts of them, that are switched off.
+    pub skipped: Arc<[&'static str]>,
+    /// Whether the result is for a person to read, so that a shorter formula is worth more work.
+    pub thorough: bool,
+    /// Whether the result is written out for a solver, so that it may grow only where its degree falls.
+    pub keeps_size: bool,
+    /// The size of the rayon pool that the caller runs on, or 0 without one.
+    pub threads: usize,
+    /// How many threads a nested task should keep busy. It runs variants of its searches to fill them.
+    pub threads_to_fill: usize,
+    /// The slice of the running task in this round, which a nested task passes on.
+    pub slice: Work,
+    pub carried: Option<PreviousSearch>,
+}
+
+impl Context {
+    pub fn with(&self, budget: Budget) -> Context {
+        Context { budget, ..self.clone() }
+    }
+
+    /// Counts work against the effort of the check, and in its statistics.
+    pub fn book(&self, work: Work) {
+        self.effort.spend(work);
+        self.recorder.add_work(work);
+    }
+
+    /// Whether a technique, or a part of one, is switched on.
+    pub fn uses(&self, part: &str) -> bool {
+        !self.skipped.contains(&part)
+    }
+
+    pub fn name(&self, var: Var) -> String {
+        self.symbols.name(var).to_string()
+    }
+
+    pub fn show(&self, formula: &Formula) -> String {
+        if formula.size() > 40 { format!("{} atoms", formula.size()) } else { formula.infix(&|var| self.name(var)) }
+    }
+
+    pub fn show_steps(&self, steps: &[ReconstructionStep]) -> String {
+        let name = |var| self.name(var);
+        let shown = steps.iter().map(|step| match step {
+            ReconstructionStep::Bool(var, value) => format!("{} = {}", name(*var), self.show(value)),
+            ReconstructionStep::Real(var, value, one) if one.is_constant() => {
+                format!("{} = {}", name(*var), value.infix(&name))
+            }
+            ReconstructionStep::Real(var, a, b) => {
+                format!("{} = ({}) / ({})", name(*var), a.infix(&name), b.infix(&name))
+            }
+            ReconstructionStep::Root(var, equation) => format!("{} = a root of {}", name(*var), equation.infix(&name)),
+        });
+        shown.collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn explain(&self, line: impl FnOnce() -> String) {
+        if let Some(explain) = &self.explain {
+            work::apart(|| explain(&line()));
+        }
+    }
+
+    pub fn warn(&self, line: &str) {
+        self.warn.iter().for_each(|warn| warn(line));
+    }
+
+    /// The free variables that a reduction may move or remove.
+    pub fn movable(&self, formula: &Formula) -> Vec<Var> {
+        formula.vars().into_iter().filter(|var| !self.pinned.contains(var)).collect()
+    }
+}
