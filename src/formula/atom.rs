@@ -1,7 +1,10 @@
-//! Atoms: a shared primitive polynomial with the signs that it may take.
+//! Atoms. An atom is a primitive polynomial with the set of signs that it may take: `x - y ≤ 0` is `x - y` with
+//! `{-, 0}`.
+//!
+//! Polynomials are hash-consed, and each caches its factorisation.
 
+use super::Signs;
 use super::intern::Interner;
-use super::{Formula, Signs};
 use crate::algebra::{Poly, Var, factor};
 use crate::budget::Budget;
 use crate::work::{self, Cost, Work};
@@ -10,37 +13,42 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-/// The most work for factoring one polynomial. Sign reasoning asks for the factors of every atom, and can do without.
+/// The most work for factoring one polynomial. Sign deduction asks for the factors of every atom, but it still works if
+/// a polynomial is left unfactored.
 const MAX_FACTORING: Work = work::units(50_000);
 
-/// What came of factoring a polynomial with all the work that is allowed. It follows from the polynomial alone.
+/// The cached result of factoring a polynomial under the full limit of work, and what that cost. Both depend only on
+/// the polynomial.
 struct Factoring {
     outcome: Factors,
     cost: Work,
 }
 
 enum Factors {
-    /// Irreducible ones, with their multiplicities.
+    /// The polynomial is the product of these irreducible factors, with these multiplicities.
     Proper(Vec<(Prim, u32)>),
     Irreducible,
     TooHard,
 }
 
-struct Shared {
+/// The data that all copies of one [`Prim`] share.
+struct PrimData {
     poly: Poly,
     hash: u64,
     vars: Vec<Var>,
     factoring: OnceLock<Factoring>,
 }
 
-/// A polynomial that is not constant, with coprime integer coefficients and a positive leading one.
+/// A primitive polynomial: it is not constant, its coefficients are coprime integers, and the leading one is positive.
+/// It is hash-consed, so cloning and comparing take constant time.
 #[derive(Clone)]
-pub struct Prim(Arc<Shared>);
+pub struct Prim(Arc<PrimData>);
 
-static POLYNOMIALS: Interner<Shared> = Interner::new();
+static POLYNOMIALS: Interner<PrimData> = Interner::new();
 
 impl Prim {
-    /// The primitive part of a polynomial that is not constant, and the sign of what was divided out.
+    /// Returns the primitive part of a non-constant polynomial, and the sign of the content that was divided out. For
+    /// example, `-2x + 4` gives `x - 2` and -1.
     pub fn new(poly: Poly) -> (Prim, i32) {
         debug_assert!(!poly.is_constant());
         let (poly, sign) = poly.primitive();
@@ -48,7 +56,7 @@ impl Prim {
         let hash = FxBuildHasher.hash_one(&poly);
         work::charge(Cost::Intern, 1);
         work::charge(Cost::Term, poly.size());
-        let make = |poly: Poly| Shared { vars: poly.vars(), poly, hash, factoring: OnceLock::new() };
+        let make = |poly: Poly| PrimData { vars: poly.vars(), poly, hash, factoring: OnceLock::new() };
         (Prim(POLYNOMIALS.get(hash, poly, |shared, poly| shared.poly == *poly, make)), sign)
     }
 
@@ -60,7 +68,7 @@ impl Prim {
         &self.0.poly
     }
 
-    /// The variables that occur, ascending.
+    /// The variables that occur, in ascending order.
     pub fn vars(&self) -> &[Var] {
         &self.0.vars
     }
@@ -69,8 +77,8 @@ impl Prim {
         self.0.vars.binary_search(&var).is_ok()
     }
 
-    /// Factors and multiplicities whose product is the polynomial. They are irreducible, unless it is too hard or the
-    /// budget is too small, and the polynomial stands for itself.
+    /// Returns factors and multiplicities whose product is the polynomial. The factors are irreducible, except when
+    /// factoring is too hard or the budget is too small. The only factor is then the polynomial itself.
     pub fn factors(&self, budget: &Budget) -> Vec<(Prim, u32)> {
         work::charge(Cost::Link, 1);
         match (self.degree() > 1).then(|| self.paid_factors(budget)).flatten() {
@@ -79,7 +87,8 @@ impl Prim {
         }
     }
 
-    /// Each task pays once for the factors, whoever computed them. So what the cache holds changes only the time.
+    /// Looks up or computes the factors. Each task is charged for them exactly once, even if another task computed
+    /// them, so the contents of the cache affect the running time but never the counted work.
     fn paid_factors(&self, budget: &Budget) -> Option<&Factors> {
         let is_paid = work::has_paid(self.0.hash);
         let allowed = if is_paid { MAX_FACTORING } else { MAX_FACTORING.min(budget.work_left()) };
@@ -107,11 +116,6 @@ impl Prim {
             Err(_) => Factors::TooHard,
         }
     }
-
-    /// The formula that gives this polynomial one of the signs.
-    pub fn is(&self, signs: Signs) -> Formula {
-        Atom { poly: self.clone(), signs }.into()
-    }
 }
 
 impl Deref for Prim {
@@ -129,7 +133,7 @@ impl PartialEq for Prim {
 
 impl Eq for Prim {}
 
-/// By content and not by address, so that hash tables iterate alike in every run.
+/// Hashes the content and not the address, so that hash tables iterate in the same order in every run.
 impl Hash for Prim {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0.hash);
@@ -142,6 +146,7 @@ impl std::fmt::Debug for Prim {
     }
 }
 
+/// The constraint that the sign of `poly` is one of `signs`.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Atom {
     pub poly: Prim,
@@ -153,7 +158,8 @@ impl Atom {
         Atom { poly: self.poly.clone(), signs: !self.signs }
     }
 
-    /// Two sides with no minus sign on a variable, such that the atom is `left signs right`.
+    /// Splits the polynomial into `left - right`, so that the atom can be printed without a minus sign before a
+    /// variable. For example, `x - y + 1 > 0` has the sides `x` and `y - 1`.
     pub fn sides(&self) -> (Poly, Poly) {
         let left = Poly::from_terms(self.poly.terms().iter().filter(|(m, c)| c.sign() > 0 && !m.is_one()).cloned());
         let right = &left - self.poly.poly();

@@ -1,4 +1,4 @@
-//! Bound propagation: shrinks a box without losing a point at which the formula holds.
+//! Interval constraint propagation (ICP): contracts a box without losing any point at which a formula holds.
 
 use super::{Atom, Formula, Mode, NodeKind, Prim, Signs};
 use crate::algebra::{Interval, Poly, Rat, Var};
@@ -8,14 +8,15 @@ use rustc_hash::FxHashMap;
 
 /// Bounds are rounded outwards to this many bits.
 const PRECISION: usize = 48;
-/// The most passes over a conjunction, since bounds can creep forever.
+/// The most passes over a conjunction. Without a limit, bounds can converge forever in ever smaller steps.
 const MAX_PASSES: usize = 6;
-/// A range that keeps more than this part of its width does not count as shrunk.
+/// A range that keeps more than this fraction of its width does not count as having shrunk.
 const WORTHWHILE: f64 = 0.9;
-/// How many junctions deep bounds are propagated. It also bounds the work on shared nodes.
+/// Bounds are propagated through at most this many nested conjunctions and disjunctions. The limit also keeps a shared
+/// subformula from being visited exponentially often.
 const MAX_DEPTH: usize = 4;
 
-/// A box. A variable without a range may have any value.
+/// A box, given by an interval for each variable. A variable without an interval may have any value.
 #[derive(Clone, Default)]
 pub struct Bounds {
     ranges: FxHashMap<Var, Interval>,
@@ -29,11 +30,12 @@ impl Bounds {
         self.ranges.get(&var).cloned().unwrap_or_default()
     }
 
-    /// The range, if the variable has one.
+    /// The range of the variable, if one has been recorded.
     pub fn known(&self, var: Var) -> Option<&Interval> {
         self.ranges.get(&var)
     }
 
+    /// Whether the two boxes intersect.
     pub fn meets(&self, other: &Bounds) -> bool {
         self.ranges.iter().all(|(var, range)| other.known(*var).is_none_or(|theirs| !range.meet(theirs).is_empty()))
     }
@@ -43,7 +45,8 @@ impl Bounds {
         Interval::of_poly(poly, &|var| self.range(var))
     }
 
-    /// Gives a variable exactly the range that linear premises in it alone leave, or none if they leave nothing.
+    /// Replaces the range of a variable by the interval that the premises allow. Each premise must be linear and have
+    /// only this variable. If the premises contradict each other, the variable becomes unbounded.
     pub fn reset<'a>(&mut self, var: Var, premises: impl Iterator<Item = (&'a Prim, Signs)>) {
         let range = premises.fold(Interval::ALL, |range, (poly, signs)| {
             debug_assert!(poly.vars() == [var] && poly.degree() == 1);
@@ -53,7 +56,8 @@ impl Bounds {
         self.ranges.insert(var, if range.is_empty() { Interval::ALL } else { range });
     }
 
-    /// Returns whether the range is still not empty.
+    /// Intersects the range of a variable with `to`, whose ends are first rounded outwards. Returns false if the range
+    /// becomes empty.
     pub fn narrow(&mut self, var: Var, to: &Interval) -> bool {
         let old = self.ranges.entry(var).or_default();
         let new = old.meet(&if to.is_empty() { to.clone() } else { to.shortened(PRECISION) });
@@ -63,7 +67,9 @@ impl Bounds {
         !old.is_empty()
     }
 
-    /// Bounds each term by the others, and each variable by its term. Returns whether the atom can hold.
+    /// Contracts the box by one atom, in the manner of HC4-revise. A forward pass encloses each term. A backward pass
+    /// bounds each term by the other terms, and each variable by its term. Returns false if the atom cannot hold in the
+    /// box.
     fn revise(&mut self, atom: &Atom, budget: &Budget) -> Limited<bool> {
         let terms = atom.poly.terms();
         let mut values = Vec::with_capacity(terms.len());
@@ -103,7 +109,11 @@ impl Bounds {
         Ok(true)
     }
 
-    /// Returns whether the formula can hold in the box.
+    /// Contracts the box by a formula. Every point of the old box that satisfies the formula lies in the new box. The
+    /// result is false only if there is no such point, and the box must then not be used again.
+    ///
+    /// A disjunction contracts the box to the hull of the boxes of its cases. Quantified parts and Boolean variables
+    /// are ignored.
     pub fn contract(&mut self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         self.contract_at(formula, 0, budget)
     }

@@ -1,6 +1,8 @@
-//! Fingerprints of variables and subformulas that ignore names and order, by colour refinement.
+//! Colour refinement (the one-dimensional Weisfeiler-Leman algorithm) on the graph of a formula. It gives variables and
+//! subformulas fingerprints that depend neither on names nor on the order of operands.
 //!
-//! A renaming that maps the formula to itself keeps every colour. Equal colours prove nothing.
+//! A permutation of the variables that maps the formula to itself preserves every colour. The converse does not hold,
+//! so equal colours only suggest a symmetry.
 
 use super::{Formula, NodeKind};
 use crate::algebra::Var;
@@ -10,15 +12,16 @@ use std::hash::BuildHasher;
 
 pub type Colours = FxHashMap<Var, u64>;
 
+/// Combines two hash values. The order of the arguments matters.
 pub fn mix(a: u64, b: u64) -> u64 {
     let x = (a.rotate_left(23) ^ b).wrapping_add(a).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     (x ^ (x >> 31)).wrapping_mul(0xD6E8_FEB8_6659_FD93).rotate_left(29) ^ 1
 }
 
-/// A formula's nodes, children first, each with the positions of its operands.
+/// The nodes of a formula, with children before their parents. Each node has the positions of its operands.
 pub struct FormulaGraph {
     nodes: Vec<(Formula, Vec<usize>)>,
-    /// The number of terms and links, which is the cost of one round.
+    /// The number of terms and edges, which is the cost of one round of refinement.
     pub weight: usize,
 }
 
@@ -49,7 +52,8 @@ impl FormulaGraph {
         shape
     }
 
-    /// Calls `visit` with the fingerprint of each term and of the atom, for the polynomial and for its negative.
+    /// If the node is an atom, calls `visit` with the fingerprints of its terms and of the whole atom. It does so once
+    /// for `p` and once for `-p`, because which of the two is stored depends on the order of the variables.
     fn orientations(node: &Formula, colours: &Colours, mut visit: impl FnMut(&[u64], u64)) {
         let Some(atom) = node.as_atom() else { return };
         let colour = |var| colours.get(var).copied().unwrap_or(0);
@@ -67,42 +71,44 @@ impl FormulaGraph {
         }
     }
 
-    fn prints(&self, colours: &Colours) -> Vec<u64> {
+    /// The fingerprint of each node, given the colours of the variables.
+    fn fingerprints(&self, colours: &Colours) -> Vec<u64> {
         work::charge(Cost::Colour, self.weight);
-        let mut prints: Vec<u64> = Vec::with_capacity(self.nodes.len());
+        let mut fingerprints: Vec<u64> = Vec::with_capacity(self.nodes.len());
         for (node, parts) in &self.nodes {
-            let mut sum = parts.iter().fold(0u64, |sum, &part| sum.wrapping_add(prints[part]));
-            FormulaGraph::orientations(node, colours, |_, print| sum = sum.wrapping_add(print));
+            let mut sum = parts.iter().fold(0u64, |sum, &part| sum.wrapping_add(fingerprints[part]));
+            FormulaGraph::orientations(node, colours, |_, fingerprint| sum = sum.wrapping_add(fingerprint));
             let tag = match node.kind() {
                 NodeKind::Bool(var, value) => mix(colours.get(var).copied().unwrap_or(0), (*value).into()),
                 NodeKind::Join(mode, _) => 1 + u64::from(mode.unit()),
                 NodeKind::Bind(mode, ..) => 3 + u64::from(mode.unit()),
                 _ => 0,
             };
-            prints.push(mix(sum, tag));
+            fingerprints.push(mix(sum, tag));
         }
-        prints
+        fingerprints
     }
 
-    /// Splits colours by how each variable occurs, until no class splits or `rounds` are done.
+    /// Refines the colours by the contexts in which each variable occurs, until no colour class splits or `rounds`
+    /// rounds are done.
     pub fn refine(&self, mut colours: Colours, rounds: usize) -> Colours {
         let mut classes = 0;
         for _ in 0..rounds {
-            let (prints, mut above) = (self.prints(&colours), vec![0u64; self.nodes.len()]);
+            let (fingerprints, mut above) = (self.fingerprints(&colours), vec![0u64; self.nodes.len()]);
             let mut next = colours.clone();
-            let mut note = |var: Var, print: u64| {
+            let mut note = |var: Var, fingerprint: u64| {
                 let colour = next.entry(var).or_insert(0);
-                *colour = colour.wrapping_add(print);
+                *colour = colour.wrapping_add(fingerprint);
             };
             for (at, (node, parts)) in self.nodes.iter().enumerate().rev() {
-                let place = mix(above[at], prints[at]);
+                let place = mix(above[at], fingerprints[at]);
                 parts.iter().for_each(|&part| above[part] = above[part].wrapping_add(place));
                 match node.kind() {
                     NodeKind::Bool(var, _) => note(*var, place),
                     NodeKind::Bind(_, vars, _) => vars.iter().for_each(|&var| note(var, place)),
-                    NodeKind::Atom(atom) => FormulaGraph::orientations(node, &colours, |terms, print| {
+                    NodeKind::Atom(atom) => FormulaGraph::orientations(node, &colours, |terms, fingerprint| {
                         for ((mono, _), term) in atom.poly.terms().iter().zip(terms) {
-                            let context = mix(mix(place, print), *term);
+                            let context = mix(mix(place, fingerprint), *term);
                             mono.powers().iter().for_each(|&(var, exponent)| note(var, mix(context, exponent.into())));
                         }
                     }),
@@ -118,12 +124,12 @@ impl FormulaGraph {
         colours
     }
 
-    /// The formula with the operands of each junction in the order of their fingerprints.
+    /// The formula with the operands of each conjunction and disjunction sorted by their fingerprints.
     pub fn sorted(&self, colours: &Colours) -> Formula {
-        self.sorted_by(&self.prints(colours))
+        self.sorted_by(&self.fingerprints(colours))
     }
 
-    /// The formula with the operands of each junction in the order of the least rank of a leaf in them.
+    /// The formula with the operands of each conjunction and disjunction sorted by the least rank among their leaves.
     pub fn sorted_by_leaves(&self, rank: impl Fn(&Formula) -> u64) -> Formula {
         let mut ranks: Vec<u64> = Vec::with_capacity(self.nodes.len());
         for (node, parts) in &self.nodes {

@@ -1,4 +1,4 @@
-//! Hash consing. Invariant: equal live values share one allocation, so equality is a comparison of pointers.
+//! Hash consing. Invariant: equal values that are alive share one allocation, so they can be compared by address.
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -8,7 +8,7 @@ const SHARDS: usize = 8;
 
 struct Shard<T> {
     entries: FxHashMap<u64, SmallVec<[Weak<T>; 1]>>,
-    /// The size at which dead entries are next swept out.
+    /// The number of entries at which the dead ones are next removed.
     sweep_at: usize,
 }
 
@@ -21,7 +21,7 @@ impl<T> Interner<T> {
         )
     }
 
-    /// The live value that `same` accepts for the key, or else the one that `make` builds from it.
+    /// Returns the live value for which `same` accepts the key. If there is none, `make` builds it from the key.
     pub fn get<K>(&self, hash: u64, key: K, same: impl Fn(&T, &K) -> bool, make: impl FnOnce(K) -> T) -> Arc<T> {
         let mut shard = self.0[(hash >> 32) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
         if shard.entries.len() >= shard.sweep_at {

@@ -1,10 +1,11 @@
-//! The cells into which polynomials cut the line of one variable.
+//! Cylindrical decomposition in one variable: the roots of some polynomials cut the real line into points and open
+//! intervals.
 
 use crate::algebra::Real;
 use crate::budget::{Budget, Limited};
 use std::cmp::Ordering;
 
-/// Adds a number to an ascending list, unless it is there.
+/// Inserts a number into an ascending list, unless the list already has it.
 pub fn insert_sorted(sorted: &mut Vec<Real>, number: Real, budget: &Budget) -> Limited<()> {
     let mut low = 0;
     let mut high = sorted.len();
@@ -20,7 +21,8 @@ pub fn insert_sorted(sorted: &mut Vec<Real>, number: Real, budget: &Budget) -> L
     Ok(())
 }
 
-/// One number from each cell, ascending: rationals at the even positions, and the roots between them.
+/// Given ascending roots, returns one sample from each cell in ascending order. The even positions hold rationals from
+/// the open intervals, and the odd positions hold the roots.
 pub fn samples_around(roots: &[Real], budget: &Budget) -> Limited<Vec<Real>> {
     let mut samples = Vec::with_capacity(2 * roots.len() + 1);
     for at in 0..=roots.len() {

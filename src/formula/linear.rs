@@ -1,6 +1,7 @@
-//! Atoms as constraints of a simplex, with each monomial an unknown of its own.
+//! Atoms as constraints of the simplex method, where each monomial is treated as an independent unknown.
 //!
-//! For linear atoms this is exact. For others it is a relaxation: a conflict is real, a point may not be.
+//! For linear atoms this is exact. For nonlinear atoms it is a linear relaxation: a conflict still proves that the
+//! atoms are unsatisfiable, but a feasible point need not be a model.
 
 use super::{Atom, Prim, Signs};
 use crate::algebra::{Mono, Rat, Simplex, Var};
@@ -8,19 +9,21 @@ use crate::budget::{Budget, Limited};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-/// The half-space `side · poly ≥ 0`, or `> 0`.
+/// The half-space `side · poly ≥ 0`, or `side · poly > 0` if it is strict. `side` is 1 or -1.
 pub struct HalfSpace {
     pub poly: Prim,
     pub side: i32,
     pub strict: bool,
 }
 
+/// A simplex, with the mapping from atoms to its constraints and from monomials to its columns.
 #[derive(Default)]
 pub struct LinearSystem {
     pub simplex: Simplex,
-    /// Variables that get no unknown. Their terms belong to a constraint's constant, which the owner keeps current.
+    /// Variables that are not unknowns of the simplex. Their terms count as part of a constraint's constant, which the
+    /// owner of the system must update when their values change.
     pub parameters: FxHashSet<Var>,
-    /// By the number of the constraint.
+    /// The half-space of each constraint, indexed by the constraint's number.
     pub halves: Vec<HalfSpace>,
     columns: FxHashMap<Mono, usize>,
     known: FxHashMap<Atom, SmallVec<[usize; 2]>>,
@@ -31,7 +34,8 @@ impl LinearSystem {
         !mono.is_one() && mono.as_var().is_none_or(|var| !self.parameters.contains(&var))
     }
 
-    /// The constraints whose conjunction is the atom, which has an unknown. A disequation is not convex, and has none.
+    /// Returns the numbers of the constraints whose conjunction is the atom: one for an inequality, two for an
+    /// equation, and none for a disequation, which is not convex. The atom must have at least one unknown.
     pub fn constraints(&mut self, atom: &Atom) -> SmallVec<[usize; 2]> {
         if let Some(ids) = self.known.get(atom) {
             return ids.clone();
@@ -54,13 +58,14 @@ impl LinearSystem {
         ids
     }
 
+    /// Activates the constraints of an atom.
     pub fn push(&mut self, atom: &Atom) {
         for id in self.constraints(atom) {
             self.simplex.push(id);
         }
     }
 
-    /// Whether the active constraints have a common point with these atoms, disequations aside.
+    /// Whether the active constraints and these atoms are feasible together. Disequations are ignored.
     pub fn admits<'a>(&mut self, atoms: impl IntoIterator<Item = &'a Atom>, budget: &Budget) -> Limited<bool> {
         let height = self.simplex.height();
         atoms.into_iter().for_each(|atom| self.push(atom));
@@ -69,7 +74,7 @@ impl LinearSystem {
         Ok(outcome?.is_ok())
     }
 
-    /// Whether the active constraints leave the polynomial one of these signs.
+    /// Whether the polynomial can have one of these signs under the active constraints.
     pub fn allows(&mut self, poly: &Prim, signs: Signs, budget: &Budget) -> Limited<bool> {
         for signs in signs.convex_pieces() {
             if self.admits([&Atom { poly: poly.clone(), signs }], budget)? {
@@ -79,7 +84,7 @@ impl LinearSystem {
         Ok(false)
     }
 
-    /// After a successful check, a value for each unknown.
+    /// Returns a value for each unknown. The last check of the simplex must have succeeded.
     pub fn point(&self, budget: &Budget) -> Limited<FxHashMap<Mono, Rat>> {
         let point = self.simplex.point(budget)?;
         Ok(self.columns.iter().map(|(mono, &at)| (mono.clone(), point[at].clone())).collect())

@@ -1,4 +1,7 @@
-//! Formulas over polynomial atoms, their models, and what every technique needs to take them apart.
+//! Formulas over polynomial atoms, their models, and the operations on them that the techniques share.
+//!
+//! Start with `node.rs` (the [`Formula`] type), `atom.rs` and `signs.rs`. `walk.rs` has traversals and substitution,
+//! and `model.rs` has exact evaluation. The other files are independent tools.
 
 mod atom;
 mod bounds;

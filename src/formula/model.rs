@@ -1,30 +1,34 @@
-//! Models, their exact evaluation, and the steps that rebuild one after a reduction.
+//! Models, the exact evaluation of a formula in a model, and model reconstruction after a reduction.
 
 use super::{Formula, Mode, NodeKind, Signs, Substitution};
 use crate::algebra::{Point, Poly, Rat, Real, Var, quotient_at, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use rustc_hash::FxHashMap;
 
-/// Values for variables. One without a value counts as 0 or false.
+/// An assignment of values to variables. A variable without a value counts as 0 or false.
 #[derive(Clone, Default, Debug)]
 pub struct Model {
     pub reals: Point,
     pub bools: FxHashMap<Var, bool>,
 }
 
-/// How a variable that a reduction removed gets its value from those that stayed.
+/// One step of model reconstruction. It says how a variable that a reduction removed gets its value from the variables
+/// that remained.
 #[derive(Clone, Debug)]
 pub enum ReconstructionStep {
-    /// The quotient of two polynomials. The second is not zero in any model of the reduced formula.
+    /// The variable is the quotient of two polynomials. The denominator is nonzero in every model of the reduced
+    /// formula.
     Real(Var, Poly, Poly),
-    /// The truth of a formula without quantifiers.
+    /// The variable is the truth value of a quantifier-free formula.
     Bool(Var, Formula),
-    /// The greatest root of a polynomial in the variable, or 0 where every value is one. Any other values that make
-    /// all these polynomials zero give a model too, so a script can leave the choice to its solver.
+    /// The variable is the greatest root of the polynomial, or 0 if the polynomial vanishes identically. Any other
+    /// values that make the polynomials of all such steps zero also give a model, so a script can assert the equations
+    /// and leave the choice to its solver.
     Root(Var, Poly),
 }
 
 impl ReconstructionStep {
+    /// The step `var = value`.
     pub fn define(var: Var, value: Poly) -> ReconstructionStep {
         ReconstructionStep::Real(var, value, Poly::constant(1))
     }
@@ -35,7 +39,7 @@ impl ReconstructionStep {
         *var
     }
 
-    /// The polynomial of a root, which no term can define.
+    /// The polynomial of a `Root` step. No term can define such a variable, so it is printed as an equation.
     pub fn equation(&self) -> Option<&Poly> {
         if let ReconstructionStep::Root(_, equation) = self { Some(equation) } else { None }
     }
@@ -50,12 +54,13 @@ impl Model {
         self.reals.get(&var).cloned().unwrap_or_else(|| Rat::ZERO.into())
     }
 
+    /// Adds the values of another model, which replace any that this model has for the same variables.
     pub fn absorb(&mut self, other: Model) {
         self.reals.extend(other.reals);
         self.bools.extend(other.bools);
     }
 
-    /// With the values of the formula's free variables alone.
+    /// Drops the values of all variables that are not free in the formula.
     pub fn restricted_to(mut self, formula: &Formula) -> Model {
         let free = formula.vars();
         self.reals.retain(|var, _| free.binary_search(var).is_ok());
@@ -63,7 +68,7 @@ impl Model {
         self
     }
 
-    /// The truth of a formula; `Incomplete` if that takes a quantifier.
+    /// Evaluates a formula exactly. The result is `Incomplete` if the evaluation reaches a quantifier.
     pub fn satisfies(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         fn visit(
             model: &Model,
@@ -92,7 +97,8 @@ impl Model {
         visit(self, formula, budget, &mut FxHashMap::default())
     }
 
-    /// The constraints that only this model's value of the variable satisfies.
+    /// Returns a formula in `var` whose only solution is this model's value of `var`. An irrational value is described
+    /// by its minimal polynomial and an isolating interval.
     pub fn isolate(&self, var: Var) -> Formula {
         let value = self.value(var);
         match value.as_rational() {
@@ -106,8 +112,9 @@ impl Model {
         Formula::sign(value.defining_poly().to_poly(var), Signs::EQ).and(&Formula::all(ends))
     }
 
-    /// A sentence that is true exactly when the formula holds in this model. An irrational value stays as a bound
-    /// variable, held by its polynomial and an isolating interval.
+    /// Substitutes the model into a formula. The result has no free variables, and is true exactly when the formula
+    /// holds in the model. A variable with an irrational value is bound existentially, and constrained by
+    /// [`Model::isolate`].
     pub fn put_into(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
         let mut values = Substitution::default();
         let mut irrational = vec![];
@@ -127,7 +134,8 @@ impl Model {
         Ok(Formula::bind(Mode::Any, irrational, Formula::all(parts)))
     }
 
-    /// Turns a model of a reduced formula into one of the formula before, by replaying the steps backwards.
+    /// Extends a model of a reduced formula to a model of the original formula. `steps` are in the order in which the
+    /// reductions were made, and are replayed from the last to the first.
     pub fn rebuild(&mut self, steps: &[ReconstructionStep], budget: &Budget) -> Limited<()> {
         for step in steps.iter().rev() {
             match step {

@@ -1,7 +1,12 @@
-//! Formulas in negation normal form, with shared nodes.
+//! Formulas in negation normal form, as a hash-consed directed acyclic graph.
 //!
-//! Invariants: equal formulas are one node; a junction has at least two parts and no constant; no variable is both
-//! bound and free in a formula, or bound inside its own binder. Whoever moves a binder outwards renames its variables.
+//! A *junction* is a conjunction or a disjunction. A *binder* is a quantifier with its *block* of variables.
+//!
+//! Invariants:
+//! - Equal formulas are the same node.
+//! - A junction has at least two operands, and none of them is a constant.
+//! - No variable is both bound and free in a formula, or bound again inside its own binder. Code that moves a binder
+//!   outwards must therefore rename the binder's variables.
 
 use super::intern::Interner;
 use super::{Atom, Prim, Signs};
@@ -14,11 +19,12 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Not;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-/// A longer junction stays nested in one of its own kind, since copying it at each link of a chain is quadratic.
-/// [`Formula::operands`] sees through the nesting.
+/// A junction inside another of the same kind is flattened only if it has at most this many operands. Otherwise a long
+/// chain `(and a (and b (and ...)))` would take quadratic time to build. [`Formula::operands`] flattens the nesting
+/// that remains.
 const FLATTEN_UP_TO: usize = 32;
 
-/// Conjunction and the universal quantifier, or their duals.
+/// Chooses between two dual connectives or quantifiers: `All` is `∧` or `∀`, and `Any` is `∨` or `∃`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Mode {
     All,
@@ -26,7 +32,7 @@ pub enum Mode {
 }
 
 impl Mode {
-    /// The value of the empty junction.
+    /// The neutral element: true for a conjunction, and false for a disjunction.
     pub fn unit(self) -> bool {
         self == Mode::All
     }
@@ -45,12 +51,14 @@ pub enum NodeKind {
     /// A Boolean variable, and the value that makes the formula true.
     Bool(Var, bool),
     Atom(Atom),
+    /// A conjunction or disjunction.
     Join(Mode, Vec<Formula>),
+    /// A quantifier, its block of variables, and its body.
     Bind(Mode, Vec<Var>, Formula),
 }
 
 impl NodeKind {
-    /// The invariants that one node can be checked for without a walk.
+    /// Whether the invariants hold that can be checked without traversing the children.
     fn is_well_formed(&self) -> bool {
         match self {
             NodeKind::Const(_) => true,
@@ -110,11 +118,12 @@ impl Formula {
         Formula(NODES.get(hash, kind, |node, kind| node.kind == *kind, |kind| Node::new(kind, hash)))
     }
 
+    /// The formula that is true when the Boolean variable has this value.
     pub fn literal(var: Var, value: bool) -> Formula {
         Formula::new(NodeKind::Bool(var, value))
     }
 
-    /// The formula that gives any polynomial one of the signs.
+    /// The formula that says that the sign of `poly` is one of `signs`. It is a constant if the polynomial is.
     pub fn sign(poly: Poly, signs: Signs) -> Formula {
         if let Some(value) = poly.as_constant() {
             return signs.contains(value.sign()).into();
@@ -131,16 +140,17 @@ impl Formula {
         Formula::join(Mode::Any, parts)
     }
 
-    /// A conjunction or disjunction. Repeats go, and atoms on one polynomial merge; the order is kept.
+    /// Builds a conjunction or disjunction. Duplicates are removed, and atoms on the same polynomial are merged, so
+    /// that `p ≥ 0 ∧ p ≠ 0` becomes `p > 0`. The order of the operands is kept.
     pub fn join(mode: Mode, parts: impl IntoIterator<Item = Formula>) -> Formula {
         #[derive(PartialEq, Eq, Hash)]
-        enum Key {
+        enum MergeKey {
             Poly(Prim),
             Var(Var),
             Other(Formula),
         }
         let mut kept: Vec<Formula> = vec![];
-        let mut places: FxHashMap<Key, usize> = FxHashMap::default();
+        let mut places: FxHashMap<MergeKey, usize> = FxHashMap::default();
         for part in parts {
             let flat = match part.kind() {
                 NodeKind::Join(inner, parts) if *inner == mode && parts.len() <= FLATTEN_UP_TO => &parts[..],
@@ -151,9 +161,9 @@ impl Formula {
                 let key = match part.kind() {
                     NodeKind::Const(value) if *value == mode.unit() => continue,
                     NodeKind::Const(_) => return part.clone(),
-                    NodeKind::Atom(atom) => Key::Poly(atom.poly.clone()),
-                    NodeKind::Bool(var, _) => Key::Var(*var),
-                    _ => Key::Other(part.clone()),
+                    NodeKind::Atom(atom) => MergeKey::Poly(atom.poly.clone()),
+                    NodeKind::Bool(var, _) => MergeKey::Var(*var),
+                    _ => MergeKey::Other(part.clone()),
                 };
                 let earlier = match places.entry(key) {
                     Entry::Occupied(place) => &mut kept[*place.get()],
@@ -181,9 +191,10 @@ impl Formula {
         }
     }
 
-    /// A quantified formula. Variables that do not occur go, and directly nested blocks of one kind merge.
+    /// Builds a quantified formula. Variables that do not occur in the body are dropped, and `∃x ∃y` becomes one block.
     pub fn bind(mode: Mode, mut vars: Vec<Var>, body: Formula) -> Formula {
-        // The search ends with the last variable found, so that a nest of binders is not walked once for each.
+        // The traversal stops once every variable has been found. Otherwise deeply nested binders would take quadratic
+        // time to build.
         let mut absent: FxHashSet<Var> = vars.iter().copied().collect();
         _ = body.nodes().any(|node| {
             match node.kind() {
@@ -225,7 +236,8 @@ impl Formula {
     }
 
     pub fn negated(&self) -> Formula {
-        // How much is remembered depends on what other tasks keep alive, so the price is flat.
+        // Which negations are cached depends on the formulas that other tasks keep alive. The charge is therefore
+        // fixed, so that the counted work stays deterministic.
         work::charge(Cost::Link, 2 + self.children().len());
         work::apart(|| self.negation()).0
     }
@@ -247,8 +259,8 @@ impl Formula {
         negation
     }
 
-    /// The formula for `Mode::Any`, and its negation for `Mode::All`. Applied before and after a method for
-    /// existential quantifiers, it gives the method for universal ones.
+    /// Returns the formula for `Mode::Any`, and its negation for `Mode::All`. Since `∀x. φ` is `¬∃x. ¬φ`, applying this
+    /// before and after a method for existential quantifiers gives the method for universal ones.
     pub fn dual_if_all(&self, mode: Mode) -> Formula {
         if mode == Mode::All { self.negated() } else { self.clone() }
     }
@@ -257,8 +269,8 @@ impl Formula {
         &self.0.kind
     }
 
-    /// A key for what a walk remembers of this node, valid while the node lives. A node with one owner has none, since
-    /// no walk meets it twice.
+    /// A key under which a traversal can memoise its result for this node. The key is valid while the node lives. A
+    /// node with a single owner has no key, since no traversal can reach it twice.
     pub fn shared_key(&self) -> Option<usize> {
         (Arc::strong_count(&self.0) > 1).then(|| Arc::as_ptr(&self.0).addr())
     }
@@ -279,7 +291,8 @@ impl Formula {
         }
     }
 
-    /// The formulas whose junction this is, through any nesting, each once.
+    /// The conjuncts or the disjuncts of the formula, with nested junctions flattened and duplicates removed. A formula
+    /// that is not such a junction is its own only operand, except that the neutral constant has none.
     pub fn operands(&self, mode: Mode) -> Vec<Formula> {
         let is_junction = |formula: &Formula| matches!(formula.kind(), NodeKind::Join(own, _) if *own == mode);
         work::charge(Cost::Link, 1 + self.children().len());
@@ -307,12 +320,13 @@ impl Formula {
         self.operands(Mode::All)
     }
 
-    /// The union of [`Var::mask`] over all variables, bound ones too.
+    /// The union of [`Var::mask`] over all variables, including the bound ones. It is a Bloom filter: a variable whose
+    /// bit is missing does not occur.
     pub fn mask(&self) -> u64 {
         self.0.mask
     }
 
-    /// The number of atoms and Boolean literals if written out as a tree.
+    /// The number of atoms and Boolean literals that the formula has when it is written out as a tree.
     pub fn size(&self) -> u64 {
         self.0.size
     }
@@ -324,6 +338,13 @@ impl Formula {
 
     pub fn is_quantified(&self) -> bool {
         self.0.quantified
+    }
+}
+
+impl Prim {
+    /// The formula that says that the sign of this polynomial is one of `signs`.
+    pub fn is(&self, signs: Signs) -> Formula {
+        Atom { poly: self.clone(), signs }.into()
     }
 }
 
@@ -358,12 +379,13 @@ impl Hash for Formula {
 }
 
 impl Formula {
-    /// Ordinary notation, such as `x > 0 and (y = 1 or y = 2)`. Shared nodes are written out each time.
+    /// Writes the formula in infix notation, such as `x > 0 and (y = 1 or y = 2)`. A shared subformula is written out
+    /// at each occurrence.
     pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
         self.infix_with(name, &|atom| atom.infix(name), &Budget::unlimited()).unwrap_or_default()
     }
 
-    /// The same with `spell` for the atoms.
+    /// Like [`Formula::infix`], but `spell` writes the atoms, and the budget can end the work.
     pub fn infix_with(
         &self,
         name: &dyn Fn(Var) -> String,

@@ -1,11 +1,12 @@
-//! Which parts of a formula share variables, and miniscoping (Shibata, section 3.2.3).
+//! Miniscoping (Shibata's thesis, section 3.2.3), and the connected components of formulas that share variables.
 
 use super::{Formula, Mode, NodeKind};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
 use rustc_hash::FxHashMap;
 
-/// Splits the parts into the most groups such that no two share a free variable that `links`. The order is kept.
+/// Splits the parts into connected components. Two parts are connected if they share a free variable for which `links`
+/// is true. The order of the parts is kept.
 pub fn groups(parts: &[Formula], links: impl Fn(Var) -> bool, budget: &Budget) -> Limited<Vec<Vec<Formula>>> {
     fn root(parent: &mut [usize], mut at: usize) -> usize {
         while parent[at] != at {
@@ -31,11 +32,12 @@ pub fn groups(parts: &[Formula], links: impl Fn(Var) -> bool, budget: &Budget) -
     Ok(groups)
 }
 
-/// One step of miniscoping: the pieces of `∃vars. body` that can each have the quantifier to themselves.
+/// One step of miniscoping: the pieces of `∃vars. body` that can each be quantified separately.
 pub enum Scopes {
-    /// The disjuncts.
+    /// The body is a disjunction of these formulas, and `∃` distributes over it.
     Cases(Vec<Formula>),
-    /// The conjuncts, in groups that share no variable of the block. One without any is a group of its own.
+    /// The conjuncts of the body, in groups that share no variable of the block. A conjunct without any variable of the
+    /// block forms its own group.
     Groups(Vec<Vec<Formula>>),
 }
 
@@ -48,15 +50,19 @@ impl Scopes {
     }
 }
 
-/// The equivalent formula with every quantifier as far in as it goes. No atom is copied.
+/// Returns an equivalent formula in which every quantifier has been moved as far inwards as it can go without copying
+/// an atom.
 pub fn miniscope(formula: &Formula, budget: &Budget) -> Limited<Formula> {
     let mut done = FxHashMap::default();
-    formula.map_blocks(budget, |vars, body| push(vars, body, budget, &mut done))
+    let result = formula.map_blocks(budget, |vars, body| push_inwards(vars, body, budget, &mut done))?;
+    debug_assert!(result.size() <= formula.size());
+    Ok(result)
 }
 
-type Pushed = FxHashMap<(Vec<Var>, Formula), Formula>;
+type MiniscopeCache = FxHashMap<(Vec<Var>, Formula), Formula>;
 
-fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Limited<Formula> {
+/// Miniscopes `∃vars. body`.
+fn push_inwards(vars: &[Var], body: &Formula, budget: &Budget, done: &mut MiniscopeCache) -> Limited<Formula> {
     if vars.iter().all(|var| var.mask() & body.mask() == 0) {
         return Ok(body.clone());
     }
@@ -69,16 +75,16 @@ fn push(vars: &[Var], body: &Formula, budget: &Budget, done: &mut Pushed) -> Lim
     }
     budget.check()?;
     let result = match Scopes::of(vars, body, budget)? {
-        Scopes::Cases(_) => body.map_children(|part| push(vars, part, budget, done))?,
+        Scopes::Cases(_) => body.map_children(|part| push_inwards(vars, part, budget, done))?,
         Scopes::Groups(groups) => {
             let mut parts = vec![];
             for group in groups {
-                // A variable of one conjunct alone goes into that conjunct.
+                // A variable that occurs in only one conjunct is bound inside that conjunct.
                 let mut uses: FxHashMap<Var, usize> = FxHashMap::default();
                 group.iter().flat_map(Formula::vars).for_each(|var| *uses.entry(var).or_default() += 1);
                 let (own, shared): (Vec<Var>, Vec<Var>) =
                     vars.iter().filter(|var| uses.contains_key(var)).partition(|var| uses[var] == 1);
-                let inner = group.iter().map(|part| deeper(|| push(&own, part, budget, done)));
+                let inner = group.iter().map(|part| deeper(|| push_inwards(&own, part, budget, done)));
                 parts.push(Formula::bind(Mode::Any, shared, Formula::all(inner.collect::<Limited<Vec<_>>>()?)));
             }
             Formula::all(parts)

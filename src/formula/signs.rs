@@ -1,4 +1,8 @@
-//! Sets of signs: the eight operators of White-Box, in three bits.
+//! Sets of signs, with their arithmetic. The eight subsets of `{-, 0, +}` are the relational operators of White-Box:
+//! false, `<`, `=`, `≤`, `>`, `≠`, `≥` and true.
+//!
+//! `a + b` and `a * b` are the signs that a sum or a product can have when its operands have signs in `a` and `b`. `-a`
+//! mirrors the set, and `!a` is its complement.
 
 use crate::algebra::{End, Interval, Rat};
 use std::fmt;
@@ -17,7 +21,7 @@ impl Signs {
     pub const GE: Signs = Signs(6);
     pub const ANY: Signs = Signs(7);
 
-    /// The set with just the sign of this number.
+    /// The set that has only the sign of this number.
     pub const fn of(sign: i32) -> Signs {
         Signs(1 << (sign.signum() + 1))
     }
@@ -26,7 +30,7 @@ impl Signs {
         self.0 & Signs::of(sign).0 != 0
     }
 
-    /// Whether this set is a subset of the other: the paper's "stronger".
+    /// Whether this set is a subset of the other. The White-Box paper calls such an operator "stronger".
     pub fn implies(self, other: Signs) -> bool {
         self.0 & !other.0 == 0
     }
@@ -36,13 +40,14 @@ impl Signs {
         (-1..=1).filter(move |&sign| self.contains(sign))
     }
 
-    /// The fewest sets without a gap whose union this is.
+    /// Splits the set into convex sets: `≠` gives `<` and `>`, the empty set gives nothing, and any other set gives
+    /// itself.
     pub fn convex_pieces(self) -> impl Iterator<Item = Signs> {
         let pieces = if self == Signs::NE { [Signs::LT, Signs::GT] } else { [self, Signs::NONE] };
         pieces.into_iter().filter(|&piece| piece != Signs::NONE)
     }
 
-    /// The least interval with all numbers of these signs, of which there is at least one.
+    /// The smallest interval that contains all numbers with these signs. The set must not be empty.
     pub fn interval(self) -> Interval {
         let end = |side| (!self.contains(side)).then(|| End { value: Rat::ZERO, open: !self.contains(0) });
         Interval { low: end(-1), high: end(1) }
@@ -54,11 +59,12 @@ impl Signs {
         members.fold(Signs::NONE, |signs, sign| signs | Signs::of(sign))
     }
 
-    /// The signs after multiplication by a number of the given sign, which is not zero.
+    /// The signs after multiplication by a nonzero number that has the given sign.
     pub fn times(self, sign: i32) -> Signs {
         if sign < 0 { -self } else { self }
     }
 
+    /// The signs of a power of a number that has one of these signs.
     pub fn pow(self, exponent: u32) -> Signs {
         match exponent {
             0 => Signs::GT,
@@ -67,12 +73,12 @@ impl Signs {
         }
     }
 
-    /// The relation to zero in ordinary notation.
+    /// The relation to zero in infix notation.
     pub fn symbol(self) -> &'static str {
         ["false", "<", "=", "<=", ">", "!=", ">=", "true"][usize::from(self.0)]
     }
 
-    /// The tables of sums and of products.
+    /// Computes the addition table and the multiplication table.
     const fn tables() -> [[[Signs; 8]; 8]; 2] {
         let mut tables = [[[Signs::NONE; 8]; 8]; 2];
         let mut case = 0;

@@ -1,12 +1,13 @@
-//! The sign of a number with a square root in it, by the signs of polynomials.
+//! Expresses the sign of `p + q·√d` without the square root, as virtual substitution does.
 
 use super::{Formula, Signs};
 use crate::algebra::Poly;
 use crate::budget::Limited;
 
 impl Formula {
-    /// The formula that gives `p + q·√d` one of the signs, where `d ≥ 0`, and `norm` has the sign of `p² - q²·d`. For an
-    /// equation or a disequation, only the zeros of `norm` and the sign of `p·q` matter.
+    /// The formula that says that the sign of `p + q·√d` is one of `signs`. The caller guarantees that `d ≥ 0`, and
+    /// that `norm` has the sign of `p² - q²·d`. For an equation or a disequation, only the zeros of `norm` and the sign
+    /// of `p·q` matter.
     pub fn surd(p: Poly, q: Poly, norm: Poly, signs: Signs) -> Limited<Formula> {
         debug_assert!(signs != Signs::NONE && signs != Signs::ANY);
         let weak = if signs.contains(0) { signs } else { !signs };

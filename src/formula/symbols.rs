@@ -1,12 +1,12 @@
-//! The supply of variables. Names are kept for printing only, and never influence an answer.
+//! The supply of fresh variables. Their names are kept only for printing, and never influence an answer.
 
 use crate::algebra::Var;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 #[derive(Default)]
 struct Supply {
-    /// The supply that names the variables before `first`.
-    trunk: Option<Symbols>,
+    /// The supply from which this one was branched. It has the names of the variables whose index is below `first`.
+    parent: Option<Symbols>,
     first: usize,
     names: Vec<Arc<str>>,
 }
@@ -17,7 +17,7 @@ impl Supply {
     }
 }
 
-/// Clones share one supply.
+/// A handle to a supply of variables. Clones of the handle share the supply.
 #[derive(Clone, Default)]
 pub struct Symbols(Arc<Mutex<Supply>>);
 
@@ -26,7 +26,7 @@ impl Symbols {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A variable that this supply never handed out before. Names need not differ.
+    /// Returns a variable that this supply has never handed out before. Its name need not be unique.
     pub fn fresh(&self, name: impl Into<Arc<str>>, is_bool: bool) -> Var {
         let mut supply = self.supply();
         let index = supply.end();
@@ -34,31 +34,33 @@ impl Symbols {
         if is_bool { Var::boolean(index) } else { Var::real(index) }
     }
 
-    /// A fresh variable of the same name and sort.
+    /// Returns a fresh variable with the same name and sort.
     pub fn copy(&self, var: Var) -> Var {
         self.fresh(self.name(var), var.is_bool())
     }
 
     pub fn name(&self, var: Var) -> Arc<str> {
         let supply = self.supply();
-        match &supply.trunk {
-            Some(trunk) if var.index() < supply.first => {
-                let trunk = trunk.clone();
+        match &supply.parent {
+            Some(parent) if var.index() < supply.first => {
+                let parent = parent.clone();
                 drop(supply);
-                trunk.name(var)
+                parent.name(var)
             }
             _ => supply.names[var.index() - supply.first].clone(),
         }
     }
 
-    /// A supply for a task, whose variables do not depend on what the tasks beside it take. Those may take the same
-    /// ones, so a task's own variables must not be free in a formula that it hands back.
+    /// Returns a separate supply for a parallel task, so that the task's variables do not depend on how many the other
+    /// tasks take. Two tasks may then get the same variable, so a task's own variables must not be free in a formula
+    /// that it returns.
     pub fn branch(&self) -> Symbols {
         let first = self.supply().end();
-        Symbols(Arc::new(Mutex::new(Supply { trunk: Some(self.clone()), first, names: vec![] })))
+        Symbols(Arc::new(Mutex::new(Supply { parent: Some(self.clone()), first, names: vec![] })))
     }
 
-    /// Marks the variables of a branch as taken. One that an earlier branch took keeps its name.
+    /// Marks the variables of a finished branch as taken. A variable that an earlier branch also took keeps the name
+    /// that it got there.
     pub fn absorb(&self, branch: &Symbols) {
         let branch = branch.supply();
         let mut own = self.supply();

@@ -1,4 +1,4 @@
-//! Traversals and substitution. Each visits a shared node once.
+//! Traversals of formulas, and substitution. Every traversal visits a shared node only once.
 
 use super::{Atom, Formula, Mode, NodeKind, Prim, Signs, Symbols};
 use crate::algebra::{Poly, Var};
@@ -6,7 +6,7 @@ use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Simultaneous replacements for free variables.
+/// A simultaneous substitution for free variables.
 #[derive(Default, Clone)]
 pub struct Substitution {
     pub reals: FxHashMap<Var, Poly>,
@@ -14,7 +14,7 @@ pub struct Substitution {
 }
 
 impl Substitution {
-    /// Replaces each variable by a fresh one, and returns these.
+    /// Adds a renaming of each variable to a fresh one, and returns the fresh variables.
     pub fn rename(&mut self, vars: &[Var], symbols: &Symbols) -> Vec<Var> {
         let fresh: Vec<Var> = vars.iter().map(|&var| symbols.copy(var)).collect();
         for (&old, &new) in vars.iter().zip(&fresh) {
@@ -46,7 +46,7 @@ impl Substitution {
 }
 
 impl Formula {
-    /// Every distinct node, parents before children, left to right.
+    /// Every distinct node, in depth-first preorder from left to right.
     pub fn nodes(&self) -> impl Iterator<Item = &Formula> {
         let mut seen = FxHashSet::default();
         let mut stack = vec![self];
@@ -76,12 +76,12 @@ impl Formula {
             .collect()
     }
 
-    /// The terms of the distinct polynomials.
+    /// The total number of terms in the distinct polynomials.
     pub fn terms(&self) -> usize {
         self.polys().iter().map(|poly| poly.size()).sum()
     }
 
-    /// The free variables of both sorts, ascending.
+    /// The free real and Boolean variables, in ascending order.
     pub fn vars(&self) -> Vec<Var> {
         if let Some(atom) = self.as_atom() {
             return atom.poly.vars().to_vec();
@@ -103,7 +103,7 @@ impl Formula {
         vars
     }
 
-    /// The variables of every binder.
+    /// The variables that some quantifier in the formula binds.
     pub fn bound_vars(&self) -> FxHashSet<Var> {
         let blocks = self
             .nodes()
@@ -122,7 +122,8 @@ impl Formula {
             && if self.children().is_empty() { is_here(self) } else { self.nodes().any(is_here) }
     }
 
-    /// The same connective or quantifier over new children. A junction stops at a child that settles it.
+    /// Applies `image` to each operand, and rebuilds the same connective or quantifier over the results. A conjunction
+    /// stops at the first result that is false, and a disjunction at the first that is true.
     pub fn map_children(&self, mut image: impl FnMut(&Formula) -> Limited<Formula>) -> Limited<Formula> {
         match self.kind() {
             NodeKind::Join(mode, _) => {
@@ -145,7 +146,8 @@ impl Formula {
         }
     }
 
-    /// Rebuilds from the leaves up: `image` sees each node that `enter` accepts, with its children already replaced.
+    /// Rewrites the formula from the leaves upwards. `image` is applied to each node that `enter` accepts, after the
+    /// node's children have been rewritten. A node that `enter` rejects is left unchanged, with everything below it.
     pub fn transform(
         &self,
         budget: &Budget,
@@ -168,7 +170,7 @@ impl Formula {
             }
             walk.budget.check()?;
             let rebuilt = formula.map_children(|child| visit(walk, child))?;
-            // A junction that collapsed to one of its parts has had its turn.
+            // If a junction has collapsed to a leaf, `image` has already been applied to that leaf.
             let collapsed = !formula.children().is_empty() && rebuilt.children().is_empty();
             let result = if collapsed { rebuilt } else { (walk.image)(&rebuilt)? };
             walk.done.insert(formula.clone(), result.clone());
@@ -177,7 +179,7 @@ impl Formula {
         visit(&mut Walk { budget, enter, image, done: FxHashMap::default() }, self)
     }
 
-    /// Replaces the atoms and literals that may have a variable in `mask`.
+    /// Applies `image` to the atoms and Boolean literals whose [`Formula::mask`] intersects `mask`.
     pub fn map_leaves(
         &self,
         mask: u64,
@@ -189,7 +191,7 @@ impl Formula {
         })
     }
 
-    /// Replaces the atoms in which the variable occurs.
+    /// Applies `image` to the atoms in which the variable occurs.
     pub fn map_atoms_with(
         &self,
         var: Var,
@@ -202,7 +204,8 @@ impl Formula {
         })
     }
 
-    /// The formula where an atom or literal is known to hold: leaves that it settles become constants.
+    /// Simplifies the formula under the assumption that `known`, an atom or a Boolean literal, is true. Leaves on the
+    /// same polynomial or variable become constants if the assumption decides them.
     pub fn assuming(&self, known: &Formula, budget: &Budget) -> Limited<Formula> {
         self.map_leaves(known.mask(), budget, &mut |leaf| {
             Ok(match (known.kind(), leaf.kind()) {
@@ -224,13 +227,13 @@ impl Formula {
         Ok((var, value, values.apply(self, budget)?))
     }
 
-    /// The formula with a Boolean variable false, and with it true: Shannon's expansion.
+    /// The two cofactors of Shannon's expansion: the formula with the Boolean variable false, and with it true.
     pub fn cofactors(&self, var: Var, budget: &Budget) -> Limited<[Formula; 2]> {
         let fixed = |value| self.assuming(&Formula::literal(var, value), budget);
         Ok([fixed(false)?, fixed(true)?])
     }
 
-    /// The same formula, in which no two binders have a variable in common.
+    /// Renames bound variables so that no two distinct quantifier nodes bind the same variable.
     pub fn with_distinct_binders(&self, symbols: &Symbols, budget: &Budget) -> Limited<Formula> {
         fn visit(
             formula: &Formula,
@@ -262,8 +265,8 @@ impl Formula {
         visit(self, &mut (symbols, budget, FxHashSet::default(), FxHashMap::default()))
     }
 
-    /// Replaces each quantified subformula, innermost first. `image` gets the block and the body of an existential
-    /// one; a universal one is handed over as its negation.
+    /// Rewrites each quantified subformula, innermost first. `image` gets the block and the body of `∃block. body`, and
+    /// returns a replacement for that whole formula. `∀block. body` is treated as `¬∃block. ¬body`.
     pub fn map_blocks(
         &self,
         budget: &Budget,
@@ -275,8 +278,8 @@ impl Formula {
         })
     }
 
-    /// Frees the existential variables that no universal quantifier governs, under fresh names, which are added to
-    /// `freed`. The formula is equivalent to the result with those bound again.
+    /// Skolemises the existential quantifiers that are not under a universal one. Their variables become fresh free
+    /// variables, which are appended to `freed`. The formula is equivalent to `∃freed. result`.
     pub fn skolemised(&self, symbols: &Symbols, budget: &Budget, freed: &mut Vec<Var>) -> Limited<Formula> {
         fn visit(
             formula: &Formula,

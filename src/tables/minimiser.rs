@@ -1,8 +1,10 @@
-//! Short sums of products over three-valued signs, with don't-cares ("Short formulas for CGS-QE", sections 3 and 4).
+//! Two-level logic minimisation over three-valued signs, with don't-cares ("Short formulas for CGS-QE", sections 3 and
+//! 4).
 //!
-//! A table lists the sign vectors that must be true and those that must be false; all others are don't-cares. A cover
-//! is found in ESPRESSO's way, by expanding, dropping and expanding again. If the prime implicants are few, branch and
-//! bound over all of them then makes it the cheapest.
+//! The ON-set lists the sign vectors that must be true, and the OFF-set those that must be false. All others are
+//! don't-cares. A heuristic in the style of ESPRESSO finds a cover: it expands rows to prime implicants, drops some of
+//! them, and expands again. If there are few prime implicants, branch and bound over all of them then finds the
+//! cheapest cover.
 
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs};
@@ -10,39 +12,40 @@ use crate::work::{self, Cost};
 
 /// One sign for each column.
 pub type Row = Vec<i8>;
-/// A conjunction: the allowed signs of each column.
+/// A conjunction of literals, given as the allowed signs of each column.
 pub type Cube = Vec<Signs>;
 
 const LITERALS: [Signs; 6] = [Signs::LT, Signs::EQ, Signs::GT, Signs::LE, Signs::GE, Signs::NE];
 
-/// A set of rows.
+/// A set of rows, as a bit set.
 #[derive(Clone)]
-struct Rows(Vec<u64>);
+struct RowSet(Vec<u64>);
 
-impl Rows {
-    /// The words of both sets, in pairs.
-    fn beside<'a>(&'a self, other: &'a Rows) -> impl Iterator<Item = (&'a u64, &'a u64)> {
+impl RowSet {
+    /// Pairs up the words of two sets, and charges for one operation on them.
+    fn word_pairs<'a>(&'a self, other: &'a RowSet) -> impl Iterator<Item = (&'a u64, &'a u64)> {
         work::charge(Cost::RowSet, 1);
         work::charge(Cost::RowWord, self.0.len());
         self.0.iter().zip(other.0.iter())
     }
 
-    fn of(rows: &[Row], is_member: impl Fn(&Row) -> bool) -> Rows {
+    fn of(rows: &[Row], is_member: impl Fn(&Row) -> bool) -> RowSet {
         work::charge(Cost::RowWord, 2 * rows.len());
         let word = |chunk: &[Row]| chunk.iter().rev().fold(0, |word, row| word << 1 | u64::from(is_member(row)));
-        Rows(rows.chunks(64).map(word).collect())
+        RowSet(rows.chunks(64).map(word).collect())
     }
 
-    fn and(&self, other: &Rows) -> Rows {
-        Rows(self.beside(other).map(|(a, b)| a & b).collect())
+    fn and(&self, other: &RowSet) -> RowSet {
+        RowSet(self.word_pairs(other).map(|(a, b)| a & b).collect())
     }
 
-    fn without(&self, other: &Rows) -> Rows {
-        Rows(self.beside(other).map(|(a, b)| a & !b).collect())
+    fn without(&self, other: &RowSet) -> RowSet {
+        RowSet(self.word_pairs(other).map(|(a, b)| a & !b).collect())
     }
 
-    fn common(&self, other: &Rows) -> u32 {
-        self.beside(other).map(|(a, b)| (a & b).count_ones()).sum()
+    /// The number of rows that are in both sets.
+    fn common(&self, other: &RowSet) -> u32 {
+        self.word_pairs(other).map(|(a, b)| (a & b).count_ones()).sum()
     }
 
     fn has(&self, row: usize) -> bool {
@@ -59,25 +62,27 @@ impl Rows {
     }
 }
 
-/// The rows of one truth value, and those among them that satisfy each literal.
-struct Side<'a> {
+/// The ON-set or the OFF-set, with an index of the rows that satisfy each literal.
+struct IndexedRows<'a> {
     rows: &'a [Row],
-    all: Rows,
-    columns: Vec<[Rows; 6]>,
+    all: RowSet,
+    columns: Vec<[RowSet; 6]>,
 }
 
-impl<'a> Side<'a> {
-    fn new(rows: &'a [Row], width: usize, budget: &Budget) -> Limited<Side<'a>> {
-        let column = |at: usize| LITERALS.map(|signs| Rows::of(rows, |row| signs.contains(row[at].into())));
+impl<'a> IndexedRows<'a> {
+    fn new(rows: &'a [Row], width: usize, budget: &Budget) -> Limited<IndexedRows<'a>> {
+        let column = |at: usize| LITERALS.map(|signs| RowSet::of(rows, |row| signs.contains(row[at].into())));
         let columns = (0..width).map(|at| budget.check().map(|()| column(at))).collect::<Limited<_>>()?;
-        Ok(Side { rows, all: Rows::of(rows, |_| true), columns })
+        Ok(IndexedRows { rows, all: RowSet::of(rows, |_| true), columns })
     }
 
-    fn with(&self, column: usize, signs: Signs) -> &Rows {
+    /// The rows that satisfy one literal.
+    fn with(&self, column: usize, signs: Signs) -> &RowSet {
         LITERALS.iter().position(|&own| own == signs).map_or(&self.all, |at| &self.columns[column][at])
     }
 
-    fn within(&self, cube: &Cube) -> Rows {
+    /// The rows that satisfy a cube.
+    fn within(&self, cube: &Cube) -> RowSet {
         literals(cube).fold(self.all.clone(), |rows, (column, signs)| rows.and(self.with(column, signs)))
     }
 }
@@ -89,7 +94,7 @@ fn literals(cube: &Cube) -> impl Iterator<Item = (usize, Signs)> {
 #[derive(Clone)]
 struct Implicant {
     cube: Cube,
-    covers: Rows,
+    covers: RowSet,
     cost: u64,
 }
 
@@ -97,22 +102,22 @@ fn total(cover: &[Implicant]) -> u64 {
     cover.iter().map(|implicant| implicant.cost).sum()
 }
 
-/// What is minimised, and how hard.
+/// The cost function, and the limits of the search.
 pub struct Objective<'a> {
     /// The cost of a literal in each column.
     pub literal_costs: &'a [u64],
-    /// The cost of a cube beyond its literals.
+    /// The cost of each cube, in addition to the cost of its literals.
     pub cube_cost: u64,
-    /// How often a part of the cover is dropped and made again.
+    /// How many times a part of the cover is dropped and rebuilt.
     pub rounds: usize,
-    /// The most nodes in each of the two exhaustive searches.
+    /// The most nodes in each of the two exact searches: the enumeration of the primes, and the set cover.
     pub nodes: usize,
     pub seed: u64,
 }
 
 struct Minimiser<'a> {
-    on: Side<'a>,
-    off: Side<'a>,
+    on: IndexedRows<'a>,
+    off: IndexedRows<'a>,
     objective: &'a Objective<'a>,
     budget: &'a Budget,
     random: fastrand::Rng,
@@ -126,8 +131,9 @@ impl Minimiser<'_> {
         Implicant { covers: self.on.within(&cube), cube, cost }
     }
 
-    /// A prime implicant that covers the row, and many of the `wanted` ones.
-    fn expand(&mut self, row: usize, wanted: &Rows, noise: f64) -> Limited<Implicant> {
+    /// ESPRESSO's EXPAND. Greedily builds a prime implicant that covers the given row of the ON-set and many of the
+    /// `wanted` rows. `noise` randomises the choice of literals.
+    fn expand(&mut self, row: usize, wanted: &RowSet, noise: f64) -> Limited<Implicant> {
         let mut wanted = wanted.clone();
         let mut wrong = self.off.all.clone();
         let mut cube = vec![Signs::ANY; self.objective.literal_costs.len()];
@@ -164,7 +170,7 @@ impl Minimiser<'_> {
         Ok(self.implicant(cube))
     }
 
-    /// Adds implicants until all rows are covered, and drops those that the others make redundant.
+    /// Adds implicants until the whole ON-set is covered, and then drops the redundant ones (ESPRESSO's IRREDUNDANT).
     fn complete(&mut self, mut cover: Vec<Implicant>, noise: f64) -> Limited<Vec<Implicant>> {
         let mut open = cover.iter().fold(self.on.all.clone(), |open, implicant| open.without(&implicant.covers));
         while !open.is_empty() {
@@ -196,9 +202,10 @@ impl Minimiser<'_> {
         self.budget.check()
     }
 
-    /// Lists the primes inside a cube by taking out signs that are not `kept`. For each sign taken out so far,
-    /// `reasons` has the false rows that only it excludes; a prime has a reason for each.
-    fn primes(&mut self, cube: &Cube, mut kept: Cube, reasons: &[Rows], found: &mut Vec<Implicant>) -> Limited<()> {
+    /// Enumerates the prime implicants inside a cube, by removing signs that are not in `kept`. For each sign removed
+    /// so far, `reasons` has the rows of the OFF-set that only this removal excludes. An implicant is prime only if
+    /// none of those sets is empty.
+    fn primes(&mut self, cube: &Cube, mut kept: Cube, reasons: &[RowSet], found: &mut Vec<Implicant>) -> Limited<()> {
         self.visit_node()?;
         if cube.contains(&Signs::NONE) || self.on.within(cube).is_empty() {
             return Ok(());
@@ -214,8 +221,8 @@ impl Minimiser<'_> {
                 continue;
             }
             let excluded = self.off.with(column, sign);
-            let mut reasons: Vec<Rows> = reasons.iter().map(|reason| reason.without(excluded)).collect();
-            if !reasons.iter().any(Rows::is_empty) {
+            let mut reasons: Vec<RowSet> = reasons.iter().map(|reason| reason.without(excluded)).collect();
+            if !reasons.iter().any(RowSet::is_empty) {
                 reasons.push(wrong.and(excluded));
                 let mut smaller = cube.clone();
                 smaller[column] = smaller[column] & !sign;
@@ -226,16 +233,17 @@ impl Minimiser<'_> {
         Ok(())
     }
 
-    /// Branch and bound. `choices` has each row with the primes that cover it, the rows with the fewest first.
+    /// Solves the set cover problem by branch and bound. `choices` lists each row with the primes that cover it, and
+    /// the rows with the fewest primes come first. `open` has the rows that `chosen` does not cover yet.
     fn cheapest(
         &mut self,
         choices: &[(usize, Vec<&Implicant>)],
-        open: &Rows,
+        open: &RowSet,
         chosen: &mut Vec<Implicant>,
         best: &mut Vec<Implicant>,
     ) -> Limited<()> {
         self.visit_node()?;
-        // Rows that share no prime each need one of their own.
+        // The lower bound: rows of which no two share a prime each need a separate prime.
         let mut apart = open.clone();
         let mut bound = total(chosen);
         for (row, primes) in choices {
@@ -258,6 +266,7 @@ impl Minimiser<'_> {
         Ok(())
     }
 
+    /// Makes a cover cheaper, first by the heuristic and then by the exact search.
     fn improve(&mut self, best: &mut Vec<Implicant>) -> Limited<()> {
         for round in 0..self.objective.rounds {
             self.budget.check()?;
@@ -284,11 +293,12 @@ impl Minimiser<'_> {
     }
 }
 
-/// Cubes that together hold all rows of `on` and none of `off`. It is `Incomplete` if a row is in both.
+/// Returns cubes whose disjunction is true on every row of `on` and false on every row of `off`. The result is
+/// `Incomplete` if a row is in both.
 pub fn minimise(on: &[Row], off: &[Row], objective: &Objective, budget: &Budget) -> Limited<Vec<Cube>> {
     let width = objective.literal_costs.len();
-    let on = Side::new(on, width, budget)?;
-    let off = Side::new(off, width, budget)?;
+    let on = IndexedRows::new(on, width, budget)?;
+    let off = IndexedRows::new(off, width, budget)?;
     let mut minimiser = Minimiser {
         on,
         off,
@@ -298,7 +308,7 @@ pub fn minimise(on: &[Row], off: &[Row], objective: &Objective, budget: &Budget)
         nodes: objective.nodes,
     };
     let mut best = minimiser.complete(vec![], 0.0)?;
-    // Wherever this stops, `best` is a cover.
+    // `best` is a valid cover at all times, so it does not matter if a limit ends the improvement.
     _ = minimiser.improve(&mut best);
     debug_assert!(work::holds(|| minimiser.is_cover(&best)));
     let mut cubes: Vec<Cube> = best.into_iter().map(|implicant| implicant.cube).collect();
@@ -306,7 +316,8 @@ pub fn minimise(on: &[Row], off: &[Row], objective: &Objective, budget: &Budget)
     Ok(cubes)
 }
 
-/// The disjunction of the cubes, with the literals that several share pulled out.
+/// Builds the disjunction of the cubes, and factors out the literals that several cubes share: `(a ∧ b) ∨ (a ∧ c)`
+/// becomes `a ∧ (b ∨ c)`.
 pub fn factored(cubes: &[Cube], atom: &dyn Fn(usize, Signs) -> Formula) -> Formula {
     let mut rest = cubes.to_vec();
     let mut parts = vec![];

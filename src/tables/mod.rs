@@ -1,6 +1,8 @@
-//! Short formulas from truth tables ("Short formulas for CGS-QE", section 4).
+//! Builds a short formula from a truth table over signs, by logic minimisation ("Short formulas for CGS-QE", section
+//! 4).
 //!
-//! The columns are polynomials, and the sign vectors that are not listed are the don't-cares.
+//! Each column of a table is a polynomial, and each row is a sign vector with a truth value. The sign vectors that are
+//! not listed are don't-cares.
 
 mod minimiser;
 
@@ -11,15 +13,18 @@ use crate::formula::{Formula, Mode, NodeKind, Prim};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
-/// How hard the minimiser tries: rounds of dropping and expanding for a result, and for a table that will get more rows.
+/// The rounds of the minimiser for a final result.
 pub const THOROUGH: usize = 40;
+/// The rounds of the minimiser for a table that will still get more rows.
 pub const QUICK: usize = 6;
-/// The nodes of exhaustive search for each round. It ends within that many on the small tables, where it matters.
+/// The nodes that the exact search may visit for each round. That is enough to finish on small tables, where a minimal
+/// result matters most.
 const NODES_PER_ROUND: usize = 10;
 
+/// The factors of each polynomial, with their multiplicities.
 pub type Factors = FxHashMap<Prim, Vec<(Prim, u32)>>;
 
-/// Sign vectors of the columns, each with a truth value.
+/// Sign vectors of the polynomials in `columns`, each with a truth value.
 pub struct Table {
     pub columns: Vec<Prim>,
     pub rows: Vec<(Row, bool)>,
@@ -44,7 +49,7 @@ impl Shortener<'_> {
         }
     }
 
-    /// The shorter of a disjunctive and a conjunctive form.
+    /// Minimises the rows in both disjunctive and conjunctive normal form, and returns the shorter result.
     fn two_level(&self, rows: &[&(Row, bool)]) -> Limited<Formula> {
         let [off, on] = [false, true]
             .map(|truth| -> Vec<Row> { rows.iter().filter(|row| row.1 == truth).map(|row| row.0.clone()).collect() });
@@ -57,7 +62,8 @@ impl Shortener<'_> {
         Ok(conjunctive.map_or(disjunctive, |negation| negation.negated()))
     }
 
-    /// Minimises the compound parts of a junction again, on the rows that its atoms leave open.
+    /// Multi-level minimisation. The atoms at the top of a conjunction or disjunction decide some rows. Those rows are
+    /// don't-cares for the other operands, which are therefore minimised again on the remaining rows.
     fn nested(&self, formula: Formula, rows: &[&(Row, bool)]) -> Formula {
         let NodeKind::Join(mode, _) = *formula.kind() else { return formula };
         let (atoms, compound): (Vec<Formula>, Vec<Formula>) =
@@ -75,7 +81,8 @@ impl Shortener<'_> {
 }
 
 impl Table {
-    /// Adds a column for each product of columns that the formula has, since it may stand for several atoms.
+    /// Adds a column for each polynomial of the formula that is a product of existing columns. One atom on a product
+    /// can replace several atoms on its factors.
     pub fn with_products(mut self, formula: &Formula, factors: &Factors) -> Table {
         for poly in formula.polys() {
             let place = |(factor, power): &(Prim, u32)| Some((self.columns.iter().position(|c| c == factor)?, *power));
@@ -90,7 +97,8 @@ impl Table {
         self
     }
 
-    /// A short formula with these truth values, after so many rounds of the minimiser.
+    /// Returns a short formula over the columns that has the listed truth value at every row. More `rounds` may give a
+    /// shorter formula. The result is `Incomplete` if a sign vector is listed as both true and false.
     pub fn formula(&self, rounds: usize, seed: u64, budget: &Budget) -> Limited<Formula> {
         let mut rows: Vec<&(Row, bool)> = self.rows.iter().collect();
         rows.sort_unstable();
