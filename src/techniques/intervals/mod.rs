@@ -1,4 +1,5 @@
-//! Branch and prune: propagates bounds, tries a point of the box, and splits it.
+//! Interval branch and prune. The search contracts a box by interval constraint propagation, tests one point of it for
+//! being a model, and then bisects it. The formula is unsatisfiable if every box is refuted.
 
 mod taylor;
 
@@ -9,25 +10,28 @@ use crate::techniques::{Context, Decision, Search, Setup, Task};
 use crate::work::{self, Cost};
 use std::collections::VecDeque;
 
-/// The most ranges, over all boxes, that are looked at. Boxes that last so long lie along a boundary, and never end.
+/// The search gives up after this many ranges, which is the number of boxes times the number of variables. Boxes that
+/// survive so long usually lie along the boundary of an atom, where bisection never ends.
 const MAX_RANGES: usize = 60_000;
-/// A narrower range is not split, for the same reason.
+/// A narrower range is not bisected, because it too is likely to lie on such a boundary.
 const NARROWEST: f64 = 1e-9;
-/// The most terms, before like ones are collected, in a Taylor expansion. One is made for each atom on each box.
+/// The most terms in a Taylor expansion, before like terms are collected. Each atom is expanded on each box.
 const MAX_EXPANSION: f64 = 2000.0;
-/// The most atoms in a formula whose bounds are propagated while it is rewritten. The costly analysis that this may
-/// spare is not done on larger ones.
+/// The most atoms in a formula whose bounds are propagated during rewriting. Propagation runs there to avoid the costly
+/// search for symmetries, which is not done on larger formulas anyway.
 const MAX_PROPAGATED: u64 = 100;
 
-struct Boxes {
+struct BranchAndPrune {
     formula: Formula,
     vars: Vec<Var>,
-    /// Together they hold every model. Each has the turn of the variable to split next.
+    /// The boxes that are still to be examined. Invariant: every model of the formula lies in one of them. Each box has
+    /// a counter that selects the next variable to bisect.
     open: VecDeque<(Bounds, usize)>,
+    /// The number of ranges that have been examined.
     spent: usize,
 }
 
-/// A short number near the middle of a range that is more than a point.
+/// A short rational near the middle of a range. The range must contain more than one point.
 fn middle(range: &Interval) -> Rat {
     match (&range.low, &range.high) {
         (Some(low), Some(high)) => {
@@ -38,7 +42,7 @@ fn middle(range: &Interval) -> Rat {
     }
 }
 
-impl Task<Decision> for Boxes {
+impl Task<Decision> for BranchAndPrune {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let conjuncts = self.formula.conjuncts();
         while let Some((bounds, splits)) = self.open.front_mut() {
@@ -54,7 +58,8 @@ impl Task<Decision> for Boxes {
                 if model.satisfies(&self.formula, &context.budget) == Ok(true) {
                     return Ok(Decision::Sat(model));
                 }
-                // Variables take turns, so that an unbounded one does not starve the others.
+                // The variables are bisected round-robin. Always taking the widest would choose an unbounded one
+                // forever.
                 let turns = self.vars.iter().cycle().skip(*splits % self.vars.len()).take(self.vars.len());
                 let mut wide = turns.enumerate().filter(|(_, var)| bounds.range(**var).width() > NARROWEST);
                 let (skipped, &var) = wide.next().filter(|_| self.spent < MAX_RANGES).ok_or(Stop::Incomplete)?;
@@ -71,18 +76,25 @@ impl Task<Decision> for Boxes {
     }
 }
 
-/// The rewrite that turns a nonlinear formula into `false` if its bounds contradict each other.
+/// The rewrite that replaces a small nonlinear formula by `false` if interval constraint propagation refutes it. Any
+/// other formula is returned unchanged.
 pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     let is_worthwhile = !context.thorough && formula.degree() > 1 && formula.size() <= MAX_PROPAGATED;
     let is_refuted = is_worthwhile && !Bounds::default().contract(formula, &context.budget)?;
     Ok(if is_refuted { false.into() } else { formula.clone() })
 }
 
+/// The branch-and-prune search, if the formula has a real variable.
 pub fn branch_and_prune(&Setup { formula, context, .. }: &Setup) -> Vec<Search> {
     let vars: Vec<Var> = formula.vars().into_iter().filter(|var| !var.is_bool()).collect();
     if vars.is_empty() {
         return vec![];
     }
     let first_turn = (context.seed % vars.len() as u64) as usize;
-    vec![Box::new(Boxes { formula: formula.clone(), vars, open: [(Bounds::default(), first_turn)].into(), spent: 0 })]
+    vec![Box::new(BranchAndPrune {
+        formula: formula.clone(),
+        vars,
+        open: [(Bounds::default(), first_turn)].into(),
+        spent: 0,
+    })]
 }

@@ -1,4 +1,5 @@
-//! Tighter bounds than term-by-term evaluation gives, from monotonicity and Taylor expansion.
+//! Refutes an atom on a box by a Taylor form and by the monotonicity test. Both can give tighter enclosures than the
+//! natural interval extension, which evaluates term by term.
 
 use super::MAX_EXPANSION;
 use crate::algebra::{Interval, Mono, Poly, Rat, Var};
@@ -6,9 +7,10 @@ use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Bounds, Signs};
 use rustc_hash::FxHashMap;
 
-/// The signs of the polynomial's expansion about a corner of the box, on the side given. An open end stays open, so a
-/// zero on the boundary is told from one inside.
-fn expanded(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Signs> {
+/// Encloses the signs of the polynomial on the box, by its Taylor expansion about a corner. `side` is -1 for the lower
+/// corner and 1 for the upper one. Open ends stay open, so a zero on the boundary of an open box is not mistaken for a
+/// zero inside it.
+fn signs_by_expansion(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Signs> {
     let corner = |var: Var| {
         let Interval { low, high } = bounds.range(var);
         if side < 0 { low.or(high) } else { high.or(low) }.map_or(Rat::ZERO, |end| end.value)
@@ -19,9 +21,10 @@ fn expanded(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Signs> {
     Ok(Signs::within(&Interval::of_poly(&poly.substitute(|var| shifts.get(&var))?, &offset)))
 }
 
-/// The signs that the polynomial may have, given that it rises or falls along some variables: it is then no lower than
-/// at their ends. `side` is -1 to bound it from below, and 1 from above.
-fn extreme(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Signs> {
+/// Encloses the signs of the polynomial on the box, by the monotonicity test. If the polynomial is monotonic in a
+/// variable, its extremum lies at an end of that variable's range, and the variable is fixed there. `side` is -1 to
+/// bound the polynomial from below, and 1 to bound it from above.
+fn signs_by_monotonicity(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Signs> {
     let mut poly = poly.clone();
     for var in poly.vars() {
         let slope = Signs::within(&bounds.values(&poly.derivative(var))).times(side);
@@ -32,10 +35,10 @@ fn extreme(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Signs> {
         };
         poly = poly.specialize(|other| end.as_ref().filter(|_| other == var).map(|end| &end.value))?;
     }
-    Ok(expanded(bounds, &poly, side)? + Signs::LE.times(side))
+    Ok(signs_by_expansion(bounds, &poly, side)? + Signs::LE.times(side))
 }
 
-/// Whether the atom is false on the whole box.
+/// Returns true only if the atom is false at every point of the box.
 pub fn refutes(bounds: &Bounds, atom: &Atom, budget: &Budget) -> Limited<bool> {
     let divisors = |mono: &Mono| mono.powers().iter().map(|power| f64::from(power.1 + 1)).product::<f64>();
     let expansion: f64 = atom.poly.terms().iter().map(|term| divisors(&term.0)).sum();
@@ -43,8 +46,8 @@ pub fn refutes(bounds: &Bounds, atom: &Atom, budget: &Budget) -> Limited<bool> {
     if atom.poly.degree() > 1 && expansion <= MAX_EXPANSION {
         for side in [-1, 1] {
             budget.check()?;
-            signs = signs & expanded(bounds, &atom.poly, side).unwrap_or(Signs::ANY);
-            signs = signs & extreme(bounds, &atom.poly, side).unwrap_or(Signs::ANY);
+            signs = signs & signs_by_expansion(bounds, &atom.poly, side).unwrap_or(Signs::ANY);
+            signs = signs & signs_by_monotonicity(bounds, &atom.poly, side).unwrap_or(Signs::ANY);
         }
     }
     Ok(signs.implies(!atom.signs))

@@ -1,5 +1,7 @@
-//! Several premises at once, the paper's first open problem. Monomials are unknowns, and the simplex looks for a
-//! non-negative combination of premises, their products, known bounds and squares.
+//! Deduces a sign from several premises at once, which is the first open problem of Kunihiro et al.
+//!
+//! Each monomial is treated as an unknown of a linear program. The simplex method then looks for a non-negative
+//! combination (Farkas' lemma) of premises, products of premises, bounds on monomials, and squares.
 
 use super::facts::Facts;
 use super::tuning::*;
@@ -13,7 +15,7 @@ fn monos(poly: &Poly) -> impl Iterator<Item = &Mono> {
 }
 
 impl Facts {
-    /// The premises that are linked to the polynomial through shared monomials.
+    /// The premises that are connected to the polynomial through shared monomials, in breadth-first order.
     fn linked(&self, poly: &Prim) -> Vec<(&Prim, Signs)> {
         let mut open: Vec<Mono> = monos(poly).cloned().collect();
         if poly.degree() > 1 {
@@ -38,7 +40,8 @@ impl Facts {
         found
     }
 
-    /// Consequences that are linear in the monomials that occur already.
+    /// Valid inequalities that tighten the linear relaxation without adding a nonlinear monomial to those in `known`.
+    /// They are the interval bounds of each monomial, squares such as `(x - y)² ≥ 0`, and products of two premises.
     fn nonlinear_rows(&self, known: &FxHashMap<&Mono, usize>, premises: &[(&Prim, Signs)]) -> Vec<Formula> {
         let mut rows = vec![];
         let degree = known.keys().map(|mono| mono.degree()).max().unwrap_or(0);
@@ -75,7 +78,8 @@ impl Facts {
         rows
     }
 
-    /// Narrows the `possible` signs of the polynomial as far as needed to settle the `asked` ones.
+    /// Removes signs from `possible` that the premises rule out. It does only the checks that can decide whether the
+    /// polynomial has one of the `asked` signs.
     pub fn combined_signs(&self, poly: &Prim, possible: Signs, asked: Signs) -> Limited<Signs> {
         let premises = if poly.size() <= MAX_TERMS { self.linked(poly) } else { vec![] };
         let mut known: FxHashMap<&Mono, usize> = FxHashMap::default();
@@ -92,7 +96,7 @@ impl Facts {
         let derived = if is_nonlinear { self.nonlinear_rows(&known, &premises) } else { vec![] };
         let rows: Vec<Formula> = premises.iter().map(|(poly, signs)| poly.is(*signs)).chain(derived).collect();
         rows.iter().filter_map(Formula::as_atom).for_each(|atom| system.push(atom));
-        // Zero is tried apart from the other signs, so that a weak atom can turn out to be an equation.
+        // Zero is checked separately from the other signs, so that a weak inequality can turn out to be an equation.
         let mut signs = possible;
         for side in [possible & !asked, possible & asked & Signs::NE, possible & asked & Signs::EQ] {
             if !signs.implies(asked) && !system.allows(poly, side, &self.budget)? {

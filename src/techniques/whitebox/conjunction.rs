@@ -1,13 +1,15 @@
-//! A conjunction of atoms under known facts: Algorithms 6 and 7. A disjunction comes here negated (Algorithm 8).
+//! Simplifies a conjunction of atoms under the known facts: DeduceAllSigns and AndSimplify (Algorithms 6 and 7). A
+//! disjunction is negated first, and then simplified in the same way (OrSimplify, Algorithm 8).
 
-use super::deduce::Methods;
+use super::deduce::DeductionLevel;
 use super::facts::Facts;
 use super::tuning::*;
 use crate::formula::{Atom, Mode, Prim, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The signs to print for an atom of a junction when its polynomial is known to have one of `known`: an equation if
-/// that is the same, and in a conjunction a strict inequality for a disequation.
+/// Chooses the relation of an atom whose polynomial is known to have a sign in `known`. Under `p ≤ 0`, for example,
+/// `p ≥ 0` becomes `p = 0`, and in a conjunction `p ≠ 0` becomes `p < 0`. For a disjunction, `own` and the result are
+/// those of the negated atom.
 fn preferred(own: Signs, known: Signs, mode: Mode) -> Signs {
     match mode {
         Mode::All if own & known == Signs::EQ || own == Signs::NE => own & known,
@@ -16,6 +18,7 @@ fn preferred(own: Signs, known: Signs, mode: Mode) -> Signs {
     }
 }
 
+/// The measure by which conjunctions are compared: first the number of atoms, and then their terms and degrees.
 fn weight(atoms: &[Atom]) -> (usize, usize) {
     (atoms.len(), atoms.iter().map(|atom| atom.poly.size() * atom.poly.degree() as usize).sum())
 }
@@ -25,7 +28,8 @@ impl Facts {
         self.set(&atom.poly, self.given(&atom.poly) & atom.signs);
     }
 
-    /// Algorithm 6: the signs of variables and factors that follow from the atoms. `None` is a contradiction.
+    /// DeduceAllSigns (Algorithm 6). Deduces and assumes the signs of the variables and factors of the nonlinear atoms,
+    /// and returns the new facts. `None` means that the facts are contradictory.
     fn consequences(&mut self, atoms: &[Atom]) -> Option<Vec<Atom>> {
         let nonlinear = || atoms.iter().filter(|atom| atom.poly.degree() > 1);
         let vars = nonlinear().flat_map(|atom| atom.poly.vars().iter().map(|&var| Prim::var(var)));
@@ -41,7 +45,8 @@ impl Facts {
                     continue;
                 }
                 let signs =
-                    self.deduce(poly, if plain.contains(1) { Signs::GT } else { Signs::LT }, Methods::Factors) & plain;
+                    self.deduce(poly, if plain.contains(1) { Signs::GT } else { Signs::LT }, DeductionLevel::Factors)
+                        & plain;
                 if signs != plain {
                     if signs == Signs::NONE {
                         return None;
@@ -57,9 +62,10 @@ impl Facts {
         Some(found.into_iter().flatten().collect())
     }
 
-    /// Tests each atom against the others, the most complex first, and keeps or rewrites it. `None` is a
-    /// contradiction. The atoms have distinct polynomials.
-    fn sift(&mut self, atoms: &[Atom], mode: Mode, methods: Methods) -> Option<Vec<Atom>> {
+    /// Tests each atom against the others, starting with the most complex. An atom that they imply is dropped, and any
+    /// other is kept, possibly in a simpler form. `None` means that the atoms are contradictory. No two atoms may have
+    /// the same polynomial.
+    fn without_redundant_atoms(&mut self, atoms: &[Atom], mode: Mode, methods: DeductionLevel) -> Option<Vec<Atom>> {
         let outer: Vec<Signs> = atoms.iter().map(|atom| self.given(&atom.poly)).collect();
         atoms.iter().for_each(|atom| self.assume(atom));
         let mut order: Vec<usize> = (0..atoms.len()).collect();
@@ -80,7 +86,8 @@ impl Facts {
                 continue;
             }
             let atom = Atom { poly: poly.clone(), signs: preferred(*signs, known, mode) };
-            // A factor that is an atom of its own is left to the next run, since each polynomial has one entry here.
+            // The shorter atom is not used if its polynomial already occurs in a fact or in another atom, because each
+            // polynomial has only one entry in the facts.
             let shorter = self.without_known_factors(&atom).as_atom().cloned();
             let atom =
                 shorter.filter(|new| self.given(&new.poly) == Signs::ANY && !own.contains(&new.poly)).unwrap_or(atom);
@@ -90,8 +97,9 @@ impl Facts {
         Some(kept.into_iter().flatten().collect())
     }
 
-    /// An equivalent conjunction with no more atoms, which is also assumed. `None` means false.
-    pub fn simplify_conjunction(&mut self, atoms: &[Atom], mode: Mode, methods: Methods) -> Option<Vec<Atom>> {
+    /// AndSimplify (Algorithm 7). Returns a conjunction that is equivalent to `atoms` under the facts and has no more
+    /// atoms, and adds it to the facts. `None` means that the conjunction is false under the facts.
+    pub fn simplify_conjunction(&mut self, atoms: &[Atom], mode: Mode, methods: DeductionLevel) -> Option<Vec<Atom>> {
         let mark = self.mark();
         atoms.iter().for_each(|atom| self.assume(atom));
         if atoms.iter().any(|atom| self.given(&atom.poly) == Signs::NONE) {
@@ -110,14 +118,16 @@ impl Facts {
                     None => all.push(atom.clone()),
                 }
             }
-            // Derived atoms stay only if they pay for themselves.
-            result = Some(self.sift(&all, mode, methods)?).filter(|new| weight(new) <= weight(atoms));
+            // The derived atoms are kept only if the conjunction is no larger with them.
+            result =
+                Some(self.without_redundant_atoms(&all, mode, methods)?).filter(|new| weight(new) <= weight(atoms));
         }
         if result.is_none() {
             self.undo_to(mark);
-            result = Some(self.sift(atoms, mode, methods)?);
+            result = Some(self.without_redundant_atoms(atoms, mode, methods)?);
         }
         derived.iter().for_each(|atom| self.assume(atom));
+        debug_assert!(result.as_ref().is_none_or(|result| result.len() <= atoms.len()));
         result
     }
 }

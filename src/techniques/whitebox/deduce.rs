@@ -1,5 +1,7 @@
-//! The sign of a polynomial from the signs of its variables and from one premise at a time: Algorithms 1 to 5. Beyond
-//! the paper, from bounds, from real roots in one variable, and from the definiteness of quadratic forms.
+//! Deduces the sign of a polynomial from the signs of its variables and from one premise at a time (Algorithms 1 to 5).
+//!
+//! Three methods are added to those of the paper: interval arithmetic on the bounds of the variables, real root
+//! isolation for univariate polynomials, and completing the square for quadratic ones.
 
 use super::facts::Facts;
 use super::tuning::*;
@@ -7,33 +9,38 @@ use crate::algebra::{Interval, Mono, Point, Poly, Rat, quadratic_minimum, sign_a
 use crate::budget::Limited;
 use crate::formula::{Prim, Signs, insert_sorted, samples_around};
 
-/// How many methods a deduction tries.
+/// How far a deduction goes. Each level includes the methods of the levels before it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Methods {
+pub enum DeductionLevel {
+    /// Use one premise at a time.
     Single,
+    /// Also use the signs of factors (Black-Box).
     Factors,
+    /// Also combine several premises in a linear program.
     Combinations,
 }
 
+/// The signs that a polynomial of degree at most two can have anywhere, found by completing the square.
 fn quadratic_signs(poly: &Poly) -> Signs {
     let bound = |poly: &Poly| quadratic_minimum(poly).map_or(Signs::ANY, |least| Signs::of(least.sign()) + Signs::GE);
     if poly.terms().first().is_some_and(|term| term.1.sign() < 0) { -bound(&-poly) } else { bound(poly) }
 }
 
 impl Facts {
-    /// Algorithm 1. A variable that does not occur counts as the factor 1.
+    /// MonomialSign (Algorithm 1). Unlike in the printed algorithm, a variable that does not occur counts as the factor
+    /// 1.
     fn mono_signs(&self, mono: &Mono) -> Signs {
         mono.powers().iter().fold(Signs::GT, |signs, &(var, exponent)| signs * self.var_signs(var).pow(exponent))
     }
 
-    /// Algorithm 2.
+    /// PolynomialSign (Algorithm 2): the sum of the signs of the terms.
     fn term_signs(&self, poly: &Poly) -> Signs {
         let mut terms = poly.terms().iter().map(|(mono, coefficient)| self.mono_signs(mono).times(coefficient.sign()));
         terms.try_fold(Signs::EQ, |sum, term| Some(sum + term).filter(|&sum| sum != Signs::ANY)).unwrap_or(Signs::ANY)
     }
 
-    /// Algorithm 3: the values of t for which no term of `p + t·q` can be negative, and those for which none can be
-    /// positive.
+    /// FindIntervals (Algorithm 3). Returns the values of `t` for which no term of `p + t·q` can be negative, and the
+    /// values for which no term can be positive.
     fn multipliers(&self, p: &Poly, q: &Poly) -> [Interval; 2] {
         let mut ranges = [Interval::ALL, Interval::ALL];
         let in_p = p.terms().iter().map(|(mono, a)| (mono, a, q.coefficient(mono)));
@@ -56,8 +63,9 @@ impl Facts {
         ranges
     }
 
-    /// Algorithm 4, from `p = (p + t·q) - t·q`. The sign of `p + t·q` is computed for a sample t, which is strict only
-    /// where a strict term really remains.
+    /// DeduceSign (Algorithm 4): the signs of `p`, given the signs of `q`, from the identity `p = (p + t·q) - t·q`.
+    /// Unlike in the printed algorithm, the sign of `p + t·q` is computed for a sample value of `t`. It is therefore
+    /// strict only if a strictly signed term really remains.
     fn premise_signs(&self, p: &Prim, q: &Prim, given: Signs) -> Signs {
         let mut signs = Signs::ANY;
         for range in self.multipliers(p, q).iter().filter(|range| !range.is_empty()) {
@@ -77,10 +85,14 @@ impl Facts {
         signs
     }
 
-    /// The exact signs of a polynomial in one variable, given the premises in that variable.
-    fn line_signs(&mut self, poly: &Prim) -> Limited<Signs> {
+    /// The signs of a univariate polynomial on the set where the univariate premises in its variable hold. The real
+    /// line is cut at all their roots, and one sample of each cell is tested.
+    fn univariate_signs(&mut self, poly: &Prim) -> Limited<Signs> {
         let var = poly.vars()[0];
-        let usable = self.on_line(var).filter(|premise| premise.0.degree() <= MAX_LINE_DEGREE).take(MAX_LINE_PREMISES);
+        let usable = self
+            .univariate_in(var)
+            .filter(|premise| premise.0.degree() <= MAX_UNIVARIATE_DEGREE)
+            .take(MAX_UNIVARIATE_PREMISES);
         let mut premises: Vec<(Prim, Signs)> = usable.map(|(poly, signs)| (poly.clone(), signs)).collect();
         if poly.degree() == 1 && premises.iter().all(|(poly, signs)| poly.degree() == 1 && *signs != Signs::NE) {
             return Ok(Signs::ANY);
@@ -105,27 +117,33 @@ impl Facts {
         Ok(signs)
     }
 
-    /// Algorithm 5, and the rest: signs outside which the polynomial has none. It stops as soon as they settle
-    /// whether the polynomial has one of the `asked` signs. Without budget it deduces nothing.
-    pub fn deduce(&mut self, poly: &Prim, asked: Signs, methods: Methods) -> Signs {
+    /// DeduceAll (Algorithm 5), with the added methods. At every point that satisfies the facts, the sign of the
+    /// polynomial is in the returned set.
+    ///
+    /// The methods run from the cheapest to the costliest, and stop once it is decided whether the sign is among the
+    /// `asked` ones. If the budget ends, the result is merely a larger set.
+    pub fn deduce(&mut self, poly: &Prim, asked: Signs, methods: DeductionLevel) -> Signs {
         let mut signs = self.given(poly) & self.term_signs(poly);
         for method in 0.. {
             if signs.implies(asked) || signs.implies(!asked) || self.budget.check().is_err() {
                 break;
             }
-            let is_line = poly.vars().len() == 1 && poly.degree() <= MAX_LINE_DEGREE;
+            let is_univariate = poly.vars().len() == 1 && poly.degree() <= MAX_UNIVARIATE_DEGREE;
             let found = match method {
                 0 => Signs::within(&self.bounds.values(poly)),
-                1 if is_line => self.line_signs(poly).unwrap_or(Signs::ANY),
+                1 if is_univariate => self.univariate_signs(poly).unwrap_or(Signs::ANY),
                 1 if poly.degree() == 2 && poly.vars().len() <= MAX_QUADRATIC_VARS => quadratic_signs(poly),
                 2 => {
                     let premises = self.neighbours(poly).into_iter();
-                    let useful = premises
-                        .filter(|(q, given)| *given != Signs::NE && *q != poly && !(is_line && q.vars().len() == 1));
+                    let useful = premises.filter(|(q, given)| {
+                        *given != Signs::NE && *q != poly && !(is_univariate && q.vars().len() == 1)
+                    });
                     useful.fold(Signs::ANY, |signs, (q, given)| signs & self.premise_signs(poly, q, given))
                 }
-                3 if methods >= Methods::Factors => self.factor_signs(poly),
-                4 if methods >= Methods::Combinations => self.combined_signs(poly, signs, asked).unwrap_or(Signs::ANY),
+                3 if methods >= DeductionLevel::Factors => self.factor_signs(poly),
+                4 if methods >= DeductionLevel::Combinations => {
+                    self.combined_signs(poly, signs, asked).unwrap_or(Signs::ANY)
+                }
                 5 => break,
                 _ => Signs::ANY,
             };

@@ -1,5 +1,8 @@
-//! What is known at a place in a formula: signs of polynomials and values of Booleans, indexed so that premises that
-//! cannot interact with a question are never looked at.
+//! The facts that are known at one place in a formula: the signs of polynomials (the *premises*) and the values of
+//! Boolean variables.
+//!
+//! Premises are indexed by monomial, factor and variable, so that a deduction looks only at those that can matter to
+//! it. A trail undoes changes when the simplifier leaves a subformula.
 
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Real, Var, roots_at};
@@ -11,16 +14,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub struct Facts {
     pub budget: Budget,
     pub bools: FxHashMap<Var, bool>,
-    /// `ANY` marks a premise that is indexed but switched off.
+    /// The known signs of each premise. `ANY` marks a premise that is in the indexes but is not assumed at present.
     signs: FxHashMap<Prim, Signs>,
     by_mono: FxHashMap<Mono, Vec<Prim>>,
     by_factor: FxHashMap<Prim, Vec<Prim>>,
-    /// The premises in one variable alone.
+    /// The univariate premises, by their variable.
     by_var: FxHashMap<Var, Vec<Prim>>,
-    /// What the linear premises in one variable alone say of it.
+    /// The box that the linear univariate premises describe.
     pub bounds: Bounds,
     roots: FxHashMap<Prim, Vec<Real>>,
-    /// For each change, what it replaced, or else the factors that it put into the index.
+    /// One entry for each change. `Ok` has the signs that the change replaced. `Err` means that the polynomial was new,
+    /// and has the factors under which it was indexed.
     trail: Vec<(Prim, Result<Signs, Vec<Prim>>)>,
 }
 
@@ -39,11 +43,13 @@ impl Facts {
         }
     }
 
+    /// The signs that have been assumed for this very polynomial. Nothing is deduced.
     pub fn given(&self, poly: &Prim) -> Signs {
         work::charge(Cost::Link, 1);
         self.signs.get(poly).copied().unwrap_or(Signs::ANY)
     }
 
+    /// Replaces the assumed signs of a polynomial.
     pub fn set(&mut self, poly: &Prim, signs: Signs) {
         work::charge(Cost::Link, 4);
         let change = self.signs.insert(poly.clone(), signs).ok_or_else(|| {
@@ -63,14 +69,16 @@ impl Facts {
         self.refresh(poly);
     }
 
+    /// Recomputes the bounds of a variable, if the polynomial is a linear premise in that variable alone.
     fn refresh(&mut self, poly: &Prim) {
         let ([var], 1) = (poly.vars(), poly.degree()) else { return };
-        // Contradictory bounds leave no range, and are found by the deductions.
+        // Contradictory bounds leave the variable unbounded here. The deductions find the contradiction.
         let mut bounds = std::mem::take(&mut self.bounds);
-        bounds.reset(*var, self.on_line(*var).filter(|(poly, _)| poly.degree() == 1));
+        bounds.reset(*var, self.univariate_in(*var).filter(|(poly, _)| poly.degree() == 1));
         self.bounds = bounds;
     }
 
+    /// The current position in the trail, to which [`Facts::undo_to`] can return.
     pub fn mark(&self) -> usize {
         self.trail.len()
     }
@@ -92,6 +100,7 @@ impl Facts {
         }
     }
 
+    /// The most recent premises of one list of an index, without those that are not assumed at present.
     fn active<'a>(&'a self, list: Option<&'a Vec<Prim>>) -> impl Iterator<Item = (&'a Prim, Signs)> {
         let latest = list.into_iter().flat_map(|list| list.iter().rev().take(MAX_NEIGHBOURS));
         latest.map(|poly| (poly, self.given(poly))).filter(|premise| premise.1 != Signs::ANY)
@@ -101,16 +110,17 @@ impl Facts {
         self.active(self.by_mono.get(mono))
     }
 
-    /// The premises of which this is a proper factor.
+    /// The premises that have this polynomial as a proper factor.
     pub fn with_factor(&self, factor: &Prim) -> impl Iterator<Item = (&Prim, Signs)> {
         self.active(self.by_factor.get(factor))
     }
 
-    pub fn on_line(&self, var: Var) -> impl Iterator<Item = (&Prim, Signs)> {
+    /// The premises that have no other variable than this one.
+    pub fn univariate_in(&self, var: Var) -> impl Iterator<Item = (&Prim, Signs)> {
         self.active(self.by_var.get(&var))
     }
 
-    /// The premises that share a monomial with the polynomial, each once.
+    /// The premises that share a monomial with the polynomial, without duplicates.
     pub fn neighbours(&self, poly: &Poly) -> Vec<(&Prim, Signs)> {
         let mut seen = FxHashSet::default();
         let all = poly.terms().iter().take(MAX_NEIGHBOURS).flat_map(|term| self.with_mono(&term.0));
@@ -124,10 +134,10 @@ impl Facts {
         if !signs.contains(0) {
             return signs;
         }
-        self.on_line(var).find(|premise| premise.0.as_var().is_some()).map_or(signs, |premise| signs & premise.1)
+        self.univariate_in(var).find(|premise| premise.0.as_var().is_some()).map_or(signs, |premise| signs & premise.1)
     }
 
-    /// The real roots of a polynomial in one variable.
+    /// The real roots of a univariate polynomial, which are cached.
     pub fn roots(&mut self, poly: &Prim) -> Limited<Vec<Real>> {
         if !self.roots.contains_key(poly) {
             let roots = roots_at(poly, poly.vars()[0], &Default::default(), &self.budget)?;

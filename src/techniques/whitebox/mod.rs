@@ -1,34 +1,37 @@
-//! Simplification by sign deduction: Brown and Strzeboński's White-Box, as Kunihiro, Iwane, Wada and Terui extend it
-//! to any formula. It is a rewrite, and never adds atoms.
+//! Simplification by sign deduction: Brown and Strzeboński's White-Box algorithm, as Kunihiro, Iwane, Wada and Terui
+//! extend it to arbitrary formulas. The numbers of the algorithms in this folder are those of the second paper.
 //!
-//! This file is Algorithms 8 to 11. The atoms of a junction simplify each other, and are then known, or known to be
-//! false, in all its other parts, at every depth and under quantifiers. An atom is never tested with its own sign
-//! assumed, as the printed Algorithm 9 does.
+//! This file has the recursion over the formula (Algorithms 8 to 11), which is a contextual simplification. The atoms
+//! of a conjunction simplify each other, and are then assumed in its other operands, at every depth and under
+//! quantifiers. The atoms of a disjunction are assumed to be false in the same way. An atom is never tested while its
+//! own sign is assumed, which corrects the printed Algorithm 9.
 
-mod clauses;
+mod blackbox;
 mod combine;
 mod conjunction;
 mod deduce;
-mod factors;
 mod facts;
+mod subsumption;
 mod tuning;
 
 use crate::budget::{Limited, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind};
 use crate::techniques::Context;
-use deduce::Methods;
+use deduce::DeductionLevel;
 use facts::Facts;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tuning::*;
 
-struct Simplifier<'a> {
+struct WhiteBox<'a> {
     context: &'a Context,
     facts: Facts,
-    methods: Methods,
-    /// Nodes with several parents are simplified once and without facts, where copying them would blow up.
+    methods: DeductionLevel,
+    /// The subformulas with several parents, and their results once they are known. They are simplified only once and
+    /// without any facts, because simplifying them in each context could take exponential time.
     shared: FxHashMap<Formula, Option<Formula>>,
 }
 
+/// The compound nodes with several parents, or none if the formula is small enough to be treated as a tree.
 fn shared_nodes(formula: &Formula) -> FxHashMap<Formula, Option<Formula>> {
     let edges = || formula.nodes().flat_map(Formula::children);
     if formula.size() <= MAX_COPIED || formula.size() <= 2 * edges().count() as u64 {
@@ -38,7 +41,7 @@ fn shared_nodes(formula: &Formula) -> FxHashMap<Formula, Option<Formula>> {
     edges().filter(|node| !node.children().is_empty() && !seen.insert(*node)).map(|node| (node.clone(), None)).collect()
 }
 
-impl Simplifier<'_> {
+impl WhiteBox<'_> {
     fn visit(&mut self, formula: &Formula) -> Formula {
         match self.shared.get(formula) {
             _ if self.context.budget.check().is_err() => formula.clone(),
@@ -69,14 +72,16 @@ impl Simplifier<'_> {
             self.facts.undo_to(mark);
             set.iter().for_each(|var| _ = self.facts.bools.remove(var));
             if !has_new_leaves || result.size() >= formula.size() || result.children().is_empty() {
-                let tidy = self.context.thorough.then(|| clauses::tidy(&result, mode, &self.context.budget).ok());
+                let tidy = self.context.thorough.then(|| subsumption::tidy(&result, mode, &self.context.budget).ok());
                 return tidy.flatten().unwrap_or(result);
             }
             formula = result;
         }
     }
 
-    /// One pass, and whether a compound part turned into leaves of this junction. `set` gets the Booleans assumed.
+    /// Makes one pass over a conjunction or disjunction. Also returns whether a compound operand has produced new atoms
+    /// or literals at this level, which makes another pass worthwhile. The Boolean variables that get assumed are
+    /// appended to `set`.
     fn junction(&mut self, formula: &Formula, mode: Mode, set: &mut Vec<crate::algebra::Var>) -> (Formula, bool) {
         let settled = (Formula::from(!mode.unit()), false);
         let oriented = |atom: &Atom| if mode == Mode::All { atom.clone() } else { atom.negated() };
@@ -118,10 +123,17 @@ impl Simplifier<'_> {
     }
 }
 
-/// When the budget ends, the parts not yet visited stay as they are.
+/// Returns an equivalent formula that has no more atoms. If the budget ends, the subformulas that have not been visited
+/// yet are left unchanged.
 pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
-    let methods =
-        if context.thorough || formula.size() <= MAX_COMBINED { Methods::Combinations } else { Methods::Factors };
-    Ok(Simplifier { context, methods, facts: Facts::new(&context.budget), shared: shared_nodes(formula) }
-        .visit(formula))
+    let methods = if context.thorough || formula.size() <= MAX_COMBINED {
+        DeductionLevel::Combinations
+    } else {
+        DeductionLevel::Factors
+    };
+    let mut simplifier =
+        WhiteBox { context, methods, facts: Facts::new(&context.budget), shared: shared_nodes(formula) };
+    let result = simplifier.visit(formula);
+    debug_assert!(result.size() <= formula.size());
+    Ok(result)
 }

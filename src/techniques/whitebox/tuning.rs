@@ -1,30 +1,35 @@
-//! The numbers that steer sign reasoning. It runs after every other step, so each method has to stay cheap.
+//! The tuning numbers of White-Box. It runs after every other rewriting step, so each of its methods must be cheap.
 
-/// With more atoms than this, a linear program for each would hold up the solver for too long.
+/// The most atoms in a formula for which premises are combined by linear programs. Each atom needs its own program,
+/// which would delay the solver for too long on a larger formula.
 pub const MAX_COMBINED: u64 = 100;
-/// A formula with more atoms than this, and more than twice as many as links, would blow up if it were copied as a tree.
+/// A formula is simplified as a tree if it has at most this many atoms, or at most twice as many atoms as edges.
+/// Otherwise its shared subformulas are simplified only once.
 pub const MAX_COPIED: u64 = 200;
-/// The most compound parts of a junction that are compared, since that is done in pairs.
+/// The most operands of a junction that are tested for subsumption, which compares them in pairs.
 pub const MAX_PARTS: usize = 200;
-/// The most passes that look for new signs of variables and factors. The rewrite runs again if it changed anything.
+/// The most passes that look for new signs of variables and factors. A few are enough, because the whole rewrite runs
+/// again if it has changed anything.
 pub const MAX_PASSES: usize = 3;
-/// The most premises that are taken from one list of the index, so that a variable in every atom is not quadratic.
+/// The most premises that are taken from one list of an index. Without a limit, a variable that occurs in every atom
+/// would make a pass quadratic.
 pub const MAX_NEIGHBOURS: usize = 40;
 
-/// The highest degree, and the most premises, for which a line is cut at real roots. All are isolated and compared.
-pub const MAX_LINE_DEGREE: u32 = 32;
-pub const MAX_LINE_PREMISES: usize = 12;
-/// The most variables in a quadratic whose squares are completed, at a cubic cost.
+/// The highest degree of a univariate polynomial whose real roots are isolated.
+pub const MAX_UNIVARIATE_DEGREE: u32 = 32;
+/// The most univariate premises whose roots are isolated and compared for one deduction.
+pub const MAX_UNIVARIATE_PREMISES: usize = 12;
+/// The most variables in a quadratic polynomial whose squares are completed, which takes cubic time.
 pub const MAX_QUADRATIC_VARS: usize = 16;
-/// The most multiples of one premise that are tried for a definite quadratic.
+/// The most values of `t` for which `p + t·q` is tested for being a definite quadratic. Each value cancels one term.
 pub const MAX_CANCELLINGS: usize = 4;
-/// The most factors whose sign vectors are searched, of which there are 3^n.
+/// The most factors whose sign vectors Black-Box searches. There are 3^n sign vectors of n factors.
 pub const MAX_FACTORS: usize = 8;
 
-/// The most premises in one linear program, nearest first, and the most that are multiplied in pairs. Each atom has a
-/// program of its own, and shared monomials can link it to the whole conjunction, which would make a pass quadratic.
-/// Ten premises give up to 55 products.
+/// The most premises in one linear program. Each atom has its own program, and shared monomials can connect it to the
+/// whole conjunction, which would make a pass quadratic.
 pub const MAX_PREMISES: usize = 32;
+/// The most premises that are multiplied in pairs. Ten premises give up to 55 products.
 pub const MAX_MULTIPLIED: usize = 10;
-/// The most terms in a polynomial that takes part in one. Each is an unknown.
+/// The most terms in a polynomial that is used in a linear program, where each term is an unknown.
 pub const MAX_TERMS: usize = 64;

@@ -1,7 +1,10 @@
-//! Local search: one variable at a time moves to, or just past, a root of a false atom. Conjuncts that stay false gain
-//! weight. Values are kept short, since a model on a boundary has to hit it exactly.
+//! Local search with critical moves and clause weighting. Each step moves one variable to a root of a false atom, or
+//! just past that root. A conjunct that stays false gains weight, and a variable that has just moved is tabu for a few
+//! steps.
+//!
+//! Values are kept to multiples of 1/8, because a model on the boundary of an atom has to hit that boundary exactly.
 
-use super::numeric::{Node, Numeric};
+use super::numeric::{FloatFormula, FloatNode};
 use super::tuning::*;
 use crate::algebra::nearby;
 use crate::budget::{Limited, Stop};
@@ -10,28 +13,32 @@ use crate::techniques::{Context, Decision, Discoveries, Task};
 use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
-struct State {
-    numeric: Numeric,
-    /// For each variable, its leaves with the terms that have it, and its conjuncts.
+struct LocalSearchState {
+    numeric: FloatFormula,
+    /// For each variable, the leaves in which it occurs, each with the positions of the terms that have the variable.
     uses: Vec<Vec<(usize, Vec<usize>)>>,
+    /// For each variable, the conjuncts in which it occurs.
     touched: Vec<Vec<usize>>,
     /// For each conjunct, its leaves.
     leaves: Vec<Vec<usize>>,
     point: Vec<f64>,
+    /// The value of each leaf's polynomial at the point.
     values: Vec<f64>,
+    /// Whether each conjunct is true at the point.
     holds: Vec<bool>,
     weights: Vec<f64>,
-    /// The step before which each variable may not move again.
-    resting: Vec<usize>,
+    /// For each variable, the step until which it is tabu.
+    tabu_until: Vec<usize>,
     step: usize,
-    /// The fewest false conjuncts since the last restart, and the step at which that was reached.
+    /// The fewest false conjuncts since the last restart.
     fewest: usize,
+    /// The step at which `fewest` was reached.
     improved: usize,
 }
 
-pub struct Moves {
+pub struct LocalSearch {
     formula: Formula,
-    state: Option<State>,
+    state: Option<LocalSearchState>,
     rng: fastrand::Rng,
     restarts: usize,
 }
@@ -40,9 +47,9 @@ fn allows(signs: Signs, value: f64) -> bool {
     signs.contains(if value.abs() < ZERO { 0 } else { value.signum() as i32 })
 }
 
-impl State {
-    fn new(formula: &Formula) -> State {
-        let numeric = Numeric::new(formula);
+impl LocalSearchState {
+    fn new(formula: &Formula) -> LocalSearchState {
+        let numeric = FloatFormula::new(formula);
         let (mut uses, mut touched) =
             (vec![Vec::<(usize, Vec<usize>)>::new(); numeric.vars.len()], vec![vec![]; numeric.vars.len()]);
         let mut leaves = vec![];
@@ -66,14 +73,14 @@ impl State {
             let mut open = vec![root];
             while let Some(next) = open.pop() {
                 match &numeric.nodes[next] {
-                    Node::Leaf(leaf) => own.push(*leaf),
-                    Node::Join(_, parts) => open.extend(parts),
+                    FloatNode::Leaf(leaf) => own.push(*leaf),
+                    FloatNode::Join(_, parts) => open.extend(parts),
                 }
             }
             leaves.push(own);
         }
-        let (point, values, holds, weights, resting) = Default::default();
-        State {
+        let (point, values, holds, weights, tabu_until) = Default::default();
+        LocalSearchState {
             numeric,
             uses,
             touched,
@@ -82,7 +89,7 @@ impl State {
             values,
             holds,
             weights,
-            resting,
+            tabu_until,
             step: 0,
             fewest: 0,
             improved: 0,
@@ -94,7 +101,7 @@ impl State {
         self.values = self.numeric.leaves.iter().map(|leaf| leaf.poly.value(&self.point)).collect();
         self.holds = self.numeric.conjuncts.iter().map(|&node| self.is_true(node)).collect();
         self.weights = vec![1.0; self.holds.len()];
-        self.resting = vec![0; self.point.len()];
+        self.tabu_until = vec![0; self.point.len()];
         self.fewest = usize::MAX;
         self.improved = self.step;
     }
@@ -102,35 +109,37 @@ impl State {
     fn is_true(&self, node: usize) -> bool {
         work::charge(Cost::Float, 1);
         match &self.numeric.nodes[node] {
-            Node::Leaf(leaf) => allows(self.numeric.leaves[*leaf].signs, self.values[*leaf]),
-            Node::Join(mode, parts) => {
+            FloatNode::Leaf(leaf) => allows(self.numeric.leaves[*leaf].signs, self.values[*leaf]),
+            FloatNode::Join(mode, parts) => {
                 let is_settled = parts.iter().any(|&part| crate::budget::deeper(|| self.is_true(part)) != mode.unit());
                 is_settled == (*mode == Mode::Any)
             }
         }
     }
 
-    /// Each leaf of the variable as a polynomial in it alone, constant first.
-    fn lines(&self, var: usize) -> Vec<SmallVec<[f64; 3]>> {
-        let line = |(leaf, terms): &(usize, Vec<usize>)| {
-            let mut line: SmallVec<[f64; 3]> = smallvec::smallvec![self.values[*leaf], 0.0];
+    /// For each leaf in which the variable occurs, the coefficients of its polynomial as a function of that variable
+    /// alone. The constant term comes first.
+    fn restrictions(&self, var: usize) -> Vec<SmallVec<[f64; 3]>> {
+        let restriction = |(leaf, terms): &(usize, Vec<usize>)| {
+            let mut restriction: SmallVec<[f64; 3]> = smallvec::smallvec![self.values[*leaf], 0.0];
             for term in terms.iter().map(|&which| &self.numeric.leaves[*leaf].poly.terms[which]) {
                 let exponent = term.powers.iter().find(|power| power.0 == var).map_or(0, |power| power.1);
                 let factor = term.without(var, &self.point);
-                line.resize(line.len().max(exponent as usize + 1), 0.0);
-                line[exponent as usize] += factor;
-                line[0] -= factor * self.point[var].powi(exponent);
+                restriction.resize(restriction.len().max(exponent as usize + 1), 0.0);
+                restriction[exponent as usize] += factor;
+                restriction[0] -= factor * self.point[var].powi(exponent);
             }
-            line
+            restriction
         };
-        self.uses[var].iter().map(line).collect()
+        self.uses[var].iter().map(restriction).collect()
     }
 
-    /// Sets the leaves' values for the variable at `to`, and returns the weight that this gains.
-    fn gain(&mut self, var: usize, lines: &[SmallVec<[f64; 3]>], to: f64) -> f64 {
-        work::charge(Cost::Float, 10 + lines.len());
-        for ((leaf, _), line) in self.uses[var].iter().zip(lines) {
-            self.values[*leaf] = line.iter().rev().fold(0.0, |sum, coefficient| sum * to + coefficient);
+    /// Updates the values of the leaves as if the variable were at `to`, and returns the score of that move: the weight
+    /// of the conjuncts that become true, minus the weight of those that become false.
+    fn gain(&mut self, var: usize, restrictions: &[SmallVec<[f64; 3]>], to: f64) -> f64 {
+        work::charge(Cost::Float, 10 + restrictions.len());
+        for ((leaf, _), restriction) in self.uses[var].iter().zip(restrictions) {
+            self.values[*leaf] = restriction.iter().rev().fold(0.0, |sum, coefficient| sum * to + coefficient);
         }
         let change = |&at: &usize| {
             self.weights[at] * f64::from(i8::from(self.is_true(self.numeric.conjuncts[at])) - i8::from(self.holds[at]))
@@ -138,8 +147,10 @@ impl State {
         self.touched[var].iter().map(change).sum()
     }
 
-    fn targets(line: &[f64], signs: Signs) -> SmallVec<[f64; 8]> {
-        let roots: SmallVec<[f64; 2]> = match *line {
+    /// The critical moves for one leaf: short values near the roots of a univariate polynomial, at which it has one of
+    /// the signs.
+    fn targets(restriction: &[f64], signs: Signs) -> SmallVec<[f64; 8]> {
+        let roots: SmallVec<[f64; 2]> = match *restriction {
             [c, b] | [c, b, 0.0] => smallvec::smallvec![-c / b],
             [c, b, a] => [-1.0, 1.0].map(|side| (side * (b * b - 4.0 * a * c).sqrt() - b) / (2.0 * a)).into(),
             _ => smallvec::smallvec![-1.0, 1.0],
@@ -156,12 +167,13 @@ impl State {
                 eighths - 0.125,
             ]
         });
-        let at = |x: f64| line.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient);
+        let at = |x: f64| restriction.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient);
         let mut targets: SmallVec<[f64; 8]> = around.chain([0.0]).filter(|&x| allows(signs, at(x))).collect();
         targets.dedup();
         targets
     }
 
+    /// Samples some critical moves for the false conjuncts, and makes the best one if its score is acceptable.
     fn advance(&mut self, falses: &[usize], rng: &mut fastrand::Rng) {
         work::charge(Cost::Float, 4 * MAX_CANDIDATES + self.holds.len() / 4);
         let mut best: Option<(f64, usize, f64)> = None;
@@ -172,23 +184,27 @@ impl State {
             let powers = &leaf.poly.terms[rng.usize(..leaf.poly.terms.len())].powers;
             let Some(&(var, _)) = rng
                 .choice(powers)
-                .filter(|power| self.resting[power.0] <= self.step && !allows(leaf.signs, self.values[at]))
+                .filter(|power| self.tabu_until[power.0] <= self.step && !allows(leaf.signs, self.values[at]))
             else {
                 continue;
             };
-            let lines = self.lines(var);
-            let mut targets = State::targets(&lines[self.uses[var].partition_point(|used| used.0 < at)], leaf.signs);
+            let restrictions = self.restrictions(var);
+            let mut targets = LocalSearchState::targets(
+                &restrictions[self.uses[var].partition_point(|used| used.0 < at)],
+                leaf.signs,
+            );
             if targets.is_empty() {
-                // The variable has no effect here until another factor moves, so it prepares the way.
+                // No value of this variable satisfies the leaf until another factor changes. Switching the variable
+                // between 0 and 1 can make such a later move possible.
                 targets.push(if self.point[var] == 0.0 { 1.0 } else { 0.0 });
             }
             for to in targets {
-                let gain = self.gain(var, &lines, to) + NOISE * rng.f64()
+                let gain = self.gain(var, &restrictions, to) + NOISE * rng.f64()
                     - if to.fract() == 0.0 { 0.0 } else { FRACTION_PRICE }
                     - SIZE_PRICE * to.abs().ln_1p();
                 best = best.filter(|best| best.0 > gain).or(Some((gain, var, to)));
             }
-            self.gain(var, &lines, self.point[var]);
+            self.gain(var, &restrictions, self.point[var]);
         }
         self.step += 1;
         if best.is_none_or(|best| best.0 < 0.5) {
@@ -199,7 +215,7 @@ impl State {
         }
         let Some((_, var, to)) = best.filter(|best| best.0 > -0.5 || rng.u8(..WALK_ODDS) == 0) else { return };
         self.point[var] = to;
-        self.resting[var] = self.step + rng.usize(1..4);
+        self.tabu_until[var] = self.step + rng.usize(1..4);
         for (leaf, _) in &self.uses[var] {
             self.values[*leaf] = self.numeric.leaves[*leaf].poly.value(&self.point);
         }
@@ -218,21 +234,21 @@ impl State {
     }
 }
 
-impl Moves {
-    pub fn new(formula: &Formula, seed: u64) -> Moves {
-        Moves { formula: formula.clone(), state: None, rng: fastrand::Rng::with_seed(seed), restarts: 0 }
+impl LocalSearch {
+    pub fn new(formula: &Formula, seed: u64) -> LocalSearch {
+        LocalSearch { formula: formula.clone(), state: None, rng: fastrand::Rng::with_seed(seed), restarts: 0 }
     }
 }
 
-impl Task<Decision> for Moves {
+impl Task<Decision> for LocalSearch {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        // The search starts at the origin. A formula that is too large for it still gets that one try.
+        // A formula that is too large for local search is still tested at the origin, where the search would start.
         if self.formula.size() > MAX_SIZE && Model::default().satisfies(&self.formula, &context.budget)? {
             return Ok(Decision::Sat(Model::default()));
         }
         while self.restarts < MAX_RESTARTS && self.formula.size() <= MAX_SIZE {
             context.budget.check()?;
-            let state = self.state.get_or_insert_with(|| State::new(&self.formula));
+            let state = self.state.get_or_insert_with(|| LocalSearchState::new(&self.formula));
             let falses: Vec<usize> = (0..state.holds.len()).filter(|&at| !state.holds[at]).collect();
             if falses.is_empty()
                 && !state.holds.is_empty()

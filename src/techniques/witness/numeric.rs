@@ -1,4 +1,5 @@
-//! A formula without quantifiers in floats. A Boolean variable is a real one that is true when positive.
+//! A quantifier-free formula in floating point. A Boolean variable is represented by a real one, and is true when that
+//! is positive.
 
 use crate::algebra::{FloatPoly, FloatTerm, Var};
 use crate::budget::deeper;
@@ -6,35 +7,38 @@ use crate::formula::{Formula, Mode, NodeKind, Signs};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
-/// An atom or literal, scaled so that its largest coefficient is 1.
-pub struct Leaf {
+/// An atom or a Boolean literal. Its polynomial is scaled so that the largest coefficient of a non-constant term has
+/// magnitude 1.
+pub struct FloatLeaf {
     pub poly: FloatPoly,
     pub signs: Signs,
     pub formula: Formula,
 }
 
-pub enum Node {
+pub enum FloatNode {
     Leaf(usize),
     Join(Mode, Vec<usize>),
 }
 
-pub struct Numeric {
-    /// Ascending. A point has a coordinate for each.
+pub struct FloatFormula {
+    /// The variables in ascending order. A point has one coordinate for each.
     pub vars: Vec<Var>,
-    pub leaves: Vec<Leaf>,
+    pub leaves: Vec<FloatLeaf>,
     /// Children come before their parents.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<FloatNode>,
+    /// The nodes of the top-level conjuncts.
     pub conjuncts: Vec<usize>,
 }
 
-impl Numeric {
-    pub fn new(formula: &Formula) -> Numeric {
-        let mut numeric = Numeric { vars: formula.vars(), leaves: vec![], nodes: vec![], conjuncts: vec![] };
+impl FloatFormula {
+    pub fn new(formula: &Formula) -> FloatFormula {
+        let mut numeric = FloatFormula { vars: formula.vars(), leaves: vec![], nodes: vec![], conjuncts: vec![] };
         let mut places = FxHashMap::default();
         numeric.conjuncts = formula.conjuncts().iter().map(|conjunct| numeric.add(conjunct, &mut places)).collect();
         numeric
     }
 
+    /// The position of a variable's coordinate in a point.
     pub fn place(&self, var: Var) -> usize {
         self.vars.partition_point(|&other| other < var)
     }
@@ -55,11 +59,11 @@ impl Numeric {
         };
         let node = match leaf {
             Ok((poly, signs)) => {
-                self.leaves.push(Leaf { poly, signs, formula: formula.clone() });
-                Node::Leaf(self.leaves.len() - 1)
+                self.leaves.push(FloatLeaf { poly, signs, formula: formula.clone() });
+                FloatNode::Leaf(self.leaves.len() - 1)
             }
             Err(mode) => {
-                Node::Join(mode, formula.children().iter().map(|part| deeper(|| self.add(part, places))).collect())
+                FloatNode::Join(mode, formula.children().iter().map(|part| deeper(|| self.add(part, places))).collect())
             }
         };
         self.nodes.push(node);
@@ -67,16 +71,18 @@ impl Numeric {
         self.nodes.len() - 1
     }
 
-    /// Given each leaf's cost, the total and the leaves that count: a conjunction takes all its parts, and a
-    /// disjunction its cheapest.
+    /// Given a cost for each leaf, selects all operands of each conjunction and the cheapest operand of each
+    /// disjunction. Returns the total cost of the selected leaves, and those leaves.
     pub fn cheapest(&self, leaf_costs: &[f64]) -> (f64, Vec<usize>) {
         work::charge(Cost::Float, 10 + self.nodes.len());
         let mut costs: Vec<f64> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             costs.push(match node {
-                Node::Leaf(leaf) => leaf_costs[*leaf],
-                Node::Join(Mode::All, parts) => parts.iter().map(|&part| costs[part]).sum(),
-                Node::Join(Mode::Any, parts) => parts.iter().map(|&part| costs[part]).fold(f64::INFINITY, f64::min),
+                FloatNode::Leaf(leaf) => leaf_costs[*leaf],
+                FloatNode::Join(Mode::All, parts) => parts.iter().map(|&part| costs[part]).sum(),
+                FloatNode::Join(Mode::Any, parts) => {
+                    parts.iter().map(|&part| costs[part]).fold(f64::INFINITY, f64::min)
+                }
             });
         }
         let (mut counts, mut leaves) = (vec![false; self.nodes.len()], vec![]);
@@ -84,9 +90,9 @@ impl Numeric {
         for (at, node) in self.nodes.iter().enumerate().rev() {
             match node {
                 _ if !counts[at] => {}
-                Node::Leaf(leaf) => leaves.push(*leaf),
-                Node::Join(Mode::All, parts) => parts.iter().for_each(|&part| counts[part] = true),
-                Node::Join(Mode::Any, parts) => {
+                FloatNode::Leaf(leaf) => leaves.push(*leaf),
+                FloatNode::Join(Mode::All, parts) => parts.iter().for_each(|&part| counts[part] = true),
+                FloatNode::Join(Mode::Any, parts) => {
                     parts
                         .iter()
                         .min_by(|&&a, &&b| costs[a].total_cmp(&costs[b]))

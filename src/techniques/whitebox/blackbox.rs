@@ -1,20 +1,21 @@
-//! The signs of factors across atoms, as in Brown and Strzeboński's Black-Box: every premise is a product of signs.
+//! Brown and Strzeboński's Black-Box simplification. Each premise is read as a constraint on the product of the signs
+//! of its factors. For example, `x·y > 0` and `y·z < 0` imply `x·z < 0`.
 
-use super::deduce::Methods;
+use super::deduce::DeductionLevel;
 use super::facts::Facts;
 use super::tuning::*;
 use crate::algebra::Poly;
 use crate::formula::{Atom, Formula, Prim, Signs};
 
-/// Factors by their position, with exponents, and the signs that their product may have.
-type Product = (Vec<(usize, u32)>, Signs);
+/// The positions and exponents of some factors, and the signs that their product may have.
+type SignedProduct = (Vec<(usize, u32)>, Signs);
 
 fn signs_of(product: &[(usize, u32)], factors: &[Signs]) -> Signs {
     product.iter().fold(Signs::GT, |signs, &(at, exponent)| signs * factors[at].pow(exponent))
 }
 
-/// Whether the factors from `next` on can each take one sign so that all products fit.
-fn is_consistent(products: &[Product], factors: &mut [Signs], next: usize) -> bool {
+/// Whether each factor from position `next` on can be given one sign such that every product has an allowed sign.
+fn is_consistent(products: &[SignedProduct], factors: &mut [Signs], next: usize) -> bool {
     if products.iter().any(|(product, allowed)| signs_of(product, factors) & *allowed == Signs::NONE) {
         return false;
     }
@@ -28,11 +29,12 @@ fn is_consistent(products: &[Product], factors: &mut [Signs], next: usize) -> bo
 }
 
 impl Facts {
+    /// The signs that the polynomial can have, given the premises that are connected to it through shared factors.
     pub fn factor_signs(&mut self, poly: &Prim) -> Signs {
         let own = poly.factors(&self.budget);
         let mut factors: Vec<Prim> = own.iter().map(|factor| factor.0.clone()).collect();
         let target = own.iter().enumerate().map(|(at, factor)| (at, factor.1)).collect();
-        let (mut products, mut seen): (Vec<Product>, Vec<&Prim>) = (vec![(target, Signs::ANY)], vec![]);
+        let (mut products, mut seen): (Vec<SignedProduct>, Vec<&Prim>) = (vec![(target, Signs::ANY)], vec![]);
         let mut next = 0;
         while let Some(factor) = factors.get(next).cloned() {
             for (premise, given) in self.with_factor(&factor) {
@@ -56,7 +58,7 @@ impl Facts {
             return Signs::ANY;
         }
         let mut signs: Vec<Signs> =
-            factors.iter().map(|factor| self.deduce(factor, Signs::EQ | Signs::GT, Methods::Single)).collect();
+            factors.iter().map(|factor| self.deduce(factor, Signs::EQ | Signs::GT, DeductionLevel::Single)).collect();
         if products.len() == 1 {
             return signs_of(&products[0].0, &signs);
         }
@@ -66,7 +68,8 @@ impl Facts {
         })
     }
 
-    /// The same atom without the factors whose sign is known, and without needless exponents.
+    /// Returns an atom that is equivalent under the facts. Factors of known sign are divided out, and exponents are
+    /// lowered to 1 or 2. Under `x > 0`, for example, `x·y³ < 0` becomes `y < 0`.
     pub fn without_known_factors(&mut self, atom: &Atom) -> Formula {
         let factors = atom.poly.factors(&self.budget);
         if factors[0].0 == atom.poly {
@@ -76,7 +79,7 @@ impl Facts {
         let mut kept = vec![];
         let is_even = signs == -signs;
         for (factor, exponent) in factors {
-            match self.deduce(&factor, Signs::GT, Methods::Single).pow(exponent) {
+            match self.deduce(&factor, Signs::GT, DeductionLevel::Single).pow(exponent) {
                 Signs::GT => {}
                 Signs::LT => signs = -signs,
                 Signs::NE if is_even => {}

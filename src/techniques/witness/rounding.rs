@@ -1,6 +1,7 @@
-//! From a point in floats to an exact model: rounds what is free, and solves for what is not.
+//! Turns an approximate solution in floating point into an exact model. Unconstrained coordinates are rounded to short
+//! rationals, and equations are solved exactly for the others.
 
-use super::numeric::Numeric;
+use super::numeric::FloatFormula;
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Real, Var, nearby, roots_at};
 use crate::budget::{Budget, Limited, Stop};
@@ -8,16 +9,20 @@ use crate::formula::{Atom, Formula, LinearSystem, Model, NodeKind, Signs};
 use crate::search::{Role, fixed_factors};
 use rustc_hash::FxHashMap;
 
-/// How a point becomes exact.
+/// A method for making a point exact.
 #[derive(Clone, Copy)]
-enum Way {
+enum RoundingMethod {
+    /// Solve the equations one at a time, and round the remaining variables.
     Equations,
+    /// Round enough variables to make the atoms linear, and solve for the others by the simplex method.
     Linear,
+    /// Round the square of each variable, so that a value may be the square root of a short rational.
     Squares,
 }
 
-struct Builder<'a> {
-    numeric: &'a Numeric,
+/// Assigns exact values, one variable after another, near the approximate `point`.
+struct ModelBuilder<'a> {
+    numeric: &'a FloatFormula,
     point: &'a [f64],
     tolerance: f64,
     atoms: Vec<&'a Atom>,
@@ -25,18 +30,20 @@ struct Builder<'a> {
     budget: &'a Budget,
 }
 
-impl Builder<'_> {
+impl ModelBuilder<'_> {
+    /// The approximate value of a variable.
     fn target(&self, var: Var) -> f64 {
         self.point[self.numeric.place(var)]
     }
 
+    /// Gives the variable a short rational near its approximate value, unless it already has a value.
     fn round(&mut self, var: Var) {
         let value = nearby(self.target(var), self.tolerance);
         self.model.reals.entry(var).or_insert_with(|| value.into());
     }
 
-    /// Gives every variable a short rational or the square root of one, as in a rigid figure that has one point on an
-    /// axis, the next in a plane, and so on.
+    /// Gives every variable a short rational or the square root of one. The coordinates of a rigid figure often have
+    /// this form, once its first point lies on an axis, its second in a coordinate plane, and so on.
     fn snap(&mut self) -> Limited<()> {
         for &var in self.numeric.vars.iter().filter(|var| !var.is_bool()) {
             let target = self.target(var);
@@ -52,17 +59,19 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// The polynomial with the rational values put in.
+    /// The polynomial after the rational values assigned so far have been substituted.
     fn rest(&self, poly: &Poly) -> Limited<Poly> {
         poly.specialize(|var| self.model.reals.get(&var)?.as_rational())
     }
 
-    fn open(&self, poly: &Poly) -> Vec<Var> {
+    /// The variables of the polynomial that have no value yet.
+    fn unassigned(&self, poly: &Poly) -> Vec<Var> {
         poly.vars().into_iter().filter(|var| !self.model.reals.contains_key(var)).collect()
     }
 
-    /// A quadric that meets an axis in a rational point has them everywhere: a rational line through that point meets
-    /// it in another.
+    /// Finds a rational point on a quadric near the approximate point, by stereographic projection. If the quadric
+    /// meets an axis in a rational point, every rational line through that point meets the quadric in a second rational
+    /// point. Returns whether the variables have been assigned.
     fn on_quadric(&mut self, quadric: &Poly, vars: &[Var]) -> Limited<bool> {
         let mut bases: Vec<(Var, Rat)> = vec![];
         for &var in vars.iter().take(MAX_AXES) {
@@ -92,7 +101,8 @@ impl Builder<'_> {
         Ok(true)
     }
 
-    /// Rounds all variables of an equation but the one that it is most sensitive to, which takes the nearest root.
+    /// Solves an equation for the variable with the largest partial derivative. The other variables are rounded, and
+    /// that variable takes the root that is nearest to its approximate value.
     fn by_root(&mut self, equation: &Poly, vars: &[Var]) -> Limited<()> {
         let slope = |var: &Var| {
             let term = |(mono, c): &(Mono, Rat)| {
@@ -109,7 +119,8 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Solves equations one by one, the shortest first: all of them, or only those that are linear in no variable.
+    /// Solves the equations one at a time, starting with the one that has the fewest unassigned variables. Unless `all`
+    /// is set, an equation that is linear in some variable is skipped.
     fn solve_equations(&mut self, all: bool) -> Limited<()> {
         let mut equations: Vec<&Atom> = self.atoms.iter().copied().filter(|atom| atom.signs == Signs::EQ).collect();
         let unsolved =
@@ -117,7 +128,7 @@ impl Builder<'_> {
         while let Some(at) = (0..equations.len()).min_by_key(|&at| unsolved(equations[at], &self.model)) {
             self.budget.check()?;
             let rest = self.rest(&equations.swap_remove(at).poly)?;
-            let vars = self.open(&rest);
+            let vars = self.unassigned(&rest);
             if vars.is_empty() || (!all && vars.iter().any(|&var| rest.degree_in(var) == 1)) {
                 continue;
             }
@@ -132,11 +143,13 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// The number of irrational values assigned so far.
     fn irrational(&self) -> usize {
         self.model.reals.values().filter(|value| value.as_rational().is_none()).count()
     }
 
-    /// Rounds variables until every product is linear in the rest, those nearest to zero first, and solves exactly.
+    /// Rounds variables until every product is linear in the remaining ones, and solves for those by the exact simplex
+    /// method. Variables near zero are rounded first, since a zero removes whole products.
     fn solve_linear(&mut self, rng: &mut fastrand::Rng) -> Limited<()> {
         let polys = || self.atoms.iter().map(|atom| atom.poly.poly());
         let products = polys().flat_map(Poly::terms).filter(|term| term.0.degree() > 1);
@@ -166,29 +179,31 @@ impl Builder<'_> {
     }
 }
 
-/// The ways in the order in which they are tried, each with its tolerance. The last is for a figure that is rigid only
-/// to the second order, which has half as many right digits.
-const WAYS: [(f64, Way); 7] = [
-    (1e-3, Way::Equations),
-    (3e-2, Way::Linear),
-    (1e-3, Way::Linear),
-    (1e-6, Way::Equations),
-    (1e-6, Way::Linear),
-    (1e-5, Way::Squares),
-    (5e-4, Way::Squares),
+/// The methods in the order in which they are tried, each with its tolerance. The last entry is for a figure that is
+/// rigid only to second order, whose approximate coordinates have only half as many correct digits.
+const METHODS: [(f64, RoundingMethod); 7] = [
+    (1e-3, RoundingMethod::Equations),
+    (3e-2, RoundingMethod::Linear),
+    (1e-3, RoundingMethod::Linear),
+    (1e-6, RoundingMethod::Equations),
+    (1e-6, RoundingMethod::Linear),
+    (1e-5, RoundingMethod::Squares),
+    (5e-4, RoundingMethod::Squares),
 ];
 
-/// The search for a model near a point at which some leaves nearly hold. It can go on after a stop, since one check
-/// with irrational values may take many slices.
+/// The search for an exact model near a point at which some leaves nearly hold. It can be resumed after an
+/// interruption, because checking one candidate with irrational values may take many slices of work.
 pub struct Rounding {
+    /// The leaves that the model is meant to satisfy.
     counted: Vec<usize>,
-    /// The number of ways that have been tried.
+    /// The number of methods that have been tried.
     tried: usize,
-    /// What the last of them gave, and the parts of the formula that it has yet to satisfy, the next one last.
+    /// The candidate from the latest method, and a stack of the conjuncts on which it has not been checked yet.
     candidate: Option<(Model, Vec<Formula>)>,
 }
 
-/// The conjuncts that are atoms, each by itself. The others stay together, since they may share their parts.
+/// Splits a formula into the pieces that are checked one at a time, as a stack. Each atomic conjunct is one piece. The
+/// other conjuncts form a single piece, because they may share subformulas.
 fn checks(formula: &Formula) -> Vec<Formula> {
     let (mut parts, others): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(|p| p.as_atom().is_some());
     parts.push(Formula::all(others));
@@ -201,18 +216,18 @@ impl Rounding {
         Rounding { counted, tried: 0, candidate: None }
     }
 
-    fn built(&self, numeric: &Numeric, point: &[f64], rng: &mut fastrand::Rng, budget: &Budget) -> Limited<Model> {
-        let (tolerance, way) = WAYS[self.tried];
+    fn built(&self, numeric: &FloatFormula, point: &[f64], rng: &mut fastrand::Rng, budget: &Budget) -> Limited<Model> {
+        let (tolerance, method) = METHODS[self.tried];
         let leaves = || self.counted.iter().map(|&leaf| &numeric.leaves[leaf].formula);
         let literal =
             |leaf: &Formula| if let NodeKind::Bool(var, value) = leaf.kind() { Some((*var, *value)) } else { None };
         let model = Model { bools: leaves().filter_map(literal).collect(), ..Model::default() };
         let atoms = leaves().filter_map(Formula::as_atom).collect();
-        let mut builder = Builder { numeric, point, tolerance, atoms, model, budget };
-        match way {
-            Way::Equations => builder.solve_equations(true)?,
-            Way::Squares => builder.snap()?,
-            Way::Linear => {
+        let mut builder = ModelBuilder { numeric, point, tolerance, atoms, model, budget };
+        match method {
+            RoundingMethod::Equations => builder.solve_equations(true)?,
+            RoundingMethod::Squares => builder.snap()?,
+            RoundingMethod::Linear => {
                 builder.solve_equations(false)?;
                 if builder.irrational() > 0 {
                     return Err(Stop::Incomplete);
@@ -224,11 +239,11 @@ impl Rounding {
         Ok(builder.model)
     }
 
-    /// A checked model, if one of the ways gives one.
+    /// Returns a model that satisfies the formula exactly, or `None` if no method gives one.
     pub fn run(
         &mut self,
         formula: &Formula,
-        numeric: &Numeric,
+        numeric: &FloatFormula,
         point: &[f64],
         rng: &mut fastrand::Rng,
         budget: &Budget,
@@ -241,7 +256,7 @@ impl Rounding {
                     Some(Err(Stop::Interrupted)) => return Err(Stop::Interrupted),
                     Some(_) => self.candidate = None,
                 },
-                None if self.tried == WAYS.len() => return Ok(None),
+                None if self.tried == METHODS.len() => return Ok(None),
                 None => {
                     let built = self.built(numeric, point, rng, budget);
                     if built.is_err() {

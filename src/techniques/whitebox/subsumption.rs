@@ -1,12 +1,12 @@
-//! What the compound parts of one junction have in common.
+//! Subsumption and factoring among the operands of one conjunction or disjunction. No arithmetic is involved.
 
 use super::tuning::*;
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Mode};
 use rustc_hash::FxHashMap;
 
-/// Whether `a` settles `b` as operands of a junction of this mode: it implies `b` in a disjunction, and follows from
-/// it in a conjunction.
+/// Whether `a` is redundant beside `b` in a junction of this mode. In a disjunction that is so if `a` implies `b`, and
+/// in a conjunction if `b` implies `a`. Only equal formulas and atoms on the same polynomial are compared.
 fn is_absorbed(a: &Formula, b: &Formula, mode: Mode) -> bool {
     match (a.as_atom(), b.as_atom()) {
         (Some(a), Some(b)) if a.poly == b.poly && mode == Mode::Any => a.signs.implies(b.signs),
@@ -15,7 +15,8 @@ fn is_absorbed(a: &Formula, b: &Formula, mode: Mode) -> bool {
     }
 }
 
-/// Drops each part that another subsumes, and pulls out the operands that several share.
+/// Returns an equivalent formula. It drops each operand that another subsumes, so that `a ∧ (a ∨ b)` becomes `a`, and
+/// factors out what several operands share, so that `(a ∨ b) ∧ (a ∨ c)` becomes `a ∨ (b ∧ c)`.
 pub fn tidy(junction: &Formula, mode: Mode, budget: &Budget) -> Limited<Formula> {
     let operands = junction.operands(mode);
     if operands.iter().filter(|part| part.children().len() > 1).count() < 2 || operands.len() > MAX_PARTS {
