@@ -1,20 +1,23 @@
-//! Eliminates the quantifiers of a formula: the cheapest variable and method next, and the simplifier after each step.
+//! The strategy of quantifier elimination. It repeatedly chooses the cheapest variable and method, and simplifies after
+//! each step.
 //!
-//! Invariant: every function returns an equivalent formula. What no method removes within the budget stays bound.
+//! Invariant: every function returns a formula that is equivalent to its input. A variable that no method eliminates
+//! within the budget stays bound.
 
 use super::shorten::{by_cells, by_sweep, shortened};
 use super::tuning::*;
-use super::{Eliminator, counting, disequations, equations, modulo, substitution};
+use super::{Eliminator, counting, disequations, equations, modulo, virtual_substitution};
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind, Scopes, Signs};
 use crate::work::Work;
 use rustc_hash::FxHashMap;
 
-/// What a step does, and the cases that it leaves.
-type Step = (&'static str, Vec<Var>, Vec<Formula>);
+/// One step of elimination: the name of the method for `--explain`, the variables that it works on, and the resulting
+/// cases.
+type EliminationStep = (&'static str, Vec<Var>, Vec<Formula>);
 
-/// The most variables that are in scope at one place.
+/// The greatest number of variables, free and bound, that are in scope at one place.
 fn all_vars(formula: &Formula) -> usize {
     fn bound<'a>(formula: &'a Formula, done: &mut FxHashMap<&'a Formula, usize>) -> usize {
         if !formula.is_quantified() || done.contains_key(formula) {
@@ -28,7 +31,7 @@ fn all_vars(formula: &Formula) -> usize {
     formula.vars().len() + bound(formula, &mut FxHashMap::default())
 }
 
-/// The most variables that one outermost binder and those inside it bind.
+/// The greatest number of variables that a quantifier and those nested inside it bind.
 fn widest(formula: &Formula) -> usize {
     let binders = formula.nodes().filter(|node| matches!(node.kind(), NodeKind::Bind(..)));
     binders.map(|binder| binder.bound_vars().len()).max().unwrap_or(0)
@@ -42,7 +45,7 @@ fn equations_in(conjuncts: &[Formula]) -> impl Iterator<Item = &Atom> {
     conjuncts.iter().filter_map(Formula::as_atom).filter(|atom| atom.signs == Signs::EQ)
 }
 
-/// An estimate of the work that the variables still need in a formula.
+/// An estimate of the work that is needed to eliminate the variables from a formula.
 fn weight(formula: &Formula, vars: &[Var]) -> u64 {
     let of_atom = |atom: &Atom| {
         let degrees = vars.iter().map(|&var| u64::from(atom.poly.degree_in(var)).pow(3));
@@ -51,7 +54,8 @@ fn weight(formula: &Formula, vars: &[Var]) -> u64 {
     formula.atoms().map(of_atom).sum()
 }
 
-/// Applies a method to the conjuncts that have its variables, and puts the others back.
+/// Applies a method to those conjuncts of the body that mention the variables `own`, and adds the other conjuncts to
+/// each resulting case. Cases without any variable of the block `vars` are merged into one.
 fn locally(
     own: &[Var],
     vars: &[Var],
@@ -65,13 +69,14 @@ fn locally(
     Ok(std::iter::once(done).chain(cases).map(|case| case.and(&rest)).filter(|c| c.as_const() != Some(false)).collect())
 }
 
-/// The cases of one conjunct, each with the other conjuncts.
+/// Replaces the conjunct `split` by each of its cases in turn.
 fn distributed(body: &Formula, split: &Formula, cases: Vec<Formula>) -> Vec<Formula> {
     let rest = Formula::all(body.conjuncts().into_iter().filter(|part| part != split));
     cases.iter().map(|case| case.and(&rest)).collect()
 }
 
-/// Replaces the outermost binders. `image` sees a universal one negated.
+/// Applies `image` to each outermost quantifier. A universal quantifier is negated before and after, so `image` sees
+/// only existential ones.
 fn outermost(
     formula: &Formula,
     done: &mut FxHashMap<Formula, Formula>,
@@ -88,7 +93,9 @@ fn outermost(
 }
 
 impl Eliminator {
-    fn cells(&self, formula: &Formula, limits: CellsTry) -> Limited<Formula> {
+    /// Tries to eliminate all quantifiers by CAD, within the limits. A full decomposition is tried first, and then a
+    /// covering of the free variables (a sweep).
+    fn cells(&self, formula: &Formula, limits: CadLimits) -> Limited<Formula> {
         if !self.context.uses("cells") || all_vars(formula) > limits.vars {
             return Err(Stop::Incomplete);
         }
@@ -100,8 +107,8 @@ impl Eliminator {
         Ok(result)
     }
 
-    /// Replaces each outermost binder, once however often it and its negation occur. Each gets a short try before
-    /// those that are left divide the work, so that a hard one does not starve the others.
+    /// Eliminates each outermost quantifier, only once however often it or its negation occurs. All get a short first
+    /// attempt before the unfinished ones share the remaining work, so that a hard one does not starve the others.
     pub fn eliminated(&self, formula: &Formula) -> Formula {
         let mut open = vec![];
         outermost(formula, &mut FxHashMap::default(), &mut |binder| {
@@ -119,7 +126,8 @@ impl Eliminator {
         outermost(formula, &mut FxHashMap::default(), &mut |binder| results.get(binder).unwrap_or(binder).clone())
     }
 
-    /// For an existential formula. Existential binders inside it join its block, so that any variable can go first.
+    /// Eliminates one existential quantifier. The existential quantifiers inside it are merged into its block, so that
+    /// any of their variables can be eliminated first.
     fn block(&self, formula: &Formula) -> Formula {
         if let Ok(result) = self.cells(formula, CELLS_FIRST) {
             return result;
@@ -132,7 +140,7 @@ impl Eliminator {
         let first = self.share(if has_second_try { 2 } else { 1 }, Work::MAX);
         let result = first.exists(&vars, &first.eliminated(&body), 0);
         if result.is_quantified() {
-            // Cases that are still quantified are progress only for a reader, and only with fewer variables.
+            // A partial result is kept only if it is for a person to read, and has fewer bound variables.
             let gains = context.thorough && result.size() <= MAX_BODY && widest(&result) < widest(formula);
             let partial = if gains { result } else { formula.clone() };
             return self.cells(formula, CELLS_LAST).unwrap_or(partial);
@@ -145,7 +153,7 @@ impl Eliminator {
         direct.ok().filter(|direct| direct.size() < result.size()).unwrap_or(result)
     }
 
-    /// The formula after the simplifier, and after the minimiser if it has few variables.
+    /// Simplifies an intermediate result, and also minimises it if it has few variables.
     fn tidied(&self, formula: &Formula, work: Work) -> Formula {
         let formula = self.simplified(formula);
         let pays = self.context.uses("minimise") && !formula.is_quantified() && formula.vars().len() <= MAX_TIDIED_VARS;
@@ -156,14 +164,16 @@ impl Eliminator {
         }
     }
 
-    /// The body with the ascending variables bound existentially.
+    /// Returns an equivalent of `∃vars. body`. The variables must be in ascending order.
     fn exists(&self, vars: &[Var], body: &Formula, depth: usize) -> Formula {
+        debug_assert!(vars.is_sorted());
         let mut body = body.clone();
         let result = deeper(|| self.advance(vars, &mut body, depth));
         result.unwrap_or_else(|_| Formula::bind(Mode::Any, vars.to_vec(), body))
     }
 
-    /// The disjunction over the cases. One that is true stops the others.
+    /// Eliminates the variables from each case in parallel, and returns the disjunction. A case that comes out true
+    /// stops the others.
     fn branches(&self, vars: &[Var], cases: Vec<Formula>, depth: usize) -> Formula {
         let is_true = |result: &Formula| result.as_const() == Some(true);
         let results = self
@@ -173,7 +183,8 @@ impl Eliminator {
         Formula::any(results.into_iter().chain(undone))
     }
 
-    /// Carries the elimination through. If it stops, `body` has the progress.
+    /// Eliminates the variables from the body. On an error, `∃vars. body` is still equivalent to what it was, but the
+    /// body may have been simplified.
     fn advance(&self, vars: &[Var], body: &mut Formula, depth: usize) -> Limited<Formula> {
         let context = &self.context;
         context.budget.check()?;
@@ -222,8 +233,8 @@ impl Eliminator {
         Ok(self.tidied(&result, BRANCH_TABLE))
     }
 
-    /// Eliminates from each group of conjuncts, unless one is the whole. Each keeps the atoms over its own free
-    /// variables, since they prune its cases.
+    /// Eliminates the variables from each independent group of conjuncts, or returns `None` if one group is the whole
+    /// body. Each group also gets the atoms over its own free variables, since those prune its cases.
     fn by_groups(&self, vars: &[Var], groups: Vec<Vec<Formula>>, depth: usize) -> Option<Formula> {
         let conjuncts: usize = groups.iter().map(Vec::len).sum();
         let (bound, free): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| mentions(&group[0], vars));
@@ -244,8 +255,8 @@ impl Eliminator {
         Some(Formula::all(parts))
     }
 
-    /// A step that needs no root count.
-    fn cheap_step(&self, vars: &[Var], body: &Formula) -> Limited<Step> {
+    /// Chooses a step that does not need root counting.
+    fn cheap_step(&self, vars: &[Var], body: &Formula) -> Limited<EliminationStep> {
         let budget = &self.context.budget;
         let conjuncts = body.conjuncts();
         if let Some(&var) = vars.iter().find(|var| var.is_bool()) {
@@ -254,7 +265,7 @@ impl Eliminator {
         let substitutes = self.context.uses("virtual");
         for &var in vars.iter().filter(|_| substitutes) {
             budget.check()?;
-            if let Some(shifted) = substitution::shifted(body, var, budget)? {
+            if let Some(shifted) = virtual_substitution::shifted(body, var, budget)? {
                 return Ok(("degree shift", vec![var], vec![shifted]));
             }
         }
@@ -290,20 +301,22 @@ impl Eliminator {
             let (method, cases) = match equation_for(var) {
                 Some(equation) => (
                     "the roots of an equation",
-                    locally(&[var], vars, body, |with| substitution::by_equation(with, equation, var, budget)),
+                    locally(&[var], vars, body, |with| virtual_substitution::by_equation(with, equation, var, budget)),
                 ),
-                None => {
-                    ("test points", locally(&[var], vars, body, |with| substitution::by_test_points(with, var, budget)))
-                }
+                None => (
+                    "test points",
+                    locally(&[var], vars, body, |with| virtual_substitution::by_test_points(with, var, budget)),
+                ),
             };
             Some((method, vec![var], cases.ok()?))
         });
-        let cost = |step: &Step| step.2.iter().map(|case| weight(case, vars)).sum::<u64>();
+        let cost = |step: &EliminationStep| step.2.iter().map(|case| weight(case, vars)).sum::<u64>();
         steps.take(TRIED_VARS).min_by_key(cost).ok_or(Stop::Incomplete)
     }
 
-    /// The cases of the disjunction with the fewest; with `only_equations`, of one whose cases each bring an equation.
-    fn split(&self, vars: &[Var], body: &Formula, only_equations: bool) -> Option<Step> {
+    /// Splits on the disjunction that has the fewest cases. With `only_equations`, a disjunction qualifies only if each
+    /// of its cases has an equation in the variables or does not mention them.
+    fn split(&self, vars: &[Var], body: &Formula, only_equations: bool) -> Option<EliminationStep> {
         let brings_equation = |case: &Formula| {
             !mentions(case, vars) || equations_in(&case.conjuncts()).any(|atom| vars.iter().any(|&v| atom.poly.has(v)))
         };
@@ -315,8 +328,8 @@ impl Eliminator {
         Some(("the cases of a disjunction", vars.to_vec(), distributed(body, &part, cases)))
     }
 
-    /// A step for degrees above two.
-    fn costly_step(&self, vars: &[Var], body: &Formula) -> Limited<Step> {
+    /// Chooses a step for degrees above two: a case split, root counting, or critical points.
+    fn costly_step(&self, vars: &[Var], body: &Formula) -> Limited<EliminationStep> {
         self.context.budget.check()?;
         if let Some(step) = self.split(vars, body, false) {
             return Ok(step);
@@ -328,7 +341,7 @@ impl Eliminator {
         let equations: Vec<&Atom> = equations_in(&conjuncts).filter(|e| vars.iter().any(|&v| e.poly.has(v))).collect();
         let mut solved: Vec<Var> = vars.iter().copied().filter(|&v| equations.iter().any(|e| e.poly.has(v))).collect();
         let known = Formula::all(conjuncts.iter().filter(|part| part.as_atom().is_some()).cloned());
-        let count = |own: &[Var]| -> Limited<Step> {
+        let count = |own: &[Var]| -> Limited<EliminationStep> {
             let cases = locally(own, vars, body, |with| counting::by_roots(with, own, &known, self))?;
             Ok(("root counting", own.to_vec(), cases))
         };

@@ -1,10 +1,12 @@
-//! Elimination by counting real roots ("Short formulas for CGS-QE", section 2), for conjunctions of atoms.
+//! Quantifier elimination by real root counting (CGS-QE) for conjunctions of atoms. See "Short formulas for CGS-QE",
+//! section 2.
 //!
-//! The paper assumes that no inequality `h > 0` vanishes at a root. Here the weights are the products of `h` or `h²`
-//! in place of `h` or 1, so such roots drop out of every matrix; a disequation is a factor `h²` in all of them.
+//! The paper assumes that no inequality `h > 0` has `h = 0` at a root of the equations. That is not assumed here. The
+//! weights of the Hermite matrices are products of `h` or `h²`, where the paper has `h` or 1, so such roots drop out of
+//! every matrix. A disequation `h ≠ 0` contributes the factor `h²` to every weight.
 
-use super::hermite::Quotient;
-use super::points::{all_zero, assemble, at_infinity};
+use super::hermite::QuotientRing;
+use super::test_points::{all_zero, assemble, at_infinity};
 use super::tuning::*;
 use super::{Eliminator, groebner, signature};
 use crate::algebra::{Poly, Var};
@@ -15,7 +17,8 @@ fn atoms(conjuncts: &[Formula]) -> Limited<Vec<&Atom>> {
     conjuncts.iter().map(|part| part.as_atom().ok_or(Stop::Incomplete)).collect()
 }
 
-/// For each positive degree that the polynomial can have: it has that degree, and is zero.
+/// One case for each positive degree that the polynomial can have in `var`. The case says that the polynomial has
+/// exactly this degree, and is zero.
 pub fn proper_equations(poly: &Poly, var: Var) -> Vec<Formula> {
     let coefficients = poly.coefficients_in(var);
     // The degree never drops below that of a coefficient that is a number.
@@ -29,10 +32,12 @@ pub fn proper_equations(poly: &Poly, var: Var) -> Vec<Formula> {
     cases.filter(|case| case.as_const() != Some(false)).collect()
 }
 
-/// Cases for a conjunction of inequalities, each without the variable or with an equation in it.
+/// Splits a conjunction of inequalities into cases, each of which lacks the variable or has an equation in it. Some
+/// value of the variable satisfies the body exactly when some value satisfies a case.
 ///
-/// An interval of solutions is unbounded, or ends in a root of a weak atom, or lies between two roots of the product
-/// of the strict ones, where by Rolle's theorem that product has a critical point.
+/// An interval of solutions is unbounded, or ends in a root of a weak inequality, or lies between two roots of the
+/// product of the strict inequalities. In the last case it contains a critical point of that product, by Rolle's
+/// theorem.
 pub fn by_critical_points(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
     let mut cases = vec![at_infinity(body, var, -1, budget)?, at_infinity(body, var, 1, budget)?];
     let mut product = Poly::constant(1);
@@ -48,8 +53,9 @@ pub fn by_critical_points(body: &Formula, var: Var, budget: &Budget) -> Limited<
     Ok(cases)
 }
 
-/// Some real root satisfies the atoms, which are strict inequalities and disequations.
-fn has_root(quotient: &Quotient, roots: usize, atoms: &[&Atom], budget: &Budget) -> Limited<Formula> {
+/// The condition on the parameters under which some real root satisfies all the atoms, which must be strict
+/// inequalities or disequations. `roots` is the number of complex roots, with multiplicity.
+fn has_root(quotient: &QuotientRing, roots: usize, atoms: &[&Atom], budget: &Budget) -> Limited<Formula> {
     // Roots that are not real come in pairs.
     if atoms.is_empty() && roots % 2 == 1 {
         return Ok(true.into());
@@ -73,8 +79,8 @@ fn has_root(quotient: &Quotient, roots: usize, atoms: &[&Atom], budget: &Budget)
     Ok(if atoms.is_empty() { counts } else { all_zero(&polynomials[0]).negated().and(&counts) })
 }
 
-/// Cases for a conjunction with equations, each with fewer unknowns, equations or weak inequalities.
-/// They need be right only where `known` holds.
+/// Splits a conjunction with equations into cases, each of which has fewer unknowns, equations or weak inequalities.
+/// Wherever `known` holds, the body has a solution in the unknowns exactly when some case has one.
 pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, eliminator: &Eliminator) -> Limited<Vec<Formula>> {
     let budget = &eliminator.context.budget;
     let conjuncts = body.conjuncts();
@@ -91,11 +97,11 @@ pub fn by_roots(body: &Formula, unknowns: &[Var], known: &Formula, eliminator: &
         let condition = branch.condition.and(&conjunction(&outside));
         match branch.standard_monomials(unknowns, MAX_ROOTS)? {
             Some(monomials) => {
-                let quotient = Quotient::new(&branch, unknowns, &monomials, budget)?;
+                let quotient = QuotientRing::new(&branch, unknowns, &monomials, budget)?;
                 cases.push(condition.and(&has_root(&quotient, monomials.len(), &others, budget)?));
             }
             None if branch.basis.is_empty() => cases.push(condition.and(&conjunction(&others))),
-            // Infinitely many roots: one unknown goes, with the others as parameters.
+            // The ideal is not zero-dimensional. One unknown is eliminated, with the others as parameters.
             None => {
                 let inner = by_roots(body, &unknowns[..1], &known.and(&condition), eliminator)?;
                 cases.extend(inner.iter().map(|case| condition.and(case)));

@@ -1,10 +1,10 @@
-//! Disequations of any degree (Iwane, "Quantifier elimination for disequations").
+//! Eliminates a variable from disequations of any degree (Iwane, "Quantifier elimination for disequations").
 //!
 //! A polynomial that is not identically zero has finitely many roots. So wherever the other conjuncts have infinitely
-//! many solutions, a disequation asks only that one of its coefficients is not zero.
+//! many solutions, a disequation requires only that one of its coefficients is nonzero.
 
 use super::counting::proper_equations;
-use super::points::{all_zero, assemble, quadratic_discriminant};
+use super::test_points::{all_zero, assemble, quadratic_discriminant};
 use crate::algebra::{Poly, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Prim, Signs, samples_around};
@@ -12,15 +12,16 @@ use crate::formula::{Atom, Formula, Prim, Signs, samples_around};
 /// The conjuncts in which the variable occurs in disequations only.
 struct Disequations<'a> {
     formula: Formula,
-    /// The formula at all but finitely many values: the prime of Theorem 3.
+    /// The truth value of `formula` at all but finitely many values of the variable. This is the primed formula of
+    /// Theorem 3.
     generic: Formula,
     var: Var,
     budget: &'a Budget,
 }
 
 impl Disequations<'_> {
-    /// Algorithm 1, for `poly <= 0`. Where it fails, what is left goes to the root count without the disequations,
-    /// or with an equation.
+    /// Algorithm 1: the disequations together with `poly ≤ 0`. Where the printed algorithm returns FAIL, this returns
+    /// cases that either lack the disequations or have an equation, and leaves them to root counting.
     fn with_atom(&self, poly: &Poly) -> Limited<Vec<Formula>> {
         let coefficients = poly.coefficients_in(self.var);
         let mut cases = vec![];
@@ -62,7 +63,7 @@ impl Disequations<'_> {
         Ok(cases)
     }
 
-    /// Algorithm 2, for `poly <= 0`.
+    /// Algorithm 2: the disequations together with `poly ≤ 0`, for a polynomial without parameters.
     fn with_univariate(&self, poly: &UPoly) -> Limited<Vec<Formula>> {
         let roots = poly.real_roots(self.budget)?;
         let samples = samples_around(&roots, self.budget)?;
@@ -73,7 +74,8 @@ impl Disequations<'_> {
         Ok(factors.map(|factor| factor.and(&self.formula)).collect())
     }
 
-    /// The case of infinitely many solutions: one of them is a root of no polynomial that is not identically zero.
+    /// The case in which the other conjuncts hold on an open interval. Some point of that interval avoids the roots of
+    /// all polynomials that are not identically zero.
     fn in_interval(&self, others: &Formula) -> Limited<Formula> {
         let open = others.map_atoms_with(self.var, self.budget, |atom| {
             let vanishes = all_zero(&atom.poly.coefficients_in(self.var));
@@ -82,7 +84,8 @@ impl Disequations<'_> {
         Ok(open?.and(&self.generic))
     }
 
-    /// Algorithm 3: linear bounds leave an interval, or a point where a weak lower bound meets a weak upper one.
+    /// Algorithm 3: linear bounds hold on an open interval, or at a single point where a weak lower bound meets a weak
+    /// upper bound.
     fn with_bounds(&self, bounds: &Formula, weak: &[&Atom]) -> Limited<Vec<Formula>> {
         let mut cases = vec![self.in_interval(bounds)?];
         for (at, first) in weak.iter().enumerate() {
@@ -98,12 +101,13 @@ impl Disequations<'_> {
     }
 }
 
-/// The polynomial that a weak inequality says is at most zero.
+/// Writes a weak inequality as `p ≤ 0`, and returns `p`.
 fn nonpositive(Atom { poly, signs }: &Atom) -> Poly {
     if *signs == Signs::LE { Prim::poly(poly).clone() } else { -Prim::poly(poly) }
 }
 
-/// Cases with the same solvability as the body, in which the disequations are gone or stand beside an equation.
+/// Returns cases such that some value of the variable satisfies the body exactly when some value satisfies a case. In
+/// each case the disequations have been eliminated, or there is an equation in the variable.
 pub fn cases(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
     let only_disequations = |part: &Formula| part.atoms().all(|atom| atom.signs == Signs::NE || !atom.poly.has(var));
     let (own, others): (Vec<Formula>, Vec<Formula>) = body.conjuncts().into_iter().partition(only_disequations);

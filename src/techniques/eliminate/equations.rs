@@ -1,27 +1,29 @@
-//! Substitution of equations that can be solved for a variable, and of Boolean variables whose value is forced.
+//! Eliminates variables by substitution: real variables that an equation can be solved for, and Boolean variables that
+//! are unit or pure literals.
 
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Atom, Formula, NodeKind, Prim, ReconstructionStep, Signs, Substitution};
 use crate::techniques::{Context, Reduced};
+use crate::work;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// `var = numerator / denominator`, where the denominator has one of `signs`, and those do not include zero.
-struct Solution {
+/// The solved equation `var = numerator / denominator`. The sign of the denominator is in `signs`, which excludes zero.
+struct SolvedEquation {
     var: Var,
     numerator: Poly,
     denominator: Poly,
     signs: Signs,
-    /// An estimate of the terms that substitution adds.
+    /// An estimate of the number of terms that the substitution adds.
     cost: f64,
 }
 
-/// For each variable, how many terms have it to each power.
-type Uses = FxHashMap<Var, Vec<(u32, usize)>>;
+/// For each variable, the exponents with which it occurs, and the number of terms for each exponent.
+type ExponentCounts = FxHashMap<Var, Vec<(u32, usize)>>;
 
-fn uses(formula: &Formula) -> Uses {
-    let mut uses = Uses::default();
+fn uses(formula: &Formula) -> ExponentCounts {
+    let mut uses = ExponentCounts::default();
     for poly in formula.polys() {
         for &(var, exponent) in poly.terms().iter().flat_map(|term| term.0.powers()) {
             let counts = uses.entry(var).or_default();
@@ -34,12 +36,14 @@ fn uses(formula: &Formula) -> Uses {
     uses
 }
 
-/// The number of ways to pick `exponent` of so many terms, with repetition.
+/// The most terms in a power of a polynomial that has `terms` terms.
 fn terms_of_power(terms: usize, exponent: u32) -> f64 {
     (1..=exponent.min(200)).map(|k| (terms as f64 + f64::from(k) - 1.0) / f64::from(k)).product()
 }
 
-fn solve(atom: &Atom, var: Var, known: &FxHashMap<Prim, Signs>, uses: &Uses) -> Option<Solution> {
+/// Solves an equation that is linear in the variable. Returns `None` if the variable's coefficient may be zero, or if
+/// the substitution would make the formula grow too much.
+fn solve(atom: &Atom, var: Var, known: &FxHashMap<Prim, Signs>, uses: &ExponentCounts) -> Option<SolvedEquation> {
     if atom.poly.degree_in(var) != 1 {
         return None;
     }
@@ -70,11 +74,11 @@ fn solve(atom: &Atom, var: Var, known: &FxHashMap<Prim, Signs>, uses: &Uses) -> 
         Some(slope) => (rest.scaled(&-&slope.recip()), Poly::constant(1), Signs::GT),
         None => (-&rest, slope, signs),
     };
-    Some(Solution { var, numerator, denominator, signs, cost })
+    Some(SolvedEquation { var, numerator, denominator, signs, cost })
 }
 
-/// The atom with a quotient for the variable, and its denominator cleared.
-fn with_quotient(atom: &Atom, solution: &Solution) -> Limited<Formula> {
+/// Substitutes the solution into an atom, and clears the denominator.
+fn with_quotient(atom: &Atom, solution: &SolvedEquation) -> Limited<Formula> {
     let mut coefficients = atom.poly.coefficients_in(solution.var);
     let odd = coefficients.len().is_multiple_of(2);
     let mut sum = coefficients.pop().unwrap_or_default();
@@ -90,7 +94,7 @@ fn with_quotient(atom: &Atom, solution: &Solution) -> Limited<Formula> {
     })
 }
 
-/// Roughly the symbols that a polynomial is written with.
+/// Roughly the number of symbols that are needed to write a polynomial.
 fn symbols(poly: &Poly) -> usize {
     let of_term = |(mono, coefficient): &(Mono, Rat)| {
         mono.degree() as usize + usize::from(mono.is_one() || !coefficient.abs().is_one()) + coefficient.bits() / 32
@@ -107,9 +111,9 @@ fn occurrences(formula: &Formula) -> FxHashMap<Var, Vec<&Atom>> {
     occurrences
 }
 
-/// Whether the atoms with the variable get no longer, or their degree falls. The equation itself becomes a definition
-/// of the same length, which saves the declaration.
-fn does_no_harm(solution: &Solution, equation: &Atom, atoms: &[&Atom]) -> bool {
+/// Whether the substitution leaves the atoms with the variable no longer than they were, or lowers their degree. The
+/// equation itself becomes a definition of the same length, which saves the variable's declaration.
+fn does_no_harm(solution: &SolvedEquation, equation: &Atom, atoms: &[&Atom]) -> bool {
     if solution.numerator.is_constant() && solution.denominator.is_constant() {
         return true;
     }
@@ -123,7 +127,8 @@ fn does_no_harm(solution: &Solution, equation: &Atom, atoms: &[&Atom]) -> bool {
         || images.iter().map(Formula::degree).max() < atoms.iter().map(|atom| atom.poly.degree()).max()
 }
 
-/// A Boolean variable that is a conjunct, or that occurs with one polarity only, may as well take that value.
+/// The values of the block's Boolean variables that are conjuncts (unit literals) or occur in only one polarity (pure
+/// literals).
 fn booleans(block: &[Var], formula: &Formula, conjuncts: &[Formula]) -> FxHashMap<Var, Formula> {
     let literal = |node: &Formula| match node.kind() {
         NodeKind::Bool(var, value) if block.binary_search(var).is_ok() => Some((*var, *value)),
@@ -137,8 +142,13 @@ fn booleans(block: &[Var], formula: &Formula, conjuncts: &[Formula]) -> FxHashMa
     pure.chain(conjuncts.iter().filter_map(literal)).map(|(var, value)| (var, value.into())).collect()
 }
 
-/// Removes as many variables of the ascending block as can go at once.
+/// Eliminates as many variables of the block as can be substituted simultaneously, or returns `None` if there is none.
+/// The block must be in ascending order.
+///
+/// `∃block. formula` is equivalent to `∃block. result`. The returned steps give the eliminated variables their values,
+/// and those variables do not occur in the result.
 pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
+    debug_assert!(block.is_sorted());
     let conjuncts = formula.conjuncts();
     let budget = &context.budget;
     let mut values = Substitution { bools: booleans(block, formula, &conjuncts), ..Substitution::default() };
@@ -152,16 +162,17 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         for &atom in &equations {
             budget.check()?;
             let own = atom.poly.vars().iter().filter(|var| block.binary_search(var).is_ok()).take(MAX_SOLVED_FOR);
-            let mut options: Vec<Solution> = own.filter_map(|&var| solve(atom, var, &known, &uses)).collect();
-            // Where a quotient can be cleared, putting its product in for the dividend would only spread it.
-            let spreads = |solution: &Solution| {
+            let mut options: Vec<SolvedEquation> = own.filter_map(|&var| solve(atom, var, &known, &uses)).collect();
+            // In `x·y = z`, solving for `z` spreads the product if `z` occurs in other equations or in powers. Solving
+            // for a factor and clearing the denominator is then preferred.
+            let spreads = |solution: &SolvedEquation| {
                 let is_shared = equations.iter().any(|other| *other != atom && other.poly.has(solution.var));
                 is_shared || uses[&solution.var].iter().any(|count| count.0 > 1)
             };
             let may_clear = atom.poly.degree() > 1 && formula.size() <= MAX_SUBSTITUTED_SINGLY && !context.keeps_size;
-            let is_late = |solution: &Solution| may_clear && spreads(solution);
+            let is_late = |solution: &SolvedEquation| may_clear && spreads(solution);
             options.sort_by(|a, b| is_late(a).cmp(&is_late(b)).then(a.cost.total_cmp(&b.cost)));
-            let is_allowed = |solution: &Solution| {
+            let is_allowed = |solution: &SolvedEquation| {
                 occurrences.as_ref().is_none_or(|atoms| does_no_harm(solution, atom, &atoms[&solution.var]))
             };
             solutions.extend(options.into_iter().take(TRIED_VARS).find(is_allowed));
@@ -204,6 +215,10 @@ pub fn substitute(block: &[Var], formula: &Formula, context: &Context) -> Limite
         return Ok(None);
     }
     let formula = result?;
+    debug_assert!(work::holds(|| {
+        let remaining = formula.vars();
+        steps.iter().all(|step| remaining.binary_search(&step.var()).is_err())
+    }));
     context.explain(|| format!("eliminate: {}", context.show_steps(&steps)));
     Ok(Some(Reduced { formula, steps }))
 }

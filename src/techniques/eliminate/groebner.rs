@@ -1,7 +1,8 @@
-//! Comprehensive Gröbner systems (Weispfenning): Buchberger's algorithm, which splits on each leading coefficient.
+//! Comprehensive Gröbner systems (Weispfenning). Buchberger's algorithm runs on polynomials with parameters, and splits
+//! into two branches wherever a leading coefficient may be zero.
 //!
 //! Invariant: wherever the condition of a branch holds, no leading coefficient of its basis is zero, and the basis
-//! with the pending polynomials generates the ideal of the equations.
+//! together with the pending polynomials generates the ideal of the equations.
 
 use super::Eliminator;
 use super::tuning::*;
@@ -10,15 +11,22 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Prim, Signs};
 
 #[derive(Clone)]
-pub struct Element {
+pub struct BasisElement {
     poly: Poly,
-    /// The greatest monomial in the unknowns, and its coefficient, which is 1 if it is constant.
+    /// The leading monomial in the unknowns.
     pub head: Mono,
+    /// The coefficient of `head`, which is a polynomial in the parameters. If it is a constant, it is 1 or -1.
     pub leading: Poly,
 }
 
-/// The normal form of a polynomial, times a power of each leading coefficient of the basis, and those exponents.
-pub fn normal_form(poly: &Poly, basis: &[Element], unknowns: &[Var], budget: &Budget) -> Limited<(Poly, Vec<u32>)> {
+/// Pseudo-reduces a polynomial by the basis. Returns the normal form multiplied by a power of each element's leading
+/// coefficient, and the exponents of those powers.
+pub fn normal_form(
+    poly: &Poly,
+    basis: &[BasisElement],
+    unknowns: &[Var],
+    budget: &Budget,
+) -> Limited<(Poly, Vec<u32>)> {
     let (mut poly, mut powers) = (poly.clone(), vec![0; basis.len()]);
     loop {
         budget.check()?;
@@ -40,17 +48,18 @@ pub fn normal_form(poly: &Poly, basis: &[Element], unknowns: &[Var], budget: &Bu
     }
 }
 
+/// One segment of a Gröbner system: a condition on the parameters, and a basis that is valid under that condition.
 #[derive(Clone)]
-pub struct Branch {
+pub struct GroebnerBranch {
     pub condition: Formula,
-    pub basis: Vec<Element>,
-    /// Polynomials in the parameters that the condition makes zero, as a basis to divide by.
-    zeros: Vec<Element>,
+    pub basis: Vec<BasisElement>,
+    /// Polynomials in the parameters that are zero under the condition. Coefficients are reduced by them.
+    zeros: Vec<BasisElement>,
     pending: Vec<Poly>,
 }
 
-impl Branch {
-    /// A polynomial with the same values wherever the condition holds.
+impl GroebnerBranch {
+    /// Returns a polynomial that has the same values as `poly` wherever the condition holds.
     pub fn reduced(&self, poly: &Poly, budget: &Budget) -> Limited<Poly> {
         if self.zeros.is_empty() {
             return Ok(poly.clone());
@@ -66,24 +75,25 @@ impl Branch {
 
     fn assume_zero(&mut self, poly: &Prim) {
         let (head, c) = &poly.terms()[0];
-        self.zeros.push(Element { poly: poly.scaled(&c.recip()), head: head.clone(), leading: Poly::constant(1) });
+        self.zeros.push(BasisElement { poly: poly.scaled(&c.recip()), head: head.clone(), leading: Poly::constant(1) });
         self.condition = self.condition.and(&poly.is(Signs::EQ));
     }
 
-    /// Adds a polynomial whose leading coefficient is not zero, and its S-polynomials.
+    /// Adds a polynomial to the basis, and queues its S-polynomials. Its leading coefficient must be nonzero under the
+    /// condition.
     fn insert(&mut self, poly: &Poly, unknowns: &[Var], budget: &Budget) -> Limited<()> {
         let content = collected(poly, unknowns).values().try_fold(Poly::zero(), |all, c| gcd(&all, c, budget))?;
         let poly = div_exact(poly, &content, budget)?.ok_or(Stop::Incomplete)?;
         let (head, leading) = collected(&poly, unknowns).pop_last().ok_or(Stop::Incomplete)?;
         let scale = leading.content().recip();
-        let new = Element { poly: poly.scaled(&scale), head, leading: leading.scaled(&scale) };
-        // An element whose head the new one divides is reduced again instead.
+        let new = BasisElement { poly: poly.scaled(&scale), head, leading: leading.scaled(&scale) };
+        // An element whose leading monomial is divisible by the new one leaves the basis, and is reduced again.
         let stale = self.basis.extract_if(.., |old| old.head.over(&new.head).is_some());
         self.pending.extend(stale.map(|old| old.poly));
         for old in &self.basis {
             let common = old.head.gcd(&new.head);
             if !common.is_one() {
-                let raised = |own: &Element, other: &Element| {
+                let raised = |own: &BasisElement, other: &BasisElement| {
                     let shift = other.head.over(&common).ok_or(Stop::Incomplete)?;
                     own.poly.times_term(&shift, &Rat::ONE).checked_mul(&other.leading)
                 };
@@ -94,7 +104,8 @@ impl Branch {
         Ok(())
     }
 
-    /// The monomials that no head divides, ascending, if they are finitely many.
+    /// The monomials that no leading monomial divides, in ascending order. `None` means that there are infinitely many,
+    /// so the ideal is not zero-dimensional.
     pub fn standard_monomials(&self, unknowns: &[Var], most: usize) -> Limited<Option<Vec<Mono>>> {
         let is_bounded = |&var: &Var| self.basis.iter().any(|element| element.head.vars().all(|own| own == var));
         if !unknowns.iter().all(is_bounded) {
@@ -116,17 +127,17 @@ impl Branch {
     }
 }
 
-/// Branches, each with a Gröbner basis, whose conditions cover all parameters at which `known` holds and the equations
-/// have a complex solution.
+/// Computes a comprehensive Gröbner system. The conditions of its branches cover all values of the parameters at which
+/// `known` holds and the equations have a complex solution.
 pub fn system(
     equations: Vec<Poly>,
     unknowns: &[Var],
     known: &Formula,
     eliminator: &Eliminator,
-) -> Limited<Vec<Branch>> {
+) -> Limited<Vec<GroebnerBranch>> {
     let budget = &eliminator.context.budget;
     let is_possible = |condition: &Formula| eliminator.simplified(&known.and(condition)).as_const() != Some(false);
-    let mut open = vec![Branch { condition: true.into(), basis: vec![], zeros: vec![], pending: equations }];
+    let mut open = vec![GroebnerBranch { condition: true.into(), basis: vec![], zeros: vec![], pending: equations }];
     let mut done = vec![];
     let mut splits = 0;
     'branches: while let Some(mut branch) = open.pop() {

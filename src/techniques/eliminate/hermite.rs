@@ -1,28 +1,36 @@
-//! Hermite matrices and their characteristic polynomials ("Short formulas for CGS-QE", Theorem 1).
+//! Hermite's quadratic form for counting real roots, and its characteristic polynomial ("Short formulas for CGS-QE",
+//! Theorem 1).
 //!
-//! The matrix of a weight `g` has the traces of `g·s·t` for standard monomials `s` and `t`. Its signature is the sum
-//! of the signs of `g` at the real roots, and its rank the number of complex roots at which `g` is not zero.
+//! The Hermite matrix of a weight `g` has an entry for each pair `s`, `t` of standard monomials: the trace of
+//! multiplication by `g·s·t` in the quotient ring. Its signature is the sum of the signs of `g` at the real roots. Its
+//! rank is the number of distinct complex roots at which `g` is nonzero.
 
-use super::groebner::{Branch, normal_form};
+use super::groebner::{GroebnerBranch, normal_form};
 use crate::algebra::{Mono, Poly, Rat, Var, collected};
 use crate::budget::{Budget, Limited};
 use rustc_hash::FxHashMap;
 
-/// A polynomial over powers of the leading coefficients of the basis.
-type Fraction = (Poly, Vec<u32>);
+/// A fraction whose denominator is a product of the basis's leading coefficients, as its numerator and the exponent of
+/// each coefficient.
+type BasisFraction = (Poly, Vec<u32>);
 
 /// The quotient of the polynomial ring by a zero-dimensional ideal.
-pub struct Quotient<'a> {
-    branch: &'a Branch,
+pub struct QuotientRing<'a> {
+    branch: &'a GroebnerBranch,
     unknowns: &'a [Var],
     monomials: &'a [Mono],
-    traces: FxHashMap<Mono, Fraction>,
+    traces: FxHashMap<Mono, BasisFraction>,
     budget: &'a Budget,
 }
 
-impl<'a> Quotient<'a> {
-    pub fn new(branch: &'a Branch, unknowns: &'a [Var], monomials: &'a [Mono], budget: &'a Budget) -> Limited<Self> {
-        let mut quotient = Quotient { branch, unknowns, monomials, traces: FxHashMap::default(), budget };
+impl<'a> QuotientRing<'a> {
+    pub fn new(
+        branch: &'a GroebnerBranch,
+        unknowns: &'a [Var],
+        monomials: &'a [Mono],
+        budget: &'a Budget,
+    ) -> Limited<Self> {
+        let mut quotient = QuotientRing { branch, unknowns, monomials, traces: FxHashMap::default(), budget };
         for mono in monomials {
             let mut diagonal = vec![];
             for other in monomials {
@@ -36,8 +44,9 @@ impl<'a> Quotient<'a> {
         Ok(quotient)
     }
 
-    /// The numerator over a denominator with exponents that are at least its own.
-    fn over(&self, (numerator, own): &Fraction, powers: &[u32]) -> Limited<Poly> {
+    /// The numerator of a fraction after it is extended to the denominator with these exponents. Each must be at least
+    /// the fraction's own.
+    fn over(&self, (numerator, own): &BasisFraction, powers: &[u32]) -> Limited<Poly> {
         self.branch.basis.iter().zip(powers.iter().zip(own)).try_fold(
             numerator.clone(),
             |poly, (element, (new, old))| {
@@ -47,14 +56,14 @@ impl<'a> Quotient<'a> {
         )
     }
 
-    fn sum(&self, parts: &[Fraction]) -> Limited<Fraction> {
+    fn sum(&self, parts: &[BasisFraction]) -> Limited<BasisFraction> {
         let highest = |at: usize| parts.iter().map(|part| part.1[at]).max().unwrap_or(0);
         let powers: Vec<u32> = (0..self.branch.basis.len()).map(highest).collect();
         let sum = parts.iter().try_fold(Poly::zero(), |sum, part| Ok(&sum + &self.over(part, &powers)?))?;
         Ok((sum, powers))
     }
 
-    fn trace(&self, poly: &Poly) -> Limited<Fraction> {
+    fn trace(&self, poly: &Poly) -> Limited<BasisFraction> {
         let (image, powers) = normal_form(poly, &self.branch.basis, self.unknowns, self.budget)?;
         let mut parts = vec![];
         for (mono, c) in collected(&image, self.unknowns) {
@@ -64,14 +73,15 @@ impl<'a> Quotient<'a> {
         self.sum(&parts)
     }
 
-    /// The Hermite matrix, with each row and its column scaled alike to clear denominators. That keeps the signature.
+    /// The Hermite matrix with its denominators cleared. Each row is scaled by the same factor as its column, which
+    /// preserves the signature.
     fn matrix(&self, weight: &Poly) -> Limited<Vec<Vec<Poly>>> {
         let size = self.monomials.len();
         let (mut matrix, mut scales) = (vec![vec![Poly::zero(); size]; size], Vec::<Vec<u32>>::new());
         for (i, mono) in self.monomials.iter().enumerate() {
             let entries =
                 self.monomials[..=i].iter().map(|other| self.trace(&weight.times_term(&mono.times(other), &Rat::ONE)));
-            let entries: Vec<Fraction> = entries.collect::<Limited<_>>()?;
+            let entries: Vec<BasisFraction> = entries.collect::<Limited<_>>()?;
             let needed = |at: usize| {
                 let beside = entries.iter().zip(&scales).map(|(entry, scale)| entry.1[at].saturating_sub(scale[at]));
                 beside.fold(entries[i].1[at].div_ceil(2), u32::max)
@@ -86,7 +96,8 @@ impl<'a> Quotient<'a> {
         Ok(matrix)
     }
 
-    /// The coefficients of the characteristic polynomial after its leading 1, descending (Faddeev and LeVerrier).
+    /// The characteristic polynomial of the Hermite matrix, by the Faddeev-LeVerrier algorithm. The coefficients are in
+    /// descending order of degree, without the leading 1.
     pub fn characteristic(&self, weight: &Poly) -> Limited<Vec<Poly>> {
         let matrix = self.matrix(weight)?;
         let size = matrix.len();
@@ -101,7 +112,7 @@ impl<'a> Quotient<'a> {
                 break;
             }
             let mut next = vec![vec![Poly::zero(); size]; size];
-            // The product is symmetric, and of the last one only the diagonal is used.
+            // The product is symmetric, and only the diagonal of the last product is needed.
             for (i, j) in
                 (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).filter(|(i, j)| step + 1 < size || i == j)
             {

@@ -1,7 +1,9 @@
-//! A short formula for a region, learnt from points: the minimiser fits a formula to the sign vectors seen so far, and
-//! a sweep finds points at which it is wrong, until there is none.
+//! Constructs a short solution formula by counterexample-guided learning. The minimiser fits a formula to the sign
+//! vectors of the sample points seen so far. A sweep (a cylindrical covering of the free variables) then finds points
+//! at which that formula is wrong, and the loop ends when there is none.
 //!
-//! Only the polynomials that a formula uses are projected. So any polynomial can be a column, at little cost.
+//! Only the polynomials that a proposed formula uses have to be projected. So any polynomial can be offered as a column
+//! of the table at little cost.
 
 use super::tuning::*;
 use crate::algebra::{Point, Poly, Real, Var, discriminant, resultant, roots_at, sign_at};
@@ -20,7 +22,7 @@ fn factors(poly: Poly, budget: &Budget) -> Vec<Prim> {
     }
 }
 
-/// For a polynomial in one variable, a linear one that is zero between each two roots.
+/// For a univariate polynomial, one linear polynomial between each two consecutive real roots.
 fn between_roots(poly: &Prim, budget: &Budget) -> Limited<Vec<Prim>> {
     let &[var] = poly.vars() else { return Ok(vec![]) };
     let roots = roots_at(poly, var, &Point::default(), budget)?.unwrap_or_default();
@@ -31,7 +33,7 @@ fn between_roots(poly: &Prim, budget: &Budget) -> Limited<Vec<Prim>> {
     roots.windows(2).map(cut).collect()
 }
 
-/// The factors of the derivatives in each variable, of all orders. By Thom's lemma their signs tell roots apart.
+/// The factors of the derivatives of all orders in each variable. By Thom's lemma, their signs distinguish the roots.
 fn derivatives(poly: &Prim, budget: &Budget) -> Vec<Prim> {
     let in_var = |var: Var| {
         let next = move |poly: &Poly| Some(poly.derivative(var)).filter(|slope| !slope.is_constant());
@@ -40,7 +42,8 @@ fn derivatives(poly: &Prim, budget: &Budget) -> Vec<Prim> {
     poly.vars().iter().flat_map(|&var| in_var(var)).flat_map(|slope| factors(slope, budget)).collect()
 }
 
-/// The factors of what the projection along any variable has. Their zeros pass where the boundary turns or has a corner.
+/// The factors of the discriminants and resultants in every variable. Their zeros pass through the points where the
+/// boundary of a region turns or has a corner.
 fn projections(polys: &[Prim], budget: &Budget) -> Limited<Vec<Prim>> {
     let mut found = vec![];
     for (at, poly) in polys.iter().enumerate() {
@@ -64,13 +67,14 @@ pub struct Learner<'a> {
     table: Table,
     /// The point of each row.
     points: Vec<Point>,
-    /// Samples with irrational values. The signs there are costly, so one gets a row only when a formula fails at it.
+    /// The samples with irrational coordinates. Signs are costly to compute there, so such a sample gets a row only
+    /// after a formula has failed at it.
     reserve: Vec<Sample>,
     context: &'a Context,
 }
 
 impl<'a> Learner<'a> {
-    /// `hints` are polynomials in the region's variables that a formula may want to use.
+    /// `hints` are polynomials in the region's variables that may be useful in a formula.
     pub fn new(mut region: Region, hints: Vec<Prim>, context: &'a Context) -> Limited<Learner<'a>> {
         let is_rational = |sample: &Sample| sample.0.values().all(|value| value.as_rational().is_some());
         let (rational, reserve): (Vec<Sample>, _) =
@@ -109,7 +113,7 @@ impl<'a> Learner<'a> {
         Ok(())
     }
 
-    /// A true and a false point with the same signs.
+    /// Finds a true and a false point that have the same sign vector.
     fn clash(&self) -> Option<[&Point; 2]> {
         let mut seen: FxHashMap<&Row, usize> = FxHashMap::default();
         self.table.rows.iter().enumerate().find_map(|(at, (row, truth))| {
@@ -118,7 +122,7 @@ impl<'a> Learner<'a> {
         })
     }
 
-    /// The simplest few of the candidates whose signs differ at the two points.
+    /// The simplest few candidates whose signs differ at the two points.
     fn separating(&self, mut candidates: Vec<Prim>, [a, b]: [&Point; 2]) -> Limited<Vec<Prim>> {
         candidates.sort_by_key(|poly| (poly.degree(), poly.size()));
         let mut found = vec![];
@@ -130,7 +134,7 @@ impl<'a> Learner<'a> {
         Ok(found)
     }
 
-    /// Adds columns until no true and false rows are alike.
+    /// Adds columns until no true row has the same sign vector as a false row.
     fn separate(&mut self) -> Limited<()> {
         let budget = &self.context.budget;
         while let Some(pair) = self.clash() {
@@ -148,7 +152,7 @@ impl<'a> Learner<'a> {
         Ok(())
     }
 
-    /// Some points at which the formula is wrong. If there is none, it defines the region.
+    /// Returns some points at which the formula is wrong. If it returns none, the formula defines the region exactly.
     fn mistakes(&mut self, formula: &Formula) -> Limited<Vec<Sample>> {
         let budget = &self.context.budget;
         let mut found = vec![];
@@ -164,7 +168,7 @@ impl<'a> Learner<'a> {
         if found.is_empty() { self.region.mistakes(formula, MISTAKES, budget) } else { Ok(found) }
     }
 
-    /// A formula for the region with fewer atoms than `limit`.
+    /// Returns a formula that defines the region and has fewer than `limit` atoms, or `Incomplete` if it finds none.
     pub fn learn(&mut self, limit: u64) -> Limited<Formula> {
         loop {
             self.separate()?;
@@ -183,7 +187,7 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// Adds the columns that could stand for several atoms of a formula.
+    /// Adds columns for polynomials that might replace several atoms of the formula.
     fn widen(&mut self, formula: &Formula) -> Limited<()> {
         let budget = &self.context.budget;
         let polys = formula.polys();
@@ -200,7 +204,7 @@ impl<'a> Learner<'a> {
         self.add_columns(more.into_iter().take(MAX_MORE_COLUMNS))
     }
 
-    /// The shortest formula that is found from one that defines the region.
+    /// Given a formula that defines the region, learns shorter ones for as long as that succeeds, and returns the last.
     pub fn shortest(&mut self, mut best: Formula) -> Formula {
         while let Ok(shorter) = self.widen(&best).and_then(|()| self.learn(best.size())) {
             best = shorter;

@@ -1,4 +1,16 @@
-//! Removes variables: those that the formula itself determines, and the bound ones of nonlinear formulas.
+//! Eliminates variables: those that equations determine, and the bound variables of nonlinear formulas (real quantifier
+//! elimination).
+//!
+//! | Files | Method |
+//! |---|---|
+//! | `equations` | Substitution of solved equations and of forced Boolean variables |
+//! | `blocks` | The strategy of quantifier elimination, which chooses among the methods below |
+//! | `virtual_substitution`, `test_points` | Virtual substitution up to degree two |
+//! | `disequations` | Iwane's method for disequations |
+//! | `counting`, `groebner`, `hermite`, `signature` | Real root counting on a comprehensive Gröbner system (CGS-QE) |
+//! | `shorten`, `learning` | Cylindrical algebraic decomposition (CAD), and the construction of short solution formulas |
+//! | `modulo` | Reduction of atoms modulo equations |
+//! | `refute` | Elimination as a search that shows `unsat` |
 
 mod blocks;
 mod counting;
@@ -8,12 +20,12 @@ mod groebner;
 mod hermite;
 mod learning;
 mod modulo;
-mod points;
 mod refute;
 mod shorten;
 mod signature;
-mod substitution;
+mod test_points;
 mod tuning;
+mod virtual_substitution;
 
 pub use refute::{has_low_degrees, refutation};
 
@@ -23,7 +35,7 @@ use crate::techniques::{Context, Reduced, Simplifier};
 use crate::work::Work;
 use tuning::*;
 
-/// The methods of elimination, with a context and the simplifier that runs between their steps.
+/// What the methods of elimination need: a context, and the simplifier that runs between their steps.
 struct Eliminator {
     context: Context,
     simplifier: Simplifier,
@@ -34,7 +46,7 @@ impl Eliminator {
         Eliminator { context: context.clone(), simplifier: self.simplifier }
     }
 
-    /// With one of so many parts of the work left, and at most `work`.
+    /// The same eliminator with the fraction `1/parts` of the remaining work, and at most `work`.
     fn share(&self, parts: u64, work: Work) -> Eliminator {
         let budget = self.context.budget.with_work_share(parts).with_work(work);
         Eliminator { context: self.context.with(budget), simplifier: self.simplifier }
@@ -45,12 +57,13 @@ impl Eliminator {
     }
 }
 
-/// The reduction that substitutes what the top-level equations and literals say of the declared constants.
+/// The reduction that substitutes the values that top-level equations and literals give to the declared constants.
 pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
     equations::substitute(&context.movable(formula), formula, context)
 }
 
-/// The rewrite that does the same at each binder, after moving the binders inwards.
+/// The rewrite that miniscopes the formula, and then substitutes equations and literals for the bound variables of each
+/// quantifier. A bound Boolean variable of a small body is expanded into its two values.
 pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     let budget = &context.budget;
     miniscope(formula, budget)?.map_blocks(budget, |block, body| {
@@ -69,7 +82,8 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     })
 }
 
-/// The rewrite that eliminates the quantifiers of a nonlinear formula.
+/// The rewrite that eliminates the quantifiers of a nonlinear formula. The result is always equivalent, and keeps the
+/// quantifiers that could not be eliminated.
 pub fn quantifiers(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
     if !formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());
@@ -82,7 +96,8 @@ pub fn quantifiers(formula: &Formula, context: &Context, simplifier: Simplifier)
     Ok(if result.size() <= formula.size().saturating_add(ATOMS_FOR_SOLVER) { result } else { formula.clone() })
 }
 
-/// The rewrite that minimises a nonlinear result for a reader. With one variable it gives the union of intervals.
+/// The rewrite that minimises a quantifier-free nonlinear result for a person to read. With one variable, the result is
+/// a union of intervals.
 pub fn minimise(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
     if !context.thorough || !context.uses("minimise") || formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());

@@ -1,11 +1,11 @@
-//! Reduces atoms modulo the equations that hold around them, where that makes them simpler.
+//! Reduces the atoms of a conjunction modulo its equations, where that makes them simpler.
 
 use super::tuning::*;
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Prim, Signs};
 
-/// The remainder of the division by the equations, unless it grows on the way.
+/// The remainder of multivariate division by the equations, or `None` if it grows too much on the way.
 fn remainder(poly: &Poly, equations: &[Prim], budget: &Budget) -> Limited<Option<Poly>> {
     let mut rest = poly.clone();
     while rest.size() <= REMAINDER_GROWTH * poly.size() {
@@ -22,7 +22,8 @@ fn remainder(poly: &Poly, equations: &[Prim], budget: &Budget) -> Limited<Option
     Ok(None)
 }
 
-/// An equivalent conjunction. Each conjunct is reduced by the others as they are by then, so no two cancel each other.
+/// Returns an equivalent conjunction. Each conjunct is reduced by the current form of the others, so two equations can
+/// never reduce each other to `0 = 0`.
 pub fn reduced(body: &Formula, budget: &Budget) -> Limited<Formula> {
     let equation = |part: &Formula| part.as_atom().filter(|atom| atom.signs == Signs::EQ).map(|atom| atom.poly.clone());
     let mut parts = body.conjuncts();
@@ -31,7 +32,8 @@ pub fn reduced(body: &Formula, budget: &Budget) -> Limited<Formula> {
     }
     for at in 0..parts.len() {
         let equations: Vec<Prim> = parts[..at].iter().chain(&parts[at + 1..]).filter_map(equation).collect();
-        // Another form of an equation may be harder to solve, unless it has lost a variable or most of its terms.
+        // A reduced equation may be harder to solve than the original. It is used only if it has lost a variable or at
+        // least half of its terms.
         let is_equation = equation(&parts[at]).is_some();
         parts[at] = parts[at].map_leaves(u64::MAX, budget, &mut |leaf| {
             let Some(atom) = leaf.as_atom() else { return Ok(leaf.clone()) };

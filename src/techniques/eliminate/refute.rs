@@ -1,5 +1,6 @@
-//! A decider for formulas without quantifiers in which all variables but one have low degree: they are eliminated, and
-//! the last is decided on its line. It gives no model, so it answers only unsat.
+//! Uses quantifier elimination to refute a quantifier-free formula in which at most one variable has a degree above
+//! two. The other variables are eliminated by virtual substitution, and the last is decided by root isolation. No model
+//! is constructed, so this search answers only `unsat`.
 
 use super::tuning::*;
 use super::{Eliminator, Simplifier};
@@ -7,12 +8,12 @@ use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode};
 use crate::techniques::{Context, Decision, Search, Setup, Task};
 
-struct Refutation {
+struct EliminationSearch {
     sentence: Formula,
     simplifier: Simplifier,
 }
 
-impl Task<Decision> for Refutation {
+impl Task<Decision> for EliminationSearch {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let eliminator =
             Eliminator { context: Context { explain: None, ..context.clone() }, simplifier: self.simplifier };
@@ -36,5 +37,8 @@ pub fn has_low_degrees(formula: &Formula) -> bool {
 }
 
 pub fn refutation(&Setup { formula, simplifier, .. }: &Setup) -> Vec<Search> {
-    vec![Box::new(Refutation { sentence: Formula::bind(Mode::Any, formula.vars(), formula.clone()), simplifier })]
+    vec![Box::new(EliminationSearch {
+        sentence: Formula::bind(Mode::Any, formula.vars(), formula.clone()),
+        simplifier,
+    })]
 }

@@ -1,5 +1,9 @@
-//! Truth tables for formulas. A decomposition into cells lists all sign vectors that points have, a sweep those that
-//! matter, and with many variables the simplifier rules out some of the others.
+//! Solution formula construction: builds a truth table of sign vectors for a formula, and minimises it. The table comes
+//! from one of three sources.
+//!
+//! - A full cylindrical algebraic decomposition (CAD) lists every sign vector that some point has.
+//! - A sweep, which is a cylindrical covering of the free variables, lists only the sign vectors that matter.
+//! - With many variables, all sign vectors are enumerated, and the simplifier rules out some that no point has.
 
 use super::Eliminator;
 use super::learning::Learner;
@@ -18,13 +22,15 @@ fn cut(var: Var, value: &Rat) -> Poly {
     &Poly::var(var) - &Poly::constant(value.clone())
 }
 
-/// The place and value of the simplest rational sample of the first variable in a run of cells.
+/// Among consecutive cells, finds the simplest rational sample of an open interval of the first variable. Returns the
+/// interval's position and the sample.
 fn simplest(cells: &[Cell]) -> Option<(usize, &Rat)> {
     let intervals = cells.iter().map(|cell| &cell.path[0]).filter(|(place, _)| place % 2 == 0);
     intervals.filter_map(|(place, x)| Some((*place, x.as_rational()?))).min_by_key(|(_, x)| (x.den(), x.num().abs()))
 }
 
-/// The table of a union of intervals: the polynomials of their ends, and a rational between irrational roots of those.
+/// The table of a union of intervals. Its columns are the polynomials that vanish at the ends of the intervals, and
+/// linear polynomials that separate their irrational roots.
 fn line_table(polys: &[Prim], var: Var, cells: &[Cell]) -> Table {
     let is_end = |around: &&[Cell]| around.iter().any(|cell| cell.truth != around[1].truth);
     let ends: Vec<&[Cell]> = cells.windows(3).step_by(2).filter(is_end).collect();
@@ -43,7 +49,7 @@ fn line_table(polys: &[Prim], var: Var, cells: &[Cell]) -> Table {
     }
     let columns = kept.iter().map(|&at| polys[at].clone());
     let mut columns: Vec<Prim> = columns.chain(cuts.iter().map(|(_, value)| Prim::new(cut(var, value)).0)).collect();
-    // Two cuts at opposite numbers can be one bound on the square.
+    // Two separators at `-c` and `c` can be replaced by one bound on the square of the variable.
     for (low, (_, value)) in cuts.iter().enumerate().filter(|(_, (_, value))| value.sign() < 0) {
         let Some(high) = cuts.iter().position(|(_, other)| **other == -*value) else { continue };
         let [low, high] = [low, high].map(|at| kept.len() + at);
@@ -53,7 +59,8 @@ fn line_table(polys: &[Prim], var: Var, cells: &[Cell]) -> Table {
     Table { columns, rows }
 }
 
-/// Polynomials that help to tell apart the true and false cells with equal signs: by Thom's lemma, derivatives do.
+/// Polynomials that help to distinguish true and false cells with the same sign vector. By Thom's lemma, derivatives
+/// are enough for that.
 fn separators(decomposition: &Decomposition, cells: &[Cell], budget: &Budget) -> Limited<Vec<Poly>> {
     let (mut last, mut found): (FxHashMap<&Row, usize>, Vec<Poly>) = Default::default();
     for (at, cell) in cells.iter().enumerate() {
@@ -85,7 +92,8 @@ fn separators(decomposition: &Decomposition, cells: &[Cell], budget: &Budget) ->
     Ok(found)
 }
 
-/// An equivalent of any formula over real variables, without quantifiers, from its truth on each cell.
+/// Eliminates all quantifiers by a full CAD, and returns an equivalent formula. The formula must have only real
+/// variables.
 pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
     let budget = &eliminator.context.budget;
     let formula = formula.with_distinct_binders(&eliminator.context.symbols, budget)?;
@@ -117,8 +125,9 @@ pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> 
     Err(Stop::Incomplete)
 }
 
-/// Joins `∀x. f(x) ∧ ∀y. g(y)` into `∀x. f(x) ∧ g(x)`, and dually. A sweep takes binders side by side as nested, and would
-/// cover the inner one anew for each interval of the outer. A binder that occurs twice must keep its variables.
+/// Merges `(∀x. f(x)) ∧ (∀y. g(y))` into `∀x. f(x) ∧ g(x)`, and likewise `∃` over `∨`. A sweep treats sibling
+/// quantifiers as nested, and would cover the inner variable again for each interval of the outer one. Nothing is
+/// merged if a quantified subformula occurs twice, since it must keep its variables.
 fn with_fewer_binders(formula: &Formula, budget: &Budget) -> Limited<Formula> {
     let nodes = || formula.nodes().flat_map(Formula::children).filter(|part| part.is_quantified());
     if nodes().count() > nodes().collect::<FxHashSet<_>>().len() {
@@ -144,14 +153,15 @@ fn with_fewer_binders(formula: &Formula, budget: &Budget) -> Limited<Formula> {
     })
 }
 
-/// The polynomials of a formula that have only these variables, and their factors.
+/// The polynomials of the formula and their factors, as far as they have no variables other than `vars`.
 fn hints(formula: &Formula, vars: &[Var], budget: &Budget) -> Vec<Prim> {
     let with_factors = |poly: Prim| poly.factors(budget).into_iter().map(|(factor, _)| factor).chain([poly]);
     let polys = formula.polys().into_iter().flat_map(with_factors);
     polys.filter(|poly| poly.vars().iter().all(|var| vars.contains(var))).collect()
 }
 
-/// An equivalent of any formula over real variables, without quantifiers and with fewer atoms than `limit`, from a sweep.
+/// Eliminates all quantifiers by a sweep, and returns an equivalent formula. The formula must have only real variables.
+/// With several free variables, the search gives up unless it finds a result with fewer than `limit` atoms.
 pub fn by_sweep(formula: &Formula, limit: u64, context: &Context) -> Limited<Formula> {
     let budget = &context.budget;
     let formula = with_fewer_binders(&formula.with_distinct_binders(&context.symbols, budget)?, budget)?;
@@ -171,7 +181,8 @@ pub fn by_sweep(formula: &Formula, limit: u64, context: &Context) -> Limited<For
     line_table(&ends.levels[0], var, &cells).formula(THOROUGH, context.seed, budget)
 }
 
-/// The last word on a result without quantifiers. It may get atoms that no step of the elimination had.
+/// The final minimisation of a quantifier-free result. It may introduce polynomials that no step of the elimination
+/// produced.
 pub fn shortest(formula: &Formula, eliminator: &Eliminator) -> Formula {
     let short = shortened(formula, FINAL_TABLE, eliminator);
     if short.size() < LEAST_LEARNT || !(2..=MAX_TABLE_VARS).contains(&short.vars().len()) {
@@ -185,7 +196,8 @@ pub fn shortest(formula: &Formula, eliminator: &Eliminator) -> Formula {
     learner.map_or_else(|_| short.clone(), |mut learner| learner.shortest(short.clone()))
 }
 
-/// An equivalent of a formula without quantifiers, from the sign vectors that the simplifier does not refute.
+/// Returns an equivalent of a quantifier-free formula, from the table of all sign vectors that the simplifier does not
+/// refute.
 fn by_signs(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
     let budget = &eliminator.context.budget;
     let polys = formula.polys();
@@ -225,8 +237,8 @@ fn by_signs(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
     Table { columns, rows }.with_products(formula, &factors).formula(THOROUGH, eliminator.context.seed, budget)
 }
 
-/// An equivalent of a formula without quantifiers that is no longer. If there is no table of the whole within `work`,
-/// its parts get less each.
+/// Returns an equivalent of a quantifier-free formula that has no more atoms. If no table of the whole formula can be
+/// built within `work`, its operands are shortened separately, with less work each.
 pub fn shortened(formula: &Formula, work: Work, eliminator: &Eliminator) -> Formula {
     let vars = formula.vars().len();
     if formula.as_const().is_some() || eliminator.context.budget.check().is_err() || (formula.size() == 1 && vars > 1) {

@@ -1,9 +1,13 @@
-//! The condition on characteristic polynomials that a root count is positive ("Short formulas for CGS-QE", sections 2
-//! and 5), and the generator of its tables.
+//! Turns characteristic polynomials into the condition that a root count is positive ("Short formulas for CGS-QE",
+//! sections 2 and 5). The signature of each Hermite matrix follows from the signs of its characteristic polynomial's
+//! coefficients, by Descartes' rule of signs. The tests of this file also generate the minimised tables in
+//! `tables.txt`.
 //!
-//! With `k` roots and `l` inequalities there are `2^l` polynomials of degree `k`, the factors of Theorem 2; bit `j` of
-//! a polynomial's position says that inequality `j` signs its weight. A line of `tables.txt` has `k`, `l` and cubes
-//! over their coefficients, each polynomial from its second highest down.
+//! With `k` roots and `l` inequalities there are `2^l` polynomials of degree `k`, which are the factors in Theorem 2.
+//! Bit `j` of a polynomial's position is set if its weight has the sign of inequality `j`.
+//!
+//! A line of `tables.txt` has `k`, `l`, and a list of cubes. A cube has one letter for each coefficient, and lists each
+//! polynomial from its second highest coefficient down.
 
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited};
@@ -28,18 +32,26 @@ fn table(roots: usize, inequalities: u32) -> Option<Vec<Cube>> {
     TABLES.lines().find_map(|line| line.strip_prefix(&head))?.split(' ').map(cube).collect()
 }
 
-/// What a nonzero coefficient adds to the signature, by Descartes' rule for `x` and for `-x`. `before` is the last
-/// nonzero sign, and `is_odd` tells whether the two exponents differ by an odd number.
+/// The contribution of a nonzero coefficient to the signature, by Descartes' rule for `x` and for `-x`. `before` is the
+/// sign of the previous nonzero coefficient, and `is_odd` says whether their exponents differ by an odd number.
 fn contribution(before: i32, sign: i32, is_odd: bool) -> i32 {
     if is_odd { -before * sign } else { 0 }
 }
 
-/// The sum of the signatures is positive, by cases on each coefficient in turn.
+/// The condition that the sum of the signatures is positive, as a decision diagram over the signs of the coefficients.
+/// It is used where there is no table.
 fn unminimised(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
-    /// The position, the last nonzero sign, whether that is an odd number of places back, and the sum so far.
-    type State = (usize, i32, bool, i32);
-    type Done = FxHashMap<State, Formula>;
-    fn from(state: State, all: &[[Formula; 3]], degree: usize, done: &mut Done, budget: &Budget) -> Limited<Formula> {
+    /// The position of a coefficient, the previous nonzero sign, whether that sign is an odd number of positions back,
+    /// and the sum so far.
+    type DiagramState = (usize, i32, bool, i32);
+    type DiagramCache = FxHashMap<DiagramState, Formula>;
+    fn from(
+        state: DiagramState,
+        all: &[[Formula; 3]],
+        degree: usize,
+        done: &mut DiagramCache,
+        budget: &Budget,
+    ) -> Limited<Formula> {
         let (at, before, is_odd, sum) =
             if state.0.is_multiple_of(degree) { (state.0, 1, true, state.3) } else { state };
         let left = (all.len() - at) as i32;
@@ -63,10 +75,11 @@ fn unminimised(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
     }
     let signs = |poly: &Poly| [-1, 0, 1].map(|sign| Formula::sign(poly.clone(), Signs::of(sign)));
     let atoms: Vec<[Formula; 3]> = polynomials.iter().flatten().map(signs).collect();
-    from((0, 1, true, 0), &atoms, polynomials[0].len(), &mut Done::default(), budget)
+    from((0, 1, true, 0), &atoms, polynomials[0].len(), &mut DiagramCache::default(), budget)
 }
 
-/// Some root satisfies all the inequalities, provided that the first matrix is not zero.
+/// The condition that some real root satisfies all the inequalities. It is valid where the first Hermite matrix is not
+/// zero.
 pub fn is_positive(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
     let Some(cubes) = table(polynomials[0].len(), polynomials.len().ilog2()) else {
         return unminimised(polynomials, budget);
@@ -84,14 +97,15 @@ mod generator {
     use super::*;
     use crate::tables::{Objective, Row, minimise};
 
-    /// The sign vectors of monic polynomials with only real roots, `rank` of them not zero, by signature (Theorem 8).
+    /// The sign vectors that a monic polynomial can have if all its roots are real and `rank` of them are nonzero,
+    /// grouped by signature (Theorem 8).
     fn patterns(degree: usize, rank: usize) -> FxHashMap<i32, Vec<Row>> {
         let mut rows: Vec<(Row, i32, i32)> = vec![(vec![], 1, 0)];
         for at in 0..rank {
             let mut longer = vec![];
             for (row, before, sum) in rows {
                 let is_odd = row.last() != Some(&0);
-                // A zero stands alone, between opposite signs.
+                // A zero coefficient must lie between two nonzero coefficients of opposite signs.
                 let fits = |&sign: &i32| if is_odd { sign != 0 || at + 1 < rank } else { sign == -before };
                 for sign in (-1..=1).filter(fits) {
                     let last = if sign == 0 { before } else { sign };
@@ -108,8 +122,8 @@ mod generator {
         found
     }
 
-    /// The false and the true rows. All matrices have one rank, and their signatures come from one set of real roots,
-    /// each with a sign for each inequality. That implies every condition of section 5.
+    /// The OFF-set and the ON-set. All matrices have the same rank, and their signatures come from one set of real
+    /// roots, at each of which every inequality has a sign. That implies every condition of section 5.
     fn rows(roots: usize, inequalities: u32) -> [Vec<Row>; 2] {
         let (kinds, mut rows) = (1usize << inequalities, [vec![], vec![]]);
         for rank in 1..=roots {

@@ -1,10 +1,11 @@
-//! Symmetries that move free variables: Theorems 3, 7 and 10.
+//! Uses symmetries that move free variables in quantifier elimination (Theorems 3, 7 and 10).
 //!
-//! The formula is solved where a free pivot is fixed, and the result is carried back along the symmetry.
+//! The quantifiers are eliminated with a free pivot fixed, which leaves fewer variables. The result is then transformed
+//! back along the symmetry. A [`Chart`] is one case of this, such as the case that the pivot is positive.
 
 use super::generator::Generator;
 use super::kernels::Axes;
-use super::rotation::Turn;
+use super::rotation::RotationMatrix;
 use crate::algebra::{Mono, Poly, Rat, Var, Vector};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Prim, Signs, Substitution};
@@ -24,7 +25,8 @@ fn map_atoms(formula: &Formula, budget: &Budget, image: impl Fn(&Atom) -> Limite
     formula.map_leaves(u64::MAX, budget, &mut |leaf| leaf.as_atom().map_or_else(|| Ok(leaf.clone()), &image))
 }
 
-/// Theorem 7: the pivot goes to 0, and each other free `x` stands for `x - k·pivot`.
+/// Translation (Theorem 7). The pivot is set to 0. In the result, each other free variable `x` is replaced by
+/// `x - k·pivot`, where `k` is its component of the direction.
 fn translated(formula: &Formula, axes: &Axes, direction: &Vector, free: usize, budget: &Budget) -> Limited<Vec<Chart>> {
     let pivot = axes.vars[direction[0].0];
     let others = direction[1..].iter().filter(|entry| entry.0 < free);
@@ -35,7 +37,8 @@ fn translated(formula: &Formula, axes: &Axes, direction: &Vector, free: usize, b
     Ok(vec![Chart { guard: true.into(), smaller, back: Box::new(move |result, budget| back.apply(result, budget)) }])
 }
 
-/// Theorem 3: the pivot goes to its sign, and each other free `x` stands for `x / |pivot|^w`.
+/// Scaling (Theorem 3). The pivot is set to its sign. In the result, each other free variable `x` of weight `w` is
+/// replaced by `x / |pivot|^w`, and the denominators are cleared.
 fn scaled(formula: &Formula, pivot: Var, weights: FxHashMap<Var, i64>, budget: &Budget) -> Limited<Vec<Chart>> {
     let mut charts = vec![unchanged(Prim::var(pivot).is(Signs::EQ), at(formula, [(pivot, 0)], budget)?)];
     for sign in [1, -1] {
@@ -61,10 +64,11 @@ fn scaled(formula: &Formula, pivot: Var, weights: FxHashMap<Var, i64>, budget: &
     Ok(charts)
 }
 
-/// Theorem 10, for points that turn together in a plane. The first, `p`, goes to `(r, 0)` with `r = |p|`, and each
-/// other `x` to `(p·x, p×x) / r`. With its denominators cleared, an atom of the result is `even + odd·r` in the
-/// invariants, and `r` is the square root of one.
-fn turned(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limited<Vec<Chart>> {
+/// Rotation (Theorem 10), for points that rotate together in a plane. The first point `p` is rotated to `(r, 0)` with
+/// `r = |p|`, which takes each other point `x` to `(p·x, p×x) / r`. After these are substituted into the result and the
+/// denominators are cleared, an atom has the form `even + odd·r`. Its sign is then expressed without the square root
+/// `r`.
+fn rotated(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limited<Vec<Chart>> {
     let (r, height) = points[0];
     let [p, q] = [r, height].map(Poly::var);
     let norm = &(&p * &p) + &(&q * &q);
@@ -75,10 +79,10 @@ fn turned(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limite
         invariants.extend([(x, &(&p * &u) + &(&q * &v)), (y, &(&p * &v) - &(&q * &u))]);
     }
     let invariant = move |atom: &Atom| {
-        let turning = |mono: &Mono| {
+        let rotating = |mono: &Mono| {
             mono.powers().iter().filter(|power| invariants.contains_key(&power.0)).map(|power| power.1).sum::<u32>()
         };
-        let power = |mono: &Mono| i64::from(mono.degree_in(r)) - i64::from(turning(mono));
+        let power = |mono: &Mono| i64::from(mono.degree_in(r)) - i64::from(rotating(mono));
         let least = atom.poly.terms().iter().map(|term| power(&term.0)).min().unwrap_or(0);
         let mut sums = [Poly::zero(), Poly::zero()];
         for (mono, coefficient) in atom.poly.terms() {
@@ -102,9 +106,9 @@ fn turned(formula: &Formula, points: Vec<(Var, Var)>, budget: &Budget) -> Limite
     ])
 }
 
-/// The free points of a rotation that turns disjoint pairs of variables at one speed.
-fn plane_points(turn: &Turn, axes: &Axes, free: usize) -> Option<Vec<(Var, Var)>> {
-    let own: Vec<_> = turn.iter().filter(|entry| entry.0 < free).collect();
+/// If the rotation turns disjoint pairs of free variables at the same speed, returns those pairs as points of a plane.
+fn plane_points(matrix: &RotationMatrix, axes: &Axes, free: usize) -> Option<Vec<(Var, Var)>> {
+    let own: Vec<_> = matrix.iter().filter(|entry| entry.0 < free).collect();
     let (speed, used) =
         (own.first()?.2.abs(), own.iter().flat_map(|e| [e.0, e.1]).collect::<rustc_hash::FxHashSet<_>>());
     let is_plain = used.len() == 2 * own.len() && own.iter().all(|entry| entry.2.abs() == speed);
@@ -114,7 +118,8 @@ fn plane_points(turn: &Turn, axes: &Axes, free: usize) -> Option<Vec<(Var, Var)>
     is_plain.then(|| own.into_iter().map(point).collect())
 }
 
-/// Cases that cover all values of the free variables, by the first symmetry that moves one; none if there is none.
+/// Finds a symmetry that moves a free variable, and returns charts whose guards cover all values of the free variables.
+/// The list is empty if there is no such symmetry.
 pub fn charts(formula: &Formula, context: &Context) -> Limited<Vec<Chart>> {
     let polys = formula.polys();
     let blocks = super::blocks(formula);
@@ -145,16 +150,17 @@ pub fn charts(formula: &Formula, context: &Context) -> Limited<Vec<Chart>> {
         let same_block = |i: usize, j: usize| blocks.get(&axes.vars[i]) == blocks.get(&axes.vars[j]);
         let found = axes.rotations(&polys, &same_block, false, budget)?;
         if let Some((at, points)) =
-            found.turns.iter().enumerate().find_map(|(at, turn)| Some((at, plane_points(turn, &axes, count)?)))
+            found.matrices.iter().enumerate().find_map(|(at, matrix)| Some((at, plane_points(matrix, &axes, count)?)))
         {
             note("rotation", points[0].1, &|| Generator::rotations(&axes, &found, context).swap_remove(at));
-            return turned(formula, points, budget);
+            return rotated(formula, points, budget);
         }
     }
     for weights in if context.uses("scale") { axes.scalings(&polys, budget)? } else { vec![] } {
         let free = || weights.iter().filter(|entry| entry.0 < count);
         for (pivot, unit) in free() {
-            // Carrying back would need a root unless the pivot's weight divides those of the other free variables.
+            // Transforming the result back would need a root, unless the pivot's weight divides the weights of the
+            // other free variables.
             let whole =
                 |weight: &Rat| Some(weight / unit).filter(Rat::is_integer)?.num().small().filter(|w| w.abs() < 1000);
             if let Some(relative) = free().map(|(at, weight)| Some((axes.vars[*at], whole(weight)?))).collect() {
@@ -172,7 +178,7 @@ mod tests {
     use crate::algebra::testing::parse_poly;
     use crate::formula::Model;
 
-    /// At points of whole length the turned coordinates are rational, and can be put in directly.
+    /// At points of integer length the rotated coordinates are rational, so they can be substituted directly.
     #[test]
     fn an_atom_with_odd_powers_of_the_length_comes_back_from_a_rotation() {
         let budget = Budget::unlimited();
@@ -181,7 +187,7 @@ mod tests {
             reals: vars.into_iter().zip(values.map(Into::into)).collect(),
             ..Model::default()
         };
-        let chart = turned(&true.into(), vec![(vars[0], vars[1]), (vars[2], vars[3])], &budget).unwrap().remove(0);
+        let chart = rotated(&true.into(), vec![(vars[0], vars[1]), (vars[2], vars[3])], &budget).unwrap().remove(0);
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..400 {
             let [a, b, c, d] = [(); 4].map(|()| random.i64(0..3));
@@ -189,9 +195,9 @@ mod tests {
             let atom = Formula::sign(parse_poly(&format!("{a}*x0*x2 - {b}*x3 + {c}*x0 - {d}")), signs);
             let [p, q, r] = [[1, 0, 1], [0, -2, 2], [3, 4, 5], [-4, 3, 5]][random.usize(..4)];
             let [u, v] = [(); 2].map(|()| random.i64(-2..3));
-            let turned = model([r.into(), Rat::ZERO, Rat::ratio(p * u + q * v, r), Rat::ratio(p * v - q * u, r)]);
+            let rotated = model([r.into(), Rat::ZERO, Rat::ratio(p * u + q * v, r), Rat::ratio(p * v - q * u, r)]);
             let back = (chart.back)(&atom, &budget).unwrap();
-            assert_eq!(model([p, q, u, v].map(Rat::from)).satisfies(&back, &budget), turned.satisfies(&atom, &budget));
+            assert_eq!(model([p, q, u, v].map(Rat::from)).satisfies(&back, &budget), rotated.satisfies(&atom, &budget));
         }
     }
 }

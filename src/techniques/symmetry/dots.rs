@@ -1,12 +1,15 @@
-//! Polynomials that rotations and reflections leave alone, written in the dot products of their vectors.
+//! Rewrites polynomials that are invariant under rotations and reflections in terms of the dot products of their
+//! vectors. By the first fundamental theorem of invariant theory for the orthogonal group, that is always possible.
 //!
-//! That halves their degree, and the number of variables no longer depends on the dimension. The Gram matrices of
-//! vectors are just the positive semidefinite ones whose rank is at most the dimension, and Cholesky's decomposition
-//! leads back from such a matrix to vectors. It takes square roots, so `solve` keeps to the triangular form, whose
-//! models are often rational, and has the dot products as a racer beside it.
+//! It halves the degree, and the number of variables no longer depends on the dimension. A matrix is the Gram matrix of
+//! some vectors exactly when it is positive semidefinite and its rank is at most the dimension. The Cholesky
+//! decomposition recovers the vectors from it.
+//!
+//! That decomposition takes square roots. So `solve` breaks rotations in the usual way, which gives coordinates in
+//! triangular form and often rational models, and runs a search on the dot products as a separate task.
 
 use super::kernels::Axes;
-use super::rotation::{Turn, rows};
+use super::rotation::{RotationMatrix, rows};
 use super::tuning::*;
 use crate::algebra::{Columns, Mono, Poly, Rat, Var, collected, determinant, monomials};
 use crate::budget::{Budget, Limited, Stop};
@@ -14,24 +17,26 @@ use crate::formula::{Formula, ReconstructionStep, Signs};
 use crate::techniques::{Context, Decider, Decision, Reduced, Search, Setup, Task};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Coordinates, each a multiple of a variable.
-type Vector = Vec<Poly>;
+/// The coordinates of a vector. Each is a multiple of one variable.
+type Coordinates = Vec<Poly>;
 
-/// The vectors that the turns seem to move: those that turn the first variable show which coordinates go together.
-fn vectors(axes: &Axes, turns: &[Turn]) -> Option<Vec<Vector>> {
-    // A turn has an entry for each vector. Longer ones may turn the vectors into each other.
-    let shortest = turns.iter().min_by_key(|turn| turn.len())?;
+/// Guesses the vectors on which the rotations act. The rotations that move the first variable show which coordinates
+/// belong to the same vector.
+fn vectors(axes: &Axes, matrices: &[RotationMatrix]) -> Option<Vec<Coordinates>> {
+    // A rotation in one coordinate plane has one entry for each vector. A rotation with more entries may mix different
+    // vectors, and is ignored.
+    let shortest = matrices.iter().min_by_key(|matrix| matrix.len())?;
     let first = shortest.first()?.0;
-    let around: Vec<_> = turns
+    let around: Vec<_> = matrices
         .iter()
-        .filter(|turn| turn.len() == shortest.len())
+        .filter(|matrix| matrix.len() == shortest.len())
         .map(rows)
         .filter(|rows| rows.contains_key(&first))
         .collect();
     let sense = |at: usize| around[0].get(&at).map(|row| row[0].1.sign());
     let vector = |&at: &usize| {
         let speeds = around.iter().map(|rows| Some(axes.centred(rows.get(&at)?, &FxHashMap::default())));
-        let coordinates = [Some(Poly::var(axes.vars[at]))].into_iter().chain(speeds).collect::<Option<Vector>>();
+        let coordinates = [Some(Poly::var(axes.vars[at]))].into_iter().chain(speeds).collect::<Option<Coordinates>>();
         coordinates.filter(|_| around.len() > 1 || sense(at) == sense(first))
     };
     Some(around[0].keys().filter_map(vector).collect())
@@ -41,19 +46,21 @@ fn dot(a: &[Poly], b: &[Poly]) -> Poly {
     a.iter().zip(b).fold(Poly::zero(), |sum, (a, b)| &sum + &(a * b))
 }
 
-/// Vectors of one dimension, no two of whose coordinates share a variable, and a variable for each dot product.
+/// Vectors of the same dimension, and a fresh variable for each of their dot products. No two coordinates share a
+/// variable.
 struct Gram {
-    vectors: Vec<Vector>,
-    /// Row `i` has the products of vector `i` with those up to itself.
+    vectors: Vec<Coordinates>,
+    /// The lower triangle of the Gram matrix: row `i` has the products of vector `i` with the vectors 0 to `i`.
     entries: Vec<Vec<Var>>,
 }
 
 impl Gram {
-    /// `Incomplete` if the rotations of the formula show no such vectors.
+    /// Finds the vectors from the rotation symmetries of the formula. The result is `Incomplete` if they show no such
+    /// vectors.
     fn of(formula: &Formula, context: &Context) -> Limited<Gram> {
         let axes = Axes::new(context.movable(formula).into_iter().filter(|var| !var.is_bool()).collect());
-        let turns = axes.rotations(&formula.polys(), &|_, _| true, false, &context.budget)?.turns;
-        let vectors = vectors(&axes, &turns).unwrap_or_default();
+        let matrices = axes.rotations(&formula.polys(), &|_, _| true, false, &context.budget)?.matrices;
+        let vectors = vectors(&axes, &matrices).unwrap_or_default();
         let mut seen = FxHashSet::default();
         let is_own = |coordinate: &Poly| matches!(coordinate.vars()[..], [var] if seen.insert(var));
         if !(2..=MAX_VECTORS).contains(&vectors.len()) || !vectors.iter().flatten().all(is_own) {
@@ -71,7 +78,8 @@ impl Gram {
         Poly::var(self.entries[i.max(j)][i.min(j)])
     }
 
-    /// The formula with the entries in place of the coordinates. It is `Incomplete` if there is no such form.
+    /// Writes the formula in the entries of the Gram matrix instead of the coordinates. The result is `Incomplete` if
+    /// some polynomial has no such form.
     fn express(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
         let mut values: FxHashMap<Var, Poly> = FxHashMap::default();
         for (row, vector) in self.entries.iter().zip(&self.vectors) {
@@ -96,7 +104,8 @@ impl Gram {
         })
     }
 
-    /// No principal minor is negative, and those of more rows than the dimension are zero.
+    /// The conditions for being a Gram matrix: no principal minor is negative, and the minors that have more rows than
+    /// the dimension are zero.
     fn conditions(&self) -> Limited<Vec<Formula>> {
         let condition = |subset: usize| {
             let chosen = || (0..self.vectors.len()).filter(|at| subset >> at & 1 == 1);
@@ -107,10 +116,11 @@ impl Gram {
         (1..1 << self.vectors.len()).map(condition).collect()
     }
 
-    /// Cholesky's decomposition: coordinate `j` of vector `i` follows from their entry and the coordinates before it.
+    /// The steps that recover the vectors by Cholesky decomposition. Coordinate `j` of vector `i` follows from the
+    /// entry `(i, j)` and the earlier coordinates.
     ///
-    /// A zero pivot has only zeros below it, so this cannot fail unless there are more vectors than dimensions. Then
-    /// such a pivot wastes a dimension that a later vector may need.
+    /// A zero pivot has only zeros below it, so the decomposition cannot fail unless there are more vectors than
+    /// dimensions. In that case a zero pivot wastes a dimension that a later vector may need.
     fn steps(&self) -> Vec<ReconstructionStep> {
         let mut steps = vec![];
         for (i, vector) in self.vectors.iter().enumerate() {
@@ -141,8 +151,9 @@ pub fn may_have_vectors(formula: &Formula) -> bool {
         && formula.mask().count_ones() >= LEAST_COORDINATES
 }
 
-/// The reduction for a solver, where it lowers the degree and adds no terms. The triangular form saves as many
-/// variables, and more if the vectors outnumber the dimensions.
+/// The reduction to dot products for a formula that is written out for a solver. It is made only if it lowers the
+/// degree and adds no terms. The triangular form removes just as many variables, and more if there are more vectors
+/// than dimensions.
 pub fn reduce(formula: &Formula, context: &Context) -> Option<Reduced> {
     let context = &context.with(context.budget.with_work(MAX_DOTS_WORK));
     let gram = Gram::of(formula, context).ok().filter(|gram| gram.vectors.len() <= gram.dimension())?;
@@ -156,6 +167,7 @@ fn explain(reduced: &Reduced, context: &Context) {
     context.explain(|| format!("in dot products: {}", context.show(&reduced.formula)));
 }
 
+/// The search that decides the formula in its dot products.
 struct DotProducts {
     formula: Formula,
     reduced: Option<Reduced>,
@@ -169,13 +181,13 @@ impl Task<Decision> for DotProducts {
             Some(reduced) => reduced,
             empty => empty.insert(Gram::of(&self.formula, context)?.reduced(&self.formula, budget)?),
         };
-        // The dot products of dot products are not looked for.
+        // The reduced formula is not searched for dot products again.
         let skipped = [&context.skipped[..], &["dots"]].concat().into();
         let decision = match (self.decider)(&reduced.formula, &Context { skipped, ..context.clone() })? {
             Decision::Unsat => Decision::Unsat,
             Decision::Sat(mut model) => {
                 model.rebuild(&reduced.steps, budget)?;
-                // With more vectors than dimensions, the steps may have gone astray.
+                // With more vectors than dimensions, the decomposition may have given wrong coordinates.
                 if !model.satisfies(&self.formula, budget)? {
                     return Err(Stop::Incomplete);
                 }

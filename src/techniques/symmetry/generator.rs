@@ -1,15 +1,17 @@
-//! A symmetry in the user's variables, as figures and as words that a person can check.
+//! Describes the generators of symmetries in the user's variables, for `--explain` and `wlog inspect`.
 
 use super::kernels::Axes;
+use super::permutations::{Permutation, Swap};
 use super::rotation::{Rotations, rows};
-use super::swaps::{Swap, Turn};
 use crate::algebra::{Poly, Rat, Var, Vector, integral_scale};
 use crate::formula::Formula;
 use crate::techniques::Context;
 
 pub struct Generator {
-    /// For each variable that moves: its weight, its speed, or its image.
+    /// Each variable that moves, with its weight under a scaling, its velocity under a translation or rotation, or its
+    /// image under a flip or permutation.
     pub moves: Vec<(String, String)>,
+    /// The same as a line of text, such as `x -> t*x, y -> t^2*y`.
     pub words: String,
 }
 
@@ -44,9 +46,9 @@ impl Generator {
     }
 
     pub fn rotations(axes: &Axes, rotations: &Rotations, context: &Context) -> Vec<Generator> {
-        let each = rotations.turns.iter().map(|turn| {
-            let scale = integral_scale(turn.iter().map(|entry| &entry.2));
-            let speeds = rows(turn)
+        let each = rotations.matrices.iter().map(|matrix| {
+            let scale = integral_scale(matrix.iter().map(|entry| &entry.2));
+            let speeds = rows(matrix)
                 .into_iter()
                 .map(|(at, row)| (axes.vars[at], axes.centred(&row, &rotations.centre).scaled(&scale)));
             Generator::new(speeds, context, |var, speed| format!("d{var}/dt = {speed}"))
@@ -59,8 +61,8 @@ impl Generator {
         Generator::new(images, context, |var, image| format!("{var} -> {image}"))
     }
 
-    pub fn turn(turn: &Turn, context: &Context) -> Generator {
-        Generator::new(turn.iter().map(|&(a, b)| (a, Poly::var(b))), context, |a, b| format!("{a} -> {b}"))
+    pub fn permutation(permutation: &Permutation, context: &Context) -> Generator {
+        Generator::new(permutation.iter().map(|&(a, b)| (a, Poly::var(b))), context, |a, b| format!("{a} -> {b}"))
     }
 
     pub fn swap(swap: &Swap, context: &Context) -> Generator {
@@ -68,7 +70,8 @@ impl Generator {
     }
 }
 
-/// The symmetries of a formula's atoms, kind by kind. `None` means that the budget or a limit ended the search.
+/// The generators of each kind of symmetry of a formula's atoms. `None` means that the budget or a limit of size ended
+/// the search for that kind.
 #[derive(Default)]
 pub struct Survey {
     pub scale: Option<Vec<Generator>>,
@@ -80,7 +83,8 @@ pub struct Survey {
     pub swap: Option<Vec<Generator>>,
 }
 
-/// `atoms` are those of the formula as written, some of which building the formula may have merged away.
+/// Detects all kinds of symmetry, without breaking any. `atoms` are the atoms as the script wrote them, some of which
+/// may have been merged away when the formula was built.
 pub fn survey(formula: &Formula, atoms: &[crate::formula::Atom], context: &Context) -> Survey {
     let budget = &context.budget;
     let mut seen = rustc_hash::FxHashSet::default();
@@ -106,7 +110,7 @@ pub fn survey(formula: &Formula, atoms: &[crate::formula::Atom], context: &Conte
         .ok()
         .map(|flips| flips.iter().map(|f| Generator::flip(&axes, f, context)).collect());
     let free: Vec<Var> = context.movable(formula).into_iter().filter(|var| !var.is_bool()).collect();
-    let swaps = super::swaps::renamings(formula, &free, budget).ok();
+    let swaps = super::permutations::renamings(formula, &free, budget).ok();
     let swap = swaps.map(|found| found.swaps.iter().map(|swap| Generator::swap(swap, context)).collect());
     Survey { scale, translation, rotation, shifted_rotation, flip, swap }
 }

@@ -1,4 +1,5 @@
-//! Scalings, translations and sign flips that keep every atom, each found as one kernel.
+//! Detects the scalings, translations and sign flips that preserve every atom. The symmetries of each kind are the
+//! kernel of one matrix, over the rationals or, for flips, over GF(2).
 
 use super::tuning::*;
 use crate::algebra::{Mono, Rat, Span, Var, Vector};
@@ -7,7 +8,7 @@ use crate::formula::{Atom, Prim};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
-/// The real variables that may move. A vector has one position for each, in this order.
+/// The real variables that a symmetry may move. A vector has one position for each of them, in this order.
 pub struct Axes {
     pub vars: Vec<Var>,
     places: FxHashMap<Var, usize>,
@@ -27,9 +28,10 @@ impl Axes {
         mono.powers().iter().filter_map(|&(var, exponent)| Some((self.place(var)?, exponent.into())))
     }
 
-    /// The kernel in reduced echelon form: each vector begins with a 1 at a position where the others are zero.
+    /// A basis of the kernel in reduced echelon form: each vector begins with a 1, at a position where all other
+    /// vectors are zero.
     fn kernel(&self, rows: impl Iterator<Item = Vector>, budget: &Budget) -> Limited<Vec<Vector>> {
-        // Eliminating from the far end leaves the earliest positions free, and those become the pivots.
+        // Eliminating from the last position backwards leaves the earliest positions free, so those become the pivots.
         let flip = |vector: Vector| vector.into_iter().rev().map(|(at, value)| (self.vars.len() - 1 - at, value));
         let mut span = Span::default();
         for row in rows {
@@ -42,7 +44,7 @@ impl Axes {
         Ok(span.kernel(self.vars.len(), budget)?.into_iter().rev().map(|vector| flip(vector).collect()).collect())
     }
 
-    /// The weights under which all monomials of each polynomial have one degree.
+    /// A basis of the weight vectors under which every polynomial is weighted homogeneous (quasi-homogeneous).
     pub fn scalings(&self, polys: &[Prim], budget: &Budget) -> Limited<Vec<Vector>> {
         let rows = polys.iter().flat_map(|poly| {
             let last = &poly.terms()[poly.size() - 1].0;
@@ -55,7 +57,7 @@ impl Axes {
         self.kernel(rows, budget)
     }
 
-    /// The terms of the partial derivatives: position, monomial and coefficient.
+    /// The terms of the partial derivatives, each as the position of the variable, a monomial and a coefficient.
     pub fn gradient<'a>(&'a self, poly: &'a Prim) -> Limited<impl Iterator<Item = (usize, Mono, Rat)> + 'a> {
         if poly.terms().iter().any(|term| term.0.powers().len() > MAX_FACTORS) {
             return Err(Stop::TooLarge);
@@ -67,7 +69,7 @@ impl Axes {
         }))
     }
 
-    /// The conditions on a direction along which the polynomial is constant, one for each monomial.
+    /// The linear conditions on a direction `k` under which `k·∇p = 0`. There is one for each monomial of the gradient.
     pub fn slopes(&self, poly: &Prim) -> Limited<impl Iterator<Item = Vector> + use<>> {
         let mut rows: FxHashMap<Mono, Vector> = FxHashMap::default();
         self.gradient(poly)?.for_each(|(at, mono, value)| rows.entry(mono).or_default().push((at, value)));
@@ -75,7 +77,7 @@ impl Axes {
         Ok(rows.into_values())
     }
 
-    /// The directions along which each polynomial is constant.
+    /// A basis of the directions along which every polynomial is constant.
     pub fn translations(&self, polys: &[Prim], budget: &Budget) -> Limited<Vec<Vector>> {
         let mut stop = Ok(());
         let rows = polys.iter().map_while(|poly| self.slopes(poly).inspect_err(|why| stop = Err(*why)).ok());
@@ -83,8 +85,9 @@ impl Axes {
         stop.and(kernel)
     }
 
-    /// The sets of positions whose negation gives every monomial of an inequality even degree, and those of an
-    /// equation or disequation equal parity (Proposition 5). The first position of each set is in no other.
+    /// A basis of the sets of variables that can be negated together (Proposition 5). Every monomial of an inequality
+    /// must have even degree in such a set, and all monomials of an equation or disequation must have the same parity.
+    /// The first position of each set is in no other set.
     pub fn flips<'a>(&self, atoms: impl Iterator<Item = &'a Atom>, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
         use std::collections::BTreeSet;
         let odd = |mono: &Mono| {

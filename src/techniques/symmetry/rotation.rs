@@ -1,6 +1,8 @@
-//! Rotations that keep every polynomial: the antisymmetric `A` with `(A(x - c))·∇p = 0`, for a centre `c`.
+//! Detects the rotations that preserve every polynomial. An infinitesimal rotation about the centre `c` is an
+//! antisymmetric matrix `A`, and it preserves `p` if `(A(x - c))·∇p = 0`.
 //!
-//! There is an unknown for each pair of variables, so pairs that cannot turn into each other are ruled out first.
+//! This linear system has one unknown for each pair of variables. To keep it small, the pairs that no rotation can mix
+//! are ruled out first.
 
 use super::kernels::Axes;
 use super::tuning::*;
@@ -10,20 +12,22 @@ use crate::formula::Prim;
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
-/// The entries `(i, j, a)` of an antisymmetric matrix above its diagonal: `x_i` moves at `a·x_j`, and `x_j` at `-a·x_i`.
-pub type Turn = Vec<(usize, usize, Rat)>;
+/// An infinitesimal rotation, as the entries `(i, j, a)` of an antisymmetric matrix above its diagonal. Each entry
+/// contributes `a·x_j` to `dx_i/dt`, and `-a·x_i` to `dx_j/dt`.
+pub type RotationMatrix = Vec<(usize, usize, Rat)>;
 
+/// A basis of the infinitesimal rotations about one centre.
 #[derive(Default)]
 pub struct Rotations {
-    pub turns: Vec<Turn>,
+    pub matrices: Vec<RotationMatrix>,
     /// The coordinates of the centre that are not zero.
     pub centre: FxHashMap<usize, Rat>,
 }
 
 /// The rows of the matrix that are not zero.
-pub fn rows(turn: &Turn) -> std::collections::BTreeMap<usize, Vector> {
+pub fn rows(matrix: &RotationMatrix) -> std::collections::BTreeMap<usize, Vector> {
     let mut rows = std::collections::BTreeMap::<usize, Vector>::new();
-    for (i, j, a) in turn {
+    for (i, j, a) in matrix {
         rows.entry(*i).or_default().push((*j, a.clone()));
         rows.entry(*j).or_default().push((*i, -a));
     }
@@ -35,8 +39,8 @@ fn spans_axis(span: &Span, at: usize) -> bool {
 }
 
 impl Axes {
-    /// If no translation of `p` moves `x_i`, then `x_i` can only turn into variables of `p`. And it cannot turn at all
-    /// if the linear polynomials determine it.
+    /// The pairs of variables that a rotation may mix. If no translation symmetry of `p` moves `x_i`, then `x_i` can be
+    /// mixed only with variables of `p`. A variable that the linear polynomials determine cannot be rotated at all.
     fn pairs(
         &self,
         polys: &[Prim],
@@ -52,7 +56,7 @@ impl Axes {
             let is_own = |at: &usize| own.binary_search(at).is_ok();
             budget.check()?;
             work::charge(Cost::Link, own.len());
-            // A polynomial that is passed over only leaves more pairs to try.
+            // Skipping a polynomial is safe, since it only leaves more pairs to try.
             let is_known = |&at: &usize| partners[at].as_ref().is_some_and(|known| known.iter().all(is_own));
             if poly.degree() > 1 && (own.len() > MAX_PARTNERS || own.iter().all(is_known)) {
                 continue;
@@ -91,7 +95,8 @@ impl Axes {
         Ok(pairs)
     }
 
-    /// The kernel over the pairs, followed with `shifted` by one unknown for each coordinate of `-A·c`.
+    /// A basis of the vector fields `A·x + b` that preserve every polynomial. Each has an entry of `A` for each pair,
+    /// followed by the coordinates of `b = -A·c`, which are zero unless `shifted` is set.
     fn fields(&self, polys: &[Prim], pairs: &[(usize, usize)], shifted: bool, budget: &Budget) -> Limited<Vec<Vector>> {
         work::charge(Cost::Monomial, 2 * pairs.len());
         let mut moves: Vec<Vec<(usize, Mono, i32)>> = vec![vec![]; self.vars.len()];
@@ -127,7 +132,8 @@ impl Axes {
         span.kernel(unknowns, budget)
     }
 
-    /// All rotations about the origin, or with `anywhere` about a common centre if they have one.
+    /// All rotations about the origin. With `anywhere`, the rotations about other points are included if they all have
+    /// a common centre.
     pub fn rotations(
         &self,
         polys: &[Prim],
@@ -143,14 +149,14 @@ impl Axes {
         let mut conditions = Span::default();
         let end = self.vars.len();
         for field in self.fields(polys, &pairs, anywhere, budget)? {
-            let (turn, shift) = field.split_at(field.partition_point(|entry| entry.0 < pairs.len()));
-            let turn: Turn = turn.iter().map(|(at, a)| (pairs[*at].0, pairs[*at].1, a.clone())).collect();
+            let (matrix, shift) = field.split_at(field.partition_point(|entry| entry.0 < pairs.len()));
+            let matrix: RotationMatrix = matrix.iter().map(|(at, a)| (pairs[*at].0, pairs[*at].1, a.clone())).collect();
             if anywhere {
-                let mut rows = rows(&turn);
+                let mut rows = rows(&matrix);
                 shift.iter().for_each(|(at, b)| rows.entry(at - pairs.len()).or_default().push((end, b.clone())));
                 rows.into_values().for_each(|row| conditions.add(row));
             }
-            found.turns.push(turn);
+            found.matrices.push(matrix);
         }
         for row in conditions.reduced(budget)? {
             match &row[..] {
@@ -175,11 +181,14 @@ impl Axes {
 }
 
 impl Rotations {
-    /// Takes a point of each orbit at which one coordinate, among the first `outer`, is greatest. Returns that
-    /// coordinate, the linear forms that vanish there in reduced echelon form, and whether it is past the centre's.
+    /// Chooses a slice that meets every orbit: the points at which one coordinate, the pivot, is greatest on its orbit.
+    /// The pivot is among the first `outer` positions.
+    ///
+    /// Returns the pivot, the linear forms in `x - centre` that vanish on the slice (in reduced echelon form), and
+    /// whether the pivot can be assumed to be at least the centre's coordinate.
     pub fn slice(&self, outer: usize, budget: &Budget) -> Limited<Option<(usize, Vec<Vector>, bool)>> {
         let (mut by_axis, mut images) = (vec![Span::default(); outer], Span::default());
-        for (at, row) in self.turns.iter().flat_map(rows).filter(|row| row.0 < outer) {
+        for (at, row) in self.matrices.iter().flat_map(rows).filter(|row| row.0 < outer) {
             budget.check()?;
             by_axis[at].add(row.clone());
             images.add(row);

@@ -1,43 +1,51 @@
-//! The numbers that steer the search for symmetries. Most problems have none, so a search in vain has to be cheap.
+//! The tuning numbers of symmetry detection. Most problems have no symmetry, so an unsuccessful search must be cheap.
 
 use crate::work::{Work, units};
 
-/// The most atoms times disjuncts for which each disjunct is searched by itself, since each is a whole search.
+/// The limit on the number of atoms times the number of disjuncts that are searched separately. Each disjunct needs a
+/// full search.
 pub const MAX_DISJUNCT_WORK: u64 = 400;
 /// The most variables in a monomial that is differentiated. The gradient grows with the square of this.
 pub const MAX_FACTORS: usize = 300;
-/// The most pairs of variables that are left as the unknowns of a rotation: all pairs of 200 variables.
+/// The most pairs of variables that may remain as the unknowns of a rotation. This allows all pairs of 200 variables.
 pub const MAX_PAIRS: usize = 20_000;
-/// The most variables in a polynomial that is used to rule out pairs, which takes a kernel of that size.
+/// The most variables in a polynomial that is used to rule out pairs, which needs a kernel of that dimension.
 pub const MAX_PARTNERS: usize = 1000;
 
-/// With more atoms than this, ordering a few variables is not worth another round of rewriting.
+/// The most atoms in a formula that is searched for permutations or dot products. On a larger formula, ordering a few
+/// variables is not worth another round of rewriting.
 pub const MAX_SWAPPED: u64 = 100;
-/// The most terms, over all refinements, that one search for swaps visits, and the fewest refinements that are of use.
+/// The most terms that one search for permutations may visit, over all its colour refinements.
 pub const MAX_REFINED_TERMS: usize = 400_000;
+/// The search is skipped if `MAX_REFINED_TERMS` would allow fewer refinements than this.
 pub const LEAST_REFINEMENTS: usize = 10;
-/// The rounds of one refinement. A colour then tells of the variables up to three atoms away.
+/// The rounds of one colour refinement. A variable's colour then depends on the variables up to three atoms away.
 pub const ROUNDS: usize = 3;
 /// The most monomials that a polynomial may get when ordered variables are replaced by their differences.
 pub const MAX_DIFFERENCE_TERMS: f64 = 500.0;
 
-/// The most distinct values that symmetric polynomials are reduced to, since a covering decides little beyond them, and
-/// the fewest variables that this has to save to be worth its cases.
+/// The most distinct values for which the degree principle is applied. With more, the cases are still too hard for a
+/// cylindrical covering.
 pub const MAX_VALUES: usize = 4;
+/// The fewest variables that the degree principle must remove to be worth its case split.
 pub const LEAST_SAVED: usize = 2;
-/// The most variables that are compared in pairs for that, and the most cases.
+/// The most variables that are compared in pairs, to find symmetric polynomials or an orbit.
 pub const MAX_GROUPED: usize = 64;
+/// The most cases that the degree principle may produce.
 pub const MAX_GROUPINGS: usize = 40;
-/// The terms that the cases may add for a solver, beyond doubling them.
+/// In a formula for a solver, those cases may have twice the terms of the input, plus this many.
 pub const GROUPED_GROWTH: usize = 300;
 
-/// Two vectors in a plane are the least that is worth writing in dot products.
+/// The smallest problem that is worth writing in dot products has two vectors in a plane.
 pub const LEAST_COORDINATES: u32 = 4;
-/// The most vectors, since each subset has a minor, and the most products of their dot products that are expanded.
+/// The most vectors. Each subset of them adds a condition on a minor.
 pub const MAX_VECTORS: usize = 4;
+/// The most monomials in the dot products that are expanded into coordinates.
 pub const MAX_DOT_PRODUCTS: usize = 300;
-/// The most work for writing a formula in dot products for a solver. The rotations are still to be spent if that fails.
+/// The most work for writing a formula in dot products for a solver. If that fails, enough must be left to break the
+/// rotations.
 pub const MAX_DOTS_WORK: Work = units(200_000);
 
-/// The most atoms of a formula whose symmetries a proof spends. Each of its steps writes the formula again.
+/// The most atoms in a formula whose symmetries are broken in a proof. Each such step writes out the whole formula
+/// again.
 pub const MAX_CERTIFIED: u64 = 300;

@@ -1,20 +1,22 @@
-//! Refinement by counterexamples: a candidate satisfies the instances so far, and each point at which it fails gives
-//! another instance.
+//! Counterexample-guided inductive synthesis (CEGIS). A candidate for the parameters satisfies all instances of the
+//! universal formulas that have been collected so far. If the candidate fails at some point, the instance at that point
+//! is added.
 
 use super::tuning::*;
-use super::{Template, Universal};
+use super::{SynthesisProblem, Universal};
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Substitution};
 use crate::search::{Cdcl, Found, Values};
 use crate::techniques::{Context, Decider, Decision, Task};
 
-pub struct Refinement {
+pub struct Cegis {
     formula: Formula,
     decider: Decider,
-    template: Option<Template>,
+    problem: Option<SynthesisProblem>,
     instances: Vec<Formula>,
-    /// The search on the first so many instances, while all are linear.
+    /// The incremental search that is used while all instances are linear, and the number of instances that it has been
+    /// given.
     linear: Option<(Cdcl, usize)>,
     candidate: Option<Candidate>,
     rounds: usize,
@@ -22,12 +24,14 @@ pub struct Refinement {
 
 struct Candidate {
     model: Model,
-    /// The number of universal formulas that it has been tried on, and of the instances that it satisfies.
+    /// The number of universal formulas on which the candidate has been checked.
     tried: usize,
+    /// The number of instances that existed when the candidate was proposed.
     satisfied: usize,
 }
 
-/// The formula with the values of some variables, which have to be short rationals.
+/// Substitutes the model's values of some variables into the formula. The result is `Incomplete` unless the real values
+/// are short rationals.
 fn at(formula: &Formula, vars: impl Iterator<Item = Var>, model: &Model, budget: &Budget) -> Limited<Formula> {
     let mut values = Substitution::default();
     for var in vars {
@@ -42,13 +46,15 @@ fn at(formula: &Formula, vars: impl Iterator<Item = Var>, model: &Model, budget:
 }
 
 impl Universal {
-    /// An instance that is false for the candidate, if there is one.
+    /// Returns an instance of this formula that the candidate violates, or `None` if the formula holds for the
+    /// candidate.
     fn refuting(&self, candidate: &Model, decider: Decider, context: &Context) -> Limited<Option<Formula>> {
         let parameters = self.body.vars().into_iter().filter(|var| !self.vars.contains(var));
         let budget = &context.budget;
         let failure = at(&self.body, parameters, candidate, budget)?.negated();
         let Decision::Sat(mut point) = decider(&failure, context)? else { return Ok(None) };
-        // Instances at whole numbers meet each other, as a program's states do, and keep the candidates short.
+        // Counterexamples are moved to integers where possible. Instances at integers tend to constrain the same
+        // points, as the states of a program do, and they keep the candidates' values short.
         for &var in self.vars.iter().filter(|var| !var.is_bool()) {
             let value = point.value(var);
             let (low, high) = value.short_bounds();
@@ -64,12 +70,12 @@ impl Universal {
     }
 }
 
-impl Refinement {
-    pub fn new(formula: &Formula, decider: Decider) -> Refinement {
-        Refinement {
+impl Cegis {
+    pub fn new(formula: &Formula, decider: Decider) -> Cegis {
+        Cegis {
             formula: formula.clone(),
             decider,
-            template: None,
+            problem: None,
             instances: vec![],
             linear: None,
             candidate: None,
@@ -77,7 +83,7 @@ impl Refinement {
         }
     }
 
-    /// A model of the instances.
+    /// Looks for the next candidate, which is a model of all instances.
     fn propose(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
         if self.instances.iter().any(|instance| instance.degree() > 1) {
@@ -98,12 +104,12 @@ impl Refinement {
     }
 }
 
-impl Task<Decision> for Refinement {
+impl Task<Decision> for Cegis {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        if self.template.is_none() {
-            let template = Template::of(&self.formula, context)?;
-            self.instances.push(template.ground.clone());
-            self.template = Some(template);
+        if self.problem.is_none() {
+            let problem = SynthesisProblem::of(&self.formula, context)?;
+            self.instances.push(problem.ground.clone());
+            self.problem = Some(problem);
         }
         while self.rounds < MAX_ROUNDS {
             if self.candidate.is_none() {
@@ -113,8 +119,8 @@ impl Task<Decision> for Refinement {
                 };
                 self.candidate = Some(Candidate { model, tried: 0, satisfied: self.instances.len() });
             }
-            let (Some(template), Some(candidate)) = (&self.template, &mut self.candidate) else { break };
-            while let Some(universal) = template.universals.get(candidate.tried) {
+            let (Some(problem), Some(candidate)) = (&self.problem, &mut self.candidate) else { break };
+            while let Some(universal) = problem.universals.get(candidate.tried) {
                 self.instances.extend(universal.refuting(&candidate.model, self.decider, context)?);
                 candidate.tried += 1;
             }

@@ -1,12 +1,17 @@
-//! Each implication becomes an identity with unknown multipliers, whose coefficients are equations:
+//! Replaces an implication by a Positivstellensatz identity with unknown multipliers:
 //!
 //! ```text
 //! Σ μ·(premise with parameters) + Σ λ·(product of the other premises, or square) + Σ q·(equation) = 0
 //! ```
 //!
-//! Without products that is Farkas' lemma, with them Handelman's, and with squares a part of Putinar's. Each `μ` is
-//! first 0 or 1, which leaves a linear problem if the template is linear in its parameters. Last comes the whole of
-//! Putinar's, in which any inequality may be multiplied by an unknown sum of squares.
+//! The multipliers of inequalities are non-negative, and some strictly positive term must have a positive multiplier.
+//! The identity then shows that the premises are contradictory. Comparing its coefficients gives equations in the
+//! parameters and the multipliers.
+//!
+//! Without products this is Farkas' lemma, with products it is Handelman's theorem, and with squares it is a restricted
+//! form of Putinar's. At the first levels each `μ` is 0 or 1, so the problem is linear if the template is linear in its
+//! parameters. The last level is Putinar's full form, in which any inequality may be multiplied by an unknown sum of
+//! squares.
 
 use super::implications::{Implication, Premise};
 use super::tuning::*;
@@ -15,44 +20,48 @@ use crate::budget::Limited;
 use crate::formula::{Formula, Signs};
 use crate::techniques::Context;
 
+/// The form of an identity. Later entries of `LEVELS` can prove more, and cost more.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct IdentityLevel {
     has_products: bool,
-    squares: Squares,
-    /// The degree beyond that of the implication.
+    squares: SquareMultipliers,
+    /// By how much the degree of the identity may exceed the degree of the implication.
     raise: u32,
-    /// Whether each `μ` is an unknown.
+    /// Whether each `μ` is an unknown, and not just 0 or 1.
     pub is_bilinear: bool,
 }
 
 /// The sums of squares that an inequality may be multiplied by.
 #[derive(Clone, Copy, PartialEq)]
-enum Squares {
+enum SquareMultipliers {
     None,
-    /// Those of monomials and binomials, which are linear in their unknown weights.
+    /// Weighted sums of the squares of monomials and binomials. They are linear in the unknown weights.
     Binomials,
-    /// All: `mᵀ·L·Lᵀ·m`, for the monomials `m` and an unknown triangular `L`.
+    /// All sums of squares, written as `mᵀ·L·Lᵀ·m` for a vector `m` of monomials and an unknown triangular matrix `L`.
     General,
 }
 
-const FARKAS: Level = Level { has_products: false, squares: Squares::None, raise: 0, is_bilinear: false };
-const HANDELMAN: Level = Level { has_products: true, ..FARKAS };
-const BINOMIALS: Level = Level { squares: Squares::Binomials, ..HANDELMAN };
-const BILINEAR: Level = Level { is_bilinear: true, ..HANDELMAN };
-const PUTINAR: Level = Level { squares: Squares::General, ..BILINEAR };
-pub const LEVELS: [Level; 6] = [FARKAS, HANDELMAN, BINOMIALS, Level { raise: 1, ..BINOMIALS }, BILINEAR, PUTINAR];
-/// The levels before it are as a rule linear, and so are decided here. With squares, z3 finds half as many models.
-pub const FOR_SOLVER: Level = BILINEAR;
+const FARKAS: IdentityLevel =
+    IdentityLevel { has_products: false, squares: SquareMultipliers::None, raise: 0, is_bilinear: false };
+const HANDELMAN: IdentityLevel = IdentityLevel { has_products: true, ..FARKAS };
+const BINOMIALS: IdentityLevel = IdentityLevel { squares: SquareMultipliers::Binomials, ..HANDELMAN };
+const BILINEAR: IdentityLevel = IdentityLevel { is_bilinear: true, ..HANDELMAN };
+const PUTINAR: IdentityLevel = IdentityLevel { squares: SquareMultipliers::General, ..BILINEAR };
+pub const LEVELS: [IdentityLevel; 6] =
+    [FARKAS, HANDELMAN, BINOMIALS, IdentityLevel { raise: 1, ..BINOMIALS }, BILINEAR, PUTINAR];
+/// The level that an external solver gets. The earlier levels are usually linear, and are decided here. At the level
+/// with squares, z3 finds only half as many models.
+pub const FOR_SOLVER: IdentityLevel = BILINEAR;
 
-/// The part of an identity that has been set up.
+/// The terms of an identity that have been added so far.
 #[derive(Clone, Default)]
-struct Sum {
+struct PartialIdentity {
     terms: Vec<(Mono, Rat)>,
-    /// The sum of the multipliers of all that is positive.
+    /// The sum of the multipliers of the strictly positive terms.
     strict: Poly,
 }
 
-impl Sum {
+impl PartialIdentity {
     fn add(&mut self, multiplier: &Poly, premise: &Premise) {
         self.terms.extend((multiplier * &premise.poly).into_terms());
         if premise.signs == Signs::GT {
@@ -60,13 +69,15 @@ impl Sum {
         }
     }
 
-    /// Adds an unknown multiple, and returns what its multiplier has to satisfy.
+    /// Adds the premise times a fresh multiplier, and returns the sign condition on that multiplier.
     fn add_unknown(&mut self, premise: &Premise, context: &Context) -> Formula {
         let multiplier = Poly::var(context.symbols.fresh("multiplier", false));
         self.add(&multiplier, premise);
         Formula::sign(multiplier, if premise.signs == Signs::EQ { Signs::ANY } else { Signs::GE })
     }
 
+    /// The condition that the sum is the zero polynomial in the bound variables, although it has a strictly positive
+    /// term.
     fn vanishes(self, implication: &Implication) -> Formula {
         let coefficients = collected(&Poly::from_terms(self.terms), &implication.vars).into_values();
         let equations = coefficients.map(|coefficient| Formula::sign(coefficient, Signs::EQ));
@@ -85,11 +96,12 @@ impl Implication {
     }
 
     /// The degree of the identity in the bound variables.
-    fn degree_at(&self, level: Level) -> u32 {
+    fn degree_at(&self, level: IdentityLevel) -> u32 {
         self.premises().map(|premise| self.degree_of(&premise.poly)).max().unwrap_or(0) + level.raise
     }
 
-    /// The products of the concrete inequalities, of as high a degree as there is room for.
+    /// The products of two or more concrete inequalities, up to the highest degree at which there are not too many of
+    /// them.
     fn products(&self, degree: u32) -> Limited<Vec<Premise>> {
         let factors: Vec<&Premise> = self.concrete.iter().filter(|premise| premise.signs != Signs::EQ).collect();
         let degrees: Vec<u32> = factors.iter().map(|premise| premise.poly.degree()).collect();
@@ -124,7 +136,8 @@ impl Implication {
         Ok(all)
     }
 
-    /// The sum of an unknown sum of squares and of each inequality times another. One with too many monomials is left out.
+    /// Returns `σ₀ + Σ σᵢ·gᵢ` for the inequalities `gᵢ` and unknown sums of squares `σᵢ`. A `σ` that would need too
+    /// many monomials is left out.
     fn general_squares(&self, degree: u32, context: &Context) -> Limited<Poly> {
         let one = Poly::constant(1);
         let inequalities = self.premises().filter(|premise| premise.signs != Signs::EQ).map(|premise| &premise.poly);
@@ -141,8 +154,8 @@ impl Implication {
         Ok(sum)
     }
 
-    /// What follows from the concrete premises at a level, beside themselves.
-    fn consequences(&self, level: Level) -> Limited<Vec<Premise>> {
+    /// The consequences of the concrete premises that an identity of this level may use in addition to the premises.
+    fn consequences(&self, level: IdentityLevel) -> Limited<Vec<Premise>> {
         let degree = self.degree_at(level);
         let mut all = vec![Premise { poly: Poly::constant(1), signs: Signs::GT }];
         if level.has_products {
@@ -153,14 +166,15 @@ impl Implication {
                 all.extend(shifted.map(|poly| Premise { poly, signs: Signs::EQ }));
             }
         }
-        if level.squares == Squares::Binomials {
+        if level.squares == SquareMultipliers::Binomials {
             all.extend(self.binomial_squares(degree)?);
         }
         Ok(all)
     }
 
-    /// The sum with each choice of templates added once. An equation may also be subtracted.
-    fn choices(&self, sum: &Sum) -> Limited<Vec<Sum>> {
+    /// One copy of the sum for each subset of the premises with parameters, with that subset added. An equation may
+    /// also be subtracted.
+    fn choices(&self, sum: &PartialIdentity) -> Limited<Vec<PartialIdentity>> {
         let signed = |premise| [(premise, 1), (premise, -1)];
         let mut options: Vec<(&Premise, i32)> = self.templates.iter().flat_map(signed).collect();
         options.retain(|(premise, sign)| *sign > 0 || premise.signs == Signs::EQ);
@@ -171,21 +185,23 @@ impl Implication {
             sum
         };
         let subsets = products(&vec![1; options.len()], most, 1, MAX_CHOICES)?;
-        // Concrete premises that contradict each other are as a rule gone by now.
+        // The empty subset is skipped. It works only if the concrete premises are contradictory by themselves, and the
+        // simplifier has usually removed such implications.
         let skipped = usize::from(!options.is_empty());
         Ok(subsets.into_iter().skip(skipped).map(chosen).collect())
     }
 
-    /// A formula in the parameters and new unknowns, under which the premises contradict each other.
-    pub fn sufficient(&self, level: Level, context: &Context) -> Limited<Formula> {
-        let mut sum = Sum::default();
+    /// Returns a quantifier-free formula in the parameters and fresh unknowns. Wherever it holds, the implication holds
+    /// for all values of its bound variables.
+    pub fn sufficient(&self, level: IdentityLevel, context: &Context) -> Limited<Formula> {
+        let mut sum = PartialIdentity::default();
         let mut parts = vec![];
         let templates = self.templates.iter().filter(|_| level.is_bilinear);
         for premise in self.consequences(level)?.iter().chain(&self.concrete).chain(templates) {
             context.budget.check()?;
             parts.push(sum.add_unknown(premise, context));
         }
-        if level.squares == Squares::General {
+        if level.squares == SquareMultipliers::General {
             sum.terms.extend(self.general_squares(self.degree_at(level), context)?.into_terms());
         }
         let sums = if level.is_bilinear { vec![sum] } else { self.choices(&sum)? };

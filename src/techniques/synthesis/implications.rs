@@ -1,4 +1,5 @@
-//! A universal formula as conjunctions of premises, each of which must have no model.
+//! Splits a universal formula into implications. The negation of its body is put into disjunctive normal form, and each
+//! disjunct is a conjunction of premises that must be unsatisfiable.
 
 use super::Universal;
 use super::tuning::MAX_IMPLICATIONS;
@@ -7,23 +8,25 @@ use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind, Signs};
 use crate::techniques::{Context, Simplifier};
 
-/// A polynomial that is positive, not negative, or zero.
+/// The constraint `poly > 0`, `poly ≥ 0` or `poly = 0`.
 pub struct Premise {
     pub poly: Poly,
     pub signs: Signs,
 }
 
-/// The negation of the conclusion is one of the premises.
+/// An implication in refutation form: the negated conclusion is one of the premises, and the premises must have no
+/// common solution in `vars`.
 pub struct Implication {
     pub vars: Vec<Var>,
-    /// What is said of the parameters alone.
+    /// The premises that mention only parameters.
     pub condition: Formula,
-    /// The premises without parameters, and those with them.
+    /// The premises that mention only bound variables.
     pub concrete: Vec<Premise>,
+    /// The premises that mention both.
     pub templates: Vec<Premise>,
 }
 
-/// Conjunctions whose disjunction is the formula. A part without bound variables stays whole.
+/// The disjuncts of a disjunctive normal form of the formula. A subformula without bound variables is not split.
 fn conjunctions(formula: &Formula, vars: &[Var], context: &Context) -> Limited<Vec<Formula>> {
     context.budget.check()?;
     let own = |part: &Formula| deeper(|| conjunctions(part, vars, context));
@@ -62,7 +65,8 @@ impl Universal {
         atom.poly.vars().iter().all(|var| self.vars.contains(var))
     }
 
-    /// Without redundant premises, and without the variables that linear equations define.
+    /// Removes redundant linear premises from a conjunction, and substitutes the bound variables that concrete linear
+    /// equations define.
     fn simplified(&self, mut conjunction: Formula, simplifier: Simplifier, context: &Context) -> Limited<Formula> {
         loop {
             let is_concrete = |part: &Formula| part.as_atom().is_some_and(|atom| self.is_concrete(atom));
@@ -70,7 +74,8 @@ impl Universal {
                 conjunction.conjuncts().into_iter().partition(is_concrete);
             let concrete = Formula::all(concrete);
             let is_linear = concrete.degree() <= 1;
-            // A nonlinear premise that follows from the others may still be the one that an identity needs.
+            // Nonlinear premises are not simplified. One that follows from the others may still be needed in an
+            // identity.
             let concrete = if is_linear { simplifier(&concrete, context)? } else { concrete };
             conjunction = concrete.and(&Formula::all(rest));
             let parts = concrete.conjuncts();
@@ -82,7 +87,7 @@ impl Universal {
         }
     }
 
-    /// If each of them is contradictory, the formula holds.
+    /// Returns implications such that this formula holds if all of them do.
     pub fn implications(&self, simplifier: Simplifier, context: &Context) -> Limited<Vec<Implication>> {
         let mut all = vec![];
         for conjunction in conjunctions(&self.body.negated(), &self.vars, context)? {

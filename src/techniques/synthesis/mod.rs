@@ -1,7 +1,10 @@
-//! Problems of the shape `∃c ∀x`: values for the parameters of a template, such that some implications always hold.
+//! Template-based synthesis, for problems of the form `∃c ∀x. φ(c, x)`. The *parameters* `c` are the unknown
+//! coefficients of a template, such as an invariant or a ranking function, and `φ` is a conjunction of implications.
 //!
-//! An identity with unknown multipliers is sufficient for each implication, so it can only show `sat`. Instances at
-//! counterexamples are necessary, so they can also show `unsat`.
+//! - `multipliers.rs` replaces each implication by a Positivstellensatz identity with unknown multipliers (Colón,
+//!   Sankaranarayanan and Sipma). The identity is only sufficient, so this method can show only `sat`.
+//! - `counterexamples.rs` is counterexample-guided inductive synthesis (CEGIS). Its instances are necessary conditions,
+//!   so it can also show `unsat`.
 
 mod counterexamples;
 mod identities;
@@ -15,21 +18,23 @@ use crate::formula::{Formula, Mode, NodeKind};
 use crate::techniques::{Context, Search, Setup, Simplifier};
 use tuning::*;
 
-/// `∀vars. body`, where the body has no quantifier.
+/// The formula `∀vars. body`, where the body is quantifier-free.
 struct Universal {
     vars: Vec<Var>,
     body: Formula,
 }
 
-struct Template {
+/// A synthesis problem, as a conjunction whose free variables are the parameters.
+struct SynthesisProblem {
     /// The conjuncts without quantifiers.
     ground: Formula,
     universals: Vec<Universal>,
 }
 
-impl Template {
-    /// `Incomplete` if the formula has another shape.
-    fn of(formula: &Formula, context: &Context) -> Limited<Template> {
+impl SynthesisProblem {
+    /// Splits a formula into its ground and its universal conjuncts. The result is `Incomplete` if the formula does not
+    /// have the form `∃c ∀x`.
+    fn of(formula: &Formula, context: &Context) -> Limited<SynthesisProblem> {
         let mut ground = vec![];
         let mut universals = vec![];
         for part in formula.skolemised(&context.symbols, &context.budget, &mut vec![])?.conjuncts() {
@@ -45,7 +50,7 @@ impl Template {
         if universals.is_empty() {
             return Err(Stop::Incomplete);
         }
-        Ok(Template { ground: Formula::all(ground), universals })
+        Ok(SynthesisProblem { ground: Formula::all(ground), universals })
     }
 }
 
@@ -55,7 +60,8 @@ pub fn applies(formula: &Formula) -> bool {
     formula.is_quantified() && formula.size() <= MAX_ATOMS && formula.nodes().any(is_universal)
 }
 
-/// The identities with unknown multipliers, for a solver. A model of them is one of the formula.
+/// Returns the identities with unknown multipliers, as a quantifier-free formula for an external solver. Every model of
+/// it is a model of `formula`. If it is unsatisfiable, nothing follows.
 pub fn sufficient(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
     if !context.uses("multipliers") || !applies(formula) {
         return Err(Stop::Incomplete);
@@ -70,5 +76,5 @@ pub fn multipliers(setup: &Setup) -> Vec<Search> {
 
 /// Counterexample-guided inductive synthesis (CEGIS).
 pub fn cegis(setup: &Setup) -> Vec<Search> {
-    vec![Box::new(counterexamples::Refinement::new(setup.formula, setup.decider))]
+    vec![Box::new(counterexamples::Cegis::new(setup.formula, setup.decider))]
 }

@@ -1,6 +1,7 @@
-//! The search for multipliers, in identities of rising levels, and the one level that a solver gets.
+//! Searches for parameters and multipliers that satisfy the identities, one level after another. It also builds the one
+//! level that an external solver gets.
 
-use super::Template;
+use super::SynthesisProblem;
 use super::identities::{FOR_SOLVER, LEVELS};
 use super::implications::Implication;
 use crate::budget::{Limited, Stop};
@@ -9,11 +10,11 @@ use crate::search::{Bounds, Ground};
 use crate::techniques::{Context, Decider, Decision, Simplifier, Task};
 use std::collections::VecDeque;
 
-/// A formula in the parameters and the multipliers, without quantifiers, that implies the formula.
+/// Returns a quantifier-free formula in the parameters and the multipliers that implies `formula`.
 pub fn for_solver(formula: &Formula, simplifier: Simplifier, context: &Context) -> Limited<Formula> {
-    let template = Template::of(formula, context)?;
-    let mut parts = vec![template.ground];
-    for universal in &template.universals {
+    let problem = SynthesisProblem::of(formula, context)?;
+    let mut parts = vec![problem.ground];
+    for universal in &problem.universals {
         for implication in universal.implications(simplifier, context)? {
             parts.push(implication.sufficient(FOR_SOLVER, context)?);
         }
@@ -21,7 +22,8 @@ pub fn for_solver(formula: &Formula, simplifier: Simplifier, context: &Context) 
     Ok(Formula::all(parts))
 }
 
-enum Attempt {
+/// The problem of the current level, which is being decided.
+enum LevelProblem {
     Linear(Box<Ground<Bounds>>),
     Nonlinear(Formula),
 }
@@ -30,15 +32,16 @@ pub struct Multipliers {
     formula: Formula,
     simplifier: Simplifier,
     decider: Decider,
-    template: Option<Template>,
-    /// Those of the universal formulas that have been taken apart, and their number.
+    problem: Option<SynthesisProblem>,
+    /// The implications of the first `taken` universal formulas.
     implications: Vec<Implication>,
     taken: usize,
     level: usize,
-    /// The conditions at this level for the first so many implications, and their size at the level before.
+    /// The sufficient conditions at the current level, for as many implications as have been processed.
     conditions: Vec<Formula>,
+    /// The number of terms in the formula of the previous level.
     last_terms: usize,
-    attempt: Option<Attempt>,
+    attempt: Option<LevelProblem>,
     /// The formulas of the bilinear levels that are still undecided.
     bilinear: VecDeque<Formula>,
 }
@@ -49,7 +52,7 @@ impl Multipliers {
             formula: formula.clone(),
             simplifier,
             decider,
-            template: None,
+            problem: None,
             implications: vec![],
             taken: 0,
             level: 0,
@@ -60,13 +63,13 @@ impl Multipliers {
         }
     }
 
-    /// Sets up the levels in turn, and decides each that is not bilinear.
-    fn climb(&mut self, context: &Context) -> Limited<Option<Model>> {
-        let template = match &mut self.template {
-            Some(template) => template,
-            empty => empty.insert(Template::of(&self.formula, context)?),
+    /// Builds the levels in order. A level that is not bilinear is decided at once, and a bilinear one is queued.
+    fn try_levels(&mut self, context: &Context) -> Limited<Option<Model>> {
+        let problem = match &mut self.problem {
+            Some(problem) => problem,
+            empty => empty.insert(SynthesisProblem::of(&self.formula, context)?),
         };
-        while let Some(universal) = template.universals.get(self.taken) {
+        while let Some(universal) = problem.universals.get(self.taken) {
             self.implications.extend(universal.implications(self.simplifier, context)?);
             self.taken += 1;
         }
@@ -75,22 +78,22 @@ impl Multipliers {
                 self.conditions.push(implication.sufficient(level, context)?);
             }
             if self.attempt.is_none() {
-                let whole = template.ground.and(&Formula::all(self.conditions.clone()));
+                let whole = problem.ground.and(&Formula::all(self.conditions.clone()));
                 let terms = whole.terms();
-                // A level that adds nothing to the one before is passed over.
+                // A level is skipped if it adds nothing to the previous one.
                 let is_new = std::mem::replace(&mut self.last_terms, terms) != terms || self.level == 0;
                 if is_new && level.is_bilinear {
                     self.bilinear.push_back(whole);
                 } else if is_new && whole.degree() <= 1 {
                     self.attempt =
-                        Some(Attempt::Linear(Box::new(Ground::new(Bounds::default(), &whole, context.seed))));
+                        Some(LevelProblem::Linear(Box::new(Ground::new(Bounds::default(), &whole, context.seed))));
                 } else if is_new {
-                    self.attempt = Some(Attempt::Nonlinear(whole));
+                    self.attempt = Some(LevelProblem::Nonlinear(whole));
                 }
             }
             let model = match &mut self.attempt {
-                Some(Attempt::Linear(ground)) => ground.find(&context.budget)?.map(|values| values.model()),
-                Some(Attempt::Nonlinear(whole)) => model_of(whole, self.decider, context)?,
+                Some(LevelProblem::Linear(ground)) => ground.find(&context.budget)?.map(|values| values.model()),
+                Some(LevelProblem::Nonlinear(whole)) => model_of(whole, self.decider, context)?,
                 None => None,
             };
             if model.is_some() {
@@ -103,8 +106,9 @@ impl Multipliers {
         Ok(None)
     }
 
-    /// The bilinear levels get a round each, since one without a model is seldom refuted.
-    fn take_turns(&mut self, context: &Context) -> Limited<Model> {
+    /// Gives the bilinear levels one slice of work each, round-robin. An unsatisfiable bilinear level is seldom
+    /// refuted, and would otherwise block the next.
+    fn try_bilinear_levels(&mut self, context: &Context) -> Limited<Model> {
         while let Some(whole) = self.bilinear.pop_front() {
             let outcome = model_of(&whole, self.decider, context).inspect_err(|_| self.bilinear.push_back(whole));
             if let Some(model) = outcome? {
@@ -115,7 +119,7 @@ impl Multipliers {
     }
 }
 
-/// `None` if the deciders refute the formula or give up.
+/// Returns `None` if the engine refutes the formula or gives up on it.
 fn model_of(formula: &Formula, decider: Decider, context: &Context) -> Limited<Option<Model>> {
     match decider(formula, context) {
         Ok(Decision::Sat(model)) => Ok(Some(model)),
@@ -126,9 +130,9 @@ fn model_of(formula: &Formula, decider: Decider, context: &Context) -> Limited<O
 
 impl Task<Decision> for Multipliers {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        let model = match self.climb(context)? {
+        let model = match self.try_levels(context)? {
             Some(model) => model,
-            None => self.take_turns(context)?,
+            None => self.try_bilinear_levels(context)?,
         };
         context.explain(|| format!("synthesis: an identity for each of {} implications", self.implications.len()));
         Ok(Decision::Sat(model.restricted_to(&self.formula)))

@@ -1,55 +1,63 @@
-//! Interchangeable variables and points: renamings that map the formula to itself.
+//! Detects permutations of the variables that map the formula to itself, such as the exchange of two variables or of
+//! two points.
 //!
-//! Colour refinement proposes a renaming. It counts only if the renamed formula is the same up to order.
+//! Colour refinement with individualisation proposes a permutation, as in graph automorphism tools, but without
+//! backtracking. The permutation is accepted only if the renamed formula equals the original up to the order of
+//! operands.
 
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Colours, Formula, FormulaGraph, Substitution, mix};
 
-/// Pairs of variables that are exchanged at once.
+/// A permutation that exchanges the two variables of each pair.
 pub type Swap = Vec<(Var, Var)>;
 
-/// Variables that move at once, each with its image.
-pub type Turn = Vec<(Var, Var)>;
+/// A permutation, as the variables that it moves and their images.
+pub type Permutation = Vec<(Var, Var)>;
 
 #[derive(Default)]
 pub struct Renamings {
-    /// Variables that can be put in any order, with the swap of the first with each other one. No swap moves a third.
+    /// Variables that can be put in any order.
     pub chain: Vec<Var>,
+    /// For each variable of `chain` after the first, a symmetry that exchanges it with the first and moves no other
+    /// variable of `chain`.
     pub swaps: Vec<Swap>,
-    /// Variables that products of the turns take the first to. It is empty unless they are more than the chain has
-    /// orders.
+    /// The orbit of one variable, which comes first. It is empty unless its length exceeds the number of orderings of
+    /// `chain`, so that breaking it removes more.
     pub orbit: Vec<Var>,
-    pub turns: Vec<Turn>,
+    /// Symmetries that generate `orbit`.
+    pub permutations: Vec<Permutation>,
 }
 
-struct Finder<'a> {
+struct PermutationFinder<'a> {
     formula: &'a Formula,
     vars: &'a [Var],
-    shape: FormulaGraph,
+    graph: FormulaGraph,
     base: Colours,
-    /// A colour of its own for each variable, and the formula in the order of those.
+    /// A different colour for each variable.
     distinct: Colours,
+    /// The formula in the canonical order that the colours in `distinct` give.
     sorted: Option<Formula>,
     work: usize,
     budget: &'a Budget,
 }
 
-impl Finder<'_> {
+impl PermutationFinder<'_> {
     fn refined(&mut self, mut colours: Colours, marks: impl Iterator<Item = (Var, u64)>) -> Colours {
         marks.for_each(|(var, mark)| _ = colours.insert(var, mix(mark, 7)));
-        self.work += self.shape.weight;
-        self.shape.refine(colours, ROUNDS)
+        self.work += self.graph.weight;
+        self.graph.refine(colours, ROUNDS)
     }
 
-    /// Marks `x` and `y` one way round and then the other. A variable that tells the two apart has to move, to the
-    /// variable that takes over its colour.
+    /// Proposes a swap that exchanges `x` and `y`. The two are individualised, once in each order, and the colours are
+    /// refined. A variable whose colour differs between the two runs must move to the variable that takes over its
+    /// colour.
     fn propose(&mut self, x: Var, y: Var) -> Option<Swap> {
         let (mut swap, mut still): (Swap, Vec<Var>) = (vec![(x, y)], vec![]);
         loop {
-            let [one, other] = [false, true].map(|turned| {
-                let pairs = swap.iter().flat_map(|&(a, b)| if turned { [(a, b), (b, a)] } else { [(a, a), (b, b)] });
+            let [one, other] = [false, true].map(|exchanged| {
+                let pairs = swap.iter().flat_map(|&(a, b)| if exchanged { [(a, b), (b, a)] } else { [(a, a), (b, b)] });
                 let marks =
                     pairs.chain(still.iter().map(|&var| (var, var))).map(|(var, like)| (var, like.index() as u64));
                 self.refined(self.base.clone(), marks)
@@ -75,9 +83,9 @@ impl Finder<'_> {
         }
     }
 
-    /// A renaming that may take `x` to `y`. Where the colours leave a choice, the first is taken.
-    fn propose_turn(&mut self, x: Var, y: Var) -> Option<Turn> {
-        let mut marked: Turn = vec![(x, y)];
+    /// Proposes a permutation that maps `x` to `y`. Where the colours leave a choice of image, the first is taken.
+    fn propose_permutation(&mut self, x: Var, y: Var) -> Option<Permutation> {
+        let mut marked: Permutation = vec![(x, y)];
         while self.work <= MAX_REFINED_TERMS {
             let one = self.refined(self.base.clone(), marked.iter().map(|pair| pair.0).zip(0..));
             let other = self.refined(self.base.clone(), marked.iter().map(|pair| pair.1).zip(0..));
@@ -96,7 +104,7 @@ impl Finder<'_> {
         None
     }
 
-    /// Whether the pairs are a permutation that maps the formula to itself.
+    /// Whether the pairs form a permutation that maps the formula to itself.
     fn holds(&mut self, pairs: &[(Var, Var)]) -> Limited<bool> {
         let reals = pairs.iter().map(|&(var, image)| (var, Poly::var(image))).collect();
         let renaming = Substitution { reals, ..Substitution::default() };
@@ -105,7 +113,7 @@ impl Finder<'_> {
             return Ok(false);
         }
         let renamed = FormulaGraph::of(&renaming.apply(self.formula, self.budget)?).sorted(&self.distinct);
-        Ok(renamed == *self.sorted.get_or_insert_with(|| self.shape.sorted(&self.distinct)))
+        Ok(renamed == *self.sorted.get_or_insert_with(|| self.graph.sorted(&self.distinct)))
     }
 
     fn chain(&mut self) -> Limited<Renamings> {
@@ -136,42 +144,46 @@ impl Finder<'_> {
         Ok(Renamings::default())
     }
 
-    /// The orbit of the first variable that has more than `least` of its colour, and turns that generate it.
-    fn orbit(&mut self, least: usize) -> Limited<(Vec<Var>, Vec<Turn>)> {
+    /// Finds the first colour class with more than `least` variables. Returns the orbit of its first variable and
+    /// permutations that generate the orbit, or nothing if the orbit is no longer than `least`.
+    fn orbit(&mut self, least: usize) -> Limited<(Vec<Var>, Vec<Permutation>)> {
         let alike = |var: &Var| self.vars.iter().copied().filter(|own| self.base[own] == self.base[var]).collect();
         let class: Vec<Var> = self.vars.iter().map(alike).find(|all: &Vec<Var>| all.len() > least).unwrap_or_default();
         let mut orbit: Vec<Var> = class.first().copied().into_iter().collect();
-        let mut turns: Vec<Turn> = vec![];
+        let mut permutations: Vec<Permutation> = vec![];
         for &next in &class {
             self.budget.check()?;
             if !orbit.contains(&next)
-                && let Some(turn) = self.propose_turn(class[0], next)
-                && self.holds(&turn)?
+                && let Some(permutation) = self.propose_permutation(class[0], next)
+                && self.holds(&permutation)?
             {
-                turns.push(turn);
-                while let Some(pair) = turns.iter().flatten().find(|p| orbit.contains(&p.0) && !orbit.contains(&p.1)) {
+                permutations.push(permutation);
+                while let Some(pair) =
+                    permutations.iter().flatten().find(|p| orbit.contains(&p.0) && !orbit.contains(&p.1))
+                {
                     orbit.push(pair.1);
                 }
             }
         }
-        Ok(if orbit.len() > least { (orbit, turns) } else { (vec![], vec![]) })
+        Ok(if orbit.len() > least { (orbit, permutations) } else { (vec![], vec![]) })
     }
 }
 
-/// Symmetries of the formula that rename only `vars`, which are real and free.
+/// Finds symmetries of the formula that permute only `vars`, which must be real and free.
 pub fn renamings(formula: &Formula, vars: &[Var], budget: &Budget) -> Limited<Renamings> {
-    let shape = FormulaGraph::of(formula);
-    if vars.len() < 2 || shape.weight > MAX_REFINED_TERMS / LEAST_REFINEMENTS {
+    let graph = FormulaGraph::of(formula);
+    if vars.len() < 2 || graph.weight > MAX_REFINED_TERMS / LEAST_REFINEMENTS {
         return Ok(Renamings::default());
     }
     let everyone = formula.vars().into_iter().chain(formula.bound_vars());
     let distinct: Colours = everyone.map(|var| (var, mix(var.index() as u64, 3))).collect();
     let mut base = distinct.clone();
     vars.iter().for_each(|&var| _ = base.insert(var, 0));
-    let base = shape.refine(base, ROUNDS);
-    let mut finder = Finder { formula, vars, shape, base, distinct, sorted: None, work: 0, budget };
+    let base = graph.refine(base, ROUNDS);
+    let mut finder = PermutationFinder { formula, vars, graph, base, distinct, sorted: None, work: 0, budget };
     let found = finder.chain()?;
     let orders = (1..=found.chain.len()).fold(1, usize::saturating_mul);
-    let (orbit, turns) = if vars.len() <= MAX_GROUPED { finder.orbit(orders.max(2))? } else { Default::default() };
-    Ok(Renamings { orbit, turns, ..found })
+    let (orbit, permutations) =
+        if vars.len() <= MAX_GROUPED { finder.orbit(orders.max(2))? } else { Default::default() };
+    Ok(Renamings { orbit, permutations, ..found })
 }

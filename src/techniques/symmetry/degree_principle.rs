@@ -1,14 +1,17 @@
-//! The degree and half-degree principles (Timofte 2003; Riener 2012): symmetric polynomials of low degree need only be
-//! looked at where the variables have few distinct values.
+//! The degree and half-degree principles (Timofte 2003; Riener 2012). If a formula over symmetric polynomials of low
+//! degree has a model, it has one in which the variables take only a few distinct values.
 //!
-//! | With degree `d` and `h = max(2, ⌊d/2⌋)` | Any atoms | One atom |
+//! For polynomials of degree `d`, and with `h = max(2, ⌊d/2⌋)`, these values suffice:
+//!
+//! | Bounds on the variables | Any number of atoms | One atom |
 //! |---|---|---|
-//! | No bounds | `d` values | `h` |
-//! | All `xᵢ ≥ c` | `d`, and `c` | `h`, and `c` |
-//! | All `xᵢ > c` | `d` | `h`, and one near `c`, if the atom is strict |
+//! | None | `d` values | `h` values |
+//! | All `xᵢ ≥ c` | `d` values, and `c` | `h` values, and `c` |
+//! | All `xᵢ > c` | `d` values | If the atom is strict, `h` values and one near `c` |
 //!
-//! The last row holds since `Σ log(xᵢ - c)` has a maximum where the first `d` power sums are fixed. There `1/(x - c)`
-//! meets a polynomial of degree below `d` at each coordinate.
+//! The last row holds because `Σ log(xᵢ - c)` has a maximum on the set where the first `d` power sums are fixed. By
+//! Lagrange's condition, each coordinate of that maximum is a point where `1/(x - c)` equals one polynomial of degree
+//! below `d`. There are at most `d` such points.
 
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Var};
@@ -16,7 +19,7 @@ use crate::budget::Limited;
 use crate::formula::{Atom, Formula, Prim, Signs, Substitution};
 use crate::techniques::{Context, Reduced};
 
-/// A linear inequality in one variable, as its root and its signs.
+/// Recognises a linear inequality in one variable. Two variables have the same bound if the returned pairs are equal.
 fn as_bound(part: &Formula) -> Option<(Var, (Rat, Signs))> {
     let atom = part.as_atom().filter(|atom| atom.poly.degree() == 1 && atom.signs != -atom.signs)?;
     let &[var] = atom.poly.vars() else { return None };
@@ -27,7 +30,7 @@ fn is_symmetric(poly: &Poly, a: Var, b: Var) -> bool {
     poly.terms().iter().all(|(mono, coefficient)| poly.coefficient(&mono.exchanged(a, b)) == Some(coefficient))
 }
 
-/// The number of distinct values that is enough, for atoms that are symmetric in the variables.
+/// The number of distinct values that suffices, by the table above, for atoms that are symmetric in the variables.
 fn enough(atoms: &[&Atom], vars: &[Var], bound: Option<Signs>) -> usize {
     let own = |mono: &Mono| vars.iter().map(|&var| mono.degree_in(var) as usize).sum::<usize>();
     let degree = atoms.iter().flat_map(|atom| atom.poly.terms()).map(|term| own(&term.0)).max().unwrap_or(0).max(2);
@@ -41,7 +44,7 @@ fn enough(atoms: &[&Atom], vars: &[Var], bound: Option<Signs>) -> usize {
     }
 }
 
-/// The ways to write a number as a sum of so many positive ones up to `most`, descending.
+/// The partitions of `number` into exactly `parts` positive summands of at most `most`, each in descending order.
 fn partitions(number: usize, parts: usize, most: usize) -> Vec<Vec<usize>> {
     if parts == 0 {
         return if number == 0 { vec![vec![]] } else { vec![] };
@@ -52,7 +55,8 @@ fn partitions(number: usize, parts: usize, most: usize) -> Vec<Vec<usize>> {
     (number.div_ceil(parts).max(1)..=most.min(number)).flat_map(starting).collect()
 }
 
-/// The case in which the first variables have these multiplicities, and the others repeat them.
+/// The case in which the values of the first variables occur with these multiplicities. Each other variable is equal to
+/// one of the first.
 fn case(formula: &Formula, vars: &[Var], multiplicities: &[usize], context: &Context) -> Limited<Formula> {
     let repeated = vars.iter().zip(multiplicities).flat_map(|(&var, &count)| vec![Poly::var(var); count - 1]);
     let values: Vec<(Var, Poly)> = vars[multiplicities.len()..].iter().copied().zip(repeated).collect();
@@ -61,7 +65,8 @@ fn case(formula: &Formula, vars: &[Var], multiplicities: &[usize], context: &Con
     Ok(Formula::all(equations.chain([substitution.apply(formula, &context.budget)?])))
 }
 
-/// The reduction to one case for each way to group the variables. A model of the result is one of the formula.
+/// The reduction to a disjunction with one case for each way to group the variables by equal values. Every model of the
+/// result is a model of the formula.
 pub fn reduce(formula: &Formula, context: &Context) -> Limited<Option<Reduced>> {
     if formula.is_quantified() || formula.degree() <= 1 || formula.size() > MAX_SWAPPED {
         return Ok(None);

@@ -1,15 +1,17 @@
-//! Virtual substitution up to degree two, on factors (Weispfenning, "The quadratic case and beyond").
+//! Virtual substitution up to degree two, applied to the factors of the atoms (Loos and Weispfenning; Weispfenning,
+//! "The quadratic case and beyond").
 //!
-//! Each function takes a body without quantifiers and returns cases: some value of the variable satisfies the body
-//! exactly when some value satisfies one of the cases.
+//! Each method takes a quantifier-free body and returns cases. Some value of the variable satisfies the body exactly
+//! when some value satisfies one of the cases.
 
-use super::points::{Root, all_zero, at_infinity};
+use super::test_points::{ParametricRoot, all_zero, at_infinity};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Signs};
 
-/// The roots with one of the slopes, each with the condition that the coefficients above its degree vanish.
-fn roots(poly: &Poly, slope: Signs, var: Var) -> Vec<(Formula, Root)> {
+/// The roots at which the derivative has a sign in `slope`. Each comes with the condition that the coefficients above
+/// its degree vanish.
+fn roots(poly: &Poly, slope: Signs, var: Var) -> Vec<(Formula, ParametricRoot)> {
     let coefficients = poly.coefficients_in(var);
     let mut found = vec![];
     for length in (2..=coefficients.len()).rev() {
@@ -17,15 +19,17 @@ fn roots(poly: &Poly, slope: Signs, var: Var) -> Vec<(Formula, Root)> {
         let degenerate = all_zero(higher);
         if degenerate.as_const() != Some(false) && !own[length - 1].is_zero() {
             let slopes = if length == 2 { vec![slope] } else { slope.convex_pieces().collect() };
-            let roots = slopes.into_iter().map(|slope| Root { coefficients: own.to_vec(), slope });
+            let roots = slopes.into_iter().map(|slope| ParametricRoot { coefficients: own.to_vec(), slope });
             found.extend(roots.filter(|root| root.guard() != Ok(false.into())).map(|root| (degenerate.clone(), root)));
         }
     }
     found
 }
 
-/// By a conjunct that is an equation of degree one or two. The variable stays only where all its coefficients vanish.
+/// Substitutes the roots of a conjunct that is an equation of degree one or two. The variable remains only in the case
+/// where all coefficients of the equation vanish.
 pub fn by_equation(body: &Formula, equation: &Atom, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
+    debug_assert!(!body.is_quantified());
     let rest = body.assuming(&equation.clone().into(), budget)?;
     let mut cases = vec![];
     for (degenerate, root) in roots(&equation.poly, Signs::NE, var) {
@@ -35,8 +39,14 @@ pub fn by_equation(body: &Formula, equation: &Atom, var: Var, budget: &Budget) -
     Ok(cases)
 }
 
-/// The points at which an atom can turn true for a variable that moves in `direction`, each with its side.
-fn test_points(body: &Formula, var: Var, direction: i32, budget: &Budget) -> Limited<Vec<(Formula, Root, i32)>> {
+/// The elimination set: the points at which an atom can become true as the variable moves in `direction`. Each has a
+/// guard, a root, and the side of that root (0 for the root itself).
+fn test_points(
+    body: &Formula,
+    var: Var,
+    direction: i32,
+    budget: &Budget,
+) -> Limited<Vec<(Formula, ParametricRoot, i32)>> {
     let mut points = vec![];
     for atom in body.atoms().filter(|atom| atom.poly.has(var)) {
         budget.check()?;
@@ -58,11 +68,12 @@ fn test_points(body: &Formula, var: Var, direction: i32, budget: &Budget) -> Lim
     Ok(points)
 }
 
-/// By the lower or the upper ends of the solution set, whichever are fewer.
+/// Substitutes `-∞` and the possible lower ends of the solution set, or `+∞` and the upper ends if those are cheaper.
 pub fn by_test_points(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<Formula>> {
+    debug_assert!(!body.is_quantified());
     let lower = test_points(body, var, 1, budget)?;
     let upper = test_points(body, var, -1, budget)?;
-    let cost = |points: &[(Formula, Root, i32)]| -> usize {
+    let cost = |points: &[(Formula, ParametricRoot, i32)]| -> usize {
         points.iter().map(|(_, root, side)| root.coefficients.len().pow(2) + usize::from(*side != 0)).sum()
     };
     let (points, far) = if cost(&lower) <= cost(&upper) { (lower, -1) } else { (upper, 1) };
@@ -71,7 +82,8 @@ pub fn by_test_points(body: &Formula, var: Var, budget: &Budget) -> Limited<Vec<
     std::iter::once(at_infinity(body, var, far, budget)).chain(finite).collect()
 }
 
-/// The degree shift: if the variable occurs only in powers of `var^k`, or as an atom of its own, it stands for `var^k`.
+/// The degree shift. If the variable occurs only in powers of `var^k`, apart from atoms such as `var > 0`, then `var^k`
+/// is replaced by `var`. Returns `None` if there is no such `k ≥ 2`.
 pub fn shifted(body: &Formula, var: Var, budget: &Budget) -> Limited<Option<Formula>> {
     let is_bare = |atom: &Atom| atom.poly.as_var() == Some(var);
     let terms = body.atoms().filter(|atom| !is_bare(atom)).flat_map(|atom| atom.poly.terms());

@@ -1,10 +1,11 @@
-//! Spends one kind of symmetry of `∃block. body`: finds what can be assumed without loss of generality.
+//! Breaks one kind of symmetry of `∃block. body`, by finding what can be assumed without loss of generality.
 //!
-//! A symmetry may move the block and the variables bound inside the body. Its pivots are in the block.
+//! A symmetry may move the variables of the block and those that are bound inside the body. Its pivots are always in
+//! the block.
 
 use super::generator::Generator;
 use super::kernels::Axes;
-use super::swaps::{Renamings, renamings};
+use super::permutations::{Renamings, renamings};
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::Limited;
@@ -13,18 +14,24 @@ use crate::techniques::Context;
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
-/// If the body has a model, it has one with these values in which these constraints hold.
+/// The assumptions that break a symmetry. If the body has a model, then it has one in which the variables have these
+/// values and these constraints hold.
 #[derive(Default)]
-pub struct Fixing {
-    /// No value mentions a variable that has one.
+pub struct Assumptions {
+    /// No variable that gets a value here occurs in any of the values.
     pub values: Vec<(Var, Poly)>,
     pub constraints: Vec<Formula>,
     kind: String,
-    /// Filled only for `--explain`.
+    /// The generators of the symmetry, which are computed only for `--explain`.
     generators: Vec<Generator>,
 }
 
-impl Fixing {
+impl Assumptions {
+    fn values_are_independent(&self) -> bool {
+        let is_fixed = |var: &Var| self.values.iter().any(|(own, _)| own == var);
+        !self.values.iter().any(|(_, value)| value.vars().iter().any(is_fixed))
+    }
+
     pub fn explain(&self, place: impl FnOnce() -> String, context: &Context) {
         context.explain(|| {
             let values = self
@@ -40,23 +47,26 @@ impl Fixing {
     }
 }
 
-struct Finder<'a> {
+struct AssumptionFinder<'a> {
     body: &'a Formula,
     context: &'a Context,
     polys: Vec<Prim>,
-    /// The block's real variables, those in the most products first.
+    /// The real variables of the block. Those that occur in the most products come first, since they are the best
+    /// pivots.
     block: Vec<Var>,
+    /// The real variables that are bound inside the body.
     inner: Vec<Var>,
-    /// What the top-level atoms say of the sign of each variable.
+    /// The sign of each variable, as far as the top-level atoms state it.
     signs: FxHashMap<Var, Signs>,
 }
 
-impl Finder<'_> {
+impl AssumptionFinder<'_> {
     fn signs(&self, var: Var) -> Signs {
         self.signs.get(&var).copied().unwrap_or(Signs::ANY)
     }
 
-    /// The pivots come first in the order given, so that the echelon form prefers them in that order.
+    /// Orders the variables with the candidate pivots first, so that the echelon form of a kernel prefers them in the
+    /// given order. Also returns the number of candidates.
     fn axes(&self, pivots: Vec<Var>) -> (Axes, usize) {
         let (count, chosen) = (pivots.len(), pivots.iter().copied().collect::<rustc_hash::FxHashSet<_>>());
         let rest = self.block.iter().chain(&self.inner).copied().filter(|var| !chosen.contains(var));
@@ -67,32 +77,35 @@ impl Finder<'_> {
         if self.context.explain.is_some() { work::apart(generators).0 } else { vec![] }
     }
 
-    fn translation(&self) -> Limited<Fixing> {
+    /// Each independent direction of translation sets its pivot to 0.
+    fn translation(&self) -> Limited<Assumptions> {
         let (axes, pivots) = self.axes(self.block.clone());
         let mut found = axes.translations(&self.polys, &self.context.budget)?;
         found.retain(|direction| direction[0].0 < pivots);
-        Ok(Fixing {
+        Ok(Assumptions {
             values: found.iter().map(|direction| (axes.vars[direction[0].0], Poly::zero())).collect(),
             kind: "translation".into(),
             generators: self.words(|| found.iter().map(|d| Generator::translation(&axes, d, self.context)).collect()),
-            ..Fixing::default()
+            ..Assumptions::default()
         })
     }
 
-    /// One pivot at a time: the rotations that leave it alone are found again in the result.
-    fn rotation(&self) -> Limited<Fixing> {
+    /// Handles one pivot at a time. The rotations that leave this pivot fixed are detected again in the result.
+    fn rotation(&self) -> Limited<Assumptions> {
         let (axes, pivots) = self.axes(self.block.clone());
         let blocks = super::blocks(self.body);
         let budget = &self.context.budget;
         let same_block = |i: usize, j: usize| blocks.get(&axes.vars[i]) == blocks.get(&axes.vars[j]);
         let found = axes.rotations(&self.polys, &same_block, true, budget)?;
-        let Some((pivot, forms, is_past_centre)) = found.slice(pivots, budget)? else { return Ok(Fixing::default()) };
+        let Some((pivot, forms, is_past_centre)) = found.slice(pivots, budget)? else {
+            return Ok(Assumptions::default());
+        };
         let solved = |form: &Vec<(usize, Rat)>| {
             let var = axes.vars[form[0].0];
             (var, &Poly::var(var) - &axes.centred(form, &found.centre))
         };
         let height = Formula::sign(axes.centred(&[(pivot, Rat::ONE)], &found.centre), Signs::GE);
-        Ok(Fixing {
+        Ok(Assumptions {
             values: forms.iter().map(solved).collect(),
             constraints: is_past_centre.then_some(height).into_iter().collect(),
             kind: format!("rotation in {} dimensions", forms.len() + 1),
@@ -100,21 +113,23 @@ impl Finder<'_> {
         })
     }
 
-    fn flip(&self) -> Limited<Fixing> {
+    /// Each independent sign flip makes its pivot non-negative.
+    fn flip(&self) -> Limited<Assumptions> {
         let (axes, pivots) =
             self.axes(self.block.iter().copied().filter(|&var| self.signs(var) != Signs::EQ).collect());
         let mut found = axes.flips(self.body.atoms(), &self.context.budget)?;
         found.retain(|flip| flip[0] < pivots);
-        Ok(Fixing {
+        Ok(Assumptions {
             constraints: found.iter().map(|flip| Prim::var(axes.vars[flip[0]]).is(Signs::GE)).collect(),
             kind: "sign flip".into(),
             generators: self.words(|| found.iter().map(|flip| Generator::flip(&axes, flip, self.context)).collect()),
-            ..Fixing::default()
+            ..Assumptions::default()
         })
     }
 
-    /// Each pivot is -1, 0 or 1. The cases are constraints, so that k pivots never become 3^k formulas.
-    fn scale(&self) -> Limited<Fixing> {
+    /// Each independent scaling makes its pivot -1, 0 or 1. The cases become one clause for each pivot, so that k
+    /// pivots never turn into 3^k formulas.
+    fn scale(&self) -> Limited<Assumptions> {
         let budget = &self.context.budget;
         let (plain, _) = self.axes(vec![]);
         let mut weights: FxHashMap<Var, Rat> = FxHashMap::default();
@@ -122,14 +137,15 @@ impl Finder<'_> {
             let scale = crate::algebra::integral_scale(vector.iter().map(|entry| &entry.1));
             weights.extend(vector.iter().map(|(at, weight)| (plain.vars[*at], (weight * &scale).abs())));
         }
-        // A case split does not pay on a linear formula. A light pivot keeps rational models rational.
+        // A case split is not worthwhile on a linear formula. A pivot of small weight is preferred, because scaling it
+        // to 1 is the least likely to make a rational model irrational.
         let cases = |var: Var| self.signs(var).members().count();
         let usable = |var: &Var| {
             weights.contains_key(var) && self.signs(*var) != Signs::EQ && (cases(*var) == 1 || self.body.degree() > 1)
         };
         let mut pivots: Vec<Var> = self.block.iter().copied().filter(usable).collect();
         if pivots.is_empty() {
-            return Ok(Fixing::default());
+            return Ok(Assumptions::default());
         }
         pivots.sort_by_key(|&var| (cases(var), &weights[&var]));
         let (axes, pivots) = self.axes(pivots);
@@ -137,30 +153,32 @@ impl Finder<'_> {
         found.retain(|weights| weights[0].0 < pivots);
         let generators =
             self.words(|| found.iter().map(|weights| Generator::scaling(&axes, weights, self.context)).collect());
-        let mut fixing = Fixing { kind: "scale".into(), generators, ..Fixing::default() };
+        let mut assumptions = Assumptions { kind: "scale".into(), generators, ..Assumptions::default() };
         for var in found.iter().map(|weights| axes.vars[weights[0].0]) {
             let mut values: Vec<Poly> =
                 [1, -1, 0].into_iter().filter(|&sign| self.signs(var).contains(sign)).map(Poly::constant).collect();
             match values.len() {
-                1 => fixing.values.push((var, values.swap_remove(0))),
-                _ => fixing
+                1 => assumptions.values.push((var, values.swap_remove(0))),
+                _ => assumptions
                     .constraints
                     .push(Formula::any(values.iter().map(|v| Formula::sign(&Poly::var(var) - v, Signs::EQ)))),
             }
         }
-        Ok(fixing)
+        Ok(assumptions)
     }
 
-    /// The ordered variables as sums of their differences, if that gives an atom coefficients of one sign or the formula
-    /// no more terms.
-    fn differences(&self, chain: &[Var]) -> Option<Fixing> {
+    /// Difference substitution: writes the ordered variables `x ≥ y ≥ z` as `x = d + e + z` and `y = e + z`, with
+    /// `d, e ≥ 0`. It is used if it saves terms, or if all variables are non-negative and it leaves some atom with
+    /// coefficients of a single sign.
+    fn differences(&self, chain: &[Var]) -> Option<Assumptions> {
         let monomials = |poly: &Prim| {
             (1..=poly.degree()).map(|k| 1.0 + (poly.vars().len() - 1) as f64 / f64::from(k)).product::<f64>()
         };
         if self.body.is_quantified() || self.polys.iter().any(|poly| monomials(poly) > MAX_DIFFERENCE_TERMS) {
             return None;
         }
-        // The variables stand for their own differences at first, so that a try in vain takes no fresh ones.
+        // The trial reuses the variables themselves as the differences, so that a rejected trial uses up no fresh
+        // variables.
         let sums = |differences: &[Var]| -> FxHashMap<Var, Poly> {
             let sum = |from: usize| differences[from..].iter().fold(Poly::zero(), |sum, &var| &sum + &Poly::var(var));
             (0..chain.len() - 1).map(|at| (chain[at], sum(at))).collect()
@@ -184,26 +202,28 @@ impl Finder<'_> {
         fresh.extend(chain.last());
         let mut values: Vec<(Var, Poly)> = sums(&fresh).into_iter().collect();
         values.sort();
-        Some(Fixing { values, constraints, ..Fixing::default() })
+        Some(Assumptions { values, constraints, ..Assumptions::default() })
     }
 
-    /// Interchangeable variables are in order. Failing that, one variable is the greatest of its orbit.
-    fn swap(&self) -> Limited<Fixing> {
-        let Renamings { chain, swaps, orbit, turns } = renamings(self.body, &self.block, &self.context.budget)?;
+    /// Breaks a permutation symmetry. Interchangeable variables are put in descending order, unless it gains more to
+    /// make one variable the greatest of its orbit.
+    fn swap(&self) -> Limited<Assumptions> {
+        let Renamings { chain, swaps, orbit, permutations } = renamings(self.body, &self.block, &self.context.budget)?;
         let at_least = |a: Var, b: Var| Formula::sign(&Poly::var(a) - &Poly::var(b), Signs::GE);
         if let [first, others @ ..] = &orbit[..] {
-            return Ok(Fixing {
+            return Ok(Assumptions {
                 constraints: others.iter().map(|&other| at_least(*first, other)).collect(),
                 kind: "cyclic variables".into(),
-                generators: self.words(|| turns.iter().map(|turn| Generator::turn(turn, self.context)).collect()),
-                ..Fixing::default()
+                generators: self
+                    .words(|| permutations.iter().map(|own| Generator::permutation(own, self.context)).collect()),
+                ..Assumptions::default()
             });
         }
-        let in_order = || Fixing {
+        let in_order = || Assumptions {
             constraints: chain.windows(2).map(|pair| at_least(pair[0], pair[1])).collect(),
-            ..Fixing::default()
+            ..Assumptions::default()
         };
-        Ok(Fixing {
+        Ok(Assumptions {
             kind: "interchangeable variables".into(),
             generators: self.words(|| swaps.iter().map(|swap| Generator::swap(swap, self.context)).collect()),
             ..(chain.len() > 1).then(|| self.differences(&chain)).flatten().unwrap_or_else(in_order)
@@ -211,9 +231,10 @@ impl Finder<'_> {
     }
 }
 
-/// The first of the wanted kinds that fixes anything. Kinds that remove variables outright come first. Scale comes last:
-/// a sign or an order keeps the scalings, while a pivot that is 1 has no part in any flip or swap.
-pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -> Limited<Option<Fixing>> {
+/// Returns the assumptions for the first of the `wanted` kinds of symmetry that gives any. The kinds that remove
+/// variables outright are tried first. Scaling is tried last, because a sign constraint or an order preserves the
+/// scalings, whereas a pivot that is fixed to 1 destroys its flips and swaps.
+pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -> Limited<Option<Assumptions>> {
     let polys = body.polys();
     let mut products: FxHashMap<Var, usize> = FxHashMap::default();
     for (mono, _) in polys.iter().flat_map(|poly| poly.terms()) {
@@ -230,22 +251,25 @@ pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -
         .iter()
         .filter_map(|part| part.as_atom().and_then(|a| Some((a.poly.as_var()?, a.signs))))
         .collect();
-    let finder = Finder { body, context, polys, block, inner, signs };
-    type Kind<'a> = (&'static str, bool, fn(&Finder<'a>) -> Limited<Fixing>);
+    let finder = AssumptionFinder { body, context, polys, block, inner, signs };
+    type SymmetryKind<'a> = (&'static str, bool, fn(&AssumptionFinder<'a>) -> Limited<Assumptions>);
     let is_nonlinear = body.degree() > 1;
-    let kinds: [Kind; 5] = [
-        ("translation", true, Finder::translation),
-        ("rotation", true, Finder::rotation),
-        ("flip", is_nonlinear, Finder::flip),
-        ("swap", is_nonlinear && body.size() <= MAX_SWAPPED, Finder::swap),
-        ("scale", true, Finder::scale),
+    let kinds: [SymmetryKind; 5] = [
+        ("translation", true, AssumptionFinder::translation),
+        ("rotation", true, AssumptionFinder::rotation),
+        ("flip", is_nonlinear, AssumptionFinder::flip),
+        ("swap", is_nonlinear && body.size() <= MAX_SWAPPED, AssumptionFinder::swap),
+        ("scale", true, AssumptionFinder::scale),
     ];
-    for (_, _, spend) in kinds
+    for (_, _, find_assumptions) in kinds
         .into_iter()
         .filter(|&(name, pays, _)| pays && wanted.contains(&name) && context.uses(name) && !finder.block.is_empty())
     {
-        match spend(&finder) {
-            Ok(fixing) if fixing.values.len() + fixing.constraints.len() > 0 => return Ok(Some(fixing)),
+        match find_assumptions(&finder) {
+            Ok(assumptions) if assumptions.values.len() + assumptions.constraints.len() > 0 => {
+                debug_assert!(work::holds(|| assumptions.values_are_independent()));
+                return Ok(Some(assumptions));
+            }
             _ => context.budget.check()?,
         }
     }

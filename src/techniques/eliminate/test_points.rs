@@ -1,10 +1,11 @@
-//! The truth of a formula at a test point that is not a term (Weispfenning, "The quadratic case and beyond").
+//! Virtual substitution of test points that cannot be written as terms: roots of quadratics, infinitesimal shifts of
+//! roots, and `±∞` (Weispfenning, "The quadratic case and beyond").
 
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, Signs};
 
-/// The polynomial with these coefficients, the constant term first.
+/// The polynomial in `var` that has these coefficients. The constant term comes first.
 pub fn assemble(coefficients: &[Poly], var: Var) -> Poly {
     let powers = coefficients.iter().zip(0..).map(|(c, power)| match power {
         0 => c.clone(),
@@ -22,7 +23,7 @@ pub fn quadratic_discriminant(a: &Poly, b: &Poly, c: &Poly) -> Limited<Poly> {
     Ok(b.checked_mul(b)?.add_scaled(&Rat::from(-4), &a.checked_mul(c)?))
 }
 
-/// The formula for all values of `var` far enough out on one side, which is -1 or 1.
+/// Substitutes `-∞` or `+∞` for `var`, according to whether `side` is -1 or 1.
 pub fn at_infinity(formula: &Formula, var: Var, side: i32, budget: &Budget) -> Limited<Formula> {
     formula.map_atoms_with(var, budget, |atom| {
         let mut coefficients = atom.poly.coefficients_in(var).into_iter().zip(0..);
@@ -32,7 +33,8 @@ pub fn at_infinity(formula: &Formula, var: Var, side: i32, budget: &Budget) -> L
     })
 }
 
-/// A value has one of the signs, or it is zero and `tie` holds. `has` gives the value a set of signs.
+/// One step of a lexicographic sign condition: a value is nonzero and has one of the signs, or it is zero and `tie`
+/// holds. `has` builds the formula that says that the value has a sign in a given set.
 fn first_nonzero(signs: Signs, tie: &Formula, has: impl Fn(Signs) -> Limited<Formula>) -> Limited<Formula> {
     let (strict, weak) = (signs & Signs::NE, signs | Signs::EQ);
     Ok(match tie.as_const() {
@@ -43,16 +45,18 @@ fn first_nonzero(signs: Signs, tie: &Formula, has: impl Fn(Signs) -> Limited<For
     })
 }
 
-/// A real root of a polynomial of degree one or two, at which the polynomial rises or falls.
+/// A real root of a polynomial of degree one or two with parametric coefficients. It is identified by the sign of the
+/// derivative at the root.
 #[derive(Clone, PartialEq)]
-pub struct Root {
+pub struct ParametricRoot {
     /// The constant term comes first.
     pub coefficients: Vec<Poly>,
-    /// The signs that the derivative may have. For degree two it is one sign, and a double root counts for both.
+    /// The signs that the derivative may have at the root. For degree two it is a single sign, and a double root counts
+    /// as a root of either slope.
     pub slope: Signs,
 }
 
-impl Root {
+impl ParametricRoot {
     /// The condition under which the root exists.
     pub fn guard(&self) -> Limited<Formula> {
         Ok(match &self.coefficients[..] {
@@ -63,7 +67,8 @@ impl Root {
         })
     }
 
-    /// The coefficients of a remainder that has the sign of `poly` at the root, or if `is_even` its zeros.
+    /// The coefficients of a pseudo-remainder of degree at most one that has the same sign as `poly` at the root. With
+    /// `is_even`, it only has to be zero in the same cases.
     fn remainder(&self, poly: &Poly, var: Var, is_even: bool, budget: &Budget) -> Limited<Vec<Poly>> {
         let (lower, leading) = self.coefficients.split_at(self.coefficients.len() - 1);
         let mut rest = poly.coefficients_in(var);
@@ -89,7 +94,7 @@ impl Root {
         }
     }
 
-    /// The polynomial has one of the signs at the root.
+    /// The formula that says that the polynomial has one of the signs at the root.
     fn sign(&self, poly: &Poly, signs: Signs, var: Var, budget: &Budget) -> Limited<Formula> {
         if signs == Signs::NONE || signs == Signs::ANY {
             return Ok((signs == Signs::ANY).into());
@@ -99,7 +104,7 @@ impl Root {
         let ([c, b, a], false) = (&self.coefficients[..], u.is_zero()) else {
             return Ok(Formula::sign(v.clone(), signs));
         };
-        // `u·x + v` is `(p + q·√discriminant) / 2a`, and `p² - q²·discriminant` is four times `norm`.
+        // At the root, `u·x + v` equals `(p + q·√discriminant) / 2a`, and `p² - q²·discriminant` equals `4a·resultant`.
         let p = &a.checked_mul(v)?.scaled(&Rat::from(2)) - &u.checked_mul(b)?;
         let q = if self.slope == Signs::GT { u.clone() } else { -u };
         let resultant =
@@ -110,7 +115,7 @@ impl Root {
         Formula::surd(p.checked_mul(a)?, q.checked_mul(a)?, resultant.checked_mul(a)?, signs)
     }
 
-    /// The atom just to one side of the root: the first derivative that is not zero decides.
+    /// Substitutes `root + side·ε` into an atom. The first derivative that is nonzero at the root decides the sign.
     fn beside(&self, atom: &Atom, side: i32, var: Var, budget: &Budget) -> Limited<Formula> {
         if atom.signs == -atom.signs {
             let vanishes = all_zero(&atom.poly.coefficients_in(var));
@@ -123,7 +128,7 @@ impl Root {
         })
     }
 
-    /// The root exists, and the formula holds at it (`side` 0) or just to one side of it.
+    /// The formula that says that the root exists, and that `formula` holds at `root + side·ε`. `side` is -1, 0 or 1.
     pub fn satisfies(&self, formula: &Formula, side: i32, var: Var, budget: &Budget) -> Limited<Formula> {
         let guard = self.guard()?;
         if guard.as_const() == Some(false) {
