@@ -16,14 +16,16 @@ const TECHNIQUES: &[(&str, &[&str])] = &[
     ("synthesis", &["multipliers", "counterexamples"]),
 ];
 
-/// The kinds of task that belong to no technique. `--skip` takes them under the names that `--stats` prints, so that
-/// their gain can be measured. `--only` leaves them on.
+/// Kinds of task that are no part of the list above. `--skip` takes them, so that their gain can be measured. `--only`
+/// leaves them on. The first five have the names that `--stats` prints.
 pub const CASES: &str = "cases";
 pub const FRAGMENTS: &str = "fragments";
 pub const ON_INPUT: &str = "input";
 pub const VARIANT: &str = "variant";
 pub const FALLBACK: &str = "last-resort";
-const KINDS_OF_TASK: [&str; 5] = [CASES, FRAGMENTS, ON_INPUT, VARIANT, FALLBACK];
+/// The search of `arrangement` on a nonlinear formula.
+pub const LINEARISATION: &str = "linearisation";
+const KINDS_OF_TASK: [&str; 6] = [CASES, FRAGMENTS, ON_INPUT, VARIANT, FALLBACK, LINEARISATION];
 
 /// The techniques, each followed by its parts.
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -36,6 +38,9 @@ pub fn can_be_skipped(name: &str) -> bool {
 
 /// The technique that a part belongs to. Any other name is returned as it is.
 pub fn technique_of(name: &'static str) -> &'static str {
+    if name == LINEARISATION {
+        return "arrangement";
+    }
     TECHNIQUES.iter().find(|(_, parts)| parts.contains(&name)).map_or(name, |(technique, _)| technique)
 }
 

@@ -5,7 +5,7 @@
 //! several tasks answer in one round, the first in the table wins.
 
 use super::call::call;
-use super::names::{CASES, FRAGMENTS, is_on};
+use super::names::{CASES, FRAGMENTS, LINEARISATION, is_on};
 use super::subgoal::{Recursion, Subgoal};
 use super::{cases, fragments};
 use crate::budget::Limited;
@@ -48,7 +48,7 @@ pub const TASKS: &[Row] = &[
     search("dots",            symmetry::dot_products,       symmetry::may_have_vectors,  AtSlice(4000),   Asked,    ToTheEnd),
     search("refute",          eliminate::refutation,        eliminate::has_low_degrees,  AtSlice(12_000), Asked,    Never),
     search("arrangement",     arrangement::linear_searches, is_linear,                   AtSlice(0),      Learning, WhileRewriting),
-    search("arrangement",     arrangement::linearisation,   is_nonlinear,                AtSlice(0),      Learning, WhileRewriting),
+    search(LINEARISATION,     arrangement::linearisation,   is_nonlinear,                AtSlice(0),      Learning, WhileRewriting),
     search("covering",        covering::best_orders,        covering::has_few_variables, AtSlice(0),      Asked,    IfQuantified),
     search("mcsat",           mcsat::search,                is_quantifier_free,          AtSlice(0),      Learning, WhileRewriting),
     search("mcsat",           mcsat::quantifier_game,       Formula::is_quantified,      AtSlice(0),      Learning, WhileRewriting),
