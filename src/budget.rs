@@ -32,6 +32,14 @@ pub enum Stop {
 /// The result of a computation that may stop early.
 pub type Limited<T> = Result<T, Stop>;
 
+/// The result, or `None` if the method has given up. Only the end of the budget stays an error.
+pub fn unless_given_up<T>(result: Limited<T>) -> Limited<Option<T>> {
+    match result {
+        Err(Stop::TooLarge | Stop::Incomplete) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 #[derive(Debug)]
 struct Flag {
     raised: AtomicBool,

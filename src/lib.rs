@@ -26,6 +26,7 @@
 
 #![warn(missing_docs)]
 
+mod abstraction;
 mod algebra;
 mod backend;
 mod budget;
@@ -35,7 +36,6 @@ mod formula;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod holes;
 mod memory;
 mod options;
 mod outcome;

@@ -1,8 +1,8 @@
 //! `inspect`: the size and the symmetries of a problem as it is written.
 
 use super::{guard, is_check};
+use crate::abstraction::constrained;
 use crate::formula::Formula;
-use crate::holes::constrained;
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Block, Entry, Gap, Reach, Script};

@@ -2,11 +2,11 @@
 
 use super::problem::Assertions;
 use super::witness::{Style, Witness};
+use crate::abstraction::{constrained, tabulated};
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{self, Best, Optimum, Priority};
 use crate::formula::{Formula, Signs};
-use crate::holes::{constrained, tabulated};
 use crate::smtlib::{Assumption, Dialect, Gap, Helpers, Script, Tree, decimal, flattened, is_objective, number};
 use crate::techniques::Context;
 use std::sync::{Arc, Mutex};

@@ -2,10 +2,10 @@
 
 use super::problem::Assertions;
 use super::{guard, is_check, svg};
+use crate::abstraction::constrained;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Stop};
 use crate::formula::{Formula, Mode, Substitution};
-use crate::holes::constrained;
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Gap, MAX_DIGITS, Script};

@@ -4,11 +4,11 @@ use super::objectives::{Incumbent, Optimisation};
 use super::values::{CHECKING, confirmed};
 use super::witness::Witness;
 use crate::Size;
+use crate::abstraction::{Abstraction, Cegar, Completion, Conclusion, Stage, complete};
 use crate::algebra::Var;
 use crate::budget::{Limited, Stop};
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, ReconstructionStep};
-use crate::holes::{Completion, Outcome, Picture, Search, Stage, complete};
 use crate::smtlib::{Assumption, Gap, Interpretation, Role, Script, Sexp, Written};
 use crate::techniques::{Context, Decision};
 
@@ -23,12 +23,12 @@ pub enum Found {
     Proposal(Witness),
 }
 
-impl From<Outcome> for Found {
-    fn from(outcome: Outcome) -> Found {
+impl From<Conclusion> for Found {
+    fn from(outcome: Conclusion) -> Found {
         match outcome {
-            Outcome::Unsat(by) => Found::Unsat(by),
-            Outcome::Sat(interpretation, by) => Found::Sat(Witness::whole(*interpretation), by),
-            Outcome::Proposal(interpretation) => Found::Proposal(Witness::partial(*interpretation)),
+            Conclusion::Unsat(by) => Found::Unsat(by),
+            Conclusion::Sat(interpretation, by) => Found::Sat(Witness::whole(*interpretation), by),
+            Conclusion::Proposal(interpretation) => Found::Proposal(Witness::partial(*interpretation)),
         }
     }
 }
@@ -42,7 +42,7 @@ pub struct Problem {
 enum Task {
     /// Polynomials and nothing else, with their formula.
     Plain(Box<Job>, Formula),
-    Holes(Box<Search>),
+    Holes(Box<Cegar>),
     Optima(Box<Optimisation>),
 }
 
@@ -57,7 +57,7 @@ pub struct Reduction {
     /// The formula before the steps.
     original: Formula,
     /// With helpers: the picture, and the parts and variables that the formula stands for.
-    picture: Option<(Box<Picture>, Vec<Formula>, Vec<Var>)>,
+    picture: Option<(Box<Abstraction>, Vec<Formula>, Vec<Var>)>,
 }
 
 /// The assertions and assumptions of a check, as far as they could be read.
@@ -112,7 +112,7 @@ impl Problem {
             before = Size::of(&formula);
             Task::Plain(Box::new(Job::new(formula.clone(), context)), formula)
         } else {
-            let mut search = Search::new(Picture::new(helpers, &closure, &formulas, gap != Gap::Unread), context);
+            let mut search = Cegar::new(Abstraction::new(helpers, &closure, &formulas, gap != Gap::Unread), context);
             before = Size::of(search.only_attempt().map_or(&formula, |attempt| &attempt.formula));
             Task::Holes(Box::new(search))
         };
@@ -170,13 +170,13 @@ impl Problem {
                 Some(attempt) => {
                     let reduction = rewritten(&mut attempt.job, &attempt.formula);
                     let (parts, vars) = (attempt.parts.clone(), attempt.vars.clone());
-                    Reduction { picture: Some((Box::new(search.picture.clone()), parts, vars)), ..reduction }
+                    Reduction { picture: Some((Box::new(search.abstraction.clone()), parts, vars)), ..reduction }
                 }
                 None => {
                     let (parts, formula, vars) = search.problem(Stage::Instances(0), &context.budget).ok()?;
                     // A solver keeps its complete method for products to scripts that have nothing else.
                     let is_new = formula.degree() > 1;
-                    let picture = Some((Box::new(search.picture.clone()), parts, vars));
+                    let picture = Some((Box::new(search.abstraction.clone()), parts, vars));
                     Reduction { original: formula.clone(), formula, keeps_models: true, is_new, steps: vec![], picture }
                 }
             },
@@ -249,8 +249,8 @@ impl Reduction {
         };
         let mut picture = picture.clone();
         let outcome = match complete(&mut picture, parts, vars, &model, context).ok()? {
-            Completion::Model(interpretation) => Outcome::Sat(interpretation.into(), SECOND_SOLVER),
-            Completion::Lemmas(_) => Outcome::Proposal(picture.proposal(vars, &model, context).ok()??.into()),
+            Completion::Model(interpretation) => Conclusion::Sat(interpretation.into(), SECOND_SOLVER),
+            Completion::Lemmas(_) => Conclusion::Proposal(picture.proposal(vars, &model, context).ok()??.into()),
         };
         Some(outcome.into())
     }

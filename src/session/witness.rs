@@ -4,10 +4,10 @@ use super::objectives::Reached;
 use super::problem::Assertions;
 use super::values::{any_model, confirmed, read_model};
 use crate::Error;
+use crate::abstraction::{Evaluator, constrained, tabulated};
 use crate::algebra::{Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model};
-use crate::holes::{Evaluator, constrained, tabulated};
 pub use crate::smtlib::Style;
 use crate::smtlib::{
     Assumption, Declared, Dialect, Gap, Interpretation, ModelWriter, Printer, Role, Script, Sexp, Sort, Token, Value,

@@ -3,11 +3,11 @@
 use super::guard::{self, GRACE};
 use super::problem::{Found, Problem};
 use super::rewrite::Rewritten;
+use crate::abstraction::{Skolems, constrained, exact_form, within};
 use crate::algebra::{Poly, Var};
 use crate::budget::Budget;
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, ReconstructionStep};
-use crate::holes::{Skolems, constrained, exact_form, within};
 use crate::memory::Gauge;
 use crate::options::PATIENCE;
 use crate::smtlib::{Assumption, Block, Body, Definition, Entry, Reach, Role, Script, Tree, Written, layout};

@@ -1,6 +1,6 @@
-//! The problems of real arithmetic that are tried for a picture, from the smallest on.
+//! The stages of an abstraction: the formulas of real arithmetic that are tried for it, the smallest first.
 
-use super::picture::{Picture, is_axiom};
+use super::assertions::{Abstraction, is_axiom};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, NodeKind, Signs};
 use crate::smtlib::{Definition, Side};
@@ -13,17 +13,19 @@ pub enum Stage {
     Near,
     /// Everything but the axioms that are unrelated.
     Ground,
-    /// That with instances, after so many rounds that bring new function values.
+    /// The ground stage with instances of axioms, after so many rounds that bring new applications of functions.
     Instances(usize),
     /// Only the models in which roots stay in their domains, and in which other theories do not matter.
     Inside,
-    /// Everything, and what real arithmetic can say of each quantified hole.
+    /// Everything, and what real arithmetic can say of each abstracted axiom.
     Whole,
-    /// Only the models without a zero divisor. It is tried once there is another.
+    /// Only the models without a zero divisor. It is tried after a model with a zero divisor has been found.
     NonzeroDivisors,
 }
 
-/// For a picture with holes. One without has only [`Stage::Ground`]. The instances end after four rounds, since an
+/// The stages of an abstraction with foreign terms. Any other has only [`Stage::Ground`].
+///
+/// The instances end after four rounds, since an
 /// axiom such as `∀x. f(x) < f(x + 1)` brings new function values for ever, and each stage has all the lemmas of the
 /// one before.
 pub const STAGES: [Stage; 9] = [
@@ -62,7 +64,7 @@ impl Stage {
     }
 }
 
-impl Picture {
+impl Abstraction {
     /// The parts and lemmas of a stage.
     pub fn stage(&mut self, stage: Stage, budget: &Budget) -> Limited<Vec<Formula>> {
         let mut parts = vec![];

@@ -1,11 +1,11 @@
-//! From a model of the picture to one of the script, or else to lemmas that rule it out.
+//! Completes a model of the abstraction to a model of the script, or else finds lemmas that rule it out.
 
-use super::congruence::clashes;
+use super::assertions::Abstraction;
+use super::congruence::violations;
 use super::definitions::prenex;
-use super::evaluate::{Evaluator, known};
-use super::picture::Picture;
+use super::evaluation::Evaluator;
 use crate::algebra::{Int, Rat, Real, Var};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, unless_given_up};
 use crate::engine;
 use crate::formula::{Formula, Model, groups};
 use crate::smtlib::{Definition, Helpers, Interpretation, Side, Sort, Symbol, Value, coded, floor_of};
@@ -17,11 +17,12 @@ const MAX_COUNTEREXAMPLES: usize = 8;
 
 pub enum Completion {
     Model(Interpretation),
-    /// What follows from the script and is false in the model. There may be none.
+    /// Formulas that follow from the script and are false in the model. The list may be empty.
     Lemmas(Vec<Formula>),
 }
 
-/// The interpretation whose tables have the model's values for these helpers, the older value where two disagree.
+/// The interpretation in which each function has the model's values at the applications among `vars`. If two
+/// applications have equal arguments and different values, the older application counts.
 pub fn tabulated(helpers: &mut Helpers, vars: &[Var], model: Model, context: &Context) -> Limited<Interpretation> {
     let mut interpretation = Interpretation::of(model);
     Evaluator::new(helpers, &mut interpretation, context).adopt(vars)?;
@@ -37,9 +38,11 @@ pub fn tabulated(helpers: &mut Helpers, vars: &[Var], model: Model, context: &Co
     Ok(interpretation)
 }
 
-/// `model` satisfies the formula for `solved`, some parts and lemmas, whose ground variables are `vars`.
+/// Given: `model` satisfies the formula of the parts and lemmas in `solved`, whose ground variables are `vars`.
+///
+/// Result: an interpretation in which every assertion of the script holds, or lemmas that the script implies.
 pub fn complete(
-    picture: &mut Picture,
+    abstraction: &mut Abstraction,
     solved: &[Formula],
     vars: &[Var],
     model: &Model,
@@ -47,21 +50,21 @@ pub fn complete(
 ) -> Limited<Completion> {
     let context = &Context { explain: None, ..context.clone() };
     let budget = &context.budget;
-    let clashes = known(clashes(&picture.helpers, vars, model, budget))?.unwrap_or_default();
-    let mut lemmas: Vec<Formula> = clashes.into_iter().map(|clash| clash.lemma).collect();
-    let branches = picture.helpers.branches(vars, model, budget)?;
-    let integers: Vec<Var> = vars.iter().copied().filter(|&var| *picture.helpers.sort(var) == Sort::Int).collect();
+    let violations = unless_given_up(violations(&abstraction.helpers, vars, model, budget))?.unwrap_or_default();
+    let mut lemmas: Vec<Formula> = violations.into_iter().map(|violation| violation.lemma).collect();
+    let branches = abstraction.helpers.branches(vars, model, budget)?;
+    let integers: Vec<Var> = vars.iter().copied().filter(|&var| *abstraction.helpers.sort(var) == Sort::Int).collect();
     let rounded = rounded(model, &integers, budget)?;
     let scaled = (!branches.is_empty()).then(|| scaled(model, &integers)).flatten();
     lemmas.extend(branches);
-    let is_hopeful = lemmas.is_empty();
+    let wants_instances = lemmas.is_empty();
     for values in [rounded].into_iter().chain(scaled) {
-        let mut interpretation = tabulated(&mut picture.helpers, vars, values, context)?;
-        let mut check = Check { picture, vars, model, interpretation: &mut interpretation, context };
-        match check.parts(solved, is_hopeful)? {
+        let mut interpretation = tabulated(&mut abstraction.helpers, vars, values, context)?;
+        let mut check = ModelCheck { abstraction, vars, model, interpretation: &mut interpretation, context };
+        match check.parts(solved, wants_instances)? {
             Some(more) => lemmas.extend(more),
             None => {
-                interpretation.define(picture.definitions.clone(), &picture.helpers);
+                interpretation.define(abstraction.definitions.clone(), &abstraction.helpers);
                 return Ok(Completion::Model(interpretation));
             }
         }
@@ -89,40 +92,40 @@ fn scaled(model: &Model, integers: &[Var]) -> Option<Model> {
     Some(model)
 }
 
-struct Check<'a> {
-    picture: &'a mut Picture,
+struct ModelCheck<'a> {
+    abstraction: &'a mut Abstraction,
     vars: &'a [Var],
-    /// The model of the picture, as it was found.
+    /// The model of the abstraction, as it was found.
     model: &'a Model,
     interpretation: &'a mut Interpretation,
     context: &'a Context,
 }
 
-impl Check<'_> {
+impl ModelCheck<'_> {
     /// `None` if every part holds. Otherwise lemmas, which are only looked for if they are `wanted`.
     fn parts(&mut self, solved: &[Formula], wanted: bool) -> Limited<Option<Vec<Formula>>> {
         let solved: FxHashSet<&Formula> = solved.iter().collect();
-        let picture = &*self.picture;
-        let mut order: Vec<usize> = (0..picture.parts.len()).collect();
+        let abstraction = &*self.abstraction;
+        let mut order: Vec<usize> = (0..abstraction.parts.len()).collect();
         // The parts without quantifiers are the cheapest to refute, and the unrelated ones the least likely to fail.
         order.sort_by_cached_key(|&at| {
-            let part = &picture.parts[at];
+            let part = &abstraction.parts[at];
             let is_axiom = part.children().is_empty() && part.as_atom().is_none();
-            (picture.is_unrelated(at), part.is_quantified() || is_axiom)
+            (abstraction.is_unrelated(at), part.is_quantified() || is_axiom)
         });
         let mut failure: Option<Vec<Formula>> = None;
         for at in order {
-            let part = self.picture.parts[at].clone();
-            let is_unrelated = self.picture.is_unrelated(at);
+            let part = self.abstraction.parts[at].clone();
+            let is_unrelated = self.abstraction.is_unrelated(at);
             if failure.as_ref().is_some_and(|lemmas| !wanted || is_unrelated || lemmas.len() >= MAX_COUNTEREXAMPLES) {
                 break;
             }
             let is_solved = solved.contains(&part);
-            let is_dear = part.is_quantified() || !self.picture.has_holes;
-            if (is_solved && is_dear && self.is_as_found(&part)?) || (is_unrelated && self.is_valid(&part)?) {
+            let is_costly = part.is_quantified() || !self.abstraction.has_foreign_terms;
+            if (is_solved && is_costly && self.is_as_found(&part)?) || (is_unrelated && self.is_valid(&part)?) {
                 continue;
             }
-            let mut evaluator = Evaluator::new(&mut self.picture.helpers, self.interpretation, self.context);
+            let mut evaluator = Evaluator::new(&mut self.abstraction.helpers, self.interpretation, self.context);
             if evaluator.truth(&part)? == Some(true) {
                 continue;
             }
@@ -130,16 +133,16 @@ impl Check<'_> {
             let lemmas = failure.get_or_insert_default();
             lemmas.extend((!is_solved).then_some(part));
             for (axiom, values) in counterexamples.into_iter().filter(|_| wanted) {
-                lemmas.extend(known(self.instance(axiom, &values))?);
+                lemmas.extend(unless_given_up(self.instance(axiom, &values))?);
             }
         }
-        Ok(failure.or_else(|| (!self.picture.is_complete).then(Vec::new)))
+        Ok(failure.or_else(|| (!self.abstraction.is_complete).then(Vec::new)))
     }
 
     /// Whether the variables of a part have the values with which it was solved.
     fn is_as_found(&mut self, part: &Formula) -> Limited<bool> {
         let vars = part.vars();
-        let mut evaluator = Evaluator::new(&mut self.picture.helpers, self.interpretation, self.context);
+        let mut evaluator = Evaluator::new(&mut self.abstraction.helpers, self.interpretation, self.context);
         if !evaluator.unknown(vars.clone())?.is_empty() {
             return Ok(false);
         }
@@ -155,21 +158,23 @@ impl Check<'_> {
 
     /// Whether a part without constants holds, whatever a division by zero gives.
     fn is_valid(&mut self, part: &Formula) -> Limited<bool> {
-        if !self.picture.valid.contains(part) {
-            let sentence = self.picture.helpers.bounded(part, &|_| true, Side::Stronger, &self.context.budget)?;
-            if sentence.vars().is_empty() && known(engine::holds(&sentence, self.model, self.context))? == Some(true) {
-                self.picture.valid.insert(part.clone());
+        if !self.abstraction.valid.contains(part) {
+            let sentence = self.abstraction.helpers.bounded(part, &|_| true, Side::Stronger, &self.context.budget)?;
+            if sentence.vars().is_empty()
+                && unless_given_up(engine::holds(&sentence, self.model, self.context))? == Some(true)
+            {
+                self.abstraction.valid.insert(part.clone());
             }
         }
-        Ok(self.picture.valid.contains(part))
+        Ok(self.abstraction.valid.contains(part))
     }
 
-    /// The instance at a counterexample. A term that has a value says more than the value does, since it also rules out
-    /// the next model.
+    /// The instance of an axiom at a counterexample (model-based quantifier instantiation). Where a ground term has the
+    /// counterexample's value, the term is used, since that instance also rules out models with other values.
     fn instance(&mut self, axiom: Var, values: &[Real]) -> Limited<Formula> {
         let budget = &self.context.budget;
-        let Some((bound, _)) = prenex(&self.picture.helpers, axiom, budget)? else { return Ok(true.into()) };
-        let helpers = &self.picture.helpers;
+        let Some((bound, _)) = prenex(&self.abstraction.helpers, axiom, budget)? else { return Ok(true.into()) };
+        let helpers = &self.abstraction.helpers;
         let arguments = self.vars.iter().flat_map(|&var| match helpers.definition(var) {
             Some(Definition::Apply(symbol, own)) => own.iter().cloned().zip(symbol.parameters.clone()).collect(),
             Some(Definition::Quotient(dividend, _)) => vec![(Value::poly(dividend.clone()), Sort::Real)],
@@ -179,11 +184,11 @@ impl Check<'_> {
         let mut terms: Vec<(Value, Sort)> = arguments.chain(variables.filter(|own| own.1 != Sort::Real)).collect();
         // An integer argument may be a term of another theory, and the elements of such a sort have no numbers.
         terms.retain(|(term, sort)| term.as_poly().is_some() && sort.has_values());
-        let mut evaluator = Evaluator::new(&mut self.picture.helpers, self.interpretation, self.context);
+        let mut evaluator = Evaluator::new(&mut self.abstraction.helpers, self.interpretation, self.context);
         let found = terms.iter().map(|(term, _)| evaluator.value(term)).collect::<Limited<Vec<_>>>()?;
         let mut binding = vec![];
         for (&var, value) in bound.iter().zip(values) {
-            let sort = self.picture.helpers.sort(var).clone();
+            let sort = self.abstraction.helpers.sort(var).clone();
             let mut alike = terms.iter().zip(&found).filter(|((_, own), _)| *own == sort);
             let has_value = |own: &Option<Real>| {
                 own.as_ref().is_some_and(|own| own.compare(value, budget) == Ok(std::cmp::Ordering::Equal))
@@ -192,17 +197,17 @@ impl Check<'_> {
             binding.push(match sort {
                 _ if term.is_some() => term,
                 Sort::Int => Some(Value::number(floor_of(value, &Rat::ONE, budget)?)),
-                Sort::Real | Sort::Bool => Some(self.picture.helpers.literal(value, &sort, budget)?),
+                Sort::Real | Sort::Bool => Some(self.abstraction.helpers.literal(value, &sort, budget)?),
                 _ => alike.next().map(|((term, _), _)| term.clone()),
             });
         }
-        self.picture.instance(axiom, binding, budget)
+        self.abstraction.instance(axiom, binding, budget)
     }
 }
 
-impl Picture {
+impl Abstraction {
     /// The values in a model that a solver would find hard: those of the reals in products, and of the parts without
-    /// holes that they belong to. `None` if there are none.
+    /// foreign terms that they belong to. `None` if there are none.
     pub fn proposal(&mut self, vars: &[Var], model: &Model, context: &Context) -> Limited<Option<Interpretation>> {
         let mut chosen = FxHashSet::default();
         for group in groups(&self.parts, |_| true, &context.budget)? {

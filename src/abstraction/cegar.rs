@@ -1,12 +1,12 @@
-//! Gives the stages of a picture their turns, and refines each by the lemmas that its models violate.
+//! The refinement loop. Each stage of the abstraction is one job of the engine, and the jobs take turns. When a job
+//! finds a model that cannot be completed, it starts again with the lemmas that the model violates.
 
-use super::complete::{Completion, complete};
+use super::assertions::Abstraction;
+use super::completion::{Completion, complete};
 use super::congruence::spread;
-use super::evaluate::known;
-use super::picture::Picture;
-use super::plan::{STAGES, Stage};
+use super::stages::{STAGES, Stage};
 use crate::algebra::Var;
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Limited, Stop, unless_given_up};
 use crate::engine::{Answer, Job};
 use crate::formula::{Formula, Model};
 use crate::scheduler::{Context, Portfolio, Slices, Task, doubled};
@@ -27,7 +27,7 @@ const EXPANDING: Work = work::units(300_000);
 const MAX_REFINEMENTS: usize = 200;
 const MAX_REFINEMENTS_WITH_AXIOMS: usize = 12;
 
-pub enum Outcome {
+pub enum Conclusion {
     /// With the technique that showed it.
     Unsat(&'static str),
     Sat(Box<Interpretation>, &'static str),
@@ -35,6 +35,7 @@ pub enum Outcome {
     Proposal(Box<Interpretation>),
 }
 
+/// The job for one stage, with the formula that it decides.
 pub struct Attempt {
     stage: Stage,
     pub parts: Vec<Formula>,
@@ -70,32 +71,34 @@ impl Task<Option<Answer>> for Attempt {
 
 /// What became of an answer.
 enum Refinement {
-    Decided(Outcome),
+    Decided(Conclusion),
     /// The attempt has a new formula.
     Refined,
     Ended,
 }
 
-pub struct Search {
-    pub picture: Picture,
+/// The state of the refinement loop for one check.
+pub struct Cegar {
+    pub abstraction: Abstraction,
+    /// Whether the abstraction has been Skolemised.
     is_open: bool,
     stages: VecDeque<Stage>,
     attempts: Portfolio<Attempt>,
-    /// The formulas that have had an attempt, and whether both of its verdicts counted.
+    /// The formulas that have had an attempt, each with whether both `sat` and `unsat` counted in that attempt.
     tried: FxHashSet<(Formula, bool)>,
     proposal: Option<Interpretation>,
     has_proposed: bool,
     /// A model with a zero divisor, while there is a search for a better one.
-    fallback: Option<Outcome>,
+    fallback: Option<Conclusion>,
     rewritten: Option<Formula>,
 }
 
-impl Search {
-    pub fn new(picture: Picture, context: &Context) -> Search {
-        let mut search = Search {
-            stages: if picture.has_holes { STAGES.into() } else { [Stage::Ground].into() },
-            is_open: !picture.has_holes,
-            picture,
+impl Cegar {
+    pub fn new(abstraction: Abstraction, context: &Context) -> Cegar {
+        let mut search = Cegar {
+            stages: if abstraction.has_foreign_terms { STAGES.into() } else { [Stage::Ground].into() },
+            is_open: !abstraction.has_foreign_terms,
+            abstraction,
             attempts: Portfolio::sequential([]),
             tried: FxHashSet::default(),
             proposal: None,
@@ -111,7 +114,10 @@ impl Search {
 
     /// The attempt at the whole problem, if that is the only one.
     pub fn only_attempt(&mut self) -> Option<&mut Attempt> {
-        self.attempts.tasks_mut().next().filter(|attempt| !self.picture.has_holes && attempt.stage == Stage::Ground)
+        self.attempts
+            .tasks_mut()
+            .next()
+            .filter(|attempt| !self.abstraction.has_foreign_terms && attempt.stage == Stage::Ground)
     }
 
     /// The smallest form so far of the real part.
@@ -124,22 +130,22 @@ impl Search {
     pub fn problem(&mut self, stage: Stage, budget: &Budget) -> Limited<(Vec<Formula>, Formula, Vec<Var>)> {
         if !self.is_open {
             // If the definitions are too large to expand, they stay axioms.
-            if self.picture.open(true, &budget.with_work(EXPANDING)).is_err() {
+            if self.abstraction.open(true, &budget.with_work(EXPANDING)).is_err() {
                 budget.check()?;
-                known(self.picture.open(false, budget))?;
+                unless_given_up(self.abstraction.open(false, budget))?;
             }
             self.is_open = true;
         }
-        let parts = self.picture.stage(stage, budget)?;
-        let (formula, vars) = self.picture.formula(&parts, budget)?;
+        let parts = self.abstraction.stage(stage, budget)?;
+        let (formula, vars) = self.abstraction.formula(&parts, budget)?;
         Ok((parts, formula, vars))
     }
 
     /// Starts an attempt at the next stage that has a new formula.
     fn admit(&mut self, context: &Context) -> Limited<()> {
         while let Some(&stage) = self.stages.front() {
-            let problem = known(self.problem(stage, &context.budget))?;
-            let ground = self.picture.stage(Stage::Ground, &context.budget)?;
+            let problem = unless_given_up(self.problem(stage, &context.budget))?;
+            let ground = self.abstraction.stage(Stage::Ground, &context.budget)?;
             self.stages.pop_front();
             let Some((parts, formula, vars)) = problem else { continue };
             // A fragment that leaves out nothing is left to a stage whose models count.
@@ -148,7 +154,8 @@ impl Search {
             if !is_all && !is_covered && self.tried.insert((formula.clone(), stage.is_weaker() && !stage.is_fragment()))
             {
                 let job = Job::new(formula.clone(), context);
-                let is_whole = self.picture.is_complete && !self.picture.has_holes && stage == Stage::Ground;
+                let is_whole =
+                    self.abstraction.is_complete && !self.abstraction.has_foreign_terms && stage == Stage::Ground;
                 let attempt = Attempt {
                     stage,
                     parts,
@@ -167,11 +174,11 @@ impl Search {
         Ok(())
     }
 
-    /// Works until there is an outcome or the budget ends. After a proposal it may be called again.
-    pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Outcome> {
+    /// Works until there is a conclusion or the budget ends. After a proposal it may be called again.
+    pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Conclusion> {
         loop {
             if let Some(proposal) = self.proposal.take_if(|_| may_propose) {
-                return Ok(Outcome::Proposal(proposal.into()));
+                return Ok(Conclusion::Proposal(proposal.into()));
             }
             context.budget.check()?;
             // Each round starts one more attempt.
@@ -184,9 +191,9 @@ impl Search {
             let is_alone = self.attempts.len() == 1 && self.stages.is_empty() && self.fallback.is_none();
             let slices = if is_alone { Slices::Each(Work::MAX) } else { Slices::DoublingUpTo(Work::MAX) };
             if let Some((attempt, answer)) = self.attempts.next_result(slices, context)
-                && let Some(outcome) = self.take_in(attempt, answer, context)
+                && let Some(conclusion) = self.take_in(attempt, answer, context)
             {
-                return Ok(outcome);
+                return Ok(conclusion);
             }
             if context.effort.left() == 0 {
                 return Err(Stop::Exhausted);
@@ -195,18 +202,19 @@ impl Search {
     }
 
     /// The model that was kept back for the sake of one without zero divisors.
-    pub fn fallback(&mut self) -> Option<Outcome> {
+    pub fn fallback(&mut self) -> Option<Conclusion> {
         self.fallback.take()
     }
 
-    /// The outcome, unless it is the first model and has a zero divisor.
-    fn settle(&mut self, outcome: Outcome) -> Option<Outcome> {
-        let Outcome::Sat(interpretation, _) = &outcome else { return Some(outcome) };
+    /// Returns the conclusion, unless it is the first model and has a zero divisor. That model is kept back, and the
+    /// search for a model without zero divisors starts.
+    fn settle(&mut self, conclusion: Conclusion) -> Option<Conclusion> {
+        let Conclusion::Sat(interpretation, _) = &conclusion else { return Some(conclusion) };
         let at_zero = interpretation.tables.get(&Symbol::zero_divisor());
         if self.fallback.is_some() || at_zero.is_none_or(|table| table.rows.all().is_empty()) {
-            return Some(outcome);
+            return Some(conclusion);
         }
-        self.fallback = Some(outcome);
+        self.fallback = Some(conclusion);
         self.stages = [Stage::NonzeroDivisors].into();
         self.attempts = Portfolio::sequential([]);
         self.proposal = None;
@@ -215,13 +223,13 @@ impl Search {
     }
 
     /// Takes in the answer of an attempt. A model is completed, or else the attempt goes on with lemmas against it.
-    fn take_in(&mut self, mut attempt: Attempt, answer: Option<Answer>, context: &Context) -> Option<Outcome> {
+    fn take_in(&mut self, mut attempt: Attempt, answer: Option<Answer>, context: &Context) -> Option<Conclusion> {
         if attempt.stage == Stage::Ground {
             self.rewritten = Some(attempt.job.rewriting().formula.clone());
         }
         let answer = answer?;
         let model = match &answer.decision {
-            Decision::Unsat if attempt.stage.is_weaker() => return Some(Outcome::Unsat(answer.by)),
+            Decision::Unsat if attempt.stage.is_weaker() => return Some(Conclusion::Unsat(answer.by)),
             Decision::Sat(model) if !attempt.stage.is_fragment() => model,
             _ => return None,
         };
@@ -231,12 +239,12 @@ impl Search {
             self.refine(&mut attempt, model, answer.by, &finishing)
         });
         match refinement {
-            Ok(Refinement::Decided(outcome)) => {
+            Ok(Refinement::Decided(conclusion)) => {
                 if !attempt.is_whole {
                     context
                         .explain(|| "holes: that model extends to every symbol, and all assertions hold in it".into());
                 }
-                return self.settle(outcome);
+                return self.settle(conclusion);
             }
             Ok(Refinement::Refined) => self.attempts.push_with_slice(attempt, slice),
             Err(Stop::Interrupted | Stop::Exhausted) => {
@@ -254,28 +262,33 @@ impl Search {
         by: &'static str,
         context: &Context,
     ) -> Limited<Refinement> {
-        let spread =
-            known(spread(&self.picture.helpers, &attempt.formula, &attempt.vars, model.clone(), &context.budget))?;
+        let spread = unless_given_up(spread(
+            &self.abstraction.helpers,
+            &attempt.formula,
+            &attempt.vars,
+            model.clone(),
+            &context.budget,
+        ))?;
         let model = spread.as_ref().unwrap_or(model);
-        let mut lemmas = match complete(&mut self.picture, &attempt.parts, &attempt.vars, model, context)? {
+        let mut lemmas = match complete(&mut self.abstraction, &attempt.parts, &attempt.vars, model, context)? {
             Completion::Model(interpretation) => {
-                return Ok(Refinement::Decided(Outcome::Sat(interpretation.into(), by)));
+                return Ok(Refinement::Decided(Conclusion::Sat(interpretation.into(), by)));
             }
             Completion::Lemmas(lemmas) => lemmas,
         };
         if !self.has_proposed {
-            self.proposal = self.picture.proposal(&attempt.vars, model, context)?;
+            self.proposal = self.abstraction.proposal(&attempt.vars, model, context)?;
             self.has_proposed = true;
         }
         lemmas.retain(|lemma| lemma.as_const() != Some(true) && !attempt.parts.contains(lemma));
-        let most = if self.picture.instances.is_empty() { MAX_REFINEMENTS } else { MAX_REFINEMENTS_WITH_AXIOMS };
+        let most = if self.abstraction.instances.is_empty() { MAX_REFINEMENTS } else { MAX_REFINEMENTS_WITH_AXIOMS };
         if lemmas.is_empty() || attempt.refinements >= most {
             context.explain(|| "holes: that model does not extend to the whole script".into());
             return Ok(Refinement::Ended);
         }
         context.explain(|| format!("holes: that model is ruled out by {} lemma(s)", lemmas.len()));
         let parts = [&attempt.parts[..], &lemmas].concat();
-        (attempt.formula, attempt.vars) = self.picture.formula(&parts, &context.budget)?;
+        (attempt.formula, attempt.vars) = self.abstraction.formula(&parts, &context.budget)?;
         attempt.parts = parts;
         attempt.job = Job::new(attempt.formula.clone(), context);
         attempt.refinements += 1;

@@ -1,28 +1,27 @@
-//! The assertions of one check, with holes.
+//! The assertions of one check, with a variable for each foreign term, and their Skolemisation.
 
 use super::congruence::{MAX_QUOTIENT_PAIRS, all_pairs};
 use super::definitions::define;
-use super::evaluate::known;
 use crate::algebra::Var;
-use crate::budget::{Budget, Limited, deeper};
+use crate::budget::{Budget, Limited, deeper, unless_given_up};
 use crate::engine;
 use crate::formula::{Formula, Mode, Model, NodeKind};
 use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Side, Value};
 use crate::techniques::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The most pairs of function values that get their lemma of congruence before a model violates it. Clause learning
-/// takes many more in its stride than the methods for products do.
+/// Up to so many pairs of applications, all congruence lemmas are added at the start. With more, a lemma is added only
+/// when a model violates it. A linear search copes with many more clauses than the nonlinear methods do.
 const LINEAR_PAIRS: usize = 3000;
 const NONLINEAR_PAIRS: usize = 12;
 
-/// For each universal formula that is denied, a counterexample with constants of its own.
+/// For each negated universal formula, the negation of its body at Skolem constants.
 #[derive(Clone, Default)]
 pub struct Skolems(FxHashMap<Var, Formula>);
 
 impl Skolems {
-    /// The formula with a counterexample for each quantified hole that it denies. It is satisfiable if the formula is,
-    /// and implies it.
+    /// Skolemises the abstracted axioms that occur negated. The result implies the formula, and is satisfiable if the
+    /// formula is.
     pub fn apply(&mut self, helpers: &mut Helpers, formula: &Formula, budget: &Budget) -> Limited<Formula> {
         let axioms = formula.vars().into_iter().filter(|&var| is_axiom(helpers, var));
         formula.map_leaves(axioms.fold(0, |mask, var| mask | var.mask()), budget, &mut |leaf| {
@@ -47,11 +46,12 @@ impl Skolems {
     }
 }
 
+/// Whether a Boolean variable stands for a universal formula.
 pub fn is_axiom(helpers: &Helpers, var: Var) -> bool {
     matches!(helpers.definition(var), Some(Definition::Forall(..)))
 }
 
-/// The formula without quantified holes, if the forms on its two sides can be shown to agree.
+/// An equivalent formula without abstracted axioms. It exists if a weaker and a stronger form are shown to be equivalent.
 pub fn exact_form(helpers: &mut Helpers, formula: &Formula, context: &Context) -> Limited<Option<Formula>> {
     let weaker = helpers.bounded(formula, &|_| true, Side::Weaker, &context.budget)?;
     let stronger = helpers.bounded(formula, &|_| true, Side::Stronger, &context.budget)?;
@@ -60,19 +60,20 @@ pub fn exact_form(helpers: &mut Helpers, formula: &Formula, context: &Context) -
     }
     let between = weaker.and(&stronger.negated());
     let sentence = Formula::bind(Mode::Any, between.vars(), between);
-    let agree = known(engine::holds(&sentence, &Model::default(), context))? == Some(false);
+    let agree = unless_given_up(engine::holds(&sentence, &Model::default(), context))? == Some(false);
     Ok(agree.then_some(if weaker.size() < stronger.size() { weaker } else { stronger }))
 }
 
+/// The assertions of a check as formulas of real arithmetic. Every model of the script is a model of the parts.
 #[derive(Clone)]
-pub struct Picture {
+pub struct Abstraction {
     pub helpers: Helpers,
     /// The conjuncts of the hypotheses, and then from `goal` on those of the last assertion.
     pub parts: Vec<Formula>,
     pub goal: usize,
     /// Whether no assertion is missing.
     pub is_complete: bool,
-    pub has_holes: bool,
+    pub has_foreign_terms: bool,
     /// The functions that axioms define. Neither they nor those axioms are in the parts.
     pub definitions: Lambdas,
     pub(super) skolems: Skolems,
@@ -82,24 +83,24 @@ pub struct Picture {
     pub(super) valid: FxHashSet<Formula>,
 }
 
-impl Picture {
-    /// `closure` is that of the variables of the assertions.
-    pub fn new(helpers: &Helpers, closure: &[Var], assertions: &[Formula], is_complete: bool) -> Picture {
-        let mut picture = Picture {
+impl Abstraction {
+    /// `closure` has the variables of the assertions, and all variables in the terms that those stand for.
+    pub fn new(helpers: &Helpers, closure: &[Var], assertions: &[Formula], is_complete: bool) -> Abstraction {
+        let mut abstraction = Abstraction {
             helpers: helpers.restricted(closure),
             parts: vec![],
             goal: 0,
             is_complete,
-            has_holes: closure.iter().any(|&var| helpers.is_hole(var)),
+            has_foreign_terms: closure.iter().any(|&var| helpers.is_hole(var)),
             definitions: Lambdas::default(),
             skolems: Skolems::default(),
             instances: FxHashMap::default(),
             valid: FxHashSet::default(),
         };
         if let Some((goal, hypotheses)) = assertions.split_last() {
-            picture.set_parts(&Formula::all(hypotheses.iter().cloned()), goal);
+            abstraction.set_parts(&Formula::all(hypotheses.iter().cloned()), goal);
         }
-        picture
+        abstraction
     }
 
     fn set_parts(&mut self, hypotheses: &Formula, goal: &Formula) {
@@ -108,7 +109,8 @@ impl Picture {
         self.parts.extend(goal.conjuncts());
     }
 
-    /// Names what is said to exist, and may expand the functions that axioms define. If it fails, nothing has changed.
+    /// Skolemises the parts. With `expands` it also expands the functions that axioms define. If it fails, the parts
+    /// are unchanged.
     pub fn open(&mut self, expands: bool, budget: &Budget) -> Limited<()> {
         let mut definitions = Lambdas::default();
         let mut sides = [vec![], vec![]];
@@ -130,7 +132,8 @@ impl Picture {
         Ok(())
     }
 
-    /// The variables of the formulas and those behind them, outside quantified holes. They ascend.
+    /// The variables of the formulas and of the terms that those stand for, in ascending order. The bodies of
+    /// abstracted axioms are left out.
     pub fn ground(&self, formulas: &[Formula]) -> Vec<Var> {
         let mut stack = Formula::all(formulas.iter().cloned()).vars();
         let mut found = FxHashSet::default();
@@ -144,7 +147,7 @@ impl Picture {
         found
     }
 
-    /// Whether a part is a hypothesis about no constant and no function, which is valid as a rule.
+    /// Whether a part is a quantified hypothesis without constants and functions. Such an axiom is usually valid.
     pub fn is_unrelated(&self, at: usize) -> bool {
         let part = &self.parts[at];
         let is_closed = |var| match self.helpers.definition(var) {
@@ -152,17 +155,17 @@ impl Picture {
             None => !self.helpers.binders(var).is_empty(),
         };
         let is_quantified = part.is_quantified() || matches!(part.kind(), NodeKind::Bool(..));
-        self.has_holes
+        self.has_foreign_terms
             && at < self.goal
             && is_quantified
             && self.helpers.closure(part.vars()).into_iter().all(is_closed)
     }
 
-    /// The formula of real arithmetic for some parts and lemmas, and its [`Picture::ground`] variables.
+    /// The formula of real arithmetic for some parts and lemmas, and its [`Abstraction::ground`] variables.
     pub fn formula(&mut self, parts: &[Formula], budget: &Budget) -> Limited<(Formula, Vec<Var>)> {
         let mut all = parts.to_vec();
         let mut constrained = FxHashSet::default();
-        // A counterexample in the condition of an ite brings helpers of its own.
+        // Skolemising the condition of an ite brings new helper variables, which need their constraints too.
         let vars = loop {
             let vars = self.ground(&all);
             let mut has_more = false;
@@ -177,12 +180,12 @@ impl Picture {
             }
         };
         let most = match all.iter().any(|part| part.degree() > 1) {
-            _ if !self.has_holes => MAX_QUOTIENT_PAIRS,
+            _ if !self.has_foreign_terms => MAX_QUOTIENT_PAIRS,
             true => NONLINEAR_PAIRS,
             false => LINEAR_PAIRS,
         };
         all.extend(all_pairs(&self.helpers, &vars, most).unwrap_or_default());
         let formula = Formula::all(all);
-        Ok((if self.has_holes { self.helpers.rounded(&formula, budget)? } else { formula }, vars))
+        Ok((if self.has_foreign_terms { self.helpers.rounded(&formula, budget)? } else { formula }, vars))
     }
 }

@@ -1,12 +1,12 @@
-//! The values of any terms in an interpretation.
+//! Evaluates terms and formulas in an interpretation, including function applications, quotients and axioms.
 //!
-//! A term of another theory, or a root outside its domain, has no known value. A formula has a truth value only if it
-//! has the same one whatever its atoms with such terms are.
+//! A term of another theory, or a root outside its domain, has no known value. The logic is therefore three-valued: a
+//! formula has a truth value only if that does not depend on the atoms that contain such terms.
 
+use super::assertions::is_axiom;
 use super::definitions::prenex;
-use super::picture::is_axiom;
 use crate::algebra::{Point, Poly, Rat, Real, Var, roots_at, sign_at, value_at};
-use crate::budget::{Limited, Stop, deeper};
+use crate::budget::{Limited, deeper, unless_given_up};
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, Substitution};
 use crate::smtlib::{
@@ -19,14 +19,7 @@ use std::sync::Arc;
 /// The most rounds of branching on integers in the search for one counterexample.
 const MAX_BRANCHINGS: usize = 16;
 
-/// The result, or none if it is beyond the method. Only the end of the budget is an error.
-pub fn known<T>(result: Limited<T>) -> Limited<Option<T>> {
-    match result {
-        Err(Stop::TooLarge | Stop::Incomplete) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
+/// Computes the values of helper variables on demand, and records them in the interpretation.
 pub struct Evaluator<'a> {
     helpers: &'a mut Helpers,
     interpretation: &'a mut Interpretation,
@@ -53,7 +46,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// A value as in a table.
+    /// The value of a term, with a truth value coded as a number, as in the table of a function.
     pub fn value(&mut self, value: &Value) -> Limited<Option<Real>> {
         match value {
             Value::Real(term) => self.term(term),
@@ -65,7 +58,7 @@ impl<'a> Evaluator<'a> {
         let unknown = self.unknown(formula.vars())?;
         let holds = |formula: &Formula| {
             let least = replace_leaves(formula, &unknown, &false.into(), &self.context.budget)?;
-            known(engine::holds(&least, &self.interpretation.model, &self.context))
+            unless_given_up(engine::holds(&least, &self.interpretation.model, &self.context))
         };
         Ok(match holds(formula)? {
             Some(false) if !unknown.is_empty() => holds(&formula.negated())?.filter(|&holds| holds).map(|_| false),
@@ -87,7 +80,7 @@ impl<'a> Evaluator<'a> {
         if !self.unknown(poly.vars())?.is_empty() {
             return Ok(None);
         }
-        known(value_at(poly, &self.interpretation.model.reals, &self.context.budget))
+        unless_given_up(value_at(poly, &self.interpretation.model.reals, &self.context.budget))
     }
 
     /// Evaluates the helpers that the variables lead to, and returns those of the variables that have no value.
@@ -106,7 +99,7 @@ impl<'a> Evaluator<'a> {
             self.context.budget.check()?;
             let Some(definition) = self.helpers.definition(var).cloned() else { continue };
             if !self.interpretation.settled.contains_key(&var) {
-                let value = known(deeper(|| self.helper(var, definition)))?.flatten();
+                let value = unless_given_up(deeper(|| self.helper(var, definition)))?.flatten();
                 self.interpretation.settled.insert(var, value.is_some());
                 value.into_iter().for_each(|value| self.interpretation.set(var, value));
             }
@@ -163,7 +156,7 @@ impl<'a> Evaluator<'a> {
             _ => false,
         };
         let Some(constraint) = self.helpers.constraint(var).filter(|_| is_unique) else { return Ok(false) };
-        Ok(known(model.satisfies(constraint, &self.context.budget))? == Some(true))
+        Ok(unless_given_up(model.satisfies(constraint, &self.context.budget))? == Some(true))
     }
 
     fn power(&self, base: Real, power: &Power) -> Limited<Option<Real>> {
@@ -192,7 +185,7 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
-    /// Decides a quantified hole, with the tables put in as terms.
+    /// Decides a abstracted axiom, with the tables put in as terms.
     fn forall(&mut self, axiom: Var) -> Limited<Option<bool>> {
         let budget = &self.context.budget.clone();
         let Some((vars, body)) = prenex(self.helpers, axiom, budget)? else { return Ok(None) };
@@ -201,7 +194,7 @@ impl<'a> Evaluator<'a> {
         ground.retain(|&var| self.helpers.binders(var).is_empty());
         let unchanged = ground.into_iter().map(|var| (var, Value::of(var)));
         let denial = Replacement::new(self.helpers, &lambdas, budget).with(unchanged).formula(&body.negated())?;
-        let exact = known(self.helpers.matrix(&vars, &denial, Side::Exact, budget))?;
+        let exact = unless_given_up(self.helpers.matrix(&vars, &denial, Side::Exact, budget))?;
         let is_exact = exact.is_some();
         let matrix = exact.map_or_else(|| self.helpers.matrix(&vars, &denial, Side::Weaker, budget), Ok)?;
         let mut free = matrix.body.vars();

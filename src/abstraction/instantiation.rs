@@ -1,12 +1,11 @@
-//! Instances of axioms at the ground terms that occur, found by matching.
+//! Instantiates axioms at the ground terms that occur, by syntactic matching (E-matching without the equalities).
 //!
-//! Any values give a lemma, so matching only proposes. It must only keep to the sorts.
+//! Every instance with values of the right sorts follows from its axiom, so a poor match is useless but never wrong.
 
+use super::assertions::{Abstraction, is_axiom};
 use super::definitions::prenex;
-use super::evaluate::known;
-use super::picture::{Picture, is_axiom};
 use crate::algebra::{Poly, Var};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, unless_given_up};
 use crate::formula::{Formula, Mode};
 use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Sort, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +14,7 @@ use std::sync::Arc;
 /// The most matches of one axiom in a round, and the most tries to find them.
 const MAX_MATCHES: usize = 40;
 const MAX_TRIES: usize = 2000;
-/// The most lemmas of one round that have no new function values, and that have some.
+/// The most lemmas of one round that bring no new applications of functions, and the most that bring some.
 const MAX_FREE: usize = 300;
 const MAX_GROWING: usize = 32;
 /// The deepest nesting of functions in a pattern, and the most patterns in one match.
@@ -109,7 +108,7 @@ impl Matcher<'_> {
     }
 }
 
-impl Picture {
+impl Abstraction {
     /// What an axiom says at values for some of the variables of its [`prenex`] form.
     pub(super) fn instance(&mut self, axiom: Var, binding: Binding, budget: &Budget) -> Limited<Formula> {
         let key = (axiom, binding);
@@ -168,7 +167,7 @@ impl Picture {
             let bindings = if is_axiom(&self.helpers, axiom) { self.matches(axiom, &terms, budget)? } else { vec![] };
             for (rank, binding) in bindings.into_iter().enumerate() {
                 budget.check()?;
-                let lemma = known(self.instance(axiom, binding, budget))?;
+                let lemma = unless_given_up(self.instance(axiom, binding, budget))?;
                 let Some(lemma) = lemma.filter(|lemma| seen.insert(lemma.clone())) else { continue };
                 let is_new = |var: &Var| {
                     matches!(self.helpers.definition(*var), Some(Definition::Apply(..)))

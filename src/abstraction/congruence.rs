@@ -80,20 +80,21 @@ pub fn all_pairs(helpers: &Helpers, vars: &[Var], most: usize) -> Limited<Vec<Fo
 }
 
 /// Two applications with equal arguments and different values.
-pub struct Clash {
+pub struct Violation {
     pub lemma: Formula,
     /// The variables in the arguments of the newer one.
     vars: Vec<Var>,
 }
 
-pub fn clashes(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Clash>> {
+pub fn violations(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Violation>> {
     let value = |argument: &Value| match argument {
         Value::Bool(formula) => model.satisfies(formula, budget).map(coded),
         Value::Real(_) => value_at(argument.as_poly().ok_or(Stop::Incomplete)?, &model.reals, budget),
     };
-    let mut clashes = vec![];
+    let mut violations = vec![];
     for group in applications(helpers, vars).iter().filter(|group| group.len() > 1) {
-        // Each is compared with the one before at its arguments. Compared with the first, all others could stay equal.
+        // Each application is compared with the previous one that has the same arguments. If all were compared with the
+        // first, the next model could move the first alone and leave the others in conflict.
         let mut last_at = Rows::default();
         for application in group {
             if !model.satisfies(&application.condition, budget)? {
@@ -103,23 +104,24 @@ pub fn clashes(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) 
             let previous = last_at.get_or_insert(arguments, Cell::new(application), budget)?.replace(application);
             let lemma = lemma(application, previous);
             if !model.satisfies(&lemma, budget)? {
-                clashes.push(Clash { lemma, vars: application.arguments.iter().flat_map(Value::vars).collect() });
+                violations
+                    .push(Violation { lemma, vars: application.arguments.iter().flat_map(Value::vars).collect() });
             }
         }
     }
-    Ok(clashes)
+    Ok(violations)
 }
 
 /// Another model of the formula, in which arguments that were equal by chance are apart. A search leaves most variables
-/// at 0 or at a bound, and to part them by lemmas takes a clause for each pair.
+/// at 0 or at a bound, and separating them by lemmas would take a clause for each pair.
 pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Model, budget: &Budget) -> Limited<Model> {
-    let clashes = clashes(helpers, vars, &model, budget)?;
+    let violations = violations(helpers, vars, &model, budget)?;
     let mut uses: FxHashMap<Var, Vec<Formula>> = FxHashMap::default();
-    for conjunct in if clashes.is_empty() { vec![] } else { formula.conjuncts() } {
+    for conjunct in if violations.is_empty() { vec![] } else { formula.conjuncts() } {
         budget.check()?;
         conjunct.vars().into_iter().for_each(|var| uses.entry(var).or_default().push(conjunct.clone()));
     }
-    for (Clash { lemma, vars }, distance) in clashes.iter().zip(1..) {
+    for (Violation { lemma, vars }, distance) in violations.iter().zip(1..) {
         let mut moves = vec![];
         for &var in vars.iter().filter(|var| !var.is_bool()) {
             let Some(value) = model.value(var).as_rational().cloned() else { continue };
@@ -140,8 +142,8 @@ pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Mod
     budget.check().map(|()| model)
 }
 
-/// The formula with all that is known of its helpers, but for those that `stay` terms. If none of the others is a hole,
-/// it is satisfiable exactly when the terms as written are.
+/// The formula with the constraints and congruence lemmas of its helper variables, except for those that `stay` terms.
+/// If no other helper is a foreign term, the result is satisfiable exactly when the formula as written is.
 pub fn constrained(helpers: &Helpers, formula: &Formula, stay: impl Fn(Var) -> bool) -> Limited<Formula> {
     let mut vars = helpers.behind(|| formula.vars());
     vars.retain(|&var| !stay(var));

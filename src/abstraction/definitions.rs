@@ -1,4 +1,5 @@
-//! Axioms that define a function, such as `forall x y: if x <= y then min(x, y) = x else min(x, y) = y`.
+//! Finds macros: axioms that define a function, such as
+//! `forall x y: if x <= y then min(x, y) = x else min(x, y) = y`.
 
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
@@ -10,7 +11,8 @@ use std::sync::Arc;
 /// The most cases of one definition.
 const MAX_CASES: usize = 16;
 
-/// A universal formula, with the universal formulas that it asserts in turn under the same binder.
+/// The variables and the body of an axiom, after the universal formulas that occur only positively in the body have
+/// been moved to the front. For example, `∀x. p(x) ∨ ∀y. q(x, y)` gives `[x, y]` and `p(x) ∨ q(x, y)`.
 pub fn prenex(helpers: &Helpers, axiom: Var, budget: &Budget) -> Limited<Option<(Vec<Var>, Formula)>> {
     let Some(Definition::Forall(vars, body)) = helpers.definition(axiom) else { return Ok(None) };
     let (mut vars, mut body) = (vars.clone(), body.clone());
@@ -63,7 +65,8 @@ fn solve(formula: &Formula, var: Var, cases: &mut usize) -> Option<Value> {
     }
 }
 
-/// The function and the term, if the body says what `var`, a function at just the bound variables, is equal to.
+/// The definition of `f`, if `var` stands for `f` applied to exactly the bound variables and the body is equivalent
+/// to `var = term`.
 fn candidate(helpers: &Helpers, vars: &[Var], body: &Formula, var: Var) -> Option<(Arc<Symbol>, Lambda)> {
     let Definition::Apply(symbol, arguments) = helpers.definition(var)? else { return None };
     let parameter = |(argument, sort): (&Value, &Sort)| {
@@ -81,7 +84,8 @@ fn candidate(helpers: &Helpers, vars: &[Var], body: &Formula, var: Var) -> Optio
     (fits && !may_nest).then(|| (symbol.clone(), Lambda { parameters, body: value }))
 }
 
-/// If the formula defines a function that has no definition yet, and not in terms of itself, adds that.
+/// Adds the definition that the formula gives, unless the function has one already or it is recursive. Returns whether
+/// it did.
 pub fn define(helpers: &Helpers, formula: &Formula, definitions: &mut Lambdas, budget: &Budget) -> Limited<bool> {
     let &NodeKind::Bool(axiom, true) = formula.kind() else { return Ok(false) };
     let Some((vars, body)) = prenex(helpers, axiom, budget)? else { return Ok(false) };
