@@ -29,8 +29,11 @@ fn judged(script: &str, certificate: &str, flags: &[&str]) -> String {
 }
 
 fn certificate_with(script: &str, options: wlog::Options) -> Option<String> {
-    let options = options.jobs(1).certify(true).warnings(|line| panic!("{line}"));
-    wlog::solve(wlog::Input::text("test.smt2", script), &options, &mut std::io::sink()).unwrap().certificate
+    let options = options.jobs(1).certify(true);
+    common::watched(&options, |options| {
+        wlog::solve(wlog::Input::text("test.smt2", script), options, &mut std::io::sink())
+    })
+    .certificate
 }
 
 fn certificate(script: &str) -> String {

@@ -173,7 +173,9 @@ fn a_certificate_repeats_and_changes_no_output() {
     let run = |certify| {
         let options = wlog::Options::default().jobs(1).certify(certify);
         let mut output = vec![];
-        let summary = wlog::solve(wlog::Input::text("test.smt2", script.as_str()), &options, &mut output).unwrap();
+        let summary = crate::common::watched(&options, |options| {
+            wlog::solve(wlog::Input::text("test.smt2", script.as_str()), options, &mut output)
+        });
         assert_eq!(summary.certificate.is_some(), certify);
         (output, summary.statistics.work)
     };

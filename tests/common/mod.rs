@@ -1,7 +1,10 @@
 //! What the tests share: z3 as the oracle, the strict parser, and calls into wlog.
 #![allow(dead_code)] // Each test binary uses its own part.
 
+pub mod faults;
 pub mod random;
+
+pub use faults::watched;
 
 use smt2parser::{CommandStream, concrete::SyntaxBuilder};
 use std::io::Write;
@@ -19,7 +22,10 @@ pub fn run(program: &str, arguments: &[&str], input: &str) -> Output {
     let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot run {program} ({error}); use scripts/test"));
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_string());
     std::thread::spawn(move || stdin.write_all(input.as_bytes()));
-    child.wait_with_output().unwrap()
+    let output = child.wait_with_output().unwrap();
+    // This is how wlog tells of a panic or a dropped model.
+    assert!(!text(&output.stderr).contains("please report"), "{program} {arguments:?}: {}", text(&output.stderr));
+    output
 }
 
 /// A solver that is this shell script.
@@ -84,18 +90,18 @@ pub fn only(techniques: &[&str]) -> Options {
 
 pub fn solve(script: &str, options: &Options) -> String {
     let mut output = vec![];
-    wlog::solve(Input::text("test.smt2", script), options, &mut output).unwrap();
+    watched(options, |options| wlog::solve(Input::text("test.smt2", script), options, &mut output));
     text(&output)
 }
 
 pub fn reduce(script: &str, options: &Options) -> wlog::Rewritten {
-    let mut result = wlog::reduce(Input::text("test.smt2", script), options).unwrap();
+    let mut result = watched(options, |options| wlog::reduce(Input::text("test.smt2", script), options));
     result.script = strict(result.script);
     result
 }
 
 pub fn simplify(script: &str, options: &Options) -> String {
-    strict(wlog::simplify(Input::text("test.smt2", script), options).unwrap().script)
+    strict(watched(options, |options| wlog::simplify(Input::text("test.smt2", script), options)).script)
 }
 
 pub fn atoms(script: &str) -> usize {

@@ -75,7 +75,7 @@ fn encodings_and_line_endings_change_nothing() {
     ];
     for bytes in forms {
         let mut output = vec![];
-        wlog::solve(Input::text("", bytes.clone()), &only(&[]), &mut output).unwrap();
+        watched(&only(&[]), |options| wlog::solve(Input::text("", bytes.clone()), options, &mut output));
         assert_eq!(text(&output), "sat\n((|é| (/ 1.0 2.0)))\n", "{bytes:?}");
     }
 }

@@ -1,6 +1,7 @@
 //! Each method of nonlinear quantifier elimination against z3 at small and so often degenerate parameters.
 
 use crate::common;
+use crate::common::watched;
 use fastrand::Rng;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -38,7 +39,9 @@ fn simplified(formula: &str, only: &[&str], skip: &[&str]) -> (wlog::Rewritten, 
     let log = steps.clone();
     let options = Options::default().jobs(1).timeout(Duration::from_secs(60)).techniques(only, skip).unwrap();
     let options = options.infix(true).explain(move |line| log.lock().unwrap().push_str(line));
-    let result = wlog::simplify(Input::text("test", format!("{DECLARATIONS} (assert {formula})")), &options).unwrap();
+    let result = watched(&options, |options| {
+        wlog::simplify(Input::text("test", format!("{DECLARATIONS} (assert {formula})")), options)
+    });
     (result, steps.lock().unwrap().clone())
 }
 

@@ -3,7 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod elimination;
-mod holes;
+mod faults;
+mod mixed;
 mod plot;
 mod questions;
 mod repeat;

@@ -19,7 +19,7 @@ struct Picture {
 
 fn drawn(formula: &str, view: &View) -> Picture {
     let input = Input::text("test", format!("{XY}(assert {formula})"));
-    let svg = wlog::plot(input, &Options::default().jobs(1), view).unwrap().svg;
+    let svg = watched(&Options::default().jobs(1), |options| wlog::plot(input, options, view)).svg;
     let document = roxmltree::Document::parse(&svg).unwrap();
     let of_class =
         |class: &'static str| document.descendants().filter(move |node| node.attribute("class") == Some(class));

@@ -27,8 +27,8 @@ fn reduce_and_simplify_depend_on_neither_jobs_nor_timeout_nor_explaining() {
     for (script, effort) in scripts.iter().zip(efforts()) {
         let other = limited(effort, 4).timeout(Duration::from_secs(3600)).explain(|_| {});
         for call in [wlog::reduce, wlog::simplify] {
-            let [one, four] =
-                [&limited(effort, 1), &other].map(|options| call(Input::text("", script.as_str()), options).unwrap());
+            let [one, four] = [&limited(effort, 1), &other]
+                .map(|options| watched(options, |options| call(Input::text("", script.as_str()), options)));
             assert_eq!((&one.script, &one.notes), (&four.script, &four.notes), "at effort {effort} for\n{script}");
             assert_eq!(one.statistics.work, four.statistics.work, "at effort {effort} for\n{script}");
             unfinished += usize::from(is_quantified(&one.script));
@@ -124,7 +124,8 @@ fn the_script_can_limit_the_work_and_ask_for_it() {
         let script =
             format!("(set-option {option} 2000){}(get-info :reason-unknown)(get-info :all-statistics)", hard());
         let mut output = vec![];
-        let summary = wlog::solve(Input::text("", script), &Options::default(), &mut output).unwrap();
+        let summary =
+            watched(&Options::default(), |options| wlog::solve(Input::text("", script), options, &mut output));
         let statistics = summary.statistics;
         assert!((2000..3000).contains(&statistics.work) && !statistics.was_cut, "{statistics}");
         assert!(statistics.techniques.iter().any(|tally| tally.name == "whitebox" && tally.work > 0), "{statistics}");
@@ -158,8 +159,30 @@ fn a_fault_goes_to_the_caller_and_not_to_standard_error() {
     let (sender, warnings) = std::sync::mpsc::channel();
     let options =
         limited(1, 1).solver("/no/such/solver").unwrap().warnings(move |line| _ = sender.send(line.to_string()));
-    solve(&hard(), &options);
+    wlog::solve(Input::text("", hard()), &options, &mut std::io::sink()).unwrap();
     assert!(warnings.try_recv().unwrap().starts_with("the solver /no/such/solver was not found"));
+}
+
+fn answers_on_input(statistics: &wlog::Statistics) -> u64 {
+    statistics.racers.iter().filter(|turns| turns.kind == "input").map(|turns| turns.answers).sum()
+}
+
+#[test]
+fn an_answer_that_is_found_counts_whichever_effort_ends_the_round() {
+    // The searches on the input come last in each round, and their answer decides the whole script.
+    let mut found = 0;
+    for script in Random::new(11, 6, 3).scripts(12, 12, 2, 0) {
+        for effort in (0..12).map(|step| 1500 + 1100 * step) {
+            let options = limited(effort, 1);
+            let summary =
+                watched(&options, |options| wlog::solve(Input::text("", script.as_str()), options, &mut vec![]));
+            if answers_on_input(&summary.statistics) > 0 {
+                assert_ne!(summary.checks[0].verdict, wlog::Verdict::Unknown, "at effort {effort} for\n{script}");
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 5, "the searches on the input answered only {found} times");
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn formula(kind: &str, random: &mut Random) -> String {
 }
 
 fn inspect(script: &str) -> Inspection {
-    wlog::inspect(Input::text("", script), &only(&[])).unwrap()
+    watched(&only(&[]), |options| wlog::inspect(Input::text("", script), options))
 }
 
 fn vars(range: impl Iterator<Item = usize>) -> Vec<String> {

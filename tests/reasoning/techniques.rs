@@ -50,7 +50,9 @@ fn white_box_combines_premises_products_and_factors() {
     ] {
         let script =
             format!("(declare-const x Real)(declare-const y Real)(declare-const z Real)(assert (and {assertions}))");
-        let result = wlog::simplify(wlog::Input::text("", script.clone()), &only(&["whitebox"]).infix(true)).unwrap();
+        let result = watched(&only(&["whitebox"]).infix(true), |options| {
+            wlog::simplify(wlog::Input::text("", script.clone()), options)
+        });
         let count = |text: &str| text.matches(['<', '>']).count() + text.matches(" = ").count();
         assert_eq!(
             (count(&result.infix), result.infix.contains(" = ")),

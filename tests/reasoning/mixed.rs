@@ -419,7 +419,9 @@ fn a_division_under_a_quantifier_is_eliminated() {
         ("(forall ((t Real)) (=> (> t 4) (> (^ t 0.5) a)))", "a <= 2\n"),
     ] {
         let script = format!("(declare-const a Real) (assert {assertion})");
-        let result = wlog::simplify(Input::text("test.smt2", script.clone()), &patient().infix(true)).unwrap();
+        let result = watched(&patient().infix(true), |options| {
+            wlog::simplify(Input::text("test.smt2", script.clone()), options)
+        });
         assert!(!is_quantified(&result.script) && result.notes.is_empty(), "{result:?}");
         assert_eq!(result.infix, expected);
     }
@@ -430,7 +432,7 @@ fn a_rewriting_keeps_the_rest_in_place() {
     let script = "(declare-fun f (Real) Real) (declare-const n Int) (declare-const x Real)
         (assert (> n 0))
         (assert (exists ((t Real)) (< (f x) t x)))";
-    let result = wlog::simplify(Input::text("test.smt2", script), &patient().infix(true)).unwrap();
+    let result = watched(&patient().infix(true), |options| wlog::simplify(Input::text("test.smt2", script), options));
     assert_eq!(result.infix, "x > f(x)\nand, as written:\n  (assert (> n 0))\n");
     let goal = "(declare-fun f (Real) Real) (assert (not (forall ((a Real)) (> (f a) a)))) (check-sat)";
     let reduced = reduce(goal, &patient()).script;
@@ -440,7 +442,7 @@ fn a_rewriting_keeps_the_rest_in_place() {
 #[test]
 fn what_is_not_understood_is_named() {
     let script = "(declare-const x Real)\n(assert (> x 0))\n(assert (> (sin x)\n 2))\n(check-sat)";
-    let inspection = wlog::inspect(Input::text("test.smt2", script), &patient()).unwrap();
+    let inspection = watched(&patient(), |options| wlog::inspect(Input::text("test.smt2", script), options));
     assert!(!inspection.understood);
     assert_eq!(inspection.not_understood, ["line 3: (sin x) is of another theory"]);
     let reason = answers(&format!("{script} (get-info :reason-unknown)"));
@@ -449,7 +451,9 @@ fn what_is_not_understood_is_named() {
     assert!(explained.contains("line 3: (sin x) is of another theory"), "{explained}");
     let mut verdicts = explained.lines().filter(|line| line.contains(": sat"));
     assert!(verdicts.all(|line| line.starts_with("in the ")), "{explained}");
-    let skipped = wlog::simplify(Input::text("test.smt2", "(assert (> (sin 1.0) 2))"), &patient().infix(true)).unwrap();
+    let skipped = watched(&patient().infix(true), |options| {
+        wlog::simplify(Input::text("test.smt2", "(assert (> (sin 1.0) 2))"), options)
+    });
     assert_eq!(skipped.infix, "as written:\n  (assert (> (sin 1.0) 2))\n");
     assert!(skipped.notes[0].contains("line 1: (sin 1.0)"), "{:?}", skipped.notes);
 }
