@@ -74,6 +74,26 @@ fn the_worked_cases_print_what_the_solver_does() {
 }
 
 #[test]
+fn a_command_line_in_doubt_goes_to_the_solver_alone() {
+    for (solver, stand_in, flags) in [
+        ("cvc5", CVC5, "--parse-o"),
+        ("cvc5", CVC5, "--preprocess-o"),
+        ("cvc5", CVC5, "--simplification-m none"),
+        ("cvc5", CVC5, "--output-l=smt2 --dump-mod"),
+        ("cvc5", CVC5, "--lang=smtx"),
+        ("cvc5", CVC5, "--sat-solver none"),
+        ("cvc5", CVC5, "--no-quiet"),
+        ("cvc5", CVC5, "--decision help"),
+        ("z3", Z3, "-vers"),
+        ("z3", Z3, "-T:1.5"),
+        ("z3", Z3, "-t:+5"),
+    ] {
+        let case = "clients/abbreviated-flag";
+        assert_eq!(run_case(&[stand_in], flags, case), run_case(&[solver], flags, case), "{solver} {flags}");
+    }
+}
+
+#[test]
 fn the_worked_cases_are_decided_in_front_of_z3() {
     for (case, flags, expected) in [
         ("unused-integer", "", "unsat\n"),

@@ -1,49 +1,26 @@
-//! cvc5's command line, in the manner of GNU's `getopt_long`.
+//! cvc5's command line, which follows GNU's `getopt_long`.
+//!
+//! `getopt_long` accepts any unambiguous prefix of an option, so `--parse-o` means `--parse-only`. What a prefix means
+//! depends on the version of cvc5. Only full names are therefore understood here.
 
-use super::{Flags, is_in};
+use super::cvc5_options::{OTHER_MODES, SWITCHES, VALUED};
+use super::{Flags, count, is_in};
 use std::time::Duration;
 
-/// The long flags that take a value, which may be the next word.
-const VALUED: &str = "
-    approx-branch-depth arith-prop arith-prop-clauses arrays-prop bitblast bool-to-bv bv-sat-solver bv-solver
-    bvand-integer-granularity cbqi-mode cegis-sample cegqi-bv-ineq check checks-before-partition
-    checks-between-partitions compute-partitions cond-var-split-quant conjecture-gen-gt-enum conjecture-gen-max-depth
-    conjecture-gen-per-round dag-thresh decision decision-mode deep-restart deep-restart-factor
-    diagnostic-output-channel difficulty-mode dio-turns ee-mode enum-inst-limit err error-selection-rule expr-depth
-    ext-rew-prep ff-incrementality fmf-mbqi fmf-type-completion-thresh force-logic heuristic-pivots iand-mode ieval in
-    input-language inst-max-level inst-max-rounds inst-when inst-when-phase interpolants-mode ite-lift-quant jh-skolem
-    jh-skolem-rlv lang literal-matching macros-quant-mode maxCutsInContext minisat-simplification miniscope-quant
-    miplib-trick-subs model-cores model-u-print nl-cov-lift nl-cov-linear-model nl-cov-proj nl-ext
-    nl-ext-tf-taylor-deg nl-rlv out output output-lang output-language partition partition-check
-    partition-conflict-size partition-strategy partitions-out pivot-threshold portfolio-jobs pp-assert-max-sub-size
-    pre-skolem-quant prenex-quant print-inst proof-check proof-format-mode proof-granularity proof-mode proof-pedantic
-    prop-row-length quant-dsplit quant-rep-mode random-freq random-frequency re-elim re-inter-mode
-    regular-output-channel replay-early-close-depth replay-lemma-reject-cut replay-num-err-penalty replay-reject-cut
-    reproducible-resource-limit restart-int-base restart-int-inc rlimit rlimit-per rr-turns rweight sat-random-seed
-    seed seq-array simplex-check-period simplification simplification-mode solve-bv-as-int solve-int-as-bv
-    standard-effort-variable-order-pivots strings-alpha-card strings-model-max-len strings-process-loop-mode
-    sygus-abort-size sygus-enum sygus-enum-fast-num-consts sygus-enum-random-p sygus-eval-unfold
-    sygus-expr-miner-check-timeout sygus-fair sygus-filter-sol sygus-grammar-cons sygus-inst-mode sygus-inst-scope
-    sygus-inst-term-sel sygus-inv-templ sygus-out sygus-pbe-multi-fair-diff sygus-query-gen sygus-query-gen-dump-files
-    sygus-query-gen-thresh sygus-rec-fun-eval-limit sygus-repair-const-timeout sygus-rewriter
-    sygus-rr-synth-input-nvars sygus-samples sygus-si sygus-si-rcons sygus-si-rcons-limit sygus-simple-sym-break
-    sygus-unif-pi sygus-verify-inst-max-rounds sygus-verify-timeout tc-mode term-db-mode theoryof-mode tlimit
-    tlimit-per trace trigger-active-sel trigger-sel uf-ss uf-ss-abort-card unate-lemmas unsat-cores-mode user-pat
-    verbosity write-partitions-to";
 /// The short flags that take a value, and those that do not, with their long names.
 const SHORT_VALUED: [(char, &str); 4] = [('L', "lang"), ('o', "output"), ('s', "seed"), ('t', "trace")];
 const SHORT_SWITCHES: [(char, &str); 6] =
     [('i', "incremental"), ('m', "produce-models"), ('q', "quiet"), ('v', "verbose"), ('h', "help"), ('V', "version")];
-/// The flags for no run, for other channels, or for a report on cvc5's own search.
-const OTHER_MODES: &str = "
-    help version copyright show-config show-trace-tags parse-only preprocess-only sygus in out regular-output-channel
-    output output-lang output-language dump-difficulty dump-instantiations dump-instantiations-debug dump-proofs
-    stats-every-query compute-partitions";
-/// The flags that cvc5 certainly takes, without a value and with a count.
-const SWITCHES: &str = "
+/// The switches that every version of cvc5 accepts, and whose effect wlog reproduces without a running solver.
+const FOLLOWED_SWITCHES: &str = "
     incremental quiet produce-models produce-assignments produce-assertions produce-unsat-cores
     produce-unsat-assumptions print-success global-declarations dump-models dump-unsat-cores stats";
-const COUNTS: &str = "tlimit tlimit-per rlimit rlimit-per seed";
+/// The same for the options whose value is a count.
+const COUNTS: &str = "tlimit tlimit-per rlimit rlimit-per reproducible-resource-limit seed";
+/// The values of `--lang` that mean SMT-LIB.
+const SMT_LIB: &str = "smt smt2 smt2.6 smtlib smtlib2 smtlib2.6 LANG_SMTLIB_V2_6";
+/// Without `--lang`, a file with one of these endings is in SyGuS or TPTP.
+const OTHER_ENDINGS: [&str; 4] = [".sy", ".sl", ".p", ".tptp"];
 
 pub fn parse(words: &[String]) -> Option<Flags> {
     let mut flags = Flags::default();
@@ -59,7 +36,7 @@ pub fn parse(words: &[String]) -> Option<Flags> {
                 None if is_in(VALUED, long) => (long, Some(words.next()?)),
                 None => (long, None),
             });
-        } else if let Some(mut letters) = word.strip_prefix('-').map(str::chars) {
+        } else if let Some(mut letters) = word.strip_prefix('-').filter(|rest| !rest.is_empty()).map(str::chars) {
             while let Some(letter) = letters.next() {
                 let long = |table: &[(char, &'static str)]| Some(table.iter().find(|pair| pair.0 == letter)?.1);
                 let Some(name) = long(&SHORT_VALUED) else {
@@ -75,66 +52,92 @@ pub fn parse(words: &[String]) -> Option<Flags> {
         }
         for (name, value) in named {
             match (name, value) {
-                ("lang" | "input-language", Some("auto")) | ("interactive" | "no-interactive", None) => {}
-                ("lang" | "input-language", Some(language)) if language.starts_with("smt") => is_smt2 = true,
-                ("lang" | "input-language", _) => return None,
+                ("interactive" | "no-interactive", None) => {}
+                ("lang" | "input-language", Some("auto")) => is_smt2 = false,
+                ("lang" | "input-language", Some(language)) if is_in(SMT_LIB, language) => is_smt2 = true,
+                // With the value `help`, cvc5 lists the option's values and ends.
+                ("lang" | "input-language", _) | (_, Some("help")) => return None,
                 _ if is_in(OTHER_MODES, name) => return None,
-                _ => take(&mut flags, name, value),
+                (_, Some(value)) => take_value(&mut flags, name, value)?,
+                (_, None) => take_switch(&mut flags, name)?,
             }
         }
     }
-    let is_other_language = |file: &str| [".sy", ".sl", ".p", ".tptp"].iter().any(|ending| file.ends_with(ending));
+    flags.file.take_if(|file| file == "-");
+    let is_other_language = |file: &str| OTHER_ENDINGS.iter().any(|ending| file.ends_with(ending));
     (is_smt2 || !flags.file.as_deref().is_some_and(is_other_language)).then_some(flags)
 }
 
-fn take(flags: &mut Flags, name: &str, value: Option<&str>) {
-    match (value, name.strip_prefix("no-")) {
-        (Some(value), _) => {
-            let count = flags.count(value);
-            flags.has_unknown |= !is_in(COUNTS, name);
-            if name == "tlimit" {
-                flags.hard_limit = count.filter(|&count| count > 0).map(Duration::from_millis);
-            } else {
-                flags.set(name, value);
-            }
-        }
-        (None, negated) => {
-            let switch = negated.unwrap_or(name);
-            flags.has_unknown |= !is_in(SWITCHES, switch);
-            flags.reports_at_end |= name.starts_with("stats");
-            flags.set(switch, if negated.is_some() { "false" } else { "true" });
-        }
+fn take_value(flags: &mut Flags, name: &str, value: &str) -> Option<()> {
+    let number = if is_in(COUNTS, name) { Some(count(value)?) } else { None };
+    flags.has_unknown |= number.is_none();
+    if name == "tlimit" {
+        flags.hard_limit = number.filter(|&milliseconds| milliseconds > 0).map(Duration::from_millis);
+    } else {
+        flags.set(name, value);
     }
-    flags.arguments.push(value.map_or(format!("--{name}"), |value| format!("--{name}={value}")));
+    flags.arguments.push(format!("--{name}={value}"));
+    is_in(VALUED, name).then_some(())
+}
+
+fn take_switch(flags: &mut Flags, name: &str) -> Option<()> {
+    let negated = name.strip_prefix("no-");
+    let switch = negated.unwrap_or(name);
+    // `--quiet` lowers a level, and has no opposite.
+    flags.has_unknown |= !is_in(FOLLOWED_SWITCHES, switch) || name == "no-quiet";
+    flags.reports_at_end |= name.starts_with("stats");
+    flags.set(switch, if negated.is_some() { "false" } else { "true" });
+    flags.arguments.push(format!("--{name}"));
+    is_in(SWITCHES, switch).then_some(())
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{help, parsed};
+    use super::super::{output_of, parsed};
     use super::*;
     use crate::backend::Kind;
 
+    #[track_caller]
+    fn assert_is_listed(name: &str, has_value: bool) {
+        let lists = [VALUED, SWITCHES, OTHER_MODES].map(|list| is_in(list, name));
+        assert!(lists == [has_value, !has_value, false] || lists == [false, false, true], "{name}: {lists:?}");
+    }
+
     #[test]
     fn the_tables_agree_with_the_help() {
-        let text = help("cvc5", "--help");
+        let text = output_of("cvc5", &["--help"]);
         let mut seen = 0;
         for line in text.lines().filter(|line| line.starts_with("  --")) {
             // The spellings of one flag stand between bars, and its description follows the last.
             let spellings: Vec<&str> = line.split(" | ").filter_map(|part| part.split_whitespace().next()).collect();
             let has_value = spellings[0].contains('=');
             for spelling in spellings.iter().filter(|spelling| spelling.starts_with('-')) {
-                let is_valued = match spelling.strip_prefix("--") {
-                    Some(long) => is_in(VALUED, long.split('=').next().unwrap()),
-                    None => SHORT_VALUED.iter().any(|pair| spelling.ends_with(pair.0)),
-                };
-                assert_eq!(is_valued, has_value, "{spelling}");
+                match spelling.strip_prefix("--") {
+                    Some(long) => assert_is_listed(long.split('=').next().unwrap(), has_value),
+                    None => {
+                        let is_valued = SHORT_VALUED.iter().any(|pair| spelling.ends_with(pair.0));
+                        assert_eq!(is_valued, has_value, "{spelling}");
+                    }
+                }
                 seen += 1;
             }
         }
         assert!(seen > 300, "{text}");
-        for name in [OTHER_MODES, SWITCHES, COUNTS].into_iter().flat_map(str::split_ascii_whitespace) {
+        for name in [FOLLOWED_SWITCHES, COUNTS].into_iter().flat_map(str::split_ascii_whitespace) {
             assert!(text.contains(&format!("--{name}")), "{name}");
         }
+    }
+
+    /// Debian's cvc5 is older than the Python package, which has no command but lists its options.
+    #[test]
+    fn the_tables_agree_with_a_recent_cvc5() {
+        let program = "import cvc5\nsolver = cvc5.Solver()\n\
+            for name in solver.getOptionNames(): print(name, solver.getOptionInfo(name)['type'] is bool)";
+        let text = output_of("python3", &["-c", program]);
+        for (name, is_bool) in text.lines().filter_map(|line| line.split_once(' ')) {
+            assert_is_listed(name, is_bool == "False" && !is_in("quiet verbose", name));
+        }
+        assert!(text.lines().count() > 500, "{text}");
     }
 
     #[test]
@@ -143,8 +146,29 @@ mod tests {
         let expected = "--simplification=none --incremental --produce-models --seed=3 --tlimit=50 --no-stats";
         assert_eq!((flags.file.as_deref(), flags.arguments.join(" ")), (Some("a.smt2"), expected.into()));
         assert!(flags.has_unknown && !flags.reports_at_end && flags.hard_limit == Some(Duration::from_millis(50)));
-        for line in ["a.sy", "--lang sygus2 a", "--simplif none a.smt2", "-V", "--seed", "-x"] {
+        for line in ["--sat-solver cadical", "--safe-mode safe -", "--lang smt2.6 -- -"] {
+            assert_eq!(parsed(Kind::Cvc5, line).map(|flags| flags.file), Some(None), "{line}");
+        }
+    }
+
+    #[test]
+    fn a_line_that_is_not_surely_one_run_is_left_to_cvc5() {
+        let other_modes =
+            ["a.sy", "--lang sygus2 a", "-L smt2 -L auto a.sy", "-V", "--decision=help", "--use-portfolio"];
+        let unknown = ["--seed", "-x", "--lang smtx", "--tlimit=+5", "--incremental=true", "--no-seed 1", "- a.smt2"];
+        for line in other_modes.into_iter().chain(unknown) {
             assert_eq!(parsed(Kind::Cvc5, line), None, "{line}");
+        }
+    }
+
+    #[test]
+    fn no_abbreviation_is_guessed() {
+        let names: Vec<&str> =
+            [VALUED, SWITCHES, OTHER_MODES].into_iter().flat_map(str::split_ascii_whitespace).collect();
+        for prefix in names.iter().map(|name| &name[..name.len() - 1]).filter(|prefix| !names.contains(prefix)) {
+            for line in [format!("--{prefix}"), format!("--{prefix}=1"), format!("--no-{prefix}")] {
+                assert_eq!(parsed(Kind::Cvc5, &line), None, "{line}");
+            }
         }
     }
 }
