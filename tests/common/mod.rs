@@ -10,7 +10,6 @@ use smt2parser::{CommandStream, concrete::SyntaxBuilder};
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Output, Stdio};
-use std::time::Duration;
 use wlog::{Input, Options};
 
 pub const WLOG: &str = env!("CARGO_BIN_EXE_wlog");
@@ -84,8 +83,12 @@ pub fn strict(script: String) -> String {
     script
 }
 
+/// An effort for a test that expects every script to be decided.
+pub const AMPLE: u64 = 30_000_000;
+
+/// These techniques on one thread. The limit is one of work, so that the load of the machine changes no result.
 pub fn only(techniques: &[&str]) -> Options {
-    Options::default().timeout(Duration::from_secs(2)).jobs(1).techniques(techniques, &[]).unwrap()
+    Options::default().effort(1_000_000).jobs(1).techniques(techniques, &[]).unwrap()
 }
 
 pub fn solve(script: &str, options: &Options) -> String {

@@ -7,13 +7,15 @@ use crate::term::Point;
 use anyhow::Result;
 use std::time::Duration;
 
-/// Each decides all that it has the time for.
+/// Each decides all that it has the effort for.
 const COMPLETE: [&str; 2] = ["covering", "mcsat"];
-/// These go on until the timeout when they cannot decide, so a case that leaves them alone gets less time.
+/// These go on until the limit when they cannot decide, so a case that leaves them alone gets less effort.
 const ENDLESS: [&str; 4] = ["intervals", "witness", "descent", "moves"];
-const SHORT: Duration = Duration::from_millis(12);
-const USUAL: Duration = Duration::from_millis(50);
-/// A large case has a limit of work, which unlike time starts the same racers on any machine. Its timeout only ends a
+const LOW_EFFORT: u64 = 4_000;
+const USUAL_EFFORT: u64 = 20_000;
+/// The time for a small case with a solver, whose work wlog does not count.
+const WITH_SOLVER: Duration = Duration::from_millis(100);
+/// Most cases have a limit of work, which unlike time starts the same tasks on any machine. Their timeout only ends a
 /// run that does not count its work.
 const LONG: Duration = Duration::from_secs(20);
 /// More threads than two or three techniques have racers, so that variants start.
@@ -48,8 +50,10 @@ pub struct Case {
     pub skip: Vec<&'static str>,
     pub jobs: usize,
     pub timeout: Duration,
-    /// The limit of work, which the large cases and the mutants have.
+    /// The limit of work. A case without one is ended by its timeout.
     pub effort: Option<u64>,
+    /// Whether z3 needs more time to judge the case.
+    pub is_large: bool,
     pub has_solver: bool,
     /// Whether the script comes on standard input rather than in a file.
     pub is_piped: bool,
@@ -67,7 +71,7 @@ impl Source {
                 Case { origin: Some(mutant.origin), ..Case::raced(&mut g, mutant.family, mutant.commands) }
             }
         };
-        Ok(Case { effort: Some(self.effort), ..raced })
+        Ok(Case { effort: Some(self.effort), is_large: true, ..raced })
     }
 }
 
@@ -134,15 +138,16 @@ impl Case {
         let has_solver = action == "solve" && g.chance(3);
         let is_endless = skip.contains(&"covering")
             || (!only.contains(&"covering") && only.iter().any(|name| ENDLESS.contains(name)));
-        let timeout = match g.chance(8) {
-            true => Duration::from_micros(100 << g.rng.u8(..6)),
-            false if has_solver => 2 * USUAL,
-            false if is_endless && action == "solve" => SHORT,
-            false => USUAL,
+        let (timeout, effort) = match g.chance(8) {
+            // A run must stay sound wherever the clock interrupts it.
+            true => (Duration::from_micros(100 << g.rng.u8(..6)), None),
+            false if has_solver => (WITH_SOLVER, None),
+            false if is_endless && action == "solve" => (LONG, Some(LOW_EFFORT)),
+            false => (LONG, Some(USUAL_EFFORT)),
         };
         let (jobs, is_piped) = (g.pick(&[1, 1, 2, 3, 4]), g.chance(50));
         let family = family.name;
-        Case { family, action, commands, only, skip, jobs, timeout, has_solver, is_piped, ..Case::default() }
+        Case { family, action, commands, only, skip, jobs, timeout, effort, has_solver, is_piped, ..Case::default() }
     }
 
     pub fn script(&self) -> (String, Vec<Problem>) {

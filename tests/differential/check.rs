@@ -98,7 +98,7 @@ impl Checker {
         let limit = case.timeout * problems.len() as u32 + GRACE;
         let ended = Process::start(&mut command)?.finish(if case.is_piped { &text } else { "" }, limit);
         self.tally.add_case(case, &ended.stderr);
-        self.oracle.is_large = case.effort.is_some();
+        self.oracle.is_large = case.is_large;
         let certified = if case.action == "solve" { self.certified(&ended)? } else { Ok(()) };
         match self.output(case, &problems, &ended).and(certified) {
             Ok(()) => Ok(None),

@@ -42,7 +42,7 @@ fn from_file() -> Case {
         Command::Assert(Term::Verbatim("(and (> x 1.) (>= y 4) (distinct x 3) (<= y 4))".into())),
         Command::Check(vec![]),
     ];
-    Case { commands, effort: Some(100_000), ..touching("solve") }
+    Case { commands, effort: Some(100_000), is_large: true, ..touching("solve") }
 }
 
 pub fn expose(wlog: &Path) -> Result<()> {

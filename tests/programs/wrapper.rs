@@ -133,10 +133,8 @@ fn the_reduced_problems_model_is_rebuilt() {
 #[test]
 fn random_scripts_get_the_solvers_verdicts_and_true_models() {
     let scripts = Random { is_rich: true, ..Random::new(1, 3, 2) }.scripts(40, 5, 2, 0);
-    let (sat, unsat) = solve_all(
-        &scripts,
-        &only(&["symmetry", "minimise"]).jobs(3).timeout(Duration::from_secs(10)).solver("z3").unwrap(),
-    );
+    let (sat, unsat) =
+        solve_all(&scripts, &only(&["symmetry", "minimise"]).jobs(3).solver("z3 rlimit=5000000").unwrap());
     assert!(sat + unsat >= 38, "{sat} sat, {unsat} unsat");
 }
 

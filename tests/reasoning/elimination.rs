@@ -4,7 +4,6 @@ use crate::common;
 use crate::common::watched;
 use fastrand::Rng;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 use wlog::{Input, Options};
 
 const DECLARATIONS: &str = "(declare-const a Real) (declare-const b Real) (declare-const c Real)";
@@ -37,7 +36,7 @@ fn atom(random: &mut Rng, relations: &[&str], degrees: std::ops::RangeInclusive<
 fn simplified(formula: &str, only: &[&str], skip: &[&str]) -> (wlog::Rewritten, String) {
     let steps = Arc::new(Mutex::new(String::new()));
     let log = steps.clone();
-    let options = Options::default().jobs(1).timeout(Duration::from_secs(60)).techniques(only, skip).unwrap();
+    let options = Options::default().jobs(1).effort(common::AMPLE).techniques(only, skip).unwrap();
     let options = options.infix(true).explain(move |line| log.lock().unwrap().push_str(line));
     let result = watched(&options, |options| {
         wlog::simplify(Input::text("test", format!("{DECLARATIONS} (assert {formula})")), options)

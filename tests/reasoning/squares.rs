@@ -2,11 +2,10 @@
 
 use crate::common::random::{Random, number, script};
 use crate::common::*;
-use std::time::Duration;
 use wlog::Options;
 
 fn within(parts: &[&str], effort: u64) -> Options {
-    only(parts).timeout(Duration::from_secs(60)).effort(effort)
+    only(parts).effort(effort)
 }
 
 fn is_refuted(script: &str, options: &Options) -> bool {

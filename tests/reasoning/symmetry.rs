@@ -141,10 +141,7 @@ fn free_pivots_come_back_with_denominators_cleared() {
         ),
     ] {
         let input = script(&vars(free), &[body.into()]);
-        let result = simplify(
-            &input,
-            &only(&["symmetry", "arrangement", "whitebox"]).timeout(std::time::Duration::from_secs(30)),
-        );
+        let result = simplify(&input, &only(&["symmetry", "arrangement", "whitebox"]).effort(AMPLE));
         assert!(!is_quantified(&result), "{result}");
         assert_eq!(z3(&[differ(&input, &result)]), ["unsat"], "{result}");
     }
@@ -310,7 +307,7 @@ fn a_rotation_is_found_across_nested_binders_and_coordinatewise_disequations() {
 #[test]
 fn dot_products_refute_only_what_has_no_model() {
     let mut random = Random::new(32, 0, 1);
-    let options = only(&["dots", "covering", "witness"]).timeout(std::time::Duration::from_secs(60)).effort(100_000);
+    let options = only(&["dots", "covering", "witness"]).effort(100_000);
     let dot = |p: usize, q: usize, dimension: usize| {
         format!("(+{})", (0..dimension).map(|k| format!(" (* x{} x{})", 2 * k + p, 2 * k + q)).collect::<String>())
     };
@@ -389,7 +386,7 @@ fn reduce_keeps_the_triangular_form_where_dot_products_lower_no_degree() {
 fn a_model_comes_back_from_dot_products() {
     let mut random = Random::new(35, 0, 1);
     // A covering takes the dot products, and waits on the input, which has too many variables for it.
-    let options = only(&["dots", "covering"]).timeout(std::time::Duration::from_secs(60)).effort(200_000);
+    let options = only(&["dots", "covering"]).effort(200_000);
     let shapes = [(2, 17), (3, 11)].repeat(6);
     let scripts: Vec<String> =
         shapes.iter().map(|&(count, dimension)| planted_in_dot_products(count, dimension, 1, &mut random)).collect();

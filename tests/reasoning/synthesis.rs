@@ -64,7 +64,7 @@ fn the_solvers_unsat_on_the_identities_does_not_count() {
 fn the_last_level_has_any_sum_of_squares() {
     let mut random = Random::new(602, 0, 1);
     let scripts: Vec<String> = (0..8).map(|_| lopsided_form(&mut random)).collect();
-    let options = only(&["multipliers", "witness", "whitebox"]).timeout(Duration::from_secs(60)).effort(300_000);
+    let options = only(&["multipliers", "witness", "whitebox"]).effort(300_000);
     let (sat, unsat) = solve_all(&scripts, &options);
     assert!(sat >= 6 && unsat == 0, "{sat} sat, {unsat} unsat");
 }

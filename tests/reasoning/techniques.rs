@@ -84,10 +84,7 @@ fn equations_are_substituted_with_their_definitions() {
 
 #[test]
 fn bound_propagation_is_sound() {
-    let (sat, unsat) = solve_all(
-        &Random::new(7, 2, 3).scripts(200, 7, 1, 0),
-        &only(&["intervals"]).timeout(Duration::from_millis(50)),
-    );
+    let (sat, unsat) = solve_all(&Random::new(7, 2, 3).scripts(200, 7, 1, 0), &only(&["intervals"]).effort(15_000));
     assert!(sat > 30 && unsat > 30, "{sat} sat, {unsat} unsat");
 }
 
@@ -98,10 +95,7 @@ fn the_arrangement_decides_every_linear_sentence_in_each_mode() {
         scripts.extend(
             rich(seed, 2, 1).scripts(60, 2, 2, quantifiers - 1).into_iter().filter(|script| !script.contains("(/ ")),
         );
-        let (sat, unsat) = solve_all(
-            &scripts,
-            &only(&[]).timeout(Duration::from_secs(60)).techniques(&["arrangement"], &[skip]).unwrap(),
-        );
+        let (sat, unsat) = solve_all(&scripts, &only(&[]).effort(AMPLE).techniques(&["arrangement"], &[skip]).unwrap());
         assert!(sat + unsat == scripts.len() && sat.min(unsat) > 10, "{sat} sat and {unsat} unsat without {skip}");
     }
 }
@@ -133,7 +127,7 @@ fn clause_learning_decides_every_long_linear_formula() {
                 random::script(&vars, &(0..count).map(|_| assertion(&mut random)).collect::<Vec<_>>())
             })
             .collect();
-        let (sat, unsat) = solve_all(&scripts, &only(&["arrangement"]).timeout(Duration::from_secs(60)));
+        let (sat, unsat) = solve_all(&scripts, &only(&["arrangement"]).effort(AMPLE));
         outcomes = (outcomes.0 + sat, outcomes.1 + unsat);
     }
     assert!(outcomes.0 + outcomes.1 == 150 && outcomes.0.min(outcomes.1) > 20, "{outcomes:?}");
@@ -143,7 +137,7 @@ fn clause_learning_decides_every_long_linear_formula() {
 fn every_linear_quantifier_is_eliminated() {
     for (seed, skip) in [(12, "faces"), (13, "walk"), (14, "merge")] {
         let scripts = Random::new(seed, 2, 1).scripts(50, 1, 2, if skip == "merge" { 1 } else { 2 });
-        let options = only(&[]).timeout(Duration::from_secs(60)).techniques(&["arrangement"], &[skip]).unwrap();
+        let options = only(&[]).effort(AMPLE).techniques(&["arrangement"], &[skip]).unwrap();
         let results: Vec<String> = scripts.iter().map(|script| simplify(script, &options)).collect();
         assert!(!results.iter().any(|result| is_quantified(result)));
         z3_never("sat", &scripts.iter().zip(&results).map(|(before, after)| differ(before, after)).collect::<Vec<_>>());
@@ -174,10 +168,7 @@ fn a_linear_result_has_no_redundant_atom() {
 
 #[test]
 fn the_linear_abstraction_is_sound() {
-    let (sat, unsat) = solve_all(
-        &Random::new(16, 3, 2).scripts(200, 8, 2, 0),
-        &only(&["arrangement"]).timeout(Duration::from_millis(50)),
-    );
+    let (sat, unsat) = solve_all(&Random::new(16, 3, 2).scripts(200, 8, 2, 0), &only(&["arrangement"]).effort(15_000));
     assert!(sat > 50 && unsat > 15, "{sat} sat, {unsat} unsat");
 }
 
@@ -186,7 +177,7 @@ fn the_covering_decides_few_variables_with_any_quantifiers() {
     let mut scripts = Random::new(20, 3, 2).scripts(150, 9, 1, 0);
     scripts.extend(Random::new(21, 2, 4).scripts(80, 7, 1, 0));
     scripts.extend(rich(22, 1, 2).scripts(100, 2, 1, 2));
-    let (sat, unsat) = solve_all(&scripts, &only(&["covering"]).timeout(Duration::from_millis(300)));
+    let (sat, unsat) = solve_all(&scripts, &only(&["covering"]).effort(100_000));
     assert!(sat + unsat > 280 && sat.min(unsat) > 50, "{sat} sat, {unsat} unsat");
 }
 
@@ -194,7 +185,7 @@ fn the_covering_decides_few_variables_with_any_quantifiers() {
 fn the_witness_search_finds_true_models() {
     let scripts = rich(23, 5, 3).scripts(60, 6, 2, 0);
     for part in ["descent", "moves"] {
-        let (sat, _) = solve_all(&scripts, &only(&[part]).timeout(Duration::from_millis(200)));
+        let (sat, _) = solve_all(&scripts, &only(&[part]).effort(60_000));
         assert!(sat > 35, "{part}: {sat} sat");
     }
 }
@@ -212,10 +203,8 @@ fn elimination_stays_equivalent_whenever_the_time_ends_and_on_any_threads() {
 
 #[test]
 fn elimination_refutes_what_has_low_degree() {
-    let (_, unsat) = solve_all(
-        &Random::new(26, 3, 2).scripts(80, 12, 1, 0),
-        &only(&["refute", "virtual", "cells"]).timeout(Duration::from_millis(200)),
-    );
+    let (_, unsat) =
+        solve_all(&Random::new(26, 3, 2).scripts(80, 12, 1, 0), &only(&["refute", "virtual", "cells"]).effort(60_000));
     assert!(unsat > 10, "{unsat} unsat");
 }
 
@@ -224,7 +213,7 @@ fn all_techniques_together_are_sound_on_any_number_of_threads() {
     let mut scripts = rich(17, 3, 2).scripts(120, 6, 2, 0);
     scripts.extend(rich(18, 2, 2).scripts(60, 2, 2, 1));
     for jobs in [1, 3] {
-        let (sat, unsat) = solve_all(&scripts, &only(&[]).jobs(jobs).timeout(Duration::from_millis(100)));
+        let (sat, unsat) = solve_all(&scripts, &only(&[]).jobs(jobs).effort(30_000));
         assert!(sat > 50 && unsat > 10, "{sat} sat, {unsat} unsat");
     }
     reduce_all(&scripts, &only(&["symmetry", "whitebox", "eliminate"]));
@@ -246,7 +235,7 @@ fn the_witness_snaps_to_the_square_roots_of_a_rigid_figure() {
         pairs.map(|(a, b)| format!("(assert (>= (+ (^ (- x{a} x{b}) 2) (^ (- y{a} y{b}) 2)) 1))")).collect();
     let script = format!("{names}{on_circle}{apart}(check-sat)");
     for techniques in [&["symmetry", "eliminate", "descent"][..], &["descent"]] {
-        assert_eq!(solve(&script, &only(techniques).timeout(Duration::from_secs(60))), "sat\n");
+        assert_eq!(solve(&script, &only(techniques).effort(AMPLE)), "sat\n");
     }
 }
 
@@ -266,7 +255,7 @@ fn the_witness_finds_a_planted_model_of_many_signed_variables() {
             format!("({} {} {})", if sides[0].0 < sides[1].0 { "<" } else { "<=" }, sides[0].1, sides[1].1)
         };
         let atoms: Vec<String> = (0..40).map(comparison).chain((0..24).map(|at| format!("(>= x{at} 0)"))).collect();
-        let options = only(&["descent"]).timeout(Duration::from_secs(60));
+        let options = only(&["descent"]).effort(AMPLE);
         assert_eq!(solve(&random::script(&random.vars, &atoms), &options), "sat\n");
     }
 }
@@ -276,7 +265,7 @@ fn the_witness_hits_a_region_narrower_than_its_margins() {
     let squares = "(^ (- (* 700 x y) 300 z) 2) (^ (- (* 700 x) 100) 2) (^ (- (* 900 y z) 1300) 2)";
     let names = "(declare-const x Real)(declare-const y Real)(declare-const z Real)";
     let script = format!("{names}(assert (< (+ {squares}) 0.01))(check-sat)");
-    assert_eq!(solve(&script, &only(&["descent"]).timeout(Duration::from_secs(60))), "sat\n");
+    assert_eq!(solve(&script, &only(&["descent"]).effort(AMPLE)), "sat\n");
 }
 
 #[test]
@@ -284,7 +273,7 @@ fn a_small_contradiction_is_found_in_a_problem_too_large_for_the_covering() {
     let names: String = (0..60).map(|at| format!("(declare-const x{at} Real)")).collect();
     let chain: String = (2..60).map(|at| format!("(assert (> (* x{at} x{} x{}) 1))", at - 1, at - 2)).collect();
     let core = "(assert (< (+ (* x7 x7) (* x8 x8)) 2))(assert (> (* x7 x8) 1))";
-    let options = only(&["covering"]).timeout(Duration::from_secs(60));
+    let options = only(&["covering"]).effort(AMPLE);
     assert_eq!(solve(&format!("{names}{chain}{core}(check-sat)"), &options), "unsat\n");
 }
 
