@@ -36,7 +36,7 @@ fn start_cluster(place: &Place) -> [Daemon; 2] {
          CommunicationParameters=NoCtldInAddrAny,NoInAddrAny SlurmUser={user} SlurmdUser={user}
          AuthType=auth/none CredType=cred/none ProctrackType=proctrack/linuxproc TaskPlugin=task/none MpiDefault=none
          SelectType=select/cons_tres SelectTypeParameters=CR_CPU SchedulerParameters=batch_sched_delay=0,sched_interval=1
-         SlurmdParameters=config_overrides ReturnToService=2 MailProg=/bin/true
+         SlurmdParameters=config_overrides ReturnToService=2 MailProg=/bin/true MaxArraySize=4
          StateSaveLocation={here}state SlurmdSpoolDir={here}spool SlurmctldPidFile={here}c.pid SlurmdPidFile={here}d.pid"
     );
     let nodes =
@@ -74,7 +74,9 @@ fn a_job_array_sweeps_merges_and_resumes() {
     let sweep = "'my $set' --timeout 60 --config z3 --config 'ts-=wlog --skip rotation'";
     let words = format!("--shards 3 --out rows --cpus-per-task 1 -- {sweep}");
 
-    assert!(script(&words).exits(0).out.contains("gained and lost against z3"));
+    assert!(script(&format!("--throttle 2 {words}")).exits(0).out.contains("gained and lost against z3"));
+    let jobs = run(&mut slurm(&place, "scontrol", "show jobs")).exits(0).out;
+    assert!(jobs.contains("ArrayTaskThrottle=2"), "{jobs}");
     place.wlog(&format!("sweep --out local {sweep}")).exits(0);
     assert_eq!(place.answers("rows"), place.answers("local"));
     let (merged, first) = (place.read("rows"), place.read("rows.shards/1-of-3.jsonl"));
@@ -91,5 +93,8 @@ fn a_job_array_sweeps_merges_and_resumes() {
     place.write("notes", "mine\n");
     script("--merge --out notes").exits(1).tells("not a file of whole rows");
     script("--shards 0 --out rows -- set").exits(2).tells("usage");
+    script("--shards 3 --throttle 0 --out rows -- set").exits(2).tells("usage");
+    script("--shards 3 --array=1-3%2 --out rows -- set").exits(1).tells("use --shards and --throttle");
+    script("--shards 4 --out rows -- set").exits(1).tells("MaxArraySize, which is 4");
     wait_until("the jobs are gone", || run(&mut slurm(&place, "squeue", "--noheader")).exits(0).out.is_empty());
 }
