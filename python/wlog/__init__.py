@@ -1,7 +1,7 @@
 """wlog stands in front of SMT solvers for real arithmetic.
 
-`solve`, `reduce`, `simplify` and `inspect` take SMT-LIB or z3py formulas. `Solver` replaces `z3.Solver`, and is the only
-name that needs z3py.
+`solve`, `reduce`, `simplify` and `inspect` take SMT-LIB or z3py formulas. `Solver` and `SolverFor` replace z3py's
+functions of those names, and `install()` makes a whole program use them. Only these, and `uninstall`, need z3py.
 
 >>> import wlog
 >>> wlog.solve("(declare-const x Real) (assert (= (* 3 x) 1))").model["x"]
@@ -20,7 +20,7 @@ from wlog._results import Check, Group, Inspection, Reduced, Simplified, Solved,
 
 __version__ = VERSION
 
-# `Solver` is left out so that `from wlog import *` works without z3py.
+# The names that need z3py are left out, so that `from wlog import *` works without it.
 __all__ = [
     "Algebraic",
     "Check",
@@ -47,14 +47,18 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from wlog._z3py.install import install as install
+    from wlog._z3py.install import uninstall as uninstall
     from wlog._z3py.solver import Solver as Solver
+    from wlog._z3py.solver import SolverFor as SolverFor
 else:
 
-    def __getattr__(name: str) -> type:
-        if name != "Solver":
+    def __getattr__(name: str) -> object:
+        """Imports z3py only when one of the names that need it is first used."""
+        if name not in ("Solver", "SolverFor", "install", "uninstall"):
             raise AttributeError(f"module 'wlog' has no attribute {name!r}")
         try:
-            from wlog._z3py.solver import Solver
+            from wlog._z3py import install, solver
         except ModuleNotFoundError as error:
-            raise ImportError("wlog.Solver needs z3py: pip install z3-solver") from error
-        return Solver
+            raise ImportError(f"wlog.{name} needs z3py: pip install z3-solver") from error
+        return getattr(solver if name.startswith("Solver") else install, name)

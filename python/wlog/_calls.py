@@ -15,7 +15,7 @@ from wlog._errors import InputError
 from wlog._model import Model
 from wlog._options import Options, Settings
 from wlog._results import Check, Expression, Group, Inspection, Reduced, Simplified, Solved, Verdict
-from wlog._threads import complete
+from wlog._threads import run_cancellably
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,9 +51,10 @@ class Source:
         written = script_of(problem)
         return cls("<z3py>", written.text().encode(), written)
 
-    def complete(self, call: _native.Call, work: Callable[[], T]) -> T:
+    def run(self, call: _native.Call, work: Callable[[], T]) -> T:
+        """Does native work on this text. An error in text that was written from formulas names the formula."""
         try:
-            return complete(call, work)
+            return run_cancellably(call, work)
         except InputError as error:
             if self.written is None:
                 raise
@@ -76,7 +77,7 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Solved:
             return solved
         return call.solve(source.name, source.text + b"\n(check-sat)", for_z3=False)
 
-    solved = source.complete(call, run)
+    solved = source.run(call, run)
     names = source.written.names() if source.written else {}
     checks = tuple(check_of(check, names) for check in solved["checks"])
     last = checks[-1] if checks else Check(Verdict.UNKNOWN, "", "the script exits before any check", None)
@@ -87,7 +88,7 @@ def reduce(problem: Problem, **options: Unpack[Options]) -> Reduced:
     """An equisatisfiable, smaller problem, with a definition for each constant that is gone."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
-    result = source.complete(call, lambda: call.reduce(source.name, source.text))
+    result = source.run(call, lambda: call.reduce(source.name, source.text))
     formula, definitions = source.written.read_back(result["script"]) if source.written else (None, {})
     return Reduced(
         script=result["script"],
@@ -103,7 +104,7 @@ def simplify(problem: Problem, **options: Unpack[Options]) -> Simplified:
     """An equivalent problem over the same constants, without quantifiers where wlog can eliminate them."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
-    result = source.complete(call, lambda: call.simplify(source.name, source.text))
+    result = source.run(call, lambda: call.simplify(source.name, source.text))
     formula, _ = source.written.read_back(result["script"]) if source.written else (None, {})
     return Simplified(
         script=result["script"],
@@ -118,6 +119,6 @@ def inspect(problem: Problem, **options: Unpack[Options]) -> Inspection:
     """The size and the symmetries of the problem at the first check, as it is written."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
-    fields = json.loads(source.complete(call, lambda: call.inspect(source.name, source.text)))
+    fields = json.loads(source.run(call, lambda: call.inspect(source.name, source.text)))
     fields["symmetry"] = {kind: Group(**group) for kind, group in fields["symmetry"].items()}
     return Inspection(**fields)

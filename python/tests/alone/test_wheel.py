@@ -47,3 +47,5 @@ def test_only_the_solver_needs_z3py() -> None:
     assert all(hasattr(wlog, name) for name in wlog.__all__)
     with pytest.raises(ImportError, match="pip install z3-solver"):
         from wlog import Solver  # noqa: F401
+    with pytest.raises(ImportError, match="wlog.install needs z3py"):
+        wlog.install()

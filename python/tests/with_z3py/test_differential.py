@@ -96,15 +96,15 @@ def converse(theory: str, purpose: str, stops_z3: bool) -> Counter[str]:
 
 
 @pytest.mark.parametrize("theory", THEORIES)
-@pytest.mark.usefixtures("z3_gives_up")
+@pytest.mark.usefixtures("wlog_decides")
 def test_wlogs_own_answers_are_z3s(theory: str) -> None:
     counts = converse(theory, "alone", stops_z3=False)
     assert theory == "mixed" or counts["unknown"] <= counts.total() // 10, counts
 
 
 @pytest.mark.parametrize("theory", THEORIES)
-@pytest.mark.usefixtures("no_first_turn")
-def test_the_race_loses_no_answer(theory: str) -> None:
+@pytest.mark.usefixtures("no_head_start")
+def test_the_portfolio_loses_no_answer(theory: str) -> None:
     assert converse(theory, "race", stops_z3=True)["unknown"] == 0
 
 

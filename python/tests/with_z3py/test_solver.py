@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import z3
 
-from formulas import hong
+from formulas import hong, is_valid
 from support import kissing, printed_by
 from wlog import Solver
 
@@ -21,6 +21,16 @@ def solver_of(*formulas: z3.BoolRef) -> Solver:
     solver = Solver()
     solver.add(*formulas)
     return solver
+
+
+def readings_of(script: Path) -> list[tuple[str, str | bytes]]:
+    """Each method that reads a script, with each type of argument that z3 takes."""
+    return [
+        ("from_string", script.read_text()),
+        ("from_string", script.read_bytes()),
+        ("from_file", str(script)),
+        ("from_file", bytes(script)),
+    ]
 
 
 def holds(solver: Solver) -> bool:
@@ -57,7 +67,7 @@ def test_a_core_has_the_labels_and_assumptions_that_matter() -> None:
     assert [formula.get_id() for formula in solver.unsat_core()] == [z3.Bool("inside").get_id(), product.get_id()]
 
 
-@pytest.mark.usefixtures("z3_gives_up")
+@pytest.mark.usefixtures("wlog_decides")
 class TestWlogsOwnAnswers:
     def test_a_model_is_one_of_z3s(self) -> None:
         n = z3.Int("n")
@@ -111,11 +121,25 @@ class TestWlogsOwnAnswers:
     def test_it_is_silent_if_a_script_may_have_tracked_an_assertion(self, tmp_path: Path) -> None:
         script = "(set-option :produce-unsat-cores true) (declare-const x Real) (assert (! (< (* x x) 0) :named n))"
         (tmp_path / "named.smt2").write_text(script)
-        from_string = Solver()
-        from_string.from_string(script)
-        from_file = Solver()
-        from_file.from_file(str(tmp_path / "named.smt2"))
-        assert (from_string.check(), from_file.check()) == (z3.unknown, z3.unknown)
+        for method, argument in readings_of(tmp_path / "named.smt2"):
+            solver = Solver()
+            getattr(solver, method)(argument)
+            assert solver.check() == z3.unknown
+
+    def test_a_script_or_its_path_may_be_text_or_bytes(self, tmp_path: Path) -> None:
+        (tmp_path / "é.smt2").write_text("(declare-const x Real) (assert (< (* x x) 0))")
+        for method, argument in readings_of(tmp_path / "é.smt2"):
+            solver = Solver()
+            getattr(solver, method)(argument)
+            assert solver.check() == z3.unsat
+
+    def test_a_core_is_unsatisfiable_when_a_label_and_an_assumption_say_the_same(self) -> None:
+        solver = solver_of(x * x < 1, z3.Implies(b, x > 2))
+        solver.assert_and_track(x > 2, a)
+        assert solver.check(b, y > 0, b) == z3.unsat
+        core = list(solver.unsat_core())
+        assert str(core) in ("[a]", "[b]")
+        assert is_valid(z3.Not(z3.And(*solver.assertions(), *core)))
 
     def test_it_is_silent_beside_a_propagator(self) -> None:
         solver = solver_of(x > 0)
@@ -124,12 +148,12 @@ class TestWlogsOwnAnswers:
         assert solver.check() == z3.unknown
 
     def test_its_faults_are_warnings(self, monkeypatch: pytest.MonkeyPatch) -> None:
-        monkeypatch.setattr("wlog._z3py.rival.Script", None)
+        monkeypatch.setattr("wlog._z3py.task.Script", None)
         with pytest.warns(RuntimeWarning, match="z3 decides alone"):
             assert solver_of(x > 0).check() == z3.unknown
 
 
-@pytest.mark.usefixtures("no_first_turn")
+@pytest.mark.usefixtures("no_head_start")
 def test_other_theories_get_z3s_answers() -> None:
     n = z3.Int("n")
     bits = z3.BitVec("bits", 16)
@@ -162,7 +186,7 @@ def test_z3_proves_what_wlog_has_refuted(monkeypatch: pytest.MonkeyPatch, reques
     context = z3.Context(proof=True)
     solver = Solver(ctx=context)
     solver.add(z3.Real("x", context) > 1, z3.Real("x", context) < 0)
-    request.getfixturevalue("z3_gives_up")
+    request.getfixturevalue("wlog_decides")
     assert solver.check() == z3.unsat
     monkeypatch.undo()
     assert z3.is_false(solver.proof().children()[-1])
@@ -173,11 +197,15 @@ def test_misuse_raises_what_z3_raises() -> None:
     for misuse in [solver.pop, solver.model, lambda: solver.add(x), lambda: solver.check(x)]:
         with pytest.raises(z3.Z3Exception):
             misuse()
+    for missing in ["no such file", b"no such file"]:
+        with pytest.raises(z3.Z3Exception):
+            Solver().from_file(missing)
+    solver.set("timeout", -1)
     assert solver.check() == z3.sat
 
 
 @pytest.mark.parametrize("limit", [("timeout", 50), ("rlimit", 5000)])
-def test_a_limit_ends_both_racers(limit: tuple[str, int]) -> None:
+def test_a_limit_ends_both_searches(limit: tuple[str, int]) -> None:
     solver = Solver()
     solver.from_string(kissing(13))
     solver.set(*limit)

@@ -114,7 +114,7 @@ class Signature:
         self.declared_sorts: dict[str, z3.SortRef] = {}
         self.namespace = Namespace(RESERVED)
         self.has_reals = False
-        self.is_plain = True
+        self.values_make_a_model = True
         """Whether values for its real, integer and Boolean constants make a whole model."""
         self._sort_names = Namespace(RESERVED)
         self._sorts: dict[int, str] = {}
@@ -127,7 +127,7 @@ class Signature:
     def _new_sort(self, sort: z3.SortRef) -> str:
         kind = sort.kind()
         self.has_reals |= kind == z3.Z3_REAL_SORT
-        self.is_plain &= kind in (z3.Z3_BOOL_SORT, z3.Z3_INT_SORT, z3.Z3_REAL_SORT)
+        self.values_make_a_model &= kind in (z3.Z3_BOOL_SORT, z3.Z3_INT_SORT, z3.Z3_REAL_SORT)
         if kind == z3.Z3_ARRAY_SORT:
             # Older versions of z3 tell the number of indices only in print, as `(Array I J Cell)` or `(Set I)`.
             arity = max(len(items(sort.sexpr())) - 2, 1)
@@ -157,13 +157,13 @@ class Signature:
         if kind in (z3.Z3_OP_ANUM, z3.Z3_OP_AGNUM):
             return numeral(function())
         if kind in DECLARED:
-            self.is_plain &= not domain
+            self.values_make_a_model &= not domain
             return self.symbols.setdefault(function, Symbol(function.name()))
         if kind in TESTERS:
             return Tester(self.symbols[function.params()[0]])
         if kind in (z3.Z3_OP_RECURSIVE, z3.Z3_OP_DT_UPDATE_FIELD):
             raise Unwritable(f"{function.name()} is a recursive function or the update of a field")
-        self.is_plain &= kind == z3.Z3_OP_POWER
+        self.values_make_a_model &= kind == z3.Z3_OP_POWER
         return self._foreign_head(function, domain)
 
     def _foreign_head(self, function: z3.FuncDeclRef, domain: list[z3.SortRef]) -> str:
