@@ -1,6 +1,7 @@
-//! `wlog._native`: the library's calls on text, each without the interpreter lock. `wlog/_native.pyi` has their types.
+//! `wlog._native`: the library's calls on SMT-LIB text. Each releases Python's global interpreter lock while it works.
+//! `wlog/_native.pyi` has their Python types.
 
-// Its tests are in Python. `cargo test --workspace --lib` builds it all the same, and must not need libpython.
+// This crate's tests are in Python. `cargo test --workspace --lib` still builds it, and must not need libpython.
 #![cfg(not(test))]
 
 use pyo3::prelude::*;
@@ -21,7 +22,7 @@ fn exception(error: Error) -> PyErr {
     }
 }
 
-/// Lines that arrive from any thread.
+/// Collects lines of text that the library reports from any of its threads.
 #[derive(Clone, Default)]
 struct Lines(Arc<Mutex<Vec<String>>>);
 
@@ -104,7 +105,7 @@ impl From<wlog::Rewritten> for Rewritten {
     }
 }
 
-/// The options of one call, what it has said on the way, and the means to stop it from another thread.
+/// One call of the library: its options, the steps and faults that it has reported, and a way to cancel it.
 #[pyclass(frozen, module = "wlog._native")]
 struct Call {
     options: Options,
@@ -146,7 +147,7 @@ impl Call {
         self.faults.read()
     }
 
-    /// Models have z3's form if they are `for_z3`, and else SMT-COMP's, which gives an interval with each root.
+    /// With `for_z3`, models are in z3's syntax. Otherwise they are in SMT-COMP's, which has an interval for each root.
     #[pyo3(signature = (name, text, *, for_z3))]
     fn solve(&self, py: Python, name: &str, text: &[u8], for_z3: bool) -> PyResult<Solved> {
         let dialect = if for_z3 { Dialect::Z3 } else { Dialect::Competition };

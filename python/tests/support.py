@@ -1,14 +1,15 @@
-"""Problems and tools for both halves of the tests."""
+"""Problems and tools that are shared by the tests with z3py and those without it."""
 
 import itertools
 import subprocess
 import sys
 import textwrap
 
-# Only a program that hangs gets this far.
-HANG = 300
+# Only a program that hangs runs for this many seconds.
+HANG_SECONDS = 300
 
-# Has another thread send SIGINT once the process has worked for a while, which it can only while the lock is free.
+# `press_ctrl_c_at_work` has another thread send SIGINT once wlog has worked for a while. That thread can run only if
+# wlog has released the interpreter lock.
 PRELUDE = """
 import os, signal, threading, time
 import support, wlog
@@ -40,8 +41,10 @@ def kissing(balls: int) -> str:
 
 
 def printed_by(program: str) -> str:
-    """The output of a Python process, which ends only when all of wlog's threads in Python have."""
+    """Runs a program in a new Python process, and returns its output. It ends only if all of wlog's threads end."""
     source = PRELUDE + textwrap.dedent(program)
-    ended = subprocess.run([sys.executable, "-c", source], capture_output=True, text=True, timeout=HANG, check=False)
+    ended = subprocess.run(
+        [sys.executable, "-c", source], capture_output=True, text=True, timeout=HANG_SECONDS, check=False
+    )
     assert (ended.returncode, ended.stderr) == (0, "")
     return ended.stdout

@@ -1,4 +1,4 @@
-"""Irrational values, exactly."""
+"""Real algebraic numbers, each given by its minimal polynomial and an isolating interval."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -10,9 +10,10 @@ Number = Union["Algebraic", Fraction, int, float]
 
 
 class Algebraic:
-    """An irrational number: the one root of its minimal polynomial in an open interval. Models make these.
+    """An irrational number: the only root of its minimal polynomial in an open interval. Models contain these.
 
-    It compares exactly with its kind, integers, fractions and floats. `float()` gives the nearest float.
+    It compares exactly with another `Algebraic`, an integer, a fraction or a float.
+    `float()` gives the nearest float.
     """
 
     __slots__ = ("_coefficients", "_high", "_low")
@@ -30,16 +31,16 @@ class Algebraic:
         return self._coefficients
 
     def interval(self, width: Fraction | float | None = None) -> tuple[Fraction, Fraction]:
-        """Bounds around this root and no other, at most `width` apart."""
+        """An isolating interval: bounds around this root and no other, which are at most `width` apart."""
         if width is not None and not width > 0:
             raise ValueError(f"the width must be positive, not {width!r}")
         low, high = self._low, self._high
         while width is not None and high - low > width:
-            low, high = self._halve(low, high)
+            low, high = self._bisect(low, high)
         return low, high
 
     def _sign_at(self, point: Fraction) -> int:
-        # Horner's rule, with the denominators multiplied out.
+        # This is Horner's rule for q^degree * f(p/q), which is an integer with the sign of f(p/q).
         value = 0
         scale = 1
         for coefficient in reversed(self._coefficients):
@@ -48,22 +49,23 @@ class Algebraic:
         return (value > 0) - (value < 0)
 
     def _is_above(self, point: Fraction) -> bool:
+        """Whether this number is greater than the point. In the interval, the sign changes only at the root."""
         if self._low < point < self._high:
             return self._sign_at(point) == self._sign_at(self._low)
         return point <= self._low
 
-    def _halve(self, low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
+    def _bisect(self, low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
         middle = (low + high) / 2
         return (middle, high) if self._is_above(middle) else (low, middle)
 
     def _order(self, other: object) -> float | None:
-        """A number with the sign of `self - other`, which is NaN for NaN. None if `other` is no number."""
+        """A number with the sign of `self - other`, or NaN if `other` is NaN, or None if it is no number."""
         if isinstance(other, Algebraic):
             if self == other:
                 return 0
             low, high = other.interval()
             while self._is_above(low) and not self._is_above(high):
-                low, high = other._halve(low, high)
+                low, high = other._bisect(low, high)
             return 1 if self._is_above(high) else -1
         if isinstance(other, float) and (isinf(other) or isnan(other)):
             return -other
@@ -100,7 +102,7 @@ class Algebraic:
         # An irrational is never halfway between two floats, so in the end both bounds round alike.
         low, high = self.interval(1)
         while float(low) != float(high):
-            low, high = self._halve(low, high)
+            low, high = self._bisect(low, high)
         return float(low)
 
     def __repr__(self) -> str:

@@ -30,10 +30,12 @@ Problem: TypeAlias = str | bytes | os.PathLike[str] | Expression | Iterable[Expr
 
 @dataclass(frozen=True)
 class Source:
+    """A problem as the text that the native library reads, with the name that it has in error messages."""
+
     name: str
     text: bytes
     written: Script | None = None
-    """The way back to z3py, if the text was written from formulas."""
+    """If the text was written from z3py formulas, this translates results back into z3py terms."""
 
     @classmethod
     def of(cls, problem: Problem) -> Source:
@@ -43,7 +45,7 @@ class Source:
             return cls("<text>", problem)
         if isinstance(problem, os.PathLike):
             return cls(os.fsencode(problem).decode(errors="replace"), Path(problem).read_bytes())
-        # Whoever has a formula has imported z3py.
+        # If z3py has not been imported, the problem cannot be a z3py formula.
         if sys.modules.get("z3") is None:
             raise TypeError(f"a problem is SMT-LIB text, a path or z3py formulas, not {type(problem).__name__}")
         from wlog._z3py.script import script_of
@@ -58,7 +60,7 @@ class Source:
         except InputError as error:
             if self.written is None:
                 raise
-            raise self.written.blame(error) from None
+            raise self.written.as_term_error(error) from None
 
 
 def check_of(check: _native.Check, names: Mapping[object, str]) -> Check:
@@ -72,7 +74,7 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Solved:
     source = Source.of(problem)
 
     def run() -> _native.Solved:
-        # The word may also stand in a comment.
+        # `check-sat` may also stand in a comment, so only the result shows whether the script has a check.
         if b"check-sat" in source.text and (solved := call.solve(source.name, source.text, for_z3=False))["checks"]:
             return solved
         return call.solve(source.name, source.text + b"\n(check-sat)", for_z3=False)
@@ -85,7 +87,7 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Solved:
 
 
 def reduce(problem: Problem, **options: Unpack[Options]) -> Reduced:
-    """An equisatisfiable, smaller problem, with a definition for each constant that is gone."""
+    """An equisatisfiable, smaller problem, with a definition for each constant that was eliminated."""
     call = _native.Call(Settings.of(options))
     source = Source.of(problem)
     result = source.run(call, lambda: call.reduce(source.name, source.text))

@@ -1,4 +1,4 @@
-"""What wlog raises."""
+"""The exceptions that wlog raises."""
 
 
 class Error(Exception):

@@ -12,6 +12,8 @@ Value: TypeAlias = Fraction | Algebraic | int | bool
 
 
 class Definition(NamedTuple):
+    """One `define-fun` of a model, with its sort and its body as text."""
+
     name: str
     has_parameters: bool
     sort: str
@@ -20,7 +22,7 @@ class Definition(NamedTuple):
 
 def definitions(model: str) -> list[Definition]:
     commands = (command for command in map(items, items(model)) if command[0] == "define-fun")
-    return [Definition(unquoted(name), given != "()", sort, body) for _, name, given, sort, body in commands]
+    return [Definition(unquoted(name), args != "()", sort, body) for _, name, args, sort, body in commands]
 
 
 def rational(term: str) -> Fraction:

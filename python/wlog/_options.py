@@ -7,12 +7,12 @@ from typing import TypedDict
 
 from wlog._errors import OptionError
 
-# The library takes each count as 64 bits.
-COUNTS = 2**64
+# The library keeps each count in 64 bits, so a count must be below this.
+COUNT_LIMIT = 2**64
 
 
 class Options(TypedDict, total=False):
-    """Each means what the command's flag of that name does. `timeout` is in seconds."""
+    """Each option means the same as the command's flag of that name. `timeout` is in seconds."""
 
     timeout: float | None
     effort: int | None
@@ -25,7 +25,7 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Settings:
-    """The options with their defaults, checked. The library checks the names of techniques."""
+    """The checked options, with defaults filled in. Only the names of techniques are left for the library to check."""
 
     timeout: float | None = None
     effort: int | None = None
@@ -39,12 +39,12 @@ class Settings:
         if self.timeout is not None and not (isinstance(self.timeout, Real) and self.timeout >= 0):
             raise OptionError(f"timeout must be a number of seconds from 0 up, not {self.timeout!r}")
         if self.effort is not None:
-            demand_count("effort", self.effort, least=0)
+            require_count("effort", self.effort, least=0)
         if self.jobs is not None:
-            demand_count("jobs", self.jobs, least=1)
-        demand_count("seed", self.seed, least=0)
-        demand_names("only", self.only)
-        demand_names("skip", self.skip)
+            require_count("jobs", self.jobs, least=1)
+        require_count("seed", self.seed, least=0)
+        require_names("only", self.only)
+        require_names("skip", self.skip)
         if not isinstance(self.explain, bool):
             raise OptionError(f"explain must be True or False, not {self.explain!r}")
 
@@ -55,11 +55,11 @@ class Settings:
         return cls(**options)
 
 
-def demand_count(name: str, value: object, least: int) -> None:
-    if not (isinstance(value, int) and least <= value < COUNTS):
+def require_count(name: str, value: object, least: int) -> None:
+    if not (isinstance(value, int) and least <= value < COUNT_LIMIT):
         raise OptionError(f"{name} must be a whole number from {least} up and below 2**64, not {value!r}")
 
 
-def demand_names(name: str, value: object) -> None:
+def require_names(name: str, value: object) -> None:
     if isinstance(value, str) or not (isinstance(value, Sequence) and all(isinstance(item, str) for item in value)):
         raise OptionError(f"{name} must be a list of techniques, not {value!r}")

@@ -1,4 +1,4 @@
-"""What the calls return."""
+"""The results of `solve`, `reduce`, `simplify` and `inspect`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from wlog._errors import NoModelError
 from wlog._model import Model
 
-# z3py has no types.
+# A z3py expression. z3py has no type annotations.
 Expression: TypeAlias = Any
 
 
@@ -45,13 +45,13 @@ class Check:
 
 @dataclass(frozen=True)
 class Solved(Check):
-    """The last check of a script, and the rest of the run."""
+    """The result of `solve`. The fields that it inherits are those of the last check."""
 
     checks: tuple[Check, ...] = field(repr=False)
     output: str = field(repr=False)
     """What `wlog solve` prints for the script."""
     steps: tuple[str, ...] = field(repr=False)
-    """With `explain=True`, each step in words."""
+    """With `explain=True`, a description of each step."""
 
 
 @dataclass(frozen=True)
@@ -60,13 +60,13 @@ class Reduced:
 
     script: str
     verdicts: tuple[Verdict, ...]
-    """For each check, what was found on the way."""
+    """For each check, its verdict if the reduction happened to decide it, and else `unknown`."""
     notes: tuple[str, ...]
     steps: tuple[str, ...]
     formula: Expression
-    """For z3py formulas, the result as one. None for a script."""
+    """For z3py formulas, the result as one formula. It is None for a script."""
     definitions: Mapping[Expression, Expression]
-    """For z3py formulas, each constant that is gone, as a term in those of `formula`."""
+    """For z3py formulas, each eliminated constant as a term over the constants of `formula`."""
 
 
 @dataclass(frozen=True)
@@ -80,12 +80,12 @@ class Simplified:
     """Why quantifiers remain, or why the script is unchanged."""
     steps: tuple[str, ...]
     formula: Expression
-    """For z3py formulas, the result as one. None for a script."""
+    """For z3py formulas, the result as one formula. It is None for a script."""
 
 
 @dataclass(frozen=True)
 class Group:
-    """The symmetries of one kind."""
+    """The symmetry group of one kind: scalings, translations or rotations."""
 
     dimension: int
     generators: list[dict[str, str]]

@@ -1,4 +1,4 @@
-"""Takes apart the SMT-LIB that wlog and z3 print, which is well formed."""
+"""Splits S-expressions. The text comes from wlog or z3, so it is well formed and nothing here reports errors."""
 
 import re
 

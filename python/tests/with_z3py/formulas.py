@@ -6,12 +6,12 @@ import random
 import z3
 
 SEED = int(os.environ.get("WLOG_SEED", "0"))
-# Names that mean something else in SMT-LIB, cannot be written in it, or are those that wlog would make up.
+# These names mean something else in SMT-LIB, cannot be written in it, or collide with names that wlog generates.
 NAMES = ["x", "y", "z", "x", "true", "and", "let", "a b", "a|b", "-1", "1.0", "", "é", "shared", "x!1", "select", "abs"]
 
 
 def hong(size: int = 20) -> list[z3.BoolRef]:
-    """Unsatisfiable: a point of the unit ball whose coordinates have a product above 1."""
+    """Hong's problem, which is unsatisfiable: a point of the unit ball whose coordinates have a product above 1."""
     point = z3.RealVector("h", size)
     return [z3.Sum([x * x for x in point]) < 1, z3.Product(point) > 1]
 

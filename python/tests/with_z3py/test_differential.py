@@ -1,4 +1,7 @@
-"""`wlog.Solver` against `z3.Solver`, on random conversations. `WLOG_SEED` picks others, and `WLOG_CASES` more."""
+"""Differential tests of `wlog.Solver` against `z3.Solver`, on random sequences of commands.
+
+`WLOG_SEED` picks other sequences, and `WLOG_CASES` sets their number.
+"""
 
 import os
 from collections import Counter
@@ -12,26 +15,26 @@ from formulas import Generator, hong, is_valid
 CASES = int(os.environ.get("WLOG_CASES", "12"))
 THEORIES = ["real", "quantified", "mixed"]
 STEPS = 12
-# Keeps the judge from a problem that it would never decide.
-EFFORT = 300_000
+# z3 is the oracle. This limit stops it on a problem that it would never decide.
+ORACLE_RLIMIT = 300_000
 
 
-def judge(formulas: list[z3.BoolRef]) -> z3.CheckSatResult:
+def oracle(formulas: list[z3.BoolRef]) -> z3.CheckSatResult:
     solver = z3.Solver()
-    solver.set(rlimit=EFFORT)
+    solver.set(rlimit=ORACLE_RLIMIT)
     solver.add(formulas)
     return solver.check()
 
 
 class Conversation:
-    """Says the same to both solvers, and holds each of wlog's answers against z3's."""
+    """Sends the same commands to both solvers, and compares each of wlog's answers with z3's."""
 
     def __init__(self, generator: Generator, counts: Counter[str]) -> None:
         self.generator = generator
         self.counts = counts
         self.ours = wlog.Solver()
         self.theirs = z3.Solver()
-        self.theirs.set(rlimit=EFFORT)
+        self.theirs.set(rlimit=ORACLE_RLIMIT)
         self.labels: list[list[z3.BoolRef]] = [[]]
 
     def both(self, method: str, *arguments: object) -> None:
@@ -72,7 +75,7 @@ class Conversation:
         if verdict == z3.unsat:
             core = list(self.ours.unsat_core())
             assert {formula.get_id() for formula in core} <= {formula.get_id() for formula in assumed}
-            assert judge(assertions + core) != z3.sat, (assertions, core)
+            assert oracle(assertions + core) != z3.sat, (assertions, core)
 
     def check_beyond_z3(self) -> None:
         """A check at which z3 is stopped in the middle of its search."""
@@ -105,7 +108,7 @@ def test_wlogs_own_answers_are_z3s(theory: str) -> None:
 @pytest.mark.parametrize("theory", THEORIES)
 @pytest.mark.usefixtures("no_head_start")
 def test_the_portfolio_loses_no_answer(theory: str) -> None:
-    assert converse(theory, "race", stops_z3=True)["unknown"] == 0
+    assert converse(theory, "portfolio", stops_z3=True)["unknown"] == 0
 
 
 @pytest.mark.parametrize("theory", THEORIES)
@@ -114,12 +117,14 @@ def test_rewritten_formulas_mean_the_same(theory: str) -> None:
         generator = Generator(f"rewriting {case}", theory)
         formulas = [generator.formula(1), generator.formula()]
         whole = z3.And(formulas)
-        assert judge([whole != wlog.simplify(formulas, effort=20_000).formula]) != z3.sat, formulas
+        assert oracle([whole != wlog.simplify(formulas, effort=20_000).formula]) != z3.sat, formulas
 
         reduced = wlog.reduce(formulas, effort=20_000)
-        assert {str(judge(formulas)), str(judge([reduced.formula]))} != {"sat", "unsat"}, formulas
+        assert {str(oracle(formulas)), str(oracle([reduced.formula]))} != {"sat", "unsat"}, formulas
         definitions = [constant == term for constant, term in reduced.definitions.items()]
-        assert {str(judge(formulas)), str(judge([reduced.formula, *definitions, whole]))} != {"sat", "unsat"}, formulas
+        assert {str(oracle(formulas)), str(oracle([reduced.formula, *definitions, whole]))} != {"sat", "unsat"}, (
+            formulas
+        )
         # No definition gives the value of a division by zero.
         if theory != "real":
-            assert judge([reduced.formula, *definitions, z3.Not(whole)]) != z3.sat, formulas
+            assert oracle([reduced.formula, *definitions, z3.Not(whole)]) != z3.sat, formulas

@@ -71,7 +71,7 @@ def test_simplify_gives_a_formula_over_the_same_constants() -> None:
     assert is_valid(wlog.simplify(z3.Exists([x], x * x + p * x + q == 0)).formula == (p * p >= 4 * q))
 
 
-def test_reduce_defines_the_constants_that_are_gone() -> None:
+def test_reduce_defines_the_constants_that_it_eliminates() -> None:
     reduced = wlog.reduce([x == 2, x * y == 6])
     assert z3.is_true(reduced.formula)
     assert z3.is_true(z3.simplify(reduced.definitions[y] == 3))
@@ -109,7 +109,7 @@ def test_terms_of_other_theories_come_back_as_they_were() -> None:
     assert [part.sexpr() for part in simplified.formula.children()] == [part.sexpr() for part in [*foreign, a > 0]]
 
 
-def test_a_formula_without_a_script_is_named_by_its_place() -> None:
+def test_a_formula_without_a_script_is_named_by_its_index() -> None:
     n = z3.Int("n")
     halves = z3.RecFunction("halves", z3.IntSort(), z3.RealSort())
     z3.RecAddDefinition(halves, [n], z3.If(n <= 0, 1.0, halves(n - 1) / 2))

@@ -115,10 +115,10 @@ class TestWlogsOwnAnswers:
         solver.add(x < 0, z3.Not(a))
         assert solver.check() == z3.sat
 
-    def test_it_is_silent_without_reals(self) -> None:
+    def test_z3_decides_alone_without_reals(self) -> None:
         assert solver_of(z3.Int("n") > 0, a).check() == z3.unknown
 
-    def test_it_is_silent_if_a_script_may_have_tracked_an_assertion(self, tmp_path: Path) -> None:
+    def test_z3_decides_alone_if_a_script_may_have_tracked_an_assertion(self, tmp_path: Path) -> None:
         script = "(set-option :produce-unsat-cores true) (declare-const x Real) (assert (! (< (* x x) 0) :named n))"
         (tmp_path / "named.smt2").write_text(script)
         for method, argument in readings_of(tmp_path / "named.smt2"):
@@ -141,7 +141,7 @@ class TestWlogsOwnAnswers:
         assert str(core) in ("[a]", "[b]")
         assert is_valid(z3.Not(z3.And(*solver.assertions(), *core)))
 
-    def test_it_is_silent_beside_a_propagator(self) -> None:
+    def test_z3_decides_alone_beside_a_propagator(self) -> None:
         solver = solver_of(x > 0)
         assert solver.check() == z3.sat
         z3.UserPropagateBase(solver)
@@ -225,7 +225,7 @@ def test_another_thread_can_interrupt_a_check() -> None:
     assert verdicts == [z3.unknown]
 
 
-def test_ctrl_c_stops_a_check_and_leaves_the_solver_whole() -> None:
+def test_ctrl_c_stops_a_check_and_leaves_the_solver_usable() -> None:
     program = """
         solver = wlog.Solver()
         solver.push()

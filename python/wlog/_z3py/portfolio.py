@@ -30,9 +30,9 @@ SHORTEST_HEAD_START = 0.002
 # So in a series of similar checks, z3 never shares the machine with wlog.
 HEAD_START_FACTOR = 4
 LONGEST_HEAD_START = 0.1
-# Words in z3's reason for `unknown` when it has not given up of its own accord. The first kind always ends wlog's search
-# too. The second kind does unless `rlimit` is set, where wlog may finish its effort. z3 also says "canceled" at its
-# timeout, but wlog's own deadline covers that.
+# Words in z3's reason for `unknown` when it has not given up of its own accord. The first kind always ends wlog's
+# search too. The second kind does unless `rlimit` is set, where wlog may finish its effort. z3 also says "canceled" at
+# its timeout, but wlog's own deadline covers that.
 CLOCK_REASONS = ("timeout", "interrupted")
 RESOURCE_REASONS = ("resource", "canceled", "memory", "max-conflicts")
 

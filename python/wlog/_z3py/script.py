@@ -1,4 +1,4 @@
-"""z3py formulas as a script for wlog, and wlog's results as z3py terms."""
+"""Translates z3py formulas into an SMT-LIB script for wlog, and wlog's results back into z3py terms."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -7,48 +7,55 @@ from typing import Any
 import z3  # type: ignore[import-untyped]
 
 from wlog._errors import InputError, InternalError, TermError
-from wlog._model import definitions
+from wlog._model import READERS, definitions
 from wlog._sexp import TOKEN, items, terms, unquoted
+from wlog._z3py.printer import Printer, Scope
 from wlog._z3py.signature import Unwritable, quoted
-from wlog._z3py.terms import Scope, Writer
 
 
 class Script:
+    """The script of some z3py formulas. It has one command on each line, and one assertion for each formula."""
+
     def __init__(self, formulas: z3.AstVector, poll: Callable[[], None] = lambda: None) -> None:
         """`poll` is called often, and may raise to end the writing."""
         self.context = formulas.ctx
-        writer = Writer(self.context, poll)
+        printer = Printer(self.context, poll)
         scope = Scope(bound=[])
         roots = []
         for index in range(len(formulas)):
-            writer.formula = index
+            printer.formula_index = index
             try:
-                roots.append(writer.term(z3.Z3_ast_vector_get(self.context.ref(), formulas.vector, index), scope))
+                roots.append(printer.term(z3.Z3_ast_vector_get(self.context.ref(), formulas.vector, index), scope))
             except Unwritable as error:
                 raise TermError(index, str(error)) from None
 
-        self.signature = writer.signature
+        self.signature = printer.signature
         sorts = {}
-        for term in writer.share(scope):
+        for term in printer.alias_shared_terms(scope):
             poll()
             sorts[term] = self.signature.sort(z3.ExprRef(term.ast, self.context).sort())
-        self.signature.settle_names(writer.own_symbols)
+        self.signature.assign_names(printer.generated_symbols)
         self.preamble = self.signature.declarations()
-        self._owners = [*[None] * len(self.preamble), *(term.formula for term in sorts), *range(len(roots))]
+        # For each line, the index of the formula that it comes from, or None for a declaration.
+        self._formula_of_line = [
+            *[None] * len(self.preamble),
+            *(term.formula_index for term in sorts),
+            *range(len(roots)),
+        ]
         self.preamble += [f"(define-fun {term.alias} () {sort} {term.text()})" for term, sort in sorts.items()]
         self.formulas = [root.reference() for root in roots]
         self.functions = {symbol.name: function for function, symbol in self.signature.symbols.items()}
 
     def text(self, named: Sequence[str] = ()) -> str:
-        """The script up to its check. The last formulas get these names."""
+        """The script, which ends with its check. The last `len(named)` formulas get these names by `:named`."""
         unnamed = len(self.formulas) - len(named)
         assertions = self.formulas[:unnamed]
         assertions += [f"(! {formula} :named {name})" for formula, name in zip(self.formulas[unnamed:], named)]
         return "\n".join([*self.preamble, *(f"(assert {formula})" for formula in assertions), "(check-sat)\n"])
 
-    def blame(self, error: InputError) -> TermError:
-        """An error in the text, which the user has never seen, as one in a formula. Each command is a line."""
-        return TermError(self._owners[error.line - 1], error.cause)
+    def as_term_error(self, error: InputError) -> TermError:
+        """Turns an error in the text, which the user has never seen, into an error in one of the formulas."""
+        return TermError(self._formula_of_line[error.line - 1], error.cause)
 
     def names(self) -> dict[object, str]:
         """The name of each constant in the script."""
@@ -56,15 +63,15 @@ class Script:
 
     def values(self, model: str) -> dict[z3.ExprRef, z3.ExprRef]:
         """The real, integer and Boolean constants with their values, from a model in z3's form."""
-        given = [own for own in definitions(model) if own.sort in ("Real", "Int", "Bool") and not own.has_parameters]
-        values = parse(probes([own.body for own in given]), self.context, {}, {})
-        return {self.functions[own.name](): z3.simplify(value) for own, value in zip(given, values)}
+        constants = [item for item in definitions(model) if item.sort in READERS and not item.has_parameters]
+        values = parse(wrapped_terms([constant.body for constant in constants]), self.context, {}, {})
+        return {self.functions[constant.name](): z3.simplify(value) for constant, value in zip(constants, values)}
 
     def read_back(self, rewritten: str) -> tuple[z3.BoolRef, dict[z3.ExprRef, z3.ExprRef]]:
-        """A rewriting of this script as one formula over the user's own symbols, and the constants that it defines."""
+        """Reads a rewriting of this script as one formula over the user's symbols, and the constants' definitions."""
         commands = []
         assertions = []
-        gone = []
+        eliminated = []
         for command in terms(rewritten):
             match items(command):
                 case ["assert", formula]:
@@ -74,20 +81,20 @@ class Script:
                 case ["define-fun", name, *_]:
                     commands.append(command)
                     if unquoted(name) in self.functions:
-                        gone.append(unquoted(name))
+                        eliminated.append(unquoted(name))
 
         kept = dict(self.functions)
-        constants = [kept.pop(name)() for name in gone]
-        text = "\n".join([*commands, probes([*map(quoted, gone), *assertions])])
+        constants = [kept.pop(name)() for name in eliminated]
+        text = "\n".join([*commands, wrapped_terms([*map(quoted, eliminated), *assertions])])
         parsed = self._parse_with_symbols(text, kept)
-        conjuncts = parsed[len(gone) :] or [z3.BoolVal(True, self.context)]
+        conjuncts = parsed[len(eliminated) :] or [z3.BoolVal(True, self.context)]
         formula = z3.And(conjuncts) if len(conjuncts) > 1 else conjuncts[0]
         return formula, dict(zip(constants, parsed))
 
     def _parse_with_symbols(self, text: str, functions: dict[str, z3.FuncDeclRef]) -> list[z3.ExprRef]:
-        # z3's parser keeps many names for its theories, such as `abs`, so the user's get aliases.
+        # z3's parser reserves many names for its theories, such as `abs`, so the user's symbols get aliases.
         aliases = {name: f"wlog!{at}" for at, name in enumerate([*self.functions, *self.signature.declared_sorts])}
-        # It also takes no other variable in a `root-obj`.
+        # The name `x` must stay, because z3 accepts no other variable in a `root-obj`.
         aliases["x"] = "x"
         used = set()
 
@@ -101,15 +108,15 @@ class Script:
         return parse(text, self.context, sorts, {aliases[name]: function for name, function in functions.items()})
 
 
-def probes(wanted: list[str]) -> str:
-    """z3 parses only scripts, and keeps each assertion as it is written. So each term is put in one."""
+def wrapped_terms(wanted: list[str]) -> str:
+    """z3 parses only whole scripts, so each term `t` is wrapped as `(assert (= t t))`, which z3 does not simplify."""
     return "\n".join(f"(assert (= {term} {term}))" for term in wanted)
 
 
 def parse(
     text: str, context: z3.Context, sorts: dict[str, z3.SortRef], functions: dict[str, z3.FuncDeclRef]
 ) -> list[z3.ExprRef]:
-    """The terms in the probes of a script."""
+    """Parses a script whose assertions come from `wrapped_terms`, and returns the terms inside them."""
     try:
         return [equation.arg(0) for equation in z3.parse_smt2_string(text, sorts, functions, context)]
     except z3.Z3Exception as error:

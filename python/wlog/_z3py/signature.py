@@ -11,9 +11,10 @@ import z3  # type: ignore[import-untyped]
 
 from wlog._sexp import TOKEN, items
 
-PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.!]*")
-# The place in a name of what cannot stand between bars, or would make it read as another kind of token without them.
-MISFIT = re.compile(r"""[|\\\x00-\x1f\x7f]|^(?=[-@.:#"()0-9]|wlog!|$)""")
+SIMPLE_SYMBOL = re.compile(r"[A-Za-z_][A-Za-z0-9_.!]*")
+# Matches each character that cannot stand between bars. It also matches the start of a name that, without bars, would
+# read as another kind of token or as one of wlog's own aliases. Each match is replaced by `_`.
+NEEDS_ESCAPE = re.compile(r"""[|\\\x00-\x1f\x7f]|^(?=[-@.:#"()0-9]|wlog!|$)""")
 KEYWORDS = """! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING
     true false not => implies iff and or xor = distinct ite + - * / /0 ^ < <= > >= div mod to_real to_int is_int
     root-obj root-of-with-interval coeffs is assert declare-const declare-fun define-fun"""
@@ -55,7 +56,7 @@ class Unwritable(Exception):
 
 @dataclass(eq=False)
 class Symbol:
-    """A name that is settled only when all others are known."""
+    """A symbol whose final name is assigned only when all other symbols are known."""
 
     name: str
 
@@ -65,6 +66,8 @@ class Symbol:
 
 @dataclass(frozen=True)
 class Tester:
+    """The test of whether a value of a datatype was built by this constructor."""
+
     constructor: Symbol
 
     def __str__(self) -> str:
@@ -75,17 +78,19 @@ Head = str | Symbol | Tester
 
 
 def quoted(name: str) -> str:
-    return name if PLAIN.fullmatch(name) else f"|{name}|"
+    return name if SIMPLE_SYMBOL.fullmatch(name) else f"|{name}|"
 
 
 class Namespace:
+    """Hands out names that are valid in SMT-LIB and differ from all that are taken."""
+
     def __init__(self, taken: Iterable[str]) -> None:
         self.taken = set(taken)
         self._suffixes: dict[str, int] = {}
 
-    def claim(self, wish: str) -> str:
-        """The wish itself if it is free, and else the first free one of `wish!1`, `wish!2` and so on."""
-        stem = MISFIT.sub("_", wish)
+    def claim(self, wanted: str) -> str:
+        """Takes the wanted name if it is free, and else the first free name among `name!1`, `name!2` and so on."""
+        stem = NEEDS_ESCAPE.sub("_", wanted)
         name = stem
         while name in self.taken:
             self._suffixes[stem] = self._suffixes.get(stem, 0) + 1
@@ -99,7 +104,7 @@ def signed(digits: str, suffix: str = "") -> str:
 
 
 def numeral(number: z3.ArithRef) -> str:
-    """Exact, whatever z3's options for printing are."""
+    """The exact text of a number, whatever z3's options for printing are."""
     if z3.is_algebraic_value(number):
         monomials = (f"(* {signed(factor.as_string())} (^ x {power}))" for power, factor in enumerate(number.poly()))
         return f"(root-obj (+ {' '.join(monomials)}) {number.index()})"
@@ -109,13 +114,15 @@ def numeral(number: z3.ArithRef) -> str:
 
 
 class Signature:
+    """Collects the sorts and symbols that the printer meets, and writes their declarations."""
+
     def __init__(self) -> None:
         self.symbols: dict[z3.FuncDeclRef, Symbol] = {}
         self.declared_sorts: dict[str, z3.SortRef] = {}
         self.namespace = Namespace(RESERVED)
         self.has_reals = False
         self.values_make_a_model = True
-        """Whether values for its real, integer and Boolean constants make a whole model."""
+        """Whether the values of the real, integer and Boolean constants are a complete model."""
         self._sort_names = Namespace(RESERVED)
         self._sorts: dict[int, str] = {}
 
@@ -139,7 +146,7 @@ class Signature:
             return str(sort.sexpr())
         name = self._sort_names.claim(sort.name())
         self.declared_sorts[name] = sort
-        # A datatype may hold itself, so it has its name before its fields are visited.
+        # A datatype may be recursive, so its name is recorded before its fields are visited.
         self._sorts[sort.get_id()] = quoted(name)
         for constructor, fields in constructors(sort):
             for function in [constructor, *fields]:
@@ -147,7 +154,7 @@ class Signature:
         return quoted(name)
 
     def head(self, function: z3.FuncDeclRef) -> Head:
-        """What stands for a constant, or first in an application."""
+        """The text of a constant, or of the function at the head of an application."""
         kind = function.kind()
         if kind in OPERATORS:
             return OPERATORS[kind]
@@ -177,15 +184,15 @@ class Signature:
         self.namespace.taken.update(TOKEN.findall(head))
         return head
 
-    def settle_names(self, others: Iterable[Symbol]) -> None:
-        """Those whose names are free keep them, and the user's symbols come before the `others`."""
-        unsettled = []
+    def assign_names(self, others: Iterable[Symbol]) -> None:
+        """Makes all names distinct. A symbol keeps its name if it can, and the user's come before the `others`."""
+        renamed = []
         for symbol in self.symbols.values():
-            if symbol.name in self.namespace.taken or MISFIT.search(symbol.name):
-                unsettled.append(symbol)
+            if symbol.name in self.namespace.taken or NEEDS_ESCAPE.search(symbol.name):
+                renamed.append(symbol)
             else:
                 self.namespace.claim(symbol.name)
-        for symbol in [*unsettled, *others]:
+        for symbol in [*renamed, *others]:
             symbol.name = self.namespace.claim(symbol.name)
 
     def declarations(self) -> list[str]:

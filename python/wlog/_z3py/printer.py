@@ -1,7 +1,8 @@
-"""Writes z3py terms in SMT-LIB, each shared one once.
+"""Prints z3py terms in SMT-LIB. A subterm that is used several times is printed once, under an alias.
 
-z3's own printers will not do. One lets a quantifier capture a constant of its variable's name, and the other follows
-global options that round numbers. The walk uses z3's C functions, since z3py's objects take several times as long.
+z3's current printers can change the meaning. `to_smt2` lets a quantifier capture a constant that has the name of its
+variable, and `sexpr` follows global options that round numbers. The traversal uses z3's C functions, since z3py's
+objects take several times as long.
 """
 
 from collections.abc import Callable
@@ -11,24 +12,27 @@ import z3  # type: ignore[import-untyped]
 
 from wlog._z3py.signature import Head, Signature, Symbol, Unwritable
 
-# z3 applies these to no operands too, and these to one, which SMT-LIB does not.
+# Unlike SMT-LIB, z3 allows `and` and `or` without operands, which then have these values.
 EMPTY = {"and": "true", "or": "false"}
+# It also allows these operators with a single operand, which is then their value.
 IDENTITIES = (z3.Z3_OP_AND, z3.Z3_OP_OR, z3.Z3_OP_ADD, z3.Z3_OP_MUL)
-# Each quantifier takes two of the thousand frames that Python allows.
+# Each level of quantifiers takes two of the thousand stack frames that Python allows.
 MAX_NESTING = 250
 
 
 @dataclass(eq=False, slots=True)
 class Term:
+    """A term as the pieces of its text. Subterms and symbols stay objects, since their names are chosen later."""
+
     ast: z3.Ast
     parts: "list[Head | Term]"
     uses: int = 0
-    formula: int = 0
-    """The index of the first formula that has it."""
+    formula_index: int = 0
+    """The index of the first formula that contains the term."""
     alias: Symbol | None = None
 
     def text(self) -> str:
-        """The term itself, with the aliases of its shared subterms."""
+        """The text of this term, in which each shared subterm is replaced by its alias."""
         words = []
         pending = self.parts[::-1]
         while pending:
@@ -47,23 +51,23 @@ class Term:
 
 @dataclass
 class Scope:
-    """The terms directly under one quantifier, or under none."""
+    """The terms directly under one quantifier, or those outside all quantifiers."""
 
     bound: list[Symbol]
-    """The variables of all quantifiers around, the innermost last."""
+    """The variables of all enclosing quantifiers, with the innermost last."""
     nesting: int = 0
     terms: dict[int, Term] = field(default_factory=dict)
-    """By z3's identifier, each after its subterms."""
+    """The terms by z3's identifier. Each term comes after its subterms."""
 
 
-class Writer:
+class Printer:
     def __init__(self, context: z3.Context, poll: Callable[[], None]) -> None:
-        """`poll` is called for each term, and may raise to end the walk."""
+        """`poll` is called for each term, and may raise to end the traversal."""
         self.context = context
         self.signature = Signature()
-        self.own_symbols: list[Symbol] = []
+        self.generated_symbols: list[Symbol] = []
         """The bound variables and the aliases."""
-        self.formula = 0
+        self.formula_index = 0
         """The index of the formula that is being written."""
         self._poll = poll
         self._functions: dict[int, tuple[Head, int]] = {}
@@ -75,35 +79,35 @@ class Writer:
         pending: list[tuple[z3.Ast, int, list[int] | None]] = [(root, identifier, None)]
         while pending:
             self._poll()
-            ast, own, operands = pending.pop()
-            if own in scope.terms:
+            ast, current, operands = pending.pop()
+            if current in scope.terms:
                 continue
             if operands is not None:
-                scope.terms[own] = self._application(ast, [scope.terms[operand] for operand in operands])
+                scope.terms[current] = self._application(ast, [scope.terms[operand] for operand in operands])
                 continue
             kind = z3.Z3_get_ast_kind(context, ast)
             if kind == z3.Z3_VAR_AST:
-                scope.terms[own] = self._variable(ast, scope)
+                scope.terms[current] = self._variable(ast, scope)
             elif kind == z3.Z3_QUANTIFIER_AST:
-                scope.terms[own] = self._quantifier(ast, scope)
+                scope.terms[current] = self._quantifier(ast, scope)
             else:
                 asts = [z3.Z3_get_app_arg(context, ast, at) for at in range(z3.Z3_get_app_num_args(context, ast))]
                 operands = [z3.Z3_get_ast_id(context, operand) for operand in asts]
-                pending.append((ast, own, operands))
+                pending.append((ast, current, operands))
                 pending += [(asts[at], operands[at], None) for at in reversed(range(len(asts)))]
         scope.terms[identifier].uses += 1
         return scope.terms[identifier]
 
-    def share(self, scope: Scope) -> list[Term]:
-        """Gives an alias to each term that is used twice and is no atom. Returns those, each after its subterms."""
+    def alias_shared_terms(self, scope: Scope) -> list[Term]:
+        """Gives an alias to each compound term that is used more than once, and returns those, subterms first."""
         shared = [term for term in scope.terms.values() if term.uses > 1 and term.parts[0] == "("]
         for term in shared:
             term.alias = self._symbol("shared")
         return shared
 
-    def _symbol(self, wish: str) -> Symbol:
-        self.own_symbols.append(Symbol(wish))
-        return self.own_symbols[-1]
+    def _symbol(self, wanted: str) -> Symbol:
+        self.generated_symbols.append(Symbol(wanted))
+        return self.generated_symbols[-1]
 
     def _application(self, ast: z3.Ast, operands: list[Term]) -> Term:
         declaration = z3.Z3_get_app_decl(self.context.ref(), ast)
@@ -117,13 +121,14 @@ class Writer:
         if len(operands) == 1 and kind == z3.Z3_OP_DISTINCT:
             return Term(ast, ["true"])
         if len(operands) == 1 and kind in IDENTITIES:
+            # The new term is printed as its operand and never gets an alias, so the operand must count as shared.
             operands[0].uses += 2
             return Term(ast, [operands[0]])
         parts: list[Head | Term] = ["(", head]
         for operand in operands:
             operand.uses += 1
             parts += [" ", operand]
-        return Term(ast, [*parts, ")"], formula=self.formula)
+        return Term(ast, [*parts, ")"], formula_index=self.formula_index)
 
     def _variable(self, ast: z3.Ast, scope: Scope) -> Term:
         index = z3.Z3_get_index_value(self.context.ref(), ast)
@@ -144,8 +149,8 @@ class Writer:
 
         scope = Scope(outer.bound + variables, outer.nesting + 1)
         body = self.term(z3.Z3_get_quantifier_body(self.context.ref(), ast), scope)
-        shared = self.share(scope)
+        shared = self.alias_shared_terms(scope)
         for term in shared:
             assert term.alias
             parts += ["(let ((", term.alias, " ", *term.parts, ")) "]
-        return Term(ast, [*parts, body, ")" * (len(shared) + 1)], formula=self.formula)
+        return Term(ast, [*parts, body, ")" * (len(shared) + 1)], formula_index=self.formula_index)
