@@ -132,6 +132,8 @@ pub struct Summary {
     pub solver_errors: bool,
     /// With [`Options::certify`](crate::Options::certify), the evidence for each check that is unsat, if there is one.
     pub certificate: Option<String>,
+    /// The checks, numbered from 1, for which wlog found no proof, so that the certificate only repeats the script.
+    pub unproved: Vec<usize>,
     /// What wlog's own techniques cost.
     pub statistics: crate::Statistics,
 }

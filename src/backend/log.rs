@@ -92,7 +92,7 @@ impl Log {
             "assert" if !entry.is_global => {}
             "set-option" | "set-info" => {}
             "set-logic" => self.keep_open_scopes(),
-            _ if is_declaration(name) || name.starts_with("assert") => {
+            _ if is_declaration(name) || name.starts_with("assert") || is_check(name) => {
                 if entry.is_global {
                     self.keep_open_scopes();
                 }

@@ -7,7 +7,7 @@ use super::places::{Sent, translate};
 use super::replies::{Replies, excerpt};
 use super::spelling::Speller;
 use super::{Fate, Fault, Kind, Launch, Log, Process, Share, Solver, is_check};
-use crate::smtlib::Tree;
+use crate::smtlib::{Tree, label_definitions};
 use std::collections::VecDeque;
 use std::process::ExitStatus;
 use std::sync::Arc;
@@ -160,6 +160,7 @@ impl Mirror {
     /// Goes on with the process of a twin.
     pub fn adopt(&mut self, twin: Mirror) {
         self.running = twin.running;
+        self.speller = twin.speller;
     }
 
     pub fn process(&self) -> Option<&Process> {
@@ -264,6 +265,11 @@ impl Mirror {
         for entry in self.log.entries().to_vec() {
             match entry.command.name() {
                 "push" if is_flattened => {}
+                // A check is in the log only for the labels that it has defined.
+                name if is_check(name) => {
+                    let definitions = label_definitions(entry.command.root());
+                    definitions.into_iter().for_each(|command| self.append(&Arc::new(command), Purpose::Hidden));
+                }
                 // wlog takes some options for any solver, which need not know them.
                 "set-option" if !self.solver.is_copied => self.append(&entry.command, Purpose::Hidden),
                 _ if entry.fate == Fate::Kept => self.append(&entry.command, Purpose::Kept),
@@ -280,10 +286,7 @@ impl Mirror {
     pub fn append(&mut self, command: &Arc<Tree>, purpose: Purpose) {
         let Some(running) = &mut self.running else { return };
         running.has_checked |= is_check(command.name());
-        match self.solver.kind {
-            Kind::Z3 => running.send(command.root().text(), Some(command), purpose),
-            _ => running.send(&self.speller.spell(command), Some(command), purpose),
-        }
+        running.send(&self.speller.spell(command, &self.solver), Some(command), purpose);
     }
 
     /// Sends a command that gets a reply to itself.

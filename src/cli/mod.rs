@@ -49,6 +49,9 @@ fn solve(arguments: &Solve) -> anyhow::Result<bool> {
     if let Some(certificate) = &summary.certificate {
         output::deliver(arguments.certificate.as_deref(), certificate)?;
     }
+    for check in &summary.unproved {
+        tell(&format!("wlog: no proof was found for check {check}, so its certificate only repeats the script"));
+    }
     Ok(summary.errors.is_empty() && !summary.solver_errors)
 }
 

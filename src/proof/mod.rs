@@ -101,6 +101,14 @@ impl Symmetry {
     }
 }
 
+/// Whether a proof leaves all its reasoning to one obligation, which is then a restatement of the assertions.
+pub fn only_restates(proof: &[Step]) -> bool {
+    let is_bookkeeping =
+        |rule: &&Rule| matches!(rule, Rule::Assertion | Rule::Connective | Rule::Meaning(_) | Rule::Propagation(_));
+    let mut reasoning = proof.iter().map(|step| &step.rule).filter(|rule| !is_bookkeeping(rule));
+    matches!((reasoning.next(), reasoning.next()), (Some(Rule::Obligation), None))
+}
+
 /// The conjunction of clauses that propagation can show. Adds the steps after which it is known as one formula.
 pub fn conjoined(clauses: Vec<Vec<Formula>>, steps: &mut Vec<Step>) -> Formula {
     let disjunctions: Vec<Formula> = clauses.into_iter().map(Formula::any).collect();

@@ -4,6 +4,7 @@ use super::cores::assumptions;
 use super::state::Session;
 use crate::budget::Budget;
 use crate::engine::certify;
+use crate::proof::only_restates;
 use crate::smtlib::{Premises, Tree};
 use crate::techniques::{Context, Evidence};
 use crate::work::{self, Work, units};
@@ -38,8 +39,10 @@ impl Session<'_> {
         let premises = drawing.as_ref().and_then(|drawing| drawing.script.premises(check.root(), budget));
         let found = premises.as_ref().and_then(|premises| Some((self.evidence(premises, took, budget)?, premises)));
         let writing = &budget.with_grace(WRITING);
+        let mut is_trivial = false;
         let is_written = match found {
             Some((Evidence::Refutation(proof), premises)) => {
+                is_trivial = only_restates(&proof);
                 certificate.add_proof(self.checks, &proof, premises, writing).is_ok()
             }
             Some((Evidence::Model(_), premises)) if premises.is_whole => {
@@ -54,6 +57,9 @@ impl Session<'_> {
             certificate.add_obligation(self.checks, asserted.chain(assumptions(check.root())));
         }
         drop(drawing);
+        if !is_written || is_trivial {
+            self.summary.unproved.push(self.checks);
+        }
         if budget.check().is_err() {
             self.options.recorder.note_cut();
         }

@@ -177,6 +177,7 @@ impl Session<'_> {
 
     fn set_own_option(&mut self, command: &Arc<Tree>, written: &str, value: &str) -> Done {
         let option = &*canonical(written);
+        let value = if matches!(value, "|true|" | "|false|") { value.trim_matches('|') } else { value };
         let is_switch = option == ":print-success" || option.starts_with(":produce-") || option.starts_with(":global-");
         if is_switch && value != "true" && value != "false" {
             return Err(command.root().error(format!("{written} takes true or false")).into());

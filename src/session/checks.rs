@@ -6,10 +6,10 @@ use super::problem::Found;
 use super::race::{HEAD_START, Winner};
 use super::rivals::{Progress, Win};
 use super::state::{Done, Last, Outcome, Session};
-use crate::backend::{self, Fate, Kind, Purpose};
+use crate::backend::{self, Entry, Fate, Kind, Purpose};
 use crate::budget::{Budget, Stop};
 use crate::formula::Symbols;
-use crate::smtlib::Tree;
+use crate::smtlib::{Tree, is_labelling_check, with_labels_as_terms};
 use crate::work::{Work, units};
 use crate::{Check, Verdict};
 use std::sync::Arc;
@@ -89,6 +89,7 @@ impl Session<'_> {
         self.checks += 1;
         self.settle()?;
         self.make_way(check.name())?;
+        let has_labels = self.define_labels(check)?;
         self.pace.spent += start.elapsed();
         let start = Instant::now();
         let limit = self.time_left();
@@ -127,6 +128,7 @@ impl Session<'_> {
                 (Outcome::Unknown(reason, progress.incumbent.take()), "", None)
             }
         };
+        let repeatable = if has_labels { self.log_labels(check) } else { check.clone() };
         if matches!(outcome, Outcome::Solvers(None)) {
             return self.show_refusal(check, &reply.unwrap_or_default());
         }
@@ -140,7 +142,7 @@ impl Session<'_> {
             Outcome::Model(witness) | Outcome::Unknown(_, Some(witness)) => witness.optima.clone(),
             _ => vec![],
         };
-        self.last = Some(Last { check: check.clone(), outcome, shown: vec![], optima });
+        self.last = Some(Last { check: repeatable, outcome, shown: vec![], optima });
         match reply {
             Some(reply) => self.show(&reply),
             None => self.announce(verdict),
@@ -154,6 +156,24 @@ impl Session<'_> {
             self.record(&Tree::own("(set-info :status unknown)"), Fate::Accepted);
         }
         Ok(())
+    }
+
+    /// Defines the names that a check gives to terms in its assumptions. Returns whether there are any.
+    fn define_labels(&mut self, check: &Arc<Tree>) -> Done<bool> {
+        let has_labels = is_labelling_check(check.root());
+        if has_labels && self.mirror.is_some() {
+            self.picture.add(Entry { command: check.clone(), fate: Fate::Accepted, is_global: self.is_global() });
+        } else if has_labels {
+            let budget = self.time_left().watching(&self.gauge);
+            self.picture.read_all(&budget).apply(check, self.is_global(), &budget)?;
+        }
+        Ok(has_labels)
+    }
+
+    /// Has a solver that starts later define the labels of a check. Returns the check as that solver can repeat it.
+    fn log_labels(&mut self, check: &Arc<Tree>) -> Arc<Tree> {
+        self.record(check, Fate::Accepted);
+        with_labels_as_terms(check.root()).map_or(check.clone(), Arc::new)
     }
 
     /// The solver has refused a check. If wlog finds it malformed too, `wlog solve` says so in its own words.

@@ -94,6 +94,7 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
     while let Some(command) = input.reader.next()?.map(Arc::new) {
         match command.root().head().unwrap_or_default() {
             name if is_check(name) || name == "exit" => {
+                script.apply(&command, &budget)?;
                 check = Some(command);
                 break;
             }

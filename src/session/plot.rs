@@ -132,6 +132,7 @@ fn read(input: &mut Input, script: &mut Script, context: &Context) -> Result<For
     while let Some(command) = input.reader.next()?.map(Arc::new) {
         match command.name() {
             name if is_check(name) || name == "exit" => {
+                script.apply(&command, budget)?;
                 check = Some(command);
                 break;
             }

@@ -4,7 +4,7 @@ use super::writer::{Aim, Writer};
 use super::{guard, is_check};
 use crate::budget::Budget;
 use crate::memory::Gauge;
-use crate::smtlib::{Script, Tree, introduced, layout, standard};
+use crate::smtlib::{OverriddenWords, Script, Tree, layout, standard};
 use crate::{Check, Error, Input, Options, Statistics};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -48,18 +48,14 @@ pub fn simplify(input: Input, options: &Options) -> Result<Rewritten, Error> {
 fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut Writer) -> Rewritten {
     let (mut script, mut infix) = (String::new(), std::mem::take(&mut writer.result.infix));
     // A name that the script introduces is its own in every command.
-    let mut synonyms = vec![];
+    let mut overridden = OverriddenWords::default();
     for command in commands {
         if script.len() >= LONG && deadline.check().is_err() {
             script = commands.iter().flat_map(|command| [command.root().text(), "\n"]).collect();
             break;
         }
-        if ["implies", "iff"].iter().any(|word| command.root().text().contains(word))
-            && command.root().head() != Some("assert")
-        {
-            synonyms.extend(introduced(command.root()).into_iter().filter(|name| matches!(*name, "implies" | "iff")));
-        }
-        let flat = standard(command.root(), &|name| synonyms.contains(&name));
+        let flat = standard(command.root(), &|name| overridden.contains(name));
+        overridden.follow(command);
         script += &if writer.budget.check().is_ok() { layout(flat) } else { flat };
         script.push('\n');
     }
@@ -122,6 +118,7 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
                     .iter()
                     .take_while(|next| is_query(next) || matches!(name(next), "set-option" | "set-info"));
                 let queries: Vec<Arc<Tree>> = after.clone().filter(|next| is_query(next)).cloned().collect();
+                writer.script.apply(command, budget)?;
                 writer.block(Some(command), &queries, checks_left)?;
                 (checks_left, answered) = (checks_left - 1, at + after.count());
             }
@@ -130,7 +127,7 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
             }
             "set-option" if command.root().items().nth(1).is_some_and(|key| key.text().starts_with(":global-decl")) => {
                 writer.script.global_declarations =
-                    command.root().items().nth(2).is_some_and(|value| value.text() == "true");
+                    command.root().items().nth(2).is_some_and(|value| value.unquoted() == "true");
             }
             "set-info" | "set-option" | "get-option" | "get-assertions" => {}
             // A query apart from its check, or a name that outlives its assertion, has no place in a block.

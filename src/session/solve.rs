@@ -34,7 +34,7 @@ impl Session<'_> {
             self.blame("was not found, or is not executable");
         }
         reader.cuts_as_z3 = self.mirror.is_some() && self.kind() == Some(Kind::Z3);
-        reader.ends_comments_at_lf = reader.cuts_as_z3 && self.is_copy();
+        reader.copies_z3 = reader.cuts_as_z3 && self.is_copy();
         loop {
             if self.is_interactive && self.is_solver_running() && reader.is_drained() {
                 self.settle()?;

@@ -219,7 +219,7 @@ impl<'a> Session<'a> {
     /// Notes the effect of a command on all but the picture. Returns its entry, if the picture needs it.
     pub fn record(&mut self, command: &Arc<Tree>, fate: Fate) -> Option<Entry> {
         let name = command.name();
-        let setting = command.root().exactly().map(|[_, key, value]| (key.text(), value.text()));
+        let setting = command.root().exactly().map(|[_, key, value]| (key.text(), value.unquoted()));
         match (name, setting) {
             ("", _) => return None,
             ("set-option" | "set-info", _) if fate == Fate::Refused => return None,

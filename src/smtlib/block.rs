@@ -5,9 +5,10 @@ use super::answer::MAX_REPEATED_TERM;
 use super::extensions::is_built_in;
 use super::helpers::Helpers;
 use super::model::Declared;
+use super::names::{assumed_terms, is_overridable, label_definitions, labels, with_labels_as_terms};
 use super::print::{Printer, layout, sort_name, standard, symbol};
 use super::script::{Entry, OPERATORS, Role, Script};
-use super::sexp::{Sexp, Tree};
+use super::sexp::{Sexp, Token, Tree};
 use super::sort::{Origin, Sort};
 use super::term::Definition;
 use crate::Error;
@@ -65,20 +66,15 @@ pub type Assumption<'a> = (Sexp<'a>, Option<Formula>);
 impl Script {
     /// The assumptions of a `check-sat-assuming`; none for another check.
     pub fn assumptions<'a>(&mut self, check: Sexp<'a>, budget: &Budget) -> Result<Vec<Assumption<'a>>, Error> {
-        if check.head() != Some("check-sat-assuming") && check.head() != Some("check-sat") {
-            return Ok(vec![]);
+        let has_list = check.exactly().is_some_and(|[_, list]| list.token() == Token::List);
+        if check.head() == Some("check-sat-assuming") && !has_list {
+            return Err(check.error("expected (check-sat-assuming (TERM...))"));
         }
-        // z3 also takes assumptions as the arguments of check-sat.
-        let terms: Vec<Sexp> = match check.exactly() {
-            _ if check.head() == Some("check-sat") => check.items().skip(1).collect(),
-            Some([_, list]) if list.symbol().is_none() => list.items().collect(),
-            _ => return Err(check.error("expected (check-sat-assuming (TERM...))")),
-        };
         let read = |term| {
             let reading = self.reading(term, budget)?.filter(|reading| reading.gap == Gap::None);
             Ok((term, reading.map(|reading| reading.formula)))
         };
-        terms.into_iter().map(read).collect()
+        assumed_terms(check).into_iter().map(read).collect()
     }
 
     pub fn uses_division(&self, formula: &Formula) -> bool {
@@ -197,9 +193,16 @@ impl<'a> Block<'a> {
     }
 
     pub fn standard(&self, source: Sexp) -> String {
-        standard(source, &|name| {
-            self.script.env.names.contains_key(name)
-                || self.script.env.unlisted.contains_key(name) && matches!(name, "implies" | "iff")
+        self.standard_before(source, usize::MAX)
+    }
+
+    /// Strict text for an expression that came before the entry with this number. A later declaration of `implies` or
+    /// `-1` does not change what the word meant there.
+    fn standard_before(&self, source: Sexp, end: usize) -> String {
+        let env = &self.script.env;
+        standard(source, &|name| match is_overridable(name) {
+            true => env.names.get(name).map(|own| &own.1).or(env.unlisted.get(name)).is_some_and(|&at| at < end),
+            false => env.names.contains_key(name),
         })
     }
 
@@ -211,14 +214,25 @@ impl<'a> Block<'a> {
 
     /// What is kept as text: the declarations, and then the rest.
     fn text(&self) -> [Vec<String>; 2] {
-        let mut entries: Vec<&Entry> = self.kept.iter().map(|&at| &self.script.entries[at]).collect();
-        entries.dedup_by(|a, b| Arc::ptr_eq(&a.source, &b.source));
+        let entries = &self.script.entries;
+        let is_same_command = |a: usize, b: usize| Arc::ptr_eq(&entries[a].source, &entries[b].source);
+        let mut kept = self.kept.clone();
+        kept.dedup_by(|a, b| is_same_command(*a, *b));
         let mut text = [vec![], vec![]];
-        for entry in entries {
+        for at in kept {
+            let entry = &entries[at];
+            let first = (0..at).rev().take_while(|&earlier| is_same_command(earlier, at)).last().unwrap_or(at);
             let is_early = is_declaration(entry) && !matches!(entry.role, Role::Assertion(_));
-            text[usize::from(!is_early)].push(self.standard(entry.source.root()));
+            let definitions = label_definitions(entry.source.root());
+            let command = definitions.as_ref().unwrap_or(&entry.source).root();
+            text[usize::from(!is_early)].push(self.standard_before(command, first));
         }
-        text[1].extend(self.assumptions.iter().map(|term| format!("(assert {})", self.standard(*term))));
+        for &term in &self.assumptions {
+            // The check's own entries have defined its labels above.
+            let is_defined = labels(term).any(|label| self.script.env.names.contains_key(label.unquoted()));
+            let relabelled = is_defined.then(|| with_labels_as_terms(term)).flatten();
+            text[1].push(format!("(assert {})", self.standard(relabelled.as_ref().map_or(term, Tree::root))));
+        }
         text
     }
 

@@ -149,6 +149,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     pub fn value(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
         match term.token() {
             Token::Symbol | Token::Quoted => self.symbol(term),
+            Token::Number if term.symbol().is_some_and(|name| self.is_name(name)) => self.symbol(term),
             Token::Number if term.text().len() > MAX_DIGITS => {
                 Err(term.error(format!("this number is longer than the limit of {MAX_DIGITS} digits")).into())
             }
@@ -220,6 +221,16 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         self.global(name).is_some() || self.is_unlisted(name)
     }
 
+    /// A label from earlier in the term that is being read, with its value if that is known.
+    fn recent_label(&self, name: &str) -> Option<&Option<Typed>> {
+        self.named.iter().find(|(label, _)| label.symbol() == Some(name)).map(|(_, value)| value)
+    }
+
+    /// Whether the script may have given the word a meaning at this place.
+    fn is_name(&self, word: &str) -> bool {
+        self.local(word).is_some() || self.is_declared(word) || self.recent_label(word).is_some()
+    }
+
     /// Whether the name is that of a local which may be an array or a function.
     fn is_applicable_local(&self, name: &str) -> bool {
         self.has_locals() && self.local(name).is_some_and(|local| !local.sort.has_values())
@@ -243,7 +254,11 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                 Err(term.error(format!("{name} needs arguments")).into())
             }
             Some(Binding::Foreign) => self.hole(term),
-            None => self.may_be_foreign(term).and_then(|()| self.hole(term)),
+            None => match self.recent_label(name) {
+                Some(Some(value)) => Ok(value.clone()),
+                Some(None) => self.hole(term),
+                None => self.may_be_foreign(term).and_then(|()| self.hole(term)),
+            },
         }
     }
 
@@ -332,7 +347,9 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     }
 
     fn is_listed(&self, name: &str) -> bool {
-        let is_global = self.global(name).is_some() && !self.is_unlisted(name);
+        // A constant that is not understood may be polymorphic, and is then another constant at each sort.
+        let is_global =
+            self.global(name).is_some_and(|own| !matches!(own, Binding::Foreign)) && !self.is_unlisted(name);
         is_global || self.local(name).is_some() || name == "true" || name == "false"
     }
 

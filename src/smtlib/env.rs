@@ -42,6 +42,8 @@ pub enum Alias {
     Parameter(usize),
     /// Makes a sort of another theory from its arguments.
     Applied,
+    /// A sort parameter of SMT-LIB 2.7, which stands for any sort, or a sort that is defined by one.
+    Polymorphic,
 }
 
 #[derive(Default)]
@@ -126,8 +128,17 @@ impl Env {
         self.opaque || self.is_foreign_logic()
     }
 
+    /// Whether a sort, or a list of sorts, mentions a sort parameter.
+    pub fn is_polymorphic(&self, sorts: Sexp) -> bool {
+        let is_parameter = |name| matches!(self.sorts.get(name), Some(Alias::Polymorphic));
+        !self.sorts.is_empty() && sorts.descendants().filter_map(Sexp::symbol).any(is_parameter)
+    }
+
     /// What `define-sort` makes of its list of parameters and its body.
     pub fn alias(&self, parameters: Sexp, mut body: Sexp) -> Result<Alias, Error> {
+        if self.is_polymorphic(body) {
+            return Ok(Alias::Polymorphic);
+        }
         let place = |sort: Sexp| parameters.items().position(|parameter| parameter.symbol() == sort.symbol());
         loop {
             if let Some(at) = place(body) {
@@ -157,7 +168,7 @@ impl Env {
             let name = head.and_then(Sexp::symbol).ok_or_else(|| sort.error("expected a sort"))?;
             return match (name, self.sorts.get(name), sort.exactly()) {
                 _ if self.datatypes.contains(name) => Ok(as_written(sort)),
-                (_, Some(Alias::Applied), _) => Ok(as_written(sort)),
+                (_, Some(Alias::Applied | Alias::Polymorphic), _) => Ok(as_written(sort)),
                 (_, Some(Alias::Fixed(sort)), _) => Ok(sort.clone()),
                 (_, Some(Alias::Parameter(at)), _) => {
                     sort = argument(sort, *at)?;

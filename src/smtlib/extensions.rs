@@ -4,7 +4,8 @@ use super::elaborate::{Elaborator, Fault, Outcome, arity};
 use super::env::Typed;
 use super::gap::Gap;
 use super::helpers::Helpers;
-use super::sexp::Sexp;
+use super::names::labels;
+use super::sexp::{Sexp, is_negative_number};
 use super::sort::{Origin, Sort, Symbol};
 use super::term::{Definition, Term, Value};
 use super::values::{read_value, standard_reply};
@@ -35,14 +36,16 @@ fn is_theory_symbol(name: &str) -> bool {
 /// Whether a name may mean something to wlog or a solver without a declaration.
 pub fn is_built_in(name: &str) -> bool {
     const RARE: &str = "arccsc arcsec arccot asinh acosh atanh bag char is update piand pto sep wand to_fp";
-    is_theory_symbol(name) || EXTENSIONS.split_whitespace().chain(RARE.split(' ')).any(|known| known == name)
+    is_theory_symbol(name)
+        || is_negative_number(name)
+        || EXTENSIONS.split_whitespace().chain(RARE.split(' ')).any(|known| known == name)
 }
 
 impl<'text> Elaborator<'_, 'text> {
     /// An error, unless a symbol that is not declared may belong to another theory.
     pub(super) fn may_be_foreign(&self, symbol: Sexp) -> Outcome<()> {
         // No list of the theories' symbols is complete, so beside one of them any other name may be one too.
-        let is_foreign = is_theory_symbol(symbol.text()) || self.gap.0 >= Gap::Theory;
+        let is_foreign = is_theory_symbol(symbol.unquoted()) || self.gap.0 >= Gap::Theory;
         if self.env.has_unlisted_symbols() || (self.env.real_logic().is_none() && is_foreign) {
             return Ok(());
         }
@@ -53,7 +56,7 @@ impl<'text> Elaborator<'_, 'text> {
     pub(super) fn extension(&mut self, term: Sexp<'text>, head: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
         let arity = |least: usize, most: usize| arity(head, args.len(), least, most);
         let mut sort = Sort::Int;
-        match head.text() {
+        match head.unquoted() {
             "implies" => {
                 arity(2, usize::MAX)?;
                 self.connective("=>", args)
@@ -255,11 +258,7 @@ impl<'text> Elaborator<'_, 'text> {
 
     /// Notes the labels in a term that is not taken apart.
     pub fn name_blindly(&mut self, term: Sexp<'text>) {
-        if !term.text().contains(":named") {
-            return;
-        }
-        let marks = term.descendants().zip(term.descendants().skip(1)).filter(|(key, _)| key.text() == ":named");
-        self.named.extend(marks.map(|(_, name)| (name, None)));
+        self.named.extend(labels(term).map(|name| (name, None)));
     }
 }
 

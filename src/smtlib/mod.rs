@@ -14,6 +14,7 @@ mod infix;
 mod integers;
 mod interpretation;
 mod model;
+mod names;
 mod premises;
 mod print;
 mod reader;
@@ -32,12 +33,15 @@ pub use gap::Gap;
 pub use helpers::Helpers;
 pub use interpretation::{Interpretation, Rows, coded};
 pub use model::{Declared, ModelWriter, Style};
+pub use names::{
+    OverriddenWords, introductions, is_declaration, is_labelling_check, label_definitions, with_labels_as_terms,
+};
 pub use premises::Premises;
-pub use print::{Printer, flattened, introduced, layout, number, standard, symbol};
+pub use print::{Printer, flattened, layout, number, standard, symbol, synonym};
 pub use reader::Reader;
 pub use replace::{Lambda, Lambdas, Replacement};
-pub use script::{Entry, Role, Script, is_declaration, levels};
-pub use sexp::{MAX_DIGITS, Position, Sexp, Token, Tree};
+pub use script::{Entry, Role, Script, levels};
+pub use sexp::{MAX_DIGITS, Position, Sexp, Token, Tree, starts_as_negative_number};
 pub use sort::{Sort, Symbol};
 pub use term::{Definition, Power, Term, Value};
 pub use values::{Dialect, decimal, floor_of, read_value, standard_reply};

@@ -48,7 +48,7 @@ impl Script {
         let is_hiding = |name: &Option<std::sync::Arc<str>>| name.as_deref().is_some_and(is_built_in);
         !self.env.opaque
             && self.entries.iter().all(|entry| match entry.role {
-                Role::Sort => false,
+                Role::Sort => entry.source.name() == "declare-sort-parameter",
                 Role::Foreign => !is_hiding(&entry.name),
                 _ => true,
             })
@@ -62,8 +62,11 @@ impl Script {
         again.env.logic = self.env.logic.clone();
         again.env.helpers.is_verbatim = true;
         let mut is_whole = true;
-        for entry in &self.entries {
+        // The labels of a command come before its own entry, which a check or a popped assertion does not have.
+        let commands = self.entries.chunk_by(|a, b| std::sync::Arc::ptr_eq(&a.source, &b.source));
+        for entry in commands.filter_map(<[_]>::last) {
             is_whole &= match entry.role {
+                Role::Label(_) => again.define_labels(&entry.source, budget).is_ok(),
                 Role::Constant(_) | Role::Definition | Role::Assertion(Some(_)) => {
                     again.apply(&entry.source, budget).is_ok()
                 }

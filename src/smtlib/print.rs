@@ -1,7 +1,8 @@
 //! Terms as strict SMT-LIB 2.6 text.
 
 use super::brevity::Brevity;
-use super::sexp::{Sexp, Token, Tree, is_number, is_symbol_byte};
+use super::names::{introductions, is_overridable};
+use super::sexp::{Sexp, Token, Tree, is_symbol_byte, starts_as_negative_number};
 use super::sort::Sort;
 use super::term::{Definition, Term, Value};
 use crate::algebra::{Mono, Poly, Rat, Var};
@@ -21,13 +22,14 @@ const MAX_REPEATED_TERMS: usize = 4;
 
 const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall let match NUMERAL par STRING assert check-sat \
     check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort define-fun \
-    define-fun-rec define-funs-rec define-sort echo exit get-assertions get-assignment get-info get-model get-option \
+    define-fun-rec define-funs-rec define-sort declare-sort-parameter echo exit get-assertions get-assignment get-info get-model get-option \
     get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions set-info set-logic set-option";
 
 /// A name as a symbol, with bars if it needs them.
 pub fn symbol(name: &str) -> String {
     let is_plain = name.bytes().all(is_symbol_byte) && name.bytes().next().is_some_and(|first| !first.is_ascii_digit());
-    let is_plain = is_plain && !is_number(name) && !RESERVED.split_whitespace().any(|word| word == name);
+    let is_plain =
+        is_plain && !starts_as_negative_number(name) && !RESERVED.split_whitespace().any(|word| word == name);
     if is_plain { name.into() } else { format!("|{name}|") }
 }
 
@@ -67,49 +69,42 @@ pub fn flattened(source: Sexp, mut spell: impl FnMut(Sexp) -> String) -> String 
     text + &")".repeat(ends.len())
 }
 
+/// The standard operator for which z3 has this older name.
+pub fn synonym(word: &str) -> Option<&'static str> {
+    match word {
+        "implies" => Some("=>"),
+        "iff" => Some("="),
+        _ => None,
+    }
+}
+
 /// Source text on one line, with the common departures from the standard put right. `is_declared` tells the user's
-/// symbols from those of the language. A name that the text itself declares or binds is the user's too.
+/// symbols from those of the language. A name that the text itself declares or binds is the user's too, in its scope.
 pub fn standard(source: Sexp, is_declared: &dyn Fn(&str) -> bool) -> String {
     let is_constant = source.head() == Some("define-const");
-    let has_synonyms = source.descendants().any(|item| matches!(item.text(), "implies" | "iff"));
-    let own = if has_synonyms { introduced(source) } else { vec![] };
+    let has_overridable = source.descendants().filter_map(Sexp::symbol).any(is_overridable);
+    let mut own = if has_overridable { introductions(source) } else { vec![] };
+    own.retain(|own| is_overridable(own.name));
     flattened(source, |item| {
-        let (word, place) = (item.text(), item.index() - source.index());
-        let spelt = match item.token() {
-            Token::Number => {
+        let (word, place) = (item.unquoted(), item.index() - source.index());
+        let is_name = || item.symbol().is_some() && (is_declared(word) || own.iter().any(|own| own.covers(item)));
+        let spelt = match (item.token(), synonym(word)) {
+            (Token::Number, _) if is_name() => symbol(word),
+            (Token::Number, _) => {
                 let digits = word.trim_start_matches('-').trim_start_matches('0');
                 let zero = |needed| if needed { "0" } else { "" };
                 let plain =
                     [zero(digits.is_empty() || digits.starts_with('.')), digits, zero(digits.ends_with('.'))].concat();
                 if word.starts_with('-') { format!("(- {plain})") } else { plain }
             }
-            Token::Symbol if is_constant && place == 1 => "define-fun".into(),
-            Token::Symbol if (place > 1 || source.head().is_none()) && is_declared(word) => symbol(word),
-            Token::Symbol if word == "implies" && !is_declared(word) && !own.contains(&word) => "=>".into(),
-            Token::Symbol if word == "iff" && !is_declared(word) && !own.contains(&word) => "=".into(),
-            _ => word.into(),
+            (Token::Symbol, _) if is_constant && place == 1 => "define-fun".into(),
+            (_, Some(operator)) if !is_name() => operator.into(),
+            (Token::Symbol, _) if starts_as_negative_number(word) => symbol(word),
+            (Token::Symbol, _) if (place > 1 || source.head().is_none()) && is_declared(word) => symbol(word),
+            _ => item.text().into(),
         };
         if is_constant && place == 2 { spelt + " ()" } else { spelt }
     })
-}
-
-/// The names that a command declares, binds or gives to a term.
-pub fn introduced(source: Sexp<'_>) -> Vec<&str> {
-    let mut names = vec![];
-    for list in source.descendants().filter(|item| item.token() == Token::List) {
-        let firsts = |at| list.items().nth(at).into_iter().flat_map(Sexp::items).filter_map(|pair| pair.items().next());
-        match list.head().unwrap_or_default() {
-            "let" | "forall" | "exists" | "lambda" | "define-funs-rec" => names.extend(firsts(1)),
-            "!" => names.extend(list.items().skip(2).filter(|item| item.token() != Token::List)),
-            head if head.contains("datatype") => names.extend(list.descendants()),
-            head if super::is_declaration(head) => {
-                names.extend(list.items().nth(1));
-                names.extend(firsts(2).filter(|_| head.starts_with("define-fun")));
-            }
-            _ => {}
-        }
-    }
-    names.into_iter().filter_map(Sexp::symbol).collect()
 }
 
 /// Breaks one expression into lines that fit a screen.

@@ -1,9 +1,10 @@
 //! Cuts a byte stream into commands, without reading past the end of one.
 //!
-//! This is the one place that knows of encodings: UTF-8 with or without a mark, UTF-16, and Latin-1 for bytes that are
-//! not UTF-8. Outside comments, strings and quoted symbols the language is ASCII, so the choice never changes a meaning.
+//! This is the one place that knows of encodings: UTF-8, UTF-16 after a byte-order mark, and Latin-1 for bytes that are
+//! not UTF-8. UTF-16 is never guessed, since the same bytes can be another well-formed script in ASCII.
 
-use super::sexp::{Position, Tree};
+use super::names::introductions;
+use super::sexp::{Position, Sexp, Token, Tree, is_symbol_byte, starts_as_negative_number};
 use crate::Error;
 use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read};
 use std::sync::Arc;
@@ -15,6 +16,8 @@ const STRETCH: usize = 1 << 20;
 /// The memory that must be left: so much, and so many times the length of the command, for its tokens.
 const RESERVE: u64 = 1 << 27;
 const EXPANSION: u64 = 12;
+/// z3 gives these words their meaning even between bars, where the standard takes them for ordinary names.
+const RESERVED_IN_TERMS: [&str; 8] = ["!", "_", "as", "let", "forall", "exists", "match", "lambda"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Within {
@@ -35,8 +38,9 @@ pub struct Reader<'a> {
     pub length: usize,
     /// Whether to cut as z3 does, which has block comments, and `\|` inside a quoted symbol.
     pub cuts_as_z3: bool,
-    /// Whether a comment goes on past a lone CR, as it does for z3.
-    pub ends_comments_at_lf: bool,
+    /// Whether to follow z3 even where it gives standard text another meaning: a comment goes on past a lone CR, and
+    /// `-1` is never a name. Only a stand-in does.
+    pub copies_z3: bool,
     /// Whether the input has ended inside a command.
     pub is_cut_short: bool,
 }
@@ -51,7 +55,7 @@ impl<'a> Reader<'a> {
             started: false,
             length: 0,
             cuts_as_z3: false,
-            ends_comments_at_lf: false,
+            copies_z3: false,
             is_cut_short: false,
         }
     }
@@ -92,20 +96,18 @@ impl<'a> Reader<'a> {
     }
 
     fn detect_encoding(&mut self) -> Result<(), Error> {
-        let (mark, unit): (usize, fn([u8; 2]) -> u16) = match *self.fill()? {
+        let unit: fn([u8; 2]) -> u16 = match *self.fill()? {
             [0xEF, 0xBB, 0xBF, ..] => {
                 self.input.consume(3);
                 return Ok(());
             }
-            [0xFF, 0xFE, ..] => (2, u16::from_le_bytes),
-            [0xFE, 0xFF, ..] => (2, u16::from_be_bytes),
-            [1..=0x7F, 0, ..] => (0, u16::from_le_bytes),
-            [0, 1..=0x7F, ..] => (0, u16::from_be_bytes),
+            [0xFF, 0xFE, ..] => u16::from_le_bytes,
+            [0xFE, 0xFF, ..] => u16::from_be_bytes,
             _ => return Ok(()),
         };
         let mut bytes = vec![];
         self.input.read_to_end(&mut bytes).map_err(|error| self.unreadable(&error))?;
-        let units = bytes[mark..].chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
+        let units = bytes[2..].chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
         let text: String = char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
         self.input = BufReader::new(Box::new(Cursor::new(text)));
         Ok(())
@@ -121,6 +123,33 @@ impl<'a> Reader<'a> {
             _ => return Ok(()),
         };
         Err(Error::Io { path: format!("{}:{start}", self.name), cause: cause.into() })
+    }
+
+    /// Gives the tree a fault if z3 reads one of its words in another way than wlog, so that wlog takes the command for
+    /// one that it does not understand.
+    fn as_z3_reads(&self, tree: Tree) -> Tree {
+        let root = tree.root();
+        let quoted_name = root.items().next().filter(|name| self.copies_z3 && name.token() == Token::Quoted);
+        if let Some(name) = quoted_name.filter(|name| name.unquoted().bytes().all(is_symbol_byte)) {
+            // z3 carries out `(|pop| 1)`. Spaces in place of the bars keep the columns.
+            let (before, rest) = root.text().split_at(name.offset() - root.offset());
+            let text = before.to_string() + &rest.replacen('|', " ", 2);
+            return self.as_z3_reads(Tree::lenient(text, self.name.clone(), tree.position()));
+        }
+        let is_signed = |item: &Sexp| self.copies_z3 && item.symbol().is_some_and(starts_as_negative_number);
+        let is_misread = |item: &Sexp| match item.token() {
+            Token::Quoted => RESERVED_IN_TERMS.contains(&item.unquoted()) || is_signed(item),
+            Token::Symbol => is_signed(item),
+            _ => false,
+        };
+        let misread = root.descendants().find(is_misread).or_else(|| {
+            let number = root.descendants().find(is_signed)?;
+            introductions(root).iter().any(|own| starts_as_negative_number(own.name)).then_some(number)
+        });
+        match misread.map(|word| word.error(format!("z3 does not read {} as the standard does", word.text()))) {
+            Some(fault) => tree.with_fault(fault),
+            None => tree,
+        }
     }
 
     /// The next bracketed expression. After an error, reading goes on behind the offending text.
@@ -159,7 +188,7 @@ impl<'a> Reader<'a> {
                     (Within::Code, b';') => within = Within::Comment,
                     (Within::Code, b'|' | b'"') => within = Within::Quotes(byte, self.position),
                     (Within::Comment, b'\n') => within = Within::Code,
-                    (Within::Comment, b'\r') if !self.ends_comments_at_lf => within = Within::Code,
+                    (Within::Comment, b'\r') if !self.copies_z3 => within = Within::Code,
                     (Within::Comment, _) if previous == b'\r' => is_z3s_own |= depth > 0,
                     (Within::Quotes(end, _), _) if end == byte => within = Within::Code,
                     _ => {}
@@ -193,6 +222,7 @@ impl<'a> Reader<'a> {
         let tree = Tree::lenient(text, self.name.clone(), start);
         Ok(Some(match unclosed.or(is_z3s_own.then_some((start, "a quoted symbol cannot hold a bar"))) {
             Some((at, cause)) => tree.with_fault(at.error(&self.name, cause)),
+            None if self.cuts_as_z3 => self.as_z3_reads(tree),
             None => tree,
         }))
     }

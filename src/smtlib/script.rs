@@ -6,6 +6,7 @@ use super::elaborate::{Elaborator, Fault};
 use super::env::{Alias, Binding, Env, Function, Typed, pairs};
 use super::extensions::EXTENSIONS;
 use super::gap::Gap;
+use super::names::{assumed_terms, is_declaration, is_labelling_check};
 use super::sexp::{Sexp, Token, Tree};
 use super::sort::{Origin, Sort, Symbol};
 use super::term::Value;
@@ -140,11 +141,6 @@ pub const OPERATORS: [&str; 18] = [
     "true", "false", "not", "and", "or", "=>", "xor", "=", "distinct", "ite", "+", "-", "*", "/", "<", "<=", ">", ">=",
 ];
 
-/// Whether a command of this name declares or defines something.
-pub fn is_declaration(name: &str) -> bool {
-    name.starts_with("declare-") || name.starts_with("define-")
-}
-
 /// The count of `push` or `pop`, which real files may leave out.
 pub fn levels(command: Sexp) -> Result<u64, Error> {
     match (command.exactly::<1>(), command.exactly()) {
@@ -180,6 +176,18 @@ impl Script {
                     _ => entry(None),
                 });
             }
+            // Its assumptions are not asserted, but their labels stay defined.
+            _ if is_labelling_check(command) => {
+                self.define_labels(tree, budget)?;
+                self.env.helpers.written.iter_mut().for_each(Vec::clear);
+            }
+            // A polymorphic symbol is another function at each sort, so wlog leaves its uses uninterpreted.
+            "declare-const" | "declare-fun" | "define-const" | "define-fun"
+                if self.has_polymorphic_signature(command) =>
+            {
+                let symbol = command.items().nth(1).ok_or_else(|| shape("NAME ..."))?;
+                self.add(tree, self.unused(symbol)?, Binding::Foreign, Role::Foreign);
+            }
             "declare-const" => {
                 let [_, symbol, sort] = command.exactly().ok_or_else(|| shape("NAME SORT"))?;
                 self.declare(tree, symbol, vec![], self.env.sort(sort)?)?;
@@ -213,6 +221,10 @@ impl Script {
                 };
                 self.add_sort(tree, symbol, alias)?;
             }
+            "declare-sort-parameter" => {
+                let [_, symbol] = command.exactly().ok_or_else(|| shape("NAME"))?;
+                self.add_sort(tree, symbol, Alias::Polymorphic)?;
+            }
             "declare-datatype" | "declare-datatypes" => self.add_opaque(tree, Role::Foreign),
             // A recursive definition is an axiom, which may be unsatisfiable.
             "define-fun-rec" | "define-funs-rec" => self.keep_as_text(tree),
@@ -231,6 +243,18 @@ impl Script {
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Defines the labels in an assertion or a check, and asserts nothing.
+    pub(super) fn define_labels(&mut self, tree: &Arc<Tree>, budget: &Budget) -> Result<(), Error> {
+        let command = tree.root();
+        let terms = if tree.name() == "assert" { command.items().skip(1).collect() } else { assumed_terms(command) };
+        terms.into_iter().try_for_each(|term| self.read(tree, term, &Sort::Bool, budget).map(drop))
+    }
+
+    fn has_polymorphic_signature(&self, declaration: Sexp) -> bool {
+        let parts = if declaration.head().is_some_and(|head| head.ends_with("-fun")) { 2 } else { 1 };
+        declaration.items().skip(2).take(parts).any(|sorts| self.env.is_polymorphic(sorts))
     }
 
     /// Keeps a command that wlog cannot read as an assertion, so that wlog alone never answers `sat` past it.

@@ -48,7 +48,8 @@ pub enum Token {
     Symbol,
     Quoted,
     Keyword,
-    /// A numeral or decimal, also as `1.` and `-1`.
+    /// A numeral or decimal, also as `1.` and `-1`. By the standard `-1` is a symbol, so it is a number only where no
+    /// such name is in scope.
     Number,
     /// A string, or a hexadecimal or binary constant.
     Literal,
@@ -86,6 +87,15 @@ pub fn is_number(word: &str) -> bool {
             .skip_while(|b| b.is_ascii_digit())
             .enumerate()
             .all(|(at, b)| b.is_ascii_digit() || (at, *b) == (0, b'.'))
+}
+
+/// z3 reads a number at the start of such a word, although by the standard the whole word is a symbol.
+pub fn starts_as_negative_number(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'-', b'0'..=b'9', ..])
+}
+
+pub fn is_negative_number(word: &str) -> bool {
+    word.starts_with('-') && is_number(word)
 }
 
 impl Tree {
@@ -221,6 +231,7 @@ impl Tree {
                     let hint = match stray {
                         ',' if start > 0 && bytes[start - 1].is_ascii_digit() => ": decimals are written with a point",
                         '\u{1b}' => ": save the script without a terminal's colour codes",
+                        '\0' => ": a script in UTF-16 needs a byte-order mark",
                         _ => "",
                     };
                     return Err((start, format!("unexpected character {stray:?} (U+{:04X}){hint}", u32::from(stray))));
@@ -272,11 +283,22 @@ impl<'a> Sexp<'a> {
         &self.tree.text[self.item().start as usize..self.item().end as usize]
     }
 
-    /// The name of a symbol, without bars.
+    /// The place of the first byte in the text of the tree.
+    pub fn offset(self) -> usize {
+        self.item().start as usize
+    }
+
+    /// The text as written, but a symbol without its bars.
+    pub fn unquoted(self) -> &'a str {
+        self.symbol().unwrap_or(self.text())
+    }
+
+    /// The name of a symbol, without bars. A word such as `-1` is a symbol too.
     pub fn symbol(self) -> Option<&'a str> {
         match self.token() {
             Token::Symbol => Some(self.text()),
             Token::Quoted => Some(&self.text()[1..self.text().len() - 1]),
+            Token::Number => Some(self.text()).filter(|word| word.starts_with('-')),
             _ => None,
         }
     }

@@ -25,7 +25,8 @@ fn the_file_is_written_after_unsat_and_never_over_the_script() {
     let solve = |out, file| run(WLOG, &["solve", "--certificate", &folder.path(out), &folder.path(file)], "");
     assert_eq!(text(&solve("out", "sat.smt2").stdout), "sat\n");
     assert_eq!(read_to_string(folder.path("out")).unwrap(), "old");
-    assert_eq!(text(&solve("out", "unsat.smt2").stdout), "unsat\n");
+    let proved = solve("out", "unsat.smt2");
+    assert_eq!((text(&proved.stdout), text(&proved.stderr)), ("unsat\n".into(), String::new()));
     assert!(judged(&unsat, &read_to_string(folder.path("out")).unwrap(), &[]).starts_with("certified"));
     assert_eq!(solve("unsat.smt2", "unsat.smt2").status.code(), Some(2));
     assert_eq!(read_to_string(folder.path("unsat.smt2")).unwrap(), unsat);
@@ -42,7 +43,9 @@ fn a_solvers_word_is_an_obligation_that_can_be_written_out() {
     let integers = "(declare-const n Int) (declare-const m Int) (assert (= (* 2 n) (+ (* 4 m) 1))) (check-sat)";
     let folder = Folder::with(&[("a.smt2", integers)]);
     let [out, file, obligations] = ["out", "a.smt2", "obligations"].map(|name| folder.path(name));
-    assert_eq!(text(&run(WLOG, &["solve", "--solver", "z3", "--certificate", &out, &file], "").stdout), "unsat\n");
+    let solved = run(WLOG, &["solve", "--solver", "z3", "--certificate", &out, &file], "");
+    assert_eq!(text(&solved.stdout), "unsat\n");
+    assert!(text(&solved.stderr).contains("check 1, so its certificate only repeats the script"));
     assert_eq!(run(CHECKER, &["--certificate", &out, "--obligations", &obligations, &file], "").status.code(), Some(3));
     let written: Vec<_> = read_dir(obligations).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(written.len() == 1 && written[0].ends_with("check-1-step-1.smt2"));
@@ -102,11 +105,17 @@ fn the_checker_reads_each_encoding_that_wlog_does() {
     for bytes in [
         format!("\u{feff}{script}").into_bytes(),
         units().map(|unit| unit as u8).collect(),
-        units().flat_map(u16::to_be_bytes).collect(),
+        [0xFEFF].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect(),
         [0xFEFF].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect(),
     ] {
         write(&file, bytes).unwrap();
         assert_eq!(text(&run(WLOG, &["solve", "--certificate", &out, &file], "").stdout), "unsat\n");
         assert!(text(&run(CHECKER, &["--certificate", &out, &file], "").stdout).starts_with("certified"));
     }
+    // Neither guesses UTF-16 without a byte-order mark.
+    let wide: String = "(assert false)(check-sat)".chars().flat_map(|c| [c, '\0']).collect();
+    write(&file, format!(" \0{wide}")).unwrap();
+    write(&out, "(wlog-certificate 1) (check 1) (step #1 () assertion) (end)").unwrap();
+    assert!(text(&run(WLOG, &["solve", &file], "").stdout).contains("needs a byte-order mark"));
+    assert!(text(&run(CHECKER, &["--certificate", &out, &file], "").stdout).starts_with("rejected"));
 }

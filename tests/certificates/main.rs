@@ -1,10 +1,12 @@
-//! Certificates: each rule of `wlog-check` alone, those that wlog writes, those mutated, and the commands.
+//! Certificates: each rule of `wlog-check` alone, those that wlog writes, those mutated, the readers, and the commands.
 
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod mutations;
+mod readers;
 mod rules;
+mod scripts;
 mod written;
 
 const CHECKER: &str = env!("CARGO_BIN_EXE_wlog-check");

@@ -62,7 +62,7 @@ fn a_closed_pipe_is_silent_and_a_full_device_is_named() {
 fn encodings_and_line_endings_change_nothing() {
     let script = "; Größe\n(declare-const |é| Real)\n(assert (= (* 2 |é|) 1.))\n(check-sat)\n(get-value (|é|))";
     let wide = |mark: &str, unit: fn(u16) -> [u8; 2]| format!("{mark}{script}").encode_utf16().flat_map(unit).collect();
-    let forms: [Vec<u8>; 9] = [
+    let forms: [Vec<u8>; 8] = [
         script.into(),
         format!("\u{feff}{script}").into(),
         script.replace('\n', "\r\n").into(),
@@ -70,8 +70,8 @@ fn encodings_and_line_endings_change_nothing() {
         script.chars().map(|c| c as u8).collect(),
         wide("\u{feff}", u16::to_le_bytes),
         wide("\u{feff}", u16::to_be_bytes),
-        wide("", u16::to_le_bytes),
-        wide("", u16::to_be_bytes),
+        // This starts as UTF-16 without a byte-order mark would.
+        format!(";\0\n{script}").into(),
     ];
     for bytes in forms {
         let mut output = vec![];

@@ -1,60 +1,99 @@
-//! The commands that are in force at a check, and the formulas that they assert.
+//! Finds the commands that are in force at a check, and reads the formulas that they assert.
+//!
+//! An assertion that cannot be read is left out, which only weakens the check. That is sound only while every name
+//! keeps its meaning. So the names that such an assertion defines are tracked all the same, and a command whose effect
+//! on names or scopes is not known is rejected.
 
 use super::formula::{Formula, Variable};
-use super::sexp::{Sexp, Text};
+use super::sexp::{Kind, Sexp, Text};
 use super::terms::{Meaning, Terms};
 use super::work::{ITEM, charge};
 use super::{Checked, require};
 use std::collections::HashSet;
 
-/// Those that are read. Any other declaration could change what a name means.
-const READ: [&[u8]; 6] = [b"set-logic", b"assert", b"declare-const", b"declare-fun", b"define-const", b"define-fun"];
 /// The operators that a script may give another meaning.
 const EXTENSIONS: [&[u8]; 5] = [b"implies", b"iff", b"to_real", b"abs", b"^"];
+/// The commands that open and close no scope, and introduce no name except by `:named`. So do all of the form `get-*`.
+const INERT: &str = "check-sat check-sat-assuming check-sat-using check-sat-assuming-model echo eval display simplify \
+    apply help labels minimize maximize assert-soft set-simplifier set-initial-value block-model block-model-values \
+    rule query";
+
+#[derive(Clone, Copy)]
+struct Command<'a> {
+    text: Sexp<'a>,
+    /// The number of levels that were pushed before it.
+    level: u64,
+    /// Whether only its `:named` names are in force, as those of an earlier check are.
+    only_names: bool,
+}
 
 /// One check of the script.
-#[derive(Clone, Default)]
 pub struct Check<'a> {
-    /// The logic, declarations, definitions and assertions.
-    pub commands: Vec<Sexp<'a>>,
-    pub assumptions: Vec<Sexp<'a>>,
+    /// The logic, declarations, definitions and assertions, and last the check itself.
+    commands: Vec<Command<'a>>,
     is_ambiguous: bool,
 }
 
 pub struct Script<'a> {
-    /// Those that have yet to be carried out, the next one last.
+    /// The commands that have yet to be carried out, the next one last.
     commands: Vec<Sexp<'a>>,
     fault: Option<&'a str>,
     checks_done: usize,
-    /// The commands in force, each with the number of levels that were pushed before it.
-    stack: Vec<(u64, Sexp<'a>)>,
+    /// The commands in force.
+    stack: Vec<Command<'a>>,
     level: u64,
-    /// `None` if they were before a `reset`, after which they still are for z3, and by the standard are not.
+    /// The option `:global-declarations`. `None` where solvers differ on it, as after a `reset`, which z3's survives.
     are_declarations_global: Option<bool>,
     /// The names that z3 keeps and the standard does not, as after `reset-assertions`. They stay until the script
-    /// declares one of them again.
+    /// introduces one of them again.
     stale: HashSet<&'a [u8]>,
-    /// Whether the name of an operator has been among them, so that solvers may differ on what it means.
+    /// Whether a stale name also has a built-in meaning, so that solvers may differ on what it means.
     is_ambiguous: bool,
 }
 
-fn name(command: Sexp<'_>) -> &[u8] {
+fn head(command: Sexp<'_>) -> &[u8] {
     command.head().unwrap_or_default()
 }
 
 fn is_check(command: Sexp) -> bool {
-    matches!(name(command), b"check-sat" | b"check-sat-assuming" | b"check-sat-using")
+    matches!(head(command), b"check-sat" | b"check-sat-assuming" | b"check-sat-using")
 }
 
-/// The name that a declaration or definition introduces, and the empty one if it has several.
-fn subject(command: Sexp<'_>) -> Option<&[u8]> {
-    let is_declaration = name(command).starts_with(b"declare-") || name(command).starts_with(b"define-");
-    is_declaration.then(|| command.items().nth(1).and_then(|name| name.symbol().ok()).unwrap_or_default())
+fn is_declaration(command: Sexp) -> bool {
+    head(command).starts_with(b"declare-") || head(command).starts_with(b"define-")
+}
+
+/// z3 reads a number at the start of such a word, although by the standard the whole word is a symbol.
+fn starts_as_negative_number(word: &[u8]) -> bool {
+    matches!(word, [b'-', b'0'..=b'9', ..])
+}
+
+/// The names that `:named` gives to terms in a command.
+fn term_names(command: Sexp<'_>) -> impl Iterator<Item = Sexp<'_>> {
+    let pairs = command.descendants().zip(command.descendants().skip(1));
+    pairs.filter(|(key, _)| key.bytes() == b":named").map(|(_, name)| name)
+}
+
+/// The names that a command introduces. Those of a datatype count as one empty name.
+fn names(command: Sexp<'_>) -> Checked<Vec<&[u8]>> {
+    charge(command.bytes().len(), 4)?;
+    let subject = command.items().nth(1).filter(|_| is_declaration(command));
+    Ok(subject.into_iter().chain(term_names(command)).map(|name| name.symbol().unwrap_or_default()).collect())
+}
+
+/// The terms that a command asserts or assumes. z3 takes assumptions as the arguments of `check-sat` too.
+fn stated_terms(command: Sexp<'_>) -> Vec<Sexp<'_>> {
+    match (head(command), command.exactly()) {
+        (b"assert", Ok([_, term])) => vec![term],
+        (b"check-sat-assuming", Ok([_, list])) => list.items().collect(),
+        (b"check-sat", _) => command.items().skip(1).collect(),
+        _ => vec![],
+    }
 }
 
 impl<'a> Script<'a> {
     pub fn new(text: &'a Text<'a>) -> Script<'a> {
-        let mut commands: Vec<Sexp> = text.expressions().take_while(|&command| name(command) != b"exit").collect();
+        let mut commands: Vec<Sexp> = text.expressions().take_while(|&command| head(command) != b"exit").collect();
         commands.reverse();
         Script {
             commands,
@@ -72,63 +111,83 @@ impl<'a> Script<'a> {
         self.checks_done + self.commands.iter().filter(|&&command| is_check(command)).count()
     }
 
-    fn keep_only(&mut self, stays: impl Fn(Sexp) -> bool) -> Checked<()> {
-        self.stack.retain(|&(_, command)| name(command) == b"set-logic" || stays(command));
-        charge(self.stack.len(), ITEM)
-    }
-
-    /// Makes the declarations stale from this place of the stack on, unless they are global.
-    fn doubt(&mut self, from: usize) -> Checked<()> {
-        for subject in self.stack[from..].iter().filter_map(|entry| subject(entry.1)) {
-            charge(1, ITEM + subject.len())?;
+    /// Drops the assertions from this place of the stack on. The names stay, and are stale unless they are global.
+    fn keep_names(&mut self, from: usize) -> Checked<()> {
+        for Command { text, level, .. } in self.stack.split_off(from) {
+            let (names, is_logic) = (names(text)?, head(text) == b"set-logic");
+            if is_logic || !names.is_empty() {
+                let only_names = !is_logic && !is_declaration(text);
+                self.stack.push(Command { text, level: level.min(self.level), only_names });
+            }
             if self.are_declarations_global != Some(true) {
-                self.is_ambiguous |= EXTENSIONS.contains(&subject);
-                self.stale.insert(subject);
+                self.is_ambiguous |=
+                    names.iter().any(|name| EXTENSIONS.contains(name) || starts_as_negative_number(name));
+                self.stale.extend(names);
             }
         }
+        Ok(())
+    }
+
+    fn add(&mut self, text: Sexp<'a>, only_names: bool) -> Checked<()> {
+        let introduced = names(text)?;
+        if introduced.iter().any(|name| self.stale.contains(name)) {
+            // The script follows the standard, by which all stale names are gone.
+            let stale = std::mem::take(&mut self.stale);
+            for command in std::mem::take(&mut self.stack) {
+                let is_stale = names(command.text)?.iter().any(|name| stale.contains(name));
+                self.stack.extend((!is_stale).then_some(command));
+            }
+        }
+        if !only_names || !introduced.is_empty() {
+            self.stack.push(Command { text, level: self.level, only_names });
+        }
+        Ok(())
+    }
+
+    fn set_global_declarations(&mut self, key: Sexp, value: Sexp) -> Checked<()> {
+        let is_global = match value.symbol() {
+            Ok(word @ (b"true" | b"false")) => word == b"true",
+            _ => return value.expected("true or false"),
+        };
+        // Some solvers ignore the option under another spelling, or once the script has begun.
+        let has_begun = self.level > 0 || self.stack.iter().any(|command| head(command.text) != b"set-logic");
+        let is_certain = key.bytes() == b":global-declarations" && !has_begun;
+        let changes_nothing = self.are_declarations_global == Some(is_global);
+        self.are_declarations_global = (is_certain || changes_nothing).then_some(is_global);
         Ok(())
     }
 
     fn carry_out(&mut self, command: Sexp<'a>) -> Checked<()> {
         let items = command.list()?;
         let levels = || items.get(1).map_or(Ok(1), |count| count.count().map(|count| count as u64));
-        match (name(command), &items[..]) {
-            (b"push", _) => self.level += levels()?,
-            (b"pop", _) => {
+        let is_inert = |name: &[u8]| name.starts_with(b"get-") || INERT.split(' ').any(|own| own.as_bytes() == name);
+        match (head(command), &items[..]) {
+            (b"push", [_] | [_, _]) => self.level += levels()?,
+            (b"pop", [_] | [_, _]) => {
                 // As with a solver, a `pop` that is too deep does nothing.
                 self.level = self.level.checked_sub(levels()?).unwrap_or(self.level);
-                let kept = self.stack.partition_point(|entry| entry.0 <= self.level);
-                let popped = self.stack.split_off(kept).into_iter().map(|entry| entry.1);
-                let may_be_global = self.are_declarations_global != Some(false);
-                let global = popped.filter(|&command| may_be_global && subject(command).is_some());
-                self.stack.extend(global.map(|command| (self.level, command)));
-                self.doubt(kept)?;
+                let kept = self.stack.partition_point(|command| command.level <= self.level);
+                match self.are_declarations_global {
+                    Some(false) => self.stack.truncate(kept),
+                    _ => self.keep_names(kept)?,
+                }
             }
-            (b"reset", _) => {
+            (b"reset", [_]) => {
                 self.stack.clear();
                 self.stale.clear();
                 self.level = 0;
                 self.is_ambiguous = false;
                 self.are_declarations_global.take_if(|is_global| *is_global);
             }
-            (b"reset-assertions", _) => {
-                self.keep_only(|command| subject(command).is_some())?;
-                self.doubt(0)?;
+            (b"reset-assertions", [_]) => self.keep_names(0)?,
+            (b"set-option", [_, key, ..]) if key.bytes().to_ascii_lowercase().starts_with(b":global") => {
+                command.exactly().and_then(|[_, key, value]| self.set_global_declarations(key, value))?;
             }
-            (b"set-option", [_, key, value]) if matches!(key.bytes(), b":global-declarations" | b":global-decls") => {
-                self.are_declarations_global = Some(value.bytes() == b"true");
-            }
-            (b"assert-soft", _) => {}
-            (b"", _) | (b"include", _) => return command.expected("a standard command"),
-            (name, _) => {
-                if subject(command).is_some_and(|subject| self.stale.contains(subject)) {
-                    let stale = std::mem::take(&mut self.stale);
-                    self.keep_only(|command| subject(command).is_none_or(|subject| !stale.contains(subject)))?;
-                }
-                if subject(command).is_some() || name.starts_with(b"assert") || name == b"set-logic" {
-                    self.stack.push((self.level, command));
-                }
-            }
+            (b"set-option" | b"set-info", _) => {}
+            (name, _) if is_inert(name) => self.add(command, true)?,
+            (b"set-logic" | b"assert" | b"assert-not", _) => self.add(command, false)?,
+            _ if is_declaration(command) => self.add(command, false)?,
+            _ => return command.expected("a standard command"),
         }
         Ok(())
     }
@@ -136,18 +195,16 @@ impl<'a> Script<'a> {
     /// Goes on to the check of this number.
     pub fn check(&mut self, number: usize) -> Checked<Check<'a>> {
         require(number > self.checks_done, "the checks of the certificate are not in rising order")?;
-        while let Some(command) = self.commands.pop() {
-            self.carry_out(command).map_err(|cause| format!("the script, {}", command.locate(&cause)))?;
-            self.checks_done += usize::from(is_check(command));
+        while let Some(text) = self.commands.pop() {
+            self.carry_out(text).map_err(|cause| format!("the script, {}", text.locate(&cause)))?;
+            self.checks_done += usize::from(is_check(text));
             if self.checks_done == number {
                 charge(self.stack.len(), ITEM)?;
-                let assumptions = match name(command) {
-                    b"check-sat" => command.items().skip(1).collect(),
-                    b"check-sat-assuming" => command.exactly().and_then(|[_, list]| list.list())?,
-                    _ => vec![],
-                };
-                let commands = self.stack.iter().map(|entry| entry.1).collect();
-                return Ok(Check { commands, assumptions, is_ambiguous: self.is_ambiguous });
+                // The check is already on the stack if it names a term.
+                let mut commands = self.stack.clone();
+                commands.pop_if(|_| term_names(text).next().is_some());
+                commands.push(Command { text, level: self.level, only_names: false });
+                return Ok(Check { commands, is_ambiguous: self.is_ambiguous });
             }
         }
         Err(self.fault.map_or(format!("the script has no check {number}"), |fault| format!("the script, {fault}")))
@@ -162,38 +219,70 @@ fn declare<'a>(terms: &mut Terms<'a>, command: Sexp<'a>) -> Checked<()> {
         terms.sorted(var, sort).map(Meaning::Value)
     };
     let value = |terms: &mut Terms<'a>, sort, body| terms.value(body)?.of_sort(sort).map(Meaning::Value);
-    let meaning = match (name(command), &items[1..]) {
+    let meaning = match (head(command), &items[1..]) {
         (b"declare-const", [_, sort]) => constant(terms, *sort),
         (b"declare-fun", [_, list, sort]) if is_empty(list) => constant(terms, *sort),
         (b"define-const", [_, sort, body]) => value(terms, *sort, *body),
         (b"define-fun", [_, list, sort, body]) if is_empty(list) => value(terms, *sort, *body),
         (b"define-fun", [_, list, sort, body]) => Ok(Meaning::Function([*list, *sort, *body])),
-        _ => command.expected("a constant or a definition"),
+        (b"declare-sort-parameter", [name]) if !matches!(name.symbol()?, b"Real" | b"Bool") => return Ok(()),
+        // Any other declaration could change what a name means.
+        _ => return command.expected("a command of real arithmetic"),
     };
-    terms.declare(*items.get(1).ok_or("expected a name")?, meaning.unwrap_or_else(Meaning::Foreign))
+    terms.declare(items[1], meaning.unwrap_or_else(Meaning::Foreign))
 }
 
 impl<'a> Check<'a> {
     /// The terms that are asserted and assumed.
     pub fn claims(&self) -> impl Iterator<Item = Sexp<'a>> {
-        let assertions = self.commands.iter().filter(|&&command| name(command) == b"assert");
-        assertions.filter_map(|command| command.items().nth(1)).chain(self.assumptions.iter().copied())
+        self.commands.iter().filter(|command| !command.only_names).flat_map(|command| stated_terms(command.text))
     }
 
-    /// Each claim, or why it cannot be read.
+    /// Reads the commands into `terms`. Returns each claim, or why it cannot be read.
     pub fn read(&self, terms: &mut Terms<'a>) -> Checked<Vec<Checked<Formula>>> {
+        require(!self.is_ambiguous, "solvers differ on whether a built-in word is still redefined")?;
         let mut claims = vec![];
-        for &command in &self.commands {
-            charge(command.bytes().len(), 4)?;
-            match name(command) {
-                name if !READ.contains(&name) => return command.expected("a command of real arithmetic"),
-                b"set-logic" => {}
-                b"assert" => claims.push(command.exactly().and_then(|[_, term]| terms.formula(term))),
-                _ => declare(terms, command)?,
+        for &Command { text, only_names, .. } in &self.commands {
+            charge(text.bytes().len(), 4)?;
+            let stated = stated_terms(text);
+            for part in if stated.is_empty() { vec![text] } else { stated.clone() } {
+                let before = terms.names();
+                if is_declaration(text) {
+                    declare(terms, text)?;
+                } else if !stated.is_empty() {
+                    claims.extend(Some(terms.formula(part)).filter(|_| !only_names));
+                }
+                term_names(part).try_for_each(|name| terms.declare_unread(name, before))?;
             }
         }
-        claims.extend(self.assumptions.iter().map(|&term| terms.formula(term)));
-        require(!self.is_ambiguous, "solvers differ on whether an operator is still redefined")?;
         Ok(claims)
+    }
+
+    /// The check as a script of its own. It has no comments, and bars around a name such as `-1`, since z3 reads both
+    /// in another way than the standard.
+    pub fn as_script(&self) -> Checked<Vec<u8>> {
+        require(!self.is_ambiguous, "solvers differ on whether a built-in word is still redefined")?;
+        let mut own_names = HashSet::new();
+        for command in &self.commands {
+            let quoted = command.text.descendants().filter(|part| part.kind() == Kind::Quoted);
+            own_names.extend(quoted.flat_map(Sexp::symbol).chain(names(command.text)?));
+        }
+        let spell = |token: Sexp| match token.bytes() {
+            word if starts_as_negative_number(word) && own_names.contains(word) => [b"|", word, b"|"].concat(),
+            word => word.into(),
+        };
+        let mut script = vec![];
+        for &Command { text, only_names, .. } in &self.commands {
+            if only_names || is_check(text) {
+                let [open, close]: [&[u8]; 2] =
+                    if only_names { [b"(assert (or true ", b"))\n"] } else { [b"(assert ", b")\n"] };
+                stated_terms(text)
+                    .into_iter()
+                    .for_each(|term| script.extend([open, &term.flattened(spell), close].concat()));
+            } else {
+                script.extend(text.flattened(spell).into_iter().chain(*b"\n"));
+            }
+        }
+        Ok([&script[..], b"(check-sat)\n"].concat())
     }
 }

@@ -17,7 +17,7 @@ pub enum Kind {
     Number,
     /// `#` and a number, in a certificate.
     Label,
-    /// A keyword, a string, or a literal of another theory.
+    /// A keyword, a string, a literal of another theory, or a word such as `1x` that solvers split in different ways.
     Other,
 }
 
@@ -50,20 +50,26 @@ pub fn is_numeral(word: &[u8]) -> bool {
     word.first().is_some_and(u8::is_ascii_digit) && word.splitn(2, |&byte| byte == b'.').all(is_digits)
 }
 
+/// Whether the byte can stand in a word after its first byte. The standard's symbols have no `,` or `#`.
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/,#".contains(&byte)
+}
+
 fn kind_of(word: &[u8], has_labels: bool) -> Kind {
     match word {
         _ if is_numeral(word) => Kind::Number,
         [b'#', digits @ ..] if has_labels && is_digits(digits) => Kind::Label,
-        [b'#' | b':' | b'0'..=b'9', ..] => Kind::Other,
+        [b':' | b'0'..=b'9', ..] => Kind::Other,
+        _ if word.contains(&b',') || word.contains(&b'#') => Kind::Other,
         _ => Kind::Symbol,
     }
 }
 
-/// The text in UTF-8. It may come in UTF-16, or else in Latin-1 if it is not UTF-8.
+/// The text in UTF-8. It is taken for UTF-16 only after a byte-order mark, and for Latin-1 if it is not UTF-8.
 pub fn decoded(bytes: &[u8]) -> Checked<Cow<'_, str>> {
     let (units, unit): (_, fn([u8; 2]) -> u16) = match bytes {
-        [0xFF, 0xFE, rest @ ..] | rest @ [1..=0x7F, 0, ..] => (rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=0x7F, ..] => (rest, u16::from_be_bytes),
+        [0xFF, 0xFE, rest @ ..] => (rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => (rest, u16::from_be_bytes),
         _ => {
             let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
             return Ok(
@@ -121,10 +127,11 @@ impl<'a> Text<'a> {
                 }
                 (Kind::Other, end)
             }
-            _ => {
-                let end = find(start, b" \t\x0c\r\n();|\"").unwrap_or(bytes.len());
+            first if first == b':' || is_word_byte(first) => {
+                let end = (start + 1..bytes.len()).find(|&at| !is_word_byte(bytes[at])).unwrap_or(bytes.len());
                 (kind_of(&bytes[start..end], has_labels), end)
             }
+            stray => return Err(format!("the byte {stray:#04x} stands outside a comment, string or quoted symbol")),
         };
         // To z3 these start a comment, and escape the bar.
         let is_ambiguous = kind == Kind::Quoted && (bytes[..start].ends_with(b"#") || bytes[..end].ends_with(b"\\|"));
@@ -164,6 +171,24 @@ impl<'a> Sexp<'a> {
     /// The items of a list, and none for anything else.
     pub fn items(self) -> impl Iterator<Item = Sexp<'a>> {
         self.text.siblings(self.index + 1, self.item().after as usize)
+    }
+
+    /// This expression and all inside it, in the order of the text.
+    pub fn descendants(self) -> impl Iterator<Item = Sexp<'a>> {
+        (self.index..self.item().after as usize).map(move |index| Sexp { index, ..self })
+    }
+
+    /// The text without its comments, and with `spell` for each token.
+    pub fn flattened(self, spell: impl Fn(Sexp) -> Vec<u8>) -> Vec<u8> {
+        let (mut text, mut ends) = (vec![], vec![]);
+        for part in self.descendants() {
+            text.extend(if part.kind() == Kind::List { b"(".into() } else { [&spell(part)[..], b" "].concat() });
+            ends.extend((part.kind() == Kind::List).then_some(part.item().after as usize));
+            while ends.pop_if(|end| *end == part.index + 1).is_some() {
+                text.push(b')');
+            }
+        }
+        text
     }
 
     pub fn expected<T>(self, what: &str) -> Checked<T> {
@@ -208,8 +233,7 @@ impl<'a> Sexp<'a> {
     /// Whether the two differ at most in white space and comments.
     pub fn is_same(self, other: Sexp) -> bool {
         fn tokens(whole: Sexp<'_>) -> impl Iterator<Item = Result<&[u8], usize>> {
-            let parts = (whole.index..whole.item().after as usize).map(move |index| Sexp { index, ..whole });
-            parts.map(|part| match part.kind() {
+            whole.descendants().map(|part| match part.kind() {
                 Kind::List => Err(part.item().after as usize - part.index),
                 _ => Ok(part.bytes()),
             })

@@ -122,6 +122,21 @@ impl<'a> Terms<'a> {
         Ok(())
     }
 
+    /// The number of names so far.
+    pub fn names(&self) -> usize {
+        self.globals.len()
+    }
+
+    /// Declares a `:named` name whose term was not read, unless the name is new since there were `before` names.
+    pub fn declare_unread(&mut self, name: Sexp<'a>, before: usize) -> Checked<()> {
+        let is_read = self.globals.get(name.symbol()?).is_some_and(|known| known.0 >= before);
+        if is_read {
+            Ok(())
+        } else {
+            self.declare(name, Meaning::Foreign(format!("{name} names a term that is not read")))
+        }
+    }
+
     fn add_label(&mut self, label: usize, value: Value) -> Checked<()> {
         require(self.labels.get_or_insert_default().insert(label, value).is_none(), "the label is taken")
     }
@@ -169,9 +184,8 @@ impl<'a> Terms<'a> {
         charge(name.len(), 2)?;
         let is_negative = term.kind() == Kind::Symbol && name.strip_prefix(b"-").is_some_and(is_numeral);
         match (self.scope.locals.get(name).and_then(|values| values.last()), self.global(name), name) {
-            // By the standard this is a name, and solvers take it for a number.
+            // By the standard `-1` is a name. Where nothing has that name, real scripts mean the number.
             (None, None, _) if is_negative => Ok(numeral(&name[1..])?.negated().into()),
-            _ if is_negative => Err(format!("{term} is both a name and a number")),
             (Some(value), ..) => Ok(value.clone()),
             (_, Some((_, Meaning::Value(value))), _) => Ok(value),
             (_, Some((_, Meaning::Foreign(why))), _) => Err(why),
@@ -301,6 +315,7 @@ impl<'a> Terms<'a> {
         let is_command = self.labels.is_none() && self.scope.horizon.is_none();
         for pair in items.windows(2).filter(|pair| is_command && pair[0].bytes() == b":named") {
             self.require_closed(std::slice::from_ref(&value))?;
+            require(!self.globals.contains_key(pair[1].symbol()?), "a term gets a name that is taken")?;
             self.declare(pair[1], Meaning::Value(value.clone()))?;
         }
         Ok(value)

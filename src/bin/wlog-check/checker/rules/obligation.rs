@@ -100,16 +100,11 @@ pub fn obligation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>
 
 /// The check itself is unsat. The arguments repeat what it asserts and assumes, so that the step fits no other script.
 pub fn script<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
-    let check = &proof.check;
-    charge(check.commands.iter().chain(&check.assumptions).map(|own| own.bytes().len()).sum(), 4)?;
-    let mut claims = check.claims();
+    let mut claims = proof.check.claims();
     let is_repeated = |arg: &Sexp| claims.any(|claim| claim.is_same(*arg));
     require(args.iter().all(is_repeated), "the script does not assert these terms, in this order")?;
-    let mut text = vec![];
-    check.commands.iter().for_each(|command| text.extend([command.bytes(), b"\n"].concat()));
-    check.assumptions.iter().for_each(|term| text.extend([b"(assert ", term.bytes(), b")\n"].concat()));
-    text.extend(b"(check-sat)\n");
-    proof.obligations.push((proof.step, text));
+    drop(claims);
+    proof.obligations.push((proof.step, proof.check.as_script()?));
     facts.add(!TRUE);
     Ok(())
 }
