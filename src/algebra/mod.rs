@@ -1,5 +1,5 @@
-//! Exact arithmetic: numbers, polynomials and linear algebra, with the numerical methods that propose to it. Nothing
-//! here knows of formulas.
+//! Exact arithmetic: numbers, polynomials, real algebraic numbers and linear algebra. `floats/` has numerical methods
+//! whose results are only proposals, to be checked exactly. Nothing in this layer depends on formulas.
 
 mod floats;
 mod linear;
@@ -18,13 +18,13 @@ pub use floats::rational::{nearby, on_grid, short_basis, simple_basis};
 pub use floats::semidefinite::{InteriorPoint, PsdCone, SdpEntry, SdpOutcome};
 pub use linear::cone::Generators;
 pub use linear::definite::semidefinite_rank;
-pub use linear::kernel::{Span, Vector, integral_scale};
+pub use linear::kernel::{Span, Vector};
 pub use linear::program::LinearProgram;
 pub use linear::simplex::{Conflict, Simplex};
 pub use linear::tableau::{Bound, BoundId, Delta, Farkas, Side, Tableau};
 pub use numbers::fraction::Fraction;
 pub use numbers::int::Int;
-pub use numbers::rat::Rat;
+pub use numbers::rat::{Rat, integral_scale};
 pub use polynomials::combination::Columns;
 pub use polynomials::factor::factor;
 pub use polynomials::gcd::gcd;
@@ -38,5 +38,5 @@ pub use polynomials::quadratic::quadratic_minimum;
 pub use polynomials::quotients::{Quotients, collected, determinant, pseudo_remainder};
 pub use polynomials::resultant::{discriminant, resultant};
 pub use polynomials::upoly::UPoly;
-pub use roots::point::{Point, quotient_at, roots_at, sign_at, value_at};
-pub use roots::real::Real;
+pub use roots::point::{quotient_at, roots_at, sign_at, value_at};
+pub use roots::real::{Point, Real};

@@ -3,7 +3,8 @@
 use super::{Mono, Poly, Rat, Real, UPoly, Var};
 use crate::budget::Budget;
 
-/// Up to `terms` terms of total degree up to `degree`, over the first `vars` variables, with small coefficients.
+/// A polynomial in the first `vars` variables, with small coefficients and up to `terms` terms of total degree up to
+/// `degree`.
 pub fn random_poly(rng: &mut fastrand::Rng, vars: usize, terms: usize, degree: u32) -> Poly {
     Poly::from_terms((0..rng.usize(1..=terms)).map(|_| {
         let factors = 0..rng.u32(0..=degree);

@@ -3,12 +3,12 @@
 use crate::work::{self, Cost};
 use std::ops::{Index, IndexMut};
 
-/// Jacobi's method converges quadratically, so it ends long before so many sweeps.
+/// Jacobi's eigenvalue method converges quadratically, so it normally ends long before this many sweeps.
 const MAX_SWEEPS: usize = 30;
-/// The pivot of a row that is passed over. Its unknown comes out as zero.
+/// The pivot that marks a linearly dependent row. It is so large that the row's unknown comes out as zero.
 const HUGE: f64 = 1e100;
 
-/// Stored by rows.
+/// A dense matrix in row-major order.
 #[derive(Clone, Debug)]
 pub struct Matrix {
     rows: usize,
@@ -16,7 +16,7 @@ pub struct Matrix {
     entries: Vec<f64>,
 }
 
-/// Charges for so many products in a loop that the processor runs in vectors.
+/// Charges for `count` multiplications in a loop that the compiler vectorises.
 pub fn charge_products(count: usize) {
     work::charge(Cost::Lane, 1 + count / 4);
 }
@@ -31,7 +31,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
-/// The products of each of four vectors with each of four others, whose entries are interleaved.
+/// The dot products of four vectors with four other vectors, whose entries are interleaved.
 #[inline(never)]
 fn sixteen_dots(rows: [&[f64]; 4], interleaved: &[[f64; 4]]) -> [[f64; 4]; 4] {
     let [a, b, c, d] = rows.map(|row| &row[..interleaved.len()]);
@@ -113,7 +113,7 @@ impl Matrix {
         Matrix::from_fn(self.rows, self.rows, |i, j| self[(i, j)] + if i == j { shift } else { 0.0 })
     }
 
-    /// The sum of the products of corresponding entries.
+    /// The Frobenius inner product: the sum of the products of corresponding entries.
     pub fn inner(&self, other: &Matrix) -> f64 {
         charge_products(self.entries.len());
         dot(&self.entries, &other.entries)
@@ -130,20 +130,22 @@ impl Matrix {
         self.times_transposed(symmetric).times_transposed(self)
     }
 
-    /// The factor of a symmetric matrix, of which the lower triangle is read, if it is positive definite.
+    /// The Cholesky factor of a symmetric matrix, or `None` if the matrix is not positive definite. Only the lower
+    /// triangle is read.
     pub fn cholesky(self) -> Option<Cholesky> {
         self.factored(|_, _, pivot| (pivot > 0.0).then(|| pivot.sqrt()))
     }
 
-    /// The factor of a positive semidefinite matrix. A row is passed over if its pivot is below what `least` makes of
-    /// its number and its diagonal entry.
+    /// The Cholesky factor of a positive semidefinite matrix. A row counts as dependent, and is skipped, if its pivot
+    /// is at most `least(row, diagonal entry)`.
     pub fn cholesky_of_independent(self, least: impl Fn(usize, f64) -> f64) -> Option<Cholesky> {
         self.factored(|at, diagonal, pivot| {
             pivot.is_finite().then(|| if pivot > least(at, diagonal) { pivot.sqrt() } else { HUGE })
         })
     }
 
-    /// Computes the four rows of the factor from `first` on, up to that column, from the rows before them.
+    /// Computes the columns before `first` of the four rows of the factor that start at `first`. The earlier rows must
+    /// be finished.
     fn eliminate_four(&mut self, first: usize) {
         let mut done: Vec<[f64; 4]> = Vec::with_capacity(first);
         for start in (0..first).step_by(4) {
@@ -180,7 +182,7 @@ impl Matrix {
         Some(Cholesky { lower: self })
     }
 
-    /// Turns two rows into each other.
+    /// Applies a Givens rotation to the rows `p` and `q`, where `p < q`.
     fn rotate(&mut self, p: usize, q: usize, cosine: f64, sine: f64) {
         let (head, tail) = self.entries.split_at_mut(q * self.columns);
         for (a, b) in head[p * self.columns..][..self.columns].iter_mut().zip(tail) {
@@ -188,7 +190,7 @@ impl Matrix {
         }
     }
 
-    /// The eigenvalues of a symmetric matrix, and as rows their eigenvectors, by Jacobi's rotations.
+    /// The eigenvalues of a symmetric matrix, and a matrix whose rows are the eigenvectors, by Jacobi's method.
     pub fn eigen(mut self) -> (Vec<f64>, Matrix) {
         let size = self.rows;
         let mut vectors = Matrix::identity(size);
@@ -240,17 +242,18 @@ impl IndexMut<(usize, usize)> for Matrix {
     }
 }
 
-/// The `L` of `L·Lᵀ`.
+/// The lower triangular factor `L` of a matrix `L·Lᵀ`.
 pub struct Cholesky {
     pub lower: Matrix,
 }
 
 impl Cholesky {
+    /// Whether the row was skipped as linearly dependent.
     pub fn is_passed_over(&self, row: usize) -> bool {
         self.lower[(row, row)] == HUGE
     }
 
-    /// The `x` with `L·Lᵀ·x = right`.
+    /// Solves `L·Lᵀ·x = right` for `x`.
     pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
         charge_products(2 * right.len() * (right.len() + 12));
         for at in 0..right.len() {

@@ -1,27 +1,30 @@
-//! Minimises a penalty, which is never negative, by L-BFGS.
+//! Minimises a non-negative penalty function by L-BFGS, with a backtracking line search.
 
 use super::dense::dot;
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost};
 use std::collections::VecDeque;
 
-/// The most steps of one descent, and the steps that it remembers.
+/// The most steps of one descent.
 const MAX_STEPS: usize = 600;
+/// The number of correction pairs that L-BFGS remembers.
 const MEMORY: usize = 8;
-/// A descent is stuck if so many steps leave this part of the penalty.
+/// A descent has stalled if the penalty keeps the fraction `STALL_RATIO` of its value over `STALL_STEPS` steps.
 const STALL_STEPS: usize = 25;
 const STALL_RATIO: f64 = 0.97;
-/// The line search: how often and by what a step is shortened, and Armijo's part of the promised decrease.
+/// The line search shortens a step at most `BACKTRACKS` times, each time by the factor `BACKTRACK_RATIO`.
 const BACKTRACKS: i32 = 20;
 const BACKTRACK_RATIO: f64 = 0.4;
+/// The constant of Armijo's condition.
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 
+/// The value and the gradient of the penalty function at one point.
 pub struct Penalty {
     pub total: f64,
     pub gradient: Vec<f64>,
 }
 
-/// A step that is remembered: how the point and the gradient changed, and the product of the two.
+/// A correction pair of L-BFGS: the change `s` of the point and the change `y` of the gradient in one step, with `s·y`.
 struct Correction {
     moved: Vec<f64>,
     change: Vec<f64>,
@@ -53,7 +56,8 @@ fn direction(penalty: &Penalty, history: &VecDeque<Correction>) -> Vec<f64> {
     direction
 }
 
-/// Moves the point downhill until it is stuck or the penalty is below `enough`, and returns the penalty there.
+/// Moves the point downhill until the descent stalls or the penalty is below `enough`. Returns the penalty at the final
+/// point.
 pub fn descend(
     point: &mut Vec<f64>,
     penalty_at: impl Fn(&[f64]) -> Penalty,

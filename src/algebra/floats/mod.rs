@@ -1,4 +1,5 @@
-//! Numerical methods in floats. They only propose: whatever follows from them is checked exactly.
+//! Numerical methods in floating point. Their results are only proposals, and anything derived from them is checked
+//! exactly.
 
 pub mod dense;
 pub mod descent;

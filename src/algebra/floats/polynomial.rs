@@ -1,4 +1,4 @@
-//! Polynomials in floats, over numbered coordinates.
+//! Polynomials with floating-point coefficients over numbered coordinates, and their gradients.
 
 use crate::algebra::{Poly, Rat, Var};
 use crate::work::{self, Cost};
@@ -11,7 +11,7 @@ pub struct FloatTerm {
 }
 
 impl FloatTerm {
-    /// The value without one coordinate's power.
+    /// The value of the term at a point, leaving out the power of the coordinate `skipped`.
     pub fn without(&self, skipped: usize, point: &[f64]) -> f64 {
         work::charge(Cost::Float, 1 + self.powers.len() / 2);
         let others = self.powers.iter().filter(|power| power.0 != skipped);
@@ -26,7 +26,7 @@ pub struct FloatPoly {
 }
 
 impl FloatPoly {
-    /// A positive multiple of the polynomial, whose largest coefficient beside the constant is 1.
+    /// A positive multiple of the polynomial in which the largest coefficient of a non-constant term has magnitude 1.
     pub fn scaled(poly: &Poly, place: impl Fn(Var) -> usize) -> FloatPoly {
         let varying = poly.terms().iter().filter(|term| !term.0.is_one());
         let scale = varying.map(|term| term.1.abs()).max().unwrap_or(Rat::ONE).recip();
@@ -42,13 +42,13 @@ impl FloatPoly {
     }
 }
 
-/// Polynomials that are evaluated together, so that each power product is computed once.
+/// An arithmetic circuit that evaluates several polynomials together, so that each monomial is computed only once.
 ///
-/// Its nodes are the coordinates, the number 1, and then products of two earlier nodes.
+/// Its nodes are the coordinates, then the constant 1, and then products of two earlier nodes.
 pub struct Circuit {
     dimension: usize,
     products: Vec<(u32, u32)>,
-    /// The terms of each polynomial, by their nodes.
+    /// The terms of each polynomial, as the node of the monomial and the coefficient.
     polys: Vec<Vec<(u32, f64)>>,
     terms: usize,
 }
@@ -59,7 +59,7 @@ pub struct Evaluation {
     pub values: Vec<f64>,
 }
 
-/// A step of a circuit takes about a quarter of the time of a term by itself.
+/// A step of a circuit takes about a quarter of the time that a separately evaluated term takes.
 fn charge_steps(count: usize) {
     work::charge(Cost::Float, 4 + count / 4);
 }
@@ -105,7 +105,8 @@ impl Circuit {
         Evaluation { values: self.polys.iter().map(value).collect(), nodes }
     }
 
-    /// The gradient of a sum of multiples of the polynomials with these numbers, by a sweep backwards.
+    /// The gradient of a linear combination of the polynomials, by reverse-mode automatic differentiation. `sum` gives
+    /// the number and the multiplier of each polynomial.
     pub fn gradient(&self, Evaluation { nodes, .. }: &Evaluation, sum: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
         charge_steps(nodes.len() + self.products.len());
         let mut slopes = vec![0.0; nodes.len()];

@@ -1,22 +1,26 @@
-//! From floats back to rationals: numbers, and subspaces.
+//! Rational reconstruction: recovers rational numbers and rational subspaces from floating-point approximations.
 
 use super::dense::{Matrix, add_multiple, charge_products, dot};
 use crate::algebra::{Rat, Vector};
 use crate::budget::{Budget, Limited};
 
-/// The errors that are allowed for in an echelon form, the least first.
+/// The errors that are assumed for the entries of an echelon form. They are tried in this order.
 const TOLERANCES: [f64; 5] = [1e-8, 1e-6, 1e-4, 2e-3, 2e-2];
-/// Any number is within `1/q²` of a fraction with denominator `q`. One that is this much nearer is hardly chance.
+/// Every number is within `1/q²` of a fraction with some denominator `q`. A fraction is accepted only if the tolerance
+/// is below `SIGNIFICANCE / q²`, since a match is then unlikely to be chance.
 const SIGNIFICANCE: f64 = 0.1;
-/// The weights on the distance from the subspace, in turn. Each reduction starts from the last, which keeps it stable.
+/// The successive weights on the distance from the subspace. Each lattice reduction starts from the result of the
+/// previous one, which keeps it numerically stable.
 const WEIGHTS: [f64; 6] = [1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
-/// A vector counts as within the subspace if its weighted distance is below this part of its length.
+/// A vector counts as lying in the subspace if its weighted distance is below this fraction of its length.
 const WITHIN: f64 = 0.03;
-/// Lovász's constant, and the swaps for each pair of vectors after which rounding errors must be at work.
+/// The constant of Lovász's condition in the LLL algorithm.
 const LOVASZ: f64 = 0.9;
+/// The most swaps for each pair of vectors. If LLL needs more, rounding errors must be the cause.
 const MAX_SWAPS: usize = 20;
 
-/// The simplest rational within the tolerance of a float, relative to its size if that is above 1.
+/// The simplest rational within the tolerance of a float. The tolerance is relative if the float's magnitude is above
+/// 1.
 pub fn nearby(value: f64, tolerance: f64) -> Rat {
     let margin = tolerance * value.abs().max(1.0);
     let [low, high] = [value - margin, value + margin].map(|end| on_grid(end, 50));
@@ -32,7 +36,7 @@ fn sparse(entries: impl Iterator<Item = Rat>) -> Vector {
     entries.enumerate().filter(|entry| !entry.1.is_zero()).collect()
 }
 
-/// Gauss and Jordan's elimination on independent rows, each time by the largest entry of the row.
+/// Gauss-Jordan elimination on linearly independent rows. The pivot of each row is its largest entry.
 fn echelon_form(mut rows: Matrix) -> Matrix {
     charge_products(2 * rows.rows() * rows.rows() * rows.columns());
     for at in 0..rows.rows() {
@@ -48,7 +52,8 @@ fn echelon_form(mut rows: Matrix) -> Matrix {
     rows
 }
 
-/// A basis of a subspace near the span of the rows, if the echelon form of that has only simple fractions.
+/// A rational basis of a subspace near the span of the rows. It exists if every entry of the echelon form is close to a
+/// simple fraction.
 pub fn simple_basis(rows: Matrix) -> Option<Vec<Vector>> {
     let form = echelon_form(rows);
     TOLERANCES.iter().find_map(|&tolerance| {
@@ -61,8 +66,8 @@ pub fn simple_basis(rows: Matrix) -> Option<Vec<Vector>> {
     })
 }
 
-/// Lenstra, Lenstra and Lovász's reduction of integer vectors, for the length that they have with `weight` times their
-/// products with the normals appended.
+/// LLL lattice reduction (Lenstra, Lenstra and Lovász) of integer vectors. Each vector is measured with extra
+/// coordinates: its products with the normals, times `weight`. So short vectors are nearly orthogonal to the normals.
 fn reduce(vectors: &mut [Vec<f64>], normals: &Matrix, weight: f64, budget: &Budget) -> Limited<()> {
     let count = vectors.len();
     charge_products(3 * count * count * (count + normals.rows()));
@@ -119,15 +124,16 @@ fn reduce(vectors: &mut [Vec<f64>], normals: &Matrix, weight: f64, budget: &Budg
     Ok(())
 }
 
-/// Short independent integer vectors that are all but orthogonal to the orthonormal rows. If the complement of those is
-/// irrational, they are fewer than its dimension.
+/// Finds short, independent integer vectors that are nearly orthogonal to the rows of `normals`, which must be
+/// orthonormal. If the orthogonal complement is not a rational subspace, there are fewer vectors than its dimension.
 pub fn short_basis(normals: &Matrix, budget: &Budget) -> Limited<Vec<Vector>> {
     let size = normals.columns();
     let mut vectors: Vec<Vec<f64>> = (0..size).map(|i| (0..size).map(|j| f64::from(i == j)).collect()).collect();
     let mut best: Vec<Vec<f64>> = vec![];
     for weight in WEIGHTS {
         reduce(&mut vectors, normals, weight, budget)?;
-        // The reduction makes distances as small as the weight asks, so only one far below that is no accident.
+        // The reduction always finds vectors whose distance is about `1/weight`. Only a much smaller distance shows
+        // that a vector really lies in the subspace.
         let is_within = |vector: &&Vec<f64>| {
             let distance = (0..normals.rows()).map(|at| dot(vector, normals.row(at)).powi(2)).sum::<f64>().sqrt();
             distance * weight < WITHIN * dot(vector, vector).sqrt()

@@ -1,31 +1,36 @@
-//! Positive semidefinite matrices `X`, not all zero and of the greatest rank, that solve linear equations `A(X) = 0`.
+//! Semidefinite programming (SDP). It finds positive semidefinite matrices `X`, not all zero and of the greatest
+//! possible rank, that solve the homogeneous linear equations `A(X) = 0`.
 //!
-//! A primal-dual interior-point method, with the HKM direction and Mehrotra's corrector, solves
+//! A primal-dual interior-point method, with the HKM direction and Mehrotra's predictor-corrector scheme, solves
 //!
 //! ```text
 //! minimise θ   subject to   A(Y - θ·I) = 0,   trace Y + θ = order + 1,   Y ⪰ 0,   θ ≥ 0.
 //! ```
 //!
-//! `Y = I, θ = 1` is a central start, and the dual has one too. The least `θ` is 0 exactly if there is a solution, and
-//! the central path then ends in the relative interior of all solutions.
+//! The starting point `Y = I, θ = 1` is feasible and central, and the dual problem has such a point too. The minimum of
+//! `θ` is 0 exactly if there is a solution. The central path then ends in the relative interior of the solution set,
+//! where the rank is greatest.
 
 use super::dense::{Cholesky, Matrix, add_multiple, charge_products};
 use crate::work::{self, Cost, Work};
 
 /// A run takes 10 to 25 iterations, unless rounding errors stall it.
 const MAX_ITERATIONS: usize = 50;
-/// Below this mean product of primal and dual eigenvalues, rounding errors outweigh the progress.
+/// The iteration stops when the duality gap, divided by the order, is below this. Rounding errors then outweigh the
+/// progress.
 const LEAST_GAP: f64 = 1e-13;
 /// A dual objective above this shows that there is no solution.
 const INFEASIBLE: f64 = 1e-7;
-/// A step that leaves a greater error in an equation is not taken.
+/// A step is rejected if it leaves a larger residual in some equation.
 const MAX_RESIDUAL: f64 = 1e-7;
-/// The part of the way to the boundary of the cone that a step goes, and the least step that is progress.
+/// A step goes this fraction of the way to the boundary of the cone.
 const STEP_FRACTION: f64 = 0.95;
+/// A shorter step means that the iteration has stalled.
 const LEAST_STEP: f64 = 0.02;
-/// The halvings that locate the boundary.
+/// The bisection steps that locate the boundary of the cone.
 const BISECTIONS: usize = 7;
-/// Pivots below these parts of the diagonal mark dependent equations: at the well-conditioned start, and later.
+/// An equation counts as dependent if its pivot is below this fraction of its diagonal entry. `DEPENDENT` applies at
+/// the well-conditioned start, and `LOST_PIVOT` in later iterations.
 const DEPENDENT: f64 = 1e-10;
 const LOST_PIVOT: f64 = 1e-15;
 
@@ -37,17 +42,19 @@ pub struct SdpEntry {
     pub value: f64,
 }
 
-/// One of the unknown matrices.
+/// One unknown positive semidefinite matrix, with its coefficients in the equations.
 pub struct PsdCone {
     size: usize,
-    /// The equations that it occurs in, ascending.
+    /// The equations in which the matrix occurs, in ascending order of their numbers.
     equations: Vec<(usize, Vec<SdpEntry>)>,
-    /// Orthonormal rows that span the range that it is kept to, and their transpose. The method works in their terms.
+    /// For facial reduction: orthonormal rows that span the subspace to which the matrix's range is restricted, and
+    /// their transpose. The method works in the coordinates of that subspace.
     face: Option<(Matrix, Matrix)>,
 }
 
 impl PsdCone {
-    /// With a `face`, the range of the matrix stays within the span of its rows. `None` if those are dependent.
+    /// With a `face`, the range of the matrix is restricted to the span of its rows. Returns `None` if those rows are
+    /// linearly dependent.
     pub fn new(size: usize, equations: Vec<(usize, Vec<SdpEntry>)>, face: Option<Matrix>) -> Option<PsdCone> {
         debug_assert!(equations.is_sorted_by(|a, b| a.0 < b.0));
         let face = match face {
@@ -61,6 +68,7 @@ impl PsdCone {
         self.face.as_ref().map_or(self.size, |face| face.0.rows())
     }
 
+    /// Converts a matrix from the coordinates of the face to the original ones.
     fn lifted(&self, matrix: &Matrix) -> Matrix {
         self.face.as_ref().map_or_else(|| matrix.clone(), |face| face.1.around(matrix))
     }
@@ -119,9 +127,9 @@ impl PsdCone {
 }
 
 pub enum SdpOutcome {
-    /// Solutions that are definite on the faces.
+    /// A solution in which each matrix is positive definite on its face.
     Interior(Vec<Matrix>),
-    /// Nearly solutions, and nearly singular.
+    /// An approximate solution in which some matrix is nearly singular.
     Boundary(Vec<Matrix>),
     Infeasible,
 }
@@ -133,11 +141,11 @@ struct Direction {
 }
 
 pub struct InteriorPoint {
-    /// The last is that of `θ`.
+    /// The last cone is the 1×1 matrix `θ`.
     cones: Vec<PsdCone>,
     primal: Vec<Matrix>,
     dual: Vec<Matrix>,
-    /// One for each equation. The last is that of the trace.
+    /// The dual variable of each equation. The last one belongs to the equation on the trace.
     multipliers: Vec<f64>,
     /// The sum of the orders of the matrices.
     order: f64,
@@ -153,7 +161,7 @@ fn inner(a: &[Matrix], b: &[Matrix]) -> f64 {
     a.iter().zip(b).map(|(x, y)| x.inner(y)).sum()
 }
 
-/// A step of at most 1 that keeps the matrices well inside the cone.
+/// A step length of at most 1 that keeps the matrices well inside the cone.
 fn step_length(matrices: &[Matrix], direction: &[Matrix]) -> f64 {
     let mut longest = STEP_FRACTION.recip();
     let pairs = || matrices.iter().zip(direction);
@@ -209,12 +217,12 @@ impl InteriorPoint {
         InteriorPoint { cones, primal, dual, multipliers, order, iterations: 0, last_cost }
     }
 
-    /// About what the next iteration will cost.
+    /// An estimate of the work of the next iteration.
     pub fn cost(&self) -> Work {
         self.last_cost
     }
 
-    /// What the equations lack at these matrices.
+    /// The right-hand side of each equation minus its left-hand side at these matrices.
     fn residual(&self, primal: &[Matrix]) -> Vec<f64> {
         let mut residual = vec![0.0; self.multipliers.len()];
         residual[self.multipliers.len() - 1] = self.order;
@@ -233,7 +241,7 @@ impl InteriorPoint {
         })
     }
 
-    /// Drops the equations that follow from those before them, and returns whether there were any.
+    /// Removes the equations that are linear combinations of earlier ones, and returns whether there were any.
     fn drop_dependent(&mut self, schur: &Cholesky) -> bool {
         let count = self.multipliers.len();
         let kept: Vec<usize> = (0..count).filter(|&at| at + 1 == count || !schur.is_passed_over(at)).collect();
@@ -244,8 +252,8 @@ impl InteriorPoint {
         kept.len() < count
     }
 
-    /// Newton's direction, in which the primal matrices change by `aim - X·ΔZ·W`. Each pass removes what the one before
-    /// has left in the equations.
+    /// The Newton direction, in which the primal matrices change by `aim - X·ΔZ·W`, with `W = Z⁻¹`. Passes after the
+    /// first are iterative refinement.
     fn direction(&self, aim: Vec<Matrix>, inverses: &[Matrix], schur: &Cholesky, passes: usize) -> Direction {
         let dual = aim.iter().map(|matrix| Matrix::zeros(matrix.rows(), matrix.rows())).collect();
         let mut direction = Direction { primal: aim, dual, multipliers: vec![0.0; self.multipliers.len()] };
@@ -262,7 +270,7 @@ impl InteriorPoint {
         direction
     }
 
-    /// One step of predictor and corrector, if floats allow it.
+    /// Makes one predictor-corrector step. Returns `None` if the precision of floats allows no more progress.
     fn advance(&mut self) -> Option<()> {
         let inverses: Vec<Matrix> =
             self.dual.iter().map(|z| Some(z.clone().cholesky()?.inverse())).collect::<Option<_>>()?;
@@ -292,7 +300,7 @@ impl InteriorPoint {
         Some(())
     }
 
-    /// One iteration, and the outcome if it was the last.
+    /// Runs one iteration. Returns the outcome if the method has finished.
     pub fn iterate(&mut self) -> Option<SdpOutcome> {
         let start = work::spent();
         let has_moved = self.advance().is_some();
@@ -301,7 +309,7 @@ impl InteriorPoint {
         let (theta, matrices) = self.primal.split_last()?;
         let theta = theta[(0, 0)];
         let lifted = |shift: f64| self.cones.iter().zip(matrices).map(move |(cone, y)| cone.lifted(&y.shifted(shift)));
-        // A margin that is mere rounding error shows nothing.
+        // The margin must exceed the rounding errors, or definiteness would not be established.
         let margin = (2.0 * theta).max(MAX_RESIDUAL);
         if self.multipliers.last()? * self.order > INFEASIBLE {
             Some(SdpOutcome::Infeasible)

@@ -1,27 +1,28 @@
-//! Polyhedral cones by Motzkin's double description, with the test for adjacency of Fukuda and Prodon.
+//! Converts between the constraints and the generators of a polyhedral cone, by Motzkin's double description method. It
+//! uses the combinatorial adjacency test of Fukuda and Prodon.
 
 use crate::algebra::Int;
 use crate::budget::{Budget, Limited, Stop};
 use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
-/// The most rays at any step. Pairing more takes longer than any search that they could spare.
+/// The most rays at any step. Pairing more would take longer than the search that the result is meant to save.
 const MAX_RAYS: usize = 50_000;
 
-/// A cone: the sums of any multiples of the lines and nonnegative ones of the rays.
+/// A cone, as the set of all sums of arbitrary multiples of the lines and non-negative multiples of the rays.
 #[derive(Default)]
 pub struct Generators {
     pub lines: Vec<Vec<Int>>,
     pub rays: Vec<Vec<Int>>,
 }
 
-/// A set of inequalities, by their numbers.
-type Set = SmallVec<[u64; 6]>;
+/// A set of inequalities, as a bit set of their numbers.
+type InequalitySet = SmallVec<[u64; 6]>;
 
 struct Ray {
     vector: Vec<Int>,
-    /// The inequalities so far that it meets with equality.
-    tight: Set,
+    /// The inequalities added so far that the ray satisfies with equality.
+    tight: InequalitySet,
 }
 
 fn dot(a: &[Int], b: &[Int]) -> Int {
@@ -30,25 +31,28 @@ fn dot(a: &[Int], b: &[Int]) -> Int {
     pairs.fold(Int::ZERO, |sum, (x, y)| &sum + &(x * y))
 }
 
-/// The combination of two vectors on which a row vanishes, given its values on them. The first value is positive.
+/// The combination of two vectors on which a row vanishes, given the row's value on each of them. `on_first` must be
+/// positive.
 fn between(first: &[Int], on_first: &Int, second: &[Int], on_second: &Int) -> Vec<Int> {
     let sum: Vec<Int> = first.iter().zip(second).map(|(x, y)| &(on_first * y) - &(on_second * x)).collect();
     let gcd = sum.iter().fold(Int::ZERO, |gcd, entry| if gcd.is_one() { gcd } else { gcd.gcd(entry) });
     if gcd > Int::ONE { sum.iter().map(|entry| entry / &gcd).collect() } else { sum }
 }
 
-/// Invariant: the lines are independent, and the rays are the extreme ones of the cone that is left without those.
-struct Description {
+/// The cone of the constraints added so far. Invariant: the lines are a basis of its lineality space, and the rays are
+/// the extreme rays of the pointed cone that remains modulo that space.
+struct DoubleDescription {
     lines: Vec<Vec<Int>>,
     rays: Vec<Ray>,
-    /// The inequalities so far.
-    all: Set,
-    /// The dimension of the space without the lines and the equations.
+    /// All inequalities added so far.
+    all: InequalitySet,
+    /// The dimension of the space that remains after the equations are imposed and the lines are factored out.
     pointed: usize,
 }
 
-impl Description {
-    /// If a line leaves the hyperplane of the row, moves all else into it along that line, and returns the line.
+impl DoubleDescription {
+    /// If some line is not contained in the row's hyperplane, projects all other generators into the hyperplane along
+    /// that line. The line is then removed and returned.
     fn split_line(&mut self, row: &[Int]) -> Option<Vec<Int>> {
         let at = self.lines.iter().rposition(|line| !dot(row, line).is_zero())?;
         let mut line = self.lines.remove(at);
@@ -65,7 +69,8 @@ impl Description {
         Some(line)
     }
 
-    /// The rays in the hyperplane of a row that lie between adjacent ones on its two sides.
+    /// The new rays in a row's hyperplane: one between each two adjacent rays on opposite sides. `values` has the row's
+    /// value on each ray.
     fn crossings(&self, values: &[Int], budget: &Budget) -> Limited<Vec<Ray>> {
         let side = |sign: i32| (0..values.len()).filter(|&at| values[at].sign() == sign).collect::<Vec<_>>();
         let inside = side(1);
@@ -79,7 +84,7 @@ impl Description {
             let near: Vec<usize> = (0..self.rays.len()).filter(is_near).collect();
             for &first in near.iter().filter(|first| inside.binary_search(first).is_ok()) {
                 work::charge(Cost::RowWord, 4 * near.len());
-                let common: Set = self.rays[first].tight.iter().zip(tight).map(|(a, b)| a & b).collect();
+                let common: InequalitySet = self.rays[first].tight.iter().zip(tight).map(|(a, b)| a & b).collect();
                 let has_all = |&at: &usize| common.iter().zip(&self.rays[at].tight).all(|(a, b)| a & b == *a);
                 if !near.iter().filter(|&&at| at != first).any(has_all) {
                     let [a, b] = [first, second].map(|at| &self.rays[at].vector);
@@ -94,7 +99,7 @@ impl Description {
     }
 
     fn add_inequality(&mut self, number: usize, row: &[Int], budget: &Budget) -> Limited<()> {
-        let mark = |set: &mut Set| set[number / 64] |= 1 << (number % 64);
+        let mark = |set: &mut InequalitySet| set[number / 64] |= 1 << (number % 64);
         if let Some(vector) = self.split_line(row) {
             self.rays.iter_mut().for_each(|ray| mark(&mut ray.tight));
             self.rays.push(Ray { vector, tight: self.all.clone() });
@@ -117,18 +122,19 @@ impl Description {
 }
 
 impl Generators {
-    /// The vectors whose product with each line is zero, and with no ray negative. So it turns equations and
-    /// inequalities into the generators of their solutions, and generators into constraints, none of them redundant.
+    /// The dual cone: the vectors whose product with every line is zero, and with every ray non-negative. So this turns
+    /// equations and inequalities into the generators of their solution set, and turns generators into constraints.
+    /// Nothing in the result is redundant.
     pub fn dual(&self, dimension: usize, budget: &Budget) -> Limited<Generators> {
         work::charge(Cost::Residue, dimension * dimension);
         let axis = |at: usize| (0..dimension).map(|other| Int::from(i32::from(other == at))).collect();
-        let all = Set::from_elem(0, self.rays.len().div_ceil(64));
-        let mut cone = Description { lines: (0..dimension).map(axis).collect(), rays: vec![], all, pointed: 0 };
+        let all = InequalitySet::from_elem(0, self.rays.len().div_ceil(64));
+        let mut cone = DoubleDescription { lines: (0..dimension).map(axis).collect(), rays: vec![], all, pointed: 0 };
         for equation in &self.lines {
             budget.check()?;
             cone.split_line(equation);
         }
-        // In lexicographic order each row is near those before, which keeps the cones on the way small.
+        // Adding the rows in lexicographic order tends to keep the intermediate cones small.
         let mut rows: Vec<&Vec<Int>> = self.rays.iter().collect();
         rows.sort();
         for (number, row) in rows.into_iter().enumerate() {

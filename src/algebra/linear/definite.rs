@@ -1,11 +1,12 @@
-//! Whether a symmetric matrix is positive semidefinite, by an exact `L·D·Lᵀ` without fractions.
+//! Decides exactly whether a symmetric matrix is positive semidefinite, by a fraction-free `L·D·Lᵀ` decomposition.
 
 use crate::algebra::{Int, Rat};
 use crate::budget::{Budget, Limited};
 
 /// The rank of the symmetric matrix with this lower triangle, or `None` if it is not positive semidefinite.
 ///
-/// In Bareiss's elimination each pivot is a principal minor, and the one before it divides all that follows.
+/// It uses Bareiss's elimination, in which each pivot is a principal minor and the division by the previous pivot is
+/// exact.
 pub fn semidefinite_rank(lower: &[Vec<Rat>], budget: &Budget) -> Limited<Option<usize>> {
     debug_assert!(lower.iter().enumerate().all(|(at, row)| row.len() == at + 1));
     let common = lower.iter().flatten().fold(Int::ONE, |common, entry| common.lcm(entry.den()));

@@ -1,15 +1,16 @@
 //! Sparse Gaussian elimination over the rationals.
 
-use crate::algebra::{Int, Rat};
+use crate::algebra::Rat;
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// A sparse vector. Invariant: positions ascend, and no entry is zero.
+/// A sparse vector. Invariant: the positions are in ascending order, and no entry is zero.
 pub type Vector = Vec<(usize, Rat)>;
 
-/// The span of the rows added so far. Invariant: each stored row begins with a 1, at a position of its own.
+/// The span of the rows added so far, in echelon form. Invariant: each stored row begins with a 1, and no two begin at
+/// the same position.
 #[derive(Default, Clone)]
 pub struct Span {
     rows: FxHashMap<usize, Vector>,
@@ -20,7 +21,8 @@ impl Span {
         self.rows.len()
     }
 
-    /// What is left of a vector, given as terms in any order, after subtracting all that the span allows.
+    /// Reduces a vector by the rows. The result is empty exactly if the vector lies in the span. The terms may come in
+    /// any order.
     pub fn residue(&self, terms: impl IntoIterator<Item = (usize, Rat)>) -> Vector {
         let mut open: BTreeMap<usize, Rat> = BTreeMap::new();
         let add = |open: &mut BTreeMap<usize, Rat>, at, value: Rat| {
@@ -49,7 +51,7 @@ impl Span {
         }
     }
 
-    /// The basis in reduced echelon form, by first position.
+    /// The basis in reduced echelon form, sorted by first position.
     pub fn reduced(&self, budget: &Budget) -> Limited<Vec<Vector>> {
         let mut firsts: Vec<usize> = self.rows.keys().copied().collect();
         firsts.sort_unstable();
@@ -62,8 +64,8 @@ impl Span {
         Ok(firsts.iter().filter_map(|first| done.rows.remove(first)).collect())
     }
 
-    /// A basis of the vectors of this length that are orthogonal to the span. The last entry of each is a 1, at a
-    /// position where the others are zero.
+    /// A basis of the vectors of this length that are orthogonal to the span. The last entry of each basis vector is a
+    /// 1, at a position where all other basis vectors are zero.
     pub fn kernel(&self, length: usize, budget: &Budget) -> Limited<Vec<Vector>> {
         if self.rank() == length {
             return Ok(vec![]);
@@ -78,12 +80,6 @@ impl Span {
         let free = basis.into_iter().enumerate().filter(|(at, _)| !self.rows.contains_key(at));
         Ok(free.map(|(at, vector)| [vector, vec![(at, Rat::ONE)]].concat()).collect())
     }
-}
-
-/// The positive factor that turns the numbers, not all zero, into coprime integers.
-pub fn integral_scale<'a>(numbers: impl IntoIterator<Item = &'a Rat>) -> Rat {
-    let (num, den) = numbers.into_iter().fold((Int::ZERO, Int::ONE), |(n, d), r| (n.gcd(r.num()), d.lcm(r.den())));
-    Rat::new(den, num)
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
-//! A sparse matrix that can be walked by row and by column. Invariant: no entry is zero, and each entry and its link in
-//! the column know each other's place.
+//! A sparse matrix that can be traversed both by row and by column.
+//!
+//! Invariant: no entry is zero. Each entry of a row stores the position of its link in the column, and that link stores
+//! the position of the entry.
 
 use crate::algebra::Fraction;
 use crate::work::{self, Cost};
@@ -10,7 +12,7 @@ pub struct Entry {
     pub value: Fraction,
 }
 
-/// Where an entry is: its row, and its place in that.
+/// The location of an entry: its row, and its position in that row's list.
 #[derive(Clone, Copy)]
 pub struct Link {
     pub row: u32,
@@ -19,16 +21,17 @@ pub struct Link {
 
 const ABSENT: u32 = u32::MAX;
 
-/// It is square. The entries of a row are in no order.
+/// A square matrix. The entries of a row are in no particular order.
 #[derive(Default)]
-pub struct Matrix {
+pub struct SparseMatrix {
     rows: Vec<Vec<Entry>>,
     columns: Vec<Vec<Link>>,
-    /// By column, the place in the row that is being added to. Between calls all are `ABSENT`.
+    /// Scratch space for [`SparseMatrix::add`]: the position of each column's entry in the target row. Between calls,
+    /// all are `ABSENT`.
     places: Vec<u32>,
 }
 
-impl Matrix {
+impl SparseMatrix {
     pub fn grow(&mut self) {
         self.rows.push(vec![]);
         self.columns.push(vec![]);
@@ -50,7 +53,7 @@ impl Matrix {
         &self.rows[link.row as usize][link.place as usize].value
     }
 
-    /// The row has no entry in this column yet.
+    /// Adds an entry. The row must not yet have one in this column.
     #[inline]
     pub fn insert(&mut self, row: u32, column: u32, value: Fraction) {
         let (entries, links) = (&mut self.rows[row as usize], &mut self.columns[column as usize]);
@@ -79,7 +82,7 @@ impl Matrix {
         entry.value
     }
 
-    /// Empties a row, and hands over each entry.
+    /// Empties a row, and passes each entry to `receiver`.
     pub fn drain(&mut self, row: u32, mut receiver: impl FnMut(u32, Fraction)) {
         work::charge(Cost::Entry, self.row(row).len());
         while let Some(entry) = self.rows[row as usize].pop() {
@@ -88,7 +91,7 @@ impl Matrix {
         }
     }
 
-    /// Adds a multiple of the `terms`, which have distinct columns, to a row.
+    /// Adds `factor · terms` to a row. The terms must have distinct columns.
     pub fn add(&mut self, row: u32, factor: &Fraction, terms: &[(u32, Fraction)]) {
         let known = self.row(row).len();
         work::charge(Cost::Entry, terms.len() + known / 4);
@@ -101,7 +104,7 @@ impl Matrix {
                 place => self.rows[row as usize][place as usize].value.add_product(factor, value),
             }
         }
-        // From the back, since a removal moves the last entry forward.
+        // Go backwards, since a removal moves the last entry into the gap.
         for place in (0..known).rev() {
             let entry = &self.rows[row as usize][place];
             self.places[entry.column as usize] = ABSENT;

@@ -1,4 +1,4 @@
-//! Linear programs in standard form, solved exactly: unknowns that are not negative, under equations.
+//! Exact feasibility of a linear program whose unknowns are all non-negative.
 
 use super::tableau::{Bound, Delta, Side, Tableau};
 use crate::algebra::{Fraction, Rat, Vector};
@@ -26,7 +26,7 @@ impl LinearProgram {
         self.is_contradictory |= self.tableau.activate(bound).is_err();
     }
 
-    /// Bounds a form by the value on each of the sides.
+    /// Constrains a linear form. `Side::Lower` requires `form ≥ value`, and `Side::Upper` requires `form ≤ value`.
     pub fn require(&mut self, form: Vector, sides: &[Side], value: &Rat) {
         if form.is_empty() {
             self.is_contradictory |= sides.contains(&Side::Lower.times(value.sign())) && !value.is_zero();
@@ -40,7 +40,7 @@ impl LinearProgram {
         self.require(form, &[Side::Lower, Side::Upper], value);
     }
 
-    /// A vertex, if there is a solution. It can go on after a stop.
+    /// Returns a vertex of the feasible set, or `None` if that set is empty. It can be resumed after an interruption.
     pub fn solve(&mut self, budget: &Budget) -> Limited<Option<Vec<Rat>>> {
         if self.is_contradictory || self.tableau.check(budget)?.is_err() {
             return Ok(None);

@@ -1,33 +1,39 @@
-//! An exact, incremental simplex for systems `a·x + b ≥ 0` and `a·x + b > 0`.
+//! An exact, incremental simplex method for systems of `a·x + b ≥ 0` and `a·x + b > 0`, suited to many constraints in
+//! few dimensions. For many dimensions, see `tableau/`.
 //!
-//! There is no tableau with a row per constraint. The state is a point and one integer direction per dimension, so a
-//! pivot costs the same however many constraints are known. Invariant: the directions are a basis, and a constraint
-//! that owns one holds with equality at the point, grows along its own direction and is constant along the others.
-//! A strict constraint is a weak one shifted by an infinitesimal.
+//! This is a revised simplex method, without a row for each constraint. Its state is a point and one integer
+//! *direction* for each dimension, so a pivot costs the same however many constraints are known. A strict constraint is
+//! treated as a weak one that is shifted by an infinitesimal.
 //!
-//! Floats pick the constraint to look at. Conflicts are exact, and [`Simplex::point`] checks its result exactly.
+//! Invariant: the directions form a basis of the space. A constraint may *own* a direction. It then holds with equality
+//! at the point, increases along that direction, and is constant along all other directions.
+//!
+//! Floats only choose which constraint to examine. Conflicts are exact, and [`Simplex::point`] checks its result
+//! exactly.
 
 use crate::algebra::{Int, Interval, Rat};
 use crate::budget::{Budget, Limited, Stop};
 use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
-/// Positions ascend, and no entry is zero.
+/// A sparse integer vector. The positions are in ascending order, and no entry is zero.
 pub type Row = Vec<(usize, Int)>;
 
-/// Constraints with positive multipliers under which their variables cancel and leave a contradiction.
+/// A Farkas certificate: constraints with positive multipliers, whose weighted sum has no variables and is false.
 pub type Conflict = Vec<(usize, Rat)>;
 
 struct Constraint {
     row: Row,
     constant: Rat,
     strict: bool,
-    /// The row and the constant over the length of the row, roughly.
+    /// The row and the constant in floating point, divided by `length`, which is the 1-norm of the row.
     rough_row: SmallVec<[(usize, f64); 4]>,
     rough_constant: f64,
     length: f64,
+    /// The direction that the constraint owns.
     direction: Option<usize>,
-    /// The last time at which it was found to hold exactly. It still does if none of its coordinates has moved since.
+    /// The last time at which an exact test found the constraint satisfied. It still is, if none of its coordinates has
+    /// moved since.
     held: u64,
 }
 
@@ -35,20 +41,21 @@ struct Constraint {
 pub struct Simplex {
     constraints: Vec<Constraint>,
     active: Vec<usize>,
-    /// So many of the active constraints are known to hold at the point.
+    /// This many active constraints, counted from the first, are known to hold at the point.
     settled: usize,
     /// Each coordinate's standard and infinitesimal part.
     point: Vec<(Rat, Rat)>,
     rough_point: Vec<f64>,
+    /// Each direction, with the constraint that owns it.
     directions: Vec<(Row, Option<usize>)>,
     /// For each direction, its [`mask`].
     masks: Vec<u128>,
-    /// For each coordinate, the first time at which it had its value. The time is one more than `pivots`.
+    /// For each coordinate, the time since which it has had its current value. The current time is `pivots + 1`.
     moved: Vec<u64>,
     pivots: u64,
 }
 
-/// Two rows whose masks share no bit share no position.
+/// A Bloom filter of a row's positions: two rows whose masks share no bit share no position.
 fn mask(row: &Row) -> u128 {
     row.iter().fold(0, |mask, entry| mask | 1 << (entry.0 % 128))
 }
@@ -62,7 +69,7 @@ fn dot(a: &Row, b: &Row) -> Int {
     })
 }
 
-/// `p·a + q·b`, over the gcd of its entries.
+/// `p·a + q·b`, divided by the gcd of its entries.
 fn combine(p: &Int, a: &Row, q: &Int, b: &Row) -> Row {
     let mut row: Row = Vec::with_capacity(a.len().max(b.len()) + 1);
     let mut rest = b.iter().peekable();
@@ -84,7 +91,7 @@ fn combine(p: &Int, a: &Row, q: &Int, b: &Row) -> Row {
 }
 
 impl Constraint {
-    /// The rough value at a point, and the size below which its sign means nothing.
+    /// The approximate value at a point, and a threshold below which its sign may be due to rounding errors.
     fn rough_value(&self, point: &[f64]) -> (f64, f64) {
         work::charge(Cost::Float, self.rough_row.len());
         let start = (self.rough_constant, self.rough_constant.abs());
@@ -94,7 +101,7 @@ impl Constraint {
     }
 
     fn value<'a>(&self, start: Rat, coordinate: impl Fn(usize) -> &'a Rat) -> Rat {
-        // One reduction at the end is cheaper than one for each term.
+        // Reducing the fraction once at the end is cheaper than reducing it after each term.
         let (mut num, mut den) = (start.num().clone(), start.den().clone());
         for (at, a) in &self.row {
             let x = coordinate(*at);
@@ -116,7 +123,7 @@ impl Constraint {
 }
 
 impl Simplex {
-    /// Registers a constraint, inactive, and returns its number. The row is not empty.
+    /// Registers a constraint without activating it, and returns its number. The row must not be empty.
     pub fn add(&mut self, row: Row, constant: Rat, strict: bool) -> usize {
         for at in self.point.len()..row.last().map_or(0, |entry| entry.0 + 1) {
             self.point.push((Rat::ZERO, Rat::ZERO));
@@ -141,14 +148,14 @@ impl Simplex {
         self.constraints.len() - 1
     }
 
-    /// Moves a constraint that is not active.
+    /// Changes the constant of a constraint, which must not be active.
     pub fn set_constant(&mut self, id: usize, constant: Rat) {
         let constraint = &mut self.constraints[id];
         constraint.rough_constant = constant.to_f64() / constraint.length;
         (constraint.constant, constraint.held) = (constant, 0);
     }
 
-    /// Activates a constraint that is not active.
+    /// Activates a constraint, which must not be active already.
     pub fn push(&mut self, id: usize) {
         self.active.push(id);
     }
@@ -158,7 +165,7 @@ impl Simplex {
         self.active.len()
     }
 
-    /// Deactivates all but the first so many.
+    /// Deactivates all constraints except the first `height`.
     pub fn pop_to(&mut self, height: usize) {
         for id in self.active.drain(height.min(self.active.len())..) {
             if let Some(owned) = self.constraints[id].direction.take() {
@@ -174,7 +181,8 @@ impl Simplex {
         (standard, constraint.value((-i32::from(constraint.strict)).into(), |at| &self.point[at].1))
     }
 
-    /// A violated constraint with its value: the worst, or by Bland's rule the first.
+    /// Returns a violated constraint and its value. It is the most violated one, or under Bland's rule the one with the
+    /// lowest number.
     fn violated(&mut self, bland: bool) -> Option<(usize, (Rat, Rat))> {
         let mut suspects: SmallVec<[(f64, usize); 16]> = SmallVec::new();
         work::charge(Cost::Row, self.active.len() - self.settled);
@@ -199,7 +207,7 @@ impl Simplex {
         None
     }
 
-    /// Moves the point into all active constraints, or shows that they have no common point.
+    /// Moves the point until it satisfies all active constraints, or returns a conflict that shows that no point does.
     pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Conflict>> {
         for pivots in 0.. {
             let bland = pivots > 50 + 4 * self.directions.len();
@@ -231,7 +239,8 @@ impl Simplex {
         Ok(Ok(()))
     }
 
-    /// Farkas' condition: the multipliers are positive, the variables cancel, and what is left is false.
+    /// Checks a Farkas certificate: the multipliers are positive, the variables cancel, and the remaining inequality is
+    /// false.
     fn is_contradiction(&self, conflict: &Conflict) -> bool {
         let mut sums: std::collections::BTreeMap<usize, Rat> = Default::default();
         let mut constant = Rat::ZERO;
@@ -279,7 +288,8 @@ impl Simplex {
         self.active.iter().map(|&id| &self.constraints[id])
     }
 
-    /// After a successful check, a point in all active constraints: a short one in the interior if that is easy.
+    /// Returns a point that satisfies all active constraints. The last check must have succeeded. An interior point
+    /// with short coordinates is preferred, if one is easy to find.
     pub fn point(&self, budget: &Budget) -> Limited<Vec<Rat>> {
         if let Some(point) = self.rounded_interior().filter(|point| self.actives().all(|c| c.holds(point))) {
             return Ok(point);
@@ -300,7 +310,7 @@ impl Simplex {
         if self.actives().all(|constraint| constraint.holds(&point)) { Ok(point) } else { Err(Stop::Incomplete) }
     }
 
-    /// Gives each coordinate in turn the simplest value that the others leave it.
+    /// Gives each coordinate in turn the simplest value that the constraints allow with the other coordinates fixed.
     fn shorten(&self, point: &mut [Rat]) {
         for at in 0..point.len() {
             point[at] = Rat::ZERO;
@@ -317,7 +327,8 @@ impl Simplex {
         }
     }
 
-    /// Proposes a point: steps off the tight constraints in floats, and rounds to as few binary digits as will do.
+    /// Proposes an interior point. It steps away from the tight constraints in floating point, and rounds to as few
+    /// binary digits as possible.
     fn rounded_interior(&self) -> Option<Vec<Rat>> {
         let mut inward = vec![0.0; self.point.len()];
         for (direction, owner) in &self.directions {

@@ -1,10 +1,11 @@
-//! Enclosures with integer mantissas and a power of two, for signs without exact values.
+//! Interval arithmetic with dyadic ends of any precision. It finds the sign of a value without computing the value
+//! exactly.
 //!
 //! Invariant: the true value lies in the closed interval, since every operation rounds outwards.
 
 use crate::algebra::{Int, Rat};
 
-/// From `low · 2^exponent` to `high · 2^exponent`.
+/// The interval from `low · 2^exponent` to `high · 2^exponent`.
 #[derive(Clone, Debug)]
 pub struct Enclosure {
     low: Int,
@@ -13,12 +14,12 @@ pub struct Enclosure {
 }
 
 impl Enclosure {
-    /// From `mantissa · 2^exponent` to the next multiple of that power.
+    /// The interval from `mantissa · 2^exponent` to `(mantissa + 1) · 2^exponent`.
     pub fn step(mantissa: Int, exponent: i64) -> Enclosure {
         Enclosure { high: &mantissa + &Int::ONE, low: mantissa, exponent }
     }
 
-    /// The magnitude of a rational, to about `bits` bits.
+    /// Encloses the absolute value of a rational, with about `bits` significant bits.
     pub fn magnitude(x: &Rat, bits: usize) -> Enclosure {
         if x.is_integer() {
             return Enclosure { low: x.num().abs(), high: x.num().abs(), exponent: 0 }.rounded(bits);
@@ -37,7 +38,7 @@ impl Enclosure {
         if excess == 0 { self } else { self.rescaled(self.exponent + excess as i64) }
     }
 
-    /// The product of two magnitudes.
+    /// The product of two enclosures of non-negative numbers.
     pub fn times(&self, other: &Enclosure, bits: usize) -> Enclosure {
         let exponent = self.exponent + other.exponent;
         Enclosure { low: &self.low * &other.low, high: &self.high * &other.high, exponent }.rounded(bits)
@@ -47,7 +48,7 @@ impl Enclosure {
         Enclosure { low: -&self.high, high: -&self.low, exponent: self.exponent }
     }
 
-    /// The sum, to `bits` bits of the largest term.
+    /// The sum, with an error of about `2^-bits` times the largest term.
     pub fn sum(terms: &[Enclosure], bits: usize) -> Enclosure {
         let exponent = terms.iter().map(Enclosure::log_bound).max().unwrap_or(0) - bits as i64;
         let mut sum = Enclosure { low: Int::ZERO, high: Int::ZERO, exponent };
@@ -58,12 +59,12 @@ impl Enclosure {
         sum
     }
 
-    /// The magnitude is below two to this power.
+    /// An exponent `e` such that the absolute value is below `2^e`.
     pub fn log_bound(&self) -> i64 {
         self.low.bits().max(self.high.bits()) as i64 + self.exponent
     }
 
-    /// The sign, if all values have the same.
+    /// The sign, if all values in the interval have the same sign.
     pub fn sign(&self) -> Option<i32> {
         (self.low.sign() == self.high.sign()).then(|| self.low.sign())
     }

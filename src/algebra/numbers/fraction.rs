@@ -1,9 +1,9 @@
-//! The numbers of a tableau: rationals in two machine words, in front of a [`Rat`].
+//! Compact rationals for the simplex tableau: two machine words, with a boxed [`Rat`] for numbers that do not fit.
 //!
-//! A pivot streams through many thousands of entries, nearly all of them tiny. These take a third of the memory of a
-//! `Rat`, and an operation on short ones charges no work, so the caller charges by the row.
+//! A pivot goes through many thousands of entries, nearly all of them small. A `Fraction` takes a third of the memory
+//! of a `Rat`. Operations on short fractions do not charge work, so the caller charges for each row.
 //!
-//! Invariant: lowest terms, and what fits in `-i64::MAX..=i64::MAX` is always `Short`.
+//! Invariant: a fraction is in lowest terms, and is `Short` whenever both parts are in `-i64::MAX..=i64::MAX`.
 
 use super::int::{Int, word_gcd};
 use super::rat::Rat;
@@ -20,7 +20,7 @@ use Fraction::{Long, Short};
 
 const UNIT: NonZeroU64 = NonZeroU64::MIN;
 
-/// A numerator and a denominator that are in lowest terms.
+/// Builds a fraction from a numerator and a denominator that are already in lowest terms.
 #[inline]
 fn reduced(num: i128, den: u128) -> Fraction {
     let short_num = i64::try_from(num).ok().filter(|&num| num != i64::MIN);
@@ -127,7 +127,7 @@ impl Fraction {
         reduced(i128::from(a) * i128::from(c), u128::from(b) * u128::from(d))
     }
 
-    /// Adds the product of the two.
+    /// `self += a · b`.
     #[inline]
     pub fn add_product(&mut self, a: &Fraction, b: &Fraction) {
         if !b.is_zero() {

@@ -1,4 +1,4 @@
-//! Integers: a machine word in front of a big integer.
+//! Integers of any size. Small values are stored in a machine word, and only larger ones use a big integer.
 //!
 //! Invariant: a value in `-i64::MAX..=i64::MAX` is always `Small`. So equal numbers have equal representations, and
 //! negation never overflows.
@@ -12,14 +12,14 @@ use std::fmt;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Rem, Shl, Shr, Sub};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Repr {
+enum IntRepr {
     Small(i64),
     Big(IBig),
 }
-use Repr::{Big, Small};
+use IntRepr::{Big, Small};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Int(Repr);
+pub struct Int(IntRepr);
 
 /// Binary gcd, after one division that brings the operands to the same size.
 pub(in crate::algebra) fn word_gcd(a: u64, b: u64) -> u64 {
@@ -47,7 +47,7 @@ fn charge_big(limbs: usize) {
     work::charge(Cost::Limb, limbs);
 }
 
-/// The products of limbs in a multiplication. Past Karatsuba's threshold they are fewer than all pairs.
+/// An estimate of the limb products in a multiplication. Above Karatsuba's threshold there are fewer than `a · b`.
 fn product_limbs(a: usize, b: usize) -> usize {
     const KARATSUBA: usize = 32;
     let short = a.min(b);
@@ -129,7 +129,7 @@ impl Int {
         }
     }
 
-    /// Never negative.
+    /// The greatest common divisor, which is never negative.
     pub fn gcd(&self, other: &Int) -> Int {
         match (&self.0, &other.0) {
             (Small(a), Small(b)) => Int(Small(word_gcd(a.unsigned_abs(), b.unsigned_abs()) as i64)),
@@ -179,7 +179,7 @@ impl Int {
         if exponent >= 0 { self << exponent as usize } else { self >> exponent.unsigned_abs() as usize }
     }
 
-    /// A nearby float, infinite past its range.
+    /// A nearby float. It is infinite if the number is beyond the range of floats.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
             Small(n) => *n as f64,

@@ -1,4 +1,4 @@
-//! Rationals. Invariant: lowest terms, and a positive denominator.
+//! Rational numbers. Invariant: a rational is in lowest terms, and its denominator is positive.
 
 use crate::algebra::Int;
 use std::cmp::Ordering;
@@ -23,7 +23,7 @@ impl Rat {
         if gcd.is_one() { Rat { num, den } } else { Rat { num: &num / &gcd, den: &den / &gcd } }
     }
 
-    /// The two have no common factor, and `den` is positive.
+    /// The caller guarantees that `num` and `den` are coprime, and that `den` is positive.
     pub(super) fn in_lowest_terms(num: Int, den: Int) -> Rat {
         Rat { num, den }
     }
@@ -113,8 +113,8 @@ impl Rat {
         (&self.num >> up).to_f64() / (&self.den >> down).to_f64() * (up as f64 - down as f64).exp2()
     }
 
-    /// The rational with the least denominator, and then the least magnitude, strictly between the bounds.
-    /// `None` is infinite, and `low < high`.
+    /// The simplest rational strictly between two bounds: the one with the least denominator, and among those the least
+    /// magnitude. It is found by continued fractions. `None` is an infinite bound, and `low < high` is required.
     pub fn simplest_between(low: Option<&Rat>, high: Option<&Rat>) -> Rat {
         let Some(low) = low.filter(|low| low.sign() >= 0) else {
             return match high {
@@ -122,7 +122,7 @@ impl Rat {
                 _ => Rat::ZERO,
             };
         };
-        // Follow the continued fractions of both ends, a/b and c/d, until they part.
+        // Expand both ends, a/b and c/d, as continued fractions until their digits differ.
         let (mut a, mut b) = (low.num.clone(), low.den.clone());
         let (mut c, mut d) = high.map_or((Int::ONE, Int::ZERO), |high| (high.num.clone(), high.den.clone()));
         let (mut before, mut last) = ((Int::ZERO, Int::ONE), (Int::ONE, Int::ZERO));
@@ -154,6 +154,12 @@ impl Rat {
         let common = num.gcd(&gcd);
         Rat { num: &num / &common, den: &left * &(&other.den / &common) }
     }
+}
+
+/// The positive factor that turns the numbers into coprime integers. At least one of them must be nonzero.
+pub fn integral_scale<'a>(numbers: impl IntoIterator<Item = &'a Rat>) -> Rat {
+    let (num, den) = numbers.into_iter().fold((Int::ZERO, Int::ONE), |(n, d), r| (n.gcd(r.num()), d.lcm(r.den())));
+    Rat::new(den, num)
 }
 
 impl<T: Into<Int>> From<T> for Rat {

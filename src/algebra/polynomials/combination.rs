@@ -1,32 +1,32 @@
-//! Writes a polynomial as a linear combination of others.
+//! Writes a target polynomial as a linear combination of given polynomials, the *columns*, with rational multipliers.
 //!
-//! Most of the columns that are needed have leading monomials of their own, so elimination is done only where the
-//! target gets stuck.
+//! This is lazy Gaussian elimination. Most columns that are needed have distinct leading monomials, so a column is
+//! reduced only when the target has a leading monomial that no row has yet.
 
 use crate::algebra::{Mono, Poly, Rat};
 use crate::budget::{Budget, Limited};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// Multiples of rows, by their numbers.
+/// Numbers of rows, each with a multiplier.
 type Multiples = Vec<(usize, Rat)>;
 
-/// A column, less multiples of earlier rows.
-struct Row {
+/// A row of the echelon form. `poly` is the column `column` minus the multiples `less` of earlier rows.
+struct EchelonRow {
     poly: Poly,
     column: usize,
     less: Multiples,
 }
 
 pub struct Columns {
-    rows: Vec<Row>,
+    rows: Vec<EchelonRow>,
     by_head: FxHashMap<Mono, usize>,
-    /// The columns whose leading monomial was taken, the preferred ones first.
+    /// The columns that are not rows yet, because another row had their leading monomial. The shortest come first.
     waiting: Vec<(usize, Poly)>,
 }
 
 impl Columns {
-    /// Shorter columns are preferred.
+    /// Where there is a choice, combinations use the shorter columns.
     pub fn new(columns: Vec<Poly>) -> Columns {
         let mut numbered: Vec<(usize, Poly)> = columns.into_iter().enumerate().collect();
         numbered.sort_by_key(|column| column.1.size());
@@ -34,20 +34,21 @@ impl Columns {
         for (column, poly) in numbered {
             match poly.terms().first() {
                 Some((head, _)) if all.by_head.contains_key(head) => all.waiting.push((column, poly)),
-                _ => all.insert(Row { poly, column, less: vec![] }),
+                _ => all.insert(EchelonRow { poly, column, less: vec![] }),
             }
         }
         all
     }
 
-    fn insert(&mut self, row: Row) {
+    fn insert(&mut self, row: EchelonRow) {
         if let Some((head, _)) = row.poly.terms().first() {
             self.by_head.insert(head.clone(), self.rows.len());
             self.rows.push(row);
         }
     }
 
-    /// Takes off rows until none has the leading monomial.
+    /// Subtracts multiples of rows until no row has the polynomial's leading monomial. The multiples are appended to
+    /// `taken`.
     fn reduced(&self, poly: Poly, taken: &mut Multiples, budget: &Budget) -> Limited<Poly> {
         let mut open: BTreeMap<Mono, Rat> = poly.into_terms().into_iter().collect();
         while let Some(entry) = open.last_entry() {
@@ -68,21 +69,22 @@ impl Columns {
         Ok(Poly::from_terms(open))
     }
 
-    /// The multiple of each column that has one, if the target is in their span.
+    /// Returns the nonzero multipliers of the columns in a combination that equals the target, or `None` if the target
+    /// is not in their span.
     pub fn express(&mut self, mut target: Poly, budget: &Budget) -> Limited<Option<Vec<(usize, Rat)>>> {
         let mut taken = vec![];
         loop {
             target = self.reduced(target, &mut taken, budget)?;
             let Some((head, _)) = target.terms().first() else { break };
             while !self.by_head.contains_key(head) {
-                // A column with a nearer head has less to be taken off.
+                // The column whose leading monomial is nearest needs the fewest reduction steps.
                 let heads = self.waiting.iter().map(|column| &column.1.terms()[0].0).enumerate();
                 let nearest = heads.filter(|own| own.1 > head).min_by_key(|own| own.1);
                 let Some((at, _)) = nearest else { return Ok(None) };
                 let mut less = vec![];
                 let poly = self.reduced(self.waiting[at].1.clone(), &mut less, budget)?;
                 let column = self.waiting.remove(at).0;
-                self.insert(Row { poly, column, less });
+                self.insert(EchelonRow { poly, column, less });
             }
         }
         let mut multiples = vec![Rat::ZERO; self.rows.len()];

@@ -1,6 +1,7 @@
-//! Greatest common divisors of multivariate polynomials.
+//! Greatest common divisors of multivariate polynomials, by Zippel's sparse modular algorithm.
 //!
-//! Invariant: a result divides its operands exactly, and reaches a bound on the degree that a modular image proves.
+//! Invariant: a result divides both operands exactly, and its degree reaches an upper bound that a modular image has
+//! proved. So it is the greatest common divisor, whatever the random choices were.
 
 use super::interpolate::{ATTEMPTS, Sampler, fields, interpolate};
 use super::meter::Meter;
@@ -12,17 +13,17 @@ use rustc_hash::FxHashMap;
 /// The highest degree in one variable for Euclid's algorithm, which takes quadratic time.
 const MAX_EUCLID_DEGREE: u32 = 2048;
 
-/// Primitive with a positive leading coefficient, or zero if both are zero.
+/// The gcd, as a primitive polynomial with a positive leading coefficient. It is zero if both operands are zero.
 pub fn gcd(a: &Poly, b: &Poly, budget: &Budget) -> Limited<Poly> {
     gcd_of_all(vec![a.clone(), b.clone()], budget)
 }
 
-/// The gcd of the coefficients of the powers of `var`.
+/// The content of `p` as a polynomial in `var`: the gcd of its coefficients.
 pub(in crate::algebra) fn content_in(p: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
     gcd_of_all(p.coefficients_in(var), budget)
 }
 
-/// The primitive polynomial that is left when all factors without `var` are gone.
+/// The primitive part of `p` as a polynomial in `var`, which is `p` without the factors that lack `var`.
 pub(in crate::algebra) fn primitive_in(p: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
     Ok(Meter::new(budget).quotient(p, &content_in(p, var, budget)?)?.primitive().0)
 }
@@ -44,7 +45,7 @@ fn gcd_of_all(mut polys: Vec<Poly>, budget: &Budget) -> Limited<Poly> {
     Ok(rest.times_term(&mono, &Rat::ONE))
 }
 
-/// For primitive polynomials without monomial factors.
+/// The gcd of two primitive polynomials that have no monomial factor.
 fn gcd_of_pair(a: Poly, b: Poly, budget: &Budget) -> Limited<Poly> {
     budget.check()?;
     if a == b {
@@ -77,7 +78,8 @@ fn gcd_of_pair(a: Poly, b: Poly, budget: &Budget) -> Limited<Poly> {
     Err(Stop::Incomplete)
 }
 
-/// The variables that the gcd may have, with bounds on its degrees. `None` if a leading coefficient vanished.
+/// The variables that can occur in the gcd, each with an upper bound on its degree from a univariate modular image.
+/// Returns `None` if a leading coefficient vanishes at the evaluation point.
 fn degree_bounds(
     operands: [&Poly; 2],
     degrees: &[Vec<(Var, u32)>; 2],
@@ -85,7 +87,8 @@ fn degree_bounds(
     budget: &Budget,
 ) -> Limited<Option<Vec<(Var, u32)>>> {
     let coordinate = |var: Var| fastrand::Rng::with_seed(field.prime << 32 | var.index() as u64).u64(2..field.prime);
-    // One pass gives the image in every variable, at the price of a harmless scaling of that variable.
+    // One pass over the terms gives the images in all variables. In each image the variable is scaled by its
+    // coordinate, which does not change the degree of the gcd.
     let [left, mut right] = [0, 1].map(|operand| {
         let blank = |&(var, degree): &(Var, u32)| (var, (coordinate(var), vec![0; degree as usize + 1]));
         let mut images: FxHashMap<Var, (u64, Vec<u64>)> = degrees[operand].iter().map(blank).collect();
@@ -122,7 +125,7 @@ fn degree_bounds(
     Ok(Some(bounds))
 }
 
-/// The polynomials in the kept variables that go with each monomial in the others.
+/// The coefficients of `p` as a polynomial in the variables that are not kept.
 fn coefficients_over(p: &Poly, kept: &[(Var, u32)]) -> impl Iterator<Item = Poly> + use<> {
     let is_kept = |var: Var| kept.binary_search_by_key(&var, |power| power.0).is_ok();
     let mut groups: FxHashMap<Mono, Vec<(Mono, Rat)>> = FxHashMap::default();
@@ -133,7 +136,8 @@ fn coefficients_over(p: &Poly, kept: &[(Var, u32)]) -> impl Iterator<Item = Poly
     groups.into_values().map(Poly::from_terms)
 }
 
-/// The gcd of polynomials that have just the bounded variables, unless the attempt is unlucky.
+/// Interpolates the gcd of two polynomials whose variables are exactly those in `bounds`. Returns `None` if the random
+/// choices were unlucky.
 fn interpolated(a: &Poly, b: &Poly, bounds: &[(Var, u32)], attempt: usize, budget: &Budget) -> Limited<Option<Poly>> {
     let &(main, degree) = bounds.iter().max_by_key(|bound| bound.1).ok_or(Stop::Incomplete)?;
     let coefficients = [a, b].map(|p| p.coefficients_in(main));

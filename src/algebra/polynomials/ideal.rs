@@ -1,7 +1,8 @@
-//! Gröbner bases over the rationals by Buchberger's algorithm, degree by degree, with the cofactors that show each
-//! membership.
+//! Gröbner bases over the rationals by Buchberger's algorithm, computed degree by degree. Cofactors are tracked, so
+//! that each ideal membership has a certificate.
 //!
-//! Invariant: each element is monic, and is the combination of earlier ones and generators that its origin says.
+//! The *head* of a polynomial is its leading monomial. Invariant: each basis element is monic, and equals the
+//! combination of generators and earlier elements that is stored with it.
 
 use crate::algebra::{Mono, Poly, Rat};
 use crate::budget::{Budget, Limited, Stop};
@@ -9,21 +10,23 @@ use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Past so many elements, terms in one of them, or bits in a coefficient, a basis is seldom completed.
+/// The most elements in a basis, terms in an element, and bits in a coefficient. A computation that exceeds one of
+/// these seldom finishes.
 const MAX_ELEMENTS: usize = 400;
 const MAX_TERMS: usize = 20_000;
 const MAX_BITS: usize = 1024;
 
-/// Multipliers of polynomials, by their numbers.
+/// Positions in `Ideal::polys`, each with a polynomial multiplier.
 type Combination = Vec<(usize, Poly)>;
 
 pub struct Ideal {
-    /// The generators, and then the elements with their origins.
+    /// The generators, followed by the basis elements. Each element has the combination that it came from.
     polys: Vec<(Poly, Combination)>,
     generators: usize,
-    /// The generators that have yet to become elements, the next one last.
+    /// A stack of the generators that have not been added to the basis yet.
     waiting: Vec<usize>,
-    /// The pairs of elements whose S-polynomial has yet to be reduced, by the least common multiple of their heads.
+    /// The critical pairs whose S-polynomials have not been reduced yet, ordered by the least common multiple of their
+    /// heads.
     pairs: BTreeSet<(Mono, usize, usize)>,
 }
 
@@ -56,12 +59,12 @@ impl Ideal {
         &self.polys[element].0.terms()[0].0
     }
 
-    /// Whether no head divides the monomial.
+    /// Whether the monomial is standard, which means that no head divides it.
     pub fn is_standard(&self, mono: &Mono) -> bool {
         self.elements().all(|element| mono.over(self.head(element)).is_none())
     }
 
-    /// The remainder, and the combination of elements that was taken off.
+    /// Divides by the basis. Returns the remainder, and the combination of elements that was subtracted.
     fn divide(&self, poly: &Poly, budget: &Budget) -> Limited<(Poly, Combination)> {
         work::charge(Cost::Monomial, poly.size() + self.size());
         let mut divisors: Vec<(usize, u64)> = self.elements().map(|at| (at, mask(self.head(at)))).collect();
@@ -94,12 +97,14 @@ impl Ideal {
         Ok((Poly::from_terms(remainder), quotients.collect()))
     }
 
-    /// A polynomial that differs from this one by a member. It is linear in it, while the basis stays the same.
+    /// The remainder by the current basis, which differs from `poly` by a member of the ideal. It is a linear function
+    /// of `poly` as long as the basis does not change.
     pub fn normal_form(&self, poly: &Poly, budget: &Budget) -> Limited<Poly> {
         if self.size() == 0 { Ok(poly.clone()) } else { Ok(self.divide(poly, budget)?.0) }
     }
 
-    /// A multiplier for each generator, such that the sum is the polynomial, if its normal form is zero.
+    /// If the normal form of `poly` is zero, returns a cofactor `qᵢ` for each generator `gᵢ` such that
+    /// `poly = Σ qᵢ·gᵢ`.
     pub fn cofactors(&self, poly: &Poly, budget: &Budget) -> Limited<Option<Vec<Poly>>> {
         if self.size() == 0 {
             return Ok(poly.is_zero().then(|| vec![Poly::zero(); self.generators]));
@@ -120,7 +125,7 @@ impl Ideal {
         Ok(Some((0..self.generators).map(|at| multipliers.remove(&at).unwrap_or_default()).collect()))
     }
 
-    /// Makes what is left of a combination an element.
+    /// Reduces a combination by the basis, and adds the remainder as a new element unless it is zero.
     fn insert(&mut self, mut origin: Combination, budget: &Budget) -> Limited<()> {
         let sum = origin.iter().fold(Poly::zero(), |sum, (at, factor)| &sum + &(factor * &self.polys[*at].0));
         let (remainder, quotients) = self.divide(&sum, budget)?;
@@ -140,7 +145,8 @@ impl Ideal {
         Ok(())
     }
 
-    /// Buchberger's second criterion: a third head divides the multiple, and both its pairs are done.
+    /// Buchberger's chain criterion: a pair can be skipped if a third head divides its least common multiple, and both
+    /// pairs with that third element have been treated.
     fn is_superfluous(&self, (multiple, a, b): &(Mono, usize, usize)) -> bool {
         let is_done = |x: usize, y: usize| !self.pairs.contains(&(lcm(self.head(x), self.head(y)), x.min(y), x.max(y)));
         let mut thirds = self.elements().filter(|c| c != a && c != b && multiple.over(self.head(*c)).is_some());
@@ -152,7 +158,7 @@ impl Ideal {
         if self.waiting.is_empty() { self.pairs.first().map(|pair| pair.0.degree()) } else { Some(0) }
     }
 
-    /// Takes in all generators, and all S-polynomials up to a degree. It can go on after a stop.
+    /// Adds all generators, and reduces all S-polynomials up to a degree. It can be resumed after an interruption.
     pub fn complete_to(&mut self, degree: u32, budget: &Budget) -> Limited<()> {
         while let Some(&generator) = self.waiting.last() {
             self.insert(vec![(generator, Poly::constant(1))], budget)?;

@@ -1,37 +1,39 @@
-//! Zippel's sparse interpolation: an integer polynomial from its univariate images modulo primes.
+//! Zippel's sparse interpolation, which recovers an integer polynomial from its univariate images modulo primes.
 //!
-//! Invariant: a result is only a proposal. Random choices can miss terms, so the caller confirms it by division.
+//! A result is only a proposal. Unlucky random choices can miss terms, so the caller must confirm it by division.
 
 use super::meter::MAX_TERMS;
-use super::modular::{Field, Remainders, trimmed};
+use super::modular::{ChineseRemainders, Field, trimmed};
 use crate::algebra::{MAX_BITS, Mono, Poly, Var};
 use crate::budget::{Budget, Limited, Stop};
 
-/// How often a randomised method starts again before it gives up.
+/// How many times a randomised method is tried before it gives up.
 pub const ATTEMPTS: usize = 12;
 /// The most terms that are interpolated for one power of the main variable, which takes quadratic time.
 const MAX_SUPPORT: usize = 10_000;
 
-/// The fields for one attempt. Each starts elsewhere, since a prime may be unlucky at every point.
+/// The prime fields for one attempt. Each attempt starts at a different prime, since a prime may be unlucky at every
+/// point.
 pub fn fields(attempt: usize) -> impl Iterator<Item = Field> {
     Field::large().skip(attempt * attempt * 7)
 }
 
-/// Gives the images of an integer polynomial in its main variable, at values of the others.
+/// Evaluates all variables of an integer polynomial except the main one, modulo a prime. The result is a univariate
+/// image.
 pub struct Sampler<'a> {
     p: &'a Poly,
     degrees: Vec<usize>,
     width: usize,
-    /// For each term, its power of the main variable and its number of other variables.
+    /// For each term, the exponent of the main variable and the number of its other variables.
     shapes: Vec<(usize, usize)>,
-    /// For each of those variables, the place of its power in the table of all powers.
+    /// For each of those other variables, term after term, the position of its power in a table of all powers.
     places: Vec<usize>,
     prime: u64,
     residues: Vec<u64>,
 }
 
 impl<'a> Sampler<'a> {
-    /// `others` ascend, and include all variables of `p` but the main one.
+    /// `others` must be in ascending order, and include all variables of `p` except the main one.
     pub fn new(p: &'a Poly, main: Var, others: &[Var]) -> Sampler<'a> {
         let indexed = |mono: &'a Mono| {
             mono.powers().iter().filter_map(|&(var, e)| Some((others.binary_search(&var).ok()?, e as usize)))
@@ -45,7 +47,7 @@ impl<'a> Sampler<'a> {
         Sampler { p, degrees, width: p.degree_in(main) as usize + 1, shapes, places, prime: 0, residues: vec![] }
     }
 
-    /// All coefficients, even a leading one that vanishes.
+    /// The coefficients of the image at a point. The leading coefficient is included even if it vanishes.
     pub fn at(&mut self, field: Field, point: &[u64]) -> Vec<u64> {
         if self.prime != field.prime {
             self.prime = field.prime;
@@ -64,10 +66,11 @@ impl<'a> Sampler<'a> {
     }
 }
 
-/// The coefficients of the wanted polynomial in its main variable at a point, or `None` if the point is unlucky.
+/// The black box that is interpolated. Given a point, it returns the coefficients of the wanted polynomial in its main
+/// variable, or `None` if the point is unlucky.
 pub type Probe<'a> = dyn FnMut(Field, &[u64]) -> Limited<Option<Vec<u64>>> + 'a;
 
-/// For each power of the main variable, the monomials in the others that go with it.
+/// For each power of the main variable, the monomials in the other variables that occur with it.
 type Support = Vec<Vec<Mono>>;
 
 struct Interpolation<'a> {
@@ -77,7 +80,8 @@ struct Interpolation<'a> {
     budget: &'a Budget,
 }
 
-/// The polynomial whose images the probe gives, if luck holds. `bounds` are on its degrees in `others`, which ascend.
+/// Proposes the polynomial whose images the probe gives, or returns `None` after an unlucky choice. `bounds` has an
+/// upper bound on its degree in each of `others`, which must be in ascending order.
 pub fn interpolate<'a>(
     main: Var,
     others: &'a [Var],
@@ -90,7 +94,7 @@ pub fn interpolate<'a>(
     let mut fields = fields(attempt);
     let first = fields.next().ok_or(Stop::TooLarge)?;
     let Some((support, residues)) = run.discover(first, bounds)? else { return Ok(None) };
-    let mut lifted = Remainders::new(residues.len());
+    let mut lifted = ChineseRemainders::new(residues.len());
     lifted.absorb(first, &residues);
     for field in fields {
         if lifted.modulus.bits() > MAX_BITS {
@@ -110,14 +114,14 @@ impl Interpolation<'_> {
         (0..size).map(|_| self.rng.u64(2..field.prime)).collect()
     }
 
-    /// The support and the coefficients on it, freeing one variable after another.
+    /// Finds the support and its coefficients modulo one prime, by interpolating one variable after another.
     fn discover(&mut self, field: Field, bounds: &[u32]) -> Limited<Option<(Support, Vec<u64>)>> {
         let mut point = self.random_point(field, self.others.len());
         let Some(mut residues) = (self.probe)(field, &point)? else { return Ok(None) };
         let mut support: Support = residues.iter().map(|&c| vec![Mono::one(); usize::from(c != 0)]).collect();
         residues.retain(|&c| c != 0);
         for (at, (&var, &bound)) in self.others.iter().zip(bounds).enumerate() {
-            // Newton's interpolation of each coefficient, until a new value changes nothing.
+            // Newton interpolation of each coefficient, with early termination when a new value changes nothing.
             let mut curves: Vec<Vec<u64>> = residues.iter().map(|&c| vec![c]).collect();
             let mut vanishing = vec![1];
             for _ in 0..bound {
@@ -154,8 +158,9 @@ impl Interpolation<'_> {
         Ok(Some((support, residues)))
     }
 
-    /// The coefficients on a support, with the last variables fixed. The others run through the powers of a random
-    /// point, which makes each row a Vandermonde system. `checked` spends one more probe to test the support.
+    /// Finds the coefficients for a known support, with the last variables held at `fixed`. The other variables run
+    /// through the powers of a random point, which gives a transposed Vandermonde system for each power of the main
+    /// variable. With `checked`, one more probe tests whether the support is right.
     fn solve(&mut self, field: Field, support: &Support, fixed: &[u64], checked: bool) -> Limited<Option<Vec<u64>>> {
         let longest = support.iter().map(Vec::len).max().unwrap_or(0);
         if longest > MAX_SUPPORT {
@@ -182,7 +187,8 @@ impl Interpolation<'_> {
     }
 }
 
-/// The `c` with `Σ c[j] · nodes[j]^(i+1) = values[i]`, if the nodes differ and the first spare value agrees.
+/// Solves `Σ c[j] · nodes[j]^(i+1) = values[i]` for `c`. Returns `None` if two nodes are equal, or if there are more
+/// values than nodes and the first extra value does not fit.
 fn vandermonde(field: Field, nodes: &[u64], values: &[u64], budget: &Budget) -> Limited<Option<Vec<u64>>> {
     let poll = || if nodes.len() > 64 { budget.check() } else { Ok(()) };
     let mut master = vec![1];

@@ -1,11 +1,12 @@
-//! Intervals with exact ends, each open, closed or infinite. Every operation encloses all of its true results.
+//! Interval arithmetic with exact rational ends, each of which is open, closed or infinite. The result of every
+//! operation contains all values that the operation can take on members of its operands.
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
 use crate::work::{self, Cost};
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg};
 
-/// Ends longer than this are rounded outwards before they are multiplied, which bounds the cost of each operation.
+/// Ends with more bits than this are rounded outwards before a multiplication, which bounds the cost of each operation.
 const MAX_END_BITS: usize = 512;
 
 #[derive(Clone, PartialEq, Debug)]
@@ -14,7 +15,7 @@ pub struct End {
     pub open: bool,
 }
 
-/// `None` is an infinite end.
+/// An interval of reals, which may be empty. An end that is `None` is infinite.
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Interval {
     pub low: Option<End>,
@@ -25,18 +26,18 @@ fn mirror(end: &Option<End>) -> Option<End> {
     end.as_ref().map(|end| End { value: -&end.value, open: end.open })
 }
 
-/// Orders lower ends by how much they admit, the most first.
+/// Compares lower ends. The end that admits more numbers is the lesser.
 fn order_low(a: &Option<End>, b: &Option<End>) -> Ordering {
     a.as_ref().map(|end| (&end.value, end.open)).cmp(&b.as_ref().map(|end| (&end.value, end.open)))
 }
 
-/// Orders upper ends by how much they admit, the most first.
+/// Compares upper ends. The end that admits more numbers is the lesser.
 fn order_high(a: &Option<End>, b: &Option<End>) -> Ordering {
     let key = |end| Option::map(end, |end: &End| (std::cmp::Reverse(end.value.clone()), end.open));
     key(a.as_ref()).cmp(&key(b.as_ref()))
 }
 
-/// A lower end that admits no less, with about `bits` significant bits and a bounded exponent.
+/// Rounds a lower end downwards, to about `bits` significant bits and a bounded exponent.
 fn shorten_low(end: &Option<End>, bits: usize) -> Option<End> {
     let end = end.as_ref()?;
     if end.value.bits() <= bits {
@@ -73,7 +74,7 @@ impl Interval {
         low.value.cmp(&high.value).then(if low.open || high.open { Ordering::Greater } else { Ordering::Less }).is_gt()
     }
 
-    /// Roughly.
+    /// The approximate width, which is infinite for an unbounded interval.
     pub fn width(&self) -> f64 {
         let ends = self.low.as_ref().zip(self.high.as_ref());
         ends.map_or(f64::INFINITY, |(low, high)| (&high.value - &low.value).to_f64())
@@ -83,7 +84,7 @@ impl Interval {
         self.low.is_none() && self.high.is_none()
     }
 
-    /// Whether some member has this sign. The interval is not empty.
+    /// Whether some member has this sign. The interval must not be empty.
     pub fn has_sign(&self, sign: i32) -> bool {
         let reaches = |end: &Option<End>, side: i32| {
             end.as_ref().is_none_or(|end| end.value.sign() == side || (sign == 0 && end.value.is_zero() && !end.open))
@@ -91,6 +92,7 @@ impl Interval {
         (sign > 0 || reaches(&self.low, -1)) && (sign < 0 || reaches(&self.high, 1))
     }
 
+    /// The intersection.
     pub fn meet(&self, other: &Interval) -> Interval {
         work::charge(Cost::Interval, 1);
         let low = if order_low(&self.low, &other.low).is_ge() { &self.low } else { &other.low };
@@ -98,7 +100,7 @@ impl Interval {
         Interval { low: low.clone(), high: high.clone() }
     }
 
-    /// The least interval around both, of which either may be empty.
+    /// The smallest interval that contains both. Either may be empty.
     pub fn hull(&self, other: &Interval) -> Interval {
         if self.is_empty() || other.is_empty() {
             return if self.is_empty() { other.clone() } else { self.clone() };
@@ -108,7 +110,7 @@ impl Interval {
         Interval { low: low.clone(), high: high.clone() }
     }
 
-    /// An interval around this one whose ends have about `bits` significant bits at most.
+    /// Rounds the ends outwards to about `bits` significant bits.
     pub fn shortened(&self, bits: usize) -> Interval {
         if [&self.low, &self.high].into_iter().flatten().all(|end| end.value.bits() <= bits) {
             return self.clone();
@@ -144,7 +146,7 @@ impl Interval {
         Interval { low: raise(base.low), high: raise(base.high) }
     }
 
-    /// Encloses the members of `within` whose power is in this interval.
+    /// The inverse of a power: encloses `{x in within : x^exponent in self}`.
     pub fn roots(&self, exponent: u32, within: &Interval) -> Interval {
         if exponent == 1 {
             return self.meet(within);
@@ -170,7 +172,7 @@ impl Interval {
         if odd { roots.meet(within) } else { roots.meet(within).hull(&(-&roots).meet(within)) }
     }
 
-    /// Encloses the members of `within` that some member of `factor` multiplies into this interval.
+    /// The inverse of a product: encloses `{x in within : x·y in self for some y in factor}`.
     pub fn quotients(&self, factor: &Interval, within: &Interval) -> Interval {
         if self.has_sign(0) && factor.has_sign(0) {
             return within.clone();
@@ -193,7 +195,7 @@ impl Interval {
         powers.reduce(|a, b| &a * &b).unwrap_or_else(|| Interval::point(Rat::ONE))
     }
 
-    /// Encloses the values of a polynomial, term by term.
+    /// Encloses the values of a polynomial on a box, term by term. This is the natural interval extension.
     pub fn of_poly(poly: &Poly, range: &dyn Fn(Var) -> Interval) -> Interval {
         let mut sum = Interval::point(Rat::ZERO);
         for (mono, coefficient) in poly.terms() {
@@ -205,7 +207,8 @@ impl Interval {
         sum
     }
 
-    /// A short rational member, from the interior if there is one.
+    /// A short rational member, from the interior unless the interval is a single point. The interval must not be
+    /// empty.
     pub fn sample(&self) -> Rat {
         let [low, high] = [&self.low, &self.high].map(|end| end.as_ref().map(|end| &end.value));
         low.filter(|_| low == high).cloned().unwrap_or_else(|| Rat::simplest_between(low, high))
@@ -236,7 +239,8 @@ impl Mul for &Interval {
     fn mul(self, other: &Interval) -> Interval {
         work::charge(Cost::Interval, 4);
         let (a, b) = (self.shortened(MAX_END_BITS), other.shortened(MAX_END_BITS));
-        // Each corner is (-1, 0 or 1 for minus infinity, finite or infinity; the value; whether it is never reached).
+        // A corner is a triple. Its first part is -1, 0 or 1 for minus infinity, a finite value or infinity. Then come
+        // the value, and whether the product never attains it.
         let corner = |x: &Option<End>, x_side: i32, y: &Option<End>, y_side: i32| {
             let reaches_zero = [x, y].into_iter().flatten().any(|end| end.value.is_zero() && !end.open);
             let sign = |end: &Option<End>, side| end.as_ref().map_or(side, |end| end.value.sign());

@@ -1,6 +1,6 @@
-//! Products and exact quotients of polynomials of any size, under the budget.
+//! Products and exact quotients of large polynomials, which poll the budget and stop at limits of size.
 //!
-//! Invariant: work is charged before it is done, and no result passes the limits on terms, degree and digits.
+//! Invariant: work is charged before it is done, and no result exceeds the limits on terms, degree and digits.
 
 use crate::algebra::{MAX_BITS, MAX_DEGREE, Mono, Poly, Rat};
 use crate::budget::{Budget, Limited, Stop};
@@ -8,19 +8,20 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-/// The most terms in a result, with short coefficients. A term counts once more for each 4096 bits, so the coefficients
-/// of one product take about 50 MB at most.
+/// The most terms in a result. A term counts once more for each 4096 bits of its coefficient, so the coefficients of
+/// one product take at most about 50 MB.
 pub const MAX_TERMS: usize = 100_000;
-/// The most products of word-sized terms in one computation: some seconds.
+/// The most products of word-sized terms in one computation, which take a few seconds.
 const MAX_WORK: usize = 100_000_000;
 
+/// Counts the products of terms in one computation against an allowance.
 pub struct Meter<'a> {
     budget: &'a Budget,
     allowance: usize,
     spent: usize,
 }
 
-/// The cost of one product of terms that has this many bits.
+/// The cost of one product of terms whose result has this many bits.
 fn weight(bits: usize) -> usize {
     1 + bits / 256 + (bits / 1024).pow(2)
 }
@@ -30,12 +31,12 @@ impl<'a> Meter<'a> {
         Meter::allowing(MAX_WORK, budget)
     }
 
-    /// Gives up after `work` products of word-sized terms.
+    /// A meter that gives up after `work` products of word-sized terms.
     pub fn allowing(work: usize, budget: &'a Budget) -> Meter<'a> {
         Meter { budget, allowance: work.min(MAX_WORK), spent: 0 }
     }
 
-    /// Pays for so many products of terms.
+    /// Counts `products` products of terms, whose results have `bits` bits.
     pub fn charge(&mut self, products: usize, bits: usize) -> Limited<()> {
         let work = products * weight(bits);
         self.spent += work;
@@ -77,7 +78,7 @@ impl<'a> Meter<'a> {
         (0..exponent).try_fold(Poly::constant(1), |power, _| self.mul(&power, base))
     }
 
-    /// The quotient over the rationals, if the divisor is not zero and leaves nothing.
+    /// The exact quotient over the rationals, or `None` if `b` is zero or does not divide `a`.
     pub fn div(&mut self, a: &Poly, b: &Poly) -> Limited<Option<Poly>> {
         let Some(b_last) = b.terms().last() else { return Ok(None) };
         let Some(a_last) = a.terms().last() else { return Ok(Some(Poly::zero())) };
@@ -114,7 +115,7 @@ impl<'a> Meter<'a> {
         Ok(Some(Poly::from_terms(quotient)))
     }
 
-    /// The quotient by a known divisor.
+    /// The quotient by a polynomial that is known to be a divisor.
     pub fn quotient(&mut self, a: &Poly, b: &Poly) -> Limited<Poly> {
         self.div(a, b)?.ok_or(Stop::Incomplete)
     }

@@ -1,7 +1,7 @@
-//! Numbers and dense polynomials modulo a prime, and the way back to the integers.
+//! Arithmetic on numbers and dense univariate polynomials modulo a prime, and Chinese remaindering.
 //!
-//! Invariant: the prime is odd and below 2^31, and residues are below it. A polynomial is its residues, constant term
-//! first, with no leading zero.
+//! Invariant: the prime is odd and below 2^31, and residues are below the prime. A polynomial is the list of its
+//! coefficients, with the constant term first and without leading zeros.
 
 use crate::algebra::Int;
 use crate::budget::{Budget, Limited};
@@ -11,7 +11,8 @@ use crate::work::{self, Cost};
 pub struct Field {
     pub prime: u64,
     reciprocal: u64,
-    /// The greatest multiple of the prime below 2^63. Sums of products stay under it, and are reduced only once.
+    /// The greatest multiple of the prime below 2^63. Sums of products are kept below it, so that each sum needs only
+    /// one full reduction.
     ceiling: u64,
 }
 
@@ -28,19 +29,19 @@ impl Field {
         Field { prime, reciprocal, ceiling: reciprocal / 2 * prime }
     }
 
-    /// The fields of more than 2^30 elements, descending.
+    /// The prime fields with more than 2^30 elements, from the largest down.
     pub fn large() -> impl Iterator<Item = Field> {
         const FIRST: [u64; 6] = [2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543];
         let rest = (1 << 30..FIRST[5] - 1).rev().step_by(2).map(Field::new).filter(Field::is_prime);
         FIRST.into_iter().map(Field::new).chain(rest)
     }
 
-    /// The fields of at least `least` elements, ascending.
+    /// The prime fields with at least `least` elements, from the smallest up.
     pub fn at_least(least: u64) -> impl Iterator<Item = Field> {
         (least.max(3) | 1..1 << 31).step_by(2).map(Field::new).filter(Field::is_prime)
     }
 
-    /// Trial division, and then Miller-Rabin with bases that leave no composite of 32 bits.
+    /// Trial division, followed by the Miller-Rabin test with bases that make it exact for 32-bit numbers.
     fn is_prime(&self) -> bool {
         let n = self.prime;
         if let Some(divisor) = [3, 5, 7, 11, 13].into_iter().find(|&d| n.is_multiple_of(d)) {
@@ -55,7 +56,7 @@ impl Field {
         n < 17 * 17 || [2, 7, 61].into_iter().all(passes)
     }
 
-    /// For a number below 2^63.
+    /// Barrett reduction of a number below 2^63.
     #[inline]
     pub fn reduce(&self, n: u64) -> u64 {
         work::charge(Cost::Residue, 1);
@@ -97,7 +98,7 @@ impl Field {
         power
     }
 
-    /// Zero for zero.
+    /// The multiplicative inverse, or zero for zero.
     pub fn inverse(&self, a: u64) -> u64 {
         work::charge(Cost::WordGcd, 4);
         let (mut a, mut b, mut u, mut v) = (self.prime as u32, a as u32, 0i64, 1i64);
@@ -112,7 +113,7 @@ impl Field {
         (0..count as u64).map(|k| self.inverse(k)).collect()
     }
 
-    /// Adds `factor · row` to sums that [`Field::reduced`] finishes.
+    /// Adds `factor · row` to unreduced sums. [`Field::reduced`] must be applied to them at the end.
     #[inline]
     pub fn accumulate(&self, sums: &mut [u64], factor: u64, row: &[u64]) {
         work::charge(Cost::Residue, row.len());
@@ -145,7 +146,8 @@ impl Field {
         a.iter().rev().fold(0, |sum, c| self.reduce(sum * x + c))
     }
 
-    /// Turns rows of values at 0, 1, 2 and so on into rows of coefficients, by way of divided differences.
+    /// Newton interpolation in place. On entry, row `i` of `rows` has the values of `width` polynomials at the point
+    /// `i`. On exit, it has their coefficients of degree `i`.
     pub fn interpolate(&self, rows: &mut [u64], width: usize, inverses: &[u64], budget: &Budget) -> Limited<()> {
         let (size, count) = (rows.len(), rows.len() / width);
         let poll = || if size > 256 { budget.check() } else { Ok(()) };
@@ -182,7 +184,8 @@ impl Field {
         self.reduced(sums)
     }
 
-    /// Leaves the unreduced remainder in the low places of `a`, and the quotient above it.
+    /// Divides `a` by `b`. It leaves the unreduced remainder in the low positions of `a`, and the quotient in the high
+    /// ones.
     fn divide_in_place(&self, a: &mut [u64], b: &[u64]) {
         let degree = b.len() - 1;
         let inverse = if b[degree] == 1 { 1 } else { self.inverse(b[degree]) };
@@ -206,7 +209,7 @@ impl Field {
         self.reduced(a)
     }
 
-    /// Monic, unless both are zero.
+    /// The monic gcd, or zero if both operands are zero.
     pub fn gcd(&self, mut a: Vec<u64>, mut b: Vec<u64>) -> Vec<u64> {
         while !b.is_empty() {
             if b.len() == 1 {
@@ -230,18 +233,19 @@ impl Field {
     }
 }
 
-/// The integers of least magnitude that have the residues seen so far.
-pub struct Remainders {
+/// Incremental Chinese remaindering. `values` are the integers of least magnitude that have all the residues seen so
+/// far.
+pub struct ChineseRemainders {
     pub values: Vec<Int>,
     pub modulus: Int,
 }
 
-impl Remainders {
-    pub fn new(count: usize) -> Remainders {
-        Remainders { values: vec![Int::ZERO; count], modulus: Int::ONE }
+impl ChineseRemainders {
+    pub fn new(count: usize) -> ChineseRemainders {
+        ChineseRemainders { values: vec![Int::ZERO; count], modulus: Int::ONE }
     }
 
-    /// Takes in the residues for a new prime, and tells whether any value changed.
+    /// Adds the residues modulo a new prime, and returns whether any value changed.
     pub fn absorb(&mut self, field: Field, residues: &[u64]) -> bool {
         let inverse = field.inverse(field.residue(&self.modulus));
         let (prime, mut changed) = (field.prime as i64, false);

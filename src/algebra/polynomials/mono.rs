@@ -1,4 +1,4 @@
-//! Variables and power products.
+//! Variables and monomials.
 
 use crate::work::{self, Cost};
 use smallvec::SmallVec;
@@ -26,7 +26,7 @@ impl Var {
         self.0 & 1 == 1
     }
 
-    /// This variable's bit in a one-word summary of a set of variables.
+    /// This variable's bit in a one-word Bloom filter of a set of variables.
     pub fn mask(self) -> u64 {
         1 << (self.index() % 64)
     }
@@ -38,9 +38,9 @@ impl fmt::Debug for Var {
     }
 }
 
-/// A power product. Invariant: variables ascend, and exponents are positive.
+/// A monomial without a coefficient. Invariant: its variables are in ascending order, and its exponents are positive.
 ///
-/// The order is graded lexicographic, with the variable of lowest index greatest.
+/// Monomials are compared in graded lexicographic order, in which the variable of lowest index is the greatest.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
 pub struct Mono(SmallVec<[(Var, u32); 3]>);
 
@@ -65,7 +65,7 @@ impl Mono {
         self.0.is_empty()
     }
 
-    /// The variable, if that is all there is.
+    /// The variable, if the monomial is a single variable to the first power.
     pub fn as_var(&self) -> Option<Var> {
         if let [(var, 1)] = self.0[..] { Some(var) } else { None }
     }
@@ -79,7 +79,7 @@ impl Mono {
         self.0.iter().find(|power| power.0 == var).map_or(0, |power| power.1)
     }
 
-    /// The product with each exponent replaced; zero drops the variable.
+    /// Replaces each exponent. A variable whose new exponent is zero is dropped.
     pub fn map_exponents(&self, mut new: impl FnMut(Var, u32) -> u32) -> Mono {
         work::charge(Cost::Monomial, 1 + self.0.len() / 4);
         Mono(self.0.iter().map(|&(var, exponent)| (var, new(var, exponent))).filter(|power| power.1 > 0).collect())
@@ -119,7 +119,7 @@ impl Mono {
         Mono(powers)
     }
 
-    /// The quotient, if it is a power product.
+    /// The quotient, if `divisor` divides this monomial.
     pub fn over(&self, divisor: &Mono) -> Option<Mono> {
         let divides = divisor.0.iter().all(|&(var, exponent)| self.degree_in(var) >= exponent);
         divides.then(|| self.map_exponents(|var, exponent| exponent - divisor.degree_in(var)))

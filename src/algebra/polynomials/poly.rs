@@ -1,6 +1,6 @@
 //! Sparse multivariate polynomials over the rationals.
 //!
-//! Invariant: monomials strictly descend, and no coefficient is zero.
+//! Invariant: the monomials are in strictly descending order, and no coefficient is zero.
 
 use crate::algebra::{Mono, Rat, Var, integral_scale};
 use crate::budget::{Limited, Stop};
@@ -14,12 +14,12 @@ use std::ops::{Add, Mul, Neg, Sub};
 const MAX_WORK: usize = 100_000;
 /// The highest total degree that a checked multiplication produces.
 pub const MAX_DEGREE: u32 = 10_000;
-/// The longest coefficient, in bits, that a checked operation produces. Nothing interrupts a product of two numbers,
-/// and each squaring doubles their length. This is the least power of two that holds the longest numeral of a script,
-/// which has 30,000 digits.
+/// The most bits in a coefficient that a checked operation produces. A limit is needed because a product of two numbers
+/// cannot be interrupted, and each squaring doubles their length. This is the least power of two that holds the longest
+/// numeral that a script may have, which is 30,000 digits.
 pub const MAX_BITS: usize = 1 << 17;
 
-/// The cost of a product of coefficients with so many bits, where words cost 1.
+/// The cost of a product of coefficients that has this many bits, relative to a product of machine words.
 fn weight(bits: usize) -> usize {
     1 + (bits / 512).pow(2)
 }
@@ -96,7 +96,7 @@ impl Poly {
         self.is_constant().then(|| self.constant_term())
     }
 
-    /// The variable, if that is all there is.
+    /// The variable, if the polynomial is just one variable with coefficient 1.
     pub fn as_var(&self) -> Option<Var> {
         match &self.0[..] {
             [(mono, coefficient)] if coefficient.is_one() => mono.as_var(),
@@ -174,7 +174,7 @@ impl Poly {
         coefficients
     }
 
-    /// The value of the variable at which it is zero, if it is linear in that with a constant coefficient.
+    /// Solves `self = 0` for the variable, if the polynomial is linear in it with a constant coefficient.
     pub fn solved_for(&self, var: Var) -> Option<Poly> {
         if self.degree_in(var) != 1 {
             return None;
@@ -225,20 +225,21 @@ impl Poly {
         Poly(terms)
     }
 
-    /// The rational that leaves coprime integer coefficients, the leading one positive. It is 1 for zero.
+    /// The rational by which the polynomial must be divided to get coprime integer coefficients and a positive leading
+    /// one. It is 1 for the zero polynomial.
     pub fn content(&self) -> Rat {
         let Some(leading) = self.0.first() else { return Rat::ONE };
         let content = integral_scale(self.0.iter().map(|term| &term.1)).recip();
         if leading.1.sign() < 0 { -&content } else { content }
     }
 
-    /// The polynomial over its content, and the sign of that content.
+    /// The polynomial divided by its content, and the sign of that content.
     pub fn primitive(self) -> (Poly, i32) {
         let content = self.content();
         (if content.is_one() { self } else { self.scaled(&content.recip()) }, content.sign())
     }
 
-    /// The product, unless it is past the limits on work, degree or digits.
+    /// The product, or `TooLarge` if it would exceed the limits on work, degree or digits.
     pub fn checked_mul(&self, other: &Poly) -> Limited<Poly> {
         let bits = self.bits() + other.bits();
         let work = (self.size() * other.size()).saturating_mul(weight(bits));
@@ -259,7 +260,7 @@ impl Poly {
         }
     }
 
-    /// Replaces all variables that have an image, at once.
+    /// Simultaneously replaces each variable for which `image` gives a polynomial.
     pub fn substitute<'a>(&self, image: impl Fn(Var) -> Option<&'a Poly>) -> Limited<Poly> {
         let mut powers: FxHashMap<(Var, u32), Poly> = FxHashMap::default();
         let (mut work, allowance) = (0, MAX_WORK + self.size() * weight(self.bits()));
@@ -287,7 +288,7 @@ impl Poly {
         Ok(Poly::from_terms(terms))
     }
 
-    /// Puts in the variables that have a value.
+    /// Replaces each variable for which `value` gives a number.
     pub fn specialize<'a>(&self, value: impl Fn(Var) -> Option<&'a Rat>) -> Limited<Poly> {
         let (mut terms, mut work) = (Vec::with_capacity(self.size()), 0);
         let allowance = 10 * MAX_WORK + self.size() * weight(self.bits());
@@ -329,7 +330,7 @@ impl Neg for &Poly {
     }
 }
 
-/// For operands known to be small; otherwise see [`Poly::checked_mul`].
+/// This has no limits, so it is for operands that are known to be small. Otherwise use [`Poly::checked_mul`].
 impl Mul for &Poly {
     type Output = Poly;
     fn mul(self, other: &Poly) -> Poly {
@@ -342,7 +343,7 @@ impl Mul for &Poly {
 }
 
 impl Poly {
-    /// Ordinary notation, such as `2*x^2 - y + 1`.
+    /// Writes the polynomial in infix notation, such as `2*x^2 - y + 1`.
     pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
         let mut text = String::new();
         for (mono, coefficient) in &self.0 {

@@ -1,14 +1,14 @@
-//! All products of some factors up to a degree.
+//! Enumerates all products of given factors, and all monomials, up to a degree.
 
 use crate::algebra::{Mono, Var};
 use crate::budget::{Limited, Stop};
 use crate::work::{self, Cost};
 
-/// A product, as the numbers of its factors, ascending, with their exponents.
+/// A product, as the numbers of its factors in ascending order, each with its exponent.
 pub type Powers = Vec<(usize, u32)>;
 
-/// The products up to `degree` of factors with these positive degrees, with no exponent above `exponent`. The empty one
-/// is first. It is `TooLarge` if there are more than `most`.
+/// All products of total degree at most `degree`, of factors that have the positive `degrees`. No exponent is above
+/// `exponent`, and the empty product comes first. The result is `TooLarge` if there are more than `most`.
 pub fn products(degrees: &[u32], degree: u32, exponent: u32, most: usize) -> Limited<Vec<Powers>> {
     let mut found: Vec<(Powers, u32)> = vec![(vec![], degree)];
     for (factor, &own) in degrees.iter().enumerate() {
@@ -27,7 +27,7 @@ pub fn products(degrees: &[u32], degree: u32, exponent: u32, most: usize) -> Lim
     Ok(found.into_iter().map(|product| product.0).collect())
 }
 
-/// The monomials up to a degree, ascending. It is `TooLarge` if there are more than `most`.
+/// All monomials up to a degree, in ascending order. The result is `TooLarge` if there are more than `most`.
 pub fn monomials(vars: &[Var], degree: u32, most: usize) -> Limited<Vec<Mono>> {
     let monomial = |powers: Powers| powers.iter().fold(Mono::one(), |m, &(at, e)| m.times(&Mono::power(vars[at], e)));
     let mut found: Vec<Mono> =

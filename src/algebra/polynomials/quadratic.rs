@@ -1,12 +1,13 @@
-//! Whether a polynomial of degree two can be negative, by completing squares.
+//! The minimum of a quadratic polynomial, by completing the square.
 
 use crate::algebra::{Mono, Poly, Rat};
 
-/// The least value of a polynomial of degree at most two, or `None` if it has none.
+/// The minimum of a polynomial of degree at most two. `None` means that it is unbounded below, or that the computation
+/// exceeded a limit of size.
 pub fn quadratic_minimum(poly: &Poly) -> Option<Rat> {
     let mut rest = poly.clone();
     while let Some(var) = rest.terms().first().and_then(|(mono, _)| mono.vars().next()) {
-        // a·x² + b·x + c is least at x = -b/2a. Without a positive square, x makes it as low as one likes.
+        // a·x² + b·x + c is least at x = -b/2a. If x² has no positive coefficient, the polynomial is unbounded below.
         let a = rest.coefficient(&Mono::power(var, 2)).filter(|a| a.sign() > 0)?.clone();
         let [c, b, _] = <[Poly; 3]>::try_from(rest.coefficients_in(var)).ok()?;
         rest = c.add_scaled(&(&a * &Rat::from(-4)).recip(), &b.checked_mul(&b).ok()?);

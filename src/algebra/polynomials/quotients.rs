@@ -1,10 +1,12 @@
-//! Equations that are solved for some variables, and what becomes of other polynomials where they hold.
+//! Solves equations for some of their variables by Cramer's rule or by pseudo-division, and substitutes the solutions
+//! into other polynomials.
 
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited};
 use std::collections::BTreeMap;
 
-/// The coefficient of each monomial in the unknowns.
+/// Views the polynomial as one in the unknowns only. Returns each monomial in the unknowns with its coefficient, which
+/// is a polynomial in the other variables.
 pub fn collected(poly: &Poly, unknowns: &[Var]) -> BTreeMap<Mono, Poly> {
     let mut terms: BTreeMap<Mono, Vec<(Mono, Rat)>> = BTreeMap::new();
     for (mono, c) in poly.terms() {
@@ -14,7 +16,7 @@ pub fn collected(poly: &Poly, unknowns: &[Var]) -> BTreeMap<Mono, Poly> {
     terms.into_iter().map(|(mono, terms)| (mono, Poly::from_terms(terms))).collect()
 }
 
-/// By Laplace's expansion, so for a few rows only.
+/// The determinant by Laplace expansion, which is practical only for a few rows.
 pub fn determinant(rows: &[Vec<Poly>]) -> Limited<Poly> {
     let Some((first, others)) = rows.split_first() else { return Ok(Poly::constant(1)) };
     let mut sum = Poly::zero();
@@ -25,7 +27,7 @@ pub fn determinant(rows: &[Vec<Poly>]) -> Limited<Poly> {
     Ok(sum)
 }
 
-/// Values of variables over one denominator. None of those variables occurs in a value.
+/// Values `numerators[i] / denominator` for the variables `vars[i]`. None of those variables occurs in a value.
 #[derive(Clone)]
 pub struct Quotients {
     pub vars: Vec<Var>,
@@ -34,7 +36,8 @@ pub struct Quotients {
 }
 
 impl Quotients {
-    /// Cramer's rule, if the equations are linear in the variables and the determinant is not the zero polynomial.
+    /// Solves as many equations as variables by Cramer's rule. Returns `None` if they are not linear in the variables,
+    /// or if the determinant is the zero polynomial.
     pub fn solving(equations: &[&Poly], vars: &[Var]) -> Limited<Option<Quotients>> {
         debug_assert!(equations.len() == vars.len());
         let mut rows = vec![];
@@ -60,7 +63,8 @@ impl Quotients {
         Ok(Some(Quotients { vars: vars.to_vec(), numerators, denominator }))
     }
 
-    /// The polynomial at these values times a power of the denominator, and the exponent of that.
+    /// Substitutes the values into a polynomial, and multiplies by the power of the denominator that clears it. Returns
+    /// the result and the exponent of that power.
     pub fn cleared(&self, poly: &Poly) -> Limited<(Poly, u32)> {
         let mut sum = Poly::zero();
         let mut degree = 0;
@@ -76,8 +80,8 @@ impl Quotients {
     }
 }
 
-/// The remainder in one variable, after multiplication by a power of the divisor's leading coefficient unless that is
-/// a number. The divisor has the variable.
+/// The pseudo-remainder in `var`, which must occur in the divisor. If the divisor's leading coefficient is a number,
+/// this is the ordinary remainder. Otherwise `poly` is multiplied by a power of that coefficient.
 pub fn pseudo_remainder(poly: &Poly, divisor: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
     let mut tail = divisor.coefficients_in(var);
     let leading = tail.pop().unwrap_or_default();

@@ -1,6 +1,6 @@
 //! Dense univariate polynomials over the integers. Invariant: the leading coefficient is not zero.
 
-use super::modular::{Field, Remainders};
+use super::modular::{ChineseRemainders, Field};
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop};
 
@@ -16,7 +16,7 @@ impl UPoly {
         UPoly(coefficients)
     }
 
-    /// A positive multiple of `p`, unless another variable occurs.
+    /// A positive multiple of `p` with integer coefficients, or `None` if `p` has a variable other than `var`.
     pub fn from_poly(p: &Poly, var: Var) -> Option<UPoly> {
         if p.terms().iter().any(|term| term.0.vars().any(|other| other != var)) {
             return None;
@@ -34,12 +34,12 @@ impl UPoly {
         Poly::from_terms(terms.map(|(power, c)| (Mono::power(var, power as u32), c.clone().into())))
     }
 
-    /// The constant term comes first, and zero has none.
+    /// The coefficients, with the constant term first. The zero polynomial has none.
     pub fn coefficients(&self) -> &[Int] {
         &self.0
     }
 
-    /// 0 for a constant.
+    /// The degree, which is 0 for every constant.
     pub fn degree(&self) -> usize {
         self.0.len().saturating_sub(1)
     }
@@ -53,17 +53,17 @@ impl UPoly {
         sum.sign()
     }
 
-    /// The polynomial must not be zero.
+    /// The leading coefficient. The polynomial must not be zero.
     pub(in crate::algebra) fn leading(&self) -> &Int {
         &self.0[self.degree()]
     }
 
-    /// The Euclidean norm of the coefficients, and so the Mahler measure, is below two to this power.
+    /// An exponent `e` such that the Euclidean norm of the coefficients, and hence the Mahler measure, is below `2^e`.
     pub(in crate::algebra) fn norm_bits(&self) -> usize {
         self.0.iter().map(Int::bits).max().unwrap_or(0) + (self.0.len().max(1).ilog2() as usize + 2) / 2
     }
 
-    /// With coprime coefficients, the leading one positive.
+    /// The primitive part: the multiple with coprime coefficients and a positive leading one.
     pub(in crate::algebra) fn primitive(mut self) -> UPoly {
         let Some(leading) = self.0.last() else { return self };
         let content = self.0.iter().rev().fold(leading.abs(), |content, c| content.gcd(c));
@@ -74,7 +74,7 @@ impl UPoly {
         self
     }
 
-    /// The polynomial at `-x`, with the same leading coefficient.
+    /// The polynomial `±p(-x)`, with the sign that keeps the leading coefficient.
     pub(in crate::algebra) fn mirrored(&self) -> UPoly {
         let flips = |power: usize| (self.degree() - power) % 2 == 1;
         UPoly(self.0.iter().enumerate().map(|(power, c)| if flips(power) { -c } else { c.clone() }).collect())
@@ -84,7 +84,7 @@ impl UPoly {
         UPoly(self.0.iter().zip(0i64..).skip(1).map(|(c, power)| c * &power.into()).collect())
     }
 
-    /// The quotient by a nonzero polynomial, if it has integer coefficients and leaves nothing.
+    /// The quotient by a nonzero polynomial, if the division is exact over the integers.
     pub(in crate::algebra) fn over(&self, divisor: &UPoly, budget: &Budget) -> Limited<Option<UPoly>> {
         let (mut rest, degree) = (self.0.clone(), divisor.degree());
         let longest = self.norm_bits() + self.degree();
@@ -102,10 +102,11 @@ impl UPoly {
         Ok(rest.iter().all(Int::is_zero).then_some(UPoly(quotient)))
     }
 
-    /// The primitive gcd of nonzero polynomials and their quotients by it, from its images modulo primes.
+    /// The modular gcd algorithm, for two nonzero polynomials. Returns their primitive gcd, and the quotient of each by
+    /// it.
     pub(in crate::algebra) fn gcd(&self, other: &UPoly, budget: &Budget) -> Limited<[UPoly; 3]> {
         let scale = self.leading().gcd(other.leading());
-        let mut lifted = Remainders::new(self.0.len() + 1);
+        let mut lifted = ChineseRemainders::new(self.0.len() + 1);
         for field in Field::large() {
             budget.check()?;
             if field.residue(&scale) == 0 {
@@ -116,7 +117,7 @@ impl UPoly {
                 return Ok([UPoly(vec![Int::ONE]), self.clone(), other.clone()]);
             }
             if image.len() < lifted.values.len() {
-                lifted = Remainders::new(image.len());
+                lifted = ChineseRemainders::new(image.len());
             }
             if image.len() > lifted.values.len() || lifted.absorb(field, &field.scaled(image, field.residue(&scale))) {
                 continue;

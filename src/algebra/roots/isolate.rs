@@ -1,6 +1,8 @@
-//! Isolates and narrows the positive roots of an irreducible polynomial of degree at least two.
+//! Isolates the positive roots of an irreducible polynomial of degree at least two, by Descartes' rule of signs and
+//! bisection, and refines the isolating intervals.
 //!
-//! Invariant: a bracket holds exactly one root. No rational is a root, so no end of a bracket ever is.
+//! An isolating interval is called a *bracket* here, and an interval from `2^e` to `2^(e+1)` an *octave*. Invariant: a
+//! bracket contains exactly one root. The polynomial has no rational root, so an end of a bracket is never a root.
 
 use crate::algebra::{Int, Rat, UPoly};
 use crate::budget::{Budget, Limited, Stop};
@@ -8,7 +10,7 @@ use crate::budget::{Budget, Limited, Stop};
 /// The most bits in all the coefficients of the polynomials that wait for bisection.
 const MAX_STORED_BITS: usize = 1 << 30;
 
-/// The open interval from `mantissa · 2^exponent` to the next multiple of that power. The mantissa is positive.
+/// The open interval from `mantissa · 2^exponent` to `(mantissa + 1) · 2^exponent`. The mantissa is positive.
 #[derive(Clone, Debug)]
 pub struct Bracket {
     pub mantissa: Int,
@@ -16,7 +18,7 @@ pub struct Bracket {
 }
 
 impl Bracket {
-    /// The part with this index, among `2^bits` equal ones.
+    /// Divides the bracket into `2^bits` equal parts, and returns the part with this index.
     fn part(&self, bits: usize, index: &Int) -> Bracket {
         Bracket { mantissa: &(&self.mantissa << bits) + index, exponent: self.exponent - bits as i64 }
     }
@@ -25,7 +27,7 @@ impl Bracket {
         self.part(0, &Int::ONE)
     }
 
-    /// The bracket around this one whose mantissa has `bits` bits, which is at most as many as now.
+    /// The enclosing bracket whose mantissa has `bits` bits. The current mantissa must have at least that many.
     pub fn widened(&self, bits: usize) -> Bracket {
         let excess = self.mantissa.bits() - bits;
         Bracket { mantissa: &self.mantissa >> excess, exponent: self.exponent + excess as i64 }
@@ -35,10 +37,11 @@ impl Bracket {
         (Rat::dyadic(self.mantissa.clone(), self.exponent), Rat::dyadic(self.next().mantissa, self.exponent))
     }
 
-    /// The value of `f` at the lower end to `accuracy` bits, as a mantissa and a number of binary places.
+    /// The value of `f` at the lower end, with `accuracy` correct bits. It is returned as a mantissa and a number of
+    /// binary places.
     fn value(&self, f: &UPoly, accuracy: usize, budget: &Budget) -> Limited<(Int, usize)> {
         let (n, point) = (f.degree(), (-self.exponent).max(0) as usize);
-        // Each of Horner's steps loses less than a unit, which the later steps multiply by the argument.
+        // Each step of Horner's rule has an error below one unit, which the later steps multiply by the argument.
         let error = n * (self.mantissa.bits() as i64 + self.exponent).max(0) as usize + n.ilog2() as usize + 1;
         let mut places = point + accuracy + error + 4;
         loop {
@@ -62,9 +65,10 @@ impl Bracket {
         Ok(self.value(f, 1, budget)?.0.sign())
     }
 
-    /// Narrows the bracket until its mantissa has `bits` bits; `below` is the sign of `f` at its lower end.
+    /// Refines the bracket until its mantissa has `bits` bits. `below` is the sign of `f` at the lower end.
     ///
-    /// The secant proposes one of many parts, and the number of parts is squared whenever it is right.
+    /// This is Abbott's quadratic interval refinement. The secant predicts which of many equal parts has the root, and
+    /// the number of parts is squared after each correct prediction.
     pub fn narrow(&mut self, f: &UPoly, below: i32, bits: usize, budget: &Budget) -> Limited<()> {
         let mut stride = self.mantissa.bits().saturating_sub(4);
         while self.mantissa.bits() < bits {
@@ -93,7 +97,7 @@ impl Bracket {
     }
 }
 
-/// One bracket for each positive root, ascending.
+/// One bracket for each positive root, in ascending order.
 pub fn positive_roots(f: &UPoly, budget: &Budget) -> Limited<Vec<Bracket>> {
     let most = variations(f.coefficients());
     if most == 0 {
@@ -105,7 +109,8 @@ pub fn positive_roots(f: &UPoly, budget: &Budget) -> Limited<Vec<Bracket>> {
         let bracket = Bracket { mantissa: Int::ONE, exponent };
         octaves.push((bracket.sign(f, budget)? != bracket.next().sign(f, budget)?, bracket));
     }
-    // Descartes' bound less the roots already shown by a change of sign or found by bisection.
+    // The number of roots that may still be undiscovered: Descartes' bound, minus the roots that a sign change or a
+    // bisection has shown.
     let mut hidden = most - octaves.iter().filter(|octave| octave.0).count();
     let mut brackets = vec![];
     for (changes, octave) in octaves {
@@ -125,9 +130,11 @@ fn variations(coefficients: &[Int]) -> usize {
     signs.clone().zip(signs.skip(1)).filter(|(a, b)| a != b).count()
 }
 
-/// The exponents `e` for which no term outweighs all those of the other sign from `2^e` to `2^(e+1)`.
+/// The exponents `e` of the octaves that may contain a root. In every other octave, one term outweighs all terms of the
+/// opposite sign.
 ///
-/// They lie near the slopes of the Newton polygon, so roots of very different sizes cost no bisection.
+/// These exponents lie near the slopes of the Newton polygon, so roots of very different magnitudes are separated
+/// without bisection.
 fn contested_octaves(f: &UPoly, budget: &Budget) -> Limited<Vec<i64>> {
     let terms = f.coefficients().iter().zip(0i64..).filter(|term| !term.0.is_zero());
     let terms: Vec<_> = terms.map(|(c, power)| (power, c.bits() as i64, c.sign())).collect();
@@ -148,7 +155,8 @@ fn contested_octaves(f: &UPoly, budget: &Budget) -> Limited<Vec<i64>> {
         if terms.len() > 16 {
             budget.check()?;
         }
-        // The ratio of the other terms to one is convex in the exponent, so the ends speak for the whole range.
+        // The ratio of the other terms to the dominant one is convex in the exponent. So a term that dominates at both
+        // ends dominates on the whole range.
         if low >= high || dominant(low).is_some_and(|power| dominant(high) == Some(power)) {
             continue;
         }
@@ -158,7 +166,7 @@ fn contested_octaves(f: &UPoly, budget: &Budget) -> Limited<Vec<i64>> {
     Ok(contested)
 }
 
-/// Replaces `x` by `x + 1`.
+/// The Taylor shift that replaces `x` by `x + 1`.
 fn translate(mut coefficients: Vec<Int>, budget: &Budget) -> Limited<Vec<Int>> {
     for start in 0..coefficients.len() {
         if coefficients.len() > 16 {
@@ -172,13 +180,14 @@ fn translate(mut coefficients: Vec<Int>, budget: &Budget) -> Limited<Vec<Int>> {
     Ok(coefficients)
 }
 
-/// A multiple of the polynomial at `2^exponent · x`.
+/// Replaces `x` by `2^exponent · x`, and scales the result to integer coefficients.
 fn stretch(coefficients: &[Int], exponent: i64) -> Vec<Int> {
     let least = (exponent * (coefficients.len() as i64 - 1)).min(0);
     coefficients.iter().zip(0..).map(|(c, power)| c.shifted(exponent * power - least)).collect()
 }
 
-/// The roots in one octave. Each bracket comes with the polynomial whose roots in (0, 1) stand for those in the bracket.
+/// Isolates the roots in one octave by the Descartes method. Each pending bracket has a transformed polynomial, whose
+/// roots in (0, 1) correspond to the roots of `f` in the bracket.
 fn bisect(f: &UPoly, octave: Bracket, budget: &Budget) -> Limited<Vec<Bracket>> {
     let n = f.degree();
     let fits = |bracket: &Bracket, count: usize| {

@@ -1,5 +1,6 @@
-//! Real roots of polynomials, and computing with them.
+//! Real root isolation, real algebraic numbers, and the evaluation of polynomials at algebraic points.
 
+mod arithmetic;
 pub mod isolate;
 pub mod norm;
 pub mod point;

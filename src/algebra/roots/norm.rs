@@ -1,25 +1,27 @@
-//! Eliminates the irrational coordinates from a polynomial, by resultants.
+//! Computes the norm of a polynomial whose coefficients involve algebraic coordinates: resultants eliminate those
+//! coordinates, and leave a univariate polynomial over the integers.
 //!
-//! Invariant: each resultant is with a polynomial that is zero at the point, so no root is lost.
+//! Invariant: each resultant is taken with a polynomial that vanishes at the point, so no root is lost.
 
 use crate::algebra::{Point, Poly, Real, UPoly, Var, resultant};
 use crate::budget::{Budget, Limited, Stop};
 use std::cmp::Reverse;
 
-/// The highest degree of a result. The degrees of the coordinates multiply, and the result must then be factored. This
-/// is the highest degree that is factored modulo a prime.
+/// The highest degree of a norm, which is the product of the degrees of the coordinates and of the polynomial. The norm
+/// must then be factored, and this is the highest degree that is factored modulo a prime.
 const MAX_NORM_DEGREE: usize = 1024;
 
-/// Variables in their order of elimination, each with a polynomial that has it and none of those before it.
+/// A triangular set. It lists variables in their order of elimination, each with a polynomial that has this variable
+/// and none of the earlier ones.
 type Chain = Vec<(Var, Poly)>;
 
-/// A real variable after all those of `p`.
+/// A real variable whose index is above those of all variables of `p`.
 pub fn unused_var(p: &Poly) -> Var {
     Var::real(p.vars().last().map_or(0, |var| var.index() + 1))
 }
 
-/// A nonzero polynomial with all the roots in `var` that `p` has at the point, where it is not identically zero.
-/// `others` are the remaining variables of `p`.
+/// Returns a nonzero univariate polynomial whose roots include all roots in `var` that `p` has at the point. `others`
+/// are the remaining variables of `p`, and `p` must not vanish identically at the point.
 pub fn eliminate(p: &Poly, var: Var, others: &[Var], point: &Point, budget: &Budget) -> Limited<UPoly> {
     let degree = |chain: &Chain| {
         let degrees = chain.iter().map(|(other, equation)| equation.degree_in(*other) as usize);
@@ -45,8 +47,9 @@ pub fn eliminate(p: &Poly, var: Var, others: &[Var], point: &Point, budget: &Bud
         product = norm(p, &minimal)?;
     }
     if product.is_zero() {
-        // This is the product of `p` over all conjugates of the coordinates. In that of `p + t`, the lowest power of
-        // `t` takes `t` from just the factors where `p` is zero, and leaves the product of the others.
+        // The norm is the product of `p` over all conjugates of the coordinates, and one factor is zero. In the norm of
+        // `p + t`, each such factor contributes `t`. So the coefficient of the lowest power of `t` is the product of
+        // the nonzero factors.
         let t = unused_var(p);
         let coefficients = norm(&(p + &Poly::var(t)), &minimal)?.coefficients_in(t);
         product = coefficients.into_iter().find(|c| !c.is_zero()).ok_or(Stop::Incomplete)?;
@@ -54,7 +57,8 @@ pub fn eliminate(p: &Poly, var: Var, others: &[Var], point: &Point, budget: &Bud
     UPoly::from_poly(&product, var).ok_or(Stop::Incomplete)
 }
 
-/// The chain of the equations that gave the coordinates, which have low degrees. `None` if one of them has `var`.
+/// The triangular set of the equations from which the coordinates were computed. These often have lower degrees than
+/// the minimal polynomials. Returns `None` if one of them has `var`.
 fn remembered(var: Var, others: &[Var], point: &Point) -> Option<Chain> {
     let (mut pending, mut chain) = (others.to_vec(), vec![]);
     while let Some(&next) = pending.iter().max_by_key(|other| point[other].depth()) {

@@ -1,19 +1,16 @@
-//! Signs, values and roots of polynomials at points with algebraic coordinates.
+//! Signs, values and roots of polynomials at points with real algebraic coordinates.
 //!
-//! Invariant: a value is called zero only if it reduces to zero, or lies closer to zero than Liouville's inequality
-//! allows for any other value.
+//! Invariant: a value is reported as zero only if it reduces to zero modulo the minimal polynomials, or if it is closer
+//! to zero than Liouville's inequality allows for a nonzero value.
 
 use super::norm::{eliminate, unused_var};
 use crate::algebra::numbers::dyadic::Enclosure;
 use crate::algebra::polynomials::meter::Meter;
-use crate::algebra::{Int, MAX_BITS, Mono, Poly, Rat, Real, UPoly, Var};
+use crate::algebra::{Int, MAX_BITS, Mono, Point, Poly, Rat, Real, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
 use rustc_hash::FxHashMap;
 
-/// A variable without a value counts as 0.
-pub type Point = FxHashMap<Var, Real>;
-
-/// The precision of a first attempt: products of two such mantissas fit a machine word.
+/// The precision of the first attempt. The product of two mantissas of this length fits in a machine word.
 const QUICK_BITS: usize = 30;
 
 static ZERO: Rat = Rat::ZERO;
@@ -22,7 +19,7 @@ fn rational(point: &Point, var: Var) -> Option<&Rat> {
     point.get(&var).map_or(Some(&ZERO), Real::as_rational)
 }
 
-/// -1, 0 or 1.
+/// The exact sign of a polynomial at a point: -1, 0 or 1.
 pub fn sign_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<i32> {
     if let Some((num, _)) = fraction_at(p, point, budget)? {
         return Ok(num.sign());
@@ -46,6 +43,7 @@ pub fn sign_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<i32> {
     }
 }
 
+/// The exact value of a polynomial at a point.
 pub fn value_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<Real> {
     if let Some((num, den)) = fraction_at(p, point, budget)? {
         return Ok(Rat::new(num, den).into());
@@ -58,8 +56,9 @@ pub fn value_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<Real> {
     roots.and_then(|mut roots| roots.pop()).ok_or(Stop::Incomplete)
 }
 
-/// The value of a quotient that `var` stands for. It remembers how it is tied to the point, which keeps the degrees in
-/// later computations with both low. It is `Incomplete` if the divisor is zero there.
+/// The value of `dividend / divisor` at a point, for use as the coordinate `var`. The value remembers its equation,
+/// which keeps the degrees low in later computations at the extended point. The result is `Incomplete` if the divisor
+/// is zero.
 pub fn quotient_at(dividend: &Poly, divisor: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<Real> {
     debug_assert!(dividend.degree_in(var) == 0 && divisor.degree_in(var) == 0);
     if let Some((a, b)) = fraction_at(dividend, point, budget)?
@@ -71,7 +70,8 @@ pub fn quotient_at(dividend: &Poly, divisor: &Poly, var: Var, point: &Point, bud
     roots_at(&equation, var, point, budget)?.and_then(|mut roots| roots.pop()).ok_or(Stop::Incomplete)
 }
 
-/// The distinct real roots in `var`, ascending, with the other variables at the point. `None` stands for all reals.
+/// The distinct real roots in `var`, in ascending order, when the other variables have their values at the point.
+/// `None` means that the polynomial vanishes identically there.
 pub fn roots_at(p: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<Option<Vec<Real>>> {
     let mut p = reduce(p, Some(var), point, budget)?;
     if let Some(f) = UPoly::from_poly(&p, var) {
@@ -97,7 +97,8 @@ pub fn roots_at(p: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<O
         if enclose(&p, &local, QUICK_BITS, budget)?.sign().is_some_and(|sign| sign != 0) {
             continue;
         }
-        // All roots are candidates, so a change of sign around this one spares the exact test.
+        // Every root is a candidate. So a sign change around this candidate proves that it is a root, and avoids the
+        // costly exact test for zero.
         let before = Real::rational_between(candidates[..at].last(), Some(candidate), budget)?;
         let after = Real::rational_between(Some(candidate), candidates.get(at + 1), budget)?;
         let mut sign = |x: Real| {
@@ -111,7 +112,8 @@ pub fn roots_at(p: &Poly, var: Var, point: &Point, budget: &Budget) -> Limited<O
     Ok(Some(roots))
 }
 
-/// The value with a positive denominator, not in lowest terms, if all variables are rational.
+/// The value as a numerator and a positive denominator, not necessarily in lowest terms. Returns `None` if a variable
+/// of `p` is irrational.
 fn fraction_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<Option<(Int, Int)>> {
     let (mut sum, mut common) = (Int::ZERO, Int::ONE);
     for (at, (mono, coefficient)) in p.terms().iter().enumerate() {
@@ -142,7 +144,7 @@ fn fraction_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<Option<(Int,
     Ok(Some((sum, common)))
 }
 
-/// The value, with an error of about `2^-bits` of its largest term.
+/// Encloses the value, with an error of about `2^-bits` times the largest term.
 fn enclose(p: &Poly, point: &Point, bits: usize, budget: &Budget) -> Limited<Enclosure> {
     if bits.saturating_mul(p.size()) > 1 << 30 {
         return Err(Stop::TooLarge);
@@ -157,7 +159,7 @@ fn enclose(p: &Poly, point: &Point, bits: usize, budget: &Budget) -> Limited<Enc
         for &(var, exponent) in mono.powers() {
             let Some(x) = point.get(&var).filter(|x| x.sign() != 0) else { continue 'terms };
             sign *= if exponent % 2 == 1 { x.sign() } else { 1 };
-            // The leading bits of the exponent give the powers that lead up to this one.
+            // Binary exponentiation, which starts from the highest cached power whose exponent is a prefix of this one.
             let known = (0..=exponent.ilog2()).find(|shift| powers.contains_key(&(var, exponent >> shift)));
             for step in (0..known.unwrap_or(exponent.ilog2() + 1)).rev().map(|shift| exponent >> shift) {
                 let power = match powers.get(&(var, step / 2)) {
@@ -174,7 +176,8 @@ fn enclose(p: &Poly, point: &Point, bits: usize, budget: &Budget) -> Limited<Enc
     Ok(Enclosure::sum(&terms, bits))
 }
 
-/// Puts in the rational coordinates, and divides by the defining polynomials of the others. `kept` stays as it is.
+/// Substitutes the rational coordinates, and reduces modulo the minimal polynomials of the irrational ones. The
+/// variable `kept` is left alone.
 fn reduce(p: &Poly, kept: Option<Var>, point: &Point, budget: &Budget) -> Limited<Poly> {
     budget.check()?;
     let mut p = p.specialize(|var| if Some(var) == kept { None } else { rational(point, var) })?;
@@ -200,10 +203,12 @@ fn reduce(p: &Poly, kept: Option<Var>, point: &Point, budget: &Budget) -> Limite
     Ok(p)
 }
 
-/// A reduced integer polynomial is zero at the point, or at least `2^-gap` in magnitude.
+/// A root bound for the zero test. The value of the reduced integer polynomial `p` at the point is either zero or at
+/// least `2^-gap` in magnitude.
 ///
-/// By Liouville's inequality, the gap is the degree of the field times the height of the value, which is at most the
-/// logarithm of the sum of the coefficients plus each variable's degree times the height of its coordinate.
+/// By Liouville's inequality, `gap` can be the degree of the number field times the logarithmic height of the value.
+/// That height is at most the logarithm of the sum of the coefficients' magnitudes, plus each variable's degree times
+/// the height of its coordinate.
 fn gap_bits(p: &Poly, point: &Point) -> i64 {
     let vars = p.vars();
     let coordinates: Vec<&Real> = vars.iter().map(|var| &point[var]).collect();

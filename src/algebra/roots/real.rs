@@ -1,35 +1,40 @@
 //! Real algebraic numbers.
 //!
-//! Invariant: an irrational is a numbered root of its minimal polynomial. So equality needs no approximation, and
-//! any two numbers that are not equal part after enough refinement.
+//! Invariant: an irrational number is represented by its minimal polynomial and its index among that polynomial's
+//! roots. So equality can be decided without approximation, and two unequal numbers are separated by enough refinement
+//! of their isolating intervals.
 
 use super::isolate::{Bracket, positive_roots};
 use crate::algebra::numbers::dyadic::Enclosure;
 use crate::algebra::polynomials::factor::univariate;
-use crate::algebra::{Int, Point, Poly, Rat, UPoly, Var, roots_at, value_at};
+use crate::algebra::{Int, Poly, Rat, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
+use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::fmt;
 use std::sync::atomic::{self, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// The most bits to which a number is approximated. The bound that proves a value zero grows with the product of the
-/// degrees, and can ask for numbers on which one operation overruns a deadline. This is four times the longest
-/// coefficient.
+/// The most bits to which a number is approximated, which is four times the longest coefficient. The bound that proves
+/// a value to be zero grows with the product of the degrees. Without a limit, it could ask for numbers so long that one
+/// operation on them overruns a deadline.
 const MAX_PRECISION: usize = 1 << 19;
 /// The most field extensions that a number remembers.
 const MAX_TOWER: usize = 16;
 
-#[derive(Clone)]
-pub struct Real(Repr);
+/// Values for real variables. A variable without a value counts as 0.
+pub type Point = FxHashMap<Var, Real>;
 
 #[derive(Clone)]
-enum Repr {
+pub struct Real(RealRepr);
+
+#[derive(Clone)]
+enum RealRepr {
     Rational(Rat),
-    /// The sign, the magnitude, and how the number arose.
+    /// The sign, the absolute value, and how the number was computed.
     Irrational(i32, Arc<Root>, Arc<Origin>),
 }
-use Repr::{Irrational, Rational};
+use RealRepr::{Irrational, Rational};
 
 /// A positive root of a primitive irreducible polynomial with a positive leading coefficient.
 struct Root {
@@ -38,19 +43,21 @@ struct Root {
     above: usize,
     /// The number of real roots.
     count: usize,
-    /// The bits of the bracket that first isolated it.
+    /// The number of bits in the mantissa of the bracket that first isolated the root.
     isolated_at: usize,
     bracket: Mutex<Bracket>,
 }
 
-/// What ties a number to others. It shortens computations, and changes no result.
+/// How a number is related to the numbers from which it was computed. This speeds up computations, and changes no
+/// result.
 #[derive(Default)]
 struct Origin {
-    /// A field that holds the number: a chain of extensions, each with a unique name and a bound on its degree.
+    /// A number field that contains the number, as a tower of extensions. Each extension has a unique identifier and a
+    /// bound on its degree.
     tower: Vec<(u64, usize)>,
-    /// More than that of the other numbers in the equation.
+    /// A number that is greater than the depth of every other coordinate in `zero`.
     depth: usize,
-    /// A polynomial that is zero at `zero`, and the variable that stands for this number.
+    /// A polynomial that vanishes at the point `zero`, and the variable that stands for this number in it.
     equation: Option<(Poly, Var)>,
     zero: Vec<(Var, i32, Arc<Root>)>,
 }
@@ -70,7 +77,7 @@ impl Root {
         if self.above.is_multiple_of(2) { -1 } else { 1 }
     }
 
-    /// The bracket with a mantissa of exactly `bits` bits, whatever refinement went before.
+    /// The bracket whose mantissa has exactly `bits` bits. The result does not depend on earlier refinements.
     fn bracket_to(&self, bits: usize, budget: &Budget) -> Limited<Bracket> {
         let mut bracket = match &*self.bracket() {
             bracket if bracket.mantissa.bits() >= bits => return Ok(bracket.widened(bits)),
@@ -149,41 +156,6 @@ impl Real {
         }
     }
 
-    #[cfg(test)]
-    pub fn add(&self, other: &Real, budget: &Budget) -> Limited<Real> {
-        self.combine(other, |x, y| x + y, |x, y| x + y, budget)
-    }
-
-    pub fn mul(&self, other: &Real, budget: &Budget) -> Limited<Real> {
-        self.combine(other, |x, y| x * y, |x, y| x * y, budget)
-    }
-
-    fn combine(
-        &self,
-        other: &Real,
-        on_rationals: fn(&Rat, &Rat) -> Rat,
-        on_variables: fn(&Poly, &Poly) -> Poly,
-        budget: &Budget,
-    ) -> Limited<Real> {
-        if let (Rational(x), Rational(y)) = (&self.0, &other.0) {
-            return Ok(on_rationals(x, y).into());
-        }
-        let [x, y] = [0, 1].map(Var::real);
-        let point = Point::from_iter([(x, self.clone()), (y, other.clone())]);
-        value_at(&on_variables(&Poly::var(x), &Poly::var(y)), &point, budget)
-    }
-
-    /// The number must not be zero.
-    pub fn recip(&self, budget: &Budget) -> Limited<Real> {
-        if let Rational(x) = &self.0 {
-            return Ok(x.recip().into());
-        }
-        let [x, y] = [0, 1].map(Var::real);
-        let hyperbola = &(&Poly::var(x) * &Poly::var(y)) - &Poly::constant(1);
-        let roots = roots_at(&hyperbola, y, &Point::from_iter([(x, self.clone())]), budget)?;
-        roots.and_then(|mut roots| roots.pop()).ok_or(Stop::Incomplete)
-    }
-
     pub fn compare(&self, other: &Real, budget: &Budget) -> Limited<Ordering> {
         let magnitudes = match (&self.0, &other.0) {
             (Rational(x), Rational(y)) => return Ok(x.cmp(y)),
@@ -195,7 +167,8 @@ impl Real {
         Ok(if self.sign() < 0 { magnitudes.reverse() } else { magnitudes })
     }
 
-    /// A rational twice, or an open interval without zero that holds no other root of the defining polynomial.
+    /// An open interval that contains the number, but neither zero nor another root of its minimal polynomial. For a
+    /// rational, both ends are the number itself.
     pub fn bounds(&self) -> (Rat, Rat) {
         match &self.0 {
             Rational(x) => (x.clone(), x.clone()),
@@ -203,7 +176,8 @@ impl Real {
         }
     }
 
-    /// Such bounds with as few digits as it took to isolate the number, however far it has been refined since.
+    /// Like [`Real::bounds`], but with only as many digits as were needed to isolate the number, however far it has
+    /// been refined since.
     pub fn short_bounds(&self) -> (Rat, Rat) {
         match &self.0 {
             Rational(_) => self.bounds(),
@@ -211,7 +185,7 @@ impl Real {
         }
     }
 
-    /// Halves the bounds, for all clones.
+    /// Halves the isolating interval, which all clones of the number share.
     #[cfg(test)]
     pub fn refine(&self) {
         let Irrational(_, root, _) = &self.0 else { return };
@@ -221,6 +195,7 @@ impl Real {
         }
     }
 
+    /// Bounds with `bits` significant bits.
     pub fn bounds_to(&self, bits: usize, budget: &Budget) -> Limited<(Rat, Rat)> {
         match &self.0 {
             Rational(_) => Ok(self.bounds()),
@@ -242,7 +217,7 @@ impl Real {
         }
     }
 
-    /// The place among the real roots of the defining polynomial, from 1 for the least.
+    /// The position among the real roots of the minimal polynomial. The least root has position 1.
     pub fn root_index(&self, _budget: &Budget) -> Limited<usize> {
         Ok(match &self.0 {
             Rational(_) => 1,
@@ -251,8 +226,8 @@ impl Real {
         })
     }
 
-    /// The rational with the least denominator, and then the least magnitude, strictly between the bounds.
-    /// `None` is infinite. Unless `low < high`, this is `Incomplete`.
+    /// The simplest rational strictly between two bounds: the one with the least denominator, and among those the least
+    /// magnitude. `None` is an infinite bound. The result is `Incomplete` unless `low < high`.
     pub fn rational_between(low: Option<&Real>, high: Option<&Real>, budget: &Budget) -> Limited<Rat> {
         if let (Some(low), Some(high)) = (low, high)
             && low.compare(high, budget)?.is_ge()
@@ -272,7 +247,7 @@ impl Real {
         }
     }
 
-    /// The magnitude, to about `bits` bits.
+    /// Encloses the absolute value, with about `bits` significant bits.
     pub(in crate::algebra) fn magnitude(&self, bits: usize, budget: &Budget) -> Limited<Enclosure> {
         match &self.0 {
             Rational(x) => Ok(Enclosure::magnitude(x, bits)),
@@ -289,12 +264,13 @@ impl Real {
         if let Irrational(.., origin) = &self.0 { Some(origin) } else { None }
     }
 
-    /// More than the depth of any other coordinate in [`Real::equation_at`].
+    /// A number that is greater than the depth of every other coordinate in [`Real::equation_at`].
     pub(in crate::algebra) fn depth(&self) -> usize {
         self.origin().map_or(0, |origin| origin.depth)
     }
 
-    /// A polynomial that is zero at the point, with a lower degree in `var` than that coordinate has.
+    /// The equation from which the coordinate `var` was computed, if its other coordinates are still those of the
+    /// point. It vanishes at the point, and its degree in `var` is below that of the coordinate's minimal polynomial.
     pub(in crate::algebra) fn equation_at(var: Var, point: &Point) -> Option<&Poly> {
         let origin = point.get(&var)?.origin()?;
         let (equation, own) = origin.equation.as_ref()?;
@@ -316,8 +292,8 @@ impl Real {
         by_towers.min(numbers.iter().map(|x| x.degree()).fold(1, usize::saturating_mul))
     }
 
-    /// The same number, remembering that it is a root in `var` of `p`, whose leading coefficient is not zero at the
-    /// point and whose other variables are irrational there.
+    /// The same number, with a record that it is a root in `var` of `p`. At the point, the leading coefficient of `p`
+    /// must be nonzero, and the other variables of `p` must be irrational.
     pub(in crate::algebra) fn with_equation(&self, p: &Poly, var: Var, point: &Point) -> Real {
         let (degree, mut others) = (p.degree_in(var) as usize, p.vars());
         others.retain(|&other| other != var);
@@ -339,7 +315,7 @@ impl Real {
 }
 
 impl UPoly {
-    /// The distinct real roots, ascending. A constant, even zero, has none.
+    /// The distinct real roots, in ascending order. A constant polynomial, even zero, gives an empty list.
     pub fn real_roots(&self, budget: &Budget) -> Limited<Vec<Real>> {
         let mut roots: Vec<Real> = vec![];
         for (factor, _) in univariate::factor(self, budget)? {

@@ -1,47 +1,47 @@
-//! The simplex method on a dense copy of a tableau in floats. It minimises the sum of the violations, with long steps
-//! and Devex pricing. What it ends with is only a proposal.
+//! The primal simplex method in floating point, on a dense copy of a tableau. It minimises the sum of infeasibilities,
+//! with a long-step ratio test and Devex pricing. The basis that it ends with is only a proposal.
 
 use super::Side;
 use crate::budget::{Budget, Limited, Stop};
 use crate::work::{self, Cost};
 
-/// A smaller violation counts as none, and a smaller entry as zero.
+/// A smaller violation of a bound is ignored, and a smaller entry counts as zero.
 const TOLERANCE: f64 = 1e-9;
-/// The bounds of a basic variable move outwards by about so much, each by chance, so that no step is degenerate.
+/// The bounds of a basic variable are relaxed by random amounts of about this size, so that no step is degenerate.
 const PERTURBATION: f64 = 1e-6;
-/// A step ends a breakpoint earlier if that has a pivot so many times larger.
+/// A step stops at an earlier breakpoint if the pivot there is this many times larger.
 const STABILITY: f64 = 1e4;
-/// The most steps for each row and column.
+/// The most steps for each row and each column of the tableau.
 const MAX_STEPS: usize = 4;
-/// The floats in a vector operation that take as long as one term of a polynomial.
+/// A vector operation on this many floats takes as long as evaluating one term of a polynomial.
 const FLOATS_PER_TERM: usize = 10;
 
-pub struct Variable {
-    /// The number that it has in the exact tableau.
+pub struct FloatVariable {
+    /// The number of this variable in the exact tableau.
     pub name: u32,
-    /// It is that variable times 2 to this power.
+    /// This variable is the exact one multiplied by `2^scale`.
     pub scale: i32,
     pub value: f64,
-    /// By [`Side`].
+    /// The lower and the upper bound, indexed by [`Side`].
     pub bounds: [f64; 2],
-    /// Whether its exact bounds are equal, so that it never enters.
+    /// Whether the exact bounds are equal. Such a variable never enters the basis.
     pub is_fixed: bool,
-    /// The bound at which it rests, if it is not basic.
+    /// The bound at which the variable sits, if it is nonbasic.
     pub rest: Option<Side>,
 }
 
-pub struct Floating {
-    pub basic: Vec<Variable>,
-    pub nonbasic: Vec<Variable>,
-    /// Each basic variable in terms of the others.
+pub struct FloatTableau {
+    pub basic: Vec<FloatVariable>,
+    pub nonbasic: Vec<FloatVariable>,
+    /// Each basic variable in terms of the nonbasic ones.
     rows: Vec<Vec<f64>>,
-    /// By column, the estimate of its squared length.
+    /// The Devex weight of each column, which estimates its squared length.
     weights: Vec<f64>,
     steps_left: usize,
     rng: fastrand::Rng,
 }
 
-/// Where a basic variable meets a bound, as the entering one moves.
+/// A step length of the entering variable at which a basic variable reaches one of its bounds.
 #[derive(Clone, Copy)]
 struct Breakpoint {
     step: f64,
@@ -50,7 +50,7 @@ struct Breakpoint {
     rate: f64,
 }
 
-impl Variable {
+impl FloatVariable {
     pub fn violated(&self) -> Option<Side> {
         let [low, high] = self.bounds;
         (self.value < low - TOLERANCE).then_some(Side::Lower).or((self.value > high + TOLERANCE).then_some(Side::Upper))
@@ -75,17 +75,19 @@ fn charge(floats: usize) {
     work::charge(Cost::Float, floats / FLOATS_PER_TERM);
 }
 
-impl Floating {
-    /// All values are 0, so that a violation is seen however small it is beside the exact value.
-    pub fn new(basic: Vec<Variable>, nonbasic: Vec<Variable>, rows: Vec<Vec<f64>>) -> Floating {
+impl FloatTableau {
+    /// The variables must be shifted so that all values are 0. A violation is then visible however small it is relative
+    /// to the exact value.
+    pub fn new(basic: Vec<FloatVariable>, nonbasic: Vec<FloatVariable>, rows: Vec<Vec<f64>>) -> FloatTableau {
         let steps_left = MAX_STEPS * (basic.len() + nonbasic.len());
         let weights = vec![1.0; nonbasic.len()];
-        let mut floating = Floating { basic, nonbasic, rows, weights, steps_left, rng: fastrand::Rng::with_seed(0) };
+        let mut floating =
+            FloatTableau { basic, nonbasic, rows, weights, steps_left, rng: fastrand::Rng::with_seed(0) };
         floating.prepare();
         floating
     }
 
-    /// Gives each row a largest entry of about 1, makes the worst violation 1, and perturbs the bounds.
+    /// Scales each row to a largest entry of about 1, scales the worst violation to 1, and perturbs the bounds.
     fn prepare(&mut self) {
         charge(4 * self.rows.len() * self.nonbasic.len());
         for (variable, row) in self.basic.iter_mut().zip(&mut self.rows) {
@@ -94,7 +96,7 @@ impl Floating {
             let factor = f64::from(variable.scale).exp2();
             row.iter_mut().chain(&mut variable.bounds).for_each(|number| *number *= factor);
         }
-        let violation = |variable: &Variable| variable.bounds[0].max(-variable.bounds[1]);
+        let violation = |variable: &FloatVariable| variable.bounds[0].max(-variable.bounds[1]);
         let worst = self.basic.iter().map(violation).fold(f64::MIN_POSITIVE, f64::max);
         for variable in self.basic.iter_mut().chain(&mut self.nonbasic) {
             variable.bounds.iter_mut().for_each(|bound| *bound /= worst);
@@ -102,7 +104,8 @@ impl Floating {
         self.basic.iter_mut().for_each(|variable| variable.perturb(&mut self.rng));
     }
 
-    /// The column that lessens the violations most for its weight, and by how much for each unit.
+    /// Pricing: chooses the column that reduces the infeasibility most relative to its weight. Also returns the rate of
+    /// that reduction.
     fn price(&self) -> Option<(usize, f64)> {
         let mut gains = vec![0.0; self.nonbasic.len()];
         charge(4 * (self.rows.len() + gains.len()));
@@ -120,7 +123,7 @@ impl Floating {
         gains.into_iter().enumerate().filter(can_move).max_by(|a, b| merit(a).total_cmp(&merit(b)))
     }
 
-    /// The breakpoint past which the violations grow again.
+    /// The long-step ratio test: finds the breakpoint beyond which the infeasibility would grow again.
     fn last_breakpoint(&self, column: usize, gain: f64) -> Option<Breakpoint> {
         charge(10 * self.rows.len());
         let mut breakpoints = vec![];
@@ -162,7 +165,7 @@ impl Floating {
             let factor = std::mem::take(&mut other[column]);
             for &(at, entry) in &terms {
                 let sum = other[at] + factor * entry;
-                // What is left of a cancellation would fill the rows with noise.
+                // The rounding error that remains after a cancellation is set to zero, or it would make the rows dense.
                 other[at] = if sum.abs() < TOLERANCE * other[at].abs() { 0.0 } else { sum };
             }
         }
@@ -172,7 +175,8 @@ impl Floating {
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
     }
 
-    /// Pivots until no bound is violated, or no step lessens the violations. After `Interrupted` it can go on.
+    /// Pivots until no bound is violated, or until no step reduces the infeasibility. It can be resumed after an
+    /// interruption.
     pub fn solve(&mut self, budget: &Budget) -> Limited<()> {
         while self.steps_left > 0 {
             budget.check()?;

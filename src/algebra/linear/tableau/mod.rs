@@ -1,27 +1,32 @@
-//! A sparse tableau with bounds, after Dutertre and de Moura, "A fast linear-arithmetic solver for DPLL(T)".
+//! The simplex method for DPLL(T), on a sparse tableau with bounds (Dutertre and de Moura, "A fast linear-arithmetic
+//! solver for DPLL(T)").
 //!
-//! Each unknown and each linear form over the unknowns is a variable. A basic variable has a row that gives it in terms
-//! of the others. Invariant: the values satisfy the rows, and a variable that is not basic is within its bounds.
+//! The variables of the tableau are the *unknowns* of the problem, and a slack variable for each linear *form* over the
+//! unknowns. A basic variable has a row that expresses it in the nonbasic ones. Invariant: the values satisfy the rows,
+//! and every nonbasic variable is within its bounds.
 //!
-//! As in OpenSMT, a basic form without bounds is *dormant*: pivots skip it, and its row is made again from its
-//! definition when a bound arrives. In a search most forms are so at most times.
+//! As in OpenSMT, a basic form without active bounds is *dormant*: pivots skip it, and its row is rebuilt from its
+//! definition when it gets a bound. During a search, most forms are dormant most of the time.
 
 mod floating;
 mod proposal;
 
-use super::matrix::{Link, Matrix};
+use super::matrix::{Link, SparseMatrix};
 use crate::algebra::{Fraction, Rat};
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost, Work};
-use proposal::Detour;
+use proposal::FloatPhase;
 
-/// The pivots in one check, beyond one for each variable, after which Bland's rule takes over and ensures an end.
+/// Bland's rule, which ensures termination, takes over when one check has made this many pivots more than there are
+/// variables.
 const PATIENCE: usize = 1000;
 
-/// The work of one check after which floats propose a basis. They do so again each time that it has grown fourfold.
+/// After this much work in one check, a floating-point simplex proposes a basis. It does so again each time that the
+/// work has grown fourfold.
 const BEFORE_FLOATS: Work = work::units(20_000);
 
-/// A rational plus a multiple of a positive infinitesimal, which makes a strict bound a weak one.
+/// A δ-rational `standard + small·δ`, where δ is a positive infinitesimal. It turns `x > c` into the weak bound
+/// `x ≥ c + δ`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Delta {
     pub standard: Fraction,
@@ -57,20 +62,20 @@ impl Side {
         if self == Side::Lower { Side::Upper } else { Side::Lower }
     }
 
-    /// The side that a multiple with this sign has.
+    /// The side that a bound has after multiplication by a number of this sign.
     #[inline]
     pub fn times(self, sign: i32) -> Side {
         if sign > 0 { self } else { self.opposite() }
     }
 
-    /// Whether `a` lies strictly beyond a bound `b` of this side.
+    /// Whether the value `a` violates the bound `b` of this side.
     #[inline]
     pub fn is_beyond(self, a: &Delta, b: &Delta) -> bool {
         if self == Side::Lower { a < b } else { a > b }
     }
 }
 
-/// A bound is known by its number.
+/// The number of a registered bound.
 pub type BoundId = u32;
 
 pub struct Bound {
@@ -79,63 +84,65 @@ pub struct Bound {
     pub value: Delta,
 }
 
-/// Bounds with positive multipliers, under which their variables cancel and leave a contradiction.
+/// A Farkas certificate: bounds with positive multipliers, whose weighted sum has no variables and is false.
 pub type Farkas = Vec<(BoundId, Fraction)>;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Status {
+enum BasisStatus {
     Nonbasic,
     Basic,
     Dormant,
 }
 
 struct Variable {
-    status: Status,
+    status: BasisStatus,
     /// The tightest active bound of each [`Side`].
     bounds: [Option<BoundId>; 2],
-    /// Whether it is among the suspects.
+    /// Whether the variable is in the list `suspects`.
     is_suspect: bool,
-    /// Without meaning while it is dormant.
+    /// The value is not kept up to date while the variable is dormant.
     value: Delta,
 }
 
-/// The check that is under way.
+/// The state of the check that is under way.
 #[derive(Default)]
-struct Progress {
+struct CheckState {
     pivots: usize,
-    /// The work of those, and how often floats were asked.
+    /// The work of those pivots.
     spent: Work,
-    detours: u32,
-    detour: Option<Detour>,
+    /// How many times the floating-point simplex has been asked for a basis.
+    float_phases: u32,
+    float_phase: Option<FloatPhase>,
 }
 
 #[derive(Default)]
 pub struct Tableau {
     variables: Vec<Variable>,
-    /// By variable, its form over the unknowns. An unknown has none.
+    /// For each variable, its form over the unknowns. It is empty for an unknown.
     definitions: Vec<Vec<(u32, Fraction)>>,
-    matrix: Matrix,
+    matrix: SparseMatrix,
     bounds: Vec<Bound>,
     /// Each bound that was activated, with the one that it replaced.
     undo: Vec<(BoundId, Option<BoundId>)>,
-    /// All basic variables that are out of bounds, and some others.
+    /// A superset of the basic variables that violate a bound.
     suspects: Vec<u32>,
-    progress: Progress,
+    progress: CheckState,
     scratch: Vec<(u32, Fraction)>,
 }
 
 impl Tableau {
-    /// A form over distinct unknowns, or with no terms a new unknown.
+    /// Adds a slack variable for a form over distinct unknowns, or a new unknown if the form is empty. Returns its
+    /// number.
     pub fn add_variable(&mut self, definition: Vec<(u32, Fraction)>) -> u32 {
         debug_assert!(definition.iter().all(|(unknown, _)| self.definition(*unknown).is_empty()));
-        let status = if definition.is_empty() { Status::Nonbasic } else { Status::Dormant };
+        let status = if definition.is_empty() { BasisStatus::Nonbasic } else { BasisStatus::Dormant };
         self.variables.push(Variable { status, bounds: [None; 2], is_suspect: false, value: Delta::ZERO });
         self.definitions.push(definition);
         self.matrix.grow();
         self.variables.len() as u32 - 1
     }
 
-    /// Registers a bound, inactive. They are numbered in order.
+    /// Registers a bound without activating it. Bounds are numbered consecutively.
     pub fn add_bound(&mut self, bound: Bound) -> BoundId {
         self.bounds.push(bound);
         self.bounds.len() as BoundId - 1
@@ -169,27 +176,30 @@ impl Tableau {
         sum
     }
 
-    /// Whether the present values are within a bound, active or not.
+    /// Whether the current values satisfy a bound, which need not be active.
     pub fn satisfies(&self, id: BoundId) -> bool {
         let Bound { variable, side, value } = self.bound(id);
         match self.variable(*variable) {
-            Variable { status: Status::Dormant, .. } => !side.is_beyond(&self.value_by_definition(*variable), value),
+            Variable { status: BasisStatus::Dormant, .. } => {
+                !side.is_beyond(&self.value_by_definition(*variable), value)
+            }
             Variable { value: own, .. } => !side.is_beyond(own, value),
         }
     }
 
+    /// Rebuilds the value and the row of a dormant form.
     fn wake(&mut self, form: u32) {
         self.variables[form as usize].value = self.value_by_definition(form);
-        self.variables[form as usize].status = Status::Basic;
+        self.variables[form as usize].status = BasisStatus::Basic;
         let definition = std::mem::take(&mut self.definitions[form as usize]);
         let mut terms = std::mem::take(&mut self.scratch);
         for (unknown, factor) in
-            definition.iter().filter(|term| self.variables[term.0 as usize].status == Status::Nonbasic)
+            definition.iter().filter(|term| self.variables[term.0 as usize].status == BasisStatus::Nonbasic)
         {
             self.matrix.insert(form, *unknown, factor.clone());
         }
         for (unknown, factor) in
-            definition.iter().filter(|term| self.variables[term.0 as usize].status == Status::Basic)
+            definition.iter().filter(|term| self.variables[term.0 as usize].status == BasisStatus::Basic)
         {
             terms.clear();
             terms.extend(self.matrix.row(*unknown).iter().map(|entry| (entry.column, entry.value.clone())));
@@ -206,11 +216,12 @@ impl Tableau {
         }
     }
 
-    /// Moves a variable that is not basic, and the basic ones with it. Forms without bounds fall dormant instead.
+    /// Adds `step` to a nonbasic variable, and updates the basic variables that depend on it. Forms without bounds
+    /// become dormant instead of being updated.
     fn shift(&mut self, variable: u32, step: &Delta) {
         self.variables[variable as usize].value.add_product(&Fraction::ONE, step);
         work::charge(Cost::Entry, 2 * self.matrix.column(variable).len());
-        // From the back, since a row that goes moves the last link forward.
+        // Go backwards, since removing a row moves the column's last link into the gap.
         for at in (0..self.matrix.column(variable).len()).rev() {
             let link = self.matrix.column(variable)[at];
             let basic = &mut self.variables[link.row as usize];
@@ -220,13 +231,14 @@ impl Tableau {
             } else if self.definitions[link.row as usize].is_empty() {
                 basic.value.add_product(self.matrix.at(link), step);
             } else {
-                basic.status = Status::Dormant;
+                basic.status = BasisStatus::Dormant;
                 self.matrix.drain(link.row, |_, _| {});
             }
         }
     }
 
-    /// Activates a bound. Returns whether it is the tightest of its side, or else the opposite bound that it crosses.
+    /// Activates a bound, and returns whether it is tighter than the active bound of its side. If it contradicts the
+    /// active bound of the opposite side, the two are returned as a conflict.
     pub fn activate(&mut self, id: BoundId) -> Result<bool, Farkas> {
         work::charge(Cost::Entry, 2);
         let Bound { variable, side, ref value } = self.bounds[id as usize];
@@ -240,11 +252,11 @@ impl Tableau {
             return Err(vec![(id, Fraction::ONE), (other, Fraction::ONE)]);
         }
         // A basis that was proposed for other bounds could put a variable outside this one.
-        self.progress.detour = None;
+        self.progress.float_phase = None;
         self.undo.push((id, replaced));
         let own = &mut self.variables[variable as usize];
         own.bounds[side as usize] = Some(id);
-        if own.status != Status::Nonbasic {
+        if own.status != BasisStatus::Nonbasic {
             self.suspect(variable);
         } else if side.is_beyond(&own.value, value) {
             let step = value.minus(&own.value);
@@ -253,14 +265,15 @@ impl Tableau {
         Ok(true)
     }
 
-    /// The number of bounds that were activated and were the tightest then.
+    /// The number of activations that tightened a bound and have not been undone.
     pub fn height(&self) -> usize {
         self.undo.len()
     }
 
-    /// Deactivates all but the first so many. The values stay, as a good start for the next check.
+    /// Undoes all activations except the first `height`. The values are kept, since they are a good start for the next
+    /// check.
     pub fn pop_to(&mut self, height: usize) {
-        self.progress = Progress::default();
+        self.progress = CheckState::default();
         for (id, replaced) in self.undo.drain(height.min(self.undo.len())..).rev() {
             let Bound { variable, side, .. } = self.bounds[id as usize];
             self.variables[variable as usize].bounds[side as usize] = replaced;
@@ -274,14 +287,15 @@ impl Tableau {
         own.bounds.into_iter().flatten().find(is_violated)
     }
 
-    /// The violated bound with the shortest row, which spreads the fewest entries. By Bland's rule it is the first.
+    /// Chooses the leaving variable, and returns its violated bound. It is the one with the shortest row, which causes
+    /// the least fill-in, or under Bland's rule the one with the lowest number.
     fn next_violation(&mut self, is_bland: bool) -> Option<BoundId> {
         work::charge(Cost::Entry, self.suspects.len());
         let mut best: Option<((usize, u32), BoundId)> = None;
         for at in (0..self.suspects.len()).rev() {
             let variable = self.suspects[at];
             let own = self.variable(variable);
-            if own.status == Status::Dormant && own.bounds != [None; 2] {
+            if own.status == BasisStatus::Dormant && own.bounds != [None; 2] {
                 self.wake(variable);
             }
             let Some(id) = self.violated(variable) else {
@@ -289,7 +303,7 @@ impl Tableau {
                 self.suspects.swap_remove(at);
                 continue;
             };
-            debug_assert!(self.variable(variable).status == Status::Basic);
+            debug_assert!(self.variable(variable).status == BasisStatus::Basic);
             let rank = (if is_bland { 0 } else { self.matrix.row(variable).len() }, variable);
             if best.is_none_or(|(least, _)| rank < least) {
                 best = Some((rank, id));
@@ -298,8 +312,9 @@ impl Tableau {
         best.map(|(_, id)| id)
     }
 
-    /// The entry whose variable can move so as to repair a row, and occurs in the fewest others, which keeps the rows
-    /// sparse. One without bounds goes first, since it has room for any step. By Bland's rule it is the first that can.
+    /// Chooses the entering variable among those that can move so as to repair the row. A variable without bounds is
+    /// preferred, since it has room for any step, and then the one with the shortest column, which keeps the rows
+    /// sparse. Under Bland's rule it is the one with the lowest number.
     fn entering(&self, row: u32, side: Side, is_bland: bool) -> Option<Link> {
         work::charge(Cost::Entry, self.matrix.row(row).len() / 2);
         let mut best: Option<((bool, usize, u32), usize)> = None;
@@ -320,7 +335,7 @@ impl Tableau {
         best.map(|(_, place)| Link { row, place: place as u32 })
     }
 
-    /// Puts the row's variable at its bound, and lets that of the entry take its place in the basis.
+    /// Moves the row's basic variable to the bound, and replaces it in the basis by the variable of the given entry.
     fn pivot(&mut self, pivot: Link, bound: BoundId) {
         let leaving = pivot.row;
         let entering = self.matrix.row(leaving)[pivot.place as usize].column;
@@ -339,16 +354,19 @@ impl Tableau {
         }
         terms.drain(..).for_each(|(column, value)| self.matrix.insert(entering, column, value));
         self.scratch = terms;
-        self.variables[leaving as usize].status = Status::Nonbasic;
-        self.variables[entering as usize].status = Status::Basic;
+        self.variables[leaving as usize].status = BasisStatus::Nonbasic;
+        self.variables[entering as usize].status = BasisStatus::Basic;
         self.suspect(entering);
     }
 
-    /// Moves the values within all active bounds, or shows that there are no such values. It can go on after a stop.
+    /// Finds values that satisfy all active bounds, or returns a conflict that shows that there are none. It can be
+    /// resumed after an interruption.
     pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Farkas>> {
         loop {
-            if let Some(mut detour) = self.progress.detour.take() {
-                let conflict = self.take(&mut detour, budget).inspect_err(|_| self.progress.detour = Some(detour))?;
+            if let Some(mut float_phase) = self.progress.float_phase.take() {
+                let conflict = self
+                    .run_float_phase(&mut float_phase, budget)
+                    .inspect_err(|_| self.progress.float_phase = Some(float_phase))?;
                 if let Some(conflict) = conflict {
                     return Ok(Err(conflict));
                 }
@@ -367,20 +385,20 @@ impl Tableau {
                 return Ok(Err(conflict));
             };
             budget.check()?;
-            if self.progress.spent >> (2 * self.progress.detours) > BEFORE_FLOATS {
-                self.progress.detour = Some(Detour::Due);
-                self.progress.detours += 1;
+            if self.progress.spent >> (2 * self.progress.float_phases) > BEFORE_FLOATS {
+                self.progress.float_phase = Some(FloatPhase::Due);
+                self.progress.float_phases += 1;
                 continue;
             }
             self.pivot(pivot, id);
             self.progress.pivots += 1;
             self.progress.spent += work::spent() - start;
         }
-        self.progress = Progress::default();
+        self.progress = CheckState::default();
         Ok(Ok(()))
     }
 
-    /// Farkas' condition, by the definitions of the forms and not by the rows.
+    /// Checks a Farkas certificate against the definitions of the forms, without using the rows.
     pub fn is_contradiction(&self, conflict: &Farkas) -> bool {
         let mut sums: std::collections::BTreeMap<u32, Fraction> = Default::default();
         let mut least = Delta::ZERO;
@@ -399,7 +417,7 @@ impl Tableau {
             && least > Delta::ZERO
     }
 
-    /// After a successful check, a value for the infinitesimal at which all active bounds hold.
+    /// Returns a positive rational for δ at which all active bounds hold. The last check must have succeeded.
     pub fn epsilon(&self) -> Rat {
         let mut largest = Rat::from(2);
         for variable in &self.variables {
@@ -413,7 +431,7 @@ impl Tableau {
         Rat::simplest_between(Some(&Rat::ZERO), Some(&largest))
     }
 
-    /// The value of an unknown.
+    /// The value of an unknown, with `epsilon` for δ.
     pub fn value(&self, unknown: u32, epsilon: &Rat) -> Rat {
         let Delta { standard, small } = &self.variable(unknown).value;
         &*standard.rat() + &(&*small.rat() * epsilon)

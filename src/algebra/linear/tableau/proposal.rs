@@ -1,35 +1,39 @@
-//! Floats propose the basis of a large program, and exact pivots go straight there.
+//! Warm-starts the exact simplex: a floating-point simplex proposes a basis, and exact pivots go directly to that
+//! basis.
 //!
-//! An exact pivot on long numbers costs as much as a hundred in floats, and most of those in a long check are undone by
-//! later ones. A wrong proposal only costs work: the check goes on from whatever basis it leads to.
+//! An exact pivot on long numbers costs as much as a hundred pivots in floating point, and most pivots of a long check
+//! are undone by later ones. A wrong proposal costs only work, since the exact check continues from whatever basis it
+//! reaches.
 
-use super::floating::{self, Floating};
-use super::{BoundId, Delta, Farkas, Link, Side, Status, Tableau};
+use super::floating::{FloatTableau, FloatVariable};
+use super::{BasisStatus, BoundId, Delta, Farkas, Link, Side, Tableau};
 use crate::algebra::{Fraction, Rat};
 use crate::budget::{Budget, Limited};
 use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-/// The most entries of the dense copy: 32 MB.
+/// The most entries of the dense copy, which then takes 32 MB.
 const MAX_ENTRIES: usize = 4 << 20;
-/// What stands for the infinitesimal.
+/// The float that stands for the infinitesimal δ.
 const SMALL: f64 = 1e-9;
 
-/// What is left to do in order to reach a basis.
+/// The changes that remain to be made to reach the proposed basis.
 pub struct Proposal {
+    /// The variables that must enter the basis.
     entering: FxHashSet<u32>,
-    /// The bounds at which variables are to rest that are basic now, and ones that are not.
+    /// The bounds at which variables that are now basic must become nonbasic.
     leaving: Vec<BoundId>,
+    /// The bounds to which nonbasic variables must move.
     flipping: Vec<BoundId>,
-    /// The variables that are left out of bounds, each with the weight that its violation had.
+    /// The variables that still violate a bound, each with the weight of its violation in the sum of infeasibilities.
     weights: Vec<(u32, Fraction)>,
 }
 
-/// How far a detour through floats has got.
-pub enum Detour {
+/// The stage of one use of the floating-point simplex.
+pub enum FloatPhase {
     Due,
-    Solving(Floating),
+    Solving(FloatTableau),
     Adopting(Proposal),
 }
 
@@ -38,12 +42,12 @@ fn approximate(number: &Delta) -> f64 {
 }
 
 impl Tableau {
-    fn approximate(&self, name: u32) -> floating::Variable {
+    fn approximate(&self, name: u32) -> FloatVariable {
         let own = self.variable(name);
         let bound = |side: Side| self.active(name, side).map(|id| &self.bound(id).value);
         let bounds = [(Side::Lower, f64::NEG_INFINITY), (Side::Upper, f64::INFINITY)];
-        let rests_at = |&side: &Side| own.status == Status::Nonbasic && bound(side) == Some(&own.value);
-        floating::Variable {
+        let rests_at = |&side: &Side| own.status == BasisStatus::Nonbasic && bound(side) == Some(&own.value);
+        FloatVariable {
             name,
             scale: 0,
             value: 0.0,
@@ -54,10 +58,10 @@ impl Tableau {
         }
     }
 
-    /// The rows that have bounds, with their columns.
-    fn floating(&self) -> Option<Floating> {
+    /// Copies the rows of the bounded basic variables into floating point, unless the copy would be too large.
+    fn floating(&self) -> Option<FloatTableau> {
         let is_bounded =
-            |&name: &u32| self.variable(name).status == Status::Basic && self.variable(name).bounds != [None; 2];
+            |&name: &u32| self.variable(name).status == BasisStatus::Basic && self.variable(name).bounds != [None; 2];
         let basic: Vec<u32> = (0..self.variables.len() as u32).filter(is_bounded).collect();
         let mut places: FxHashMap<u32, usize> = FxHashMap::default();
         let mut nonbasic = vec![];
@@ -74,11 +78,11 @@ impl Tableau {
             row
         };
         let rows = (basic.len() * nonbasic.len() <= MAX_ENTRIES).then(|| basic.iter().map(dense).collect())?;
-        Some(Floating::new(basic.into_iter().map(|name| self.approximate(name)).collect(), nonbasic, rows))
+        Some(FloatTableau::new(basic.into_iter().map(|name| self.approximate(name)).collect(), nonbasic, rows))
     }
 
-    fn proposal(&self, floating: &Floating) -> Proposal {
-        let is_basic = |name: u32| self.variable(name).status == Status::Basic;
+    fn proposal(&self, floating: &FloatTableau) -> Proposal {
+        let is_basic = |name: u32| self.variable(name).status == BasisStatus::Basic;
         let resting = floating.nonbasic.iter().filter_map(|own| self.active(own.name, own.rest?));
         let (leaving, flipping) = resting.partition(|&id| is_basic(self.bound(id).variable));
         let entering = floating.basic.iter().map(|own| own.name).filter(|&name| !is_basic(name)).collect();
@@ -87,7 +91,7 @@ impl Tableau {
         Proposal { entering, leaving, flipping, weights }
     }
 
-    /// Pivots to the proposed basis, each time where that spreads the fewest entries. It can go on after a stop.
+    /// Pivots to the proposed basis, in an order that keeps the fill-in low. It can be resumed after an interruption.
     fn adopt(&mut self, proposal: &mut Proposal, budget: &Budget) -> Limited<()> {
         let length = |tableau: &Tableau, id: BoundId| tableau.matrix.row(tableau.bound(id).variable).len();
         while let Some(at) = (0..proposal.leaving.len()).min_by_key(|&at| length(self, proposal.leaving[at])) {
@@ -112,7 +116,8 @@ impl Tableau {
         Ok(())
     }
 
-    /// Where floats end with violations, no step lessens their sum. So the sum of their rows may be a conflict.
+    /// If the floating-point simplex ended with violations, then no step reduces their weighted sum. The same weighted
+    /// sum of their rows is therefore likely to be a conflict, which is checked exactly here.
     fn joint_conflict(&self, weights: &[(u32, Fraction)]) -> Option<Farkas> {
         let mut conflict = vec![];
         let mut sum: BTreeMap<u32, Fraction> = BTreeMap::new();
@@ -132,19 +137,19 @@ impl Tableau {
         self.is_contradiction(&conflict).then_some(conflict)
     }
 
-    /// Goes through the stages of a detour, up to a conflict or a better basis. After a stop it can go on.
-    pub(super) fn take(&mut self, detour: &mut Detour, budget: &Budget) -> Limited<Option<Farkas>> {
+    /// Runs the remaining stages, which end in a conflict or a new basis. It can be resumed after an interruption.
+    pub(super) fn run_float_phase(&mut self, phase: &mut FloatPhase, budget: &Budget) -> Limited<Option<Farkas>> {
         loop {
-            *detour = match detour {
-                Detour::Due => match self.floating() {
-                    Some(floating) => Detour::Solving(floating),
+            *phase = match phase {
+                FloatPhase::Due => match self.floating() {
+                    Some(floating) => FloatPhase::Solving(floating),
                     None => return Ok(None),
                 },
-                Detour::Solving(floating) => match floating.solve(budget) {
-                    Ok(()) => Detour::Adopting(self.proposal(floating)),
+                FloatPhase::Solving(floating) => match floating.solve(budget) {
+                    Ok(()) => FloatPhase::Adopting(self.proposal(floating)),
                     Err(_) => return budget.check().map(|()| None),
                 },
-                Detour::Adopting(proposal) => {
+                FloatPhase::Adopting(proposal) => {
                     self.adopt(proposal, budget)?;
                     return Ok(self.joint_conflict(&proposal.weights));
                 }

@@ -1,14 +1,15 @@
-//! Factorisation modulo a prime, by degree and then by Cantor-Zassenhaus.
+//! Factorisation modulo a prime: distinct-degree factorisation, followed by Cantor and Zassenhaus's equal-degree
+//! splitting.
 //!
-//! Invariant: the polynomial is monic and square-free.
+//! The polynomial must be monic and square-free.
 
 use crate::algebra::polynomials::modular::{Field, trimmed};
 use crate::budget::{Budget, Limited};
 
-/// A polynomial split into the products of its irreducible factors of each degree.
-pub struct ByDegree {
+/// A distinct-degree factorisation. For each degree, it has the product of the irreducible factors of that degree.
+pub struct DistinctDegreeFactors {
     pub field: Field,
-    /// Row `i` is `x^(i·prime)` modulo the polynomial.
+    /// The matrix of the Frobenius map: row `i` is `x^(i·prime)` modulo the polynomial.
     frobenius: Vec<Vec<u64>>,
     parts: Vec<(usize, Vec<u64>)>,
 }
@@ -25,19 +26,19 @@ fn power(field: Field, base: &[u64], exponent: u64, modulus: &[u64], budget: &Bu
     Ok(power)
 }
 
-/// Reading the clock costs more than a step on a short polynomial.
+/// Polls the budget only for long polynomials, since a poll costs more than a step on a short one.
 fn poll(modulus: &[u64], budget: &Budget) -> Limited<()> {
     if modulus.len() > 16 { budget.check() } else { Ok(()) }
 }
 
-impl ByDegree {
-    pub fn new(field: Field, f: Vec<u64>, budget: &Budget) -> Limited<ByDegree> {
+impl DistinctDegreeFactors {
+    pub fn new(field: Field, f: Vec<u64>, budget: &Budget) -> Limited<DistinctDegreeFactors> {
         let mut frobenius = vec![vec![1], power(field, &[0, 1], field.prime, &f, budget)?];
         for row in 2..f.len() - 1 {
             poll(&f, budget)?;
             frobenius.push(field.rem(field.product(&frobenius[1], &frobenius[row - 1]), &f));
         }
-        let mut split = ByDegree { field, frobenius, parts: vec![] };
+        let mut split = DistinctDegreeFactors { field, frobenius, parts: vec![] };
         let (mut rest, mut conjugate, mut degree) = (f, vec![0, 1], 1);
         while 2 * degree < rest.len() {
             poll(&rest, budget)?;
@@ -55,7 +56,7 @@ impl ByDegree {
         Ok(split)
     }
 
-    /// `a` to the power of the prime.
+    /// The Frobenius map: `a^prime` modulo the polynomial.
     fn conjugate(&self, a: &[u64]) -> Vec<u64> {
         let mut sums = vec![0; self.frobenius.len()];
         a.iter().zip(&self.frobenius).for_each(|(&factor, row)| self.field.accumulate(&mut sums, factor, row));
@@ -75,7 +76,8 @@ impl ByDegree {
                 factors.push(part);
                 continue;
             }
-            // Modulo each factor, the trace of a random element is a random number: half of them are squares.
+            // Modulo each factor, the trace of a random element is a random element of the prime field. Half of those
+            // are squares, so the quadratic character separates the factors.
             let mut conjugate = trimmed((1..part.len()).map(|_| rng.u64(..field.prime)).collect());
             let mut negated_trace = vec![];
             for _ in 0..degree {

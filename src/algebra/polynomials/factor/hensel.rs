@@ -1,12 +1,14 @@
-//! Lifts a factorisation modulo a prime to one modulo a power of it, doubling the digits at each step.
+//! Quadratic Hensel lifting: lifts a factorisation modulo a prime to one modulo a power of that prime. Each step
+//! doubles the number of digits.
 //!
-//! Invariant: the factors are monic and coprime modulo the prime.
+//! The factors must be monic, and coprime modulo the prime.
 
 use crate::algebra::Int;
 use crate::algebra::polynomials::modular::Field;
 use crate::budget::{Budget, Limited, Stop};
 
-/// Dense polynomials modulo an integer. Their lengths are formal: leading zeros stay.
+/// Arithmetic on dense polynomials modulo an integer. Leading zeros are kept, so the length of a list is a formal
+/// degree.
 pub struct Ring<'a> {
     pub modulus: Int,
     budget: &'a Budget,
@@ -52,28 +54,28 @@ impl Ring<'_> {
     }
 }
 
-/// The rings modulo powers of one prime, each at most the square of the one before.
-pub struct Ladder<'a> {
+/// The rings modulo increasing powers of one prime. Each modulus is at most the square of the previous one.
+pub struct HenselLifter<'a> {
     field: Field,
     rings: Vec<Ring<'a>>,
 }
 
-impl<'a> Ladder<'a> {
-    /// Reaches a modulus above `2^bits`.
-    pub fn new(field: Field, bits: usize, budget: &'a Budget) -> Ladder<'a> {
+impl<'a> HenselLifter<'a> {
+    /// Prepares for lifting to a modulus above `2^bits`.
+    pub fn new(field: Field, bits: usize, budget: &'a Budget) -> HenselLifter<'a> {
         let prime = Int::from(field.prime as i64);
         let top = (16 * bits).div_ceil(prime.pow(16).bits() - 1) as u32;
         let exponents = std::iter::successors(Some(top), |&e| (e > 1).then(|| e.div_ceil(2)));
         let mut rings: Vec<_> = exponents.map(|e| Ring { modulus: prime.pow(e), budget }).collect();
         rings.reverse();
-        Ladder { field, rings }
+        HenselLifter { field, rings }
     }
 
     pub fn top(&self) -> &Ring<'a> {
         &self.rings[self.rings.len() - 1]
     }
 
-    /// The monic factors of `f` in the top ring that have the given images.
+    /// The monic factors of `f` modulo the highest power that reduce to `images` modulo the prime.
     pub fn lift(&self, f: &[Int], images: &[Vec<u64>]) -> Limited<Vec<Vec<Int>>> {
         let leading = &f[f.len() - 1];
         let mut inverse = Int::from(self.field.inverse(self.field.residue(leading)) as i64);

@@ -1,7 +1,8 @@
-//! Carries a factor from one point to all others, by Hensel lifting along lines modulo primes.
+//! Lifts a univariate factor at one evaluation point to a multivariate factor. Hensel lifting along a line, modulo a
+//! prime, gives the factor's image at any other point, and sparse interpolation recovers the factor from such images.
 //!
-//! Invariant: both cofactors get the whole leading coefficient, so a true factor lifts to a polynomial, and any other
-//! shows itself by too high a degree along the line.
+//! Both cofactors are given the whole leading coefficient. A true factor then lifts to a polynomial along the line,
+//! whereas a spurious one is recognised by a degree that is too high.
 
 use crate::algebra::polynomials::gcd::primitive_in;
 use crate::algebra::polynomials::interpolate::{Sampler, interpolate};
@@ -9,22 +10,23 @@ use crate::algebra::polynomials::modular::{Field, trimmed};
 use crate::algebra::{Int, Poly, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
 
-/// The most coefficients of a polynomial on a line.
+/// The most coefficients that the restriction of a polynomial to a line may have.
 const MAX_ENTRIES: usize = 1 << 18;
 
 /// A polynomial in the line's parameter, whose coefficients are polynomials in the main variable.
 type Series = Vec<Vec<u64>>;
 
-/// Values for all variables but the main one, where the polynomial keeps its degree and is square-free.
-pub struct Anchor {
+/// Values for all variables except the main one, at which the polynomial keeps its degree and is square-free.
+pub struct EvaluationPoint {
     pub main: Var,
     pub others: Vec<Var>,
     pub values: Vec<Int>,
 }
 
-/// A proposal for the factor of `p` that is a multiple of `image` at the anchor.
-pub fn lift(p: &Poly, anchor: &Anchor, image: &UPoly, attempt: usize, budget: &Budget) -> Limited<Option<Poly>> {
-    let Anchor { main, others, values } = anchor;
+/// Proposes the factor of `p` whose value at the evaluation point is a multiple of `image`. The caller must confirm it
+/// by division.
+pub fn lift(p: &Poly, base: &EvaluationPoint, image: &UPoly, attempt: usize, budget: &Budget) -> Limited<Option<Poly>> {
+    let EvaluationPoint { main, others, values } = base;
     let width = p.degree_in(*main) as usize + 1;
     let points = p.terms().iter().map(|(m, _)| m.degree() - m.degree_in(*main)).max().unwrap_or(0) as usize + 1;
     if points * width > MAX_ENTRIES {
@@ -66,7 +68,9 @@ pub fn lift(p: &Poly, anchor: &Anchor, image: &UPoly, attempt: usize, budget: &B
     multiple.map(|multiple| primitive_in(&multiple, *main, budget)).transpose()
 }
 
-/// The factor of `f`, given as rows of coefficients, that starts as `image` and has the leading coefficient of `f`.
+/// Linear Hensel lifting in the line's parameter. `f` has one row of `width` coefficients for each power of the
+/// parameter. Returns the factor of `f` that is a multiple of `image` at parameter 0, scaled to have the leading
+/// coefficient of `f`.
 fn lift_series(field: Field, f: &[u64], width: usize, image: Vec<u64>, budget: &Budget) -> Limited<Option<Series>> {
     let leading = trimmed(f.chunks(width).map(|row| row[width - 1]).collect());
     if f[width - 1] == 0 {

@@ -1,7 +1,8 @@
-//! Factorisation of multivariate polynomials.
+//! Factorisation of multivariate polynomials over the rationals. A univariate image is factored, and its factors are
+//! lifted.
 //!
-//! Invariant: a factor is confirmed by exact division. It is irreducible because it has no content in some variable,
-//! and in that variable is linear or has an irreducible image of full degree.
+//! Every factor is confirmed by exact division. A factor is known to be irreducible because it is primitive in some
+//! variable, and in that variable it is either linear or has an irreducible image of full degree.
 
 mod finite;
 mod hensel;
@@ -13,12 +14,12 @@ use super::interpolate::ATTEMPTS;
 use super::meter::Meter;
 use crate::algebra::{Int, Poly, UPoly, Var, div_exact, gcd};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use line::Anchor;
+use line::EvaluationPoint;
 
 type Factors = Vec<(Poly, u32)>;
 
-/// The irreducible factors and their multiplicities, sorted. Each is primitive with a positive leading coefficient,
-/// and their product is `p` over its content. A constant has none.
+/// The irreducible factors and their multiplicities, sorted. Each factor is primitive with a positive leading
+/// coefficient, and their product is `p` divided by its content. A constant has no factors.
 pub fn factor(p: &Poly, budget: &Budget) -> Limited<Vec<(Poly, u32)>> {
     budget.check()?;
     let (mono, rest) = p.clone().primitive().0.split_monomial();
@@ -28,7 +29,7 @@ pub fn factor(p: &Poly, budget: &Budget) -> Limited<Vec<(Poly, u32)>> {
     Ok(factors)
 }
 
-/// For a primitive polynomial without a monomial factor.
+/// Factors a primitive polynomial that has no monomial factor.
 fn split(p: Poly, budget: &Budget) -> Limited<Factors> {
     if p.degree() <= 1 {
         return Ok(if p.is_constant() { vec![] } else { vec![(p, 1)] });
@@ -47,7 +48,7 @@ fn split(p: Poly, budget: &Budget) -> Limited<Factors> {
     split_by_images(p, main, degrees.iter().map(|power| power.0).filter(|&var| var != main).collect(), budget)
 }
 
-/// The factors, if one of them lacks one of these variables.
+/// Factors `p` if it has a proper content in one of these variables, that is, a factor without that variable.
 fn split_by_content(p: &Poly, vars: &[Var], budget: &Budget) -> Limited<Option<Factors>> {
     for (at, &var) in vars.iter().enumerate() {
         if at > 0 {
@@ -62,22 +63,23 @@ fn split_by_content(p: &Poly, vars: &[Var], budget: &Budget) -> Limited<Option<F
     Ok(None)
 }
 
-/// A variable of least degree, and among a few of those one whose leading coefficient has the fewest terms.
+/// Chooses the main variable: one of least degree, and among the first few of those, the one whose leading coefficient
+/// has the fewest terms.
 fn main_var(p: &Poly, degrees: &[(Var, u32)]) -> Option<(Var, u32)> {
     let least = degrees.iter().map(|power| power.1).min()?;
     let leading_terms = |var: Var| p.terms().iter().filter(|term| term.0.degree_in(var) == least).count();
     degrees.iter().copied().filter(|power| power.1 == least).take(8).min_by_key(|power| leading_terms(power.0))
 }
 
-/// For a polynomial without content in `main`. By Hilbert's irreducibility theorem, its factors stay irreducible at
-/// most integer values of the others; the values grow with each attempt.
+/// Factors a polynomial that is primitive in `main`. By Hilbert's irreducibility theorem, its factors stay irreducible
+/// at most integer values of the other variables. Each attempt draws those values from a larger range.
 fn split_by_images(mut p: Poly, main: Var, others: Vec<Var>, budget: &Budget) -> Limited<Factors> {
     let (mut rng, mut factors) = (fastrand::Rng::with_seed(2), vec![]);
-    let mut anchor = Anchor { main, others, values: vec![] };
+    let mut base = EvaluationPoint { main, others, values: vec![] };
     for attempt in 0..ATTEMPTS {
         let mut value = || Int::from(rng.i64(2..32 << (3 * attempt)) * if rng.bool() { 1 } else { -1 });
-        anchor.values = anchor.others.iter().map(|_| value()).collect();
-        let Some(image) = image_at(&p, &anchor, budget)? else { continue };
+        base.values = base.others.iter().map(|_| value()).collect();
+        let Some(image) = image_at(&p, &base, budget)? else { continue };
         let mut images = univariate::factor(&image, budget)?;
         if images.iter().any(|image| image.1 > 1) {
             let repeated = gcd(&p, &p.derivative(main), budget)?;
@@ -88,14 +90,14 @@ fn split_by_images(mut p: Poly, main: Var, others: Vec<Var>, budget: &Budget) ->
         }
         // A gcd is far cheaper than lifting.
         if images.len() > 1
-            && let Some(rest) = split_by_content(&p, &anchor.others, budget)?
+            && let Some(rest) = split_by_content(&p, &base.others, budget)?
         {
             return Ok([factors, rest].concat());
         }
         images.sort_by_key(|image| std::cmp::Reverse(image.0.degree()));
         while let [_, .., (image, _)] = &images[..]
-            && let Some(factor) = line::lift(&p, &anchor, image, attempt, budget)?
-            && image_at(&factor, &anchor, budget)?.is_some_and(|own| own.primitive() == *image)
+            && let Some(factor) = line::lift(&p, &base, image, attempt, budget)?
+            && image_at(&factor, &base, budget)?.is_some_and(|own| own.primitive() == *image)
             && let Some(rest) = div_exact(&p, &factor, budget)?
         {
             factors.push((factor, 1));
@@ -110,22 +112,23 @@ fn split_by_images(mut p: Poly, main: Var, others: Vec<Var>, budget: &Budget) ->
     Err(Stop::Incomplete)
 }
 
-/// The integer polynomial at the anchor, if it keeps its degree there.
-fn image_at(p: &Poly, anchor: &Anchor, budget: &Budget) -> Limited<Option<UPoly>> {
-    let (mut sums, mut meter) = (vec![Int::ZERO; p.degree_in(anchor.main) as usize + 1], Meter::new(budget));
+/// The univariate image at the evaluation point, or `None` if its degree drops there.
+fn image_at(p: &Poly, base: &EvaluationPoint, budget: &Budget) -> Limited<Option<UPoly>> {
+    let (mut sums, mut meter) = (vec![Int::ZERO; p.degree_in(base.main) as usize + 1], Meter::new(budget));
     for (mono, c) in p.terms() {
         let mut term = c.num().clone();
         for &(var, exponent) in mono.powers() {
-            let Ok(at) = anchor.others.binary_search(&var) else { continue };
-            meter.charge(1, term.bits() + anchor.values[at].bits() * exponent as usize)?;
-            term = &term * &anchor.values[at].pow(exponent);
+            let Ok(at) = base.others.binary_search(&var) else { continue };
+            meter.charge(1, term.bits() + base.values[at].bits() * exponent as usize)?;
+            term = &term * &base.values[at].pow(exponent);
         }
-        sums[mono.degree_in(anchor.main) as usize] += &term;
+        sums[mono.degree_in(base.main) as usize] += &term;
     }
     Ok(sums.last().is_some_and(|leading| !leading.is_zero()).then(|| UPoly::new(sums)))
 }
 
-/// Factors the square-free part, and counts each factor in `repeated`, the gcd of `p` and its derivative.
+/// Factors a polynomial that is not square-free. `repeated` is the gcd of `p` and its derivative, from which the
+/// multiplicities follow.
 fn split_repeated(p: &Poly, mut repeated: Poly, budget: &Budget) -> Limited<Factors> {
     let mut meter = Meter::new(budget);
     let mut factors = split(meter.quotient(p, &repeated)?, budget)?;

@@ -1,18 +1,19 @@
-//! Factorisation in one variable over the integers, after Zassenhaus.
+//! Factorisation of univariate polynomials over the integers, by Zassenhaus's algorithm: factor modulo a prime, lift by
+//! Hensel's lemma, and recombine.
 //!
-//! Invariant: every factor is primitive with a positive leading coefficient, and was confirmed by exact division.
+//! Invariant: every factor is primitive with a positive leading coefficient, and has been confirmed by exact division.
 
-use super::finite::ByDegree;
-use super::hensel::{Ladder, Ring};
+use super::finite::DistinctDegreeFactors;
+use super::hensel::{HenselLifter, Ring};
 use crate::algebra::polynomials::modular::Field;
 use crate::algebra::{Int, MAX_BITS, UPoly};
 use crate::budget::{Budget, Limited, Stop};
 
 /// The highest degree that is factored modulo a prime, which takes cubic time.
 const MAX_MODULAR_DEGREE: usize = 1024;
-/// The most sets of modular factors that are tried as true factors. Their number doubles with each modular factor, and
-/// an irreducible polynomial can need them all, so the search must end where the budget would not end it. A set that
-/// passes the first test counts as many.
+/// The most subsets of modular factors that are tried in recombination. Their number doubles with each modular factor,
+/// and an irreducible polynomial can need all of them, so a limit is needed even when the budget has none. A subset
+/// that passes the trace test counts as many, since its other tests cost more.
 const MAX_SUBSETS: usize = 1 << 26;
 
 /// The irreducible factors with their multiplicities. A constant has none.
@@ -66,7 +67,7 @@ fn is_irreducible_binomial(f: &UPoly) -> bool {
         && !(2..=n).any(|k| n.is_multiple_of(k) && is_power(constant, k as u32) && is_power(f.leading(), k as u32))
 }
 
-/// The product of the factors of each multiplicity.
+/// The square-free decomposition: for each multiplicity, the product of the factors that have it.
 fn square_free(f: &UPoly, budget: &Budget) -> Limited<Vec<(UPoly, u32)>> {
     let [mut repeated, mut distinct, _] = f.gcd(&f.derivative(), budget)?;
     let (mut parts, mut multiplicity) = (vec![], 1);
@@ -82,7 +83,7 @@ fn square_free(f: &UPoly, budget: &Budget) -> Limited<Vec<(UPoly, u32)>> {
     Ok(parts)
 }
 
-/// For a square-free polynomial with a constant term.
+/// Factors a square-free polynomial whose constant term is not zero.
 fn irreducibles(f: UPoly, budget: &Budget) -> Limited<Vec<UPoly>> {
     let n = f.degree();
     match n {
@@ -93,14 +94,14 @@ fn irreducibles(f: UPoly, budget: &Budget) -> Limited<Vec<UPoly>> {
     }
     // The degree of a true factor is a sum of the degrees of modular factors, for every prime.
     let mut possible = vec![true; n + 1];
-    let mut splits: Vec<ByDegree> = vec![];
+    let mut splits: Vec<DistinctDegreeFactors> = vec![];
     for field in Field::at_least((n * n / 2 + 10) as u64) {
         budget.check()?;
         let image = field.image(f.coefficients());
         if image.len() <= n || field.gcd(image.clone(), field.derivative(&image)).len() > 1 {
             continue;
         }
-        let split = ByDegree::new(field, field.monic(image), budget)?;
+        let split = DistinctDegreeFactors::new(field, field.monic(image), budget)?;
         let mut sums = vec![false; n + 1];
         sums[0] = true;
         split.degrees().for_each(|degree| (degree..=n).rev().for_each(|sum| sums[sum] |= sums[sum - degree]));
@@ -115,19 +116,20 @@ fn irreducibles(f: UPoly, budget: &Budget) -> Limited<Vec<UPoly>> {
     }
     let best = splits.iter().min_by_key(|split| split.degrees().count()).ok_or(Stop::TooLarge)?;
     let images = best.irreducibles(budget)?;
-    // Mignotte's bound, and with many factors some spare digits to make the test on traces sharp.
+    // The precision is Mignotte's bound. With many modular factors, extra digits make the trace test more selective.
     let bits = f.norm_bits() + if images.len() > 8 { n.max(48) } else { n } + 1;
-    let ladder = Ladder::new(best.field, bits, budget);
-    let lifted = ladder.lift(f.coefficients(), &images)?;
-    Recombination::new(f, lifted, possible, ladder.top(), budget).run()
+    let lifter = HenselLifter::new(best.field, bits, budget);
+    let lifted = lifter.lift(f.coefficients(), &images)?;
+    Recombination::new(f, lifted, possible, lifter.top(), budget).run()
 }
 
-/// The search for the sets of modular factors whose products are true factors, smallest sets first.
+/// The search for the subsets of modular factors whose products are true factors. Smaller subsets are tried first.
 struct Recombination<'a> {
     rest: UPoly,
-    /// Each modular factor, with its trace times the first leading coefficient, in 2^-64ths of the modulus.
+    /// Each modular factor, with its trace (its second coefficient) times the leading coefficient of the original
+    /// polynomial. That product is stored as a fraction of the modulus, in units of 2^-64.
     pool: Vec<(Vec<Int>, i64)>,
-    /// For a true factor, the traces add up to at most this.
+    /// The trace test: for a true factor, the sum of the stored traces is at most this in magnitude.
     tolerance: u64,
     possible: Vec<bool>,
     tried: usize,
@@ -157,7 +159,8 @@ impl<'a> Recombination<'a> {
         Ok(factors)
     }
 
-    /// Splits off a true factor made of the chosen modular ones and `missing` later ones, if there is one.
+    /// Looks for a true factor that consists of the `chosen` modular factors and `missing` later ones, and splits it
+    /// off.
     fn extend(&mut self, chosen: &mut Vec<usize>, missing: usize, trace: i64) -> Limited<Option<UPoly>> {
         for next in chosen.last().map_or(0, |last| last + 1)..=self.pool.len() - missing {
             self.charge(1)?;

@@ -1,16 +1,17 @@
-//! The resultant from its values on a grid, modulo several primes.
+//! The modular resultant algorithm (Collins): evaluates the resultant on a grid modulo several primes, and
+//! interpolates.
 //!
-//! Invariant: the grid and the primes cover proven bounds on degrees and coefficients, and each value is the Sylvester
-//! determinant for the formal degrees. So no point or prime is unlucky.
+//! Invariant: the grid and the primes cover proven bounds on the degrees and the coefficients, and each value is the
+//! Sylvester determinant for the formal degrees. So there are no unlucky points or primes.
 
 use crate::algebra::polynomials::meter::MAX_TERMS;
-use crate::algebra::polynomials::modular::{Field, Remainders};
+use crate::algebra::polynomials::modular::{ChineseRemainders, Field};
 use crate::algebra::{Int, MAX_BITS, MAX_DEGREE, Mono, Poly, Var};
 use crate::budget::{Budget, Limited, Stop};
 
 /// The most entries in a dense array.
 const MAX_ENTRIES: usize = 1 << 20;
-/// The most modular products: some seconds.
+/// The most modular products, which take a few seconds.
 const MAX_STEPS: usize = 1 << 33;
 
 struct Axis {
@@ -30,7 +31,7 @@ pub struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    /// For integer polynomials that both have the variable. `None` if the grid is too large.
+    /// Plans the grid for two integer polynomials that both have the variable. Returns `None` if it would be too large.
     pub fn new(a: &'a Poly, b: &'a Poly, var: Var) -> Option<Grid<'a>> {
         let [m, n] = [a, b].map(|p| p.degree_in(var) as usize);
         let total = n * a.degree() as usize + m * b.degree() as usize - m * n;
@@ -44,7 +45,8 @@ impl<'a> Grid<'a> {
             entries = points.max(i + 1).max(j + 1).checked_mul(entries).filter(|&count| count <= MAX_ENTRIES)?;
             axes.push(Axis { var: other, lengths: [i + 1, j + 1], points });
         }
-        // On the unit torus, no row of the Sylvester matrix is longer than the sum of the operand's coefficients.
+        // Hadamard's bound on the coefficients: when all variables have modulus 1, no row of the Sylvester matrix is
+        // longer than the sum of the magnitudes of its operand's coefficients.
         let row = |p: &Poly| p.terms().iter().fold(Int::ZERO, |sum, term| &sum + &term.1.num().abs()).bits();
         let grid = Grid { operands: [a, b], var, degrees: [m, n], axes, bits: n * row(a) + m * row(b) + 1 };
         let fits = total <= MAX_DEGREE as usize && m.max(n) <= 2048 && grid.bits <= MAX_BITS;
@@ -60,7 +62,7 @@ impl<'a> Grid<'a> {
         self.axes.iter().map(|axis| axis.points).product()
     }
 
-    /// An estimate of the modular products.
+    /// An estimate of the number of modular products.
     pub fn steps(&self) -> usize {
         let ([m, n], primes) = (self.degrees, self.bits / 30 + 1);
         let per_point = 100 + primes + (m + n) * (m + 8) + self.axes.iter().map(|axis| axis.points).sum::<usize>();
@@ -68,7 +70,7 @@ impl<'a> Grid<'a> {
     }
 
     pub fn resultant(&self, budget: &Budget) -> Limited<Poly> {
-        let mut lifted = Remainders::new(self.points());
+        let mut lifted = ChineseRemainders::new(self.points());
         for field in Field::large() {
             budget.check()?;
             let [a, b] = [0, 1].map(|operand| self.image(field, operand));

@@ -1,7 +1,8 @@
-//! Resultants and discriminants. Invariant: each is right up to a nonzero constant factor.
+//! Resultants and discriminants. Each result is correct only up to a nonzero constant factor.
 //!
-//! Low degrees have formulas. Otherwise subresultants, which suit sparse input, get a part of the time that
-//! evaluation and interpolation would take, and that method takes over if they need more.
+//! Low degrees have closed formulas. Otherwise the subresultant algorithm, which suits sparse input, runs first. It
+//! gets a fraction of the work that the modular algorithm would need, and the modular algorithm takes over if that is
+//! not enough.
 
 mod grid;
 
@@ -13,7 +14,7 @@ use grid::Grid;
 /// About how many modular products take as long as four products of sparse terms.
 const STEPS_PER_TERM: usize = 200;
 
-/// Zero if either is zero, and otherwise 1 if neither has the variable.
+/// The resultant in `var`. It is zero if either operand is zero, and otherwise 1 if neither has the variable.
 pub fn resultant(a: &Poly, b: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
     budget.check()?;
     if a.is_zero() || b.is_zero() {
@@ -32,7 +33,7 @@ pub fn resultant(a: &Poly, b: &Poly, var: Var, budget: &Budget) -> Limited<Poly>
     }
 }
 
-/// 1 for a degree below two.
+/// The discriminant in `var`. It is 1 if the degree is below two.
 pub fn discriminant(p: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
     let mut meter = Meter::new(budget);
     let coefficients = p.coefficients_in(var);
@@ -49,7 +50,7 @@ pub fn discriminant(p: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
     }
 }
 
-/// For coefficient lists with `a.len() >= b.len() >= 2`.
+/// The resultant by a closed formula or by subresultants, for coefficient lists with `a.len() >= b.len() >= 2`.
 fn sparse(a: Vec<Poly>, b: Vec<Poly>, meter: &mut Meter) -> Limited<Poly> {
     match (&a[..], &b[..]) {
         ([lower @ .., leading], [b0, b1]) => {
@@ -71,7 +72,7 @@ fn sparse(a: Vec<Poly>, b: Vec<Poly>, meter: &mut Meter) -> Limited<Poly> {
 
 fn subresultants(mut a: Vec<Poly>, mut b: Vec<Poly>, meter: &mut Meter) -> Limited<Poly> {
     let (mut leading, mut principal) = (Poly::constant(1), Poly::constant(1));
-    // `top^n / bottom^(n-1)`, through quotients that are all exact.
+    // Computes `top^n / bottom^(n-1)` by Lazard's method, in which every division is exact.
     let lifted = |top: &Poly, bottom: &Poly, n: usize, meter: &mut Meter| {
         (1..n).try_fold(top.clone(), |power, _| meter.mul(&power, top).and_then(|p| meter.quotient(&p, bottom)))
     };
