@@ -16,6 +16,10 @@ use std::time::Duration;
 /// How long wlog's own techniques work on one check when there is no timeout.
 pub const PATIENCE: Duration = Duration::from_secs(60);
 
+/// How long wlog goes on after the solver has answered `unknown`, and the environment variable that changes this.
+const AFTER_UNKNOWN: Duration = Duration::from_secs(1);
+const AFTER_UNKNOWN_VARIABLE: &str = "WLOG_AFTER_UNKNOWN";
+
 /// The longest file, in bytes. A stream has no limit.
 const MAX_FILE: u64 = 1 << 32;
 
@@ -99,7 +103,9 @@ pub struct Options {
     pub(crate) infix: bool,
     pub(crate) kept_models: Option<Dialect>,
     pub(crate) certify: bool,
+    pub(crate) keeps_last_check_only: bool,
     total_timeout: Option<Duration>,
+    after_unknown: Option<Duration>,
     cancellation: Cancellation,
     jobs: Option<usize>,
     skipped: Arc<[&'static str]>,
@@ -121,6 +127,13 @@ impl Options {
     /// Limits all checks together. Those that come later are answered `unknown`.
     pub fn total_timeout(self, limit: Duration) -> Options {
         Options { total_timeout: Some(limit), ..self }
+    }
+
+    /// How long wlog goes on with a check after the [solver](Options::solver) has answered `unknown`. It goes on only if
+    /// the query has a nonlinear product, a quotient or a transcendental term outside its axioms. The default is the
+    /// number of seconds in the environment variable `WLOG_AFTER_UNKNOWN`, or else one second.
+    pub fn after_unknown(self, limit: Duration) -> Options {
+        Options { after_unknown: Some(limit), ..self }
     }
 
     /// Lets another thread stop the call.
@@ -178,6 +191,12 @@ impl Options {
         Options { kept_models: Some(dialect), ..self }
     }
 
+    /// Whether the [`Summary`](crate::Summary) lists every check and every error, which is the default. Otherwise it has
+    /// only the last of each, so that an endless conversation does not fill the memory.
+    pub fn keep_history(self, keep: bool) -> Options {
+        Options { keeps_last_check_only: !keep, ..self }
+    }
+
     /// Whether [`simplify`](crate::simplify) also writes its result in ordinary notation.
     pub fn infix(self, infix: bool) -> Options {
         Options { infix, ..self }
@@ -202,6 +221,22 @@ impl Options {
     /// The same options with statistics of their own.
     pub(crate) fn for_one_run(&self) -> Options {
         Options { recorder: Recorder::default(), ..self.clone() }
+    }
+
+    /// The same options with the defaults that the environment sets, which matter only in front of a solver.
+    pub(crate) fn with_environment(self) -> Result<Options, Error> {
+        let is_needed = self.after_unknown.is_none() && self.solver.is_some();
+        let Some(value) = std::env::var_os(AFTER_UNKNOWN_VARIABLE).filter(|value| is_needed && !value.is_empty())
+        else {
+            return Ok(self);
+        };
+        let limit = value.to_str().and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
+        let cause = || format!("{AFTER_UNKNOWN_VARIABLE} is {value:?}; expected a number of seconds, such as 2 or 0.5");
+        Ok(self.after_unknown(limit.ok_or_else(|| Error::Option(cause()))?))
+    }
+
+    pub(crate) fn time_after_unknown(&self) -> Duration {
+        self.after_unknown.unwrap_or(AFTER_UNKNOWN)
     }
 
     pub(crate) fn warn(&self, line: &str) {

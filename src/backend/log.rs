@@ -1,6 +1,6 @@
 //! The commands that still matter for the state of a conversation. A scope that has ended is dropped.
 
-use crate::smtlib::{Tree, is_declaration, levels};
+use crate::smtlib::{Tree, is_declaration, is_objective, levels};
 use std::sync::Arc;
 
 /// What the solver made of a command.
@@ -51,6 +51,17 @@ impl Entry {
         matches!(self.command.name(), "set-option" | "set-info")
     }
 
+    /// The option or attribute that it sets, unless a later value only adds to this one, as for cvc5's tags.
+    fn setting(&self) -> Option<(&str, &str)> {
+        let [name, key, _] = self.command.root().exactly().filter(|_| self.outlives_scopes())?;
+        Some((name.text(), key.text())).filter(|(_, key)| !matches!(*key, ":output" | ":trace"))
+    }
+
+    /// Whether it is an assertion that introduces no name.
+    fn is_unnamed_assertion(&self) -> bool {
+        self.command.name() == "assert" && !self.command.root().text().contains(":named")
+    }
+
     fn bytes(&self) -> usize {
         self.command.root().text().len()
     }
@@ -89,8 +100,10 @@ impl Log {
                 Some(_) => {}
                 None => self.scopes.clear(),
             },
-            "assert" if !entry.is_global => {}
+            "assert" if !entry.is_global || entry.is_unnamed_assertion() => {}
             "set-option" | "set-info" => {}
+            "reset-assertions" if is_done => self.drop_assertions(),
+            _ if is_objective(name) => {}
             "set-logic" => self.keep_open_scopes(),
             _ if is_declaration(name) || name.starts_with("assert") || is_check(name) => {
                 if entry.is_global {
@@ -100,8 +113,28 @@ impl Log {
             _ if entry.fate == Fate::Refused && name != "include" && !name.starts_with("reset") => {}
             _ => self.scopes.clear(),
         }
+        self.append(entry);
+    }
+
+    /// Adds an entry. Among the options at the end of the log, only the last value of each is kept.
+    fn append(&mut self, entry: Entry) {
+        if let Some(setting) = entry.setting().filter(|_| matches!(entry.fate, Fate::Kept | Fate::Accepted)) {
+            let mut options = self.entries.iter().enumerate().rev().take_while(|(_, entry)| entry.outlives_scopes());
+            if let Some((at, _)) = options.find(|(_, earlier)| earlier.setting() == Some(setting)) {
+                self.bytes -= self.entries.remove(at).bytes();
+            }
+        }
         self.bytes += entry.bytes();
         self.entries.push(entry);
+    }
+
+    /// Drops the entries at the end of the log that a further `reset-assertions` makes needless in every solver.
+    /// Declarations stay, since solvers differ in whether they survive it.
+    fn drop_assertions(&mut self) {
+        self.scopes.clear();
+        let is_needless = |entry: &Entry| entry.is_unnamed_assertion() || entry.command.name() == "reset-assertions";
+        let needed = self.entries.iter().rposition(|entry| !is_needless(entry) && !entry.outlives_scopes());
+        self.keep_options_from(needed.map_or(0, |at| at + 1));
     }
 
     fn keep_open_scopes(&mut self) {
@@ -129,10 +162,9 @@ impl Log {
     /// Drops the entries from `start` on, but for options.
     fn keep_options_from(&mut self, start: usize) {
         for entry in self.entries.split_off(start) {
+            self.bytes -= entry.bytes();
             if entry.outlives_scopes() {
-                self.entries.push(entry);
-            } else {
-                self.bytes -= entry.bytes();
+                self.append(entry);
             }
         }
     }
@@ -171,6 +203,10 @@ mod tests {
         for (script, expected, depth) in [
             ("(assert a)(push)(assert b)(push 2)(assert c)(pop 3)", "(assert a)", 0),
             ("(push)(set-option :a 1)(assert b)(pop)(push 1)", "(set-option :a 1)(push 1)", 1),
+            ("(set-option :a 1)(set-info :a 2)(push)(set-option :a 3)(pop)", "(set-info :a 2)(set-option :a 3)", 0),
+            ("(set-option :a 1)(assert b)(set-option :a 2)", "(set-option :a 1)(assert b)(set-option :a 2)", 0),
+            ("(push)(maximize x)(pop)", "", 0),
+            ("(assert a)(reset-assertions)(assert b)(reset-assertions)", "(reset-assertions)", 0),
             ("(push 2)(assert a)(pop 1)", "(push 2)(assert a)(pop 1)", 1),
             ("(push 2)(assert a)(pop 1)(assert b)(pop 1)", "", 0),
             ("(push)(include \"f\")(pop)", "(push)(include \"f\")(pop)", 0),
@@ -181,5 +217,6 @@ mod tests {
         }
         let global = "(push)(push)(declare-const x Real)(pop)(pop)";
         assert_eq!(left(global, true), (global.into(), 0));
+        assert_eq!(left("(push)(assert a)(pop)", true), (String::new(), 0));
     }
 }

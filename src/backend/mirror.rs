@@ -217,6 +217,11 @@ impl Mirror {
         !running.is_pinned && (running.is_incremental || !(is_second || needs_incremental(name)))
     }
 
+    /// Has each process that starts from now on run in the solver's incremental mode.
+    pub fn expect_several_checks(&mut self) {
+        self.is_incremental = true;
+    }
+
     /// z3 has models unless it is told otherwise.
     fn prelude(&self) -> &'static str {
         let turns_on_models = self.needs.may_ask_for_models && self.solver.kind != Kind::Z3;

@@ -104,6 +104,9 @@ pub struct Solve {
     /// Time limit for all checks together
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     total_timeout: Option<Duration>,
+    /// How long to go on with a nonlinear check after the solver's unknown [default: $WLOG_AFTER_UNKNOWN, or 1]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    after_unknown: Option<Duration>,
     /// How to print models [default: as the solver does, or z3]
     #[arg(long, value_name = "FORM")]
     models: Option<Models>,
@@ -155,7 +158,10 @@ impl Shared {
 
 impl Solve {
     pub fn options(&self) -> Result<Options, wlog::Error> {
-        let mut options = self.shared.options()?.certify(self.certificate.is_some());
+        let mut options = self.shared.options()?.certify(self.certificate.is_some()).keep_history(false);
+        if let Some(limit) = self.after_unknown {
+            options = options.after_unknown(limit);
+        }
         if let Some(limit) = self.total_timeout {
             options = options.total_timeout(limit);
         }

@@ -34,6 +34,24 @@ impl Symbols {
         if is_bool { Var::boolean(index) } else { Var::real(index) }
     }
 
+    /// The number of variables that this supply has handed out.
+    pub fn count(&self) -> usize {
+        self.supply().end()
+    }
+
+    /// Takes back all variables but the first `count`, so that their numbers are handed out again. Clones are not
+    /// affected: if there are any, this supply parts from them.
+    pub fn truncate(&mut self, count: usize) {
+        let mut supply = self.supply();
+        let kept = count - supply.first;
+        if Arc::strong_count(&self.0) == 1 {
+            return supply.names.truncate(kept);
+        }
+        let own = Supply { trunk: supply.trunk.clone(), first: supply.first, names: supply.names[..kept].to_vec() };
+        drop(supply);
+        self.0 = Arc::new(Mutex::new(own));
+    }
+
     /// Returns a fresh variable with the same name and sort.
     pub fn copy(&self, var: Var) -> Var {
         self.fresh(self.name(var), var.is_bool())

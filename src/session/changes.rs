@@ -62,7 +62,8 @@ impl Session<'_> {
     /// The time in which wlog may work on a command before a solver is started, if it has any.
     pub fn keeping_back(&self) -> Option<Budget> {
         let is_unjudged = self.standing.as_ref().is_some_and(|standing| standing.flags.has_unknown);
-        let may_keep = !self.is_solver_running() && !is_unjudged && self.picture.is_within(MAX_KEPT_BACK);
+        let is_solver_needed = self.is_solver_running() || is_unjudged || self.has_resource_limit();
+        let may_keep = !is_solver_needed && self.picture.is_within(MAX_KEPT_BACK);
         Some(self.budget.at_most(self.pace.keeping_back().filter(|_| may_keep)?))
     }
 
@@ -85,6 +86,9 @@ impl Session<'_> {
     /// The start or end of a scope needs no solver and no picture to be judged, unless it is the first command.
     fn is_sure_scope(&self, command: &Tree) -> bool {
         let Some(mirror) = self.mirror.as_ref().filter(|mirror| !mirror.is_running()) else { return false };
+        if self.has_resource_limit() {
+            return false;
+        }
         let has_begun = mirror.log.entries().iter().any(|entry| !entry.command.name().starts_with("set-"));
         match (command.name(), levels(command.root())) {
             ("push", Ok(_)) => has_begun,

@@ -28,6 +28,8 @@ const MAX_GLANCED: usize = 20_000;
 const RESTART: Duration = Duration::from_millis(5);
 const REREADING: Duration = Duration::from_nanos(100);
 const MAX_GRACE: Duration = Duration::from_millis(50);
+/// The variables that earlier checks may leave behind outside any scope, before they are forgotten.
+const MAX_UNUSED_VARIABLES: usize = 256;
 
 impl Session<'_> {
     /// The problem of a check that wlog may begin on this thread: any without a solver, and else a plain one.
@@ -89,6 +91,10 @@ impl Session<'_> {
         self.checks += 1;
         self.settle()?;
         self.make_way(check.name())?;
+        self.reset_solver_for_resource_limit()?;
+        if self.picture.forget_unused(MAX_UNUSED_VARIABLES) {
+            self.last = None;
+        }
         let has_labels = self.define_labels(check)?;
         self.pace.spent += start.elapsed();
         let start = Instant::now();
@@ -137,12 +143,18 @@ impl Session<'_> {
         if by.starts_with("solver") {
             self.explain(&format!("{by}: {verdict}"));
         }
+        self.answered_checks += 1;
+        if self.options.keeps_last_check_only {
+            self.summary.checks.clear();
+        }
         self.summary.checks.push(Check::new(verdict, by, progress.before, progress.after));
         let optima = match &outcome {
             Outcome::Model(witness) | Outcome::Unknown(_, Some(witness)) => witness.optima.clone(),
             _ => vec![],
         };
-        self.last = Some(Last { check: repeatable, outcome, shown: vec![], optima });
+        let may_be_with_solver = self.has_resource_limit() && outcome.is_own();
+        let (shown, outside_core) = (vec![], vec![]);
+        self.last = Some(Last { check: repeatable, outcome, shown, outside_core, may_be_with_solver, optima });
         match reply {
             Some(reply) => self.show(&reply),
             None => self.announce(verdict),
@@ -215,19 +227,25 @@ impl Session<'_> {
         let status = self.settings.get(":status").and_then(Verdict::parse).filter(|&status| status != Verdict::Unknown);
         if self.is_copy() && status.is_some_and(|status| status != verdict) {
             // The solver complains of a status that the verdict contradicts.
+            if let Some(reply) = self.await_solvers_verdict()? {
+                return self.show(&reply);
+            }
             self.kill_solver()?;
             if let Some(reply) = self.pin()?.filter(|reply| backend::verdict(reply) == Some(verdict)) {
                 return self.show(&reply);
             }
         }
         self.say(&verdict.to_string())?;
-        self.dismiss()?;
+        if !self.has_resource_limit() || self.pace.is_past_last_check() {
+            self.dismiss()?;
+        }
         let dump = match verdict {
             Verdict::Sat if self.settings.get(":produce-models") == Some("false") => return Ok(()),
             Verdict::Sat if self.settings.is_set(":dump-models") => "(get-model)",
             Verdict::Unsat if self.settings.is_set(":dump-unsat-cores") => "(get-unsat-core)",
             _ => return Ok(()),
         };
+        self.await_solvers_verdict()?;
         self.query(&Tree::own(dump))
     }
 }

@@ -1,6 +1,8 @@
 //! Unsat cores and unsat assumptions after wlog's own refutation.
 //!
 //! All candidates together are a right answer. One is left out only if wlog refutes the problem again without it.
+//! What one reply has left out stays out for all later replies on the same check, so the core and the assumptions are
+//! unsatisfiable together.
 
 use super::drawing::{Drawing, Posed};
 use super::problem::Found;
@@ -8,6 +10,7 @@ use crate::budget::Budget;
 use crate::smtlib::{Sexp, Tree};
 use crate::work::{UNIT, Work, units};
 use crate::{Options, engine};
+use rustc_hash::FxHashSet;
 
 /// One try may take so many times the work of the refutation, and this much more. All tries get so many tries' work.
 const TRY_FACTOR: u64 = 2;
@@ -21,10 +24,11 @@ pub struct Wanted {
     pub assumptions: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Part {
-    /// An index into the script's entries.
-    Assertion(usize),
+/// A candidate for a core.
+#[derive(Clone, PartialEq)]
+pub enum Part {
+    /// The name of an assertion.
+    Assertion(String),
     /// An index into the check's assumptions.
     Assumption(usize),
 }
@@ -47,8 +51,10 @@ fn is_refuted(drawing: &mut Drawing, assumed: &[&str], without: &[Part], options
     let kept = assumed.iter().enumerate().filter(|(at, _)| !without.contains(&Part::Assumption(*at)));
     let check =
         Tree::of(format!("(check-sat-assuming ({}))", kept.map(|(_, term)| *term).collect::<Vec<_>>().join(" ")));
-    let entries: Vec<usize> =
-        without.iter().filter_map(|part| if let Part::Assertion(at) = part { Some(*at) } else { None }).collect();
+    let names: FxHashSet<&str> =
+        without.iter().filter_map(|part| if let Part::Assertion(name) = part { Some(&**name) } else { None }).collect();
+    let left_out = drawing.assertions().filter(|(_, term)| name_of(*term).is_some_and(|name| names.contains(name)));
+    let entries: Vec<usize> = left_out.map(|(at, _)| at).collect();
     let posed = check.and_then(|check| drawing.pose(&check, &entries, options, budget).ok()?);
     posed.is_some_and(|Posed { mut problem, context, .. }| {
         engine::on_threads(1, &context, |context| {
@@ -59,13 +65,13 @@ fn is_refuted(drawing: &mut Drawing, assumed: &[&str], without: &[Part], options
 }
 
 /// Leaves out what it can, by halves, so that a small core among many candidates takes few tries.
-fn shrink<T: Copy>(candidates: &[T], mut may_go: impl FnMut(&[T]) -> Option<bool>) -> Vec<T> {
+fn shrink<T: Clone>(candidates: &[T], mut may_go: impl FnMut(&[T]) -> Option<bool>) -> Vec<T> {
     let mut gone = vec![];
     let mut open = vec![candidates];
     while let Some(group) = open.pop().filter(|group| !group.is_empty()) {
         match may_go(&[&gone[..], group].concat()) {
             None => break,
-            Some(true) => gone.extend(group),
+            Some(true) => gone.extend_from_slice(group),
             Some(false) if group.len() == 1 => {}
             Some(false) => {
                 let (first, second) = group.split_at(group.len() / 2);
@@ -76,32 +82,36 @@ fn shrink<T: Copy>(candidates: &[T], mut may_go: impl FnMut(&[T]) -> Option<bool
     gone
 }
 
-/// The names and assumptions that suffice for the refutation of `check`, which `took` so much work.
+/// The names and assumptions that suffice for the refutation of `check`, which `took` so much work. The parts in
+/// `left_out` are already known to be needless, and those that prove needless now are added to it.
 pub fn core(
     drawing: &mut Drawing,
     check: &Tree,
     wanted: Wanted,
+    left_out: &mut Vec<Part>,
     took: Work,
     options: &Options,
     budget: &Budget,
 ) -> Vec<String> {
     let assumed = assumptions(check.root());
     let named = drawing.assertions().filter(|_| wanted.names);
-    let named = named.filter_map(|(at, term)| Some((Part::Assertion(at), name_of(term)?.to_string())));
+    let named = named.filter_map(|(_, term)| name_of(term)).map(|name| (Part::Assertion(name.into()), name.into()));
     let literals = assumed.iter().enumerate().filter(|_| wanted.assumptions);
     let texts: Vec<(Part, String)> =
         named.chain(literals.map(|(at, term)| (Part::Assumption(at), term.to_string()))).collect();
-    let candidates: Vec<Part> = texts.iter().map(|(part, _)| *part).collect();
+    let candidates: Vec<Part> =
+        texts.iter().map(|(part, _)| part.clone()).filter(|part| !left_out.contains(part)).collect();
     let one_try = TRY_BASE + TRY_FACTOR * took;
     let options = &options.clone().effort(options.effort.unwrap_or(u64::MAX).min(one_try / UNIT));
     let all_tries = budget.with_work(TRIES * one_try);
     let gone = shrink(&candidates, |without| {
-        all_tries.check().ok().map(|()| is_refuted(drawing, &assumed, without, options, budget))
+        all_tries.check().ok().map(|()| is_refuted(drawing, &assumed, &[left_out, without].concat(), options, budget))
     });
+    left_out.extend(gone);
     if budget.check().is_err() {
         options.recorder.note_cut();
     }
-    texts.into_iter().filter(|(part, _)| !gone.contains(part)).map(|(_, text)| text).collect()
+    texts.into_iter().filter(|(part, _)| !left_out.contains(part)).map(|(_, text)| text).collect()
 }
 
 #[cfg(test)]

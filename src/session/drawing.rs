@@ -16,6 +16,8 @@ use std::sync::Arc;
 enum Mark {
     /// A command was not plain.
     Foreign,
+    /// An option was not plain, so it may change what the solver's commands do.
+    UnknownOption,
     /// Any model will not do, since the solver is to find the best.
     Objective,
     /// The solver has taken a declaration of this name that wlog could not, such as an overloading one.
@@ -58,6 +60,10 @@ impl Drawing {
         !self.is_lost && self.marks.is_empty()
     }
 
+    pub fn has_unknown_option(&self) -> bool {
+        self.has(&Mark::UnknownOption)
+    }
+
     /// Whether all symbols in a command mean to the solver what they mean to wlog.
     pub fn is_unambiguous(&self, command: Sexp) -> bool {
         let names =
@@ -75,8 +81,10 @@ impl Drawing {
             "pop" => self.marks.retain(|(at, _)| *at <= depth),
             // Solvers differ in which declarations survive this.
             "reset-assertions" => self.marks.iter_mut().for_each(|(at, _)| *at = 0),
-            _ => {}
+            _ => return Ok(is_applied),
         }
+        // Both commands also end the life of the last model, which could refer to the forgotten variables.
+        self.script.forget_unused();
         Ok(is_applied)
     }
 
@@ -88,6 +96,9 @@ impl Drawing {
     }
 
     pub fn note_if_foreign(&mut self, command: &Tree, is_global: bool) {
+        if command.name() == "set-option" && !is_plain(command.root(), &self.script, self.copied) {
+            self.mark(Mark::UnknownOption, true);
+        }
         if self.is_pure() && !is_plain(command.root(), &self.script, self.copied) {
             self.mark(Mark::Foreign, is_global || command.name().starts_with("set-"));
         }
@@ -158,9 +169,10 @@ impl Drawing {
             return if is_too_deep || is_malformed { self.apply(command, false, budget) } else { Ok(false) };
         }
         let is_plain = is_plain(command.root(), &self.script, self.copied);
+        // The last model outlives a refused command, so this scope ends without forgetting any variable.
         self.apply(&Tree::own("(push 1)"), false, budget)?;
         let outcome = self.apply(command, false, budget);
-        self.apply(&Tree::own("(pop 1)"), false, budget)?;
+        self.script.apply(&Tree::own("(pop 1)"), budget)?;
         outcome.map(|is_applied| is_applied && is_plain)
     }
 

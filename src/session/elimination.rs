@@ -103,7 +103,8 @@ impl Session<'_> {
     /// What the command asks, if wlog may answer it. A stand-in answers only what its solver would not refuse.
     fn question(&self, query: &Tree, drawing: &mut Drawing, budget: &Budget) -> Done<Option<Question>> {
         let command = query.root();
-        let is_plain = drawing.is_pure() && is_plain(command, &drawing.script, drawing.copied);
+        // The solver has accepted the earlier commands, plain or not, and only its options bear on this one.
+        let is_plain = !drawing.has_unknown_option() && is_plain(command, &drawing.script, drawing.copied);
         if drawing.is_lost || !drawing.is_unambiguous(command) || self.is_copy() && !is_plain {
             return Ok(None);
         }

@@ -21,6 +21,7 @@ mod queries;
 mod race;
 mod reduced;
 mod relay;
+mod resources;
 mod rewrite;
 mod rivals;
 mod settings;

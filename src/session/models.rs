@@ -279,7 +279,9 @@ impl Session<'_> {
         // z3 lists the assumptions in a core too.
         let dialect = self.dialect();
         let wanted = Wanted { names: is_core, assumptions: !is_core || self.kind() == Some(Kind::Z3) };
-        let core = cores::core(&mut drawing, &check, wanted, took, &self.check_options(), &budget);
+        let options = self.check_options();
+        let Some(Last { outside_core, .. }) = &mut self.last else { return Ok(()) };
+        let core = cores::core(&mut drawing, &check, wanted, outside_core, took, &options, &budget);
         match dialect {
             Dialect::Cvc5 if is_core => {
                 self.say(&format!("(\n{})", core.iter().rev().map(|name| format!("{name}\n")).collect::<String>()))

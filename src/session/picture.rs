@@ -77,6 +77,13 @@ impl Picture {
         }
     }
 
+    /// Forgets the variables that no command in force uses, if there are more than `tolerated` and no thread is reading.
+    /// Returns whether it did. No earlier model may be used then.
+    pub fn forget_unused(&self, tolerated: usize) -> bool {
+        let drawing = self.0.drawing.try_lock().ok().filter(|drawing| drawing.script.unused_variables() > tolerated);
+        drawing.map(|mut drawing| drawing.script.forget_unused()).is_some()
+    }
+
     fn next(&self) -> Option<Entry> {
         let mut queue = self.queue();
         if queue.begun.is_empty() {

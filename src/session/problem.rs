@@ -6,10 +6,10 @@ use super::witness::Witness;
 use crate::Size;
 use crate::abstraction::{Abstraction, Cegar, Completion, Conclusion, Stage, complete};
 use crate::algebra::Var;
-use crate::budget::{Limited, Stop};
+use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Model, ReconstructionStep};
-use crate::smtlib::{Assumption, Gap, Interpretation, Role, Script, Sexp, Written};
+use crate::smtlib::{Assumption, Definition, Gap, Interpretation, Role, Script, Sexp, Written};
 use crate::techniques::{Context, Decision};
 
 pub const SECOND_SOLVER: &str = "solver on the reduced problem";
@@ -138,6 +138,27 @@ impl Problem {
             Task::Plain(job, _) => Size::of(&job.rewriting().formula),
             Task::Holes(search) => search.rewritten().map_or(self.before, Size::of),
             Task::Optima(_) => self.before,
+        }
+    }
+
+    /// Whether the query has a nonlinear product, a quotient or a transcendental term outside its axioms. A function
+    /// that an axiom defines counts as its body, so Dafny's `(Mul x y)` is nonlinear and `(Mul 2 y)` is not.
+    pub fn is_nonlinear(&mut self, budget: &Budget) -> Limited<bool> {
+        match &mut self.task {
+            Task::Plain(_, formula) => Ok(formula.degree() > 1),
+            Task::Optima(optimisation) => Ok(!optimisation.is_linear()),
+            Task::Holes(search) => {
+                // The formula includes the constraints of quotients and roots, in which those are products.
+                let (_, formula, vars) = match search.problem(Stage::Ground, budget) {
+                    Err(Stop::TooLarge) => return Ok(true),
+                    problem => problem?,
+                };
+                let is_transcendental = |&var: &Var| {
+                    let definition = search.abstraction.helpers.definition(var);
+                    matches!(definition, Some(Definition::Apply(symbol, _)) if symbol.is_transcendental())
+                };
+                Ok(formula.degree() > 1 || vars.iter().any(is_transcendental))
+            }
         }
     }
 

@@ -89,7 +89,7 @@ impl Session<'_> {
             ":version" => quoted(env!("CARGO_PKG_VERSION")),
             ":authors" => quoted("The wlog developers"),
             ":all-statistics" => {
-                return Some(format!("(:checks {} {})", self.summary.checks.len(), self.options.recorder.read()));
+                return Some(format!("(:checks {} {})", self.answered_checks, self.options.recorder.read()));
             }
             _ => return None,
         };

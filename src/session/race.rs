@@ -11,6 +11,7 @@ use crate::backend::{self, Kind, Mirror, Purpose};
 use crate::budget::{Budget, Stop};
 use crate::options::PATIENCE;
 use crate::smtlib::Tree;
+use crate::work::UNIT;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -23,8 +24,6 @@ const JUDGING: Duration = Duration::from_millis(50);
 /// check may cost beyond its share of the solver's time.
 pub const HEAD_START: Duration = Duration::from_millis(20);
 const HEAD_START_PARTS: u32 = 16;
-/// The least time that the rivals get after the solver has given up, if the user has set no limit.
-const OVERTIME: Duration = Duration::from_millis(500);
 /// How long wlog alone waits for its deciders once time is out, so that their last step is in the statistics.
 const WINDING_UP: Duration = Duration::from_millis(5);
 /// How far a solver may overrun a limit that it knows, before `wlog solve` kills it.
@@ -45,7 +44,10 @@ enum Turn {
     Absent,
     /// With the budget at whose end it is killed, once it has reached the check.
     Working(Option<Budget>),
+    /// It has answered `unknown`.
     GaveUp(String),
+    /// It has refused the check, for example because it lacks the theory.
+    Refused(String),
     Failed,
 }
 
@@ -59,25 +61,36 @@ impl Session<'_> {
         Budget::unlimited().at_most(limit.map_or(Duration::MAX, |limit| limit + grace(limit)))
     }
 
-    /// The rivals' time once the solver has given up after `elapsed`.
-    fn overtime(&self, budget: &Budget, elapsed: Duration) -> Budget {
+    /// The rivals' time once the solver has ended without a verdict.
+    fn overtime(&self, budget: &Budget, turn: &Turn) -> Budget {
         let whole_run = self.standing.as_ref().and_then(|standing| standing.budget.remaining());
-        // A limit on the whole run must leave time for the checks to come.
-        let is_limited = budget.remaining().is_some() || whole_run.is_some() && self.pace.is_past_last_check();
-        let limit = if is_limited { Duration::MAX } else { elapsed.max(OVERTIME) };
+        let limit = match turn {
+            _ if self.has_resource_limit() => Duration::MAX,
+            // No client waits for a refusal in order to learn something, so wlog may use the time that the user gave.
+            Turn::Refused(_) if budget.remaining().is_some() => Duration::MAX,
+            _ => self.options.time_after_unknown(),
+        };
         budget.at_most(limit).at_most(whole_run.unwrap_or(Duration::MAX))
     }
 
-    fn start_rivals(&self, check: &Arc<Tree>, posed: Option<Posed>, budget: &Budget, is_asked: bool) -> Rivals {
+    fn start_rivals(&mut self, check: &Arc<Tree>, posed: Option<Posed>, budget: &Budget, is_asked: bool) -> Rivals {
         let cores = self.options.threads();
+        let mut options = self.check_options();
+        let fixed_work = self.work_under_resource_limit();
+        if let Some(work) = fixed_work {
+            options.effort = Some(options.effort.unwrap_or(u64::MAX).min(work / UNIT));
+            self.redraw_torn();
+        }
+        let patience = if fixed_work.is_some() { Duration::MAX } else { PATIENCE };
         let task = Task {
             picture: self.picture.clone(),
             check: check.clone(),
             posed,
-            options: self.check_options(),
-            budget: budget.at_most(budget.remaining().unwrap_or(PATIENCE)).watching(&self.gauge),
+            options,
+            fixed_work,
+            budget: budget.at_most(budget.remaining().unwrap_or(patience)).watching(&self.gauge),
             reading: self.budget.watching(&self.gauge),
-            threads: if is_asked { (cores - 1).max(1) } else { cores },
+            threads: if fixed_work.is_some() { 1 } else { (cores - usize::from(is_asked)).max(1) },
             has_solver: self.mirror.is_some(),
             wants_fresh_solver: self.mirror.as_ref().is_some_and(|mirror| mirror.has_pushed),
         };
@@ -104,7 +117,7 @@ impl Session<'_> {
                 Some(Verdict::Unknown) => *turn = Turn::GaveUp(reply),
                 Some(_) => return Ok(Some(reply)),
                 None if self.is_copy() => return Ok(Some(reply)),
-                None if backend::is_refusal(&reply) => *turn = Turn::GaveUp(reply),
+                None if backend::is_refusal(&reply) => *turn = Turn::Refused(reply),
                 None => {
                     self.distrust(&reply, vec![])?;
                     *turn = Turn::Failed;
@@ -129,7 +142,7 @@ impl Session<'_> {
     /// The end of a race that has run out of time or of racers.
     fn call_off(&mut self, turn: Turn, stop: Stop, elapsed: Duration) -> Done<Winner> {
         Ok(match turn {
-            Turn::GaveUp(reply) => Winner::Solver(reply),
+            Turn::GaveUp(reply) | Turn::Refused(reply) => Winner::Solver(reply),
             Turn::Working(_) => {
                 let is_silent = elapsed > SILENCE && !self.mirror.as_ref().is_some_and(Mirror::has_answered);
                 self.kill_solver()?;
@@ -152,6 +165,7 @@ impl Session<'_> {
     ) -> Done<(Winner, Option<Progress>)> {
         let start = Instant::now();
         let first_turn = Budget::unlimited().at_most(match self.is_solver_running() {
+            _ if self.is_copy() && !is_plain_check(check.root()) && self.has_resource_limit() => Duration::MAX,
             _ if self.is_copy() && !is_plain_check(check.root()) => JUDGING,
             true => FIRST_TURN,
             false => Duration::ZERO,
@@ -164,15 +178,23 @@ impl Session<'_> {
             if let Some(reply) = self.poll_solver(&mut turn)? {
                 break Winner::Solver(reply);
             }
-            if was_working && matches!(turn, Turn::GaveUp(_)) {
-                budget = self.overtime(&budget, start.elapsed());
+            if was_working && matches!(turn, Turn::GaveUp(_) | Turn::Refused(_)) {
+                budget = self.overtime(&budget, &turn);
+                if !self.has_resource_limit() {
+                    // The reply now waits until the query is classified. A thread cannot get its priority back, and on
+                    // a busy machine it would be slow, so a new one takes over. What has been read stays read.
+                    rivals.take_if(|rivals| rivals.has_yielded() && rivals.is_nonlinear.is_none());
+                }
             }
             let overrun =
                 if let Turn::Working(overrun) = &turn { Some(overrun.clone().unwrap_or_default()) } else { None };
             let is_asked = overrun.is_some();
-            let original = self.mirror.as_ref().and_then(Mirror::process).filter(|_| is_asked);
             if is_asked && first_turn.check().is_ok() {
-                backend::wait(original, None, first_turn.remaining().unwrap_or_default());
+                backend::wait(
+                    self.mirror.as_ref().and_then(Mirror::process),
+                    None,
+                    first_turn.remaining().unwrap_or_default(),
+                );
                 continue;
             }
             let rivals = rivals.get_or_insert_with(|| self.start_rivals(check, posed.take(), &budget, is_asked));
@@ -180,7 +202,8 @@ impl Session<'_> {
             if let Some(win) = win.filter(|_| !self.picture.is_lost()) {
                 break Winner::Rival(win);
             }
-            if budget.check().is_err() {
+            let is_pointless = matches!(turn, Turn::GaveUp(_)) && rivals.is_nonlinear == Some(false);
+            if is_pointless || budget.check().is_err() {
                 rivals.stop(if self.mirror.is_none() { WINDING_UP } else { Duration::ZERO });
             }
             let solvers = overrun.map(|overrun| deadline.at_most(overrun.remaining().unwrap_or(Duration::MAX)));
@@ -189,6 +212,7 @@ impl Session<'_> {
                 break self.call_off(turn, stop, start.elapsed())?;
             }
             let limits = solvers.iter().chain((!rivals.are_done()).then_some(&budget));
+            let original = self.mirror.as_ref().and_then(Mirror::process).filter(|_| is_asked);
             rivals.wait(original, limits.filter_map(Budget::remaining).min().unwrap_or(Duration::MAX));
         };
         Ok((winner, rivals.and_then(|rivals| rivals.progress)))

@@ -38,6 +38,8 @@ pub struct Rivals {
     reduced: Vec<Reduced>,
     pinned: Option<(Mirror, Vec<String>)>,
     pub progress: Option<Progress>,
+    /// Whether the query is nonlinear, once the worker has found out.
+    pub is_nonlinear: Option<bool>,
     /// Why wlog's deciders ended without an answer.
     pub why: Stop,
 }
@@ -54,12 +56,18 @@ impl Rivals {
             reduced: vec![],
             pinned: None,
             progress: None,
+            is_nonlinear: None,
             why: Stop::Incomplete,
         }
     }
 
     pub fn are_done(&self) -> bool {
         self.worker.is_none() && self.reduced.is_empty() && self.pinned.is_none()
+    }
+
+    /// Whether the deciders are at work with a lowered priority.
+    pub fn has_yielded(&self) -> bool {
+        self.worker.is_some() && self.head_start.is_none()
     }
 
     pub fn stop(&mut self, patience: Duration) {
@@ -89,6 +97,7 @@ impl Rivals {
                 Event::Posed(size, gap, incumbent) => {
                     self.progress = Some(Progress { before: size, after: size, gap, incumbent })
                 }
+                Event::Classified(is_nonlinear) => self.is_nonlinear = Some(is_nonlinear),
                 Event::Reduced(size, smaller) => {
                     self.progress.iter_mut().for_each(|progress| progress.after = size);
                     let share = Share::of_second_solvers(smaller.len().max(1));

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use std::time::Duration;
 
-/// z3's other names for standard options.
-const SYNONYMS: [(&str, &str); 5] = [
+/// The solvers' other names for standard options.
+const SYNONYMS: [(&str, &str); 6] = [
+    (":rlimit-per", ":reproducible-resource-limit"),
     (":global-decls", ":global-declarations"),
     (":unsat-core", ":produce-unsat-cores"),
     (":proof", ":produce-proofs"),

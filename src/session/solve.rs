@@ -8,15 +8,16 @@ use crate::smtlib::{Certificate, Reader, Tree};
 use crate::{Error, Input, Options, Summary};
 use std::io::Write;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Answers a script as an SMT solver does, on `out`.
 ///
 /// Bad input is reported on `out` as `(error "FILE:LINE:COLUMN: cause")` and listed in the summary. A file stops there,
-/// and a stream goes on. The result is an error only if the input or `out` fails.
+/// and a stream goes on. The result is an error only if the input or `out` fails, or if
+/// `WLOG_AFTER_UNKNOWN` has a bad value.
 pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
     let start = Instant::now();
-    let options = &options.for_one_run();
+    let options = &options.for_one_run().with_environment()?;
     let mut session = Session::new(&mut input, options, None, out);
     if let Err(Halt::Failed(error)) = session.converse(&mut input.reader) {
         return Err(error);
@@ -42,17 +43,16 @@ impl Session<'_> {
             let start = Instant::now();
             let Some(command) = reader.next_leniently()?.map(Arc::new) else { return self.settle() };
             // The time that a client takes to write is not wlog's.
-            let start = if self.is_interactive { Instant::now() } else { start };
+            self.pace.spent += if self.is_interactive { Duration::ZERO } else { start.elapsed() };
             self.pace.move_to(reader.length);
             if command.name() == "exit" && command.fault().is_none() {
                 return self.settle().and_then(|()| self.succeed());
             }
+            self.await_solvers_verdict()?;
+            let start = Instant::now();
             let done = match command.fault() {
                 Some(fault) if reader.is_cut_short => return self.pass_on_rest(&command, fault),
-                _ if is_check(command.name()) => {
-                    self.pace.spent += start.elapsed();
-                    self.check(&command)
-                }
+                _ if is_check(command.name()) => self.check(&command),
                 _ => self.carry_out(&command).inspect(|()| self.pace.spent += start.elapsed()),
             };
             match done {

@@ -15,7 +15,8 @@ use std::time::Duration;
 /// How long before the solver's hard limit the rivals end, and how long after it the watchdog acts. A solver that was
 /// started at once applies the limit itself in between, with its statistics.
 const MARGIN: Duration = Duration::from_millis(100);
-/// As a shell has it.
+/// The exit statuses for a wrong call, and for a program that is not found, as a shell has them.
+const WRONG_USAGE: u8 = 2;
 const NOT_FOUND: u8 = 127;
 
 /// Ends the process as the solver would at its hard limit, which a solver that was started late reaches too late.
@@ -98,12 +99,19 @@ impl Session<'_> {
 }
 
 fn run(kind: Kind, program: &str, flags: Flags, mut input: Input) -> ExitCode {
+    let mut options = Options::default().warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}"));
+    options.solver = Some(Solver { is_copied: true, ..Solver::new(kind, program.into(), flags.arguments.clone()) });
+    let options = match options.keep_history(false).with_environment() {
+        Ok(options) => options,
+        Err(error) => {
+            _ = writeln!(std::io::stderr(), "wlog: {error}");
+            return ExitCode::from(WRONG_USAGE);
+        }
+    };
     let is_over = Arc::new(Mutex::new(false));
     flags.hard_limit.into_iter().for_each(|limit| watch(limit, kind, is_over.clone()));
     let budget =
         Budget::unlimited().at_most(flags.hard_limit.map_or(Duration::MAX, |limit| limit - MARGIN.min(limit / 4)));
-    let mut options = Options::default().warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}"));
-    options.solver = Some(Solver { is_copied: true, ..Solver::new(kind, program.into(), flags.arguments.clone()) });
     let standing = Standing { flags, budget, is_over: is_over.clone(), status: None };
     let mut out = std::io::stdout();
     let mut session = Session::new(&mut input, &options, Some(standing), &mut out);
@@ -131,7 +139,7 @@ pub fn stand_in(name: &str, words: &[OsString]) -> ExitCode {
         "cvc5" => (Kind::Cvc5, "WLOG_CVC5"),
         _ => {
             _ = writeln!(std::io::stderr(), "wlog: there are stand-ins for z3 and cvc5");
-            return ExitCode::from(2);
+            return ExitCode::from(WRONG_USAGE);
         }
     };
     if std::env::var_os(INSIDE).is_some_and(|value| !value.is_empty()) {

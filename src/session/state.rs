@@ -1,10 +1,11 @@
 //! The state of one conversation, and what all commands do with it.
 
+use super::cores::Part;
 use super::objectives::Reached;
 use super::output::Output;
 use super::pace::Pace;
 use super::picture::Picture;
-use super::settings::Settings;
+use super::settings::{EFFORTS, Settings, canonical};
 use super::witness::Witness;
 use crate::backend::{Entry, Fate, Flags, Kind, Log, Mirror, Needs};
 use crate::budget::Budget;
@@ -39,6 +40,10 @@ pub struct Last {
     pub outcome: Outcome,
     /// Assertions of the values that wlog has printed for it, to which a solver must keep.
     pub shown: Vec<String>,
+    /// The named assertions and assumptions that wlog has left out of a core for it.
+    pub outside_core: Vec<Part>,
+    /// Whether the solver may still be at work on it, which happens only under a resource limit.
+    pub may_be_with_solver: bool,
     /// What wlog has proved of the objectives. A solver that is held to the model could not tell.
     pub optima: Vec<Reached>,
 }
@@ -97,7 +102,11 @@ pub struct Session<'a> {
     pub last: Option<Last>,
     /// Whether the solver decided the last check at once. A run of such checks is not slowed by a head start for wlog.
     pub is_solver_quick: bool,
+    /// Whether the last check had no resource limit.
+    pub has_raced_by_clock: bool,
     pub summary: Summary,
+    /// The number of checks that got a verdict, `unknown` too.
+    pub answered_checks: usize,
     /// The number of checks so far, malformed ones too.
     pub checks: usize,
     /// `None` unless one is wanted.
@@ -114,6 +123,13 @@ pub fn keeps_model(name: &str) -> bool {
     ["set-", "define-", "declare-"].iter().any(|prefix| name.starts_with(prefix)) && !name.ends_with("-rec")
 }
 
+/// The resource limits on the command line of the solver behind `wlog solve`, as the options that a script would set.
+fn resource_limits(options: &Options) -> Vec<(String, String)> {
+    let flags = options.solver.as_ref().and_then(|solver| Flags::parse(solver.kind, &solver.arguments));
+    let settings = flags.into_iter().flat_map(|flags| flags.options);
+    settings.filter(|(option, _)| EFFORTS.contains(&&*canonical(option))).collect()
+}
+
 impl<'a> Session<'a> {
     pub fn new(input: &mut Input, options: &'a Options, standing: Option<Standing>, out: &'a mut dyn Write) -> Self {
         let flags = standing.as_ref().map(|standing| &standing.flags);
@@ -126,14 +142,16 @@ impl<'a> Session<'a> {
         let mut session = Session {
             options,
             output: Output::new(out),
-            settings: Settings::new(flags.map_or(&[], |flags| &flags.options)),
+            settings: Settings::new(&flags.map_or_else(|| resource_limits(options), |flags| flags.options.clone())),
             picture: Picture::new(Log::default(), None, false),
             mirror: options.solver.clone().map(|solver| Mirror::new(solver, needs)),
             faults: 0,
             standing,
             last: None,
             is_solver_quick: false,
+            has_raced_by_clock: false,
             summary: Summary::default(),
+            answered_checks: 0,
             checks: 0,
             certificate: options.certify.then(Certificate::default),
             pace: Pace::new(std::mem::take(&mut input.checks), !input.may_look_back && options.solver.is_none()),
@@ -178,6 +196,9 @@ impl<'a> Session<'a> {
     /// Reports bad input. A file stops there, and a stream goes on.
     pub fn report(&mut self, error: Error) -> Done {
         self.output.complain(&error)?;
+        if self.options.keeps_last_check_only {
+            self.summary.errors.clear();
+        }
         self.summary.errors.push(error);
         if self.is_interactive { Ok(()) } else { Err(Halt::End) }
     }

@@ -8,6 +8,7 @@ use crate::backend::{Feed, Share, Thread};
 use crate::budget::{Budget, Limited, Stop};
 use crate::smtlib::{Tree, Written};
 use crate::techniques::Context;
+use crate::work::{Work, units};
 use crate::{Options, Size, engine};
 use std::io::{PipeReader, Read};
 use std::os::fd::{AsRawFd, RawFd};
@@ -18,11 +19,16 @@ use std::time::Duration;
 const READING: Duration = Duration::from_secs(10);
 /// A second solver gets the problem after this part of the time at the latest, as far as it is rewritten by then.
 const PREPARING_PARTS: u32 = 3;
+/// The most work on a linear query under a resource limit. The verdict waits for all of it even if the solver gives up
+/// at once, so it must be too little to notice.
+const LINEAR_WORK: Work = units(4000);
 const STACK: usize = 8 << 20;
 
 pub enum Event {
     /// The size of the problem as it was read, what of the script it leaves out, and where its best model will be.
     Posed(Size, Option<String>, Incumbent),
+    /// Whether the query is [nonlinear](super::problem::Problem::is_nonlinear). It is sent only if there is a solver.
+    Classified(bool),
     /// The size after rewriting, and the problems that each get a second solver.
     Reduced(Size, Vec<Smaller>),
     /// Assertions under which the solver may find a model at once.
@@ -49,6 +55,8 @@ pub struct Task {
     /// Whether there is a solver, and whether a fresh one is worth its start even on the same problem.
     pub has_solver: bool,
     pub wants_fresh_solver: bool,
+    /// Set under a [resource limit](super::resources). This work then bounds the deciders in place of any clock.
+    pub fixed_work: Option<Work>,
 }
 
 /// What the thread and its owner know of its priority.
@@ -99,7 +107,8 @@ impl Task {
         if let Some(posed) = self.posed.take() {
             return Ok(posed);
         }
-        let drawing = self.picture.read(&self.budget, || self.reading.at_most(READING));
+        let patience = if self.fixed_work.is_some() { Duration::MAX } else { READING };
+        let drawing = self.picture.read(&self.budget, || self.reading.at_most(patience));
         let posed = drawing.ok_or(Stop::Interrupted)?.pose(&self.check, &[], &self.options, &self.budget);
         posed.ok().flatten().ok_or(Stop::Incomplete)
     }
@@ -107,6 +116,15 @@ impl Task {
     fn run(mut self, reporter: &Reporter) -> Limited<Found> {
         let Posed { mut problem, context, may_propose } = self.pose()?;
         reporter.report(Event::Posed(problem.before(), problem.gap(), problem.incumbent()));
+        if self.has_solver {
+            let is_nonlinear = problem.is_nonlinear(&self.budget)?;
+            if let Some(work) = self.fixed_work {
+                let allowed = if is_nonlinear { work } else { work.min(LINEAR_WORK) };
+                context.effort.spend(context.effort.left().saturating_sub(allowed));
+                return engine::on_threads(1, &context, |context| problem.run(false, context));
+            }
+            reporter.report(Event::Classified(is_nonlinear));
+        }
         engine::on_threads(self.threads, &context.with(self.budget.clone()), |context| {
             let is_wanted = |reduction: &Reduction| self.has_solver && (reduction.is_new || self.wants_fresh_solver);
             let preparing = context.with(context.budget.share(if self.has_solver { PREPARING_PARTS } else { 1 }));

@@ -91,10 +91,15 @@ fn count_atoms<'a>(commands: impl Iterator<Item = &'a String>) -> usize {
 
 /// Whether a result, as it would be printed, is too long for one that has only some of its quantifiers gone.
 fn is_swollen(written: &Written, script: &Script, budget: &Budget) -> bool {
+    let allowed = longest_unfinished(script);
+    written.length() > allowed || FRAME + written.clone().lines(budget).len() > allowed
+}
+
+/// The most bytes for a result of `simplify` that keeps a quantifier.
+fn longest_unfinished(script: &Script) -> usize {
     let mut sources: Vec<&Arc<Tree>> = script.entries.iter().map(|entry| &entry.source).collect();
     sources.dedup_by(|a, b| Arc::ptr_eq(a, b));
-    let allowed = UNFINISHED_GROWTH * sources.iter().map(|source| source.root().text().len()).sum::<usize>();
-    written.length() > allowed || FRAME + written.clone().lines(budget).len() > allowed
+    UNFINISHED_GROWTH * sources.iter().map(|source| source.root().text().len()).sum::<usize>()
 }
 
 /// A model is of use only if the formula is the whole problem, and `constants` then has all of them.
@@ -259,6 +264,12 @@ impl Writer<'_> {
                 written = unchanged;
                 in_infix = infix(&block, &Form::undecided(input.clone()), &late).unwrap_or(in_infix);
             }
+        }
+        if formula.is_quantified() && in_infix.len() > longest_unfinished(script) {
+            // Ordinary notation has no `let`, and multiplies out, so even the input can be far longer in it.
+            let of_input = infix(&block, &Form::undecided(input.clone()), &late);
+            let short = of_input.filter(|text| text.len() <= longest_unfinished(script));
+            in_infix = short.or_else(|| infix(&as_written(), &nothing(), &Budget::unlimited())).unwrap_or(in_infix);
         }
         let mut after = if is_new { Size::of(&formula) } else { Size::of(&input) };
         let has_gained = verdict != Verdict::Unknown

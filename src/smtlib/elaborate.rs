@@ -519,8 +519,8 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     /// the number of the entry that defines the function.
     pub fn call(&mut self, function: &Arc<Function>, entry: usize, arguments: Vec<Value>) -> Outcome<(Value, Gap)> {
         let key = (function.id, arguments);
-        if let Some(known) = self.env.calls.get(&key) {
-            return Ok(known.clone());
+        if let Some((value, gap, _)) = self.env.calls.get(&key) {
+            return Ok((value.clone(), *gap));
         }
         let mut inner = Elaborator::new(self.env, self.budget);
         inner.depth = self.depth;
@@ -531,7 +531,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         let value = inner.of_sort(function.source.at(function.body), &function.sort)?;
         let result = (value, inner.gap.0);
         drop(inner);
-        self.env.calls.insert(key, result.clone());
+        self.env.calls.insert(key, (result.0.clone(), result.1, self.env.calls.len()));
         Ok(result)
     }
 }

@@ -53,8 +53,8 @@ pub struct Env {
     /// Each name's meaning, and the number of the entry that gave it.
     pub names: FxHashMap<Arc<str>, (Binding, usize)>,
     pub sorts: FxHashMap<Arc<str>, Alias>,
-    /// Results of defined functions, by function and arguments.
-    pub calls: FxHashMap<(usize, Vec<Value>), (Value, Gap)>,
+    /// Results of defined functions, by function and arguments. Each has the number of results that were here before it.
+    pub calls: FxHashMap<(usize, Vec<Value>), (Value, Gap, usize)>,
     /// Whether a command in scope has introduced names that `names` lacks, as a datatype's declaration does.
     pub opaque: bool,
     /// The names that those commands may have given a meaning, even if they have another one too. Each has the number

@@ -50,6 +50,18 @@ impl Helpers {
         var
     }
 
+    /// Forgets all variables but the first `count`. A definition has only older variables, so the rest stays whole.
+    pub(super) fn truncate(&mut self, count: usize) {
+        for var in (count..self.symbols.count()).flat_map(|index| [Var::real(index), Var::boolean(index)]) {
+            if let Some((definition, _)) = self.defined.remove(&var) {
+                self.known.remove(&definition);
+            }
+            self.local.remove(&var);
+            self.sorts.remove(&var);
+        }
+        self.symbols.truncate(count);
+    }
+
     /// A new bound variable of the same name and sort.
     pub fn copy_of_bound(&mut self, var: Var) -> Var {
         let sort = self.sort(var).clone();

@@ -40,6 +40,15 @@ pub struct Entry {
     reading: Option<Reading>,
     /// Whether the command may have introduced names that wlog does not list.
     is_opaque: bool,
+    /// What existed when it was added, and so all that it can refer to. `None` if it has nothing but its text.
+    extent: Option<Extent>,
+}
+
+/// How many variables, and how many results of defined functions, a script had at some time.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    variables: usize,
+    calls: usize,
 }
 
 /// A formula that may have holes.
@@ -53,7 +62,7 @@ pub struct Reading {
 
 impl Entry {
     fn new(role: Role, name: Option<Arc<str>>, source: &Arc<Tree>) -> Entry {
-        Entry { role, name, source: source.clone(), reading: None, is_opaque: false }
+        Entry { role, name, source: source.clone(), reading: None, is_opaque: false, extent: None }
     }
 
     /// What an assertion says, with holes for what is foreign. `None` if it was not read, or is no assertion.
@@ -168,7 +177,7 @@ impl Script {
                 let atoms = self.env.helpers.written.as_mut().filter(|_| meaning.is_some()).map(std::mem::take);
                 self.written.extend(atoms.map(|atoms| (self.entries.len(), atoms)));
                 let entry = |formula| Entry::new(Role::Assertion(formula), None, tree);
-                self.entries.push(match meaning {
+                self.add_entry(match meaning {
                     Some((Value::Bool(formula), (Gap::None, _))) => entry(Some(formula)),
                     Some((Value::Bool(formula), (gap, place))) => {
                         Entry { reading: Some(Reading { formula, gap, place }), ..entry(None) }
@@ -363,7 +372,35 @@ impl Script {
     fn add(&mut self, source: &Arc<Tree>, name: &str, binding: Binding, role: Role) {
         let name: Arc<str> = name.into();
         self.env.names.insert(name.clone(), (binding, self.entries.len()));
-        self.entries.push(Entry::new(role, Some(name), source));
+        self.add_entry(Entry::new(role, Some(name), source));
+    }
+
+    /// Adds an entry that may refer to variables, so that [`Script::forget_unused`] keeps those.
+    fn add_entry(&mut self, entry: Entry) {
+        let extent = Extent { variables: self.env.helpers.symbols.count(), calls: self.env.calls.len() };
+        self.entries.push(Entry { extent: Some(extent), ..entry });
+    }
+
+    fn extent_in_use(&self) -> Extent {
+        self.entries.iter().rev().find_map(|entry| entry.extent).unwrap_or_default()
+    }
+
+    /// The number of variables that [`Script::forget_unused`] would forget.
+    pub fn unused_variables(&self) -> usize {
+        self.env.helpers.symbols.count() - self.extent_in_use().variables
+    }
+
+    /// Forgets the variables that are newer than every entry: those of scopes that have ended, of assumptions and of
+    /// earlier searches. Their numbers are handed out again, so no model from before this call may be used after it.
+    pub fn forget_unused(&mut self) {
+        let Extent { variables, calls } = self.extent_in_use();
+        if self.env.calls.len() > calls {
+            self.env.calls.retain(|_, (_, _, number)| *number < calls);
+        }
+        if self.unused_variables() > 0 {
+            self.placeholders.retain(|_, var| var.index() < variables);
+            self.env.helpers.truncate(variables);
+        }
     }
 
     fn add_sort(&mut self, source: &Arc<Tree>, symbol: Sexp, alias: Alias) -> Result<(), Error> {

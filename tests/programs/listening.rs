@@ -180,3 +180,26 @@ fn z3_completes_a_model_with_an_irrational_value_under_assumptions_and_in_scopes
         assert_eq!(before_stuck_z3(&[], &script), "sat\n((root true))\n");
     }
 }
+
+#[test]
+fn the_core_and_the_assumptions_of_one_check_are_unsatisfiable_together() {
+    let check = "(set-option :produce-unsat-cores true)(set-option :produce-unsat-assumptions true)
+        (declare-const x Real)(declare-const b Bool)(assert (> x 0))(assert (=> b (< x 0)))(assert (! (< x 0) :named n))
+        (check-sat-assuming (b))";
+    for (questions, expected) in [
+        ("(get-unsat-core)(get-unsat-assumptions)(get-unsat-core)", "unsat\n()\n(b)\n()\n"),
+        ("(get-unsat-assumptions)(get-unsat-core)(get-unsat-assumptions)", "unsat\n()\n(n)\n()\n"),
+    ] {
+        assert_eq!(solve(&format!("{check}{questions}"), &wlog::Options::default()), expected);
+    }
+}
+
+#[test]
+fn a_forgotten_variable_leaves_nothing_to_the_next_that_gets_its_number() {
+    let script = "(declare-const x Real)(define-fun g ((t Real)) Real (/ 1.0 t))
+        (push)(declare-const n Int)(assert (< 0 n (g x) 1))(check-sat)(pop)
+        (push)(declare-const r Real)(declare-const s Real)(assert (< 0 r s 1))(assert (> (g x) 1))(check-sat)(pop)
+        (push)(define-fun h ((t Int)) Int t)(pop)(declare-const y Real)(define-fun k ((t Int)) Int t)
+        (assert (= x 2))(assert (= y (g x)))(check-sat)(get-value (y (k 3)))";
+    assert_eq!(solve(script, &wlog::Options::default()), "unsat\nsat\nsat\n((y (/ 1.0 2.0))\n ((k 3) 3))\n");
+}

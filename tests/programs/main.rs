@@ -5,6 +5,7 @@ mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod files;
+mod giving_up;
 mod limits;
 mod listening;
 mod stand_ins;

@@ -84,6 +84,12 @@ fn wlog_eliminates_in_front_of_a_solver_and_a_stand_in_has_only_its_solvers_comm
     assert_eq!(printed(env!("CARGO_BIN_EXE_cvc5-wlog"), &[], &get_qe), term);
     assert_eq!(printed(env!("CARGO_BIN_EXE_z3-wlog"), &["-in"], &apply), goal);
     assert_eq!(printed(env!("CARGO_BIN_EXE_z3-wlog"), &["-in"], &get_qe), "unsupported");
+    for other in
+        ["(define-fun one () Real 1.0)", "(define-sort R () Real)", "(set-info :id 7)(assert (= (- x x) (- 0)))"]
+    {
+        assert_eq!(printed(env!("CARGO_BIN_EXE_cvc5-wlog"), &[], &format!("{other}{get_qe}")), term, "{other}");
+        assert_eq!(printed(env!("CARGO_BIN_EXE_z3-wlog"), &["-in"], &format!("{other}{apply}")), goal, "{other}");
+    }
 }
 
 #[test]
@@ -186,4 +192,18 @@ fn wlog_optimises_in_front_of_a_slow_z3() {
     let script = format!("{XY}(assert (< (* x x) 4))(maximize x)(check-sat)(get-objectives)");
     let printed = run("env", &[&never, env!("CARGO_BIN_EXE_z3-wlog"), "-in"], &script);
     assert_eq!(flat(&text(&printed.stdout)), "sat (objectives (x (+ 2.0 (* (- 1.0) epsilon))) )");
+}
+
+#[test]
+fn a_result_that_keeps_a_quantifier_stays_short_in_ordinary_notation() {
+    let shared: String = (0..8).map(|at| format!("(let ((p (xor p (> (* t t x) (+ y {at})))))")).collect();
+    for body in
+        ["(> (^ (+ t x y 1) 12) (* t x))".to_string(), format!("(let ((p (> t 0))) {shared} p{}", ")".repeat(9))]
+    {
+        let script = format!("{XY}(assert (forall ((t Real)) {body}))");
+        for effort in [1, 3000] {
+            let result = wlog::simplify(wlog::Input::text("", &*script), &with_effort(effort).infix(true)).unwrap();
+            assert!(result.infix.contains("forall") && result.infix.len() <= 2 * script.len(), "{}", result.infix);
+        }
+    }
 }
