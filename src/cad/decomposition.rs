@@ -7,7 +7,7 @@ use super::lifting::sections;
 use super::order::brown;
 use super::projection::{Base, Projection};
 use crate::algebra::{Point, Poly, Real, Var, sign_at};
-use crate::budget::{Budget, Limited, Stop, deeper};
+use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Mode, NodeKind, Prim, Signs, insert_sorted, samples_around};
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
@@ -184,10 +184,8 @@ impl<'a> Decomposition<'a> {
 
     /// The truth of a formula, if the signs so far settle it. With `lifts`, binders are decided by their stacks.
     fn truth(&self, formula: &Formula, lifts: bool, sample: &mut Sample) -> Limited<Option<bool>> {
-        work::charge(Cost::Link, 1);
-        match formula.kind() {
-            NodeKind::Const(value) => Ok(Some(*value)),
-            NodeKind::Bool(..) => Ok(None),
+        formula.try_evaluate(|node| match node.kind() {
+            NodeKind::Const(_) | NodeKind::Bool(..) | NodeKind::Join(..) => Ok(None),
             NodeKind::Atom(atom) => {
                 let signs = self.factors[&atom.poly].iter().map(|(factor, power)| {
                     sample.signs.get(factor).map_or(Signs::ANY, |&sign| Signs::of(sign.into())).pow(*power)
@@ -195,23 +193,12 @@ impl<'a> Decomposition<'a> {
                 let signs = signs.fold(Signs::GT, |product, signs| product * signs);
                 Ok(Some(signs.implies(atom.signs)).filter(|&holds| holds || signs.implies(!atom.signs)))
             }
-            NodeKind::Join(mode, parts) => {
-                let mut result = Some(mode.unit());
-                for part in parts {
-                    match deeper(|| self.truth(part, lifts, sample))? {
-                        Some(value) if value != mode.unit() => return Ok(Some(value)),
-                        Some(_) => {}
-                        None => result = None,
-                    }
-                }
-                Ok(result)
-            }
             NodeKind::Bind(_, _, body) if !lifts => self.truth(body, false, sample),
             NodeKind::Bind(mode, block, body) => {
                 let levels: Vec<usize> = (0..self.order.len()).filter(|&at| block.contains(&self.order[at])).collect();
                 self.decide(*mode, &levels, body, sample).map(Some)
             }
-        }
+        })
     }
 
     /// The truth of the body with the variables of these levels bound.

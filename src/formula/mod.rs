@@ -6,6 +6,7 @@
 mod atom;
 mod bounds;
 mod colour;
+mod evaluate;
 mod intern;
 mod line;
 mod linear;
@@ -13,6 +14,7 @@ mod model;
 mod node;
 mod scope;
 mod signs;
+mod split;
 mod surd;
 mod symbols;
 mod walk;

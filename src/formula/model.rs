@@ -2,7 +2,7 @@
 
 use super::{Formula, Mode, NodeKind, Signs, Substitution};
 use crate::algebra::{Point, Poly, Rat, Real, Var, quotient_at, roots_at, sign_at};
-use crate::budget::{Budget, Limited, Stop, deeper};
+use crate::budget::{Budget, Limited, Stop};
 use rustc_hash::FxHashMap;
 
 /// An assignment of values to variables. A variable without a value counts as 0 or false.
@@ -70,31 +70,23 @@ impl Model {
 
     /// Evaluates a formula exactly. The result is `Incomplete` if the evaluation reaches a quantifier.
     pub fn satisfies(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
-        fn visit(
-            model: &Model,
-            formula: &Formula,
-            budget: &Budget,
-            done: &mut FxHashMap<usize, bool>,
-        ) -> Limited<bool> {
-            let key = formula.shared_key();
-            if let Some(&value) = key.and_then(|key| done.get(&key)) {
-                return Ok(value);
-            }
-            budget.check()?;
-            let value = match formula.kind() {
-                NodeKind::Const(value) => *value,
-                NodeKind::Bool(var, value) => model.truth(*var) == *value,
-                NodeKind::Atom(atom) => atom.signs.contains(sign_at(&atom.poly, &model.reals, budget)?),
-                NodeKind::Bind(..) => return Err(Stop::Incomplete),
-                NodeKind::Join(mode, parts) => {
-                    let mut values = parts.iter().map(|part| deeper(|| visit(model, part, budget, done)));
-                    values.find(|value| *value != Ok(mode.unit())).unwrap_or(Ok(mode.unit()))?
+        let mut atoms: FxHashMap<usize, bool> = FxHashMap::default();
+        let value = formula.try_evaluate(|node| match node.kind() {
+            NodeKind::Bool(var, value) => Ok(Some(self.truth(*var) == *value)),
+            NodeKind::Atom(atom) => {
+                let key = node.shared_key();
+                if let Some(&holds) = key.and_then(|key| atoms.get(&key)) {
+                    return Ok(Some(holds));
                 }
-            };
-            done.extend(key.map(|key| (key, value)));
-            Ok(value)
-        }
-        visit(self, formula, budget, &mut FxHashMap::default())
+                budget.check()?;
+                let holds = atom.signs.contains(sign_at(&atom.poly, &self.reals, budget)?);
+                atoms.extend(key.map(|key| (key, holds)));
+                Ok(Some(holds))
+            }
+            NodeKind::Bind(..) => Err(Stop::Incomplete),
+            NodeKind::Const(_) | NodeKind::Join(..) => Ok(None),
+        })?;
+        value.ok_or(Stop::Incomplete)
     }
 
     /// Returns a formula in `var` whose only solution is this model's value of `var`. An irrational value is described

@@ -47,7 +47,7 @@ impl Symbols {
         if Arc::strong_count(&self.0) == 1 {
             return supply.names.truncate(kept);
         }
-        let own = Supply { trunk: supply.trunk.clone(), first: supply.first, names: supply.names[..kept].to_vec() };
+        let own = Supply { parent: supply.parent.clone(), first: supply.first, names: supply.names[..kept].to_vec() };
         drop(supply);
         self.0 = Arc::new(Mutex::new(own));
     }

@@ -106,10 +106,10 @@ impl Expression {
 }
 
 /// The weights with which the polynomials of bounds sum to a number. Each multiplier is for the bound on a form with
-/// coprime coefficients.
+/// coprime coefficients. The multiplier of an equation may be negative, and keeps its sign.
 pub fn farkas_weights<'a>(bounds: &'a [Atom], multipliers: &'a [Fraction]) -> impl Iterator<Item = Rat> + 'a {
     bounds.iter().zip(multipliers).map(|(atom, multiplier)| {
-        let side: i32 = atom.signs.members().sum();
+        let side: i32 = if atom.signs == Signs::EQ { 1 } else { atom.signs.members().sum() };
         &(&*multiplier.rat() / &atom.poly.without_constant().content().abs()) * &Rat::from(side)
     })
 }

@@ -126,7 +126,7 @@ impl Abstraction {
             if model.satisfies(&self.formula, budget) == Ok(true) {
                 return Ok(Some(model));
             }
-            let found = lemmas.against(&search.face(formula), &point, budget)?;
+            let found = lemmas.against(&search.implicant(formula)?, &point, budget)?;
             let is_last = found.is_empty();
             found.iter().for_each(|lemma| add_lemma(search, lemma));
             self.points += 1;

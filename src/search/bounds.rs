@@ -183,9 +183,7 @@ impl Ground<Bounds> {
 }
 
 impl Arithmetic for Bounds {
-    fn pace() -> Pace {
-        Pace::LINEAR
-    }
+    const PACE: Pace = Pace::LINEAR;
 
     fn literal(&mut self, Atom { poly, signs }: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
         let mut strictly = |side| self.strictly(poly, [side], sat)[0];

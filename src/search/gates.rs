@@ -1,6 +1,7 @@
 //! Tseitin's clauses. Each gate is equivalent to its definition, and gates with the same inputs are one.
 
 use super::sat::{Lit, Sat};
+use crate::formula::Mode;
 use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -44,6 +45,16 @@ impl Gates {
         let inputs: Arc<[Lit]> = inputs.into();
         self.inputs.insert(gate, inputs.clone());
         self.conjunctions.insert(inputs, gate);
+        gate
+    }
+
+    /// A new literal that implies the conjunction or disjunction of the inputs, and is not implied by it.
+    pub fn implying(mode: Mode, inputs: &[Lit], sat: &mut Sat) -> Lit {
+        let gate = sat.fresh();
+        match mode {
+            Mode::All => inputs.iter().for_each(|&input| sat.add(&[!gate, input])),
+            Mode::Any => sat.add(&[&[!gate], inputs].concat()),
+        }
         gate
     }
 

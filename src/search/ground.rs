@@ -11,13 +11,29 @@ use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind};
 use crate::proof::Step;
 use crate::work::{self, Cost};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
-pub trait Arithmetic: Theory {
-    fn pace() -> Pace;
+/// How the literal of a subformula relates to the subformula.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Encoding {
+    /// Tseitin's encoding: the literal is equivalent to the subformula, and its negation stands for the negated one.
+    Equivalence,
+    /// Plaisted and Greenbaum's encoding: the literal implies the subformula, and a false literal says nothing. That is
+    /// enough for a formula in negation normal form. A subformula and its negation have unrelated literals.
+    Implication,
+}
 
-    /// A literal that is equivalent to the atom.
+/// A theory of arithmetic that [`Ground`] can search over.
+pub trait Arithmetic: Theory {
+    /// How often the SAT solver restarts and deletes learnt clauses.
+    const PACE: Pace;
+    const ENCODING: Encoding = Encoding::Equivalence;
+    /// The number of nested universal quantifiers whose bodies are encoded. The literal of `∀x. φ` then implies `φ` for
+    /// one value of `x`, which the search chooses. A deeper universal formula is an unconstrained SAT variable.
+    const LOOKAHEAD: usize = 0;
+
+    /// The literal of an atom, which relates to the atom as `ENCODING` says. The same atom gets the same literal.
     fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit;
 
     /// The bounds on single reals that lemmas have brought and that hold for good, since the last call.
@@ -49,7 +65,7 @@ impl<T: Arithmetic> Ground<T> {
     /// Binders must be distinct. A seed other than 0 shuffles the first decisions.
     pub fn new(theory: T, formula: &Formula, seed: u64) -> Ground<T> {
         let mut ground = Ground {
-            sat: Sat::new(seed, T::pace()),
+            sat: Sat::new(seed, T::PACE),
             theory,
             gates: Gates::default(),
             lits: FxHashMap::default(),
@@ -78,45 +94,54 @@ impl<T: Arithmetic> Ground<T> {
         self.pending.extend(formula.conjuncts());
     }
 
-    /// The literals of the parts, or of their negations.
-    fn lits(&mut self, parts: &[Formula], is_positive: bool, budget: &Budget) -> Limited<Vec<Lit>> {
-        parts.iter().map(|part| Ok(Lit::signed(deeper(|| self.lit(part, budget))?, is_positive))).collect()
+    /// The literals of the parts, or their negations. `depth` is the number of universal quantifiers around the parts.
+    fn lits(&mut self, parts: &[Formula], is_positive: bool, depth: usize, budget: &Budget) -> Limited<Vec<Lit>> {
+        parts.iter().map(|part| Ok(Lit::signed(deeper(|| self.encode(part, depth, budget))?, is_positive))).collect()
     }
 
-    /// A disjunction, or the negation of a conjunction, as a choice.
-    fn as_choice(&mut self, mode: Mode, parts: &[Formula], budget: &Budget) -> Limited<Option<Choice>> {
+    /// Recognises an if-then-else in a disjunction, or in the negation of a conjunction.
+    fn as_choice(&mut self, mode: Mode, parts: &[Formula], depth: usize, budget: &Budget) -> Limited<Option<Choice>> {
         let is_dual = |part: &Formula| matches!(part.kind(), NodeKind::Join(own, _) if *own != mode);
-        // A proof knows no gates but conjunctions.
-        let is_allowed = self.sat.journal.extent != Extent::Whole;
+        // A certificate knows no gates but conjunctions.
+        let is_allowed = T::ENCODING == Encoding::Equivalence && self.sat.journal.extent != Extent::Whole;
         let ([first, second], true) = (parts, is_allowed && parts.iter().all(is_dual)) else { return Ok(None) };
-        let first = self.lits(first.children(), mode == Mode::Any, budget)?;
-        let second = self.lits(second.children(), mode == Mode::Any, budget)?;
+        let first = self.lits(first.children(), mode == Mode::Any, depth, budget)?;
+        let second = self.lits(second.children(), mode == Mode::Any, depth, budget)?;
         Ok(self.gates.as_choice(&first, &second))
     }
 
-    pub(super) fn lit(&mut self, formula: &Formula, budget: &Budget) -> Limited<Lit> {
+    /// The literal of a conjunction or disjunction that has none yet.
+    fn junction(&mut self, formula: &Formula, mode: Mode, depth: usize, budget: &Budget) -> Limited<Lit> {
+        budget.check()?;
+        if T::ENCODING == Encoding::Implication {
+            let inputs = self.lits(&formula.operands(mode), true, depth, budget)?;
+            return Ok(Gates::implying(mode, &inputs, &mut self.sat));
+        }
+        let is_all = mode == Mode::All;
+        if let Some(choice) = self.as_choice(mode, formula.children(), depth, budget)? {
+            return Ok(self.gates.choice(choice, &mut self.sat).signed(!is_all));
+        }
+        let inputs = self.lits(formula.children(), is_all, depth, budget)?;
+        Ok(self.gates.conjunction(inputs, &mut self.sat).signed(is_all))
+    }
+
+    /// The literal of a formula under `depth` universal quantifiers. A new literal comes with its defining clauses.
+    fn encode(&mut self, formula: &Formula, depth: usize, budget: &Budget) -> Limited<Lit> {
         work::charge(Cost::Literal, 2);
         if let Some(&lit) = self.lits.get(formula) {
             return Ok(lit);
         }
         let lit = match formula.kind() {
             NodeKind::Const(value) => Lit::signed(self.gates.conjunction(vec![], &mut self.sat), *value),
-            NodeKind::Bool(var, value) => {
-                Lit::signed(*self.bools.entry(*var).or_insert_with(|| self.sat.fresh()), *value)
-            }
+            NodeKind::Bool(var, value) => self.bool_lit(*var).signed(*value),
             NodeKind::Atom(atom) => self.theory.literal(atom, &mut self.gates, &mut self.sat),
-            NodeKind::Join(mode, parts) => {
-                budget.check()?;
-                let is_all = *mode == Mode::All;
-                if let Some(choice) = self.as_choice(*mode, parts, budget)? {
-                    Lit::signed(self.gates.choice(choice, &mut self.sat), !is_all)
-                } else {
-                    let inputs = self.lits(parts, is_all, budget)?;
-                    Lit::signed(self.gates.conjunction(inputs, &mut self.sat), is_all)
-                }
+            NodeKind::Join(mode, _) => self.junction(formula, *mode, depth, budget)?,
+            NodeKind::Bind(Mode::Any, _, body) => deeper(|| self.encode(body, depth, budget))?,
+            NodeKind::Bind(Mode::All, ..) => {
+                let body = if depth < T::LOOKAHEAD { formula.children() } else { &[] };
+                let body = self.lits(body, true, depth + 1, budget)?;
+                Gates::implying(Mode::All, &body, &mut self.sat)
             }
-            NodeKind::Bind(Mode::Any, _, body) => deeper(|| self.lit(body, budget))?,
-            NodeKind::Bind(Mode::All, ..) => self.sat.fresh(),
         };
         if formula.children().is_empty() {
             self.unreported.push((formula.clone(), lit));
@@ -126,14 +151,34 @@ impl<T: Arithmetic> Ground<T> {
         Ok(lit)
     }
 
+    /// The literal that says that a Boolean variable is true.
+    pub(super) fn bool_lit(&mut self, var: Var) -> Lit {
+        *self.bools.entry(var).or_insert_with(|| self.sat.fresh())
+    }
+
     fn assert(&mut self, conjunct: &Formula, budget: &Budget) -> Limited<()> {
         let options = conjunct.operands(Mode::Any);
-        if let Some(choice) = self.as_choice(Mode::Any, &options, budget)? {
+        if let Some(choice) = self.as_choice(Mode::Any, &options, 0, budget)? {
             choice.assert(&mut self.sat);
         } else {
-            let clause = self.lits(&options, true, budget)?;
+            let clause = self.lits(&options, true, 0, budget)?;
             self.sat.add(&clause);
         }
+        Ok(())
+    }
+
+    /// Adds the clause that a universal subformula is false wherever all atoms and literals of the cube hold.
+    pub(super) fn block(&mut self, universal: &Formula, cube: &[Formula], budget: &Budget) -> Limited<()> {
+        debug_assert!(self.lits.contains_key(universal), "only a formula that the search relied on is blocked");
+        self.sat.restart();
+        let mut clause = match T::ENCODING {
+            Encoding::Equivalence => self.lits(cube, false, 0, budget)?,
+            Encoding::Implication => {
+                self.lits(&cube.iter().map(Formula::negated).collect::<Vec<_>>(), true, 0, budget)?
+            }
+        };
+        clause.push(!self.encode(universal, 0, budget)?);
+        self.sat.add(&clause);
         Ok(())
     }
 
@@ -154,7 +199,7 @@ impl<T: Arithmetic> Ground<T> {
         if !formulas.iter().all(|formula| self.lits.contains_key(formula)) {
             self.sat.restart();
         }
-        let assumptions = self.lits(formulas, true, budget)?;
+        let assumptions = self.lits(formulas, true, 0, budget)?;
         self.sat.assume(assumptions);
         Ok(())
     }
@@ -183,46 +228,25 @@ impl<T: Arithmetic> Ground<T> {
         Ok(self.sat.solve(&mut self.theory, budget)?.is_ok())
     }
 
-    /// After a model is found, the values of the Boolean variables.
+    /// Whether the required formulas have a model together with these ones, which stay assumed afterwards.
+    pub fn admits(&mut self, assumed: &[Formula], budget: &Budget) -> Limited<bool> {
+        self.assume(assumed, budget)?;
+        self.solve(budget)
+    }
+
+    /// The values of the Boolean variables in the model that was just found.
     pub fn bools(&self) -> FxHashMap<Var, bool> {
         self.bools.iter().map(|(&var, &lit)| (var, self.sat.is_true(lit))).collect()
     }
 
-    /// The face of the model just found, as [`face`] has it.
-    pub fn face(&self, formula: &Formula) -> Vec<Formula> {
-        face(formula, &|part| self.is_chosen(part))
+    /// An implicant of a required formula, made of leaves whose literals are true in the model that was just found.
+    pub fn implicant(&self, formula: &Formula) -> Limited<Vec<Formula>> {
+        formula.implicant(|part| Ok(self.is_true(part)))
     }
 
-    fn is_chosen(&self, part: &Formula) -> bool {
-        match (self.lits.get(part), part.kind()) {
-            (Some(&lit), _) => self.sat.is_true(lit),
-            // The branches of a choice and the conjuncts of the whole have no literals.
-            (None, NodeKind::Join(Mode::All, parts)) => parts.iter().all(|part| deeper(|| self.is_chosen(part))),
-            (None, NodeKind::Join(Mode::Any, parts)) => parts.iter().any(|part| deeper(|| self.is_chosen(part))),
-            (None, _) => false,
-        }
+    /// Whether the model that was just found asserts a subformula. The branches of an if-then-else gate and the
+    /// outermost junctions have no literals, and are evaluated from their parts.
+    pub(super) fn is_true(&self, part: &Formula) -> bool {
+        part.evaluate(|node| self.lits.get(node).map(|&lit| self.sat.is_true(lit))) == Some(true)
     }
-}
-
-/// Atoms, literals and universal formulas that are chosen, and together imply a formula that is.
-pub fn face(formula: &Formula, is_chosen: &dyn Fn(&Formula) -> bool) -> Vec<Formula> {
-    let mut face = vec![];
-    let mut seen = FxHashSet::default();
-    let mut stack = vec![formula.clone()];
-    while let Some(next) = stack.pop() {
-        work::charge(Cost::Link, 2 + next.children().len());
-        match next.kind() {
-            _ if !seen.insert(next.clone()) => {}
-            NodeKind::Join(Mode::All, parts) => stack.extend(parts.iter().cloned()),
-            NodeKind::Join(Mode::Any, _) => {
-                let options = next.operands(Mode::Any).into_iter().filter(is_chosen);
-                let best = options.min_by_key(|part| (!seen.contains(part), part.is_quantified(), part.size()));
-                stack.push(best.expect("a chosen disjunction has a chosen part"));
-            }
-            NodeKind::Bind(Mode::Any, _, body) => stack.push(body.clone()),
-            NodeKind::Const(_) => {}
-            _ => face.push(next),
-        }
-    }
-    face
 }

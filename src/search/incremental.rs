@@ -67,7 +67,6 @@ mod tests {
     use super::*;
     use crate::algebra::testing::random_poly;
     use crate::formula::Signs;
-    use crate::search::Cdcl;
 
     #[test]
     fn each_check_agrees_with_a_fresh_search_over_the_simplex() {
@@ -90,7 +89,7 @@ mod tests {
                 let formula = Formula::all(stack.clone());
                 let next = Incremental::new(search.take(), &formula, 0);
                 let found = search.insert(next).find(&budget).unwrap();
-                assert_eq!(Ok(found.is_some()), Cdcl::over(&formula, 0, &budget).unwrap().admits(&[], &budget));
+                assert_eq!(Ok(found.is_some()), Ground::dense(&formula, 0).solve(&budget));
                 outcomes[usize::from(found.is_some())] += 1;
                 assert!(found.is_none_or(|point| point.model().satisfies(&formula, &budget) == Ok(true)));
             }

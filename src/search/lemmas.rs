@@ -218,20 +218,11 @@ mod tests {
             for Lemma { formula: lemma, .. } in
                 Lemmas::new(&formula, &budget).unwrap().against(&face, &point, &budget).unwrap()
             {
-                assert!(!holds(&lemma, &point));
+                assert_eq!(lemma.evaluate(|node| node.as_atom().map(|_| point.holds(node))), Some(false));
                 assert!((0..30).all(|_| true_point(&mut rng).model().satisfies(&lemma, &budget) == Ok(true)));
                 count += 1;
             }
         }
         assert!(count > 300, "{count}");
-    }
-
-    fn holds(formula: &Formula, point: &Values) -> bool {
-        use crate::formula::Mode;
-        match [Mode::All, Mode::Any].map(|mode| formula.operands(mode)) {
-            [all, _] if all.len() > 1 => all.iter().all(|part| holds(part, point)),
-            [_, any] if any.len() > 1 => any.iter().any(|part| holds(part, point)),
-            _ => point.holds(formula),
-        }
     }
 }

@@ -3,7 +3,7 @@
 
 mod abstraction;
 mod bounds;
-mod cdcl;
+mod dense;
 mod game;
 mod gates;
 mod ground;
@@ -12,16 +12,16 @@ mod journal;
 mod lemmas;
 mod linearise;
 mod mcsat;
+mod parametric;
 mod projection;
 mod sat;
-mod theory;
 mod values;
 
 pub use abstraction::Abstraction;
 pub use bounds::Bounds;
-pub use cdcl::{Cdcl, Found};
-pub use game::{Curved, Player, as_cases};
-pub use ground::{Ground, face};
+pub use dense::DenseSimplex;
+pub use game::{Curved, Flat, Player, as_cases};
+pub use ground::Ground;
 pub use incremental::Incremental;
 pub use linearise::{Role, fixed_factors};
 pub use mcsat::Mcsat;

@@ -17,12 +17,12 @@ impl Values {
         self.reals.get(&Mono::power(var, 1)).cloned().unwrap_or(Rat::ZERO)
     }
 
-    /// The sum of the constant and the terms that `counts`, for a polynomial with integer coefficients.
-    pub fn partial(&self, poly: &Poly, counts: impl Fn(&Mono) -> bool) -> Rat {
+    /// The value of a polynomial with integer coefficients.
+    pub fn of(&self, poly: &Poly) -> Rat {
         work::charge(Cost::Link, poly.size());
         let mut num = poly.constant_term().num().clone();
         let mut den = Int::ONE;
-        for (mono, coefficient) in poly.terms().iter().filter(|term| counts(&term.0)) {
+        for (mono, coefficient) in poly.terms() {
             let Some(value) = self.reals.get(mono) else { continue };
             let gcd = den.gcd(value.den());
             let own = value.den() / &gcd;
@@ -30,10 +30,6 @@ impl Values {
             den = &den * &own;
         }
         Rat::new(num, den)
-    }
-
-    pub fn of(&self, poly: &Poly) -> Rat {
-        self.partial(poly, |_| true)
     }
 
     /// The truth of an atom, a literal or a constant.

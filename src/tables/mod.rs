@@ -9,8 +9,8 @@ mod minimiser;
 pub use minimiser::{Cube, Objective, Row, factored, minimise};
 
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Mode, NodeKind, Prim};
-use crate::work::{self, Cost};
+use crate::formula::{Formula, NodeKind, Prim};
+use crate::work;
 use rustc_hash::FxHashMap;
 
 /// The rounds of the minimiser for a final result.
@@ -40,13 +40,9 @@ struct Shortener<'a> {
 
 impl Shortener<'_> {
     fn holds(&self, formula: &Formula, row: &Row) -> bool {
-        work::charge(Cost::Link, 1);
-        match formula.kind() {
-            NodeKind::Atom(atom) => atom.signs.contains(row[self.places[&atom.poly]].into()),
-            NodeKind::Join(Mode::All, parts) => parts.iter().all(|part| self.holds(part, row)),
-            NodeKind::Join(Mode::Any, parts) => parts.iter().any(|part| self.holds(part, row)),
-            _ => formula.as_const() == Some(true),
-        }
+        let in_row =
+            |node: &Formula| node.as_atom().map(|atom| atom.signs.contains(row[self.places[&atom.poly]].into()));
+        formula.evaluate(in_row) == Some(true)
     }
 
     /// Minimises the rows in both disjunctive and conjunctive normal form, and returns the shorter result.

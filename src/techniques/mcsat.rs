@@ -44,7 +44,7 @@ impl Task<Decision> for Game {
             empty => {
                 let formula =
                     miniscope(&as_cases(&self.formula), budget)?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), context.seed, budget)?)
+                empty.insert(Player::new(formula, &self.formula.vars(), context.seed))
             }
         };
         let mut model = Model::default();
@@ -52,10 +52,7 @@ impl Task<Decision> for Game {
             return Ok(Decision::Unsat);
         }
         // Other searches may use the names of the bound variables.
-        let free = self.formula.vars();
-        model.reals.retain(|var, _| free.binary_search(var).is_ok());
-        model.bools.retain(|var, _| free.binary_search(var).is_ok());
-        Ok(Decision::Sat(model))
+        Ok(Decision::Sat(model.restricted_to(&self.formula)))
     }
 }
 

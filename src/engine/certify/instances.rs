@@ -10,7 +10,6 @@ use crate::engine::job::decide;
 use crate::engine::strategy::without_linear_quantifiers;
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Signs, Substitution};
 use crate::proof::{Rule, Step};
-use crate::search::face;
 use crate::techniques::{Context, Decision};
 use rustc_hash::FxHashMap;
 
@@ -75,7 +74,7 @@ fn test_point(var: Var, atoms: &[Atom], model: &Model) -> Limited<Poly> {
 fn test_points(vars: &[Var], formula: &Formula, model: &Model, context: &Context) -> Limited<Vec<(Var, Poly)>> {
     let holds = |part: &Formula| model.satisfies(part, &context.budget) == Ok(true);
     let is_known = holds(formula);
-    let mut rest = Formula::all(if is_known { face(formula, &holds) } else { vec![] });
+    let mut rest = Formula::all(if is_known { formula.implicant(|part| Ok(holds(part)))? } else { vec![] });
     let mut values: Vec<(Var, Poly)> = vec![];
     for &var in vars {
         let atoms: Vec<Atom> = rest.atoms().cloned().collect();

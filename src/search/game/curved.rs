@@ -5,63 +5,39 @@ use crate::algebra::{Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::cad::{Explainer, Projection};
 use crate::formula::{Formula, Model, NodeKind};
-use crate::search::sat::Lit;
-use crate::search::{Face, Ground, Mcsat};
+use crate::search::parametric::ParametricSearch;
+use crate::search::{Face, Mcsat};
 
 pub struct Curved {
-    ground: Ground<Mcsat>,
-    /// The Boolean parameters.
-    bools: Vec<(Var, Lit)>,
-    /// Always assumed, so that there is a level for the atoms over parameters that lemmas bring.
-    anchor: Lit,
+    search: ParametricSearch<Mcsat>,
     projection: Projection,
 }
 
 impl Board for Curved {
     type Point = Model;
 
-    fn new(formula: &Formula, parameters: Vec<Var>, seed: u64, budget: &Budget) -> Limited<Curved> {
-        let (bools, reals): (Vec<Var>, Vec<Var>) = parameters.into_iter().partition(|var| var.is_bool());
-        let mut ground = Ground::new(Mcsat::with_parameters(&reals), formula, seed);
-        let bools = bools.into_iter().map(|var| Ok((var, ground.lit(&Formula::literal(var, true), budget)?)));
-        let bools = bools.collect::<Limited<_>>()?;
-        Ok(Curved { anchor: ground.sat.fresh(), ground, bools, projection: Projection::default() })
+    fn new(formula: &Formula, parameters: &[Var], seed: u64) -> Curved {
+        Curved { search: ParametricSearch::new(formula, parameters, seed), projection: Projection::default() }
     }
 
     fn advance(&mut self, formula: &Formula, block: &[Var], point: &mut Model, budget: &Budget) -> Limited<Move> {
-        self.ground.prepare(budget)?;
-        let Ground { sat, theory, .. } = &mut self.ground;
-        sat.restart();
-        let mut assumptions = theory.move_parameters(&point.reals, budget)?;
-        assumptions.extend(self.bools.iter().map(|&(var, lit)| lit.signed(point.truth(var))));
-        assumptions.push(self.anchor);
-        sat.assume(assumptions);
-        if let Err(blamed) = sat.solve(theory, budget)? {
-            let atoms = theory.conditions().iter().map(|(atom, lit)| (Formula::from(atom.clone()), *lit));
-            let leaves = atoms.chain(self.bools.iter().map(|&(var, lit)| (Formula::literal(var, true), lit)));
-            let region = leaves.filter_map(|(leaf, lit)| match blamed.contains(&!lit) {
-                true => Some(leaf.negated()),
-                false => blamed.contains(&lit).then_some(leaf),
-            });
-            return Ok(Move::Stuck(region.collect()));
+        if let Err(core) = self.search.solve_at(point, budget)? {
+            return Ok(Move::Stuck(core));
         }
-        let bools = self.ground.bools();
+        let ground = &self.search.ground;
+        let bools = ground.bools();
         for &var in block {
             if var.is_bool() {
                 point.bools.insert(var, bools.get(&var) == Some(&true));
             } else {
-                point.reals.insert(var, self.ground.theory.point().get(&var).cloned().unwrap_or(Rat::ZERO.into()));
+                point.reals.insert(var, ground.theory.point().get(&var).cloned().unwrap_or(Rat::ZERO.into()));
             }
         }
-        Ok(Move::Made(self.ground.face(formula)))
+        Ok(Move::Made(ground.implicant(formula)?))
     }
 
     fn forbid(&mut self, claim: &Formula, region: &[Formula], budget: &Budget) -> Limited<()> {
-        self.ground.sat.restart();
-        let clause = region.iter().chain([claim]).map(|part| Ok(!self.ground.lit(part, budget)?));
-        let clause = clause.collect::<Limited<Vec<Lit>>>()?;
-        self.ground.sat.add(&clause);
-        Ok(())
+        self.search.ground.block(claim, region, budget)
     }
 
     fn shadow(&mut self, mut face: Face, block: &[Var], point: &Model, budget: &Budget) -> Limited<Face> {

@@ -4,22 +4,23 @@ use super::{Board, Move, hulls};
 use crate::algebra::{Mono, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::Formula;
-use crate::search::{Cdcl, Face, Found, Values, project};
+use crate::search::parametric::ParametricSearch;
+use crate::search::{DenseSimplex, Face, Values, project};
 
-impl Board for Cdcl {
+pub struct Flat(ParametricSearch<DenseSimplex>);
+
+impl Board for Flat {
     type Point = Values;
 
-    fn new(formula: &Formula, parameters: Vec<Var>, seed: u64, budget: &Budget) -> Limited<Cdcl> {
-        let mut cdcl = Cdcl::new(parameters.into_iter().collect(), seed);
-        cdcl.assert(formula, budget)?;
-        Ok(cdcl)
+    fn new(formula: &Formula, parameters: &[Var], seed: u64) -> Flat {
+        Flat(ParametricSearch::new(formula, parameters, seed))
     }
 
     fn advance(&mut self, formula: &Formula, block: &[Var], values: &mut Values, budget: &Budget) -> Limited<Move> {
-        let mut point = match self.find(values, &[], budget)? {
-            Found::Point(point) => point,
-            Found::Nothing(region) => return Ok(Move::Stuck(region)),
-        };
+        if let Err(core) = self.0.solve_at(values, budget)? {
+            return Ok(Move::Stuck(core.into_iter().map(|leaf| values.convex(leaf)).collect()));
+        }
+        let mut point = self.0.ground.point(budget)?;
         for &var in block {
             let mono = Mono::power(var, 1);
             match (var.is_bool(), point.reals.remove(&mono)) {
@@ -27,11 +28,11 @@ impl Board for Cdcl {
                 (false, value) => drop(values.reals.insert(mono, value.unwrap_or(0.into()))),
             }
         }
-        Ok(Move::Made(self.face(formula, values)))
+        Ok(Move::Made(self.0.ground.convex_implicant_at(formula, values)?))
     }
 
     fn forbid(&mut self, claim: &Formula, region: &[Formula], budget: &Budget) -> Limited<()> {
-        Cdcl::forbid(self, claim, region, budget)
+        self.0.ground.block(claim, region, budget)
     }
 
     fn shadow(&mut self, face: Face, block: &[Var], point: &Values, budget: &Budget) -> Limited<Face> {

@@ -4,7 +4,8 @@
 use crate::algebra::{Generators, Int, Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Signs};
-use crate::search::{Cdcl, Face, Found, Values};
+use crate::search::parametric::ParametricSearch;
+use crate::search::{DenseSimplex, Face, Values};
 
 /// The most dimensions in which generators are sought. It takes their cube in work to begin.
 const MAX_DIMENSIONS: usize = 1000;
@@ -43,13 +44,12 @@ fn generators(atoms: &[Formula], vars: &[Var], budget: &Budget) -> Limited<Gener
 
 /// Fails unless each generator, as a point over the first variables, is in the shadow of the formula.
 fn all_within(formula: Formula, vars: &[Var], generators: Vec<Vec<Int>>, budget: &Budget) -> Limited<()> {
-    let mut search = Cdcl::new(vars.iter().copied().collect(), 0);
-    search.assert(&formula, budget)?;
+    let mut search = ParametricSearch::<DenseSimplex>::new(&formula, vars, 0);
     for generator in generators {
         let scale = generator[0].clone().max(Int::ONE);
         let values = generator[1..].iter().map(|entry| Rat::new(entry.clone(), scale.clone()));
         let reals = vars.iter().map(|&var| Mono::power(var, 1)).zip(values).collect();
-        if let Found::Nothing(_) = search.find(&Values { reals, ..Values::default() }, &[], budget)? {
+        if search.solve_at(&Values { reals, ..Values::default() }, budget)?.is_err() {
             return Err(Stop::Incomplete);
         }
     }

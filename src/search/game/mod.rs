@@ -11,6 +11,7 @@ mod flat;
 mod hulls;
 
 pub use curved::Curved;
+pub use flat::Flat;
 
 use super::projection::Face;
 use crate::algebra::Var;
@@ -37,7 +38,7 @@ pub enum Move {
 pub trait Board: Sized {
     type Point: Clone;
 
-    fn new(formula: &Formula, parameters: Vec<Var>, seed: u64, budget: &Budget) -> Limited<Self>;
+    fn new(formula: &Formula, parameters: &[Var], seed: u64) -> Self;
 
     /// Gives the block values, with the parameters at theirs.
     fn advance(&mut self, formula: &Formula, block: &[Var], point: &mut Self::Point, budget: &Budget) -> Limited<Move>;
@@ -122,7 +123,7 @@ impl<B: Board> Opponent<B> {
 
 impl<B: Board> Player<B> {
     /// The formula has distinct binders. Its free variables are `own`, or set by outer players.
-    pub fn new(formula: Formula, own: &[Var], seed: u64, budget: &Budget) -> Limited<Player<B>> {
+    pub fn new(formula: Formula, own: &[Var], seed: u64) -> Player<B> {
         let mut block = own.to_vec();
         let mut seen = FxHashSet::default();
         let mut stack = vec![&formula];
@@ -135,9 +136,9 @@ impl<B: Board> Player<B> {
             }
             stack.extend(next.children());
         }
-        let parameters = formula.vars().into_iter().filter(|var| own.binary_search(var).is_err()).collect();
-        let board = B::new(&formula, parameters, seed, budget)?;
-        Ok(Player { formula, block, seed, board, opponents: FxHashMap::default() })
+        let parameters: Vec<Var> = formula.vars().into_iter().filter(|var| own.binary_search(var).is_err()).collect();
+        let board = B::new(&formula, &parameters, seed);
+        Player { formula, block, seed, board, opponents: FxHashMap::default() }
     }
 
     /// Plays from the outer values. A winning move is left in them.
@@ -153,7 +154,7 @@ impl<B: Board> Player<B> {
                 let opponent = match self.opponents.entry(claim.clone()) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(place) => {
-                        let player = Player::new(claim.negated(), &[], self.seed, budget)?;
+                        let player = Player::new(claim.negated(), &[], self.seed);
                         place.insert(Opponent { player, face: vec![], wins: 0, spent: 0, tried: 0 })
                     }
                 };

@@ -16,8 +16,9 @@ mod tuning;
 
 use super::gates::Gates;
 use super::ground::{Arithmetic, Ground};
+use super::parametric::ParametricTheory;
 use super::sat::{Lit, Pace, Sat, Theory, Trail};
-use crate::algebra::{Point, Rat, Real, Var};
+use crate::algebra::{Point, Real, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Model, Prim, Signs};
 use assignment::{Assignment, RealId};
@@ -54,6 +55,8 @@ pub struct Mcsat {
     /// The first so many reals have fixed values during a query. The atoms over those alone are its assumptions.
     parameters: usize,
     conditions: Vec<(Atom, Lit)>,
+    /// A literal that every query assumes, so that there is a level of assumptions for the conditions that lemmas bring.
+    anchor: Option<Lit>,
     /// So many literals of the trail are taken in.
     seen: usize,
     /// The reals with values, and each narrowing of a feasible set, with the length of the trail that it rests on.
@@ -74,16 +77,6 @@ pub struct Mcsat {
 impl Mcsat {
     pub fn with_simplex() -> Mcsat {
         Mcsat { relaxation: Some(Relaxation::default()), ..Mcsat::default() }
-    }
-
-    /// The parameters are in the order in which cells are lifted.
-    pub fn with_parameters(parameters: &[Var]) -> Mcsat {
-        let mut mcsat = Mcsat { parameters: parameters.len(), ..Mcsat::default() };
-        for (rank, &var) in parameters.iter().enumerate() {
-            let real = mcsat.add_real(var, None);
-            mcsat.assignment.close(real, rank);
-        }
-        mcsat
     }
 
     fn add_real(&mut self, var: Var, lit: Option<Lit>) -> RealId {
@@ -139,29 +132,6 @@ impl Mcsat {
         lit.signed(is_positive)
     }
 
-    /// Starts a query with the parameters at these values. Returns the atoms over them, as they hold there.
-    pub fn move_parameters(&mut self, point: &Point, budget: &Budget) -> Limited<Vec<Lit>> {
-        self.backtrack(0);
-        for real in 0..self.parameters as RealId {
-            let value = point.get(&self.assignment.var(real)).cloned().unwrap_or(Rat::ZERO.into());
-            if value.compare(self.assignment.last_value(real), budget)?.is_ne() {
-                self.assignment.change(real, value);
-            }
-        }
-        let mut assumptions = vec![];
-        for (atom, lit) in &self.conditions {
-            let Meaning::Atom(id) = self.meaning(lit.var()) else { continue };
-            let sign = self.atoms.polys[id as usize].evaluator.sign(&self.assignment, budget)?;
-            assumptions.push(lit.signed(atom.signs.contains(sign)));
-        }
-        Ok(assumptions)
-    }
-
-    /// The atoms over the parameters alone, with their literals.
-    pub fn conditions(&self) -> &[(Atom, Lit)] {
-        &self.conditions
-    }
-
     /// After a model is found, the values of the reals.
     pub fn point(&self) -> &Point {
         &self.assignment.point
@@ -184,10 +154,49 @@ impl Ground<Mcsat> {
     }
 }
 
-impl Arithmetic for Mcsat {
-    fn pace() -> Pace {
-        PACE
+impl ParametricTheory for Mcsat {
+    type Point = Model;
+
+    /// The parameters are given in the order in which cells are lifted.
+    fn with_parameters(reals: &[Var]) -> Mcsat {
+        let mut mcsat = Mcsat { parameters: reals.len(), ..Mcsat::default() };
+        for (rank, &var) in reals.iter().enumerate() {
+            let real = mcsat.add_real(var, None);
+            mcsat.assignment.close(real, rank);
+        }
+        mcsat
     }
+
+    fn move_parameters(&mut self, point: &Model, sat: &mut Sat, budget: &Budget) -> Limited<Vec<Lit>> {
+        sat.restart();
+        self.backtrack(0);
+        for real in 0..self.parameters as RealId {
+            let value = point.value(self.assignment.var(real));
+            if value.compare(self.assignment.last_value(real), budget)?.is_ne() {
+                self.assignment.change(real, value);
+            }
+        }
+        let mut assumptions = vec![];
+        for (atom, lit) in &self.conditions {
+            let Meaning::Atom(id) = self.meaning(lit.var()) else { continue };
+            let sign = self.atoms.polys[id as usize].evaluator.sign(&self.assignment, budget)?;
+            assumptions.push(lit.signed(atom.signs.contains(sign)));
+        }
+        assumptions.push(*self.anchor.get_or_insert_with(|| sat.fresh()));
+        Ok(assumptions)
+    }
+
+    fn conditions(&self) -> &[(Atom, Lit)] {
+        &self.conditions
+    }
+
+    fn truth(point: &Model, var: Var) -> bool {
+        point.truth(var)
+    }
+}
+
+impl Arithmetic for Mcsat {
+    const PACE: Pace = PACE;
 
     fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
         self.register(atom, sat, |mcsat, atom, sat| match &mut mcsat.relaxation {

@@ -3,13 +3,13 @@
 use super::{MAX_EAGER_ATOMS, eliminate_inside, faces, is_eager};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, miniscope};
-use crate::search::{Abstraction, Bounds, Cdcl, Ground, Incremental, Player, Values, as_cases};
+use crate::search::{Abstraction, Bounds, Flat, Ground, Incremental, Player, Values, as_cases};
 use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
 
 /// The decider for a linear formula.
 struct Linear {
     formula: Formula,
-    player: Option<Player<Cdcl>>,
+    player: Option<Player<Flat>>,
 }
 
 impl Linear {
@@ -35,7 +35,7 @@ impl Task<Decision> for Linear {
             }
             empty => {
                 let formula = scoped(as_cases(&self.formula))?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), context.seed, budget)?)
+                empty.insert(Player::new(formula, &self.formula.vars(), context.seed))
             }
         };
         let mut values = Values::default();

@@ -1,7 +1,7 @@
 //! The last two rules of section 3.2.3: `∃x. f ∧ (g ∨ h)` is `(∃x. f ∧ g) ∨ (∃x. f ∧ h)`, and dually for `∀`. That pays
 //! where each case has fewer variables, since the faces grow exponentially with those.
 
-use crate::formula::{Formula, Mode};
+use crate::formula::Formula;
 
 /// The most cases. Each repeats the work on the conjuncts that they share.
 const MAX_CASES: usize = 8;
@@ -10,13 +10,12 @@ const MAX_CONJUNCTS: usize = 64;
 
 /// The cases of the first disjunction that has at most so many, and leaves each with fewer variables.
 fn split(body: &Formula, most: usize) -> Option<Vec<Formula>> {
-    let conjuncts = Some(body.conjuncts()).filter(|conjuncts| (2..=MAX_CONJUNCTS).contains(&conjuncts.len()))?;
+    if !(2..=MAX_CONJUNCTS).contains(&body.conjuncts().len()) {
+        return None;
+    }
     let dimension = body.vars().len();
-    conjuncts.iter().find_map(|conjunct| {
-        let options = Some(conjunct.operands(Mode::Any)).filter(|options| (2..=most).contains(&options.len()))?;
-        let rest = Formula::all(conjuncts.iter().filter(|other| *other != conjunct).cloned());
-        options.iter().map(|option| Some(rest.and(option)).filter(|case| case.vars().len() < dimension)).collect()
-    })
+    let mut splits = body.case_splits().filter(|split| split.disjuncts.len() <= most);
+    splits.find_map(|split| split.cases().map(|case| (case.vars().len() < dimension).then_some(case)).collect())
 }
 
 /// Formulas whose disjunction is the body.

@@ -108,7 +108,7 @@ pub fn with_indicators(formula: &Formula, context: &Context) -> Formula {
 mod tests {
     use super::*;
     use crate::budget::Budget;
-    use crate::search::Cdcl;
+    use crate::search::Ground;
 
     #[test]
     fn each_value_that_the_cases_allow_is_still_allowed() {
@@ -131,7 +131,7 @@ mod tests {
             let formula = Formula::all(conjuncts);
             let extended = with_indicators(&formula, &context);
             changed += usize::from(extended.atoms().any(|atom| atom.poly.vars().len() == 3));
-            let mut searches = [formula, extended].map(|formula| Cdcl::over(&formula, 0, &budget).unwrap());
+            let mut searches = [formula, extended].map(|formula| Ground::dense(&formula, 0));
             for _ in 0..20 {
                 let mut assumed: Vec<Formula> = bools.iter().map(|&var| Formula::literal(var, rng.bool())).collect();
                 assumed.extend(reals[..rng.usize(..3)].iter().map(|real| is(real, rng.i32(0..5))));

@@ -6,9 +6,7 @@
 use super::partition::Partition;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Bounds, Formula, LinearSystem, Mode, Prim, Signs};
-use crate::search::Cdcl;
-use crate::search::Face;
-use crate::search::Values;
+use crate::search::{DenseSimplex, Face, Ground, Values};
 use crate::techniques::Context;
 
 /// A box around a face. Faces whose boxes are apart need no exact test.
@@ -27,12 +25,12 @@ pub fn union(faces: &[Face]) -> Formula {
 fn is_covered<'a>(
     face: &Face,
     near: impl Iterator<Item = &'a Face>,
-    cdcl: &mut Cdcl,
+    search: &mut Ground<DenseSimplex>,
     budget: &Budget,
 ) -> Limited<bool> {
     let outside = near.map(|other| Formula::all(other.clone()).negated());
     let assumed: Vec<Formula> = face.iter().cloned().chain(outside).collect();
-    Ok(assumed.len() > face.len() && !cdcl.admits(&assumed, budget)?)
+    Ok(assumed.len() > face.len() && !search.admits(&assumed, budget)?)
 }
 
 /// Every half-space of the arrangement that contains the face, and its literals, the nearest first.
@@ -64,8 +62,8 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
     let budget = &context.budget;
     let planes =
         Formula::all(faces.iter().flatten().filter_map(|leaf| Some(leaf.as_atom()?.poly.is(Signs::EQ)))).polys();
-    let mut outside = Cdcl::over(&whole.negated(), context.seed, budget)?;
-    let mut anywhere = Cdcl::over(&true.into(), context.seed, budget)?;
+    let mut outside = Ground::dense(&whole.negated(), context.seed);
+    let mut anywhere = Ground::dense(&true.into(), context.seed);
     let mut grown: Vec<Face> = vec![];
     let mut boxes = Partition::new(whole.vars());
     faces.sort_by_key(Vec::len);
@@ -98,11 +96,16 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
 /// Removes each atom whose value follows from the rest of the formula, taking monomials as unknowns. A linear result
 /// has no atom that `true` or `false` could replace.
 pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> {
-    fn visit(formula: &Formula, cdcl: &mut Cdcl, known: &mut Vec<Formula>, budget: &Budget) -> Limited<Formula> {
+    fn visit(
+        formula: &Formula,
+        search: &mut Ground<DenseSimplex>,
+        known: &mut Vec<Formula>,
+        budget: &Budget,
+    ) -> Limited<Formula> {
         let crate::formula::NodeKind::Join(mode, _) = formula.kind() else {
             for value in [false, true] {
                 known.push(if value { formula.negated() } else { formula.clone() });
-                let possible = cdcl.admits(known, budget)?;
+                let possible = search.admits(known, budget)?;
                 known.pop();
                 if !possible {
                     return Ok(value.into());
@@ -117,7 +120,7 @@ pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> 
         for at in order {
             let others = parts[..at].iter().chain(&parts[at + 1..]);
             known.extend(others.map(|other| if *mode == Mode::All { other.clone() } else { other.negated() }));
-            parts[at] = crate::budget::deeper(|| visit(&parts[at], cdcl, known, budget))?;
+            parts[at] = crate::budget::deeper(|| visit(&parts[at], search, known, budget))?;
             known.truncate(outer);
             if parts[at].as_const() == Some(!mode.unit()) {
                 break;
@@ -125,10 +128,10 @@ pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> 
         }
         Ok(Formula::join(*mode, parts))
     }
-    let mut cdcl = Cdcl::over(&true.into(), seed, budget)?;
+    let mut search = Ground::dense(&true.into(), seed);
     let mut formula = formula.clone();
     loop {
-        let pruned = visit(&formula, &mut cdcl, &mut vec![], budget)?;
+        let pruned = visit(&formula, &mut search, &mut vec![], budget)?;
         if pruned.size() >= formula.size() {
             return Ok(formula);
         }

@@ -18,7 +18,7 @@ pub use indicators::with_indicators;
 use crate::algebra::Var;
 use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Mode, NodeKind, miniscope};
-use crate::search::{Cdcl, Face, Found, Values, irredundant, project};
+use crate::search::{Face, Ground, irredundant, project};
 use crate::techniques::Context;
 
 /// With so few faces, building them all is quicker than setting up a SAT solver.
@@ -52,12 +52,12 @@ fn shadows(block: &[Var], body: &Formula, context: &Context) -> Limited<Vec<Face
         let faces = faces::true_faces(body, context)?;
         return context.try_map(faces, |face, context| project(face, block, None, &context.budget));
     }
-    let mut cdcl = Cdcl::over(body, context.seed, budget)?;
+    let mut search = Ground::dense(body, context.seed);
     let mut found = vec![];
-    while let Found::Point(point) = cdcl.find(&Values::default(), &[], budget)? {
-        let face = irredundant(cdcl.face(body, &point), budget)?;
+    while let Some(point) = search.find(budget)? {
+        let face = irredundant(search.convex_implicant_at(body, &point)?, budget)?;
         let shadow = project(face, block, None, budget)?;
-        cdcl.assert(&Formula::all(shadow.clone()).negated(), budget)?;
+        search.require(&Formula::all(shadow.clone()).negated());
         found.push(shadow);
     }
     Ok(found)

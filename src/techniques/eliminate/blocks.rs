@@ -71,7 +71,7 @@ fn locally(
 
 /// Replaces the conjunct `split` by each of its cases in turn.
 fn distributed(body: &Formula, split: &Formula, cases: Vec<Formula>) -> Vec<Formula> {
-    let rest = Formula::all(body.conjuncts().into_iter().filter(|part| part != split));
+    let rest = body.without_conjunct(split);
     cases.iter().map(|case| case.and(&rest)).collect()
 }
 
@@ -320,12 +320,12 @@ impl Eliminator {
         let brings_equation = |case: &Formula| {
             !mentions(case, vars) || equations_in(&case.conjuncts()).any(|atom| vars.iter().any(|&v| atom.poly.has(v)))
         };
-        let options = body.conjuncts().into_iter().filter(|part| mentions(part, vars));
-        let options = options.map(|part| (part.operands(Mode::Any), part)).filter(|(cases, _)| cases.len() > 1);
-        let (cases, part) = options
-            .filter(|(cases, _)| !only_equations || cases.iter().all(brings_equation))
-            .min_by_key(|(cases, _)| cases.len())?;
-        Some(("the cases of a disjunction", vars.to_vec(), distributed(body, &part, cases)))
+        let split = body
+            .case_splits()
+            .filter(|split| mentions(&split.disjunction, vars))
+            .filter(|split| !only_equations || split.disjuncts.iter().all(brings_equation))
+            .min_by_key(|split| split.disjuncts.len())?;
+        Some(("the cases of a disjunction", vars.to_vec(), distributed(body, &split.disjunction, split.disjuncts)))
     }
 
     /// Chooses a step for degrees above two: a case split, root counting, or critical points.

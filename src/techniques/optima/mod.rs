@@ -11,28 +11,17 @@ pub use relation::recognise;
 
 use crate::algebra::sign_at;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Mode, Model, NodeKind, Signs};
-use rustc_hash::FxHashSet;
+use crate::formula::{Formula, Model, NodeKind, Signs};
 
 /// Literals and atoms other than disequations that hold in the model, and together imply a formula without quantifiers.
 pub fn implicant(formula: &Formula, model: &Model, budget: &Budget) -> Limited<Formula> {
-    let mut leaves = vec![];
-    let mut seen = FxHashSet::default();
-    let mut open = vec![formula];
-    while let Some(next) = open.pop() {
-        budget.check()?;
-        match next.kind() {
-            _ if !seen.insert(next) => {}
-            NodeKind::Join(Mode::All, parts) => open.extend(parts),
-            NodeKind::Join(Mode::Any, parts) => {
-                open.push(parts.iter().find(|part| model.satisfies(part, budget) == Ok(true)).ok_or(Stop::Incomplete)?);
-            }
-            NodeKind::Atom(atom) if atom.signs == Signs::NE => {
-                leaves.push(atom.poly.is(Signs::of(sign_at(&atom.poly, &model.reals, budget)?)));
-            }
-            NodeKind::Bind(..) => return Err(Stop::Incomplete),
-            _ => leaves.push(next.clone()),
+    let is_true = |part: &Formula| budget.check().map(|()| model.satisfies(part, budget) == Ok(true));
+    let convex = |leaf: Formula| match leaf.kind() {
+        NodeKind::Atom(atom) if atom.signs == Signs::NE => {
+            Ok(atom.poly.is(Signs::of(sign_at(&atom.poly, &model.reals, budget)?)))
         }
-    }
-    Ok(Formula::all(leaves))
+        NodeKind::Bind(..) => Err(Stop::Incomplete),
+        _ => Ok(leaf),
+    };
+    Ok(Formula::all(formula.implicant(is_true)?.into_iter().map(convex).collect::<Limited<Vec<_>>>()?))
 }

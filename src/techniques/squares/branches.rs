@@ -6,9 +6,9 @@ use super::prover::Prover;
 use super::system::System;
 use super::tuning::*;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Atom, Formula, Signs};
-use crate::proof::{Step, conjoined};
-use crate::search::{Bounds, Cdcl, Found, Ground, Values};
+use crate::formula::{Atom, Formula};
+use crate::proof::Step;
+use crate::search::{DenseSimplex, Ground};
 use crate::techniques::{Context, Decision, Evidence, Task};
 use crate::work::{self, Work};
 
@@ -22,60 +22,57 @@ struct Branch {
 pub struct Branches {
     formula: Formula,
     is_settled: bool,
-    cdcl: Option<Cdcl>,
+    /// The search that proposes branches. A conjunction of atoms is its own only branch, and needs none.
+    search: Option<Ground<DenseSimplex>>,
     branch: Option<Branch>,
-    log: Option<Log>,
+    /// If a certificate is wanted, the steps that derive `formula` from the input and refute each finished branch.
+    steps: Option<Vec<Step>>,
 }
 
-/// What a certificate needs.
-struct Log {
-    input: Formula,
-    steps: Vec<Step>,
-    /// Clauses of the steps that, with the input, have no point where each monomial is an unknown.
-    lemmas: Vec<Vec<Formula>>,
-    /// The search that shows that.
-    search: Option<Ground<Bounds>>,
-}
-
-impl Log {
-    fn add_lemmas(&mut self, lemmas: Vec<Step>) {
-        self.lemmas.extend(lemmas.iter().map(|lemma| lemma.clause.clone()));
-        self.steps.extend(lemmas);
+/// Replaces each atom by its truth value if the `known` atoms and the signs of the variables in `system` decide it.
+/// Where those hold, each subformula implies its replacement, and a step says so.
+fn with_evident_atoms(
+    formula: &Formula,
+    known: &[Atom],
+    system: &System,
+    steps: &mut Option<Vec<Step>>,
+) -> Limited<Formula> {
+    let image = match formula.as_atom() {
+        None => formula.map_children(|part| with_evident_atoms(part, known, system, steps))?,
+        Some(atom) => {
+            let same = known.iter().filter(|own| own.poly == atom.poly);
+            match same.fold(system.evident(&atom.poly), |signs, own| signs & own.signs) {
+                signs if signs.implies(atom.signs) => true.into(),
+                signs if signs.implies(!atom.signs) => false.into(),
+                _ => formula.clone(),
+            }
+        }
+    };
+    if let Some(steps) = steps.as_mut().filter(|_| image != *formula) {
+        steps.push(Step::by_propagation(vec![formula.negated(), image.clone()]));
     }
-
-    fn add_branch(&mut self, atoms: &[Atom], refutation: &Refutation, context: &Context) -> Limited<()> {
-        let branch = Formula::all(atoms.iter().cloned().map(Formula::from));
-        self.steps.extend(steps_of(refutation, &branch, &context.with(context.budget.renewed(Work::MAX)))?);
-        self.lemmas.push(vec![branch.negated()]);
-        Ok(())
-    }
+    Ok(image)
 }
 
 /// The formula without the cases that the signs of its variables settle, such as a positive divisor being zero.
-fn settled(formula: &Formula, log: &mut Option<Log>, budget: &Budget) -> Limited<Formula> {
+fn settled(formula: &Formula, steps: &mut Option<Vec<Step>>, budget: &Budget) -> Limited<Formula> {
     let mut formula = formula.clone();
     loop {
+        budget.check()?;
         let (atoms, others): (Vec<_>, Vec<_>) = formula.conjuncts().into_iter().partition(|p| p.as_atom().is_some());
         if others.is_empty() {
             return Ok(formula);
         }
         let known: Vec<Atom> = atoms.iter().filter_map(Formula::as_atom).cloned().collect();
-        let system = System::signs_from(&known, Trail::new(log.is_some()), budget)?;
-        if let Some(log) = log {
-            log.add_lemmas(system.lemmas());
-            log.add_lemmas(others.iter().flat_map(Formula::polys).filter_map(|own| system.showing(&own)).collect());
-        }
+        let system = System::signs_from(&known, Trail::new(steps.is_some()), budget)?;
         let others = Formula::all(others);
-        let rest = others.map_leaves(u64::MAX, budget, &mut |leaf| {
-            let Some(atom) = leaf.as_atom() else { return Ok(leaf.clone()) };
-            let same = known.iter().filter(|own| own.poly == atom.poly);
-            Ok(match same.fold(system.evident(&atom.poly), |signs, own| signs & own.signs) {
-                signs if signs.implies(atom.signs) => true.into(),
-                signs if signs.implies(!atom.signs) => false.into(),
-                _ => leaf.clone(),
-            })
-        })?;
+        if let Some(steps) = steps {
+            steps.extend(system.lemmas());
+            steps.extend(others.polys().iter().filter_map(|poly| system.showing(poly)));
+        }
+        let rest = with_evident_atoms(&others, &known, &system, steps)?;
         formula = Formula::all(atoms).and(&rest);
+        steps.iter_mut().for_each(|steps| steps.push(Step::by_propagation(vec![formula.clone()])));
         if rest == others {
             return Ok(formula);
         }
@@ -88,12 +85,11 @@ fn prover(common: &[Atom], chosen: &[Atom], is_certified: bool, context: &Contex
 
 impl Branches {
     pub fn new(formula: &Formula) -> Branches {
-        Branches { formula: formula.clone(), is_settled: false, cdcl: None, branch: None, log: None }
+        Branches { formula: formula.clone(), is_settled: false, search: None, branch: None, steps: None }
     }
 
     pub fn certifying(formula: &Formula) -> Branches {
-        let log = Log { input: formula.clone(), steps: vec![], lemmas: vec![], search: None };
-        Branches { log: Some(log), ..Branches::new(formula) }
+        Branches { steps: Some(vec![]), ..Branches::new(formula) }
     }
 
     /// Leaves out each chosen atom without which the branch is refuted about as quickly.
@@ -101,7 +97,8 @@ impl Branches {
         for at in (0..branch.chosen.len()).rev() {
             let fewer = [&branch.chosen[..at], &branch.chosen[at + 1..]].concat();
             let brief = &context.with(context.budget.with_work_share(2).with_work(CORE_WORK + branch.spent));
-            if let Ok(shorter) = prover(common, &fewer, self.log.is_some(), brief).and_then(|mut own| own.run(brief)) {
+            if let Ok(shorter) = prover(common, &fewer, self.steps.is_some(), brief).and_then(|mut own| own.run(brief))
+            {
                 branch.chosen = fewer;
                 *refutation = shorter;
             }
@@ -110,25 +107,19 @@ impl Branches {
 
     /// The atoms of a branch that is not yet refuted, beside the common ones.
     fn next(&mut self, common: &[Atom], context: &Context) -> Limited<Option<Vec<Atom>>> {
-        let cdcl = match &mut self.cdcl {
-            Some(cdcl) => cdcl,
-            empty => empty.insert(Cdcl::over(&self.formula, context.seed, &context.budget)?),
-        };
-        let Found::Point(values) = cdcl.find(&Values::default(), &[], &context.budget)? else { return Ok(None) };
-        let written: Vec<&Atom> = self.formula.atoms().collect();
-        // The face has only one side of each disequation.
-        let widened = |atom: &Atom| match written.contains(&atom) {
-            true => atom.clone(),
-            false => Atom { signs: Signs::NE, ..atom.clone() },
-        };
-        let face = cdcl.face(&self.formula, &values);
-        Ok(Some(face.iter().filter_map(Formula::as_atom).map(widened).filter(|atom| !common.contains(atom)).collect()))
+        let search = self.search.get_or_insert_with(|| {
+            let search = Ground::dense(&self.formula, context.seed);
+            if self.steps.is_some() { search.proving() } else { search }
+        });
+        let Some(point) = search.find(&context.budget)? else { return Ok(None) };
+        let implicant = search.implicant_at(&self.formula, &point)?;
+        Ok(Some(implicant.iter().filter_map(Formula::as_atom).filter(|atom| !common.contains(atom)).cloned().collect()))
     }
 
     fn refute(&mut self, common: &[Atom], chosen: Vec<Atom>, context: &Context) -> Limited<(Branch, Refutation)> {
         let mut branch = match self.branch.take() {
             Some(branch) => branch,
-            None => Branch { prover: prover(common, &chosen, self.log.is_some(), context)?, chosen, spent: 0 },
+            None => Branch { prover: prover(common, &chosen, self.steps.is_some(), context)?, chosen, spent: 0 },
         };
         let start = work::spent();
         let result = branch.prover.run(context);
@@ -150,7 +141,7 @@ impl Task<Decision> for Branches {
 
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         if !self.is_settled {
-            self.formula = settled(&self.formula, &mut self.log, &context.budget)?;
+            self.formula = settled(&self.formula, &mut self.steps, &context.budget)?;
             self.is_settled = true;
         }
         let conjuncts = self.formula.conjuncts();
@@ -169,13 +160,15 @@ impl Task<Decision> for Branches {
                 format!("squares{place}: {}", refutation.show(context))
             });
             self.shrink(&common, &mut branch, &mut refutation, context);
-            if let Some(log) = &mut self.log {
-                log.add_branch(&[&common[..], &branch.chosen].concat(), &refutation, context)?;
-            }
-            let Some(cdcl) = &mut self.cdcl else { return Ok(Decision::Unsat) };
             let lemma = Formula::any(branch.chosen.iter().map(|atom| atom.negated().into()));
-            // The lemma must not be lost to the end of the slice.
-            cdcl.assert(&lemma, &context.budget.renewed(Work::MAX))?;
+            if let Some(steps) = &mut self.steps {
+                let atoms = Formula::all(common.iter().chain(&branch.chosen).cloned().map(Formula::from));
+                // The end of the slice must not lose a refutation that has been found.
+                steps.extend(steps_of(&refutation, &atoms, &context.with(context.budget.renewed(Work::MAX)))?);
+                steps.push(Step::by_propagation(vec![lemma.clone()]));
+            }
+            let Some(search) = &mut self.search else { return Ok(Decision::Unsat) };
+            search.require(&lemma);
         }
     }
 }
@@ -186,18 +179,9 @@ impl Task<Evidence> for Branches {
     }
 
     fn run(&mut self, context: &Context) -> Limited<Evidence> {
-        if self.log.as_ref().is_some_and(|log| log.search.is_none()) {
-            Task::<Decision>::run(self, context)?;
-        }
-        let Log { input, steps, lemmas, search } = self.log.as_mut().ok_or(Stop::Incomplete)?;
-        let search = search.get_or_insert_with(|| {
-            let formula = conjoined([vec![input.clone()]].into_iter().chain(lemmas.drain(..)).collect(), steps);
-            Ground::new(Bounds::default(), &formula, context.seed).proving()
-        });
-        if search.solve(&context.budget)? {
-            return Err(Stop::Incomplete);
-        }
-        steps.extend(search.steps());
-        Ok(Evidence::Refutation(std::mem::take(steps)))
+        Task::<Decision>::run(self, context)?;
+        let mut steps = self.steps.take().ok_or(Stop::Incomplete)?;
+        steps.extend(self.search.iter_mut().flat_map(Ground::steps));
+        Ok(Evidence::Refutation(steps))
     }
 }

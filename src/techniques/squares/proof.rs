@@ -72,9 +72,10 @@ impl Trail {
 }
 
 impl Step {
-    fn show(&self, context: &Context) -> String {
+    /// The line that `--explain` prints for the step. A step that exists only for a certificate has none.
+    fn show(&self, context: &Context) -> Option<String> {
         let name = |var| context.name(var);
-        match self {
+        Some(match self {
             Step::Assume(case) => format!("in the case {}", context.show(case)),
             Step::Replace(var, value, _) => format!("with {} for {}", value.infix(&name), name(*var)),
             Step::Solve(Quotients { vars, numerators, denominator }) => {
@@ -88,8 +89,8 @@ impl Step {
             Step::Square(atom) => format!("squaring {}", context.show(&atom.clone().into())),
             Step::Factor(atom) => format!("by the factors of {}", atom.poly.infix(&name)),
             Step::Identity(identity) => identity.show(&name),
-            Step::Lemmas(_) | Step::Sort { .. } => String::new(),
-        }
+            Step::Lemmas(_) | Step::Sort { .. } => return None,
+        })
     }
 }
 
@@ -113,16 +114,16 @@ impl Refutation {
         let [trail] = &self.cases[..] else {
             return format!("each of {} cases contradicts the signs of its variables", self.cases.len());
         };
-        let mut steps: Vec<&Step> = trail.links().map(|link| &link.step).collect();
-        steps.retain(|step| !matches!(step, Step::Lemmas(_) | Step::Sort { .. }));
+        let steps: Vec<(&Step, String)> =
+            trail.links().filter_map(|link| Some((&link.step, link.step.show(context)?))).collect();
         let end = match steps.first() {
-            Some(Step::Identity(identity)) => format!("an identity of {} terms", identity.terms.len()),
+            Some((Step::Identity(identity), _)) => format!("an identity of {} terms", identity.terms.len()),
             _ => "the signs of the variables".into(),
         };
         if steps.len() > MAX_SHOWN_STEPS {
             return format!("refuted by {end}, after {} steps", steps.len());
         }
-        let lines = steps.iter().rev().map(|step| step.show(context));
+        let lines = steps.into_iter().rev().map(|(_, line)| line);
         let lines = lines.map(|line| if line.len() > MAX_SHOWN_TEXT { "(too long to read)".into() } else { line });
         lines.fold(format!("refuted by {end}"), |text, line| format!("{text}\n  {line}"))
     }

@@ -155,11 +155,11 @@ impl System {
     fn coordinate_for(&self, atom: &Atom) -> Option<(Var, Poly)> {
         let form = oriented(atom).filter(|form| form.degree() == 1)?;
         let value = |var: Var| {
-            let slope = form.coefficient(&Mono::power(var, 1))?;
-            let rest = form.add_scaled(&-slope, &Poly::var(var));
-            let value = Poly::var(var).add_scaled(&-&slope.recip(), &rest);
-            let is_evident = slope.sign() > 0 && self.evident(&rest).implies(Signs::LE);
-            (!self.is_signed(var) || is_evident).then_some((var, value))
+            // With `form = slope·(var - root)`, the new meaning of the variable is `var - root`.
+            let root = form.solved_for(var)?;
+            let is_lower_bound = form.coefficient(&Mono::power(var, 1))?.sign() > 0;
+            let is_evident = is_lower_bound && self.evident(&root).implies(Signs::GE);
+            (!self.is_signed(var) || is_evident).then(|| (var, &Poly::var(var) + &root))
         };
         atom.poly.vars().iter().filter_map(|&var| value(var)).min_by_key(|pair| self.is_signed(pair.0))
     }

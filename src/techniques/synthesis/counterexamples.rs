@@ -7,7 +7,7 @@ use super::{SynthesisProblem, Universal};
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Substitution};
-use crate::search::{Cdcl, Found, Values};
+use crate::search::{DenseSimplex, Ground};
 use crate::techniques::{Context, Decider, Decision, Task};
 
 pub struct Cegis {
@@ -17,7 +17,7 @@ pub struct Cegis {
     instances: Vec<Formula>,
     /// The incremental search that is used while all instances are linear, and the number of instances that it has been
     /// given.
-    linear: Option<(Cdcl, usize)>,
+    linear: Option<(Ground<DenseSimplex>, usize)>,
     candidate: Option<Candidate>,
     rounds: usize,
 }
@@ -89,18 +89,10 @@ impl Cegis {
         if self.instances.iter().any(|instance| instance.degree() > 1) {
             return (self.decider)(&Formula::all(self.instances.clone()), context);
         }
-        let (cdcl, count) = match &mut self.linear {
-            Some(linear) => linear,
-            empty => empty.insert((Cdcl::over(&true.into(), context.seed, budget)?, 0)),
-        };
-        while let Some(instance) = self.instances.get(*count) {
-            cdcl.assert(instance, budget)?;
-            *count += 1;
-        }
-        Ok(match cdcl.find(&Values::default(), &[], budget)? {
-            Found::Point(values) => Decision::Sat(values.model()),
-            Found::Nothing(_) => Decision::Unsat,
-        })
+        let (search, count) = self.linear.get_or_insert_with(|| (Ground::dense(&true.into(), context.seed), 0));
+        self.instances[*count..].iter().for_each(|instance| search.require(instance));
+        *count = self.instances.len();
+        Ok(search.find(budget)?.map_or(Decision::Unsat, |point| Decision::Sat(point.model())))
     }
 }
 
