@@ -4,7 +4,7 @@ use crate::algebra::Poly;
 use crate::backend::{Kind, Replies};
 use crate::budget::Budget;
 use crate::formula::{Formula, Signs, Symbols};
-use crate::session::{confirmed, read_model};
+use crate::problem::{confirmed, read_model};
 use crate::smtlib::{Dialect, read_value, standard_reply};
 use crate::{Error, Input, Options, inspect, reduce, simplify, solve, technique_names};
 use std::io::Read;

@@ -31,28 +31,26 @@ mod algebra;
 mod backend;
 mod budget;
 mod cad;
+mod commands;
 mod engine;
 mod formula;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod memory;
 mod options;
 mod outcome;
+mod problem;
 mod proof;
 mod scheduler;
 mod search;
 mod session;
 mod smtlib;
-mod statistics;
 mod tables;
 mod techniques;
-mod work;
 
+pub use budget::statistics::{Statistics, Tally, Turns};
+pub use commands::{Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify};
 pub use options::{Cancellation, Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
-pub use session::{
-    Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify, solve, stand_in,
-};
+pub use session::{solve, stand_in};
 pub use smtlib::Dialect;
-pub use statistics::{Statistics, Tally, Turns};

@@ -2,11 +2,11 @@
 
 use crate::backend::Solver;
 use crate::budget::Budget;
+use crate::budget::statistics::Recorder;
+use crate::budget::work::{Effort, Work, units};
 use crate::formula::Symbols;
 use crate::scheduler::{Context, Explain};
 use crate::smtlib::{Dialect, Reader};
-use crate::statistics::Recorder;
-use crate::work::{Effort, Work, units};
 use crate::{Error, engine};
 use std::io::{Cursor, Read};
 use std::path::Path;

@@ -5,8 +5,7 @@ use super::definitions::define;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper, unless_given_up};
 use crate::engine;
-use crate::formula::{Formula, Mode, Model, NodeKind};
-use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Side, Value};
+use crate::formula::{Definition, Formula, Lambdas, Mode, Model, NodeKind, Replacement, Side, TermStore, Value};
 use crate::techniques::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,24 +21,24 @@ pub struct Skolems(FxHashMap<Var, Formula>);
 impl Skolems {
     /// Skolemises the abstracted axioms that occur negated. The result implies the formula, and is satisfiable if the
     /// formula is.
-    pub fn apply(&mut self, helpers: &mut Helpers, formula: &Formula, budget: &Budget) -> Limited<Formula> {
-        let axioms = formula.vars().into_iter().filter(|&var| is_axiom(helpers, var));
+    pub fn apply(&mut self, store: &mut TermStore, formula: &Formula, budget: &Budget) -> Limited<Formula> {
+        let axioms = formula.vars().into_iter().filter(|&var| is_axiom(store, var));
         formula.map_leaves(axioms.fold(0, |mask, var| mask | var.mask()), budget, &mut |leaf| {
             let &NodeKind::Bool(var, false) = leaf.kind() else { return Ok(leaf.clone()) };
             if let Some(known) = self.0.get(&var) {
                 return Ok(known.clone());
             }
-            let Some(Definition::Forall(vars, body)) = helpers.definition(var).cloned() else {
+            let Some(Definition::Forall(vars, body)) = store.definition(var).cloned() else {
                 return Ok(leaf.clone());
             };
             let mut constants = vec![];
             for var in vars {
-                let sort = helpers.sort(var).clone();
-                constants.push((var, Value::of(helpers.constant(&helpers.symbols.name(var), &sort))));
+                let sort = store.sort(var).clone();
+                constants.push((var, Value::of(store.constant(&store.symbols.name(var), &sort))));
             }
             let denial =
-                Replacement::new(helpers, &Lambdas::default(), budget).with(constants).formula(&body.negated())?;
-            let denial = deeper(|| self.apply(helpers, &denial, budget))?;
+                Replacement::new(store, &Lambdas::default(), budget).with(constants).formula(&body.negated())?;
+            let denial = deeper(|| self.apply(store, &denial, budget))?;
             self.0.insert(var, denial.clone());
             Ok(denial)
         })
@@ -47,14 +46,14 @@ impl Skolems {
 }
 
 /// Whether a Boolean variable stands for a universal formula.
-pub fn is_axiom(helpers: &Helpers, var: Var) -> bool {
-    matches!(helpers.definition(var), Some(Definition::Forall(..)))
+pub fn is_axiom(store: &TermStore, var: Var) -> bool {
+    matches!(store.definition(var), Some(Definition::Forall(..)))
 }
 
 /// An equivalent formula without abstracted axioms. It exists if a weaker and a stronger form are shown to be equivalent.
-pub fn exact_form(helpers: &mut Helpers, formula: &Formula, context: &Context) -> Limited<Option<Formula>> {
-    let weaker = helpers.bounded(formula, &|_| true, Side::Weaker, &context.budget)?;
-    let stronger = helpers.bounded(formula, &|_| true, Side::Stronger, &context.budget)?;
+pub fn exact_form(store: &mut TermStore, formula: &Formula, context: &Context) -> Limited<Option<Formula>> {
+    let weaker = store.bounded(formula, &|_| true, Side::Weaker, &context.budget)?;
+    let stronger = store.bounded(formula, &|_| true, Side::Stronger, &context.budget)?;
     if weaker == stronger {
         return Ok(Some(weaker));
     }
@@ -67,7 +66,7 @@ pub fn exact_form(helpers: &mut Helpers, formula: &Formula, context: &Context) -
 /// The assertions of a check as formulas of real arithmetic. Every model of the script is a model of the parts.
 #[derive(Clone)]
 pub struct Abstraction {
-    pub helpers: Helpers,
+    pub store: TermStore,
     /// The conjuncts of the hypotheses, and then from `goal` on those of the last assertion.
     pub parts: Vec<Formula>,
     pub goal: usize,
@@ -85,13 +84,13 @@ pub struct Abstraction {
 
 impl Abstraction {
     /// `closure` has the variables of the assertions, and all variables in the terms that those stand for.
-    pub fn new(helpers: &Helpers, closure: &[Var], assertions: &[Formula], is_complete: bool) -> Abstraction {
+    pub fn new(store: &TermStore, closure: &[Var], assertions: &[Formula], is_complete: bool) -> Abstraction {
         let mut abstraction = Abstraction {
-            helpers: helpers.restricted(closure),
+            store: store.restricted(closure),
             parts: vec![],
             goal: 0,
             is_complete,
-            has_foreign_terms: closure.iter().any(|&var| helpers.is_hole(var)),
+            has_foreign_terms: closure.iter().any(|&var| store.is_hole(var)),
             definitions: Lambdas::default(),
             skolems: Skolems::default(),
             instances: FxHashMap::default(),
@@ -115,18 +114,18 @@ impl Abstraction {
         let mut definitions = Lambdas::default();
         let mut sides = [vec![], vec![]];
         for (at, part) in self.parts.iter().enumerate() {
-            if !(expands && define(&self.helpers, part, &mut definitions, budget)?) {
+            if !(expands && define(&self.store, part, &mut definitions, budget)?) {
                 sides[usize::from(at >= self.goal)].push(part.clone());
             }
         }
         let [mut hypotheses, mut goal] = sides.map(Formula::all);
         if !definitions.is_empty() {
-            let mut expansion = Replacement::new(&mut self.helpers, &definitions, budget);
+            let mut expansion = Replacement::new(&mut self.store, &definitions, budget);
             hypotheses = expansion.formula(&hypotheses)?;
             goal = expansion.formula(&goal)?;
         }
-        let hypotheses = self.skolems.apply(&mut self.helpers, &hypotheses, budget)?;
-        let goal = self.skolems.apply(&mut self.helpers, &goal, budget)?;
+        let hypotheses = self.skolems.apply(&mut self.store, &hypotheses, budget)?;
+        let goal = self.skolems.apply(&mut self.store, &goal, budget)?;
         self.set_parts(&hypotheses, &goal);
         self.definitions = definitions;
         Ok(())
@@ -138,8 +137,8 @@ impl Abstraction {
         let mut stack = Formula::all(formulas.iter().cloned()).vars();
         let mut found = FxHashSet::default();
         while let Some(var) = stack.pop() {
-            if found.insert(var) && !is_axiom(&self.helpers, var) {
-                stack.extend(self.helpers.definition(var).iter().flat_map(|definition| definition.vars()));
+            if found.insert(var) && !is_axiom(&self.store, var) {
+                stack.extend(self.store.definition(var).iter().flat_map(|definition| definition.vars()));
             }
         }
         let mut found: Vec<Var> = found.into_iter().collect();
@@ -150,15 +149,15 @@ impl Abstraction {
     /// Whether a part is a quantified hypothesis without constants and functions. Such an axiom is usually valid.
     pub fn is_unrelated(&self, at: usize) -> bool {
         let part = &self.parts[at];
-        let is_closed = |var| match self.helpers.definition(var) {
+        let is_closed = |var| match self.store.definition(var) {
             Some(definition) => !matches!(definition, Definition::Apply(..)),
-            None => !self.helpers.binders(var).is_empty(),
+            None => !self.store.binders(var).is_empty(),
         };
         let is_quantified = part.is_quantified() || matches!(part.kind(), NodeKind::Bool(..));
         self.has_foreign_terms
             && at < self.goal
             && is_quantified
-            && self.helpers.closure(part.vars()).into_iter().all(is_closed)
+            && self.store.closure(part.vars()).into_iter().all(is_closed)
     }
 
     /// The formula of real arithmetic for some parts and lemmas, and its [`Abstraction::ground`] variables.
@@ -170,8 +169,8 @@ impl Abstraction {
             let vars = self.ground(&all);
             let mut has_more = false;
             for &var in vars.iter().filter(|&&var| constrained.insert(var)) {
-                let Some(constraint) = self.helpers.constraint(var).cloned() else { continue };
-                let opened = self.skolems.apply(&mut self.helpers, &constraint, budget)?;
+                let Some(constraint) = self.store.constraint(var).cloned() else { continue };
+                let opened = self.skolems.apply(&mut self.store, &constraint, budget)?;
                 has_more |= opened != constraint;
                 all.push(opened);
             }
@@ -184,8 +183,8 @@ impl Abstraction {
             true => NONLINEAR_PAIRS,
             false => LINEAR_PAIRS,
         };
-        all.extend(all_pairs(&self.helpers, &vars, most).unwrap_or_default());
+        all.extend(all_pairs(&self.store, &vars, most).unwrap_or_default());
         let formula = Formula::all(all);
-        Ok((if self.has_foreign_terms { self.helpers.rounded(&formula, budget)? } else { formula }, vars))
+        Ok((if self.has_foreign_terms { self.store.rounded(&formula, budget)? } else { formula }, vars))
     }
 }

@@ -6,13 +6,12 @@ use super::completion::{Completion, complete};
 use super::congruence::spread;
 use super::stages::{STAGES, Stage};
 use crate::algebra::Var;
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, unless_given_up};
 use crate::engine::{Answer, Job};
-use crate::formula::{Formula, Model};
+use crate::formula::{Formula, Interpretation, Model, Symbol};
 use crate::scheduler::{Context, Portfolio, Slices, Task, doubled};
-use crate::smtlib::{Interpretation, Symbol};
 use crate::techniques::Decision;
-use crate::work::{self, Work};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -263,7 +262,7 @@ impl Cegar {
         context: &Context,
     ) -> Limited<Refinement> {
         let spread = unless_given_up(spread(
-            &self.abstraction.helpers,
+            &self.abstraction.store,
             &attempt.formula,
             &attempt.vars,
             model.clone(),

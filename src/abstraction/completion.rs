@@ -7,8 +7,7 @@ use super::evaluation::Evaluator;
 use crate::algebra::{Int, Rat, Real, Var};
 use crate::budget::{Budget, Limited, unless_given_up};
 use crate::engine;
-use crate::formula::{Formula, Model, groups};
-use crate::smtlib::{Definition, Helpers, Interpretation, Side, Sort, Symbol, Value, coded, floor_of};
+use crate::formula::{Definition, Formula, Interpretation, Model, Side, Sort, Symbol, TermStore, Value, coded, groups};
 use crate::techniques::Context;
 use rustc_hash::FxHashSet;
 
@@ -23,11 +22,11 @@ pub enum Completion {
 
 /// The interpretation in which each function has the model's values at the applications among `vars`. If two
 /// applications have equal arguments and different values, the older application counts.
-pub fn tabulated(helpers: &mut Helpers, vars: &[Var], model: Model, context: &Context) -> Limited<Interpretation> {
+pub fn tabulated(store: &mut TermStore, vars: &[Var], model: Model, context: &Context) -> Limited<Interpretation> {
     let mut interpretation = Interpretation::of(model);
-    Evaluator::new(helpers, &mut interpretation, context).adopt(vars)?;
+    Evaluator::new(store, &mut interpretation, context).adopt(vars)?;
     for &var in vars {
-        if let Sort::Declared(sort) = helpers.sort(var) {
+        if let Sort::Declared(sort) = store.sort(var) {
             let value = interpretation.value(var);
             let elements = interpretation.elements.entry(sort.clone()).or_default();
             for element in [value, Rat::ZERO.into()] {
@@ -50,21 +49,21 @@ pub fn complete(
 ) -> Limited<Completion> {
     let context = &Context { explain: None, ..context.clone() };
     let budget = &context.budget;
-    let violations = unless_given_up(violations(&abstraction.helpers, vars, model, budget))?.unwrap_or_default();
+    let violations = unless_given_up(violations(&abstraction.store, vars, model, budget))?.unwrap_or_default();
     let mut lemmas: Vec<Formula> = violations.into_iter().map(|violation| violation.lemma).collect();
-    let branches = abstraction.helpers.branches(vars, model, budget)?;
-    let integers: Vec<Var> = vars.iter().copied().filter(|&var| *abstraction.helpers.sort(var) == Sort::Int).collect();
+    let branches = abstraction.store.branches(vars, model, budget)?;
+    let integers: Vec<Var> = vars.iter().copied().filter(|&var| *abstraction.store.sort(var) == Sort::Int).collect();
     let rounded = rounded(model, &integers, budget)?;
     let scaled = (!branches.is_empty()).then(|| scaled(model, &integers)).flatten();
     lemmas.extend(branches);
     let wants_instances = lemmas.is_empty();
     for values in [rounded].into_iter().chain(scaled) {
-        let mut interpretation = tabulated(&mut abstraction.helpers, vars, values, context)?;
+        let mut interpretation = tabulated(&mut abstraction.store, vars, values, context)?;
         let mut check = ModelCheck { abstraction, vars, model, interpretation: &mut interpretation, context };
         match check.parts(solved, wants_instances)? {
             Some(more) => lemmas.extend(more),
             None => {
-                interpretation.define(abstraction.definitions.clone(), &abstraction.helpers);
+                interpretation.define(abstraction.definitions.clone(), &abstraction.store);
                 return Ok(Completion::Model(interpretation));
             }
         }
@@ -76,7 +75,7 @@ pub fn complete(
 fn rounded(model: &Model, integers: &[Var], budget: &Budget) -> Limited<Model> {
     let mut model = model.clone();
     for &var in integers {
-        let halves = floor_of(&model.value(var), &Rat::from(2), budget)?;
+        let halves = model.value(var).scaled_floor(&Rat::from(2), budget)?;
         model.reals.insert(var, Rat::from(Rat::new(halves, Int::from(2)).ceil()).into());
     }
     Ok(model)
@@ -125,7 +124,7 @@ impl ModelCheck<'_> {
             if (is_solved && is_costly && self.is_as_found(&part)?) || (is_unrelated && self.is_valid(&part)?) {
                 continue;
             }
-            let mut evaluator = Evaluator::new(&mut self.abstraction.helpers, self.interpretation, self.context);
+            let mut evaluator = Evaluator::new(&mut self.abstraction.store, self.interpretation, self.context);
             if evaluator.truth(&part)? == Some(true) {
                 continue;
             }
@@ -142,7 +141,7 @@ impl ModelCheck<'_> {
     /// Whether the variables of a part have the values with which it was solved.
     fn is_as_found(&mut self, part: &Formula) -> Limited<bool> {
         let vars = part.vars();
-        let mut evaluator = Evaluator::new(&mut self.abstraction.helpers, self.interpretation, self.context);
+        let mut evaluator = Evaluator::new(&mut self.abstraction.store, self.interpretation, self.context);
         if !evaluator.unknown(vars.clone())?.is_empty() {
             return Ok(false);
         }
@@ -159,7 +158,7 @@ impl ModelCheck<'_> {
     /// Whether a part without constants holds, whatever a division by zero gives.
     fn is_valid(&mut self, part: &Formula) -> Limited<bool> {
         if !self.abstraction.valid.contains(part) {
-            let sentence = self.abstraction.helpers.bounded(part, &|_| true, Side::Stronger, &self.context.budget)?;
+            let sentence = self.abstraction.store.bounded(part, &|_| true, Side::Stronger, &self.context.budget)?;
             if sentence.vars().is_empty()
                 && unless_given_up(engine::holds(&sentence, self.model, self.context))? == Some(true)
             {
@@ -173,22 +172,22 @@ impl ModelCheck<'_> {
     /// counterexample's value, the term is used, since that instance also rules out models with other values.
     fn instance(&mut self, axiom: Var, values: &[Real]) -> Limited<Formula> {
         let budget = &self.context.budget;
-        let Some((bound, _)) = prenex(&self.abstraction.helpers, axiom, budget)? else { return Ok(true.into()) };
-        let helpers = &self.abstraction.helpers;
-        let arguments = self.vars.iter().flat_map(|&var| match helpers.definition(var) {
+        let Some((bound, _)) = prenex(&self.abstraction.store, axiom, budget)? else { return Ok(true.into()) };
+        let store = &self.abstraction.store;
+        let arguments = self.vars.iter().flat_map(|&var| match store.definition(var) {
             Some(Definition::Apply(symbol, own)) => own.iter().cloned().zip(symbol.parameters.clone()).collect(),
             Some(Definition::Quotient(dividend, _)) => vec![(Value::poly(dividend.clone()), Sort::Real)],
             _ => vec![],
         });
-        let variables = self.vars.iter().map(|&var| (Value::of(var), helpers.sort(var).clone()));
+        let variables = self.vars.iter().map(|&var| (Value::of(var), store.sort(var).clone()));
         let mut terms: Vec<(Value, Sort)> = arguments.chain(variables.filter(|own| own.1 != Sort::Real)).collect();
         // An integer argument may be a term of another theory, and the elements of such a sort have no numbers.
         terms.retain(|(term, sort)| term.as_poly().is_some() && sort.has_values());
-        let mut evaluator = Evaluator::new(&mut self.abstraction.helpers, self.interpretation, self.context);
+        let mut evaluator = Evaluator::new(&mut self.abstraction.store, self.interpretation, self.context);
         let found = terms.iter().map(|(term, _)| evaluator.value(term)).collect::<Limited<Vec<_>>>()?;
         let mut binding = vec![];
         for (&var, value) in bound.iter().zip(values) {
-            let sort = self.abstraction.helpers.sort(var).clone();
+            let sort = self.abstraction.store.sort(var).clone();
             let mut alike = terms.iter().zip(&found).filter(|((_, own), _)| *own == sort);
             let has_value = |own: &Option<Real>| {
                 own.as_ref().is_some_and(|own| own.compare(value, budget) == Ok(std::cmp::Ordering::Equal))
@@ -196,8 +195,8 @@ impl ModelCheck<'_> {
             let term = alike.clone().find(|(_, own)| has_value(own)).map(|((term, _), _)| term.clone());
             binding.push(match sort {
                 _ if term.is_some() => term,
-                Sort::Int => Some(Value::number(floor_of(value, &Rat::ONE, budget)?)),
-                Sort::Real | Sort::Bool => Some(self.abstraction.helpers.literal(value, &sort, budget)?),
+                Sort::Int => Some(Value::number(value.scaled_floor(&Rat::ONE, budget)?)),
+                Sort::Real | Sort::Bool => Some(self.abstraction.store.literal(value, &sort, budget)?),
                 _ => alike.next().map(|((term, _), _)| term.clone()),
             });
         }
@@ -212,21 +211,21 @@ impl Abstraction {
         let mut chosen = FxHashSet::default();
         for group in groups(&self.parts, |_| true, &context.budget)? {
             let own = self.ground(&group);
-            let constraints = own.iter().filter_map(|&var| self.helpers.constraint(var));
+            let constraints = own.iter().filter_map(|&var| self.store.constraint(var));
             let hard: Vec<&Formula> = group.iter().chain(constraints).filter(|part| part.degree() > 1).collect();
-            if !hard.is_empty() && self.is_complete && !own.iter().any(|&var| self.helpers.is_hole(var)) {
+            if !hard.is_empty() && self.is_complete && !own.iter().any(|&var| self.store.is_hole(var)) {
                 chosen.extend(own);
                 continue;
             }
             let products = hard.iter().flat_map(|part| part.atoms()).filter(|atom| atom.poly.degree() > 1);
             let factors = products.flat_map(|atom| atom.poly.vars()).filter(|var| vars.binary_search(var).is_ok());
-            chosen.extend(factors.copied().filter(|&var| *self.helpers.sort(var) == Sort::Real));
+            chosen.extend(factors.copied().filter(|&var| *self.store.sort(var) == Sort::Real));
         }
-        let mut proposal = tabulated(&mut self.helpers, vars, model.clone(), context)?;
+        let mut proposal = tabulated(&mut self.store, vars, model.clone(), context)?;
         let is_chosen = |symbol: &Symbol| {
             chosen
                 .iter()
-                .any(|&var| matches!(self.helpers.definition(var), Some(Definition::Apply(own, _)) if **own == *symbol))
+                .any(|&var| matches!(self.store.definition(var), Some(Definition::Apply(own, _)) if **own == *symbol))
         };
         proposal.tables.retain(|symbol, _| is_chosen(symbol));
         proposal.model = Model::default();

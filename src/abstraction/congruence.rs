@@ -3,8 +3,7 @@
 
 use crate::algebra::{Poly, Rat, Real, Var, value_at};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Model, Signs};
-use crate::smtlib::{Definition, Helpers, Rows, Sort, Symbol, Value, coded};
+use crate::formula::{Definition, Formula, Model, Rows, Signs, Sort, Symbol, TermStore, Value, coded};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::sync::Arc;
@@ -31,12 +30,12 @@ struct Application {
 }
 
 /// The applications among the variables, function by function.
-fn applications(helpers: &Helpers, vars: &[Var]) -> Vec<Vec<Application>> {
+fn applications(store: &TermStore, vars: &[Var]) -> Vec<Vec<Application>> {
     let mut places = FxHashMap::default();
     let mut groups: Vec<Vec<Application>> = vec![];
     for &value in vars {
         let only = |poly: &Poly| vec![Value::poly(poly.clone())];
-        let (function, arguments, condition) = match helpers.definition(value) {
+        let (function, arguments, condition) = match store.definition(value) {
             Some(Definition::Apply(symbol, arguments)) if symbol.is_congruent() => {
                 (Function::Symbol(symbol.clone()), arguments.clone(), true.into())
             }
@@ -65,8 +64,8 @@ fn lemma(a: &Application, b: &Application) -> Formula {
 }
 
 /// The lemma for each pair of applications of one function. `TooLarge` if there are more pairs than `most`.
-pub fn all_pairs(helpers: &Helpers, vars: &[Var], most: usize) -> Limited<Vec<Formula>> {
-    let groups = applications(helpers, vars);
+pub fn all_pairs(store: &TermStore, vars: &[Var], most: usize) -> Limited<Vec<Formula>> {
+    let groups = applications(store, vars);
     if groups.iter().map(|group| group.len() * (group.len() - 1) / 2).sum::<usize>() > most {
         return Err(Stop::TooLarge);
     }
@@ -86,13 +85,13 @@ pub struct Violation {
     vars: Vec<Var>,
 }
 
-pub fn violations(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Violation>> {
+pub fn violations(store: &TermStore, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Violation>> {
     let value = |argument: &Value| match argument {
         Value::Bool(formula) => model.satisfies(formula, budget).map(coded),
         Value::Real(_) => value_at(argument.as_poly().ok_or(Stop::Incomplete)?, &model.reals, budget),
     };
     let mut violations = vec![];
-    for group in applications(helpers, vars).iter().filter(|group| group.len() > 1) {
+    for group in applications(store, vars).iter().filter(|group| group.len() > 1) {
         // Each application is compared with the previous one that has the same arguments. If all were compared with the
         // first, the next model could move the first alone and leave the others in conflict.
         let mut last_at = Rows::default();
@@ -114,8 +113,8 @@ pub fn violations(helpers: &Helpers, vars: &[Var], model: &Model, budget: &Budge
 
 /// Another model of the formula, in which arguments that were equal by chance are apart. A search leaves most variables
 /// at 0 or at a bound, and separating them by lemmas would take a clause for each pair.
-pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Model, budget: &Budget) -> Limited<Model> {
-    let violations = violations(helpers, vars, &model, budget)?;
+pub fn spread(store: &TermStore, formula: &Formula, vars: &[Var], mut model: Model, budget: &Budget) -> Limited<Model> {
+    let violations = violations(store, vars, &model, budget)?;
     let mut uses: FxHashMap<Var, Vec<Formula>> = FxHashMap::default();
     for conjunct in if violations.is_empty() { vec![] } else { formula.conjuncts() } {
         budget.check()?;
@@ -125,7 +124,7 @@ pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Mod
         let mut moves = vec![];
         for &var in vars.iter().filter(|var| !var.is_bool()) {
             let Some(value) = model.value(var).as_rational().cloned() else { continue };
-            let small = (*helpers.sort(var) != Sort::Int).then(|| Rat::ratio(1, SMALL_STEPS + distance));
+            let small = (*store.sort(var) != Sort::Int).then(|| Rat::ratio(1, SMALL_STEPS + distance));
             let steps = [Rat::from(distance)].into_iter().chain(small);
             moves.extend(steps.flat_map(|step| [(var, &value + &step), (var, &value - &step)]));
         }
@@ -144,10 +143,10 @@ pub fn spread(helpers: &Helpers, formula: &Formula, vars: &[Var], mut model: Mod
 
 /// The formula with the constraints and congruence lemmas of its helper variables, except for those that `stay` terms.
 /// If no other helper is a foreign term, the result is satisfiable exactly when the formula as written is.
-pub fn constrained(helpers: &Helpers, formula: &Formula, stay: impl Fn(Var) -> bool) -> Limited<Formula> {
-    let mut vars = helpers.behind(|| formula.vars());
+pub fn constrained(store: &TermStore, formula: &Formula, stay: impl Fn(Var) -> bool) -> Limited<Formula> {
+    let mut vars = store.behind(|| formula.vars());
     vars.retain(|&var| !stay(var));
-    let constraints = vars.iter().filter_map(|&var| helpers.constraint(var)).cloned();
-    let pairs = all_pairs(helpers, &vars, MAX_QUOTIENT_PAIRS)?;
+    let constraints = vars.iter().filter_map(|&var| store.constraint(var)).cloned();
+    let pairs = all_pairs(store, &vars, MAX_QUOTIENT_PAIRS)?;
     Ok(Formula::all([formula.clone()].into_iter().chain(constraints).chain(pairs)))
 }

@@ -3,8 +3,9 @@
 
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Formula, NodeKind, Signs, Substitution};
-use crate::smtlib::{Definition, Helpers, Lambda, Lambdas, Sort, Symbol, Term, Value};
+use crate::formula::{
+    Definition, Formula, Lambda, Lambdas, NodeKind, Signs, Sort, Substitution, Symbol, Term, TermStore, Value,
+};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -13,19 +14,19 @@ const MAX_CASES: usize = 16;
 
 /// The variables and the body of an axiom, after the universal formulas that occur only positively in the body have
 /// been moved to the front. For example, `∀x. p(x) ∨ ∀y. q(x, y)` gives `[x, y]` and `p(x) ∨ q(x, y)`.
-pub fn prenex(helpers: &Helpers, axiom: Var, budget: &Budget) -> Limited<Option<(Vec<Var>, Formula)>> {
-    let Some(Definition::Forall(vars, body)) = helpers.definition(axiom) else { return Ok(None) };
+pub fn prenex(store: &TermStore, axiom: Var, budget: &Budget) -> Limited<Option<(Vec<Var>, Formula)>> {
+    let Some(Definition::Forall(vars, body)) = store.definition(axiom) else { return Ok(None) };
     let (mut vars, mut body) = (vars.clone(), body.clone());
     loop {
         let mut inner = Substitution::default();
         let mut outer = body.vars();
-        let hidden = outer.iter().filter_map(|&var| helpers.definition(var)).flat_map(Definition::vars).collect();
-        let hidden = helpers.closure(hidden);
+        let hidden = outer.iter().filter_map(|&var| store.definition(var)).flat_map(Definition::vars).collect();
+        let hidden = store.closure(hidden);
         // A formula that also occurs inside a term keeps its binder there, and no two may share a variable.
-        outer.retain(|var| var.is_bool() && !helpers.binders(*var).is_empty() && hidden.binary_search(var).is_err());
+        outer.retain(|var| var.is_bool() && !store.binders(*var).is_empty() && hidden.binary_search(var).is_err());
         for var in outer.into_iter().filter(|_| !body.is_quantified()) {
             let denial = Formula::literal(var, false);
-            if let Some(Definition::Forall(more, own)) = helpers.definition(var)
+            if let Some(Definition::Forall(more, own)) = store.definition(var)
                 && body.nodes().all(|node| *node != denial)
             {
                 vars.extend(more);
@@ -67,16 +68,16 @@ fn solve(formula: &Formula, var: Var, cases: &mut usize) -> Option<Value> {
 
 /// The definition of `f`, if `var` stands for `f` applied to exactly the bound variables and the body is equivalent
 /// to `var = term`.
-fn candidate(helpers: &Helpers, vars: &[Var], body: &Formula, var: Var) -> Option<(Arc<Symbol>, Lambda)> {
-    let Definition::Apply(symbol, arguments) = helpers.definition(var)? else { return None };
+fn candidate(store: &TermStore, vars: &[Var], body: &Formula, var: Var) -> Option<(Arc<Symbol>, Lambda)> {
+    let Definition::Apply(symbol, arguments) = store.definition(var)? else { return None };
     let parameter = |(argument, sort): (&Value, &Sort)| {
-        vars.iter().copied().find(|&var| *argument == Value::of(var) && helpers.sort(var) == sort)
+        vars.iter().copied().find(|&var| *argument == Value::of(var) && store.sort(var) == sort)
     };
     let parameters: Vec<Var> = arguments.iter().zip(&symbol.parameters).map(parameter).collect::<Option<_>>()?;
     let is_general = parameters.len() == vars.len() && vars.iter().all(|var| parameters.contains(var));
     let value = (is_general && symbol.is_free()).then(|| solve(body, var, &mut { MAX_CASES }))??;
     let fits = match (&symbol.sort, &value) {
-        (Sort::Int, Value::Real(term)) => helpers.is_whole_term(term),
+        (Sort::Int, Value::Real(term)) => store.is_whole_term(term),
         (sort, _) => sort.is_plain(),
     };
     // A formula as an argument could bring a binder inside itself.
@@ -86,26 +87,26 @@ fn candidate(helpers: &Helpers, vars: &[Var], body: &Formula, var: Var) -> Optio
 
 /// Adds the definition that the formula gives, unless the function has one already or it is recursive. Returns whether
 /// it did.
-pub fn define(helpers: &Helpers, formula: &Formula, definitions: &mut Lambdas, budget: &Budget) -> Limited<bool> {
+pub fn define(store: &TermStore, formula: &Formula, definitions: &mut Lambdas, budget: &Budget) -> Limited<bool> {
     let &NodeKind::Bool(axiom, true) = formula.kind() else { return Ok(false) };
-    let Some((vars, body)) = prenex(helpers, axiom, budget)? else { return Ok(false) };
+    let Some((vars, body)) = prenex(store, axiom, budget)? else { return Ok(false) };
     // Functions are defined in terms of older ones as a rule, which are declared earlier.
     let mut candidates: Vec<_> =
-        body.vars().into_iter().filter_map(|var| candidate(helpers, &vars, &body, var)).collect();
+        body.vars().into_iter().filter_map(|var| candidate(store, &vars, &body, var)).collect();
     candidates.sort_by_key(|(symbol, _)| std::cmp::Reverse(symbol.origin));
     let is_new = |(symbol, lambda): &(Arc<Symbol>, Lambda)| {
-        !definitions.contains_key(symbol) && !leads_to(helpers, &lambda.body, definitions, symbol)
+        !definitions.contains_key(symbol) && !leads_to(store, &lambda.body, definitions, symbol)
     };
     let found = candidates.into_iter().find(is_new);
     Ok(found.map(|(symbol, lambda)| definitions.insert(symbol, lambda)).is_some())
 }
 
 /// Whether a function may occur in a value, or in the definitions that it uses.
-fn leads_to(helpers: &Helpers, value: &Value, definitions: &Lambdas, function: &Symbol) -> bool {
+fn leads_to(store: &TermStore, value: &Value, definitions: &Lambdas, function: &Symbol) -> bool {
     let mut seen = FxHashSet::default();
     let mut stack = value.vars();
     while let Some(var) = stack.pop() {
-        let Some(definition) = helpers.definition(var).filter(|_| seen.insert(var)) else { continue };
+        let Some(definition) = store.definition(var).filter(|_| seen.insert(var)) else { continue };
         stack.extend(definition.vars());
         match definition {
             Definition::Apply(symbol, _) if **symbol == *function || symbol.is_opaque() => return true,

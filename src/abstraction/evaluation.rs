@@ -8,9 +8,9 @@ use super::definitions::prenex;
 use crate::algebra::{Point, Poly, Rat, Real, Var, roots_at, sign_at, value_at};
 use crate::budget::{Limited, deeper, unless_given_up};
 use crate::engine::{self, Job};
-use crate::formula::{Formula, Model, Substitution};
-use crate::smtlib::{
-    Definition, Helpers, Interpretation, Power, Replacement, Side, Symbol, Term, Value, coded, floor_of, replace_leaves,
+use crate::formula::{
+    Definition, Formula, Interpretation, Model, Power, Replacement, Side, Substitution, Symbol, Term, TermStore, Value,
+    coded, replace_leaves,
 };
 use crate::techniques::{Context, Decision};
 use rustc_hash::FxHashSet;
@@ -21,7 +21,7 @@ const MAX_BRANCHINGS: usize = 16;
 
 /// Computes the values of helper variables on demand, and records them in the interpretation.
 pub struct Evaluator<'a> {
-    helpers: &'a mut Helpers,
+    store: &'a mut TermStore,
     interpretation: &'a mut Interpretation,
     context: Context,
     /// Whether a function takes the value that the model has for it, where its table has none yet.
@@ -31,9 +31,9 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(helpers: &'a mut Helpers, interpretation: &'a mut Interpretation, context: &Context) -> Evaluator<'a> {
+    pub fn new(store: &'a mut TermStore, interpretation: &'a mut Interpretation, context: &Context) -> Evaluator<'a> {
         let context = Context { explain: None, ..context.clone() };
-        Evaluator { helpers, interpretation, context, adopts: false, counterexamples: vec![] }
+        Evaluator { store, interpretation, context, adopts: false, counterexamples: vec![] }
     }
 
     /// Fills the tables from the values that the model has for these helpers.
@@ -88,8 +88,8 @@ impl<'a> Evaluator<'a> {
         let mut open = FxHashSet::default();
         let mut stack = vars.clone();
         while let Some(var) = stack.pop() {
-            let definition = self.helpers.definition(var).filter(|_| !self.interpretation.settled.contains_key(&var));
-            if let Some(definition) = definition.filter(|_| open.insert(var) && !is_axiom(self.helpers, var)) {
+            let definition = self.store.definition(var).filter(|_| !self.interpretation.settled.contains_key(&var));
+            if let Some(definition) = definition.filter(|_| open.insert(var) && !is_axiom(self.store, var)) {
                 stack.extend(definition.vars());
             }
         }
@@ -97,19 +97,19 @@ impl<'a> Evaluator<'a> {
         open.sort_unstable();
         for var in open {
             self.context.budget.check()?;
-            let Some(definition) = self.helpers.definition(var).cloned() else { continue };
+            let Some(definition) = self.store.definition(var).cloned() else { continue };
             if !self.interpretation.settled.contains_key(&var) {
-                let value = unless_given_up(deeper(|| self.helper(var, definition)))?.flatten();
+                let value = unless_given_up(deeper(|| self.defined_poly(var, definition)))?.flatten();
                 self.interpretation.settled.insert(var, value.is_some());
                 value.into_iter().for_each(|value| self.interpretation.set(var, value));
             }
         }
         let settled = &self.interpretation.settled;
-        vars.retain(|&var| !settled.get(&var).copied().unwrap_or_else(|| self.helpers.sort(var).has_values()));
+        vars.retain(|&var| !settled.get(&var).copied().unwrap_or_else(|| self.store.sort(var).has_values()));
         Ok(vars)
     }
 
-    fn helper(&mut self, var: Var, definition: Definition) -> Limited<Option<Real>> {
+    fn defined_poly(&mut self, var: Var, definition: Definition) -> Limited<Option<Real>> {
         if self.is_confirmed(var, &definition)? {
             return Ok(Some(self.interpretation.value(var)));
         }
@@ -118,7 +118,7 @@ impl<'a> Evaluator<'a> {
             Definition::Term(term) => self.term(&term),
             Definition::Algebraic(number) => Ok(Some(number.value.clone())),
             Definition::Floor(poly) => {
-                self.poly(&poly)?.map(|value| Ok(Rat::from(floor_of(&value, &Rat::ONE, budget)?).into())).transpose()
+                self.poly(&poly)?.map(|value| Ok(Rat::from(value.scaled_floor(&Rat::ONE, budget)?).into())).transpose()
             }
             Definition::Power(power) => self.poly(&power.base)?.map_or(Ok(None), |base| self.power(base, &power)),
             Definition::Quotient(dividend, divisor) => match self.poly(&dividend)?.zip(self.poly(&divisor)?) {
@@ -128,7 +128,7 @@ impl<'a> Evaluator<'a> {
             },
             Definition::Apply(symbol, _) if self.interpretation.definitions.contains_key(&symbol) => {
                 let definitions = &self.interpretation.definitions;
-                let expanded = Replacement::new(self.helpers, definitions, budget).value(&Value::of(var))?;
+                let expanded = Replacement::new(self.store, definitions, budget).value(&Value::of(var))?;
                 self.value(&expanded)
             }
             Definition::Apply(symbol, _) if !symbol.is_free() => Ok(None),
@@ -155,7 +155,7 @@ impl<'a> Evaluator<'a> {
             Definition::Power(power) => power.domain().contains(sign(&power.base)?),
             _ => false,
         };
-        let Some(constraint) = self.helpers.constraint(var).filter(|_| is_unique) else { return Ok(false) };
+        let Some(constraint) = self.store.constraint(var).filter(|_| is_unique) else { return Ok(false) };
         Ok(unless_given_up(model.satisfies(constraint, &self.context.budget))? == Some(true))
     }
 
@@ -188,15 +188,15 @@ impl<'a> Evaluator<'a> {
     /// Decides a abstracted axiom, with the tables put in as terms.
     fn forall(&mut self, axiom: Var) -> Limited<Option<bool>> {
         let budget = &self.context.budget.clone();
-        let Some((vars, body)) = prenex(self.helpers, axiom, budget)? else { return Ok(None) };
-        let lambdas = self.interpretation.lambdas(self.helpers, body.vars(), budget)?;
-        let mut ground = self.helpers.closure(body.vars());
-        ground.retain(|&var| self.helpers.binders(var).is_empty());
+        let Some((vars, body)) = prenex(self.store, axiom, budget)? else { return Ok(None) };
+        let lambdas = self.interpretation.lambdas(self.store, body.vars(), budget)?;
+        let mut ground = self.store.closure(body.vars());
+        ground.retain(|&var| self.store.binders(var).is_empty());
         let unchanged = ground.into_iter().map(|var| (var, Value::of(var)));
-        let denial = Replacement::new(self.helpers, &lambdas, budget).with(unchanged).formula(&body.negated())?;
-        let exact = unless_given_up(self.helpers.matrix(&vars, &denial, Side::Exact, budget))?;
+        let denial = Replacement::new(self.store, &lambdas, budget).with(unchanged).formula(&body.negated())?;
+        let exact = unless_given_up(self.store.matrix(&vars, &denial, Side::Exact, budget))?;
         let is_exact = exact.is_some();
-        let matrix = exact.map_or_else(|| self.helpers.matrix(&vars, &denial, Side::Weaker, budget), Ok)?;
+        let matrix = exact.map_or_else(|| self.store.matrix(&vars, &denial, Side::Weaker, budget), Ok)?;
         let mut free = matrix.body.vars();
         free.retain(|var| !matrix.block.contains(var));
         let unknown = self.unknown(free.clone())?;
@@ -221,7 +221,7 @@ impl<'a> Evaluator<'a> {
             let Decision::Sat(model) = Job::inner(formula.clone(), &self.context).run(&self.context)?.decision else {
                 return Ok(None);
             };
-            let branches = self.helpers.branches(vars, &model, &self.context.budget)?;
+            let branches = self.store.branches(vars, &model, &self.context.budget)?;
             if branches.is_empty() || branchings == MAX_BRANCHINGS {
                 return Ok(Some(model));
             }

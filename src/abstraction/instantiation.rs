@@ -6,8 +6,7 @@ use super::assertions::{Abstraction, is_axiom};
 use super::definitions::prenex;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, unless_given_up};
-use crate::formula::{Formula, Mode};
-use crate::smtlib::{Definition, Helpers, Lambdas, Replacement, Sort, Symbol, Value};
+use crate::formula::{Definition, Formula, Lambdas, Mode, Replacement, Sort, Symbol, TermStore, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -24,7 +23,7 @@ const MAX_NESTING: usize = 8;
 pub type Binding = Vec<Option<Value>>;
 
 struct Matcher<'a> {
-    helpers: &'a Helpers,
+    store: &'a TermStore,
     vars: &'a [Var],
     /// The function values in the axiom that depend on its variables, those with the most variables first.
     patterns: Vec<Var>,
@@ -39,11 +38,11 @@ impl Matcher<'_> {
     }
 
     fn is_open(&self, var: Var, binding: &Binding) -> bool {
-        self.helpers.binders(var).iter().any(|&binder| self.place(binder).is_some_and(|at| binding[at].is_none()))
+        self.store.binders(var).iter().any(|&binder| self.place(binder).is_some_and(|at| binding[at].is_none()))
     }
 
     fn application(&self, pattern: Var, term: Var, binding: &mut Binding, depth: usize) -> Option<()> {
-        let definitions = (self.helpers.definition(pattern)?, self.helpers.definition(term)?);
+        let definitions = (self.store.definition(pattern)?, self.store.definition(term)?);
         let (Definition::Apply(symbol, patterns), Definition::Apply(other, arguments)) = definitions else {
             return None;
         };
@@ -66,13 +65,13 @@ impl Matcher<'_> {
             return Some(());
         };
         let difference = &known(pattern)? - value;
-        let has_binders = |poly: &Poly| self.helpers.is_local(|| poly.vars());
+        let has_binders = |poly: &Poly| self.store.is_local(|| poly.vars());
         match open[..] {
             [] => (difference.is_zero() || has_binders(&difference)).then_some(()),
             [var] => match self.place(var) {
                 Some(at) => {
                     let solution = difference.solved_for(var).filter(|solution| !has_binders(solution))?;
-                    let fits = *self.helpers.sort(var) != Sort::Int || self.helpers.is_whole(&solution);
+                    let fits = *self.store.sort(var) != Sort::Int || self.store.is_whole(&solution);
                     fits.then(|| binding[at] = Some(Value::poly(solution)))
                 }
                 None => self.application(pattern.as_var()?, value.as_var()?, binding, depth + 1),
@@ -86,7 +85,7 @@ impl Matcher<'_> {
         let mut has_matched = false;
         for at in from..self.patterns.len() {
             let pattern = self.patterns[at];
-            let Some(Definition::Apply(symbol, _)) = self.helpers.definition(pattern) else { continue };
+            let Some(Definition::Apply(symbol, _)) = self.store.definition(pattern) else { continue };
             let terms = self.terms.get(symbol).filter(|_| depth < MAX_NESTING && self.is_open(pattern, binding));
             for &term in terms.into_iter().flatten() {
                 if self.tries == MAX_TRIES || self.found.len() == MAX_MATCHES {
@@ -115,19 +114,19 @@ impl Abstraction {
         if let Some(lemma) = self.instances.get(&key) {
             return Ok(lemma.clone());
         }
-        let Some((vars, body)) = prenex(&self.helpers, axiom, budget)? else { return Ok(true.into()) };
+        let Some((vars, body)) = prenex(&self.store, axiom, budget)? else { return Ok(true.into()) };
         let mut images = vec![];
         let mut rest = vec![];
         for (var, value) in vars.into_iter().zip(&key.1) {
             let image = value.clone().unwrap_or_else(|| {
-                rest.push(self.helpers.copy_of_bound(var));
+                rest.push(self.store.copy_of_bound(var));
                 Value::of(rest[rest.len() - 1])
             });
             images.push((var, image));
         }
-        let body = Replacement::new(&mut self.helpers, &Lambdas::default(), budget).with(images).formula(&body)?;
-        let body = self.helpers.quantified(Mode::All, rest, body, budget)?;
-        let body = self.skolems.apply(&mut self.helpers, &body, budget)?;
+        let body = Replacement::new(&mut self.store, &Lambdas::default(), budget).with(images).formula(&body)?;
+        let body = self.store.quantified(Mode::All, rest, body, budget)?;
+        let body = self.skolems.apply(&mut self.store, &body, budget)?;
         let premise = Formula::literal(axiom, true);
         let lemma = if self.parts.contains(&premise) { body } else { premise.negated().or(&body) };
         self.instances.insert(key, lemma.clone());
@@ -135,16 +134,16 @@ impl Abstraction {
     }
 
     fn matches(&self, axiom: Var, terms: &FxHashMap<Arc<Symbol>, Vec<Var>>, budget: &Budget) -> Limited<Vec<Binding>> {
-        let helpers = &self.helpers;
-        let Some((vars, body)) = prenex(helpers, axiom, budget)? else { return Ok(vec![]) };
-        let mut patterns = helpers.closure(body.vars());
+        let store = &self.store;
+        let Some((vars, body)) = prenex(store, axiom, budget)? else { return Ok(vec![]) };
+        let mut patterns = store.closure(body.vars());
         patterns.retain(|&var| {
-            let binders = helpers.binders(var);
-            let is_applied = matches!(helpers.definition(var), Some(Definition::Apply(..)));
+            let binders = store.binders(var);
+            let is_applied = matches!(store.definition(var), Some(Definition::Apply(..)));
             is_applied && !binders.is_empty() && binders.iter().all(|binder| vars.contains(binder))
         });
-        patterns.sort_by_key(|&var| std::cmp::Reverse(helpers.binders(var).len()));
-        let mut matcher = Matcher { helpers, vars: &vars, patterns, terms, tries: 0, found: vec![] };
+        patterns.sort_by_key(|&var| std::cmp::Reverse(store.binders(var).len()));
+        let mut matcher = Matcher { store, vars: &vars, patterns, terms, tries: 0, found: vec![] };
         matcher.extend(&vec![None; vars.len()], 0, 0);
         Ok(matcher.found)
     }
@@ -157,20 +156,20 @@ impl Abstraction {
         let (near, far): (Vec<Var>, Vec<Var>) = ground.iter().partition(|var| in_goal.binary_search(var).is_ok());
         let mut terms: FxHashMap<Arc<Symbol>, Vec<Var>> = FxHashMap::default();
         for var in near.into_iter().chain(far) {
-            if let Some(Definition::Apply(symbol, _)) = self.helpers.definition(var) {
+            if let Some(Definition::Apply(symbol, _)) = self.store.definition(var) {
                 terms.entry(symbol.clone()).or_default().push(var);
             }
         }
         let mut seen: FxHashSet<Formula> = parts.iter().cloned().chain([true.into()]).collect();
         let mut ranked = vec![];
         for &axiom in &ground {
-            let bindings = if is_axiom(&self.helpers, axiom) { self.matches(axiom, &terms, budget)? } else { vec![] };
+            let bindings = if is_axiom(&self.store, axiom) { self.matches(axiom, &terms, budget)? } else { vec![] };
             for (rank, binding) in bindings.into_iter().enumerate() {
                 budget.check()?;
                 let lemma = unless_given_up(self.instance(axiom, binding, budget))?;
                 let Some(lemma) = lemma.filter(|lemma| seen.insert(lemma.clone())) else { continue };
                 let is_new = |var: &Var| {
-                    matches!(self.helpers.definition(*var), Some(Definition::Apply(..)))
+                    matches!(self.store.definition(*var), Some(Definition::Apply(..)))
                         && ground.binary_search(var).is_err()
                 };
                 let growth = self.ground(std::slice::from_ref(&lemma)).into_iter().filter(is_new).count();

@@ -2,8 +2,7 @@
 
 use super::assertions::{Abstraction, is_axiom};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, NodeKind, Signs};
-use crate::smtlib::{Definition, Side};
+use crate::formula::{Definition, Formula, NodeKind, Side, Signs};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Stage {
@@ -78,7 +77,7 @@ impl Abstraction {
                 let goal = self.ground(&self.parts[self.goal..]);
                 parts.retain(|part| {
                     let mut own = if budget.check().is_ok() { part.vars() } else { vec![] };
-                    own.retain(|&var| !is_axiom(&self.helpers, var));
+                    own.retain(|&var| !is_axiom(&self.store, var));
                     let shared = own.iter().filter(|var| goal.binary_search(var).is_ok()).count();
                     shared == own.len() || (stage == Stage::Near && shared > 0)
                 });
@@ -90,9 +89,9 @@ impl Abstraction {
             Stage::Whole => {
                 let mut parts = self.with_instances(self.parts.clone(), 0, budget)?;
                 for var in self.ground(&parts) {
-                    if is_axiom(&self.helpers, var) {
+                    if is_axiom(&self.store, var) {
                         let axiom = Formula::literal(var, true);
-                        let weaker = self.helpers.bounded(&axiom, &|_| true, Side::Weaker, budget)?;
+                        let weaker = self.store.bounded(&axiom, &|_| true, Side::Weaker, budget)?;
                         parts.push(axiom.negated().or(&weaker));
                     }
                 }
@@ -100,7 +99,7 @@ impl Abstraction {
             }
             Stage::NonzeroDivisors => {
                 for var in self.ground(&parts) {
-                    if let Some(Definition::Quotient(_, divisor)) = self.helpers.definition(var)
+                    if let Some(Definition::Quotient(_, divisor)) = self.store.definition(var)
                         && !divisor.is_zero()
                     {
                         parts.push(Formula::sign(divisor.clone(), Signs::NE));
@@ -124,23 +123,22 @@ impl Abstraction {
 
     /// A formula that implies the part, whatever the terms without a known value are.
     fn inside(&mut self, part: &Formula, budget: &Budget) -> Limited<Formula> {
-        let helpers = &self.helpers;
+        let store = &self.store;
         // An axiom about a free function is left to the check of the model, which has a table for it.
-        let is_applied =
-            |var| matches!(helpers.definition(var), Some(Definition::Apply(symbol, _)) if symbol.is_free());
+        let is_applied = |var| matches!(store.definition(var), Some(Definition::Apply(symbol, _)) if symbol.is_free());
         let mut axioms = part.vars();
-        axioms.retain(|&var| is_axiom(helpers, var) && !helpers.closure(vec![var]).into_iter().any(is_applied));
-        let part = self.helpers.bounded(part, &|var| axioms.contains(&var), Side::Stronger, budget)?;
+        axioms.retain(|&var| is_axiom(store, var) && !store.closure(vec![var]).into_iter().any(is_applied));
+        let part = self.store.bounded(part, &|var| axioms.contains(&var), Side::Stronger, budget)?;
         part.map_leaves(u64::MAX, budget, &mut |leaf| {
             if matches!(leaf.kind(), NodeKind::Const(_)) {
                 return Ok(leaf.clone());
             }
             let conditions =
-                self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.helpers.definition(var) {
+                self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.store.definition(var) {
                     Some(Definition::Power(power)) => Formula::sign(power.base.clone(), power.domain()),
                     Some(Definition::Apply(symbol, _)) => symbol.is_free().into(),
                     Some(_) => true.into(),
-                    None => self.helpers.sort(var).has_values().into(),
+                    None => self.store.sort(var).has_values().into(),
                 });
             Ok(leaf.and(&Formula::all(conditions)))
         })

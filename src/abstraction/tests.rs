@@ -1,11 +1,11 @@
 //! The abstraction on small scripts whose answers are known, and on random ones against enumeration.
 
 use super::*;
+use crate::budget::work::{Effort, units};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Formula;
 use crate::scheduler::Context;
 use crate::smtlib::{Reader, Script};
-use crate::work::{Effort, units};
 use std::sync::Arc;
 
 const DECLARATIONS: &str = "(declare-fun f (Int) Int) (declare-fun g (Real) Real) (declare-const i Int)
@@ -18,12 +18,12 @@ fn abstraction_of(assertions: &[&str]) -> (Abstraction, Context) {
     while let Some(command) = reader.next().unwrap() {
         script.apply(&Arc::new(command), &Budget::unlimited()).unwrap();
     }
-    let formulas: Vec<Formula> = script.entries.iter().filter_map(|entry| entry.picture().cloned()).collect();
-    let helpers = &script.env.helpers;
-    let closure = helpers.closure(Formula::all(formulas.iter().cloned()).vars());
+    let formulas: Vec<Formula> = script.entries.iter().filter_map(|entry| entry.abstracted().cloned()).collect();
+    let store = &script.env.store;
+    let closure = store.closure(Formula::all(formulas.iter().cloned()).vars());
     let effort = Effort::new(units(2_000_000));
-    let context = Context { symbols: helpers.symbols.clone(), effort, ..Context::default() };
-    (Abstraction::new(helpers, &closure, &formulas, true), context)
+    let context = Context { symbols: store.symbols.clone(), effort, ..Context::default() };
+    (Abstraction::new(store, &closure, &formulas, true), context)
 }
 
 fn is_satisfiable(assertions: &[&str]) -> Limited<bool> {

@@ -1,6 +1,6 @@
 //! The commands that still matter for the state of a conversation. A scope that has ended is dropped.
 
-use crate::smtlib::{Tree, is_declaration, is_objective, levels};
+use crate::smtlib::{Tree, is_check, is_declaration, is_objective, levels};
 use std::sync::Arc;
 
 /// What the solver made of a command.
@@ -40,10 +40,6 @@ pub struct Log {
     pub bytes: usize,
     /// Whether it begins with the conversation.
     is_whole: bool,
-}
-
-pub fn is_check(name: &str) -> bool {
-    matches!(name, "check-sat" | "check-sat-assuming" | "check-sat-using")
 }
 
 impl Entry {

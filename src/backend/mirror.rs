@@ -6,8 +6,8 @@
 use super::places::{Sent, translate};
 use super::replies::{Replies, excerpt};
 use super::spelling::Speller;
-use super::{Fate, Fault, Kind, Launch, Log, Process, Share, Solver, is_check};
-use crate::smtlib::{Tree, label_definitions};
+use super::{Fate, Fault, Kind, Launch, Log, Process, Share, Solver};
+use crate::smtlib::{Tree, is_check, label_definitions};
 use std::collections::VecDeque;
 use std::process::ExitStatus;
 use std::sync::Arc;

@@ -14,7 +14,7 @@ mod spelling;
 pub use command::{Kind, Solver};
 pub use feed::Feed;
 pub use flags::Flags;
-pub use log::{Entry, Fate, Log, is_check};
+pub use log::{Entry, Fate, Log};
 pub use mirror::{Gone, Mirror, Needs, Purpose, Reply};
 pub use process::{Fault, INSIDE, Launch, Process, wait};
 #[cfg(any(test, fuzzing))]

@@ -21,7 +21,7 @@ impl<'a> Conditions<'a> {
     }
 
     pub fn push(&mut self, poly: Prim, signs: Signs) {
-        debug_assert!(crate::work::holds(|| self.sign(&poly).ok().is_none_or(|sign| signs.contains(sign))));
+        debug_assert!(crate::budget::work::holds(|| self.sign(&poly).ok().is_none_or(|sign| signs.contains(sign))));
         match self.atoms.iter_mut().find(|known| known.poly == poly) {
             Some(known) => known.signs = known.signs & signs,
             None if signs == Signs::ANY => {}

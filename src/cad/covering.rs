@@ -9,9 +9,9 @@ use super::line::{Line, Reason, Rest};
 use super::order::Order;
 use super::projection::Projection;
 use crate::algebra::{Point, Var, sign_at};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Formula, Mode, Model, NodeKind, Prim};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 pub struct Covering {

@@ -7,9 +7,9 @@ use super::lifting::sections;
 use super::order::brown;
 use super::projection::{Base, Projection};
 use crate::algebra::{Point, Poly, Real, Var, sign_at};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Mode, NodeKind, Prim, Signs, insert_sorted, samples_around};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// The most signs in all the cells together.

@@ -3,9 +3,9 @@
 use super::lifting::{Sections, sections};
 use super::projection::{Base, Projection};
 use crate::algebra::{Point, Real, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::Prim;
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! The one way in which the engine calls a technique.
 
+use crate::budget::work;
 use crate::budget::{Limited, Stop};
 use crate::scheduler::Context;
-use crate::work;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 

@@ -4,9 +4,9 @@
 use super::subgoal::{Answer, Recursion, Subgoal};
 use super::tuning::{MAX_CASES, MAX_DISJUNCTIONS, MAX_SPLITS};
 use crate::budget::Limited;
+use crate::budget::work::Work;
 use crate::formula::{Formula, Mode, Signs};
 use crate::scheduler::{Context, Portfolio, Slices, Task};
-use crate::work::Work;
 
 struct Cases {
     whole: Formula,

@@ -5,11 +5,11 @@ use super::names::{FALLBACK, ON_INPUT, VARIANT, technique_of};
 use super::strategy::{LONG_LINEAR, Method, OnInput, Row, Share, Start, TASKS, simplifier};
 use super::subgoal::{Answer, Recursion, Subgoal};
 use super::tuning::*;
+use crate::budget::work::{Work, units};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, NodeKind};
 use crate::scheduler::{Context, Portfolio, Slices, Task};
 use crate::techniques::{Search, Setup};
-use crate::work::{Work, units};
 use std::collections::VecDeque;
 
 pub struct Component {

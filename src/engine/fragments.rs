@@ -4,10 +4,10 @@
 use super::subgoal::{Answer, Recursion, Subgoal};
 use super::tuning::*;
 use crate::algebra::Var;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Formula;
 use crate::scheduler::{Context, Portfolio, Slices, Task};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 

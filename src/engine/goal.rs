@@ -5,11 +5,11 @@ use super::component::Component;
 use super::rewriting::Rewriting;
 use super::subgoal::{Answer, Recursion};
 use super::tuning::{MAX_REWRITING, REWRITING_SHARE, REWRITING_SLICES};
+use crate::budget::work::{self, Work};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model, groups};
 use crate::scheduler::{Context, Portfolio, Slices, Task};
 use crate::techniques::Decision;
-use crate::work::{self, Work};
 
 pub struct Goal {
     pub rewriting: Rewriting,

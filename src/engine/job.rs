@@ -7,11 +7,11 @@ use super::rewriting::Rewriting;
 use super::strategy::{is_left_to_linear, strengthened};
 use super::subgoal::{Answer, Recursion};
 use super::tuning::*;
+use crate::budget::work::{self, UNIT, Work};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, NodeKind};
 use crate::scheduler::{Branch, Context, Portfolio, Slices, Task, doubled, on_threads};
 use crate::techniques::Decision;
-use crate::work::{self, UNIT, Work};
 use std::time::Duration;
 
 /// The top of the recursion. The work on a formula that a technique has derived counts as that technique's.

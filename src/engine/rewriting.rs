@@ -4,9 +4,9 @@ use super::call::call;
 use super::strategy::{PASSES, Pass};
 use super::tuning::{MAX_CHANGES, MAX_REWRITES};
 use crate::budget::Limited;
+use crate::budget::work;
 use crate::formula::{Formula, ReconstructionStep};
 use crate::techniques::Context;
-use crate::work;
 
 #[derive(Clone)]
 struct Slot {

@@ -9,10 +9,10 @@ use super::rewriting::Rewriting;
 use super::strategy::{NONLINEAR, charts};
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Colours, Formula, FormulaGraph, Model, NodeKind, Substitution, mix};
 use crate::techniques::{Context, Decision};
-use crate::work::{self, Work};
 use rustc_hash::FxHashMap;
 
 /// The formula over new variables and in an order that both follow from its structure alone, and the way back.

@@ -1,6 +1,6 @@
 //! The numbers of the schedule. A unit of work takes about a microsecond.
 
-use crate::work::{Work, units};
+use crate::budget::work::{Work, units};
 
 /// Most benchmark files are decided in a few rounds of this size, and a slice doubles with each round.
 pub const FIRST_SLICE: Work = units(250);
@@ -86,7 +86,7 @@ pub const MAX_KNOWN: u64 = 8;
 pub const FIRST_OPTIMUM_TRY: Work = units(20_000);
 pub const OPTIMUM_ROUNDS: usize = 12;
 /// The most nonlinear faces that are climbed in a round. Better models can creep towards a bound without end.
-pub const CURVED_FACES: usize = 4;
+pub const NONLINEAR_IMPLICANTS: usize = 4;
 /// The relative distances from an optimum at which models and ceilings are looked for. Far ones are easier.
 pub const GAPS: [f64; 5] = [1e2, 1.0, 1e-2, 1e-4, 1e-6];
 /// The bits of precision in a bound that is not the optimum: about nine digits.

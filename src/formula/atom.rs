@@ -7,7 +7,7 @@ use super::Signs;
 use super::intern::Interner;
 use crate::algebra::{Poly, Var, factor};
 use crate::budget::Budget;
-use crate::work::{self, Cost, Work};
+use crate::budget::work::{self, Cost, Work};
 use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;

@@ -2,8 +2,8 @@
 
 use super::{Atom, Formula, Mode, NodeKind, Prim, Signs};
 use crate::algebra::{Interval, Poly, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// Bounds are rounded outwards to this many bits.

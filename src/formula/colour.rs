@@ -6,7 +6,7 @@
 
 use super::{Formula, NodeKind};
 use crate::algebra::Var;
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 

@@ -1,8 +1,8 @@
 //! The truth value of a formula under a valuation of its leaves, and the leaves that make it true.
 
 use super::{Formula, Mode, NodeKind};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Limited, Stop, deeper};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::convert::Infallible;
 

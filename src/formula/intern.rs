@@ -32,7 +32,7 @@ impl<T> Interner<T> {
         if let Some(found) = bucket.iter().filter_map(Weak::upgrade).find(|value| same(value, &key)) {
             return found;
         }
-        let value = Arc::new(crate::work::apart(|| make(key)).0);
+        let value = Arc::new(crate::budget::work::apart(|| make(key)).0);
         bucket.retain(|entry| entry.strong_count() > 0);
         bucket.push(Arc::downgrade(&value));
         value

@@ -17,6 +17,7 @@ mod signs;
 mod split;
 mod surd;
 mod symbols;
+mod terms;
 mod walk;
 
 pub use atom::{Atom, Prim};
@@ -29,4 +30,5 @@ pub use node::{Formula, Mode, NodeKind};
 pub use scope::{Scopes, groups, miniscope};
 pub use signs::Signs;
 pub use symbols::Symbols;
+pub use terms::*;
 pub use walk::Substitution;

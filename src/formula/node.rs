@@ -11,8 +11,8 @@
 use super::intern::Interner;
 use super::{Atom, Prim, Signs};
 use crate::algebra::{Poly, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
-use crate::work::{self, Cost};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash, Hasher};

@@ -2,8 +2,8 @@
 
 use super::{Atom, Formula, Mode, NodeKind, Prim, Signs, Symbols};
 use crate::algebra::{Poly, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A simultaneous substitution for free variables.

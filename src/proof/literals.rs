@@ -5,8 +5,8 @@
 
 use super::propagation::Lit;
 use crate::budget::deeper;
+use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Mode, NodeKind, Prim, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// A clause that holds by the meaning of its literals.

@@ -2,7 +2,7 @@
 //!
 //! Clauses that the proof is known to need propagate before the others, so that few more become needed.
 
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use std::ops::Not;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -2,10 +2,10 @@
 
 use crate::algebra::Var;
 use crate::budget::Budget;
+use crate::budget::statistics::Recorder;
+use crate::budget::work::{self, Effort, Work};
 use crate::formula::{Formula, ReconstructionStep, Symbols};
 use crate::search::Incremental;
-use crate::statistics::Recorder;
-use crate::work::{self, Effort, Work};
 use rustc_hash::FxHashSet;
 use std::sync::{Arc, Mutex};
 

@@ -12,8 +12,8 @@
 //! A task is stopped from outside only when it is sure to be dropped, so threads change nothing but the time.
 
 use super::context::Context;
+use crate::budget::work::{self, Work};
 use crate::budget::{Limited, Stop};
-use crate::work::{self, Work};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

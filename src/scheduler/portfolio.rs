@@ -9,8 +9,8 @@
 
 use super::context::Context;
 use super::task::Task;
+use crate::budget::work::{Work, units};
 use crate::budget::{Limited, Stop};
-use crate::work::{Work, units};
 use std::collections::VecDeque;
 
 /// A slice stops doubling at about an hour, long before the counter of work could overflow.
@@ -243,8 +243,8 @@ impl<T> Turn<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::budget::work;
     use crate::scheduler::on_threads;
-    use crate::work;
 
     /// Has its name as its result after so many units of work.
     struct Countdown {

@@ -3,8 +3,8 @@
 use super::context::Context;
 use crate::algebra::Point;
 use crate::budget::Limited;
+use crate::budget::work::Work;
 use crate::formula::Formula;
-use crate::work::Work;
 
 /// What one search has learnt about a formula, for the other searches on the same formula.
 #[derive(Default)]

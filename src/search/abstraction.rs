@@ -11,10 +11,10 @@ use super::lemmas::{Lemma, Lemmas, on_boxes, shortened};
 use super::linearise::{Role, fixed_factors};
 use super::values::Values;
 use crate::algebra::Poly;
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Prim, Signs, Substitution};
 use crate::proof::Step;
-use crate::work::{self, Work};
 
 /// The most points that are tried. The method need not end, and seldom does after so many.
 const MAX_POINTS: usize = 5000;

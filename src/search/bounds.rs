@@ -10,9 +10,9 @@ use super::journal::{Journal, Reason};
 use super::sat::{Finding, Lit, Pace, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Bound, BoundId, Delta, Farkas, Fraction, Int, Mono, Poly, Rat, Side, Tableau};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Prim, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 

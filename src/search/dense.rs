@@ -15,9 +15,9 @@ use super::parametric::ParametricTheory;
 use super::sat::{Finding, Lit, Pace, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Conflict, Fraction, Mono, Poly, Rat, Var, integral_scale};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, LinearSystem, NodeKind, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

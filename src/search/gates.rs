@@ -1,8 +1,8 @@
 //! Tseitin's clauses. Each gate is equivalent to its definition, and gates with the same inputs are one.
 
 use super::sat::{Lit, Sat};
+use crate::budget::work::{self, Cost};
 use crate::formula::Mode;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

@@ -7,10 +7,10 @@ use super::gates::{Choice, Gates};
 use super::journal::Extent;
 use super::sat::{Lit, Pace, Sat, Theory, Trail};
 use crate::algebra::Var;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind};
 use crate::proof::Step;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 

@@ -5,9 +5,9 @@
 //! afresh, and waits twice as long before it trusts another.
 
 use super::{Bounds, Ground, Values};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::Formula;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// The search starts afresh when the conjuncts that have gone are so many times the size of those in force, since

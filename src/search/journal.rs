@@ -4,11 +4,11 @@
 
 use super::sat::Lit;
 use crate::algebra::{Fraction, Poly, Var};
+use crate::budget::work::{self, Cost, Work};
 use crate::budget::{Budget, Limited};
 use crate::cad::Covering;
 use crate::formula::{Atom, Formula, Mode, Prim, Signs};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
-use crate::work::{self, Cost, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The audit of a long search ends after so many clauses or so much work, and that of one cell after a tenth of that.

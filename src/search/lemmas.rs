@@ -2,9 +2,9 @@
 
 use super::values::Values;
 use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Bounds, Formula, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A value with more bits is rounded before a lemma or a candidate is built on it.

@@ -1,7 +1,7 @@
 //! Makes products linear, by choosing the variables that keep their values.
 
 use crate::algebra::{Mono, Poly, Var};
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What the caller knows of a variable.

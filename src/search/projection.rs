@@ -4,9 +4,9 @@
 
 use super::values::Values;
 use crate::algebra::{Mono, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, LinearSystem, NodeKind, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 pub type Face = Vec<Formula>;

@@ -1,8 +1,8 @@
 //! A rational point, in which a monomial may have a value of its own.
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Model, NodeKind, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// What has no value counts as 0 or false.

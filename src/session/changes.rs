@@ -6,7 +6,7 @@ use super::output::unquoted;
 use super::pace::MAX_KEPT_BACK;
 use super::settings::EFFORTS;
 use super::settings::canonical;
-use super::state::{Done, Last, Outcome, Session, keeps_model};
+use super::state::{CheckResult, Done, Last, Session, keeps_model};
 use crate::Verdict;
 use crate::backend::{Fate, Kind, Mirror, Purpose, has_error};
 use crate::budget::Budget;
@@ -41,21 +41,21 @@ const STRETCH: usize = 1 << 14;
 
 impl Session<'_> {
     /// Gives up a picture in which want of time may have left a hole. A model would not fit the new one.
-    pub fn redraw_torn(&mut self) {
+    pub fn reread_incomplete(&mut self) {
         let budget = self.time_left();
         let dialect = self.options.solver_dialect();
         if let Some(Last { outcome, .. }) = &mut self.last {
             match outcome {
-                Outcome::Model(witness) => {
-                    *outcome = Outcome::Facts(witness.facts(&self.picture.read_all(&budget).script, dialect, &budget))
+                CheckResult::Model(witness) => {
+                    *outcome = CheckResult::Facts(witness.facts(&self.stack.read_all(&budget).script, dialect, &budget))
                 }
-                Outcome::Unknown(_, best) => *best = None,
-                Outcome::Fetched(_) => *outcome = Outcome::Solvers(Some(Verdict::Sat)),
+                CheckResult::Unknown(_, best) => *best = None,
+                CheckResult::Fetched(_) => *outcome = CheckResult::Solvers(Some(Verdict::Sat)),
                 _ => {}
             }
         }
-        if !self.picture.is_lost() {
-            self.redraw();
+        if !self.stack.is_lost() {
+            self.reread();
         }
     }
 
@@ -63,18 +63,18 @@ impl Session<'_> {
     pub fn keeping_back(&self) -> Option<Budget> {
         let is_unjudged = self.standing.as_ref().is_some_and(|standing| standing.flags.has_unknown);
         let is_solver_needed = self.is_solver_running() || is_unjudged || self.has_resource_limit();
-        let may_keep = !is_solver_needed && self.picture.is_within(MAX_KEPT_BACK);
+        let may_keep = !is_solver_needed && self.stack.is_within(MAX_KEPT_BACK);
         Some(self.budget.at_most(self.pace.keeping_back().filter(|_| may_keep)?))
     }
 
     /// Takes a plain command into the picture, unless the solver must judge it. Returns whether it did.
     fn keep_back(&mut self, command: &Arc<Tree>) -> bool {
         let Some(budget) = self.keeping_back() else { return false };
-        let picture = self.picture.clone();
-        let drawing = picture.read(&budget, || budget.clone());
-        let is_kept = drawing.is_some_and(|mut drawing| drawing.keep(command, self.is_global(), &budget));
+        let stack = self.stack.clone();
+        let stack = stack.read(&budget, || budget.clone());
+        let is_kept = stack.is_some_and(|mut stack| stack.keep(command, self.is_global(), &budget));
         if budget.check().is_err() {
-            self.redraw_torn();
+            self.reread_incomplete();
             return false;
         }
         if is_kept {
@@ -216,7 +216,7 @@ impl Session<'_> {
             self.output.restore();
         }
         self.last = None;
-        self.redraw();
+        self.reread();
         self.succeed()
     }
 }

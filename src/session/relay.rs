@@ -78,7 +78,7 @@ impl Session<'_> {
         if !self.is_copy() {
             return self.distrust(reply, vec![]);
         }
-        self.picture.lose();
+        self.stack.lose();
         self.mirror.iter_mut().for_each(|mirror| mirror.log.doubt_kept());
         self.show(&reply.split_inclusive('\n').filter(|line| line.trim() != "success").collect::<String>())
     }
@@ -99,7 +99,7 @@ impl Session<'_> {
             if *fate == Fate::Refused {
                 let message = messages.next().unwrap_or_default();
                 let budget = self.time_left().watching(&self.gauge);
-                let judged = self.picture.read_all(&budget).judge(command, &budget);
+                let judged = self.stack.read_all(&budget).judge(command, &budget);
                 match judged {
                     Err(error) => {
                         self.report(error)?;

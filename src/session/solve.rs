@@ -1,10 +1,10 @@
 //! The command loop of `solve`. Whenever the next command has not arrived, all before it are answered.
 
-use super::guard;
 use super::queries::is_query;
 use super::state::{Done, Halt, Session};
-use crate::backend::{Kind, Purpose, is_check};
-use crate::smtlib::{Certificate, Reader, Tree};
+use crate::backend::{Kind, Purpose};
+use crate::budget::guard;
+use crate::smtlib::{Certificate, Reader, Tree, is_check};
 use crate::{Error, Input, Options, Summary};
 use std::io::Write;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result
         return Err(error);
     }
     let log = session.mirror.map(|mirror| mirror.log);
-    guard::discard((session.picture, session.last, log), start);
+    guard::discard((session.stack, session.last, log), start);
     let certificate = session.certificate.and_then(Certificate::finished);
     Ok(Summary { statistics: options.recorder.read(), certificate, ..session.summary })
 }

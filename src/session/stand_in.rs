@@ -1,6 +1,6 @@
 //! wlog in the place of z3 or cvc5: with their command line, their last words and their exit status.
 
-use super::state::{Done, Halt, Outcome, Session, Standing};
+use super::state::{CheckResult, Done, Halt, Session, Standing};
 use crate::backend::{Flags, INSIDE, Kind, Log, Mirror, Purpose, Solver};
 use crate::budget::Budget;
 use crate::smtlib::Tree;
@@ -50,7 +50,10 @@ impl Session<'_> {
         if prints_model {
             model = self.own_answer(&Tree::own("(get-model)"))?;
             if model.is_none()
-                && matches!(self.last.as_ref().map(|last| &last.outcome), Some(Outcome::Model(_) | Outcome::Facts(_)))
+                && matches!(
+                    self.last.as_ref().map(|last| &last.outcome),
+                    Some(CheckResult::Model(_) | CheckResult::Facts(_))
+                )
             {
                 self.pin()?;
             }

@@ -1,17 +1,16 @@
 //! The state of one conversation, and what all commands do with it.
 
-use super::cores::Part;
-use super::objectives::Reached;
 use super::output::Output;
 use super::pace::Pace;
-use super::picture::Picture;
 use super::settings::{EFFORTS, Settings, canonical};
-use super::witness::Witness;
+use super::stack::cores::Part;
+use super::stack::shared::SharedStack;
 use crate::backend::{Entry, Fate, Flags, Kind, Log, Mirror, Needs};
 use crate::budget::Budget;
-use crate::memory::Gauge;
+use crate::budget::memory::Gauge;
+use crate::budget::work::Work;
+use crate::problem::{Reached, ScriptModel};
 use crate::smtlib::{Certificate, Dialect, Sexp, Tree, is_objective};
-use crate::work::Work;
 use crate::{Error, Input, Options, Summary, Verdict};
 use std::io::Write;
 use std::process::ExitStatus;
@@ -37,7 +36,7 @@ pub type Done<T = ()> = Result<T, Halt>;
 /// The last check, while the assertions are those that it had.
 pub struct Last {
     pub check: Arc<Tree>,
-    pub outcome: Outcome,
+    pub outcome: CheckResult,
     /// Assertions of the values that wlog has printed for it, to which a solver must keep.
     pub shown: Vec<String>,
     /// The named assertions and assumptions that wlog has left out of a core for it.
@@ -48,34 +47,34 @@ pub struct Last {
     pub optima: Vec<Reached>,
 }
 
-pub enum Outcome {
+pub enum CheckResult {
     /// The solver's own verdict, so it knows all about it.
     Solvers(Option<Verdict>),
     /// The solver's model, which wlog has read and checked.
-    Fetched(Witness),
+    Fetched(ScriptModel),
     /// wlog's model.
-    Model(Witness),
+    Model(ScriptModel),
     /// There is a model in which these assertions hold.
     Facts(Vec<String>),
     /// wlog's refutation, and the work that it took.
     Refuted(Work),
     /// wlog has said `unknown`, for this reason. With objectives it may have a model that is not known to be the best.
-    Unknown(String, Option<Witness>),
+    Unknown(String, Option<ScriptModel>),
 }
 
-impl Outcome {
+impl CheckResult {
     pub fn verdict(&self) -> Verdict {
         match self {
-            Outcome::Solvers(verdict) => verdict.unwrap_or(Verdict::Unknown),
-            Outcome::Fetched(_) | Outcome::Model(_) | Outcome::Facts(_) => Verdict::Sat,
-            Outcome::Refuted(_) => Verdict::Unsat,
-            Outcome::Unknown(..) => Verdict::Unknown,
+            CheckResult::Solvers(verdict) => verdict.unwrap_or(Verdict::Unknown),
+            CheckResult::Fetched(_) | CheckResult::Model(_) | CheckResult::Facts(_) => Verdict::Sat,
+            CheckResult::Refuted(_) => Verdict::Unsat,
+            CheckResult::Unknown(..) => Verdict::Unknown,
         }
     }
 
     /// Whether it is a verdict that the solver on the user's script has not given.
     pub fn is_own(&self) -> bool {
-        matches!(self, Outcome::Model(_) | Outcome::Facts(_) | Outcome::Refuted(_))
+        matches!(self, CheckResult::Model(_) | CheckResult::Facts(_) | CheckResult::Refuted(_))
     }
 }
 
@@ -94,7 +93,7 @@ pub struct Session<'a> {
     pub options: &'a Options,
     pub output: Output<'a>,
     pub settings: Settings,
-    pub picture: Picture,
+    pub stack: SharedStack,
     /// `None` if there is no solver, or no longer one.
     pub mirror: Option<Mirror>,
     pub faults: usize,
@@ -103,7 +102,7 @@ pub struct Session<'a> {
     /// Whether the solver decided the last check at once. A run of such checks is not slowed by a head start for wlog.
     pub is_solver_quick: bool,
     /// Whether the last check had no resource limit.
-    pub has_raced_by_clock: bool,
+    pub had_timed_check: bool,
     pub summary: Summary,
     /// The number of checks that got a verdict, `unknown` too.
     pub answered_checks: usize,
@@ -143,13 +142,13 @@ impl<'a> Session<'a> {
             options,
             output: Output::new(out),
             settings: Settings::new(&flags.map_or_else(|| resource_limits(options), |flags| flags.options.clone())),
-            picture: Picture::new(Log::default(), None, false),
+            stack: SharedStack::new(Log::default(), None, false),
             mirror: options.solver.clone().map(|solver| Mirror::new(solver, needs)),
             faults: 0,
             standing,
             last: None,
             is_solver_quick: false,
-            has_raced_by_clock: false,
+            had_timed_check: false,
             summary: Summary::default(),
             answered_checks: 0,
             checks: 0,
@@ -159,7 +158,7 @@ impl<'a> Session<'a> {
             budget: options.whole_budget(),
             gauge: Arc::new(Gauge::new()),
         };
-        session.redraw();
+        session.reread();
         session
     }
 
@@ -231,10 +230,10 @@ impl<'a> Session<'a> {
     }
 
     /// Starts the picture again from the log.
-    pub fn redraw(&mut self) {
+    pub fn reread(&mut self) {
         let log = self.mirror.as_ref().map(|mirror| mirror.log.clone()).unwrap_or_default();
         let copied = self.kind().filter(|_| self.is_copy());
-        self.picture = Picture::new(log, copied, self.kind() == Some(Kind::Z3));
+        self.stack = SharedStack::new(log, copied, self.kind() == Some(Kind::Z3));
     }
 
     /// Notes the effect of a command on all but the picture. Returns its entry, if the picture needs it.
@@ -262,7 +261,7 @@ impl<'a> Session<'a> {
     /// Notes a command that the picture does not have yet.
     pub fn record_and_queue(&mut self, command: &Arc<Tree>, fate: Fate) {
         if let Some(entry) = self.record(command, fate) {
-            self.picture.add(entry);
+            self.stack.add(entry);
         }
     }
 
@@ -270,13 +269,13 @@ impl<'a> Session<'a> {
     pub fn change_alone(&mut self, command: &Arc<Tree>) -> Done {
         // Terms get no time that is needed to reach the check at all.
         let budget = self.time_before(self.pace.reserve()).watching(&self.gauge);
-        let picture = self.picture.clone();
-        let mut drawing = picture.read_all(&budget);
+        let stack = self.stack.clone();
+        let mut stack = stack.read_all(&budget);
         let name = command.name();
         // The first command that is passed over stands for them all, as an assertion that is not understood.
         let may_go = matches!(name, "assert" | "declare-const" | "declare-fun" | "define-fun");
         if may_go && !self.pace.is_skimming && self.pace.may_skim() && budget.check().is_err() {
-            drawing.script.keep_as_text(command);
+            stack.script.keep_as_text(command);
             self.pace.is_skimming = true;
         }
         if may_go && self.pace.is_skimming || name == "set-info" {
@@ -284,19 +283,19 @@ impl<'a> Session<'a> {
             return self.succeed();
         }
         if self.mirror.is_some() {
-            drawing.note_if_foreign(command, self.is_global());
+            stack.note_if_foreign(command, self.is_global());
         }
-        if drawing.apply(command, self.is_global(), &budget)? {
+        if stack.apply(command, self.is_global(), &budget)? {
             self.record(command, Fate::Kept);
             return self.succeed();
         }
-        if is_objective(name) && drawing.script.objective(command.root(), &budget)?.is_some() {
-            drawing.add_objective(command);
+        if is_objective(name) && stack.script.objective(command.root(), &budget)?.is_some() {
+            stack.add_objective(command);
             self.record(command, Fate::Kept);
             return self.succeed();
         }
         if name != "set-option" {
-            drawing.script.skip(command)?;
+            stack.script.skip(command)?;
         }
         self.say("unsupported")
     }

@@ -1,22 +1,15 @@
 //! Terms that commands ask about, and formulas as the terms of a reply.
 
-use super::block::is_writable;
+use super::block::{MAX_REPEATED_TERM, is_writable};
 use super::model::Declared;
+use super::names::is_objective;
 use super::print::{Printer, symbol};
 use super::script::{OPERATORS, Script};
 use super::sexp::Sexp;
-use super::sort::Sort;
 use crate::Error;
 use crate::algebra::Poly;
 use crate::budget::{Budget, Limited};
-use crate::formula::Formula;
-
-/// A helper with a longer term gets a name, and is not repeated.
-pub const MAX_REPEATED_TERM: usize = 200;
-
-pub fn is_objective(name: &str) -> bool {
-    matches!(name, "maximize" | "minimize")
-}
+use crate::formula::{Formula, Sort};
 
 impl Script {
     pub fn has_objectives(&self) -> bool {
@@ -31,32 +24,32 @@ impl Script {
         if typed.sort == Sort::Bool {
             return Err(term.error("expected a number, found a Bool"));
         }
-        let helpers = &mut self.env.helpers;
-        let value = helpers.flat(typed.value).ok().filter(|_| typed.sort.is_number());
-        let is_real = |poly: &Poly| helpers.closure(poly.vars()).into_iter().all(|var| !helpers.is_hole(var));
+        let store = &mut self.env.store;
+        let value = store.flat(typed.value).ok().filter(|_| typed.sort.is_number());
+        let is_real = |poly: &Poly| store.closure(poly.vars()).into_iter().all(|var| !store.is_hole(var));
         Ok(value.and_then(|value| value.as_poly().cloned()).filter(is_real))
     }
 
     /// Whether [`Script::terms`] takes the formula, and all that simplification makes of it.
     pub fn can_write(&self, formula: &Formula) -> bool {
-        !self.env.lacks_reals() && is_writable(&self.env.helpers, formula)
+        !self.env.lacks_reals() && is_writable(&self.env.store, formula)
     }
 
     /// Each formula as a term for a person to read, in the symbols of the script.
     pub fn terms(&self, formulas: &[Formula], budget: &Budget) -> Limited<Vec<String>> {
-        let helpers = &self.env.helpers;
+        let store = &self.env.store;
         let term = |formula: &Formula| {
             let taken = self.env.names.keys().map(|name| name.to_string()).chain(OPERATORS.map(String::from));
-            let mut printer = Printer::new(&helpers.symbols, taken.collect(), budget);
+            let mut printer = Printer::new(&store.symbols, taken.collect(), budget);
             for (name, declared) in self.declared() {
                 if let Declared::Constant(var, _) = declared {
                     printer.words.insert(var, symbol(name));
                 }
             }
-            let closure = helpers.closure(formula.vars());
-            printer.integers.extend(closure.iter().filter(|&&var| *helpers.sort(var) == Sort::Int));
+            let closure = store.closure(formula.vars());
+            printer.integers.extend(closure.iter().filter(|&&var| *store.sort(var) == Sort::Int));
             let mut named = vec![];
-            for (var, definition) in closure.into_iter().filter_map(|var| Some((var, helpers.definition(var)?))) {
+            for (var, definition) in closure.into_iter().filter_map(|var| Some((var, store.definition(var)?))) {
                 match printer.definition(definition)? {
                     value if value.len() < MAX_REPEATED_TERM => drop(printer.words.insert(var, value)),
                     value => named.push((printer.var(var), value)),

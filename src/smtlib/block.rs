@@ -1,22 +1,21 @@
 //! One check as a script of its own: the formula that wlog works on, and the text that goes along unchanged.
 
-use super::Gap;
-use super::answer::MAX_REPEATED_TERM;
 use super::extensions::is_built_in;
-use super::helpers::Helpers;
+use super::gap::Gap;
 use super::model::Declared;
 use super::names::{assumed_terms, is_overridable, label_definitions, labels, with_labels_as_terms};
 use super::print::{Printer, layout, sort_name, standard, symbol};
 use super::script::{Entry, OPERATORS, Role, Script};
 use super::sexp::{Sexp, Token, Tree};
-use super::sort::{Origin, Sort};
-use super::term::Definition;
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, ReconstructionStep, Signs, Symbols};
+use crate::formula::{Definition, Formula, Origin, ReconstructionStep, Signs, Sort, Symbols, TermStore};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
+
+/// A helper with a longer term gets a name, and is not repeated.
+pub const MAX_REPEATED_TERM: usize = 200;
 
 /// A reduced formula with up to so many atoms is written for people too, with few names.
 const MAX_PLAIN: u64 = 200;
@@ -78,19 +77,19 @@ impl Script {
     }
 
     pub fn uses_division(&self, formula: &Formula) -> bool {
-        let helpers = &self.env.helpers;
-        helpers
+        let store = &self.env.store;
+        store
             .behind(|| formula.vars())
             .iter()
-            .any(|&var| matches!(helpers.definition(var), Some(Definition::Quotient(..))))
+            .any(|&var| matches!(store.definition(var), Some(Definition::Quotient(..))))
     }
 }
 
 /// Whether a formula with holes is about reals, and can be written with each hole as its term.
-pub(super) fn is_writable(helpers: &Helpers, formula: &Formula) -> bool {
-    let is_arithmetic = |vars: Vec<Var>| vars.iter().all(|&var| var.is_bool() || helpers.sort(var).is_number());
-    let has_term = |var: Var| match helpers.definition(var) {
-        None => *helpers.sort(var) != Sort::Unknown,
+pub(super) fn is_writable(store: &TermStore, formula: &Formula) -> bool {
+    let is_arithmetic = |vars: Vec<Var>| vars.iter().all(|&var| var.is_bool() || store.sort(var).is_number());
+    let has_term = |var: Var| match store.definition(var) {
+        None => *store.sort(var) != Sort::Unknown,
         Some(Definition::Forall(..)) => false,
         Some(Definition::Apply(function, arguments)) => {
             let is_named =
@@ -101,11 +100,11 @@ pub(super) fn is_writable(helpers: &Helpers, formula: &Formula) -> bool {
         }
         Some(definition) => is_arithmetic(definition.vars()),
     };
-    let is_real = |var: &Var| *helpers.sort(*var) == Sort::Real;
+    let is_real = |var: &Var| *store.sort(*var) == Sort::Real;
     let vars = formula.vars();
     let is_about_reals =
-        formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| helpers.is_hole(var));
-    is_about_reals && is_arithmetic(vars.clone()) && helpers.closure(vars).into_iter().all(has_term)
+        formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| store.is_hole(var));
+    is_about_reals && is_arithmetic(vars.clone()) && store.closure(vars).into_iter().all(has_term)
 }
 
 /// Whether an entry only introduces a sort or a symbol, so that it depends on no constant.
@@ -117,14 +116,14 @@ impl<'a> Block<'a> {
     /// `queries` are commands to be written after the check, whose definitions must stay.
     pub fn new(script: &'a Script, assumptions: &[Assumption<'a>], queries: &[Arc<Tree>], reach: Reach) -> Block<'a> {
         let entries = &script.entries;
-        let helpers = &script.env.helpers;
+        let store = &script.env.store;
         // For each assertion, its formula unless it is kept as text.
         let meaning = |(at, entry): (usize, &'a Entry)| match (&entry.role, &reach) {
             (Role::Assertion(_), Reach::Nothing) => Some(None),
             (Role::Assertion(Some(formula)), _) => Some(Some(formula.clone())),
             (Role::Assertion(None), Reach::RealPart(better)) => {
-                let picture = better.get(&at).or(entry.picture()).filter(|_| !script.env.lacks_reals());
-                Some(picture.filter(|picture| is_writable(helpers, picture)).cloned())
+                let picture = better.get(&at).or(entry.abstracted()).filter(|_| !script.env.lacks_reals());
+                Some(picture.filter(|picture| is_writable(store, picture)).cloned())
             }
             _ => None,
         };
@@ -166,18 +165,17 @@ impl<'a> Block<'a> {
         let has_text = !text.is_empty() || kept.iter().any(Option::is_some);
         let own = (0..entries.len()).filter(|&at| kept[at].is_none()).filter_map(|at| meanings[at].as_ref()?.as_ref());
         let formula = Formula::all(own.chain(formulas.iter().filter_map(|assumption| assumption.1.as_ref())).cloned());
-        let closure = if helpers.is_empty() { vec![] } else { helpers.closure(formula.vars()) };
+        let closure = if store.is_empty() { vec![] } else { store.closure(formula.vars()) };
         let has_labels = (0..entries.len()).any(|at| kept[at].is_some() && matches!(entries[at].role, Role::Label(_)));
         let is_whole = !has_labels
             && matches!(reach, Reach::RealPart(_))
             && text.is_empty()
             && !meanings.contains(&Some(None))
-            && !closure.iter().any(|&var| helpers.is_hole(var));
+            && !closure.iter().any(|&var| store.is_hole(var));
         // Text and holes may divide by zero, and must agree with every other such division. So those stay terms too.
-        let stays =
-            |&var: &Var| helpers.is_hole(var) || matches!(helpers.definition(var), Some(Definition::Quotient(..)));
+        let stays = |&var: &Var| store.is_hole(var) || matches!(store.definition(var), Some(Definition::Quotient(..)));
         if !is_whole {
-            pinned.extend(helpers.closure(closure.into_iter().filter(stays).collect()));
+            pinned.extend(store.closure(closure.into_iter().filter(stays).collect()));
         }
         let kept =
             (0..entries.len()).filter(|&at| kept[at].is_some() || (has_text && matches!(entries[at].role, Role::Sort)));
@@ -239,7 +237,7 @@ impl<'a> Block<'a> {
     /// The formula in ordinary notation, followed by the assertions that are kept as text.
     pub fn infix(&self, formula: &Formula, budget: &Budget) -> Limited<String> {
         let [_, text] = self.text();
-        let mut lines = super::infix::lines(formula, &self.script.env.helpers, budget)?;
+        let mut lines = super::infix::lines(formula, &self.script.env.store, budget)?;
         if self.has_text() {
             let is_empty = formula.as_const() == Some(true);
             lines.retain(|_| !is_empty);
@@ -256,9 +254,9 @@ impl<'a> Block<'a> {
         // Beside `false` no assertion matters, unless a query needs its label.
         let is_refuted = body.formula.as_const() == Some(false);
         text.retain(|command| !is_refuted || !command.starts_with("(assert ") || command.contains(":named"));
-        let helpers = &script.env.helpers;
+        let store = &script.env.store;
         let is_mixed =
-            !declarations.is_empty() || !text.is_empty() || self.pinned.iter().any(|&var| helpers.is_hole(var));
+            !declarations.is_empty() || !text.is_empty() || self.pinned.iter().any(|&var| store.is_hole(var));
         let fixed_logic = is_mixed.then(|| script.env.logic.as_deref().unwrap_or("ALL"));
         let has_integers = fixed_logic.is_some_and(|logic| logic == "ALL" || script.env.real_logic().is_none());
         let taken = script
@@ -268,7 +266,7 @@ impl<'a> Block<'a> {
             .map(|name| name.to_string())
             .chain(OPERATORS.map(String::from))
             .chain(self.symbols.iter().cloned());
-        let mut printer = Printer::new(&helpers.symbols, taken.collect(), budget);
+        let mut printer = Printer::new(&store.symbols, taken.collect(), budget);
         let mut named = FxHashSet::default();
         for (name, declared) in script.declared() {
             if let Declared::Constant(var, _) = declared {
@@ -285,22 +283,22 @@ impl<'a> Block<'a> {
         let mut used: Vec<Var> = free.iter().copied().chain(mentioned).collect();
         // A reduction has a variable and a constraint for each helper that is not pinned.
         let is_term =
-            |var: Var| helpers.definition(var).is_some() && (body.steps.is_none() || self.pinned.contains(&var));
-        let behind = helpers.closure(used.iter().copied().filter(|&var| is_term(var)).collect());
+            |var: Var| store.definition(var).is_some() && (body.steps.is_none() || self.pinned.contains(&var));
+        let behind = store.closure(used.iter().copied().filter(|&var| is_term(var)).collect());
         used.extend(&behind);
         // A bound variable may have the name of another theory's symbol, but the constant that it becomes may not.
         if is_mixed {
-            let names = used.iter().map(|&var| helpers.symbols.name(var));
+            let names = used.iter().map(|&var| store.symbols.name(var));
             names.filter(|name| is_built_in(name)).for_each(|name| printer.avoid(&name));
         }
-        let is_integer = |&var: &Var| *helpers.sort(var) == Sort::Int && helpers.is_hole(var);
+        let is_integer = |&var: &Var| *store.sort(var) == Sort::Int && store.is_hole(var);
         printer.integers.extend(used.iter().copied().filter(is_integer));
-        let sort = |var: Var| if helpers.is_hole(var) { helpers.sort(var).text() } else { Ok(sort_name(var).into()) };
+        let sort = |var: Var| if store.is_hole(var) { store.sort(var).text() } else { Ok(sort_name(var).into()) };
         let mut definitions = vec![];
         let mut define = |printer: &mut Printer, var, value: String| {
             sort(var).map(|sort| definitions.push(format!("(define-fun {} () {sort} {value})", printer.var(var))))
         };
-        for (var, definition) in behind.into_iter().filter_map(|var| Some((var, helpers.definition(var)?))) {
+        for (var, definition) in behind.into_iter().filter_map(|var| Some((var, store.definition(var)?))) {
             match printer.definition(definition)? {
                 value if value.len() < MAX_REPEATED_TERM => drop(printer.words.insert(var, value)),
                 value => define(&mut printer, var, value)?,

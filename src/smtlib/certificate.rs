@@ -3,11 +3,11 @@
 //! Each polynomial, formula and helper gets a label just before the first step that has it.
 
 use super::premises::Premises;
-use super::print::{number, symbol};
-use super::term::{Definition, Term};
+use super::print::symbol;
+use super::values::number;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs};
+use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Signs, Term};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -56,7 +56,7 @@ impl Writer<'_> {
 
     /// The `ite` or the quotient that a helper stands for.
     fn meaning(&mut self, var: Var) -> Option<String> {
-        match self.premises.helpers.definition(var)? {
+        match self.premises.store.definition(var)? {
             Definition::Quotient(a, b) => Some(list("/", [self.poly(a), self.poly(b)])),
             Definition::Term(Term::Ite(ite)) => match &**ite {
                 (test, Term::Poly(a), Term::Poly(b)) => {
@@ -75,7 +75,7 @@ impl Writer<'_> {
         }
         let written = match deeper(|| self.meaning(var)) {
             Some(term) => self.line("define", &term),
-            None if self.premises.constants.contains(&var) => symbol(&self.premises.helpers.symbols.name(var)),
+            None if self.premises.constants.contains(&var) => symbol(&self.premises.store.symbols.name(var)),
             None => self.line("declare", ""),
         };
         self.vars.insert(var, written.clone());

@@ -2,14 +2,11 @@
 
 use super::env::{Binding, Env, Function, Typed};
 use super::gap::Gap;
-use super::helpers::Helpers;
 use super::sexp::{MAX_DIGITS, Sexp, Token};
-use super::sort::Sort;
-use super::term::{Term, Value};
 use crate::Error;
 use crate::algebra::Rat;
 use crate::budget::{Budget, Stop, deeper};
-use crate::formula::{Formula, Mode, NodeKind, Signs};
+use crate::formula::{Formula, Mode, NodeKind, Signs, Sort, Term, TermStore, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -141,7 +138,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     /// where an Int is wanted.
     pub(super) fn coerced(&mut self, typed: Typed, wanted: &Sort, term: Sexp) -> Outcome<Value> {
         match (&typed.value, &typed.sort, wanted) {
-            (Value::Real(number), Sort::Unknown, Sort::Int) => Ok(Value::Real(self.env.helpers.floor(number)?)),
+            (Value::Real(number), Sort::Unknown, Sort::Int) => Ok(Value::Real(self.env.store.floor(number)?)),
             _ => typed.cast(wanted, term),
         }
     }
@@ -374,9 +371,9 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         sort: Sort,
     ) -> Outcome<Typed> {
         match (then, otherwise) {
-            (Value::Bool(a), Value::Bool(b)) => Ok(Typed::formula(self.env.helpers.boolean_ite(condition, a, b))),
+            (Value::Bool(a), Value::Bool(b)) => Ok(Typed::formula(self.env.store.boolean_ite(condition, a, b))),
             (Value::Real(a), Value::Real(b)) => {
-                Ok(Typed::number(self.env.helpers.ite(condition, a.clone(), b.clone())?, sort))
+                Ok(Typed::number(self.env.store.ite(condition, a.clone(), b.clone())?, sort))
             }
             _ => Err(Fault::Foreign),
         }
@@ -412,11 +409,11 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         if name == "-" {
             let from = usize::from(values.len() > 1);
             for value in &mut values[from..] {
-                *value = Helpers::negative(value)?;
+                *value = TermStore::negative(value)?;
             }
         }
         if name == "+" || name == "-" {
-            return Ok(Typed::number(self.env.helpers.sum(values)?, sort));
+            return Ok(Typed::number(self.env.store.sum(values)?, sort));
         }
         let mut values = values.into_iter();
         let mut result = values.next().ok_or(Fault::Foreign)?;
@@ -424,8 +421,8 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             if count > 0 {
                 self.budget.check()?;
             }
-            let helpers = &mut self.env.helpers;
-            result = if name == "*" { helpers.product(result, next)? } else { helpers.quotient(result, next)? };
+            let store = &mut self.env.store;
+            result = if name == "*" { store.product(result, next)? } else { store.quotient(result, next)? };
         }
         Ok(Typed::number(result, sort))
     }
@@ -433,7 +430,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     pub(super) fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Outcome<Typed> {
         let parts = args.iter().map(|&arg| self.formula(arg)).collect::<Outcome<Vec<_>>>()?;
         Ok(Typed::formula(if name == "xor" {
-            parts.iter().fold(false.into(), |parity: Formula, part| self.env.helpers.iff(&parity, &part.negated()))
+            parts.iter().fold(false.into(), |parity: Formula, part| self.env.store.iff(&parity, &part.negated()))
         } else {
             let last = parts.len() - 1;
             Formula::any(
@@ -457,9 +454,9 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             }
             for left in &values[if signs == Signs::NE { 0 } else { at - 1 }..at] {
                 parts.push(match (left, right) {
-                    (Value::Real(a), Value::Real(b)) => self.env.helpers.compare(a, b, signs)?,
-                    (Value::Bool(a), Value::Bool(b)) if signs == Signs::EQ => self.env.helpers.iff(a, b),
-                    (Value::Bool(a), Value::Bool(b)) => self.env.helpers.iff(a, &b.negated()),
+                    (Value::Real(a), Value::Real(b)) => self.env.store.compare(a, b, signs)?,
+                    (Value::Bool(a), Value::Bool(b)) if signs == Signs::EQ => self.env.store.iff(a, b),
+                    (Value::Bool(a), Value::Bool(b)) => self.env.store.iff(a, &b.negated()),
                     _ => return Err(Fault::Foreign),
                 });
             }
@@ -490,14 +487,14 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         let mut vars = vec![];
         for (name, sort) in pairs {
             let sort = self.env.sort(sort)?;
-            let var = self.env.helpers.bound_variable(name, &sort);
+            let var = self.env.store.bound_variable(name, &sort);
             self.note(if sort.is_plain() { Gap::None } else { Gap::Extension }, term);
             self.bind(name, Typed { value: Value::of(var), sort });
             vars.push(var);
         }
         let body = self.formula(body)?;
-        let formula = self.env.helpers.quantified(mode, vars, body, self.budget)?;
-        if matches!(formula.kind(), NodeKind::Bool(var, _) if self.env.helpers.is_hole(*var)) {
+        let formula = self.env.store.quantified(mode, vars, body, self.budget)?;
+        if matches!(formula.kind(), NodeKind::Bool(var, _) if self.env.store.is_hole(*var)) {
             self.note(Gap::Quantifier, term);
         }
         Ok(Typed::formula(formula))
@@ -507,7 +504,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         let inner = *args.first().ok_or_else(|| term.error("expected a term after !"))?;
         let typed = self.value(inner)?;
         for pair in args[1..].windows(2).filter(|pair| pair[0].text() == ":named") {
-            if self.env.helpers.is_local(|| typed.value.vars()) {
+            if self.env.store.is_local(|| typed.value.vars()) {
                 return Err(pair[1].error("a named term cannot contain a bound variable").into());
             }
             self.named.push((pair[1], Some(typed.clone())));

@@ -1,11 +1,9 @@
 //! What names mean: the logic, sorts, constants and defined functions.
 
 use super::gap::Gap;
-use super::helpers::Helpers;
 use super::sexp::{Sexp, Token, Tree};
-use super::sort::{Sort, Symbol};
-use super::term::Value;
 use crate::Error;
+use crate::formula::{Sort, Symbol, TermStore, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -49,7 +47,7 @@ pub enum Alias {
 #[derive(Default)]
 pub struct Env {
     pub logic: Option<String>,
-    pub helpers: Helpers,
+    pub store: TermStore,
     /// Each name's meaning, and the number of the entry that gave it.
     pub names: FxHashMap<Arc<str>, (Binding, usize)>,
     pub sorts: FxHashMap<Arc<str>, Alias>,

@@ -3,14 +3,11 @@
 use super::elaborate::{Elaborator, Fault, Outcome, arity};
 use super::env::Typed;
 use super::gap::Gap;
-use super::helpers::Helpers;
 use super::names::labels;
 use super::sexp::{Sexp, is_negative_number};
-use super::sort::{Origin, Sort, Symbol};
-use super::term::{Definition, Term, Value};
 use super::values::{read_value, standard_reply};
 use crate::algebra::{Poly, Rat};
-use crate::formula::{Formula, Signs};
+use crate::formula::{Definition, Formula, Origin, Signs, Sort, Symbol, Term, TermStore, Value};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -64,7 +61,7 @@ impl<'text> Elaborator<'_, 'text> {
             "iff" => {
                 arity(2, 2)?;
                 let [a, b] = [self.side(args[0])?, self.side(args[1])?];
-                Ok(Typed::formula(self.env.helpers.iff(&a, &b)))
+                Ok(Typed::formula(self.env.store.iff(&a, &b)))
             }
             "to_real" => {
                 arity(1, 1)?;
@@ -73,8 +70,8 @@ impl<'text> Elaborator<'_, 'text> {
             "abs" => {
                 arity(1, 1)?;
                 let value = self.number(args[0], &mut sort)?;
-                let negative = self.env.helpers.compare(&value, &Term::Poly(Poly::zero()), Signs::LT)?;
-                Ok(Typed::number(self.env.helpers.ite(&negative, Helpers::negative(&value)?, value)?, sort))
+                let negative = self.env.store.compare(&value, &Term::Poly(Poly::zero()), Signs::LT)?;
+                Ok(Typed::number(self.env.store.ite(&negative, TermStore::negative(&value)?, value)?, sort))
             }
             name @ ("min" | "max") => {
                 arity(1, usize::MAX)?;
@@ -89,18 +86,18 @@ impl<'text> Elaborator<'_, 'text> {
                 arity(1, 1)?;
                 self.note(Gap::Extension, term);
                 let base = self.number(args[0], &mut sort)?;
-                Ok(Typed::number(self.env.helpers.root(&base, &Rat::ratio(1, 2), true)?, Sort::Real))
+                Ok(Typed::number(self.env.store.root(&base, &Rat::ratio(1, 2), true)?, Sort::Real))
             }
             "root-obj" | "root-of-with-interval" | "root-of-with-ordering" => self.algebraic(term),
             name @ ("to_int" | "is_int") => {
                 arity(1, 1)?;
                 self.note(Gap::Integer, term);
                 let value = self.number(args[0], &mut sort)?;
-                let floor = self.env.helpers.floor(&value)?;
+                let floor = self.env.store.floor(&value)?;
                 if name == "to_int" {
                     return Ok(Typed::number(floor, Sort::Int));
                 }
-                Ok(Typed::formula(self.env.helpers.compare(&floor, &value, Signs::EQ)?))
+                Ok(Typed::formula(self.env.store.compare(&floor, &value, Signs::EQ)?))
             }
             name @ ("div" | "mod") if args.len() == 2 => {
                 self.note(Gap::Integer, term);
@@ -111,10 +108,10 @@ impl<'text> Elaborator<'_, 'text> {
                 }
                 // An operand of unknown sort may be a Real, which z3 rounds down.
                 if sort == Sort::Unknown {
-                    dividend = self.env.helpers.floor(&dividend)?;
-                    divisor = self.env.helpers.floor(&divisor)?;
+                    dividend = self.env.store.floor(&dividend)?;
+                    divisor = self.env.store.floor(&divisor)?;
                 }
-                Ok(Typed::number(self.env.helpers.divide_whole(name, dividend, divisor)?, Sort::Int))
+                Ok(Typed::number(self.env.store.divide_whole(name, dividend, divisor)?, Sort::Int))
             }
             "div" | "mod" => Err(Fault::Foreign),
             _ => self.may_be_foreign(head).and_then(|()| self.theory_function(term, head, args)),
@@ -136,8 +133,8 @@ impl<'text> Elaborator<'_, 'text> {
         let mut best = self.number(args[0], &mut sort)?;
         for &arg in &args[1..] {
             let next = self.number(arg, &mut sort)?;
-            let stays = self.env.helpers.compare(&best, &next, signs)?;
-            best = self.env.helpers.ite(&stays, best, next)?;
+            let stays = self.env.store.compare(&best, &next, signs)?;
+            best = self.env.store.ite(&stays, best, next)?;
         }
         Ok(Typed::number(best, sort))
     }
@@ -151,14 +148,14 @@ impl<'text> Elaborator<'_, 'text> {
         let denominator = exponent.den().small().ok_or(Fault::Foreign)?;
         if numerator > 0 && denominator == 1 {
             let exponent = u32::try_from(numerator).map_err(|_| Fault::Foreign)?;
-            return Ok(Typed::number(self.env.helpers.power(base, exponent)?, sort));
+            return Ok(Typed::number(self.env.store.power(base, exponent)?, sort));
         }
         // Among integers, z3 does not take a negative exponent for the reciprocal.
         if sort != Sort::Real || !(-MAX_ROOT..=MAX_ROOT).contains(&numerator) || denominator > MAX_ROOT {
             return Err(Fault::Foreign);
         }
         self.note(Gap::Extension, term);
-        Ok(Typed::number(self.env.helpers.root(&base, &exponent, false)?, sort))
+        Ok(Typed::number(self.env.store.root(&base, &exponent, false)?, sort))
     }
 
     /// A number in any of the forms of a model.
@@ -166,7 +163,7 @@ impl<'text> Elaborator<'_, 'text> {
         let value = standard_reply(term.text()).and_then(|tree| read_value(tree.root(), self.budget));
         self.budget.check()?;
         self.note(Gap::Extension, term);
-        let number = self.env.helpers.number(value.ok_or(Fault::Foreign)?, self.budget)?;
+        let number = self.env.store.number(value.ok_or(Fault::Foreign)?, self.budget)?;
         Ok(Typed::number(Term::Poly(number), Sort::Real))
     }
 
@@ -179,7 +176,7 @@ impl<'text> Elaborator<'_, 'text> {
         self.note(Gap::Uninterpreted.max(Gap::of(&symbol.sort)), term);
         let values = args.iter().zip(&symbol.parameters).map(|(&arg, sort)| self.of_sort(arg, sort));
         let values = values.collect::<Outcome<_>>()?;
-        Ok(Typed { value: self.env.helpers.apply(symbol, values)?, sort: symbol.sort.clone() })
+        Ok(Typed { value: self.env.store.apply(symbol, values)?, sort: symbol.sort.clone() })
     }
 
     pub(super) fn theory_function(&mut self, term: Sexp, head: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
@@ -200,7 +197,7 @@ impl<'text> Elaborator<'_, 'text> {
             ("store", [Typed { value, sort: Sort::Array(sorts) }, index, cell]) if is_standard => {
                 let index = self.coerced(index.clone(), &sorts[0], args[1])?;
                 let cell = self.coerced(cell.clone(), &sorts[1], args[2])?;
-                let value = self.env.helpers.apply(&store(sorts), vec![value.clone(), index, cell])?;
+                let value = self.env.store.apply(&store_symbol(sorts), vec![value.clone(), index, cell])?;
                 Ok(Typed { value, sort: Sort::Array(sorts.clone()) })
             }
             _ => self.opaque(name, read, Origin::Theory),
@@ -209,25 +206,25 @@ impl<'text> Elaborator<'_, 'text> {
 
     /// A cell of an array, which is the stored value if the indices are equal.
     fn select(&mut self, array: &Value, sorts: &Arc<[Sort; 2]>, index: Value, stores: usize) -> Outcome<Typed> {
-        let index = self.env.helpers.flat(index)?;
+        let index = self.env.store.flat(index)?;
         let [index_sort, sort] = (**sorts).clone();
-        let definition = array.as_poly().and_then(Poly::as_var).and_then(|var| self.env.helpers.definition(var));
+        let definition = array.as_poly().and_then(Poly::as_var).and_then(|var| self.env.store.definition(var));
         if let Some(Definition::Apply(symbol, arguments)) = definition.filter(|_| stores > 0).cloned()
             && let [older, place, cell] = &arguments[..]
-            && symbol == store(sorts)
+            && symbol == store_symbol(sorts)
         {
             let elsewhere = self.select(older, sorts, index.clone(), stores - 1)?;
             return self.choice(&index.equals(place), cell, &elsewhere.value, sort);
         }
         let parameters = vec![Sort::Array(sorts.clone()), index_sort];
         let symbol = Arc::new(Symbol { name: "select".into(), parameters, sort: sort.clone(), origin: Origin::Theory });
-        Ok(Typed { value: self.env.helpers.apply(&symbol, vec![array.clone(), index])?, sort })
+        Ok(Typed { value: self.env.store.apply(&symbol, vec![array.clone(), index])?, sort })
     }
 
     fn opaque(&mut self, name: &str, arguments: Vec<Typed>, origin: Origin) -> Outcome<Typed> {
         let (values, parameters) = arguments.into_iter().map(|typed| (typed.value, typed.sort)).unzip();
         let symbol = Arc::new(Symbol { name: name.into(), parameters, sort: Sort::Unknown, origin });
-        Ok(Typed { value: self.env.helpers.apply(&symbol, values)?, sort: Sort::Unknown })
+        Ok(Typed { value: self.env.store.apply(&symbol, values)?, sort: Sort::Unknown })
     }
 
     /// A term that is not taken apart. Its text and the values of the local names in it determine it.
@@ -237,7 +234,7 @@ impl<'text> Elaborator<'_, 'text> {
         self.name_blindly(term);
         let mut name = match term.text() {
             text if text.len() <= MAX_SHARED_TEXT => text.to_string() + &self.redeclared(term),
-            _ => format!("(term {})", self.env.helpers.symbols.fresh("", false).index()),
+            _ => format!("(term {})", self.env.store.symbols.fresh("", false).index()),
         };
         let mut seen = FxHashSet::default();
         let mut arguments = vec![];
@@ -262,7 +259,7 @@ impl<'text> Elaborator<'_, 'text> {
     }
 }
 
-fn store(sorts: &Arc<[Sort; 2]>) -> Arc<Symbol> {
+fn store_symbol(sorts: &Arc<[Sort; 2]>) -> Arc<Symbol> {
     let sort = Sort::Array(sorts.clone());
     let parameters = vec![sort.clone(), sorts[0].clone(), sorts[1].clone()];
     Arc::new(Symbol { name: "store".into(), parameters, sort, origin: Origin::Theory })

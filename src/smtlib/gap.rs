@@ -2,8 +2,8 @@
 
 use super::print::standard;
 use super::sexp::Sexp;
-use super::sort::Sort;
 use crate::Error;
+use crate::formula::Sort;
 
 /// The most characters of a term that a message shows.
 const EXCERPT: usize = 60;

@@ -1,11 +1,10 @@
 //! Formulas in ordinary notation, for people.
 
 use super::brevity::Brevity;
-use super::helpers::Helpers;
-use super::term::{Definition, Term, Value};
+use super::values::Dialect;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Formula, Mode, NodeKind, Prim};
+use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Term, TermStore, Value};
 use rustc_hash::FxHashMap;
 
 /// With more atoms than this when written out, a formula is only counted.
@@ -64,28 +63,28 @@ impl Notation<'_> {
 }
 
 /// The formula, and then what each helper in it stands for if that is long.
-pub fn lines(formula: &Formula, helpers: &Helpers, budget: &Budget) -> Limited<Vec<String>> {
+pub fn lines(formula: &Formula, store: &TermStore, budget: &Budget) -> Limited<Vec<String>> {
     if formula.size() > MAX_ATOMS {
         return Ok(vec![format!("(a formula of {} atoms, too long to write out)", formula.size())]);
     }
     let (bound, mut names, mut lines) = (formula.bound_vars(), FxHashMap::<Var, String>::default(), vec![]);
     let mut taken = rustc_hash::FxHashSet::default();
-    let hidden = helpers.behind(|| formula.vars());
-    let inner = hidden.iter().filter_map(|&var| helpers.definition(var)).flat_map(Definition::vars);
+    let hidden = store.behind(|| formula.vars());
+    let inner = hidden.iter().filter_map(|&var| store.definition(var)).flat_map(Definition::vars);
     let mut vars: Vec<Var> = formula.vars().into_iter().chain(inner).chain(bound.iter().copied()).collect();
     vars.sort_by_key(|var| (bound.contains(var), *var));
     vars.dedup();
     for var in vars {
-        let mut name = helpers.symbols.name(var).to_string();
+        let mut name = store.symbols.name(var).to_string();
         while !taken.insert(name.clone()) {
             name.push('\'');
         }
         names.insert(var, name);
     }
     let lookup = |names: &FxHashMap<Var, String>, var| {
-        names.get(&var).cloned().unwrap_or_else(|| helpers.symbols.name(var).to_string())
+        names.get(&var).cloned().unwrap_or_else(|| store.symbols.name(var).to_string())
     };
-    for (var, definition) in hidden.iter().filter_map(|&var| Some((var, helpers.definition(var)?))) {
+    for (var, definition) in hidden.iter().filter_map(|&var| Some((var, store.definition(var)?))) {
         budget.check()?;
         let name = |var| lookup(&names, var);
         let factor = |poly: &crate::algebra::Poly| {
@@ -95,7 +94,7 @@ pub fn lines(formula: &Formula, helpers: &Helpers, budget: &Budget) -> Limited<V
             Definition::Term(value) => term(value, &name),
             Definition::Quotient(dividend, divisor) => format!("{}/{}", factor(dividend), factor(divisor)),
             Definition::Power(power) => format!("{}^({})", factor(&power.base), power.exponent),
-            Definition::Algebraic(number) => number.text.clone(),
+            Definition::Algebraic(number) => Dialect::Z3.real(&number.value, budget)?,
             Definition::Floor(poly) => format!("floor({})", poly.infix(&name)),
             Definition::Apply(function, arguments) => {
                 let arguments = arguments.iter().map(|argument| match argument {

@@ -1,16 +1,13 @@
 //! Models, as each solver writes them.
 
 use super::env::Binding;
-use super::interpretation::{Interpretation, Table};
-use super::print::{Printer, number, symbol};
-use super::replace::{Lambda, Replacement};
+use super::print::{Printer, symbol};
 use super::script::{OPERATORS, Script};
 use super::sexp::Sexp;
-use super::sort::{Sort, Symbol};
-use super::term::{Definition, Value};
-use super::values::{Dialect, decimal};
+use super::values::{Dialect, decimal, number};
 use crate::algebra::{Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Definition, Interpretation, Lambda, Replacement, Sort, Symbol, Table, Value};
 use std::sync::Arc;
 
 /// The longest term in the body of a function that is written out.
@@ -210,16 +207,15 @@ impl ModelWriter<'_> {
 
     /// The body of a defined function, with the values of all other symbols put in.
     fn body(&self, function: &Symbol, lambda: &Lambda, script: &mut Script) -> Limited<String> {
-        let helpers = &mut script.env.helpers;
-        let lambdas = self.interpretation.lambdas(helpers, vec![], self.budget)?;
-        let body = Replacement::new(helpers, &lambdas, self.budget).value(&lambda.body)?;
+        let store = &mut script.env.store;
+        let lambdas = self.interpretation.lambdas(store, vec![], self.budget)?;
+        let body = Replacement::new(store, &lambdas, self.budget).value(&lambda.body)?;
         let names = (0..lambda.parameters.len()).map(|at| self.parameter(at));
-        let mut printer =
-            Printer::new(&helpers.symbols, names.chain(OPERATORS.map(String::from)).collect(), self.budget);
-        for var in helpers.closure(body.vars()) {
+        let mut printer = Printer::new(&store.symbols, names.chain(OPERATORS.map(String::from)).collect(), self.budget);
+        for var in store.closure(body.vars()) {
             let real = |value: &Real| self.style.dialect.real(value, self.budget);
             let place = lambda.parameters.iter().position(|&parameter| parameter == var);
-            let word = match (helpers.definition(var), place.map(|at| self.parameter(at)), helpers.sort(var)) {
+            let word = match (store.definition(var), place.map(|at| self.parameter(at)), store.sort(var)) {
                 (Some(Definition::Algebraic(number)), ..) => real(&number.value)?,
                 (Some(Definition::Floor(poly)), ..) => format!("(to_real (to_int {}))", printer.poly(poly)),
                 (Some(Definition::Apply(..)), ..) => return Err(Stop::Incomplete),

@@ -9,6 +9,14 @@ use std::ops::Range;
 /// The end of the scope of a name that outlives the command.
 const GLOBAL: u32 = u32::MAX;
 
+pub fn is_check(name: &str) -> bool {
+    matches!(name, "check-sat" | "check-sat-assuming" | "check-sat-using")
+}
+
+pub fn is_objective(name: &str) -> bool {
+    matches!(name, "maximize" | "minimize")
+}
+
 /// Whether a command of this name declares or defines something.
 pub fn is_declaration(name: &str) -> bool {
     name.starts_with("declare-") || name.starts_with("define-")

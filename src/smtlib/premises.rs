@@ -4,20 +4,18 @@
 //! here are one there. An assertion beyond standard real arithmetic is left out, which only weakens the check.
 
 use super::extensions::is_built_in;
-use super::helpers::Helpers;
 use super::script::{Role, Script};
 use super::sexp::Sexp;
-use super::term::{Definition, Term};
 use crate::algebra::{Poly, Var};
 use crate::budget::Budget;
-use crate::formula::{Formula, Signs};
+use crate::formula::{Definition, Formula, Signs, Term, TermStore};
 use crate::proof::{Rule, Step};
 use rustc_hash::FxHashSet;
 
 pub struct Premises {
     /// The assertions and assumptions, and the meaning of their helpers.
     pub steps: Vec<Step>,
-    pub helpers: Helpers,
+    pub store: TermStore,
     /// The constants that the script declares.
     pub constants: FxHashSet<Var>,
     /// Whether a model of the steps is one of the check.
@@ -25,9 +23,9 @@ pub struct Premises {
 }
 
 /// The clauses that say what a helper is. `None` if it is one that the checker does not make.
-fn meaning(var: Var, helpers: &Helpers) -> Option<Vec<Vec<Formula>>> {
+fn meaning(var: Var, store: &TermStore) -> Option<Vec<Vec<Formula>>> {
     let equals = |value: &Poly| Formula::sign(&Poly::var(var) - value, Signs::EQ);
-    match helpers.definition(var)? {
+    match store.definition(var)? {
         Definition::Term(Term::Ite(ite)) => match &**ite {
             (test, Term::Poly(a), Term::Poly(b)) => {
                 Some(vec![vec![test.negated(), equals(a)], vec![test.clone(), equals(b)]])
@@ -60,7 +58,7 @@ impl Script {
         }
         let mut again = Script::default();
         again.env.logic = self.env.logic.clone();
-        again.env.helpers.is_verbatim = true;
+        again.env.store.is_verbatim = true;
         let mut is_whole = true;
         // The labels of a command come before its own entry, which a check or a popped assertion does not have.
         let commands = self.entries.chunk_by(|a, b| std::sync::Arc::ptr_eq(&a.source, &b.source));
@@ -81,21 +79,21 @@ impl Script {
             .iter()
             .filter_map(|entry| if let Role::Assertion(own) = &entry.role { Some(own) } else { None });
         let mut claims: Vec<Option<Formula>> = asserted.chain(assumed.iter().map(|own| &own.1)).cloned().collect();
-        let helpers = &again.env.helpers;
-        let behind = |formula: &Formula| helpers.behind(|| formula.vars());
+        let store = &again.env.store;
+        let behind = |formula: &Formula| store.behind(|| formula.vars());
         let all =
-            |claims: &[Option<Formula>]| helpers.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
-        if all(&claims).iter().any(|&var| meaning(var, helpers).is_none()) {
-            let is_strange = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, helpers).is_none());
+            |claims: &[Option<Formula>]| store.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
+        if all(&claims).iter().any(|&var| meaning(var, store).is_none()) {
+            let is_strange = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, store).is_none());
             claims.iter_mut().for_each(|claim| _ = claim.take_if(is_strange));
         }
         let mut steps: Vec<Step> =
             claims.iter().flatten().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
         for var in all(&claims) {
-            is_whole &= !matches!(helpers.definition(var), Some(Definition::Quotient(..)));
-            steps.extend(meaning(var, helpers)?.into_iter().map(|clause| Step { clause, rule: Rule::Meaning(var) }));
+            is_whole &= !matches!(store.definition(var), Some(Definition::Quotient(..)));
+            steps.extend(meaning(var, store)?.into_iter().map(|clause| Step { clause, rule: Rule::Meaning(var) }));
         }
         is_whole &= claims.iter().all(Option::is_some);
-        Some(Premises { steps, constants: again.constants().collect(), helpers: again.env.helpers, is_whole })
+        Some(Premises { steps, constants: again.constants().collect(), store: again.env.store, is_whole })
     }
 }

@@ -3,11 +3,10 @@
 use super::brevity::Brevity;
 use super::names::{introductions, is_overridable};
 use super::sexp::{Sexp, Token, Tree, is_symbol_byte, starts_as_negative_number};
-use super::sort::Sort;
-use super::term::{Definition, Term, Value};
+use super::values::{Dialect, number};
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs, Symbols};
+use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Signs, Sort, Symbols, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
@@ -35,15 +34,6 @@ pub fn symbol(name: &str) -> String {
 
 pub fn sort_name(var: Var) -> &'static str {
     if var.is_bool() { "Bool" } else { "Real" }
-}
-
-/// `suffix` follows each numeral: `.0` where a bare numeral would be an integer.
-pub fn number(value: &Rat, suffix: &str) -> String {
-    let magnitude = match value.is_integer() {
-        true => format!("{}{suffix}", value.num().abs()),
-        false => format!("(/ {}{suffix} {}{suffix})", value.num().abs(), value.den()),
-    };
-    if value.sign() < 0 { format!("(- {magnitude})") } else { magnitude }
 }
 
 /// Source text on one line, with `spell` for each word.
@@ -278,7 +268,7 @@ impl Printer {
         Ok(match definition {
             Definition::Term(term) => self.term(term),
             Definition::Quotient(dividend, divisor) => self.quotient(dividend, divisor),
-            Definition::Algebraic(number) => number.text.clone(),
+            Definition::Algebraic(number) => Dialect::Z3.real(&number.value, &self.budget)?,
             Definition::Floor(poly) => format!("(to_int {})", self.poly(poly)),
             Definition::Power(power) => {
                 self.is_nonlinear = true;

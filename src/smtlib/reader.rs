@@ -117,7 +117,7 @@ impl<'a> Reader<'a> {
     fn has_room(&self, command: usize, start: Position) -> Result<(), Error> {
         let cause = match command {
             MAX_COMMAND.. => "this command is longer than the limit of 1 GiB",
-            _ if crate::memory::room() < RESERVE + EXPANSION * command as u64 => {
+            _ if crate::budget::memory::room() < RESERVE + EXPANSION * command as u64 => {
                 "reading on would pass the limit on this process's memory"
             }
             _ => return Ok(()),

@@ -8,12 +8,10 @@ use super::extensions::EXTENSIONS;
 use super::gap::Gap;
 use super::names::{assumed_terms, is_declaration, is_labelling_check};
 use super::sexp::{Sexp, Token, Tree};
-use super::sort::{Origin, Sort, Symbol};
-use super::term::Value;
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::Budget;
-use crate::formula::Formula;
+use crate::formula::{Formula, Origin, Sort, Symbol, Value};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -66,7 +64,7 @@ impl Entry {
     }
 
     /// What an assertion says, with holes for what is foreign. `None` if it was not read, or is no assertion.
-    pub fn picture(&self) -> Option<&Formula> {
+    pub fn abstracted(&self) -> Option<&Formula> {
         match &self.role {
             Role::Assertion(Some(formula)) => Some(formula),
             _ => self.reading.as_ref().map(|reading| &reading.formula),
@@ -172,9 +170,9 @@ impl Script {
         match name {
             "assert" => {
                 let [_, term] = command.exactly().ok_or_else(|| shape("TERM"))?;
-                self.env.helpers.written.iter_mut().for_each(Vec::clear);
+                self.env.store.written.iter_mut().for_each(Vec::clear);
                 let meaning = self.read(tree, term, &Sort::Bool, budget)?;
-                let atoms = self.env.helpers.written.as_mut().filter(|_| meaning.is_some()).map(std::mem::take);
+                let atoms = self.env.store.written.as_mut().filter(|_| meaning.is_some()).map(std::mem::take);
                 self.written.extend(atoms.map(|atoms| (self.entries.len(), atoms)));
                 let entry = |formula| Entry::new(Role::Assertion(formula), None, tree);
                 self.add_entry(match meaning {
@@ -188,7 +186,7 @@ impl Script {
             // Its assumptions are not asserted, but their labels stay defined.
             _ if is_labelling_check(command) => {
                 self.define_labels(tree, budget)?;
-                self.env.helpers.written.iter_mut().for_each(Vec::clear);
+                self.env.store.written.iter_mut().for_each(Vec::clear);
             }
             // A polymorphic symbol is another function at each sort, so wlog leaves its uses uninterpreted.
             "declare-const" | "declare-fun" | "define-const" | "define-fun"
@@ -377,7 +375,7 @@ impl Script {
 
     /// Adds an entry that may refer to variables, so that [`Script::forget_unused`] keeps those.
     fn add_entry(&mut self, entry: Entry) {
-        let extent = Extent { variables: self.env.helpers.symbols.count(), calls: self.env.calls.len() };
+        let extent = Extent { variables: self.env.store.symbols.count(), calls: self.env.calls.len() };
         self.entries.push(Entry { extent: Some(extent), ..entry });
     }
 
@@ -387,7 +385,7 @@ impl Script {
 
     /// The number of variables that [`Script::forget_unused`] would forget.
     pub fn unused_variables(&self) -> usize {
-        self.env.helpers.symbols.count() - self.extent_in_use().variables
+        self.env.store.symbols.count() - self.extent_in_use().variables
     }
 
     /// Forgets the variables that are newer than every entry: those of scopes that have ended, of assumptions and of
@@ -399,7 +397,7 @@ impl Script {
         }
         if self.unused_variables() > 0 {
             self.placeholders.retain(|_, var| var.index() < variables);
-            self.env.helpers.truncate(variables);
+            self.env.store.truncate(variables);
         }
     }
 
@@ -416,7 +414,7 @@ impl Script {
     fn declare(&mut self, source: &Arc<Tree>, symbol: Sexp, parameters: Vec<Sort>, sort: Sort) -> Result<(), Error> {
         let name = self.unused(symbol)?;
         if parameters.is_empty() {
-            let var = self.env.helpers.constant(name, &sort);
+            let var = self.env.store.constant(name, &sort);
             let role = if sort.is_plain() { Role::Constant(var) } else { Role::Foreign };
             let gap = Gap::of(&sort);
             self.add(source, name, Binding::Value(Typed { value: Value::of(var), sort }, gap), role);
@@ -465,7 +463,7 @@ impl Script {
     fn check_body(&mut self, function: &Arc<Function>, budget: &Budget) -> Result<Gap, Error> {
         let arguments = function.parameters.iter().enumerate().map(|(at, (_, sort))| {
             let placeholder = self.placeholders.entry((at, sort.clone()));
-            Value::of(*placeholder.or_insert_with(|| self.env.helpers.bound_variable("_", sort)))
+            Value::of(*placeholder.or_insert_with(|| self.env.store.bound_variable("_", sort)))
         });
         let arguments = arguments.collect();
         match Elaborator::new(&mut self.env, budget).call(function, self.entries.len(), arguments) {

@@ -1,6 +1,5 @@
 //! Values in models, as each solver writes them.
 
-use super::print::number;
 use super::sexp::{MAX_DIGITS, Sexp, Token, Tree};
 use crate::algebra::{Int, Mono, Poly, Rat, Real, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
@@ -18,6 +17,15 @@ pub enum Dialect {
     Yices,
     /// SMT-COMP's model track: `(/ (- 1.0) 3.0)` and `(root-of-with-interval (coeffs (- 2) 0 1) 1.0 2.0)`.
     Competition,
+}
+
+/// `suffix` follows each numeral: `.0` where a bare numeral would be an integer.
+pub fn number(value: &Rat, suffix: &str) -> String {
+    let magnitude = match value.is_integer() {
+        true => format!("{}{suffix}", value.num().abs()),
+        false => format!("(/ {}{suffix} {}{suffix})", value.num().abs(), value.den()),
+    };
+    if value.sign() < 0 { format!("(- {magnitude})") } else { magnitude }
 }
 
 impl Dialect {
@@ -68,23 +76,6 @@ impl Dialect {
     }
 }
 
-/// The greatest integer that is not above `value * scale`, for a positive scale.
-pub fn floor_of(value: &Real, scale: &Rat, budget: &Budget) -> Limited<Int> {
-    if let Some(rational) = value.as_rational() {
-        return Ok((rational * scale).floor());
-    }
-    let mut bits = scale.bits() + 16;
-    loop {
-        let (low, high) = value.bounds_to(bits, budget)?;
-        let floor = (&low * scale).floor();
-        if floor == (&high * scale).floor() {
-            return Ok(floor);
-        }
-        budget.check()?;
-        bits *= 2;
-    }
-}
-
 /// A number as under z3's `:pp.decimal`: cut off after so many digits, with a `?` if that loses any.
 pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
     if value.sign() < 0 {
@@ -94,7 +85,7 @@ pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
         return Err(Stop::TooLarge);
     }
     let scale = Rat::from(Int::from(10).pow(digits));
-    let text = format!("{:0>1$}", floor_of(value, &scale, budget)?.to_string(), digits as usize + 1);
+    let text = format!("{:0>1$}", value.scaled_floor(&scale, budget)?.to_string(), digits as usize + 1);
     let (whole, fraction) = text.split_at(text.len() - digits as usize);
     Ok(match value.as_rational() {
         Some(exact) if exact.is_integer() => format!("{whole}.0"),

@@ -6,9 +6,9 @@
 //! them, and expands again. If there are few prime implicants, branch and bound over all of them then finds the
 //! cheapest cover.
 
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs};
-use crate::work::{self, Cost};
 
 /// One sign for each column.
 pub type Row = Vec<i8>;

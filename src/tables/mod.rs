@@ -8,9 +8,9 @@ mod minimiser;
 
 pub use minimiser::{Cube, Objective, Row, factored, minimise};
 
+use crate::budget::work;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, NodeKind, Prim};
-use crate::work;
 use rustc_hash::FxHashMap;
 
 /// The rounds of the minimiser for a final result.

@@ -8,8 +8,6 @@ pub mod covering;
 pub mod eliminate;
 pub mod intervals;
 pub mod mcsat;
-pub mod optima;
-pub mod plot;
 pub mod squares;
 pub mod symmetry;
 pub mod synthesis;

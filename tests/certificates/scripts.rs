@@ -161,8 +161,9 @@ impl Generator<'_> {
 
     fn start(&mut self) -> String {
         self.are_declarations_global = self.one_in(3);
+        let is_quoted = self.is_lax && self.one_in(2);
         let option = match self.are_declarations_global {
-            true if self.is_lax && self.one_in(2) => "(set-option :global-declarations |true|)",
+            true if is_quoted => "(set-option :global-declarations |true|)",
             true => "(set-option :global-declarations true)",
             false => "",
         };

@@ -6,6 +6,7 @@ mod commands;
 mod common;
 mod files;
 mod giving_up;
+mod layout;
 mod limits;
 mod listening;
 mod stand_ins;

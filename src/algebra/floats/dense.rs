@@ -1,6 +1,6 @@
 //! Dense matrices of floats: products, Cholesky factors and symmetric eigenvalues.
 
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use std::ops::{Index, IndexMut};
 
 /// Jacobi's eigenvalue method converges quadratically, so it normally ends long before this many sweeps.

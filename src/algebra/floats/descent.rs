@@ -1,8 +1,8 @@
 //! Minimises a non-negative penalty function by L-BFGS, with a backtracking line search.
 
 use super::dense::dot;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
 use std::collections::VecDeque;
 
 /// The most steps of one descent.

@@ -1,7 +1,7 @@
 //! Polynomials with floating-point coefficients over numbered coordinates, and their gradients.
 
 use crate::algebra::{Poly, Rat, Var};
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

@@ -12,7 +12,7 @@
 //! where the rank is greatest.
 
 use super::dense::{Cholesky, Matrix, add_multiple, charge_products};
-use crate::work::{self, Cost, Work};
+use crate::budget::work::{self, Cost, Work};
 
 /// A run takes 10 to 25 iterations, unless rounding errors stall it.
 const MAX_ITERATIONS: usize = 50;

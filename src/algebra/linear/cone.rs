@@ -2,8 +2,8 @@
 //! uses the combinatorial adjacency test of Fukuda and Prodon.
 
 use crate::algebra::Int;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
-use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 /// The most rays at any step. Pairing more would take longer than the search that the result is meant to save.

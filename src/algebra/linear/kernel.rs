@@ -1,8 +1,8 @@
 //! Sparse Gaussian elimination over the rationals.
 
 use crate::algebra::Rat;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 

@@ -4,7 +4,7 @@
 //! the position of the entry.
 
 use crate::algebra::Fraction;
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 
 pub struct Entry {
     pub column: u32,

@@ -12,8 +12,8 @@
 //! exactly.
 
 use crate::algebra::{Int, Interval, Rat};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
-use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 /// A sparse integer vector. The positions are in ascending order, and no entry is zero.

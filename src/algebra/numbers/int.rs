@@ -3,7 +3,7 @@
 //! Invariant: a value in `-i64::MAX..=i64::MAX` is always `Small`. So equal numbers have equal representations, and
 //! negation never overflows.
 
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use std::borrow::Cow;

@@ -5,8 +5,8 @@
 //! combination of generators and earlier elements that is stored with it.
 
 use crate::algebra::{Mono, Poly, Rat};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 

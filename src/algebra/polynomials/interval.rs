@@ -2,7 +2,7 @@
 //! operation contains all values that the operation can take on members of its operands.
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg};
 

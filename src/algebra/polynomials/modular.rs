@@ -4,8 +4,8 @@
 //! coefficients, with the constant term first and without leading zeros.
 
 use crate::algebra::Int;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
 
 #[derive(Clone, Copy)]
 pub struct Field {

@@ -1,6 +1,6 @@
 //! Variables and monomials.
 
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::fmt;

@@ -3,8 +3,8 @@
 //! Invariant: the monomials are in strictly descending order, and no coefficient is zero.
 
 use crate::algebra::{Mono, Rat, Var, integral_scale};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Limited, Stop};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::fmt;

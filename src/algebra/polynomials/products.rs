@@ -1,8 +1,8 @@
 //! Enumerates all products of given factors, and all monomials, up to a degree.
 
 use crate::algebra::{Mono, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Limited, Stop};
-use crate::work::{self, Cost};
 
 /// A product, as the numbers of its factors in ascending order, each with its exponent.
 pub type Powers = Vec<(usize, u32)>;

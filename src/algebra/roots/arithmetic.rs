@@ -1,9 +1,26 @@
 //! Arithmetic on real algebraic numbers. An irrational result is computed as the value of a polynomial at a point.
 
-use crate::algebra::{Point, Poly, Rat, Real, Var, roots_at, value_at};
+use crate::algebra::{Int, Point, Poly, Rat, Real, Var, roots_at, value_at};
 use crate::budget::{Budget, Limited, Stop};
 
 impl Real {
+    /// The greatest integer that is not above `self * scale`, for a positive scale.
+    pub fn scaled_floor(&self, scale: &Rat, budget: &Budget) -> Limited<Int> {
+        if let Some(rational) = self.as_rational() {
+            return Ok((rational * scale).floor());
+        }
+        let mut bits = scale.bits() + 16;
+        loop {
+            let (low, high) = self.bounds_to(bits, budget)?;
+            let floor = (&low * scale).floor();
+            if floor == (&high * scale).floor() {
+                return Ok(floor);
+            }
+            budget.check()?;
+            bits *= 2;
+        }
+    }
+
     #[cfg(test)]
     pub fn add(&self, other: &Real, budget: &Budget) -> Limited<Real> {
         self.combine(other, |x, y| x + y, |x, y| x + y, budget)

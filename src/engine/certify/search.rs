@@ -3,13 +3,13 @@
 use super::certifiers::{NamedCertifier, certifiers};
 use super::obligations::ConditionalProof;
 use super::reductions::reduced;
+use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::tuning::*;
 use crate::formula::Formula;
 use crate::proof::{Rule, Step, trimmed};
 use crate::scheduler::{Context, Portfolio, Slices, Task};
 use crate::techniques::Evidence;
-use crate::work::Work;
 
 enum ProofTask {
     /// With the steps that lead to the certifier's formula, if that is the reduced one.

@@ -4,15 +4,18 @@
 //! deciders find nothing beyond that level, or when elimination gives all values of the objective.
 
 use super::Optimum;
+use super::ascent::{LocalMaximum, ascend};
+use super::implicant::implicant_at;
+use super::polyhedron::supremum;
 use super::questions::{compared, decided, projected, upper_end};
+use super::relation::recognise;
 use crate::algebra::{Poly, Rat, Real, nearby, value_at};
+use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::simplify::simplified;
 use crate::engine::tuning::*;
 use crate::formula::{Formula, Model, Signs};
 use crate::techniques::Context;
-use crate::techniques::optima::{self, Summit};
-use crate::work::Work;
 
 /// The number if it is a short rational, and else one just below. A level on the way can have hundreds of digits.
 fn short_lower_bound(value: &Real) -> Real {
@@ -52,7 +55,7 @@ impl Climb<'_> {
         }
     }
 
-    fn tell(&mut self) {
+    fn report_bounds(&mut self) {
         let Some(height) = self.height().map(short_lower_bound) else { return };
         self.context.explain(|| format!("optimum: at least {}", height.to_f64()));
         (self.report)(&self.model, Optimum::Between(Some(height), self.ceiling.clone()));
@@ -75,7 +78,7 @@ impl Climb<'_> {
         if self.is_gain(&value, true)? {
             self.model = model;
             self.level = Optimum::Attained(value);
-            self.tell();
+            self.report_bounds();
         }
         Ok(())
     }
@@ -101,7 +104,7 @@ impl Climb<'_> {
             Optimum::Unbounded => self.level = optimum,
             _ => {}
         }
-        self.tell();
+        self.report_bounds();
         Ok(())
     }
 
@@ -114,54 +117,54 @@ impl Climb<'_> {
         if values.is_quantified() { Err(Stop::Incomplete) } else { upper_end(&values, below, self.context) }
     }
 
-    /// The part of a face on the line from near the model through the rounded summit, or in its direction.
-    fn line(&self, face: &Formula, summit: &Summit) -> Formula {
+    /// The part of a face on the line from near the model through the rounded maximum, or in its direction.
+    fn line(&self, implicant: &Formula, maximum: &LocalMaximum) -> Formula {
         let along = Poly::var(self.context.symbols.fresh("along", false));
-        let farthest = summit.point.iter().fold(0.0, |most, (_, x)| x.abs().max(most));
-        let equations = summit.point.iter().map(|&(var, end)| {
+        let farthest = maximum.point.iter().fold(0.0, |most, (_, x)| x.abs().max(most));
+        let equations = maximum.point.iter().map(|&(var, end)| {
             let start = self.model.value(var);
             let start = start.as_rational().cloned().unwrap_or_else(|| nearby(start.to_f64(), COORDINATE_ERROR));
-            let direction = match summit.value {
+            let direction = match maximum.value {
                 Some(_) => &nearby(end, COORDINATE_ERROR) - &start,
                 None => nearby(end / farthest, DIRECTION_ERROR),
             };
             Formula::sign((&Poly::constant(start) - &Poly::var(var)).add_scaled(&direction, &along), Signs::EQ)
         });
-        Formula::all(equations).and(face)
+        Formula::all(equations).and(implicant)
     }
 
     /// Whether the models in a face come arbitrarily close to a value or pass it. `None` stands for infinity.
-    fn approaches(&self, face: &Formula, value: Option<&Real>) -> Limited<bool> {
+    fn approaches(&self, implicant: &Formula, value: Option<&Real>) -> Limited<bool> {
         let bar = self.context.symbols.fresh("bar", false);
         let is_short = value.map_or(true.into(), |value| compared(&Poly::var(bar), Signs::LT, value, self.context));
-        let is_passed = projected(face.and(&Formula::sign(self.objective - &Poly::var(bar), Signs::GT)), &[bar]);
+        let is_passed = projected(implicant.and(&Formula::sign(self.objective - &Poly::var(bar), Signs::GT)), &[bar]);
         Ok(decided(is_short.and(&is_passed.negated()), self.allowed, self.context)?.is_none())
     }
 
     /// Tries to reach exactly what floats propose. A try that fails leaves the next its turn.
-    fn follow(&mut self, face: &Formula, summit: &Summit) -> Limited<()> {
-        let line = self.line(face, summit);
+    fn follow(&mut self, implicant: &Formula, maximum: &LocalMaximum) -> Limited<()> {
+        let line = self.line(implicant, maximum);
         if let Ok(Some(optimum)) = self.eliminated(&line) {
             _ = self.raise(&line, optimum);
         }
-        let Some(estimate) = summit.value else {
-            if self.height().is_some() && self.approaches(face, None)? {
+        let Some(estimate) = maximum.value else {
+            if self.height().is_some() && self.approaches(implicant, None)? {
                 self.level = Optimum::Unbounded;
             }
             return Ok(());
         };
-        for value in optima::recognise(estimate, &self.context.budget)? {
+        for value in recognise(estimate, &self.context.budget)? {
             if self.is_gain(&value, true)?
-                && self.find(face, Signs::EQ, &value) == Ok(false)
+                && self.find(implicant, Signs::EQ, &value) == Ok(false)
                 && self.is_gain(&value, false)?
-                && self.approaches(face, Some(&value)) == Ok(true)
+                && self.approaches(implicant, Some(&value)) == Ok(true)
             {
-                self.raise(face, Optimum::Approached(value))?;
+                self.raise(implicant, Optimum::Approached(value))?;
             }
         }
         for gap in GAPS {
             let near = beside(estimate, -gap);
-            if self.is_gain(&near, true)? && !self.find(face, Signs::GE, &near)? {
+            if self.is_gain(&near, true)? && !self.find(implicant, Signs::GE, &near)? {
                 break;
             }
         }
@@ -169,18 +172,18 @@ impl Climb<'_> {
     }
 
     /// Raises the level to the best of the model's face. Returns whether that is a polyhedron, and so is done with.
-    fn climb_face(&mut self) -> Limited<bool> {
+    fn climb_implicant(&mut self) -> Limited<bool> {
         let budget = &self.context.budget;
-        let face = optima::implicant(self.formula, &self.model, budget)?;
-        if face.degree() > 1 || self.objective.degree() > 1 {
+        let implicant = implicant_at(self.formula, &self.model, budget)?;
+        if implicant.degree() > 1 || self.objective.degree() > 1 {
             let floats = budget.with_work(self.allowed);
-            let summit = optima::ascend(&face, self.objective, &self.model, self.context.seed, &floats)?;
-            return self.follow(&face, &summit).map(|()| false);
+            let maximum = ascend(&implicant, self.objective, &self.model, self.context.seed, &floats)?;
+            return self.follow(&implicant, &maximum).map(|()| false);
         }
-        match optima::supremum(&face, self.objective, budget)?.map(Real::from) {
+        match supremum(&implicant, self.objective, budget)?.map(Real::from) {
             None => self.level = Optimum::Unbounded,
-            Some(value) if self.is_gain(&value, true)? && !self.find(&face, Signs::EQ, &value)? => {
-                self.raise(&face, Optimum::Approached(value))?;
+            Some(value) if self.is_gain(&value, true)? && !self.find(&implicant, Signs::EQ, &value)? => {
+                self.raise(&implicant, Optimum::Approached(value))?;
             }
             Some(_) => {}
         }
@@ -198,7 +201,7 @@ impl Climb<'_> {
                     break;
                 }
                 self.ceiling = Some(bar);
-                self.tell();
+                self.report_bounds();
             }
         }
         Ok(())
@@ -207,8 +210,8 @@ impl Climb<'_> {
     /// Climbs from face to face. Returns whether the level is the optimum.
     fn climb(&mut self) -> Limited<bool> {
         let mut curved = 0;
-        while curved < CURVED_FACES {
-            curved += usize::from(self.climb_face() != Ok(true));
+        while curved < NONLINEAR_IMPLICANTS {
+            curved += usize::from(self.climb_implicant() != Ok(true));
             let (signs, height) = match self.level.clone() {
                 Optimum::Attained(height) => (Signs::GT, height),
                 Optimum::Approached(height) => (Signs::GE, height),

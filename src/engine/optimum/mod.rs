@@ -1,14 +1,19 @@
 //! Exact optima of several objectives, one after the other. Every objective here is maximised.
 
+mod ascent;
 mod climb;
 mod held;
+mod implicant;
+mod polyhedron;
 mod questions;
+mod relation;
+mod tuning;
 
 use crate::algebra::{Poly, Real};
+use crate::budget::work::{self, Work};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model};
 use crate::techniques::Context;
-use crate::work::{self, Work};
 use climb::maximum;
 use held::Held;
 use questions::decided;

@@ -3,10 +3,10 @@
 use super::Optimum;
 use crate::algebra::{Poly, Real, Var, roots_at};
 use crate::budget::Limited;
+use crate::budget::work::Work;
 use crate::engine::Job;
 use crate::formula::{Formula, Mode, Model, Signs, insert_sorted, samples_around};
 use crate::techniques::{Context, Decision};
-use crate::work::Work;
 
 /// The formula that gives `poly - value` one of the signs. An irrational value is a new variable, held in place.
 pub fn compared(poly: &Poly, signs: Signs, value: &Real, context: &Context) -> Formula {

@@ -15,9 +15,9 @@ pub use flat::Flat;
 
 use super::projection::Face;
 use crate::algebra::Var;
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Formula, Mode, NodeKind};
-use crate::work::{self, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 

@@ -2,10 +2,10 @@
 
 use super::tuning::MAX_COMPILED;
 use crate::algebra::{Fraction, Int, Point, Rat, Real, UPoly, Var, integral_scale, sign_at};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::cad::SignTable;
 use crate::formula::Prim;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;

@@ -4,10 +4,10 @@
 //! last that got a value. So they tell how many are open, and a jump back leaves them right.
 
 use super::assignment::{Assignment, Evaluator, RealId};
+use crate::budget::work::{self, Cost};
 use crate::formula::{Prim, Signs};
 use crate::search::journal::Reason;
 use crate::search::sat::{Lit, Sat, Trail};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cmp::Reverse;

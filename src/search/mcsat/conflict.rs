@@ -4,12 +4,12 @@ use super::Mcsat;
 use super::assignment::RealId;
 use super::tuning::{FIRST_PATIENCE, MAX_FAILURES, PATIENCE_GROWTH, SHUFFLE};
 use crate::algebra::Rat;
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::cad::{Constraint, Explainer, Explanation, Projection};
 use crate::formula::Atom;
 use crate::search::journal::Reason;
 use crate::search::sat::{Finding, Lit, Sat};
-use crate::work::{self, Work};
 
 pub struct Explaining {
     projection: Projection,

@@ -1,10 +1,10 @@
 //! The feasible set of a real: the values that the constraints leave it in which it is the only open one.
 
 use crate::algebra::Real;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::cad::{Constraint, Cut};
 use crate::search::sat::Lit;
-use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 /// Invariant: the spans are not empty, ascend, and do not touch.

@@ -220,9 +220,9 @@ impl Arithmetic for Mcsat {
 mod tests {
     use super::*;
     use crate::algebra::testing::random_poly;
+    use crate::budget::work;
     use crate::cad::Covering;
     use crate::formula::{Formula, Mode};
-    use crate::work;
 
     /// In turns so short that each step is stopped at some time.
     fn in_turns(mut search: Ground<Mcsat>) -> Option<Option<Model>> {

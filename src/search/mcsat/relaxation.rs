@@ -4,10 +4,10 @@
 //! to evaluate, and most of its checks find nothing. So it gets a share of the work, and a search may do without it.
 
 use super::tuning::{SIMPLEX_REWARD, SIMPLEX_SHARE};
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited};
 use crate::search::Bounds;
 use crate::search::sat::{Finding, Sat, Theory};
-use crate::work::{self, Work};
 
 #[derive(Default)]
 pub struct Relaxation {

@@ -5,11 +5,11 @@ use super::atoms::{Open, PolyId};
 use super::feasible::Narrowing;
 use super::tuning::MAX_VALUE_BITS;
 use super::{Mcsat, Meaning, Unknown};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::cad::Constraint;
 use crate::formula::Atom;
 use crate::search::sat::{Finding, Lit, Sat, Theory};
-use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 impl Mcsat {

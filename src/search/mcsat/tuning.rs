@@ -1,7 +1,7 @@
 //! The numbers of the model-constructing search.
 
+use crate::budget::work::{Work, units};
 use crate::search::sat::Pace;
-use crate::work::{Work, units};
 
 /// A restart costs little, since the reals take their last values again. Each lemma brings atoms that every later
 /// value has to be put into, so few are kept.

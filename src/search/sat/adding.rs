@@ -4,8 +4,8 @@ use super::trail::Reason;
 use super::tuning::LEMMA_GLUE;
 use super::upkeep::Life;
 use super::{Lit, Sat};
+use crate::budget::work::{self, Cost};
 use crate::search::journal;
-use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 impl Sat {

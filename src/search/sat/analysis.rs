@@ -4,7 +4,7 @@ use super::clauses::Clauses;
 use super::literal::Lit;
 use super::trail::{Reason, Trail};
 use super::tuning::MAX_MINIMISING_DEPTH;
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq)]

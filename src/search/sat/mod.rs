@@ -18,8 +18,8 @@ pub use trail::Trail;
 pub use tuning::Pace;
 
 use super::journal::{self, Journal};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
 use analysis::Analysis;
 use clauses::Clauses;
 use order::Order;

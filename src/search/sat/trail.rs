@@ -2,7 +2,7 @@
 
 use super::clauses::{ClauseRef, Clauses, Watch};
 use super::literal::Lit;
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Reason {

@@ -2,7 +2,7 @@
 
 use super::Sat;
 use super::tuning::Pace;
-use crate::work::{self, Cost};
+use crate::budget::work::{self, Cost};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Life {

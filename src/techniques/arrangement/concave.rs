@@ -6,11 +6,11 @@
 //! each of them is a shortest one.
 
 use super::faces::sign_vectors;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Prim};
 use crate::tables::{Row, THOROUGH, Table};
 use crate::techniques::Context;
-use crate::work::{self, Cost};
 
 /// A convex face, as the sets of hyperplanes that it is above and below.
 #[derive(Clone, Copy)]

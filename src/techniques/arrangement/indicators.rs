@@ -4,9 +4,9 @@
 //! are decided. With a real between 0 and 1 for each condition, one equation says what all cases do.
 
 use crate::algebra::{Poly, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Mode, NodeKind, Signs};
 use crate::techniques::Context;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! The partition of space (section 3.2.2): faces on opposite sides of a hyperplane are never compared.
 
 use crate::algebra::{Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::formula::Bounds;
-use crate::work::{self, Cost};
 
 /// So many boxes are compared one by one sooner than they are divided.
 const FEW: usize = 8;

@@ -8,9 +8,9 @@ use super::shorten::{by_cells, by_sweep, shortened};
 use super::tuning::*;
 use super::{Eliminator, counting, disequations, equations, modulo, virtual_substitution};
 use crate::algebra::Var;
+use crate::budget::work::Work;
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind, Scopes, Signs};
-use crate::work::Work;
 use rustc_hash::FxHashMap;
 
 /// One step of elimination: the name of the method for `--explain`, the variables that it works on, and the resulting

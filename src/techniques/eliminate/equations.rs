@@ -3,10 +3,10 @@
 
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::budget::work;
 use crate::budget::{Limited, Stop};
 use crate::formula::{Atom, Formula, NodeKind, Prim, ReconstructionStep, Signs, Substitution};
 use crate::techniques::{Context, Reduced};
-use crate::work;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The solved equation `var = numerator / denominator`. The sign of the denominator is in `signs`, which excludes zero.

@@ -29,10 +29,10 @@ mod virtual_substitution;
 
 pub use refute::{has_low_degrees, refutation};
 
+use super::{Context, Reduced, Simplifier};
 use crate::budget::Limited;
+use crate::budget::work::Work;
 use crate::formula::{Formula, Mode, miniscope};
-use crate::techniques::{Context, Reduced, Simplifier};
-use crate::work::Work;
 use tuning::*;
 
 /// What the methods of elimination need: a context, and the simplifier that runs between their steps.

@@ -9,12 +9,12 @@ use super::Eliminator;
 use super::learning::Learner;
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
+use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::cad::{Cell, Decomposition, Region};
 use crate::formula::{Formula, NodeKind, Prim, Signs, Substitution, groups};
 use crate::tables::{Factors, Row, THOROUGH, Table};
 use crate::techniques::Context;
-use crate::work::Work;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `var - value`.

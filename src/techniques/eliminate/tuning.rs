@@ -1,6 +1,6 @@
 //! The tuning numbers of elimination. A unit of work takes about a microsecond.
 
-use crate::work::{Work, units};
+use crate::budget::work::{Work, units};
 
 /// A substitution may add this many terms, plus two for each term in which the variable occurs.
 pub const ALLOWED_GROWTH: f64 = 200.0;

@@ -3,11 +3,11 @@
 
 mod taylor;
 
+use super::{Context, Decision, Search, Setup, Task};
 use crate::algebra::{Interval, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Bounds, Formula, Model};
-use crate::techniques::{Context, Decision, Search, Setup, Task};
-use crate::work::{self, Cost};
 use std::collections::VecDeque;
 
 /// The search gives up after this many ranges, which is the number of boxes times the number of variables. Boxes that

@@ -4,9 +4,9 @@ use super::identity::Weight;
 use super::system::System;
 use super::tuning::*;
 use crate::algebra::{Ideal, Mono, Poly, Rat, Var, products};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// Which identities are looked for.

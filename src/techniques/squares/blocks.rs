@@ -10,9 +10,9 @@ use super::system::System;
 use super::tuning::*;
 use super::zeros::Zero;
 use crate::algebra::{Matrix, Mono, Poly, PsdCone, Rat, SdpEntry, Span, Var, Vector};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 

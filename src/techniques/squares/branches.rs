@@ -5,12 +5,12 @@ use super::proof::{Refutation, Trail};
 use super::prover::Prover;
 use super::system::System;
 use super::tuning::*;
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula};
 use crate::proof::Step;
 use crate::search::{DenseSimplex, Ground};
 use crate::techniques::{Context, Decision, Evidence, Task};
-use crate::work::{self, Work};
 
 /// The atoms that a branch has beside those of every branch, and the work on it so far.
 struct Branch {

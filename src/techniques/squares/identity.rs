@@ -268,7 +268,7 @@ mod tests {
             let result = identity.applied(&system, &Budget::unlimited().with_work(work))?;
             Ok(result.lemmas().len() - system.lemmas().len())
         };
-        let outcomes: Vec<Limited<usize>> = (0..crate::work::units(100)).step_by(100).map(lemmas).collect();
+        let outcomes: Vec<Limited<usize>> = (0..crate::budget::work::units(100)).step_by(100).map(lemmas).collect();
         assert!(outcomes.contains(&Ok(1)) && outcomes.contains(&Err(Stop::Interrupted)));
         assert!(!outcomes.contains(&Ok(0)));
     }

@@ -7,9 +7,9 @@ use super::system::System;
 use super::tuning::*;
 use super::zeros::Zero;
 use crate::algebra::{LinearProgram, Mono, Poly, Rat, Side, Var, Vector, integral_scale};
+use crate::budget::work::{self, Cost, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
-use crate::work::{self, Cost, Work};
 use std::collections::BTreeMap;
 
 /// A monomial that is to be outweighed, with its sign, and the unknown weight of each monomial around it.

@@ -7,8 +7,8 @@ use super::system::System;
 use super::tuning::MAX_ZEROS;
 use super::zeros::Zero;
 use crate::algebra::{Mono, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
 use std::collections::BTreeSet;
 
 /// Sets of variables that may be put in any order.

@@ -5,9 +5,9 @@
 
 use super::proof::{Images, Step, Trail};
 use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, Prim, Signs};
-use crate::work::{self, Cost};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Default)]

@@ -1,6 +1,6 @@
 //! The numbers that steer the search for identities. A unit of work takes about a microsecond.
 
-use crate::work::{Work, units};
+use crate::budget::work::{Work, units};
 
 /// The largest formula that is tried. Past these, even the programs of the lowest degree are too large.
 pub const MAX_VARS: usize = 40;

@@ -4,9 +4,9 @@
 use super::system::System;
 use super::tuning::*;
 use crate::algebra::{Circuit, FloatPoly, Penalty, Rat, Var, descend, nearby};
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
-use crate::work::{self, Work};
 use std::collections::BTreeMap;
 
 pub type Zero = BTreeMap<Var, Rat>;

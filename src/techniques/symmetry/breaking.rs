@@ -9,9 +9,9 @@ use super::permutations::{Renamings, renamings};
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::Limited;
+use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Prim, Signs};
 use crate::techniques::Context;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// The assumptions that break a symmetry. If the body has a model, then it has one in which the variables have these

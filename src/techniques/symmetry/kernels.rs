@@ -3,9 +3,9 @@
 
 use super::tuning::*;
 use crate::algebra::{Mono, Rat, Span, Var, Vector};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Prim};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// The real variables that a symmetry may move. A vector has one position for each of them, in this order.

@@ -7,9 +7,9 @@
 use super::kernels::Axes;
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Rat, Span, Vector};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Prim;
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// An infinitesimal rotation, as the entries `(i, j, a)` of an antisymmetric matrix above its diagonal. Each entry

@@ -1,6 +1,6 @@
 //! The tuning numbers of symmetry detection. Most problems have no symmetry, so an unsuccessful search must be cheap.
 
-use crate::work::{Work, units};
+use crate::budget::work::{Work, units};
 
 /// The limit on the number of atoms times the number of disjuncts that are searched separately. Each disjunct needs a
 /// full search.

@@ -1,6 +1,6 @@
 //! The tuning numbers of synthesis. A unit of work takes about a microsecond.
 
-use crate::work::{Work, units};
+use crate::budget::work::{Work, units};
 
 /// The most atoms in a formula for which synthesis is tried.
 pub const MAX_ATOMS: u64 = 5000;

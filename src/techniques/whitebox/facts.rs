@@ -6,9 +6,9 @@
 
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Real, Var, roots_at};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Bounds, Prim, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Facts {

@@ -7,8 +7,8 @@
 use super::numeric::{FloatFormula, FloatNode};
 use super::tuning::*;
 use crate::algebra::Penalty;
+use crate::budget::work::{self, Cost};
 use crate::formula::Signs;
-use crate::work::{self, Cost};
 
 /// The values from `start` to `start + width`. The width is negative if `start` is an upper bound.
 #[derive(Clone, Copy)]

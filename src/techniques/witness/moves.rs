@@ -7,10 +7,10 @@
 use super::numeric::{FloatFormula, FloatNode};
 use super::tuning::*;
 use crate::algebra::nearby;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs};
 use crate::techniques::{Context, Decision, Discoveries, Task};
-use crate::work::{self, Cost};
 use smallvec::SmallVec;
 
 struct LocalSearchState {

@@ -3,8 +3,8 @@
 
 use crate::algebra::{FloatPoly, FloatTerm, Var};
 use crate::budget::deeper;
+use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Mode, NodeKind, Signs};
-use crate::work::{self, Cost};
 use rustc_hash::FxHashMap;
 
 /// An atom or a Boolean literal. Its polynomial is scaled so that the largest coefficient of a non-constant term has

@@ -2,8 +2,8 @@
 //! with a long-step ratio test and Devex pricing. The basis that it ends with is only a proposal.
 
 use super::Side;
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
-use crate::work::{self, Cost};
 
 /// A smaller violation of a bound is ignored, and a smaller entry counts as zero.
 const TOLERANCE: f64 = 1e-9;

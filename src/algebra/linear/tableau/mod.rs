@@ -13,8 +13,8 @@ mod proposal;
 
 use super::matrix::{Link, SparseMatrix};
 use crate::algebra::{Fraction, Rat};
+use crate::budget::work::{self, Cost, Work};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost, Work};
 use proposal::FloatPhase;
 
 /// Bland's rule, which ensures termination, takes over when one check has made this many pivots more than there are

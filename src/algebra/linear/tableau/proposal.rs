@@ -8,8 +8,8 @@
 use super::floating::{FloatTableau, FloatVariable};
 use super::{BasisStatus, BoundId, Delta, Farkas, Link, Side, Tableau};
 use crate::algebra::{Fraction, Rat};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
-use crate::work::{self, Cost};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 

@@ -1,0 +1,154 @@
+//! Substitution through helpers: of values for bound variables, and of definitions for functions.
+
+use super::sort::Symbol;
+use super::store::TermStore;
+use super::term::{Definition, Term, Value};
+use crate::algebra::{Poly, Var};
+use crate::budget::{Budget, Limited, Stop, deeper};
+use crate::formula::{Formula, Mode, Signs, Substitution};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A function as a term over bound variables.
+#[derive(Clone)]
+pub struct Lambda {
+    pub parameters: Vec<Var>,
+    pub body: Value,
+}
+
+/// No function may lead back to itself.
+pub type Lambdas = FxHashMap<Arc<Symbol>, Lambda>;
+
+pub struct Replacement<'a> {
+    store: &'a mut TermStore,
+    functions: &'a Lambdas,
+    budget: &'a Budget,
+    /// What each variable becomes: a value without cases.
+    images: FxHashMap<Var, Value>,
+    calls: FxHashMap<(Arc<Symbol>, Vec<Value>), Value>,
+}
+
+impl<'a> Replacement<'a> {
+    pub fn new(store: &'a mut TermStore, functions: &'a Lambdas, budget: &'a Budget) -> Replacement<'a> {
+        Replacement { store, functions, budget, images: FxHashMap::default(), calls: FxHashMap::default() }
+    }
+
+    /// The values have no cases. Without functions to replace, the variables must be bound ones.
+    pub fn with(mut self, images: impl IntoIterator<Item = (Var, Value)>) -> Replacement<'a> {
+        self.images.extend(images);
+        self
+    }
+
+    pub fn value(&mut self, value: &Value) -> Limited<Value> {
+        match value {
+            Value::Bool(formula) => self.formula(formula).map(Value::Bool),
+            Value::Real(term) => self.term(term).map(Value::Real),
+        }
+    }
+
+    pub fn formula(&mut self, formula: &Formula) -> Limited<Formula> {
+        self.substitution(formula.vars())?.apply(formula, self.budget)
+    }
+
+    pub fn poly(&mut self, poly: &Poly) -> Limited<Poly> {
+        let substitution = self.substitution(poly.vars())?;
+        poly.substitute(|var| substitution.reals.get(&var))
+    }
+
+    fn term(&mut self, term: &Term) -> Limited<Term> {
+        match term {
+            Term::Poly(poly) => self.poly(poly).map(Term::Poly),
+            Term::Ite(ite) => Ok(Term::choose(&self.formula(&ite.0)?, self.term(&ite.1)?, self.term(&ite.2)?)),
+        }
+    }
+
+    fn substitution(&mut self, vars: Vec<Var>) -> Limited<Substitution> {
+        let mut substitution = Substitution::default();
+        for var in vars {
+            match self.image(var)? {
+                image if image == Value::of(var) => {}
+                Value::Bool(formula) if var.is_bool() => _ = substitution.bools.insert(var, formula),
+                Value::Real(Term::Poly(poly)) if !var.is_bool() => _ = substitution.reals.insert(var, poly),
+                _ => return Err(Stop::Incomplete),
+            }
+        }
+        Ok(substitution)
+    }
+
+    fn image(&mut self, var: Var) -> Limited<Value> {
+        if let Some(image) = self.images.get(&var) {
+            return Ok(image.clone());
+        }
+        let may_change = !self.functions.is_empty() || !self.store.binders(var).is_empty();
+        let Some(definition) = self.store.definition(var).filter(|_| may_change).cloned() else {
+            return Ok(Value::of(var));
+        };
+        self.budget.check()?;
+        let image = deeper(|| self.rebuilt(var, definition))?;
+        let image = self.store.flat(image)?;
+        self.images.insert(var, image.clone());
+        Ok(image)
+    }
+
+    fn rebuilt(&mut self, var: Var, definition: Definition) -> Limited<Value> {
+        Ok(Value::Real(match definition {
+            Definition::Algebraic(_) => return Ok(Value::of(var)),
+            Definition::Term(term) => self.term(&term)?,
+            Definition::Quotient(dividend, divisor) => self.quotient(&dividend, &divisor)?,
+            Definition::Power(power) => {
+                let base = Term::Poly(self.poly(&power.base)?);
+                self.store.root(&base, &power.exponent, power.is_sqrt)?
+            }
+            Definition::Floor(poly) => {
+                let term = Term::Poly(self.poly(&poly)?);
+                self.store.floor(&term)?
+            }
+            Definition::Apply(symbol, arguments) => {
+                let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Limited<_>>()?;
+                return self.call(&symbol, arguments);
+            }
+            Definition::Forall(vars, body) => return self.forall(&vars, &body).map(Value::Bool),
+        }))
+    }
+
+    fn quotient(&mut self, dividend: &Poly, divisor: &Poly) -> Limited<Term> {
+        let dividend = Term::Poly(self.poly(dividend)?);
+        let divisor = self.poly(divisor)?;
+        let is_zero = Formula::sign(divisor.clone(), Signs::EQ);
+        let quotient = self.store.quotient(dividend.clone(), Term::Poly(divisor))?;
+        let symbol = Symbol::zero_divisor();
+        if !self.functions.contains_key(&symbol) {
+            return Ok(quotient);
+        }
+        let Value::Real(at_zero) = self.call(&symbol, vec![Value::Real(dividend)])? else {
+            return Err(Stop::Incomplete);
+        };
+        self.store.ite(&is_zero, at_zero, quotient)
+    }
+
+    fn call(&mut self, symbol: &Arc<Symbol>, arguments: Vec<Value>) -> Limited<Value> {
+        let Some(lambda) = self.functions.get(symbol) else { return self.store.apply(symbol, arguments) };
+        let key = (symbol.clone(), arguments);
+        if let Some(value) = self.calls.get(&key) {
+            return Ok(value.clone());
+        }
+        let inner = lambda.parameters.iter().copied().zip(key.1.iter().cloned()).collect();
+        let outer = std::mem::replace(&mut self.images, inner);
+        let value = self.value(&lambda.body);
+        self.images = outer;
+        let value = value?;
+        self.calls.insert(key, value.clone());
+        Ok(value)
+    }
+
+    fn forall(&mut self, vars: &[Var], body: &Formula) -> Limited<Formula> {
+        let mut fresh = vec![];
+        for &var in vars {
+            let copy = self.store.copy_of_bound(var);
+            self.images.insert(var, Value::of(copy));
+            fresh.push(copy);
+        }
+        let body = self.formula(body)?;
+        self.store.quantified(Mode::All, fresh, body, self.budget)
+    }
+}

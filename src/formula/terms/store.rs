@@ -1,0 +1,331 @@
+//! Helper variables, for the terms that are not small polynomials.
+//!
+//! A helper is a function of older variables, and its constraint has a solution whatever their values are. So the
+//! constraint can stand beside the assertions. A helper that depends on a bound variable is *local*: it stays free in
+//! its formula until the binder is reached.
+
+use super::sort::{Sort, Symbol};
+use super::term::{Algebraic, Definition, Power, Term, Value};
+use crate::algebra::{Poly, Rat, Real, Var};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Formula, Model, Signs, Symbols};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+/// The most branches of `ite` that are carried through arithmetic before a helper stands for them. Carrying them spares
+/// a variable, but they multiply: a sum of n terms with two branches has 2ⁿ, each an atom in a comparison.
+const MAX_BRANCHES: usize = 16;
+/// The longest name of a function's value that shows the arguments.
+const MAX_NAME: usize = 40;
+const MAX_TERMS_IN_NAME: usize = 4;
+
+#[derive(Clone, Default)]
+pub struct TermStore {
+    pub symbols: Symbols,
+    /// If set, gets each atom as it is built, before a junction can merge it away.
+    pub written: Option<Vec<Formula>>,
+    /// Whether terms are read as the checker of certificates reads them. No helper may then be local.
+    pub is_verbatim: bool,
+    defined: FxHashMap<Var, (Definition, Formula)>,
+    known: FxHashMap<Definition, Var>,
+    /// For each bound variable, parameter and local helper, the bound variables that it depends on.
+    local: FxHashMap<Var, Arc<[Var]>>,
+    /// The sorts other than Real and Bool.
+    sorts: FxHashMap<Var, Sort>,
+}
+
+impl TermStore {
+    pub fn constant(&mut self, name: &str, sort: &Sort) -> Var {
+        let var = self.symbols.fresh(name, *sort == Sort::Bool);
+        if !sort.is_plain() {
+            self.sorts.insert(var, sort.clone());
+        }
+        var
+    }
+
+    pub fn bound_variable(&mut self, name: &str, sort: &Sort) -> Var {
+        let var = self.constant(name, sort);
+        self.local.insert(var, [var].into());
+        var
+    }
+
+    /// Forgets all variables but the first `count`. A definition has only older variables, so the rest stays whole.
+    pub fn truncate(&mut self, count: usize) {
+        for var in (count..self.symbols.count()).flat_map(|index| [Var::real(index), Var::boolean(index)]) {
+            if let Some((definition, _)) = self.defined.remove(&var) {
+                self.known.remove(&definition);
+            }
+            self.local.remove(&var);
+            self.sorts.remove(&var);
+        }
+        self.symbols.truncate(count);
+    }
+
+    /// A new bound variable of the same name and sort.
+    pub fn copy_of_bound(&mut self, var: Var) -> Var {
+        let sort = self.sort(var).clone();
+        self.bound_variable(&self.symbols.name(var), &sort)
+    }
+
+    pub fn sort(&self, var: Var) -> &Sort {
+        self.sorts.get(&var).unwrap_or(if var.is_bool() { &Sort::Bool } else { &Sort::Real })
+    }
+
+    /// Whether no variable is a helper or has a sort outside real arithmetic.
+    pub fn is_empty(&self) -> bool {
+        self.defined.is_empty() && self.sorts.is_empty()
+    }
+
+    /// The bound variables that a variable is or depends on.
+    pub fn binders(&self, var: Var) -> &[Var] {
+        self.local.get(&var).map_or(&[], |vars| vars)
+    }
+
+    pub fn is_local(&self, vars: impl FnOnce() -> Vec<Var>) -> bool {
+        !self.local.is_empty() && vars().iter().any(|var| self.local.contains_key(var))
+    }
+
+    pub fn definition(&self, var: Var) -> Option<&Definition> {
+        self.defined.get(&var).map(|(definition, _)| definition)
+    }
+
+    /// What real arithmetic can say of a helper by itself.
+    pub fn constraint(&self, var: Var) -> Option<&Formula> {
+        self.defined.get(&var).map(|(_, constraint)| constraint)
+    }
+
+    /// Whether a variable is less than its term: a hole, or a constant of another sort.
+    pub fn is_hole(&self, var: Var) -> bool {
+        self.definition(var).map_or_else(|| self.sorts.contains_key(&var), Definition::is_hole)
+    }
+
+    fn name(&self, definition: &Definition) -> String {
+        let (name, arguments) = match definition {
+            Definition::Apply(symbol, arguments) => (symbol.name.to_string(), arguments.clone()),
+            Definition::Power(power) => {
+                ("power".into(), vec![Value::poly(power.base.clone()), Value::number(power.exponent.clone())])
+            }
+            Definition::Floor(poly) => ("floor".into(), vec![Value::poly(poly.clone())]),
+            Definition::Term(_) => return "term".into(),
+            Definition::Quotient(..) => return "quotient".into(),
+            Definition::Algebraic(_) => return "root".into(),
+            Definition::Forall(..) => return "axiom".into(),
+        };
+        let show = |argument: &Value| match argument
+            .as_poly()
+            .filter(|poly| poly.size() <= MAX_TERMS_IN_NAME && poly.bits() < 64)
+        {
+            Some(poly) => poly.infix(&|var| self.symbols.name(var).to_string()),
+            None => "_".into(),
+        };
+        let shown = arguments.iter().map(show).collect::<Vec<_>>().join(", ");
+        let head: String = name.chars().take(MAX_NAME).filter(|c| !"|\\\n\r".contains(*c)).collect();
+        match shown.len() {
+            0 => head,
+            1..=MAX_NAME => format!("{head}({shown})"),
+            _ => format!("{head}(..)"),
+        }
+    }
+
+    /// The variable for a definition. Equal definitions share one.
+    pub fn define(&mut self, definition: Definition) -> Limited<Var> {
+        if let Some(&var) = self.known.get(&definition) {
+            return Ok(var);
+        }
+        if self.is_verbatim && self.is_local(|| definition.vars()) {
+            return Err(Stop::Incomplete);
+        }
+        let sort = match &definition {
+            Definition::Term(term) if self.is_whole_term(term) => Sort::Int,
+            Definition::Floor(_) => Sort::Int,
+            Definition::Apply(symbol, _) => symbol.sort.clone(),
+            Definition::Forall(..) => Sort::Bool,
+            _ => Sort::Real,
+        };
+        let var = self.constant(&self.name(&definition), &sort);
+        let constraint = constraint(var, &definition)?;
+        if !self.local.is_empty() {
+            let mut binders: Vec<Var> = definition.vars().into_iter().flat_map(|v| self.binders(v)).copied().collect();
+            binders.sort_unstable();
+            binders.dedup();
+            if let Definition::Forall(own, _) = &definition {
+                binders.retain(|var| !own.contains(var));
+            }
+            if !binders.is_empty() {
+                self.local.insert(var, binders.into());
+            }
+        }
+        self.known.insert(definition.clone(), var);
+        self.defined.insert(var, (definition, constraint));
+        Ok(var)
+    }
+
+    pub fn defined_poly(&mut self, definition: Definition) -> Limited<Poly> {
+        self.define(definition).map(Poly::var)
+    }
+
+    /// The same value without cases.
+    pub fn flat(&mut self, value: Value) -> Limited<Value> {
+        match value {
+            Value::Real(term) => self.narrowed(term, 1).map(Value::Real),
+            formula => Ok(formula),
+        }
+    }
+
+    pub fn apply(&mut self, symbol: &Arc<Symbol>, arguments: Vec<Value>) -> Limited<Value> {
+        let arguments = arguments.into_iter().map(|argument| self.flat(argument)).collect::<Limited<_>>()?;
+        self.define(Definition::Apply(symbol.clone(), arguments)).map(Value::of)
+    }
+
+    pub fn number(&mut self, value: Real, budget: &Budget) -> Limited<Poly> {
+        if let Some(rational) = value.as_rational() {
+            return Ok(Poly::constant(rational.clone()));
+        }
+        self.defined_poly(Definition::Algebraic(Arc::new(Algebraic::new(value, budget)?)))
+    }
+
+    /// A power whose exponent is not a positive whole number.
+    pub fn root(&mut self, base: &Term, exponent: &Rat, is_sqrt: bool) -> Limited<Term> {
+        let power = |base: &Poly| Definition::Power(Power { base: base.clone(), exponent: exponent.clone(), is_sqrt });
+        base.map(&mut |base| self.defined_poly(power(base)).map(Term::Poly))
+    }
+
+    /// The same value with at most so many branches.
+    pub fn narrowed(&mut self, term: Term, branches: usize) -> Limited<Term> {
+        Ok(if term.branches() > branches { Term::Poly(self.defined_poly(Definition::Term(term))?) } else { term })
+    }
+
+    pub fn ite(&mut self, condition: &Formula, then: Term, otherwise: Term) -> Limited<Term> {
+        self.narrowed(Term::choose(condition, then, otherwise), if self.is_verbatim { 1 } else { MAX_BRANCHES })
+    }
+
+    pub fn boolean_ite(&self, condition: &Formula, then: &Formula, otherwise: &Formula) -> Formula {
+        match self.is_verbatim {
+            true => condition.and(then).or(&condition.negated().and(otherwise)),
+            false => condition.ite(then, otherwise),
+        }
+    }
+
+    pub fn iff(&self, a: &Formula, b: &Formula) -> Formula {
+        self.boolean_ite(a, b, &b.negated())
+    }
+
+    pub fn combine(
+        &mut self,
+        a: Term,
+        b: Term,
+        op: fn(&mut TermStore, &Poly, &Poly) -> Limited<Poly>,
+    ) -> Limited<Term> {
+        let b = self.narrowed(b, MAX_BRANCHES / a.branches())?;
+        a.map(&mut |p| b.map(&mut |q| op(self, p, q).map(Term::Poly)))
+    }
+
+    pub fn sum(&mut self, terms: Vec<Term>) -> Limited<Term> {
+        let (mut plain, mut branching) = (vec![], vec![]);
+        for term in terms {
+            match term {
+                Term::Poly(poly) => plain.extend(poly.into_terms()),
+                ite => branching.push(ite),
+            }
+        }
+        let start = Term::Poly(Poly::from_terms(plain));
+        branching.into_iter().try_fold(start, |sum, next| self.combine(sum, next, |_, p, q| Ok(p + q)))
+    }
+
+    pub fn negative(term: &Term) -> Limited<Term> {
+        term.map(&mut |poly| Ok(Term::Poly(-poly)))
+    }
+
+    pub fn product(&mut self, a: Term, b: Term) -> Limited<Term> {
+        self.combine(a, b, |store, p, q| {
+            p.checked_mul(q).or_else(|_| {
+                let [p, q] = [p, q].map(|factor| store.defined_poly(Definition::Term(Term::Poly(factor.clone()))));
+                Ok(&p? * &q?)
+            })
+        })
+    }
+
+    /// `exponent` is at least 1.
+    pub fn power(&mut self, base: Term, exponent: u32) -> Limited<Term> {
+        if exponent == 1 {
+            return Ok(base);
+        }
+        let half = self.power(base.clone(), exponent / 2)?;
+        let square = self.product(half.clone(), half)?;
+        if exponent % 2 == 1 { self.product(square, base) } else { Ok(square) }
+    }
+
+    pub fn quotient(&mut self, a: Term, b: Term) -> Limited<Term> {
+        self.combine(a, b, |store, p, q| match q.as_constant().filter(|divisor| !divisor.is_zero()) {
+            Some(divisor) if p.bits() + divisor.bits() <= crate::algebra::MAX_BITS => {
+                Ok(p.scaled(&Rat::recip(&divisor)))
+            }
+            _ => store.defined_poly(Definition::Quotient(p.clone(), q.clone())),
+        })
+    }
+
+    pub fn compare(&mut self, a: &Term, b: &Term, signs: Signs) -> Limited<Formula> {
+        if let (Term::Poly(p), Term::Poly(q)) = (a, b) {
+            let atom = Formula::sign(p - q, signs);
+            self.written.iter_mut().for_each(|written| written.push(atom.clone()));
+            return Ok(atom);
+        }
+        let difference = self.combine(a.clone(), b.clone(), |_, p, q| Ok(p - q))?;
+        Ok(difference.test(&|poly| Formula::sign(poly.clone(), signs)))
+    }
+
+    /// These variables and all that their definitions lead to, oldest first.
+    pub fn closure(&self, mut stack: Vec<Var>) -> Vec<Var> {
+        let mut found = FxHashSet::default();
+        while let Some(var) = stack.pop() {
+            if let Some(definition) = found.insert(var).then(|| self.definition(var)).flatten() {
+                stack.extend(definition.vars());
+            }
+        }
+        let mut found: Vec<Var> = found.into_iter().collect();
+        found.sort_unstable();
+        found
+    }
+
+    /// The helpers that these variables are or depend on, oldest first.
+    pub fn behind(&self, vars: impl FnOnce() -> Vec<Var>) -> Vec<Var> {
+        let mut found = if self.defined.is_empty() { vec![] } else { self.closure(vars()) };
+        found.retain(|var| self.defined.contains_key(var));
+        found
+    }
+
+    /// A copy that knows only the variables of a [`TermStore::closure`].
+    pub fn restricted(&self, closure: &[Var]) -> TermStore {
+        let mut copy = TermStore { symbols: self.symbols.clone(), ..TermStore::default() };
+        for &var in closure {
+            copy.local.extend(self.local.get(&var).map(|binders| (var, binders.clone())));
+            copy.sorts.extend(self.sorts.get(&var).map(|sort| (var, sort.clone())));
+            if let Some(defined) = self.defined.get(&var) {
+                copy.known.insert(defined.0.clone(), var);
+                copy.defined.insert(var, defined.clone());
+            }
+        }
+        copy
+    }
+}
+
+fn constraint(var: Var, definition: &Definition) -> Limited<Formula> {
+    let own = || Poly::var(var);
+    Ok(match definition {
+        Definition::Term(term) => term.test(&|value| Formula::sign(&own() - value, Signs::EQ)),
+        Definition::Quotient(a, b) => {
+            Formula::sign(b.clone(), Signs::EQ).or(&Formula::sign(&own().checked_mul(b)? - a, Signs::EQ))
+        }
+        Definition::Power(power) => Formula::sign(power.base.clone(), !power.domain()).or(&power.equation(var)?),
+        Definition::Algebraic(number) => {
+            let mut model = Model::default();
+            model.reals.insert(var, number.value.clone());
+            model.isolate(var)
+        }
+        Definition::Floor(poly) => {
+            let fraction = poly - &own();
+            Formula::sign(&fraction - &Poly::constant(1), Signs::LT).and(&Formula::sign(fraction, Signs::GE))
+        }
+        Definition::Apply(..) | Definition::Forall(..) => true.into(),
+    })
+}

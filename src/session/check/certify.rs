@@ -1,0 +1,68 @@
+//! The part of the certificate for a check that is unsat.
+
+use crate::budget::Budget;
+use crate::budget::work::{self, Work, units};
+use crate::engine::certify;
+use crate::proof::only_restates;
+use crate::session::stack::cores::assumptions;
+use crate::session::state::Session;
+use crate::smtlib::{Premises, Tree};
+use crate::techniques::{Context, Evidence};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+/// The search for a proof may take so many times the work of the verdict, and this much more.
+const FACTOR: u64 = 20;
+const BASE: Work = units(3_000_000);
+/// How long a proof that is found may take to write, past the time limit.
+const WRITING: Duration = Duration::from_millis(800);
+
+impl Session<'_> {
+    fn evidence(&self, premises: &Premises, took: Work, budget: &Budget) -> Option<Evidence> {
+        let options = self.check_options();
+        let effort = options.effort.map_or(BASE + FACTOR * took, units);
+        let context = options.context(&premises.store.symbols, budget.clone());
+        // Its work is not that of the verdict.
+        let search = || {
+            let budget = budget.renewed(effort);
+            let context = Context { budget, recorder: Default::default(), ..context };
+            certify(premises.steps.clone(), premises.is_whole, &context).ok()
+        };
+        work::task(0, || catch_unwind(AssertUnwindSafe(search)).ok()?).0
+    }
+
+    /// `took` is the work of the verdict, and the budget is what that has left of the check's time.
+    pub(super) fn certify(&mut self, check: &Tree, took: Work, budget: &Budget) {
+        let Some(mut certificate) = self.certificate.take() else { return };
+        let budget = &budget.watching(&self.gauge);
+        let stack = self.stack.read(budget, || budget.clone()).filter(|stack| !stack.is_lost);
+        let premises = stack.as_ref().and_then(|stack| stack.script.premises(check.root(), budget));
+        let found = premises.as_ref().and_then(|premises| Some((self.evidence(premises, took, budget)?, premises)));
+        let writing = &budget.with_grace(WRITING);
+        let mut is_trivial = false;
+        let is_written = match found {
+            Some((Evidence::Refutation(proof), premises)) => {
+                is_trivial = only_restates(&proof);
+                certificate.add_proof(self.checks, &proof, premises, writing).is_ok()
+            }
+            Some((Evidence::Model(_), premises)) if premises.is_whole => {
+                self.options.warn("the search for a proof has found a model, so this unsat is wrong; please report it");
+                certificate.add_proof(self.checks, &[], premises, writing).is_ok()
+            }
+            _ => false,
+        };
+        if !is_written {
+            self.explain("certificate: no proof was found, so the check itself is the obligation");
+            let asserted = stack.iter().flat_map(|stack| stack.assertions()).map(|(_, term)| term.text());
+            certificate.add_obligation(self.checks, asserted.chain(assumptions(check.root())));
+        }
+        drop(stack);
+        if !is_written || is_trivial {
+            self.summary.unproved.push(self.checks);
+        }
+        if budget.check().is_err() {
+            self.options.recorder.note_cut();
+        }
+        self.certificate = Some(certificate);
+    }
+}
