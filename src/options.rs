@@ -1,4 +1,4 @@
-//! What a caller hands in: the input and the options.
+//! What a caller passes to wlog: the input and the options.
 
 use crate::backend::Solver;
 use crate::budget::Budget;
@@ -129,8 +129,8 @@ impl Options {
         Options { total_timeout: Some(limit), ..self }
     }
 
-    /// How long wlog goes on with a check after the [solver](Options::solver) has answered `unknown`. It goes on only if
-    /// the query has a nonlinear product, a quotient or a transcendental term outside its axioms. The default is the
+    /// How long wlog goes on with a check after the [solver](Options::solver) has answered `unknown`. It goes on only
+    /// if the query has a nonlinear product, a quotient or a transcendental term outside its axioms. The default is the
     /// number of seconds in the environment variable `WLOG_AFTER_UNKNOWN`, or else one second.
     pub fn after_unknown(self, limit: Duration) -> Options {
         Options { after_unknown: Some(limit), ..self }
@@ -191,8 +191,8 @@ impl Options {
         Options { kept_models: Some(dialect), ..self }
     }
 
-    /// Whether the [`Summary`](crate::Summary) lists every check and every error, which is the default. Otherwise it has
-    /// only the last of each, so that an endless conversation does not fill the memory.
+    /// Whether the [`Summary`](crate::Summary) lists every check and every error, which is the default. Otherwise it
+    /// has only the last of each, so that an endless conversation does not fill the memory.
     pub fn keep_history(self, keep: bool) -> Options {
         Options { keeps_last_check_only: !keep, ..self }
     }
@@ -243,7 +243,8 @@ impl Options {
         self.warn.iter().for_each(|warn| warn(line));
     }
 
-    /// Asking the system costs as much as a small problem does, so it is done only when threads are needed.
+    /// The number of threads. Asking the system for its cores takes as long as a small problem, so call this only when
+    /// threads are needed.
     pub(crate) fn threads(&self) -> usize {
         self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }

@@ -47,9 +47,9 @@ pub enum Error {
 pub enum Verdict {
     /// There is a model.
     Sat,
-    /// There is none.
+    /// There is no model.
     Unsat,
-    /// Nobody found out.
+    /// Neither wlog nor the solver decided the check.
     Unknown,
 }
 
@@ -95,7 +95,7 @@ impl Size {
     }
 }
 
-/// What became of one check.
+/// The result of one check.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Check {
@@ -120,7 +120,7 @@ impl Check {
     }
 }
 
-/// What became of a script given to [`solve`](crate::solve).
+/// The result of a script given to [`solve`](crate::solve).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {

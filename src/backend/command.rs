@@ -1,10 +1,10 @@
-//! From what the user calls a solver to the arguments that make it read SMT-LIB on standard input.
+//! Turns the user's name for a solver into a command line that reads SMT-LIB on standard input.
 
 use crate::smtlib::Dialect;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-/// The solvers whose ways wlog knows.
+/// The solvers whose flags and replies wlog knows.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Kind {
     Z3,
@@ -18,8 +18,8 @@ pub struct Solver {
     pub program: String,
     pub arguments: Vec<String>,
     pub kind: Kind,
-    /// Whether wlog has taken the solver's place, and so copies it in everything.
-    pub is_copied: bool,
+    /// Whether wlog is a stand-in for this solver, and so imitates its output and exit status.
+    pub is_imitated: bool,
     /// The flag that allows `push` and several checks, if the solver needs one and the user gave none.
     pub incremental_flag: Option<&'static str>,
 }
@@ -56,15 +56,15 @@ impl Solver {
             Kind::Yices | Kind::Other => None,
         };
         arguments.extend(needed.map(String::from));
-        Solver { program, arguments, kind, is_copied: false, incremental_flag }
+        Solver { program, arguments, kind, is_imitated: false, incremental_flag }
     }
 
-    /// The solver for a problem that wlog has written. A stand-in's flags may change the output, so of them only a limit
-    /// on memory stays.
+    /// The solver for a problem that wlog has written. A stand-in's flags may change the output, so only its limit on
+    /// memory is kept.
     pub fn for_own_problem(&self) -> Solver {
-        let arguments = self.arguments.iter().filter(|word| !self.is_copied || word.starts_with("-memory:"));
+        let arguments = self.arguments.iter().filter(|word| !self.is_imitated || word.starts_with("-memory:"));
         Solver {
-            is_copied: self.is_copied,
+            is_imitated: self.is_imitated,
             ..Solver::new(self.kind, self.program.clone(), arguments.cloned().collect())
         }
     }

@@ -1,4 +1,4 @@
-//! The commands that still matter for the state of a conversation. A scope that has ended is dropped.
+//! The log from which a solver process is started again.
 
 use crate::smtlib::{Tree, is_check, is_declaration, is_objective, levels};
 use std::sync::Arc;
@@ -6,11 +6,11 @@ use std::sync::Arc;
 /// What the solver made of a command.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Fate {
-    /// Nothing: wlog answered for it.
-    Kept,
+    /// wlog has accepted the command without asking the solver.
+    Deferred,
     Accepted,
     Refused,
-    /// It refused one of a batch, and did not say which.
+    /// The solver has refused some command of the same batch, and did not say which.
     Doubtful,
 }
 
@@ -27,16 +27,23 @@ struct Scope {
     /// The index of its `push`.
     start: usize,
     levels: u64,
-    /// Whether it has no effect past its end, but for options.
+    /// Whether none of its commands, other than options, has an effect after the scope ends.
     is_local: bool,
 }
 
+/// The commands that still matter for the state of a conversation.
+///
+/// Given: the commands that change the state, in order, each with what the solver made of it.
+///
+/// Holds: sending [`Log::entries`] to a solver gives it the same declarations, assertions, scopes and options as
+/// sending all the given commands. An entry is dropped only if that is certain. For example, `(push)(assert a)(pop)`
+/// leaves nothing, but `(push)(include "f")(pop)` stays.
 #[derive(Clone, Default)]
 pub struct Log {
     entries: Vec<Entry>,
-    /// The innermost scopes, as far out as they are certain.
+    /// The open scopes, with the innermost last. Those opened before a command with an unknown effect are left out.
     scopes: Vec<Scope>,
-    /// The length of all entries.
+    /// The total length of the entries, in bytes.
     pub bytes: usize,
     /// Whether it begins with the conversation.
     is_whole: bool,
@@ -84,7 +91,7 @@ impl Log {
 
     pub fn record(&mut self, entry: Entry) {
         let name = entry.command.name();
-        let is_done = matches!(entry.fate, Fate::Kept | Fate::Accepted) && entry.command.fault().is_none();
+        let is_done = matches!(entry.fate, Fate::Deferred | Fate::Accepted) && entry.command.fault().is_none();
         let count = || levels(entry.command.root()).ok().filter(|_| is_done);
         match name {
             "push" => match count() {
@@ -92,7 +99,7 @@ impl Log {
                 None => self.scopes.clear(),
             },
             "pop" => match count() {
-                Some(count) if self.drops(count) => return,
+                Some(count) if self.pop_levels(count) => return,
                 Some(_) => {}
                 None => self.scopes.clear(),
             },
@@ -110,11 +117,12 @@ impl Log {
             _ => self.scopes.clear(),
         }
         self.append(entry);
+        debug_assert!(self.scopes.last().is_none_or(|scope| self.entries[scope.start].command.name() == "push"));
     }
 
     /// Adds an entry. Among the options at the end of the log, only the last value of each is kept.
     fn append(&mut self, entry: Entry) {
-        if let Some(setting) = entry.setting().filter(|_| matches!(entry.fate, Fate::Kept | Fate::Accepted)) {
+        if let Some(setting) = entry.setting().filter(|_| matches!(entry.fate, Fate::Deferred | Fate::Accepted)) {
             let mut options = self.entries.iter().enumerate().rev().take_while(|(_, entry)| entry.outlives_scopes());
             if let Some((at, _)) = options.find(|(_, earlier)| earlier.setting() == Some(setting)) {
                 self.bytes -= self.entries.remove(at).bytes();
@@ -137,8 +145,8 @@ impl Log {
         self.scopes.iter_mut().rev().take_while(|scope| scope.is_local).for_each(|scope| scope.is_local = false);
     }
 
-    /// Ends so many levels. Returns whether they are gone from the log, so that the `pop` is not needed either.
-    fn drops(&mut self, mut count: u64) -> bool {
+    /// Pops `count` levels. Returns whether their entries were removed, so that the `pop` need not be logged either.
+    fn pop_levels(&mut self, mut count: u64) -> bool {
         let mut start = Some(self.entries.len());
         while count > 0 {
             let Some(scope) = self.scopes.pop() else { return false };
@@ -155,7 +163,7 @@ impl Log {
         start.inspect(|&start| self.keep_options_from(start)).is_some()
     }
 
-    /// Drops the entries from `start` on, but for options.
+    /// Drops the entries from `start` on, except for options.
     fn keep_options_from(&mut self, start: usize) {
         for entry in self.entries.split_off(start) {
             self.bytes -= entry.bytes();
@@ -165,15 +173,18 @@ impl Log {
         }
     }
 
-    /// What z3's `reset` leaves.
+    /// Keeps only the options, as z3's `reset` does.
     pub fn keep_options(&mut self) {
         self.scopes.clear();
         self.keep_options_from(0);
     }
 
-    /// From now on it is unknown what the solver made of the commands that were kept back.
-    pub fn doubt_kept(&mut self) {
-        self.entries.iter_mut().filter(|entry| entry.fate == Fate::Kept).for_each(|entry| entry.fate = Fate::Doubtful);
+    /// Marks all deferred commands as doubtful, after the solver has refused one of them.
+    pub fn doubt_deferred(&mut self) {
+        self.entries
+            .iter_mut()
+            .filter(|entry| entry.fate == Fate::Deferred)
+            .for_each(|entry| entry.fate = Fate::Doubtful);
         self.scopes.clear();
     }
 }

@@ -10,10 +10,11 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-/// Set for the solver behind a stand-in, which shows if that solver is the stand-in itself.
+/// An environment variable that is set for the solver behind a stand-in. A stand-in that finds it set has been started
+/// as its own solver.
 pub const INSIDE: &str = "WLOG_INSIDE";
 /// How much of the end of standard error is kept for a message.
-const MAX_COMPLAINT: usize = 300;
+const MAX_STDERR_TAIL: usize = 300;
 
 /// What went wrong with a solver, in words that follow its name.
 pub type Fault = String;
@@ -74,7 +75,7 @@ pub struct Process {
     /// Whether standard input closes once all is sent.
     pub is_last_input: bool,
     pub incoming: Vec<u8>,
-    complaint: Vec<u8>,
+    stderr_tail: Vec<u8>,
     pub started: Instant,
 }
 
@@ -82,10 +83,10 @@ pub struct Process {
 #[derive(Clone, Copy, Default)]
 pub struct Launch {
     pub is_incremental: bool,
-    /// Its part of a core, if it must yield to the solver on the original script.
+    /// Its share of a core, if it must have a lower priority than the solver on the user's script.
     pub share: Option<Share>,
-    /// Whether its standard error is the user's.
-    pub is_heard: bool,
+    /// Whether its standard error goes to wlog's standard error.
+    pub inherits_stderr: bool,
 }
 
 /// Reads what is there, up to a megabyte. The source is dropped at its end.
@@ -108,11 +109,11 @@ impl Process {
         let child = Command::new(&solver.program)
             .args(&solver.arguments)
             .args(solver.incremental_flag.filter(|_| launch.is_incremental))
-            .envs(solver.is_copied.then_some((INSIDE, "1")))
+            .envs(solver.is_imitated.then_some((INSIDE, "1")))
             .process_group(group.leader)
             .stdin(stdin)
             .stdout(Stdio::piped())
-            .stderr(if launch.is_heard { Stdio::inherit() } else { Stdio::piped() })
+            .stderr(if launch.inherits_stderr { Stdio::inherit() } else { Stdio::piped() })
             .spawn()
             .map_err(failed)?;
         if let Some(share) = launch.share {
@@ -125,7 +126,7 @@ impl Process {
             sent: 0,
             is_last_input: false,
             incoming: vec![],
-            complaint: vec![],
+            stderr_tail: vec![],
             started: Instant::now(),
         };
         for pipe in process.descriptors().into_iter().flatten() {
@@ -150,14 +151,14 @@ impl Process {
         self.outgoing.push(b'\n');
     }
 
-    /// Takes back the end of the line that was just queued.
+    /// Removes the newline after the line that was just queued.
     pub fn leave_line_open(&mut self) {
         if self.sent < self.outgoing.len() {
             self.outgoing.pop();
         }
     }
 
-    /// Moves what can move without waiting. Returns whether more output may come.
+    /// Writes queued input and reads available output, without blocking. Returns whether more output may come.
     pub fn pump(&mut self) -> bool {
         let Some((child, _)) = &mut self.child else { return false };
         if let Some(input) = self.input.as_ref().filter(|_| self.sent < self.outgoing.len()) {
@@ -171,8 +172,8 @@ impl Process {
             (self.sent, self.outgoing) = (0, vec![]);
             self.input.take_if(|_| self.is_last_input);
         }
-        drain(&mut child.stderr, &mut self.complaint);
-        self.complaint.drain(..self.complaint.len().saturating_sub(MAX_COMPLAINT));
+        drain(&mut child.stderr, &mut self.stderr_tail);
+        self.stderr_tail.drain(..self.stderr_tail.len().saturating_sub(MAX_STDERR_TAIL));
         drain(&mut child.stdout, &mut self.incoming);
         child.stdout.is_some()
     }
@@ -195,8 +196,8 @@ impl Process {
     /// How it ended, in words.
     pub fn ending(&self, status: Option<ExitStatus>) -> Fault {
         let status = status.map_or("closed its output".into(), |status| format!("ended ({status})"));
-        let complaint = String::from_utf8_lossy(&self.complaint).split_whitespace().collect::<Vec<_>>().join(" ");
-        if complaint.is_empty() { status } else { format!("{status}: {complaint}") }
+        let stderr_tail = String::from_utf8_lossy(&self.stderr_tail).split_whitespace().collect::<Vec<_>>().join(" ");
+        if stderr_tail.is_empty() { status } else { format!("{status}: {stderr_tail}") }
     }
 }
 
@@ -210,13 +211,13 @@ impl Drop for Process {
     }
 }
 
-/// Sleeps until a process or `bell` can move, or for `limit`.
-pub fn wait<'a>(processes: impl IntoIterator<Item = &'a Process>, bell: Option<RawFd>, limit: Duration) {
+/// Sleeps until a process is ready for input or output, or `wake_up_pipe` can be read, or for at most `limit`.
+pub fn wait<'a>(processes: impl IntoIterator<Item = &'a Process>, wake_up_pipe: Option<RawFd>, limit: Duration) {
     let mut watched: Vec<libc::pollfd> = vec![];
     let mut watch = |descriptor: Option<RawFd>, events| {
         watched.extend(descriptor.map(|fd| libc::pollfd { fd, events, revents: 0 }))
     };
-    watch(bell, libc::POLLIN);
+    watch(wake_up_pipe, libc::POLLIN);
     for process in processes {
         let [input, output, errors] = process.descriptors();
         watch(input.filter(|_| !process.outgoing.is_empty()), libc::POLLOUT);

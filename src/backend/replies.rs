@@ -8,14 +8,15 @@ use crate::Verdict;
 const CVC5_END: &[u8] = b"(:error-behavior";
 
 pub struct Replies {
-    /// Has the number of this process, so that one wlog can stand behind another.
+    /// The text of the `echo`. It includes wlog's process ID, so that one wlog can be the solver of another.
     mark: String,
     /// Some versions of cvc5 print `success` after an `echo`. A question with a known answer shows where that ends.
     has_trailer: bool,
-    /// Where the reply ends whose mark has come, while its trailer has not.
+    /// The end of a reply whose mark has arrived but whose trailer has not.
     end: Option<usize>,
-    /// The start of the line that has not ended, and the bytes in which it does not.
+    /// The offset at which the unfinished line starts.
     line: usize,
+    /// The offset up to which the output has been searched for a newline.
     searched: usize,
 }
 
@@ -69,7 +70,7 @@ impl Replies {
     }
 }
 
-/// The lines of a reply that say something.
+/// The lines of a reply other than `success`, comments and empty lines.
 pub fn said(reply: &str) -> impl Iterator<Item = &str> {
     reply.lines().map(str::trim).filter(|line| !matches!(*line, "" | "success") && !line.starts_with(';'))
 }

@@ -1,14 +1,14 @@
-//! Shares a core between the solver and its rivals, through the scheduler's weights.
+//! Shares a core between the solver and wlog's portfolio, through the weights of the system's scheduler.
 //!
-//! Linux weighs a thread by 1024 / 1.25ⁿ at niceness n. Beside the solver at 1024, deciders at 110 and second solvers
-//! at 87 in all get a sixth of a core together. On a core that is free, weights change nothing.
+//! Linux weighs a thread by 1024 / 1.25ⁿ at niceness n. The solver has 1024, the techniques 110, and all second solvers
+//! together 87. So the portfolio gets a sixth of a shared core. On a free core, weights change nothing.
 
-const DECIDERS: i32 = 10;
+const TECHNIQUES: i32 = 10;
 const SECOND_SOLVER: i32 = 11;
 const NICEST: i32 = 19;
 const WEIGHT_PER_STEP: f64 = 1.25;
 
-/// So many steps of niceness below the caller's own.
+/// A lower priority, as the number of steps of niceness that are added to the caller's.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Share(i32);
 
@@ -28,20 +28,20 @@ impl Thread {
 }
 
 impl Share {
-    /// The share of each of so many that together weigh as one of this niceness.
+    /// The share of each of `count` threads that together weigh as much as one thread of this niceness.
     fn divided(niceness: i32, count: usize) -> Share {
         Share(niceness + (count as f64).log(WEIGHT_PER_STEP).round() as i32)
     }
 
-    /// The share of each of so many solvers on problems that wlog has written.
+    /// The share of each of `count` second solvers.
     pub fn of_second_solvers(count: usize) -> Share {
         Share::divided(SECOND_SOLVER, count)
     }
 
-    /// The share of each of so many threads of deciders. Together they weigh as one would, so that a machine on which
-    /// each core has its own wlog is still shared fairly.
-    pub fn of_deciders(threads: usize) -> Share {
-        Share::divided(DECIDERS, threads)
+    /// The share of each thread that runs techniques. Together they weigh as much as one would, so that a machine with
+    /// one wlog for each core is still shared fairly.
+    pub fn of_techniques(threads: usize) -> Share {
+        Share::divided(TECHNIQUES, threads)
     }
 
     fn niceness(self) -> i32 {
@@ -74,12 +74,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_rivals_weigh_about_a_sixth_however_many_threads_there_are() {
+    fn the_portfolio_weighs_about_a_sixth_however_many_threads_there_are() {
         let weight = |share: Share| WEIGHT_PER_STEP.powi(-share.0);
         for (threads, solvers) in [(1, 1), (1, 2), (2, 1), (3, 2), (7, 1), (15, 2)] {
-            let rivals = threads as f64 * weight(Share::of_deciders(threads))
+            let portfolio = threads as f64 * weight(Share::of_techniques(threads))
                 + solvers as f64 * weight(Share::of_second_solvers(solvers));
-            assert!((0.15..0.18).contains(&(rivals / (1.0 + rivals))), "{threads} threads");
+            assert!((0.15..0.18).contains(&(portfolio / (1.0 + portfolio))), "{threads} threads");
         }
     }
 }

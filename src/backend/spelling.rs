@@ -29,19 +29,19 @@ fn is_nonstandard(item: Sexp) -> bool {
 }
 
 impl Speller {
-    /// The command as it is written, unless it needs mending.
+    /// The text to send for a command. It is the text as written, unless the solver would refuse or misread that.
     pub fn spell<'a>(&mut self, command: &'a Tree, solver: &Solver) -> Cow<'a, str> {
         let root = command.root();
         let text = match solver.kind {
             _ if command.fault().is_some() => root.text().into(),
             // `|true|` is the symbol `true`, but cvc5 refuses it.
-            _ if command.name() == "set-option" && !solver.is_copied => match root.exactly() {
+            _ if command.name() == "set-option" && !solver.is_imitated => match root.exactly() {
                 Some([_, key, value]) if matches!(value.text(), "|true|" | "|false|") => {
                     format!("(set-option {} {})", key.text(), value.unquoted()).into()
                 }
                 _ => root.text().into(),
             },
-            Kind::Z3 if !solver.is_copied && self.is_misread_by_z3(root) => self.strict(root),
+            Kind::Z3 if !solver.is_imitated && self.is_misread_by_z3(root) => self.strict(root),
             Kind::Z3 => self.without_synonyms(root),
             _ => self.for_a_strict_solver(root),
         };

@@ -5,10 +5,12 @@ mod manual;
 mod output;
 mod plot;
 mod report;
+mod shared;
 mod sweep;
 
-use arguments::{Arguments, Command, Rewrite, Shared, Solve};
+use arguments::{Arguments, Command, Solve};
 use clap::Parser;
+use shared::{Rewrite, Shared};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -17,17 +19,18 @@ use std::sync::Mutex;
 use wlog::{Error, Input, Options, Rewritten, Statistics, Verdict};
 
 /// Writes a line to standard error, which may be closed.
-fn tell(line: &str) {
+fn print_stderr(line: &str) {
     _ = writeln!(std::io::stderr().lock(), "{line}");
 }
 
-/// Says what a run cost, and whether it may not repeat. With a solver it never does.
-fn account(statistics: &Statistics, shared: &Shared, has_solver: bool) {
+/// Prints the statistics if they are wanted, and warns if a limit of time or memory made the run irreproducible. A run
+/// with a solver is never reproducible, so it gets no warning.
+fn report_statistics(statistics: &Statistics, shared: &Shared, has_solver: bool) {
     if statistics.was_cut && !has_solver {
-        tell("wlog: this run was cut short for want of time or memory, so another may differ");
+        print_stderr("wlog: this run was cut short for want of time or memory, so another may differ");
     }
     if shared.stats {
-        tell(&format!("({statistics})"));
+        print_stderr(&format!("({statistics})"));
     }
 }
 
@@ -45,12 +48,14 @@ fn solve(arguments: &Solve) -> anyhow::Result<bool> {
         return Err(Error::Option("the certificate would replace the script".into()).into());
     }
     let summary = wlog::solve(input(&arguments.shared)?, &options, &mut std::io::stdout())?;
-    account(&summary.statistics, &arguments.shared, arguments.solver.is_some());
+    report_statistics(&summary.statistics, &arguments.shared, arguments.solver.is_some());
     if let Some(certificate) = &summary.certificate {
         output::deliver(arguments.certificate.as_deref(), certificate)?;
     }
     for check in &summary.unproved {
-        tell(&format!("wlog: no proof was found for check {check}, so its certificate only repeats the script"));
+        print_stderr(&format!(
+            "wlog: no proof was found for check {check}, so its certificate only repeats the script"
+        ));
     }
     Ok(summary.errors.is_empty() && !summary.solver_errors)
 }
@@ -63,10 +68,10 @@ fn rewrite(
     let options = arguments.shared.options()?.infix(infix);
     let result = call(input(&arguments.shared)?, &options)?;
     output::deliver(arguments.output.as_deref(), if infix { &result.infix } else { &result.script })?;
-    result.notes.iter().for_each(|note| tell(&format!("wlog: {note}")));
-    account(&result.statistics, &arguments.shared, false);
+    result.notes.iter().for_each(|note| print_stderr(&format!("wlog: {note}")));
+    report_statistics(&result.statistics, &arguments.shared, false);
     if result.checks.iter().any(|check| check.verdict != Verdict::Unknown) {
-        result.checks.iter().for_each(|check| tell(&check.verdict.to_string()));
+        result.checks.iter().for_each(|check| print_stderr(&check.verdict.to_string()));
     }
     Ok(true)
 }
@@ -107,12 +112,13 @@ fn share_one_heap_if_limited() {
     }
 }
 
-/// A faulty technique is called again for each case and each check, so each place is reported once.
+/// The panic hook. A faulty technique is called again for each case and each check, so each source location is reported
+/// only once.
 fn report_fault(panic: &std::panic::PanicHookInfo) {
     static REPORTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let place = panic.location().map(ToString::to_string).unwrap_or_default();
     if REPORTED.lock().is_ok_and(|mut reported| reported.insert(place)) {
-        tell(&format!("wlog: internal fault, and that step's result is dropped; please report it: {panic}"));
+        print_stderr(&format!("wlog: internal fault, and that step's result is dropped; please report it: {panic}"));
     }
 }
 
@@ -130,9 +136,9 @@ pub fn run() -> ExitCode {
         Ok(is_well) => ExitCode::from(u8::from(!is_well)),
         Err(error) => {
             let cause = error.downcast_ref::<Error>();
-            // A reader that has gone away wants no more, and no complaint either.
+            // A closed pipe, as after `| head`, gets no message.
             if cause != Some(&Error::Output(std::io::ErrorKind::BrokenPipe)) {
-                tell(&format!("wlog: {error:#}"));
+                print_stderr(&format!("wlog: {error:#}"));
             }
             ExitCode::from(if matches!(cause, Some(Error::Option(_))) { 2 } else { 1 })
         }

@@ -1,7 +1,7 @@
 //! `wlog plot`.
 
-use super::arguments::Rewrite;
-use super::{account, input, output};
+use super::shared::Rewrite;
+use super::{input, output, report_statistics};
 use clap::Args;
 use wlog::View;
 
@@ -36,7 +36,7 @@ impl Plot {
         let view = self.range.iter().fold(view, |view, (name, [low, high])| view.range(name, *low, *high));
         let plot = wlog::plot(input(shared)?, &shared.options()?, &view)?;
         output::deliver(self.rewrite.output.as_deref(), &plot.svg)?;
-        account(&plot.statistics, shared, false);
+        report_statistics(&plot.statistics, shared, false);
         Ok(true)
     }
 }

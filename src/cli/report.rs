@@ -1,6 +1,6 @@
 //! The command line of `report`.
 
-use super::{output, tell};
+use super::{output, print_stderr};
 use crate::sweep::report::{self, Results};
 use std::path::{Path, PathBuf};
 
@@ -64,7 +64,7 @@ impl Report {
         if forms.iter().all(|form| form.0 != Path::new("-")) {
             output::deliver(None, &report::text(&results))?;
         }
-        results.notes.iter().for_each(|note| tell(&format!("wlog: {note}")));
-        Ok(results.wrong().inspect(|words| tell(&format!("WRONG ANSWER {words}"))).count() == 0)
+        results.notes.iter().for_each(|note| print_stderr(&format!("wlog: {note}")));
+        Ok(results.wrong().inspect(|words| print_stderr(&format!("WRONG ANSWER {words}"))).count() == 0)
     }
 }

@@ -1,6 +1,6 @@
 //! The command line of `sweep`.
 
-use super::arguments::seconds;
+use super::shared::seconds;
 use crate::sweep::{Limits, Plan, Request, Shard};
 use clap::{Args, value_parser};
 use std::path::PathBuf;

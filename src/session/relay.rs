@@ -1,19 +1,20 @@
-//! Hears the solver: prints its replies to the commands that were passed on, and deals with its end.
+//! Receives the solver's output: prints its replies to the commands that were passed on, and handles its exit.
 
 use super::state::{Done, Halt, Session};
 use crate::Error;
-use crate::backend::{self, Fate, Gone, Mirror, Purpose, Reply, excerpt, has_error, said};
+use crate::backend::{self, Backend, Fate, Purpose, Reply, Termination, excerpt, has_error, said};
 use crate::budget::Budget;
 use crate::smtlib::Tree;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// After so many faults the solver is left alone.
+/// After this many faults wlog goes on without the solver.
 const MAX_FAULTS: usize = 3;
-/// How long a solver that [may be skipping](Mirror::may_be_skipping) has to show that it is not.
+/// How long wlog waits for a solver that [may be skipping](Backend::may_be_skipping) before it closes the solver's
+/// input.
 const SKIPPING: Duration = Duration::from_secs(1);
 
-pub enum Heard {
+pub enum Received {
     Nothing,
     /// The reply to a question. The solver may have ended after it.
     Answer(String),
@@ -29,25 +30,26 @@ fn messages(reply: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Session<'_> {
-    pub fn blame(&mut self, fault: &str) {
+    /// Warns of a fault of the solver, and abandons the solver after [`MAX_FAULTS`] of them.
+    pub fn report_solver_fault(&mut self, fault: &str) {
         if let Some(solver) = &self.options.solver {
             self.options.warn(&format!("the solver {} {fault}", solver.program));
         }
         self.faults += 1;
         if self.faults >= MAX_FAULTS {
-            self.mirror = None;
+            self.backend = None;
         }
     }
 
-    /// Starts the solver, unless it runs. Returns it if it does now.
-    pub fn solver(&mut self) -> Option<&mut Mirror> {
-        if let Err(fault) = self.mirror.as_mut()?.start() {
-            self.blame(&fault);
+    /// Starts the solver if it is not running. Returns `None` if there is no solver or it cannot be started.
+    pub fn solver(&mut self) -> Option<&mut Backend> {
+        if let Err(fault) = self.backend.as_mut()?.start() {
+            self.report_solver_fault(&fault);
         }
-        self.mirror.as_mut().filter(|mirror| mirror.is_running())
+        self.backend.as_mut().filter(|backend| backend.is_running())
     }
 
-    /// Prints text of the solver's.
+    /// Prints output of the solver, and notes whether it contains an error.
     pub fn show(&mut self, text: &str) -> Done {
         self.summary.solver_errors |= has_error(text);
         Ok(self.output.write(text)?)
@@ -62,33 +64,34 @@ impl Session<'_> {
     }
 
     pub fn kill_solver(&mut self) -> Done {
-        let unanswered = self.mirror.as_mut().map(Mirror::kill).unwrap_or_default();
+        let unanswered = self.backend.as_mut().map(Backend::kill).unwrap_or_default();
         self.take_over(unanswered)
     }
 
-    /// Ends a solver whose reply shows that it has another problem than the user's.
-    pub fn distrust(&mut self, reply: &str, mut unanswered: Vec<Arc<Tree>>) -> Done {
-        unanswered.extend(self.mirror.as_mut().map(Mirror::kill).unwrap_or_default());
-        self.blame(&format!("gave an unexpected reply: {}", excerpt(reply)));
+    /// Kills a solver whose reply shows that its assertions are not those of the user.
+    pub fn reject_reply(&mut self, reply: &str, mut unanswered: Vec<Arc<Tree>>) -> Done {
+        unanswered.extend(self.backend.as_mut().map(Backend::kill).unwrap_or_default());
+        self.report_solver_fault(&format!("gave an unexpected reply: {}", excerpt(reply)));
         self.take_over(unanswered)
     }
 
-    /// The solver refuses what wlog has answered for.
-    fn disagree(&mut self, reply: &str) -> Done {
-        if !self.is_copy() {
-            return self.distrust(reply, vec![]);
+    /// Handles the solver's refusal of a deferred command, which wlog has already reported as accepted.
+    fn handle_late_refusal(&mut self, reply: &str) -> Done {
+        if !self.imitates_solver() {
+            return self.reject_reply(reply, vec![]);
         }
         self.stack.lose();
-        self.mirror.iter_mut().for_each(|mirror| mirror.log.doubt_kept());
+        self.backend.iter_mut().for_each(|backend| backend.log.doubt_deferred());
         self.show(&reply.split_inclusive('\n').filter(|line| line.trim() != "success").collect::<String>())
     }
 
-    /// Returns whether the user was shown an error of the solver's.
+    /// Records what the solver made of a batch of changes, and prints the reply. Returns whether the user was shown an
+    /// error of the solver.
     fn take_changes(&mut self, reply: Reply) -> Done<bool> {
-        if self.is_copy() || !has_error(&reply.text) {
+        if self.imitates_solver() || !has_error(&reply.text) {
             reply.commands.iter().for_each(|(command, fate)| self.record_and_queue(command, *fate));
             self.show(&reply.text)?;
-            if !self.is_copy() && said(&reply.text).next().is_none() {
+            if !self.imitates_solver() && said(&reply.text).next().is_none() {
                 self.succeed()?;
             }
             return Ok(has_error(&reply.text));
@@ -107,7 +110,7 @@ impl Session<'_> {
                     }
                     Ok(true) => {
                         let rest = reply.commands[at..].iter().map(|(command, _)| command.clone());
-                        return self.distrust(message, rest.collect()).map(|()| false);
+                        return self.reject_reply(message, rest.collect()).map(|()| false);
                     }
                     Ok(false) => self.show(message)?,
                 }
@@ -120,96 +123,98 @@ impl Session<'_> {
     }
 
     /// A stand-in ends as its solver does.
-    fn follow_to_the_end(&mut self, gone: Gone) -> Done<Heard> {
-        let Reply { purpose, text, .. } = gone.last_words;
-        let is_replay = matches!(purpose, Purpose::Hidden | Purpose::Kept);
+    fn exit_with_solver(&mut self, termination: Termination) -> Done<Received> {
+        let Reply { purpose, text, .. } = termination.final_output;
+        let is_replay = matches!(purpose, Purpose::Hidden | Purpose::Deferred);
         let text: String = text.split_inclusive('\n').filter(|line| !is_replay || line.trim() != "success").collect();
-        if let Some(standing) = &mut self.standing {
-            standing.status = gone.status;
-            standing.is_over.lock().into_iter().for_each(|mut is_over| *is_over = true);
+        if let Some(stand_in) = &mut self.stand_in {
+            stand_in.status = termination.status;
+            stand_in.is_over.lock().into_iter().for_each(|mut is_over| *is_over = true);
         }
         self.output.write(&text)?;
         Err(Halt::End)
     }
 
-    fn mourn(&mut self, gone: Gone, was_pinned: bool) -> Done<Heard> {
-        let purpose = gone.last_words.purpose;
-        if was_pinned && purpose == Purpose::Hidden {
-            return Ok(Heard::Lost);
+    /// Handles the end of a solver process that wlog has not killed.
+    fn handle_termination(&mut self, termination: Termination, was_constrained: bool) -> Done<Received> {
+        let purpose = termination.final_output.purpose;
+        if was_constrained && purpose == Purpose::Hidden {
+            return Ok(Received::Lost);
         }
-        if self.is_copy() {
-            return self.follow_to_the_end(gone);
+        if self.imitates_solver() {
+            return self.exit_with_solver(termination);
         }
-        let Gone { last_words, mut unanswered, fault, .. } = gone;
+        let Termination { final_output, mut unanswered, fault, .. } = termination;
         match purpose {
-            Purpose::Question if has_error(&last_words.text) => return Ok(Heard::Answer(last_words.text)),
-            // cvc5 and Yices exit at an error. If it is theirs to report, so does wlog in their place.
-            Purpose::Change if has_error(&last_words.text) => {
-                if self.take_changes(last_words)? {
+            Purpose::Question if has_error(&final_output.text) => return Ok(Received::Answer(final_output.text)),
+            // cvc5 and Yices exit at an error. If the user is shown the solver's error, the conversation ends too.
+            Purpose::Change if has_error(&final_output.text) => {
+                if self.take_changes(final_output)? {
                     return Err(Halt::End);
                 }
             }
             _ => {
-                self.blame(format!("{fault} {}", excerpt(&last_words.text)).trim_end());
-                let begun = last_words.commands.into_iter().filter(|_| purpose == Purpose::Change);
+                self.report_solver_fault(format!("{fault} {}", excerpt(&final_output.text)).trim_end());
+                let begun = final_output.commands.into_iter().filter(|_| purpose == Purpose::Change);
                 unanswered.splice(..0, begun.map(|(command, _)| command));
             }
         }
-        self.take_over(unanswered).map(|()| Heard::Lost)
+        self.take_over(unanswered).map(|()| Received::Lost)
     }
 
-    /// Takes in what has arrived, up to the reply to a question. It does not wait.
-    pub fn hear(&mut self) -> Done<Heard> {
-        while let Some(mirror) = self.mirror.as_mut().filter(|mirror| mirror.is_running()) {
-            let was_pinned = mirror.is_pinned();
-            match mirror.poll() {
-                Ok(None) => return Ok(Heard::Nothing),
+    /// Handles the replies that have arrived, up to the first reply to a question. It does not wait.
+    pub fn receive(&mut self) -> Done<Received> {
+        while let Some(backend) = self.backend.as_mut().filter(|backend| backend.is_running()) {
+            let was_constrained = backend.is_constrained();
+            match backend.poll() {
+                Ok(None) => return Ok(Received::Nothing),
                 Ok(Some(reply)) => match reply.purpose {
-                    Purpose::Question => return Ok(Heard::Answer(reply.text)),
+                    Purpose::Question => return Ok(Received::Answer(reply.text)),
                     Purpose::Change => drop(self.take_changes(reply)?),
-                    Purpose::Kept if has_error(&reply.text) => self.disagree(&reply.text)?,
-                    Purpose::Kept | Purpose::Hidden => {}
+                    Purpose::Deferred if has_error(&reply.text) => self.handle_late_refusal(&reply.text)?,
+                    Purpose::Deferred | Purpose::Hidden => {}
                 },
-                Err(gone) => return self.mourn(*gone, was_pinned),
+                Err(termination) => return self.handle_termination(*termination, was_constrained),
             }
         }
-        Ok(Heard::Lost)
+        Ok(Received::Lost)
     }
 
-    /// Hears the solver until no reply of this purpose is due. At the end of the budget it is killed.
-    pub fn listen(&mut self, purpose: Purpose, budget: &Budget) -> Done<Option<String>> {
-        self.mirror.iter_mut().for_each(Mirror::close_batch);
+    /// Handles replies until none of this purpose is outstanding, or until a question is answered, whose reply is
+    /// returned. The solver is killed if the budget ends first.
+    pub fn await_replies(&mut self, purpose: Purpose, budget: &Budget) -> Done<Option<String>> {
+        self.backend.iter_mut().for_each(Backend::close_batch);
         let mut skipping = None;
-        while self.mirror.as_ref().is_some_and(|mirror| mirror.awaits(purpose)) {
-            if let Heard::Answer(text) = self.hear()? {
+        while self.backend.as_ref().is_some_and(|backend| backend.awaits(purpose)) {
+            if let Received::Answer(text) = self.receive()? {
                 return Ok(Some(text));
             }
-            let Some(mirror) = self.mirror.as_mut().filter(|mirror| mirror.awaits(purpose)) else { break };
-            skipping = mirror.may_be_skipping().then(|| skipping.unwrap_or(Budget::unlimited().at_most(SKIPPING)));
+            let Some(backend) = self.backend.as_mut().filter(|backend| backend.awaits(purpose)) else { break };
+            skipping = backend.may_be_skipping().then(|| skipping.unwrap_or(Budget::unlimited().at_most(SKIPPING)));
             if skipping.as_ref().is_some_and(|skipping| skipping.check().is_err()) {
-                mirror.close_input();
+                backend.close_input();
             }
             if budget.check().is_err() {
                 self.kill_solver()?;
                 break;
             }
-            backend::wait(mirror.process(), None, budget.remaining().unwrap_or(Duration::MAX));
+            backend::wait(backend.process(), None, budget.remaining().unwrap_or(Duration::MAX));
         }
         Ok(None)
     }
 
-    /// Prints the replies to all commands so far.
-    pub fn settle(&mut self) -> Done {
-        if self.mirror.as_ref().is_some_and(|mirror| mirror.awaits(Purpose::Change)) {
-            self.listen(Purpose::Change, &self.time_left())?;
+    /// Waits for the replies to all changes that were sent so far, and prints them.
+    pub fn flush_replies(&mut self) -> Done {
+        if self.backend.as_ref().is_some_and(|backend| backend.awaits(Purpose::Change)) {
+            self.await_replies(Purpose::Change, &self.time_left())?;
         }
         Ok(())
     }
 
-    /// Ends a process that cannot take this change or check. The next starts from the log.
-    pub fn make_way(&mut self, name: &str) -> Done {
-        if self.mirror.as_mut().is_some_and(|mirror| !mirror.can_take(name)) {
-            self.settle()?;
+    /// Kills a process that cannot take this change or check. The next process starts from the log.
+    pub fn kill_solver_if_unfit(&mut self, name: &str) -> Done {
+        if self.backend.as_mut().is_some_and(|backend| !backend.can_take(name)) {
+            self.flush_replies()?;
             self.kill_solver()?;
         }
         Ok(())
@@ -217,9 +222,9 @@ impl Session<'_> {
 
     /// The solver's reply to a command that changes nothing.
     pub fn ask(&mut self, command: &Arc<Tree>) -> Done<Option<String>> {
-        let Some(mirror) = self.solver() else { return Ok(None) };
-        mirror.send(command, Purpose::Question);
-        self.listen(Purpose::Question, &self.time_left())
+        let Some(backend) = self.solver() else { return Ok(None) };
+        backend.send(command, Purpose::Question);
+        self.await_replies(Purpose::Question, &self.time_left())
     }
 
     /// Prints the reply to a question, and ends the conversation if the solver has ended with it.

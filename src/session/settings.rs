@@ -15,7 +15,7 @@ const SYNONYMS: [(&str, &str); 6] = [
 /// Options that turn another on.
 const IMPLIED: [(&str, &str); 2] =
     [(":smtlib2-compliant", ":print-success"), (":dump-unsat-cores", ":produce-unsat-cores")];
-/// The options that limit work. Their units are those of whoever decides.
+/// The options that limit work. Their unit is the solver's, or wlog's if there is no solver.
 pub const EFFORTS: [&str; 2] = [":rlimit", ":reproducible-resource-limit"];
 /// The digits that z3 prints unless it is told otherwise.
 const DECIMALS: u32 = 10;
@@ -27,7 +27,7 @@ pub struct Settings {
     current: FxHashMap<String, String>,
 }
 
-/// z3 takes capitals, and `_` for `-`.
+/// The one name under which an option is stored. z3 accepts capitals, and `_` for `-`.
 pub fn canonical(option: &str) -> String {
     let option = option.to_ascii_lowercase().replace('_', "-");
     SYNONYMS.iter().find(|(other, _)| *other == option).map_or(option, |(_, name)| name.to_string())
@@ -63,19 +63,19 @@ impl Settings {
         self.get(option) == Some("true")
     }
 
-    /// Goes back to the flags, but for the options that are `kept`.
+    /// Restores the values from the command line, except for the options in `kept`.
     pub fn reset(&mut self, kept: &[&str]) {
         self.current.retain(|option, _| kept.contains(&option.as_str()));
         self.current.extend(self.from_flags.clone());
     }
 
-    /// The limit that one option puts on each check.
+    /// The time limit that one option puts on each check.
     pub fn limit_of(&self, option: &str) -> Option<Duration> {
         let milliseconds = self.get(option)?.parse::<u32>().ok().filter(|&limit| limit > 0 && limit < u32::MAX)?;
         Some(Duration::from_millis(milliseconds.into()))
     }
 
-    /// The least of those limits.
+    /// The least time limit that any option puts on each check.
     pub fn limit(&self) -> Option<Duration> {
         [":timeout", ":tlimit-per", ":tlimit"].into_iter().filter_map(|option| self.limit_of(option)).min()
     }

@@ -1,4 +1,4 @@
-//! The command loop of `solve`. Whenever the next command has not arrived, all before it are answered.
+//! The command loop of `solve`. Before it waits for the next command, it has answered all earlier commands.
 
 use super::queries::is_query;
 use super::state::{Done, Halt, Session};
@@ -19,10 +19,10 @@ pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result
     let start = Instant::now();
     let options = &options.for_one_run().with_environment()?;
     let mut session = Session::new(&mut input, options, None, out);
-    if let Err(Halt::Failed(error)) = session.converse(&mut input.reader) {
+    if let Err(Halt::Failed(error)) = session.run_commands(&mut input.reader) {
         return Err(error);
     }
-    let log = session.mirror.map(|mirror| mirror.log);
+    let log = session.backend.map(|backend| backend.log);
     guard::discard((session.stack, session.last, log), start);
     let certificate = session.certificate.and_then(Certificate::finished);
     Ok(Summary { statistics: options.recorder.read(), certificate, ..session.summary })
@@ -30,33 +30,35 @@ pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result
 
 impl Session<'_> {
     /// Carries out the commands up to `exit` or the end of the input.
-    pub(super) fn converse(&mut self, reader: &mut Reader) -> Done {
-        if self.mirror.take_if(|mirror| !mirror.solver.exists()).is_some() {
-            self.blame("was not found, or is not executable");
+    pub(super) fn run_commands(&mut self, reader: &mut Reader) -> Done {
+        if self.backend.take_if(|backend| !backend.solver.exists()).is_some() {
+            self.report_solver_fault("was not found, or is not executable");
         }
-        reader.cuts_as_z3 = self.mirror.is_some() && self.kind() == Some(Kind::Z3);
-        reader.copies_z3 = reader.cuts_as_z3 && self.is_copy();
+        reader.cuts_as_z3 = self.backend.is_some() && self.kind() == Some(Kind::Z3);
+        reader.copies_z3 = reader.cuts_as_z3 && self.imitates_solver();
         loop {
             if self.is_interactive && self.is_solver_running() && reader.is_drained() {
-                self.settle()?;
+                self.flush_replies()?;
             }
             let start = Instant::now();
-            let Some(command) = reader.next_leniently()?.map(Arc::new) else { return self.settle() };
-            // The time that a client takes to write is not wlog's.
-            self.pace.spent += if self.is_interactive { Duration::ZERO } else { start.elapsed() };
-            self.pace.move_to(reader.length);
+            let Some(command) = reader.next_leniently()?.map(Arc::new) else { return self.flush_replies() };
+            // The time that a client takes to write a command does not count against wlog's limit.
+            self.reading.spent += if self.is_interactive { Duration::ZERO } else { start.elapsed() };
+            self.reading.move_to(reader.length);
             if command.name() == "exit" && command.fault().is_none() {
-                return self.settle().and_then(|()| self.succeed());
+                return self.flush_replies().and_then(|()| self.succeed());
             }
             self.await_solvers_verdict()?;
             let start = Instant::now();
             let done = match command.fault() {
                 Some(fault) if reader.is_cut_short => return self.pass_on_rest(&command, fault),
                 _ if is_check(command.name()) => self.check(&command),
-                _ => self.carry_out(&command).inspect(|()| self.pace.spent += start.elapsed()),
+                _ => self.carry_out(&command).inspect(|()| self.reading.spent += start.elapsed()),
             };
             match done {
-                Err(Halt::Failed(error @ Error::Input { .. })) => self.settle().and_then(|()| self.report(error))?,
+                Err(Halt::Failed(error @ Error::Input { .. })) => {
+                    self.flush_replies().and_then(|()| self.report(error))?
+                }
                 other => other?,
             }
         }
@@ -69,23 +71,23 @@ impl Session<'_> {
             name if is_query(name) => self.query(command),
             // These depend on the solver's own model.
             "block-model" | "block-model-values" => {
-                self.settle().and_then(|()| self.hand_over()).and_then(|()| self.change(command))
+                self.flush_replies().and_then(|()| self.rerun_on_solver()).and_then(|()| self.change(command))
             }
             _ => self.change(command),
         }
     }
 
-    /// The input ends inside this command, so no marker can follow it.
+    /// Handles a command inside which the input ends. No end-of-reply marker can be sent after it.
     fn pass_on_rest(&mut self, command: &Arc<Tree>, fault: &Error) -> Done {
-        self.settle()?;
-        if !self.is_copy() {
+        self.flush_replies()?;
+        if !self.imitates_solver() {
             return self.report(fault.clone());
         }
-        if let Some(mirror) = self.solver() {
-            mirror.close_batch();
-            mirror.append(command, Purpose::Change);
-            mirror.close_input();
+        if let Some(backend) = self.solver() {
+            backend.close_batch();
+            backend.append(command, Purpose::Change);
+            backend.close_input();
         }
-        self.settle()
+        self.flush_replies()
     }
 }

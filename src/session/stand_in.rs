@@ -1,7 +1,7 @@
-//! wlog in the place of z3 or cvc5: with their command line, their last words and their exit status.
+//! wlog in the place of z3 or cvc5, with their command line, their final output and their exit status.
 
-use super::state::{CheckResult, Done, Halt, Session, Standing};
-use crate::backend::{Flags, INSIDE, Kind, Log, Mirror, Purpose, Solver};
+use super::state::{CheckResult, Done, Halt, Session, StandIn};
+use crate::backend::{Backend, Flags, INSIDE, Kind, Log, Purpose, Solver};
 use crate::budget::Budget;
 use crate::smtlib::Tree;
 use crate::{Error, Input, Options};
@@ -12,14 +12,15 @@ use std::process::{Command, ExitCode};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-/// How long before the solver's hard limit the rivals end, and how long after it the watchdog acts. A solver that was
-/// started at once applies the limit itself in between, with its statistics.
+/// wlog's portfolio stops this long before the solver's hard limit, and the watchdog acts this long after it. A solver
+/// that was started at once applies the limit itself in between, and prints its statistics.
 const MARGIN: Duration = Duration::from_millis(100);
 /// The exit statuses for a wrong call, and for a program that is not found, as a shell has them.
 const WRONG_USAGE: u8 = 2;
 const NOT_FOUND: u8 = 127;
 
-/// Ends the process as the solver would at its hard limit, which a solver that was started late reaches too late.
+/// Starts a watchdog that ends this process as the solver would at its hard limit. The solver cannot be relied on for
+/// that, since its clock starts late if commands were deferred.
 fn watch(limit: Duration, kind: Kind, is_over: Arc<Mutex<bool>>) {
     _ = std::thread::Builder::new().spawn(move || {
         std::thread::sleep(limit + MARGIN);
@@ -35,16 +36,16 @@ fn watch(limit: Duration, kind: Kind, is_over: Arc<Mutex<bool>>) {
 
 impl Session<'_> {
     /// Has the solver judge the flags that wlog does not know.
-    fn greet(&mut self) -> Done {
-        if self.standing.as_ref().is_some_and(|standing| standing.flags.has_unknown) && self.solver().is_some() {
-            self.listen(Purpose::Hidden, &Budget::unlimited())?;
+    fn validate_flags(&mut self) -> Done {
+        if self.stand_in.as_ref().is_some_and(|stand_in| stand_in.flags.has_unknown) && self.solver().is_some() {
+            self.await_replies(Purpose::Hidden, &Budget::unlimited())?;
         }
         Ok(())
     }
 
     /// Ends the solver's input, and prints what it then says.
-    fn part(&mut self) -> Done {
-        let Some(Standing { flags, .. }) = &self.standing else { return Ok(()) };
+    fn finish(&mut self) -> Done {
+        let Some(StandIn { flags, .. }) = &self.stand_in else { return Ok(()) };
         let (reports, prints_model) = (flags.reports_at_end, flags.prints_model_at_end);
         let mut model = None;
         if prints_model {
@@ -55,36 +56,36 @@ impl Session<'_> {
                     Some(CheckResult::Model(_) | CheckResult::Facts(_))
                 )
             {
-                self.pin()?;
+                self.replay_own_result()?;
             }
         }
-        let is_pinned = self.mirror.as_ref().is_some_and(Mirror::is_pinned);
+        let is_constrained = self.backend.as_ref().is_some_and(Backend::is_constrained);
         let is_own = self.last.as_ref().is_some_and(|last| last.outcome.is_own());
-        if is_own && (model.is_some() || !is_pinned) || is_pinned && !reports && !prints_model {
+        if is_own && (model.is_some() || !is_constrained) || is_constrained && !reports && !prints_model {
             self.kill_solver()?;
         }
         if reports && !self.is_solver_running() {
-            self.mirror.iter_mut().for_each(|mirror| mirror.log = Log::default());
+            self.backend.iter_mut().for_each(|backend| backend.log = Log::default());
             self.solver();
         }
         self.output.restore();
-        let ended = self.hear_out();
-        if is_pinned {
-            // It may have refused a fact, which is not the user's error.
-            self.standing.iter_mut().for_each(|standing| standing.status = None);
+        let ended = self.read_final_output();
+        if is_constrained {
+            // The solver may have refused one of wlog's assertions, which is not the user's error.
+            self.stand_in.iter_mut().for_each(|stand_in| stand_in.status = None);
         }
         self.output.write(&model.unwrap_or_default())?;
         ended
     }
 
-    fn hear_out(&mut self) -> Done {
-        let Some(mirror) = self.mirror.as_mut().filter(|mirror| mirror.is_running()) else { return Ok(()) };
-        mirror.expect_last_words();
-        self.listen(Purpose::Question, &Budget::unlimited()).map(drop)
+    fn read_final_output(&mut self) -> Done {
+        let Some(backend) = self.backend.as_mut().filter(|backend| backend.is_running()) else { return Ok(()) };
+        backend.expect_final_output();
+        self.await_replies(Purpose::Question, &Budget::unlimited()).map(drop)
     }
 
     fn exit_code(&self) -> ExitCode {
-        let status = self.standing.as_ref().and_then(|standing| standing.status);
+        let status = self.stand_in.as_ref().and_then(|stand_in| stand_in.status);
         if let Some(signal) = status.and_then(|status| status.signal()) {
             // SAFETY: plain system calls, after which this process ends as the solver did.
             unsafe {
@@ -103,7 +104,7 @@ impl Session<'_> {
 
 fn run(kind: Kind, program: &str, flags: Flags, mut input: Input) -> ExitCode {
     let mut options = Options::default().warnings(|line| _ = writeln!(std::io::stderr(), "wlog: {line}"));
-    options.solver = Some(Solver { is_copied: true, ..Solver::new(kind, program.into(), flags.arguments.clone()) });
+    options.solver = Some(Solver { is_imitated: true, ..Solver::new(kind, program.into(), flags.arguments.clone()) });
     let options = match options.keep_history(false).with_environment() {
         Ok(options) => options,
         Err(error) => {
@@ -115,12 +116,13 @@ fn run(kind: Kind, program: &str, flags: Flags, mut input: Input) -> ExitCode {
     flags.hard_limit.into_iter().for_each(|limit| watch(limit, kind, is_over.clone()));
     let budget =
         Budget::unlimited().at_most(flags.hard_limit.map_or(Duration::MAX, |limit| limit - MARGIN.min(limit / 4)));
-    let standing = Standing { flags, budget, is_over: is_over.clone(), status: None };
+    let stand_in = StandIn { flags, budget, is_over: is_over.clone(), status: None };
     let mut out = std::io::stdout();
-    let mut session = Session::new(&mut input, &options, Some(standing), &mut out);
-    let done = session.greet().and_then(|()| session.converse(&mut input.reader)).and_then(|()| session.part());
+    let mut session = Session::new(&mut input, &options, Some(stand_in), &mut out);
+    let done =
+        session.validate_flags().and_then(|()| session.run_commands(&mut input.reader)).and_then(|()| session.finish());
     is_over.lock().into_iter().for_each(|mut is_over| *is_over = true);
-    session.mirror = None;
+    session.backend = None;
     let code = match done {
         Err(Halt::Failed(Error::Output(_))) => ExitCode::FAILURE,
         Err(Halt::Failed(error)) => {
@@ -157,7 +159,7 @@ pub fn stand_in(name: &str, words: &[OsString]) -> ExitCode {
             return run(kind, &program, flags, input);
         }
     }
-    // What is not one run of a script that can be read is the solver's alone.
+    // Any call other than one run of a readable script is left to the solver.
     let error = Command::new(&program).args(words).env(INSIDE, "1").exec();
     _ = writeln!(std::io::stderr(), "{name}-wlog: cannot run {program}: {error}");
     ExitCode::from(NOT_FOUND)

@@ -1,11 +1,11 @@
-//! The state of one conversation, and what all commands do with it.
+//! The state of one conversation, and the operations on it that all commands share.
 
 use super::output::Output;
-use super::pace::Pace;
+use super::reading::ReadingTime;
 use super::settings::{EFFORTS, Settings, canonical};
 use super::stack::cores::Part;
 use super::stack::shared::SharedStack;
-use crate::backend::{Entry, Fate, Flags, Kind, Log, Mirror, Needs};
+use crate::backend::{Backend, Entry, Fate, Flags, Kind, Log, Needs};
 use crate::budget::Budget;
 use crate::budget::memory::Gauge;
 use crate::budget::work::Work;
@@ -33,23 +33,24 @@ impl From<Error> for Halt {
 
 pub type Done<T = ()> = Result<T, Halt>;
 
-/// The last check, while the assertions are those that it had.
-pub struct Last {
+/// The last check. It is kept until the assertions change.
+pub struct LastCheck {
     pub check: Arc<Tree>,
     pub outcome: CheckResult,
-    /// Assertions of the values that wlog has printed for it, to which a solver must keep.
+    /// Assertions such as `(assert (= x 2))` for the values that wlog has printed. A solver that answers later
+    /// questions on this check must agree with them.
     pub shown: Vec<String>,
-    /// The named assertions and assumptions that wlog has left out of a core for it.
+    /// The named assertions and assumptions that wlog has already left out of an unsat core of this check.
     pub outside_core: Vec<Part>,
-    /// Whether the solver may still be at work on it, which happens only under a resource limit.
+    /// Whether the solver may still be working on this check, which happens only under a resource limit.
     pub may_be_with_solver: bool,
-    /// What wlog has proved of the objectives. A solver that is held to the model could not tell.
+    /// What wlog has proved about the objectives. A solver that is constrained to wlog's model could not report it.
     pub optima: Vec<Reached>,
 }
 
 pub enum CheckResult {
-    /// The solver's own verdict, so it knows all about it.
-    Solvers(Option<Verdict>),
+    /// The solver has answered, so it can answer all further questions on the check. `None` if its reply is no verdict.
+    FromSolver(Option<Verdict>),
     /// The solver's model, which wlog has read and checked.
     Fetched(ScriptModel),
     /// wlog's model.
@@ -65,25 +66,26 @@ pub enum CheckResult {
 impl CheckResult {
     pub fn verdict(&self) -> Verdict {
         match self {
-            CheckResult::Solvers(verdict) => verdict.unwrap_or(Verdict::Unknown),
+            CheckResult::FromSolver(verdict) => verdict.unwrap_or(Verdict::Unknown),
             CheckResult::Fetched(_) | CheckResult::Model(_) | CheckResult::Facts(_) => Verdict::Sat,
             CheckResult::Refuted(_) => Verdict::Unsat,
             CheckResult::Unknown(..) => Verdict::Unknown,
         }
     }
 
-    /// Whether it is a verdict that the solver on the user's script has not given.
+    /// Whether this is a `sat` or `unsat` that did not come from the solver on the user's unchanged script.
     pub fn is_own(&self) -> bool {
         matches!(self, CheckResult::Model(_) | CheckResult::Facts(_) | CheckResult::Refuted(_))
     }
 }
 
 /// What only a stand-in has.
-pub struct Standing {
+pub struct StandIn {
     pub flags: Flags,
     /// Ends a little before the solver's hard limit.
     pub budget: Budget,
-    /// Whether somebody has begun to print the last words. The watchdog of the hard limit holds it to the end.
+    /// Whether the final output has begun. The watchdog of the hard limit takes this lock and holds it until the
+    /// process exits, so only one thread prints the final output.
     pub is_over: Arc<Mutex<bool>>,
     /// How the solver ended, if it did so by itself.
     pub status: Option<ExitStatus>,
@@ -94,12 +96,14 @@ pub struct Session<'a> {
     pub output: Output<'a>,
     pub settings: Settings,
     pub stack: SharedStack,
-    /// `None` if there is no solver, or no longer one.
-    pub mirror: Option<Mirror>,
+    /// The solver on the user's script. `None` if there is no solver, or if it was abandoned after too many faults.
+    pub backend: Option<Backend>,
+    /// The number of times that the solver has crashed, hung or given an unexpected reply.
     pub faults: usize,
-    pub standing: Option<Standing>,
-    pub last: Option<Last>,
-    /// Whether the solver decided the last check at once. A run of such checks is not slowed by a head start for wlog.
+    pub stand_in: Option<StandIn>,
+    pub last: Option<LastCheck>,
+    /// Whether the solver decided the last check at once. wlog then gets no head start, which would slow a series of
+    /// easy checks.
     pub is_solver_quick: bool,
     /// Whether the last check had no resource limit.
     pub had_timed_check: bool,
@@ -108,16 +112,17 @@ pub struct Session<'a> {
     pub answered_checks: usize,
     /// The number of checks so far, malformed ones too.
     pub checks: usize,
-    /// `None` unless one is wanted.
+    /// `None` unless the caller has asked for a certificate.
     pub certificate: Option<Certificate>,
-    pub pace: Pace,
+    pub reading: ReadingTime,
     pub is_interactive: bool,
-    /// Ends with the whole run.
+    /// The limit of the whole run.
     pub budget: Budget,
     pub gauge: Arc<Gauge>,
 }
 
-/// A model outlives options and declarations, but no change to the assertions.
+/// Whether the last model stays valid after this command. It does after options and declarations, but not after a
+/// change to the assertions.
 pub fn keeps_model(name: &str) -> bool {
     ["set-", "define-", "declare-"].iter().any(|prefix| name.starts_with(prefix)) && !name.ends_with("-rec")
 }
@@ -130,8 +135,8 @@ fn resource_limits(options: &Options) -> Vec<(String, String)> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(input: &mut Input, options: &'a Options, standing: Option<Standing>, out: &'a mut dyn Write) -> Self {
-        let flags = standing.as_ref().map(|standing| &standing.flags);
+    pub fn new(input: &mut Input, options: &'a Options, stand_in: Option<StandIn>, out: &'a mut dyn Write) -> Self {
+        let flags = stand_in.as_ref().map(|stand_in| &stand_in.flags);
         let needs = Needs {
             has_several_checks: input.checks.len() > 1,
             // A flag that wlog does not know may rule models out.
@@ -143,9 +148,9 @@ impl<'a> Session<'a> {
             output: Output::new(out),
             settings: Settings::new(&flags.map_or_else(|| resource_limits(options), |flags| flags.options.clone())),
             stack: SharedStack::new(Log::default(), None, false),
-            mirror: options.solver.clone().map(|solver| Mirror::new(solver, needs)),
+            backend: options.solver.clone().map(|solver| Backend::new(solver, needs)),
             faults: 0,
-            standing,
+            stand_in,
             last: None,
             is_solver_quick: false,
             had_timed_check: false,
@@ -153,7 +158,10 @@ impl<'a> Session<'a> {
             answered_checks: 0,
             checks: 0,
             certificate: options.certify.then(Certificate::default),
-            pace: Pace::new(std::mem::take(&mut input.checks), !input.may_look_back && options.solver.is_none()),
+            reading: ReadingTime::new(
+                std::mem::take(&mut input.checks),
+                !input.may_look_back && options.solver.is_none(),
+            ),
             is_interactive: input.is_interactive,
             budget: options.whole_budget(),
             gauge: Arc::new(Gauge::new()),
@@ -166,13 +174,13 @@ impl<'a> Session<'a> {
         self.options.solver.as_ref().map(|solver| solver.kind)
     }
 
-    /// Whether wlog stands in for the solver, and so has no messages or ways of its own.
-    pub fn is_copy(&self) -> bool {
-        self.standing.is_some() && self.mirror.is_some()
+    /// Whether wlog is a stand-in with a usable solver. It then prints only what that solver would print.
+    pub fn imitates_solver(&self) -> bool {
+        self.stand_in.is_some() && self.backend.is_some()
     }
 
     pub fn is_solver_running(&self) -> bool {
-        self.mirror.as_ref().is_some_and(Mirror::is_running)
+        self.backend.as_ref().is_some_and(Backend::is_running)
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -202,23 +210,24 @@ impl<'a> Session<'a> {
         if self.is_interactive { Ok(()) } else { Err(Halt::End) }
     }
 
-    /// What is left of wlog's own limit for the next check, against which reading counts. The script's limits are
-    /// among its own if there is no solver to apply them.
+    /// What is left of wlog's time limit for the next check. The time spent on reading since the last check counts
+    /// against it. Limits that the script sets are included if there is no solver to apply them.
     pub fn time_left(&self) -> Budget {
         self.time_before(Duration::ZERO)
     }
 
-    /// The same, less a reserve of at most half of the limit.
+    /// [`Session::time_left`], less a reserve of at most half of the limit.
     pub fn time_before(&self, reserve: Duration) -> Budget {
-        let scripts = if self.mirror.is_none() { self.settings.limit() } else { None };
-        let left = |limit: Duration| limit.saturating_sub(self.pace.spent + reserve.min(limit / 2));
+        let scripts = if self.backend.is_none() { self.settings.limit() } else { None };
+        let left = |limit: Duration| limit.saturating_sub(self.reading.spent + reserve.min(limit / 2));
         self.budget.at_most(self.options.timeout.into_iter().chain(scripts).min().map_or(Duration::MAX, left))
     }
 
-    /// The options for the next check, with the script's seed, and its limit of work if no solver applies that.
+    /// The options for the next check. They have the script's seed, and also its resource limit if there is no solver
+    /// to apply that limit.
     pub fn check_options(&self) -> Options {
         let mut options = self.options.clone();
-        let scripts = if self.mirror.is_none() { self.settings.effort() } else { None };
+        let scripts = if self.backend.is_none() { self.settings.effort() } else { None };
         options.effort = options.effort.into_iter().chain(scripts).min();
         options.seed = self.settings.seed().unwrap_or(options.seed);
         options.priority = self.priority();
@@ -229,14 +238,15 @@ impl<'a> Session<'a> {
         self.settings.is_set(":global-declarations")
     }
 
-    /// Starts the picture again from the log.
+    /// Replaces the assertion stack by a new one, which will be read from the solver's log.
     pub fn reread(&mut self) {
-        let log = self.mirror.as_ref().map(|mirror| mirror.log.clone()).unwrap_or_default();
-        let copied = self.kind().filter(|_| self.is_copy());
-        self.stack = SharedStack::new(log, copied, self.kind() == Some(Kind::Z3));
+        let log = self.backend.as_ref().map(|backend| backend.log.clone()).unwrap_or_default();
+        let imitated = self.kind().filter(|_| self.imitates_solver());
+        self.stack = SharedStack::new(log, imitated, self.kind() == Some(Kind::Z3));
     }
 
-    /// Notes the effect of a command on all but the picture. Returns its entry, if the picture needs it.
+    /// Records a command in the settings, the last check and the solver's log. Returns its entry if the assertion stack
+    /// needs the command too.
     pub fn record(&mut self, command: &Arc<Tree>, fate: Fate) -> Option<Entry> {
         let name = command.name();
         let setting = command.root().exactly().map(|[_, key, value]| (key.text(), value.unquoted()));
@@ -244,54 +254,55 @@ impl<'a> Session<'a> {
             ("", _) => return None,
             ("set-option" | "set-info", _) if fate == Fate::Refused => return None,
             ("set-option", Some((option, value))) => self.settings.set(option, value),
-            // Only a stand-in's solver hears of the status, in order to complain as it would.
-            ("set-info", Some((":status", value))) if self.is_copy() => self.settings.set(":status", value),
+            // Only a stand-in's solver is given `:status`, so that it reports a contradicted status as it would alone.
+            ("set-info", Some((":status", value))) if self.imitates_solver() => self.settings.set(":status", value),
             ("set-info", _) => return None,
             _ if fate != Fate::Refused && !keeps_model(name) => self.last = None,
             _ => {}
         }
         let entry = Entry { command: command.clone(), fate, is_global: self.is_global() };
-        if let Some(mirror) = &mut self.mirror {
-            mirror.has_pushed |= name == "push";
-            mirror.log.record(entry.clone());
+        if let Some(backend) = &mut self.backend {
+            backend.has_pushed |= name == "push";
+            backend.log.record(entry.clone());
         }
         Some(entry)
     }
 
-    /// Notes a command that the picture does not have yet.
+    /// Records a command, and queues it for the assertion stack.
     pub fn record_and_queue(&mut self, command: &Arc<Tree>, fate: Fate) {
         if let Some(entry) = self.record(command, fate) {
             self.stack.add(entry);
         }
     }
 
-    /// Carries out a change on wlog's own judgement, for want of a solver.
+    /// Validates and carries out a change without a solver.
     pub fn change_alone(&mut self, command: &Arc<Tree>) -> Done {
-        // Terms get no time that is needed to reach the check at all.
-        let budget = self.time_before(self.pace.reserve()).watching(&self.gauge);
+        // Reading terms must leave enough time to reach the next check.
+        let budget = self.time_before(self.reading.reserve()).watching(&self.gauge);
         let stack = self.stack.clone();
         let mut stack = stack.read_all(&budget);
         let name = command.name();
-        // The first command that is passed over stands for them all, as an assertion that is not understood.
-        let may_go = matches!(name, "assert" | "declare-const" | "declare-fun" | "define-fun");
-        if may_go && !self.pace.is_skimming && self.pace.may_skim() && budget.check().is_err() {
+        // Once time is out, the remaining commands are skipped. The first of them is kept as an uninterpreted
+        // assertion, which marks the problem as incomplete.
+        let may_skip = matches!(name, "assert" | "declare-const" | "declare-fun" | "define-fun");
+        if may_skip && !self.reading.is_skimming && self.reading.may_skim() && budget.check().is_err() {
             stack.script.keep_as_text(command);
-            self.pace.is_skimming = true;
+            self.reading.is_skimming = true;
         }
-        if may_go && self.pace.is_skimming || name == "set-info" {
+        if may_skip && self.reading.is_skimming || name == "set-info" {
             command.demand_readable()?;
             return self.succeed();
         }
-        if self.mirror.is_some() {
+        if self.backend.is_some() {
             stack.note_if_foreign(command, self.is_global());
         }
         if stack.apply(command, self.is_global(), &budget)? {
-            self.record(command, Fate::Kept);
+            self.record(command, Fate::Deferred);
             return self.succeed();
         }
         if is_objective(name) && stack.script.objective(command.root(), &budget)?.is_some() {
             stack.add_objective(command);
-            self.record(command, Fate::Kept);
+            self.record(command, Fate::Deferred);
             return self.succeed();
         }
         if name != "set-option" {

@@ -78,8 +78,13 @@ pub fn sweep(plan: &Plan) -> anyhow::Result<bool> {
     let configs = runs.as_ref().map_or(&[][..], |runs| &runs.configs);
     let total = files * (configs.len() as u64 + u64::from(reduction.is_some()));
     let progress = Progress::new(total, configs.len());
-    cores.note.iter().for_each(|note| progress.tell(&format!("wlog: {note}")));
-    progress.tell(&format!("{}, {}, {} at a time", counted(files, "file"), counted(total, "run"), cores.groups.len()));
+    cores.note.iter().for_each(|note| progress.print_line(&format!("wlog: {note}")));
+    progress.print_line(&format!(
+        "{}, {}, {} at a time",
+        counted(files, "file"),
+        counted(total, "run"),
+        cores.groups.len()
+    ));
     let result = spread(plan, &cores.groups, |file, slot| {
         runs.iter().try_for_each(|runs| runs.complete(file, slot, &progress))?;
         reduction.iter().try_for_each(|reduction| reduction.write(file, slot, &progress))

@@ -1,4 +1,4 @@
-//! From folders, files and lists to benchmark files, one by one and in the same order on every machine.
+//! Lists the benchmark files in folders and lists, one by one and in the same order on every machine.
 
 use super::key;
 use anyhow::{Context, bail};
@@ -88,7 +88,7 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|_| !path.is_dir()).unwrap_or(path)
 }
 
-/// Hands on each file once. Only a hash of each name is remembered, and only where names can repeat.
+/// Calls `each` once for each file. To find duplicates it stores a hash of each name, and only if names can repeat.
 pub fn walk(paths: &[PathBuf], mut each: impl FnMut(Benchmark) -> anyhow::Result<()>) -> anyhow::Result<()> {
     let may_repeat = !matches!(paths, [only] if only.is_dir());
     let mut seen = rustc_hash::FxHashSet::default();

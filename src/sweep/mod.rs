@@ -1,4 +1,4 @@
-//! Benchmark sweeps: runs, stored rows and reports. Part of the command, on top of the library's public face.
+//! Benchmark sweeps: runs, stored rows and reports. They belong to the command, and use only the public API.
 //!
 //! A sweep has one thread for each group of cores. The thread prepares a file and hands each run to its own
 //! supervisor, a small process that starts, limits and measures one process tree at a time.

@@ -1,4 +1,4 @@
-//! The one text that every configuration gets in place of a file.
+//! Normalises a benchmark file into the text that every configuration gets.
 //!
 //! Without `set-info` nobody sees `:status`, and no solver trips over a backslash in `:source`. Without queries the
 //! only output is the answers. `1.` becomes `1.0`. Lines keep their numbers. This works on tokens and judges nothing:

@@ -1,6 +1,6 @@
 //! What the user sees of a sweep: a bar on a terminal and plain lines elsewhere, faults at once, and a summary.
 
-use super::row::{Answer, Judgement, Row, Standing};
+use super::row::{Answer, Grade, Judgement, Row};
 use super::{counted, printable};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::collections::BTreeMap;
@@ -45,14 +45,14 @@ impl Progress {
         self.state.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
-    pub fn tell(&self, line: &str) {
+    pub fn print_line(&self, line: &str) {
         self.bar.suspend(|| _ = std::io::stderr().write_all((printable(line) + "\n").as_bytes()));
     }
 
-    /// Tells of something that could not be done, which makes the exit status 1.
+    /// Reports something that could not be done, which makes the exit status 1.
     pub fn fail(&self, cause: &str) {
         self.state().failures += 1;
-        self.tell(&format!("wlog: {cause}"));
+        self.print_line(&format!("wlog: {cause}"));
     }
 
     /// Only runs that were made count towards the speed, so the time left is right after a resume.
@@ -72,7 +72,7 @@ impl Progress {
         }
         if self.bar.is_hidden() {
             state.lines = elapsed.div_duration_f64(LINE_EVERY) as u32;
-            self.tell(&line);
+            self.print_line(&line);
         } else {
             self.bar.set_position(done);
             self.bar.set_message(line);
@@ -80,12 +80,12 @@ impl Progress {
     }
 
     /// Counts a judged row. `config` is its place in this sweep, and `None` for a row of an earlier one.
-    pub fn count(&self, config: Option<usize>, row: &Row, standing: Standing) {
+    pub fn count(&self, config: Option<usize>, row: &Row, grade: Grade) {
         let mut state = self.state();
-        let ending = match &standing {
-            Standing::Wrong(words) => {
+        let ending = match &grade {
+            Grade::Wrong(words) => {
                 state.wrong += 1;
-                self.tell(&format!("WRONG ANSWER {words}"));
+                self.print_line(&format!("WRONG ANSWER {words}"));
                 "WRONG".into()
             }
             _ => row.answer.to_string(),
@@ -96,15 +96,15 @@ impl Progress {
             if certificate.result == Judgement::Rejected {
                 state.failures += 1;
                 let cause = certificate.message.as_deref().unwrap_or("rejected");
-                self.tell(&format!("{}: the certificate of {} is {cause}", row.file, row.config.name));
+                self.print_line(&format!("{}: the certificate of {} is {cause}", row.file, row.config.name));
             }
         }
-        state.solved += u64::from(standing == Standing::Solved);
+        state.solved += u64::from(grade == Grade::Solved);
         let count = state.endings[config].entry(ending).or_default();
         *count += 1;
         if matches!(row.answer, Answer::Error | Answer::Crash) && *count <= MAX_SHOWN {
             let cause = row.message.as_deref().unwrap_or_default();
-            self.tell(&format!("{}: {} of {}: {cause}", row.file, row.answer, row.config.name));
+            self.print_line(&format!("{}: {} of {}: {cause}", row.file, row.answer, row.config.name));
         }
     }
 
@@ -115,15 +115,19 @@ impl Progress {
         for (name, endings) in names.zip(&state.endings) {
             let solved: u64 = ["sat", "unsat"].iter().filter_map(|&answer| endings.get(answer)).sum();
             let parts: Vec<_> = endings.iter().map(|(ending, count)| format!("{count} {ending}")).collect();
-            self.tell(&format!("{name}: solved {solved} of {} ({})", endings.values().sum::<u64>(), parts.join(", ")));
+            self.print_line(&format!(
+                "{name}: solved {solved} of {} ({})",
+                endings.values().sum::<u64>(),
+                parts.join(", ")
+            ));
         }
         if !state.certificates.is_empty() {
             let parts: Vec<_> = state.certificates.iter().map(|(result, count)| format!("{count} {result}")).collect();
-            self.tell(&format!("certificates: {}", parts.join(", ")));
+            self.print_line(&format!("certificates: {}", parts.join(", ")));
         }
         let (seconds, failed) = (self.start.elapsed().as_secs_f64(), state.failures);
         let failures = if failed > 0 { format!(", {} failed", counted(failed, "file")) } else { String::new() };
-        self.tell(&format!(
+        self.print_line(&format!(
             "{} made in {seconds:.1} s, {} skipped, {} wrong{failures}",
             counted(state.made, "run"),
             state.passed,

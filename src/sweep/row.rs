@@ -7,7 +7,7 @@ use std::fmt;
 
 pub const FORMAT: u32 = 1;
 
-/// What a run came to. A single check has only the first three.
+/// The result of a run. A single check has only the first three results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Answer {
@@ -95,7 +95,7 @@ impl From<&wlog::Statistics> for Statistics {
     }
 }
 
-/// What only wlog itself can tell of a run.
+/// The details of a run that only wlog reports, and a solver alone does not.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Insight {
     pub by: Option<String>,
@@ -104,7 +104,7 @@ pub struct Insight {
     pub statistics: Option<Statistics>,
 }
 
-/// The dimension of each kind, if it was found within the limits.
+/// The dimension of each symmetry group, if it was found within the limits.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Symmetry {
     pub scale: Option<usize>,
@@ -183,17 +183,17 @@ impl Row {
     }
 }
 
-/// Whether a row can be believed.
+/// The result of comparing a row with `:status` and with the other rows of its file.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Standing {
+pub enum Grade {
     Solved,
     Unsolved,
-    /// Contradicted, in these words.
+    /// An answer is contradicted. The text says by whom.
     Wrong(String),
 }
 
 /// Judges the rows of one file. Where `:status` is known it decides; elsewhere both sides of a dispute are wrong.
-pub fn judge(rows: &[&Row]) -> Vec<Standing> {
+pub fn judge(rows: &[&Row]) -> Vec<Grade> {
     let objection = |row: &Row, index: usize, answer: Answer| {
         let opposes = |other: Option<&Answer>| other.is_some_and(|&other| other.is_decided() && other != answer);
         let (who, theirs) = match row.status.get(index).filter(|status| status.is_decided()) {
@@ -206,13 +206,13 @@ pub fn judge(rows: &[&Row]) -> Vec<Standing> {
         let place = if row.status.len() > 1 { format!(" at check {}", index + 1) } else { String::new() };
         Some(format!("{}: {} says {answer}{place}, but {who} says {theirs}", row.file, row.config.name))
     };
-    let standing = |row: &&Row| {
+    let grade = |row: &&Row| {
         let mut decided = row.checks.iter().enumerate().filter(|(_, answer)| answer.is_decided());
         match decided.find_map(|(index, &answer)| objection(row, index, answer)) {
-            Some(words) => Standing::Wrong(words),
-            None if row.answer.is_decided() => Standing::Solved,
-            None => Standing::Unsolved,
+            Some(words) => Grade::Wrong(words),
+            None if row.answer.is_decided() => Grade::Solved,
+            None => Grade::Unsolved,
         }
     };
-    rows.iter().map(standing).collect()
+    rows.iter().map(grade).collect()
 }

@@ -1,4 +1,4 @@
-//! From one benchmark file to its rows: which runs are missing, and what each came to.
+//! Makes the rows of one benchmark file: finds the runs that are missing, makes them, and classifies their results.
 
 use super::config::{self, Flags};
 use super::files::{self, Benchmark};
@@ -13,10 +13,11 @@ use sha2::{Digest, Sha256};
 use std::ffi::OsString;
 use std::time::{Duration, SystemTime};
 
-/// At the limit wlog stops by itself, and has this long to tell how far it got.
+/// At the time limit wlog stops by itself, and has this long to report its statistics.
 const GRACE: Duration = Duration::from_millis(200);
 const LEAST_INSPECTION_SECONDS: f64 = 5.0;
-/// A run with a certificate and its check may take so many times the limit, and this much more.
+/// A run with a certificate, together with its check, may take `CERTIFYING_FACTOR` times the limit, plus
+/// `CERTIFYING_SECONDS`.
 const CERTIFYING_FACTOR: f64 = 4.0;
 const CERTIFYING_SECONDS: f64 = 3.0;
 const VERSION_LIMITS: Limits = Limits { seconds: 10.0, memory_mib: 1 << 20, cores: 1 };
@@ -32,7 +33,7 @@ pub fn job(program: Option<String>, arguments: impl IntoIterator<Item = impl Int
     }
 }
 
-/// What a run of a script with `checks` checks came to, and why if it failed.
+/// The result of a run on a script with `checks` checks, and the cause if the run failed.
 fn outcome(run: &Measured, checks: usize, limits: Limits) -> (Answer, Option<String>) {
     let (answers, said) = (&run.transcript.checks, &run.transcript);
     let failure =
@@ -86,19 +87,19 @@ impl Runs {
         Ok(Runs { store, configs, limits, build: format!("{:.16x}", hash.finalize()), certifies })
     }
 
-    /// A run of its own, so that its cost is in no row.
+    /// Finds the script's symmetries in a separate run, so that their cost is in no row.
     fn symmetry(&self, slot: &mut Slot) -> anyhow::Result<Symmetry> {
         let limits = Limits { seconds: self.limits.seconds.max(LEAST_INSPECTION_SECONDS), ..self.limits };
         Ok(record(&slot.run(&job(None, ["sweep-step", "inspect", &microseconds(limits)], limits))?))
     }
 
-    /// A step of wlog under the sweep's limits, which is killed at those given.
+    /// A job for `wlog sweep-step`. wlog is told the sweep's limits, and the supervisor kills it at `limits`.
     fn step(&self, step: &str, config: &Config, name: &str, limits: Limits) -> Job {
         let words = ["sweep-step", step, &microseconds(self.limits), &self.limits.cores.to_string(), name];
         job(None, words.map(String::from).into_iter().chain(Flags::of(config).words()), limits)
     }
 
-    /// A run of its own too.
+    /// Makes and checks a certificate in a separate run, so that its cost is not in the time of the row.
     fn certification(&self, config: &Config, name: &str, slot: &mut Slot) -> anyhow::Result<Certification> {
         let limits = Limits { seconds: CERTIFYING_FACTOR * self.limits.seconds + CERTIFYING_SECONDS, ..self.limits };
         Ok(record(&slot.run(&self.step("certify", config, name, limits))?))
@@ -115,8 +116,8 @@ impl Runs {
         Ok(Job { checks: script.status.len(), ..job })
     }
 
-    /// The latest stored row of each configuration, where it is about this content.
-    fn standing_rows(&self, name: &str, sha256: &str) -> anyhow::Result<Vec<Row>> {
+    /// The latest stored row of each configuration, among those for the file content with this hash.
+    fn latest_rows(&self, name: &str, sha256: &str) -> anyhow::Result<Vec<Row>> {
         let mut rows: Vec<Row> = vec![];
         for row in self.store.earlier(name)? {
             rows.retain(|old| old.sha256 == row.sha256 && (&old.config, old.limits) != (&row.config, row.limits));
@@ -138,7 +139,7 @@ impl Runs {
             }
         };
         let sha256 = format!("{:x}", Sha256::digest(&source));
-        let mut rows = self.standing_rows(&name, &sha256)?;
+        let mut rows = self.latest_rows(&name, &sha256)?;
         let is_of = |row: &Row, config: &Config| row.config == *config && row.limits == self.limits;
         rows.retain(|row| {
             let is_current = row.wlog_build == self.build && !(self.certifies && row.lacks_certificate());
@@ -192,8 +193,8 @@ impl Runs {
                 rows.push(row);
             }
         }
-        for (row, standing) in rows.iter().zip(judge(&rows.iter().collect::<Vec<_>>())) {
-            progress.count(self.configs.iter().position(|config| is_of(row, config)), row, standing);
+        for (row, grade) in rows.iter().zip(judge(&rows.iter().collect::<Vec<_>>())) {
+            progress.count(self.configs.iter().position(|config| is_of(row, config)), row, grade);
         }
         Ok(())
     }

@@ -33,7 +33,7 @@ impl Run {
     }
 }
 
-/// The whole script at once, as from a file: a stream would be treated as an interactive session.
+/// Reads the whole script at once, as from a file, since a stream would be treated as interactive.
 fn script() -> std::io::Result<Vec<u8>> {
     let mut text = vec![];
     std::io::stdin().read_to_end(&mut text).map(|_| text)

@@ -35,7 +35,7 @@ fn parse(line: &[u8]) -> Result<Row, String> {
     Ok(row)
 }
 
-/// Hands on each row with its offset and length. Returns the offset of a torn last line, if there is one.
+/// Calls `each` with each row, its offset and its length. Returns the offset of a torn last line, if there is one.
 pub fn scan(path: &Path, file: &File, mut each: impl FnMut(Row, u64, usize)) -> anyhow::Result<Option<u64>> {
     let (mut reader, mut line, mut offset) = (BufReader::new(file), vec![], 0);
     for number in 1u64.. {

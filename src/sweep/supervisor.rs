@@ -60,19 +60,19 @@ pub fn own_command() -> std::io::Result<Command> {
     Ok(command)
 }
 
-/// A socket that becomes readable when a child ends.
-fn child_bell() -> std::io::Result<UnixStream> {
-    static RINGER: AtomicI32 = AtomicI32::new(-1);
-    extern "C" fn ring(_: i32) {
+/// A wake-up socket, which becomes readable when a child ends.
+fn wake_up_socket() -> std::io::Result<UnixStream> {
+    static WRITER: AtomicI32 = AtomicI32::new(-1);
+    extern "C" fn on_child_exit(_: i32) {
         // SAFETY: `write` is async-signal-safe, and the descriptor is never closed.
-        unsafe { libc::write(RINGER.load(Ordering::Relaxed), [0u8].as_ptr().cast(), 1) };
+        unsafe { libc::write(WRITER.load(Ordering::Relaxed), [0u8].as_ptr().cast(), 1) };
     }
-    let (bell, ringer) = UnixStream::pair()?;
-    ringer.set_nonblocking(true)?;
-    RINGER.store(ringer.into_raw_fd(), Ordering::Relaxed);
+    let (wake_up, writer) = UnixStream::pair()?;
+    writer.set_nonblocking(true)?;
+    WRITER.store(writer.into_raw_fd(), Ordering::Relaxed);
     // SAFETY: the handler is async-signal-safe.
-    unsafe { libc::signal(libc::SIGCHLD, ring as *const () as libc::sighandler_t) };
-    Ok(bell)
+    unsafe { libc::signal(libc::SIGCHLD, on_child_exit as *const () as libc::sighandler_t) };
+    Ok(wake_up)
 }
 
 /// Which of the descriptors can be read within `limit`. Negative ones are left out.
@@ -84,7 +84,7 @@ fn ready<const N: usize>(descriptors: [i32; N], limit: Duration) -> [bool; N] {
 }
 
 /// Reads once from an output of the run, which is dropped at its end.
-fn listen(pipe: &mut Option<File>, stream: usize, transcript: &mut Transcript, checks: usize) {
+fn read_output(pipe: &mut Option<File>, stream: usize, transcript: &mut Transcript, checks: usize) {
     let mut buffer = [0; 1 << 14];
     match pipe.as_mut().map(|pipe| pipe.read(&mut buffer)) {
         Some(Ok(count @ 1..)) => transcript.feed(stream, &buffer[..count], checks),
@@ -96,7 +96,7 @@ fn descriptor(pipe: &Option<File>) -> i32 {
     pipe.as_ref().map_or(-1, File::as_raw_fd)
 }
 
-fn run(job: &Job, sweep: &UnixStream, mut bell: &UnixStream) -> std::io::Result<Measured> {
+fn run(job: &Job, sweep: &UnixStream, mut wake_up: &UnixStream) -> std::io::Result<Measured> {
     let mut input = File::from(std::io::stdout().as_fd().try_clone_to_owned()?);
     input.rewind()?;
     let mut command = job.program.as_ref().map_or_else(own_command, |program| Ok(Command::new(program)))?;
@@ -110,12 +110,12 @@ fn run(job: &Job, sweep: &UnixStream, mut bell: &UnixStream) -> std::io::Result<
     let wanted = |time| if time <= job.limit { job.checks } else { 0 };
     let stopped = loop {
         let pause = next_sample.min(job.limit + job.grace).saturating_sub(start.elapsed());
-        let [out, errors, is_abandoned, has_rung] =
-            ready([descriptor(&pipes[0]), descriptor(&pipes[1]), sweep.as_raw_fd(), bell.as_raw_fd()], pause);
+        let [out, errors, is_abandoned, was_woken] =
+            ready([descriptor(&pipes[0]), descriptor(&pipes[1]), sweep.as_raw_fd(), wake_up.as_raw_fd()], pause);
         for stream in (0..2).filter(|&stream| [out, errors][stream]) {
-            listen(&mut pipes[stream], stream, &mut transcript, wanted(start.elapsed()));
+            read_output(&mut pipes[stream], stream, &mut transcript, wanted(start.elapsed()));
         }
-        if has_rung && bell.read(&mut [0; 64]).is_ok() && tree::has_ended(pid) {
+        if was_woken && wake_up.read(&mut [0; 64]).is_ok() && tree::has_ended(pid) {
             break None;
         }
         if is_abandoned || start.elapsed() >= job.limit + job.grace {
@@ -132,7 +132,7 @@ fn run(job: &Job, sweep: &UnixStream, mut bell: &UnixStream) -> std::io::Result<
     let (status, usage) = tree::finish(pid);
     for (stream, pipe) in pipes.iter_mut().enumerate() {
         while ready([descriptor(pipe)], Duration::ZERO) == [true] {
-            listen(pipe, stream, &mut transcript, wanted(wall));
+            read_output(pipe, stream, &mut transcript, wanted(wall));
         }
         transcript.feed(stream, b"\n", wanted(wall));
     }
@@ -144,7 +144,8 @@ fn run(job: &Job, sweep: &UnixStream, mut bell: &UnixStream) -> std::io::Result<
         (None, None) => Ending::Exit(status.code().unwrap_or(1)),
     };
     if matches!(ending, Ending::Signal(libc::SIGTERM | libc::SIGKILL | libc::SIGINT | libc::SIGHUP)) {
-        // A scheduler ends a job by signalling its processes one by one. If the sweep is next, this was no crash.
+        // A batch scheduler ends a job by signalling its processes one by one. Wait to see whether the sweep is killed
+        // too, in which case this run must not be stored as a crash.
         ready([sweep.as_raw_fd()], Duration::from_millis(500));
     }
     Ok(Measured { ending, wall, cpu_seconds: usage.cpu_seconds, peak_kib, transcript })
@@ -152,12 +153,12 @@ fn run(job: &Job, sweep: &UnixStream, mut bell: &UnixStream) -> std::io::Result<
 
 pub fn serve() -> anyhow::Result<()> {
     let sweep = UnixStream::from(std::io::stdin().as_fd().try_clone_to_owned()?);
-    let bell = child_bell()?;
+    let wake_up = wake_up_socket()?;
     tree::adopt_orphans();
     // SAFETY: lowers a limit of this process, so that crashing runs do not fill the disk with core files.
     unsafe { libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 }) };
     for line in BufReader::new(&sweep).lines().map_while(Result::ok) {
-        let result = run(&serde_json::from_str(&line)?, &sweep, &bell).map_err(|error| error.to_string());
+        let result = run(&serde_json::from_str(&line)?, &sweep, &wake_up).map_err(|error| error.to_string());
         if (&sweep).write_all((serde_json::to_string(&result)? + "\n").as_bytes()).is_err() {
             break;
         }

@@ -3,7 +3,7 @@
 use super::row::Answer;
 use serde::{Deserialize, Serialize};
 
-/// Starts the line on which a step of wlog hands back JSON.
+/// Starts the line on which a step of wlog returns JSON.
 pub const RECORD: &str = "; record ";
 const MAX_LINE: usize = 1000;
 const MAX_RECORD: usize = 10_000;

@@ -11,7 +11,7 @@ use crate::techniques::{Context, Evidence};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-/// The search for a proof may take so many times the work of the verdict, and this much more.
+/// The search for a proof may take `FACTOR` times the work of the verdict, plus `BASE`.
 const FACTOR: u64 = 20;
 const BASE: Work = units(3_000_000);
 /// How long a proof that is found may take to write, past the time limit.
@@ -22,7 +22,7 @@ impl Session<'_> {
         let options = self.check_options();
         let effort = options.effort.map_or(BASE + FACTOR * took, units);
         let context = options.context(&premises.store.symbols, budget.clone());
-        // Its work is not that of the verdict.
+        // The search has a recorder of its own, so that its work is not counted as work of the verdict.
         let search = || {
             let budget = budget.renewed(effort);
             let context = Context { budget, recorder: Default::default(), ..context };
@@ -31,7 +31,8 @@ impl Session<'_> {
         work::task(0, || catch_unwind(AssertUnwindSafe(search)).ok()?).0
     }
 
-    /// `took` is the work of the verdict, and the budget is what that has left of the check's time.
+    /// Adds the proof of an unsat check to the certificate, if one is wanted. `took` is the work of the verdict, and
+    /// `budget` is what remains of the check's time.
     pub(super) fn certify(&mut self, check: &Tree, took: Work, budget: &Budget) {
         let Some(mut certificate) = self.certificate.take() else { return };
         let budget = &budget.watching(&self.gauge);

@@ -1,4 +1,7 @@
-//! One check: a glance by wlog alone, then the race, and the reply.
+//! One satisfiability check, from the command to its reply.
+//!
+//! wlog first makes a short attempt on the calling thread. If that decides nothing, the solver runs beside wlog's
+//! portfolio (`supervise.rs`), and the first verdict is the answer.
 
 mod certify;
 mod portfolio;
@@ -9,7 +12,7 @@ mod worker;
 
 use super::stack::assertions::Posed;
 use super::stack::plain::is_plain_check;
-use super::state::{CheckResult, Done, Last, Session};
+use super::state::{CheckResult, Done, LastCheck, Session};
 use crate::backend::{self, Entry, Fate, Kind, Purpose};
 use crate::budget::work::{Work, units};
 use crate::budget::{Budget, Stop};
@@ -24,30 +27,41 @@ use std::time::{Duration, Instant};
 use supervise::{HEAD_START, Winner};
 
 /// How long wlog works before any thread or process starts. That spares an easy check the start of a solver, which for
-/// Yices or z3 takes several times as long. Any other check is late by as much.
-const GLANCE: Duration = Duration::from_millis(4);
-/// The same without a solver, where the outcome must not depend on the clock.
-const GLANCE_ALONE: Work = units(4000);
-/// With more atoms than this, one step could take longer than that.
-const MAX_GLANCED: usize = 20_000;
-/// About what it takes to start a solver, and for it to read a byte. It may go on for as long as its restart would
-/// take with a check that is already answered, but no longer than a client would notice.
+/// Yices or z3 takes several times as long. Every other check is delayed by this time.
+const FIRST_ATTEMPT_TIME: Duration = Duration::from_millis(4);
+/// The limit of the first attempt if there is no solver. It is counted work, since the outcome must then not depend on
+/// the clock.
+const FIRST_ATTEMPT_WORK: Work = units(4000);
+/// A problem with more atoms gets no first attempt, since a single step could exceed the limit.
+const FIRST_ATTEMPT_MAX_ATOMS: usize = 20_000;
+/// About the time to start a solver, and the time for it to read one byte. A solver may go on with a check that wlog
+/// has answered for as long as a restart would take, up to `MAX_GRACE`.
 const RESTART: Duration = Duration::from_millis(5);
 const REREADING: Duration = Duration::from_nanos(100);
 const MAX_GRACE: Duration = Duration::from_millis(50);
 /// The variables that earlier checks may leave behind outside any scope, before they are forgotten.
 const MAX_UNUSED_VARIABLES: usize = 256;
 
+/// The result of a check, and where it came from.
+struct Decision {
+    outcome: CheckResult,
+    /// Who decided the check, as in [`Check::by`].
+    by: &'static str,
+    /// The solver's reply, which is printed unchanged. Without one, wlog prints the verdict itself.
+    reply: Option<String>,
+}
+
 impl Session<'_> {
-    /// The problem of a check that wlog may begin on this thread: any without a solver, and else a plain one.
+    /// The problem of a check, if wlog may begin it on this thread. With a solver, all commands must be plain and
+    /// already read.
     fn pose_at_once(&mut self, check: &Tree, budget: &Budget) -> Done<Option<Posed>> {
         let budget = budget.watching(&self.gauge);
-        if self.mirror.is_none() {
+        if self.backend.is_none() {
             check.demand_readable()?;
             return Ok(self.stack.read_all(&budget).pose(check, &[], &self.check_options(), &budget)?);
         }
-        let is_plain = is_plain_check(check.root()) || !self.is_copy();
-        if !is_plain || self.keeping_back().is_none() || !self.stack.is_within(0) {
+        let is_plain = is_plain_check(check.root()) || !self.imitates_solver();
+        if !is_plain || self.deferral_budget().is_none() || !self.stack.is_within(0) {
             return Ok(None);
         }
         let stack = self.stack.read(&Budget::unlimited().at_most(Duration::ZERO), Budget::unlimited);
@@ -55,11 +69,12 @@ impl Session<'_> {
         Ok(stack.and_then(|mut stack| stack.pose(check, &[], &self.check_options(), &budget).ok()?))
     }
 
-    /// Collecting a long script's assertions takes about a third as long as reading them did.
+    /// Whether too little time is left even to collect a long script's assertions, which takes about a third as long as
+    /// reading them did.
     fn is_too_late(&self, budget: &Budget) -> bool {
-        self.mirror.is_none()
-            && budget.remaining().is_some_and(|left| left <= self.pace.spent / 3)
-            && self.stack.read_all(budget).script.entries.len() > MAX_GLANCED
+        self.backend.is_none()
+            && budget.remaining().is_some_and(|left| left <= self.reading.spent / 3)
+            && self.stack.read_all(budget).script.entries.len() > FIRST_ATTEMPT_MAX_ATOMS
     }
 
     fn decide(&mut self, check: &Arc<Tree>) -> Done<(Winner, Progress)> {
@@ -68,71 +83,117 @@ impl Session<'_> {
             return Ok((Winner::Nobody(Stop::Interrupted, self.options.solver.is_some()), Progress::default()));
         }
         let mut posed = self.pose_at_once(check, &budget)?;
-        let mut glanced = Progress::default();
+        let mut first_progress = Progress::default();
         if let Some(Posed { problem, context, .. }) = &mut posed {
-            let is_small = problem.before().atoms <= MAX_GLANCED;
-            let glance = match self.mirror {
-                Some(_) => context.budget.at_most(GLANCE),
-                None => context.budget.with_work(GLANCE_ALONE),
+            let is_small = problem.before().atoms <= FIRST_ATTEMPT_MAX_ATOMS;
+            let limit = match self.backend {
+                Some(_) => context.budget.at_most(FIRST_ATTEMPT_TIME),
+                None => context.budget.with_work(FIRST_ATTEMPT_WORK),
             };
-            let found = is_small.then(|| problem.glance(&context.with(glance)));
+            let found = is_small.then(|| problem.glance(&context.with(limit)));
             let after = if is_small { problem.after() } else { problem.before() };
-            glanced = Progress { before: problem.before(), after, gap: problem.gap(), ..glanced };
+            first_progress = Progress { before: problem.before(), after, gap: problem.gap(), ..first_progress };
             if let Some(Ok(found @ (Found::Sat(..) | Found::Unsat(_)))) = found {
-                return Ok((Winner::Portfolio(Win::Own(found)), glanced));
+                return Ok((Winner::Portfolio(Win::Own(found)), first_progress));
             }
         }
         if budget.check().is_err() {
-            return Ok((Winner::Nobody(Stop::Interrupted, false), glanced));
+            return Ok((Winner::Nobody(Stop::Interrupted, false), first_progress));
         }
         let (winner, progress) = self.supervise(check, posed, &budget)?;
-        Ok((winner, progress.unwrap_or(glanced)))
+        Ok((winner, progress.unwrap_or(first_progress)))
     }
 
     pub(super) fn explain(&self, words: &str) {
         self.options.context(&Symbols::default(), Budget::unlimited()).explain(|| words.into());
     }
 
+    /// Carries out `check-sat`, `check-sat-assuming` or another check, and prints its reply.
+    ///
+    /// The replies to all earlier commands are printed first. If the result is `Ok`, one of these holds:
+    ///
+    /// - The check has a verdict, which is printed, added to the summary, and kept in `last` for later questions. It is
+    ///   a solver's verdict, or wlog's `sat` with a checked model, or wlog's `unsat` for a consequence of the
+    ///   assertions, or `unknown`.
+    /// - The solver has refused the check, and its reply is printed.
+    ///
+    /// The solver is still working on the check afterwards only under a resource limit (`resources.rs`).
     pub fn check(&mut self, check: &Arc<Tree>) -> Done {
-        let start = Instant::now();
-        self.checks += 1;
-        self.settle()?;
-        self.make_way(check.name())?;
-        self.reset_solver_for_resource_limit()?;
-        if self.stack.forget_unused(MAX_UNUSED_VARIABLES) {
-            self.last = None;
-        }
-        let has_labels = self.define_labels(check)?;
-        self.pace.spent += start.elapsed();
+        let has_labels = self.prepare_check(check)?;
         let start = Instant::now();
         let limit = self.time_left();
         let work_before = self.options.recorder.work();
         let (winner, progress) = self.decide(check)?;
         let work = self.options.recorder.work() - work_before;
-        self.pace.restart();
+        self.reading.restart();
         self.is_solver_quick = matches!(winner, Winner::Solver(_)) && start.elapsed() < 2 * HEAD_START;
-        let was_short = self.gauge.was_short.swap(false, Ordering::Relaxed);
-        if was_short {
+        let lacked_memory = self.note_reached_limits(&winner, &limit);
+        let Decision { outcome, by, reply } = self.accept_winner(winner, &progress, work, lacked_memory);
+        let repeatable = if has_labels { self.log_labels(check) } else { check.clone() };
+        if matches!(outcome, CheckResult::FromSolver(None)) {
+            return self.show_refusal(check, &reply.unwrap_or_default());
+        }
+        let verdict = outcome.verdict();
+        self.add_to_summary(verdict, by, &progress);
+        self.set_last_check(repeatable, outcome);
+        match reply {
+            Some(reply) => self.show(&reply),
+            None => self.announce(verdict),
+        }?;
+        self.keep_outcome()?;
+        if verdict == Verdict::Unsat {
+            self.certify(check, work, &limit);
+        }
+        self.clear_expected_status();
+        Ok(())
+    }
+
+    /// Brings the solver and the assertion stack into a state in which they can take the check. The time counts as
+    /// reading. Returns whether the check defines labels.
+    fn prepare_check(&mut self, check: &Arc<Tree>) -> Done<bool> {
+        let start = Instant::now();
+        self.checks += 1;
+        self.flush_replies()?;
+        self.kill_solver_if_unfit(check.name())?;
+        self.reset_solver_for_resource_limit()?;
+        if self.stack.forget_unused(MAX_UNUSED_VARIABLES) {
+            self.last = None;
+        }
+        let has_labels = self.define_labels(check)?;
+        self.reading.spent += start.elapsed();
+        Ok(has_labels)
+    }
+
+    /// Notes in the statistics whether time or memory cut the check short. Returns whether memory did.
+    fn note_reached_limits(&self, winner: &Winner, limit: &Budget) -> bool {
+        let lacked_memory = self.gauge.was_short.swap(false, Ordering::Relaxed);
+        if lacked_memory {
             self.explain("memory: wlog stopped its own work at half of the limit");
         }
-        if was_short || limit.check().is_err() || matches!(winner, Winner::Nobody(Stop::Interrupted, _)) {
+        if lacked_memory || limit.check().is_err() || matches!(winner, Winner::Nobody(Stop::Interrupted, _)) {
             self.options.recorder.note_cut();
         }
+        lacked_memory
+    }
+
+    /// Turns the winner's answer into the result of the check. A constrained solver that has won becomes the
+    /// conversation's solver, since it has the model.
+    fn accept_winner(&mut self, winner: Winner, progress: &Progress, work: Work, lacked_memory: bool) -> Decision {
         let (outcome, by, reply) = match winner {
             Winner::Portfolio(Win::Own(Found::Unsat(by))) => (CheckResult::Refuted(work), by, None),
-            Winner::Portfolio(Win::Own(Found::Sat(witness, by))) => (CheckResult::Model(witness), by, None),
-            Winner::Portfolio(Win::Own(Found::Proposal(_))) => unreachable!("a proposal wins no race"),
-            Winner::Portfolio(Win::Confirmed(twin, facts, reply)) => {
-                if let Some(mirror) = &mut self.mirror {
-                    mirror.adopt(*twin);
+            Winner::Portfolio(Win::Own(Found::Sat(model, by))) => (CheckResult::Model(model), by, None),
+            Winner::Portfolio(Win::Own(Found::Proposal(_))) => unreachable!("a proposal decides no check"),
+            Winner::Portfolio(Win::Confirmed(duplicate, facts, reply)) => {
+                if let Some(backend) = &mut self.backend {
+                    backend.adopt(*duplicate);
                 }
                 (CheckResult::Facts(facts), "solver under wlog's values", Some(reply))
             }
-            Winner::Solver(reply) => (CheckResult::Solvers(backend::verdict(&reply)), "solver", Some(reply)),
+            Winner::Solver(reply) => (CheckResult::FromSolver(backend::verdict(&reply)), "solver", Some(reply)),
             Winner::Nobody(stop, has_failed) => {
                 self.summary.solver_errors |= has_failed;
                 let reason = match (stop, &progress.gap) {
-                    _ if was_short => "memout".into(),
+                    _ if lacked_memory => "memout".into(),
                     (Stop::Interrupted, _) => "timeout".into(),
                     (Stop::Exhausted, _) => "resourceout".into(),
                     (_, Some(gap)) => format!("incomplete: {gap}"),
@@ -141,11 +202,10 @@ impl Session<'_> {
                 (CheckResult::Unknown(reason, progress.incumbent.take()), "", None)
             }
         };
-        let repeatable = if has_labels { self.log_labels(check) } else { check.clone() };
-        if matches!(outcome, CheckResult::Solvers(None)) {
-            return self.show_refusal(check, &reply.unwrap_or_default());
-        }
-        let verdict = outcome.verdict();
+        Decision { outcome, by, reply }
+    }
+
+    fn add_to_summary(&mut self, verdict: Verdict, by: &'static str, progress: &Progress) {
         let by = if verdict == Verdict::Unknown { "" } else { by };
         if by.starts_with("solver") {
             self.explain(&format!("{by}: {verdict}"));
@@ -155,32 +215,28 @@ impl Session<'_> {
             self.summary.checks.clear();
         }
         self.summary.checks.push(Check::new(verdict, by, progress.before, progress.after));
+    }
+
+    fn set_last_check(&mut self, check: Arc<Tree>, outcome: CheckResult) {
         let optima = match &outcome {
-            CheckResult::Model(witness) | CheckResult::Unknown(_, Some(witness)) => witness.optima.clone(),
+            CheckResult::Model(model) | CheckResult::Unknown(_, Some(model)) => model.optima.clone(),
             _ => vec![],
         };
         let may_be_with_solver = self.has_resource_limit() && outcome.is_own();
-        let (shown, outside_core) = (vec![], vec![]);
-        self.last = Some(Last { check: repeatable, outcome, shown, outside_core, may_be_with_solver, optima });
-        match reply {
-            Some(reply) => self.show(&reply),
-            None => self.announce(verdict),
-        }?;
-        self.keep_outcome()?;
-        if verdict == Verdict::Unsat {
-            self.certify(check, work, &limit);
-        }
-        // cvc5 holds a status against one check only, so a process that starts later must not expect it.
+        self.last = Some(LastCheck { check, outcome, shown: vec![], outside_core: vec![], may_be_with_solver, optima });
+    }
+
+    /// cvc5 compares `:status` with one check only, so a process that starts later must not expect that status.
+    fn clear_expected_status(&mut self) {
         if self.kind() == Some(Kind::Cvc5) && self.settings.get(":status").is_some_and(|status| status != "unknown") {
             self.record(&Tree::own("(set-info :status unknown)"), Fate::Accepted);
         }
-        Ok(())
     }
 
     /// Defines the names that a check gives to terms in its assumptions. Returns whether there are any.
     fn define_labels(&mut self, check: &Arc<Tree>) -> Done<bool> {
         let has_labels = is_labelling_check(check.root());
-        if has_labels && self.mirror.is_some() {
+        if has_labels && self.backend.is_some() {
             self.stack.add(Entry { command: check.clone(), fate: Fate::Accepted, is_global: self.is_global() });
         } else if has_labels {
             let budget = self.time_left().watching(&self.gauge);
@@ -189,7 +245,8 @@ impl Session<'_> {
         Ok(has_labels)
     }
 
-    /// Has a solver that starts later define the labels of a check. Returns the check as that solver can repeat it.
+    /// Logs a check so that a solver which starts later defines its labels. Returns the check in a form that such a
+    /// solver can repeat, without defining them again.
     fn log_labels(&mut self, check: &Arc<Tree>) -> Arc<Tree> {
         self.record(check, Fate::Accepted);
         with_labels_as_terms(check.root()).map_or(check.clone(), Arc::new)
@@ -197,7 +254,7 @@ impl Session<'_> {
 
     /// The solver has refused a check. If wlog finds it malformed too, `wlog solve` says so in its own words.
     fn show_refusal(&mut self, check: &Tree, reply: &str) -> Done {
-        if !self.is_copy() {
+        if !self.imitates_solver() {
             let budget = self.time_left();
             let mut stack = self.stack.read_all(&budget);
             if stack.is_pure() {
@@ -208,22 +265,22 @@ impl Session<'_> {
         self.show_answer(reply)
     }
 
-    /// Gives a solver that is still at an answered check a moment to finish, and then kills it.
-    fn dismiss(&mut self) -> Done {
-        let Some(mirror) = self.mirror.as_mut().filter(|mirror| mirror.awaits(Purpose::Question)) else {
+    /// Gives a solver that is still working on an answered check a moment to finish, and kills it otherwise.
+    fn finish_or_kill_solver(&mut self) -> Done {
+        let Some(backend) = self.backend.as_mut().filter(|backend| backend.awaits(Purpose::Question)) else {
             return Ok(());
         };
-        let is_needed = mirror.has_answered() && !self.pace.is_past_last_check();
-        let grace = (RESTART + REREADING * mirror.log.bytes as u32).min(MAX_GRACE);
+        let is_needed = backend.has_answered() && !self.reading.is_past_last_check();
+        let grace = (RESTART + REREADING * backend.log.bytes as u32).min(MAX_GRACE);
         let grace = Budget::unlimited().at_most(if is_needed { grace } else { Duration::ZERO });
-        while mirror.awaits(Purpose::Question) && grace.check().is_ok() {
-            match mirror.poll() {
-                Ok(None) => backend::wait(mirror.process(), None, grace.remaining().unwrap_or_default()),
-                Ok(Some(reply)) if reply.purpose == Purpose::Kept && backend::has_error(&reply.text) => break,
+        while backend.awaits(Purpose::Question) && grace.check().is_ok() {
+            match backend.poll() {
+                Ok(None) => backend::wait(backend.process(), None, grace.remaining().unwrap_or_default()),
+                Ok(Some(reply)) if reply.purpose == Purpose::Deferred && backend::has_error(&reply.text) => break,
                 Ok(Some(_)) | Err(_) => {}
             }
         }
-        if self.mirror.as_ref().is_some_and(|mirror| mirror.awaits(Purpose::Question)) {
+        if self.backend.as_ref().is_some_and(|backend| backend.awaits(Purpose::Question)) {
             self.kill_solver()?;
         }
         Ok(())
@@ -232,19 +289,19 @@ impl Session<'_> {
     /// Prints wlog's own verdict, and what the solver would print with it.
     fn announce(&mut self, verdict: Verdict) -> Done {
         let status = self.settings.get(":status").and_then(Verdict::parse).filter(|&status| status != Verdict::Unknown);
-        if self.is_copy() && status.is_some_and(|status| status != verdict) {
-            // The solver complains of a status that the verdict contradicts.
+        if self.imitates_solver() && status.is_some_and(|status| status != verdict) {
+            // The solver reports an error if the verdict contradicts `:status`, so its own reply is needed.
             if let Some(reply) = self.await_solvers_verdict()? {
                 return self.show(&reply);
             }
             self.kill_solver()?;
-            if let Some(reply) = self.pin()?.filter(|reply| backend::verdict(reply) == Some(verdict)) {
+            if let Some(reply) = self.replay_own_result()?.filter(|reply| backend::verdict(reply) == Some(verdict)) {
                 return self.show(&reply);
             }
         }
         self.say(&verdict.to_string())?;
-        if !self.has_resource_limit() || self.pace.is_past_last_check() {
-            self.dismiss()?;
+        if !self.has_resource_limit() || self.reading.is_past_last_check() {
+            self.finish_or_kill_solver()?;
         }
         let dump = match verdict {
             Verdict::Sat if self.settings.get(":produce-models") == Some("false") => return Ok(()),

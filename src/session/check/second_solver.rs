@@ -1,6 +1,6 @@
-//! A fresh solver process on a problem that wlog has written, and the way from its values back to a checked model.
+//! A fresh solver process on a problem that wlog has written. Its values are turned back into a checked model.
 
-use super::worker::Smaller;
+use super::worker::ReducedProblem;
 use crate::algebra::Var;
 use crate::backend::{Kind, Launch, Process, Share, Solver};
 use crate::problem::{CHECKING, Found, SECOND_SOLVER, read_model};
@@ -11,13 +11,13 @@ const MAX_VERDICT: usize = 100;
 
 pub struct SecondSolver {
     pub process: Process,
-    smaller: Smaller,
+    smaller: ReducedProblem,
     vars: Vec<Var>,
     rounds: bool,
 }
 
 impl SecondSolver {
-    pub fn start(solver: &Solver, mut smaller: Smaller, share: Share) -> Option<SecondSolver> {
+    pub fn start(solver: &Solver, mut smaller: ReducedProblem, share: Share) -> Option<SecondSolver> {
         let launch = Launch { share: Some(share), ..Launch::default() };
         let mut process = Process::start(&solver.for_own_problem(), launch).ok()?;
         let written = &mut smaller.written;
@@ -32,7 +32,8 @@ impl SecondSolver {
         Some(SecondSolver { process, smaller, vars, rounds: solver.kind == Kind::Yices })
     }
 
-    /// `None` while it runs, and then what it has found, if that stands.
+    /// `None` while the solver runs. Afterwards `Some` of its answer, which is `None` unless it holds for the original
+    /// problem.
     pub fn poll(&mut self) -> Option<Option<Found>> {
         let is_running = self.process.pump() && self.process.incoming.len() < MAX_OUTPUT;
         let output = &self.process.incoming;
@@ -48,7 +49,7 @@ impl SecondSolver {
     }
 
     fn model(&self, reply: &str) -> Option<Found> {
-        let Smaller { reduction, context, .. } = &self.smaller;
+        let ReducedProblem { reduction, context, .. } = &self.smaller;
         let context = &context.with(context.budget.at_most(CHECKING));
         reduction.found(read_model(reply, &self.vars, &reduction.formula, self.rounds, context)?, context)
     }

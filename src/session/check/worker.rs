@@ -1,4 +1,4 @@
-//! wlog's deciders on threads of their own, so that the conversation keeps to its deadlines whatever they do.
+//! Runs wlog's techniques on threads of their own, so that the conversation meets its deadlines whatever they do.
 
 use crate::backend::{Feed, Share, Thread};
 use crate::budget::work::{Work, units};
@@ -14,9 +14,11 @@ use std::os::fd::{AsRawFd, RawFd};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
-/// A command that takes longer to read becomes a hole. Its reading outlasts the check, since the next needs it too.
+/// A command that takes longer to read is left uninterpreted. Reading may go on after the check has ended, since the
+/// next check needs the command too.
 const READING: Duration = Duration::from_secs(10);
-/// A second solver gets the problem after this part of the time at the latest, as far as it is rewritten by then.
+/// Rewriting may take the time limit divided by this number. A second solver then gets the problem as far as it has
+/// been rewritten.
 const PREPARING_PARTS: u32 = 3;
 /// The most work on a linear query under a resource limit. The verdict waits for all of it even if the solver gives up
 /// at once, so it must be too little to notice.
@@ -24,44 +26,45 @@ const LINEAR_WORK: Work = units(4000);
 const STACK: usize = 8 << 20;
 
 pub enum Event {
-    /// The size of the problem as it was read, what of the script it leaves out, and where its best model will be.
+    /// The size of the problem as it was read, the part of the script that it leaves out, and the place where the best
+    /// model so far is kept.
     Posed(Size, Option<String>, Incumbent),
-    /// Whether the query is [nonlinear](super::problem::Problem::is_nonlinear). It is sent only if there is a solver.
+    /// Whether the query is [nonlinear](crate::problem::Problem::is_nonlinear). It is sent only if there is a solver.
     Classified(bool),
     /// The size after rewriting, and the problems that each get a second solver.
-    Reduced(Size, Vec<Smaller>),
+    Reduced(Size, Vec<ReducedProblem>),
     /// Assertions under which the solver may find a model at once.
     Proposed(Vec<String>),
     Ended(Limited<Found>),
 }
 
-pub struct Smaller {
+pub struct ReducedProblem {
     pub reduction: Reduction,
     pub written: Written,
     pub context: Context,
 }
 
-pub struct Assignment {
+pub struct WorkerTask {
     pub stack: SharedStack,
     pub check: Arc<Tree>,
-    /// The problem, if the picture was up to date.
+    /// The problem, if the first attempt has already built it.
     pub posed: Option<Posed>,
     pub options: Options,
     pub budget: Budget,
-    /// Ends with the whole run.
+    /// The limit on reading commands, which is that of the whole run.
     pub reading: Budget,
     pub threads: usize,
-    /// Whether there is a solver, and whether a fresh one is worth its start even on the same problem.
     pub has_solver: bool,
+    /// Whether a second solver is worth starting even if rewriting changes nothing, because the first is incremental.
     pub wants_fresh_solver: bool,
-    /// Set under a [resource limit](super::resources). This work then bounds the deciders in place of any clock.
+    /// Set under a [resource limit](super::resources). This work then bounds the techniques in place of any clock.
     pub fixed_work: Option<Work>,
 }
 
 /// What the thread and its owner know of its priority.
 #[derive(Default)]
-struct Rank {
-    /// Set while the thread runs, since afterwards its number may be another's.
+struct ThreadPriority {
+    /// Set only while the thread runs, since afterwards its ID may be given to another thread.
     thread: Option<Thread>,
     share: Option<Share>,
 }
@@ -71,13 +74,13 @@ pub struct Worker {
     /// Has a byte for each event, so that one wait covers the worker and the processes.
     wake_up_pipe: PipeReader,
     budget: Budget,
-    rank: Arc<Mutex<Rank>>,
+    priority: Arc<Mutex<ThreadPriority>>,
 }
 
 struct Reporter {
     events: mpsc::Sender<Event>,
     wake_up: Feed,
-    rank: Arc<Mutex<Rank>>,
+    priority: Arc<Mutex<ThreadPriority>>,
 }
 
 impl Reporter {
@@ -87,21 +90,22 @@ impl Reporter {
         }
     }
 
-    fn enrol(&self) {
-        if let Ok(mut rank) = self.rank.lock() {
-            rank.thread = Thread::current();
-            rank.share.zip(rank.thread).into_iter().for_each(|(share, thread)| share.give_thread(thread));
+    /// Registers the calling thread as the worker, and lowers its priority if that has already been asked for.
+    fn register(&self) {
+        if let Ok(mut priority) = self.priority.lock() {
+            priority.thread = Thread::current();
+            priority.share.zip(priority.thread).into_iter().for_each(|(share, thread)| share.give_thread(thread));
         }
     }
 }
 
 impl Drop for Reporter {
     fn drop(&mut self) {
-        self.rank.lock().into_iter().for_each(|mut rank| rank.thread = None);
+        self.priority.lock().into_iter().for_each(|mut priority| priority.thread = None);
     }
 }
 
-impl Assignment {
+impl WorkerTask {
     fn pose(&mut self) -> Limited<Posed> {
         if let Some(posed) = self.posed.take() {
             return Ok(posed);
@@ -133,16 +137,16 @@ impl Assignment {
             let smaller = reduction.into_iter().chain(sufficient).filter(is_wanted).filter_map(|reduction| {
                 let written = reduction.write(context).ok()?;
                 let context = self.options.context(&context.symbols, self.reading.clone());
-                Some(Smaller { reduction, written, context })
+                Some(ReducedProblem { reduction, written, context })
             });
             reporter.report(Event::Reduced(problem.after(), smaller.collect()));
-            let witness = match problem.run(may_propose && self.has_solver, context)? {
-                Found::Proposal(witness) => witness,
+            let model = match problem.run(may_propose && self.has_solver, context)? {
+                Found::Proposal(model) => model,
                 found => return Ok(found),
             };
             let dialect = self.options.solver_dialect();
             let stack = self.stack.read(&self.budget, || self.reading.at_most(READING));
-            let facts = witness.facts(&stack.ok_or(Stop::Interrupted)?.script, dialect, &context.budget);
+            let facts = model.facts(&stack.ok_or(Stop::Interrupted)?.script, dialect, &context.budget);
             reporter.report(Event::Proposed(facts));
             problem.run(false, context)
         })
@@ -150,30 +154,31 @@ impl Assignment {
 }
 
 impl Worker {
-    /// With a `share`, it yields from the start.
-    pub fn start(mut task: Assignment, share: Option<Share>) -> std::io::Result<Worker> {
+    /// Starts the thread. With a `share`, its priority is lowered from the start.
+    pub fn start(mut task: WorkerTask, share: Option<Share>) -> std::io::Result<Worker> {
         let (sender, events) = mpsc::channel();
         let (wake_up_pipe, wake_up) = Feed::open()?;
-        let rank = Arc::new(Mutex::new(Rank { thread: None, share }));
-        let reporter = Reporter { events: sender, wake_up, rank: rank.clone() };
+        let priority = Arc::new(Mutex::new(ThreadPriority { thread: None, share }));
+        let reporter = Reporter { events: sender, wake_up, priority: priority.clone() };
         task.budget = task.budget.child();
         let budget = task.budget.clone();
         std::thread::Builder::new().stack_size(STACK).spawn(move || {
-            reporter.enrol();
+            reporter.register();
             reporter.report(Event::Ended(task.run(&reporter)));
         })?;
-        Ok(Worker { events, wake_up_pipe, budget, rank })
+        Ok(Worker { events, wake_up_pipe, budget, priority })
     }
 
-    /// Lowers it, once. Threads that it has started keep their priority.
+    /// Lowers the worker's priority, unless that has been done. Threads that it has already started keep their
+    /// priority.
     pub fn lower(&self, share: Share) {
-        if let Some(mut rank) = self.rank.lock().ok().filter(|rank| rank.share.is_none()) {
-            rank.share = Some(share);
-            rank.thread.into_iter().for_each(|thread| share.give_thread(thread));
+        if let Some(mut priority) = self.priority.lock().ok().filter(|priority| priority.share.is_none()) {
+            priority.share = Some(share);
+            priority.thread.into_iter().for_each(|thread| share.give_thread(thread));
         }
     }
 
-    /// Waits at most so long for the deciders to end, and returns the answer if they still had one.
+    /// Waits at most `patience` for the techniques to end, and returns their answer if they have one.
     pub fn await_end(self, patience: Duration) -> Option<Found> {
         let waiting = Budget::unlimited().at_most(patience);
         loop {
@@ -199,6 +204,6 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         self.budget.cancel();
-        self.lower(Share::of_deciders(1));
+        self.lower(Share::of_techniques(1));
     }
 }

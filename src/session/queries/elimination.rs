@@ -1,6 +1,6 @@
-//! The commands that ask for an elimination: cvc5's `get-qe` and z3's `(apply qe)`.
+//! The commands that ask for quantifier elimination: cvc5's `get-qe` and z3's `(apply qe)`.
 //!
-//! In front of a solver that has the command, wlog gets a short try, and the solver gets what keeps a quantifier.
+//! If the solver has the command, wlog makes a short attempt first, and passes the command on if a quantifier remains.
 
 use crate::backend::Kind;
 use crate::budget::Budget;
@@ -16,7 +16,8 @@ use crate::smtlib::{Entry, Role, Script, Sexp, Token, Tree, is_declaration, is_o
 use crate::techniques::Context;
 use std::sync::Arc;
 
-/// The work before a solver is asked, and the part of a time limit. Nearly all that wlog can eliminate takes less.
+/// The limits of the attempt before a solver is asked: this much work, and the time limit divided by
+/// `PARTS_BEFORE_SOLVER`. Nearly every elimination that wlog can do takes less.
 const BEFORE_SOLVER: Work = units(2_000_000);
 const PARTS_BEFORE_SOLVER: u32 = 2;
 
@@ -53,12 +54,12 @@ fn depth_of(command: Sexp) -> Option<usize> {
 struct Question {
     formula: Formula,
     known: Formula,
-    /// For a goal, the assertions that go along as they are written.
+    /// For `apply`, the assertions that are copied to the resulting goal unchanged.
     as_written: Vec<String>,
 }
 
 impl Question {
-    /// `None` if the term cannot be written with its holes.
+    /// `None` if the term has uninterpreted parts that cannot be written back.
     fn of_term(script: &mut Script, term: Sexp, budget: &Budget) -> Done<Option<Question>> {
         let reading = script.reading(term, budget)?.filter(|reading| script.can_write(&reading.formula));
         let known = script.entries.iter().filter_map(|entry| match &entry.role {
@@ -82,7 +83,7 @@ impl Question {
         let mut as_written = vec![];
         for (at, term) in stack.assertions() {
             match script.entries[at].abstracted().filter(|formula| script.can_write(formula)) {
-                Some(stack) => formulas.push(stack.clone()),
+                Some(formula) => formulas.push(formula.clone()),
                 None => as_written.push(term.text().into()),
             }
         }
@@ -97,26 +98,26 @@ impl Question {
 impl Session<'_> {
     /// Whether the solver is known to have the command.
     fn solver_has(&self, name: &str) -> bool {
-        self.mirror.is_some() && self.kind() == Some(if name == "apply" { Kind::Z3 } else { Kind::Cvc5 })
+        self.backend.is_some() && self.kind() == Some(if name == "apply" { Kind::Z3 } else { Kind::Cvc5 })
     }
 
     /// What the command asks, if wlog may answer it. A stand-in answers only what its solver would not refuse.
     fn question(&self, query: &Tree, stack: &mut AssertionStack, budget: &Budget) -> Done<Option<Question>> {
         let command = query.root();
         // The solver has accepted the earlier commands, plain or not, and only its options bear on this one.
-        let is_plain = !stack.has_unknown_option() && is_plain(command, &stack.script, stack.copied);
-        if stack.is_lost || !stack.is_unambiguous(command) || self.is_copy() && !is_plain {
+        let is_plain = !stack.has_unknown_option() && is_plain(command, &stack.script, stack.imitated);
+        if stack.is_lost || !stack.is_unambiguous(command) || self.imitates_solver() && !is_plain {
             return Ok(None);
         }
         if query.name() == "apply" {
             let question = depth_of(command).and_then(|_| Question::of_assertions(stack));
-            return Ok(question.filter(|question| !self.is_copy() || question.formula.is_quantified()));
+            return Ok(question.filter(|question| !self.imitates_solver() || question.formula.is_quantified()));
         }
         let [name, term] =
             command.exactly().ok_or_else(|| command.error(format!("expected ({} TERM)", query.name())))?;
         match Question::of_term(&mut stack.script, term, budget) {
             Err(_) if self.solver_has(name.text()) && !stack.is_pure() => Ok(None),
-            Err(_) if self.is_copy() => Ok(None),
+            Err(_) if self.imitates_solver() => Ok(None),
             question => question,
         }
     }
@@ -171,7 +172,7 @@ impl Session<'_> {
         let has_fallback = self.solver_has(query.name());
         let is_wanted = query.fault().is_none() && (query.name() != "apply" || depth_of(query.root()).is_some());
         let mut reply = Err(None);
-        if is_wanted && (has_fallback || !self.is_copy()) {
+        if is_wanted && (has_fallback || !self.imitates_solver()) {
             let limit = self.time_left().at_most(self.settings.limit().unwrap_or(PATIENCE));
             let budget = limit.share(if has_fallback { PARTS_BEFORE_SOLVER } else { 1 }).watching(&self.gauge);
             reply = self.own_elimination(query, &budget)?;
@@ -179,8 +180,8 @@ impl Session<'_> {
         match reply {
             Ok(text) => self.say(&text),
             Err(Some(cause)) if !has_fallback => self.refuse(query.root(), cause),
-            Err(_) if self.mirror.is_none() => self.say("unsupported"),
-            Err(_) => self.unpin().and_then(|()| self.forward(query)),
+            Err(_) if self.backend.is_none() => self.say("unsupported"),
+            Err(_) => self.kill_constrained_solver().and_then(|()| self.forward(query)),
         }
     }
 }

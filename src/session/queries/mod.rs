@@ -1,10 +1,10 @@
-//! The commands that change nothing, and who answers each.
+//! The commands that change nothing. Each is answered by wlog if it can, and otherwise by the solver.
 
 mod elimination;
 mod models;
 mod objectives;
 
-use super::changes::{SHARED, SOLVERS};
+use super::changes::{SHARED, SOLVER_ONLY};
 use super::output::{quoted, unquoted};
 use super::settings::EFFORTS;
 use super::settings::canonical;
@@ -24,17 +24,17 @@ pub fn is_query(name: &str) -> bool {
 }
 
 impl Session<'_> {
-    /// Whether wlog knows the whole script as it is, without reading on.
+    /// Whether there is no solver, or all commands in force are plain and have already been read.
     fn is_pure(&self) -> bool {
         let now = Budget::unlimited().at_most(Duration::ZERO);
-        self.mirror.is_none() || self.stack.read(&now, Budget::unlimited).is_some_and(|stack| stack.is_pure())
+        self.backend.is_none() || self.stack.read(&now, Budget::unlimited).is_some_and(|stack| stack.is_pure())
     }
 
     fn own_echo(&self, literal: &str) -> Option<String> {
         let is_cvc5 = self.kind() == Some(Kind::Cvc5);
         let is_simple =
             literal.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'\\') && !literal.contains("\"\"");
-        if self.is_copy()
+        if self.imitates_solver()
             && (self.is_solver_running() || !is_simple || is_cvc5 && self.settings.is_set(":print-success"))
         {
             return None;
@@ -43,28 +43,28 @@ impl Session<'_> {
             || self.settings.is_set(":smtlib2-compliant");
         match unquoted(literal) {
             Some(text) if !keeps_quotes => Some(text),
-            text => (text.is_some() || !self.is_copy()).then(|| literal.into()),
+            text => (text.is_some() || !self.imitates_solver()).then(|| literal.into()),
         }
     }
 
     fn own_option(&self, written: &str) -> Option<String> {
         let option = &*canonical(written);
         let value = match (option, self.settings.get(option)) {
-            (":regular-output-channel", Some(channel)) if self.is_copy() && self.kind() == Some(Kind::Z3) => {
+            (":regular-output-channel", Some(channel)) if self.imitates_solver() && self.kind() == Some(Kind::Z3) => {
                 return unquoted(channel);
             }
             (":regular-output-channel", Some(channel)) => channel,
-            _ if self.is_copy() => return None,
+            _ if self.imitates_solver() => return None,
             (_, Some(value)) => value,
             (":produce-models", _) => "true",
             (":print-success", _) => "false",
             (":regular-output-channel", _) => "\"stdout\"",
             (":diagnostic-output-channel", _) => "\"stderr\"",
-            _ if self.mirror.is_some() => return None,
+            _ if self.backend.is_some() => return None,
             (":random-seed" | ":verbosity" | ":timeout" | ":tlimit" | ":tlimit-per", _) => "0",
             _ if EFFORTS.contains(&option) => "0",
             (":pp.decimal-precision", _) => "10",
-            _ if SHARED.contains(&option) || SOLVERS.contains(&option) => "false",
+            _ if SHARED.contains(&option) || SOLVER_ONLY.contains(&option) => "false",
             _ => return None,
         };
         Some(value.into())
@@ -73,8 +73,10 @@ impl Session<'_> {
     fn own_reason(&self) -> Option<&str> {
         match self.last.as_ref().map(|last| &last.outcome) {
             Some(CheckResult::Unknown(reason, _)) => Some(reason),
-            Some(outcome) if outcome.is_own() => (!self.is_copy() || self.kind() == Some(Kind::Z3)).then_some(""),
-            _ if self.is_copy() => None,
+            Some(outcome) if outcome.is_own() => {
+                (!self.imitates_solver() || self.kind() == Some(Kind::Z3)).then_some("")
+            }
+            _ if self.imitates_solver() => None,
             Some(outcome) if outcome.verdict() == crate::Verdict::Unknown && self.is_solver_running() => None,
             _ => Some(""),
         }
@@ -83,10 +85,10 @@ impl Session<'_> {
     fn own_info(&self, key: &str) -> Option<String> {
         let value = match key {
             ":reason-unknown" => quoted(self.own_reason()?),
-            _ if self.is_copy() => return None,
+            _ if self.imitates_solver() => return None,
             ":assertion-stack-levels" if self.is_pure() => self.stack.read_all(&self.budget).script.depth().to_string(),
             ":error-behavior" => if self.is_interactive { "continued-execution" } else { "immediate-exit" }.into(),
-            _ if self.mirror.is_some() => return None,
+            _ if self.backend.is_some() => return None,
             ":name" => quoted("wlog"),
             ":version" => quoted(env!("CARGO_PKG_VERSION")),
             ":authors" => quoted("The wlog developers"),
@@ -105,7 +107,7 @@ impl Session<'_> {
         let argument = query.root().exactly().filter(|[_, argument]| argument.token() == wanted);
         let Some(key) = argument.map(|[_, argument]| argument.text()) else {
             let error = query.root().error(format!("{name} takes one {kind}"));
-            return if self.is_copy() { self.forward(query) } else { Err(error.into()) };
+            return if self.imitates_solver() { self.forward(query) } else { Err(error.into()) };
         };
         let answer = match name {
             "echo" => self.own_echo(key),
@@ -114,7 +116,7 @@ impl Session<'_> {
         };
         match answer {
             Some(answer) => self.say(&answer),
-            None if self.mirror.is_none() => self.say("unsupported"),
+            None if self.backend.is_none() => self.say("unsupported"),
             None if key == ":reason-unknown" => self.forward_about_check(query),
             None => self.forward(query),
         }
@@ -129,22 +131,22 @@ impl Session<'_> {
     }
 
     pub fn query(&mut self, query: &Arc<Tree>) -> Done {
-        self.settle()?;
-        if let Some(fault) = query.fault().filter(|_| self.mirror.is_none()) {
+        self.flush_replies()?;
+        if let Some(fault) = query.fault().filter(|_| self.backend.is_none()) {
             return Err(fault.clone().into());
         }
         match query.name() {
             "echo" | "get-info" | "get-option" => self.small_query(query),
             "get-model" | "get-value" | "get-assignment" | "eval" => self.model_query(query),
             "get-unsat-core" | "get-unsat-assumptions" => self.core_query(query),
-            "get-assertions" if !self.is_copy() && self.is_pure() => self.list_assertions(),
+            "get-assertions" if !self.imitates_solver() && self.is_pure() => self.list_assertions(),
             "get-qe" | "get-qe-disjunct" | "apply" => self.eliminate(query),
             "get-objectives" => self.list_objectives(query),
-            _ if self.mirror.is_none() => self.say("unsupported"),
+            _ if self.backend.is_none() => self.say("unsupported"),
             "get-proof" | "get-proof-graph" | "get-unsat-core-lemmas" => self.forward_about_proof(query),
-            "get-difficulty" | "get-learned-literals" => self.hand_over().and_then(|()| self.forward(query)),
+            "get-difficulty" | "get-learned-literals" => self.rerun_on_solver().and_then(|()| self.forward(query)),
             "labels" => self.forward_about_check(query),
-            _ => self.unpin().and_then(|()| self.forward(query)),
+            _ => self.kill_constrained_solver().and_then(|()| self.forward(query)),
         }
     }
 }

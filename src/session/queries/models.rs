@@ -1,17 +1,17 @@
-//! Questions about the last check. wlog answers those that it can about its own verdict. For any other, a solver gets
-//! wlog's result as further assertions, which makes its check trivial, and answers.
+//! Questions about the last check. If the verdict was wlog's, wlog answers the questions that it can. For any other
+//! question a solver repeats the check, constrained by wlog's result so that the check is trivial, and then answers.
 
 use crate::Verdict;
-use crate::backend::{self, Kind, Mirror, Purpose};
+use crate::backend::{self, Backend, Kind, Purpose};
 use crate::options::PATIENCE;
 use crate::problem::{CHECKING, ScriptModel, asked_terms};
 use crate::session::output::complaint;
 use crate::session::stack::cores::{self, Wanted};
-use crate::session::state::{CheckResult, Done, Last, Session};
+use crate::session::state::{CheckResult, Done, LastCheck, Session};
 use crate::smtlib::{Dialect, Sexp, Style, Token, Tree, symbol};
 use std::sync::Arc;
 
-/// The assertions that hold the terms in a reply to `get-value` at their values, where any solver can read those.
+/// An assertion `(= TERM VALUE)` for each pair in a reply to `get-value` whose value every solver can read.
 fn equations(reply: &str) -> Vec<String> {
     let Some(reply) = Tree::of(reply.into()) else { return vec![] };
     let is_portable = |item: Sexp| {
@@ -27,20 +27,21 @@ impl Session<'_> {
     fn repeat_check(&mut self, facts: Option<&[String]>) -> Done<Option<String>> {
         let Some(check) = self.last.as_ref().map(|last| last.check.clone()) else { return Ok(None) };
         self.kill_solver()?;
-        self.make_way(check.name())?;
-        let Some(mirror) = self.solver() else { return Ok(None) };
-        facts.into_iter().for_each(|facts| mirror.pin(facts));
+        self.kill_solver_if_unfit(check.name())?;
+        let Some(backend) = self.solver() else { return Ok(None) };
+        facts.into_iter().for_each(|facts| backend.constrain(facts));
         self.ask(&check)
     }
 
-    /// Brings a solver to the verdict that wlog gave, unless it is there. Returns its reply if it has run the check.
-    pub fn pin(&mut self) -> Done<Option<String>> {
-        let Some(mirror) = self.mirror.as_ref().filter(|mirror| !mirror.is_pinned()) else { return Ok(None) };
+    /// Has a solver repeat the last check, constrained to wlog's model, or by `false` after wlog's refutation. Returns
+    /// its reply, or `None` if it is already constrained or the verdict was not wlog's.
+    pub fn replay_own_result(&mut self) -> Done<Option<String>> {
+        let Some(backend) = self.backend.as_ref().filter(|backend| !backend.is_constrained()) else { return Ok(None) };
         let Some(last) = &self.last else { return Ok(None) };
         let budget = self.time_left().at_most(PATIENCE);
         let mut facts = match &last.outcome {
-            CheckResult::Model(witness) => {
-                witness.facts(&self.stack.read_all(&budget).script, mirror.solver.dialect(), &budget)
+            CheckResult::Model(model) => {
+                model.facts(&self.stack.read_all(&budget).script, backend.solver.dialect(), &budget)
             }
             CheckResult::Facts(facts) => facts.clone(),
             CheckResult::Refuted(_) => return self.repeat_check(Some(&["(assert false)".into()])),
@@ -49,35 +50,35 @@ impl Session<'_> {
         facts.extend(last.shown.iter().cloned());
         let reply = self.repeat_check(Some(&facts))?;
         if reply.as_deref().and_then(backend::verdict) != Some(Verdict::Sat) {
-            // What it has is only a candidate.
+            // The solver has not confirmed the model, so its values must not be shown.
             self.kill_solver()?;
         } else if let Some(last) = &mut self.last {
-            // Where the facts leave a value open, the user is from now on shown the solver's alone.
+            // The facts may leave values open. From now on only the solver's model is shown, so that all replies agree.
             last.outcome = CheckResult::Facts(facts);
             last.shown.clear();
         }
         Ok(reply)
     }
 
-    /// Lets the solver find the last verdict itself, for what only its own search can give.
-    pub fn hand_over(&mut self) -> Done {
+    /// Has the solver decide the last check without wlog's result, for questions that only its own search can answer.
+    pub fn rerun_on_solver(&mut self) -> Done {
         if self.last.as_ref().is_some_and(|last| last.outcome.is_own()) {
             let verdict = self.repeat_check(None)?.as_deref().and_then(backend::verdict);
-            self.last.iter_mut().for_each(|last| last.outcome = CheckResult::Solvers(verdict));
+            self.last.iter_mut().for_each(|last| last.outcome = CheckResult::FromSolver(verdict));
         }
         Ok(())
     }
 
-    /// Prints the solver's refusal of a question on why wlog's last check is unsat, if it refuses. Any other reply
-    /// would speak of the `false` that it was given.
+    /// Asks a constrained solver a question about wlog's refutation. If the solver refuses, prints the refusal and
+    /// returns `true`. Any other reply is dropped, since it would be about the `false` that the solver was given.
     fn is_refused(&mut self, query: &Arc<Tree>) -> Done<bool> {
-        self.pin()?;
+        self.replay_own_result()?;
         let Some(refusal) = self.ask(query)?.filter(|reply| backend::is_refusal(reply)) else { return Ok(false) };
         self.show_answer(&refusal).map(|()| true)
     }
 
     fn is_refuted(&self) -> bool {
-        matches!(self.last, Some(Last { outcome: CheckResult::Refuted(_), .. }))
+        matches!(self.last, Some(LastCheck { outcome: CheckResult::Refuted(_), .. }))
     }
 
     /// Passes on a question about a proof. The solver has to find one only if it would give it.
@@ -85,17 +86,17 @@ impl Session<'_> {
         if !self.is_refuted() {
             return self.forward_about_check(query);
         }
-        if self.is_refused(query)? { Ok(()) } else { self.hand_over().and_then(|()| self.forward(query)) }
+        if self.is_refused(query)? { Ok(()) } else { self.rerun_on_solver().and_then(|()| self.forward(query)) }
     }
 
     /// Passes on any other question about the last check.
     pub fn forward_about_check(&mut self, query: &Arc<Tree>) -> Done {
-        if self.mirror.is_none() {
+        if self.backend.is_none() {
             return self.say("unsupported");
         }
-        self.pin()?;
+        self.replay_own_result()?;
         let is_own = self.last.as_ref().is_some_and(|last| last.outcome.is_own());
-        if is_own && !self.mirror.as_ref().is_some_and(Mirror::is_pinned) {
+        if is_own && !self.backend.as_ref().is_some_and(Backend::is_constrained) {
             return self.refuse(query.root(), "the solver cannot complete wlog's model");
         }
         self.forward(query)
@@ -112,18 +113,18 @@ impl Session<'_> {
         let arguments = self.options.solver.iter().flat_map(|solver| &solver.arguments);
         let style = Style {
             dialect,
-            respells_terms: self.is_copy(),
-            omits_foreign: self.mirror.is_none(),
+            respells_terms: self.imitates_solver(),
+            omits_foreign: self.backend.is_none(),
             decimals: self.settings.decimals().filter(|_| dialect == Dialect::Z3),
             yices_definitions: dialect == Dialect::Yices
                 && arguments.into_iter().any(|flag| flag == "--smt2-model-format"),
         };
-        (!(self.settings.has_foreign_style() || self.is_copy() && is_refused)).then_some(style)
+        (!(self.settings.has_foreign_style() || self.imitates_solver() && is_refused)).then_some(style)
     }
 
     /// Reads the model that the solver has found for a plain script, and keeps it if it passes the exact check.
     fn fetch_model(&mut self) -> Done {
-        let Some(Last { check, outcome: CheckResult::Solvers(Some(Verdict::Sat)), .. }) = &self.last else {
+        let Some(LastCheck { check, outcome: CheckResult::FromSolver(Some(Verdict::Sat)), .. }) = &self.last else {
             return Ok(());
         };
         let check = check.clone();
@@ -141,20 +142,20 @@ impl Session<'_> {
         let Some(names) = names else { return Ok(()) };
         let mut values = Some(String::new());
         if !names.is_empty() {
-            self.mirror
+            self.backend
                 .iter_mut()
-                .for_each(|mirror| mirror.send_own(&format!("(get-value ({names}))"), Purpose::Question));
-            values = self.listen(Purpose::Question, &self.time_left())?;
+                .for_each(|backend| backend.send_own(&format!("(get-value ({names}))"), Purpose::Question));
+            values = self.await_replies(Purpose::Question, &self.time_left())?;
         }
         let script = &mut shared.read_all(&budget).script;
         let context = self.options.context(&script.env.store.symbols, self.time_left().at_most(CHECKING));
         let rounds = self.kind() == Some(Kind::Yices);
         let assumptions = script.assumptions(check.root(), &context.budget).ok();
-        let witness = assumptions.zip(values).and_then(|(assumptions, values)| {
+        let model = assumptions.zip(values).and_then(|(assumptions, values)| {
             ScriptModel::from_solver(script, &assumptions, &values, rounds, &context)
         });
-        if let (Some(witness), Some(last)) = (witness, &mut self.last) {
-            last.outcome = CheckResult::Fetched(witness);
+        if let (Some(model), Some(last)) = (model, &mut self.last) {
+            last.outcome = CheckResult::Fetched(model);
         }
         Ok(())
     }
@@ -167,12 +168,12 @@ impl Session<'_> {
         let (Some(last), Some(check)) = (&mut self.last, self.summary.checks.last_mut()) else { return Ok(()) };
         match (&mut last.outcome, self.options.kept_models) {
             (CheckResult::Unknown(reason, _), _) => check.reason = Some(reason.clone()),
-            (CheckResult::Model(witness) | CheckResult::Fetched(witness), Some(dialect)) => {
+            (CheckResult::Model(model) | CheckResult::Fetched(model), Some(dialect)) => {
                 let budget = self.budget.at_most(PATIENCE).watching(&self.gauge);
                 let script = &mut self.stack.read_all(&budget).script;
                 let context = self.options.context(&script.env.store.symbols, budget);
                 let style = Style { dialect, omits_foreign: true, ..Style::default() };
-                check.model = witness.answer(script, Tree::own("(get-model)").root(), style, &context)?;
+                check.model = model.answer(script, Tree::own("(get-model)").root(), style, &context)?;
             }
             _ => {}
         }
@@ -186,7 +187,7 @@ impl Session<'_> {
         let style = style.filter(|style| style.repeats(query.root()));
         let outcome = self.last.as_mut().map(|last| &mut last.outcome);
         let (
-            Some(CheckResult::Model(witness) | CheckResult::Fetched(witness) | CheckResult::Unknown(_, Some(witness))),
+            Some(CheckResult::Model(model) | CheckResult::Fetched(model) | CheckResult::Unknown(_, Some(model))),
             Some(style),
         ) = (outcome, style)
         else {
@@ -197,40 +198,40 @@ impl Session<'_> {
             return Ok(None);
         }
         let context = self.options.context(&stack.script.env.store.symbols, budget);
-        match witness.answer(&mut stack.script, query.root(), style, &context) {
-            Ok(None) if self.mirror.is_none() && context.budget.check().is_err() => {
+        match model.answer(&mut stack.script, query.root(), style, &context) {
+            Ok(None) if self.backend.is_none() && context.budget.check().is_err() => {
                 Ok(Some(complaint(&query.root().error("the time ran out"))))
             }
-            Err(_) if self.mirror.is_some() => Ok(None),
+            Err(_) if self.backend.is_some() => Ok(None),
             answer => Ok(answer?),
         }
     }
 
     /// `get-model`, `get-value`, `get-assignment` or `eval`.
     pub fn model_query(&mut self, query: &Arc<Tree>) -> Done {
-        if !self.is_copy() && self.settings.decimals().is_none() && self.style(query.name()).is_some() {
+        if !self.imitates_solver() && self.settings.decimals().is_none() && self.style(query.name()).is_some() {
             self.fetch_model()?;
         }
         if let Some(answer) = self.own_answer(query)? {
-            // Yices rounds, so its values are no facts.
-            let is_exact = query.name() == "get-value" && self.mirror.is_some() && self.dialect() != Dialect::Yices;
+            // Values in Yices's format are rounded, so they cannot be asserted.
+            let is_exact = query.name() == "get-value" && self.backend.is_some() && self.dialect() != Dialect::Yices;
             self.last.iter_mut().filter(|_| is_exact).for_each(|last| last.shown.extend(equations(&answer)));
             return Ok(self.output.write(&answer)?);
         }
         // After its own `unknown` the solver may have a candidate, or its best model so far.
         let outcome = self.last.as_ref().map(|last| &last.outcome);
-        let is_solvers_unknown = matches!(outcome, Some(CheckResult::Solvers(Some(Verdict::Unknown))));
-        if self.is_copy() || outcome.is_some_and(|outcome| outcome.verdict() == Verdict::Sat) {
+        let is_solvers_unknown = matches!(outcome, Some(CheckResult::FromSolver(Some(Verdict::Unknown))));
+        if self.imitates_solver() || outcome.is_some_and(|outcome| outcome.verdict() == Verdict::Sat) {
             return self.forward_about_check(query);
         }
         if is_solvers_unknown && self.is_solver_running() {
-            // That there is no model is an answer, whoever gives it.
+            // A reply that there is no model does not count as an error of the solver.
             let had_errors = self.summary.solver_errors;
             let done = self.forward(query);
             self.summary.solver_errors = had_errors;
             return done;
         }
-        if self.mirror.is_none() {
+        if self.backend.is_none() {
             self.check_terms(query)?;
         }
         self.refuse(query.root(), "model is not available")
@@ -250,18 +251,20 @@ impl Session<'_> {
         let option = if is_core { ":produce-unsat-cores" } else { ":produce-unsat-assumptions" };
         let mut is_enabled = self.settings.is_set(option);
         // Flags and other options can turn these on too.
-        if !is_enabled && self.is_refuted() && self.mirror.is_some() {
+        if !is_enabled && self.is_refuted() && self.backend.is_some() {
             if self.is_refused(query)? {
                 return Ok(());
             }
             is_enabled = true;
         }
         let refutation = match &self.last {
-            Some(Last { check, outcome: CheckResult::Refuted(took), .. }) if is_enabled => Some((check.clone(), *took)),
+            Some(LastCheck { check, outcome: CheckResult::Refuted(took), .. }) if is_enabled => {
+                Some((check.clone(), *took))
+            }
             _ => None,
         };
         let Some((check, took)) = refutation else {
-            return match self.mirror {
+            return match self.backend {
                 Some(_) => self.forward_about_check(query),
                 None if is_enabled => self.refuse(query.root(), "the last check was not unsat"),
                 None => self.refuse(query.root(), &format!("this needs (set-option {option} true)")),
@@ -272,14 +275,14 @@ impl Session<'_> {
         let mut stack = stack.read_all(&budget);
         if self.settings.is_set(":print-unsat-cores-full") || self.settings.is_set(":print-cores-full") || stack.is_lost
         {
-            self.hand_over()?;
+            self.rerun_on_solver()?;
             return self.forward(query);
         }
         // z3 lists the assumptions in a core too.
         let dialect = self.dialect();
         let wanted = Wanted { names: is_core, assumptions: !is_core || self.kind() == Some(Kind::Z3) };
         let options = self.check_options();
-        let Some(Last { outside_core, .. }) = &mut self.last else { return Ok(()) };
+        let Some(LastCheck { outside_core, .. }) = &mut self.last else { return Ok(()) };
         let core = cores::core(&mut stack, &check, wanted, outside_core, took, &options, &budget);
         match dialect {
             Dialect::Cvc5 if is_core => {
@@ -289,8 +292,8 @@ impl Session<'_> {
         }
     }
 
-    /// Ends a solver whose assertions are not just the user's, before a question that may depend on them.
-    pub fn unpin(&mut self) -> Done {
-        if self.mirror.as_ref().is_some_and(Mirror::is_pinned) { self.kill_solver() } else { Ok(()) }
+    /// Kills a constrained solver, before a question whose answer may depend on the added assertions.
+    pub fn kill_constrained_solver(&mut self) -> Done {
+        if self.backend.as_ref().is_some_and(Backend::is_constrained) { self.kill_solver() } else { Ok(()) }
     }
 }

@@ -3,25 +3,26 @@
 use crate::budget::{Budget, Limited};
 use crate::engine::Priority;
 use crate::problem::CHECKING;
-use crate::session::state::{Done, Last, Session};
+use crate::session::state::{Done, LastCheck, Session};
 use crate::smtlib::{Style, Tree};
 use std::sync::Arc;
 
 impl Session<'_> {
-    /// How the objectives relate. `None` leaves them to the solver, whose further checks then go through other models.
+    /// How several objectives are combined. `None` leaves them to the solver, for modes in which repeated checks
+    /// enumerate different models.
     pub fn priority(&self) -> Option<Priority> {
-        let is_unjudged = self.standing.as_ref().is_some_and(|standing| standing.flags.has_unknown);
+        let is_unjudged = self.stand_in.as_ref().is_some_and(|stand_in| stand_in.flags.has_unknown);
         match self.settings.get(":opt.priority") {
             None | Some("lex") if !is_unjudged => Some(Priority::Lexicographic),
-            Some("box") if self.mirror.is_none() => Some(Priority::Box),
+            Some("box") if self.backend.is_none() => Some(Priority::Box),
             _ => None,
         }
     }
 
     pub fn list_objectives(&mut self, query: &Arc<Tree>) -> Done {
         let optima = match &self.last {
-            Some(Last { optima, .. }) if !optima.is_empty() => &optima[..],
-            _ if self.mirror.is_some() => return self.forward_about_check(query),
+            Some(LastCheck { optima, .. }) if !optima.is_empty() => &optima[..],
+            _ if self.backend.is_some() => return self.forward_about_check(query),
             _ if self.stack.read_all(&self.budget).script.has_objectives() => &[],
             _ => return self.say("(objectives\n)"),
         };

@@ -1,7 +1,6 @@
-//! What wlog knows of the assertions that the solver has. Invariant: unless it is lost, the solver's assertions imply
-//! those of the script here, and are equivalent to them if that has no hole.
+//! wlog's own copy of the solver's assertion stack.
 
-use super::plain::{Copied, is_plain};
+use super::plain::{Imitated, is_plain};
 use crate::backend::{Entry, Fate};
 use crate::budget::Budget;
 use crate::problem::{Optimisation, Problem};
@@ -10,31 +9,43 @@ use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, is_objective, leve
 use crate::{Error, Options};
 use std::sync::Arc;
 
-/// What holds until a scope ends.
+/// A fact about the commands in force, which holds until their scope ends.
 #[derive(PartialEq)]
 enum Mark {
     /// A command was not plain.
     Foreign,
     /// An option was not plain, so it may change what the solver's commands do.
     UnknownOption,
-    /// Any model will not do, since the solver is to find the best.
+    /// There is an objective, so an arbitrary model does not answer a check.
     Objective,
     /// The solver has taken a declaration of this name that wlog could not, such as an overloading one.
     Ambiguous(String),
 }
 
+/// The declarations and assertions in force, as far as wlog understands them.
+///
+/// Given: each command that changes the solver's stack, in order. It comes through [`AssertionStack::follow`] if the
+/// solver has judged it, and through [`AssertionStack::apply`] otherwise.
+///
+/// Let S be the conjunction of the solver's assertions, and W that of the formulas in `script`. Unless `is_lost` is
+/// set:
+///
+/// - S implies W, so a refutation of W refutes the user's problem.
+/// - S is equivalent to W if no command or term was left uninterpreted.
+///
+/// If `is_lost` is set, nothing is known about S, and [`AssertionStack::pose`] gives no problem.
 #[derive(Default)]
 pub struct AssertionStack {
     pub script: Script,
-    pub copied: Copied,
-    /// With the depth at which each was made.
+    pub imitated: Imitated,
+    /// Each mark with the depth of the scope in which it was made.
     marks: Vec<(u64, Mark)>,
     /// Whether wlog no longer knows which assertions are in force.
     pub is_lost: bool,
     carried: PreviousSearch,
 }
 
-/// A check, ready for the deciders.
+/// A check that is ready for the techniques.
 pub struct Posed {
     pub problem: Problem,
     pub context: Context,
@@ -87,18 +98,19 @@ impl AssertionStack {
         Ok(is_applied)
     }
 
-    /// Applies a command if wlog may answer for it. If it fails only for want of time, the script may have a hole.
-    pub fn keep(&mut self, command: &Arc<Tree>, is_global: bool, budget: &Budget) -> bool {
+    /// Applies a command if it and all commands in force are plain. Returns whether it did. If the budget ends
+    /// meanwhile, the command may be left uninterpreted, and the caller must discard this stack.
+    pub fn apply_if_plain(&mut self, command: &Arc<Tree>, is_global: bool, budget: &Budget) -> bool {
         self.is_pure()
-            && is_plain(command.root(), &self.script, self.copied)
+            && is_plain(command.root(), &self.script, self.imitated)
             && self.apply(command, is_global, budget).is_ok()
     }
 
     pub fn note_if_foreign(&mut self, command: &Tree, is_global: bool) {
-        if command.name() == "set-option" && !is_plain(command.root(), &self.script, self.copied) {
+        if command.name() == "set-option" && !is_plain(command.root(), &self.script, self.imitated) {
             self.mark(Mark::UnknownOption, true);
         }
-        if self.is_pure() && !is_plain(command.root(), &self.script, self.copied) {
+        if self.is_pure() && !is_plain(command.root(), &self.script, self.imitated) {
             self.mark(Mark::Foreign, is_global || command.name().starts_with("set-"));
         }
     }
@@ -117,7 +129,7 @@ impl AssertionStack {
         let is_readable = *fate != Fate::Doubtful && self.is_unambiguous(command.root());
         match is_readable.then(|| self.apply(command, *is_global, budget)) {
             Some(Ok(true)) => {}
-            _ => self.leave_hole(command, *is_global),
+            _ => self.keep_uninterpreted(command, *is_global),
         }
     }
 
@@ -125,7 +137,7 @@ impl AssertionStack {
     fn follow_refusal(&mut self, command: &Arc<Tree>) {
         match command.name() {
             "assert" | "maximize" | "minimize" if command.root().exactly::<2>().is_none() => {
-                self.leave_hole(command, false)
+                self.keep_uninterpreted(command, false)
             }
             "pop" if levels(command.root()).is_ok_and(|count| count > self.script.depth()) => {}
             "pop" | "push" | "reset" | "reset-assertions" | "include" => self.is_lost = true,
@@ -133,8 +145,8 @@ impl AssertionStack {
         }
     }
 
-    /// For a command that the solver has taken, or may have, and wlog cannot.
-    fn leave_hole(&mut self, command: &Arc<Tree>, is_global: bool) {
+    /// Keeps as text a command that the solver has accepted, or may have, and that wlog cannot interpret.
+    fn keep_uninterpreted(&mut self, command: &Arc<Tree>, is_global: bool) {
         let name = command.name();
         self.mark(Mark::Foreign, is_global);
         match name {
@@ -155,7 +167,8 @@ impl AssertionStack {
         self.script.keep_objective(command);
     }
 
-    /// What wlog has to say of a command that the solver refuses: an error, or whether it finds the command plain.
+    /// wlog's own judgement of a command that the solver has refused. An error means that wlog refuses it too. `true`
+    /// means that the command is plain and valid, so the solver is at fault.
     pub fn judge(&mut self, command: &Arc<Tree>, budget: &Budget) -> Result<bool, Error> {
         let name = command.name();
         if !self.is_pure() {
@@ -167,7 +180,7 @@ impl AssertionStack {
             let is_malformed = name == "push" && levels(command.root()).is_err();
             return if is_too_deep || is_malformed { self.apply(command, false, budget) } else { Ok(false) };
         }
-        let is_plain = is_plain(command.root(), &self.script, self.copied);
+        let is_plain = is_plain(command.root(), &self.script, self.imitated);
         // The last model outlives a refused command, so this scope ends without forgetting any variable.
         self.apply(&Tree::own("(push 1)"), false, budget)?;
         let outcome = self.apply(command, false, budget);
@@ -192,8 +205,8 @@ impl AssertionStack {
         let priority = options.priority.filter(|_| self.has(&Mark::Objective) && without.is_empty());
         let optimisation =
             priority.and_then(|priority| Optimisation::of(&mut self.script, &assumptions, priority, &context));
-        // z3 finds linear optima itself, and has its own ways past one that is not attained.
-        let problem = match optimisation.filter(|optimisation| self.copied.is_none() || !optimisation.is_linear()) {
+        // A stand-in leaves linear objectives to z3, which has its own conventions for an optimum that is not attained.
+        let problem = match optimisation.filter(|optimisation| self.imitated.is_none() || !optimisation.is_linear()) {
             Some(optimisation) => Problem::optimising(optimisation),
             None => Problem::new(&mut self.script, &assumptions, without, &context),
         };

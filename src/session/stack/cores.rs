@@ -12,12 +12,13 @@ use crate::smtlib::{Sexp, Tree};
 use crate::{Options, engine};
 use rustc_hash::FxHashSet;
 
-/// One try may take so many times the work of the refutation, and this much more. All tries get so many tries' work.
+/// One attempt at a refutation may take `TRY_FACTOR` times the work of the first refutation, plus `TRY_BASE`. All
+/// attempts together may take `TRIES` times as much.
 const TRY_FACTOR: u64 = 2;
 const TRY_BASE: Work = units(50_000);
 const TRIES: u64 = 6;
 
-/// What may be left out.
+/// The kinds of candidate that the reply lists.
 #[derive(Clone, Copy)]
 pub struct Wanted {
     pub names: bool,
@@ -70,14 +71,15 @@ fn is_refuted(
     })
 }
 
-/// Leaves out what it can, by halves, so that a small core among many candidates takes few tries.
-fn shrink<T: Clone>(candidates: &[T], mut may_go: impl FnMut(&[T]) -> Option<bool>) -> Vec<T> {
-    let mut gone = vec![];
+/// Returns the candidates that can be removed together. `can_remove` tests a set of them, and gives `None` once its
+/// budget has ended. A group that cannot be removed is halved, so a small core among many candidates takes few tests.
+fn shrink<T: Clone>(candidates: &[T], mut can_remove: impl FnMut(&[T]) -> Option<bool>) -> Vec<T> {
+    let mut removed = vec![];
     let mut open = vec![candidates];
     while let Some(group) = open.pop().filter(|group| !group.is_empty()) {
-        match may_go(&[&gone[..], group].concat()) {
+        match can_remove(&[&removed[..], group].concat()) {
             None => break,
-            Some(true) => gone.extend_from_slice(group),
+            Some(true) => removed.extend_from_slice(group),
             Some(false) if group.len() == 1 => {}
             Some(false) => {
                 let (first, second) = group.split_at(group.len() / 2);
@@ -85,7 +87,7 @@ fn shrink<T: Clone>(candidates: &[T], mut may_go: impl FnMut(&[T]) -> Option<boo
             }
         }
     }
-    gone
+    removed
 }
 
 /// The names and assumptions that suffice for the refutation of `check`, which `took` so much work. The parts in
@@ -110,10 +112,10 @@ pub fn core(
     let one_try = TRY_BASE + TRY_FACTOR * took;
     let options = &options.clone().effort(options.effort.unwrap_or(u64::MAX).min(one_try / UNIT));
     let all_tries = budget.with_work(TRIES * one_try);
-    let gone = shrink(&candidates, |without| {
+    let removed = shrink(&candidates, |without| {
         all_tries.check().ok().map(|()| is_refuted(stack, &assumed, &[left_out, without].concat(), options, budget))
     });
-    left_out.extend(gone);
+    left_out.extend(removed);
     if budget.check().is_err() {
         options.recorder.note_cut();
     }

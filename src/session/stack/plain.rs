@@ -1,7 +1,7 @@
-//! Tells the commands that wlog may keep back from the solver: those that it understands in full.
+//! Recognises the *plain* commands, which wlog understands in full and may therefore defer.
 //!
-//! For a stand-in they must also be ones that the solver takes. Here a doubt costs only the start of a process, which
-//! the user would have had anyway. Sorts and scopes are checked by the reader.
+//! For a stand-in, the solver must also be certain to accept the command. A command in doubt is not plain: that costs
+//! only the start of a process, which the user would have had anyway. Sorts and scopes are checked by the reader.
 
 use crate::backend::Kind;
 use crate::smtlib::{Script, Sexp, Token};
@@ -24,8 +24,8 @@ const SWITCHES: [&str; 6] = [
 const Z3_COUNTS: [&str; 4] = [":timeout", ":rlimit", ":random-seed", ":pp.decimal_precision"];
 const CVC5_COUNTS: [&str; 2] = [":tlimit-per", ":seed"];
 
-/// The solver that is copied, if any.
-pub type Copied = Option<Kind>;
+/// The solver that a stand-in imitates, or `None` for `wlog solve`.
+pub type Imitated = Option<Kind>;
 
 /// What a logic allows.
 #[derive(Clone, Copy)]
@@ -37,17 +37,17 @@ struct Logic {
 impl Logic {
     const ALL: Logic = Logic { has_quantifiers: true, has_products: true };
 
-    /// `None` if the reals cannot be relied on in it.
-    fn named(name: Option<&str>, copied: Copied) -> Option<Logic> {
+    /// `None` if real arithmetic is not certain to be accepted in this logic.
+    fn named(name: Option<&str>, imitated: Imitated) -> Option<Logic> {
         let name = name.unwrap_or("ALL");
-        if copied.is_none() {
+        if imitated.is_none() {
             let has_reals = name == "ALL" || name.ends_with("RA") || name.ends_with("RDL");
             return has_reals.then_some(Logic::ALL);
         }
         let theories = name.strip_prefix("QF_").unwrap_or(name);
         match theories.strip_prefix("UF").unwrap_or(theories) {
             // cvc5 is strict about integers where it has them, and warns if there is no logic.
-            _ if name == "ALL" => (copied == Some(Kind::Z3)).then_some(Logic::ALL),
+            _ if name == "ALL" => (imitated == Some(Kind::Z3)).then_some(Logic::ALL),
             arithmetic @ ("NRA" | "LRA") => {
                 Some(Logic { has_quantifiers: theories == name, has_products: arithmetic == "NRA" })
             }
@@ -74,13 +74,13 @@ fn is_coefficient(term: Sexp) -> bool {
 struct Terms<'a> {
     script: &'a Script,
     logic: Logic,
-    copied: Copied,
+    imitated: Imitated,
     bound: FxHashSet<&'a str>,
     open: Vec<Sexp<'a>>,
 }
 
 impl<'a> Terms<'a> {
-    /// Takes in `((NAME PART)...)`, where each part is a sort or else a term.
+    /// Binds the names in `((NAME PART)...)`. Each part is a sort if `has_sorts` is set, and otherwise a term.
     fn bind(&mut self, list: Sexp<'a>, has_sorts: bool) -> Option<()> {
         list.items().try_for_each(|pair| {
             let [name, part] = pair.exactly()?;
@@ -105,9 +105,9 @@ impl<'a> Terms<'a> {
             _ => true,
         };
         let least = match () {
-            _ if CHAINED.contains(&head) => 1 + usize::from(self.copied.is_some()),
+            _ if CHAINED.contains(&head) => 1 + usize::from(self.imitated.is_some()),
             _ if CONNECTIVES.contains(&head) || self.script.env.names.contains_key(head) => 1,
-            _ if EXTENSIONS.contains(&head) && self.copied.is_none() => 1,
+            _ if EXTENSIONS.contains(&head) && self.imitated.is_none() => 1,
             _ => return false,
         };
         is_linear && arguments().take(least).count() == least
@@ -143,7 +143,7 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// Whether a copied solver takes this option at the start of a script.
+/// Whether an imitated solver accepts this option at the start of a script.
 fn is_plain_option(option: &str, value: &str, kind: Kind) -> bool {
     let (switch, counts) = match kind {
         Kind::Z3 => (":pp.decimal", &Z3_COUNTS[..]),
@@ -154,7 +154,7 @@ fn is_plain_option(option: &str, value: &str, kind: Kind) -> bool {
         || option == ":diagnostic-output-channel" && matches!(value, "\"stdout\"" | "\"stderr\"")
 }
 
-/// A check whose assumptions are literals, as the standard has them.
+/// Whether the assumptions of a check are literals, as the standard requires.
 pub fn is_plain_check(check: Sexp) -> bool {
     let is_literal = |term: Sexp| match term.exactly() {
         Some([not, atom]) => not.text() == "not" && atom.symbol().is_some(),
@@ -167,11 +167,11 @@ pub fn is_plain_check(check: Sexp) -> bool {
     }
 }
 
-/// Judges a command that has yet to be applied to a script of plain commands.
-pub fn is_plain(command: Sexp, script: &Script, copied: Copied) -> bool {
+/// Whether a command is plain. `script` must consist of plain commands, and must not include this command yet.
+pub fn is_plain(command: Sexp, script: &Script, imitated: Imitated) -> bool {
     let name = command.head().unwrap_or_default();
     let parts: Vec<Sexp> = command.items().skip(1).take(5).collect();
-    match (name, &parts[..], copied) {
+    match (name, &parts[..], imitated) {
         ("push" | "pop", [] | [_], _) | ("set-option" | "set-info" | "reset-assertions", _, None) => return true,
         ("reset-assertions", [], Some(kind)) => return kind == Kind::Z3 && script.depth() == 0,
         ("set-option", [option, value], Some(kind)) => return is_plain_option(option.text(), value.text(), kind),
@@ -181,14 +181,14 @@ pub fn is_plain(command: Sexp, script: &Script, copied: Copied) -> bool {
         ("set-info", [key, value], _) => return INFO.contains(&key.text()) && value.token() != Token::List,
         ("set-logic", [logic], _) => {
             let is_first = script.env.logic.is_none() && script.entries.is_empty() && script.depth() == 0;
-            return (is_first || copied.is_none()) && Logic::named(Some(logic.text()), copied).is_some();
+            return (is_first || imitated.is_none()) && Logic::named(Some(logic.text()), imitated).is_some();
         }
         _ => {}
     }
-    let Some(logic) = Logic::named(script.env.logic.as_deref(), copied) else { return false };
-    let mut terms = Terms { script, logic, copied, bound: FxHashSet::default(), open: vec![] };
+    let Some(logic) = Logic::named(script.env.logic.as_deref(), imitated) else { return false };
+    let mut terms = Terms { script, logic, imitated, bound: FxHashSet::default(), open: vec![] };
     // z3 refuses to define a name that is built in, and `1` as the body of a real function.
-    let is_result = |sort: Sexp| copied.is_none() && is_plain_sort(sort);
+    let is_result = |sort: Sexp| imitated.is_none() && is_plain_sort(sort);
     match (name, &parts[..]) {
         ("declare-const", &[_, sort]) => return is_plain_sort(sort),
         ("declare-fun", &[_, list, sort]) => return list.exactly::<0>().is_some() && is_plain_sort(sort),
@@ -214,7 +214,7 @@ mod tests {
     use std::sync::Arc;
 
     #[test]
-    fn what_a_solver_may_refuse_is_not_kept_back() {
+    fn what_a_solver_may_refuse_is_not_deferred() {
         let tree = |text: &str| Arc::new(Tree::of(text.into()).unwrap());
         for (logic, command, expected) in [
             ("QF_NRA", "(assert (let ((a (* x x))) (! (> a 1.) :named n)))", [true, true, true]),
@@ -236,7 +236,7 @@ mod tests {
             for start in [&format!("(set-logic {logic})"), "(declare-const x Real)"] {
                 script.apply(&tree(start), &Budget::unlimited()).unwrap();
             }
-            let judge = |copied| is_plain(tree(command).root(), &script, copied);
+            let judge = |imitated| is_plain(tree(command).root(), &script, imitated);
             assert_eq!([None, Some(Kind::Z3), Some(Kind::Cvc5)].map(judge), expected, "{logic}: {command}");
         }
     }

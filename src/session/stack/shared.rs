@@ -1,10 +1,10 @@
-//! Shares the [`AssertionStack`] between the conversation and wlog's deciders.
+//! Shares the [`AssertionStack`] between the conversation and the thread that runs the techniques.
 //!
-//! Reading terms takes time that the solver must not wait for. So while a solver runs, commands only queue up here, and
-//! whoever needs the drawing next reads them. A scope that ends before that is never read.
+//! Reading terms takes time that the solver must not wait for. So while a solver runs, commands are only queued here,
+//! and the next thread that needs the stack reads them. A scope that ends before then is never read.
 
 use super::assertions::AssertionStack;
-use super::plain::Copied;
+use super::plain::Imitated;
 use crate::backend::{Entry, Log};
 use crate::budget::Budget;
 use std::collections::VecDeque;
@@ -12,12 +12,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 
-/// The pause between two tries to get the drawing from a thread that is still reading.
+/// The pause between two attempts to lock the stack while another thread is reading commands into it.
 const RETRY: Duration = Duration::from_micros(500);
 
 #[derive(Default)]
 struct Queue {
-    /// These come first. A reader has taken them out of `new`, and stopped early.
+    /// Commands that a thread has taken out of `new` but has not read. They come before those in `new`.
     begun: VecDeque<Entry>,
     new: Log,
 }
@@ -33,10 +33,10 @@ struct Shared {
 pub struct SharedStack(Arc<Shared>);
 
 impl SharedStack {
-    /// The picture of a conversation with this log.
-    pub fn new(log: Log, copied: Copied, resets_as_z3: bool) -> SharedStack {
+    /// A stack in which the commands of `log` are queued.
+    pub fn new(log: Log, imitated: Imitated, resets_as_z3: bool) -> SharedStack {
         let mut stack = AssertionStack::default();
-        stack.copied = copied;
+        stack.imitated = imitated;
         stack.script.resets_as_z3 = resets_as_z3;
         let queue = Queue { begun: VecDeque::new(), new: log };
         SharedStack(Arc::new(Shared { stack: stack.into(), queue: queue.into(), is_lost: false.into() }))
@@ -50,12 +50,13 @@ impl SharedStack {
         self.queue().new.record(entry);
     }
 
-    /// Whether at most so many bytes are unread.
+    /// Whether at most this many bytes of commands are queued.
     pub fn is_within(&self, bytes: usize) -> bool {
         let queue = self.queue();
         queue.begun.is_empty() && queue.new.bytes <= bytes
     }
 
+    /// Notes that wlog no longer knows which assertions are in force. It needs no lock.
     pub fn lose(&self) {
         self.0.is_lost.store(true, Ordering::Relaxed);
     }
@@ -77,8 +78,8 @@ impl SharedStack {
         }
     }
 
-    /// Forgets the variables that no command in force uses, if there are more than `tolerated` and no thread is reading.
-    /// Returns whether it did. No earlier model may be used then.
+    /// Forgets the variables that no command in force uses, if there are more than `tolerated` and no thread is
+    /// reading. Returns whether it did. If so, no earlier model may be used.
     pub fn forget_unused(&self, tolerated: usize) -> bool {
         let stack = self.0.stack.try_lock().ok().filter(|stack| stack.script.unused_variables() > tolerated);
         stack.map(|mut stack| stack.script.forget_unused()).is_some()
@@ -92,8 +93,8 @@ impl SharedStack {
         queue.begun.pop_front()
     }
 
-    /// The drawing with all commands in it. No command is begun after `waiting` has ended, and one that outlasts the
-    /// budget from `each` leaves a hole.
+    /// Locks the stack and applies all queued commands. Returns `None` if `waiting` ends first, and the remaining
+    /// commands then stay queued. A command that outlasts its budget from `each` is left uninterpreted.
     pub fn read(&self, waiting: &Budget, each: impl Fn() -> Budget) -> Option<MutexGuard<'_, AssertionStack>> {
         let mut stack = self.lock(waiting)?;
         stack.is_lost |= self.is_lost();
@@ -109,7 +110,7 @@ impl SharedStack {
         Some(stack)
     }
 
-    /// The same, however late it is. What `budget` leaves no time for becomes a hole.
+    /// [`SharedStack::read`] without a limit on waiting. Commands that `budget` leaves no time for stay uninterpreted.
     pub fn read_all(&self, budget: &Budget) -> MutexGuard<'_, AssertionStack> {
         self.read(&Budget::unlimited(), || budget.clone()).expect("an unlimited wait does not end")
     }

@@ -3,7 +3,7 @@
 use super::merge::{Cell, Line, Results};
 use super::plots::{cactus, scatter};
 use super::tables::{Table, tables};
-use crate::sweep::row::Standing;
+use crate::sweep::row::Grade;
 use serde_json::{Value, json};
 
 fn escape(text: &str) -> String {
@@ -13,11 +13,11 @@ fn escape(text: &str) -> String {
 /// An entry as the page's script takes it: text, or text with a number to sort by, a class and a tooltip.
 fn entry(cell: &Option<Cell>) -> Value {
     let Some(cell) = cell else { return json!("") };
-    let Cell { row, standing } = cell;
-    match standing {
-        Standing::Solved => json!([format!("{} {:.3}", row.answer, row.wall_seconds), cell.par2(), "", row.by]),
-        Standing::Unsolved => json!([row.answer, cell.par2(), "unsolved", row.message]),
-        Standing::Wrong(words) => json!([format!("WRONG {}", row.answer), 2.0 * cell.par2(), "wrong", words]),
+    let Cell { row, grade } = cell;
+    match grade {
+        Grade::Solved => json!([format!("{} {:.3}", row.answer, row.wall_seconds), cell.par2(), "", row.by]),
+        Grade::Unsolved => json!([row.answer, cell.par2(), "unsolved", row.message]),
+        Grade::Wrong(words) => json!([format!("WRONG {}", row.answer), 2.0 * cell.par2(), "wrong", words]),
     }
 }
 

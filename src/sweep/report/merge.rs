@@ -1,6 +1,6 @@
 //! Merges stored rows into a grid: a line for each file, a column for each configuration, the latest row in each cell.
 
-use crate::sweep::row::{Config, Limits, Row, Standing, judge};
+use crate::sweep::row::{Config, Grade, Limits, Row, judge};
 use crate::sweep::{misuse, printable, store};
 use anyhow::Context;
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,12 +15,12 @@ pub struct Column {
 
 pub struct Cell {
     pub row: Row,
-    pub standing: Standing,
+    pub grade: Grade,
 }
 
 impl Cell {
     pub fn is_solved(&self) -> bool {
-        self.standing == Standing::Solved
+        self.grade == Grade::Solved
     }
 
     /// The wall time, or twice the limit if the file was not solved.
@@ -68,8 +68,8 @@ fn line(name: &str, mut rows: Vec<(usize, Row)>, columns: usize) -> Line {
     let standings = judge(&latest.values().collect::<Vec<_>>());
     let symmetry = [0, 1, 2].map(|kind| latest.values().find_map(|row| row.symmetry.dimensions()[kind]));
     let mut cells: Vec<_> = (0..columns).map(|_| None).collect();
-    for ((column, row), standing) in latest.into_iter().zip(standings) {
-        cells[column] = Some(Cell { row, standing });
+    for ((column, row), grade) in latest.into_iter().zip(standings) {
+        cells[column] = Some(Cell { row, grade });
     }
     Line { name: printable(name), family, symmetry, cells }
 }
@@ -129,8 +129,8 @@ impl Results {
 
     /// Each contradicted answer, in words.
     pub fn wrong(&self) -> impl Iterator<Item = String> {
-        self.lines.iter().flat_map(|line| line.cells.iter().flatten()).filter_map(|cell| match &cell.standing {
-            Standing::Wrong(words) => Some(printable(words)),
+        self.lines.iter().flat_map(|line| line.cells.iter().flatten()).filter_map(|cell| match &cell.grade {
+            Grade::Wrong(words) => Some(printable(words)),
             _ => None,
         })
     }

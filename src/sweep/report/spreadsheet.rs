@@ -2,7 +2,7 @@
 
 use super::merge::{Cell, Results};
 use crate::sweep::printable;
-use crate::sweep::row::Standing;
+use crate::sweep::row::Grade;
 
 const HEAD: &str = "file,family,configuration,answer,solved,wrong,by,wall_seconds,cpu_seconds,peak_memory_kib,\
     variables_before,atoms_before,variables_after,atoms_after,scale,translation,rotation,\
@@ -18,9 +18,7 @@ fn entries(cell: &Cell, family: &str, label: &str) -> Vec<String> {
     let row = &cell.row;
     let optional = |text: &Option<String>| inert(text.as_deref().unwrap_or_default());
     let mut entries = vec![inert(&row.file), inert(family), inert(label), row.answer.to_string()];
-    entries.extend(
-        [cell.is_solved(), matches!(cell.standing, Standing::Wrong(_))].map(|holds| u8::from(holds).to_string()),
-    );
+    entries.extend([cell.is_solved(), matches!(cell.grade, Grade::Wrong(_))].map(|holds| u8::from(holds).to_string()));
     entries.extend([
         optional(&row.by),
         row.wall_seconds.to_string(),

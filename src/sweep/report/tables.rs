@@ -2,7 +2,7 @@
 
 use super::merge::{Cell, Column, Line, Results};
 use crate::sweep::printable;
-use crate::sweep::row::Standing;
+use crate::sweep::row::Grade;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Table {
@@ -33,7 +33,7 @@ fn scores(results: &Results, lines: &[&Line], column: usize) -> Option<Vec<Strin
         vec![
             cells.len().to_string(),
             count(Cell::is_solved),
-            count(|cell| matches!(cell.standing, Standing::Wrong(_))),
+            count(|cell| matches!(cell.grade, Grade::Wrong(_))),
             count(|cell| cell.row.message.is_some()),
             format!("{:.3}", cells.iter().map(|cell| cell.par2()).sum::<f64>() / cells.len() as f64),
             only_by(column, results.baseline),

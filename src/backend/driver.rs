@@ -1,9 +1,6 @@
-//! A solver process that follows the user's own script, as it would without wlog.
-//!
-//! It starts only when it is first needed, and again after it was killed, from the log. Commands go out without waiting
-//! for the replies, which come back in the same order.
+//! Drives the solver process that gets the user's own script, as it would without wlog.
 
-use super::places::{Sent, translate};
+use super::positions::{Sent, translate};
 use super::replies::{Replies, excerpt};
 use super::spelling::Speller;
 use super::{Fate, Fault, Kind, Launch, Log, Process, Share, Solver};
@@ -26,13 +23,13 @@ const MAX_BATCH: usize = 256;
 /// What a batch of commands is for.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Purpose {
-    /// It only brings the solver up to date.
+    /// The batch only brings the solver up to date, and its reply is dropped.
     Hidden,
-    /// So does this, but wlog has answered for it, and expects no error.
-    Kept,
-    /// It changes the solver's state, and the reply is for the user.
+    /// The batch replays commands that wlog has already accepted, so no error is expected.
+    Deferred,
+    /// The batch changes the solver's state, and its reply is shown to the user.
     Change,
-    /// Somebody waits for the reply.
+    /// The caller waits for the reply, as for a check or `get-value`.
     Question,
 }
 
@@ -41,7 +38,7 @@ pub enum Purpose {
 pub struct Needs {
     pub has_several_checks: bool,
     pub may_ask_for_models: bool,
-    /// Its name, if it is no stream.
+    /// The name of the script, unless it is a stream.
     pub file: Option<Arc<str>>,
 }
 
@@ -57,9 +54,9 @@ pub struct Reply {
 }
 
 /// The end of a solver process.
-pub struct Gone {
+pub struct Termination {
     /// What it printed after its last whole reply.
-    pub last_words: Reply,
+    pub final_output: Reply,
     /// The changes that it had yet to reach.
     pub unanswered: Vec<Arc<Tree>>,
     pub status: Option<ExitStatus>,
@@ -69,7 +66,7 @@ pub struct Gone {
 struct Running {
     process: Process,
     replies: Replies,
-    /// The batches without a whole reply. Unless `is_open`, the last has its marker.
+    /// The batches whose reply is not complete. All have been sent their marker, except the last if `is_open` is set.
     awaited: VecDeque<Batch>,
     is_open: bool,
     arrived: VecDeque<String>,
@@ -77,10 +74,24 @@ struct Running {
     has_answered: bool,
     is_incremental: bool,
     has_checked: bool,
-    is_pinned: bool,
+    is_constrained: bool,
 }
 
-pub struct Mirror {
+/// A solver on the user's script, whose process may be killed and started again at any time.
+///
+/// Given: the caller records each change of state in `log`, and calls [`Backend::can_take`] before it sends a check or
+/// a change to the assertions.
+///
+/// Holds:
+///
+/// - [`Backend::start`] replays `log`, so a new process has the user's declarations, assertions and options. A process
+///   has other assertions only after [`Backend::constrain`].
+/// - Sending never blocks, and does nothing while no process runs. Commands go out in batches, each of which ends in an
+///   `echo` that marks the end of its reply.
+/// - [`Backend::poll`] returns one [`Reply`] for each batch, in the order of sending, with the error positions of the
+///   user's script. Once it has returned a [`Termination`], no process runs.
+/// - No change is lost: one without a reply is returned by [`Backend::kill`], or in the [`Termination`].
+pub struct Backend {
     pub solver: Solver,
     pub log: Log,
     /// Whether a scope was opened since the last `reset`, after which z3 uses another engine.
@@ -88,7 +99,7 @@ pub struct Mirror {
     needs: Needs,
     /// Whether a command has come that a solver takes only in its incremental mode.
     is_incremental: bool,
-    /// Set for a second solver, which yields to the first.
+    /// Set for a second solver, which runs at a lower priority than the first.
     share: Option<Share>,
     speller: Speller,
     running: Option<Running>,
@@ -121,9 +132,9 @@ impl Running {
     }
 }
 
-impl Mirror {
-    pub fn new(solver: Solver, needs: Needs) -> Mirror {
-        Mirror {
+impl Backend {
+    pub fn new(solver: Solver, needs: Needs) -> Backend {
+        Backend {
             solver,
             log: Log::whole(),
             has_pushed: false,
@@ -135,15 +146,16 @@ impl Mirror {
         }
     }
 
-    /// A second solver in the same state, which has not started.
-    pub fn twin(&self) -> Mirror {
+    /// A second solver with the same log and a lower priority. Its process has not started.
+    pub fn duplicate(&self) -> Backend {
         let share = Some(Share::of_second_solvers(1));
-        Mirror { log: self.log.clone(), share, ..Mirror::new(self.solver.clone(), self.needs.clone()) }
+        Backend { log: self.log.clone(), share, ..Backend::new(self.solver.clone(), self.needs.clone()) }
     }
 
-    /// What a process of its own says to one command, after which its output may go elsewhere.
-    pub fn try_apart(&self, command: &Arc<Tree>) -> String {
-        let mut apart = Mirror::new(self.solver.for_own_problem(), Needs::default());
+    /// The output of a separate process on this one command. It is read until the process exits, since the command may
+    /// redirect the marker.
+    pub fn ask_separate_process(&self, command: &Arc<Tree>) -> String {
+        let mut apart = Backend::new(self.solver.for_own_problem(), Needs::default());
         if apart.start().is_err() {
             return String::new();
         }
@@ -152,15 +164,15 @@ impl Mirror {
         loop {
             match apart.poll() {
                 Ok(_) => super::wait(apart.process(), None, Duration::MAX),
-                Err(gone) => return gone.last_words.text,
+                Err(termination) => return termination.final_output.text,
             }
         }
     }
 
-    /// Goes on with the process of a twin.
-    pub fn adopt(&mut self, twin: Mirror) {
-        self.running = twin.running;
-        self.speller = twin.speller;
+    /// Takes over the process of a [duplicate](Backend::duplicate).
+    pub fn adopt(&mut self, duplicate: Backend) {
+        self.running = duplicate.running;
+        self.speller = duplicate.speller;
     }
 
     pub fn process(&self) -> Option<&Process> {
@@ -176,8 +188,8 @@ impl Mirror {
     }
 
     /// Whether it has assertions that are not the user's.
-    pub fn is_pinned(&self) -> bool {
-        self.running.as_ref().is_some_and(|running| running.is_pinned)
+    pub fn is_constrained(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| running.is_constrained)
     }
 
     pub fn awaits(&self, purpose: Purpose) -> bool {
@@ -214,7 +226,7 @@ impl Mirror {
         let Some(running) = &self.running else { return true };
         let is_second = running.has_checked && (is_check(name) || name == "assert");
         self.is_incremental |= is_second;
-        !running.is_pinned && (running.is_incremental || !(is_second || needs_incremental(name)))
+        !running.is_constrained && (running.is_incremental || !(is_second || needs_incremental(name)))
     }
 
     /// Has each process that starts from now on run in the solver's incremental mode.
@@ -222,7 +234,7 @@ impl Mirror {
         self.is_incremental = true;
     }
 
-    /// z3 has models unless it is told otherwise.
+    /// The commands that come before the script. They turn models on, which z3 alone does by default.
     fn prelude(&self) -> &'static str {
         let turns_on_models = self.needs.may_ask_for_models && self.solver.kind != Kind::Z3;
         if turns_on_models { "(set-option :produce-models true)" } else { "" }
@@ -237,7 +249,7 @@ impl Mirror {
         }
         self.has_pushed = false;
         self.speller = Speller::default();
-        self.running.take_if(|running| running.is_pinned || !matches!(self.solver.kind, Kind::Z3 | Kind::Cvc5));
+        self.running.take_if(|running| running.is_constrained || !matches!(self.solver.kind, Kind::Z3 | Kind::Cvc5));
         self.running.iter_mut().for_each(|running| running.has_checked = false);
         self.send_own(&format!("(reset)\n{}", self.prelude()), Purpose::Hidden);
     }
@@ -250,9 +262,9 @@ impl Mirror {
         let is_flattened = self.is_flattened();
         let has_scopes = self.log.entries().iter().any(|entry| needs_incremental(entry.command.name()));
         let is_incremental = (self.is_incremental || has_scopes) && !is_flattened;
-        let is_heard = self.solver.is_copied && self.share.is_none();
+        let inherits_stderr = self.solver.is_imitated && self.share.is_none();
         let mut running = Running {
-            process: Process::start(&self.solver, Launch { is_incremental, share: self.share, is_heard })?,
+            process: Process::start(&self.solver, Launch { is_incremental, share: self.share, inherits_stderr })?,
             replies: Replies::new(self.solver.kind, std::process::id()),
             awaited: VecDeque::new(),
             is_open: false,
@@ -261,7 +273,7 @@ impl Mirror {
             has_answered: false,
             is_incremental: is_incremental || self.solver.incremental_flag.is_none(),
             has_checked: false,
-            is_pinned: false,
+            is_constrained: false,
         };
         running.send(self.prelude(), None, Purpose::Hidden);
         running.close_batch();
@@ -276,8 +288,8 @@ impl Mirror {
                     definitions.into_iter().for_each(|command| self.append(&Arc::new(command), Purpose::Hidden));
                 }
                 // wlog takes some options for any solver, which need not know them.
-                "set-option" if !self.solver.is_copied => self.append(&entry.command, Purpose::Hidden),
-                _ if entry.fate == Fate::Kept => self.append(&entry.command, Purpose::Kept),
+                "set-option" if !self.solver.is_imitated => self.append(&entry.command, Purpose::Hidden),
+                _ if entry.fate == Fate::Deferred => self.append(&entry.command, Purpose::Deferred),
                 _ => self.append(&entry.command, Purpose::Hidden),
             }
         }
@@ -294,7 +306,7 @@ impl Mirror {
         running.send(&self.speller.spell(command, &self.solver), Some(command), purpose);
     }
 
-    /// Sends a command that gets a reply to itself.
+    /// Sends a command as a batch of its own.
     pub fn send(&mut self, command: &Arc<Tree>, purpose: Purpose) {
         self.close_batch();
         self.append(command, purpose);
@@ -309,9 +321,9 @@ impl Mirror {
     }
 
     /// Adds assertions that are not the user's. The process is then good only for questions on one check.
-    pub fn pin(&mut self, facts: &[String]) {
+    pub fn constrain(&mut self, facts: &[String]) {
         self.send_own(&facts.join("\n"), Purpose::Hidden);
-        self.running.iter_mut().for_each(|running| running.is_pinned = true);
+        self.running.iter_mut().for_each(|running| running.is_constrained = true);
     }
 
     pub fn close_batch(&mut self) {
@@ -329,7 +341,7 @@ impl Mirror {
     }
 
     /// Ends the solver's input after all batches. What it prints from then on counts as the reply to a question.
-    pub fn expect_last_words(&mut self) {
+    pub fn expect_final_output(&mut self) {
         self.close_batch();
         self.running.iter_mut().for_each(|running| running.send("", None, Purpose::Question));
         self.close_input();
@@ -348,7 +360,7 @@ impl Mirror {
     }
 
     /// The next reply, if it has arrived. It does not wait.
-    pub fn poll(&mut self) -> Result<Option<Reply>, Box<Gone>> {
+    pub fn poll(&mut self) -> Result<Option<Reply>, Box<Termination>> {
         let Some(running) = &mut self.running else { return Ok(None) };
         let mut is_alive = true;
         if running.arrived.is_empty() {
@@ -367,9 +379,9 @@ impl Mirror {
             process.incoming.clear();
             ("floods its output".into(), None)
         } else if !is_alive {
-            let status = process.status(if self.solver.is_copied { Duration::MAX } else { DYING });
+            let status = process.status(if self.solver.is_imitated { Duration::MAX } else { DYING });
             (process.ending(status), status)
-        } else if !running.has_answered && !self.solver.is_copied && process.started.elapsed() > PATIENCE {
+        } else if !running.has_answered && !self.solver.is_imitated && process.started.elapsed() > PATIENCE {
             ("does not respond".into(), None)
         } else {
             return Ok(None);
@@ -377,12 +389,12 @@ impl Mirror {
         Err(self.end(fault, status))
     }
 
-    fn end(&mut self, fault: Fault, status: Option<ExitStatus>) -> Box<Gone> {
+    fn end(&mut self, fault: Fault, status: Option<ExitStatus>) -> Box<Termination> {
         let batch = self.running.as_mut().and_then(|running| running.awaited.pop_front());
         let rest = self.process().map(|process| String::from_utf8_lossy(&process.incoming).into_owned());
         let batch = batch.unwrap_or(Batch { purpose: Purpose::Question, sent: vec![] });
-        let last_words = self.reply(batch, &rest.unwrap_or_default());
-        Box::new(Gone { last_words, unanswered: self.kill(), status, fault })
+        let final_output = self.reply(batch, &rest.unwrap_or_default());
+        Box::new(Termination { final_output, unanswered: self.kill(), status, fault })
     }
 
     /// Ends the process, and returns the changes that it has not answered.

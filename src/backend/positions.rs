@@ -1,6 +1,7 @@
-//! Turns the places in a solver's error messages into those of the user's script.
+//! Translates the positions in a solver's error messages into positions in the user's script.
 //!
-//! The solver gets each command at the start of a line, with markers in between, and after a restart only some of them.
+//! They differ because the solver gets each command at the start of a line, with end-of-reply markers in between, and
+//! after a restart gets only the commands in the log.
 
 use super::Kind;
 use crate::smtlib::{Position, Tree};
@@ -12,7 +13,7 @@ pub struct Sent {
     pub line: usize,
 }
 
-/// How a solver writes a place: these words, a line, `between`, and a column.
+/// How a solver writes a position: `opening`, a line number, `between`, and a column.
 struct Form {
     opening: &'static str,
     between: &'static str,
@@ -33,7 +34,7 @@ fn number(text: &str) -> Option<(usize, &str)> {
     Some((digits.parse::<u32>().ok()? as usize, rest))
 }
 
-/// One message with the user's place, and the index of the command that it is about.
+/// One message with the user's position, and the index of the command that it is about.
 fn translate_message(message: &str, kind: Kind, sent: &[Sent], file: Option<&str>) -> Option<(String, usize)> {
     let Form { opening, between, first_line } = form(kind)?;
     let (line, rest) = number(message.strip_prefix(opening)?)?;
@@ -52,18 +53,18 @@ fn translate_message(message: &str, kind: Kind, sent: &[Sent], file: Option<&str
     Some((format!("{opening}{line}{between}{column}{rest}"), index))
 }
 
-/// The reply with the user's places, and for each error in it the command that it is about, if that can be told.
+/// The reply with the user's positions, and for each error in it the index of its command, if that is known.
 pub fn translate(reply: &str, kind: Kind, sent: &[Sent], file: Option<&str>) -> (String, Vec<Option<usize>>) {
     let mut text = String::with_capacity(reply.len());
-    let mut culprits = vec![];
+    let mut refused = vec![];
     for line in reply.split_inclusive('\n') {
         let translated = translate_message(line, kind, sent, file);
         text += translated.as_ref().map_or(line, |(message, _)| message);
         if super::is_refusal(line) {
-            culprits.push(translated.map(|(_, index)| index));
+            refused.push(translated.map(|(_, index)| index));
         }
     }
-    (text, culprits)
+    (text, refused)
 }
 
 #[cfg(test)]
@@ -72,7 +73,7 @@ mod tests {
     use crate::smtlib::Reader;
 
     #[test]
-    fn each_solvers_places_become_the_users() {
+    fn each_solvers_positions_become_the_users() {
         let mut reader = Reader::new("", Box::new(&b"(push)\n\n  (assert y) (assert\n y)"[..]));
         let sent = [10, 11, 12].map(|line| Sent { command: Arc::new(reader.next().unwrap().unwrap()), line });
         for (kind, file, before, after, culprit) in [
