@@ -1,7 +1,8 @@
-//! The techniques, and what they and the engine agree on. A technique knows no other.
+//! The techniques, and the types that they share with the engine. No technique uses another.
 //!
-//! A *rewrite* returns an equivalent formula, and may run anywhere. A *reduction* keeps only satisfiability, and says
-//! how to rebuild a model. A *search* decides. A *certifier* is a search that keeps its steps.
+//! There are four kinds. A *rewrite* returns an equivalent formula, and may be applied to any subformula. A *reduction*
+//! returns an equisatisfiable formula, with the steps that reconstruct a model. A *search* decides satisfiability. A
+//! *certifier* is a search that also records a proof.
 
 pub mod arrangement;
 pub mod covering;
@@ -20,13 +21,15 @@ use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, ReconstructionStep};
 use crate::proof;
 
-/// A rewrite that a technique may run between its steps.
+/// A rewrite that a technique may run between its steps. The result is equivalent to the given formula.
 pub type Simplifier = fn(&Formula, &Context) -> Limited<Formula>;
 
-/// The whole engine, for a problem that a technique has derived. After `Interrupted` its work is lost.
+/// Runs the whole engine on a subproblem that a technique has derived. The call cannot be resumed, so its work is lost
+/// if it returns `Interrupted`.
 pub type Decider = fn(&Formula, &Context) -> Limited<Decision>;
 
-/// A formula that is satisfiable exactly when the one before was, for any values of the pinned variables.
+/// The result of a reduction. For all values of the pinned variables, `formula` is satisfiable exactly if the input is,
+/// and `steps` turn each model of `formula` into a model of the input.
 pub struct Reduced {
     pub formula: Formula,
     pub steps: Vec<ReconstructionStep>,
@@ -37,34 +40,35 @@ pub enum Decision {
     Unsat,
 }
 
-/// A task that decides one formula. Its `Unsat` must be right. The engine checks the model of its `Sat`.
+/// A task that decides one formula. The engine checks the model of a `Sat`, but trusts an `Unsat`.
 pub type Search = Box<dyn Task<Decision>>;
 
-/// What the searches of a technique are made from.
+/// The input from which a technique creates its searches.
 pub struct Setup<'a> {
     pub formula: &'a Formula,
-    /// It is 0 for a technique's first searches. Variants and fallbacks are numbered from 1, and differ by this number.
+    /// The number is 0 for a technique's first searches. Variants and fallbacks are numbered from 1, and use the number
+    /// to make different choices.
     pub number: u64,
     pub simplifier: Simplifier,
     pub decider: Decider,
     pub context: &'a Context,
 }
 
-/// What a search for a proof has found.
+/// The result of a certifier.
 pub enum Evidence {
     /// Steps after which unit propagation refutes the formula.
     Refutation(Vec<proof::Step>),
     Model(Model),
 }
 
-/// A search that keeps its steps, on a formula without quantifiers.
+/// A search that returns a proof or a model of a quantifier-free formula.
 pub type Certifier = Box<dyn Task<Evidence>>;
 
-/// Carries a result without quantifiers back to the variables of the whole.
+/// Translates a quantifier-free formula in the variables of [`Chart::smaller`] back to the original variables.
 pub type Back = Box<dyn Fn(&Formula, &Budget) -> Limited<Formula> + Send>;
 
-/// One case of a formula with free variables: where `guard` holds, the formula is `back` of any equivalent of
-/// `smaller`, which has fewer variables.
+/// One case of a formula with free variables. If `g` is a quantifier-free equivalent of `smaller`, then the formula is
+/// equivalent to `back(g)` wherever `guard` holds. `smaller` has fewer variables than the formula.
 pub struct Chart {
     pub guard: Formula,
     pub smaller: Formula,

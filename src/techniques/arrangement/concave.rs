@@ -1,9 +1,9 @@
 //! SIMPLIFY: merges the convex faces of an arrangement into the fewest faces, which may be concave (sections 3.2.1 and
 //! 3.4), and writes the formula from those.
 //!
-//! A merged face is connected, open in its flat and of one truth value, and its boundary is a union of faces. A
-//! hyperplane that still carries a facet after merging is in every equivalent formula. So a formula with one atom for
-//! each of them is a shortest one.
+//! A merged face is connected, is open in its affine hull and has one truth value, and its boundary is a union of
+//! faces. A hyperplane that still contains a facet after merging occurs in every equivalent formula. So a formula with
+//! one atom for each such hyperplane is as short as possible.
 
 use super::faces::sign_vectors;
 use crate::budget::work::{self, Cost};
@@ -12,7 +12,7 @@ use crate::formula::{Formula, Prim};
 use crate::tables::{Row, THOROUGH, Table};
 use crate::techniques::Context;
 
-/// A convex face, as the sets of hyperplanes that it is above and below.
+/// A convex face, given by the bit sets of the hyperplanes that it lies strictly above and strictly below.
 #[derive(Clone, Copy)]
 struct Convex {
     above: u64,
@@ -26,7 +26,7 @@ impl Convex {
         Convex { above: side(1), below: side(-1), truth: *truth }
     }
 
-    /// The hyperplanes that it does not lie on.
+    /// The hyperplanes that do not contain the face.
     fn apart(self) -> u64 {
         self.above | self.below
     }
@@ -36,13 +36,14 @@ impl Convex {
     }
 }
 
-/// The convex faces, each after all that have it in their closure, and the merged faces that they make up.
+/// The convex faces, and their partition into merged faces. Each convex face comes after all faces whose closure
+/// contains it.
 struct Merged {
     faces: Vec<Convex>,
-    /// For each convex face, the others that have it in their closure, and its codimension.
+    /// For each convex face, its star: the other faces whose closure contains it.
     stars: Vec<Vec<usize>>,
     codimensions: Vec<usize>,
-    /// Leads to the convex face that stands for the merged one, and has its dimension.
+    /// A union-find forest. The root of a merged face is one of its convex faces of the highest dimension.
     parents: Vec<usize>,
 }
 
@@ -54,7 +55,8 @@ impl Merged {
         face
     }
 
-    /// The faces that this one joins. They are the lowest around it, fill one flat there, and have its truth value.
+    /// The faces with which this face merges, if any. They are the members of its star whose merged faces have the
+    /// lowest dimension. They must fill one affine subspace around the face, and share its truth value.
     ///
     /// ```text
     ///  true          true | true       true
@@ -70,7 +72,7 @@ impl Merged {
         let spanning = self.faces[*partners.iter().find(|&&other| self.codimensions[other] == lowest)?];
         let is_in_flat = |&other: &usize| self.faces[other].apart() & !spanning.apart() == 0;
         let is_alike = |&other: &usize| self.faces[other].truth == self.faces[face].truth;
-        // A higher face that touches the flat only here needs this face for its boundary.
+        // A face of higher dimension that touches the subspace only here needs this face as part of its boundary.
         let goes_along = |&other: &usize| {
             partners.iter().flat_map(|&partner| &self.stars[partner]).any(|&near| self.root(near) == self.root(other))
         };
@@ -99,12 +101,12 @@ impl Merged {
         Ok(merged)
     }
 
-    /// One convex face of each merged one.
+    /// One representative convex face for each merged face.
     fn roots(&self) -> impl Iterator<Item = usize> {
         (0..self.faces.len()).filter(|&face| self.parents[face] == face)
     }
 
-    /// The hyperplanes that carry a merged face of at most this codimension.
+    /// The hyperplanes that contain a merged face of at most this codimension.
     fn carriers(&self, codimension: usize) -> u64 {
         self.roots()
             .filter(|&face| self.codimensions[face] <= codimension)
@@ -112,14 +114,15 @@ impl Merged {
     }
 }
 
-/// The table of the hyperplanes in a set.
+/// The table with only the columns of the hyperplanes in a bit set.
 fn restricted(table: &Table, set: u64) -> Table {
     let kept: Vec<usize> = (0..table.columns.len()).filter(|at| set >> at & 1 == 1).collect();
     let rows = table.rows.iter().map(|(row, truth)| (kept.iter().map(|&at| row[at]).collect(), *truth));
     Table { columns: kept.iter().map(|&at| table.columns[at].clone()).collect(), rows: rows.collect() }
 }
 
-/// An equivalent of a linear formula over real variables that is no longer.
+/// Given a quantifier-free linear formula without Boolean variables, returns an equivalent formula that has no more
+/// atoms. The result is `TooLarge` for 64 or more hyperplanes.
 pub fn shortest(formula: &Formula, context: &Context) -> Limited<Formula> {
     let budget = &context.budget;
     let planes: Vec<Prim> = formula.polys();
@@ -131,7 +134,8 @@ pub fn shortest(formula: &Formula, context: &Context) -> Limited<Formula> {
     let merged = Merged::of(&table.rows, budget)?;
     let facets = merged.carriers(1) & all;
     let least = u64::from(facets.count_ones());
-    // Two faces can lie on the same sides of all that carry a boundary, and then need a further hyperplane between them.
+    // Two faces can lie on the same side of every hyperplane that contains a boundary. A further hyperplane is then
+    // needed to separate them, so larger sets are tried too.
     let mut sets = vec![facets, merged.carriers(usize::MAX) & all, all];
     sets.dedup();
     let mut best = formula.clone();
@@ -182,7 +186,7 @@ mod tests {
         assert_eq!(counts(&x.and(&y).or(&z), &[]), [2, 1, 2, 1], "a line through a plane");
     }
 
-    /// The fewest faces follow from the set alone, whatever else cuts it.
+    /// The merged faces depend only on the set of models, and not on which other hyperplanes cut it.
     #[test]
     fn further_hyperplanes_leave_no_trace() {
         let mut random = fastrand::Rng::with_seed(3);

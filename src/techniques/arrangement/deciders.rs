@@ -1,29 +1,32 @@
-//! The deciders: the game or all faces for a linear formula, the tableau for a large one, and linearisation for others.
+//! The searches of this technique. A linear formula is decided by building all its faces, by a game with model-based
+//! projection, or, if it is large and quantifier-free, by CDCL(T) with the simplex method. A nonlinear formula gets
+//! incremental linearisation.
 
 use super::{MAX_EAGER_ATOMS, eliminate_inside, faces, is_eager};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, miniscope};
-use crate::search::{Abstraction, Bounds, Flat, Ground, Incremental, Player, Values, as_cases};
+use crate::search::{Bounds, Ground, Incremental, LinearLevel, Linearisation, QuantifierLevel, Values, as_cases};
 use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
 
-/// The decider for a linear formula.
-struct Linear {
+/// Decides a linear formula, which may have quantifiers. It builds all faces if they are few, and otherwise plays the
+/// game.
+struct LinearDecider {
     formula: Formula,
-    player: Option<Player<Flat>>,
+    game: Option<QuantifierLevel<LinearLevel>>,
 }
 
-impl Linear {
-    fn new(formula: &Formula) -> Linear {
-        Linear { formula: formula.clone(), player: None }
+impl LinearDecider {
+    fn new(formula: &Formula) -> LinearDecider {
+        LinearDecider { formula: formula.clone(), game: None }
     }
 }
 
-impl Task<Decision> for Linear {
+impl Task<Decision> for LinearDecider {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
         let scoped = |formula| if context.uses("miniscope") { miniscope(&formula, budget) } else { Ok(formula) };
-        let player = match &mut self.player {
-            Some(player) => player,
+        let game = match &mut self.game {
+            Some(game) => game,
             None if is_eager(&self.formula, context) => {
                 self.formula = eliminate_inside(&scoped(self.formula.clone())?, context);
                 budget.check()?;
@@ -35,11 +38,11 @@ impl Task<Decision> for Linear {
             }
             empty => {
                 let formula = scoped(as_cases(&self.formula))?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), context.seed))
+                empty.insert(QuantifierLevel::new(formula, &self.formula.vars(), context.seed))
             }
         };
         let mut values = Values::default();
-        Ok(if player.play(&mut values, true, budget)?.won { Decision::Sat(values.model()) } else { Decision::Unsat })
+        Ok(if game.solve(&mut values, true, budget)?.is_true { Decision::Sat(values.model()) } else { Decision::Unsat })
     }
 }
 
@@ -57,7 +60,8 @@ impl Task<Decision> for Ground<Bounds> {
     }
 }
 
-/// The search of a whole check. Only if it answers is it left for the next, since where it is stopped may be chance.
+/// An incremental search on the whole formula of a check. Its state is carried to the next check only if it has
+/// answered, because the point at which it is interrupted can depend on timing.
 ///
 /// It imports nothing, since what follows from this check's formula need not hold in the next.
 struct Resumed(Option<Incremental>);
@@ -76,7 +80,8 @@ impl Task<Decision> for Resumed {
     }
 }
 
-/// A short formula has few dimensions, for which the simplex of the game is as quick, and gives shorter values.
+/// Whether a formula goes to CDCL(T) alone: it is linear, quantifier-free and long. On a short formula the dense
+/// simplex method of the game is as quick, and gives shorter values.
 fn is_ground(formula: &Formula, context: &Context) -> bool {
     formula.degree() <= 1 && !formula.is_quantified() && formula.size() > MAX_EAGER_ATOMS && context.uses("walk")
 }
@@ -85,11 +90,11 @@ fn linear(formula: &Formula, context: &Context) -> Search {
     if is_ground(formula, context) {
         Box::new(Ground::new(Bounds::default(), formula, context.seed))
     } else {
-        Box::new(Linear::new(formula))
+        Box::new(LinearDecider::new(formula))
     }
 }
 
-impl Task<Decision> for Abstraction {
+impl Task<Decision> for Linearisation {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let linear = |formula: &Formula| match linear(formula, context).run(context)? {
             Decision::Sat(model) => Ok(Some(model)),
@@ -107,32 +112,33 @@ impl Task<Decision> for Abstraction {
     }
 }
 
-impl Task<Evidence> for Abstraction {
+impl Task<Evidence> for Linearisation {
     fn run(&mut self, context: &Context) -> Limited<Evidence> {
         Ok(self.prove(&context.budget)?.map_or_else(Evidence::Refutation, Evidence::Model))
     }
 }
 
 pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
-    Box::new(Abstraction::new(formula, context.seed))
+    Box::new(Linearisation::new(formula, context.seed))
 }
 
 /// Incremental linearisation, for a nonlinear formula.
 pub fn linearisation(setup: &Setup) -> Vec<Search> {
-    vec![Box::new(Abstraction::new(setup.formula, setup.context.seed))]
+    vec![Box::new(Linearisation::new(setup.formula, setup.context.seed))]
 }
 
 /// The searches for a linear formula. They are complete.
 pub fn linear_searches(&Setup { formula, context, .. }: &Setup) -> Vec<Search> {
     let mut searches = vec![linear(formula, context)];
-    // The simplex propagates no bounds, and without that a chain of a dozen choices is too many.
+    // The dense simplex method of the game propagates no bounds, and so fails on a chain of a dozen choices. CDCL(T)
+    // with bound propagation therefore runs beside it.
     if !is_ground(formula, context) && !formula.is_quantified() && !is_eager(formula, context) {
         searches.push(Box::new(Ground::new(Bounds::default(), formula, context.seed)));
     }
     searches
 }
 
-/// The searches of a whole check, which go on from those of the check before.
+/// The searches for the whole formula of a check. If possible, they resume the search of the previous check.
 pub fn incremental(setup: &Setup) -> Vec<Search> {
     let Setup { formula, context, .. } = *setup;
     let Some(carried) = context.carried.as_ref().filter(|_| is_ground(formula, context)) else {
@@ -142,7 +148,8 @@ pub fn incremental(setup: &Setup) -> Vec<Search> {
     vec![Box::new(Resumed(Some(Incremental::new(earlier, formula, context.seed))))]
 }
 
-/// The time of a large search varies widely with its first decisions, so an idle thread makes others.
+/// The running time of a large search varies widely with its first decisions, so an idle thread runs the search with
+/// another seed.
 pub fn variants(&Setup { formula, number, context, .. }: &Setup) -> Vec<Search> {
     let search =
         is_ground(formula, context).then(|| Ground::new(Bounds::default(), formula, context.seed.wrapping_add(number)));

@@ -1,5 +1,5 @@
-//! The last two rules of section 3.2.3: `∃x. f ∧ (g ∨ h)` is `(∃x. f ∧ g) ∨ (∃x. f ∧ h)`, and dually for `∀`. That pays
-//! where each case has fewer variables, since the faces grow exponentially with those.
+//! The last two rules of section 3.2.3: `∃x. f ∧ (g ∨ h)` is `(∃x. f ∧ g) ∨ (∃x. f ∧ h)`, and dually for `∀`.
+//! Distributing pays if each case has fewer variables, because the number of faces is exponential in the dimension.
 
 use crate::formula::Formula;
 
@@ -8,7 +8,7 @@ const MAX_CASES: usize = 8;
 /// The most conjuncts that are searched for a disjunction, which takes a pass over the others for each.
 const MAX_CONJUNCTS: usize = 64;
 
-/// The cases of the first disjunction that has at most so many, and leaves each with fewer variables.
+/// Distributes the first disjunction that has at most `most` disjuncts and leaves fewer variables in every case.
 fn split(body: &Formula, most: usize) -> Option<Vec<Formula>> {
     if !(2..=MAX_CONJUNCTS).contains(&body.conjuncts().len()) {
         return None;
@@ -18,7 +18,7 @@ fn split(body: &Formula, most: usize) -> Option<Vec<Formula>> {
     splits.find_map(|split| split.cases().map(|case| (case.vars().len() < dimension).then_some(case)).collect())
 }
 
-/// Formulas whose disjunction is the body.
+/// Returns at most `MAX_CASES` formulas whose disjunction is equivalent to the body.
 pub fn cases(body: &Formula) -> Vec<Formula> {
     let mut cases = vec![body.clone()];
     let mut at = 0;
@@ -28,6 +28,7 @@ pub fn cases(body: &Formula) -> Vec<Formula> {
             None => at += 1,
         }
     }
+    debug_assert!(cases.len() <= MAX_CASES);
     cases
 }
 

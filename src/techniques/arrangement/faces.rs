@@ -1,12 +1,12 @@
 //! ARRANGE and ASSIGN: builds the faces of a formula's arrangement one hyperplane at a time, and keeps the true ones.
 //!
-//! A face is given by the signs of the hyperplanes that were cut so far, so unbounded faces need no far-away vertices.
-//! With merging, a face is not cut further once the formula has one value on all of it, and a hyperplane stays with
-//! the side that has the same value.
+//! A face is given by its signs on the hyperplanes that have been inserted so far, so an unbounded face needs no
+//! special treatment. With merging, a face is not cut further once the formula is constant on it, and the points on a
+//! hyperplane stay with the side on which the atom has the same value.
 
 use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, LinearSystem, NodeKind, Prim, Signs};
-use crate::search::Face;
+use crate::search::Cube;
 use crate::search::Values;
 use crate::tables::Row;
 use crate::techniques::Context;
@@ -29,14 +29,14 @@ pub fn face_bound(formula: &Formula) -> f64 {
 struct Builder<'a> {
     context: &'a Context,
     system: LinearSystem,
-    face: Face,
-    /// Without merging, the hyperplanes that every face is cut by.
+    face: Cube,
+    /// The hyperplanes that cut every face. With merging, the list is empty.
     planes: Vec<Prim>,
-    visit: &'a mut dyn FnMut(&Face, &LinearSystem) -> Limited<ControlFlow<()>>,
+    visit: &'a mut dyn FnMut(&Cube, &LinearSystem) -> Limited<ControlFlow<()>>,
 }
 
 impl Builder<'_> {
-    /// `rest` is what remains of the formula on the current face.
+    /// Visits the true faces within the current face. `rest` is the formula simplified under the literals of that face.
     fn cut(&mut self, rest: &Formula, depth: usize) -> Limited<ControlFlow<()>> {
         let budget = &self.context.budget;
         let sides: Vec<Formula> = match (self.planes.get(depth), rest.nodes().find(|node| node.children().is_empty())) {
@@ -75,14 +75,15 @@ impl Builder<'_> {
 fn arrange(
     formula: &Formula,
     context: &Context,
-    visit: &mut dyn FnMut(&Face, &LinearSystem) -> Limited<ControlFlow<()>>,
+    visit: &mut dyn FnMut(&Cube, &LinearSystem) -> Limited<ControlFlow<()>>,
 ) -> Limited<()> {
+    debug_assert!(!formula.is_quantified());
     let planes = if context.uses("merge") { vec![] } else { formula.polys() };
     Builder { context, system: LinearSystem::default(), face: vec![], planes, visit }.cut(formula, 0).map(drop)
 }
 
-/// Disjoint faces whose union is a formula without quantifiers.
-pub fn true_faces(formula: &Formula, context: &Context) -> Limited<Vec<Face>> {
+/// Returns disjoint non-empty faces whose union is the set of models of a quantifier-free formula.
+pub fn true_faces(formula: &Formula, context: &Context) -> Limited<Vec<Cube>> {
     let mut faces = vec![];
     arrange(formula, context, &mut |face, _| {
         faces.push(Formula::all(face.clone()).conjuncts());
@@ -91,11 +92,12 @@ pub fn true_faces(formula: &Formula, context: &Context) -> Limited<Vec<Face>> {
     Ok(faces)
 }
 
-/// The signs of the hyperplanes on every face, with the value there of a formula that has no others.
+/// The sign vector of every face of the arrangement of `planes`, with the formula's value on that face. The formula
+/// must have no Boolean variable, and all its hyperplanes must be among `planes`.
 pub fn sign_vectors(formula: &Formula, planes: &[Prim], context: &Context) -> Limited<Vec<(Row, bool)>> {
     let mut rows = vec![];
     for truth in [false, true] {
-        let visit = &mut |face: &Face, _: &LinearSystem| {
+        let visit = &mut |face: &Cube, _: &LinearSystem| {
             let signs = face.iter().filter_map(Formula::as_atom).flat_map(|atom| atom.signs.members());
             rows.push((signs.map(|sign| sign as i8).collect(), truth));
             Ok(ControlFlow::Continue(()))
@@ -107,7 +109,7 @@ pub fn sign_vectors(formula: &Formula, planes: &[Prim], context: &Context) -> Li
     Ok(rows)
 }
 
-/// A point on the first true face.
+/// A point on the first true face of a quantifier-free formula, or `None` if no face is true.
 pub fn sample(formula: &Formula, context: &Context) -> Limited<Option<Values>> {
     let mut found = None;
     arrange(formula, context, &mut |face, system| {

@@ -1,7 +1,8 @@
-//! The linear relaxation of definitions by cases, as 0-1 programs have it.
+//! The linear relaxation of definitions by cases, as in 0-1 programming.
 //!
-//! A real that is a constant in each case of some conditions, such as `(ite b 3 5)`, is free for the tableau until those
-//! are decided. With a real between 0 and 1 for each condition, one equation says what all cases do.
+//! A real variable may be defined as a constant in each case of some conditions, as by `(ite b 3 5)`. The simplex
+//! method knows nothing of it until the conditions are decided. With an indicator variable `0 ≤ i ≤ 1` for each
+//! condition, one equation covers all cases: here `x = 3 + 2·i`, where `i` is 1 if `b` is false.
 
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::work::{self, Cost};
@@ -13,14 +14,14 @@ use std::collections::BTreeMap;
 /// The most conditions in one definition.
 const MAX_CONDITIONS: usize = 8;
 
-/// Where all the conditions hold, a real has the value.
-struct Case {
+/// One case of a definition. If all the conditions hold, the defined variable has this value.
+struct ValueCase {
     conditions: Vec<Formula>,
     value: Rat,
 }
 
-/// Splits formulas into the one that sets a real to a constant, and the others.
-fn setting(parts: &[Formula]) -> Option<(Var, Case)> {
+/// Finds an equation `variable = constant` among the parts. The other parts become the conditions of the case.
+fn setting(parts: &[Formula]) -> Option<(Var, ValueCase)> {
     let mut settings = parts.iter().enumerate().filter_map(|(at, part)| {
         let atom = part.as_atom().filter(|atom| atom.signs == Signs::EQ && atom.poly.vars().len() == 1)?;
         Some((at, &atom.poly))
@@ -28,34 +29,36 @@ fn setting(parts: &[Formula]) -> Option<(Var, Case)> {
     let (at, poly) = settings.next_back().filter(|_| parts.len() <= MAX_CONDITIONS + 1)?;
     let (mono, slope) = &poly.terms()[0];
     let conditions = [&parts[..at], &parts[at + 1..]].concat();
-    Some((mono.as_var()?, Case { conditions, value: -&(&poly.constant_term() / slope) }))
+    Some((mono.as_var()?, ValueCase { conditions, value: -&(&poly.constant_term() / slope) }))
 }
 
 /// The cases that a conjunct states: one if it is a clause, and two if it is an `ite`.
-fn cases(conjunct: &Formula) -> Option<Vec<(Var, Case)>> {
+fn cases(conjunct: &Formula) -> Option<Vec<(Var, ValueCase)>> {
     let NodeKind::Join(Mode::Any, options) = conjunct.kind() else { return None };
     work::charge(Cost::Link, options.len());
-    if let Some((var, Case { conditions, value })) = setting(options) {
-        return Some(vec![(var, Case { conditions: conditions.iter().map(Formula::negated).collect(), value })]);
+    if let Some((var, ValueCase { conditions, value })) = setting(options) {
+        return Some(vec![(var, ValueCase { conditions: conditions.iter().map(Formula::negated).collect(), value })]);
     }
     let [then, otherwise] = &options[..] else { return None };
     let branch = |branch: &Formula| {
         let NodeKind::Join(Mode::All, parts) = branch.kind() else { return None };
         setting(parts)
     };
-    let branches = [branch(then)?, branch(otherwise)?]
-        .map(|(var, Case { conditions, value })| (var, Case { conditions: vec![Formula::all(conditions)], value }));
+    let branches = [branch(then)?, branch(otherwise)?].map(|(var, ValueCase { conditions, value })| {
+        (var, ValueCase { conditions: vec![Formula::all(conditions)], value })
+    });
     (branches[0].1.conditions[0] == branches[1].1.conditions[0].negated()).then(|| branches.into())
 }
 
-/// The value where the conditions of the first case all hold, and what each adds by failing, if that gives all cases.
-fn affine(cases: &[Case]) -> Option<(&Rat, Vec<Rat>)> {
+/// Writes the value as an affine function of the indicators, if the cases are complete and allow that. Returns the
+/// value of the first case, and for each of its conditions the amount that is added when the condition is false.
+fn affine(cases: &[ValueCase]) -> Option<(&Rat, Vec<Rat>)> {
     let first = &cases[0].conditions;
     if cases.len() != 1 << first.len() {
         return None;
     }
     let negations: Vec<Formula> = first.iter().map(Formula::negated).collect();
-    // By the set of conditions that fail.
+    // The values, indexed by the bit set of the conditions that are false.
     let mut table: Vec<Option<&Rat>> = vec![None; cases.len()];
     for case in cases {
         let is_known = |condition: &Formula| first.contains(condition) || negations.contains(condition);
@@ -74,9 +77,10 @@ fn affine(cases: &[Case]) -> Option<(&Rat, Vec<Rat>)> {
     (0..table.len()).all(|set| sum(set) == *table[set]).then_some((table[0], steps))
 }
 
-/// The formula with such reals and equations. Each of its models is one of the formula, and each of those extends to one.
+/// Adds the indicator variables and their equations. Each model of the result satisfies the formula, and each model of
+/// the formula extends to a model of the result.
 pub fn with_indicators(formula: &Formula, context: &Context) -> Formula {
-    let mut definitions: BTreeMap<Var, Vec<Case>> = BTreeMap::new();
+    let mut definitions: BTreeMap<Var, Vec<ValueCase>> = BTreeMap::new();
     for (var, case) in formula.conjuncts().iter().filter_map(cases).flatten() {
         definitions.entry(var).or_default().push(case);
     }

@@ -1,15 +1,15 @@
-//! DIVIDE: turns overlapping shadows into few, maximal convex faces with the same union.
+//! DIVIDE: turns overlapping projections into a few maximal convex faces with the same union.
 //!
-//! Each face grows across every hyperplane that carries no boundary of the union there, so such hyperplanes drop out
-//! of the arrangement. Then faces that the others cover go.
+//! Each face is extended across every hyperplane that does not bound the union there, as a cube is expanded to a prime
+//! implicant. Such hyperplanes drop out of the arrangement. Then each face that the others cover is removed.
 
 use super::partition::Partition;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Bounds, Formula, LinearSystem, Mode, Prim, Signs};
-use crate::search::{DenseSimplex, Face, Ground, Values};
+use crate::search::{Cube, DenseSimplex, Ground, Values};
 use crate::techniques::Context;
 
-/// A box around a face. Faces whose boxes are apart need no exact test.
+/// A bounding box of a face. Faces with disjoint boxes need no exact test for overlap.
 fn box_around(face: &[Formula], context: &Context) -> Limited<Bounds> {
     let mut bounds = Bounds::default();
     if context.uses("boxes") {
@@ -18,13 +18,13 @@ fn box_around(face: &[Formula], context: &Context) -> Limited<Bounds> {
     Ok(bounds)
 }
 
-pub fn union(faces: &[Face]) -> Formula {
+pub fn union(faces: &[Cube]) -> Formula {
     Formula::any(faces.iter().map(|face| Formula::all(face.clone())))
 }
 
 fn is_covered<'a>(
-    face: &Face,
-    near: impl Iterator<Item = &'a Face>,
+    face: &Cube,
+    near: impl Iterator<Item = &'a Cube>,
     search: &mut Ground<DenseSimplex>,
     budget: &Budget,
 ) -> Limited<bool> {
@@ -33,8 +33,9 @@ fn is_covered<'a>(
     Ok(assumed.len() > face.len() && !search.admits(&assumed, budget)?)
 }
 
-/// Every half-space of the arrangement that contains the face, and its literals, the nearest first.
-fn enclosing(face: &Face, planes: &[Prim], budget: &Budget) -> Limited<Option<Face>> {
+/// The Boolean literals of the face, and every half-space of the arrangement that contains it, ordered by the distance
+/// of its hyperplane from a point of the face. Returns `None` if the face is empty.
+fn enclosing(face: &Cube, planes: &[Prim], budget: &Budget) -> Limited<Option<Cube>> {
     let mut system = LinearSystem::default();
     face.iter().filter_map(Formula::as_atom).for_each(|atom| system.push(atom));
     if system.simplex.check(budget)?.is_err() {
@@ -56,15 +57,15 @@ fn enclosing(face: &Face, planes: &[Prim], budget: &Budget) -> Limited<Option<Fa
     Ok(Some(halves.into_iter().map(|half| half.1).collect()))
 }
 
-/// Maximal faces with the same union, of which none can go.
-pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
+/// Returns maximal convex faces with the same union. None of them is covered by the others.
+pub fn merge(mut faces: Vec<Cube>, context: &Context) -> Limited<Vec<Cube>> {
     let whole = union(&faces);
     let budget = &context.budget;
     let planes =
         Formula::all(faces.iter().flatten().filter_map(|leaf| Some(leaf.as_atom()?.poly.is(Signs::EQ)))).polys();
     let mut outside = Ground::dense(&whole.negated(), context.seed);
     let mut anywhere = Ground::dense(&true.into(), context.seed);
-    let mut grown: Vec<Face> = vec![];
+    let mut grown: Vec<Cube> = vec![];
     let mut boxes = Partition::new(whole.vars());
     faces.sort_by_key(Vec::len);
     for face in faces {
@@ -93,8 +94,8 @@ pub fn merge(mut faces: Vec<Face>, context: &Context) -> Limited<Vec<Face>> {
     Ok(kept.map(|(face, _)| Formula::all(face).conjuncts()).collect())
 }
 
-/// Removes each atom whose value follows from the rest of the formula, taking monomials as unknowns. A linear result
-/// has no atom that `true` or `false` could replace.
+/// Returns an equivalent formula without the atoms whose value follows from the rest, treating each monomial as an
+/// unknown. In a linear result, no atom can be replaced by `true` or `false` without changing its meaning.
 pub fn prune(formula: &Formula, seed: u64, budget: &Budget) -> Limited<Formula> {
     fn visit(
         formula: &Formula,

@@ -1,20 +1,21 @@
-//! The partition of space (section 3.2.2): faces on opposite sides of a hyperplane are never compared.
+//! The partition of space (section 3.2.2), as a k-d tree of bounding boxes. Faces on opposite sides of one of its
+//! hyperplanes are never compared.
 
 use crate::algebra::{Rat, Var};
 use crate::budget::work::{self, Cost};
 use crate::formula::Bounds;
 
-/// So many boxes are compared one by one sooner than they are divided.
+/// A node with fewer boxes is not divided, because scanning them is quicker.
 const FEW: usize = 8;
 
 struct Cut {
     var: Var,
     value: Rat,
-    /// What is wholly below the hyperplane or on it, and wholly above.
+    /// The boxes that lie entirely in `var ≤ value`, and those that lie entirely in `var > value`.
     sides: [Part; 2],
 }
 
-/// The side of `var = value` that has all of the box, if either has.
+/// The index of the side of `var = value` that contains the whole box, if either side does.
 fn side(bounds: &Bounds, var: Var, value: &Rat) -> Option<usize> {
     work::charge(Cost::Interval, 1);
     let range = bounds.known(var)?;
@@ -25,13 +26,14 @@ fn side(bounds: &Bounds, var: Var, value: &Rat) -> Option<usize> {
 
 #[derive(Default)]
 struct Part {
-    /// The boxes that meet both sides of the cut, or all if there is none.
+    /// The boxes that meet both sides of the cut, or all boxes of this node if it has no cut.
     here: Vec<usize>,
     cut: Option<Box<Cut>>,
 }
 
 impl Part {
-    /// The hyperplane through a median upper end that leaves the most boxes on its emptier side, if any.
+    /// Chooses the most balanced cut. For each variable, the candidate is the median of the upper ends of the boxes.
+    /// Returns `None` if every candidate leaves one side empty.
     fn best_cut(&self, boxes: &[Bounds], vars: &[Var]) -> Option<(Var, Rat)> {
         let candidates = vars.iter().filter_map(|&var| {
             let mut ends: Vec<&Rat> =
@@ -60,7 +62,7 @@ impl Part {
     }
 }
 
-/// Boxes, numbered as they come.
+/// A set of boxes, which are numbered from 0 in the order of their insertion.
 pub struct Partition {
     boxes: Vec<Bounds>,
     vars: Vec<Var>,
@@ -81,7 +83,7 @@ impl Partition {
         &self.boxes[id]
     }
 
-    /// The numbers of the boxes that meet this one, ascending.
+    /// The numbers of exactly those boxes that intersect `bounds`, in ascending order.
     pub fn meeting(&self, bounds: &Bounds) -> Vec<usize> {
         let mut found = vec![];
         let mut open = vec![&self.whole];

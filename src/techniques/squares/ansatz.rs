@@ -1,4 +1,4 @@
-//! The terms that an identity of some degree may have, for a system of forms.
+//! The summands that an identity of a given degree may have, for a homogeneous system.
 
 use super::identity::Weight;
 use super::system::System;
@@ -9,11 +9,11 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Signs};
 use rustc_hash::FxHashMap;
 
-/// Which identities are looked for.
+/// One level of the hierarchy, which bounds the identities that are looked for.
 #[derive(Clone, Copy)]
 pub struct Level {
-    /// The degree beyond that of the system.
-    pub raise: u32,
+    /// How far the degree of the identity exceeds the degree of the system.
+    pub extra_degree: u32,
     /// The most atoms in one product.
     pub factors: u32,
     /// Whether linear inequalities take part, beside the signs of the variables.
@@ -22,19 +22,21 @@ pub struct Level {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Usage {
-    /// An atom may be a factor several times, and plain monomials are left to the slack of the rows.
+    /// For an LP. An atom may be a factor several times, and a monomial alone needs no unknown, because it is the slack
+    /// of its row.
     Linear,
+    /// For an SDP. Each atom is a factor at most once, because the multiplier supplies the squares.
     Squares,
 }
 
-/// A product of atoms that is not negative, and the monomials that are not negative and fill it up to the degree.
+/// A non-negative product of atoms, with the non-negative monomials that raise it to the degree of the identity.
 pub struct Product {
     pub weight: Weight,
     pub poly: Poly,
-    pub fillers: Vec<Mono>,
+    pub monomials: Vec<Mono>,
 }
 
-/// Normal forms, of which that of each monomial is computed once.
+/// Computes normal forms modulo the ideal of the equations, and caches the normal form of each monomial.
 pub struct Reducer {
     pub ideal: Ideal,
     known: FxHashMap<Mono, Poly>,
@@ -45,7 +47,8 @@ impl Reducer {
         Reducer { ideal: system.ideal(), known: FxHashMap::default() }
     }
 
-    /// The ideal is homogeneous, so a normal form of this degree no longer changes.
+    /// Completes the Gröbner basis up to this degree. The ideal is homogeneous, so normal forms of at most this degree
+    /// are then final, and may be cached.
     pub fn complete_to(&mut self, degree: u32, budget: &Budget) -> Limited<()> {
         self.ideal.complete_to(degree, budget)
     }
@@ -67,18 +70,18 @@ impl Reducer {
     }
 }
 
-/// A variable of the fillers: the step of its exponent, and the most that it may be.
+/// The exponents that a variable may have in a monomial multiplier: the multiples of `step` up to `most`.
 struct Range {
     var: Var,
     step: u32,
     most: u32,
 }
 
-/// Adds the multiples of `start` by so many more factors from the ranges.
+/// Appends to `found` each product of `start` and a monomial of this degree whose exponents lie in the ranges.
 fn fill(start: Mono, degree: u32, ranges: &[Range], found: &mut Vec<Mono>) -> Limited<()> {
     work::charge(Cost::Term, 1 + ranges.len());
     match ranges.split_first() {
-        _ if found.len() > MAX_FILLERS => return Err(Stop::TooLarge),
+        _ if found.len() > MAX_MONOMIAL_MULTIPLES => return Err(Stop::TooLarge),
         _ if degree == 0 => found.push(start),
         Some((first, others)) if ranges.iter().map(|range| range.most).sum::<u32>() >= degree => {
             if degree % 2 == 1 && ranges.iter().all(|range| range.step == 2) {
@@ -95,26 +98,26 @@ fn fill(start: Mono, degree: u32, ranges: &[Range], found: &mut Vec<Mono>) -> Li
 
 impl Level {
     pub fn includes(&self, other: Level) -> bool {
-        self.raise >= other.raise && self.factors >= other.factors && self.has_linear >= other.has_linear
+        self.extra_degree >= other.extra_degree && self.factors >= other.factors && self.has_linear >= other.has_linear
     }
 
     pub fn degree(&self, system: &System) -> u32 {
         let degrees = system.atoms().iter().filter(|atom| atom.signs != Signs::NE).map(|atom| atom.poly.degree());
-        degrees.max().unwrap_or(0).max(2) + self.raise
+        degrees.max().unwrap_or(0).max(2) + self.extra_degree
     }
 
     fn repeats(&self, usage: Usage) -> u32 {
         if usage == Usage::Linear { self.factors } else { 1 }
     }
 
-    /// The atoms that take part, each with the least power that has a sign.
+    /// The atoms that may be factors, each with the least power that has a definite sign: 2 for a disequation, else 1.
     fn premises<'a>(&self, system: &'a System) -> Vec<(&'a Atom, u32)> {
         let takes_part = |atom: &&Atom| atom.signs != Signs::EQ && (self.has_linear || atom.poly.degree() > 1);
         let atoms = system.atoms().iter().filter(takes_part);
         atoms.map(|atom| (atom, if atom.signs == Signs::NE { 2 } else { 1 })).collect()
     }
 
-    /// Whether it has products that no level with fewer factors or atoms has.
+    /// Whether the level has products that are missing from the levels with fewer factors or fewer atoms.
     pub fn is_new(&self, system: &System, usage: Usage) -> bool {
         let premises = self.premises(system);
         let mut degrees: Vec<u32> = premises.iter().map(|(atom, power)| atom.poly.degree() * power).collect();
@@ -126,20 +129,20 @@ impl Level {
         }
     }
 
-    /// The products of atoms.
+    /// All products of atoms that the level allows, each with its monomial multipliers.
     ///
-    /// Without equations or products of atoms, no variable gets a higher degree than it has in an atom, but for the
-    /// raise. That is the box around the Newton polytope.
+    /// If there are no equations and a product has only one atom, the degree in each variable is limited to its highest
+    /// degree in an atom plus `extra_degree`. That is the bounding box of the Newton polytope.
     pub fn products(&self, system: &System, usage: Usage, ideal: &Ideal, budget: &Budget) -> Limited<Vec<Product>> {
         let degree = self.degree(system);
         let premises = self.premises(system);
         let is_boxed = self.factors == 1 && ideal.size() == 0;
         let highest = |var: Var| premises.iter().map(|premise| premise.0.poly.degree_in(var)).max().unwrap_or(0);
-        let limit = |var| if is_boxed { highest(var) + self.raise } else { degree };
+        let limit = |var| if is_boxed { highest(var) + self.extra_degree } else { degree };
         let limits: Vec<(Var, u32)> = system.vars().into_iter().map(|var| (var, limit(var))).collect();
         let mut all = vec![];
         let mut count = 0;
-        for powers in products(&vec![1; premises.len()], self.factors, self.repeats(usage), MAX_FILLERS)? {
+        for powers in products(&vec![1; premises.len()], self.factors, self.repeats(usage), MAX_MONOMIAL_MULTIPLES)? {
             budget.check()?;
             if powers.is_empty() && usage == Usage::Linear && ideal.size() == 0 {
                 continue;
@@ -154,16 +157,16 @@ impl Level {
             }
             let poly = weight.expanded()?;
             let range = |&(var, limit): &(Var, u32)| {
-                let step = if system.is_signed(var) { 1 } else { 2 };
+                let step = if system.is_nonnegative(var) { 1 } else { 2 };
                 Range { var, step, most: limit.saturating_sub(poly.degree_in(var)) / step * step }
             };
-            let mut fillers = vec![];
-            fill(Mono::one(), rest, &limits.iter().map(range).collect::<Vec<_>>(), &mut fillers)?;
-            count += fillers.len();
-            if count > MAX_FILLERS {
+            let mut monomials = vec![];
+            fill(Mono::one(), rest, &limits.iter().map(range).collect::<Vec<_>>(), &mut monomials)?;
+            count += monomials.len();
+            if count > MAX_MONOMIAL_MULTIPLES {
                 return Err(Stop::TooLarge);
             }
-            all.push(Product { weight, poly, fillers });
+            all.push(Product { weight, poly, monomials });
         }
         Ok(all)
     }

@@ -1,7 +1,8 @@
 //! The Gram matrices of a semidefinite program, made as small as the system allows.
 //!
-//! Each block is a weight times a sum of squares. The signs of variables are in the weights, so a basis has monomials
-//! of one parity in them. Flips split a block further, and monomials that no identity can use are dropped.
+//! Each block stands for a weight times a sum of squares. Odd powers of non-negative variables go into the weight, so
+//! there is one block for each square-free monomial in those variables. Sign symmetries of the system split a block
+//! further, and monomials that no identity can use are dropped.
 
 use super::ansatz::{Level, Reducer, Usage};
 use super::identity::{Weight, value_at};
@@ -18,27 +19,29 @@ use std::collections::BTreeMap;
 
 pub struct Block {
     pub weight: Weight,
-    /// The weight, expanded. Its coefficients are at most 1.
+    /// The expanded weight. It is scaled so that its coefficients are of the order of 1 at most.
     pub poly: Poly,
-    /// Descending.
-    pub basis: Vec<Mono>,
-    /// A basis of the subspace that the squared polynomials are kept to.
-    pub face: Option<Vec<Vector>>,
-    /// What each entry of the matrix adds to the equation with this number.
+    /// The monomials that index the Gram matrix, in descending order.
+    pub monomials: Vec<Mono>,
+    /// A basis of the subspace to which the squared polynomials are restricted, as coefficient vectors over
+    /// `monomials`. `None` stands for the whole space.
+    pub subspace: Option<Vec<Vector>>,
+    /// The contributions of the matrix entries to the equations of the SDP, each with the number of its equation.
     entries: Vec<(usize, SdpEntry)>,
 }
 
-/// The parities of exponents that the flips of the system do not tell from even ones, as an echelon basis.
+/// The sign symmetries of a system. `rows` is an echelon basis over GF(2) of the exponent parities of the monomials
+/// that all these symmetries leave unchanged. Two monomials share a block only if their parities agree modulo `rows`.
 struct Parities {
     vars: Vec<Var>,
-    unseen: Vec<u64>,
+    rows: Vec<u64>,
 }
 
 impl Parities {
     fn of(system: &System) -> Parities {
-        let mut parities = Parities { vars: system.vars(), unseen: vec![] };
+        let mut parities = Parities { vars: system.vars(), rows: vec![] };
         debug_assert!(parities.vars.len() <= 64);
-        for var in system.vars().into_iter().filter(|&var| system.is_signed(var)) {
+        for var in system.vars().into_iter().filter(|&var| system.is_nonnegative(var)) {
             parities.add(parities.class(&Mono::power(var, 1)));
         }
         for atom in system.atoms() {
@@ -52,36 +55,36 @@ impl Parities {
     }
 
     fn add(&mut self, class: u64) {
-        self.unseen.extend((class != 0).then_some(class));
+        self.rows.extend((class != 0).then_some(class));
     }
 
     fn class(&self, mono: &Mono) -> u64 {
         work::charge(Cost::Term, 2 + mono.powers().len());
         let odd = mono.powers().iter().filter(|power| power.1 % 2 == 1);
         let bits = odd.fold(0, |bits, power| bits | 1 << self.vars.partition_point(|&var| var < power.0));
-        self.unseen.iter().fold(bits, |bits, row| bits.min(bits ^ row))
+        self.rows.iter().fold(bits, |bits, row| bits.min(bits ^ row))
     }
 }
 
 impl Block {
     pub fn rank(&self) -> usize {
-        self.face.as_ref().map_or(self.basis.len(), Vec::len)
+        self.subspace.as_ref().map_or(self.monomials.len(), Vec::len)
     }
 
-    /// The polynomials whose products make up the sum of squares.
-    pub fn roots(&self) -> Vec<Poly> {
-        let root =
-            |vector: &Vector| Poly::from_terms(vector.iter().map(|(at, c)| (self.basis[*at].clone(), c.clone())));
-        match &self.face {
-            Some(face) => face.iter().map(root).collect(),
-            None => self.basis.iter().map(|mono| Poly::term(mono.clone(), Rat::ONE)).collect(),
+    /// The vector `b` of polynomials for which the block's sum of squares is `bᵀ·G·b`.
+    pub fn basis(&self) -> Vec<Poly> {
+        let element =
+            |vector: &Vector| Poly::from_terms(vector.iter().map(|(at, c)| (self.monomials[*at].clone(), c.clone())));
+        match &self.subspace {
+            Some(subspace) => subspace.iter().map(element).collect(),
+            None => self.monomials.iter().map(|mono| Poly::term(mono.clone(), Rat::ONE)).collect(),
         }
     }
 
-    pub fn face_in_floats(&self) -> Option<Matrix> {
-        let face = self.face.as_ref()?;
-        let mut rows = Matrix::zeros(face.len(), self.basis.len());
-        for (row, vector) in face.iter().enumerate() {
+    pub fn subspace_in_floats(&self) -> Option<Matrix> {
+        let subspace = self.subspace.as_ref()?;
+        let mut rows = Matrix::zeros(subspace.len(), self.monomials.len());
+        for (row, vector) in subspace.iter().enumerate() {
             vector.iter().for_each(|(column, value)| rows[(row, *column)] = value.to_f64());
         }
         Some(rows)
@@ -91,11 +94,11 @@ impl Block {
         work::charge(Cost::Monomial, self.entries.len());
         let mut equations: BTreeMap<usize, Vec<SdpEntry>> = BTreeMap::new();
         self.entries.iter().for_each(|(equation, entry)| equations.entry(*equation).or_default().push(*entry));
-        PsdCone::new(self.basis.len(), equations.into_iter().collect(), self.face_in_floats())
+        PsdCone::new(self.monomials.len(), equations.into_iter().collect(), self.subspace_in_floats())
     }
 
     fn keep(&mut self, is_kept: &[bool]) {
-        debug_assert!(self.face.is_none());
+        debug_assert!(self.subspace.is_none() && is_kept.len() == self.monomials.len());
         let places: Vec<usize> =
             (0..is_kept.len()).map(|at| is_kept[..at].iter().filter(|&&own| own).count()).collect();
         self.entries.retain(|(_, entry)| is_kept[entry.row] && is_kept[entry.column]);
@@ -104,31 +107,32 @@ impl Block {
             entry.column = places[entry.column];
         }
         let mut flags = is_kept.iter();
-        self.basis.retain(|_| flags.next() == Some(&true));
+        self.monomials.retain(|_| flags.next() == Some(&true));
     }
 
-    /// Where the weight is not zero, each squared polynomial is.
+    /// Restricts the subspace by the zeros of the system. At a zero where the weight does not vanish, each squared
+    /// polynomial has to vanish.
     fn vanish_at(&mut self, zeros: &[Zero], budget: &Budget) -> Limited<()> {
         let mut kernel = Span::default();
-        let last = self.basis.len() - 1;
+        let last = self.monomials.len() - 1;
         for zero in zeros {
             budget.check()?;
             let is_nonzero = |poly: &Poly| Ok(!poly.specialize(|var| zero.get(&var))?.is_zero());
             if kernel.rank() <= last && !value_at(&self.weight.mono, zero).is_zero() && is_nonzero(&self.poly)? {
-                kernel.add(self.basis.iter().enumerate().map(|(at, mono)| (last - at, value_at(mono, zero))));
+                kernel.add(self.monomials.iter().enumerate().map(|(at, mono)| (last - at, value_at(mono, zero))));
             }
         }
-        // In reverse, so that the vectors have different leading monomials.
+        // The columns are reversed so that the vectors of the kernel have distinct leading monomials.
         let reversed = |vector: Vector| vector.into_iter().rev().map(|(at, value)| (last - at, value)).collect();
         if kernel.rank() > 0 {
-            self.face = Some(kernel.kernel(last + 1, budget)?.into_iter().map(reversed).collect());
+            self.subspace = Some(kernel.kernel(last + 1, budget)?.into_iter().map(reversed).collect());
         }
         Ok(())
     }
 }
 
-/// An equation in which only diagonal entries occur, all with one sign, makes those zero. This leaves half the Newton
-/// polytope at most.
+/// Drops the monomials whose diagonal entry must be zero. That is so if it occurs in an equation that has only diagonal
+/// entries, all with coefficients of one sign. At most the monomials in half the Newton polytope remain.
 fn prune(blocks: &mut [Block], equations: usize, budget: &Budget) -> Limited<()> {
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
@@ -140,7 +144,7 @@ fn prune(blocks: &mut [Block], equations: usize, budget: &Budget) -> Limited<()>
         }
         for block in blocks.iter_mut() {
             work::charge(Cost::Float, 4 + block.entries.len());
-            let mut is_kept = vec![true; block.basis.len()];
+            let mut is_kept = vec![true; block.monomials.len()];
             let forced = block.entries.iter().filter(|(equation, _)| signs[*equation] != Signs::NE);
             forced.for_each(|(_, entry)| is_kept[entry.row] = false);
             if is_kept.contains(&false) {
@@ -152,7 +156,7 @@ fn prune(blocks: &mut [Block], equations: usize, budget: &Budget) -> Limited<()>
     Ok(())
 }
 
-/// Numbers the equations that are left from 0, and returns how many there are.
+/// Renumbers the remaining equations consecutively from 0, and returns their number.
 pub fn renumber(blocks: &mut [Block]) -> usize {
     let mut numbers: FxHashMap<usize, usize> = FxHashMap::default();
     for (equation, _) in blocks.iter_mut().flat_map(|block| &mut block.entries) {
@@ -163,6 +167,8 @@ pub fn renumber(blocks: &mut [Block]) -> usize {
     numbers.len()
 }
 
+/// The blocks of the SDP for one level of the hierarchy. The system must be homogeneous, and `reducer` must be complete
+/// up to the degree of the level. Every returned block has a positive rank.
 pub fn blocks(
     system: &System,
     level: Level,
@@ -176,28 +182,29 @@ pub fn blocks(
         let largest = product.poly.terms().iter().map(|term| term.1.abs().ceil().bits()).max().unwrap_or(1);
         let scale = Rat::dyadic(1.into(), 1 - largest as i64);
         let mut bases: BTreeMap<(Mono, u64), Vec<Mono>> = BTreeMap::new();
-        for filler in &product.fillers {
-            let root = filler.map_exponents(|_, exponent| exponent / 2);
-            if reducer.ideal.is_standard(&root) {
-                let odd = filler.map_exponents(|_, exponent| exponent % 2);
-                bases.entry((odd, parities.class(&root))).or_default().push(root);
+        for monomial in &product.monomials {
+            let half = monomial.map_exponents(|_, exponent| exponent / 2);
+            if reducer.ideal.is_standard(&half) {
+                let odd = monomial.map_exponents(|_, exponent| exponent % 2);
+                bases.entry((odd, parities.class(&half))).or_default().push(half);
             }
         }
-        for ((mono, _), basis) in bases {
+        for ((mono, _), monomials) in bases {
             let poly = product.poly.times_term(&mono, &scale);
             let weight = Weight { scale: &product.weight.scale * &scale, mono, atoms: product.weight.atoms.clone() };
-            blocks.push(Block { weight, poly, basis, face: None, entries: vec![] });
+            blocks.push(Block { weight, poly, monomials, subspace: None, entries: vec![] });
         }
     }
-    if blocks.iter().map(|block| block.basis.len().pow(2) / 2 * block.poly.size()).sum::<usize>() > MAX_GRAM_ENTRIES {
+    if blocks.iter().map(|block| block.monomials.len().pow(2) / 2 * block.poly.size()).sum::<usize>() > MAX_GRAM_ENTRIES
+    {
         return Err(Stop::TooLarge);
     }
     let mut equations: FxHashMap<Mono, usize> = FxHashMap::default();
     let mut size = 0;
     for block in &mut blocks {
-        for (row, column) in (0..block.basis.len()).flat_map(|column| (0..=column).map(move |row| (row, column))) {
+        for (row, column) in (0..block.monomials.len()).flat_map(|column| (0..=column).map(move |row| (row, column))) {
             let count = Rat::from(if row == column { 1 } else { 2 });
-            let product = block.poly.times_term(&block.basis[row].times(&block.basis[column]), &count);
+            let product = block.poly.times_term(&block.monomials[row].times(&block.monomials[column]), &count);
             for (mono, coefficient) in reducer.reduced(product, budget)?.into_terms() {
                 work::charge(Cost::Monomial, 1);
                 let next = equations.len();
@@ -214,7 +221,7 @@ pub fn blocks(
     blocks.retain(|block| block.rank() > 0);
     let mut zeros = zeros.to_vec();
     let used: FxHashSet<usize> = blocks.iter().flat_map(|block| &block.entries).map(|entry| entry.0).collect();
-    if used.len() >= LEAST_MERGED {
+    if used.len() >= MIN_MERGED_EQUATIONS {
         let orbits = Orbits::of(system, budget)?;
         zeros = orbits.completed(&zeros, budget)?;
         let mut firsts: FxHashMap<Mono, usize> = FxHashMap::default();

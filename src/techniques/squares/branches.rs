@@ -1,4 +1,5 @@
-//! From formulas to conjunctions: a search with monomials as unknowns proposes a branch, and learns that it is refuted.
+//! The lazy SMT loop. A linear search, which treats each monomial as an unknown, proposes an implicant of the formula,
+//! called a *branch*. The prover refutes the branch, and the search learns a clause that blocks it.
 
 use super::certificate::steps_of;
 use super::proof::{Refutation, Trail};
@@ -12,7 +13,8 @@ use crate::proof::Step;
 use crate::search::{DenseSimplex, Ground};
 use crate::techniques::{Context, Decision, Evidence, Task};
 
-/// The atoms that a branch has beside those of every branch, and the work on it so far.
+/// An implicant that is being refuted. `chosen` has its atoms other than the top-level conjuncts, which are common to
+/// all branches. `spent` is the work on the branch so far.
 struct Branch {
     chosen: Vec<Atom>,
     prover: Prover,
@@ -21,7 +23,7 @@ struct Branch {
 
 pub struct Branches {
     formula: Formula,
-    is_settled: bool,
+    is_presimplified: bool,
     /// The search that proposes branches. A conjunction of atoms is its own only branch, and needs none.
     search: Option<Ground<DenseSimplex>>,
     branch: Option<Branch>,
@@ -31,17 +33,17 @@ pub struct Branches {
 
 /// Replaces each atom by its truth value if the `known` atoms and the signs of the variables in `system` decide it.
 /// Where those hold, each subformula implies its replacement, and a step says so.
-fn with_evident_atoms(
+fn with_decided_atoms(
     formula: &Formula,
     known: &[Atom],
     system: &System,
     steps: &mut Option<Vec<Step>>,
 ) -> Limited<Formula> {
     let image = match formula.as_atom() {
-        None => formula.map_children(|part| with_evident_atoms(part, known, system, steps))?,
+        None => formula.map_children(|part| with_decided_atoms(part, known, system, steps))?,
         Some(atom) => {
             let same = known.iter().filter(|own| own.poly == atom.poly);
-            match same.fold(system.evident(&atom.poly), |signs, own| signs & own.signs) {
+            match same.fold(system.termwise_signs(&atom.poly), |signs, own| signs & own.signs) {
                 signs if signs.implies(atom.signs) => true.into(),
                 signs if signs.implies(!atom.signs) => false.into(),
                 _ => formula.clone(),
@@ -54,8 +56,9 @@ fn with_evident_atoms(
     Ok(image)
 }
 
-/// The formula without the cases that the signs of its variables settle, such as a positive divisor being zero.
-fn settled(formula: &Formula, steps: &mut Option<Vec<Step>>, budget: &Budget) -> Limited<Formula> {
+/// An equivalent formula, in which nested atoms are replaced by their truth values where the top-level atoms decide
+/// them. For example, `y > 0` removes the case `y = 0` of a division by `y`.
+fn presimplified(formula: &Formula, steps: &mut Option<Vec<Step>>, budget: &Budget) -> Limited<Formula> {
     let mut formula = formula.clone();
     loop {
         budget.check()?;
@@ -70,7 +73,7 @@ fn settled(formula: &Formula, steps: &mut Option<Vec<Step>>, budget: &Budget) ->
             steps.extend(system.lemmas());
             steps.extend(others.polys().iter().filter_map(|poly| system.showing(poly)));
         }
-        let rest = with_evident_atoms(&others, &known, &system, steps)?;
+        let rest = with_decided_atoms(&others, &known, &system, steps)?;
         formula = Formula::all(atoms).and(&rest);
         steps.iter_mut().for_each(|steps| steps.push(Step::by_propagation(vec![formula.clone()])));
         if rest == others {
@@ -85,14 +88,14 @@ fn prover(common: &[Atom], chosen: &[Atom], is_certified: bool, context: &Contex
 
 impl Branches {
     pub fn new(formula: &Formula) -> Branches {
-        Branches { formula: formula.clone(), is_settled: false, search: None, branch: None, steps: None }
+        Branches { formula: formula.clone(), is_presimplified: false, search: None, branch: None, steps: None }
     }
 
     pub fn certifying(formula: &Formula) -> Branches {
         Branches { steps: Some(vec![]), ..Branches::new(formula) }
     }
 
-    /// Leaves out each chosen atom without which the branch is refuted about as quickly.
+    /// Minimises the conflict. It drops each chosen atom without which the branch is refuted about as quickly.
     fn shrink(&self, common: &[Atom], branch: &mut Branch, refutation: &mut Refutation, context: &Context) {
         for at in (0..branch.chosen.len()).rev() {
             let fewer = [&branch.chosen[..at], &branch.chosen[at + 1..]].concat();
@@ -105,7 +108,7 @@ impl Branches {
         }
     }
 
-    /// The atoms of a branch that is not yet refuted, beside the common ones.
+    /// The chosen atoms of the next branch, or `None` if the learned clauses block every branch.
     fn next(&mut self, common: &[Atom], context: &Context) -> Limited<Option<Vec<Atom>>> {
         let search = self.search.get_or_insert_with(|| {
             let search = Ground::dense(&self.formula, context.seed);
@@ -140,9 +143,9 @@ impl Task<Decision> for Branches {
     }
 
     fn run(&mut self, context: &Context) -> Limited<Decision> {
-        if !self.is_settled {
-            self.formula = settled(&self.formula, &mut self.steps, &context.budget)?;
-            self.is_settled = true;
+        if !self.is_presimplified {
+            self.formula = presimplified(&self.formula, &mut self.steps, &context.budget)?;
+            self.is_presimplified = true;
         }
         let conjuncts = self.formula.conjuncts();
         let common: Vec<Atom> = conjuncts.iter().filter_map(Formula::as_atom).cloned().collect();

@@ -1,11 +1,12 @@
-//! From the trails of a refutation to the steps of a proof.
+//! Translates the trails of a refutation into the steps of a proof.
 //!
-//! The trails form a tree, in which each case ends in a clause against it and the cases around it. A system keeps the
-//! name of a variable when it changes its meaning, and a proof takes a new one.
+//! The trails form a tree. Each case ends in a clause that denies its assumption together with the enclosing
+//! assumptions. After a change of coordinates a system reuses the name of the variable, whereas the proof defines a
+//! fresh variable.
 
 use super::differences::order_with_least;
 use super::lemmas::is;
-use super::proof::{Images, Link, Refutation, Step as Move};
+use super::proof::{Images, Inference, Link, Refutation};
 use crate::algebra::{Mono, Poly, Quotients, Var};
 use crate::budget::{Limited, deeper};
 use crate::formula::{Formula, Prim, Signs, Substitution};
@@ -13,22 +14,22 @@ use crate::proof::{Expression, Rule, Step, Symmetry};
 use crate::techniques::Context;
 use rustc_hash::FxHashMap;
 
-/// Where in the tree a step stands.
+/// The assumptions and variable names that are in force at one node of the tree.
 #[derive(Clone)]
-struct Place {
+struct Scope {
     cases: Vec<Formula>,
-    /// The proof's variable for each of the system's that has changed.
+    /// For each variable of the system whose meaning has changed, the variable of the proof that now stands for it.
     names: Substitution,
 }
 
-struct Walk<'a> {
-    /// By the address of a link, or null for the start, the links that come next.
+struct Translation<'a> {
+    /// The children of each link, keyed by its address. The null pointer is the key of the root.
     next: FxHashMap<*const Link, Vec<&'a Link>>,
     steps: Vec<Step>,
     context: &'a Context,
 }
 
-impl Place {
+impl Scope {
     fn var(&self, var: Var) -> Var {
         self.names.reals.get(&var).and_then(Poly::as_var).unwrap_or(var)
     }
@@ -50,17 +51,17 @@ impl Place {
     }
 }
 
-impl Walk<'_> {
-    fn renamed(&self, formula: &Formula, place: &Place) -> Limited<Formula> {
-        place.names.apply(formula, &self.context.budget)
+impl Translation<'_> {
+    fn renamed(&self, formula: &Formula, scope: &Scope) -> Limited<Formula> {
+        scope.names.apply(formula, &self.context.budget)
     }
 
-    fn conclude(&mut self, clause: Vec<Formula>, place: &Place) {
-        self.steps.push(Step::by_propagation(clause).under(&place.cases));
+    fn conclude(&mut self, clause: Vec<Formula>, scope: &Scope) {
+        self.steps.push(Step::by_propagation(clause).under(&scope.cases));
     }
 
-    /// Each image is its atom with the value put in.
-    fn substitute(&mut self, var: Var, value: &Poly, images: &Images, [before, after]: [&Place; 2]) -> Limited<()> {
+    /// Adds a step for each image, which derives it from its atom by substituting `value` for `var`.
+    fn substitute(&mut self, var: Var, value: &Poly, images: &Images, [before, after]: [&Scope; 2]) -> Limited<()> {
         for [atom, image] in images {
             let step = Step::by_substitution(var, value, self.renamed(atom, before)?, &self.renamed(image, after)?);
             self.steps.push(step);
@@ -73,32 +74,35 @@ impl Walk<'_> {
         self.steps.push(Step { clause, rule: Rule::Definition(var, value) });
     }
 
-    /// The value is implied, or else linear in the variable, which then means something new.
-    fn replace(&mut self, var: Var, value: &Poly, images: &Images, place: &mut Place) -> Limited<()> {
-        let before = place.clone();
+    /// Translates a substitution. If `value` contains `var`, it is a linear change of coordinates, for which a fresh
+    /// variable is defined. Otherwise the system implies `var = value`.
+    fn replace(&mut self, var: Var, value: &Poly, images: &Images, scope: &mut Scope) -> Limited<()> {
+        let before = scope.clone();
         if let Some(slope) = value.coefficient(&Mono::power(var, 1)) {
             let new = self.context.symbols.copy(var);
             let rest = before.poly(&value.add_scaled(&-slope, &Poly::var(var)))?;
             self.define(new, (&Poly::var(before.var(var)) - &rest).scaled(&slope.recip()));
-            place.names.reals.insert(var, Poly::var(new));
+            scope.names.reals.insert(var, Poly::var(new));
         }
-        self.substitute(before.var(var), &place.poly(value)?, images, [&before, place])
+        self.substitute(before.var(var), &scope.poly(value)?, images, [&before, scope])
     }
 
-    /// The new variable is 1, of which only the sign is used later.
-    fn homogenise(&mut self, unit: Var, images: &Images, place: &Place) -> Limited<()> {
+    /// Translates a homogenisation. The proof defines the new variable as 1, and later steps use only that it is
+    /// positive.
+    fn homogenise(&mut self, unit: Var, images: &Images, scope: &Scope) -> Limited<()> {
         let one = Poly::constant(1);
         self.define(unit, one.clone());
         self.steps.push(Step::by_substitution(unit, &one, true.into(), &Prim::var(unit).is(Signs::GT)));
-        self.substitute(unit, &one, images, [place, place])
+        self.substitute(unit, &one, images, [scope, scope])
     }
 
-    /// Goes on in copies of the variables, of which the first of each class is its least.
-    fn order(&mut self, formula: &Formula, classes: &[Vec<Var>], place: &mut Place) -> Limited<()> {
-        let mut formula = self.renamed(formula, place)?;
-        self.conclude(vec![formula.clone()], place);
+    /// Breaks the symmetry of each class. The proof continues with permuted copies of its variables, of which the first
+    /// is the least.
+    fn order(&mut self, formula: &Formula, classes: &[Vec<Var>], scope: &mut Scope) -> Limited<()> {
+        let mut formula = self.renamed(formula, scope)?;
+        self.conclude(vec![formula.clone()], scope);
         for class in classes.iter().filter(|class| class.len() > 1) {
-            let vars: Vec<Var> = class.iter().map(|&var| place.var(var)).collect();
+            let vars: Vec<Var> = class.iter().map(|&var| scope.var(var)).collect();
             let image = |var: Var, other: Var| match var {
                 _ if var == vars[0] => other,
                 _ if var == other => vars[0],
@@ -106,7 +110,7 @@ impl Walk<'_> {
             };
             let images = |var: Var| vars[1..].iter().map(|&other| Poly::var(image(var, other))).collect();
             let rows: Vec<_> = vars.iter().map(|&var| (var, self.context.symbols.copy(var), images(var))).collect();
-            place.names.reals.extend(class.iter().zip(&rows).map(|(&var, row)| (var, Poly::var(row.1))));
+            scope.names.reals.extend(class.iter().zip(&rows).map(|(&var, row)| (var, Poly::var(row.1))));
             let conditions = vars.iter().map(|&var| is(&(&Poly::var(var) - &Poly::var(vars[0])), Signs::GE)).collect();
             let symmetry = Symmetry { kind: "permutation", formula, rows };
             let step;
@@ -116,10 +120,11 @@ impl Walk<'_> {
         Ok(())
     }
 
-    /// No variable is the first of the least. So from the last to the first, none is below all that come before it: a
-    /// later one that is lower still would be too.
-    fn exhaust(&mut self, group: &[Var], place: &Place) {
-        let group: Vec<Var> = group.iter().map(|&var| place.var(var)).collect();
+    /// Derives the empty case from the refuted cases of an [`Inference::Sort`], by showing that they are exhaustive.
+    /// From the last variable to the first, it proves that the variable is not less than all earlier variables.
+    /// Otherwise either its own case would hold, or a later variable would be smaller still, which has been excluded.
+    fn exhaust(&mut self, group: &[Var], scope: &Scope) {
+        let group: Vec<Var> = group.iter().map(|&var| scope.var(var)).collect();
         let less = |a: usize, b: usize| &Poly::var(group[a]) - &Poly::var(group[b]);
         for least in (0..group.len()).rev() {
             let order = order_with_least(&group, least);
@@ -130,59 +135,64 @@ impl Walk<'_> {
                     let hypotheses = [is(&a, Signs::GE), is(&b, Signs::GT), is(&sum, Signs::LE)];
                     self.steps.push(Step::against(hypotheses, Rule::Identity(Expression::from(a).plus(b).minus(sum))));
                 }
-                self.conclude([&denial[..], &[is(&less(later, least), Signs::GE)]].concat(), place);
+                self.conclude([&denial[..], &[is(&less(later, least), Signs::GE)]].concat(), scope);
             }
-            self.conclude(denial, place);
+            self.conclude(denial, scope);
         }
     }
 
-    /// Adds the steps of all that comes after a link.
-    fn after(&mut self, link: *const Link, place: &Place) -> Limited<()> {
+    /// Adds the proof steps for all subtrees below a link.
+    fn after(&mut self, link: *const Link, scope: &Scope) -> Limited<()> {
         let next = self.next.remove(&link).unwrap_or_default();
-        next.into_iter().try_for_each(|link| deeper(|| self.follow(link, place.clone())))
+        next.into_iter().try_for_each(|link| deeper(|| self.follow(link, scope.clone())))
     }
 
-    fn follow(&mut self, link: &Link, mut place: Place) -> Limited<()> {
+    fn follow(&mut self, link: &Link, mut scope: Scope) -> Limited<()> {
         self.context.budget.check()?;
         match &link.step {
-            Move::Assume(case) => place.cases.push(self.renamed(case, &place)?),
-            Move::Replace(var, value, images) => self.replace(*var, value, images, &mut place)?,
-            Move::Homogenise(unit, images) => self.homogenise(*unit, images, &place)?,
-            Move::Sort { formula, classes, .. } => self.order(formula, classes, &mut place)?,
-            Move::Lemmas(lemmas) => {
+            Inference::Assume(case) => scope.cases.push(self.renamed(case, &scope)?),
+            Inference::Replace(var, value, images) => self.replace(*var, value, images, &mut scope)?,
+            Inference::Homogenise(unit, images) => self.homogenise(*unit, images, &scope)?,
+            Inference::Sort { formula, classes, .. } => self.order(formula, classes, &mut scope)?,
+            Inference::Lemmas(lemmas) => {
                 for Step { clause, rule } in lemmas {
-                    let clause = clause.iter().map(|literal| self.renamed(literal, &place)).collect::<Limited<_>>()?;
-                    self.steps.push(Step { clause, rule: place.rule(rule)? }.under(&place.cases));
+                    let clause = clause.iter().map(|literal| self.renamed(literal, &scope)).collect::<Limited<_>>()?;
+                    self.steps.push(Step { clause, rule: scope.rule(rule)? }.under(&scope.cases));
                 }
             }
-            Move::Solve(_) | Move::Divide(..) | Move::Square(_) | Move::Factor(_) | Move::Identity(_) => {}
+            Inference::Solve(_)
+            | Inference::Divide(..)
+            | Inference::Square(_)
+            | Inference::Factor(_)
+            | Inference::Identity(_) => {}
         }
-        self.after(link, &place)?;
+        self.after(link, &scope)?;
         match &link.step {
-            Move::Assume(_) => self.conclude(vec![], &place),
-            Move::Sort { group, .. } => self.exhaust(group, &place),
+            Inference::Assume(_) => self.conclude(vec![], &scope),
+            Inference::Sort { group, .. } => self.exhaust(group, &scope),
             _ => {}
         }
         Ok(())
     }
 }
 
-/// Steps of which the last is against the conjunction that was refuted.
+/// Given a refutation of `conjunction` whose trails are certified, returns proof steps of which the last derives the
+/// negation of `conjunction`.
 pub fn steps_of(refutation: &Refutation, conjunction: &Formula, context: &Context) -> Limited<Vec<Step>> {
-    let mut walk = Walk { next: FxHashMap::default(), steps: vec![], context };
+    let mut translation = Translation { next: FxHashMap::default(), steps: vec![], context };
     for trail in &refutation.cases {
         debug_assert!(trail.is_certified);
         let earlier = trail.links().skip(1).map(std::ptr::from_ref).chain([std::ptr::null()]);
         for (link, before) in trail.links().zip(earlier) {
-            let siblings = walk.next.entry(before).or_default();
+            let siblings = translation.next.entry(before).or_default();
             if siblings.iter().any(|&known| std::ptr::eq(known, link)) {
                 break;
             }
             siblings.push(link);
         }
     }
-    let start = Place { cases: vec![conjunction.clone()], names: Substitution::default() };
-    walk.after(std::ptr::null(), &start)?;
-    walk.conclude(vec![], &start);
-    Ok(walk.steps)
+    let start = Scope { cases: vec![conjunction.clone()], names: Substitution::default() };
+    translation.after(std::ptr::null(), &start)?;
+    translation.conclude(vec![], &start);
+    Ok(translation.steps)
 }

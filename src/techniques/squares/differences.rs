@@ -1,25 +1,27 @@
-//! Successive differences: the variables are sorted in every way and replaced by their differences, again and again,
-//! until in each case the coefficients of an atom all have the wrong sign.
+//! Successive difference substitution. The search splits on the order of the variables and replaces them by their
+//! differences, repeatedly, until in each case all coefficients of some atom have the wrong sign.
 //!
-//! The polynomials are forms, so each case is a simplicial cone and a full sorting is its barycentric subdivision.
+//! The polynomials are homogeneous, so each case is a simplicial cone. A *sorting*, which splits on the complete order
+//! of the variables, is the barycentric subdivision of that cone.
 
-use super::cases::Case;
-use super::proof::Step;
+use super::cases::Splittable;
+use super::proof::Inference;
 use super::system::System;
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Limited, Stop, work};
 use crate::formula::Signs;
 
 pub struct Simplicial {
     system: System,
-    /// The variables that the present sorting has yet to place.
+    /// The variables whose position in the order the current sorting has not yet fixed.
     unsorted: Vec<Var>,
     sortings: usize,
 }
 
 impl Simplicial {
     pub fn new(system: System) -> Simplicial {
+        debug_assert!(work::holds(|| system.is_homogeneous()));
         Simplicial { system, unsorted: vec![], sortings: 0 }
     }
 
@@ -29,7 +31,8 @@ impl Simplicial {
         self.system.atoms().iter().all(|atom| atom.signs.contains(value(&atom.poly).sign()))
     }
 
-    /// The variables of a group in classes of those that can be exchanged. Each class is in the order of the group.
+    /// Partitions the group into classes of variables in which the system is symmetric. Each class keeps the order of
+    /// the group.
     fn classes(&self, group: &[Var]) -> Vec<Vec<Var>> {
         let mut classes: Vec<Vec<Var>> = vec![];
         for &var in group {
@@ -42,7 +45,8 @@ impl Simplicial {
     }
 }
 
-/// The signs of each other variable less this one, if it is the first of the least.
+/// The conditions under which `group[least]` is the minimum, where a tie goes to the earlier variable. Each is a sign
+/// of `other - group[least]`.
 pub fn order_with_least(group: &[Var], least: usize) -> Vec<(Poly, Signs)> {
     let others = group.iter().enumerate().filter(|other| other.0 != least);
     let signs = |at| if at < least { Signs::GT } else { Signs::GE };
@@ -50,16 +54,16 @@ pub fn order_with_least(group: &[Var], least: usize) -> Vec<(Poly, Signs)> {
 }
 
 fn with_least(system: &System, group: &[Var], least: usize, budget: &Budget) -> Limited<System> {
-    // Without tidying in between, which could change the variables.
-    let mut system = system.assuming_untidily(&order_with_least(group, least));
+    // The system is not normalised until the end, because normalising can change the meaning of variables.
+    let mut system = system.assuming_unnormalised(&order_with_least(group, least));
     for &var in group.iter().filter(|&&var| var != group[least]) {
         budget.check()?;
         system.replace(var, &Poly::var(var) + &Poly::var(group[least]))?;
     }
-    system.tidied(budget)?.in_differences(budget)
+    system.normalised(budget)?.in_differences(budget)
 }
 
-impl Case for Simplicial {
+impl Splittable for Simplicial {
     fn system(&self) -> &System {
         &self.system
     }
@@ -69,7 +73,7 @@ impl Case for Simplicial {
         if self.sortings > MAX_SORTINGS || self.system.size() > MAX_TERMS || self.has_central_model() {
             return Err(Stop::Incomplete);
         }
-        let free: Vec<Var> = vars.iter().copied().filter(|&var| !self.system.is_signed(var)).collect();
+        let free: Vec<Var> = vars.iter().copied().filter(|&var| !self.system.is_nonnegative(var)).collect();
         if let [var] = free[..] {
             let side = |signs| self.system.assuming(&[(Poly::var(var), signs)], budget)?.in_differences(budget);
             let case = |signs| Ok(Simplicial { system: side(signs)?, unsorted: self.unsorted.clone(), ..*self });
@@ -84,11 +88,12 @@ impl Case for Simplicial {
         if group.len() < 2 {
             return Err(Stop::Incomplete);
         }
-        // An exchange takes a model of a later case to an earlier one.
+        // Only the first variable of each class needs a case, because a transposition maps a model of a later case to a
+        // model of an earlier case.
         let classes = self.classes(&group);
         let is_new = |&at: &usize| classes.iter().any(|class| class[0] == group[at]);
         let sorted = self.system.trail.is_certified.then(|| {
-            self.system.after(Step::Sort {
+            self.system.after(Inference::Sort {
                 group: group.clone(),
                 formula: self.system.formula(),
                 classes: classes.clone(),

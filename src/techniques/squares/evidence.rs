@@ -1,4 +1,4 @@
-//! For a certificate: an identity that has been checked, as lemmas for its contradiction or for each equation it gives.
+//! For a certificate: translates a checked identity into lemmas that derive its contradiction or its new equations.
 
 use super::identity::{Identity, Multiplier, Weight, rows, value_at};
 use super::lemmas::is;
@@ -20,7 +20,7 @@ impl Multiplier {
     fn expression(&self) -> Expression {
         match self {
             Multiplier::One => Expression::number(1),
-            Multiplier::Squares { roots, gram } => Expression::Gram(roots.clone(), gram[..].into()),
+            Multiplier::Squares { basis, gram } => Expression::Gram(basis.clone(), gram[..].into()),
             Multiplier::Mean { terms, middle, centre } => {
                 let vars = terms.vars();
                 let base = |var: &Var| Poly::term(Mono::power(*var, 1), centre.get(var).map_or(Rat::ONE, Rat::recip));
@@ -32,20 +32,21 @@ impl Multiplier {
         }
     }
 
-    /// The same in a form that shows it to be positive where one of its [`Multiplier::zeros`] is not zero. For a row of
-    /// a singular matrix, that is the row's square and the Schur complement.
+    /// The multiplier as an expression that is visibly positive wherever `zero`, one of its [`Multiplier::zeros`], does
+    /// not vanish. If `zero` is a row of `G·basis`, the expression is the square of that row over the pivot, plus the
+    /// Schur complement.
     fn positive_by(&self, zero: &Poly) -> Expression {
-        let Multiplier::Squares { roots, gram } = self else { return self.expression() };
-        let Some(at) = rows(roots, gram).iter().position(|row| row == zero) else { return self.expression() };
+        let Multiplier::Squares { basis, gram } = self else { return self.expression() };
+        let Some(at) = rows(basis, gram).iter().position(|row| row == zero) else { return self.expression() };
         let entry = |i: usize| &gram[i.max(at)][i.min(at)];
         let rest = |i: usize| (0..=i).map(|j| &gram[i][j] - &(&(entry(i) * entry(j)) / entry(at))).collect();
         let square = Expression::from(zero.clone()).power(2).times(Expression::number(entry(at).recip()));
-        square.plus(Expression::Gram(roots.clone(), (0..roots.len()).map(rest).collect()))
+        square.plus(Expression::Gram(basis.clone(), (0..basis.len()).map(rest).collect()))
     }
 }
 
 impl Identity {
-    /// For [`Identity::applied`].
+    /// The lemmas for [`Identity::applied`]. The identity must have passed its check against this system.
     pub fn lemmas(&self, system: &System, budget: &Budget) -> Limited<Vec<Step>> {
         let atoms = self.terms.iter().flat_map(|term| &term.weight.atoms).map(|(atom, _)| atom.clone().into());
         let equations = self.cofactors.iter().map(|(equation, _)| equation.is(Signs::EQ));
@@ -63,7 +64,7 @@ impl Identity {
             let signs = term.weight.signs(system);
             let mut zeros = term.multiplier.zeros(system, budget)?;
             zeros.retain(|zero| !zero.is_zero());
-            match zeros.iter().find(|zero| !system.evident(zero).contains(0)) {
+            match zeros.iter().find(|zero| !system.termwise_signs(zero).contains(0)) {
                 Some(zero) if !signs.contains(0) => {
                     let own = term.weight.expression().times(term.multiplier.positive_by(zero));
                     return Ok(vec![against(true.into(), with(own))]);

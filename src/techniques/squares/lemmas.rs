@@ -1,17 +1,17 @@
-//! For a certificate: the lemmas by which each step's new atoms follow from those of the system.
+//! For a certificate: the lemmas that derive the new atoms of each inference from the atoms before it.
 //!
-//! Invariant: unit propagation on the lemmas of a trail takes the atoms at its start and its cases to each atom and each
-//! sign of a variable that the system has.
+//! Invariant: from the initial atoms of a trail and its assumptions, unit propagation on its lemmas derives every atom
+//! of the system and every known sign of a variable.
 
-use super::proof;
-use super::steps::factors;
+use super::factors::factors;
+use super::proof::Inference;
 use super::system::{System, oriented};
 use crate::algebra::{Mono, Poly, Quotients, Rat, Var, collected, determinant, div_exact, pseudo_remainder};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Prim, Signs};
 use crate::proof::{Expression, Rule, Step};
 
-/// A factor of an atom, of which a power goes and a power is kept.
+/// A factor of an atom with its known signs. Its multiplicity is `power + kept`, and `factor^power` is divided out.
 pub struct Dropped {
     pub factor: Prim,
     pub signs: Signs,
@@ -23,12 +23,12 @@ pub fn is(poly: &Poly, signs: Signs) -> Formula {
     Formula::sign(poly.clone(), signs)
 }
 
-/// The hypotheses do not all hold, since an expression that is zero cannot be.
+/// The lemma that the hypotheses do not all hold. `zero` expands to the zero polynomial, but cannot be zero under them.
 fn against(hypotheses: impl IntoIterator<Item = Formula>, zero: Expression) -> Step {
     Step::against(hypotheses, Rule::Identity(zero))
 }
 
-/// That the product has none of the signs that its factors do not allow.
+/// The lemma that a product has one of the signs that follow from the given signs of its factors.
 fn of_product(product: &Poly, factors: &[(Prim, u32)], signs: impl Fn(&Prim) -> Signs) -> Step {
     let zero = Expression::factored(product, factors);
     let atoms: Vec<Atom> = factors.iter().map(|(poly, _)| Atom { poly: poly.clone(), signs: signs(poly) }).collect();
@@ -36,7 +36,8 @@ fn of_product(product: &Poly, factors: &[(Prim, u32)], signs: impl Fn(&Prim) -> 
     against(atoms.into_iter().map(Formula::from).chain([denial]), zero.minus(product.clone()))
 }
 
-/// A product is zero exactly if one of its factors is.
+/// Lemmas for one direction of "a product is zero exactly if one of its factors is". If the atom allows zero, they say
+/// that nonzero factors give a nonzero product. Otherwise they say that a zero factor gives a zero product.
 pub fn of_factors(atom: &Atom, factors: &[(Prim, u32)]) -> Vec<Step> {
     if atom.signs.contains(0) {
         return vec![of_product(&atom.poly, factors, |_| Signs::NE)];
@@ -46,12 +47,13 @@ pub fn of_factors(atom: &Atom, factors: &[(Prim, u32)]) -> Vec<Step> {
     factors.iter().map(|(zero, _)| with_zero(zero)).collect()
 }
 
-/// That the product of the kept powers has these signs.
+/// Lemmas that derive from the atom that `product`, which consists of the kept powers, has one of `signs`.
 pub fn dropping(atom: &Atom, all: &[Dropped], product: &Poly, signs: Signs) -> Limited<Vec<Step>> {
     let kept: Vec<(Prim, u32)> =
         all.iter().filter(|own| own.kept > 0).map(|own| (own.factor.clone(), own.kept)).collect();
     let mut steps = vec![];
-    // Where the conclusion fails, either the product is not zero and so no kept factor is, or the atom has said so.
+    // A factor that is partly kept must be shown nonzero. Either the atom excludes zero, or the negated conclusion
+    // makes the product nonzero, and with it each kept factor.
     if !product.is_constant() {
         steps.extend(of_factors(&Atom { poly: Prim::new(product.clone()).0, signs: Signs::NE }, &kept));
     }
@@ -65,8 +67,8 @@ pub fn dropping(atom: &Atom, all: &[Dropped], product: &Poly, signs: Signs) -> L
     Ok(steps)
 }
 
-/// If the leading coefficient of an equation is zero, so is the rest.
-pub fn without_head(equation: &Prim, var: Var) -> Vec<Step> {
+/// The lemma that `a·xⁿ + r = 0` and `a = 0` imply `r = 0`, where `x` is `var` and `a` is the leading coefficient.
+pub fn without_leading_term(equation: &Prim, var: Var) -> Vec<Step> {
     let leading = equation.coefficients_in(var).pop().unwrap_or_default();
     let power = Mono::power(var, equation.degree_in(var));
     let rest = equation.poly() - &leading.times_term(&power, &Rat::ONE);
@@ -74,34 +76,34 @@ pub fn without_head(equation: &Prim, var: Var) -> Vec<Step> {
     vec![against(hypotheses, Expression::from(leading).times(Poly::term(power, Rat::ONE)).plus(rest).minus(equation))]
 }
 
-/// A multiple of the equation that equals the polynomial.
+/// Writes the polynomial as `cofactor · equation`, if the division is exact.
 fn as_multiple(poly: &Poly, equation: &Prim, budget: &Budget) -> Limited<Option<Expression>> {
     Ok(div_exact(poly, equation, budget)?.map(|cofactor| Expression::from(cofactor).times(equation)))
 }
 
 impl System {
-    /// Adds lemmas to a trail that is for a certificate.
+    /// Appends lemmas to the trail if it is certified. Otherwise they are not computed.
     pub fn justify(&mut self, lemmas: impl FnOnce(&System) -> Vec<Step>) {
         if self.trail.is_certified {
-            self.trail = self.trail.then(proof::Step::Lemmas(lemmas(self)));
+            self.trail = self.trail.then(Inference::Lemmas(lemmas(self)));
         }
     }
 
-    /// The same for lemmas that can be cut short. The step then fails, so that no trail has a gap.
+    /// Like [`System::justify`], for lemmas whose computation can be interrupted. The whole inference then fails, so
+    /// that no trail has a gap.
     pub fn try_justify(&mut self, budget: &Budget, lemmas: impl FnOnce(&System) -> Limited<Vec<Step>>) -> Limited<()> {
         if self.trail.is_certified {
             let lemmas = lemmas(self)?;
-            // Factors are left out when the budget ends, and with them the lemmas on them.
+            // Factorisation is cut short when the budget ends, and the lemmas about the factors would then be missing.
             budget.check()?;
             self.justify(|_| lemmas);
         }
         Ok(())
     }
 
-    /// All on its trail, the last first.
+    /// All lemmas on the trail, from the most recent inference to the oldest.
     pub fn lemmas(&self) -> Vec<Step> {
-        let lists =
-            self.trail.links().map(|link| if let proof::Step::Lemmas(own) = &link.step { &own[..] } else { &[] });
+        let lists = self.trail.links().map(|link| if let Inference::Lemmas(own) = &link.step { &own[..] } else { &[] });
         lists.flatten().cloned().collect()
     }
 
@@ -114,24 +116,24 @@ impl System {
         Formula::all(self.atoms().iter().cloned().map(Formula::from).chain(self.signs_as_atoms(self.vars())))
     }
 
-    /// That the signs of its terms contradict the hypotheses on a polynomial.
+    /// The lemma that the hypotheses on a polynomial contradict the signs of its terms.
     fn by_terms(&self, poly: &Poly, hypotheses: impl IntoIterator<Item = Formula>) -> Step {
         against(self.signs_as_atoms(poly.vars()).chain(hypotheses), Expression::from(poly.clone()).minus(poly.clone()))
     }
 
-    /// That a polynomial has its evident signs, if those say anything.
+    /// The lemma that a polynomial has its [`System::termwise_signs`], unless those allow every sign.
     pub fn showing(&self, poly: &Poly) -> Option<Step> {
-        let evident = self.evident(poly);
-        (evident != Signs::ANY).then(|| self.by_terms(poly, [is(poly, !evident)]))
+        let termwise = self.termwise_signs(poly);
+        (termwise != Signs::ANY).then(|| self.by_terms(poly, [is(poly, !termwise)]))
     }
 
-    /// That the atom leaves the variable none of these signs.
+    /// Lemmas by which the atom rules out each of these signs of the variable.
     pub fn excluding(&self, atom: &Atom, var: Var, signs: Signs) -> Vec<Step> {
         let step = |sign| self.by_terms(&atom.poly, [atom.clone().into(), Prim::var(var).is(Signs::of(sign))]);
         signs.members().map(step).collect()
     }
 
-    /// That the atom holds without a positive monomial factor.
+    /// The lemma that the atom still holds for `lower`, which is its polynomial divided by a positive monomial.
     pub fn cancelling(&self, atom: &Atom, lower: &Poly) -> Vec<Step> {
         let common = atom.poly.terms()[0].0.over(&lower.terms()[0].0).unwrap_or_default();
         let hypotheses = self.signs_as_atoms(common.vars()).chain([atom.clone().into(), is(lower, !atom.signs)]);
@@ -139,7 +141,7 @@ impl System {
         vec![against(hypotheses, product.minus(&atom.poly))]
     }
 
-    /// That an irreducible polynomial has its [`System::signs_of_factor`].
+    /// Lemmas which show that an irreducible polynomial has its [`System::signs_of_factor`].
     pub fn showing_factor(&self, factor: &Prim, budget: &Budget) -> Vec<Step> {
         let mut steps: Vec<Step> = self.showing(factor).into_iter().collect();
         let may_divide = |atom: &&Atom| {
@@ -156,10 +158,10 @@ impl System {
         steps
     }
 
-    /// That a polynomial has its [`System::signs_of`].
+    /// Lemmas which show that a polynomial has its [`System::signs_of`].
     fn showing_product(&self, poly: &Poly, budget: &Budget) -> Vec<Step> {
         let mut steps: Vec<Step> = self.showing(poly).into_iter().collect();
-        if self.evident(poly).contains(0) && !poly.is_zero() {
+        if self.termwise_signs(poly).contains(0) && !poly.is_zero() {
             let all = factors(&Prim::new(poly.clone()).0, budget);
             steps.extend(all.iter().flat_map(|(factor, _)| self.showing_factor(factor, budget)));
             steps.push(of_product(poly, &all, |factor| self.signs_of_factor(factor, budget)));
@@ -167,7 +169,8 @@ impl System {
         steps
     }
 
-    /// Cramer's rule: each solution is a sum of the block's equations, with minors for cofactors.
+    /// Lemmas for Cramer's rule. Each of the `solutions` is a combination of the block's equations whose coefficients
+    /// are minors, and is therefore zero.
     fn by_minors(&self, vars: &[Var], solutions: &[Poly]) -> Limited<Vec<Step>> {
         let equations = self.equations_with(vars[vars.len() - 1]);
         let row = |equation: &&Prim| {
@@ -187,7 +190,9 @@ impl System {
         solutions.iter().enumerate().map(step).collect()
     }
 
-    /// For [`System::solved`]. Each atom comes with its cleared form, and the power of the denominator in that.
+    /// The lemmas for [`System::solved`]. `own` has the signs of the denominator. `cleared` has each atom, its
+    /// polynomial after substituting and clearing denominators, and the power of the denominator by which that was
+    /// multiplied.
     pub fn solving(
         &self,
         values: &Quotients,
@@ -226,7 +231,8 @@ impl System {
         Ok(steps)
     }
 
-    /// For [`System::divided`]: each remainder is the atom times a power of the leading coefficient, less a multiple.
+    /// The lemmas for [`System::divided`]. They use `remainder = aᵏ·p - q·equation`, where `p` is the polynomial of an
+    /// atom and `a` is the leading coefficient of the equation.
     pub fn dividing(&self, equation: &Prim, var: Var, budget: &Budget) -> Limited<Vec<Step>> {
         let leading = equation.coefficients_in(var).pop().unwrap_or_default();
         let mut steps = self.showing_product(&leading, budget);
@@ -248,7 +254,9 @@ impl System {
         Ok(steps)
     }
 
-    /// An inequality `greater > less`, where `less` is evidently not negative, gives `greater > 0` and the squares.
+    /// Lemmas that derive `greater > 0` and `greater² > less²` from an atom `greater > less`, where no term of `less`
+    /// is negative. The squares are reduced modulo the equations of the radicals. A weak inequality gives weak
+    /// conclusions.
     pub fn squaring(&self, atom: &Atom, less: &Poly, radicals: &[(Var, Prim)], budget: &Budget) -> Limited<Vec<Step>> {
         let poly = oriented(atom).ok_or(Stop::Incomplete)?;
         let denied = if atom.signs.contains(0) { Signs::LT } else { Signs::LE };
@@ -268,7 +276,7 @@ impl System {
         Ok(steps)
     }
 
-    /// That a radicand has the signs of its root.
+    /// The lemma that a radicand has the known signs of its non-negative square root `var`.
     pub fn of_radicand(&self, equation: &Prim, var: Var, radicand: &Poly) -> Vec<Step> {
         let leading = equation.coefficients_in(var).pop().unwrap_or_default();
         let square = leading.times_term(&Mono::power(var, 2), &leading.constant_term());

@@ -1,8 +1,8 @@
-//! Identities whose multipliers are numbers, by an exact linear program: Handelman's products, Pólya's multiples, and
-//! weighted means.
+//! Finds identities by an exact LP. Their summands are non-negative multiples of products of atoms (Handelman), of such
+//! products times monomials (Pólya), and of weighted AM-GM inequalities.
 
 use super::ansatz::{Level, Reducer, Usage};
-use super::identity::{Multiplier, Term, Weight, value_at};
+use super::identity::{Multiplier, Summand, Weight, value_at};
 use super::system::System;
 use super::tuning::*;
 use super::zeros::Zero;
@@ -12,26 +12,28 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::Signs;
 use std::collections::BTreeMap;
 
-/// A monomial that is to be outweighed, with its sign, and the unknown weight of each monomial around it.
+/// An AM-GM inequality with unknown weights. It bounds the term `sign · middle` by the monomials in `around`, each of
+/// which comes with the index of the unknown for its weight.
 struct Mean {
     middle: Mono,
     sign: Rat,
     around: Vec<(usize, Mono)>,
 }
 
-pub struct Linear {
+pub struct IdentityLp {
     program: LinearProgram,
-    /// The work that is left for it.
+    /// The work that the LP may still use.
     allowance: Work,
-    /// The first unknowns are the multiples of these.
+    /// The first unknowns of the LP are the coefficients of these products.
     weights: Vec<Weight>,
     means: Vec<Mean>,
     centre: Zero,
-    /// The coefficient of each monomial in the sum.
+    /// The coefficient of each monomial in the sum, as a linear form in the unknowns.
     rows: BTreeMap<Mono, Vector>,
 }
 
-/// The means that could cancel a term of the columns. Their unknowns are numbered after those.
+/// The AM-GM inequalities that could cancel a term of the columns. Their unknowns are numbered after those of the
+/// columns.
 fn means(columns: &[Poly], system: &System) -> Limited<Vec<Mean>> {
     let mut outer = vec![];
     let mut middles = vec![];
@@ -57,22 +59,23 @@ fn means(columns: &[Poly], system: &System) -> Limited<Vec<Mean>> {
     Ok(middles.into_iter().map(&mut mean).collect())
 }
 
-impl Linear {
-    /// With a centre, means that are tight there take part.
+impl IdentityLp {
+    /// Sets up the LP of one level. If a centre is given, the LP may use AM-GM inequalities that are tight at that
+    /// point.
     pub fn new(
         system: &System,
         level: Level,
         centre: Option<Zero>,
         reducer: &mut Reducer,
         budget: &Budget,
-    ) -> Limited<Linear> {
+    ) -> Limited<IdentityLp> {
         let mut weights = vec![];
         let mut columns = vec![];
         let mut size = 0;
         for product in level.products(system, Usage::Linear, &reducer.ideal, budget)? {
             // A monomial that is its own normal form needs no unknown, since its row is an inequality.
-            let is_slack = |filler: &Mono| product.weight.atoms.is_empty() && reducer.ideal.is_standard(filler);
-            for mono in product.fillers.iter().filter(|filler| !is_slack(filler)).collect::<Vec<_>>() {
+            let is_slack = |monomial: &Mono| product.weight.atoms.is_empty() && reducer.ideal.is_standard(monomial);
+            for mono in product.monomials.iter().filter(|monomial| !is_slack(monomial)).collect::<Vec<_>>() {
                 let column = reducer.reduced(product.poly.times_term(mono, &Rat::ONE), budget)?;
                 size += column.size();
                 if size > MAX_LINEAR_ENTRIES || columns.len() > MAX_LINEAR_UNKNOWNS {
@@ -109,7 +112,8 @@ impl Linear {
             }
         }
         let rows: BTreeMap<Mono, Vector> = entries.into_iter().map(|(m, row)| (m, row.into_iter().collect())).collect();
-        // The sum of the multiples of all that is positive.
+        // The coefficients of the strictly positive summands must add up to at least 1, so that the identity is a
+        // contradiction.
         let mut strict: Vec<Rat> = weights.iter().map(|own| i32::from(own.signs(system) == Signs::GT).into()).collect();
         strict.resize(unknowns, Rat::ZERO);
         for (mono, row) in &rows {
@@ -122,11 +126,12 @@ impl Linear {
         }
         let strict = strict.into_iter().enumerate().filter(|entry| !entry.1.is_zero()).collect();
         program.require(strict, &[Side::Lower], &Rat::ONE);
-        Ok(Linear { program, allowance: LINEAR_WORK, weights, means, centre, rows })
+        Ok(IdentityLp { program, allowance: LINEAR_WORK, weights, means, centre, rows })
     }
 
-    /// The terms of an identity, or `Incomplete` if there is none. It can go on after a stop.
-    pub fn solve(&mut self, budget: &Budget) -> Limited<Vec<Term>> {
+    /// Proposes the summands of an identity, which the caller has to check. The result is `Incomplete` if the LP is
+    /// infeasible. The call can be resumed after `Interrupted`.
+    pub fn solve(&mut self, budget: &Budget) -> Limited<Vec<Summand>> {
         let start = work::spent();
         let solution = self.program.solve(&budget.with_work(self.allowance));
         self.allowance = self.allowance.saturating_sub(work::spent() - start);
@@ -145,7 +150,7 @@ impl Linear {
             Weight::of(mono.clone(), row.iter().fold(Rat::ZERO, |sum, (at, entry)| &sum - &(entry * &values[*at])))
         });
         let plain = multiples.chain(slacks).filter(|weight| !weight.scale.is_zero());
-        let mut terms: Vec<Term> = plain.map(|weight| Term { weight, multiplier: Multiplier::One }).collect();
+        let mut terms: Vec<Summand> = plain.map(|weight| Summand { weight, multiplier: Multiplier::One }).collect();
         for Mean { middle, sign, around } in &self.means {
             let total = around.iter().fold(Rat::ZERO, |sum, (at, _)| &sum + &values[*at]);
             let term = |mono: &Mono, weight: &Rat| (mono.clone(), weight / &value_at(mono, &self.centre));
@@ -155,7 +160,7 @@ impl Linear {
                     middle: term(middle, &(sign * &total)),
                     centre: self.centre.clone(),
                 };
-                terms.push(Term { weight: Weight::of(Mono::one(), Rat::ONE), multiplier });
+                terms.push(Summand { weight: Weight::of(Mono::one(), Rat::ONE), multiplier });
             }
         }
         Ok(terms)

@@ -1,6 +1,7 @@
-//! Refutes by a product of polynomials that are not zero, which is in the ideal of the equations.
+//! Refutation by the Nullstellensatz: finds a product of polynomials that are known to be nonzero, but which lies in
+//! the ideal of the equations.
 
-use super::identity::{Identity, Multiplier, Term, Weight};
+use super::identity::{Identity, Multiplier, Summand, Weight};
 use super::proof::Refutation;
 use super::system::System;
 use super::tuning::MAX_MEMBER_POWER;
@@ -11,12 +12,12 @@ use crate::techniques::{Context, Task};
 pub struct Membership {
     system: System,
     ideal: Ideal,
-    /// The degree up to which the basis is to be complete at the next try.
+    /// The degree up to which the Gröbner basis is completed before the next test.
     degree: u32,
 }
 
 impl System {
-    /// The ideal of the equations, whose basis is yet to be completed.
+    /// The ideal of the equations. Its Gröbner basis is not computed yet.
     pub fn ideal(&self) -> Ideal {
         Ideal::new(self.equations().map(|atom| atom.poly.poly().clone()).collect())
     }
@@ -27,7 +28,8 @@ impl Membership {
         Membership { ideal: system.ideal(), system, degree: 0 }
     }
 
-    /// Each atom alone, and then ever longer products of all that is not zero, the largest atoms first.
+    /// Looks for a nonzero product that reduces to zero. Each nonzero atom and variable is tested alone. If the Gröbner
+    /// basis is complete, ever longer products of them are tested too, starting with the largest atoms.
     fn member(&self, budget: &Budget) -> Limited<Option<Weight>> {
         let one = Weight::of(Mono::one(), Rat::ONE);
         let mut atoms: Vec<_> = self.system.atoms().iter().filter(|atom| !atom.signs.contains(0)).collect();
@@ -66,9 +68,9 @@ impl Task<Refutation> for Membership {
         loop {
             self.ideal.complete_to(self.degree, budget)?;
             if let Some(weight) = self.member(budget)? {
-                let terms = vec![Term { weight, multiplier: Multiplier::One }];
+                let terms = vec![Summand { weight, multiplier: Multiplier::One }];
                 let identity = Identity::completed(terms, &self.system, &self.ideal, budget)?;
-                return Refutation::of(&identity.applied(&self.system, budget)?).ok_or(Stop::Incomplete);
+                return identity.applied(&self.system, budget)?.refutation().ok_or(Stop::Incomplete);
             }
             self.degree = self.ideal.next_degree().ok_or(Stop::Incomplete)?;
         }

@@ -1,17 +1,24 @@
-//! Refutations by polynomial identities, and by changes of coordinates after which signs are evident.
+//! Refutes nonlinear formulas by Positivstellensatz identities, by eliminating equations, and by changes of coordinates
+//! after which the signs of the coefficients give a contradiction. It never answers `sat`.
 //!
-//! Linear and semidefinite programs only propose. What has to be right is `system`, the steps of `steps`,
-//! `triangular` and `differences`, and the check in `identity`.
+//! `branches.rs` enumerates the implicants of the formula, and `prover.rs` runs a portfolio on each. Its tasks are a
+//! hierarchy of linear programs (LPs) and semidefinite programs (SDPs) of rising degree in `hierarchy.rs`, ideal
+//! membership in `membership.rs`, and case splits in `triangular.rs` and `differences.rs`.
+//!
+//! The LPs and SDPs only propose identities, and are not trusted. Soundness rests on the exact check in `check.rs`, and
+//! on the inferences in `system.rs`, `factors.rs`, `steps.rs`, `triangular.rs` and `differences.rs`.
 
 mod ansatz;
 mod blocks;
 mod branches;
 mod cases;
 mod certificate;
+mod check;
 mod differences;
 mod evidence;
+mod factors;
+mod hierarchy;
 mod identity;
-mod ladder;
 mod lemmas;
 mod linear;
 mod membership;

@@ -1,7 +1,7 @@
-//! The swaps of a system shrink its semidefinite programs.
+//! Symmetry reduction of an SDP, by the transpositions of variables that leave the system unchanged.
 //!
-//! If a program is the same after a swap, so is each point of its central path. At such a point the equations of one
-//! orbit are one equation, so their sum can stand for them.
+//! If an SDP is invariant under a permutation, so is each point of its central path. At such a point all equations of
+//! one orbit say the same, so their sum can replace them.
 
 use super::system::System;
 use super::tuning::MAX_ZEROS;
@@ -11,14 +11,14 @@ use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use std::collections::BTreeSet;
 
-/// Sets of variables that may be put in any order.
+/// Classes of variables such that the system is invariant under every permutation within a class.
 #[derive(Default)]
 pub struct Orbits {
     classes: Vec<Vec<Var>>,
 }
 
 impl Orbits {
-    /// Normal forms do not commute with swaps, so a system with equations has none.
+    /// A system with equations gets no classes, because normal forms modulo its ideal do not commute with permutations.
     pub fn of(system: &System, budget: &Budget) -> Limited<Orbits> {
         let mut open = if system.equations().next().is_none() { system.vars() } else { vec![] };
         let mut classes = vec![];
@@ -30,7 +30,7 @@ impl Orbits {
         Ok(Orbits { classes })
     }
 
-    /// The same monomial for all of one orbit.
+    /// The canonical representative of a monomial's orbit.
     pub fn representative(&self, mono: &Mono) -> Mono {
         self.classes.iter().fold(mono.clone(), |mono, class| {
             let mut exponents: Vec<u32> = class.iter().map(|&var| mono.degree_in(var)).collect();
@@ -41,7 +41,7 @@ impl Orbits {
         })
     }
 
-    /// All images of a point, unless they are more than `most`.
+    /// The orbit of a point, unless it has more than `most` members.
     fn images(&self, zero: &Zero, most: usize) -> Option<BTreeSet<Zero>> {
         let mut images = BTreeSet::from([zero.clone()]);
         let mut open = vec![zero.clone()];
@@ -60,7 +60,8 @@ impl Orbits {
         Some(images)
     }
 
-    /// Whole orbits of the zeros, as far as there is room. The faces that they give are the same after a swap.
+    /// The union of the orbits of the zeros, without any orbit that would exceed `MAX_ZEROS`. Orbits are kept whole so
+    /// that the subspaces which the zeros determine are invariant.
     pub fn completed(&self, zeros: &[Zero], budget: &Budget) -> Limited<Vec<Zero>> {
         let mut all = BTreeSet::new();
         let mut seen = BTreeSet::new();

@@ -1,7 +1,7 @@
-//! What a refutation consists of: cases, each a sequence of steps to a contradiction.
+//! The record of a refutation. It is a set of cases, each of which is a trail of inferences that ends in a
+//! contradiction.
 
 use super::identity::Identity;
-use super::system::System;
 use super::tuning::{MAX_SHOWN_STEPS, MAX_SHOWN_TEXT};
 use crate::algebra::{Poly, Quotients, Var};
 use crate::budget::deeper;
@@ -10,35 +10,37 @@ use crate::proof;
 use crate::techniques::Context;
 use std::sync::Arc;
 
-pub enum Step {
-    /// One of some cases that cover everything.
+/// One step from a system to the next.
+pub enum Inference {
+    /// Assumes one case of an exhaustive case split.
     Assume(Formula),
-    /// The polynomial takes the place of the variable.
+    /// Substitutes the polynomial for the variable.
     Replace(Var, Poly, Images),
-    /// The solution of equations whose determinant is not zero is put in.
+    /// Substitutes the solution of some equations that are linear in its variables, and whose determinant is not zero.
     Solve(Quotients),
-    /// The other atoms are replaced by their remainders in the variable.
+    /// Replaces the other atoms by their pseudo-remainders modulo the equation, with respect to the variable.
     Divide(Var, Prim),
-    /// Every variable is divided by this new positive one.
+    /// Homogenises the system. Each variable is divided by this new positive variable.
     Homogenise(Var, Images),
-    /// Both sides of the inequality are squared.
+    /// Squares both sides of the inequality.
     Square(Atom),
-    /// The atom loses its repeated factors, and those of known sign.
+    /// Removes repeated factors, and factors of known sign, from the atom.
     Factor(Atom),
-    /// The identity has been checked. It is a contradiction, or its terms give new equations.
+    /// Applies an identity that has been checked. It gives either a contradiction or new equations.
     Identity(Identity),
-    /// Only for a certificate: why the atoms that come next follow from those so far.
+    /// Only for a certificate: the lemmas that derive the next atoms from the atoms so far.
     Lemmas(Vec<proof::Step>),
-    /// Only for a certificate: the cases that come next are that each of these variables is the first of the least.
-    /// The formula holds and is symmetric in each class, so the first of a class is taken for its least.
+    /// Only for a certificate: announces a case split on which variable of `group` is the least, where a tie goes to
+    /// the earlier variable. `formula` holds and is symmetric in the variables of each class. The split breaks that
+    /// symmetry, and has a case only for the first variable of each class.
     Sort { group: Vec<Var>, formula: Formula, classes: Vec<Vec<Var>> },
 }
 
-/// For a certificate, each atom that a step replaces, and what becomes of it.
+/// For a certificate, each atom that an inference replaces, with its replacement.
 pub type Images = Vec<[Formula; 2]>;
 
 pub struct Link {
-    pub step: Step,
+    pub step: Inference,
     before: Trail,
 }
 
@@ -48,11 +50,11 @@ impl Drop for Link {
     }
 }
 
-/// The steps so far, which cases share.
+/// The inferences that have led to a system. It is a persistent list, so cases share their common prefix.
 #[derive(Clone, Default)]
 pub struct Trail {
     last: Option<Arc<Link>>,
-    /// Whether it is to have all that a certificate needs.
+    /// Whether the trail also records the lemmas and images that a certificate needs.
     pub is_certified: bool,
 }
 
@@ -61,51 +63,46 @@ impl Trail {
         Trail { last: None, is_certified }
     }
 
-    pub fn then(&self, step: Step) -> Trail {
+    pub fn then(&self, step: Inference) -> Trail {
         Trail { last: Some(Arc::new(Link { step, before: self.clone() })), ..*self }
     }
 
-    /// The last first.
+    /// The links, from the most recent to the oldest.
     pub fn links(&self) -> impl Iterator<Item = &Link> {
         std::iter::successors(self.last.as_deref(), |link| link.before.last.as_deref())
     }
 }
 
-impl Step {
+impl Inference {
     /// The line that `--explain` prints for the step. A step that exists only for a certificate has none.
     fn show(&self, context: &Context) -> Option<String> {
         let name = |var| context.name(var);
         Some(match self {
-            Step::Assume(case) => format!("in the case {}", context.show(case)),
-            Step::Replace(var, value, _) => format!("with {} for {}", value.infix(&name), name(*var)),
-            Step::Solve(Quotients { vars, numerators, denominator }) => {
+            Inference::Assume(case) => format!("in the case {}", context.show(case)),
+            Inference::Replace(var, value, _) => format!("with {} for {}", value.infix(&name), name(*var)),
+            Inference::Solve(Quotients { vars, numerators, denominator }) => {
                 let value = |(var, numerator): (&Var, &Poly)| {
                     format!("{} = ({}) / ({})", name(*var), numerator.infix(&name), denominator.infix(&name))
                 };
                 format!("with {}", vars.iter().zip(numerators).map(value).collect::<Vec<_>>().join(", "))
             }
-            Step::Divide(var, equation) => format!("modulo {} in {}", equation.infix(&name), name(*var)),
-            Step::Homogenise(var, _) => format!("with each variable over {} > 0", name(*var)),
-            Step::Square(atom) => format!("squaring {}", context.show(&atom.clone().into())),
-            Step::Factor(atom) => format!("by the factors of {}", atom.poly.infix(&name)),
-            Step::Identity(identity) => identity.show(&name),
-            Step::Lemmas(_) | Step::Sort { .. } => return None,
+            Inference::Divide(var, equation) => format!("modulo {} in {}", equation.infix(&name), name(*var)),
+            Inference::Homogenise(var, _) => format!("with each variable over {} > 0", name(*var)),
+            Inference::Square(atom) => format!("squaring {}", context.show(&atom.clone().into())),
+            Inference::Factor(atom) => format!("by the factors of {}", atom.poly.infix(&name)),
+            Inference::Identity(identity) => identity.show(&name),
+            Inference::Lemmas(_) | Inference::Sort { .. } => return None,
         })
     }
 }
 
-/// The trails of cases that cover a system, and all end in a contradiction.
+/// The trails of cases that together cover a system. Each trail ends in a contradiction.
 #[derive(Default)]
 pub struct Refutation {
     pub cases: Vec<Trail>,
 }
 
 impl Refutation {
-    /// That of a system which is absurd.
-    pub fn of(system: &System) -> Option<Refutation> {
-        system.is_absurd().then(|| Refutation { cases: vec![system.trail.clone()] })
-    }
-
     pub fn absorb(&mut self, other: Refutation) {
         self.cases.extend(other.cases);
     }
@@ -114,10 +111,10 @@ impl Refutation {
         let [trail] = &self.cases[..] else {
             return format!("each of {} cases contradicts the signs of its variables", self.cases.len());
         };
-        let steps: Vec<(&Step, String)> =
+        let steps: Vec<(&Inference, String)> =
             trail.links().filter_map(|link| Some((&link.step, link.step.show(context)?))).collect();
         let end = match steps.first() {
-            Some((Step::Identity(identity), _)) => format!("an identity of {} terms", identity.terms.len()),
+            Some((Inference::Identity(identity), _)) => format!("an identity of {} terms", identity.terms.len()),
             _ => "the signs of the variables".into(),
         };
         if steps.len() > MAX_SHOWN_STEPS {

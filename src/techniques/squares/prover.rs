@@ -1,8 +1,8 @@
-//! The forms that a conjunction is tried in, and the methods on each, which take turns.
+//! The portfolio for one conjunction. It brings the system into several forms, and runs the suitable methods on each.
 
 use super::cases::Cases;
 use super::differences::Simplicial;
-use super::ladder::Ladder;
+use super::hierarchy::{Hierarchy, Restart};
 use super::membership::Membership;
 use super::proof::Refutation;
 use super::system::System;
@@ -14,34 +14,36 @@ use crate::techniques::{Context, Task};
 
 /// A form of the system that is yet to be made.
 enum Form {
-    /// Without linear equations.
+    /// Linear equations are eliminated.
     Plain,
-    /// Without quotients, and then without square roots.
+    /// Variables that stand for quotients are eliminated, and denominators are cleared.
     Cleared,
+    /// Variables that stand for square roots are eliminated by squaring.
     Rational,
     Homogeneous,
-    /// With linear inequalities for coordinates.
+    /// The polynomials of linear inequalities are made the coordinates.
     Shifted,
 }
 
 /// One task of the prover.
-enum Stage {
-    /// Brings a system into a form. The number counts the identities that have given the system its equations.
+enum ProverStage {
+    /// Brings a system into a form. The number counts the identities that have added equations to the system.
     Make(Form, System, usize),
     /// Looks for a refutation of one form.
     Run(Box<dyn Task<Refutation>>),
 }
 
 /// Looks for a refutation of one conjunction, in all of its forms at once.
-pub struct Prover(Portfolio<Stage>);
+pub struct Prover(Portfolio<ProverStage>);
 
 /// The result of a stage.
 enum StageResult {
     Refuted(Refutation),
-    Continued(Vec<Stage>),
+    Continued(Vec<ProverStage>),
 }
 
-/// The tasks that follow from making a form.
+/// Brings a system into a form. Returns its refutation if that makes it inconsistent, and otherwise the tasks to run on
+/// the new form.
 fn made(form: &Form, from: &System, depth: usize, context: &Context) -> Limited<StageResult> {
     let budget = &context.budget;
     let system = match form {
@@ -51,22 +53,23 @@ fn made(form: &Form, from: &System, depth: usize, context: &Context) -> Limited<
         Form::Homogeneous => from.homogenised(context)?,
         Form::Shifted => from.in_differences(budget)?,
     };
-    if let Some(refutation) = Refutation::of(&system) {
+    if let Some(refutation) = system.refutation() {
         return Ok(StageResult::Refuted(refutation));
     }
     let has_equations = system.equations().next().is_some();
     let has_signs = system.atoms().iter().any(|atom| atom.signs != -atom.signs)
         || system.vars().into_iter().any(|var| system.sign(var) != Signs::ANY)
         || has_equations;
-    let make = |form| Stage::Make(form, system.clone(), depth);
-    let ladder = || Stage::Run(Box::new(Ladder::new(system.clone(), depth, context)));
+    let make = |form| ProverStage::Make(form, system.clone(), depth);
+    let restart: Restart = |system, depth| Box::new(Prover::new(system, depth));
+    let hierarchy = || ProverStage::Run(Box::new(Hierarchy::new(system.clone(), depth, restart, context)));
     let mut tasks = vec![];
     match form {
         Form::Plain | Form::Cleared | Form::Rational => {
             if matches!(form, Form::Plain) && has_equations {
                 if context.uses("ideal") {
-                    tasks.push(Stage::Run(Box::new(Cases::of(Triangular::new(system.clone())))));
-                    tasks.push(Stage::Run(Box::new(Membership::new(system.clone()))));
+                    tasks.push(ProverStage::Run(Box::new(Cases::of(Triangular::new(system.clone())))));
+                    tasks.push(ProverStage::Run(Box::new(Membership::new(system.clone()))));
                 }
                 tasks.push(make(Form::Cleared));
             }
@@ -74,41 +77,41 @@ fn made(form: &Form, from: &System, depth: usize, context: &Context) -> Limited<
             tasks.extend(has_signs.then(|| make(Form::Homogeneous)));
         }
         Form::Homogeneous => {
-            tasks.push(ladder());
+            tasks.push(hierarchy());
             tasks.extend((context.uses("differences") && !has_equations).then(|| make(Form::Shifted)));
         }
         Form::Shifted => {
-            tasks.push(Stage::Run(Box::new(Cases::of(Simplicial::new(system.clone())))));
-            tasks.extend((system.atoms() != from.atoms()).then(ladder));
+            tasks.push(ProverStage::Run(Box::new(Cases::of(Simplicial::new(system.clone())))));
+            tasks.extend((system.atoms() != from.atoms()).then(hierarchy));
         }
     }
     Ok(StageResult::Continued(tasks))
 }
 
-impl Task<StageResult> for Stage {
+impl Task<StageResult> for ProverStage {
     fn slices(&self) -> u64 {
-        if let Stage::Run(method) = self { method.slices() } else { 1 }
+        if let ProverStage::Run(method) = self { method.slices() } else { 1 }
     }
 
     fn run(&mut self, context: &Context) -> Limited<StageResult> {
         let result = match self {
-            Stage::Make(form, system, depth) => made(form, system, *depth, context),
-            Stage::Run(method) => method.run(context).map(StageResult::Refuted),
+            ProverStage::Make(form, system, depth) => made(form, system, *depth, context),
+            ProverStage::Run(method) => method.run(context).map(StageResult::Refuted),
         };
-        // Factors are left out when the budget ends, so a stage that fails then may still succeed with more work.
+        // Factorisation is cut short when the budget ends, so a stage that fails then may still succeed with more work.
         result.map_err(|stop| context.budget.check().err().unwrap_or(stop))
     }
 }
 
 impl Prover {
     pub fn new(system: System, depth: usize) -> Prover {
-        Prover(Portfolio::sequential([Stage::Make(Form::Plain, system, depth)]))
+        Prover(Portfolio::sequential([ProverStage::Make(Form::Plain, system, depth)]))
     }
 }
 
 impl Task<Refutation> for Prover {
     fn slices(&self) -> u64 {
-        self.0.tasks().map(Stage::slices).max().unwrap_or(1)
+        self.0.tasks().map(ProverStage::slices).max().unwrap_or(1)
     }
 
     fn run(&mut self, context: &Context) -> Limited<Refutation> {

@@ -1,7 +1,9 @@
-//! The steps that bring a system into another form. Each returns a tidy one.
+//! The inferences that bring a system into another form. If the system has a model, so has each result, apart from the
+//! case assumptions. Results are normalised unless a name or comment says otherwise.
 
+use super::factors::factors;
 use super::lemmas::{Dropped, dropping, of_factors};
-use super::proof::Step;
+use super::proof::Inference;
 use super::system::{System, oriented};
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Quotients, Rat, Var, collected, pseudo_remainder, quadratic_minimum};
@@ -9,58 +11,27 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Prim, Signs};
 use crate::techniques::Context;
 
-pub fn factors(poly: &Prim, budget: &Budget) -> Vec<(Prim, u32)> {
-    if poly.size() <= MAX_FACTORED_TERMS { poly.factors(budget) } else { vec![(poly.clone(), 1)] }
-}
-
 impl System {
-    /// The signs of an irreducible polynomial, by those of the variables and by the atoms that it divides.
-    pub fn signs_of_factor(&self, factor: &Prim, budget: &Budget) -> Signs {
-        let mut signs = self.evident(factor);
-        for atom in self.atoms() {
-            if atom.poly == *factor {
-                signs = signs & atom.signs;
-            } else if !atom.signs.contains(0)
-                && signs.contains(0)
-                && atom.poly.degree() > factor.degree()
-                && factor.vars().iter().all(|&var| atom.poly.has(var))
-                && factors(&atom.poly, budget).iter().any(|own| own.0 == *factor)
-            {
-                signs = signs & Signs::NE;
-            }
-        }
-        signs
-    }
-
-    /// The signs of a polynomial, by those of its factors.
-    pub fn signs_of(&self, poly: &Poly, budget: &Budget) -> Signs {
-        let evident = self.evident(poly);
-        if !evident.contains(0) || poly.is_zero() {
-            return evident;
-        }
-        let (primitive, sign) = Prim::new(poly.clone());
-        let powers = factors(&primitive, budget).into_iter().map(|(own, e)| self.signs_of_factor(&own, budget).pow(e));
-        evident & powers.fold(Signs::of(sign), |product, power| product * power)
-    }
-
-    pub fn assuming_untidily(&self, atoms: &[(Poly, Signs)]) -> System {
+    pub fn assuming_unnormalised(&self, atoms: &[(Poly, Signs)]) -> System {
         let case = Formula::all(atoms.iter().map(|(poly, signs)| Formula::sign(poly.clone(), *signs)));
-        let mut result = self.after(Step::Assume(case));
+        let mut result = self.after(Inference::Assume(case));
         atoms.iter().for_each(|(poly, signs)| result.push(poly.clone(), *signs));
         result
     }
 
     pub fn assuming(&self, atoms: &[(Poly, Signs)], budget: &Budget) -> Limited<System> {
-        self.assuming_untidily(atoms).tidied(budget)
+        self.assuming_unnormalised(atoms).normalised(budget)
     }
 
-    /// Puts in the solution of some of its equations. It is `Incomplete` unless the denominator is known to be nonzero.
+    /// Substitutes the solution of some of the system's equations, and clears denominators. The result is `Incomplete`
+    /// unless the denominator is known to be nonzero.
     pub fn solved(&self, values: &Quotients, budget: &Budget) -> Limited<System> {
+        debug_assert_eq!(values.vars.len(), values.numerators.len());
         let own = self.signs_of(&values.denominator, budget);
         if own.contains(0) {
             return Err(Stop::Incomplete);
         }
-        let mut result = self.after(Step::Solve(values.clone()));
+        let mut result = self.after(Inference::Solve(values.clone()));
         let mut cleared = vec![];
         result.map(&values.vars, |atom| {
             budget.check()?;
@@ -73,15 +44,17 @@ impl System {
             })
         })?;
         result.try_justify(budget, |_| self.solving(values, own, &cleared, budget))?;
-        result.tidied(budget)
+        result.normalised(budget)
     }
 
-    /// Reduces the other atoms by an equation, as far as its leading coefficient in the variable allows.
+    /// Replaces the other atoms by their pseudo-remainders modulo one of the system's equations, with respect to `var`.
+    /// If the leading coefficient is not constant, only equations and disequations are reduced, and only if that
+    /// coefficient is known to be nonzero.
     pub fn divided(&self, equation: &Prim, var: Var, budget: &Budget) -> Limited<System> {
         debug_assert!(self.equations().any(|atom| atom.poly == *equation));
         let leading = equation.coefficients_in(var).pop().unwrap_or_default();
         let is_nonzero = !self.signs_of(&leading, budget).contains(0);
-        let mut result = self.after(Step::Divide(var, equation.clone()));
+        let mut result = self.after(Inference::Divide(var, equation.clone()));
         result.map(&[var], |atom| {
             let keeps_sign = leading.is_constant() || (is_nonzero && atom.signs == -atom.signs);
             match keeps_sign && atom.poly != *equation {
@@ -90,10 +63,11 @@ impl System {
             }
         })?;
         result.try_justify(budget, |_| self.dividing(equation, var, budget))?;
-        result.tidied(budget)
+        result.normalised(budget)
     }
 
-    /// Without the factors of known sign, and with no factor more often than twice. A disequation gives one for each.
+    /// Divides out the factors of known sign, and lowers the multiplicity of every other factor to 1 or 2. An atom that
+    /// excludes zero also gives a disequation for each of its factors.
     pub fn factored(&self, budget: &Budget) -> Limited<System> {
         let mut result = self.clone();
         for atom in self.atoms().iter().filter(|atom| atom.poly.degree() > 1) {
@@ -101,7 +75,7 @@ impl System {
             if matches!(all[..], [(_, 1)]) {
                 continue;
             }
-            result = result.after(Step::Factor(atom.clone()));
+            result = result.after(Inference::Factor(atom.clone()));
             result.remove(&atom.poly);
             result.justify(|_| of_factors(atom, &all));
             let mut dropped = vec![];
@@ -131,13 +105,12 @@ impl System {
             result.try_justify(budget, |_| dropping(atom, &dropped, &product, signs))?;
             result.push(product, signs);
         }
-        result.tidied(budget)
+        result.normalised(budget)
     }
 
-    /// The same with forms for polynomials, by a new positive variable if need be.
+    /// An equisatisfiable homogeneous system. If necessary, it has one new positive variable.
     pub fn homogenised(&self, context: &Context) -> Limited<System> {
-        let is_form = |atom: &Atom| atom.poly.terms().last().is_none_or(|term| term.0.degree() == atom.poly.degree());
-        if self.atoms().iter().all(is_form) {
+        if self.is_homogeneous() {
             return Ok(self.clone());
         }
         let unit = context.symbols.fresh("unit", false);
@@ -146,32 +119,34 @@ impl System {
             let filled = |mono: &Mono| mono.times(&Mono::power(unit, atom.poly.degree() - mono.degree()));
             Ok((Poly::from_terms(atom.poly.terms().iter().map(|(mono, c)| (filled(mono), c.clone()))), atom.signs))
         })?;
-        result.trail = result.trail.then(Step::Homogenise(unit, images));
+        result.trail = result.trail.then(Inference::Homogenise(unit, images));
         result.push(Poly::var(unit), Signs::GT);
-        result.tidied(&context.budget)
+        result.normalised(&context.budget)
     }
 
-    /// A variable whose place a linear inequality can take, such that its own sign, if it has one, becomes evident.
+    /// For a linear inequality, finds a substitution that turns it into a sign condition on one variable. If that
+    /// variable is known to be non-negative, this fact has to follow from the signs of the terms afterwards.
     fn coordinate_for(&self, atom: &Atom) -> Option<(Var, Poly)> {
         let form = oriented(atom).filter(|form| form.degree() == 1)?;
         let value = |var: Var| {
             // With `form = slope·(var - root)`, the new meaning of the variable is `var - root`.
             let root = form.solved_for(var)?;
             let is_lower_bound = form.coefficient(&Mono::power(var, 1))?.sign() > 0;
-            let is_evident = is_lower_bound && self.evident(&root).implies(Signs::GE);
-            (!self.is_signed(var) || is_evident).then(|| (var, &Poly::var(var) + &root))
+            let keeps_sign = is_lower_bound && self.termwise_signs(&root).implies(Signs::GE);
+            (!self.is_nonnegative(var) || keeps_sign).then(|| (var, &Poly::var(var) + &root))
         };
-        atom.poly.vars().iter().filter_map(|&var| value(var)).min_by_key(|pair| self.is_signed(pair.0))
+        atom.poly.vars().iter().filter_map(|&var| value(var)).min_by_key(|pair| self.is_nonnegative(pair.0))
     }
 
-    /// Makes coordinates of linear inequalities. For ordered variables these are their differences.
+    /// Makes the polynomials of linear inequalities the coordinates. For example, `0 ≤ x ≤ y` becomes `x ≥ 0 ∧ y ≥ 0`
+    /// by substituting `x + y` for `y`.
     pub fn in_differences(&self, budget: &Budget) -> Limited<System> {
         let mut result = self.clone();
         for _ in 0..MAX_SHIFTS_PER_VAR * self.vars().len() {
             let change = result.atoms().iter().find_map(|atom| result.coordinate_for(atom));
-            let Some((var, value)) = change.filter(|_| !result.is_absurd()) else { break };
+            let Some((var, value)) = change.filter(|_| !result.is_inconsistent()) else { break };
             result.replace(var, value)?;
-            result = result.tidied(budget)?;
+            result = result.normalised(budget)?;
             if result.size() > MAX_TERMS {
                 return Err(Stop::TooLarge);
             }
@@ -179,10 +154,11 @@ impl System {
         Ok(result)
     }
 
-    /// The variables that are not negative and whose square one equation defines, each with that equation.
+    /// The variables that stand for square roots, each with its defining equation. Such a variable `x` is non-negative
+    /// and occurs in only one equation, which is `c·x² + p = 0` for a constant `c`.
     fn radicals(&self) -> Vec<(Var, Prim)> {
         let is_radical = |var: Var, atom: &Atom| {
-            self.is_signed(var)
+            self.is_nonnegative(var)
                 && self.equations().filter(|other| other.poly.has(var)).count() == 1
                 && matches!(&atom.poly.coefficients_in(var)[..], [_, b, a] if b.is_zero() && a.is_constant())
         };
@@ -193,14 +169,16 @@ impl System {
         self.equations().filter_map(own).collect()
     }
 
-    /// Squares one inequality `greater > less ≥ 0`, if that leaves it fewer products of radicals.
+    /// Squares one inequality `greater > less ≥ 0`, if that lowers its number of distinct products of radicals. The
+    /// result is not normalised.
     fn squared_once(&self, radicals: &[(Var, Prim)], budget: &Budget) -> Limited<Option<System>> {
         let vars: Vec<Var> = radicals.iter().map(|radical| radical.0).collect();
         let count = |poly: &Poly| collected(poly, &vars).keys().filter(|mono| !mono.is_one()).count();
         for atom in self.atoms() {
             let Some(poly) = oriented(atom).filter(|poly| count(poly) > 0) else { continue };
             let parts = collected(&poly, &vars).into_iter().map(|(mono, part)| part.times_term(&mono, &Rat::from(-1)));
-            let less = parts.filter(|part| self.evident(part).implies(Signs::GE)).fold(Poly::zero(), |s, p| &s + &p);
+            let less =
+                parts.filter(|part| self.termwise_signs(part).implies(Signs::GE)).fold(Poly::zero(), |s, p| &s + &p);
             let greater = &poly + &less;
             let mut difference = poly.checked_mul(&(&greater + &less))?;
             for (var, equation) in radicals {
@@ -208,7 +186,7 @@ impl System {
             }
             if !less.is_zero() && count(&difference) < count(&poly) && difference.size() <= MAX_TERMS {
                 let signs = if atom.signs.contains(0) { Signs::GE } else { Signs::GT };
-                let mut result = self.after(Step::Square(atom.clone()));
+                let mut result = self.after(Inference::Square(atom.clone()));
                 result.remove(&atom.poly);
                 result.try_justify(budget, |system| system.squaring(atom, &less, radicals, budget))?;
                 result.push(difference, signs);
@@ -234,13 +212,14 @@ impl System {
                 return Ok(None);
             }
             let coefficients = equation.coefficients_in(*var);
-            // A radicand that is a sum of squares says nothing, and would only make the programs larger.
+            // That a radicand is non-negative is no information if it is a sum of squares, and would only enlarge the
+            // programs.
             let radicand = coefficients[0].scaled(&-&coefficients[2].constant_term());
             if radicand.degree() > 2 || quadratic_minimum(&radicand).is_none_or(|min| min.sign() < 0) {
                 result.justify(|system| system.of_radicand(equation, *var, &radicand));
                 result.push(radicand, result.sign(*var));
             }
         }
-        (!radicals.is_empty()).then(|| result.tidied(budget)).transpose()
+        (!radicals.is_empty()).then(|| result.normalised(budget)).transpose()
     }
 }

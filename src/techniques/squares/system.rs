@@ -1,9 +1,11 @@
-//! A conjunction of atoms, with the signs of its variables kept apart, and the steps that made it.
+//! A conjunction of atoms, with the known signs of its variables stored separately, and the trail of inferences that
+//! has led to it.
 //!
-//! Invariant: if the system before a step has a model, so has the one after it, or one of its fellow cases. A system
-//! that is tidy has no variable that is known to be zero or not positive.
+//! Invariant: if a system has a model, then so has the result of an inference on it, or at least one case of a case
+//! split. In a *normalised* system that is not inconsistent, every variable may be positive: a variable that is known
+//! to be zero has been removed, and a variable `x ≤ 0` has been replaced by `-x`.
 
-use super::proof::{Images, Step, Trail};
+use super::proof::{Images, Inference, Refutation, Trail};
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
@@ -14,8 +16,8 @@ use std::collections::BTreeMap;
 pub struct System {
     atoms: Vec<Atom>,
     signs: BTreeMap<Var, Signs>,
-    /// Whether the signs of the variables contradict an atom.
-    is_absurd: bool,
+    /// Whether a contradiction has been found: an atom is false as a constant, or for the signs of the variables.
+    is_inconsistent: bool,
     pub trail: Trail,
 }
 
@@ -35,7 +37,7 @@ fn signs_of(poly: &Poly, sign: impl Fn(Var) -> Signs) -> Signs {
     sum
 }
 
-/// The polynomial of an inequality that is not negative.
+/// Writes an inequality as `p > 0` or `p ≥ 0`, and returns `p`. An equation or disequation gives `None`.
 pub fn oriented(atom: &Atom) -> Option<Poly> {
     match atom.signs {
         Signs::GT | Signs::GE => Some(atom.poly.poly().clone()),
@@ -45,10 +47,11 @@ pub fn oriented(atom: &Atom) -> Option<Poly> {
 }
 
 impl System {
+    /// The normalised system of these atoms. Its inferences are appended to `trail`.
     pub fn of(atoms: &[Atom], trail: Trail, budget: &Budget) -> Limited<System> {
         let mut system = System { trail, ..System::default() };
         atoms.iter().for_each(|atom| system.insert(atom.clone()));
-        system.tidied(budget)
+        system.normalised(budget)
     }
 
     pub fn atoms(&self) -> &[Atom] {
@@ -59,8 +62,19 @@ impl System {
         self.atoms.iter().filter(|atom| atom.signs == Signs::EQ)
     }
 
-    pub fn is_absurd(&self) -> bool {
-        self.is_absurd
+    pub fn is_inconsistent(&self) -> bool {
+        self.is_inconsistent
+    }
+
+    /// If the system is inconsistent, the refutation whose only case is its trail.
+    pub fn refutation(&self) -> Option<Refutation> {
+        self.is_inconsistent.then(|| Refutation { cases: vec![self.trail.clone()] })
+    }
+
+    /// Whether the polynomial of each atom is homogeneous.
+    pub fn is_homogeneous(&self) -> bool {
+        let is_form = |atom: &Atom| atom.poly.terms().last().is_none_or(|term| term.0.degree() == atom.poly.degree());
+        self.atoms.iter().all(is_form)
     }
 
     /// The variables of the atoms, ascending.
@@ -82,7 +96,7 @@ impl System {
     }
 
     /// Whether the variable is known not to be negative.
-    pub fn is_signed(&self, var: Var) -> bool {
+    pub fn is_nonnegative(&self, var: Var) -> bool {
         self.sign(var).implies(Signs::GE)
     }
 
@@ -90,8 +104,8 @@ impl System {
         signs_of_mono(mono, &|var| self.sign(var))
     }
 
-    /// The signs that those of the variables allow.
-    pub fn evident(&self, poly: &Poly) -> Signs {
+    /// Encloses the signs of a polynomial by adding those of its terms, given the signs of the variables.
+    pub fn termwise_signs(&self, poly: &Poly) -> Signs {
         signs_of(poly, |var| self.sign(var))
     }
 
@@ -105,7 +119,7 @@ impl System {
 
     pub fn push(&mut self, poly: Poly, signs: Signs) {
         match poly.as_constant() {
-            Some(value) => self.is_absurd |= !signs.contains(value.sign()),
+            Some(value) => self.is_inconsistent |= !signs.contains(value.sign()),
             None => {
                 let (poly, sign) = Prim::new(poly);
                 self.insert(Atom { poly, signs: signs.times(sign) });
@@ -117,12 +131,13 @@ impl System {
         self.atoms.retain(|atom| atom.poly != *poly);
     }
 
-    /// A copy, on which the step is yet to be carried out.
-    pub fn after(&self, step: Step) -> System {
+    /// A copy with the inference appended to its trail. The caller has to carry the inference out.
+    pub fn after(&self, step: Inference) -> System {
         System { trail: self.trail.then(step), ..self.clone() }
     }
 
-    /// Replaces each atom that has one of the variables, and each of their signs as an atom.
+    /// Replaces each atom that contains one of the variables by its image. The known sign of each of these variables is
+    /// treated as an atom too. The returned images are empty unless the trail is certified.
     pub fn map(&mut self, vars: &[Var], mut image: impl FnMut(&Atom) -> Limited<(Poly, Signs)>) -> Limited<Images> {
         let has_any = |atom: &mut Atom| vars.iter().any(|&var| atom.poly.has(var));
         let mut old: Vec<Atom> = self.atoms.extract_if(.., has_any).collect();
@@ -136,15 +151,17 @@ impl System {
         Ok(images)
     }
 
-    /// Puts in a value for a variable. Either that is implied, or it is an invertible change of the variable.
+    /// Substitutes `value` for `var`. Either the system must imply `var = value`, or the substitution must be an
+    /// invertible linear change of `var`. The result is not normalised.
     pub fn replace(&mut self, var: Var, value: Poly) -> Limited<()> {
         let image = |atom: &Atom| Ok((atom.poly.substitute(|other| (other == var).then_some(&value))?, atom.signs));
         let images = self.map(&[var], image)?;
-        self.trail = self.trail.then(Step::Replace(var, value, images));
+        self.trail = self.trail.then(Inference::Replace(var, value, images));
         Ok(())
     }
 
-    /// Rules out each sign of a variable with which the atom is evidently false. Returns whether there was any.
+    /// Rules out each sign of a variable under which the signs of the terms make the atom false. Returns whether a sign
+    /// was ruled out and the variable has another left.
     fn learn_from(&mut self, atom: &Atom) -> bool {
         let mut has_learnt = false;
         for &var in atom.poly.vars() {
@@ -158,7 +175,7 @@ impl System {
                 self.justify(|system| system.excluding(atom, var, before & !after));
             }
             if after == Signs::NONE {
-                self.is_absurd = true;
+                self.is_inconsistent = true;
                 return false;
             }
             if after != before {
@@ -169,7 +186,8 @@ impl System {
         has_learnt
     }
 
-    /// The atom without the powers that all its terms have, as far as those are positive.
+    /// Divides the atom's polynomial by the greatest monomial in positive variables that divides all its terms. Returns
+    /// `None` if that monomial is 1.
     fn cancelled(&self, atom: &Atom) -> Option<Poly> {
         let mut monos = atom.poly.terms().iter().rev().map(|term| &term.0);
         let positive = |var, exponent| if self.sign(var) == Signs::GT { exponent } else { 0 };
@@ -179,14 +197,15 @@ impl System {
         lowered.collect::<Option<Vec<_>>>().filter(|_| !common.is_one()).map(Poly::from_terms)
     }
 
-    /// Derives the signs of variables, and drops the atoms that those imply.
-    pub fn tidied(mut self, budget: &Budget) -> Limited<System> {
+    /// Normalises the system. Up to a fixed point, it derives signs of variables, drops the atoms that these signs
+    /// imply, cancels positive monomial factors, and replaces the variables that cannot be positive.
+    pub fn normalised(mut self, budget: &Budget) -> Limited<System> {
         let mut has_changed = true;
-        while std::mem::take(&mut has_changed) && !self.is_absurd {
+        while std::mem::take(&mut has_changed) && !self.is_inconsistent {
             for atom in std::mem::take(&mut self.atoms) {
                 budget.check()?;
                 has_changed |= self.learn_from(&atom);
-                if self.evident(&atom.poly).implies(atom.signs) {
+                if self.termwise_signs(&atom.poly).implies(atom.signs) {
                     continue;
                 }
                 match self.cancelled(&atom) {
@@ -198,16 +217,17 @@ impl System {
                     None => self.insert(atom),
                 }
             }
-            let wrong_way = self.signs.iter().find(|(_, signs)| signs.implies(Signs::LE) && !self.is_absurd);
+            let wrong_way = self.signs.iter().find(|(_, signs)| signs.implies(Signs::LE) && !self.is_inconsistent);
             if let Some((&var, &signs)) = wrong_way {
                 self.replace(var, Poly::var(var).scaled(&Rat::from(if signs == Signs::EQ { 0 } else { -1 })))?;
                 has_changed = true;
             }
         }
+        debug_assert!(self.is_inconsistent || self.signs.values().all(|signs| signs.contains(1)));
         Ok(self)
     }
 
-    /// A system without atoms, with the signs of variables that these imply. No variable is replaced.
+    /// A system that has no atoms, but only the signs of variables that follow from `atoms`. No variable is replaced.
     pub fn signs_from(atoms: &[Atom], trail: Trail, budget: &Budget) -> Limited<System> {
         let mut system = System { trail, ..System::default() };
         while atoms.iter().filter(|atom| system.learn_from(atom)).count() > 0 {

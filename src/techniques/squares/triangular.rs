@@ -1,9 +1,9 @@
-//! Removes equations one by one, in the manner of Wu: the variables that were constructed last go first, and a
-//! coefficient that may be zero makes two cases.
+//! Eliminates equations one by one, in the manner of Wu's method. The variables that were constructed last are
+//! eliminated first, and a leading coefficient that may vanish causes a case split.
 
-use super::cases::Case;
-use super::lemmas::{of_factors, without_head};
-use super::steps::factors;
+use super::cases::Splittable;
+use super::factors::factors;
+use super::lemmas::{of_factors, without_leading_term};
 use super::system::System;
 use super::tuning::*;
 use crate::algebra::{Mono, Poly, Quotients, Rat, Var, products};
@@ -31,7 +31,7 @@ impl System {
         self.equations().map(|atom| &atom.poly).filter(|poly| poly.has(var)).collect()
     }
 
-    /// Those that disturb the fewest equations come first, and then the simplest.
+    /// All pivots. Those whose variable occurs in the fewest other equations come first, and then the simplest.
     fn pivots(&self) -> Vec<Pivot> {
         let mut pivots = vec![];
         for atom in self.equations() {
@@ -49,8 +49,9 @@ impl System {
         !self.signs_of(poly, budget).contains(0)
     }
 
-    /// The variables, with those first that were most likely defined last. One that stands for a quotient has one
-    /// equation, a low degree and few terms, and those of its divisor have more.
+    /// The variables, starting with those that were most likely defined last. A variable that stands for a quotient
+    /// occurs in one equation, with a low degree and in few terms, whereas the variables of its divisor occur more
+    /// often.
     fn latest_first(&self) -> Vec<Var> {
         let mut vars = self.vars();
         vars.sort_by_cached_key(|&var| {
@@ -61,8 +62,8 @@ impl System {
         vars
     }
 
-    /// The solution of a block of equations that is linear in as many of the variables, which no other equation has, if
-    /// its determinant is known to be nonzero.
+    /// Finds `k` equations that are linear in `k` of the variables, which occur in no other equation, and whose
+    /// determinant is known to be nonzero. Returns their solution by Cramer's rule.
     fn block(&self, vars: &[Var], budget: &Budget) -> Limited<Option<Quotients>> {
         for size in 1..=MAX_BLOCK {
             for &first in vars {
@@ -90,10 +91,10 @@ impl System {
         Ok(None)
     }
 
-    /// Without its linear equations.
+    /// Eliminates the linear equations by substitution. The result is inconsistent or has no linear equation.
     pub fn without_linear_equations(&self, budget: &Budget) -> Limited<System> {
         let mut result = self.clone();
-        while !result.is_absurd()
+        while !result.is_inconsistent()
             && result.equations().any(|atom| atom.poly.degree() == 1)
             && let Some(pivot) = result.pivots().into_iter().find(|pivot| pivot.equation.degree() == 1)
         {
@@ -102,12 +103,12 @@ impl System {
         Ok(result)
     }
 
-    /// With its quotients cleared, if it has any.
+    /// Eliminates the variables that equations define as quotients. Returns `None` if there is no such variable.
     pub fn without_quotients(&self, budget: &Budget) -> Limited<Option<System>> {
         let vars = self.latest_first();
         let mut result: Option<System> = None;
         while let present = result.as_ref().unwrap_or(self)
-            && !present.is_absurd()
+            && !present.is_inconsistent()
             && let Some(values) = present.block(&vars, budget)?
         {
             let next = present.solved(&values, budget)?.without_linear_equations(budget)?;
@@ -131,7 +132,7 @@ impl Triangular {
     }
 }
 
-/// The cases in which each factor of an equation is the first that is zero.
+/// Splits the first reducible equation `f₁·…·fₙ = 0` into the cases `f₁ ≠ 0 ∧ … ∧ fᵢ₋₁ ≠ 0 ∧ fᵢ = 0`.
 fn by_factors(system: &System, budget: &Budget) -> Limited<Option<Vec<System>>> {
     let mut factored = system.equations().map(|atom| (&atom.poly, factors(&atom.poly, budget)));
     let Some((equation, all)) = factored.find(|own| own.1.len() > 1) else { return Ok(None) };
@@ -145,12 +146,12 @@ fn by_factors(system: &System, budget: &Budget) -> Limited<Option<Vec<System>>> 
     (0..all.len()).map(case).collect::<Limited<_>>().map(Some)
 }
 
-/// The cases in which the leading coefficient is zero, and is not.
+/// Splits on whether the leading coefficient of the pivot is zero.
 fn by_coefficient(system: &System, pivot: &Pivot, budget: &Budget) -> Limited<Vec<System>> {
     let head = pivot.leading.times_term(&Mono::power(pivot.var, pivot.degree), &Rat::ONE);
     let mut degenerate = system.clone();
     degenerate.remove(&pivot.equation);
-    degenerate.justify(|_| without_head(&pivot.equation, pivot.var));
+    degenerate.justify(|_| without_leading_term(&pivot.equation, pivot.var));
     degenerate.push(pivot.equation.poly() - &head, Signs::EQ);
     Ok(vec![
         degenerate.assuming(&[(pivot.leading.clone(), Signs::EQ)], budget)?,
@@ -158,8 +159,9 @@ fn by_coefficient(system: &System, pivot: &Pivot, budget: &Budget) -> Limited<Ve
     ])
 }
 
+/// Makes one elimination step or one case split. It is `Incomplete` if no equation can serve as a pivot.
 fn parts(system: &System, budget: &Budget) -> Limited<Vec<System>> {
-    if system.is_absurd() || system.equations().any(|atom| atom.poly.degree() == 1) {
+    if system.is_inconsistent() || system.equations().any(|atom| atom.poly.degree() == 1) {
         return Ok(vec![system.without_linear_equations(budget)?]);
     }
     if let Some(values) = system.block(&system.latest_first(), budget)? {
@@ -181,7 +183,7 @@ fn parts(system: &System, budget: &Budget) -> Limited<Vec<System>> {
     })
 }
 
-impl Case for Triangular {
+impl Splittable for Triangular {
     fn system(&self) -> &System {
         &self.system
     }

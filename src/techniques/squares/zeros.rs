@@ -1,5 +1,6 @@
-//! Rational points at which a system of forms holds, if its strict inequalities are made weak. Every term of an
-//! identity is zero there, which says where the Gram matrices are singular.
+//! Searches for *zeros* of a homogeneous system: rational points other than the origin that satisfy it once its strict
+//! inequalities are made weak. Every summand of an identity vanishes at a zero, so each zero gives a vector in the
+//! kernel of the Gram matrices.
 
 use super::system::System;
 use super::tuning::*;
@@ -16,9 +17,9 @@ pub struct Zeros {
     vars: Vec<Var>,
     circuit: Circuit,
     signs: Vec<Signs>,
-    is_signed: Vec<bool>,
-    /// The number of points of the grid, and then of descents, that have been tried.
-    corners: usize,
+    is_nonnegative: Vec<bool>,
+    /// The numbers of grid points and of descents that have been tried.
+    grid_points: usize,
     descents: usize,
     spent: Work,
     rng: fastrand::Rng,
@@ -42,9 +43,9 @@ impl Zeros {
             found: vec![],
             circuit: Circuit::new(polys.iter(), vars.len()),
             signs: system.atoms().iter().map(|atom| atom.signs).collect(),
-            is_signed: vars.iter().map(|&var| system.is_signed(var)).collect(),
+            is_nonnegative: vars.iter().map(|&var| system.is_nonnegative(var)).collect(),
             vars,
-            corners: 0,
+            grid_points: 0,
             descents: 0,
             spent: 0,
             rng: fastrand::Rng::with_seed(seed),
@@ -55,7 +56,7 @@ impl Zeros {
         values.iter().zip(&self.signs).map(|(value, signs)| violation(*value, *signs, margin)).collect()
     }
 
-    /// The squared violations, and the distance from the unit sphere.
+    /// The sum of the squared violations, plus a term for the distance from the unit sphere.
     fn penalty(&self, point: &[f64], margin: f64) -> Penalty {
         let evaluation = self.circuit.at(point);
         let excesses = self.violations(&evaluation.values, margin);
@@ -63,7 +64,7 @@ impl Zeros {
         let off = point.iter().map(|x| x * x).sum::<f64>() - 1.0;
         let mut total = SPHERE_WEIGHT * off * off + excesses.iter().map(|excess| excess * excess).sum::<f64>();
         for (at, &x) in point.iter().enumerate() {
-            let below = if self.is_signed[at] { violation(x, Signs::GE, margin) } else { 0.0 };
+            let below = if self.is_nonnegative[at] { violation(x, Signs::GE, margin) } else { 0.0 };
             total += below * below;
             gradient[at] += 2.0 * below + 4.0 * SPHERE_WEIGHT * off * x;
         }
@@ -95,25 +96,26 @@ impl Zeros {
         Ok(is_zero)
     }
 
-    /// The point with this number among those with coordinates 1, 0 and -1.
-    fn corner(&self, mut number: usize) -> Option<Vec<i32>> {
-        let mut digit = |&is_signed: &bool| {
-            let base = if is_signed { 2 } else { 3 };
+    /// The point with this index in the grid `{1, 0, -1}ⁿ`, or `None` past the end. A non-negative variable skips -1.
+    fn grid_point(&self, mut number: usize) -> Option<Vec<i32>> {
+        let mut digit = |&is_nonnegative: &bool| {
+            let base = if is_nonnegative { 2 } else { 3 };
             let own = number % base;
             number /= base;
             1 - own as i32
         };
-        let point = self.is_signed.iter().map(&mut digit).collect();
+        let point = self.is_nonnegative.iter().map(&mut digit).collect();
         (number == 0).then_some(point)
     }
 
     fn descend_once(&mut self, system: &System, budget: &Budget) -> Limited<()> {
         let mut rng = self.rng.clone();
-        let mut start = |&is_signed: &bool| if is_signed { rng.f64() } else { 2.0 * rng.f64() - 1.0 };
-        let mut point: Vec<f64> = self.is_signed.iter().map(&mut start).collect();
+        let mut start = |&is_nonnegative: &bool| if is_nonnegative { rng.f64() } else { 2.0 * rng.f64() - 1.0 };
+        let mut point: Vec<f64> = self.is_nonnegative.iter().map(&mut start).collect();
         let norm = point.iter().map(|x| x * x).sum::<f64>().sqrt();
         point.iter_mut().for_each(|x| *x /= norm);
-        // A point inside is a model, which ends the search for an identity.
+        // Some descents aim strictly inside the inequalities. If one finds a model, no identity exists and the search
+        // ends.
         let margin = if self.descents % INSIDE_EVERY == 1 { INSIDE_MARGIN } else { 0.0 };
         descend(&mut point, |point| self.penalty(point, margin), ZERO_PENALTY, budget)?;
         self.rng = rng;
@@ -127,17 +129,18 @@ impl Zeros {
         Ok(())
     }
 
-    /// Looks until it has tried enough. It can go on after a stop, and is `Incomplete` if the system has a model.
+    /// Adds zeros to `found`, first from the grid and then by numerical descent. The result is `Incomplete` if a model
+    /// of the system turns up. The call can be resumed after `Interrupted`.
     pub fn search(&mut self, system: &System, budget: &Budget) -> Limited<()> {
-        while self.corners * system.size() < MAX_CORNER_TERMS
+        while self.grid_points * system.size() < MAX_GRID_TERMS
             && self.found.len() < MAX_ZEROS
-            && let Some(corner) = self.corner(self.corners)
+            && let Some(grid_point) = self.grid_point(self.grid_points)
         {
             budget.check()?;
-            if self.is_near(&corner.iter().map(|&x| x.into()).collect::<Vec<_>>()) {
-                self.offer(corner.into_iter().map(Rat::from).collect(), system)?;
+            if self.is_near(&grid_point.iter().map(|&x| x.into()).collect::<Vec<_>>()) {
+                self.offer(grid_point.into_iter().map(Rat::from).collect(), system)?;
             }
-            self.corners += 1;
+            self.grid_points += 1;
         }
         while self.descents < MAX_DESCENTS && self.spent < DESCENT_WORK {
             let start = work::spent();
