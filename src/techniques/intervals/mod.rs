@@ -98,3 +98,46 @@ pub fn branch_and_prune(&Setup { formula, context, .. }: &Setup) -> Vec<Search> 
         spent: 0,
     })]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::{parse_poly, random_poly};
+    use crate::budget::Budget;
+    use crate::formula::Signs;
+
+    fn decide(formula: &Formula, units: u64) -> Limited<Decision> {
+        let vars = [0, 1].map(Var::real).into();
+        let open = [(Bounds::default(), 0)].into();
+        let context = Context::default().with(Budget::unlimited().with_work(work::units(units)));
+        BranchAndPrune { formula: formula.clone(), vars, open, spent: 0 }.run(&context)
+    }
+
+    #[test]
+    fn a_formula_with_a_planted_model_is_never_refuted() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let mut found = 0;
+        for _ in 0..100 {
+            let [x, y] = [(); 2].map(|()| Rat::ratio(rng.i64(-6..=6), 2));
+            let atoms = [(); 3].map(|()| {
+                let poly = random_poly(&mut rng, 2, 3, 3);
+                let value = poly.specialize(|var| Some(if var == Var::real(0) { &x } else { &y })).unwrap();
+                let slack = if rng.bool() { Signs::EQ } else { Signs::NONE };
+                Formula::sign(poly, Signs::of(value.constant_term().sign()) | slack)
+            });
+            let formula = Formula::all(atoms);
+            assert_eq!(rewrite(&formula, &Context::default()), Ok(formula.clone()));
+            let decision = decide(&formula, 2000);
+            assert!(!matches!(decision, Ok(Decision::Unsat)), "{formula:?} holds at {x}, {y}");
+            found += usize::from(decision.is_ok());
+        }
+        assert!(found > 30, "{found}");
+    }
+
+    #[test]
+    fn the_unit_disc_misses_a_hyperbola() {
+        let disc = Formula::sign(parse_poly("x0^2 + x1^2 - 1"), Signs::LE);
+        let beyond = Formula::sign(parse_poly("4*x0*x1 - 3"), Signs::GE);
+        assert!(matches!(decide(&disc.and(&beyond), 1_000_000), Ok(Decision::Unsat)));
+    }
+}

@@ -52,3 +52,50 @@ pub fn refutes(bounds: &Bounds, atom: &Atom, budget: &Budget) -> Limited<bool> {
     }
     Ok(signs.implies(!atom.signs))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::{parse_poly, random_poly};
+    use crate::formula::Formula;
+
+    #[test]
+    fn the_enclosures_contain_the_exact_sign_at_points_of_the_box() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut informative = 0;
+        for _ in 0..500 {
+            // The box is built around the point, which often lies on a closed end. Some ranges are unbounded.
+            let point = [(); 2].map(|()| Rat::ratio(rng.i64(-6..=6), 2));
+            let mut bounds = Bounds::default();
+            for (at, value) in point.iter().enumerate() {
+                for side in [-1, 1] {
+                    let distance = rng.i64(0..4);
+                    let end = value + &Rat::ratio(side * distance, 2);
+                    let is_open = distance > 0 && rng.bool();
+                    let half = if side < 0 { Interval::above(end, is_open) } else { Interval::below(end, is_open) };
+                    assert!(rng.u8(..8) == 0 || bounds.narrow(Var::real(at), &half));
+                }
+            }
+            let poly = random_poly(&mut rng, 2, 4, 3);
+            let value = poly.specialize(|var| Some(&point[usize::from(var != Var::real(0))])).unwrap().constant_term();
+            for side in [-1, 1] {
+                for enclosure in [signs_by_expansion, signs_by_monotonicity] {
+                    let signs = enclosure(&bounds, &poly, side).unwrap();
+                    assert!(signs.contains(value.sign()), "{poly:?} at {point:?} is not {signs:?}");
+                    informative += usize::from(signs != Signs::ANY);
+                }
+            }
+        }
+        assert!(informative > 200, "{informative}");
+    }
+
+    #[test]
+    fn a_zero_at_a_corner_counts_only_if_the_box_is_closed_there() {
+        let formula = Formula::sign(parse_poly("x0^2 - x0"), Signs::LE);
+        for is_open in [false, true] {
+            let mut bounds = Bounds::default();
+            bounds.narrow(Var::real(0), &Interval::above(Rat::ONE, is_open));
+            assert_eq!(refutes(&bounds, formula.as_atom().unwrap(), &Budget::unlimited()), Ok(is_open));
+        }
+    }
+}

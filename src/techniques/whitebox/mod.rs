@@ -137,3 +137,78 @@ pub fn rewrite(formula: &Formula, context: &Context) -> Limited<Formula> {
     debug_assert!(result.size() <= formula.size());
     Ok(result)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::testing::random_poly;
+    use crate::algebra::{Poly, Rat, Var};
+    use crate::budget::Budget;
+    use crate::formula::{Model, Prim, Signs};
+
+    const RELATIONS: [Signs; 6] = [Signs::LT, Signs::LE, Signs::EQ, Signs::NE, Signs::GE, Signs::GT];
+
+    /// The coordinates are few and small, so that the point often lies on the zero set of a polynomial.
+    fn random_point(rng: &mut fastrand::Rng) -> Model {
+        let reals = (0..2).map(|at| (Var::real(at), Rat::ratio(rng.i64(-2..=2), rng.i64(1..=2)).into()));
+        Model { reals: reals.collect(), ..Model::default() }
+    }
+
+    /// A polynomial that is often a product, so that the deductions from factors apply.
+    fn random_product(rng: &mut fastrand::Rng) -> Poly {
+        let poly = random_poly(rng, 2, 3, 2);
+        if rng.bool() { poly } else { &poly * &random_poly(rng, 2, 2, 1) }
+    }
+
+    fn random_formula(rng: &mut fastrand::Rng, mode: Mode, depth: u32) -> Formula {
+        if depth == 0 || rng.u8(..4) == 0 {
+            return Formula::sign(random_product(rng), RELATIONS[rng.usize(..6)]);
+        }
+        Formula::join(mode, [(); 3].map(|()| random_formula(rng, !mode, depth - 1)))
+    }
+
+    #[test]
+    fn the_result_has_the_same_value_at_random_points() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let budget = Budget::unlimited();
+        let mut shortened = 0;
+        for _ in 0..150 {
+            let mode = if rng.bool() { Mode::All } else { Mode::Any };
+            let formula = random_formula(&mut rng, mode, 2);
+            let result = rewrite(&formula, &Context { thorough: rng.bool(), ..Context::default() }).unwrap();
+            shortened += usize::from(result.size() < formula.size());
+            for _ in 0..20 {
+                let point = random_point(&mut rng);
+                let [before, after] = [&formula, &result].map(|own| point.satisfies(own, &budget).unwrap());
+                assert_eq!(before, after, "{formula:?} and {result:?} at {point:?}");
+            }
+        }
+        assert!(shortened > 10, "{shortened}");
+    }
+
+    #[test]
+    fn a_deduced_sign_holds_at_a_point_that_satisfies_the_facts() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let budget = Budget::unlimited();
+        let mut informative = 0;
+        for _ in 0..300 {
+            let point = random_point(&mut rng);
+            let holds = |formula: &Formula| point.satisfies(formula, &budget).unwrap();
+            let mut facts = Facts::new(&budget);
+            for _ in 0..5 {
+                let premise = random_formula(&mut rng, Mode::All, 0);
+                if let Some(atom) = premise.as_atom() {
+                    facts.assume(&if holds(&premise) { atom.clone() } else { atom.negated() });
+                }
+            }
+            let poly = random_product(&mut rng);
+            if !poly.is_constant() {
+                let poly = Prim::new(poly).0;
+                let signs = facts.deduce(&poly, RELATIONS[rng.usize(..6)], DeductionLevel::Combinations);
+                assert!(holds(&Formula::sign(poly.poly().clone(), signs)), "{poly:?} at {point:?} is not {signs:?}");
+                informative += usize::from(signs != Signs::ANY);
+            }
+        }
+        assert!(informative > 15, "{informative}");
+    }
+}
