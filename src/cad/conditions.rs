@@ -1,13 +1,15 @@
-//! Sign conditions that hold at a point, and fix what they are asked to fix wherever they hold.
+//! Collects sign conditions that generalise a sample point.
 
 use crate::algebra::{Point, Poly, sign_at};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Prim, Signs};
 
+/// A conjunction of atoms that all hold at `point`. Each `ensure_*` method is given a property that holds at the point,
+/// and adds atoms that imply it.
 pub struct Conditions<'a> {
     pub point: &'a Point,
     pub budget: &'a Budget,
-    /// No two have the same polynomial.
+    /// No two atoms have the same polynomial.
     pub atoms: Vec<Atom>,
 }
 
@@ -29,8 +31,8 @@ impl<'a> Conditions<'a> {
         }
     }
 
-    /// Keeps the polynomial among these signs, as it is at the point. The conditions are on its factors.
-    pub fn keep(&mut self, poly: &Poly, signs: Signs) -> Limited<()> {
+    /// Ensures `sign(poly) ∈ signs`, by conditions on the factors of the polynomial.
+    pub fn ensure_signs(&mut self, poly: &Poly, signs: Signs) -> Limited<()> {
         if poly.is_constant() || signs == Signs::ANY {
             debug_assert!(signs.contains(poly.constant_term().sign()));
             return Ok(());
@@ -53,10 +55,10 @@ impl<'a> Conditions<'a> {
         Ok(())
     }
 
-    /// Keeps the polynomial's sign, and returns it.
-    pub fn fix(&mut self, poly: &Poly) -> Limited<i32> {
+    /// Ensures that the polynomial has the same sign as at the point, and returns that sign.
+    pub fn ensure_sign(&mut self, poly: &Poly) -> Limited<i32> {
         let sign = self.sign(poly)?;
-        self.keep(poly, Signs::of(sign))?;
+        self.ensure_signs(poly, Signs::of(sign))?;
         Ok(sign)
     }
 }

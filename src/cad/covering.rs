@@ -1,11 +1,12 @@
-//! A complete decider for few variables, by cylindrical algebraic coverings (Ábrahám, Davenport, England and Kremer),
-//! with quantifiers as Kremer and Nalbach add them.
+//! A decision procedure by cylindrical algebraic coverings (Ábrahám, Davenport, England and Kremer), with Kremer and
+//! Nalbach's extension to quantifiers.
 //!
-//! Variables get values one by one. Each outcome comes with its reason: polynomials in the variables so far, such that
-//! the outcome is the same on the whole cell around the point where they keep their valuation. The cell's
-//! interval on the current line is then done with, and when the line is covered, its reasons are projected.
+//! Variables are assigned one at a time. Each truth value comes with a characterisation: polynomials in the assigned
+//! variables such that the truth value is constant on the cell around the sample where they are valuation-invariant.
+//! The cell's interval on the current line needs no further sample. When the intervals cover the line, their
+//! characterisations are projected to give a characterisation for the level below.
 
-use super::line::{Line, Reason, Rest};
+use super::line::{Characterisation, Coverage, Line};
 use super::order::Order;
 use super::projection::Projection;
 use crate::algebra::{Point, Var, sign_at};
@@ -15,26 +16,30 @@ use crate::formula::{Formula, Mode, Model, NodeKind, Prim};
 use rustc_hash::FxHashMap;
 
 pub struct Covering {
-    /// Quantifiers in it are looked through: `levels` has them in prenex order.
+    /// The formula. Its quantifiers are ignored in evaluation, since `levels` has them in prenex order.
     matrix: Formula,
     levels: Vec<(Var, Mode)>,
     places: FxHashMap<Var, usize>,
-    /// So many levels are the free variables.
+    /// The number of free variables, which are the first levels.
     free: usize,
     point: Model,
     /// For each level, the signs of the polynomials whose last variable it is.
     signs: Vec<FxHashMap<Prim, i32>>,
-    /// The lines that were being covered when the budget ended, with the point unchanged up to the last of them.
+    /// The lines that were being covered when the search was interrupted, innermost first. `point` still has the
+    /// samples below them.
     paused: Vec<Line>,
     projection: Projection,
 }
 
-/// A value that the variables so far settle, with the highest level and the total degree of the leaves that it rests on.
-type Settled = Option<(bool, (usize, u32))>;
+/// The truth value of a formula, if the assigned variables determine it. It comes with a cost: the highest level and
+/// the sum of the degrees of the atoms that it depends on.
+type PartialValue = Option<(bool, (usize, u32))>;
 
 impl Covering {
-    /// For a formula with distinct binders, and an order that starts with its `free` free variables.
+    /// `levels` must be a prenex order of all variables of `matrix` that starts with the `free` free variables. No two
+    /// quantifiers may bind the same variable.
     pub fn new(matrix: Formula, levels: Order, free: usize) -> Covering {
+        debug_assert!(free <= levels.len() && levels[..free].iter().all(|level| level.1 == Mode::Any));
         Covering {
             matrix,
             places: levels.iter().enumerate().map(|(at, level)| (level.0, at)).collect(),
@@ -47,13 +52,15 @@ impl Covering {
         }
     }
 
-    fn settle(
+    /// Evaluates a formula under the first `assigned` levels. Of several parts that decide a junction, the cheapest
+    /// counts.
+    fn evaluate(
         &mut self,
         formula: &Formula,
         assigned: usize,
-        done: &mut FxHashMap<Formula, Settled>,
+        done: &mut FxHashMap<Formula, PartialValue>,
         budget: &Budget,
-    ) -> Limited<Settled> {
+    ) -> Limited<PartialValue> {
         work::charge(Cost::Link, 3);
         if let Some(&known) = done.get(formula) {
             return Ok(known);
@@ -71,12 +78,12 @@ impl Covering {
                 (level < assigned)
                     .then(|| (atom.signs.contains(self.signs[level][&atom.poly]), (level, atom.poly.degree())))
             }
-            NodeKind::Bind(_, _, body) => deeper(|| self.settle(body, assigned, done, budget))?,
+            NodeKind::Bind(_, _, body) => deeper(|| self.evaluate(body, assigned, done, budget))?,
             NodeKind::Join(mode, parts) => {
                 budget.check()?;
                 let (mut all, mut best) = (Some((0, 0u32)), None::<(usize, u32)>);
                 for part in parts {
-                    match deeper(|| self.settle(part, assigned, done, budget))? {
+                    match deeper(|| self.evaluate(part, assigned, done, budget))? {
                         Some((value, cost)) if value != mode.unit() => {
                             best = Some(best.map_or(cost, |best| best.min(cost)))
                         }
@@ -91,9 +98,9 @@ impl Covering {
         Ok(settled)
     }
 
-    /// The leaves that the matrix's value rests on.
-    fn leaves(&mut self, done: &mut FxHashMap<Formula, Settled>, budget: &Budget) -> Limited<Reason> {
-        let mut reason = Reason::default();
+    /// The characterisation of an evaluated matrix: the factors and Boolean variables that its truth value depends on.
+    fn leaves(&mut self, done: &mut FxHashMap<Formula, PartialValue>, budget: &Budget) -> Limited<Characterisation> {
+        let mut reason = Characterisation::default();
         let mut open = vec![self.matrix.clone()];
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(next) = open.pop() {
@@ -110,18 +117,22 @@ impl Covering {
         Ok(reason)
     }
 
-    /// The value of the formula with the levels before this one at the point, and its reason. A model needs none.
-    fn value(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+    /// The truth value of the formula with the variables before `level` at the sample, and its characterisation. For a
+    /// model of the whole formula, the characterisation is not computed.
+    fn value(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Characterisation)> {
         if self.paused.is_empty() {
             let mut done = FxHashMap::default();
-            if let Some((value, _)) = self.settle(&self.matrix.clone(), level, &mut done, budget)? {
+            if let Some((value, _)) = self.evaluate(&self.matrix.clone(), level, &mut done, budget)? {
                 let is_model = value && level <= self.free;
-                return Ok((value, if is_model { Reason::default() } else { self.leaves(&mut done, budget)? }));
+                return Ok((
+                    value,
+                    if is_model { Characterisation::default() } else { self.leaves(&mut done, budget)? },
+                ));
             }
         }
         let (var, mode) = self.levels[level];
         if var.is_bool() {
-            return self.either(level, budget);
+            return self.branch_on_bool(level, budget);
         }
         let mut line = self.paused.pop().unwrap_or_else(|| {
             Line::new(self.levels[..=level].iter().map(|level| level.0).filter(|var| !var.is_bool()).collect())
@@ -133,13 +144,20 @@ impl Covering {
         result
     }
 
-    fn cover(&mut self, line: &mut Line, level: usize, mode: Mode, budget: &Budget) -> Limited<(bool, Reason)> {
+    /// Samples a real variable until a sample decides its quantifier, or the intervals cover its line.
+    fn cover(
+        &mut self,
+        line: &mut Line,
+        level: usize,
+        mode: Mode,
+        budget: &Budget,
+    ) -> Limited<(bool, Characterisation)> {
         loop {
             budget.check()?;
             if self.paused.is_empty() {
-                match line.rest(budget)? {
-                    Rest::Sample(sample) => self.point.reals.insert(line.var, sample),
-                    Rest::Covered(chain) => {
+                match line.sample_outside(budget)? {
+                    Coverage::Sample(sample) => self.point.reals.insert(line.var, sample),
+                    Coverage::Covered(chain) => {
                         return Ok((
                             mode.unit(),
                             line.project(&chain, &mut self.projection, &self.point.reals, budget)?,
@@ -156,37 +174,43 @@ impl Covering {
             if value != mode.unit() {
                 return Ok((value, line.project(&[interval], &mut self.projection, &self.point.reals, budget)?));
             }
-            line.done.push(interval);
+            line.intervals.push(interval);
         }
     }
 
-    fn either(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+    fn branch_on_bool(&mut self, level: usize, budget: &Budget) -> Limited<(bool, Characterisation)> {
         let (var, mode) = self.levels[level];
-        let mut both = Reason::default();
+        let mut both = Characterisation::default();
         for guess in [false, true] {
             self.point.bools.insert(var, guess);
-            // Only lines can be paused, so the work below a Boolean starts afresh.
+            // Only lines can be resumed, so the levels inside a Boolean variable start again after an interruption.
             let (value, mut reason) = deeper(|| self.value(level + 1, budget)).inspect_err(|_| self.paused.clear())?;
             let matters = reason.bools.contains(&var);
             reason.bools.retain(|&other| other != var);
             if value != mode.unit() || !matters {
                 return Ok((value, reason));
             }
-            both.absorb(&reason);
+            both.merge(&reason);
         }
         Ok((mode.unit(), both))
     }
 
-    /// The value and its reason with the first levels at a point. Those before `changed` are as in the last call. For a
-    /// covering that was told of no free variables.
-    pub(super) fn value_at(&mut self, point: &Point, changed: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+    /// The truth value and its characterisation, with the first levels at `point`. The levels before `changed` must
+    /// have the same values as in the last call, and the covering must have been created with `free = 0`.
+    pub(super) fn value_at(
+        &mut self,
+        point: &Point,
+        changed: usize,
+        budget: &Budget,
+    ) -> Limited<(bool, Characterisation)> {
         debug_assert!(self.free == 0 && self.paused.is_empty());
         self.point.reals.clone_from(point);
         self.signs[changed..].iter_mut().for_each(FxHashMap::clear);
         self.value(point.len(), budget)
     }
 
-    /// A model, or `None` if there is none. After `Interrupted`, the next call goes on from where this one was.
+    /// Returns a model, or `None` if the formula is unsatisfiable. A free variable that the model omits may have any
+    /// value. After `Interrupted`, the next call resumes the search.
     pub fn solve(&mut self, budget: &Budget) -> Limited<Option<Model>> {
         if !self.value(0, budget)?.0 {
             return Ok(None);

@@ -1,7 +1,7 @@
-//! The sign vectors that polynomials can take, and the truth of a formula on each: a cylindrical decomposition.
+//! A full CAD for the polynomials of a formula, with the sign vector and the truth value of each cell.
 //!
-//! Invariant: a polynomial belongs to the level of its last variable, and has no variable but those that are free or
-//! bound around that one. So binders side by side are decomposed apart.
+//! Invariant: a polynomial belongs to the level of its last variable, and its other variables are free or bound by
+//! enclosing quantifiers. Sibling quantifiers are therefore decomposed independently.
 
 use super::lifting::sections;
 use super::order::brown;
@@ -22,7 +22,7 @@ type Row = Vec<i8>;
 
 /// A connected set of values of the free variables.
 pub struct Cell {
-    /// For each free variable, the place of the cell in its stack and a value. Odd places are roots.
+    /// For each free variable, the index of the cell in its stack and a sample value. Odd indices are sections.
     pub path: Vec<(usize, Real)>,
     /// The signs of the polynomials of the free levels, in order.
     pub signs: Row,
@@ -42,7 +42,7 @@ pub struct Decomposition<'a> {
 }
 
 #[derive(Default)]
-struct Sample {
+struct SamplePoint {
     point: Point,
     signs: FxHashMap<Prim, i8>,
     path: Vec<(usize, Real)>,
@@ -54,7 +54,7 @@ impl<'a> Decomposition<'a> {
         Decomposition::ordered(formula, None, budget)
     }
 
-    /// The same with the free variables in this order. It may have further ones.
+    /// Like [`Decomposition::new`], with the free variables in this order. `free` may have variables that do not occur.
     pub fn over(formula: &Formula, free: Vec<Var>, budget: &'a Budget) -> Limited<Decomposition<'a>> {
         Decomposition::ordered(formula, Some(free), budget)
     }
@@ -104,7 +104,7 @@ impl<'a> Decomposition<'a> {
         }
     }
 
-    /// Closes the first so many levels under projection.
+    /// Closes the first `levels` levels under projection.
     fn project(&mut self, levels: usize) -> Limited<()> {
         for level in (1..levels).rev() {
             let var = self.order[level];
@@ -171,19 +171,20 @@ impl<'a> Decomposition<'a> {
         Ok(stack)
     }
 
-    fn enter(&self, level: usize, (value, signs): &(Real, Row), sample: &mut Sample) {
+    fn enter(&self, level: usize, (value, signs): &(Real, Row), sample: &mut SamplePoint) {
         work::charge(Cost::Link, 2 * signs.len());
         sample.point.insert(self.order[level], value.clone());
         sample.signs.extend(self.levels[level].iter().cloned().zip(signs.iter().copied()));
     }
 
-    fn leave(&self, level: usize, sample: &mut Sample) {
+    fn leave(&self, level: usize, sample: &mut SamplePoint) {
         sample.point.remove(&self.order[level]);
         self.levels[level].iter().for_each(|poly| _ = sample.signs.remove(poly));
     }
 
-    /// The truth of a formula, if the signs so far settle it. With `lifts`, binders are decided by their stacks.
-    fn truth(&self, formula: &Formula, lifts: bool, sample: &mut Sample) -> Limited<Option<bool>> {
+    /// The truth value of a formula, if the signs so far determine it. With `lifts`, quantifiers are decided by
+    /// lifting.
+    fn truth(&self, formula: &Formula, lifts: bool, sample: &mut SamplePoint) -> Limited<Option<bool>> {
         formula.try_evaluate(|node| match node.kind() {
             NodeKind::Const(_) | NodeKind::Bool(..) | NodeKind::Join(..) => Ok(None),
             NodeKind::Atom(atom) => {
@@ -201,8 +202,8 @@ impl<'a> Decomposition<'a> {
         })
     }
 
-    /// The truth of the body with the variables of these levels bound.
-    fn decide(&self, mode: Mode, levels: &[usize], body: &Formula, sample: &mut Sample) -> Limited<bool> {
+    /// The truth value of `body` with the variables of `levels` quantified by `mode`.
+    fn decide(&self, mode: Mode, levels: &[usize], body: &Formula, sample: &mut SamplePoint) -> Limited<bool> {
         self.budget.check()?;
         if let Some(value) = self.truth(body, false, sample)? {
             return Ok(value);
@@ -212,7 +213,7 @@ impl<'a> Decomposition<'a> {
         };
         let stack = self.stack(level, &mut sample.point)?;
         let mut result = mode.unit();
-        // Intervals come first, since their values are rational.
+        // Sectors come before sections, since their samples are rational.
         for cell in stack.iter().step_by(2).chain(stack.iter().skip(1).step_by(2)) {
             self.enter(level, cell, sample);
             result = self.decide(mode, inner, body, sample)?;
@@ -224,7 +225,7 @@ impl<'a> Decomposition<'a> {
         Ok(result)
     }
 
-    fn collect(&self, sample: &mut Sample, cells: &mut Vec<Cell>) -> Limited<()> {
+    fn collect(&self, sample: &mut SamplePoint, cells: &mut Vec<Cell>) -> Limited<()> {
         let level = sample.path.len();
         if level == self.free {
             let signs: Row = self.levels[..level].iter().flatten().map(|poly| sample.signs[poly]).collect();
@@ -248,7 +249,7 @@ impl<'a> Decomposition<'a> {
     /// The cells of the free variables, in lexicographic order.
     pub fn cells(&self) -> Limited<Vec<Cell>> {
         let mut cells = vec![];
-        self.collect(&mut Sample::default(), &mut cells)?;
+        self.collect(&mut SamplePoint::default(), &mut cells)?;
         Ok(cells)
     }
 }

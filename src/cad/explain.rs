@@ -1,8 +1,11 @@
-//! Why constraints leave a variable no value, or some: conditions on the other variables under which that stays so.
+//! MCSAT explanations and model-based projection for polynomial constraints.
+//!
+//! Both try the cheap methods first: substitution of a linear equation, then sign conditions as in virtual substitution
+//! for degrees up to two, and only then single-cell CAD projection.
 
 use super::conditions::Conditions;
 use super::projection::{Base, Projection};
-use super::radicals::{Coefficients, Curve};
+use super::radicals::{Coefficients, SimpleRoots};
 use super::spans::{Cut, SignTable};
 use crate::algebra::{Point, Var, roots_at};
 use crate::budget::work::{self, Cost};
@@ -19,13 +22,13 @@ pub struct Constraint {
     pub table: Arc<SignTable>,
 }
 
-/// A stretch of the line: the number of a constraint, and two cuts of its table.
+/// An interval of the line: the index of a constraint, and two cuts of its sign table.
 struct Span {
     owner: usize,
     cuts: Range<usize>,
 }
 
-/// Some of the constraints have no common value wherever the conditions hold, as they do at the point.
+/// The lemma `⋀ conditions → ¬∃ var. ⋀ core`, where `core` lists indices of constraints.
 pub struct Explanation {
     pub core: Vec<usize>,
     pub conditions: Vec<Atom>,
@@ -33,20 +36,21 @@ pub struct Explanation {
 
 pub struct Explainer<'a> {
     pub point: &'a Point,
-    /// The place of each variable in the order of lifting.
+    /// The position of each variable in the lifting order.
     pub rank: &'a dyn Fn(Var) -> usize,
     pub projection: &'a mut Projection,
     pub budget: &'a Budget,
 }
 
-/// The signs of `a - b` for which a cut at `a` comes before one at `b`, or with `may_touch` is the same.
+/// The signs of `a - b` for which the cut `first`, at a root `a`, comes before the cut `second`, at a root `b`. With
+/// `may_touch`, the cuts may also be equal.
 fn before(first: usize, second: usize, may_touch: bool) -> Signs {
     let [first_is_below, second_is_below] = [first, second].map(|cut| cut % 2 == 1);
     let allows_equal = if may_touch { first_is_below || !second_is_below } else { first_is_below && !second_is_below };
     if allows_equal { Signs::LE } else { Signs::LT }
 }
 
-/// Covers the line from left to right with what the constraints forbid, each time with the span that goes farthest.
+/// Covers the line greedily from left to right with intervals that the constraints exclude. Fails if there is a gap.
 fn covering(constraints: &[Constraint], budget: &Budget) -> Limited<Vec<Span>> {
     let mut chain = vec![];
     let mut reached = Cut::Start;
@@ -90,7 +94,7 @@ impl Explainer<'_> {
         Conditions::new(self.point, self.budget)
     }
 
-    /// By a linear equation, and one constraint that is false at its root.
+    /// Explains a conflict by a linear equation and one constraint that is false at its root, if there is such a pair.
     fn by_equation(&self, constraints: &[Constraint], var: Var) -> Limited<Option<Explanation>> {
         let Some(equation) = linear_equation(constraints, var) else { return Ok(None) };
         let root = constraints[equation].table.cut(1);
@@ -101,14 +105,14 @@ impl Explainer<'_> {
             let mut conditions = self.conditions();
             let [line, poly] = [equation, other].map(|at| constraints[at].atom.poly.coefficients_in(var));
             if poly.len() != 2 || !conditions.resolve([&line, &poly], [Signs::EQ, constraint.atom.signs])? {
-                conditions.keep_at_root(&line, &poly, !constraint.atom.signs)?;
+                conditions.ensure_at_root(&line, &poly, !constraint.atom.signs)?;
             }
             return Ok(Some(Explanation { core: vec![equation, other], conditions: conditions.atoms }));
         }
         Ok(None)
     }
 
-    /// The conditions that keep each span of the chain next to the one before, if no degree is above two.
+    /// Conditions under which the intervals of the chain still cover the line, or `None` if a degree is above two.
     fn by_radicals(&self, constraints: &[Constraint], chain: &[Span], var: Var) -> Limited<Option<Vec<Atom>>> {
         let mut conditions = self.conditions();
         let atom = |span: &Span| &constraints[span.owner].atom;
@@ -118,16 +122,19 @@ impl Explainer<'_> {
             return Ok(None);
         }
         match (chain, &polys[..]) {
-            ([span], [poly]) => conditions.keep_everywhere(poly, !atom(span).signs)?,
+            ([span], [poly]) => conditions.ensure_everywhere(poly, !atom(span).signs)?,
             ([first, second], [p, q])
                 if [p.len(), q.len()] == [2, 2]
                     && conditions.resolve([p, q], [first, second].map(|s| atom(s).signs))? => {}
             _ => {
-                let curves = polys.into_iter().map(|poly| conditions.curve(poly)).collect::<Limited<Vec<Curve>>>()?;
-                for (spans, curves) in chain.windows(2).zip(curves.windows(2)) {
+                let roots = polys
+                    .into_iter()
+                    .map(|poly| conditions.simple_roots(poly))
+                    .collect::<Limited<Vec<SimpleRoots>>>()?;
+                for (spans, roots) in chain.windows(2).zip(roots.windows(2)) {
                     if atom(&spans[0]).poly != atom(&spans[1]).poly {
                         let signs = before(spans[1].cuts.start, spans[0].cuts.end, true);
-                        conditions.keep_order(&curves[1], &curves[0], signs)?;
+                        conditions.ensure_order(&roots[1], &roots[0], signs)?;
                     }
                 }
             }
@@ -135,18 +142,20 @@ impl Explainer<'_> {
         Ok(Some(conditions.atoms))
     }
 
-    /// The cell of the polynomials, or its shadow along the variables that `is_dropped`, which are lifted last.
+    /// Conditions for a cell around the point on which the polynomials are valuation-invariant, projected along the
+    /// variables for which `is_dropped` holds. Those variables are lifted last.
     fn cell(&mut self, polys: FxHashSet<Prim>, is_dropped: impl Fn(Var) -> bool) -> Limited<Vec<Atom>> {
         let mut order: Vec<Var> = polys.iter().flat_map(|poly| poly.vars()).copied().collect();
         order.sort_by_key(|&var| (is_dropped(var), (self.rank)(var), var));
         order.dedup();
         let kept = order.partition_point(|&var| !is_dropped(var));
         let mut conditions = Conditions::new(self.point, self.budget);
-        conditions.keep_cell(polys, &order, kept, self.projection)?;
+        conditions.ensure_cell(polys, &order, kept, self.projection)?;
         Ok(conditions.atoms)
     }
 
-    /// A cell over which the roots of the polynomials keep their number and their order.
+    /// Conditions for a cell over which the polynomials are delineable in `var`: their roots keep their number and
+    /// order.
     fn by_projection<'p>(&mut self, polys: impl Iterator<Item = &'p Prim>, var: Var) -> Limited<Vec<Atom>> {
         let mut factors = FxHashSet::default();
         for poly in polys {
@@ -166,7 +175,11 @@ impl Explainer<'_> {
         self.cell(below, |_| false)
     }
 
-    /// Why the constraints, whose other variables are at the point, have no common value.
+    /// Explains why constraints have no common solution for `var`, with the other variables at the point. The sign
+    /// table of each constraint must be the table for `var` at that point. Of the result:
+    ///
+    /// - `⋀ conditions → ¬∃ var. ⋀ core` is valid.
+    /// - The conditions hold at the point, and do not contain `var`.
     pub fn conflict(&mut self, constraints: &[Constraint], var: Var) -> Limited<Explanation> {
         let chain = covering(constraints, self.budget)?;
         let mut core: Vec<usize> = chain.iter().map(|span| span.owner).collect();
@@ -188,9 +201,12 @@ impl Explainer<'_> {
         Ok(Explanation { core, conditions })
     }
 
-    /// Conditions without the variable under which atoms that hold at the point keep a common value of it, if an
-    /// equation is linear in it or no degree is above two. The span that starts last starts within all others.
-    fn drop_variable(&self, atoms: &[Atom], var: Var) -> Limited<Option<Vec<Atom>>> {
+    /// Model-based projection of one variable from atoms that hold at the point. Returns `None` unless an equation is
+    /// linear in the variable or no degree is above two.
+    ///
+    /// Without an equation, each atom contributes its interval around the value of the variable. The conditions say
+    /// that the greatest lower end lies within all the other intervals.
+    fn project_variable(&self, atoms: &[Atom], var: Var) -> Limited<Option<Vec<Atom>>> {
         let mut conditions = self.conditions();
         let constraint = |atom: &Atom| {
             Ok(Constraint {
@@ -202,46 +218,49 @@ impl Explainer<'_> {
         if let Some(equation) = linear_equation(&constraints, var) {
             let line = atoms[equation].poly.coefficients_in(var);
             for atom in atoms {
-                conditions.keep_at_root(&line, &atom.poly.coefficients_in(var), atom.signs)?;
+                conditions.ensure_at_root(&line, &atom.poly.coefficients_in(var), atom.signs)?;
             }
             return Ok(Some(conditions.atoms));
         }
         let value = Cut::Below(self.point[&var].clone());
-        let mut spans: Vec<(Span, Curve)> = vec![];
+        let mut spans: Vec<(Span, SimpleRoots)> = vec![];
         for (owner, constraint) in constraints.iter().enumerate() {
             let Constraint { atom, table } = constraint;
             let cuts = span_around(constraint, atom.signs, &value, self.budget)?.ok_or(Stop::Incomplete)?;
             match conditions.truncated(&atom.poly, var)? {
                 poly if poly.len() > 3 => return Ok(None),
                 poly if table.root_at(cuts.start).or(table.root_at(cuts.end)).is_none() => {
-                    conditions.keep_everywhere(&poly, atom.signs)?;
+                    conditions.ensure_everywhere(&poly, atom.signs)?;
                 }
-                poly => spans.push((Span { owner, cuts }, conditions.curve(poly)?)),
+                poly => spans.push((Span { owner, cuts }, conditions.simple_roots(poly)?)),
             }
         }
         let table = |span: &Span| &constraints[span.owner].table;
         let start = |span: &Span| table(span).cut(span.cuts.start);
         let has_end = |span: &Span| table(span).root_at(span.cuts.end).is_some();
-        let mut last: Option<&(Span, Curve)> = None;
+        let mut last: Option<&(Span, SimpleRoots)> = None;
         for next in spans.iter().filter(|_| spans.iter().any(|(span, _)| has_end(span))) {
             if start(&next.0).compare(&last.map_or(Cut::Start, |last| start(&last.0)), self.budget)?.is_gt() {
                 last = Some(next);
             }
         }
         let Some((last, last_curve)) = last else { return Ok(Some(conditions.atoms)) };
-        for (span, curve) in spans.iter().filter(|(span, _)| span.owner != last.owner) {
+        for (span, simple_roots) in spans.iter().filter(|(span, _)| span.owner != last.owner) {
             if span.cuts.start > 0 {
-                conditions.keep_order(curve, last_curve, before(span.cuts.start, last.cuts.start, true))?;
+                conditions.ensure_order(simple_roots, last_curve, before(span.cuts.start, last.cuts.start, true))?;
             }
             if has_end(span) {
-                conditions.keep_order(last_curve, curve, before(last.cuts.start, span.cuts.end, false))?;
+                conditions.ensure_order(last_curve, simple_roots, before(last.cuts.start, span.cuts.end, false))?;
             }
         }
         Ok(Some(conditions.atoms))
     }
 
-    /// A part of the shadow of the atoms along the block. They hold at the point, and so does the result.
-    pub fn shadow(&mut self, mut atoms: Vec<Atom>, block: &[Var]) -> Limited<Vec<Atom>> {
+    /// Model-based projection of atoms that hold at the point. Of the result:
+    ///
+    /// - `⋀ result → ∃ block. ⋀ atoms` is valid.
+    /// - It holds at the point, and contains no variable of `block`.
+    pub fn project(&mut self, mut atoms: Vec<Atom>, block: &[Var]) -> Limited<Vec<Atom>> {
         let mut open = block.to_vec();
         loop {
             self.budget.check()?;
@@ -250,12 +269,15 @@ impl Explainer<'_> {
                 let is_solved = with().any(|atom| atom.signs == Signs::EQ && atom.poly.degree_in(var) == 1);
                 (!is_solved, with().map(|atom| atom.poly.degree_in(var)).max(), with().count())
             };
-            let Some(at) = (0..open.len()).min_by_key(|&at| cost(open[at])) else { return Ok(atoms) };
+            let Some(at) = (0..open.len()).min_by_key(|&at| cost(open[at])) else {
+                debug_assert!(atoms.iter().all(|atom| block.iter().all(|&var| !atom.poly.has(var))));
+                return Ok(atoms);
+            };
             let var = open.swap_remove(at);
             let with: Vec<Atom> = atoms.extract_if(.., |atom| atom.poly.has(var)).collect();
             let found = match with.is_empty() {
                 true => Some(vec![]),
-                false => self.drop_variable(&with, var)?,
+                false => self.project_variable(&with, var)?,
             };
             let found = match found {
                 Some(found) => found,
@@ -341,23 +363,23 @@ mod tests {
     }
 
     #[test]
-    fn each_point_of_a_shadow_has_one_of_the_face_above_it() {
+    fn a_model_based_projection_implies_the_exact_projection() {
         let mut rng = fastrand::Rng::with_seed(32);
         let budget = Budget::unlimited();
         let mut confirmed = 0;
         for _ in 0..600 {
             let point = random_point(&mut rng);
-            let face = random_polys(&mut rng).into_iter().map(|poly| {
+            let cube = random_polys(&mut rng).into_iter().map(|poly| {
                 let sign = Signs::of(sign_at(&poly, &point, &budget).unwrap());
                 let signs = Some(sign | RELATIONS[rng.usize(..6)]).filter(|&signs| signs != Signs::ANY);
                 Atom { poly, signs: signs.unwrap_or(sign) }
             });
-            let face: Vec<Atom> = face.collect();
+            let cube: Vec<Atom> = cube.collect();
             let limited = budget.with_work(work::units(20_000));
-            let found = explainer(&point, &mut Projection::default(), &limited).shadow(face.clone(), &[Var::real(2)]);
-            let Ok(shadow) = found else { continue };
-            assert!(holds(&shadow, &point) && shadow.iter().all(|atom| !atom.poly.has(Var::real(2))));
-            confirmed += usize::from(is_refuted(all(&shadow).and(&all(&face).negated()), Mode::All));
+            let found = explainer(&point, &mut Projection::default(), &limited).project(cube.clone(), &[Var::real(2)]);
+            let Ok(projected) = found else { continue };
+            assert!(holds(&projected, &point) && projected.iter().all(|atom| !atom.poly.has(Var::real(2))));
+            confirmed += usize::from(is_refuted(all(&projected).and(&all(&cube).negated()), Mode::All));
         }
         assert!(confirmed > 450, "{confirmed}");
     }

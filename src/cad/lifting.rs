@@ -1,4 +1,4 @@
-//! Lifting: where a polynomial cuts the line of its last variable above a point.
+//! Lazard's lifting: the sections of a polynomial above a sample point.
 
 use crate::algebra::{Mono, Point, Poly, Rat, Real, Var, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop};
@@ -32,16 +32,17 @@ fn vanishes(poly: &Poly, fixed: &[Var], point: &Point, budget: &Budget) -> Limit
     Ok(true)
 }
 
-/// `order` has the variables of the point as they were lifted, and that of the line last.
+/// The sections of `poly` on the line of the last variable of `order`. The earlier variables of `order` must be in
+/// lifting order, and take their values from `point`.
 pub fn sections(poly: &Poly, order: &[Var], point: &Point, budget: &Budget) -> Limited<Sections> {
     let (&var, base) = order.split_last().ok_or(Stop::Incomplete)?;
     if let Some(roots) = roots_at(poly, var, point, budget)? {
         return Ok(Sections { roots, is_nullified: false });
     }
-    // The zeros of a nullified polynomial tell nothing of its order of vanishing, which the levels above rest on.
+    // The zeros of a nullified polynomial do not show where its valuation changes, which the higher levels rely on.
     // Lazard takes the first derivative, in lexicographic order, that is not zero on the whole line.
     let mut residue = poly.clone();
-    // Rational coordinates are put in as they come, and only the others have to be carried along.
+    // Rational coordinates are substituted at once, and irrational coordinates stay symbolic.
     let mut irrational = vec![];
     let own = poly.vars();
     let zero = Rat::ZERO;

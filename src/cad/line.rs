@@ -1,4 +1,4 @@
-//! The line of one variable above a point, and the intervals of it that a covering is done with.
+//! One level of a covering: the intervals on the line of a variable that need no further sample, and their projection.
 
 use super::lifting::{Sections, sections};
 use super::projection::{Base, Projection};
@@ -10,15 +10,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-/// Irreducible polynomials and Boolean variables. An outcome is the same on the cell where they keep their valuations.
+/// Irreducible polynomials and Boolean variables that characterise a truth value. The truth value is constant on the
+/// cell around the sample where the polynomials are valuation-invariant and the Boolean variables keep their values.
 #[derive(Default)]
-pub struct Reason {
+pub struct Characterisation {
     pub polys: FxHashSet<Prim>,
     pub bools: Vec<Var>,
 }
 
-impl Reason {
-    pub fn absorb(&mut self, other: &Reason) {
+impl Characterisation {
+    pub fn merge(&mut self, other: &Characterisation) {
         self.polys.extend(other.polys.iter().cloned());
         self.bools.extend(&other.bools);
         self.bools.sort_unstable();
@@ -26,40 +27,40 @@ impl Reason {
     }
 }
 
-/// What is left of a line.
-pub enum Rest {
-    /// A number outside the intervals, a rational one if there is any.
+/// Whether the intervals cover a line.
+pub enum Coverage {
+    /// A number outside all intervals, which is rational if possible.
     Sample(Real),
-    /// Nothing: these intervals cover it, from left to right.
+    /// These intervals cover the line, from left to right.
     Covered(Vec<CellInterval>),
 }
 
 /// A root, and a polynomial that has it. `None` is an infinite end.
 pub type End = Option<(Real, Prim)>;
 
-/// An open interval between two roots, or one root.
+/// A sector, which is an open interval between two roots, or a section, which is a single root.
 #[derive(Clone)]
 pub struct CellInterval {
     pub low: End,
     pub high: End,
     pub is_root: bool,
-    pub reason: Arc<Reason>,
-    /// The polynomials of the reason with a root at or below the interval, and at or above it.
+    pub reason: Arc<Characterisation>,
+    /// The polynomials of the characterisation with a root at or below the interval, and with a root at or above it.
     pub below: Vec<Prim>,
     pub above: Vec<Prim>,
 }
 
 pub struct Line {
     pub var: Var,
-    /// The real variables as they are lifted, up to this one.
+    /// The real variables in lifting order, ending with `var`.
     order: Vec<Var>,
-    pub done: Vec<CellInterval>,
+    pub intervals: Vec<CellInterval>,
     sections: FxHashMap<Prim, Sections>,
 }
 
 impl Line {
     pub fn new(order: Vec<Var>) -> Line {
-        Line { var: order[order.len() - 1], order, done: vec![], sections: FxHashMap::default() }
+        Line { var: order[order.len() - 1], order, intervals: vec![], sections: FxHashMap::default() }
     }
 
     pub fn sections(&mut self, poly: &Prim, point: &Point, budget: &Budget) -> Limited<&Sections> {
@@ -69,21 +70,23 @@ impl Line {
         Ok(&self.sections[poly])
     }
 
-    /// The reason, in the variables before this one, for a chain of intervals from left to right. Only the pairs are
-    /// projected that keep each root out of an interval, and neighbouring intervals overlapping.
+    /// Projects a chain of intervals, ordered from left to right, to a characterisation without `var`. Over its cell,
+    /// the intervals persist and cover as much as they do at `point`.
+    ///
+    /// It takes only the resultants that keep roots out of each interval, and keep neighbouring intervals overlapping.
     pub fn project(
         &self,
         chain: &[CellInterval],
         projection: &mut Projection,
         point: &Point,
         budget: &Budget,
-    ) -> Limited<Reason> {
+    ) -> Limited<Characterisation> {
         debug_assert!(
             chain.iter().all(|interval| !interval.is_root || (interval.low.is_some() && interval.high.is_some()))
         );
-        let mut all = Reason::default();
-        chain.iter().for_each(|interval| all.absorb(&interval.reason));
-        let mut reason = Reason { bools: all.bools, ..Reason::default() };
+        let mut all = Characterisation::default();
+        chain.iter().for_each(|interval| all.merge(&interval.reason));
+        let mut reason = Characterisation { bools: all.bools, ..Characterisation::default() };
         for poly in all.polys {
             if poly.has(self.var) {
                 reason.polys.extend(projection.of_one(&poly, self.var, Base::Around(point), budget)?);
@@ -102,11 +105,12 @@ impl Line {
         for (p, q) in pairs.into_iter().filter(|(p, q)| p != q) {
             reason.polys.extend(projection.of_pair(p, q, self.var, budget)?);
         }
+        debug_assert!(reason.polys.iter().all(|poly| !poly.has(self.var)));
         Ok(reason)
     }
 
-    /// The interval around the point's own value in which the reason's polynomials keep their valuations.
-    pub fn interval(&mut self, reason: Reason, point: &Point, budget: &Budget) -> Limited<CellInterval> {
+    /// The largest interval around the sample `point[var]` on which the given polynomials are valuation-invariant.
+    pub fn interval(&mut self, reason: Characterisation, point: &Point, budget: &Budget) -> Limited<CellInterval> {
         let var = self.var;
         let sample = &point[&var];
         let mut polys: Vec<Prim> = reason.polys.iter().filter(|poly| poly.has(var)).cloned().collect();
@@ -142,7 +146,7 @@ impl Line {
         Ok(interval)
     }
 
-    /// Walks the line from the left, each time along the interval that goes farthest.
+    /// Finds a sample outside the intervals, or else a chain of them that covers the line, greedily from the left.
     ///
     /// ```text
     /// (------)          overlapping: the chain goes on
@@ -150,7 +154,7 @@ impl Line {
     ///            (---)  touching: the root between them needs an interval of its own, or is missed
     ///                      (--  apart: the sample is taken from the gap
     /// ```
-    pub fn rest(&self, budget: &Budget) -> Limited<Rest> {
+    pub fn sample_outside(&self, budget: &Budget) -> Limited<Coverage> {
         let mut chain: Vec<CellInterval> = vec![];
         let mut reached: Option<&Real> = None;
         let mut missed: Option<Real> = None;
@@ -160,12 +164,12 @@ impl Line {
             (None, _) => Ok(infinite),
         };
         loop {
-            // Among the open intervals that go on from what is reached, the one that goes farthest.
+            // Among the sectors that continue from `reached`, find the sector that extends farthest.
             let mut best: Option<(&CellInterval, bool)> = None;
             let mut next_start: Option<&Real> = None;
             let mut own: Option<&CellInterval> = None;
-            work::charge(Cost::Link, self.done.len());
-            for interval in &self.done {
+            work::charge(Cost::Link, self.intervals.len());
+            for interval in &self.intervals {
                 let start = versus(&interval.low, Ordering::Less, reached)?;
                 if interval.is_root {
                     own = own.or(start.is_eq().then_some(interval));
@@ -186,9 +190,12 @@ impl Line {
             }
             let Some((interval, overlaps)) = best else {
                 let mut sample: Real = Real::rational_between(reached, next_start, budget)?.into();
-                // A root that is done with may lie in the gap.
-                for end in
-                    self.done.iter().filter(|interval| interval.is_root).filter_map(|interval| interval.low.as_ref())
+                // The gap may contain sections that are already covered, and the sample must avoid them.
+                for end in self
+                    .intervals
+                    .iter()
+                    .filter(|interval| interval.is_root)
+                    .filter_map(|interval| interval.low.as_ref())
                 {
                     let is_past =
                         reached.map_or(Ok(Ordering::Greater), |reached| end.0.compare(reached, budget))?.is_gt();
@@ -197,7 +204,7 @@ impl Line {
                         sample = Real::rational_between(reached, next_start, budget)?.into();
                     }
                 }
-                return Ok(Rest::Sample(sample));
+                return Ok(Coverage::Sample(sample));
             };
             match own {
                 _ if overlaps => {}
@@ -208,7 +215,7 @@ impl Line {
             chain.push(interval.clone());
             match &interval.high {
                 Some(end) => reached = Some(&end.0),
-                None => return Ok(missed.map_or(Rest::Covered(chain), Rest::Sample)),
+                None => return Ok(missed.map_or(Coverage::Covered(chain), Coverage::Sample)),
             }
         }
     }

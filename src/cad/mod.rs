@@ -1,6 +1,13 @@
-//! Cylindrical cells, with one projection and one lifting: Lazard's (McCallum, Parusiński and Paunescu, "Validity proof
-//! of Lazard's method"). A covering builds only the cells that a verdict needs, a decomposition builds them all, and
-//! an explanation builds one.
+//! Cylindrical algebraic decomposition (CAD), with Lazard's projection and lifting (McCallum, Parusiński and Paunescu,
+//! "Validity proof of Lazard's method").
+//!
+//! - [`Covering`] decides a formula, and builds only the cells that the verdict needs.
+//! - [`Region`] computes the solution set of a formula by a covering of its free variables.
+//! - [`Decomposition`] builds a full CAD.
+//! - [`Explainer`] builds a single cell, for MCSAT lemmas and model-based projection.
+//!
+//! "Valuation" always means the Lazard valuation. A polynomial that is valuation-invariant on a cell is sign-invariant
+//! on it. The "line" of a variable is the real line above a sample point of the earlier variables.
 
 mod conditions;
 mod covering;

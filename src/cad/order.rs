@@ -1,4 +1,4 @@
-//! Orders in which to give the variables their values. The last is projected first.
+//! Variable orders for CAD. The first variable is assigned first, and the last is projected first.
 
 use crate::algebra::Var;
 use crate::budget::deeper;
@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Each variable with its quantifier.
 pub type Order = Vec<(Var, Mode)>;
 
-/// The binders, each after those inside it.
+/// Collects the quantifier blocks in post-order, so inner blocks come first.
 fn binders<'a>(formula: &'a Formula, seen: &mut FxHashSet<&'a Formula>, found: &mut Vec<(Mode, Vec<Var>)>) {
     if formula.is_quantified() && seen.insert(formula) {
         formula.children().iter().for_each(|child| deeper(|| binders(child, seen, found)));
@@ -18,8 +18,8 @@ fn binders<'a>(formula: &'a Formula, seen: &mut FxHashSet<&'a Formula>, found: &
     }
 }
 
-/// Brown's heuristic, by which the lightest variable is projected first. For each: its degree, the highest total degree
-/// of a term that has it, and the number of those terms.
+/// The weights of Brown's heuristic, which projects the variable of least weight first. The weight of a variable is its
+/// degree, then the highest total degree of a term that contains it, then the number of such terms.
 pub fn brown(polys: &[Prim]) -> FxHashMap<Var, (u32, u32, usize)> {
     let mut weights: FxHashMap<Var, (u32, u32, usize)> = FxHashMap::default();
     for (mono, _) in polys.iter().flat_map(|poly| poly.terms()) {
@@ -33,8 +33,8 @@ pub fn brown(polys: &[Prim]) -> FxHashMap<Var, (u32, u32, usize)> {
     weights
 }
 
-/// Distinct prenex orders with the free variables first. The first is Brown's. In the second, variables that an
-/// equation determines from the others come late. A seed other than 0 shuffles those that tie.
+/// One or two distinct prenex orders with the free variables first. The first is Brown's. The second puts first the
+/// variables that occur in the most multivariate equations. A seed other than 0 breaks ties at random.
 pub fn orders(formula: &Formula, free: &[Var], seed: u64) -> Vec<Order> {
     let degrees = brown(&formula.polys());
     let mut solved: FxHashMap<Var, u32> = FxHashMap::default();
@@ -73,8 +73,8 @@ pub fn orders(formula: &Formula, free: &[Var], seed: u64) -> Vec<Order> {
     orders
 }
 
-/// The permutation of the first order that has this number, unless it is one of [`orders`] or there are fewer. Only
-/// neighbouring real variables under one quantifier change places, and free ones stay first.
+/// The permutation with this number of Brown's order, or `None` if it is among [`orders`] or the number is too large.
+/// Only adjacent real variables with the same quantifier change places, and free variables stay first.
 pub fn another(formula: &Formula, free: &[Var], seed: u64, mut number: u64) -> Option<Order> {
     let known = orders(formula, free, seed);
     let mut order = known[0].clone();

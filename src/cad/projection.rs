@@ -1,8 +1,8 @@
 //! Lazard's projection, with the savings of Brown and McCallum ("Enhancements to Lazard's method").
 //!
-//! Over a cell where the projection keeps its valuation, each polynomial's sections are continuous functions, and those
-//! of a projected pair either coincide or never meet. The polynomial then keeps its own valuation, and so its sign, on
-//! each section and between them.
+//! Over a cell on which its projection is valuation-invariant, a polynomial is delineable: its sections are continuous
+//! functions, and it is valuation-invariant on each section and sector. If the resultant of two polynomials is
+//! valuation-invariant too, their sections either coincide or never meet.
 
 use crate::algebra::{Point, Poly, Var, discriminant, factor, resultant, sign_at};
 use crate::budget::{Budget, Limited, Stop};
@@ -12,13 +12,13 @@ use rustc_hash::FxHashMap;
 /// The cells that a projection is for.
 #[derive(Clone, Copy)]
 pub enum Base<'a> {
-    /// The one around this point.
+    /// The cell around this point.
     Around(&'a Point),
-    /// All cells of a space of so many dimensions.
+    /// All cells of a space of this dimension.
     Whole(usize),
 }
 
-/// Every polynomial that it returns is irreducible.
+/// The projection operator, with caches. Every polynomial that it returns is irreducible.
 #[derive(Default)]
 pub struct Projection {
     factors: FxHashMap<Prim, Vec<Prim>>,
@@ -27,7 +27,8 @@ pub struct Projection {
 }
 
 impl Projection {
-    /// Unlike [`Prim::factors`] this never settles for less, since a repeated factor makes a resultant vanish.
+    /// The distinct irreducible factors. Unlike [`Prim::factors`], this fails if it cannot factor completely, because a
+    /// repeated factor would make a resultant vanish.
     pub fn factors(&mut self, poly: &Poly, budget: &Budget) -> Limited<Vec<Prim>> {
         if poly.is_constant() {
             return Ok(vec![]);
@@ -40,8 +41,11 @@ impl Projection {
         Ok(self.factors[&poly].clone())
     }
 
-    /// What keeps the sections of one polynomial in its last variable continuous and apart.
+    /// The projection of an irreducible polynomial whose last variable is `var`: the factors of its discriminant and of
+    /// the coefficients that are needed. They do not contain `var`. The polynomial is delineable over each cell of
+    /// `base` on which they are valuation-invariant.
     pub fn of_one(&mut self, poly: &Prim, var: Var, base: Base, budget: &Budget) -> Limited<Vec<Prim>> {
+        debug_assert!(poly.has(var));
         if poly.vars() == [var] {
             return Ok(vec![]);
         }
@@ -50,7 +54,7 @@ impl Projection {
         let mut found = self.factors(leading, budget)?;
         // The trailing coefficient is needed only where the polynomial may be nullified.
         match base {
-            // Any coefficient that is not zero on the cell rules that out. If there is none, all are kept.
+            // A coefficient that is nonzero on the cell rules out nullification. If there is none, all are kept.
             Base::Around(point) => {
                 for pair in coefficients.windows(2).rev() {
                     if sign_at(&pair[1], point, budget)? != 0 {
@@ -59,15 +63,17 @@ impl Projection {
                     found.extend(self.factors(&pair[0], budget)?);
                 }
             }
-            // Above a line, an irreducible polynomial never is.
+            // An irreducible polynomial in two variables is never nullified, nor is one with a constant coefficient.
             Base::Whole(dimension) if dimension <= 1 || leading.is_constant() => {}
             Base::Whole(_) => found.extend(self.factors(&coefficients[0], budget)?),
         }
         found.extend(self.eliminate(poly, poly, var, budget)?);
+        debug_assert!(found.iter().all(|factor| !factor.has(var)));
         Ok(found)
     }
 
-    /// What keeps the sections of two different polynomials from crossing.
+    /// The factors of the resultant of two different irreducible polynomials that contain `var`. Over a cell on which
+    /// these factors are valuation-invariant, the sections of the two polynomials do not cross.
     pub fn of_pair(&mut self, p: &Prim, q: &Prim, var: Var, budget: &Budget) -> Limited<Vec<Prim>> {
         debug_assert!(p != q && p.has(var) && q.has(var));
         if p.vars() == [var] && q.vars() == [var] { Ok(vec![]) } else { self.eliminate(p, q, var, budget) }

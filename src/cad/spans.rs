@@ -1,4 +1,4 @@
-//! The signs of a polynomial along one line, and the stretches of a line that they mark out.
+//! The sign table of a polynomial in one variable, and the intervals on which it has given signs.
 
 use crate::algebra::{Point, Poly, Rat, Real, UPoly, Var, roots_at, sign_at};
 use crate::budget::{Budget, Limited};
@@ -7,7 +7,8 @@ use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
 use std::ops::Range;
 
-/// A place between numbers. With ends of this kind, open and closed intervals need no cases.
+/// A position just below or just above a number, or at an infinity. It lets open and closed bounds be treated alike:
+/// `[a, b)` is the interval from `Below(a)` to `Below(b)`.
 #[derive(Clone, Debug)]
 pub enum Cut {
     Start,
@@ -96,7 +97,7 @@ impl SignTable {
         2 * self.roots.len() + 1
     }
 
-    /// The number of the root at a cut, unless that is an end of the line.
+    /// The index of the root at a cut, or `None` if the cut is at an infinity.
     pub fn root_at(&self, cut: usize) -> Option<usize> {
         (1..self.pieces()).contains(&cut).then(|| (cut - 1) / 2)
     }
@@ -110,7 +111,7 @@ impl SignTable {
         }
     }
 
-    /// The longest stretches with one of the signs, from left to right, each by its two cuts.
+    /// The maximal intervals on which the sign is in `signs`, from left to right, each as the indices of its two cuts.
     pub fn spans(&self, signs: Signs) -> impl Iterator<Item = Range<usize>> + '_ {
         let has = move |piece: usize| signs.contains(if piece % 2 == 1 { 0 } else { self.gaps[piece / 2].into() });
         let mut next = 0;

@@ -1,12 +1,12 @@
-//! The solution set of a formula as a tree of bands, by a covering of the free variables (Kremer and Nalbach,
-//! "Cylindrical algebraic coverings for quantifiers").
+//! The solution set of a formula as a cylindrical tree of intervals, computed by a covering of the free variables
+//! (Kremer and Nalbach, "Cylindrical algebraic coverings for quantifiers").
 //!
-//! A full decomposition projects every pair of polynomials. A sweep projects only those that each outcome rests on, so
-//! an equation or a bound spares it most of the work.
+//! A full CAD projects every pair of polynomials. This sweep projects only the pairs that each truth value depends on,
+//! so an equation or a bound in the formula saves most of the work.
 
 use super::covering::Covering;
 use super::lifting::sections;
-use super::line::{CellInterval, Line, Reason, Rest};
+use super::line::{CellInterval, Characterisation, Coverage, Line};
 use super::order::orders;
 use super::projection::Projection;
 use crate::algebra::{Point, Real, Var};
@@ -18,26 +18,29 @@ use std::sync::Arc;
 /// A point with a value for each free variable, and the truth there.
 pub type Sample = (Point, bool);
 
-/// The truth at a point, with its reason. The number is the first level whose value differs from that of the last call.
-type Oracle<'a> = dyn FnMut(&Point, usize) -> Limited<(bool, Reason)> + 'a;
+/// Gives the truth value at a point, with its characterisation. The second argument is the first level whose value
+/// differs from the last call.
+type Oracle<'a> = dyn FnMut(&Point, usize) -> Limited<(bool, Characterisation)> + 'a;
 
-/// A root that is a continuous function on the band below: the one with this index, of so many.
-struct Ceiling {
+/// An indexed root expression: root number `index` of `poly`, which has `roots` roots over the cell of the earlier
+/// levels.
+struct IndexedRoot {
     poly: Prim,
     index: usize,
     roots: usize,
     is_included: bool,
 }
 
-/// It begins where the band before it ends. The last has no ceiling.
+/// An interval of a stack, with the tree for the later variables. It begins where the previous band ends, and the last
+/// band has no upper bound.
 struct Band {
-    ceiling: Option<Ceiling>,
+    upper: Option<IndexedRoot>,
     above: Tree,
 }
 
 enum Tree {
     Leaf(bool),
-    /// Ascending, and at least two unless a later level is divided.
+    /// The bands in ascending order. A stack has a single band only if a later level is divided.
     Stack(Vec<Band>),
 }
 
@@ -49,8 +52,7 @@ impl Tree {
     fn bounds(&self, found: &mut Vec<Prim>) {
         let Tree::Stack(bands) = self else { return };
         for band in bands {
-            found
-                .extend(band.ceiling.as_ref().map(|ceiling| ceiling.poly.clone()).filter(|poly| !found.contains(poly)));
+            found.extend(band.upper.as_ref().map(|upper| upper.poly.clone()).filter(|poly| !found.contains(poly)));
             band.above.bounds(found);
         }
     }
@@ -61,18 +63,18 @@ struct Sweep<'a> {
     projection: &'a mut Projection,
     oracle: &'a mut Oracle<'a>,
     point: Point,
-    /// The first level that has changed since the oracle was asked.
+    /// The first level whose value has changed since the last call of the oracle.
     changed: usize,
     budget: &'a Budget,
 }
 
 impl Sweep<'_> {
-    fn ceiling(&self, interval: &CellInterval, level: usize) -> Limited<Option<Ceiling>> {
+    fn upper(&self, interval: &CellInterval, level: usize) -> Limited<Option<IndexedRoot>> {
         let Some((end, poly)) = &interval.high else { return Ok(None) };
         let roots = sections(poly, &self.order[..=level], &self.point, self.budget)?.roots;
         for (index, root) in roots.iter().enumerate() {
             if root.compare(end, self.budget)?.is_eq() {
-                return Ok(Some(Ceiling {
+                return Ok(Some(IndexedRoot {
                     poly: poly.clone(),
                     index,
                     roots: roots.len(),
@@ -83,8 +85,9 @@ impl Sweep<'_> {
         Err(Stop::Incomplete)
     }
 
-    /// The tree above the point's first so many levels, and the reason with which it stays that.
-    fn above(&mut self, level: usize) -> Limited<(Tree, Reason)> {
+    /// The tree above the first `level` coordinates of the point, and the characterisation of the cell where it is
+    /// valid.
+    fn above(&mut self, level: usize) -> Limited<(Tree, Characterisation)> {
         let budget = self.budget;
         if level == self.order.len() {
             let changed = std::mem::replace(&mut self.changed, level);
@@ -94,19 +97,19 @@ impl Sweep<'_> {
         let mut trees = vec![];
         let chain = loop {
             budget.check()?;
-            match line.rest(budget)? {
-                Rest::Sample(value) => self.point.insert(line.var, value),
-                Rest::Covered(chain) => break chain,
+            match line.sample_outside(budget)? {
+                Coverage::Sample(value) => self.point.insert(line.var, value),
+                Coverage::Covered(chain) => break chain,
             };
             self.changed = self.changed.min(level);
             let (tree, reason) = self.above(level + 1)?;
             let interval = line.interval(reason, &self.point, budget)?;
             trees.push(Some(tree));
-            line.done.push(interval);
+            line.intervals.push(interval);
         };
         let mut links: Vec<(&CellInterval, Tree)> = vec![];
         for interval in &chain {
-            let place = line.done.iter().position(|own| Arc::ptr_eq(&own.reason, &interval.reason));
+            let place = line.intervals.iter().position(|own| Arc::ptr_eq(&own.reason, &interval.reason));
             let tree = place.and_then(|place| trees[place].take()).ok_or(Stop::Incomplete)?;
             links.pop_if(|(_, before)| before.as_leaf().is_some() && before.as_leaf() == tree.as_leaf());
             links.push((interval, tree));
@@ -115,8 +118,7 @@ impl Sweep<'_> {
         if let [(_, Tree::Leaf(truth))] = links[..] {
             return Ok((Tree::Leaf(truth), reason));
         }
-        let bands =
-            links.into_iter().map(|(interval, above)| Ok(Band { ceiling: self.ceiling(interval, level)?, above }));
+        let bands = links.into_iter().map(|(interval, above)| Ok(Band { upper: self.upper(interval, level)?, above }));
         Ok((Tree::Stack(bands.collect::<Limited<_>>()?), reason))
     }
 }
@@ -143,30 +145,30 @@ impl<'a> Locator<'a> {
         Locator { tree, order, roots: vec![FxHashMap::default(); order.len()] }
     }
 
-    fn is_under(&mut self, ceiling: &Ceiling, level: usize, point: &Point, budget: &Budget) -> Limited<bool> {
-        if !self.roots[level].contains_key(&ceiling.poly) {
-            let found = sections(&ceiling.poly, &self.order[..=level], point, budget)?;
-            self.roots[level].insert(ceiling.poly.clone(), found.roots);
+    fn is_under(&mut self, upper: &IndexedRoot, level: usize, point: &Point, budget: &Budget) -> Limited<bool> {
+        if !self.roots[level].contains_key(&upper.poly) {
+            let found = sections(&upper.poly, &self.order[..=level], point, budget)?;
+            self.roots[level].insert(upper.poly.clone(), found.roots);
         }
-        let roots = &self.roots[level][&ceiling.poly];
-        debug_assert_eq!(roots.len(), ceiling.roots, "{:?} is not delineable", ceiling.poly);
-        let root = roots.get(ceiling.index).filter(|_| roots.len() == ceiling.roots).ok_or(Stop::Incomplete)?;
+        let roots = &self.roots[level][&upper.poly];
+        debug_assert_eq!(roots.len(), upper.roots, "{:?} is not delineable", upper.poly);
+        let root = roots.get(upper.index).filter(|_| roots.len() == upper.roots).ok_or(Stop::Incomplete)?;
         let order = point[&self.order[level]].compare(root, budget)?;
-        Ok(order.is_lt() || order.is_eq() && ceiling.is_included)
+        Ok(order.is_lt() || order.is_eq() && upper.is_included)
     }
 
-    fn at(&mut self, point: &Point, changed: usize, budget: &Budget) -> Limited<(bool, Reason)> {
+    fn at(&mut self, point: &Point, changed: usize, budget: &Budget) -> Limited<(bool, Characterisation)> {
         self.roots.iter_mut().skip(changed + 1).for_each(FxHashMap::clear);
-        let mut reason = Reason::default();
+        let mut reason = Characterisation::default();
         let mut tree = self.tree;
         for level in 0.. {
             let Tree::Stack(bands) = tree else { break };
-            let mut floor = None;
+            let mut lower = None;
             for band in bands {
-                match &band.ceiling {
-                    Some(ceiling) if !self.is_under(ceiling, level, point, budget)? => floor = Some(ceiling),
-                    ceiling => {
-                        reason.polys.extend(floor.into_iter().chain(ceiling).map(|end| end.poly.clone()));
+                match &band.upper {
+                    Some(upper) if !self.is_under(upper, level, point, budget)? => lower = Some(upper),
+                    upper => {
+                        reason.polys.extend(lower.into_iter().chain(upper).map(|end| end.poly.clone()));
                         tree = &band.above;
                         break;
                     }
@@ -211,7 +213,7 @@ impl Region {
         self.tree.as_leaf()
     }
 
-    /// The irreducible polynomials on whose zeros the bands end.
+    /// The irreducible polynomials whose roots bound the bands.
     pub fn bounds(&self) -> Vec<Prim> {
         let mut found = vec![];
         self.tree.bounds(&mut found);
@@ -222,7 +224,8 @@ impl Region {
         Ok(Locator::new(&self.tree, &self.order).at(point, 0, budget)?.0)
     }
 
-    /// Up to `most` points at which a formula without quantifiers is wrong. If there is none, it defines the region.
+    /// Up to `most` points at which a quantifier-free formula disagrees with the region, each with the region's truth
+    /// value. If there is no such point, the formula defines the region.
     pub fn mistakes(&mut self, formula: &Formula, most: usize, budget: &Budget) -> Limited<Vec<Sample>> {
         let mut covering = Covering::new(formula.clone(), self.order.iter().map(|&var| (var, Mode::Any)).collect(), 0);
         let mut locator = Locator::new(&self.tree, &self.order);
@@ -230,7 +233,7 @@ impl Region {
         let mut oracle = |point: &Point, changed: usize| {
             let (truth, mut reason) = locator.at(point, changed, budget)?;
             let (claim, own) = covering.value_at(point, changed, budget)?;
-            reason.absorb(&own);
+            reason.merge(&own);
             found.extend((truth != claim).then(|| (point.clone(), truth)));
             if found.len() < most { Ok((truth == claim, reason)) } else { Err(Stop::TooLarge) }
         };

@@ -1,13 +1,13 @@
-//! Linear arithmetic as a theory in which each atom is a bound on a shared linear form.
+//! The theory solver for linear arithmetic of Dutertre and de Moura, in which each atom is a bound on a linear form.
 //!
-//! An atom is `form ≤ c` or `form < c`, and its negation is the opposite bound. Clauses chain the atoms of one form by
-//! their constants, so unit propagation alone knows how they relate. An equation is two atoms. Each monomial is an
-//! unknown of its own.
+//! An atom is `form ≤ c` or `form < c`, and its negation is the opposite bound. Binary clauses such as
+//! `form ≤ 1 → form ≤ 2` link the neighbouring atoms of a form, so unit propagation derives the implications between
+//! them. An equation is a conjunction of two atoms. Each nonlinear monomial is treated as a variable of its own.
 
 use super::gates::Gates;
 use super::ground::{Arithmetic, Ground};
-use super::journal::{Journal, Reason};
-use super::sat::{Finding, Lit, Pace, Sat, Theory};
+use super::proof_log::{Justification, ProofLog};
+use super::sat::{CheckResult, Lit, Policy, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Bound, BoundId, Delta, Farkas, Fraction, Int, Mono, Poly, Rat, Side, Tableau};
 use crate::budget::work::{self, Cost};
@@ -16,7 +16,8 @@ use crate::formula::{Atom, Prim, Signs};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// The longest form whose bounds are propagated. A longer one seldom gives a bound, and gives a long reason.
+/// The most terms in a form that takes part in bound propagation. A longer form seldom implies a bound, and its
+/// explanations are long.
 const MAX_PROPAGATED: usize = 8;
 
 #[derive(Default)]
@@ -24,17 +25,19 @@ pub struct Bounds {
     tableau: Tableau,
     unknowns: FxHashMap<Mono, u32>,
     forms: FxHashMap<Vec<(u32, Fraction)>, u32>,
-    /// By variable of the tableau: its atoms by their upper bound, and the short forms that it is or occurs in.
+    /// For each variable of the tableau, its atoms `variable ≤ c`, ordered by `c`.
     atoms: Vec<BTreeMap<Delta, Lit>>,
+    /// For each variable of the tableau, the forms with bound propagation whose definitions contain or define it.
     rows: Vec<Vec<u32>>,
-    /// By literal, the bound that it asserts. By bound, its literal.
+    /// For each literal, the bound that it asserts.
     asserted: Vec<Option<BoundId>>,
+    /// For each bound, the literal that asserts it.
     literals: Vec<Lit>,
-    /// For each bound that the tableau holds, the place of its literal on the trail.
-    places: Vec<usize>,
-    /// So many literals of the trail are taken in.
-    seen: usize,
-    /// The short forms with a variable whose bound is new, and by variable whether it is among them.
+    /// For each active bound of the tableau, the position of its literal on the trail.
+    positions: Vec<usize>,
+    /// The number of literals of the trail that have been passed to the tableau.
+    processed: usize,
+    /// The queue of forms for bound propagation, and for each variable whether it is in that queue.
     touched: Vec<u32>,
     is_touched: Vec<bool>,
 }
@@ -64,8 +67,8 @@ impl Bounds {
         })
     }
 
-    /// A variable, and the number `scale`, such that the polynomial less its constant is `scale` times the variable.
-    /// The polynomial has integer coefficients, and is not constant.
+    /// Returns `(variable, scale)` such that `poly = scale · variable + constant`. The polynomial must have integer
+    /// coefficients and must not be constant.
     fn form(&mut self, poly: &Poly) -> (u32, Int) {
         work::charge(Cost::Link, 4 * poly.terms().len());
         let terms = || poly.terms().iter().filter(|term| !term.0.is_one());
@@ -94,7 +97,7 @@ impl Bounds {
         let stronger = atoms.range(..&limit).next_back().map(|(_, &stronger)| [!stronger, lit]);
         let weaker = atoms.range(&limit..).next().map(|(_, &weaker)| [!lit, weaker]);
         for link in stronger.into_iter().chain(weaker) {
-            sat.add_because(&link, || Reason::Farkas(vec![Fraction::ONE; 2]));
+            sat.add_because(&link, || Justification::Farkas(vec![Fraction::ONE; 2]));
         }
         atoms.insert(limit.clone(), lit);
         let beyond = Delta { small: limit.small.plus(&Fraction::ONE), ..limit.clone() };
@@ -115,15 +118,15 @@ impl Bounds {
                 1 => !self.atom(variable, Delta { standard: root.clone(), small: Fraction::ZERO }, sat),
                 _ => self.atom(variable, Delta { standard: root.clone(), small: Fraction::MINUS_ONE }, sat),
             };
-            sat.journal.define(lit, || poly.is(Signs::of(side)));
+            sat.proof_log.define(lit, || poly.is(Signs::of(side)));
             lit
         })
     }
 
-    fn conflict(&self, farkas: Farkas, journal: &mut Journal) -> Finding {
+    fn conflict(&self, farkas: Farkas, proof_log: &mut ProofLog) -> CheckResult {
         let clause: Vec<Lit> = farkas.iter().map(|(id, _)| !self.literals[*id as usize]).collect();
-        journal.note(|| (clause.clone(), Reason::Farkas(farkas.into_iter().map(|term| term.1).collect())));
-        Finding::Conflict(clause)
+        proof_log.record(|| (clause.clone(), Justification::Farkas(farkas.into_iter().map(|term| term.1).collect())));
+        CheckResult::Conflict(clause)
     }
 
     /// The strongest literal that follows from a bound on a variable.
@@ -135,8 +138,8 @@ impl Bounds {
         }
     }
 
-    /// A form's definition is a sum of terms that is zero. If all terms but one are bounded on a side, that one is
-    /// bounded on the other. The reason of each conclusion has the sizes of the coefficients as Farkas multipliers.
+    /// Bound propagation on the row `Σ aᵢ·xᵢ - form = 0`. If all terms but one are bounded on `side`, the remaining
+    /// term is bounded on the opposite side. The Farkas multipliers of the explanation are the `|aᵢ|`.
     fn propagate(&self, form: u32, side: Side, sat: &mut Sat) {
         let own = (form, Fraction::MINUS_ONE);
         let terms = || self.tableau.definition(form).iter().chain([&own]);
@@ -156,18 +159,18 @@ impl Bounds {
             // Only the sign of the infinitesimal part has a meaning.
             let value = Delta { small: Int::from(value.small.sign()).into(), ..value };
             let implied = self.consequence(*variable, side.opposite().times(factor.sign()), &value);
-            if let Some(lit) = implied.filter(|&lit| sat.trail.is_open(lit) && !sat.is_retired(lit.var())) {
+            if let Some(lit) = implied.filter(|&lit| sat.trail.is_unassigned(lit) && !sat.is_retired(lit.var())) {
                 let because = || others().map(|(id, _)| !self.literals[id as usize]);
-                sat.journal.note(|| {
+                sat.proof_log.record(|| {
                     let multipliers = others().map(|term| term.1).chain([factor]).map(Fraction::abs);
-                    (because().chain([lit]).collect(), Reason::Farkas(multipliers.collect()))
+                    (because().chain([lit]).collect(), Justification::Farkas(multipliers.collect()))
                 });
                 sat.trail.imply(lit, because());
             }
         }
     }
 
-    /// After a model is found, the values of the unknowns.
+    /// The values of the monomials in the model that was just found.
     pub fn point(&self) -> Values {
         let epsilon = self.tableau.epsilon();
         let reals = self.unknowns.iter().map(|(mono, &unknown)| (mono.clone(), self.tableau.value(unknown, &epsilon)));
@@ -176,14 +179,14 @@ impl Bounds {
 }
 
 impl Ground<Bounds> {
-    /// A point in a linear formula, if there is one. After a stop it can go on.
+    /// Returns a model, with monomials as variables, or `None` if there is no such model. Resumable.
     pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
         Ok(self.solve(budget)?.then(|| Values { bools: self.bools(), ..self.theory.point() }))
     }
 }
 
 impl Arithmetic for Bounds {
-    const PACE: Pace = Pace::LINEAR;
+    const POLICY: Policy = Policy::LINEAR;
 
     fn literal(&mut self, Atom { poly, signs }: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
         let mut strictly = |side| self.strictly(poly, [side], sat)[0];
@@ -201,14 +204,14 @@ impl Arithmetic for Bounds {
 }
 
 impl Theory for Bounds {
-    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding> {
-        while let Some(lit) = sat.trail.literals.get(self.seen) {
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<CheckResult> {
+        while let Some(lit) = sat.trail.literals.get(self.processed) {
             if let Some(&Some(id)) = self.asserted.get(lit.index()) {
                 match self.tableau.activate(id) {
-                    Err(farkas) => return Ok(self.conflict(farkas, &mut sat.journal)),
+                    Err(farkas) => return Ok(self.conflict(farkas, &mut sat.proof_log)),
                     Ok(false) => {}
                     Ok(true) => {
-                        self.places.push(self.seen);
+                        self.positions.push(self.processed);
                         for &form in &self.rows[self.tableau.bound(id).variable as usize] {
                             if !std::mem::replace(&mut self.is_touched[form as usize], true) {
                                 self.touched.push(form);
@@ -217,30 +220,30 @@ impl Theory for Bounds {
                     }
                 }
             }
-            self.seen += 1;
+            self.processed += 1;
         }
         while let Some(form) = self.touched.pop() {
             self.is_touched[form as usize] = false;
             [Side::Lower, Side::Upper].into_iter().for_each(|side| self.propagate(form, side, sat));
         }
-        if self.seen < sat.trail.literals.len() {
-            return Ok(Finding::Consistent);
+        if self.processed < sat.trail.literals.len() {
+            return Ok(CheckResult::Consistent);
         }
         Ok(self
             .tableau
             .check(budget)?
-            .map_or_else(|farkas| self.conflict(farkas, &mut sat.journal), |()| Finding::Consistent))
+            .map_or_else(|farkas| self.conflict(farkas, &mut sat.proof_log), |()| CheckResult::Consistent))
     }
 
     fn backtrack(&mut self, length: usize) {
-        self.seen = self.seen.min(length);
-        self.places.truncate(self.places.partition_point(|&place| place < length));
-        self.tableau.pop_to(self.places.len());
-        debug_assert_eq!(self.tableau.height(), self.places.len());
+        self.processed = self.processed.min(length);
+        self.positions.truncate(self.positions.partition_point(|&place| place < length));
+        self.tableau.pop_to(self.positions.len());
+        debug_assert_eq!(self.tableau.height(), self.positions.len());
     }
 
-    /// An atom is decided as it is at the present values, which then need no pivot.
-    fn advice(&self, var: usize) -> Option<bool> {
+    /// An atom gets the truth value that it has in the current assignment of the tableau, which then needs no pivot.
+    fn preferred_phase(&self, var: usize) -> Option<bool> {
         let id = (*self.asserted.get(Lit::new(var, true).index())?)?;
         Some(self.tableau.satisfies(id))
     }

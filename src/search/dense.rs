@@ -10,9 +10,9 @@
 
 use super::gates::Gates;
 use super::ground::{Arithmetic, Encoding, Ground};
-use super::journal::Reason;
 use super::parametric::ParametricTheory;
-use super::sat::{Finding, Lit, Pace, Sat, Theory};
+use super::proof_log::Justification;
+use super::sat::{CheckResult, Lit, Policy, Sat, Theory};
 use super::values::Values;
 use crate::algebra::{Conflict, Fraction, Mono, Poly, Rat, Var, integral_scale};
 use crate::budget::work::{self, Cost};
@@ -66,13 +66,13 @@ impl DenseSimplex {
         let [below, above] =
             [Signs::LT, Signs::GT].map(|signs| self.atom_literal(&Atom { poly: atom.poly.clone(), signs }, sat));
         let lit = self.new_literal(atom, sat);
-        sat.add_because(&[!lit, below, above], || Reason::Trichotomy);
+        sat.add_because(&[!lit, below, above], || Justification::Trichotomy);
         lit
     }
 
     fn new_literal(&mut self, atom: &Atom, sat: &mut Sat) -> Lit {
         let lit = sat.fresh();
-        sat.journal.define(lit, || atom.clone().into());
+        sat.proof_log.define(lit, || atom.clone().into());
         self.lits.insert(atom.clone(), lit);
         lit
     }
@@ -94,7 +94,7 @@ impl DenseSimplex {
         for signs in convex.into_iter().filter(|&signs| signs & atom.signs == Signs::NONE) {
             work::charge(Cost::Link, 2);
             if let Some(&other) = self.lits.get(&Atom { poly: atom.poly.clone(), signs }) {
-                sat.add_because(&[!lit, !other], || Reason::Trichotomy);
+                sat.add_because(&[!lit, !other], || Justification::Trichotomy);
             }
         }
         lit
@@ -139,8 +139,8 @@ impl DenseSimplex {
         Formula::sign(combination, if is_strict { Signs::GT } else { Signs::GE }).as_atom().cloned()
     }
 
-    /// The Farkas multipliers of a conflict clause: one for each constraint, and one for the projection if there is one.
-    fn farkas(&self, conflict: &Conflict) -> Reason {
+    /// The Farkas multipliers of a conflict clause: one for each constraint, and one for the projection, if any.
+    fn farkas(&self, conflict: &Conflict) -> Justification {
         let content = |poly: &Poly| poly.without_constant().content().abs();
         let multipliers = conflict.iter().map(|(id, weight)| {
             let half = &self.system.halves[*id];
@@ -148,11 +148,11 @@ impl DenseSimplex {
             &(weight * &content(&half.poly)) * &side.into()
         });
         let combination = Some(self.combination(conflict, &Rat::ONE)).filter(|poly| !poly.is_constant());
-        Reason::Farkas(multipliers.chain(combination.as_ref().map(content)).map(Fraction::from).collect())
+        Justification::Farkas(multipliers.chain(combination.as_ref().map(content)).map(Fraction::from).collect())
     }
 
     /// Turns a conflict of the simplex into a clause.
-    fn explain(&mut self, conflict: &Conflict, sat: &mut Sat) -> Finding {
+    fn explain(&mut self, conflict: &Conflict, sat: &mut Sat) -> CheckResult {
         let mut clause: Vec<Lit> = conflict.iter().map(|(id, _)| !self.owners[*id].lit).collect();
         if let Some(projection) = self.projection(conflict) {
             let Some(&lit) = self.lits.get(&projection) else {
@@ -162,22 +162,22 @@ impl DenseSimplex {
                 sat.restart();
                 sat.assume_also(!lit);
                 sat.add_because(&clause, || self.farkas(conflict));
-                return Finding::Consistent;
+                return CheckResult::Consistent;
             };
             clause.push(lit);
             self.lemmas.push(clause.clone());
         }
-        sat.journal.note(|| (clause.clone(), self.farkas(conflict)));
-        Finding::Conflict(clause)
+        sat.proof_log.record(|| (clause.clone(), self.farkas(conflict)));
+        CheckResult::Conflict(clause)
     }
 }
 
 impl Theory for DenseSimplex {
-    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding> {
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<CheckResult> {
         work::charge(Cost::Watch, 4 + sat.trail.literals.len() - self.processed);
         self.process(&sat.trail.literals);
         Ok(match self.system.simplex.check(budget)? {
-            Ok(()) => Finding::Consistent,
+            Ok(()) => CheckResult::Consistent,
             Err(conflict) => self.explain(&conflict, sat),
         })
     }
@@ -190,13 +190,13 @@ impl Theory for DenseSimplex {
     }
 
     /// Decisions try false first, so that only the atoms that the formula needs are asserted.
-    fn advice(&self, _: usize) -> Option<bool> {
+    fn preferred_phase(&self, _: usize) -> Option<bool> {
         Some(false)
     }
 }
 
 impl Arithmetic for DenseSimplex {
-    const PACE: Pace = Pace::LINEAR;
+    const POLICY: Policy = Policy::LINEAR;
     const ENCODING: Encoding = Encoding::Implication;
     /// The variables of a deeper universal formula would cost more in each linear program than they save in
     /// refinements.
@@ -244,7 +244,7 @@ impl Ground<DenseSimplex> {
         Ground::new(DenseSimplex::default(), formula, seed)
     }
 
-    /// A point that satisfies the formula, if there is one. After an interruption, the next call resumes the search.
+    /// Returns a model, with monomials as variables, or `None` if there is no such model. Resumable.
     pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
         self.solve(budget)?.then(|| self.point(budget)).transpose()
     }
@@ -285,7 +285,7 @@ mod tests {
         let formula = Formula::all([atom("3*x0 - 1", Signs::EQ), atom("x0 + x1", Signs::EQ), options]);
         let mut search = Ground::dense(&formula, 0).proving();
         assert_eq!(search.solve(&Budget::unlimited()), Ok(false));
-        assert_eq!(search.sat.journal.fault(), None);
+        assert_eq!(search.sat.proof_log.first_invalid(), None);
         let steps = [vec![Step { clause: vec![formula], rule: Rule::Assertion }], search.steps()].concat();
         let proof = trimmed(steps, &Budget::unlimited()).unwrap();
         assert_eq!(proof.iter().filter(|step| matches!(step.rule, Rule::Farkas(_))).count(), 2);

@@ -1,4 +1,4 @@
-//! Tseitin's clauses. Each gate is equivalent to its definition, and gates with the same inputs are one.
+//! The Tseitin encoding of conjunctions and if-then-else, with structural hashing: equal gates share a literal.
 
 use super::sat::{Lit, Sat};
 use crate::budget::work::{self, Cost};
@@ -6,25 +6,25 @@ use crate::formula::Mode;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// The most inputs of a conjunction in which the condition of a choice is looked for.
+/// The most inputs of a conjunction that is searched for the condition of an if-then-else.
 const MAX_SEARCHED: usize = 32;
 
 #[derive(Default)]
 pub struct Gates {
-    /// The conjunctions by their sorted inputs, and the reverse.
+    /// The literal of each conjunction, keyed by its sorted inputs, and the inverse map.
     conjunctions: FxHashMap<Arc<[Lit]>, Lit>,
     inputs: FxHashMap<Lit, Arc<[Lit]>>,
-    choices: FxHashMap<[Lit; 3], Lit>,
+    ites: FxHashMap<[Lit; 3], Lit>,
 }
 
-/// If the condition holds then all of `then`, and else all of `otherwise`.
-pub struct Choice {
+/// The formula `if condition then ⋀ then else ⋀ otherwise`.
+pub struct Ite {
     condition: Lit,
     then: Vec<Lit>,
     otherwise: Vec<Lit>,
 }
 
-impl Choice {
+impl Ite {
     pub fn assert(self, sat: &mut Sat) {
         self.then.into_iter().for_each(|lit| sat.add(&[!self.condition, lit]));
         self.otherwise.into_iter().for_each(|lit| sat.add(&[self.condition, lit]));
@@ -32,6 +32,7 @@ impl Choice {
 }
 
 impl Gates {
+    /// A literal that is equivalent to the conjunction of the inputs.
     pub fn conjunction(&mut self, mut inputs: Vec<Lit>, sat: &mut Sat) -> Lit {
         work::charge(Cost::Literal, 4 + inputs.len());
         inputs.sort_unstable();
@@ -58,10 +59,11 @@ impl Gates {
         gate
     }
 
-    fn choice_against(&self, first: &[Lit], second: &[Lit]) -> Option<Choice> {
+    /// Looks for a literal `¬c` in `second` such that `first` contains `c`.
+    fn split_on_condition(&self, first: &[Lit], second: &[Lit]) -> Option<Ite> {
         second.iter().find_map(|&negation| {
             let condition = !negation;
-            // A condition that is a conjunction has been merged into the first.
+            // If the condition is itself a conjunction, it has been flattened into `first`.
             let merged = self.inputs.get(&condition).map(|inputs| &inputs[..]);
             let alone = [condition];
             let parts = [Some(&alone[..]), merged]
@@ -69,21 +71,21 @@ impl Gates {
                 .flatten()
                 .find(|parts| parts.iter().all(|part| first.contains(part)))?;
             let then = first.iter().copied().filter(|lit| !parts.contains(lit)).collect();
-            Some(Choice { condition, then, otherwise: second.iter().copied().filter(|&lit| lit != negation).collect() })
+            Some(Ite { condition, then, otherwise: second.iter().copied().filter(|&lit| lit != negation).collect() })
         })
     }
 
-    /// The disjunction of two conjunctions as a choice, if it is one. That is what `ite`, `xor` and `=` on Booleans are
-    /// in negation normal form, and as a choice they take one gate in place of three.
-    pub fn as_choice(&self, first: &[Lit], second: &[Lit]) -> Option<Choice> {
+    /// Recognises `⋀ first ∨ ⋀ second` as an if-then-else. In negation normal form, `ite`, `xor` and `=` on Booleans
+    /// have this shape, and an if-then-else takes one gate in place of three.
+    pub fn as_ite(&self, first: &[Lit], second: &[Lit]) -> Option<Ite> {
         if first.len().max(second.len()) > MAX_SEARCHED {
             return None;
         }
         work::charge(Cost::Link, first.len() + second.len());
-        self.choice_against(first, second).or_else(|| self.choice_against(second, first))
+        self.split_on_condition(first, second).or_else(|| self.split_on_condition(second, first))
     }
 
-    pub fn choice(&mut self, Choice { condition, then, otherwise }: Choice, sat: &mut Sat) -> Lit {
+    pub fn ite(&mut self, Ite { condition, then, otherwise }: Ite, sat: &mut Sat) -> Lit {
         let mut branches = [then, otherwise].map(|inputs| self.conjunction(inputs, sat));
         if !condition.is_positive() {
             branches.reverse();
@@ -91,12 +93,12 @@ impl Gates {
         let condition = Lit::new(condition.var(), true);
         let signed = |lit: Lit| lit.signed(branches[0].is_positive());
         let [then, otherwise] = branches.map(signed);
-        signed(*self.choices.entry([condition, then, otherwise]).or_insert_with(|| {
+        signed(*self.ites.entry([condition, then, otherwise]).or_insert_with(|| {
             let gate = sat.fresh();
             for [gate, then, otherwise] in [[gate, then, otherwise], [!gate, !then, !otherwise]] {
                 sat.add(&[!condition, !then, gate]);
                 sat.add(&[condition, !otherwise, gate]);
-                // This one is implied, but lets the gate follow from its branches alone.
+                // This clause is redundant, but propagates the gate when both branches agree.
                 sat.add(&[!then, !otherwise, gate]);
             }
             gate

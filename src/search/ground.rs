@@ -1,11 +1,11 @@
-//! The search on a formula of one block: [`Gates`] over a theory that has a literal for each atom.
+//! The CDCL(T) solver for a formula: it encodes the formula as clauses, and runs [`Sat`] with a theory of arithmetic.
 //!
-//! Each literal is equivalent to its formula. A disjunction is a negated conjunction, so a subformula and its negation
-//! share a variable. An existential quantifier is looked through, and a universal one is a bare SAT variable.
+//! The variables of an existential quantifier are treated as free. A universal subformula is abstracted by a SAT
+//! variable, so a model of a formula that has one is only a candidate.
 
-use super::gates::{Choice, Gates};
-use super::journal::Extent;
-use super::sat::{Lit, Pace, Sat, Theory, Trail};
+use super::gates::{Gates, Ite};
+use super::proof_log::Extent;
+use super::sat::{Lit, Policy, Sat, Theory, Trail};
 use crate::algebra::Var;
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
@@ -27,7 +27,7 @@ pub enum Encoding {
 /// A theory of arithmetic that [`Ground`] can search over.
 pub trait Arithmetic: Theory {
     /// How often the SAT solver restarts and deletes learnt clauses.
-    const PACE: Pace;
+    const POLICY: Policy;
     const ENCODING: Encoding = Encoding::Equivalence;
     /// The number of nested universal quantifiers whose bodies are encoded. The literal of `∀x. φ` then implies `φ` for
     /// one value of `x`, which the search chooses. A deeper universal formula is an unconstrained SAT variable.
@@ -36,36 +36,39 @@ pub trait Arithmetic: Theory {
     /// The literal of an atom, which relates to the atom as `ENCODING` says. The same atom gets the same literal.
     fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit;
 
-    /// The bounds on single reals that lemmas have brought and that hold for good, since the last call.
+    /// Returns the bounds on single variables that the theory introduced in its lemmas, and that have been fixed at
+    /// decision level 0 since the last call. Each follows from the required formulas.
     fn learnt_bounds(&mut self, _trail: &Trail) -> Vec<Atom> {
         vec![]
     }
 }
 
+/// An incremental solver for the conjunction of the required formulas, under assumptions.
 pub struct Ground<T> {
     pub(super) sat: Sat,
     pub(super) theory: T,
     pub(super) gates: Gates,
     lits: FxHashMap<Formula, Lit>,
     bools: FxHashMap<Var, Lit>,
-    /// The conjuncts that have yet to become clauses.
+    /// The required conjuncts that have not been encoded yet.
     pending: VecDeque<Formula>,
-    /// The atoms and literals that are not known to be true or false, or not yet reported to be.
+    /// The atoms and Boolean literals that [`Ground::units`] has not reported yet.
     unreported: Vec<(Formula, Lit)>,
 }
 
-/// A search that keeps a journal has it audited in the end.
+/// With debug assertions, the proof log is checked when the search is dropped.
 impl<T> Drop for Ground<T> {
     fn drop(&mut self) {
-        debug_assert_eq!(self.sat.journal.fault().filter(|_| !std::thread::panicking()), None);
+        debug_assert_eq!(self.sat.proof_log.first_invalid().filter(|_| !std::thread::panicking()), None);
     }
 }
 
 impl<T: Arithmetic> Ground<T> {
-    /// Binders must be distinct. A seed other than 0 shuffles the first decisions.
+    /// A solver that requires `formula`, in which no two quantifiers may bind the same variable. A seed other than 0
+    /// shuffles the first decisions.
     pub fn new(theory: T, formula: &Formula, seed: u64) -> Ground<T> {
         let mut ground = Ground {
-            sat: Sat::new(seed, T::PACE),
+            sat: Sat::new(seed, T::POLICY),
             theory,
             gates: Gates::default(),
             lits: FxHashMap::default(),
@@ -73,23 +76,25 @@ impl<T: Arithmetic> Ground<T> {
             pending: VecDeque::new(),
             unreported: vec![],
         };
-        ground.sat.journal.extent = if cfg!(debug_assertions) { Extent::Start } else { Extent::Nothing };
+        ground.sat.proof_log.extent = if cfg!(debug_assertions) { Extent::Start } else { Extent::Nothing };
         ground.require(formula);
         ground
     }
 
-    /// The same search, which keeps its steps. It must not have begun, and its formula has no quantifier.
+    /// Turns on proof logging. The search must not have started, and its formula must be quantifier-free.
     pub fn proving(mut self) -> Ground<T> {
-        self.sat.journal.extent = Extent::Whole;
+        debug_assert!(self.lits.is_empty(), "the log must have every clause");
+        self.sat.proof_log.extent = Extent::Whole;
         self
     }
 
-    /// Once there is no model: steps after which propagation refutes the formula.
+    /// Takes the proof steps of a search that has answered unsat. With their clauses, unit propagation refutes the
+    /// formula.
     pub fn steps(&mut self) -> Vec<Step> {
-        self.sat.journal.steps()
+        self.sat.proof_log.steps()
     }
 
-    /// Adds a formula for good.
+    /// Asserts a formula permanently.
     pub fn require(&mut self, formula: &Formula) {
         self.pending.extend(formula.conjuncts());
     }
@@ -100,14 +105,14 @@ impl<T: Arithmetic> Ground<T> {
     }
 
     /// Recognises an if-then-else in a disjunction, or in the negation of a conjunction.
-    fn as_choice(&mut self, mode: Mode, parts: &[Formula], depth: usize, budget: &Budget) -> Limited<Option<Choice>> {
+    fn as_ite(&mut self, mode: Mode, parts: &[Formula], depth: usize, budget: &Budget) -> Limited<Option<Ite>> {
         let is_dual = |part: &Formula| matches!(part.kind(), NodeKind::Join(own, _) if *own != mode);
-        // A certificate knows no gates but conjunctions.
-        let is_allowed = T::ENCODING == Encoding::Equivalence && self.sat.journal.extent != Extent::Whole;
+        // The certificate format has no if-then-else gates.
+        let is_allowed = T::ENCODING == Encoding::Equivalence && self.sat.proof_log.extent != Extent::Whole;
         let ([first, second], true) = (parts, is_allowed && parts.iter().all(is_dual)) else { return Ok(None) };
         let first = self.lits(first.children(), mode == Mode::Any, depth, budget)?;
         let second = self.lits(second.children(), mode == Mode::Any, depth, budget)?;
-        Ok(self.gates.as_choice(&first, &second))
+        Ok(self.gates.as_ite(&first, &second))
     }
 
     /// The literal of a conjunction or disjunction that has none yet.
@@ -118,8 +123,8 @@ impl<T: Arithmetic> Ground<T> {
             return Ok(Gates::implying(mode, &inputs, &mut self.sat));
         }
         let is_all = mode == Mode::All;
-        if let Some(choice) = self.as_choice(mode, formula.children(), depth, budget)? {
-            return Ok(self.gates.choice(choice, &mut self.sat).signed(!is_all));
+        if let Some(ite) = self.as_ite(mode, formula.children(), depth, budget)? {
+            return Ok(self.gates.ite(ite, &mut self.sat).signed(!is_all));
         }
         let inputs = self.lits(formula.children(), is_all, depth, budget)?;
         Ok(self.gates.conjunction(inputs, &mut self.sat).signed(is_all))
@@ -146,7 +151,7 @@ impl<T: Arithmetic> Ground<T> {
         if formula.children().is_empty() {
             self.unreported.push((formula.clone(), lit));
         }
-        self.sat.journal.define(lit, || formula.clone());
+        self.sat.proof_log.define(lit, || formula.clone());
         self.lits.insert(formula.clone(), lit);
         Ok(lit)
     }
@@ -158,8 +163,8 @@ impl<T: Arithmetic> Ground<T> {
 
     fn assert(&mut self, conjunct: &Formula, budget: &Budget) -> Limited<()> {
         let options = conjunct.operands(Mode::Any);
-        if let Some(choice) = self.as_choice(Mode::Any, &options, 0, budget)? {
-            choice.assert(&mut self.sat);
+        if let Some(ite) = self.as_ite(Mode::Any, &options, 0, budget)? {
+            ite.assert(&mut self.sat);
         } else {
             let clause = self.lits(&options, true, 0, budget)?;
             self.sat.add(&clause);
@@ -167,10 +172,11 @@ impl<T: Arithmetic> Ground<T> {
         Ok(())
     }
 
-    /// Adds the clause that a universal subformula is false wherever all atoms and literals of the cube hold.
+    /// Adds the clause `⋀ cube → ¬universal`. The caller must have shown that it is valid.
     pub(super) fn block(&mut self, universal: &Formula, cube: &[Formula], budget: &Budget) -> Limited<()> {
         debug_assert!(self.lits.contains_key(universal), "only a formula that the search relied on is blocked");
         self.sat.restart();
+        debug_assert!(work::holds(|| !cube.iter().any(Formula::is_quantified)));
         let mut clause = match T::ENCODING {
             Encoding::Equivalence => self.lits(cube, false, 0, budget)?,
             Encoding::Implication => {
@@ -182,7 +188,7 @@ impl<T: Arithmetic> Ground<T> {
         Ok(())
     }
 
-    /// Turns what was required into clauses. After a stop it can go on.
+    /// Encodes the pending conjuncts as clauses. Resumable.
     pub(super) fn prepare(&mut self, budget: &Budget) -> Limited<()> {
         while let Some(conjunct) = self.pending.front().cloned() {
             budget.check()?;
@@ -193,7 +199,7 @@ impl<T: Arithmetic> Ground<T> {
         Ok(())
     }
 
-    /// Searches under these formulas from now on. With the same as before, a search that was stopped goes on.
+    /// Replaces the assumptions. If they are the same as before, an interrupted search keeps its trail.
     pub fn assume(&mut self, formulas: &[Formula], budget: &Budget) -> Limited<()> {
         self.prepare(budget)?;
         if !formulas.iter().all(|formula| self.lits.contains_key(formula)) {
@@ -204,7 +210,8 @@ impl<T: Arithmetic> Ground<T> {
         Ok(())
     }
 
-    /// The atoms and literals that have turned out to follow from what is required, since the last call.
+    /// Exports the atoms and Boolean literals that have been fixed at decision level 0 since the last call. They follow
+    /// from the required formulas, whatever the assumptions are.
     pub fn units(&mut self) -> Vec<Formula> {
         work::charge(Cost::Watch, self.unreported.len());
         let trail = &self.sat.trail;
@@ -215,20 +222,20 @@ impl<T: Arithmetic> Ground<T> {
         units
     }
 
-    /// Takes in atoms and literals that follow from what is required.
+    /// Imports atoms and Boolean literals, which must follow from the required formulas.
     pub fn learn(&mut self, units: &[Formula]) {
         work::charge(Cost::Link, 2 * units.len());
         let is_known = |unit: &&Formula| self.lits.get(unit).is_some_and(|&lit| self.sat.trail.is_unit(lit));
         self.pending.extend(units.iter().filter(|unit| !is_known(unit)).cloned());
     }
 
-    /// Whether there is a model. After a stop it can go on.
+    /// Whether the required formulas and the assumptions have a model in the theory. Resumable.
     pub fn solve(&mut self, budget: &Budget) -> Limited<bool> {
         self.prepare(budget)?;
         Ok(self.sat.solve(&mut self.theory, budget)?.is_ok())
     }
 
-    /// Whether the required formulas have a model together with these ones, which stay assumed afterwards.
+    /// Whether the required formulas have a model that satisfies `assumed`. The assumptions stay in force afterwards.
     pub fn admits(&mut self, assumed: &[Formula], budget: &Budget) -> Limited<bool> {
         self.assume(assumed, budget)?;
         self.solve(budget)

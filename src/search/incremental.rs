@@ -1,8 +1,8 @@
-//! The linear search over the checks of a conversation.
+//! Reuses the linear solver from one `check-sat` of an incremental script to the next.
 //!
-//! A conjunct that has lasted through enough checks becomes clauses for good, and the others are assumptions. So all
-//! that is learnt stays valid, with the tableau, whichever of those go. If a lasting one goes, the search starts
-//! afresh, and waits twice as long before it trusts another.
+//! A conjunct that has been present in enough consecutive checks is asserted permanently, and younger conjuncts are
+//! assumptions. The learnt clauses and the tableau therefore stay valid when young conjuncts are popped. If a permanent
+//! conjunct is popped, the solver is rebuilt, and the age at which conjuncts become permanent doubles.
 
 use super::{Bounds, Ground, Values};
 use crate::budget::work::{self, Cost};
@@ -10,52 +10,58 @@ use crate::budget::{Budget, Limited};
 use crate::formula::Formula;
 use rustc_hash::FxHashMap;
 
-/// The search starts afresh when the conjuncts that have gone are so many times the size of those in force, since
-/// their atoms are still decided.
+/// The solver is also rebuilt when the popped conjuncts are this many times as large as the current formula, because it
+/// still makes decisions on their atoms.
 const MAX_STALE: u64 = 2;
 
 pub struct Incremental {
     pub ground: Ground<Bounds>,
-    /// The conjuncts of the last check, each with the number of checks before it that had it too.
+    /// The conjuncts of the last check, each with its age: the number of consecutive earlier checks that had it.
     ages: FxHashMap<Formula, u32>,
-    /// The age from which a conjunct is required.
-    trusted_at: u32,
+    /// The age from which a conjunct is asserted permanently.
+    permanent_at: u32,
     assumed: Vec<Formula>,
+    /// The total size of the conjuncts that were popped since the solver was built.
     stale: u64,
 }
 
 impl Incremental {
-    /// The search in a formula without quantifiers or products, with what is valid of an earlier one.
+    /// The search for a linear, quantifier-free formula. It reuses the solver of the `earlier` check if that is sound.
     pub fn new(earlier: Option<Incremental>, formula: &Formula, seed: u64) -> Incremental {
         let fresh = || Ground::new(Bounds::default(), &true.into(), seed);
-        let Incremental { mut ground, ages: mut gone, mut trusted_at, mut stale, .. } = earlier.unwrap_or_else(|| {
-            Incremental { ground: fresh(), ages: FxHashMap::default(), trusted_at: 0, assumed: vec![], stale: 0 }
-        });
+        let Incremental { mut ground, ages: mut gone, mut permanent_at, mut stale, .. } =
+            earlier.unwrap_or_else(|| Incremental {
+                ground: fresh(),
+                ages: FxHashMap::default(),
+                permanent_at: 0,
+                assumed: vec![],
+                stale: 0,
+            });
         let conjuncts = formula.conjuncts();
         work::charge(Cost::Link, 3 * conjuncts.len());
         let ages: Vec<u32> = conjuncts.iter().map(|part| gone.remove(part).map_or(0, |age| age + 1)).collect();
         stale = gone.keys().map(Formula::size).fold(stale, u64::saturating_add);
-        let is_invalid = gone.values().any(|&age| age >= trusted_at);
+        let is_invalid = gone.values().any(|&age| age >= permanent_at);
         let starts_afresh = is_invalid || stale / MAX_STALE > formula.size();
         if starts_afresh {
             ground = fresh();
             stale = 0;
         }
         if is_invalid {
-            trusted_at = trusted_at.saturating_mul(2).max(1);
+            permanent_at = permanent_at.saturating_mul(2).max(1);
         }
         let mut assumed = vec![];
         for (conjunct, &age) in conjuncts.iter().zip(&ages) {
-            if age < trusted_at {
+            if age < permanent_at {
                 assumed.push(conjunct.clone());
-            } else if age == trusted_at || starts_afresh {
+            } else if age == permanent_at || starts_afresh {
                 ground.require(conjunct);
             }
         }
-        Incremental { ground, ages: conjuncts.into_iter().zip(ages).collect(), trusted_at, assumed, stale }
+        Incremental { ground, ages: conjuncts.into_iter().zip(ages).collect(), permanent_at, assumed, stale }
     }
 
-    /// A point in the formula, if there is one. After a stop it can go on.
+    /// Returns a model, or `None` if the formula is unsatisfiable. Resumable.
     pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
         self.ground.assume(&self.assumed, budget)?;
         self.ground.find(budget)

@@ -1,4 +1,7 @@
-//! True statements about products that a point of the linear abstraction breaks, weak and lasting ones first.
+//! The refinement lemmas of incremental linearisation: signs, monotonicity and tangent planes of products.
+//!
+//! Each lemma is an instance of `sign(p·q) = sign(p)·sign(q)`. For example, `p = x - a` and `q = y - b` give the
+//! tangent plane of `x·y` at `(a, b)`, and `p = x` and `q = y - z` give monotonicity.
 
 use super::values::Values;
 use crate::algebra::{Mono, Poly, Rat, Var};
@@ -7,13 +10,13 @@ use crate::budget::{Budget, Limited};
 use crate::formula::{Bounds, Formula, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A value with more bits is rounded before a lemma or a candidate is built on it.
+/// A value with more bits is rounded before it is used in a lemma or a candidate model.
 const SHORT: usize = 24;
-/// Where rounding loses the lemma, a value may have this many.
+/// The most bits of an exact value, which is used if the lemmas for rounded values do not exclude the point.
 const LONG: usize = 200;
 /// The most terms in an atom that is multiplied by a variable.
 const MAX_MULTIPLIED: usize = 24;
-/// The most passes over a conjunction whose boxes get lemmas. Each pass makes the linear programs larger.
+/// The most rounds of interval propagation that yield lemmas. Each round makes the linear programs larger.
 const BOX_PASSES: usize = 3;
 
 /// Clauses that hold by the rule for the sign of the product of two polynomials.
@@ -31,6 +34,7 @@ fn term(mono: &Mono) -> Poly {
     Poly::term(mono.clone(), Rat::ONE)
 }
 
+/// The value itself if it is short, and otherwise the simplest rational within 0.1% of it.
 pub fn shortened(value: Rat) -> Rat {
     if value.bits() <= SHORT {
         return value;
@@ -49,8 +53,8 @@ fn halves(mono: &Mono) -> (Mono, Mono) {
     (first, rest)
 }
 
-/// If the point gives the product of two integer polynomials the wrong sign, the clause that says so. It takes each
-/// factor to be weakly on its side where that is enough.
+/// The sign lemma for `p·q`, if the point violates it. The polynomials have integer coefficients. The premises are weak
+/// inequalities if that still excludes the point.
 fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Lemma> {
     let product = p * q;
     let [a, b, found] = [p, q, &product].map(|poly| point.of(poly).sign());
@@ -80,7 +84,7 @@ impl Lemmas {
         Ok(Lemmas { multipliers })
     }
 
-    /// The variables whose product with the polynomial needs no new unknown.
+    /// The variables whose product with the polynomial has no nonlinear monomial that is new to the abstraction.
     fn multipliers<'a>(&'a self, poly: &'a Poly) -> impl Iterator<Item = Var> + 'a {
         work::charge(Cost::Monomial, poly.size());
         let sets =
@@ -90,10 +94,12 @@ impl Lemmas {
         candidates.filter(move |var| sets().all(|set| set.is_some_and(|set| set.contains(var))))
     }
 
-    /// Lemmas that cut off the point, which lies on the face. The signs of products, and of atoms times variables, come
-    /// first. Only when those are right come monotonicity and tangent planes, which make the linear programs larger.
-    pub fn against(&self, face: &[Formula], point: &Values, budget: &Budget) -> Limited<Vec<Lemma>> {
-        let atoms = || face.iter().filter_map(Formula::as_atom);
+    /// Returns valid lemmas that are false at `point`, a model of the abstraction that satisfies `cube`.
+    ///
+    /// Sign lemmas come first, for monomials and for the products of atoms with variables. Monotonicity and tangent
+    /// planes make the linear programs larger, so they are generated only if no sign lemma is violated.
+    pub fn violated_at(&self, cube: &[Formula], point: &Values, budget: &Budget) -> Limited<Vec<Lemma>> {
+        let atoms = || cube.iter().filter_map(Formula::as_atom);
         let mut open: Vec<Mono> = atoms().flat_map(|atom| atom.poly.terms()).map(|term| term.0.clone()).collect();
         let mut seen = FxHashSet::default();
         let mut products = vec![];
@@ -130,7 +136,7 @@ impl Lemmas {
     }
 }
 
-/// The whole rule of signs for two integer polynomials.
+/// All cases of `sign(p·q) = sign(p)·sign(q)`, for two polynomials with integer coefficients.
 fn planes([p, q]: [Poly; 2]) -> Lemma {
     let product = &p * &q;
     let is = |poly: &Poly, signs| Formula::sign(poly.clone(), signs);
@@ -140,22 +146,23 @@ fn planes([p, q]: [Poly; 2]) -> Lemma {
     Lemma { formula: Formula::all(planes.chain(zero)), factors: [p, q] }
 }
 
-fn less(factor: &Poly, value: Rat) -> Poly {
+/// The primitive part of `factor - value`.
+fn minus(factor: &Poly, value: Rat) -> Poly {
     (factor - &Poly::constant(value)).primitive().0
 }
 
 /// The tangent planes of a product where its factors have their rounded values, if they cut off the point.
 fn tangents(left: &Poly, right: &Poly, round: fn(Rat) -> Rat, point: &Values) -> Option<Lemma> {
-    let [p, q] = &[left, right].map(|factor| less(factor, round(point.of(factor))));
+    let [p, q] = &[left, right].map(|factor| minus(factor, round(point.of(factor))));
     wrong_sign(p, q, point).map(|lemma| planes(lemma.factors))
 }
 
-/// For each product in the formula, its factors less the ends of their ranges, and less zero.
+/// The pairs `[x - a, y - b]` for each product `x·y` in the formula, where `a` and `b` are 0 or bounds of the factors.
 fn corners(formula: &Formula, bounds: &Bounds) -> Vec<[Poly; 2]> {
     let shifted = |mono: &Mono| {
         let range = bounds.values(&term(mono));
         let ends = [range.low, range.high].into_iter().flatten().map(|end| end.value).chain([Rat::ZERO]);
-        ends.map(|end| less(&term(mono), end)).collect::<Vec<_>>()
+        ends.map(|end| minus(&term(mono), end)).collect::<Vec<_>>()
     };
     let mut open: Vec<Mono> = formula.atoms().flat_map(|atom| atom.poly.terms()).map(|term| term.0.clone()).collect();
     let mut seen = FxHashSet::default();
@@ -172,9 +179,9 @@ fn corners(formula: &Formula, bounds: &Bounds) -> Vec<[Poly; 2]> {
     found
 }
 
-/// If propagating bounds refutes the formula, McCormick's planes on each box on the way. With them the linear
-/// abstraction can do the same.
-pub fn on_boxes(formula: &Formula, budget: &Budget) -> Limited<Vec<Lemma>> {
+/// If interval propagation refutes the formula, returns the McCormick envelopes of the products on the boxes that it
+/// passes through. They let the linear abstraction replay that refutation.
+pub fn mccormick_lemmas(formula: &Formula, budget: &Budget) -> Limited<Vec<Lemma>> {
     if Bounds::default().contract(formula, budget)? {
         return Ok(vec![]);
     }
@@ -211,12 +218,12 @@ mod tests {
                 let start = Poly::constant(rng.i64(1..4) * (2 * rng.i64(0..2) - 1));
                 (0..length).fold(start, |product, _| &product * &Poly::var(vars[rng.usize(..3)]))
             };
-            let face = [1, 2, 3].map(|degree| Formula::sign(&product(degree) + &product(degree - 1), Signs::GE));
-            let (formula, mut point) = (Formula::all(face.clone()), true_point(&mut rng));
+            let cube = [1, 2, 3].map(|degree| Formula::sign(&product(degree) + &product(degree - 1), Signs::GE));
+            let (formula, mut point) = (Formula::all(cube.clone()), true_point(&mut rng));
             let monos = formula.polys().into_iter().flat_map(|poly| poly.terms().to_vec()).map(|term| term.0);
             point.reals.extend(monos.filter(|mono| mono.degree() > 1).map(|mono| (mono, number(&mut rng))));
             for Lemma { formula: lemma, .. } in
-                Lemmas::new(&formula, &budget).unwrap().against(&face, &point, &budget).unwrap()
+                Lemmas::new(&formula, &budget).unwrap().violated_at(&cube, &point, &budget).unwrap()
             {
                 assert_eq!(lemma.evaluate(|node| node.as_atom().map(|_| point.holds(node))), Some(false));
                 assert!((0..30).all(|_| true_point(&mut rng).model().satisfies(&lemma, &budget) == Ok(true)));

@@ -1,29 +1,36 @@
-//! Clause learning and its theories: the tableau and the simplex for linear atoms, lemmas on products, and the
-//! model-constructing search for any polynomials. The game of quantifiers is played over them.
+//! CDCL(T) for real arithmetic.
+//!
+//! - `sat` is the SAT solver, and `ground` encodes a formula for it.
+//! - `bounds` and `dense` are theory solvers for linear arithmetic, and `mcsat` is the one for polynomials.
+//! - `linearisation` decides nonlinear formulas by incremental linearisation.
+//! - `game` decides quantified formulas, with one solver for each quantifier block.
+//!
+//! A search is resumable if it can be called again after `Stop::Interrupted`, and then continues with what it has
+//! learnt.
 
-mod abstraction;
 mod bounds;
 mod dense;
+mod factors;
 mod game;
 mod gates;
 mod ground;
 mod incremental;
-mod journal;
 mod lemmas;
-mod linearise;
+mod linearisation;
 mod mcsat;
 mod parametric;
 mod projection;
+mod proof_log;
 mod sat;
 mod values;
 
-pub use abstraction::Abstraction;
 pub use bounds::Bounds;
 pub use dense::DenseSimplex;
-pub use game::{Curved, Flat, Player, as_cases};
+pub use factors::{Role, fixed_factors};
+pub use game::{LinearLevel, NonlinearLevel, QuantifierLevel, as_cases};
 pub use ground::Ground;
 pub use incremental::Incremental;
-pub use linearise::{Role, fixed_factors};
+pub use linearisation::Linearisation;
 pub use mcsat::Mcsat;
-pub use projection::{Face, irredundant, project};
+pub use projection::{Cube, irredundant, project};
 pub use values::Values;

@@ -1,7 +1,7 @@
 //! A search whose formula has parameters: variables that are fixed during one query, and may change between queries.
 
 use super::ground::{Arithmetic, Ground};
-use super::projection::Face;
+use super::projection::Cube;
 use super::sat::{Lit, Sat};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
@@ -22,7 +22,7 @@ pub trait ParametricTheory: Arithmetic {
     /// Starts a query with the parameters at their values in `point`, and returns the literals that it has to assume.
     fn move_parameters(&mut self, point: &Self::Point, sat: &mut Sat, budget: &Budget) -> Limited<Vec<Lit>>;
 
-    /// The conditions so far, with their literals.
+    /// The conditions that have appeared so far, with their literals.
     fn conditions(&self) -> &[(Atom, Lit)];
 
     /// The value of a Boolean variable at a point.
@@ -47,7 +47,7 @@ impl<T: ParametricTheory> ParametricSearch<T> {
     ///
     /// If there is none, it fails with an unsat core: a cube over the parameters that holds at `point`, and under which
     /// the formula has no model for any values of the parameters.
-    pub fn solve_at(&mut self, point: &T::Point, budget: &Budget) -> Limited<Result<(), Face>> {
+    pub fn solve_at(&mut self, point: &T::Point, budget: &Budget) -> Limited<Result<(), Cube>> {
         self.ground.prepare(budget)?;
         let Ground { sat, theory, .. } = &mut self.ground;
         let mut assumptions = theory.move_parameters(point, sat, budget)?;

@@ -1,11 +1,11 @@
-//! A rational point, in which a monomial may have a value of its own.
+//! A model of a linear abstraction: rational values for monomials, which need not be the products of their factors.
 
 use crate::algebra::{Int, Mono, Poly, Rat, Var};
 use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Model, NodeKind, Signs};
 use rustc_hash::FxHashMap;
 
-/// What has no value counts as 0 or false.
+/// A missing monomial has the value 0, and a missing Boolean variable is false.
 #[derive(Clone, Default)]
 pub struct Values {
     pub reals: FxHashMap<Mono, Rat>,
@@ -32,7 +32,7 @@ impl Values {
         Rat::new(num, den)
     }
 
-    /// The truth of an atom, a literal or a constant.
+    /// The truth value of an atom, a Boolean literal or a constant.
     pub fn holds(&self, leaf: &Formula) -> bool {
         match leaf.kind() {
             NodeKind::Atom(atom) => atom.signs.contains(self.of(&atom.poly).sign()),
@@ -41,7 +41,7 @@ impl Values {
         }
     }
 
-    /// Narrows a disequation that holds here to the side that this point is on.
+    /// Strengthens a disequation `p ≠ 0` that holds at this point to `p < 0` or `p > 0`, whichever holds.
     pub fn convex(&self, formula: Formula) -> Formula {
         match formula.as_atom() {
             Some(atom) if atom.signs == Signs::NE => atom.poly.is(Signs::of(self.of(&atom.poly).sign())),

@@ -1,4 +1,4 @@
-//! Cylindrical algebraic coverings as a decider, in several orders of the variables.
+//! Cylindrical algebraic coverings as portfolio tasks, one for each of several variable orders.
 
 use super::{Context, Decision, Search, Setup, Task};
 use crate::algebra::Var;
@@ -7,8 +7,8 @@ use crate::cad::Covering;
 use crate::cad::order::{self, Order};
 use crate::formula::Formula;
 
-/// The most variables of each sort with which it joins the portfolio. The work can grow doubly exponentially in the real
-/// ones, so with more it is only a fallback.
+/// The most real and Boolean variables with which coverings join the portfolio. Their cost can be doubly exponential in
+/// the number of real variables, so beyond these limits they are only a fallback.
 const MAX_REALS: usize = 32;
 const MAX_BOOLS: usize = 12;
 
@@ -23,17 +23,17 @@ pub fn has_few_variables(formula: &Formula) -> bool {
     bools.len() <= MAX_BOOLS && reals.len() <= MAX_REALS
 }
 
-/// One search for each order of the variables that looks good, since the order decides the cost.
+/// One search for each heuristic variable order, since the order decides the cost.
 pub fn best_orders(setup: &Setup) -> Vec<Search> {
     in_orders(setup, |matrix, free| order::orders(matrix, free, setup.context.seed))
 }
 
-/// The search in yet another order, if there is one with this number.
+/// The search in the further variable order that `setup.number` selects, if there is such an order.
 pub fn another_order(setup: &Setup) -> Vec<Search> {
     in_orders(setup, |matrix, free| order::another(matrix, free, setup.context.seed, setup.number))
 }
 
-/// The searches for a formula of any size. The best orders come first, unless the portfolio has had them already.
+/// The fallback, for any number of variables. The heuristic orders come first, unless the portfolio already had them.
 pub fn any_order(setup: &Setup) -> Vec<Search> {
     match setup.number {
         1 if has_few_variables(setup.formula) => vec![],

@@ -1,9 +1,9 @@
-//! The model-constructing search as a decider, for any number of variables, and the game over it for quantifiers.
+//! MCSAT as a portfolio task, and QSMA over MCSAT for quantified formulas. Both take any number of variables.
 
 use super::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
 use crate::budget::Limited;
 use crate::formula::{Formula, Model, miniscope};
-use crate::search::{Curved, Ground, Mcsat, Player, as_cases};
+use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, as_cases};
 
 impl Task<Decision> for Ground<Mcsat> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
@@ -26,29 +26,29 @@ impl Task<Evidence> for Ground<Mcsat> {
     }
 }
 
-/// Each of its lemmas is an obligation.
+/// MCSAT with proof logging. Each of its lemmas becomes a proof obligation in the certificate.
 pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
     Box::new(Ground::new(Mcsat::default(), formula, context.seed).proving())
 }
 
-struct Game {
+struct Qsma {
     formula: Formula,
-    player: Option<Player<Curved>>,
+    level: Option<QuantifierLevel<NonlinearLevel>>,
 }
 
-impl Task<Decision> for Game {
+impl Task<Decision> for Qsma {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         let budget = &context.budget;
-        let player = match &mut self.player {
-            Some(player) => player,
+        let level = match &mut self.level {
+            Some(level) => level,
             empty => {
                 let formula =
                     miniscope(&as_cases(&self.formula), budget)?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(Player::new(formula, &self.formula.vars(), context.seed))
+                empty.insert(QuantifierLevel::new(formula, &self.formula.vars(), context.seed))
             }
         };
         let mut model = Model::default();
-        if !player.play(&mut model, true, budget)?.won {
+        if !level.solve(&mut model, true, budget)?.is_true {
             return Ok(Decision::Unsat);
         }
         // Other searches may use the names of the bound variables.
@@ -58,11 +58,11 @@ impl Task<Decision> for Game {
 
 /// The search for a formula with quantifiers.
 pub fn quantifier_game(setup: &Setup) -> Vec<Search> {
-    vec![Box::new(Game { formula: setup.formula.clone(), player: None })]
+    vec![Box::new(Qsma { formula: setup.formula.clone(), level: None })]
 }
 
-/// The search for a formula without quantifiers. Each variant makes other first decisions, and every other one also
-/// runs the simplex.
+/// The search for a quantifier-free formula. Each variant has its own seed for the first decisions, and the
+/// odd-numbered variants also run the simplex.
 pub fn search(&Setup { formula, number, context, .. }: &Setup) -> Vec<Search> {
     let theory = if number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() };
     vec![Box::new(Ground::new(theory, formula, context.seed.wrapping_add(number)))]

@@ -1,24 +1,25 @@
-//! Shadows of closed polyhedra through their generators. With few quantifiers and many rows, a shadow has far more
-//! parts of one basis each than it has facets or vertices.
+//! Projection of closed polyhedra through their generators (vertices, rays and lines). With few quantified variables
+//! and many constraints, a projection has far fewer facets or vertices than model-based projection would enumerate
+//! pieces.
 
 use crate::algebra::{Generators, Int, Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Signs};
 use crate::search::parametric::ParametricSearch;
-use crate::search::{DenseSimplex, Face, Values};
+use crate::search::{Cube, DenseSimplex, Values};
 
-/// The most dimensions in which generators are sought. It takes their cube in work to begin.
+/// The highest dimension in which generators are computed. The setup alone takes work cubic in the dimension.
 const MAX_DIMENSIONS: usize = 1000;
 
-/// A face whose atoms with a variable of the block are weak.
+/// A cube in which no atom with a variable of the block is strict.
 pub struct Polyhedron<'a> {
     block: &'a [Var],
-    /// Those atoms, and the leaves without the block.
-    atoms: Face,
-    rest: Face,
+    /// The atoms with a variable of the block, and the members of the cube that have no such variable.
+    atoms: Cube,
+    rest: Cube,
 }
 
-/// The closure of the atoms over the variables, as a cone whose first coordinate stands for 1.
+/// The generators of the topological closure of the atoms, as a cone over `(1, vars)` in homogeneous coordinates.
 fn generators(atoms: &[Formula], vars: &[Var], budget: &Budget) -> Limited<Generators> {
     if vars.len() > MAX_DIMENSIONS {
         return Err(Stop::TooLarge);
@@ -42,7 +43,7 @@ fn generators(atoms: &[Formula], vars: &[Var], budget: &Budget) -> Limited<Gener
     constraints.dual(vars.len() + 1, budget)
 }
 
-/// Fails unless each generator, as a point over the first variables, is in the shadow of the formula.
+/// Fails unless each generator, restricted to `vars`, lies in the projection of the formula onto `vars`.
 fn all_within(formula: Formula, vars: &[Var], generators: Vec<Vec<Int>>, budget: &Budget) -> Limited<()> {
     let mut search = ParametricSearch::<DenseSimplex>::new(&formula, vars, 0);
     for generator in generators {
@@ -57,9 +58,9 @@ fn all_within(formula: Formula, vars: &[Var], generators: Vec<Vec<Int>>, budget:
 }
 
 impl Polyhedron<'_> {
-    pub fn along<'a>(face: &[Formula], block: &'a [Var]) -> Limited<Polyhedron<'a>> {
+    pub fn along<'a>(cube: &[Formula], block: &'a [Var]) -> Limited<Polyhedron<'a>> {
         let has_block = |leaf: &Formula| leaf.vars().iter().any(|var| block.contains(var));
-        let (mut atoms, rest): (Face, Face) = face.iter().cloned().partition(has_block);
+        let (mut atoms, rest): (Cube, Cube) = cube.iter().cloned().partition(has_block);
         atoms.retain(|leaf| leaf.as_atom().is_some());
         let is_closed = atoms.iter().filter_map(Formula::as_atom).all(|atom| atom.signs.contains(0));
         is_closed.then_some(Polyhedron { block, atoms, rest }).ok_or(Stop::Incomplete)
@@ -70,8 +71,8 @@ impl Polyhedron<'_> {
         Formula::all(self.atoms.clone()).vars().into_iter().partition(|var| !self.block.contains(var))
     }
 
-    /// The exact shadow, with no redundant atom: the hull of the shadows of its generators.
-    pub fn shadow(&self, budget: &Budget) -> Limited<Face> {
+    /// The exact projection along the block, with no redundant atom: the convex hull of the projected generators.
+    pub fn project(&self, budget: &Budget) -> Limited<Cube> {
         let (outer, inner) = self.vars();
         let mut cone = generators(&self.atoms, &[&outer[..], &inner].concat(), budget)?;
         cone.lines.iter_mut().chain(&mut cone.rays).for_each(|generator| generator.truncate(outer.len() + 1));
@@ -85,9 +86,10 @@ impl Polyhedron<'_> {
         Ok(Formula::all(equations.chain(inequalities).chain(self.rest.clone())).conjuncts())
     }
 
-    /// A face as a region in the shadow, if all its vertices and directions are in there.
-    pub fn covered(&self, face: &[Formula], budget: &Budget) -> Limited<Face> {
-        let atoms: Face = face.iter().filter(|leaf| leaf.as_atom().is_some()).cloned().collect();
+    /// If the projection contains all vertices and directions of `cube`, returns the atoms of `cube` together with
+    /// `rest`. By convexity, that conjunction implies the projection. Otherwise it fails.
+    pub fn covered(&self, cube: &[Formula], budget: &Budget) -> Limited<Cube> {
+        let atoms: Cube = cube.iter().filter(|leaf| leaf.as_atom().is_some()).cloned().collect();
         let outer = self.vars().0;
         let others = Formula::all(atoms.clone()).vars().into_iter().filter(|var| !outer.contains(var));
         let cone = generators(&atoms, &outer.iter().copied().chain(others).collect::<Vec<_>>(), budget)?;

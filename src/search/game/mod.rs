@@ -1,19 +1,20 @@
-//! Decides a quantified formula as a game between its quantifier blocks, visiting only the regions that the verdict
-//! needs. The scheme is that of Bjørner and Janota's qsat and of Bonacina, Graham-Lengrand and Vauthier's QSMA.
+//! Decides a quantified formula by a CEGAR loop for each quantifier block, as in Bjørner and Janota's QSAT and in
+//! Bonacina, Graham-Lengrand and Vauthier's QSMA.
 //!
-//! A player owns an existential block. It picks a point, and each universal subformula that the point relies on is
-//! challenged by an opponent, who plays its negation. Either outcome comes with a region of the outer variables on
-//! which it is the same, and the loser never enters that region again. A region is convex if the formula is linear,
-//! and else a cell.
+//! A level owns an existential block, and treats the outer variables as parameters. It finds a candidate model in which
+//! universal subformulas are abstracted. For each `∀y. φ` that the candidate relies on, an inner level solves `∃y. ¬φ`
+//! at the candidate. Its answer is generalised to a region: a cube over the outer variables on which the answer is the
+//! same. A true answer is generalised by model-based projection, and a false answer by an unsat core. If the inner
+//! level finds a counterexample, the outer level learns `region → ¬∀y. φ` and tries again.
 
-mod curved;
-mod flat;
 mod hulls;
+mod linear;
+mod nonlinear;
 
-pub use curved::Curved;
-pub use flat::Flat;
+pub use linear::LinearLevel;
+pub use nonlinear::NonlinearLevel;
 
-use super::projection::Face;
+use super::projection::Cube;
 use crate::algebra::Var;
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, deeper};
@@ -21,68 +22,81 @@ use crate::formula::{Formula, Mode, NodeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 
-/// An opponent wins with one face at least so often, and with so much work, before all of it is dealt with at once.
+/// A full projection is tried when an inner level has given counterexamples with the same implicant this many times in
+/// a row, and those refinements have taken this much work.
 const REPEATS: usize = 2;
 const LEAST_SPENT: Work = work::units(5000);
-/// That may take so many times the work of those wins.
-const SHORTCUT_SHARE: Work = 4;
+/// The full projection may take this many times the work of those refinements.
+const FULL_PROJECTION_SHARE: Work = 4;
 
-pub enum Move {
-    /// Atoms, literals and universal formulas that hold at the point, and together imply the formula.
-    Made(Face),
-    /// There is none wherever these atoms and literals over the outer variables hold, as they do now.
-    Stuck(Face),
+pub enum Candidate {
+    /// There is a candidate. These atoms, literals and universal formulas hold in it, and together imply the formula.
+    Implicant(Cube),
+    /// There is no candidate wherever this cube over the parameters holds, and it holds at their current values.
+    UnsatCore(Cube),
 }
 
-/// The search of one player.
-pub trait Board: Sized {
+/// The theory-specific part of a level: a solver for its formula, and a model-based projection.
+pub trait LevelSolver: Sized {
     type Point: Clone;
 
     fn new(formula: &Formula, parameters: &[Var], seed: u64) -> Self;
 
-    /// Gives the block values, with the parameters at theirs.
-    fn advance(&mut self, formula: &Formula, block: &[Var], point: &mut Self::Point, budget: &Budget) -> Limited<Move>;
+    /// Searches for a candidate with the parameters at their values in `point`. If there is a candidate, writes the
+    /// values of `block` into `point`. `formula` must be the formula that the solver was created with.
+    fn find_candidate(
+        &mut self,
+        formula: &Formula,
+        block: &[Var],
+        point: &mut Self::Point,
+        budget: &Budget,
+    ) -> Limited<Candidate>;
 
-    /// Notes that a subformula is false wherever all the atoms and literals of the region hold.
-    fn forbid(&mut self, claim: &Formula, region: &[Formula], budget: &Budget) -> Limited<()>;
+    /// Learns `⋀ region → ¬universal`, which must be valid, for a universal subformula of an earlier candidate.
+    fn exclude(&mut self, universal: &Formula, region: &[Formula], budget: &Budget) -> Limited<()>;
 
-    /// A region around the point in the shadow of a face along the block.
-    fn shadow(&mut self, face: Face, block: &[Var], point: &Self::Point, budget: &Budget) -> Limited<Face>;
+    /// Model-based projection. Given a cube that holds at `point`, returns a cube without the variables of `block` that
+    /// holds at `point` and implies `∃ block. cube`.
+    fn project(&mut self, cube: Cube, block: &[Var], point: &Self::Point, budget: &Budget) -> Limited<Cube>;
 
-    /// A region in the shadow of the `reply` along the block, after which the `own` face does not meet it again.
-    fn whole_shadow(_own: &[Formula], _reply: &[Formula], _block: &[Var], _budget: &Budget) -> Limited<Face> {
+    /// Returns a region that implies `∃ block. inner`, and that contains every point of that projection which satisfies
+    /// `own`. It replaces many rounds of model-based projection, and may fail.
+    fn project_fully(_own: &[Formula], _inner: &[Formula], _block: &[Var], _budget: &Budget) -> Limited<Cube> {
         Err(Stop::Incomplete)
     }
 }
 
-pub struct Player<B> {
+/// A node of the tree of quantifier blocks, which solves `∃ block. formula` for given values of the outer variables.
+pub struct QuantifierLevel<S> {
     formula: Formula,
     block: Vec<Var>,
     seed: u64,
-    board: B,
-    opponents: FxHashMap<Formula, Opponent<B>>,
+    solver: S,
+    /// For each universal subformula that a candidate has relied on, the level that solves its negation.
+    inner_levels: FxHashMap<Formula, InnerLevel<S>>,
 }
 
-struct Opponent<B> {
-    player: Player<B>,
-    /// The face that it won with last, how often in a row, and the work of those moves.
-    face: Face,
-    wins: usize,
+struct InnerLevel<S> {
+    level: QuantifierLevel<S>,
+    /// The implicant of the last counterexample, how many in a row have had it, and the work of those refinements.
+    cube: Cube,
+    repeats: usize,
     spent: Work,
-    /// The work that was spent when its whole shadow was last sought in vain.
+    /// The value of `spent` when a full projection last failed. The next attempt waits until `spent` has doubled.
     tried: Work,
 }
 
 /// Whether the formula is true, and a region around the outer point on which it has that value.
 pub struct Outcome {
-    pub won: bool,
-    region: Face,
-    /// If it is true, the face that the region is in the shadow of.
-    face: Face,
+    pub is_true: bool,
+    region: Cube,
+    /// If the formula is true, the implicant that was projected to give the region.
+    cube: Cube,
 }
 
-/// `(a ∨ p) ∧ (¬a ∨ q)` as `a ∧ q ∨ ¬a ∧ p`, for a quantified `a` outside all quantifiers. That is how a negated
-/// equivalence arrives, and a player would otherwise try `a` and `¬a` together, one region at a time.
+/// Rewrites `(a ∨ p) ∧ (¬a ∨ q)` to `a ∧ q ∨ ¬a ∧ p`, where `a` is quantified and the conjunction is the whole formula.
+/// A negated equivalence has this shape. Without the rewrite, the search would try candidates that rely on both `a` and
+/// `¬a`, and refute them one region at a time.
 pub fn as_cases(formula: &Formula) -> Formula {
     let [first, second] = formula.children() else { return formula.clone() };
     let is_disjunction = |part: &Formula| matches!(part.kind(), NodeKind::Join(Mode::Any, _));
@@ -96,34 +110,43 @@ pub fn as_cases(formula: &Formula) -> Formula {
     split.ite(&without(second, &split.negated()), &without(first, split))
 }
 
-impl<B: Board> Opponent<B> {
-    /// Notes a win that took so much work. If many had this face, looks for its whole shadow with as much as they took.
-    fn shortcut(&mut self, face: Face, cost: Work, own: &[Formula], budget: &Budget) -> Limited<Option<Face>> {
-        if face != self.face {
-            self.face = face;
-            self.wins = 0;
+impl<S: LevelSolver> InnerLevel<S> {
+    /// Records a refinement that took `cost` work. If enough refinements had the same implicant, tries to project it
+    /// fully, and returns the region.
+    fn try_full_projection(
+        &mut self,
+        cube: Cube,
+        cost: Work,
+        own: &[Formula],
+        budget: &Budget,
+    ) -> Limited<Option<Cube>> {
+        if cube != self.cube {
+            self.cube = cube;
+            self.repeats = 0;
             self.spent = 0;
             self.tried = 0;
         }
-        self.wins += 1;
+        self.repeats += 1;
         self.spent += cost;
-        if self.wins < REPEATS || self.spent < LEAST_SPENT || self.spent / 2 < self.tried {
+        if self.repeats < REPEATS || self.spent < LEAST_SPENT || self.spent / 2 < self.tried {
             return Ok(None);
         }
         let region =
-            B::whole_shadow(own, &self.face, &self.player.block, &budget.with_work(SHORTCUT_SHARE * self.spent));
+            S::project_fully(own, &self.cube, &self.level.block, &budget.with_work(FULL_PROJECTION_SHARE * self.spent));
         if region.is_err() {
             budget.check()?;
         }
         self.tried = if region.is_ok() { 0 } else { self.spent };
-        self.wins = 0;
+        self.repeats = 0;
         Ok(region.ok())
     }
 }
 
-impl<B: Board> Player<B> {
-    /// The formula has distinct binders. Its free variables are `own`, or set by outer players.
-    pub fn new(formula: Formula, own: &[Var], seed: u64) -> Player<B> {
+impl<S: LevelSolver> QuantifierLevel<S> {
+    /// The free variables in `own`, which must be sorted, join the block, and the other free variables are parameters.
+    /// No two quantifiers of the formula may bind the same variable.
+    pub fn new(formula: Formula, own: &[Var], seed: u64) -> QuantifierLevel<S> {
+        debug_assert!(own.is_sorted());
         let mut block = own.to_vec();
         let mut seen = FxHashSet::default();
         let mut stack = vec![&formula];
@@ -137,43 +160,46 @@ impl<B: Board> Player<B> {
             stack.extend(next.children());
         }
         let parameters: Vec<Var> = formula.vars().into_iter().filter(|var| own.binary_search(var).is_err()).collect();
-        let board = B::new(&formula, &parameters, seed);
-        Player { formula, block, seed, board, opponents: FxHashMap::default() }
+        let solver = S::new(&formula, &parameters, seed);
+        QuantifierLevel { formula, block, seed, solver, inner_levels: FxHashMap::default() }
     }
 
-    /// Plays from the outer values. A winning move is left in them.
-    pub fn play(&mut self, point: &mut B::Point, is_outermost: bool, budget: &Budget) -> Limited<Outcome> {
-        'moves: loop {
+    /// Decides the formula with the parameters at their values in `point`. If it is true, `point` also has a witness
+    /// for the block afterwards. The outermost level needs no region for a true answer, and does not compute one.
+    pub fn solve(&mut self, point: &mut S::Point, is_outermost: bool, budget: &Budget) -> Limited<Outcome> {
+        'candidates: loop {
             let start = work::spent();
-            let face = match self.board.advance(&self.formula, &self.block, point, budget)? {
-                Move::Made(face) => face,
-                Move::Stuck(region) => return Ok(Outcome { won: false, region, face: vec![] }),
+            let cube = match self.solver.find_candidate(&self.formula, &self.block, point, budget)? {
+                Candidate::Implicant(cube) => cube,
+                Candidate::UnsatCore(region) => return Ok(Outcome { is_true: false, region, cube: vec![] }),
             };
-            let (claims, mut face): (Face, Face) = face.into_iter().partition(Formula::is_quantified);
-            for claim in claims {
-                let opponent = match self.opponents.entry(claim.clone()) {
+            let (universals, mut cube): (Cube, Cube) = cube.into_iter().partition(Formula::is_quantified);
+            for universal in universals {
+                let inner = match self.inner_levels.entry(universal.clone()) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(place) => {
-                        let player = Player::new(claim.negated(), &[], self.seed);
-                        place.insert(Opponent { player, face: vec![], wins: 0, spent: 0, tried: 0 })
+                        let level = QuantifierLevel::new(universal.negated(), &[], self.seed);
+                        place.insert(InnerLevel { level, cube: vec![], repeats: 0, spent: 0, tried: 0 })
                     }
                 };
-                // An opponent may bind the variables of a subformula that this player's face has too.
-                let reply = deeper(|| opponent.player.play(&mut point.clone(), false, budget))?;
-                if reply.won {
-                    self.board.forbid(&claim, &reply.region, budget)?;
-                    if let Some(region) = opponent.shortcut(reply.face, work::spent() - start, &face, budget)? {
-                        self.board.forbid(&claim, &region, &Budget::unlimited())?;
+                // The point is copied, since the inner level may bind variables that this level's implicant has too.
+                let outcome = deeper(|| inner.level.solve(&mut point.clone(), false, budget))?;
+                if outcome.is_true {
+                    self.solver.exclude(&universal, &outcome.region, budget)?;
+                    if let Some(region) =
+                        inner.try_full_projection(outcome.cube, work::spent() - start, &cube, budget)?
+                    {
+                        self.solver.exclude(&universal, &region, &Budget::unlimited())?;
                     }
-                    continue 'moves;
+                    continue 'candidates;
                 }
-                face.extend(reply.region);
+                cube.extend(outcome.region);
             }
             let region = match is_outermost {
                 true => vec![],
-                false => self.board.shadow(face.clone(), &self.block, point, budget)?,
+                false => self.solver.project(cube.clone(), &self.block, point, budget)?,
             };
-            return Ok(Outcome { won: true, region, face });
+            return Ok(Outcome { is_true: true, region, cube });
         }
     }
 }

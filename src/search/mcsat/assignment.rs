@@ -1,4 +1,4 @@
-//! The values of the reals, and what polynomials come to at them.
+//! The assignment of the real variables, and the cached evaluation of polynomials under it.
 
 use super::tuning::MAX_COMPILED;
 use crate::algebra::{Fraction, Int, Point, Rat, Real, UPoly, Var, integral_scale, sign_at};
@@ -10,17 +10,17 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
 
-/// A real is known by its number.
+/// The index of a real variable in the assignment.
 pub type RealId = u32;
 
-const OPEN: u32 = u32::MAX;
+const UNASSIGNED: u32 = u32::MAX;
 
 struct Slot {
-    /// Its place in the order in which the reals got their values, or `OPEN`.
+    /// The position of the real in the order of assignment, or `UNASSIGNED`.
     rank: u32,
-    /// The value that it has, or had last, if that is rational.
+    /// The current or cached value, if it is rational.
     fraction: Option<Fraction>,
-    /// The clock at which that value came.
+    /// The value of `Assignment::clock` when the value last changed.
     changed: u64,
 }
 
@@ -29,27 +29,28 @@ pub struct Assignment {
     slots: Vec<Slot>,
     vars: Vec<Var>,
     ids: FxHashMap<Var, RealId>,
-    /// The last value of each real, whether it still has it or not.
+    /// The current value of each assigned real, and the cached last value of each unassigned real.
     pub point: Point,
     clock: u64,
 }
 
-/// A polynomial, with its last results. Most values come back after a jump, and then nothing is computed again.
+/// A polynomial with its cached sign and sign table. After a backjump most reals take their previous values again, and
+/// the caches then stay valid.
 pub struct Evaluator {
     pub poly: Prim,
-    /// In any order.
+    /// The variables of the polynomial. The first two are watched.
     pub reals: SmallVec<[RealId; 4]>,
-    /// Each term with one real for each factor. There are none if the degree is too high.
+    /// The terms, with `3·x²·y` stored as `(3, [x, x, y])`. The list is empty if the degree exceeds `MAX_COMPILED`.
     terms: Vec<(Fraction, SmallVec<[RealId; 4]>)>,
     sign: Option<(u64, i32)>,
     table: Option<(u64, RealId, Arc<SignTable>)>,
 }
 
 impl Assignment {
-    /// A new real, which is open and was 0.
+    /// Adds an unassigned real with the cached value 0.
     pub fn add(&mut self, var: Var) -> RealId {
         let real = self.slots.len() as RealId;
-        self.slots.push(Slot { rank: OPEN, fraction: Some(Fraction::ZERO), changed: 0 });
+        self.slots.push(Slot { rank: UNASSIGNED, fraction: Some(Fraction::ZERO), changed: 0 });
         self.vars.push(var);
         self.ids.insert(var, real);
         self.point.insert(var, Rat::ZERO.into());
@@ -68,15 +69,15 @@ impl Assignment {
         &self.point[&self.var(real)]
     }
 
-    /// Open reals have the highest.
+    /// The position of a real in the order of assignment. Unassigned reals have the highest rank.
     #[inline]
     pub fn rank(&self, real: RealId) -> u32 {
         self.slots[real as usize].rank
     }
 
     #[inline]
-    pub fn is_open(&self, real: RealId) -> bool {
-        self.rank(real) == OPEN
+    pub fn is_unassigned(&self, real: RealId) -> bool {
+        self.rank(real) == UNASSIGNED
     }
 
     pub fn change(&mut self, real: RealId, value: Real) {
@@ -87,17 +88,19 @@ impl Assignment {
         self.point.insert(self.var(real), value);
     }
 
-    pub fn close(&mut self, real: RealId, rank: usize) {
+    pub fn assign(&mut self, real: RealId, rank: usize) {
+        debug_assert!(self.is_unassigned(real));
         self.slots[real as usize].rank = rank as u32;
     }
 
-    pub fn open(&mut self, real: RealId) {
-        self.slots[real as usize].rank = OPEN;
+    pub fn unassign(&mut self, real: RealId) {
+        debug_assert!(!self.is_unassigned(real));
+        self.slots[real as usize].rank = UNASSIGNED;
     }
 }
 
 impl Evaluator {
-    /// All its variables are known to the assignment.
+    /// Every variable of the polynomial must have been added to the assignment.
     pub fn new(poly: &Prim, assignment: &Assignment) -> Evaluator {
         work::charge(Cost::Monomial, 2 * poly.size());
         let id = |var: Var| assignment.ids[&var];
@@ -114,7 +117,8 @@ impl Evaluator {
         self.reals.iter().all(|&real| assignment.slots[real as usize].changed <= clock || Some(real) == except)
     }
 
-    /// The coefficients in one real, the constant first, if the values that count are rational.
+    /// The coefficients as a polynomial in `kept`, constant term first, at the values of the other reals. Returns
+    /// `None` if a value that is needed is irrational, or if the polynomial is not compiled.
     fn coefficients(&self, kept: Option<RealId>, assignment: &Assignment) -> Option<SmallVec<[Fraction; 3]>> {
         work::charge(Cost::Entry, 2 * self.terms.len());
         let mut coefficients: SmallVec<[Fraction; 3]> = smallvec![Fraction::ZERO];
@@ -136,7 +140,7 @@ impl Evaluator {
         (!self.terms.is_empty()).then_some(coefficients)
     }
 
-    /// The sign at the last values.
+    /// The sign at the current or cached values.
     pub fn sign(&mut self, assignment: &Assignment, budget: &Budget) -> Limited<i32> {
         if let Some((_, sign)) = self.sign.filter(|&(clock, _)| self.is_current(clock, None, assignment)) {
             return Ok(sign);
@@ -149,7 +153,7 @@ impl Evaluator {
         Ok(sign)
     }
 
-    /// The signs along the line of one real.
+    /// The sign table as a polynomial in `real`, at the values of the other reals.
     pub fn table(&mut self, real: RealId, assignment: &Assignment, budget: &Budget) -> Limited<Arc<SignTable>> {
         if let Some((clock, own, table)) = &self.table
             && *own == real

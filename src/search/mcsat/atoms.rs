@@ -1,12 +1,13 @@
-//! The polynomials of a search, their atoms, and the two reals by which each is watched.
+//! The polynomials and atoms of MCSAT, with two watched variables for each polynomial.
 //!
-//! Invariant: a polynomial is watched by its first two reals. They are open if it has so many open ones, and else the
-//! last that got a value. So they tell how many are open, and a jump back leaves them right.
+//! Invariant: the first two reals of a polynomial are watched. They are unassigned as far as possible, and otherwise
+//! the most recently assigned. So they show whether zero, one or more reals are unassigned, and backtracking need not
+//! touch them.
 
 use super::assignment::{Assignment, Evaluator, RealId};
 use crate::budget::work::{self, Cost};
 use crate::formula::{Prim, Signs};
-use crate::search::journal::Reason;
+use crate::search::proof_log::Justification;
 use crate::search::sat::{Lit, Sat, Trail};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -16,13 +17,14 @@ pub type PolyId = u32;
 
 pub struct Polynomial {
     pub evaluator: Evaluator,
-    /// The literals that say it is negative, zero and positive.
+    /// The literals of `p < 0`, `p = 0` and `p > 0`.
     lits: [Option<Lit>; 3],
-    /// The SAT variables of its reals, each with its weight in a conflict.
-    pub companions: Vec<(u32, f32)>,
+    /// The SAT variables of its reals, each with the weight of its bump: the degree of the polynomial in that real.
+    pub also_bumped: Vec<(u32, f32)>,
 }
 
-pub enum Open {
+/// The unassigned reals of a polynomial.
+pub enum Unassigned {
     None,
     One(RealId),
     Many,
@@ -40,25 +42,27 @@ impl Polynomial {
     }
 
     #[inline]
-    pub fn open(&self, assignment: &Assignment) -> Open {
-        let mut open = self.evaluator.reals.iter().take(2).filter(|&&real| assignment.is_open(real));
-        match (open.next(), open.next()) {
-            (None, _) => Open::None,
-            (Some(&real), None) => Open::One(real),
-            _ => Open::Many,
+    pub fn unassigned(&self, assignment: &Assignment) -> Unassigned {
+        let mut unassigned = self.evaluator.reals.iter().take(2).filter(|&&real| assignment.is_unassigned(real));
+        match (unassigned.next(), unassigned.next()) {
+            (None, _) => Unassigned::None,
+            (Some(&real), None) => Unassigned::One(real),
+            _ => Unassigned::Many,
         }
     }
 
-    /// The fewest true literals up to a level that say all that those do, each with the signs that it allows.
+    /// A smallest set of true literals that implies all of the polynomial's literals up to `level`. Each comes with the
+    /// signs that it allows.
     pub fn asserted(&self, level: u32, trail: &Trail) -> SmallVec<[(Lit, Signs); 2]> {
-        let known = || self.literals().filter(|&(_, lit)| !trail.is_open(lit) && trail.level_of(lit) <= level);
+        let known = || self.literals().filter(|&(_, lit)| !trail.is_unassigned(lit) && trail.level_of(lit) <= level);
         match known().find(|&(_, lit)| trail.is_true(lit)) {
             Some((sign, lit)) => [(lit, Signs::of(sign))].into_iter().collect(),
             None => known().map(|(sign, lit)| (!lit, !Signs::of(sign))).collect(),
         }
     }
 
-    /// Gives it exactly one sign, as far as there are literals for that, after one became true. Fails with a clause.
+    /// Propagates that exactly one of `p < 0`, `p = 0` and `p > 0` holds, after `known` has become true. Fails with a
+    /// conflict clause.
     pub fn propagate(&self, known: Lit, sat: &mut Sat) -> Result<(), Vec<Lit>> {
         let mut others = self.lits.into_iter().flatten().filter(|lit| lit.var() != known.var());
         if self.lits.contains(&Some(known)) {
@@ -72,13 +76,13 @@ impl Polynomial {
     }
 }
 
-/// Makes a literal true, because others of its polynomial are false. Fails with their clause.
+/// Propagates `lit` by the trichotomy clause `lit ∨ ⋁ because`. Fails with that clause if `lit` is false.
 fn conclude(lit: Lit, because: &[Lit], sat: &mut Sat) -> Result<(), Vec<Lit>> {
     if sat.is_true(lit) {
         return Ok(());
     }
     let clause = || [because, &[lit]].concat();
-    sat.journal.note(|| (clause(), Reason::Trichotomy));
+    sat.proof_log.record(|| (clause(), Justification::Trichotomy));
     if sat.trail.is_false(lit) {
         return Err(clause());
     }
@@ -90,9 +94,9 @@ fn conclude(lit: Lit, because: &[Lit], sat: &mut Sat) -> Result<(), Vec<Lit>> {
 pub struct Atoms {
     pub polys: Vec<Polynomial>,
     ids: FxHashMap<Prim, PolyId>,
-    /// The places in `polys` that may be used again.
+    /// The free slots of `polys`.
     vacant: Vec<PolyId>,
-    /// By real.
+    /// For each real, the polynomials that watch it.
     watches: Vec<Vec<PolyId>>,
 }
 
@@ -105,12 +109,12 @@ impl Atoms {
         self.ids.get(poly).copied()
     }
 
-    pub fn add(&mut self, poly: &Prim, companions: Vec<(u32, f32)>, assignment: &Assignment) -> PolyId {
+    pub fn add(&mut self, poly: &Prim, also_bumped: Vec<(u32, f32)>, assignment: &Assignment) -> PolyId {
         let mut evaluator = Evaluator::new(poly, assignment);
         evaluator.reals.sort_by_key(|&real| Reverse(assignment.rank(real)));
         let id = self.vacant.pop().unwrap_or(self.polys.len() as PolyId);
         evaluator.reals.iter().take(2).for_each(|&real| self.watches[real as usize].push(id));
-        let polynomial = Polynomial { evaluator, lits: [None; 3], companions };
+        let polynomial = Polynomial { evaluator, lits: [None; 3], also_bumped };
         match self.polys.get_mut(id as usize) {
             Some(place) => *place = polynomial,
             None => self.polys.push(polynomial),
@@ -119,15 +123,18 @@ impl Atoms {
         id
     }
 
-    /// Moves the watches of a real that has got its value. Those that stay have at most one open real.
+    /// Moves the watches away from a real that was just assigned. Returns the polynomials that still watch it, which
+    /// have at most one unassigned real.
     pub fn move_watches(&mut self, real: RealId, assignment: &Assignment) -> impl Iterator<Item = PolyId> + use<> {
         let mut watches = std::mem::take(&mut self.watches[real as usize]);
         work::charge(Cost::Literal, 2 * watches.len());
         watches.retain(|&id| {
             let reals = &mut self.polys[id as usize].evaluator.reals;
-            let Some(open) = (2..reals.len()).find(|&at| assignment.is_open(reals[at])) else { return true };
+            let Some(unassigned) = (2..reals.len()).find(|&at| assignment.is_unassigned(reals[at])) else {
+                return true;
+            };
             let own = usize::from(reals[1] == real);
-            reals.swap(own, open);
+            reals.swap(own, unassigned);
             self.watches[reals[own] as usize].push(id);
             false
         });
@@ -136,13 +143,13 @@ impl Atoms {
         staying.into_iter()
     }
 
-    /// Forgets the atoms that no clause has any more, and the polynomials that are left without one. The receiver gets
-    /// each literal that goes.
+    /// Removes the retired atoms, and the polynomials that have no atom left. Passes each removed literal to
+    /// `receiver`.
     pub fn sweep(&mut self, sat: &Sat, mut receiver: impl FnMut(Lit)) {
         work::charge(Cost::Link, 4 * self.polys.len());
         for polynomial in &mut self.polys {
             for place in &mut polynomial.lits {
-                let is_unused = |lit: &mut Lit| sat.is_retired(lit.var()) && sat.trail.is_open(*lit);
+                let is_unused = |lit: &mut Lit| sat.is_retired(lit.var()) && sat.trail.is_unassigned(*lit);
                 place.take_if(is_unused).into_iter().for_each(&mut receiver);
             }
         }

@@ -1,47 +1,48 @@
-//! From an empty feasible set to a lemma that is false on the trail.
+//! Explains an empty feasible set by a conflict clause, or restarts in another variable order if that is too expensive.
 
 use super::Mcsat;
 use super::assignment::RealId;
-use super::tuning::{FIRST_PATIENCE, MAX_FAILURES, PATIENCE_GROWTH, SHUFFLE};
+use super::tuning::{FIRST_EXPLANATION_LIMIT, LIMIT_GROWTH, MAX_FAILURES, SHUFFLE};
 use crate::algebra::Rat;
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::cad::{Constraint, Explainer, Explanation, Projection};
 use crate::formula::Atom;
-use crate::search::journal::Reason;
-use crate::search::sat::{Finding, Lit, Sat};
+use crate::search::proof_log::Justification;
+use crate::search::sat::{CheckResult, Lit, Sat};
 
-pub struct Explaining {
+pub struct ExplanationState {
     projection: Projection,
-    patience: Work,
+    work_limit: Work,
     failures: u32,
     rng: fastrand::Rng,
 }
 
-impl Default for Explaining {
-    fn default() -> Explaining {
+impl Default for ExplanationState {
+    fn default() -> ExplanationState {
         let rng = fastrand::Rng::with_seed(0);
-        Explaining { projection: Projection::default(), patience: FIRST_PATIENCE, failures: 0, rng }
+        ExplanationState { projection: Projection::default(), work_limit: FIRST_EXPLANATION_LIMIT, failures: 0, rng }
     }
 }
 
-impl Explaining {
-    /// Frees the resultants.
+impl ExplanationState {
+    /// Frees the cached factors and resultants.
     pub fn forget(&mut self) {
         self.projection = Projection::default();
     }
 }
 
 impl Mcsat {
-    /// The literal of an atom that holds at the values of its reals, and is put on the trail if it is new.
+    /// The literal of an atom that holds at the current assignment. If it is unassigned, it goes on the trail as an
+    /// evaluation, or as an assumption if the atom has only parameters.
     fn evaluated(&mut self, atom: &Atom, sat: &mut Sat) -> Lit {
         let known = sat.trail.variables();
         let lit = self.register(atom, sat, |_, _, sat| sat.fresh());
-        sat.pass_from(known);
+        sat.mark_temporary_from(known);
         if lit.var() >= known && atom.poly.degree() == 1 && atom.poly.vars().len() == 1 {
             self.unreported.push((atom.clone(), lit));
         }
-        if sat.trail.is_open(lit) {
+        if sat.trail.is_unassigned(lit) {
             let reals = atom.poly.vars().iter().filter_map(|&var| self.assignment.id(var));
             let decisions = reals.filter_map(|real| self.unknowns[real as usize].lit);
             match decisions.map(|decision| sat.trail.level_of(decision)).max() {
@@ -53,29 +54,31 @@ impl Mcsat {
         lit
     }
 
-    /// Starts again with the reals of these constraints in another order.
+    /// Restarts with the reals of these constraints bumped at random, so that they are assigned in another order.
     fn shuffle(&mut self, constraints: &[Constraint], sat: &mut Sat) {
         let vars = constraints.iter().flat_map(|constraint| constraint.atom.poly.vars());
         for real in vars.filter_map(|&var| self.assignment.id(var)) {
             let Some(lit) = self.unknowns[real as usize].lit else { continue };
-            sat.bump(lit.var(), SHUFFLE * self.explaining.rng.f64());
+            sat.bump(lit.var(), SHUFFLE * self.explanations.rng.f64());
         }
         sat.restart();
     }
 
-    /// Starts again from the origin, with a real first that would have had too long a value.
-    pub(super) fn retreat(&mut self, real: RealId, sat: &mut Sat) -> Limited<()> {
-        if self.explaining.failures == MAX_FAILURES {
+    /// Restarts because the value of `real` would be too long. That real is bumped, and every real tries 0 first.
+    pub(super) fn restart_from_origin(&mut self, real: RealId, sat: &mut Sat) -> Limited<()> {
+        if self.explanations.failures == MAX_FAILURES {
             return Err(Stop::TooLarge);
         }
-        self.explaining.failures += 1;
+        self.explanations.failures += 1;
         self.unknowns.iter_mut().for_each(|unknown| unknown.hint = Some(Rat::ZERO.into()));
         self.unknowns[real as usize].lit.into_iter().for_each(|lit| sat.bump(lit.var(), SHUFFLE));
         sat.restart();
         Ok(())
     }
 
-    /// The conflict of a literal whose constraint leaves a real no value, or else a fresh start.
+    /// Explains that the constraint `last` of `lit` empties the feasible set of `real`. The conflict clause is
+    /// `¬(⋀ core ∧ ⋀ conditions)`. If the explanation exceeds a limit, the search restarts and `Consistent` is
+    /// returned.
     pub(super) fn explain(
         &mut self,
         real: RealId,
@@ -83,34 +86,35 @@ impl Mcsat {
         last: Constraint,
         sat: &mut Sat,
         budget: &Budget,
-    ) -> Limited<Finding> {
+    ) -> Limited<CheckResult> {
         let earlier = self.unknowns[real as usize].feasible.constraints();
         let (lits, constraints): (Vec<Lit>, Vec<Constraint>) =
             earlier.map(|(lit, constraint)| (lit, constraint.clone())).chain([(lit, last)]).unzip();
         let assignment = &self.assignment;
         let start = work::spent();
-        // At the start of a search there is no other order to try.
-        let patience = if self.chosen.is_empty() { Work::MAX } else { self.explaining.patience };
+        // If no real has been decided, no other order would avoid this explanation.
+        let work_limit = if self.decided.is_empty() { Work::MAX } else { self.explanations.work_limit };
         let mut explainer = Explainer {
             point: &assignment.point,
             rank: &|var| assignment.id(var).map_or(usize::MAX, |real| assignment.rank(real) as usize),
-            projection: &mut self.explaining.projection,
-            budget: &budget.with_work(patience),
+            projection: &mut self.explanations.projection,
+            budget: &budget.with_work(work_limit),
         };
         match explainer.conflict(&constraints, assignment.var(real)) {
             Ok(Explanation { core, conditions }) => {
+                debug_assert!(conditions.iter().all(|atom| !atom.poly.has(self.assignment.var(real))));
                 let conditions = conditions.iter().map(|atom| self.evaluated(atom, sat));
                 let causes = core.into_iter().map(|at| lits[at]).chain(conditions);
                 let clause: Vec<Lit> = causes.map(|cause| !cause).collect();
-                sat.journal.note(|| (clause.clone(), Reason::Cell(self.assignment.var(real))));
-                return Ok(Finding::Conflict(clause));
+                sat.proof_log.record(|| (clause.clone(), Justification::Cell(self.assignment.var(real))));
+                return Ok(CheckResult::Conflict(clause));
             }
-            Err(Stop::Interrupted) if work::spent() - start < patience => return Err(Stop::Interrupted),
-            Err(Stop::Interrupted) => self.explaining.patience += patience / PATIENCE_GROWTH,
-            Err(stop) if self.chosen.is_empty() || self.explaining.failures == MAX_FAILURES => return Err(stop),
-            Err(_) => self.explaining.failures += 1,
+            Err(Stop::Interrupted) if work::spent() - start < work_limit => return Err(Stop::Interrupted),
+            Err(Stop::Interrupted) => self.explanations.work_limit += work_limit / LIMIT_GROWTH,
+            Err(stop) if self.decided.is_empty() || self.explanations.failures == MAX_FAILURES => return Err(stop),
+            Err(_) => self.explanations.failures += 1,
         }
         self.shuffle(&constraints, sat);
-        Ok(Finding::Consistent)
+        Ok(CheckResult::Consistent)
     }
 }

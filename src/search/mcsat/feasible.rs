@@ -1,4 +1,4 @@
-//! The feasible set of a real: the values that the constraints leave it in which it is the only open one.
+//! The feasible set of a real: the values allowed by the constraints in which it is the only unassigned variable.
 
 use crate::algebra::Real;
 use crate::budget::work::{self, Cost};
@@ -7,7 +7,7 @@ use crate::cad::{Constraint, Cut};
 use crate::search::sat::Lit;
 use smallvec::SmallVec;
 
-/// Invariant: the spans are not empty, ascend, and do not touch.
+/// A union of intervals. Invariant: they are nonempty and ascending, and no two of them touch.
 type Spans = SmallVec<[[Cut; 2]; 1]>;
 
 static LINE: [[Cut; 2]; 1] = [[Cut::Start, Cut::End]];
@@ -15,11 +15,11 @@ static LINE: [[Cut; 2]; 1] = [[Cut::Start, Cut::End]];
 pub enum Narrowing {
     Same,
     Smaller,
-    /// Nothing would be left, and the set stays as it was.
+    /// The intersection is empty. The feasible set is left unchanged.
     Empty,
 }
 
-/// Each constraint that took something away, with its literal and with what it left.
+/// A stack of the constraints that made the set smaller, each with its literal and the resulting set.
 #[derive(Default)]
 pub struct Feasible(Vec<(Lit, Constraint, Spans)>);
 
@@ -59,7 +59,7 @@ impl Feasible {
         })
     }
 
-    /// Takes back the last constraint that made the set smaller.
+    /// Undoes the last narrowing.
     pub fn widen(&mut self) {
         self.0.pop();
     }
@@ -73,13 +73,13 @@ impl Feasible {
         Ok(false)
     }
 
-    /// Whether one value is left, and that is rational.
+    /// Whether the set is a single rational number.
     pub fn is_forced(&self) -> bool {
         let [[Cut::Below(low), Cut::Above(high)]] = self.spans() else { return false };
         low.as_rational().is_some() && low.as_rational() == high.as_rational()
     }
 
-    /// The member with the shortest fraction, or else an irrational one.
+    /// A rational member with few bits, or an irrational member if there is no rational one.
     pub fn simplest(&self, budget: &Budget) -> Limited<Real> {
         let mut candidates: SmallVec<[Real; 3]> = SmallVec::new();
         for [start, end] in self.spans() {

@@ -1,10 +1,11 @@
-//! The model-constructing search for polynomial constraints (Jovanović and de Moura's nlsat and MCSAT).
+//! MCSAT for polynomial constraints, after Jovanović and de Moura's NLSAT, as a theory of the CDCL solver.
 //!
-//! Each real has a SAT variable. To decide that is to give the real a value from its feasible set, and to evaluate the
-//! atoms whose last open real it was. So one order by activity serves for Booleans and reals. If a feasible set becomes
-//! empty, a lemma says under which conditions on the other reals it is so.
+//! Each real variable has a SAT variable. Deciding that SAT variable assigns the real a value from its feasible set,
+//! and evaluates the atoms in which it was the last unassigned real. One VSIDS order thus serves Booleans and reals.
+//! When a feasible set becomes empty, the explanation is a lemma that generalises the conflict to a cell of the
+//! assigned reals.
 //!
-//! Invariant: an atom whose reals all have values is on the trail, as it is at those values.
+//! Invariant: an atom whose reals are all assigned is on the trail, with the truth value that it has at their values.
 
 mod assignment;
 mod atoms;
@@ -17,16 +18,16 @@ mod tuning;
 use super::gates::Gates;
 use super::ground::{Arithmetic, Ground};
 use super::parametric::ParametricTheory;
-use super::sat::{Lit, Pace, Sat, Theory, Trail};
+use super::sat::{Lit, Policy, Sat, Theory, Trail};
 use crate::algebra::{Point, Real, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Model, Prim, Signs};
 use assignment::{Assignment, RealId};
 use atoms::{Atoms, PolyId};
-use conflict::Explaining;
+use conflict::ExplanationState;
 use feasible::Feasible;
 use relaxation::Relaxation;
-use tuning::{HEAD_START, PACE};
+use tuning::{INITIAL_ACTIVITY, POLICY};
 
 /// What a SAT variable stands for.
 #[derive(Clone, Copy)]
@@ -38,10 +39,10 @@ enum Meaning {
 
 #[derive(Default)]
 struct Unknown {
-    /// Its SAT variable. A parameter has none.
+    /// The SAT variable whose decision assigns this real. A parameter has none.
     lit: Option<Lit>,
     feasible: Feasible,
-    /// A value to try before the last one.
+    /// A value to try before the cached value from the last assignment.
     hint: Option<Real>,
 }
 
@@ -49,27 +50,28 @@ struct Unknown {
 pub struct Mcsat {
     assignment: Assignment,
     atoms: Atoms,
-    /// By real, and by SAT variable.
+    /// The state of each real, and the meaning of each SAT variable.
     unknowns: Vec<Unknown>,
     meanings: Vec<Meaning>,
-    /// The first so many reals have fixed values during a query. The atoms over those alone are its assumptions.
+    /// The number of parameters, which are the first reals. The atoms over them alone are the assumptions of a query.
     parameters: usize,
     conditions: Vec<(Atom, Lit)>,
-    /// A literal that every query assumes, so that there is a level of assumptions for the conditions that lemmas bring.
+    /// A dummy literal that every query assumes, so that the assumption level exists when a lemma adds a condition.
     anchor: Option<Lit>,
-    /// So many literals of the trail are taken in.
-    seen: usize,
-    /// The reals with values, and each narrowing of a feasible set, with the length of the trail that it rests on.
-    chosen: Vec<(usize, RealId)>,
+    /// The number of literals of the trail that have been processed.
+    processed: usize,
+    /// The undo stacks for assignments of reals and for narrowings of feasible sets. Each entry has the length of the
+    /// prefix of the trail that it depends on.
+    decided: Vec<(usize, RealId)>,
     narrowed: Vec<(usize, RealId)>,
-    /// The polynomials with one open real whose literals are yet to narrow its set.
-    due: Vec<PolyId>,
-    /// The reals that may have one value left, and are decided next.
+    /// The polynomials with one unassigned real, whose literals have not yet narrowed its feasible set.
+    pending: Vec<PolyId>,
+    /// The reals whose feasible set may be a single value. They are decided next.
     forced: Vec<RealId>,
-    /// The reductions of the clauses that the atoms have followed.
+    /// The number of clause reductions at the time when retired atoms were last removed.
     sweeps: u64,
-    explaining: Explaining,
-    /// The bounds on single reals that lemmas have brought, until they are reported to hold or fail for good.
+    explanations: ExplanationState,
+    /// The bounds on single reals that lemmas have introduced, and that `learnt_bounds` has not reported yet.
     unreported: Vec<(Atom, Lit)>,
     relaxation: Option<Relaxation>,
 }
@@ -98,21 +100,22 @@ impl Mcsat {
         if let Some(id) = self.atoms.id(poly) {
             return id;
         }
-        let mut companions = vec![];
+        let mut also_bumped = vec![];
         for (var, degree) in poly.degrees() {
             let real = self.assignment.id(var).unwrap_or_else(|| {
                 let lit = sat.fresh();
                 let real = self.add_real(var, Some(lit));
                 self.give_meaning(lit, Meaning::Real(real));
-                sat.bump(lit.var(), HEAD_START);
+                sat.bump(lit.var(), INITIAL_ACTIVITY);
                 real
             });
-            companions.extend(self.unknowns[real as usize].lit.map(|lit| (lit.var() as u32, degree as f32)));
+            also_bumped.extend(self.unknowns[real as usize].lit.map(|lit| (lit.var() as u32, degree as f32)));
         }
-        self.atoms.add(poly, companions, &self.assignment)
+        self.atoms.add(poly, also_bumped, &self.assignment)
     }
 
-    /// The literal of an atom. If it has none yet, `make` gives one for the sign that it asserts or denies.
+    /// The literal of an atom. SAT variables stand for `p < 0`, `p = 0` and `p > 0`, and the other three relations are
+    /// their negations. `make` creates the variable if it is new.
     fn register(&mut self, atom: &Atom, sat: &mut Sat, make: impl FnOnce(&mut Mcsat, &Atom, &mut Sat) -> Lit) -> Lit {
         let is_positive = atom.signs.members().count() == 1;
         let signs = if is_positive { atom.signs } else { !atom.signs };
@@ -125,26 +128,26 @@ impl Mcsat {
         let lit = make(self, &atom, sat);
         *self.atoms.polys[id as usize].literal(sign) = Some(lit);
         self.give_meaning(lit, Meaning::Atom(id));
-        sat.journal.define(lit, || atom.clone().into());
-        if self.atoms.polys[id as usize].companions.is_empty() {
+        sat.proof_log.define(lit, || atom.clone().into());
+        if self.atoms.polys[id as usize].also_bumped.is_empty() {
             self.conditions.push((atom, lit));
         }
         lit.signed(is_positive)
     }
 
-    /// After a model is found, the values of the reals.
+    /// The values of the reals in the model that was just found.
     pub fn point(&self) -> &Point {
         &self.assignment.point
     }
 }
 
 impl Ground<Mcsat> {
-    /// A model, if there is one. After a stop it can go on.
+    /// Returns a model, or `None` if the formula is unsatisfiable. Resumable.
     pub fn find(&mut self, budget: &Budget) -> Limited<Option<Model>> {
         Ok(self.solve(budget)?.then(|| Model { bools: self.bools(), reals: self.theory.point().clone() }))
     }
 
-    /// Starts again, and tries each real at this value first.
+    /// Restarts, and tries the values of `point` first when the reals are next assigned.
     pub fn suggest(&mut self, point: &Point) {
         self.sat.restart();
         let Mcsat { unknowns, assignment, .. } = &mut self.theory;
@@ -162,7 +165,7 @@ impl ParametricTheory for Mcsat {
         let mut mcsat = Mcsat { parameters: reals.len(), ..Mcsat::default() };
         for (rank, &var) in reals.iter().enumerate() {
             let real = mcsat.add_real(var, None);
-            mcsat.assignment.close(real, rank);
+            mcsat.assignment.assign(real, rank);
         }
         mcsat
     }
@@ -196,7 +199,7 @@ impl ParametricTheory for Mcsat {
 }
 
 impl Arithmetic for Mcsat {
-    const PACE: Pace = PACE;
+    const POLICY: Policy = POLICY;
 
     fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
         self.register(atom, sat, |mcsat, atom, sat| match &mut mcsat.relaxation {
@@ -224,7 +227,7 @@ mod tests {
     use crate::cad::Covering;
     use crate::formula::{Formula, Mode};
 
-    /// In turns so short that each step is stopped at some time.
+    /// Solves in slices of work so short that the search is interrupted in every kind of step.
     fn in_turns(mut search: Ground<Mcsat>) -> Option<Option<Model>> {
         (1..200).find_map(|turn| search.find(&Budget::unlimited().with_work(work::units(turn))).ok())
     }

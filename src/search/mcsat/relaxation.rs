@@ -1,13 +1,13 @@
-//! The simplex beside the feasible sets, on the atoms of the input with each monomial an unknown.
+//! An optional simplex that runs beside MCSAT on the linear relaxation of the input, with monomials as variables.
 //!
-//! It explains a conflict in one step that takes a lemma for each real on the way. But an equation is then three atoms
-//! to evaluate, and most of its checks find nothing. So it gets a share of the work, and a search may do without it.
+//! It explains in one step a linear conflict for which MCSAT needs a lemma for each variable. But it turns an equation
+//! into three atoms to evaluate, and most of its checks find no conflict. So it gets only a share of the work.
 
 use super::tuning::{SIMPLEX_REWARD, SIMPLEX_SHARE};
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited};
 use crate::search::Bounds;
-use crate::search::sat::{Finding, Sat, Theory};
+use crate::search::sat::{CheckResult, Sat, Theory};
 
 #[derive(Default)]
 pub struct Relaxation {
@@ -17,18 +17,18 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    /// Checks the trail if the share allows, after so much other work.
-    pub fn check(&mut self, other_work: Work, sat: &mut Sat, budget: &Budget) -> Limited<Finding> {
+    /// Checks the trail if the simplex has not used up its share. `other_work` is MCSAT's work since the last call.
+    pub fn check(&mut self, other_work: Work, sat: &mut Sat, budget: &Budget) -> Limited<CheckResult> {
         self.earned += other_work / SIMPLEX_SHARE;
         if self.spent > self.earned || !sat.trail.has_propagated() {
-            return Ok(Finding::Consistent);
+            return Ok(CheckResult::Consistent);
         }
         let start = work::spent();
-        let finding = self.bounds.check(sat, budget);
+        let result = self.bounds.check(sat, budget);
         self.spent += work::spent() - start;
-        if matches!(finding, Ok(Finding::Conflict(_))) {
+        if matches!(result, Ok(CheckResult::Conflict(_))) {
             self.earned += SIMPLEX_REWARD;
         }
-        finding
+        result
     }
 }

@@ -1,7 +1,7 @@
-//! Follows the trail: a decided real gets its value, and a literal with one open real narrows that real's set.
+//! MCSAT's propagation. A decided real gets a value, and a literal with one unassigned real narrows its feasible set.
 
 use super::assignment::RealId;
-use super::atoms::{Open, PolyId};
+use super::atoms::{PolyId, Unassigned};
 use super::feasible::Narrowing;
 use super::tuning::MAX_VALUE_BITS;
 use super::{Mcsat, Meaning, Unknown};
@@ -9,14 +9,14 @@ use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::cad::Constraint;
 use crate::formula::Atom;
-use crate::search::sat::{Finding, Lit, Sat, Theory};
+use crate::search::sat::{CheckResult, Lit, Sat, Theory};
 use smallvec::SmallVec;
 
 impl Mcsat {
-    /// Gives a real whose SAT variable was just decided its value. After a stop it is called again.
-    /// Returns whether it did, and has not started afresh instead.
-    fn choose(&mut self, real: RealId, sat: &mut Sat, budget: &Budget) -> Limited<bool> {
-        if self.assignment.is_open(real) {
+    /// Assigns a real whose SAT variable was just decided, and evaluates the atoms that this completes. Returns `false`
+    /// if it restarted the search instead. Resumable.
+    fn assign_real(&mut self, real: RealId, sat: &mut Sat, budget: &Budget) -> Limited<bool> {
+        if self.assignment.is_unassigned(real) {
             work::charge(Cost::Literal, 4);
             let Unknown { feasible, hint, .. } = &mut self.unknowns[real as usize];
             match hint.take() {
@@ -24,56 +24,59 @@ impl Mcsat {
                 _ if feasible.contains(self.assignment.last_value(real), budget)? => {}
                 _ => match feasible.simplest(budget)? {
                     value if value.as_rational().is_some_and(|value| value.bits() > MAX_VALUE_BITS) => {
-                        return self.retreat(real, sat).map(|()| false);
+                        return self.restart_from_origin(real, sat).map(|()| false);
                     }
                     value => self.assignment.change(real, value),
                 },
             }
-            self.assignment.close(real, self.parameters + self.chosen.len());
-            self.chosen.push((self.seen + 1, real));
+            self.assignment.assign(real, self.parameters + self.decided.len());
+            self.decided.push((self.processed + 1, real));
         }
-        // Nothing goes on the trail until all signs are known, or a clause could contradict one.
+        // All signs are computed before any goes on the trail. After an interruption halfway, unit propagation could
+        // otherwise contradict a missing evaluation.
         let mut evaluations: SmallVec<[Lit; 32]> = SmallVec::new();
-        let mut due: SmallVec<[PolyId; 16]> = SmallVec::new();
+        let mut pending: SmallVec<[PolyId; 16]> = SmallVec::new();
         for id in self.atoms.move_watches(real, &self.assignment) {
             let polynomial = &mut self.atoms.polys[id as usize];
-            let open = polynomial.literals().filter(|&(_, lit)| sat.trail.is_open(lit));
-            match polynomial.open(&self.assignment) {
-                Open::None => {
-                    for (sign, lit) in open {
+            let unassigned = polynomial.literals().filter(|&(_, lit)| sat.trail.is_unassigned(lit));
+            match polynomial.unassigned(&self.assignment) {
+                Unassigned::None => {
+                    for (sign, lit) in unassigned {
                         evaluations.push(lit.signed(polynomial.evaluator.sign(&self.assignment, budget)? == sign));
                     }
                 }
-                _ if open.count() < polynomial.literals().count() => due.push(id),
+                _ if unassigned.count() < polynomial.literals().count() => pending.push(id),
                 _ => {}
             }
         }
         work::charge(Cost::Literal, evaluations.len());
-        // The decision is last on the trail, and its evaluations tell the theory nothing.
-        debug_assert_eq!(self.seen + 1, sat.trail.literals.len());
-        self.seen += evaluations.len();
+        // The decision is last on the trail, and its evaluations need no processing.
+        debug_assert_eq!(self.processed + 1, sat.trail.literals.len());
+        self.processed += evaluations.len();
         evaluations.into_iter().for_each(|lit| sat.trail.evaluate(lit, sat.trail.level()));
-        self.due.extend(due);
+        self.pending.extend(pending);
         Ok(true)
     }
 
-    /// Takes in a literal of a polynomial, and draws what follows for its others. Fails with a clause that is false.
-    fn relate(&mut self, id: PolyId, lit: Lit, sat: &mut Sat) -> Result<(), Vec<Lit>> {
+    /// Propagates from a literal to the other atoms of its polynomial, and queues the polynomial if it has one
+    /// unassigned real. Fails with a conflict clause.
+    fn propagate_signs(&mut self, id: PolyId, lit: Lit, sat: &mut Sat) -> Result<(), Vec<Lit>> {
         work::charge(Cost::Literal, 2);
         let polynomial = &self.atoms.polys[id as usize];
         polynomial.propagate(lit, sat)?;
-        self.due.extend(matches!(polynomial.open(&self.assignment), Open::One(_)).then_some(id));
+        self.pending.extend(matches!(polynomial.unassigned(&self.assignment), Unassigned::One(_)).then_some(id));
         Ok(())
     }
 
-    /// Narrows the feasible set of a polynomial's open real by its literals, unless that ends in a finding.
-    fn narrow(&mut self, id: PolyId, sat: &mut Sat, budget: &Budget) -> Limited<Option<Finding>> {
+    /// Narrows the feasible set of a polynomial's only unassigned real by its literals. Returns a result if the set
+    /// became empty, which ends the check.
+    fn narrow(&mut self, id: PolyId, sat: &mut Sat, budget: &Budget) -> Limited<Option<CheckResult>> {
         let polynomial = &mut self.atoms.polys[id as usize];
-        let Open::One(real) = polynomial.open(&self.assignment) else { return Ok(None) };
+        let Unassigned::One(real) = polynomial.unassigned(&self.assignment) else { return Ok(None) };
         let table = polynomial.evaluator.table(real, &self.assignment, budget)?;
         let poly = polynomial.evaluator.poly.clone();
-        // What rests on a later level would outlive it.
-        let level = sat.trail.level_of(sat.trail.literals[self.seen - 1]);
+        // Literals of later levels are left out, since backtracking could remove them without undoing the narrowing.
+        let level = sat.trail.level_of(sat.trail.literals[self.processed - 1]);
         for (lit, signs) in polynomial.asserted(level, &sat.trail) {
             let constraint = Constraint { atom: Atom { poly: poly.clone(), signs }, table: table.clone() };
             let feasible = &mut self.unknowns[real as usize].feasible;
@@ -81,7 +84,7 @@ impl Mcsat {
                 Narrowing::Same => {}
                 Narrowing::Empty => return self.explain(real, lit, constraint, sat, budget).map(Some),
                 Narrowing::Smaller => {
-                    self.narrowed.push((self.seen, real));
+                    self.narrowed.push((self.processed, real));
                     self.forced.extend(feasible.is_forced().then_some(real));
                 }
             }
@@ -89,48 +92,48 @@ impl Mcsat {
         Ok(None)
     }
 
-    /// Takes in the trail, up to a finding.
-    fn catch_up(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Option<Finding>> {
+    /// Processes the new literals of the trail. Returns a result if a conflict or a restart ends the check early.
+    fn process_trail(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Option<CheckResult>> {
         loop {
-            while let Some(&id) = self.due.last() {
-                if let Some(finding) = self.narrow(id, sat, budget)? {
-                    return Ok(Some(finding));
+            while let Some(&id) = self.pending.last() {
+                if let Some(result) = self.narrow(id, sat, budget)? {
+                    return Ok(Some(result));
                 }
-                self.due.pop();
+                self.pending.pop();
             }
-            let Some(&lit) = sat.trail.literals.get(self.seen) else { return Ok(None) };
+            let Some(&lit) = sat.trail.literals.get(self.processed) else { return Ok(None) };
             work::charge(Cost::Watch, 2);
             match self.meaning(lit.var()) {
                 Meaning::Boolean => {}
                 Meaning::Real(real) => {
-                    if !self.choose(real, sat, budget)? {
-                        return Ok(Some(Finding::Consistent));
+                    if !self.assign_real(real, sat, budget)? {
+                        return Ok(Some(CheckResult::Consistent));
                     }
                 }
                 Meaning::Atom(id) => {
-                    if let Err(clause) = self.relate(id, lit, sat) {
-                        return Ok(Some(Finding::Conflict(clause)));
+                    if let Err(clause) = self.propagate_signs(id, lit, sat) {
+                        return Ok(Some(CheckResult::Conflict(clause)));
                     }
                 }
             }
-            self.seen += 1;
+            self.processed += 1;
         }
     }
 }
 
 impl Theory for Mcsat {
-    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding> {
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<CheckResult> {
         if std::mem::replace(&mut self.sweeps, sat.reductions()) != sat.reductions() {
             self.atoms.sweep(sat, |lit| self.meanings[lit.var()] = Meaning::Boolean);
             self.unreported.retain(|(_, lit)| !sat.is_retired(lit.var()));
-            self.explaining.forget();
+            self.explanations.forget();
         }
         let start = work::spent();
-        if let Some(finding) = self.catch_up(sat, budget)? {
-            return Ok(finding);
+        if let Some(result) = self.process_trail(sat, budget)? {
+            return Ok(result);
         }
         if let Some(relaxation) = &mut self.relaxation
-            && let conflict @ Finding::Conflict(_) = relaxation.check(work::spent() - start, sat, budget)?
+            && let conflict @ CheckResult::Conflict(_) = relaxation.check(work::spent() - start, sat, budget)?
         {
             return Ok(conflict);
         }
@@ -138,20 +141,20 @@ impl Theory for Mcsat {
             && let Some(real) = self.forced.pop()
         {
             let Unknown { lit, feasible, .. } = &self.unknowns[real as usize];
-            lit.filter(|&lit| sat.trail.is_open(lit) && feasible.is_forced())
+            lit.filter(|&lit| sat.trail.is_unassigned(lit) && feasible.is_forced())
                 .into_iter()
                 .for_each(|lit| sat.decide(lit));
         }
-        Ok(Finding::Consistent)
+        Ok(CheckResult::Consistent)
     }
 
     fn backtrack(&mut self, length: usize) {
-        if length < self.seen {
-            self.seen = length;
-            self.due.clear();
+        if length < self.processed {
+            self.processed = length;
+            self.pending.clear();
         }
-        while let Some((_, real)) = self.chosen.pop_if(|(own, _)| *own > length) {
-            self.assignment.open(real);
+        while let Some((_, real)) = self.decided.pop_if(|(own, _)| *own > length) {
+            self.assignment.unassign(real);
         }
         while let Some((_, real)) = self.narrowed.pop_if(|(own, _)| *own > length) {
             self.unknowns[real as usize].feasible.widen();
@@ -159,13 +162,13 @@ impl Theory for Mcsat {
         self.relaxation.iter_mut().for_each(|relaxation| relaxation.bounds.backtrack(length));
     }
 
-    fn advice(&self, _: usize) -> Option<bool> {
+    fn preferred_phase(&self, _: usize) -> Option<bool> {
         None
     }
 
-    fn companions(&self, var: usize) -> &[(u32, f32)] {
+    fn also_bumped(&self, var: usize) -> &[(u32, f32)] {
         match self.meaning(var) {
-            Meaning::Atom(id) => &self.atoms.polys[id as usize].companions,
+            Meaning::Atom(id) => &self.atoms.polys[id as usize].also_bumped,
             _ => &[],
         }
     }

@@ -1,38 +1,38 @@
-//! Clauses that arrive, before a search or in the middle of one.
+//! Adding clauses, before a search or in the middle of one.
 
 use super::trail::Reason;
-use super::tuning::LEMMA_GLUE;
-use super::upkeep::Life;
+use super::tuning::LEMMA_LBD;
+use super::upkeep::Lifetime;
 use super::{Lit, Sat};
 use crate::budget::work::{self, Cost};
-use crate::search::journal;
+use crate::search::proof_log::Justification;
 use smallvec::SmallVec;
 
 impl Sat {
-    /// Adds a clause for good. The search goes back as far as it must, and not at all if the clause is true.
+    /// Adds an input clause permanently. The solver backtracks only as far as the watches of the clause require.
     pub fn add(&mut self, literals: &[Lit]) {
         for lit in literals {
             self.revive(lit.var());
-            self.lives[lit.var()] = Life::Lasting;
+            self.lifetimes[lit.var()] = Lifetime::Permanent;
         }
-        self.add_because(literals, || journal::Reason::Given);
+        self.add_because(literals, || Justification::Given);
     }
 
-    /// Adds a valid clause for good, which does not keep its variables from retiring.
-    pub fn add_because(&mut self, literals: &[Lit], reason: impl FnOnce() -> journal::Reason) {
-        self.journal.note(|| (literals.to_vec(), reason()));
+    /// Adds a theory lemma permanently. Unlike an input clause, it does not keep its variables from retiring.
+    pub fn add_because(&mut self, literals: &[Lit], reason: impl FnOnce() -> Justification) {
+        self.proof_log.record(|| (literals.to_vec(), reason()));
         self.insert(literals, None);
     }
 
-    /// Adds a valid clause that may be dropped again.
-    pub fn add_lemma(&mut self, literals: &[Lit], reason: impl FnOnce() -> journal::Reason) {
-        self.journal.note(|| (literals.to_vec(), reason()));
+    /// Adds a theory lemma that clause deletion may remove again.
+    pub fn add_lemma(&mut self, literals: &[Lit], reason: impl FnOnce() -> Justification) {
+        self.proof_log.record(|| (literals.to_vec(), reason()));
         literals.iter().for_each(|lit| self.revive(lit.var()));
         self.schedule.learnt += 1;
-        self.insert(literals, Some(LEMMA_GLUE.max(literals.len() as u32)));
+        self.insert(literals, Some(LEMMA_LBD.max(literals.len() as u32)));
     }
 
-    fn insert(&mut self, literals: &[Lit], glue: Option<u32>) {
+    fn insert(&mut self, literals: &[Lit], lbd: Option<u32>) {
         work::charge(Cost::Literal, literals.len());
         let trail = &self.trail;
         let mut clause: SmallVec<[Lit; 8]> = literals.iter().copied().filter(|&lit| !trail.is_unit(!lit)).collect();
@@ -42,10 +42,10 @@ impl Sat {
             return;
         }
         if trail.level() > 0 {
-            // The watches are the literals that stay true, or else open, for the longest.
+            // Watch true literals first, then unassigned literals, then the false literals of the highest levels.
             clause.sort_by_key(|&lit| match trail.is_false(lit) {
                 true => (2, u32::MAX - trail.level_of(lit)),
-                false => (u8::from(trail.is_open(lit)), 0),
+                false => (u8::from(trail.is_unassigned(lit)), 0),
             });
         }
         match clause[..] {
@@ -55,7 +55,7 @@ impl Sat {
                 self.trail.assign(unit, Reason::None);
             }
             [first, second, ..] => {
-                let reason = self.clauses.add(&clause, glue).map_or(Reason::Pair(second), Reason::Clause);
+                let reason = self.clauses.add(&clause, lbd).map_or(Reason::Pair(second), Reason::Clause);
                 if self.trail.is_true(first) || !self.trail.is_false(second) {
                     return;
                 }
@@ -70,13 +70,13 @@ impl Sat {
     }
 
     /// Stores a learnt clause, and returns it as the reason for its first literal.
-    pub(super) fn keep(&mut self, clause: &[Lit], glue: u32) -> Reason {
+    pub(super) fn keep(&mut self, clause: &[Lit], lbd: u32) -> Reason {
         self.schedule.learnt += 1;
         clause.iter().for_each(|lit| self.revive(lit.var()));
-        if let Some(stored) = (clause.len() > 1).then(|| self.clauses.add(clause, Some(glue))).flatten() {
+        if let Some(stored) = (clause.len() > 1).then(|| self.clauses.add(clause, Some(lbd))).flatten() {
             return Reason::Clause(stored);
         }
-        clause.iter().for_each(|lit| self.lives[lit.var()] = Life::Lasting);
+        clause.iter().for_each(|lit| self.lifetimes[lit.var()] = Lifetime::Permanent);
         clause.get(1).map_or(Reason::None, |&other| Reason::Pair(other))
     }
 }

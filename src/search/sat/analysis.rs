@@ -1,4 +1,4 @@
-//! From a false clause to a learnt one, by resolution up to the first unique implication point.
+//! Conflict analysis: first-UIP learning with recursive clause minimisation, and unsat cores over the assumptions.
 
 use super::clauses::Clauses;
 use super::literal::Lit;
@@ -10,8 +10,9 @@ use smallvec::SmallVec;
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
     None,
-    /// It is in the clause, or follows from literals that are.
+    /// The literal is in the learnt clause, or is redundant given the literals that are.
     Covered,
+    /// Minimisation has found that the literal is not redundant.
     Needed,
 }
 
@@ -20,7 +21,7 @@ enum Mark {
 pub struct Analysis {
     marks: Vec<Mark>,
     marked: Vec<usize>,
-    /// By level, whether the clause has a literal of it.
+    /// For each decision level, whether the learnt clause has a literal of that level.
     has_level: Vec<bool>,
 }
 
@@ -35,7 +36,7 @@ impl Analysis {
         self.marked.drain(..).for_each(|var| self.marks[var] = Mark::None);
     }
 
-    /// Marks a literal that is neither marked nor false for good. Returns whether it did.
+    /// Marks a literal, unless it is already marked or is assigned at level 0. Returns whether it marked the literal.
     #[inline]
     fn cover(&mut self, lit: Lit, trail: &Trail) -> bool {
         let is_new = self.marks[lit.var()] == Mark::None && trail.level_of(lit) > 0;
@@ -46,7 +47,7 @@ impl Analysis {
         is_new
     }
 
-    /// Whether the reasons of a literal lead back to literals of the clause alone.
+    /// Whether a literal is redundant: its reasons lead back only to literals of the learnt clause.
     fn is_implied(&mut self, lit: Lit, depth: usize, trail: &Trail, clauses: &Clauses) -> bool {
         if trail.reasons[lit.var()] == Reason::None || depth > MAX_MINIMISING_DEPTH {
             return false;
@@ -64,9 +65,11 @@ impl Analysis {
         })
     }
 
-    /// Turns a false clause with a literal of the current level into the learnt one, and returns its glue. That has its
-    /// latest literals first. Only one is of the current level, unless several are evaluations, which have no reason to
-    /// resolve with.
+    /// Replaces a conflict clause, which must have a literal of the current level, by the learnt clause. Returns its
+    /// LBD.
+    ///
+    /// The first two literals of the result have the highest levels. Only the first is of the current level, unless
+    /// several are evaluations, which have no reason to resolve with.
     pub fn learn(
         &mut self,
         clause: &mut Vec<Lit>,
@@ -91,8 +94,9 @@ impl Analysis {
             if open == 0 {
                 break;
             }
-            let is_open = |&&lit: &&Lit| self.marks[lit.var()] == Mark::Covered && trail.level_of(lit) == trail.level();
-            let latest = *earlier.find(is_open).expect("the level has a literal");
+            let is_marked =
+                |&&lit: &&Lit| self.marks[lit.var()] == Mark::Covered && trail.level_of(lit) == trail.level();
+            let latest = *earlier.find(is_marked).expect("the level has a literal");
             open -= 1;
             let reason = trail.reasons[latest.var()];
             if reason == Reason::None || (open == 0 && points.is_empty()) {
@@ -121,18 +125,18 @@ impl Analysis {
         levels.len() as u32 + 1
     }
 
-    /// The assumptions from which a clause is false, if there is no decision.
-    pub fn blame(&mut self, conflict: &[Lit], trail: &Trail, clauses: &Clauses) -> Vec<Lit> {
+    /// The assumptions that falsify a conflict clause. The clause must not depend on any decision.
+    pub fn unsat_core(&mut self, conflict: &[Lit], trail: &Trail, clauses: &Clauses) -> Vec<Lit> {
         self.begin(trail);
-        let mut blamed = vec![];
+        let mut core = vec![];
         let mut open = conflict.to_vec();
         while let Some(lit) = open.pop() {
             if self.cover(lit, trail) {
                 open.extend(trail.antecedents(lit.var(), clauses));
-                blamed.extend((trail.reasons[lit.var()] == Reason::None).then_some(!lit));
+                core.extend((trail.reasons[lit.var()] == Reason::None).then_some(!lit));
             }
         }
         self.end();
-        blamed
+        core
     }
 }

@@ -1,15 +1,15 @@
-//! The clauses in one arena, and the two watched literals of each.
+//! The clause database: an arena of clauses, and their watch lists.
 //!
-//! Invariant: a clause is watched by its first two literals. One that is a reason has the implied literal first.
+//! Invariant: the first two literals of a clause are watched. A reason clause has the implied literal first.
 
 use super::literal::Lit;
-use super::tuning::LASTING_GLUE;
+use super::tuning::PERMANENT_LBD;
 
-/// The place of a clause's first literal in the arena. Its length and its marks come before that.
+/// The index of a clause's first literal in the arena. The two words before it are its length and its marks.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct ClauseRef(u32);
 
-/// The marks are the glue, which is 0 for a clause that was not learnt, and these bits.
+/// The marks of a clause are its LBD, which is 0 if the clause was not learnt, combined with these bits.
 const USED: u32 = 1 << 30;
 const DROPPED: u32 = 1 << 31;
 
@@ -17,14 +17,14 @@ const DROPPED: u32 = 1 << 31;
 pub struct Watch {
     /// Another literal of the clause. While it is true, the clause need not be looked at.
     pub blocker: Lit,
-    /// `None` for a lasting clause of two literals, which is nothing but its watches.
+    /// `None` for a permanent binary clause, which is stored only in the watch lists.
     pub clause: Option<std::num::NonZeroU32>,
 }
 
 #[derive(Default)]
 pub struct Clauses {
     arena: Vec<Lit>,
-    /// By literal, the clauses to look at when it becomes false.
+    /// For each literal, the clauses to visit when it becomes false.
     pub watches: Vec<Vec<Watch>>,
     learnt: Vec<ClauseRef>,
 }
@@ -66,19 +66,20 @@ impl Clauses {
         *self.marks(clause) |= USED;
     }
 
-    /// Adds a clause of two literals or more. It is learnt if it has a glue. A lasting pair gets no reference.
-    pub fn add(&mut self, literals: &[Lit], glue: Option<u32>) -> Option<ClauseRef> {
+    /// Adds a clause of at least two literals. A learnt clause has an LBD. Returns `None` for a permanent binary
+    /// clause.
+    pub fn add(&mut self, literals: &[Lit], lbd: Option<u32>) -> Option<ClauseRef> {
         let mut place = None;
-        let may_go = glue.is_some_and(|glue| glue > LASTING_GLUE);
-        if literals.len() > 2 || may_go {
-            self.arena.extend([Lit(literals.len() as u32), Lit(glue.map_or(0, |glue| glue | USED))]);
+        let is_deletable = lbd.is_some_and(|lbd| lbd > PERMANENT_LBD);
+        if literals.len() > 2 || is_deletable {
+            self.arena.extend([Lit(literals.len() as u32), Lit(lbd.map_or(0, |lbd| lbd | USED))]);
             place = std::num::NonZeroU32::new(self.arena.len() as u32);
             self.arena.extend(literals);
         }
         self.watches[literals[0].index()].push(Watch { blocker: literals[1], clause: place });
         self.watches[literals[1].index()].push(Watch { blocker: literals[0], clause: place });
         let clause = place.map(|place| ClauseRef(place.get()));
-        self.learnt.extend(clause.filter(|_| may_go));
+        self.learnt.extend(clause.filter(|_| is_deletable));
         clause
     }
 
@@ -91,8 +92,8 @@ impl Clauses {
         records(&self.arena).filter(|(marks, _)| marks & !USED > 0).flat_map(|(_, literals)| literals).copied()
     }
 
-    /// Drops the worse half of the learnt clauses: first those that no conflict has used since the last time, and of
-    /// those the ones with the most glue. No clause may be a reason that is still needed, since all move.
+    /// Deletes half of the deletable clauses. Clauses that no conflict has used since the last reduction go first, and
+    /// among them those with the highest LBD. Every `ClauseRef` becomes invalid, so the solver must be at level 0.
     pub fn reduce(&mut self) {
         let mut ranked = std::mem::take(&mut self.learnt);
         ranked.sort_by_cached_key(|&clause| {
@@ -103,8 +104,8 @@ impl Clauses {
         self.watches.iter_mut().for_each(|watches| watches.retain(|watch| watch.clause.is_none()));
         let old = std::mem::take(&mut self.arena);
         for (marks, literals) in records(&old).filter(|(marks, _)| marks & DROPPED == 0) {
-            let glue = Some(marks & !USED).filter(|&glue| glue > 0);
-            self.add(literals, glue).into_iter().for_each(|clause| *self.marks(clause) &= !USED);
+            let lbd = Some(marks & !USED).filter(|&lbd| lbd > 0);
+            self.add(literals, lbd).into_iter().for_each(|clause| *self.marks(clause) &= !USED);
         }
     }
 }

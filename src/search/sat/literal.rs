@@ -20,13 +20,13 @@ impl Lit {
         self.0.is_multiple_of(2)
     }
 
-    /// Itself, or else its negation.
+    /// This literal if `is_kept`, and otherwise its negation.
     #[inline]
     pub fn signed(self, is_kept: bool) -> Lit {
         if is_kept { self } else { !self }
     }
 
-    /// Its place in a table of all literals.
+    /// The index of the literal in a table of all literals.
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize

@@ -1,8 +1,10 @@
-//! Conflict-driven clause learning, with a theory that checks, propagates and advises.
+//! The CDCL(T) solver: watched literals, VSIDS, phase saving, Luby restarts and clause deletion by LBD.
 //!
-//! All assumptions share the first decision level, so a theory can add one in the middle of a search. A variable may
-//! stand for a choice of the theory's own, such as the value of a real. The literals that such a choice settles are
-//! *evaluations*: they have no reason, and belong to its level wherever they are on the trail.
+//! All assumptions share decision level 1, so a theory can add an assumption in the middle of a search.
+//!
+//! For MCSAT, a SAT variable may stand for a decision of the theory, such as the value of a real variable. The literals
+//! whose truth values that decision determines are *evaluations* (semantic propagations). An evaluation has no reason
+//! clause, and belongs to the level of the decision even if it comes later on the trail.
 
 mod adding;
 mod analysis;
@@ -15,9 +17,9 @@ mod upkeep;
 
 pub use literal::Lit;
 pub use trail::Trail;
-pub use tuning::Pace;
+pub use tuning::Policy;
 
-use super::journal::{self, Journal};
+use super::proof_log::{Justification, ProofLog};
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use analysis::Analysis;
@@ -25,79 +27,85 @@ use clauses::Clauses;
 use order::Order;
 use trail::Reason;
 use tuning::*;
-use upkeep::{Life, Schedule};
+use upkeep::{Lifetime, Schedule};
 
-/// What a theory makes of the trail.
-pub enum Finding {
-    /// It can hold. The theory may have added literals that follow.
+/// The result of a theory check.
+pub enum CheckResult {
+    /// The theory found no conflict. It may have propagated literals, added clauses, made a decision or restarted.
     Consistent,
-    /// A clause that is valid in the theory, and false. The theory has noted its reason.
+    /// A clause that is valid in the theory, and whose literals are all false. The theory has logged its justification.
     Conflict(Vec<Lit>),
 }
 
+/// A theory solver, which follows the trail of [`Sat`].
 pub trait Theory {
-    /// Takes in the literals that are new on the trail. After a stop it is called again.
-    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<Finding>;
+    /// Processes the literals that are new on the trail. It is called when unit propagation has ended without a
+    /// conflict and the assumptions are assigned, and it must be resumable.
+    ///
+    /// If it returns `Consistent` without changing the trail when no variable is left to decide, the solver answers
+    /// sat. The check must therefore be complete at that point.
+    fn check(&mut self, sat: &mut Sat, budget: &Budget) -> Limited<CheckResult>;
 
-    /// Forgets all but the first so many literals of the trail.
+    /// Undoes the effects of all but the first `length` literals of the trail. The solver calls this before the next
+    /// `check`, and not at each backjump.
     fn backtrack(&mut self, length: usize);
 
-    /// The value for a decision that would cost it the least work.
-    fn advice(&self, var: usize) -> Option<bool>;
+    /// The phase in which to decide a variable, or `None` for its saved phase.
+    fn preferred_phase(&self, var: usize) -> Option<bool>;
 
-    /// The variables that take part in each conflict in which this one does, with their weights.
-    fn companions(&self, _var: usize) -> &[(u32, f32)] {
+    /// The variables whose activity is bumped whenever conflict analysis bumps this variable, with their weights.
+    fn also_bumped(&self, _var: usize) -> &[(u32, f32)] {
         &[]
     }
 }
 
 pub struct Sat {
     pub trail: Trail,
-    pub journal: Journal,
+    pub proof_log: ProofLog,
     clauses: Clauses,
     order: Order,
     analysis: Analysis,
-    /// The value that each variable had last.
+    /// The saved phase of each variable.
     phases: Vec<bool>,
-    lives: Vec<Life>,
+    lifetimes: Vec<Lifetime>,
     /// Shuffles the first decisions.
     rng: Option<fastrand::Rng>,
     assumptions: Vec<Lit>,
     is_refuted: bool,
-    /// The least length of the trail since the theory was last told of it.
-    untold: Option<usize>,
+    /// The shortest length that the trail has had since the theory was last backtracked, if it has shrunk.
+    pending_backtrack: Option<usize>,
     decisions: u64,
     schedule: Schedule,
 }
 
 impl Sat {
     /// A seed other than 0 shuffles the first decisions.
-    pub fn new(seed: u64, pace: Pace) -> Sat {
+    pub fn new(seed: u64, policy: Policy) -> Sat {
         Sat {
             trail: Trail::default(),
-            journal: Journal::default(),
+            proof_log: ProofLog::default(),
             clauses: Clauses::default(),
             order: Order::new(),
             analysis: Analysis::default(),
             phases: vec![],
-            lives: vec![],
+            lifetimes: vec![],
             rng: (seed != 0).then(|| fastrand::Rng::with_seed(seed)),
             assumptions: vec![],
             is_refuted: false,
-            untold: None,
+            pending_backtrack: None,
             decisions: 0,
-            schedule: Schedule::new(pace),
+            schedule: Schedule::new(policy),
         }
     }
 
-    /// A new variable, which a decision first takes to be false.
+    /// The positive literal of a new variable, whose initial phase is false.
     pub fn fresh(&mut self) -> Lit {
         work::charge(Cost::Literal, 2);
         self.trail.add_variable();
         self.clauses.watches.extend([vec![], vec![]]);
         self.order.add(self.rng.as_mut().map_or(0.0, |rng| rng.f64() * 1e-5));
         self.phases.push(false);
-        self.lives.push(Life::Lasting);
+        self.lifetimes.push(Lifetime::Permanent);
         Lit::new(self.phases.len() - 1, true)
     }
 
@@ -106,7 +114,7 @@ impl Sat {
         self.trail.is_true(lit)
     }
 
-    /// Moves a variable ahead in the order of decisions, as so many conflicts would.
+    /// Raises the VSIDS activity of a variable by as much as this number of conflicts would.
     pub fn bump(&mut self, var: usize, conflicts: f64) {
         self.order.bump(var, conflicts);
     }
@@ -117,11 +125,11 @@ impl Sat {
                 self.phases[lit.var()] = lit.is_positive();
                 self.order.insert(lit.var());
             });
-            self.untold = Some(self.untold.unwrap_or(usize::MAX).min(length));
+            self.pending_backtrack = Some(self.pending_backtrack.unwrap_or(usize::MAX).min(length));
         }
     }
 
-    /// Starts a search under these assumptions. With the same as before, a search that was stopped goes on.
+    /// Replaces the assumptions. If they are the same as before, an interrupted search keeps its trail.
     pub fn assume(&mut self, assumptions: Vec<Lit>) {
         if assumptions != self.assumptions {
             self.backtrack(0);
@@ -129,7 +137,7 @@ impl Sat {
         }
     }
 
-    /// Assumes an open literal too, in the middle of a search that has assumptions or is back at its start.
+    /// Adds an unassigned literal to the assumptions. The search must already have assumptions, or be at level 0.
     pub fn assume_also(&mut self, lit: Lit) {
         debug_assert!(self.base() == 1 || self.trail.level() == 0);
         self.assumptions.push(lit);
@@ -138,60 +146,62 @@ impl Sat {
         }
     }
 
-    /// Takes back all decisions and assumptions, as a theory must have it if it is to change.
+    /// Backtracks to level 0. The assumptions are assigned again when the search continues.
     pub fn restart(&mut self) {
         self.backtrack(0);
     }
 
-    /// The level of the assumptions.
+    /// The decision level of the assumptions: 1, or 0 if there are none.
     fn base(&self) -> u32 {
         u32::from(!self.assumptions.is_empty())
     }
 
-    /// Puts the assumptions on the trail. Fails with those that contradict the clauses or each other at once.
-    fn lay_assumptions(&mut self) -> Result<(), Vec<Lit>> {
+    /// Puts the assumptions on the trail. If one is already false, fails with an unsat core of one or two assumptions.
+    fn assign_assumptions(&mut self) -> Result<(), Vec<Lit>> {
         self.trail.open_level();
         for &lit in &self.assumptions {
             if self.trail.is_false(lit) {
                 return Err([lit, !lit][..1 + self.trail.level_of(lit) as usize].to_vec());
             }
-            if self.trail.is_open(lit) {
+            if self.trail.is_unassigned(lit) {
                 self.trail.assign(lit, Reason::None);
             }
         }
         Ok(())
     }
 
-    /// Learns from a false clause, and jumps back. Fails with the assumptions to blame if there is no way out.
+    /// Learns from a conflict clause and backjumps. Fails with an unsat core if the conflict depends on no decision.
     fn resolve(&mut self, clause: &mut Vec<Lit>, is_from_theory: bool, theory: &impl Theory) -> Result<(), Vec<Lit>> {
+        debug_assert!(clause.iter().all(|&lit| self.trail.is_false(lit)), "a conflict clause is false");
         let level = clause.iter().map(|&lit| self.trail.level_of(lit)).max().unwrap_or(0);
         if level <= self.base() {
             self.is_refuted |= level == 0;
-            let blamed = self.analysis.blame(clause, &self.trail, &self.clauses);
-            self.journal.note(|| (blamed.iter().map(|&lit| !lit).collect(), journal::Reason::Propagation));
-            return Err(blamed);
+            let core = self.analysis.unsat_core(clause, &self.trail, &self.clauses);
+            self.proof_log.record(|| (core.iter().map(|&lit| !lit).collect(), Justification::Propagation));
+            return Err(core);
         }
         self.backtrack(level);
         if is_from_theory {
-            // The two halves of an equation may have one literal.
+            // The two constraints of an equation may share a literal.
             clause.sort_unstable_by_key(|&lit| (std::cmp::Reverse(self.trail.level_of(lit)), lit));
             clause.dedup();
         }
         if is_from_theory && (2..=MAX_CACHED).contains(&clause.len()) {
-            // With one literal of this level, the clause is the one that is about to be learnt.
+            // A clause with only one literal of this level is about to be learnt anyway.
             if self.trail.level_of(clause[1]) == level {
                 self.keep(clause, clause.len() as u32);
             }
         }
-        let glue = self.analysis.learn(clause, &self.trail, &mut self.clauses, |var| {
+        let lbd = self.analysis.learn(clause, &self.trail, &mut self.clauses, |var| {
             self.order.bump(var, 1.0);
-            theory.companions(var).iter().for_each(|&(other, weight)| self.order.bump(other as usize, weight.into()));
+            theory.also_bumped(var).iter().for_each(|&(other, weight)| self.order.bump(other as usize, weight.into()));
         });
-        self.journal.note(|| (clause.clone(), journal::Reason::Propagation));
+        self.proof_log.record(|| (clause.clone(), Justification::Propagation));
         let second = clause.get(1).map_or(0, |&lit| self.trail.level_of(lit));
         self.backtrack(second.min(level - 1));
-        let reason = self.keep(clause, glue);
-        // Of several evaluations none is implied. Deciding one keeps the theory from making the same choice again.
+        let reason = self.keep(clause, lbd);
+        // A clause with several evaluations of one level is not asserting. Deciding one of its literals (a semantic
+        // split) keeps the theory from choosing the same value again.
         if second == level {
             self.decide(clause[0])
         } else {
@@ -202,7 +212,7 @@ impl Sat {
         Ok(())
     }
 
-    /// Opens a level with an open literal.
+    /// Opens a decision level with an unassigned literal.
     pub fn decide(&mut self, lit: Lit) {
         self.trail.open_level();
         self.trail.assign(lit, Reason::None);
@@ -213,47 +223,55 @@ impl Sat {
         loop {
             let var = self.order.pop()?;
             work::charge(Cost::Literal, 1);
-            if self.trail.is_open(Lit::new(var, true)) && self.lives[var] != Life::Retired {
-                return Some(Lit::new(var, theory.advice(var).unwrap_or(self.phases[var])));
+            if self.trail.is_unassigned(Lit::new(var, true)) && self.lifetimes[var] != Lifetime::Retired {
+                return Some(Lit::new(var, theory.preferred_phase(var).unwrap_or(self.phases[var])));
             }
         }
     }
 
-    /// Finds a model, or else fails with assumptions under which there is none. After a stop it can go on.
+    /// Searches for a model of the clauses, the assumptions and the theory. Resumable.
+    ///
+    /// - After `Ok(())`, the trail is such a model. It assigns every variable that is not retired.
+    /// - `Err(core)` is a subset of the assumptions under which there is no model. It need not be minimal.
     pub fn solve(&mut self, theory: &mut impl Theory, budget: &Budget) -> Limited<Result<(), Vec<Lit>>> {
         let mut conflict = vec![];
-        self.tidy();
+        self.restart_or_reduce();
         while !self.is_refuted {
             conflict.clear();
             let mut is_from_theory = false;
             if !self.trail.propagate(&mut self.clauses, &mut conflict) {
                 if self.trail.level() < self.base() {
-                    if let Err(blamed) = self.lay_assumptions() {
+                    if let Err(core) = self.assign_assumptions() {
                         self.backtrack(0);
-                        return Ok(Err(blamed));
+                        return Ok(Err(core));
                     }
                     continue;
                 }
-                self.untold.take().into_iter().for_each(|length| theory.backtrack(length));
+                self.pending_backtrack.take().into_iter().for_each(|length| theory.backtrack(length));
                 match theory.check(self, budget)? {
-                    Finding::Conflict(clause) => (conflict, is_from_theory) = (clause, true),
-                    Finding::Consistent if self.is_refuted || self.untold.is_some() => continue,
-                    Finding::Consistent if !self.trail.has_propagated() || self.trail.level() < self.base() => continue,
-                    Finding::Consistent => {
+                    CheckResult::Conflict(clause) => (conflict, is_from_theory) = (clause, true),
+                    CheckResult::Consistent if self.is_refuted || self.pending_backtrack.is_some() => continue,
+                    CheckResult::Consistent if !self.trail.has_propagated() || self.trail.level() < self.base() => {
+                        continue;
+                    }
+                    CheckResult::Consistent => {
                         if self.decisions.is_multiple_of(DECISIONS_PER_POLL) {
                             budget.check()?;
                         }
-                        let Some(decision) = self.next_decision(theory) else { return Ok(Ok(())) };
+                        let Some(decision) = self.next_decision(theory) else {
+                            debug_assert!(self.assumptions.iter().all(|&lit| self.is_true(lit)));
+                            return Ok(Ok(()));
+                        };
                         self.decide(decision);
                         continue;
                     }
                 }
             }
-            if let Err(blamed) = self.resolve(&mut conflict, is_from_theory, theory) {
+            if let Err(core) = self.resolve(&mut conflict, is_from_theory, theory) {
                 self.backtrack(0);
-                return Ok(Err(blamed));
+                return Ok(Err(core));
             }
-            self.tidy();
+            self.restart_or_reduce();
             budget.check()?;
         }
         Ok(Err(vec![]))
@@ -267,13 +285,13 @@ mod tests {
     struct Nothing;
 
     impl Theory for Nothing {
-        fn check(&mut self, _: &mut Sat, _: &Budget) -> Limited<Finding> {
-            Ok(Finding::Consistent)
+        fn check(&mut self, _: &mut Sat, _: &Budget) -> Limited<CheckResult> {
+            Ok(CheckResult::Consistent)
         }
 
         fn backtrack(&mut self, _: usize) {}
 
-        fn advice(&self, _: usize) -> Option<bool> {
+        fn preferred_phase(&self, _: usize) -> Option<bool> {
             None
         }
     }
@@ -286,10 +304,10 @@ mod tests {
     }
 
     #[test]
-    fn models_and_blamed_assumptions_agree_with_a_truth_table() {
+    fn models_and_unsat_cores_agree_with_a_truth_table() {
         let mut rng = fastrand::Rng::with_seed(8);
         for seed in 0..100 {
-            let mut sat = Sat::new(seed, Pace::LINEAR);
+            let mut sat = Sat::new(seed, Policy::LINEAR);
             (0..10).for_each(|_| _ = sat.fresh());
             let mut clauses = vec![];
             for _ in 0..60 {
@@ -304,19 +322,19 @@ mod tests {
                         assert!(assumed.iter().all(|&lit| sat.is_true(lit)));
                         assert!(clauses.iter().all(|clause| clause.iter().any(|&lit| sat.is_true(lit))));
                     }
-                    Err(blamed) => {
-                        assert!(blamed.iter().all(|lit| assumed.contains(lit)) && !has_model(&clauses, &blamed))
+                    Err(core) => {
+                        assert!(core.iter().all(|lit| assumed.contains(lit)) && !has_model(&clauses, &core))
                     }
                 }
             }
         }
     }
 
-    /// Nine pigeons take enough conflicts for clauses to be thinned out, and the search is stopped many times.
+    /// Nine pigeons take enough conflicts to reach clause deletion, and the search is interrupted many times.
     #[test]
     fn pigeons_fit_exactly_if_there_are_enough_holes() {
         for (pigeons, holes) in [(9, 8), (9, 9)] {
-            let mut sat = Sat::new(0, Pace::LINEAR);
+            let mut sat = Sat::new(0, Policy::LINEAR);
             let sits: Vec<Vec<Lit>> = (0..pigeons).map(|_| (0..holes).map(|_| sat.fresh()).collect()).collect();
             for (at, own) in sits.iter().enumerate() {
                 sat.add(own);

@@ -1,4 +1,4 @@
-//! The order of decisions: the variable that took part in most of the recent conflicts comes first (VSIDS).
+//! The VSIDS decision order: the variable that took part in the most recent conflicts has the highest activity.
 
 use super::tuning::DECAY;
 
@@ -83,7 +83,7 @@ impl Order {
         }
     }
 
-    /// Lets all earlier bumps count for less.
+    /// Decays all activities, by increasing the weight of later bumps.
     pub fn decay(&mut self) {
         self.increment /= DECAY;
         if self.increment > RESCALE {

@@ -1,4 +1,4 @@
-//! The literals that are true, in the order in which they became so, with the reason for each.
+//! The trail, which lists the true literals in the order of assignment with their reasons, and unit propagation.
 
 use super::clauses::{ClauseRef, Clauses, Watch};
 use super::literal::Lit;
@@ -8,26 +8,26 @@ use crate::budget::work::{self, Cost};
 pub enum Reason {
     /// A decision, an assumption or an evaluation.
     None,
-    /// A clause of the literal and this one.
+    /// A binary clause, given by its other literal.
     Pair(Lit),
     Clause(ClauseRef),
-    /// The theory's, as a stretch of [`Trail::explanations`].
+    /// A theory propagation, whose antecedents are this range of [`Trail::explanations`].
     Theory(u32, u32),
 }
 
 #[derive(Default)]
 pub struct Trail {
     pub literals: Vec<Lit>,
-    /// By literal: 1 if it is true, -1 if it is false.
+    /// For each literal: 1 if it is true, -1 if it is false, and 0 if it is unassigned.
     values: Vec<i8>,
-    /// By variable. They have a meaning while it is assigned.
+    /// The decision level and the reason of each variable, which are valid only while it is assigned.
     pub(super) levels: Vec<u32>,
     pub(super) reasons: Vec<Reason>,
     /// The lengths of `literals` and `explanations` at the start of each level.
     starts: Vec<(usize, usize)>,
-    /// The false literals from which the theory has concluded others.
+    /// The antecedents of all theory propagations, one after another.
     explanations: Vec<Lit>,
-    /// So many literals have had their watches visited.
+    /// The number of literals of the trail that unit propagation has processed.
     propagated: usize,
 }
 
@@ -53,7 +53,7 @@ impl Trail {
     }
 
     #[inline]
-    pub fn is_open(&self, lit: Lit) -> bool {
+    pub fn is_unassigned(&self, lit: Lit) -> bool {
         self.values[lit.index()] == 0
     }
 
@@ -77,7 +77,7 @@ impl Trail {
 
     #[inline]
     pub(super) fn assign(&mut self, lit: Lit, reason: Reason) {
-        debug_assert!(self.is_open(lit));
+        debug_assert!(self.is_unassigned(lit));
         self.values[lit.index()] = 1;
         self.values[(!lit).index()] = -1;
         self.levels[lit.var()] = self.level();
@@ -85,7 +85,8 @@ impl Trail {
         self.literals.push(lit);
     }
 
-    /// The theory's conclusion: an open literal is true, because these are false.
+    /// Theory propagation of an unassigned literal. The clause `lit ∨ ⋁ because` must be valid in the theory, and the
+    /// literals of `because` must be false.
     pub fn imply(&mut self, lit: Lit, because: impl IntoIterator<Item = Lit>) {
         let start = self.explanations.len();
         self.explanations.extend(because);
@@ -93,14 +94,15 @@ impl Trail {
         self.assign(lit, Reason::Theory(start as u32, self.explanations.len() as u32));
     }
 
-    /// An open literal is true at the values that the theory has chosen up to this level, which may be an earlier one.
+    /// Assigns a literal that is true at the values which the theory has chosen up to `level`. That level may be lower
+    /// than the current level.
     pub fn evaluate(&mut self, lit: Lit, level: u32) {
         debug_assert!((1..=self.level()).contains(&level));
         self.assign(lit, Reason::None);
         self.levels[lit.var()] = level;
     }
 
-    /// Whether a literal is true for good.
+    /// Whether a literal is true at level 0.
     #[inline]
     pub fn is_unit(&self, lit: Lit) -> bool {
         self.is_true(lit) && self.level_of(lit) == 0
@@ -117,8 +119,8 @@ impl Trail {
         }
     }
 
-    /// Ends all levels above this one, and hands over each literal that it takes back. Returns the length of what has
-    /// not moved: an evaluation of a lower level closes up, and is propagated again.
+    /// Backtracks to `level`, and passes each literal that it unassigns to `receiver`. Evaluations of lower levels stay
+    /// assigned, but move down the trail and are propagated again. Returns the length of the unchanged prefix.
     pub(super) fn cut(&mut self, level: u32, mut receiver: impl FnMut(Lit)) -> usize {
         let Some((start, explanations)) = self.starts.drain(level as usize..).next() else { return usize::MAX };
         work::charge(Cost::Watch, 4 * (self.literals.len() - start));

@@ -1,34 +1,34 @@
-//! The numbers of the SAT core.
+//! The tuning constants of the SAT solver.
 
-/// What a bump keeps of its weight with each conflict.
+/// The factor by which VSIDS activities decay at each conflict.
 pub const DECAY: f64 = 0.95;
 
-/// A clause whose literals span so few decision levels (its glue) is kept for good.
-pub const LASTING_GLUE: u32 = 2;
-/// A lemma counts as a learnt clause with this glue at least, so that it goes when no conflict uses it.
-pub const LEMMA_GLUE: u32 = LASTING_GLUE + 1;
+/// A learnt clause with at most this LBD (the number of decision levels among its literals) is never deleted.
+pub const PERMANENT_LBD: u32 = 2;
+/// The least LBD that a deletable theory lemma is given, so that it can be deleted when no conflict uses it.
+pub const LEMMA_LBD: u32 = PERMANENT_LBD + 1;
 
-/// A conflict of the theory with at most so many literals is kept as a clause, since finding it again takes pivots.
+/// A theory conflict with at most this many literals is stored as a clause, since finding it again would take pivots.
 pub const MAX_CACHED: usize = 8;
 
-/// How often a search starts afresh, and how many clauses it keeps.
+/// The policy for restarts and clause deletion.
 #[derive(Clone, Copy)]
-pub struct Pace {
-    /// The conflicts in one unit of Luby's sequence of restarts.
+pub struct Policy {
+    /// The number of conflicts in one unit of the Luby sequence.
     pub restart_unit: u64,
-    /// The clauses that are learnt before they are first thinned out, and by how many the interval grows.
+    /// The number of learnt clauses before the first reduction, and the amount by which that interval grows each time.
     pub first_reduction: u64,
     pub reduction_growth: u64,
 }
 
-impl Pace {
-    /// After each restart the tableau has to find its way back, and on the industrial linear files a unit of 500 takes
-    /// a third less work than 100.
-    pub const LINEAR: Pace = Pace { restart_unit: 500, first_reduction: 2000, reduction_growth: 300 };
+impl Policy {
+    /// A restart costs the simplex many pivots. On the industrial linear benchmarks, a unit of 500 takes a third less
+    /// work than a unit of 100.
+    pub const LINEAR: Policy = Policy { restart_unit: 500, first_reduction: 2000, reduction_growth: 300 };
 }
 
-/// How deep a literal's reasons are followed in order to drop it from a learnt clause.
+/// The recursion limit of clause minimisation.
 pub const MAX_MINIMISING_DEPTH: usize = 100;
 
-/// The decisions between two looks at the budget.
+/// The number of decisions between two checks of the budget.
 pub const DECISIONS_PER_POLL: u64 = 32;

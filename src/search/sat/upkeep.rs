@@ -1,24 +1,24 @@
-//! Restarts, the thinning out of learnt clauses, and the end of variables that only those had.
+//! Restarts, clause deletion, and the retirement of variables that occurred only in deleted clauses.
 
 use super::Sat;
-use super::tuning::Pace;
+use super::tuning::Policy;
 use crate::budget::work::{self, Cost};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Life {
-    Lasting,
-    /// It came with a lemma, and matters only while a lemma or a learnt clause has it.
-    Passing,
-    /// None has. It is not decided, so its atom costs the theory nothing.
+pub enum Lifetime {
+    Permanent,
+    /// The variable was introduced by a lemma, and is needed only while a lemma or a learnt clause contains it.
+    Temporary,
+    /// No lemma or learnt clause contains the variable any more. It is never decided, so it costs the theory nothing.
     Retired,
 }
 
 pub struct Schedule {
-    pace: Pace,
+    policy: Policy,
     pub conflicts: u64,
     restarts: u64,
     next_restart: u64,
-    /// The clauses that were learnt, and the lemmas.
+    /// The number of learnt clauses and deletable lemmas so far.
     pub learnt: u64,
     reductions: u64,
     next_reduction: u64,
@@ -34,57 +34,61 @@ fn luby(index: u64) -> u64 {
 }
 
 impl Schedule {
-    pub fn new(pace: Pace) -> Schedule {
+    pub fn new(policy: Policy) -> Schedule {
         Schedule {
-            pace,
+            policy,
             conflicts: 0,
             restarts: 0,
-            next_restart: pace.restart_unit,
+            next_restart: policy.restart_unit,
             learnt: 0,
             reductions: 0,
-            next_reduction: pace.first_reduction,
+            next_reduction: policy.first_reduction,
         }
     }
 }
 
 impl Sat {
-    /// Lets the variables from this one on retire with the last lemma that has them.
-    pub fn pass_from(&mut self, var: usize) {
-        self.lives[var..].fill(Life::Passing);
+    /// Makes `var` and all later variables temporary.
+    pub fn mark_temporary_from(&mut self, var: usize) {
+        self.lifetimes[var..].fill(Lifetime::Temporary);
     }
 
     pub fn is_retired(&self, var: usize) -> bool {
-        self.lives[var] == Life::Retired
+        self.lifetimes[var] == Lifetime::Retired
     }
 
     pub fn revive(&mut self, var: usize) {
         if self.is_retired(var) {
-            self.lives[var] = Life::Passing;
+            self.lifetimes[var] = Lifetime::Temporary;
             self.order.insert(var);
         }
     }
 
-    /// How often the learnt clauses were thinned out. Variables retire only then.
+    /// The number of reductions of the clause database so far. Variables retire only in a reduction.
     pub fn reductions(&self) -> u64 {
         self.schedule.reductions
     }
 
     fn reduce(&mut self) {
         self.backtrack(0);
-        work::charge(Cost::Watch, self.clauses.size() + self.lives.len());
+        work::charge(Cost::Watch, self.clauses.size() + self.lifetimes.len());
         self.clauses.reduce();
-        if self.lives.contains(&Life::Passing) {
-            let mut is_used = vec![false; self.lives.len()];
+        if self.lifetimes.contains(&Lifetime::Temporary) {
+            let mut is_used = vec![false; self.lifetimes.len()];
             self.clauses.learnt_literals().for_each(|lit| is_used[lit.var()] = true);
-            let unused = self.lives.iter_mut().zip(is_used).filter(|(life, used)| **life == Life::Passing && !used);
-            unused.for_each(|(life, _)| *life = Life::Retired);
+            let unused = self
+                .lifetimes
+                .iter_mut()
+                .zip(is_used)
+                .filter(|(lifetime, used)| **lifetime == Lifetime::Temporary && !used);
+            unused.for_each(|(lifetime, _)| *lifetime = Lifetime::Retired);
         }
     }
 
-    /// Restarts by Luby's sequence, and thins out the learnt clauses, when either is due.
-    pub(super) fn tidy(&mut self) {
+    /// Reduces the clause database or restarts, if either is due.
+    pub(super) fn restart_or_reduce(&mut self) {
         let schedule = &mut self.schedule;
-        let Pace { restart_unit, first_reduction, reduction_growth } = schedule.pace;
+        let Policy { restart_unit, first_reduction, reduction_growth } = schedule.policy;
         if schedule.learnt >= schedule.next_reduction {
             schedule.reductions += 1;
             schedule.next_reduction = schedule.learnt + first_reduction + reduction_growth * schedule.reductions;
@@ -103,9 +107,9 @@ mod tests {
 
     #[test]
     fn a_variable_of_a_lemma_retires_unless_a_given_clause_has_it() {
-        let mut sat = Sat::new(0, Pace::LINEAR);
+        let mut sat = Sat::new(0, Policy::LINEAR);
         let [lasting, given, alone] = [(); 3].map(|()| sat.fresh());
-        sat.pass_from(given.var());
+        sat.mark_temporary_from(given.var());
         sat.add(&[lasting, given]);
         sat.reduce();
         assert_eq!([lasting, given, alone].map(|lit| sat.is_retired(lit.var())), [false, false, true]);

@@ -1,6 +1,7 @@
-//! Each clause of a search with its reason: for a proof, and for an audit that shares nothing with the search.
+//! The log of the clauses of a search, each with its justification. It is the source of proofs. Builds with debug
+//! assertions also log the first clauses of every search, and check them independently of the solver.
 //!
-//! A journal that is not kept costs a test of one flag for each clause. Builds with debug assertions keep its start.
+//! When logging is off, it costs one test of a flag for each clause.
 
 use super::sat::Lit;
 use crate::algebra::{Fraction, Poly, Var};
@@ -11,48 +12,49 @@ use crate::formula::{Atom, Formula, Mode, Prim, Signs};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The audit of a long search ends after so many clauses or so much work, and that of one cell after a tenth of that.
+/// The debug check covers at most this many clauses and this much work. One MCSAT lemma gets a tenth of the work.
 const MAX_AUDITED: usize = 5000;
 const AUDIT: Work = work::units(30_000);
 
 #[derive(Clone, Debug)]
-pub enum Reason {
-    /// The formula has it, or it defines a gate.
+pub enum Justification {
+    /// The clause is part of the input, or defines a gate.
     Given,
-    /// Unit propagation on the clauses before it refutes its negation.
+    /// Reverse unit propagation (RUP): propagating the earlier clauses refutes the negation of the clause.
     Propagation,
-    /// A multiplier for the negation of each literal, taken as a bound on a form with coprime coefficients.
+    /// A Farkas multiplier for the negation of each literal, read as a bound on a form with coprime coefficients.
     Farkas(Vec<Fraction>),
-    /// It holds whatever signs the two polynomials have, by the rule for the sign of their product.
+    /// The clause follows from `sign(p·q) = sign(p)·sign(q)` for these two polynomials.
     Product([Poly; 2]),
     /// A polynomial has exactly one sign.
     Trichotomy,
-    /// The negations of the literals with this variable leave it no value in the cell that the others mark out.
+    /// An MCSAT lemma. The negated literals without this variable describe a cell, over which the negated literals with
+    /// the variable have no common solution.
     Cell(Var),
 }
 
-/// How much of a search its journal keeps.
+/// How many clauses are logged.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Extent {
     #[default]
     Nothing,
-    /// For an audit.
+    /// The first `MAX_AUDITED` clauses, for the debug check.
     Start,
-    /// For a proof.
+    /// All clauses, for a proof.
     Whole,
 }
 
 #[derive(Default)]
-pub struct Journal {
+pub struct ProofLog {
     pub extent: Extent,
-    /// By literal, the formula that it is.
+    /// For each literal, the formula that it stands for.
     formulas: FxHashMap<Lit, Formula>,
-    clauses: Vec<(Vec<Lit>, Reason)>,
-    /// A theory gives the same clause each time that it propagates by it.
+    clauses: Vec<(Vec<Lit>, Justification)>,
+    /// The sorted clauses so far. A theory repeats a clause each time that it propagates by it, and it is logged once.
     seen: FxHashSet<Vec<Lit>>,
 }
 
-impl Journal {
+impl ProofLog {
     #[inline]
     pub fn define(&mut self, lit: Lit, formula: impl FnOnce() -> Formula) {
         if self.extent != Extent::Nothing && !self.formulas.contains_key(&lit) {
@@ -64,7 +66,7 @@ impl Journal {
     }
 
     #[inline]
-    pub fn note(&mut self, entry: impl FnOnce() -> (Vec<Lit>, Reason)) {
+    pub fn record(&mut self, entry: impl FnOnce() -> (Vec<Lit>, Justification)) {
         if self.extent == Extent::Whole || (self.extent == Extent::Start && self.clauses.len() < MAX_AUDITED) {
             let (clause, reason) = work::apart(entry).0;
             let mut sorted = clause.clone();
@@ -73,15 +75,17 @@ impl Journal {
         }
     }
 
-    /// Hands over the clauses that do not follow from the connectives of the formula alone.
+    /// Takes the logged clauses as proof steps, except those that follow from the Boolean structure of the formula.
     pub fn steps(&mut self) -> Vec<Step> {
-        let step = |(clause, reason): (Vec<Lit>, Reason)| {
+        let step = |(clause, reason): (Vec<Lit>, Justification)| {
             let rule = match reason {
-                Reason::Given | Reason::Trichotomy => return None,
-                Reason::Propagation => Rule::Propagation(vec![]),
-                Reason::Farkas(multipliers) => Rule::Farkas(multipliers),
-                Reason::Product([p, q]) => Rule::Identity(Expression::from(p.clone()).times(q.clone()).minus(&p * &q)),
-                Reason::Cell(var) => Rule::Cell(var),
+                Justification::Given | Justification::Trichotomy => return None,
+                Justification::Propagation => Rule::Propagation(vec![]),
+                Justification::Farkas(multipliers) => Rule::Farkas(multipliers),
+                Justification::Product([p, q]) => {
+                    Rule::Identity(Expression::from(p.clone()).times(q.clone()).minus(&p * &q))
+                }
+                Justification::Cell(var) => Rule::Cell(var),
             };
             Some(Step {
                 clause: clause.iter().map(|lit| self.formulas.get(lit).cloned()).collect::<Option<_>>()?,
@@ -91,11 +95,12 @@ impl Journal {
         std::mem::take(&mut self.clauses).into_iter().filter_map(step).collect()
     }
 
-    /// The atoms that hold where the clause does not.
+    /// The negations of the literals of a clause, if they are all atoms.
     fn negations(&self, clause: &[Lit]) -> Option<Vec<Atom>> {
         clause.iter().map(|&lit| self.formulas.get(&!lit)?.as_atom().cloned()).collect()
     }
 
+    /// Whether the clause at this index follows from the earlier clauses by reverse unit propagation.
     fn propagates(&self, at: usize, budget: &Budget) -> Limited<bool> {
         let mut falses: FxHashSet<Lit> = self.clauses[at].0.iter().copied().collect();
         loop {
@@ -118,13 +123,15 @@ impl Journal {
     fn follows(&self, at: usize, budget: &Budget) -> Limited<bool> {
         let (clause, reason) = &self.clauses[at];
         Ok(match (reason, self.negations(clause)) {
-            (Reason::Given, _) => true,
-            (Reason::Propagation, _) => self.propagates(at, budget)?,
+            (Justification::Given, _) => true,
+            (Justification::Propagation, _) => self.propagates(at, budget)?,
             (_, None) => false,
-            (Reason::Farkas(multipliers), Some(atoms)) => is_farkas(&atoms, multipliers),
-            (Reason::Product(factors), Some(atoms)) => breaks_rule_of_signs(&atoms, factors),
-            (Reason::Trichotomy, Some(atoms)) => Formula::all(atoms.into_iter().map(Formula::from)) == false.into(),
-            (Reason::Cell(var), Some(atoms)) => {
+            (Justification::Farkas(multipliers), Some(atoms)) => is_farkas(&atoms, multipliers),
+            (Justification::Product(factors), Some(atoms)) => breaks_rule_of_signs(&atoms, factors),
+            (Justification::Trichotomy, Some(atoms)) => {
+                Formula::all(atoms.into_iter().map(Formula::from)) == false.into()
+            }
+            (Justification::Cell(var), Some(atoms)) => {
                 let formula = Formula::all(atoms.into_iter().map(Formula::from));
                 let mut order = formula.vars();
                 order.sort_by_key(|other| other == var);
@@ -135,8 +142,8 @@ impl Journal {
         })
     }
 
-    /// The first clause whose reason does not hold, as far as the audit gets.
-    pub fn fault(&self) -> Option<String> {
+    /// Describes the first clause whose justification is wrong, if the check finds one within its budget.
+    pub fn first_invalid(&self) -> Option<String> {
         let budget = || Budget::unlimited().with_work(AUDIT);
         let first = |budget: Budget| {
             let verdicts = (0..self.clauses.len()).map(|at| budget.check().and_then(|()| self.follows(at, &budget)));
@@ -171,33 +178,33 @@ mod tests {
     use crate::algebra::Rat;
     use crate::algebra::testing::parse_poly;
 
-    /// Whether the clause that denies these atoms passes with the reason.
-    fn passes(atoms: &[(&str, Signs)], reason: Reason) -> bool {
-        let mut journal = Journal { extent: Extent::Start, ..Journal::default() };
+    /// Whether the check accepts the clause `¬⋀ atoms` with this justification.
+    fn passes(atoms: &[(&str, Signs)], reason: Justification) -> bool {
+        let mut proof_log = ProofLog { extent: Extent::Start, ..ProofLog::default() };
         for (var, (text, signs)) in atoms.iter().enumerate() {
-            journal.define(Lit::new(var, true), || Formula::sign(parse_poly(text), *signs));
+            proof_log.define(Lit::new(var, true), || Formula::sign(parse_poly(text), *signs));
         }
-        journal.note(|| ((0..atoms.len()).map(|var| Lit::new(var, false)).collect(), reason));
-        journal.fault().is_none()
+        proof_log.record(|| ((0..atoms.len()).map(|var| Lit::new(var, false)).collect(), reason));
+        proof_log.first_invalid().is_none()
     }
 
     #[test]
     fn the_audit_takes_right_reasons_and_no_others() {
         use Signs as S;
-        let farkas = |weights: [i32; 3]| Reason::Farkas(weights.map(|weight| Rat::from(weight).into()).to_vec());
-        let product = || Reason::Product(["x0", "x1 - 1"].map(parse_poly));
-        let cell = || Reason::Cell(Var::real(1));
+        let farkas = |weights: [i32; 3]| Justification::Farkas(weights.map(|weight| Rat::from(weight).into()).to_vec());
+        let product = || Justification::Product(["x0", "x1 - 1"].map(parse_poly));
+        let cell = || Justification::Cell(Var::real(1));
         for (atoms, reason, is_right) in [
             (&[("2*x0 - 1", S::GE), ("x1", S::GT), ("2*x0 + 4*x1 - 1", S::LE)][..], farkas([1, 2, 1]), true),
             (&[("2*x0 - 1", S::GE), ("x1", S::GT), ("2*x0 + 4*x1 - 1", S::LE)], farkas([1, 1, 1]), false),
             (&[("2*x0 - 1", S::GE), ("x1", S::GE), ("2*x0 + 4*x1 - 1", S::LE)], farkas([1, 2, 1]), false),
             (&[("x0", S::GT), ("x1 - 1", S::LT), ("x0*x1 - x0", S::GE)], product(), true),
             (&[("x0", S::GE), ("x1 - 1", S::LT), ("x0*x1 - x0", S::GE)], product(), false),
-            (&[("x0", S::GE), ("x0", S::LT)], Reason::Trichotomy, true),
-            (&[("x0", S::GE), ("x0", S::LE)], Reason::Trichotomy, false),
+            (&[("x0", S::GE), ("x0", S::LT)], Justification::Trichotomy, true),
+            (&[("x0", S::GE), ("x0", S::LE)], Justification::Trichotomy, false),
             (&[("x1^2 + x0", S::LT), ("x0", S::GE)], cell(), true),
             (&[("x1^2 + x0", S::LE), ("x0", S::GE)], cell(), false),
-            (&[("x0", S::GE)], Reason::Propagation, false),
+            (&[("x0", S::GE)], Justification::Propagation, false),
         ] {
             assert_eq!(passes(atoms, reason), is_right, "{atoms:?}");
         }

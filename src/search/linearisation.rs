@@ -1,14 +1,15 @@
-//! Incremental linearisation: nonlinear problems, through the linear formula in which each monomial is an unknown.
+//! Incremental linearisation (Cimatti, Griggio, Irfan, Roveri and Sebastiani): a CEGAR loop over the linear abstraction
+//! of a formula, in which each nonlinear monomial is a variable of its own.
 //!
-//! If that has no point, the problem has none. A point is a candidate model, which is checked exactly. If it fails,
-//! some of its coordinates are kept so that the rest is linear and can be solved for. If that fails too, lemmas on
-//! the products that it got wrong cut it off.
+//! If the abstraction is unsatisfiable, so is the formula. Otherwise its model is checked against the formula exactly.
+//! A spurious model is excluded by lemmas on the products that it got wrong. The search also tries to repair it, by
+//! fixing enough variables at their values to make the formula linear, and solving for the others.
 
 use super::bounds::Bounds;
+use super::factors::{Role, fixed_factors};
 use super::ground::{Arithmetic, Ground};
-use super::journal::Reason;
-use super::lemmas::{Lemma, Lemmas, on_boxes, shortened};
-use super::linearise::{Role, fixed_factors};
+use super::lemmas::{Lemma, Lemmas, mccormick_lemmas, shortened};
+use super::proof_log::Justification;
 use super::values::Values;
 use crate::algebra::Poly;
 use crate::budget::work::{self, Work};
@@ -16,23 +17,23 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Prim, Signs, Substitution};
 use crate::proof::Step;
 
-/// The most points that are tried. The method need not end, and seldom does after so many.
-const MAX_POINTS: usize = 5000;
+/// The most refinement rounds. The method need not terminate, and seldom does after this many.
+const MAX_ROUNDS: usize = 5000;
 
-/// A formula without quantifiers that the problem implies, the search in it, and the lemmas on it.
-struct Relaxation {
+/// The problem with each quantified subformula replaced by `true`, with its linear solver and its source of lemmas.
+struct LinearAbstraction {
     formula: Formula,
     search: Ground<Bounds>,
     lemmas: Lemmas,
 }
 
-impl Relaxation {
-    fn of(problem: &Formula, seed: u64, budget: &Budget) -> Limited<Relaxation> {
+impl LinearAbstraction {
+    fn of(problem: &Formula, seed: u64, budget: &Budget) -> Limited<LinearAbstraction> {
         let image = &mut |node: &Formula| {
             Ok(if matches!(node.kind(), NodeKind::Bind(..)) { true.into() } else { node.clone() })
         };
         let formula = problem.transform(budget, &Formula::is_quantified, image)?;
-        Ok(Relaxation {
+        Ok(LinearAbstraction {
             lemmas: Lemmas::new(&formula, budget)?,
             search: Ground::new(Bounds::default(), &formula, seed),
             formula,
@@ -40,7 +41,7 @@ impl Relaxation {
     }
 }
 
-/// Adds a lemma in the middle of the search. It may be dropped again, with its new atoms.
+/// Adds a lemma in the middle of the search. Clause deletion may remove it again, together with its new atoms.
 fn add_lemma(search: &mut Ground<Bounds>, lemma: &Lemma) {
     let Ground { sat, theory, gates, .. } = search;
     let known = sat.trail.variables();
@@ -56,51 +57,52 @@ fn add_lemma(search: &mut Ground<Bounds>, lemma: &Lemma) {
             };
             clauses = clauses.iter().flat_map(|clause| endings.iter().map(|end| [&clause[..], end].concat())).collect();
         }
-        clauses.iter().for_each(|clause| sat.add_lemma(clause, || Reason::Product(lemma.factors.clone())));
+        clauses.iter().for_each(|clause| sat.add_lemma(clause, || Justification::Product(lemma.factors.clone())));
     }
-    sat.pass_from(known);
+    sat.mark_temporary_from(known);
 }
 
 /// Finds a model of a linear formula, if it has one.
 pub type LinearSolver<'a> = &'a dyn Fn(&Formula) -> Limited<Option<Model>>;
 
-pub struct Abstraction {
+pub struct Linearisation {
     formula: Formula,
-    relaxation: Option<Relaxation>,
+    abstraction: Option<LinearAbstraction>,
     seed: u64,
     rng: fastrand::Rng,
-    points: usize,
-    /// The work spent on finding points and lemmas, and on completing points.
+    rounds: usize,
+    /// The work spent so far on refining the abstraction, and on repairing its models.
     refining: Work,
-    completing: Work,
+    repairing: Work,
 }
 
-impl Abstraction {
-    pub fn new(formula: &Formula, seed: u64) -> Abstraction {
+impl Linearisation {
+    pub fn new(formula: &Formula, seed: u64) -> Linearisation {
         let rng = fastrand::Rng::with_seed(seed);
-        Abstraction { formula: formula.clone(), relaxation: None, seed, rng, points: 0, refining: 0, completing: 0 }
+        Linearisation { formula: formula.clone(), abstraction: None, seed, rng, rounds: 0, refining: 0, repairing: 0 }
     }
 
-    /// The search in the linear formula, once it has begun.
+    /// The search in the linear abstraction, if it has started.
     pub fn search(&mut self) -> Option<&mut Ground<Bounds>> {
-        self.relaxation.as_mut().map(|relaxation| &mut relaxation.search)
+        self.abstraction.as_mut().map(|abstraction| &mut abstraction.search)
     }
 
-    /// A model, or else the steps that refute the formula, which has no quantifier. After `Interrupted` it can go on.
+    /// Returns a model of the formula, or else the steps of a refutation. The formula must be quantifier-free.
+    /// Resumable.
     pub fn prove(&mut self, budget: &Budget) -> Limited<Result<Model, Vec<Step>>> {
-        if self.relaxation.is_none() {
-            let lemmas = if self.formula.degree() > 1 { on_boxes(&self.formula, budget)? } else { vec![] };
-            let relaxation = Relaxation::of(&self.formula, self.seed, budget)?;
-            let mut search = relaxation.search.proving();
+        if self.abstraction.is_none() {
+            let lemmas = if self.formula.degree() > 1 { mccormick_lemmas(&self.formula, budget)? } else { vec![] };
+            let abstraction = LinearAbstraction::of(&self.formula, self.seed, budget)?;
+            let mut search = abstraction.search.proving();
             lemmas.iter().for_each(|lemma| add_lemma(&mut search, lemma));
-            self.relaxation = Some(Relaxation { search, ..relaxation });
+            self.abstraction = Some(LinearAbstraction { search, ..abstraction });
         }
         let model = self.solve(&|_| Ok(None), budget)?;
         Ok(model.ok_or_else(|| self.search().map(Ground::steps).unwrap_or_default()))
     }
 
-    /// Keeps enough of the point to make the formula linear, and solves for the rest.
-    fn complete(&mut self, point: &Values, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
+    /// Fixes enough variables at their values in `point` to make the formula linear, and solves for the others.
+    fn repair(&mut self, point: &Values, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
         let bound = self.formula.bound_vars();
         let role = |var| if bound.contains(&var) { Role::Bound } else { Role::Open };
         let Some(fixed) = fixed_factors(self.formula.polys().iter().map(Prim::poly), role, &mut self.rng) else {
@@ -113,30 +115,31 @@ impl Abstraction {
         Ok(Some(model))
     }
 
-    /// A model, or `None` if there is none. After `Interrupted`, the next call goes on with what this one learnt.
+    /// Returns a model, or `None` if the formula is unsatisfiable. `linear` is used to repair spurious models.
+    /// Resumable.
     pub fn solve(&mut self, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
-        while self.points < MAX_POINTS {
+        while self.rounds < MAX_ROUNDS {
             let start = work::spent();
-            let Relaxation { formula, search, lemmas } = match &mut self.relaxation {
-                Some(relaxation) => relaxation,
-                empty => empty.insert(Relaxation::of(&self.formula, self.seed, budget)?),
+            let LinearAbstraction { formula, search, lemmas } = match &mut self.abstraction {
+                Some(abstraction) => abstraction,
+                empty => empty.insert(LinearAbstraction::of(&self.formula, self.seed, budget)?),
             };
             let Some(point) = search.find(budget)? else { return Ok(None) };
             let model = point.model();
             if model.satisfies(&self.formula, budget) == Ok(true) {
                 return Ok(Some(model));
             }
-            let found = lemmas.against(&search.implicant(formula)?, &point, budget)?;
+            let found = lemmas.violated_at(&search.implicant(formula)?, &point, budget)?;
             let is_last = found.is_empty();
             found.iter().for_each(|lemma| add_lemma(search, lemma));
-            self.points += 1;
+            self.rounds += 1;
             self.refining += work::spent() - start;
-            // Completing a point is a whole linear problem, and must leave the lemmas their share of the work.
-            if is_last || self.completing <= self.refining {
+            // A repair solves a whole linear problem, so repairs get no more work than refinement has had.
+            if is_last || self.repairing <= self.refining {
                 let start = work::spent();
-                let completed = self.complete(&point, linear, budget);
-                self.completing += work::spent() - start;
-                if let Ok(Some(model)) = completed {
+                let repaired = self.repair(&point, linear, budget);
+                self.repairing += work::spent() - start;
+                if let Ok(Some(model)) = repaired {
                     return Ok(Some(model));
                 }
                 budget.check()?;

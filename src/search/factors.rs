@@ -1,4 +1,4 @@
-//! Makes products linear, by choosing the variables that keep their values.
+//! Chooses variables to fix at their current values, so that polynomials become linear in the other variables.
 
 use crate::algebra::{Mono, Poly, Var};
 use crate::budget::work::{self, Cost};
@@ -7,20 +7,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// What the caller knows of a variable.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    /// It may keep its value, or be solved for.
+    /// It may be fixed or solved for.
     Open,
-    /// It keeps its value.
+    /// It is already fixed.
     Fixed,
-    /// It keeps the value 0, so its products vanish.
+    /// It is fixed at 0, so its products vanish.
     Zero,
-    /// It has no value to keep.
+    /// It is quantified, and cannot be fixed.
     Bound,
 }
 
-/// Open variables whose values make all the polynomials linear, or `None` if that takes a bound one.
+/// Returns `Open` variables such that fixing them makes all the polynomials linear, or `None` if a `Bound` variable
+/// would have to be fixed.
 ///
-/// Each product is left the factor that occurs in the fewest. Ties and near ties go by chance, so that another call
-/// tries another choice.
+/// In each product, the factor that occurs in the fewest products stays unfixed. The counts are randomised, so that
+/// another call tries another choice.
 pub fn fixed_factors<'a>(
     polys: impl Iterator<Item = &'a Poly>,
     role: impl Fn(Var) -> Role,
