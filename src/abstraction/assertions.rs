@@ -90,7 +90,7 @@ impl Abstraction {
             parts: vec![],
             goal: 0,
             is_complete,
-            has_foreign_terms: closure.iter().any(|&var| store.is_hole(var)),
+            has_foreign_terms: closure.iter().any(|&var| store.is_abstracted(var)),
             definitions: Lambdas::default(),
             skolems: Skolems::default(),
             instances: FxHashMap::default(),

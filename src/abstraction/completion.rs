@@ -213,7 +213,7 @@ impl Abstraction {
             let own = self.ground(&group);
             let constraints = own.iter().filter_map(|&var| self.store.constraint(var));
             let hard: Vec<&Formula> = group.iter().chain(constraints).filter(|part| part.degree() > 1).collect();
-            if !hard.is_empty() && self.is_complete && !own.iter().any(|&var| self.store.is_hole(var)) {
+            if !hard.is_empty() && self.is_complete && !own.iter().any(|&var| self.store.is_abstracted(var)) {
                 chosen.extend(own);
                 continue;
             }

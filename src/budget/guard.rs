@@ -4,10 +4,11 @@ use super::Budget;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-/// How long past its deadline a result is still waited for, and then written. Work sees the deadline only when it next
-/// polls the budget, and must then hand over what it has. Without the wait that would always be lost.
+/// How long a result is waited for after the deadline. A computation notices the deadline only when it next polls the
+/// budget, and then returns its partial result. Without this wait, that result would always be lost.
 pub const GRACE: Duration = Duration::from_millis(120);
-/// What took less time than this to build is freed on the spot, which is about as quick as to start a thread.
+/// A value that took less time than this to build is freed on the calling thread, which is about as quick as starting a
+/// thread.
 const QUICK: Duration = Duration::from_millis(1);
 const STACK: usize = 8 << 20;
 
@@ -18,7 +19,7 @@ pub fn within<T: Send + 'static>(budget: &Budget, work: impl FnOnce() -> T + Sen
     result.recv_timeout(budget.with_grace(GRACE).remaining().unwrap_or(Duration::MAX)).ok()
 }
 
-/// Frees what was built since `start` without making the caller wait, since that can take a third as long again.
+/// Frees a value that was built since `start` on another thread, since freeing can take a third as long as building.
 pub fn discard(value: impl Send + 'static, start: Instant) {
     if start.elapsed() > QUICK {
         _ = std::thread::Builder::new().spawn(move || drop(value));

@@ -1,11 +1,11 @@
-//! How much memory the process may use, and how much it does. An allocation that fails aborts the process, so work
-//! has to end well before that. Only Linux tells; elsewhere there is always room.
+//! How much memory the process may use, and how much it uses. A failed allocation aborts the process, so work has to
+//! end well before that. The figures are available only on Linux, and elsewhere memory never counts as short.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-/// The milliseconds between two looks. A run that is shorter never asks the system.
+/// The milliseconds between two measurements. A shorter run never queries the system.
 const INTERVAL: u64 = 10;
 
 /// The size of the machine's memory, or the limit of the process or of a control group around it if that is less.
@@ -42,15 +42,15 @@ pub fn room() -> u64 {
     resident().map_or(u64::MAX, |pages| CAP.get_or_init(cap).saturating_sub(pages * setting(libc::_SC_PAGESIZE)))
 }
 
-/// Watches one run, which may take half of the room that it found.
+/// Watches the memory of one run. The run may take half of the memory that was free at the first measurement.
 #[derive(Debug)]
 pub struct Gauge {
     start: Instant,
-    /// The milliseconds after `start` at which the next look is due.
+    /// The milliseconds after `start` at which the next measurement is due.
     due: AtomicU64,
     reserve: OnceLock<u64>,
     is_short: AtomicBool,
-    /// Whether memory was short at any look since this was last cleared.
+    /// Whether memory was short at any measurement since this flag was last cleared.
     pub was_short: AtomicBool,
 }
 
@@ -60,7 +60,7 @@ impl Gauge {
         Gauge { start: Instant::now(), due: INTERVAL.into(), reserve, is_short, was_short }
     }
 
-    /// Whether the run had taken its half at the last look.
+    /// Whether the run had used up its half of the memory at the last measurement. Measures again if that is due.
     pub fn is_short(&self, now: Instant) -> bool {
         let (time, due) = (now.saturating_duration_since(self.start).as_millis() as u64, self.due.load(Relaxed));
         if time >= due && self.due.compare_exchange(due, time + INTERVAL, Relaxed, Relaxed).is_ok() {
@@ -69,7 +69,7 @@ impl Gauge {
             if left < reserve {
                 let start = Instant::now();
                 give_back();
-                // Giving back can take long, and must leave the time for other work.
+                // Returning memory can be slow, so the next measurement is put off by ten times as long as it took.
                 self.due.fetch_add(10 * start.elapsed().as_millis() as u64, Relaxed);
             }
             let is_short = left < reserve && room() < reserve;

@@ -2,8 +2,8 @@
 //!
 //! Techniques and the engine divide only the work. The deadline is the caller's, and only cuts a run short.
 //!
-//! Invariant: a budget that has ended stays ended. A limit of work is a value of the running task's counter, so a
-//! budget that has one stays with that task and those that it forks.
+//! Invariant: a budget that has ended stays ended. A limit of work is a value of the running task's work counter, so a
+//! budget with such a limit may be used only by that task and by the tasks that it forks.
 
 pub mod guard;
 pub mod memory;
@@ -48,10 +48,10 @@ pub fn unless_given_up<T>(result: Limited<T>) -> Limited<Option<T>> {
 #[derive(Debug)]
 struct Flag {
     raised: AtomicBool,
-    /// The counter from which the result is sure to be dropped.
+    /// The value of the work counter from which the result is sure to be dropped.
     abandoned_at: AtomicU64,
     parent: Option<Arc<Flag>>,
-    /// If set, the flag goes up when memory runs short.
+    /// If set, the flag is raised when memory runs short.
     gauge: Option<Arc<Gauge>>,
 }
 
@@ -64,9 +64,9 @@ impl Flag {
 /// Clones share their cancellation flag.
 #[derive(Clone, Debug)]
 pub struct Budget {
-    /// The counter at which it ends.
+    /// The value of the work counter at which the budget ends.
     limit: Work,
-    /// Whether it is for work that is charged to nobody, on which only its own limit of work has a bearing.
+    /// Whether the budget is for a computation that runs [`work::apart`]. Such a budget ignores [`Budget::abandon_at`].
     is_apart: bool,
     deadline: Option<Instant>,
     flag: Arc<Flag>,
@@ -83,17 +83,17 @@ impl Budget {
         Budget { limit: Work::MAX, is_apart: false, deadline: None, flag: Flag::new(None, None) }
     }
 
-    /// The same budget, ending after so much more work at the latest.
+    /// The same budget, ending after `work` more work at the latest.
     pub fn with_work(&self, work: Work) -> Budget {
         Budget { limit: self.limit.min(work::spent().saturating_add(work)), ..self.clone() }
     }
 
-    /// The same budget with one of so many parts of the work left.
+    /// The same budget with its remaining work divided by `parts`.
     pub fn with_work_share(&self, parts: u64) -> Budget {
         self.with_work(if self.limit == Work::MAX { Work::MAX } else { self.work_left() / parts })
     }
 
-    /// The same budget with so much work, whatever this one has left.
+    /// The same budget with a new limit of `work`, which may be more than this budget has left.
     pub fn renewed(&self, work: Work) -> Budget {
         Budget { limit: work::spent().saturating_add(work), ..self.clone() }
     }
@@ -104,7 +104,7 @@ impl Budget {
         self.renewed(self.work_left().max(FINISHING_WORK)).with_grace(FINISHING_TIME)
     }
 
-    /// A budget for a computation that runs [`work::apart`], with so much work whatever this one has left.
+    /// Like [`Budget::renewed`], for a computation that runs [`work::apart`].
     pub fn apart(&self, work: Work) -> Budget {
         Budget { is_apart: true, ..self.renewed(work) }
     }
@@ -114,13 +114,14 @@ impl Budget {
         if self.limit == Work::MAX { Work::MAX } else { self.limit.saturating_sub(work::spent()) }
     }
 
-    /// Ends it at this value of the counter, from any thread. [`Budget::work_left`] does not tell, so that a task that
-    /// ends before then is just as it would have been.
+    /// Ends the budget at this value of the work counter. It may be called from any thread. [`Budget::work_left`] does
+    /// not reflect it, so a task that finishes earlier behaves exactly as it would have without the call.
     pub fn abandon_at(&self, counter: Work) {
         self.flag.abandoned_at.fetch_min(counter, Ordering::Relaxed);
     }
 
-    /// The counter past which it is known by now that work is in vain. Nothing that is kept may depend on this.
+    /// The value of the work counter past which the result is by now known to be dropped. This depends on timing, so no
+    /// result that is kept may depend on it.
     pub fn last_useful(&self) -> Work {
         self.flags().map(|flag| flag.abandoned_at.load(Ordering::Relaxed)).fold(self.limit, Work::min)
     }
@@ -138,12 +139,13 @@ impl Budget {
         Budget { deadline, ..self.clone() }
     }
 
-    /// The same budget with one of so many parts of the time left.
+    /// The same budget with its remaining time divided by `parts`.
     pub fn share(&self, parts: u32) -> Budget {
         self.at_most(self.remaining().map_or(Duration::MAX, |left| left / parts))
     }
 
-    /// The same budget, with its deadline later by `time`: for handing over what was found within this one.
+    /// The same budget with its deadline later by `time`, for returning a result that was found just before the
+    /// deadline.
     pub fn with_grace(&self, time: Duration) -> Budget {
         Budget { deadline: self.deadline.and_then(|deadline| deadline.checked_add(time)), ..self.clone() }
     }

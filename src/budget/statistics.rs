@@ -1,4 +1,4 @@
-//! What each technique cost and achieved, and which racers ran.
+//! What each technique cost and achieved, and which tasks of the portfolio ran.
 
 use super::work::{UNIT, Work};
 use std::fmt;
@@ -13,7 +13,7 @@ pub struct Statistics {
     pub work: u64,
     /// The techniques that ran, by name. With several jobs, their figures include work that proved needless.
     pub techniques: Vec<Tally>,
-    /// The racers that had a turn, by kind and technique. With several jobs, needless turns count too.
+    /// The tasks of the portfolio that had a turn, by kind and technique. With several jobs, needless turns count too.
     pub racers: Vec<Turns>,
     /// Whether time or memory ran out. If not, and without a solver, every run gives the same output.
     pub was_cut: bool,
@@ -33,7 +33,7 @@ pub struct Tally {
     pub successes: u64,
 }
 
-/// How often the racers of one kind and technique ran and answered.
+/// How often the tasks of one kind and technique ran and answered.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Turns {
@@ -47,7 +47,7 @@ pub struct Turns {
     pub answers: u64,
 }
 
-/// SMT-LIB attributes, with a line for each technique and each racer.
+/// SMT-LIB attributes, with a line for each technique and for each entry of `racers`.
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, ":work {} :cut-short {}", self.work, self.was_cut)?;
@@ -89,7 +89,7 @@ impl Recorder {
 
     pub fn add_turn(&self, kind: &'static str, technique: Option<&'static str>, has_answered: bool) {
         let racers = &mut self.record().racers;
-        let place = racers.binary_search_by_key(&(kind, technique), |racer| (racer.kind, racer.technique));
+        let place = racers.binary_search_by_key(&(kind, technique), |entry| (entry.kind, entry.technique));
         let at = place.unwrap_or_else(|at| {
             racers.insert(at, Turns { kind, technique, ..Turns::default() });
             at

@@ -1,10 +1,10 @@
-//! The count of work, on which every choice inside wlog depends in place of the clock.
+//! The work counter: a deterministic measure of time, on which every choice inside wlog depends in place of the clock.
 //!
-//! The primitives charge the counter of the task that runs them, so no signature carries it. A task is a computation
-//! whose count does not depend on what runs beside it.
+//! The primitive operations charge a thread-local counter that belongs to the running task, so no function has to pass
+//! it on. The count of a task does not depend on what other threads do.
 //!
-//! Invariant: what is charged follows from the input alone. So a cache that tasks share is filled [`apart`], and a hit
-//! costs what a miss does.
+//! Invariant: the work that is charged depends only on the input. So a cache that tasks share is filled [`apart`], and
+//! a task pays as much for a hit as for a miss.
 
 use rustc_hash::FxHashSet;
 use std::cell::{Cell, RefCell};
@@ -24,7 +24,7 @@ pub const fn units(count: u64) -> Work {
 /// What is charged for.
 #[derive(Clone, Copy)]
 pub enum Cost {
-    /// A look at the budget.
+    /// A call of `Budget::check`.
     Poll,
     /// An operation on integers of one machine word, and their greatest common divisor.
     Word,
@@ -142,7 +142,7 @@ pub fn charge(cost: Cost, count: usize) {
     add(cost.ticks() * count as Work);
 }
 
-/// Puts the counter back, after a panic too.
+/// Restores the counter when it is dropped, also after a panic.
 struct Restore(Work);
 
 impl Drop for Restore {
@@ -159,7 +159,8 @@ pub fn apart<T>(computation: impl FnOnce() -> T) -> (T, Work) {
     (result, spent() - before.0)
 }
 
-/// For the condition of a `debug_assert!`, so that builds with and without them count alike.
+/// Evaluates the condition of a `debug_assert!` without charging for it, so that debug and release builds count the
+/// same work.
 pub fn holds(invariant: impl FnOnce() -> bool) -> bool {
     apart(invariant).0
 }

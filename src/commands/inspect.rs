@@ -1,11 +1,12 @@
 //! `inspect`: the size and the symmetries of a problem as it is written.
 
+use super::first_check::FirstCheck;
 use crate::abstraction::constrained;
 use crate::budget::guard;
 use crate::budget::memory::Gauge;
 use crate::formula::Formula;
 use crate::options::PATIENCE;
-use crate::smtlib::{Block, Entry, Gap, Reach, Script, is_check};
+use crate::smtlib::{Block, Entry, Gap, Reach, Script};
 use crate::techniques::Context;
 use crate::techniques::symmetry::{Generator, survey};
 use crate::{Error, Input, Options};
@@ -14,7 +15,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-/// The most terms that are named as not understood.
+/// The most terms that are listed as not understood.
 const MAX_GAPS: usize = 20;
 
 /// The symmetries of one kind.
@@ -69,7 +70,7 @@ pub struct Inspection {
     pub degrees: BTreeMap<String, u32>,
     /// Whether every assertion is real arithmetic. Variables in the other terms are taken not to move.
     pub understood: bool,
-    /// The first terms that are not, at most one for each assertion, as `line 3: (f x) is uninterpreted`.
+    /// The first terms outside real arithmetic, at most one for each assertion, as `line 3: (f x) is uninterpreted`.
     pub not_understood: Vec<String>,
     /// The symmetries, kind by kind.
     pub symmetry: Symmetries,
@@ -86,28 +87,14 @@ fn group(found: Option<Vec<Generator>>) -> Group {
 pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error> {
     let (start, whole) =
         (std::time::Instant::now(), options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)));
-    // Describing what was read takes about as long again.
+    // Reading gets half of the time, since describing the problem takes about as long.
     let gauge = Arc::new(Gauge::new());
     let budget = whole.share(2).watching(&gauge);
-    let (mut script, mut check, mut is_cut_short) = (Script::default(), None, false);
+    let mut script = Script::default();
     script.env.store.written = Some(vec![]);
-    while let Some(command) = input.reader.next()?.map(Arc::new) {
-        match command.root().head().unwrap_or_default() {
-            name if is_check(name) || name == "exit" => {
-                script.apply(&command, &budget)?;
-                check = Some(command);
-                break;
-            }
-            _ if budget.check().is_err() => {
-                is_cut_short = true;
-                break;
-            }
-            name if name.starts_with("set-") && name != "set-logic" => {}
-            _ if !script.apply(&command, &budget)? => script.skip(&command)?,
-            _ => {}
-        }
-    }
-    let assumptions = check.as_ref().map_or(Ok(vec![]), |check| script.assumptions(check.root(), &budget))?;
+    let check = FirstCheck::read(&mut input, &mut script, || budget.check().is_err(), &budget)?;
+    let is_cut_short = matches!(check, FirstCheck::CutShort);
+    let assumptions = check.assumptions(&mut script, &budget)?;
     let mut gaps: Vec<String> =
         script.entries.iter().map(Entry::gap).filter_map(|(gap, term)| gap.describe(term)).take(MAX_GAPS).collect();
     for &(term, _) in assumptions.iter().filter(|assumption| assumption.1.is_none()).take(MAX_GAPS - gaps.len()) {
@@ -134,7 +121,8 @@ pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error>
     let (count, degree) = (atoms.len(), atoms.iter().map(|atom| atom.poly.degree()).max().unwrap_or(0));
     let free = degrees.into_iter().filter(|(var, _)| !bound.contains(var));
     let degrees = free.map(|(var, degree)| (context.name(var), degree)).collect();
-    // The survey may take all the time, so it comes last. What was not read may break any symmetry.
+    // The search for symmetries may take all the time, so it comes last. It is skipped if the reading was cut short,
+    // since an unread assertion may rule out any symmetry.
     let found = (!is_cut_short).then(|| guard::within(&whole, move || survey(&formula, &atoms, &context)));
     let found = found.flatten().unwrap_or_default();
     let inspection = Inspection {

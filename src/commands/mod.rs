@@ -1,5 +1,6 @@
-//! The commands that take a whole script and hold no conversation: `reduce`, `simplify`, `inspect` and `plot`.
+//! The commands that take a whole script and are not interactive: `reduce`, `simplify`, `inspect` and `plot`.
 
+mod first_check;
 mod inspect;
 mod plot;
 mod rewrite;

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-/// From this many bytes on, a script that there is no time or memory to understand is written out as it came.
+/// A script of at least this many bytes is copied unchanged if there is no time or memory to elaborate it.
 const LONG: usize = 1 << 20;
-/// The time that is set aside for that.
+/// The time that is set aside for copying a script.
 const COPYING_PER_BYTE: Duration = Duration::from_nanos(20);
 
 /// Writes an equisatisfiable, smaller script. Each constant that is gone is defined in it, and one that takes a square
@@ -26,8 +26,9 @@ pub fn simplify(input: Input, options: &Options) -> Result<Rewritten, Error> {
     rewrite(input, options, Aim::Simplify)
 }
 
-/// The commands as they came, and why. They are laid out while there is time. A long script that cannot be made strict
-/// by `deadline` is copied, all of it, so that each name has one spelling.
+/// The unchanged commands, with a note that says why. They are pretty-printed while there is time. If a long script
+/// cannot be converted to strict SMT-LIB by `deadline`, all of it is copied verbatim, so that each name has one
+/// spelling.
 fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut Writer) -> Rewritten {
     let (mut script, mut infix) = (String::new(), std::mem::take(&mut writer.result.infix));
     // A name that the script introduces is its own in every command.
@@ -53,7 +54,7 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
     let start = Instant::now();
     let gauge = Arc::new(Gauge::new());
     let whole = options.whole_budget().at_most(options.timeout.unwrap_or(Duration::MAX));
-    // The first look tells the gauge how much room there is before the commands take theirs.
+    // The gauge is polled while the commands are read, so that it measures the free memory before they fill it.
     let watched = whole.watching(&gauge);
     let mut commands: Vec<Arc<Tree>> = vec![];
     while let Some(command) = input.reader.next()?.filter(|command| command.root().head() != Some("exit")) {
@@ -77,7 +78,7 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
     Ok(result)
 }
 
-/// Returns the reason if the script has to stay as it is.
+/// Writes a block for each check. Returns the reason if the script has to stay unchanged instead.
 fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> Result<Option<String>, Error> {
     fn name(command: &Tree) -> &str {
         command.root().head().unwrap_or_default()
@@ -113,7 +114,8 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
                     command.root().items().nth(2).is_some_and(|value| value.unquoted() == "true");
             }
             "set-info" | "set-option" | "get-option" | "get-assertions" => {}
-            // A query apart from its check, or a name that outlives its assertion, has no place in a block.
+            // A block cannot express a query that does not follow its check directly, or a name that outlives its
+            // assertion.
             own @ ("get-model" | "get-value") if at > answered => _ = beyond.get_or_insert(own.to_string()),
             "assert" if writer.script.global_declarations && command.root().text().contains(":named") => {
                 writer.script.apply(command, budget)?;

@@ -1,5 +1,6 @@
-//! Small pieces of a large conjunction. The reason for unsat often lies among a few variables, where the complete
-//! deciders reach it at once, although the whole is far beyond them.
+//! Looks for a small unsatisfiable subset of a large conjunction, called a fragment. The reason for unsat often
+//! involves only a few variables, and a complete method refutes such a fragment quickly even if the whole formula is
+//! far too hard.
 
 use super::subgoal::{Answer, Recursion, Subgoal};
 use super::tuning::*;
@@ -27,7 +28,7 @@ pub fn search(formula: &Formula, recursion: Recursion) -> Option<Subgoal> {
 struct FragmentSearch {
     whole: Formula,
     recursion: Recursion,
-    /// Made in the first turn.
+    /// The generator of fragments, which is built in the first turn.
     fragments: Option<Fragments>,
     open: Portfolio<Fragment>,
 }
@@ -52,7 +53,7 @@ impl Task<Answer> for FragmentSearch {
         true
     }
 
-    /// Works for one slice in all. A fragment that has a model makes room for the next.
+    /// Shares one slice among the open fragments. A satisfiable fragment is replaced by a new fragment.
     fn run(&mut self, context: &Context) -> Limited<Answer> {
         let fragments = match &mut self.fragments {
             Some(fragments) => fragments,
@@ -82,14 +83,14 @@ impl Task<Answer> for FragmentSearch {
     }
 }
 
-/// Hands out fragments, small ones first. Those of one size cover the nonlinear conjuncts that fit, and each later
-/// size is half as large again.
+/// Generates fragments in order of their number of variables. The fragments of one size cover all nonlinear conjuncts
+/// that fit into that size, and then the size grows by half.
 struct Fragments {
-    /// Each with its variables, those with the fewest first.
+    /// The conjuncts with their variables, in ascending order of the number of variables.
     conjuncts: Vec<(Formula, Vec<Var>)>,
     uses: FxHashMap<Var, Vec<usize>>,
     size: usize,
-    /// The conjuncts that are in a fragment of the current size, and the next one to grow a fragment from.
+    /// The conjuncts that are in a fragment of the current size. `next` is the next conjunct to grow a fragment from.
     covered: FxHashSet<usize>,
     next: usize,
     seen: FxHashSet<Formula>,
@@ -108,8 +109,8 @@ impl Fragments {
         Ok(Fragments { conjuncts, uses, size: SMALLEST_FRAGMENT, covered, next: 0, seen })
     }
 
-    /// From one conjunct, takes the neighbour that needs the fewest new variables for as long as one fits. Returns all
-    /// conjuncts over the variables taken.
+    /// Starts with the variables of the conjunct `seed`, and keeps adding the neighbouring conjunct that needs the
+    /// fewest new variables, up to the current size. Returns all conjuncts over the chosen variables.
     fn grown(&self, seed: usize) -> Vec<usize> {
         let (mut taken, mut shared) = (FxHashSet::default(), FxHashMap::<usize, usize>::default());
         let missing = |at: usize, shared: usize| self.conjuncts[at].1.len() - shared;

@@ -48,7 +48,7 @@ pub struct Job {
 enum Phase {
     /// The goal, and the input beside it.
     Rewritten,
-    /// The input alone, with all deciders. A reduction can raise degrees past a limit that the input stays within.
+    /// The input alone, with all searches. A reduction can raise degrees past a limit that the input stays within.
     Input,
     /// Nothing, since all tasks have given up.
     Over,
@@ -88,7 +88,7 @@ pub fn holds(formula: &Formula, model: &Model, context: &Context) -> Limited<boo
     match model.satisfies(formula, &context.budget) {
         Err(Stop::Incomplete) if formula.is_quantified() => {
             for part in model.put_into(formula, &context.budget)?.conjuncts() {
-                // The negation of a universal part is open to the deciders that take no quantifiers.
+                // The negation of a universal part is open to the searches that take no quantifiers.
                 let is_universal = matches!(part.kind(), NodeKind::Bind(Mode::All, ..));
                 let question = if is_universal { part.negated() } else { part };
                 if matches!(decide(&question, context)?, Decision::Sat(_)) == is_universal {

@@ -1,5 +1,5 @@
-//! Removes the parts of a formula that the deciders show to be needless. This needs no table, so it serves for any
-//! number of variables.
+//! Removes the subformulas that satisfiability checks show to be redundant. This needs no table of signs, so it works
+//! for any number of variables.
 
 use super::Job;
 use super::tuning::*;
@@ -9,7 +9,7 @@ use crate::techniques::{Context, Decision};
 
 struct Pruner {
     context: Context,
-    /// The models so far. One often shows of several parts that they are needed.
+    /// The models found so far. One model often shows that several subformulas are needed, which saves their checks.
     points: Vec<Model>,
 }
 
@@ -31,14 +31,14 @@ impl Pruner {
         false
     }
 
-    /// An equivalent wherever `known` holds. The longest parts are tried first.
+    /// A formula that is equivalent to `formula` wherever `known` holds. The longest operands are tried first.
     fn visit(&mut self, formula: &Formula, known: &Formula) -> Formula {
         let NodeKind::Join(mode, _) = formula.kind() else { return formula.clone() };
         let mut parts = formula.operands(*mode);
         let mut order: Vec<usize> = (0..parts.len()).collect();
         let terms = |part: &Formula| part.atoms().map(|atom| atom.poly.size()).sum::<usize>();
         order.sort_by_cached_key(|&at| std::cmp::Reverse((parts[at].size(), terms(&parts[at]))));
-        // A part matters only where the others leave the junction open.
+        // An operand matters only where the other operands do not decide the conjunction or disjunction.
         let open = |part: &Formula| if *mode == Mode::All { part.clone() } else { part.negated() };
         for at in order {
             let around = Formula::all(parts[..at].iter().chain(&parts[at + 1..]).map(open)).and(known);
@@ -51,7 +51,7 @@ impl Pruner {
     }
 }
 
-/// A formula that is no longer, and equivalent wherever `known` holds.
+/// A formula that has at most as many atoms as `formula`, and is equivalent to it wherever `known` holds.
 pub fn pruned(formula: &Formula, known: &Formula, context: &Context) -> Formula {
     if formula.is_quantified() || formula.size() > MAX_PRUNED {
         return formula.clone();

@@ -13,7 +13,7 @@ struct Slot {
     technique: &'static str,
     stage: u8,
     pass: Pass,
-    /// The last formula that this pass had nothing more to do on.
+    /// The formula on which this pass last ran to its end. The pass is not run on that formula again.
     done_with: Option<Formula>,
 }
 
@@ -37,7 +37,7 @@ fn is_within(result: &Formula, before: &Formula) -> bool {
 }
 
 impl Rewriting {
-    /// With `reduces`, only satisfiability is kept; otherwise equivalence.
+    /// With `reduces`, the result is equisatisfiable with the formula. Otherwise it is equivalent.
     pub fn new(formula: Formula, reduces: bool, context: &Context) -> Rewriting {
         let slots = PASSES
             .iter()
@@ -61,7 +61,7 @@ impl Rewriting {
         reductions.for_each(|slot| slot.done_with = None);
     }
 
-    /// Passes of the earliest open stage take turns.
+    /// The next pass to run. The passes of the earliest stage that has not reached its fixed point take turns.
     fn next_slot(&self, last_stage: u8) -> Option<usize> {
         let turns = (0..self.slots.len()).map(|offset| (self.next + offset) % self.slots.len());
         let is_open = |slot: &Slot| {
@@ -118,7 +118,7 @@ impl Rewriting {
             }
             context.budget.check()?;
             slot.done_with = Some(before);
-            // A reduction goes on while it finds more.
+            // A reduction is repeated until it finds nothing more, while a rewrite hands over to the next pass.
             self.next = at + usize::from(matches!(slot.pass, Pass::Rewrite(_)));
         }
     }

@@ -1,4 +1,4 @@
-//! The shortest equivalent formula that the rewrites can find, without quantifiers where they can.
+//! Finds a short equivalent formula, without quantifiers where they can be eliminated.
 //!
 //! The work is done on a canonical copy, so that its result does not depend on the order of the assertions or
 //! declarations.
@@ -15,7 +15,8 @@ use crate::formula::{Colours, Formula, FormulaGraph, Model, NodeKind, Substituti
 use crate::techniques::{Context, Decision};
 use rustc_hash::FxHashMap;
 
-/// The formula over new variables and in an order that both follow from its structure alone, and the way back.
+/// A copy of the formula over new variables, with the substitution that restores the old variables. The order of the
+/// copy's variables and operands follows from the structure of the formula alone.
 fn canonical(formula: &Formula, context: &Context) -> Limited<(Formula, Substitution)> {
     let shape = FormulaGraph::of(formula);
     let mut vars = formula.vars();
@@ -55,12 +56,12 @@ fn in_order_of(input: &Formula, result: &Formula) -> Formula {
 
 fn rewritten(formula: Formula, last_stage: u8, context: &Context) -> Formula {
     let mut rewriting = Rewriting::new(formula, false, context);
-    // Whatever stopped it, the formula so far is equivalent.
+    // Each pass preserves equivalence, so the formula is usable even if the rewriting was interrupted.
     _ = rewriting.run_until(last_stage, context);
     rewriting.formula
 }
 
-/// Eliminates a quantified formula case by case, with a free variable fixed in each.
+/// Eliminates the quantifiers case by case. In each case, or chart, a symmetry fixes the value of a free variable.
 fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Formula> {
     let charts = charts(formula, context);
     if charts.is_empty() {
@@ -77,7 +78,8 @@ fn by_charts(formula: &Formula, depth: usize, context: &Context) -> Limited<Form
     Ok(Formula::any(cases?))
 }
 
-/// Symmetry comes first. Its cases can make a result longer, so the direct way then gets a short try too.
+/// Eliminates quantifiers, by symmetry where possible. The case split of a symmetry can make the result longer, so
+/// direct elimination then gets a short try too.
 fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
     let formula = rewritten(formula, NONLINEAR - 1, context);
     if !formula.is_quantified() || depth == MAX_CHART_DEPTH {
@@ -100,7 +102,7 @@ fn eliminated(formula: Formula, depth: usize, context: &Context) -> Formula {
     std::cmp::min_by_key(result, direct, |formula| (formula.is_quantified(), formula.size()))
 }
 
-/// `true` or `false`, if the deciders show that the formula has one value everywhere.
+/// The truth value of the formula, if it is shown to be valid or unsatisfiable.
 fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     let context = Context { thorough: false, explain: None, ..context.clone() };
     let is_sentence = formula.vars().is_empty();
@@ -116,10 +118,11 @@ fn constant(formula: &Formula, context: &Context) -> Option<bool> {
     })
 }
 
-/// The methods divide the work of the budget among them.
+/// One attempt at simplification, in which elimination and the satisfiability checks share the work of the budget.
 fn attempt(formula: &Formula, context: &Context) -> Formula {
     let is_sentence = formula.vars().is_empty();
-    // A sentence needs only a verdict, so the deciders get half of the work: first if they are sure to succeed.
+    // A sentence needs only a verdict, so a satisfiability check gets half of the work. For a linear sentence the check
+    // is complete, and comes first.
     let half = || context.with(context.budget.with_work_share(if is_sentence { 2 } else { 1 }));
     if is_sentence
         && formula.is_quantified()
@@ -129,13 +132,13 @@ fn attempt(formula: &Formula, context: &Context) -> Formula {
         return value.into();
     }
     let result = eliminated(formula.clone(), 0, &half());
-    // The cases of an unfinished elimination are no help to the deciders.
+    // The cases of an unfinished elimination only make the satisfiability check harder.
     let easier = if result.is_quantified() && result.size() > formula.size() { formula } else { &result };
     result.as_const().or_else(|| constant(easier, context)).map_or(result, Formula::from)
 }
 
-/// Attempts with ever more work. How the methods divide it must not depend on the timeout, or a longer one would give
-/// another result.
+/// Repeats [`attempt`] with ever more work. The work of an attempt must not depend on the timeout, or a longer timeout
+/// would give another result.
 fn deepening(formula: &Formula, context: &Context) -> Formula {
     // One method is complete for a linear formula, so there is nothing to divide.
     let mut allowed = if formula.degree() <= 1 { Work::MAX } else { FIRST_ATTEMPT };
@@ -158,22 +161,23 @@ fn deepening(formula: &Formula, context: &Context) -> Formula {
     }
 }
 
-/// The same within the budget of the running task.
+/// Like [`simplify`], but within the budget of the running task.
 pub(super) fn simplified(formula: &Formula, context: &Context) -> Limited<Formula> {
     let context = &Context { thorough: true, ..context.clone() };
     let (copy, back) = canonical(formula, context)?;
-    // The way back must fit in after the budget has ended.
+    // The old variables must be restored even if the budget has ended.
     let result = back.apply(&deepening(&copy, context), &Budget::unlimited())?;
     Ok(in_order_of(formula, &result))
 }
 
-/// The result is the same on any threads.
+/// A short equivalent formula, without quantifiers if they can be eliminated. The result does not depend on the number
+/// of threads.
 pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     simplify_given(formula, &true.into(), context)
 }
 
-/// A formula that is equivalent wherever `known` holds. What that says of the formula's own variables prunes the cases
-/// of the elimination, and is then left out of the result.
+/// A formula that is equivalent to `formula` wherever `known` holds. The short conjuncts of `known` over the formula's
+/// own variables prune the cases of the elimination, and what they imply is then removed from the result.
 pub fn simplify_given(formula: &Formula, known: &Formula, context: &Context) -> Formula {
     let (result, cost) = work::task(0, || {
         let context = &context.with(context.budget.with_work(context.effort.left()));

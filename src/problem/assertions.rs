@@ -7,7 +7,7 @@ use crate::techniques::Context;
 /// The assertions and assumptions of a check, as far as they could be read.
 pub struct Assertions {
     pub formulas: Vec<Formula>,
-    /// The widest gap in them, and the words for it.
+    /// How far the worst of their terms is from real arithmetic. `words` describes that term for the user.
     pub gap: Gap,
     pub words: Option<String>,
 }
@@ -35,7 +35,7 @@ impl Assertions {
             gaps.extend(matches!(entry.role, Role::Assertion(None)).then(|| entry.gap()));
         }
         formulas.extend((!assumed.is_empty()).then(|| Formula::all(assumed)));
-        // Of equal gaps the last is nearest to the goal.
+        // Among equal gaps the last is reported, since a script usually states its goal last.
         let widest = gaps.into_iter().max_by_key(|(gap, _)| *gap);
         let words = widest.and_then(|(gap, term)| gap.describe(term));
         Assertions { formulas, gap: widest.map_or(Gap::None, |(gap, _)| gap), words }

@@ -1,34 +1,38 @@
-//! What one check asks. It runs without the script, and on any thread.
+//! The problem of one check. It owns all that it needs, so it can be solved on any thread without the script.
 
 mod assertions;
 mod objectives;
 mod optimum;
+mod reduction;
 mod script_model;
 mod solver_values;
 
 pub use assertions::Assertions;
 pub use objectives::{Incumbent, Optimisation};
 pub use optimum::Reached;
+pub use reduction::{Reduction, SECOND_SOLVER};
 pub use script_model::{ScriptModel, asked_terms};
-pub use solver_values::{CHECKING, confirmed, read_model};
+#[cfg(any(test, fuzzing))]
+pub use solver_values::confirmed;
+pub use solver_values::{CHECKING, read_model};
 
 use crate::Size;
-use crate::abstraction::{Abstraction, Cegar, Completion, Conclusion, Stage, complete};
+use crate::abstraction::{Abstraction, Cegar, Conclusion, Stage};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::{self, Job};
-use crate::formula::{Definition, Formula, Interpretation, Model, ReconstructionStep};
-use crate::smtlib::{Assumption, Gap, Script, Written};
+use crate::engine::Job;
+use crate::formula::{Definition, Formula, Interpretation};
+use crate::smtlib::{Assumption, Gap, Script};
 use crate::techniques::{Context, Decision};
 
-pub const SECOND_SOLVER: &str = "solver on the reduced problem";
 const OPTIMISER: &str = "optimiser";
 
 pub enum Found {
-    /// With the technique that showed it.
+    /// The string names the technique that gave the verdict.
     Unsat(&'static str),
     Sat(ScriptModel, &'static str),
-    /// The values of a picture with holes, which a solver may be able to complete.
+    /// A model of the abstraction that is not known to extend to the abstracted terms. A solver may be able to complete
+    /// it.
     Proposal(ScriptModel),
 }
 
@@ -49,35 +53,22 @@ pub struct Problem {
 }
 
 enum Method {
-    /// Polynomials and nothing else, with their formula.
+    /// A problem without defined variables or abstracted terms: the job that decides it, and its formula.
     Plain(Box<Job>, Formula),
     Abstracted(Box<Cegar>),
     Optima(Box<Optimisation>),
 }
 
-/// A formula for a second solver, with the way from its models to those of the script.
-pub struct Reduction {
-    pub formula: Formula,
-    /// Whether it has a model if the script has one. Only then does its `unsat` count.
-    pub keeps_models: bool,
-    /// Whether it differs enough from the script to be worth a second solver.
-    pub is_new: bool,
-    steps: Vec<ReconstructionStep>,
-    /// The formula before the steps.
-    original: Formula,
-    /// With helpers: the picture, and the parts and variables that the formula stands for.
-    abstraction: Option<(Box<Abstraction>, Vec<Formula>, Vec<Var>)>,
-}
-
 impl Problem {
-    /// `without` has the indices of entries that are left out.
+    /// The problem of the script's assertions and the assumptions. `without` has the indices of entries that are left
+    /// out.
     pub fn new(script: &mut Script, assumptions: &[Assumption], without: &[usize], context: &Context) -> Problem {
         let Assertions { formulas, gap, words } = Assertions::of(script, assumptions, without, context);
         words.iter().for_each(|words| context.explain(|| format!("not understood in full: {words}")));
         let store = &script.env.store;
         let formula = Formula::all(formulas.iter().cloned());
         let closure = if store.is_empty() { vec![] } else { store.closure(formula.vars()) };
-        let is_plain = |&var: &Var| store.definition(var).is_none() && !store.is_hole(var);
+        let is_plain = |&var: &Var| store.definition(var).is_none() && !store.is_abstracted(var);
         let before;
         let method = if gap != Gap::Unread && closure.iter().all(is_plain) {
             before = Size::of(&formula);
@@ -94,7 +85,7 @@ impl Problem {
         Problem { before: Size::of(&optimisation.formula), method: Method::Optima(Box::new(optimisation)), gap: None }
     }
 
-    /// Where the best model so far will be.
+    /// The shared place in which an optimisation keeps its best model so far.
     pub fn incumbent(&self) -> Incumbent {
         if let Method::Optima(optimisation) = &self.method {
             optimisation.incumbent.clone()
@@ -137,8 +128,8 @@ impl Problem {
         }
     }
 
-    /// A short look on the calling thread. After `Interrupted` it may be repeated.
-    pub fn glance(&mut self, context: &Context) -> Limited<Found> {
+    /// A short attempt on the calling thread, before any solver starts. After `Interrupted` it may be repeated.
+    pub fn run_briefly(&mut self, context: &Context) -> Limited<Found> {
         match &mut self.method {
             Method::Plain(..) => self.run(false, context),
             Method::Optima(_) => Err(Stop::Interrupted),
@@ -149,38 +140,24 @@ impl Problem {
         }
     }
 
-    /// Rewrites the problem. One with holes is handed over as it is, since several forms of it await their turns.
+    /// Rewrites the problem for a second solver. An abstraction that is still to be refined in several attempts is
+    /// passed on without rewriting. `None` if there is no formula to pass on, or the formula is `true` or `false`.
     pub fn prepare(&mut self, context: &Context) -> Option<Reduction> {
-        let rewritten = |job: &mut Job, original: &Formula| {
-            job.prepare(context);
-            let rewriting = job.rewriting();
-            let formula = rewriting.formula.clone();
-            let steps = rewriting.steps.clone();
-            let is_new = formula != *original;
-            Reduction { formula, keeps_models: true, is_new, steps, original: original.clone(), abstraction: None }
-        };
         let reduction = match &mut self.method {
-            Method::Plain(job, formula) => rewritten(job, formula),
+            Method::Plain(job, formula) => Reduction::rewritten(job, formula, context),
             Method::Optima(_) => return None,
             Method::Abstracted(search) => match search.only_attempt() {
                 Some(attempt) => {
-                    let reduction = rewritten(&mut attempt.job, &attempt.formula);
+                    let reduction = Reduction::rewritten(&mut attempt.job, &attempt.formula, context);
                     let (parts, vars) = (attempt.parts.clone(), attempt.vars.clone());
-                    Reduction { abstraction: Some((Box::new(search.abstraction.clone()), parts, vars)), ..reduction }
+                    reduction.of_abstraction(&search.abstraction, parts, vars)
                 }
                 None => {
                     let (parts, formula, vars) = search.problem(Stage::Instances(0), &context.budget).ok()?;
-                    // A solver keeps its complete method for products to scripts that have nothing else.
+                    // A solver uses its complete method for nonlinear arithmetic only on a script without other
+                    // theories, so a nonlinear abstraction is worth a second solver even as it is.
                     let is_new = formula.degree() > 1;
-                    let abstraction = Some((Box::new(search.abstraction.clone()), parts, vars));
-                    Reduction {
-                        original: formula.clone(),
-                        formula,
-                        keeps_models: true,
-                        is_new,
-                        steps: vec![],
-                        abstraction,
-                    }
+                    Reduction::as_it_is(formula, is_new).of_abstraction(&search.abstraction, parts, vars)
                 }
             },
         };
@@ -196,7 +173,7 @@ impl Problem {
         }
     }
 
-    /// Runs all deciders. After a proposal it may be called again.
+    /// Runs the whole strategy. After a proposal it may be called again.
     pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Found> {
         match &mut self.method {
             Method::Plain(job, _) => job.run(context).map(|answer| match answer.decision {
@@ -216,45 +193,5 @@ impl Problem {
     /// The term that is furthest from real arithmetic, with its line.
     pub fn gap(&self) -> Option<String> {
         self.gap.clone()
-    }
-}
-
-impl Reduction {
-    /// A sufficient condition for the same original, if a technique has one. Rewriting can hide what that needs.
-    pub fn sufficient(&self, context: &Context) -> Option<Reduction> {
-        let formula = engine::sufficient(&self.original, context).filter(|formula| formula.as_const().is_none())?;
-        let original = self.original.clone();
-        Some(Reduction {
-            formula,
-            keeps_models: false,
-            is_new: true,
-            steps: vec![],
-            original,
-            abstraction: self.abstraction.clone(),
-        })
-    }
-
-    pub fn write(&self, context: &Context) -> Limited<Written> {
-        Written::of(&self.formula, &context.symbols, &context.budget)
-    }
-
-    /// Maps a model of the formula back, and checks it.
-    pub fn found(&self, mut model: Model, context: &Context) -> Option<Found> {
-        let context = &context.with(context.budget.at_most(CHECKING));
-        // The original may be too hard to check in time, and a sufficient condition never is.
-        if !self.keeps_models {
-            model = confirmed(model, &self.formula, context)?.restricted_to(&self.original);
-        }
-        model.rebuild(&self.steps, &context.budget).ok()?;
-        let model = confirmed(model, &self.original, context)?;
-        let Some((abstraction, parts, vars)) = &self.abstraction else {
-            return Some(Found::Sat(ScriptModel::whole(Interpretation::of(model)), SECOND_SOLVER));
-        };
-        let mut abstraction = abstraction.clone();
-        let outcome = match complete(&mut abstraction, parts, vars, &model, context).ok()? {
-            Completion::Model(interpretation) => Conclusion::Sat(interpretation.into(), SECOND_SOLVER),
-            Completion::Lemmas(_) => Conclusion::Proposal(abstraction.proposal(vars, &model, context).ok()??.into()),
-        };
-        Some(outcome.into())
     }
 }

@@ -12,7 +12,7 @@ use crate::smtlib::{Assumption, Gap, Script, Tree, is_objective};
 use crate::techniques::Context;
 use std::sync::{Arc, Mutex};
 
-/// The best model so far, for whoever has to answer when time is out.
+/// The best model so far. It is shared with the thread that has to answer when the time runs out.
 #[derive(Clone, Default)]
 pub struct Incumbent(Arc<Mutex<Option<ScriptModel>>>);
 
@@ -21,9 +21,9 @@ impl Incumbent {
         self.0.lock().ok()?.take()
     }
 
-    fn replace(&self, witness: ScriptModel) {
+    fn replace(&self, model: ScriptModel) {
         if let Ok(mut best) = self.0.lock() {
-            *best = Some(witness);
+            *best = Some(model);
         }
     }
 }
@@ -33,11 +33,11 @@ pub struct Optimisation {
     pub formula: Formula,
     pub incumbent: Incumbent,
     commands: Vec<Arc<Tree>>,
-    /// Each is to be maximised.
+    /// The terms to maximise. The term of a `minimize` is negated.
     objectives: Vec<Poly>,
     priority: Priority,
     store: TermStore,
-    /// The helpers that the formula has.
+    /// The defined variables of the formula.
     hidden: Vec<Var>,
 }
 
@@ -59,7 +59,8 @@ impl Optimisation {
         let mut objectives = vec![];
         for command in &commands {
             let mut term = script.objective(command.root(), &context.budget).ok()??;
-            // Only the helpers of a formula get their constraints.
+            // A defined variable gets its constraint only if it occurs in the formula, so the term is named by an
+            // equation.
             if !script.env.store.behind(|| term.vars()).is_empty() {
                 let value = Poly::var(context.symbols.fresh("objective", false));
                 formulas.push(Formula::sign(&value - &term, Signs::EQ));
@@ -70,7 +71,7 @@ impl Optimisation {
         let store = &script.env.store;
         let formula = Formula::all(formulas);
         let closure = store.closure(formula.vars());
-        if closure.iter().any(|&var| store.is_hole(var)) {
+        if closure.iter().any(|&var| store.is_abstracted(var)) {
             return None;
         }
         Some(Optimisation {
@@ -88,18 +89,19 @@ impl Optimisation {
         self.formula.degree() <= 1 && self.objectives.iter().all(|objective| objective.degree() <= 1)
     }
 
-    fn witness(&self, best: &Best, context: &Context) -> Limited<ScriptModel> {
+    fn script_model(&self, best: &Best, context: &Context) -> Limited<ScriptModel> {
         let interpretation = tabulated(&mut self.store.clone(), &self.hidden, best.model.clone(), context)?;
-        let mut witness = ScriptModel::whole(interpretation);
+        let mut model = ScriptModel::whole(interpretation);
         let pairs = self.commands.iter().cloned().zip(best.optima.iter().cloned());
-        witness.optima = pairs.map(|(command, optimum)| Reached { command, optimum }).collect();
-        Ok(witness)
+        model.optima = pairs.map(|(command, optimum)| Reached { command, optimum }).collect();
+        Ok(model)
     }
 
     /// The best model, or `None` if there is no model.
     pub fn run(&self, context: &Context) -> Limited<Option<ScriptModel>> {
-        let report = |best: &Best| self.witness(best, context).into_iter().for_each(|own| self.incumbent.replace(own));
+        let report =
+            |best: &Best| self.script_model(best, context).into_iter().for_each(|own| self.incumbent.replace(own));
         let best = engine::optimise(&self.formula, &self.objectives, self.priority, &report, context)?;
-        best.map(|best| self.witness(&best, context)).transpose()
+        best.map(|best| self.script_model(&best, context)).transpose()
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Reached {
     pub command: Arc<Tree>,
-    /// That of the term to maximise, which is the negative of one to minimise.
+    /// The optimum of the maximised term. For `minimize`, that is the negative of the user's term.
     pub optimum: Optimum,
 }
 

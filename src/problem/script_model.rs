@@ -1,4 +1,4 @@
-//! A checked model of a script, and the questions about it. The answers speak of the user's symbols alone.
+//! A checked model of a script, and the replies to queries about it. The replies mention only the user's symbols.
 
 use super::assertions::Assertions;
 use super::optimum::Reached;
@@ -16,7 +16,7 @@ use crate::techniques::Context;
 
 pub struct ScriptModel {
     interpretation: Box<Interpretation>,
-    /// Whether it is a model. A proposal has values for some symbols only.
+    /// False for a proposal, which has values for only some of the symbols.
     is_whole: bool,
     /// What is proved of the objectives, if the check has any.
     pub optima: Vec<Reached>,
@@ -45,13 +45,14 @@ impl ScriptModel {
         let store = &mut script.env.store;
         let formula = Formula::all(assertions.formulas);
         let hidden = store.behind(|| formula.vars());
-        if assertions.gap > Gap::Extension || hidden.iter().any(|&var| store.is_hole(var)) {
+        if assertions.gap > Gap::Extension || hidden.iter().any(|&var| store.is_abstracted(var)) {
             return None;
         }
         let formula = constrained(store, &formula, |_| false).ok()?;
         let mut model = read_model(reply, &vars, &formula, rounds, context)?;
         if !hidden.is_empty() {
-            // The solver has no names for the helpers, and their values at a division by zero are its own choice.
+            // The solver reports no values for the defined variables, and has made its own choice at each division by
+            // zero. So those values are found by a search with the constants fixed.
             let constants = formula.vars().into_iter().filter(|var| hidden.binary_search(var).is_err());
             model.absorb(any_model(Formula::all(constants.map(|var| model.isolate(var))).and(&formula), context)?);
         }
@@ -59,7 +60,7 @@ impl ScriptModel {
         tabulated(store, &hidden, model, context).ok().map(ScriptModel::whole)
     }
 
-    /// Assertions that hold the constants and the functions at their values, as far as those are numbers or truth values.
+    /// Assertions that fix the constants and functions at their values, as far as those are numbers or truth values.
     pub fn facts(&self, script: &Script, dialect: Dialect, budget: &Budget) -> Vec<String> {
         let interpretation = &*self.interpretation;
         let writer = ModelWriter { interpretation, style: Style::default(), budget };
@@ -154,7 +155,7 @@ impl ScriptModel {
     }
 }
 
-/// The terms of `get-value` or `eval`, which need one. Other questions have none.
+/// The terms that a `get-value` or `eval` asks for. It is an error if it has none. Other queries have no terms.
 pub fn asked_terms(query: Sexp<'_>) -> Result<Vec<Sexp<'_>>, Error> {
     match (query.head(), query.items().nth(1)) {
         (Some("get-value"), Some(list)) if list.items().next().is_some() => Ok(list.items().collect()),
@@ -183,7 +184,7 @@ fn echoed(term: Sexp, script: &Script, style: Style, budget: &Budget) -> String 
     }
 }
 
-/// The formula that holds a term at an irrational value, by its polynomial and an interval.
+/// The formula that fixes a term at an irrational value, by the value's polynomial and an isolating interval.
 fn isolated(term: String, value: &Real, budget: &Budget) -> Limited<String> {
     let var = Var::real(0);
     let mut model = Model::default();

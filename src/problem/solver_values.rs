@@ -7,13 +7,13 @@ use crate::smtlib::{Token, read_value, standard_reply};
 use crate::techniques::{Context, Decision};
 use std::time::Duration;
 
-/// The longest that one model is read, rebuilt and checked.
+/// The most time for reading, rebuilding and checking one model.
 pub const CHECKING: Duration = Duration::from_secs(2);
 
 /// The values in a reply to `get-value`, for the variables in order.
 ///
-/// Yices `rounds` an irrational value to six decimals. Such a value only proposes: the deciders look for a model of
-/// `formula` next to it.
+/// `rounds` says that the solver rounds irrational values to six decimals, as Yices does. Such a value is only a hint,
+/// and wlog searches for a model of `formula` near it.
 pub fn read_model(reply: &str, vars: &[Var], formula: &Formula, rounds: bool, context: &Context) -> Option<Model> {
     let (mut model, mut nearby, mut is_exact) = (Model::default(), vec![formula.clone()], true);
     if vars.is_empty() {
@@ -53,8 +53,8 @@ pub fn any_model(formula: Formula, context: &Context) -> Option<Model> {
     }
 }
 
-/// The model, if the formula holds in it. A quantified formula may be beyond wlog even with the values put in, and then
-/// the solver's word stands.
+/// The model, if the formula holds in it. A quantified formula may be too hard to evaluate even with the values
+/// substituted, and then the solver's model is accepted unchecked.
 pub fn confirmed(model: Model, formula: &Formula, context: &Context) -> Option<Model> {
     let time = if formula.is_quantified() { CHECKING / 20 } else { CHECKING };
     let holds = engine::holds(formula, &model, &context.with(context.budget.at_most(time)));

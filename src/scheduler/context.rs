@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 /// Receives one line for each step.
 pub type Explain = Arc<dyn Fn(&str) + Send + Sync>;
 
-/// The linear search that one check of a conversation leaves for the next.
+/// The linear search that one check of an incremental session leaves for the next check.
 pub type PreviousSearch = Arc<Mutex<Option<Incremental>>>;
 
 /// The limits, options and receivers that a computation runs with.
@@ -23,7 +23,7 @@ pub struct Context {
     /// Free variables that also occur outside the formula. No reduction moves or removes them.
     pub pinned: Arc<FxHashSet<Var>>,
     pub explain: Option<Explain>,
-    /// Receives what the user should know of a fault.
+    /// Receives warnings about faults.
     pub warn: Option<Explain>,
     pub recorder: Recorder,
     pub effort: Effort,
@@ -33,7 +33,7 @@ pub struct Context {
     pub skipped: Arc<[&'static str]>,
     /// Whether the result is for a person to read, so that a shorter formula is worth more work.
     pub thorough: bool,
-    /// Whether the result is written out for a solver, so that it may grow only where its degree falls.
+    /// Whether the result is written out for a solver. A formula may then grow only if its degree falls.
     pub keeps_size: bool,
     /// The size of the rayon pool that the caller runs on, or 0 without one.
     pub threads: usize,

@@ -1,4 +1,4 @@
-//! Runs tasks side by side, with the results and the count of work that they have one after the other.
+//! Runs tasks in parallel, with the same results and the same count of work as if they ran one after the other.
 //!
 //! Each task starts from the same counter, budget and supply of variables. Their results are then taken in order:
 //!
@@ -20,7 +20,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs `work` on a new pool of so many threads, or on the calling thread if one is enough.
+/// Runs `work` on a new pool of `threads` threads, or on the calling thread if one is enough.
 pub fn on_threads<T: Send>(threads: usize, context: &Context, work: impl FnOnce(&Context) -> T + Send) -> T {
     match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten() {
         Some(pool) => pool.install(|| work(&Context { threads, ..context.clone() })),
@@ -31,7 +31,7 @@ pub fn on_threads<T: Send>(threads: usize, context: &Context, work: impl FnOnce(
 /// A task's own view of a context.
 pub struct Branch {
     pub context: Context,
-    /// What it has explained, if that is held back until its result is taken.
+    /// The task's lines for `--explain`, if they are held back until its result is taken.
     lines: Option<Arc<Mutex<Vec<String>>>>,
 }
 
@@ -45,7 +45,8 @@ impl Branch {
         Branch { context, lines }
     }
 
-    /// For a task whose result is taken.
+    /// Passes the task's new variables and its held-back lines on to `trunk`. It is called only if the task's result is
+    /// taken.
     pub fn join(&self, trunk: &Context) {
         trunk.symbols.absorb(&self.context.symbols);
         if let Some(lines) = &self.lines {
@@ -64,9 +65,10 @@ struct Queue<T, R> {
 }
 
 impl Context {
-    /// The results of the first items: up to one that `settles`, and short of one that the budget has no work left
-    /// for. The first item always has a result. The items without one are dropped, since how far they got depends
-    /// on timing. So an item must own all the state that its task changes.
+    /// Runs `task` on the items, and returns the results of a prefix of them. The prefix ends with the first result
+    /// that `settles` accepts, or before the first item for which the budget has too little work left. The first item
+    /// always has a result. The items after the prefix are dropped, since their progress depends on timing. So an item
+    /// must own all the state that its task changes.
     pub fn fork<T: Send, R: Send>(
         &self,
         items: Vec<T>,
@@ -132,14 +134,14 @@ impl Context {
         results
     }
 
-    /// Replaces each item by its image, as far as [`Context::fork`] gets. The others stay.
+    /// Replaces each item by its image, for the prefix that [`Context::fork`] completes. The other items are unchanged.
     pub fn improve<T: Clone + Send>(&self, mut items: Vec<T>, image: impl Fn(T, &Context) -> T + Sync) -> Vec<T> {
         let images = self.fork(items.clone(), |_| false, image);
         items.splice(..images.len(), images);
         items
     }
 
-    /// The images of all items, or the first reason why one has none.
+    /// The images of all items, or the error of the first item that fails.
     pub fn try_map<T: Send, R: Send>(
         &self,
         items: Vec<T>,
@@ -155,7 +157,8 @@ impl Context {
 mod tests {
     use super::*;
 
-    /// Works, takes variables and forks again, all by the seed, and tells what it saw.
+    /// Does work, takes variables and forks again, all as the seed decides. Returns a record of everything that it
+    /// observed.
     fn busy(seed: u64, depth: u32, context: &Context) -> String {
         let mut rng = fastrand::Rng::with_seed(seed);
         let steps = (0..rng.u32(..300)).take_while(|_| context.budget.check().is_ok()).count();

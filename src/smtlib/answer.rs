@@ -26,7 +26,7 @@ impl Script {
         }
         let store = &mut self.env.store;
         let value = store.flat(typed.value).ok().filter(|_| typed.sort.is_number());
-        let is_real = |poly: &Poly| store.closure(poly.vars()).into_iter().all(|var| !store.is_hole(var));
+        let is_real = |poly: &Poly| store.closure(poly.vars()).into_iter().all(|var| !store.is_abstracted(var));
         Ok(value.and_then(|value| value.as_poly().cloned()).filter(is_real))
     }
 

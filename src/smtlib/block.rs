@@ -103,7 +103,7 @@ pub(super) fn is_writable(store: &TermStore, formula: &Formula) -> bool {
     let is_real = |var: &Var| *store.sort(*var) == Sort::Real;
     let vars = formula.vars();
     let is_about_reals =
-        formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| store.is_hole(var));
+        formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| store.is_abstracted(var));
     is_about_reals && is_arithmetic(vars.clone()) && store.closure(vars).into_iter().all(has_term)
 }
 
@@ -171,9 +171,9 @@ impl<'a> Block<'a> {
             && matches!(reach, Reach::RealPart(_))
             && text.is_empty()
             && !meanings.contains(&Some(None))
-            && !closure.iter().any(|&var| store.is_hole(var));
+            && !closure.iter().any(|&var| store.is_abstracted(var));
         // Text and holes may divide by zero, and must agree with every other such division. So those stay terms too.
-        let stays = |&var: &Var| store.is_hole(var) || matches!(store.definition(var), Some(Definition::Quotient(..)));
+        let stays = |&var: &Var| store.is_abstracted(var) || matches!(store.definition(var), Some(Definition::Quotient(..)));
         if !is_whole {
             pinned.extend(store.closure(closure.into_iter().filter(stays).collect()));
         }
@@ -256,7 +256,7 @@ impl<'a> Block<'a> {
         text.retain(|command| !is_refuted || !command.starts_with("(assert ") || command.contains(":named"));
         let store = &script.env.store;
         let is_mixed =
-            !declarations.is_empty() || !text.is_empty() || self.pinned.iter().any(|&var| store.is_hole(var));
+            !declarations.is_empty() || !text.is_empty() || self.pinned.iter().any(|&var| store.is_abstracted(var));
         let fixed_logic = is_mixed.then(|| script.env.logic.as_deref().unwrap_or("ALL"));
         let has_integers = fixed_logic.is_some_and(|logic| logic == "ALL" || script.env.real_logic().is_none());
         let taken = script
@@ -291,9 +291,9 @@ impl<'a> Block<'a> {
             let names = used.iter().map(|&var| store.symbols.name(var));
             names.filter(|name| is_built_in(name)).for_each(|name| printer.avoid(&name));
         }
-        let is_integer = |&var: &Var| *store.sort(var) == Sort::Int && store.is_hole(var);
+        let is_integer = |&var: &Var| *store.sort(var) == Sort::Int && store.is_abstracted(var);
         printer.integers.extend(used.iter().copied().filter(is_integer));
-        let sort = |var: Var| if store.is_hole(var) { store.sort(var).text() } else { Ok(sort_name(var).into()) };
+        let sort = |var: Var| if store.is_abstracted(var) { store.sort(var).text() } else { Ok(sort_name(var).into()) };
         let mut definitions = vec![];
         let mut define = |printer: &mut Printer, var, value: String| {
             sort(var).map(|sort| definitions.push(format!("(define-fun {} () {sort} {value})", printer.var(var))))

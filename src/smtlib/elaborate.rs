@@ -494,7 +494,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
         let body = self.formula(body)?;
         let formula = self.env.store.quantified(mode, vars, body, self.budget)?;
-        if matches!(formula.kind(), NodeKind::Bool(var, _) if self.env.store.is_hole(*var)) {
+        if matches!(formula.kind(), NodeKind::Bool(var, _) if self.env.store.is_abstracted(*var)) {
             self.note(Gap::Quantifier, term);
         }
         Ok(Typed::formula(formula))

@@ -5,10 +5,11 @@ use crate::budget::{Limited, Stop};
 /// The coordinates in the order of the axes.
 pub type Position = [f64; 2];
 
-/// The margin on each side, as a part of the extent. A boundary that goes on for ever needs more, to show where it goes.
+/// The margin on each side, as a fraction of the extent. An unbounded boundary needs a wider margin to show its
+/// direction.
 const MARGIN: f64 = 0.15;
 const OPEN_MARGIN: f64 = 0.6;
-/// The extent around a single place.
+/// The extent of a range around a single point.
 const LEAST_EXTENT: f64 = 2.0;
 /// Axes whose extents differ by less than this factor get one scale, so that a circle is round.
 const ALIKE: f64 = 3.0;
@@ -50,7 +51,7 @@ impl Range {
         if self.is_point() { fallback.max(self.size() * RESOLUTION.sqrt()) } else { self.extent() }
     }
 
-    /// The value, or one that is as good for drawing if it is far outside.
+    /// The value, clamped to at most one extent outside the range. The clamping does not show in the plot.
     pub fn held(self, value: f64) -> f64 {
         value.clamp(self.low - self.extent(), self.high + self.extent())
     }

@@ -27,7 +27,8 @@ pub enum End {
     Up,
 }
 
-/// The cells above one value, from below: intervals at the even places, and roots between them.
+/// The cells of the CAD above one value of `x`, from below. Sectors have the even indices, and sections the odd
+/// indices.
 pub struct Stack {
     pub x: Real,
     pub heights: Vec<Real>,
@@ -83,7 +84,7 @@ impl<'a> Outline<'a> {
         let lines =
             decomposition.factors.values().flatten().map(|(factor, _)| factor.clone()).filter(|own| !own.has(y));
         let lines: Vec<Prim> = lines.collect();
-        // A wall also stands wherever a curve is level.
+        // There is also a wall wherever a curve has a horizontal tangent, so that the curves in a strip are monotone.
         let curves = decomposition.levels[1].iter().filter(|curve| curve.degree_in(x) > 0);
         let level = curves.map(|curve| match curve.derivative(x) {
             slope if slope.degree_in(y) == 0 => Ok(slope),
@@ -144,7 +145,8 @@ impl<'a> Outline<'a> {
         Ok(through > 1)
     }
 
-    /// The box algorithm of Arnon, Collins and McCallum. `lines` are the formula's own vertical ones.
+    /// Finds the adjacencies at a wall by the box algorithm of Arnon, Collins and McCallum. `lines` are the vertical
+    /// lines among the formula's own factors.
     fn wall(&self, stack: Stack, at: usize, formula: &Formula, lines: &[Prim], budget: &Budget) -> Limited<Wall> {
         let mut is_boundary = vec![false; stack.roots() + 1];
         let mut ends = [vec![], vec![]];
@@ -222,7 +224,8 @@ impl<'a> Outline<'a> {
         samples.into_iter().min_by(|a, b| a[0].hypot(a[1]).total_cmp(&b[0].hypot(b[1])))
     }
 
-    /// Positions to have in view: each mark, corner and turn of the boundary, and one on each piece that has none.
+    /// The positions that should be in view: each mark, corner and turning point of the boundary, and one point on each
+    /// piece of the boundary that has none of those.
     pub fn landmarks(&self) -> Vec<Position> {
         let mut found = vec![];
         let mut upright = vec![];

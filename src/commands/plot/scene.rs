@@ -29,8 +29,8 @@ fn on_line(formula: &Formula, var: Var, given: Option<Range>, budget: &Budget) -
     Ok(scene)
 }
 
-/// For a formula without quantifiers in the one or two variables of the axes. An axis without a range gets one that
-/// shows every boundary. It is `TooLarge` if floats cannot tell the ends of a range apart.
+/// The scene of a formula without quantifiers over the one or two variables of the axes. An axis without a range gets a
+/// range that shows every boundary. Fails with `TooLarge` if floats cannot tell the ends of a range apart.
 pub fn scene(formula: &Formula, axes: &[(Var, Option<Range>)], budget: &Budget) -> Limited<Scene> {
     let &[(x, across), (y, up)] = axes else { return on_line(formula, axes[0].0, axes[0].1, budget) };
     let outline = outline::Outline::of(formula, [x, y], budget)?;

@@ -1,4 +1,4 @@
-//! The shapes that make up a picture of a solution set.
+//! The shapes that make up the plot of a solution set.
 
 use super::frame::{Position, Range};
 
@@ -8,7 +8,7 @@ pub struct Stroke {
     pub is_included: bool,
 }
 
-/// A point whose membership the shapes around it do not tell.
+/// A point that is marked because the shapes around it do not show whether it belongs to the set.
 pub struct Dot {
     pub position: Position,
     pub is_included: bool,

@@ -1,10 +1,10 @@
-//! A scene as an SVG picture, with axes, a caption and a legend.
+//! Writes a scene as an SVG document, with axes, a caption and a legend.
 
 use super::frame::{Position, Range};
 use super::shapes::{Scene, Stroke};
 use std::fmt::Write;
 
-/// In pixels: the side of the drawing, the height of that of a line, and the space around it.
+/// In pixels: the side of the plot area, its height if there is only one axis, and the margins around it.
 const SIDE: f64 = 520.0;
 const LINE_HEIGHT: f64 = 90.0;
 const LEFT: f64 = 90.0;
@@ -113,7 +113,7 @@ impl Canvas<'_> {
         self.text += "</g>\n";
     }
 
-    /// Whether a piece of the boundary is too small to be seen, and no larger one goes on from it.
+    /// Whether a piece of the boundary is too small to be seen, and touches no larger piece.
     fn is_speck(&self, stroke: &Stroke) -> bool {
         let is_small = |own: &Stroke| {
             let [x, y] = self.pixel(own.path[0]);
@@ -182,7 +182,7 @@ fn membership(is_included: bool) -> &'static str {
 }
 
 /// `names` are those of the axes. A line of the caption is left out if it does not fit.
-pub fn picture(scene: &Scene, names: &[String], caption: &[String]) -> String {
+pub fn document(scene: &Scene, names: &[String], caption: &[String]) -> String {
     let caption: Vec<&String> =
         caption.iter().filter(|line| line.chars().count() as f64 * LETTER <= SIDE + 2.0 * RIGHT).collect();
     let longest =

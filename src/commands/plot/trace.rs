@@ -6,7 +6,8 @@ use super::shapes::{Dot, Scene, Stroke};
 use crate::algebra::{Int, Rat, Real};
 use crate::budget::{Budget, Limited};
 
-/// As parts of the ranges: the widest step, and how far a curve may be from its chord. That is a sixth of a pixel.
+/// As fractions of the ranges: the widest step, and the greatest distance of a curve from its chord, which is a sixth
+/// of a pixel.
 const WIDEST_STEP: f64 = 1.0 / 32.0;
 const FLATNESS: f64 = 3e-4;
 /// The most halvings of a strip. A curve with a vertical tangent needs about 20.
@@ -14,7 +15,7 @@ const MAX_HALVINGS: u32 = 40;
 /// The precision of the ends of a strip, which is more than that of a float.
 const BITS: usize = 64;
 
-/// The rational that is a float, but for rounding.
+/// The float as a dyadic rational, up to rounding.
 fn rational(value: f64) -> Rat {
     let exponent = if value == 0.0 { 0 } else { value.abs().log2().ceil() as i32 - f64::MANTISSA_DIGITS as i32 };
     let mantissa = value / 2f64.powi(exponent / 2) / 2f64.powi(exponent - exponent / 2);
@@ -72,7 +73,7 @@ impl Tracer<'_> {
         is_thin || b[0] < WIDEST_STEP && is_inside && (a[0] * b[1] - a[1] * b[0]).abs() < FLATNESS * b[0].hypot(b[1])
     }
 
-    /// Adds the columns that are needed between two.
+    /// Bisects between two columns until every curve is flat, and adds the positions in between to `paths`.
     fn refine(&self, left: &Column, right: &Column, halvings: u32, paths: &mut [Vec<Position>]) -> Limited<()> {
         if halvings == MAX_HALVINGS || left.x >= right.x || self.curves.is_empty() {
             return Ok(());
@@ -115,7 +116,8 @@ impl Tracer<'_> {
 }
 
 impl Scene {
-    /// Joins the stroke to one that it goes on from. Short pieces would each begin with a dash, and look solid.
+    /// Adds a stroke, joined to the stroke that it continues if there is one. Otherwise each short piece of a dashed
+    /// curve would begin with a dash, and the curve would look solid.
     fn add(&mut self, stroke: Stroke) {
         let goes_on =
             |own: &&mut Stroke| own.is_included == stroke.is_included && own.path.last() == stroke.path.first();

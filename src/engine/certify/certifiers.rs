@@ -12,7 +12,7 @@ pub struct NamedCertifier {
     certifier: Certifier,
 }
 
-/// The certifiers that apply to a formula, of the rows that are `wanted`.
+/// The certifiers that apply to the formula, among the rows of the table that `wanted` accepts.
 pub fn certifiers(formula: &Formula, wanted: impl Fn(&CertifierRow) -> bool, context: &Context) -> Vec<NamedCertifier> {
     let rows = CERTIFIERS.iter().filter(|row| wanted(row) && row.runs_on(formula, context));
     rows.map(|row| NamedCertifier { name: row.name, certifier: (row.new)(formula, context) }).collect()

@@ -1,8 +1,9 @@
-//! Where instances do not suffice: each outermost quantified formula implies its elimination, as an obligation.
+//! The fallback where instantiation fails. Each outermost quantified subformula is replaced by the result of quantifier
+//! elimination, and the implication between the two becomes an obligation.
 
+use super::tuning::MAX_OBLIGATION;
 use crate::budget::{Limited, Stop, deeper};
 use crate::engine::simplify;
-use crate::engine::tuning::MAX_OBLIGATION;
 use crate::formula::{Formula, NodeKind};
 use crate::proof::{Rule, Step};
 use crate::techniques::Context;

@@ -1,8 +1,10 @@
-//! Takes a formula with quantifiers to one without, which follows from it and has no model if the first has none.
+//! Counterexample-guided instantiation: derives an unsatisfiable ground formula from an unsatisfiable quantified
+//! formula.
 //!
-//! An existential formula gives way to its body at new variables, and a universal one to its instances so far. If that
-//! has a model, a universal formula that fails there gets one more instance, at terms that say where it fails, as in
-//! Loos and Weispfenning's virtual substitution. A linear formula has finitely many such terms.
+//! An existential subformula is replaced by its body at Skolem constants, and a universal subformula by the conjunction
+//! of its instances so far. If the ground formula has a model, a universal subformula that is false in the model gets
+//! one more instance. The terms of that instance are test points, as in Loos and Weispfenning's virtual substitution. A
+//! linear formula has finitely many test points.
 
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop, deeper};
@@ -16,16 +18,17 @@ use rustc_hash::FxHashMap;
 struct Expansion<'a> {
     /// For an existential formula its body at the witnesses, and for a universal one its instances.
     parts: FxHashMap<Formula, Vec<Formula>>,
-    /// For a universal formula, where its body fails, without quantifiers if they can be eliminated.
+    /// For a universal formula, the negation of its body, without quantifiers if they can be eliminated.
     failures: FxHashMap<Formula, Formula>,
-    /// What stands for each subformula with a quantifier, and the steps that show that it follows.
+    /// The ground formula that replaces each quantified subformula. `consequences` has the steps that derive them.
     grounds: FxHashMap<Formula, Formula>,
     consequences: Vec<Step>,
     steps: &'a mut Vec<Step>,
     context: &'a Context,
 }
 
-/// A Boolean is true where its value is positive.
+/// The body with the values substituted. The value of a Boolean variable is another Boolean variable, or 0 for false,
+/// or 1 for true.
 fn at(body: &Formula, values: &[(Var, Poly)], context: &Context) -> Limited<Formula> {
     let mut substitution = Substitution::default();
     for (var, value) in values {
@@ -45,10 +48,11 @@ fn value_of(poly: &Poly, model: &Model) -> Limited<Rat> {
     Ok(poly.specialize(|var| values.get(&var))?.constant_term())
 }
 
-/// A term for the variable that keeps the atoms true in the model, as far as it has a number for its slope in them.
+/// Model-based projection of one variable: a term for `var` that keeps the atoms true in the model. If some atom is not
+/// linear in `var` with a constant coefficient, the term is the model's value of `var`.
 fn test_point(var: Var, atoms: &[Atom], model: &Model) -> Limited<Poly> {
     let own = value_of(&Poly::var(var), model)?;
-    // Each bound: how far it is from the value, whether it is weak, and its term.
+    // The lower and the upper bounds, each with its distance from the model's value, whether it is weak, and its term.
     let mut sides: [Vec<(Rat, bool, Poly)>; 2] = Default::default();
     for atom in atoms.iter().filter(|atom| atom.poly.has(var)) {
         let Some(root) = atom.poly.solved_for(var) else { return Ok(Poly::constant(own)) };
@@ -70,7 +74,8 @@ fn test_point(var: Var, atoms: &[Atom], model: &Model) -> Limited<Poly> {
     })
 }
 
-/// Terms without the variables, at which the formula holds in the model as it does at their values.
+/// For each of `vars`, a term without any of `vars`. If the model satisfies the formula, it also satisfies the formula
+/// with those terms substituted.
 fn test_points(vars: &[Var], formula: &Formula, model: &Model, context: &Context) -> Limited<Vec<(Var, Poly)>> {
     let holds = |part: &Formula| model.satisfies(part, &context.budget) == Ok(true);
     let is_known = holds(formula);
@@ -139,8 +144,8 @@ impl Expansion<'_> {
         Ok(Some((at(body, &values, context)?, Rule::Instance(body.clone(), values))))
     }
 
-    /// Adds instances that tell more of a formula whose ground holds in the model. Returns whether the formula itself
-    /// holds there.
+    /// Given a model of the ground form of `formula`, adds instances that the model violates. Returns whether `formula`
+    /// itself holds in the model.
     fn refine(&mut self, formula: &Formula, model: &Model) -> Limited<bool> {
         if !formula.is_quantified() {
             return Ok(true);
@@ -173,7 +178,8 @@ impl Expansion<'_> {
     }
 }
 
-/// A consequence without quantifiers and without a model, or else a model. Adds the steps that lead to the first.
+/// An unsatisfiable ground consequence of the formula, whose derivation is added to `steps`, or else a model of the
+/// formula.
 pub fn grounded(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Limited<Result<Formula, Model>> {
     let mut expansion = Expansion {
         parts: FxHashMap::default(),

@@ -1,8 +1,8 @@
-//! The search for a proof, after a verdict of unsat. It owes nothing to the run that gave the verdict.
+//! The search for a proof, after a verdict of unsat. It is independent of the run that gave the verdict.
 //!
-//! Quantifiers go by witnesses and instances, or else by obligations. Then the certifiers take turns, on the formula as
-//! it is and without its linear equations and symmetries. A proof with obligations is kept only until one without turns
-//! up.
+//! Quantifiers are removed by Skolemisation and instantiation, or else by eliminations that are left as obligations.
+//! Then a portfolio of certifiers runs on the formula, and later also on the formula with its linear equations solved
+//! and its symmetries broken. A proof with obligations is returned only if no proof without them is found.
 
 mod certifiers;
 mod eliminations;
@@ -10,14 +10,15 @@ mod instances;
 mod obligations;
 mod reductions;
 mod search;
+mod tuning;
 
 use super::strategy::CERTIFIERS;
 use crate::budget::Limited;
 use crate::proof::{Step, conjoined, with_cases};
 use crate::techniques::{Context, Evidence};
 
-/// A trimmed proof that starts from some of the premises, or a model of all their clauses. With `is_whole` the verdict
-/// says that those have no model, so what they are reduced to may be left as an obligation.
+/// A trimmed refutation that starts from some of the premises, or a model of all their clauses. `is_whole` says that
+/// the premises are known to be unsatisfiable, so that their reduced form may be left as an obligation.
 pub fn certify(premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
     let has_certifier = CERTIFIERS.iter().any(|row| context.uses(row.name));
     let context = &if has_certifier { context.clone() } else { Context { skipped: [].into(), ..context.clone() } };

@@ -11,13 +11,13 @@ use rustc_hash::FxHashSet;
 
 /// A refutation with lemmas on cells.
 pub struct ConditionalProof {
-    /// They are not trimmed once a lemma has been proved.
+    /// The steps of the refutation. Proving a lemma can add steps that are not needed, so they must be trimmed again.
     pub steps: Vec<Step>,
     /// The lemmas for which there is neither a table of signs nor a proof by resolvents.
     need_search: FxHashSet<Vec<Formula>>,
 }
 
-/// By a table of signs or by resolvents. The last step refutes the atoms, or some of them.
+/// Refutes the atoms by a table of signs or by resolvents. The last step refutes all or some of the atoms.
 fn directly(atoms: &[Atom], var: Var, context: &Context) -> Limited<Option<Vec<Step>>> {
     match by_table(atoms, var, &context.budget)? {
         Some(step) => Ok(Some(vec![step])),
@@ -25,7 +25,7 @@ fn directly(atoms: &[Atom], var: Var, context: &Context) -> Limited<Option<Vec<S
     }
 }
 
-/// By a certifier that leaves no obligations, each of which gets one slice.
+/// Refutes the hypotheses with the certifiers that leave no obligations. Each of them gets one slice.
 fn by_search(hypotheses: &[Formula], context: &Context) -> Limited<Vec<Step>> {
     let formula = Formula::all(hypotheses.iter().cloned());
     let mut portfolio = Portfolio::sequential(certifiers(&formula, |row| !row.leaves_obligations, context));

@@ -1,8 +1,8 @@
-//! Reductions whose steps are kept: linear equations are substituted, and symmetries are broken.
+//! The reductions that have proof steps: solving linear equations, and breaking symmetries.
 
+use super::tuning::MAX_PROOF_REDUCTIONS;
 use crate::budget::Limited;
 use crate::engine::strategy::certified_reduction;
-use crate::engine::tuning::MAX_PROOF_REDUCTIONS;
 use crate::formula::{Formula, Signs};
 use crate::proof::Step;
 use crate::techniques::Context;
@@ -17,7 +17,7 @@ fn without_an_equation(formula: &Formula, steps: &mut Vec<Step>, context: &Conte
     Ok(Some(result))
 }
 
-/// As far as the budget goes. Adds the steps that lead from the formula to the result.
+/// Reduces the formula as far as the budget allows. Adds the steps that derive the result from the formula.
 pub fn reduced(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Formula {
     let mut formula = formula.clone();
     let reductions = [without_an_equation, certified_reduction];

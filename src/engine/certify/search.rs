@@ -3,16 +3,16 @@
 use super::certifiers::{NamedCertifier, certifiers};
 use super::obligations::ConditionalProof;
 use super::reductions::reduced;
+use super::tuning::*;
 use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::tuning::*;
 use crate::formula::Formula;
 use crate::proof::{Rule, Step, trimmed};
 use crate::scheduler::{Context, Portfolio, Slices, Task};
 use crate::techniques::Evidence;
 
 enum ProofTask {
-    /// With the steps that lead to the certifier's formula, if that is the reduced one.
+    /// A certifier. If it runs on the reduced formula, the steps derive that formula.
     Certify(NamedCertifier, Vec<Step>),
     /// Ends at once when its slice is reached, so that the certifiers of the reduced formula start.
     AwaitReduction,
@@ -58,7 +58,7 @@ struct ProofSearch<'a> {
     /// Once it has been made, the reduced formula with the steps that lead to it.
     reduced: Option<(Formula, Vec<Step>)>,
     context: &'a Context,
-    /// A search that has ended may still write down its proof.
+    /// The budget for completing and trimming a proof. It lasts a little longer than the budget of the search.
     finishing: Budget,
 }
 
@@ -85,7 +85,7 @@ impl ProofSearch<'_> {
         Evidence::Refutation(proof)
     }
 
-    /// Takes in the result of a task. Returns a proof without obligations or a model, if that is the result.
+    /// Handles the result of a task. Returns a proof without obligations or a model, if the task has led to one.
     fn take_in(&mut self, task: ProofTask, Finished { evidence, slice }: Finished) -> Limited<Option<Evidence>> {
         match (task, evidence) {
             (ProofTask::Certify(NamedCertifier { name, .. }, lead), Some(Evidence::Refutation(steps))) => {
@@ -134,7 +134,8 @@ impl ProofSearch<'_> {
     }
 }
 
-/// `premises` lead to the formula. A proof is trimmed, and has as few obligations as the budget allows.
+/// Refutes the formula, which `premises` derive, or finds a model. The proof is trimmed, and has as few obligations as
+/// the budget allows.
 pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
     let finishing = context.budget.renewed(Work::MAX).with_grace(PROOF_GRACE);
     let tasks = Portfolio::sequential([]);

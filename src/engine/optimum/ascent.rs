@@ -9,7 +9,7 @@ use crate::formula::{Formula, Model, Signs};
 /// Where an ascent has ended.
 pub struct LocalMaximum {
     pub point: Vec<(Var, f64)>,
-    /// `None` if the point was on its way to infinity.
+    /// The value of the objective at the point, or `None` if the ascent was diverging.
     pub value: Option<f64>,
 }
 
@@ -54,7 +54,7 @@ impl Smooth {
         smooth
     }
 
-    /// Adds the derivatives of `outer(self)`, given the first two of `outer`.
+    /// Adds the gradient and Hessian of `g(self)` by the chain rule, where `slope` is `g'` and `curvature` is `g''`.
     fn add_to(&self, derivatives: &mut Derivatives, slope: f64, curvature: f64, point: &[f64]) {
         let gradient: Vec<(usize, f64)> = self.gradient.iter().map(|(at, entry)| (*at, entry.at(point))).collect();
         work::charge(Cost::Float, gradient.len().pow(2) / 4);
@@ -74,7 +74,8 @@ struct Derivatives {
 }
 
 impl Derivatives {
-    /// Newton's step with `damping` added to the diagonal, by Cholesky's method. `None` unless that is definite.
+    /// Newton's step with `damping` added to the diagonal of the Hessian, by Cholesky decomposition. `None` unless the
+    /// damped Hessian is positive definite.
     fn step(&self, damping: f64) -> Option<Vec<f64>> {
         let size = self.gradient.len();
         work::charge(Cost::Float, 8 + size.pow(3) / 24 + size.pow(2));
@@ -118,7 +119,8 @@ fn norm(point: &[f64]) -> f64 {
 }
 
 impl Lagrangian {
-    /// The constraint's value, or that from which on it no longer presses.
+    /// The value of the constraint's function. For an inequality it is capped at `multiplier / penalty`, above which
+    /// the constraint is inactive.
     fn slack(&self, constraint: &Constraint, point: &[f64]) -> f64 {
         let value = constraint.function.value.at(point);
         if constraint.is_equation { value } else { value.min(constraint.multiplier / self.penalty) }
@@ -145,7 +147,8 @@ impl Lagrangian {
         derivatives
     }
 
-    /// Moves the point downhill, until it rests or is `far` out. No step more than doubles its size.
+    /// Minimises the Lagrangian from `point`, until the steps vanish or the norm of the point exceeds `far`. No step is
+    /// longer than the norm of the point, or than 1 near the origin.
     fn minimise(&self, point: &mut Vec<f64>, far: f64, budget: &Budget) -> Limited<()> {
         let mut damping = LEAST_DAMPING;
         for _ in 0..MAX_STEPS {
@@ -174,7 +177,7 @@ impl Lagrangian {
         Ok(())
     }
 
-    /// Returns the violation at the last point.
+    /// Alternates between minimising and updating the multipliers. Returns the constraint violation at the last point.
     fn solve(&mut self, point: &mut Vec<f64>, far: f64, budget: &Budget) -> Limited<f64> {
         let mut violation = f64::INFINITY;
         for _ in 0..MAX_ROUNDS {
@@ -195,7 +198,7 @@ impl Lagrangian {
     }
 }
 
-/// Climbs from a model of a conjunction of literals and atoms other than disequations.
+/// A local maximum of the objective on an implicant without disequations, starting near a model of the implicant.
 pub fn ascend(
     implicant: &Formula,
     objective: &Poly,

@@ -1,7 +1,8 @@
 //! The optimum of one objective.
 //!
-//! The search keeps a level that the models are known to reach, and raises it from each new model. It is over when the
-//! deciders find nothing beyond that level, or when elimination gives all values of the objective.
+//! The search keeps a *level*, which is a lower bound on the optimum. From each new model it raises the level to the
+//! best value that it finds within the model's implicant. The search ends when no model is above the level, or when
+//! quantifier elimination gives the set of all values of the objective.
 
 use super::Optimum;
 use super::ascent::{LocalMaximum, ascend};
@@ -9,15 +10,17 @@ use super::implicant::implicant_at;
 use super::polyhedron::supremum;
 use super::questions::{compared, decided, projected, upper_end};
 use super::relation::recognise;
+use super::tuning::*;
 use crate::algebra::{Poly, Rat, Real, nearby, value_at};
 use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::simplify::simplified;
-use crate::engine::tuning::*;
+use crate::engine::tuning::ATTEMPT_GROWTH;
 use crate::formula::{Formula, Model, Signs};
 use crate::techniques::Context;
 
-/// The number if it is a short rational, and else one just below. A level on the way can have hundreds of digits.
+/// The value itself if it is a short rational, and otherwise a short rational just below it. An intermediate level can
+/// have hundreds of digits.
 fn short_lower_bound(value: &Real) -> Real {
     if value.as_rational().is_some_and(|value| value.bits() <= BOUND_BITS) {
         return value.clone();
@@ -27,7 +30,7 @@ fn short_lower_bound(value: &Real) -> Real {
     Rat::simplest_between(Some(&(&low - &slack)), Some(&low)).into()
 }
 
-/// A short rational about this far from the value, relatively.
+/// A short rational at about the relative distance `gap` from the value.
 fn beside(value: f64, gap: f64) -> Real {
     nearby(value + gap * value.abs().max(1.0), gap.abs().min(1.0) / 4.0).into()
 }
@@ -38,11 +41,11 @@ struct Climb<'a> {
     objective: &'a Poly,
     context: &'a Context,
     model: Model,
-    /// What the models are known to reach. If that is attained, it is by `model`.
+    /// The best value that models are known to attain or approach. If it is attained, `model` attains it.
     level: Optimum,
-    /// No model is above it.
+    /// A proved upper bound on the objective.
     ceiling: Option<Real>,
-    /// The work of each try in this round.
+    /// The work of each query in this round.
     allowed: Work,
     report: &'a mut dyn FnMut(&Model, Optimum),
 }
@@ -61,7 +64,7 @@ impl Climb<'_> {
         (self.report)(&self.model, Optimum::Between(Some(height), self.ceiling.clone()));
     }
 
-    /// Whether it would be more than the level to attain this value, or else to approach it.
+    /// Whether attaining this value, or only approaching it if `is_attained` is false, would improve on the level.
     fn is_gain(&self, value: &Real, is_attained: bool) -> Limited<bool> {
         let Some(height) = self.height() else { return Ok(matches!(self.level, Optimum::Bottomless)) };
         let order = value.compare(height, &self.context.budget)?;
@@ -69,7 +72,7 @@ impl Climb<'_> {
     }
 
     fn adopt(&mut self, model: Model) -> Limited<()> {
-        // At several irrational coordinates the value can take more work than all else.
+        // At a point with several irrational coordinates, the evaluation can take more work than the whole search.
         let value = value_at(self.objective, &model.reals, &self.context.budget.with_work(self.allowed))?;
         self.adopt_at(model, value)
     }
@@ -83,18 +86,20 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// Looks within a part of the formula for a model whose objective relates so to the value, and adopts it.
+    /// Looks for a model of `within` in which `objective - value` has one of the signs, and adopts it. Returns whether
+    /// there is such a model. `within` must imply the formula.
     fn find(&mut self, within: &Formula, signs: Signs, value: &Real) -> Limited<bool> {
         let wanted = within.and(&compared(self.objective, signs, value, self.context));
         let Some(model) = decided(wanted, self.allowed, self.context)? else { return Ok(false) };
-        // The deciders have checked it against a part of the formula, or against all of one with quantifiers.
+        // The model has been checked only against `within`. A quantified formula may not be evaluable, so only a
+        // definite `false` rejects the model.
         if model.satisfies(self.formula, &self.context.budget) == Ok(false) {
             return Err(Stop::Incomplete);
         }
         if signs == Signs::EQ { self.adopt_at(model, value.clone()) } else { self.adopt(model) }.map(|()| true)
     }
 
-    /// Takes in the least upper bound on a part of the formula.
+    /// Raises the level to `optimum`, which is the supremum of the objective on `within`.
     fn raise(&mut self, within: &Formula, optimum: Optimum) -> Limited<()> {
         match &optimum {
             Optimum::Attained(value) if self.is_gain(value, true)? => {
@@ -108,7 +113,7 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// The least upper bound on a part of the formula, by elimination.
+    /// The supremum of the objective on `within`, by quantifier elimination. `None` if `within` has no model.
     fn eliminated(&self, within: &Formula) -> Limited<Option<Optimum>> {
         let context = Context { explain: None, ..self.context.with(self.context.budget.with_work(self.allowed)) };
         let below = context.symbols.fresh("objective", false);
@@ -117,7 +122,8 @@ impl Climb<'_> {
         if values.is_quantified() { Err(Stop::Incomplete) } else { upper_end(&values, below, self.context) }
     }
 
-    /// The part of a face on the line from near the model through the rounded maximum, or in its direction.
+    /// The implicant restricted to a line that starts near the model. The line goes through the rounded local maximum,
+    /// or in the direction of a diverging ascent.
     fn line(&self, implicant: &Formula, maximum: &LocalMaximum) -> Formula {
         let along = Poly::var(self.context.symbols.fresh("along", false));
         let farthest = maximum.point.iter().fold(0.0, |most, (_, x)| x.abs().max(most));
@@ -133,7 +139,8 @@ impl Climb<'_> {
         Formula::all(equations).and(implicant)
     }
 
-    /// Whether the models in a face come arbitrarily close to a value or pass it. `None` stands for infinity.
+    /// Whether the objective comes arbitrarily close to `value`, or exceeds it, on the implicant. `None` stands for
+    /// infinity.
     fn approaches(&self, implicant: &Formula, value: Option<&Real>) -> Limited<bool> {
         let bar = self.context.symbols.fresh("bar", false);
         let is_short = value.map_or(true.into(), |value| compared(&Poly::var(bar), Signs::LT, value, self.context));
@@ -141,7 +148,8 @@ impl Climb<'_> {
         Ok(decided(is_short.and(&is_passed.negated()), self.allowed, self.context)?.is_none())
     }
 
-    /// Tries to reach exactly what floats propose. A try that fails leaves the next its turn.
+    /// Tries to confirm a numerical maximum exactly: on a line through it, at an algebraic number recognised from its
+    /// value, and at rationals just below its value.
     fn follow(&mut self, implicant: &Formula, maximum: &LocalMaximum) -> Limited<()> {
         let line = self.line(implicant, maximum);
         if let Ok(Some(optimum)) = self.eliminated(&line) {
@@ -171,7 +179,8 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// Raises the level to the best of the model's face. Returns whether that is a polyhedron, and so is done with.
+    /// Maximises the objective on the implicant of the current model. Returns whether that problem is linear, in which
+    /// case its exact optimum has been found.
     fn climb_implicant(&mut self) -> Limited<bool> {
         let budget = &self.context.budget;
         let implicant = implicant_at(self.formula, &self.model, budget)?;
@@ -190,7 +199,7 @@ impl Climb<'_> {
         Ok(true)
     }
 
-    /// Lowers the ceiling towards the level, until a try fails or finds a better model.
+    /// Proves upper bounds ever closer to the level, until a query fails or finds a better model.
     fn lower_ceiling(&mut self) -> Limited<()> {
         for gap in GAPS {
             let height = self.height().ok_or(Stop::Incomplete)?.to_f64();
@@ -207,11 +216,12 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// Climbs from face to face. Returns whether the level is the optimum.
+    /// Alternates between maximising on an implicant and finding a better model. Returns whether the level is the
+    /// optimum.
     fn climb(&mut self) -> Limited<bool> {
-        let mut curved = 0;
-        while curved < NONLINEAR_IMPLICANTS {
-            curved += usize::from(self.climb_implicant() != Ok(true));
+        let mut nonlinear = 0;
+        while nonlinear < NONLINEAR_IMPLICANTS {
+            nonlinear += usize::from(self.climb_implicant() != Ok(true));
             let (signs, height) = match self.level.clone() {
                 Optimum::Attained(height) => (Signs::GT, height),
                 Optimum::Approached(height) => (Signs::GE, height),
@@ -220,7 +230,7 @@ impl Climb<'_> {
             if !self.find(self.formula, signs, &height)? {
                 return Ok(true);
             }
-            if curved > 0 {
+            if nonlinear > 0 {
                 _ = self.lower_ceiling();
             }
         }
@@ -248,7 +258,8 @@ impl Climb<'_> {
     }
 }
 
-/// The optimum, from a first model, and the best model.
+/// The supremum of the objective, and the best model found. `model` must satisfy the formula. `report` is called with
+/// the bounds whenever they may have improved.
 pub fn maximum(
     formula: &Formula,
     objective: &Poly,
@@ -256,7 +267,7 @@ pub fn maximum(
     report: &mut dyn FnMut(&Model, Optimum),
     context: &Context,
 ) -> Limited<(Optimum, Model)> {
-    // The deciders are complete for a linear formula, and it has finitely many faces.
+    // A linear problem needs no limit of work: its checks are complete, and it has finitely many implicants.
     let is_linear = formula.degree().max(objective.degree()) <= 1 && !formula.is_quantified();
     let mut climb = Climb {
         formula,

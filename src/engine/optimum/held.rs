@@ -8,8 +8,9 @@ use crate::engine::simplify::simplified;
 use crate::formula::{Formula, Model, Signs};
 use crate::techniques::Context;
 
-/// The models among which a later objective is optimised: those at the earlier optima. One that is not attained is
-/// passed only in the limit, so there the objective must be above a bar, for every bar short of the optimum.
+/// The constraints under which a later objective is optimised. An earlier objective `f` is fixed at its optimum if that
+/// is attained. Otherwise the constraint is `f > bar`, for a new variable `bar` that ranges over all values below the
+/// supremum. `are_short` says that each of the `bars` is below its supremum.
 pub struct Held {
     pub formula: Formula,
     pub bars: Vec<Var>,
@@ -21,7 +22,8 @@ impl Held {
         Held { formula, bars: vec![], are_short: true.into() }
     }
 
-    /// The model, which attains the optimum if any does, gets a value for the variable that names an irrational one.
+    /// Holds one more objective at its optimum. If the optimum is attained, `model` must attain it. An irrational
+    /// optimum is named by a new variable, whose value is added to `model`.
     pub fn add(&mut self, objective: &Poly, optimum: &Optimum, model: &mut Model, context: &Context) {
         let condition = match optimum {
             Optimum::Attained(value) => {
@@ -44,7 +46,7 @@ impl Held {
         self.formula = self.formula.and(&condition);
     }
 
-    /// The least upper bound of what the objective reaches however high the bars are.
+    /// The supremum of the values that the objective reaches for every choice of the bars, by quantifier elimination.
     pub fn limit(&self, objective: &Poly, context: &Context) -> Limited<Optimum> {
         let below = context.symbols.fresh("objective", false);
         let reaches = self.formula.and(&Formula::sign(objective - &Poly::var(below), Signs::GE));

@@ -25,9 +25,9 @@ pub enum Optimum {
     /// Models come arbitrarily close, and none has this value.
     Approached(Real),
     Unbounded,
-    /// It falls without bound as the models approach the optimum of an earlier objective.
+    /// The objective tends to minus infinity as the models approach the optimum of an earlier objective.
     Bottomless,
-    /// It is not below the first and not above the second, where those are known.
+    /// A lower and an upper bound on the optimum, as far as they are known.
     Between(Option<Real>, Option<Real>),
 }
 
@@ -41,20 +41,23 @@ pub struct Best {
 /// How several objectives relate.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Priority {
-    /// Each is optimised where those before it are best.
+    /// Each objective is optimised among the models that are optimal for the objectives before it.
     #[default]
     Lexicographic,
-    /// Each by itself. The model is that of the first.
+    /// Each objective is optimised independently. The model is optimal for the first objective.
     Box,
 }
 
-fn in_order(
-    formula: &Formula,
-    objectives: &[Poly],
+/// The arguments of [`optimise`], apart from its context.
+struct Request<'a> {
+    formula: &'a Formula,
+    objectives: &'a [Poly],
     priority: Priority,
-    report: &dyn Fn(&Best),
-    context: &Context,
-) -> Limited<Option<Best>> {
+    report: &'a dyn Fn(&Best),
+}
+
+/// Finds a first model, and then maximises the objectives one after the other.
+fn in_order(Request { formula, objectives, priority, report }: Request, context: &Context) -> Limited<Option<Best>> {
     let Some(model) = decided(formula.clone(), Work::MAX, context)? else { return Ok(None) };
     let mut best = Best { model, optima: vec![Optimum::Between(None, None); objectives.len()] };
     let mut held = Held::new(formula.clone());
@@ -83,7 +86,7 @@ fn in_order(
     Ok(Some(best))
 }
 
-/// The optima and a best model, or `None` if the formula has no model. `report` hears of each gain on the way.
+/// The optima and a best model, or `None` if the formula has no model. `report` is called with each improvement.
 pub fn optimise(
     formula: &Formula,
     objectives: &[Poly],
@@ -93,7 +96,7 @@ pub fn optimise(
 ) -> Limited<Option<Best>> {
     let (result, cost) = work::task(0, || {
         let context = &context.with(context.budget.with_work(context.effort.left()));
-        in_order(formula, objectives, priority, report, context)
+        in_order(Request { formula, objectives, priority, report }, context)
     });
     context.book(cost);
     result.map_err(|stop| if context.effort.left() == 0 { Stop::Exhausted } else { stop })

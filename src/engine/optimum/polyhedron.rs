@@ -1,11 +1,12 @@
-//! Linear programming by conflicts. To ask for more than a polyhedron allows gives a Farkas combination, and so an upper
-//! bound. Asking for that bound gives a point or a lower one, and there are finitely many.
+//! Linear programming with a simplex that only checks feasibility. Requiring a value of the objective that the
+//! polyhedron does not allow gives a Farkas combination, and so an upper bound. Requiring that bound gives either a
+//! point or a smaller bound. There are finitely many such bounds, so the loop ends.
 
 use crate::algebra::{Conflict, Poly, Rat};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, LinearSystem, Signs};
 
-/// The bound on the objective that the first so many constraints of a conflict imply.
+/// The upper bound on the objective that a conflict implies. The rows of the polyhedron have ids below `constraints`.
 fn bound(conflict: &Conflict, system: &LinearSystem, constraints: usize, objective: &Poly) -> Limited<Rat> {
     let own = conflict.iter().filter(|(id, _)| *id < constraints);
     let sum = own.fold(Poly::zero(), |sum, (id, multiplier)| {
@@ -30,7 +31,7 @@ pub fn supremum(implicant: &Formula, objective: &Poly, budget: &Budget) -> Limit
     }
     let constraints = system.halves.len();
     let mut goal = Formula::sign(objective.without_constant(), Signs::GT);
-    // The first question is for a ray on which the objective grows, and leaves the constants out.
+    // The first check asks for a ray on which the objective grows, so it sets all constant terms to zero.
     let mut least: Option<Rat> = None;
     loop {
         system.simplex.pop_to(0);

@@ -1,4 +1,4 @@
-//! The questions about an objective that are put to the deciders and to elimination, and the reading of their answers.
+//! The satisfiability and elimination queries of the optimiser, and the interpretation of their results.
 
 use super::Optimum;
 use crate::algebra::{Poly, Real, Var, roots_at};
@@ -8,7 +8,8 @@ use crate::engine::Job;
 use crate::formula::{Formula, Mode, Model, Signs, insert_sorted, samples_around};
 use crate::techniques::{Context, Decision};
 
-/// The formula that gives `poly - value` one of the signs. An irrational value is a new variable, held in place.
+/// The formula that says that `poly - value` has one of the signs. An irrational value is represented by a new
+/// variable, which its polynomial and an isolating interval fix.
 pub fn compared(poly: &Poly, signs: Signs, value: &Real, context: &Context) -> Formula {
     if let Some(value) = value.as_rational() {
         return Formula::sign(poly - &Poly::constant(value.clone()), signs);
@@ -28,7 +29,7 @@ pub fn decided(formula: Formula, work: Work, context: &Context) -> Limited<Optio
     })
 }
 
-/// The formula with all its free variables bound, but for those that `stay`.
+/// The formula with an existential quantifier on each free variable that is not in `stay`.
 pub fn projected(formula: Formula, stay: &[Var]) -> Formula {
     Formula::bind(Mode::Any, formula.vars().into_iter().filter(|var| !stay.contains(var)).collect(), formula)
 }

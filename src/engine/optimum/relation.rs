@@ -11,7 +11,7 @@ fn subtract(from: &mut [f64], factor: f64, other: &[f64]) {
     from.iter_mut().zip(other).for_each(|(x, y)| *x -= factor * y);
 }
 
-/// Gram and Schmidt's orthogonal vectors.
+/// The Gram-Schmidt orthogonalisation of the basis.
 fn orthogonal(basis: &[Vec<f64>]) -> Vec<Vec<f64>> {
     let mut done: Vec<Vec<f64>> = vec![];
     for vector in basis {
@@ -25,7 +25,7 @@ fn orthogonal(basis: &[Vec<f64>]) -> Vec<Vec<f64>> {
     done
 }
 
-/// A short vector of the lattice, after Lenstra, Lenstra and Lovász.
+/// A short vector of the lattice, by LLL reduction.
 fn short_vector(mut basis: Vec<Vec<f64>>) -> Vec<f64> {
     let mut at = 1;
     for _ in 0..MAX_SWAPS {
@@ -50,8 +50,8 @@ fn short_vector(mut basis: Vec<Vec<f64>>) -> Vec<f64> {
     basis.swap_remove(0)
 }
 
-/// A polynomial of this degree with a root near the value, after the number of those with no greater coefficients.
-/// `None` if those are so many that one would have such a root by chance.
+/// An integer polynomial of this degree with a root near the value, paired with the number of polynomials whose
+/// coefficients are no larger. `None` if there are so many that one of them could have such a root by chance.
 fn relation(value: f64, degree: usize, error: f64) -> Option<(f64, UPoly)> {
     let largest = value.abs().max(1.0).powi(degree as i32);
     let row = |power: usize| {

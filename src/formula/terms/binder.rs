@@ -1,8 +1,9 @@
-//! Quantifiers over formulas with local helpers.
+//! Quantifiers over formulas in which defined variables depend on the bound variables.
 //!
-//! An `ite` or a root is bound along with the variables that it depends on, and a division is multiplied out. That is
-//! exact where no divisor is zero and no root leaves its domain. Any other formula is one hole, which lies between two
-//! formulas of real arithmetic: the atoms that have no known value count as true in one and as false in the other.
+//! The variable of an `ite` or a root is bound along with the variables that it depends on, and a division is
+//! multiplied out. That is exact where no divisor is zero and no root leaves its domain. Any other quantified formula
+//! becomes one abstracted term. Two formulas of real arithmetic approximate that term: the atoms without a known value
+//! count as true in the weaker formula and as false in the stronger formula.
 
 use super::store::TermStore;
 use super::term::Definition;
@@ -15,9 +16,9 @@ use std::ops::Not;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Exact,
-    /// It follows from the other.
+    /// An over-approximation: the original formula implies it.
     Weaker,
-    /// It implies the other.
+    /// An under-approximation: it implies the original formula.
     Stronger,
 }
 
@@ -39,14 +40,14 @@ impl Side {
     }
 }
 
-/// An existential formula in the making.
+/// The formula `exists block: body`, while it is being built.
 pub struct Matrix {
     pub block: Vec<Var>,
     pub body: Formula,
 }
 
 impl TermStore {
-    /// The quantified formula, or the hole that stands for it.
+    /// The quantified formula in real arithmetic, or else a literal of the abstracted term that stands for it.
     pub fn quantified(&mut self, mode: Mode, mut vars: Vec<Var>, body: Formula, budget: &Budget) -> Limited<Formula> {
         if self.is_empty() {
             return Ok(Formula::bind(mode, vars, body));
@@ -62,7 +63,7 @@ impl TermStore {
         Ok(existential.dual_if_all(mode))
     }
 
-    /// The formula with each quantified hole that `is_chosen` replaced by a formula on one side of it.
+    /// Replaces each abstracted quantifier that `is_chosen` accepts by its approximation on the given side.
     pub fn bounded(
         &mut self,
         formula: &Formula,
@@ -92,7 +93,7 @@ impl TermStore {
 
     /// `exists vars: body` in real arithmetic, on the given side. `Incomplete` if there is no exact form.
     pub fn matrix(&mut self, vars: &[Var], body: &Formula, side: Side, budget: &Budget) -> Limited<Matrix> {
-        // An integer that exists is a real that exists, but not the other way round.
+        // Relaxing an existential integer to a real gives a weaker formula, so it serves only for that side.
         if side != Side::Weaker && vars.iter().any(|&var| !self.sort(var).is_plain()) {
             return Ok(Matrix { block: vec![], body: side.unknown()? });
         }
@@ -122,7 +123,8 @@ impl TermStore {
         Ok(matrix)
     }
 
-    /// The body once a helper that depends on `vars` is gone from it, or has joined the block.
+    /// Removes the defined variable `var`, which depends on `vars`, from the body, or else adds it to the block.
+    /// Returns the new body.
     fn without(
         &mut self,
         var: Var,
@@ -165,7 +167,7 @@ impl TermStore {
     }
 }
 
-/// The formula with `image` for each atom and literal that has one of the variables, which ascend.
+/// The formula with `image` in place of each atom and literal that has one of `vars`. `vars` must be sorted.
 pub fn replace_leaves(formula: &Formula, vars: &[Var], image: &Formula, budget: &Budget) -> Limited<Formula> {
     let mask = vars.iter().fold(0, |mask, var| mask | var.mask());
     formula.map_leaves(mask, budget, &mut |leaf| {
@@ -174,8 +176,8 @@ pub fn replace_leaves(formula: &Formula, vars: &[Var], image: &Formula, budget: 
     })
 }
 
-/// The atom with `dividend / divisor` for the variable, multiplied out. It is right where the divisor has one of the
-/// signs, and is not zero.
+/// The atom with `dividend / divisor` substituted for `var`, and the denominator cleared. The result is equivalent
+/// wherever the divisor is not zero and has one of `signs`.
 fn cleared(atom: &Atom, var: Var, dividend: &Poly, divisor: &Poly, signs: Signs) -> Limited<Formula> {
     let coefficients = atom.poly.coefficients_in(var);
     let mut sum = Poly::zero();
@@ -200,7 +202,8 @@ fn signs_that_matter(body: &Formula, var: Var, poly: &Poly, budget: &Budget) -> 
     if let Some(value) = poly.as_constant() {
         return Ok(Signs::of(value.sign()));
     }
-    // A formula grows with its atoms, so they do not matter where its least and its greatest form agree.
+    // A formula in negation normal form is monotone in its atoms. So the atoms with `var` do not matter where setting
+    // them all to false and setting them all to true give the same formula.
     let least = replace_leaves(body, &[var], &false.into(), budget)?;
     let greatest = replace_leaves(body, &[var], &true.into(), budget)?;
     let matters = |poly: &Poly, sign: i32| -> Limited<bool> {

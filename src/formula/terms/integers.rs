@@ -51,7 +51,8 @@ impl TermStore {
         self.ite(&sign(Signs::EQ), at_zero, result)
     }
 
-    /// For each integer among the variables that is not whole in the model, the lemma that it lies to one side of that.
+    /// Branch and bound: the lemma `x <= floor(v) or x >= floor(v) + 1` for each integer variable `x` whose value `v`
+    /// in the model is not an integer.
     pub fn branches(&self, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Formula>> {
         let mut lemmas = vec![];
         for &var in vars.iter().filter(|&&var| *self.sort(var) == Sort::Int) {
@@ -65,8 +66,8 @@ impl TermStore {
         Ok(lemmas)
     }
 
-    /// The formula with each bound on a whole polynomial moved to the nearest integer that it allows. That changes
-    /// nothing at whole values, and leaves out most of the reals between them.
+    /// Tightens each bound on a polynomial in integer variables, so that `2x < 3` becomes `x <= 1`. The result is
+    /// equivalent at integer values, and excludes most of the reals between them.
     pub fn rounded(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
         let mut integers = formula.vars();
         integers.retain(|&var| *self.sort(var) == Sort::Int);

@@ -15,7 +15,7 @@ use std::sync::Arc;
 /// The most rows of a table that is put into a quantified formula.
 const MAX_ROWS: usize = 200;
 
-/// A map from lists of numbers of one length, which ascend.
+/// A map whose keys are lists of numbers of one length. The rows are sorted by key.
 #[derive(Clone)]
 pub struct Rows<T>(Vec<(Vec<Real>, T)>);
 
@@ -40,7 +40,7 @@ impl<T> Rows<T> {
         Ok(self.find(key, budget)?.ok().map(|at| &self.0[at].1))
     }
 
-    /// What the key has, which is `value` if it had nothing.
+    /// The value of the key, after inserting `value` if the key is new.
     pub fn get_or_insert(&mut self, key: Vec<Real>, value: T, budget: &Budget) -> Limited<&T> {
         let at = self.find(&key, budget)?.unwrap_or_else(|at| {
             self.0.insert(at, (key, value));
@@ -74,9 +74,9 @@ pub fn coded(truth: bool) -> Real {
 
 #[derive(Clone, Default)]
 pub struct Interpretation {
-    /// The constants, and the helpers that are `settled`.
+    /// The values of the constants, and of the defined variables in `settled`.
     pub model: Model,
-    /// The helpers that have been evaluated, and whether that gave a value.
+    /// The defined variables that have been evaluated, and whether the evaluation gave a value.
     pub settled: FxHashMap<Var, bool>,
     /// A free function that has neither a table nor a definition is 0 or false everywhere.
     pub tables: FxHashMap<Arc<Symbol>, Table>,
@@ -90,7 +90,7 @@ impl Interpretation {
         Interpretation { model, ..Interpretation::default() }
     }
 
-    /// The value of a constant or a settled helper, as in a table.
+    /// The value of a constant or of a settled defined variable. Truth values are 0 and 1.
     pub fn value(&self, var: Var) -> Real {
         if var.is_bool() { coded(self.model.truth(var)) } else { self.model.value(var) }
     }
@@ -103,7 +103,7 @@ impl Interpretation {
         }
     }
 
-    /// Gives functions their definitions. One that divides depends on the values at a zero divisor.
+    /// Gives functions their definitions. A definition with a division also needs the table for division by zero.
     pub fn define(&mut self, definitions: Lambdas, store: &TermStore) {
         let behind = store.behind(|| definitions.values().flat_map(|lambda| lambda.body.vars()).collect());
         if behind.into_iter().any(|var| matches!(store.definition(var), Some(Definition::Quotient(..)))) {
@@ -112,7 +112,8 @@ impl Interpretation {
         self.definitions = definitions;
     }
 
-    /// As terms: the definitions, division by zero, and the free functions that they or the variables lead to.
+    /// The interpretation as lambda terms. It covers the defined functions, and the free functions and division by zero
+    /// as far as `vars` or the definitions depend on them.
     pub fn lambdas(&self, store: &mut TermStore, mut vars: Vec<Var>, budget: &Budget) -> Limited<Lambdas> {
         let mut lambdas = self.definitions.clone();
         vars.extend(lambdas.values().flat_map(|lambda| lambda.body.vars()));

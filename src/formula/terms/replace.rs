@@ -1,4 +1,5 @@
-//! Substitution through helpers: of values for bound variables, and of definitions for functions.
+//! Substitution that reaches into the definitions of defined variables. It replaces bound variables by values, and
+//! functions by their definitions.
 
 use super::sort::Symbol;
 use super::store::TermStore;
@@ -16,14 +17,14 @@ pub struct Lambda {
     pub body: Value,
 }
 
-/// No function may lead back to itself.
+/// Definitions of functions. They must not be recursive, directly or through each other.
 pub type Lambdas = FxHashMap<Arc<Symbol>, Lambda>;
 
 pub struct Replacement<'a> {
     store: &'a mut TermStore,
     functions: &'a Lambdas,
     budget: &'a Budget,
-    /// What each variable becomes: a value without cases.
+    /// The image of each variable, which is a value without `ite`.
     images: FxHashMap<Var, Value>,
     calls: FxHashMap<(Arc<Symbol>, Vec<Value>), Value>,
 }
@@ -33,7 +34,8 @@ impl<'a> Replacement<'a> {
         Replacement { store, functions, budget, images: FxHashMap::default(), calls: FxHashMap::default() }
     }
 
-    /// The values have no cases. Without functions to replace, the variables must be bound ones.
+    /// Sets the images of some variables. The images must have no `ite`. If no functions are replaced, the variables
+    /// must be bound variables.
     pub fn with(mut self, images: impl IntoIterator<Item = (Var, Value)>) -> Replacement<'a> {
         self.images.extend(images);
         self

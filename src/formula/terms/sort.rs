@@ -1,7 +1,7 @@
 //! Sorts and function symbols.
 //!
-//! A value of any sort but Bool is a real here. Equality is all that wlog knows of most sorts, and the few values that a
-//! formula without quantifiers speaks of can always be numbered.
+//! A value of any sort but Bool is represented by a real. wlog knows only equality on most sorts, and the finitely many
+//! values that a formula without quantifiers mentions can always be numbered.
 
 use std::sync::Arc;
 
@@ -16,7 +16,8 @@ pub enum Sort {
     Array(Arc<[Sort; 2]>),
     /// A sort of another theory, as it is written.
     Other(Arc<str>),
-    /// That of a term such as the result of another theory's function, and never of a declaration. A Bool is 0 or 1.
+    /// The sort of a term that wlog cannot infer, such as the result of another theory's function. No declaration has
+    /// it. If the term is Boolean, its value is 0 or 1.
     Unknown,
 }
 
@@ -53,7 +54,7 @@ impl Sort {
     }
 }
 
-/// A function whose values are holes.
+/// A function whose applications are abstracted terms.
 #[derive(PartialEq, Eq, Hash, Debug)]
 pub struct Symbol {
     pub name: Arc<str>,
@@ -68,7 +69,7 @@ pub enum Origin {
     Declared(usize),
     /// The value of a division by zero, as a function of the dividend. A model may give it any table too.
     ZeroDivisor,
-    /// Of another theory, which fixes its values.
+    /// A function of another theory, which fixes its values.
     Theory,
     /// A term that could not be taken apart, as a function of the local names in it.
     Text,

@@ -1,8 +1,8 @@
-//! Helper variables, for the terms that are not small polynomials.
+//! Defined variables, which stand for the terms that are not small polynomials.
 //!
-//! A helper is a function of older variables, and its constraint has a solution whatever their values are. So the
-//! constraint can stand beside the assertions. A helper that depends on a bound variable is *local*: it stays free in
-//! its formula until the binder is reached.
+//! A defined variable is a function of older variables, and its constraint has a solution whatever their values are. So
+//! adding the constraint to the assertions preserves satisfiability. A defined variable that depends on a bound
+//! variable is *local*: it stays free in its formula until the quantifier is built.
 
 use super::sort::{Sort, Symbol};
 use super::term::{Algebraic, Definition, Power, Term, Value};
@@ -12,8 +12,9 @@ use crate::formula::{Formula, Model, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
-/// The most branches of `ite` that are carried through arithmetic before a helper stands for them. Carrying them spares
-/// a variable, but they multiply: a sum of n terms with two branches has 2ⁿ, each an atom in a comparison.
+/// The most branches of `ite` that are carried through arithmetic before a defined variable stands for them. Carrying
+/// them saves a variable, but they multiply: a sum of n terms with two branches has 2ⁿ branches, each of which becomes
+/// an atom in a comparison.
 const MAX_BRANCHES: usize = 16;
 /// The longest name of a function's value that shows the arguments.
 const MAX_NAME: usize = 40;
@@ -22,13 +23,13 @@ const MAX_TERMS_IN_NAME: usize = 4;
 #[derive(Clone, Default)]
 pub struct TermStore {
     pub symbols: Symbols,
-    /// If set, gets each atom as it is built, before a junction can merge it away.
+    /// If set, receives each atom as it is built, before a conjunction or disjunction can simplify it away.
     pub written: Option<Vec<Formula>>,
-    /// Whether terms are read as the checker of certificates reads them. No helper may then be local.
+    /// Whether terms are read as the checker of certificates reads them. No defined variable may then be local.
     pub is_verbatim: bool,
     defined: FxHashMap<Var, (Definition, Formula)>,
     known: FxHashMap<Definition, Var>,
-    /// For each bound variable, parameter and local helper, the bound variables that it depends on.
+    /// For each bound variable, parameter and local defined variable, the bound variables that it depends on.
     local: FxHashMap<Var, Arc<[Var]>>,
     /// The sorts other than Real and Bool.
     sorts: FxHashMap<Var, Sort>,
@@ -49,7 +50,8 @@ impl TermStore {
         var
     }
 
-    /// Forgets all variables but the first `count`. A definition has only older variables, so the rest stays whole.
+    /// Forgets all variables but the first `count`. A definition has only older variables, so the remaining definitions
+    /// stay valid.
     pub fn truncate(&mut self, count: usize) {
         for var in (count..self.symbols.count()).flat_map(|index| [Var::real(index), Var::boolean(index)]) {
             if let Some((definition, _)) = self.defined.remove(&var) {
@@ -71,7 +73,7 @@ impl TermStore {
         self.sorts.get(&var).unwrap_or(if var.is_bool() { &Sort::Bool } else { &Sort::Real })
     }
 
-    /// Whether no variable is a helper or has a sort outside real arithmetic.
+    /// Whether there is no defined variable, and no variable of a sort outside real arithmetic.
     pub fn is_empty(&self) -> bool {
         self.defined.is_empty() && self.sorts.is_empty()
     }
@@ -89,14 +91,15 @@ impl TermStore {
         self.defined.get(&var).map(|(definition, _)| definition)
     }
 
-    /// What real arithmetic can say of a helper by itself.
+    /// The constraint of a defined variable in real arithmetic, such as `b = 0 or q * b = a` for `q = a / b`.
     pub fn constraint(&self, var: Var) -> Option<&Formula> {
         self.defined.get(&var).map(|(_, constraint)| constraint)
     }
 
-    /// Whether a variable is less than its term: a hole, or a constant of another sort.
-    pub fn is_hole(&self, var: Var) -> bool {
-        self.definition(var).map_or_else(|| self.sorts.contains_key(&var), Definition::is_hole)
+    /// Whether real arithmetic captures only a part of the variable's meaning. That holds for an abstracted term, and
+    /// for a constant of a sort other than Real and Bool.
+    pub fn is_abstracted(&self, var: Var) -> bool {
+        self.definition(var).map_or_else(|| self.sorts.contains_key(&var), Definition::is_abstracted)
     }
 
     fn name(&self, definition: &Definition) -> String {
@@ -164,7 +167,7 @@ impl TermStore {
         self.define(definition).map(Poly::var)
     }
 
-    /// The same value without cases.
+    /// The same value without `ite`. A defined variable stands for a term that has several branches.
     pub fn flat(&mut self, value: Value) -> Limited<Value> {
         match value {
             Value::Real(term) => self.narrowed(term, 1).map(Value::Real),
@@ -190,7 +193,7 @@ impl TermStore {
         base.map(&mut |base| self.defined_poly(power(base)).map(Term::Poly))
     }
 
-    /// The same value with at most so many branches.
+    /// The term itself if it has at most `branches` branches, and otherwise a defined variable for it.
     pub fn narrowed(&mut self, term: Term, branches: usize) -> Limited<Term> {
         Ok(if term.branches() > branches { Term::Poly(self.defined_poly(Definition::Term(term))?) } else { term })
     }
@@ -287,7 +290,7 @@ impl TermStore {
         found
     }
 
-    /// The helpers that these variables are or depend on, oldest first.
+    /// The defined variables among `vars` and among all that their definitions depend on, oldest first.
     pub fn behind(&self, vars: impl FnOnce() -> Vec<Var>) -> Vec<Var> {
         let mut found = if self.defined.is_empty() { vec![] } else { self.closure(vars()) };
         found.retain(|var| self.defined.contains_key(var));

@@ -1,4 +1,4 @@
-//! The values of terms, and what a helper variable can stand for.
+//! The values of terms, and what a defined variable can stand for.
 
 use super::sort::Symbol;
 use crate::algebra::{Int, Poly, Rat, Real, Var};
@@ -35,12 +35,12 @@ impl Value {
         Value::poly(Poly::constant(value))
     }
 
-    /// The polynomial, if the value has no cases.
+    /// The polynomial, if the value is real and has no `ite`.
     pub fn as_poly(&self) -> Option<&Poly> {
         if let Value::Real(Term::Poly(poly)) = self { Some(poly) } else { None }
     }
 
-    /// The formula that says that two values without cases are equal. Of different sorts they are not.
+    /// The formula that says that two values without `ite` are equal. A Boolean and a real are never equal.
     pub fn equals(&self, other: &Value) -> Formula {
         match (self, other) {
             (Value::Bool(a), Value::Bool(b)) => a.iff(b),
@@ -163,7 +163,7 @@ pub enum Definition {
     Algebraic(Arc<Algebraic>),
     /// The greatest integer that is not above the polynomial.
     Floor(Poly),
-    /// A function at arguments without cases.
+    /// An application of a function to arguments without `ite`.
     Apply(Arc<Symbol>, Vec<Value>),
     /// A universal formula that real arithmetic cannot express. No other binder has its variables.
     Forall(Vec<Var>, Formula),
@@ -182,8 +182,9 @@ impl Definition {
         }
     }
 
-    /// Whether its constraint leaves out some of its meaning, apart from what holds of a division by zero.
-    pub fn is_hole(&self) -> bool {
+    /// Whether the term is abstracted: its constraint in real arithmetic leaves out some of its meaning. A quotient
+    /// does not count, although its constraint says nothing about a division by zero.
+    pub fn is_abstracted(&self) -> bool {
         !matches!(self, Definition::Term(_) | Definition::Quotient(..) | Definition::Algebraic(_))
     }
 }

@@ -90,7 +90,7 @@ impl Session<'_> {
                 Some(_) => context.budget.at_most(FIRST_ATTEMPT_TIME),
                 None => context.budget.with_work(FIRST_ATTEMPT_WORK),
             };
-            let found = is_small.then(|| problem.glance(&context.with(limit)));
+            let found = is_small.then(|| problem.run_briefly(&context.with(limit)));
             let after = if is_small { problem.after() } else { problem.before() };
             first_progress = Progress { before: problem.before(), after, gap: problem.gap(), ..first_progress };
             if let Some(Ok(found @ (Found::Sat(..) | Found::Unsat(_)))) = found {

@@ -1,0 +1,16 @@
+//! The tuning numbers of the search for a proof.
+
+use crate::budget::work::{Work, units};
+use std::time::Duration;
+
+/// The first slice of each certifier, and the slice from which the certifiers also run on the reduced formula.
+pub const FIRST_PROOF_SLICE: Work = units(2000);
+pub const SLICE_FOR_REDUCED: Work = units(16_000);
+/// The most work and the most steps of the reductions in a proof. Each step writes the formula again.
+pub const PROOF_REDUCING: Work = units(100_000);
+pub const MAX_PROOF_REDUCTIONS: usize = 40;
+/// How long a proof that is found may be trimmed past the time limit.
+pub const PROOF_GRACE: Duration = Duration::from_millis(500);
+/// The most atoms in an obligation. The checker prints an obligation without sharing subformulas, so a larger
+/// obligation would be longer than the script itself.
+pub const MAX_OBLIGATION: u64 = 2000;
