@@ -1,4 +1,5 @@
-//! One side of an identity, left as sums and products, so that its sign can be read off.
+//! Polynomial expressions that are not expanded, so that their signs follow from their structure. For example,
+//! `(x - y)^2 + 1` is positive, which `x^2 - 2xy + y^2 + 1` does not show.
 
 use crate::algebra::{Fraction, Poly, Rat};
 use crate::budget::Limited;
@@ -7,17 +8,18 @@ use std::sync::Arc;
 
 #[derive(Clone)]
 pub enum Expression {
-    /// It has the signs that the hypotheses give it and its variables.
+    /// A leaf, whose possible signs come from the hypotheses on the polynomial and on its variables.
     Poly(Poly),
     Sum(Vec<Expression>),
     Product(Vec<Expression>),
     Power(Box<Expression>, u32),
-    /// The quadratic form in some roots of a positive semidefinite matrix, given by its lower triangle.
+    /// A sum of squares `vᵀGv`, given by the vector `v` and the lower triangle of the positive semidefinite matrix `G`.
     Gram(Vec<Poly>, Arc<[Vec<Rat>]>),
     Mean(Box<Mean>),
 }
 
-/// A weighted sum of power products of the bases, plus `middle` times their geometric mean.
+/// A weighted sum of power products of the bases, plus `middle` times their weighted geometric mean. By the AM-GM
+/// inequality it is nonnegative if the products are, and the weights sum to at least `|middle|`.
 #[derive(Clone)]
 pub struct Mean {
     pub bases: Vec<Poly>,
@@ -62,7 +64,8 @@ impl Expression {
         if exponent == 1 { self } else { Expression::Power(self.into(), exponent) }
     }
 
-    /// A polynomial that is not zero as a number times the powers of its factors.
+    /// Writes a nonzero polynomial as a constant times powers of its factors. `factors` must be a complete
+    /// factorization.
     pub fn factored(poly: &Poly, factors: &[(Prim, u32)]) -> Expression {
         let leading = |poly: &Poly| poly.terms()[0].1.clone();
         let scale = factors.iter().fold(leading(poly), |scale, (own, power)| &scale / &leading(own).pow(*power));
@@ -70,7 +73,8 @@ impl Expression {
         Expression::Product([Expression::number(scale)].into_iter().chain(powers).collect())
     }
 
-    /// The signs that it can have where the atoms hold, if those of its variables are left aside.
+    /// A superset of the signs that the expression takes where all atoms hold. A leaf is constrained only by the atoms
+    /// on its own polynomial, and not by the signs of its variables.
     pub fn signs(&self, atoms: &[Atom]) -> Signs {
         match self {
             Expression::Poly(poly) if poly.is_constant() => Signs::of(poly.constant_term().sign()),
@@ -86,7 +90,7 @@ impl Expression {
         }
     }
 
-    /// The same with an image for each polynomial.
+    /// Replaces each polynomial in the expression by its image.
     pub fn map(&self, image: &mut dyn FnMut(&Poly) -> Limited<Poly>) -> Limited<Expression> {
         let mut each = |parts: &[Expression]| parts.iter().map(|part| part.map(image)).collect::<Limited<Vec<_>>>();
         Ok(match self {
@@ -105,8 +109,11 @@ impl Expression {
     }
 }
 
-/// The weights with which the polynomials of bounds sum to a number. Each multiplier is for the bound on a form with
-/// coprime coefficients. The multiplier of an equation may be negative, and keeps its sign.
+/// Converts the Farkas multipliers of a linear conflict into weights `wᵢ` such that `Σ wᵢ · bounds[i].poly` is
+/// constant.
+///
+/// Each multiplier refers to its bound scaled so that the coefficients of the variables are coprime integers. The
+/// weight of an upper bound is negated. The multiplier of an equation may be negative, and keeps its sign.
 pub fn farkas_weights<'a>(bounds: &'a [Atom], multipliers: &'a [Fraction]) -> impl Iterator<Item = Rat> + 'a {
     bounds.iter().zip(multipliers).map(|(atom, multiplier)| {
         let side: i32 = if atom.signs == Signs::EQ { 1 } else { atom.signs.members().sum() };

@@ -1,7 +1,7 @@
-//! Formulas as literals, with the clauses that relate them.
+//! The Tseitin encoding of the formulas in a proof.
 //!
-//! The checker identifies at least the formulas that are one literal here, and knows by itself that a polynomial has
-//! exactly one sign. So it propagates whatever these clauses do.
+//! Formulas that get the same literal here have the same normal form in the checker, and the checker knows that a
+//! polynomial has exactly one sign. So the checker can repeat every propagation that uses these clauses.
 
 use super::propagation::Lit;
 use crate::budget::deeper;
@@ -9,22 +9,24 @@ use crate::budget::work::{self, Cost};
 use crate::formula::{Formula, Mode, NodeKind, Prim, Signs};
 use rustc_hash::FxHashMap;
 
-/// A clause that holds by the meaning of its literals.
-pub enum Link {
+/// A clause that is valid by the meaning of its literals.
+pub enum Axiom {
+    /// Relates a conjunction to its operands.
     Connective(Vec<Lit>),
+    /// Says that at most one, or at least one, of `p < 0`, `p = 0` and `p > 0` holds.
     Trichotomy(Vec<Lit>),
 }
 
 #[derive(Default)]
 pub struct Literals {
-    /// By variable, the formula that it is.
+    /// The formula that each propositional variable stands for.
     formulas: Vec<Formula>,
     known: FxHashMap<Formula, Lit>,
     /// The literals that say that a polynomial is negative, zero and positive.
     signs: FxHashMap<Prim, [Option<Lit>; 3]>,
     conjunctions: FxHashMap<Vec<Lit>, Lit>,
-    /// Those of the literals that are new since this was last emptied.
-    pub links: Vec<Link>,
+    /// The axioms of new literals, which the caller has yet to take.
+    pub axioms: Vec<Axiom>,
 }
 
 impl Literals {
@@ -43,11 +45,12 @@ impl Literals {
     }
 
     fn of_sign(&mut self, formula: &Formula, poly: &Prim, signs: Signs) -> Lit {
+        debug_assert_eq!(signs.members().count(), 1);
         let lit = self.fresh(formula);
         let all = self.signs.entry(poly.clone()).or_default();
-        self.links.extend(all.iter().flatten().map(|&other| Link::Trichotomy(vec![!lit, !other])));
+        self.axioms.extend(all.iter().flatten().map(|&other| Axiom::Trichotomy(vec![!lit, !other])));
         all[(signs.members().sum::<i32>() + 1) as usize] = Some(lit);
-        self.links.extend(all.iter().copied().collect::<Option<_>>().map(Link::Trichotomy));
+        self.axioms.extend(all.iter().copied().collect::<Option<_>>().map(Axiom::Trichotomy));
         lit
     }
 
@@ -59,13 +62,13 @@ impl Literals {
             return lit;
         }
         let gate = self.fresh(formula);
-        self.links.extend(parts.iter().map(|&part| Link::Connective(vec![!gate, part])));
-        self.links.push(Link::Connective(parts.iter().map(|&part| !part).chain([gate]).collect()));
+        self.axioms.extend(parts.iter().map(|&part| Axiom::Connective(vec![!gate, part])));
+        self.axioms.push(Axiom::Connective(parts.iter().map(|&part| !part).chain([gate]).collect()));
         self.conjunctions.insert(parts, gate);
         gate
     }
 
-    /// The formula is not constant.
+    /// The literal of a formula, which must not be constant. The negation of the formula gets the opposite literal.
     pub fn literal(&mut self, formula: &Formula) -> Lit {
         work::charge(Cost::Literal, 1);
         if let Some(&lit) = self.known.get(formula) {

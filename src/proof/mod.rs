@@ -1,13 +1,15 @@
-//! Proofs as lists of clauses, each with the rule by which it holds. `docs/certificates.md` has the rules.
+//! Clausal proofs: lists of clauses, each with the rule that justifies it. `docs/certificates.md` defines the rules.
 //!
-//! A search gives all that it has learnt, and leaves out which clauses a propagation uses. [`trimmed`] finds those, and
-//! drops what the empty clause does not need.
+//! As in DRAT, a search logs every clause that it learns, without the clauses from which it follows by unit
+//! propagation. [`trimmed`] finds those premises, as in LRAT, and drops the steps that the empty clause does not need.
 
 mod expression;
 mod literals;
 mod propagation;
 mod resolvents;
 mod table;
+#[cfg(test)]
+mod tests;
 mod trim;
 
 pub use expression::{Expression, Mean, farkas_weights};
@@ -19,6 +21,10 @@ use crate::algebra::{Fraction, Poly, Quotients, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs, Substitution};
 
+/// A clause and its justification. The literals are arbitrary formulas, and the empty clause is a contradiction.
+///
+/// If the assertions have a model, that model extends to the variables that the steps introduce so that all clauses
+/// hold. The order of the steps matters: a step that introduces a variable must be the first to mention it.
 #[derive(Clone)]
 pub struct Step {
     pub clause: Vec<Formula>,
@@ -27,28 +33,39 @@ pub struct Step {
 
 #[derive(Clone)]
 pub enum Rule {
+    /// The clause is one formula that the check asserts or assumes.
     Assertion,
+    /// A Tseitin clause, which relates a conjunction or disjunction to its operands.
     Connective,
-    /// Of the `ite` or the quotient that this helper stands for.
+    /// The clause follows from the definition of this variable as an `ite` or a quotient.
     Meaning(Var),
+    /// Introduces a fresh variable that equals the polynomial.
     Definition(Var, Poly),
-    /// Once the proof is trimmed, with the places of the steps that propagate.
+    /// Reverse unit propagation (RUP): propagation refutes the negation of the clause. In a trimmed proof the list has
+    /// the indices of the earlier steps that propagate, in order.
     Propagation(Vec<usize>),
-    /// The same for the case in which the formula holds, and for the other.
+    /// A case split, with the steps that propagate if the formula holds, and those that propagate if it does not.
     Cases(Formula, [Vec<usize>; 2]),
+    /// The negated clause implies that the variables have these values, and substituting them gives a contradiction.
     Substitution(Box<Quotients>),
-    /// The body of a universal formula, and a value for each of its variables.
+    /// Instantiation: the body of a universal formula, and a value for each of its variables.
     Instance(Formula, Vec<(Var, Poly)>),
+    /// Skolemization: the body of a universal formula, and fresh variables at which it fails if it fails anywhere.
     Witness(Formula, Vec<(Var, Poly)>),
+    /// A Positivstellensatz refutation: the expression expands to a constant, but under the negated clause the signs of
+    /// its parts exclude the sign of that constant.
     Identity(Expression),
-    /// The identity with these multipliers, as [`farkas_weights`] takes them.
+    /// A linear identity, given by one Farkas multiplier for each literal. See [`farkas_weights`].
     Farkas(Vec<Fraction>),
-    /// A variable, and a number in each interval that the roots leave.
+    /// A sign table refutes the univariate atoms of the negated clause. The rule has their variable, and an ascending
+    /// list with one rational from each open interval that their roots delimit.
     Table(Var, Vec<Poly>),
+    /// Breaks a symmetry: if the formula holds, it also holds at fresh variables that meet further conditions.
     Symmetry(Box<Symmetry>),
-    /// The negations of the literals with this variable leave it no value in the cell that the others mark out.
-    /// Unless it is proved, it is an obligation.
+    /// An MCSAT explanation. The negated literals without this variable describe a cell, over which the negated
+    /// literals with the variable have no solution. It is written as an obligation unless other steps replace it.
     Cell(Var),
+    /// The clause is claimed to be valid, and is left for an SMT solver to confirm.
     Obligation,
 }
 
@@ -57,12 +74,13 @@ pub struct Symmetry {
     /// The name of the rule.
     pub kind: &'static str,
     pub formula: Formula,
-    /// Each variable that moves, its new copy, and its entries of the generators. The pivot is first.
+    /// For each variable that the symmetry moves: the variable, its fresh copy, and its entry in each generator. The
+    /// first row is that of the pivot, the variable that the conditions constrain.
     pub rows: Vec<(Var, Var, Vec<Poly>)>,
 }
 
 impl Step {
-    /// The step that the hypotheses do not all hold.
+    /// The step with the clause `¬h₁ ∨ … ∨ ¬hₙ`, which says that the hypotheses do not all hold.
     pub fn against(hypotheses: impl IntoIterator<Item = Formula>, rule: Rule) -> Step {
         Step { clause: hypotheses.into_iter().map(|hypothesis| hypothesis.negated()).collect(), rule }
     }
@@ -71,14 +89,15 @@ impl Step {
         Step { clause, rule: Rule::Propagation(vec![]) }
     }
 
-    /// That `after` is `before` with the value put in for the variable.
+    /// The step `var = value ∧ before → after`. `after` must be `before` with the value substituted for the variable.
     pub fn by_substitution(var: Var, value: &Poly, before: Formula, after: &Formula) -> Step {
         let equation = Formula::sign(&Poly::var(var) - value, Signs::EQ);
         let values = Quotients { vars: vec![var], numerators: vec![value.clone()], denominator: Poly::constant(1) };
         Step::against([equation, before, after.negated()], Rule::Substitution(values.into()))
     }
 
-    /// The same step where the hypotheses are not known to hold. Only a propagation depends on them.
+    /// Adapts a step that was derived under hypotheses to a proof in which they are not assumed. The clause of a
+    /// propagation gets their negations. Before [`with_cases`] no other rule cites steps, so other steps are unchanged.
     pub fn under(mut self, hypotheses: &[Formula]) -> Step {
         if matches!(self.rule, Rule::Propagation(_)) {
             self.clause.extend(hypotheses.iter().map(Formula::negated));
@@ -88,12 +107,14 @@ impl Step {
 }
 
 impl Symmetry {
+    /// The substitution that replaces each moved variable by its copy.
     pub fn copies(&self) -> Substitution {
         let reals = self.rows.iter().map(|(var, copy, _)| (*var, Poly::var(*copy))).collect();
         Substitution { reals, ..Substitution::default() }
     }
 
-    /// The step, and what it concludes: the formula and the conditions, in the copies.
+    /// Returns the step `formula → conclusion`, and that conclusion: the formula and the conditions, with each moved
+    /// variable replaced by its copy.
     pub fn step(self, conditions: Vec<Formula>, budget: &Budget) -> Limited<(Step, Formula)> {
         let fixed = self.copies().apply(&Formula::all(conditions).and(&self.formula), budget)?;
         let clause = vec![self.formula.negated(), fixed.clone()];
@@ -109,7 +130,8 @@ pub fn only_restates(proof: &[Step]) -> bool {
     matches!((reasoning.next(), reasoning.next()), (Some(Rule::Obligation), None))
 }
 
-/// The conjunction of clauses that propagation can show. Adds the steps after which it is known as one formula.
+/// Returns the conjunction of the clauses as one formula, and adds the steps that derive it as a unit clause. Each of
+/// the clauses must follow from `steps` by propagation.
 pub fn conjoined(clauses: Vec<Vec<Formula>>, steps: &mut Vec<Step>) -> Formula {
     let disjunctions: Vec<Formula> = clauses.into_iter().map(Formula::any).collect();
     let whole = Formula::all(disjunctions.iter().cloned());

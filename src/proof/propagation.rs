@@ -1,6 +1,7 @@
-//! Unit propagation on a list of clauses that first grows and then shrinks, as in drat-trim.
+//! Unit propagation with two watched literals, on a list of clauses that first grows and then shrinks.
 //!
-//! Clauses that the proof is known to need propagate before the others, so that few more become needed.
+//! As in drat-trim, propagation is core-first: the clauses that the proof is known to need propagate before the others,
+//! so that few further clauses become needed.
 
 use crate::budget::work::{self, Cost};
 use std::ops::Not;
@@ -42,19 +43,19 @@ struct Watch {
 
 #[derive(Default)]
 pub struct Propagator {
-    /// Each is watched by its first two literals.
+    /// The first two literals of each clause are its watched literals.
     pub clauses: Vec<Vec<Lit>>,
     pub is_needed: Vec<bool>,
-    /// The clauses from this one on take no part.
+    /// The clauses from this index on are deleted. Before lowering it, undo what those clauses have propagated.
     pub end: usize,
-    /// For the clauses that are needed and for the others: by literal, where it is watched. An entry of a clause that
-    /// has left goes when it is next seen.
+    /// The watch lists by literal, in two tiers: the needed clauses and the others. The watch of a clause that has been
+    /// deleted or has changed its tier is removed lazily.
     watches: [Vec<Vec<Watch>>; 2],
-    /// So many literals of the trail have been propagated through each of the two.
+    /// For each tier, the number of literals of the trail that have been propagated.
     heads: [usize; 2],
     pub trail: Vec<Lit>,
     is_true: Vec<bool>,
-    /// By variable, its place on the trail and the clause that implied it.
+    /// For each assigned variable, its index on the trail and its reason clause. An assumption has no reason.
     pub causes: Vec<(usize, Option<usize>)>,
 }
 
@@ -72,13 +73,15 @@ impl Propagator {
         self.is_true[lit.index()]
     }
 
+    /// Makes an unassigned literal true, without propagating it.
     pub fn assign(&mut self, lit: Lit, reason: Option<usize>) {
+        debug_assert!(!self.is_true(lit) && !self.is_true(!lit));
         self.is_true[lit.index()] = true;
         self.causes[lit.var()] = (self.trail.len(), reason);
         self.trail.push(lit);
     }
 
-    /// The trail up to there must be fully propagated.
+    /// Backtracks to a trail of this length. Propagation must have reached a fixed point at that length.
     pub fn undo(&mut self, length: usize) {
         self.trail.drain(length..).for_each(|lit| self.is_true[lit.index()] = false);
         self.heads = [length; 2];
@@ -91,8 +94,10 @@ impl Propagator {
         }
     }
 
-    /// Adds a clause without repeated variables, and propagates. Returns a clause that is false.
+    /// Adds a clause in which no variable repeats, and propagates. Returns a conflict clause, if there is one. No
+    /// clause may be added after a conflict or a deletion.
     pub fn add(&mut self, mut clause: Vec<Lit>) -> Option<usize> {
+        debug_assert_eq!(self.end, self.clauses.len());
         work::charge(Cost::Literal, clause.len());
         clause.sort_by_key(|&lit| self.is_true(!lit));
         let id = self.clauses.len();
@@ -109,14 +114,17 @@ impl Propagator {
         self.propagate()
     }
 
+    /// Marks a clause as needed by the proof, so that it propagates first from now on.
     pub fn need(&mut self, clause: usize) {
         if !std::mem::replace(&mut self.is_needed[clause], true) {
             self.watch(clause, NEEDED);
         }
     }
 
-    /// Visits the clauses of a tier that are watched by a literal that has become false. Returns one that is false.
+    /// Visits the clauses of a tier that watch `lit`, which has become false. Returns a conflict clause, if there is
+    /// one.
     fn visit(&mut self, lit: Lit, tier: usize) -> Option<usize> {
+        debug_assert!(self.is_true(!lit));
         let mut watches = std::mem::take(&mut self.watches[tier][lit.index()]);
         work::charge(Cost::Watch, 1 + watches.len());
         let mut conflict = None;
@@ -153,7 +161,7 @@ impl Propagator {
         conflict
     }
 
-    /// Returns a clause that is false.
+    /// Propagates to a fixed point, or returns a conflict clause, all of whose literals are false.
     pub fn propagate(&mut self) -> Option<usize> {
         while let Some(tier) = [NEEDED, OTHERS].into_iter().find(|&tier| self.heads[tier] < self.trail.len()) {
             let lit = !self.trail[self.heads[tier]];

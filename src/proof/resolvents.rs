@@ -1,21 +1,26 @@
-//! Identities for atoms that leave a variable no value, where they are lines and parabolas in it, or one is a linear
-//! equation. The other atoms give the signs of slopes, discriminants and resultants, or of their factors.
+//! Proves MCSAT explanations by polynomial identities, for atoms that have no solution in one variable.
 //!
-//! Where no one identity does, the cases are the signs of the parabolas' slopes and of their remainders.
+//! It covers conflicts between atoms of degree at most two in that variable, and between a linear equation and an atom
+//! of any degree. The remaining atoms must give the signs of the leading coefficients, discriminants and resultants, or
+//! of their factors. For example, `4a(ax² + bx + c) - (2ax + b)² + (b² - 4ac) = 0` refutes `ax² + bx + c ≤ 0` where
+//! `a > 0` and `b² - 4ac < 0`.
+//!
+//! If no single identity suffices, the proof splits on the signs of the derivatives of the quadratics and of their
+//! pairwise pseudo-remainders.
 
 use super::{Expression, Rule, Step};
 use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, Prim, Signs};
 
-/// The most polynomials whose signs make cases.
+/// The most polynomials on whose signs a proof splits.
 const MAX_SPLITS: usize = 5;
 
-/// The polynomial of an atom without its leading terms that are known to be zero.
-struct Curve {
-    /// The constant first.
+/// The polynomial of an atom as a polynomial in the variable, without the leading terms that are known to vanish.
+struct Reductum {
+    /// The coefficients, by ascending degree.
     coefficients: Vec<Poly>,
-    /// Equal to their sum, with the signs of the atom.
+    /// An expression that expands to the reductum, and whose signs are those that the atom allows.
     whole: Expression,
 }
 
@@ -26,7 +31,7 @@ struct Resolver<'a> {
     steps: Vec<Step>,
 }
 
-impl Curve {
+impl Reductum {
     fn degree(&self) -> usize {
         self.coefficients.len() - 1
     }
@@ -40,13 +45,15 @@ impl Curve {
         raised.fold(Poly::zero(), |sum, term| &sum + &term)
     }
 
-    /// What is left of two parabolas once their squares cancel.
-    fn remainder(&self, other: &Curve, var: Var) -> Limited<Poly> {
+    /// The pseudo-remainder `lc(other) · self - lc(self) · other` of two quadratics, which has degree at most one.
+    fn remainder(&self, other: &Reductum, var: Var) -> Limited<Poly> {
+        debug_assert!(self.degree() == 2 && other.degree() == 2);
         Ok(&self.poly(var).checked_mul(other.leading())? - &other.poly(var).checked_mul(self.leading())?)
     }
 
-    /// The coefficients of `slope^degree · self` in the powers of a line.
-    fn around(&self, line: &Curve, var: Var) -> Limited<Vec<Poly>> {
+    /// For a linear polynomial `line = ax + b`, the coefficients `cₖ` with `a^degree · self = Σ cₖ · lineᵏ`.
+    fn around(&self, line: &Reductum, var: Var) -> Limited<Vec<Poly>> {
+        debug_assert_eq!(line.degree(), 1);
         let shifted = &Poly::var(var) - &line.coefficients[0];
         let mut sum = Poly::zero();
         for (at, coefficient) in (0..).zip(self.coefficients.iter().rev()) {
@@ -57,7 +64,8 @@ impl Curve {
 }
 
 impl Resolver<'_> {
-    /// A polynomial in the form in which the atoms tell the most of its sign.
+    /// The polynomial as an expression: whole if the atoms constrain its sign, and otherwise factored, since they may
+    /// constrain the signs of its factors.
     fn known(&self, poly: &Poly) -> Expression {
         let whole = Expression::from(poly.clone());
         if poly.is_constant() || whole.signs(&self.atoms) != Signs::ANY {
@@ -66,8 +74,8 @@ impl Resolver<'_> {
         Expression::factored(poly, &Prim::new(poly.clone()).0.factors(self.budget))
     }
 
-    fn curves(&self) -> Vec<Curve> {
-        let curve = |atom: &Atom| {
+    fn reducta(&self) -> Vec<Reductum> {
+        let reductum = |atom: &Atom| {
             let mut coefficients = atom.poly.coefficients_in(self.var);
             let mut whole = Expression::from(&atom.poly);
             while let [_, .., leading] = &coefficients[..]
@@ -77,22 +85,22 @@ impl Resolver<'_> {
                 coefficients.pop();
                 whole = whole.minus(zero.times(Poly::term(Mono::power(self.var, coefficients.len() as u32), Rat::ONE)));
             }
-            Curve { coefficients, whole }
+            Reductum { coefficients, whole }
         };
-        self.atoms.iter().filter(|atom| atom.poly.has(self.var)).map(curve).collect()
+        self.atoms.iter().filter(|atom| atom.poly.has(self.var)).map(reductum).collect()
     }
 
-    /// Expressions that are zero, for one curve.
-    fn of_one(&self, curve: &Curve) -> Limited<Vec<Expression>> {
-        Ok(match &curve.coefficients[..] {
-            [constant] => vec![curve.whole.clone().minus(self.known(constant))],
+    /// Candidate identities for one atom, each of which expands to zero. For a quadratic this completes the square.
+    fn of_one(&self, reductum: &Reductum) -> Limited<Vec<Expression>> {
+        Ok(match &reductum.coefficients[..] {
+            [constant] => vec![reductum.whole.clone().minus(self.known(constant))],
             [c, b, a] => {
                 let four = Rat::from(4);
                 let discriminant = &b.checked_mul(b)? - &a.checked_mul(c)?.scaled(&four);
-                let square = Expression::from(curve.poly(self.var).derivative(self.var)).power(2);
+                let square = Expression::from(reductum.poly(self.var).derivative(self.var)).power(2);
                 vec![
                     self.known(&a.scaled(&four))
-                        .times(curve.whole.clone())
+                        .times(reductum.whole.clone())
                         .minus(square)
                         .plus(self.known(&discriminant)),
                 ]
@@ -101,30 +109,31 @@ impl Resolver<'_> {
         })
     }
 
-    /// Taylor's formula for a curve, from the root of a line and towards it.
-    fn of_line(&self, line: &Curve, curve: &Curve) -> Limited<Vec<Expression>> {
+    /// Candidate identities for a linear atom and another atom: the Taylor expansion of the other polynomial at the
+    /// root of the linear one, and for a quadratic also the expansion of its value at that root around the variable.
+    fn of_line(&self, line: &Reductum, reductum: &Reductum) -> Limited<Vec<Expression>> {
         let is_equation = line.whole.signs(&self.atoms) == Signs::EQ;
-        if curve.degree() == 0 || curve.degree() > 2 && !is_equation {
+        if reductum.degree() == 0 || reductum.degree() > 2 && !is_equation {
             return Ok(vec![]);
         }
         let slope = self.known(line.leading());
-        let scaled = slope.clone().power(curve.degree() as u32).times(curve.whole.clone());
-        let coefficients = curve.around(line, self.var)?;
+        let scaled = slope.clone().power(reductum.degree() as u32).times(reductum.whole.clone());
+        let coefficients = reductum.around(line, self.var)?;
         let term = |(k, coefficient): (u32, &Poly)| {
             let factor = if is_equation && k > 0 { coefficient.clone().into() } else { self.known(coefficient) };
             factor.times(line.whole.clone().power(k))
         };
         let mut found = vec![scaled.clone().minus(Expression::Sum((0..).zip(&coefficients).map(term).collect()))];
-        if curve.degree() == 2 {
-            let first = slope.times(curve.poly(self.var).derivative(self.var)).times(line.whole.clone());
-            let second = self.known(curve.leading()).times(line.whole.clone().power(2));
+        if reductum.degree() == 2 {
+            let first = slope.times(reductum.poly(self.var).derivative(self.var)).times(line.whole.clone());
+            let second = self.known(reductum.leading()).times(line.whole.clone().power(2));
             let at_root = self.known(coefficients.first().unwrap_or(&Poly::zero()));
             found.push(scaled.minus(first).plus(second).minus(at_root));
         }
         Ok(found)
     }
 
-    fn of_two(&self, first: &Curve, second: &Curve) -> Limited<Vec<Expression>> {
+    fn of_two(&self, first: &Reductum, second: &Reductum) -> Limited<Vec<Expression>> {
         match (first.degree(), second.degree()) {
             (1, _) => self.of_line(first, second),
             (2, 2) => {
@@ -136,10 +145,11 @@ impl Resolver<'_> {
         }
     }
 
+    /// Finds an expression that expands to zero although the atoms imply that it is not zero.
     fn identity(&self) -> Limited<Option<Expression>> {
-        let curves = self.curves();
-        for (i, first) in curves.iter().enumerate() {
-            for (j, second) in curves.iter().enumerate() {
+        let reducta = self.reducta();
+        for (i, first) in reducta.iter().enumerate() {
+            for (j, second) in reducta.iter().enumerate() {
                 self.budget.check()?;
                 let zeros = if i == j { self.of_one(first)? } else { self.of_two(first, second)? };
                 if let Some(zero) = zeros.into_iter().find(|zero| !zero.signs(&self.atoms).contains(0)) {
@@ -150,7 +160,7 @@ impl Resolver<'_> {
         Ok(None)
     }
 
-    /// Adds the steps against the atoms, with the signs of `splits` as further cases. Returns whether it could.
+    /// Adds steps that refute the atoms, splitting on the signs of `splits` as needed. Returns whether it succeeded.
     fn refute(&mut self, splits: &[Prim]) -> Limited<bool> {
         let hypotheses: Vec<Formula> = self.atoms.iter().cloned().map(Formula::from).collect();
         if Formula::all(hypotheses.iter().cloned()) == false.into() {
@@ -173,13 +183,15 @@ impl Resolver<'_> {
     }
 }
 
-/// Steps of which the last is against the atoms.
+/// Tries to refute the conjunction of the atoms by eliminating `var`. The clause of each returned step is valid, and
+/// the last clause negates the atoms. There are no steps if the atoms on one polynomial already contradict each other.
+/// The method is incomplete, so `None` does not mean that the atoms have a solution.
 pub fn by_resolvents(atoms: &[Atom], var: Var, budget: &Budget) -> Limited<Option<Vec<Step>>> {
     let mut resolver = Resolver { var, atoms: atoms.to_vec(), budget, steps: vec![] };
-    let parabolas: Vec<Curve> = resolver.curves().into_iter().filter(|curve| curve.degree() == 2).collect();
-    let mut lines: Vec<Poly> = parabolas.iter().map(|curve| curve.poly(var).derivative(var)).collect();
-    for (at, first) in parabolas.iter().enumerate() {
-        for second in &parabolas[..at] {
+    let quadratics: Vec<Reductum> = resolver.reducta().into_iter().filter(|reductum| reductum.degree() == 2).collect();
+    let mut lines: Vec<Poly> = quadratics.iter().map(|reductum| reductum.poly(var).derivative(var)).collect();
+    for (at, first) in quadratics.iter().enumerate() {
+        for second in &quadratics[..at] {
             lines.push(first.remainder(second, var)?);
         }
     }

@@ -1,11 +1,12 @@
-//! Atoms in one variable, refuted by their table of signs.
+//! Refutes univariate atoms by a sign table.
 
 use super::{Rule, Step};
 use crate::algebra::{Point, Poly, Real, Var, roots_at, sign_at};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Formula, insert_sorted, samples_around};
 
-/// The step against those of the atoms that have no other variable, if they have no common value.
+/// Refutes the atoms whose only variable is `var`, and ignores the others. Returns the step whose clause negates those
+/// atoms, or `None` exactly if they have a common real solution.
 pub fn by_table(atoms: &[Atom], var: Var, budget: &Budget) -> Limited<Option<Step>> {
     let atoms: Vec<&Atom> = atoms.iter().filter(|atom| atom.poly.vars() == [var]).collect();
     let mut roots: Vec<Real> = vec![];

@@ -1,7 +1,9 @@
-//! Goes through a proof from its first contradiction backwards, and keeps the steps that it needs, each propagation
-//! with the steps that it uses.
+//! Proof trimming, as in drat-trim. A forward pass adds the clauses until unit propagation finds a conflict. A backward
+//! pass then checks only the propagation steps that the conflict depends on, and records their premises.
+//!
+//! A literal is at the *root level* if the clauses imply it by unit propagation without any assumption.
 
-use super::literals::{Link, Literals};
+use super::literals::{Axiom, Literals};
 use super::propagation::{Lit, Propagator};
 use super::{Rule, Step};
 use crate::budget::{Budget, Limited, Stop};
@@ -15,7 +17,7 @@ enum Origin {
     Trichotomy,
 }
 
-/// What a propagation uses: a clause, or the value that a variable has for good.
+/// What a propagation uses: a clause, or the root-level assignment of a variable.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Premise {
     Clause(usize),
@@ -26,9 +28,9 @@ enum Premise {
 struct Trimmer {
     literals: Literals,
     propagator: Propagator,
-    /// By clause: where it is from, and the literals that it has made true for good.
+    /// For each clause, its origin and the root-level literals that adding it has propagated.
     origins: Vec<(Origin, Vec<Lit>)>,
-    /// The first clause that is false.
+    /// The conflict clause that ended the forward pass.
     conflict: Option<usize>,
     /// The premises of each needed propagation and unit, in the order in which they propagate.
     premises: FxHashMap<Premise, Vec<Premise>>,
@@ -45,11 +47,11 @@ impl Trimmer {
         }
     }
 
-    fn add_links(&mut self) {
-        for link in std::mem::take(&mut self.literals.links) {
-            match link {
-                Link::Connective(clause) => self.add(clause, Origin::Connective),
-                Link::Trichotomy(clause) => self.add(clause, Origin::Trichotomy),
+    fn add_axioms(&mut self) {
+        for axiom in std::mem::take(&mut self.literals.axioms) {
+            match axiom {
+                Axiom::Connective(clause) => self.add(clause, Origin::Connective),
+                Axiom::Trichotomy(clause) => self.add(clause, Origin::Trichotomy),
             }
         }
     }
@@ -61,15 +63,16 @@ impl Trimmer {
         let literals = step.clause.iter().filter(|literal| literal.as_const().is_none());
         let clause = literals.map(|literal| self.literals.literal(literal)).collect();
         self.propagator.reserve(self.literals.variables());
-        // Nothing may be said of a new variable before the step that chooses it.
+        // A step that introduces a variable must be the first to mention it. So the axioms of new literals follow the
+        // step, unless it is a propagation, which may need them.
         if matches!(step.rule, Rule::Propagation(_)) {
-            self.add_links();
+            self.add_axioms();
         }
         self.add(clause, Origin::Step(at));
-        self.add_links();
+        self.add_axioms();
     }
 
-    /// Needs a variable's lasting value, and all that it rests on.
+    /// Marks the root-level assignment of a variable as needed, with all clauses and assignments that imply it.
     fn need_unit(&mut self, var: usize) {
         let mut open = vec![var];
         while let Some(var) = open.pop() {
@@ -85,9 +88,12 @@ impl Trimmer {
         }
     }
 
-    /// The premises of a conflict under the negation of a clause. So many literals of the trail are true for good.
-    fn analyse(&mut self, conflict: usize, denied: &[Lit], lasting: usize) -> Vec<Premise> {
-        let mut seen: FxHashSet<usize> = denied.iter().map(|lit| lit.var()).collect();
+    /// Conflict analysis: returns the premises of a conflict in the order of the trail, and marks them as needed. The
+    /// negation of the clause `negated` is assumed, and the first `root_length` literals of the trail are at the root
+    /// level.
+    fn analyse(&mut self, conflict: usize, negated: &[Lit], root_length: usize) -> Vec<Premise> {
+        debug_assert!(self.propagator.clauses[conflict].iter().all(|&lit| self.propagator.is_true(!lit)));
+        let mut seen: FxHashSet<usize> = negated.iter().map(|lit| lit.var()).collect();
         let mut found = vec![(usize::MAX, Premise::Clause(conflict))];
         let mut open = vec![conflict];
         while let Some(clause) = open.pop() {
@@ -96,7 +102,7 @@ impl Trimmer {
                 let var = self.propagator.clauses[clause][at].var();
                 match self.propagator.causes[var] {
                     _ if !seen.insert(var) => {}
-                    (place, Some(reason)) if place >= lasting => {
+                    (place, Some(reason)) if place >= root_length => {
                         found.push((place, Premise::Clause(reason)));
                         open.push(reason);
                     }
@@ -111,26 +117,28 @@ impl Trimmer {
         found.into_iter().map(|premise| premise.1).collect()
     }
 
-    /// The premises by which a clause follows from those before it. It is `Incomplete` if it does not.
+    /// The RUP check: returns the premises by which a clause follows from the clauses before it, or `Incomplete` if
+    /// unit propagation does not derive it.
     fn derive(&mut self, id: usize) -> Limited<Vec<Premise>> {
+        debug_assert_eq!(self.propagator.end, id);
         let clause = self.propagator.clauses[id].clone();
         if let Some(known) = clause.iter().find(|&&lit| self.propagator.is_true(lit)) {
             self.need_unit(known.var());
             return Ok(vec![Premise::Unit(known.var())]);
         }
-        let lasting = self.propagator.trail.len();
+        let root_length = self.propagator.trail.len();
         for &lit in &clause {
             if !self.propagator.is_true(!lit) {
                 self.propagator.assign(!lit, None);
             }
         }
         let conflict = self.propagator.propagate().ok_or(Stop::Incomplete)?;
-        let premises = self.analyse(conflict, &clause, lasting);
-        self.propagator.undo(lasting);
+        let premises = self.analyse(conflict, &clause, root_length);
+        self.propagator.undo(root_length);
         Ok(premises)
     }
 
-    /// The needed steps, and last the empty clause by these premises.
+    /// Assembles the trimmed proof: the needed steps and units, and then the empty clause with the premises `last`.
     fn needed(&self, mut steps: Vec<Option<Step>>, last: &[Premise]) -> Vec<Step> {
         let mut kept: Vec<Step> = vec![];
         let mut places: FxHashMap<Premise, usize> = FxHashMap::default();
@@ -172,8 +180,17 @@ impl Trimmer {
     }
 }
 
-/// Makes a case split of two propagations of a trimmed proof, if the first only serves to give the second one literal.
+fn cites_only_earlier_steps(steps: &[Step]) -> bool {
+    steps.iter().enumerate().all(|(at, step)| match &step.rule {
+        Rule::Propagation(premises) => premises.iter().all(|&premise| premise < at),
+        _ => true,
+    })
+}
+
+/// Shortens a trimmed proof. Where a propagation derives `C ∨ l`, and its only use is in the next propagation, which
+/// derives `C`, the two become one [`Rule::Cases`] step that splits on `l`.
 pub fn with_cases(steps: Vec<Step>) -> Vec<Step> {
+    debug_assert!(cites_only_earlier_steps(&steps));
     let mut uses = vec![0; steps.len()];
     for step in &steps {
         if let Rule::Propagation(premises) = &step.rule {
@@ -201,8 +218,13 @@ pub fn with_cases(steps: Vec<Step>) -> Vec<Step> {
     merged
 }
 
-/// The steps that the first contradiction needs, ending in the empty clause. It is `Incomplete` if there is none, or a
-/// needed propagation does not hold.
+/// Trims a proof to the steps that its first conflict needs.
+///
+/// The premises that the given propagations list are ignored, and steps with other rules are trusted. In the result the
+/// last clause is empty, the kept steps are in their old order, and each propagation lists earlier steps from which it
+/// follows. Steps for Tseitin clauses and for units are added where they are needed.
+///
+/// The result is `Incomplete` if the clauses give no conflict, or a needed propagation does not hold.
 pub fn trimmed(steps: Vec<Step>, budget: &Budget) -> Limited<Vec<Step>> {
     let mut trimmer = Trimmer::default();
     for (at, step) in steps.iter().enumerate() {
@@ -224,5 +246,7 @@ pub fn trimmed(steps: Vec<Step>, budget: &Budget) -> Limited<Vec<Step>> {
             trimmer.premises.insert(Premise::Clause(id), premises);
         }
     }
-    Ok(trimmer.needed(steps.into_iter().map(Some).collect(), &last))
+    let proof = trimmer.needed(steps.into_iter().map(Some).collect(), &last);
+    debug_assert!(proof.last().is_some_and(|step| step.clause.is_empty()) && cites_only_earlier_steps(&proof));
+    Ok(proof)
 }

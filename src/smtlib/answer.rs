@@ -1,4 +1,4 @@
-//! Terms that commands ask about, and formulas as the terms of a reply.
+//! Reading the objective of an optimisation command, and writing formulas as the terms of a reply.
 
 use super::block::{MAX_REPEATED_TERM, is_writable};
 use super::model::Declared;
@@ -30,7 +30,7 @@ impl Script {
         Ok(value.and_then(|value| value.as_poly().cloned()).filter(is_real))
     }
 
-    /// Whether [`Script::terms`] takes the formula, and all that simplification makes of it.
+    /// Whether [`Script::terms`] can write the formula and any simplification of it.
     pub fn can_write(&self, formula: &Formula) -> bool {
         !self.env.lacks_reals() && is_writable(&self.env.store, formula)
     }

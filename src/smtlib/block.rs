@@ -1,4 +1,4 @@
-//! One check as a script of its own: the formula that wlog works on, and the text that goes along unchanged.
+//! One check as a self-contained script: the formula that wlog works on, and the commands that are copied as text.
 
 use super::extensions::is_built_in;
 use super::gap::Gap;
@@ -14,43 +14,49 @@ use crate::formula::{Definition, Formula, Origin, ReconstructionStep, Signs, Sor
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
-/// A helper with a longer term gets a name, and is not repeated.
+/// A defined variable whose term has at least this many bytes gets a name. A shorter term is repeated at each use.
 pub const MAX_REPEATED_TERM: usize = 200;
 
-/// A reduced formula with up to so many atoms is written for people too, with few names.
+/// A reduced formula with at most this many atoms is written to be read by people, with few `let` bindings.
 const MAX_PLAIN: u64 = 200;
 
+/// The assertions and assumptions of a check, split into a formula that may be rewritten and text that is kept. A
+/// rewriting of the formula must preserve the possible values of the pinned variables.
 pub struct Block<'a> {
     script: &'a Script,
-    /// The conjunction of the assertions and assumptions that are not kept as text. Its helpers are unconstrained.
+    /// The conjunction of the assertions and assumptions that are not kept as text. It does not include the constraints
+    /// of its defined variables.
     pub formula: Formula,
-    /// The constants in what is kept as text, and the holes in the formula with all that they contain.
+    /// The constants that occur in the kept text, and the abstracted terms of the formula with all variables in them.
     pub pinned: FxHashSet<Var>,
-    /// Whether `formula` is the whole problem, and has no holes.
+    /// Whether `formula` is the whole problem and has no abstracted terms.
     pub is_whole: bool,
     /// The entries and assumptions that are kept as text.
     kept: Vec<usize>,
     assumptions: Vec<Sexp<'a>>,
-    /// The other symbols in that text and in the queries. A new variable must not capture one.
+    /// The symbols in the kept text and in the queries that the script does not declare. The name of a new variable
+    /// must differ from all of them.
     symbols: FxHashSet<String>,
 }
 
 /// Which assertions a block has as formulas.
 pub enum Reach<'a> {
     Nothing,
-    /// Those of real arithmetic, and those with holes that can be written again. The map has better forms than their
-    /// pictures for some entries.
+    /// The assertions of real arithmetic, and the abstractions whose abstracted terms can be written back. The map
+    /// gives, by the index of an entry, a formula to use in place of that entry's abstraction.
     RealPart(&'a FxHashMap<usize, Formula>),
 }
 
 /// What to write in place of a block's formula.
 pub struct Body<'a> {
     pub formula: &'a Formula,
-    /// For a reduction, the steps. Every constant that is gone then gets a definition. Roots and helpers are declared.
-    /// Otherwise all constants are declared, and helpers are written as the terms that they stand for.
+    /// The reconstruction steps, if the formula is a reduction. Each eliminated constant then gets a `define-fun`, and
+    /// roots and defined variables are declared. Without steps, all constants are declared, and each defined variable
+    /// is written as the term that it stands for.
     pub steps: Option<&'a [ReconstructionStep]>,
 }
 
+/// A script as text, without `set-logic` and without the check.
 #[derive(Clone, Default)]
 pub struct Written {
     pub logic: String,
@@ -85,7 +91,7 @@ impl Script {
     }
 }
 
-/// Whether a formula with holes is about reals, and can be written with each hole as its term.
+/// Whether an abstraction is about reals, and each of its abstracted terms can be written back as SMT-LIB.
 pub(super) fn is_writable(store: &TermStore, formula: &Formula) -> bool {
     let is_arithmetic = |vars: Vec<Var>| vars.iter().all(|&var| var.is_bool() || store.sort(var).is_number());
     let has_term = |var: Var| match store.definition(var) {
@@ -113,7 +119,8 @@ fn is_declaration(entry: &Entry) -> bool {
 }
 
 impl<'a> Block<'a> {
-    /// `queries` are commands to be written after the check, whose definitions must stay.
+    /// Splits the current assertions and the assumptions. `queries` are the commands that will be written after the
+    /// check. The definitions that they use are kept.
     pub fn new(script: &'a Script, assumptions: &[Assumption<'a>], queries: &[Arc<Tree>], reach: Reach) -> Block<'a> {
         let entries = &script.entries;
         let store = &script.env.store;
@@ -122,8 +129,8 @@ impl<'a> Block<'a> {
             (Role::Assertion(_), Reach::Nothing) => Some(None),
             (Role::Assertion(Some(formula)), _) => Some(Some(formula.clone())),
             (Role::Assertion(None), Reach::RealPart(better)) => {
-                let picture = better.get(&at).or(entry.abstracted()).filter(|_| !script.env.lacks_reals());
-                Some(picture.filter(|picture| is_writable(store, picture)).cloned())
+                let abstraction = better.get(&at).or(entry.abstracted()).filter(|_| !script.env.lacks_reals());
+                Some(abstraction.filter(|abstraction| is_writable(store, abstraction)).cloned())
             }
             _ => None,
         };
@@ -132,7 +139,7 @@ impl<'a> Block<'a> {
             assumptions.iter().partition(|assumption| assumption.1.is_none() || matches!(reach, Reach::Nothing));
         let mut open: Vec<(Sexp, bool)> = queries.iter().map(|query| (query.root(), false)).collect();
         open.extend(text.iter().map(|assumption| (assumption.0, true)));
-        // For each entry that is kept, whether what it mentions is pinned.
+        // For each entry that is kept, whether the constants that it mentions are pinned.
         let (mut kept, mut pinned) = (vec![None::<bool>; entries.len()], FxHashSet::default());
         for (at, entry) in entries.iter().enumerate() {
             let is_foreign = matches!(entry.role, Role::Foreign) && is_declaration(entry);
@@ -150,7 +157,7 @@ impl<'a> Block<'a> {
                     }
                     continue;
                 };
-                // A label is defined by its whole command, which is an assertion as a rule.
+                // A label can only be kept together with its whole command, which is usually an assertion.
                 let pins = pins || matches!(entries[at].role, Role::Label(..) | Role::Foreign);
                 match entries[at].role {
                     Role::Constant(var) => pinned.extend(pins.then_some(var)),
@@ -172,8 +179,10 @@ impl<'a> Block<'a> {
             && text.is_empty()
             && !meanings.contains(&Some(None))
             && !closure.iter().any(|&var| store.is_abstracted(var));
-        // Text and holes may divide by zero, and must agree with every other such division. So those stay terms too.
-        let stays = |&var: &Var| store.is_abstracted(var) || matches!(store.definition(var), Some(Definition::Quotient(..)));
+        // Kept text and abstracted terms may divide by zero, and all divisions by zero must agree on one function. So
+        // the quotients in the formula are pinned too, and are written as terms.
+        let stays =
+            |&var: &Var| store.is_abstracted(var) || matches!(store.definition(var), Some(Definition::Quotient(..)));
         if !is_whole {
             pinned.extend(store.closure(closure.into_iter().filter(stays).collect()));
         }
@@ -194,8 +203,8 @@ impl<'a> Block<'a> {
         self.standard_before(source, usize::MAX)
     }
 
-    /// Strict text for an expression that came before the entry with this number. A later declaration of `implies` or
-    /// `-1` does not change what the word meant there.
+    /// Standard text for an expression that came before the entry with the index `end`. A later declaration of
+    /// `implies` or `-1` does not change what that word meant in the expression.
     fn standard_before(&self, source: Sexp, end: usize) -> String {
         let env = &self.script.env;
         standard(source, &|name| match is_overridable(name) {
@@ -251,7 +260,7 @@ impl<'a> Block<'a> {
     pub fn write(&self, body: &Body, budget: &Budget) -> Limited<Written> {
         let script = self.script;
         let [declarations, mut text] = self.text();
-        // Beside `false` no assertion matters, unless a query needs its label.
+        // If the formula is `false`, an assertion is only kept for a label that a query may need.
         let is_refuted = body.formula.as_const() == Some(false);
         text.retain(|command| !is_refuted || !command.starts_with("(assert ") || command.contains(":named"));
         let store = &script.env.store;
@@ -281,12 +290,12 @@ impl<'a> Block<'a> {
             ReconstructionStep::Root(_, equation) => equation.vars(),
         });
         let mut used: Vec<Var> = free.iter().copied().chain(mentioned).collect();
-        // A reduction has a variable and a constraint for each helper that is not pinned.
+        // In a reduction, a defined variable that is not pinned is declared, and the formula has its constraint.
         let is_term =
             |var: Var| store.definition(var).is_some() && (body.steps.is_none() || self.pinned.contains(&var));
         let behind = store.closure(used.iter().copied().filter(|&var| is_term(var)).collect());
         used.extend(&behind);
-        // A bound variable may have the name of another theory's symbol, but the constant that it becomes may not.
+        // A bound variable may be named like a symbol of another theory, but its Skolem constant may not.
         if is_mixed {
             let names = used.iter().map(|&var| store.symbols.name(var));
             names.filter(|name| is_built_in(name)).for_each(|name| printer.avoid(&name));
@@ -342,7 +351,8 @@ impl<'a> Block<'a> {
         printer.is_terse = body.steps.is_some() && body.formula.size() > MAX_PLAIN.max(links / 2);
         let is_tree = !printer.is_terse && body.formula.size() <= 4 * links;
         let mut assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
-        // A root is held by two inequalities. A solver would substitute an equation, and so undo the reduction.
+        // The equation of a root is written as two inequalities. A solver would use an equation to substitute, and so
+        // undo the reduction.
         for equation in body.steps.into_iter().flatten().rev().filter_map(ReconstructionStep::equation) {
             assertions.extend([Signs::LE, Signs::GE].map(|signs| Formula::sign(equation.clone(), signs)));
         }
@@ -370,12 +380,12 @@ impl Written {
         budget.check().map(|()| Written { logic: printer.logic().into(), commands, declared })
     }
 
-    /// The bytes of all commands.
+    /// The total length of the commands, in bytes.
     pub fn length(&self) -> usize {
         self.commands.iter().map(String::len).sum()
     }
 
-    /// The commands, laid out for reading while there is time for that.
+    /// The commands as one text. Long commands are broken into lines until the budget ends.
     pub fn lines(self, budget: &Budget) -> String {
         let line = |command| if budget.check().is_ok() { layout(command) } else { command } + "\n";
         self.commands.into_iter().map(line).collect()

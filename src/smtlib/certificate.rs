@@ -1,6 +1,6 @@
-//! The text of a certificate, as `docs/certificates.md` has it.
+//! Writes certificates in the format of `docs/certificates.md`.
 //!
-//! Each polynomial, formula and helper gets a label just before the first step that has it.
+//! Each polynomial, formula and defined variable gets a label just before the first step that uses it.
 
 use super::premises::Premises;
 use super::print::symbol;
@@ -14,7 +14,7 @@ use std::fmt::Write;
 
 const HEADER: &str = "(wlog-certificate 1)\n";
 
-/// The parts so far.
+/// A certificate under construction. It has one part for each check that was unsat.
 #[derive(Default)]
 pub struct Certificate {
     parts: String,
@@ -24,10 +24,11 @@ struct Writer<'a> {
     premises: &'a Premises,
     text: String,
     labels: usize,
-    /// How each is written, and the label of each step so far.
+    /// The text by which later lines refer to each variable, polynomial and formula that has been written.
     vars: FxHashMap<Var, String>,
     polys: FxHashMap<Prim, String>,
     formulas: FxHashMap<Formula, String>,
+    /// The label of each step that has been written, by its index in the proof.
     steps: Vec<usize>,
 }
 
@@ -37,7 +38,7 @@ fn list(head: &str, items: impl IntoIterator<Item = String>) -> String {
     format!("({items})")
 }
 
-/// An associative operator, which one operand does without.
+/// Applies an associative operator. One operand is written alone, and no operands give the neutral element.
 fn chain(operator: &str, mut operands: Vec<String>, neutral: &str) -> String {
     if operands.len() > 1 { list(operator, operands) } else { operands.pop().unwrap_or(neutral.into()) }
 }
@@ -54,7 +55,7 @@ impl Writer<'_> {
         format!("#{}", self.labels)
     }
 
-    /// The `ite` or the quotient that a helper stands for.
+    /// The `ite` or the quotient that a defined variable stands for.
     fn meaning(&mut self, var: Var) -> Option<String> {
         match self.premises.store.definition(var)? {
             Definition::Quotient(a, b) => Some(list("/", [self.poly(a), self.poly(b)])),
@@ -68,7 +69,8 @@ impl Writer<'_> {
         }
     }
 
-    /// A Boolean that is not the script's own is a real, which is positive where it is true.
+    /// The name or label of a variable. A Boolean variable that the script does not declare is written as a real
+    /// variable that is positive exactly where the Boolean is true.
     fn var(&mut self, var: Var) -> String {
         if let Some(known) = self.vars.get(&var) {
             return known.clone();
@@ -227,7 +229,8 @@ impl Writer<'_> {
 }
 
 impl Certificate {
-    /// Adds a part with a trimmed proof. Checks are numbered from 1.
+    /// Adds the part for a check, from a trimmed proof whose premises are `premises`. Checks are numbered from 1. After
+    /// an error the certificate is unchanged.
     pub fn add_proof(&mut self, check: usize, proof: &[Step], premises: &Premises, budget: &Budget) -> Limited<()> {
         let mut writer = Writer {
             premises,
@@ -253,7 +256,7 @@ impl Certificate {
         self.parts += ")\n";
     }
 
-    /// `None` if it has no part.
+    /// The text of the certificate, or `None` if it has no part.
     pub fn finished(self) -> Option<String> {
         (!self.parts.is_empty()).then(|| format!("{HEADER}{}(end)\n", self.parts))
     }

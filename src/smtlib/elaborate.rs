@@ -1,4 +1,5 @@
-//! From the text of a term to its value: scopes, sorts and the operators of the core and real theories.
+//! Elaboration: translates a term into a formula or polynomial term, resolving names and checking sorts. This file has
+//! the binders and the operators of the core and real theories. `extensions` has all other terms.
 
 use super::env::{Binding, Env, Function, Typed};
 use super::gap::Gap;
@@ -14,9 +15,11 @@ use std::sync::Arc;
 /// The deepest nesting of terms. Chains of `let`, `and`, `or`, `+` and `*` count as one level.
 pub const MAX_DEPTH: usize = 100_000;
 
+/// Why a term has no value.
 pub enum Fault {
+    /// The term is ill-formed, and the user gets this error.
     Bad(Error),
-    /// The term may be fine, but wlog cannot take it apart. The nearest list around it becomes a hole.
+    /// The term may be well-formed, but wlog cannot translate it. The innermost list around it is abstracted.
     Foreign,
     /// The budget has ended.
     Interrupted,
@@ -34,7 +37,7 @@ impl From<Stop> for Fault {
     }
 }
 
-pub type Outcome<T> = Result<T, Fault>;
+pub type Elaborated<T> = Result<T, Fault>;
 
 impl Typed {
     pub fn formula(formula: Formula) -> Typed {
@@ -45,8 +48,9 @@ impl Typed {
         Typed { value: Value::Real(term), sort }
     }
 
-    /// The same value as one of the sort `wanted`.
-    fn cast(self, wanted: &Sort, term: Sexp) -> Outcome<Value> {
+    /// Converts the value to the sort `wanted`. A term of unknown sort is represented by a real variable, which is read
+    /// as `true` where it is positive if a Bool is wanted.
+    fn cast(self, wanted: &Sort, term: Sexp) -> Elaborated<Value> {
         match self.value {
             Value::Real(coded) if *wanted == Sort::Bool && self.sort == Sort::Unknown => {
                 Ok(Value::Bool(coded.test(&|poly| Formula::sign(poly.clone(), Signs::GT))))
@@ -62,6 +66,7 @@ impl Typed {
     }
 }
 
+/// Checks that an operator has between `least` and `most` arguments.
 pub fn arity(head: Sexp, found: usize, least: usize, most: usize) -> Result<(), Error> {
     let name = head.symbol().unwrap_or_default();
     match found {
@@ -71,20 +76,23 @@ pub fn arity(head: Sexp, found: usize, least: usize, most: usize) -> Result<(), 
     }
 }
 
+/// Translates the terms of one command. It may add variables to the term store and cache function calls, but it
+/// declares no names: the caller declares the labels that are collected in `named`.
 pub struct Elaborator<'a, 'text> {
     pub(super) env: &'a mut Env,
     pub(super) budget: &'a Budget,
     locals: FxHashMap<&'text str, SmallVec<[Typed; 1]>>,
     /// The local names, in the order of their binding.
     trail: Vec<&'text str>,
-    /// The number of the first entry whose names are out of sight. A body sees only what is older than its function.
-    horizon: usize,
+    /// Only the names of the entries before this index are visible. The body of a function sees only the names that
+    /// were introduced before the function.
+    visible_entries: usize,
     numeral_sort: Sort,
     depth: usize,
     steps: usize,
-    /// The `:named` terms met so far, each with its value unless it is inside a hole.
+    /// The `:named` labels so far, each with the value of its term unless the label is inside an abstracted term.
     pub named: Vec<(Sexp<'text>, Option<Typed>)>,
-    /// The widest gap so far, and the index of the first term that has it.
+    /// The greatest gap so far, and the token index of the first term that has it.
     pub gap: (Gap, u32),
 }
 
@@ -96,7 +104,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             budget,
             locals: FxHashMap::default(),
             trail: vec![],
-            horizon: usize::MAX,
+            visible_entries: usize::MAX,
             depth: 0,
             steps: 0,
             named: vec![],
@@ -104,21 +112,23 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
     }
 
+    /// Records that the term has this gap.
     pub(super) fn note(&mut self, gap: Gap, term: Sexp) {
         if gap > self.gap.0 {
             self.gap = (gap, term.index());
         }
     }
 
-    pub(super) fn formula(&mut self, term: Sexp<'text>) -> Outcome<Formula> {
+    pub(super) fn formula(&mut self, term: Sexp<'text>) -> Elaborated<Formula> {
         match self.of_sort(term, &Sort::Bool)? {
             Value::Bool(formula) => Ok(formula),
             Value::Real(_) => Err(Fault::Foreign),
         }
     }
 
-    /// A real or an integer, whose sort is merged into `sort`.
-    pub(super) fn number(&mut self, term: Sexp<'text>, sort: &mut Sort) -> Outcome<Term> {
+    /// Translates a real or integer operand. `sort` accumulates the sort of the operation: it stays Int only while all
+    /// operands are Int.
+    pub(super) fn number(&mut self, term: Sexp<'text>, sort: &mut Sort) -> Elaborated<Term> {
         let typed = self.value(term)?;
         if *sort != Sort::Real && typed.sort != Sort::Int {
             *sort = typed.sort.clone();
@@ -129,21 +139,25 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
     }
 
-    pub fn of_sort(&mut self, term: Sexp<'text>, sort: &Sort) -> Outcome<Value> {
+    pub fn of_sort(&mut self, term: Sexp<'text>, sort: &Sort) -> Elaborated<Value> {
         let typed = self.value(term)?;
         self.coerced(typed, sort, term)
     }
 
-    /// The value of `term` where the sort `wanted` stands. A term of unknown sort may be a Real, which z3 rounds down
-    /// where an Int is wanted.
-    pub(super) fn coerced(&mut self, typed: Typed, wanted: &Sort, term: Sexp) -> Outcome<Value> {
+    /// Converts the value of `term` for a position that expects the sort `wanted`. A term of unknown sort may be a
+    /// Real, which z3 rounds down where an Int is expected.
+    pub(super) fn coerced(&mut self, typed: Typed, wanted: &Sort, term: Sexp) -> Elaborated<Value> {
         match (&typed.value, &typed.sort, wanted) {
             (Value::Real(number), Sort::Unknown, Sort::Int) => Ok(Value::Real(self.env.store.floor(number)?)),
             _ => typed.cast(wanted, term),
         }
     }
 
-    pub fn value(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+    /// Translates a term in the current scope.
+    ///
+    /// The result equals the term whenever each defined variable in it equals the term that it stands for. `self.gap`
+    /// rises to the greatest gap of any subterm. The local scope is the same afterwards, also after an error.
+    pub fn value(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         match term.token() {
             Token::Symbol | Token::Quoted => self.symbol(term),
             Token::Number if term.symbol().is_some_and(|name| self.is_name(name)) => self.symbol(term),
@@ -157,7 +171,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             }
             Token::Literal => match self.env.real_logic() {
                 Some(logic) => Err(term.error(format!("{} is not part of the logic {logic}", term.text())).into()),
-                None => self.hole(term),
+                None => self.abstracted_term(term),
             },
             Token::Keyword => Err(term.error(format!("expected a term, found the keyword {}", term.text())).into()),
             Token::List if self.depth == MAX_DEPTH => {
@@ -167,7 +181,8 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
     }
 
-    fn list(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+    /// Translates an application or binder in a scope of its own, and abstracts it if it cannot be translated.
+    fn list(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         if self.steps.is_multiple_of(4) {
             self.budget.check()?;
         }
@@ -180,18 +195,18 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         while self.trail.len() > outer_names {
             self.trail.pop().and_then(|name| self.locals.get_mut(name)?.pop());
         }
-        // In a deep term most of the work comes on the way out.
+        // In a deep term most of the work is done while the recursion returns.
         if self.depth % 16 == 15 && value.is_ok() {
             self.budget.check()?;
         }
         if let Err(Fault::Foreign) = value {
             self.named.truncate(outer_labels);
-            return self.hole(term);
+            return self.abstracted_term(term);
         }
         value
     }
 
-    /// Gives a name its value until the end of the present list.
+    /// Binds a local name until the end of the list that is being translated.
     fn bind(&mut self, name: &'text str, value: Typed) {
         self.locals.entry(name).or_default().push(value);
         self.trail.push(name);
@@ -206,11 +221,12 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     }
 
     pub(super) fn global(&self, name: &str) -> Option<&Binding> {
-        self.env.names.get(name).filter(|(_, at)| *at < self.horizon).map(|(binding, _)| binding)
+        self.env.names.get(name).filter(|(_, at)| *at < self.visible_entries).map(|(binding, _)| binding)
     }
 
+    /// Whether a visible command that wlog does not interpret may have declared the name.
     fn is_unlisted(&self, name: &str) -> bool {
-        self.env.opaque && self.env.unlisted.get(name).is_some_and(|&at| at < self.horizon)
+        self.env.opaque && self.env.unlisted.get(name).is_some_and(|&at| at < self.visible_entries)
     }
 
     /// Whether a command may have given the name a meaning.
@@ -233,33 +249,33 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         self.has_locals() && self.local(name).is_some_and(|local| !local.sort.has_values())
     }
 
-    fn symbol(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+    fn symbol(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         let name = term.symbol().unwrap_or_default();
         if let Some(value) = self.local(name) {
             return Ok(value.clone());
         }
         match self.global(name) {
             None if name == "true" || name == "false" => Ok(Typed::formula((name == "true").into())),
-            _ if self.is_unlisted(name) => self.hole(term),
+            _ if self.is_unlisted(name) => self.abstracted_term(term),
             Some(Binding::Value(value, gap)) => {
                 let (value, gap) = (value.clone(), *gap);
                 self.note(gap, term);
                 Ok(value)
             }
-            Some(Binding::Function(_) | Binding::Symbol(_)) if self.env.is_higher_order() => self.hole(term),
+            Some(Binding::Function(_) | Binding::Symbol(_)) if self.env.is_higher_order() => self.abstracted_term(term),
             Some(Binding::Function(_) | Binding::Symbol(_)) => {
                 Err(term.error(format!("{name} needs arguments")).into())
             }
-            Some(Binding::Foreign) => self.hole(term),
+            Some(Binding::Foreign) => self.abstracted_term(term),
             None => match self.recent_label(name) {
                 Some(Some(value)) => Ok(value.clone()),
-                Some(None) => self.hole(term),
-                None => self.may_be_foreign(term).and_then(|()| self.hole(term)),
+                Some(None) => self.abstracted_term(term),
+                None => self.may_be_foreign(term).and_then(|()| self.abstracted_term(term)),
             },
         }
     }
 
-    fn application(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+    fn application(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         let head = term.items().next().ok_or_else(|| term.error("expected a term, found ()"))?;
         let args: SmallVec<[Sexp; 4]> = term.items().skip(1).collect();
         let Some(name) = head.symbol() else {
@@ -272,7 +288,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         };
         let arity = |least: usize, most: usize| arity(head, args.len(), least, most);
         match name {
-            // z3 reads a cell of an array as a call.
+            // z3 reads the application of an array as a `select`.
             _ if self.is_applicable_local(name) => Err(Fault::Foreign),
             // In a logic without arithmetic these can be constructors or selectors.
             "+" | "-" | "*" | "/" | "<" | "<=" | ">" | ">=" if self.is_unlisted(name) => Err(Fault::Foreign),
@@ -326,7 +342,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
                     let function = function.clone();
                     arity(function.parameters.len(), function.parameters.len())?;
                     let values = args.iter().zip(&function.parameters).map(|(&arg, (_, sort))| self.of_sort(arg, sort));
-                    let values = values.collect::<Outcome<_>>()?;
+                    let values = values.collect::<Elaborated<_>>()?;
                     let (value, gap) = self.call(&function, self.env.names[name].1, values)?;
                     self.note(gap, term);
                     Ok(Typed { value, sort: function.sort.clone() })
@@ -343,6 +359,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
     }
 
+    /// Whether the name certainly denotes one known value, so that `(as NAME SORT)` means the same as the name.
     fn is_listed(&self, name: &str) -> bool {
         // A constant that is not understood may be polymorphic, and is then another constant at each sort.
         let is_global =
@@ -351,8 +368,8 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     }
 
     /// The values of terms that must have one sort, and that sort.
-    fn alike(&mut self, terms: &[Sexp<'text>]) -> Outcome<(SmallVec<[Value; 2]>, Sort)> {
-        let typed = terms.iter().map(|&term| self.value(term)).collect::<Outcome<SmallVec<[Typed; 2]>>>()?;
+    fn alike(&mut self, terms: &[Sexp<'text>]) -> Elaborated<(SmallVec<[Value; 2]>, Sort)> {
+        let typed = terms.iter().map(|&term| self.value(term)).collect::<Elaborated<SmallVec<[Typed; 2]>>>()?;
         let sort = typed[1..].iter().fold(typed[0].sort.clone(), |sort, next| sort.common(&next.sort).unwrap_or(sort));
         let has = |sort: Sort| typed.iter().any(|typed| typed.sort == sort);
         // The term of unknown sort may be a number, and then z3 takes the Bool for 0 or 1.
@@ -360,7 +377,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             return Err(Fault::Foreign);
         }
         let values = typed.into_iter().zip(terms).map(|(typed, &term)| typed.cast(&sort, term));
-        Ok((values.collect::<Outcome<_>>()?, sort))
+        Ok((values.collect::<Elaborated<_>>()?, sort))
     }
 
     pub(super) fn choice(
@@ -369,7 +386,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         then: &Value,
         otherwise: &Value,
         sort: Sort,
-    ) -> Outcome<Typed> {
+    ) -> Elaborated<Typed> {
         match (then, otherwise) {
             (Value::Bool(a), Value::Bool(b)) => Ok(Typed::formula(self.env.store.boolean_ite(condition, a, b))),
             (Value::Real(a), Value::Real(b)) => {
@@ -379,13 +396,13 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
     }
 
-    /// The operands of an associative operator, through nested uses of it.
+    /// The operands of an associative operator, flattened: `(+ a (+ b c))` has the operands `a`, `b` and `c`.
     fn chain<T>(
         &mut self,
         term: Sexp<'text>,
         name: &str,
-        mut read: impl FnMut(&mut Self, Sexp<'text>) -> Outcome<T>,
-    ) -> Outcome<Vec<T>> {
+        mut read: impl FnMut(&mut Self, Sexp<'text>) -> Elaborated<T>,
+    ) -> Elaborated<Vec<T>> {
         let mut found = vec![];
         let mut stack: SmallVec<[_; 4]> = smallvec::smallvec![term.items().skip(1)];
         while let Some(level) = stack.last_mut() {
@@ -400,11 +417,12 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok(found)
     }
 
-    fn arithmetic(&mut self, term: Sexp<'text>, name: &str) -> Outcome<Typed> {
+    fn arithmetic(&mut self, term: Sexp<'text>, name: &str) -> Elaborated<Typed> {
+        debug_assert!(matches!(name, "+" | "-" | "*" | "/"));
         let mut sort = if name == "/" { Sort::Real } else { Sort::Int };
         let mut values = match name {
             "+" | "*" => self.chain(term, name, |this, arg| this.number(arg, &mut sort))?,
-            _ => term.items().skip(1).map(|arg| self.number(arg, &mut sort)).collect::<Outcome<_>>()?,
+            _ => term.items().skip(1).map(|arg| self.number(arg, &mut sort)).collect::<Elaborated<_>>()?,
         };
         if name == "-" {
             let from = usize::from(values.len() > 1);
@@ -427,8 +445,9 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok(Typed::number(result, sort))
     }
 
-    pub(super) fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Outcome<Typed> {
-        let parts = args.iter().map(|&arg| self.formula(arg)).collect::<Outcome<Vec<_>>>()?;
+    pub(super) fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Elaborated<Typed> {
+        debug_assert!(matches!(name, "=>" | "xor") && args.len() >= 2);
+        let parts = args.iter().map(|&arg| self.formula(arg)).collect::<Elaborated<Vec<_>>>()?;
         Ok(Typed::formula(if name == "xor" {
             parts.iter().fold(false.into(), |parity: Formula, part| self.env.store.iff(&parity, &part.negated()))
         } else {
@@ -439,13 +458,14 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }))
     }
 
-    fn comparison(&mut self, name: &str, args: &[Sexp<'text>]) -> Outcome<Formula> {
+    fn comparison(&mut self, name: &str, args: &[Sexp<'text>]) -> Elaborated<Formula> {
+        debug_assert!(args.len() >= 2);
         let signs =
             [Signs::LT, Signs::LE, Signs::GT, Signs::GE, Signs::EQ].into_iter().find(|signs| signs.symbol() == name);
         let signs = signs.unwrap_or(Signs::NE);
         let values = match signs == -signs {
             true => self.alike(args)?.0,
-            false => args.iter().map(|&arg| self.of_sort(arg, &Sort::Real)).collect::<Outcome<_>>()?,
+            false => args.iter().map(|&arg| self.of_sort(arg, &Sort::Real)).collect::<Elaborated<_>>()?,
         };
         let mut parts: SmallVec<[Formula; 1]> = SmallVec::new();
         for (at, right) in values.iter().enumerate().skip(1) {
@@ -466,23 +486,23 @@ impl<'a, 'text> Elaborator<'a, 'text> {
 
     /// The pairs of a `let` or a quantifier, and its body.
     #[allow(clippy::type_complexity)]
-    fn binder(term: Sexp<'text>) -> Outcome<(Vec<(&'text str, Sexp<'text>)>, Sexp<'text>)> {
+    fn binder(term: Sexp<'text>) -> Elaborated<(Vec<(&'text str, Sexp<'text>)>, Sexp<'text>)> {
         let shape = || term.error("expected a list of (name ...) pairs, and then one term");
         let [_, list, body] = term.exactly().filter(|[_, list, _]| list.items().next().is_some()).ok_or_else(shape)?;
         Ok((super::env::pairs(list)?, body))
     }
 
-    fn lets(&mut self, mut term: Sexp<'text>) -> Outcome<Typed> {
+    fn lets(&mut self, mut term: Sexp<'text>) -> Elaborated<Typed> {
         while term.head() == Some("let") {
             let (pairs, body) = Self::binder(term)?;
-            let values = pairs.iter().map(|pair| self.value(pair.1)).collect::<Outcome<Vec<_>>>()?;
+            let values = pairs.iter().map(|pair| self.value(pair.1)).collect::<Elaborated<Vec<_>>>()?;
             pairs.into_iter().zip(values).for_each(|((name, _), value)| self.bind(name, value));
             term = body;
         }
         self.value(term)
     }
 
-    fn quantifier(&mut self, term: Sexp<'text>, mode: Mode) -> Outcome<Typed> {
+    fn quantifier(&mut self, term: Sexp<'text>, mode: Mode) -> Elaborated<Typed> {
         let (pairs, body) = Self::binder(term)?;
         let mut vars = vec![];
         for (name, sort) in pairs {
@@ -500,7 +520,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok(Typed::formula(formula))
     }
 
-    fn annotated(&mut self, term: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
+    fn annotated(&mut self, term: Sexp<'text>, args: &[Sexp<'text>]) -> Elaborated<Typed> {
         let inner = *args.first().ok_or_else(|| term.error("expected a term after !"))?;
         let typed = self.value(inner)?;
         for pair in args[1..].windows(2).filter(|pair| pair[0].text() == ":named") {
@@ -512,20 +532,24 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         Ok(typed)
     }
 
-    /// Reads the body again for each new list of arguments, so that its binders get variables of their own. `entry` is
-    /// the number of the entry that defines the function.
-    pub fn call(&mut self, function: &Arc<Function>, entry: usize, arguments: Vec<Value>) -> Outcome<(Value, Gap)> {
+    /// Applies a defined function to one argument for each parameter, and returns the value with the gap of the body.
+    /// `entry` is the index of the entry that defines the function.
+    ///
+    /// The body is translated again for each new list of arguments, so that its binders get fresh variables.
+    pub fn call(&mut self, function: &Arc<Function>, entry: usize, arguments: Vec<Value>) -> Elaborated<(Value, Gap)> {
+        debug_assert_eq!(arguments.len(), function.parameters.len());
         let key = (function.id, arguments);
         if let Some((value, gap, _)) = self.env.calls.get(&key) {
             return Ok((value.clone(), *gap));
         }
         let mut inner = Elaborator::new(self.env, self.budget);
         inner.depth = self.depth;
-        inner.horizon = entry;
+        inner.visible_entries = entry;
         for ((name, sort), value) in function.parameters.iter().zip(&key.1) {
             inner.bind(name, Typed { value: value.clone(), sort: sort.clone() });
         }
         let value = inner.of_sort(function.source.at(function.body), &function.sort)?;
+        debug_assert!(inner.depth == self.depth && inner.trail.len() == function.parameters.len());
         let result = (value, inner.gap.0);
         drop(inner);
         self.env.calls.insert(key, (result.0.clone(), result.1, self.env.calls.len()));

@@ -16,11 +16,13 @@ pub struct Typed {
     pub sort: Sort,
 }
 
+/// A function of `define-fun` that has parameters.
 pub struct Function {
     pub id: usize,
     pub parameters: Vec<(String, Sort)>,
     pub sort: Sort,
     pub source: Arc<Tree>,
+    /// The token index of the body in `source`.
     pub body: u32,
 }
 
@@ -33,10 +35,11 @@ pub enum Binding {
     Foreign,
 }
 
-/// A defined sort, reduced to what wlog can tell apart.
+/// The meaning of a sort name, in only as much detail as wlog distinguishes.
 #[derive(Clone)]
 pub enum Alias {
     Fixed(Sort),
+    /// The sort is its own argument at this position, as in `(define-sort Id (T) T)`.
     Parameter(usize),
     /// Makes a sort of another theory from its arguments.
     Applied,
@@ -48,17 +51,18 @@ pub enum Alias {
 pub struct Env {
     pub logic: Option<String>,
     pub store: TermStore,
-    /// Each name's meaning, and the number of the entry that gave it.
+    /// The meaning of each name, and the index of the entry that introduced it.
     pub names: FxHashMap<Arc<str>, (Binding, usize)>,
     pub sorts: FxHashMap<Arc<str>, Alias>,
-    /// Results of defined functions, by function and arguments. Each has the number of results that were here before it.
+    /// The cached results of defined functions, by function and arguments. The last field is the size that the cache
+    /// had when the result was added.
     pub calls: FxHashMap<(usize, Vec<Value>), (Value, Gap, usize)>,
     /// Whether a command in scope has introduced names that `names` lacks, as a datatype's declaration does.
     pub opaque: bool,
-    /// The names that those commands may have given a meaning, even if they have another one too. Each has the number
-    /// of the first such entry.
+    /// The names that such opaque commands may have introduced, whether or not `names` has them too. Each comes with
+    /// the index of the first such entry.
     pub unlisted: FxHashMap<String, usize>,
-    /// The names of the sorts that those commands declare.
+    /// The names of the sorts that opaque commands declare.
     pub datatypes: FxHashSet<String>,
 }
 
@@ -100,7 +104,7 @@ impl Env {
         self.logic.as_deref().filter(|logic| matches!(*logic, "QF_NRA" | "NRA" | "QF_LRA" | "LRA" | "QF_RDL"))
     }
 
-    /// Whether the logic is one of other theories.
+    /// Whether the logic is set, and is neither `ALL` nor a logic of the reals alone.
     pub fn is_foreign_logic(&self) -> bool {
         self.real_logic().is_none() && self.logic.as_deref().is_some_and(|logic| logic != "ALL")
     }
@@ -132,7 +136,7 @@ impl Env {
         !self.sorts.is_empty() && sorts.descendants().filter_map(Sexp::symbol).any(is_parameter)
     }
 
-    /// What `define-sort` makes of its list of parameters and its body.
+    /// The meaning of a `define-sort` with these parameters and this body.
     pub fn alias(&self, parameters: Sexp, mut body: Sexp) -> Result<Alias, Error> {
         if self.is_polymorphic(body) {
             return Ok(Alias::Polymorphic);

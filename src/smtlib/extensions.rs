@@ -1,6 +1,7 @@
-//! The terms beyond the core and real theories: common extensions, integers, functions, and holes for all else.
+//! Elaboration beyond the core and real theories: common solver extensions, integers, uninterpreted functions and
+//! arrays. Any other term is abstracted.
 
-use super::elaborate::{Elaborator, Fault, Outcome, arity};
+use super::elaborate::{Elaborated, Elaborator, Fault, arity};
 use super::env::Typed;
 use super::gap::Gap;
 use super::names::labels;
@@ -16,7 +17,8 @@ pub const EXTENSIONS: &str = "implies iff to_real abs min max ^ sqrt to_int is_i
     root-of-with-interval root-of-with-ordering";
 /// The greatest numerator or denominator of an exponent that is not a positive whole number.
 const MAX_ROOT: i64 = 64;
-/// A longer term that is not taken apart shares its hole with no other. Nested ones would fill the memory.
+/// Abstracted terms with the same text share a variable if the text has at most this many bytes. Storing the texts of
+/// longer, nested terms would fill the memory.
 const MAX_SHARED_TEXT: usize = 2000;
 /// The most `store`s that a `select` looks through.
 const MAX_STORES: usize = 16;
@@ -39,9 +41,10 @@ pub fn is_built_in(name: &str) -> bool {
 }
 
 impl<'text> Elaborator<'_, 'text> {
-    /// An error, unless a symbol that is not declared may belong to another theory.
-    pub(super) fn may_be_foreign(&self, symbol: Sexp) -> Outcome<()> {
-        // No list of the theories' symbols is complete, so beside one of them any other name may be one too.
+    /// Fails with "not declared", unless the undeclared symbol may belong to another theory.
+    pub(super) fn may_be_foreign(&self, symbol: Sexp) -> Elaborated<()> {
+        // No list of theory symbols is complete. So once a term has used another theory, any unknown name may be a
+        // theory symbol too.
         let is_foreign = is_theory_symbol(symbol.unquoted()) || self.gap.0 >= Gap::Theory;
         if self.env.has_unlisted_symbols() || (self.env.real_logic().is_none() && is_foreign) {
             return Ok(());
@@ -50,7 +53,12 @@ impl<'text> Elaborator<'_, 'text> {
     }
 
     /// An application of a name that the script has not declared.
-    pub(super) fn extension(&mut self, term: Sexp<'text>, head: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
+    pub(super) fn extension(
+        &mut self,
+        term: Sexp<'text>,
+        head: Sexp<'text>,
+        args: &[Sexp<'text>],
+    ) -> Elaborated<Typed> {
         let arity = |least: usize, most: usize| arity(head, args.len(), least, most);
         let mut sort = Sort::Int;
         match head.unquoted() {
@@ -119,7 +127,7 @@ impl<'text> Elaborator<'_, 'text> {
     }
 
     /// An operand of `iff`. z3 reads that as `=`, so one of unknown sort may be a number.
-    fn side(&mut self, term: Sexp<'text>) -> Outcome<Formula> {
+    fn side(&mut self, term: Sexp<'text>) -> Elaborated<Formula> {
         let typed = self.value(term)?;
         let is_unknown = typed.sort == Sort::Unknown;
         match self.coerced(typed, &Sort::Bool, term)? {
@@ -128,7 +136,7 @@ impl<'text> Elaborator<'_, 'text> {
         }
     }
 
-    fn extreme(&mut self, signs: Signs, args: &[Sexp<'text>]) -> Outcome<Typed> {
+    fn extreme(&mut self, signs: Signs, args: &[Sexp<'text>]) -> Elaborated<Typed> {
         let mut sort = Sort::Int;
         let mut best = self.number(args[0], &mut sort)?;
         for &arg in &args[1..] {
@@ -139,7 +147,7 @@ impl<'text> Elaborator<'_, 'text> {
         Ok(Typed::number(best, sort))
     }
 
-    fn power(&mut self, term: Sexp, base: Sexp<'text>, exponent: Sexp<'text>) -> Outcome<Typed> {
+    fn power(&mut self, term: Sexp, base: Sexp<'text>, exponent: Sexp<'text>) -> Elaborated<Typed> {
         let mut sort = Sort::Int;
         let base = self.number(base, &mut sort)?;
         let Term::Poly(exponent) = self.number(exponent, &mut sort)? else { return Err(Fault::Foreign) };
@@ -158,8 +166,8 @@ impl<'text> Elaborator<'_, 'text> {
         Ok(Typed::number(self.env.store.root(&base, &exponent, false)?, sort))
     }
 
-    /// A number in any of the forms of a model.
-    pub(super) fn algebraic(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+    /// An algebraic number, in any of the forms that solvers print in models.
+    pub(super) fn algebraic(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         let value = standard_reply(term.text()).and_then(|tree| read_value(tree.root(), self.budget));
         self.budget.check()?;
         self.note(Gap::Extension, term);
@@ -172,21 +180,23 @@ impl<'text> Elaborator<'_, 'text> {
         term: Sexp<'text>,
         symbol: &Arc<Symbol>,
         args: &[Sexp<'text>],
-    ) -> Outcome<Typed> {
+    ) -> Elaborated<Typed> {
         self.note(Gap::Uninterpreted.max(Gap::of(&symbol.sort)), term);
         let values = args.iter().zip(&symbol.parameters).map(|(&arg, sort)| self.of_sort(arg, sort));
-        let values = values.collect::<Outcome<_>>()?;
+        let values = values.collect::<Elaborated<_>>()?;
         Ok(Typed { value: self.env.store.apply(symbol, values)?, sort: symbol.sort.clone() })
     }
 
-    pub(super) fn theory_function(&mut self, term: Sexp, head: Sexp<'text>, args: &[Sexp<'text>]) -> Outcome<Typed> {
+    /// An application of a symbol of another theory. It is treated as an uninterpreted function, except for `select`
+    /// and `store`.
+    pub(super) fn theory_function(&mut self, term: Sexp, head: Sexp<'text>, args: &[Sexp<'text>]) -> Elaborated<Typed> {
         self.note(Gap::Theory, term);
         // What does not read as a term may be part of another theory's syntax.
         let read = args.iter().map(|&arg| match self.value(arg) {
             Err(Fault::Bad(_)) => Err(Fault::Foreign),
             other => other,
         });
-        let read = read.collect::<Outcome<Vec<Typed>>>()?;
+        let read = read.collect::<Elaborated<Vec<Typed>>>()?;
         let name = head.symbol().unwrap_or(head.text());
         let is_standard = !self.is_declared(name);
         match (name, &read[..]) {
@@ -204,8 +214,9 @@ impl<'text> Elaborator<'_, 'text> {
         }
     }
 
-    /// A cell of an array, which is the stored value if the indices are equal.
-    fn select(&mut self, array: &Value, sorts: &Arc<[Sort; 2]>, index: Value, stores: usize) -> Outcome<Typed> {
+    /// Translates `select` by the read-over-write axiom, through at most `stores` nested stores:
+    /// `(select (store a i v) j)` is `(ite (= j i) v (select a j))`.
+    fn select(&mut self, array: &Value, sorts: &Arc<[Sort; 2]>, index: Value, stores: usize) -> Elaborated<Typed> {
         let index = self.env.store.flat(index)?;
         let [index_sort, sort] = (**sorts).clone();
         let definition = array.as_poly().and_then(Poly::as_var).and_then(|var| self.env.store.definition(var));
@@ -221,17 +232,18 @@ impl<'text> Elaborator<'_, 'text> {
         Ok(Typed { value: self.env.store.apply(&symbol, vec![array.clone(), index])?, sort })
     }
 
-    fn opaque(&mut self, name: &str, arguments: Vec<Typed>, origin: Origin) -> Outcome<Typed> {
+    fn opaque(&mut self, name: &str, arguments: Vec<Typed>, origin: Origin) -> Elaborated<Typed> {
         let (values, parameters) = arguments.into_iter().map(|typed| (typed.value, typed.sort)).unzip();
         let symbol = Arc::new(Symbol { name: name.into(), parameters, sort: Sort::Unknown, origin });
         Ok(Typed { value: self.env.store.apply(&symbol, values)?, sort: Sort::Unknown })
     }
 
-    /// A term that is not taken apart. Its text and the values of the local names in it determine it.
-    pub(super) fn hole(&mut self, term: Sexp<'text>) -> Outcome<Typed> {
+    /// Abstracts a term without translating its subterms. The term becomes an uninterpreted function, named by its
+    /// text, of the local names that occur in it.
+    pub(super) fn abstracted_term(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         self.budget.check()?;
         self.note(Gap::Theory, term);
-        self.name_blindly(term);
+        self.record_untranslated_labels(term);
         let mut name = match term.text() {
             text if text.len() <= MAX_SHARED_TEXT => text.to_string() + &self.redeclared(term),
             _ => format!("(term {})", self.env.store.symbols.fresh("", false).index()),
@@ -247,14 +259,15 @@ impl<'text> Elaborator<'_, 'text> {
         self.opaque(&name, arguments, Origin::Text)
     }
 
-    /// A mark for each built-in name in a term that the script has declared. Before that the same text was another term.
+    /// A suffix that lists the built-in names in the term that the script has redeclared. It keeps the term apart from
+    /// one with the same text that came before the declaration.
     fn redeclared(&self, term: Sexp) -> String {
         let names = term.descendants().filter_map(Sexp::symbol);
         names.filter(|name| self.is_declared(name) && is_built_in(name)).map(|name| format!(" ;{name}")).collect()
     }
 
-    /// Notes the labels in a term that is not taken apart.
-    pub fn name_blindly(&mut self, term: Sexp<'text>) {
+    /// Records the labels in a term that is not translated, without values.
+    pub fn record_untranslated_labels(&mut self, term: Sexp<'text>) {
         self.named.extend(labels(term).map(|name| (name, None)));
     }
 }

@@ -1,4 +1,4 @@
-//! How far a term is from standard real arithmetic, and how to say so.
+//! Classifies what keeps a term from being standard real arithmetic, and describes that to the user.
 
 use super::print::standard;
 use super::sexp::Sexp;
@@ -8,18 +8,20 @@ use crate::formula::Sort;
 /// The most characters of a term that a message shows.
 const EXCERPT: usize = 60;
 
-/// Ordered by how little wlog can do with the term.
+/// What keeps a term from being standard real arithmetic. The greater the gap, the less wlog can do with the term.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Gap {
     None,
-    /// Understood in full, but not by every solver.
+    /// wlog understands the term fully, but some solvers do not, as with `min` and `sqrt`.
     Extension,
     Integer,
     /// An uninterpreted function or sort.
     Uninterpreted,
-    /// A quantified formula that is one hole.
+    /// A quantified formula that is abstracted as a whole.
     Quantifier,
+    /// A term of another theory, such as arrays or bit-vectors.
     Theory,
+    /// The term was not translated, for example because the budget ended.
     Unread,
 }
 
@@ -34,7 +36,7 @@ impl Gap {
         }
     }
 
-    /// The line, the term and what is the matter with it. `None` if it is understood.
+    /// A message with the line, an excerpt of the term and its gap. `None` if wlog understands the term fully.
     pub fn describe(self, term: Sexp) -> Option<String> {
         let matter = match self {
             Gap::None | Gap::Extension => return None,

@@ -1,13 +1,13 @@
 //! Formulas in ordinary notation, for people.
 
-use super::brevity::Brevity;
+use super::abbreviations::Abbreviations;
 use super::values::Dialect;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Term, TermStore, Value};
 use rustc_hash::FxHashMap;
 
-/// With more atoms than this when written out, a formula is only counted.
+/// If a formula has more atoms than this when written out, only their number is printed.
 const MAX_ATOMS: u64 = 100_000;
 const WIDTH: usize = 100;
 
@@ -21,8 +21,8 @@ fn term(value: &Term, name: &dyn Fn(Var) -> String) -> String {
 
 struct Notation<'a> {
     name: &'a dyn Fn(Var) -> String,
-    brevity: Brevity,
-    /// The names of [`Brevity::named`].
+    abbreviations: Abbreviations,
+    /// The names of [`Abbreviations::named`].
     named: FxHashMap<Prim, String>,
     budget: &'a Budget,
 }
@@ -38,7 +38,7 @@ impl Notation<'_> {
     }
 
     fn atom(&self, atom: &Atom) -> String {
-        let left = match (self.named.get(&atom.poly), self.brevity.factored.get(&atom.poly)) {
+        let left = match (self.named.get(&atom.poly), self.abbreviations.factored.get(&atom.poly)) {
             (Some(name), _) => name.clone(),
             (_, Some(factors)) => factors.iter().map(|factor| self.factor(factor)).collect::<Vec<_>>().join("*"),
             _ => return atom.infix(self.name),
@@ -62,7 +62,7 @@ impl Notation<'_> {
     }
 }
 
-/// The formula, and then what each helper in it stands for if that is long.
+/// The formula, followed by a `where` line for each long definition of a defined variable and each named polynomial.
 pub fn lines(formula: &Formula, store: &TermStore, budget: &Budget) -> Limited<Vec<String>> {
     if formula.size() > MAX_ATOMS {
         return Ok(vec![format!("(a formula of {} atoms, too long to write out)", formula.size())]);
@@ -115,10 +115,10 @@ pub fn lines(formula: &Formula, store: &TermStore, budget: &Budget) -> Limited<V
         }
     }
     let name = &|var| lookup(&names, var);
-    let brevity = Brevity::of(formula, budget);
+    let abbreviations = Abbreviations::of(formula, budget);
     let unused = (1..).map(|number| format!("p{number}")).filter(|word| !taken.contains(word));
-    let named: FxHashMap<Prim, String> = brevity.named.iter().cloned().zip(unused).collect();
-    lines.extend(brevity.named.iter().map(|poly| format!("where {} = {}", named[poly], poly.infix(name))));
-    lines.insert(0, Notation { name, brevity, named, budget }.broken(formula, 0)?);
+    let named: FxHashMap<Prim, String> = abbreviations.named.iter().cloned().zip(unused).collect();
+    lines.extend(abbreviations.named.iter().map(|poly| format!("where {} = {}", named[poly], poly.infix(name))));
+    lines.insert(0, Notation { name, abbreviations, named, budget }.broken(formula, 0)?);
     Ok(lines)
 }

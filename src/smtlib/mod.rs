@@ -1,8 +1,16 @@
-//! SMT-LIB 2 text, in and out.
+//! Reading and writing SMT-LIB 2.
+//!
+//! [`Reader`] splits the input into commands, each a [`Tree`]. [`Script`] keeps the assertion stack, and has the
+//! elaborator translate terms into formulas. A term whose meaning polynomial constraints do not capture, such as
+//! `(f x)` or `(sin x)`, is an *abstracted term*: a variable stands for it. An assertion with such variables is an
+//! *abstraction*, which the original assertion implies but which may have more models.
+//!
+//! For output, [`Block`] writes one check as a script, [`ModelWriter`] writes a model, and [`Certificate`] writes
+//! proofs.
 
+mod abbreviations;
 mod answer;
 mod block;
-mod brevity;
 mod certificate;
 mod elaborate;
 mod env;

@@ -39,7 +39,7 @@ impl Style {
     }
 }
 
-/// A symbol that a model speaks of.
+/// A declared symbol, to which a model gives a value.
 pub enum Declared {
     Constant(Var, Sort),
     Function(Arc<Symbol>),
@@ -66,7 +66,7 @@ impl Script {
 }
 
 impl Sort {
-    /// `Incomplete` if wlog does not know it.
+    /// The sort as SMT-LIB text. It is `Incomplete` if the sort is unknown.
     pub fn text(&self) -> Limited<String> {
         Ok(match self {
             Sort::Bool => "Bool".into(),
@@ -80,7 +80,7 @@ impl Sort {
     }
 }
 
-/// Its results are `Incomplete` for what has no written form.
+/// Writes models and values in the style of one solver. A method returns `Incomplete` if a value has no written form.
 pub struct ModelWriter<'a> {
     pub interpretation: &'a Interpretation,
     pub style: Style,
@@ -104,7 +104,8 @@ impl ModelWriter<'_> {
         }
     }
 
-    /// The value of a symbol that the assertions do not depend on, if its sort is of another theory.
+    /// Like [`ModelWriter::value`], but for a sort of another theory it writes an arbitrary value. The assertions must
+    /// not depend on that value.
     fn value_or_any(&self, value: &Real, sort: &Sort) -> Limited<String> {
         let words: Vec<&str> = match sort {
             Sort::Array(sorts) => {
@@ -139,7 +140,7 @@ impl ModelWriter<'_> {
         }
     }
 
-    /// What a solver says of the elements of a sort.
+    /// The lines with which the solver lists the elements of an uninterpreted sort.
     fn universe(&self, sort: &str) -> String {
         let name = symbol(sort);
         let elements: Vec<String> = (0..self.elements(sort).len()).map(|at| self.element(sort, at)).collect();
@@ -245,7 +246,7 @@ impl ModelWriter<'_> {
         self.budget.check().map(|()| text)
     }
 
-    /// The values at a zero divisor, for those who define them.
+    /// The interpretation of division by zero, in the dialects whose models define it.
     fn division(&self) -> Limited<String> {
         let function = Symbol::zero_divisor();
         let Some(table) = self.interpretation.tables.get(&function) else { return Ok(String::new()) };

@@ -81,8 +81,8 @@ pub fn introductions<'a>(source: Sexp<'a>) -> Vec<Introduction<'a>> {
     found
 }
 
-/// The overridable words that a script has declared or defined, for a reader that follows no scopes. A word stays
-/// listed until `reset`, since a word that is left as it was written always keeps its meaning.
+/// The overridable words that a script has declared or defined, for a caller that does not track `push` and `pop`. A
+/// word stays listed until `reset`. That is safe, since a listed word is copied unchanged and so keeps its meaning.
 #[derive(Clone, Default)]
 pub struct OverriddenWords(Vec<String>);
 

@@ -1,7 +1,8 @@
-//! The assertions of a check, read again just as the checker of certificates reads them.
+//! The premises of a proof: the assertions of a check, translated again exactly as `wlog-check` translates them.
 //!
-//! In that reading each real `ite` is a helper, and a Boolean one has no special cases. So two formulas that are one
-//! here are one there. An assertion beyond standard real arithmetic is left out, which only weakens the check.
+//! In that translation each real `ite` is a defined variable, and a Boolean `ite` is not simplified. So formulas that
+//! are equal here are also equal in the checker. An assertion beyond standard real arithmetic is left out, which is
+//! sound for a refutation.
 
 use super::extensions::is_built_in;
 use super::script::{Role, Script};
@@ -13,16 +14,17 @@ use crate::proof::{Rule, Step};
 use rustc_hash::FxHashSet;
 
 pub struct Premises {
-    /// The assertions and assumptions, and the meaning of their helpers.
+    /// The assertions and assumptions, and the clauses that define their defined variables.
     pub steps: Vec<Step>,
     pub store: TermStore,
     /// The constants that the script declares.
     pub constants: FxHashSet<Var>,
-    /// Whether a model of the steps is one of the check.
+    /// Whether every model of the steps is a model of the check.
     pub is_whole: bool,
 }
 
-/// The clauses that say what a helper is. `None` if it is one that the checker does not make.
+/// The clauses that define a variable for an `ite` or a quotient. `None` for any other variable, since the checker has
+/// no rule for it.
 fn meaning(var: Var, store: &TermStore) -> Option<Vec<Vec<Formula>>> {
     let equals = |value: &Poly| Formula::sign(&Poly::var(var) - value, Signs::EQ);
     match store.definition(var)? {
@@ -41,7 +43,8 @@ fn meaning(var: Var, store: &TermStore) -> Option<Vec<Vec<Formula>>> {
 }
 
 impl Script {
-    /// Whether the checker reads any of it. It does not where a command may have changed the meaning of a name.
+    /// Whether the checker can read the script's assertions. It reads none if a command may have changed the meaning of
+    /// a name.
     fn is_checkable(&self) -> bool {
         let is_hiding = |name: &Option<std::sync::Arc<str>>| name.as_deref().is_some_and(is_built_in);
         !self.env.opaque
@@ -52,6 +55,7 @@ impl Script {
             })
     }
 
+    /// The premises for a proof of this check. `None` if the checker cannot read the script, or the budget has ended.
     pub fn premises(&self, check: Sexp, budget: &Budget) -> Option<Premises> {
         if !self.is_checkable() {
             return None;
@@ -84,8 +88,8 @@ impl Script {
         let all =
             |claims: &[Option<Formula>]| store.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
         if all(&claims).iter().any(|&var| meaning(var, store).is_none()) {
-            let is_strange = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, store).is_none());
-            claims.iter_mut().for_each(|claim| _ = claim.take_if(is_strange));
+            let is_unsupported = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, store).is_none());
+            claims.iter_mut().for_each(|claim| _ = claim.take_if(is_unsupported));
         }
         let mut steps: Vec<Step> =
             claims.iter().flatten().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();

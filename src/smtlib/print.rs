@@ -1,6 +1,6 @@
 //! Terms as strict SMT-LIB 2.6 text.
 
-use super::brevity::Brevity;
+use super::abbreviations::Abbreviations;
 use super::names::{introductions, is_overridable};
 use super::sexp::{Sexp, Token, Tree, is_symbol_byte, starts_as_negative_number};
 use super::values::{Dialect, number};
@@ -11,18 +11,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
 const WIDTH: usize = 100;
-/// A longer expression stays on one line. Nobody reads it, and laying it out would be one long step without a poll.
+/// An expression with more bytes stays on one line. Nobody reads it, and its layout could not be interrupted.
 const MAX_LAID_OUT: usize = 1 << 21;
 const MAX_INDENT: usize = 40;
 /// A subformula that is used twice gets a name if it has more atoms than this.
 const MAX_REPEATED: u64 = 6;
-/// In a text for a solver, any junction gets one, and an atom with more terms than this.
+/// In terse text, every repeated junction gets a name, and so does a repeated atom with more terms than this.
 const MAX_REPEATED_TERMS: usize = 4;
 
 const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall let match NUMERAL par STRING assert check-sat \
     check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort define-fun \
-    define-fun-rec define-funs-rec define-sort declare-sort-parameter echo exit get-assertions get-assignment get-info get-model get-option \
-    get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions set-info set-logic set-option";
+    define-fun-rec define-funs-rec define-sort declare-sort-parameter echo exit get-assertions get-assignment get-info \
+    get-model get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions \
+    set-info set-logic set-option";
 
 /// A name as a symbol, with bars if it needs them.
 pub fn symbol(name: &str) -> String {
@@ -68,8 +69,9 @@ pub fn synonym(word: &str) -> Option<&'static str> {
     }
 }
 
-/// Source text on one line, with the common departures from the standard put right. `is_declared` tells the user's
-/// symbols from those of the language. A name that the text itself declares or binds is the user's too, in its scope.
+/// Source text on one line, with common non-standard forms replaced: `-1` by `(- 1)`, `implies` by `=>`, and so on.
+/// `is_declared` says which symbols are the user's, and those keep their meaning. So does a name that the text itself
+/// declares or binds, within its scope.
 pub fn standard(source: Sexp, is_declared: &dyn Fn(&str) -> bool) -> String {
     let is_constant = source.head() == Some("define-const");
     let has_overridable = source.descendants().filter_map(Sexp::symbol).any(is_overridable);
@@ -135,13 +137,14 @@ pub fn layout(flat: String) -> String {
     text
 }
 
-/// Once its budget has ended it writes nothing more, so its caller must check that before using the text.
+/// Writes terms and formulas. Once the budget has ended the output is incomplete, so the caller must check the budget
+/// before it uses the text.
 pub struct Printer {
     budget: Budget,
     symbols: Symbols,
-    /// What follows each numeral.
+    /// The suffix of each numeral: `.0` where a bare numeral would be an integer.
     pub suffix: &'static str,
-    /// Whether a short text matters more than a plain one.
+    /// Whether to name more repeated subformulas, which makes the text shorter but harder to read.
     pub is_terse: bool,
     /// What each variable is written as.
     pub words: FxHashMap<Var, String>,
@@ -178,12 +181,12 @@ impl Printer {
         }
     }
 
-    /// The least logic of the reals that has all that was written.
+    /// The smallest logic of the reals that covers everything written so far.
     pub fn logic(&self) -> &'static str {
         ["QF_LRA", "QF_NRA", "LRA", "NRA"][usize::from(self.is_nonlinear) + 2 * usize::from(self.is_quantified)]
     }
 
-    /// Keeps new variables from having just this name.
+    /// Reserves a name, so that no new variable gets it.
     pub fn avoid(&mut self, name: &str) {
         self.taken.insert(name.into());
     }
@@ -263,7 +266,8 @@ impl Printer {
         text
     }
 
-    /// The term that a helper stands for. A floor is an Int, and a function has the sort of its symbol.
+    /// The term that a defined variable stands for. A floor has the sort Int, and an application has the sort of its
+    /// function.
     pub fn definition(&mut self, definition: &Definition) -> Limited<String> {
         Ok(match definition {
             Definition::Term(term) => self.term(term),
@@ -295,10 +299,10 @@ impl Printer {
         text
     }
 
-    /// From now on writes the polynomials of this formula briefly. Returns the names that the caller must define, each
-    /// with its term.
+    /// Makes the printer factor and name the polynomials of this formula from now on. Returns the names that the caller
+    /// must define, each with its term.
     pub fn shorten(&mut self, formula: &Formula) -> Vec<(String, String)> {
-        let Brevity { factored, named } = Brevity::of(formula, &self.budget);
+        let Abbreviations { factored, named } = Abbreviations::of(formula, &self.budget);
         self.factored = factored;
         let define = |(poly, number): (Prim, usize)| {
             let name = self.unused(&format!("p{number}"));

@@ -11,9 +11,10 @@ use std::sync::Arc;
 
 /// The longest command, in bytes.
 const MAX_COMMAND: usize = 1 << 30;
-/// The bytes that are read between two looks at the memory.
-const STRETCH: usize = 1 << 20;
-/// The memory that must be left: so much, and so many times the length of the command, for its tokens.
+/// The number of bytes that are read between two checks of the free memory.
+const MEMORY_CHECK_INTERVAL: usize = 1 << 20;
+/// Reading goes on only while `RESERVE + EXPANSION * length of the command` bytes are free. The second term is for the
+/// tokens of the command.
 const RESERVE: u64 = 1 << 27;
 const EXPANSION: u64 = 12;
 /// z3 gives these words their meaning even between bars, where the standard takes them for ordinary names.
@@ -29,6 +30,8 @@ enum Within {
     BlockComment,
 }
 
+/// Reads commands one at a time. It does not wait for input beyond a command's closing parenthesis, so it can serve an
+/// interactive client. Only UTF-16 input is read to its end at once.
 pub struct Reader<'a> {
     name: Arc<str>,
     input: BufReader<Box<dyn Read + 'a>>,
@@ -36,10 +39,10 @@ pub struct Reader<'a> {
     started: bool,
     /// The bytes read so far.
     pub length: usize,
-    /// Whether to cut as z3 does, which has block comments, and `\|` inside a quoted symbol.
+    /// Whether to find the ends of commands as z3 does, which has block comments and allows `\|` in a quoted symbol.
     pub cuts_as_z3: bool,
     /// Whether to follow z3 even where it gives standard text another meaning: a comment goes on past a lone CR, and
-    /// `-1` is never a name. Only a stand-in does.
+    /// `-1` is never a name. This is set only when wlog runs as a drop-in replacement for z3.
     pub copies_z3: bool,
     /// Whether the input has ended inside a command.
     pub is_cut_short: bool,
@@ -113,7 +116,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Past a limit there is no going on, since the rest of the command would be read as commands.
+    /// Checks the limits on the length of a command and on memory. The error is fatal, since the rest of the command
+    /// would otherwise be read as new commands.
     fn has_room(&self, command: usize, start: Position) -> Result<(), Error> {
         let cause = match command {
             MAX_COMMAND.. => "this command is longer than the limit of 1 GiB",
@@ -152,12 +156,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The next bracketed expression. After an error, reading goes on behind the offending text.
+    /// The next top-level expression, or `None` at the end of the input. The tree has no fault. After a syntax error
+    /// the next call continues behind the offending text. After an `Error::Io` the caller must stop reading.
     pub fn next(&mut self) -> Result<Option<Tree>, Error> {
         self.next_leniently()?.map(Tree::readable).transpose()
     }
 
-    /// The same, but malformed text comes as a tree with a fault.
+    /// Like [`Reader::next`], but malformed text is returned as a tree with a [`Tree::fault`], so that it can be passed
+    /// on to a solver. The only error is `Error::Io`.
     pub fn next_leniently(&mut self) -> Result<Option<Tree>, Error> {
         if !std::mem::replace(&mut self.started, true) {
             self.detect_encoding()?;
@@ -203,13 +209,14 @@ impl<'a> Reader<'a> {
             bytes.extend_from_slice(&chunk[from.unwrap_or(used)..used]);
             self.input.consume(used);
             self.length += used;
-            if self.length % STRETCH < used {
+            if self.length % MEMORY_CHECK_INTERVAL < used {
                 self.has_room(bytes.len(), start)?;
             }
         }
         if bytes.is_empty() {
             return Ok(None);
         }
+        debug_assert!(if complete { depth == 0 } else { self.input.buffer().is_empty() });
         let unclosed = match within {
             Within::Quotes(b'|', at) => Some((at, "this quoted symbol is never closed")),
             Within::Quotes(_, at) => Some((at, "this string is never closed")),

@@ -1,6 +1,7 @@
 //! The assertion stack: declarations, definitions and assertions in their scopes.
 //!
-//! Every entry keeps its text. An assertion that goes beyond standard real arithmetic also has a picture with holes.
+//! Every entry keeps its text. An assertion that goes beyond standard real arithmetic also has an abstraction, in which
+//! variables stand for the abstracted terms.
 
 use super::elaborate::{Elaborator, Fault};
 use super::env::{Alias, Binding, Env, Function, Typed, pairs};
@@ -15,6 +16,7 @@ use crate::formula::{Formula, Origin, Sort, Symbol, Value};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// What an entry contributes to the script.
 #[derive(Clone)]
 pub enum Role {
     /// A real or Boolean constant.
@@ -25,20 +27,22 @@ pub enum Role {
     Sort,
     /// A declaration or definition of another theory.
     Foreign,
-    /// With its formula, if it is standard real arithmetic.
+    /// An assertion, with its formula if it is standard real arithmetic.
     Assertion(Option<Formula>),
 }
 
+/// One item of the assertion stack. A command with labels has an entry for each label, before its own entry.
 #[derive(Clone)]
 pub struct Entry {
     pub role: Role,
     pub name: Option<Arc<str>>,
     pub source: Arc<Tree>,
-    /// For an assertion whose role has no formula, what could be read of it.
+    /// The abstraction of an assertion that is not standard real arithmetic, if it could be translated.
     reading: Option<Reading>,
     /// Whether the command may have introduced names that wlog does not list.
     is_opaque: bool,
-    /// What existed when it was added, and so all that it can refer to. `None` if it has nothing but its text.
+    /// The variables and cached calls that existed when the entry was added, and so all that it can refer to. `None` if
+    /// the entry has only its text.
     extent: Option<Extent>,
 }
 
@@ -49,12 +53,12 @@ struct Extent {
     calls: usize,
 }
 
-/// A formula that may have holes.
+/// The translation of a Boolean term, which may have abstracted terms.
 #[derive(Clone)]
 pub struct Reading {
     pub formula: Formula,
     pub gap: Gap,
-    /// The index of the term that has the gap.
+    /// The token index of the term that has the gap.
     pub place: u32,
 }
 
@@ -63,7 +67,8 @@ impl Entry {
         Entry { role, name, source: source.clone(), reading: None, is_opaque: false, extent: None }
     }
 
-    /// What an assertion says, with holes for what is foreign. `None` if it was not read, or is no assertion.
+    /// The formula of an assertion, or its abstraction if it goes beyond real arithmetic. `None` if the entry is not an
+    /// assertion or was not translated.
     pub fn abstracted(&self) -> Option<&Formula> {
         match &self.role {
             Role::Assertion(Some(formula)) => Some(formula),
@@ -71,7 +76,7 @@ impl Entry {
         }
     }
 
-    /// The widest gap in an assertion, and the term that has it.
+    /// The greatest gap in an assertion, and the term that has it.
     pub fn gap(&self) -> (Gap, Sexp<'_>) {
         match (&self.role, &self.reading) {
             (_, Some(reading)) => (reading.gap, self.source.at(reading.place)),
@@ -112,8 +117,8 @@ impl Entry {
         }
     }
 
-    /// Tells the environment what an opaque command with this number may have introduced.
-    fn announce(&self, at: usize, env: &mut Env) {
+    /// Records in the environment the names that this opaque entry may have introduced. `at` is its index.
+    fn register_names(&self, at: usize, env: &mut Env) {
         env.opaque = true;
         env.datatypes.extend(self.datatypes().into_iter().map(String::from));
         for name in self.unlisted() {
@@ -121,13 +126,18 @@ impl Entry {
         }
     }
 
-    /// Whether it stays where declarations outlive assertions.
+    /// Whether the entry survives when assertions are removed but declarations are kept.
     fn declares(&self) -> bool {
         let head = self.source.name();
         is_declaration(head) || !matches!(self.role, Role::Assertion(_))
     }
 }
 
+/// The state of an SMT-LIB script after some commands.
+///
+/// `entries` has what is in force, oldest first, and `env` has the names that those entries introduce. A command that
+/// may constrain the problem but cannot be translated is kept as an assertion without a formula. So the conjunction of
+/// the formulas may be weaker than the script, but is never stronger.
 #[derive(Default)]
 pub struct Script {
     pub env: Env,
@@ -137,7 +147,7 @@ pub struct Script {
     pub global_declarations: bool,
     /// Whether `reset-assertions` keeps the scopes and all declarations, as z3 does against the standard.
     pub resets_as_z3: bool,
-    /// The recorded atoms, with the entry that each list came in.
+    /// The atoms of each assertion as they were written, with the index of its entry.
     written: Vec<(usize, Vec<Formula>)>,
     functions: usize,
     /// One placeholder for each position and sort, with which the body of a function is checked.
@@ -160,7 +170,11 @@ pub fn levels(command: Sexp) -> Result<u64, Error> {
 }
 
 impl Script {
-    /// Carries out a command that changes the stack. `false` means that it is not one of those.
+    /// Executes a command that changes the assertion stack or the logic. Returns `false`, and changes nothing, for any
+    /// other command.
+    ///
+    /// An error means that the command is ill-formed, and then the assertions are unchanged. The end of the budget is
+    /// not an error: an assertion that was not translated in time is kept with [`Gap::Unread`].
     pub fn apply(&mut self, tree: &Arc<Tree>, budget: &Budget) -> Result<bool, Error> {
         let command = tree.root();
         let Some(name) = command.head() else {
@@ -249,6 +263,7 @@ impl Script {
             "reset" => *self = Script::default(),
             _ => return Ok(false),
         }
+        debug_assert!(self.scopes.last().is_none_or(|&(entries, _)| entries <= self.entries.len()));
         Ok(true)
     }
 
@@ -264,24 +279,26 @@ impl Script {
         declaration.items().skip(2).take(parts).any(|sorts| self.env.is_polymorphic(sorts))
     }
 
-    /// Keeps a command that wlog cannot read as an assertion, so that wlog alone never answers `sat` past it.
+    /// Keeps a command that wlog cannot read, as an assertion without a formula. While it is in scope, wlog never
+    /// answers `sat` without a solver.
     pub fn keep_as_text(&mut self, tree: &Arc<Tree>) {
         self.add_opaque(tree, Role::Assertion(None));
     }
 
-    /// Keeps an objective as an assertion that is not read, so that no check that overlooks it answers `sat`.
+    /// Keeps an objective as an assertion without a formula, so that a check that ignores it cannot answer `sat`.
     pub fn keep_objective(&mut self, tree: &Arc<Tree>) {
         self.entries.push(Entry::new(Role::Assertion(None), None, tree));
     }
 
     fn add_opaque(&mut self, tree: &Arc<Tree>, role: Role) {
         let entry = Entry { is_opaque: true, ..Entry::new(role, None, tree) };
-        entry.announce(self.entries.len(), &mut self.env);
+        entry.register_names(self.entries.len(), &mut self.env);
         self.entries.push(entry);
     }
 
-    /// Passes over a command that [`Script::apply`] does not take. One that no solver knows is an error: it may be a
-    /// misspelt assertion or `pop`, and going on would answer another problem.
+    /// Handles a command that [`Script::apply`] does not execute: ignores it if it is harmless, and otherwise keeps it
+    /// as text. A command that no solver knows is an error. It may be a misspelt `assert` or `pop`, and going on would
+    /// answer a different problem.
     pub fn skip(&mut self, tree: &Arc<Tree>) -> Result<(), Error> {
         const HARMLESS: &str =
             "echo eval display simplify apply help labels minimize maximize assert-soft set-simplifier";
@@ -296,11 +313,12 @@ impl Script {
         }
     }
 
-    /// The atoms of the assertions as they are written, if the helpers record them.
+    /// The atoms of the assertions as they are written, if the term store records them.
     pub fn written_atoms(&self) -> impl Iterator<Item = &Formula> {
         self.written.iter().flat_map(|(_, atoms)| atoms)
     }
 
+    /// The number of levels that have been pushed and not popped.
     pub fn depth(&self) -> u64 {
         self.scopes.last().map_or(0, |scope| scope.1)
     }
@@ -319,10 +337,11 @@ impl Script {
             self.deepen(entries, depth);
             self.truncate(entries, self.global_declarations);
         }
+        debug_assert_eq!(self.depth(), depth);
         Ok(())
     }
 
-    /// Leaves each declaration in its scope.
+    /// Removes all assertions, and leaves each declaration in its scope.
     fn drop_assertions(&mut self) {
         let mut start = 0;
         let mut kept = 0;
@@ -333,6 +352,8 @@ impl Script {
         self.truncate(0, true);
     }
 
+    /// Removes the entries from the index `length` on, with their names. With `keep_declarations` it removes only the
+    /// assertions among them.
     fn truncate(&mut self, length: usize, keep_declarations: bool) {
         self.written.retain(|(at, _)| *at < length);
         let has_opaque = self.entries[length..].iter().any(|entry| entry.is_opaque);
@@ -353,11 +374,12 @@ impl Script {
             self.env.unlisted.clear();
             self.env.datatypes.clear();
             for (at, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.is_opaque) {
-                entry.announce(at, &mut self.env);
+                entry.register_names(at, &mut self.env);
             }
         }
     }
 
+    /// The name of the symbol, or an error if that name cannot be declared.
     fn unused<'a>(&self, symbol: Sexp<'a>) -> Result<&'a str, Error> {
         match symbol.symbol() {
             None => Err(symbol.error("expected a name")),
@@ -368,12 +390,13 @@ impl Script {
     }
 
     fn add(&mut self, source: &Arc<Tree>, name: &str, binding: Binding, role: Role) {
+        debug_assert!(!self.env.names.contains_key(name));
         let name: Arc<str> = name.into();
         self.env.names.insert(name.clone(), (binding, self.entries.len()));
         self.add_entry(Entry::new(role, Some(name), source));
     }
 
-    /// Adds an entry that may refer to variables, so that [`Script::forget_unused`] keeps those.
+    /// Adds an entry that may refer to variables, and protects those variables from [`Script::forget_unused`].
     fn add_entry(&mut self, entry: Entry) {
         let extent = Extent { variables: self.env.store.symbols.count(), calls: self.env.calls.len() };
         self.entries.push(Entry { extent: Some(extent), ..entry });
@@ -473,7 +496,8 @@ impl Script {
         }
     }
 
-    /// The value of a term in a command and its widest gap, with its labels declared. `None` if it could not be read.
+    /// Translates a term of a command, and declares its labels. Returns its value with its greatest gap, or `None` if
+    /// it could not be translated. After an error none of its labels is declared.
     #[allow(clippy::type_complexity)]
     fn read(
         &mut self,
@@ -488,7 +512,7 @@ impl Script {
             Err(Fault::Bad(error)) => return Err(error),
             Err(_) => {
                 elaborator.named.clear();
-                elaborator.name_blindly(term);
+                elaborator.record_untranslated_labels(term);
                 None
             }
         };
@@ -514,7 +538,7 @@ impl Script {
         Ok(value.map(|value| (value, gap)))
     }
 
-    /// The value of a term that declares nothing. `None` if it could not be read.
+    /// Translates a term without declaring its labels. `None` if it could not be translated.
     pub fn value(&mut self, term: Sexp, budget: &Budget) -> Result<Option<Typed>, Error> {
         match Elaborator::new(&mut self.env, budget).value(term) {
             Ok(typed) => Ok(Some(typed)),
@@ -523,7 +547,7 @@ impl Script {
         }
     }
 
-    /// A formula that declares nothing, such as an assumption. `None` if it could not be read.
+    /// Like [`Script::value`], for a Boolean term such as an assumption.
     pub fn reading(&mut self, term: Sexp, budget: &Budget) -> Result<Option<Reading>, Error> {
         let mut elaborator = Elaborator::new(&mut self.env, budget);
         match elaborator.formula(term) {

@@ -60,16 +60,17 @@ struct Item {
     token: Token,
     start: u32,
     end: u32,
-    /// The index after this item and all inside it.
+    /// The index of the first item that follows this item and is not inside it.
     next: u32,
 }
 
+/// An expression that owns its text. It has at least one item, and the items are in the order of the text.
 pub struct Tree {
     text: String,
     items: Vec<Item>,
     file: Arc<str>,
     position: Position,
-    /// Why the text has no tokens, if wlog cannot read it. A solver may.
+    /// The reason why wlog cannot tokenize the text, if it cannot. A solver may still accept the text.
     fault: Option<Box<Error>>,
 }
 
@@ -119,7 +120,7 @@ impl Tree {
         }
     }
 
-    /// The same text as a single literal.
+    /// Marks the text as unreadable. The tree then has a single literal, which spans the whole text.
     pub fn with_fault(self, fault: Error) -> Tree {
         let whole = Item { token: Token::Literal, start: 0, end: self.text.len() as u32, next: 1 };
         Tree { items: vec![whole], fault: Some(Box::new(fault)), ..self }
@@ -162,13 +163,13 @@ impl Tree {
         inside.split(|c: char| c.is_ascii_whitespace() || c == '(' || c == ')').filter(|word| !word.is_empty())
     }
 
-    /// Reads text of wlog's own, or of a solver.
+    /// Parses text that wlog or a solver has produced, for which no error message is needed.
     pub fn of(text: String) -> Option<Tree> {
         u32::try_from(text.len()).ok()?;
         Tree::parse(text, "".into(), Position::START).ok()
     }
 
-    /// A fixed command of wlog's own.
+    /// Parses a constant command, which must be well-formed.
     pub fn own(text: &'static str) -> Arc<Tree> {
         let tree = Tree::lenient(text.into(), "".into(), Position::START);
         debug_assert!(tree.fault.is_none());
@@ -258,6 +259,7 @@ impl Tree {
     }
 }
 
+/// A reference to one subexpression of a [`Tree`].
 #[derive(Clone, Copy)]
 pub struct Sexp<'a> {
     tree: &'a Tree,

@@ -76,7 +76,7 @@ impl Dialect {
     }
 }
 
-/// A number as under z3's `:pp.decimal`: cut off after so many digits, with a `?` if that loses any.
+/// A number as z3 prints it under `:pp.decimal`: truncated to `digits` decimals, with a `?` if that is inexact.
 pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
     if value.sign() < 0 {
         return Ok(format!("(- {})", decimal(&value.mul(&Rat::from(-1).into(), budget)?, digits, budget)?));
@@ -94,7 +94,7 @@ pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
     })
 }
 
-/// A polynomial in whichever one symbol it mentions.
+/// Reads a univariate polynomial that nests at most `depth` deep. Every symbol is taken for the variable.
 fn univariate(term: Sexp, depth: usize) -> Option<Poly> {
     let operands =
         || term.items().skip(1).map(|item| univariate(item, depth.checked_sub(1)?)).collect::<Option<Vec<Poly>>>();

@@ -1,6 +1,7 @@
 //! `wlog-check`: checks a certificate of `wlog solve --certificate` against its script.
 //!
-//! It uses nothing of the library. What `certified` rests on is in `checker/`, and `docs/certificates.md` has the format.
+//! It shares no code with the library. The trusted code behind the verdict `certified` is in `checker/`, and
+//! `docs/certificates.md` defines the format.
 
 mod checker;
 mod memory;
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-/// Room for the deepest term that is read. Only what is used takes memory.
+/// The stack size, which suffices for the deepest term that is accepted. Only the part in use takes memory.
 const STACK: usize = 512 << 20;
 
 const EXIT_STATUS: &str = "The first word and the exit status are: certified 0, confirmed 0 (the solver refutes every \
@@ -72,7 +73,7 @@ fn store(obligations: &[Obligation], folder: &Path) -> Checked<()> {
     written.map_err(|error| format!("cannot write into {}: {error}", folder.display()))
 }
 
-/// A line for each obligation that is left.
+/// Gives the obligations to the solver, and returns a line for each that it does not refute.
 fn discharge(obligations: &[Obligation], solver: Option<&Solver>) -> Checked<Vec<String>> {
     let mut left = vec![];
     for Obligation { check, step, script } in obligations {

@@ -15,7 +15,7 @@ pub struct Solver {
 pub enum Answer {
     Sat,
     Unsat,
-    /// With what the solver did instead.
+    /// The solver gave no verdict. The text says what it did instead.
     Neither(String),
 }
 
@@ -44,7 +44,8 @@ impl Solver {
         std::fs::read_to_string(output.path())
     }
 
-    /// Only a verdict alone counts, since a solver may go on past a command that it refuses.
+    /// Runs the solver on a script. A verdict counts only if it is the whole output, since a solver may report an error
+    /// for a command and then answer for the rest of the script.
     pub fn ask(&self, script: &[u8]) -> Answer {
         match self.reply(script).as_deref().map(str::trim) {
             Ok("sat") => Answer::Sat,

@@ -1,4 +1,4 @@
-//! What is known within one step: the signs that are left to each node.
+//! The partial assignment within one step: for each node, the signs that it can still have.
 
 use super::Checked;
 use super::formula::{Formula, Formulas, NodeId, TRUE};
@@ -9,19 +9,19 @@ use std::collections::BTreeMap;
 
 pub struct Facts {
     signs: BTreeMap<NodeId, Signs>,
-    is_absurd: bool,
+    is_contradictory: bool,
 }
 
 impl Facts {
-    /// Those that hold where the clause does not.
-    pub fn denying(clause: &[Formula]) -> Facts {
-        let mut facts = Facts { signs: [(TRUE.node, TRUE.signs)].into(), is_absurd: false };
+    /// The facts that follow from the negation of the clause.
+    pub fn negating(clause: &[Formula]) -> Facts {
+        let mut facts = Facts { signs: [(TRUE.node, TRUE.signs)].into(), is_contradictory: false };
         clause.iter().for_each(|&literal| facts.add(!literal));
         facts
     }
 
-    pub fn is_absurd(&self) -> bool {
-        self.is_absurd
+    pub fn is_contradictory(&self) -> bool {
+        self.is_contradictory
     }
 
     pub fn all(&self) -> Vec<Formula> {
@@ -36,13 +36,15 @@ impl Facts {
         self.of(formula.node).implies(formula.signs)
     }
 
+    /// Assumes a formula. If no sign is left for its node, the facts are contradictory from then on.
     pub fn add(&mut self, formula: Formula) {
         let signs = self.of(formula.node) & formula.signs;
-        self.is_absurd |= signs == Signs::NONE;
+        self.is_contradictory |= signs == Signs::NONE;
         self.signs.insert(formula.node, signs);
     }
 
-    /// Adds what a clause says if the facts deny all its literals but those of one node. Any other adds nothing.
+    /// Unit propagation on one clause. If all literals that are not false are on the same node, their disjunction
+    /// becomes a fact. If all literals are false, the facts become contradictory. Otherwise nothing changes.
     pub fn propagate(&mut self, clause: &[Formula]) -> Checked<()> {
         charge(clause.len(), ITEM / 2)?;
         let open: Vec<Formula> = clause.iter().copied().filter(|&literal| !self.holds(!literal)).collect();
@@ -56,7 +58,7 @@ impl Facts {
         Ok(())
     }
 
-    /// The signs of a polynomial, by the facts on it and by those on the variables of its terms.
+    /// A superset of the signs that a polynomial can have, from the facts on it and on its variables.
     pub fn of_poly(&self, poly: &Poly, formulas: &mut Formulas) -> Checked<Signs> {
         poly.visit()?;
         let mut by_terms = Signs::EQ;

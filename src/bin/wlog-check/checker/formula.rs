@@ -1,8 +1,8 @@
-//! Formulas in normal form. Each is a node with a set of signs, and equal nodes are one.
+//! Formulas in normal form. A formula is a hash-consed node with the set of signs that the node may have.
 //!
-//! The node of an atom is a primitive polynomial. Any other node counts as positive where it is true, and a Boolean
-//! variable is a real that does. So negation is the complement of the signs. A conjunction is flat, sorted, and has
-//! each node once. A bound variable is a de Bruijn index.
+//! The node of an atom is a primitive polynomial. Any other node counts as positive exactly where it is true, and a
+//! Boolean variable `b` is the atom `b > 0` on a real variable. So negation is the complement of the signs. A
+//! conjunction is flat and sorted, and has each node once. A bound variable is a de Bruijn index.
 
 use super::poly::{Poly, Values, Var};
 use super::signs::Signs;
@@ -44,15 +44,15 @@ pub enum Node {
 pub enum Variable {
     /// A constant of the script.
     Constant,
-    /// One that the certificate declares.
+    /// A variable that the certificate declares.
     Declared,
-    /// One of a quantifier whose body is being read.
+    /// The variable of a quantifier whose body is being read.
     Open,
-    /// That of a quantifier within so many others, while values are put into its body.
+    /// During a substitution, the variable of the quantifier that has this many quantifiers around it.
     Reopened(usize),
-    /// That of the quantifier which is so many others further out than the nearest.
+    /// A de Bruijn index: 0 is the variable of the innermost quantifier.
     Bound(usize),
-    /// The value of a term that is no polynomial. It has no bound variable, and substitution does not look into it.
+    /// A real `ite`. Like a quotient, it contains no bound variable, and substitution does not look inside it.
     Choice(Formula, Rc<Poly>, Rc<Poly>),
     Quotient(Rc<Poly>, Rc<Poly>),
 }
@@ -65,7 +65,7 @@ enum Images<'a> {
     Bound(&'a BTreeMap<Var, usize>),
 }
 
-/// The images of formulas under so many quantifiers.
+/// The cache of a substitution, by formula and number of enclosing quantifiers.
 type Done = HashMap<(Formula, usize), Formula>;
 
 #[derive(Default)]
@@ -104,7 +104,7 @@ impl Formulas {
         var
     }
 
-    /// The one variable with this meaning.
+    /// The unique variable with this meaning, which is created on first use.
     pub fn shared(&mut self, variable: Variable) -> Poly {
         let var = self.shared.get(&variable).copied().unwrap_or_else(|| self.fresh(variable.clone()));
         self.shared.insert(variable, var);
@@ -154,8 +154,8 @@ impl Formulas {
         self.or(&branches)
     }
 
-    /// Visits each node and variable that the formula has and `seen` lacks, and adds the nodes to that. With `is_deep`
-    /// it goes into the terms that variables stand for. Returns those variables.
+    /// Adds to `seen` all nodes that are reachable from `root`, and returns the variables among the new ones. With
+    /// `is_deep` it also enters the `ite`s and quotients that variables stand for.
     pub fn walk(&self, root: NodeId, is_deep: bool, seen: &mut BTreeSet<NodeId>) -> Checked<BTreeSet<Var>> {
         let mut vars = BTreeSet::new();
         let mut stack = vec![root];
@@ -182,7 +182,7 @@ impl Formulas {
         Ok(vars)
     }
 
-    /// The image of a variable that stands under so many quantifiers, if it has one.
+    /// The image of a variable that occurs under `binders` quantifiers, or `None` if it is unchanged.
     fn image(&mut self, var: Var, images: Images, binders: usize) -> Option<Poly> {
         match (images, &self.variables[var].0) {
             (Images::Values(_), &Variable::Bound(index)) => Some(self.shared(Variable::Reopened(binders - 1 - index))),
@@ -236,7 +236,7 @@ impl Formulas {
         self.replaced(formula, Images::Values(values), 0, &mut Done::new())
     }
 
-    /// One quantifier for each of the variables that the body has, the first outermost.
+    /// Quantifies universally over those of the variables that occur in the body, the first outermost.
     pub fn forall(&mut self, vars: &[Var], body: Formula) -> Checked<Formula> {
         let mut present = self.walk(body.node, false, &mut BTreeSet::new())?;
         let indices: BTreeMap<Var, usize> =

@@ -1,4 +1,4 @@
-//! The checker proper. A file uses only those before it in this list.
+//! The trusted core of the checker. Each file uses only the files before it in this list.
 //!
 //! | File | Job |
 //! |---|---|
@@ -8,7 +8,7 @@
 //! | `formula` | Formulas in normal form |
 //! | `terms` | What an expression means |
 //! | `script` | The commands in force at a check |
-//! | `facts`, `proof`, `rules/` | What is known within one step, between steps, and what follows |
+//! | `facts`, `proof`, `rules/` | The state within one step, the state between steps, and the inference rules |
 
 mod facts;
 mod formula;
@@ -47,8 +47,9 @@ pub struct Obligation {
 
 #[derive(Default)]
 pub struct Report {
-    /// The checks that are unsat if all obligations are, numbered from 1, and the number of all checks.
+    /// The checks that are unsat if all obligations are, numbered from 1.
     pub refuted: Vec<usize>,
+    /// The number of checks in the script.
     pub checks: usize,
     pub obligations: Vec<Obligation>,
 }
@@ -57,16 +58,17 @@ fn require(condition: bool, cause: &str) -> Checked<()> {
     if condition { Ok(()) } else { Err(cause.into()) }
 }
 
-/// A rule adds what follows from the negation of the clause, and that must come to a contradiction.
+/// Checks one step by refutation: assumes the negation of its clause, lets the rule add consequences, and requires a
+/// contradiction. The clause is then available to later steps.
 fn step<'a>(proof: &mut Proof<'a>, label: usize, clause: Sexp<'a>, rule: Sexp, args: &[Sexp<'a>]) -> Checked<()> {
     let literals = clause.list()?.into_iter().map(|literal| proof.terms.formula(literal));
     let literals = literals.collect::<Checked<Vec<_>>>()?;
-    let mut facts = Facts::denying(&literals);
+    let mut facts = Facts::negating(&literals);
     let apply = rules::named(rule)?;
-    if !facts.is_absurd() {
+    if !facts.is_contradictory() {
         apply(proof, &mut facts, args)?;
     }
-    if !facts.is_absurd() {
+    if !facts.is_contradictory() {
         return Err(format!("the clause does not follow by {rule}"));
     }
     proof.conclude(label, literals)
@@ -102,6 +104,8 @@ fn part<'a>(script: &mut Script<'a>, header: Sexp, lines: &[Sexp<'a>], report: &
     Ok(())
 }
 
+/// Checks a certificate against a script. Neither input is trusted. After `Ok`, each check in `refuted` is unsat
+/// provided that all obligations are. An error says nothing about the script's satisfiability.
 pub fn check(script: &[u8], certificate: &[u8], effort: Option<u64>) -> Checked<Report> {
     work::allow(effort.unwrap_or(BASE_EFFORT + EFFORT_PER_BYTE * (script.len() + certificate.len()) as u64));
     let [script, certificate] = [sexp::decoded(script)?, sexp::decoded(certificate)?];

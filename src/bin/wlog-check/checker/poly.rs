@@ -40,7 +40,7 @@ pub fn gcd<'a>(numbers: impl IntoIterator<Item = &'a BigInt>) -> Checked<BigInt>
         charge(words(number), words(&common))?;
         let rest = if common.is_zero() { number.clone() } else { number % &common };
         if !rest.is_zero() && !common.is_zero() {
-            // It goes bit by bit.
+            // The binary gcd algorithm takes one pass for each bit.
             charge(128 * words(&common), words(&common) + 8)?;
         }
         common = common.gcd(&rest);
@@ -61,8 +61,9 @@ fn times(a: &Mono, b: &Mono) -> Checked<Mono> {
 }
 
 impl Poly {
-    /// The denominator is positive.
+    /// Establishes the invariant, given a positive denominator.
     fn reduced(mut numerators: BTreeMap<Mono, BigInt>, mut denominator: BigInt) -> Checked<Poly> {
+        debug_assert!(denominator.is_positive());
         numerators.retain(|_, numerator| !numerator.is_zero());
         let common = gcd([&denominator].into_iter().chain(numerators.values()))?;
         if !common.is_one() {
@@ -103,12 +104,12 @@ impl Poly {
         self.vars().next().filter(|&var| *self == Poly::var(var))
     }
 
-    /// The machine words of all numbers.
+    /// The total size of the numerators and the denominator, in machine words.
     fn length(&self) -> usize {
         self.numerators.values().map(words).sum::<usize>() + words(&self.denominator)
     }
 
-    /// Charges for one pass over it.
+    /// Charges the work of one pass over the polynomial.
     pub fn visit(&self) -> Checked<()> {
         charge(1 + self.numerators.len(), ITEM).and_then(|()| charge(self.length() + self.vars().count(), 4))
     }
@@ -152,8 +153,9 @@ impl Poly {
         Poly::reduced(numerators, &self.denominator * &other.denominator)
     }
 
-    /// The divisor is not zero.
+    /// Divides by a number, which must not be zero.
     pub fn over(&self, divisor: &BigRational) -> Checked<Poly> {
+        debug_assert!(!divisor.is_zero());
         let numerator = divisor.denom() * divisor.numer().signum();
         self.times(&Poly { denominator: divisor.numer().abs(), ..Poly::integer(numerator) })
     }
@@ -190,8 +192,8 @@ impl Poly {
         Ok(self.cleared(values, &Poly::integer(1))?.0)
     }
 
-    /// Puts in each value over the divisor, and multiplies by the divisor to the power of the degree in those variables.
-    /// Returns that degree too.
+    /// Substitutes `value / divisor` for each variable in `values`, and clears denominators by multiplying with
+    /// `divisor^d`, where `d` is the total degree in those variables. Returns the result and `d`.
     pub fn cleared(&self, values: &Values, divisor: &Poly) -> Checked<(Poly, u32)> {
         self.visit()?;
         let mut coefficients: BTreeMap<Mono, BTreeMap<Mono, BigInt>> = BTreeMap::new();

@@ -1,7 +1,7 @@
-//! What is known between the steps for one check.
+//! The state of the proof of one check, between its steps.
 //!
-//! Invariant: if the check has a model and the obligations are unsat, the declared variables have values at which all
-//! clauses hold in that model.
+//! Invariant: if all obligations are unsat, every model of the check extends to the variables that the certificate
+//! declares so that all clauses derived so far hold.
 
 use super::formula::{Formula, NodeId, TRUE, Variable};
 use super::poly::Var;
@@ -14,14 +14,15 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 pub struct Proof<'a> {
     pub check: Check<'a>,
     pub terms: Terms<'a>,
-    /// The assertions and assumptions that could be read, and why the first of the others could not.
+    /// The assertions and assumptions that could be read.
     pub claims: HashSet<Formula>,
+    /// Why the first unreadable assertion or assumption could not be read.
     pub unread: Option<String>,
     /// The label of the step that is being checked.
     pub step: usize,
     pub obligations: Vec<(usize, Vec<u8>)>,
     clauses: HashMap<usize, Vec<Formula>>,
-    /// The nodes and variables that something has been said of.
+    /// The nodes that a clause or rule has used. A variable whose node is here is no longer fresh.
     mentioned: BTreeSet<NodeId>,
 }
 
@@ -50,12 +51,13 @@ impl<'a> Proof<'a> {
         self.terms.formulas.walk(node, true, &mut self.mentioned).map(drop)
     }
 
-    /// Takes a declared variable of which nothing has been said, so that a rule may choose its value.
-    pub fn claim(&mut self, var: Var) -> Checked<()> {
+    /// Requires a declared variable that is still fresh, so that a rule may choose its value, and marks it as used.
+    pub fn take_fresh(&mut self, var: Var) -> Checked<()> {
         let (variable, node) = &self.terms.formulas.variables[var];
         require(*variable == Variable::Declared && self.mentioned.insert(*node), "a variable is not new")
     }
 
+    /// Records a clause that has been checked.
     pub fn conclude(&mut self, label: usize, clause: Vec<Formula>) -> Checked<()> {
         clause.iter().try_for_each(|literal| self.mention(literal.node))?;
         require(self.clauses.insert(label, clause).is_none(), "the label is taken")

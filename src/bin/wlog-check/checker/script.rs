@@ -44,8 +44,8 @@ pub struct Script<'a> {
     level: u64,
     /// The option `:global-declarations`. `None` where solvers differ on it, as after a `reset`, which z3's survives.
     are_declarations_global: Option<bool>,
-    /// The names that z3 keeps and the standard does not, as after `reset-assertions`. They stay until the script
-    /// introduces one of them again.
+    /// The names that z3 keeps but the standard removes, as after `reset-assertions`. They stay declared until the
+    /// script introduces one of them again, which shows that it follows the standard.
     stale: HashSet<&'a [u8]>,
     /// Whether a stale name also has a built-in meaning, so that solvers may differ on what it means.
     is_ambiguous: bool,
@@ -111,7 +111,7 @@ impl<'a> Script<'a> {
         self.checks_done + self.commands.iter().filter(|&&command| is_check(command)).count()
     }
 
-    /// Drops the assertions from this place of the stack on. The names stay, and are stale unless they are global.
+    /// Drops the assertions from this index of the stack on. The names stay, and become stale unless they are global.
     fn keep_names(&mut self, from: usize) -> Checked<()> {
         for Command { text, level, .. } in self.stack.split_off(from) {
             let (names, is_logic) = (names(text)?, head(text) == b"set-logic");
@@ -192,7 +192,7 @@ impl<'a> Script<'a> {
         Ok(())
     }
 
-    /// Goes on to the check of this number.
+    /// Executes the commands up to the check with this number, and returns what is in force there.
     pub fn check(&mut self, number: usize) -> Checked<Check<'a>> {
         require(number > self.checks_done, "the checks of the certificate are not in rising order")?;
         while let Some(text) = self.commands.pop() {

@@ -1,4 +1,4 @@
-//! Text to expressions, for scripts and certificates alike. They lie in one list, so no depth needs a stack.
+//! Parses scripts and certificates into S-expressions. The tokens are in one flat list, so parsing does not recurse.
 
 use super::{Checked, require};
 use std::borrow::Cow;
@@ -133,7 +133,7 @@ impl<'a> Text<'a> {
             }
             stray => return Err(format!("the byte {stray:#04x} stands outside a comment, string or quoted symbol")),
         };
-        // To z3 these start a comment, and escape the bar.
+        // z3 reads `#|` as the start of a comment, and `\|` as an escaped bar.
         let is_ambiguous = kind == Kind::Quoted && (bytes[..start].ends_with(b"#") || bytes[..end].ends_with(b"\\|"));
         require(!is_ambiguous, "solvers differ on what a bar means after # or a backslash")?;
         self.items.push(Item { kind, start: start as u32, end: end as u32, after: self.items.len() as u32 + 1 });
@@ -241,7 +241,7 @@ impl<'a> Sexp<'a> {
         tokens(self).eq(tokens(other))
     }
 
-    /// The cause, after the line on which this starts.
+    /// Prefixes an error message with the line on which this expression starts.
     pub fn locate(self, cause: &str) -> String {
         self.text.locate(self.item().start as usize, cause)
     }

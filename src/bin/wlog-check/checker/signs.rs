@@ -16,7 +16,7 @@ impl Signs {
     pub const GE: Signs = Signs(6);
     pub const ANY: Signs = Signs(7);
 
-    /// The relations of SMT-LIB, each with the signs that it allows its left side less its right.
+    /// The relations of SMT-LIB, each with the signs that it allows for `left - right`.
     pub const RELATIONS: [(&str, Signs); 6] = [
         ("<", Signs::LT),
         ("=", Signs::EQ),
@@ -42,7 +42,7 @@ impl Signs {
         !self.meets(!other)
     }
 
-    /// The union of an operation over each sign of the one and each of the other.
+    /// The union of the results of an operation on all pairs of a sign in `self` and a sign in `other`.
     fn combined(self, other: Signs, operation: impl Fn(Signs, Signs) -> Signs) -> Signs {
         let members = |signs: Signs| [Signs::LT, Signs::EQ, Signs::GT].into_iter().filter(move |&one| signs.meets(one));
         let pairs = members(self).flat_map(|a| members(other).map(move |b| (a, b)));

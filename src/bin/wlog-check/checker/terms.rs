@@ -28,17 +28,17 @@ pub enum Meaning<'a> {
     Value(Value),
     /// Its parameters, its sort and its body.
     Function([Sexp<'a>; 3]),
-    /// Why it cannot be read.
+    /// A name that cannot be used, with the reason.
     Foreign(String),
 }
 
-/// The names that are in sight.
+/// The names that are in scope.
 #[derive(Default)]
 struct Scope<'a> {
     locals: HashMap<&'a [u8], Vec<Value>>,
     /// The local names, in the order of their binding.
     bound: Vec<&'a [u8]>,
-    /// In the body of a function, its number. It sees only older names.
+    /// In the body of a function, the number of that function. Only global names with smaller numbers are visible.
     horizon: Option<usize>,
 }
 
@@ -50,7 +50,8 @@ pub struct Terms<'a> {
     calls: HashMap<(usize, Vec<Value>), Value>,
     /// The number of quantifiers whose body is being read.
     binders: usize,
-    /// `None` while the script is read. After that no function of the script is called, so none hides an operator.
+    /// The values of the certificate's labels, or `None` while the script is read. A certificate cannot call the
+    /// script's functions, so a script cannot redefine an operator that the certificate uses.
     pub labels: Option<HashMap<usize, Value>>,
 }
 
@@ -112,7 +113,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// A name with two meanings has none.
+    /// Declares a global name. A name that is declared twice becomes unusable.
     pub fn declare(&mut self, name: Sexp<'a>, meaning: Meaning<'a>) -> Checked<()> {
         let symbol = name.symbol()?;
         require(CORE.split(' ').all(|core| core.as_bytes() != symbol), "the script declares an operator")?;
@@ -127,7 +128,8 @@ impl<'a> Terms<'a> {
         self.globals.len()
     }
 
-    /// Declares a `:named` name whose term was not read, unless the name is new since there were `before` names.
+    /// Declares a `:named` name as unusable, unless reading its term has declared it. `before` is the number of names
+    /// before that term was read.
     pub fn declare_unread(&mut self, name: Sexp<'a>, before: usize) -> Checked<()> {
         let is_read = self.globals.get(name.symbol()?).is_some_and(|known| known.0 >= before);
         if is_read {
@@ -221,7 +223,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// Gives a name its value until the end of the present list.
+    /// Binds a local name until the end of the list that is being read.
     fn bind(&mut self, name: &'a [u8], value: Value) {
         self.scope.locals.entry(name).or_default().push(value);
         self.scope.bound.push(name);
@@ -295,7 +297,8 @@ impl<'a> Terms<'a> {
         self.formulas.forall(&vars, body)
     }
 
-    /// A value that outlives its place, or hides its parts, must not depend on a quantifier around it.
+    /// Requires that the values contain no variable of an enclosing quantifier. A named term is used outside that
+    /// quantifier, and substitution does not look inside an `ite` or a quotient.
     fn require_closed(&mut self, values: &[Value]) -> Checked<()> {
         for value in values.iter().filter(|_| self.binders > 0) {
             let vars = match value {

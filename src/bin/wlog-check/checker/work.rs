@@ -16,7 +16,7 @@ pub fn allow(units: u64) {
     LEFT.set(units.saturating_mul(TICKS_PER_UNIT));
 }
 
-/// Charges so many operations of so many ticks each.
+/// Charges `count` operations of `ticks` ticks each, and fails once the allowance is used up.
 pub fn charge(count: usize, ticks: usize) -> Checked<()> {
     LEFT.set(LEFT.get().saturating_sub((count as u64).saturating_mul(ticks as u64)));
     require(LEFT.get() > 0, "too much work, which --effort limits")

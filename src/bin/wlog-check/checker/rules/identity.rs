@@ -1,4 +1,4 @@
-//! An expression multiplies out to a number, but the signs of its parts do not allow that number.
+//! Positivstellensatz refutations: an expression expands to a constant whose sign the signs of its parts exclude.
 
 use super::{exactly, first_and_rest};
 use crate::checker::facts::Facts;
@@ -14,7 +14,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-/// Wherever the facts hold, the polynomial has one of the signs.
+/// An expanded subexpression. Wherever the facts hold, the sign of the polynomial is one of `signs`.
 struct Part {
     poly: Poly,
     signs: Signs,
@@ -34,7 +34,7 @@ impl Part {
     }
 }
 
-/// The numbers times a positive one that makes them whole, and that one.
+/// Clears denominators. Returns the numbers times their least common denominator, and that denominator.
 fn whole(numbers: &[BigRational]) -> Checked<(Vec<BigInt>, BigInt)> {
     let mut scale = BigInt::one();
     for number in numbers {
@@ -44,8 +44,10 @@ fn whole(numbers: &[BigRational]) -> Checked<(Vec<BigInt>, BigInt)> {
     Ok((numbers.iter().map(|number| number.numer() * (&scale / number.denom())).collect(), scale))
 }
 
-/// The rank of a symmetric matrix that must be positive semidefinite, by Bareiss's elimination on its lower triangle.
+/// The rank of a symmetric matrix, by Bareiss elimination on its lower triangle. It fails unless the matrix is positive
+/// semidefinite.
 fn semidefinite_rank(mut rows: Vec<Vec<BigInt>>) -> Checked<usize> {
+    debug_assert!(rows.iter().enumerate().all(|(at, row)| row.len() == at + 1));
     let mut rank = 0;
     let mut previous = BigInt::one();
     while let Some(mut last) = rows.pop() {
@@ -124,8 +126,8 @@ impl<'a> Evaluator<'_, 'a> {
         Ok(Part { poly: Poly::sum(&products)?.over(&scale.into())?, signs })
     }
 
-    /// `(mean (BASE...) C (WEIGHT EXPONENT...)...)` is a weighted sum of power products that are not negative, plus `C`
-    /// times their geometric mean. By the inequality of the means it is not negative if the weights sum to at least |C|.
+    /// `(mean (BASE...) C (WEIGHT EXPONENT...)...)` is a weighted sum of nonnegative power products, plus `C` times
+    /// their weighted geometric mean. By the AM-GM inequality it is nonnegative if the weights sum to at least |C|.
     fn mean(&mut self, bases: &[Part], rest: &[Sexp<'a>]) -> Checked<Part> {
         let (middle, rows) = first_and_rest(rest)?;
         let mut numbers = vec![self.terms.constant(middle)?];
@@ -158,6 +160,8 @@ impl<'a> Evaluator<'_, 'a> {
     }
 }
 
+/// `identity EXPRESSION`: for example, `(+ (^ x 2) (* (- 1) p))` with `p = x² + 1` expands to -1, which refutes
+/// `p ≤ 0`.
 pub fn identity<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [expression] = exactly(args)?;
     let Part { poly, signs } = Evaluator { terms: &mut proof.terms, facts }.part(expression, 0)?;

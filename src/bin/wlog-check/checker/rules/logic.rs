@@ -19,20 +19,20 @@ pub fn assertion<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]
     claim.map(|claim| facts.add(claim)).ok_or(format!("the script does not assert this{unread}"))
 }
 
-/// A conjunction holds exactly if all its parts do.
+/// Tseitin clauses: a conjunction holds exactly if all its parts do.
 pub fn connective<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [] = exactly(args)?;
     let formulas = &proof.terms.formulas;
     let given = facts.all();
     for parts in given.iter().filter_map(|&fact| formulas.conjuncts(fact)) {
         charge(parts.len().min(given.len()), ITEM)?;
-        // A long conjunction gives one part to each of many short clauses.
+        // A long conjunction occurs in many short clauses, so first look up only the parts that this clause has.
         let part_on = |fact: &Formula| parts.binary_search_by_key(&fact.node, |part| part.node).ok();
         if parts.len() > given.len() {
             given.iter().filter_map(part_on).for_each(|at| facts.add(parts[at]));
         }
     }
-    if facts.is_absurd() {
+    if facts.is_contradictory() {
         return Ok(());
     }
     for parts in given.iter().filter_map(|&fact| formulas.conjuncts(fact)) {
@@ -45,7 +45,7 @@ pub fn connective<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>
     Ok(())
 }
 
-/// `(ite c a b)` is `a` or `b`, as `c` has it. `(/ a b)` times `b` is `a`, unless `b` is zero.
+/// `(ite c a b)` equals `a` if `c` holds, and `b` otherwise. `(/ a b)` times `b` equals `a`, unless `b` is zero.
 pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [term] = exactly(args)?;
     let terms = &mut proof.terms;
@@ -68,13 +68,14 @@ pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) 
     }
 }
 
-/// Takes a new variable, after what its value is to depend on.
+/// Takes a fresh variable whose value will depend on `given`. The variables of `given` are marked as used first, so
+/// that the definition cannot be circular.
 fn choose(proof: &mut Proof, var: Var, given: &Poly) -> Checked<()> {
     given.vars().try_for_each(|other| proof.mention(proof.terms.formulas.variables[other].1))?;
-    proof.claim(var)
+    proof.take_fresh(var)
 }
 
-/// A new variable equals a term.
+/// `definition VARIABLE TERM`: a fresh variable equals the term.
 pub fn definition<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [var, term] = exactly(args)?;
     let var = proof.terms.variable(var)?;
@@ -85,18 +86,19 @@ pub fn definition<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>
     Ok(())
 }
 
-/// The clauses of earlier steps, in turn, leave one literal or none.
+/// `propagation STEP...`: unit propagation on the clauses of these earlier steps, once each and in order.
 pub fn propagation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     args.iter().try_for_each(|&label| facts.propagate(proof.clause(label)?))
 }
 
-/// Propagation refutes the case in which a formula holds, and then goes on with its negation.
+/// `cases FORMULA (STEP...) (STEP...)`: propagation on the first steps must refute the formula. Its negation then
+/// becomes a fact, and the second steps propagate.
 pub fn cases<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [formula, first, second] = exactly(args)?;
     let formula = proof.terms.formula(formula)?;
-    let mut case = Facts::denying(&facts.all().into_iter().chain([formula]).map(|fact| !fact).collect::<Vec<_>>());
+    let mut case = Facts::negating(&facts.all().into_iter().chain([formula]).map(|fact| !fact).collect::<Vec<_>>());
     propagation(proof, &mut case, &first.list()?)?;
-    require(case.is_absurd(), "the first case is not refuted")?;
+    require(case.is_contradictory(), "the first case is not refuted")?;
     facts.add(!formula);
     propagation(proof, facts, &second.list()?)
 }
@@ -111,7 +113,8 @@ fn assignment<'a>(proof: &mut Proof<'a>, pairs: &[Sexp<'a>]) -> Checked<Vec<(Var
     Ok(found)
 }
 
-/// The facts give each variable as its term over the divisor, so they hold with those put in.
+/// `substitution DIVISOR (VARIABLE TERM)...`: the facts must imply `DIVISOR ≠ 0` and each `VARIABLE · DIVISOR = TERM`.
+/// They then also hold with `TERM / DIVISOR` substituted for each variable.
 pub fn substitution<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (divisor, pairs) = first_and_rest(args)?;
     let divisor = proof.terms.real(divisor)?;
@@ -134,7 +137,7 @@ pub fn substitution<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'
     Ok(())
 }
 
-/// From a body and pairs of a variable and its value: the universal formula, the values, and the body at them.
+/// Reads `BODY (VARIABLE TERM)...`. Returns the universal formula, the substitution, and the instance of the body.
 fn instantiated<'a>(proof: &mut Proof<'a>, args: &[Sexp<'a>]) -> Checked<(Formula, Values, Formula)> {
     let (body, pairs) = first_and_rest(args)?;
     let body = proof.terms.formula(body)?;
@@ -145,18 +148,18 @@ fn instantiated<'a>(proof: &mut Proof<'a>, args: &[Sexp<'a>]) -> Checked<(Formul
     Ok((universal, values, instance))
 }
 
-/// A universal formula holds at any terms.
+/// Instantiation: a universal formula implies its body at any terms.
 pub fn instance<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (universal, _, instance) = instantiated(proof, args)?;
     facts.propagate(&[!universal, instance])
 }
 
-/// If a universal formula fails, it fails at new variables.
+/// Skolemization: if a universal formula is false, its body is false at some values, which fresh variables take.
 pub fn witness<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (universal, values, instance) = instantiated(proof, args)?;
     proof.mention(universal.node)?;
     for value in values.values() {
-        proof.claim(value.as_var().ok_or("a witness is no variable")?)?;
+        proof.take_fresh(value.as_var().ok_or("a witness is no variable")?)?;
     }
     facts.propagate(&[universal, !instance])
 }

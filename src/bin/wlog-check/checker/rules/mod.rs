@@ -1,4 +1,4 @@
-//! The rules. Each starts from the negation of a step's clause, and adds facts that follow.
+//! The inference rules. Each starts from the negation of a step's clause, and adds facts that follow.
 
 mod identity;
 mod logic;
@@ -11,6 +11,11 @@ use super::facts::Facts;
 use super::proof::Proof;
 use super::sexp::Sexp;
 
+/// A rule gets the facts, which are not yet contradictory, and the untrusted arguments of its step. It may add only
+/// facts that follow from those facts, the script and the earlier clauses. There are two exceptions: a rule may choose
+/// the values of fresh variables, after `Proof::take_fresh`, and it may record an obligation.
+///
+/// `Ok` does not accept the step: the caller does so only if the facts have become contradictory.
 type Rule = for<'a> fn(&mut Proof<'a>, &mut Facts, &[Sexp<'a>]) -> Checked<()>;
 
 pub fn named(name: Sexp) -> Checked<Rule> {

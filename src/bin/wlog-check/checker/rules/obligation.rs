@@ -1,4 +1,4 @@
-//! Steps that hold if a script is unsat. Nothing here looks at whether it is.
+//! Steps that hold if some script is unsat. These rules only record that script, and do not decide it.
 
 use super::exactly;
 use crate::checker::facts::Facts;
@@ -78,7 +78,7 @@ impl Printer<'_> {
     }
 }
 
-/// The facts have no common solution, even if each `ite` and quotient in them is taken for a free variable.
+/// Records the obligation that the facts are unsat, with each `ite` and quotient in them taken for a free variable.
 pub fn obligation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [] = exactly(args)?;
     let formulas = &proof.terms.formulas;
@@ -98,7 +98,8 @@ pub fn obligation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>
     Ok(())
 }
 
-/// The check itself is unsat. The arguments repeat what it asserts and assumes, so that the step fits no other script.
+/// Records the whole check as an obligation. The arguments repeat its assertions and assumptions, so that the step fits
+/// no other script.
 pub fn script<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let mut claims = proof.check.claims();
     let is_repeated = |arg: &Sexp| claims.any(|claim| claim.is_same(*arg));

@@ -1,7 +1,7 @@
-//! Without loss of generality: if a formula has a symmetry and holds, it holds at new variables that meet a condition.
+//! Symmetry breaking: if a formula with a symmetry holds, it also holds at fresh variables that meet a condition.
 //!
-//! The arguments are the formula, and for each variable that moves a row `(VARIABLE COPY ENTRY...)`. The first row is
-//! that of the pivot, on whose copy the condition is.
+//! The arguments are the formula, and a row `(VARIABLE COPY ENTRY...)` for each variable that the symmetry moves. The
+//! variable of the first row is the *pivot*, and the condition constrains its copy. Each rule verifies the symmetry.
 
 use super::first_and_rest;
 use crate::checker::facts::Facts;
@@ -24,7 +24,7 @@ struct Symmetry {
     columns: Vec<Values>,
 }
 
-/// The derivative along a field of velocities.
+/// The Lie derivative `Σ field[x] · ∂poly/∂x` of a polynomial along a vector field.
 fn along(field: &Values, poly: &Poly) -> Checked<Poly> {
     poly.visit()?;
     let vars: BTreeSet<Var> = poly.vars().filter(|var| field.contains_key(var)).collect();
@@ -58,11 +58,11 @@ impl Symmetry {
                 column.insert(var, proof.terms.real(entry)?.power(1)?);
             }
         }
-        copies.values().flat_map(Poly::vars).try_for_each(|copy| proof.claim(copy))?;
+        copies.values().flat_map(Poly::vars).try_for_each(|copy| proof.take_fresh(copy))?;
         Ok(Symmetry { formula, pivot, copies, columns })
     }
 
-    /// The one column of numbers, in which the pivot's is not zero.
+    /// Requires a single column of constants, in which the entry of the pivot is not zero, and returns it.
     fn numbers(&self) -> Checked<&Values> {
         match &self.columns[..] {
             [column] if is_constant(column) && !column[&self.pivot].is_zero() => Ok(column),
@@ -70,7 +70,8 @@ impl Symmetry {
         }
     }
 
-    /// Requires of each polynomial that its derivative along the field is zero, or with `may_grow` a multiple of it.
+    /// Requires that the flow of the field preserves the sign of each polynomial `p` in the formula: the Lie derivative
+    /// of `p` is zero or, with `may_grow`, a constant multiple of `p`.
     fn require_flow(&self, field: &Values, may_grow: bool, formulas: &Formulas) -> Checked<()> {
         let mut seen = BTreeSet::new();
         let mut stack = vec![self.formula.node];
@@ -93,14 +94,14 @@ impl Symmetry {
         require(formulas.substituted(self.formula, images)? == self.formula, NO_SYMMETRY)
     }
 
-    /// The conditions are written in the variables that move.
+    /// Propagates `formula → (formula ∧ conditions)[copies]`. The conditions are given in the original variables.
     fn conclude(&self, conditions: &[Formula], formulas: &mut Formulas, facts: &mut Facts) -> Checked<()> {
         let fixed = formulas.and(&[conditions, &[self.formula]].concat())?;
         facts.propagate(&[!self.formula, formulas.substituted(fixed, &self.copies)?])
     }
 }
 
-/// The entries are a direction. The pivot is 0.
+/// The formula is invariant under translation in the direction of the entries. So the pivot can be made 0.
 pub fn translation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let symmetry = Symmetry::read(proof, args)?;
     let formulas = &mut proof.terms.formulas;
@@ -108,7 +109,7 @@ pub fn translation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a
     symmetry.conclude(&[formulas.atom(&Poly::var(symmetry.pivot), Signs::EQ)?], formulas, facts)
 }
 
-/// The entries are weights. The pivot is -1, 0 or 1.
+/// The formula is invariant under `x ↦ tʷx` for `t > 0`, with the entries as weights. So the pivot can be -1, 0 or 1.
 pub fn scale<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let symmetry = Symmetry::read(proof, args)?;
     let formulas = &mut proof.terms.formulas;
@@ -119,8 +120,9 @@ pub fn scale<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) ->
     symmetry.conclude(&[formulas.or(&values)?], formulas, facts)
 }
 
-/// The entries are a centre, and the velocity in each of some rotations about it. The orbit is bounded, so the pivot is
-/// greatest somewhere on its closure. There each rotation leaves the pivot at rest, and does not accelerate it upwards.
+/// The first column is a centre, and each other column is the vector field of a rotation about it. An orbit is bounded,
+/// so the pivot has a maximum on its closure. There, along each field, the first derivative of the pivot is zero and
+/// the second is not positive.
 pub fn rotation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let symmetry = Symmetry::read(proof, args)?;
     let formulas = &mut proof.terms.formulas;
@@ -142,7 +144,7 @@ pub fn rotation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>])
     symmetry.conclude(&conditions, formulas, facts)
 }
 
-/// There are no entries, and each variable is negated. The pivot is not negative.
+/// The formula is invariant under negating all variables of the rows. So the pivot can be made nonnegative.
 pub fn flip<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let symmetry = Symmetry::read(proof, args)?;
     let formulas = &mut proof.terms.formulas;
@@ -151,7 +153,7 @@ pub fn flip<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> 
     symmetry.conclude(&[formulas.atom(&Poly::var(symmetry.pivot), Signs::GE)?], formulas, facts)
 }
 
-/// The entries are the images under some permutations. The pivot is the least of its orbit.
+/// Each column is a permutation that leaves the formula invariant. So the pivot can be made the least of its orbit.
 pub fn permutation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let symmetry = Symmetry::read(proof, args)?;
     let formulas = &mut proof.terms.formulas;

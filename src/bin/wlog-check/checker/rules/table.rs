@@ -1,4 +1,4 @@
-//! The table of signs of the facts in one variable, by Sturm's theorem.
+//! Refutes the univariate facts on one variable by a sign table, which is verified with Sturm sequences.
 
 use super::first_and_rest;
 use crate::checker::facts::Facts;
@@ -47,7 +47,7 @@ fn remainder(dividend: &Dense, divisor: &Dense) -> Checked<Dense> {
     Ok(rest.iter().map(|own| own / &common).collect())
 }
 
-/// The negated remainders from two polynomials on. The last is their greatest common divisor.
+/// The signed remainder sequence of two polynomials. Its last member is their greatest common divisor.
 fn remainders(mut first: Dense, mut second: Dense) -> Checked<Vec<Dense>> {
     let mut all = vec![];
     while !second.is_empty() {
@@ -77,6 +77,7 @@ fn changes(signs: impl Iterator<Item = Signs>) -> usize {
 
 impl Sequence {
     fn of(poly: Dense) -> Checked<Sequence> {
+        debug_assert!(poly.last().is_some_and(|leading| !leading.is_zero()));
         let derivative = poly.iter().enumerate().skip(1).map(|(exponent, own)| own * exponent).collect();
         remainders(poly, derivative).map(Sequence)
     }
@@ -99,7 +100,8 @@ impl Sequence {
     }
 }
 
-/// Whether some polynomial has a sign that is not allowed at the one root between two points, if there is a root.
+/// Requires that the polynomials together have at most one distinct root between two points, and returns whether some
+/// fact is false at that root. Without a root, it returns whether some fact is false on the whole interval.
 fn is_root_excluded(rows: &[(Sequence, Signs)], ends: [&BigRational; 2]) -> Checked<bool> {
     let mut common: Dense = vec![];
     let mut is_excluded = false;
@@ -116,7 +118,8 @@ fn is_root_excluded(rows: &[(Sequence, Signs)], ends: [&BigRational; 2]) -> Chec
     Ok(is_excluded)
 }
 
-/// The arguments are the variable, and ascending numbers of which one lies in each interval that the roots leave.
+/// `table VARIABLE NUMBER...`: the numbers ascend, and each open interval that the roots delimit contains one of them.
+/// Some fact must be false at each number and at each root.
 pub fn table<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (var, points) = first_and_rest(args)?;
     let var = proof.terms.variable(var)?;

@@ -1,4 +1,4 @@
-//! The shorter way to write the polynomials of a result: in factors, and with a name for a large one that repeats.
+//! Shortens the polynomials of a result, by factoring them and by naming large ones that occur repeatedly.
 
 use crate::algebra::{Mono, Poly, Rat};
 use crate::budget::Budget;
@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 
 /// Nobody reads a formula with more atoms, so it is not worth factoring.
 const MAX_ATOMS: u64 = 2000;
-/// A polynomial with so many symbols takes half a line. A reader would rather see a shorter one again than look it up.
+/// The fewest symbols in a polynomial that gets a name, about half a line. A shorter polynomial is easier to read again
+/// than to look up.
 const LEAST_NAMED: usize = 20;
 
-/// The variables, numbers and operators with which a polynomial is written.
+/// Counts the variables, numbers and operators with which a polynomial is written.
 fn symbols(poly: &Poly) -> usize {
     let of_term = |(mono, coefficient): &(Mono, Rat)| {
         let factors = mono.degree() as usize + usize::from(mono.is_one() || !coefficient.abs().is_one());
@@ -20,25 +21,25 @@ fn symbols(poly: &Poly) -> usize {
 }
 
 #[derive(Default)]
-pub struct Brevity {
+pub struct Abbreviations {
     /// The polynomials of atoms that are written as a product, with their factors and multiplicities.
     pub factored: FxHashMap<Prim, Vec<(Prim, u32)>>,
     /// The polynomials that get a name, in the order of their first use. They have no bound variable.
     pub named: Vec<Prim>,
 }
 
-impl Brevity {
-    pub fn of(formula: &Formula, budget: &Budget) -> Brevity {
-        let mut brevity = Brevity::default();
+impl Abbreviations {
+    pub fn of(formula: &Formula, budget: &Budget) -> Abbreviations {
+        let mut abbreviations = Abbreviations::default();
         if formula.size() > MAX_ATOMS {
-            return brevity;
+            return abbreviations;
         }
         for poly in formula.polys().into_iter().filter(|poly| poly.size() > 1) {
             let factors = poly.factors(budget);
             // The operator and the zero on the other side count too.
             let length = 2 + factors.iter().map(|(factor, power)| symbols(factor) * *power as usize).sum::<usize>();
             if length < symbols(&poly) {
-                brevity.factored.insert(poly, factors);
+                abbreviations.factored.insert(poly, factors);
             }
         }
         let bound = formula.bound_vars();
@@ -48,15 +49,15 @@ impl Brevity {
             open.extend(next.children().iter().rev());
             let Some(atom) = next.as_atom() else { continue };
             let whole = [(atom.poly.clone(), 1)];
-            for (factor, power) in brevity.factored.get(&atom.poly).map_or(&whole[..], Vec::as_slice) {
+            for (factor, power) in abbreviations.factored.get(&atom.poly).map_or(&whole[..], Vec::as_slice) {
                 if symbols(factor) >= LEAST_NAMED && !factor.vars().iter().any(|var| bound.contains(var)) {
                     let count = uses.entry(factor.clone()).or_default();
-                    brevity.named.extend((*count == 0).then(|| factor.clone()));
+                    abbreviations.named.extend((*count == 0).then(|| factor.clone()));
                     *count += power;
                 }
             }
         }
-        brevity.named.retain(|poly| uses[poly] > 1);
-        brevity
+        abbreviations.named.retain(|poly| uses[poly] > 1);
+        abbreviations
     }
 }
