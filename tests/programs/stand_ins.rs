@@ -172,17 +172,48 @@ fn one_that_is_installed_as_z3_finds_the_real_one() {
     assert!(!looped.status.success() && text(&looped.stderr).contains("WLOG_Z3"));
 }
 
-/// The set-up is that of `docs/solvers.md`. z3 alone needs far longer than the limit for the first goal.
+/// The first block of a language in `docs/clients.md`.
+fn recipe(language: &str) -> String {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/clients.md")).unwrap();
+    let rest = page.split(&format!("```{language}\n")).nth(1).unwrap();
+    rest.split("```").next().unwrap().into()
+}
+
+/// Runs Why3 on `goals.mlw` with these `[prover]` sections, and compares the first word of each result.
+#[track_caller]
+fn assert_why3_reports(provers: &str, flags: &[&str], expected: [&str; 4]) {
+    let folder = tempfile::tempdir().unwrap();
+    let settings = folder.path().join("why3.conf");
+    let provers = provers.replace("z3-wlog", Z3).replace("cvc5-wlog", CVC5);
+    std::fs::write(&settings, format!("[main]\nmagic = 14\n\n{provers}")).unwrap();
+    let goals = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/goals.mlw");
+    let output = run("why3", &[&["prove", "-C", settings.to_str().unwrap()], flags, &[goals]].concat(), "");
+    let printed = text(&output.stdout);
+    let results = printed.split("Prover result is: ").skip(1).filter_map(|rest| rest.split(' ').next());
+    assert_eq!(results.collect::<Vec<_>>(), expected, "{flags:?}: {printed}{}", text(&output.stderr));
+}
+
+/// z3 alone needs far longer than the limit for the first goal. The last goal needs the axioms of `sqrt`, which Why3's
+/// driver drops.
 #[test]
 fn why3_proves_goals_through_z3s_stand_in() {
+    assert_why3_reports(&recipe("ini"), &["-P", "wlog", "-t", "30"], ["Valid", "Valid", "Unknown", "Unknown"]);
+}
+
+#[test]
+fn why3_proves_a_goal_about_square_roots_with_the_driver_of_the_manual() {
     let folder = tempfile::tempdir().unwrap();
-    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/solvers.md")).unwrap();
-    let prover = manual.split("```ini\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    let settings = folder.path().join("why3.conf");
-    std::fs::write(&settings, format!("[main]\nmagic = 14\n\n{}", prover.replace("z3-wlog", Z3))).unwrap();
-    let goals = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/goals.mlw");
-    let output = run("why3", &["prove", "-C", settings.to_str().unwrap(), "-P", "wlog", "-t", "30", goals], "");
-    let printed = text(&output.stdout);
-    let results: Vec<&str> = printed.split("Prover result is: ").skip(1).map(|rest| &rest[..5]).collect();
-    assert_eq!(results, ["Valid", "Valid", "Unkno"], "{printed}{}", text(&output.stderr));
+    let driver = folder.path().join("z3_sqrt.drv");
+    let data = text(&run("why3", &["--print-datadir"], "").stdout);
+    std::fs::write(&driver, recipe("drv").replace("/usr/share/why3", data.trim())).unwrap();
+    let provers = recipe("ini").replace("z3_471", driver.to_str().unwrap());
+    assert_why3_reports(&provers, &["-P", "wlog", "-t", "30"], ["Valid", "Valid", "Unknown", "Valid"]);
+    assert_why3_reports(&provers, &["-P", "wlog", "-s", "2000000"], ["Valid", "Valid", "Unknown", "Valid"]);
+}
+
+#[test]
+fn why3_proves_goals_through_cvc5s_stand_in() {
+    for flags in [["-P", "wlog-cvc5", "-t", "30"], ["-P", "wlog-cvc5", "-s", "200000"]] {
+        assert_why3_reports(&recipe("ini"), &flags, ["Valid", "Valid", "Unknown", "Valid"]);
+    }
 }
