@@ -1,5 +1,5 @@
-//! The `console` blocks of the manual print what they show. In an output, `…` stands for any text.
-//! The command that makes its figures runs on a corpus of one file to a folder.
+//! Runs the commands in the manual's `console` blocks, and compares what they print with what the manual shows. In a
+//! shown output, `…` stands for any text. Also runs the script that measures the manual's figures, on a tiny corpus.
 #![cfg(target_os = "linux")]
 
 use crate::support::{Place, SAT, WLOG, project, run};
@@ -32,13 +32,14 @@ fn examples(page: &str) -> Vec<Example> {
     examples
 }
 
+/// Whether the printed text matches the shown text, in which each `…` matches any text.
 fn fits(shown: &str, printed: &str) -> bool {
     let Some((start, later)) = shown.split_once('…') else { return shown == printed };
     let Some(rest) = printed.strip_prefix(start) else { return false };
     (0..=rest.len()).filter_map(|skipped| rest.get(skipped..)).any(|end| fits(later, end))
 }
 
-/// Runs the examples in order, in one folder that has the project's `benchmarks`.
+/// Runs the examples of a page in order, in one scratch folder with a link to the project's `benchmarks`.
 fn check(page: &str) {
     let place = Place::with(&[]);
     std::os::unix::fs::symlink(project("benchmarks"), place.path("benchmarks")).unwrap();
@@ -59,11 +60,14 @@ fn the_readme_shows_what_is_printed() {
 }
 
 #[test]
+fn the_tutorial_shows_what_is_printed() {
+    check("docs/tutorial.md");
+}
+
+#[test]
 fn the_worked_examples_show_what_is_printed() {
-    for page in
-        ["docs/techniques.md", "docs/commands.md", "docs/elimination.md", "docs/optima.md", "docs/certificates.md"]
-    {
-        check(page);
+    for page in ["techniques", "commands", "elimination", "mixed", "optima", "certificates"] {
+        check(&format!("docs/{page}.md"));
     }
 }
 
