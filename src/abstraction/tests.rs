@@ -34,7 +34,7 @@ fn is_satisfiable(assertions: &[&str]) -> Limited<bool> {
 #[test]
 fn each_kind_of_lemma_refutes_what_needs_it() {
     let congruence = ["(<= x y)", "(<= y x)", "(< (g x) (g y))"];
-    let zero_divisor = ["(= y 0.0)", "(= x 1.0)", "(distinct (/ x y) (/ 1.0 y))"];
+    let zero_divisor = ["(= x 1.0)", "(= y 0.0)", "(distinct (/ x y) (/ 1.0 y))"];
     let integers = ["(< 0 i 3)", "(< 0 j 3)", "(= (* i j) 3)"];
     let instance = ["(forall ((z Real)) (> (g z) z))", "(> x 0.0)", "(< (g (g x)) 0.0)"];
     for assertions in [congruence, zero_divisor, integers, instance] {

@@ -171,7 +171,8 @@ impl<'a> Reader<'a> {
         let (mut bytes, mut depth, mut within, mut start) = (vec![], 0usize, Within::Code, self.position);
         let mut complete = false;
         let mut previous = b' ';
-        let mut is_z3s_own = false;
+        // What z3 reads in a way of its own.
+        let mut deviation = None;
         while !complete && !self.fill()?.is_empty() {
             let chunk = self.input.buffer();
             let (mut used, mut from) = (0, if bytes.is_empty() { None } else { Some(0) });
@@ -188,14 +189,19 @@ impl<'a> Reader<'a> {
                 match (within, byte) {
                     (Within::Code, b'|') if self.cuts_as_z3 && previous == b'#' => within = Within::BlockComment,
                     (Within::BlockComment, b'#') if previous == b'|' => within = Within::Code,
-                    (Within::Quotes(b'|', _), b'|') if self.cuts_as_z3 && previous == b'\\' => is_z3s_own = true,
+                    (Within::Quotes(b'|', _), b'|') if self.cuts_as_z3 && previous == b'\\' => {
+                        deviation = Some("a quoted symbol cannot hold a bar")
+                    }
                     (Within::Code, b'(') => depth += 1,
                     (Within::Code, b')') => (complete, depth) = (depth <= 1, depth.saturating_sub(1)),
                     (Within::Code, b';') => within = Within::Comment,
                     (Within::Code, b'|' | b'"') => within = Within::Quotes(byte, self.position),
                     (Within::Comment, b'\n') => within = Within::Code,
                     (Within::Comment, b'\r') if !self.copies_z3 => within = Within::Code,
-                    (Within::Comment, _) if previous == b'\r' => is_z3s_own |= depth > 0,
+                    (Within::Comment, _) if previous == b'\r' => {
+                        deviation =
+                            deviation.or((depth > 0).then_some("z3 goes on with this comment past a carriage return"));
+                    }
                     (Within::Quotes(end, _), _) if end == byte => within = Within::Code,
                     _ => {}
                 }
@@ -227,7 +233,7 @@ impl<'a> Reader<'a> {
         self.is_cut_short = unclosed.is_some();
         let text = String::from_utf8(bytes).unwrap_or_else(|e| e.as_bytes().iter().map(|&b| char::from(b)).collect());
         let tree = Tree::lenient(text, self.name.clone(), start);
-        Ok(Some(match unclosed.or(is_z3s_own.then_some((start, "a quoted symbol cannot hold a bar"))) {
+        Ok(Some(match unclosed.or(deviation.map(|cause| (start, cause))) {
             Some((at, cause)) => tree.with_fault(at.error(&self.name, cause)),
             None if self.cuts_as_z3 => self.as_z3_reads(tree),
             None => tree,

@@ -1,6 +1,6 @@
 //! `wlog solve --certificate`, the flags of `wlog-check`, and `wlog sweep --certify`.
 
-use crate::common::{WLOG, mock, run, text};
+use crate::common::{WLOG, mock, run, run_with_faults, text};
 use crate::{CHECKER, judged, script};
 use std::fs::{read_dir, read_to_string, write};
 
@@ -58,7 +58,8 @@ fn a_wrong_unsat_gets_a_warning_and_a_certificate_that_is_rejected() {
     let folder = Folder::with(&[("a.smt2", &script)]);
     let liar = mock(&folder.0, "sed -u 's/(assert /(assert false)&/' | z3 -in");
     let [out, file] = ["out", "a.smt2"].map(|name| folder.path(name));
-    let output = run(WLOG, &["solve", "--only", "whitebox", "--solver", &liar, "--certificate", &out, &file], "");
+    let output =
+        run_with_faults(WLOG, &["solve", "--only", "whitebox", "--solver", &liar, "--certificate", &out, &file], "");
     assert_eq!(text(&output.stdout), "unsat\n");
     assert!(text(&output.stderr).contains("this unsat is wrong"));
     assert!(judged(&script, &read_to_string(out).unwrap(), &[]).contains("no step has the empty clause"));

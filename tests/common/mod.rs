@@ -14,17 +14,21 @@ use wlog::{Input, Options};
 
 pub const WLOG: &str = env!("CARGO_BIN_EXE_wlog");
 
-/// Runs a program on this standard input.
+/// Runs a program on this standard input. It must not report a fault of its own.
 pub fn run(program: &str, arguments: &[&str], input: &str) -> Output {
+    let output = run_with_faults(program, arguments, input);
+    // This is how wlog tells of a panic or a dropped model.
+    assert!(!text(&output.stderr).contains("please report"), "{program} {arguments:?}: {}", text(&output.stderr));
+    output
+}
+
+pub fn run_with_faults(program: &str, arguments: &[&str], input: &str) -> Output {
     let mut command = Command::new(program);
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot run {program} ({error}); use scripts/test"));
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_string());
     std::thread::spawn(move || stdin.write_all(input.as_bytes()));
-    let output = child.wait_with_output().unwrap();
-    // This is how wlog tells of a panic or a dropped model.
-    assert!(!text(&output.stderr).contains("please report"), "{program} {arguments:?}: {}", text(&output.stderr));
-    output
+    child.wait_with_output().unwrap()
 }
 
 /// A solver that is this shell script.

@@ -117,7 +117,8 @@ fn the_solver_keeps_to_the_values_that_wlog_has_printed() {
 #[test]
 fn a_solvers_candidate_is_not_shown_as_wlogs_model() {
     let script = "(set-logic ALL)(declare-datatypes ((D 0)) (((A) (B))))(declare-const d D)(declare-fun f (Real) Real)
-        (assert (forall ((x Real)) (= (f x) (+ x 1.0))))(check-sat)(get-value (d (f 1.0)))";
+        (assert (forall ((x Real)) (= (f x) (+ x 1.0))))(declare-const y Real)(assert (> (* y y) 2.0))
+        (check-sat)(get-value (d (f 1.0)))";
     let printed = text(&run(WLOG, &["solve", "--solver", "cvc5"], script).stdout);
     assert!(printed.starts_with("sat\n(error") || printed.contains("((f 1.0) 2.0)"), "{printed}");
 }

@@ -124,8 +124,8 @@ class TestUnderRlimit:
             middle = (low + high) // 2
             is_enough = wlog.solve(hong(8), effort=middle, jobs=1).verdict == "unsat"
             low, high = (low, middle) if is_enough else (middle, high)
-        assert solver_of(hong(8), rlimit=2 * high).check() == z3.unsat
-        assert solver_of(hong(8), rlimit=2 * low).check() == z3.unknown
+        assert solver_of(hong(8), rlimit=4 * high).check() == z3.unsat
+        assert solver_of(hong(8), rlimit=4 * low).check() == z3.unknown
         # The time after `unknown` caps the effort, at a million units for each second.
         assert solver_of(hong(8), rlimit=10**9, after_unknown=(high + 0.5) / 1e6).check() == z3.unsat
         assert solver_of(hong(8), rlimit=10**9, after_unknown=(low + 0.5) / 1e6).check() == z3.unknown

@@ -13,8 +13,8 @@ from wlog._options import Settings
 AFTER_UNKNOWN = 1.0
 AFTER_UNKNOWN_VARIABLE = "WLOG_AFTER_UNKNOWN"
 # The units of work that wlog gets for each unit of z3's `rlimit`. A unit of work takes about a microsecond, and
-# z3 spends about two of its units in that time. The stand-in `z3-wlog` uses the same factor.
-EFFORT_PER_RLIMIT = 0.5
+# z3 spends about four of its units in that time. The stand-in `z3-wlog` uses the same factor.
+EFFORT_PER_RLIMIT = 0.25
 EFFORT_PER_SECOND = 1_000_000
 
 

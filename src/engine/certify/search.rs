@@ -91,7 +91,7 @@ impl ProofSearch<'_> {
             (ProofTask::Certify(NamedCertifier { name, .. }, lead), Some(Evidence::Refutation(steps))) => {
                 match self.completed(lead.into_iter().chain(steps)).map(ConditionalProof::new) {
                     Ok(proof) if proof.obligations() == 0 => return Ok(Some(self.announced(proof.steps, name))),
-                    Ok(proof) => self.tasks.push_next(ProofTask::Discharge(proof), slice),
+                    Ok(proof) => self.tasks.push_with_slice(ProofTask::Discharge(proof), slice),
                     Err(stop) => debug_assert!(stop != Stop::Incomplete, "a proof from {name} has a gap"),
                 }
             }

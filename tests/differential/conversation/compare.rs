@@ -10,9 +10,9 @@ use std::time::Duration;
 
 const LIMIT: Duration = Duration::from_secs(40);
 const MARK: &str = "@mark";
-/// How cvc5 1.0 fails at a token that spans lines of its standard input, and at an assignment without names. The
-/// stand-in need not.
-const CVC5_FAULTS: [&str; 2] = ["basic_string::_M_create", "Invalid kind 'SEXPR'"];
+/// How cvc5 1.0 fails at a token that spans lines of its standard input and at an assignment without names, and how z3
+/// refuses an older spelling under a `set-logic`. The stand-in need not.
+const SOLVER_FAULTS: [&str; 3] = ["basic_string::_M_create", "Invalid kind 'SEXPR'", "unknown constant implies"];
 
 /// What became of a comparison in which nothing was wrong.
 #[derive(Default)]
@@ -154,7 +154,7 @@ impl Comparison<'_> {
         for (index, (wanted, given)) in wanted.iter().zip(&given).enumerate() {
             let question = questions.get(index / 2).filter(|_| index % 2 == 1).copied();
             let has_given_up = wanted.iter().chain(given).any(|reply| reply == "unknown");
-            if has_given_up || wanted.iter().any(|reply| CVC5_FAULTS.iter().any(|fault| reply.contains(fault))) {
+            if has_given_up || wanted.iter().any(|reply| SOLVER_FAULTS.iter().any(|fault| reply.contains(fault))) {
                 return Ok(Ok(agreement));
             }
             let differ = || Ok(Err(format!("{given:?}, where {solver} gives {wanted:?}")));

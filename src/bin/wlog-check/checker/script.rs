@@ -225,6 +225,9 @@ fn declare<'a>(terms: &mut Terms<'a>, command: Sexp<'a>) -> Checked<()> {
         (b"define-const", [_, sort, body]) => value(terms, *sort, *body),
         (b"define-fun", [_, list, sort, body]) if is_empty(list) => value(terms, *sort, *body),
         (b"define-fun", [_, list, sort, body]) => Ok(Meaning::Function([*list, *sort, *body])),
+        (b"declare-fun", [_, _, _]) | (b"define-fun-rec", [_, _, _, _]) => {
+            command.expected("a constant or a definition")
+        }
         (b"declare-sort-parameter", [name]) if !matches!(name.symbol()?, b"Real" | b"Bool") => return Ok(()),
         // Any other declaration could change what a name means.
         _ => return command.expected("a command of real arithmetic"),
