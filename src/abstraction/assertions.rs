@@ -1,18 +1,22 @@
 //! The assertions of one check, with a variable for each foreign term, and their Skolemisation.
 
-use super::congruence::{MAX_QUOTIENT_PAIRS, all_pairs};
 use super::definitions::define;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper, unless_given_up};
 use crate::engine;
-use crate::formula::{Definition, Formula, Lambdas, Mode, Model, NodeKind, Replacement, Side, TermStore, Value};
+use crate::formula::{
+    Definition, Formula, Lambdas, Mode, Model, NodeKind, RecursiveGroup, Replacement, Side, TermStore, Value,
+};
+use crate::search::{MAX_EAGER_PAIRS, Theories};
 use crate::techniques::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
-/// Up to so many pairs of applications, all congruence lemmas are added at the start. With more, a lemma is added only
-/// when a model violates it. A linear search copes with many more clauses than the nonlinear methods do.
-const LINEAR_PAIRS: usize = 3000;
-const NONLINEAR_PAIRS: usize = 12;
+/// Up to so many pairs of applications, all congruence lemmas are added at the start, where every method can use them.
+/// With more, a lemma is added only when a model violates it. No search takes lemmas on a quantified formula while it
+/// runs, so a linear one gets many more.
+const EAGER_PAIRS: usize = 12;
+const QUANTIFIED_LINEAR_PAIRS: usize = 3000;
 
 /// For each negated universal formula, the negation of its body at Skolem constants.
 #[derive(Clone, Default)]
@@ -75,8 +79,11 @@ pub struct Abstraction {
     pub has_foreign_terms: bool,
     /// The functions that axioms define. Neither they nor those axioms are in the parts.
     pub definitions: Lambdas,
+    pub(super) recursive_groups: Vec<RecursiveGroup>,
+    /// Whether all those definitions are proved to end, once that has been tried.
+    pub(super) has_terminating_recursion: Option<bool>,
     pub(super) skolems: Skolems,
-    /// The lemma for each axiom and list of values.
+    /// The lemma for each axiom and list of values, and for each application of a recursive function.
     pub(super) instances: FxHashMap<(Var, Vec<Option<Value>>), Formula>,
     /// The parts that are known to hold in every interpretation.
     pub(super) valid: FxHashSet<Formula>,
@@ -92,10 +99,19 @@ impl Abstraction {
             is_complete,
             has_foreign_terms: closure.iter().any(|&var| store.is_abstracted(var)),
             definitions: Lambdas::default(),
+            recursive_groups: vec![],
+            has_terminating_recursion: None,
             skolems: Skolems::default(),
             instances: FxHashMap::default(),
             valid: FxHashSet::default(),
         };
+        let mut assertions = assertions.to_vec();
+        assertions.retain(|assertion| {
+            let NodeKind::Bool(var, true) = assertion.kind() else { return true };
+            let Some(Definition::Recursive(group)) = store.definition(*var) else { return true };
+            abstraction.recursive_groups.push(group.clone());
+            false
+        });
         if let Some((goal, hypotheses)) = assertions.split_last() {
             abstraction.set_parts(&Formula::all(hypotheses.iter().cloned()), goal);
         }
@@ -114,7 +130,8 @@ impl Abstraction {
         let mut definitions = Lambdas::default();
         let mut sides = [vec![], vec![]];
         for (at, part) in self.parts.iter().enumerate() {
-            if !(expands && define(&self.store, part, &mut definitions, budget)?) {
+            // A function in the body of a recursive definition would stay unexpanded there.
+            if !(expands && self.recursive_groups.is_empty() && define(&self.store, part, &mut definitions, budget)?) {
                 sides[usize::from(at >= self.goal)].push(part.clone());
             }
         }
@@ -160,11 +177,11 @@ impl Abstraction {
             && self.store.closure(part.vars()).into_iter().all(is_closed)
     }
 
-    /// The formula of real arithmetic for some parts and lemmas, and its [`Abstraction::ground`] variables.
-    pub fn formula(&mut self, parts: &[Formula], budget: &Budget) -> Limited<(Formula, Vec<Var>)> {
-        let mut all = parts.to_vec();
+    /// The problem for the engine that some parts and lemmas make.
+    pub fn problem(&mut self, parts: Vec<Formula>, budget: &Budget) -> Limited<GroundProblem> {
+        let mut all = parts.clone();
         let mut constrained = FxHashSet::default();
-        // Skolemising the condition of an ite brings new helper variables, which need their constraints too.
+        // Skolemising the condition of an ite brings new defined variables, which need their constraints too.
         let vars = loop {
             let vars = self.ground(&all);
             let mut has_more = false;
@@ -178,13 +195,26 @@ impl Abstraction {
                 break vars;
             }
         };
-        let most = match all.iter().any(|part| part.degree() > 1) {
-            _ if !self.has_foreign_terms => MAX_QUOTIENT_PAIRS,
-            true => NONLINEAR_PAIRS,
-            false => LINEAR_PAIRS,
+        let most = match all.iter().any(Formula::is_quantified) && all.iter().all(|part| part.degree() <= 1) {
+            _ if !self.has_foreign_terms => MAX_EAGER_PAIRS,
+            true => QUANTIFIED_LINEAR_PAIRS,
+            false => EAGER_PAIRS,
         };
-        all.extend(all_pairs(&self.store, &vars, most).unwrap_or_default());
+        let mut theories = Theories::of(&self.store, &vars);
+        all.extend(theories.take_all_pairs(most).unwrap_or_default());
         let formula = Formula::all(all);
-        Ok((if self.has_foreign_terms { self.store.rounded(&formula, budget)? } else { formula }, vars))
+        let formula = if self.has_foreign_terms { self.store.rounded(&formula, budget)? } else { formula };
+        Ok(GroundProblem { parts, formula, vars, theories: Arc::new(theories) })
     }
+}
+
+/// Some parts and lemmas of an abstraction, as the engine takes them.
+#[derive(Clone)]
+pub struct GroundProblem {
+    pub parts: Vec<Formula>,
+    /// The parts with the constraints of their defined variables.
+    pub formula: Formula,
+    /// The [`Abstraction::ground`] variables of the parts.
+    pub vars: Vec<Var>,
+    pub theories: Arc<Theories>,
 }

@@ -1,14 +1,12 @@
 //! The refinement loop. Each stage of the abstraction is one job of the engine, and the jobs take turns. When a job
-//! finds a model that cannot be completed, it starts again with the lemmas that the model violates.
+//! finds a model that cannot be completed, it goes on with the lemmas that the model violates.
 
-use super::assertions::Abstraction;
+use super::assertions::{Abstraction, GroundProblem};
 use super::completion::{Completion, complete};
-use super::congruence::spread;
 use super::stages::{STAGES, Stage};
-use crate::algebra::Var;
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, unless_given_up};
-use crate::engine::{Answer, Job};
+use crate::engine::{Answer, TermJob};
 use crate::formula::{Formula, Interpretation, Model, Symbol};
 use crate::scheduler::{Context, Portfolio, Slices, Task, doubled};
 use crate::techniques::Decision;
@@ -37,10 +35,8 @@ pub enum Conclusion {
 /// The job for one stage, with the formula that it decides.
 pub struct Attempt {
     stage: Stage,
-    pub parts: Vec<Formula>,
-    pub formula: Formula,
-    pub vars: Vec<Var>,
-    pub job: Job,
+    pub problem: GroundProblem,
+    pub job: TermJob,
     /// Whether the formula says all that the script does, so that its steps can be explained as those of the script.
     is_whole: bool,
     /// An answer whose model is yet to be completed.
@@ -122,11 +118,10 @@ impl Cegar {
     /// The smallest form so far of the real part.
     pub fn rewritten(&self) -> Option<&Formula> {
         let attempt = self.attempts.tasks().find(|attempt| attempt.stage == Stage::Ground);
-        attempt.map(|attempt| &attempt.job.rewriting().formula).or(self.rewritten.as_ref())
+        attempt.map(|attempt| attempt.job.rewritten()).or(self.rewritten.as_ref())
     }
 
-    /// The parts of a stage, their formula and its ground variables.
-    pub fn problem(&mut self, stage: Stage, budget: &Budget) -> Limited<(Vec<Formula>, Formula, Vec<Var>)> {
+    pub fn problem(&mut self, stage: Stage, budget: &Budget) -> Limited<GroundProblem> {
         if !self.is_open {
             // If the definitions are too large to expand, they stay axioms.
             if self.abstraction.open(true, &budget.with_work(EXPANDING)).is_err() {
@@ -136,8 +131,7 @@ impl Cegar {
             self.is_open = true;
         }
         let parts = self.abstraction.stage(stage, budget)?;
-        let (formula, vars) = self.abstraction.formula(&parts, budget)?;
-        Ok((parts, formula, vars))
+        self.abstraction.problem(parts, budget)
     }
 
     /// Starts an attempt at the next stage that has a new formula.
@@ -146,26 +140,18 @@ impl Cegar {
             let problem = unless_given_up(self.problem(stage, &context.budget))?;
             let ground = self.abstraction.stage(Stage::Ground, &context.budget)?;
             self.stages.pop_front();
-            let Some((parts, formula, vars)) = problem else { continue };
+            let Some(problem) = problem else { continue };
+            let GroundProblem { parts, formula, theories, .. } = &problem;
             // A fragment that leaves out nothing is left to a stage whose models count.
             let is_all = stage.is_fragment() && parts.starts_with(&ground);
             let is_covered = self.tried.contains(&(formula.clone(), true));
             if !is_all && !is_covered && self.tried.insert((formula.clone(), stage.is_weaker() && !stage.is_fragment()))
             {
-                let job = Job::new(formula.clone(), context);
+                let job = TermJob::new(formula.clone(), theories.clone(), context);
                 let is_whole =
                     self.abstraction.is_complete && !self.abstraction.has_foreign_terms && stage == Stage::Ground;
-                let attempt = Attempt {
-                    stage,
-                    parts,
-                    formula,
-                    vars,
-                    job,
-                    is_whole,
-                    answer: None,
-                    refinements: 0,
-                    slice: FIRST_SLICE,
-                };
+                let attempt =
+                    Attempt { stage, problem, job, is_whole, answer: None, refinements: 0, slice: FIRST_SLICE };
                 self.attempts.push_with_slice(attempt, FIRST_SLICE);
                 break;
             }
@@ -182,7 +168,7 @@ impl Cegar {
             context.budget.check()?;
             // Each round starts one more attempt.
             if self.attempts.is_between_rounds() {
-                booked(context, |context| self.admit(context))?;
+                context.booked(|context| self.admit(context))?;
             }
             if self.attempts.is_empty() {
                 return self.fallback.take().ok_or(Stop::Incomplete);
@@ -224,7 +210,7 @@ impl Cegar {
     /// Takes in the answer of an attempt. A model is completed, or else the attempt goes on with lemmas against it.
     fn take_in(&mut self, mut attempt: Attempt, answer: Option<Answer>, context: &Context) -> Option<Conclusion> {
         if attempt.stage == Stage::Ground {
-            self.rewritten = Some(attempt.job.rewriting().formula.clone());
+            self.rewritten = Some(attempt.job.rewritten().clone());
         }
         let answer = answer?;
         let model = match &answer.decision {
@@ -233,7 +219,7 @@ impl Cegar {
             _ => return None,
         };
         let slice = attempt.slice;
-        let refinement = booked(context, |context| {
+        let refinement = context.booked(|context| {
             let finishing = context.with(context.budget.with_work(slice).for_finishing());
             self.refine(&mut attempt, model, answer.by, &finishing)
         });
@@ -261,46 +247,29 @@ impl Cegar {
         by: &'static str,
         context: &Context,
     ) -> Limited<Refinement> {
-        let spread = unless_given_up(spread(
-            &self.abstraction.store,
-            &attempt.formula,
-            &attempt.vars,
-            model.clone(),
-            &context.budget,
-        ))?;
-        let model = spread.as_ref().unwrap_or(model);
-        let mut lemmas = match complete(&mut self.abstraction, &attempt.parts, &attempt.vars, model, context)? {
+        let mut lemmas = match complete(&mut self.abstraction, &attempt.problem, model, context)? {
             Completion::Model(interpretation) => {
                 return Ok(Refinement::Decided(Conclusion::Sat(interpretation.into(), by)));
             }
             Completion::Lemmas(lemmas) => lemmas,
         };
         if !self.has_proposed {
-            self.proposal = self.abstraction.proposal(&attempt.vars, model, context)?;
+            self.proposal = self.abstraction.proposal(&attempt.problem.vars, model, context)?;
             self.has_proposed = true;
         }
-        lemmas.retain(|lemma| lemma.as_const() != Some(true) && !attempt.parts.contains(lemma));
-        let most = if self.abstraction.instances.is_empty() { MAX_REFINEMENTS } else { MAX_REFINEMENTS_WITH_AXIOMS };
+        lemmas.retain(|lemma| lemma.as_const() != Some(true) && !attempt.problem.parts.contains(lemma));
+        let has_instances = self.abstraction.instances.keys().any(|(_, values)| !values.is_empty());
+        let most = if has_instances { MAX_REFINEMENTS_WITH_AXIOMS } else { MAX_REFINEMENTS };
         if lemmas.is_empty() || attempt.refinements >= most {
             context.explain(|| "holes: that model does not extend to the whole script".into());
             return Ok(Refinement::Ended);
         }
         context.explain(|| format!("holes: that model is ruled out by {} lemma(s)", lemmas.len()));
-        let parts = [&attempt.parts[..], &lemmas].concat();
-        (attempt.formula, attempt.vars) = self.abstraction.formula(&parts, &context.budget)?;
-        attempt.parts = parts;
-        attempt.job = Job::new(attempt.formula.clone(), context);
+        attempt.problem = self.abstraction.problem([&attempt.problem.parts[..], &lemmas].concat(), &context.budget)?;
+        attempt.job.strengthen(attempt.problem.formula.clone(), attempt.problem.theories.clone(), context);
         attempt.refinements += 1;
         Ok(Refinement::Refined)
     }
-}
-
-/// Runs a step within the effort that the check has left, and books its work. A job does both by itself.
-fn booked<T>(context: &Context, step: impl FnOnce(&Context) -> Limited<T>) -> Limited<T> {
-    let start = work::spent();
-    let result = step(&context.with(context.budget.with_work(context.effort.left())));
-    context.book(work::spent() - start);
-    result.map_err(|stop| if stop == Stop::Interrupted && context.effort.left() == 0 { Stop::Exhausted } else { stop })
 }
 
 /// The context for a part of the problem, whose steps must not read as those of the whole.

@@ -1,18 +1,21 @@
 //! Completes a model of the abstraction to a model of the script, or else finds lemmas that rule it out.
 
-use super::assertions::Abstraction;
-use super::congruence::violations;
+use super::assertions::{Abstraction, GroundProblem};
 use super::definitions::prenex;
 use super::evaluation::Evaluator;
-use crate::algebra::{Int, Rat, Real, Var};
-use crate::budget::{Budget, Limited, unless_given_up};
+use crate::algebra::{Rat, Real, Var};
+use crate::budget::{Limited, unless_given_up};
 use crate::engine;
-use crate::formula::{Definition, Formula, Interpretation, Model, Side, Sort, Symbol, TermStore, Value, coded, groups};
+use crate::formula::{
+    Definition, Formula, Function, Interpretation, Model, Side, Sort, Symbol, TermStore, Value, coded, groups,
+};
 use crate::techniques::Context;
 use rustc_hash::FxHashSet;
 
 /// The most axioms that get an instance at a counterexample from one model.
 const MAX_COUNTEREXAMPLES: usize = 8;
+/// The most applications of recursive functions that are unfolded against one model.
+const MAX_UNFOLDINGS: usize = 32;
 
 pub enum Completion {
     Model(Interpretation),
@@ -23,7 +26,15 @@ pub enum Completion {
 /// The interpretation in which each function has the model's values at the applications among `vars`. If two
 /// applications have equal arguments and different values, the older application counts.
 pub fn tabulated(store: &mut TermStore, vars: &[Var], model: Model, context: &Context) -> Limited<Interpretation> {
-    let mut interpretation = Interpretation::of(model);
+    filled(store, vars, Interpretation::of(model), context)
+}
+
+fn filled(
+    store: &mut TermStore,
+    vars: &[Var],
+    mut interpretation: Interpretation,
+    context: &Context,
+) -> Limited<Interpretation> {
     Evaluator::new(store, &mut interpretation, context).adopt(vars)?;
     for &var in vars {
         if let Sort::Declared(sort) = store.sort(var) {
@@ -37,58 +48,32 @@ pub fn tabulated(store: &mut TermStore, vars: &[Var], model: Model, context: &Co
     Ok(interpretation)
 }
 
-/// Given: `model` satisfies the formula of the parts and lemmas in `solved`, whose ground variables are `vars`.
+/// Given: `model` satisfies the formula of the problem.
 ///
 /// Result: an interpretation in which every assertion of the script holds, or lemmas that the script implies.
 pub fn complete(
     abstraction: &mut Abstraction,
-    solved: &[Formula],
-    vars: &[Var],
+    problem: &GroundProblem,
     model: &Model,
     context: &Context,
 ) -> Limited<Completion> {
     let context = &Context { explain: None, ..context.clone() };
-    let budget = &context.budget;
-    let violations = unless_given_up(violations(&abstraction.store, vars, model, budget))?.unwrap_or_default();
-    let mut lemmas: Vec<Formula> = violations.into_iter().map(|violation| violation.lemma).collect();
-    let branches = abstraction.store.branches(vars, model, budget)?;
-    let integers: Vec<Var> = vars.iter().copied().filter(|&var| *abstraction.store.sort(var) == Sort::Int).collect();
-    let rounded = rounded(model, &integers, budget)?;
-    let scaled = (!branches.is_empty()).then(|| scaled(model, &integers)).flatten();
-    lemmas.extend(branches);
-    let wants_instances = lemmas.is_empty();
-    for values in [rounded].into_iter().chain(scaled) {
-        let mut interpretation = tabulated(&mut abstraction.store, vars, values, context)?;
-        let mut check = ModelCheck { abstraction, vars, model, interpretation: &mut interpretation, context };
-        match check.parts(solved, wants_instances)? {
-            Some(more) => lemmas.extend(more),
-            None => {
-                interpretation.define(abstraction.definitions.clone(), &abstraction.store);
-                return Ok(Completion::Model(interpretation));
-            }
+    let GroundProblem { parts, vars, theories, .. } = problem;
+    if theories.fractional(model).next().is_some() {
+        return Ok(Completion::Lemmas(vec![]));
+    }
+    let recursion_ends = abstraction.recursion_ends(context)?;
+    let recursive = if recursion_ends { abstraction.recursive_functions() } else { Default::default() };
+    let start = Interpretation { recursive, ..Interpretation::of(model.clone()) };
+    let mut interpretation = filled(&mut abstraction.store, vars, start, context)?;
+    let mut check = ModelCheck { abstraction, vars, model, interpretation: &mut interpretation, context };
+    match check.parts(parts)? {
+        None if recursion_ends => {
+            interpretation.define(abstraction.definitions.clone(), &abstraction.store);
+            Ok(Completion::Model(interpretation))
         }
+        lemmas => Ok(Completion::Lemmas([lemmas.unwrap_or_default(), check.unfoldings(parts)?].concat())),
     }
-    Ok(Completion::Lemmas(lemmas))
-}
-
-/// The model with each integer at the nearest whole value.
-fn rounded(model: &Model, integers: &[Var], budget: &Budget) -> Limited<Model> {
-    let mut model = model.clone();
-    for &var in integers {
-        let halves = model.value(var).scaled_floor(&Rat::from(2), budget)?;
-        model.reals.insert(var, Rat::from(Rat::new(halves, Int::from(2)).ceil()).into());
-    }
-    Ok(model)
-}
-
-/// The model with its integers multiplied by their common denominator, which keeps all homogeneous constraints.
-fn scaled(model: &Model, integers: &[Var]) -> Option<Model> {
-    let values: Vec<Rat> =
-        integers.iter().map(|&var| model.value(var).as_rational().cloned()).collect::<Option<_>>()?;
-    let factor = Rat::from(values.iter().fold(Int::ONE, |multiple, value| multiple.lcm(value.den())));
-    let mut model = model.clone();
-    model.reals.extend(integers.iter().zip(&values).map(|(&var, value)| (var, Real::from(value * &factor))));
-    Some(model)
 }
 
 struct ModelCheck<'a> {
@@ -101,8 +86,22 @@ struct ModelCheck<'a> {
 }
 
 impl ModelCheck<'_> {
-    /// `None` if every part holds. Otherwise lemmas, which are only looked for if they are `wanted`.
-    fn parts(&mut self, solved: &[Formula], wanted: bool) -> Limited<Option<Vec<Formula>>> {
+    /// The new unfoldings of the recursive applications whose true values are unknown or not those of the model.
+    fn unfoldings(&mut self, solved: &[Formula]) -> Limited<Vec<Formula>> {
+        let mut lemmas = vec![];
+        for &var in self.vars {
+            let is_recursive =
+                matches!(self.abstraction.store.definition(var), Some(Definition::Apply(own, _)) if own.is_recursive());
+            if is_recursive && lemmas.len() < MAX_UNFOLDINGS && !self.are_as_found(vec![var])? {
+                let lemma = unless_given_up(self.abstraction.unfolding(var, &self.context.budget))?.flatten();
+                lemmas.extend(lemma.filter(|lemma| !solved.contains(lemma)));
+            }
+        }
+        Ok(lemmas)
+    }
+
+    /// `None` if every part holds, and otherwise lemmas.
+    fn parts(&mut self, solved: &[Formula]) -> Limited<Option<Vec<Formula>>> {
         let solved: FxHashSet<&Formula> = solved.iter().collect();
         let abstraction = &*self.abstraction;
         let mut order: Vec<usize> = (0..abstraction.parts.len()).collect();
@@ -116,12 +115,12 @@ impl ModelCheck<'_> {
         for at in order {
             let part = self.abstraction.parts[at].clone();
             let is_unrelated = self.abstraction.is_unrelated(at);
-            if failure.as_ref().is_some_and(|lemmas| !wanted || is_unrelated || lemmas.len() >= MAX_COUNTEREXAMPLES) {
+            if failure.as_ref().is_some_and(|lemmas| is_unrelated || lemmas.len() >= MAX_COUNTEREXAMPLES) {
                 break;
             }
             let is_solved = solved.contains(&part);
             let is_costly = part.is_quantified() || !self.abstraction.has_foreign_terms;
-            if (is_solved && is_costly && self.is_as_found(&part)?) || (is_unrelated && self.is_valid(&part)?) {
+            if (is_solved && is_costly && self.are_as_found(part.vars())?) || (is_unrelated && self.is_valid(&part)?) {
                 continue;
             }
             let mut evaluator = Evaluator::new(&mut self.abstraction.store, self.interpretation, self.context);
@@ -131,16 +130,15 @@ impl ModelCheck<'_> {
             let counterexamples = evaluator.counterexamples;
             let lemmas = failure.get_or_insert_default();
             lemmas.extend((!is_solved).then_some(part));
-            for (axiom, values) in counterexamples.into_iter().filter(|_| wanted) {
+            for (axiom, values) in counterexamples {
                 lemmas.extend(unless_given_up(self.instance(axiom, &values))?);
             }
         }
         Ok(failure.or_else(|| (!self.abstraction.is_complete).then(Vec::new)))
     }
 
-    /// Whether the variables of a part have the values with which it was solved.
-    fn is_as_found(&mut self, part: &Formula) -> Limited<bool> {
-        let vars = part.vars();
+    /// Whether the variables have the values that the model of the abstraction gave them.
+    fn are_as_found(&mut self, vars: Vec<Var>) -> Limited<bool> {
         let mut evaluator = Evaluator::new(&mut self.abstraction.store, self.interpretation, self.context);
         if !evaluator.unknown(vars.clone())?.is_empty() {
             return Ok(false);
@@ -176,7 +174,7 @@ impl ModelCheck<'_> {
         let store = &self.abstraction.store;
         let arguments = self.vars.iter().flat_map(|&var| match store.definition(var) {
             Some(Definition::Apply(symbol, own)) => own.iter().cloned().zip(symbol.parameters.clone()).collect(),
-            Some(Definition::Quotient(dividend, _)) => vec![(Value::poly(dividend.clone()), Sort::Real)],
+            Some(Definition::Call(Function::Quotient, own)) => vec![(Value::poly(own[0].clone()), Sort::Real)],
             _ => vec![],
         });
         let variables = self.vars.iter().map(|&var| (Value::of(var), store.sort(var).clone()));

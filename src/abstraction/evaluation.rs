@@ -5,27 +5,32 @@
 
 use super::assertions::is_axiom;
 use super::definitions::prenex;
-use crate::algebra::{Point, Poly, Rat, Real, Var, roots_at, sign_at, value_at};
+use crate::algebra::{Poly, Rat, Real, Var, value_at};
+use crate::budget::work::{Work, units};
 use crate::budget::{Limited, deeper, unless_given_up};
-use crate::engine::{self, Job};
+use crate::engine::{self, find_model};
 use crate::formula::{
-    Definition, Formula, Interpretation, Model, Power, Replacement, Side, Substitution, Symbol, Term, TermStore, Value,
+    Definition, Formula, Interpretation, Model, Replacement, Side, Sort, Substitution, Symbol, Term, TermStore, Value,
     coded, replace_leaves,
 };
-use crate::techniques::{Context, Decision};
+use crate::scheduler::Context;
+use crate::search::Theories;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-/// The most rounds of branching on integers in the search for one counterexample.
-const MAX_BRANCHINGS: usize = 16;
+/// The deepest chain of recursive calls that is followed. A call below it has no known value.
+const MAX_CALL_DEPTH: usize = 10_000;
+/// The work of the search for an integer counterexample, which need not end.
+const INTEGER_SEARCH: Work = units(200_000);
 
-/// Computes the values of helper variables on demand, and records them in the interpretation.
+/// Computes the values of defined variables on demand, and records them in the interpretation.
 pub struct Evaluator<'a> {
     store: &'a mut TermStore,
     interpretation: &'a mut Interpretation,
     context: Context,
     /// Whether a function takes the value that the model has for it, where its table has none yet.
     adopts: bool,
+    call_depth: usize,
     /// Axioms, each with values for the variables of its prenex form at which it may be false.
     pub counterexamples: Vec<(Var, Vec<Real>)>,
 }
@@ -33,10 +38,10 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(store: &'a mut TermStore, interpretation: &'a mut Interpretation, context: &Context) -> Evaluator<'a> {
         let context = Context { explain: None, ..context.clone() };
-        Evaluator { store, interpretation, context, adopts: false, counterexamples: vec![] }
+        Evaluator { store, interpretation, context, adopts: false, call_depth: 0, counterexamples: vec![] }
     }
 
-    /// Fills the tables from the values that the model has for these helpers.
+    /// Fills the tables from the values that the model has for these variables.
     pub fn adopt(&mut self, vars: &[Var]) -> Limited<()> {
         self.adopts = true;
         self.unknown(vars.to_vec())?;
@@ -83,7 +88,7 @@ impl<'a> Evaluator<'a> {
         unless_given_up(value_at(poly, &self.interpretation.model.reals, &self.context.budget))
     }
 
-    /// Evaluates the helpers that the variables lead to, and returns those of the variables that have no value.
+    /// Evaluates the defined variables that the variables lead to, and returns those of the variables that have no value.
     pub fn unknown(&mut self, mut vars: Vec<Var>) -> Limited<Vec<Var>> {
         let mut open = FxHashSet::default();
         let mut stack = vars.clone();
@@ -99,7 +104,7 @@ impl<'a> Evaluator<'a> {
             self.context.budget.check()?;
             let Some(definition) = self.store.definition(var).cloned() else { continue };
             if !self.interpretation.settled.contains_key(&var) {
-                let value = unless_given_up(deeper(|| self.defined_poly(var, definition)))?.flatten();
+                let value = unless_given_up(deeper(|| self.defined(var, definition)))?.flatten();
                 self.interpretation.settled.insert(var, value.is_some());
                 value.into_iter().for_each(|value| self.interpretation.set(var, value));
             }
@@ -109,7 +114,7 @@ impl<'a> Evaluator<'a> {
         Ok(vars)
     }
 
-    fn defined_poly(&mut self, var: Var, definition: Definition) -> Limited<Option<Real>> {
+    fn defined(&mut self, var: Var, definition: Definition) -> Limited<Option<Real>> {
         if self.is_confirmed(var, &definition)? {
             return Ok(Some(self.interpretation.value(var)));
         }
@@ -117,15 +122,15 @@ impl<'a> Evaluator<'a> {
         match definition {
             Definition::Term(term) => self.term(&term),
             Definition::Algebraic(number) => Ok(Some(number.value.clone())),
-            Definition::Floor(poly) => {
-                self.poly(&poly)?.map(|value| Ok(Rat::from(value.scaled_floor(&Rat::ONE, budget)?).into())).transpose()
+            Definition::Call(function, arguments) => {
+                let values: Option<Vec<Real>> = arguments.iter().map(|own| self.poly(own)).collect::<Limited<_>>()?;
+                let Some(values) = values else { return Ok(None) };
+                match (function.value_if_defined(&values, budget)?, function.outside_domain()) {
+                    (None, Some(symbol)) => self.look_up(&symbol, values[..1].to_vec(), var).map(Some),
+                    (value, _) => Ok(value),
+                }
             }
-            Definition::Power(power) => self.poly(&power.base)?.map_or(Ok(None), |base| self.power(base, &power)),
-            Definition::Quotient(dividend, divisor) => match self.poly(&dividend)?.zip(self.poly(&divisor)?) {
-                Some((a, b)) if b.sign() == 0 => self.look_up(&Symbol::zero_divisor(), vec![a], var).map(Some),
-                Some((a, b)) => a.mul(&b.recip(budget)?, budget).map(Some),
-                None => Ok(None),
-            },
+            Definition::Apply(symbol, arguments) if symbol.is_recursive() => self.run(&symbol, &arguments),
             Definition::Apply(symbol, _) if self.interpretation.definitions.contains_key(&symbol) => {
                 let definitions = &self.interpretation.definitions;
                 let expanded = Replacement::new(self.store, definitions, budget).value(&Value::of(var))?;
@@ -136,37 +141,45 @@ impl<'a> Evaluator<'a> {
                 let values: Option<Vec<Real>> = arguments.iter().map(|own| self.value(own)).collect::<Limited<_>>()?;
                 values.map(|values| self.look_up(&symbol, values, var)).transpose()
             }
+            Definition::Recursive(_) => Ok(None),
             Definition::Forall(..) if self.adopts => Ok(None),
             Definition::Forall(..) => Ok(self.forall(var)?.map(coded)),
         }
     }
 
-    /// Whether the model has the one value that a helper's constraint allows. A sign is cheaper to check than an
+    /// Whether the model has the one value that a variable's constraint allows. A sign is cheaper to check than an
     /// irrational value is to compute.
     fn is_confirmed(&mut self, var: Var, definition: &Definition) -> Limited<bool> {
         if !self.adopts || !self.unknown(if var.is_bool() { vec![] } else { definition.vars() })?.is_empty() {
             return Ok(false);
         }
         let model = &self.interpretation.model;
-        let sign = |poly| sign_at(poly, &model.reals, &self.context.budget);
         let is_unique = match definition {
             Definition::Term(_) => true,
-            Definition::Quotient(_, divisor) => sign(divisor)? != 0,
-            Definition::Power(power) => power.domain().contains(sign(&power.base)?),
+            Definition::Call(function, _) if function.sort() == Sort::Real => {
+                model.satisfies(&self.store.domain(var), &self.context.budget)?
+            }
             _ => false,
         };
         let Some(constraint) = self.store.constraint(var).filter(|_| is_unique) else { return Ok(false) };
         Ok(unless_given_up(model.satisfies(constraint, &self.context.budget))? == Some(true))
     }
 
-    fn power(&self, base: Real, power: &Power) -> Limited<Option<Real>> {
-        if !power.domain().contains(base.sign()) {
-            return Ok(None);
+    /// The value of a recursive function, by evaluating its body at the values of the arguments.
+    fn run(&mut self, symbol: &Arc<Symbol>, arguments: &[Value]) -> Limited<Option<Real>> {
+        let budget = &self.context.budget.clone();
+        let lambda = self.interpretation.recursive.get(symbol).filter(|_| self.call_depth < MAX_CALL_DEPTH);
+        let Some(lambda) = lambda.cloned() else { return Ok(None) };
+        let mut images = vec![];
+        for ((argument, sort), &parameter) in arguments.iter().zip(&symbol.parameters).zip(&lambda.parameters) {
+            let Some(value) = self.value(argument)? else { return Ok(None) };
+            images.push((parameter, self.store.literal(&value, sort, budget)?));
         }
-        let [known, sought] = [Var::real(0), Var::real(1)];
-        let equation = Power { base: Poly::var(known), ..power.clone() }.polynomial(sought)?;
-        let point = Point::from_iter([(known, base)]);
-        Ok(roots_at(&equation, sought, &point, &self.context.budget)?.and_then(|mut roots| roots.pop()))
+        let body = Replacement::new(self.store, &Default::default(), budget).with(images).value(&lambda.body)?;
+        self.call_depth += 1;
+        let value = self.value(&body);
+        self.call_depth -= 1;
+        value
     }
 
     fn look_up(&mut self, symbol: &Arc<Symbol>, arguments: Vec<Real>, var: Var) -> Limited<Real> {
@@ -185,7 +198,7 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
-    /// Decides a abstracted axiom, with the tables put in as terms.
+    /// Decides an abstracted axiom, with the tables put in as terms.
     fn forall(&mut self, axiom: Var) -> Limited<Option<bool>> {
         let budget = &self.context.budget.clone();
         let Some((vars, body)) = prenex(self.store, axiom, budget)? else { return Ok(None) };
@@ -213,21 +226,16 @@ impl<'a> Evaluator<'a> {
         Ok((is_exact && unknown.is_empty()).then_some(false))
     }
 
-    /// A model of the formula, after some branching on the integers among the variables. `None` if it has none in which
-    /// they are whole.
-    fn whole_model(&self, mut formula: Formula, vars: &[Var]) -> Limited<Option<Model>> {
-        let mut branchings = 0;
-        loop {
-            let Decision::Sat(model) = Job::inner(formula.clone(), &self.context).run(&self.context)?.decision else {
-                return Ok(None);
-            };
-            let branches = self.store.branches(vars, &model, &self.context.budget)?;
-            if branches.is_empty() || branchings == MAX_BRANCHINGS {
-                return Ok(Some(model));
-            }
-            formula = formula.and(&Formula::all(branches));
-            branchings += 1;
+    /// `None` if the formula has no model in which the integers among the variables are whole. Otherwise a model, in
+    /// which they are whole if such a one is found soon.
+    fn whole_model(&self, formula: Formula, vars: &[Var]) -> Limited<Option<Model>> {
+        let Some(model) = find_model(formula.clone(), &Default::default(), &self.context)? else { return Ok(None) };
+        let theories = Arc::new(Theories::of_bound_integers(self.store, vars));
+        if theories.fractional(&model).next().is_none() {
+            return Ok(Some(model));
         }
+        let whole = find_model(formula, &theories, &self.context.with(self.context.budget.with_work(INTEGER_SEARCH)));
+        whole.or_else(|_| self.context.budget.check().map(|()| Some(model)))
     }
 }
 

@@ -162,12 +162,13 @@ impl Abstraction {
         }
         let mut seen: FxHashSet<Formula> = parts.iter().cloned().chain([true.into()]).collect();
         let mut ranked = vec![];
-        for &axiom in &ground {
-            let bindings = if is_axiom(&self.store, axiom) { self.matches(axiom, &terms, budget)? } else { vec![] };
-            for (rank, binding) in bindings.into_iter().enumerate() {
+        for &var in &ground {
+            let mut lemmas = vec![unless_given_up(self.unfolding(var, budget))?.flatten()];
+            for binding in if is_axiom(&self.store, var) { self.matches(var, &terms, budget)? } else { vec![] } {
                 budget.check()?;
-                let lemma = unless_given_up(self.instance(axiom, binding, budget))?;
-                let Some(lemma) = lemma.filter(|lemma| seen.insert(lemma.clone())) else { continue };
+                lemmas.push(unless_given_up(self.instance(var, binding, budget))?);
+            }
+            for (rank, lemma) in lemmas.into_iter().flatten().enumerate().filter(|(_, own)| seen.insert(own.clone())) {
                 let is_new = |var: &Var| {
                     matches!(self.store.definition(*var), Some(Definition::Apply(..)))
                         && ground.binary_search(var).is_err()

@@ -24,9 +24,8 @@ pub enum Stage {
 
 /// The stages of an abstraction with foreign terms. Any other has only [`Stage::Ground`].
 ///
-/// The instances end after four rounds, since an
-/// axiom such as `∀x. f(x) < f(x + 1)` brings new function values for ever, and each stage has all the lemmas of the
-/// one before.
+/// The instances end after four rounds, since an axiom such as `∀x. f(x) < f(x + 1)` brings new function values for
+/// ever, and each stage has all the lemmas of the one before.
 pub const STAGES: [Stage; 9] = [
     Stage::Closest,
     Stage::Ground,
@@ -99,7 +98,7 @@ impl Abstraction {
             }
             Stage::NonzeroDivisors => {
                 for var in self.ground(&parts) {
-                    if let Some(Definition::Quotient(_, divisor)) = self.store.definition(var)
+                    if let Some((_, divisor)) = self.store.definition(var).and_then(Definition::as_quotient)
                         && !divisor.is_zero()
                     {
                         parts.push(Formula::sign(divisor.clone(), Signs::NE));
@@ -135,8 +134,8 @@ impl Abstraction {
             }
             let conditions =
                 self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.store.definition(var) {
-                    Some(Definition::Power(power)) => Formula::sign(power.base.clone(), power.domain()),
-                    Some(Definition::Apply(symbol, _)) => symbol.is_free().into(),
+                    Some(Definition::Call(..)) if self.store.may_be_unspecified(var) => self.store.domain(var),
+                    Some(Definition::Apply(symbol, _)) => (symbol.is_free() || symbol.is_recursive()).into(),
                     Some(_) => true.into(),
                     None => self.store.sort(var).has_values().into(),
                 });

@@ -21,7 +21,7 @@ pub use linear::definite::semidefinite_rank;
 pub use linear::kernel::{Span, Vector};
 pub use linear::program::LinearProgram;
 pub use linear::simplex::{Conflict, Simplex};
-pub use linear::tableau::{Bound, BoundId, Delta, Farkas, Side, Tableau};
+pub use linear::tableau::{Bound, BoundId, Delta, Farkas, IntegerLemma, Side, Tableau};
 pub use numbers::fraction::Fraction;
 pub use numbers::int::Int;
 pub use numbers::rat::{Rat, integral_scale};

@@ -1,11 +1,11 @@
 //! `inspect`: the size and the symmetries of a problem as it is written.
 
 use super::first_check::FirstCheck;
-use crate::abstraction::constrained;
 use crate::budget::guard;
 use crate::budget::memory::Gauge;
 use crate::formula::Formula;
 use crate::options::PATIENCE;
+use crate::search::constrained;
 use crate::smtlib::{Block, Entry, Gap, Reach, Script};
 use crate::techniques::Context;
 use crate::techniques::symmetry::{Generator, survey};

@@ -11,8 +11,9 @@
 //! ```
 //!
 //! The job doubles one slice of work from round to round, and each level passes it on. The job also checks every model
-//! against the formula as it was read. [`simplify`], [`optimise`] and [`certify`] are built on jobs.
+//! against the formula as it was read. A [`TermJob`] adds integers and functions. [`simplify`], [`optimise`] and [`certify`] are built on jobs.
 
+mod algebraic;
 mod call;
 mod cases;
 mod certify;
@@ -27,13 +28,16 @@ mod rewriting;
 mod simplify;
 mod strategy;
 mod subgoal;
+mod term_job;
 mod tuning;
 
 pub use crate::scheduler::on_threads;
+pub use algebraic::{is_well_defined, simplify_terms, with_terms_bound};
 pub use certify::certify;
 pub use job::{Job, holds};
 pub use names::{can_be_skipped, names, skipped};
-pub use optimum::{Best, Optimum, Priority, optimise};
-pub use simplify::{simplify, simplify_given};
+pub use optimum::{Best, OptimisationProblem, Optimum, Priority, Target, optimise};
+pub use simplify::simplify;
 pub use strategy::sufficient;
 pub use subgoal::Answer;
+pub use term_job::{TermJob, find_model};

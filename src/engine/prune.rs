@@ -1,14 +1,17 @@
 //! Removes the subformulas that satisfiability checks show to be redundant. This needs no table of signs, so it works
 //! for any number of variables.
 
-use super::Job;
+use super::term_job::find_model;
 use super::tuning::*;
 use crate::budget::deeper;
 use crate::formula::{Formula, Mode, Model, NodeKind};
-use crate::techniques::{Context, Decision};
+use crate::scheduler::Context;
+use crate::search::Theories;
+use std::sync::Arc;
 
 struct Pruner {
     context: Context,
+    theories: Arc<Theories>,
     /// The models found so far. One model often shows that several subformulas are needed, which saves their checks.
     points: Vec<Model>,
 }
@@ -23,9 +26,9 @@ impl Pruner {
             return false;
         }
         let context = self.context.with(budget.with_work(PRUNING_TRY));
-        match Job::inner(formula, &context).run(&context).map(|answer| answer.decision) {
-            Ok(Decision::Sat(model)) => self.points.push(model),
-            Ok(Decision::Unsat) => return true,
+        match find_model(formula, &self.theories, &context) {
+            Ok(Some(model)) => self.points.push(model),
+            Ok(None) => return true,
             Err(_) => {}
         }
         false
@@ -51,14 +54,14 @@ impl Pruner {
     }
 }
 
-/// A formula that has at most as many atoms as `formula`, and is equivalent to it wherever `known` holds.
-pub fn pruned(formula: &Formula, known: &Formula, context: &Context) -> Formula {
+/// A formula that has at most as many atoms as `formula`, and is equivalent to it wherever `known` and the
+/// theories hold.
+pub fn pruned(formula: &Formula, known: &Formula, theories: &Arc<Theories>, context: &Context) -> Formula {
     if formula.is_quantified() || formula.size() > MAX_PRUNED {
         return formula.clone();
     }
     let budget = context.budget.with_work(PRUNING);
-    let mut pruner =
-        Pruner { context: Context { thorough: false, explain: None, budget, ..context.clone() }, points: vec![] };
+    let mut pruner = Pruner { context: context.with(budget), theories: theories.clone(), points: vec![] };
     let result = pruner.visit(formula, known);
     let is_true = result.children().is_empty() && pruner.is_refuted(known.and(&result.negated()));
     if is_true { true.into() } else { result }

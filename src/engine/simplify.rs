@@ -187,7 +187,11 @@ pub fn simplify_given(formula: &Formula, known: &Formula, context: &Context) -> 
         };
         let known = Formula::all(known.conjuncts().into_iter().filter(is_relevant));
         let result = simplified(&formula.and(&known), context)?;
-        Limited::Ok(if known.as_const() == Some(true) { result } else { pruned(&result, &known, context) })
+        Limited::Ok(if known.as_const() == Some(true) {
+            result
+        } else {
+            pruned(&result, &known, &Default::default(), context)
+        })
     });
     context.book(cost);
     result.unwrap_or_else(|_| formula.clone())

@@ -12,10 +12,12 @@ use crate::budget::Limited;
 use crate::formula::Formula;
 use crate::proof::Step;
 use crate::scheduler::Context;
-use crate::techniques::{Certifier, Chart, Reduced, Search, Setup};
+use crate::search::Theories;
+use crate::techniques::{Certifier, Chart, IncrementalSearch, Reduced, Search, Setup};
 use crate::techniques::{
     arrangement, covering, eliminate, intervals, mcsat, squares, symmetry, synthesis, whitebox, witness,
 };
+use std::sync::Arc;
 use {OnInput::*, Pass::*, Share::*, Start::*};
 
 /// Each pass has a technique and a stage. A pass waits until those of earlier stages change nothing, and the passes of
@@ -71,6 +73,13 @@ pub const TASKS: &[Row] = &[
 /// A long linear check without quantifiers skips the passes and [`TASKS`]. It gets this search, which goes on from the
 /// search of the check before.
 pub const LONG_LINEAR: Row = search(LINEAR, arrangement::incremental, is_linear, AtSlice(0), Learning, Never);
+
+/// The searches that take lemmas while they run. They start on a formula without quantifiers that has integers or many
+/// applications of functions, or whose first model was refuted by a lemma. They get equal slices.
+pub const INCREMENTAL: &[IncrementalRow] = &[
+    IncrementalRow { name: LINEAR, new: arrangement::with_theories },
+    IncrementalRow { name: "mcsat", new: mcsat::with_theories },
+];
 
 /// The searches for a proof after `unsat`, in their order. The last column says whether a proof can leave obligations.
 #[rustfmt::skip]
@@ -135,6 +144,11 @@ pub enum OnInput {
     WhileRewriting,
     /// To the end, since rewriting can hide the structure that the search needs.
     ToTheEnd,
+}
+
+pub struct IncrementalRow {
+    pub name: &'static str,
+    pub new: fn(&Formula, &Arc<Theories>, &Context) -> Box<dyn IncrementalSearch>,
 }
 
 pub struct CertifierRow {
@@ -206,6 +220,12 @@ impl Row {
             Method::Nested(_) => is_on(self.name, context),
         };
         is_wanted && (self.applies)(formula)
+    }
+}
+
+impl IncrementalRow {
+    pub fn runs_on(&self, formula: &Formula, context: &Context) -> bool {
+        is_worth_a_search(self.name, formula, context)
     }
 }
 

@@ -87,3 +87,15 @@ pub const PRUNING: Work = units(600_000);
 pub const MAX_PRUNED: u64 = 150;
 /// The most atoms in an assertion that an elimination takes as known. A longer one adds more cases than it prunes.
 pub const MAX_KNOWN: u64 = 8;
+
+/// The first slice of each method on a formula with integers or functions.
+pub const FIRST_TERM_SLICE: Work = units(1000);
+/// How often a job starts again with further lemmas, before it leaves the formula to the incremental searches.
+pub const MAX_JOB_RESTARTS: usize = 200;
+
+/// The work for showing that a formula does not depend on the values of some terms outside their domains.
+pub const DOMAIN_CHECK: Work = units(200_000);
+/// If not all algebraic terms of a formula can be removed, each is tried by itself if there are at most so many.
+pub const MAX_TERMS_TRIED_SINGLY: usize = 8;
+/// The work for eliminating the variables of those terms. If it does not suffice, the terms stay.
+pub const REMOVING_TERMS: Work = units(3_000_000);

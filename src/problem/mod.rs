@@ -8,7 +8,7 @@ mod script_model;
 mod solver_values;
 
 pub use assertions::Assertions;
-pub use objectives::{Incumbent, Optimisation};
+pub use objectives::{Incumbent, Optimisation, ParetoFront};
 pub use optimum::Reached;
 pub use reduction::{Reduction, SECOND_SOLVER};
 pub use script_model::{ScriptModel, asked_terms};
@@ -17,11 +17,11 @@ pub use solver_values::confirmed;
 pub use solver_values::{CHECKING, read_model};
 
 use crate::Size;
-use crate::abstraction::{Abstraction, Cegar, Conclusion, Stage};
+use crate::abstraction::{Abstraction, Cegar, Conclusion, GroundProblem, Stage};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Job;
-use crate::formula::{Definition, Formula, Interpretation};
+use crate::formula::{Definition, Formula, Interpretation, TermStore};
 use crate::smtlib::{Assumption, Gap, Script};
 use crate::techniques::{Context, Decision};
 
@@ -65,24 +65,29 @@ impl Problem {
     pub fn new(script: &mut Script, assumptions: &[Assumption], without: &[usize], context: &Context) -> Problem {
         let Assertions { formulas, gap, words } = Assertions::of(script, assumptions, without, context);
         words.iter().for_each(|words| context.explain(|| format!("not understood in full: {words}")));
-        let store = &script.env.store;
+        Problem { gap: words, ..Problem::of(&script.env.store, &formulas, gap != Gap::Unread, context) }
+    }
+
+    /// The problem of these formulas, of which the last is taken for the goal. Unless `is_complete`, an assertion is
+    /// missing, and so the problem is never `sat`.
+    pub fn of(store: &TermStore, formulas: &[Formula], is_complete: bool, context: &Context) -> Problem {
         let formula = Formula::all(formulas.iter().cloned());
         let closure = if store.is_empty() { vec![] } else { store.closure(formula.vars()) };
         let is_plain = |&var: &Var| store.definition(var).is_none() && !store.is_abstracted(var);
         let before;
-        let method = if gap != Gap::Unread && closure.iter().all(is_plain) {
+        let method = if is_complete && closure.iter().all(is_plain) {
             before = Size::of(&formula);
             Method::Plain(Box::new(Job::new(formula.clone(), context)), formula)
         } else {
-            let mut search = Cegar::new(Abstraction::new(store, &closure, &formulas, gap != Gap::Unread), context);
-            before = Size::of(search.only_attempt().map_or(&formula, |attempt| &attempt.formula));
+            let mut search = Cegar::new(Abstraction::new(store, &closure, formulas, is_complete), context);
+            before = Size::of(search.only_attempt().map_or(&formula, |attempt| &attempt.problem.formula));
             Method::Abstracted(Box::new(search))
         };
-        Problem { method, before, gap: words }
+        Problem { method, before, gap: None }
     }
 
     pub fn optimising(optimisation: Optimisation) -> Problem {
-        Problem { before: Size::of(&optimisation.formula), method: Method::Optima(Box::new(optimisation)), gap: None }
+        Problem { before: Size::of(optimisation.formula()), method: Method::Optima(Box::new(optimisation)), gap: None }
     }
 
     /// The shared place in which an optimisation keeps its best model so far.
@@ -115,7 +120,7 @@ impl Problem {
             Method::Optima(optimisation) => Ok(!optimisation.is_linear()),
             Method::Abstracted(search) => {
                 // The formula includes the constraints of quotients and roots, in which those are products.
-                let (_, formula, vars) = match search.problem(Stage::Ground, budget) {
+                let GroundProblem { formula, vars, .. } = match search.problem(Stage::Ground, budget) {
                     Err(Stop::TooLarge) => return Ok(true),
                     problem => problem?,
                 };
@@ -148,16 +153,16 @@ impl Problem {
             Method::Optima(_) => return None,
             Method::Abstracted(search) => match search.only_attempt() {
                 Some(attempt) => {
-                    let reduction = Reduction::rewritten(&mut attempt.job, &attempt.formula, context);
-                    let (parts, vars) = (attempt.parts.clone(), attempt.vars.clone());
-                    reduction.of_abstraction(&search.abstraction, parts, vars)
+                    let problem = attempt.problem.clone();
+                    let reduction = Reduction::rewritten(attempt.job.job_mut()?, &problem.formula, context);
+                    reduction.of_abstraction(&search.abstraction, problem)
                 }
                 None => {
-                    let (parts, formula, vars) = search.problem(Stage::Instances(0), &context.budget).ok()?;
+                    let problem = search.problem(Stage::Instances(0), &context.budget).ok()?;
                     // A solver uses its complete method for nonlinear arithmetic only on a script without other
                     // theories, so a nonlinear abstraction is worth a second solver even as it is.
-                    let is_new = formula.degree() > 1;
-                    Reduction::as_it_is(formula, is_new).of_abstraction(&search.abstraction, parts, vars)
+                    let is_new = problem.formula.degree() > 1;
+                    Reduction::as_it_is(problem.formula.clone(), is_new).of_abstraction(&search.abstraction, problem)
                 }
             },
         };
@@ -168,7 +173,9 @@ impl Problem {
     pub fn has_answer(&mut self) -> bool {
         match &mut self.method {
             Method::Plain(job, _) => job.has_answer(),
-            Method::Abstracted(search) => search.only_attempt().is_some_and(|attempt| attempt.job.has_answer()),
+            Method::Abstracted(search) => {
+                search.only_attempt().and_then(|own| own.job.job_mut()).is_some_and(|job| job.has_answer())
+            }
             Method::Optima(_) => false,
         }
     }

@@ -1,16 +1,21 @@
-//! Checks with `maximize` and `minimize`.
+//! Checks with objectives.
 
 use super::assertions::Assertions;
 use super::optimum::Reached;
 use super::script_model::ScriptModel;
-use crate::abstraction::{constrained, tabulated};
-use crate::algebra::{Poly, Var};
-use crate::budget::Limited;
-use crate::engine::{self, Best, Priority};
-use crate::formula::{Formula, Signs, TermStore};
-use crate::smtlib::{Assumption, Gap, Script, Tree, is_objective};
+use crate::abstraction::tabulated;
+use crate::algebra::{Poly, Real, Var};
+use crate::budget::work::{Effort, Work, units};
+use crate::budget::{Limited, Stop};
+use crate::engine::{self, Best, OptimisationProblem, Optimum, Priority, Target};
+use crate::formula::{Definition, Formula, Side, Signs, Term, TermStore, guarded};
+use crate::search::{Theories, constrained};
+use crate::smtlib::{Assumption, Gap, Objective, Script, is_objective};
 use crate::techniques::Context;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The work for finding out whether the optima are the same without the models that divide by zero.
+const COMPARING: Work = units(500_000);
 
 /// The best model so far. It is shared with the thread that has to answer when the time runs out.
 #[derive(Clone, Default)]
@@ -28,80 +33,199 @@ impl Incumbent {
     }
 }
 
-/// A check with objectives, all in real arithmetic.
+/// The points of the Pareto front that earlier checks of the same assertions have given.
+pub type ParetoFront = Arc<Mutex<Vec<Vec<Real>>>>;
+
+/// A check with objectives, without axioms or terms of other theories.
 pub struct Optimisation {
-    pub formula: Formula,
     pub incumbent: Incumbent,
-    commands: Vec<Arc<Tree>>,
-    /// The terms to maximise. The term of a `minimize` is negated.
-    objectives: Vec<Poly>,
-    priority: Priority,
+    objectives: Vec<Objective>,
+    assertions: Formula,
+    /// For each objective the polynomial to maximise, and the equation that ties it to the user's term.
+    targets: Vec<Target>,
+    /// The problem in which a term may have any value outside its domain.
+    problem: OptimisationProblem,
     store: TermStore,
-    /// The defined variables of the formula.
-    hidden: Vec<Var>,
+    /// The variables of the assertions and the objectives, with all that those depend on.
+    vars: Vec<Var>,
+    front: ParetoFront,
+}
+
+fn are_equal(a: &Optimum, b: &Optimum, context: &Context) -> bool {
+    match (a, b) {
+        (Optimum::Attained(a), Optimum::Attained(b)) | (Optimum::Approached(a), Optimum::Approached(b)) => {
+            a.compare(b, &context.budget).is_ok_and(|order| order.is_eq())
+        }
+        _ => matches!((a, b), (Optimum::Unbounded, Optimum::Unbounded) | (Optimum::Bottomless, Optimum::Bottomless)),
+    }
+}
+
+/// What an optimum among some of the models says of the optimum among all.
+fn as_lower_bound(optimum: &Optimum) -> Optimum {
+    match optimum {
+        Optimum::Attained(low) | Optimum::Approached(low) | Optimum::Between(Some(low), _) => {
+            Optimum::Between(Some(low.clone()), None)
+        }
+        _ => Optimum::Between(None, None),
+    }
+}
+
+/// The assertions with the constraints of their terms, and each target with those of its own and the earlier ones.
+fn with_constraints(store: &TermStore, assertions: &Formula, targets: &[Target]) -> Limited<(Formula, Vec<Target>)> {
+    let mut so_far = assertions.clone();
+    let mut with_own = |target: &Target| {
+        so_far = so_far.and(&target.formula);
+        Ok(Target { poly: target.poly.clone(), formula: constrained(store, &so_far, |_| false)? })
+    };
+    Ok((constrained(store, assertions, |_| false)?, targets.iter().map(&mut with_own).collect::<Limited<_>>()?))
 }
 
 impl Optimisation {
-    /// `None` if the script has no objective, or goes beyond real arithmetic.
-    pub fn of(
+    /// `None` if the script has no objective, or has an axiom or a term of another theory.
+    pub fn of_script(
         script: &mut Script,
         assumptions: &[Assumption],
         priority: Priority,
+        front: &ParetoFront,
         context: &Context,
     ) -> Option<Optimisation> {
         let places: Vec<usize> =
             (0..script.entries.len()).filter(|&at| is_objective(script.entries[at].source.name())).collect();
-        let commands: Vec<Arc<Tree>> = places.iter().map(|&at| script.entries[at].source.clone()).collect();
-        let Assertions { mut formulas, gap, .. } = Assertions::of(script, assumptions, &places, context);
-        if commands.is_empty() || gap > Gap::Extension {
-            return None;
+        let commands: Vec<_> = places.iter().map(|&at| script.entries[at].source.clone()).collect();
+        let Assertions { formulas, gap, .. } = Assertions::of(script, assumptions, &places, context);
+        let objectives =
+            script.objectives(&commands, &context.budget).filter(|all| !all.is_empty() && gap != Gap::Unread)?;
+        Optimisation::new(&mut script.env.store, Formula::all(formulas), objectives, priority, front)
+    }
+
+    /// `None` if there is an axiom or a term of another theory.
+    pub fn new(
+        store: &mut TermStore,
+        assertions: Formula,
+        objectives: Vec<Objective>,
+        priority: Priority,
+        front: &ParetoFront,
+    ) -> Option<Optimisation> {
+        let mut targets = vec![];
+        for Objective { term, is_minimum, .. } in &objectives {
+            // A defined variable gets its constraint only if it occurs in a formula, so such a term is named.
+            let (poly, formula) = match term {
+                Term::Poly(poly) if store.behind(|| poly.vars()).is_empty() => (poly.clone(), true.into()),
+                _ => {
+                    let name = Poly::var(store.constant("objective", &store.number_sort(term)));
+                    (name.clone(), store.compare(&Term::Poly(name), term, Signs::EQ).ok()?)
+                }
+            };
+            targets.push(Target { poly: if *is_minimum { -&poly } else { poly }, formula });
         }
-        let mut objectives = vec![];
-        for command in &commands {
-            let mut term = script.objective(command.root(), &context.budget).ok()??;
-            // A defined variable gets its constraint only if it occurs in the formula, so the term is named by an
-            // equation.
-            if !script.env.store.behind(|| term.vars()).is_empty() {
-                let value = Poly::var(context.symbols.fresh("objective", false));
-                formulas.push(Formula::sign(&value - &term, Signs::EQ));
-                term = value;
-            }
-            objectives.push(if command.name() == "minimize" { -&term } else { term });
-        }
-        let store = &script.env.store;
-        let formula = Formula::all(formulas);
-        let closure = store.closure(formula.vars());
-        if closure.iter().any(|&var| store.is_abstracted(var)) {
-            return None;
-        }
-        Some(Optimisation {
-            hidden: store.behind(|| formula.vars()),
-            formula: constrained(store, &formula, |_| false).ok()?,
-            store: store.restricted(&closure),
-            incumbent: Incumbent::default(),
-            commands,
-            objectives,
+        let of_targets = targets.iter().flat_map(|target| [target.poly.vars(), target.formula.vars()]).flatten();
+        let vars = store.closure(assertions.vars().into_iter().chain(of_targets).collect());
+        let is_known = |&var: &Var| match store.definition(var) {
+            Some(Definition::Apply(symbol, _)) => symbol.is_free() || symbol.is_undefined_remainder(),
+            Some(definition) => !definition.is_axiom(),
+            None => store.sort(var).has_values(),
+        };
+        let (formula, constrained_targets) =
+            with_constraints(store, &assertions, &targets).ok().filter(|_| vars.iter().all(is_known))?;
+        let priority =
+            if priority == Priority::Pareto && objectives.len() == 1 { Priority::Lexicographic } else { priority };
+        let problem = OptimisationProblem {
+            formula,
+            targets: constrained_targets,
+            theories: Arc::new(Theories::of_integers(store, &vars)),
             priority,
-        })
+            front: front.lock().unwrap_or_else(PoisonError::into_inner).clone(),
+        };
+        let (store, incumbent, front) = (store.restricted(&vars), Incumbent::default(), front.clone());
+        Some(Optimisation { incumbent, objectives, assertions, targets, problem, store, vars, front })
+    }
+
+    /// The assertions and the objectives' equations, with the constraints of their terms.
+    pub fn formula(&self) -> &Formula {
+        self.problem.targets.last().map_or(&self.problem.formula, |target| &target.formula)
     }
 
     pub fn is_linear(&self) -> bool {
-        self.formula.degree() <= 1 && self.objectives.iter().all(|objective| objective.degree() <= 1)
+        self.formula().degree() <= 1 && self.targets.iter().all(|target| target.poly.degree() <= 1)
     }
 
     fn script_model(&self, best: &Best, context: &Context) -> Limited<ScriptModel> {
-        let interpretation = tabulated(&mut self.store.clone(), &self.hidden, best.model.clone(), context)?;
-        let mut model = ScriptModel::whole(interpretation);
-        let pairs = self.commands.iter().cloned().zip(best.optima.iter().cloned());
-        model.optima = pairs.map(|(command, optimum)| Reached { command, optimum }).collect();
+        let mut model =
+            ScriptModel::whole(tabulated(&mut self.store.clone(), &self.vars, best.model.clone(), context)?);
+        let pairs = self.objectives.iter().zip(best.optima.iter().cloned());
+        model.optima = pairs
+            .map(|(own, optimum)| Reached { label: own.label.clone(), is_minimum: own.is_minimum, optimum })
+            .collect();
         Ok(model)
     }
 
-    /// The best model, or `None` if there is no model.
+    /// The problem in which an atom is false where one of its terms is undefined.
+    fn within_domains(&self, context: &Context) -> Limited<OptimisationProblem> {
+        let guard =
+            |formula: &Formula| guarded(formula, &|var| self.store.is_defined(var), Side::Stronger, &context.budget);
+        let target = |own: &Target| guard(&own.formula).map(|formula| Target { formula, poly: own.poly.clone() });
+        let targets = self.targets.iter().map(target).collect::<Limited<Vec<_>>>()?;
+        let (formula, targets) = with_constraints(&self.store, &guard(&self.assertions)?, &targets)?;
+        Ok(OptimisationProblem { formula, targets, ..self.problem.clone() })
+    }
+
+    fn keep(&self, best: &Best, context: &Context) {
+        self.script_model(best, context).into_iter().for_each(|model| self.incumbent.replace(model));
+    }
+
+    /// The optima, if they depend on values outside the domains only as far as SMT-LIB lets a model choose those.
+    fn best(&self, context: &Context) -> Limited<Option<Best>> {
+        let whole = Formula::all(self.targets.iter().map(|own| own.formula.clone())).and(&self.assertions);
+        let mut partial = whole.vars();
+        partial.retain(|&var| self.store.is_defined(var).as_const() != Some(true));
+        let is_specified = !self.vars.iter().any(|&var| self.store.may_be_unspecified(var));
+        let keep = |best: &Best| self.keep(best, context);
+        let is_well_defined =
+            |own: &Context| Ok(engine::is_well_defined(&self.store, &whole, &true.into(), &partial, own));
+        if partial.is_empty() || context.booked(is_well_defined)? {
+            let guarded = (!is_specified).then(|| self.within_domains(context)).transpose()?;
+            return engine::optimise(guarded.as_ref().unwrap_or(&self.problem), &keep, context);
+        }
+        let inside = self.within_domains(context)?;
+        let agree = |a: &Best, b: &Best| a.optima.iter().zip(&b.optima).all(|(a, b)| are_equal(a, b, context));
+        if is_specified {
+            let Some(best) = engine::optimise(&self.problem, &keep, context)? else { return Ok(None) };
+            let brief =
+                Context { effort: Effort::new(COMPARING.min(context.effort.left())), explain: None, ..context.clone() };
+            return Ok(Some(match engine::optimise(&inside, &|_| {}, &brief) {
+                Ok(Some(own)) if agree(&own, &best) => own,
+                other => {
+                    let verb = if other.is_ok() { "shapes" } else { "may shape" };
+                    context.warn(&format!("a division by zero {verb} the optimum: SMT-LIB lets it have any value"));
+                    best
+                }
+            }));
+        }
+        let keep_as_bounds =
+            |best: &Best| keep(&Best { optima: best.optima.iter().map(as_lower_bound).collect(), ..best.clone() });
+        let within = engine::optimise(&inside, &keep_as_bounds, context)?;
+        match (within, engine::optimise(&self.problem, &|_| {}, &Context { explain: None, ..context.clone() })?) {
+            (_, None) => Ok(None),
+            (Some(within), Some(anywhere)) if agree(&within, &anywhere) => Ok(Some(within)),
+            _ => {
+                context
+                    .warn("the optimum depends on a term outside its domain, where solvers differ; assert the domain");
+                Err(Stop::Incomplete)
+            }
+        }
+    }
+
+    /// The best model, or `None` if there is no model. Under Pareto priority, each call gives a new point of the front,
+    /// and `None` after the last.
     pub fn run(&self, context: &Context) -> Limited<Option<ScriptModel>> {
-        let report =
-            |best: &Best| self.script_model(best, context).into_iter().for_each(|own| self.incumbent.replace(own));
-        let best = engine::optimise(&self.formula, &self.objectives, self.priority, &report, context)?;
+        let best = self.best(context)?;
+        if self.problem.priority == Priority::Pareto {
+            let mut front = self.front.lock().unwrap_or_else(PoisonError::into_inner);
+            match &best {
+                Some(best) => front.push(best.attained().ok_or(Stop::Incomplete)?),
+                None => front.clear(),
+            }
+        }
         best.map(|best| self.script_model(&best, context)).transpose()
     }
 }

@@ -1,15 +1,15 @@
 //! The optimum of one objective, and its line in the reply to `get-objectives`.
 
 use crate::algebra::{Rat, Real};
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Limited};
 use crate::engine::Optimum;
-use crate::smtlib::{Dialect, Style, Tree, decimal, flattened, number};
-use std::sync::Arc;
+use crate::smtlib::{Dialect, Style, decimal, number};
 
 /// What is proved of one objective.
 #[derive(Clone)]
 pub struct Reached {
-    pub command: Arc<Tree>,
+    pub label: String,
+    pub is_minimum: bool,
     /// The optimum of the maximised term. For `minimize`, that is the negative of the user's term.
     pub optimum: Optimum,
 }
@@ -17,7 +17,7 @@ pub struct Reached {
 impl Reached {
     /// Its line in the reply to `get-objectives`, in z3's form.
     pub fn line(&self, style: Style, budget: &Budget) -> Limited<String> {
-        let is_minimum = self.command.name() == "minimize";
+        let is_minimum = self.is_minimum;
         let signed = |value: &Real| value.mul(&Rat::from(if is_minimum { -1 } else { 1 }).into(), budget);
         let real = |value: &Real| match style.decimals {
             Some(digits) => decimal(value, digits, budget),
@@ -43,7 +43,6 @@ impl Reached {
                 format!(" (interval {low} {high})")
             }
         };
-        let term = self.command.root().items().nth(1).ok_or(Stop::Incomplete)?;
-        Ok(format!(" ({} {value})\n", flattened(term, |word| word.text().into())))
+        Ok(format!(" ({} {value})\n", self.label))
     }
 }

@@ -3,8 +3,7 @@
 use super::Found;
 use super::script_model::ScriptModel;
 use super::solver_values::{CHECKING, confirmed};
-use crate::abstraction::{Abstraction, Completion, Conclusion, complete};
-use crate::algebra::Var;
+use crate::abstraction::{Abstraction, Completion, Conclusion, GroundProblem, complete};
 use crate::budget::Limited;
 use crate::engine::{self, Job};
 use crate::formula::{Formula, Interpretation, Model, ReconstructionStep};
@@ -24,9 +23,8 @@ pub struct Reduction {
     steps: Vec<ReconstructionStep>,
     /// The formula before the steps.
     original: Formula,
-    /// For a problem with defined variables: the abstraction, and those of its parts and variables that the formula
-    /// stands for.
-    abstraction: Option<(Box<Abstraction>, Vec<Formula>, Vec<Var>)>,
+    /// For a problem with defined variables: the abstraction, and the problem that the formula stands for.
+    abstraction: Option<(Box<Abstraction>, GroundProblem)>,
 }
 
 impl Reduction {
@@ -44,9 +42,9 @@ impl Reduction {
         Reduction { formula, keeps_models: true, is_new, steps, original: original.clone(), abstraction: None }
     }
 
-    /// Records that the original formula stands for these parts and variables of an abstraction.
-    pub(super) fn of_abstraction(self, abstraction: &Abstraction, parts: Vec<Formula>, vars: Vec<Var>) -> Reduction {
-        Reduction { abstraction: Some((Box::new(abstraction.clone()), parts, vars)), ..self }
+    /// Records that the original formula stands for this problem of an abstraction.
+    pub(super) fn of_abstraction(self, abstraction: &Abstraction, problem: GroundProblem) -> Reduction {
+        Reduction { abstraction: Some((Box::new(abstraction.clone()), problem)), ..self }
     }
 
     /// A formula whose models give models of the original, if a technique finds one. It is derived from the original,
@@ -77,14 +75,18 @@ impl Reduction {
             model = confirmed(model, &self.formula, context)?.restricted_to(&self.original);
         }
         model.rebuild(&self.steps, &context.budget).ok()?;
-        let model = confirmed(model, &self.original, context)?;
-        let Some((abstraction, parts, vars)) = &self.abstraction else {
+        let mut model = confirmed(model, &self.original, context)?;
+        let Some((abstraction, problem)) = &self.abstraction else {
             return Some(Found::Sat(ScriptModel::whole(Interpretation::of(model)), SECOND_SOLVER));
         };
         let mut abstraction = abstraction.clone();
-        let outcome = match complete(&mut abstraction, parts, vars, &model, context).ok()? {
+        // The solver knew nothing of integers and functions, but a model nearby may do.
+        problem.theories.lemmas(&problem.formula, &mut model, &context.budget).ok()?;
+        let outcome = match complete(&mut abstraction, problem, &model, context).ok()? {
             Completion::Model(interpretation) => Conclusion::Sat(interpretation.into(), SECOND_SOLVER),
-            Completion::Lemmas(_) => Conclusion::Proposal(abstraction.proposal(vars, &model, context).ok()??.into()),
+            Completion::Lemmas(_) => {
+                Conclusion::Proposal(abstraction.proposal(&problem.vars, &model, context).ok()??.into())
+            }
         };
         Some(outcome.into())
     }

@@ -4,10 +4,11 @@ use super::assertions::Assertions;
 use super::optimum::Reached;
 use super::solver_values::{any_model, confirmed, read_model};
 use crate::Error;
-use crate::abstraction::{Evaluator, constrained, tabulated};
+use crate::abstraction::{Evaluator, tabulated};
 use crate::algebra::{Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Interpretation, Model, Sort, Value};
+use crate::search::constrained;
 use crate::smtlib::{
     Assumption, Declared, Dialect, Gap, ModelWriter, Printer, Role, Script, Sexp, Style, Token, flattened, read_value,
     symbol,

@@ -1,9 +1,9 @@
 //! What every technique is given beside its formula.
 
 use crate::algebra::Var;
-use crate::budget::Budget;
 use crate::budget::statistics::Recorder;
 use crate::budget::work::{self, Effort, Work};
+use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, ReconstructionStep, Symbols};
 use crate::search::Incremental;
 use rustc_hash::FxHashSet;
@@ -53,6 +53,14 @@ impl Context {
     pub fn book(&self, work: Work) {
         self.effort.spend(work);
         self.recorder.add_work(work);
+    }
+
+    /// Runs a step within the effort that the check has left, and books its work. A job does both by itself.
+    pub fn booked<T>(&self, step: impl FnOnce(&Context) -> Limited<T>) -> Limited<T> {
+        let start = work::spent();
+        let result = step(&self.with(self.budget.with_work(self.effort.left())));
+        self.book(work::spent() - start);
+        result.map_err(|stop| if stop == Stop::Interrupted && self.effort.left() == 0 { Stop::Exhausted } else { stop })
     }
 
     /// Whether a technique, or a part of one, is switched on.

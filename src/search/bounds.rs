@@ -5,16 +5,17 @@
 //! them. An equation is a conjunction of two atoms. Each nonlinear monomial is treated as a variable of its own.
 
 use super::gates::Gates;
-use super::ground::{Arithmetic, Ground};
+use super::ground::Arithmetic;
 use super::proof_log::{Justification, ProofLog};
 use super::sat::{CheckResult, Lit, Policy, Sat, Theory};
 use super::values::Values;
-use crate::algebra::{Bound, BoundId, Delta, Farkas, Fraction, Int, Mono, Poly, Rat, Side, Tableau};
+use crate::algebra::{Bound, BoundId, Delta, Farkas, Fraction, Int, IntegerLemma, Mono, Poly, Rat, Side, Tableau, Var};
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Prim, Signs};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The most terms in a form that takes part in bound propagation. A longer form seldom implies a bound, and its
 /// explanations are long.
@@ -23,6 +24,13 @@ const MAX_PROPAGATED: usize = 8;
 #[derive(Default)]
 pub struct Bounds {
     tableau: Tableau,
+    /// The variables that are integers. A bound on a form in their products is rounded: `2x < 3` is the atom `x ≤ 1`,
+    /// whose negation is `x ≥ 2`.
+    pub(super) integers: Arc<FxHashSet<Var>>,
+    /// The number of times that a model has been checked for fractional integers.
+    integer_rounds: u64,
+    /// For each variable of the tableau that is an unknown, its monomial.
+    monomials: FxHashMap<u32, Mono>,
     unknowns: FxHashMap<Mono, u32>,
     forms: FxHashMap<Vec<(u32, Fraction)>, u32>,
     /// For each variable of the tableau, its atoms `variable ≤ c`, ordered by `c`.
@@ -63,6 +71,10 @@ impl Bounds {
         self.unknowns.get(mono).copied().unwrap_or_else(|| {
             let unknown = self.add_variable(vec![]);
             self.unknowns.insert(mono.clone(), unknown);
+            self.monomials.insert(unknown, mono.clone());
+            if mono.vars().all(|var| self.integers.contains(&var)) {
+                self.tableau.make_integer(unknown);
+            }
             unknown
         })
     }
@@ -87,8 +99,14 @@ impl Bounds {
         (variable, scale)
     }
 
+    /// An upper bound on a variable, which is rounded down if the variable is an integer.
+    fn rounded_down(&self, variable: u32, limit: Delta) -> Delta {
+        if self.tableau.is_integer(variable) { Delta { standard: limit.floor().into(), ..Delta::ZERO } } else { limit }
+    }
+
     /// The literal of `variable ≤ limit`.
     fn atom(&mut self, variable: u32, limit: Delta, sat: &mut Sat) -> Lit {
+        let limit = self.rounded_down(variable, limit);
         let atoms = &mut self.atoms[variable as usize];
         if let Some(&lit) = atoms.get(&limit) {
             return lit;
@@ -100,7 +118,10 @@ impl Bounds {
             sat.add_because(&link, || Justification::Farkas(vec![Fraction::ONE; 2]));
         }
         atoms.insert(limit.clone(), lit);
-        let beyond = Delta { small: limit.small.plus(&Fraction::ONE), ..limit.clone() };
+        let beyond = match self.tableau.is_integer(variable) {
+            true => Delta { standard: limit.standard.plus(&Fraction::ONE), ..Delta::ZERO },
+            false => Delta { small: limit.small.plus(&Fraction::ONE), ..limit.clone() },
+        };
         self.asserted.resize(2 * lit.var() + 2, None);
         for (lit, side, value) in [(lit, Side::Upper, limit), (!lit, Side::Lower, beyond)] {
             self.asserted[lit.index()] = Some(self.tableau.add_bound(Bound { variable, side, value }));
@@ -130,10 +151,10 @@ impl Bounds {
     }
 
     /// The strongest literal that follows from a bound on a variable.
-    fn consequence(&self, variable: u32, side: Side, value: &Delta) -> Option<Lit> {
+    fn consequence(&self, variable: u32, side: Side, value: Delta) -> Option<Lit> {
         let atoms = &self.atoms[variable as usize];
         match side {
-            Side::Upper => atoms.range(value..).next().map(|(_, &lit)| lit),
+            Side::Upper => atoms.range(self.rounded_down(variable, value)..).next().map(|(_, &lit)| lit),
             Side::Lower => atoms.range(..value).next_back().map(|(_, &lit)| !lit),
         }
     }
@@ -158,7 +179,7 @@ impl Bounds {
             let value = sum.times(&factor.recip().negated());
             // Only the sign of the infinitesimal part has a meaning.
             let value = Delta { small: Int::from(value.small.sign()).into(), ..value };
-            let implied = self.consequence(*variable, side.opposite().times(factor.sign()), &value);
+            let implied = self.consequence(*variable, side.opposite().times(factor.sign()), value);
             if let Some(lit) = implied.filter(|&lit| sat.trail.is_unassigned(lit) && !sat.is_retired(lit.var())) {
                 let because = || others().map(|(id, _)| !self.literals[id as usize]);
                 sat.proof_log.record(|| {
@@ -170,18 +191,33 @@ impl Bounds {
         }
     }
 
+    /// The lemmas against the fractional integers of the model that was just found.
+    pub(super) fn integer_lemmas(&mut self, budget: &Budget) -> Limited<Vec<IntegerLemma>> {
+        if self.integers.is_empty() {
+            return Ok(vec![]);
+        }
+        let round = self.integer_rounds;
+        let lemmas = self.tableau.integer_lemmas(round, &mut fastrand::Rng::with_seed(round), budget)?;
+        self.integer_rounds += 1;
+        Ok(lemmas)
+    }
+
+    /// A linear polynomial of the tableau, with the monomial of each unknown in its place.
+    pub(super) fn in_monomials(&self, poly: &Poly) -> Poly {
+        let monomial =
+            |mono: &Mono| mono.as_var().map_or_else(Mono::one, |var| self.monomials[&(var.index() as u32)].clone());
+        Poly::from_terms(poly.terms().iter().map(|(mono, factor)| (monomial(mono), factor.clone())))
+    }
+
+    pub(super) fn literal_of(&self, bound: BoundId) -> Lit {
+        self.literals[bound as usize]
+    }
+
     /// The values of the monomials in the model that was just found.
     pub fn point(&self) -> Values {
         let epsilon = self.tableau.epsilon();
         let reals = self.unknowns.iter().map(|(mono, &unknown)| (mono.clone(), self.tableau.value(unknown, &epsilon)));
         Values { reals: reals.collect(), ..Values::default() }
-    }
-}
-
-impl Ground<Bounds> {
-    /// Returns a model, with monomials as variables, or `None` if there is no such model. Resumable.
-    pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
-        Ok(self.solve(budget)?.then(|| Values { bools: self.bools(), ..self.theory.point() }))
     }
 }
 

@@ -52,6 +52,8 @@ pub struct Ground<T> {
     bools: FxHashMap<Var, Lit>,
     /// The required conjuncts that have not been encoded yet.
     pending: VecDeque<Formula>,
+    /// Whether they are added in the middle of the search. Only a theory that takes new atoms at any time allows that.
+    pub(super) keeps_trail: bool,
     /// The atoms and Boolean literals that [`Ground::units`] has not reported yet.
     unreported: Vec<(Formula, Lit)>,
 }
@@ -74,6 +76,7 @@ impl<T: Arithmetic> Ground<T> {
             lits: FxHashMap::default(),
             bools: FxHashMap::default(),
             pending: VecDeque::new(),
+            keeps_trail: false,
             unreported: vec![],
         };
         ground.sat.proof_log.extent = if cfg!(debug_assertions) { Extent::Start } else { Extent::Nothing };
@@ -192,7 +195,9 @@ impl<T: Arithmetic> Ground<T> {
     pub(super) fn prepare(&mut self, budget: &Budget) -> Limited<()> {
         while let Some(conjunct) = self.pending.front().cloned() {
             budget.check()?;
-            self.sat.restart();
+            if !self.keeps_trail {
+                self.sat.restart();
+            }
             self.assert(&conjunct, budget)?;
             self.pending.pop_front();
         }

@@ -25,6 +25,7 @@ pub struct Lemma {
     pub factors: [Poly; 2],
 }
 
+#[derive(Default)]
 pub struct Lemmas {
     /// For each monomial, the variables whose product with it occurs in the formula.
     multipliers: FxHashMap<Mono, FxHashSet<Var>>,
@@ -73,15 +74,15 @@ fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Lemma> {
 }
 
 impl Lemmas {
-    pub fn new(formula: &Formula, budget: &Budget) -> Limited<Lemmas> {
-        let mut multipliers: FxHashMap<Mono, FxHashSet<Var>> = FxHashMap::default();
+    /// Takes note of the products in a formula.
+    pub fn add_products(&mut self, formula: &Formula, budget: &Budget) -> Limited<()> {
         for (mono, _) in formula.polys().iter().flat_map(|poly| poly.terms()).filter(|term| term.0.degree() > 1) {
             for var in mono.vars().take(MAX_MULTIPLIED) {
                 budget.check()?;
-                multipliers.entry(mono.over(&Mono::power(var, 1)).unwrap_or_default()).or_default().insert(var);
+                self.multipliers.entry(mono.over(&Mono::power(var, 1)).unwrap_or_default()).or_default().insert(var);
             }
         }
-        Ok(Lemmas { multipliers })
+        Ok(())
     }
 
     /// The variables whose product with the polynomial has no nonlinear monomial that is new to the abstraction.
@@ -222,9 +223,9 @@ mod tests {
             let (formula, mut point) = (Formula::all(cube.clone()), true_point(&mut rng));
             let monos = formula.polys().into_iter().flat_map(|poly| poly.terms().to_vec()).map(|term| term.0);
             point.reals.extend(monos.filter(|mono| mono.degree() > 1).map(|mono| (mono, number(&mut rng))));
-            for Lemma { formula: lemma, .. } in
-                Lemmas::new(&formula, &budget).unwrap().violated_at(&cube, &point, &budget).unwrap()
-            {
+            let mut lemmas = Lemmas::default();
+            lemmas.add_products(&formula, &budget).unwrap();
+            for Lemma { formula: lemma, .. } in lemmas.violated_at(&cube, &point, &budget).unwrap() {
                 assert_eq!(lemma.evaluate(|node| node.as_atom().map(|_| point.holds(node))), Some(false));
                 assert!((0..30).all(|_| true_point(&mut rng).model().satisfies(&lemma, &budget) == Ok(true)));
                 count += 1;

@@ -10,15 +10,20 @@ use super::factors::{Role, fixed_factors};
 use super::ground::{Arithmetic, Ground};
 use super::lemmas::{Lemma, Lemmas, mccormick_lemmas, shortened};
 use super::proof_log::Justification;
+use super::theories::Theories;
 use super::values::Values;
 use crate::algebra::Poly;
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Prim, Signs, Substitution};
 use crate::proof::Step;
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
 /// The most refinement rounds. The method need not terminate, and seldom does after this many.
 const MAX_ROUNDS: usize = 5000;
+/// Branching need not end, so a repair over the integers gets as much work as refinement has had, or this much.
+const LEAST_INTEGER_REPAIR: Work = work::units(2000);
 
 /// The problem with each quantified subformula replaced by `true`, with its linear solver and its source of lemmas.
 struct LinearAbstraction {
@@ -28,16 +33,18 @@ struct LinearAbstraction {
 }
 
 impl LinearAbstraction {
-    fn of(problem: &Formula, seed: u64, budget: &Budget) -> Limited<LinearAbstraction> {
+    fn of(problem: &Formula, theories: Option<&Theories>, seed: u64, budget: &Budget) -> Limited<LinearAbstraction> {
         let image = &mut |node: &Formula| {
             Ok(if matches!(node.kind(), NodeKind::Bind(..)) { true.into() } else { node.clone() })
         };
         let formula = problem.transform(budget, &Formula::is_quantified, image)?;
-        Ok(LinearAbstraction {
-            lemmas: Lemmas::new(&formula, budget)?,
-            search: Ground::new(Bounds::default(), &formula, seed),
-            formula,
-        })
+        let mut lemmas = Lemmas::default();
+        lemmas.add_products(&formula, budget)?;
+        let search = match theories {
+            Some(theories) => Ground::over_integers(&formula, &theories.integers, seed),
+            None => Ground::new(Bounds::default(), &formula, seed),
+        };
+        Ok(LinearAbstraction { formula, search, lemmas })
     }
 }
 
@@ -68,6 +75,10 @@ pub type LinearSolver<'a> = &'a dyn Fn(&Formula) -> Limited<Option<Model>>;
 pub struct Linearisation {
     formula: Formula,
     abstraction: Option<LinearAbstraction>,
+    /// If set, each model is whole on the integers and has passed the theories.
+    theories: Option<Arc<Theories>>,
+    /// The theories' lemmas so far. One may be violated again while the products in it have wrong values.
+    theory_lemmas: FxHashSet<Formula>,
     seed: u64,
     rng: fastrand::Rng,
     rounds: usize,
@@ -79,7 +90,46 @@ pub struct Linearisation {
 impl Linearisation {
     pub fn new(formula: &Formula, seed: u64) -> Linearisation {
         let rng = fastrand::Rng::with_seed(seed);
-        Linearisation { formula: formula.clone(), abstraction: None, seed, rng, rounds: 0, refining: 0, repairing: 0 }
+        Linearisation {
+            formula: formula.clone(),
+            abstraction: None,
+            theories: None,
+            theory_lemmas: FxHashSet::default(),
+            seed,
+            rng,
+            rounds: 0,
+            refining: 0,
+            repairing: 0,
+        }
+    }
+
+    /// The search with integers and functions. The formula must be quantifier-free.
+    pub fn with_theories(formula: &Formula, theories: &Arc<Theories>, seed: u64) -> Linearisation {
+        Linearisation { theories: Some(theories.clone()), ..Linearisation::new(formula, seed) }
+    }
+
+    /// Adds quantifier-free lemmas to the running search. The theories cover their variables too.
+    pub fn require(&mut self, new: &Formula, theories: &Arc<Theories>) {
+        self.formula = self.formula.and(new);
+        self.theories = Some(theories.clone());
+        if let Some(LinearAbstraction { formula, search, lemmas }) = &mut self.abstraction {
+            *formula = self.formula.clone();
+            _ = lemmas.add_products(new, &Budget::unlimited());
+            search.theory.integers = theories.integers.clone();
+            search.require(new);
+        }
+    }
+
+    /// Gives a model to the theories, and adds their new lemmas. Returns whether there were any.
+    fn add_theory_lemmas(&mut self, model: &mut Model, budget: &Budget) -> Limited<bool> {
+        let Some(theories) = self.theories.clone() else { return Ok(false) };
+        let mut lemmas = theories.lemmas(&self.formula, model, budget)?;
+        lemmas.retain(|lemma| self.theory_lemmas.insert(lemma.clone()));
+        let has_new = !lemmas.is_empty();
+        if has_new {
+            self.require(&Formula::all(lemmas), &theories);
+        }
+        Ok(has_new)
     }
 
     /// The search in the linear abstraction, if it has started.
@@ -92,7 +142,7 @@ impl Linearisation {
     pub fn prove(&mut self, budget: &Budget) -> Limited<Result<Model, Vec<Step>>> {
         if self.abstraction.is_none() {
             let lemmas = if self.formula.degree() > 1 { mccormick_lemmas(&self.formula, budget)? } else { vec![] };
-            let abstraction = LinearAbstraction::of(&self.formula, self.seed, budget)?;
+            let abstraction = LinearAbstraction::of(&self.formula, None, self.seed, budget)?;
             let mut search = abstraction.search.proving();
             lemmas.iter().for_each(|lemma| add_lemma(&mut search, lemma));
             self.abstraction = Some(LinearAbstraction { search, ..abstraction });
@@ -108,9 +158,19 @@ impl Linearisation {
         let Some(fixed) = fixed_factors(self.formula.polys().iter().map(Prim::poly), role, &mut self.rng) else {
             return Ok(None);
         };
-        let values = fixed.into_iter().map(|var| (var, Poly::constant(shortened(point.of_var(var)))));
+        let is_integer = |var| self.theories.as_ref().is_some_and(|theories| theories.integers.contains(&var));
+        let value = |var| if is_integer(var) { point.of_var(var) } else { shortened(point.of_var(var)) };
+        let values = fixed.into_iter().map(|var| (var, Poly::constant(value(var))));
         let kept = Substitution { reals: values.collect(), ..Substitution::default() };
-        let Some(mut model) = linear(&kept.apply(&self.formula, budget)?)? else { return Ok(None) };
+        let rest = kept.apply(&self.formula, budget)?;
+        let found = match &self.theories {
+            Some(theories) => {
+                let brief = budget.with_work(self.refining.max(LEAST_INTEGER_REPAIR));
+                Ground::over_integers(&rest, &theories.integers, self.seed).find(&brief)?.map(|point| point.model())
+            }
+            None => linear(&rest)?,
+        };
+        let Some(mut model) = found else { return Ok(None) };
         model.reals.extend(kept.reals.iter().map(|(&var, value)| (var, value.constant_term().into())));
         Ok(Some(model))
     }
@@ -120,15 +180,22 @@ impl Linearisation {
     pub fn solve(&mut self, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
         while self.rounds < MAX_ROUNDS {
             let start = work::spent();
-            let LinearAbstraction { formula, search, lemmas } = match &mut self.abstraction {
+            let abstraction = match &mut self.abstraction {
                 Some(abstraction) => abstraction,
-                empty => empty.insert(LinearAbstraction::of(&self.formula, self.seed, budget)?),
+                empty => {
+                    empty.insert(LinearAbstraction::of(&self.formula, self.theories.as_deref(), self.seed, budget)?)
+                }
             };
-            let Some(point) = search.find(budget)? else { return Ok(None) };
-            let model = point.model();
+            let Some(point) = abstraction.search.find(budget)? else { return Ok(None) };
+            let mut model = point.model();
+            if self.add_theory_lemmas(&mut model, budget)? {
+                continue;
+            }
             if model.satisfies(&self.formula, budget) == Ok(true) {
                 return Ok(Some(model));
             }
+            budget.check()?;
+            let LinearAbstraction { formula, search, lemmas } = self.abstraction.as_mut().ok_or(Stop::Incomplete)?;
             let found = lemmas.violated_at(&search.implicant(formula)?, &point, budget)?;
             let is_last = found.is_empty();
             found.iter().for_each(|lemma| add_lemma(search, lemma));

@@ -2,6 +2,7 @@
 //!
 //! - `sat` is the SAT solver, and `ground` encodes a formula for it.
 //! - `bounds` and `dense` are theory solvers for linear arithmetic, and `mcsat` is the one for polynomials.
+//! - `integers` adds cuts and branches to the linear search, and `theories` has the lemmas on integers and functions.
 //! - `linearisation` decides nonlinear formulas by incremental linearisation.
 //! - `game` decides quantified formulas, with one solver for each quantifier block.
 //!
@@ -15,6 +16,7 @@ mod game;
 mod gates;
 mod ground;
 mod incremental;
+mod integers;
 mod lemmas;
 mod linearisation;
 mod mcsat;
@@ -22,6 +24,7 @@ mod parametric;
 mod projection;
 mod proof_log;
 mod sat;
+mod theories;
 mod values;
 
 pub use bounds::Bounds;
@@ -33,4 +36,5 @@ pub use incremental::Incremental;
 pub use linearisation::Linearisation;
 pub use mcsat::Mcsat;
 pub use projection::{Cube, irredundant, project};
+pub use theories::{MAX_EAGER_PAIRS, Theories, constrained};
 pub use values::Values;

@@ -206,7 +206,7 @@ impl Session<'_> {
                 return Err(command.root().error(format!("{written} takes a whole number below 2^64")).into());
             }
             self.settings.set(option, value);
-        } else if option == ":opt.priority" && matches!(value, "lex" | "box") {
+        } else if option == ":opt.priority" && matches!(value, "lex" | "box" | "pareto") {
             self.settings.set(option, value);
         } else {
             return self.say("unsupported");

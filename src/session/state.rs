@@ -300,10 +300,12 @@ impl<'a> Session<'a> {
             self.record(command, Fate::Deferred);
             return self.succeed();
         }
-        if is_objective(name) && stack.script.objective(command.root(), &budget)?.is_some() {
+        if is_objective(name) {
+            // An objective that cannot be read stays in force too, so that no check answers `sat` without it.
+            let is_read = stack.script.objective(command.root(), &budget)?.is_some();
             stack.add_objective(command);
             self.record(command, Fate::Deferred);
-            return self.succeed();
+            return if is_read { self.succeed() } else { self.say("unsupported") };
         }
         if name != "set-option" {
             stack.script.skip(command)?;

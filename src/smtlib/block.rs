@@ -45,6 +45,8 @@ pub enum Reach<'a> {
     /// The assertions of real arithmetic, and the abstractions whose abstracted terms can be written back. The map
     /// gives, by the index of an entry, a formula to use in place of that entry's abstraction.
     RealPart(&'a FxHashMap<usize, Formula>),
+    /// The same, and the assertions about integers alone.
+    Arithmetic(&'a FxHashMap<usize, Formula>),
 }
 
 /// What to write in place of a block's formula.
@@ -84,19 +86,16 @@ impl Script {
 
     pub fn uses_division(&self, formula: &Formula) -> bool {
         let store = &self.env.store;
-        store
-            .behind(|| formula.vars())
-            .iter()
-            .any(|&var| matches!(store.definition(var), Some(Definition::Quotient(..))))
+        store.behind(|| formula.vars()).into_iter().any(|var| store.is_quotient(var))
     }
 }
 
-/// Whether an abstraction is about reals, and each of its abstracted terms can be written back as SMT-LIB.
+/// Whether each term of a formula can be written back as SMT-LIB.
 pub(super) fn is_writable(store: &TermStore, formula: &Formula) -> bool {
     let is_arithmetic = |vars: Vec<Var>| vars.iter().all(|&var| var.is_bool() || store.sort(var).is_number());
     let has_term = |var: Var| match store.definition(var) {
         None => *store.sort(var) != Sort::Unknown,
-        Some(Definition::Forall(..)) => false,
+        Some(Definition::Forall(..) | Definition::Recursive(_)) => false,
         Some(Definition::Apply(function, arguments)) => {
             let is_named =
                 matches!(function.origin, Origin::Declared(_)) || matches!(&*function.name, "select" | "store");
@@ -106,11 +105,24 @@ pub(super) fn is_writable(store: &TermStore, formula: &Formula) -> bool {
         }
         Some(definition) => is_arithmetic(definition.vars()),
     };
-    let is_real = |var: &Var| *store.sort(*var) == Sort::Real;
+    is_arithmetic(formula.vars()) && store.closure(formula.vars()).into_iter().all(has_term)
+}
+
+/// Whether reasoning over the reals has something to work on in a formula.
+pub(super) fn is_about_reals(store: &TermStore, formula: &Formula) -> bool {
     let vars = formula.vars();
-    let is_about_reals =
-        formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| store.is_abstracted(var));
-    is_about_reals && is_arithmetic(vars.clone()) && store.closure(vars).into_iter().all(has_term)
+    let is_real = |var: &Var| *store.sort(*var) == Sort::Real;
+    formula.is_quantified() || vars.iter().any(is_real) || !vars.iter().any(|&var| store.is_abstracted(var))
+}
+
+/// Whether a formula can be written without the sort Real.
+fn is_about_integers(store: &TermStore, formula: &Formula) -> bool {
+    let is_integer = |var: Var| match store.definition(var) {
+        Some(Definition::Call(function, _)) => function.argument_sort() == Sort::Int,
+        Some(Definition::Term(_)) => false,
+        _ => var.is_bool() || *store.sort(var) == Sort::Int,
+    };
+    !formula.is_quantified() && store.closure(formula.vars()).into_iter().all(is_integer)
 }
 
 /// Whether an entry only introduces a sort or a symbol, so that it depends on no constant.
@@ -128,8 +140,12 @@ impl<'a> Block<'a> {
         let meaning = |(at, entry): (usize, &'a Entry)| match (&entry.role, &reach) {
             (Role::Assertion(_), Reach::Nothing) => Some(None),
             (Role::Assertion(Some(formula)), _) => Some(Some(formula.clone())),
-            (Role::Assertion(None), Reach::RealPart(better)) => {
-                let abstraction = better.get(&at).or(entry.abstracted()).filter(|_| !script.env.lacks_reals());
+            (Role::Assertion(None), Reach::RealPart(better) | Reach::Arithmetic(better)) => {
+                let is_wanted = |formula: &&Formula| {
+                    !script.env.lacks_reals() && is_about_reals(store, formula)
+                        || matches!(reach, Reach::Arithmetic(_)) && is_about_integers(store, formula)
+                };
+                let abstraction = better.get(&at).or(entry.abstracted()).filter(is_wanted);
                 Some(abstraction.filter(|abstraction| is_writable(store, abstraction)).cloned())
             }
             _ => None,
@@ -175,14 +191,13 @@ impl<'a> Block<'a> {
         let closure = if store.is_empty() { vec![] } else { store.closure(formula.vars()) };
         let has_labels = (0..entries.len()).any(|at| kept[at].is_some() && matches!(entries[at].role, Role::Label(_)));
         let is_whole = !has_labels
-            && matches!(reach, Reach::RealPart(_))
+            && !matches!(reach, Reach::Nothing)
             && text.is_empty()
             && !meanings.contains(&Some(None))
             && !closure.iter().any(|&var| store.is_abstracted(var));
         // Kept text and abstracted terms may divide by zero, and all divisions by zero must agree on one function. So
         // the quotients in the formula are pinned too, and are written as terms.
-        let stays =
-            |&var: &Var| store.is_abstracted(var) || matches!(store.definition(var), Some(Definition::Quotient(..)));
+        let stays = |&var: &Var| store.is_abstracted(var) || store.is_quotient(var);
         if !is_whole {
             pinned.extend(store.closure(closure.into_iter().filter(stays).collect()));
         }
@@ -334,7 +349,7 @@ impl<'a> Block<'a> {
             };
             define(&mut printer, step.var(), value)?;
         }
-        if body.steps.is_none() {
+        if body.steps.is_none() && !script.env.lacks_reals() {
             let named = printer.shorten(body.formula);
             definitions.extend(named.iter().map(|(name, value)| format!("(define-fun {name} () Real {value})")));
         }
@@ -360,7 +375,12 @@ impl<'a> Block<'a> {
         let logic = fixed_logic.map_or(printer.logic().into(), |logic| {
             let logic = if printer.is_quantified { logic.trim_start_matches("QF_") } else { logic };
             if printer.is_nonlinear {
-                logic.replace("LRA", "NRA").replace("LIRA", "NIRA").replace("RDL", "NRA")
+                logic
+                    .replace("LIA", "NIA")
+                    .replace("IDL", "NIA")
+                    .replace("LRA", "NRA")
+                    .replace("LIRA", "NIRA")
+                    .replace("RDL", "NRA")
             } else {
                 logic.into()
             }

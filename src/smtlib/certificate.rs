@@ -7,7 +7,7 @@ use super::print::symbol;
 use super::values::number;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Signs, Term};
+use crate::formula::{Atom, Definition, Formula, Function, Mode, NodeKind, Prim, Signs, Term};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -58,7 +58,7 @@ impl Writer<'_> {
     /// The `ite` or the quotient that a defined variable stands for.
     fn meaning(&mut self, var: Var) -> Option<String> {
         match self.premises.store.definition(var)? {
-            Definition::Quotient(a, b) => Some(list("/", [self.poly(a), self.poly(b)])),
+            Definition::Call(Function::Quotient, both) => Some(list("/", [self.poly(&both[0]), self.poly(&both[1])])),
             Definition::Term(Term::Ite(ite)) => match &**ite {
                 (test, Term::Poly(a), Term::Poly(b)) => {
                     Some(list("ite", [self.formula(test), self.poly(a), self.poly(b)]))

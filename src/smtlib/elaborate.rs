@@ -1,7 +1,7 @@
 //! Elaboration: translates a term into a formula or polynomial term, resolving names and checking sorts. This file has
 //! the binders and the operators of the core and real theories. `extensions` has all other terms.
 
-use super::env::{Binding, Env, Function, Typed};
+use super::env::{Binding, Env, Macro, Typed};
 use super::gap::Gap;
 use super::sexp::{MAX_DIGITS, Sexp, Token};
 use crate::Error;
@@ -536,7 +536,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     /// `entry` is the index of the entry that defines the function.
     ///
     /// The body is translated again for each new list of arguments, so that its binders get fresh variables.
-    pub fn call(&mut self, function: &Arc<Function>, entry: usize, arguments: Vec<Value>) -> Elaborated<(Value, Gap)> {
+    pub fn call(&mut self, function: &Arc<Macro>, entry: usize, arguments: Vec<Value>) -> Elaborated<(Value, Gap)> {
         debug_assert_eq!(arguments.len(), function.parameters.len());
         let key = (function.id, arguments);
         if let Some((value, gap, _)) = self.env.calls.get(&key) {

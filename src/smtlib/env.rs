@@ -17,7 +17,7 @@ pub struct Typed {
 }
 
 /// A function of `define-fun` that has parameters.
-pub struct Function {
+pub struct Macro {
     pub id: usize,
     pub parameters: Vec<(String, Sort)>,
     pub sort: Sort,
@@ -28,7 +28,7 @@ pub struct Function {
 
 pub enum Binding {
     Value(Typed, Gap),
-    Function(Arc<Function>),
+    Function(Arc<Macro>),
     /// A function that is declared, and not defined.
     Symbol(Arc<Symbol>),
     /// Defined, but with a body that wlog could not read.

@@ -119,7 +119,13 @@ impl<'text> Elaborator<'_, 'text> {
                     dividend = self.env.store.floor(&dividend)?;
                     divisor = self.env.store.floor(&divisor)?;
                 }
-                Ok(Typed::number(self.env.store.divide_whole(name, dividend, divisor)?, Sort::Int))
+                let store = &mut self.env.store;
+                let result = if name == "div" {
+                    store.integer_quotient(dividend, divisor)
+                } else {
+                    store.remainder(dividend, divisor)
+                };
+                Ok(Typed::number(result?, Sort::Int))
             }
             "div" | "mod" => Err(Fault::Foreign),
             _ => self.may_be_foreign(head).and_then(|()| self.theory_function(term, head, args)),

@@ -20,6 +20,7 @@ pub enum Gap {
     /// A quantified formula that is abstracted as a whole.
     Quantifier,
     /// A term of another theory, such as arrays or bit-vectors.
+    Recursion,
     Theory,
     /// The term was not translated, for example because the budget ended.
     Unread,
@@ -43,6 +44,7 @@ impl Gap {
             Gap::Integer => "needs integers",
             Gap::Uninterpreted => "is uninterpreted",
             Gap::Quantifier => "is quantified beyond real arithmetic",
+            Gap::Recursion => "is recursive",
             Gap::Theory => "is of another theory",
             Gap::Unread => "was not read",
         };

@@ -4,20 +4,12 @@ use super::abbreviations::Abbreviations;
 use super::values::Dialect;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Term, TermStore, Value};
+use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, TermStore};
 use rustc_hash::FxHashMap;
 
 /// If a formula has more atoms than this when written out, only their number is printed.
 const MAX_ATOMS: u64 = 100_000;
 const WIDTH: usize = 100;
-
-fn term(value: &Term, name: &dyn Fn(Var) -> String) -> String {
-    match value {
-        Term::Poly(poly) => poly.infix(name),
-        Term::Ite(ite) if ite.0.size() > MAX_ATOMS => "(a term too long to write out)".into(),
-        Term::Ite(ite) => format!("if {} then {} else {}", ite.0.infix(name), term(&ite.1, name), term(&ite.2, name)),
-    }
-}
 
 struct Notation<'a> {
     name: &'a dyn Fn(Var) -> String,
@@ -87,29 +79,14 @@ pub fn lines(formula: &Formula, store: &TermStore, budget: &Budget) -> Limited<V
     for (var, definition) in hidden.iter().filter_map(|&var| Some((var, store.definition(var)?))) {
         budget.check()?;
         let name = |var| lookup(&names, var);
-        let factor = |poly: &crate::algebra::Poly| {
-            if poly.as_var().is_some() { poly.infix(&name) } else { format!("({})", poly.infix(&name)) }
-        };
         let text = match definition {
-            Definition::Term(value) => term(value, &name),
-            Definition::Quotient(dividend, divisor) => format!("{}/{}", factor(dividend), factor(divisor)),
-            Definition::Power(power) => format!("{}^({})", factor(&power.base), power.exponent),
             Definition::Algebraic(number) => Dialect::Z3.real(&number.value, budget)?,
-            Definition::Floor(poly) => format!("floor({})", poly.infix(&name)),
-            Definition::Apply(function, arguments) => {
-                let arguments = arguments.iter().map(|argument| match argument {
-                    Value::Real(value) => term(value, &name),
-                    Value::Bool(formula) if formula.size() > MAX_ATOMS => "(too long to write out)".into(),
-                    Value::Bool(formula) => formula.infix(&name),
-                });
-                format!("{}({})", function.name, arguments.collect::<Vec<_>>().join(", "))
-            }
-            Definition::Forall(..) => continue,
+            _ if definition.is_axiom() => continue,
+            _ if definition.size() > MAX_ATOMS => "(a term too long to write out)".into(),
+            _ => definition.infix(&name),
         };
         if text.len() < WIDTH {
-            let is_closed =
-                matches!(definition, Definition::Apply(..) | Definition::Floor(_) | Definition::Algebraic(_));
-            drop(names.insert(var, if is_closed { text } else { format!("({text})") }))
+            drop(names.insert(var, text))
         } else {
             lines.push(format!("where {} = {text}", name(var)))
         }

@@ -19,9 +19,11 @@ mod gap;
 mod infix;
 mod model;
 mod names;
+mod objectives;
 mod premises;
 mod print;
 mod reader;
+mod recursion;
 mod script;
 mod sexp;
 mod values;
@@ -34,6 +36,7 @@ pub use names::{
     OverriddenWords, introductions, is_check, is_declaration, is_labelling_check, is_objective, label_definitions,
     with_labels_as_terms,
 };
+pub use objectives::Objective;
 pub use premises::Premises;
 pub use print::{Printer, flattened, layout, standard, symbol, synonym};
 pub use reader::Reader;

@@ -218,7 +218,7 @@ impl ModelWriter<'_> {
             let place = lambda.parameters.iter().position(|&parameter| parameter == var);
             let word = match (store.definition(var), place.map(|at| self.parameter(at)), store.sort(var)) {
                 (Some(Definition::Algebraic(number)), ..) => real(&number.value)?,
-                (Some(Definition::Floor(poly)), ..) => format!("(to_real (to_int {}))", printer.poly(poly)),
+                (Some(call @ Definition::Call(..)), _, Sort::Int) => format!("(to_real {})", printer.definition(call)?),
                 (Some(Definition::Apply(..)), ..) => return Err(Stop::Incomplete),
                 (Some(definition), ..) => printer.definition(definition)?,
                 (None, Some(name), Sort::Int) => format!("(to_real {name})"),

@@ -14,7 +14,7 @@ pub fn is_check(name: &str) -> bool {
 }
 
 pub fn is_objective(name: &str) -> bool {
-    matches!(name, "maximize" | "minimize")
+    matches!(name, "maximize" | "minimize" | "assert-soft")
 }
 
 /// Whether a command of this name declares or defines something.

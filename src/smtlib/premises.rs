@@ -34,11 +34,11 @@ fn meaning(var: Var, store: &TermStore) -> Option<Vec<Vec<Formula>>> {
             }
             _ => None,
         },
-        Definition::Quotient(dividend, divisor) if divisor.is_zero() || !divisor.is_constant() => {
+        other => {
+            let (dividend, divisor) = other.as_quotient().filter(|own| own.1.is_zero() || !own.1.is_constant())?;
             let product = &Poly::var(var).checked_mul(divisor).ok()? - dividend;
             Some(vec![[divisor.clone(), product].map(|poly| Formula::sign(poly, Signs::EQ)).to_vec()])
         }
-        _ => None,
     }
 }
 
@@ -50,7 +50,7 @@ impl Script {
         !self.env.opaque
             && self.entries.iter().all(|entry| match entry.role {
                 Role::Sort => entry.source.name() == "declare-sort-parameter",
-                Role::Foreign => !is_hiding(&entry.name),
+                Role::Foreign => !is_hiding(&entry.name) && entry.source.name() != "define-funs-rec",
                 _ => true,
             })
     }
@@ -94,7 +94,7 @@ impl Script {
         let mut steps: Vec<Step> =
             claims.iter().flatten().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
         for var in all(&claims) {
-            is_whole &= !matches!(store.definition(var), Some(Definition::Quotient(..)));
+            is_whole &= !store.is_quotient(var);
             steps.extend(meaning(var, store)?.into_iter().map(|clause| Step { clause, rule: Rule::Meaning(var) }));
         }
         is_whole &= claims.iter().all(Option::is_some);

@@ -4,7 +4,7 @@ use super::abbreviations::Abbreviations;
 use super::names::{introductions, is_overridable};
 use super::sexp::{Sexp, Token, Tree, is_symbol_byte, starts_as_negative_number};
 use super::values::{Dialect, number};
-use crate::algebra::{Mono, Poly, Rat, Var};
+use crate::algebra::{Mono, Poly, Rat, Var, integral_scale};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Signs, Sort, Symbols, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -266,20 +266,20 @@ impl Printer {
         text
     }
 
-    /// The term that a defined variable stands for. A floor has the sort Int, and an application has the sort of its
-    /// function.
+    /// The term that a defined variable stands for. An application has the sort of its function.
     pub fn definition(&mut self, definition: &Definition) -> Limited<String> {
         Ok(match definition {
             Definition::Term(term) => self.term(term),
-            Definition::Quotient(dividend, divisor) => self.quotient(dividend, divisor),
             Definition::Algebraic(number) => Dialect::Z3.real(&number.value, &self.budget)?,
-            Definition::Floor(poly) => format!("(to_int {})", self.poly(poly)),
-            Definition::Power(power) => {
-                self.is_nonlinear = true;
-                match self.poly(&power.base) {
-                    base if power.is_sqrt => format!("(sqrt {base})"),
-                    base => format!("(^ {base} {})", number(&power.exponent, self.suffix)),
-                }
+            Definition::Call(function, arguments) => {
+                self.is_nonlinear |=
+                    function.sort() == Sort::Real || function.is_defined(arguments).as_const().is_none();
+                let (operator, constant) = function.operator();
+                let is_whole = function.argument_sort() == Sort::Int;
+                let mut words: Vec<String> =
+                    arguments.iter().map(|own| if is_whole { self.whole(own) } else { self.poly(own) }).collect();
+                words.extend(constant.map(|value| number(value, self.suffix)));
+                format!("({operator} {})", words.join(" "))
             }
             Definition::Apply(function, arguments) => {
                 let arguments = arguments.iter().zip(&function.parameters).map(|argument| match argument {
@@ -289,7 +289,7 @@ impl Printer {
                 });
                 format!("({} {})", symbol(&function.name), arguments.collect::<Vec<_>>().join(" "))
             }
-            Definition::Forall(..) => return Err(Stop::Incomplete),
+            Definition::Forall(..) | Definition::Recursive(_) => return Err(Stop::Incomplete),
         })
     }
 
@@ -313,6 +313,11 @@ impl Printer {
     }
 
     fn sides(&mut self, atom: &Atom) -> [String; 2] {
+        if atom.poly.vars().iter().all(|var| self.integers.contains(var)) {
+            let (left, right) = atom.sides();
+            let scale = integral_scale(left.terms().iter().chain(right.terms()).map(|term| &term.1));
+            return [left, right].map(|side| self.whole(&side.scaled(&scale.abs())));
+        }
         let zero = number(&Rat::ZERO, self.suffix);
         if let Some(name) = self.named.get(&atom.poly) {
             return [name.clone(), zero];

@@ -4,7 +4,7 @@
 //! variables stand for the abstracted terms.
 
 use super::elaborate::{Elaborator, Fault};
-use super::env::{Alias, Binding, Env, Function, Typed, pairs};
+use super::env::{Alias, Binding, Env, Macro, Typed, pairs};
 use super::extensions::EXTENSIONS;
 use super::gap::Gap;
 use super::names::{assumed_terms, is_declaration, is_labelling_check};
@@ -247,8 +247,7 @@ impl Script {
                 self.add_sort(tree, symbol, Alias::Polymorphic)?;
             }
             "declare-datatype" | "declare-datatypes" => self.add_opaque(tree, Role::Foreign),
-            // A recursive definition is an axiom, which may be unsatisfiable.
-            "define-fun-rec" | "define-funs-rec" => self.keep_as_text(tree),
+            "define-fun-rec" | "define-funs-rec" => self.define_recursively(tree, budget)?,
             "set-logic" => {
                 let logic = command.exactly().and_then(|[_, logic]| logic.symbol()).ok_or_else(|| shape("NAME"))?;
                 self.env.logic = Some(logic.into());
@@ -380,7 +379,7 @@ impl Script {
     }
 
     /// The name of the symbol, or an error if that name cannot be declared.
-    fn unused<'a>(&self, symbol: Sexp<'a>) -> Result<&'a str, Error> {
+    pub(super) fn unused<'a>(&self, symbol: Sexp<'a>) -> Result<&'a str, Error> {
         match symbol.symbol() {
             None => Err(symbol.error("expected a name")),
             Some(name) if OPERATORS.contains(&name) => Err(symbol.error(format!("{name} is built in"))),
@@ -389,7 +388,7 @@ impl Script {
         }
     }
 
-    fn add(&mut self, source: &Arc<Tree>, name: &str, binding: Binding, role: Role) {
+    pub(super) fn add(&mut self, source: &Arc<Tree>, name: &str, binding: Binding, role: Role) {
         debug_assert!(!self.env.names.contains_key(name));
         let name: Arc<str> = name.into();
         self.env.names.insert(name.clone(), (binding, self.entries.len()));
@@ -400,6 +399,23 @@ impl Script {
     fn add_entry(&mut self, entry: Entry) {
         let extent = Extent { variables: self.env.store.symbols.count(), calls: self.env.calls.len() };
         self.entries.push(Entry { extent: Some(extent), ..entry });
+    }
+
+    /// Adds the assertion that a command makes beside its declarations.
+    pub(super) fn add_axiom(&mut self, source: &Arc<Tree>, reading: Reading) {
+        self.add_entry(Entry { reading: Some(reading), ..Entry::new(Role::Assertion(None), None, source) });
+    }
+
+    /// Takes back the entries from this index on, which a command that has failed has added for its names.
+    pub(super) fn remove_names_from(&mut self, first: usize) {
+        for entry in self.entries.split_off(first) {
+            entry.name.map(|name| self.env.names.remove(&name));
+        }
+    }
+
+    pub(super) fn new_function_number(&mut self) -> usize {
+        self.functions += 1;
+        self.functions
     }
 
     fn extent_in_use(&self) -> Extent {
@@ -442,8 +458,8 @@ impl Script {
             let gap = Gap::of(&sort);
             self.add(source, name, Binding::Value(Typed { value: Value::of(var), sort }, gap), role);
         } else {
-            self.functions += 1;
-            let symbol = Symbol { name: name.into(), parameters, sort, origin: Origin::Declared(self.functions) };
+            let symbol =
+                Symbol { name: name.into(), parameters, sort, origin: Origin::Declared(self.new_function_number()) };
             self.add(source, name, Binding::Symbol(Arc::new(symbol)), Role::Foreign);
         }
         Ok(())
@@ -470,9 +486,8 @@ impl Script {
                 None => (Binding::Foreign, Gap::Unread),
             }
         } else {
-            self.functions += 1;
             let function =
-                Function { id: self.functions, parameters, sort, source: source.clone(), body: body.index() };
+                Macro { id: self.new_function_number(), parameters, sort, source: source.clone(), body: body.index() };
             let function = Arc::new(function);
             let gap = self.check_body(&function, budget)?;
             (Binding::Function(function), gap)
@@ -483,7 +498,7 @@ impl Script {
     }
 
     /// Reads the body of a function with placeholders for its arguments.
-    fn check_body(&mut self, function: &Arc<Function>, budget: &Budget) -> Result<Gap, Error> {
+    fn check_body(&mut self, function: &Arc<Macro>, budget: &Budget) -> Result<Gap, Error> {
         let arguments = function.parameters.iter().enumerate().map(|(at, (_, sort))| {
             let placeholder = self.placeholders.entry((at, sort.clone()));
             Value::of(*placeholder.or_insert_with(|| self.env.store.bound_variable("_", sort)))
@@ -528,9 +543,7 @@ impl Script {
                 }
                 (Ok(name), None) => self.add(source, name, Binding::Foreign, Role::Foreign),
                 (Err(error), _) => {
-                    for entry in self.entries.split_off(before) {
-                        entry.name.map(|name| self.env.names.remove(&name));
-                    }
+                    self.remove_names_from(before);
                     return Err(error);
                 }
             }

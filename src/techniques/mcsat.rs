@@ -1,9 +1,10 @@
 //! MCSAT as a portfolio task, and QSMA over MCSAT for quantified formulas. Both take any number of variables.
 
-use super::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
+use super::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
 use crate::budget::Limited;
 use crate::formula::{Formula, Model, miniscope};
-use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, as_cases};
+use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, Theories, as_cases};
+use std::sync::Arc;
 
 impl Task<Decision> for Ground<Mcsat> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
@@ -18,6 +19,17 @@ impl Task<Decision> for Ground<Mcsat> {
         self.learn(&discoveries.units);
         discoveries.point.iter().for_each(|point| self.suggest(point));
     }
+}
+
+impl IncrementalSearch for Ground<Mcsat> {
+    fn add_lemmas(&mut self, lemmas: &Formula, _: &Arc<Theories>) {
+        self.require(lemmas);
+    }
+}
+
+/// The search over the reals, which learns of integers and functions only by lemmas.
+pub fn with_theories(formula: &Formula, _: &Arc<Theories>, context: &Context) -> Box<dyn IncrementalSearch> {
+    Box::new(Ground::new(Mcsat::default(), formula, context.seed))
 }
 
 impl Task<Evidence> for Ground<Mcsat> {

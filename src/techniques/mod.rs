@@ -20,6 +20,8 @@ pub use crate::scheduler::{Context, Discoveries, Task};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, ReconstructionStep};
 use crate::proof;
+use crate::search::Theories;
+use std::sync::Arc;
 
 /// A rewrite that a technique may run between its steps. The result is equivalent to the given formula.
 pub type Simplifier = fn(&Formula, &Context) -> Limited<Formula>;
@@ -42,6 +44,12 @@ pub enum Decision {
 
 /// A task that decides one formula. The engine checks the model of a `Sat`, but trusts an `Unsat`.
 pub type Search = Box<dyn Task<Decision>>;
+
+/// A search on a quantifier-free formula that can go on after a model, with further lemmas.
+pub trait IncrementalSearch: Task<Decision> {
+    /// Adds quantifier-free lemmas, and keeps all that the search has learnt. The theories cover their variables too.
+    fn add_lemmas(&mut self, lemmas: &Formula, theories: &Arc<Theories>);
+}
 
 /// The input from which a technique creates its searches.
 pub struct Setup<'a> {

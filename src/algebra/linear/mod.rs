@@ -2,6 +2,7 @@
 
 pub mod cone;
 pub mod definite;
+mod diophantine;
 pub mod kernel;
 mod matrix;
 pub mod program;

@@ -11,13 +11,14 @@ mod view;
 pub use view::View;
 
 use super::first_check::FirstCheck;
-use crate::abstraction::constrained;
+use crate::algebra::Var;
 use crate::budget::guard;
 use crate::budget::memory::Gauge;
-use crate::budget::{Budget, Stop};
-use crate::formula::{Formula, Mode};
+use crate::budget::{Budget, Limited, Stop};
+use crate::formula::{Formula, Mode, TermStore};
 use crate::options::PATIENCE;
 use crate::problem::Assertions;
+use crate::search::constrained;
 use crate::smtlib::{Gap, Script};
 use crate::techniques::Context;
 use crate::{Error, Input, Options, Statistics, engine};
@@ -49,13 +50,31 @@ fn read(input: &mut Input, script: &mut Script, context: &Context) -> Result<For
     let store = &script.env.store;
     let formula = Formula::all(formulas);
     let beyond = |what: String| Error::Plot(format!("{}: {what}", input.reader.name()));
-    if gap > Gap::Extension || store.closure(formula.vars()).into_iter().any(|var| store.is_abstracted(var)) {
-        return Err(beyond(
-            words.unwrap_or("a root or a power has no value for some arguments; use an equation".into()),
-        ));
+    let is_foreign = |var| !store.sort(var).is_plain() || store.definition(var).is_some_and(|own| own.is_axiom());
+    if gap > Gap::Extension || store.closure(formula.vars()).into_iter().any(is_foreign) {
+        let quantified = || "a quantifier has a root or a quotient that may be undefined; guard it".to_string();
+        return Err(beyond(words.unwrap_or_else(quantified)));
     }
-    let whole = constrained(store, &formula, |_| false).map_err(|_| beyond("there are too many divisions".into()))?;
-    Ok(Formula::bind(Mode::Any, store.behind(|| formula.vars()), whole))
+    let failed = |_| beyond("there are too many roots and quotients".into());
+    context.booked(|context| without_terms(store, &formula, context)).map_err(failed)
+}
+
+/// The formula with a bound variable for each of its terms. A division by zero may have any value, as in SMT-LIB. The
+/// solvers differ on a root outside its domain, so an atom with such a root counts as false.
+fn without_terms(store: &TermStore, formula: &Formula, context: &Context) -> Limited<Formula> {
+    let partial = formula.vars().into_iter().filter(|&var| store.is_defined(var).as_const() != Some(true));
+    let (roots, quotients): (Vec<Var>, Vec<Var>) =
+        partial.partition(|&var| store.closure(vec![var]).into_iter().any(|own| store.may_be_unspecified(own)));
+    let matters =
+        |vars: &[Var]| !vars.is_empty() && !engine::is_well_defined(store, formula, &true.into(), vars, context);
+    if matters(&roots) {
+        context.warn("a root or power may be undefined; a relation counts as false there");
+    }
+    if matters(&quotients) {
+        context.warn("a division by zero may shape the picture: SMT-LIB lets it have any value");
+    }
+    let inside = engine::with_terms_bound(store, formula, &roots, context)?;
+    Ok(Formula::bind(Mode::Any, store.behind(|| inside.vars()), constrained(store, &inside, |_| false)?))
 }
 
 fn failure(stop: Stop, budget: &Budget) -> Error {

@@ -4,8 +4,9 @@ use super::Aim;
 use super::form::Form;
 use super::source::CheckSource;
 use crate::Verdict;
+use crate::algebra::Var;
 use crate::budget::Budget;
-use crate::formula::{Formula, ReconstructionStep};
+use crate::formula::{Definition, Formula, ReconstructionStep};
 use crate::smtlib::{Block, Body, Script, Tree, Written, layout};
 use std::sync::Arc;
 
@@ -73,10 +74,16 @@ impl<'a> Renderer<'a> {
     }
 
     /// For `simplify`: goes back to the input's text if that has fewer atoms, or if the result keeps a quantifier and
-    /// is much longer. A result that has eliminated all quantifiers of the input always stays.
+    /// is much longer. A result that has eliminated all quantifiers of the input, or a root or quotient, stays.
     pub fn revert_long_simplification(&self, draft: &mut Draft, input: &Formula) {
         let is_quantified = draft.form.formula.is_quantified();
-        if !draft.is_new || input.is_quantified() && !is_quantified {
+        let store = &self.source.script.env.store;
+        let terms = |formula: &Formula| {
+            let is_function =
+                |&var: &Var| matches!(store.definition(var), Some(Definition::Call(..) | Definition::Algebraic(_)));
+            store.behind(|| formula.vars()).into_iter().filter(is_function).count()
+        };
+        if !draft.is_new || !is_quantified && (input.is_quantified() || terms(&draft.form.formula) < terms(input)) {
             return;
         }
         // Expanding `ite`, `xor` and chained comparisons can cost more atoms than simplification has saved.

@@ -1,8 +1,8 @@
 //! One check of the input, and the choice of the assertions that wlog rewrites.
 
 use super::Aim;
-use crate::abstraction::constrained;
 use crate::formula::Formula;
+use crate::search::constrained;
 use crate::smtlib::{Assumption, Block, Reach, Script, Tree};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -30,7 +30,11 @@ impl<'a> CheckSource<'a> {
     /// The formula that is to be rewritten, and the block that keeps the other assertions as text. `better` has forms
     /// for some assertions that replace their abstractions.
     pub fn real_part(&self, better: &FxHashMap<usize, Formula>, aim: Aim) -> (Formula, Block<'a>) {
-        let reach = if self.asks("get-assignment") { Reach::Nothing } else { Reach::RealPart(better) };
+        let reach = match aim {
+            _ if self.asks("get-assignment") => Reach::Nothing,
+            Aim::Reduce => Reach::RealPart(better),
+            Aim::Simplify => Reach::Arithmetic(better),
+        };
         let mut block = Block::new(self.script, self.assumptions, self.queries, reach);
         // A query could ask for the value of a division by zero, which only the assertions as written determine.
         if self.asks("get-value") && self.script.uses_division(&block.formula) {

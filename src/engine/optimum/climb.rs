@@ -12,7 +12,7 @@ use super::questions::{compared, decided, projected, upper_end};
 use super::relation::recognise;
 use super::tuning::*;
 use crate::algebra::{Poly, Rat, Real, nearby, value_at};
-use crate::budget::work::Work;
+use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::simplify::simplified;
 use crate::engine::tuning::ATTEMPT_GROWTH;
@@ -21,7 +21,7 @@ use crate::techniques::Context;
 
 /// The value itself if it is a short rational, and otherwise a short rational just below it. An intermediate level can
 /// have hundreds of digits.
-fn short_lower_bound(value: &Real) -> Real {
+pub fn short_lower_bound(value: &Real) -> Real {
     if value.as_rational().is_some_and(|value| value.bits() <= BOUND_BITS) {
         return value.clone();
     }
@@ -37,7 +37,7 @@ fn beside(value: f64, gap: f64) -> Real {
 
 /// The search for one optimum.
 struct Climb<'a> {
-    formula: &'a Formula,
+    formula: Formula,
     objective: &'a Poly,
     context: &'a Context,
     model: Model,
@@ -93,7 +93,7 @@ impl Climb<'_> {
         let Some(model) = decided(wanted, self.allowed, self.context)? else { return Ok(false) };
         // The model has been checked only against `within`. A quantified formula may not be evaluable, so only a
         // definite `false` rejects the model.
-        if model.satisfies(self.formula, &self.context.budget) == Ok(false) {
+        if model.satisfies(&self.formula, &self.context.budget) == Ok(false) {
             return Err(Stop::Incomplete);
         }
         if signs == Signs::EQ { self.adopt_at(model, value.clone()) } else { self.adopt(model) }.map(|()| true)
@@ -114,8 +114,8 @@ impl Climb<'_> {
     }
 
     /// The supremum of the objective on `within`, by quantifier elimination. `None` if `within` has no model.
-    fn eliminated(&self, within: &Formula) -> Limited<Option<Optimum>> {
-        let context = Context { explain: None, ..self.context.with(self.context.budget.with_work(self.allowed)) };
+    fn eliminated(&self, within: &Formula, work: Work) -> Limited<Option<Optimum>> {
+        let context = Context { explain: None, ..self.context.with(self.context.budget.with_work(work)) };
         let below = context.symbols.fresh("objective", false);
         let reaches = within.and(&Formula::sign(self.objective - &Poly::var(below), Signs::GE));
         let values = simplified(&projected(reaches, &[below]), &context)?;
@@ -152,7 +152,7 @@ impl Climb<'_> {
     /// value, and at rationals just below its value.
     fn follow(&mut self, implicant: &Formula, maximum: &LocalMaximum) -> Limited<()> {
         let line = self.line(implicant, maximum);
-        if let Ok(Some(optimum)) = self.eliminated(&line) {
+        if let Ok(Some(optimum)) = self.eliminated(&line, self.allowed) {
             _ = self.raise(&line, optimum);
         }
         let Some(estimate) = maximum.value else {
@@ -183,7 +183,7 @@ impl Climb<'_> {
     /// case its exact optimum has been found.
     fn climb_implicant(&mut self) -> Limited<bool> {
         let budget = &self.context.budget;
-        let implicant = implicant_at(self.formula, &self.model, budget)?;
+        let implicant = implicant_at(&self.formula, &self.model, budget)?;
         if implicant.degree() > 1 || self.objective.degree() > 1 {
             let floats = budget.with_work(self.allowed);
             let maximum = ascend(&implicant, self.objective, &self.model, self.context.seed, &floats)?;
@@ -206,7 +206,7 @@ impl Climb<'_> {
             let bar = beside(height, gap);
             let order = self.ceiling.as_ref().map(|ceiling| bar.compare(ceiling, &self.context.budget)).transpose()?;
             if order.is_none_or(|order| order.is_lt()) {
-                if self.find(self.formula, Signs::GT, &bar)? {
+                if self.find(&self.formula.clone(), Signs::GT, &bar)? {
                     break;
                 }
                 self.ceiling = Some(bar);
@@ -227,7 +227,7 @@ impl Climb<'_> {
                 Optimum::Approached(height) => (Signs::GE, height),
                 _ => return Ok(true),
             };
-            if !self.find(self.formula, signs, &height)? {
+            if !self.find(&self.formula.clone(), signs, &height)? {
                 return Ok(true);
             }
             if nonlinear > 0 {
@@ -237,16 +237,29 @@ impl Climb<'_> {
         Ok(false)
     }
 
+    /// Replaces the formula by an equivalent one without quantifiers, if that is found soon. Returns whether it did.
+    fn remove_quantifiers(&mut self) -> bool {
+        let budget = self.context.budget.with_work(self.allowed.saturating_mul(QUANTIFIER_WORK_FACTOR));
+        let result = simplified(&self.formula, &Context { explain: None, ..self.context.with(budget) });
+        result.ok().filter(|formula| !formula.is_quantified()).map(|formula| self.formula = formula).is_some()
+    }
+
+    /// In each round, elimination gets as much work as the search for better models has taken.
     fn run(&mut self) -> Limited<()> {
         for _ in 0..OPTIMUM_ROUNDS {
+            let start = work::spent();
             if self.climb() == Ok(true) {
                 return Ok(());
             }
-            if let Ok(Some(optimum)) = self.eliminated(self.formula) {
+            let work = self.allowed.max(work::spent() - start);
+            if self.formula.is_quantified() && self.remove_quantifiers() && self.climb() == Ok(true) {
+                return Ok(());
+            }
+            if let Ok(Some(optimum)) = self.eliminated(&self.formula, work) {
                 if let Optimum::Attained(value) | Optimum::Approached(value) = &optimum {
                     self.ceiling = Some(value.clone());
                 }
-                if self.raise(self.formula, optimum).is_ok() {
+                if self.raise(&self.formula.clone(), optimum).is_ok() {
                     return Ok(());
                 }
             }
@@ -270,7 +283,7 @@ pub fn maximum(
     // A linear problem needs no limit of work: its checks are complete, and it has finitely many implicants.
     let is_linear = formula.degree().max(objective.degree()) <= 1 && !formula.is_quantified();
     let mut climb = Climb {
-        formula,
+        formula: formula.clone(),
         objective,
         context,
         model: Model::default(),

@@ -2,7 +2,7 @@
 
 use super::Optimum;
 use super::questions::{compared, projected, upper_end};
-use crate::algebra::{Poly, Var};
+use crate::algebra::{Poly, Real, Var};
 use crate::budget::{Limited, Stop};
 use crate::engine::simplify::simplified;
 use crate::formula::{Formula, Model, Signs};
@@ -22,16 +22,26 @@ impl Held {
         Held { formula, bars: vec![], are_short: true.into() }
     }
 
-    /// Holds one more objective at its optimum. If the optimum is attained, `model` must attain it. An irrational
-    /// optimum is named by a new variable, whose value is added to `model`.
+    /// Requires that `objective - value` has one of the signs, as it has in `model`. An irrational value is named by a
+    /// new variable, whose value is added to `model`.
+    pub fn bound(&mut self, objective: &Poly, signs: Signs, value: &Real, model: &mut Model, context: &Context) {
+        let condition = compared(objective, signs, value, context);
+        let names = condition.vars().into_iter().filter(|&var| objective.degree_in(var) == 0);
+        model.reals.extend(names.map(|var| (var, value.clone())));
+        self.formula = self.formula.and(&condition);
+    }
+
+    /// Holds one more objective at its optimum. If the optimum is attained, `model` must attain it.
     pub fn add(&mut self, objective: &Poly, optimum: &Optimum, model: &mut Model, context: &Context) {
         let condition = match optimum {
             Optimum::Attained(value) => {
-                let signs = if self.bars.is_empty() { Signs::EQ } else { Signs::GE };
-                let condition = compared(objective, signs, value, context);
-                let names = condition.vars().into_iter().filter(|&var| objective.degree_in(var) == 0);
-                model.reals.extend(names.map(|var| (var, value.clone())));
-                condition
+                return self.bound(
+                    objective,
+                    if self.bars.is_empty() { Signs::EQ } else { Signs::GE },
+                    value,
+                    model,
+                    context,
+                );
             }
             Optimum::Approached(_) | Optimum::Unbounded => {
                 let bar = context.symbols.fresh("bar", false);

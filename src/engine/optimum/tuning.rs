@@ -7,6 +7,8 @@ use crate::budget::work::{Work, units};
 /// a failure in the last round is not for lack of work.
 pub const FIRST_OPTIMUM_TRY: Work = units(20_000);
 pub const OPTIMUM_ROUNDS: usize = 12;
+/// Eliminating the quantifiers of the assertions gets the work of so many queries, since it makes every later query easy.
+pub const QUANTIFIER_WORK_FACTOR: u64 = 64;
 /// The most nonlinear implicants that are optimised in a round. Without a limit, ever better models could converge to a
 /// bound without reaching it.
 pub const NONLINEAR_IMPLICANTS: usize = 4;

@@ -5,6 +5,7 @@
 //! becomes one abstracted term. Two formulas of real arithmetic approximate that term: the atoms without a known value
 //! count as true in the weaker formula and as false in the stronger formula.
 
+use super::functions::Function;
 use super::store::TermStore;
 use super::term::Definition;
 use crate::algebra::{Poly, Var};
@@ -87,6 +88,11 @@ impl TermStore {
         })
     }
 
+    /// Whether a real variable with the constraint of this one may take its place. For an integer that is weaker.
+    fn may_bind(&self, var: Var, side: Side) -> bool {
+        side == Side::Weaker || self.sort(var).is_plain()
+    }
+
     fn depends(&self, var: Var, vars: &[Var]) -> bool {
         self.binders(var).iter().any(|binder| vars.contains(binder))
     }
@@ -103,7 +109,7 @@ impl TermStore {
             let mut open = matrix.body.vars();
             open.retain(|&var| self.depends(var, vars) && !matrix.block.contains(&var));
             let is_total = |var: &Var| match self.definition(*var) {
-                Some(Definition::Floor(_)) => side == Side::Weaker,
+                Some(Definition::Call(..)) => self.may_bind(*var, side) && self.domain(*var).as_const() == Some(true),
                 other => matches!(other, Some(Definition::Term(_))),
             };
             let total: Vec<Var> = open.iter().copied().filter(is_total).collect();
@@ -136,13 +142,14 @@ impl TermStore {
         let body = &matrix.body;
         match self.definition(var).cloned() {
             Some(Definition::Forall(..)) if side != Side::Exact => self.bounded(body, &|own| own == var, side, budget),
-            Some(Definition::Quotient(dividend, divisor)) => {
-                let signs = signs_that_matter(body, var, &divisor, budget)?;
+            Some(Definition::Call(Function::Quotient, arguments)) => {
+                let (dividend, divisor) = (&arguments[0], &arguments[1]);
+                let signs = signs_that_matter(body, var, divisor, budget)?;
                 let is_zero = Formula::sign(divisor.clone(), Signs::EQ);
                 let is_known = !dividend.vars().iter().any(|&var| self.depends(var, vars));
-                let at_zero = self.defined_poly(Definition::Quotient(dividend.clone(), Poly::zero()))?;
+                let at_zero = self.call(&Function::Quotient, vec![dividend.clone(), Poly::zero()])?;
                 body.map_atoms_with(var, budget, |atom| {
-                    let cleared = cleared(atom, var, &dividend, &divisor, signs)?;
+                    let cleared = cleared(atom, var, dividend, divisor, signs)?;
                     let otherwise = match is_known {
                         _ if !signs.contains(0) => return Ok(cleared),
                         true => {
@@ -153,14 +160,15 @@ impl TermStore {
                     Ok(is_zero.ite(&otherwise, &cleared))
                 })
             }
-            Some(Definition::Power(power)) => {
-                let is_inside = signs_that_matter(body, var, &power.base, budget)?.implies(power.domain());
-                let inside = Formula::sign(power.base.clone(), power.domain());
+            Some(Definition::Call(function, arguments)) if self.may_bind(var, side) => {
+                let (poly, signs) = function.domain(&arguments);
+                let is_inside = signs_that_matter(body, var, &poly, budget)?.implies(signs);
+                let inside = Formula::sign(poly, signs);
                 let guarded = body.map_atoms_with(var, budget, |atom| {
                     Ok(if is_inside { atom.clone().into() } else { inside.ite(&atom.clone().into(), &side.unknown()?) })
                 })?;
                 matrix.block.push(var);
-                Ok(guarded.and(&inside.negated().or(&power.equation(var)?)))
+                Ok(guarded.and(&inside.negated().or(&function.graph(var, &arguments)?)))
             }
             _ => replace_leaves(body, &[var], &side.unknown()?, budget),
         }

@@ -1,12 +1,12 @@
-//! Integers as reals: their operators in terms of the floor, and the rounding of bounds.
+//! Terms of sort Int, and the rounding of their bounds.
 
-use super::sort::{Origin, Sort, Symbol};
+use super::functions::Function;
+use super::sort::{Sort, Symbol};
 use super::store::TermStore;
-use super::term::{Definition, Term, Value};
-use crate::algebra::{Poly, Rat, Var};
+use super::term::{Term, Value};
+use crate::algebra::{Poly, Rat};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Atom, Formula, Model, Signs};
-use std::sync::Arc;
+use crate::formula::{Atom, Formula, Signs};
 
 impl TermStore {
     /// Whether the form of a polynomial shows that its value is an integer.
@@ -22,59 +22,56 @@ impl TermStore {
         }
     }
 
+    /// Int if the form of the term shows that its value is an integer, and otherwise Real.
+    pub fn number_sort(&self, term: &Term) -> Sort {
+        if self.is_whole_term(term) { Sort::Int } else { Sort::Real }
+    }
+
     pub fn floor(&mut self, term: &Term) -> Limited<Term> {
-        term.map(&mut |poly| {
-            Ok(Term::Poly(match poly.as_constant() {
-                Some(value) => Poly::constant(value.floor()),
-                None if self.is_whole(poly) => poly.clone(),
-                None => self.defined_poly(Definition::Floor(poly.clone()))?,
-            }))
+        self.call_on(&Function::Floor, term)
+    }
+
+    /// SMT-LIB's `div`.
+    pub fn integer_quotient(&mut self, dividend: Term, divisor: Term) -> Limited<Term> {
+        self.combine(dividend, divisor, |store, a, b| {
+            store.call(&Function::IntegerQuotient, vec![a.clone(), b.clone()])
         })
     }
 
-    /// `div` or `mod`, whose remainder is never negative. By zero each is a function of the dividend.
-    pub fn divide_whole(&mut self, name: &str, dividend: Term, divisor: Term) -> Limited<Term> {
-        let sign = |signs| divisor.test(&|poly| Formula::sign(poly.clone(), signs));
-        let ratio = self.quotient(dividend.clone(), divisor.clone())?;
-        let down = self.floor(&ratio)?;
-        let up = TermStore::negative(&self.floor(&TermStore::negative(&ratio)?)?)?;
-        let mut result = self.ite(&sign(Signs::GT), down, up)?;
-        if name == "mod" {
-            let multiple = self.product(result, divisor.clone())?;
-            result = self.sum(vec![dividend.clone(), TermStore::negative(&multiple)?])?;
+    /// SMT-LIB's `mod`, which is never negative. By zero it is an unknown function of the dividend.
+    pub fn remainder(&mut self, dividend: Term, divisor: Term) -> Limited<Term> {
+        let is_zero = divisor.test(&|poly| Formula::sign(poly.clone(), Signs::EQ));
+        let quotient = self.integer_quotient(dividend.clone(), divisor.clone())?;
+        let multiple = self.product(quotient, divisor)?;
+        let remainder = self.sum(vec![dividend.clone(), TermStore::negative(&multiple)?])?;
+        if is_zero.as_const() == Some(false) {
+            return Ok(remainder);
         }
-        let name = format!("{name} by zero").into();
-        let by_zero = Arc::new(Symbol { name, parameters: vec![Sort::Int], sort: Sort::Int, origin: Origin::Theory });
-        let Value::Real(at_zero) = self.apply(&by_zero, vec![Value::Real(dividend)])? else {
+        let Value::Real(at_zero) = self.apply(&Symbol::undefined_remainder(), vec![Value::Real(dividend)])? else {
             return Err(Stop::Incomplete);
         };
-        self.ite(&sign(Signs::EQ), at_zero, result)
-    }
-
-    /// Branch and bound: the lemma `x <= floor(v) or x >= floor(v) + 1` for each integer variable `x` whose value `v`
-    /// in the model is not an integer.
-    pub fn branches(&self, vars: &[Var], model: &Model, budget: &Budget) -> Limited<Vec<Formula>> {
-        let mut lemmas = vec![];
-        for &var in vars.iter().filter(|&&var| *self.sort(var) == Sort::Int) {
-            let value = model.value(var);
-            if !value.as_rational().is_some_and(Rat::is_integer) {
-                let floor = Rat::from(value.scaled_floor(&Rat::ONE, budget)?);
-                let beyond = |bound: Rat, signs| Formula::sign(&Poly::var(var) - &Poly::constant(bound), signs);
-                lemmas.push(beyond(&floor + &Rat::ONE, Signs::GE).or(&beyond(floor, Signs::LE)));
-            }
-        }
-        Ok(lemmas)
+        self.ite(&is_zero, at_zero, remainder)
     }
 
     /// Tightens each bound on a polynomial in integer variables, so that `2x < 3` becomes `x <= 1`. The result is
     /// equivalent at integer values, and excludes most of the reals between them.
     pub fn rounded(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
+        self.map_integer_atoms(formula, round, budget)
+    }
+
+    /// Like [`TermStore::rounded`], but never with more atoms: `n ≠ 3` does not become `n ≤ 2 ∨ n ≥ 4`.
+    pub fn tightened(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
+        let image = |atom: &Atom| if atom.signs == Signs::NE { round(&atom.negated()).negated() } else { round(atom) };
+        self.map_integer_atoms(formula, image, budget)
+    }
+
+    fn map_integer_atoms(&self, formula: &Formula, image: fn(&Atom) -> Formula, budget: &Budget) -> Limited<Formula> {
         let mut integers = formula.vars();
         integers.retain(|&var| *self.sort(var) == Sort::Int);
         // A variable that the formula binds ranges over the reals, whatever it stands for.
         let is_whole = |atom: &&Atom| atom.poly.vars().iter().all(|var| integers.binary_search(var).is_ok());
         formula.map_leaves(integers.iter().fold(0, |mask, var| mask | var.mask()), budget, &mut |leaf| {
-            Ok(leaf.as_atom().filter(is_whole).map_or_else(|| leaf.clone(), round))
+            Ok(leaf.as_atom().filter(is_whole).map_or_else(|| leaf.clone(), image))
         })
     }
 }

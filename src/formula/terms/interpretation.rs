@@ -1,9 +1,9 @@
 //! What a model of a script gives each of its symbols: values, tables and definitions.
 
-use super::replace::{Lambda, Lambdas};
+use super::replace::Lambdas;
 use super::sort::{Sort, Symbol};
 use super::store::TermStore;
-use super::term::{Definition, Term, Value};
+use super::term::{Definition, Lambda, Term, Value};
 use crate::algebra::{Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model};
@@ -81,6 +81,8 @@ pub struct Interpretation {
     /// A free function that has neither a table nor a definition is 0 or false everywhere.
     pub tables: FxHashMap<Arc<Symbol>, Table>,
     pub definitions: Lambdas,
+    /// The recursive definitions, if they are known to end.
+    pub recursive: Lambdas,
     /// The numbers that stand for the elements of each declared sort. A sort that is missing has only 0.
     pub elements: FxHashMap<Arc<str>, Rows<()>>,
 }
@@ -106,7 +108,7 @@ impl Interpretation {
     /// Gives functions their definitions. A definition with a division also needs the table for division by zero.
     pub fn define(&mut self, definitions: Lambdas, store: &TermStore) {
         let behind = store.behind(|| definitions.values().flat_map(|lambda| lambda.body.vars()).collect());
-        if behind.into_iter().any(|var| matches!(store.definition(var), Some(Definition::Quotient(..)))) {
+        if behind.into_iter().any(|var| store.is_quotient(var)) {
             self.tables.entry(Symbol::zero_divisor()).or_default();
         }
         self.definitions = definitions;
@@ -119,10 +121,11 @@ impl Interpretation {
         vars.extend(lambdas.values().flat_map(|lambda| lambda.body.vars()));
         for var in store.closure(vars) {
             let symbol = match store.definition(var) {
-                Some(Definition::Apply(symbol, _)) if symbol.is_free() => symbol.clone(),
-                Some(Definition::Quotient(..)) => Symbol::zero_divisor(),
-                _ => continue,
+                Some(Definition::Apply(symbol, _)) if symbol.is_free() => Some(symbol.clone()),
+                Some(Definition::Call(function, _)) => function.outside_domain(),
+                _ => None,
             };
+            let Some(symbol) = symbol else { continue };
             if let Entry::Vacant(place) = lambdas.entry(symbol.clone()) {
                 place.insert(self.tables.get(&symbol).cloned().unwrap_or_default().lambda(&symbol, store, budget)?);
             }

@@ -2,16 +2,21 @@
 //! polynomial atoms.
 
 mod binder;
+mod domains;
+mod functions;
 mod integers;
 mod interpretation;
+mod names;
 mod replace;
 mod sort;
 mod store;
 mod term;
 
 pub use binder::{Side, replace_leaves};
+pub use domains::guarded;
+pub use functions::Function;
 pub use interpretation::{Interpretation, Rows, Table, coded};
-pub use replace::{Lambda, Lambdas, Replacement};
+pub use replace::{Lambdas, Replacement};
 pub use sort::{Origin, Sort, Symbol};
 pub use store::TermStore;
-pub use term::{Definition, Power, Term, Value};
+pub use term::{Definition, Lambda, RecursiveGroup, Term, Value};

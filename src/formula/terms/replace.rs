@@ -1,23 +1,17 @@
 //! Substitution that reaches into the definitions of defined variables. It replaces bound variables by values, and
 //! functions by their definitions.
 
+use super::functions::Function;
 use super::sort::Symbol;
 use super::store::TermStore;
-use super::term::{Definition, Term, Value};
+use super::term::{Definition, Lambda, Term, Value};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Formula, Mode, Signs, Substitution};
+use crate::formula::{Formula, Mode, Substitution};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// A function as a term over bound variables.
-#[derive(Clone)]
-pub struct Lambda {
-    pub parameters: Vec<Var>,
-    pub body: Value,
-}
-
-/// Definitions of functions. They must not be recursive, directly or through each other.
+/// Definitions of functions. Those of a [`Replacement`] must not be recursive, directly or through each other.
 pub type Lambdas = FxHashMap<Arc<Symbol>, Lambda>;
 
 pub struct Replacement<'a> {
@@ -94,17 +88,9 @@ impl<'a> Replacement<'a> {
 
     fn rebuilt(&mut self, var: Var, definition: Definition) -> Limited<Value> {
         Ok(Value::Real(match definition {
-            Definition::Algebraic(_) => return Ok(Value::of(var)),
+            Definition::Algebraic(_) | Definition::Recursive(_) => return Ok(Value::of(var)),
             Definition::Term(term) => self.term(&term)?,
-            Definition::Quotient(dividend, divisor) => self.quotient(&dividend, &divisor)?,
-            Definition::Power(power) => {
-                let base = Term::Poly(self.poly(&power.base)?);
-                self.store.root(&base, &power.exponent, power.is_sqrt)?
-            }
-            Definition::Floor(poly) => {
-                let term = Term::Poly(self.poly(&poly)?);
-                self.store.floor(&term)?
-            }
+            Definition::Call(function, arguments) => self.interpreted(&function, &arguments)?,
             Definition::Apply(symbol, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Limited<_>>()?;
                 return self.call(&symbol, arguments);
@@ -113,19 +99,17 @@ impl<'a> Replacement<'a> {
         }))
     }
 
-    fn quotient(&mut self, dividend: &Poly, divisor: &Poly) -> Limited<Term> {
-        let dividend = Term::Poly(self.poly(dividend)?);
-        let divisor = self.poly(divisor)?;
-        let is_zero = Formula::sign(divisor.clone(), Signs::EQ);
-        let quotient = self.store.quotient(dividend.clone(), Term::Poly(divisor))?;
-        let symbol = Symbol::zero_divisor();
-        if !self.functions.contains_key(&symbol) {
-            return Ok(quotient);
-        }
-        let Value::Real(at_zero) = self.call(&symbol, vec![Value::Real(dividend)])? else {
+    /// An interpreted function at the new arguments. Its value outside the domain may be among the replaced functions.
+    fn interpreted(&mut self, function: &Function, arguments: &[Poly]) -> Limited<Term> {
+        let arguments = arguments.iter().map(|argument| self.poly(argument)).collect::<Limited<Vec<_>>>()?;
+        let value = Term::Poly(self.store.call(function, arguments.clone())?);
+        let Some(symbol) = function.outside_domain().filter(|symbol| self.functions.contains_key(symbol)) else {
+            return Ok(value);
+        };
+        let Value::Real(outside) = self.call(&symbol, vec![Value::poly(arguments[0].clone())])? else {
             return Err(Stop::Incomplete);
         };
-        self.store.ite(&is_zero, at_zero, quotient)
+        self.store.ite(&function.is_defined(&arguments).negated(), outside, value)
     }
 
     fn call(&mut self, symbol: &Arc<Symbol>, arguments: Vec<Value>) -> Limited<Value> {

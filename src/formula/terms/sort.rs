@@ -69,6 +69,8 @@ pub enum Origin {
     Declared(usize),
     /// The value of a division by zero, as a function of the dividend. A model may give it any table too.
     ZeroDivisor,
+    /// Defined recursively by the script, with a number of its own.
+    Recursive(usize),
     /// A function of another theory, which fixes its values.
     Theory,
     /// A term that could not be taken apart, as a function of the local names in it.
@@ -76,6 +78,24 @@ pub enum Origin {
 }
 
 impl Symbol {
+    /// The value of `mod` by zero, as a function of the dividend. The solvers differ on it.
+    pub fn undefined_remainder() -> Arc<Symbol> {
+        Arc::new(Symbol {
+            name: "mod by zero".into(),
+            parameters: vec![Sort::Int],
+            sort: Sort::Int,
+            origin: Origin::Theory,
+        })
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        matches!(self.origin, Origin::Recursive(_))
+    }
+
+    pub fn is_undefined_remainder(&self) -> bool {
+        *self == *Symbol::undefined_remainder()
+    }
+
     pub fn zero_divisor() -> Arc<Symbol> {
         let origin = Origin::ZeroDivisor;
         Arc::new(Symbol { name: "/0".into(), parameters: vec![Sort::Real], sort: Sort::Real, origin })
@@ -105,7 +125,7 @@ impl Symbol {
     /// sort, or for a connective that looks at more than truth values.
     pub fn is_congruent(&self) -> bool {
         match self.origin {
-            Origin::Declared(_) | Origin::ZeroDivisor => true,
+            Origin::Declared(_) | Origin::ZeroDivisor | Origin::Recursive(_) => true,
             Origin::Theory => !self.parameters.iter().any(|sort| matches!(sort, Sort::Unknown | Sort::Bool)),
             Origin::Text => false,
         }

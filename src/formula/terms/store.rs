@@ -4,8 +4,9 @@
 //! adding the constraint to the assertions preserves satisfiability. A defined variable that depends on a bound
 //! variable is *local*: it stays free in its formula until the quantifier is built.
 
+use super::functions::{Function, Power};
 use super::sort::{Sort, Symbol};
-use super::term::{Algebraic, Definition, Power, Term, Value};
+use super::term::{Algebraic, Definition, Term, Value};
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, Signs, Symbols};
@@ -16,9 +17,6 @@ use std::sync::Arc;
 /// them saves a variable, but they multiply: a sum of n terms with two branches has 2ⁿ branches, each of which becomes
 /// an atom in a comparison.
 const MAX_BRANCHES: usize = 16;
-/// The longest name of a function's value that shows the arguments.
-const MAX_NAME: usize = 40;
-const MAX_TERMS_IN_NAME: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct TermStore {
@@ -91,6 +89,10 @@ impl TermStore {
         self.defined.get(&var).map(|(definition, _)| definition)
     }
 
+    pub fn is_quotient(&self, var: Var) -> bool {
+        self.definition(var).is_some_and(|definition| definition.as_quotient().is_some())
+    }
+
     /// The constraint of a defined variable in real arithmetic, such as `b = 0 or q * b = a` for `q = a / b`.
     pub fn constraint(&self, var: Var) -> Option<&Formula> {
         self.defined.get(&var).map(|(_, constraint)| constraint)
@@ -102,34 +104,6 @@ impl TermStore {
         self.definition(var).map_or_else(|| self.sorts.contains_key(&var), Definition::is_abstracted)
     }
 
-    fn name(&self, definition: &Definition) -> String {
-        let (name, arguments) = match definition {
-            Definition::Apply(symbol, arguments) => (symbol.name.to_string(), arguments.clone()),
-            Definition::Power(power) => {
-                ("power".into(), vec![Value::poly(power.base.clone()), Value::number(power.exponent.clone())])
-            }
-            Definition::Floor(poly) => ("floor".into(), vec![Value::poly(poly.clone())]),
-            Definition::Term(_) => return "term".into(),
-            Definition::Quotient(..) => return "quotient".into(),
-            Definition::Algebraic(_) => return "root".into(),
-            Definition::Forall(..) => return "axiom".into(),
-        };
-        let show = |argument: &Value| match argument
-            .as_poly()
-            .filter(|poly| poly.size() <= MAX_TERMS_IN_NAME && poly.bits() < 64)
-        {
-            Some(poly) => poly.infix(&|var| self.symbols.name(var).to_string()),
-            None => "_".into(),
-        };
-        let shown = arguments.iter().map(show).collect::<Vec<_>>().join(", ");
-        let head: String = name.chars().take(MAX_NAME).filter(|c| !"|\\\n\r".contains(*c)).collect();
-        match shown.len() {
-            0 => head,
-            1..=MAX_NAME => format!("{head}({shown})"),
-            _ => format!("{head}(..)"),
-        }
-    }
-
     /// The variable for a definition. Equal definitions share one.
     pub fn define(&mut self, definition: Definition) -> Limited<Var> {
         if let Some(&var) = self.known.get(&definition) {
@@ -139,13 +113,13 @@ impl TermStore {
             return Err(Stop::Incomplete);
         }
         let sort = match &definition {
-            Definition::Term(term) if self.is_whole_term(term) => Sort::Int,
-            Definition::Floor(_) => Sort::Int,
+            Definition::Term(term) => self.number_sort(term),
+            Definition::Call(function, _) => function.sort(),
             Definition::Apply(symbol, _) => symbol.sort.clone(),
-            Definition::Forall(..) => Sort::Bool,
-            _ => Sort::Real,
+            Definition::Forall(..) | Definition::Recursive(_) => Sort::Bool,
+            Definition::Algebraic(_) => Sort::Real,
         };
-        let var = self.constant(&self.name(&definition), &sort);
+        let var = self.constant(&definition.name(&self.symbols), &sort);
         let constraint = constraint(var, &definition)?;
         if !self.local.is_empty() {
             let mut binders: Vec<Var> = definition.vars().into_iter().flat_map(|v| self.binders(v)).copied().collect();
@@ -154,7 +128,7 @@ impl TermStore {
             if let Definition::Forall(own, _) = &definition {
                 binders.retain(|var| !own.contains(var));
             }
-            if !binders.is_empty() {
+            if !binders.is_empty() && !matches!(definition, Definition::Recursive(_)) {
                 self.local.insert(var, binders.into());
             }
         }
@@ -187,10 +161,22 @@ impl TermStore {
         self.defined_poly(Definition::Algebraic(Arc::new(Algebraic::new(value, budget)?)))
     }
 
+    /// An interpreted function at polynomials.
+    pub fn call(&mut self, function: &Function, arguments: Vec<Poly>) -> Limited<Poly> {
+        match function.simplified(&arguments, &|poly| self.is_whole(poly)) {
+            Some(value) => Ok(value),
+            None => self.defined_poly(Definition::Call(function.clone(), arguments)),
+        }
+    }
+
+    /// An interpreted function of one argument, at each branch of a term.
+    pub fn call_on(&mut self, function: &Function, argument: &Term) -> Limited<Term> {
+        argument.map(&mut |poly| self.call(function, vec![poly.clone()]).map(Term::Poly))
+    }
+
     /// A power whose exponent is not a positive whole number.
     pub fn root(&mut self, base: &Term, exponent: &Rat, is_sqrt: bool) -> Limited<Term> {
-        let power = |base: &Poly| Definition::Power(Power { base: base.clone(), exponent: exponent.clone(), is_sqrt });
-        base.map(&mut |base| self.defined_poly(power(base)).map(Term::Poly))
+        self.call_on(&Function::Power(Power { exponent: exponent.clone(), is_sqrt }), base)
     }
 
     /// The term itself if it has at most `branches` branches, and otherwise a defined variable for it.
@@ -259,12 +245,7 @@ impl TermStore {
     }
 
     pub fn quotient(&mut self, a: Term, b: Term) -> Limited<Term> {
-        self.combine(a, b, |store, p, q| match q.as_constant().filter(|divisor| !divisor.is_zero()) {
-            Some(divisor) if p.bits() + divisor.bits() <= crate::algebra::MAX_BITS => {
-                Ok(p.scaled(&Rat::recip(&divisor)))
-            }
-            _ => store.defined_poly(Definition::Quotient(p.clone(), q.clone())),
-        })
+        self.combine(a, b, |store, p, q| store.call(&Function::Quotient, vec![p.clone(), q.clone()]))
     }
 
     pub fn compare(&mut self, a: &Term, b: &Term, signs: Signs) -> Limited<Formula> {
@@ -316,19 +297,14 @@ fn constraint(var: Var, definition: &Definition) -> Limited<Formula> {
     let own = || Poly::var(var);
     Ok(match definition {
         Definition::Term(term) => term.test(&|value| Formula::sign(&own() - value, Signs::EQ)),
-        Definition::Quotient(a, b) => {
-            Formula::sign(b.clone(), Signs::EQ).or(&Formula::sign(&own().checked_mul(b)? - a, Signs::EQ))
+        Definition::Call(function, arguments) => {
+            function.is_defined(arguments).negated().or(&function.graph(var, arguments)?)
         }
-        Definition::Power(power) => Formula::sign(power.base.clone(), !power.domain()).or(&power.equation(var)?),
         Definition::Algebraic(number) => {
             let mut model = Model::default();
             model.reals.insert(var, number.value.clone());
             model.isolate(var)
         }
-        Definition::Floor(poly) => {
-            let fraction = poly - &own();
-            Formula::sign(&fraction - &Poly::constant(1), Signs::LT).and(&Formula::sign(fraction, Signs::GE))
-        }
-        Definition::Apply(..) | Definition::Forall(..) => true.into(),
+        Definition::Apply(..) | Definition::Forall(..) | Definition::Recursive(_) => true.into(),
     })
 }

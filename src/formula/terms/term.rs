@@ -1,9 +1,10 @@
 //! The values of terms, and what a defined variable can stand for.
 
+use super::functions::Function;
 use super::sort::Symbol;
 use crate::algebra::{Int, Poly, Rat, Real, Var};
-use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Signs};
+use crate::budget::{Budget, Limited};
+use crate::formula::{Formula, Model, Signs};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -77,6 +78,29 @@ impl Term {
         }
     }
 
+    /// The branch that the conditions select in a model.
+    pub fn branch_in(&self, model: &Model, budget: &Budget) -> Limited<&Poly> {
+        match self {
+            Term::Poly(poly) => Ok(poly),
+            Term::Ite(ite) => if model.satisfies(&ite.0, budget)? { &ite.1 } else { &ite.2 }.branch_in(model, budget),
+        }
+    }
+
+    pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
+        match self {
+            Term::Poly(poly) => poly.infix(name),
+            Term::Ite(ite) => format!("if {} then {} else {}", ite.0.infix(name), ite.1.infix(name), ite.2.infix(name)),
+        }
+    }
+
+    /// The number of atoms and monomials that [`Term::infix`] writes.
+    pub fn size(&self) -> u64 {
+        match self {
+            Term::Poly(poly) => poly.size() as u64,
+            Term::Ite(ite) => ite.0.size().saturating_add(ite.1.size()).saturating_add(ite.2.size()),
+        }
+    }
+
     pub fn test(&self, test: &dyn Fn(&Poly) -> Formula) -> Formula {
         match self {
             Term::Poly(poly) => test(poly),
@@ -119,54 +143,28 @@ impl Hash for Algebraic {
     }
 }
 
-/// A power whose exponent is not a positive whole number. Outside its domain the solvers differ, so there it is some
-/// function of the base that no model may rely on.
+/// A function as a term over bound variables.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Power {
-    pub base: Poly,
-    pub exponent: Rat,
-    /// Whether it is written with cvc5's `sqrt`, and not with z3's `^`.
-    pub is_sqrt: bool,
+pub struct Lambda {
+    pub parameters: Vec<Var>,
+    pub body: Value,
 }
 
-impl Power {
-    /// The signs of the base at which the power is defined.
-    pub fn domain(&self) -> Signs {
-        match (self.exponent.is_integer(), self.exponent.sign() > 0) {
-            (true, _) => Signs::NE,
-            (false, true) => Signs::GE,
-            (false, false) => Signs::GT,
-        }
-    }
+pub type RecursiveGroup = Arc<[(Arc<Symbol>, Lambda)]>;
 
-    /// The polynomial whose greatest root in `value` is the power, within the domain.
-    pub fn polynomial(&self, value: Var) -> Limited<Poly> {
-        let degree = |n: &Int| n.abs().small().and_then(|n| u32::try_from(n).ok()).ok_or(Stop::TooLarge);
-        let left = Poly::var(value).checked_pow(degree(self.exponent.den())?)?;
-        let right = self.base.checked_pow(degree(self.exponent.num())?)?;
-        Ok(if self.exponent.sign() < 0 { &left.checked_mul(&right)? - &Poly::constant(1) } else { &left - &right })
-    }
-
-    /// What holds of the value within the domain.
-    pub fn equation(&self, value: Var) -> Limited<Formula> {
-        let signs = if self.exponent.is_integer() { Signs::ANY } else { Signs::GE };
-        Ok(Formula::sign(self.polynomial(value)?, Signs::EQ).and(&Formula::sign(Poly::var(value), signs)))
-    }
-}
-
+/// What a defined variable stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Definition {
     Term(Term),
-    /// Division is total. Where the divisor is zero the value is free, but a function of the dividend.
-    Quotient(Poly, Poly),
-    Power(Power),
     Algebraic(Arc<Algebraic>),
-    /// The greatest integer that is not above the polynomial.
-    Floor(Poly),
-    /// An application of a function to arguments without `ite`.
+    /// An application of an interpreted function.
+    Call(Function, Vec<Poly>),
+    /// An application of any other function to arguments without `ite`.
     Apply(Arc<Symbol>, Vec<Value>),
     /// A universal formula that real arithmetic cannot express. No other binder has its variables.
     Forall(Vec<Var>, Formula),
+    /// The axiom that these functions satisfy their definitions, in which they may call each other.
+    Recursive(RecursiveGroup),
 }
 
 impl Definition {
@@ -174,17 +172,30 @@ impl Definition {
     pub fn vars(&self) -> Vec<Var> {
         match self {
             Definition::Term(term) => term.vars(),
-            Definition::Quotient(a, b) => [a.vars(), b.vars()].concat(),
-            Definition::Power(Power { base: poly, .. }) | Definition::Floor(poly) => poly.vars(),
+            Definition::Call(_, arguments) => arguments.iter().flat_map(Poly::vars).collect(),
             Definition::Algebraic(_) => vec![],
             Definition::Apply(_, arguments) => arguments.iter().flat_map(Value::vars).collect(),
             Definition::Forall(_, body) => body.vars(),
+            Definition::Recursive(group) => group.iter().flat_map(|(_, lambda)| lambda.body.vars()).collect(),
         }
+    }
+
+    /// The dividend and the divisor, if it is a quotient of reals.
+    pub fn as_quotient(&self) -> Option<(&Poly, &Poly)> {
+        if let Definition::Call(Function::Quotient, arguments) = self {
+            Some((&arguments[0], &arguments[1]))
+        } else {
+            None
+        }
+    }
+
+    pub fn is_axiom(&self) -> bool {
+        matches!(self, Definition::Forall(..) | Definition::Recursive(_))
     }
 
     /// Whether the term is abstracted: its constraint in real arithmetic leaves out some of its meaning. A quotient
     /// does not count, although its constraint says nothing about a division by zero.
     pub fn is_abstracted(&self) -> bool {
-        !matches!(self, Definition::Term(_) | Definition::Quotient(..) | Definition::Algebraic(_))
+        !matches!(self, Definition::Term(_) | Definition::Call(Function::Quotient, _) | Definition::Algebraic(_))
     }
 }

@@ -16,6 +16,7 @@ use super::state::{CheckResult, Done, LastCheck, Session};
 use crate::backend::{self, Entry, Fate, Kind, Purpose};
 use crate::budget::work::{Work, units};
 use crate::budget::{Budget, Stop};
+use crate::engine::Priority;
 use crate::formula::Symbols;
 use crate::problem::Found;
 use crate::smtlib::{Tree, is_labelling_check, with_labels_as_terms};
@@ -141,7 +142,10 @@ impl Session<'_> {
             None => self.announce(verdict),
         }?;
         self.keep_outcome()?;
-        if verdict == Verdict::Unsat {
+        // The `unsat` after the last point of a Pareto front says nothing of the assertions.
+        let may_end_front =
+            self.priority() == Some(Priority::Pareto) && self.stack.read_all(&limit).script.has_objectives();
+        if verdict == Verdict::Unsat && !may_end_front {
             self.certify(check, work, &limit);
         }
         self.clear_expected_status();

@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::budget::guard::{self, GRACE};
 use crate::budget::work::{Effort, Work, units};
 use crate::engine;
-use crate::formula::Formula;
+use crate::formula::{Formula, TermStore};
 use crate::options::PATIENCE;
 use crate::session::stack::assertions::AssertionStack;
 use crate::session::stack::plain::is_plain;
@@ -122,12 +122,14 @@ impl Session<'_> {
         }
     }
 
-    fn eliminated(&self, question: &Question, context: &Context) -> Formula {
+    fn eliminated(&self, question: &Question, store: &TermStore, context: &Context) -> Formula {
         let threads = self.options.threads();
         let formula = question.formula.clone();
         let known = question.known.clone();
         let own = context.clone();
-        let work = move || engine::on_threads(threads, &own, |own| engine::simplify_given(&formula, &known, own));
+        let store = store.restricted(&store.closure([formula.vars(), known.vars()].concat()));
+        let work =
+            move || engine::on_threads(threads, &own, |own| engine::simplify_terms(&store, &formula, &known, own));
         let result = guard::within(&context.budget, work);
         if context.budget.check().is_err() {
             self.options.recorder.note_cut();
@@ -145,7 +147,7 @@ impl Session<'_> {
         if has_fallback {
             context.effort = Effort::new(context.effort.left().min(BEFORE_SOLVER));
         }
-        let result = self.eliminated(&question, &context);
+        let result = self.eliminated(&question, &script.env.store, &context);
         let why = match () {
             _ if budget.check().is_err() => "quantifiers remain, because the time ran out",
             _ if context.effort.left() == 0 => "quantifiers remain, because the effort is spent",

@@ -15,6 +15,7 @@ impl Session<'_> {
         match self.settings.get(":opt.priority") {
             None | Some("lex") if !is_unjudged => Some(Priority::Lexicographic),
             Some("box") if self.backend.is_none() => Some(Priority::Box),
+            Some("pareto") if self.backend.is_none() => Some(Priority::Pareto),
             _ => None,
         }
     }

@@ -3,7 +3,7 @@
 use super::plain::{Imitated, is_plain};
 use crate::backend::{Entry, Fate};
 use crate::budget::Budget;
-use crate::problem::{Optimisation, Problem};
+use crate::problem::{Optimisation, ParetoFront, Problem};
 use crate::scheduler::{Context, PreviousSearch};
 use crate::smtlib::{Role, Script, Sexp, Tree, is_declaration, is_objective, levels};
 use crate::{Error, Options};
@@ -43,6 +43,7 @@ pub struct AssertionStack {
     /// Whether wlog no longer knows which assertions are in force.
     pub is_lost: bool,
     carried: PreviousSearch,
+    front: ParetoFront,
 }
 
 /// A check that is ready for the techniques.
@@ -87,6 +88,9 @@ impl AssertionStack {
         self.script.global_declarations = is_global;
         let is_applied = self.script.apply(command, budget)?;
         let depth = self.script.depth();
+        if matches!(command.name(), "assert" | "pop" | "reset-assertions") {
+            self.forget_front();
+        }
         match command.name() {
             "pop" => self.marks.retain(|(at, _)| *at <= depth),
             // Solvers differ in which declarations survive this.
@@ -151,7 +155,6 @@ impl AssertionStack {
         self.mark(Mark::Foreign, is_global);
         match name {
             _ if is_objective(name) => return self.add_objective(command),
-            "assert-soft" => self.mark(Mark::Objective, false),
             _ if is_declaration(name) => {
                 let subject = command.subject().map(|subject| Mark::Ambiguous(subject.into()));
                 subject.into_iter().for_each(|mark| self.mark(mark, is_global));
@@ -162,7 +165,15 @@ impl AssertionStack {
         self.script.keep_as_text(command);
     }
 
+    /// The Pareto front starts anew when the assertions or the objectives change.
+    fn forget_front(&mut self) {
+        if self.has(&Mark::Objective) {
+            self.front = ParetoFront::default();
+        }
+    }
+
     pub fn add_objective(&mut self, command: &Arc<Tree>) {
+        self.forget_front();
         self.mark(Mark::Objective, false);
         self.script.keep_objective(command);
     }
@@ -203,8 +214,9 @@ impl AssertionStack {
         let mut context = options.context(&self.script.env.store.symbols, budget.clone());
         context.carried = Some(self.carried.clone());
         let priority = options.priority.filter(|_| self.has(&Mark::Objective) && without.is_empty());
-        let optimisation =
-            priority.and_then(|priority| Optimisation::of(&mut self.script, &assumptions, priority, &context));
+        let optimisation = priority.and_then(|priority| {
+            Optimisation::of_script(&mut self.script, &assumptions, priority, &self.front, &context)
+        });
         // A stand-in leaves linear objectives to z3, which has its own conventions for an optimum that is not attained.
         let problem = match optimisation.filter(|optimisation| self.imitated.is_none() || !optimisation.is_linear()) {
             Some(optimisation) => Problem::optimising(optimisation),

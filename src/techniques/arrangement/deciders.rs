@@ -5,8 +5,11 @@
 use super::{MAX_EAGER_ATOMS, eliminate_inside, faces, is_eager};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, miniscope};
-use crate::search::{Bounds, Ground, Incremental, LinearLevel, Linearisation, QuantifierLevel, Values, as_cases};
-use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, Search, Setup, Task};
+use crate::search::{
+    Bounds, Ground, Incremental, LinearLevel, Linearisation, QuantifierLevel, Theories, Values, as_cases,
+};
+use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
+use std::sync::Arc;
 
 /// Decides a linear formula, which may have quantifiers. It builds all faces if they are few, and otherwise plays the
 /// game.
@@ -110,6 +113,17 @@ impl Task<Decision> for Linearisation {
     fn import(&mut self, discoveries: &Discoveries) {
         self.search().into_iter().for_each(|search| Task::<Decision>::import(search, discoveries));
     }
+}
+
+impl IncrementalSearch for Linearisation {
+    fn add_lemmas(&mut self, lemmas: &Formula, theories: &Arc<Theories>) {
+        self.require(lemmas, theories);
+    }
+}
+
+/// The simplex with branch and cut, congruence on its trail, and incremental linearisation of the products.
+pub fn with_theories(formula: &Formula, theories: &Arc<Theories>, context: &Context) -> Box<dyn IncrementalSearch> {
+    Box::new(Linearisation::with_theories(formula, theories, context.seed))
 }
 
 impl Task<Evidence> for Linearisation {

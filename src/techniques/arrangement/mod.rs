@@ -13,7 +13,7 @@ mod indicators;
 mod merge;
 mod partition;
 
-pub use deciders::{certifier, incremental, linear_searches, linearisation, variants};
+pub use deciders::{certifier, incremental, linear_searches, linearisation, variants, with_theories};
 pub use indicators::with_indicators;
 
 use crate::algebra::Var;

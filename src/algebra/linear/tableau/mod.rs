@@ -9,7 +9,10 @@
 //! definition when it gets a bound. During a search, most forms are dormant most of the time.
 
 mod floating;
+mod integers;
 mod proposal;
+
+pub use integers::IntegerLemma;
 
 use super::matrix::{Link, SparseMatrix};
 use crate::algebra::{Fraction, Rat};
@@ -100,6 +103,7 @@ struct Variable {
     bounds: [Option<BoundId>; 2],
     /// Whether the variable is in the list `suspects`.
     is_suspect: bool,
+    is_integer: bool,
     /// The value is not kept up to date while the variable is dormant.
     value: Delta,
 }
@@ -136,7 +140,9 @@ impl Tableau {
     pub fn add_variable(&mut self, definition: Vec<(u32, Fraction)>) -> u32 {
         debug_assert!(definition.iter().all(|(unknown, _)| self.definition(*unknown).is_empty()));
         let status = if definition.is_empty() { BasisStatus::Nonbasic } else { BasisStatus::Dormant };
-        self.variables.push(Variable { status, bounds: [None; 2], is_suspect: false, value: Delta::ZERO });
+        let is_whole = |(unknown, factor): &(u32, Fraction)| self.is_integer(*unknown) && factor.rat().is_integer();
+        let is_integer = !definition.is_empty() && definition.iter().all(is_whole);
+        self.variables.push(Variable { status, bounds: [None; 2], is_suspect: false, is_integer, value: Delta::ZERO });
         self.definitions.push(definition);
         self.matrix.grow();
         self.variables.len() as u32 - 1
