@@ -24,16 +24,17 @@ FOLDERS = [
     ("qe_geometry", "simplify", 2),
 ]
 
-# The names for `--skip` that come from none of the five papers, each with the figure of `--stats` that shows its use.
+# The names for `--skip` that do not come from the papers that wlog implements (see docs/bibliography.md), each with the
+# figure of `--stats` that shows its use.
 METHODS = {
-    **dict.fromkeys(["flip", "swap", "disjuncts", "dots"], "symmetry-successes"),
-    **dict.fromkeys(["virtual", "cells", "minimise", "refute"], "eliminate-successes"),
+    **dict.fromkeys(["flip", "swap"], "symmetry-successes"),
+    **dict.fromkeys(["virtual", "cells", "minimise"], "eliminate-successes"),
     **dict.fromkeys(["walk", "miniscope", "linearisation"], "arrangement-successes"),
     **{name: f"{name}-successes" for name in ["covering", "mcsat", "intervals"]},
     **dict.fromkeys(["descent", "moves"], "witness-successes"),
     **dict.fromkeys(["ideal", "differences", "products", "gram"], "squares-successes"),
     **dict.fromkeys(["multipliers", "counterexamples"], "synthesis-successes"),
-    **{name: f"{name}-answers" for name in ["cases", "fragments", "input", "variant", "last-resort"]},
+    **{name: f"{name}-answers" for name in ["cases", "input", "variant", "last-resort"]},
 }
 
 # A variant runs only on a thread that would be idle. It starts after this much work at the earliest.

@@ -158,7 +158,8 @@ impl Options {
     }
 
     /// Runs `only` these techniques or parts of them, all if that is empty, and never those in `skip`.
-    /// [`technique_names`] lists the names.
+    /// [`technique_names`] lists the names. `skip` also takes the kinds of task `cases`, `input`, `variant`,
+    /// `last-resort` and `linearisation`.
     pub fn techniques(self, only: &[&str], skip: &[&str]) -> Result<Options, Error> {
         match only
             .iter()

@@ -29,7 +29,7 @@ pub struct Tally {
     pub work: u64,
     /// Wall time, summed over its calls.
     pub time: Duration,
-    /// The formulas that it changed or decided, cases and fragments too.
+    /// The formulas that it changed or decided, cases too.
     pub successes: u64,
 }
 
@@ -37,13 +37,13 @@ pub struct Tally {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Turns {
-    /// `search`, `input`, `linear`, `resumed`, `variant`, `last-resort`, `cases` or `fragments`.
+    /// `search`, `input`, `linear`, `resumed`, `variant`, `last-resort` or `cases`.
     pub kind: &'static str,
-    /// The technique of a search. Cases and fragments have none.
+    /// The technique of a search. Case splitting has none.
     pub technique: Option<&'static str>,
     /// The slices of work that they were given.
     pub turns: u64,
-    /// The formulas that they decided, cases and fragments too.
+    /// The formulas that they decided, cases too.
     pub answers: u64,
 }
 

@@ -46,7 +46,7 @@ impl Task<Answer> for Cases {
         let Cases { whole, disjunction, recursion, open } = self;
         let open = open.get_or_insert_with(|| {
             let rest = Formula::all(whole.conjuncts().into_iter().filter(|part| part != disjunction));
-            let goal = |case| recursion.subgoal(rest.and(&case), recursion.splits + 1, context);
+            let goal = |case| recursion.subgoal(rest.and(&case), context);
             Portfolio::parallel(disjunction.operands(Mode::Any).into_iter().map(goal))
         });
         let slices = Slices::Each(context.slice / open.len().max(1) as Work);

@@ -171,10 +171,6 @@ impl Job {
         self.metered(&for_solver, |job, context| job.goal.rewrite(Work::MAX, context));
         let written = self.goal.rewriting.clone();
         if written.formula.as_const().is_none() {
-            // A model that is rebuilt through roots is seldom rational, so the search starts from the input instead.
-            if written.steps.iter().any(|step| step.equation().is_some()) {
-                self.goal = Goal::new(self.input.clone(), TOP, context);
-            }
             self.limit = self.spent + REDUCE_DECIDING;
             self.goal.reopen(REDUCE_DECIDING / REWRITING_SHARE);
         }

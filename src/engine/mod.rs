@@ -5,8 +5,7 @@
 //! ```text
 //! Job ─┬─ Goal ── rewriting, then one Component for each independent part of the result
 //!      │            ├─ the searches of the techniques
-//!      │            ├─ Cases      ── a Goal for each case of one disjunction
-//!      │            └─ Fragments  ── a Goal for each of some small sets of conjuncts
+//!      │            └─ Cases ── a Goal for each case of one disjunction
 //!      └─ Component ── searches on the formula as it was read
 //! ```
 //!
@@ -18,7 +17,6 @@ mod call;
 mod cases;
 mod certify;
 mod component;
-mod fragments;
 mod goal;
 mod job;
 mod names;

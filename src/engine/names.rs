@@ -2,7 +2,8 @@
 
 use crate::scheduler::Context;
 
-/// Each technique, with the parts of it that can be switched off singly.
+/// Each technique, with the parts of it that can be switched off singly. The parts `disjuncts`, `dots` and `refute`
+/// have no method. They are listed so that command lines which name them keep working.
 const TECHNIQUES: &[(&str, &[&str])] = &[
     ("symmetry", &["scale", "translation", "rotation", "flip", "swap", "disjuncts", "dots"]),
     ("eliminate", &["virtual", "disequations", "roots", "cells", "minimise", "refute"]),
@@ -17,15 +18,15 @@ const TECHNIQUES: &[(&str, &[&str])] = &[
 ];
 
 /// Kinds of task that are no part of the list above. `--skip` takes them, so that their gain can be measured. `--only`
-/// leaves them on. The first five have the names that `--stats` prints.
+/// leaves them on. The first four have the names that `--stats` prints.
 pub const CASES: &str = "cases";
-pub const FRAGMENTS: &str = "fragments";
 pub const ON_INPUT: &str = "input";
 pub const VARIANT: &str = "variant";
 pub const FALLBACK: &str = "last-resort";
 /// The search of `arrangement` on a nonlinear formula.
 pub const LINEARISATION: &str = "linearisation";
-const KINDS_OF_TASK: [&str; 6] = [CASES, FRAGMENTS, ON_INPUT, VARIANT, FALLBACK, LINEARISATION];
+/// There is no task `fragments`. It is listed so that command lines which name it keep working.
+const KINDS_OF_TASK: [&str; 6] = [CASES, ON_INPUT, VARIANT, FALLBACK, LINEARISATION, "fragments"];
 
 /// The techniques, each followed by its parts.
 pub fn names() -> impl Iterator<Item = &'static str> {

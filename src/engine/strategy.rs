@@ -5,9 +5,9 @@
 //! several tasks answer in one round, the first in the table wins.
 
 use super::call::call;
-use super::names::{CASES, FRAGMENTS, LINEARISATION, is_on};
+use super::cases;
+use super::names::{CASES, LINEARISATION, is_on};
 use super::subgoal::{Recursion, Subgoal};
-use super::{cases, fragments};
 use crate::budget::Limited;
 use crate::formula::Formula;
 use crate::proof::Step;
@@ -41,14 +41,12 @@ pub const PASSES: &[(&str, u8, Pass)] = &[
 pub const NONLINEAR: u8 = 3;
 
 /// The tasks that decide a formula. Most problems are decided before the slice reaches 1,000 units, and so pay nothing
-/// for the rows that start later. `refute` starts afresh in each round, so smaller slices would be wasted on it.
+/// for the rows that start later.
 ///
 /// On a linear formula `arrangement` is complete, so the searches of the other techniques are left out there.
 #[rustfmt::skip]
 pub const TASKS: &[Row] = &[
     //     name               method                        applies to                   starts           share     on the input
-    search("dots",            symmetry::dot_products,       symmetry::may_have_vectors,  AtSlice(4000),   Asked,    ToTheEnd),
-    search("refute",          eliminate::refutation,        eliminate::has_low_degrees,  AtSlice(12_000), Asked,    Never),
     search("arrangement",     arrangement::linear_searches, is_linear,                   AtSlice(0),      Learning, WhileRewriting),
     search(LINEARISATION,     arrangement::linearisation,   is_nonlinear,                AtSlice(0),      Learning, WhileRewriting),
     search("covering",        covering::best_orders,        covering::has_few_variables, AtSlice(0),      Asked,    IfQuantified),
@@ -61,7 +59,6 @@ pub const TASKS: &[Row] = &[
     search("multipliers",     synthesis::multipliers,       synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     search("counterexamples", synthesis::cegis,             synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     nested(CASES,             cases::split,                 is_any,                      AtSlice(1000)),
-    nested(FRAGMENTS,         fragments::search,            fragments::exist,            AtSlice(4000)),
     search("arrangement",     arrangement::variants,        is_linear,                   OnIdleThread,    Learning, Never),
     search("covering",        covering::another_order,      covering::has_few_variables, OnIdleThread,    Asked,    Never),
     search("mcsat",           mcsat::search,                is_quantifier_free,          OnIdleThread,    Learning, Never),

@@ -32,9 +32,9 @@ pub struct Recursion {
 }
 
 impl Recursion {
-    /// A goal below so many case splits.
-    pub fn subgoal(self, formula: Formula, splits: usize, context: &Context) -> Subgoal {
-        debug_assert!(self.splits < splits && splits <= MAX_SPLITS, "the recursion must end");
-        (self.new_goal)(formula, Recursion { splits, ..self }, context)
+    /// A goal below one more case split.
+    pub fn subgoal(self, formula: Formula, context: &Context) -> Subgoal {
+        debug_assert!(self.splits < MAX_SPLITS, "the recursion must end");
+        (self.new_goal)(formula, Recursion { splits: self.splits + 1, ..self }, context)
     }
 }

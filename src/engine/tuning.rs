@@ -45,16 +45,6 @@ pub const SLICE_FOR_MORE: Work = units(4000);
 /// The most fallbacks: runs of a complete method after all other tasks have given up. A fallback fails only at a size
 /// limit, and if this many variable orders have hit the limit, few others avoid it.
 pub const MAX_FALLBACKS: u64 = 64;
-/// The number of variables in the first fragments. It is about the most for which a covering finds a refutation
-/// quickly.
-pub const SMALLEST_FRAGMENT: usize = 6;
-/// The most undecided fragments that are kept.
-pub const MAX_FRAGMENTS: usize = 32;
-/// A fragment runs about this many tasks, so its own slice grows at most to the slice of the whole fragment search
-/// divided by this number.
-pub const TASKS_PER_FRAGMENT: u64 = 6;
-/// The slice of a fragment may always grow to this size, at which its own case split starts.
-pub const LEAST_FRAGMENT_SLICE: Work = units(1000);
 
 /// The work with which `reduce` looks for a verdict, since a solver is waiting for its output.
 pub const REDUCE_DECIDING: Work = units(250_000);

@@ -1,7 +1,7 @@
 //! Models, the exact evaluation of a formula in a model, and model reconstruction after a reduction.
 
 use super::{Formula, Mode, NodeKind, Signs, Substitution};
-use crate::algebra::{Point, Poly, Rat, Real, Var, quotient_at, roots_at, sign_at};
+use crate::algebra::{Point, Poly, Rat, Real, Var, quotient_at, sign_at};
 use crate::budget::{Budget, Limited, Stop};
 use rustc_hash::FxHashMap;
 
@@ -21,10 +21,6 @@ pub enum ReconstructionStep {
     Real(Var, Poly, Poly),
     /// The variable is the truth value of a quantifier-free formula.
     Bool(Var, Formula),
-    /// The variable is the greatest root of the polynomial, or 0 if the polynomial vanishes identically. Any other
-    /// values that make the polynomials of all such steps zero also give a model, so a script can assert the equations
-    /// and leave the choice to its solver.
-    Root(Var, Poly),
 }
 
 impl ReconstructionStep {
@@ -34,14 +30,8 @@ impl ReconstructionStep {
     }
 
     pub fn var(&self) -> Var {
-        let (ReconstructionStep::Real(var, ..) | ReconstructionStep::Bool(var, _) | ReconstructionStep::Root(var, _)) =
-            self;
+        let (ReconstructionStep::Real(var, ..) | ReconstructionStep::Bool(var, _)) = self;
         *var
-    }
-
-    /// The polynomial of a `Root` step. No term can define such a variable, so it is printed as an equation.
-    pub fn equation(&self) -> Option<&Poly> {
-        if let ReconstructionStep::Root(_, equation) = self { Some(equation) } else { None }
     }
 }
 
@@ -137,13 +127,6 @@ impl Model {
                 }
                 ReconstructionStep::Real(var, numerator, denominator) => {
                     let value = quotient_at(numerator, denominator, *var, &self.reals, budget)?;
-                    self.reals.insert(*var, value);
-                }
-                ReconstructionStep::Root(var, equation) => {
-                    let value = match roots_at(equation, *var, &self.reals, budget)? {
-                        Some(mut roots) => roots.pop().ok_or(Stop::Incomplete)?,
-                        None => Rat::ZERO.into(),
-                    };
                     self.reals.insert(*var, value);
                 }
             }

@@ -86,7 +86,6 @@ impl Context {
             ReconstructionStep::Real(var, a, b) => {
                 format!("{} = ({}) / ({})", name(*var), a.infix(&name), b.infix(&name))
             }
-            ReconstructionStep::Root(var, equation) => format!("{} = a root of {}", name(*var), equation.infix(&name)),
         });
         shown.collect::<Vec<_>>().join(", ")
     }

@@ -10,7 +10,7 @@ use super::sexp::{Sexp, Token, Tree};
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Definition, Formula, Origin, ReconstructionStep, Signs, Sort, Symbols, TermStore};
+use crate::formula::{Definition, Formula, Origin, ReconstructionStep, Sort, Symbols, TermStore};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -302,7 +302,6 @@ impl<'a> Block<'a> {
         let mentioned = body.steps.into_iter().flatten().flat_map(|step| match step {
             ReconstructionStep::Real(_, dividend, divisor) => [dividend.vars(), divisor.vars()].concat(),
             ReconstructionStep::Bool(_, formula) => formula.vars(),
-            ReconstructionStep::Root(_, equation) => equation.vars(),
         });
         let mut used: Vec<Var> = free.iter().copied().chain(mentioned).collect();
         // In a reduction, a defined variable that is not pinned is declared, and the formula has its constraint.
@@ -332,7 +331,7 @@ impl<'a> Block<'a> {
         let new = used.into_iter().filter(|&var| !is_term(var) && !named.contains(&var));
         let all = script.constants().chain(new).filter(|&var| seen.insert(var));
         let is_live = |var: &Var| body.steps.is_none() || free.binary_search(var).is_ok() || self.pinned.contains(var);
-        let (mut live, gone): (Vec<Var>, Vec<Var>) = all.partition(is_live);
+        let (live, gone): (Vec<Var>, Vec<Var>) = all.partition(is_live);
         for var in gone {
             let value = if var.is_bool() { "false".into() } else { printer.poly(&Default::default()) };
             define(&mut printer, var, value)?;
@@ -342,10 +341,6 @@ impl<'a> Block<'a> {
                 ReconstructionStep::Real(_, value, one) if one.is_constant() => printer.poly(value),
                 ReconstructionStep::Real(_, dividend, divisor) => printer.quotient(dividend, divisor),
                 ReconstructionStep::Bool(_, formula) => printer.formula(formula),
-                ReconstructionStep::Root(var, _) => {
-                    live.push(*var);
-                    continue;
-                }
             };
             define(&mut printer, step.var(), value)?;
         }
@@ -365,12 +360,7 @@ impl<'a> Block<'a> {
         let links: u64 = body.formula.nodes().map(|node| node.children().len() as u64 + 1).sum();
         printer.is_terse = body.steps.is_some() && body.formula.size() > MAX_PLAIN.max(links / 2);
         let is_tree = !printer.is_terse && body.formula.size() <= 4 * links;
-        let mut assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
-        // The equation of a root is written as two inequalities. A solver would use an equation to substitute, and so
-        // undo the reduction.
-        for equation in body.steps.into_iter().flatten().rev().filter_map(ReconstructionStep::equation) {
-            assertions.extend([Signs::LE, Signs::GE].map(|signs| Formula::sign(equation.clone(), signs)));
-        }
+        let assertions = if is_tree { body.formula.conjuncts() } else { vec![body.formula.clone()] };
         commands.extend(assertions.iter().map(|assertion| format!("(assert {})", printer.formula(assertion))));
         let logic = fixed_logic.map_or(printer.logic().into(), |logic| {
             let logic = if printer.is_quantified { logic.trim_start_matches("QF_") } else { logic };

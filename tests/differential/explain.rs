@@ -12,11 +12,8 @@ const KINDS: [(&str, &str); 5] = [
     ("interchangeable variables", "swap"),
 ];
 
-const PLACES: [(&str, &str); 3] = [
-    (", in the case", "disjuncts"),
-    (", under a quantifier", "under a quantifier"),
-    (", with the free pivot", "free pivot"),
-];
+const PLACES: [(&str, &str); 2] =
+    [(", under a quantifier", "under a quantifier"), (", with the free pivot", "free pivot")];
 
 /// These change no formula. Their other lines tell how they decided it.
 const ONLY_DECIDING: [&str; 2] = ["squares", "synthesis"];

@@ -13,8 +13,8 @@ const TECHNIQUES: [&str; 9] =
     ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "mcsat", "witness", "intervals", "squares"];
 /// Each of these racers must decide a formula.
 const WINNERS: [&str; 6] = ["search", "search: squares", "linear", "resumed", "cases", "last-resort"];
-/// These win too seldom for that, and must have a turn. The search of `symmetry` is that in dot products.
-const RUNNERS: [&str; 5] = ["search: symmetry", "search: synthesis", "input", "fragments", "variant"];
+/// These win too seldom for that, and must have a turn.
+const RUNNERS: [&str; 3] = ["search: synthesis", "input", "variant"];
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Tally {

@@ -80,6 +80,18 @@ fn a_complete_method_goes_on_where_the_others_give_up() {
 }
 
 #[test]
+fn a_name_without_a_method_is_accepted_and_changes_nothing() {
+    let (script, parts) = (with_model(&points_on_a_sphere(3, 2)), ["disjuncts", "dots", "refute"]);
+    let output = |only: &[&str], skip: &[&str]| solve(&script, &limited(100_000, 1).techniques(only, skip).unwrap());
+    assert!(output(&[], &[]).starts_with("sat"));
+    assert_eq!(output(&[], &[&parts[..], &["fragments"]].concat()), output(&[], &[]));
+    for part in parts {
+        assert!(wlog::technique_names().contains(&part));
+        assert_eq!(output(&[part, "flip", "virtual", "mcsat"], &[]), output(&["flip", "virtual", "mcsat"], &[]));
+    }
+}
+
+#[test]
 fn a_long_chain_of_irrational_definitions_is_rebuilt() {
     // The powers of a point on a circle. Each is substituted away, and has degree 3 or 6.
     let mut vars: Vec<String> = vec!["a0".into(), "d0".into()];
@@ -167,12 +179,28 @@ fn answers_on_input(statistics: &wlog::Statistics) -> u64 {
     statistics.racers.iter().filter(|turns| turns.kind == "input").map(|turns| turns.answers).sum()
 }
 
+/// So many points on the unit sphere, each at a distance of at least 1 from the others. Breaking their symmetries takes
+/// longer than finding a model, so the searches on the input often answer first.
+fn points_on_a_sphere(count: usize, dimension: usize) -> String {
+    let vars: Vec<String> = (0..count * dimension).map(|at| format!("x{at}")).collect();
+    let points: Vec<&[String]> = vars.chunks(dimension).collect();
+    let norm = |vector: &[String]| format!("(+{})", vector.iter().map(|x| format!(" (* {x} {x})")).collect::<String>());
+    let mut assertions: Vec<String> = points.iter().map(|point| format!("(= {} 1)", norm(point))).collect();
+    for (at, point) in points.iter().enumerate() {
+        for other in &points[..at] {
+            let difference: Vec<String> = point.iter().zip(*other).map(|(x, y)| format!("(- {x} {y})")).collect();
+            assertions.push(format!("(>= {} 1)", norm(&difference)));
+        }
+    }
+    common::random::script(&vars, &assertions)
+}
+
 #[test]
 fn an_answer_that_is_found_counts_whichever_effort_ends_the_round() {
     // The searches on the input come last in each round, and their answer decides the whole script.
     let mut found = 0;
-    for script in Random::new(11, 6, 3).scripts(12, 12, 2, 0) {
-        for effort in (0..12).map(|step| 1500 + 1100 * step) {
+    for script in [points_on_a_sphere(10, 3), points_on_a_sphere(16, 4)] {
+        for effort in (18_000..=36_000).step_by(2000) {
             let options = limited(effort, 1);
             let summary =
                 watched(&options, |options| wlog::solve(Input::text("", script.as_str()), options, &mut vec![]));

@@ -175,21 +175,11 @@ fn hidden_symmetries_are_found() {
     for (assertions, techniques, expected) in [
         (format!("{symmetric} (> (* x2 x2 x2) (+ x2 1))"), &["translation"][..], "translation: x0 = 0"),
         (
-            format!("(or {symmetric} (> (* x0 x0 x0) (+ x1 1)))"),
-            &["translation", "disjuncts"],
-            "translation, in the case",
-        ),
-        (
             "(= x2 (+ x1 1)) (> (* (- x0 x2) (- x0 x1) (- x0 x1)) (+ (- (* x2 x2) (* x1 x1)) (* (- 2) x1)))".into(),
             &["translation", "eliminate"],
             "translation: ",
         ),
         (format!("{symmetric} (> (+ (* x0 x0) 1) 0)"), &["translation", "whitebox"], "translation: x0 = 0"),
-        (
-            "(> (* x0 x0) (* x1 x2)) (> (+ (* x0 x0 x0) (* x1 x1 x2)) (* 2 x2 x2 x2))".into(),
-            &["scale", "disjuncts"],
-            "scale, in the case x",
-        ),
     ] {
         let steps = explained(&script(&vars(0..3), &[format!("(and {assertions})")]), techniques);
         assert!(steps.contains(expected), "{assertions}:\n{steps}");
@@ -302,94 +292,4 @@ fn a_rotation_is_found_across_nested_binders_and_coordinatewise_disequations() {
     }
     let pairs: Vec<_> = z3(&inputs).into_iter().zip(z3(&results)).filter(|pair| pair.0 != "unknown").collect();
     assert!(pairs.len() > 20 && pairs.iter().all(|(before, after)| before == after), "{pairs:?}");
-}
-
-#[test]
-fn dot_products_refute_only_what_has_no_model() {
-    let mut random = Random::new(32, 0, 1);
-    let options = only(&["dots", "covering", "witness"]).effort(100_000);
-    let dot = |p: usize, q: usize, dimension: usize| {
-        format!("(+{})", (0..dimension).map(|k| format!(" (* x{} x{})", 2 * k + p, 2 * k + q)).collect::<String>())
-    };
-    for dimension in [2, 3, 6] {
-        let dots = [dot(0, 0, dimension), dot(0, 1, dimension), dot(1, 1, dimension)];
-        let all = vars(0..2 * dimension);
-        let beyond = format!("(> (* {1} {1}) (* {0} {2}))", dots[0], dots[1], dots[2]);
-        let steps =
-            text(&run(WLOG, &["solve", "--explain", "--only", "dots,whitebox"], &script(&all, &[beyond])).stderr);
-        assert!(dimension == 2 || steps.contains("in dot products"), "{steps}");
-        for _ in 0..6 {
-            let point: Vec<i32> = all.iter().map(|_| random.rng.i32(-2..3)).collect();
-            let value = |p: usize, q: usize| point.chunks(2).map(|pair| pair[p] * pair[q]).sum();
-            let known: Vec<(String, i32)> = dots.iter().cloned().zip([value(0, 0), value(0, 1), value(1, 1)]).collect();
-            let planted = script(&all, &tight_atoms(&known, 5, &mut random));
-            assert_ne!(verdicts(&solve(&planted, &options)), ["unsat"], "{planted}");
-        }
-    }
-}
-
-/// A script over so many vectors, with atoms in their dot products, and in products of those, that only just hold at a
-/// planted point. A vector there is often zero or the double of the one before, which gives a zero pivot.
-fn planted_in_dot_products(count: usize, dimension: usize, degree: usize, random: &mut Random) -> String {
-    let mut vectors: Vec<Vec<i32>> = vec![];
-    for _ in 0..count {
-        vectors.push(match (random.rng.u8(..4), vectors.last()) {
-            (0, _) => vec![0; dimension],
-            (1, Some(last)) => last.iter().map(|x| 2 * x).collect(),
-            _ => (0..dimension).map(|_| random.rng.i32(-1..2)).collect(),
-        });
-    }
-    let dot = |p: usize, q: usize| {
-        let terms: String = (0..dimension).map(|k| format!(" (* x{} x{})", count * k + p, count * k + q)).collect();
-        (format!("(+{terms})"), vectors[p].iter().zip(&vectors[q]).map(|(x, y)| x * y).sum())
-    };
-    let dots: Vec<(String, i32)> = (0..count).flat_map(|p| (0..=p).map(move |q| dot(p, q))).collect();
-    let mut atoms = tight_atoms(&dots, 2, random);
-    // Each vector has an angle to the next, so that none turns by itself.
-    let linked = (1..count).map(|p| dot(p, p - 1));
-    atoms.extend(linked.map(|(term, value)| format!("(= {term} {})", number(value))));
-    if degree > 1 {
-        let product = |_| {
-            let [a, b] = [(); 2].map(|()| random.pick(&dots));
-            (format!("(* {} {})", a.0, b.0), a.1 * b.1)
-        };
-        let products: Vec<(String, i32)> = (0..3).map(product).collect();
-        atoms.extend(tight_atoms(&products, 1, random));
-    }
-    script(&vars(0..count * dimension), &atoms)
-}
-
-#[test]
-fn reduce_writes_dot_products_whose_models_are_those_of_the_input() {
-    let mut random = Random::new(33, 0, 1);
-    let shapes = [(2, 3), (2, 5), (3, 4)].repeat(5);
-    let scripts: Vec<String> =
-        shapes.iter().map(|&(count, dimension)| planted_in_dot_products(count, dimension, 2, &mut random)).collect();
-    let reduced: Vec<String> = scripts.iter().map(|script| reduce(script, &only(&["dots"])).script).collect();
-    z3_never("unsat", &reduced);
-    let pairs = scripts.iter().zip(&reduced).filter(|(_, output)| output.contains("(declare-fun dot_"));
-    let losses: Vec<String> = pairs.map(|(input, output)| model_is_lost(input, output)).collect();
-    assert!(losses.len() >= 10, "{} are in dot products", losses.len());
-    z3_never("sat", &losses);
-}
-
-#[test]
-fn reduce_keeps_the_triangular_form_where_dot_products_lower_no_degree() {
-    let mut random = Random::new(34, 0, 1);
-    for (count, dimension, degree) in [(2, 4, 1), (3, 4, 1), (3, 2, 2), (4, 3, 2)] {
-        let input = planted_in_dot_products(count, dimension, degree, &mut random);
-        assert_eq!(reduce(&input, &only(&["dots", "rotation"])).script, reduce(&input, &only(&["rotation"])).script);
-    }
-}
-
-#[test]
-fn a_model_comes_back_from_dot_products() {
-    let mut random = Random::new(35, 0, 1);
-    // A covering takes the dot products, and waits on the input, which has too many variables for it.
-    let options = only(&["dots", "covering"]).effort(200_000);
-    let shapes = [(2, 17), (3, 11)].repeat(6);
-    let scripts: Vec<String> =
-        shapes.iter().map(|&(count, dimension)| planted_in_dot_products(count, dimension, 1, &mut random)).collect();
-    let (sat, unsat) = solve_all(&scripts, &options);
-    assert!(sat >= 9 && unsat == 0, "{sat} sat, {unsat} unsat");
 }

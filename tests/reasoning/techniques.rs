@@ -202,13 +202,6 @@ fn elimination_stays_equivalent_whenever_the_time_ends_and_on_any_threads() {
 }
 
 #[test]
-fn elimination_refutes_what_has_low_degree() {
-    let (_, unsat) =
-        solve_all(&Random::new(26, 3, 2).scripts(80, 12, 1, 0), &only(&["refute", "virtual", "cells"]).effort(60_000));
-    assert!(unsat > 10, "{unsat} unsat");
-}
-
-#[test]
 fn all_techniques_together_are_sound_on_any_number_of_threads() {
     let mut scripts = rich(17, 3, 2).scripts(120, 6, 2, 0);
     scripts.extend(rich(18, 2, 2).scripts(60, 2, 2, 1));

@@ -10,7 +10,6 @@
 //! | `counting`, `groebner`, `hermite`, `signature` | Real root counting on a comprehensive Gröbner system (CGS-QE) |
 //! | `shorten`, `learning` | Cylindrical algebraic decomposition (CAD), and the construction of short solution formulas |
 //! | `modulo` | Reduction of atoms modulo equations |
-//! | `refute` | Elimination as a search that shows `unsat` |
 
 mod blocks;
 mod counting;
@@ -20,14 +19,11 @@ mod groebner;
 mod hermite;
 mod learning;
 mod modulo;
-mod refute;
 mod shorten;
 mod signature;
 mod test_points;
 mod tuning;
 mod virtual_substitution;
-
-pub use refute::{has_low_degrees, refutation};
 
 use super::{Context, Reduced, Simplifier};
 use crate::budget::Limited;

@@ -116,7 +116,3 @@ pub const MAX_ROWS: usize = 512;
 /// result.
 pub const MAX_BRANCHES: usize = 200;
 pub const MAX_TERMS: usize = 5000;
-
-/// The most variables and atoms in a formula that is refuted by elimination. Larger formulas have too many cases.
-pub const MAX_REFUTED_VARS: usize = 10;
-pub const MAX_REFUTED_ATOMS: u64 = 60;

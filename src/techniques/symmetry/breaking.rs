@@ -32,7 +32,7 @@ impl Assumptions {
         !self.values.iter().any(|(_, value)| value.vars().iter().any(is_fixed))
     }
 
-    pub fn explain(&self, place: impl FnOnce() -> String, context: &Context) {
+    pub fn explain(&self, place: &str, context: &Context) {
         context.explain(|| {
             let values = self
                 .values
@@ -42,7 +42,7 @@ impl Assumptions {
                 values.chain(self.constraints.iter().map(|constraint| context.show(constraint))).collect();
             let generators: String =
                 self.generators.iter().map(|generator| format!("\n  by {}", generator.words)).collect();
-            format!("{}{}: {}{generators}", self.kind, place(), fixed.join(", "))
+            format!("{}{place}: {}{generators}", self.kind, fixed.join(", "))
         });
     }
 }

@@ -42,7 +42,7 @@ fn with_symmetries_broken(nest: &Formula, context: &Context) -> Limited<Formula>
                 found => found,
             };
             let Some(assumptions) = found.filter(|assumptions| !assumptions.values.is_empty()) else { break };
-            assumptions.explain(|| ", under nested quantifiers".into(), context);
+            assumptions.explain(", under nested quantifiers", context);
             body = apply(&assumptions, &body, context)?;
         }
     }

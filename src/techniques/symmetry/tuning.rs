@@ -1,10 +1,5 @@
 //! The tuning numbers of symmetry detection. Most problems have no symmetry, so an unsuccessful search must be cheap.
 
-use crate::budget::work::{Work, units};
-
-/// The limit on the number of atoms times the number of disjuncts that are searched separately. Each disjunct needs a
-/// full search.
-pub const MAX_DISJUNCT_WORK: u64 = 400;
 /// The most variables in a monomial that is differentiated. The gradient grows with the square of this.
 pub const MAX_FACTORS: usize = 300;
 /// The most pairs of variables that may remain as the unknowns of a rotation. This allows all pairs of 200 variables.
@@ -12,8 +7,8 @@ pub const MAX_PAIRS: usize = 20_000;
 /// The most variables in a polynomial that is used to rule out pairs, which needs a kernel of that dimension.
 pub const MAX_PARTNERS: usize = 1000;
 
-/// The most atoms in a formula that is searched for permutations or dot products. On a larger formula, ordering a few
-/// variables is not worth another round of rewriting.
+/// The most atoms in a formula that is searched for permutations. On a larger formula, ordering a few variables is not
+/// worth another round of rewriting.
 pub const MAX_SWAPPED: u64 = 100;
 /// The most terms that one search for permutations may visit, over all its colour refinements.
 pub const MAX_REFINED_TERMS: usize = 400_000;
@@ -35,16 +30,6 @@ pub const MAX_GROUPED: usize = 64;
 pub const MAX_GROUPINGS: usize = 40;
 /// In a formula for a solver, those cases may have twice the terms of the input, plus this many.
 pub const GROUPED_GROWTH: usize = 300;
-
-/// The smallest problem that is worth writing in dot products has two vectors in a plane.
-pub const LEAST_COORDINATES: u32 = 4;
-/// The most vectors. Each subset of them adds a condition on a minor.
-pub const MAX_VECTORS: usize = 4;
-/// The most monomials in the dot products that are expanded into coordinates.
-pub const MAX_DOT_PRODUCTS: usize = 300;
-/// The most work for writing a formula in dot products for a solver. If that fails, enough must be left to break the
-/// rotations.
-pub const MAX_DOTS_WORK: Work = units(200_000);
 
 /// The most atoms in a formula whose symmetries are broken in a proof. Each such step writes out the whole formula
 /// again.

@@ -41,7 +41,7 @@ pub const LARGE_FAMILIES: &[LargeFamily] = &[
     family("large: cases", &["eliminate", "covering", "witness"], 0, Generator::cases),
     family("large: switches", &["covering"], 0, Generator::switches),
     family("large: identity", &["squares"], 0, Generator::identity),
-    family("large: vectors", &["dots", "arrangement", "witness"], 0, Generator::vectors),
+    family("large: vectors", &["rotation", "arrangement", "witness"], 0, Generator::vectors),
     family("large: template", &["synthesis", "arrangement", "witness", "squares"], 0, Generator::template),
     family("large: game", &["arrangement"], 0, Generator::game),
 ];
@@ -137,7 +137,7 @@ impl Generator {
     }
 
     /// Quadrics on neighbours in a row that is too long for a covering. Only a few neighbours can be to blame for
-    /// `unsat`, as a fragment shows.
+    /// `unsat`.
     fn chain(&mut self) -> Vec<Term> {
         let vars = self.many_variables(34..=MOST_NAMES);
         let mut conjuncts = vec![];
