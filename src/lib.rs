@@ -1,6 +1,28 @@
 //! wlog stands in front of SMT solvers for real arithmetic. It removes what holds without loss of generality,
 //! simplifies by sign reasoning, eliminates quantifiers, and gives a verdict or a smaller problem.
 //!
+//! # Terms and a solver
+//!
+//! Build terms of the sorts [`Real`], [`Int`] and [`Bool`] with operators, and give them to a [`Solver`]. It checks
+//! satisfiability, finds unsat cores and optima, and eliminates quantifiers. Each [`Value`] in a [`Model`] is exact.
+//!
+//! ```
+//! use wlog::{Real, Solver, Verdict};
+//!
+//! let [x, y] = ["x", "y"].map(Real::new);
+//! let mut solver = Solver::new();
+//! solver.assert((x.pow(2) + y.pow(2)).eq(1));
+//! assert_eq!(solver.check_assuming([(&x * &y).gt(1)]).verdict(), Verdict::Unsat);
+//!
+//! solver.assert(x.eq(&y) & x.gt(0));
+//! let answer = solver.check();
+//! let model = answer.model().unwrap();
+//! assert_eq!(model.value(&x).unwrap().to_string(), "0.7071067811?");
+//! assert_eq!(model.value(&x * &y).unwrap().as_ratio(), Some((1, 2)));
+//! ```
+//!
+//! # SMT-LIB scripts
+//!
 //! Five calls take an [`Input`] and [`Options`]: [`solve`], [`reduce`], [`simplify`], [`inspect`] and [`plot`].
 //!
 //! ```
@@ -28,6 +50,7 @@
 
 mod abstraction;
 mod algebra;
+mod api;
 mod backend;
 mod budget;
 mod cad;
@@ -48,6 +71,7 @@ mod smtlib;
 mod tables;
 mod techniques;
 
+pub use api::{Answer, Bool, Int, Model, Objective, Optimum, Real, Reason, Solver, Term, Value};
 pub use budget::statistics::{Statistics, Tally, Turns};
 pub use commands::{Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify};
 pub use options::{Cancellation, Input, Options, technique_names};

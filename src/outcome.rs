@@ -39,6 +39,9 @@ pub enum Error {
     /// The solution set cannot be drawn.
     #[error("cannot plot: {0}")]
     Plot(String),
+    /// A [`Solver`](crate::Solver) or a term is used in a way that has no meaning.
+    #[error("{0}")]
+    Usage(String),
 }
 
 /// The answer to a check.

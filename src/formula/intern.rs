@@ -12,7 +12,7 @@ struct Shard<T> {
     sweep_at: usize,
 }
 
-pub(super) struct Interner<T>([Mutex<Shard<T>>; SHARDS]);
+pub struct Interner<T>([Mutex<Shard<T>>; SHARDS]);
 
 impl<T> Interner<T> {
     pub const fn new() -> Self {

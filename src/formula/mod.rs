@@ -23,6 +23,7 @@ mod walk;
 pub use atom::{Atom, Prim};
 pub use bounds::Bounds;
 pub use colour::{Colours, FormulaGraph, mix};
+pub use intern::Interner;
 pub use line::{insert_sorted, samples_around};
 pub use linear::LinearSystem;
 pub use model::{Model, ReconstructionStep};

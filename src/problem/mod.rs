@@ -1,6 +1,7 @@
 //! The problem of one check. It owns all that it needs, so it can be solved on any thread without the script.
 
 mod assertions;
+mod cores;
 mod objectives;
 mod optimum;
 mod reduction;
@@ -8,6 +9,7 @@ mod script_model;
 mod solver_values;
 
 pub use assertions::Assertions;
+pub use cores::outside_core;
 pub use objectives::{Incumbent, Optimisation, ParetoFront};
 pub use optimum::Reached;
 pub use reduction::{Reduction, SECOND_SOLVER};

@@ -32,6 +32,10 @@ impl ScriptModel {
         ScriptModel { interpretation: Box::new(interpretation), is_whole: false, optima: vec![] }
     }
 
+    pub fn into_interpretation(self) -> Interpretation {
+        *self.interpretation
+    }
+
     /// The model in a solver's reply to `get-value` of all of [`Script::constants`], if it passes the exact check. A
     /// script with other symbols has none.
     pub fn from_solver(

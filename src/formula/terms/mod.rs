@@ -14,9 +14,9 @@ mod term;
 
 pub use binder::{Side, replace_leaves};
 pub use domains::guarded;
-pub use functions::Function;
+pub use functions::{Function, Operand, Power};
 pub use interpretation::{Interpretation, Rows, Table, coded};
 pub use replace::{Lambdas, Replacement};
 pub use sort::{Origin, Sort, Symbol};
 pub use store::TermStore;
-pub use term::{Definition, Lambda, RecursiveGroup, Term, Value};
+pub use term::{Algebraic, Definition, Lambda, RecursiveGroup, Term, Value};

@@ -5,18 +5,12 @@
 //! unsatisfiable together.
 
 use super::assertions::{AssertionStack, Posed};
+use crate::Options;
 use crate::budget::Budget;
-use crate::budget::work::{UNIT, Work, units};
-use crate::problem::Found;
+use crate::budget::work::Work;
+use crate::problem::outside_core;
 use crate::smtlib::{Sexp, Tree};
-use crate::{Options, engine};
 use rustc_hash::FxHashSet;
-
-/// One attempt at a refutation may take `TRY_FACTOR` times the work of the first refutation, plus `TRY_BASE`. All
-/// attempts together may take `TRIES` times as much.
-const TRY_FACTOR: u64 = 2;
-const TRY_BASE: Work = units(50_000);
-const TRIES: u64 = 6;
 
 /// The kinds of candidate that the reply lists.
 #[derive(Clone, Copy)]
@@ -48,13 +42,13 @@ pub fn assumptions(check: Sexp<'_>) -> Vec<&str> {
     }
 }
 
-fn is_refuted(
+fn pose_without(
     stack: &mut AssertionStack,
     assumed: &[&str],
     without: &[Part],
     options: &Options,
     budget: &Budget,
-) -> bool {
+) -> Option<Posed> {
     let kept = assumed.iter().enumerate().filter(|(at, _)| !without.contains(&Part::Assumption(*at)));
     let check =
         Tree::of(format!("(check-sat-assuming ({}))", kept.map(|(_, term)| *term).collect::<Vec<_>>().join(" ")));
@@ -62,32 +56,7 @@ fn is_refuted(
         without.iter().filter_map(|part| if let Part::Assertion(name) = part { Some(&**name) } else { None }).collect();
     let left_out = stack.assertions().filter(|(_, term)| name_of(*term).is_some_and(|name| names.contains(name)));
     let entries: Vec<usize> = left_out.map(|(at, _)| at).collect();
-    let posed = check.and_then(|check| stack.pose(&check, &entries, options, budget).ok()?);
-    posed.is_some_and(|Posed { mut problem, context, .. }| {
-        engine::on_threads(1, &context, |context| {
-            problem.prepare(context);
-            matches!(problem.run(false, context), Ok(Found::Unsat(_)))
-        })
-    })
-}
-
-/// Returns the candidates that can be removed together. `can_remove` tests a set of them, and gives `None` once its
-/// budget has ended. A group that cannot be removed is halved, so a small core among many candidates takes few tests.
-fn shrink<T: Clone>(candidates: &[T], mut can_remove: impl FnMut(&[T]) -> Option<bool>) -> Vec<T> {
-    let mut removed = vec![];
-    let mut open = vec![candidates];
-    while let Some(group) = open.pop().filter(|group| !group.is_empty()) {
-        match can_remove(&[&removed[..], group].concat()) {
-            None => break,
-            Some(true) => removed.extend_from_slice(group),
-            Some(false) if group.len() == 1 => {}
-            Some(false) => {
-                let (first, second) = group.split_at(group.len() / 2);
-                open.extend([second, first]);
-            }
-        }
-    }
-    removed
+    stack.pose(&check?, &entries, options, budget).ok()?
 }
 
 /// The names and assumptions that suffice for the refutation of `check`, which `took` so much work. The parts in
@@ -109,30 +78,10 @@ pub fn core(
         named.chain(literals.map(|(at, term)| (Part::Assumption(at), term.to_string()))).collect();
     let candidates: Vec<Part> =
         texts.iter().map(|(part, _)| part.clone()).filter(|part| !left_out.contains(part)).collect();
-    let one_try = TRY_BASE + TRY_FACTOR * took;
-    let options = &options.clone().effort(options.effort.unwrap_or(u64::MAX).min(one_try / UNIT));
-    let all_tries = budget.with_work(TRIES * one_try);
-    let removed = shrink(&candidates, |without| {
-        all_tries.check().ok().map(|()| is_refuted(stack, &assumed, &[left_out, without].concat(), options, budget))
+    let removed = outside_core(&candidates, took, options, budget, |without, options| {
+        let posed = pose_without(stack, &assumed, &[left_out, without].concat(), options, budget)?;
+        Some((posed.problem, posed.context))
     });
     left_out.extend(removed);
-    if budget.check().is_err() {
-        options.recorder.note_cut();
-    }
     texts.into_iter().filter(|(part, _)| !left_out.contains(part)).map(|(_, text)| text).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn all_goes_that_is_not_needed() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..200 {
-            let candidates: Vec<usize> = (0..random.usize(..40)).collect();
-            let (needed, spare): (Vec<usize>, Vec<usize>) = candidates.iter().partition(|_| random.u8(..5) == 0);
-            assert_eq!(shrink(&candidates, |without| Some(!without.iter().any(|at| needed.contains(at)))), spare);
-        }
-    }
 }
