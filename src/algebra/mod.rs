@@ -1,6 +1,7 @@
 //! Exact arithmetic: numbers, polynomials, real algebraic numbers and linear algebra. `floats/` has numerical methods
 //! whose results are only proposals, to be checked exactly. Nothing in this layer depends on formulas.
 
+mod enclosures;
 mod floats;
 mod linear;
 mod numbers;
@@ -11,6 +12,7 @@ mod roots;
 #[cfg(test)]
 pub mod testing;
 
+pub use enclosures::{DyadicInterval, Enclosure, FloatInterval, exact_rat};
 pub use floats::dense::{Matrix, dot};
 pub use floats::descent::{Penalty, descend};
 pub use floats::polynomial::{Circuit, FloatPoly, FloatTerm};

@@ -4,7 +4,7 @@
 //! to zero than Liouville's inequality allows for a nonzero value.
 
 use super::norm::{eliminate, unused_var};
-use crate::algebra::numbers::dyadic::Enclosure;
+use crate::algebra::numbers::dyadic::ScaledInterval;
 use crate::algebra::polynomials::meter::Meter;
 use crate::algebra::{Int, MAX_BITS, Mono, Point, Poly, Rat, Real, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
@@ -145,17 +145,17 @@ fn fraction_at(p: &Poly, point: &Point, budget: &Budget) -> Limited<Option<(Int,
 }
 
 /// Encloses the value, with an error of about `2^-bits` times the largest term.
-fn enclose(p: &Poly, point: &Point, bits: usize, budget: &Budget) -> Limited<Enclosure> {
+fn enclose(p: &Poly, point: &Point, bits: usize, budget: &Budget) -> Limited<ScaledInterval> {
     if bits.saturating_mul(p.size()) > 1 << 30 {
         return Err(Stop::TooLarge);
     }
-    let mut powers: FxHashMap<(Var, u32), Enclosure> = FxHashMap::default();
+    let mut powers: FxHashMap<(Var, u32), ScaledInterval> = FxHashMap::default();
     let mut terms = Vec::with_capacity(p.size());
     'terms: for (at, (mono, coefficient)) in p.terms().iter().enumerate().rev() {
         if at % 256 == 255 || bits > 1024 {
             budget.check()?;
         }
-        let (mut term, mut sign) = (Enclosure::magnitude(coefficient, bits), coefficient.sign());
+        let (mut term, mut sign) = (ScaledInterval::magnitude(coefficient, bits), coefficient.sign());
         for &(var, exponent) in mono.powers() {
             let Some(x) = point.get(&var).filter(|x| x.sign() != 0) else { continue 'terms };
             sign *= if exponent % 2 == 1 { x.sign() } else { 1 };
@@ -173,7 +173,7 @@ fn enclose(p: &Poly, point: &Point, bits: usize, budget: &Budget) -> Limited<Enc
         }
         terms.push(if sign < 0 { term.negated() } else { term });
     }
-    Ok(Enclosure::sum(&terms, bits))
+    Ok(ScaledInterval::sum(&terms, bits))
 }
 
 /// Substitutes the rational coordinates, and reduces modulo the minimal polynomials of the irrational ones. The

@@ -5,7 +5,7 @@
 //! of their isolating intervals.
 
 use super::isolate::{Bracket, positive_roots};
-use crate::algebra::numbers::dyadic::Enclosure;
+use crate::algebra::numbers::dyadic::ScaledInterval;
 use crate::algebra::polynomials::factor::univariate;
 use crate::algebra::{Int, Poly, Rat, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
@@ -148,7 +148,6 @@ impl Real {
         }
     }
 
-    #[cfg(test)]
     pub fn neg(&self) -> Real {
         match &self.0 {
             Rational(x) => (-x).into(),
@@ -248,10 +247,12 @@ impl Real {
     }
 
     /// Encloses the absolute value, with about `bits` significant bits.
-    pub(in crate::algebra) fn magnitude(&self, bits: usize, budget: &Budget) -> Limited<Enclosure> {
+    pub(in crate::algebra) fn magnitude(&self, bits: usize, budget: &Budget) -> Limited<ScaledInterval> {
         match &self.0 {
-            Rational(x) => Ok(Enclosure::magnitude(x, bits)),
-            Irrational(_, root, _) => root.bracket_to(bits, budget).map(|c| Enclosure::step(c.mantissa, c.exponent)),
+            Rational(x) => Ok(ScaledInterval::magnitude(x, bits)),
+            Irrational(_, root, _) => {
+                root.bracket_to(bits, budget).map(|c| ScaledInterval::step(c.mantissa, c.exponent))
+            }
         }
     }
 
