@@ -44,6 +44,11 @@ pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }
 
+/// The text on one line, with single spaces.
+pub fn flat(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 pub fn verdicts(output: &str) -> Vec<&str> {
     output.lines().filter(|line| matches!(*line, "sat" | "unsat" | "unknown")).collect()
 }

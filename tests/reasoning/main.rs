@@ -1,12 +1,16 @@
 //! What the library concludes: each technique and search on random scripts, with z3 as the oracle.
 
+mod api;
 #[path = "../common/mod.rs"]
 mod common;
 mod elimination;
 mod faults;
+mod integers;
 mod mixed;
+mod objectives;
 mod plot;
 mod questions;
+mod recursion;
 mod repeat;
 mod search;
 mod sorts;
@@ -14,3 +18,4 @@ mod squares;
 mod symmetry;
 mod synthesis;
 mod techniques;
+mod terms;

@@ -248,12 +248,8 @@ fn reduce_keeps_the_verdict_and_simplify_the_meaning() {
     z3_never("sat", &differences);
 }
 
-fn folded(output: &str) -> String {
-    output.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 fn answers(script: &str) -> String {
-    folded(&solve(script, &patient()))
+    flat(&solve(script, &patient()))
 }
 
 fn verdict(assertions: &str) -> String {
@@ -306,7 +302,7 @@ fn a_hole_is_never_taken_for_more_than_it_is() {
         ("(define-fun-rec max ((a Real) (b Real)) Real 0.0) (assert (= (max 1.0 2.0) 0.0))", "unsat"),
         ("(declare-datatype R ((r (abs Real)))) (assert (< (abs (r (- 1.0))) 0.0))", "unsat"),
     ] {
-        let found = folded(&solve(&format!("{DECLARATIONS}{assertions}(check-sat)"), &options()));
+        let found = flat(&solve(&format!("{DECLARATIONS}{assertions}(check-sat)"), &options()));
         assert!(verdicts(&found).len() == 1 && found != wrong, "{found} for {assertions}");
     }
 }
@@ -333,7 +329,7 @@ fn the_worked_cases_are_answered_alone_and_before_z3() {
         let script = std::fs::read_to_string(path).unwrap();
         // Only z3 knows what z3 takes for the root of a negative number.
         assert_eq!(answers(&script), if file.ends_with("outside-domain") { "unknown" } else { expected }, "{file}");
-        assert_eq!(folded(&solve(&script, &patient().solver("z3").unwrap())), expected, "{file}");
+        assert_eq!(flat(&solve(&script, &patient().solver("z3").unwrap())), expected, "{file}");
     }
 }
 
@@ -342,7 +338,7 @@ fn a_solver_completes_the_values_of_a_hard_real_part() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/beside/independent-parts.smt2");
     let bits = "(declare-const bits (_ BitVec 4)) (assert (= (bvadd bits #x1) #x3))";
     let script = format!("{bits}{}(get-value (bits))", std::fs::read_to_string(path).unwrap());
-    assert_eq!(folded(&solve(&script, &patient().solver("z3").unwrap())), "sat ((items 7)) ((bits #x2))");
+    assert_eq!(flat(&solve(&script, &patient().solver("z3").unwrap())), "sat ((items 7)) ((bits #x2))");
 }
 
 #[test]
@@ -431,9 +427,10 @@ fn a_division_under_a_quantifier_is_eliminated() {
 fn a_rewriting_keeps_the_rest_in_place() {
     let script = "(declare-fun f (Real) Real) (declare-const n Int) (declare-const x Real)
         (assert (> n 0))
+        (assert (exists ((i Int)) (= n (* 2 i))))
         (assert (exists ((t Real)) (< (f x) t x)))";
     let result = watched(&patient().infix(true), |options| wlog::simplify(Input::text("test.smt2", script), options));
-    assert_eq!(result.infix, "x > f(x)\nand, as written:\n  (assert (> n 0))\n");
+    assert_eq!(result.infix, "n >= 1 and x > f(x)\nand, as written:\n  (assert (exists ((i Int)) (= n (* 2 i))))\n");
     let goal = "(declare-fun f (Real) Real) (assert (not (forall ((a Real)) (> (f a) a)))) (check-sat)";
     let reduced = reduce(goal, &patient()).script;
     assert!(!is_quantified(&reduced) && reduced.contains("(declare-fun a () Real)"), "{reduced}");

@@ -78,30 +78,49 @@ impl Picture {
     }
 }
 
-/// Small coefficients put many of the points with halves as coordinates on a curve or a corner.
+/// Demands that the picture shows the truth at each point with halves as coordinates. Returns how many of those points
+/// are on a boundary.
+pub fn assert_truth_on_grid(formula: &str) -> usize {
+    let picture = drawn(formula, &View::default().range("x0", -2.3, 2.3).range("x1", -2.3, 2.3));
+    let grid: Vec<[i32; 2]> = (0..81).map(|at| [at / 9 - 4, at % 9 - 4]).collect();
+    let question = |point: &[i32; 2]| {
+        let [x, y] = point.map(number);
+        format!("(simplify (let ((x0 (/ {x} 2.0)) (x1 (/ {y} 2.0))) {formula}))")
+    };
+    let truths = text(&run("z3", &["-in"], &grid.iter().map(question).collect::<String>()).stdout);
+    assert_eq!(truths.lines().count(), grid.len());
+    let mut on_boundary = 0;
+    for (point, truth) in grid.iter().zip(truths.lines()) {
+        let point = point.map(|half| f64::from(half) / 2.0);
+        let truth: bool = truth.parse().unwrap();
+        let seen = picture.shows(point, 0.004);
+        on_boundary += usize::from(seen != picture.shows(point, 0.0));
+        assert!(seen.contains(&truth), "{formula} at {point:?}");
+    }
+    on_boundary
+}
+
+/// Small coefficients put many points of the grid on a curve or a corner.
 #[test]
 fn a_picture_shows_the_truth_at_each_point_of_a_grid() {
-    let view = View::default().range("x0", -2.3, 2.3).range("x1", -2.3, 2.3);
-    let mut on_boundary = 0;
-    for seed in 0..40 {
-        let formula = Random::new(seed, 2, 1 + seed as usize % 3).formula(2, 0);
-        let picture = drawn(&formula, &view);
-        let grid: Vec<[i32; 2]> = (0..81).map(|at| [at / 9 - 4, at % 9 - 4]).collect();
-        let question = |point: &[i32; 2]| {
-            let [x, y] = point.map(number);
-            format!("(simplify (let ((x0 (/ {x} 2.0)) (x1 (/ {y} 2.0))) {formula}))")
-        };
-        let truths = text(&run("z3", &["-in"], &grid.iter().map(question).collect::<String>()).stdout);
-        assert_eq!(truths.lines().count(), grid.len());
-        for (point, truth) in grid.iter().zip(truths.lines()) {
-            let point = point.map(|half| f64::from(half) / 2.0);
-            let truth: bool = truth.parse().unwrap();
-            let seen = picture.shows(point, 0.004);
-            on_boundary += usize::from(seen != picture.shows(point, 0.0));
-            assert!(seen.contains(&truth), "{formula} at {point:?}");
-        }
-    }
+    let formulas = (0..40).map(|seed| Random::new(seed, 2, 1 + seed as usize % 3).formula(2, 0));
+    let on_boundary: usize = formulas.map(|formula| assert_truth_on_grid(&formula)).sum();
     assert!(on_boundary > 50, "{on_boundary}");
+}
+
+#[test]
+fn a_warning_says_when_an_undefined_term_may_shape_the_picture() {
+    let flags = ["plot", "--range", "x0=-2..2,x1=-2..2"];
+    let plot = |formula: &str| run(WLOG, &flags, &format!("{XY}(assert {formula})"));
+    for (unguarded, warning, guarded) in [
+        ("(< x1 (/ 1 x0))", "a division by zero may shape", "(or (= x0 0) (< x1 (/ 1 x0)))"),
+        ("(< x1 (sqrt x0))", "a root or power may be undefined", "(and (>= x0 0) (< x1 (sqrt x0)))"),
+    ] {
+        let [warned, silent] = [unguarded, guarded].map(plot);
+        assert!(warned.status.success() && text(&warned.stderr).contains(warning), "{warned:?}");
+        assert!(silent.status.success() && silent.stderr.is_empty(), "{silent:?}");
+        assert_eq!(text(&warned.stdout), text(&silent.stdout), "{unguarded}");
+    }
 }
 
 #[test]
@@ -150,6 +169,7 @@ fn what_cannot_be_drawn_is_named_and_writes_no_file() {
         ("", &["--range", "x0=2..1"], 2, "from a number to a greater one"),
         ("(declare-const p Bool)(assert (or p (> x0 0)))", &[], 2, "--at p=true"),
         ("(declare-fun f (Real) Real)\n(assert (> (f x0) 0))", &[], 1, "line 2: (f x0) is uninterpreted"),
+        ("(declare-const n Int)\n(assert (< x0 x1 n))", &[], 1, "line 2: n needs integers"),
         ("(assert (< x0 z))", &[], 1, "1:61: z is not declared"),
         ("(assert (exists ((t Real)) (< x0 (* t t t t) x1)))", &["--effort", "1"], 1, "quantifiers remain"),
     ] {

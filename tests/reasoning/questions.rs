@@ -16,10 +16,6 @@ fn reply(commands: &str) -> String {
     solve(&format!("{XY}{commands}"), &with_effort(1_000_000))
 }
 
-fn flat(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 #[test]
 fn get_qe_is_equivalent_under_the_assertions() {
     let mut differences = vec![];
@@ -128,18 +124,12 @@ fn nonlinear_optima_are_exact() {
     }
 }
 
-#[test]
-fn z3_finds_no_better_model_and_one_that_is_as_good() {
+/// Maximises each term after its commands. z3 must find no better model, and one that is as good.
+pub fn assert_optima(problems: &[(String, String)], options: &Options) {
     let mut possible = vec![];
     let mut impossible = vec![];
-    for seed in 0..80 {
-        let degree = 1 + seed as usize % 2;
-        let mut random = Random::new(seed, 2, degree);
-        let bounded = if seed % 4 < 2 { "(assert (<= (- 3) x0 3))(assert (< (- 2) x1 2))" } else { "" };
-        let start = format!("(declare-const x0 Real)(declare-const x1 Real){bounded}(assert {})", random.formula(2, 0));
-        let term = random.poly_over(&random.vars.clone(), degree);
-        let output =
-            solve(&format!("{start}(maximize {term})(check-sat)(get-objectives)(get-model)"), &with_effort(300_000));
+    for (start, term) in problems {
+        let output = solve(&format!("{start}(maximize {term})(check-sat)(get-objectives)(get-model)"), options);
         let with = |claim: String| format!("{start}(assert {claim})(check-sat)");
         if verdicts(&output) == ["unsat"] {
             impossible.push(with("true".into()));
@@ -157,12 +147,24 @@ fn z3_finds_no_better_model_and_one_that_is_as_good() {
             impossible.push(with(format!("(> {term} {value})")));
             possible.push(format!(
                 "{}(assert (= {term} {value}))(check-sat)",
-                at_model(&start, model).replace("(check-sat)", "")
+                at_model(start, model).replace("(check-sat)", "")
             ));
         }
     }
     z3_never("unsat", &possible);
     z3_never("sat", &impossible);
+}
+
+#[test]
+fn z3_finds_no_better_model_and_one_that_is_as_good() {
+    let problem = |seed: u64| {
+        let degree = 1 + seed as usize % 2;
+        let mut random = Random::new(seed, 2, degree);
+        let bounded = if seed % 4 < 2 { "(assert (<= (- 3) x0 3))(assert (< (- 2) x1 2))" } else { "" };
+        let start = format!("(declare-const x0 Real)(declare-const x1 Real){bounded}(assert {})", random.formula(2, 0));
+        (start, random.poly_over(&random.vars.clone(), degree))
+    };
+    assert_optima(&(0..80).map(problem).collect::<Vec<_>>(), &with_effort(300_000));
 }
 
 #[test]
@@ -178,8 +180,10 @@ fn at_a_limit_the_best_model_and_the_proved_bounds_are_given() {
 
 #[test]
 fn no_check_says_sat_without_the_optimum() {
-    let with_function = "(declare-fun f (Real) Real)(assert (< x (f y)))(maximize x)(check-sat)";
-    assert_eq!(reply(with_function), "unknown\n");
+    let with_function = "(declare-fun f (Real) Real)(assert (< x (f y)))(maximize x)";
+    assert_eq!(flat(&reply(&format!("{with_function}(check-sat)(get-objectives)"))), "sat (objectives (x oo) )");
+    let with_axiom = format!("{with_function}(assert (forall ((t Real)) (< (f t) 1)))(check-sat)");
+    assert_eq!(reply(&with_axiom), "unknown\n");
     assert_eq!(verdicts(&reply("(assert (< x x))(maximize x)(check-sat)")), ["unsat"]);
     assert!(reply("(maximize x)(get-objectives)").contains("no check has found a model"));
     assert!(reply("(maximize (> x 0))").contains("1:55: expected a number"));
