@@ -53,7 +53,7 @@ impl Dyadic {
         if self.mantissa.is_zero() { -2 * MAX_EXPONENT } else { self.length() as i64 + self.exponent }
     }
 
-    /// The product with `2^exponent`. The number must be finite, and the product must not overflow or underflow by much.
+    /// The exact product of a finite number with `2^exponent`. Overflow and underflow are left to the next rounding.
     pub fn shifted(&self, exponent: i64) -> Dyadic {
         debug_assert!(!self.is_infinite());
         Dyadic::new(self.mantissa.clone(), self.exponent + exponent)
@@ -164,8 +164,8 @@ impl Endpoint for Dyadic {
             debug_assert!(!small.is_infinite() || small.sign() == large.sign());
             return large.clone().rounded(rounding);
         }
-        // Both `large` and the rounded sum are multiples of `2^unit`. So all summands of one sign below `2^unit` give the
-        // same result, and one that needs no long shift can stand for them.
+        // Both `large` and the rounded sum are multiples of `2^unit`. So all summands of one sign below `2^unit` give
+        // the same result, and one that needs no long shift can stand for them.
         let unit = large.exponent.min(large.log_bound() - rounding.bits as i64 - 1);
         let (a, b, exponent) = if small.log_bound() < unit {
             large.aligned(&Dyadic::new(small.sign().into(), unit - 1))

@@ -3,7 +3,7 @@
 //! result is the best possible, unless a product, quotient or root involves a subnormal number.
 
 use super::dyadic::Dyadic;
-use super::endpoint::{Endpoint, Rounding, decode, power_of_two};
+use super::endpoint::{Endpoint, Rounding, power_of_two};
 use crate::algebra::Rat;
 use crate::budget::work::{self, Cost};
 
@@ -13,15 +13,25 @@ pub const FLOAT_BITS: usize = f64::MANTISSA_DIGITS as usize;
 /// last place of `c`. The difference of the mantissas is then below `2^63`, so wrapping arithmetic computes it.
 #[inline]
 fn product_excess(a: f64, b: f64, c: f64) -> i64 {
-    let ((a, a_exponent), (b, b_exponent), (c, c_exponent)) = (decode(a), decode(b), decode(c));
-    a.wrapping_mul(b).wrapping_sub(c << (c_exponent - a_exponent - b_exponent)) as i64
+    let mantissa = |x: f64| (x.to_bits() & ((1 << 52) - 1)) | (1 << 52);
+    // The shift is between 51 and 54 and is computed modulo 64, so the sign bits above the exponents do not matter.
+    let exponent = |x: f64| (x.to_bits() >> 52) as i32 - 1075;
+    let shift = exponent(c) - exponent(a) - exponent(b);
+    mantissa(a).wrapping_mul(mantissa(b)).wrapping_sub(mantissa(c).wrapping_shl(shift as u32)) as i64
+}
+
+/// Whether two operands and their product or quotient are all normal. An infinite operand gives no normal result.
+#[inline]
+fn are_normal(a: f64, b: f64, result: f64) -> bool {
+    let field = |x: f64| x.to_bits() & f64::INFINITY.to_bits();
+    field(a) != 0 && field(b) != 0 && result.is_normal()
 }
 
 /// Rounds a result, given the nearest float, which is not zero, and the sign of `|result| - |nearest|`.
 #[inline]
 fn directed(nearest: f64, excess: i64, up: bool) -> f64 {
     let away_from_zero = nearest.is_sign_positive() == up;
-    let step = i64::from(away_from_zero & (excess > 0)) - i64::from(!away_from_zero & (excess < 0));
+    let step = if away_from_zero { i64::from(excess > 0) } else { -i64::from(excess < 0) };
     f64::from_bits(nearest.to_bits().wrapping_add_signed(step))
 }
 
@@ -111,7 +121,7 @@ impl Endpoint for f64 {
     fn times(&self, other: &f64, rounding: Rounding) -> f64 {
         let (a, b) = (*self, *other);
         let product = a * b;
-        if a.is_normal() && b.is_normal() && product.is_normal() {
+        if are_normal(a, b, product) {
             directed(product, product_excess(a, b, product), rounding.up)
         } else if a == 0.0 || b == 0.0 {
             0.0
@@ -126,7 +136,7 @@ impl Endpoint for f64 {
         // The divisor may be -0.0, whose sign must not reach the quotient.
         let (a, b) = (*self, divisor.abs());
         let quotient = a / b;
-        if a.is_normal() && b.is_normal() && quotient.is_normal() {
+        if are_normal(a, b, quotient) {
             directed(quotient, -product_excess(quotient, b, a), rounding.up)
         } else if a == 0.0 || b == f64::INFINITY {
             0.0

@@ -3,7 +3,7 @@
 //! Each function reduces its argument as fdlibm does, and evaluates a Taylor polynomial with rounding to nearest. The
 //! value is a sum `head + tail`, in which the head is exact and the tail is small, and only this last addition is
 //! rounded outwards. In the proofs, `u = 2^-53` bounds the relative error of one operation, and terms in `u²` are left
-//! to [`around`]. No product underflows, since arguments below [`TINY`] are treated separately.
+//! to [`around`]. Arguments below [`TINY`] are treated separately, so that no term of a series underflows.
 
 use super::dyadic::Dyadic;
 use super::endpoint::{Endpoint, PointValues, Sine, decode, power_of_two};
@@ -69,8 +69,8 @@ const fn inverse_odd_numbers<const N: usize>() -> [f64; N] {
 /// Evaluates one of the series above with a relative error of at most `5u`, if that of `z` is at most `8u`.
 ///
 /// In the stated ranges, each series has `|c(i) · z^i| ≤ c(0) / 8^i`, so its value is at least `6/7 · c(0)`, and the
-/// omitted terms add up to less than `u/4 · c(0)`. Term `i` takes an error of `u` from its coefficient, `(2i + 1) u` from
-/// Horner's rule and `8i · u` from `z`. The total is at most `(1/4 + Σ (10i + 2) / 8^i) · u · c(0) < 4.2u · c(0)`.
+/// omitted terms add up to less than `u/4 · c(0)`. Term `i` takes an error of `u` from its coefficient, `(2i + 1) u`
+/// from Horner's rule and `8i · u` from `z`. The total is at most `(1/4 + Σ (10i + 2) / 8^i) · u · c(0) < 4.2u · c(0)`.
 #[inline]
 fn horner<const N: usize>(coefficients: &[f64; N], z: f64) -> f64 {
     debug_assert!(z.abs() * coefficients[1] <= coefficients[0] / 8.0);
@@ -125,6 +125,12 @@ fn adjacent(x: f64, direction: f64) -> FloatInterval {
     FloatInterval::new(if direction < 0.0 { x.next_down() } else { x }, if direction > 0.0 { x.next_up() } else { x })
 }
 
+#[cold]
+fn precise_sine(x: f64, quarter_turns: u8) -> Option<Sine<FloatInterval>> {
+    let Sine { value, multiple, side } = DyadicInterval::sine_at(&Dyadic::from_float(x), quarter_turns, FLOAT_BITS)?;
+    Some(Sine { value: value.to_floats(), multiple, side })
+}
+
 impl PointValues for FloatInterval {
     fn half_pi(_bits: usize) -> FloatInterval {
         adjacent(FRAC_PI_2, 1.0)
@@ -144,8 +150,8 @@ impl PointValues for FloatInterval {
     /// Uses `exp x = 2^k · (1 + r + r² · EXP(r))` with `r = x - k log 2`.
     ///
     /// The first subtraction is exact: for `k ≠ 0`, its result is a multiple of `2^-54` and below 1/2. So the error of
-    /// `r` is at most `u|r| + 2^-84 |k|`, and `exp` enlarges it by a factor of at most 1.42. The quadratic term is at most
-    /// `0.2|r|` with a relative error of `7u`, and adding `r` to it costs `1.2u|r|`. The total is below
+    /// `r` is at most `u|r| + 2^-84 |k|`, and `exp` enlarges it by a factor of at most 1.42. The quadratic term is at
+    /// most `0.2|r|` with a relative error of `7u`, and adding `r` to it costs `1.2u|r|`. The total is below
     /// `4.1u|r| + 2^-83 |k|`.
     fn exp_at(x: &f64, _bits: usize) -> FloatInterval {
         work::charge(Cost::Float, FUNCTION_COST);
@@ -165,8 +171,8 @@ impl PointValues for FloatInterval {
     /// Uses `log x = k log 2 + f - t` with `x = 2^k (1 + f)`, `s = f / (2 + f)` and `t = s · (f - 2s² · ATANH(s²))`.
     ///
     /// `f` is exact. The relative error is `2u` for `s`, `5u` for `s²`, and `11u` for the term that is subtracted from
-    /// `f`. That term is at most `0.07|f|`, so the difference has `1.9u` and `t` has `4.9u`. Subtracting `t` costs `u|t|`.
-    /// The other parts of the tail are below `2^-32 |k|`, so they and `LOG_TWO` add less than `2^-82 |k|`.
+    /// `f`. That term is at most `0.07|f|`, so the difference has `1.9u` and `t` has `4.9u`. Subtracting `t` costs
+    /// `u|t|`. The other parts of the tail are below `2^-32 |k|`, so they and `LOG_TWO` add less than `2^-82 |k|`.
     fn log_at(x: &f64, _bits: usize) -> FloatInterval {
         work::charge(Cost::Float, FUNCTION_COST);
         let (m, k) = normalised(*x);
@@ -186,13 +192,15 @@ impl PointValues for FloatInterval {
     fn sine_at(x: &f64, quarter_turns: u8, _bits: usize) -> Option<Sine<FloatInterval>> {
         work::charge(Cost::Float, FUNCTION_COST);
         if x.abs() > MAX_ANGLE {
-            let Sine { value, multiple, side } =
-                DyadicInterval::sine_at(&Dyadic::from_float(*x), quarter_turns, FLOAT_BITS)?;
-            return Some(Sine { value: value.to_floats(), multiple, side });
+            return precise_sine(*x, quarter_turns);
         }
         let k = nearest_integer(x * FRAC_2_PI);
         let (rough, first_error) = two_sum(x - k * HALF_PI[0], -k * HALF_PI[1]);
         let (r, second_error) = two_sum(rough, -k * HALF_PI[2]);
+        if U * r.abs() < power_of_two(-120) * k.abs() {
+            // The angle is so near a multiple of `π/2` that `HALF_PI` is too short for an accurate `r`.
+            return precise_sine(*x, quarter_turns);
+        }
         let error = first_error.abs() + second_error.abs() + power_of_two(-120) * k.abs();
         let multiple = (k as i64 as u8).wrapping_add(quarter_turns);
         let value = match (multiple.is_multiple_of(2), x.abs() < TINY) {
@@ -213,9 +221,10 @@ impl PointValues for FloatInterval {
 
     /// Uses `atan x = atan c + t - t³ · ATAN(-t²)` with `t = (x - c) / (1 + cx)`, for `c` among 0, 1/2, 1, 2 and `∞`.
     ///
-    /// By Sterbenz's lemma `x - c` is exact, so `t` has a relative error of at most `2u`, and none if `c = 0`. The cubic
-    /// term has a relative error of `8u`, and adding it to the tail costs another `u`. The other parts of the tail are
-    /// below `2u`, so they and `ARCTANGENTS` add less than `2^-100`. That also covers an underflow for a huge `x`.
+    /// By Sterbenz's lemma `x - c` is exact, so `t` has a relative error of at most `2u`, and none if `c = 0`. The
+    /// cubic term has a relative error of `8u`, and adding it to the tail costs another `u`. The other parts of the
+    /// tail are below `2u`, so they and `ARCTANGENTS` add less than `2^-100`. That also covers an underflow for a huge
+    /// `x`.
     fn atan_at(x: &f64, _bits: usize) -> FloatInterval {
         work::charge(Cost::Float, FUNCTION_COST);
         let cubic = |t: f64| t * -(t * t) * horner(&ATAN, -(t * t));

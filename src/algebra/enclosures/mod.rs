@@ -14,6 +14,8 @@ mod float_functions;
 mod float_interval;
 mod operations;
 mod series;
+#[cfg(test)]
+mod tests;
 
 pub use dyadic::exact_rat;
 pub use dyadic_interval::DyadicInterval;

@@ -1,5 +1,5 @@
-//! Interval arithmetic for the sign of a polynomial at an algebraic point. Both ends share one exponent, products are of
-//! non-negative numbers, and a sum is rounded once. So it takes fewer steps than the general `DyadicInterval`.
+//! Interval arithmetic for the sign of a polynomial at an algebraic point. Both ends share one exponent, products are
+//! of non-negative numbers, and a sum is rounded once. So it takes fewer steps than the general `DyadicInterval`.
 //!
 //! Invariant: the true value lies in the closed interval, since every operation rounds outwards.
 
