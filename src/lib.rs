@@ -50,6 +50,7 @@
 
 mod abstraction;
 mod algebra;
+mod analysis;
 mod api;
 mod backend;
 mod budget;

@@ -273,6 +273,7 @@ impl Options {
             recorder: self.recorder.clone(),
             seed: self.seed,
             skipped: self.skipped.clone(),
+            allows_enclosed_values: self.solver.is_none() && self.dialect != Some(Dialect::Competition),
             ..Context::default()
         }
     }

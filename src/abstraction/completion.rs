@@ -3,11 +3,12 @@
 use super::assertions::{Abstraction, GroundProblem};
 use super::definitions::prenex;
 use super::evaluation::Evaluator;
+use super::transcendental;
 use crate::algebra::{Rat, Real, Var};
 use crate::budget::{Limited, unless_given_up};
 use crate::engine;
 use crate::formula::{
-    Definition, Formula, Function, Interpretation, Model, Side, Sort, Symbol, TermStore, Value, coded, groups,
+    Definition, Enclosed, Formula, Function, Interpretation, Model, Side, Sort, Symbol, TermStore, Value, coded, groups,
 };
 use crate::techniques::Context;
 use rustc_hash::FxHashSet;
@@ -57,6 +58,23 @@ pub fn complete(
     model: &Model,
     context: &Context,
 ) -> Limited<Completion> {
+    match complete_enclosed(abstraction, problem, model, Enclosed::default(), context)? {
+        Completion::Lemmas(mut lemmas) => {
+            lemmas.extend(transcendental::lemmas(&mut abstraction.store, &problem.vars, model, &context.budget)?);
+            Ok(Completion::Lemmas(lemmas))
+        }
+        model => Ok(model),
+    }
+}
+
+/// Like [`complete`], for a point at which some constants are only enclosed. It gives no lemmas on transcendental terms.
+pub fn complete_enclosed(
+    abstraction: &mut Abstraction,
+    problem: &GroundProblem,
+    model: &Model,
+    enclosed: Enclosed,
+    context: &Context,
+) -> Limited<Completion> {
     let context = &Context { explain: None, ..context.clone() };
     let GroundProblem { parts, vars, theories, .. } = problem;
     if theories.fractional(model).next().is_some() {
@@ -64,7 +82,7 @@ pub fn complete(
     }
     let recursion_ends = abstraction.recursion_ends(context)?;
     let recursive = if recursion_ends { abstraction.recursive_functions() } else { Default::default() };
-    let start = Interpretation { recursive, ..Interpretation::of(model.clone()) };
+    let start = Interpretation { recursive, enclosed, ..Interpretation::of(model.clone()) };
     let mut interpretation = filled(&mut abstraction.store, vars, start, context)?;
     let mut check = ModelCheck { abstraction, vars, model, interpretation: &mut interpretation, context };
     match check.parts(parts)? {

@@ -1,11 +1,13 @@
 //! Evaluates terms and formulas in an interpretation, including function applications, quotients and axioms.
 //!
 //! A term of another theory, or a root outside its domain, has no known value. The logic is therefore three-valued: a
-//! formula has a truth value only if that does not depend on the atoms that contain such terms.
+//! formula has a truth value only if that does not depend on the atoms that contain such terms. A transcendental
+//! term has no exact value either, but an enclosure usually decides its atoms.
 
 use super::assertions::is_axiom;
 use super::definitions::prenex;
-use crate::algebra::{Poly, Rat, Real, Var, value_at};
+use crate::algebra::{Interval, Poly, Rat, Real, Var, value_at};
+use crate::analysis::PointEvaluator;
 use crate::budget::work::{Work, units};
 use crate::budget::{Limited, deeper, unless_given_up};
 use crate::engine::{self, find_model};
@@ -22,6 +24,9 @@ use std::sync::Arc;
 const MAX_CALL_DEPTH: usize = 10_000;
 /// The work of the search for an integer counterexample, which need not end.
 const INTEGER_SEARCH: Work = units(200_000);
+
+/// The precisions at which the value of a term is enclosed.
+const ENCLOSING_BITS: [usize; 5] = [128, 512, 2048, 8192, 32_768];
 
 /// Computes the values of defined variables on demand, and records them in the interpretation.
 pub struct Evaluator<'a> {
@@ -61,6 +66,7 @@ impl<'a> Evaluator<'a> {
 
     pub fn truth(&mut self, formula: &Formula) -> Limited<Option<bool>> {
         let unknown = self.unknown(formula.vars())?;
+        let formula = &self.with_enclosed_atoms_decided(formula, &unknown)?;
         let holds = |formula: &Formula| {
             let least = replace_leaves(formula, &unknown, &false.into(), &self.context.budget)?;
             unless_given_up(engine::holds(&least, &self.interpretation.model, &self.context))
@@ -69,6 +75,56 @@ impl<'a> Evaluator<'a> {
             Some(false) if !unknown.is_empty() => holds(&formula.negated())?.filter(|&holds| holds).map(|_| false),
             truth => truth,
         })
+    }
+
+    /// Runs a computation with enclosures on these variables, whose terms have been evaluated as far as they can be.
+    fn with_enclosures<T>(&self, vars: Vec<Var>, step: impl FnOnce(&mut PointEvaluator) -> Limited<T>) -> Limited<T> {
+        let exact = |var| self.has_value(var).then(|| self.interpretation.value(var));
+        step(&mut PointEvaluator::new(self.store, vars, &exact, &self.interpretation.enclosed, &self.context.budget))
+    }
+
+    /// The formula with a constant for each atom whose value is not algebraic, if an enclosure decides it.
+    fn with_enclosed_atoms_decided(&self, formula: &Formula, unknown: &[Var]) -> Limited<Formula> {
+        let is_enclosed =
+            |var: &Var| self.store.is_transcendental(*var) || self.interpretation.enclosed.ranges.contains_key(var);
+        if unknown.is_empty() || !self.store.closure(unknown.to_vec()).iter().any(is_enclosed) {
+            return Ok(formula.clone());
+        }
+        let free = formula.vars();
+        self.with_enclosures(free.clone(), |point| {
+            formula.map_leaves(u64::MAX, &self.context.budget, &mut |leaf| {
+                let vars = leaf.vars();
+                let is_open = vars.iter().any(|var| unknown.contains(var)) && vars.iter().all(|var| free.contains(var));
+                Ok(if is_open { point.truth(leaf)? } else { None }.map_or_else(|| leaf.clone(), Formula::from))
+            })
+        })
+    }
+
+    /// An enclosure of a term that has no exact [value](Evaluator::value). It is as narrow as `is_narrow` asks, or else
+    /// the narrowest that was found.
+    pub fn enclosure(&mut self, term: &Term, is_narrow: &dyn Fn(&Interval) -> bool) -> Limited<Option<Interval>> {
+        self.unknown(term.vars())?;
+        self.with_enclosures(term.vars(), |point| {
+            let mut range = None;
+            for bits in ENCLOSING_BITS {
+                range = point.enclose(term, bits)?;
+                if range.as_ref().is_none_or(is_narrow) {
+                    break;
+                }
+            }
+            Ok(range)
+        })
+    }
+
+    /// Whether a constant, or a term that has been evaluated, has an exact value.
+    fn has_value(&self, var: Var) -> bool {
+        let Interpretation { settled, enclosed, .. } = &*self.interpretation;
+        let is_exact_constant = || {
+            self.store.definition(var).is_none()
+                && self.store.sort(var).has_values()
+                && !enclosed.ranges.contains_key(&var)
+        };
+        settled.get(&var).copied().unwrap_or_else(is_exact_constant)
     }
 
     fn term(&mut self, term: &Term) -> Limited<Option<Real>> {
@@ -109,8 +165,7 @@ impl<'a> Evaluator<'a> {
                 value.into_iter().for_each(|value| self.interpretation.set(var, value));
             }
         }
-        let settled = &self.interpretation.settled;
-        vars.retain(|&var| !settled.get(&var).copied().unwrap_or_else(|| self.store.sort(var).has_values()));
+        vars.retain(|&var| !self.has_value(var));
         Ok(vars)
     }
 
@@ -156,7 +211,7 @@ impl<'a> Evaluator<'a> {
         let model = &self.interpretation.model;
         let is_unique = match definition {
             Definition::Term(_) => true,
-            Definition::Call(function, _) if function.sort() == Sort::Real => {
+            Definition::Call(function, _) if function.sort() == Sort::Real && function.is_algebraic() => {
                 model.satisfies(&self.store.domain(var), &self.context.budget)?
             }
             _ => false,

@@ -18,9 +18,10 @@ mod recursion;
 mod stages;
 #[cfg(test)]
 mod tests;
+mod transcendental;
 
 pub use assertions::{Abstraction, GroundProblem, Skolems, exact_form};
 pub use cegar::{Cegar, Conclusion, within};
-pub use completion::{Completion, complete, tabulated};
+pub use completion::{Completion, complete, complete_enclosed, tabulated};
 pub use evaluation::Evaluator;
 pub use stages::Stage;

@@ -20,7 +20,7 @@ use std::sync::Arc;
 /// Whether the variable is a real term that a polynomial formula determines within its domain.
 fn is_algebraic(store: &TermStore, var: Var) -> bool {
     match store.definition(var) {
-        Some(Definition::Call(function, _)) => function.sort() == Sort::Real,
+        Some(Definition::Call(function, _)) => function.sort() == Sort::Real && function.is_algebraic(),
         other => matches!(other, Some(Definition::Algebraic(_))),
     }
 }

@@ -15,6 +15,7 @@ const TECHNIQUES: &[(&str, &[&str])] = &[
     ("intervals", &[]),
     ("squares", &["ideal", "differences", "products", "gram"]),
     ("synthesis", &["multipliers", "counterexamples"]),
+    ("enclosures", &["bisection", "derivatives", "newton"]),
 ];
 
 /// Kinds of task that are no part of the list above. `--skip` takes them, so that their gain can be measured. `--only`

@@ -15,7 +15,7 @@ use crate::scheduler::Context;
 use crate::search::Theories;
 use crate::techniques::{Certifier, Chart, IncrementalSearch, Reduced, Search, Setup};
 use crate::techniques::{
-    arrangement, covering, eliminate, intervals, mcsat, squares, symmetry, synthesis, whitebox, witness,
+    arrangement, covering, eliminate, enclosures, intervals, mcsat, squares, symmetry, synthesis, whitebox, witness,
 };
 use std::sync::Arc;
 use {OnInput::*, Pass::*, Share::*, Start::*};
@@ -76,6 +76,13 @@ pub const LONG_LINEAR: Row = search(LINEAR, arrangement::incremental, is_linear,
 pub const INCREMENTAL: &[IncrementalRow] = &[
     IncrementalRow { name: LINEAR, new: arrangement::with_theories },
     IncrementalRow { name: "mcsat", new: mcsat::with_theories },
+];
+
+/// The searches with enclosures. They run beside all of the above, on the terms as they were read, if those have a
+/// transcendental function. Some also run on a system of polynomial equations.
+pub const NUMERICAL: &[NumericalRow] = &[
+    NumericalRow { name: "bisection", new: enclosures::branch_and_prune, slices: 3, is_for_polynomials: false },
+    NumericalRow { name: "newton", new: enclosures::newton, slices: 1, is_for_polynomials: true },
 ];
 
 /// The searches for a proof after `unsat`, in their order. The last column says whether a proof can leave obligations.
@@ -146,6 +153,13 @@ pub enum OnInput {
 pub struct IncrementalRow {
     pub name: &'static str,
     pub new: fn(&Formula, &Arc<Theories>, &Context) -> Box<dyn IncrementalSearch>,
+}
+
+pub struct NumericalRow {
+    pub name: &'static str,
+    pub new: fn(&Arc<enclosures::Query>, &Context) -> enclosures::SolutionSearch,
+    pub slices: u64,
+    pub is_for_polynomials: bool,
 }
 
 pub struct CertifierRow {

@@ -35,6 +35,11 @@ impl Signs {
         self.0 & !other.0 == 0
     }
 
+    /// The truth value of "the sign is among `wanted`", if it is the same for all of these signs.
+    pub fn decides(self, wanted: Signs) -> Option<bool> {
+        (self != Signs::NONE && (self.implies(wanted) || self.implies(!wanted))).then(|| self.implies(wanted))
+    }
+
     /// The members, as -1, 0 and 1.
     pub fn members(self) -> impl Iterator<Item = i32> + Clone {
         (-1..=1).filter(move |&sign| self.contains(sign))

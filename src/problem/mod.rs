@@ -2,11 +2,13 @@
 
 mod assertions;
 mod cores;
+mod numerical;
 mod objectives;
 mod optimum;
 mod reduction;
 mod script_model;
 mod solver_values;
+mod turns;
 
 pub use assertions::Assertions;
 pub use cores::outside_core;
@@ -23,9 +25,11 @@ use crate::abstraction::{Abstraction, Cegar, Conclusion, GroundProblem, Stage};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Job;
-use crate::formula::{Definition, Formula, Interpretation, TermStore};
+use crate::formula::{Formula, Interpretation, TermStore};
 use crate::smtlib::{Assumption, Gap, Script};
 use crate::techniques::{Context, Decision};
+use numerical::Numerical;
+use turns::Turns;
 
 const OPTIMISER: &str = "optimiser";
 
@@ -50,6 +54,8 @@ impl From<Conclusion> for Found {
 
 pub struct Problem {
     method: Method,
+    /// The numerical searches, if the problem has any, with their turns beside the method.
+    turns: Option<Box<Turns>>,
     before: Size,
     gap: Option<String>,
 }
@@ -76,6 +82,7 @@ impl Problem {
         let formula = Formula::all(formulas.iter().cloned());
         let closure = if store.is_empty() { vec![] } else { store.closure(formula.vars()) };
         let is_plain = |&var: &Var| store.definition(var).is_none() && !store.is_abstracted(var);
+        let is_system = numerical::is_system(&formula);
         let before;
         let method = if is_complete && closure.iter().all(is_plain) {
             before = Size::of(&formula);
@@ -85,11 +92,22 @@ impl Problem {
             before = Size::of(search.only_attempt().map_or(&formula, |attempt| &attempt.problem.formula));
             Method::Abstracted(Box::new(search))
         };
-        Problem { method, before, gap: None }
+        let is_transcendental = closure.iter().any(|&var| store.is_transcendental(var));
+        let is_real = !closure.iter().any(|&var| store.is_abstracted(var));
+        let turns = (context.uses("enclosures") && (is_transcendental || is_real && is_system)).then(|| {
+            let abstraction = Abstraction::new(store, &closure, formulas, is_complete);
+            Box::new(Turns::new(Numerical::new(abstraction, is_transcendental)))
+        });
+        Problem { method, turns, before, gap: None }
     }
 
     pub fn optimising(optimisation: Optimisation) -> Problem {
-        Problem { before: Size::of(optimisation.formula()), method: Method::Optima(Box::new(optimisation)), gap: None }
+        Problem {
+            before: Size::of(optimisation.formula()),
+            method: Method::Optima(Box::new(optimisation)),
+            turns: None,
+            gap: None,
+        }
     }
 
     /// The shared place in which an optimisation keeps its best model so far.
@@ -126,23 +144,18 @@ impl Problem {
                     Err(Stop::TooLarge) => return Ok(true),
                     problem => problem?,
                 };
-                let is_transcendental = |&var: &Var| {
-                    let definition = search.abstraction.store.definition(var);
-                    matches!(definition, Some(Definition::Apply(symbol, _)) if symbol.is_transcendental())
-                };
-                Ok(formula.degree() > 1 || vars.iter().any(is_transcendental))
+                Ok(formula.degree() > 1 || vars.iter().any(|&var| search.abstraction.store.is_transcendental(var)))
             }
         }
     }
 
     /// A short attempt on the calling thread, before any solver starts. After `Interrupted` it may be repeated.
     pub fn run_briefly(&mut self, context: &Context) -> Limited<Found> {
-        match &mut self.method {
-            Method::Plain(..) => self.run(false, context),
+        match self.method {
             Method::Optima(_) => Err(Stop::Interrupted),
-            Method::Abstracted(search) => match search.run(false, context) {
-                Err(Stop::Exhausted) => search.fallback().map(Found::from).ok_or(Stop::Exhausted),
-                outcome => outcome.map(Found::from),
+            _ => match self.search(false, context) {
+                Err(Stop::Exhausted) => self.fallback().ok_or(Stop::Exhausted),
+                found => found,
             },
         }
     }
@@ -184,7 +197,11 @@ impl Problem {
 
     /// Runs the whole strategy. After a proposal it may be called again.
     pub fn run(&mut self, may_propose: bool, context: &Context) -> Limited<Found> {
-        match &mut self.method {
+        self.search(may_propose, context).or_else(|stop| self.fallback().ok_or(stop))
+    }
+
+    fn search(&mut self, may_propose: bool, context: &Context) -> Limited<Found> {
+        let mut exact = |context: &Context| match &mut self.method {
             Method::Plain(job, _) => job.run(context).map(|answer| match answer.decision {
                 Decision::Sat(model) => Found::Sat(ScriptModel::whole(Interpretation::of(model)), answer.by),
                 Decision::Unsat => Found::Unsat(answer.by),
@@ -192,11 +209,18 @@ impl Problem {
             Method::Optima(optimisation) => {
                 Ok(optimisation.run(context)?.map_or(Found::Unsat(OPTIMISER), |best| Found::Sat(best, OPTIMISER)))
             }
-            Method::Abstracted(search) => {
-                let outcome = search.run(may_propose, context);
-                outcome.or_else(|stop: Stop| search.fallback().ok_or(stop)).map(Found::from)
-            }
+            Method::Abstracted(search) => search.run(may_propose, context).map(Found::from),
+        };
+        match &mut self.turns {
+            Some(turns) => turns.run(&mut exact, context),
+            None => exact(context),
         }
+    }
+
+    /// A model that was kept back while a better one was sought.
+    fn fallback(&mut self) -> Option<Found> {
+        let exact = if let Method::Abstracted(search) = &mut self.method { search.fallback() } else { None };
+        exact.map(Found::from).or_else(|| self.turns.as_mut()?.fallback())
     }
 
     /// The term that is furthest from real arithmetic, with its line.

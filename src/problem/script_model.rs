@@ -5,13 +5,13 @@ use super::optimum::Reached;
 use super::solver_values::{any_model, confirmed, read_model};
 use crate::Error;
 use crate::abstraction::{Evaluator, tabulated};
-use crate::algebra::{Real, Var};
+use crate::algebra::{Interval, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Interpretation, Model, Sort, Value};
 use crate::search::constrained;
 use crate::smtlib::{
-    Assumption, Declared, Dialect, Gap, ModelWriter, Printer, Role, Script, Sexp, Style, Token, flattened, read_value,
-    symbol,
+    Assumption, Declared, Dialect, Gap, ModelWriter, Printer, Role, Script, Sexp, Style, Token, enclosed_decimal,
+    flattened, read_value, symbol,
 };
 use crate::techniques::Context;
 
@@ -142,10 +142,7 @@ impl ScriptModel {
         }
         let mut items = vec![];
         for (term, value, sort) in asked {
-            let value = Evaluator::new(&mut script.env.store, &mut self.interpretation, context).value(&value);
-            let text =
-                value.and_then(|value| self.writer(style, context).value(&value.ok_or(Stop::Incomplete)?, &sort));
-            let Ok(text) = text else { return Ok(None) };
+            let Ok(text) = self.value_text(script, &value, &sort, style, context) else { return Ok(None) };
             items.push(if name == "eval" { text } else { format!("({term} {text})") });
         }
         Ok(Some(match style.dialect {
@@ -153,6 +150,38 @@ impl ScriptModel {
             Dialect::Cvc5 => format!("({})\n", items.join(" ")),
             _ => format!("({})\n", items.join("\n ")),
         }))
+    }
+
+    /// The value of a term: exactly if it is algebraic and known, and otherwise as a decimal with a `?`.
+    fn value_text(
+        &mut self,
+        script: &mut Script,
+        term: &Value,
+        sort: &Sort,
+        style: Style,
+        context: &Context,
+    ) -> Limited<String> {
+        let mut evaluator = Evaluator::new(&mut script.env.store, &mut self.interpretation, context);
+        let exact = match (evaluator.value(term)?, term) {
+            (None, Value::Real(term)) => {
+                let is_narrow =
+                    |range: &Interval| enclosed_decimal(range, style.decimals).is_some_and(|(_, has_all)| has_all);
+                let range = evaluator.enclosure(term, &is_narrow)?.ok_or(Stop::Incomplete)?;
+                if range.low.is_none() || range.low != range.high {
+                    let text = enclosed_decimal(&range, style.decimals)
+                        .filter(|_| context.allows_enclosed_values && *sort == Sort::Real);
+                    return text.map(|(text, _)| text).ok_or(Stop::Incomplete);
+                }
+                Some(range.sample().into())
+            }
+            (exact, _) => exact,
+        };
+        self.writer(style, context).value(&exact.ok_or(Stop::Incomplete)?, sort)
+    }
+
+    /// Whether the value of some constant is only enclosed.
+    pub fn has_enclosed_values(&self) -> bool {
+        !self.interpretation.enclosed.ranges.is_empty()
     }
 
     fn writer<'a>(&'a self, style: Style, context: &'a Context) -> ModelWriter<'a> {

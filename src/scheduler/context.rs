@@ -35,6 +35,8 @@ pub struct Context {
     pub thorough: bool,
     /// Whether the result is written out for a solver. A formula may then grow only if its degree falls.
     pub keeps_size: bool,
+    /// Whether a model may have values that are only enclosed. No client of a solver could read those.
+    pub allows_enclosed_values: bool,
     /// The size of the rayon pool that the caller runs on, or 0 without one.
     pub threads: usize,
     /// How many threads a nested task should keep busy. It runs variants of its searches to fill them.

@@ -270,7 +270,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             None => match self.recent_label(name) {
                 Some(Some(value)) => Ok(value.clone()),
                 Some(None) => self.abstracted_term(term),
-                None => self.may_be_foreign(term).and_then(|()| self.abstracted_term(term)),
+                None => self.undeclared_constant(term),
             },
         }
     }

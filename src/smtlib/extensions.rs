@@ -8,14 +8,14 @@ use super::names::labels;
 use super::sexp::{Sexp, is_negative_number};
 use super::values::{read_value, standard_reply};
 use crate::algebra::{Poly, Rat};
-use crate::formula::{Definition, Formula, Origin, Signs, Sort, Symbol, Term, TermStore, Value};
+use crate::formula::{Definition, Formula, Origin, Signs, Sort, Symbol, Term, TermStore, Transcendental, Value};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// The names that have a meaning here unless the script gives them one.
 pub const EXTENSIONS: &str = "implies iff to_real abs min max ^ sqrt to_int is_int div mod select store root-obj \
     root-of-with-interval root-of-with-ordering";
-/// The greatest numerator or denominator of an exponent that is not a positive whole number.
+/// The greatest numerator or denominator of the exponent of a root. Any other power is expressed by `exp` and `log`.
 const MAX_ROOT: i64 = 64;
 /// Abstracted terms with the same text share a variable if the text has at most this many bytes. Storing the texts of
 /// longer, nested terms would fill the memory.
@@ -26,17 +26,17 @@ const MAX_STORES: usize = 16;
 /// Symbols of the other standard theories and of common solver extensions.
 fn is_theory_symbol(name: &str) -> bool {
     const PREFIXES: &str = "bv str. re. fp seq. set. bag. int. real. sep. ff. rel. tuple round";
-    const NAMES: &str = "rem divisible select store concat sin cos tan csc sec cot asin acos atan arcsin arccos arctan \
-        sinh cosh tanh exp pi euler RNE RNA RTP RTN RTZ int2bv nat2bv ubv_to_int sbv_to_int div0 mod0 /0 iand eqrange \
-        witness";
+    const NAMES: &str = "rem divisible select store concat RNE RNA RTP RTN RTZ int2bv nat2bv ubv_to_int \
+        sbv_to_int div0 mod0 /0 iand eqrange witness";
     PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)) || NAMES.split_whitespace().any(|known| known == name)
 }
 
 /// Whether a name may mean something to wlog or a solver without a declaration.
 pub fn is_built_in(name: &str) -> bool {
-    const RARE: &str = "arccsc arcsec arccot asinh acosh atanh bag char is update piand pto sep wand to_fp";
+    const RARE: &str = "bag char is update piand pto sep wand to_fp";
     is_theory_symbol(name)
         || is_negative_number(name)
+        || Transcendental::named(name).is_some()
         || EXTENSIONS.split_whitespace().chain(RARE.split(' ')).any(|known| known == name)
 }
 
@@ -86,9 +86,9 @@ impl<'text> Elaborator<'_, 'text> {
                 self.note(Gap::Extension, term);
                 self.extreme(if name == "min" { Signs::LE } else { Signs::GE }, args)
             }
-            "^" => {
+            name @ ("^" | "pow") => {
                 arity(2, 2)?;
-                self.power(term, args[0], args[1])
+                self.power(term, name, args[0], args[1])
             }
             "sqrt" => {
                 arity(1, 1)?;
@@ -128,8 +128,28 @@ impl<'text> Elaborator<'_, 'text> {
                 Ok(Typed::number(result?, Sort::Int))
             }
             "div" | "mod" => Err(Fault::Foreign),
-            _ => self.may_be_foreign(head).and_then(|()| self.theory_function(term, head, args)),
+            name => match Transcendental::named(name).filter(|function| function.arity > 0) {
+                Some(function) => {
+                    arity(function.arity, function.arity)?;
+                    let arguments = args.iter().map(|&arg| self.number(arg, &mut sort)).collect::<Elaborated<_>>()?;
+                    self.transcendental(term, function, arguments)
+                }
+                None => self.may_be_foreign(head).and_then(|()| self.theory_function(term, head, args)),
+            },
         }
+    }
+
+    /// A name that the script has not declared, without arguments.
+    pub(super) fn undeclared_constant(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
+        match Transcendental::named(term.unquoted()).filter(|constant| constant.arity == 0) {
+            Some(constant) => self.transcendental(term, constant, vec![]),
+            None => self.may_be_foreign(term).and_then(|()| self.abstracted_term(term)),
+        }
+    }
+
+    fn transcendental(&mut self, term: Sexp, function: Transcendental, arguments: Vec<Term>) -> Elaborated<Typed> {
+        self.note(Gap::Transcendental, term);
+        Ok(Typed::number(self.env.store.transcendental(function, arguments)?, Sort::Real))
     }
 
     /// An operand of `iff`. z3 reads that as `=`, so one of unknown sort may be a number.
@@ -153,23 +173,28 @@ impl<'text> Elaborator<'_, 'text> {
         Ok(Typed::number(best, sort))
     }
 
-    fn power(&mut self, term: Sexp, base: Sexp<'text>, exponent: Sexp<'text>) -> Elaborated<Typed> {
-        let mut sort = Sort::Int;
+    fn power(&mut self, term: Sexp, name: &str, base: Sexp<'text>, exponent: Sexp<'text>) -> Elaborated<Typed> {
+        let mut sort = if name == "pow" { Sort::Real } else { Sort::Int };
         let base = self.number(base, &mut sort)?;
-        let Term::Poly(exponent) = self.number(exponent, &mut sort)? else { return Err(Fault::Foreign) };
-        let exponent = exponent.as_constant().ok_or(Fault::Foreign)?;
-        let numerator = exponent.num().small().ok_or(Fault::Foreign)?;
-        let denominator = exponent.den().small().ok_or(Fault::Foreign)?;
-        if numerator > 0 && denominator == 1 {
-            let exponent = u32::try_from(numerator).map_err(|_| Fault::Foreign)?;
-            return Ok(Typed::number(self.env.store.power(base, exponent)?, sort));
+        let exponent = self.number(exponent, &mut sort)?;
+        let constant = if let Term::Poly(poly) = &exponent { poly.as_constant() } else { None };
+        let parts = constant.as_ref().and_then(|value| value.num().small().zip(value.den().small()));
+        if name == "pow" {
+            self.note(Gap::Extension, term);
         }
-        // Among integers, z3 does not take a negative exponent for the reciprocal.
-        if sort != Sort::Real || !(-MAX_ROOT..=MAX_ROOT).contains(&numerator) || denominator > MAX_ROOT {
-            return Err(Fault::Foreign);
+        match parts {
+            Some((whole @ 1.., 1)) => {
+                let whole = u32::try_from(whole).map_err(|_| Fault::Foreign)?;
+                Ok(Typed::number(self.env.store.power(base, whole)?, sort))
+            }
+            // Among integers, z3 does not take a negative exponent for the reciprocal.
+            _ if sort != Sort::Real => Err(Fault::Foreign),
+            Some((numerator, denominator @ ..=MAX_ROOT)) if (-MAX_ROOT..=MAX_ROOT).contains(&numerator) => {
+                self.note(Gap::Extension, term);
+                Ok(Typed::number(self.env.store.root(&base, &Rat::ratio(numerator, denominator), false)?, sort))
+            }
+            _ => self.transcendental(term, Transcendental::named(name).ok_or(Fault::Foreign)?, vec![base, exponent]),
         }
-        self.note(Gap::Extension, term);
-        Ok(Typed::number(self.env.store.root(&base, &exponent, false)?, sort))
     }
 
     /// An algebraic number, in any of the forms that solvers print in models.

@@ -14,13 +14,16 @@ pub enum Gap {
     None,
     /// wlog understands the term fully, but some solvers do not, as with `min` and `sqrt`.
     Extension,
+    /// A transcendental function, or π.
+    Transcendental,
     Integer,
     /// An uninterpreted function or sort.
     Uninterpreted,
     /// A quantified formula that is abstracted as a whole.
     Quantifier,
-    /// A term of another theory, such as arrays or bit-vectors.
+    /// A function that is defined recursively.
     Recursion,
+    /// A term of another theory, such as arrays or bit-vectors.
     Theory,
     /// The term was not translated, for example because the budget ended.
     Unread,
@@ -41,6 +44,7 @@ impl Gap {
     pub fn describe(self, term: Sexp) -> Option<String> {
         let matter = match self {
             Gap::None | Gap::Extension => return None,
+            Gap::Transcendental => "is transcendental",
             Gap::Integer => "needs integers",
             Gap::Uninterpreted => "is uninterpreted",
             Gap::Quantifier => "is quantified beyond real arithmetic",

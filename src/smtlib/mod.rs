@@ -42,4 +42,4 @@ pub use print::{Printer, flattened, layout, standard, symbol, synonym};
 pub use reader::Reader;
 pub use script::{Entry, Role, Script, levels};
 pub use sexp::{MAX_DIGITS, Position, Sexp, Token, Tree, starts_as_negative_number};
-pub use values::{Dialect, decimal, number, read_value, standard_reply};
+pub use values::{Dialect, decimal, enclosed_decimal, number, read_value, standard_reply};

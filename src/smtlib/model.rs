@@ -4,7 +4,7 @@ use super::env::Binding;
 use super::print::{Printer, symbol};
 use super::script::{OPERATORS, Script};
 use super::sexp::Sexp;
-use super::values::{Dialect, decimal, number};
+use super::values::{Dialect, decimal, enclosed_decimal, number};
 use crate::algebra::{Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Definition, Interpretation, Lambda, Replacement, Sort, Symbol, Table, Value};
@@ -229,6 +229,7 @@ impl ModelWriter<'_> {
                     })?
                 }
                 (None, Some(name), sort) if sort.is_plain() => name,
+                _ if self.interpretation.enclosed.ranges.contains_key(&var) => return Err(Stop::Incomplete),
                 (None, None, Sort::Bool) => self.interpretation.model.truth(var).to_string(),
                 (None, None, sort) if sort.has_values() => real(&self.interpretation.value(var))?,
                 _ => return Err(Stop::Incomplete),
@@ -280,7 +281,10 @@ impl ModelWriter<'_> {
                 declared_sorts(sort, &mut universes);
             }
             let body = match own {
-                Declared::Constant(var, _) => self.value_or_any(&self.interpretation.value(*var), sort)?,
+                Declared::Constant(var, _) => match self.interpretation.enclosed.ranges.get(var) {
+                    Some(range) => enclosed_decimal(range, self.style.decimals).ok_or(Stop::Incomplete)?.0,
+                    None => self.value_or_any(&self.interpretation.value(*var), sort)?,
+                },
                 Declared::Function(function) => {
                     let table = self.interpretation.tables.get(function).cloned().unwrap_or_default();
                     match self.interpretation.definitions.get(function) {

@@ -276,10 +276,11 @@ impl Printer {
                     function.sort() == Sort::Real || function.is_defined(arguments).as_const().is_none();
                 let (operator, constant) = function.operator();
                 let is_whole = function.argument_sort() == Sort::Int;
+                let written = function.written(arguments).iter();
                 let mut words: Vec<String> =
-                    arguments.iter().map(|own| if is_whole { self.whole(own) } else { self.poly(own) }).collect();
+                    written.map(|own| if is_whole { self.whole(own) } else { self.poly(own) }).collect();
                 words.extend(constant.map(|value| number(value, self.suffix)));
-                format!("({operator} {})", words.join(" "))
+                if words.is_empty() { operator.into() } else { format!("({operator} {})", words.join(" ")) }
             }
             Definition::Apply(function, arguments) => {
                 let arguments = arguments.iter().zip(&function.parameters).map(|argument| match argument {

@@ -12,7 +12,7 @@ use super::sexp::{Sexp, Token, Tree};
 use crate::Error;
 use crate::algebra::Var;
 use crate::budget::Budget;
-use crate::formula::{Formula, Origin, Sort, Symbol, Value};
+use crate::formula::{Formula, Origin, Sort, Symbol, Transcendental, Value};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -91,7 +91,8 @@ impl Entry {
         match self.source.name() {
             "assert" => vec![],
             head if head == "include" || self.source.fault().is_some() => {
-                EXTENSIONS.split(' ').chain(self.source.subject()).collect()
+                let transcendental = Transcendental::all().map(|function| -> &str { function.name() });
+                EXTENSIONS.split(' ').chain(transcendental).chain(self.source.subject()).collect()
             }
             head if head.contains("datatype") => command.descendants().filter_map(Sexp::symbol).collect(),
             "define-funs-rec" => {

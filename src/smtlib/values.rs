@@ -1,7 +1,7 @@
 //! Values in models, as each solver writes them.
 
 use super::sexp::{MAX_DIGITS, Sexp, Token, Tree};
-use crate::algebra::{Int, Mono, Poly, Rat, Real, UPoly, Var};
+use crate::algebra::{Int, Interval, Mono, Poly, Rat, Real, UPoly, Var};
 use crate::budget::{Budget, Limited, Stop};
 
 /// Whose way of printing models to follow.
@@ -92,6 +92,32 @@ pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
         Some(exact) if (exact * &scale).is_integer() => format!("{whole}.{}", fraction.trim_end_matches('0')),
         _ => format!("{whole}.{fraction}?"),
     })
+}
+
+/// The digits after the point with which an enclosed value is printed by default, as in z3. A small value gets so many
+/// significant digits instead, up to a limit.
+const ENCLOSED_DIGITS: u32 = 10;
+const MAX_LEADING_ZEROS: u32 = 50;
+
+/// A decimal with a `?` that is within one unit of its last digit of every member of the range. It has the `digits`
+/// after the point that are asked for, or fewer if the range is too wide for them. The flag says whether it has all.
+pub fn enclosed_decimal(range: &Interval, digits: Option<u32>) -> Option<(String, bool)> {
+    let (low, high) = (&range.low.as_ref()?.value, &range.high.as_ref()?.value);
+    if high.sign() < 0 {
+        return enclosed_decimal(&-range, digits).map(|(text, is_whole)| (format!("(- {text})"), is_whole));
+    }
+    let power = |digits: u32| Rat::from(Int::from(10).pow(digits));
+    let zeros =
+        (0..MAX_LEADING_ZEROS).take_while(|&zeros| low.sign() > 0 && low * &power(zeros + 1) < Rat::ONE).count();
+    let wanted = digits.unwrap_or(ENCLOSED_DIGITS + zeros as u32).clamp(1, MAX_DIGITS as u32);
+    let (mut digits, mut scale) = (wanted, power(wanted));
+    while &(high - low) * &scale > Rat::ONE {
+        (digits, scale) = (Some(digits - 1).filter(|&digits| digits > 0)?, &scale / &Rat::from(10));
+    }
+    // The greatest member, truncated, is at most one unit below it, and at most one unit above the least member.
+    let text = format!("{:0>1$}", (high * &scale).floor().to_string(), digits as usize + 1);
+    let (whole, fraction) = text.split_at(text.len() - digits as usize);
+    Some((format!("{whole}.{fraction}?"), digits == wanted))
 }
 
 /// Reads a univariate polynomial that nests at most `depth` deep. Every symbol is taken for the variable.

@@ -7,6 +7,7 @@
 pub mod arrangement;
 pub mod covering;
 pub mod eliminate;
+pub mod enclosures;
 pub mod intervals;
 pub mod mcsat;
 pub mod squares;

@@ -88,9 +88,10 @@ impl TermStore {
         })
     }
 
-    /// Whether a real variable with the constraint of this one may take its place. For an integer that is weaker.
+    /// Whether a real variable with the constraint of this one may take its place. For an integer and for a
+    /// transcendental function that is weaker.
     fn may_bind(&self, var: Var, side: Side) -> bool {
-        side == Side::Weaker || self.sort(var).is_plain()
+        side == Side::Weaker || self.sort(var).is_plain() && !self.is_transcendental(var)
     }
 
     fn depends(&self, var: Var, vars: &[Var]) -> bool {

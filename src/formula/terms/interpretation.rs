@@ -4,10 +4,10 @@ use super::replace::Lambdas;
 use super::sort::{Sort, Symbol};
 use super::store::TermStore;
 use super::term::{Definition, Lambda, Term, Value};
-use crate::algebra::{Rat, Real, Var};
+use crate::algebra::{Interval, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Model};
-use rustc_hash::FxHashMap;
+use crate::formula::{Formula, Model, Prim};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -72,10 +72,20 @@ pub fn coded(truth: bool) -> Real {
     if truth { Rat::ONE } else { Rat::ZERO }.into()
 }
 
+/// The constants of a model whose values are known only by enclosures. It is proved that some point in the ranges makes
+/// all the `zeros` vanish, if they are defined there. The model is that point.
+#[derive(Clone, Default)]
+pub struct Enclosed {
+    pub ranges: FxHashMap<Var, Interval>,
+    pub zeros: FxHashSet<Prim>,
+}
+
 #[derive(Clone, Default)]
 pub struct Interpretation {
     /// The values of the constants, and of the defined variables in `settled`.
     pub model: Model,
+    /// The constants that have no value in `model`, because no exact one is known.
+    pub enclosed: Enclosed,
     /// The defined variables that have been evaluated, and whether the evaluation gave a value.
     pub settled: FxHashMap<Var, bool>,
     /// A free function that has neither a table nor a definition is 0 or false everywhere.

@@ -11,12 +11,14 @@ mod replace;
 mod sort;
 mod store;
 mod term;
+mod transcendental;
 
 pub use binder::{Side, replace_leaves};
 pub use domains::guarded;
-pub use functions::{Function, Operand, Power};
-pub use interpretation::{Interpretation, Rows, Table, coded};
+pub use functions::{Derived, Elementary, Function, Operand, Power};
+pub use interpretation::{Enclosed, Interpretation, Rows, Table, coded};
 pub use replace::{Lambdas, Replacement};
 pub use sort::{Origin, Sort, Symbol};
 pub use store::TermStore;
 pub use term::{Algebraic, Definition, Lambda, RecursiveGroup, Term, Value};
+pub use transcendental::Transcendental;

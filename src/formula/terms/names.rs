@@ -20,7 +20,7 @@ impl Definition {
         };
         match self {
             Definition::Term(term) => term.size(),
-            Definition::Call(_, arguments) => arguments.iter().map(|poly| poly.size() as u64).sum(),
+            Definition::Call(function, all) => function.written(all).iter().map(|poly| poly.size() as u64).sum(),
             Definition::Apply(_, arguments) => arguments.iter().map(of_value).fold(0, u64::saturating_add),
             Definition::Algebraic(_) | Definition::Forall(..) | Definition::Recursive(_) => 1,
         }
@@ -31,7 +31,8 @@ impl Definition {
         match self {
             Definition::Term(term) => format!("({})", term.infix(name)),
             Definition::Call(function, arguments) => {
-                function.infix(&arguments.iter().map(|poly| Operand::of(poly, name)).collect::<Vec<_>>())
+                let written = function.written(arguments).iter();
+                function.infix(&written.map(|poly| Operand::of(poly, name)).collect::<Vec<_>>())
             }
             Definition::Apply(symbol, arguments) if arguments.is_empty() => symbol.name.to_string(),
             Definition::Apply(symbol, arguments) => {
@@ -60,7 +61,7 @@ impl Definition {
         let whole = is_short.then(|| self.infix(&|var| symbols.name(var).to_string()));
         let text = whole.filter(|text| text.len() <= MAX_NAME).unwrap_or_else(|| match self {
             Definition::Call(function, arguments) => {
-                let omitted = arguments.iter().map(|_| Operand { text: "..".into(), is_word: true });
+                let omitted = function.written(arguments).iter().map(|_| Operand { text: "..".into(), is_word: true });
                 function.infix(&omitted.collect::<Vec<_>>())
             }
             Definition::Apply(symbol, _) => format!("{:.MAX_NAME$}(..)", symbol.name),

@@ -107,15 +107,6 @@ impl Symbol {
             && self.parameters.iter().chain([&self.sort]).all(Sort::has_values)
     }
 
-    /// Whether it is one of the solvers' transcendental functions or constants, or a power with a variable exponent.
-    pub fn is_transcendental(&self) -> bool {
-        const NAMES: &str = "^ exp log sin cos tan csc sec cot asin acos atan arcsin arccos arctan arccsc arcsec \
-            arccot sinh cosh tanh asinh acosh atanh pi real.pi euler";
-        // A term that was not taken apart has its text for a name.
-        let head = self.name.trim_start_matches('(').split_whitespace().next().unwrap_or_default();
-        matches!(self.origin, Origin::Theory | Origin::Text) && NAMES.split_whitespace().any(|name| name == head)
-    }
-
     /// Whether it may depend on functions of the script that its arguments do not show, as `(_ map f)` does.
     pub fn is_opaque(&self) -> bool {
         self.sort == Sort::Unknown

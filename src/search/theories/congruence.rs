@@ -1,5 +1,5 @@
-//! Congruence: equal arguments give equal values. That holds of an uninterpreted function, and of an interpreted one
-//! outside its domain.
+//! Congruence: equal arguments give equal values. That holds of an uninterpreted function, of a transcendental
+//! one, and of an algebraic one outside its domain.
 //!
 //! The theory is combined with arithmetic through models (de Moura and Bjørner, "Model-based theory combination"). It
 //! looks at the values of the arguments in the search's candidate, and gives Ackermann's clause for each pair of
@@ -18,7 +18,7 @@ const SMALL_STEPS: i64 = 1000;
 #[derive(PartialEq, Eq, Hash)]
 enum Head {
     Uninterpreted(Arc<Symbol>),
-    OutsideDomain(Function),
+    Interpreted(Function),
 }
 
 struct Application {
@@ -55,9 +55,13 @@ impl Congruence {
                 Some(Definition::Apply(symbol, arguments)) if symbol.is_congruent() => {
                     (Head::Uninterpreted(symbol.clone()), arguments.clone(), true.into())
                 }
+                Some(Definition::Call(function, arguments)) if !function.is_algebraic() => {
+                    let written = function.written(arguments).iter().cloned().map(Value::poly).collect();
+                    (Head::Interpreted(function.clone()), written, true.into())
+                }
                 Some(Definition::Call(function, arguments)) if store.domain(value).as_const() != Some(true) => {
                     let first = vec![Value::poly(arguments[0].clone())];
-                    (Head::OutsideDomain(function.clone()), first, store.domain(value).negated())
+                    (Head::Interpreted(function.clone()), first, store.domain(value).negated())
                 }
                 _ => continue,
             };

@@ -1,11 +1,15 @@
 //! The interpreted functions beyond polynomials. Each kind is one file that implements [`FunctionKind`], and every
 //! command works with a function through that trait.
 
+mod derived;
 mod division;
+mod elementary;
 mod floor;
 mod power;
 mod quotient;
 
+pub use derived::Derived;
+pub use elementary::Elementary;
 pub use power::Power;
 
 use super::sort::{Sort, Symbol};
@@ -27,8 +31,18 @@ pub trait FunctionKind {
         Sort::Real
     }
 
+    /// Whether a polynomial formula determines the value. Otherwise the function is transcendental.
+    fn is_algebraic(&self) -> bool {
+        true
+    }
+
+    /// The arguments that the user has written. Any others follow from them.
+    fn written<'a>(&self, arguments: &'a [Poly]) -> &'a [Poly] {
+        arguments
+    }
+
     /// The function is defined where this polynomial has one of these signs. Elsewhere its value is unknown, but
-    /// depends on the first argument alone.
+    /// depends only on the arguments, and for an algebraic function only on the first.
     fn domain(&self, _arguments: &[Poly]) -> (Poly, Signs) {
         (Poly::zero(), Signs::ANY)
     }
@@ -39,11 +53,11 @@ pub trait FunctionKind {
         None
     }
 
-    /// Given: the arguments are in the domain. Result: a polynomial formula that exactly one `value` of the function's
-    /// sort satisfies, namely the function's value.
+    /// Given: the arguments are in the domain. Result: a polynomial formula that the function's value satisfies. If
+    /// the function is algebraic, no other `value` of its sort does.
     fn graph(&self, value: Var, arguments: &[Poly]) -> Limited<Formula>;
 
-    /// The exact value at a point of the domain.
+    /// The exact value at a point of the domain. It is `Incomplete` if the value is not algebraic.
     fn value(&self, arguments: &[Real], budget: &Budget) -> Limited<Real>;
 
     /// The value as a polynomial, if it is one everywhere. `is_whole` tells which polynomials have integer values.
@@ -54,7 +68,7 @@ pub trait FunctionKind {
     /// The SMT-LIB operator, and a constant that follows the arguments, such as an exponent.
     fn operator(&self) -> (&'static str, Option<&Rat>);
 
-    /// The term in ordinary notation. It needs no brackets around it as a factor of a product.
+    /// The term in ordinary notation, from its written arguments. It needs no brackets around it as a factor of a product.
     fn infix(&self, arguments: &[Operand]) -> String;
 }
 
@@ -71,6 +85,12 @@ impl Operand {
         Operand { text: poly.infix(name), is_word: is_natural || poly.as_var().is_some() }
     }
 
+    /// `name(a, b)`, or the name alone for a constant.
+    fn applied(name: &str, arguments: &[Operand]) -> String {
+        let texts: Vec<&str> = arguments.iter().map(|argument| &*argument.text).collect();
+        if texts.is_empty() { name.into() } else { format!("{name}({})", texts.join(", ")) }
+    }
+
     fn bracketed(&self) -> String {
         if self.is_word { self.text.clone() } else { format!("({})", self.text) }
     }
@@ -84,6 +104,8 @@ pub enum Function {
     Floor,
     /// SMT-LIB's `div`.
     IntegerQuotient,
+    Elementary(Elementary),
+    Derived(Derived),
 }
 
 impl Deref for Function {
@@ -95,6 +117,8 @@ impl Deref for Function {
             Function::Power(power) => power,
             Function::Floor => &floor::Floor,
             Function::IntegerQuotient => &division::IntegerQuotient,
+            Function::Elementary(function) => function,
+            Function::Derived(function) => function,
         }
     }
 }
