@@ -4,14 +4,17 @@ mod api;
 #[path = "../common/mod.rs"]
 mod common;
 mod elimination;
+mod enclosed_optima;
 mod faults;
 mod integers;
 mod mixed;
 mod objectives;
 mod plot;
+mod plot_enclosures;
 mod questions;
 mod recursion;
 mod repeat;
+mod rewriting_transcendental;
 mod search;
 mod sorts;
 mod squares;

@@ -1,6 +1,8 @@
 //! `plot`: draws the solution set at the first check.
 
+mod enclosed;
 mod frame;
+mod grid;
 mod outline;
 mod scene;
 mod shapes;
@@ -15,7 +17,7 @@ use crate::algebra::Var;
 use crate::budget::guard;
 use crate::budget::memory::Gauge;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Mode, TermStore};
+use crate::formula::{Formula, Mode, Substitution, TermStore};
 use crate::options::PATIENCE;
 use crate::problem::Assertions;
 use crate::search::constrained;
@@ -51,7 +53,7 @@ fn read(input: &mut Input, script: &mut Script, context: &Context) -> Result<For
     let formula = Formula::all(formulas);
     let beyond = |what: String| Error::Plot(format!("{}: {what}", input.reader.name()));
     let is_foreign = |var| !store.sort(var).is_plain() || store.definition(var).is_some_and(|own| own.is_axiom());
-    if gap > Gap::Extension || store.closure(formula.vars()).into_iter().any(is_foreign) {
+    if gap > Gap::Transcendental || store.closure(formula.vars()).into_iter().any(is_foreign) {
         let quantified = || "a quantifier has a root or a quotient that may be undefined; guard it".to_string();
         return Err(beyond(words.unwrap_or_else(quantified)));
     }
@@ -60,8 +62,12 @@ fn read(input: &mut Input, script: &mut Script, context: &Context) -> Result<For
 }
 
 /// The formula with a bound variable for each of its terms. A division by zero may have any value, as in SMT-LIB. The
-/// solvers differ on a root outside its domain, so an atom with such a root counts as false.
+/// solvers differ on a root outside its domain, so an atom with such a root counts as false. A formula with a
+/// transcendental term keeps all its terms, and is drawn by enclosures.
 fn without_terms(store: &TermStore, formula: &Formula, context: &Context) -> Limited<Formula> {
+    if enclosed::is_needed(store, formula) {
+        return enclosed::where_defined(store, formula, context);
+    }
     let partial = formula.vars().into_iter().filter(|&var| store.is_defined(var).as_const() != Some(true));
     let (roots, quotients): (Vec<Var>, Vec<Var>) =
         partial.partition(|&var| store.closure(vec![var]).into_iter().any(|own| store.may_be_unspecified(own)));
@@ -85,7 +91,46 @@ fn failure(stop: Stop, budget: &Budget) -> Error {
     })
 }
 
-/// Draws the values of one or two constants at which the assertions hold, as SVG.
+fn without_quantifiers(formula: &Formula, threads: usize, context: &Context) -> Result<Formula, Error> {
+    let first = context.with(context.budget.share(PARTS));
+    let formula = engine::on_threads(threads, &first, |first| engine::simplify(formula, first));
+    if formula.is_quantified() {
+        return Err(Error::Plot(
+            "quantifiers remain; a longer timeout or a value for another constant may help".into(),
+        ));
+    }
+    if first.budget.check().is_err() {
+        context.recorder.note_cut();
+    }
+    Ok(formula)
+}
+
+fn caption(formula: &Formula, view: &View, context: &Context) -> Vec<String> {
+    let held = view.equations();
+    let shown = (formula.size() <= MAX_CAPTION).then(|| context.show(formula));
+    shown.into_iter().chain((!held.is_empty()).then(|| format!("at {}", held.join(", ")))).collect()
+}
+
+/// The document for a formula that still has its terms.
+fn by_enclosures(
+    script: &Script,
+    formula: Formula,
+    view: &View,
+    values: &Substitution,
+    threads: usize,
+    context: &Context,
+) -> Result<String, Error> {
+    let formula = if formula.is_quantified() { without_quantifiers(&formula, threads, context)? } else { formula };
+    let (drawing, cost) = crate::budget::work::task(0, || enclosed::drawing(script, &formula, view, values, context));
+    context.book(cost);
+    let enclosed::Drawing { scene, axes, note } = drawing?.map_err(|stop| failure(stop, &context.budget))?;
+    context.warn(&note);
+    let names: Vec<String> = axes.into_iter().map(|var| context.name(var)).collect();
+    Ok(svg::document(&scene, &names, &[caption(&formula, view, context), vec![note]].concat()))
+}
+
+/// Draws the values of one or two constants at which the assertions hold, as SVG. With a transcendental term the plot
+/// is drawn by enclosures, which its caption and a warning say.
 ///
 /// ```
 /// use wlog::{Input, Options, View};
@@ -105,28 +150,19 @@ pub fn plot(mut input: Input, options: &Options, view: &View) -> Result<Plot, Er
     let context = options.context(&script.env.store.symbols, budget.clone());
     let values = view.substitution(&script)?;
     let formula = values.apply(&formula, &budget).map_err(|stop| failure(stop, &budget))?;
-    let axes = view.axes(&script, &values, &formula)?;
-    let names: Vec<String> = axes.iter().map(|(var, _)| context.name(*var)).collect();
-    let held = view.equations();
-    let threads = options.threads();
+    let (view, threads) = (view.clone(), options.threads());
     let draw = move || {
-        let first = context.with(context.budget.share(PARTS));
-        let formula = engine::on_threads(threads, &first, |first| engine::simplify(&formula, first));
-        if formula.is_quantified() {
-            return Err(Error::Plot(
-                "quantifiers remain; a longer timeout or a value for another constant may help".into(),
-            ));
+        if formula.vars().into_iter().any(|var| script.env.store.definition(var).is_some()) {
+            return by_enclosures(&script, formula, &view, &values, threads, &context);
         }
-        if first.budget.check().is_err() {
-            context.recorder.note_cut();
-        }
+        let axes = view.axes(&script, &values, &formula.vars())?;
+        let names: Vec<String> = axes.iter().map(|(var, _)| context.name(*var)).collect();
+        let formula = without_quantifiers(&formula, threads, &context)?;
         let (scene, cost) =
             crate::budget::work::task(0, || scene(&formula, &axes, &context.budget.with_work(context.effort.left())));
         context.book(cost);
-        let mut caption: Vec<String> =
-            (formula.size() <= MAX_CAPTION).then(|| context.show(&formula)).into_iter().collect();
-        caption.extend((!held.is_empty()).then(|| format!("at {}", held.join(", "))));
-        Ok(svg::document(&scene.map_err(|stop| failure(stop, &context.budget))?, &names, &caption))
+        let scene = scene.map_err(|stop| failure(stop, &context.budget))?;
+        Ok(svg::document(&scene, &names, &caption(&formula, &view, &context)))
     };
     let svg = guard::within(&budget, draw).unwrap_or_else(|| Err(failure(Stop::Interrupted, &budget)))?;
     Ok(Plot { svg, statistics: options.recorder.read() })

@@ -1,7 +1,7 @@
 //! Writes a scene as an SVG document, with axes, a caption and a legend.
 
 use super::frame::{Position, Range};
-use super::shapes::{Scene, Stroke};
+use super::shapes::{Block, Blocks, GRID, Scene, Stroke};
 use std::fmt::Write;
 
 /// In pixels: the side of the plot area, its height if there is only one axis, and the margins around it.
@@ -16,6 +16,8 @@ const ROW: f64 = 18.0;
 const LETTER: f64 = 7.5;
 /// A shape of fewer pixels is drawn with a thicker line.
 const SPECK: f64 = 3.0;
+/// The height of the cells on a line.
+const BAND: f64 = 8.0;
 /// The most ticks on an axis.
 const TICKS: f64 = 9.0;
 
@@ -26,6 +28,10 @@ const STYLE: &str = "text{font:13px sans-serif;fill:#222;text-anchor:middle}\
 path.included,path.excluded{fill:none}path.excluded{stroke-dasharray:5 7}path.interval{stroke-width:5}path.speck{stroke-width:6}\
 circle.included{fill:#174a8b}circle.excluded{fill:#fff}";
 
+/// Undecided cells look like a boundary.
+const UNDECIDED: &str = r##"class="undecided" fill="#174a8b" stroke="#174a8b""##;
+const INSIDE: &str = r#"class="area""#;
+
 fn escaped(text: &str) -> String {
     let text: String =
         text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect();
@@ -33,7 +39,7 @@ fn escaped(text: &str) -> String {
 }
 
 /// A number to the decimal place of `step`.
-fn label(value: f64, step: f64) -> String {
+pub fn label(value: f64, step: f64) -> String {
     let place = step.log10().floor() as i32;
     let text = match value.abs().log10().floor() as i32 {
         _ if value.abs() < step / 2.0 => "0".into(),
@@ -123,6 +129,30 @@ impl Canvas<'_> {
         is_small(stroke) && self.scene.strokes.iter().filter(touches).all(is_small)
     }
 
+    /// The path data count cells, which keeps them short.
+    fn blocks(&mut self, blocks: &Blocks) {
+        let step = SIDE / GRID as f64;
+        let (bottom, up) = match self.scene.ranges.len() {
+            1 => (self.pixel([0.0; 2])[1] + BAND / 2.0, BAND),
+            _ => (self.top + self.height, step),
+        };
+        let place = format!(r#"transform="matrix({step} 0 0 -{up} {} {bottom})""#, self.left);
+        for (style, blocks) in [(INSIDE, &blocks.inside), (UNDECIDED, &blocks.undecided)] {
+            let piece = |Block { x, y, width, height }: &Block| format!("M{x} {y}h{width}v{height}h-{width}z");
+            let data: String = blocks.iter().map(piece).collect();
+            if !data.is_empty() {
+                _ = writeln!(self.text, r#"<path {style} {place} d="{data}"/>"#);
+            }
+        }
+        if blocks.inside.is_empty() && blocks.undecided.is_empty() {
+            self.note("no solutions in this view");
+        }
+    }
+
+    fn note(&mut self, words: &str) {
+        self.write("note", [self.left + SIDE / 2.0, self.top + self.height / 2.0 - ROW / 2.0], words);
+    }
+
     fn shapes(&mut self) {
         let scene = self.scene;
         let is_line = scene.ranges.len() == 1;
@@ -135,6 +165,9 @@ impl Canvas<'_> {
         let pixels = |canvas: &Canvas, path: &[Position]| path.iter().map(|&own| canvas.pixel(own)).collect::<Vec<_>>();
         // One path for all areas leaves no seams between them.
         self.path("area", scene.areas.iter().map(|area| pixels(self, area)).collect::<Vec<_>>());
+        if let Some(blocks) = &scene.blocks {
+            self.blocks(blocks);
+        }
         for stroke in &scene.strokes {
             let weight = match () {
                 _ if is_line => " interval",
@@ -161,12 +194,20 @@ impl Canvas<'_> {
         }
         self.text += "</g>\n";
         if scene.is_empty {
-            self.write("note", [self.left + SIDE / 2.0, self.top + self.height / 2.0 - ROW / 2.0], "no solutions");
+            self.note("no solutions");
         }
     }
 
     fn legend(&mut self) {
         let y = self.top + self.height + BOTTOM - ROW;
+        if self.scene.blocks.is_some() {
+            for (style, words, offset) in [(INSIDE, "inside", 130.0), (UNDECIDED, "undecided", 290.0)] {
+                let x = self.left + offset;
+                _ = writeln!(self.text, r#"<rect {style} x="{x}" y="{}" width="12" height="12"/>"#, y - 6.0);
+                self.write("after", [x + 20.0, y + 4.0], words);
+            }
+            return;
+        }
         for (is_included, x) in [(true, self.left + 90.0), (false, self.left + 290.0)] {
             if self.scene.ranges.len() > 1 {
                 self.path(membership(is_included), [vec![[x, y], [x + 39.0, y]]]);

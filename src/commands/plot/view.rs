@@ -3,7 +3,7 @@
 use super::frame::Range;
 use crate::Error;
 use crate::algebra::{Poly, Rat, Var};
-use crate::formula::{Formula, Substitution};
+use crate::formula::Substitution;
 use crate::smtlib::{MAX_DIGITS, Script};
 use std::sync::Arc;
 
@@ -57,10 +57,9 @@ impl View {
         &self,
         script: &Script,
         values: &Substitution,
-        formula: &Formula,
+        occurring: &[Var],
     ) -> Result<Vec<(Var, Option<Range>)>, Error> {
         let name = |var: Var| script.env.store.symbols.name(var);
-        let occurring = formula.vars();
         if let Some(&var) = occurring.iter().find(|var| var.is_bool()) {
             return Err(Error::Option(format!("{0} is a Bool, and needs a value: --at {0}=true", name(var))));
         }
