@@ -62,6 +62,26 @@ HEADLINES = {
     "Inequalities and geometry, generated": THEOREMS,
     "Quantified linear sentences, generated": [SENTENCES],
 }
+TRANSCENDENTAL = [
+    Problems("MetiTarski", "transcendental/metitarski"),
+    Problems("Flyspeck", "transcendental/flyspeck"),
+    Problems("PropaFP", "transcendental/propafp"),
+    Problems("Power systems", "transcendental/powersystems"),
+    Problems("Transcendental equations", "transcendental/systems"),
+]
+SYSTEMS = [
+    Problems("Polynomial equations", "systems/ibex"),
+    Problems("Flyspeck, algebraic", "systems/flyspeck-algebraic"),
+    Problems("Packings", "systems/lppaver-packing"),
+]
+# The names of z3 that cvc5 lacks, with their definitions. It has nothing for `log` and `atan2`.
+CVC5_DEFINITIONS = {
+    "pi": "() Real real.pi",
+    **{name: f"((x Real)) Real (arc{name[1:]} x)" for name in ("asin", "acos", "atan")},
+    "sinh": "((x Real)) Real (/ (- (exp x) (exp (- x))) 2.0)",
+    "cosh": "((x Real)) Real (/ (+ (exp x) (exp (- x))) 2.0)",
+    "tanh": "((x Real)) Real (- 1.0 (/ 2.0 (+ (exp (* 2.0 x)) 1.0)))",
+}
 # Table 3 of Iwane and Anai: the files, and those with a scaling, a translation, a rotation, and any of them.
 PUBLISHED = {
     "hong": [84, 0, 0, 0, 0],
@@ -87,6 +107,7 @@ class Failure(Exception):
 @dataclass
 class Run:
     is_solved: bool
+    is_wrong: bool
     seconds: float
     par2: float
     mebibytes: float
@@ -180,13 +201,16 @@ class Figures:
         for entry in entries:
             if Path(entry["file"]) not in found:
                 continue
-            if entry["wrong"] == "1":
+            # z3 works to a tolerance on transcendental functions, so its wrong answers there are only counted.
+            is_tolerated = name.startswith("transcendental") and entry["configuration"] == "z3"
+            if entry["wrong"] == "1" and not is_tolerated:
                 self.wrong.append(f"{entry['configuration']} on {entry['file']}")
             title = titles.get(entry["configuration"], entry["configuration"])
             is_solved = entry["solved"] == "1"
             wall = float(entry["wall_seconds"])
             found[Path(entry["file"])][title] = Run(
                 is_solved=is_solved,
+                is_wrong=entry["wrong"] == "1",
                 seconds=wall,
                 par2=wall if is_solved else 2 * seconds,
                 mebibytes=int(entry["peak_memory_kib"]) / 1024,
@@ -255,6 +279,29 @@ class Figures:
             memory = f"{max(runs[ALONE].mebibytes for runs in files):,.0f}"
             rows.append(row([problems.title, *scores, *ratios, memory]))
         return table(["Problems", *names, "wlog / z3", "wlog / Yices", "MiB"], rows)
+
+    def for_cvc5(self, path: Path, folder: str) -> Path:
+        """A copy of a script without a logic, with the definitions that cvc5 needs to read it."""
+        script = path.read_text()
+        undeclared = set(re.findall(r"[^\s()]+", script)) - set(re.findall(r"\((?:declare|define)-\w+ (\S+)", script))
+        lines = [f"(define-fun {name} {rest})" for name, rest in CVC5_DEFINITIONS.items() if name in undeclared]
+        copy = self.results / "cvc5" / folder / path.name
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_text("\n".join(["(set-logic ALL)", *lines, script]))
+        return copy
+
+    def transcendental(self) -> str:
+        rows = []
+        for problems in [*TRANSCENDENTAL, *SYSTEMS]:
+            name, paths = problems.folder.replace("/", "-"), self.files(problems.folder)
+            copies = paths if problems in SYSTEMS else [self.for_cvc5(path, problems.folder) for path in paths]
+            own = self.sweep(name, paths, problems.seconds, {"z3": "z3", ALONE: "wlog"})
+            cvc5 = self.sweep(f"{name}-cvc5", copies, problems.seconds, {"cvc5": self.peers["cvc5"]})
+            files = [first | second for first, second in zip(own, cvc5, strict=True)]
+            z3 = [solved(files, "z3"), sum(runs["z3"].is_wrong for runs in files)]
+            wlog = [solved(files, ALONE), missed(files, ALONE, "z3", "cvc5"), time_ratio(files, "z3")]
+            rows.append(row([problems.title, f"{problems.seconds} s", len(files), *z3, solved(files, "cvc5"), *wlog]))
+        return table(["Problems", "Limit", "Files", "z3", "z3 wrong", "cvc5", ALONE, "Behind", "wlog / z3"], rows)
 
     def cactus(self) -> str:
         self.joined(FAMILIES)
@@ -362,6 +409,7 @@ TABLES: dict[str, Callable[[Figures], str]] = {
     "setup": Figures.setup,
     "solved": Figures.solved,
     "times": Figures.times,
+    "transcendental": Figures.transcendental,
     "cactus": Figures.cactus,
     "symmetry": Figures.symmetry,
     "headline": Figures.headline,

@@ -66,7 +66,7 @@ fn the_tutorial_shows_what_is_printed() {
 
 #[test]
 fn the_worked_examples_show_what_is_printed() {
-    for page in ["techniques", "commands", "elimination", "mixed", "optima", "certificates"] {
+    for page in ["techniques", "commands", "elimination", "mixed", "transcendental", "optima", "certificates"] {
         check(&format!("docs/{page}.md"));
     }
 }
@@ -115,4 +115,21 @@ fn one_command_measures_the_figures_and_writes_them_in_place() {
     figures("--only solved").exits(0);
     assert_eq!(place.rows("rows/qf_lra.jsonl").len(), 5);
     figures("--only arrangement").exits(1).tells("thesis-dense has no .smt2 file");
+}
+
+#[test]
+fn the_figures_of_transcendental_functions_give_cvc5_its_own_spellings() {
+    let place = Place::with(&[]);
+    let theorem = "(set-info :status unsat)(declare-const x Real)(assert (> (sin x) pi))(check-sat)";
+    for family in ["metitarski", "flyspeck", "propafp", "powersystems", "systems"] {
+        place.write(&format!("corpus/transcendental/{family}/a.smt2"), theorem);
+    }
+    for family in ["ibex", "flyspeck-algebraic", "lppaver-packing"] {
+        place.write(&format!("corpus/systems/{family}/a.smt2"), SAT);
+    }
+    let mut command = place.command("python3", "-B");
+    command.arg(project("benchmarks/figures.py")).args(["corpus", "rows", "--wlog", WLOG, "--only", "transcendental"]);
+    let printed = run(&mut command).exits(0);
+    assert!(printed.out.contains("| MetiTarski | 5 s | 1 |") && printed.out.contains("| Packings | 5 s | 1 |"));
+    assert!(place.read("rows/cvc5/transcendental/propafp/a.smt2").contains("(define-fun pi () Real real.pi)"));
 }
