@@ -46,7 +46,7 @@ impl Call {
     }
 
     pub fn context(&self, symbols: &Symbols) -> Context {
-        self.options.context(symbols, self.budget.clone())
+        Context { allows_enclosed_values: true, ..self.options.context(symbols, self.budget.clone()) }
     }
 
     /// The reason to give for a computation that has stopped. The statistics note it if it depends on timing.

@@ -79,7 +79,11 @@ impl Decoder<'_> {
             Definition::Term(term) => return self.term(term),
             Definition::Algebraic(number) => (Operator::Algebraic(number.clone()), Ok(vec![])),
             Definition::Call(function, arguments) => {
-                (Operator::Call(function.clone()), arguments.iter().map(|poly| self.poly(poly)).collect())
+                let operator = match function.is_algebraic() {
+                    true => Operator::Call(function.clone()),
+                    false => Operator::Transcendental(function.operator().0),
+                };
+                (operator, function.written(arguments).iter().map(|poly| self.poly(poly)).collect())
             }
             Definition::Apply(symbol, arguments) => {
                 let arguments = arguments.iter().map(|argument| match argument {

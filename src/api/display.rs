@@ -32,7 +32,7 @@ fn level(expr: &Expr) -> Level {
         Operator::Rational(number) if number.sign() < 0 => Level::Sum,
         Operator::Rational(number) if !number.is_integer() => Level::Product,
         Operator::Product | Operator::Call(Function::Quotient) => Level::Product,
-        Operator::Power(_) => Level::Power,
+        Operator::Power(_) | Operator::Transcendental("^") => Level::Power,
         _ => Level::Word,
     }
 }
@@ -143,6 +143,9 @@ impl<'a> Notation<'a> {
                 self.operand("", &arguments[0], Level::Word, out);
                 out.push_str(&format!("^{exponent}"));
             }
+            Operator::Transcendental("^") => self.list(arguments, "^", &|_, _| Level::Word, out),
+            Operator::Transcendental(name) if arguments.is_empty() => out.push_str(name),
+            Operator::Transcendental(name) => self.application(name, arguments, out),
             Operator::Remainder => self.application("mod", arguments, out),
             Operator::Apply(symbol) => self.application(&symbol.name, arguments, out),
             Operator::Call(function) => {

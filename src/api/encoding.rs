@@ -1,9 +1,10 @@
 //! Translates terms into formulas and polynomial terms, with the methods of the term store that the reader calls too.
 
 use super::expr::{Expr, Occurrences, Operator};
-use crate::algebra::{Poly, Var};
+use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Definition, Formula, Function, Mode, Term, TermStore, Value};
+use crate::formula::{Definition, Formula, Function, Mode, Term, TermStore, Transcendental, Value};
+use crate::smtlib::MAX_ROOT;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The variables that stand for the constants and the other terms that have been translated.
@@ -194,6 +195,20 @@ fn applied(operator: &Operator, operands: Vec<Value>, store: &mut TermStore, bud
     })
 }
 
+/// As in a script, a power with a simple constant exponent is a product or a root.
+fn transcendental(name: &str, operands: Vec<Term>, store: &mut TermStore) -> Limited<Term> {
+    if let ("^", [base, Term::Poly(exponent)]) = (name, &operands[..]) {
+        match exponent.as_constant().and_then(|value| value.num().small().zip(value.den().small())) {
+            Some((whole @ 1.., 1)) => return store.power(base.clone(), whole.try_into().map_err(|_| Stop::TooLarge)?),
+            Some((numerator, denominator @ ..=MAX_ROOT)) if (-MAX_ROOT..=MAX_ROOT).contains(&numerator) => {
+                return store.root(base, &Rat::ratio(numerator, denominator), false);
+            }
+            _ => {}
+        }
+    }
+    store.transcendental(Transcendental::named(name).ok_or(Stop::Incomplete)?, operands)
+}
+
 fn arithmetic(operator: &Operator, operands: Vec<Term>, store: &mut TermStore, budget: &Budget) -> Limited<Term> {
     match (operator, &operands[..]) {
         (Operator::Rational(number), []) => Ok(Term::Poly(Poly::constant(number.clone()))),
@@ -205,6 +220,7 @@ fn arithmetic(operator: &Operator, operands: Vec<Term>, store: &mut TermStore, b
             store.product(product, factor.clone())
         }),
         (Operator::Power(exponent), [base]) => store.power(base.clone(), *exponent),
+        (Operator::Transcendental(name), _) => transcendental(name, operands, store),
         (Operator::Remainder, [a, b]) => store.remainder(a.clone(), b.clone()),
         (Operator::Call(Function::Quotient), [a, b]) => store.quotient(a.clone(), b.clone()),
         (Operator::Call(Function::IntegerQuotient), [a, b]) => store.integer_quotient(a.clone(), b.clone()),

@@ -33,7 +33,10 @@ pub enum Operator {
     Power(u32),
     /// SMT-LIB's `mod`.
     Remainder,
+    /// An algebraic function.
     Call(Function),
+    /// π or a transcendental function, by its name in a script. The arguments are those that a script has.
+    Transcendental(&'static str),
     Apply(Arc<Symbol>),
 }
 

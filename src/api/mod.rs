@@ -17,6 +17,7 @@ mod objective;
 mod operators;
 mod solver;
 mod terms;
+mod transcendental;
 mod value;
 
 pub use answer::Answer;

@@ -5,13 +5,18 @@ use super::encoding::Encoding;
 use super::expr::Expr;
 use super::terms::{Bool, Real};
 use super::value::Value;
+use crate::Options;
 use crate::abstraction::Evaluator;
-use crate::budget::Budget;
-use crate::formula::Interpretation;
+use crate::algebra::Interval;
+use crate::budget::{Budget, Limited};
+use crate::formula::{self, Interpretation};
 use crate::problem::CHECKING;
-use crate::{Options, algebra};
+use crate::smtlib::enclosed_decimal;
 use std::fmt;
 use std::sync::{Arc, Mutex};
+
+/// The decimals to which a value without an exact form is enclosed, if the model allows it.
+const ENCLOSED_DECIMALS: u32 = 30;
 
 /// Values for all constants and functions, under which the assertions and assumptions of a check hold.
 ///
@@ -33,32 +38,49 @@ impl Model {
         interpretation.model.reals.retain(|var, _| var.index() < count);
         interpretation.model.bools.retain(|var, _| var.index() < count);
         interpretation.settled.retain(|var, _| var.index() < count);
+        interpretation.enclosed.ranges.retain(|var, _| var.index() < count);
+        interpretation.enclosed.zeros.retain(|poly| poly.vars().iter().all(|var| var.index() < count));
         // A model must stay readable even if its check had almost no time.
         let mut options = options.clone();
         options.timeout = options.timeout.map(|limit| limit.max(CHECKING));
         Model { state: Arc::new(Mutex::new((encoding, interpretation))), options }
     }
 
-    /// The exact value of a real or integer term. The term need not occur in the assertions.
+    /// The value of a real or integer term. The term need not occur in the assertions. The value is exact, unless it
+    /// depends on a transcendental term or on a constant that is only [enclosed](Value).
     ///
     /// The result is `None` if the value depends on a function outside its domain, as `sqrt(-1)` does. It is also
     /// `None` if the value cannot be computed within the limits, which can happen if the term has a quantifier.
     pub fn value(&self, term: impl Into<Real>) -> Option<Value> {
-        self.evaluated(term.into().0).map(Value)
+        let is_narrow = |range: &Interval| {
+            let has_all = |decimals| enclosed_decimal(range, decimals).is_some_and(|(_, has_all)| has_all);
+            has_all(None) && has_all(Some(ENCLOSED_DECIMALS))
+        };
+        self.evaluated(term.into().0, |evaluator, value| {
+            Ok(match (evaluator.value(value)?, value) {
+                (None, formula::Value::Real(term)) => evaluator.enclosure(term, &is_narrow)?.and_then(Value::within),
+                (exact, _) => exact.map(Value::exact),
+            })
+        })
     }
 
-    /// The truth value of a formula. It is `None` in the same cases as for [`Model::value`].
+    /// The truth value of a formula. It is `None` in the same cases as for [`Model::value`], and if the
+    /// enclosures of its terms do not decide it.
     pub fn holds(&self, formula: impl Into<Bool>) -> Option<bool> {
-        self.evaluated(formula.into().0).map(|coded| coded.sign() != 0)
+        self.evaluated(formula.into().0, |evaluator, value| evaluator.value(value)).map(|coded| coded.sign() != 0)
     }
 
-    fn evaluated(&self, expr: Expr) -> Option<algebra::Real> {
+    fn evaluated<T>(
+        &self,
+        expr: Expr,
+        evaluate: impl FnOnce(&mut Evaluator, &formula::Value) -> Limited<Option<T>>,
+    ) -> Option<T> {
         // The best model of a cancelled optimisation must be readable too.
         let whole = if self.options.is_cancelled() { Budget::unlimited() } else { self.options.whole_budget() };
         let (encoding, interpretation) = &mut *self.state.lock().ok()?;
         let context = Call::start(&self.options, &whole).context(&encoding.store.symbols);
         let value = encoding.values(&[expr], &context.budget).ok()?.pop()?;
-        Evaluator::new(&mut encoding.store, interpretation, &context).value(&value).ok()?
+        evaluate(&mut Evaluator::new(&mut encoding.store, interpretation, &context), &value).ok()?
     }
 }
 

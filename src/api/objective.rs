@@ -50,6 +50,9 @@ pub enum Optimum {
     Attained(Value),
     /// This is the optimum, but the models only come arbitrarily close to it. An example is `x` under `x < 1`.
     Approached(Value),
+    /// The optimum is finite, and is known only by a narrow [enclosure](Value::bounds). Whether a model attains it is
+    /// not known. This occurs only with transcendental terms.
+    Enclosed(Value),
     /// The optimum is +∞.
     PlusInfinity,
     /// The optimum is −∞.
@@ -67,12 +70,19 @@ pub enum Optimum {
 impl Optimum {
     /// The optimum, if it is proved and finite. It need not be attained.
     pub fn value(&self) -> Option<&Value> {
-        if let Optimum::Attained(value) | Optimum::Approached(value) = self { Some(value) } else { None }
+        match self {
+            Optimum::Attained(value) | Optimum::Approached(value) | Optimum::Enclosed(value) => Some(value),
+            _ => None,
+        }
     }
 
     /// The engine maximises, so its result for a minimum is about the negative of the objective.
-    pub(super) fn of(&Reached { is_minimum, ref optimum, .. }: &Reached) -> Optimum {
-        let value = |number: &algebra::Real| Value(if is_minimum { number.neg() } else { number.clone() });
+    pub(super) fn of(reached: &Reached) -> Optimum {
+        if let Some(value) = reached.enclosure().and_then(Value::within) {
+            return Optimum::Enclosed(value);
+        }
+        let &Reached { is_minimum, ref optimum, .. } = reached;
+        let value = |number: &algebra::Real| Value::exact(if is_minimum { number.neg() } else { number.clone() });
         let infinity = |is_positive| if is_positive { Optimum::PlusInfinity } else { Optimum::MinusInfinity };
         match optimum {
             engine::Optimum::Attained(number) => Optimum::Attained(value(number)),

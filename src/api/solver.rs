@@ -126,7 +126,8 @@ impl Solver {
     }
 
     /// Finds the exact [optima](Answer::optima) of the objectives under the assertions. Each objective is optimised
-    /// among the models that are optimal for those before it. The model attains the optima if any model does.
+    /// among the models that are optimal for those before it. The model attains the optima if any model does. With
+    /// transcendental terms, the last optimum may be only [enclosed](Optimum::Enclosed), and the model close to it.
     ///
     /// ```
     /// use wlog::{Objective, Optimum, Real, Solver};

@@ -1,6 +1,7 @@
 //! Checks with objectives.
 
 use super::assertions::Assertions;
+use super::bisection::Bisection;
 use super::optimum::Reached;
 use super::script_model::ScriptModel;
 use crate::abstraction::tabulated;
@@ -26,7 +27,7 @@ impl Incumbent {
         self.0.lock().ok()?.take()
     }
 
-    fn replace(&self, model: ScriptModel) {
+    pub(super) fn replace(&self, model: ScriptModel) {
         if let Ok(mut best) = self.0.lock() {
             *best = Some(model);
         }
@@ -129,6 +130,9 @@ impl Optimisation {
             with_constraints(store, &assertions, &targets).ok().filter(|_| vars.iter().all(is_known))?;
         let priority =
             if priority == Priority::Pareto && objectives.len() == 1 { Priority::Lexicographic } else { priority };
+        if priority == Priority::Pareto && vars.iter().any(|&var| store.is_transcendental(var)) {
+            return None;
+        }
         let problem = OptimisationProblem {
             formula,
             targets: constrained_targets,
@@ -145,17 +149,21 @@ impl Optimisation {
         self.problem.targets.last().map_or(&self.problem.formula, |target| &target.formula)
     }
 
+    /// The constraint of a transcendental term does not determine its value, so `problem` is then only a relaxation.
+    fn is_transcendental(&self) -> bool {
+        self.vars.iter().any(|&var| self.store.is_transcendental(var))
+    }
+
     pub fn is_linear(&self) -> bool {
-        self.formula().degree() <= 1 && self.targets.iter().all(|target| target.poly.degree() <= 1)
+        let has_linear_targets = self.targets.iter().all(|target| target.poly.degree() <= 1);
+        self.formula().degree() <= 1 && has_linear_targets && !self.is_transcendental()
     }
 
     fn script_model(&self, best: &Best, context: &Context) -> Limited<ScriptModel> {
         let mut model =
             ScriptModel::whole(tabulated(&mut self.store.clone(), &self.vars, best.model.clone(), context)?);
         let pairs = self.objectives.iter().zip(best.optima.iter().cloned());
-        model.optima = pairs
-            .map(|(own, optimum)| Reached { label: own.label.clone(), is_minimum: own.is_minimum, optimum })
-            .collect();
+        model.optima = pairs.map(|(own, optimum)| Reached::of(own, optimum)).collect();
         Ok(model)
     }
 
@@ -218,6 +226,10 @@ impl Optimisation {
     /// The best model, or `None` if there is no model. Under Pareto priority, each call gives a new point of the front,
     /// and `None` after the last.
     pub fn run(&self, context: &Context) -> Limited<Option<ScriptModel>> {
+        if self.is_transcendental() {
+            let search = Bisection::new(&self.store, &self.objectives, self.problem.priority, &self.incumbent);
+            return search.run(&self.assertions, context);
+        }
         let best = self.best(context)?;
         if self.problem.priority == Priority::Pareto {
             let mut front = self.front.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,9 +1,9 @@
 //! The optimum of one objective, and its line in the reply to `get-objectives`.
 
-use crate::algebra::{Rat, Real};
+use crate::algebra::{Interval, Rat, Real};
 use crate::budget::{Budget, Limited};
 use crate::engine::Optimum;
-use crate::smtlib::{Dialect, Style, decimal, number};
+use crate::smtlib::{Dialect, Objective, Style, decimal, enclosed_decimal, number};
 
 /// What is proved of one objective.
 #[derive(Clone)]
@@ -12,11 +12,27 @@ pub struct Reached {
     pub is_minimum: bool,
     /// The optimum of the maximised term. For `minimize`, that is the negative of the user's term.
     pub optimum: Optimum,
+    /// Whether the bounds of an `Optimum::Between` are the final answer, and close enough to be written as one decimal.
+    pub is_enclosed: bool,
 }
 
 impl Reached {
+    pub fn of(objective: &Objective, optimum: Optimum) -> Reached {
+        Reached { label: objective.label.clone(), is_minimum: objective.is_minimum, optimum, is_enclosed: false }
+    }
+
+    /// The range of the optimum of the user's term, if the answer is an enclosure.
+    pub fn enclosure(&self) -> Option<Interval> {
+        let (Optimum::Between(Some(low), Some(high)), true) = (&self.optimum, self.is_enclosed) else { return None };
+        let range = Interval::point(low.bounds().0).hull(&Interval::point(high.bounds().1));
+        Some(if self.is_minimum { -&range } else { range })
+    }
+
     /// Its line in the reply to `get-objectives`, in z3's form.
     pub fn line(&self, style: Style, budget: &Budget) -> Limited<String> {
+        if let Some((value, _)) = self.enclosure().and_then(|range| enclosed_decimal(&range, style.decimals)) {
+            return Ok(format!(" ({} {value})\n", self.label));
+        }
         let is_minimum = self.is_minimum;
         let signed = |value: &Real| value.mul(&Rat::from(if is_minimum { -1 } else { 1 }).into(), budget);
         let real = |value: &Real| match style.decimals {

@@ -127,12 +127,7 @@ fn a_pareto_front_starts_again_after_its_end_or_a_change() {
 
 #[test]
 fn sat_never_follows_an_objective_that_was_not_optimised() {
-    for (objective, printed) in [
-        ("(maximize v)", "unsupported "),
-        ("(maximize (sin x))", "unsupported "),
-        ("(minimize (^ x y))", "unsupported "),
-        ("(assert-soft (= v #x1))", ""),
-    ] {
+    for (objective, printed) in [("(maximize v)", "unsupported "), ("(assert-soft (= v #x1))", "")] {
         let script = format!(
             "(declare-const v (_ BitVec 4))(push)(assert (<= y 1))(maximize y){objective}(check-sat)(check-sat)
             (assert (> y 1))(check-sat)(pop)(check-sat)"
