@@ -23,7 +23,7 @@ struct Shares {
 const TRANSCENDENTAL: Shares = Shares { first_slice: units(1000), numerical: 4, exact: 1, start: 0, patience: 0 };
 /// Most systems are solved exactly in their first few milliseconds, and those pay nothing.
 const POLYNOMIAL: Shares =
-    Shares { first_slice: units(2000), numerical: 1, exact: 8, start: units(8000), patience: units(64_000) };
+    Shares { first_slice: units(2000), numerical: 1, exact: 5, start: units(4000), patience: units(64_000) };
 
 pub struct Turns {
     numerical: Option<Numerical>,

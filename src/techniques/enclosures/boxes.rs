@@ -216,7 +216,9 @@ impl Pruner {
             }
         };
         let FloatInterval { low, high } = ranges[at];
-        let halves = [(low, cut), (if is_discrete[at] { cut + 1.0 } else { cut }, high)]
+        // Beyond 2^53 the next whole number is no float, and rounding it up would lose it.
+        let has_successor = is_discrete[at] && cut.abs() < 1.0 / f64::EPSILON;
+        let halves = [(low, cut), (if has_successor { cut + 1.0 } else { cut }, high)]
             .into_iter()
             .filter(|ends| ends.0 <= ends.1);
         let with_range = |(low, high)| {

@@ -27,6 +27,8 @@ struct Descent {
     rows: Vec<Row>,
     margin: f64,
     damping: f64,
+    /// The steps that are still taken even if they raise the error. Such plain Newton steps leave a local minimum.
+    bold_steps: usize,
     steps: usize,
     slow_steps: usize,
 }
@@ -84,7 +86,7 @@ impl System {
 
 /// A coordinate of a starting point. The first starts are the usual guesses, and the later ones vary in magnitude.
 fn coordinate(range: FloatInterval, start: usize, scale: f64, rng: &mut fastrand::Rng) -> f64 {
-    let anywhere = range.low + range.width() * rng.f64();
+    let anywhere = range.low + range.width().min(f64::MAX) * rng.f64();
     let guess = match start {
         0 if range.is_bounded() => range.middle(),
         0 | 1 => 1.0,
@@ -136,7 +138,9 @@ impl Descent {
             }
         }
         let margin = MARGINS[number % MARGINS.len()];
-        Ok(Descent { point, rows, margin, damping: FIRST_DAMPING, steps: 0, slow_steps: 0 })
+        let is_bold = number % 2 == 1 && rows.iter().any(|row| row.signs == Signs::EQ);
+        let (damping, bold_steps) = if is_bold { (BOLD_DAMPING, BOLD_STEPS) } else { (FIRST_DAMPING, 0) };
+        Ok(Descent { point, rows, margin, damping, bold_steps, steps: 0, slow_steps: 0 })
     }
 
     /// The amount by which the value of a row misses its target.
@@ -205,8 +209,9 @@ impl Descent {
                     factor * Descent::error(&self.rows[at], self.rows[at].value(&values), target)
                 };
                 let next_total: f64 = active.iter().map(error).map(|error| error * error).sum();
-                if next_total < total {
-                    self.slow_steps += usize::from(next_total > SLOW_PROGRESS * total);
+                if next_total < total || self.bold_steps > 0 && next_total.is_finite() {
+                    self.slow_steps += usize::from(self.bold_steps == 0 && next_total > SLOW_PROGRESS * total);
+                    self.bold_steps = self.bold_steps.saturating_sub(1);
                     (self.point, self.steps) = (next, self.steps + 1);
                     self.damping = (self.damping * DAMPING_FACTORS[0]).max(DAMPING_RANGE[0]);
                     return Ok(None);

@@ -17,6 +17,7 @@ mod krawczyk;
 mod least_squares;
 mod limits;
 mod relaxation;
+mod resolvents;
 #[cfg(test)]
 mod tests;
 mod tuning;

@@ -4,6 +4,7 @@
 //! on the values of undefined terms, so an enclosure need only be right where its term is defined.
 
 use super::contraction::{Constraints, Ranges};
+use super::resolvents::{with_boolean_resolvents, with_linear_resolvents};
 use super::tuning::*;
 use super::{Query, Solution};
 use crate::algebra::{DyadicInterval, Enclosure, FloatInterval, Poly, Rat, Var};
@@ -52,7 +53,9 @@ impl Relaxation {
                 relaxation.formula = with_units_propagated(&relaxation.formula, budget)?;
             }
             if unless_given_up(relaxation.solve_one_equation(query, budget))? != Some(true) {
-                return Ok(relaxation);
+                let formula = with_boolean_resolvents(&relaxation.formula, budget)?;
+                let formula = with_linear_resolvents(&formula, &relaxation.calculus, budget)?;
+                return Ok(Relaxation { formula, ..relaxation });
             }
         }
     }
@@ -151,7 +154,12 @@ impl Relaxation {
         }
         let mut images = Images::from_iter(values);
         for poly in query.formula.polys().into_iter().filter(|_| !solution.enclosed.ranges.is_empty()) {
-            self.calculus.inputs(&poly).into_iter().for_each(|free| _ = images.entry(free).or_default());
+            // The polynomial is not in normal form, so `Calculus::inputs` would take a term like `tan x` for an input.
+            for var in query.store.closure(poly.vars().to_vec()) {
+                if matches!(query.store.definition(var), None | Some(Definition::Apply(..))) {
+                    images.entry(var).or_default();
+                }
+            }
             let value = self.calculus.poly(&poly, &mut images, budget)?;
             let may_be_zero = self.calculus.enclose(&value, &|_| FloatInterval::ALL, FLOAT_BITS, budget)?.contains(0.0);
             if may_be_zero && self.calculus.is_zero(&value, budget)? {

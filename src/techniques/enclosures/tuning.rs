@@ -9,6 +9,8 @@ pub const VALUE_BITS: usize = 512;
 
 /// The rounds in which the conjuncts that are atoms simplify the guards of the others.
 pub const GUARD_ROUNDS: usize = 3;
+/// The most clauses of a conjunction, and the most atoms of a formula, whose resolvents are added.
+pub const MAX_RESOLVED: usize = 24;
 /// An equation is solved for a variable only if the formula then has at most so many times its terms, plus a constant.
 pub const SOLVED_GROWTH: usize = 2;
 pub const SOLVED_EXTRA_TERMS: usize = 40;
@@ -70,6 +72,9 @@ pub const MAX_STEPS: usize = 120;
 pub const FIRST_DAMPING: f64 = 1e-3;
 pub const DAMPING_RANGE: [f64; 2] = [1e-14, 1e6];
 pub const DAMPING_FACTORS: [f64; 2] = [0.1, 8.0];
+/// Every other start on a system of equations begins with so many steps of Newton's method, with hardly any damping.
+pub const BOLD_STEPS: usize = 80;
+pub const BOLD_DAMPING: f64 = 1e-12;
 /// A start is given up after so many steps that each keep more than this part of the error.
 pub const MAX_SLOW_STEPS: usize = 10;
 pub const SLOW_PROGRESS: f64 = 0.95;
