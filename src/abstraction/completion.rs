@@ -82,9 +82,19 @@ pub fn complete_enclosed(
     }
     let recursion_ends = abstraction.recursion_ends(context)?;
     let recursive = if recursion_ends { abstraction.recursive_functions() } else { Default::default() };
+    // The proof that the zeros vanish has used the model's values of these terms, which the evaluation may change.
+    let store = &abstraction.store;
+    let mut assumed = store.behind(|| enclosed.zeros.iter().flat_map(|poly| poly.vars().to_vec()).collect());
+    assumed.retain(|&var| {
+        store.binders(var).is_empty()
+            && matches!(store.definition(var), Some(Definition::Apply(..) | Definition::Forall(..)))
+    });
     let start = Interpretation { recursive, enclosed, ..Interpretation::of(model.clone()) };
     let mut interpretation = filled(&mut abstraction.store, vars, start, context)?;
     let mut check = ModelCheck { abstraction, vars, model, interpretation: &mut interpretation, context };
+    if !check.are_as_found(assumed)? {
+        return Ok(Completion::Lemmas(vec![]));
+    }
     match check.parts(parts)? {
         None if recursion_ends => {
             interpretation.define(abstraction.definitions.clone(), &abstraction.store);

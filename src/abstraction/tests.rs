@@ -45,8 +45,8 @@ fn each_kind_of_lemma_refutes_what_needs_it() {
 
 #[test]
 fn a_model_that_depends_on_another_theory_is_no_answer() {
-    assert_eq!(is_satisfiable(&["(> (sin x) 2.0)"]), Err(Stop::Incomplete));
-    assert_eq!(is_satisfiable(&["(> (sin x) 2.0)", "(< (sin x) 1.0)"]), Ok(false));
+    assert_eq!(is_satisfiable(&["(> (real.erf x) 2.0)"]), Err(Stop::Incomplete));
+    assert_eq!(is_satisfiable(&["(> (real.erf x) 2.0)", "(< (real.erf x) 1.0)"]), Ok(false));
 }
 
 #[test]

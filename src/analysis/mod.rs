@@ -14,6 +14,8 @@ mod series;
 mod special;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod values;
 
 pub use calculus::{Calculus, Images, Shape};

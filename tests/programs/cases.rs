@@ -24,6 +24,11 @@ fn every_case_does_what_its_row_says() {
                 }
                 assert_eq!(wlog(&["solve", "--solver", "z3"]).stdout, solved.stdout, "{file}");
             }
+            // z3 is no oracle for transcendental functions, so the row says how the output of wlog begins.
+            "begins" => {
+                assert!(flat(&output).starts_with(expected), "{file}: {output}");
+                assert!(solved.status.success() && solved.stderr.is_empty(), "{file}: {}", text(&solved.stderr));
+            }
             "simplify" => {
                 let result = strict(text(&wlog(&["simplify"]).stdout));
                 assert!(!is_quantified(&result) && atoms(&result) <= expected.parse().unwrap(), "{file}: {result}");

@@ -22,3 +22,4 @@ mod symmetry;
 mod synthesis;
 mod techniques;
 mod terms;
+mod transcendental;

@@ -438,21 +438,21 @@ fn a_rewriting_keeps_the_rest_in_place() {
 
 #[test]
 fn what_is_not_understood_is_named() {
-    let script = "(declare-const x Real)\n(assert (> x 0))\n(assert (> (sin x)\n 2))\n(check-sat)";
+    let script = "(declare-const x Real)\n(assert (> x 0))\n(assert (> (real.erf x)\n 2))\n(check-sat)";
     let inspection = watched(&patient(), |options| wlog::inspect(Input::text("test.smt2", script), options));
     assert!(!inspection.understood);
-    assert_eq!(inspection.not_understood, ["line 3: (sin x) is of another theory"]);
+    assert_eq!(inspection.not_understood, ["line 3: (real.erf x) is of another theory"]);
     let reason = answers(&format!("{script} (get-info :reason-unknown)"));
-    assert!(reason.starts_with("unknown") && reason.contains("line 3: (sin x)"), "{reason}");
+    assert!(reason.starts_with("unknown") && reason.contains("line 3: (real.erf x)"), "{reason}");
     let explained = text(&run(WLOG, &["solve", "--explain"], script).stderr);
-    assert!(explained.contains("line 3: (sin x) is of another theory"), "{explained}");
+    assert!(explained.contains("line 3: (real.erf x) is of another theory"), "{explained}");
     let mut verdicts = explained.lines().filter(|line| line.contains(": sat"));
     assert!(verdicts.all(|line| line.starts_with("in the ")), "{explained}");
     let skipped = watched(&patient().infix(true), |options| {
-        wlog::simplify(Input::text("test.smt2", "(assert (> (sin 1.0) 2))"), options)
+        wlog::simplify(Input::text("test.smt2", "(assert (> (real.erf 1.0) 2))"), options)
     });
-    assert_eq!(skipped.infix, "as written:\n  (assert (> (sin 1.0) 2))\n");
-    assert!(skipped.notes[0].contains("line 1: (sin 1.0)"), "{:?}", skipped.notes);
+    assert_eq!(skipped.infix, "as written:\n  (assert (> (real.erf 1.0) 2))\n");
+    assert!(skipped.notes[0].contains("line 1: (real.erf 1.0)"), "{:?}", skipped.notes);
 }
 
 #[test]

@@ -57,7 +57,7 @@ def test_a_script_without_a_check_gets_one(ending: str, verdict: str) -> None:
 def test_unknown_comes_with_its_reason() -> None:
     assert wlog.solve(kissing(13), effort=1000).reason == "resourceout"
     assert wlog.solve(kissing(13), timeout=0).reason == "timeout"
-    assert "(sin x)" in str(wlog.solve(f"{X} (assert (> (sin x) 0))").reason)
+    assert "(real.erf x)" in str(wlog.solve(f"{X} (assert (> (real.erf x) 0))").reason)
 
 
 def test_techniques_are_chosen_and_explained() -> None:

@@ -116,10 +116,7 @@ def test_a_formula_without_a_script_is_named_by_its_index() -> None:
     deep = x > 0
     for _ in range(1000):
         deep = z3.Not(z3.ForAll([y], deep))
-    [logarithm] = z3.parse_smt2_string("(assert (> (log x) 0))", decls={"x": x})
     faults = {
-        "log is not declared": logarithm,
-        "log is not": z3.Xor(logarithm, z3.Not(logarithm)),
         "its sort is Real": x + 1,
         "its context": z3.Bool("b", z3.Context()),
         "has no quantifier": z3.Var(0, z3.RealSort()) > 0,
