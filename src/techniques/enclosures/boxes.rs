@@ -180,7 +180,7 @@ impl Pruner {
             return Ok(None);
         }
         let start = work::spent();
-        let budget = context.budget.with_work(SYMBOLIC_WORK * (open.depth as Work + 1));
+        let budget = context.budget.with_work(SYMBOLIC_WORK * if dimension == 0 { POINT_FACTOR } else { open.depth as Work + 1 });
         let found = self.anchors.examine(
             &mut self.relaxation.calculus,
             &self.constraints,

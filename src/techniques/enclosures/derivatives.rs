@@ -140,7 +140,8 @@ impl<'a> SignProver<'a> {
     fn analysed(&mut self, poly: &Poly) -> Limited<Signs> {
         let inputs = self.calculus.inputs(poly);
         if inputs.is_empty() {
-            return self.calculus.signs_at_point(poly, &Default::default(), END_BITS, self.budget);
+            let max_bits = if self.spans.is_empty() { usize::MAX } else { END_BITS };
+            return self.calculus.signs_at_point(poly, &Default::default(), max_bits, self.budget);
         }
         if let Some(resolved) = self.with_branch_taken(poly)? {
             return self.signs(&resolved);

@@ -45,6 +45,8 @@ pub const SAMPLE_DISTANCES: [f64; 2] = [0.5, 1e-3];
 pub const MAX_SYMBOLIC_DIMENSION: usize = 3;
 /// The work for one box. It is multiplied by the depth of the box.
 pub const SYMBOLIC_WORK: Work = units(3000);
+/// The factor for a box that is a single point, where only precision helps.
+pub const POINT_FACTOR: Work = 30;
 /// In several dimensions, the failed attempts may take this much work more than the numerical methods have had.
 pub const SYMBOLIC_ALLOWANCE: Work = units(10_000);
 /// The most derivatives that are taken of one term. A zero of higher order is not resolved.
