@@ -187,7 +187,7 @@ impl Options {
     }
 
     /// Has [`solve`](crate::solve) put each model in [`Check::model`](crate::Check::model), in this form, whether the
-    /// script asks for it or not.
+    /// script asks for it or not. Such a model is exact, so a solution that is only enclosed gives no `sat`.
     pub fn keep_models(self, dialect: Dialect) -> Options {
         Options { kept_models: Some(dialect), ..self }
     }
@@ -273,7 +273,9 @@ impl Options {
             recorder: self.recorder.clone(),
             seed: self.seed,
             skipped: self.skipped.clone(),
-            allows_enclosed_values: self.solver.is_none() && self.dialect != Some(Dialect::Competition),
+            allows_enclosed_values: self.solver.is_none()
+                && self.kept_models.is_none()
+                && self.dialect != Some(Dialect::Competition),
             ..Context::default()
         }
     }

@@ -5,6 +5,7 @@
 //! value outside its domain: `x > 0 ∧ 1/x < 2` becomes `2x > 1`, whereas `1/x < 2` stays.
 
 use super::prune::pruned;
+use super::ranges::pruned_by_ranges;
 use super::simplify::simplify_given;
 use super::term_job::find_model;
 use super::tuning::{DOMAIN_CHECK, MAX_TERMS_TRIED_SINGLY, REMOVING_TERMS};
@@ -115,7 +116,10 @@ fn without_algebraic_terms(
     if attempt.budget.check().is_err() {
         context.recorder.note_cut();
     }
-    Some(result).filter(|result| !result.is_quantified())
+    // The domain of `1 / tanh x` mentions `exp(2x)`, which the user has not written.
+    let written = store.written_closure(formula.vars());
+    let is_written = |var: &Var| written.binary_search(var).is_ok() || store.definition(*var).is_none();
+    Some(result).filter(|result| !result.is_quantified() && result.vars().iter().all(is_written))
 }
 
 /// A short formula that is equivalent wherever `known` holds, each integer is whole, and each defined variable has the
@@ -128,6 +132,7 @@ pub fn simplify_terms(store: &TermStore, formula: &Formula, known: &Formula, con
     let formula = tightened(formula.clone());
     let result = without_algebraic_terms(store, &formula, known, context);
     let result = tightened(result.unwrap_or_else(|| simplify_given(&formula, known, context)));
+    let result = pruned_by_ranges(store, &result, context);
     let theories = Arc::new(Theories::of(store, &store.closure(result.vars())));
     if !theories.has_free_integers() {
         return result;

@@ -1,12 +1,14 @@
 //! The problem of one check. It owns all that it needs, so it can be solved on any thread without the script.
 
 mod assertions;
+mod bisection;
 mod cores;
 mod numerical;
 mod objectives;
 mod optimum;
 mod reduction;
 mod script_model;
+mod solver_model;
 mod solver_values;
 mod turns;
 
@@ -16,6 +18,7 @@ pub use objectives::{Incumbent, Optimisation, ParetoFront};
 pub use optimum::Reached;
 pub use reduction::{Reduction, SECOND_SOLVER};
 pub use script_model::{ScriptModel, asked_terms};
+pub use solver_model::ModelCheck;
 #[cfg(any(test, fuzzing))]
 pub use solver_values::confirmed;
 pub use solver_values::{CHECKING, read_model};

@@ -152,7 +152,8 @@ impl ScriptModel {
         }))
     }
 
-    /// The value of a term: exactly if it is algebraic and known, and otherwise as a decimal with a `?`.
+    /// The value of a term: exactly if it is algebraic and known, and otherwise as a decimal with a `?`. A client of
+    /// z3 or cvc5 could not read that, and gets a term such as `(exp 2.0)`, as it would from those solvers.
     fn value_text(
         &mut self,
         script: &mut Script,
@@ -168,8 +169,12 @@ impl ScriptModel {
                     |range: &Interval| enclosed_decimal(range, style.decimals).is_some_and(|(_, has_all)| has_all);
                 let range = evaluator.enclosure(term, &is_narrow)?.ok_or(Stop::Incomplete)?;
                 if range.low.is_none() || range.low != range.high {
-                    let text = enclosed_decimal(&range, style.decimals)
-                        .filter(|_| context.allows_enclosed_values && *sort == Sort::Real);
+                    let allows_decimal = context.allows_enclosed_values || style.decimals.is_some();
+                    if !allows_decimal && *sort == Sort::Real && matches!(style.dialect, Dialect::Z3 | Dialect::Cvc5) {
+                        return self.writer(style, context).closed_term(&Value::Real(term.clone()), script);
+                    }
+                    let text =
+                        enclosed_decimal(&range, style.decimals).filter(|_| allows_decimal && *sort == Sort::Real);
                     return text.map(|(text, _)| text).ok_or(Stop::Incomplete);
                 }
                 Some(range.sample().into())

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::budget::memory::Gauge;
 use crate::budget::work::Work;
 use crate::problem::{Reached, ScriptModel};
-use crate::smtlib::{Certificate, Dialect, Sexp, Tree, is_objective};
+use crate::smtlib::{Certificate, Dialect, Sexp, Tree, is_objective, is_transcendental_word};
 use crate::{Error, Input, Options, Summary, Verdict};
 use std::io::Write;
 use std::process::ExitStatus;
@@ -107,6 +107,8 @@ pub struct Session<'a> {
     pub is_solver_quick: bool,
     /// Whether the last check had no resource limit.
     pub had_timed_check: bool,
+    /// Whether the solver is z3, and a command so far has had a word that may stand for a transcendental term.
+    pub has_transcendental_words: bool,
     pub summary: Summary,
     /// The number of checks that got a verdict, `unknown` too.
     pub answered_checks: usize,
@@ -154,6 +156,7 @@ impl<'a> Session<'a> {
             last: None,
             is_solver_quick: false,
             had_timed_check: false,
+            has_transcendental_words: false,
             summary: Summary::default(),
             answered_checks: 0,
             checks: 0,
@@ -263,6 +266,9 @@ impl<'a> Session<'a> {
         let entry = Entry { command: command.clone(), fate, is_global: self.is_global() };
         if let Some(backend) = &mut self.backend {
             backend.has_pushed |= name == "push";
+            if backend.solver.kind == Kind::Z3 && !self.has_transcendental_words {
+                self.has_transcendental_words = command.root().descendants().any(is_transcendental_word);
+            }
             backend.log.record(entry.clone());
         }
         Some(entry)

@@ -24,7 +24,7 @@ impl Script {
                     printer.words.insert(var, symbol(name));
                 }
             }
-            let closure = store.closure(formula.vars());
+            let closure = store.written_closure(formula.vars());
             printer.integers.extend(closure.iter().filter(|&&var| *store.sort(var) == Sort::Int));
             let mut named = vec![];
             for (var, definition) in closure.into_iter().filter_map(|var| Some((var, store.definition(var)?))) {

@@ -307,7 +307,7 @@ impl<'a> Block<'a> {
         // In a reduction, a defined variable that is not pinned is declared, and the formula has its constraint.
         let is_term =
             |var: Var| store.definition(var).is_some() && (body.steps.is_none() || self.pinned.contains(&var));
-        let behind = store.closure(used.iter().copied().filter(|&var| is_term(var)).collect());
+        let behind = store.written_closure(used.iter().copied().filter(|&var| is_term(var)).collect());
         used.extend(&behind);
         // A bound variable may be named like a symbol of another theory, but its Skolem constant may not.
         if is_mixed {

@@ -109,9 +109,10 @@ impl Env {
         self.real_logic().is_none() && self.logic.as_deref().is_some_and(|logic| logic != "ALL")
     }
 
-    /// Whether the logic is set, and has no real arithmetic.
+    /// Whether the logic is set, and has no real arithmetic. `NTA` has it, with transcendental functions.
     pub fn lacks_reals(&self) -> bool {
-        self.is_foreign_logic() && self.logic.as_deref().is_some_and(|logic| !logic.contains("RA"))
+        let has_reals = |logic: &str| logic.contains("RA") || logic.contains("NTA");
+        self.is_foreign_logic() && self.logic.as_deref().is_some_and(|logic| !has_reals(logic))
     }
 
     /// Whether a function may stand without its arguments.

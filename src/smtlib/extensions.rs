@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub const EXTENSIONS: &str = "implies iff to_real abs min max ^ sqrt to_int is_int div mod select store root-obj \
     root-of-with-interval root-of-with-ordering";
 /// The greatest numerator or denominator of the exponent of a root. Any other power is expressed by `exp` and `log`.
-const MAX_ROOT: i64 = 64;
+pub const MAX_ROOT: i64 = 64;
 /// Abstracted terms with the same text share a variable if the text has at most this many bytes. Storing the texts of
 /// longer, nested terms would fill the memory.
 const MAX_SHARED_TEXT: usize = 2000;
@@ -29,6 +29,20 @@ fn is_theory_symbol(name: &str) -> bool {
     const NAMES: &str = "rem divisible select store concat RNE RNA RTP RTN RTZ int2bv nat2bv ubv_to_int \
         sbv_to_int div0 mod0 /0 iand eqrange witness";
     PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)) || NAMES.split_whitespace().any(|known| known == name)
+}
+
+/// Whether this is the name of a transcendental function, or a power whose exponent is not a whole numeral. It looks at
+/// the text alone, so the name may be one that the script declares.
+pub fn is_transcendental_word(term: Sexp) -> bool {
+    let is_numeral = |text: &str| text.trim_end_matches(".0").bytes().all(|byte| byte.is_ascii_digit());
+    match term.symbol() {
+        // Most names are ruled out without a search, since those of the functions have no digit other than a final 2.
+        Some(name) => {
+            let has_shape = name.trim_end_matches('2').bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'.');
+            name.len() > 1 && has_shape && Transcendental::named(name).is_some()
+        }
+        None => term.head() == Some("^") && term.items().nth(2).is_some_and(|exponent| !is_numeral(exponent.text())),
+    }
 }
 
 /// Whether a name may mean something to wlog or a solver without a declaration.

@@ -61,7 +61,8 @@ pub fn lines(formula: &Formula, store: &TermStore, budget: &Budget) -> Limited<V
     }
     let (bound, mut names, mut lines) = (formula.bound_vars(), FxHashMap::<Var, String>::default(), vec![]);
     let mut taken = rustc_hash::FxHashSet::default();
-    let hidden = store.behind(|| formula.vars());
+    let mut hidden = store.written_closure(formula.vars());
+    hidden.retain(|&var| store.definition(var).is_some());
     let inner = hidden.iter().filter_map(|&var| store.definition(var)).flat_map(Definition::vars);
     let mut vars: Vec<Var> = formula.vars().into_iter().chain(inner).chain(bound.iter().copied()).collect();
     vars.sort_by_key(|var| (bound.contains(var), *var));

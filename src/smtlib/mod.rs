@@ -30,6 +30,7 @@ mod values;
 
 pub use block::{Assumption, Block, Body, Reach, Written};
 pub use certificate::Certificate;
+pub use extensions::{MAX_ROOT, is_transcendental_word};
 pub use gap::Gap;
 pub use model::{Declared, ModelWriter, Style};
 pub use names::{

@@ -207,13 +207,13 @@ impl ModelWriter<'_> {
     }
 
     /// The body of a defined function, with the values of all other symbols put in.
-    fn body(&self, function: &Symbol, lambda: &Lambda, script: &mut Script) -> Limited<String> {
+    fn body(&self, sort: &Sort, lambda: &Lambda, script: &mut Script) -> Limited<String> {
         let store = &mut script.env.store;
         let lambdas = self.interpretation.lambdas(store, vec![], self.budget)?;
         let body = Replacement::new(store, &lambdas, self.budget).value(&lambda.body)?;
         let names = (0..lambda.parameters.len()).map(|at| self.parameter(at));
         let mut printer = Printer::new(&store.symbols, names.chain(OPERATORS.map(String::from)).collect(), self.budget);
-        for var in store.closure(body.vars()) {
+        for var in store.written_closure(body.vars()) {
             let real = |value: &Real| self.style.dialect.real(value, self.budget);
             let place = lambda.parameters.iter().position(|&parameter| parameter == var);
             let word = match (store.definition(var), place.map(|at| self.parameter(at)), store.sort(var)) {
@@ -241,10 +241,15 @@ impl ModelWriter<'_> {
         }
         let text = match &body {
             Value::Bool(formula) => printer.formula(formula),
-            Value::Real(term) if function.sort == Sort::Int => format!("(to_int {})", printer.term(term)),
+            Value::Real(term) if *sort == Sort::Int => format!("(to_int {})", printer.term(term)),
             Value::Real(term) => printer.term(term),
         };
         self.budget.check().map(|()| text)
+    }
+
+    /// A real term with the values of all symbols put in, such as `(exp 2.0)`.
+    pub fn closed_term(&self, term: &Value, script: &mut Script) -> Limited<String> {
+        self.body(&Sort::Real, &Lambda { parameters: vec![], body: term.clone() }, script)
     }
 
     /// The interpretation of division by zero, in the dialects whose models define it.
@@ -288,7 +293,7 @@ impl ModelWriter<'_> {
                 Declared::Function(function) => {
                     let table = self.interpretation.tables.get(function).cloned().unwrap_or_default();
                     match self.interpretation.definitions.get(function) {
-                        Some(lambda) => self.body(function, lambda, script)?,
+                        Some(lambda) => self.body(&function.sort, lambda, script)?,
                         None if self.lists_equations() => {
                             items += &self.equations(function, &table, id)?;
                             continue;

@@ -10,4 +10,5 @@ mod layout;
 mod limits;
 mod listening;
 mod stand_ins;
+mod tolerance;
 mod wrapper;

@@ -160,9 +160,7 @@ impl Writer<'_> {
             if input.size() > MAX_ATOMS_ON_ONE_THREAD || input.is_quantified() { self.options.threads() } else { 1 };
         let constants = (block.is_whole && block.pinned.is_empty()).then(|| self.script.constants().collect());
         let store = &self.script.env.store;
-        let store = (self.aim == Aim::Simplify && !store.is_empty())
-            .then(|| store.restricted(&store.closure(input.vars())))
-            .unwrap_or_default();
+        let store = (!store.is_empty()).then(|| store.restricted(&store.closure(input.vars()))).unwrap_or_default();
         let (aim, input) = (self.aim, input.clone());
         guard::within(budget, move || {
             engine::on_threads(threads, &context, |context| {
@@ -171,7 +169,7 @@ impl Writer<'_> {
                 match aim {
                     Aim::Reduce => whole
                         .and_then(|whole| refuted(whole, context))
-                        .unwrap_or_else(|| reduced(input, constants, part)),
+                        .unwrap_or_else(|| reduced(engine::pruned_by_ranges(&store, &input, part), constants, part)),
                     Aim::Simplify => Form::undecided(engine::simplify_terms(&store, &input, &true.into(), part)),
                 }
             })

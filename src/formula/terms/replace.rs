@@ -21,11 +21,13 @@ pub struct Replacement<'a> {
     /// The image of each variable, which is a value without `ite`.
     images: FxHashMap<Var, Value>,
     calls: FxHashMap<(Arc<Symbol>, Vec<Value>), Value>,
+    replaces_free: bool,
 }
 
 impl<'a> Replacement<'a> {
     pub fn new(store: &'a mut TermStore, functions: &'a Lambdas, budget: &'a Budget) -> Replacement<'a> {
-        Replacement { store, functions, budget, images: FxHashMap::default(), calls: FxHashMap::default() }
+        let (images, calls) = Default::default();
+        Replacement { store, functions, budget, images, calls, replaces_free: false }
     }
 
     /// Sets the images of some variables. The images must have no `ite`. If no functions are replaced, the variables
@@ -33,6 +35,11 @@ impl<'a> Replacement<'a> {
     pub fn with(mut self, images: impl IntoIterator<Item = (Var, Value)>) -> Replacement<'a> {
         self.images.extend(images);
         self
+    }
+
+    /// Like [`Replacement::with`], for variables that need not be bound.
+    pub fn with_free(self, images: impl IntoIterator<Item = (Var, Value)>) -> Replacement<'a> {
+        Replacement { replaces_free: true, ..self }.with(images)
     }
 
     pub fn value(&mut self, value: &Value) -> Limited<Value> {
@@ -75,7 +82,7 @@ impl<'a> Replacement<'a> {
         if let Some(image) = self.images.get(&var) {
             return Ok(image.clone());
         }
-        let may_change = !self.functions.is_empty() || !self.store.binders(var).is_empty();
+        let may_change = self.replaces_free || !self.functions.is_empty() || !self.store.binders(var).is_empty();
         let Some(definition) = self.store.definition(var).filter(|_| may_change).cloned() else {
             return Ok(Value::of(var));
         };

@@ -105,6 +105,21 @@ impl TermStore {
         matches!(self.definition(var), Some(Definition::Call(function, _)) if !function.is_algebraic())
     }
 
+    /// Like [`TermStore::closure`], but only with the terms that are written. That leaves out the expansion of a
+    /// derived function, such as `sin x` and `cos x` for `tan x`.
+    pub fn written_closure(&self, mut stack: Vec<Var>) -> Vec<Var> {
+        let mut found = std::collections::BTreeSet::new();
+        while let Some(var) = stack.pop() {
+            match found.insert(var).then(|| self.definition(var)).flatten() {
+                Some(Definition::Call(function, arguments)) => {
+                    stack.extend(function.written(arguments).iter().flat_map(Poly::vars))
+                }
+                other => stack.extend(other.into_iter().flat_map(Definition::vars)),
+            }
+        }
+        found.into_iter().collect()
+    }
+
     pub fn elementary(&mut self, function: Elementary, argument: &Poly) -> Limited<Poly> {
         debug_assert!(function != Elementary::Pi);
         self.call(&Function::Elementary(function), vec![argument.clone()])

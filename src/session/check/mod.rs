@@ -8,6 +8,7 @@ mod portfolio;
 mod resources;
 mod second_solver;
 mod supervise;
+mod tolerance;
 mod worker;
 
 use super::stack::assertions::Posed;
@@ -194,6 +195,9 @@ impl Session<'_> {
                 (CheckResult::Facts(facts), "solver under wlog's values", Some(reply))
             }
             Winner::Solver(reply) => (CheckResult::FromSolver(backend::verdict(&reply)), "solver", Some(reply)),
+            Winner::Unconfirmed => {
+                (CheckResult::Unknown(tolerance::UNCONFIRMED.into(), progress.incumbent.take()), "", None)
+            }
             Winner::Nobody(stop, has_failed) => {
                 self.summary.solver_errors |= has_failed;
                 let reason = match (stop, &progress.gap) {

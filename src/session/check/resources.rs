@@ -53,6 +53,12 @@ impl Session<'_> {
         }
         let reply = self.await_replies(Purpose::Question, &self.time_left())?;
         let verdict = reply.as_deref().and_then(backend::verdict).filter(|&verdict| verdict != Verdict::Unknown);
+        let check = self.last.as_ref().map(|last| last.check.clone()).filter(|_| verdict == Some(Verdict::Sat));
+        if let Some(check) = check
+            && !self.accepts_sat(&check)?
+        {
+            return Ok(None);
+        }
         let Some(last) = self.last.as_mut().filter(|last| Some(last.outcome.verdict()) == verdict) else {
             return Ok(None);
         };

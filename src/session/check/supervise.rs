@@ -40,6 +40,8 @@ pub enum Winner {
     Portfolio(Win),
     /// The solver's reply, which need not be a verdict.
     Solver(String),
+    /// The solver has said `sat` with a model that was [not confirmed](super::tolerance), and wlog has no verdict.
+    Unconfirmed,
     /// There is no answer, for this reason. The flag says whether the solver has failed.
     Nobody(Stop, bool),
 }
@@ -49,7 +51,7 @@ enum SolverState {
     Absent,
     /// It has been sent the check. Once it has reached the check, this holds the budget at whose end it is killed.
     Working(Option<Budget>),
-    /// It has answered `unknown`.
+    /// It has answered `unknown`, or `sat` with a model that was not confirmed.
     GaveUp(String),
     /// It has refused the check, for example because it lacks the theory.
     Refused(String),
@@ -116,6 +118,8 @@ impl Session<'_> {
             reading: self.budget.watching(&self.gauge),
             threads: if fixed_work.is_some() { 1 } else { (cores - usize::from(is_solver_working)).max(1) },
             has_solver: self.backend.is_some(),
+            // A model that z3 completes would be checked only to its tolerance.
+            trusts_completion: !self.doubts_sat(check),
             wants_fresh_solver: self.backend.as_ref().is_some_and(|backend| backend.has_pushed),
         };
         let head_start = match self.settings.limit() {
@@ -127,7 +131,7 @@ impl Session<'_> {
     }
 
     /// Handles a working solver's output, and updates `state`. Returns the solver's reply if that ends the check.
-    fn poll_solver(&mut self, state: &mut SolverState) -> Done<Option<String>> {
+    fn poll_solver(&mut self, check: &Tree, state: &mut SolverState) -> Done<Option<String>> {
         let SolverState::Working(kill_limit) = state else { return Ok(None) };
         match self.receive()? {
             Received::Nothing => {
@@ -139,6 +143,7 @@ impl Session<'_> {
             Received::Lost => *state = SolverState::Failed,
             Received::Answer(reply) => match backend::verdict(&reply) {
                 Some(Verdict::Unknown) => *state = SolverState::GaveUp(reply),
+                Some(Verdict::Sat) if !self.accepts_sat(check)? => *state = SolverState::GaveUp(reply),
                 Some(_) => return Ok(Some(reply)),
                 None if self.imitates_solver() => return Ok(Some(reply)),
                 None if backend::is_refusal(&reply) => *state = SolverState::Refused(reply),
@@ -166,6 +171,7 @@ impl Session<'_> {
     /// Ends a check after time has run out, or after the solver and the portfolio have both ended without a verdict.
     fn end_without_verdict(&mut self, state: SolverState, stop: Stop, elapsed: Duration) -> Done<Winner> {
         Ok(match state {
+            SolverState::GaveUp(reply) if backend::verdict(&reply) == Some(Verdict::Sat) => Winner::Unconfirmed,
             SolverState::GaveUp(reply) | SolverState::Refused(reply) => Winner::Solver(reply),
             SolverState::Working(_) => {
                 let is_silent = elapsed > HANGING_AFTER && !self.backend.as_ref().is_some_and(Backend::has_answered);
@@ -239,7 +245,7 @@ impl Session<'_> {
         let mut portfolio: Option<CheckPortfolio> = None;
         let winner = loop {
             let was_working = state.is_working();
-            if let Some(reply) = self.poll_solver(&mut state)? {
+            if let Some(reply) = self.poll_solver(check, &mut state)? {
                 break Winner::Solver(reply);
             }
             if was_working && matches!(state, SolverState::GaveUp(_) | SolverState::Refused(_)) {

@@ -55,6 +55,8 @@ pub struct WorkerTask {
     pub reading: Budget,
     pub threads: usize,
     pub has_solver: bool,
+    /// Whether the solver's `sat` under values that wlog proposes would answer the check.
+    pub trusts_completion: bool,
     /// Whether a second solver is worth starting even if rewriting changes nothing, because the first is incremental.
     pub wants_fresh_solver: bool,
     /// Set under a [resource limit](super::resources). This work then bounds the techniques in place of any clock.
@@ -140,7 +142,7 @@ impl WorkerTask {
                 Some(ReducedProblem { reduction, written, context })
             });
             reporter.report(Event::Reduced(problem.after(), smaller.collect()));
-            let model = match problem.run(may_propose && self.has_solver, context)? {
+            let model = match problem.run(may_propose && self.has_solver && self.trusts_completion, context)? {
                 Found::Proposal(model) => model,
                 found => return Ok(found),
             };
