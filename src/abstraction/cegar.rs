@@ -174,7 +174,7 @@ impl Cegar {
                 return self.fallback.take().ok_or(Stop::Incomplete);
             }
             let is_alone = self.attempts.len() == 1 && self.stages.is_empty() && self.fallback.is_none();
-            let slices = if is_alone { Slices::Each(Work::MAX) } else { Slices::DoublingUpTo(Work::MAX) };
+            let slices = if is_alone { Slices::Each(Work::MAX) } else { Slices::Doubling };
             if let Some((attempt, answer)) = self.attempts.next_result(slices, context)
                 && let Some(conclusion) = self.take_in(attempt, answer, context)
             {

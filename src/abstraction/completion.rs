@@ -23,10 +23,15 @@ pub enum Completion {
     Lemmas(Vec<Formula>),
 }
 
-/// The interpretation in which each function has the model's values at the applications among `vars`. If two
-/// applications have equal arguments and different values, the older application counts.
-pub fn tabulated(store: &mut TermStore, vars: &[Var], model: Model, context: &Context) -> Limited<Interpretation> {
-    filled(store, vars, Interpretation::of(model), context)
+/// The interpretation in which each function has the model's values at the applications in `lists`. If two
+/// applications have equal arguments and different values, the one in the earlier list counts, and then the older one.
+pub fn tabulated(
+    store: &mut TermStore,
+    lists: &[Vec<Var>],
+    model: Model,
+    context: &Context,
+) -> Limited<Interpretation> {
+    lists.iter().try_fold(Interpretation::of(model), |so_far, vars| filled(store, vars, so_far, context))
 }
 
 fn filled(
@@ -219,7 +224,7 @@ impl Abstraction {
             let factors = products.flat_map(|atom| atom.poly.vars()).filter(|var| vars.binary_search(var).is_ok());
             chosen.extend(factors.copied().filter(|&var| *self.store.sort(var) == Sort::Real));
         }
-        let mut proposal = tabulated(&mut self.store, vars, model.clone(), context)?;
+        let mut proposal = tabulated(&mut self.store, &[vars.to_vec()], model.clone(), context)?;
         let is_chosen = |symbol: &Symbol| {
             chosen
                 .iter()

@@ -10,8 +10,8 @@ use crate::budget::work::{Work, units};
 use crate::budget::{Limited, deeper, unless_given_up};
 use crate::engine::{self, find_model};
 use crate::formula::{
-    Definition, Formula, Interpretation, Model, Replacement, Side, Sort, Substitution, Symbol, Term, TermStore, Value,
-    coded, replace_leaves,
+    Definition, Formula, Interpretation, Model, NodeKind, Replacement, Side, Sort, Substitution, Symbol, Term,
+    TermStore, Value, coded, replace_leaves,
 };
 use crate::scheduler::Context;
 use crate::search::Theories;
@@ -60,6 +60,30 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn truth(&mut self, formula: &Formula) -> Limited<Option<bool>> {
+        if self.call_depth == 0 {
+            return self.eager_truth(formula);
+        }
+        // A recursion is only known to end if a call is made where the leaves without calls leave the result open.
+        for makes_calls in [false, true] {
+            let truth = formula.try_evaluate(|node| match node.kind() {
+                NodeKind::Join(..) => Ok(None),
+                _ if !makes_calls && self.has_recursive_call(node) => Ok(None),
+                _ => self.eager_truth(node),
+            })?;
+            if truth.is_some() {
+                return Ok(truth);
+            }
+        }
+        Ok(None)
+    }
+
+    fn has_recursive_call(&self, formula: &Formula) -> bool {
+        let is_call = |var| matches!(self.store.definition(var), Some(Definition::Apply(own, _)) if own.is_recursive());
+        self.store.behind(|| formula.vars()).into_iter().any(is_call)
+    }
+
+    /// The truth value, after all terms of the formula have been evaluated.
+    fn eager_truth(&mut self, formula: &Formula) -> Limited<Option<bool>> {
         let unknown = self.unknown(formula.vars())?;
         let holds = |formula: &Formula| {
             let least = replace_leaves(formula, &unknown, &false.into(), &self.context.budget)?;
@@ -94,7 +118,9 @@ impl<'a> Evaluator<'a> {
         let mut stack = vars.clone();
         while let Some(var) = stack.pop() {
             let definition = self.store.definition(var).filter(|_| !self.interpretation.settled.contains_key(&var));
-            if let Some(definition) = definition.filter(|_| open.insert(var) && !is_axiom(self.store, var)) {
+            // In the body of a recursive function, a subterm is evaluated only when its value is needed.
+            let is_eager = self.call_depth == 0 && !is_axiom(self.store, var);
+            if let Some(definition) = definition.filter(|_| open.insert(var) && is_eager) {
                 stack.extend(definition.vars());
             }
         }
@@ -150,7 +176,10 @@ impl<'a> Evaluator<'a> {
     /// Whether the model has the one value that a variable's constraint allows. A sign is cheaper to check than an
     /// irrational value is to compute.
     fn is_confirmed(&mut self, var: Var, definition: &Definition) -> Limited<bool> {
-        if !self.adopts || !self.unknown(if var.is_bool() { vec![] } else { definition.vars() })?.is_empty() {
+        if !self.adopts
+            || self.call_depth > 0
+            || !self.unknown(if var.is_bool() { vec![] } else { definition.vars() })?.is_empty()
+        {
             return Ok(false);
         }
         let model = &self.interpretation.model;

@@ -114,9 +114,10 @@ impl Group<'_> {
         for call in calls {
             let parameters = &self.functions[call.caller].1.parameters;
             let numbers = parameters.iter().filter(|var| !var.is_bool()).map(|&var| Poly::var(var));
-            let is_usable = |poly: &Poly| {
-                poly.vars().iter().all(|var| parameters.contains(var) || self.store.binders(*var).is_empty())
-            };
+            // A variable that a quantifier in the guard binds has no value that stays the same from call to call.
+            let free = call.guard.vars();
+            let is_fixed = |var: &Var| free.contains(var) && self.store.binders(*var).is_empty();
+            let is_usable = |poly: &Poly| poly.vars().iter().all(|var| parameters.contains(var) || is_fixed(var));
             for poly in call.guard.polys().iter().map(|poly| poly.poly().clone()).chain(numbers).filter(is_usable) {
                 for ranking in [(call.caller, poly.clone()), (call.caller, -&poly)] {
                     if !rankings.contains(&ranking) && rankings.len() < MAX_RANKINGS {
@@ -185,7 +186,7 @@ impl Group<'_> {
 
 impl Abstraction {
     /// Whether every recursive definition is proved to end.
-    pub(super) fn recursion_ends(&mut self, context: &Context) -> Limited<bool> {
+    pub fn recursion_ends(&mut self, context: &Context) -> Limited<bool> {
         if self.has_terminating_recursion.is_none() {
             let mut all_end = true;
             for functions in &self.recursive_groups {
@@ -197,7 +198,7 @@ impl Abstraction {
         Ok(self.has_terminating_recursion == Some(true))
     }
 
-    pub(super) fn recursive_functions(&self) -> Lambdas {
+    pub fn recursive_functions(&self) -> Lambdas {
         self.recursive_groups.iter().flat_map(|group| group.iter().cloned()).collect()
     }
 

@@ -7,7 +7,7 @@
 use super::prune::pruned;
 use super::simplify::simplify_given;
 use super::term_job::find_model;
-use super::tuning::{DOMAIN_CHECK, MAX_TERMS_TRIED_SINGLY, REMOVING_TERMS};
+use super::tuning::{DOMAIN_CHECK, MAX_TERMS_TRIED_SINGLY, PRUNING_TRY, REMOVING_TERMS};
 use crate::algebra::Var;
 use crate::budget::work::Effort;
 use crate::budget::{Limited, deeper};
@@ -129,12 +129,21 @@ pub fn simplify_terms(store: &TermStore, formula: &Formula, known: &Formula, con
     let result = without_algebraic_terms(store, &formula, known, context);
     let result = tightened(result.unwrap_or_else(|| simplify_given(&formula, known, context)));
     let theories = Arc::new(Theories::of(store, &store.closure(result.vars())));
-    if !theories.has_free_integers() {
+    if theories.is_empty() {
         return result;
     }
     let shorter = context.booked(|own| {
         let constraints = store.behind(|| result.vars()).into_iter().filter_map(|var| store.constraint(var).cloned());
-        Ok(pruned(&result, &Formula::all(constraints), &theories, own))
+        let constraints = Formula::all(constraints);
+        let is_never = |formula: Formula| {
+            let brief = own.with(own.budget.with_work(PRUNING_TRY));
+            !formula.is_quantified() && matches!(find_model(formula.and(&constraints), &theories, &brief), Ok(None))
+        };
+        Ok(match () {
+            _ if is_never(result.clone()) => false.into(),
+            _ if is_never(result.negated()) => true.into(),
+            _ => pruned(&result, &constraints, &theories, own),
+        })
     });
     shorter.unwrap_or(result)
 }

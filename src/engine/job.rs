@@ -318,8 +318,7 @@ impl Job {
         let searcher = Branch::of(context, true);
         let search = |context: &Context| {
             let context = Context { threads_to_fill: context.threads, ..context.clone() };
-            let (found, cost) =
-                work::task(start, || portfolio.run_to_result(Slices::DoublingUpTo(Work::MAX), &context));
+            let (found, cost) = work::task(start, || portfolio.run_to_result(Slices::Doubling, &context));
             let (_, answer) = found.ok()?;
             rewriter.context.budget.abandon_at(start + cost + 1);
             Some((answer, cost))

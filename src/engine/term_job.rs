@@ -210,7 +210,7 @@ impl TermJob {
     pub fn run(&mut self, context: &Context) -> Limited<Answer> {
         loop {
             let is_alone = self.refiners.len() == 1;
-            let slices = if is_alone { Slices::Each(Work::MAX) } else { Slices::DoublingUpTo(Work::MAX) };
+            let slices = if is_alone { Slices::Each(Work::MAX) } else { Slices::Doubling };
             if let Some((refiner, answer)) = self.refiners.next_result(slices, context) {
                 self.refiners.push_next(refiner, FIRST_TERM_SLICE);
                 return Ok(answer);

@@ -3,16 +3,16 @@
 use super::assertions::Assertions;
 use super::optimum::Reached;
 use super::script_model::ScriptModel;
-use crate::abstraction::tabulated;
+use crate::abstraction::{Abstraction, Evaluator, tabulated};
 use crate::algebra::{Poly, Real, Var};
 use crate::budget::work::{Effort, Work, units};
 use crate::budget::{Limited, Stop};
 use crate::engine::{self, Best, OptimisationProblem, Optimum, Priority, Target};
-use crate::formula::{Definition, Formula, Side, Signs, Term, TermStore, guarded};
+use crate::formula::{Definition, Formula, Lambdas, NodeKind, Side, Signs, Term, TermStore, guarded};
 use crate::search::{Theories, constrained};
-use crate::smtlib::{Assumption, Gap, Objective, Script, is_objective};
+use crate::smtlib::{Assumption, Gap, Objective, Script};
 use crate::techniques::Context;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The work for finding out whether the optima are the same without the models that divide by zero.
 const COMPARING: Work = units(500_000);
@@ -33,8 +33,26 @@ impl Incumbent {
     }
 }
 
-/// The points of the Pareto front that earlier checks of the same assertions have given.
-pub type ParetoFront = Arc<Mutex<Vec<Vec<Real>>>>;
+/// What the earlier checks of the same assertions and assumptions have given of the Pareto front.
+#[derive(Clone, Default)]
+pub struct ParetoFront(Arc<Mutex<Enumeration>>);
+
+#[derive(Default)]
+struct Enumeration {
+    points: Vec<Vec<Real>>,
+    has_ended: bool,
+}
+
+impl ParetoFront {
+    fn lock(&self) -> MutexGuard<'_, Enumeration> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether the last check was `unsat` only because every point had been given.
+    pub fn has_ended(&self) -> bool {
+        self.lock().has_ended
+    }
+}
 
 /// A check with objectives, without axioms or terms of other theories.
 pub struct Optimisation {
@@ -49,6 +67,8 @@ pub struct Optimisation {
     /// The variables of the assertions and the objectives, with all that those depend on.
     vars: Vec<Var>,
     front: ParetoFront,
+    /// The recursive functions. They are proved to end, and neither the assertions nor the objectives apply them.
+    recursive: Lambdas,
 }
 
 fn are_equal(a: &Optimum, b: &Optimum, context: &Context) -> bool {
@@ -89,13 +109,22 @@ impl Optimisation {
         front: &ParetoFront,
         context: &Context,
     ) -> Option<Optimisation> {
-        let places: Vec<usize> =
-            (0..script.entries.len()).filter(|&at| is_objective(script.entries[at].source.name())).collect();
+        let places: Vec<usize> = (0..script.entries.len()).filter(|&at| script.entries[at].is_objective()).collect();
         let commands: Vec<_> = places.iter().map(|&at| script.entries[at].source.clone()).collect();
         let Assertions { formulas, gap, .. } = Assertions::of(script, assumptions, &places, context);
         let objectives =
             script.objectives(&commands, &context.budget).filter(|all| !all.is_empty() && gap != Gap::Unread)?;
-        Optimisation::new(&mut script.env.store, Formula::all(formulas), objectives, priority, front)
+        let store = &mut script.env.store;
+        let (definitions, formulas): (Vec<Formula>, Vec<Formula>) = formulas.into_iter().partition(|formula| {
+            let NodeKind::Bool(var, true) = formula.kind() else { return false };
+            matches!(store.definition(*var), Some(Definition::Recursive(_)))
+        });
+        let optimisation = Optimisation::new(store, Formula::all(formulas), objectives, priority, front)?;
+        // A definition that ends has a solution in every model of the other assertions.
+        let closure = store.closure(definitions.iter().flat_map(Formula::vars).collect());
+        let mut definitions = Abstraction::new(store, &closure, &definitions, true);
+        let all_end = definitions.recursion_ends(context).ok()?;
+        all_end.then(|| Optimisation { recursive: definitions.recursive_functions(), ..optimisation })
     }
 
     /// `None` if there is an axiom or a term of another theory.
@@ -134,10 +163,20 @@ impl Optimisation {
             targets: constrained_targets,
             theories: Arc::new(Theories::of_integers(store, &vars)),
             priority,
-            front: front.lock().unwrap_or_else(PoisonError::into_inner).clone(),
+            front: front.lock().points.clone(),
         };
         let (store, incumbent, front) = (store.restricted(&vars), Incumbent::default(), front.clone());
-        Some(Optimisation { incumbent, objectives, assertions, targets, problem, store, vars, front })
+        Some(Optimisation {
+            incumbent,
+            objectives,
+            assertions,
+            targets,
+            problem,
+            store,
+            vars,
+            front,
+            recursive: Lambdas::default(),
+        })
     }
 
     /// The assertions and the objectives' equations, with the constraints of their terms.
@@ -150,8 +189,19 @@ impl Optimisation {
     }
 
     fn script_model(&self, best: &Best, context: &Context) -> Limited<ScriptModel> {
-        let mut model =
-            ScriptModel::whole(tabulated(&mut self.store.clone(), &self.vars, best.model.clone(), context)?);
+        // The model has no values for the terms of a target that has not had its turn, so those terms come last.
+        let formulas = [&self.assertions].into_iter().chain(self.targets.iter().map(|target| &target.formula));
+        let mut lists: Vec<Vec<Var>> = formulas.map(|formula| self.store.closure(formula.vars())).collect();
+        lists.push(self.vars.clone());
+        let store = &mut self.store.clone();
+        let mut interpretation = tabulated(store, &lists, best.model.clone(), context)?;
+        // To check a quantified assertion would cost as much as to find the model, at each improvement.
+        let checked = Formula::all(self.assertions.conjuncts().into_iter().filter(|part| !part.is_quantified()));
+        if Evaluator::new(store, &mut interpretation, context).truth(&checked)? == Some(false) {
+            return Err(Stop::Incomplete);
+        }
+        interpretation.recursive.clone_from(&self.recursive);
+        let mut model = ScriptModel::whole(interpretation);
         let pairs = self.objectives.iter().zip(best.optima.iter().cloned());
         model.optima = pairs
             .map(|(own, optimum)| Reached { label: own.label.clone(), is_minimum: own.is_minimum, optimum })
@@ -186,7 +236,10 @@ impl Optimisation {
             let guarded = (!is_specified).then(|| self.within_domains(context)).transpose()?;
             return engine::optimise(guarded.as_ref().unwrap_or(&self.problem), &keep, context);
         }
-        let inside = self.within_domains(context)?;
+        // A model of the assertions may be outside the domain of a target, and then does not extend to that target. So
+        // all targets join the problem at the start.
+        let mut inside = self.within_domains(context)?;
+        inside.formula = Formula::all(inside.targets.iter().map(|own| own.formula.clone())).and(&inside.formula);
         let agree = |a: &Best, b: &Best| a.optima.iter().zip(&b.optima).all(|(a, b)| are_equal(a, b, context));
         if is_specified {
             let Some(best) = engine::optimise(&self.problem, &keep, context)? else { return Ok(None) };
@@ -219,11 +272,12 @@ impl Optimisation {
     /// and `None` after the last.
     pub fn run(&self, context: &Context) -> Limited<Option<ScriptModel>> {
         let best = self.best(context)?;
+        self.front.lock().has_ended = false;
         if self.problem.priority == Priority::Pareto {
-            let mut front = self.front.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut front = self.front.lock();
             match &best {
-                Some(best) => front.push(best.attained().ok_or(Stop::Incomplete)?),
-                None => front.clear(),
+                Some(best) => front.points.push(best.attained().ok_or(Stop::Incomplete)?),
+                None => *front = Enumeration { has_ended: !front.points.is_empty(), points: vec![] },
             }
         }
         best.map(|best| self.script_model(&best, context)).transpose()

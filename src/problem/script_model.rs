@@ -62,7 +62,7 @@ impl ScriptModel {
             model.absorb(any_model(Formula::all(constants.map(|var| model.isolate(var))).and(&formula), context)?);
         }
         let model = confirmed(model, &formula, context)?;
-        tabulated(store, &hidden, model, context).ok().map(ScriptModel::whole)
+        tabulated(store, &[hidden], model, context).ok().map(ScriptModel::whole)
     }
 
     /// Assertions that fix the constants and functions at their values, as far as those are numbers or truth values.

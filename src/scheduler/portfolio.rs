@@ -27,15 +27,15 @@ pub fn doubled(slice: Work) -> Work {
 pub enum Slices {
     /// Each task has this slice.
     Each(Work),
-    /// Each task has a slice of its own, which doubles with each of its turns up to this size.
-    DoublingUpTo(Work),
+    /// Each task has a slice of its own, which doubles with each of its turns.
+    Doubling,
     /// The tasks divide the work that the budget has left. What one leaves unused goes to those after it.
     Divided,
 }
 
 struct Entry<T> {
     task: T,
-    /// The task's own slice, for [`Slices::DoublingUpTo`].
+    /// The task's own slice, for [`Slices::Doubling`].
     slice: Work,
 }
 
@@ -66,7 +66,7 @@ impl<T> Portfolio<T> {
         self.push_with_slice(task, 0);
     }
 
-    /// Adds a task at the end of the next round, with its first slice for [`Slices::DoublingUpTo`].
+    /// Adds a task at the end of the next round, with its first slice for [`Slices::Doubling`].
     pub fn push_with_slice(&mut self, task: T, slice: Work) {
         self.waiting.push_back(Entry { task, slice });
     }
@@ -155,8 +155,8 @@ impl<T> Portfolio<T> {
                 match result {
                     Ok(result) => finished.push((entry.task, result)),
                     Err(Stop::Interrupted | Stop::Exhausted) => {
-                        if let (Slices::DoublingUpTo(longest), false) = (slices, is_over) {
-                            entry.slice = doubled(entry.slice.min(longest));
+                        if matches!(slices, Slices::Doubling) && !is_over {
+                            entry.slice = doubled(entry.slice);
                         }
                         self.waiting.push_back(entry);
                     }
@@ -198,11 +198,12 @@ impl<T> Portfolio<T> {
         T: Task<R>,
     {
         let common = match slices {
-            Slices::Each(slice) | Slices::DoublingUpTo(slice) => slice,
+            Slices::Each(slice) => slice,
+            Slices::Doubling => Work::MAX,
             Slices::Divided => left / self.due.iter().map(|entry| entry.task.slices()).sum::<u64>().max(1),
         };
         let slice_of = |entry: &Entry<T>| match slices {
-            Slices::DoublingUpTo(_) => entry.slice.min(common).min(left),
+            Slices::Doubling => entry.slice.min(left),
             _ => common.min(left),
         };
         let share_of =
@@ -318,7 +319,7 @@ mod tests {
         for task in [late, needing('c', 45), needing('a', 1), needing('b', 1)] {
             portfolio.push_with_slice(task, units(10));
         }
-        let mut next = || portfolio.next_result(Slices::DoublingUpTo(Work::MAX), &Context::default());
+        let mut next = || portfolio.next_result(Slices::Doubling, &Context::default());
         let results = [(); 5].map(|()| next().map_or('-', |(_, name)| name));
         assert_eq!(results, ['a', 'b', '-', 'c', 'd']);
         assert!(portfolio.has_all_results());

@@ -303,6 +303,7 @@ impl<'a> Session<'a> {
         if is_objective(name) {
             // An objective that cannot be read stays in force too, so that no check answers `sat` without it.
             let is_read = stack.script.objective(command.root(), &budget)?.is_some();
+            stack.script.define_objective_labels(command, &budget)?;
             stack.add_objective(command);
             self.record(command, Fate::Deferred);
             return if is_read { self.succeed() } else { self.say("unsupported") };

@@ -25,7 +25,10 @@ impl Script {
                 }
             }
             let closure = store.closure(formula.vars());
-            printer.integers.extend(closure.iter().filter(|&&var| *store.sort(var) == Sort::Int));
+            // An `ite` of whole numbers is written as a real.
+            printer
+                .integers
+                .extend(closure.iter().filter(|&&var| *store.sort(var) == Sort::Int && store.is_abstracted(var)));
             let mut named = vec![];
             for (var, definition) in closure.into_iter().filter_map(|var| Some((var, store.definition(var)?))) {
                 match printer.definition(definition)? {

@@ -45,7 +45,7 @@ pub enum Reach<'a> {
     /// The assertions of real arithmetic, and the abstractions whose abstracted terms can be written back. The map
     /// gives, by the index of an entry, a formula to use in place of that entry's abstraction.
     RealPart(&'a FxHashMap<usize, Formula>),
-    /// The same, and the assertions about integers alone.
+    /// The same, and the assertions about integer terms alone, such as `(> (to_int x) 2)`.
     Arithmetic(&'a FxHashMap<usize, Formula>),
 }
 
@@ -142,8 +142,11 @@ impl<'a> Block<'a> {
             (Role::Assertion(Some(formula)), _) => Some(Some(formula.clone())),
             (Role::Assertion(None), Reach::RealPart(better) | Reach::Arithmetic(better)) => {
                 let is_wanted = |formula: &&Formula| {
-                    !script.env.lacks_reals() && is_about_reals(store, formula)
-                        || matches!(reach, Reach::Arithmetic(_)) && is_about_integers(store, formula)
+                    let is_arithmetic = matches!(reach, Reach::Arithmetic(_));
+                    let has_inner_real =
+                        || store.closure(formula.vars()).into_iter().any(|var| *store.sort(var) == Sort::Real);
+                    !script.env.lacks_reals() && (is_about_reals(store, formula) || is_arithmetic && has_inner_real())
+                        || is_arithmetic && is_about_integers(store, formula)
                 };
                 let abstraction = better.get(&at).or(entry.abstracted()).filter(is_wanted);
                 Some(abstraction.filter(|abstraction| is_writable(store, abstraction)).cloned())

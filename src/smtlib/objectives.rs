@@ -1,8 +1,7 @@
 //! `maximize`, `minimize` and `assert-soft`.
 
-use super::names::is_objective;
 use super::print::flattened;
-use super::script::Script;
+use super::script::{Entry, Script};
 use super::sexp::{Sexp, Token, Tree};
 use crate::Error;
 use crate::algebra::{Poly, Rat};
@@ -22,7 +21,7 @@ pub struct Objective {
 
 impl Script {
     pub fn has_objectives(&self) -> bool {
-        self.entries.iter().any(|entry| is_objective(entry.source.name()))
+        self.entries.iter().any(Entry::is_objective)
     }
 
     /// The objective of one command, or `None` if its term cannot be read as a number.

@@ -7,7 +7,7 @@ use super::elaborate::{Elaborator, Fault};
 use super::env::{Alias, Binding, Env, Macro, Typed, pairs};
 use super::extensions::EXTENSIONS;
 use super::gap::Gap;
-use super::names::{assumed_terms, is_declaration, is_labelling_check};
+use super::names::{assumed_terms, is_declaration, is_labelling_check, is_objective};
 use super::sexp::{Sexp, Token, Tree};
 use crate::Error;
 use crate::algebra::Var;
@@ -74,6 +74,11 @@ impl Entry {
             Role::Assertion(Some(formula)) => Some(formula),
             _ => self.reading.as_ref().map(|reading| &reading.formula),
         }
+    }
+
+    /// Whether this is an objective or a soft assertion, and not just a label in one.
+    pub fn is_objective(&self) -> bool {
+        matches!(self.role, Role::Assertion(_)) && is_objective(self.source.name())
     }
 
     /// The greatest gap in an assertion, and the term that has it.
@@ -271,6 +276,15 @@ impl Script {
         let command = tree.root();
         let terms = if tree.name() == "assert" { command.items().skip(1).collect() } else { assumed_terms(command) };
         terms.into_iter().try_for_each(|term| self.read(tree, term, &Sort::Bool, budget).map(drop))
+    }
+
+    /// Defines the labels in the term of an objective or a soft assertion.
+    pub fn define_objective_labels(&mut self, tree: &Arc<Tree>, budget: &Budget) -> Result<(), Error> {
+        let Some(term) = tree.root().items().nth(1).filter(|term| term.text().contains(":named")) else {
+            return Ok(());
+        };
+        let Some(typed) = self.value(term, budget)? else { return Ok(()) };
+        self.read(tree, term, &typed.sort, budget).map(drop)
     }
 
     fn has_polymorphic_signature(&self, declaration: Sexp) -> bool {

@@ -125,11 +125,12 @@ impl Request {
         let mut name =
             flags.solver.as_deref().map_or(Ok("wlog".into()), |solver| short(solver).map(|s| format!("wlog+{s}")))?;
         for (word, names) in [("only", &mut flags.only), ("skip", &mut flags.skip)] {
-            *names = wlog::technique_names()
-                .into_iter()
-                .filter(|known| names.iter().any(|name| name.trim() == *known))
-                .map(String::from)
-                .collect();
+            // The kinds of task are not among the techniques, and come after them.
+            let techniques = wlog::technique_names();
+            let place = |name: &str| techniques.iter().position(|known| *known == name).unwrap_or(usize::MAX);
+            *names = names.iter().map(|name| name.trim().to_string()).collect();
+            names.sort_by_key(|name| (place(name), name.clone()));
+            names.dedup();
             if !names.is_empty() {
                 name += &format!(" {word}={}", names.join(","));
             }

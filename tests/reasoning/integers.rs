@@ -73,3 +73,28 @@ fn random_unbounded_systems_are_decided_as_z3_decides_them() {
     let (sat, unsat) = solve_all(&scripts, &options());
     assert!(sat > 0 && unsat > 0 && sat + unsat == scripts.len(), "{sat} sat and {unsat} unsat");
 }
+
+#[test]
+fn simplify_uses_whole_values_and_congruence() {
+    for (assertions, expected) in [
+        ("(assert (> (to_int x) 2))(assert (> x 7))", "(assert (> x 7"),
+        ("(assert (or (<= n 0) (>= n 1)))(assert (or (<= n 4) (>= n 5)))", ""),
+        ("(assert (= (mod n 3) 3))", "(assert false)"),
+        ("(assert (= x y))(assert (> (f x) (f y)))", "(assert false)"),
+    ] {
+        let declarations =
+            "(declare-const n Int)(declare-const x Real)(declare-const y Real)(declare-fun f (Real) Real)";
+        let mut found = commands(&simplify(&format!("{declarations}{assertions}(check-sat)"), &options()), &["assert"]);
+        found.retain(|assertion| assertion != "(assert true)");
+        let count = usize::from(!expected.is_empty());
+        assert!(found.len() == count && found.concat().starts_with(expected), "{assertions}: {found:?}");
+    }
+}
+
+#[test]
+fn a_sum_of_whole_branches_is_written_with_the_right_sorts() {
+    let steps: String = (0..7).map(|at| format!("(ite (> x {at}) 1 0)")).collect();
+    let question = format!("(declare-const x Real)(declare-const y Real)(get-qe (> (* y (+ {steps})) 3))");
+    let found = solve(&question, &options());
+    assert!(found.contains("(ite") && !found.contains("to_real"), "{found}");
+}

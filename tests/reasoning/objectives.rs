@@ -149,6 +149,13 @@ fn a_warning_says_when_an_undefined_term_shapes_the_optimum() {
         // The divisor can be zero, but the optimum is the same without that model.
         ("(assert (<= 0 x 1))(maximize (/ 1 x))", "sat (objectives ((/ 1 x) oo) )", ""),
         ("(assert (<= x 4))(maximize (sqrt x))", "unknown (objectives ((sqrt x) (interval 2 oo)) )", "its domain"),
+        ("(assert (<= 0 n 4))(maximize (div 8 n))", "unknown (objectives ((div 8 n) (interval 8 oo)) )", "its domain"),
+        (
+            "(assert (and (<= 1 n 20) (<= 0 m 5)))(maximize (mod n m))",
+            "unknown (objectives ((mod n m) (interval 4 oo)) )",
+            "its domain",
+        ),
+        ("(assert (< 0 x 4))(assert-soft (> (sqrt (- x 2)) 1) :id a)", "sat (objectives (a 0) )", ""),
         ("(assert (<= 0 x 4))(maximize (sqrt x))", "sat (objectives ((sqrt x) 2) )", ""),
     ] {
         let output = run(WLOG, &["solve", "--effort", "1000000"], &format!("{CONSTANTS}{commands}{ASK}"));
@@ -156,4 +163,74 @@ fn a_warning_says_when_an_undefined_term_shapes_the_optimum() {
         let told = text(&output.stderr);
         assert!(told.contains(warning) && told.is_empty() == warning.is_empty(), "{commands}: {told}");
     }
+}
+
+#[test]
+fn an_optimum_under_an_existential_quantifier_is_exact() {
+    for (objective, optimum) in [("x", "(+ 5.0 (* (- 1.0) epsilon))"), ("n", "4")] {
+        let plain = format!("(assert (>= y 0))(assert (<= 0 {objective} 100))(maximize {objective})");
+        let quantified = format!("(exists ((u Real)) (and (> u y) (or (<= u 0) (<= (+ {objective} u) 5))))");
+        let found = reply(&format!("{plain}(assert {quantified}){ASK}"));
+        assert_eq!(found, format!("sat (objectives ({objective} {optimum}) )"));
+    }
+}
+
+#[test]
+fn the_terms_of_a_later_objective_do_not_spoil_the_model() {
+    for (objective, claim) in [("(f x)", "(and (= x y) (= (f y) 5))"), ("(/ x y)", "(and (= y 0) (= (/ x 0) 5))")] {
+        let script = format!(
+            "{CONSTANTS}(set-option :opt.priority box)(declare-fun f (Real) Real)(declare-const z Real)(maximize z)
+            (maximize {objective})(assert (<= z 1))(assert {claim})(check-sat)(get-value ({claim} z))"
+        );
+        let found = flat(&text(&run(WLOG, &["solve", "--effort", "1000000"], &script).stdout));
+        assert_eq!(found, format!("sat (({claim} true) (z 1.0))"));
+    }
+}
+
+#[test]
+fn a_guarded_root_in_a_soft_assertion_is_defined() {
+    let commands = "(assert (< (- 4) x (- 1)))(assert-soft (=> (>= x 0) (> (sqrt x) 1)) :id a)";
+    assert_eq!(reply(&format!("{commands}{ASK}")), "sat (objectives (a 0) )");
+}
+
+#[test]
+fn an_objective_after_an_optimum_that_is_not_attained_gets_its_limit_with_integers() {
+    for (commands, last) in [
+        ("(assert (>= n 0))(assert (<= m 3))(maximize n)(maximize m)", "(m 3)"),
+        ("(assert (> x 0))(maximize x)(assert-soft (> y 0) :id a)", "(a 0)"),
+        ("(assert (> x 0))(maximize x)(assert-soft (< x 7) :id a :weight 2)", "(a 2)"),
+        ("(assert (<= m 3))(assert (or (<= n 9) (<= m 1)))(maximize n)(maximize m)", "(m 1)"),
+        ("(assert (< x 2))(assert (<= (+ x m) 5))(assert (<= m 6))(maximize x)(maximize m)", "(m 3)"),
+    ] {
+        let found = reply(&format!("{commands}{ASK}"));
+        assert!(found.starts_with("sat ") && found.ends_with(&format!(" {last} )")), "{commands}: {found}");
+    }
+}
+
+#[test]
+fn a_pareto_front_belongs_to_its_assumptions_and_its_end_has_no_core() {
+    let start = format!(
+        "(set-option :produce-unsat-cores true){PARETO}(declare-const p Bool)
+        (assert (! (and (<= m 5) (<= n 5)) :named a))(assert (=> p (<= m 1)))(maximize m)(maximize n)(check-sat)"
+    );
+    let assuming = reply(&format!("{start}(check-sat-assuming (p))(get-objectives)"));
+    assert_eq!(assuming, "sat sat (objectives (m 1) (n 5) )");
+    let ended = reply(&format!("{start}(check-sat)(get-unsat-core)"));
+    assert!(ended.starts_with("sat unsat (error ") && ended.contains("ended the Pareto front"), "{ended}");
+    assert_eq!(reply(&format!("{start}(assert (> n 5))(check-sat)(get-unsat-core)")), "sat unsat (a)");
+}
+
+#[test]
+fn a_label_in_an_objective_is_defined() {
+    let soft = "(assert-soft (! (> x 1) :named a) :id s)(assert (not a))";
+    assert_eq!(reply(&format!("{soft}{ASK}")), "sat (objectives (s 1) )");
+    assert_eq!(reply("(maximize (! (+ n 1) :named a))(assert (< a 4))(check-sat)(get-value (n))"), "sat ((n 2))");
+}
+
+#[test]
+fn an_unused_recursive_definition_matters_only_if_it_may_not_end() {
+    let script = |body| format!("(define-fun-rec f ((i Int)) Int {body})(assert (<= n 4))(maximize n)(check-sat)");
+    let factorial = script("(ite (<= i 0) 1 (* i (f (- i 1))))");
+    assert_eq!(reply(&format!("{factorial}(get-value (n (f n)))")), "sat ((n 4) ((f n) 24))");
+    assert_ne!(reply(&script("(+ (f i) 1)")), "sat");
 }

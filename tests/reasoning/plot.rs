@@ -163,7 +163,7 @@ fn what_cannot_be_drawn_is_named_and_writes_no_file() {
     };
     for (script, flags, status, message) in [
         (three, &[][..], 2, "3 constants are free (x0, x1, a<b)"),
-        (three, &["--at", "z=1"], 2, "z is not a real or Boolean constant"),
+        (three, &["--at", "z=1"], 2, "z is not a real, integer or Boolean constant"),
         (three, &["--at", "x0=1/0"], 2, "must be a number"),
         ("", &["--at", "x0=1,x1=2"], 2, "no real constant is left"),
         ("", &["--range", "x0=2..1"], 2, "from a number to a greater one"),
@@ -183,4 +183,19 @@ fn what_cannot_be_drawn_is_named_and_writes_no_file() {
     let names =
         document.descendants().filter(|node| node.attribute("class") == Some("name")).filter_map(|node| node.text());
     assert_eq!(names.collect::<Vec<_>>(), ["x1", "a<b"]);
+}
+
+#[test]
+fn a_sum_of_whole_branches_is_drawn() {
+    let steps = ["x0 0", "x0 1", "x0 2", "x0 (- 1)", "x1 0", "x1 1"].map(|pair| format!("(ite (> {pair}) 1 0)"));
+    assert_truth_on_grid(&format!("(> (+ {}) 3)", steps.join(" ")));
+}
+
+#[test]
+fn an_integer_constant_takes_a_whole_value() {
+    let script = format!("{XY}(declare-const n Int)(assert (< x0 x1 n))");
+    let plot = |script: &str, value| run(WLOG, &["plot", "--at", value], script);
+    let whole = plot(&script, "n=2");
+    assert!(whole.status.success() && whole.stdout == plot(&script.replace("Int", "Real"), "n=2").stdout, "{whole:?}");
+    assert!(text(&plot(&script, "n=1/2").stderr).contains("must be a whole number"));
 }

@@ -104,3 +104,19 @@ fn reduce_and_simplify_keep_a_definition() {
         assert_eq!(text(&run("z3", &["-in", "-T:30"], &written).stdout), "sat\n((n 24))\n", "{written}");
     }
 }
+
+#[test]
+fn a_call_is_not_made_where_its_guard_decides() {
+    for calls in ["(p (+ i 1)) (p (+ i 2))", "(p (+ i 1)) (not (not (p (+ i 3))))"] {
+        let definition = format!("(define-fun-rec p ((i Int)) Bool (or (>= i n) (and {calls})))");
+        let found = reply(&format!("{definition}(assert (= n 3))(assert (p 0))(check-sat)(get-value ((p 1)))"), 20_000);
+        assert_eq!(found, "sat (((p 1) true))");
+    }
+}
+
+#[test]
+fn a_bound_variable_is_no_ranking_function() {
+    let guard = "(exists ((u Real)) (and (> u t) (> (* u u u) (+ t 1))))";
+    let definition = format!("(define-fun-rec f ((t Real)) Real (ite {guard} (+ 1 (abs (f (+ t 1)))) 0))");
+    assert_ne!(reply(&format!("{definition}(check-sat)"), 200_000), "sat");
+}

@@ -293,3 +293,11 @@ fn a_rotation_is_found_across_nested_binders_and_coordinatewise_disequations() {
     let pairs: Vec<_> = z3(&inputs).into_iter().zip(z3(&results)).filter(|pair| pair.0 != "unknown").collect();
     assert!(pairs.len() > 20 && pairs.iter().all(|(before, after)| before == after), "{pairs:?}");
 }
+
+#[test]
+fn an_order_that_the_formula_states_is_not_assumed_again() {
+    let script =
+        "(declare-const x Real)(declare-const y Real)(assert (= x y))(assert (> (* x y (+ x y 1)) 3))(check-sat)";
+    let told = text(&run(WLOG, &["reduce", "--only", "swap", "--explain"], script).stderr);
+    assert!(!told.contains("interchangeable"), "{told}");
+}

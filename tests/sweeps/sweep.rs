@@ -85,6 +85,14 @@ fn ablations_reach_the_engine() {
 }
 
 #[test]
+fn a_skipped_kind_of_task_is_part_of_the_configuration() {
+    let place = Place::with(&[("a.smt2", UNSAT)]);
+    place.wlog("sweep a.smt2 --out r --skip cases,scale,cases").exits(0);
+    let config = &place.rows("r")[0]["config"];
+    assert_eq!((&config["name"], &config["skip"]), (&json!("wlog skip=scale,cases"), &json!(["scale", "cases"])));
+}
+
+#[test]
 fn a_wrong_answer_is_loud_and_stays_so_on_a_resume() {
     let place = Place::with(&[("lie.smt2", &format!("(set-info :status unsat){SAT}")), ("open.smt2", SAT)]);
     place.solver("peek", "case $script in *status*) echo unsat ;; *) echo sat ;; esac");

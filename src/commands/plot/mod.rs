@@ -15,7 +15,7 @@ use crate::algebra::Var;
 use crate::budget::guard;
 use crate::budget::memory::Gauge;
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Mode, TermStore};
+use crate::formula::{Definition, Formula, Mode, Substitution, TermStore};
 use crate::options::PATIENCE;
 use crate::problem::Assertions;
 use crate::search::constrained;
@@ -40,8 +40,14 @@ pub struct Plot {
     pub statistics: Statistics,
 }
 
-/// The formula of the first check, with its defined variables existentially quantified.
-fn read(input: &mut Input, script: &mut Script, context: &Context) -> Result<Formula, Error> {
+/// The formula of the first check, with its defined variables existentially quantified, and the values that the
+/// view gives to constants.
+fn read(
+    input: &mut Input,
+    script: &mut Script,
+    view: &View,
+    context: &Context,
+) -> Result<(Formula, Substitution), Error> {
     let budget = &context.budget;
     let check = FirstCheck::read(input, script, || false, budget)?;
     let assumptions = check.assumptions(script, budget)?;
@@ -50,13 +56,23 @@ fn read(input: &mut Input, script: &mut Script, context: &Context) -> Result<For
     let store = &script.env.store;
     let formula = Formula::all(formulas);
     let beyond = |what: String| Error::Plot(format!("{}: {what}", input.reader.name()));
-    let is_foreign = |var| !store.sort(var).is_plain() || store.definition(var).is_some_and(|own| own.is_axiom());
-    if gap > Gap::Extension || store.closure(formula.vars()).into_iter().any(is_foreign) {
+    let values = view.substitution(script)?;
+    let is_foreign = |var| match store.definition(var) {
+        // An `ite` of whole numbers has the sort Int, but its constraint alone determines its value.
+        Some(Definition::Term(_)) => false,
+        Some(Definition::Apply(..)) => true,
+        Some(own) => own.is_axiom() || !store.sort(var).is_plain(),
+        None => !store.sort(var).is_plain() && !values.reals.contains_key(&var),
+    };
+    if gap > Gap::Integer || store.closure(formula.vars()).into_iter().any(is_foreign) {
         let quantified = || "a quantifier has a root or a quotient that may be undefined; guard it".to_string();
         return Err(beyond(words.unwrap_or_else(quantified)));
     }
-    let failed = |_| beyond("there are too many roots and quotients".into());
-    context.booked(|context| without_terms(store, &formula, context)).map_err(failed)
+    match context.booked(|context| without_terms(store, &formula, context)) {
+        Ok(formula) => Ok((formula, values)),
+        Err(Stop::TooLarge) => Err(beyond("there are too many roots and quotients".into())),
+        Err(stop) => Err(failure(stop, budget)),
+    }
 }
 
 /// The formula with a bound variable for each of its terms. A division by zero may have any value, as in SMT-LIB. The
@@ -73,7 +89,8 @@ fn without_terms(store: &TermStore, formula: &Formula, context: &Context) -> Lim
     if matters(&quotients) {
         context.warn("a division by zero may shape the picture: SMT-LIB lets it have any value");
     }
-    let inside = engine::with_terms_bound(store, formula, &roots, context)?;
+    let inside =
+        if roots.is_empty() { formula.clone() } else { engine::with_terms_bound(store, formula, &roots, context)? };
     Ok(Formula::bind(Mode::Any, store.behind(|| inside.vars()), constrained(store, &inside, |_| false)?))
 }
 
@@ -101,9 +118,8 @@ pub fn plot(mut input: Input, options: &Options, view: &View) -> Result<Plot, Er
     let budget = options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)).watching(&Arc::new(Gauge::new()));
     let mut script = Script::default();
     let reading = options.context(&script.env.store.symbols, budget.clone());
-    let formula = read(&mut input, &mut script, &reading)?;
+    let (formula, values) = read(&mut input, &mut script, view, &reading)?;
     let context = options.context(&script.env.store.symbols, budget.clone());
-    let values = view.substitution(&script)?;
     let formula = values.apply(&formula, &budget).map_err(|stop| failure(stop, &budget))?;
     let axes = view.axes(&script, &values, &formula)?;
     let names: Vec<String> = axes.iter().map(|(var, _)| context.name(*var)).collect();

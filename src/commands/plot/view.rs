@@ -3,8 +3,8 @@
 use super::frame::Range;
 use crate::Error;
 use crate::algebra::{Poly, Rat, Var};
-use crate::formula::{Formula, Substitution};
-use crate::smtlib::{MAX_DIGITS, Script};
+use crate::formula::{Formula, Sort, Substitution};
+use crate::smtlib::{Declared, MAX_DIGITS, Script};
 use std::sync::Arc;
 
 /// What [`plot`](crate::plot) shows. By default that is all constants, over ranges that show every boundary.
@@ -42,6 +42,9 @@ impl View {
                 values.bools.insert(var, text.parse::<bool>().map_err(|_| bad("true or false"))?.into()).is_some()
             } else {
                 let value = fraction(text).ok_or_else(|| bad("a number such as 2, -0.5 or 1/3"))?;
+                if *script.env.store.sort(var) == Sort::Int && !value.is_integer() {
+                    return Err(bad("a whole number"));
+                }
                 values.reals.insert(var, Poly::constant(value)).is_some()
             };
             if is_repeated {
@@ -104,6 +107,9 @@ fn fraction(text: &str) -> Option<Rat> {
 }
 
 fn constant(script: &Script, name: &str) -> Result<Var, Error> {
-    let found = script.constants().find(|&var| *script.env.store.symbols.name(var) == *name.trim_matches('|'));
-    found.ok_or_else(|| Error::Option(format!("{name} is not a real or Boolean constant of the script")))
+    let found = script.declared().find_map(|(own, declared)| match declared {
+        Declared::Constant(var, Sort::Real | Sort::Int | Sort::Bool) if **own == *name.trim_matches('|') => Some(var),
+        _ => None,
+    });
+    found.ok_or_else(|| Error::Option(format!("{name} is not a real, integer or Boolean constant of the script")))
 }

@@ -13,7 +13,7 @@ use crate::budget::guard::{self, GRACE};
 use crate::budget::memory::Gauge;
 use crate::budget::work::units;
 use crate::engine;
-use crate::formula::Formula;
+use crate::formula::{Formula, TermStore};
 use crate::options::PATIENCE;
 use crate::problem::Problem;
 use crate::smtlib::{Assumption, Block, Entry, Role, Script, Tree};
@@ -160,9 +160,11 @@ impl Writer<'_> {
             if input.size() > MAX_ATOMS_ON_ONE_THREAD || input.is_quantified() { self.options.threads() } else { 1 };
         let constants = (block.is_whole && block.pinned.is_empty()).then(|| self.script.constants().collect());
         let store = &self.script.env.store;
-        let store = (self.aim == Aim::Simplify && !store.is_empty())
-            .then(|| store.restricted(&store.closure(input.vars())))
-            .unwrap_or_default();
+        let store = if self.aim == Aim::Simplify && !store.is_empty() {
+            store.restricted(&store.closure(input.vars()))
+        } else {
+            TermStore::default()
+        };
         let (aim, input) = (self.aim, input.clone());
         guard::within(budget, move || {
             engine::on_threads(threads, &context, |context| {

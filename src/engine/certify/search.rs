@@ -145,7 +145,7 @@ pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &
     }
     search.start_certifiers(formula, &[], FIRST_PROOF_SLICE);
     search.tasks.push_with_slice(ProofTask::AwaitReduction, FIRST_PROOF_SLICE);
-    while let Ok((task, finished)) = search.tasks.run_to_result(Slices::DoublingUpTo(Work::MAX), context) {
+    while let Ok((task, finished)) = search.tasks.run_to_result(Slices::Doubling, context) {
         if let Some(evidence) = search.take_in(task, finished)? {
             return Ok(evidence);
         }

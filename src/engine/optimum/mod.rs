@@ -145,9 +145,10 @@ impl OptimisationProblem {
                     false => discrete::maximum(&held.formula, poly, &self.theories, start, &mut progress, context)?,
                 };
                 progress(&model, optimum);
-            } else if self.theories.has_free_integers() || self.priority == Priority::Pareto {
-                // A limit is found by elimination, which is over the reals.
+            } else if self.priority == Priority::Pareto {
                 return Err(Stop::Incomplete);
+            } else if self.theories.has_free_integers() {
+                progress(&model, held.limit_with_integers(poly, &self.theories, context)?);
             } else {
                 progress(&model, held.limit(poly, context)?);
             }

@@ -60,3 +60,7 @@ pub const MAX_DEGREE: usize = 4;
 pub const CHANCE: f64 = 0.02;
 /// The most swaps in a lattice reduction, which in floats need not end by itself.
 pub const MAX_SWAPS: usize = 1000;
+
+/// With integers, the most values of an objective that are tried as its limit. They may fall for ever, as those of `-n`
+/// do while `n` grows.
+pub const MAX_LIMIT_CANDIDATES: usize = 32;

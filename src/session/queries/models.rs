@@ -273,6 +273,9 @@ impl Session<'_> {
         let budget = self.time_left().watching(&self.gauge);
         let stack = self.stack.clone();
         let mut stack = stack.read_all(&budget);
+        if stack.front.has_ended() {
+            return self.refuse(query.root(), "the last check ended the Pareto front, and its assertions have a model");
+        }
         if self.settings.is_set(":print-unsat-cores-full") || self.settings.is_set(":print-cores-full") || stack.is_lost
         {
             self.rerun_on_solver()?;

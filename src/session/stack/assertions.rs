@@ -43,7 +43,9 @@ pub struct AssertionStack {
     /// Whether wlog no longer knows which assertions are in force.
     pub is_lost: bool,
     carried: PreviousSearch,
-    front: ParetoFront,
+    pub front: ParetoFront,
+    /// The assumptions of the checks that have given `front`, sorted.
+    front_assumptions: Vec<String>,
 }
 
 /// A check that is ready for the techniques.
@@ -215,6 +217,11 @@ impl AssertionStack {
         context.carried = Some(self.carried.clone());
         let priority = options.priority.filter(|_| self.has(&Mark::Objective) && without.is_empty());
         let optimisation = priority.and_then(|priority| {
+            let mut assumed: Vec<String> = assumptions.iter().map(|(term, _)| term.text().into()).collect();
+            assumed.sort_unstable();
+            if assumed != self.front_assumptions {
+                (self.front, self.front_assumptions) = (ParetoFront::default(), assumed);
+            }
             Optimisation::of_script(&mut self.script, &assumptions, priority, &self.front, &context)
         });
         // A stand-in leaves linear objectives to z3, which has its own conventions for an optimum that is not attained.

@@ -56,7 +56,10 @@ fn pose_without(
         without.iter().filter_map(|part| if let Part::Assertion(name) = part { Some(&**name) } else { None }).collect();
     let left_out = stack.assertions().filter(|(_, term)| name_of(*term).is_some_and(|name| names.contains(name)));
     let entries: Vec<usize> = left_out.map(|(at, _)| at).collect();
-    stack.pose(&check?, &entries, options, budget).ok()?
+    // A refutation needs no optimum, and must not add points to a Pareto front.
+    let mut options = options.clone();
+    options.priority = None;
+    stack.pose(&check?, &entries, &options, budget).ok()?
 }
 
 /// The names and assumptions that suffice for the refutation of `check`, which `took` so much work. The parts in

@@ -32,6 +32,17 @@ impl Assumptions {
         !self.values.iter().any(|(_, value)| value.vars().iter().any(is_fixed))
     }
 
+    /// Whether some assumption is not already stated by a conjunct of the body, as `x ≥ y` is by `x = y`.
+    fn add_to(&self, body: &Formula) -> bool {
+        let is_stated = |constraint: &Formula| {
+            let Some(wanted) = constraint.as_atom() else { return false };
+            let conjuncts = body.conjuncts();
+            let mut atoms = conjuncts.iter().filter_map(Formula::as_atom);
+            atoms.any(|atom| atom.poly == wanted.poly && atom.signs.implies(wanted.signs))
+        };
+        !self.values.is_empty() || !self.constraints.iter().all(is_stated)
+    }
+
     pub fn explain(&self, place: &str, context: &Context) {
         context.explain(|| {
             let values = self
@@ -266,7 +277,7 @@ pub fn find(block: &[Var], body: &Formula, wanted: &[&str], context: &Context) -
         .filter(|&(name, pays, _)| pays && wanted.contains(&name) && context.uses(name) && !finder.block.is_empty())
     {
         match find_assumptions(&finder) {
-            Ok(assumptions) if assumptions.values.len() + assumptions.constraints.len() > 0 => {
+            Ok(assumptions) if assumptions.add_to(body) => {
                 debug_assert!(work::holds(|| assumptions.values_are_independent()));
                 return Ok(Some(assumptions));
             }

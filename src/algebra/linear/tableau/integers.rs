@@ -156,16 +156,20 @@ impl Tableau {
     }
 
     /// The bound that remains when the equations allow a variable only one residue class. For example, `x = 3y + 1`
-    /// and `x ≥ 2` give `x ≥ 4`. It is returned only if the present value violates it.
+    /// and `x ≥ 2` give `x ≥ 4`. The variable may be a real that the equations tie to integers. The bound is returned
+    /// only if the present value violates it.
     fn tightened(&self, id: BoundId, system: &Diophantine, budget: &Budget) -> Limited<Option<Derived>> {
         let slack = self.slack(id);
         let Derived { poly, origins } = system.reduced(slack.clone(), budget)?;
-        if poly.is_constant() {
+        // The variables beyond those of the tableau are the parameters of the system, which are integers.
+        let is_real = |var: &Var| self.variables.get(var.index()).is_some_and(|own| !own.is_integer);
+        if poly.is_constant() || poly.vars().iter().any(is_real) {
             return Ok(None);
         }
         let modulus = poly.without_constant().content().abs();
         let least = &fractional_part(&(&poly.constant_term() / &modulus)) * &modulus;
-        let poly = &slack - &Poly::constant(least);
+        let is_strict = !self.bound(id).value.small.is_zero();
+        let poly = &slack - &Poly::constant(if is_strict && least.is_zero() { modulus } else { least });
         let value = &*self.value_of_form(&poly).standard.rat() + &poly.constant_term();
         Ok((value.sign() < 0).then_some(Derived { poly, origins }))
     }
@@ -187,7 +191,7 @@ impl Tableau {
         }
         let unfixed = variables.filter(|&own| self.fixing_bounds(own).is_none());
         let mut lemmas = vec![];
-        for variable in unfixed.clone().filter(|&own| self.is_integer(own)) {
+        for variable in unfixed.clone() {
             for id in self.variable(variable).bounds.into_iter().flatten() {
                 lemmas.extend(self.tightened(id, &system, budget)?.map(|tighter| IntegerLemma::Cut {
                     premises: [premises(&tighter), vec![id]].concat(),

@@ -62,7 +62,11 @@ fn require(condition: bool, cause: &str) -> Checked<()> {
 /// contradiction. The clause is then available to later steps.
 fn step<'a>(proof: &mut Proof<'a>, label: usize, clause: Sexp<'a>, rule: Sexp, args: &[Sexp<'a>]) -> Checked<()> {
     let literals = clause.list()?.into_iter().map(|literal| proof.terms.formula(literal));
-    let literals = literals.collect::<Checked<Vec<_>>>()?;
+    // A name may be unknown only because the script was not read up to its declaration.
+    let literals = literals.collect::<Checked<Vec<_>>>().map_err(|cause| match &proof.unread {
+        Some(why) => format!("{cause}; the script is not read in full: {why}"),
+        None => cause,
+    })?;
     let mut facts = Facts::negating(&literals);
     let apply = rules::named(rule)?;
     if !facts.is_contradictory() {
