@@ -47,8 +47,15 @@ fn is_branch_defined(term: &Term, are_defined: &dyn Fn(Vec<Var>) -> Formula) -> 
         Term::Poly(poly) => are_defined(poly.vars()),
         Term::Ite(ite) => {
             let [then, otherwise] = [&ite.1, &ite.2].map(|branch| is_branch_defined(branch, are_defined));
-            let taken = if then == otherwise { then } else { ite.0.negated().or(&then).and(&ite.0.or(&otherwise)) };
-            are_defined(ite.0.vars()).and(&taken)
+            if are_defined(ite.0.vars()).as_const() == Some(true) {
+                return if then == otherwise { then } else { ite.0.negated().or(&then).and(&ite.0.or(&otherwise)) };
+            }
+            // The defined atoms may decide the condition, as they do in `x >= 0 => sqrt(x) > 1`.
+            let surely = |condition: &Formula| {
+                guarded(condition, &|var| are_defined(vec![var]), Side::Stronger, &Budget::unlimited())
+                    .unwrap_or_else(|_| false.into())
+            };
+            surely(&ite.0).and(&then).or(&surely(&ite.0.negated()).and(&otherwise))
         }
     }
 }

@@ -12,11 +12,13 @@ pub fn with_boolean_resolvents(formula: &Formula, budget: &Budget) -> Limited<Fo
     formula.transform(budget, &|node| !node.children().is_empty(), &mut |node| {
         let NodeKind::Join(Mode::All, parts) = node.kind() else { return Ok(node.clone()) };
         let is_clause = |part: &&Formula| part.children().len() == 2;
-        let clauses: Vec<&[Formula]> = parts.iter().filter(is_clause).take(MAX_RESOLVED).map(Formula::children).collect();
+        let clauses: Vec<&[Formula]> =
+            parts.iter().filter(is_clause).take(MAX_RESOLVED).map(Formula::children).collect();
         let mut conjuncts = vec![node.clone()];
         for (at, first) in clauses.iter().enumerate() {
             for second in &clauses[..at] {
-                let pivot = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(a, b)| first[a].negated() == second[b]);
+                let pivot =
+                    [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(a, b)| first[a].negated() == second[b]);
                 conjuncts.extend(pivot.map(|(a, b)| first[1 - a].or(&second[1 - b])));
             }
         }
@@ -50,7 +52,8 @@ pub fn with_linear_resolvents(formula: &Formula, calculus: &Calculus, budget: &B
     let conjuncts = formula.conjuncts();
     formula.map_leaves(u64::MAX, budget, &mut |leaf| {
         let units = conjuncts.iter().filter_map(Formula::as_atom);
-        let resolvents = units.filter_map(|unit| linear_resolvent(unit, leaf.as_atom().filter(|own| *own != unit)?, calculus));
+        let resolvents =
+            units.filter_map(|unit| linear_resolvent(unit, leaf.as_atom().filter(|own| *own != unit)?, calculus));
         Ok(leaf.and(&Formula::all(resolvents)))
     })
 }
