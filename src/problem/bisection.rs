@@ -5,7 +5,7 @@
 //! between them. A question close to the optimum may be too hard, so each has a limit of work, which grows from one
 //! round to the next. Within a round, the search avoids the range in which questions have stayed open.
 
-use super::objectives::Incumbent;
+use super::incumbent::Incumbent;
 use super::optimum::Reached;
 use super::{Found, Problem, ScriptModel};
 use crate::abstraction::Evaluator;

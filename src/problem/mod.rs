@@ -3,6 +3,7 @@
 mod assertions;
 mod bisection;
 mod cores;
+mod incumbent;
 mod numerical;
 mod objectives;
 mod optimum;
@@ -14,7 +15,8 @@ mod turns;
 
 pub use assertions::Assertions;
 pub use cores::outside_core;
-pub use objectives::{Incumbent, Optimisation, ParetoFront};
+pub use incumbent::Incumbent;
+pub use objectives::{Optimisation, ParetoFront};
 pub use optimum::Reached;
 pub use reduction::{Reduction, SECOND_SOLVER};
 pub use script_model::{ScriptModel, asked_terms};

@@ -2,6 +2,7 @@
 
 use super::assertions::Assertions;
 use super::bisection::Bisection;
+use super::incumbent::Incumbent;
 use super::optimum::Reached;
 use super::script_model::ScriptModel;
 use crate::abstraction::{Abstraction, Evaluator, tabulated};
@@ -17,22 +18,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The work for finding out whether the optima are the same without the models that divide by zero.
 const COMPARING: Work = units(500_000);
-
-/// The best model so far. It is shared with the thread that has to answer when the time runs out.
-#[derive(Clone, Default)]
-pub struct Incumbent(Arc<Mutex<Option<ScriptModel>>>);
-
-impl Incumbent {
-    pub fn take(&self) -> Option<ScriptModel> {
-        self.0.lock().ok()?.take()
-    }
-
-    pub(super) fn replace(&self, model: ScriptModel) {
-        if let Ok(mut best) = self.0.lock() {
-            *best = Some(model);
-        }
-    }
-}
 
 /// What the earlier checks of the same assertions and assumptions have given of the Pareto front.
 #[derive(Clone, Default)]

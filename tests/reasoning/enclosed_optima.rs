@@ -49,15 +49,21 @@ fn a_rational_optimum_that_a_model_attains_is_exact() {
 
 #[test]
 fn an_optimum_that_is_not_proved_gives_unknown() {
-    for commands in [
-        "(maximize (+ x (sin x)))",
-        "(assert (<= x 1))(maximize (log x))",
-        "(assert (<= 0 y x pi))(maximize x)(maximize y)",
-    ] {
+    for commands in ["(maximize (+ x (sin x)))", "(assert (<= 0 y x pi))(maximize x)(maximize y)"] {
         let reply = reply(commands, &options().effort(300_000));
         assert!(reply.starts_with("unknown ") && reply.contains(" oo))") && !reply.contains('?'), "{reply}");
     }
     assert!(reply("(assert (< (exp x) 0))(maximize x)", &options()).starts_with("unsat"));
+}
+
+#[test]
+fn an_optimum_that_depends_on_an_undefined_term_gives_a_warning() {
+    let script = "(declare-const x Real)(assert (<= x 1))(maximize (log x))(check-sat)";
+    let (summary, warnings) = crate::common::faults::with_faults(&options().effort(300_000), |options| {
+        wlog::solve(wlog::Input::text("", script), options, &mut std::io::sink())
+    });
+    assert_eq!(summary.unwrap().checks[0].verdict, Verdict::Unknown);
+    assert!(warnings.iter().any(|line| line.contains("outside its domain")), "{warnings:?}");
 }
 
 #[test]

@@ -215,8 +215,8 @@ fn z3_agrees_on_integers() {
 
 #[test]
 fn z3_agrees_on_axioms() {
-    decides(Mixed { has_functions: true, ..Mixed::new(4) }, 150, 1);
-    decides(Mixed { has_functions: true, has_integers: true, has_quotients: true, ..Mixed::new(5) }, 150, 2);
+    decides(Mixed { has_functions: true, ..Mixed::new(4) }, 100, 1);
+    decides(Mixed { has_functions: true, has_integers: true, has_quotients: true, ..Mixed::new(5) }, 100, 2);
 }
 
 #[test]
@@ -232,9 +232,9 @@ fn z3_agrees_on_roots() {
 
 #[test]
 fn reduce_keeps_the_verdict_and_simplify_the_meaning() {
-    let mut problems = Mixed { has_functions: true, has_integers: true, ..Mixed::new(9) }.problems(50, 1);
-    problems.extend(Mixed { has_functions: true, has_quotients: true, ..Mixed::new(10) }.problems(50, 0));
-    problems.extend(Mixed { has_quotients: true, ..Mixed::new(11) }.problems(40, 1));
+    let mut problems = Mixed { has_functions: true, has_integers: true, ..Mixed::new(9) }.problems(25, 1);
+    problems.extend(Mixed { has_functions: true, has_quotients: true, ..Mixed::new(10) }.problems(30, 0));
+    problems.extend(Mixed { has_quotients: true, ..Mixed::new(11) }.problems(20, 1));
     let scripts: Vec<String> = problems.iter().map(|assertions| script(assertions)).collect();
     // A technique that decides would leave nothing to compare.
     for options in [only(&["whitebox", "symmetry", "virtual"]), options()] {

@@ -3,7 +3,7 @@
 use super::anchors::{Anchors, Examination};
 use super::contraction::{Constraints, Ranges, has_shrunk};
 use super::forms::{BoxValues, MeanValueForm};
-use super::relaxation::Relaxation;
+use super::relaxation::GuardedFormula;
 use super::tuning::*;
 use super::{Query, Solution};
 use crate::algebra::{Enclosure, FloatInterval, Poly, Rat, exact_rat};
@@ -42,7 +42,7 @@ pub struct BoxSearch {
 }
 
 struct Pruner {
-    relaxation: Relaxation,
+    relaxation: GuardedFormula,
     constraints: Constraints,
     cones: FxHashMap<NodeId, Vec<NodeId>>,
     anchors: Anchors,
@@ -97,7 +97,7 @@ fn sample(range: FloatInterval, centre: f64, part: f64, is_discrete: bool) -> Ra
 
 impl Pruner {
     fn new(query: &Query, budget: &Budget) -> Limited<Pruner> {
-        let mut relaxation = Relaxation::of(query, budget)?;
+        let mut relaxation = GuardedFormula::of(query, budget)?;
         let constraints = Constraints::new(&relaxation.formula, &relaxation.calculus, budget)?;
         let anchors = Anchors::of(&constraints, &mut relaxation.calculus, budget)?;
         Ok(Pruner { relaxation, constraints, cones: FxHashMap::default(), anchors, work: 0, failed_symbolic_work: 0 })

@@ -14,7 +14,7 @@ use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, NodeKind, Signs};
 
 /// A formula that implies the query, with the graph of its atoms.
-pub struct System {
+pub struct AtomSystem {
     pub formula: Formula,
     pub graph: TermGraph,
     /// A box that has all solutions.
@@ -73,7 +73,7 @@ fn pivots_and_inverse(rows: &[Vec<f64>]) -> Option<(Vec<usize>, Matrix)> {
 
 /// As many equations as unknowns. The other inputs are parameters with narrow ranges.
 struct SquareSystem<'a> {
-    system: &'a System,
+    system: &'a AtomSystem,
     equations: Vec<&'a Row>,
     unknowns: Vec<usize>,
     /// An approximate inverse of the Jacobian matrix.
@@ -162,7 +162,7 @@ impl SquareSystem<'_> {
     }
 }
 
-impl System {
+impl AtomSystem {
     pub fn at(&self, point: &[f64], budget: &Budget) -> Limited<Values<FloatInterval>> {
         self.graph.evaluate(&point.iter().copied().map(FloatInterval::point).collect::<Ranges>(), FLOAT_BITS, budget)
     }

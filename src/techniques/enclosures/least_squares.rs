@@ -2,7 +2,7 @@
 //! proposal, which `krawczyk.rs` tries to prove.
 
 use super::contraction::{Constraints, Ranges};
-use super::krawczyk::{Row, System};
+use super::krawczyk::{AtomSystem, Row};
 use super::tuning::*;
 use super::{Query, Solution};
 use crate::algebra::{FloatInterval, Matrix, Var};
@@ -14,14 +14,14 @@ use std::sync::Arc;
 
 pub struct NewtonSearch {
     query: Arc<Query>,
-    system: Option<System>,
+    system: Option<AtomSystem>,
     rng: fastrand::Rng,
     starts: usize,
     /// The start that is under way.
-    descent: Option<Descent>,
+    descent: Option<Iteration>,
 }
 
-struct Descent {
+struct Iteration {
     point: Vec<f64>,
     /// Atoms whose conjunction implies the formula.
     rows: Vec<Row>,
@@ -33,8 +33,8 @@ struct Descent {
     slow_steps: usize,
 }
 
-impl System {
-    fn of(query: &Query, budget: &Budget) -> Limited<System> {
+impl AtomSystem {
+    fn of(query: &Query, budget: &Budget) -> Limited<AtomSystem> {
         let formula = guarded(&query.formula, &|var| query.store.is_defined(var), Side::Stronger, budget)?;
         if formula.size() > MAX_NEWTON_ATOMS || formula.is_quantified() {
             return Err(Stop::TooLarge);
@@ -55,7 +55,7 @@ impl System {
             return Err(Stop::Incomplete);
         }
         let bounds: Ranges = graph.inputs.iter().map(|input| constraints.range_of(input.0, &ranges)).collect();
-        Ok(System { formula, graph, bounds })
+        Ok(AtomSystem { formula, graph, bounds })
     }
 
     /// The leaves that come nearest to making the formula true at the values, with the sum of their errors.
@@ -117,14 +117,14 @@ struct ActiveRows {
     errors: Vec<f64>,
 }
 
-impl Descent {
+impl Iteration {
     fn start(
-        system: &System,
+        system: &AtomSystem,
         query: &Query,
         number: usize,
         rng: &mut fastrand::Rng,
         budget: &Budget,
-    ) -> Limited<Descent> {
+    ) -> Limited<Iteration> {
         let scale = [1.0, 0.3, 3.0, 1.0, 10.0, 0.05, 100.0][number % 7];
         let mut point: Vec<f64> = system.bounds.iter().map(|&range| coordinate(range, number, scale, rng)).collect();
         for (value, _) in point.iter_mut().zip(&system.graph.inputs).filter(|(_, input)| query.is_discrete(input.0)) {
@@ -140,7 +140,7 @@ impl Descent {
         let margin = MARGINS[number % MARGINS.len()];
         let is_bold = number % 2 == 1 && rows.iter().any(|row| row.signs == Signs::EQ);
         let (damping, bold_steps) = if is_bold { (BOLD_DAMPING, BOLD_STEPS) } else { (FIRST_DAMPING, 0) };
-        Ok(Descent { point, rows, margin, damping, bold_steps, steps: 0, slow_steps: 0 })
+        Ok(Iteration { point, rows, margin, damping, bold_steps, steps: 0, slow_steps: 0 })
     }
 
     /// The amount by which the value of a row misses its target.
@@ -148,7 +148,7 @@ impl Descent {
         if row.signs == Signs::EQ || (value - target) * target < 0.0 { value - target } else { 0.0 }
     }
 
-    fn linearised(&self, system: &System, query: &Query, values: &Values<FloatInterval>) -> ActiveRows {
+    fn linearised(&self, system: &AtomSystem, query: &Query, values: &Values<FloatInterval>) -> ActiveRows {
         let (mut active, mut gradients, mut errors) = (vec![], vec![], vec![]);
         for (at, row) in self.rows.iter().enumerate().filter(|(_, row)| !row.cone.is_empty() && row.signs != Signs::NE)
         {
@@ -165,7 +165,7 @@ impl Descent {
                 continue;
             }
             active.push((at, 1.0 / length, target));
-            errors.push(Descent::error(row, value, target) / length);
+            errors.push(Iteration::error(row, value, target) / length);
             gradients.push(gradient);
         }
         let mut jacobian =
@@ -181,7 +181,7 @@ impl Descent {
     }
 
     /// Takes one step. If the descent is over, it returns the estimated distance from a solution.
-    fn step(&mut self, system: &System, query: &Query, budget: &Budget) -> Limited<Option<f64>> {
+    fn step(&mut self, system: &AtomSystem, query: &Query, budget: &Budget) -> Limited<Option<f64>> {
         let ActiveRows { active, jacobian, errors } = self.linearised(system, query, &system.at(&self.point, budget)?);
         let total: f64 = errors.iter().map(|error| error * error).sum();
         let distance = total.sqrt() / self.point.iter().fold(1.0, |largest: f64, value| largest.max(value.abs()));
@@ -206,7 +206,7 @@ impl Descent {
                 };
                 let values = system.at(&next, budget)?;
                 let error = |&(at, factor, target): &(usize, f64, f64)| {
-                    factor * Descent::error(&self.rows[at], self.rows[at].value(&values), target)
+                    factor * Iteration::error(&self.rows[at], self.rows[at].value(&values), target)
                 };
                 let next_total: f64 = active.iter().map(error).map(|error| error * error).sum();
                 if next_total < total || self.bold_steps > 0 && next_total.is_finite() {
@@ -240,12 +240,12 @@ impl Task<Option<Solution>> for NewtonSearch {
         let (query, budget) = (&*self.query, &context.budget);
         let system = match &mut self.system {
             Some(system) => system,
-            empty => empty.insert(System::of(query, budget)?),
+            empty => empty.insert(AtomSystem::of(query, budget)?),
         };
         while self.starts < MAX_STARTS {
             let descent = match &mut self.descent {
                 Some(descent) => descent,
-                empty => empty.insert(Descent::start(system, query, self.starts, &mut self.rng, budget)?),
+                empty => empty.insert(Iteration::start(system, query, self.starts, &mut self.rng, budget)?),
             };
             let Some(distance) = descent.step(system, query, budget)? else { continue };
             let is_near = distance < NEARLY_CONVERGED;

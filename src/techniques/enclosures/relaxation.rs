@@ -13,7 +13,7 @@ use crate::budget::{Budget, Limited, unless_given_up};
 use crate::formula::{Atom, Definition, Formula, NodeKind, Prim, Side, Signs, guarded};
 use rustc_hash::FxHashMap;
 
-pub struct Relaxation {
+pub struct GuardedFormula {
     pub calculus: Calculus,
     /// A formula in normal form that has a model if the query has one.
     pub formula: Formula,
@@ -34,8 +34,8 @@ fn with_units_propagated(formula: &Formula, budget: &Budget) -> Limited<Formula>
     Ok(Formula::all(units).and(&others))
 }
 
-impl Relaxation {
-    pub fn of(query: &Query, budget: &Budget) -> Limited<Relaxation> {
+impl GuardedFormula {
+    pub fn of(query: &Query, budget: &Budget) -> Limited<GuardedFormula> {
         let mut calculus = Calculus::new(&query.store, query.formula.vars());
         let unquantified = query.formula.transform(budget, &Formula::is_quantified, &mut |node| {
             Ok(if matches!(node.kind(), NodeKind::Bind(..)) { true.into() } else { node.clone() })
@@ -47,7 +47,7 @@ impl Relaxation {
         }
         let weaker = guarded(&unquantified, &|var| guards[&var].clone(), Side::Weaker, budget)?;
         let formula = calculus.formula(&weaker, &mut Images::default(), budget)?;
-        let mut relaxation = Relaxation { calculus, formula, solved: vec![] };
+        let mut relaxation = GuardedFormula { calculus, formula, solved: vec![] };
         loop {
             for _ in 0..GUARD_ROUNDS {
                 relaxation.formula = with_units_propagated(&relaxation.formula, budget)?;
@@ -55,7 +55,7 @@ impl Relaxation {
             if unless_given_up(relaxation.solve_one_equation(query, budget))? != Some(true) {
                 let formula = with_boolean_resolvents(&relaxation.formula, budget)?;
                 let formula = with_linear_resolvents(&formula, &relaxation.calculus, budget)?;
-                return Ok(Relaxation { formula, ..relaxation });
+                return Ok(GuardedFormula { formula, ..relaxation });
             }
         }
     }
