@@ -55,6 +55,8 @@ pub const TASKS: &[Row] = &[
     search("descent",         witness::descent,             is_quantifier_free,          AtSlice(0),      Asked,    WhileRewriting),
     search("moves",           witness::moves,               is_quantifier_free,          AtSlice(0),      Asked,    WhileRewriting),
     search("intervals",       intervals::branch_and_prune,  is_any,                      AtSlice(0),      Asked,    IfQuantified),
+    search("intervals",       intervals::error_forms,       is_nonlinear,                AtSlice(1000),   Asked,    ToTheEnd),
+    search("intervals",       intervals::from_inputs,       is_quantifier_free,          AtSlice(4000),   Asked,    ToTheEnd),
     search("squares",         squares::search,              squares::applies,            AtSlice(1500),   Asked,    ToTheEnd),
     search("multipliers",     synthesis::multipliers,       synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     search("counterexamples", synthesis::cegis,             synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
@@ -76,6 +78,7 @@ pub const LONG_LINEAR: Row = search(LINEAR, arrangement::incremental, is_linear,
 pub const INCREMENTAL: &[IncrementalRow] = &[
     IncrementalRow { name: LINEAR, new: arrangement::with_theories },
     IncrementalRow { name: "mcsat", new: mcsat::with_theories },
+    IncrementalRow { name: "intervals", new: intervals::enumeration },
 ];
 
 /// The searches for a proof after `unsat`, in their order. The last column says whether a proof can leave obligations.

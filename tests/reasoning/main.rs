@@ -3,7 +3,9 @@
 mod api;
 #[path = "../common/mod.rs"]
 mod common;
+mod divisibility;
 mod elimination;
+mod encodings;
 mod faults;
 mod integers;
 mod mixed;
@@ -12,6 +14,7 @@ mod plot;
 mod questions;
 mod recursion;
 mod repeat;
+mod rounding;
 mod search;
 mod sorts;
 mod squares;

@@ -1,12 +1,22 @@
 //! Interval branch and prune. The search contracts a box by interval constraint propagation, tests one point of it for
 //! being a model, and then bisects it. The formula is unsatisfiable if every box is refuted.
 
+mod error_form;
+mod forward;
+mod relative;
+mod rounding;
+mod integers;
 mod taylor;
+
+pub use integers::enumeration;
+
+pub use forward::from_inputs;
+pub use rounding::error_forms;
 
 use super::{Context, Decision, Search, Setup, Task};
 use crate::algebra::{Interval, Rat, Var};
 use crate::budget::work::{self, Cost};
-use crate::budget::{Limited, Stop};
+use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Bounds, Formula, Model};
 use std::collections::VecDeque;
 
@@ -20,6 +30,8 @@ const MAX_EXPANSION: f64 = 2000.0;
 /// The most atoms in a formula whose bounds are propagated during rewriting. Propagation runs there to avoid the costly
 /// search for symmetries, which is not done on larger formulas anyway.
 const MAX_PROPAGATED: u64 = 100;
+/// The widest range of an error variable. It admits the unit roundoff of half precision, which is `2⁻¹¹`.
+const MAX_ERROR_WIDTH: f64 = 1.0 / 256.0;
 
 struct BranchAndPrune {
     formula: Formula,
@@ -40,6 +52,17 @@ fn middle(range: &Interval) -> Rat {
         }
         _ => &range.sample() * &Rat::from(2),
     }
+}
+
+/// The box that the linear conjuncts in one variable give, and the variables that it bounds on both sides. No variable
+/// is listed if those conjuncts contradict each other.
+fn declared_ranges(formula: &Formula, budget: &Budget) -> Limited<(Bounds, Vec<Var>)> {
+    let is_range = |part: &Formula| part.degree() == 1 && part.vars().len() == 1;
+    let ranges = Formula::all(formula.conjuncts().into_iter().filter(is_range));
+    let mut bounds = Bounds::default();
+    let vars = if bounds.contract(&ranges, budget)? { ranges.vars() } else { vec![] };
+    let bounded = vars.into_iter().filter(|&var| bounds.range(var).width().is_finite()).collect();
+    Ok((bounds, bounded))
 }
 
 impl Task<Decision> for BranchAndPrune {
@@ -103,7 +126,6 @@ pub fn branch_and_prune(&Setup { formula, context, .. }: &Setup) -> Vec<Search> 
 mod tests {
     use super::*;
     use crate::algebra::testing::{parse_poly, random_poly};
-    use crate::budget::Budget;
     use crate::formula::Signs;
 
     fn decide(formula: &Formula, units: u64) -> Limited<Decision> {

@@ -38,17 +38,24 @@ fn signs_by_monotonicity(bounds: &Bounds, poly: &Poly, side: i32) -> Limited<Sig
     Ok(signs_by_expansion(bounds, &poly, side)? + Signs::LE.times(side))
 }
 
+/// Encloses the signs of the polynomial on the box, by both methods if it is nonlinear and not too large. `side` is -1
+/// to bound the polynomial from below, and 1 to bound it from above.
+pub fn signs_on_side(bounds: &Bounds, poly: &Poly, side: i32) -> Signs {
+    let divisors = |mono: &Mono| mono.powers().iter().map(|power| f64::from(power.1 + 1)).product::<f64>();
+    let expansion: f64 = poly.terms().iter().map(|term| divisors(&term.0)).sum();
+    if poly.degree() <= 1 || expansion > MAX_EXPANSION {
+        return Signs::ANY;
+    }
+    signs_by_expansion(bounds, poly, side).unwrap_or(Signs::ANY)
+        & signs_by_monotonicity(bounds, poly, side).unwrap_or(Signs::ANY)
+}
+
 /// Returns true only if the atom is false at every point of the box.
 pub fn refutes(bounds: &Bounds, atom: &Atom, budget: &Budget) -> Limited<bool> {
-    let divisors = |mono: &Mono| mono.powers().iter().map(|power| f64::from(power.1 + 1)).product::<f64>();
-    let expansion: f64 = atom.poly.terms().iter().map(|term| divisors(&term.0)).sum();
     let mut signs = Signs::ANY;
-    if atom.poly.degree() > 1 && expansion <= MAX_EXPANSION {
-        for side in [-1, 1] {
-            budget.check()?;
-            signs = signs & signs_by_expansion(bounds, &atom.poly, side).unwrap_or(Signs::ANY);
-            signs = signs & signs_by_monotonicity(bounds, &atom.poly, side).unwrap_or(Signs::ANY);
-        }
+    for side in [-1, 1].into_iter().filter(|_| atom.poly.degree() > 1) {
+        budget.check()?;
+        signs = signs & signs_on_side(bounds, &atom.poly, side);
     }
     Ok(signs.implies(!atom.signs))
 }
