@@ -56,7 +56,7 @@ fn halves(mono: &Mono) -> (Mono, Mono) {
 
 /// The sign lemma for `p·q`, if the point violates it. The polynomials have integer coefficients. The premises are weak
 /// inequalities if that still excludes the point.
-fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Lemma> {
+pub fn wrong_sign(p: &Poly, q: &Poly, point: &Values) -> Option<Lemma> {
     let product = p * q;
     let [a, b, found] = [p, q, &product].map(|poly| point.of(poly).sign());
     let is = |poly: &Poly, signs| Formula::sign(poly.clone(), signs);

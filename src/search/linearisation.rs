@@ -6,6 +6,7 @@
 //! fixing enough variables at their values to make the formula linear, and solving for the others.
 
 use super::bounds::Bounds;
+use super::divisibility;
 use super::factors::{Role, fixed_factors};
 use super::ground::{Arithmetic, Ground};
 use super::lemmas::{Lemma, Lemmas, mccormick_lemmas, shortened};
@@ -14,7 +15,7 @@ use super::theories::Theories;
 use super::values::Values;
 use crate::algebra::Poly;
 use crate::budget::work::{self, Work};
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Limited, Stop, unless_given_up};
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Prim, Signs, Substitution};
 use crate::proof::Step;
 use rustc_hash::FxHashSet;
@@ -24,6 +25,10 @@ use std::sync::Arc;
 const MAX_ROUNDS: usize = 5000;
 /// Branching need not end, so a repair over the integers gets as much work as refinement has had, or this much.
 const LEAST_INTEGER_REPAIR: Work = work::units(2000);
+/// The lemmas on divisibility start after so many rounds, which decide most easy problems. They get this much work, and
+/// then half as much as the other lemmas and the linear search.
+const ROUNDS_BEFORE_DIVISIBILITY: usize = 2;
+const FIRST_DIVISIBILITY: Work = work::units(20_000);
 
 /// The problem with each quantified subformula replaced by `true`, with its linear solver and its source of lemmas.
 struct LinearAbstraction {
@@ -50,9 +55,13 @@ impl LinearAbstraction {
 
 /// Adds a lemma in the middle of the search. Clause deletion may remove it again, together with its new atoms.
 fn add_lemma(search: &mut Ground<Bounds>, lemma: &Lemma) {
+    add_clauses(search, &lemma.formula, || Justification::Product(lemma.factors.clone()));
+}
+
+fn add_clauses(search: &mut Ground<Bounds>, formula: &Formula, justification: impl Fn() -> Justification) {
     let Ground { sat, theory, gates, .. } = search;
     let known = sat.trail.variables();
-    for disjunction in lemma.formula.conjuncts() {
+    for disjunction in formula.conjuncts() {
         // An equation is two bounds, so a clause with one is two clauses.
         let mut clauses = vec![vec![]];
         for part in disjunction.operands(Mode::Any) {
@@ -64,7 +73,7 @@ fn add_lemma(search: &mut Ground<Bounds>, lemma: &Lemma) {
             };
             clauses = clauses.iter().flat_map(|clause| endings.iter().map(|end| [&clause[..], end].concat())).collect();
         }
-        clauses.iter().for_each(|clause| sat.add_lemma(clause, || Justification::Product(lemma.factors.clone())));
+        clauses.iter().for_each(|clause| sat.add_lemma(clause, &justification));
     }
     sat.mark_temporary_from(known);
 }
@@ -85,6 +94,8 @@ pub struct Linearisation {
     /// The work spent so far on refining the abstraction, and on repairing its models.
     refining: Work,
     repairing: Work,
+    /// The work spent so far on finding lemmas on divisibility. It is not part of `refining`.
+    dividing: Work,
 }
 
 impl Linearisation {
@@ -100,6 +111,7 @@ impl Linearisation {
             rounds: 0,
             refining: 0,
             repairing: 0,
+            dividing: 0,
         }
     }
 
@@ -179,7 +191,7 @@ impl Linearisation {
     /// Resumable.
     pub fn solve(&mut self, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
         while self.rounds < MAX_ROUNDS {
-            let start = work::spent();
+            let mut start = work::spent();
             let abstraction = match &mut self.abstraction {
                 Some(abstraction) => abstraction,
                 empty => {
@@ -196,8 +208,22 @@ impl Linearisation {
             }
             budget.check()?;
             let LinearAbstraction { formula, search, lemmas } = self.abstraction.as_mut().ok_or(Stop::Incomplete)?;
-            let found = lemmas.violated_at(&search.implicant(formula)?, &point, budget)?;
-            let is_last = found.is_empty();
+            let cube = search.implicant(formula)?;
+            let found = lemmas.violated_at(&cube, &point, budget)?;
+            let mut is_last = found.is_empty();
+            let is_due =
+                self.rounds >= ROUNDS_BEFORE_DIVISIBILITY && self.dividing <= FIRST_DIVISIBILITY + self.refining / 2;
+            if let Some(theories) = self.theories.as_ref().filter(|own| (is_due || is_last) && !own.integers.is_empty())
+            {
+                let before = work::spent();
+                let clauses = unless_given_up(divisibility::violated_at(&cube, &theories.integers, &point, budget));
+                self.dividing += work::spent() - before;
+                start += work::spent() - before;
+                for clause in clauses?.unwrap_or_default() {
+                    add_clauses(search, &clause, || Justification::Given);
+                    is_last = false;
+                }
+            }
             found.iter().for_each(|lemma| add_lemma(search, lemma));
             self.rounds += 1;
             self.refining += work::spent() - start;

@@ -3,7 +3,9 @@
 //! - `sat` is the SAT solver, and `ground` encodes a formula for it.
 //! - `bounds` and `dense` are theory solvers for linear arithmetic, and `mcsat` is the one for polynomials.
 //! - `integers` adds cuts and branches to the linear search, and `theories` has the lemmas on integers and functions.
-//! - `linearisation` decides nonlinear formulas by incremental linearisation.
+//! - `enumeration` visits the small integer points of a nonlinear formula.
+//! - `linearisation` decides nonlinear formulas by incremental linearisation, and `divisibility` has its lemmas on
+//!   the products of integers.
 //! - `game` decides quantified formulas, with one solver for each quantifier block.
 //!
 //! A search is resumable if it can be called again after `Stop::Interrupted`, and then continues with what it has
@@ -11,6 +13,8 @@
 
 mod bounds;
 mod dense;
+mod enumeration;
+mod divisibility;
 mod factors;
 mod game;
 mod gates;
@@ -29,6 +33,7 @@ mod values;
 
 pub use bounds::Bounds;
 pub use dense::DenseSimplex;
+pub use enumeration::Enumeration;
 pub use factors::{Role, fixed_factors};
 pub use game::{LinearLevel, NonlinearLevel, QuantifierLevel, as_cases};
 pub use ground::Ground;
