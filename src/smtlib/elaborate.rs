@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 /// The deepest nesting of terms. Chains of `let`, `and`, `or`, `+` and `*` count as one level.
 pub const MAX_DEPTH: usize = 100_000;
+/// A product of integers that is compared with 0 is not multiplied out if more of its factors are sums.
+const MAX_MULTIPLIED_SUMS: usize = 8;
 
 /// Why a term has no value.
 pub enum Fault {
@@ -433,6 +435,11 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         if name == "+" || name == "-" {
             return Ok(Typed::number(self.env.store.sum(values)?, sort));
         }
+        Ok(Typed::number(self.combined(values, name)?, sort))
+    }
+
+    /// The product or the quotient of the values, from left to right.
+    fn combined(&mut self, values: Vec<Term>, name: &str) -> Elaborated<Term> {
         let mut values = values.into_iter();
         let mut result = values.next().ok_or(Fault::Foreign)?;
         for (count, next) in values.enumerate() {
@@ -442,7 +449,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             let store = &mut self.env.store;
             result = if name == "*" { store.product(result, next)? } else { store.quotient(result, next)? };
         }
-        Ok(Typed::number(result, sort))
+        Ok(result)
     }
 
     pub(super) fn connective(&mut self, name: &str, args: &[Sexp<'text>]) -> Elaborated<Typed> {
@@ -458,11 +465,35 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }))
     }
 
+    /// If the operands are 0 and a long product, the condition that one of its factors is zero.
+    fn has_zero_factor(&mut self, args: &[Sexp<'text>]) -> Elaborated<Option<Formula>> {
+        let &[left, right] = args else { return Ok(None) };
+        let (product, other) = if left.text() == "0" { (right, left) } else { (left, right) };
+        let sums = product.items().filter(|factor| matches!(factor.head(), Some("+" | "-")));
+        let is_long = other.text() == "0" && product.head() == Some("*") && sums.count() > MAX_MULTIPLIED_SUMS;
+        if !is_long || self.is_unlisted("*") || self.is_applicable_local("*") {
+            return Ok(None);
+        }
+        let mut sort = Sort::Int;
+        let mut factors = self.chain(product, "*", |this, arg| this.number(arg, &mut sort))?;
+        // The checker of certificates multiplies out a product of reals, and must read the same formula.
+        if sort != Sort::Int {
+            factors = vec![self.combined(factors, "*")?];
+        }
+        let is_zero = |factor: &Term| factor.test(&|poly| Formula::sign(poly.clone(), Signs::EQ));
+        Ok(Some(Formula::any(factors.iter().map(is_zero))))
+    }
+
     fn comparison(&mut self, name: &str, args: &[Sexp<'text>]) -> Elaborated<Formula> {
         debug_assert!(args.len() >= 2);
         let signs =
             [Signs::LT, Signs::LE, Signs::GT, Signs::GE, Signs::EQ].into_iter().find(|signs| signs.symbol() == name);
         let signs = signs.unwrap_or(Signs::NE);
+        if signs == -signs
+            && let Some(is_zero) = self.has_zero_factor(args)?
+        {
+            return Ok(if signs == Signs::EQ { is_zero } else { is_zero.negated() });
+        }
         let values = match signs == -signs {
             true => self.alike(args)?.0,
             false => args.iter().map(|&arg| self.of_sort(arg, &Sort::Real)).collect::<Elaborated<_>>()?,
@@ -512,12 +543,33 @@ impl<'a, 'text> Elaborator<'a, 'text> {
             self.bind(name, Typed { value: Value::of(var), sort });
             vars.push(var);
         }
-        let body = self.formula(body)?;
-        let formula = self.env.store.quantified(mode, vars, body, self.budget)?;
+        let matrix = self.formula(body)?;
+        let triggers = self.triggers(body)?;
+        let formula = self.env.store.quantified(mode, vars.clone(), matrix, self.budget)?;
+        self.env.store.set_triggers(&formula, &vars, triggers);
         if matches!(formula.kind(), NodeKind::Bool(var, _) if self.env.store.is_abstracted(*var)) {
             self.note(Gap::Quantifier, term);
         }
         Ok(Typed::formula(formula))
+    }
+
+    /// The terms of each `:pattern` on the body of a quantifier. A pattern is only a hint, so one that cannot be
+    /// translated is left out.
+    fn triggers(&mut self, body: Sexp<'text>) -> Elaborated<Vec<Vec<Value>>> {
+        let mut triggers = vec![];
+        if body.head() != Some("!") || self.env.store.is_verbatim || self.env.store.is_empty() {
+            return Ok(triggers);
+        }
+        let (gap, labels) = (self.gap, self.named.len());
+        for (_, terms) in body.items().zip(body.items().skip(1)).filter(|(key, _)| key.text() == ":pattern") {
+            match terms.items().map(|term| Ok(self.value(term)?.value)).collect::<Elaborated<Vec<_>>>() {
+                Err(Fault::Interrupted) => return Err(Fault::Interrupted),
+                trigger => triggers.extend(trigger.ok().filter(|terms| !terms.is_empty())),
+            }
+        }
+        self.gap = gap;
+        self.named.truncate(labels);
+        Ok(triggers)
     }
 
     fn annotated(&mut self, term: Sexp<'text>, args: &[Sexp<'text>]) -> Elaborated<Typed> {
