@@ -1,6 +1,7 @@
 //! The assertions of one check, with a variable for each foreign term, and their Skolemisation.
 
-use super::definitions::define;
+use super::definitions::{define, users};
+use super::relevance::Relevance;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper, unless_given_up};
 use crate::engine;
@@ -87,6 +88,12 @@ pub struct Abstraction {
     pub(super) instances: FxHashMap<(Var, Vec<Option<Value>>), Formula>,
     /// The parts that are known to hold in every interpretation.
     pub(super) valid: FxHashSet<Formula>,
+    pub(super) relevance: Relevance,
+    /// The constant that stands for an application where congruence is left out.
+    pub(super) constants: FxHashMap<Var, Var>,
+    /// The number of universal formulas in the assertions, and of those that have patterns.
+    pub(super) axioms: usize,
+    pub(super) axioms_with_patterns: usize,
 }
 
 impl Abstraction {
@@ -104,6 +111,10 @@ impl Abstraction {
             skolems: Skolems::default(),
             instances: FxHashMap::default(),
             valid: FxHashSet::default(),
+            relevance: Relevance::default(),
+            constants: FxHashMap::default(),
+            axioms: closure.iter().filter(|&&var| is_axiom(store, var)).count(),
+            axioms_with_patterns: closure.iter().filter(|&&var| !store.triggers(var).is_empty()).count(),
         };
         let mut assertions = assertions.to_vec();
         assertions.retain(|assertion| {
@@ -135,12 +146,15 @@ impl Abstraction {
                 sides[usize::from(at >= self.goal)].push(part.clone());
             }
         }
-        let [mut hypotheses, mut goal] = sides.map(Formula::all);
         if !definitions.is_empty() {
+            // Most axioms of a prelude have no defined function, and need no copy.
+            let users = users(&self.store, &self.parts, &definitions);
             let mut expansion = Replacement::new(&mut self.store, &definitions, budget);
-            hypotheses = expansion.formula(&hypotheses)?;
-            goal = expansion.formula(&goal)?;
+            for part in sides.iter_mut().flatten().filter(|part| part.vars().iter().any(|var| users.contains(var))) {
+                *part = expansion.formula(part)?;
+            }
         }
+        let [hypotheses, goal] = sides.map(Formula::all);
         let hypotheses = self.skolems.apply(&mut self.store, &hypotheses, budget)?;
         let goal = self.skolems.apply(&mut self.store, &goal, budget)?;
         self.set_parts(&hypotheses, &goal);

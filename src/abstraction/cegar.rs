@@ -3,7 +3,7 @@
 
 use super::assertions::{Abstraction, GroundProblem};
 use super::completion::{Completion, complete};
-use super::stages::{STAGES, Stage};
+use super::stages::Stage;
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, unless_given_up};
 use crate::engine::{Answer, TermJob};
@@ -18,6 +18,8 @@ use std::sync::Arc;
 const FIRST_SLICE: Work = work::units(1000);
 /// The last slice of the search for a model without zero divisors, since a verdict is waiting for it.
 const LAST_SLICE_FOR_DIVISORS: Work = 16 * FIRST_SLICE;
+/// The slice that an attempt from the goal reaches before the stages with a whole prelude start.
+const SLICE_BEFORE_PRELUDE: Work = 32 * FIRST_SLICE;
 /// The work for expanding the functions that axioms define.
 const EXPANDING: Work = work::units(300_000);
 /// The most models of one stage that are ruled out by lemmas. Stages with instances share the work, and get fewer.
@@ -91,7 +93,7 @@ pub struct Cegar {
 impl Cegar {
     pub fn new(abstraction: Abstraction, context: &Context) -> Cegar {
         let mut search = Cegar {
-            stages: if abstraction.has_foreign_terms { STAGES.into() } else { [Stage::Ground].into() },
+            stages: abstraction.stages().into(),
             is_open: !abstraction.has_foreign_terms,
             abstraction,
             attempts: Portfolio::sequential([]),
@@ -134,16 +136,34 @@ impl Cegar {
         self.abstraction.problem(parts, budget)
     }
 
+    /// Whether the goal becomes nonlinear through the instances of a prelude, such as those of a guarded definition.
+    pub fn has_nonlinear_lemma(&mut self, budget: &Budget) -> Limited<bool> {
+        let lemma = self.abstraction.has_prelude_with_patterns().then(|| self.problem(Stage::LEMMA, budget));
+        Ok(lemma.map(unless_given_up).transpose()?.flatten().is_some_and(|lemma| lemma.formula.degree() > 1))
+    }
+
+    /// With a prelude, a stage that takes in all axioms is costly to build. It waits until the attempts that start from
+    /// the goal have ended or had as much work.
+    fn must_wait(&self, stage: Stage) -> bool {
+        let is_early = |attempt: &Attempt| attempt.stage.starts_from_goal() && attempt.slice < SLICE_BEFORE_PRELUDE;
+        let is_costly = self.abstraction.has_prelude() && !stage.starts_from_goal();
+        is_costly && self.attempts.tasks().next().is_some() && self.attempts.tasks().all(is_early)
+    }
+
     /// Starts an attempt at the next stage that has a new formula.
     fn admit(&mut self, context: &Context) -> Limited<()> {
         while let Some(&stage) = self.stages.front() {
+            if self.must_wait(stage) {
+                break;
+            }
             let problem = unless_given_up(self.problem(stage, &context.budget))?;
-            let ground = self.abstraction.stage(Stage::Ground, &context.budget)?;
+            let is_selection = stage.is_fragment() && !stage.starts_from_goal();
+            let ground = is_selection.then(|| self.abstraction.stage(Stage::Ground, &context.budget)).transpose()?;
             self.stages.pop_front();
             let Some(problem) = problem else { continue };
             let GroundProblem { parts, formula, theories, .. } = &problem;
             // A fragment that leaves out nothing is left to a stage whose models count.
-            let is_all = stage.is_fragment() && parts.starts_with(&ground);
+            let is_all = ground.is_some_and(|ground| parts.starts_with(&ground));
             let is_covered = self.tried.contains(&(formula.clone(), true));
             if !is_all && !is_covered && self.tried.insert((formula.clone(), stage.is_weaker() && !stage.is_fragment()))
             {

@@ -101,6 +101,26 @@ pub fn define(store: &TermStore, formula: &Formula, definitions: &mut Lambdas, b
     Ok(found.map(|(symbol, lambda)| definitions.insert(symbol, lambda)).is_some())
 }
 
+/// The variables behind the formulas whose terms contain one of the defined functions.
+pub fn users(store: &TermStore, formulas: &[Formula], definitions: &Lambdas) -> FxHashSet<Var> {
+    let mut users = FxHashSet::default();
+    // A definition has only older variables, and those come first.
+    for var in store.closure(formulas.iter().flat_map(Formula::vars).collect()) {
+        let Some(definition) = store.definition(var) else { continue };
+        let is_defined = match definition {
+            Definition::Apply(symbol, _) => definitions.contains_key(symbol),
+            Definition::Call(function, _) => {
+                function.outside_domain().is_some_and(|own| definitions.contains_key(&own))
+            }
+            _ => false,
+        };
+        if is_defined || definition.vars().iter().any(|var| users.contains(var)) {
+            users.insert(var);
+        }
+    }
+    users
+}
+
 /// Whether a function may occur in a value, or in the definitions that it uses.
 fn leads_to(store: &TermStore, value: &Value, definitions: &Lambdas, function: &Symbol) -> bool {
     let mut seen = FxHashSet::default();

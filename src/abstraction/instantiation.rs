@@ -1,10 +1,13 @@
-//! Instantiates axioms at the ground terms that occur, by syntactic matching (E-matching without the equalities).
+//! Instantiates axioms at the ground terms that occur, by matching the applications in them.
 //!
 //! Every instance with values of the right sorts follows from its axiom, so a poor match is useless but never wrong.
 
 use super::assertions::{Abstraction, is_axiom};
 use super::definitions::prenex;
+use super::equalities::Equalities;
+use super::patterns::applications;
 use crate::algebra::{Poly, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, unless_given_up};
 use crate::formula::{Definition, Formula, Lambdas, Mode, Replacement, Sort, Symbol, TermStore, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,6 +16,10 @@ use std::sync::Arc;
 /// The most matches of one axiom in a round, and the most tries to find them.
 const MAX_MATCHES: usize = 40;
 const MAX_TRIES: usize = 2000;
+/// The most matches of one trigger. They include those of earlier rounds.
+const MAX_MATCHES_OF_TRIGGER: usize = 200;
+/// The work of matching one term, in operations on terms.
+const COST_OF_TRY: usize = 20;
 /// The most lemmas of one round that bring no new applications of functions, and the most that bring some.
 const MAX_FREE: usize = 300;
 const MAX_GROWING: usize = 32;
@@ -22,12 +29,17 @@ const MAX_NESTING: usize = 8;
 /// A value or none for each variable of an axiom.
 pub type Binding = Vec<Option<Value>>;
 
+/// The ground applications of each function.
+pub type Applications = FxHashMap<Arc<Symbol>, Vec<Var>>;
+
 struct Matcher<'a> {
     store: &'a TermStore,
     vars: &'a [Var],
     /// The function values in the axiom that depend on its variables, those with the most variables first.
     patterns: Vec<Var>,
-    terms: &'a FxHashMap<Arc<Symbol>, Vec<Var>>,
+    terms: &'a Applications,
+    /// With them, terms match up to these equalities, and an application matches nothing but an application.
+    equalities: Option<&'a Equalities>,
     tries: usize,
     found: Vec<Binding>,
 }
@@ -64,10 +76,21 @@ impl Matcher<'_> {
             }
             return Some(());
         };
+        let is_application = |var: &Var| {
+            matches!(self.store.definition(*var), Some(Definition::Apply(..))) && !self.store.binders(*var).is_empty()
+        };
+        if let (Some(equalities), Some(pattern)) = (self.equalities, pattern.as_var().filter(is_application)) {
+            *binding = equalities.class(value).into_iter().find_map(|term| {
+                let mut longer = binding.clone();
+                self.application(pattern, term, &mut longer, depth + 1).map(|()| longer)
+            })?;
+            return Some(());
+        }
         let difference = &known(pattern)? - value;
+        let is_zero = || self.equalities.is_some_and(|own| own.poly(&difference).is_ok_and(|rest| rest.is_zero()));
         let has_binders = |poly: &Poly| self.store.is_local(|| poly.vars());
         match open[..] {
-            [] => (difference.is_zero() || has_binders(&difference)).then_some(()),
+            [] => (difference.is_zero() || is_zero() || has_binders(&difference)).then_some(()),
             [var] => match self.place(var) {
                 Some(at) => {
                     let solution = difference.solved_for(var).filter(|solution| !has_binders(solution))?;
@@ -77,6 +100,25 @@ impl Matcher<'_> {
                 None => self.application(pattern.as_var()?, value.as_var()?, binding, depth + 1),
             },
             _ => None,
+        }
+    }
+
+    /// Matches every pattern from `at` on.
+    fn extend_by_all(&mut self, binding: Binding, at: usize) {
+        let Some(&pattern) = self.patterns.get(at) else {
+            self.found.extend(binding.iter().any(Option::is_some).then_some(binding));
+            return;
+        };
+        let Some(Definition::Apply(symbol, _)) = self.store.definition(pattern) else { return };
+        for &term in self.terms.get(symbol).into_iter().flatten() {
+            if self.tries == MAX_TRIES || self.found.len() == MAX_MATCHES_OF_TRIGGER {
+                return;
+            }
+            self.tries += 1;
+            let mut longer = binding.clone();
+            if at < MAX_NESTING && self.application(pattern, term, &mut longer, 0).is_some() {
+                self.extend_by_all(longer, at + 1);
+            }
         }
     }
 
@@ -107,7 +149,49 @@ impl Matcher<'_> {
     }
 }
 
+/// The values for `vars` at which all applications of the trigger are among the terms, up to the equalities.
+pub fn matches_of_trigger(
+    store: &TermStore,
+    vars: &[Var],
+    trigger: &[Var],
+    terms: &Applications,
+    equalities: &Equalities,
+) -> Vec<Binding> {
+    let occurs =
+        |&own: &Var| matches!(store.definition(own), Some(Definition::Apply(own, _)) if terms.contains_key(own));
+    if !trigger.iter().all(occurs) {
+        return vec![];
+    }
+    let (patterns, equalities) = (trigger.to_vec(), Some(equalities));
+    let mut matcher = Matcher { store, vars, patterns, terms, equalities, tries: 0, found: vec![] };
+    matcher.extend_by_all(vec![None; vars.len()], 0);
+    work::charge(Cost::Term, COST_OF_TRY * matcher.tries);
+    matcher.found
+}
+
 impl Abstraction {
+    /// The Skolemised body of a universal formula at values for some of its variables. The others stay quantified.
+    pub(super) fn body_at(
+        &mut self,
+        vars: &[Var],
+        body: &Formula,
+        binding: &Binding,
+        budget: &Budget,
+    ) -> Limited<Formula> {
+        let mut images = vec![];
+        let mut rest = vec![];
+        for (&var, value) in vars.iter().zip(binding) {
+            let image = value.clone().unwrap_or_else(|| {
+                rest.push(self.store.copy_of_bound(var));
+                Value::of(rest[rest.len() - 1])
+            });
+            images.push((var, image));
+        }
+        let body = Replacement::new(&mut self.store, &Lambdas::default(), budget).with(images).formula(body)?;
+        let body = self.store.quantified(Mode::All, rest, body, budget)?;
+        self.skolems.apply(&mut self.store, &body, budget)
+    }
+
     /// What an axiom says at values for some of the variables of its [`prenex`] form.
     pub(super) fn instance(&mut self, axiom: Var, binding: Binding, budget: &Budget) -> Limited<Formula> {
         let key = (axiom, binding);
@@ -115,35 +199,23 @@ impl Abstraction {
             return Ok(lemma.clone());
         }
         let Some((vars, body)) = prenex(&self.store, axiom, budget)? else { return Ok(true.into()) };
-        let mut images = vec![];
-        let mut rest = vec![];
-        for (var, value) in vars.into_iter().zip(&key.1) {
-            let image = value.clone().unwrap_or_else(|| {
-                rest.push(self.store.copy_of_bound(var));
-                Value::of(rest[rest.len() - 1])
-            });
-            images.push((var, image));
-        }
-        let body = Replacement::new(&mut self.store, &Lambdas::default(), budget).with(images).formula(&body)?;
-        let body = self.store.quantified(Mode::All, rest, body, budget)?;
-        let body = self.skolems.apply(&mut self.store, &body, budget)?;
+        let body = self.body_at(&vars, &body, &key.1, budget)?;
         let premise = Formula::literal(axiom, true);
         let lemma = if self.parts.contains(&premise) { body } else { premise.negated().or(&body) };
         self.instances.insert(key, lemma.clone());
         Ok(lemma)
     }
 
-    fn matches(&self, axiom: Var, terms: &FxHashMap<Arc<Symbol>, Vec<Var>>, budget: &Budget) -> Limited<Vec<Binding>> {
+    fn matches(&self, axiom: Var, terms: &Applications, budget: &Budget) -> Limited<Vec<Binding>> {
         let store = &self.store;
         let Some((vars, body)) = prenex(store, axiom, budget)? else { return Ok(vec![]) };
-        let mut patterns = store.closure(body.vars());
-        patterns.retain(|&var| {
-            let binders = store.binders(var);
-            let is_applied = matches!(store.definition(var), Some(Definition::Apply(..)));
-            is_applied && !binders.is_empty() && binders.iter().all(|binder| vars.contains(binder))
-        });
-        patterns.sort_by_key(|&var| std::cmp::Reverse(store.binders(var).len()));
-        let mut matcher = Matcher { store, vars: &vars, patterns, terms, tries: 0, found: vec![] };
+        if self.has_prelude_with_patterns() && !store.triggers(axiom).is_empty() {
+            let none = Equalities::default();
+            let matches = |trigger: &Vec<Var>| matches_of_trigger(store, &vars, trigger, terms, &none);
+            return Ok(store.triggers(axiom).iter().flat_map(matches).take(MAX_MATCHES).collect());
+        }
+        let patterns = applications(store, &vars, &body);
+        let mut matcher = Matcher { store, vars: &vars, patterns, terms, equalities: None, tries: 0, found: vec![] };
         matcher.extend(&vec![None; vars.len()], 0, 0);
         Ok(matcher.found)
     }
@@ -154,7 +226,7 @@ impl Abstraction {
         let ground = self.ground(parts);
         let in_goal = self.ground(&self.parts[self.goal..]);
         let (near, far): (Vec<Var>, Vec<Var>) = ground.iter().partition(|var| in_goal.binary_search(var).is_ok());
-        let mut terms: FxHashMap<Arc<Symbol>, Vec<Var>> = FxHashMap::default();
+        let mut terms: Applications = FxHashMap::default();
         for var in near.into_iter().chain(far) {
             if let Some(Definition::Apply(symbol, _)) = self.store.definition(var) {
                 terms.entry(symbol.clone()).or_default().push(var);

@@ -12,9 +12,12 @@ mod assertions;
 mod cegar;
 mod completion;
 mod definitions;
+mod equalities;
 mod evaluation;
 mod instantiation;
+mod patterns;
 mod recursion;
+mod relevance;
 mod stages;
 #[cfg(test)]
 mod tests;

@@ -2,10 +2,14 @@
 
 use super::assertions::{Abstraction, is_axiom};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Definition, Formula, NodeKind, Side, Signs};
+use crate::formula::{Definition, Formula, Function, NodeKind, Side, Signs, Symbol, Value};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Stage {
+    /// The arithmetic that remains after so many rounds of instantiation from the goal. It has no functions.
+    Arithmetic(usize),
+    /// All that is relevant to the goal after so many rounds of instantiation from it.
+    Relevant(usize),
     /// The last assertion, with the hypotheses that are about its terms alone.
     Closest,
     /// The last assertion, with the hypotheses that share a term with it.
@@ -22,11 +26,11 @@ pub enum Stage {
     NonzeroDivisors,
 }
 
-/// The stages of an abstraction with foreign terms. Any other has only [`Stage::Ground`].
+/// The stages of every abstraction with foreign terms.
 ///
 /// The instances end after four rounds, since an axiom such as `∀x. f(x) < f(x + 1)` brings new function values for
 /// ever, and each stage has all the lemmas of the one before.
-pub const STAGES: [Stage; 9] = [
+const STAGES: [Stage; 9] = [
     Stage::Closest,
     Stage::Ground,
     Stage::Instances(0),
@@ -38,7 +42,19 @@ pub const STAGES: [Stage; 9] = [
     Stage::Instances(3),
 ];
 
+/// From so many axioms on, a script has a *prelude*: most of its axioms have nothing to do with the goal.
+const AXIOMS_OF_PRELUDE: usize = 8;
+/// From so many axioms with patterns on, every stage keeps to the patterns.
+const AXIOMS_WITH_PATTERNS: usize = 100;
+
 impl Stage {
+    /// The stage in which a lemma is usually free of its encoding.
+    pub const LEMMA: Stage = Stage::Arithmetic(2);
+
+    pub fn starts_from_goal(self) -> bool {
+        matches!(self, Stage::Arithmetic(_) | Stage::Relevant(_))
+    }
+
     /// Whether its formula follows from the script, so that its `unsat` holds.
     pub fn is_weaker(self) -> bool {
         !matches!(self, Stage::Inside | Stage::NonzeroDivisors)
@@ -46,11 +62,13 @@ impl Stage {
 
     /// Whether it leaves out so much that its models are of no use.
     pub fn is_fragment(self) -> bool {
-        matches!(self, Stage::Closest | Stage::Near)
+        self.starts_from_goal() || matches!(self, Stage::Closest | Stage::Near)
     }
 
     pub fn words(self) -> String {
         match self {
+            Stage::Arithmetic(rounds) => format!("the arithmetic of the goal after {rounds} rounds of instances"),
+            Stage::Relevant(rounds) => format!("the goal after {rounds} rounds of instances"),
             Stage::Closest => "the goal with its closest hypotheses".into(),
             Stage::Near => "the goal with its near hypotheses".into(),
             Stage::Ground => "the real part".into(),
@@ -63,14 +81,41 @@ impl Stage {
 }
 
 impl Abstraction {
+    pub fn has_prelude(&self) -> bool {
+        self.axioms >= AXIOMS_OF_PRELUDE
+    }
+
+    /// Whether the script has a prelude that is written for E-matching. Other matches would be far too many there.
+    pub fn has_prelude_with_patterns(&self) -> bool {
+        self.axioms_with_patterns >= AXIOMS_WITH_PATTERNS
+    }
+
+    /// The stage that is worth passing to a second solver.
+    pub fn stage_for_solver(&self) -> Stage {
+        if self.has_prelude_with_patterns() { Stage::LEMMA } else { Stage::Instances(0) }
+    }
+
+    /// The stages in the order in which they start.
+    pub fn stages(&self) -> Vec<Stage> {
+        let from_goal = [Stage::LEMMA, Stage::Relevant(2), Stage::Arithmetic(4), Stage::Relevant(4)];
+        match self.axioms {
+            _ if !self.has_foreign_terms => vec![Stage::Ground],
+            0 => STAGES.into(),
+            _ if self.has_prelude() => [&from_goal[..], &STAGES].concat(),
+            _ => [&STAGES[..3], &from_goal[..1], &STAGES[3..], &from_goal[1..]].concat(),
+        }
+    }
+
     /// The parts and lemmas of a stage.
     pub fn stage(&mut self, stage: Stage, budget: &Budget) -> Limited<Vec<Formula>> {
         let mut parts = vec![];
-        for (at, part) in self.parts.iter().enumerate() {
+        for (at, part) in self.parts.iter().enumerate().filter(|_| !stage.starts_from_goal()) {
             budget.check()?;
             parts.extend((!self.is_unrelated(at)).then(|| part.clone()));
         }
         match stage {
+            Stage::Arithmetic(rounds) => self.relevant(rounds, false, budget),
+            Stage::Relevant(rounds) => self.relevant(rounds, true, budget),
             Stage::Ground => Ok(parts),
             Stage::Closest | Stage::Near => {
                 let goal = self.ground(&self.parts[self.goal..]);
@@ -132,9 +177,20 @@ impl Abstraction {
             if matches!(leaf.kind(), NodeKind::Const(_)) {
                 return Ok(leaf.clone());
             }
+            let ground = self.ground(std::slice::from_ref(leaf));
+            let is_dividend = |value: &Value| {
+                ground.iter().any(|&var| match self.store.definition(var) {
+                    Some(Definition::Call(Function::IntegerQuotient, own)) => value.as_poly() == own.first(),
+                    _ => false,
+                })
+            };
             let conditions =
-                self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.store.definition(var) {
+                ground.iter().map(|&var| match self.store.definition(var) {
                     Some(Definition::Call(..)) if self.store.may_be_unspecified(var) => self.store.domain(var),
+                    // The domain of the quotient excludes the branch of `mod` in which the divisor is zero.
+                    Some(Definition::Apply(symbol, own)) if *symbol == Symbol::undefined_remainder() => {
+                        own.iter().all(is_dividend).into()
+                    }
                     Some(Definition::Apply(symbol, _)) => (symbol.is_free() || symbol.is_recursive()).into(),
                     Some(_) => true.into(),
                     None => self.store.sort(var).has_values().into(),

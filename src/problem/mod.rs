@@ -130,7 +130,7 @@ impl Problem {
                     let definition = search.abstraction.store.definition(var);
                     matches!(definition, Some(Definition::Apply(symbol, _)) if symbol.is_transcendental())
                 };
-                Ok(formula.degree() > 1 || vars.iter().any(is_transcendental))
+                Ok(formula.degree() > 1 || vars.iter().any(is_transcendental) || search.has_nonlinear_lemma(budget)?)
             }
         }
     }
@@ -160,7 +160,7 @@ impl Problem {
                     reduction.of_abstraction(&search.abstraction, problem)
                 }
                 None => {
-                    let problem = search.problem(Stage::Instances(0), &context.budget).ok()?;
+                    let problem = search.problem(search.abstraction.stage_for_solver(), &context.budget).ok()?;
                     // A solver uses its complete method for nonlinear arithmetic only on a script without other
                     // theories, so a nonlinear abstraction is worth a second solver even as it is.
                     let is_new = problem.formula.degree() > 1;

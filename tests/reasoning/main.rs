@@ -6,6 +6,7 @@ mod common;
 mod divisibility;
 mod elimination;
 mod encodings;
+mod enumeration;
 mod faults;
 mod integers;
 mod mixed;

@@ -6,7 +6,7 @@ use super::sort::Symbol;
 use super::store::TermStore;
 use super::term::{Definition, Lambda, Term, Value};
 use crate::algebra::{Poly, Var};
-use crate::budget::{Budget, Limited, Stop, deeper};
+use crate::budget::{Budget, Limited, Stop, deeper, unless_given_up};
 use crate::formula::{Formula, Mode, Substitution};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -95,7 +95,7 @@ impl<'a> Replacement<'a> {
                 let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Limited<_>>()?;
                 return self.call(&symbol, arguments);
             }
-            Definition::Forall(vars, body) => return self.forall(&vars, &body).map(Value::Bool),
+            Definition::Forall(vars, body) => return self.forall(var, &vars, &body).map(Value::Bool),
         }))
     }
 
@@ -127,7 +127,7 @@ impl<'a> Replacement<'a> {
         Ok(value)
     }
 
-    fn forall(&mut self, vars: &[Var], body: &Formula) -> Limited<Formula> {
+    fn forall(&mut self, axiom: Var, vars: &[Var], body: &Formula) -> Limited<Formula> {
         let mut fresh = vec![];
         for &var in vars {
             let copy = self.store.copy_of_bound(var);
@@ -135,6 +135,12 @@ impl<'a> Replacement<'a> {
             fresh.push(copy);
         }
         let body = self.formula(body)?;
-        self.store.quantified(Mode::All, fresh, body, self.budget)
+        let mut triggers = vec![];
+        for trigger in self.store.triggers(axiom).to_vec() {
+            triggers.extend(unless_given_up(trigger.into_iter().map(|term| self.image(term)).collect())?);
+        }
+        let formula = self.store.quantified(Mode::All, fresh.clone(), body, self.budget)?;
+        self.store.set_triggers(&formula, &fresh, triggers);
+        Ok(formula)
     }
 }

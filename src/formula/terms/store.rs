@@ -9,7 +9,7 @@ use super::sort::{Sort, Symbol};
 use super::term::{Algebraic, Definition, Term, Value};
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Model, Signs, Symbols};
+use crate::formula::{Formula, Model, NodeKind, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -31,6 +31,8 @@ pub struct TermStore {
     local: FxHashMap<Var, Arc<[Var]>>,
     /// The sorts other than Real and Bool.
     sorts: FxHashMap<Var, Sort>,
+    /// For a universal formula, the lists of applications at which the script wants it instantiated.
+    triggers: FxHashMap<Var, Arc<[Vec<Var>]>>,
 }
 
 impl TermStore {
@@ -57,6 +59,7 @@ impl TermStore {
             }
             self.local.remove(&var);
             self.sorts.remove(&var);
+            self.triggers.remove(&var);
         }
         self.symbols.truncate(count);
     }
@@ -87,6 +90,27 @@ impl TermStore {
 
     pub fn definition(&self, var: Var) -> Option<&Definition> {
         self.defined.get(&var).map(|(definition, _)| definition)
+    }
+
+    /// The triggers of a universal formula. They are hints, and no part of its meaning.
+    pub fn triggers(&self, axiom: Var) -> &[Vec<Var>] {
+        self.triggers.get(&axiom).map_or(&[], |triggers| triggers)
+    }
+
+    /// Records the triggers of a formula that [`TermStore::quantified`] has just made from `vars`, unless it is in real
+    /// arithmetic. Only those count whose terms are all applications.
+    pub fn set_triggers(&mut self, formula: &Formula, vars: &[Var], triggers: Vec<Vec<Value>>) {
+        let &NodeKind::Bool(axiom, _) = formula.kind() else { return };
+        let Some(Definition::Forall(own, _)) = self.definition(axiom) else { return };
+        let application = |term: &Value| {
+            let var = *term.vars().first()?;
+            let is_applied = matches!(self.definition(var), Some(Definition::Apply(..)));
+            (is_applied && *term == Value::of(var)).then_some(var)
+        };
+        let triggers: Vec<Vec<Var>> = triggers.iter().filter_map(|own| own.iter().map(application).collect()).collect();
+        if !triggers.is_empty() && own.iter().any(|var| vars.contains(var)) {
+            self.triggers.insert(axiom, triggers.into());
+        }
     }
 
     pub fn is_quotient(&self, var: Var) -> bool {
@@ -278,10 +302,13 @@ impl TermStore {
         found
     }
 
-    /// A copy that knows only the variables of a [`TermStore::closure`].
+    /// A copy that knows only the variables of a [`TermStore::closure`], and those of their triggers.
     pub fn restricted(&self, closure: &[Var]) -> TermStore {
         let mut copy = TermStore { symbols: self.symbols.clone(), ..TermStore::default() };
-        for &var in closure {
+        let mut missing: Vec<Var> = closure.iter().flat_map(|&var| self.triggers(var)).flatten().copied().collect();
+        missing.retain(|var| closure.binary_search(var).is_err());
+        for &var in closure.iter().chain(&self.closure(missing)) {
+            copy.triggers.extend(self.triggers.get(&var).map(|triggers| (var, triggers.clone())));
             copy.local.extend(self.local.get(&var).map(|binders| (var, binders.clone())));
             copy.sorts.extend(self.sorts.get(&var).map(|sort| (var, sort.clone())));
             if let Some(defined) = self.defined.get(&var) {
