@@ -1,7 +1,7 @@
 //! The assertions of one check, with a variable for each foreign term, and their Skolemisation.
 
 use super::definitions::{define, users};
-use super::relevance::Relevance;
+use super::relevant_terms::Relevance;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, deeper, unless_given_up};
 use crate::engine;

@@ -18,6 +18,7 @@ mod instantiation;
 mod patterns;
 mod recursion;
 mod relevance;
+mod relevant_terms;
 mod stages;
 #[cfg(test)]
 mod tests;

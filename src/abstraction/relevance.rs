@@ -8,50 +8,19 @@
 //! Every clause and equality follows from the Skolemised script. The formulas that are passed on only leave out some.
 
 use super::assertions::{Abstraction, is_axiom};
-use super::equalities::{Equalities, is_interpreted, propagated};
-use super::instantiation::{Applications, Binding, matches_of_trigger};
+use super::equalities::{is_interpreted, propagated};
+use super::instantiation::{Applications, matches_of_trigger};
 use super::patterns::Quantifier;
+use super::relevant_terms::Relevance;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, unless_given_up};
 use crate::formula::{Atom, Definition, Formula, NodeKind, Signs, Sort, Substitution, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::Arc;
 
 /// The most instances of one round. Each axiom gets its first before any gets its second.
 const MAX_INSTANCES: usize = 400;
 /// The most passes of unit propagation after a round, and of the removal of unconstrained literals.
 const MAX_PASSES: usize = 12;
-
-#[derive(Clone, Default)]
-pub struct Relevance {
-    /// The rounds of instantiation so far.
-    rounds: usize,
-    clauses: Vec<Formula>,
-    equalities: Equalities,
-    /// The ground terms of each hypothesis that is not yet relevant.
-    distant: Vec<Vec<Var>>,
-    /// The relevant terms in the order of their arrival, and as a set.
-    relevant: Vec<Var>,
-    is_relevant: FxHashSet<Var>,
-    /// All ground terms, relevant or not, in ascending order.
-    terms: Vec<Var>,
-    quantifiers: FxHashMap<Var, Arc<Quantifier>>,
-    /// The instances so far, by the representatives that their values had.
-    done: FxHashSet<(Var, Binding)>,
-    is_started: bool,
-}
-
-impl Relevance {
-    fn add_relevant(&mut self, terms: &[Var]) {
-        self.relevant.extend(terms.iter().filter(|&&term| self.is_relevant.insert(term)));
-    }
-
-    fn add_terms(&mut self, terms: Vec<Var>) {
-        self.terms.extend(terms);
-        self.terms.sort_unstable();
-        self.terms.dedup();
-    }
-}
 
 impl Abstraction {
     /// The clauses after so many rounds of instantiation, or after more if those have been made already.
@@ -244,8 +213,8 @@ impl Abstraction {
     }
 
     /// The formula with `true` in place of the literals that a variable outside `protected` can make true at no cost: a
-    /// pure Boolean literal, the only atom of a variable, and the atoms of a variable that is only in disequations. A formula in
-    /// negation normal form is monotone in its literals, so the result is weaker in any case.
+    /// pure Boolean literal, the only atom of a variable, and the atoms of a variable that is only in disequations. A
+    /// formula in negation normal form is monotone in its literals, so the result is weaker in any case.
     fn constrained(&self, mut formula: Formula, protected: &FxHashSet<Var>, budget: &Budget) -> Limited<Formula> {
         for _ in 0..MAX_PASSES {
             // For each variable, its literals other than disequations, and whether it is in a disequation.

@@ -10,7 +10,8 @@ const ENCODING: &str = "(declare-sort U 0) (declare-const level Int) (declare-co
 (assert (forall ((r Real)) (! (= (unbox (box r)) r) :pattern ((box r)))))
 (assert (forall ((a U) (b U)) (! (and (= (fst (pair a b)) a) (= (snd (pair a b)) b)) :pattern ((pair a b)))))
 (assert (=> (< 1 level) (forall ((r Real)) (! (= (sq r) (* r r)) :pattern ((sq r))))))
-(assert (forall ((a U)) (! (=> (ok a) (= (norm a) (+ (sq (unbox (fst a))) (sq (unbox (snd a)))))) :pattern ((norm a)))))";
+(assert (forall ((a U)) (! (=> (ok a) (= (norm a) (+ (sq (unbox (fst a))) (sq (unbox (snd a))))))
+    :pattern ((norm a)))))";
 
 /// Axioms that no goal needs, and whose instances bring new terms for ever.
 fn prelude(count: usize) -> String {
