@@ -26,7 +26,7 @@ const SLICES: u64 = 4;
 
 /// A formula without quantifiers and Boolean variables, which is to be refuted on a region.
 #[derive(Clone)]
-struct Case {
+struct ErrorCase {
     formula: Formula,
     region: Region,
     bisections: usize,
@@ -42,7 +42,7 @@ struct ErrorSearch {
     /// The ranges of the error variables are the same in all cases, so the cases share the forms.
     forms: FxHashMap<Prim, ErrorForm>,
     /// Invariant: if the formula has a model, so has one of these cases.
-    open: Vec<Case>,
+    open: Vec<ErrorCase>,
     steps: usize,
 }
 
@@ -69,7 +69,7 @@ impl ErrorSearch {
         ErrorSearch { input, decider, errors: vec![], inputs: vec![], forms, open: vec![], steps: 0 }
     }
 
-    fn first_case(&mut self, formula: &Formula, context: &Context) -> Limited<Case> {
+    fn first_case(&mut self, formula: &Formula, context: &Context) -> Limited<ErrorCase> {
         let ground = Formula::all(formula.conjuncts().into_iter().filter(|part| !part.is_quantified()));
         let formula = with_error_variables(&ground, &context.budget)?;
         let (bounds, bounded) = declared_ranges(&formula, &context.budget)?;
@@ -87,7 +87,7 @@ impl ErrorSearch {
         let formula = rest.map_leaves(u64::MAX, &context.budget, &mut |leaf| {
             Ok(if matches!(leaf.kind(), NodeKind::Bool(..)) { true.into() } else { leaf.clone() })
         })?;
-        Ok(Case { formula, region: Region { bounds, ..Region::default() }, bisections: 0 })
+        Ok(ErrorCase { formula, region: Region { bounds, ..Region::default() }, bisections: 0 })
     }
 
     fn has_errors(&self, poly: &Prim) -> bool {
@@ -99,7 +99,7 @@ impl ErrorSearch {
     }
 
     /// Adds the atoms among the conjuncts to the facts, and drops the atoms that the region decides.
-    fn simplify(&mut self, case: &mut Case, context: &Context) -> Limited<()> {
+    fn simplify(&mut self, case: &mut ErrorCase, context: &Context) -> Limited<()> {
         let conjuncts = case.formula.conjuncts();
         let region = &mut case.region;
         for part in &conjuncts {
@@ -138,7 +138,7 @@ impl ErrorSearch {
     }
 
     /// The formula without a variable that an equation defines on the region, if there is such a variable.
-    fn eliminate(&self, case: &Case, context: &Context) -> Limited<Option<Formula>> {
+    fn eliminate(&self, case: &ErrorCase, context: &Context) -> Limited<Option<Formula>> {
         let conjuncts = case.formula.conjuncts();
         for equation in conjuncts.iter().filter_map(Formula::as_atom).filter(|atom| atom.signs == Signs::EQ) {
             let is_free = |var: &&Var| !self.errors.contains(var) && !self.inputs.contains(var);
@@ -156,7 +156,7 @@ impl ErrorSearch {
 
     /// Whether the linear bounds of the atoms of a conjunction contradict each other. This proves bounds in terms of
     /// intermediate results, such as `ε·(|a + b| + |a + b + c|)`.
-    fn is_refuted_linearly(&mut self, case: &Case, context: &Context) -> Limited<bool> {
+    fn is_refuted_linearly(&mut self, case: &ErrorCase, context: &Context) -> Limited<bool> {
         let mut linear = vec![];
         for atom in case.formula.conjuncts().iter().filter_map(Formula::as_atom) {
             for side in [1, -1].into_iter().filter(|&side| !atom.signs.contains(-side)) {
@@ -170,14 +170,14 @@ impl ErrorSearch {
     }
 
     /// The cases that replace a case. There are none if it is refuted.
-    fn step(&mut self, mut case: Case, context: &Context) -> Limited<Vec<Case>> {
+    fn step(&mut self, mut case: ErrorCase, context: &Context) -> Limited<Vec<ErrorCase>> {
         let before = case.formula.clone();
         self.simplify(&mut case, context)?;
         if let Some(value) = case.formula.as_const() {
             return if value { Err(Stop::Incomplete) } else { Ok(vec![]) };
         }
         if let Some(formula) = self.eliminate(&case, context)? {
-            return Ok(vec![Case { formula, ..case }]);
+            return Ok(vec![ErrorCase { formula, ..case }]);
         }
         if case.formula.size() < before.size() {
             return Ok(vec![case]);
@@ -185,7 +185,7 @@ impl ErrorSearch {
         let conjuncts = case.formula.conjuncts();
         let atoms = conjuncts.iter().filter(|part| part.as_atom().is_none()).flat_map(Formula::atoms);
         if let Some(atom) = atoms.min_by_key(|atom| (atom.signs == Signs::EQ, atom.poly.size())) {
-            let with = |atom: Atom| Case { formula: case.formula.and(&atom.into()), ..case.clone() };
+            let with = |atom: Atom| ErrorCase { formula: case.formula.and(&atom.into()), ..case.clone() };
             return Ok(vec![with(atom.clone()), with(atom.negated())]);
         }
         if case.bisections == 0 && self.is_refuted_linearly(&case, context)? {
@@ -199,7 +199,7 @@ impl ErrorSearch {
         let var = inputs[case.bisections % inputs.len()];
         let cut = middle(&case.region.bounds.range(var));
         let halves = [Interval::below(cut.clone(), false), Interval::above(cut, false)].map(|half| {
-            let mut part = Case { bisections: case.bisections + 1, ..case.clone() };
+            let mut part = ErrorCase { bisections: case.bisections + 1, ..case.clone() };
             part.region.bounds.narrow(var, &half).then_some(part)
         });
         Ok(halves.into_iter().flatten().collect())
