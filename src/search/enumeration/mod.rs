@@ -24,7 +24,7 @@ const MAX_VALUE_BITS: usize = 600;
 /// The limit on the product of ranks in the first pass, and the factor by which it grows.
 const GROWTH: u64 = 4;
 /// The search gives up after this much work, since later passes seldom find what the earlier ones have missed.
-const MAX_WORK: Work = work::units(120_000);
+const MAX_WORK: Work = work::units(30_000);
 
 /// The integers between two ends, which are included. A missing end is infinite.
 type Range = [Option<Int>; 2];
