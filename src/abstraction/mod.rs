@@ -12,9 +12,13 @@ mod assertions;
 mod cegar;
 mod completion;
 mod definitions;
+mod equalities;
 mod evaluation;
 mod instantiation;
+mod patterns;
 mod recursion;
+mod relevance;
+mod relevant_terms;
 mod stages;
 #[cfg(test)]
 mod tests;

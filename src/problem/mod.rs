@@ -149,7 +149,8 @@ impl Problem {
                     Err(Stop::TooLarge) => return Ok(true),
                     problem => problem?,
                 };
-                Ok(formula.degree() > 1 || vars.iter().any(|&var| search.abstraction.store.is_transcendental(var)))
+                let is_transcendental = vars.iter().any(|&var| search.abstraction.store.is_transcendental(var));
+                Ok(formula.degree() > 1 || is_transcendental || search.has_nonlinear_lemma(budget)?)
             }
         }
     }
@@ -178,7 +179,7 @@ impl Problem {
                     reduction.of_abstraction(&search.abstraction, problem)
                 }
                 None => {
-                    let problem = search.problem(Stage::Instances(0), &context.budget).ok()?;
+                    let problem = search.problem(search.abstraction.stage_for_solver(), &context.budget).ok()?;
                     // A solver uses its complete method for nonlinear arithmetic only on a script without other
                     // theories, so a nonlinear abstraction is worth a second solver even as it is.
                     let is_new = problem.formula.degree() > 1;

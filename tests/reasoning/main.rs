@@ -3,8 +3,11 @@
 mod api;
 #[path = "../common/mod.rs"]
 mod common;
+mod divisibility;
 mod elimination;
 mod enclosed_optima;
+mod encodings;
+mod enumeration;
 mod faults;
 mod integers;
 mod mixed;
@@ -15,6 +18,7 @@ mod questions;
 mod recursion;
 mod repeat;
 mod rewriting_transcendental;
+mod rounding;
 mod search;
 mod sorts;
 mod squares;
