@@ -2,7 +2,7 @@
 
 use super::assertions::{Abstraction, is_axiom};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Definition, Formula, Function, NodeKind, Side, Signs, Symbol, Value};
+use crate::formula::{Definition, Formula, NodeKind, Side, Signs};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Stage {
@@ -177,20 +177,9 @@ impl Abstraction {
             if matches!(leaf.kind(), NodeKind::Const(_)) {
                 return Ok(leaf.clone());
             }
-            let ground = self.ground(std::slice::from_ref(leaf));
-            let is_dividend = |value: &Value| {
-                ground.iter().any(|&var| match self.store.definition(var) {
-                    Some(Definition::Call(Function::IntegerQuotient, own)) => value.as_poly() == own.first(),
-                    _ => false,
-                })
-            };
             let conditions =
-                ground.iter().map(|&var| match self.store.definition(var) {
+                self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.store.definition(var) {
                     Some(Definition::Call(..)) if self.store.may_be_unspecified(var) => self.store.domain(var),
-                    // The domain of the quotient excludes the branch of `mod` in which the divisor is zero.
-                    Some(Definition::Apply(symbol, own)) if *symbol == Symbol::undefined_remainder() => {
-                        own.iter().all(is_dividend).into()
-                    }
                     Some(Definition::Apply(symbol, _)) => (symbol.is_free() || symbol.is_recursive()).into(),
                     Some(_) => true.into(),
                     None => self.store.sort(var).has_values().into(),
