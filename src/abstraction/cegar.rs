@@ -269,7 +269,7 @@ impl Cegar {
     ) -> Limited<Refinement> {
         let mut lemmas = match complete(&mut self.abstraction, &attempt.problem, model, context)? {
             Completion::Model(interpretation) => {
-                return Ok(Refinement::Decided(Conclusion::Sat(interpretation.into(), by)));
+                return Ok(Refinement::Decided(Conclusion::Sat(interpretation, by)));
             }
             Completion::Lemmas(lemmas) => lemmas,
         };

@@ -19,7 +19,7 @@ const MAX_COUNTEREXAMPLES: usize = 8;
 const MAX_UNFOLDINGS: usize = 32;
 
 pub enum Completion {
-    Model(Interpretation),
+    Model(Box<Interpretation>),
     /// Formulas that follow from the script and are false in the model. The list may be empty.
     Lemmas(Vec<Formula>),
 }
@@ -103,7 +103,7 @@ pub fn complete_enclosed(
     match check.parts(parts)? {
         None if recursion_ends => {
             interpretation.define(abstraction.definitions.clone(), &abstraction.store);
-            Ok(Completion::Model(interpretation))
+            Ok(Completion::Model(interpretation.into()))
         }
         lemmas => Ok(Completion::Lemmas([lemmas.unwrap_or_default(), check.unfoldings(parts)?].concat())),
     }

@@ -97,7 +97,12 @@ impl Numerical {
     }
 
     /// The model of the script that a solution leads to.
-    fn completed(&mut self, solution: Solution, vars: &[Var], context: &Context) -> Limited<Option<Interpretation>> {
+    fn completed(
+        &mut self,
+        solution: Solution,
+        vars: &[Var],
+        context: &Context,
+    ) -> Limited<Option<Box<Interpretation>>> {
         let exact = if solution.enclosed.ranges.is_empty() { None } else { self.exact_solution(&solution, context)? };
         // No part counts as solved, so each is evaluated again.
         let problem =
@@ -130,7 +135,7 @@ impl Numerical {
             // A search does not find a solution twice, so the check may outlast the slice.
             let finishing = context.with(context.budget.renewed(context.effort.left()).for_finishing());
             match unless_given_up(self.completed(solution, &vars, &finishing)) {
-                Ok(Some(Some(model))) => break Ok(NumericalResult::Sat(model.into())),
+                Ok(Some(Some(model))) => break Ok(NumericalResult::Sat(model)),
                 Ok(_) => {}
                 Err(_) => break Err(Stop::Interrupted),
             }

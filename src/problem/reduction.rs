@@ -83,7 +83,7 @@ impl Reduction {
         // The solver knew nothing of integers and functions, but a model nearby may do.
         problem.theories.lemmas(&problem.formula, &mut model, &context.budget).ok()?;
         let outcome = match complete(&mut abstraction, problem, &model, context).ok()? {
-            Completion::Model(interpretation) => Conclusion::Sat(interpretation.into(), SECOND_SOLVER),
+            Completion::Model(interpretation) => Conclusion::Sat(interpretation, SECOND_SOLVER),
             Completion::Lemmas(_) => {
                 Conclusion::Proposal(abstraction.proposal(&problem.vars, &model, context).ok()??.into())
             }

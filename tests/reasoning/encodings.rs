@@ -94,3 +94,11 @@ fn clauses_that_hold_in_a_known_model_are_never_refuted() {
         assert_eq!(verdict(&format!("{axioms}{denial}"), 2_000_000), "unsat", "{denial}");
     }
 }
+
+#[test]
+fn a_pattern_may_mention_the_function_that_its_axiom_defines() {
+    let script = "(declare-fun p (Int) Bool) (declare-fun q (Int Int) Bool) (declare-const a Int)
+        (assert (forall ((x Int)) (= (p x) (forall ((y Int)) (! (q x y) :pattern ((p y)))))))
+        (assert (p a)) (assert (not (q a 3))) (check-sat)";
+    assert_eq!(solve(script, &Options::default().jobs(1).effort(100_000)), "unsat\n");
+}

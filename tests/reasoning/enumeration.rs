@@ -30,3 +30,9 @@ fn a_long_product_is_zero_exactly_if_a_factor_is() {
     assert_eq!(answer(&format!("(> b 0) (> c 0) (> d 0) (= 0 (* {factors}))")), "sat\n");
     assert_eq!(answer(&format!("(= (+ a b c d 1) 0) (distinct (* {factors}) 0)")), "unsat\n");
 }
+
+#[test]
+fn a_huge_coefficient_does_not_hold_up_the_other_searches() {
+    let product = format!("(* 1{}7 b b b b b b b)", "0".repeat(3000));
+    assert_eq!(answer(&format!("(> b 1) (= (+ (* b b b b b b b b) {product} (* a b)) 5)")), "sat\n");
+}

@@ -22,12 +22,14 @@ pub struct Replacement<'a> {
     images: FxHashMap<Var, Value>,
     calls: FxHashMap<(Arc<Symbol>, Vec<Value>), Value>,
     replaces_free: bool,
+    /// A trigger may mention the function that is being expanded, so the triggers within a trigger are left out.
+    is_in_trigger: bool,
 }
 
 impl<'a> Replacement<'a> {
     pub fn new(store: &'a mut TermStore, functions: &'a Lambdas, budget: &'a Budget) -> Replacement<'a> {
         let (images, calls) = Default::default();
-        Replacement { store, functions, budget, images, calls, replaces_free: false }
+        Replacement { store, functions, budget, images, calls, replaces_free: false, is_in_trigger: false }
     }
 
     /// Sets the images of some variables. The images must have no `ite`. If no functions are replaced, the variables
@@ -143,8 +145,11 @@ impl<'a> Replacement<'a> {
         }
         let body = self.formula(body)?;
         let mut triggers = vec![];
-        for trigger in self.store.triggers(axiom).to_vec() {
-            triggers.extend(unless_given_up(trigger.into_iter().map(|term| self.image(term)).collect())?);
+        for trigger in if self.is_in_trigger { vec![] } else { self.store.triggers(axiom).to_vec() } {
+            self.is_in_trigger = true;
+            let images = trigger.into_iter().map(|term| self.image(term)).collect();
+            self.is_in_trigger = false;
+            triggers.extend(unless_given_up(images)?);
         }
         let formula = self.store.quantified(Mode::All, fresh.clone(), body, self.budget)?;
         self.store.set_triggers(&formula, &fresh, triggers);

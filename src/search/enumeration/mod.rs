@@ -67,16 +67,19 @@ fn sign_at(coefficients: &[Int], at: &Int) -> i32 {
 }
 
 /// Ascending integers among which is the floor of each real root. The last coefficient must not be zero.
-fn root_floors(coefficients: &[Int]) -> Vec<Int> {
+fn root_floors(coefficients: &[Int], budget: &Budget) -> Limited<Vec<Int>> {
     let lower = match coefficients {
-        [] | [_] => return vec![],
-        [constant, slope] => return vec![Rat::new(-constant, slope.clone()).floor()],
+        [] | [_] => return Ok(vec![]),
+        [constant, slope] => return Ok(vec![Rat::new(-constant, slope.clone()).floor()]),
         [lower @ .., _] => lower,
     };
     let derivative: Vec<Int> = coefficients[1..].iter().zip(1i64..).map(|(own, n)| own * &Int::from(n)).collect();
-    let mut floors = root_floors(&derivative);
+    let mut floors = root_floors(&derivative, budget)?;
     // By Fujiwara's bound, every root is nearer to zero than this.
     let bits = lower.iter().rev().zip(1..).map(|(own, n)| own.bits().div_ceil(n)).max().unwrap_or(0);
+    if bits > 2 * MAX_VALUE_BITS {
+        return Err(Stop::Incomplete);
+    }
     let bound = &Int::ONE << (bits + 1);
     let starts = [-&bound].into_iter().chain(floors.iter().map(|floor| floor + &Int::ONE));
     let monotone: Vec<(Int, Int)> = starts.zip(floors.iter().cloned().chain([bound.clone()])).collect();
@@ -86,6 +89,7 @@ fn root_floors(coefficients: &[Int]) -> Vec<Int> {
             continue;
         }
         while first != 0 && &low + &Int::ONE < high {
+            budget.check()?;
             let middle = (&low + &high).div_floor(&Int::from(2));
             let end = if sign_at(coefficients, &middle) == -first { &mut high } else { &mut low };
             *end = middle;
@@ -93,7 +97,7 @@ fn root_floors(coefficients: &[Int]) -> Vec<Int> {
         floors.push(low);
     }
     floors.sort();
-    floors
+    Ok(floors)
 }
 
 /// A partition of the integers into ranges on which each of the polynomials has one sign.
@@ -101,7 +105,7 @@ fn sign_invariant_ranges(polys: &[Vec<Int>], budget: &Budget) -> Limited<Vec<Ran
     let mut floors = vec![];
     for poly in polys {
         budget.check()?;
-        floors.extend(root_floors(poly));
+        floors.extend(root_floors(poly, budget)?);
     }
     floors.sort();
     floors.dedup();

@@ -4,6 +4,7 @@
 //! portfolio (`supervise.rs`), and the first verdict is the answer.
 
 mod certify;
+mod linearity;
 mod portfolio;
 mod resources;
 mod second_solver;

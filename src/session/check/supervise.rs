@@ -249,6 +249,12 @@ impl Session<'_> {
                 break Winner::Solver(reply);
             }
             if was_working && matches!(state, SolverState::GaveUp(_) | SolverState::Refused(_)) {
+                if matches!(state, SolverState::GaveUp(_))
+                    && !self.has_resource_limit()
+                    && self.is_evidently_linear(check)
+                {
+                    break self.end_without_verdict(state, Stop::Incomplete, start.elapsed())?;
+                }
                 budget = self.budget_after_solver(&budget, &state);
                 self.drop_low_priority_portfolio(&mut portfolio);
             }

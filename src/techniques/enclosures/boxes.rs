@@ -14,6 +14,7 @@ use crate::formula::{Formula, Signs};
 use crate::techniques::{Context, Task};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -117,7 +118,7 @@ impl Pruner {
             if graph.is_bound(cone) {
                 return Ok(None);
             }
-            if !refined.contains_key(&node) {
+            if let Entry::Vacant(place) = refined.entry(node) {
                 let (signs, form) = match values.on_box.is_smooth[node] {
                     true => values.signs(cone, atom.signs, budget).map(|(signs, form)| (signs, Some(form)))?,
                     false => (signs_of(&values.on_box.of[node]), None),
@@ -125,7 +126,7 @@ impl Pruner {
                 if signs.decides(atom.signs).is_none() {
                     undecided.add(node, cone, form.as_ref(), values);
                 }
-                refined.insert(node, (signs, form));
+                place.insert((signs, form));
             }
             Ok(refined[&node].0.decides(atom.signs))
         })?;
