@@ -91,10 +91,10 @@ fn is_refuted(zeros: &[Poly], modulus: u64) -> bool {
         due.resize(vars.len() + 1, vec![]);
         due[needed].push(reduced);
     }
-    !Enumeration { modulus, due: &due, values: vec![], trials: 0 }.may_extend()
+    !ResidueSearch { modulus, due: &due, values: vec![], trials: 0 }.may_extend()
 }
 
-struct Enumeration<'a> {
+struct ResidueSearch<'a> {
     modulus: u64,
     /// For each number of variables, the equations that can first be evaluated when so many have values.
     due: &'a [Vec<Reduced>],
@@ -102,7 +102,7 @@ struct Enumeration<'a> {
     trials: usize,
 }
 
-impl Enumeration<'_> {
+impl ResidueSearch<'_> {
     fn power(&self, base: u64, exponent: u32) -> u64 {
         if exponent <= 1 {
             return base.pow(exponent);
