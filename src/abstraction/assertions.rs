@@ -149,7 +149,7 @@ impl Abstraction {
         if !definitions.is_empty() {
             // Most axioms of a prelude have no defined function, and need no copy.
             let users = users(&self.store, &self.parts, &definitions);
-            let mut expansion = Replacement::new(&mut self.store, &definitions, budget);
+            let mut expansion = Replacement::new(&mut self.store, &definitions, budget).in_place(&users);
             for part in sides.iter_mut().flatten().filter(|part| part.vars().iter().any(|var| users.contains(var))) {
                 *part = expansion.formula(part)?;
             }
@@ -169,7 +169,7 @@ impl Abstraction {
         let mut found = FxHashSet::default();
         while let Some(var) = stack.pop() {
             if found.insert(var) && !is_axiom(&self.store, var) {
-                stack.extend(self.store.definition(var).iter().flat_map(|definition| definition.vars()));
+                stack.extend(self.store.mentioned(var));
             }
         }
         let mut found: Vec<Var> = found.into_iter().collect();
@@ -180,15 +180,11 @@ impl Abstraction {
     /// Whether a part is a quantified hypothesis without constants and functions. Such an axiom is usually valid.
     pub fn is_unrelated(&self, at: usize) -> bool {
         let part = &self.parts[at];
-        let is_closed = |var| match self.store.definition(var) {
-            Some(definition) => !matches!(definition, Definition::Apply(..)),
-            None => !self.store.binders(var).is_empty(),
-        };
         let is_quantified = part.is_quantified() || matches!(part.kind(), NodeKind::Bool(..));
         self.has_foreign_terms
             && at < self.goal
             && is_quantified
-            && self.store.closure(part.vars()).into_iter().all(is_closed)
+            && part.vars().into_iter().all(|var| self.store.is_closed(var))
     }
 
     /// The problem for the engine that some parts and lemmas make.

@@ -17,10 +17,13 @@ const MAX_CASES: usize = 16;
 pub fn prenex(store: &TermStore, axiom: Var, budget: &Budget) -> Limited<Option<(Vec<Var>, Formula)>> {
     let Some(Definition::Forall(vars, body)) = store.definition(axiom) else { return Ok(None) };
     let (mut vars, mut body) = (vars.clone(), body.clone());
+    if !store.mentioned(axiom).iter().any(|&var| matches!(store.definition(var), Some(Definition::Forall(..)))) {
+        return Ok(Some((vars, body)));
+    }
     loop {
         let mut inner = Substitution::default();
         let mut outer = body.vars();
-        let hidden = outer.iter().filter_map(|&var| store.definition(var)).flat_map(Definition::vars).collect();
+        let hidden = outer.iter().flat_map(|&var| store.mentioned(var)).copied().collect();
         let hidden = store.closure(hidden);
         // A formula that also occurs inside a term keeps its binder there, and no two may share a variable.
         outer.retain(|var| var.is_bool() && !store.binders(*var).is_empty() && hidden.binary_search(var).is_err());
@@ -70,6 +73,9 @@ fn solve(formula: &Formula, var: Var, cases: &mut usize) -> Option<Value> {
 /// to `var = term`.
 fn candidate(store: &TermStore, vars: &[Var], body: &Formula, var: Var) -> Option<(Arc<Symbol>, Lambda)> {
     let Definition::Apply(symbol, arguments) = store.definition(var)? else { return None };
+    if store.mentioned(var).len() != vars.len() || !store.mentioned(var).iter().all(|own| vars.contains(own)) {
+        return None;
+    }
     let parameter = |(argument, sort): (&Value, &Sort)| {
         vars.iter().copied().find(|&var| *argument == Value::of(var) && store.sort(var) == sort)
     };
@@ -114,7 +120,7 @@ pub fn users(store: &TermStore, formulas: &[Formula], definitions: &Lambdas) -> 
             }
             _ => false,
         };
-        if is_defined || definition.vars().iter().any(|var| users.contains(var)) {
+        if is_defined || store.mentioned(var).iter().any(|var| users.contains(var)) {
             users.insert(var);
         }
     }
@@ -127,7 +133,7 @@ fn leads_to(store: &TermStore, value: &Value, definitions: &Lambdas, function: &
     let mut stack = value.vars();
     while let Some(var) = stack.pop() {
         let Some(definition) = store.definition(var).filter(|_| seen.insert(var)) else { continue };
-        stack.extend(definition.vars());
+        stack.extend(store.mentioned(var));
         match definition {
             Definition::Apply(symbol, _) if **symbol == *function || symbol.is_opaque() => return true,
             Definition::Apply(symbol, _) => {

@@ -50,6 +50,19 @@ fn a_pattern_is_only_a_hint() {
     }
 }
 
+#[test]
+fn macros_are_expanded_inside_the_axioms_of_a_prelude_at_each_check() {
+    let axioms = "(declare-fun f (Int) Int) (declare-fun d (Int) Int) (declare-fun above (Int) Bool)
+        (assert (forall ((i Int)) (= (d i) (+ i 1))))
+        (assert (forall ((i Int)) (= (above i) (forall ((j Int)) (> (f j) (d i))))))
+        (assert (forall ((k Int)) (! (=> (> (f k) 5) (above (d k))) :pattern ((f k)))))";
+    // With f(3) > 5, every value of f is above 5.
+    let check = |goal: &str| format!("(push 1) (assert (and {goal})) (check-sat) (pop 1)");
+    let [refuted, possible] = [check("(= (f 3) 6) (= (f 0) 5)"), check("(= (f 3) 5) (= (f 0) 5)")];
+    let script = format!("{axioms}{refuted}{possible}{refuted}");
+    assert_eq!(flat(&solve(&script, &Options::default().jobs(1).effort(2_000_000))), "unsat sat unsat");
+}
+
 /// A random term of sort Int, and its value where `f(i) = i²`, `g(i, j) = i − j` and `h(i) = |i|`.
 fn term(rng: &mut fastrand::Rng, constants: &[i64; 3], depth: usize) -> (String, i64) {
     if depth == 0 {

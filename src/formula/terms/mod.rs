@@ -2,6 +2,7 @@
 //! polynomial atoms.
 
 mod binder;
+mod defined;
 mod domains;
 mod functions;
 mod integers;

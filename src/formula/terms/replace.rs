@@ -8,7 +8,7 @@ use super::term::{Definition, Lambda, Term, Value};
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper, unless_given_up};
 use crate::formula::{Formula, Mode, Substitution};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// Definitions of functions. Those of a [`Replacement`] must not be recursive, directly or through each other.
@@ -22,6 +22,8 @@ pub struct Replacement<'a> {
     images: FxHashMap<Var, Value>,
     calls: FxHashMap<(Arc<Symbol>, Vec<Value>), Value>,
     replaces_free: bool,
+    /// The set from [`Replacement::in_place`]. There is none inside the body of a function.
+    users: Option<&'a FxHashSet<Var>>,
     /// A trigger may mention the function that is being expanded, so the triggers within a trigger are left out.
     is_in_trigger: bool,
 }
@@ -29,7 +31,7 @@ pub struct Replacement<'a> {
 impl<'a> Replacement<'a> {
     pub fn new(store: &'a mut TermStore, functions: &'a Lambdas, budget: &'a Budget) -> Replacement<'a> {
         let (images, calls) = Default::default();
-        Replacement { store, functions, budget, images, calls, replaces_free: false, is_in_trigger: false }
+        Replacement { store, functions, budget, images, calls, replaces_free: false, users: None, is_in_trigger: false }
     }
 
     /// Sets the images of some variables. The images must have no `ite`. If no functions are replaced, the variables
@@ -42,6 +44,14 @@ impl<'a> Replacement<'a> {
     /// Like [`Replacement::with`], for variables that need not be bound.
     pub fn with_free(self, images: impl IntoIterator<Item = (Var, Value)>) -> Replacement<'a> {
         Replacement { replaces_free: true, ..self }.with(images)
+    }
+
+    /// Rebuilds only `users`, which must have every variable whose term contains one of the functions. No images may be
+    /// set. A universal formula then keeps its bound variables, and so all its terms without those functions. Since two
+    /// binders must not share a variable, the caller must use the new formulas instead of the old ones.
+    pub fn in_place(self, users: &'a FxHashSet<Var>) -> Replacement<'a> {
+        debug_assert!(self.images.is_empty());
+        Replacement { users: Some(users), ..self }
     }
 
     pub fn value(&mut self, value: &Value) -> Limited<Value> {
@@ -83,6 +93,9 @@ impl<'a> Replacement<'a> {
     fn image(&mut self, var: Var) -> Limited<Value> {
         if let Some(image) = self.images.get(&var) {
             return Ok(image.clone());
+        }
+        if !self.is_in_trigger && self.users.is_some_and(|users| !users.contains(&var)) {
+            return Ok(Value::of(var));
         }
         let may_change = self.replaces_free || !self.functions.is_empty() || !self.store.binders(var).is_empty();
         let Some(definition) = self.store.definition(var).filter(|_| may_change).cloned() else {
@@ -129,8 +142,9 @@ impl<'a> Replacement<'a> {
         }
         let inner = lambda.parameters.iter().copied().zip(key.1.iter().cloned()).collect();
         let outer = std::mem::replace(&mut self.images, inner);
+        let users = self.users.take();
         let value = self.value(&lambda.body);
-        self.images = outer;
+        (self.images, self.users) = (outer, users);
         let value = value?;
         self.calls.insert(key, value.clone());
         Ok(value)
@@ -139,7 +153,7 @@ impl<'a> Replacement<'a> {
     fn forall(&mut self, axiom: Var, vars: &[Var], body: &Formula) -> Limited<Formula> {
         let mut fresh = vec![];
         for &var in vars {
-            let copy = self.store.copy_of_bound(var);
+            let copy = if self.users.is_some() { var } else { self.store.copy_of_bound(var) };
             self.images.insert(var, Value::of(copy));
             fresh.push(copy);
         }

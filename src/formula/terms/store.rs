@@ -4,10 +4,12 @@
 //! adding the constraint to the assertions preserves satisfiability. A defined variable that depends on a bound
 //! variable is *local*: it stays free in its formula until the quantifier is built.
 
+use super::defined::{DefinedVariable, HashedDefinition};
 use super::functions::{Function, Power};
 use super::sort::{Sort, Symbol};
 use super::term::{Algebraic, Definition, Term, Value};
 use crate::algebra::{Poly, Rat, Real, Var};
+use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Model, NodeKind, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,8 +27,8 @@ pub struct TermStore {
     pub written: Option<Vec<Formula>>,
     /// Whether terms are read as the checker of certificates reads them. No defined variable may then be local.
     pub is_verbatim: bool,
-    defined: FxHashMap<Var, (Definition, Formula)>,
-    known: FxHashMap<Definition, Var>,
+    defined: FxHashMap<Var, Arc<DefinedVariable>>,
+    known: FxHashMap<Arc<HashedDefinition>, Var>,
     /// For each bound variable, parameter and local defined variable, the bound variables that it depends on.
     local: FxHashMap<Var, Arc<[Var]>>,
     /// The sorts other than Real and Bool.
@@ -54,8 +56,8 @@ impl TermStore {
     /// stay valid.
     pub fn truncate(&mut self, count: usize) {
         for var in (count..self.symbols.count()).flat_map(|index| [Var::real(index), Var::boolean(index)]) {
-            if let Some((definition, _)) = self.defined.remove(&var) {
-                self.known.remove(&definition);
+            if let Some(defined) = self.defined.remove(&var) {
+                self.known.remove(&defined.key);
             }
             self.local.remove(&var);
             self.sorts.remove(&var);
@@ -89,7 +91,19 @@ impl TermStore {
     }
 
     pub fn definition(&self, var: Var) -> Option<&Definition> {
-        self.defined.get(&var).map(|(definition, _)| definition)
+        self.defined.get(&var).map(|defined| &defined.key.definition)
+    }
+
+    /// The variables in the definition of a variable, in ascending order. There are none if it has no definition.
+    pub fn mentioned(&self, var: Var) -> &[Var] {
+        let vars: &[Var] = self.defined.get(&var).map_or(&[], |defined| &defined.mentioned);
+        work::charge(Cost::Term, vars.len());
+        vars
+    }
+
+    /// Whether a variable is bound, or stands for a term that has only bound variables and interpreted functions.
+    pub fn is_closed(&self, var: Var) -> bool {
+        self.defined.get(&var).map_or_else(|| self.local.contains_key(&var), |defined| defined.is_closed)
     }
 
     /// The triggers of a universal formula. They are hints, and no part of its meaning.
@@ -119,7 +133,7 @@ impl TermStore {
 
     /// The constraint of a defined variable in real arithmetic, such as `b = 0 or q * b = a` for `q = a / b`.
     pub fn constraint(&self, var: Var) -> Option<&Formula> {
-        self.defined.get(&var).map(|(_, constraint)| constraint)
+        self.defined.get(&var).map(|defined| &defined.constraint)
     }
 
     /// Whether real arithmetic captures only a part of the variable's meaning. That holds for an abstracted term, and
@@ -130,13 +144,18 @@ impl TermStore {
 
     /// The variable for a definition. Equal definitions share one.
     pub fn define(&mut self, definition: Definition) -> Limited<Var> {
-        if let Some(&var) = self.known.get(&definition) {
+        let key = HashedDefinition::new(definition);
+        if let Some(&var) = self.known.get(&key) {
             return Ok(var);
         }
-        if self.is_verbatim && self.is_local(|| definition.vars()) {
+        let definition = &key.definition;
+        let mut mentioned = definition.vars();
+        mentioned.sort_unstable();
+        mentioned.dedup();
+        if self.is_verbatim && self.is_local(|| mentioned.clone()) {
             return Err(Stop::Incomplete);
         }
-        let sort = match &definition {
+        let sort = match definition {
             Definition::Term(term) => self.number_sort(term),
             Definition::Call(function, _) => function.sort(),
             Definition::Apply(symbol, _) => symbol.sort.clone(),
@@ -144,20 +163,23 @@ impl TermStore {
             Definition::Algebraic(_) => Sort::Real,
         };
         let var = self.constant(&definition.name(&self.symbols), &sort);
-        let constraint = constraint(var, &definition)?;
+        let constraint = constraint(var, definition)?;
         if !self.local.is_empty() {
-            let mut binders: Vec<Var> = definition.vars().into_iter().flat_map(|v| self.binders(v)).copied().collect();
+            let mut binders: Vec<Var> = mentioned.iter().flat_map(|&own| self.binders(own)).copied().collect();
             binders.sort_unstable();
             binders.dedup();
-            if let Definition::Forall(own, _) = &definition {
+            if let Definition::Forall(own, _) = definition {
                 binders.retain(|var| !own.contains(var));
             }
             if !binders.is_empty() && !matches!(definition, Definition::Recursive(_)) {
                 self.local.insert(var, binders.into());
             }
         }
-        self.known.insert(definition.clone(), var);
-        self.defined.insert(var, (definition, constraint));
+        let is_applied = matches!(definition, Definition::Apply(..));
+        let is_closed = !is_applied && mentioned.iter().all(|&own| self.is_closed(own));
+        let key = Arc::new(key);
+        self.known.insert(key.clone(), var);
+        self.defined.insert(var, Arc::new(DefinedVariable { key, constraint, mentioned: mentioned.into(), is_closed }));
         Ok(var)
     }
 
@@ -286,8 +308,8 @@ impl TermStore {
     pub fn closure(&self, mut stack: Vec<Var>) -> Vec<Var> {
         let mut found = FxHashSet::default();
         while let Some(var) = stack.pop() {
-            if let Some(definition) = found.insert(var).then(|| self.definition(var)).flatten() {
-                stack.extend(definition.vars());
+            if found.insert(var) {
+                stack.extend(self.mentioned(var));
             }
         }
         let mut found: Vec<Var> = found.into_iter().collect();
@@ -307,12 +329,16 @@ impl TermStore {
         let mut copy = TermStore { symbols: self.symbols.clone(), ..TermStore::default() };
         let mut missing: Vec<Var> = closure.iter().flat_map(|&var| self.triggers(var)).flatten().copied().collect();
         missing.retain(|var| closure.binary_search(var).is_err());
+        copy.defined.reserve(self.defined.len().min(closure.len()));
+        copy.known.reserve(self.known.len().min(closure.len()));
+        copy.local.reserve(self.local.len().min(closure.len()));
+        copy.sorts.reserve(self.sorts.len().min(closure.len()));
         for &var in closure.iter().chain(&self.closure(missing)) {
             copy.triggers.extend(self.triggers.get(&var).map(|triggers| (var, triggers.clone())));
             copy.local.extend(self.local.get(&var).map(|binders| (var, binders.clone())));
             copy.sorts.extend(self.sorts.get(&var).map(|sort| (var, sort.clone())));
             if let Some(defined) = self.defined.get(&var) {
-                copy.known.insert(defined.0.clone(), var);
+                copy.known.insert(defined.key.clone(), var);
                 copy.defined.insert(var, defined.clone());
             }
         }
