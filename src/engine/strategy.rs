@@ -79,6 +79,7 @@ pub const INCREMENTAL: &[IncrementalRow] = &[
     IncrementalRow { name: LINEAR, new: arrangement::with_theories },
     IncrementalRow { name: "mcsat", new: mcsat::with_theories },
     IncrementalRow { name: "intervals", new: intervals::enumeration },
+    IncrementalRow { name: "moves", new: witness::whole_moves },
 ];
 
 /// The searches with enclosures. They run beside all of the above, on the terms as they were read, if those have a

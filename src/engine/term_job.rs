@@ -10,6 +10,7 @@
 
 use super::call::call;
 use super::job::Job;
+use super::names::technique_of;
 use super::strategy::{INCREMENTAL, is_left_to_linear};
 use super::subgoal::Answer;
 use super::tuning::{FIRST_TERM_SLICE, MAX_JOB_RESTARTS};
@@ -26,7 +27,7 @@ pub struct TermJob {
     formula: Formula,
     theories: Arc<Theories>,
     refiners: Portfolio<Refiner>,
-    /// The incremental searches that have been started, by technique.
+    /// The incremental searches that have been started, by the names of their rows.
     started: Vec<&'static str>,
     /// Whether it is a part of a larger computation, which books its work.
     is_inner: bool,
@@ -170,7 +171,8 @@ impl TermJob {
         for row in INCREMENTAL.iter().filter(|row| is_incremental && row.runs_on(&self.formula, context)) {
             if !self.started.contains(&row.name) {
                 self.started.push(row.name);
-                let search = RefinedDecider::Incremental(row.name, (row.new)(&self.formula, &self.theories, context));
+                let search = (row.new)(&self.formula, &self.theories, context);
+                let search = RefinedDecider::Incremental(technique_of(row.name), search);
                 self.refiners.push_with_slice(self.refiner(search), FIRST_TERM_SLICE);
             }
         }

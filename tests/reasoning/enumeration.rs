@@ -36,3 +36,9 @@ fn a_huge_coefficient_does_not_hold_up_the_other_searches() {
     let product = format!("(* 1{}7 b b b b b b b)", "0".repeat(3000));
     assert_eq!(answer(&format!("(> b 1) (= (+ (* b b b b b b b b) {product} (* a b)) 5)")), "sat\n");
 }
+
+#[test]
+fn local_search_finds_whole_values_that_are_too_large_to_enumerate() {
+    let script = include_str!("planted_integers.smt2");
+    assert_eq!(solve(script, &Options::default().jobs(1).effort(300_000)), "sat\n");
+}

@@ -3,7 +3,7 @@
 //!
 //! - `descent.rs` minimises a penalty function by L-BFGS. `rounding.rs` turns its approximate solution into exact
 //!   values, and `bounded.rs` and `zeroing.rs` help it on two kinds of problem.
-//! - `moves.rs` is a local search that changes one variable at a time.
+//! - `moves.rs` is a local search that changes one variable at a time. `whole.rs` runs it with integers.
 
 mod bounded;
 mod descent;
@@ -11,9 +11,13 @@ mod moves;
 mod numeric;
 mod rounding;
 mod tuning;
+mod whole;
 mod zeroing;
 
-use crate::techniques::{Search, Setup};
+use crate::formula::Formula;
+use crate::search::Theories;
+use crate::techniques::{Context, IncrementalSearch, Search, Setup};
+use std::sync::Arc;
 
 /// Each variant makes other random choices.
 fn seed(setup: &Setup) -> u64 {
@@ -30,6 +34,11 @@ pub fn moves(setup: &Setup) -> Vec<Search> {
     vec![Box::new(moves::LocalSearch::new(setup.formula, seed(setup)))]
 }
 
+/// The same local search, in which the integers of the theories take only whole values.
+pub fn whole_moves(formula: &Formula, theories: &Arc<Theories>, context: &Context) -> Box<dyn IncrementalSearch> {
+    Box::new(whole::WholeSearch::new(formula, theories, context.seed))
+}
+
 #[cfg(test)]
 mod tests {
     use super::numeric::FloatFormula;
@@ -38,7 +47,7 @@ mod tests {
     use crate::algebra::{Poly, Rat, Var};
     use crate::budget::{Budget, work};
     use crate::formula::{Formula, Model, Signs};
-    use crate::techniques::{Context, Decision};
+    use crate::techniques::{Context, Decision, Task};
 
     /// A point in three variables with small integer coordinates.
     type IntegerPoint = [(Var, i32); 3];
@@ -104,5 +113,21 @@ mod tests {
             }
         }
         assert!(solved.iter().all(|&count| 2 * count > posed), "{solved:?} of {posed}");
+    }
+
+    #[test]
+    fn local_search_gives_fractions_to_reals_only() {
+        let [x, y] = [0, 1].map(Var::real);
+        let product = &Poly::var(x) * &Poly::var(y);
+        let is_half = |poly: &Poly| Formula::sign(poly - &Poly::constant(Rat::ratio(1, 2)), Signs::EQ);
+        for seed in 0..10 {
+            let run = |search: &mut moves::LocalSearch| search.run(&Context::default());
+            let mut search = moves::LocalSearch::new(&is_half(&product), seed);
+            search = search.with_integers(&Arc::new([x].into_iter().collect()));
+            let Ok(Decision::Sat(model)) = run(&mut search) else { panic!("x = 1 and y = 1/2 is a model") };
+            assert!(model.value(x).as_rational().is_some_and(Rat::is_integer));
+            search.require(&is_half(&product).negated(), &Arc::default());
+            assert!(run(&mut search).is_err());
+        }
     }
 }

@@ -3,18 +3,23 @@
 //! steps.
 //!
 //! Values are kept to multiples of 1/8, because a model on the boundary of an atom has to hit that boundary exactly.
+//! Variables that are given as integers take only whole values.
 
 use super::numeric::{FloatFormula, FloatNode};
 use super::tuning::*;
-use crate::algebra::nearby;
+use crate::algebra::{Var, nearby};
 use crate::budget::work::{self, Cost};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, Signs};
 use crate::techniques::{Context, Decision, Discoveries, Task};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::sync::Arc;
 
 struct LocalSearchState {
     numeric: FloatFormula,
+    /// For each variable, whether it takes only whole values.
+    is_integer: Vec<bool>,
     /// For each variable, the leaves in which it occurs, each with the positions of the terms that have the variable.
     uses: Vec<Vec<(usize, Vec<usize>)>>,
     /// For each variable, the conjuncts in which it occurs.
@@ -38,6 +43,7 @@ struct LocalSearchState {
 
 pub struct LocalSearch {
     formula: Formula,
+    integers: Arc<FxHashSet<Var>>,
     state: Option<LocalSearchState>,
     rng: fastrand::Rng,
     restarts: usize,
@@ -48,7 +54,7 @@ fn allows(signs: Signs, value: f64) -> bool {
 }
 
 impl LocalSearchState {
-    fn new(formula: &Formula) -> LocalSearchState {
+    fn new(formula: &Formula, integers: &FxHashSet<Var>) -> LocalSearchState {
         let numeric = FloatFormula::new(formula);
         let (mut uses, mut touched) =
             (vec![Vec::<(usize, Vec<usize>)>::new(); numeric.vars.len()], vec![vec![]; numeric.vars.len()]);
@@ -81,6 +87,7 @@ impl LocalSearchState {
         }
         let (point, values, holds, weights, tabu_until) = Default::default();
         LocalSearchState {
+            is_integer: numeric.vars.iter().map(|var| integers.contains(var)).collect(),
             numeric,
             uses,
             touched,
@@ -193,6 +200,7 @@ impl LocalSearchState {
                 &restrictions[self.uses[var].partition_point(|used| used.0 < at)],
                 leaf.signs,
             );
+            targets.retain(|to| !self.is_integer[var] || to.fract() == 0.0);
             if targets.is_empty() {
                 // No value of this variable satisfies the leaf until another factor changes. Switching the variable
                 // between 0 and 1 can make such a later move possible.
@@ -236,7 +244,17 @@ impl LocalSearchState {
 
 impl LocalSearch {
     pub fn new(formula: &Formula, seed: u64) -> LocalSearch {
-        LocalSearch { formula: formula.clone(), state: None, rng: fastrand::Rng::with_seed(seed), restarts: 0 }
+        let rng = fastrand::Rng::with_seed(seed);
+        LocalSearch { formula: formula.clone(), integers: Arc::default(), state: None, rng, restarts: 0 }
+    }
+
+    pub fn with_integers(self, integers: &Arc<FxHashSet<Var>>) -> LocalSearch {
+        LocalSearch { integers: integers.clone(), state: None, ..self }
+    }
+
+    /// Adds quantifier-free lemmas, and restarts. `integers` covers their variables too.
+    pub fn require(&mut self, lemmas: &Formula, integers: &Arc<FxHashSet<Var>>) {
+        (self.formula, self.integers, self.state) = (self.formula.and(lemmas), integers.clone(), None);
     }
 }
 
@@ -246,9 +264,10 @@ impl Task<Decision> for LocalSearch {
         if self.formula.size() > MAX_SIZE && Model::default().satisfies(&self.formula, &context.budget)? {
             return Ok(Decision::Sat(Model::default()));
         }
-        while self.restarts < MAX_RESTARTS && self.formula.size() <= MAX_SIZE {
+        let is_suitable = self.formula.size() <= MAX_SIZE && self.formula.as_const() != Some(false);
+        while is_suitable && self.restarts < MAX_RESTARTS {
             context.budget.check()?;
-            let state = self.state.get_or_insert_with(|| LocalSearchState::new(&self.formula));
+            let state = self.state.get_or_insert_with(|| LocalSearchState::new(&self.formula, &self.integers));
             let falses: Vec<usize> = (0..state.holds.len()).filter(|&at| !state.holds[at]).collect();
             if falses.is_empty()
                 && !state.holds.is_empty()

@@ -1,5 +1,7 @@
 //! The tuning numbers of the searches for a model.
 
+use crate::budget::work::{Work, units};
+
 /// How far inside a strict and a weak inequality a point should be.
 #[derive(Clone, Copy)]
 pub struct Margins {
@@ -73,6 +75,8 @@ pub const MAX_AXES: usize = 8;
 
 /// Local search gives up after this many restarts.
 pub const MAX_RESTARTS: usize = 200;
+/// Local search with integers gives up after this much work, so that it delays the other searches by no more than that.
+pub const MAX_WHOLE_WORK: Work = units(30_000);
 /// Local search restarts after `PATIENCE_PER_VAR` steps for each variable without an improvement, or after `PATIENCE`
 /// such steps if that is fewer.
 pub const PATIENCE_PER_VAR: usize = 30;
