@@ -61,6 +61,7 @@ mod formula;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod notation;
 mod options;
 mod outcome;
 mod problem;
