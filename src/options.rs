@@ -4,6 +4,7 @@ use crate::backend::Solver;
 use crate::budget::Budget;
 use crate::budget::statistics::Recorder;
 use crate::budget::work::{Effort, Work, units};
+use crate::exposition::ProofFormat;
 use crate::formula::Symbols;
 use crate::scheduler::{Context, Explain};
 use crate::smtlib::{Dialect, Reader};
@@ -103,6 +104,7 @@ pub struct Options {
     pub(crate) infix: bool,
     pub(crate) kept_models: Option<Dialect>,
     pub(crate) certify: bool,
+    pub(crate) proof: Option<ProofFormat>,
     pub(crate) keeps_last_check_only: bool,
     total_timeout: Option<Duration>,
     after_unknown: Option<Duration>,
@@ -207,6 +209,12 @@ impl Options {
     /// result is in [`Summary::certificate`](crate::Summary::certificate), for `wlog-check`.
     pub fn certify(self, certify: bool) -> Options {
         Options { certify, ..self }
+    }
+
+    /// Has [`solve`](crate::solve) search for a proof after each `unsat`, within the limits of that check, and write it
+    /// in this format. The result is in [`Summary::proof`](crate::Summary::proof).
+    pub fn proof(self, format: ProofFormat) -> Options {
+        Options { proof: Some(format), ..self }
     }
 
     /// Receives each step in words, from any thread.

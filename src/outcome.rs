@@ -137,6 +137,11 @@ pub struct Summary {
     pub certificate: Option<String>,
     /// The checks, numbered from 1, for which wlog found no proof, so that the certificate only repeats the script.
     pub unproved: Vec<usize>,
+    /// With [`Options::proof`](crate::Options::proof), one document with the proof of each check that is unsat. It is
+    /// `None` if no proof could be written.
+    pub proof: Option<String>,
+    /// For each check that is unsat and is missing from [`proof`](Summary::proof), a sentence that gives the reason.
+    pub proof_failures: Vec<String>,
     /// What wlog's own techniques cost.
     pub statistics: crate::Statistics,
 }

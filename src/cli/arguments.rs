@@ -1,5 +1,6 @@
 //! The command line.
 
+use super::proof::ProofArguments;
 use super::shared::{Rewrite, Shared, seconds};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -84,6 +85,8 @@ pub struct Solve {
     /// Write the evidence for each unsat to this file, for wlog-check
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub proof: ProofArguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -97,6 +100,7 @@ enum Models {
 impl Solve {
     pub fn options(&self) -> Result<Options, wlog::Error> {
         let mut options = self.shared.options()?.certify(self.certificate.is_some()).keep_history(false);
+        options = self.proof.applied(options);
         if let Some(limit) = self.after_unknown {
             options = options.after_unknown(limit);
         }

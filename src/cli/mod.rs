@@ -4,6 +4,7 @@ mod arguments;
 mod manual;
 mod output;
 mod plot;
+mod proof;
 mod report;
 mod shared;
 mod sweep;
@@ -13,7 +14,7 @@ use clap::Parser;
 use shared::{Rewrite, Shared};
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Mutex;
 use wlog::{Error, Input, Options, Rewritten, Statistics, Verdict};
@@ -43,8 +44,9 @@ fn input(shared: &Shared) -> Result<Input<'static>, Error> {
 
 fn solve(arguments: &Solve) -> anyhow::Result<bool> {
     let options = arguments.options()?;
-    let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok().filter(|path| path.is_file());
-    if real(&arguments.certificate).is_some_and(|out| Some(out) == real(&arguments.shared.file)) {
+    arguments.proof.spare(arguments.shared.file.as_deref(), "the script")?;
+    arguments.proof.spare(arguments.certificate.as_deref(), "the certificate")?;
+    if output::is_same_file(arguments.certificate.as_deref(), arguments.shared.file.as_deref()) {
         return Err(Error::Option("the certificate would replace the script".into()).into());
     }
     let summary = wlog::solve(input(&arguments.shared)?, &options, &mut std::io::stdout())?;
@@ -57,6 +59,7 @@ fn solve(arguments: &Solve) -> anyhow::Result<bool> {
             "wlog: no proof was found for check {check}, so its certificate only repeats the script"
         ));
     }
+    arguments.proof.deliver(summary.proof.as_deref(), &summary.proof_failures)?;
     Ok(summary.errors.is_empty() && !summary.solver_errors)
 }
 

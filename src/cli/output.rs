@@ -29,6 +29,18 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
     write().with_context(|| format!("cannot write {}", path.display()))
 }
 
+/// Whether both paths name one ordinary file, which need not exist yet. `-` names no file.
+pub fn is_same_file(first: Option<&Path>, second: Option<&Path>) -> bool {
+    let real = |path: Option<&Path>| {
+        let path = path.filter(|path| *path != Path::new("-"))?;
+        match path.canonicalize() {
+            Ok(real) => real.is_file().then_some(real),
+            Err(_) => Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?)),
+        }
+    };
+    real(first).is_some_and(|first| Some(first) == real(second))
+}
+
 /// Writes to the file, or to standard output if there is none or it is `-`.
 pub fn deliver(path: Option<&Path>, text: &str) -> anyhow::Result<()> {
     if let Some(path) = path.filter(|path| *path != Path::new("-")) {

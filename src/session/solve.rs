@@ -4,6 +4,7 @@ use super::queries::is_query;
 use super::state::{Done, Halt, Session};
 use crate::backend::{Kind, Purpose};
 use crate::budget::guard;
+use crate::exposition::Proofs;
 use crate::smtlib::{Certificate, Reader, Tree, is_check};
 use crate::{Error, Input, Options, Summary};
 use std::io::Write;
@@ -25,7 +26,8 @@ pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result
     let log = session.backend.map(|backend| backend.log);
     guard::discard((session.stack, session.last, log), start);
     let certificate = session.certificate.and_then(Certificate::finished);
-    Ok(Summary { statistics: options.recorder.read(), certificate, ..session.summary })
+    let proof = session.proofs.and_then(Proofs::finished);
+    Ok(Summary { statistics: options.recorder.read(), certificate, proof, ..session.summary })
 }
 
 impl Session<'_> {

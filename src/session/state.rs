@@ -9,6 +9,7 @@ use crate::backend::{Backend, Entry, Fate, Flags, Kind, Log, Needs};
 use crate::budget::Budget;
 use crate::budget::memory::Gauge;
 use crate::budget::work::Work;
+use crate::exposition::Proofs;
 use crate::problem::{Reached, ScriptModel};
 use crate::smtlib::{Certificate, Dialect, Sexp, Tree, is_objective, is_transcendental_word};
 use crate::{Error, Input, Options, Summary, Verdict};
@@ -116,6 +117,8 @@ pub struct Session<'a> {
     pub checks: usize,
     /// `None` unless the caller has asked for a certificate.
     pub certificate: Option<Certificate>,
+    /// `None` unless the caller has asked for proofs to read, or for a proof assistant.
+    pub proofs: Option<Proofs>,
     pub reading: ReadingTime,
     pub is_interactive: bool,
     /// The limit of the whole run.
@@ -161,6 +164,7 @@ impl<'a> Session<'a> {
             answered_checks: 0,
             checks: 0,
             certificate: options.certify.then(Certificate::default),
+            proofs: options.proof.map(Proofs::new),
             reading: ReadingTime::new(
                 std::mem::take(&mut input.checks),
                 !input.may_look_back && options.solver.is_none(),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// The library's layers, from the lowest. A layer may use only those before it.
 const LAYERS: &str = "budget algebra formula analysis proof cad tables search scheduler techniques engine outcome abstraction \
-    notation smtlib backend options problem api commands session fuzzing";
+    notation smtlib exposition backend options problem api commands session fuzzing";
 
 /// The path of a module below the crate's root.
 type Module = Vec<String>;

@@ -3,6 +3,7 @@
 use crate::budget::Budget;
 use crate::budget::work::{self, Work, units};
 use crate::engine::certify;
+use crate::exposition::{Refutation, Unwritable};
 use crate::proof::only_restates;
 use crate::session::stack::cores::assumptions;
 use crate::session::state::Session;
@@ -31,15 +32,33 @@ impl Session<'_> {
         work::task(0, || catch_unwind(AssertUnwindSafe(search)).ok()?).0
     }
 
-    /// Adds the proof of an unsat check to the certificate, if one is wanted. `took` is the work of the verdict, and
-    /// `budget` is what remains of the check's time.
+    /// Adds the proof of an unsat check to the certificate and to the written proofs, if they are wanted. `took` is the
+    /// work of the verdict, and `budget` is what remains of the check's time.
     pub(super) fn certify(&mut self, check: &Tree, took: Work, budget: &Budget) {
-        let Some(mut certificate) = self.certificate.take() else { return };
+        if self.certificate.is_none() && self.proofs.is_none() {
+            return;
+        }
         let budget = &budget.watching(&self.gauge);
         let stack = self.stack.read(budget, || budget.clone()).filter(|stack| !stack.is_lost);
         let premises = stack.as_ref().and_then(|stack| stack.script.premises(check.root(), budget));
         let found = premises.as_ref().and_then(|premises| Some((self.evidence(premises, took, budget)?, premises)));
         let writing = &budget.with_grace(WRITING);
+        if let Some(proofs) = &mut self.proofs {
+            let written = match (&found, &stack) {
+                (Some((Evidence::Refutation(steps), premises)), Some(stack)) if !only_restates(steps) => {
+                    let (script, command) = (&stack.script, check.root());
+                    proofs.add(&Refutation { check: self.checks, steps, premises, script, command }, writing)
+                }
+                _ => Err(Unwritable("the search for a proof has found none".into())),
+            };
+            if let Err(Unwritable(cause)) = written {
+                self.summary.proof_failures.push(format!("no proof is written for check {}: {cause}", self.checks));
+            }
+        }
+        if budget.check().is_err() {
+            self.options.recorder.note_cut();
+        }
+        let Some(mut certificate) = self.certificate.take() else { return };
         let mut is_trivial = false;
         let is_written = match found {
             Some((Evidence::Refutation(proof), premises)) => {
@@ -60,9 +79,6 @@ impl Session<'_> {
         drop(stack);
         if !is_written || is_trivial {
             self.summary.unproved.push(self.checks);
-        }
-        if budget.check().is_err() {
-            self.options.recorder.note_cut();
         }
         self.certificate = Some(certificate);
     }
