@@ -1,0 +1,220 @@
+//! Writes a syntax tree as LaTeX for math mode. It needs the packages `amsmath` and `amssymb`.
+
+use super::precedence::{Level, Prefix, Written};
+use super::syntax::{Quantified, Quantifier, Syntax, SyntaxKind};
+use super::words::is_built_in;
+use crate::algebra::Rat;
+use crate::budget::deeper;
+use crate::formula::{Signs, Sort};
+
+/// The Greek letters that LaTeX has a command for, each followed by its name. A variable named `pi` is left out, so that
+/// it differs from the constant.
+const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi ρrho \
+                     σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma \
+                     ΥUpsilon ΦPhi ΨPsi ΩOmega";
+
+/// The functions that LaTeX has a command for.
+const OPERATORS: &str = "arccos arcsin arctan cos cosh cot csc exp ln log max min sec sin sinh tan tanh";
+
+impl Syntax {
+    /// The formula for LaTeX's math mode, on one line and without `$`.
+    pub fn latex(&self) -> String {
+        deeper(|| match &self.kind {
+            SyntaxKind::Number(value) => number(value),
+            SyntaxKind::Name(name) => latex_name(name),
+            SyntaxKind::Negative(term) => format!("-{}", placed(term, Level::Quotient)),
+            SyntaxKind::Sum(terms) => terms.iter().enumerate().map(|(at, term)| summand(term, at == 0)).collect(),
+            SyntaxKind::Product(factors) => product(factors),
+            SyntaxKind::Quotient(parts) => format!("\\frac{{{}}}{{{}}}", parts[0].latex(), parts[1].latex()),
+            SyntaxKind::Power(parts) => power(&parts[0], &parts[1]),
+            SyntaxKind::Call(name, arguments) => call(name, arguments),
+            SyntaxKind::Root(poly, var, index) => {
+                format!(
+                    "\\operatorname{{root}}{}",
+                    bracketed(&format!("{}, {}, {index}", poly.latex(), latex_name(var)))
+                )
+            }
+            SyntaxKind::If(parts) => cases(parts),
+            SyntaxKind::Truth(value) => format!("\\mathrm{{{value}}}"),
+            SyntaxKind::Chain(first, links) => {
+                let link =
+                    |(signs, term): &(Signs, Syntax)| format!(" {} {}", relation(*signs), placed(term, Level::Sum));
+                placed(first, Level::Sum) + &links.iter().map(link).collect::<String>()
+            }
+            SyntaxKind::Not(formula) => format!("\\lnot {}", placed(formula, Level::Word)),
+            SyntaxKind::And(parts) => list(parts, " \\land ", Level::Literal),
+            SyntaxKind::Or(parts) => list(parts, " \\lor ", Level::Literal),
+            SyntaxKind::Implies(parts) => list(&parts[..], " \\Rightarrow ", Level::Literal),
+            SyntaxKind::Equivalent(parts) => list(&parts[..], " \\Leftrightarrow ", Level::Literal),
+            SyntaxKind::Quantified(formula) => quantified(formula),
+        })
+    }
+}
+
+fn bracketed(text: &str) -> String {
+    format!("\\left({text}\\right)")
+}
+
+/// A tree in a place that needs this level.
+pub fn placed(syntax: &Syntax, needed: Level) -> String {
+    if Level::of(syntax) < needed { bracketed(&syntax.latex()) } else { syntax.latex() }
+}
+
+fn list(parts: &[Syntax], separator: &str, needed: Level) -> String {
+    parts.iter().map(|part| placed(part, needed)).collect::<Vec<_>>().join(separator)
+}
+
+fn number(value: &Rat) -> String {
+    let sign = if value.sign() < 0 { "-" } else { "" };
+    if value.is_integer() {
+        value.to_string()
+    } else {
+        format!("{sign}\\frac{{{}}}{{{}}}", value.num().abs(), value.den())
+    }
+}
+
+pub fn relation(signs: Signs) -> &'static str {
+    match signs {
+        Signs::LE => "\\le",
+        Signs::GE => "\\ge",
+        Signs::NE => "\\ne",
+        _ => signs.symbol(),
+    }
+}
+
+/// A term of a sum, with the sign that joins it to the terms before it.
+pub fn summand(term: &Syntax, is_first: bool) -> String {
+    match &term.kind {
+        _ if is_first => placed(term, Level::Sum),
+        SyntaxKind::Negative(inner) => format!(" - {}", placed(inner, Level::Quotient)),
+        SyntaxKind::Number(value) if value.sign() < 0 => format!(" - {}", number(&value.abs())),
+        _ => format!(" + {}", placed(term, Level::Quotient)),
+    }
+}
+
+/// Factors stand side by side. A dot keeps `2 \cdot 3` from being read as 23, and a thin space sets off a long name.
+fn product(factors: &[Syntax]) -> String {
+    let texts: Vec<String> = factors.iter().map(|factor| placed(factor, Level::Quotient)).collect();
+    let mut whole = texts.first().cloned().unwrap_or_default();
+    for pair in texts.windows(2) {
+        let needs_dot = pair[1].starts_with(|c: char| c.is_ascii_digit()) || pair[1].starts_with("\\frac");
+        let has_long_name = pair.iter().any(|text| text.starts_with("\\mathit"));
+        whole += match (needs_dot, has_long_name) {
+            (true, _) => " \\cdot ",
+            (false, true) => " \\, ",
+            (false, false) => " ",
+        };
+        whole += &pair[1];
+    }
+    whole
+}
+
+fn power(base: &Syntax, exponent: &Syntax) -> String {
+    let base = placed(base, Level::Word);
+    // A prime is a superscript already.
+    let base = if base.ends_with('\'') { format!("{{{base}}}") } else { base };
+    format!("{base}^{{{}}}", exponent.latex())
+}
+
+fn call(name: &str, arguments: &[Syntax]) -> String {
+    let inner = list(arguments, ", ", Level::Binder);
+    let function = match name {
+        "pi" => return "\\pi".into(),
+        "euler" => return "\\mathrm{e}".into(),
+        "sqrt" => return format!("\\sqrt{{{inner}}}"),
+        "abs" => return format!("\\left|{inner}\\right|"),
+        "floor" => return format!("\\left\\lfloor {inner}\\right\\rfloor"),
+        "ceil" => return format!("\\left\\lceil {inner}\\right\\rceil"),
+        "asin" | "acos" | "atan" => format!("\\arc{}", &name[1..]),
+        _ if OPERATORS.split(' ').any(|word| word == name) => format!("\\{name}"),
+        _ if is_built_in(name) => format!("\\operatorname{{{name}}}"),
+        _ => latex_name(name),
+    };
+    if arguments.is_empty() { function } else { function + &bracketed(&inner) }
+}
+
+/// An `if`, and each `if` in its `else`, as the rows of one case distinction.
+fn cases(mut parts: &[Syntax; 3]) -> String {
+    let mut text = String::from("\\begin{cases} ");
+    loop {
+        text += &format!("{} & \\text{{if }} {} \\\\ ", parts[1].latex(), parts[0].latex());
+        let SyntaxKind::If(next) = &parts[2].kind else { break };
+        parts = next;
+    }
+    text + &format!("{} & \\text{{otherwise}} \\end{{cases}}", parts[2].latex())
+}
+
+/// What follows the names of variables to give their sort. Real variables need nothing.
+pub fn membership(sort: &Sort) -> &'static str {
+    match sort {
+        Sort::Int => " \\in \\mathbb{Z}",
+        Sort::Bool => " \\in \\{\\mathrm{false}, \\mathrm{true}\\}",
+        _ => "",
+    }
+}
+
+fn prefix(prefix: &Prefix) -> String {
+    let symbol = match prefix.quantifier {
+        Quantifier::Forall => "\\forall".into(),
+        Quantifier::Exists => "\\exists".into(),
+        Quantifier::Counting(signs, count) => format!("\\exists^{{{} {count}}}", relation(signs)),
+    };
+    let names: Vec<String> = prefix.variables.iter().map(|variable| latex_name(&variable.name)).collect();
+    let (names, sort) = (names.join(", "), membership(&prefix.variables[0].sort));
+    let bound = prefix.bound.map_or(String::new(), |(signs, bound)| {
+        let repeated = if sort.is_empty() { String::new() } else { format!(",\\ {names}") };
+        format!("{repeated} {} {}", relation(signs), bound.latex())
+    });
+    format!("{symbol} {names}{sort}{bound} \\colon ")
+}
+
+fn quantified(formula: &Quantified) -> String {
+    let Written { prefixes, condition } = Written::of(formula);
+    let start: String = prefixes.iter().map(prefix).collect();
+    let Some(condition) = condition else { return start + &formula.body.latex() };
+    let connective = if formula.quantifier == Quantifier::Forall { "\\Rightarrow" } else { "\\land" };
+    format!("{start}{} {connective} {}", placed(condition, Level::Literal), placed(&formula.body, Level::Literal))
+}
+
+/// A name in math mode: `k1` is `k_{1}`, `alpha_max'` is `\alpha_{\mathit{max}}'`, and `rate` is `\mathit{rate}`.
+pub fn latex_name(name: &str) -> String {
+    let stem = name.trim_end_matches('\'');
+    let primes = &name[stem.len()..];
+    let is_word = |text: &str| !text.is_empty() && text.chars().all(char::is_alphanumeric);
+    let at_digits = || stem.split_at(stem.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+    let (base, subscript) = stem.split_once('_').unwrap_or_else(at_digits);
+    if is_word(base) && is_word(subscript) && !base.starts_with(|c: char| c.is_ascii_digit()) {
+        let is_number = subscript.chars().all(|c| c.is_ascii_digit());
+        format!("{}_{{{}}}{primes}", word(base), if is_number { subscript.into() } else { word(subscript) })
+    } else {
+        word(stem) + primes
+    }
+}
+
+/// The command for a Greek letter, which is given as itself or by its name.
+fn greek(text: &str) -> Option<String> {
+    let mut letters = GREEK.split(' ').map(|entry| entry.split_at('α'.len_utf8()));
+    letters.find(|&(letter, name)| text == letter || text == name).map(|(_, name)| format!("\\{name}"))
+}
+
+fn word(text: &str) -> String {
+    if text.len() == 1 && text.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return text.into();
+    }
+    greek(text).unwrap_or_else(|| format!("\\mathit{{{}}}", text.chars().map(escaped).collect::<String>()))
+}
+
+/// A character of a name. One that pdfLaTeX may not know is written as its code point.
+fn escaped(c: char) -> String {
+    match c {
+        _ if c.is_ascii_alphanumeric() => c.into(),
+        '_' | '#' | '$' | '%' | '&' | '{' | '}' | ' ' => format!("\\{c}"),
+        '\\' => "{\\backslash}".into(),
+        '^' => "\\text{\\textasciicircum}".into(),
+        '~' => "{\\sim}".into(),
+        '-' | '\'' | '`' | '"' => format!("\\text{{{c}}}"),
+        // The braces keep an operator from being spaced as one.
+        _ if c.is_ascii_graphic() => format!("{{{c}}}"),
+        _ => format!("{{{}}}", greek(&c.to_string()).unwrap_or_else(|| format!("\\text{{U+{:04X}}}", u32::from(c)))),
+    }
+}

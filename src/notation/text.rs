@@ -1,0 +1,146 @@
+//! Writes a syntax tree as text that the parser reads back with the same meaning.
+
+use super::precedence::{Level, Prefix, Written};
+use super::syntax::{Quantified, Quantifier, Syntax, SyntaxKind};
+use super::words::{is_built_in, quoted};
+use crate::budget::deeper;
+use crate::formula::{Signs, Sort};
+use std::fmt::{self, Display, Formatter};
+
+/// The columns of a line.
+pub const WIDTH: usize = 100;
+
+/// A tree in a place that needs this level.
+struct Placed<'a>(&'a Syntax, Level);
+
+impl Display for Placed<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Placed(syntax, needed) = *self;
+        if Level::of(syntax) < needed { write!(f, "({syntax})") } else { write!(f, "{syntax}") }
+    }
+}
+
+/// One line, with `*` between all factors.
+impl Display for Syntax {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        deeper(|| match &self.kind {
+            SyntaxKind::Number(value) => write!(f, "{value}"),
+            SyntaxKind::Name(name) => f.write_str(&quoted(name)),
+            SyntaxKind::Negative(term) => write!(f, "-{}", Placed(term, Level::Quotient)),
+            SyntaxKind::Sum(terms) => sum(terms, f),
+            // A quotient among the factors has brackets, since people read `a/b*c` in two ways.
+            SyntaxKind::Product(factors) => list(factors, "*", Level::Product, f),
+            SyntaxKind::Quotient(parts) => {
+                write!(f, "{}/{}", Placed(&parts[0], Level::Product), Placed(&parts[1], Level::Power))
+            }
+            SyntaxKind::Power(parts) => list(&parts[..], "^", Level::Word, f),
+            SyntaxKind::Call(name, arguments) => call(name, arguments, f),
+            SyntaxKind::Root(poly, var, index) => write!(f, "root({poly}, {}, {index})", quoted(var)),
+            SyntaxKind::If(parts) => {
+                let [condition, then] = [&parts[0], &parts[1]].map(|part| Placed(part, Level::Connective));
+                write!(f, "if {condition} then {then} else {}", parts[2])
+            }
+            SyntaxKind::Truth(value) => write!(f, "{value}"),
+            SyntaxKind::Chain(first, links) => {
+                write!(f, "{}", Placed(first, Level::Sum))?;
+                links.iter().try_for_each(|(signs, term)| write!(f, " {} {}", signs.symbol(), Placed(term, Level::Sum)))
+            }
+            SyntaxKind::Not(formula) => write!(f, "not {}", Placed(formula, Level::Word)),
+            SyntaxKind::And(parts) => list(parts, " and ", Level::Literal, f),
+            SyntaxKind::Or(parts) => list(parts, " or ", Level::Literal, f),
+            SyntaxKind::Implies(parts) => list(&parts[..], " => ", Level::Literal, f),
+            SyntaxKind::Equivalent(parts) => list(&parts[..], " <=> ", Level::Literal, f),
+            SyntaxKind::Quantified(quantified) => write!(f, "{quantified}"),
+        })
+    }
+}
+
+fn list(parts: &[Syntax], separator: &str, needed: Level, f: &mut Formatter) -> fmt::Result {
+    debug_assert!(!parts.is_empty());
+    let before = |at| if at == 0 { "" } else { separator };
+    parts.iter().enumerate().try_for_each(|(at, part)| write!(f, "{}{}", before(at), Placed(part, needed)))
+}
+
+fn sum(terms: &[Syntax], f: &mut Formatter) -> fmt::Result {
+    terms.iter().enumerate().try_for_each(|(at, term)| match &term.kind {
+        _ if at == 0 => write!(f, "{}", Placed(term, Level::Sum)),
+        SyntaxKind::Negative(inner) => write!(f, " - {}", Placed(inner, Level::Quotient)),
+        SyntaxKind::Number(value) if value.sign() < 0 => write!(f, " - {}", value.abs()),
+        _ => write!(f, " + {}", Placed(term, Level::Quotient)),
+    })
+}
+
+fn call(name: &str, arguments: &[Syntax], f: &mut Formatter) -> fmt::Result {
+    f.write_str(&if is_built_in(name) { name.into() } else { quoted(name) })?;
+    if arguments.is_empty() {
+        return Ok(());
+    }
+    f.write_str("(")?;
+    list(arguments, ", ", Level::Binder, f)?;
+    f.write_str(")")
+}
+
+/// The word that declares a variable of this sort, followed by a space. A real variable needs none.
+pub fn sort_word(sort: &Sort) -> &'static str {
+    match sort {
+        Sort::Int => "integer ",
+        Sort::Bool => "boolean ",
+        _ => "",
+    }
+}
+
+/// The words for the signs of the number of solutions minus the number in a counting quantifier.
+fn counting_words(signs: Signs) -> &'static str {
+    debug_assert!([Signs::EQ, Signs::GE, Signs::LE].contains(&signs));
+    match signs {
+        Signs::GE => "at least",
+        Signs::LE => "at most",
+        _ => "exactly",
+    }
+}
+
+impl Display for Prefix<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self.quantifier {
+            Quantifier::Forall => f.write_str("forall ")?,
+            Quantifier::Exists => f.write_str("exists ")?,
+            Quantifier::Counting(signs, count) => write!(f, "exists {} {count} ", counting_words(signs))?,
+        }
+        let names: Vec<_> = self.variables.iter().map(|variable| quoted(&variable.name)).collect();
+        write!(f, "{}{}", sort_word(&self.variables[0].sort), names.join(", "))?;
+        self.bound.iter().try_for_each(|(signs, bound)| write!(f, " {} {bound}", signs.symbol()))
+    }
+}
+
+impl Display for Quantified {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Written { prefixes, condition } = Written::of(self);
+        prefixes.iter().try_for_each(|prefix| write!(f, "{prefix}: "))?;
+        let Some(condition) = condition else { return write!(f, "{}", self.body) };
+        let connective = if self.quantifier == Quantifier::Forall { "=>" } else { "and" };
+        write!(f, "{} {connective} {}", Placed(condition, Level::Literal), Placed(&self.body, Level::Literal))
+    }
+}
+
+impl Syntax {
+    /// The formula on one line if that has at most 100 columns, and otherwise with a line for each operand of `and` and
+    /// `or`. Each further line starts with its connective, so the parser continues the formula there.
+    pub fn broken(&self) -> String {
+        self.broken_at(0)
+    }
+
+    fn broken_at(&self, indent: usize) -> String {
+        let flat = self.to_string();
+        let (word, parts) = match &self.kind {
+            _ if indent + flat.len() <= WIDTH || indent > WIDTH / 2 => return flat,
+            SyntaxKind::And(parts) => ("and ", parts),
+            SyntaxKind::Or(parts) => ("or ", parts),
+            _ => return flat,
+        };
+        let lines = parts.iter().map(|part| {
+            let text = part.broken_at(indent + word.len() + 1);
+            if Level::of(part) < Level::Literal { format!("({text})") } else { text }
+        });
+        lines.collect::<Vec<_>>().join(&format!("\n{:indent$}{word}", ""))
+    }
+}
