@@ -8,6 +8,7 @@ mod literals;
 mod propagation;
 mod resolvents;
 mod table;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod trim;
@@ -15,11 +16,12 @@ mod trim;
 pub use expression::{Expression, Mean, farkas_weights};
 pub use resolvents::by_resolvents;
 pub use table::by_table;
+pub use terms::{Callee, application, congruence, has_sort, is_writable, meaning};
 pub use trim::{trimmed, with_cases};
 
 use crate::algebra::{Fraction, Poly, Quotients, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Formula, Signs, Substitution};
+use crate::formula::{Formula, Signs, Substitution, Value};
 
 /// A clause and its justification. The literals are arbitrary formulas, and the empty clause is a contradiction.
 ///
@@ -37,7 +39,7 @@ pub enum Rule {
     Assertion,
     /// A Tseitin clause, which relates a conjunction or disjunction to its operands.
     Connective,
-    /// The clause follows from the definition of this variable as an `ite` or a quotient.
+    /// The clause follows from the definition of this variable as an `ite`, a quotient, a floor or a `div`.
     Meaning(Var),
     /// Introduces a fresh variable that equals the polynomial.
     Definition(Var, Poly),
@@ -62,6 +64,14 @@ pub enum Rule {
     Table(Var, Vec<Poly>),
     /// Breaks a symmetry: if the formula holds, it also holds at fresh variables that meet further conditions.
     Symmetry(Box<Symmetry>),
+    /// Instantiation of an abstracted universal formula: its body, and a value of the right sort for each variable.
+    SortedInstance(Formula, Vec<(Var, Value)>),
+    /// Two applications of one function are equal if their arguments are. Of two predicates the first implies the second.
+    Congruence(Var, Var),
+    /// A polynomial with integer values is at most 0 or at least 1.
+    Integer(Poly),
+    /// The equations over the integers in the negated clause have no solution modulo this number.
+    Residues(u64),
     /// An MCSAT explanation. The negated literals without this variable describe a cell, over which the negated
     /// literals with the variable have no solution. It is written as an obligation unless other steps replace it.
     Cell(Var),

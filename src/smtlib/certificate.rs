@@ -7,17 +7,17 @@ use super::print::symbol;
 use super::values::number;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Definition, Formula, Function, Mode, NodeKind, Prim, Signs, Term};
+use crate::formula::{Atom, Definition, Formula, Function, Mode, NodeKind, Prim, Signs, Sort, Term, Value};
 use crate::proof::{Expression, Rule, Step, farkas_weights};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
-
-const HEADER: &str = "(wlog-certificate 1)\n";
 
 /// A certificate under construction. It has one part for each check that was unsat.
 #[derive(Default)]
 pub struct Certificate {
     parts: String,
+    /// Whether a part needs version 2 of the format. Otherwise older checkers can read the certificate too.
+    is_extended: bool,
 }
 
 struct Writer<'a> {
@@ -30,6 +30,7 @@ struct Writer<'a> {
     formulas: FxHashMap<Formula, String>,
     /// The label of each step that has been written, by its index in the proof.
     steps: Vec<usize>,
+    is_extended: bool,
 }
 
 fn list(head: &str, items: impl IntoIterator<Item = String>) -> String {
@@ -55,10 +56,24 @@ impl Writer<'_> {
         format!("#{}", self.labels)
     }
 
-    /// The `ite` or the quotient that a defined variable stands for.
+    /// The term that a defined variable stands for.
     fn meaning(&mut self, var: Var) -> Option<String> {
         match self.premises.store.definition(var)? {
-            Definition::Call(Function::Quotient, both) => Some(list("/", [self.poly(&both[0]), self.poly(&both[1])])),
+            Definition::Call(function, arguments) => {
+                self.is_extended |= *function != Function::Quotient;
+                let (operator, last) = function.operator();
+                let operands = self.polys(function.written(arguments)).into_iter().chain(last.map(numeral));
+                Some(if arguments.is_empty() { operator.into() } else { list(operator, operands) })
+            }
+            Definition::Apply(function, arguments) => {
+                let arguments: Vec<String> =
+                    arguments.iter().map(|argument| self.value(argument)).collect::<Option<_>>()?;
+                Some(match function.is_undefined_remainder() {
+                    true => list("mod", arguments.into_iter().chain(["0".into()])),
+                    false => list("apply", [symbol(&function.name)].into_iter().chain(arguments)),
+                })
+            }
+            Definition::Forall(vars, body) => Some(self.universal(vars, body)),
             Definition::Term(Term::Ite(ite)) => match &**ite {
                 (test, Term::Poly(a), Term::Poly(b)) => {
                     Some(list("ite", [self.formula(test), self.poly(a), self.poly(b)]))
@@ -69,7 +84,19 @@ impl Writer<'_> {
         }
     }
 
-    /// The name or label of a variable. A Boolean variable that the script does not declare is written as a real
+    fn value(&mut self, value: &Value) -> Option<String> {
+        match value {
+            Value::Bool(formula) => Some(self.formula(formula)),
+            Value::Real(_) => value.as_poly().map(|poly| self.poly(poly)),
+        }
+    }
+
+    fn universal(&mut self, vars: &[Var], body: &Formula) -> String {
+        let vars = list("", vars.iter().map(|&var| self.var(var)).collect::<Vec<_>>());
+        list("bind", [vars, deeper(|| self.formula(body))])
+    }
+
+    /// The name or label of a variable. A Boolean variable that the certificate introduces is written as a real
     /// variable that is positive exactly where the Boolean is true.
     fn var(&mut self, var: Var) -> String {
         if let Some(known) = self.vars.get(&var) {
@@ -78,7 +105,11 @@ impl Writer<'_> {
         let written = match deeper(|| self.meaning(var)) {
             Some(term) => self.line("define", &term),
             None if self.premises.constants.contains(&var) => symbol(&self.premises.store.symbols.name(var)),
-            None => self.line("declare", ""),
+            None => match self.premises.store.sort(var) {
+                Sort::Int => self.line("declare", "Int"),
+                Sort::Declared(text) => self.line("declare", text),
+                _ => self.line("declare", ""),
+            },
         };
         self.vars.insert(var, written.clone());
         written
@@ -123,9 +154,11 @@ impl Writer<'_> {
         if let Some(known) = self.formulas.get(formula) {
             return known.clone();
         }
+        let is_formula =
+            |var: &Var| self.premises.constants.contains(var) || self.premises.store.definition(*var).is_some();
         let term = match formula.kind() {
             NodeKind::Const(value) => return value.to_string(),
-            NodeKind::Bool(var, true) if self.premises.constants.contains(var) => return self.var(*var),
+            NodeKind::Bool(var, true) if is_formula(var) => return self.var(*var),
             NodeKind::Bool(var, true) => format!("(> {} 0)", self.var(*var)),
             NodeKind::Atom(Atom { poly, signs }) => {
                 let relation = if *signs == Signs::NE { "distinct" } else { signs.symbol() };
@@ -135,10 +168,7 @@ impl Writer<'_> {
                 let parts: Vec<String> = parts.iter().map(|part| deeper(|| self.formula(part))).collect();
                 list(if *mode == Mode::All { "and" } else { "or" }, parts)
             }
-            NodeKind::Bind(Mode::All, vars, body) => {
-                let vars = list("", vars.iter().map(|&var| self.var(var)).collect::<Vec<_>>());
-                list("bind", [vars, deeper(|| self.formula(body))])
-            }
+            NodeKind::Bind(Mode::All, vars, body) => self.universal(vars, body),
             NodeKind::Bool(_, false) | NodeKind::Bind(Mode::Any, ..) => {
                 return list("not", [self.formula(&formula.negated())]);
             }
@@ -198,6 +228,16 @@ impl Writer<'_> {
                 let body = self.formula(body);
                 (name, self.pairs(body, values.iter().map(|(var, value)| (var, value))))
             }
+            Rule::SortedInstance(body, values) => {
+                let mut arguments = vec![self.formula(body)];
+                for (var, value) in values {
+                    arguments.push(list("", [self.var(*var), self.value(value)?]));
+                }
+                ("instance", arguments)
+            }
+            Rule::Congruence(first, second) => ("congruence", vec![self.var(*first), self.var(*second)]),
+            Rule::Integer(poly) => ("integer", vec![self.poly(poly)]),
+            Rule::Residues(modulus) => ("residues", vec![modulus.to_string()]),
             Rule::Identity(zero) => ("identity", vec![self.expression(zero)]),
             Rule::Farkas(multipliers) => {
                 let bounds: Vec<Atom> =
@@ -222,6 +262,11 @@ impl Writer<'_> {
         let literals = step.clause.iter().filter(|literal| literal.as_const() != Some(false));
         let clause = list("", literals.map(|literal| self.formula(literal)).collect::<Vec<_>>());
         let (name, arguments) = self.rule(step)?;
+        self.is_extended |= match step.rule {
+            Rule::Assertion => step.clause.iter().any(|claim| self.premises.beyond_version_1.contains(claim)),
+            Rule::SortedInstance(..) | Rule::Congruence(..) | Rule::Integer(_) | Rule::Residues(_) => true,
+            _ => false,
+        };
         self.line("step", &[vec![clause, name.into()], arguments].concat().join(" "));
         self.steps.push(self.labels);
         Some(())
@@ -240,12 +285,14 @@ impl Certificate {
             polys: FxHashMap::default(),
             formulas: FxHashMap::default(),
             steps: vec![],
+            is_extended: false,
         };
         for step in proof {
             budget.check()?;
             writer.step(step).ok_or(Stop::Incomplete)?;
         }
         self.parts += &writer.text;
+        self.is_extended |= writer.is_extended;
         Ok(())
     }
 
@@ -258,6 +305,7 @@ impl Certificate {
 
     /// The text of the certificate, or `None` if it has no part.
     pub fn finished(self) -> Option<String> {
-        (!self.parts.is_empty()).then(|| format!("{HEADER}{}(end)\n", self.parts))
+        let version = if self.is_extended { 2 } else { 1 };
+        (!self.parts.is_empty()).then(|| format!("(wlog-certificate {version})\n{}(end)\n", self.parts))
     }
 }

@@ -476,8 +476,8 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         }
         let mut sort = Sort::Int;
         let mut factors = self.chain(product, "*", |this, arg| this.number(arg, &mut sort))?;
-        // The checker of certificates multiplies out a product of reals, and must read the same formula.
-        if sort != Sort::Int {
+        // The checker of certificates multiplies out every product, and must read the same formula.
+        if sort != Sort::Int || self.env.store.is_verbatim {
             factors = vec![self.combined(factors, "*")?];
         }
         let is_zero = |factor: &Term| factor.test(&|poly| Formula::sign(poly.clone(), Signs::EQ));
@@ -538,6 +538,9 @@ impl<'a, 'text> Elaborator<'a, 'text> {
         let mut vars = vec![];
         for (name, sort) in pairs {
             let sort = self.env.sort(sort)?;
+            if self.env.store.is_verbatim && !sort.has_values() {
+                return Err(Fault::Foreign);
+            }
             let var = self.env.store.bound_variable(name, &sort);
             self.note(if sort.is_plain() { Gap::None } else { Gap::Extension }, term);
             self.bind(name, Typed { value: Value::of(var), sort });
@@ -557,7 +560,7 @@ impl<'a, 'text> Elaborator<'a, 'text> {
     /// translated is left out.
     fn triggers(&mut self, body: Sexp<'text>) -> Elaborated<Vec<Vec<Value>>> {
         let mut triggers = vec![];
-        if body.head() != Some("!") || self.env.store.is_verbatim || self.env.store.is_empty() {
+        if body.head() != Some("!") || self.env.store.is_empty() {
             return Ok(triggers);
         }
         let (gap, labels) = (self.gap, self.named.len());

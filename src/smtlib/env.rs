@@ -1,6 +1,7 @@
 //! What names mean: the logic, sorts, constants and defined functions.
 
 use super::gap::Gap;
+use super::print::{flattened, symbol};
 use super::sexp::{Sexp, Token, Tree};
 use crate::Error;
 use crate::formula::{Sort, Symbol, TermStore, Value};
@@ -159,7 +160,16 @@ impl Env {
     }
 
     pub fn sort(&self, sort: Sexp) -> Result<Sort, Error> {
-        self.sort_within(sort, MAX_ARRAY_DEPTH)
+        Ok(match self.sort_within(sort, MAX_ARRAY_DEPTH)? {
+            // To the checker of certificates every other sort is uninterpreted. Its name is then its text there.
+            Sort::Array(_) | Sort::Other(_) if self.store.is_verbatim && !self.is_polymorphic(sort) => {
+                let spell = |word: Sexp| {
+                    if word.token() == Token::Quoted { symbol(word.unquoted()) } else { word.text().into() }
+                };
+                Sort::Declared(flattened(sort, spell).into())
+            }
+            sort => sort,
+        })
     }
 
     fn sort_within(&self, mut sort: Sexp, depth: usize) -> Result<Sort, Error> {

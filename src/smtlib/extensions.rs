@@ -215,7 +215,8 @@ impl<'text> Elaborator<'_, 'text> {
     pub(super) fn algebraic(&mut self, term: Sexp<'text>) -> Elaborated<Typed> {
         let value = standard_reply(term.text()).and_then(|tree| read_value(tree.root(), self.budget));
         self.budget.check()?;
-        self.note(Gap::Extension, term);
+        // The checker of certificates does not read such a number, even if it is rational.
+        self.note(if self.env.store.is_verbatim { Gap::Theory } else { Gap::Extension }, term);
         let number = self.env.store.number(value.ok_or(Fault::Foreign)?, self.budget)?;
         Ok(Typed::number(Term::Poly(number), Sort::Real))
     }

@@ -12,6 +12,7 @@ mod abbreviations;
 mod answer;
 mod block;
 mod certificate;
+mod datatypes;
 mod elaborate;
 mod env;
 mod extensions;

@@ -1,103 +1,142 @@
 //! The premises of a proof: the assertions of a check, translated again exactly as `wlog-check` translates them.
 //!
-//! In that translation each real `ite` is a defined variable, and a Boolean `ite` is not simplified. So formulas that
-//! are equal here are also equal in the checker. An assertion beyond standard real arithmetic is left out, which is
-//! sound for a refutation.
+//! In that translation each real `ite` is a defined variable, a Boolean `ite` is not simplified, and a quantifier keeps
+//! its body as it is written. So formulas that are equal here are also equal in the checker. An assertion with a term
+//! that the checker does not read is left out, which is sound for a refutation.
 
-use super::extensions::is_built_in;
-use super::script::{Role, Script};
+use super::env::{Alias, Binding};
+use super::gap::Gap;
+use super::names::{assumed_terms, is_declaration};
+use super::script::{Entry, Role, Script};
 use super::sexp::Sexp;
-use crate::algebra::{Poly, Var};
-use crate::budget::Budget;
-use crate::formula::{Definition, Formula, Signs, Term, TermStore};
-use crate::proof::{Rule, Step};
+use crate::algebra::Var;
+use crate::budget::{Budget, Limited};
+use crate::formula::{Definition, Formula, Lambda, Mode, NodeKind, Signs, Symbol, TermStore, Value};
+use crate::proof::{Rule, Step, is_writable, meaning};
 use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
 pub struct Premises {
-    /// The assertions and assumptions, and the clauses that define their defined variables.
+    /// The assertions and assumptions, and the clauses that define their defined variables outside quantifiers.
     pub steps: Vec<Step>,
     pub store: TermStore,
     /// The constants that the script declares.
     pub constants: FxHashSet<Var>,
     /// Whether every model of the steps is a model of the check.
     pub is_whole: bool,
+    /// The assertions that a checker of version 1 of the format does not read.
+    pub(super) beyond_version_1: FxHashSet<Formula>,
+    /// The variables that stand for recursive definitions, whose axioms are among the assertions.
+    pub recursive: Vec<Var>,
 }
 
-/// The clauses that define a variable for an `ite` or a quotient. `None` for any other variable, since the checker has
-/// no rule for it.
-fn meaning(var: Var, store: &TermStore) -> Option<Vec<Vec<Formula>>> {
-    let equals = |value: &Poly| Formula::sign(&Poly::var(var) - value, Signs::EQ);
-    match store.definition(var)? {
-        Definition::Term(Term::Ite(ite)) => match &**ite {
-            (test, Term::Poly(a), Term::Poly(b)) => {
-                Some(vec![vec![test.negated(), equals(a)], vec![test.clone(), equals(b)]])
-            }
-            _ => None,
-        },
-        other => {
-            let (dividend, divisor) = other.as_quotient().filter(|own| own.1.is_zero() || !own.1.is_constant())?;
-            let product = &Poly::var(var).checked_mul(divisor).ok()? - dividend;
-            Some(vec![[divisor.clone(), product].map(|poly| Formula::sign(poly, Signs::EQ)).to_vec()])
-        }
-    }
+/// The axiom that a function equals its body at all arguments, with the application as its trigger.
+fn defining_axiom(store: &mut TermStore, symbol: &Arc<Symbol>, lambda: &Lambda, budget: &Budget) -> Limited<Formula> {
+    let application = store.apply(symbol, lambda.parameters.iter().map(|&var| Value::of(var)).collect())?;
+    let equation = match (&application, &lambda.body) {
+        (Value::Real(a), Value::Real(b)) => store.compare(a, b, Signs::EQ)?,
+        (Value::Bool(a), Value::Bool(b)) => store.iff(a, b),
+        _ => true.into(),
+    };
+    let axiom = store.quantified(Mode::All, lambda.parameters.clone(), equation, budget)?;
+    store.set_triggers(&axiom, &lambda.parameters, vec![vec![application]]);
+    Ok(axiom)
 }
 
 impl Script {
-    /// Whether the checker can read the script's assertions. It reads none if a command may have changed the meaning of
-    /// a name.
-    fn is_checkable(&self) -> bool {
-        let is_hiding = |name: &Option<std::sync::Arc<str>>| name.as_deref().is_some_and(is_built_in);
-        !self.env.opaque
-            && self.entries.iter().all(|entry| match entry.role {
-                Role::Sort => entry.source.name() == "declare-sort-parameter",
-                Role::Foreign => !is_hiding(&entry.name) && entry.source.name() != "define-funs-rec",
-                _ => true,
-            })
+    /// Whether the checker gives the names that an entry introduces the meaning that wlog gives them.
+    fn is_checkable(&self, entry: &Entry) -> bool {
+        let has_parameters = || entry.source.root().items().nth(2).is_some_and(|list| list.items().next().is_some());
+        let alias = entry.name.as_ref().and_then(|name| self.env.sorts.get(name));
+        match entry.source.name() {
+            "declare-datatype" | "declare-datatypes" => entry.source.fault().is_none(),
+            "define-sort" if has_parameters() => matches!(alias, Some(Alias::Applied | Alias::Polymorphic)),
+            _ => !entry.is_opaque && !(matches!(entry.role, Role::Sort) && entry.name.as_deref() == Some("Int")),
+        }
+    }
+
+    /// The script as the checker reads it, and whether it has all assertions.
+    fn verbatim(&self, budget: &Budget) -> Option<(Script, bool)> {
+        let mut again = Script::default();
+        again.env.logic = self.env.logic.clone();
+        again.env.opaque = self.env.opaque;
+        again.env.store.is_verbatim = true;
+        let mut is_whole = true;
+        // The labels of a command come before its own entry, which a check or a popped assertion does not have.
+        let commands = self.entries.chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source));
+        for Entry { role, source, .. } in commands.filter_map(<[_]>::last) {
+            match (role, source.name()) {
+                (_, "declare-datatype" | "declare-datatypes") => again.declare_datatypes(source).ok()?,
+                (_, name) if is_declaration(name) => _ = again.apply(source, budget).ok()?,
+                (Role::Assertion(_), "assert") => is_whole &= again.apply(source, budget).is_ok(),
+                (Role::Assertion(_), _) => is_whole = false,
+                _ => is_whole &= again.define_labels(source, budget).is_ok(),
+            }
+        }
+        Some((again, is_whole))
+    }
+
+    fn declared_constants(&self) -> FxHashSet<Var> {
+        let declared = self.entries.iter().filter(|entry| entry.source.name().starts_with("declare-"));
+        let constant = |entry: &Entry| match self.env.binding(entry.name.as_ref()?)? {
+            Binding::Value(typed, _) if !matches!(entry.role, Role::Sort) => typed.value.vars().first().copied(),
+            _ => None,
+        };
+        declared.filter_map(constant).collect()
     }
 
     /// The premises for a proof of this check. `None` if the checker cannot read the script, or the budget has ended.
     pub fn premises(&self, check: Sexp, budget: &Budget) -> Option<Premises> {
-        if !self.is_checkable() {
+        if !self.entries.iter().all(|entry| self.is_checkable(entry)) {
             return None;
         }
-        let mut again = Script::default();
-        again.env.logic = self.env.logic.clone();
-        again.env.store.is_verbatim = true;
-        let mut is_whole = true;
-        // The labels of a command come before its own entry, which a check or a popped assertion does not have.
-        let commands = self.entries.chunk_by(|a, b| std::sync::Arc::ptr_eq(&a.source, &b.source));
-        for entry in commands.filter_map(<[_]>::last) {
-            is_whole &= match entry.role {
-                Role::Label(_) => again.define_labels(&entry.source, budget).is_ok(),
-                Role::Constant(_) | Role::Definition | Role::Assertion(Some(_)) => {
-                    again.apply(&entry.source, budget).is_ok()
-                }
-                Role::Assertion(None) => false,
-                _ => true,
-            };
+        let (mut again, mut is_whole) = self.verbatim(budget)?;
+        let asserted = again.entries.iter().filter(|entry| matches!(entry.role, Role::Assertion(_)));
+        let mut readings: Vec<Option<(Formula, Gap)>> =
+            asserted.map(|entry| Some((entry.abstracted()?.clone(), entry.gap().0))).collect();
+        for term in assumed_terms(check) {
+            let reading = again.reading(term, budget).ok().flatten();
+            readings.push(reading.map(|reading| (reading.formula, reading.gap)));
         }
-        let assumed = again.assumptions(check, budget).unwrap_or_else(|_| vec![(check, None)]);
         budget.check().ok()?;
-        let asserted = again
-            .entries
-            .iter()
-            .filter_map(|entry| if let Role::Assertion(own) = &entry.role { Some(own) } else { None });
-        let mut claims: Vec<Option<Formula>> = asserted.chain(assumed.iter().map(|own| &own.1)).cloned().collect();
-        let store = &again.env.store;
-        let behind = |formula: &Formula| store.behind(|| formula.vars());
-        let all =
-            |claims: &[Option<Formula>]| store.behind(|| claims.iter().flatten().flat_map(Formula::vars).collect());
-        if all(&claims).iter().any(|&var| meaning(var, store).is_none()) {
-            let is_unsupported = |claim: &mut Formula| behind(claim).iter().any(|&var| meaning(var, store).is_none());
-            claims.iter_mut().for_each(|claim| _ = claim.take_if(is_unsupported));
+        let is_new = |entry: &Entry| match entry.role {
+            Role::Sort => entry.source.name() != "declare-sort-parameter",
+            Role::Foreign => !matches!(entry.source.name(), "declare-const" | "declare-fun" | "assert"),
+            _ => false,
+        };
+        let has_new_declarations = self.entries.iter().any(is_new);
+        let constants = again.declared_constants();
+        let mut store = again.env.store;
+        let (mut claims, mut recursive, mut beyond_version_1) = (vec![], vec![], FxHashSet::default());
+        for reading in readings {
+            let Some((formula, gap)) = reading.filter(|reading| reading.1 < Gap::Theory) else {
+                is_whole = false;
+                continue;
+            };
+            let mut own = vec![formula.clone()];
+            if let NodeKind::Bool(var, true) = *formula.kind()
+                && let Some(Definition::Recursive(group)) = store.definition(var).cloned()
+            {
+                let axioms = group.iter().map(|(symbol, lambda)| defining_axiom(&mut store, symbol, lambda, budget));
+                own = axioms.collect::<Limited<_>>().ok()?;
+                recursive.push(var);
+            }
+            beyond_version_1.extend(own.iter().filter(|_| gap > Gap::None || has_new_declarations).cloned());
+            claims.extend(own);
+        }
+        let all = |claims: &[Formula]| store.closure(claims.iter().flat_map(Formula::vars).collect());
+        if !all(&claims).iter().all(|&var| is_writable(&store, var)) {
+            is_whole = false;
+            claims.retain(|claim| store.behind(|| claim.vars()).iter().all(|&var| is_writable(&store, var)));
         }
         let mut steps: Vec<Step> =
-            claims.iter().flatten().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
+            claims.iter().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
         for var in all(&claims) {
-            is_whole &= !store.is_quotient(var);
-            steps.extend(meaning(var, store)?.into_iter().map(|clause| Step { clause, rule: Rule::Meaning(var) }));
+            is_whole &= !store.is_quotient(var) && !store.is_abstracted(var);
+            if store.binders(var).is_empty() {
+                steps.extend(meaning(&store, var).ok()?);
+            }
         }
-        is_whole &= claims.iter().all(Option::is_some);
-        Some(Premises { steps, constants: again.constants().collect(), store: again.env.store, is_whole })
+        Some(Premises { steps, constants, store, is_whole, beyond_version_1, recursive })
     }
 }

@@ -40,7 +40,7 @@ pub struct Entry {
     /// The abstraction of an assertion that is not standard real arithmetic, if it could be translated.
     reading: Option<Reading>,
     /// Whether the command may have introduced names that wlog does not list.
-    is_opaque: bool,
+    pub(super) is_opaque: bool,
     /// The variables and cached calls that existed when the entry was added, and so all that it can refer to. `None` if
     /// the entry has only its text.
     extent: Option<Extent>,
@@ -243,6 +243,7 @@ impl Script {
             "declare-sort" => {
                 let symbol = command.items().nth(1).ok_or_else(|| shape("NAME ARITY"))?;
                 let alias = match command.items().nth(2).is_none_or(|arity| arity.text() == "0") {
+                    true if self.env.store.is_verbatim => Alias::Applied,
                     true => Alias::Fixed(Sort::Declared(symbol.symbol().unwrap_or_default().into())),
                     false => Alias::Applied,
                 };
@@ -304,7 +305,7 @@ impl Script {
         self.entries.push(Entry::new(Role::Assertion(None), None, tree));
     }
 
-    fn add_opaque(&mut self, tree: &Arc<Tree>, role: Role) {
+    pub(super) fn add_opaque(&mut self, tree: &Arc<Tree>, role: Role) {
         let entry = Entry { is_opaque: true, ..Entry::new(role, None, tree) };
         entry.register_names(self.entries.len(), &mut self.env);
         self.entries.push(entry);
@@ -455,7 +456,7 @@ impl Script {
         }
     }
 
-    fn add_sort(&mut self, source: &Arc<Tree>, symbol: Sexp, alias: Alias) -> Result<(), Error> {
+    pub(super) fn add_sort(&mut self, source: &Arc<Tree>, symbol: Sexp, alias: Alias) -> Result<(), Error> {
         let name: Arc<str> = symbol.symbol().ok_or_else(|| symbol.error("expected a name"))?.into();
         if self.env.sorts.contains_key(&name) || matches!(&*name, "Real" | "Bool") {
             return Err(symbol.error(format!("the sort {name} is already declared")));
@@ -465,7 +466,13 @@ impl Script {
         Ok(())
     }
 
-    fn declare(&mut self, source: &Arc<Tree>, symbol: Sexp, parameters: Vec<Sort>, sort: Sort) -> Result<(), Error> {
+    pub(super) fn declare(
+        &mut self,
+        source: &Arc<Tree>,
+        symbol: Sexp,
+        parameters: Vec<Sort>,
+        sort: Sort,
+    ) -> Result<(), Error> {
         let name = self.unused(symbol)?;
         if parameters.is_empty() {
             let var = self.env.store.constant(name, &sort);

@@ -56,7 +56,13 @@ impl TermStore {
         let used: Vec<Var> = body.vars().into_iter().flat_map(|var| self.binders(var)).copied().collect();
         vars.retain(|var| used.contains(var));
         let body = body.dual_if_all(mode);
-        let existential = match self.matrix(&vars, &body, Side::Exact, budget) {
+        // In a proof a quantifier keeps the body that the checker reads.
+        let is_rewritten = |var: Var| self.definition(var).is_some() && self.depends(var, &vars);
+        let matrix = match self.is_verbatim && body.vars().into_iter().any(is_rewritten) {
+            true => Err(Stop::Incomplete),
+            false => self.matrix(&vars, &body, Side::Exact, budget),
+        };
+        let existential = match matrix {
             Ok(matrix) => Formula::bind(Mode::Any, matrix.block, matrix.body),
             Err(Stop::Interrupted) => return Err(Stop::Interrupted),
             Err(_) => Formula::literal(self.define(Definition::Forall(vars, body.negated()))?, false),

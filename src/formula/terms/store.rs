@@ -10,7 +10,7 @@ use super::sort::{Sort, Symbol};
 use super::term::{Algebraic, Definition, Term, Value};
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::work::{self, Cost};
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model, NodeKind, Signs, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct TermStore {
     pub symbols: Symbols,
     /// If set, receives each atom as it is built, before a conjunction or disjunction can simplify it away.
     pub written: Option<Vec<Formula>>,
-    /// Whether terms are read as the checker of certificates reads them. No defined variable may then be local.
+    /// Whether terms are read as the checker of certificates reads them.
     pub is_verbatim: bool,
     defined: FxHashMap<Var, Arc<DefinedVariable>>,
     known: FxHashMap<Arc<HashedDefinition>, Var>,
@@ -152,9 +152,6 @@ impl TermStore {
         let mut mentioned = definition.vars();
         mentioned.sort_unstable();
         mentioned.dedup();
-        if self.is_verbatim && self.is_local(|| mentioned.clone()) {
-            return Err(Stop::Incomplete);
-        }
         let sort = match definition {
             Definition::Term(term) => self.number_sort(term),
             Definition::Call(function, _) => function.sort(),
@@ -326,7 +323,8 @@ impl TermStore {
 
     /// A copy that knows only the variables of a [`TermStore::closure`], and those of their triggers.
     pub fn restricted(&self, closure: &[Var]) -> TermStore {
-        let mut copy = TermStore { symbols: self.symbols.clone(), ..TermStore::default() };
+        let mut copy =
+            TermStore { symbols: self.symbols.clone(), is_verbatim: self.is_verbatim, ..TermStore::default() };
         let mut missing: Vec<Var> = closure.iter().flat_map(|&var| self.triggers(var)).flatten().copied().collect();
         missing.retain(|var| closure.binary_search(var).is_err());
         copy.defined.reserve(self.defined.len().min(closure.len()));

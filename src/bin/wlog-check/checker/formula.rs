@@ -3,11 +3,15 @@
 //! The node of an atom is a primitive polynomial. Any other node counts as positive exactly where it is true, and a
 //! Boolean variable `b` is the atom `b > 0` on a real variable. So negation is the complement of the signs. A
 //! conjunction is flat and sorted, and has each node once. A bound variable is a de Bruijn index.
+//!
+//! Every variable has a real value. A sort other than Bool stands for a nonempty set of reals: the integers, all reals,
+//! or the codes of the elements of any other sort. That loses no model, since by the theorem of Löwenheim and Skolem a
+//! satisfiable script has a model in which no sort is larger than the reals.
 
-use super::poly::{Poly, Values, Var};
+use super::Checked;
+use super::poly::{Poly, Var};
 use super::signs::Signs;
 use super::work::{ITEM, charge};
-use super::{Checked, require};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Not;
 use std::rc::Rc;
@@ -37,7 +41,47 @@ impl Not for Formula {
 pub enum Node {
     Poly(Poly),
     And(Vec<Formula>),
-    Forall(Formula),
+    Forall(Sort, Formula),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Bool,
+    Real,
+    Int,
+    /// A declared sort, a datatype, or a sort of another theory. Only equality is known on it.
+    Other(usize),
+}
+
+/// What a term stands for. A term of any sort but Bool is a polynomial.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Value {
+    Bool(Formula),
+    Real(Rc<Poly>),
+}
+
+impl Value {
+    pub fn formula(&self) -> Checked<Formula> {
+        if let Value::Bool(formula) = self { Ok(*formula) } else { Err("expected a Bool, found a Real".into()) }
+    }
+
+    pub fn real(&self) -> Checked<Rc<Poly>> {
+        if let Value::Real(poly) = self { Ok(poly.clone()) } else { Err("expected a Real, found a Bool".into()) }
+    }
+}
+
+impl From<Poly> for Value {
+    fn from(poly: Poly) -> Value {
+        Value::Real(poly.into())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    /// An operator whose value is no polynomial in its arguments, such as `ite` or `/`.
+    BuiltIn(&'static str),
+    /// A function of the script, with its number and the sort of its values.
+    Declared(usize, Sort),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -52,21 +96,8 @@ pub enum Variable {
     Reopened(usize),
     /// A de Bruijn index: 0 is the variable of the innermost quantifier.
     Bound(usize),
-    /// A real `ite`. Like a quotient, it contains no bound variable, and substitution does not look inside it.
-    Choice(Formula, Rc<Poly>, Rc<Poly>),
-    Quotient(Rc<Poly>, Rc<Poly>),
+    Application(Symbol, Rc<[Value]>),
 }
-
-/// What a substitution puts in.
-#[derive(Clone, Copy)]
-enum Images<'a> {
-    Values(&'a Values),
-    /// The variables of quantifiers that are about to enclose the formula, with their indices.
-    Bound(&'a BTreeMap<Var, usize>),
-}
-
-/// The cache of a substitution, by formula and number of enclosing quantifiers.
-type Done = HashMap<(Formula, usize), Formula>;
 
 #[derive(Default)]
 pub struct Formulas {
@@ -74,19 +105,23 @@ pub struct Formulas {
     ids: HashMap<Rc<Node>, NodeId>,
     /// Each variable, with its node as a polynomial.
     pub variables: Vec<(Variable, NodeId)>,
-    shared: HashMap<Variable, Var>,
+    /// The sort of each variable. That of a Boolean variable is Real.
+    pub sorts: Vec<Sort>,
+    shared: HashMap<(Variable, Sort), Var>,
+    /// Whether the certificate has version 2 or later. Version 1 knows only real arithmetic.
+    pub is_extended: bool,
     /// The depth of the recursion in nodes and terms.
     pub depth: usize,
 }
 
 impl Formulas {
-    pub fn new() -> Formulas {
-        let mut all = Formulas::default();
+    pub fn new(is_extended: bool) -> Formulas {
+        let mut all = Formulas { is_extended, ..Formulas::default() };
         all.intern(Node::And(vec![]));
         all
     }
 
-    fn intern(&mut self, node: Node) -> NodeId {
+    pub fn intern(&mut self, node: Node) -> NodeId {
         *self.ids.entry(Rc::new(node)).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
@@ -97,18 +132,25 @@ impl Formulas {
         self.nodes[id].clone()
     }
 
-    pub fn fresh(&mut self, variable: Variable) -> Var {
+    pub fn fresh(&mut self, variable: Variable, sort: Sort) -> Var {
         let var = self.variables.len();
         let node = self.intern(Node::Poly(Poly::var(var)));
         self.variables.push((variable, node));
+        self.sorts.push(if sort == Sort::Bool { Sort::Real } else { sort });
         var
     }
 
     /// The unique variable with this meaning, which is created on first use.
-    pub fn shared(&mut self, variable: Variable) -> Poly {
-        let var = self.shared.get(&variable).copied().unwrap_or_else(|| self.fresh(variable.clone()));
-        self.shared.insert(variable, var);
+    pub fn shared(&mut self, variable: Variable, sort: Sort) -> Poly {
+        let key = (variable, sort);
+        let var = self.shared.get(&key).copied().unwrap_or_else(|| self.fresh(key.0.clone(), sort));
+        self.shared.insert(key, var);
         Poly::var(var)
+    }
+
+    /// The value of a sort that a variable stands for.
+    pub fn typed(&mut self, var: Poly, sort: Sort) -> Checked<Value> {
+        if sort == Sort::Bool { self.atom(&var, Signs::GT).map(Value::Bool) } else { Ok(var.into()) }
     }
 
     pub fn atom(&mut self, poly: &Poly, signs: Signs) -> Checked<Formula> {
@@ -155,7 +197,7 @@ impl Formulas {
     }
 
     /// Adds to `seen` all nodes that are reachable from `root`, and returns the variables among the new ones. With
-    /// `is_deep` it also enters the `ite`s and quotients that variables stand for.
+    /// `is_deep` it also enters the arguments of applications.
     pub fn walk(&self, root: NodeId, is_deep: bool, seen: &mut BTreeSet<NodeId>) -> Checked<BTreeSet<Var>> {
         let mut vars = BTreeSet::new();
         let mut stack = vec![root];
@@ -164,84 +206,22 @@ impl Formulas {
             match &*self.nodes[id] {
                 _ if !seen.insert(id) => {}
                 Node::And(parts) => stack.extend(parts.iter().map(|part| part.node)),
-                Node::Forall(body) => stack.push(body.node),
+                Node::Forall(_, body) => stack.push(body.node),
                 Node::Poly(poly) => {
                     poly.visit()?;
                     stack.extend(poly.vars().map(|var| self.variables[var].1));
                     vars.extend(poly.as_var());
                     let variable = poly.as_var().filter(|_| is_deep).map(|var| &self.variables[var].0);
-                    if let Some(Variable::Choice(_, a, b) | Variable::Quotient(a, b)) = variable {
-                        stack.extend(a.vars().chain(b.vars()).map(|var| self.variables[var].1));
-                    }
-                    if let Some(Variable::Choice(condition, ..)) = variable {
-                        stack.push(condition.node);
+                    let Some(Variable::Application(_, args)) = variable else { continue };
+                    for arg in args.iter() {
+                        match arg {
+                            Value::Bool(formula) => stack.push(formula.node),
+                            Value::Real(poly) => stack.extend(poly.vars().map(|var| self.variables[var].1)),
+                        }
                     }
                 }
             }
         }
         Ok(vars)
-    }
-
-    /// The image of a variable that occurs under `binders` quantifiers, or `None` if it is unchanged.
-    fn image(&mut self, var: Var, images: Images, binders: usize) -> Option<Poly> {
-        match (images, &self.variables[var].0) {
-            (Images::Values(_), &Variable::Bound(index)) => Some(self.shared(Variable::Reopened(binders - 1 - index))),
-            (Images::Values(values), _) => values.get(&var).cloned(),
-            (Images::Bound(indices), _) => Some(self.shared(Variable::Bound(binders + indices.get(&var)?))),
-        }
-    }
-
-    /// `binders` is the number of quantifiers that have been entered.
-    fn replaced(&mut self, formula: Formula, images: Images, binders: usize, done: &mut Done) -> Checked<Formula> {
-        charge(1, ITEM)?;
-        if let Some(&image) = done.get(&(formula, binders)) {
-            return Ok(image);
-        }
-        self.depth += 1;
-        require(self.depth < MAX_DEPTH, "a formula is too deep")?;
-        let signed = |image: Formula| if formula.signs == Signs::GT { image } else { !image };
-        let image = match (&*self.node(formula.node), images) {
-            (Node::Poly(poly), _) => {
-                let vars: BTreeSet<Var> = poly.vars().collect();
-                let values =
-                    vars.into_iter().filter_map(|var| Some((var, self.image(var, images, binders)?))).collect();
-                self.atom(&poly.substituted(&values)?, formula.signs)?
-            }
-            (Node::And(parts), _) => {
-                let parts = parts.iter().map(|&part| self.replaced(part, images, binders, done));
-                let parts = parts.collect::<Checked<Vec<_>>>()?;
-                signed(self.and(&parts)?)
-            }
-            (Node::Forall(body), Images::Bound(_)) => {
-                let body = self.replaced(*body, images, binders + 1, done)?;
-                signed(self.enclosed(body))
-            }
-            // A value may cancel the bound variable, so the quantifier is made anew.
-            (Node::Forall(body), Images::Values(_)) => {
-                let body = self.replaced(*body, images, binders + 1, done)?;
-                let own: Vec<Var> = self.shared(Variable::Reopened(binders)).vars().collect();
-                signed(self.forall(&own, body)?)
-            }
-        };
-        self.depth -= 1;
-        done.insert((formula, binders), image);
-        Ok(image)
-    }
-
-    fn enclosed(&mut self, body: Formula) -> Formula {
-        Formula { node: self.intern(Node::Forall(body)), signs: Signs::GT }
-    }
-
-    pub fn substituted(&mut self, formula: Formula, values: &Values) -> Checked<Formula> {
-        self.replaced(formula, Images::Values(values), 0, &mut Done::new())
-    }
-
-    /// Quantifies universally over those of the variables that occur in the body, the first outermost.
-    pub fn forall(&mut self, vars: &[Var], body: Formula) -> Checked<Formula> {
-        let mut present = self.walk(body.node, false, &mut BTreeSet::new())?;
-        let indices: BTreeMap<Var, usize> =
-            vars.iter().rev().copied().filter(|var| present.remove(var)).zip(0..).collect();
-        let body = self.replaced(body, Images::Bound(&indices), 0, &mut Done::new())?;
-        Ok(indices.iter().fold(body, |body, _| self.enclosed(body)))
     }
 }

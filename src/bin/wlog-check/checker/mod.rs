@@ -6,10 +6,13 @@
 //! | `sexp` | Text to expressions |
 //! | `signs`, `poly` | Sets of signs, and polynomials |
 //! | `formula` | Formulas in normal form |
-//! | `terms` | What an expression means |
-//! | `script` | The commands in force at a check |
+//! | `applications`, `substitution` | Applications, and substitution with the binding of variables |
+//! | `sorts`, `terms` | What an expression means |
+//! | `declarations`, `script` | The names and the commands in force at a check |
 //! | `facts`, `proof`, `rules/` | The state within one step, the state between steps, and the inference rules |
 
+mod applications;
+mod declarations;
 mod facts;
 mod formula;
 mod poly;
@@ -18,10 +21,13 @@ mod rules;
 mod script;
 mod sexp;
 mod signs;
+mod sorts;
+mod substitution;
 mod terms;
 mod work;
 
 use facts::Facts;
+use formula::Sort;
 use proof::Proof;
 use script::Script;
 use sexp::{Sexp, Text};
@@ -30,7 +36,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// A result, or the cause of a rejection.
 pub type Checked<T> = Result<T, String>;
 
-const VERSION: usize = 1;
+/// The latest version of the format. All earlier ones are read too.
+const VERSION: usize = 2;
 /// The units of work that any input gets, and that each byte adds.
 const BASE_EFFORT: u64 = 30_000_000;
 const EFFORT_PER_BYTE: u64 = 20;
@@ -68,7 +75,7 @@ fn step<'a>(proof: &mut Proof<'a>, label: usize, clause: Sexp<'a>, rule: Sexp, a
         None => cause,
     })?;
     let mut facts = Facts::negating(&literals);
-    let apply = rules::named(rule)?;
+    let apply = rules::named(rule, proof.terms.formulas.is_extended)?;
     if !facts.is_contradictory() {
         apply(proof, &mut facts, args)?;
     }
@@ -84,17 +91,18 @@ fn line<'a>(proof: &mut Proof<'a>, line: Sexp<'a>) -> Checked<()> {
     proof.step = label;
     STEP.store(label, Ordering::Relaxed);
     match (line.head(), &items[2..]) {
-        (Some(b"declare"), []) => proof.terms.declare_label(label),
+        (Some(b"declare"), []) => proof.terms.declare_label(label, Sort::Real),
+        (Some(b"declare"), [sort]) => proof.terms.sort(*sort).and_then(|sort| proof.terms.declare_label(label, sort)),
         (Some(b"define"), [term]) => proof.terms.define_label(label, *term),
         (Some(b"step"), [clause, rule, args @ ..]) => step(proof, label, *clause, *rule, args),
-        _ => Err("expected (declare LABEL), (define LABEL TERM) or (step LABEL CLAUSE RULE ARGUMENT...)".into()),
+        _ => Err("expected (declare LABEL SORT), (define LABEL TERM) or (step LABEL CLAUSE RULE ARGUMENT...)".into()),
     }
 }
 
 /// Checks the lines after `(check N)`.
 fn part<'a>(script: &mut Script<'a>, header: Sexp, lines: &[Sexp<'a>], report: &mut Report) -> Checked<()> {
     let number = header.exactly().and_then(|[_, number]| number.count()).map_err(|cause| header.locate(&cause))?;
-    let mut proof = Proof::new(script.check(number)?);
+    let mut proof = Proof::new(script.check(number)?, script.is_extended);
     for &next in lines {
         let label = || next.items().nth(1).map(|label| format!(", step {label}")).unwrap_or_default();
         line(&mut proof, next).map_err(|cause| format!("check {number}{}, {}", label(), next.locate(&cause)))?;
@@ -121,14 +129,14 @@ pub fn check(script: &[u8], certificate: &[u8], effort: Option<u64>) -> Checked<
     let lines: Vec<Sexp> = certificate.expressions().collect();
     let header = lines.first().filter(|first| first.head() == Some(b"wlog-certificate"));
     let [_, version] = header.ok_or("this is no certificate of wlog")?.exactly()?;
-    if version.count()? != VERSION {
-        return Err(format!("the format has version {version}, and this checker reads version {VERSION}"));
+    if !(1..=VERSION).contains(&version.count()?) {
+        return Err(format!("the format has version {version}, and this checker reads versions 1 to {VERSION}"));
     }
     let (end, body) = lines[1..].split_last().ok_or("the certificate is truncated")?;
     require(end.head() == Some(b"end"), "the certificate is truncated: it lacks (end)")?;
     let is_header = |line: &Sexp| line.head() == Some(b"check");
     require(body.first().is_some_and(is_header), "expected (check N) after the version")?;
-    let mut script = Script::new(&script);
+    let mut script = Script::new(&script, version.count()? > 1);
     let mut report = Report { checks: script.checks(), ..Report::default() };
     for lines in body.chunk_by(|_, next| !is_header(next)) {
         part(&mut script, lines[0], &lines[1..], &mut report)?;

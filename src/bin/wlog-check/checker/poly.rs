@@ -100,6 +100,21 @@ impl Poly {
         self.vars().next().is_none().then(|| BigRational::new_raw(numerator(), self.denominator.clone()))
     }
 
+    pub fn has_integer_coefficients(&self) -> bool {
+        self.denominator.is_one()
+    }
+
+    pub fn constant_term(&self) -> Checked<Poly> {
+        let constant = self.numerators.get_key_value(&vec![]).map(|(mono, own)| (mono.clone(), own.clone()));
+        Poly::reduced(constant.into_iter().collect(), self.denominator.clone())
+    }
+
+    /// The greatest integer that is not above a constant polynomial.
+    pub fn floor(&self) -> Checked<Poly> {
+        charge(self.length(), self.length())?;
+        Ok(Poly::integer(self.as_constant().ok_or("expected a number")?.floor().to_integer()))
+    }
+
     pub fn as_var(&self) -> Option<Var> {
         self.vars().next().filter(|&var| *self == Poly::var(var))
     }

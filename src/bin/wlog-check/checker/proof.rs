@@ -1,9 +1,9 @@
 //! The state of the proof of one check, between its steps.
 //!
 //! Invariant: if all obligations are unsat, every model of the check extends to the variables that the certificate
-//! declares so that all clauses derived so far hold.
+//! declares so that each has a value of its sort, and all clauses derived so far hold.
 
-use super::formula::{Formula, NodeId, TRUE, Variable};
+use super::formula::{Formula, NodeId, Sort, TRUE, Variable};
 use super::poly::Var;
 use super::script::Check;
 use super::sexp::Sexp;
@@ -27,8 +27,8 @@ pub struct Proof<'a> {
 }
 
 impl<'a> Proof<'a> {
-    pub fn new(check: Check<'a>) -> Proof<'a> {
-        let mut terms = Terms::new();
+    pub fn new(check: Check<'a>, is_extended: bool) -> Proof<'a> {
+        let mut terms = Terms::new(is_extended);
         let read = check.read(&mut terms).unwrap_or_else(|cause| vec![Err(cause)]);
         terms.labels = Some(HashMap::new());
         Proof {
@@ -51,8 +51,10 @@ impl<'a> Proof<'a> {
         self.terms.formulas.walk(node, true, &mut self.mentioned).map(drop)
     }
 
-    /// Requires a declared variable that is still fresh, so that a rule may choose its value, and marks it as used.
-    pub fn take_fresh(&mut self, var: Var) -> Checked<()> {
+    /// Requires a declared variable that is still fresh, so that a rule may give it any value of the sort, and marks it
+    /// as used.
+    pub fn take_fresh(&mut self, var: Var, sort: Sort) -> Checked<()> {
+        require(self.terms.formulas.sorts[var] == sort, "a new variable has the wrong sort")?;
         let (variable, node) = &self.terms.formulas.variables[var];
         require(*variable == Variable::Declared && self.mentioned.insert(*node), "a variable is not new")
     }

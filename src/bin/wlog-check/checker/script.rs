@@ -4,15 +4,18 @@
 //! keeps its meaning. So the names that such an assertion defines are tracked all the same, and a command whose effect
 //! on names or scopes is not known is rejected.
 
-use super::formula::{Formula, Variable};
+use super::declarations::{declare, declared_names};
+use super::formula::Formula;
 use super::sexp::{Kind, Sexp, Text};
-use super::terms::{Meaning, Terms};
+use super::terms::Terms;
 use super::work::{ITEM, charge};
 use super::{Checked, require};
 use std::collections::HashSet;
 
 /// The operators that a script may give another meaning.
 const EXTENSIONS: [&[u8]; 5] = [b"implies", b"iff", b"to_real", b"abs", b"^"];
+/// Those that only version 2 reads.
+const LATER_EXTENSIONS: &str = "min max to_int is_int div mod";
 /// The commands that open and close no scope, and introduce no name except by `:named`. So do all of the form `get-*`.
 const INERT: &str = "check-sat check-sat-assuming check-sat-using check-sat-assuming-model echo eval display simplify \
     apply help labels minimize maximize assert-soft set-simplifier set-initial-value block-model block-model-values \
@@ -25,6 +28,8 @@ struct Command<'a> {
     level: u64,
     /// Whether only its `:named` names are in force, as those of an earlier check are.
     only_names: bool,
+    /// Whether the standard has removed it. A recursive definition then asserts nothing.
+    is_stale: bool,
 }
 
 /// One check of the script.
@@ -49,6 +54,8 @@ pub struct Script<'a> {
     stale: HashSet<&'a [u8]>,
     /// Whether a stale name also has a built-in meaning, so that solvers may differ on what it means.
     is_ambiguous: bool,
+    /// Whether the certificate has version 2 or later.
+    pub is_extended: bool,
 }
 
 fn head(command: Sexp<'_>) -> &[u8] {
@@ -74,11 +81,11 @@ fn term_names(command: Sexp<'_>) -> impl Iterator<Item = Sexp<'_>> {
     pairs.filter(|(key, _)| key.bytes() == b":named").map(|(_, name)| name)
 }
 
-/// The names that a command introduces. Those of a datatype count as one empty name.
+/// The names that a command introduces.
 fn names(command: Sexp<'_>) -> Checked<Vec<&[u8]>> {
     charge(command.bytes().len(), 4)?;
-    let subject = command.items().nth(1).filter(|_| is_declaration(command));
-    Ok(subject.into_iter().chain(term_names(command)).map(|name| name.symbol().unwrap_or_default()).collect())
+    let declared = if is_declaration(command) { declared_names(command) } else { vec![] };
+    Ok(declared.into_iter().chain(term_names(command)).map(|name| name.symbol().unwrap_or_default()).collect())
 }
 
 /// The terms that a command asserts or assumes. z3 takes assumptions as the arguments of `check-sat` too.
@@ -92,7 +99,7 @@ fn stated_terms(command: Sexp<'_>) -> Vec<Sexp<'_>> {
 }
 
 impl<'a> Script<'a> {
-    pub fn new(text: &'a Text<'a>) -> Script<'a> {
+    pub fn new(text: &'a Text<'a>, is_extended: bool) -> Script<'a> {
         let mut commands: Vec<Sexp> = text.expressions().take_while(|&command| head(command) != b"exit").collect();
         commands.reverse();
         Script {
@@ -104,6 +111,7 @@ impl<'a> Script<'a> {
             are_declarations_global: Some(false),
             stale: HashSet::new(),
             is_ambiguous: false,
+            is_extended,
         }
     }
 
@@ -113,15 +121,19 @@ impl<'a> Script<'a> {
 
     /// Drops the assertions from this index of the stack on. The names stay, and become stale unless they are global.
     fn keep_names(&mut self, from: usize) -> Checked<()> {
-        for Command { text, level, .. } in self.stack.split_off(from) {
+        for Command { text, level, is_stale, .. } in self.stack.split_off(from) {
             let (names, is_logic) = (names(text)?, head(text) == b"set-logic");
             if is_logic || !names.is_empty() {
                 let only_names = !is_logic && !is_declaration(text);
-                self.stack.push(Command { text, level: level.min(self.level), only_names });
+                let is_stale = is_stale || self.are_declarations_global != Some(true);
+                self.stack.push(Command { text, level: level.min(self.level), only_names, is_stale });
             }
             if self.are_declarations_global != Some(true) {
-                self.is_ambiguous |=
-                    names.iter().any(|name| EXTENSIONS.contains(name) || starts_as_negative_number(name));
+                let is_later = |name: &[u8]| LATER_EXTENSIONS.split_whitespace().any(|own| own.as_bytes() == name);
+                let is_built_in = |name: &&[u8]| {
+                    EXTENSIONS.contains(name) || starts_as_negative_number(name) || self.is_extended && is_later(name)
+                };
+                self.is_ambiguous |= names.iter().any(is_built_in);
                 self.stale.extend(names);
             }
         }
@@ -139,7 +151,7 @@ impl<'a> Script<'a> {
             }
         }
         if !only_names || !introduced.is_empty() {
-            self.stack.push(Command { text, level: self.level, only_names });
+            self.stack.push(Command { text, level: self.level, only_names, is_stale: false });
         }
         Ok(())
     }
@@ -203,36 +215,12 @@ impl<'a> Script<'a> {
                 // The check is already on the stack if it names a term.
                 let mut commands = self.stack.clone();
                 commands.pop_if(|_| term_names(text).next().is_some());
-                commands.push(Command { text, level: self.level, only_names: false });
+                commands.push(Command { text, level: self.level, only_names: false, is_stale: false });
                 return Ok(Check { commands, is_ambiguous: self.is_ambiguous });
             }
         }
         Err(self.fault.map_or(format!("the script has no check {number}"), |fault| format!("the script, {fault}")))
     }
-}
-
-fn declare<'a>(terms: &mut Terms<'a>, command: Sexp<'a>) -> Checked<()> {
-    let items = command.list()?;
-    let is_empty = |list: &Sexp| list.list().is_ok_and(|list| list.is_empty());
-    let constant = |terms: &mut Terms, sort: Sexp| {
-        let var = terms.formulas.fresh(Variable::Constant);
-        terms.sorted(var, sort).map(Meaning::Value)
-    };
-    let value = |terms: &mut Terms<'a>, sort, body| terms.value(body)?.of_sort(sort).map(Meaning::Value);
-    let meaning = match (head(command), &items[1..]) {
-        (b"declare-const", [_, sort]) => constant(terms, *sort),
-        (b"declare-fun", [_, list, sort]) if is_empty(list) => constant(terms, *sort),
-        (b"define-const", [_, sort, body]) => value(terms, *sort, *body),
-        (b"define-fun", [_, list, sort, body]) if is_empty(list) => value(terms, *sort, *body),
-        (b"define-fun", [_, list, sort, body]) => Ok(Meaning::Function([*list, *sort, *body])),
-        (b"declare-fun", [_, _, _]) | (b"define-fun-rec", [_, _, _, _]) => {
-            command.expected("a constant or a definition")
-        }
-        (b"declare-sort-parameter", [name]) if !matches!(name.symbol()?, b"Real" | b"Bool") => return Ok(()),
-        // Any other declaration could change what a name means.
-        _ => return command.expected("a command of real arithmetic"),
-    };
-    terms.declare(items[1], meaning.unwrap_or_else(Meaning::Foreign))
 }
 
 impl<'a> Check<'a> {
@@ -245,13 +233,13 @@ impl<'a> Check<'a> {
     pub fn read(&self, terms: &mut Terms<'a>) -> Checked<Vec<Checked<Formula>>> {
         require(!self.is_ambiguous, "solvers differ on whether a built-in word is still redefined")?;
         let mut claims = vec![];
-        for &Command { text, only_names, .. } in &self.commands {
+        for &Command { text, only_names, is_stale, .. } in &self.commands {
             charge(text.bytes().len(), 4)?;
             let stated = stated_terms(text);
             for part in if stated.is_empty() { vec![text] } else { stated.clone() } {
                 let before = terms.names();
                 if is_declaration(text) {
-                    declare(terms, text)?;
+                    claims.extend(declare(terms, text)?.into_iter().filter(|_| !is_stale));
                 } else if !stated.is_empty() {
                     claims.extend(Some(terms.formula(part)).filter(|_| !only_names));
                 }

@@ -1,14 +1,16 @@
-//! What an expression means: standard real arithmetic, and in a certificate also labels and `bind`.
+//! What an expression means: the core theory, arithmetic and declared functions. A certificate also has labels,
+//! `bind` and `apply`.
 
-use super::formula::{Formula, Formulas, MAX_DEPTH, TRUE, Variable};
+use super::formula::{Formula, Formulas, MAX_DEPTH, Sort, Symbol, TRUE, Value, Variable};
 use super::poly::{Poly, Var};
 use super::sexp::{Kind, Sexp, is_numeral};
 use super::signs::Signs;
+use super::sorts::Sorts;
 use super::work::{ITEM, charge};
 use super::{Checked, require};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
@@ -17,17 +19,13 @@ const CORE: &str = "true false not and or => xor = distinct ite + - * / < <= > >
 /// Some solvers give these their meaning even between bars.
 const RESERVED: &str = "! _ as let forall exists match lambda par";
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Value {
-    Bool(Formula),
-    Real(Rc<Poly>),
-}
-
 #[derive(Clone)]
 pub enum Meaning<'a> {
     Value(Value),
     /// Its parameters, its sort and its body.
     Function([Sexp<'a>; 3]),
+    /// The sorts of its parameters, and its own.
+    Uninterpreted(Rc<[Sort]>, Sort),
     /// A name that cannot be used, with the reason.
     Foreign(String),
 }
@@ -44,38 +42,16 @@ struct Scope<'a> {
 
 pub struct Terms<'a> {
     pub formulas: Formulas,
+    pub sorts: Sorts<'a>,
     /// Each name of the script, numbered in the order of declaration.
     globals: HashMap<&'a [u8], (usize, Meaning<'a>)>,
     scope: Scope<'a>,
     calls: HashMap<(usize, Vec<Value>), Value>,
     /// The number of quantifiers whose body is being read.
     binders: usize,
-    /// The values of the certificate's labels, or `None` while the script is read. A certificate cannot call the
-    /// script's functions, so a script cannot redefine an operator that the certificate uses.
+    /// The values of the certificate's labels, or `None` while the script is read. A certificate calls the
+    /// script's functions only by `apply`, so a script cannot redefine an operator that the certificate uses.
     pub labels: Option<HashMap<usize, Value>>,
-}
-
-impl Value {
-    pub fn formula(&self) -> Checked<Formula> {
-        if let Value::Bool(formula) = self { Ok(*formula) } else { Err("expected a Bool, found a Real".into()) }
-    }
-
-    pub fn real(&self) -> Checked<Rc<Poly>> {
-        if let Value::Real(poly) = self { Ok(poly.clone()) } else { Err("expected a Real, found a Bool".into()) }
-    }
-
-    pub fn of_sort(self, sort: Sexp) -> Checked<Value> {
-        match (sort.symbol(), &self) {
-            (Ok(b"Bool"), Value::Bool(_)) | (Ok(b"Real"), Value::Real(_)) => Ok(self),
-            _ => sort.expected("the sort of its value, which is Real or Bool"),
-        }
-    }
-}
-
-impl From<Poly> for Value {
-    fn from(poly: Poly) -> Value {
-        Value::Real(poly.into())
-    }
 }
 
 fn numeral(text: &[u8]) -> Checked<Poly> {
@@ -102,9 +78,10 @@ fn pairs(list: Sexp<'_>) -> Checked<Vec<(&[u8], Sexp<'_>)>> {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new() -> Terms<'a> {
+    pub fn new(is_extended: bool) -> Terms<'a> {
         Terms {
-            formulas: Formulas::new(),
+            formulas: Formulas::new(is_extended),
+            sorts: Sorts::new(),
             globals: HashMap::new(),
             scope: Scope::default(),
             calls: HashMap::new(),
@@ -143,22 +120,40 @@ impl<'a> Terms<'a> {
         require(self.labels.get_or_insert_default().insert(label, value).is_none(), "the label is taken")
     }
 
-    pub fn declare_label(&mut self, label: usize) -> Checked<()> {
-        let var = self.formulas.fresh(Variable::Declared);
-        self.add_label(label, Poly::var(var).into())
+    pub fn declare_label(&mut self, label: usize, sort: Sort) -> Checked<()> {
+        require(sort != Sort::Bool, "a Boolean variable is declared as a real one")?;
+        self.fresh(Variable::Declared, sort).and_then(|(_, value)| self.add_label(label, value))
     }
 
     pub fn define_label(&mut self, label: usize, term: Sexp<'a>) -> Checked<()> {
         self.value(term).and_then(|value| self.add_label(label, value))
     }
 
-    /// A variable as a value of a sort.
-    pub fn sorted(&mut self, var: Var, sort: Sexp) -> Checked<Value> {
-        match sort.symbol() {
-            Ok(b"Real") => Ok(Poly::var(var).into()),
-            Ok(b"Bool") => self.formulas.atom(&Poly::var(var), Signs::GT).map(Value::Bool),
-            _ => sort.expected("Real or Bool"),
+    pub fn sort(&mut self, sort: Sexp<'a>) -> Checked<Sort> {
+        match self.sorts.read(sort)? {
+            Sort::Int | Sort::Other(_) if !self.formulas.is_extended => sort.expected("Real or Bool in version 1"),
+            sort => Ok(sort),
         }
+    }
+
+    /// A new variable, and the value of the sort that it stands for.
+    pub fn fresh(&mut self, variable: Variable, sort: Sort) -> Checked<(Var, Value)> {
+        let var = self.formulas.fresh(variable, sort);
+        Ok((var, self.formulas.typed(Poly::var(var), sort)?))
+    }
+
+    /// Whether a value may stand where the sort is wanted. A sort of another theory can have several names.
+    fn fits(&self, value: &Value, sort: Sort) -> bool {
+        let Value::Real(poly) = value else { return sort == Sort::Bool };
+        match sort {
+            Sort::Other(_) => !self.formulas.is_numeric(poly),
+            _ => self.formulas.is_numeric(poly) && self.formulas.has_sort(poly, sort),
+        }
+    }
+
+    pub fn of_sort(&mut self, value: Value, sort: Sexp<'a>) -> Checked<Value> {
+        let wanted = self.sort(sort)?;
+        if self.fits(&value, wanted) { Ok(value) } else { sort.expected("the sort of its value") }
     }
 
     pub fn formula(&mut self, term: Sexp<'a>) -> Checked<Formula> {
@@ -207,20 +202,23 @@ impl<'a> Terms<'a> {
                 let value = self.labels.as_ref().and_then(|labels| labels.get(&label));
                 value.cloned().ok_or_else(|| format!("{term} is not defined"))
             }
-            Kind::Other => term.expected("a term of real arithmetic"),
-            Kind::List => {
-                let depth = self.formulas.depth;
-                require(depth < MAX_DEPTH, "a term is too deep")?;
-                let outer = self.scope.bound.len();
-                self.formulas.depth += 1;
-                let value = self.application(term);
-                self.formulas.depth = depth;
-                for name in self.scope.bound.split_off(outer) {
-                    self.scope.locals.get_mut(name).and_then(Vec::pop);
-                }
-                value
-            }
+            Kind::Other => term.expected("a term that the checker reads"),
+            Kind::List => self.scoped(|terms| terms.application(term)),
         }
+    }
+
+    /// Reads one level deeper. The local names that `read` binds end with it.
+    fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        let depth = self.formulas.depth;
+        require(depth < MAX_DEPTH, "a term is too deep")?;
+        let outer = self.scope.bound.len();
+        self.formulas.depth += 1;
+        let value = read(self);
+        self.formulas.depth = depth;
+        for name in self.scope.bound.split_off(outer) {
+            self.scope.locals.get_mut(name).and_then(Vec::pop);
+        }
+        value
     }
 
     /// Binds a local name until the end of the list that is being read.
@@ -230,17 +228,28 @@ impl<'a> Terms<'a> {
     }
 
     fn application(&mut self, term: Sexp<'a>) -> Checked<Value> {
-        let name = term.items().next().ok_or("expected a term, found ()")?.symbol()?;
+        let head = term.items().next().ok_or("expected a term, found ()")?;
+        let name = head.symbol()?;
         charge(1, 4 * ITEM + name.len())?;
         let is_script = self.labels.is_none();
         match term.head() {
             Some(b"let") => return self.lets(term),
             Some(b"forall" | b"exists") => return self.quantifier(term).map(Value::Bool),
             Some(b"!") => return self.annotated(term),
-            Some(b"as") => return term.exactly().and_then(|[_, name, sort]| self.symbol(name)?.of_sort(sort)),
+            Some(b"as") => {
+                let [_, name, sort] = term.exactly()?;
+                return self.symbol(name).and_then(|value| self.of_sort(value, sort));
+            }
+            Some(b"apply") if !is_script => {
+                let args = term.items().skip(2).map(|arg| self.value(arg)).collect::<Checked<_>>()?;
+                return self.uninterpreted(term.items().nth(1).ok_or("expected a function")?, args);
+            }
             Some(b"bind") if !is_script => return self.closure(term).map(Value::Bool),
             _ => require(RESERVED.split(' ').all(|word| word.as_bytes() != name), "a reserved word is called")?,
         }
+        // z3 reads the application of a local array as a `select`.
+        let local = self.scope.locals.get(name).and_then(|values| values.last()?.real().ok());
+        require(local.is_none_or(|poly| self.formulas.is_numeric(&poly)), "a local name is called")?;
         // A chain of one associative operator is one level.
         let is_associative = matches!(name, b"and" | b"or" | b"+" | b"*");
         let mut args = vec![];
@@ -255,9 +264,22 @@ impl<'a> Terms<'a> {
         }
         match self.global(name).filter(|_| is_script) {
             Some((number, Meaning::Function(function))) => self.call(number, function, args),
-            Some(_) => Err(format!("{term} is beyond real arithmetic")),
-            None => self.operator(name, &args)?.ok_or_else(|| format!("{term} is beyond real arithmetic")),
+            Some(_) => self.uninterpreted(head, args),
+            None => self.operator(name, &args)?.ok_or_else(|| format!("{term} is of a theory that is not read")),
         }
+    }
+
+    /// An application of a function that the script declares.
+    fn uninterpreted(&mut self, name: Sexp, args: Vec<Value>) -> Checked<Value> {
+        charge(1, name.bytes().len())?;
+        let Some((number, Meaning::Uninterpreted(parameters, sort))) = self.global(name.symbol()?) else {
+            return name.expected("a declared function");
+        };
+        let fit =
+            parameters.len() == args.len() && args.iter().zip(&*parameters).all(|(arg, &own)| self.fits(arg, own));
+        require(fit, "the arguments of a function do not have its sorts")?;
+        let var = self.formulas.apply(Symbol::Declared(number, sort), args)?;
+        self.formulas.typed(var, sort)
     }
 
     fn lets(&mut self, mut term: Sexp<'a>) -> Checked<Value> {
@@ -271,21 +293,39 @@ impl<'a> Terms<'a> {
         self.value(term)
     }
 
-    fn quantifier(&mut self, term: Sexp<'a>) -> Checked<Formula> {
-        let [_, list, body] = term.exactly()?;
-        let mut vars = vec![];
+    /// Quantifies universally over the variables of a list. `body` reads the body, and is given their values.
+    fn universal(
+        &mut self,
+        list: Sexp<'a>,
+        body: impl FnOnce(&mut Self, Vec<Value>) -> Checked<Formula>,
+    ) -> Checked<Formula> {
+        let (mut vars, mut values) = (vec![], vec![]);
         for (name, sort) in pairs(list)? {
-            let var = self.formulas.fresh(Variable::Open);
-            self.sorted(var, sort).map(|value| self.bind(name, value))?;
+            let (var, value) = self.sort(sort).and_then(|sort| self.fresh(Variable::Open, sort))?;
+            self.bind(name, value.clone());
             vars.push(var);
+            values.push(value);
         }
         self.binders += 1;
-        let body = self.formula(body);
+        let body = body(self, values);
         self.binders -= 1;
-        match term.head() {
-            Some(b"forall") => self.formulas.forall(&vars, body?),
-            _ => self.formulas.forall(&vars, !body?).map(|negation| !negation),
-        }
+        self.formulas.forall(&vars, body?, true)
+    }
+
+    fn quantifier(&mut self, term: Sexp<'a>) -> Checked<Formula> {
+        let [head, list, body] = term.exactly()?;
+        let dual = |formula: Formula| if head.bytes() == b"forall" { formula } else { !formula };
+        self.universal(list, |terms, _| terms.formula(body).map(dual)).map(dual)
+    }
+
+    /// The formula that a declared function equals this body, for all values of these parameters.
+    pub fn defining_axiom(&mut self, [name, parameters, sort, body]: [Sexp<'a>; 4]) -> Checked<Formula> {
+        let equation = |terms: &mut Self, args: Vec<Value>| {
+            let application = if args.is_empty() { terms.symbol(name)? } else { terms.uninterpreted(name, args)? };
+            let value = terms.value(body).and_then(|value| terms.of_sort(value, sort))?;
+            terms.formulas.equal(&application, &value)
+        };
+        self.scoped(|terms| terms.universal(parameters, equation))
     }
 
     /// `(bind (VARIABLE...) BODY)` is universal in variables that the body has free.
@@ -294,21 +334,18 @@ impl<'a> Terms<'a> {
         require(self.binders == 0, "bind stands under a quantifier")?;
         let vars = list.list()?.into_iter().map(|var| self.variable(var)).collect::<Checked<Vec<_>>>()?;
         let body = self.formula(body)?;
-        self.formulas.forall(&vars, body)
+        self.formulas.forall(&vars, body, self.formulas.is_extended)
     }
 
-    /// Requires that the values contain no variable of an enclosing quantifier. A named term is used outside that
-    /// quantifier, and substitution does not look inside an `ite` or a quotient.
-    fn require_closed(&mut self, values: &[Value]) -> Checked<()> {
-        for value in values.iter().filter(|_| self.binders > 0) {
-            let vars = match value {
-                Value::Bool(formula) => self.formulas.walk(formula.node, false, &mut BTreeSet::new())?,
-                Value::Real(poly) => poly.visit().map(|()| poly.vars().collect())?,
-            };
-            let is_closed = vars.iter().all(|&var| self.formulas.variables[var].0 != Variable::Open);
-            require(is_closed, "a real ite, a divisor or a named term has a bound variable")?;
+    /// Requires that the value of a named term has no variable of an enclosing quantifier, outside which it is used.
+    fn require_closed(&mut self, value: &Value) -> Checked<()> {
+        if self.binders == 0 {
+            return Ok(());
         }
-        Ok(())
+        let formula = value.formula().or_else(|_| self.formulas.atom(&*value.real()?, Signs::GT))?;
+        let vars = self.formulas.walk(formula.node, true, &mut BTreeSet::new())?;
+        let is_closed = vars.iter().all(|&var| self.formulas.variables[var].0 != Variable::Open);
+        require(is_closed, "a named term has a bound variable")
     }
 
     fn annotated(&mut self, term: Sexp<'a>) -> Checked<Value> {
@@ -317,7 +354,7 @@ impl<'a> Terms<'a> {
         let value = self.value(*items.get(1).ok_or("expected a term after !")?)?;
         let is_command = self.labels.is_none() && self.scope.horizon.is_none();
         for pair in items.windows(2).filter(|pair| is_command && pair[0].bytes() == b":named") {
-            self.require_closed(std::slice::from_ref(&value))?;
+            self.require_closed(&value)?;
             require(!self.globals.contains_key(pair[1].symbol()?), "a term gets a name that is taken")?;
             self.declare(pair[1], Meaning::Value(value.clone()))?;
         }
@@ -335,40 +372,27 @@ impl<'a> Terms<'a> {
         require(parameters.len() == key.1.len(), "a function has the wrong number of arguments")?;
         let mut inner = Scope { horizon: Some(number), ..Scope::default() };
         for ((name, sort), arg) in parameters.into_iter().zip(&key.1) {
-            inner.locals.insert(name, vec![arg.clone().of_sort(sort)?]);
+            inner.locals.insert(name, vec![self.of_sort(arg.clone(), sort)?]);
         }
         let outer = std::mem::replace(&mut self.scope, inner);
         let value = self.value(body);
         self.scope = outer;
-        let value = value?.of_sort(sort)?;
+        let value = self.of_sort(value?, sort)?;
         self.calls.insert(key, value.clone());
         Ok(value)
     }
 
-    pub fn choice(&mut self, condition: Formula, then: &Value, otherwise: &Value) -> Checked<Value> {
-        if let Value::Bool(then) = then {
-            return self.formulas.ite(condition, *then, otherwise.formula()?).map(Value::Bool);
-        }
-        let [a, b] = [then.real()?, otherwise.real()?];
-        a.visit().and(b.visit())?;
-        if condition.node == TRUE.node || a == b {
-            return Ok(Value::Real(if condition == TRUE { a } else { b }));
-        }
-        self.require_closed(&[Value::Bool(condition), then.clone(), otherwise.clone()])?;
-        Ok(self.formulas.shared(Variable::Choice(condition, a, b)).into())
-    }
-
-    /// Where the divisor is zero, nothing is known of the value.
-    pub fn quotient(&mut self, dividend: &Rc<Poly>, divisor: &Rc<Poly>) -> Checked<Poly> {
-        if let Some(number) = divisor.as_constant().filter(|number| !number.is_zero()) {
-            return dividend.over(&number);
-        }
-        dividend.visit().and(divisor.visit())?;
-        self.require_closed(&[Value::Real(dividend.clone()), Value::Real(divisor.clone())])?;
-        Ok(self.formulas.shared(Variable::Quotient(dividend.clone(), divisor.clone())))
+    /// The operands of arithmetic. Only a certificate may compute with the codes of other sorts.
+    fn numbers(&self, args: &[Value]) -> Checked<Vec<Rc<Poly>>> {
+        let polys = args.iter().map(Value::real).collect::<Checked<Vec<_>>>()?;
+        let is_sound = self.labels.is_some() || polys.iter().all(|poly| self.formulas.is_numeric(poly));
+        require(is_sound, "expected a number, found a term of another sort").map(|()| polys)
     }
 
     fn comparison(&mut self, signs: Signs, args: &[Value]) -> Checked<Formula> {
+        if signs != Signs::EQ && signs != Signs::NE {
+            self.numbers(args)?;
+        }
         let mut parts = vec![];
         for (at, right) in args.iter().enumerate().skip(1) {
             for left in &args[if signs == Signs::NE { 0 } else { at - 1 }..at] {
@@ -399,8 +423,10 @@ impl<'a> Terms<'a> {
                 formulas()?.into_iter().try_fold(!TRUE, |parity, next| self.formulas.ite(parity, !next, next))?
             }
             (b"iff", [first, _], _) => first.formula().and_then(|_| self.comparison(Signs::EQ, args))?,
-            (b"ite", [test, then, otherwise], _) => return self.choice(test.formula()?, then, otherwise).map(Some),
-            _ => return self.arithmetic(name, &args.iter().map(Value::real).collect::<Checked<Vec<_>>>()?),
+            (b"ite", [test, then, otherwise], _) => {
+                return self.formulas.choice(test.formula()?, then.clone(), otherwise.clone()).map(Some);
+            }
+            _ => return self.arithmetic(name, &self.numbers(args)?),
         })))
     }
 
@@ -413,17 +439,33 @@ impl<'a> Terms<'a> {
             (b"*", [first, rest @ ..]) => {
                 Value::Real(rest.iter().try_fold(first.clone(), |product, next| product.times(next).map(Rc::new))?)
             }
-            (b"/", [first, rest @ ..]) if !rest.is_empty() => {
-                Value::Real(rest.iter().try_fold(first.clone(), |left, next| self.quotient(&left, next).map(Rc::new))?)
-            }
+            (b"/", [first, rest @ ..]) if !rest.is_empty() => Value::Real(
+                rest.iter().try_fold(first.clone(), |left, next| self.formulas.call("/", &[left, next.clone()]))?,
+            ),
             (b"^", [base, exponent]) => {
                 let whole = exponent.as_constant().filter(BigRational::is_integer).and_then(|whole| whole.to_u32());
                 base.power(whole.filter(|&whole| whole > 0).ok_or("expected a positive whole exponent")?)?.into()
             }
             (b"abs", [only]) => {
                 let is_negative = self.formulas.atom(only, Signs::LT)?;
-                self.choice(is_negative, &only.negated().into(), &Value::Real(only.clone()))?
+                self.formulas.choice(is_negative, only.negated().into(), Value::Real(only.clone()))?
             }
+            (b"min" | b"max", [first, rest @ ..]) if self.formulas.is_extended => {
+                let signs = if name == b"min" { Signs::LE } else { Signs::GE };
+                rest.iter().try_fold(Value::Real(first.clone()), |best, next| {
+                    let stays = self.formulas.atom(&best.real()?.minus(next)?, signs)?;
+                    self.formulas.choice(stays, best, Value::Real(next.clone()))
+                })?
+            }
+            (b"to_int", [_]) => Value::Real(self.formulas.call("to_int", args)?),
+            (b"is_int", [only]) => {
+                let fraction = only.minus(&*self.formulas.call("to_int", args)?)?;
+                Value::Bool(self.formulas.atom(&fraction, Signs::EQ)?)
+            }
+            // z3 rounds a real operand down, which the standard does not allow.
+            (b"div" | b"mod", _) if !args.iter().all(|arg| self.formulas.has_sort(arg, Sort::Int)) => return Ok(None),
+            (b"div", [_, _]) => Value::Real(self.formulas.call("div", args)?),
+            (b"mod", [a, b]) => self.formulas.remainder(a, b)?,
             _ => return Ok(None),
         }))
     }

@@ -2,11 +2,12 @@
 
 use super::{exactly, first_and_rest};
 use crate::checker::facts::Facts;
-use crate::checker::formula::{Formula, Node, TRUE};
+use crate::checker::formula::{Formula, Node, Sort, TRUE, Value};
 use crate::checker::poly::{Poly, Values, Var};
 use crate::checker::proof::Proof;
 use crate::checker::sexp::Sexp;
 use crate::checker::signs::Signs;
+use crate::checker::substitution::Assignment;
 use crate::checker::work::{ITEM, charge};
 use crate::checker::{Checked, require};
 
@@ -46,6 +47,7 @@ pub fn connective<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>
 }
 
 /// `(ite c a b)` equals `a` if `c` holds, and `b` otherwise. `(/ a b)` times `b` equals `a`, unless `b` is zero.
+/// `x − (to_int x)` lies in `[0, 1)`, and `a − b·(div a b)` lies in `[0, |b|)` unless `b` is zero.
 pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [term] = exactly(args)?;
     let terms = &mut proof.terms;
@@ -64,7 +66,26 @@ pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) 
             let difference = value.times(&divisor)?.minus(&*terms.real(dividend)?)?;
             facts.propagate(&[terms.formulas.atom(&divisor, Signs::EQ)?, terms.formulas.atom(&difference, Signs::EQ)?])
         }
-        _ => term.expected("an ite or a quotient"),
+        (Some(b"to_int"), &[_, argument]) => {
+            let fraction = terms.real(argument)?.minus(&value)?;
+            facts.add(terms.formulas.atom(&fraction, Signs::GE)?);
+            facts.add(terms.formulas.atom(&fraction.minus(&Poly::integer(1))?, Signs::LT)?);
+            Ok(())
+        }
+        (Some(b"div"), &[_, dividend, divisor]) => {
+            let divisor = terms.real(divisor)?;
+            let remainder = terms.real(dividend)?.minus(&value.times(&divisor)?)?;
+            let formulas = &mut terms.formulas;
+            facts.propagate(&[formulas.atom(&divisor, Signs::EQ)?, formulas.atom(&remainder, Signs::GE)?])?;
+            for size in [divisor.negated(), divisor.power(1)?] {
+                facts.propagate(&[
+                    formulas.atom(&size, Signs::LE)?,
+                    formulas.atom(&remainder.minus(&size)?, Signs::LT)?,
+                ])?;
+            }
+            Ok(())
+        }
+        _ => term.expected("an ite, a quotient, to_int or div"),
     }
 }
 
@@ -72,7 +93,9 @@ pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) 
 /// that the definition cannot be circular.
 fn choose(proof: &mut Proof, var: Var, given: &Poly) -> Checked<()> {
     given.vars().try_for_each(|other| proof.mention(proof.terms.formulas.variables[other].1))?;
-    proof.take_fresh(var)
+    let sort = proof.terms.formulas.sorts[var];
+    require(proof.terms.formulas.has_sort(given, sort), "a term may not have the sort of its variable")?;
+    proof.take_fresh(var, sort)
 }
 
 /// `definition VARIABLE TERM`: a fresh variable equals the term.
@@ -104,11 +127,11 @@ pub fn cases<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) ->
 }
 
 /// Pairs `(VARIABLE TERM)`.
-fn assignment<'a>(proof: &mut Proof<'a>, pairs: &[Sexp<'a>]) -> Checked<Vec<(Var, Poly)>> {
+fn assignment<'a>(proof: &mut Proof<'a>, pairs: &[Sexp<'a>]) -> Checked<Vec<(Var, Value)>> {
     let mut found = vec![];
     for pair in pairs {
         let [var, term] = pair.exactly()?;
-        found.push((proof.terms.variable(var)?, proof.terms.real(term)?.power(1)?));
+        found.push((proof.terms.variable(var)?, proof.terms.value(term)?));
     }
     Ok(found)
 }
@@ -118,7 +141,8 @@ fn assignment<'a>(proof: &mut Proof<'a>, pairs: &[Sexp<'a>]) -> Checked<Vec<(Var
 pub fn substitution<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (divisor, pairs) = first_and_rest(args)?;
     let divisor = proof.terms.real(divisor)?;
-    let values: Values = assignment(proof, pairs)?.into_iter().collect();
+    let values = assignment(proof, pairs)?.into_iter().map(|(var, value)| Ok((var, value.real()?.power(1)?)));
+    let values = values.collect::<Checked<Values>>()?;
     let formulas = &mut proof.terms.formulas;
     let signs = facts.of_poly(&divisor, formulas)?;
     require(!signs.meets(Signs::EQ), "the divisor may be zero")?;
@@ -138,17 +162,25 @@ pub fn substitution<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'
 }
 
 /// Reads `BODY (VARIABLE TERM)...`. Returns the universal formula, the substitution, and the instance of the body.
-fn instantiated<'a>(proof: &mut Proof<'a>, args: &[Sexp<'a>]) -> Checked<(Formula, Values, Formula)> {
+fn instantiated<'a>(proof: &mut Proof<'a>, args: &[Sexp<'a>]) -> Checked<(Formula, Assignment, Formula)> {
     let (body, pairs) = first_and_rest(args)?;
     let body = proof.terms.formula(body)?;
     let pairs = assignment(proof, pairs)?;
-    let universal = proof.terms.formulas.forall(&pairs.iter().map(|pair| pair.0).collect::<Vec<_>>(), body)?;
-    let values: Values = pairs.into_iter().collect();
-    let instance = proof.terms.formulas.substituted(body, &values)?;
+    let formulas = &mut proof.terms.formulas;
+    for (var, value) in &pairs {
+        // A formula counts as the real 1 where it holds, and as 0 elsewhere.
+        let sort = formulas.sorts[*var];
+        let fits = value.real().map_or(sort == Sort::Real, |poly| formulas.has_sort(&poly, sort));
+        require(fits, "a term may not have the sort of its variable")?;
+    }
+    let is_deep = formulas.is_extended;
+    let universal = formulas.forall(&pairs.iter().map(|pair| pair.0).collect::<Vec<_>>(), body, is_deep)?;
+    let values: Assignment = pairs.into_iter().collect();
+    let instance = formulas.instance(body, &values, is_deep)?;
     Ok((universal, values, instance))
 }
 
-/// Instantiation: a universal formula implies its body at any terms.
+/// Instantiation: a universal formula implies its body at any terms of the right sorts.
 pub fn instance<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (universal, _, instance) = instantiated(proof, args)?;
     facts.propagate(&[!universal, instance])
@@ -158,8 +190,8 @@ pub fn instance<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>])
 pub fn witness<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let (universal, values, instance) = instantiated(proof, args)?;
     proof.mention(universal.node)?;
-    for value in values.values() {
-        proof.take_fresh(value.as_var().ok_or("a witness is no variable")?)?;
+    for (&var, value) in &values {
+        proof.take_fresh(value.real()?.as_var().ok_or("a witness is no variable")?, proof.terms.formulas.sorts[var])?;
     }
     facts.propagate(&[universal, !instance])
 }

@@ -5,6 +5,7 @@ mod logic;
 mod obligation;
 mod symmetry;
 mod table;
+mod theories;
 
 use super::Checked;
 use super::facts::Facts;
@@ -18,7 +19,7 @@ use super::sexp::Sexp;
 /// `Ok` does not accept the step: the caller does so only if the facts have become contradictory.
 type Rule = for<'a> fn(&mut Proof<'a>, &mut Facts, &[Sexp<'a>]) -> Checked<()>;
 
-pub fn named(name: Sexp) -> Checked<Rule> {
+pub fn named(name: Sexp, is_extended: bool) -> Checked<Rule> {
     Ok(match name.bytes() {
         b"assertion" => logic::assertion,
         b"connective" => logic::connective,
@@ -36,6 +37,9 @@ pub fn named(name: Sexp) -> Checked<Rule> {
         b"rotation" => symmetry::rotation,
         b"flip" => symmetry::flip,
         b"permutation" => symmetry::permutation,
+        b"congruence" if is_extended => theories::congruence,
+        b"integer" if is_extended => theories::integer,
+        b"residues" if is_extended => theories::residues,
         b"obligation" => obligation::obligation,
         b"script" => obligation::script,
         _ => return name.expected("a rule"),

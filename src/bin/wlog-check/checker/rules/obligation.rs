@@ -2,7 +2,7 @@
 
 use super::exactly;
 use crate::checker::facts::Facts;
-use crate::checker::formula::{Formula, Formulas, MAX_DEPTH, Node, TRUE, Variable};
+use crate::checker::formula::{Formula, Formulas, MAX_DEPTH, Node, Sort, TRUE, Variable};
 use crate::checker::poly::{Poly, Var, words};
 use crate::checker::proof::Proof;
 use crate::checker::sexp::Sexp;
@@ -22,12 +22,18 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     /// `binders` is the number of quantifiers around it.
-    fn var(&mut self, var: Var, binders: usize) -> String {
-        if let Variable::Bound(index) = self.formulas.variables[var].0 {
-            return format!(" y{}", binders - 1 - index);
+    fn var(&mut self, var: Var, binders: usize) -> Checked<String> {
+        let (variable, node) = &self.formulas.variables[var];
+        if let Variable::Bound(index) = variable {
+            return Ok(format!(" y{}", binders - 1 - index));
+        }
+        if binders > 0 && matches!(variable, Variable::Application(..)) {
+            let inner = self.formulas.walk(*node, true, &mut BTreeSet::new())?;
+            let is_constant = |&var: &Var| !matches!(self.formulas.variables[var].0, Variable::Bound(_));
+            require(inner.iter().all(is_constant), "an obligation cannot apply a function to a bound variable")?;
         }
         self.free.insert(var);
-        format!(" x{var}")
+        Ok(format!(" x{var}"))
     }
 
     /// A positive multiple of the polynomial.
@@ -40,7 +46,7 @@ impl Printer<'_> {
             let mut factors = String::new();
             for &(var, exponent) in mono {
                 charge(exponent as usize, ITEM)?;
-                factors += &self.var(var, binders).repeat(exponent as usize);
+                factors += &self.var(var, binders)?.repeat(exponent as usize);
             }
             self.is_nonlinear |= !matches!(mono[..], [] | [(_, 1)]);
             *text += &if mono.is_empty() { format!(" {number}") } else { format!(" (* {number}{factors})") };
@@ -66,7 +72,8 @@ impl Printer<'_> {
                 *text += " (and";
                 parts.iter().try_for_each(|&part| self.formula(part, binders, depth + 1, text))?;
             }
-            (Node::Forall(body), _) => {
+            (Node::Forall(sort, body), _) => {
+                require(*sort == Sort::Real, "an obligation cannot quantify over this sort")?;
                 self.is_quantified = true;
                 *text += &format!(" (forall ((y{binders} Real))");
                 self.formula(*body, binders + 1, depth + 1, text)?;
@@ -78,7 +85,7 @@ impl Printer<'_> {
     }
 }
 
-/// Records the obligation that the facts are unsat, with each `ite` and quotient in them taken for a free variable.
+/// Records the obligation that the facts are unsat, with each application in them taken for a free real variable.
 pub fn obligation<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [] = exactly(args)?;
     let formulas = &proof.terms.formulas;

@@ -5,7 +5,7 @@
 
 use super::first_and_rest;
 use crate::checker::facts::Facts;
-use crate::checker::formula::{Formula, Formulas, Node};
+use crate::checker::formula::{Formula, Formulas, Node, Sort};
 use crate::checker::poly::{Poly, Values, Var};
 use crate::checker::proof::Proof;
 use crate::checker::sexp::Sexp;
@@ -58,7 +58,7 @@ impl Symmetry {
                 column.insert(var, proof.terms.real(entry)?.power(1)?);
             }
         }
-        copies.values().flat_map(Poly::vars).try_for_each(|copy| proof.take_fresh(copy))?;
+        copies.values().flat_map(Poly::vars).try_for_each(|copy| proof.take_fresh(copy, Sort::Real))?;
         Ok(Symmetry { formula, pivot, copies, columns })
     }
 
@@ -80,7 +80,7 @@ impl Symmetry {
             match &*formulas.node(node) {
                 _ if !seen.insert(node) => {}
                 Node::And(parts) => stack.extend(parts.iter().map(|part| part.node)),
-                Node::Forall(body) => stack.push(body.node),
+                Node::Forall(_, body) => stack.push(body.node),
                 Node::Poly(poly) => {
                     let rate = along(field, poly)?;
                     require(rate.is_zero() || may_grow && rate.primitive()?.0 == *poly, NO_SYMMETRY)?;
