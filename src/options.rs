@@ -6,8 +6,9 @@ use crate::budget::statistics::Recorder;
 use crate::budget::work::{Effort, Work, units};
 use crate::exposition::ProofFormat;
 use crate::formula::Symbols;
+use crate::notation::{Notation, Translator};
 use crate::scheduler::{Context, Explain};
-use crate::smtlib::{Dialect, Reader};
+use crate::smtlib::{Dialect, Reader, decoded};
 use crate::{Error, engine};
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -24,7 +25,7 @@ const AFTER_UNKNOWN_VARIABLE: &str = "WLOG_AFTER_UNKNOWN";
 /// The longest file, in bytes. A stream has no limit.
 const MAX_FILE: u64 = 1 << 32;
 
-/// A script to read.
+/// An SMT-LIB script or a text in mathematical notation, to be read.
 pub struct Input<'a> {
     pub(crate) reader: Reader<'a>,
     pub(crate) is_interactive: bool,
@@ -33,6 +34,8 @@ pub struct Input<'a> {
     pub(crate) may_ask_for_models: bool,
     /// The offsets at which a check may start, ascending. A stream has none.
     pub(crate) checks: Vec<usize>,
+    /// The text in mathematical notation, if the script is the translation of one.
+    pub(crate) notation: Option<Arc<Notation>>,
 }
 
 impl<'a> Input<'a> {
@@ -45,29 +48,64 @@ impl<'a> Input<'a> {
         let may_look_back = checks.len() != 1 || has_any(&["push", "reset", "assuming", "get-assertions", "apply"]);
         let may_ask_for_models = has_any(&["get-model", "get-value"]);
         let reader = Reader::new(name, Box::new(Cursor::new(bytes)));
-        Input { reader, is_interactive: false, may_look_back, may_ask_for_models, checks }
+        Input { reader, is_interactive: false, may_look_back, may_ask_for_models, checks, notation: None }
     }
 
-    /// A file. A named pipe is read as a [`Input::stream`].
+    /// A text in mathematical notation. `name` stands for it in messages. A malformed or ambiguous text is an
+    /// [`Error::Input`], whose cause ends with the line and with carets under the place.
+    ///
+    /// ```
+    /// let input = wlog::Input::notation("root", "x^2 = 2 and x > 0")?;
+    /// let mut printed = Vec::new();
+    /// wlog::solve(input, &wlog::Options::default(), &mut printed)?;
+    /// assert!(printed.starts_with(b"sat\nx = sqrt(2)"));
+    /// # Ok::<(), wlog::Error>(())
+    /// ```
+    pub fn notation(name: &str, text: impl Into<Vec<u8>>) -> Result<Input<'a>, Error> {
+        let notation = Notation::read(name, decoded(text.into()), Translator::default())?;
+        let script = Input::text(name, notation.script());
+        Ok(Input { notation: Some(Arc::new(notation)), ..script })
+    }
+
+    /// Whether this is a text in mathematical notation.
+    pub fn is_notation(&self) -> bool {
+        self.notation.is_some()
+    }
+
+    /// For a text in mathematical notation, the SMT-LIB script with the same meaning. A certificate from
+    /// [`solve`](crate::solve) refers to this script.
+    pub fn translation(&self) -> Option<String> {
+        self.notation.as_ref().map(|notation| notation.script())
+    }
+
+    /// A file. If its name ends in `.math`, it is read as [`Input::notation`]. Any other named pipe is read as a [`Input::stream`].
     pub fn file(path: impl AsRef<Path>) -> Result<Input<'a>, Error> {
         let name = path.as_ref().display().to_string();
         let failed = |error: std::io::Error| Error::Io { path: name.clone(), cause: error.to_string() };
         let (mut file, mut bytes) = (std::fs::File::open(&path).map_err(failed)?, vec![]);
         let facts = file.metadata().map_err(failed)?;
-        if !facts.is_file() {
+        let is_notation = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("math"));
+        if !facts.is_file() && !is_notation {
             return Ok(Input::stream(&name, file));
         }
         if facts.len() > MAX_FILE {
             return Err(failed(std::io::Error::other("this file is larger than the limit of 4 GiB")));
         }
         file.read_to_end(&mut bytes).map_err(failed)?;
-        Ok(Input::text(&name, bytes))
+        if is_notation { Input::notation(&name, bytes) } else { Ok(Input::text(&name, bytes)) }
     }
 
     /// Commands that arrive one by one. Each is answered as it comes, and an error does not end the run.
     pub fn stream(name: &str, source: impl Read + 'a) -> Input<'a> {
         let reader = Reader::new(name, Box::new(source));
-        Input { reader, is_interactive: true, may_look_back: true, may_ask_for_models: true, checks: vec![] }
+        Input {
+            reader,
+            is_interactive: true,
+            may_look_back: true,
+            may_ask_for_models: true,
+            checks: vec![],
+            notation: None,
+        }
     }
 }
 
@@ -230,6 +268,10 @@ impl Options {
     /// The same options with statistics of their own.
     pub(crate) fn for_one_run(&self) -> Options {
         Options { recorder: Recorder::default(), ..self.clone() }
+    }
+
+    pub(crate) fn without_solver(&self) -> Options {
+        Options { solver: None, ..self.clone() }
     }
 
     /// The same options with the defaults that the environment sets, which matter only in front of a solver.

@@ -9,11 +9,12 @@ mod report;
 mod shared;
 mod sweep;
 
+use anyhow::Context;
 use arguments::{Arguments, Command, Solve};
 use clap::Parser;
 use shared::{Rewrite, Shared};
 use std::collections::BTreeSet;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Mutex;
@@ -35,9 +36,17 @@ fn report_statistics(statistics: &Statistics, shared: &Shared, has_solver: bool)
     }
 }
 
-fn input(shared: &Shared) -> Result<Input<'static>, Error> {
+fn input(shared: &Shared) -> anyhow::Result<Input<'static>> {
+    if shared.expression == ["-"] {
+        let mut text = vec![];
+        std::io::stdin().read_to_end(&mut text).context("<stdin>")?;
+        return Ok(Input::notation("<stdin>", text)?);
+    }
+    if !shared.expression.is_empty() {
+        return Ok(Input::notation("-e", shared.expression.join("\n; "))?);
+    }
     match shared.file.as_deref().filter(|path| *path != Path::new("-")) {
-        Some(path) => Input::file(path),
+        Some(path) => Ok(Input::file(path)?),
         None => Ok(Input::stream("<stdin>", std::io::stdin())),
     }
 }
@@ -68,8 +77,10 @@ fn rewrite(
     infix: bool,
     call: fn(Input, &Options) -> Result<Rewritten, Error>,
 ) -> anyhow::Result<bool> {
-    let options = arguments.shared.options()?.infix(infix);
-    let result = call(input(&arguments.shared)?, &options)?;
+    let options = arguments.shared.options()?;
+    let input = input(&arguments.shared)?;
+    let infix = infix || input.is_notation();
+    let result = call(input, &options.infix(infix))?;
     output::deliver(arguments.output.as_deref(), if infix { &result.infix } else { &result.script })?;
     result.notes.iter().for_each(|note| print_stderr(&format!("wlog: {note}")));
     report_statistics(&result.statistics, &arguments.shared, false);

@@ -7,8 +7,11 @@ use wlog::Options;
 
 #[derive(Args)]
 pub struct Shared {
-    /// The SMT-LIB 2 script; standard input if it is - or left out
+    /// An SMT-LIB 2 script, or mathematical notation if it ends in .math; a script on standard input if - or left out
     pub file: Option<PathBuf>,
+    /// Read this mathematical notation instead of a file, or standard input if it is -; each -e is a statement
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
+    pub expression: Vec<String>,
     /// Time limit: for each check of solve, and for the whole of the other commands
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,

@@ -1,12 +1,20 @@
 //! Ordinary mathematical notation, such as `exists x: x^2 + p*x + q = 0 and x > 0`. `docs/notation.md` defines it.
 
 mod build;
+mod document;
 mod latex;
+mod lexer;
+mod parser;
 mod precedence;
+mod reading;
+mod source;
 mod syntax;
 mod text;
+mod translation;
 mod words;
 
 pub use latex::latex_name;
+pub use reading::Notation;
 pub use syntax::{Binding, Quantified, Quantifier, Syntax, SyntaxKind};
-pub use words::quoted;
+pub use translation::Translator;
+pub use words::{name_for, quoted};

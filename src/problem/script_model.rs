@@ -32,6 +32,11 @@ impl ScriptModel {
         ScriptModel { interpretation: Box::new(interpretation), is_whole: false, optima: vec![] }
     }
 
+    /// The values of all symbols, unless this is only a proposal.
+    pub fn whole_interpretation(&self) -> Option<&Interpretation> {
+        self.is_whole.then_some(&self.interpretation)
+    }
+
     pub fn into_interpretation(self) -> Interpretation {
         *self.interpretation
     }

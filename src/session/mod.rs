@@ -14,6 +14,8 @@
 
 mod changes;
 mod check;
+mod findings;
+mod in_notation;
 mod output;
 mod queries;
 mod reading;

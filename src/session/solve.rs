@@ -1,5 +1,6 @@
 //! The command loop of `solve`. Before it waits for the next command, it has answered all earlier commands.
 
+use super::in_notation::solve_notation;
 use super::queries::is_query;
 use super::state::{Done, Halt, Session};
 use crate::backend::{Kind, Purpose};
@@ -13,24 +14,34 @@ use std::time::{Duration, Instant};
 
 /// Answers a script as an SMT solver does, on `out`.
 ///
+/// For a text in mathematical notation it writes the verdict, a line for each optimum, and the model in that notation.
+///
 /// Bad input is reported on `out` as `(error "FILE:LINE:COLUMN: cause")` and listed in the summary. A file stops there,
 /// and a stream goes on. The result is an error only if the input or `out` fails, or if
 /// `WLOG_AFTER_UNKNOWN` has a bad value.
 pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
     let start = Instant::now();
     let options = &options.for_one_run().with_environment()?;
+    if let Some(notation) = &input.notation {
+        return solve_notation(notation, options, out);
+    }
     let mut session = Session::new(&mut input, options, None, out);
     if let Err(Halt::Failed(error)) = session.run_commands(&mut input.reader) {
         return Err(error);
     }
-    let log = session.backend.map(|backend| backend.log);
-    guard::discard((session.stack, session.last, log), start);
-    let certificate = session.certificate.and_then(Certificate::finished);
-    let proof = session.proofs.and_then(Proofs::finished);
-    Ok(Summary { statistics: options.recorder.read(), certificate, proof, ..session.summary })
+    Ok(session.finished(start))
 }
 
 impl Session<'_> {
+    /// Ends a conversation that began at `start`.
+    pub(super) fn finished(self, start: Instant) -> Summary {
+        let log = self.backend.map(|backend| backend.log);
+        guard::discard((self.stack, self.last, log), start);
+        let certificate = self.certificate.and_then(Certificate::finished);
+        let proof = self.proofs.and_then(Proofs::finished);
+        Summary { statistics: self.options.recorder.read(), certificate, proof, ..self.summary }
+    }
+
     /// Carries out the commands up to `exit` or the end of the input.
     pub(super) fn run_commands(&mut self, reader: &mut Reader) -> Done {
         if self.backend.take_if(|backend| !backend.solver.exists()).is_some() {

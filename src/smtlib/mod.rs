@@ -41,7 +41,7 @@ pub use names::{
 pub use objectives::Objective;
 pub use premises::Premises;
 pub use print::{Printer, flattened, layout, standard, symbol, synonym};
-pub use reader::Reader;
+pub use reader::{Reader, decoded};
 pub use script::{Entry, Role, Script, levels};
 pub use sexp::{MAX_DIGITS, Position, Sexp, Token, Tree, starts_as_negative_number};
 pub use values::{Dialect, decimal, enclosed_decimal, number, read_value, standard_reply};

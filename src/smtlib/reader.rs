@@ -20,6 +20,22 @@ const EXPANSION: u64 = 12;
 /// z3 gives these words their meaning even between bars, where the standard takes them for ordinary names.
 const RESERVED_IN_TERMS: [&str; 8] = ["!", "_", "as", "let", "forall", "exists", "match", "lambda"];
 
+fn utf8_or_latin1(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect())
+}
+
+/// The text of a whole file, without its byte-order mark.
+pub fn decoded(mut bytes: Vec<u8>) -> String {
+    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
+        [0xEF, 0xBB, 0xBF, ..] => return utf8_or_latin1(bytes.split_off(3)),
+        [0xFF, 0xFE, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] => u16::from_be_bytes,
+        _ => return utf8_or_latin1(bytes),
+    };
+    let units = bytes[2..].chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
+    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Within {
     Code,
@@ -99,20 +115,15 @@ impl<'a> Reader<'a> {
     }
 
     fn detect_encoding(&mut self) -> Result<(), Error> {
-        let unit: fn([u8; 2]) -> u16 = match *self.fill()? {
-            [0xEF, 0xBB, 0xBF, ..] => {
-                self.input.consume(3);
-                return Ok(());
+        match *self.fill()? {
+            [0xEF, 0xBB, 0xBF, ..] => self.input.consume(3),
+            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => {
+                let mut bytes = vec![];
+                self.input.read_to_end(&mut bytes).map_err(|error| self.unreadable(&error))?;
+                self.input = BufReader::new(Box::new(Cursor::new(decoded(bytes))));
             }
-            [0xFF, 0xFE, ..] => u16::from_le_bytes,
-            [0xFE, 0xFF, ..] => u16::from_be_bytes,
-            _ => return Ok(()),
-        };
-        let mut bytes = vec![];
-        self.input.read_to_end(&mut bytes).map_err(|error| self.unreadable(&error))?;
-        let units = bytes[2..].chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
-        let text: String = char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
-        self.input = BufReader::new(Box::new(Cursor::new(text)));
+            _ => {}
+        }
         Ok(())
     }
 
@@ -231,7 +242,7 @@ impl<'a> Reader<'a> {
             _ => None,
         };
         self.is_cut_short = unclosed.is_some();
-        let text = String::from_utf8(bytes).unwrap_or_else(|e| e.as_bytes().iter().map(|&b| char::from(b)).collect());
+        let text = utf8_or_latin1(bytes);
         let tree = Tree::lenient(text, self.name.clone(), start);
         Ok(Some(match unclosed.or(deviation.map(|cause| (start, cause))) {
             Some((at, cause)) => tree.with_fault(at.error(&self.name, cause)),

@@ -123,7 +123,7 @@ impl Session<'_> {
     }
 
     /// Reads the model that the solver has found for a plain script, and keeps it if it passes the exact check.
-    fn fetch_model(&mut self) -> Done {
+    pub fn fetch_model(&mut self) -> Done {
         let Some(LastCheck { check, outcome: CheckResult::FromSolver(Some(Verdict::Sat)), .. }) = &self.last else {
             return Ok(());
         };

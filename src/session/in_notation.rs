@@ -1,0 +1,109 @@
+//! `solve` for a text in mathematical notation: the verdict, the optima and the model, in that notation.
+
+use super::findings::{Assigned, Findings, Found};
+use crate::algebra::{Interval, Real};
+use crate::budget::{Budget, Limited, Stop};
+use crate::engine::Optimum;
+use crate::notation::{Notation, Syntax, name_for, quoted};
+use crate::problem::{CHECKING, Reached};
+use crate::smtlib::enclosed_decimal;
+use crate::{Error, Options, Summary};
+use std::io::Write;
+
+/// The precision, in bits, from which the decimal beside an irrational number is computed.
+const DECIMAL_BITS: usize = 48;
+
+pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
+    let document = &notation.document;
+    // The solvers either have no objectives, or do not prove the optimum of a nonlinear one.
+    let options = &if document.goals.is_empty() { options.clone() } else { options.without_solver() };
+    let found = Findings::of(&document.source.name, &notation.script(), options)?;
+    let budget = &Budget::unlimited().at_most(CHECKING);
+    let mut lines = vec![found.verdict().to_string()];
+    for (goal, reached) in document.goals.iter().zip(&found.optima) {
+        let line = optimum_line(&goal.term, reached, budget);
+        lines.push(line.unwrap_or_else(|_| format!("the optimum of {} is too long to write", goal.term)));
+    }
+    if let Some(model) = found.model.as_ref().filter(|model| !model.is_empty()) {
+        match written_model(model, budget) {
+            Ok(values) => lines.push(model_line(&values)),
+            Err(_) => options.warn("the model is too long to write"),
+        }
+    }
+    let text = lines.join("\n") + "\n";
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|error| Error::Output(error.kind()))?;
+    Ok(found.summary)
+}
+
+/// The value of one name at a point.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// The name, without backquotes.
+    pub name: String,
+    /// The exact value in mathematical notation, such as `true`, `-1/2` or `sqrt(2)`. A value that is only enclosed is
+    /// a decimal with a `?`.
+    pub value: String,
+    /// For an exact value that is irrational, a decimal that is within one unit of its last digit.
+    pub decimal: Option<String>,
+}
+
+fn enclosure_text(range: &Interval) -> Limited<String> {
+    let (text, _) = enclosed_decimal(range, None).ok_or(Stop::Incomplete)?;
+    Ok(text.replace("(- ", "-").replace(')', ""))
+}
+
+fn decimal_text(number: &Real, budget: &Budget) -> Limited<Option<String>> {
+    if number.as_rational().is_some() {
+        return Ok(None);
+    }
+    let (low, high) = number.bounds_to(DECIMAL_BITS + number.bounds().0.abs().ceil().bits(), budget)?;
+    Ok(enclosure_text(&Interval::point(low).hull(&Interval::point(high))).ok().map(|text| text.replace('?', "")))
+}
+
+pub fn written_model(model: &[Assigned], budget: &Budget) -> Limited<Vec<Assignment>> {
+    let written = |Assigned { symbol, value, .. }: &Assigned| {
+        let (value, decimal) = match value {
+            Found::Truth(truth) => (truth.to_string(), None),
+            Found::Number(number) => (Syntax::of_real(number, budget)?.to_string(), decimal_text(number, budget)?),
+            Found::Enclosed(range) => (enclosure_text(range)?, None),
+        };
+        Ok(Assignment { name: name_for(symbol), value, decimal })
+    };
+    model.iter().map(written).collect()
+}
+
+/// A line such as `x = 1, y = sqrt(2)  # y ≈ 1.4142135623`, which reads back as a formula if the values are exact.
+pub fn model_line(values: &[Assignment]) -> String {
+    let exact: Vec<String> = values.iter().map(|own| format!("{} = {}", quoted(&own.name), own.value)).collect();
+    let decimals = values.iter().filter_map(|own| Some(format!("{} ≈ {}", quoted(&own.name), own.decimal.as_ref()?)));
+    let decimals: Vec<String> = decimals.collect();
+    exact.join(", ") + if decimals.is_empty() { "" } else { "  # " } + &decimals.join(", ")
+}
+
+fn optimum_line(term: &Syntax, reached: &Reached, budget: &Budget) -> Limited<String> {
+    let [optimum, limit, side, other_side] = match reached.is_minimum {
+        true => ["minimum", "infimum", "below", "above"],
+        false => ["maximum", "supremum", "above", "below"],
+    };
+    if let Some(range) = reached.enclosure() {
+        return Ok(format!("{limit} of {term}: {}", enclosure_text(&range)?));
+    }
+    let signed = |value: &Real| if reached.is_minimum { value.neg() } else { value.clone() };
+    let exact = |value: &Real| Syntax::of_real(&signed(value), budget);
+    let comment =
+        |value: &Real| Ok(decimal_text(&signed(value), budget)?.map_or(String::new(), |text| format!("  # {text}")));
+    Ok(match &reached.optimum {
+        Optimum::Attained(value) => format!("{optimum} of {term}: {}{}", exact(value)?, comment(value)?),
+        Optimum::Approached(value) => format!("{limit} of {term}: {}, not attained{}", exact(value)?, comment(value)?),
+        Optimum::Unbounded => format!("{term} is unbounded {side}"),
+        Optimum::Bottomless => format!("{term} is unbounded {other_side} near the earlier optimum"),
+        Optimum::Between(found, proved) => {
+            let [low, high] = if reached.is_minimum { [proved, found] } else { [found, proved] };
+            let bounds = [("at least", low), ("at most", high)].into_iter();
+            let bounds =
+                bounds.filter_map(|(words, bound)| Some(exact(bound.as_ref()?).map(|own| format!(", {words} {own}"))));
+            format!("{limit} of {term}: unknown{}", bounds.collect::<Limited<String>>()?)
+        }
+    })
+}
