@@ -76,7 +76,7 @@ mod techniques;
 
 pub use api::{Answer, Bool, Int, Model, Objective, Optimum, Real, Reason, Solver, Term, Value};
 pub use budget::statistics::{Statistics, Tally, Turns};
-pub use commands::{Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, reduce, simplify};
+pub use commands::{Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, plot_sets, reduce, simplify};
 pub use exposition::ProofFormat;
 pub use options::{Cancellation, Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};

@@ -3,12 +3,28 @@
 use super::shared::Rewrite;
 use super::{input, output, report_statistics};
 use clap::Args;
-use wlog::View;
+use std::path::{Path, PathBuf};
+use wlog::{Error, Input, View};
 
 #[derive(Args)]
 pub struct Plot {
     #[command(flatten)]
     rewrite: Rewrite,
+    /// More files, each drawn as a set in its own colour
+    #[arg(value_name = "FILE")]
+    more: Vec<PathBuf>,
+    /// The name of a set in the legend; give it once for each set [default: the file's stem]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    label: Vec<String>,
+    /// A title above the plot
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<String>,
+    /// The constants of the horizontal and the vertical axis, as in x,y
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    axes: Vec<String>,
+    /// Make the axes of these constants logarithmic, as in x,y
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    log: Vec<String>,
     /// Hold constants at values, as in a=2,b=-1/3,p=true
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = setting)]
     at: Vec<(String, String)>,
@@ -29,12 +45,35 @@ fn range(text: &str) -> Result<(String, [f64; 2]), String> {
     Ok((name, ends.ok_or("expected two numbers, as in x=-1..2.5")?))
 }
 
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy().into()
+}
+
 impl Plot {
+    fn view(&self) -> View {
+        let view = View::default().title(self.title.as_deref().unwrap_or_default());
+        let view = self.axes.iter().fold(view, |view, name| view.axis(name.trim()));
+        let view = self.log.iter().fold(view, |view, name| view.logarithmic(name.trim()));
+        let view = self.at.iter().fold(view, |view, (name, value)| view.at(name, value));
+        self.range.iter().fold(view, |view, (name, [low, high])| view.range(name, *low, *high))
+    }
+
     pub fn run(&self) -> anyhow::Result<bool> {
         let shared = &self.rewrite.shared;
-        let view = self.at.iter().fold(View::default(), |view, (name, value)| view.at(name, value));
-        let view = self.range.iter().fold(view, |view, (name, [low, high])| view.range(name, *low, *high));
-        let plot = wlog::plot(input(shared)?, &shared.options()?, &view)?;
+        let mut sets = vec![(shared.file.as_deref().map(stem).unwrap_or_default(), input(shared)?)];
+        for path in &self.more {
+            sets.push((stem(path), Input::file(path)?));
+        }
+        if !self.label.is_empty() && self.label.len() != sets.len() {
+            let (labels, sets) = (self.label.len(), sets.len());
+            return Err(Error::Option(format!("each set needs one --label, but there are {labels} for {sets}")).into());
+        }
+        sets.iter_mut().zip(&self.label).for_each(|(set, label)| set.0.clone_from(label));
+        let plot = if sets.len() == 1 && self.label.is_empty() {
+            wlog::plot(sets.remove(0).1, &shared.options()?, &self.view())?
+        } else {
+            wlog::plot_sets(sets, &shared.options()?, &self.view())?
+        };
         output::deliver(self.rewrite.output.as_deref(), &plot.svg)?;
         report_statistics(&plot.statistics, shared, false);
         Ok(true)

@@ -7,6 +7,6 @@ mod rewrite;
 mod writer;
 
 pub use inspect::{Group, Inspection, Symmetries, inspect};
-pub use plot::{Plot, View, plot};
+pub use plot::{Plot, View, plot, plot_sets};
 pub use rewrite::{reduce, simplify};
 pub use writer::Rewritten;

@@ -39,7 +39,7 @@ pub use names::{can_be_skipped, names, skipped};
 pub use numerical::{NumericalSearch, numerical_searches};
 pub use optimum::{Best, OptimisationProblem, Optimum, Priority, Target, optimise};
 pub use ranges::pruned_by_ranges;
-pub use simplify::simplify;
+pub use simplify::{eliminate, simplify};
 pub use strategy::sufficient;
 pub use subgoal::Answer;
 pub use term_job::{TermJob, find_model};

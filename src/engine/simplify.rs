@@ -137,9 +137,18 @@ fn attempt(formula: &Formula, context: &Context) -> Formula {
     result.as_const().or_else(|| constant(easier, context)).map_or(result, Formula::from)
 }
 
+/// When [`deepening`] has done enough.
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    /// When more work would not make the formula shorter.
+    Short,
+    /// Already when no quantifier is left.
+    QuantifierFree,
+}
+
 /// Repeats [`attempt`] with ever more work. The work of an attempt must not depend on the timeout, or a longer timeout
 /// would give another result.
-fn deepening(formula: &Formula, context: &Context) -> Formula {
+fn deepening(formula: &Formula, aim: Aim, context: &Context) -> Formula {
     // One method is complete for a linear formula, so there is nothing to divide.
     let mut allowed = if formula.degree() <= 1 { Work::MAX } else { FIRST_ATTEMPT };
     let mut best = formula.clone();
@@ -154,7 +163,7 @@ fn deepening(formula: &Formula, context: &Context) -> Formula {
         if !is_over || !result.is_quantified() || best == *formula {
             best = result;
         }
-        if is_over || !was_held_back {
+        if is_over || !was_held_back || aim == Aim::QuantifierFree && !best.is_quantified() {
             return best;
         }
         allowed = allowed.saturating_mul(ATTEMPT_GROWTH);
@@ -163,10 +172,14 @@ fn deepening(formula: &Formula, context: &Context) -> Formula {
 
 /// Like [`simplify`], but within the budget of the running task.
 pub(super) fn simplified(formula: &Formula, context: &Context) -> Limited<Formula> {
+    simplified_until(formula, Aim::Short, context)
+}
+
+fn simplified_until(formula: &Formula, aim: Aim, context: &Context) -> Limited<Formula> {
     let context = &Context { thorough: true, ..context.clone() };
     let (copy, back) = canonical(formula, context)?;
     // The old variables must be restored even if the budget has ended.
-    let result = back.apply(&deepening(&copy, context), &Budget::unlimited())?;
+    let result = back.apply(&deepening(&copy, aim, context), &Budget::unlimited())?;
     Ok(in_order_of(formula, &result))
 }
 
@@ -174,6 +187,16 @@ pub(super) fn simplified(formula: &Formula, context: &Context) -> Limited<Formul
 /// of threads.
 pub fn simplify(formula: &Formula, context: &Context) -> Formula {
     simplify_given(formula, &true.into(), context)
+}
+
+/// Like [`simplify`], but it ends with the first attempt that leaves no quantifier. This is for a caller that needs the
+/// rest of its budget for work on the result.
+pub fn eliminate(formula: &Formula, context: &Context) -> Formula {
+    let (result, cost) = work::task(0, || {
+        simplified_until(formula, Aim::QuantifierFree, &context.with(context.budget.with_work(context.effort.left())))
+    });
+    context.book(cost);
+    result.unwrap_or_else(|_| formula.clone())
 }
 
 /// A formula that is equivalent to `formula` wherever `known` holds. The short conjuncts of `known` over the formula's

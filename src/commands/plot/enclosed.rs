@@ -3,30 +3,30 @@
 //! A cell that is drawn as inside has only solutions, and a cell that is left blank has none. All other cells are drawn
 //! as undecided. They cover the boundary, and so an equation shows as a curve.
 
-use super::frame::{self, Range};
+use super::frame::{Axis, Landmarks, Range, Scale};
 use super::grid::Grid;
-use super::shapes::{GRID, Scene};
-use super::svg;
-use super::view::View;
+use super::shapes::GRID;
 use crate::algebra::{Enclosure, FloatInterval, Var};
 use crate::analysis::{Calculus, FLOAT_BITS, Images, NodeId, TermGraph, Values};
 use crate::budget::{Budget, Limited, Stop};
+use crate::engine;
 use crate::formula::{Formula, Side, Substitution, TermStore, guarded};
-use crate::smtlib::Script;
 use crate::techniques::Context;
-use crate::{Error, engine};
+use std::time::Duration;
 
 /// The extent of an axis on which the solutions are not bounded, without its margins.
 const STANDARD_EXTENT: f64 = 8.0;
-/// A bound on the solutions is looked for up to this magnitude, by so many bisections.
+const STANDARD_DECADES: f64 = 3.0;
+/// A bound on the solutions is looked for up to this magnitude, or so many decades from 1, by so many bisections.
 const FARTHEST: f64 = 1e12;
+const FARTHEST_DECADES: f64 = 100.0;
 const BISECTIONS: usize = 110;
 /// Bounds that are closer than this are taken for one point.
 const LEAST_GAP: f64 = 1e-15;
 /// The bounds on one axis may lead to bounds on the other, so they are looked for twice.
 const BOUND_ROUNDS: usize = 2;
-/// The refinement gets one part in this many of the time. The rest is for writing what has been found by then.
-const PARTS: u32 = 2;
+/// The refinement ends so long before the deadline, which leaves the time to write what has been found by then.
+const WRITING_TIME: Duration = Duration::from_millis(20);
 /// A picture that a limit leaves with fewer cells along an axis is not worth showing.
 const COARSEST: usize = 16;
 
@@ -42,7 +42,7 @@ pub fn where_defined(store: &TermStore, formula: &Formula, context: &Context) ->
 }
 
 /// Decides a formula on boxes over the axes.
-struct Classifier {
+pub struct Classifier {
     formula: Formula,
     graph: TermGraph,
     /// The cone of each atom's node.
@@ -53,7 +53,7 @@ struct Classifier {
 }
 
 impl Classifier {
-    fn new(store: &TermStore, formula: &Formula, values: &Substitution, budget: &Budget) -> Limited<Classifier> {
+    pub fn new(store: &TermStore, formula: &Formula, values: &Substitution, budget: &Budget) -> Limited<Classifier> {
         let mut calculus = Calculus::new(store, formula.vars());
         let mut images: Images = values.reals.iter().map(|(var, value)| (*var, value.clone())).collect();
         let formula = calculus.formula(formula, &mut images, budget)?;
@@ -66,6 +66,16 @@ impl Classifier {
         };
         let fixed = graph.inputs.iter().map(range).collect();
         Ok(Classifier { formula, graph, cones, fixed, axes: vec![] })
+    }
+
+    /// The constants on which the formula depends.
+    pub fn inputs(&self) -> Vec<Var> {
+        self.graph.inputs.iter().map(|input| input.0).collect()
+    }
+
+    /// The same classifier, for boxes over these variables.
+    pub fn over(self, axes: Vec<Var>) -> Classifier {
+        Classifier { axes, ..self }
     }
 
     fn values(&self, spans: &[FloatInterval], budget: &Budget) -> Limited<Values<FloatInterval>> {
@@ -100,15 +110,16 @@ impl Classifier {
         Ok(tight.truth(&self.graph, &self.formula))
     }
 
-    /// A number beyond which the box has no solution on this axis, in the direction of `sign`. It may be infinite.
-    fn bound(&self, spans: &[FloatInterval], axis: usize, sign: f64, budget: &Budget) -> Limited<f64> {
-        let is_bound = |end: f64| -> Limited<bool> {
+    /// A coordinate beyond which the box has no solution on this axis, in the direction of `sign`. It may be infinite.
+    fn bound(&self, spans: &[FloatInterval], axis: usize, scale: Scale, sign: f64, budget: &Budget) -> Limited<f64> {
+        let is_bound = |coordinate: f64| -> Limited<bool> {
             let mut beyond = spans.to_vec();
-            let far = sign * f64::INFINITY;
+            let [end, far] = [coordinate, sign * f64::INFINITY].map(|own| value_at(scale, own));
             beyond[axis] = FloatInterval::new(end.min(far), end.max(far));
             Ok(self.truth(&beyond, budget)? == Some(false))
         };
-        let [mut inner, mut outer] = [-sign * FARTHEST, sign * FARTHEST];
+        let farthest = if scale == Scale::Linear { FARTHEST } else { FARTHEST_DECADES };
+        let [mut inner, mut outer] = [-sign * farthest, sign * farthest];
         if !is_bound(outer)? || is_bound(inner)? {
             return Ok(sign * f64::INFINITY);
         }
@@ -119,93 +130,73 @@ impl Classifier {
         Ok(outer)
     }
 
-    /// The given ranges, and for the other axes a range around the bounds on the solutions.
-    fn ranges(&self, given: &[Option<Range>], budget: &Budget) -> Limited<Vec<Range>> {
-        let span =
-            |range: &Option<Range>| range.map_or(FloatInterval::ALL, |own| FloatInterval::new(own.low, own.high));
-        let mut spans: Vec<FloatInterval> = given.iter().map(span).collect();
-        for axis in (0..BOUND_ROUNDS).flat_map(|_| 0..given.len()).filter(|&axis| given[axis].is_none()) {
-            let [low, high] = [self.bound(&spans, axis, -1.0, budget)?, self.bound(&spans, axis, 1.0, budget)?];
+    /// Two opposite corners of a box around the solutions that lie within the given ranges.
+    pub fn landmarks(&self, axes: &[Axis], budget: &Budget) -> Limited<Landmarks> {
+        let given = |axis: &Axis| match axis.given {
+            Some(range) => [range.low, range.high].map(|end| axis.scale.coordinate(end)),
+            None => [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        let mut ends: Vec<[f64; 2]> = axes.iter().map(given).collect();
+        for at in (0..BOUND_ROUNDS).flat_map(|_| 0..axes.len()).filter(|&at| axes[at].given.is_none()) {
+            let span = |(axis, [low, high]): (&Axis, &[f64; 2])| {
+                FloatInterval::new(value_at(axis.scale, *low), value_at(axis.scale, *high))
+            };
+            let spans: Vec<FloatInterval> = axes.iter().zip(&ends).map(span).collect();
+            let bound = |sign| self.bound(&spans, at, axes[at].scale, sign, budget);
+            let [low, high] = [bound(-1.0)?, bound(1.0)?];
             if low <= high {
-                spans[axis] = FloatInterval::new(low, high);
+                ends[at] = [low, high];
             }
         }
-        let ends: Vec<[f64; 2]> = spans.into_iter().map(finite_ends).collect();
-        let around = match ends[..] {
-            [across, up] => frame::around_plane(&[0, 1].map(|end| [across[end], up[end]]), true).to_vec(),
-            _ => vec![frame::around_line(ends[0].into_iter())],
-        };
-        given.iter().zip(around).map(|(given, around)| given.unwrap_or(around).checked()).collect()
+        let mut positions = vec![[f64::NAN; 2]; 2];
+        for (at, (axis, ends)) in axes.iter().zip(ends).enumerate() {
+            [positions[0][at], positions[1][at]] = finite_ends(ends, axis.scale).map(|end| axis.scale.value(end));
+        }
+        Ok(Landmarks { positions, is_bounded: true })
     }
 }
 
-/// The ends of a span, with a standard value in place of an infinite one.
-fn finite_ends(FloatInterval { low, high }: FloatInterval) -> [f64; 2] {
-    let extent = |end: f64| STANDARD_EXTENT.max(end.abs());
+/// The value at a coordinate that may be infinite.
+fn value_at(scale: Scale, coordinate: f64) -> f64 {
+    match scale {
+        Scale::Logarithmic if coordinate.is_infinite() => coordinate.max(0.0),
+        _ => scale.value(coordinate),
+    }
+}
+
+/// Two coordinates, with a standard value in place of an infinite one.
+fn finite_ends([low, high]: [f64; 2], scale: Scale) -> [f64; 2] {
+    let extent = |end: f64| if scale == Scale::Linear { STANDARD_EXTENT.max(end.abs()) } else { STANDARD_DECADES };
     match (low.is_finite(), high.is_finite()) {
         (true, true) => [low, if high - low < LEAST_GAP { low } else { high }],
         (true, false) => [low, low + extent(low)],
         (false, true) => [high - extent(high), high],
-        (false, false) => [-STANDARD_EXTENT / 2.0, STANDARD_EXTENT / 2.0],
+        (false, false) => [-extent(0.0) / 2.0, extent(0.0) / 2.0],
     }
 }
 
-/// The finest grid that the limits allow.
-fn refined(classifier: &Classifier, given: &[Option<Range>], context: &Context) -> Limited<Grid> {
-    let timed = context.budget.share(PARTS);
-    let budget = &timed.with_work(context.effort.left());
-    let mut grid = Grid::new(classifier.ranges(given, budget)?);
-    while grid.side > 1 {
-        match grid.refine(|spans| classifier.truth(spans, budget)) {
+/// For each classifier, the finest grid that the limits allow. The grids are refined in turns, so that a limit leaves
+/// them about equally fine.
+pub fn refined(classifiers: &[Classifier], ranges: &[Range], context: &Context) -> Limited<Vec<Grid>> {
+    let time = context.budget.remaining().map_or(Duration::MAX, |left| left.saturating_sub(WRITING_TIME));
+    let budget = &context.budget.at_most(time);
+    let mut grids: Vec<Grid> = classifiers.iter().map(|_| Grid::new(ranges.into())).collect();
+    for at in (0..GRID.ilog2()).flat_map(|_| 0..classifiers.len()) {
+        match grids[at].refine(|spans| classifiers[at].truth(spans, budget)) {
             Ok(()) => {}
-            Err(Stop::Interrupted | Stop::Exhausted) if GRID / grid.side >= COARSEST => break,
+            Err(Stop::Interrupted | Stop::Exhausted) if GRID / grids[at].side >= COARSEST => {
+                if budget.work_left() > 0 {
+                    context.recorder.note_cut();
+                }
+                break;
+            }
             Err(stop) => return Err(stop),
         }
     }
-    if grid.side > 1 && timed.check().is_err() {
-        context.recorder.note_cut();
-    }
-    Ok(grid)
+    Ok(grids)
 }
 
 /// Whether the formula has a transcendental term, and so cannot be drawn exactly.
 pub fn is_needed(store: &TermStore, formula: &Formula) -> bool {
     store.closure(formula.vars()).into_iter().any(|var| store.is_transcendental(var))
-}
-
-/// The scene, the variables of its axes, and the words that say how it was drawn.
-pub struct Drawing {
-    pub scene: Scene,
-    pub axes: Vec<Var>,
-    pub note: String,
-}
-
-/// Given: the formula comes from [`where_defined`], and has no quantifier. An `Error` is a bad choice of axes.
-pub fn drawing(
-    script: &Script,
-    formula: &Formula,
-    view: &View,
-    values: &Substitution,
-    context: &Context,
-) -> Result<Limited<Drawing>, Error> {
-    let mut classifier = match Classifier::new(&script.env.store, formula, values, &context.budget) {
-        Ok(classifier) => classifier,
-        Err(stop) => return Ok(Err(stop)),
-    };
-    let inputs = classifier.graph.inputs.iter().map(|input| input.0);
-    let occurring: Vec<Var> = inputs.filter(|var| !values.bools.contains_key(var)).collect();
-    let given: Vec<Option<Range>>;
-    (classifier.axes, given) = view.axes(script, values, &occurring)?.into_iter().unzip();
-    Ok(refined(&classifier, &given, context).map(|grid| {
-        let cells = GRID / grid.side;
-        let sides: Vec<String> = grid.ranges.iter().map(|range| rounded(range.extent() / cells as f64)).collect();
-        let note = format!("drawn by enclosures, on cells of size {}", sides.join(" by "));
-        let scene = Scene { blocks: Some(grid.blocks()), ranges: grid.ranges, ..Scene::default() };
-        Drawing { scene, axes: classifier.axes, note }
-    }))
-}
-
-/// A positive number with two significant digits.
-fn rounded(size: f64) -> String {
-    svg::label(size, size / 10.0).replace('\u{2212}', "-")
 }

@@ -1,7 +1,8 @@
 //! Divides the view into cells by bisection, and merges the cells of one kind into rectangles.
 
-use super::frame::Range;
+use super::frame::{Range, Scale};
 use super::shapes::{Block, Blocks, GRID};
+use super::ticks::label;
 use crate::algebra::FloatInterval;
 use crate::budget::Limited;
 
@@ -10,7 +11,7 @@ type Corner = [usize; 2];
 
 /// A quadtree over the view, or a binary tree on a line. Only its undecided leaves are kept as a list.
 pub struct Grid {
-    pub ranges: Vec<Range>,
+    ranges: Vec<Range>,
     /// The truth value on each cell of the finest grid, row by row from the bottom.
     truths: Vec<Option<bool>>,
     undecided: Vec<Corner>,
@@ -26,7 +27,21 @@ impl Grid {
     /// Neighbouring cells compute their common end in the same way, so rounding leaves no gap between them.
     fn place(&self, axis: usize, index: usize) -> f64 {
         let range = self.ranges[axis];
-        if index == GRID { range.high } else { range.low + range.extent() * (index as f64 / GRID as f64) }
+        match index {
+            0 => range.low,
+            GRID => range.high,
+            _ => range.at(index as f64 / GRID as f64),
+        }
+    }
+
+    /// The sides of an undecided leaf in words, each with two significant digits.
+    pub fn cell_size(&self) -> String {
+        let side = |range: &Range| {
+            let size = range.extent() / (GRID / self.side) as f64;
+            let unit = if range.scale == Scale::Logarithmic { " decades" } else { "" };
+            label(size, size / 10.0).replace('\u{2212}', "-") + unit
+        };
+        self.ranges.iter().map(side).collect::<Vec<_>>().join(" by ")
     }
 
     /// Halves the undecided leaves. `truth` gives the truth value on a box, if it is the same at all its points. After

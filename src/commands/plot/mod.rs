@@ -1,38 +1,37 @@
-//! `plot`: draws the solution set at the first check.
+//! `plot`: draws the solution set at the first check of each input.
+//!
+//! Each set is first prepared without regard to the ranges: as a decomposition into cells, or as a classifier of boxes
+//! if it has a transcendental term. The landmarks of all sets then give the ranges, over which each set is drawn.
 
+mod axes;
+mod canvas;
 mod enclosed;
 mod frame;
 mod grid;
 mod outline;
 mod scene;
+mod set;
 mod shapes;
 mod svg;
+mod ticks;
 mod trace;
 mod view;
 
 pub use view::View;
 
-use super::first_check::FirstCheck;
-use crate::algebra::Var;
-use crate::budget::guard;
 use crate::budget::memory::Gauge;
-use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Definition, Formula, Mode, Substitution, TermStore};
+use crate::budget::{Limited, Stop, guard};
 use crate::options::PATIENCE;
-use crate::problem::Assertions;
-use crate::search::constrained;
-use crate::smtlib::{Gap, Script};
 use crate::techniques::Context;
-use crate::{Error, Input, Options, Statistics, engine};
-use scene::scene;
+use crate::{Error, Input, Options, Statistics};
+use enclosed::Classifier;
+use frame::{Axis, Range};
+use scene::Decomposed;
+use set::{Set, failure};
+use shapes::Scene;
 use std::sync::Arc;
 
-/// Quantifier elimination gets one part in this many of the time. The rest is for the decomposition into cells.
-const PARTS: u32 = 2;
-/// A formula with more atoms than this is not shown in the caption.
-const MAX_CAPTION: u64 = 12;
-
-/// The result of [`plot`].
+/// The result of [`plot`] and [`plot_sets`].
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Plot {
@@ -42,108 +41,91 @@ pub struct Plot {
     pub statistics: Statistics,
 }
 
-/// The formula of the first check, with its defined variables existentially quantified, and the values that the
-/// view gives to constants.
-fn read(
-    input: &mut Input,
-    script: &mut Script,
-    view: &View,
-    context: &Context,
-) -> Result<(Formula, Substitution), Error> {
+/// The sets as shapes over common ranges.
+struct Drawing {
+    ranges: Vec<Range>,
+    scenes: Vec<Scene>,
+    /// The size of the cells in words, if a set is drawn by enclosures.
+    cell_size: Option<String>,
+}
+
+/// A set has a classifier if it is drawn by enclosures. Those sets come last, since they can use any time that is left.
+fn drawing(sets: &[Set], classifiers: Vec<Option<Classifier>>, axes: &[Axis], context: &Context) -> Limited<Drawing> {
     let budget = &context.budget;
-    let check = FirstCheck::read(input, script, || false, budget)?;
-    let assumptions = check.assumptions(script, budget)?;
-    let Assertions { formulas, gap, words } =
-        Assertions::of(script, &assumptions, &[], &Context { explain: None, ..context.clone() });
-    let store = &script.env.store;
-    let formula = Formula::all(formulas);
-    let beyond = |what: String| Error::Plot(format!("{}: {what}", input.reader.name()));
-    let values = view.substitution(script)?;
-    let is_foreign = |var| match store.definition(var) {
-        // An `ite` of whole numbers has the sort Int, but its constraint alone determines its value.
-        Some(Definition::Term(_)) => false,
-        Some(Definition::Apply(..)) => true,
-        Some(own) => own.is_axiom() || !store.sort(var).is_plain(),
-        None => !store.sort(var).is_plain() && !values.reals.contains_key(&var),
-    };
-    if gap > Gap::Integer || store.closure(formula.vars()).into_iter().any(is_foreign) {
-        let quantified = || "a quantifier has a root or a quotient that may be undefined; guard it".to_string();
-        return Err(beyond(words.unwrap_or_else(quantified)));
+    let (mut exact, mut enclosed, mut landmarks) = (vec![], vec![], vec![]);
+    for (at, (set, classifier)) in sets.iter().zip(classifiers).enumerate() {
+        let vars: Vec<_> = axes.iter().map(|axis| set.variable(&axis.name)).collect();
+        if let Some(classifier) = classifier {
+            let classifier = classifier.over(vars);
+            landmarks.push(classifier.landmarks(axes, budget)?);
+            enclosed.push((at, classifier));
+        } else {
+            let decomposed = Decomposed::of(&set.formula, &vars, axes, budget)?;
+            landmarks.push(decomposed.landmarks(axes));
+            exact.push((at, decomposed));
+        }
     }
-    match context.booked(|context| without_terms(store, &formula, context)) {
-        Ok(formula) => Ok((formula, values)),
-        Err(Stop::TooLarge) => Err(beyond("there are too many roots and quotients".into())),
-        Err(stop) => Err(failure(stop, budget)),
+    let ranges = frame::ranges(axes, &landmarks)?;
+    let mut scenes: Vec<Scene> = sets.iter().map(|_| Scene::default()).collect();
+    for (at, decomposed) in exact {
+        scenes[at] = decomposed.scene(&ranges, budget)?;
     }
+    let (places, classifiers): (Vec<usize>, Vec<Classifier>) = enclosed.into_iter().unzip();
+    let grids = enclosed::refined(&classifiers, &ranges, context)?;
+    for (at, grid) in places.into_iter().zip(&grids) {
+        scenes[at].blocks = Some(grid.blocks());
+    }
+    let cell_size = grids.iter().max_by_key(|grid| grid.side).map(grid::Grid::cell_size);
+    Ok(Drawing { ranges, scenes, cell_size })
 }
 
-/// The formula with a bound variable for each of its terms. A division by zero may have any value, as in SMT-LIB. The
-/// solvers differ on a root outside its domain, so an atom with such a root counts as false. A formula with a
-/// transcendental term keeps all its terms, and is drawn by enclosures.
-fn without_terms(store: &TermStore, formula: &Formula, context: &Context) -> Limited<Formula> {
-    if enclosed::is_needed(store, formula) {
-        return enclosed::where_defined(store, formula, context);
+fn document(mut sets: Vec<Set>, view: &View, threads: usize, context: &Context) -> Result<String, Error> {
+    let (mut classifiers, mut free) = (vec![], vec![]);
+    for set in &mut sets {
+        if set.needs_enclosures() && set.formula.is_quantified() {
+            set.eliminate(threads)?;
+        }
+        let classifier = set.needs_enclosures().then(|| set.classifier()).transpose()?;
+        free.extend(set.free_constants(&classifier.as_ref().map_or_else(|| set.formula.vars(), Classifier::inputs))?);
+        classifiers.push(classifier);
     }
-    let partial = formula.vars().into_iter().filter(|&var| store.is_defined(var).as_const() != Some(true));
-    let (roots, quotients): (Vec<Var>, Vec<Var>) =
-        partial.partition(|&var| store.closure(vec![var]).into_iter().any(|own| store.may_be_unspecified(own)));
-    let matters =
-        |vars: &[Var]| !vars.is_empty() && !engine::is_well_defined(store, formula, &true.into(), vars, context);
-    if matters(&roots) {
-        context.warn("a root or power may be undefined; a relation counts as false there");
+    // A bad choice of axes is reported before the time for the other eliminations is spent.
+    let axes = axes::choose(view, &free, |name| sets.iter().any(|set| set.declares(name)))?;
+    for (set, _) in sets.iter_mut().zip(&classifiers).filter(|(_, classifier)| classifier.is_none()) {
+        set.eliminate(threads)?;
     }
-    if matters(&quotients) {
-        context.warn("a division by zero may shape the picture: SMT-LIB lets it have any value");
-    }
-    let inside =
-        if roots.is_empty() { formula.clone() } else { engine::with_terms_bound(store, formula, &roots, context)? };
-    Ok(Formula::bind(Mode::Any, store.behind(|| inside.vars()), constrained(store, &inside, |_| false)?))
+    let drawing = context.booked(|own| drawing(&sets, classifiers, &axes, own));
+    let Drawing { ranges, scenes, cell_size } = drawing.map_err(|stop| failure(stop, &context.budget))?;
+    let note = cell_size.map(|size| format!("drawn by enclosures, on cells of size {size}"));
+    note.iter().for_each(|note| context.warn(note));
+    let formula = if let [Set { label: None, .. }] = sets[..] { sets[0].caption() } else { None };
+    Ok(svg::document(&svg::Figure {
+        title: view.title.clone(),
+        caption: [formula, view.caption(), note].into_iter().flatten().collect(),
+        names: axes.into_iter().map(|axis| axis.name).collect(),
+        ranges,
+        labels: sets.into_iter().filter_map(|set| set.label).collect(),
+        scenes,
+    }))
 }
 
-fn failure(stop: Stop, budget: &Budget) -> Error {
-    Error::Plot(match stop {
-        Stop::Interrupted if budget.check().is_err() => "the time or the memory ran out".into(),
-        Stop::Interrupted | Stop::Exhausted => "the effort is spent".into(),
-        Stop::TooLarge | Stop::Incomplete => "its polynomials or its range are beyond wlog's limits".into(),
-    })
-}
-
-fn without_quantifiers(formula: &Formula, threads: usize, context: &Context) -> Result<Formula, Error> {
-    let first = context.with(context.budget.share(PARTS));
-    let formula = engine::on_threads(threads, &first, |first| engine::simplify(formula, first));
-    if formula.is_quantified() {
-        return Err(Error::Plot(
-            "quantifiers remain; a longer timeout or a value for another constant may help".into(),
-        ));
+fn plot_inputs(inputs: Vec<(Option<String>, Input)>, options: &Options, view: &View) -> Result<Plot, Error> {
+    if !(1..=canvas::COLOURS.len()).contains(&inputs.len()) {
+        let (most, count) = (canvas::COLOURS.len(), inputs.len());
+        return Err(Error::Option(format!("a plot shows from 1 to {most} sets, not {count}")));
     }
-    if first.budget.check().is_err() {
-        context.recorder.note_cut();
+    let options = &options.for_one_run();
+    let budget = options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)).watching(&Arc::new(Gauge::new()));
+    let context = options.context(&Default::default(), budget.clone());
+    let sets = inputs.into_iter().map(|(label, input)| Set::read(label, input, view, &context));
+    let sets: Vec<Set> = sets.collect::<Result<_, _>>()?;
+    if let Some((name, _)) = view.values.iter().find(|(name, _)| !sets.iter().any(|set| set.declares(name))) {
+        return Err(view::unknown_constant(name));
     }
-    Ok(formula)
-}
-
-fn caption(formula: &Formula, view: &View, context: &Context) -> Vec<String> {
-    let held = view.equations();
-    let shown = (formula.size() <= MAX_CAPTION).then(|| context.show(formula));
-    shown.into_iter().chain((!held.is_empty()).then(|| format!("at {}", held.join(", ")))).collect()
-}
-
-/// The document for a formula that still has its terms.
-fn by_enclosures(
-    script: &Script,
-    formula: Formula,
-    view: &View,
-    values: &Substitution,
-    threads: usize,
-    context: &Context,
-) -> Result<String, Error> {
-    let formula = if formula.is_quantified() { without_quantifiers(&formula, threads, context)? } else { formula };
-    let (drawing, cost) = crate::budget::work::task(0, || enclosed::drawing(script, &formula, view, values, context));
-    context.book(cost);
-    let enclosed::Drawing { scene, axes, note } = drawing?.map_err(|stop| failure(stop, &context.budget))?;
-    context.warn(&note);
-    let names: Vec<String> = axes.into_iter().map(|var| context.name(var)).collect();
-    Ok(svg::document(&scene, &names, &[caption(&formula, view, context), vec![note]].concat()))
+    let (view, threads) = (view.clone(), options.threads());
+    let svg = guard::within(&budget, move || document(sets, &view, threads, &context));
+    let svg = svg.unwrap_or_else(|| Err(failure(Stop::Interrupted, &budget)))?;
+    Ok(Plot { svg, statistics: options.recorder.read() })
 }
 
 /// Draws the values of one or two constants at which the assertions hold, as SVG. With a transcendental term the plot
@@ -158,28 +140,26 @@ fn by_enclosures(
 /// assert!(plot.svg.starts_with("<svg"));
 /// # Ok::<(), wlog::Error>(())
 /// ```
-pub fn plot(mut input: Input, options: &Options, view: &View) -> Result<Plot, Error> {
-    let options = &options.for_one_run();
-    let budget = options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)).watching(&Arc::new(Gauge::new()));
-    let mut script = Script::default();
-    let reading = options.context(&script.env.store.symbols, budget.clone());
-    let (formula, values) = read(&mut input, &mut script, view, &reading)?;
-    let context = options.context(&script.env.store.symbols, budget.clone());
-    let formula = values.apply(&formula, &budget).map_err(|stop| failure(stop, &budget))?;
-    let (view, threads) = (view.clone(), options.threads());
-    let draw = move || {
-        if formula.vars().into_iter().any(|var| script.env.store.definition(var).is_some()) {
-            return by_enclosures(&script, formula, &view, &values, threads, &context);
-        }
-        let axes = view.axes(&script, &values, &formula.vars())?;
-        let names: Vec<String> = axes.iter().map(|(var, _)| context.name(*var)).collect();
-        let formula = without_quantifiers(&formula, threads, &context)?;
-        let (scene, cost) =
-            crate::budget::work::task(0, || scene(&formula, &axes, &context.budget.with_work(context.effort.left())));
-        context.book(cost);
-        let scene = scene.map_err(|stop| failure(stop, &context.budget))?;
-        Ok(svg::document(&scene, &names, &caption(&formula, &view, &context)))
-    };
-    let svg = guard::within(&budget, draw).unwrap_or_else(|| Err(failure(Stop::Interrupted, &budget)))?;
-    Ok(Plot { svg, statistics: options.recorder.read() })
+pub fn plot(input: Input, options: &Options, view: &View) -> Result<Plot, Error> {
+    plot_inputs(vec![(None, input)], options, view)
+}
+
+/// Like [`plot`], for up to ten sets. Each has its own colour, and its label in the legend. Constants with the same
+/// name share an axis, and the limits of time and effort hold for all sets together.
+///
+/// ```
+/// use wlog::{Input, Options, View};
+///
+/// let set = |formula| Input::text("set", format!("(declare-const x Real) (declare-const y Real) (assert {formula})"));
+/// let sets = [("above", set("(> y (* x x))")), ("below", set("(< (* x y) 10)"))];
+/// let view = View::default().logarithmic("x").logarithmic("y").title("Two power laws");
+/// assert!(wlog::plot_sets(sets, &Options::default(), &view)?.svg.contains("below"));
+/// # Ok::<(), wlog::Error>(())
+/// ```
+pub fn plot_sets<'a>(
+    sets: impl IntoIterator<Item = (impl Into<String>, Input<'a>)>,
+    options: &Options,
+    view: &View,
+) -> Result<Plot, Error> {
+    plot_inputs(sets.into_iter().map(|(label, input)| (Some(label.into()), input)).collect(), options, view)
 }

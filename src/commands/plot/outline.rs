@@ -225,7 +225,7 @@ impl<'a> Outline<'a> {
     }
 
     /// The positions that should be in view: each mark, corner and turning point of the boundary, and one point on each
-    /// piece of the boundary that has none of those.
+    /// piece of the boundary that has none of those. The height of a vertical line is NaN.
     pub fn landmarks(&self) -> Vec<Position> {
         let mut found = vec![];
         let mut upright = vec![];
@@ -243,8 +243,7 @@ impl<'a> Outline<'a> {
         for (at, strip) in self.strips.iter().enumerate() {
             found.extend(strip.boundaries().filter_map(|curve| self.plain_curve(at, curve)));
         }
-        let height = found.first().map_or(0.0, |position| position[1]);
-        found.extend(upright.into_iter().map(|x| [x, height]));
+        found.extend(upright.into_iter().map(|x| [x, f64::NAN]));
         found
     }
 }

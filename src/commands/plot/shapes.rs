@@ -1,6 +1,6 @@
 //! The shapes that make up the plot of a solution set.
 
-use super::frame::{Position, Range};
+use super::frame::Position;
 
 /// A piece of the boundary.
 pub struct Stroke {
@@ -31,10 +31,9 @@ pub struct Blocks {
     pub undecided: Vec<Block>,
 }
 
-/// Shapes may reach beyond the ranges. On a line, the strokes are the intervals, and the second coordinate is 0.
+/// The shapes of one set. They may reach beyond the ranges. On a line, the strokes are the intervals, and the second coordinate is 0.
 #[derive(Default)]
 pub struct Scene {
-    pub ranges: Vec<Range>,
     /// Polygons that do not overlap.
     pub areas: Vec<Vec<Position>>,
     pub strokes: Vec<Stroke>,

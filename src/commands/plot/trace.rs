@@ -1,6 +1,6 @@
 //! Follows the curves of an outline through the strips that are in view.
 
-use super::frame::{Position, Range};
+use super::frame::{Position, Range, Scale};
 use super::outline::{End, Outline};
 use super::shapes::{Dot, Scene, Stroke};
 use crate::algebra::{Int, Rat, Real};
@@ -65,7 +65,7 @@ impl Tracer<'_> {
     }
 
     fn is_flat(&self, [left, middle, right]: [Position; 3]) -> bool {
-        let from_left = |to: Position| [0, 1].map(|axis| (to[axis] - left[axis]) / self.ranges[axis].extent());
+        let from_left = |to: Position| [0, 1].map(|at| self.ranges[at].share(to[at]) - self.ranges[at].share(left[at]));
         let [a, b] = [middle, right].map(from_left);
         // A curve is monotone, so it stays in the box that the chord spans.
         let is_thin = b[0].min(b[1].abs()) < FLATNESS;
@@ -73,13 +73,24 @@ impl Tracer<'_> {
         is_thin || b[0] < WIDEST_STEP && is_inside && (a[0] * b[1] - a[1] * b[0]).abs() < FLATNESS * b[0].hypot(b[1])
     }
 
+    /// A simple number that is about halfway between two others on the page.
+    fn halfway(&self, low: &Rat, high: &Rat) -> Rat {
+        // Within a factor of 2 a logarithmic scale is nearly linear, and floats might not tell the ends apart.
+        let range = Range { low: low.to_f64(), high: high.to_f64(), ..self.ranges[0] };
+        let [from, to] = if range.scale == Scale::Logarithmic && range.high > 2.0 * range.low {
+            [7.0, 9.0].map(|sixteenths| rational(range.at(sixteenths / 16.0)))
+        } else {
+            [7, 9].map(|sixteenths| low + &(&(high - low) * &Rat::ratio(sixteenths, 16)))
+        };
+        Rat::simplest_between(Some(&from), Some(&to))
+    }
+
     /// Bisects between two columns until every curve is flat, and adds the positions in between to `paths`.
     fn refine(&self, left: &Column, right: &Column, halvings: u32, paths: &mut [Vec<Position>]) -> Limited<()> {
         if halvings == MAX_HALVINGS || left.x >= right.x || self.curves.is_empty() {
             return Ok(());
         }
-        let margin = &(&right.x - &left.x) * &Rat::ratio(7, 16);
-        let middle = self.column(Rat::simplest_between(Some(&(&left.x + &margin)), Some(&(&right.x - &margin))))?;
+        let middle = self.column(self.halfway(&left.x, &right.x))?;
         if !(0..paths.len()).all(|at| self.is_flat([left, &middle, right].map(|column| column.positions[at]))) {
             self.refine(left, &middle, halvings + 1, paths)?;
             paths.iter_mut().zip(&middle.positions).for_each(|(path, position)| path.push(*position));
@@ -131,7 +142,7 @@ impl Scene {
 pub fn scene(outline: &Outline, ranges: [Range; 2], budget: &Budget) -> Limited<Scene> {
     let mut stacks = outline.strips.iter().chain(outline.walls.iter().map(|wall| &wall.stack));
     let is_empty = stacks.all(|stack| !stack.truths.contains(&true));
-    let mut scene = Scene { ranges: ranges.into(), is_empty, ..Scene::default() };
+    let mut scene = Scene { is_empty, ..Scene::default() };
     for (strip, stack) in outline.strips.iter().enumerate() {
         Tracer { outline, ranges, strip, curves: stack.boundaries().collect(), budget }.draw(&mut scene)?;
         let Some(wall) = outline.walls.get(strip) else { continue };

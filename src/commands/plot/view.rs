@@ -1,42 +1,61 @@
-//! The user's choice of what a plot shows: values for some constants, and ranges for the axes.
+//! The user's choice of what a plot shows: values for some constants, the axes, and a title.
 
-use super::frame::Range;
 use crate::Error;
 use crate::algebra::{Poly, Rat, Var};
 use crate::formula::{Sort, Substitution};
 use crate::smtlib::{Declared, MAX_DIGITS, Script};
-use std::sync::Arc;
 
-/// What [`plot`](crate::plot) shows. By default that is all constants, over ranges that show every boundary.
+/// What [`plot`](crate::plot) shows. By default that is all constants, on linear axes whose ranges show every boundary.
 #[derive(Clone, Debug, Default)]
 pub struct View {
-    values: Vec<(String, String)>,
-    ranges: Vec<(String, Range)>,
+    pub(super) values: Vec<(String, String)>,
+    pub(super) ranges: Vec<(String, [f64; 2])>,
+    pub(super) axes: Vec<String>,
+    pub(super) logarithmic: Vec<String>,
+    pub(super) title: Option<String>,
 }
 
 impl View {
     /// Holds a constant at a value such as `2`, `-0.5`, `1/3` or `true`.
     pub fn at(mut self, name: &str, value: &str) -> View {
-        self.values.push((name.into(), value.into()));
+        self.values.push((unquoted(name), value.into()));
         self
     }
 
     /// Sets the range of a constant's axis.
     pub fn range(mut self, name: &str, low: f64, high: f64) -> View {
-        self.ranges.push((name.into(), Range { low, high }));
+        self.ranges.push((unquoted(name), [low, high]));
         self
     }
 
-    /// The given values as the caption shows them, such as `r = 2`.
-    pub(super) fn equations(&self) -> Vec<String> {
-        self.values.iter().map(|(name, value)| format!("{name} = {value}")).collect()
+    /// Gives a constant the next axis: the horizontal one on the first call, and the vertical one on the second.
+    pub fn axis(mut self, name: &str) -> View {
+        self.axes.push(unquoted(name));
+        self
     }
 
-    /// The given values, as a substitution for the constants of the script.
+    /// Makes a constant's axis logarithmic, so that it shows only positive values.
+    pub fn logarithmic(mut self, name: &str) -> View {
+        self.logarithmic.push(unquoted(name));
+        self
+    }
+
+    /// Puts a title above the plot.
+    pub fn title(self, title: &str) -> View {
+        View { title: Some(title.into()).filter(|_| !title.trim().is_empty()), ..self }
+    }
+
+    /// The given values as the caption shows them, such as `at r = 2`.
+    pub(super) fn caption(&self) -> Option<String> {
+        let equations: Vec<String> = self.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        (!equations.is_empty()).then(|| format!("at {}", equations.join(", ")))
+    }
+
+    /// The given values of those constants that the script has, as a substitution.
     pub(super) fn substitution(&self, script: &Script) -> Result<Substitution, Error> {
         let mut values = Substitution::default();
         for (name, text) in &self.values {
-            let var = constant(script, name)?;
+            let Some(var) = constant(script, name) else { continue };
             let bad = |wanted: &str| Error::Option(format!("the value of {name} must be {wanted}, not {text:.40}"));
             let is_repeated = if var.is_bool() {
                 values.bools.insert(var, text.parse::<bool>().map_err(|_| bad("true or false"))?.into()).is_some()
@@ -53,50 +72,12 @@ impl View {
         }
         Ok(values)
     }
+}
 
-    /// The axes: the real constants without a value, in the order of their declarations. If there are more than two,
-    /// those that do not occur in the formula are left out.
-    pub(super) fn axes(
-        &self,
-        script: &Script,
-        values: &Substitution,
-        occurring: &[Var],
-    ) -> Result<Vec<(Var, Option<Range>)>, Error> {
-        let name = |var: Var| script.env.store.symbols.name(var);
-        if let Some(&var) = occurring.iter().find(|var| var.is_bool()) {
-            return Err(Error::Option(format!("{0} is a Bool, and needs a value: --at {0}=true", name(var))));
-        }
-        let mut vars: Vec<Var> =
-            script.constants().filter(|var| !var.is_bool() && !values.reals.contains_key(var)).collect();
-        if vars.len() > 2 && !occurring.is_empty() {
-            vars.retain(|var| occurring.contains(var));
-        }
-        if let [_, _, third, ..] = vars[..] {
-            let names: Vec<Arc<str>> = vars.iter().take(10).map(|&var| name(var)).collect();
-            return Err(Error::Option(format!(
-                "a plot has at most two axes, and {} constants are free ({}); give the others values, as in --at {}=1",
-                vars.len(),
-                names.join(", "),
-                name(third)
-            )));
-        }
-        if vars.is_empty() {
-            return Err(Error::Option("no real constant is left for an axis".into()));
-        }
-        let mut axes: Vec<(Var, Option<Range>)> = vars.into_iter().map(|var| (var, None)).collect();
-        for (own, range) in &self.ranges {
-            let var = constant(script, own)?;
-            let axis = axes
-                .iter_mut()
-                .find(|axis| axis.0 == var)
-                .ok_or_else(|| Error::Option(format!("{own} is not an axis")))?;
-            if !(range.extent().is_finite() && range.extent() > 0.0) {
-                return Err(Error::Option(format!("the range of {own} must go from a number to a greater one")));
-            }
-            axis.1 = Some(*range);
-        }
-        Ok(axes)
-    }
+/// A name without the bars of SMT-LIB or the backquotes of mathematical notation.
+fn unquoted(name: &str) -> String {
+    let within = |quote: char| name.strip_prefix(quote)?.strip_suffix(quote);
+    within('`').map(|inner| inner.replace("``", "`")).unwrap_or_else(|| within('|').unwrap_or(name).into())
 }
 
 fn fraction(text: &str) -> Option<Rat> {
@@ -105,10 +86,14 @@ fn fraction(text: &str) -> Option<Rat> {
     Some(&Rat::parse_decimal(top.trim())? / &divisor)
 }
 
-fn constant(script: &Script, name: &str) -> Result<Var, Error> {
-    let found = script.declared().find_map(|(own, declared)| match declared {
-        Declared::Constant(var, Sort::Real | Sort::Int | Sort::Bool) if **own == *name.trim_matches('|') => Some(var),
+/// The real, integer or Boolean constant of that name.
+pub fn constant(script: &Script, name: &str) -> Option<Var> {
+    script.declared().find_map(|(own, declared)| match declared {
+        Declared::Constant(var, Sort::Real | Sort::Int | Sort::Bool) if **own == *name => Some(var),
         _ => None,
-    });
-    found.ok_or_else(|| Error::Option(format!("{name} is not a real, integer or Boolean constant of the script")))
+    })
+}
+
+pub fn unknown_constant(name: &str) -> Error {
+    Error::Option(format!("{name} is not a real, integer or Boolean constant of the script"))
 }
