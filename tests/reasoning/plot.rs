@@ -20,13 +20,20 @@ struct Picture {
 fn drawn(formula: &str, view: &View) -> Picture {
     let input = Input::text("test", format!("{XY}(assert {formula})"));
     let svg = watched(&Options::default().jobs(1), |options| wlog::plot(input, options, view)).svg;
-    let document = roxmltree::Document::parse(&svg).unwrap();
+    read_back(&svg, "set-1", |value| value)
+}
+
+/// The shapes in the groups of this class. `coordinate` maps the value of a tick to the picture's coordinate.
+fn read_back(svg: &str, set: &'static str, coordinate: fn(f64) -> f64) -> Picture {
+    let document = roxmltree::Document::parse(svg).unwrap();
     let of_class =
         |class: &'static str| document.descendants().filter(move |node| node.attribute("class") == Some(class));
     let value = |node: roxmltree::Node, name: &str| node.attribute(name).unwrap().parse::<f64>().unwrap();
     // The label of a height stands a little below it.
     let scales = [("across", "x", 0.0), ("before", "y", 4.0)].map(|(class, name, offset)| {
-        let label = |node: roxmltree::Node| node.text().unwrap().replace('\u{2212}', "-").parse::<f64>().unwrap();
+        let number = |node: roxmltree::Node| node.text().unwrap().replace('\u{2212}', "-").parse::<f64>().unwrap();
+        let label =
+            |node: roxmltree::Node| coordinate(number(node).powf(node.first_element_child().map_or(1.0, number)));
         let ticks: Vec<Point> = of_class(class).map(|node| [value(node, name) - offset, label(node)]).collect();
         ticks.first().zip(ticks.last()).map_or(([0.0; 2], 0.0), |(a, b)| (*a, (b[1] - a[1]) / (b[0] - a[0])))
     });
@@ -36,7 +43,7 @@ fn drawn(formula: &str, view: &View) -> Picture {
     let low = place([value(frame, "x"), value(frame, "y") + value(frame, "height")]);
     let high = place([value(frame, "x") + value(frame, "width"), value(frame, "y")]);
     let mut picture = Picture { ranges: [0, 1].map(|axis| [low[axis], high[axis]]), ..Picture::default() };
-    for node in document.descendants().find(|node| node.attribute("id") == Some("set")).unwrap().descendants() {
+    for node in of_class(set).flat_map(|group| group.descendants()) {
         let class = node.attribute("class").unwrap_or_default();
         let point =
             |pair: &str| place(<[&str; 2]>::from(pair.split_once(',').unwrap()).map(|own| own.parse().unwrap()));
@@ -167,6 +174,11 @@ fn what_cannot_be_drawn_is_named_and_writes_no_file() {
         (three, &["--at", "x0=1/0"], 2, "must be a number"),
         ("", &["--at", "x0=1,x1=2"], 2, "no real constant is left"),
         ("", &["--range", "x0=2..1"], 2, "from a number to a greater one"),
+        ("", &["--log", "x0", "--range", "x0=0..1"], 2, "x0 is logarithmic, so its range must be positive"),
+        ("", &["--log", "x0", "--at", "x0=1"], 2, "x0 is not an axis"),
+        ("", &["--axes", "x0,x0"], 2, "two different constants"),
+        (three, &["--axes", "x1,x0"], 2, "a<b is not an axis, and needs a value"),
+        ("", &["--label", "a", "--label", "b"], 2, "there are 2 for 1"),
         ("(declare-const p Bool)(assert (or p (> x0 0)))", &[], 2, "--at p=true"),
         ("(declare-fun f (Real) Real)\n(assert (> (f x0) 0))", &[], 1, "line 2: (f x0) is uninterpreted"),
         ("(declare-const n Int)\n(assert (< x0 x1 n))", &[], 1, "line 2: n needs integers"),
@@ -198,4 +210,70 @@ fn an_integer_constant_takes_a_whole_value() {
     let whole = plot(&script, "n=2");
     assert!(whole.status.success() && whole.stdout == plot(&script.replace("Int", "Real"), "n=2").stdout, "{whole:?}");
     assert!(text(&plot(&script, "n=1/2").stderr).contains("must be a whole number"));
+}
+
+fn set(formula: &str) -> Input<'static> {
+    Input::text("test", format!("{XY}(assert {formula})"))
+}
+
+fn texts(svg: &str, class: &str) -> Vec<String> {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    let nodes = document.descendants().filter(|node| node.attribute("class") == Some(class));
+    nodes.map(|node| node.text().unwrap().to_string()).collect()
+}
+
+#[test]
+fn several_sets_share_their_axes_by_name_and_all_are_in_view() {
+    let only_x1 = Input::text("test", "(declare-const a Real)(declare-const x1 Real)(assert (> x1 a))");
+    let sets = [("disc", set("(<= (+ (* x0 x0) (* x1 x1)) 1)")), ("<high>", only_x1), ("none", set("(< x0 x0)"))];
+    let view = View::default().at("a", "10").title("Sets & colours");
+    let svg = watched(&Options::default().jobs(1), |options| wlog::plot_sets(sets, options, &view)).svg;
+    let [disc, high] = ["set-1", "set-2"].map(|set| read_back(&svg, set, |value| value));
+    for (point, truths) in [([0.0, 0.0], [true, false]), ([0.5, 5.0], [false, false]), ([0.5, 10.5], [false, true])] {
+        assert!(disc.has_in_view(point));
+        assert_eq!([&disc, &high].map(|picture| picture.shows(point, 0.01)[0]), truths);
+    }
+    assert_eq!(texts(&svg, "label"), ["disc", "<high>", "none (no solutions)"]);
+    assert_eq!(texts(&svg, "title"), ["Sets & colours"]);
+    let too_many = wlog::plot_sets((0..11).map(|_| ("same", set("true"))), &Options::default(), &view);
+    assert!(too_many.unwrap_err().to_string().contains("from 1 to 10 sets"));
+}
+
+#[test]
+fn a_boundary_on_logarithmic_axes_is_within_a_pixel_in_every_decade() {
+    type Height = fn(f64) -> f64;
+    let cases: [(&str, Height); 3] = [
+        ("(< (* x1 (+ 1 (* x0 x0))) x0)", |x| x / (1.0 + x * x)),
+        ("(< (* x1 x1 x1) (+ 0.000001 x0))", |x| (1e-6 + x).cbrt()),
+        ("(< (+ (* x0 x0) (* x1 x1)) 2)", |x| (2.0 - x * x).sqrt()),
+    ];
+    let view = View::default().logarithmic("x0").logarithmic("x1").range("x0", 1e-12, 1e4).range("x1", 1e-13, 1e3);
+    for (formula, height) in cases {
+        let svg = watched(&Options::default().jobs(1), |options| wlog::plot(set(formula), options, &view)).svg;
+        let picture = read_back(&svg, "set-1", f64::log10);
+        let half_pixel = 0.5 * 16.0 / 520.0;
+        let on_curve = (-119..40).map(|tenths| f64::from(tenths) / 10.0).map(|x| [x, height(10f64.powf(x)).log10()]);
+        for [x, y] in on_curve.filter(|point| !point[1].is_nan()) {
+            let pieces = picture.strokes.iter().flat_map(|stroke| stroke.1.windows(2));
+            let nearest = pieces.map(|pair| distance([x, y], [pair[0], pair[1]])).fold(f64::INFINITY, f64::min);
+            assert!(nearest < half_pixel, "{formula} at {x}");
+            assert_eq!([-0.2, 0.2].map(|up| picture.shows([x, y + up], 0.001)[0]), [true, false], "{formula} at {x}");
+        }
+    }
+}
+
+#[test]
+fn the_default_logarithmic_ranges_show_the_boundary() {
+    let view = View::default().logarithmic("x0").logarithmic("x1");
+    for (formula, inside) in [
+        ("(< (+ x0 x1) 1000)", [2.7, 2.7]),
+        ("(< x1 (* 1000000 x0))", [0.0, 6.0]),
+        ("(and (< 0.00001 x0 0.001) (< (- 5) x1 70000))", [-5.0, 4.8]),
+        ("(and (< 0.00001 x0 0.001) (< 100 x1 (exp 9)))", [-5.0, 3.9]),
+    ] {
+        let svg = wlog::plot(set(formula), &Options::default().jobs(1), &view).unwrap().svg;
+        // No group has this class, so only the ranges are read.
+        let picture = read_back(&svg, "set-0", f64::log10);
+        assert!(picture.has_in_view(inside) && !picture.has_in_view([-9.0, inside[1]]), "{formula}");
+    }
 }

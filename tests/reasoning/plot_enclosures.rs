@@ -112,3 +112,14 @@ fn a_line_has_one_row_of_cells() {
     assert!(inside.len() > 70 && picture.cells("undecided").len() <= 4);
     assert!(line("(> (sin x) 2)").svg.contains("no solutions in this view"));
 }
+
+#[test]
+fn the_cells_on_a_logarithmic_axis_are_equal_in_decades() {
+    let view = View::default().range("y", -4.0, 4.0).logarithmic("x").range("x", 1e-4, 1e4);
+    let picture = drawn(&format!("{XY}(assert (and (> x 0) (< y (sin (log x)))))"), &view);
+    assert_eq!(picture.warnings, ["drawn by enclosures, on cells of size 0.016 decades by 0.016"]);
+    let above = |&(x, y): &(usize, usize)| centre(y) - (centre(x) * std::f64::consts::LN_10).sin();
+    let inside = picture.cells("area");
+    assert!(inside.len() > GRID * GRID * 2 / 5 && inside.iter().all(|cell| above(cell) < 0.0));
+    assert!(picture.cells("undecided").iter().all(|cell| above(cell).abs() < 0.05));
+}

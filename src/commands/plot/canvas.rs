@@ -1,7 +1,7 @@
 //! Writes the plot area as SVG: the axes, and the shapes of each set.
 
 use super::frame::{Position, Range, Scale};
-use super::shapes::{Block, Blocks, GRID, Scene, Stroke};
+use super::shapes::{Block, GRID, Scene, Stroke};
 use super::ticks::{Tick, label, ticks};
 use std::fmt::Write;
 
@@ -168,17 +168,15 @@ impl Canvas<'_> {
     }
 
     /// The path data count cells, which keeps them short.
-    fn blocks(&mut self, set: usize, blocks: &Blocks) {
+    fn blocks(&mut self, set: usize, class: &str, blocks: &[Block]) {
         let step = SIDE / GRID as f64;
         let (bottom, up) =
             if self.is_line() { (self.line(set) + BAND / 2.0, BAND) } else { (self.top + self.height, step) };
         let place = format!(r#"transform="matrix({step} 0 0 -{up} {} {bottom})""#, self.left);
-        for (class, blocks) in [("area", &blocks.inside), ("undecided", &blocks.undecided)] {
-            let piece = |Block { x, y, width, height }: &Block| format!("M{x} {y}h{width}v{height}h-{width}z");
-            let data: String = blocks.iter().map(piece).collect();
-            if !data.is_empty() {
-                _ = writeln!(self.text, r#"<path class="{class}" {place} d="{data}"/>"#);
-            }
+        let piece = |Block { x, y, width, height }: &Block| format!("M{x} {y}h{width}v{height}h-{width}z");
+        let data: String = blocks.iter().map(piece).collect();
+        if !data.is_empty() {
+            _ = writeln!(self.text, r#"<path class="{class}" {place} d="{data}"/>"#);
         }
     }
 
@@ -205,27 +203,43 @@ impl Canvas<'_> {
         }
     }
 
-    /// Draws the set with this index, as a group with the id `set`, `set-2` and so on.
-    pub fn set(&mut self, set: usize, scene: &Scene) {
-        let id = if set == 0 { "set".into() } else { format!("set-{}", set + 1) };
-        let (colours, clip) = (colour_attributes(COLOURS[set]), self.clip_id());
-        _ = writeln!(self.text, r#"<g id="{id}" {colours}><g clip-path="url(#{clip})">"#);
-        let pixels = |canvas: &Canvas, path: &[Position]| path.iter().map(|&own| canvas.pixel(set, own)).collect();
+    /// Draws a part of the set with this index, as a group with the class `set-1`, `set-2` and so on.
+    fn group(&mut self, set: usize, is_clipped: bool, draw: impl FnOnce(&mut Self)) {
+        let clip = if is_clipped { format!(r#" clip-path="url(#{})""#, self.clip_id()) } else { String::new() };
+        _ = writeln!(self.text, r#"<g class="set-{}" {}{clip}>"#, set + 1, colour_attributes(COLOURS[set]));
+        draw(self);
+        self.text += "</g>\n";
+    }
+
+    fn pixels(&self, set: usize, path: &[Position]) -> Vec<Position> {
+        path.iter().map(|&position| self.pixel(set, position)).collect()
+    }
+
+    fn areas(&mut self, set: usize, scene: &Scene) {
         // One path for all areas leaves no seams between them.
-        self.path("area", scene.areas.iter().map(|area| pixels(self, area)).collect::<Vec<_>>());
-        if let Some(blocks) = &scene.blocks {
-            self.blocks(set, blocks);
-        }
+        self.path("area", scene.areas.iter().map(|area| self.pixels(set, area)).collect::<Vec<_>>());
+        scene.blocks.iter().for_each(|blocks| self.blocks(set, "area", &blocks.inside));
+    }
+
+    fn boundaries(&mut self, set: usize, scene: &Scene) {
+        scene.blocks.iter().for_each(|blocks| self.blocks(set, "undecided", &blocks.undecided));
         for stroke in &scene.strokes {
             let weight = match () {
                 _ if self.is_line() => " interval",
                 _ if self.is_speck(set, scene, stroke) => " speck",
                 _ => "",
             };
-            self.path(&format!("{}{weight}", membership(stroke.is_included)), [pixels(self, &stroke.path)]);
+            self.path(&format!("{}{weight}", membership(stroke.is_included)), [self.pixels(set, &stroke.path)]);
         }
-        self.text += "</g>\n";
-        self.dots(set, scene);
+    }
+
+    /// Draws the areas of all sets first, so that they hide no boundary, and the dots last.
+    pub fn sets(&mut self, scenes: &[Scene]) {
+        self.text += "<g id=\"set\">\n";
+        let sets = || scenes.iter().enumerate();
+        sets().for_each(|(set, scene)| self.group(set, true, |own| own.areas(set, scene)));
+        sets().for_each(|(set, scene)| self.group(set, true, |own| own.boundaries(set, scene)));
+        sets().for_each(|(set, scene)| self.group(set, false, |own| own.dots(set, scene)));
         self.text += "</g>\n";
     }
 }

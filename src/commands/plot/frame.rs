@@ -148,9 +148,11 @@ pub struct Landmarks {
 
 /// The given range of each axis, or else a range around the landmarks of all sets.
 pub fn ranges(axes: &[Axis], landmarks: &[Landmarks]) -> Limited<Vec<Range>> {
-    let positions = || landmarks.iter().flat_map(|own| &own.positions);
-    let hull = |at: usize| Span::of(positions().map(|position| axes[at].scale.coordinate(position[at])));
-    let hulls: Vec<Span> = (0..axes.len()).map(hull).collect();
+    let hull = |at: usize, is_wanted: fn(&&Landmarks) -> bool| {
+        let positions = landmarks.iter().filter(is_wanted).flat_map(|own| &own.positions);
+        Span::of(positions.map(|position| axes[at].scale.coordinate(position[at])))
+    };
+    let hulls: Vec<Span> = (0..axes.len()).map(|at| hull(at, |_| true)).collect();
     let is_bounded = landmarks.iter().all(|own| own.is_bounded);
     let has_one_scale = axes.len() == 2 && axes[0].scale == axes[1].scale;
     let extent = |at: usize| {
@@ -163,7 +165,9 @@ pub fn ranges(axes: &[Axis], landmarks: &[Landmarks]) -> Limited<Vec<Range>> {
     if has_one_scale && extents.iter().all(|extent| ALIKE * extent > larger) {
         extents.fill(larger);
     }
-    let margin = if is_bounded { MARGIN } else { OPEN_MARGIN };
+    // An unbounded boundary whose landmarks are a small part of the view has room enough without the wider margin.
+    let is_small = |at: usize| ALIKE * hull(at, |own| !own.is_bounded).extent() < hulls[at].extent();
+    let margin = if is_bounded || (0..axes.len()).all(is_small) { MARGIN } else { OPEN_MARGIN };
     let around = |at: usize| hulls[at].widened(extents[at] * (1.0 + 2.0 * margin), axes[at].scale);
     (0..axes.len()).map(|at| axes[at].given.unwrap_or_else(|| around(at)).checked()).collect()
 }

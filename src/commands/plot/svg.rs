@@ -171,7 +171,7 @@ pub fn document(figure: &Figure) -> String {
         canvas.write("caption", [centre, caption_top + ROW * row as f64], line);
     }
     canvas.axes(names, scenes.len());
-    scenes.iter().enumerate().for_each(|(set, scene)| canvas.set(set, scene));
+    canvas.sets(scenes);
     if let Some(remark) = figure.remark(&scenes[0]).filter(|_| entries.is_empty()) {
         canvas.write("note", [centre, top + height / 2.0 - ROW / 2.0], remark);
     }
