@@ -48,6 +48,7 @@ impl Session<'_> {
             self.report_solver_fault("was not found, or is not executable");
         }
         reader.cuts_as_z3 = self.backend.is_some() && self.kind() == Some(Kind::Z3);
+        reader.needs_bars = self.backend.is_some();
         reader.copies_z3 = reader.cuts_as_z3 && self.imitates_solver();
         loop {
             if self.is_interactive && self.is_solver_running() && reader.is_drained() {

@@ -60,6 +60,8 @@ pub struct Reader<'a> {
     /// Whether to follow z3 even where it gives standard text another meaning: a comment goes on past a lone CR, and
     /// `-1` is never a name. This is set only when wlog runs as a drop-in replacement for z3.
     pub copies_z3: bool,
+    /// Whether a name such as `α` must stand between bars, as it must for a solver. SymPy writes it without them.
+    pub needs_bars: bool,
     /// Whether the input has ended inside a command.
     pub is_cut_short: bool,
 }
@@ -75,6 +77,7 @@ impl<'a> Reader<'a> {
             length: 0,
             cuts_as_z3: false,
             copies_z3: false,
+            needs_bars: false,
             is_cut_short: false,
         }
     }
@@ -247,6 +250,7 @@ impl<'a> Reader<'a> {
         Ok(Some(match unclosed.or(deviation.map(|cause| (start, cause))) {
             Some((at, cause)) => tree.with_fault(at.error(&self.name, cause)),
             None if self.cuts_as_z3 => self.as_z3_reads(tree),
+            None if tree.fault().is_some() && !self.needs_bars => tree.with_letters_quoted(),
             None => tree,
         }))
     }

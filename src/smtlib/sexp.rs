@@ -130,6 +130,27 @@ impl Tree {
         self.fault.as_deref()
     }
 
+    /// The tree of the same text with bars around each name that has a letter outside ASCII, so that the text is
+    /// standard wherever it is copied to.
+    pub fn with_letters_quoted(self) -> Tree {
+        let is_in_name = |c: char| if c.is_ascii() { is_symbol_byte(c as u8) } else { c.is_alphanumeric() };
+        let (mut text, mut rest) = (String::new(), &*self.text);
+        while let Some(first) = rest.chars().next() {
+            let end = match first {
+                '|' | '"' => rest[1..].find(first).map(|at| at + 2),
+                ';' => rest.find(['\n', '\r']),
+                ':' | '#' => rest[1..].find(|c| !is_in_name(c)).map(|at| at + 1),
+                _ if is_in_name(first) => rest.find(|c| !is_in_name(c)),
+                _ => Some(first.len_utf8()),
+            };
+            let (word, after) = rest.split_at(end.unwrap_or(rest.len()));
+            let bar = if is_in_name(first) && !first.is_numeric() && !word.is_ascii() { "|" } else { "" };
+            text.extend([bar, word, bar]);
+            rest = after;
+        }
+        if text == self.text { self } else { Tree::lenient(text, self.file, self.position) }
+    }
+
     pub fn demand_readable(&self) -> Result<(), Error> {
         self.fault().cloned().map_or(Ok(()), Err)
     }
