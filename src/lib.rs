@@ -78,6 +78,7 @@ pub use api::{Answer, Bool, Int, Model, Objective, Optimum, Real, Reason, Solver
 pub use budget::statistics::{Statistics, Tally, Turns};
 pub use commands::{Group, Inspection, Plot, Rewritten, Symmetries, View, inspect, plot, plot_sets, reduce, simplify};
 pub use exposition::ProofFormat;
+pub use notation::{SyntaxNode, parse_notation};
 pub use options::{Cancellation, Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
 pub use session::{solve, stand_in};

@@ -4,6 +4,7 @@ mod build;
 mod document;
 mod latex;
 mod lexer;
+mod nodes;
 mod parser;
 mod precedence;
 mod reading;
@@ -14,6 +15,7 @@ mod translation;
 mod words;
 
 pub use latex::latex_name;
+pub use nodes::{SyntaxNode, parse_notation};
 pub use reading::Notation;
 pub use syntax::{Binding, Quantified, Quantifier, Syntax, SyntaxKind};
 pub use translation::Translator;
