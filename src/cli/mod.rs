@@ -36,18 +36,27 @@ fn report_statistics(statistics: &Statistics, shared: &Shared, has_solver: bool)
     }
 }
 
-fn input(shared: &Shared) -> anyhow::Result<Input<'static>> {
-    if shared.expression == ["-"] {
-        let mut text = vec![];
-        std::io::stdin().read_to_end(&mut text).context("<stdin>")?;
-        return Ok(Input::notation("<stdin>", text)?);
+/// The notation after `-e`, which is read from standard input if it is `-`.
+fn expression_input(text: &str) -> anyhow::Result<Input<'static>> {
+    if text != "-" {
+        return Ok(Input::notation("-e", text)?);
     }
-    if !shared.expression.is_empty() {
-        return Ok(Input::notation("-e", shared.expression.join("\n; "))?);
-    }
-    match shared.file.as_deref().filter(|path| *path != Path::new("-")) {
+    let mut text = vec![];
+    std::io::stdin().read_to_end(&mut text).context("<stdin>")?;
+    Ok(Input::notation("<stdin>", text)?)
+}
+
+fn file_input(path: Option<&Path>) -> anyhow::Result<Input<'static>> {
+    match path.filter(|path| *path != Path::new("-")) {
         Some(path) => Ok(Input::file(path)?),
         None => Ok(Input::stream("<stdin>", std::io::stdin())),
+    }
+}
+
+fn input(shared: &Shared) -> anyhow::Result<Input<'static>> {
+    match &shared.expression[..] {
+        [] => file_input(shared.file.as_deref()),
+        statements => expression_input(&statements.join("\n; ")),
     }
 }
 

@@ -1,19 +1,24 @@
 //! `wlog plot`.
 
 use super::shared::Rewrite;
-use super::{input, output, report_statistics};
+use super::{expression_input, file_input, output, report_statistics};
 use clap::Args;
+use clap::builder::Resettable;
 use std::path::{Path, PathBuf};
 use wlog::{Error, Input, View};
 
+const EXPRESSION_HELP: &str =
+    "Draw the set of this mathematical notation, or of standard input if it is -; each -e is a set";
+
 #[derive(Args)]
+#[command(mut_arg("expression", |argument| argument.conflicts_with(Resettable::Reset).help(EXPRESSION_HELP)))]
 pub struct Plot {
     #[command(flatten)]
     rewrite: Rewrite,
     /// More files, each drawn as a set in its own colour
     #[arg(value_name = "FILE")]
     more: Vec<PathBuf>,
-    /// The name of a set in the legend; give it once for each set [default: the file's stem]
+    /// The name of a set in the legend; give it once for each set [default: the file's stem, or the formula]
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     label: Vec<String>,
     /// A title above the plot
@@ -58,12 +63,27 @@ impl Plot {
         self.range.iter().fold(view, |view, (name, [low, high])| view.range(name, *low, *high))
     }
 
+    /// Each input with its label. The files come before the formulas.
+    fn sets(&self) -> anyhow::Result<Vec<(String, Input<'static>)>> {
+        let shared = &self.rewrite.shared;
+        let files = || shared.file.iter().chain(&self.more);
+        if files().filter(|path| *path == Path::new("-")).count()
+            + shared.expression.iter().filter(|text| *text == "-").count()
+            > 1
+        {
+            return Err(Error::Option("standard input can be only one of the sets".into()).into());
+        }
+        let has_twin = |path: &Path| files().filter(|other| stem(other) == stem(path)).count() > 1;
+        let label = |path: &Path| if has_twin(path) { path.display().to_string() } else { stem(path) };
+        let from_files = files().map(|path| Ok((label(path), file_input(Some(path))?)));
+        let from_formulas = shared.expression.iter().map(|text| Ok((text.clone(), expression_input(text)?)));
+        let sets = from_files.chain(from_formulas).collect::<anyhow::Result<Vec<_>>>()?;
+        Ok(if sets.is_empty() { vec![(String::new(), file_input(None)?)] } else { sets })
+    }
+
     pub fn run(&self) -> anyhow::Result<bool> {
         let shared = &self.rewrite.shared;
-        let mut sets = vec![(shared.file.as_deref().map(stem).unwrap_or_default(), input(shared)?)];
-        for path in &self.more {
-            sets.push((stem(path), Input::file(path)?));
-        }
+        let mut sets = self.sets()?;
         if !self.label.is_empty() && self.label.len() != sets.len() {
             let (labels, sets) = (self.label.len(), sets.len());
             return Err(Error::Option(format!("each set needs one --label, but there are {labels} for {sets}")).into());

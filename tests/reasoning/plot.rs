@@ -277,3 +277,18 @@ fn the_default_logarithmic_ranges_show_the_boundary() {
         assert!(picture.has_in_view(inside) && !picture.has_in_view([-9.0, inside[1]]), "{formula}");
     }
 }
+
+#[test]
+fn each_file_and_each_formula_is_a_set() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("above.math");
+    std::fs::write(&file, "y > x^2").unwrap();
+    let plot = |flags: &[&str]| {
+        text(&run(WLOG, &[&["plot", "-e", "y < 1", file.to_str().unwrap()], flags].concat(), "").stdout)
+    };
+    let svg = plot(&["-e", "-x < 2"]);
+    assert_eq!(texts(&svg, "label"), ["above", "y < 1", "-x < 2"]);
+    assert_eq!(texts(&svg, "name"), ["x", "y"]);
+    let svg = plot(&["--label", "first", "--label", "second", "--axes", "y,x"]);
+    assert_eq!([texts(&svg, "label"), texts(&svg, "name")], [["first", "second"], ["y", "x"]]);
+}

@@ -66,7 +66,8 @@ fn the_tutorial_shows_what_is_printed() {
 
 #[test]
 fn the_worked_examples_show_what_is_printed() {
-    for page in ["techniques", "commands", "plots", "elimination", "mixed", "transcendental", "optima", "certificates"] {
+    for page in ["techniques", "commands", "plots", "elimination", "mixed", "transcendental", "optima", "certificates"]
+    {
         check(&format!("docs/{page}.md"));
     }
 }

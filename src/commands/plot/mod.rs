@@ -37,6 +37,8 @@ use std::sync::Arc;
 pub struct Plot {
     /// The SVG document.
     pub svg: String,
+    /// False if a limit of time or effort has left a set that is drawn by enclosures with larger cells.
+    pub finished: bool,
     /// What the techniques cost.
     pub statistics: Statistics,
 }
@@ -47,6 +49,7 @@ struct Drawing {
     scenes: Vec<Scene>,
     /// The size of the cells in words, if a set is drawn by enclosures.
     cell_size: Option<String>,
+    finished: bool,
 }
 
 /// A set has a classifier if it is drawn by enclosures. Those sets come last, since they can use any time that is left.
@@ -76,10 +79,10 @@ fn drawing(sets: &[Set], classifiers: Vec<Option<Classifier>>, axes: &[Axis], co
         scenes[at].blocks = Some(grid.blocks());
     }
     let cell_size = grids.iter().max_by_key(|grid| grid.side).map(grid::Grid::cell_size);
-    Ok(Drawing { ranges, scenes, cell_size })
+    Ok(Drawing { ranges, scenes, cell_size, finished: grids.iter().all(|grid| grid.side == 1) })
 }
 
-fn document(mut sets: Vec<Set>, view: &View, threads: usize, context: &Context) -> Result<String, Error> {
+fn document(mut sets: Vec<Set>, view: &View, threads: usize, context: &Context) -> Result<Plot, Error> {
     let (mut classifiers, mut free) = (vec![], vec![]);
     for set in &mut sets {
         if set.needs_enclosures() && set.formula.is_quantified() {
@@ -89,24 +92,29 @@ fn document(mut sets: Vec<Set>, view: &View, threads: usize, context: &Context) 
         free.extend(set.free_constants(&classifier.as_ref().map_or_else(|| set.formula.vars(), Classifier::inputs))?);
         classifiers.push(classifier);
     }
+    // Notation has no declarations to give the order, and `y > x^2` should not make `y` horizontal.
+    if sets.iter().all(|set| set.is_notation) {
+        free.sort_by_cached_key(|constant| constant.name.to_lowercase());
+    }
     // A bad choice of axes is reported before the time for the other eliminations is spent.
     let axes = axes::choose(view, &free, |name| sets.iter().any(|set| set.declares(name)))?;
     for (set, _) in sets.iter_mut().zip(&classifiers).filter(|(_, classifier)| classifier.is_none()) {
         set.eliminate(threads)?;
     }
     let drawing = context.booked(|own| drawing(&sets, classifiers, &axes, own));
-    let Drawing { ranges, scenes, cell_size } = drawing.map_err(|stop| failure(stop, &context.budget))?;
+    let Drawing { ranges, scenes, cell_size, finished } = drawing.map_err(|stop| failure(stop, &context.budget))?;
     let note = cell_size.map(|size| format!("drawn by enclosures, on cells of size {size}"));
     note.iter().for_each(|note| context.warn(note));
     let formula = if let [Set { label: None, .. }] = sets[..] { sets[0].caption() } else { None };
-    Ok(svg::document(&svg::Figure {
+    let svg = svg::document(&svg::Figure {
         title: view.title.clone(),
         caption: [formula, view.caption(), note].into_iter().flatten().collect(),
         names: axes.into_iter().map(|axis| axis.name).collect(),
         ranges,
         labels: sets.into_iter().filter_map(|set| set.label).collect(),
         scenes,
-    }))
+    });
+    Ok(Plot { svg, finished, statistics: context.recorder.read() })
 }
 
 fn plot_inputs(inputs: Vec<(Option<String>, Input)>, options: &Options, view: &View) -> Result<Plot, Error> {
@@ -123,9 +131,8 @@ fn plot_inputs(inputs: Vec<(Option<String>, Input)>, options: &Options, view: &V
         return Err(view::unknown_constant(name));
     }
     let (view, threads) = (view.clone(), options.threads());
-    let svg = guard::within(&budget, move || document(sets, &view, threads, &context));
-    let svg = svg.unwrap_or_else(|| Err(failure(Stop::Interrupted, &budget)))?;
-    Ok(Plot { svg, statistics: options.recorder.read() })
+    let plot = guard::within(&budget, move || document(sets, &view, threads, &context));
+    plot.unwrap_or_else(|| Err(failure(Stop::Interrupted, &budget)))
 }
 
 /// Draws the values of one or two constants at which the assertions hold, as SVG. With a transcendental term the plot

@@ -7,6 +7,7 @@ use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop};
 use crate::commands::first_check::FirstCheck;
 use crate::formula::{Definition, Formula, Mode, Substitution, TermStore};
+use crate::notation::name_for;
 use crate::problem::Assertions;
 use crate::search::constrained;
 use crate::smtlib::{Gap, Script};
@@ -25,6 +26,8 @@ pub struct Set {
     pub label: Option<String>,
     /// The formula, with the values of the view in place of their constants.
     pub formula: Formula,
+    /// Whether the input is in mathematical notation.
+    pub is_notation: bool,
     script: Script,
     values: Substitution,
     context: Context,
@@ -60,7 +63,11 @@ impl Set {
             Err(Stop::TooLarge) => return Err(beyond("there are too many roots and quotients".into())),
             Err(stop) => return Err(failure(stop, budget)),
         };
-        Ok(Set { label, formula, script, values, context })
+        Ok(Set { label, formula, is_notation: input.is_notation(), script, values, context })
+    }
+
+    fn name(&self, var: Var) -> String {
+        name_for(&self.context.name(var))
     }
 
     pub fn declares(&self, name: &str) -> bool {
@@ -81,16 +88,16 @@ impl Set {
     /// The real constants without a value, in the order of their declarations. The set depends on those in `occurring`.
     pub fn free_constants(&self, occurring: &[Var]) -> Result<Vec<FreeConstant>, Error> {
         if let Some(&var) = occurring.iter().find(|var| var.is_bool() && !self.values.bools.contains_key(var)) {
-            let name = self.context.name(var);
+            let name = self.name(var);
             return Err(Error::Option(format!("{name} is a Bool, and needs a value: --at {name}=true")));
         }
         let vars = self.script.constants().filter(|var| !var.is_bool() && !self.values.reals.contains_key(var));
-        Ok(vars.map(|var| FreeConstant { name: self.context.name(var), occurs: occurring.contains(&var) }).collect())
+        Ok(vars.map(|var| FreeConstant { name: self.name(var), occurs: occurring.contains(&var) }).collect())
     }
 
     /// The variable for the axis of that name. It is a new one if only other sets have such a constant.
     pub fn variable(&self, name: &str) -> Var {
-        let own = self.script.constants().find(|&var| !var.is_bool() && self.context.name(var) == name);
+        let own = self.script.constants().find(|&var| !var.is_bool() && self.name(var) == name);
         own.unwrap_or_else(|| self.context.symbols.fresh(name, false))
     }
 

@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::algebra::{Poly, Rat, Var};
 use crate::formula::{Sort, Substitution};
+use crate::notation::name_for;
 use crate::smtlib::{Declared, MAX_DIGITS, Script};
 
 /// What [`plot`](crate::plot) shows. By default that is all constants, on linear axes whose ranges show every boundary.
@@ -89,7 +90,7 @@ fn fraction(text: &str) -> Option<Rat> {
 /// The real, integer or Boolean constant of that name.
 pub fn constant(script: &Script, name: &str) -> Option<Var> {
     script.declared().find_map(|(own, declared)| match declared {
-        Declared::Constant(var, Sort::Real | Sort::Int | Sort::Bool) if **own == *name => Some(var),
+        Declared::Constant(var, Sort::Real | Sort::Int | Sort::Bool) if name_for(own) == name => Some(var),
         _ => None,
     })
 }
