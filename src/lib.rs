@@ -23,7 +23,8 @@
 //!
 //! # SMT-LIB scripts
 //!
-//! Five calls take an [`Input`] and [`Options`]: [`solve`], [`reduce`], [`simplify`], [`inspect`] and [`plot`].
+//! These calls take an [`Input`] and [`Options`]: [`solve`], [`prove`], [`reduce`], [`simplify`], [`inspect`] and
+//! [`plot`]. The input is a script, or a text in mathematical notation from [`Input::notation`].
 //!
 //! ```
 //! use wlog::{Input, Options, Verdict};
@@ -81,5 +82,5 @@ pub use exposition::ProofFormat;
 pub use notation::{SyntaxNode, parse_notation};
 pub use options::{Cancellation, Input, Options, technique_names};
 pub use outcome::{Check, Error, Size, Summary, Verdict};
-pub use session::{solve, stand_in};
+pub use session::{Assignment, Judgement, prove, solve, stand_in};
 pub use smtlib::Dialect;

@@ -143,6 +143,8 @@ pub struct Options {
     pub(crate) kept_models: Option<Dialect>,
     pub(crate) certify: bool,
     pub(crate) proof: Option<ProofFormat>,
+    /// The texts of [`Options::assume`].
+    assumptions: Vec<String>,
     pub(crate) keeps_last_check_only: bool,
     total_timeout: Option<Duration>,
     after_unknown: Option<Duration>,
@@ -255,6 +257,13 @@ impl Options {
         Options { proof: Some(format), ..self }
     }
 
+    /// States, in mathematical notation, something that is known of the constants. [`prove`](crate::prove) takes it as
+    /// a hypothesis. Several calls add up.
+    pub fn assume(mut self, text: &str) -> Options {
+        self.assumptions.push(text.into());
+        self
+    }
+
     /// Receives each step in words, from any thread.
     pub fn explain(self, receiver: impl Fn(&str) + Send + Sync + 'static) -> Options {
         Options { explain: Some(Arc::new(receiver)), ..self }
@@ -268,6 +277,21 @@ impl Options {
     /// The same options with statistics of their own.
     pub(crate) fn for_one_run(&self) -> Options {
         Options { recorder: Recorder::default(), ..self.clone() }
+    }
+
+    /// The texts of [`Options::assume`] as one, read over the names that `translator` knows. It may have no formula.
+    pub(crate) fn assumed(&self, translator: Translator) -> Result<Notation, Error> {
+        let assumed = Notation::read("--assume", self.assumptions.join("\n; "), translator)?;
+        match assumed.document.goals.first() {
+            Some(goal) => Err(assumed.document.source.error(goal.term.span.clone(), "an objective cannot be assumed")),
+            None => Ok(assumed),
+        }
+    }
+
+    /// The options for a small, silent check that wlog makes on its own account, with at most `effort` units of work.
+    pub(crate) fn for_trials(&self, effort: u64) -> Options {
+        let Options { cancellation, skipped, seed, .. } = self.clone();
+        Options { cancellation, skipped, seed, effort: Some(effort), jobs: Some(1), ..Options::default() }
     }
 
     pub(crate) fn without_solver(&self) -> Options {

@@ -1,6 +1,6 @@
 //! The command line.
 
-use super::proof::ProofArguments;
+use super::evidence::Evidence;
 use super::shared::{Rewrite, Shared, seconds};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -27,6 +27,8 @@ pub struct Arguments {
 pub enum Command {
     /// Print what an SMT solver prints for the script (the default)
     Solve(Solve),
+    /// Say whether a claim holds for all values: true, false with a counterexample, or unknown
+    Prove(super::prove::Prove),
     /// Write an equisatisfiable, smaller script
     Reduce(Rewrite),
     /// Write an equivalent script over the same constants, without quantifiers where possible
@@ -82,11 +84,8 @@ pub struct Solve {
     /// How to print models [default: as the solver does, or z3]
     #[arg(long, value_name = "FORM")]
     models: Option<Models>,
-    /// Write the evidence for each unsat to this file, for wlog-check
-    #[arg(long, value_name = "OUT")]
-    pub certificate: Option<PathBuf>,
     #[command(flatten)]
-    pub proof: ProofArguments,
+    pub evidence: Evidence,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -99,8 +98,8 @@ enum Models {
 
 impl Solve {
     pub fn options(&self) -> Result<Options, wlog::Error> {
-        let mut options = self.shared.options()?.certify(self.certificate.is_some()).keep_history(false);
-        options = self.proof.applied(options);
+        let mut options =
+            self.evidence.applied(self.shared.options()?, self.shared.file.as_deref())?.keep_history(false);
         if let Some(limit) = self.after_unknown {
             options = options.after_unknown(limit);
         }

@@ -1,10 +1,12 @@
 //! Runs a command line, and turns its outcome into messages and an exit status.
 
 mod arguments;
+mod evidence;
 mod manual;
 mod output;
 mod plot;
 mod proof;
+mod prove;
 mod report;
 mod shared;
 mod sweep;
@@ -62,22 +64,16 @@ fn input(shared: &Shared) -> anyhow::Result<Input<'static>> {
 
 fn solve(arguments: &Solve) -> anyhow::Result<bool> {
     let options = arguments.options()?;
-    arguments.proof.spare(arguments.shared.file.as_deref(), "the script")?;
-    arguments.proof.spare(arguments.certificate.as_deref(), "the certificate")?;
-    if output::is_same_file(arguments.certificate.as_deref(), arguments.shared.file.as_deref()) {
-        return Err(Error::Option("the certificate would replace the script".into()).into());
+    let input = input(&arguments.shared)?;
+    let translation = input.translation();
+    if translation.is_none() && arguments.evidence.script.is_some() {
+        return Err(
+            Error::Option("--script needs input in mathematical notation; this is a script already".into()).into()
+        );
     }
-    let summary = wlog::solve(input(&arguments.shared)?, &options, &mut std::io::stdout())?;
+    let summary = wlog::solve(input, &options, &mut std::io::stdout())?;
     report_statistics(&summary.statistics, &arguments.shared, arguments.solver.is_some());
-    if let Some(certificate) = &summary.certificate {
-        output::deliver(arguments.certificate.as_deref(), certificate)?;
-    }
-    for check in &summary.unproved {
-        print_stderr(&format!(
-            "wlog: no proof was found for check {check}, so its certificate only repeats the script"
-        ));
-    }
-    arguments.proof.deliver(summary.proof.as_deref(), &summary.proof_failures)?;
+    arguments.evidence.deliver(&summary, translation.as_deref())?;
     Ok(summary.errors.is_empty() && !summary.solver_errors)
 }
 
@@ -105,6 +101,7 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
         Command::Solve(arguments) => solve(&arguments),
         Command::Reduce(arguments) => rewrite(&arguments, false, wlog::reduce),
         Command::Simplify { rewrite: arguments, infix } => rewrite(&arguments, infix, wlog::simplify),
+        Command::Prove(arguments) => arguments.run(),
         Command::Plot(arguments) => arguments.run(),
         Command::Sweep(arguments) => arguments.run(),
         Command::Report(arguments) => arguments.run(),

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Sweep {
-    /// Folders (searched for .smt2), scripts, and lists of either (.txt, .list or .set, with a path on each line)
+    /// Folders (searched for .smt2 and .math), scripts, and lists of either (.txt, .list or .set, with a path on each line)
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     /// Add the rows to this file; runs that it already holds are not repeated

@@ -19,4 +19,4 @@ pub use nodes::{SyntaxNode, parse_notation};
 pub use reading::Notation;
 pub use syntax::{Binding, Quantified, Quantifier, Syntax, SyntaxKind};
 pub use translation::Translator;
-pub use words::{name_for, quoted};
+pub use words::{name_for, quoted, symbol_for};

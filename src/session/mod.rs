@@ -17,6 +17,7 @@ mod check;
 mod findings;
 mod in_notation;
 mod output;
+mod prove;
 mod queries;
 mod reading;
 mod relay;
@@ -26,5 +27,7 @@ mod stack;
 mod stand_in;
 mod state;
 
+pub use in_notation::Assignment;
+pub use prove::{Judgement, prove};
 pub use solve::solve;
 pub use stand_in::stand_in;

@@ -8,6 +8,7 @@ use super::values::{Dialect, decimal, enclosed_decimal, number};
 use crate::algebra::{Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Definition, Interpretation, Lambda, Replacement, Sort, Symbol, Table, Value};
+use crate::notation::Translator;
 use std::sync::Arc;
 
 /// The longest term in the body of a function that is written out.
@@ -46,6 +47,20 @@ pub enum Declared {
 }
 
 impl Script {
+    /// A translator for texts in mathematical notation over the numeric and Boolean constants of this script.
+    pub fn translator(&self) -> Translator {
+        let mut translator = Translator::default();
+        for name in self.entries.iter().filter_map(|entry| entry.name.as_ref()) {
+            match self.env.binding(name) {
+                Some(Binding::Value(typed, _)) if typed.sort.is_number() || typed.sort == Sort::Bool => {
+                    translator.know(name, typed.sort.clone())
+                }
+                _ => {}
+            }
+        }
+        translator
+    }
+
     /// The declared constants and functions of all sorts, in order.
     pub fn declared(&self) -> impl Iterator<Item = (&Arc<str>, Declared)> {
         let declarations = self

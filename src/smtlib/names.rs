@@ -35,6 +35,11 @@ pub struct Introduction<'a> {
 }
 
 impl Introduction<'_> {
+    /// Whether the name outlives its command.
+    pub fn is_global(&self) -> bool {
+        self.scope.end == GLOBAL
+    }
+
     /// Whether the token is this name, either at its introduction or in its scope.
     pub fn covers(&self, token: Sexp) -> bool {
         token.index() == self.index || self.scope.contains(&token.index()) && token.symbol() == Some(self.name)
@@ -99,7 +104,7 @@ impl OverriddenWords {
             "include" => vec!["implies", "iff"],
             name if is_declaration(name) && command.fault().is_some() => command.subject().into_iter().collect(),
             name if is_declaration(name) => {
-                let global = introductions(command.root()).into_iter().filter(|own| own.scope.end == GLOBAL);
+                let global = introductions(command.root()).into_iter().filter(Introduction::is_global);
                 global.map(|own| own.name).collect()
             }
             _ => labels(command.root()).filter_map(Sexp::symbol).collect(),

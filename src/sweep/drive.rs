@@ -71,7 +71,7 @@ pub fn sweep(plan: &Plan) -> anyhow::Result<bool> {
         (found, files) = (found + 1, files + u64::from(file.is_in(plan.shard)));
         reduction.as_mut().map_or(Ok(()), |reduction| reduction.admit(&file))
     })?;
-    anyhow::ensure!(found > 0, "found no .smt2 file under {}", plan.paths[0].display());
+    anyhow::ensure!(found > 0, "found no .smt2 file and no .math file under {}", plan.paths[0].display());
     ask_versions(&mut configs)?;
     let runs =
         plan.out.as_ref().map(|out| Runs::new(Store::open(out)?, configs, plan.limits, plan.certify)).transpose()?;

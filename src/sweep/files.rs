@@ -88,6 +88,14 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|_| !path.is_dir()).unwrap_or(path)
 }
 
+pub fn is_notation(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("math"))
+}
+
+fn is_problem(path: &Path) -> bool {
+    path.extension() == Some("smt2".as_ref()) || is_notation(path)
+}
+
 /// Calls `each` once for each file. To find duplicates it stores a hash of each name, and only if names can repeat.
 pub fn walk(paths: &[PathBuf], mut each: impl FnMut(Benchmark) -> anyhow::Result<()>) -> anyhow::Result<()> {
     let may_repeat = !matches!(paths, [only] if only.is_dir());
@@ -101,9 +109,7 @@ pub fn walk(paths: &[PathBuf], mut each: impl FnMut(Benchmark) -> anyhow::Result
         }
         for entry in walkdir::WalkDir::new(&start).follow_links(true).sort_by_file_name() {
             match entry {
-                Ok(entry) if entry.file_type().is_file() && entry.path().extension() == Some("smt2".as_ref()) => {
-                    found(entry.into_path())?
-                }
+                Ok(entry) if entry.file_type().is_file() && is_problem(entry.path()) => found(entry.into_path())?,
                 Err(error) if error.loop_ancestor().is_none() => bail!("{error}"),
                 _ => {}
             }

@@ -11,6 +11,7 @@ use super::supervisor::{Ending, Job, Measured, own_executable};
 use anyhow::Context;
 use sha2::{Digest, Sha256};
 use std::ffi::OsString;
+use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 /// At the time limit wlog stops by itself, and has this long to report its statistics.
@@ -21,6 +22,14 @@ const LEAST_INSPECTION_SECONDS: f64 = 5.0;
 const CERTIFYING_FACTOR: f64 = 4.0;
 const CERTIFYING_SECONDS: f64 = 3.0;
 const VERSION_LIMITS: Limits = Limits { seconds: 10.0, memory_mib: 1 << 20, cores: 1 };
+
+/// The script in a file. A text in mathematical notation is translated, so that every solver can read it.
+fn script_of(path: &Path) -> anyhow::Result<Vec<u8>> {
+    if !files::is_notation(path) {
+        return Ok(std::fs::read(path)?);
+    }
+    Ok(wlog::Input::file(path)?.translation().unwrap_or_default().into_bytes())
+}
 
 pub fn job(program: Option<String>, arguments: impl IntoIterator<Item = impl Into<OsString>>, limits: Limits) -> Job {
     Job {
@@ -130,7 +139,7 @@ impl Runs {
     /// Makes the rows that a file lacks, and judges them together with those that it has.
     pub fn complete(&self, file: &Benchmark, slot: &mut Slot, progress: &Progress) -> anyhow::Result<()> {
         let name = files::text(&file.path);
-        let source = match std::fs::read(&file.path) {
+        let source = match script_of(&file.path) {
             Ok(source) => source,
             Err(error) => {
                 progress.fail(&format!("cannot read {name}: {error}"));

@@ -17,8 +17,8 @@ pub struct Translation {
     pub assertions: Vec<String>,
     /// The term of each objective, and whether it is minimised.
     pub objectives: Vec<(String, bool)>,
-    /// For a claim, its terms that can be undefined: each as the user wrote it, with a formula that holds where it is
-    /// not. A term comes after its subterms.
+    /// For a claim, its terms that can be undefined: each as the user wrote it, with the formula that holds where it
+    /// is defined. A term comes after its subterms.
     pub partial_terms: Vec<(String, String)>,
 }
 
@@ -66,7 +66,8 @@ impl Translator {
     }
 
     /// Translates the negation of the last formula of a text that this translator has already translated. The variables
-    /// of its outer `forall`s become new constants, so that a model gives them values.
+    /// of its outer `forall`s become new constants, so that a model gives them values. Its premises come first among
+    /// the assertions, and the negation of its conclusion comes last.
     pub fn translate_negated_claim(&mut self, document: &Document) -> Translated<Translation> {
         let source = &document.source;
         if let Some(goal) = document.goals.first() {
@@ -75,13 +76,13 @@ impl Translator {
         let claim = document.formulas.last().ok_or_else(|| source.error(0..0, "there is no formula to prove"))?;
         self.source = source.clone();
         let known = self.constants.len();
-        let mut parts = vec![];
-        let conclusion = self.premises(claim, &mut parts)?;
+        let mut assertions = vec![];
+        let conclusion = self.premises(claim, &mut assertions)?;
         self.partial_terms = Some(vec![]);
-        parts.push(format!("(not {})", self.formula(conclusion)?));
+        let negation = format!("(not {})", self.formula(conclusion)?);
         let partial_terms = self.partial_terms.take().into_iter().flatten().take(MAX_PARTIAL_TERMS);
         let partial_terms = partial_terms.map(|(term, guard)| (term, with_lets(&self.frame.lets, &guard))).collect();
-        let assertions = vec![self.end_statement(&connected("and", parts))];
+        assertions.push(self.end_statement(&negation));
         self.variables.clear();
         Ok(Translation { declarations: self.declarations(known), assertions, objectives: vec![], partial_terms })
     }
@@ -97,7 +98,8 @@ impl Translator {
                 }
                 _ => return Ok(claim),
             };
-            premises.extend(premise.map(|premise| self.formula(premise)).transpose()?);
+            let premise = premise.map(|premise| self.formula(premise)).transpose()?;
+            premises.extend(premise.map(|text| self.end_statement(&text)));
             claim = rest;
         }
     }
@@ -107,8 +109,6 @@ impl Translator {
         let symbol = symbol_for(&shown);
         self.variables.push((name.clone(), Piece::new(quoted_symbol(&symbol), sort.clone())));
         self.add_constant(Constant { name: shown.into(), symbol, sort: sort.clone(), first: 0 });
-        // The definitions that mention the name now have another meaning.
-        self.frame.applications.clear();
     }
 
     /// Takes in the declarations and definitions of a text. Returns the number of constants before it.
