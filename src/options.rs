@@ -140,6 +140,7 @@ pub struct Options {
     pub(crate) solver: Option<Solver>,
     pub(crate) dialect: Option<Dialect>,
     pub(crate) infix: bool,
+    pub(crate) latex: bool,
     pub(crate) kept_models: Option<Dialect>,
     pub(crate) certify: bool,
     pub(crate) proof: Option<ProofFormat>,
@@ -243,6 +244,11 @@ impl Options {
     /// Whether [`simplify`](crate::simplify) also writes its result in ordinary notation.
     pub fn infix(self, infix: bool) -> Options {
         Options { infix, ..self }
+    }
+
+    /// Whether [`simplify`](crate::simplify) also writes its result as LaTeX.
+    pub fn latex(self, latex: bool) -> Options {
+        Options { latex, ..self }
     }
 
     /// Whether [`solve`](crate::solve) searches for a proof after each `unsat`, within the limits of that check. The

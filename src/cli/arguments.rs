@@ -38,6 +38,9 @@ pub enum Command {
         /// Write ordinary mathematics instead of a script
         #[arg(long)]
         infix: bool,
+        /// Write LaTeX instead of a script
+        #[arg(long, conflicts_with = "infix")]
+        latex: bool,
     },
     /// Describe the variables, atoms, degrees and symmetries
     Inspect {

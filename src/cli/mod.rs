@@ -79,14 +79,13 @@ fn solve(arguments: &Solve) -> anyhow::Result<bool> {
 
 fn rewrite(
     arguments: &Rewrite,
-    infix: bool,
+    options: Options,
     call: fn(Input, &Options) -> Result<Rewritten, Error>,
 ) -> anyhow::Result<bool> {
-    let options = arguments.shared.options()?;
-    let input = input(&arguments.shared)?;
-    let infix = infix || input.is_notation();
-    let result = call(input, &options.infix(infix))?;
-    output::deliver(arguments.output.as_deref(), if infix { &result.infix } else { &result.script })?;
+    let result = call(input(&arguments.shared)?, &options)?;
+    // The library fills only the forms that the flags or the input's language ask for.
+    let text = [&result.latex, &result.infix].into_iter().find(|text| !text.is_empty()).unwrap_or(&result.script);
+    output::deliver(arguments.output.as_deref(), text)?;
     result.notes.iter().for_each(|note| print_stderr(&format!("wlog: {note}")));
     report_statistics(&result.statistics, &arguments.shared, false);
     if result.checks.iter().any(|check| check.verdict != Verdict::Unknown) {
@@ -99,8 +98,10 @@ fn rewrite(
 fn dispatch(command: Command) -> anyhow::Result<bool> {
     match command {
         Command::Solve(arguments) => solve(&arguments),
-        Command::Reduce(arguments) => rewrite(&arguments, false, wlog::reduce),
-        Command::Simplify { rewrite: arguments, infix } => rewrite(&arguments, infix, wlog::simplify),
+        Command::Reduce(arguments) => rewrite(&arguments, arguments.shared.options()?, wlog::reduce),
+        Command::Simplify { rewrite: arguments, infix, latex } => {
+            rewrite(&arguments, arguments.shared.options()?.infix(infix).latex(latex), wlog::simplify)
+        }
         Command::Prove(arguments) => arguments.run(),
         Command::Plot(arguments) => arguments.run(),
         Command::Sweep(arguments) => arguments.run(),

@@ -46,7 +46,17 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
     if writer.options.infix && infix.is_empty() {
         infix.clone_from(&script);
     }
-    Rewritten { script, infix, notes: vec![format!("the script is unchanged, because {why}")], ..Rewritten::default() }
+    let mut latex = std::mem::take(&mut writer.result.latex);
+    if writer.options.latex && latex.is_empty() {
+        latex = script.lines().map(|line| format!("% {line}\n")).collect();
+    }
+    Rewritten {
+        script,
+        infix,
+        latex,
+        notes: vec![format!("the script is unchanged, because {why}")],
+        ..Rewritten::default()
+    }
 }
 
 fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, Error> {
@@ -64,7 +74,8 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
     let length = input.reader.length;
     let copying = COPYING_PER_BYTE * u32::try_from(length).unwrap_or(u32::MAX);
     let budget = whole.at_most(whole.remaining().map_or(Duration::MAX, |left| left.saturating_sub(copying)));
-    let mut writer = Writer { aim, options, budget, gauge, script: Script::default(), result: Rewritten::default() };
+    let mut writer =
+        Writer { aim, options, budget, gauge, script: Script::default(), original: None, result: Rewritten::default() };
     let mut result = match write_blocks(&commands, length >= LONG, &mut writer)? {
         Some(why) => unchanged(&commands, &why, &whole, &mut writer),
         None => writer.result,
@@ -74,6 +85,7 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
         options.recorder.note_cut();
     }
     result.statistics = options.recorder.read();
+    result.finished &= !result.statistics.was_cut;
     guard::discard((commands, writer.script), start);
     Ok(result)
 }

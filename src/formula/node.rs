@@ -11,8 +11,8 @@
 use super::intern::Interner;
 use super::{Atom, Prim, Signs};
 use crate::algebra::{Poly, Var};
+use crate::budget::deeper;
 use crate::budget::work::{self, Cost};
-use crate::budget::{Budget, Limited, deeper};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -379,30 +379,19 @@ impl Hash for Formula {
 }
 
 impl Formula {
-    /// Writes the formula in infix notation, such as `x > 0 and (y = 1 or y = 2)`. A shared subformula is written out
+    /// Writes a small formula for `--explain`, such as `x > 0 and (y = 1 or y = 2)`. A shared subformula is written out
     /// at each occurrence.
     pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
-        self.infix_with(name, &|atom| atom.infix(name), &Budget::unlimited()).unwrap_or_default()
-    }
-
-    /// Like [`Formula::infix`], but `spell` writes the atoms, and the budget can end the work.
-    pub fn infix_with(
-        &self,
-        name: &dyn Fn(Var) -> String,
-        spell: &dyn Fn(&Atom) -> String,
-        budget: &Budget,
-    ) -> Limited<String> {
-        budget.check()?;
         let inner = |part: &Formula| {
-            let text = deeper(|| part.infix_with(name, spell, budget))?;
-            Ok(if part.children().is_empty() { text } else { format!("({text})") })
+            let text = deeper(|| part.infix(name));
+            if part.children().is_empty() { text } else { format!("({text})") }
         };
-        Ok(match self.kind() {
+        match self.kind() {
             NodeKind::Const(value) => value.to_string(),
             NodeKind::Bool(var, value) => format!("{}{}", if *value { "" } else { "not " }, name(*var)),
-            NodeKind::Atom(atom) => spell(atom),
+            NodeKind::Atom(atom) => atom.infix(name),
             NodeKind::Join(mode, _) => {
-                let parts: Vec<String> = self.operands(*mode).iter().map(inner).collect::<Limited<_>>()?;
+                let parts: Vec<String> = self.operands(*mode).iter().map(inner).collect();
                 parts.join(if *mode == Mode::All { " and " } else { " or " })
             }
             NodeKind::Bind(mode, vars, body) => {
@@ -411,10 +400,10 @@ impl Formula {
                     "{} {}: {}",
                     if *mode == Mode::All { "forall" } else { "exists" },
                     names.join(", "),
-                    inner(body)?
+                    inner(body)
                 )
             }
-        })
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::syntax::{Syntax, SyntaxKind};
 use crate::algebra::{Int, Mono, Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Mode, Signs};
+use crate::formula::{Function, Mode, Signs};
 
 /// Square factors are moved out of a radical by trial division up to this number. Finding all of them is as hard as
 /// factoring, and a radical that keeps one still has the right value.
@@ -61,6 +61,28 @@ impl Syntax {
     pub fn join(mode: Mode, parts: Vec<Syntax>) -> Syntax {
         let is_all = mode == Mode::All;
         Syntax::of_list(parts, SyntaxKind::Truth(is_all).into(), if is_all { SyntaxKind::And } else { SyntaxKind::Or })
+    }
+
+    /// An interpreted function of the core at its written arguments.
+    pub fn of_function(function: &Function, mut arguments: Vec<Syntax>) -> Syntax {
+        let (name, exponent) = function.operator();
+        if exponent == Some(&Rat::ratio(1, 2)) {
+            return Syntax::call("sqrt", arguments);
+        }
+        arguments.extend(exponent.cloned().map(Syntax::number));
+        Syntax::of_operator(name, arguments)
+    }
+
+    /// The application of a function that is given by its name in SMT-LIB.
+    pub fn of_operator(name: &str, arguments: Vec<Syntax>) -> Syntax {
+        match (name, <Box<[Syntax; 2]>>::try_from(arguments)) {
+            ("/", Ok(pair)) => SyntaxKind::Quotient(pair).into(),
+            ("^" | "pow", Ok(pair)) => SyntaxKind::Power(pair).into(),
+            (_, arguments) => {
+                let name = if name == "to_int" { "floor" } else { name.trim_start_matches("real.") };
+                Syntax::call(name, arguments.map_or_else(|all| all, |pair| Vec::from(*pair)))
+            }
+        }
     }
 
     fn of_list(mut parts: Vec<Syntax>, neutral: Syntax, kind: fn(Vec<Syntax>) -> SyntaxKind) -> Syntax {

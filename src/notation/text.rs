@@ -7,9 +7,6 @@ use crate::budget::deeper;
 use crate::formula::{Signs, Sort};
 use std::fmt::{self, Display, Formatter};
 
-/// The columns of a line.
-pub const WIDTH: usize = 100;
-
 /// A tree in a place that needs this level.
 struct Placed<'a>(&'a Syntax, Level);
 
@@ -123,24 +120,8 @@ impl Display for Quantified {
 }
 
 impl Syntax {
-    /// The formula on one line if that has at most 100 columns, and otherwise with a line for each operand of `and` and
-    /// `or`. Each further line starts with its connective, so the parser continues the formula there.
-    pub fn broken(&self) -> String {
-        self.broken_at(0)
-    }
-
-    fn broken_at(&self, indent: usize) -> String {
-        let flat = self.to_string();
-        let (word, parts) = match &self.kind {
-            _ if indent + flat.len() <= WIDTH || indent > WIDTH / 2 => return flat,
-            SyntaxKind::And(parts) => ("and ", parts),
-            SyntaxKind::Or(parts) => ("or ", parts),
-            _ => return flat,
-        };
-        let lines = parts.iter().map(|part| {
-            let text = part.broken_at(indent + word.len() + 1);
-            if Level::of(part) < Level::Literal { format!("({text})") } else { text }
-        });
-        lines.collect::<Vec<_>>().join(&format!("\n{:indent$}{word}", ""))
+    /// The text after the `=` of a definition. A formula has brackets there, so that `c = (x > 0)` is not a chain.
+    pub fn as_value(&self) -> String {
+        Placed(self, Level::Sum).to_string()
     }
 }

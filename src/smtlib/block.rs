@@ -237,6 +237,13 @@ impl<'a> Block<'a> {
         !self.assumptions.is_empty() || self.kept.iter().any(is_assertion)
     }
 
+    /// Whether a quantifier occurs in what is kept as text.
+    pub fn has_quantified_text(&self) -> bool {
+        let kept = self.kept.iter().map(|&at| self.script.entries[at].source.root());
+        let mut terms = kept.chain(self.assumptions.iter().copied()).flat_map(Sexp::descendants);
+        terms.any(|term| matches!(term.head(), Some("forall" | "exists")))
+    }
+
     /// What is kept as text: the declarations, and then the rest.
     fn text(&self) -> [Vec<String>; 2] {
         let entries = &self.script.entries;
@@ -261,17 +268,25 @@ impl<'a> Block<'a> {
         text
     }
 
-    /// The formula in ordinary notation, followed by the assertions that are kept as text.
-    pub fn infix(&self, formula: &Formula, budget: &Budget) -> Limited<String> {
-        let [_, text] = self.text();
-        let mut lines = super::infix::lines(formula, &self.script.env.store, budget)?;
-        if self.has_text() {
-            let is_empty = formula.as_const() == Some(true);
-            lines.retain(|_| !is_empty);
-            lines.push(if is_empty { "as written:" } else { "and, as written:" }.into());
-            lines.extend(text.iter().map(|command| format!("  {command}")));
-        }
-        Ok(lines.into_iter().map(|line| line + "\n").collect())
+    /// The definitions and assertions that are kept as text.
+    pub fn kept_commands(&self) -> Vec<String> {
+        let [_, commands] = self.text();
+        commands
+    }
+
+    /// The conjunction of the assertions that are kept as text, if they have only numbers, truth values and interpreted
+    /// functions. Unlike [`Block::formula`], it may have abstracted quantifiers.
+    pub fn kept_formula(&self) -> Option<Formula> {
+        let store = &self.script.env.store;
+        let entries = self.kept.iter().map(|&at| &self.script.entries[at]);
+        let assertions = entries.filter(|entry| matches!(entry.role, Role::Assertion(_)));
+        let formula = Formula::all(assertions.map(|entry| entry.abstracted().cloned()).collect::<Option<Vec<_>>>()?);
+        let is_arithmetic = |var: Var| match store.definition(var) {
+            Some(Definition::Apply(symbol, _)) => symbol.is_undefined_remainder(),
+            Some(Definition::Recursive(_)) => false,
+            _ => var.is_bool() || store.sort(var).is_number(),
+        };
+        (self.assumptions.is_empty() && store.closure(formula.vars()).into_iter().all(is_arithmetic)).then_some(formula)
     }
 
     /// The commands from the declarations to the last assertion, each on one line.

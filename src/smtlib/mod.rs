@@ -8,7 +8,6 @@
 //! For output, [`Block`] writes one check as a script, [`ModelWriter`] writes a model, and [`Certificate`] writes
 //! proofs.
 
-mod abbreviations;
 mod answer;
 mod block;
 mod certificate;
@@ -17,7 +16,6 @@ mod elaborate;
 mod env;
 mod extensions;
 mod gap;
-mod infix;
 mod model;
 mod names;
 mod objectives;

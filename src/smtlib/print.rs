@@ -1,12 +1,12 @@
 //! Terms as strict SMT-LIB 2.6 text.
 
-use super::abbreviations::Abbreviations;
 use super::names::{introductions, is_overridable};
 use super::sexp::{Sexp, Token, Tree, is_symbol_byte, starts_as_negative_number};
 use super::values::{Dialect, number};
 use crate::algebra::{Mono, Poly, Rat, Var, integral_scale};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Signs, Sort, Symbols, Term, Value};
+use crate::notation::Abbreviations;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 

@@ -93,7 +93,7 @@ fn simplify_writes_what_a_person_would() {
     assert!(
         printed(&["simplify"], &script).ends_with("(assert (<= x 1))\n(assert (or (> (/ x y) 2) (= x (* 2 y))))\n")
     );
-    assert_eq!(printed(&["simplify", "--infix"], &script), "x <= 1 and ((x/y) > 2 or x = 2*y)\n");
+    assert_eq!(printed(&["simplify", "--infix"], &script), "x <= 1 and (x/y > 2 or x = 2*y)\n");
     let long = format!("{XY}(assert (or (> (^ (+ x y 1) 7) 2) (> (^ (- x y 1) 5) 3)))");
     assert!(strict(printed(&["simplify", "--only", "whitebox"], &long)).lines().all(|line| line.len() <= 100));
     let parity = format!("{XY}(assert (xor (> x 0) (> y 0) (> x y) (> (* x y) 1)))");

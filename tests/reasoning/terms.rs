@@ -215,11 +215,11 @@ fn infix(assertion: &str) -> String {
 fn simplify_removes_a_term_exactly_where_its_domain_follows() {
     for (assertion, expected) in [
         ("(and (> x0 0) (< (/ 1 x0) 2))", "2*x0 > 1"),
-        ("(< (/ 1 x0) 2)", "(1/x0) < 2"),
+        ("(< (/ 1 x0) 2)", "1/x0 < 2"),
         ("(>= (/ 1 (+ 1 (* x0 x0))) 0.5)", "x0 <= 1 and x0 >= -1"),
         ("(and (>= x0 0) (< (sqrt x0) 2))", "x0 >= 0 and x0 < 4"),
         ("(< (sqrt x0) 2)", "sqrt(x0) < 2"),
-        ("(and (> x0 0) (< (/ 1 x0) 2) (< (/ 1 x1) 2))", "(1/x1) < 2 and 2*x0 > 1"),
+        ("(and (> x0 0) (< (/ 1 x0) 2) (< (/ 1 x1) 2))", "1/x1 < 2 and 2*x0 > 1"),
     ] {
         assert_eq!(infix(assertion), expected, "{assertion}");
     }
@@ -228,7 +228,7 @@ fn simplify_removes_a_term_exactly_where_its_domain_follows() {
 #[test]
 fn simplify_rounds_the_bounds_of_integers() {
     for (assertion, expected) in [
-        ("(< 0 (* 2 n) 7)", "n >= 1 and n <= 3"),
+        ("(< 0 (* 2 n) 7)", "integer n\nn >= 1 and n <= 3"),
         ("(= (* 2 n) (+ (* 2 m) 1))", "false"),
         ("(>= (mod n 3) 0)", "true"),
         ("(exists ((t Real)) (< x0 t (to_int x1)))", "x0 < floor(x1)"),

@@ -4,6 +4,7 @@
 //! result. [`Writer::block`] takes these steps in order.
 
 mod form;
+mod notated;
 mod render;
 mod source;
 
@@ -20,6 +21,8 @@ use crate::smtlib::{Assumption, Block, Entry, Role, Script, Tree};
 use crate::techniques::Context;
 use crate::{Check, Error, Options, Size, Statistics};
 use form::{Form, better_forms, reduced, refuted};
+pub use notated::Notated;
+use notated::Notator;
 use render::Renderer;
 use source::CheckSource;
 use std::sync::Arc;
@@ -29,6 +32,8 @@ use std::sync::atomic::Ordering;
 const EXACT_FORM_PARTS: u32 = 3;
 /// A formula without quantifiers is rewritten on one thread if it has at most this many atoms.
 const MAX_ATOMS_ON_ONE_THREAD: u64 = 50;
+/// Why quantifiers remain, if no limit was reached.
+const NO_METHOD: &str = "no method applies to them";
 
 /// The result of [`reduce`](crate::reduce) or [`simplify`](crate::simplify).
 #[derive(Debug, Default)]
@@ -36,9 +41,16 @@ const MAX_ATOMS_ON_ONE_THREAD: u64 = 50;
 pub struct Rewritten {
     /// The new script, in strict SMT-LIB 2.6.
     pub script: String,
-    /// The same formulas in ordinary notation, a conjunct on each line and an empty line between checks. Only
-    /// [`simplify`](crate::simplify) fills it, and only with [`Options::infix`].
+    /// The same formulas in ordinary notation, with an empty line between checks. It is filled if the input is in
+    /// notation, and by [`simplify`](crate::simplify) with [`Options::infix`].
     pub infix: String,
+    /// The same formulas for LaTeX's math mode, with the packages `amsmath` and `amssymb`. Only
+    /// [`simplify`](crate::simplify) fills it, and only with [`Options::latex`].
+    pub latex: String,
+    /// Whether no quantifier is left, and no limit of time, memory or effort was reached. For
+    /// [`simplify`](crate::simplify), no assertion may have been copied as it was written either. An unfinished result
+    /// is still correct.
+    pub finished: bool,
     /// One for each check of the input.
     pub checks: Vec<Check>,
     /// What the user should know: why quantifiers remain, or why the script is unchanged.
@@ -59,6 +71,8 @@ pub struct Writer<'a> {
     pub budget: Budget,
     pub gauge: Arc<Gauge>,
     pub script: Script,
+    /// The input, if it was written in notation.
+    pub original: Option<Notated>,
     pub result: Rewritten,
 }
 
@@ -87,7 +101,13 @@ impl Writer<'_> {
         let (form, obstacle) = self.form_in_time(&block, &input, whole.filter(|_| !block.is_whole), checks_left);
 
         let budget = self.budget.with_grace(2 * GRACE).watching(&self.gauge);
-        let renderer = Renderer { source, aim: self.aim, wants_infix: is_simplify && self.options.infix, budget };
+        let wants_infix = is_simplify && self.options.infix || self.original.is_some();
+        let wants_latex = is_simplify && self.options.latex;
+        let (script, original) = (&self.script, self.original.as_ref());
+        let context = (wants_infix || wants_latex).then(|| Context { explain: None, ..self.context(budget.clone()) });
+        let notator = context.map(|context| Notator { script, aim: self.aim, wants_latex, original, context });
+        let has_unfinished_text = block.has_text() && (is_simplify || block.has_quantified_text());
+        let renderer = Renderer { source, aim: self.aim, notator, budget };
         let mut draft = form.and_then(|form| renderer.draft(block, form)).unwrap_or_else(|| renderer.unchanged());
         if !draft.is_new {
             self.result.notes.push(format!("the assertions are unchanged, because {}", self.shortage()));
@@ -105,10 +125,19 @@ impl Writer<'_> {
         }
 
         let is_first = self.result.checks.is_empty();
-        if renderer.wants_infix {
-            self.result.infix += if is_first { "" } else { "\n" };
-            self.result.infix += &draft.infix;
+        let Notated { text, latex, notes } = std::mem::take(&mut draft.notated);
+        for (is_wanted, all, own) in
+            [(wants_infix, &mut self.result.infix, text), (wants_latex, &mut self.result.latex, latex)]
+        {
+            if is_wanted {
+                *all += if is_first { "" } else { "\n" };
+                *all += &own;
+            }
         }
+        self.result.notes.extend(notes);
+        let is_finished =
+            draft.is_new && obstacle == NO_METHOD && !has_unfinished_text && !draft.form.formula.is_quantified();
+        self.result.finished = is_finished && (is_first || self.result.finished);
         let Form { verdict, by, .. } = draft.form;
         self.result.script += &renderer.script(draft, check.is_some(), is_first);
         self.result.checks.push(Check::new(verdict, by, Size::of(&input), after));
@@ -145,7 +174,7 @@ impl Writer<'_> {
         } else if self.options.effort.is_some_and(|limit| self.options.recorder.work() - work_before >= units(limit)) {
             "the effort is spent"
         } else {
-            "no method applies to them"
+            NO_METHOD
         };
         (form, obstacle)
     }

@@ -2,6 +2,7 @@
 
 use super::Aim;
 use super::form::Form;
+use super::notated::{Notated, Notator};
 use super::source::CheckSource;
 use crate::Verdict;
 use crate::algebra::Var;
@@ -25,7 +26,7 @@ pub struct Draft<'a> {
     /// False if no new form was found and written in time, so that the text is that of the input.
     pub is_new: bool,
     /// The formula in ordinary notation. It is empty unless the user has asked for it.
-    pub infix: String,
+    pub notated: Notated,
     written: Written,
     block: Block<'a>,
 }
@@ -33,7 +34,8 @@ pub struct Draft<'a> {
 pub struct Renderer<'a> {
     pub source: CheckSource<'a>,
     pub aim: Aim,
-    pub wants_infix: bool,
+    /// `None` unless the result is wanted in ordinary notation or as LaTeX.
+    pub notator: Option<Notator<'a>>,
     /// The budget for writing a new form. The assertions of the input are written without a limit.
     pub budget: Budget,
 }
@@ -49,8 +51,16 @@ impl<'a> Renderer<'a> {
         block.write(&Body { formula, steps: (self.aim == Aim::Reduce).then_some(steps) }, budget).ok()
     }
 
-    fn infix(&self, block: &Block, formula: &Formula, budget: &Budget) -> Option<String> {
-        if self.wants_infix { block.infix(formula, budget).ok() } else { Some(String::new()) }
+    fn notate(&self, block: &Block, formula: &Formula, steps: &[ReconstructionStep]) -> Option<Notated> {
+        let Some(notator) = &self.notator else { return Some(Notated::default()) };
+        notator
+            .write(block, formula, steps, longest_unfinished(self.source.script).max(SHORT_SCRIPT), &self.budget)
+            .ok()
+    }
+
+    /// The input's own text, in place of a result in notation.
+    fn notated_as_written(&self) -> Notated {
+        self.notator.as_ref().map(|notator| notator.as_written(&self.source.as_written())).unwrap_or_default()
     }
 
     /// Writes a block that keeps every assertion as text.
@@ -61,16 +71,15 @@ impl<'a> Renderer<'a> {
     /// The block with `form` in place of its formula. `None` if it cannot be written within the budget.
     pub fn draft(&self, block: Block<'a>, form: Form) -> Option<Draft<'a>> {
         let written = self.write(&block, &form.formula, &form.steps, &self.budget)?;
-        let infix = self.infix(&block, &form.formula, &self.budget)?;
-        Some(Draft { form, is_new: true, infix, written, block })
+        let notated = self.notate(&block, &form.formula, &form.steps)?;
+        Some(Draft { form, is_new: true, notated, written, block })
     }
 
     /// The assertions as the input has them.
     pub fn unchanged(&self) -> Draft<'a> {
         let (block, form) = (self.source.as_written(), Form::undecided(true.into()));
         let written = self.verbatim(&block);
-        let infix = self.infix(&block, &form.formula, &Budget::unlimited()).unwrap_or_default();
-        Draft { form, is_new: false, infix, written, block }
+        Draft { form, is_new: false, notated: self.notated_as_written(), written, block }
     }
 
     /// For `simplify`: goes back to the input's text if that has fewer atoms, or if the result keeps a quantifier and
@@ -92,8 +101,8 @@ impl<'a> Renderer<'a> {
             draft.written = unchanged;
         } else if is_quantified && self.is_too_long_unfinished(&draft.written) {
             draft.written = unchanged;
-            if let Some(infix) = self.infix(&draft.block, input, &self.budget) {
-                draft.infix = infix;
+            if let Some(notated) = self.notate(&draft.block, input, &[]) {
+                draft.notated = notated;
             }
         }
     }
@@ -106,16 +115,13 @@ impl<'a> Renderer<'a> {
 
     /// For `simplify`: replaces the infix text of a result that keeps a quantifier, if that text is too long.
     pub fn revert_long_infix(&self, draft: &mut Draft, input: &Formula) {
-        let is_too_long = |text: &String| text.len() > longest_unfinished(self.source.script);
-        if !draft.form.formula.is_quantified() || !is_too_long(&draft.infix) {
+        let is_too_long = |notated: &Notated| notated.text.len() > longest_unfinished(self.source.script);
+        if !draft.form.formula.is_quantified() || !is_too_long(&draft.notated) {
             return;
         }
-        // Ordinary notation has no `let` and expands products, so even the input formula can be too long in it.
-        let of_input = self.infix(&draft.block, input, &self.budget).filter(|text| !is_too_long(text));
-        let as_written = || self.infix(&self.source.as_written(), &true.into(), &Budget::unlimited());
-        if let Some(infix) = of_input.or_else(as_written) {
-            draft.infix = infix;
-        }
+        // The printed formula has its products expanded, so even the input formula can be too long.
+        let of_input = self.notate(&draft.block, input, &[]).filter(|notated| !is_too_long(notated));
+        draft.notated = of_input.unwrap_or_else(|| self.notated_as_written());
     }
 
     /// For `reduce`: goes back to the input's text if the result is much longer and no easier. Returns whether it did.
@@ -131,6 +137,7 @@ impl<'a> Renderer<'a> {
         let unchanged = self.verbatim(&self.source.as_written());
         let is_longer = draft.written.length() > unchanged.length() + unchanged.length() / GROWTH_PARTS;
         if is_longer {
+            draft.notated = self.notated_as_written();
             draft.written = unchanged;
         }
         is_longer

@@ -16,7 +16,7 @@ mod transcendental;
 
 pub use binder::{Side, replace_leaves};
 pub use domains::guarded;
-pub use functions::{Derived, Elementary, Function, Operand, Power};
+pub use functions::{Derived, Elementary, Function, Power};
 pub use interpretation::{Enclosed, Interpretation, Rows, Table, coded};
 pub use replace::{Lambdas, Replacement};
 pub use sort::{Origin, Sort, Symbol};

@@ -1,8 +1,8 @@
-//! Defined variables in ordinary notation.
+//! The names of defined variables, for `--explain` and for reduced scripts. Results are printed by `notation/`.
 
-use super::functions::Operand;
+use super::functions::Function;
 use super::term::{Definition, Term, Value};
-use crate::algebra::Var;
+use crate::algebra::{Poly, Var};
 use crate::formula::Symbols;
 
 /// A defined variable is named by its term, if that has at most so many atoms and monomials, and so many characters.
@@ -27,12 +27,15 @@ impl Definition {
     }
 
     /// The term as a factor in ordinary notation. An axiom or an irrational constant has only a word.
-    pub fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
+    fn infix(&self, name: &dyn Fn(Var) -> String) -> String {
         match self {
             Definition::Term(term) => format!("({})", term.infix(name)),
             Definition::Call(function, arguments) => {
-                let written = function.written(arguments).iter();
-                function.infix(&written.map(|poly| Operand::of(poly, name)).collect::<Vec<_>>())
+                let is_word = |poly: &Poly| {
+                    poly.as_var().is_some()
+                        || poly.as_constant().is_some_and(|value| value.is_integer() && value.sign() >= 0)
+                };
+                call(function, function.written(arguments).iter().map(|poly| (poly.infix(name), is_word(poly))))
             }
             Definition::Apply(symbol, arguments) if arguments.is_empty() => symbol.name.to_string(),
             Definition::Apply(symbol, arguments) => {
@@ -61,12 +64,27 @@ impl Definition {
         let whole = is_short.then(|| self.infix(&|var| symbols.name(var).to_string()));
         let text = whole.filter(|text| text.len() <= MAX_NAME).unwrap_or_else(|| match self {
             Definition::Call(function, arguments) => {
-                let omitted = function.written(arguments).iter().map(|_| Operand { text: "..".into(), is_word: true });
-                function.infix(&omitted.collect::<Vec<_>>())
+                call(function, function.written(arguments).iter().map(|_| ("..".into(), true)))
             }
             Definition::Apply(symbol, _) => format!("{:.MAX_NAME$}(..)", symbol.name),
             _ => "term".into(),
         });
         text.chars().filter(|c| !"|\\\n\r".contains(*c)).collect()
+    }
+}
+
+/// A function at the texts of its arguments, each with whether it can be an operand without brackets.
+fn call(function: &Function, arguments: impl Iterator<Item = (String, bool)>) -> String {
+    let (name, exponent) = function.operator();
+    let is_infix = matches!(name, "/" | "^" | "pow");
+    let arguments = arguments.chain(exponent.map(|exponent| (exponent.to_string(), false)));
+    let texts: Vec<String> =
+        arguments.map(|(text, is_word)| if is_infix && !is_word { format!("({text})") } else { text }).collect();
+    match name.trim_start_matches("real.") {
+        "/" => format!("({})", texts.join("/")),
+        _ if is_infix => format!("({})", texts.join("^")),
+        "to_int" => format!("floor({})", texts.join(", ")),
+        constant if texts.is_empty() => constant.into(),
+        other => format!("{other}({})", texts.join(", ")),
     }
 }

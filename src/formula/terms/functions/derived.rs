@@ -4,7 +4,7 @@
 //! sign says whether the term is defined, and the value. For `tan x` they are `cos x` and `sin x / cos x`. So a
 //! substitution in the arguments needs no knowledge of the function.
 
-use super::{FunctionKind, Operand};
+use super::FunctionKind;
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs};
@@ -54,12 +54,5 @@ impl FunctionKind for Derived {
 
     fn operator(&self) -> (&'static str, Option<&Rat>) {
         (self.name, None)
-    }
-
-    fn infix(&self, arguments: &[Operand]) -> String {
-        match (self.name, arguments) {
-            ("^" | "pow", [base, exponent]) => format!("({}^{})", base.bracketed(), exponent.bracketed()),
-            (name, _) => Operand::applied(name.trim_start_matches("real."), arguments),
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Euclidean division of integers: `q = a div b` is the integer with `0 ≤ a − q·b < |b|`.
 
-use super::{FunctionKind, Operand};
+use super::FunctionKind;
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs, Sort};
@@ -46,9 +46,5 @@ impl FunctionKind for IntegerQuotient {
 
     fn operator(&self) -> (&'static str, Option<&Rat>) {
         ("div", None)
-    }
-
-    fn infix(&self, arguments: &[Operand]) -> String {
-        format!("div({}, {})", arguments[0].text, arguments[1].text)
     }
 }

@@ -1,6 +1,6 @@
 //! The transcendental functions in which all others are expressed.
 
-use super::{FunctionKind, Operand};
+use super::FunctionKind;
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs};
@@ -105,9 +105,5 @@ impl FunctionKind for Elementary {
             Elementary::Asin => "asin",
         };
         (name, None)
-    }
-
-    fn infix(&self, arguments: &[Operand]) -> String {
-        Operand::applied(self.operator().0, arguments)
     }
 }

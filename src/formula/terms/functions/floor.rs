@@ -1,6 +1,6 @@
 //! The greatest integer that is not above a real.
 
-use super::{FunctionKind, Operand};
+use super::FunctionKind;
 use crate::algebra::{Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs, Sort};
@@ -30,9 +30,5 @@ impl FunctionKind for Floor {
 
     fn operator(&self) -> (&'static str, Option<&Rat>) {
         ("to_int", None)
-    }
-
-    fn infix(&self, arguments: &[Operand]) -> String {
-        format!("floor({})", arguments[0].text)
     }
 }

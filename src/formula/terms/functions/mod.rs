@@ -67,33 +67,6 @@ pub trait FunctionKind {
 
     /// The SMT-LIB operator, and a constant that follows the arguments, such as an exponent.
     fn operator(&self) -> (&'static str, Option<&Rat>);
-
-    /// The term in ordinary notation, from its written arguments. It needs no brackets around it as a factor of a product.
-    fn infix(&self, arguments: &[Operand]) -> String;
-}
-
-/// An argument in ordinary notation.
-pub struct Operand {
-    pub text: String,
-    /// Whether it is a single name or natural number.
-    pub is_word: bool,
-}
-
-impl Operand {
-    pub fn of(poly: &Poly, name: &dyn Fn(Var) -> String) -> Operand {
-        let is_natural = poly.as_constant().is_some_and(|value| value.is_integer() && value.sign() >= 0);
-        Operand { text: poly.infix(name), is_word: is_natural || poly.as_var().is_some() }
-    }
-
-    /// `name(a, b)`, or the name alone for a constant.
-    fn applied(name: &str, arguments: &[Operand]) -> String {
-        let texts: Vec<&str> = arguments.iter().map(|argument| &*argument.text).collect();
-        if texts.is_empty() { name.into() } else { format!("{name}({})", texts.join(", ")) }
-    }
-
-    fn bracketed(&self) -> String {
-        if self.is_word { self.text.clone() } else { format!("({})", self.text) }
-    }
 }
 
 /// An interpreted function.

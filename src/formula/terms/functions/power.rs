@@ -1,6 +1,6 @@
 //! Powers whose exponent is a constant, but not a positive whole number. Roots are among them.
 
-use super::{FunctionKind, Operand};
+use super::FunctionKind;
 use crate::algebra::{Int, Point, Poly, Rat, Real, Var, roots_at};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Formula, Signs};
@@ -47,12 +47,5 @@ impl FunctionKind for Power {
 
     fn operator(&self) -> (&'static str, Option<&Rat>) {
         if self.is_sqrt { ("sqrt", None) } else { ("^", Some(&self.exponent)) }
-    }
-
-    fn infix(&self, arguments: &[Operand]) -> String {
-        match self.is_sqrt {
-            true => format!("sqrt({})", arguments[0].text),
-            false => format!("({}^({}))", arguments[0].bracketed(), self.exponent),
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Division of reals. It is total: where the divisor is zero, a model chooses the value as a function of the dividend.
 
-use super::{FunctionKind, Operand};
+use super::FunctionKind;
 use crate::algebra::{MAX_BITS, Poly, Rat, Real, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs, Symbol};
@@ -32,9 +32,5 @@ impl FunctionKind for Quotient {
 
     fn operator(&self) -> (&'static str, Option<&Rat>) {
         ("/", None)
-    }
-
-    fn infix(&self, arguments: &[Operand]) -> String {
-        format!("({}/{})", arguments[0].bracketed(), arguments[1].bracketed())
     }
 }
