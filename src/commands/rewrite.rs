@@ -1,6 +1,6 @@
 //! `reduce` and `simplify`: each check of a script becomes a script of its own.
 
-use super::writer::{Aim, Rewritten, Writer};
+use super::writer::{Aim, Notated, Rewritten, Writer};
 use crate::budget::Budget;
 use crate::budget::guard;
 use crate::budget::memory::Gauge;
@@ -43,11 +43,15 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
         script += &if writer.budget.check().is_ok() { layout(flat) } else { flat };
         script.push('\n');
     }
+    let mut latex = std::mem::take(&mut writer.result.latex);
+    let wants_latex = writer.aim == Aim::Simplify && writer.options.latex;
+    if let Some(original) = &writer.original {
+        Notated { text: infix, latex, .. } = Notated::of_input(original, wants_latex);
+    }
     if writer.options.infix && infix.is_empty() {
         infix.clone_from(&script);
     }
-    let mut latex = std::mem::take(&mut writer.result.latex);
-    if writer.options.latex && latex.is_empty() {
+    if wants_latex && latex.is_empty() {
         latex = script.lines().map(|line| format!("% {line}\n")).collect();
     }
     Rewritten {
@@ -74,8 +78,15 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
     let length = input.reader.length;
     let copying = COPYING_PER_BYTE * u32::try_from(length).unwrap_or(u32::MAX);
     let budget = whole.at_most(whole.remaining().map_or(Duration::MAX, |left| left.saturating_sub(copying)));
-    let mut writer =
-        Writer { aim, options, budget, gauge, script: Script::default(), original: None, result: Rewritten::default() };
+    let mut writer = Writer {
+        aim,
+        options,
+        budget,
+        gauge,
+        script: Script::default(),
+        original: input.notation.take(),
+        result: Rewritten::default(),
+    };
     let mut result = match write_blocks(&commands, length >= LONG, &mut writer)? {
         Some(why) => unchanged(&commands, &why, &whole, &mut writer),
         None => writer.result,

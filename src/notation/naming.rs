@@ -1,5 +1,6 @@
 //! Gives different names to the variables and abbreviations of one printed formula.
 
+use super::words::{is_built_in, name_for};
 use crate::algebra::Var;
 use crate::formula::Symbols;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,6 +11,8 @@ const MAX_PRIMES: usize = 2;
 
 #[derive(Default)]
 pub struct Naming {
+    /// Whether the symbols are those of a translation from notation.
+    is_from_notation: bool,
     of_var: FxHashMap<Var, Arc<str>>,
     taken: FxHashSet<Arc<str>>,
     /// The last number that has been put after each stem.
@@ -17,6 +20,10 @@ pub struct Naming {
 }
 
 impl Naming {
+    pub fn new(is_from_notation: bool) -> Naming {
+        Naming { is_from_notation, ..Naming::default() }
+    }
+
     /// Keeps all later names different from this one. Returns whether it was still free.
     pub fn reserve(&mut self, name: &str) -> bool {
         self.taken.insert(name.into())
@@ -40,7 +47,13 @@ impl Naming {
         if let Some(name) = self.of_var.get(&var) {
             return name.clone();
         }
-        let own = symbols.name(var);
+        let symbol = symbols.name(var);
+        let own = match symbol.split_once('!') {
+            _ if !self.is_from_notation => symbol.to_string(),
+            // The translation has made this symbol up, for a numbered root or for a copy of a counted variable.
+            Some((stem, _)) if !symbol.starts_with('`') => if is_built_in(stem) { "r" } else { stem }.into(),
+            _ => name_for(&symbol),
+        };
         let name = if is_auxiliary {
             self.numbered("t")
         } else {

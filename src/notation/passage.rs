@@ -1,10 +1,11 @@
 //! Lays out a formula with its declarations and definitions in lines, as text or as LaTeX.
 
+use super::document::{Defined, Document};
 use super::latex::{latex_name, membership};
 use super::precedence::{Level, Written};
 use super::syntax::{Syntax, SyntaxKind};
 use super::words::quoted;
-use crate::formula::Sort;
+use crate::formula::{Mode, Sort};
 use std::sync::Arc;
 
 /// The columns of a line.
@@ -27,6 +28,22 @@ pub struct Passage {
 impl From<Syntax> for Passage {
     fn from(formula: Syntax) -> Passage {
         Passage { integers: vec![], formula, definitions: vec![] }
+    }
+}
+
+/// The formulas of a text as the user wrote them, without its objectives.
+impl From<&Document> for Passage {
+    fn from(document: &Document) -> Passage {
+        let integers = document.declarations.iter().filter(|(binding, _)| binding.sort == Sort::Int);
+        let definition = |defined: &Arc<Defined>| {
+            let parameters = defined.parameters.iter().map(|name| Syntax::name(name)).collect();
+            (Syntax::call(&defined.name, parameters), defined.body.clone())
+        };
+        Passage {
+            integers: integers.map(|(binding, _)| binding.name.clone()).collect(),
+            formula: Syntax::join(Mode::All, document.formulas.clone()),
+            definitions: document.definitions.iter().map(definition).collect(),
+        }
     }
 }
 

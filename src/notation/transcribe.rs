@@ -100,7 +100,7 @@ impl<'a> Transcriber<'a> {
             store: source.store,
             budget,
             is_total,
-            naming: Naming::default(),
+            naming: Naming::new(source.is_from_notation),
             definedness: Definedness::new(source.store, source.is_term),
             abbreviations: Abbreviations::of(source.formula, budget),
             scope: vec![],

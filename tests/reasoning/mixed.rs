@@ -430,7 +430,7 @@ fn a_rewriting_keeps_the_rest_in_place() {
         (assert (exists ((i Int)) (= n (* 2 i))))
         (assert (exists ((t Real)) (< (f x) t x)))";
     let result = watched(&patient().infix(true), |options| wlog::simplify(Input::text("test.smt2", script), options));
-    assert_eq!(result.infix, "n >= 1 and x > f(x)\nand, as written:\n  (assert (exists ((i Int)) (= n (* 2 i))))\n");
+    assert_eq!(result.infix, "integer n\nn >= 1 and x > f(x) and (exists integer i: n = 2*i)\n");
     let goal = "(declare-fun f (Real) Real) (assert (not (forall ((a Real)) (> (f a) a)))) (check-sat)";
     let reduced = reduce(goal, &patient()).script;
     assert!(!is_quantified(&reduced) && reduced.contains("(declare-fun a () Real)"), "{reduced}");

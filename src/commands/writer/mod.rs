@@ -15,6 +15,7 @@ use crate::budget::memory::Gauge;
 use crate::budget::work::units;
 use crate::engine;
 use crate::formula::{Formula, TermStore};
+use crate::notation::Notation;
 use crate::options::PATIENCE;
 use crate::problem::Problem;
 use crate::smtlib::{Assumption, Block, Entry, Role, Script, Tree};
@@ -72,7 +73,7 @@ pub struct Writer<'a> {
     pub gauge: Arc<Gauge>,
     pub script: Script,
     /// The input, if it was written in notation.
-    pub original: Option<Notated>,
+    pub original: Option<Arc<Notation>>,
     pub result: Rewritten,
 }
 
@@ -103,7 +104,7 @@ impl Writer<'_> {
         let budget = self.budget.with_grace(2 * GRACE).watching(&self.gauge);
         let wants_infix = is_simplify && self.options.infix || self.original.is_some();
         let wants_latex = is_simplify && self.options.latex;
-        let (script, original) = (&self.script, self.original.as_ref());
+        let (script, original) = (&self.script, self.original.as_deref());
         let context = (wants_infix || wants_latex).then(|| Context { explain: None, ..self.context(budget.clone()) });
         let notator = context.map(|context| Notator { script, aim: self.aim, wants_latex, original, context });
         let has_unfinished_text = block.has_text() && (is_simplify || block.has_quantified_text());

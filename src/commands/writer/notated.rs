@@ -4,7 +4,7 @@ use super::Aim;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, ReconstructionStep};
-use crate::notation::Transcription;
+use crate::notation::{Notation, Passage, Transcription};
 use crate::scheduler::Context;
 use crate::smtlib::{Block, Script};
 
@@ -17,12 +17,20 @@ pub struct Notated {
     pub notes: Vec<String>,
 }
 
+impl Notated {
+    /// An input in notation, as the user wrote it.
+    pub fn of_input(input: &Notation, wants_latex: bool) -> Notated {
+        let latex = if wants_latex { Passage::from(&input.document).latex() } else { String::new() };
+        Notated { text: format!("{}\n", input.document.source.text.trim()), latex, notes: vec![] }
+    }
+}
+
 pub struct Notator<'a> {
     pub script: &'a Script,
     pub aim: Aim,
     pub wants_latex: bool,
     /// The input, if it was written in notation.
-    pub original: Option<&'a Notated>,
+    pub original: Option<&'a Notation>,
     pub context: Context,
 }
 
@@ -52,7 +60,7 @@ impl Notator<'_> {
     /// The input's own text, for a block that keeps every assertion as text.
     pub fn as_written(&self, block: &Block) -> Notated {
         match self.original {
-            Some(original) => original.clone(),
+            Some(original) => Notated::of_input(original, self.wants_latex),
             None if block.has_text() => with_text(Notated::default(), "as written:", block),
             None => Notated { text: "true\n".into(), latex: "\\mathrm{true}\n".into(), notes: vec![] },
         }
