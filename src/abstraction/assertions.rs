@@ -2,12 +2,13 @@
 
 use super::definitions::{define, users};
 use super::relevant_terms::Relevance;
-use crate::algebra::Var;
+use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, deeper, unless_given_up};
 use crate::engine;
 use crate::formula::{
-    Definition, Formula, Lambdas, Mode, Model, NodeKind, RecursiveGroup, Replacement, Side, TermStore, Value,
+    Definition, Formula, Lambdas, Mode, Model, NodeKind, RecursiveGroup, Replacement, Side, Symbol, TermStore, Value,
 };
+use crate::proof::{Rule, Step, implied};
 use crate::search::{MAX_EAGER_PAIRS, Theories};
 use crate::techniques::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,27 +28,65 @@ impl Skolems {
     /// Skolemises the abstracted axioms that occur negated. The result implies the formula, and is satisfiable if the
     /// formula is.
     pub fn apply(&mut self, store: &mut TermStore, formula: &Formula, budget: &Budget) -> Limited<Formula> {
-        let axioms = formula.vars().into_iter().filter(|&var| is_axiom(store, var));
-        formula.map_leaves(axioms.fold(0, |mask, var| mask | var.mask()), budget, &mut |leaf| {
-            let &NodeKind::Bool(var, false) = leaf.kind() else { return Ok(leaf.clone()) };
-            if let Some(known) = self.0.get(&var) {
-                return Ok(known.clone());
-            }
-            let Some(Definition::Forall(vars, body)) = store.definition(var).cloned() else {
-                return Ok(leaf.clone());
-            };
-            let mut constants = vec![];
-            for var in vars {
-                let sort = store.sort(var).clone();
-                constants.push((var, Value::of(store.constant(&store.symbols.name(var), &sort))));
-            }
-            let denial =
-                Replacement::new(store, &Lambdas::default(), budget).with(constants).formula(&body.negated())?;
-            let denial = deeper(|| self.apply(store, &denial, budget))?;
-            self.0.insert(var, denial.clone());
-            Ok(denial)
-        })
+        self.apply_with(store, formula, None, budget)
     }
+
+    /// If there are steps, it adds those by which the formula implies the result, with the Skolem constants as witnesses.
+    fn apply_with(
+        &mut self,
+        store: &mut TermStore,
+        formula: &Formula,
+        steps: Option<&mut Vec<Step>>,
+        budget: &Budget,
+    ) -> Limited<Formula> {
+        if let Some(steps) = steps {
+            return implied(formula, steps, budget, &mut |leaf, steps| self.leaf(store, leaf, Some(steps), budget));
+        }
+        let axioms = formula.vars().into_iter().filter(|&var| is_axiom(store, var));
+        let mask = axioms.fold(0, |mask, var| mask | var.mask());
+        formula.map_leaves(mask, budget, &mut |leaf| self.leaf(store, leaf, None, budget))
+    }
+
+    fn leaf(
+        &mut self,
+        store: &mut TermStore,
+        leaf: &Formula,
+        mut steps: Option<&mut Vec<Step>>,
+        budget: &Budget,
+    ) -> Limited<Formula> {
+        let &NodeKind::Bool(var, false) = leaf.kind() else { return Ok(leaf.clone()) };
+        if let Some(known) = self.0.get(&var) {
+            return Ok(known.clone());
+        }
+        let Some(Definition::Forall(vars, body)) = store.definition(var).cloned() else {
+            return Ok(leaf.clone());
+        };
+        let mut constants = vec![];
+        for var in vars {
+            let sort = store.sort(var).clone();
+            constants.push((var, store.constant(&store.symbols.name(var), &sort)));
+        }
+        let images = constants.iter().map(|&(var, constant)| (var, Value::of(constant)));
+        let denial = Replacement::new(store, &Lambdas::default(), budget).with(images).formula(&body.negated())?;
+        if let Some(steps) = &mut steps {
+            let witnesses = constants.into_iter().map(|(var, constant)| (var, Poly::var(constant))).collect();
+            steps.push(Step { clause: vec![leaf.negated(), denial.clone()], rule: Rule::Witness(body, witnesses) });
+        }
+        let denial = deeper(|| self.apply_with(store, &denial, steps, budget))?;
+        self.0.insert(var, denial.clone());
+        Ok(denial)
+    }
+}
+
+/// What an abstraction records while a proof is wanted.
+#[derive(Clone, Default)]
+pub struct InstanceLog {
+    /// The assertions, and the steps from which each part and each lemma follows by propagation.
+    pub steps: Vec<Step>,
+    /// The clause `axiom → instance` of each instance so far.
+    pub lemmas: Vec<Formula>,
+    /// For each macro and recursive function its axiom, and for each variable of that axiom the position of its argument.
+    pub defining_axioms: FxHashMap<Arc<Symbol>, (Var, Vec<usize>)>,
 }
 
 /// Whether a Boolean variable stands for a universal formula.
@@ -83,7 +122,8 @@ pub struct Abstraction {
     pub(super) recursive_groups: Vec<RecursiveGroup>,
     /// Whether all those definitions are proved to end, once that has been tried.
     pub(super) has_terminating_recursion: Option<bool>,
-    pub(super) skolems: Skolems,
+    skolems: Skolems,
+    pub(super) log: Option<InstanceLog>,
     /// The lemma for each axiom and list of values, and for each application of a recursive function.
     pub(super) instances: FxHashMap<(Var, Vec<Option<Value>>), Formula>,
     /// The parts that are known to hold in every interpretation.
@@ -109,6 +149,7 @@ impl Abstraction {
             recursive_groups: vec![],
             has_terminating_recursion: None,
             skolems: Skolems::default(),
+            log: None,
             instances: FxHashMap::default(),
             valid: FxHashSet::default(),
             relevance: Relevance::default(),
@@ -135,6 +176,11 @@ impl Abstraction {
         self.parts.extend(goal.conjuncts());
     }
 
+    /// The formula with its negated axioms Skolemised.
+    pub(super) fn skolemised(&mut self, formula: &Formula, budget: &Budget) -> Limited<Formula> {
+        self.skolems.apply_with(&mut self.store, formula, self.log.as_mut().map(|log| &mut log.steps), budget)
+    }
+
     /// Skolemises the parts. With `expands` it also expands the functions that axioms define. If it fails, the parts
     /// are unchanged.
     pub fn open(&mut self, expands: bool, budget: &Budget) -> Limited<()> {
@@ -154,9 +200,15 @@ impl Abstraction {
                 *part = expansion.formula(part)?;
             }
         }
-        let [hypotheses, goal] = sides.map(Formula::all);
-        let hypotheses = self.skolems.apply(&mut self.store, &hypotheses, budget)?;
-        let goal = self.skolems.apply(&mut self.store, &goal, budget)?;
+        // A step on the whole conjunction would bring every hypothesis into the proof.
+        let mut skolemised = |parts: Vec<Formula>| match self.log.is_some() {
+            true => {
+                parts.iter().map(|part| self.skolemised(part, budget)).collect::<Limited<Vec<_>>>().map(Formula::all)
+            }
+            false => self.skolemised(&Formula::all(parts), budget),
+        };
+        let [hypotheses, goal] = sides;
+        let (hypotheses, goal) = (skolemised(hypotheses)?, skolemised(goal)?);
         self.set_parts(&hypotheses, &goal);
         self.definitions = definitions;
         Ok(())
@@ -197,7 +249,7 @@ impl Abstraction {
             let mut has_more = false;
             for &var in vars.iter().filter(|&&var| constrained.insert(var)) {
                 let Some(constraint) = self.store.constraint(var).cloned() else { continue };
-                let opened = self.skolems.apply(&mut self.store, &constraint, budget)?;
+                let opened = self.skolemised(&constraint, budget)?;
                 has_more |= opened != constraint;
                 all.push(opened);
             }

@@ -77,7 +77,7 @@ enum Refinement {
 /// The state of the refinement loop for one check.
 pub struct Cegar {
     pub abstraction: Abstraction,
-    /// Whether the abstraction has been Skolemised.
+    /// Whether the abstraction has been Skolemised. One with a log comes that way.
     is_open: bool,
     stages: VecDeque<Stage>,
     attempts: Portfolio<Attempt>,
@@ -88,13 +88,15 @@ pub struct Cegar {
     /// A model with a zero divisor, while there is a search for a better one.
     fallback: Option<Conclusion>,
     rewritten: Option<Formula>,
+    /// After `Unsat`, the stage that has no model, with its parts and lemmas.
+    pub(super) refuted: Option<(Stage, Vec<Formula>)>,
 }
 
 impl Cegar {
     pub fn new(abstraction: Abstraction, context: &Context) -> Cegar {
         let mut search = Cegar {
             stages: abstraction.stages().into(),
-            is_open: !abstraction.has_foreign_terms,
+            is_open: !abstraction.has_foreign_terms || abstraction.log.is_some(),
             abstraction,
             attempts: Portfolio::sequential([]),
             tried: FxHashSet::default(),
@@ -102,8 +104,9 @@ impl Cegar {
             has_proposed: false,
             fallback: None,
             rewritten: None,
+            refuted: None,
         };
-        if search.is_open {
+        if !search.abstraction.has_foreign_terms {
             _ = search.admit(&context.with(Budget::unlimited()));
         }
         search
@@ -234,7 +237,10 @@ impl Cegar {
         }
         let answer = answer?;
         let model = match &answer.decision {
-            Decision::Unsat if attempt.stage.is_weaker() => return Some(Conclusion::Unsat(answer.by)),
+            Decision::Unsat if attempt.stage.is_weaker() => {
+                self.refuted = Some((attempt.stage, attempt.problem.parts));
+                return Some(Conclusion::Unsat(answer.by));
+            }
             Decision::Sat(model) if !attempt.stage.is_fragment() => model,
             _ => return None,
         };

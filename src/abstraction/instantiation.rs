@@ -173,11 +173,15 @@ impl Abstraction {
     /// The Skolemised body of a universal formula at values for some of its variables. The others stay quantified.
     pub(super) fn body_at(
         &mut self,
+        axiom: Var,
         vars: &[Var],
         body: &Formula,
         binding: &Binding,
         budget: &Budget,
     ) -> Limited<Formula> {
+        if self.log.is_some() {
+            return self.derived_body_at(axiom, binding, budget);
+        }
         let mut images = vec![];
         let mut rest = vec![];
         for (&var, value) in vars.iter().zip(binding) {
@@ -189,7 +193,7 @@ impl Abstraction {
         }
         let body = Replacement::new(&mut self.store, &Lambdas::default(), budget).with(images).formula(body)?;
         let body = self.store.quantified(Mode::All, rest, body, budget)?;
-        self.skolems.apply(&mut self.store, &body, budget)
+        self.skolemised(&body, budget)
     }
 
     /// What an axiom says at values for some of the variables of its [`prenex`] form.
@@ -199,7 +203,7 @@ impl Abstraction {
             return Ok(lemma.clone());
         }
         let Some((vars, body)) = prenex(&self.store, axiom, budget)? else { return Ok(true.into()) };
-        let body = self.body_at(&vars, &body, &key.1, budget)?;
+        let body = self.body_at(axiom, &vars, &body, &key.1, budget)?;
         let premise = Formula::literal(axiom, true);
         let lemma = if self.parts.contains(&premise) { body } else { premise.negated().or(&body) };
         self.instances.insert(key, lemma.clone());
@@ -208,6 +212,9 @@ impl Abstraction {
 
     fn matches(&self, axiom: Var, terms: &Applications, budget: &Budget) -> Limited<Vec<Binding>> {
         let store = &self.store;
+        if self.log.iter().flat_map(|log| log.defining_axioms.values()).any(|own| own.0 == axiom) {
+            return Ok(vec![]);
+        }
         let Some((vars, body)) = prenex(store, axiom, budget)? else { return Ok(vec![]) };
         if self.has_prelude_with_patterns() && !store.triggers(axiom).is_empty() {
             let none = Equalities::default();

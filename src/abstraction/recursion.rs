@@ -207,6 +207,9 @@ impl Abstraction {
         let Some(Definition::Apply(symbol, arguments)) = self.store.definition(var).cloned() else { return Ok(None) };
         let mut functions = self.recursive_groups.iter().flat_map(|group| group.iter());
         let Some((_, lambda)) = functions.find(|(own, _)| *own == symbol) else { return Ok(None) };
+        if self.log.is_some() {
+            return self.defining_instance(var, budget);
+        }
         let key = (var, vec![]);
         if !self.instances.contains_key(&key) {
             let images = lambda.parameters.iter().copied().zip(arguments);
@@ -217,7 +220,7 @@ impl Abstraction {
                 Value::Real(body) => self.store.compare(&Term::Poly(Poly::var(var)), &body, Signs::EQ)?,
                 Value::Bool(body) => Formula::literal(var, true).iff(&body),
             };
-            let lemma = self.skolems.apply(&mut self.store, &lemma, budget)?;
+            let lemma = self.skolemised(&lemma, budget)?;
             self.instances.insert(key.clone(), lemma);
         }
         Ok(self.instances.get(&key).cloned())

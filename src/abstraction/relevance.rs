@@ -20,7 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The most instances of one round. Each axiom gets its first before any gets its second.
 const MAX_INSTANCES: usize = 400;
 /// The most passes of unit propagation after a round, and of the removal of unconstrained literals.
-const MAX_PASSES: usize = 12;
+pub const MAX_PASSES: usize = 12;
 
 impl Abstraction {
     /// The clauses after so many rounds of instantiation, or after more if those have been made already.
@@ -129,7 +129,7 @@ impl Abstraction {
             if state.done.contains(&key) {
                 return Ok(());
             }
-            let body = unless_given_up(self.body_at(&quantifier.vars, &quantifier.body, &binding, budget))?;
+            let body = unless_given_up(self.body_at(key.0, &quantifier.vars, &quantifier.body, &binding, budget))?;
             if let Some(body) = body {
                 let lemma = Formula::literal(key.0, false).or(&body);
                 let simpler = state.equalities.formula(&lemma, budget)?;
@@ -212,47 +212,51 @@ impl Abstraction {
         Ok(renaming.apply(&formula, budget)?.conjuncts())
     }
 
-    /// The formula with `true` in place of the literals that a variable outside `protected` can make true at no cost: a
-    /// pure Boolean literal, the only atom of a variable, and the atoms of a variable that is only in disequations. A
-    /// formula in negation normal form is monotone in its literals, so the result is weaker in any case.
-    fn constrained(&self, mut formula: Formula, protected: &FxHashSet<Var>, budget: &Budget) -> Limited<Formula> {
-        for _ in 0..MAX_PASSES {
-            // For each variable, its literals other than disequations, and whether it is in a disequation.
-            let mut uses: FxHashMap<Var, (usize, bool)> = FxHashMap::default();
-            let mut seen = FxHashSet::default();
-            for leaf in formula.nodes().filter(|node| seen.insert(*node)) {
-                match leaf.kind() {
-                    NodeKind::Bool(var, _) => uses.entry(*var).or_default().0 += 1,
-                    NodeKind::Atom(atom) => {
-                        for &var in atom.poly.vars() {
-                            let (others, has_disequation) = uses.entry(var).or_default();
-                            match atom.signs {
-                                _ if atom.poly.degree() > 1 && atom.poly.solved_for(var).is_none() => *others += 2,
-                                Signs::NE => *has_disequation = true,
-                                _ => *others += 1,
-                            }
+    /// The literals that a variable outside `protected` can make true at no cost: a pure Boolean literal, the only atom
+    /// of a variable, and the atoms of a variable that is only in disequations.
+    pub(super) fn unconstrained(&self, formula: &Formula, protected: &FxHashSet<Var>) -> FxHashSet<Formula> {
+        // For each variable, its literals other than disequations, and whether it is in a disequation.
+        let mut uses: FxHashMap<Var, (usize, bool)> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        for leaf in formula.nodes().filter(|node| seen.insert(*node)) {
+            match leaf.kind() {
+                NodeKind::Bool(var, _) => uses.entry(*var).or_default().0 += 1,
+                NodeKind::Atom(atom) => {
+                    for &var in atom.poly.vars() {
+                        let (others, has_disequation) = uses.entry(var).or_default();
+                        match atom.signs {
+                            _ if atom.poly.degree() > 1 && atom.poly.solved_for(var).is_none() => *others += 2,
+                            Signs::NE => *has_disequation = true,
+                            _ => *others += 1,
                         }
                     }
-                    NodeKind::Bind(..) => leaf.vars().into_iter().chain(leaf.bound_vars()).for_each(|var| {
-                        uses.entry(var).or_default().0 += 2;
-                    }),
-                    _ => {}
                 }
+                NodeKind::Bind(..) => leaf.vars().into_iter().chain(leaf.bound_vars()).for_each(|var| {
+                    uses.entry(var).or_default().0 += 2;
+                }),
+                _ => {}
             }
-            let is_free = |var: &Var, atom: Option<&Atom>| {
-                let is_whole =
-                    |atom: &Atom| atom.poly.solved_for(*var).is_some_and(|value| self.store.is_whole(&value));
-                let may_fail = *self.store.sort(*var) == Sort::Int
-                    && atom.is_some_and(|atom| atom.signs == Signs::EQ && !is_whole(atom));
-                matches!(uses.get(var), Some((0, _) | (1, false))) && !protected.contains(var) && !may_fail
-            };
-            let weaker = formula.map_leaves(u64::MAX, budget, &mut |leaf| {
-                Ok(if leaf.vars().iter().any(|var| is_free(var, leaf.as_atom())) { true.into() } else { leaf.clone() })
-            })?;
-            if weaker == formula {
+        }
+        let is_free = |var: &Var, atom: Option<&Atom>| {
+            let is_whole = |atom: &Atom| atom.poly.solved_for(*var).is_some_and(|value| self.store.is_whole(&value));
+            let may_fail = *self.store.sort(*var) == Sort::Int
+                && atom.is_some_and(|atom| atom.signs == Signs::EQ && !is_whole(atom));
+            matches!(uses.get(var), Some((0, _) | (1, false))) && !protected.contains(var) && !may_fail
+        };
+        let leaves = formula.nodes().filter(|node| node.children().is_empty());
+        leaves.filter(|leaf| leaf.vars().iter().any(|var| is_free(var, leaf.as_atom()))).cloned().collect()
+    }
+
+    /// The formula with `true` in place of its unconstrained literals. A formula in negation normal form is monotone in
+    /// its literals, so the result is weaker in any case.
+    fn constrained(&self, mut formula: Formula, protected: &FxHashSet<Var>, budget: &Budget) -> Limited<Formula> {
+        for _ in 0..MAX_PASSES {
+            let free = self.unconstrained(&formula, protected);
+            if free.is_empty() {
                 break;
             }
-            formula = weaker;
+            let image = &mut |leaf: &Formula| Ok(if free.contains(leaf) { true.into() } else { leaf.clone() });
+            formula = formula.map_leaves(u64::MAX, budget, image)?;
         }
         Ok(formula)
     }

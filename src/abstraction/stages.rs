@@ -98,12 +98,15 @@ impl Abstraction {
     /// The stages in the order in which they start.
     pub fn stages(&self) -> Vec<Stage> {
         let from_goal = [Stage::LEMMA, Stage::Relevant(2), Stage::Arithmetic(4), Stage::Relevant(4)];
-        match self.axioms {
+        let mut stages = match self.axioms {
             _ if !self.has_foreign_terms => vec![Stage::Ground],
             0 => STAGES.into(),
             _ if self.has_prelude() => [&from_goal[..], &STAGES].concat(),
             _ => [&STAGES[..3], &from_goal[..1], &STAGES[3..], &from_goal[1..]].concat(),
-        }
+        };
+        // A proof needs no model, and has no step for the approximation of an axiom.
+        stages.retain(|stage| self.log.is_none() || !matches!(stage, Stage::Inside | Stage::Whole));
+        stages
     }
 
     /// The parts and lemmas of a stage.
@@ -116,7 +119,7 @@ impl Abstraction {
         match stage {
             Stage::Arithmetic(rounds) => self.relevant(rounds, false, budget),
             Stage::Relevant(rounds) => self.relevant(rounds, true, budget),
-            Stage::Ground => Ok(parts),
+            Stage::Ground => self.add_expansions(&mut parts, budget).map(|()| parts),
             Stage::Closest | Stage::Near => {
                 let goal = self.ground(&self.parts[self.goal..]);
                 parts.retain(|part| {
@@ -155,12 +158,14 @@ impl Abstraction {
     }
 
     fn with_instances(&mut self, mut parts: Vec<Formula>, rounds: usize, budget: &Budget) -> Limited<Vec<Formula>> {
+        self.add_expansions(&mut parts, budget)?;
         for round in 0..=rounds {
             let lemmas = self.instances(&parts, round < rounds, budget)?;
             if lemmas.is_empty() {
                 break;
             }
             parts.extend(lemmas);
+            self.add_expansions(&mut parts, budget)?;
         }
         Ok(parts)
     }

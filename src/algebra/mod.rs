@@ -20,6 +20,7 @@ pub use floats::rational::{nearby, on_grid, short_basis, simple_basis};
 pub use floats::semidefinite::{InteriorPoint, PsdCone, SdpEntry, SdpOutcome};
 pub use linear::cone::Generators;
 pub use linear::definite::semidefinite_rank;
+pub use linear::diophantine::Diophantine;
 pub use linear::kernel::{Span, Vector};
 pub use linear::program::LinearProgram;
 pub use linear::simplex::{Conflict, Simplex};

@@ -7,6 +7,8 @@ mod expression;
 mod literals;
 mod propagation;
 mod resolvents;
+mod rewriting;
+mod simplification;
 mod table;
 mod terms;
 #[cfg(test)]
@@ -15,8 +17,10 @@ mod trim;
 
 pub use expression::{Expression, Mean, farkas_weights};
 pub use resolvents::by_resolvents;
+pub use rewriting::{contradiction, implied, rounded};
+pub use simplification::Simplifier;
 pub use table::by_table;
-pub use terms::{Callee, application, congruence, has_sort, is_writable, meaning};
+pub use terms::{application, has_sort, is_writable, meaning};
 pub use trim::{trimmed, with_cases};
 
 use crate::algebra::{Fraction, Poly, Quotients, Var};
@@ -97,6 +101,15 @@ impl Step {
 
     pub fn by_propagation(clause: Vec<Formula>) -> Step {
         Step { clause, rule: Rule::Propagation(vec![]) }
+    }
+
+    /// Adds this step to a proof, and returns its clause as one formula, which then follows by propagation.
+    pub fn into_fact(self, steps: &mut Vec<Step>) -> Formula {
+        let fact = Formula::any(self.clause.iter().cloned());
+        let is_unit = self.clause.len() == 1;
+        steps.push(self);
+        steps.extend((!is_unit).then(|| Step::by_propagation(vec![fact.clone()])));
+        fact
     }
 
     /// The step `var = value ∧ before → after`. `after` must be `before` with the value substituted for the variable.

@@ -2,7 +2,7 @@
 
 use super::{Rule, Step};
 use crate::algebra::{Poly, Rat, Var};
-use crate::budget::Limited;
+use crate::budget::{Limited, deeper};
 use crate::formula::{Definition, Formula, Function, Mode, Origin, Signs, Sort, Symbol, Term, TermStore, Value};
 
 /// Whether a certificate can write the term that a variable stands for, given the variables in that term.
@@ -88,9 +88,9 @@ pub fn congruence(store: &TermStore, first: Var, second: Var) -> Vec<Step> {
 pub fn has_sort(store: &TermStore, value: &Value, sort: &Sort) -> bool {
     let Some(poly) = value.as_poly() else { return matches!((value, sort), (Value::Bool(_), Sort::Bool)) };
     let is_element = |var: Var| match store.definition(var) {
-        Some(Definition::Term(Term::Ite(ite))) => [&ite.1, &ite.2]
-            .iter()
-            .all(|&branch| crate::budget::deeper(|| has_sort(store, &Value::Real(branch.clone()), sort))),
+        Some(Definition::Term(Term::Ite(ite))) => {
+            [&ite.1, &ite.2].iter().all(|&branch| deeper(|| has_sort(store, &Value::Real(branch.clone()), sort)))
+        }
         _ => store.sort(var) == sort,
     };
     match sort {

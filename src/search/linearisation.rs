@@ -6,6 +6,7 @@
 //! fixing enough variables at their values to make the formula linear, and solving for the others.
 
 use super::bounds::Bounds;
+use super::branches::Branching;
 use super::divisibility;
 use super::factors::{Role, fixed_factors};
 use super::ground::{Arithmetic, Ground};
@@ -13,7 +14,7 @@ use super::lemmas::{Lemma, Lemmas, mccormick_lemmas, shortened};
 use super::proof_log::Justification;
 use super::theories::Theories;
 use super::values::Values;
-use crate::algebra::Poly;
+use crate::algebra::{Poly, Rat, Var};
 use crate::budget::work::{self, Work};
 use crate::budget::{Budget, Limited, Stop, unless_given_up};
 use crate::formula::{Atom, Formula, Mode, Model, NodeKind, Prim, Signs, Substitution};
@@ -86,6 +87,8 @@ pub struct Linearisation {
     abstraction: Option<LinearAbstraction>,
     /// If set, each model is whole on the integers and has passed the theories.
     theories: Option<Arc<Theories>>,
+    /// If set, the search writes a proof, and each model is whole on the integers.
+    branching: Option<Branching>,
     /// The theories' lemmas so far. One may be violated again while the products in it have wrong values.
     theory_lemmas: FxHashSet<Formula>,
     seed: u64,
@@ -105,6 +108,7 @@ impl Linearisation {
             formula: formula.clone(),
             abstraction: None,
             theories: None,
+            branching: None,
             theory_lemmas: FxHashSet::default(),
             seed,
             rng,
@@ -118,6 +122,30 @@ impl Linearisation {
     /// The search with integers and functions. The formula must be quantifier-free.
     pub fn with_theories(formula: &Formula, theories: &Arc<Theories>, seed: u64) -> Linearisation {
         Linearisation { theories: Some(theories.clone()), ..Linearisation::new(formula, seed) }
+    }
+
+    /// The search for [`Linearisation::prove`] in which these variables are integers.
+    pub fn proving_over(formula: &Formula, integers: &Arc<FxHashSet<Var>>, seed: u64) -> Linearisation {
+        let mut branching = Branching::new(integers.clone());
+        branching.watch(formula);
+        Linearisation { branching: Some(branching), ..Linearisation::new(formula, seed) }
+    }
+
+    /// Excludes a point by branches if a proof is written and an integer is fractional. Returns whether it did.
+    fn branch(&mut self, point: &Values, budget: &Budget) -> Limited<bool> {
+        let (Some(branching), Some(LinearAbstraction { formula, search, .. })) =
+            (&mut self.branching, &mut self.abstraction)
+        else {
+            return Ok(false);
+        };
+        let forms = branching.fractional_forms(&search.implicant(formula)?, point, budget)?;
+        for form in &forms {
+            let floor = Rat::from(point.of(form).floor());
+            let clause = Formula::any(Step::by_branch(form, &floor).clause);
+            branching.watch(&clause);
+            add_clauses(search, &clause, || Justification::Branch(form - &Poly::constant(floor.clone())));
+        }
+        Ok(!forms.is_empty())
     }
 
     /// Adds quantifier-free lemmas to the running search. The theories cover their variables too.
@@ -199,6 +227,10 @@ impl Linearisation {
                 }
             };
             let Some(point) = abstraction.search.find(budget)? else { return Ok(None) };
+            if self.branch(&point, budget)? {
+                budget.check()?;
+                continue;
+            }
             let mut model = point.model();
             if self.add_theory_lemmas(&mut model, budget)? {
                 continue;
@@ -213,18 +245,23 @@ impl Linearisation {
             let mut is_last = found.is_empty();
             let is_due =
                 self.rounds >= ROUNDS_BEFORE_DIVISIBILITY && self.dividing <= FIRST_DIVISIBILITY + self.refining / 2;
-            if let Some(theories) = self.theories.as_ref().filter(|own| (is_due || is_last) && !own.integers.is_empty())
-            {
-                let before = work::spent();
-                let clauses = unless_given_up(divisibility::violated_at(&cube, &theories.integers, &point, budget));
+            let integers =
+                self.theories.as_ref().map(|own| &own.integers).or(self.branching.as_ref().map(|own| &own.integers));
+            if let Some(integers) = integers.filter(|own| (is_due || is_last) && !own.is_empty()) {
+                let (before, is_proving) = (work::spent(), self.branching.is_some());
+                let clauses = unless_given_up(divisibility::violated_at(&cube, integers, &point, is_proving, budget));
                 self.dividing += work::spent() - before;
                 start += work::spent() - before;
-                for clause in clauses?.unwrap_or_default() {
-                    add_clauses(search, &clause, || Justification::Given);
+                for (clause, justification) in clauses?.unwrap_or_default() {
+                    add_clauses(search, &clause, || justification.clone());
+                    self.branching.iter_mut().for_each(|branching| branching.watch(&clause));
                     is_last = false;
                 }
             }
-            found.iter().for_each(|lemma| add_lemma(search, lemma));
+            for lemma in &found {
+                add_lemma(search, lemma);
+                self.branching.iter_mut().for_each(|branching| branching.watch(&lemma.formula));
+            }
             self.rounds += 1;
             self.refining += work::spent() - start;
             // A repair solves a whole linear problem, so repairs get no more work than refinement has had.

@@ -3,6 +3,7 @@
 //! - `sat` is the SAT solver, and `ground` encodes a formula for it.
 //! - `bounds` and `dense` are theory solvers for linear arithmetic, and `mcsat` is the one for polynomials.
 //! - `integers` adds cuts and branches to the linear search, and `theories` has the lemmas on integers and functions.
+//!   `branches` takes the place of the cuts while a proof is written.
 //! - `enumeration` visits the small integer points of a nonlinear formula.
 //! - `linearisation` decides nonlinear formulas by incremental linearisation, and `divisibility` has its lemmas on
 //!   the products of integers.
@@ -12,6 +13,7 @@
 //! learnt.
 
 mod bounds;
+mod branches;
 mod dense;
 mod divisibility;
 mod enumeration;

@@ -26,6 +26,13 @@ pub enum Justification {
     Farkas(Vec<Fraction>),
     /// The clause follows from `sign(p·q) = sign(p)·sign(q)` for these two polynomials.
     Product([Poly; 2]),
+    /// The sum of these products is zero. The clause says that the second factor of the first is zero if all other
+    /// second factors are.
+    Combination(Vec<[Poly; 2]>),
+    /// This polynomial has integer values, so it is at most 0 or at least 1.
+    Branch(Poly),
+    /// The equations that the clause denies have no integer solution modulo this number.
+    Residues(u64),
     /// A polynomial has exactly one sign.
     Trichotomy,
     /// An MCSAT lemma. The negated literals without this variable describe a cell, over which the negated literals with
@@ -85,6 +92,11 @@ impl ProofLog {
                 Justification::Product([p, q]) => {
                     Rule::Identity(Expression::from(p.clone()).times(q.clone()).minus(&p * &q))
                 }
+                Justification::Combination(products) => Rule::Identity(Expression::Sum(
+                    products.into_iter().map(|[p, q]| Expression::from(p).times(q)).collect(),
+                )),
+                Justification::Branch(poly) => Rule::Integer(poly),
+                Justification::Residues(modulus) => Rule::Residues(modulus),
                 Justification::Cell(var) => Rule::Cell(var),
             };
             Some(Step {
@@ -124,6 +136,8 @@ impl ProofLog {
         let (clause, reason) = &self.clauses[at];
         Ok(match (reason, self.negations(clause)) {
             (Justification::Given, _) => true,
+            // These occur only in proofs over the integers, which `wlog-check` verifies.
+            (Justification::Combination(_) | Justification::Branch(_) | Justification::Residues(_), _) => true,
             (Justification::Propagation, _) => self.propagates(at, budget)?,
             (_, None) => false,
             (Justification::Farkas(multipliers), Some(atoms)) => is_farkas(&atoms, multipliers),

@@ -24,6 +24,8 @@ pub struct Premises {
     pub constants: FxHashSet<Var>,
     /// Whether every model of the steps is a model of the check.
     pub is_whole: bool,
+    /// Whether the assertions have only polynomials, `ite` and quotients, and none of the last two under a quantifier.
+    pub is_real: bool,
     /// The assertions that a checker of version 1 of the format does not read.
     pub(super) beyond_version_1: FxHashSet<Formula>,
     /// The variables that stand for recursive definitions, whose axioms are among the assertions.
@@ -131,12 +133,14 @@ impl Script {
         }
         let mut steps: Vec<Step> =
             claims.iter().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
+        let mut is_real = true;
         for var in all(&claims) {
-            is_whole &= !store.is_quotient(var) && !store.is_abstracted(var);
+            is_real &= !store.is_abstracted(var);
+            is_whole &= is_real && !store.is_quotient(var);
             if store.binders(var).is_empty() {
                 steps.extend(meaning(&store, var).ok()?);
             }
         }
-        Some(Premises { steps, constants, store, is_whole, beyond_version_1, recursive })
+        Some(Premises { steps, constants, store, is_whole, is_real, beyond_version_1, recursive })
     }
 }

@@ -2,7 +2,7 @@
 
 pub mod cone;
 pub mod definite;
-mod diophantine;
+pub mod diophantine;
 pub mod kernel;
 mod matrix;
 pub mod program;

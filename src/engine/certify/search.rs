@@ -134,10 +134,15 @@ impl ProofSearch<'_> {
     }
 }
 
+/// The budget for completing and trimming a proof that a search has found within this budget.
+pub fn finishing(budget: &Budget) -> Budget {
+    budget.renewed(Work::MAX).with_grace(PROOF_GRACE)
+}
+
 /// Refutes the formula, which `premises` derive, or finds a model. The proof is trimmed, and has as few obligations as
 /// the budget allows.
 pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &Context) -> Limited<Evidence> {
-    let finishing = context.budget.renewed(Work::MAX).with_grace(PROOF_GRACE);
+    let finishing = finishing(&context.budget);
     let tasks = Portfolio::sequential([]);
     let mut search = ProofSearch { formula, premises, tasks, conditional: vec![], reduced: None, context, finishing };
     if *formula == false.into() {

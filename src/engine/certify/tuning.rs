@@ -14,3 +14,9 @@ pub const PROOF_GRACE: Duration = Duration::from_millis(500);
 /// The most atoms in an obligation. The checker prints an obligation without sharing subformulas, so a larger
 /// obligation would be longer than the script itself.
 pub const MAX_OBLIGATION: u64 = 2000;
+/// The first slice of the methods for facts with integers, or with independent parts, and the factor by which it grows.
+/// The certifiers start again with each slice, so a large factor wastes less of their work.
+pub const FIRST_COMPONENT_SLICE: Work = units(20_000);
+pub const SLICE_GROWTH: u64 = 4;
+/// The most branches on integers with which the certifiers for the reals start again.
+pub const MAX_BRANCHED_PROOFS: usize = 60;

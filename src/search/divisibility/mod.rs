@@ -12,6 +12,8 @@ mod residues;
 #[cfg(test)]
 mod tests;
 
+use super::lemmas::Lemma;
+use super::proof_log::Justification;
 use super::values::Values;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, unless_given_up};
@@ -27,13 +29,15 @@ const MAX_WIDTH: i64 = 256;
 
 /// Given: `point` is a model of the linear abstraction that satisfies `cube`, and is whole on the `integers`.
 ///
-/// Result: clauses that hold whenever those variables are integers, and that are false at `point`.
+/// Result: clauses that hold whenever those variables are integers, and that are false at `point`. Their
+/// justifications are complete only with `is_proving`.
 pub fn violated_at(
     cube: &[Formula],
     integers: &FxHashSet<Var>,
     point: &Values,
+    is_proving: bool,
     budget: &Budget,
-) -> Limited<Vec<Formula>> {
+) -> Limited<Vec<(Formula, Justification)>> {
     let atoms = near_products(cube, integers);
     let mut polys: Vec<Poly> = atoms.iter().map(|atom| atom.poly.poly().clone()).collect();
     let (mut zeros, mut pinned) = (vec![], vec![]);
@@ -47,23 +51,26 @@ pub fn violated_at(
             pinned.push(zero);
         }
     }
-    let mut lemmas = Vec::from_iter(residues::conflict(pinned, budget)?);
+    let conflict = residues::conflict(pinned, budget)?;
+    let mut lemmas = Vec::from_iter(conflict.map(|(clause, modulus)| (clause, Justification::Residues(modulus))));
+    let products = |found: Vec<Lemma>| found.into_iter().map(|own| (own.formula, Justification::Product(own.factors)));
     // Without a remainder, the other lemmas seldom help, and they delay the search for a model.
     if !has_remainder {
         return Ok(lemmas);
     }
-    lemmas.extend(multiples::in_atoms(&polys, point, budget)?);
+    lemmas.extend(products(multiples::in_atoms(&polys, point, budget)?));
     if lemmas.is_empty() && !zeros.is_empty() {
-        let rewritten = unless_given_up(equations::rewritten(&zeros, &polys, point, budget))?;
+        let rewritten = unless_given_up(equations::rewritten(&zeros, &polys, point, is_proving, budget))?;
         if let Some((images, identities)) = rewritten.filter(|(images, _)| !images.is_empty()) {
             polys.extend(images);
-            lemmas = [identities, multiples::in_atoms(&polys, point, budget)?].concat();
+            lemmas = identities;
+            lemmas.extend(products(multiples::in_atoms(&polys, point, budget)?));
         }
     }
     if lemmas.is_empty() {
-        lemmas = multiples::in_products(&polys, point, budget)?;
+        lemmas.extend(products(multiples::in_products(&polys, point, budget)?));
     }
-    debug_assert!(lemmas.iter().all(|lemma| lemma.as_const().is_none()));
+    debug_assert!(lemmas.iter().all(|lemma| lemma.0.as_const().is_none()));
     Ok(lemmas)
 }
 

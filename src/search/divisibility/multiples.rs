@@ -11,8 +11,8 @@
 use super::MAX_TERMS;
 use crate::algebra::{Mono, Poly, Rat};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Formula, Signs};
-use crate::search::lemmas::wrong_sign;
+use crate::formula::{Atom, Signs};
+use crate::search::lemmas::{Lemma, wrong_sign};
 use crate::search::values::Values;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -45,7 +45,7 @@ pub fn has_remainder(atoms: &[&Atom], budget: &Budget) -> Limited<bool> {
 }
 
 /// The lemmas for the multiples in single polynomials, and in pairs whose rests cancel.
-pub fn in_atoms(polys: &[Poly], point: &Values, budget: &Budget) -> Limited<Vec<Formula>> {
+pub fn in_atoms(polys: &[Poly], point: &Values, budget: &Budget) -> Limited<Vec<Lemma>> {
     let mut candidates = vec![];
     for modulus in moduli(polys) {
         let cofactors = cancelling(polys, &modulus, budget)?;
@@ -58,7 +58,7 @@ pub fn in_atoms(polys: &[Poly], point: &Values, budget: &Budget) -> Limited<Vec<
 ///
 /// The atoms are first multiplied by the moduli. For `(x div c) div d = x div (c·d)`, the bounds on `q₁ − q₂·d` times
 /// `c` make `x − q₂·c·d` a remainder. Last come pairs whose rests do not cancel, since other atoms may bound those rests.
-pub fn in_products(polys: &[Poly], point: &Values, budget: &Budget) -> Limited<Vec<Formula>> {
+pub fn in_products(polys: &[Poly], point: &Values, budget: &Budget) -> Limited<Vec<Lemma>> {
     let moduli = moduli(polys);
     let known: BTreeSet<&Mono> = polys.iter().flat_map(Poly::terms).map(|term| &term.0).collect();
     let mut products = vec![];
@@ -76,7 +76,7 @@ pub fn in_products(polys: &[Poly], point: &Values, budget: &Budget) -> Limited<V
     products.sort_by_key(|(new, product, ..)| (*new, product.size()));
     products.truncate(MAX_PRODUCTS);
     let signs = products.iter().filter_map(|(_, _, poly, modulus)| wrong_sign(poly, modulus, point));
-    let mut lemmas: Vec<Formula> = signs.map(|lemma| lemma.formula).take(MAX_LEMMAS).collect();
+    let mut lemmas: Vec<Lemma> = signs.take(MAX_LEMMAS).collect();
     let mut candidates = vec![];
     for modulus in &moduli {
         let cofactors = polys.iter().map(|poly| divided(poly, modulus).0.without_constant());
@@ -173,15 +173,15 @@ fn combinations(polys: &[Poly]) -> impl Iterator<Item = Poly> {
 }
 
 /// The lemmas that are false at the point, for the smallest pairs of a cofactor and a modulus.
-fn violated(mut candidates: Vec<(Poly, Poly)>, point: &Values, budget: &Budget) -> Limited<Vec<Formula>> {
+fn violated(mut candidates: Vec<(Poly, Poly)>, point: &Values, budget: &Budget) -> Limited<Vec<Lemma>> {
     candidates.sort_by_key(|(cofactor, modulus)| cofactor.size() * modulus.size());
-    let mut lemmas = vec![];
+    let mut lemmas: Vec<Lemma> = vec![];
     for (cofactor, modulus) in candidates {
         budget.check()?;
         // The lemma for the nearest of −1, 0 and 1 implies the other two.
         let nearest = Poly::constant(point.of(&cofactor).sign());
-        let lemma = wrong_sign(&(&cofactor - &nearest), &modulus, point).map(|lemma| lemma.formula);
-        lemmas.extend(lemma.filter(|lemma| !lemmas.contains(lemma)));
+        let lemma = wrong_sign(&(&cofactor - &nearest), &modulus, point);
+        lemmas.extend(lemma.filter(|lemma| lemmas.iter().all(|known| known.formula != lemma.formula)));
         if lemmas.len() == MAX_LEMMAS {
             break;
         }

@@ -17,8 +17,8 @@ const MAX_MODULUS: u64 = 256;
 const MAX_TRIALS: usize = 2000;
 
 /// A clause that denies some of the equations `zero = 0`, if those have no common solution modulo a small number. The
-/// coefficients are integers.
-pub fn conflict(mut zeros: Vec<Poly>, budget: &Budget) -> Limited<Option<Formula>> {
+/// coefficients are integers. That number is returned too.
+pub fn conflict(mut zeros: Vec<Poly>, budget: &Budget) -> Limited<Option<(Formula, u64)>> {
     if zeros.iter().all(|zero| zero.degree() <= 1) {
         return Ok(None);
     }
@@ -32,7 +32,7 @@ pub fn conflict(mut zeros: Vec<Poly>, budget: &Budget) -> Limited<Option<Formula
                     zeros.push(zero);
                 }
             }
-            return Ok(Some(Formula::any(zeros.into_iter().map(|zero| Formula::sign(zero, Signs::NE)))));
+            return Ok(Some((Formula::any(zeros.into_iter().map(|zero| Formula::sign(zero, Signs::NE))), modulus)));
         }
     }
     Ok(None)

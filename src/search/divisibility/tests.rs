@@ -31,7 +31,7 @@ fn lemmas_hold_at_integer_points_and_cut_off_their_point() {
         // Bounds on both sides of a product make it a remainder.
         let bound = |end: i32, signs| Formula::sign(&parse_poly("x0*x1") - &Poly::constant(end), signs);
         let cube = [&cube[..], &[bound(-2, Signs::GE), bound(2, Signs::LE)]].concat();
-        for lemma in violated_at(&cube, &integers, &point, &Budget::unlimited()).unwrap() {
+        for (lemma, _) in violated_at(&cube, &integers, &point, true, &Budget::unlimited()).unwrap() {
             assert_eq!(lemma.evaluate(|node| node.as_atom().map(|_| point.holds(node))), Some(false), "{lemma:?}");
             assert!(holds_near_zero(&lemma), "{lemma:?}");
             count += 1;

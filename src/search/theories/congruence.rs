@@ -31,6 +31,7 @@ struct Application {
 /// Two applications with equal arguments and different values.
 struct Violation {
     lemma: Formula,
+    pair: (Var, Var),
     /// The variables in the arguments of the newer one.
     vars: Vec<Var>,
 }
@@ -107,11 +108,20 @@ impl Congruence {
                     && !model.satisfies(&Value::of(previous.value).equals(&Value::of(application.value)), budget)?
                 {
                     let vars = application.arguments.iter().flat_map(Value::vars).collect();
-                    violations.push(Violation { lemma: lemma(application, previous), vars });
+                    violations.push(Violation {
+                        lemma: lemma(application, previous),
+                        pair: (previous.value, application.value),
+                        vars,
+                    });
                 }
             }
         }
         Ok(violations)
+    }
+
+    /// The pairs of applications that have equal arguments and different values in the model.
+    pub fn violated_pairs(&self, model: &Model, budget: &Budget) -> Limited<Vec<(Var, Var)>> {
+        Ok(self.violations(model, budget)?.into_iter().map(|violation| violation.pair).collect())
     }
 
     /// Returns the clauses that the model violates.
@@ -135,7 +145,7 @@ impl Congruence {
             budget.check()?;
             conjunct.vars().into_iter().for_each(|var| uses.entry(var).or_default().push(conjunct.clone()));
         }
-        for (Violation { lemma, vars }, distance) in violations.iter().zip(1..) {
+        for (Violation { lemma, vars, .. }, distance) in violations.iter().zip(1..) {
             let mut moves = vec![];
             for &var in vars.iter().filter(|var| !var.is_bool()) {
                 let Some(value) = model.value(var).as_rational().cloned() else { continue };

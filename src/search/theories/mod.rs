@@ -72,6 +72,11 @@ impl Theories {
             < self.integers.len()
     }
 
+    /// The pairs of applications that have equal arguments and different values in the model.
+    pub fn incongruent(&self, model: &Model, budget: &Budget) -> Limited<Vec<(Var, Var)>> {
+        self.congruence.violated_pairs(model, budget)
+    }
+
     /// The integers whose values in the model are not whole.
     pub fn fractional(&self, model: &Model) -> impl Iterator<Item = Var> {
         self.ordered_integers

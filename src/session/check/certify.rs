@@ -1,5 +1,6 @@
 //! The part of the certificate for a check that is unsat.
 
+use crate::abstraction::refutation;
 use crate::budget::Budget;
 use crate::budget::work::{self, Work, units};
 use crate::engine::certify;
@@ -19,7 +20,7 @@ const BASE: Work = units(3_000_000);
 const WRITING: Duration = Duration::from_millis(800);
 
 impl Session<'_> {
-    fn evidence(&self, premises: &Premises, took: Work, budget: &Budget) -> Option<Evidence> {
+    fn evidence(&self, premises: &mut Premises, took: Work, budget: &Budget) -> Option<Evidence> {
         let options = self.check_options();
         let effort = options.effort.map_or(BASE + FACTOR * took, units);
         let context = options.context(&premises.store.symbols, budget.clone());
@@ -27,7 +28,16 @@ impl Session<'_> {
         let search = || {
             let budget = budget.renewed(effort);
             let context = Context { budget, recorder: Default::default(), ..context };
-            certify(premises.steps.clone(), premises.is_whole, &context).ok()
+            if premises.is_real {
+                match certify(premises.steps.clone(), premises.is_whole, &context).ok()? {
+                    // The model may give two divisions by zero different values, although their dividends are equal.
+                    Evidence::Model(_) if !premises.is_whole => {}
+                    evidence => return Some(evidence),
+                }
+            }
+            refutation(&mut premises.store, &premises.steps, &premises.recursive, &context)
+                .ok()
+                .map(Evidence::Refutation)
         };
         work::task(0, || catch_unwind(AssertUnwindSafe(search)).ok()?).0
     }
@@ -40,8 +50,8 @@ impl Session<'_> {
         }
         let budget = &budget.watching(&self.gauge);
         let stack = self.stack.read(budget, || budget.clone()).filter(|stack| !stack.is_lost);
-        let premises = stack.as_ref().and_then(|stack| stack.script.premises(check.root(), budget));
-        let found = premises.as_ref().and_then(|premises| Some((self.evidence(premises, took, budget)?, premises)));
+        let mut premises = stack.as_ref().and_then(|stack| stack.script.premises(check.root(), budget));
+        let found = premises.as_mut().and_then(|premises| Some((self.evidence(premises, took, budget)?, &*premises)));
         let writing = &budget.with_grace(WRITING);
         if let Some(proofs) = &mut self.proofs {
             let written = match (&found, &stack) {
