@@ -145,7 +145,9 @@ impl Job {
     /// The step is limited only by the work that the whole job has left. A caller that gives the job a short turn and
     /// resumes it later stops it between steps. So the course of the job does not depend on the length of those turns.
     fn metered<T>(&mut self, context: &Context, step: impl FnOnce(&mut Job, &Context) -> T) -> T {
-        let context = context.with(context.budget.renewed(self.work_left(context)));
+        let mut context = context.with(context.budget.renewed(self.work_left(context)));
+        // Only the check itself may resume the search of the check before it, or leave one for the next.
+        context.carried.take_if(|_| self.is_inner);
         let (result, cost) = work::task(work::spent(), || step(self, &context));
         work::add(cost);
         self.spent += cost;
@@ -272,10 +274,15 @@ impl Job {
 
     /// One round of the rewriting. Once that has taken a while, the searches on the input run too.
     fn rewrite(&mut self, may_last: bool, context: &Context) {
-        let is_long_linear = self.input.size() > LONG_LINEAR_ATOMS
+        let longest_rewritten = match (self.fills_threads, self.is_inner) {
+            (true, _) => LONG_LINEAR_ATOMS,
+            (false, true) => LONG_INNER_LINEAR_ATOMS,
+            (false, false) => u64::MAX,
+        };
+        if self.input.size() > longest_rewritten
             && !self.input.is_quantified()
-            && is_left_to_linear(&self.input, context);
-        if is_long_linear && self.fills_threads {
+            && is_left_to_linear(&self.input, context)
+        {
             self.phase = Phase::Input;
             self.on_input = Some(Component::long_linear(&strengthened(&self.input, context), TOP, context));
             return;

@@ -24,6 +24,8 @@ pub const SLICE_FOR_INPUT: Work = units(1000);
 pub const LARGE: u64 = 100;
 /// In a linear formula with more atoms than this, clause learning finds what the passes would, and sooner.
 pub const LONG_LINEAR_ATOMS: u64 = 49;
+/// The same for a query of another computation, such as the optimiser. Its formulas often have equations to substitute.
+pub const LONG_INNER_LINEAR_ATOMS: u64 = 500;
 /// From `HUGE` atoms on, a slice has `SLICE_PER_ATOM` work for each atom. In a shorter slice no task would finish its
 /// first traversal of the formula, and each round would repeat that traversal.
 pub const HUGE: u64 = 10_000;

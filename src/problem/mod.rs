@@ -87,11 +87,10 @@ impl Problem {
         let formula = Formula::all(formulas.iter().cloned());
         let closure = if store.is_empty() { vec![] } else { store.closure(formula.vars()) };
         let is_plain = |&var: &Var| store.definition(var).is_none() && !store.is_abstracted(var);
-        let is_system = numerical::is_system(&formula);
         let before;
         let method = if is_complete && closure.iter().all(is_plain) {
             before = Size::of(&formula);
-            Method::Plain(Box::new(Job::new(formula.clone(), context)), formula)
+            Method::Plain(Box::new(Job::new(formula.clone(), context)), formula.clone())
         } else {
             let mut search = Cegar::new(Abstraction::new(store, &closure, formulas, is_complete), context);
             before = Size::of(search.only_attempt().map_or(&formula, |attempt| &attempt.problem.formula));
@@ -99,10 +98,11 @@ impl Problem {
         };
         let is_transcendental = closure.iter().any(|&var| store.is_transcendental(var));
         let is_real = !closure.iter().any(|&var| store.is_abstracted(var));
-        let turns = (context.uses("enclosures") && (is_transcendental || is_real && is_system)).then(|| {
-            let abstraction = Abstraction::new(store, &closure, formulas, is_complete);
-            Box::new(Turns::new(Numerical::new(abstraction, is_transcendental)))
-        });
+        let turns = (context.uses("enclosures") && (is_transcendental || is_real && numerical::is_system(&formula)))
+            .then(|| {
+                let abstraction = Abstraction::new(store, &closure, formulas, is_complete);
+                Box::new(Turns::new(Numerical::new(abstraction, is_transcendental)))
+            });
         Problem { method, turns, before, gap: None }
     }
 

@@ -37,6 +37,11 @@ impl ScriptModel {
         self.is_whole.then_some(&self.interpretation)
     }
 
+    /// Whether every constant has a value, and none is only enclosed.
+    pub fn is_exact(&self) -> bool {
+        self.whole_interpretation().is_some_and(|whole| whole.enclosed.ranges.is_empty())
+    }
+
     pub fn into_interpretation(self) -> Interpretation {
         *self.interpretation
     }

@@ -14,6 +14,7 @@
 
 mod changes;
 mod check;
+mod extension;
 mod findings;
 mod in_notation;
 mod output;

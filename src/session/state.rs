@@ -1,5 +1,6 @@
 //! The state of one conversation, and the operations on it that all commands share.
 
+use super::extension::Satisfied;
 use super::output::Output;
 use super::reading::ReadingTime;
 use super::settings::{EFFORTS, Settings, canonical};
@@ -103,6 +104,8 @@ pub struct Session<'a> {
     pub faults: usize,
     pub stand_in: Option<StandIn>,
     pub last: Option<LastCheck>,
+    /// The assertions that the last model satisfies, as long as the stack has only grown since.
+    pub satisfied: Option<Satisfied>,
     /// Whether the solver decided the last check at once. wlog then gets no head start, which would slow a series of
     /// easy checks.
     pub is_solver_quick: bool,
@@ -157,6 +160,7 @@ impl<'a> Session<'a> {
             faults: 0,
             stand_in,
             last: None,
+            satisfied: None,
             is_solver_quick: false,
             had_timed_check: false,
             has_transcendental_words: false,
@@ -249,7 +253,16 @@ impl<'a> Session<'a> {
     pub fn reread(&mut self) {
         let log = self.backend.as_ref().map(|backend| backend.log.clone()).unwrap_or_default();
         let imitated = self.kind().filter(|_| self.imitates_solver());
+        self.satisfied = None;
         self.stack = SharedStack::new(log, imitated, self.kind() == Some(Kind::Z3));
+    }
+
+    /// Forgets the last check, since the assertions change. Its model is kept if the next check may extend it.
+    fn end_last_check(&mut self) {
+        let outcome = self.last.take().map(|last| last.outcome);
+        if let (Some(CheckResult::Model(model)), Some(satisfied)) = (outcome, &mut self.satisfied) {
+            satisfied.model = Some(model.into_interpretation().model);
+        }
     }
 
     /// Records a command in the settings, the last check and the solver's log. Returns its entry if the assertion stack
@@ -264,9 +277,10 @@ impl<'a> Session<'a> {
             // Only a stand-in's solver is given `:status`, so that it reports a contradicted status as it would alone.
             ("set-info", Some((":status", value))) if self.imitates_solver() => self.settings.set(":status", value),
             ("set-info", _) => return None,
-            _ if fate != Fate::Refused && !keeps_model(name) => self.last = None,
+            _ if fate != Fate::Refused && !keeps_model(name) => self.end_last_check(),
             _ => {}
         }
+        self.satisfied.take_if(|_| !Satisfied::survives(name));
         let entry = Entry { command: command.clone(), fate, is_global: self.is_global() };
         if let Some(backend) = &mut self.backend {
             backend.has_pushed |= name == "push";

@@ -10,6 +10,7 @@ mod encodings;
 mod enumeration;
 mod faults;
 mod integers;
+mod linear;
 mod mixed;
 mod objectives;
 mod plot;

@@ -1,4 +1,4 @@
-//! Exact feasibility of a linear program whose unknowns are all non-negative.
+//! Exact linear programming on the sparse tableau.
 
 use super::tableau::{Bound, Delta, Side, Tableau};
 use crate::algebra::{Fraction, Rat, Vector};
@@ -11,13 +11,25 @@ pub struct LinearProgram {
 }
 
 impl LinearProgram {
+    /// A program whose unknowns are all non-negative.
     pub fn new(unknowns: usize) -> LinearProgram {
-        let mut program = LinearProgram { tableau: Tableau::default(), unknowns, is_contradictory: false };
-        for _ in 0..unknowns {
-            let variable = program.tableau.add_variable(vec![]);
-            program.bound(variable, Side::Lower, &Rat::ZERO);
-        }
+        let mut program = LinearProgram::with_free_unknowns(unknowns);
+        (0..unknowns).for_each(|unknown| program.bound(unknown as u32, Side::Lower, &Rat::ZERO));
         program
+    }
+
+    pub fn with_free_unknowns(unknowns: usize) -> LinearProgram {
+        let mut tableau = Tableau::default();
+        (0..unknowns).for_each(|_| _ = tableau.add_variable(vec![]));
+        LinearProgram { tableau, unknowns, is_contradictory: false }
+    }
+
+    fn add_form(&mut self, form: Vector) -> u32 {
+        self.tableau.add_variable(form.into_iter().map(|(at, c)| (at as u32, c.into())).collect())
+    }
+
+    fn point(&self) -> Vec<Rat> {
+        (0..self.unknowns).map(|at| self.tableau.value(at as u32, &Rat::ZERO)).collect()
     }
 
     fn bound(&mut self, variable: u32, side: Side, value: &Rat) {
@@ -32,7 +44,11 @@ impl LinearProgram {
             self.is_contradictory |= sides.contains(&Side::Lower.times(value.sign())) && !value.is_zero();
             return;
         }
-        let variable = self.tableau.add_variable(form.into_iter().map(|(at, c)| (at as u32, c.into())).collect());
+        if let [(unknown, factor)] = &form[..] {
+            let value = value / factor;
+            return sides.iter().for_each(|side| self.bound(*unknown as u32, side.times(factor.sign()), &value));
+        }
+        let variable = self.add_form(form);
         sides.iter().for_each(|&side| self.bound(variable, side, value));
     }
 
@@ -45,6 +61,13 @@ impl LinearProgram {
         if self.is_contradictory || self.tableau.check(budget)?.is_err() {
             return Ok(None);
         }
-        Ok(Some((0..self.unknowns).map(|at| self.tableau.value(at as u32, &Rat::ZERO)).collect()))
+        Ok(Some(self.point()))
+    }
+
+    /// A point at which a form that is not zero is greatest, or `None` if it is unbounded. [`LinearProgram::solve`] must
+    /// have found a point.
+    pub fn maximum(&mut self, form: Vector, budget: &Budget) -> Limited<Option<Vec<Rat>>> {
+        let form = self.add_form(form);
+        Ok(self.tableau.maximise(form, budget)?.then(|| self.point()))
     }
 }

@@ -7,7 +7,7 @@
 use super::Optimum;
 use super::ascent::{LocalMaximum, ascend};
 use super::implicant::implicant_at;
-use super::polyhedron::supremum;
+use super::polyhedron::{Vertex, supremum};
 use super::questions::{compared, decided, projected, upper_end};
 use super::relation::recognise;
 use super::tuning::*;
@@ -33,6 +33,15 @@ pub fn short_lower_bound(value: &Real) -> Real {
 /// A short rational at about the relative distance `gap` from the value.
 fn beside(value: f64, gap: f64) -> Real {
     nearby(value + gap * value.abs().max(1.0), gap.abs().min(1.0) / 4.0).into()
+}
+
+/// Where the level is optimal after the objective has been maximised on an implicant.
+enum Climbed {
+    /// The problem is nonlinear, so the level is at best a local optimum.
+    Locally,
+    OnImplicant,
+    /// The implicant is the whole formula.
+    Globally,
 }
 
 /// The search for one optimum.
@@ -179,24 +188,38 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// Maximises the objective on the implicant of the current model. Returns whether that problem is linear, in which
-    /// case its exact optimum has been found.
-    fn climb_implicant(&mut self) -> Limited<bool> {
+    /// Raises the level to the supremum on a linear implicant, which the vertex of its closure attains.
+    fn reach(&mut self, implicant: &Formula, Vertex { value, coordinates }: Vertex) -> Limited<()> {
+        let value = Real::from(value);
+        if !self.is_gain(&value, true)? {
+            return Ok(());
+        }
+        let mut model = self.model.clone();
+        model.reals.extend(coordinates.into_iter().map(|(var, value)| (var, value.into())));
+        if model.satisfies(&self.formula, &self.context.budget) == Ok(true) {
+            return self.adopt(model);
+        }
+        if self.find(implicant, Signs::EQ, &value)? {
+            Ok(())
+        } else {
+            self.raise(implicant, Optimum::Approached(value))
+        }
+    }
+
+    /// Maximises the objective on the implicant of the current model.
+    fn climb_implicant(&mut self) -> Limited<Climbed> {
         let budget = &self.context.budget;
         let implicant = implicant_at(&self.formula, &self.model, budget)?;
         if implicant.degree() > 1 || self.objective.degree() > 1 {
             let floats = budget.with_work(self.allowed);
             let maximum = ascend(&implicant, self.objective, &self.model, self.context.seed, &floats)?;
-            return self.follow(&implicant, &maximum).map(|()| false);
+            return self.follow(&implicant, &maximum).map(|()| Climbed::Locally);
         }
-        match supremum(&implicant, self.objective, budget)?.map(Real::from) {
+        match supremum(&implicant, self.objective, budget)? {
             None => self.level = Optimum::Unbounded,
-            Some(value) if self.is_gain(&value, true)? && !self.find(&implicant, Signs::EQ, &value)? => {
-                self.raise(&implicant, Optimum::Approached(value))?;
-            }
-            Some(_) => {}
+            Some(vertex) => self.reach(&implicant, vertex)?,
         }
-        Ok(true)
+        Ok(if implicant == self.formula { Climbed::Globally } else { Climbed::OnImplicant })
     }
 
     /// Proves upper bounds ever closer to the level, until a query fails or finds a better model.
@@ -221,7 +244,11 @@ impl Climb<'_> {
     fn climb(&mut self) -> Limited<bool> {
         let mut nonlinear = 0;
         while nonlinear < NONLINEAR_IMPLICANTS {
-            nonlinear += usize::from(self.climb_implicant() != Ok(true));
+            match self.climb_implicant() {
+                Ok(Climbed::Globally) => return Ok(true),
+                Ok(Climbed::OnImplicant) => {}
+                Ok(Climbed::Locally) | Err(_) => nonlinear += 1,
+            }
             let (signs, height) = match self.level.clone() {
                 Optimum::Attained(height) => (Signs::GT, height),
                 Optimum::Approached(height) => (Signs::GE, height),

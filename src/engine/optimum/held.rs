@@ -30,7 +30,8 @@ impl Held {
     /// new variable, whose value is added to `model`.
     pub fn bound(&mut self, objective: &Poly, signs: Signs, value: &Real, model: &mut Model, context: &Context) {
         let condition = compared(objective, signs, value, context);
-        let names = condition.vars().into_iter().filter(|&var| objective.degree_in(var) == 0);
+        let own = objective.vars();
+        let names = condition.vars().into_iter().filter(|var| own.binary_search(var).is_err());
         model.reals.extend(names.map(|var| (var, value.clone())));
         self.formula = self.formula.and(&condition);
     }

@@ -19,6 +19,7 @@ use crate::scheduler::Context;
 use crate::search::Theories;
 use held::Held;
 use questions::compared;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// What is proved of the least upper bound of an objective.
@@ -109,13 +110,13 @@ impl OptimisationProblem {
 
     /// A model of `before ∧ added`, which agrees with the given model of `before`.
     fn extended(&self, model: &Model, before: &Formula, added: &Formula, context: &Context) -> Limited<Model> {
-        let known = before.conjuncts();
+        let known: FxHashSet<Formula> = before.conjuncts().into_iter().collect();
         let new = Formula::all(added.conjuncts().into_iter().filter(|part| !known.contains(part)));
         if new.as_const() == Some(true) {
             return Ok(model.clone());
         }
         let old = before.vars();
-        let fixed = new.vars().into_iter().filter(|var| old.contains(var)).map(|var| model.isolate(var));
+        let fixed = new.vars().into_iter().filter(|var| old.binary_search(var).is_ok()).map(|var| model.isolate(var));
         let found = find_model(Formula::all(fixed).and(&new), &self.theories, context)?.ok_or(Stop::Incomplete)?;
         let mut model = model.clone();
         model.absorb(found.restricted_to(&new));

@@ -12,20 +12,21 @@ mod supervise;
 mod tolerance;
 mod worker;
 
-use super::stack::assertions::Posed;
+use super::extension::{EXTENDER, Satisfied};
+use super::stack::assertions::{AssertionStack, Posed};
 use super::stack::plain::is_plain_check;
 use super::state::{CheckResult, Done, LastCheck, Session};
 use crate::backend::{self, Entry, Fate, Kind, Purpose};
 use crate::budget::work::{Work, units};
 use crate::budget::{Budget, Stop};
 use crate::engine::Priority;
-use crate::formula::Symbols;
-use crate::problem::Found;
+use crate::formula::{Interpretation, Symbols};
+use crate::problem::{Found, ScriptModel};
 use crate::smtlib::{Tree, is_labelling_check, with_labels_as_terms};
 use crate::{Check, Verdict};
 use portfolio::{Progress, Win};
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant};
 use supervise::{HEAD_START, Winner};
 
@@ -55,21 +56,49 @@ struct Decision {
 }
 
 impl Session<'_> {
-    /// The problem of a check, if wlog may begin it on this thread. With a solver, all commands must be plain and
+    /// The assertion stack, if wlog may begin a check on this thread. With a solver, all commands must be plain and
     /// already read.
+    fn stack_at_once(&self, check: &Tree, budget: &Budget) -> Option<MutexGuard<'_, AssertionStack>> {
+        if self.backend.is_none() {
+            return Some(self.stack.read_all(budget));
+        }
+        let is_plain = is_plain_check(check.root()) || !self.imitates_solver();
+        if !is_plain || self.deferral_budget().is_none() || !self.stack.is_within(0) {
+            return None;
+        }
+        let stack = self.stack.read(&Budget::unlimited().at_most(Duration::ZERO), Budget::unlimited);
+        stack.filter(|stack| stack.is_pure())
+    }
+
+    /// The problem of a check, if wlog may begin it on this thread. A solver judges a malformed check itself.
     fn pose_at_once(&mut self, check: &Tree, budget: &Budget) -> Done<Option<Posed>> {
         let budget = budget.watching(&self.gauge);
         if self.backend.is_none() {
             check.demand_readable()?;
-            return Ok(self.stack.read_all(&budget).pose(check, &[], &self.check_options(), &budget)?);
         }
-        let is_plain = is_plain_check(check.root()) || !self.imitates_solver();
-        if !is_plain || self.deferral_budget().is_none() || !self.stack.is_within(0) {
-            return Ok(None);
-        }
-        let stack = self.stack.read(&Budget::unlimited().at_most(Duration::ZERO), Budget::unlimited);
-        let stack = stack.filter(|stack| stack.is_pure());
-        Ok(stack.and_then(|mut stack| stack.pose(check, &[], &self.check_options(), &budget).ok()?))
+        let Some(mut stack) = self.stack_at_once(check, &budget) else { return Ok(None) };
+        let posed = stack.pose(check, &[], &self.check_options(), &budget);
+        Ok(if self.backend.is_none() { posed? } else { posed.ok().flatten() })
+    }
+
+    /// The stack of a `check-sat` whose answer depends on nothing but plain assertions.
+    fn plain_stack(&self, check: &Tree, budget: &Budget) -> Option<MutexGuard<'_, AssertionStack>> {
+        let is_bare = check.name() == "check-sat" && check.fault().is_none() && check.root().exactly::<1>().is_some();
+        is_bare.then(|| self.stack_at_once(check, budget))?.filter(|stack| stack.is_pure())
+    }
+
+    /// Answers the check if the last model extends to the assertions that have been added since.
+    fn extend_last_model(&mut self, check: &Tree, budget: &Budget) -> Option<(Winner, Progress)> {
+        let mut satisfied = self.satisfied.take()?;
+        let stack = self.plain_stack(check, budget)?;
+        let context = self.check_options().context(&stack.script.env.store.symbols, budget.clone());
+        let model = context.uses(EXTENDER).then(|| context.booked(|own| satisfied.extend(&stack.script, own)))?.ok()?;
+        drop(stack);
+        context.explain(|| format!("{EXTENDER}: sat, since the last model extends to the new assertions"));
+        let progress = Progress { before: satisfied.size(), after: satisfied.size(), ..Progress::default() };
+        self.satisfied = Some(satisfied);
+        let found = Found::Sat(ScriptModel::whole(Interpretation::of(model)), EXTENDER);
+        Some((Winner::Portfolio(Win::Own(found)), progress))
     }
 
     /// Whether too little time is left even to collect a long script's assertions, which takes about a third as long as
@@ -82,6 +111,9 @@ impl Session<'_> {
 
     fn decide(&mut self, check: &Arc<Tree>) -> Done<(Winner, Progress)> {
         let budget = self.time_left();
+        if let Some(extended) = self.extend_last_model(check, &budget) {
+            return Ok(extended);
+        }
         if self.is_too_late(&budget) {
             return Ok((Winner::Nobody(Stop::Interrupted, self.options.solver.is_some()), Progress::default()));
         }
@@ -138,6 +170,9 @@ impl Session<'_> {
         }
         let verdict = outcome.verdict();
         self.add_to_summary(verdict, by, &progress);
+        if self.satisfied.is_none() && matches!(&outcome, CheckResult::Model(model) if model.is_exact()) {
+            self.satisfied = self.plain_stack(check, &limit).and_then(|stack| Satisfied::of(&stack.script));
+        }
         self.set_last_check(repeatable, outcome);
         match reply {
             Some(reply) => self.show(&reply),
@@ -164,6 +199,7 @@ impl Session<'_> {
         self.reset_solver_for_resource_limit()?;
         if self.stack.forget_unused(MAX_UNUSED_VARIABLES) {
             self.last = None;
+            self.satisfied = None;
         }
         let has_labels = self.define_labels(check)?;
         self.reading.spent += start.elapsed();

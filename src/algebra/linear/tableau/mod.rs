@@ -8,8 +8,10 @@
 //! As in OpenSMT, a basic form without active bounds is *dormant*: pivots skip it, and its row is rebuilt from its
 //! definition when it gets a bound. During a search, most forms are dormant most of the time.
 
+mod differences;
 mod floating;
 mod integers;
+mod maximum;
 mod proposal;
 
 pub use integers::IntegerLemma;
@@ -18,6 +20,7 @@ use super::matrix::{Link, SparseMatrix};
 use crate::algebra::{Fraction, Rat};
 use crate::budget::work::{self, Cost, Work};
 use crate::budget::{Budget, Limited};
+use differences::{ShortestPaths, as_difference};
 use proposal::FloatPhase;
 
 /// Bland's rule, which ensures termination, takes over when one check has made this many pivots more than there are
@@ -27,6 +30,13 @@ const PATIENCE: usize = 1000;
 /// After this much work in one check, a floating-point simplex proposes a basis. It does so again each time that the
 /// work has grown fourfold.
 const BEFORE_FLOATS: Work = work::units(20_000);
+
+/// With fewer variables than this, difference constraints cannot fill the tableau enough to be worth a graph.
+const MIN_GRAPH: usize = 200;
+
+/// A violated row with at least this many entries is first repaired by moving variables between their own bounds. A
+/// pivot for each of them would rewrite the whole row each time.
+const WIDE_ROW: usize = 64;
 
 /// A δ-rational `standard + small·δ`, where δ is a positive infinitesimal. It turns `x > c` into the weak bound
 /// `x ≥ c + δ`.
@@ -117,6 +127,8 @@ struct CheckState {
     /// How many times the floating-point simplex has been asked for a basis.
     float_phases: u32,
     float_phase: Option<FloatPhase>,
+    /// The search on the graph of differences, if it was interrupted.
+    paths: Option<ShortestPaths>,
 }
 
 #[derive(Default)]
@@ -124,6 +136,9 @@ pub struct Tableau {
     variables: Vec<Variable>,
     /// For each variable, its form over the unknowns. It is empty for an unknown.
     definitions: Vec<Vec<(u32, Fraction)>>,
+    /// For each unknown, the forms that are its difference to another unknown.
+    differences: Vec<Vec<u32>>,
+    has_pivoted: bool,
     matrix: SparseMatrix,
     bounds: Vec<Bound>,
     /// Each bound that was activated, with the one that it replaced.
@@ -143,6 +158,10 @@ impl Tableau {
         let is_whole = |(unknown, factor): &(u32, Fraction)| self.is_integer(*unknown) && factor.rat().is_integer();
         let is_integer = !definition.is_empty() && definition.iter().all(is_whole);
         self.variables.push(Variable { status, bounds: [None; 2], is_suspect: false, is_integer, value: Delta::ZERO });
+        for unknown in as_difference(&definition).into_iter().flatten() {
+            self.differences[unknown as usize].push(self.definitions.len() as u32);
+        }
+        self.differences.push(vec![]);
         self.definitions.push(definition);
         self.matrix.grow();
         self.variables.len() as u32 - 1
@@ -259,6 +278,7 @@ impl Tableau {
         }
         // A basis that was proposed for other bounds could put a variable outside this one.
         self.progress.float_phase = None;
+        self.progress.paths = None;
         self.undo.push((id, replaced));
         let own = &mut self.variables[variable as usize];
         own.bounds[side as usize] = Some(id);
@@ -318,6 +338,30 @@ impl Tableau {
         best.map(|(_, id)| id)
     }
 
+    /// Whether the variable has the value of its active bound on this side.
+    #[inline]
+    fn rests_at(&self, variable: u32, side: Side) -> bool {
+        self.active(variable, side).is_some_and(|limit| self.bound(limit).value == self.variable(variable).value)
+    }
+
+    /// Brings a row closer to its violated bound without a pivot: each variable that occurs in no other row moves to its
+    /// own bound, unless the row would then no longer be violated.
+    fn flip_bounds(&mut self, violated: BoundId) {
+        let Bound { variable: row, side, .. } = *self.bound(violated);
+        work::charge(Cost::Entry, self.matrix.row(row).len() / 2);
+        for place in 0..self.matrix.row(row).len() {
+            let entry = &self.matrix.row(row)[place];
+            let limit = self.active(entry.column, side.opposite().times(entry.value.sign()));
+            let Some(limit) = limit.filter(|_| self.matrix.column(entry.column).len() == 1) else { continue };
+            let step = self.bound(limit).value.minus(&self.variable(entry.column).value);
+            let mut reached = self.variable(row).value.clone();
+            reached.add_product(&entry.value, &step);
+            if step != Delta::ZERO && side.is_beyond(&reached, &self.bound(violated).value) {
+                self.shift(entry.column, &step);
+            }
+        }
+    }
+
     /// Chooses the entering variable among those that can move so as to repair the row. A variable without bounds is
     /// preferred, since it has room for any step, and then the one with the shortest column, which keeps the rows
     /// sparse. Under Bland's rule it is the one with the lowest number.
@@ -330,10 +374,7 @@ impl Tableau {
                 true => (false, 0, entry.column),
                 false => (is_bounded, self.matrix.column(entry.column).len(), entry.column),
             };
-            let is_blocked = || {
-                let limit = self.active(entry.column, side.opposite().times(entry.value.sign()));
-                limit.is_some_and(|limit| self.bound(limit).value == self.variable(entry.column).value)
-            };
+            let is_blocked = || self.rests_at(entry.column, side.opposite().times(entry.value.sign()));
             if best.is_none_or(|(least, _)| rank < least) && !is_blocked() {
                 best = Some((rank, place));
             }
@@ -343,6 +384,7 @@ impl Tableau {
 
     /// Moves the row's basic variable to the bound, and replaces it in the basis by the variable of the given entry.
     fn pivot(&mut self, pivot: Link, bound: BoundId) {
+        self.has_pivoted = true;
         let leaving = pivot.row;
         let entering = self.matrix.row(leaving)[pivot.place as usize].column;
         let inverse = self.matrix.at(pivot).recip();
@@ -368,6 +410,10 @@ impl Tableau {
     /// Finds values that satisfy all active bounds, or returns a conflict that shows that there are none. It can be
     /// resumed after an interruption.
     pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Farkas>> {
+        let is_graph = !self.has_pivoted && self.variables.len() >= MIN_GRAPH && self.progress.float_phase.is_none();
+        if is_graph && let Err(conflict) = self.satisfy_differences(budget)? {
+            return Ok(Err(conflict));
+        }
         loop {
             if let Some(mut float_phase) = self.progress.float_phase.take() {
                 let conflict = self
@@ -381,6 +427,9 @@ impl Tableau {
             let is_bland = self.progress.pivots > PATIENCE + self.variables.len();
             let Some(id) = self.next_violation(is_bland) else { break };
             let Bound { variable, side, .. } = *self.bound(id);
+            if !is_bland && self.matrix.row(variable).len() >= WIDE_ROW {
+                self.flip_bounds(id);
+            }
             let Some(pivot) = self.entering(variable, side, is_bland) else {
                 let blocking = self.matrix.row(variable).iter().filter_map(|entry| {
                     let sign = entry.value.sign();
