@@ -141,11 +141,12 @@ pub struct Options {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) infix: bool,
     pub(crate) latex: bool,
+    pub(crate) unknowns: Vec<String>,
     pub(crate) kept_models: Option<Dialect>,
     pub(crate) certify: bool,
     pub(crate) proof: Option<ProofFormat>,
     /// The texts of [`Options::assume`].
-    assumptions: Vec<String>,
+    pub(crate) assumptions: Vec<String>,
     pub(crate) keeps_last_check_only: bool,
     total_timeout: Option<Duration>,
     after_unknown: Option<Duration>,
@@ -251,6 +252,19 @@ impl Options {
         Options { latex, ..self }
     }
 
+    /// Has [`simplify`](crate::simplify) solve for these variables, in this order. The other variables are parameters.
+    /// If the input has an objective, it is optimised over these variables. The solved form is in
+    /// [`Rewritten::infix`](crate::Rewritten::infix), since a script cannot express it.
+    ///
+    /// ```
+    /// let input = wlog::Input::notation("interval", "x^2 - 5x + 6 < 0")?;
+    /// assert_eq!(wlog::simplify(input, &wlog::Options::default().solve_for(["x"]))?.infix, "2 < x < 3\n");
+    /// # Ok::<(), wlog::Error>(())
+    /// ```
+    pub fn solve_for(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Options {
+        Options { unknowns: names.into_iter().map(|name| name.as_ref().into()).collect(), ..self }
+    }
+
     /// Whether [`solve`](crate::solve) searches for a proof after each `unsat`, within the limits of that check. The
     /// result is in [`Summary::certificate`](crate::Summary::certificate), for `wlog-check`.
     pub fn certify(self, certify: bool) -> Options {
@@ -264,7 +278,8 @@ impl Options {
     }
 
     /// States, in mathematical notation, something that is known of the constants. [`prove`](crate::prove) takes it as
-    /// a hypothesis. Several calls add up.
+    /// a hypothesis. The result of [`simplify`](crate::simplify) is equivalent to its input only where it holds, and does
+    /// not repeat it. Several calls add up.
     pub fn assume(mut self, text: &str) -> Options {
         self.assumptions.push(text.into());
         self

@@ -9,7 +9,7 @@ use super::projection::{Base, Projection};
 use crate::algebra::{Point, Poly, Real, Var, sign_at};
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Formula, Mode, NodeKind, Prim, Signs, insert_sorted, samples_around};
+use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs, insert_sorted, samples_around};
 use rustc_hash::FxHashMap;
 
 /// The most signs in all the cells together.
@@ -182,18 +182,21 @@ impl<'a> Decomposition<'a> {
         self.levels[level].iter().for_each(|poly| _ = sample.signs.remove(poly));
     }
 
+    /// The truth value of an atom of the formula, if the `known` signs of its factors determine it.
+    pub fn truth_of_atom(&self, atom: &Atom, known: &FxHashMap<Prim, i8>) -> Option<bool> {
+        let signs = self.factors[&atom.poly]
+            .iter()
+            .map(|(factor, power)| known.get(factor).map_or(Signs::ANY, |&sign| Signs::of(sign.into())).pow(*power));
+        let signs = signs.fold(Signs::GT, |product, signs| product * signs);
+        Some(signs.implies(atom.signs)).filter(|&holds| holds || signs.implies(!atom.signs))
+    }
+
     /// The truth value of a formula, if the signs so far determine it. With `lifts`, quantifiers are decided by
     /// lifting.
     fn truth(&self, formula: &Formula, lifts: bool, sample: &mut SamplePoint) -> Limited<Option<bool>> {
         formula.try_evaluate(|node| match node.kind() {
             NodeKind::Const(_) | NodeKind::Bool(..) | NodeKind::Join(..) => Ok(None),
-            NodeKind::Atom(atom) => {
-                let signs = self.factors[&atom.poly].iter().map(|(factor, power)| {
-                    sample.signs.get(factor).map_or(Signs::ANY, |&sign| Signs::of(sign.into())).pow(*power)
-                });
-                let signs = signs.fold(Signs::GT, |product, signs| product * signs);
-                Ok(Some(signs.implies(atom.signs)).filter(|&holds| holds || signs.implies(!atom.signs)))
-            }
+            NodeKind::Atom(atom) => Ok(self.truth_of_atom(atom, &sample.signs)),
             NodeKind::Bind(_, _, body) if !lifts => self.truth(body, false, sample),
             NodeKind::Bind(mode, block, body) => {
                 let levels: Vec<usize> = (0..self.order.len()).filter(|&at| block.contains(&self.order[at])).collect();

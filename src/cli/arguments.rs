@@ -41,6 +41,12 @@ pub enum Command {
         /// Write LaTeX instead of a script
         #[arg(long, conflicts_with = "infix")]
         latex: bool,
+        /// Solve for these variables in this order, or optimise over them; the others are parameters
+        #[arg(long = "for", value_name = "NAMES", value_delimiter = ',')]
+        unknowns: Vec<String>,
+        /// What is known, in mathematical notation; the result does not repeat it
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        assume: Vec<String>,
     },
     /// Describe the variables, atoms, degrees and symmetries
     Inspect {

@@ -99,8 +99,14 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
     match command {
         Command::Solve(arguments) => solve(&arguments),
         Command::Reduce(arguments) => rewrite(&arguments, arguments.shared.options()?, wlog::reduce),
-        Command::Simplify { rewrite: arguments, infix, latex } => {
-            rewrite(&arguments, arguments.shared.options()?.infix(infix).latex(latex), wlog::simplify)
+        Command::Simplify { rewrite: arguments, infix, latex, unknowns, assume } => {
+            let options = arguments
+                .shared
+                .options()?
+                .infix(infix)
+                .latex(latex)
+                .solve_for(unknowns.iter().map(|name| name.trim()));
+            rewrite(&arguments, assume.iter().fold(options, |options, text| options.assume(text)), wlog::simplify)
         }
         Command::Prove(arguments) => arguments.run(),
         Command::Plot(arguments) => arguments.run(),

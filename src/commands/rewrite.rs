@@ -21,7 +21,8 @@ pub fn reduce(input: Input, options: &Options) -> Result<Rewritten, Error> {
     rewrite(input, options, Aim::Reduce)
 }
 
-/// Writes an equivalent script over the same constants, without quantifiers where it can.
+/// Writes an equivalent script over the same constants, without quantifiers where it can. See also
+/// [`Options::solve_for`] and [`Options::assume`].
 pub fn simplify(input: Input, options: &Options) -> Result<Rewritten, Error> {
     rewrite(input, options, Aim::Simplify)
 }
@@ -48,7 +49,7 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
     if let Some(original) = &writer.original {
         Notated { text: infix, latex, .. } = Notated::of_input(original, wants_latex);
     }
-    if writer.options.infix && infix.is_empty() {
+    if (writer.options.infix || writer.is_solving()) && infix.is_empty() {
         infix.clone_from(&script);
     }
     if wants_latex && latex.is_empty() {
@@ -85,6 +86,7 @@ fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, E
         gauge,
         script: Script::default(),
         original: input.notation.take(),
+        objectives: vec![],
         result: Rewritten::default(),
     };
     let mut result = match write_blocks(&commands, length >= LONG, &mut writer)? {
@@ -126,7 +128,9 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
                     .take_while(|next| is_query(next) || matches!(name(next), "set-option" | "set-info"));
                 let queries: Vec<Arc<Tree>> = after.clone().filter(|next| is_query(next)).cloned().collect();
                 writer.script.apply(command, budget)?;
-                writer.block(Some(command), &queries, checks_left)?;
+                if let Some(why) = writer.block(Some(command), &queries, checks_left)? {
+                    return Ok(Some(why));
+                }
                 (checks_left, answered) = (checks_left - 1, at + after.count());
             }
             "echo" if at > answered || at == 0 => {
@@ -144,6 +148,14 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
                 writer.script.apply(command, budget)?;
                 beyond.get_or_insert(":named with global declarations".into());
             }
+            "maximize" | "minimize" if writer.is_solving() => {
+                writer.objectives.push((command.clone(), writer.script.depth()));
+            }
+            "get-objectives" if writer.is_solving() => {}
+            "reset" | "reset-assertions" | "pop" => {
+                writer.script.apply(command, budget)?;
+                writer.objectives.retain(|(_, depth)| name(command) == "pop" && *depth <= writer.script.depth());
+            }
             _ if is_query(command) => {}
             own if !writer.script.apply(command, budget)? => {
                 writer.script.skip(command)?;
@@ -153,7 +165,7 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
         }
     }
     if beyond.is_none() && !has_checks {
-        writer.block(None, &[], 1)?;
+        return writer.block(None, &[], 1);
     }
     Ok(beyond.map(|command| format!("{command} needs it as it is")))
 }

@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Whether the variable is a real term that a polynomial formula determines within its domain.
-fn is_algebraic(store: &TermStore, var: Var) -> bool {
+pub fn is_algebraic(store: &TermStore, var: Var) -> bool {
     match store.definition(var) {
         Some(Definition::Call(function, _)) => function.sort() == Sort::Real && function.is_algebraic(),
         other => matches!(other, Some(Definition::Algebraic(_))),

@@ -26,6 +26,7 @@ mod prune;
 mod ranges;
 mod rewriting;
 mod simplify;
+mod solved;
 mod strategy;
 mod subgoal;
 mod term_job;
@@ -40,6 +41,9 @@ pub use numerical::{NumericalSearch, numerical_searches};
 pub use optimum::{Best, OptimisationProblem, Optimum, Priority, Target, optimise};
 pub use ranges::pruned_by_ranges;
 pub use simplify::{eliminate, simplify};
+pub use solved::{
+    Boundary, Obstacle, ParametricOptimum, Solution, Solved, is_contradictory, known_about, solved_form, solved_optimum,
+};
 pub use strategy::sufficient;
 pub use subgoal::Answer;
 pub use term_job::{TermJob, find_model};

@@ -24,6 +24,7 @@ use {OnInput::*, Pass::*, Share::*, Start::*};
 /// one stage take turns in this order.
 #[rustfmt::skip]
 pub const PASSES: &[(&str, u8, Pass)] = &[
+    ("eliminate",   0,             Rewrite(|formula, context| eliminate::counts(formula, context, simplifier))),
     ("symmetry",    0,             Reduce(symmetry::reduce_motions)),
     ("symmetry",    0,             Rewrite(symmetry::rewrite_nests)),
     ("symmetry",    1,             Rewrite(symmetry::rewrite)),

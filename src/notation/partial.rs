@@ -75,16 +75,16 @@ impl<'a> Definedness<'a> {
         conjuncts.retain(|conjunct| !conjunct.as_atom().is_some_and(is_implied));
     }
 
-    /// Whether a short search proves that the text of the formula is equivalent to the formula. The text implies the
-    /// formula, since that is in negation normal form. So the search is for a point where only the formula holds.
-    pub fn reads_back(&mut self, formula: &Formula, context: &Context) -> Limited<bool> {
+    /// Whether a short search proves that the text of the formula is equivalent to the formula where `known` holds.
+    /// The text implies the formula, since that is in negation normal form. So the search is for a point where only the formula holds.
+    pub fn reads_back(&mut self, formula: &Formula, known: &Formula, context: &Context) -> Limited<bool> {
         if self.store.is_empty() || self.of_vars(&formula.vars()).as_const() == Some(true) {
             return Ok(true);
         }
         let budget = &context.budget;
         let matrix = without_quantifiers(&formula.with_distinct_binders(&self.store.symbols, budget)?, budget)?;
         let as_read = matrix.map_leaves(u64::MAX, budget, &mut |leaf| Ok(self.of_vars(&leaf.vars()).and(leaf)))?;
-        let difference = matrix.and(&as_read.negated());
+        let difference = matrix.and(&as_read.negated()).and(known);
         let mut terms = self.store.behind(|| difference.vars());
         terms.retain(|&var| (self.is_term)(var));
         let constraints = Formula::all(terms.iter().filter_map(|&var| self.store.constraint(var)).cloned());

@@ -28,6 +28,8 @@ const MAX_NESTING: usize = 24;
 pub struct Transcription<'a> {
     pub store: &'a TermStore,
     pub formula: &'a Formula,
+    /// The passage has to mean the same as the formula only where this holds.
+    pub known: &'a Formula,
     /// The variables that keep their names if others have the same.
     pub constants: &'a [Var],
     /// Which defined variables are written as their terms. The others are written as new variables.
@@ -51,7 +53,7 @@ impl Transcription<'_> {
         let passage = writer.passage()?;
         let mut is_exact = true;
         for formula in &writer.outermost {
-            is_exact = is_exact && writer.definedness.reads_back(formula, context)?;
+            is_exact = is_exact && writer.definedness.reads_back(formula, self.known, context)?;
         }
         let mut notes = vec![];
         if !is_exact && self.is_from_notation {
@@ -69,7 +71,7 @@ impl Transcription<'_> {
     }
 }
 
-struct Transcriber<'a> {
+pub(super) struct Transcriber<'a> {
     source: &'a Transcription<'a>,
     store: &'a TermStore,
     budget: &'a Budget,
@@ -94,7 +96,7 @@ struct Transcriber<'a> {
 }
 
 impl<'a> Transcriber<'a> {
-    fn new(source: &'a Transcription, is_total: bool, budget: &'a Budget) -> Transcriber<'a> {
+    pub(super) fn new(source: &'a Transcription, is_total: bool, budget: &'a Budget) -> Transcriber<'a> {
         Transcriber {
             source,
             store: source.store,
@@ -116,6 +118,11 @@ impl<'a> Transcriber<'a> {
     }
 
     fn passage(&mut self) -> Limited<Passage> {
+        self.passage_of(|own| own.outermost(own.source.formula))
+    }
+
+    /// The passage for the formula that `write` builds, with the declarations and definitions that it has needed.
+    pub(super) fn passage_of(&mut self, write: impl FnOnce(&mut Self) -> Limited<Syntax>) -> Limited<Passage> {
         let Transcription { store, formula, constants, steps, .. } = *self.source;
         // The free variables take their names before any bound variable or abbreviation does.
         let bound = formula.bound_vars();
@@ -124,7 +131,7 @@ impl<'a> Transcriber<'a> {
                 self.name(var);
             }
         }
-        let formula = self.outermost(formula)?;
+        let formula = write(self)?;
         for step in steps {
             let value = match step {
                 ReconstructionStep::Real(_, dividend, divisor) => {
@@ -142,7 +149,16 @@ impl<'a> Transcriber<'a> {
         Ok(Passage { integers, formula, definitions: std::mem::take(&mut self.definitions) })
     }
 
-    fn name(&mut self, var: Var) -> Arc<str> {
+    /// The word, with as many primes as make it differ from all other names.
+    pub(super) fn new_name(&mut self, word: &str) -> Arc<str> {
+        let mut name = word.to_string();
+        while !self.naming.reserve(&name) {
+            name.push('\'');
+        }
+        name.into()
+    }
+
+    pub(super) fn name(&mut self, var: Var) -> Arc<str> {
         self.naming.of(var, &self.store.symbols, self.store.definition(var).is_some())
     }
 
@@ -161,7 +177,7 @@ impl<'a> Transcriber<'a> {
 
 /// Formulas.
 impl Transcriber<'_> {
-    fn outermost(&mut self, formula: &Formula) -> Limited<Syntax> {
+    pub(super) fn outermost(&mut self, formula: &Formula) -> Limited<Syntax> {
         self.inner(formula, 0)
     }
 
@@ -301,14 +317,14 @@ impl<'a> Transcriber<'a> {
         self.store.definition(var).filter(|_| (self.source.is_term)(var) && !self.scope.contains(&var))
     }
 
-    fn poly(&mut self, poly: &Poly) -> Limited<Syntax> {
+    pub(super) fn poly(&mut self, poly: &Poly) -> Limited<Syntax> {
         let term = |var| Ok((var, self.variable(var)?));
         let terms: FxHashMap<Var, Syntax> = poly.vars().into_iter().map(term).collect::<Limited<_>>()?;
         Ok(Syntax::of_poly_with(poly, &|var| terms[&var].clone()))
     }
 
     /// The name of a variable, or the term that it stands for. A term that fills a line is named in a `where` clause.
-    fn variable(&mut self, var: Var) -> Limited<Syntax> {
+    pub(super) fn variable(&mut self, var: Var) -> Limited<Syntax> {
         let Some(definition) = self.definition(var) else {
             let is_integer = *self.store.sort(var) == Sort::Int && self.store.definition(var).is_none();
             self.integers.extend((is_integer && !self.scope.contains(&var)).then_some(var));

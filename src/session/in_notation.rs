@@ -1,17 +1,14 @@
 //! `solve` for a text in mathematical notation: the verdict, the optima and the model, in that notation.
 
 use super::findings::{Assigned, Findings, Found};
-use crate::algebra::{Interval, Real};
-use crate::budget::{Budget, Limited, Stop};
+use crate::algebra::Real;
+use crate::budget::{Budget, Limited};
 use crate::engine::Optimum;
 use crate::notation::{Notation, Syntax, name_for, quoted};
 use crate::problem::{CHECKING, Reached};
-use crate::smtlib::enclosed_decimal;
+use crate::smtlib::{decimal_text, enclosure_text};
 use crate::{Error, Options, Summary};
 use std::io::Write;
-
-/// The precision, in bits, from which the decimal beside an irrational number is computed.
-const DECIMAL_BITS: usize = 48;
 
 pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
     let document = &notation.document;
@@ -46,19 +43,6 @@ pub struct Assignment {
     pub value: String,
     /// For an exact value that is irrational, a decimal that is within one unit of its last digit.
     pub decimal: Option<String>,
-}
-
-fn enclosure_text(range: &Interval) -> Limited<String> {
-    let (text, _) = enclosed_decimal(range, None).ok_or(Stop::Incomplete)?;
-    Ok(text.replace("(- ", "-").replace(')', ""))
-}
-
-fn decimal_text(number: &Real, budget: &Budget) -> Limited<Option<String>> {
-    if number.as_rational().is_some() {
-        return Ok(None);
-    }
-    let (low, high) = number.bounds_to(DECIMAL_BITS + number.bounds().0.abs().ceil().bits(), budget)?;
-    Ok(enclosure_text(&Interval::point(low).hull(&Interval::point(high))).ok().map(|text| text.replace('?', "")))
 }
 
 pub fn written_model(model: &[Assigned], budget: &Budget) -> Limited<Vec<Assignment>> {

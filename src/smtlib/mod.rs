@@ -29,6 +29,7 @@ mod values;
 
 pub use block::{Assumption, Block, Body, Reach, Written};
 pub use certificate::Certificate;
+pub use env::Binding;
 pub use extensions::{MAX_ROOT, is_transcendental_word};
 pub use gap::Gap;
 pub use model::{Declared, ModelWriter, Style};
@@ -42,4 +43,6 @@ pub use print::{Printer, flattened, layout, standard, symbol, synonym};
 pub use reader::{Reader, decoded};
 pub use script::{Entry, Role, Script, levels};
 pub use sexp::{MAX_DIGITS, Position, Sexp, Token, Tree, starts_as_negative_number};
-pub use values::{Dialect, decimal, enclosed_decimal, number, read_value, standard_reply};
+pub use values::{
+    Dialect, decimal, decimal_text, enclosed_decimal, enclosure_text, number, read_value, standard_reply,
+};

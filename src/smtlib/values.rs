@@ -99,6 +99,24 @@ pub fn decimal(value: &Real, digits: u32, budget: &Budget) -> Limited<String> {
 const ENCLOSED_DIGITS: u32 = 10;
 const MAX_LEADING_ZEROS: u32 = 50;
 
+/// The precision, in bits, from which the decimal beside an irrational number is computed.
+const DECIMAL_BITS: usize = 48;
+
+/// [`enclosed_decimal`] with an ordinary minus sign.
+pub fn enclosure_text(range: &Interval) -> Limited<String> {
+    let (text, _) = enclosed_decimal(range, None).ok_or(Stop::Incomplete)?;
+    Ok(text.replace("(- ", "-").replace(')', ""))
+}
+
+/// For an irrational number, a decimal with an ordinary minus sign that is within one unit of its last digit.
+pub fn decimal_text(number: &Real, budget: &Budget) -> Limited<Option<String>> {
+    if number.as_rational().is_some() {
+        return Ok(None);
+    }
+    let (low, high) = number.bounds_to(DECIMAL_BITS + number.bounds().0.abs().ceil().bits(), budget)?;
+    Ok(enclosure_text(&Interval::point(low).hull(&Interval::point(high))).ok().map(|text| text.replace('?', "")))
+}
+
 /// A decimal with a `?` that is within one unit of its last digit of every member of the range. It has the `digits`
 /// after the point that are asked for, or fewer if the range is too wide for them. The flag says whether it has all.
 pub fn enclosed_decimal(range: &Interval, digits: Option<u32>) -> Option<(String, bool)> {

@@ -5,7 +5,7 @@ use crate::Verdict;
 use crate::abstraction::{Skolems, exact_form};
 use crate::algebra::{Poly, Var};
 use crate::budget::work::{Work, units};
-use crate::engine::Job;
+use crate::engine::{Job, Obstacle, Solution};
 use crate::formula::{Definition, Formula, Model, ReconstructionStep};
 use crate::problem::{Found, Problem};
 use crate::smtlib::{Role, Script};
@@ -25,11 +25,13 @@ pub struct Form {
     pub steps: Vec<ReconstructionStep>,
     pub verdict: Verdict,
     pub by: &'static str,
+    /// The solved form or the reason why there is none, if one is asked for.
+    pub solution: Option<Result<Solution, Obstacle>>,
 }
 
 impl Form {
     pub fn undecided(formula: Formula) -> Form {
-        Form { formula, steps: vec![], verdict: Verdict::Unknown, by: "" }
+        Form { formula, steps: vec![], verdict: Verdict::Unknown, by: "", solution: None }
     }
 }
 
@@ -55,7 +57,7 @@ pub fn reduced(formula: Formula, constants: Option<Vec<Var>>, context: &Context)
         (Some((Decision::Unsat, by)), _) => Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) },
         (Some((Decision::Sat(model), by)), Some(constants)) => {
             let (formula, steps) = trivial(&model, constants.into_iter());
-            Form { formula, steps, verdict: Verdict::Sat, by }
+            Form { formula, steps, verdict: Verdict::Sat, by, solution: None }
         }
         _ => Form { steps: rewriting.steps, ..Form::undecided(rewriting.formula) },
     }

@@ -6,6 +6,7 @@
 mod form;
 mod notated;
 mod render;
+mod request;
 mod source;
 
 use crate::abstraction::within;
@@ -25,6 +26,7 @@ use form::{Form, better_forms, reduced, refuted};
 pub use notated::Notated;
 use notated::Notator;
 use render::Renderer;
+use request::{Request, reason};
 use source::CheckSource;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -43,7 +45,7 @@ pub struct Rewritten {
     /// The new script, in strict SMT-LIB 2.6.
     pub script: String,
     /// The same formulas in ordinary notation, with an empty line between checks. It is filled if the input is in
-    /// notation, and by [`simplify`](crate::simplify) with [`Options::infix`].
+    /// notation, and by [`simplify`](crate::simplify) with [`Options::infix`] or [`Options::solve_for`].
     pub infix: String,
     /// The same formulas for LaTeX's math mode, with the packages `amsmath` and `amssymb`. Only
     /// [`simplify`](crate::simplify) fills it, and only with [`Options::latex`].
@@ -74,6 +76,8 @@ pub struct Writer<'a> {
     pub script: Script,
     /// The input, if it was written in notation.
     pub original: Option<Arc<Notation>>,
+    /// The objectives in force if a solved form is asked for, each with the depth of its scope.
+    pub objectives: Vec<(Arc<Tree>, u64)>,
     pub result: Rewritten,
 }
 
@@ -85,13 +89,19 @@ impl Writer<'_> {
     }
 
     /// Appends the script for one check to the result. The check gets an equal share of the time that is left for the
-    /// `checks_left` checks, which include it.
-    pub fn block(&mut self, check: Option<&Arc<Tree>>, queries: &[Arc<Tree>], checks_left: usize) -> Result<(), Error> {
+    /// `checks_left` checks, which include it. Returns the reason if the script has to stay unchanged instead.
+    pub fn block(
+        &mut self,
+        check: Option<&Arc<Tree>>,
+        queries: &[Arc<Tree>],
+        checks_left: usize,
+    ) -> Result<Option<String>, Error> {
         let reading = self.budget.watching(&self.gauge);
         let assumptions = check.map_or(Ok(vec![]), |check| self.script.assumptions(check.root(), &reading))?;
         let for_forms = self.context(reading.share(checks_left as u32).share(EXACT_FORM_PARTS));
         let better = better_forms(&mut self.script, self.aim, &Context { explain: None, ..for_forms });
         let whole = self.mixed_problem(&assumptions);
+        let request = &self.request(&reading)?;
 
         let source = CheckSource { script: &self.script, assumptions: &assumptions, queries };
         let (input, block) = source.real_part(&better, self.aim);
@@ -99,14 +109,16 @@ impl Writer<'_> {
         if let Some(gap) = whole.as_ref().and_then(Problem::gap).filter(|_| is_simplify && block.has_text()) {
             self.result.notes.push(format!("some assertions are as they were written; {gap}"));
         }
-        let (form, obstacle) = self.form_in_time(&block, &input, whole.filter(|_| !block.is_whole), checks_left);
+        let (form, obstacle) =
+            self.form_in_time(&block, &input, request, whole.filter(|_| !block.is_whole), checks_left);
 
         let budget = self.budget.with_grace(2 * GRACE).watching(&self.gauge);
-        let wants_infix = is_simplify && self.options.infix || self.original.is_some();
+        let wants_infix = is_simplify && self.options.infix || request.is_solving() || self.original.is_some();
         let wants_latex = is_simplify && self.options.latex;
         let (script, original) = (&self.script, self.original.as_deref());
         let context = (wants_infix || wants_latex).then(|| Context { explain: None, ..self.context(budget.clone()) });
-        let notator = context.map(|context| Notator { script, aim: self.aim, wants_latex, original, context });
+        let known = &request.known;
+        let notator = context.map(|context| Notator { script, aim: self.aim, wants_latex, known, original, context });
         let has_unfinished_text = block.has_text() && (is_simplify || block.has_quantified_text());
         let renderer = Renderer { source, aim: self.aim, notator, budget };
         let mut draft = form.and_then(|form| renderer.draft(block, form)).unwrap_or_else(|| renderer.unchanged());
@@ -125,6 +137,14 @@ impl Writer<'_> {
             after = Size::of(&input);
         }
 
+        let limit = (obstacle != NO_METHOD).then_some(obstacle);
+        let unsolved = request.is_solving().then(|| renderer.put_solved_form(&mut draft).err()).flatten();
+        match unsolved.map(|cause| reason(cause, limit)) {
+            Some(why) if request.has_objective() => return Ok(Some(why.into())),
+            Some(why) => self.result.notes.push(format!("the result is not a solved form, because {why}")),
+            None => {}
+        }
+
         let is_first = self.result.checks.is_empty();
         let Notated { text, latex, notes } = std::mem::take(&mut draft.notated);
         for (is_wanted, all, own) in
@@ -138,11 +158,26 @@ impl Writer<'_> {
         self.result.notes.extend(notes);
         let is_finished =
             draft.is_new && obstacle == NO_METHOD && !has_unfinished_text && !draft.form.formula.is_quantified();
-        self.result.finished = is_finished && (is_first || self.result.finished);
+        self.result.finished = is_finished && unsolved.is_none() && (is_first || self.result.finished);
         let Form { verdict, by, .. } = draft.form;
         self.result.script += &renderer.script(draft, check.is_some(), is_first);
         self.result.checks.push(Check::new(verdict, by, Size::of(&input), after));
-        Ok(())
+        Ok(None)
+    }
+
+    /// Whether the objectives of the script are to be optimised as functions of its parameters.
+    pub fn is_solving(&self) -> bool {
+        self.aim == Aim::Simplify && !self.options.unknowns.is_empty()
+    }
+
+    fn request(&mut self, budget: &Budget) -> Result<Request, Error> {
+        if self.aim == Aim::Reduce {
+            return Ok(Request::plain());
+        }
+        let context = Context { explain: None, ..self.context(budget.clone()) };
+        let objectives: Vec<Arc<Tree>> = self.objectives.iter().map(|(command, _)| command.clone()).collect();
+        let (input, notes) = (self.original.as_deref(), &mut self.result.notes);
+        Request::read(self.options, &mut self.script, &objectives, input, notes, &context)
     }
 
     fn context(&self, budget: Budget) -> Context {
@@ -163,13 +198,14 @@ impl Writer<'_> {
         &self,
         block: &Block,
         input: &Formula,
+        request: &Request,
         whole: Option<Problem>,
         checks_left: usize,
     ) -> (Option<Form>, &'static str) {
         let share = self.budget.remaining().map_or(PATIENCE, |left| left / checks_left as u32);
         let budget = self.budget.at_most(share).watching(&self.gauge);
         let work_before = self.options.recorder.work();
-        let form = (!share.is_zero()).then(|| self.new_form(block, input, whole, &budget)).flatten();
+        let form = (!share.is_zero()).then(|| self.new_form(block, input, request, whole, &budget)).flatten();
         let obstacle = if budget.check().is_err() {
             self.shortage()
         } else if self.options.effort.is_some_and(|limit| self.options.recorder.work() - work_before >= units(limit)) {
@@ -182,7 +218,14 @@ impl Writer<'_> {
 
     /// The reduced or simplified form of `input`, if it is found before the deadline. `whole` is the whole problem, if
     /// `input` is only a part of it.
-    fn new_form(&self, block: &Block, input: &Formula, whole: Option<Problem>, budget: &Budget) -> Option<Form> {
+    fn new_form(
+        &self,
+        block: &Block,
+        input: &Formula,
+        request: &Request,
+        whole: Option<Problem>,
+        budget: &Budget,
+    ) -> Option<Form> {
         let context = self.context(budget.clone());
         let pinned = Arc::new(block.pinned.clone());
         let is_whole = block.is_whole;
@@ -190,9 +233,12 @@ impl Writer<'_> {
             if input.size() > MAX_ATOMS_ON_ONE_THREAD || input.is_quantified() { self.options.threads() } else { 1 };
         let constants = (block.is_whole && block.pinned.is_empty()).then(|| self.script.constants().collect());
         let store = &self.script.env.store;
-        let store =
-            if store.is_empty() { TermStore::default() } else { store.restricted(&store.closure(input.vars())) };
-        let (aim, input) = (self.aim, input.clone());
+        let store = if store.is_empty() {
+            TermStore::default()
+        } else {
+            store.restricted(&store.closure([input.vars(), request.vars()].concat()))
+        };
+        let (aim, input, request, has_text) = (self.aim, input.clone(), request.clone(), block.has_text());
         guard::within(budget, move || {
             engine::on_threads(threads, &context, |context| {
                 let part = if is_whole { context.clone() } else { within("the real part".into(), context) };
@@ -201,7 +247,7 @@ impl Writer<'_> {
                     Aim::Reduce => whole
                         .and_then(|whole| refuted(whole, context))
                         .unwrap_or_else(|| reduced(engine::pruned_by_ranges(&store, &input, part), constants, part)),
-                    Aim::Simplify => Form::undecided(engine::simplify_terms(&store, &input, &true.into(), part)),
+                    Aim::Simplify => request.answer(&store, &input, !has_text, part),
                 }
             })
         })

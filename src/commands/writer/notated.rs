@@ -1,12 +1,14 @@
 //! Writes the result for one check in ordinary notation and as LaTeX.
 
 use super::Aim;
+use super::request::constants;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited};
+use crate::engine::Solution;
 use crate::formula::{Formula, ReconstructionStep};
-use crate::notation::{Notation, Passage, Transcription};
+use crate::notation::{Notation, Passage, SolvedPassage, Transcription, conditions};
 use crate::scheduler::Context;
-use crate::smtlib::{Block, Script};
+use crate::smtlib::{Block, Script, decimal_text};
 
 /// The result for one check. Each text ends with a line end, or is empty if it was not asked for.
 #[derive(Clone, Default)]
@@ -29,6 +31,8 @@ pub struct Notator<'a> {
     pub script: &'a Script,
     pub aim: Aim,
     pub wants_latex: bool,
+    /// What the user has assumed.
+    pub known: &'a Formula,
     /// The input, if it was written in notation.
     pub original: Option<&'a Notation>,
     pub context: Context,
@@ -55,6 +59,26 @@ impl Notator<'_> {
             };
         }
         alone()
+    }
+
+    pub fn write_solved(&self, solution: &Solution, budget: &Budget) -> Limited<Notated> {
+        let store = &self.script.env.store;
+        let constants: Vec<Var> = constants(self.script).map(|(_, var)| var).collect();
+        let source = Transcription {
+            store,
+            formula: &conditions(&solution.form),
+            known: self.known,
+            constants: &constants,
+            is_term: &|_| true,
+            steps: &[],
+            is_from_notation: self.original.is_some(),
+        };
+        let solved = SolvedPassage::of(solution, &source, budget)?;
+        let text = solved.text(|number| decimal_text(number, budget).map(Option::unwrap_or_default))?;
+        let latex = if self.wants_latex { solved.passage.latex() } else { String::new() };
+        let lacks_points = solution.optimum.is_some_and(|optimum| !optimum.has_points);
+        let note = lacks_points.then(|| "the optimal points are left out, because they take much more work".into());
+        Ok(Notated { text, latex, notes: note.into_iter().collect() })
     }
 
     /// The input's own text, for a block that keeps every assertion as text.
@@ -93,8 +117,15 @@ impl Notator<'_> {
         let formula = &formula.and(kept);
         let steps = if is_reduction { definitions(formula, steps, &constants, block) } else { vec![] };
         let is_from_notation = self.original.is_some();
-        let source =
-            Transcription { store, formula, constants: &constants, is_term: &is_term, steps: &steps, is_from_notation };
+        let source = Transcription {
+            store,
+            formula,
+            known: self.known,
+            constants: &constants,
+            is_term: &is_term,
+            steps: &steps,
+            is_from_notation,
+        };
         let transcript = source.run(&self.context.with(budget.clone()))?;
         let latex = if self.wants_latex { transcript.passage.latex() } else { String::new() };
         Ok(Notated { text: transcript.passage.text(), latex, notes: transcript.notes })

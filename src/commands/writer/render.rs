@@ -6,7 +6,8 @@ use super::notated::{Notated, Notator};
 use super::source::CheckSource;
 use crate::Verdict;
 use crate::algebra::Var;
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
+use crate::engine::Obstacle;
 use crate::formula::{Definition, Formula, ReconstructionStep};
 use crate::smtlib::{Block, Body, Script, Tree, Written, layout};
 use std::sync::Arc;
@@ -122,6 +123,15 @@ impl<'a> Renderer<'a> {
         // The printed formula has its products expanded, so even the input formula can be too long.
         let of_input = self.notate(&draft.block, input, &[]).filter(|notated| !is_too_long(notated));
         draft.notated = of_input.unwrap_or_else(|| self.notated_as_written());
+    }
+
+    /// For `simplify`: puts the solved form in place of the simplified formula in notation, if there is one.
+    pub fn put_solved_form(&self, draft: &mut Draft) -> Result<(), Obstacle> {
+        let (Some(solution), Some(notator)) = (draft.form.solution.take(), &self.notator) else {
+            return Err(Obstacle::Limit(Stop::Interrupted));
+        };
+        draft.notated = notator.write_solved(&solution?, &self.budget).map_err(Obstacle::Limit)?;
+        Ok(())
     }
 
     /// For `reduce`: goes back to the input's text if the result is much longer and no easier. Returns whether it did.

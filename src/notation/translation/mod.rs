@@ -16,5 +16,6 @@ mod roots;
 mod script;
 mod translator;
 
+pub use piece::sort_text;
 pub use script::Translation;
 pub use translator::Translator;

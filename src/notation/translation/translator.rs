@@ -116,6 +116,10 @@ impl Translator {
         self.places.keys().chain(terms.map(|defined| &defined.name)).cloned().collect()
     }
 
+    pub fn constants(&self) -> &[Constant] {
+        &self.constants
+    }
+
     pub(super) fn add_constant(&mut self, constant: Constant) {
         self.places.insert(constant.name.clone(), self.constants.len());
         self.constants.push(constant);

@@ -53,13 +53,9 @@ pub fn by_critical_points(body: &Formula, var: Var, budget: &Budget) -> Limited<
     Ok(cases)
 }
 
-/// The condition on the parameters under which some real root satisfies all the atoms, which must be strict
-/// inequalities or disequations. `roots` is the number of complex roots, with multiplicity.
-fn has_root(quotient: &QuotientRing, roots: usize, atoms: &[&Atom], budget: &Budget) -> Limited<Formula> {
-    // Roots that are not real come in pairs.
-    if atoms.is_empty() && roots % 2 == 1 {
-        return Ok(true.into());
-    }
+/// The weights of the Hermite matrices for strict inequalities and disequations. The sum of the signatures is the number
+/// of weights times the number of real roots that satisfy all the atoms. Each matrix has `roots` rows.
+pub fn weights(atoms: &[&Atom], roots: usize) -> Limited<Vec<Poly>> {
     let mut weights = vec![Poly::constant(1)];
     for atom in atoms {
         let mut factors = vec![atom.poly.checked_mul(&atom.poly)?];
@@ -74,6 +70,17 @@ fn has_root(quotient: &QuotientRing, roots: usize, atoms: &[&Atom], budget: &Bud
         let products = factors.iter().flat_map(|factor| weights.iter().map(|weight| weight.checked_mul(factor)));
         weights = products.collect::<Limited<_>>()?;
     }
+    Ok(weights)
+}
+
+/// The condition on the parameters under which some real root satisfies all the atoms, which must be strict
+/// inequalities or disequations. `roots` is the number of complex roots, with multiplicity.
+fn has_root(quotient: &QuotientRing, roots: usize, atoms: &[&Atom], budget: &Budget) -> Limited<Formula> {
+    // Roots that are not real come in pairs.
+    if atoms.is_empty() && roots % 2 == 1 {
+        return Ok(true.into());
+    }
+    let weights = weights(atoms, roots)?;
     let polynomials: Vec<Vec<Poly>> = weights.iter().map(|g| quotient.characteristic(g)).collect::<Limited<_>>()?;
     let counts = signature::is_positive(&polynomials, budget)?;
     Ok(if atoms.is_empty() { counts } else { all_zero(&polynomials[0]).negated().and(&counts) })

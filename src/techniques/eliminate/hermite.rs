@@ -6,7 +6,7 @@
 //! rank is the number of distinct complex roots at which `g` is nonzero.
 
 use super::groebner::{GroebnerBranch, normal_form};
-use crate::algebra::{Mono, Poly, Rat, Var, collected};
+use crate::algebra::{Mono, Poly, Rat, Var, collected, determinant};
 use crate::budget::{Budget, Limited};
 use rustc_hash::FxHashMap;
 
@@ -94,6 +94,17 @@ impl<'a> QuotientRing<'a> {
             }
         }
         Ok(matrix)
+    }
+
+    /// The leading principal minors of the Hermite matrix, in ascending order of size.
+    pub fn minors(&self, weight: &Poly) -> Limited<Vec<Poly>> {
+        let matrix = self.matrix(weight)?;
+        let minor = |size: usize| {
+            self.budget.check()?;
+            let rows: Vec<Vec<Poly>> = matrix[..size].iter().map(|row| row[..size].to_vec()).collect();
+            self.branch.reduced(&determinant(&rows)?, self.budget)
+        };
+        (1..=matrix.len()).map(minor).collect()
     }
 
     /// The characteristic polynomial of the Hermite matrix, by the Faddeev-LeVerrier algorithm. The coefficients are in

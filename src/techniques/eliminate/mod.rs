@@ -8,10 +8,12 @@
 //! | `virtual_substitution`, `test_points` | Virtual substitution up to degree two |
 //! | `disequations` | Iwane's method for disequations |
 //! | `counting`, `groebner`, `hermite`, `signature` | Real root counting on a comprehensive Gröbner system (CGS-QE) |
+//! | `copies`, `solutions` | The statement that there are at least `n` solutions, by counting cells or roots |
 //! | `shorten`, `learning` | Cylindrical algebraic decomposition (CAD), and the construction of short solution formulas |
 //! | `modulo` | Reduction of atoms modulo equations |
 
 mod blocks;
+mod copies;
 mod counting;
 mod disequations;
 mod equations;
@@ -21,6 +23,7 @@ mod learning;
 mod modulo;
 mod shorten;
 mod signature;
+mod solutions;
 mod test_points;
 mod tuning;
 mod virtual_substitution;
@@ -99,4 +102,22 @@ pub fn minimise(formula: &Formula, context: &Context, simplifier: Simplifier) ->
         return Ok(formula.clone());
     }
     Ok(shorten::shortest(formula, &Eliminator { context: context.clone(), simplifier }))
+}
+
+/// The rewrite that eliminates a quantifier over ordered copies of the same variables, by counting solutions. It must
+/// come before miniscoping, which separates the copies.
+pub fn counts(formula: &Formula, context: &Context, simplifier: Simplifier) -> Limited<Formula> {
+    if !formula.is_quantified() || formula.degree() <= 1 || !context.uses("roots") {
+        return Ok(formula.clone());
+    }
+    let work = if context.thorough { Work::MAX } else { WORK_FOR_SOLVER };
+    let eliminator = Eliminator { context: context.clone(), simplifier }.share(1, work);
+    let mut has_counted = false;
+    let result = formula.map_blocks(&context.budget, |block, body| {
+        let counted =
+            copies::OrderedCopies::of(block, body, &context.budget).and_then(|own| own.counted(&eliminator).ok());
+        has_counted |= counted.is_some();
+        Ok(counted.unwrap_or_else(|| Formula::bind(Mode::Any, block.to_vec(), body.clone())))
+    })?;
+    Ok(if has_counted { result } else { formula.clone() })
 }

@@ -11,23 +11,11 @@ use super::tuning::*;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::cad::{Cell, Decomposition, Region};
+use crate::cad::{Cell, Decomposition, Region, cut, separators, simplest};
 use crate::formula::{Formula, NodeKind, Prim, Signs, Substitution, groups};
 use crate::tables::{Factors, Row, THOROUGH, Table};
 use crate::techniques::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// `var - value`.
-fn cut(var: Var, value: &Rat) -> Poly {
-    &Poly::var(var) - &Poly::constant(value.clone())
-}
-
-/// Among consecutive cells, finds the simplest rational sample of an open interval of the first variable. Returns the
-/// interval's position and the sample.
-fn simplest(cells: &[Cell]) -> Option<(usize, &Rat)> {
-    let intervals = cells.iter().map(|cell| &cell.path[0]).filter(|(place, _)| place % 2 == 0);
-    intervals.filter_map(|(place, x)| Some((*place, x.as_rational()?))).min_by_key(|(_, x)| (x.den(), x.num().abs()))
-}
 
 /// The table of a union of intervals. Its columns are the polynomials that vanish at the ends of the intervals, and
 /// linear polynomials that separate their irrational roots.
@@ -59,39 +47,6 @@ fn line_table(polys: &[Prim], var: Var, cells: &[Cell]) -> Table {
     Table { columns, rows }
 }
 
-/// Polynomials that help to distinguish true and false cells with the same sign vector. By Thom's lemma, derivatives
-/// are enough for that.
-fn separators(decomposition: &Decomposition, cells: &[Cell], budget: &Budget) -> Limited<Vec<Poly>> {
-    let (mut last, mut found): (FxHashMap<&Row, usize>, Vec<Poly>) = Default::default();
-    for (at, cell) in cells.iter().enumerate() {
-        let Some(other) = last.insert(&cell.signs, at).filter(|&other| cells[other].truth != cell.truth) else {
-            continue;
-        };
-        budget.check()?;
-        let differs = |&level: &usize| cell.path[level].0 != cells[other].path[level].0;
-        let level = (0..cell.path.len()).find(differs).ok_or(Stop::Incomplete)?;
-        let var = decomposition.order[level];
-        let between = &cells[other..=at];
-        if level == 0 {
-            let is_inside = |inner: &Cell| ![cell.path[0].0, cells[other].path[0].0].contains(&inner.path[0].0);
-            let start = between.iter().position(is_inside).unwrap_or(0);
-            let end = between.iter().rposition(is_inside).unwrap_or(0);
-            found.extend(simplest(&between[start..=end]).map(|(_, value)| cut(var, value)));
-            continue;
-        }
-        let first: usize = decomposition.levels[..level].iter().map(Vec::len).sum();
-        let crossed = decomposition.levels[level]
-            .iter()
-            .zip(first..)
-            .filter(|(_, column)| between.iter().any(|inner| inner.signs[*column] != cell.signs[*column]));
-        let derivatives = crossed.map(|(poly, _)| poly.derivative(var)).filter(|poly| poly.degree_in(var) > 0);
-        found.extend(derivatives.min_by_key(|poly| (poly.degree_in(var), poly.size())));
-    }
-    found.sort_unstable();
-    found.dedup();
-    Ok(found)
-}
-
 /// Eliminates all quantifiers by a full CAD, and returns an equivalent formula. The formula must have only real
 /// variables.
 pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> {
@@ -111,7 +66,7 @@ pub fn by_cells(formula: &Formula, eliminator: &Eliminator) -> Limited<Formula> 
                 budget,
             );
         }
-        let separators = separators(&decomposition, &cells, budget)?;
+        let separators = separators(&decomposition, &cells, &|at| Some(cells[at].truth), budget)?;
         if separators.is_empty() {
             let table = Table { columns, rows: cells.into_iter().map(|cell| (cell.signs, cell.truth)).collect() };
             return table.with_products(&formula, &decomposition.factors).formula(

@@ -38,51 +38,83 @@ fn contribution(before: i32, sign: i32, is_odd: bool) -> i32 {
     if is_odd { -before * sign } else { 0 }
 }
 
-/// The condition that the sum of the signatures is positive, as a decision diagram over the signs of the coefficients.
-/// It is used where there is no table.
-fn unminimised(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
-    /// The position of a coefficient, the previous nonzero sign, whether that sign is an odd number of positions back,
-    /// and the sum so far.
-    type DiagramState = (usize, i32, bool, i32);
-    type DiagramCache = FxHashMap<DiagramState, Formula>;
-    fn from(
-        state: DiagramState,
-        all: &[[Formula; 3]],
-        degree: usize,
-        done: &mut DiagramCache,
-        budget: &Budget,
-    ) -> Limited<Formula> {
-        let (at, before, is_odd, sum) =
-            if state.0.is_multiple_of(degree) { (state.0, 1, true, state.3) } else { state };
-        let left = (all.len() - at) as i32;
-        if sum > left || sum + left <= 0 {
-            return Ok((sum > 0).into());
+/// The polynomials whose signs give the signature of a Hermite matrix. Each list is preceded by an implicit 1.
+#[derive(Clone, Copy)]
+pub enum Sequence {
+    /// The coefficients of the characteristic polynomial, in descending order of degree.
+    Characteristic,
+    /// The leading principal minors in ascending order of size. With one unknown the matrix is a Hankel matrix, and
+    /// Frobenius's rule gives its signature also where some minors vanish.
+    Minors,
+}
+
+impl Sequence {
+    /// The contribution of a nonzero entry that comes `gap` places after the previous nonzero entry.
+    fn contribution(self, before: i32, sign: i32, gap: u8) -> i32 {
+        match self {
+            Sequence::Minors if gap % 4 == 1 => before * sign,
+            _ => contribution(before, sign, gap % 2 == 1),
         }
-        if let Some(known) = done.get(&state) {
+    }
+
+    /// Only the remainder of a gap by this number matters.
+    fn period(self) -> u8 {
+        if matches!(self, Sequence::Minors) { 4 } else { 2 }
+    }
+}
+
+/// The position of an entry, the previous nonzero sign, the gap since that sign, and the sum so far.
+type DiagramState = (usize, i32, u8, i32);
+
+/// A decision diagram over the signs of the entries of some sequences of one length.
+struct SignatureDiagram<'a> {
+    sequence: Sequence,
+    length: usize,
+    /// For each entry, the atoms that say that it is negative, zero and positive.
+    atoms: Vec<[Formula; 3]>,
+    least: i32,
+    done: FxHashMap<DiagramState, Formula>,
+    budget: &'a Budget,
+}
+
+impl SignatureDiagram<'_> {
+    fn node(&mut self, state: DiagramState) -> Limited<Formula> {
+        let state = if state.0.is_multiple_of(self.length) { (state.0, 1, 1, state.3) } else { state };
+        let (at, before, gap, sum) = state;
+        let left = (self.atoms.len() - at) as i32;
+        if sum - left >= self.least || sum + left < self.least {
+            return Ok((sum >= self.least).into());
+        }
+        if let Some(known) = self.done.get(&state) {
             return Ok(known.clone());
         }
-        budget.check()?;
-        let cases = (-1..=1).zip(&all[at]).map(|(sign, atom)| {
+        self.budget.check()?;
+        let cases = (-1..=1).zip(self.atoms[at].clone()).map(|(sign, atom)| {
             let next = match sign {
-                0 => (at + 1, before, !is_odd, sum),
-                _ => (at + 1, sign, true, sum + contribution(before, sign, is_odd)),
+                0 => (at + 1, before, (gap + 1) % self.sequence.period(), sum),
+                _ => (at + 1, sign, 1, sum + self.sequence.contribution(before, sign, gap)),
             };
-            Ok(atom.and(&crate::budget::deeper(|| from(next, all, degree, done, budget))?))
+            Ok(atom.and(&crate::budget::deeper(|| self.node(next))?))
         });
         let result = Formula::any(cases.collect::<Limited<Vec<_>>>()?);
-        done.insert(state, result.clone());
+        self.done.insert(state, result.clone());
         Ok(result)
     }
+}
+
+/// The condition that the sum of the signatures is at least `least`. It is not minimised.
+pub fn reaches(least: i32, sequence: Sequence, polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
     let signs = |poly: &Poly| [-1, 0, 1].map(|sign| Formula::sign(poly.clone(), Signs::of(sign)));
-    let atoms: Vec<[Formula; 3]> = polynomials.iter().flatten().map(signs).collect();
-    from((0, 1, true, 0), &atoms, polynomials[0].len(), &mut DiagramCache::default(), budget)
+    let atoms = polynomials.iter().flatten().map(signs).collect();
+    let length = polynomials[0].len();
+    SignatureDiagram { sequence, length, atoms, least, done: FxHashMap::default(), budget }.node((0, 1, 1, 0))
 }
 
 /// The condition that some real root satisfies all the inequalities. It is valid where the first Hermite matrix is not
 /// zero.
 pub fn is_positive(polynomials: &[Vec<Poly>], budget: &Budget) -> Limited<Formula> {
     let Some(cubes) = table(polynomials[0].len(), polynomials.len().ilog2()) else {
-        return unminimised(polynomials, budget);
+        return reaches(1, Sequence::Characteristic, polynomials, budget);
     };
     let coefficients = polynomials.concat().into_iter();
     let atoms: Vec<_> =
@@ -200,7 +232,7 @@ mod generator {
                     assert_eq!(cubes.iter().any(holds), truth);
                     let constants = |own: &[i8]| own.iter().map(|&sign| Poly::constant(i32::from(sign))).collect();
                     let polynomials: Vec<Vec<Poly>> = row.chunks(roots).map(constants).collect();
-                    assert_eq!(unminimised(&polynomials, &budget), Ok(truth.into()));
+                    assert_eq!(reaches(1, Sequence::Characteristic, &polynomials, &budget), Ok(truth.into()));
                 }
             }
         }

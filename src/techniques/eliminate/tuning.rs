@@ -63,6 +63,11 @@ pub const CELLS_FOR_BREVITY: CadLimits = CadLimits { vars: 5, share: 4, work: un
 pub const CELLS_LAST_ON_BRANCH: CadLimits = CadLimits { vars: 8, share: 2, work: Work::MAX };
 pub const CELLS_LAST: CadLimits = CadLimits { vars: 8, share: 1, work: Work::MAX };
 
+/// The attempt to count solutions in a decomposition, before they are counted by signatures.
+pub const CELLS_FOR_COUNT: CadLimits = CadLimits { vars: 5, share: 4, work: units(1_000_000) };
+/// Counting by signatures gets the fraction `1/SIGNATURE_SHARE` of the remaining work.
+pub const SIGNATURE_SHARE: u64 = 2;
+
 /// The work for minimising the final result, the result of a block, and the result of a branch. The final result is
 /// minimised once, and is what a person reads. The others are many, and only feed the next step.
 pub const FINAL_TABLE: Work = units(1_500_000);
@@ -116,3 +121,5 @@ pub const MAX_ROWS: usize = 512;
 /// result.
 pub const MAX_BRANCHES: usize = 200;
 pub const MAX_TERMS: usize = 5000;
+/// The most rows of a Hermite matrix whose minors are expanded by Laplace's rule, which takes a factorial of products.
+pub const MAX_MINOR: usize = 6;

@@ -1,0 +1,171 @@
+//! Solved forms, assumptions, parametric optima and counting. z3 compares each result with its input at small and so
+//! often degenerate parameters, for all values of the unknowns, which includes the boundaries.
+
+mod oracle;
+
+use crate::common::random::Random;
+use crate::common::{self, watched};
+use fastrand::Rng;
+use oracle::smtlib;
+use wlog::{Input, Options, Rewritten};
+
+const RELATIONS: [&str; 6] = ["<", "<=", "=", "!=", ">=", ">"];
+const VALUES: [&str; 9] = ["0.0", "0.0", "0.0", "1.0", "1.0", "(- 1.0)", "2.0", "(- 2.0)", "0.25"];
+
+fn options(unknowns: &str) -> Options {
+    Options::default().jobs(1).effort(common::AMPLE).solve_for(unknowns.split(',').filter(|name| !name.is_empty()))
+}
+
+fn simplified(text: &str, options: &Options) -> Rewritten {
+    watched(options, |options| wlog::simplify(Input::notation("test", text)?, options))
+}
+
+/// The result, which must come without a note.
+fn solved(text: &str, options: &Options) -> String {
+    let result = simplified(text, options);
+    assert_eq!(result.notes, [""; 0], "for {text}");
+    result.infix
+}
+
+fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
+    options[random.usize(..options.len())]
+}
+
+fn poly(random: &mut Rng, monomials: &[&str], coefficients: &[&str]) -> String {
+    let terms = monomials.iter().map(|monomial| format!("({})*{monomial}", pick(random, coefficients)));
+    terms.collect::<Vec<_>>().join(" + ")
+}
+
+fn atom(random: &mut Rng, monomials: &[&str], coefficients: &[&str]) -> String {
+    format!("{} {} 0", poly(random, monomials, coefficients), pick(random, &RELATIONS))
+}
+
+/// Scripts that are satisfiable if the claim fails for some `x`, `y` and value of an objective, at random parameters.
+fn refutations(claim: &str, points: usize, random: &mut Rng) -> Vec<String> {
+    let script = |_| {
+        let fixed = ["a", "b", "c"].map(|name| format!("(define-fun {name} () Real {})", pick(random, &VALUES)));
+        let free = ["x", "y", "v"].map(|name| format!("(declare-const {name} Real)"));
+        format!("{} {} (assert (not {claim})) (check-sat-using (then simplify nlqsat))", fixed.concat(), free.concat())
+    };
+    (0..points).map(script).collect()
+}
+
+/// Solves random formulas, every third one under an assumption.
+fn check(unknowns: &str, count: u64, assumptions: &[&str], formula: impl Fn(&mut Rng) -> String) {
+    let mut scripts = vec![];
+    for seed in 0..count {
+        let random = &mut Random::new(seed, 0, 0).rng;
+        let formula = formula(random);
+        let known = if seed % 3 == 2 { pick(random, assumptions) } else { "true" };
+        let result = solved(&formula, &options(unknowns).assume(known));
+        let claim = format!("(=> {} (= {} {}))", smtlib(known), smtlib(&formula), smtlib(&result));
+        scripts.extend(refutations(&claim, 4, random));
+    }
+    common::z3_never("sat", &scripts);
+}
+
+#[test]
+fn one_unknown_with_coefficients_that_vanish() {
+    check("x", 18, &["a > 0", "x >= 0 and b != 0", "a < b", "x > a"], |random| {
+        let coefficients = ["0", "1", "-1", "2", "a", "b", "c", "a - b"];
+        let [p, q] = [&["x^2", "x", "1"][..], &["x", "1"]].map(|own| atom(random, own, &coefficients));
+        format!("{p} {} {q}", pick(random, &["and", "or"]))
+    });
+}
+
+#[test]
+fn two_unknowns() {
+    check("x,y", 15, &["a > 0", "y >= 0", "x < y"], |random| {
+        let coefficients = ["0", "0", "1", "1", "-1", "-2", "a"];
+        let [p, q] = [&["y^2", "x*y", "x^2", "1"][..], &["y", "x", "1"]].map(|own| atom(random, own, &coefficients));
+        format!("{p} {} {q}", pick(random, &["and", "and", "or"]))
+    });
+}
+
+#[test]
+fn numbered_roots() {
+    check("x", 9, &["a > 0", "x > 0"], |random| atom(random, &["x^3", "x^2", "x", "1"], &["0", "1", "-3", "a", "b"]));
+}
+
+#[test]
+fn a_boundary_that_comes_from_a_nullified_polynomial() {
+    let random = &mut Rng::with_seed(0);
+    let mut scripts = vec![];
+    for formula in ["y^2 < a*x + b", "(a*x + b)*y = 1", "y^2 + a*x + b <= 0 and y > c*x", "a*x*y + b*y + x > 0"] {
+        let claim = format!("(= {} {})", smtlib(formula), smtlib(&solved(formula, &options("x,y"))));
+        scripts.extend(refutations(&claim, 8, random));
+    }
+    common::z3_never("sat", &scripts);
+}
+
+#[test]
+fn optima_are_least_upper_bounds() {
+    let mut scripts = vec![];
+    for seed in 0..12 {
+        let random = &mut Random::new(seed, 0, 0).rng;
+        let objective = poly(random, &["x^2", "x"], &["0", "1", "-1", "a", "b"]);
+        let constraint =
+            format!("{} and x {} 2", atom(random, &["x", "1"], &["1", "-1", "a"]), pick(random, &["<", "<=", "!="]));
+        let [verb, best, limit, worse] = if seed % 2 == 0 {
+            ["maximize", "maximum", "supremum", "<"]
+        } else {
+            ["minimize", "minimum", "infimum", ">"]
+        };
+        let result = smtlib(&solved(&format!("{verb} {objective} subject to {constraint}"), &options("x")));
+        // The result with one of its four outcomes chosen. A relation on the value of another outcome is false.
+        let outcome = |chosen: &str| {
+            let relation = |name: &str| if name == chosen { "(= v ".into() } else { "(distinct v v ".to_string() };
+            let text = [best, limit]
+                .iter()
+                .fold(result.clone(), |text, name| text.replace(&format!("(= {name} "), &relation(name)));
+            let truths = ["unbounded", "infeasible"].map(|name| format!("({name} {})", name == chosen));
+            format!("(let (({best} v) {}) {text})", truths.concat())
+        };
+        let [objective, feasible] = [objective, constraint].map(|text| smtlib(&text));
+        let is_bound = |value: &str| format!("(forall ((x Real)) (=> {feasible} ({worse}= {objective} {value})))");
+        let is_attained = format!("(and {feasible} (= {objective} v))");
+        let is_least = format!("(forall ((w Real)) (=> ({worse} w v) (not {})))", is_bound("w"));
+        let expected = [
+            (best, format!("(and {is_attained} {})", is_bound("v"))),
+            (limit, format!("(and {} {is_least} (not (exists ((x Real)) {is_attained})))", is_bound("v"))),
+            ("unbounded", format!("(forall ((w Real)) (not {}))", is_bound("w"))),
+            ("infeasible", format!("(forall ((x Real)) (not {feasible}))")),
+        ];
+        let claims: String =
+            expected.iter().map(|(name, meaning)| format!("(= {} {meaning})", outcome(name))).collect();
+        scripts.extend(refutations(&format!("(and {claims})"), 3, random));
+    }
+    common::z3_never("sat", &scripts);
+}
+
+#[test]
+fn counts_agree_with_a_copy_of_the_variable_for_each_solution() {
+    let mut scripts = vec![];
+    for seed in 0..16 {
+        let random = &mut Random::new(seed, 0, 0).rng;
+        // So many parameters are counted by signatures, and fewer are counted in a decomposition.
+        let is_wide = seed % 2 == 0;
+        let monomials = [&["x^3", "x", "1"][..], &["x^2", "x", "1"]][usize::from(seed % 4 < 2)];
+        let equation = poly(random, monomials, &["1", "-1", "a", "b"]);
+        let zero = if is_wide { "d*e*f*g" } else { "0" };
+        let body =
+            format!("{equation} = {zero} and {}", pick(random, &["true", "x > 0", "x <= 1", "(x < 0 or x > 1)"]));
+        let (words, number) = (pick(random, &["exactly", "at least", "at most"]), random.usize(1..=3));
+        let known = "d = 0 and e = 0 and f = 0 and g = 0";
+        let result = solved(&format!("exists {words} {number} x: {body}"), &options("").assume(known));
+        let at_least = |count: usize| {
+            let copies: String = (0..count).map(|at| format!("(x{at} Real)")).collect();
+            let each: String = (0..count).map(|at| format!("(let ((x x{at})) {})", smtlib(&body))).collect();
+            let order: String = (1..count).map(|at| format!("(< x{} x{at})", at - 1)).collect();
+            format!("(exists ({copies}) (and {each} {order}))")
+        };
+        let expected = match words {
+            "at least" => at_least(number),
+            "at most" => format!("(not {})", at_least(number + 1)),
+            _ => format!("(and {} (not {}))", at_least(number), at_least(number + 1)),
+        };
+        let claim = format!("(let ((d 0.0) (e 0.0) (f 0.0) (g 0.0)) (= {expected} {}))", smtlib(&result));
+        scripts.extend(refutations(&claim, 5, random));
+    }
+    common::z3_never("sat", &scripts);
+}
