@@ -72,8 +72,10 @@ impl GroundRefutation {
         while !lemmas.is_empty() {
             let mut facts = vec![];
             for lemma in std::mem::take(&mut lemmas) {
+                let is_meaning = matches!(lemma.rule, Rule::Meaning(_));
                 let fact = lemma.into_fact(steps_of(&mut self.abstraction.log));
-                let fact = self.abstraction.skolemised(&fact, budget)?;
+                // The condition of an `ite` may be an axiom. The parts and instances have been Skolemised already.
+                let fact = if is_meaning { self.abstraction.skolemised(&fact, budget)? } else { fact };
                 facts.push(with_witnesses(
                     &self.abstraction.store,
                     &fact,
