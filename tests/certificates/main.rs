@@ -7,6 +7,8 @@ mod mutations;
 mod readers;
 mod rules;
 mod scripts;
+mod sorted_proofs;
+mod sorted_rules;
 mod written;
 
 const CHECKER: &str = env!("CARGO_BIN_EXE_wlog-check");

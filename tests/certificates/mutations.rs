@@ -3,7 +3,7 @@
 
 use crate::common::z3_never;
 use crate::written::EXAMPLES;
-use crate::{certificate, judged, script};
+use crate::{certificate, judged, script, sorted_proofs};
 use std::collections::BTreeMap;
 
 const RELATIONS: [&str; 6] = ["<", "<=", "=", "distinct", ">=", ">"];
@@ -15,6 +15,7 @@ fn words(line: &str) -> Vec<String> {
 /// The script with the assertions of the certificate, in which each label is written out.
 fn asserted(certificate: &[Vec<String>], declarations: &str) -> String {
     let mut terms: BTreeMap<&str, String> = BTreeMap::new();
+    let mut sorts: BTreeMap<String, &str> = BTreeMap::new();
     let mut script = declarations.to_string();
     for line in certificate.iter().filter(|line| line.len() > 3) {
         let spelled = |words: &[String]| {
@@ -22,12 +23,18 @@ fn asserted(certificate: &[Vec<String>], declarations: &str) -> String {
         };
         let rest = &line[3..line.len() - 1];
         let term = match (line[1].as_str(), rest) {
-            ("declare", _) => line[2].replace('#', "bound"),
+            ("declare", _) => {
+                let name = line[2].replace('#', "bound");
+                sorts.insert(name.clone(), rest.first().map_or("Real", String::as_str));
+                name
+            }
             ("define", [_, head, _, rest @ ..]) if head == "bind" => {
                 let (vars, body) = rest.split_at(rest.iter().position(|word| word == ")").unwrap());
-                let vars: String = vars.chunks(1).map(|var| format!("({} Real)", spelled(var))).collect();
+                let pair = |var: String| format!("({var} {})", sorts.get(&var).unwrap_or(&"Real"));
+                let vars: String = vars.chunks(1).map(spelled).map(pair).collect();
                 format!("(forall ({vars}{}", spelled(body))
             }
+            ("define", [_, head, rest @ ..]) if head == "apply" => format!("({}", spelled(rest)),
             ("define", _) => spelled(rest),
             ("step", [_, clause @ .., _, rule]) if rule == "assertion" => {
                 script += &format!("(assert (or false {}))\n", spelled(clause));
@@ -46,6 +53,9 @@ fn mutated(word: &str, rng: &mut fastrand::Rng) -> Option<String> {
         "and" => "or".into(),
         "or" => "and".into(),
         "+" => "-".into(),
+        "Int" => "Real".into(),
+        "n" | "m" | "k" => rng.choice(["n", "m", "x"])?.into(),
+        "f" => "g".into(),
         "x" | "y" | "z" => rng.choice(["x", "y", "1"])?.into(),
         _ if word.starts_with('#') => format!("#{}", rng.usize(1..=word[1..].parse().ok()?)),
         _ => (word.parse::<u64>().ok()? ^ 1).to_string(),
@@ -53,20 +63,19 @@ fn mutated(word: &str, rng: &mut fastrand::Rng) -> Option<String> {
     .filter(|new| new != word)
 }
 
-#[test]
-fn no_mutant_proves_what_has_a_model() {
+/// Changes one word in the certificate of each script, so many times. The mutants that pass must prove unsat scripts.
+fn mutate(scripts: impl IntoIterator<Item = String>, count: usize) {
     let mut rng = fastrand::Rng::with_seed(19);
     let mut accepted = vec![];
     let mut rejected = 0;
-    for (assertion, _) in EXAMPLES {
-        let script = script(assertion);
+    for script in scripts {
         let declarations = &script[..script.find("(assert").unwrap()];
         let lines: Vec<Vec<String>> = certificate(&script).lines().map(words).collect();
         let text = |lines: &[Vec<String>]| lines.iter().map(|line| line.join(" ") + "\n").collect::<String>();
         assert!(judged(&asserted(&lines, declarations), &text(&lines), &[]).starts_with("certified"), "{script}");
         assert!(judged(&script, &text(&lines[..rng.usize(..lines.len())]), &[]).starts_with("rejected"));
         let mut mutants = 0;
-        while mutants < 25 {
+        while mutants < count {
             let mut mutant = lines.clone();
             // The premises come first.
             let end = rng.usize(3..lines.len());
@@ -84,4 +93,16 @@ fn no_mutant_proves_what_has_a_model() {
     }
     assert!(rejected > 2 * accepted.len(), "{rejected} rejected, and {} accepted", accepted.len());
     z3_never("sat", &accepted);
+}
+
+#[test]
+fn no_mutant_proves_what_has_a_model() {
+    mutate(EXAMPLES.map(|(assertion, _)| script(assertion)), 25);
+}
+
+#[test]
+fn no_mutant_with_functions_or_integers_proves_what_has_a_model() {
+    // A certificate subtracts the elements of a declared sort, which a script cannot do.
+    let is_arithmetic = |assertion: &&str| !["box", "(p ", "(h "].iter().any(|word| assertion.contains(word));
+    mutate(sorted_proofs::EXAMPLES.map(|own| own.0).into_iter().filter(is_arithmetic).map(sorted_proofs::script), 20);
 }

@@ -4,18 +4,24 @@ use crate::judged;
 
 const DECLARATIONS: &str = "(declare-const x Real) (declare-fun y () Real) (declare-const z Real)
     (declare-const b Bool) (declare-const c Bool)";
-const OK: &str = "";
-const NOT_SO: &str = "does not follow";
+pub const OK: &str = "";
+pub const NOT_SO: &str = "does not follow";
 
 /// Each row is the lines of a part, and the cause for which the last is rejected. A row that starts with a clause is one
 /// step, after the declarations of `#1` to `#3`.
 #[track_caller]
 fn table(commands: &str, rows: &[(&str, &str)]) {
+    table_of_version(1, commands, "", rows);
+}
+
+/// Like [`table`], with further lines before each row.
+#[track_caller]
+pub fn table_of_version(version: usize, commands: &str, lines: &str, rows: &[(&str, &str)]) {
+    let start = format!("(wlog-certificate {version}) (check 1) (declare #1) (declare #2) (declare #3) {lines}");
     let script = format!("{DECLARATIONS} {commands} (check-sat)");
     for (lines, cause) in rows {
         let is_step = !["(step", "(define", "(declare"].iter().any(|start| lines.starts_with(start));
         let lines = if is_step { format!("(step #9 {lines})") } else { lines.to_string() };
-        let start = "(wlog-certificate 1) (check 1) (declare #1) (declare #2) (declare #3)";
         let text = judged(&script, &format!("{start}\n{lines}\n(step #99 () script) (end)"), &["--effort", "300000"]);
         match *cause {
             OK => assert!(text.starts_with("conditional"), "{lines}: {text}"),
@@ -53,10 +59,10 @@ fn assertions_are_read_up_to_their_normal_form() {
         ("(forall ((x Real)) (> x y))", "(bind (#1) (> x y))", no),
         ("(forall ((p Bool)) (or p b))", "(bind (#1) (or (> #1 0) b))", OK),
         ("(forall ((n Int)) (>= (* n n) n))", "(bind (#1) (>= (* #1 #1) #1))", "expected Real or Bool"),
-        ("(forall ((w Real)) (> (/ 1 w) y))", "(bind (#1) (> (/ 1 #1) y))", "has a bound variable"),
+        ("(forall ((w Real)) (> (/ 1 w) y))", "(bind (#1) (> (/ 1 #1) y))", no),
         ("(> (/ x 0) 1)", "(> (/ y 0) 1)", no),
         ("(> (^ x 0) 0)", "(> x 0)", "positive whole exponent"),
-        ("(> (sin x) 1)", "(> x 1)", "beyond real arithmetic"),
+        ("(> (sin x) 1)", "(> x 1)", "as far as it is read"),
     ] {
         table(&format!("(assert {asserted})"), &[(&format!("({written}) assertion"), cause)]);
     }
@@ -79,9 +85,10 @@ fn only_what_is_in_force_is_asserted() {
         ("(push) (define-const d Real x) (pop) (assert (> d 0))", "no constant"),
         ("(set-option :global-declarations true) (push) (define-const d Real x) (pop) (assert (> d 0))", OK),
         ("(define-fun to_real ((y Real)) Real 1) (assert (> (to_real x) 0))", no),
-        ("(declare-fun to_real (Real) Real) (assert (> (to_real x) 0))", "beyond real arithmetic"),
+        ("(declare-fun to_real (Real) Real) (assert (> (to_real x) 0))", "needs a certificate of version 2"),
         ("(assert (> x 0)) (declare-const x Bool)", "declared twice"),
-        ("(declare-datatypes ((T 0)) (((t)))) (assert (> x 0))", "a command of real arithmetic"),
+        ("(declare-datatypes ((T 0)) (((t)))) (assert (> x 0))", OK),
+        ("(declare-rel r (Real)) (assert (> x 0))", "a standard declaration"),
         ("(assert-soft b)\x0c(check-sat-assuming-model () ()) (assert (> x 0))", OK),
         (&format!("(set-option :global-declarations true) (reset) {DECLARATIONS} {popped} (assert (> d 0))"), OK),
         ("(declare-fun iff (Bool Bool) Bool) (reset-assertions) (declare-const x Real) (assert (> x 0))", "differ"),
@@ -353,7 +360,7 @@ fn the_frame_and_the_limits() {
         ),
         (format!("(wlog-certificate 1) (check 2) {part} (check 1) {part} (end)"), "rising order"),
         (format!("(wlog-certificate 1) (check 3) {part} (end)"), "has no check 3"),
-        (format!("(wlog-certificate 2) (check 1) {part} (end)"), "has version 2"),
+        (format!("(wlog-certificate 3) (check 1) {part} (end)"), "has version 3"),
         (format!("(wlog-certificate 1) (check 1) {part}"), "truncated"),
         (format!("(wlog-certificate 1) (check 1) {part} (end"), "line 1: this list does not end"),
         (format!("(wlog-certificate 1) (check 1) {deep} (end)"), "too deep"),

@@ -129,14 +129,13 @@ fn each_check_that_is_unsat_has_its_part_in_the_scripts_own_names() {
 }
 
 #[test]
-fn what_is_beyond_real_arithmetic_is_left_out_or_an_obligation() {
-    let start = "(declare-fun f (Real) Real) (declare-const n Int) (declare-const x Real) (declare-const y Real)";
+fn a_term_of_another_theory_is_left_out_or_an_obligation() {
+    let start = "(declare-const a (Array Real Real)) (declare-const x Real) (declare-const y Real)";
     for (assertions, alone, with_solver) in [
-        ("(assert (> (f x) n)) (assert (< (* x x) 0))", "certified", "certified"),
-        ("(assert (= x y)) (assert (> (f x) (f y)))", "conditional", "confirmed"),
-        ("(assert (= x y)) (assert (> (/ x 0) (/ y 0)))", "conditional", "confirmed"),
-        ("(declare-sort U 0) (assert (< x y x))", "conditional", "confirmed"),
-        ("(assert (forall ((u Real)) (> (ite (> u 0) u x) 1)))", "conditional", "confirmed"),
+        ("(assert (> (select a x) y)) (assert (< (* x x) 0))", "certified", "certified"),
+        ("(assert (= x y)) (assert (> (select a x) (select a y)))", "conditional", "confirmed"),
+        ("(declare-sort U 0) (assert (< x y x))", "certified", "certified"),
+        ("(assert (forall ((u Real)) (> (ite (> u 0) u x) 1)))", "certified", "certified"),
     ] {
         let script = format!("{start} {assertions} (check-sat)");
         let certificate = certificate(&script);
