@@ -3,6 +3,7 @@
 //! As in DRAT, a search logs every clause that it learns, without the clauses from which it follows by unit
 //! propagation. [`trimmed`] finds those premises, as in LRAT, and drops the steps that the empty clause does not need.
 
+mod boxes;
 mod expression;
 mod literals;
 mod propagation;
@@ -15,6 +16,7 @@ mod terms;
 mod tests;
 mod trim;
 
+pub use boxes::{BoxTree, Claim, SignMethod};
 pub use expression::{Expression, Mean, farkas_weights};
 pub use resolvents::by_resolvents;
 pub use rewriting::{contradiction, implied, rounded};
@@ -66,6 +68,8 @@ pub enum Rule {
     /// A sign table refutes the univariate atoms of the negated clause. The rule has their variable, and an ascending
     /// list with one rational from each open interval that their roots delimit.
     Table(Var, Vec<Poly>),
+    /// The atoms of the negated clause, read as functions of their inputs, are refuted on each box of a tree.
+    Boxes(Box<BoxTree>),
     /// Breaks a symmetry: if the formula holds, it also holds at fresh variables that meet further conditions.
     Symmetry(Box<Symmetry>),
     /// Instantiation of an abstracted universal formula: its body, and a value of the right sort for each variable.

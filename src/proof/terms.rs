@@ -3,7 +3,9 @@
 use super::{Rule, Step};
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Limited, deeper};
-use crate::formula::{Definition, Formula, Function, Mode, Origin, Signs, Sort, Symbol, Term, TermStore, Value};
+use crate::formula::{
+    Definition, Derived, Formula, Function, Mode, Origin, Signs, Sort, Symbol, Term, TermStore, Value,
+};
 
 /// Whether a certificate can write the term that a variable stands for, given the variables in that term.
 pub fn is_writable(store: &TermStore, var: Var) -> bool {
@@ -11,7 +13,14 @@ pub fn is_writable(store: &TermStore, var: Var) -> bool {
         None | Some(Definition::Forall(..)) => true,
         Some(Definition::Term(Term::Ite(ite))) => matches!(**ite, (_, Term::Poly(_), Term::Poly(_))),
         Some(Definition::Call(Function::Quotient, both)) => both[1].is_zero() || !both[1].is_constant(),
-        Some(Definition::Call(function, _)) => matches!(function, Function::Floor | Function::IntegerQuotient),
+        // The checker takes a power whose operands have whole values for a power of integers.
+        Some(Definition::Call(Function::Power(power), base)) => {
+            !(power.exponent.is_integer() && store.is_whole(&base[0]))
+        }
+        Some(Definition::Call(Function::Derived(Derived { name: "^" | "pow", .. }), own)) => {
+            !own[..2].iter().all(|own| store.is_whole(own))
+        }
+        Some(Definition::Call(..)) => true,
         Some(Definition::Apply(symbol, _)) => {
             matches!(symbol.origin, Origin::Declared(_) | Origin::Recursive(_)) || symbol.is_undefined_remainder()
         }
@@ -19,7 +28,7 @@ pub fn is_writable(store: &TermStore, var: Var) -> bool {
     }
 }
 
-/// The clauses that define a variable for an `ite`, a quotient, a floor or a `div`. Other variables have none.
+/// The clauses that define a variable for an `ite`, a quotient, a root, a floor or a `div`. Other variables have none.
 pub fn meaning(store: &TermStore, var: Var) -> Limited<Vec<Step>> {
     let equals = |value: &Poly| Formula::sign(&Poly::var(var) - value, Signs::EQ);
     let is = |poly: &Poly, signs| Formula::sign(poly.clone(), signs);
@@ -32,6 +41,10 @@ pub fn meaning(store: &TermStore, var: Var) -> Limited<Vec<Step>> {
         },
         Some(Definition::Call(function @ Function::Quotient, both)) => {
             vec![vec![is(&both[1], Signs::EQ), function.graph(var, both)?]]
+        }
+        Some(Definition::Call(function @ Function::Power(_), base)) => {
+            let parts = function.graph(var, base)?.operands(Mode::All);
+            parts.into_iter().map(|part| vec![function.is_defined(base).negated(), part]).collect()
         }
         Some(Definition::Call(function @ Function::Floor, only)) => {
             function.graph(var, only)?.operands(Mode::All).into_iter().map(|bound| vec![bound]).collect()

@@ -8,7 +8,7 @@ use super::values::number;
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::formula::{Atom, Definition, Formula, Function, Mode, NodeKind, Prim, Signs, Sort, Term, Value};
-use crate::proof::{Expression, Rule, Step, farkas_weights};
+use crate::proof::{BoxTree, Claim, Expression, Rule, SignMethod, Step, farkas_weights};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
@@ -63,7 +63,8 @@ impl Writer<'_> {
                 self.is_extended |= *function != Function::Quotient;
                 let (operator, last) = function.operator();
                 let operands = self.polys(function.written(arguments)).into_iter().chain(last.map(numeral));
-                Some(if arguments.is_empty() { operator.into() } else { list(operator, operands) })
+                // A constant is written as a call, such as `(pi)`, since the script may declare its name.
+                Some(list(operator, operands))
             }
             Definition::Apply(function, arguments) => {
                 let arguments: Vec<String> =
@@ -204,6 +205,37 @@ impl Writer<'_> {
         [first].into_iter().chain(pairs.map(|(&var, value)| list("", [self.var(var), self.poly(value)]))).collect()
     }
 
+    fn claim(&mut self, Claim { term, method }: &Claim) -> String {
+        let term = self.poly(term);
+        match method {
+            SignMethod::Function => list("function", [term]),
+            SignMethod::Taylor(order) => list("taylor", [term, order.to_string()]),
+            SignMethod::Slope { input, is_upper } => {
+                list("slope", [term, self.var(*input), if *is_upper { "upper" } else { "lower" }.into()])
+            }
+            SignMethod::Products(products) => {
+                let mut power = |(base, exponent): &(Poly, u32)| format!("({} {exponent})", self.poly(base));
+                let products = products.iter().map(|powers| list("", powers.iter().map(&mut power)));
+                list("products", [term].into_iter().chain(products))
+            }
+        }
+    }
+
+    fn tree(&mut self, tree: &BoxTree) -> String {
+        match tree {
+            BoxTree::Refute(term, claims) => {
+                list("refute", [self.poly(term)].into_iter().chain(claims.iter().map(|claim| self.claim(claim))))
+            }
+            BoxTree::Split(input, point, parts) => {
+                let start = [self.var(*input), self.poly(point)];
+                list(
+                    "split",
+                    start.into_iter().chain(parts.iter().map(|part| format!("\n{}", deeper(|| self.tree(part))))),
+                )
+            }
+        }
+    }
+
     fn labels(&self, steps: &[usize]) -> Vec<String> {
         steps.iter().map(|&step| format!("#{}", self.steps[step])).collect()
     }
@@ -247,6 +279,7 @@ impl Writer<'_> {
                 ("identity", vec![chain("+", terms, "0")])
             }
             Rule::Table(var, points) => ("table", [vec![self.var(*var)], self.polys(points)].concat()),
+            Rule::Boxes(tree) => ("boxes", vec![self.tree(tree)]),
             Rule::Symmetry(symmetry) => {
                 let mut arguments = vec![self.formula(&symmetry.formula)];
                 for (var, copy, entries) in &symmetry.rows {
@@ -264,7 +297,9 @@ impl Writer<'_> {
         let (name, arguments) = self.rule(step)?;
         self.is_extended |= match step.rule {
             Rule::Assertion => step.clause.iter().any(|claim| self.premises.beyond_version_1.contains(claim)),
-            Rule::SortedInstance(..) | Rule::Congruence(..) | Rule::Integer(_) | Rule::Residues(_) => true,
+            Rule::SortedInstance(..) | Rule::Congruence(..) | Rule::Integer(_) | Rule::Residues(_) | Rule::Boxes(_) => {
+                true
+            }
             _ => false,
         };
         self.line("step", &[vec![clause, name.into()], arguments].concat().join(" "));

@@ -11,7 +11,7 @@ use super::script::{Entry, Role, Script};
 use super::sexp::Sexp;
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited};
-use crate::formula::{Definition, Formula, Lambda, Mode, NodeKind, Signs, Symbol, TermStore, Value};
+use crate::formula::{Definition, Formula, Function, Lambda, Mode, NodeKind, Signs, Symbol, TermStore, Value};
 use crate::proof::{Rule, Step, is_writable, meaning};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -24,7 +24,7 @@ pub struct Premises {
     pub constants: FxHashSet<Var>,
     /// Whether every model of the steps is a model of the check.
     pub is_whole: bool,
-    /// Whether the assertions have only polynomials, `ite` and quotients, and none of the last two under a quantifier.
+    /// Whether the assertions have only polynomials, and `ite`, quotients and roots outside quantifiers.
     pub is_real: bool,
     /// The assertions that a checker of version 1 of the format does not read.
     pub(super) beyond_version_1: FxHashSet<Formula>,
@@ -135,8 +135,10 @@ impl Script {
             claims.iter().map(|claim| Step { clause: vec![claim.clone()], rule: Rule::Assertion }).collect();
         let mut is_real = true;
         for var in all(&claims) {
-            is_real &= !store.is_abstracted(var);
-            is_whole &= is_real && !store.is_quotient(var);
+            let is_root = matches!(store.definition(var), Some(Definition::Call(Function::Power(_), _)));
+            is_real &= is_root || !store.is_abstracted(var);
+            // The clauses say nothing of a quotient or a root outside its domain.
+            is_whole &= is_real && !matches!(store.definition(var), Some(Definition::Call(..)));
             if store.binders(var).is_empty() {
                 steps.extend(meaning(&store, var).ok()?);
             }

@@ -4,6 +4,7 @@
 //! Then a portfolio of certifiers runs on the formula, and later also on the formula with its linear equations solved
 //! and its symmetries broken. A proof with obligations is returned only if no proof without them is found.
 
+mod boxes;
 mod certifiers;
 mod components;
 mod eliminations;
@@ -14,5 +15,6 @@ mod reductions;
 mod search;
 mod tuning;
 
+pub use boxes::certify_by_boxes;
 pub use components::certify_facts;
 pub use formula::certify;

@@ -206,7 +206,8 @@ impl TermStore {
 
     /// An interpreted function at polynomials.
     pub fn call(&mut self, function: &Function, arguments: Vec<Poly>) -> Limited<Poly> {
-        match function.simplified(&arguments, &|poly| self.is_whole(poly)) {
+        let is_kept = self.is_verbatim && matches!(function, Function::Derived(_));
+        match function.simplified(&arguments, &|poly| self.is_whole(poly)).filter(|_| !is_kept) {
             Some(value) => Ok(value),
             None => self.defined_poly(Definition::Call(function.clone(), arguments)),
         }

@@ -3,7 +3,7 @@
 use crate::abstraction::refutation;
 use crate::budget::Budget;
 use crate::budget::work::{self, Work, units};
-use crate::engine::certify;
+use crate::engine::{certify, certify_by_boxes};
 use crate::exposition::{Refutation, Unwritable};
 use crate::proof::only_restates;
 use crate::session::stack::cores::assumptions;
@@ -28,6 +28,9 @@ impl Session<'_> {
         let search = || {
             let budget = budget.renewed(effort);
             let context = Context { budget, recorder: Default::default(), ..context };
+            if let Ok(proof) = certify_by_boxes(&premises.steps, &mut premises.store, &context) {
+                return Some(Evidence::Refutation(proof));
+            }
             if premises.is_real {
                 match certify(premises.steps.clone(), premises.is_whole, &context).ok()? {
                     // The model may give two divisions by zero different values, although their dividends are equal.

@@ -6,14 +6,11 @@
 
 use super::contraction::{Constraints, Ranges};
 use super::derivatives::{Edge, Remembered, SignProver, Span};
-use super::tuning::{ANCHOR_BITS, MAX_SYMBOLIC_DIMENSION};
+use super::tuning::{ANCHOR_BITS, MAX_SYMBOLIC_DIMENSION, POWERS_OF_E};
 use crate::algebra::{Enclosure, FloatInterval, Poly, Rat, Var, exact_rat};
 use crate::analysis::{Calculus, FLOAT_BITS, Images, NodeId, Shape};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Elementary, Formula};
-
-/// With a logarithm in the formula, the powers of e up to this one are anchors.
-const POWERS_OF_E: i64 = 3;
 
 #[derive(Clone)]
 struct Anchor {

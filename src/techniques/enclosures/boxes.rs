@@ -62,7 +62,7 @@ struct Undecided {
 }
 
 /// The point at which a range is bisected, if it is worth that.
-fn cut(range: FloatInterval, is_discrete: bool) -> Option<f64> {
+pub(super) fn cut(range: FloatInterval, is_discrete: bool) -> Option<f64> {
     let FloatInterval { low, high } = range;
     if high <= 0.0 && low < 0.0 && !is_discrete {
         return cut(range.neg(), false).map(|cut| -cut);

@@ -56,7 +56,7 @@ pub struct SignProver<'a> {
     order: usize,
 }
 
-fn is_one_sided(signs: Signs) -> bool {
+pub(super) fn is_one_sided(signs: Signs) -> bool {
     signs.implies(Signs::GE) || signs.implies(Signs::LE)
 }
 

@@ -10,6 +10,7 @@
 
 mod anchors;
 mod boxes;
+mod certifier;
 mod contraction;
 mod derivatives;
 mod forms;
@@ -21,6 +22,8 @@ mod resolvents;
 #[cfg(test)]
 mod tests;
 mod tuning;
+
+pub use certifier::refutation_by_boxes;
 
 use super::{Context, Task};
 use crate::algebra::{Real, Var};

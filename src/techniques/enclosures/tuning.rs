@@ -63,6 +63,24 @@ pub const END_BITS: usize = 512;
 pub const MAX_REMEMBERED: usize = 5000;
 /// A rational or a multiple of π is tried as an anchor if it has at most so many bits.
 pub const ANCHOR_BITS: usize = 12;
+/// With a logarithm in the formula, the powers of e up to this one are anchors.
+pub const POWERS_OF_E: i64 = 3;
+
+/// The precision, in bits, of the enclosures in a proof. The checker has 128, and loses some in its series.
+pub const CERTIFIED_BITS: usize = 88;
+/// In a proof, a Taylor form is computed in floats if the value at the centre is this many times its rounding error.
+pub const PRECISE_RATIO: f64 = 16.0;
+/// The orders of the Taylor forms in a proof. In several variables, and for derivatives, the first two are tried.
+pub const CERTIFIED_ORDERS: [usize; 5] = [1, 2, 4, 7, 11];
+/// The most boxes of one tree, which the checker takes some seconds for, and its greatest depth.
+pub const MAX_CERTIFIED_BOXES: usize = 60_000;
+pub const MAX_CERTIFIED_DEPTH: usize = 200;
+/// The most nested case splits of a proof by boxes.
+pub const MAX_CERTIFIED_CASES: usize = 40;
+/// The work for refuting the atoms of a case by themselves, before a disjunction is split.
+pub const EARLY_BOXES_WORK: Work = units(10_000);
+/// A term with more monomials is not factorised in a proof.
+pub const MAX_FACTORED_TERMS: usize = 40;
 
 /// A formula with more atoms, or more variables, gets no least-squares search.
 pub const MAX_NEWTON_ATOMS: u64 = 5000;

@@ -4,10 +4,11 @@
 //! or of a built-in function outside its domain.
 
 use super::formula::{Formula, Formulas, Sort, Symbol, TRUE, Value, Variable};
-use super::poly::Poly;
+use super::functions::special_value;
+use super::poly::{Poly, Var};
 use super::signs::Signs;
 use super::{Checked, require};
-use num_traits::{Signed, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 use std::rc::Rc;
 
 impl Formulas {
@@ -62,6 +63,12 @@ impl Formulas {
             }
             (Symbol::BuiltIn("div"), [Value::Real(a), Value::Real(b)]) => (self.exact_division(a, b)?, Sort::Int),
             (Symbol::BuiltIn("mod by zero"), _) => (None, Sort::Int),
+            (Symbol::BuiltIn("^"), [Value::Real(base), Value::Real(exponent)]) => {
+                let whole = exponent.as_constant().filter(|own| own.is_integer() && own.is_positive());
+                let whole = whole.map(|own| own.to_u32().ok_or("an exponent is too large")).transpose()?;
+                (whole.map(|whole| base.power(whole)).transpose()?, Sort::Real)
+            }
+            (Symbol::BuiltIn(name), [Value::Real(a)]) => (special_value(name, a), Sort::Real),
             (Symbol::BuiltIn(_), _) => (None, Sort::Real),
         };
         Ok(value.unwrap_or_else(|| self.shared(Variable::Application(symbol, args.into()), sort)))
@@ -94,6 +101,12 @@ impl Formulas {
             (&Value::Bool(a), &Value::Bool(b)) => self.ite(a, b, !b),
             _ => self.atom(&a.real()?.minus(&*b.real()?)?, Signs::EQ),
         }
+    }
+
+    /// The name and the arguments, if the variable is an application of a built-in function to numbers.
+    pub fn called(&self, var: Var) -> Option<(&'static str, Vec<Rc<Poly>>)> {
+        let Variable::Application(Symbol::BuiltIn(name), args) = &self.variables[var].0 else { return None };
+        Some((name, args.iter().map(|arg| arg.real().ok()).collect::<Option<_>>()?))
     }
 
     /// The symbol and the arguments, if the polynomial is an application.

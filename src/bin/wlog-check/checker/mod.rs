@@ -6,19 +6,26 @@
 //! | `sexp` | Text to expressions |
 //! | `signs`, `poly` | Sets of signs, and polynomials |
 //! | `formula` | Formulas in normal form |
+//! | `functions` | The names and definitions of roots and transcendental functions |
 //! | `applications`, `substitution` | Applications, and substitution with the binding of variables |
 //! | `sorts`, `terms` | What an expression means |
 //! | `declarations`, `script` | The names and the commands in force at a check |
-//! | `facts`, `proof`, `rules/` | The state within one step, the state between steps, and the inference rules |
+//! | `facts`, `proof` | The state within one step, and the state between steps |
+//! | `intervals`, `series`, `calculus` | Enclosures, and the normal forms and derivatives of terms |
+//! | `rules/` | The inference rules |
 
 mod applications;
+mod calculus;
 mod declarations;
 mod facts;
 mod formula;
+mod functions;
+mod intervals;
 mod poly;
 mod proof;
 mod rules;
 mod script;
+mod series;
 mod sexp;
 mod signs;
 mod sorts;

@@ -87,6 +87,11 @@ impl Poly {
         &self.numerators
     }
 
+    /// The number by which the integer coefficients of [`Poly::terms`] are divided.
+    pub fn denominator(&self) -> &BigInt {
+        &self.denominator
+    }
+
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         self.numerators.keys().flatten().map(|power| power.0)
     }
@@ -120,7 +125,7 @@ impl Poly {
     }
 
     /// The total size of the numerators and the denominator, in machine words.
-    fn length(&self) -> usize {
+    pub fn length(&self) -> usize {
         self.numerators.values().map(words).sum::<usize>() + words(&self.denominator)
     }
 
@@ -201,6 +206,16 @@ impl Poly {
             Some((lowered.filter(|power| power.1 > 0).collect(), numerator * exponent))
         };
         Poly::reduced(self.numerators.iter().filter_map(term).collect(), self.denominator.clone())
+    }
+
+    /// Replaces each monomial by the product of a monomial and a polynomial.
+    pub fn with_monomials(&self, mut image: impl FnMut(&Mono) -> Checked<(Mono, Poly)>) -> Checked<Poly> {
+        let mut parts = vec![];
+        for (mono, numerator) in &self.numerators {
+            let (kept, factor) = image(mono)?;
+            parts.push(Poly::reduced([(kept, numerator.clone())].into(), self.denominator.clone())?.times(&factor)?);
+        }
+        Poly::sum(&parts)
     }
 
     pub fn substituted(&self, values: &Values) -> Checked<Poly> {

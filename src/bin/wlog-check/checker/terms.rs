@@ -2,6 +2,7 @@
 //! `bind` and `apply`.
 
 use super::formula::{Formula, Formulas, MAX_DEPTH, Sort, Symbol, TRUE, Value, Variable};
+use super::functions::function;
 use super::poly::{Poly, Var};
 use super::sexp::{Kind, Sexp, is_numeral};
 use super::signs::Signs;
@@ -176,16 +177,17 @@ impl<'a> Terms<'a> {
         self.globals.get(name).filter(|known| self.scope.horizon.is_none_or(|horizon| known.0 < horizon)).cloned()
     }
 
-    fn symbol(&self, term: Sexp) -> Checked<Value> {
+    fn symbol(&mut self, term: Sexp) -> Checked<Value> {
         let name = term.symbol()?;
         charge(name.len(), 2)?;
         let is_negative = term.kind() == Kind::Symbol && name.strip_prefix(b"-").is_some_and(is_numeral);
-        match (self.scope.locals.get(name).and_then(|values| values.last()), self.global(name), name) {
+        match (self.scope.locals.get(name).and_then(|values| values.last().cloned()), self.global(name), name) {
             // By the standard `-1` is a name. Where nothing has that name, real scripts mean the number.
             (None, None, _) if is_negative => Ok(numeral(&name[1..])?.negated().into()),
-            (Some(value), ..) => Ok(value.clone()),
+            (Some(value), ..) => Ok(value),
             (_, Some((_, Meaning::Value(value))), _) => Ok(value),
             (_, Some((_, Meaning::Foreign(why))), _) => Err(why),
+            (_, None, b"pi" | b"real.pi" | b"euler") => self.arithmetic(name, &[])?.ok_or("expected a constant".into()),
             (_, None, b"true") => Ok(Value::Bool(TRUE)),
             (_, None, b"false") => Ok(Value::Bool(!TRUE)),
             _ => Err(format!("{term} is no constant of the script")),
@@ -432,6 +434,9 @@ impl<'a> Terms<'a> {
 
     fn arithmetic(&mut self, name: &[u8], args: &[Rc<Poly>]) -> Checked<Option<Value>> {
         let sum = |parts: &[Rc<Poly>]| Poly::sum(parts.iter().map(|part| &**part));
+        let is_among_integers =
+            || self.labels.is_none() && args.iter().all(|arg| self.formulas.has_sort(arg, Sort::Int));
+        let needs_positive_exponent = || if self.formulas.is_extended { is_among_integers() } else { name == b"^" };
         Ok(Some(match (name, args) {
             (b"+", [_, ..]) | (b"to_real", [_]) => sum(args)?.into(),
             (b"-", [only]) => only.visit().map(|()| only.negated())?.into(),
@@ -442,7 +447,8 @@ impl<'a> Terms<'a> {
             (b"/", [first, rest @ ..]) if !rest.is_empty() => Value::Real(
                 rest.iter().try_fold(first.clone(), |left, next| self.formulas.call("/", &[left, next.clone()]))?,
             ),
-            (b"^", [base, exponent]) => {
+            // Among the integers of a script, only a positive exponent has the meaning that it has for reals.
+            (b"^" | b"pow", [base, exponent]) if needs_positive_exponent() => {
                 let whole = exponent.as_constant().filter(BigRational::is_integer).and_then(|whole| whole.to_u32());
                 base.power(whole.filter(|&whole| whole > 0).ok_or("expected a positive whole exponent")?)?.into()
             }
@@ -466,7 +472,10 @@ impl<'a> Terms<'a> {
             (b"div" | b"mod", _) if !args.iter().all(|arg| self.formulas.has_sort(arg, Sort::Int)) => return Ok(None),
             (b"div", [_, _]) => Value::Real(self.formulas.call("div", args)?),
             (b"mod", [a, b]) => self.formulas.remainder(a, b)?,
-            _ => return Ok(None),
+            _ => match function(name).filter(|known| known.1 == args.len()) {
+                Some((name, ..)) => Value::Real(self.formulas.call(name, args)?),
+                None => return Ok(None),
+            },
         }))
     }
 }

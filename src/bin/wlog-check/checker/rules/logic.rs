@@ -3,6 +3,7 @@
 use super::{exactly, first_and_rest};
 use crate::checker::facts::Facts;
 use crate::checker::formula::{Formula, Node, Sort, TRUE, Value};
+use crate::checker::functions::exponent;
 use crate::checker::poly::{Poly, Values, Var};
 use crate::checker::proof::Proof;
 use crate::checker::sexp::Sexp;
@@ -48,6 +49,7 @@ pub fn connective<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>
 
 /// `(ite c a b)` equals `a` if `c` holds, and `b` otherwise. `(/ a b)` times `b` equals `a`, unless `b` is zero.
 /// `x − (to_int x)` lies in `[0, 1)`, and `a − b·(div a b)` lies in `[0, |b|)` unless `b` is zero.
+/// In its domain, `v = u^(p/q)` has `v^q = u^p`, and is not negative unless `q` is 1.
 pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) -> Checked<()> {
     let [term] = exactly(args)?;
     let terms = &mut proof.terms;
@@ -85,7 +87,23 @@ pub fn meaning<'a>(proof: &mut Proof<'a>, facts: &mut Facts, args: &[Sexp<'a>]) 
             }
             Ok(())
         }
-        _ => term.expected("an ite, a quotient, to_int or div"),
+        _ => {
+            let formulas = &mut terms.formulas;
+            let (name, args) = value.as_var().and_then(|var| formulas.called(var)).unwrap_or_default();
+            let Some((p, q)) = exponent(name, &args) else { return term.expected("a term that has a meaning") };
+            let domain = if q == 1 {
+                Signs::NE
+            } else if p > 0 {
+                Signs::GE
+            } else {
+                Signs::GT
+            };
+            let is_undefined = !formulas.atom(&args[0], domain)?;
+            let (left, right) = (value.power(q)?, args[0].power(p.unsigned_abs())?);
+            let zero = if p < 0 { left.times(&right)?.minus(&Poly::integer(1))? } else { left.minus(&right)? };
+            facts.propagate(&[is_undefined, formulas.atom(&zero, Signs::EQ)?])?;
+            facts.propagate(&[is_undefined, formulas.atom(&value, if q == 1 { Signs::ANY } else { Signs::GE })?])
+        }
     }
 }
 

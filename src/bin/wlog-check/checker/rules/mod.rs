@@ -1,5 +1,6 @@
 //! The inference rules. Each starts from the negation of a step's clause, and adds facts that follow.
 
+mod boxes;
 mod identity;
 mod logic;
 mod obligation;
@@ -40,6 +41,7 @@ pub fn named(name: Sexp, is_extended: bool) -> Checked<Rule> {
         b"congruence" if is_extended => theories::congruence,
         b"integer" if is_extended => theories::integer,
         b"residues" if is_extended => theories::residues,
+        b"boxes" if is_extended => boxes::boxes,
         b"obligation" => obligation::obligation,
         b"script" => obligation::script,
         _ => return name.expected("a rule"),
