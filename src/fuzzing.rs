@@ -4,6 +4,7 @@ use crate::algebra::Poly;
 use crate::backend::{Kind, Replies};
 use crate::budget::Budget;
 use crate::formula::{Formula, Signs, Symbols};
+use crate::notation::{Notation, Translator};
 use crate::problem::{confirmed, read_model};
 use crate::smtlib::{Dialect, read_value, standard_reply};
 use crate::{Error, Input, Options, inspect, reduce, simplify, solve, technique_names};
@@ -35,6 +36,25 @@ pub fn script(bytes: &[u8]) {
     if written.notes.is_empty() && inspect(Input::text("", bytes), &reading).is_ok_and(|found| found.understood) {
         let again = call(Input::text("", written.script.clone()), &reading);
         assert!(again.is_ok(), "{again:?} for\n{}", written.script);
+    }
+}
+
+/// Any bytes are translated or refused with a place. The translation is a well-formed script, and the formulas can be
+/// printed and read again.
+pub fn notation(bytes: &[u8]) {
+    let input = match Input::notation("", bytes) {
+        Ok(input) => input,
+        Err(error) => return assert!(matches!(error, Error::Input { line: 1.., column: 1.., .. }), "{error}"),
+    };
+    let read = input.notation.clone().expect("the input is notation");
+    let options = Options::default().jobs(1).effort(100).total_timeout(Duration::from_millis(100));
+    let answer = solve(input, &options, &mut std::io::sink());
+    assert!(answer.is_ok(), "{answer:?} for\n{}", read.document.source.text);
+    for formula in &read.document.formulas {
+        let again = Notation::read("", formula.to_string(), Translator::clone(&read.translator)).err();
+        // The printer adds brackets, which count as levels.
+        let is_too_deep = |error: &Error| error.to_string().contains("nests deeper");
+        assert!(again.as_ref().is_none_or(is_too_deep), "{again:?} for\n{}", read.document.source.text);
     }
 }
 
@@ -95,6 +115,29 @@ mod tests {
     #[test]
     fn damaged_scripts_are_answered_or_refused() {
         damaged(&["fuzz/seeds/script", "tests/cases"], super::script);
+    }
+
+    /// Most damaged texts are refused early, so this also swaps single words and characters between the samples.
+    #[test]
+    fn damaged_notation_is_translated_or_refused() {
+        let folders = ["fuzz/seeds/notation", "tests/cases/notation"];
+        damaged(&folders, super::notation);
+        let entries = folders.iter().flat_map(WalkDir::new).map(Result::unwrap);
+        let mut samples: Vec<String> = entries.filter_map(|own| std::fs::read_to_string(own.path()).ok()).collect();
+        samples.sort();
+        let mut rng = fastrand::Rng::with_seed(std::env::var("WLOG_SEED").map_or(0, |seed| seed.parse().unwrap()));
+        let pieces = |text| str::split_inclusive(text, |c: char| !c.is_ascii_alphabetic()).collect::<Vec<_>>();
+        let lines: Vec<Vec<&str>> = samples.iter().flat_map(|sample| sample.lines()).map(pieces).collect();
+        let all = lines.concat();
+        for _ in 0..2000 {
+            let mut line = lines[rng.usize(..lines.len())].clone();
+            for _ in 0..rng.usize(1..3) {
+                let start = rng.usize(..=line.len());
+                let end = line.len().min(start + rng.usize(..3));
+                line.splice(start..end, (0..rng.usize(..3)).map(|_| all[rng.usize(..all.len())]));
+            }
+            super::notation(line.concat().as_bytes());
+        }
     }
 
     #[test]

@@ -11,6 +11,13 @@ fn every_case_does_what_its_row_says() {
         let [file, check, expected] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("bad row {row}") };
         let path = format!("{folder}/{file}");
         let wlog = |arguments: &[&str]| run(WLOG, &[arguments, &["--timeout", "30", &path]].concat(), "");
+        // For a text in notation, the row has the command and its whole output.
+        if file.ends_with(".math") {
+            let words = shlex::split(check).unwrap();
+            let output = wlog(&words.iter().map(String::as_str).collect::<Vec<_>>());
+            assert_eq!(flat(&text(&output.stdout)), expected, "{file}: {}", text(&output.stderr));
+            continue;
+        }
         let (solved, expected_verdicts) = (wlog(&["solve"]), expected.split(' ').collect::<Vec<_>>());
         let output = text(&solved.stdout);
         match check {

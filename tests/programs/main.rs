@@ -9,6 +9,7 @@ mod giving_up;
 mod layout;
 mod limits;
 mod listening;
+mod notation;
 mod stand_ins;
 mod tolerance;
 mod wrapper;

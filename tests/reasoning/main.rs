@@ -12,6 +12,7 @@ mod faults;
 mod integers;
 mod linear;
 mod mixed;
+mod notation;
 mod objectives;
 mod plot;
 mod plot_enclosures;

@@ -65,6 +65,11 @@ fn the_tutorial_shows_what_is_printed() {
 }
 
 #[test]
+fn the_page_on_notation_shows_what_is_printed() {
+    check("docs/notation.md");
+}
+
+#[test]
 fn the_worked_examples_show_what_is_printed() {
     for page in ["techniques", "commands", "plots", "elimination", "mixed", "transcendental", "optima", "certificates"]
     {

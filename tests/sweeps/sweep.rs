@@ -36,6 +36,13 @@ fn three_configurations_give_full_rows() {
 }
 
 #[test]
+fn a_file_in_notation_is_translated_for_each_solver() {
+    let place = Place::with(&[("set/a.math", "x² < 0 ∨ 1/x = 0")]);
+    place.wlog("sweep set --out r --solver z3 --timeout 60").exits(0);
+    assert_eq!(place.answers("r"), ["a.math wlog unsat", "a.math wlog+z3 unsat", "a.math z3 unsat"]);
+}
+
+#[test]
 fn each_real_solver_reads_loose_numerals_sources_and_scopes() {
     let loose = "(set-logic QF_NRA)(set-info :source | \\sum |)(declare-const x Real)(assert (> x 1.))(check-sat)";
     let scopes = "(set-logic QF_LRA)(declare-const x Real)(push 1)(assert (< x x))(set-info :status unsat)(check-sat)
