@@ -63,7 +63,11 @@ impl<'a> Input<'a> {
     /// ```
     pub fn notation(name: &str, text: impl Into<Vec<u8>>) -> Result<Input<'a>, Error> {
         let notation = Notation::read(name, decoded(text.into()), Translator::default())?;
-        let script = Input::text(name, notation.script());
+        let document = &notation.document;
+        if document.formulas.is_empty() && document.goals.is_empty() {
+            return Err(document.source.error(0..0, "the text has no formula"));
+        }
+        let script = Input::text(name, notation.aligned_script());
         Ok(Input { notation: Some(Arc::new(notation)), ..script })
     }
 

@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::parser::parse;
-use super::source::Source;
+use super::source::{Source, line_ends};
 use super::translation::{Translation, Translator};
 use crate::Error;
 
@@ -25,5 +25,25 @@ impl Notation {
     /// The script that checks the conjunction of the formulas, and optimises the objectives.
     pub fn script(&self) -> String {
         format!("{}{}(check-sat)\n", self.translator.logic(), self.translation.commands())
+    }
+
+    /// The commands of [`Notation::script`], with each assertion on the line of its formula. So a message that names a
+    /// line of this script is right for the user's text.
+    pub fn aligned_script(&self) -> String {
+        let Translation { declarations, assertions, objectives, .. } = &self.translation;
+        let Document { source, formulas, .. } = &self.document;
+        let mut script = (self.translator.logic() + declarations)
+            .replace(")\n(declare-const ", ")(declare-const ")
+            .trim_end()
+            .to_string();
+        let mut passed = 0;
+        for (formula, assertion) in formulas.iter().zip(assertions) {
+            script += &"\n".repeat(line_ends(&source.text[passed..formula.span.start]));
+            script += &format!("(assert {assertion})");
+            passed = formula.span.start;
+        }
+        let (assertions, objectives) = (assertions[formulas.len()..].to_vec(), objectives.clone());
+        let rest = Translation { assertions, objectives, ..Translation::default() };
+        format!("{script}{}(check-sat)\n", rest.commands())
     }
 }

@@ -16,6 +16,10 @@ pub fn is_line_end(c: char) -> bool {
     matches!(c, '\n' | '\r' | '\u{2028}' | '\u{2029}')
 }
 
+pub fn line_ends(text: &str) -> usize {
+    text.matches(is_line_end).count() - text.matches("\r\n").count()
+}
+
 impl Source {
     /// A part of the text for use in a message: on one line, and without its middle if it is long.
     pub fn excerpt(&self, span: Range<usize>) -> String {
@@ -30,7 +34,7 @@ impl Source {
     /// An error whose cause is followed by the line, and by carets under the bytes `span`.
     pub fn error(&self, span: Range<usize>, cause: impl AsRef<str>) -> Error {
         let (before, after) = self.text.split_at(span.start);
-        let line = 1 + before.matches(is_line_end).count() - before.matches("\r\n").count();
+        let line = 1 + line_ends(before);
         let left: Vec<char> = before.rsplit(is_line_end).next().unwrap_or_default().chars().collect();
         let right: Vec<char> = after.chars().take_while(|&c| !is_line_end(c)).take(CONTEXT).collect();
         let indent = left.len().min(CONTEXT);

@@ -30,12 +30,22 @@ impl Display for Syntax {
             SyntaxKind::Quotient(parts) => {
                 write!(f, "{}/{}", Placed(&parts[0], Level::Product), Placed(&parts[1], Level::Power))
             }
+            // The parser refuses `e^x`, which could mean Euler's number.
+            SyntaxKind::Power(parts)
+                if matches!((&parts[0].kind, &parts[1].kind), (SyntaxKind::Name(name), exponent)
+                    if &**name == "e" && !matches!(exponent, SyntaxKind::Number(_))) =>
+            {
+                write!(f, "`e`^{}", Placed(&parts[1], Level::Word))
+            }
             SyntaxKind::Power(parts) => list(&parts[..], "^", Level::Word, f),
             SyntaxKind::Call(name, arguments) => call(name, arguments, f),
             SyntaxKind::Root(poly, var, index) => write!(f, "root({poly}, {}, {index})", quoted(var)),
             SyntaxKind::If(parts) => {
                 let [condition, then] = [&parts[0], &parts[1]].map(|part| Placed(part, Level::Connective));
-                write!(f, "if {condition} then {then} else {}", parts[2])
+                // After a first branch that may be a term, the parser reads only a term.
+                let is_open = parts[1].is_evidently_formula() || matches!(parts[2].kind, SyntaxKind::If(_));
+                let otherwise = Placed(&parts[2], if is_open { Level::Binder } else { Level::Sum });
+                write!(f, "if {condition} then {then} else {otherwise}")
             }
             SyntaxKind::Truth(value) => write!(f, "{value}"),
             SyntaxKind::Chain(first, links) => {

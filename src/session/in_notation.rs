@@ -7,14 +7,14 @@ use crate::engine::Optimum;
 use crate::notation::{Notation, Syntax, name_for, quoted};
 use crate::problem::{CHECKING, Reached};
 use crate::smtlib::{decimal_text, enclosure_text};
-use crate::{Error, Options, Summary};
+use crate::{Error, Options, Summary, Verdict};
 use std::io::Write;
 
 pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
     let document = &notation.document;
     // The solvers either have no objectives, or do not prove the optimum of a nonlinear one.
     let options = &if document.goals.is_empty() { options.clone() } else { options.without_solver() };
-    let found = Findings::of(&document.source.name, &notation.script(), options)?;
+    let found = Findings::of(&document.source.name, &notation.aligned_script(), options)?;
     let budget = &Budget::unlimited().at_most(CHECKING);
     let mut lines = vec![found.verdict().to_string()];
     for (goal, reached) in document.goals.iter().zip(&found.optima) {
@@ -26,6 +26,9 @@ pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Writ
             Ok(values) => lines.push(model_line(&values)),
             Err(_) => options.warn("the model is too long to write"),
         }
+    }
+    if found.model.is_none() && found.verdict() == Verdict::Sat {
+        options.warn("the values of the model are not known exactly");
     }
     let text = lines.join("\n") + "\n";
     out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|error| Error::Output(error.kind()))?;

@@ -25,6 +25,7 @@ fn every_command_reads_notation_and_reports_its_errors() {
         assert!(text(&failed.stderr).contains("bad.math:2:5: 1/2x is ambiguous"), "{}", text(&failed.stderr));
     }
     assert_eq!(printed(&["-e", "2x = 1 # half", "-e", "-y = x"], ""), "sat\nx = 1/2, y = -1/2\n");
+    assert!(printed(&["inspect", "-e", "x > y\n\nsin(x) > z"], "").contains("line 3: "));
     assert_eq!(printed(&["prove", "-e", "-"], "x² ≥ 0"), "true\n");
 }
 

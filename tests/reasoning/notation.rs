@@ -105,6 +105,7 @@ fn an_error_names_its_place_and_both_readings() {
         ("let f(t) = t; f(1, 2) > 0", 15, "takes 1"),
         ("integer n; real n", 17, "another sort"),
         ("x^1000000 > 1e99999", 13, "at most"),
+        ("# nothing", 1, "no formula"),
         ("(set-logic NRA)", 1, "SMT-LIB"),
     ] {
         let message = translation(source).expect_err(source).to_string();
@@ -166,6 +167,7 @@ fn claims_are_proved_or_get_a_simple_counterexample() {
         ("x^2 != 2 or x < 0", "false x = sqrt(2) # x ≈ 1.4142135623"),
         ("x/x = 1", "false x = 0 # x/x is undefined there"),
         ("sqrt(x)^2 = x", "false x = -1 # sqrt(x) is undefined there"),
+        ("let f(t) = euler; not f(1/0)^x > 0", "true"),
         ("1/0 = 1/0", "false # 1/0 is undefined"),
         ("not (1/x > 1) <=> x = 0 or 1/x <= 1", "true"),
         ("let above(t) = exists x: x < t; forall x: above(x)", "true"),

@@ -57,7 +57,7 @@ impl Translator {
 
     pub(super) fn power(&mut self, base: Piece, exponent: Piece, span: &Range<usize>) -> Translated {
         if base.text == "euler" {
-            return self.function("exp", vec![exponent], span);
+            return Ok(self.function("exp", vec![exponent], span)?.needing([base]));
         }
         let base = self.shared(base);
         let Some(constant) = exponent.constant.clone() else { return Ok(self.variable_power(base, exponent, span)) };

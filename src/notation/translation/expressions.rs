@@ -54,7 +54,7 @@ impl Translator {
             self.expand_by(BYTES_PER_NODE, span)?;
         }
         let applied = |operator: &str, parts: Vec<String>| Piece::formula(format!("({operator} {})", parts.join(" ")));
-        deeper(|| match &syntax.kind {
+        let piece = deeper(|| match &syntax.kind {
             SyntaxKind::Number(value) => Ok(Piece::number(value.clone())),
             SyntaxKind::Name(name) => match (self.local(name), self.definitions.get(name).cloned()) {
                 (Some(local), _) => Ok(local.clone()),
@@ -83,7 +83,10 @@ impl Translator {
             SyntaxKind::Implies(sides) => Ok(applied("=>", self.formulas(&sides[..])?)),
             SyntaxKind::Equivalent(sides) => Ok(applied("=", self.formulas(&sides[..])?)),
             SyntaxKind::Quantified(quantified) => self.quantified(quantified, span).map(Piece::formula),
-        })
+        })?;
+        // A short text such as `9^9999` can have a long value.
+        self.expand_by(if piece.constant.is_some() { piece.text.len() } else { 0 }, span)?;
+        Ok(piece)
     }
 
     fn call(

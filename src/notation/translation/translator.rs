@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 /// A text of at most this many bytes is repeated, and a longer one gets a `let`.
 const MAX_REPEATED: usize = 40;
-/// The most bytes that definitions and counting quantifiers may expand to. Nested ones can grow exponentially.
+/// The most bytes that numbers, definitions and counting quantifiers may expand to. Nested ones can grow exponentially.
 const MAX_EXPANSION: usize = 1 << 26;
 /// A bound variable whose name is taken gets at most this many primes, and then a number.
 const MAX_PRIMES: usize = 3;
