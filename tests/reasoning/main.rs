@@ -16,6 +16,7 @@ mod notation;
 mod objectives;
 mod plot;
 mod plot_enclosures;
+mod printing;
 mod questions;
 mod recursion;
 mod repeat;
