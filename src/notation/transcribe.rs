@@ -299,7 +299,7 @@ impl Transcriber<'_> {
             // The polynomial is `scale * mod(dividend, divisor) + rest`.
             let scale = -&(&own.1 / &of_divisor.1);
             let rest = others - &dividend.scaled(&scale);
-            if divisor.scaled(&-&scale) == *coefficient && rest.size() < others.size() {
+            if divisor.scaled(&-&scale) == *coefficient && (rest.is_constant() || rest.size() < others.size()) {
                 let remainder = Syntax::call("mod", vec![self.poly(dividend)?, self.poly(divisor)?]);
                 let left = Syntax::multiple(&scale.abs(), vec![remainder]);
                 let right = self.poly(&rest.scaled(&Rat::from(-scale.sign())))?;

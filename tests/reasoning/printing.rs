@@ -118,7 +118,8 @@ fn printing_and_then_reading_changes_nothing() {
 
 #[test]
 fn a_script_reads_back_or_gets_a_note() {
-    let declarations = "(declare-const |k-1| Real)\n(declare-const y Real)\n(declare-const n Int)\n(declare-const p Bool)";
+    let declarations =
+        "(declare-const |k-1| Real)\n(declare-const y Real)\n(declare-const n Int)\n(declare-const p Bool)";
     for (assertion, expected, note) in [
         ("(=> p (> |k-1| 0))", "not p or `k-1` > 0", ""),
         ("(= (mod n 3) 1)", "integer n\nmod(n, 3) = 1", ""),

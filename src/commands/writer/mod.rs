@@ -107,7 +107,12 @@ impl Writer<'_> {
         let (input, block) = source.real_part(&better, self.aim);
         let is_simplify = self.aim == Aim::Simplify;
         if let Some(gap) = whole.as_ref().and_then(Problem::gap).filter(|_| is_simplify && block.has_text()) {
-            self.result.notes.push(format!("some assertions are as they were written; {gap}"));
+            // The gap quotes the script, which the author of a text in notation has not seen.
+            self.result.notes.push(match self.original {
+                Some(_) if block.has_quantified_text() => format!("quantifiers remain, because {NO_METHOD}"),
+                Some(_) => "some formulas are not simplified".into(),
+                None => format!("some assertions are as they were written; {gap}"),
+            });
         }
         let (form, obstacle) =
             self.form_in_time(&block, &input, request, whole.filter(|_| !block.is_whole), checks_left);
