@@ -4,8 +4,8 @@ use super::build::split_square;
 use super::passage::Passage;
 use super::syntax::{Syntax, SyntaxKind};
 use super::transcribe::{Transcriber, Transcription};
-use crate::algebra::{Poly, Rat, Real, div_exact, factor, gcd, integral_scale};
-use crate::budget::{Budget, Limited, Stop};
+use crate::algebra::{Poly, Rat, Real, factor, integral_scale};
+use crate::budget::{Budget, Limited};
 use crate::engine::{Boundary, Solution, Solved};
 use crate::formula::{Formula, Signs};
 use std::sync::Arc;
@@ -148,6 +148,10 @@ impl SolvedWriter<'_, '_> {
             }
             Boundary::Quotient(above, below) => self.quotient(above, below),
             Boundary::Radical(coefficients, sign) => self.radical(coefficients, *sign),
+            Boundary::SquareRoot(above, below, sign) => {
+                let root = Syntax::call("sqrt", vec![self.quotient(above, below)?]);
+                Ok(if *sign < 0 { Syntax::negative(root) } else { root })
+            }
             Boundary::Root(poly, var, number) => {
                 let mut coefficients = poly.coefficients_in(*var);
                 let sign = Rat::from(coefficients.last().map_or(1, |leading| leading.content().sign()));
@@ -169,13 +173,10 @@ impl SolvedWriter<'_, '_> {
         }
     }
 
-    /// The quotient in lowest terms, with as few minus signs as possible.
+    /// The quotient with whole coefficients, and with as few minus signs as possible.
     fn quotient(&mut self, above: &Poly, below: &Poly) -> Limited<Syntax> {
-        let common = gcd(above, below, self.budget)?;
-        let cancelled = |poly: &Poly| div_exact(poly, &common, self.budget)?.ok_or(Stop::Incomplete);
-        let (above, below) = (cancelled(above)?, cancelled(below)?);
-        let is_flipped = is_negative(&below) || is_negative(&above) && below.terms().iter().any(|own| own.1.sign() < 0);
-        let scale = &common_scale([&above, &below], None) * &Rat::from(if is_flipped { -1 } else { 1 });
+        let is_flipped = is_negative(below) || is_negative(above) && below.terms().iter().any(|own| own.1.sign() < 0);
+        let scale = &common_scale([above, below], None) * &Rat::from(if is_flipped { -1 } else { 1 });
         let (above, below) = (above.scaled(&scale), below.scaled(&scale));
         Ok(match is_negative(&above) && below != Poly::constant(1) {
             true => Syntax::negative(Syntax::quotient(self.poly(&-&above)?, self.poly(&below)?)),

@@ -23,6 +23,7 @@ mod repeat;
 mod rewriting_transcendental;
 mod rounding;
 mod search;
+mod solved;
 mod sorts;
 mod squares;
 mod symmetry;

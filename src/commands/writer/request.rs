@@ -106,7 +106,7 @@ fn objective(
     let command = match commands {
         [] => return Ok(None),
         [only] => only.root(),
-        [_, second, ..] => return Err(second.root().error("a parametric optimum has only one objective")),
+        _ => return Err(Error::Option("a parametric optimum can have only one objective".into())),
     };
     let unread = || command.error("cannot read this objective within the limits");
     let objective = script.objective(command, &context.budget)?.ok_or_else(unread)?;

@@ -3,7 +3,7 @@
 use super::description::{Describer, Description};
 use super::tree::Fibre;
 use crate::algebra::Rat;
-use crate::budget::Limited;
+use crate::budget::{Limited, Stop};
 use crate::cad::{Cell, separators};
 use crate::formula::Formula;
 use crate::tables::{THOROUGH, Table};
@@ -51,7 +51,8 @@ type Case = (Description, Vec<Option<bool>>);
 /// Covers the occupied cells greedily with their own descriptions. The cases of the highest dimension come first.
 fn cover(space: &ParameterCells, parameters: usize, describer: &mut Describer) -> Limited<Vec<Case>> {
     let mut open: Vec<usize> = (0..space.cells.len()).filter(|&at| space.fibres[at].is_occupied()).collect();
-    open.sort_by_key(|&at| space.codimension(at));
+    // Positive values of the parameters come before negative ones.
+    open.sort_by_key(|&at| (space.codimension(at), Reverse(at)));
     let mut seen = FxHashSet::default();
     let mut proposals: Vec<(Description, FxHashSet<usize>)> = vec![];
     for &at in &open {
@@ -68,7 +69,7 @@ fn cover(space: &ParameterCells, parameters: usize, describer: &mut Describer) -
         let gain = |fitted: &FxHashSet<usize>| open.iter().filter(|at| fitted.contains(at)).count();
         let usable = proposals.iter().filter(|(_, fitted)| fitted.contains(&first));
         let best = usable.min_by_key(|(_, fitted)| Reverse(gain(fitted)));
-        let (description, fitted) = best.ok_or(crate::budget::Stop::Incomplete)?;
+        let (description, fitted) = best.ok_or(Stop::Incomplete)?;
         // Cases may overlap where both descriptions are right.
         let is_wrong = |at: usize| !space.fibres[at].is_excluded() && !fitted.contains(&at);
         let mut truths: Vec<Option<bool>> = (0..space.cells.len()).map(|at| is_wrong(at).then_some(false)).collect();

@@ -1,8 +1,9 @@
 //! The solved form of a polynomial formula without quantifiers, from its cylindrical decomposition.
 
+use super::builder::FormBuilder;
 use super::cases::cases;
 use super::description::Describer;
-use super::form::{FormBuilder, Solved};
+use super::form::Solved;
 use super::tree::{Fibre, Lifter};
 use super::tuning::*;
 use crate::algebra::{Poly, Var};

@@ -18,6 +18,8 @@ pub enum Branch {
     Only,
     /// `(-b + sign*sqrt(b^2 - 4*a*c))/(2*a)`.
     Radical(i32),
+    /// `sign*sqrt(-c/a)` for `a*x^2 + c`.
+    SquareRoot(i32),
     /// The distinct real root with this index, from 0.
     Numbered(usize),
 }
@@ -58,6 +60,7 @@ impl Branch {
         match self {
             Branch::Only => (count == 1).then_some(0),
             Branch::Radical(sign) => count.checked_sub(1).map(|last| if sign == leading { last } else { 0 }),
+            Branch::SquareRoot(sign) => count.checked_sub(1).map(|last| if sign > 0 { last } else { 0 }),
             Branch::Numbered(index) => (index < count).then_some(index),
         }
     }
@@ -118,17 +121,21 @@ pub struct Describer<'a> {
 }
 
 impl Describer<'_> {
-    /// The simplest expression for the section at this position, with its cost.
-    fn end(&self, fibre: &Fibre, level: usize, position: usize) -> Option<((usize, usize), End)> {
+    /// The simplest expression for the section at this position, with its cost. A low degree comes first, then a
+    /// number as the leading coefficient, since that needs no case of its own, and then a short polynomial.
+    fn end(&self, fibre: &Fibre, level: usize, position: usize) -> Option<((usize, bool, usize), End)> {
         let polys = &self.decomposition.levels[level];
         let ends = fibre.shapes.iter().enumerate().filter_map(|(column, shape)| {
             let (shape, index) = ((*shape)?, fibre.roots(column).position(|root| root == position)?);
+            let coefficients = polys[column].coefficients_in(self.decomposition.order[level]);
             let (written_degree, branch) = match (shape.degree, fibre.roots(column).count()) {
                 (1 | 2, 1) => (1, Branch::Only),
+                (2, _) if coefficients[1].is_zero() => (2, Branch::SquareRoot(if index == 0 { -1 } else { 1 })),
                 (2, _) => (2, Branch::Radical(if index == 0 { -shape.leading } else { shape.leading })),
                 (degree, _) => (degree, Branch::Numbered(index)),
             };
-            let cost = (written_degree, polys[column].size() + polys[column].vars().len());
+            let has_denominator = !coefficients[shape.degree].is_constant();
+            let cost = (written_degree, has_denominator, polys[column].size() + polys[column].vars().len());
             Some((cost, End { column, degree: shape.degree, branch }))
         });
         ends.min_by_key(|(cost, _)| *cost)

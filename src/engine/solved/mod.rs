@@ -8,9 +8,10 @@
 //! | `cells`, `tree` | Decomposes with the parameters first, and labels the cells |
 //! | `description` | Describes each stack by bounds, and merges the cells that one description fits |
 //! | `cases` | Finds polynomial conditions for the cells of several parameters |
-//! | `form` | Turns descriptions into relations |
+//! | `builder`, `form` | Turns descriptions into relations |
 //! | `optimum` | Keeps the best value of an objective above each cell of the parameters |
 
+mod builder;
 mod cases;
 mod cells;
 mod description;

@@ -8,7 +8,7 @@ use crate::algebra::Var;
 use crate::budget::work::{Effort, Work};
 use crate::budget::{Limited, Stop};
 use crate::engine::simplify::simplify_given;
-use crate::formula::{Formula, Mode, TermStore};
+use crate::formula::{Atom, Formula, Mode, Signs, TermStore};
 use crate::scheduler::Context;
 
 /// Runs a step with at most this much of the effort that is left, and at most half of it.
@@ -18,6 +18,21 @@ pub fn briefly<T>(work: Work, context: &Context, step: impl FnOnce(&Context) -> 
     let result = step(&brief);
     context.effort.spend(allowed - brief.effort.left());
     result
+}
+
+/// An equivalent conjunction in which each equation such as `a = 0` is substituted into the other conjuncts.
+fn with_values_substituted(mut condition: Formula, context: &Context) -> Formula {
+    for part in condition.conjuncts() {
+        let is_value = |atom: &&Atom| atom.signs == Signs::EQ && atom.poly.degree() == 1 && atom.poly.vars().len() == 1;
+        if let Some(equation) = part.as_atom().filter(is_value) {
+            let substituted = |own: Formula| match own.with_equation_solved(equation, &context.budget) {
+                Ok((_, _, other)) if own != part => other,
+                _ => own,
+            };
+            condition = Formula::all(condition.conjuncts().into_iter().map(substituted));
+        }
+    }
+    condition
 }
 
 /// A condition that is equivalent where `known` holds, and may be shorter.
@@ -33,7 +48,7 @@ fn polished(condition: Formula, known: &Formula, context: &Context) -> Formula {
 fn assembled(outer: &Formula, mut cases: SolvedCases, known: &Formula, context: &Context) -> Solved {
     cases.retain(|(_, form)| form.as_const() != Some(false));
     for (condition, _) in &mut cases {
-        *condition = polished(condition.clone(), &known.and(outer), context);
+        *condition = polished(with_values_substituted(condition.clone(), context), &known.and(outer), context);
     }
     let mut shared = cases.first().map_or(vec![], |(condition, _)| condition.conjuncts());
     shared.retain(|part| cases.iter().all(|(condition, _)| condition.conjuncts().contains(part)));

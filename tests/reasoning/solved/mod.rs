@@ -169,3 +169,73 @@ fn counts_agree_with_a_copy_of_the_variable_for_each_solution() {
     }
     common::z3_never("sat", &scripts);
 }
+
+#[test]
+fn a_solved_form_reads_back_as_itself() {
+    for formula in ["x^3 - 3*x < a", "x^4 + a*x + b < 0", "x^5 - a*x + 1 < 0 and x > 0", "a*x^2 < 1", "x^3 > 2"] {
+        let result = solved(formula, &options("x"));
+        assert_eq!(solved(&format!("({formula}) <=> ({result}\n)"), &options("")), "true\n", "for {result}");
+    }
+}
+
+#[test]
+fn answers_are_written_as_on_paper() {
+    for (formula, unknowns, expected) in [
+        ("x^2 > 0", "x", "x != 0"),
+        ("x > 0 and (x - 1)^2 > 0", "x", "x > 0 and x != 1"),
+        ("1/x > 1", "x", "0 < x < 1"),
+        ("k^2 > 42*k - 81 and -2 < k <= 3", "k", "-2 < k < 21 - 6*sqrt(10)  # 2.0263340389"),
+        ("y^2 < 2*x^2", "x,y", "x != 0 and -sqrt(2)*abs(x) < y < sqrt(2)*abs(x)"),
+        ("abs(x - a) < b", "x", "b > 0 and a - b < x < a + b"),
+        ("x^2 < pi", "x", "-sqrt(pi) < x < sqrt(pi)"),
+        ("exp(a)*x > 1", "x", "x > 1/exp(a)"),
+        ("integer n; n^2 = 2 or 3*n > 7 and n < 4", "n", "integer n\nn = 3"),
+        ("(p or q) and x^2 < 1", "x", "(p or q) and -1 < x < 1"),
+        ("maximize maximum - x^2", "x", "maximum' = maximum and x = 0"),
+        ("exists exactly 3 x, y > 0: x*(1 + y^2) = a and y*(1 + x^2) = a", "a", "a > 2"),
+        ("exists at least 2 x: x >= 0 and sqrt(x) = x - a", "a", "-1/4 < a <= 0"),
+    ] {
+        assert_eq!(solved(formula, &options(unknowns)), format!("{expected}\n"));
+    }
+}
+
+#[test]
+fn each_check_of_a_script_is_solved_with_its_own_objective() {
+    let script = "(set-logic QF_NRA) (declare-const |k-1| Real) (declare-const a Real) (assert (< (/ 1 |k-1|) a))
+                  (push) (assert (<= |k-1| 1)) (maximize |k-1|) (check-sat) (pop) (check-sat)";
+    let options = options("k-1").assume("`k-1` > 0").assume("a > 1");
+    let result = watched(&options, |options| wlog::simplify(Input::text("test", script), options));
+    assert_eq!((result.infix.as_str(), result.finished), ("maximum = 1 and `k-1` = 1\n\n`k-1` > 1/a\n", true));
+}
+
+#[test]
+fn what_cannot_be_solved_is_simplified_and_unfinished() {
+    let division = "(declare-const x Real) (assert (> (/ 1 x) 1))";
+    let notation = |text| Input::notation("test", text).unwrap();
+    for (input, effort, reason, kept) in [
+        (notation("exp(x) < 2"), common::AMPLE, "is not algebraic", "exp(x) < 2"),
+        (Input::text("test", division), common::AMPLE, "may be undefined", "1/x > 1"),
+        (notation("integer x; maximize a*x - x^2"), common::AMPLE, "needs real variables", "maximize"),
+        (notation("x^5 + a*x^3 + b*x^2 + c*x + d < 0"), 1000, "the effort is spent", "x^5"),
+    ] {
+        let result = wlog::simplify(input, &options("x").effort(effort)).unwrap();
+        assert!(
+            !result.finished && result.notes.concat().contains(reason) && result.infix.contains(kept),
+            "{result:?}"
+        );
+    }
+}
+
+#[test]
+fn a_request_that_makes_no_sense_is_an_error() {
+    for (text, options, expected) in [
+        ("x > a", options("y"), "the free variables are: x, a"),
+        ("x > a", options("x,x"), "twice"),
+        ("x > a", options("x").assume("a > 1 and a < 0"), "never holds"),
+        ("x > a", options("").assume("a >"), "--assume"),
+        ("maximize x; minimize a*x", options("x"), "only one objective"),
+    ] {
+        let error = wlog::simplify(Input::notation("test", text).unwrap(), &options).unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}
