@@ -289,6 +289,7 @@ fn each_file_and_each_formula_is_a_set() {
     let svg = plot(&["-e", "-x < 2"]);
     assert_eq!(texts(&svg, "label"), ["above", "y < 1", "-x < 2"]);
     assert_eq!(texts(&svg, "name"), ["x", "y"]);
+    assert!(text(&run(WLOG, &["plot", "-e", "y < floor(x)"], "").stderr).contains("-e: it has an integer variable"));
     let svg = plot(&["--label", "first", "--label", "second", "--axes", "y,x"]);
     assert_eq!([texts(&svg, "label"), texts(&svg, "name")], [["first", "second"], ["y", "x"]]);
 }

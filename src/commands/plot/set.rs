@@ -20,6 +20,10 @@ const SIMPLIFYING_PARTS: u32 = 2;
 /// A formula with more atoms than this is not shown in the caption.
 const MAX_CAPTION: u64 = 12;
 
+/// All that the notation can say and a plot cannot draw.
+const BEYOND_NOTATION: &str = "it has an integer variable without a value, floor, ceil, div or mod, or a quantified \
+    variable in a transcendental function";
+
 /// The solution set at the first check of one input.
 pub struct Set {
     /// The set's entry in the legend.
@@ -56,6 +60,8 @@ impl Set {
         };
         if gap > Gap::Integer || store.closure(formula.vars()).into_iter().any(is_foreign) {
             let quantified = || "a quantifier has a root or a quotient that may be undefined; guard it".to_string();
+            // The words would quote the translation of a text in notation, which the user has never seen.
+            let words = if input.is_notation() { Some(BEYOND_NOTATION.into()) } else { words };
             return Err(beyond(words.unwrap_or_else(quantified)));
         }
         let formula = match context.booked(|context| without_terms(store, &formula, context)) {

@@ -76,6 +76,12 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
     lines
 }
 
+/// An estimate in pixels. In the common fonts, the signs of a formula and the capitals are wider than small letters.
+fn text_width(text: &str) -> f64 {
+    let is_wide = |letter: char| letter.is_uppercase() || "+<=>^mw".contains(letter);
+    text.chars().map(|letter| if is_wide(letter) { 1.5 * LETTER } else { LETTER }).sum()
+}
+
 /// An entry of the legend, and its offset in pixels from the legend's upper left corner.
 struct Entry {
     offset: Position,
@@ -89,7 +95,7 @@ fn legend(figure: &Figure) -> (Vec<Entry>, f64) {
         wrapped(&format!("{label}{remark}"), LABEL_LETTERS)
     };
     let texts: Vec<Vec<String>> = figure.labels.iter().zip(&figure.scenes).map(lines).collect();
-    let width = |lines: &Vec<String>| SAMPLE + LETTER * lines.concat().chars().count() as f64 + GAP;
+    let width = |lines: &Vec<String>| SAMPLE + text_width(&lines.concat()) + GAP;
     let spare = SIDE + GAP - texts.iter().map(width).sum::<f64>();
     let is_one_row = spare >= 0.0 && !texts.is_empty();
     let mut next = [if is_one_row { spare / 2.0 } else { 0.0 }, 0.0];
