@@ -81,6 +81,6 @@ pub use commands::{Group, Inspection, Plot, Rewritten, Symmetries, View, inspect
 pub use exposition::ProofFormat;
 pub use notation::{SyntaxNode, parse_notation};
 pub use options::{Cancellation, Input, Options, technique_names};
-pub use outcome::{Check, Error, Size, Summary, Verdict};
-pub use session::{Assignment, Judgement, prove, solve, stand_in};
+pub use outcome::{Assignment, Check, Error, OptimalValue, Size, Summary, Verdict};
+pub use session::{Judgement, prove, solve, stand_in};
 pub use smtlib::Dialect;

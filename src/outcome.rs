@@ -123,12 +123,41 @@ impl Check {
     }
 }
 
+/// The value of one name at a point.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// The name, without backquotes.
+    pub name: String,
+    /// The exact value in mathematical notation, such as `true`, `-1/2` or `sqrt(2)`. A value that is only enclosed is
+    /// a decimal with a `?`.
+    pub value: String,
+    /// For an exact value that is irrational, a decimal that is within one unit of its last digit.
+    pub decimal: Option<String>,
+}
+
+/// What is proved of the supremum or infimum of one objective.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptimalValue {
+    /// A lower bound, written like [`Assignment::value`], or `oo` or `-oo`.
+    pub low: String,
+    /// An upper bound. It is the same text as the lower bound if the optimum has been found.
+    pub high: String,
+    /// Whether some model has the optimal value, if that is known.
+    pub is_attained: Option<bool>,
+}
+
 /// The result of a script given to [`solve`](crate::solve).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {
     /// The checks, in order.
     pub checks: Vec<Check>,
+    /// For a text in mathematical notation, the model that is printed, if there is one.
+    pub values: Option<Vec<Assignment>>,
+    /// For a text in mathematical notation that has a model, one entry for each objective.
+    pub optima: Vec<OptimalValue>,
     /// The malformed commands.
     pub errors: Vec<Error>,
     /// Whether the solver rejected a command that was passed to it, or failed and left a check undecided.

@@ -7,7 +7,7 @@ use crate::engine::Optimum;
 use crate::notation::{Notation, Syntax, name_for, quoted};
 use crate::problem::{CHECKING, Reached};
 use crate::smtlib::{decimal_text, enclosure_text};
-use crate::{Error, Options, Summary, Verdict};
+use crate::{Assignment, Error, OptimalValue, Options, Summary, Verdict};
 use std::io::Write;
 
 pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
@@ -17,13 +17,18 @@ pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Writ
     let found = Findings::of(&document.source.name, &notation.aligned_script(), options)?;
     let budget = &Budget::unlimited().at_most(CHECKING);
     let mut lines = vec![found.verdict().to_string()];
+    let optima = found.optima.iter().map(|reached| optimal_value(reached, budget)).collect();
+    let mut summary = Summary { optima, ..found.summary };
     for (goal, reached) in document.goals.iter().zip(&found.optima) {
         let line = optimum_line(&goal.term, reached, budget);
         lines.push(line.unwrap_or_else(|_| format!("the optimum of {} is too long to write", goal.term)));
     }
-    if let Some(model) = found.model.as_ref().filter(|model| !model.is_empty()) {
+    if let Some(model) = found.model.as_ref() {
         match written_model(model, budget) {
-            Ok(values) => lines.push(model_line(&values)),
+            Ok(values) => {
+                lines.extend((!values.is_empty()).then(|| model_line(&values)));
+                summary.values = Some(values);
+            }
             Err(_) => options.warn("the model is too long to write"),
         }
     }
@@ -32,20 +37,7 @@ pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Writ
     }
     let text = lines.join("\n") + "\n";
     out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|error| Error::Output(error.kind()))?;
-    Ok(found.summary)
-}
-
-/// The value of one name at a point.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Assignment {
-    /// The name, without backquotes.
-    pub name: String,
-    /// The exact value in mathematical notation, such as `true`, `-1/2` or `sqrt(2)`. A value that is only enclosed is
-    /// a decimal with a `?`.
-    pub value: String,
-    /// For an exact value that is irrational, a decimal that is within one unit of its last digit.
-    pub decimal: Option<String>,
+    Ok(summary)
 }
 
 pub fn written_model(model: &[Assigned], budget: &Budget) -> Limited<Vec<Assignment>> {
@@ -66,6 +58,27 @@ pub fn model_line(values: &[Assignment]) -> String {
     let decimals = values.iter().filter_map(|own| Some(format!("{} ≈ {}", quoted(&own.name), own.decimal.as_ref()?)));
     let decimals: Vec<String> = decimals.collect();
     exact.join(", ") + if decimals.is_empty() { "" } else { "  # " } + &decimals.join(", ")
+}
+
+/// A bound that is too long to write is replaced by an infinite one.
+fn optimal_value(reached: &Reached, budget: &Budget) -> OptimalValue {
+    let [worst, best] = if reached.is_minimum { ["oo", "-oo"] } else { ["-oo", "oo"] };
+    let bound = |value: Option<&Real>, infinite: &str| {
+        let signed = value.map(|value| if reached.is_minimum { value.neg() } else { value.clone() });
+        signed.and_then(|value| Syntax::of_real(&value, budget).ok()).map_or(infinite.into(), |own| own.to_string())
+    };
+    let between = |found, proved| [bound(found, worst), bound(proved, best)];
+    let (mut bounds, is_attained) = match (&reached.optimum, reached.enclosure().map(|own| enclosure_text(&own))) {
+        (_, Some(Ok(decimal))) => ([decimal.clone(), decimal], None),
+        (Optimum::Attained(value), _) => (between(Some(value), Some(value)), Some(true)),
+        (Optimum::Approached(value), _) => (between(Some(value), Some(value)), Some(false)),
+        (Optimum::Unbounded, _) => ([best, best].map(String::from), Some(false)),
+        (Optimum::Bottomless, _) => ([worst, worst].map(String::from), Some(false)),
+        (Optimum::Between(found, proved), _) => (between(found.as_ref(), proved.as_ref()), None),
+    };
+    bounds.rotate_left(reached.is_minimum.into());
+    let [low, high] = bounds;
+    OptimalValue { low, high, is_attained }
 }
 
 fn optimum_line(term: &Syntax, reached: &Reached, budget: &Budget) -> Limited<String> {

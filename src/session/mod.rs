@@ -28,7 +28,6 @@ mod stack;
 mod stand_in;
 mod state;
 
-pub use in_notation::Assignment;
 pub use prove::{Judgement, prove};
 pub use solve::solve;
 pub use stand_in::stand_in;

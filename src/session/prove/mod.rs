@@ -4,10 +4,10 @@ mod counterexample;
 mod negation;
 
 use super::findings::Findings;
-use super::in_notation::{Assignment, model_line, written_model};
+use super::in_notation::{model_line, written_model};
 use crate::budget::Budget;
 use crate::problem::CHECKING;
-use crate::{Error, Input, Options, Summary, Verdict};
+use crate::{Assignment, Error, Input, Options, Summary, Verdict};
 use counterexample::Trials;
 use negation::Negation;
 use std::fmt;
