@@ -1,23 +1,29 @@
-//! `wlog._native`: the library's calls on SMT-LIB text. Each releases Python's global interpreter lock while it works.
+//! `wlog._native`: the library's calls on text. Each releases Python's global interpreter lock while it works.
 //! `wlog/_native.pyi` has their Python types.
 
 // This crate's tests are in Python. `cargo test --workspace --lib` still builds it, and must not need libpython.
 #![cfg(not(test))]
 
+mod results;
+
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use results::{Node, Plot, Proved, Rewritten, Solved};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
-use wlog::{Dialect, Error, Input, Options};
+use wlog::{Dialect, Error, Input, Options, ProofFormat};
 
 pyo3::import_exception!(wlog._errors, InputError);
 pyo3::import_exception!(wlog._errors, InternalError);
 pyo3::import_exception!(wlog._errors, OptionError);
+pyo3::import_exception!(wlog._errors, PlotError);
 
 fn exception(error: Error) -> PyErr {
     match error {
         Error::Input { file, line, column, cause, .. } => InputError::new_err((file, line, column, cause)),
-        Error::Option(cause) => OptionError::new_err(cause),
+        Error::Option(cause) | Error::Usage(cause) => OptionError::new_err(cause),
+        Error::Plot(cause) => PlotError::new_err(cause),
         other => InternalError::new_err(other.to_string()),
     }
 }
@@ -70,38 +76,50 @@ impl Settings {
     }
 }
 
-#[derive(IntoPyObject)]
-struct Check {
-    verdict: String,
-    by: &'static str,
-    model: Option<String>,
-    reason: Option<String>,
+/// A problem, as `wlog/_source.py` has written it.
+#[derive(FromPyObject)]
+struct Source {
+    name: String,
+    text: PyBackedBytes,
+    is_notation: bool,
 }
 
-impl From<wlog::Check> for Check {
-    fn from(check: wlog::Check) -> Check {
-        Check { verdict: check.verdict.to_string(), by: check.by, model: check.model, reason: check.reason }
+impl Source {
+    fn input(&self) -> Result<Input<'static>, Error> {
+        if self.is_notation {
+            Input::notation(&self.name, &*self.text)
+        } else {
+            Ok(Input::text(&self.name, &*self.text))
+        }
     }
 }
 
-#[derive(IntoPyObject)]
-struct Solved {
-    output: String,
-    checks: Vec<Check>,
+/// What a plot shows.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct View {
+    at: Vec<(String, String)>,
+    ranges: Vec<(String, f64, f64)>,
+    axes: Vec<String>,
+    log: Vec<String>,
+    title: String,
 }
 
-#[derive(IntoPyObject)]
-struct Rewritten {
-    script: String,
-    infix: String,
-    checks: Vec<Check>,
-    notes: Vec<String>,
+impl From<View> for wlog::View {
+    fn from(own: View) -> wlog::View {
+        let view = own.at.iter().fold(wlog::View::default(), |view, (name, value)| view.at(name, value));
+        let view = own.ranges.iter().fold(view, |view, (name, low, high)| view.range(name, *low, *high));
+        let view = own.axes.iter().fold(view, |view, name| view.axis(name));
+        own.log.iter().fold(view, |view, name| view.logarithmic(name)).title(&own.title)
+    }
 }
 
-impl From<wlog::Rewritten> for Rewritten {
-    fn from(result: wlog::Rewritten) -> Rewritten {
-        let checks = result.checks.into_iter().map(Check::from).collect();
-        Rewritten { script: result.script, infix: result.infix, checks, notes: result.notes }
+fn proof_format(name: &str) -> Result<ProofFormat, Error> {
+    match name {
+        "text" => Ok(ProofFormat::Text),
+        "latex" => Ok(ProofFormat::Latex),
+        "coq" => Ok(ProofFormat::Coq),
+        _ => Err(Error::Option(format!("proof must be 'text', 'latex' or 'coq', not {name:?}"))),
     }
 }
 
@@ -126,11 +144,22 @@ impl Call {
 #[pymethods]
 impl Call {
     #[new]
-    fn new(settings: Settings) -> PyResult<Call> {
+    #[pyo3(signature = (settings, *, certify = false, proof = None, solve_for = vec![], assume = None))]
+    fn new(
+        settings: Settings,
+        certify: bool,
+        proof: Option<&str>,
+        solve_for: Vec<String>,
+        assume: Option<&str>,
+    ) -> PyResult<Call> {
         let cancellation = wlog::Cancellation::default();
         let steps = Lines::default();
         let faults = Lines::default();
-        let options = settings.options(&steps).map_err(exception)?;
+        let mut options = settings.options(&steps).map_err(exception)?.certify(certify);
+        if let Some(name) = proof {
+            options = options.proof(proof_format(name).map_err(exception)?);
+        }
+        let options = assume.into_iter().fold(options.solve_for(&solve_for), Options::assume);
         let options = options.cancellation(&cancellation).warnings(faults.receiver());
         Ok(Call { options, cancellation, steps, faults })
     }
@@ -154,31 +183,63 @@ impl Call {
         self.run(py, |options| {
             let mut output = vec![];
             let summary = wlog::solve(Input::text(name, text), &options.keep_models(dialect), &mut output)?;
-            if let Some(error) = summary.errors.into_iter().next() {
-                return Err(error);
-            }
-            let checks = summary.checks.into_iter().map(Check::from).collect();
-            Ok(Solved { output: String::from_utf8_lossy(&output).into(), checks })
+            Solved::of(summary, &output, String::new())
         })
     }
 
-    fn reduce(&self, py: Python, name: &str, text: &[u8]) -> PyResult<Rewritten> {
-        self.run(py, |options| wlog::reduce(Input::text(name, text), &options).map(Rewritten::from))
+    fn solve_notation(&self, py: Python, source: Source) -> PyResult<Solved> {
+        self.run(py, |options| {
+            let (input, mut output) = (source.input()?, vec![]);
+            let translation = input.translation().unwrap_or_default();
+            let summary = wlog::solve(input, &options, &mut output)?;
+            Solved::of(summary, &output, translation)
+        })
     }
 
-    fn simplify(&self, py: Python, name: &str, text: &[u8]) -> PyResult<Rewritten> {
-        self.run(py, |options| wlog::simplify(Input::text(name, text), &options.infix(true)).map(Rewritten::from))
+    fn prove(&self, py: Python, source: Source) -> PyResult<Proved> {
+        self.run(py, |options| wlog::prove(source.input()?, &options).map(Proved::from))
+    }
+
+    fn reduce(&self, py: Python, source: Source) -> PyResult<Rewritten> {
+        self.run(py, |options| wlog::reduce(source.input()?, &options).map(Rewritten::from))
+    }
+
+    fn simplify(&self, py: Python, source: Source) -> PyResult<Rewritten> {
+        self.run(py, |options| wlog::simplify(source.input()?, &options.infix(true).latex(true)).map(Rewritten::from))
     }
 
     /// The JSON of `wlog inspect --json`.
-    fn inspect(&self, py: Python, name: &str, text: &[u8]) -> PyResult<String> {
-        let inspection = self.run(py, |options| wlog::inspect(Input::text(name, text), &options))?;
+    fn inspect(&self, py: Python, source: Source) -> PyResult<String> {
+        let inspection = self.run(py, |options| wlog::inspect(source.input()?, &options))?;
         serde_json::to_string(&inspection).map_err(|error| InternalError::new_err(error.to_string()))
     }
+
+    /// Without labels there must be exactly one source. The warnings of a plot say how to read it, so they are its notes.
+    fn plot(&self, py: Python, sources: Vec<Source>, labels: Option<Vec<String>>, view: View) -> PyResult<Plot> {
+        self.run(py, |options| {
+            let notes = Lines::default();
+            let (options, view) = (options.warnings(notes.receiver()), view.into());
+            let plot = match (&sources[..], labels) {
+                ([only], None) => wlog::plot(only.input()?, &options, &view)?,
+                (_, labels) => {
+                    let inputs = sources.iter().map(Source::input).collect::<Result<Vec<_>, _>>()?;
+                    wlog::plot_sets(labels.into_iter().flatten().zip(inputs), &options, &view)?
+                }
+            };
+            Ok(Plot { svg: plot.svg, finished: plot.finished, notes: notes.read() })
+        })
+    }
+}
+
+/// The statements of a text in notation.
+#[pyfunction]
+fn parse(text: &str) -> PyResult<Vec<Node>> {
+    Ok(wlog::parse_notation("<text>", text).map_err(exception)?.into_iter().map(Node).collect())
 }
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(parse, module)?)?;
     module.add_class::<Call>()
 }

@@ -6,7 +6,7 @@ class Error(Exception):
 
 
 class InputError(Error, ValueError):
-    """A script is malformed. `line` and `column` count from 1, the column in characters."""
+    """A script or a text in notation is malformed. `line` and `column` count from 1, the column in characters."""
 
     def __init__(self, file: str, line: int, column: int, cause: str) -> None:
         super().__init__(file, line, column, cause)
@@ -20,7 +20,7 @@ class InputError(Error, ValueError):
 
 
 class TermError(Error, ValueError):
-    """A z3py formula has no form that wlog reads. `index` counts the formulas from 0, and is None for a declaration."""
+    """A SymPy or z3py formula has no form that wlog reads. `index` counts the formulas from 0, or is None."""
 
     def __init__(self, index: int | None, cause: str) -> None:
         super().__init__(index, cause)
@@ -33,6 +33,10 @@ class TermError(Error, ValueError):
 
 class OptionError(Error, ValueError):
     """An option has a value without meaning."""
+
+
+class PlotError(Error):
+    """A set cannot be drawn."""
 
 
 class NoModelError(Error):

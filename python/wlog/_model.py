@@ -1,11 +1,13 @@
-"""Models with exact values, read from wlog's reply to `get-model`."""
+"""Models with exact values, read from wlog's reply to `get-model` or from its notation."""
 
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from wlog import _latex
 from wlog._algebraic import Algebraic
+from wlog._notation import sympy_value
 from wlog._sexp import items, unquoted
 
 Value: TypeAlias = Fraction | Algebraic | int | bool
@@ -78,3 +80,66 @@ class Model(Mapping[str, Value]):
 
     def __repr__(self) -> str:
         return f"Model({self._values!r})"
+
+    def latex(self) -> str:
+        return r",\; ".join(latex_of_value(name, value) for name, value in self._values.items())
+
+    def _repr_latex_(self) -> str | None:
+        return _latex.display(lambda: [self.latex()])
+
+
+def latex_of_value(name: str, value: Value) -> str:
+    letters = (
+        own if own.isalnum() else rf"\{own}" if own in "#$%&_{}" else " " if own in "\\^~" else own for own in name
+    )
+    left = rf"\mathit{{{''.join(letters)}}}"
+    if isinstance(value, bool):
+        return f"{left} = {_latex.words(str(value))}"
+    if isinstance(value, Algebraic):
+        low, _ = value.interval(Fraction(1, 10**20))
+        return rf"{left} \approx {Decimal(low.numerator) / Decimal(low.denominator):.10f}"
+    top, bottom = (f"{Decimal(abs(part)):f}" for part in (value.numerator, value.denominator))
+    return f"{left} = {'-' if value < 0 else ''}" + (top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}")
+
+
+class Point(Model):
+    """The model of a problem in SymPy or in notation. Its values are SymPy's numbers and truth values.
+
+    Its keys are the user's symbols where there are any, so that it can be passed to `subs`, and otherwise names. A name
+    also finds its symbol's value. `texts` has each value in notation, which needs no SymPy.
+    """
+
+    def __init__(self, texts: Mapping[str, str], symbols: Mapping[str, Any]) -> None:
+        self.texts = texts
+        self.text = ", ".join(f"{name} = {value}" for name, value in texts.items())
+        self._keys = {symbols.get(name, name): name for name in texts}
+
+    def _name(self, variable: object) -> str:
+        """A problem in notation has no symbols of the user's, so any symbol of the same name stands for a variable."""
+        name = getattr(variable, "name", variable)
+        if variable in self._keys:
+            return self._keys[variable]
+        if isinstance(name, str) and name in (self.texts if name is variable else self._keys):
+            return name
+        raise KeyError(variable)
+
+    def __getitem__(self, variable: object) -> Any:
+        return sympy_value(self.texts[self._name(variable)])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __repr__(self) -> str:
+        return f"Point({self.text})"
+
+    def latex(self) -> str:
+        import sympy  # type: ignore[import-untyped]
+
+        def assignment(key: Any, name: str) -> str:
+            relation = r"\approx" if self.texts[name].endswith("?") else "="
+            return f"{sympy.latex(sympy.Symbol(key) if key is name else key)} {relation} {sympy.latex(self[key])}"
+
+        return r",\; ".join(assignment(key, name) for key, name in self._keys.items())
