@@ -4,7 +4,7 @@ use crate::backend::Solver;
 use crate::budget::Budget;
 use crate::budget::statistics::Recorder;
 use crate::budget::work::{Effort, Work, units};
-use crate::exposition::ProofFormat;
+use crate::exposition::{ProofFormat, Statement};
 use crate::formula::Symbols;
 use crate::notation::{Notation, Translator};
 use crate::scheduler::{Context, Explain};
@@ -149,6 +149,8 @@ pub struct Options {
     pub(crate) kept_models: Option<Dialect>,
     pub(crate) certify: bool,
     pub(crate) proof: Option<ProofFormat>,
+    /// What a proof states, if the script is a translation from notation.
+    pub(crate) statement: Option<Arc<Statement>>,
     /// The texts of [`Options::assume`].
     pub(crate) assumptions: Vec<String>,
     pub(crate) keeps_last_check_only: bool,
@@ -297,6 +299,12 @@ impl Options {
     /// Receives a line for each fault that the run goes on after, from any thread. The library prints none itself.
     pub fn warnings(self, receiver: impl Fn(&str) + Send + Sync + 'static) -> Options {
         Options { warn: Some(Arc::new(receiver)), ..self }
+    }
+
+    /// The same options for the script that is the translation of these texts. See [`Statement::of`].
+    pub(crate) fn stating(&self, texts: &[&Notation], is_claim: bool) -> Options {
+        let statement = self.proof.and_then(|_| Statement::of(texts, is_claim)).map(Arc::new);
+        Options { statement, ..self.clone() }
     }
 
     /// The same options with statistics of their own.

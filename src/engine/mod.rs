@@ -34,7 +34,7 @@ mod tuning;
 
 pub use crate::scheduler::on_threads;
 pub use algebraic::{is_well_defined, simplify_terms, with_terms_bound};
-pub use certify::{certify, certify_by_boxes, certify_facts};
+pub use certify::{certify, certify_by_boxes, certify_facts, other_proofs};
 pub use job::{Job, holds};
 pub use names::{can_be_skipped, names, skipped};
 pub use numerical::{NumericalSearch, numerical_searches};

@@ -1,6 +1,7 @@
 //! What a writer of proofs is given, and how it fails.
 
 use crate::budget::Stop;
+use crate::notation::{Notation, Syntax, SyntaxKind};
 use crate::proof::Step;
 use crate::smtlib::{Premises, Script, Sexp};
 
@@ -16,6 +17,31 @@ pub enum ProofFormat {
     Coq,
 }
 
+/// The assertions of a script that has been translated from notation, as the user wrote them.
+pub struct Statement {
+    /// The outer universal quantifiers of a negated last formula have become constants of the script.
+    pub formulas: Vec<Syntax>,
+    /// All names in the user's text.
+    pub names: Vec<std::sync::Arc<str>>,
+}
+
+impl Statement {
+    /// The statement of some texts, with the last formula negated if it is a claim. There is none if a text has
+    /// definitions, which the formulas alone do not explain.
+    pub fn of(texts: &[&Notation], is_claim: bool) -> Option<Statement> {
+        let documents = || texts.iter().map(|text| &text.document);
+        let mut formulas: Vec<Syntax> = documents().flat_map(|own| own.formulas.iter().cloned()).collect();
+        if is_claim {
+            let claim = formulas.pop()?;
+            formulas.push(SyntaxKind::Not(Box::new(claim)).into());
+        }
+        let names = documents().flat_map(|own| own.names.iter().cloned()).collect();
+        documents()
+            .all(|own| own.definitions.is_empty() && own.goals.is_empty())
+            .then_some(Statement { formulas, names })
+    }
+}
+
 /// The proof of one check, with the script that it refutes.
 pub struct Refutation<'a> {
     /// The number of the check, counted from 1.
@@ -29,6 +55,7 @@ pub struct Refutation<'a> {
     pub script: &'a Script,
     /// The command of the check, which may have assumptions.
     pub command: Sexp<'a>,
+    pub statement: Option<&'a Statement>,
 }
 
 /// Why a proof cannot be written. The text completes the sentence "no proof is written for check 1: …", and names the

@@ -39,6 +39,13 @@ impl Literals {
         if lit.is_positive() { formula.clone() } else { formula.negated() }
     }
 
+    /// One formula for all that have the same literal as this one, which must not be constant.
+    pub fn representative(&mut self, formula: &Formula) -> Formula {
+        let lit = self.literal(formula);
+        self.axioms.clear();
+        self.formula(lit)
+    }
+
     fn fresh(&mut self, formula: &Formula) -> Lit {
         self.formulas.push(formula.clone());
         Lit::positive(self.formulas.len() - 1)

@@ -18,6 +18,7 @@ mod trim;
 
 pub use boxes::{BoxTree, Claim, SignMethod};
 pub use expression::{Expression, Mean, farkas_weights};
+pub use literals::Literals;
 pub use resolvents::by_resolvents;
 pub use rewriting::{contradiction, implied, rounded};
 pub use simplification::Simplifier;

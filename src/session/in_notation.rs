@@ -14,7 +14,7 @@ pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Writ
     let document = &notation.document;
     // The solvers either have no objectives, or do not prove the optimum of a nonlinear one.
     let options = &if document.goals.is_empty() { options.clone() } else { options.without_solver() };
-    let found = Findings::of(&document.source.name, &notation.aligned_script(), options)?;
+    let found = Findings::of(&document.source.name, &notation.aligned_script(), &options.stating(&[notation], false))?;
     let budget = &Budget::unlimited().at_most(CHECKING);
     let mut lines = vec![found.verdict().to_string()];
     let optima = found.optima.iter().map(|reached| optimal_value(reached, budget)).collect();

@@ -4,6 +4,7 @@
 //! Then a portfolio of certifiers runs on the formula, and later also on the formula with its linear equations solved
 //! and its symmetries broken. A proof with obligations is returned only if no proof without them is found.
 
+mod alternatives;
 mod boxes;
 mod certifiers;
 mod components;
@@ -15,6 +16,7 @@ mod reductions;
 mod search;
 mod tuning;
 
+pub use alternatives::other_proofs;
 pub use boxes::certify_by_boxes;
 pub use components::certify_facts;
 pub use formula::certify;

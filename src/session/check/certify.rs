@@ -3,7 +3,7 @@
 use crate::abstraction::refutation;
 use crate::budget::Budget;
 use crate::budget::work::{self, Work, units};
-use crate::engine::{certify, certify_by_boxes};
+use crate::engine::{certify, certify_by_boxes, other_proofs};
 use crate::exposition::{Refutation, Unwritable};
 use crate::proof::only_restates;
 use crate::session::stack::cores::assumptions;
@@ -16,6 +16,8 @@ use std::time::Duration;
 /// The search for a proof may take `FACTOR` times the work of the verdict, plus `BASE`.
 const FACTOR: u64 = 20;
 const BASE: Work = units(3_000_000);
+/// Each further search for a proof that is shorter to read may take the work of the verdict, plus this.
+const SHORTENING: Work = units(200_000);
 /// How long a proof that is found may take to write, past the time limit.
 const WRITING: Duration = Duration::from_millis(800);
 
@@ -57,13 +59,22 @@ impl Session<'_> {
         let found = premises.as_mut().and_then(|premises| Some((self.evidence(premises, took, budget)?, &*premises)));
         let writing = &budget.with_grace(WRITING);
         if let Some(proofs) = &mut self.proofs {
-            let written = match (&found, &stack) {
-                (Some((Evidence::Refutation(steps), premises)), Some(stack)) if !only_restates(steps) => {
-                    let (script, command) = (&stack.script, check.root());
-                    proofs.add(&Refutation { check: self.checks, steps, premises, script, command }, writing)
-                }
-                _ => Err(Unwritable("the search for a proof has found none".into())),
-            };
+            let written =
+                match (&found, &stack) {
+                    (Some((Evidence::Refutation(steps), premises)), Some(stack)) if !only_restates(steps) => {
+                        let (script, command) = (&stack.script, check.root());
+                        let statement = self.options.statement.as_deref();
+                        let refutation = Refutation { check: self.checks, steps, premises, script, command, statement };
+                        let context = self.options.context(&premises.store.symbols, budget.clone());
+                        let context = Context { recorder: Default::default(), ..context };
+                        let others = other_proofs(&premises.steps, SHORTENING + took, &context)
+                            .take(if premises.is_real { usize::MAX } else { 0 });
+                        let write = || proofs.add(&refutation, others, &writing.renewed(Work::MAX));
+                        let fault = |_| Err(Unwritable("wlog has an internal fault; please report it".into()));
+                        work::task(0, || catch_unwind(AssertUnwindSafe(write)).unwrap_or_else(fault)).0
+                    }
+                    _ => Err(Unwritable("the search for a proof has found none".into())),
+                };
             if let Err(Unwritable(cause)) = written {
                 self.summary.proof_failures.push(format!("no proof is written for check {}: {cause}", self.checks));
             }

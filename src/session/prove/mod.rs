@@ -51,7 +51,11 @@ pub fn prove(mut input: Input, options: &Options) -> Result<Judgement, Error> {
         None => Negation::of_script(&mut input, options)?,
     };
     let script = negation.script([]);
-    let found = Findings::of(&format!("the negation of {}", input.reader.name()), &script, options)?;
+    let stating = match input.notation.as_ref().filter(|_| options.proof.is_some()) {
+        Some(notation) => options.stating(&[&options.assumed(notation.translator.clone())?, notation], true),
+        None => options.clone(),
+    };
+    let found = Findings::of(&format!("the negation of {}", input.reader.name()), &script, &stating)?;
     let truth = match found.verdict() {
         Verdict::Unsat => Some(true),
         Verdict::Sat => Some(false),

@@ -1,0 +1,267 @@
+//! The claim that a proof proves, in the form in which the user wrote it.
+//!
+//! A script that asserts `h₁, …, hₙ` and `(not g)` is read as the claim that the hypotheses imply the goal `g`.
+
+use super::names::{Names, WrittenSides};
+use crate::algebra::{Poly, Rat, Var};
+use crate::exposition::refutation::Refutation;
+use crate::formula::{Mode, Prim, Signs, Sort};
+use crate::notation::{Binding, Quantified, Quantifier, Syntax, SyntaxKind, name_for};
+use crate::proof::Rule;
+use crate::smtlib::{Role, Sexp, Token};
+use rustc_hash::FxHashMap;
+
+/// A script with more characters in its assertions than this, or with more atoms, is not repeated in the claim.
+const MAX_CHARACTERS: usize = 4000;
+const MAX_ATOMS: u64 = 60;
+/// The highest power that is multiplied out to recognise a relation of the claim among the atoms of the proof.
+const MAX_EXPONENT: i64 = 64;
+
+#[derive(Default)]
+pub struct Claim {
+    /// The variables of the outer universal quantifiers of the goal, which have been removed from it.
+    pub variables: Vec<Binding>,
+    pub hypotheses: Vec<Syntax>,
+    /// Without a goal, the claim is that the hypotheses do not all hold.
+    pub goal: Option<Syntax>,
+}
+
+fn relation(operator: &str) -> Option<Signs> {
+    let all = [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT];
+    all.into_iter().find(|signs| signs.symbol() == operator)
+}
+
+/// A product in which equal factors in a row have become powers.
+fn with_powers(factors: Vec<Syntax>) -> Syntax {
+    let runs = factors.chunk_by(|a, b| a.to_string() == b.to_string());
+    Syntax::product(runs.map(|run| Syntax::power(run[0].clone(), Syntax::number(run.len() as i64))).collect())
+}
+
+/// A sum without brackets around its first term.
+fn sum(mut terms: Vec<Syntax>) -> Syntax {
+    if let Some(SyntaxKind::Sum(first)) = terms.first().map(|first| first.kind.clone()) {
+        terms.splice(..1, first);
+    }
+    Syntax::sum(terms)
+}
+
+/// Translates the terms of the standard operators. `is_known` says which names are constants or bound variables.
+fn translated(term: Sexp, is_known: &dyn Fn(&str) -> bool) -> Option<Syntax> {
+    let Some(operator) = term.head() else {
+        return match (term.symbol(), term.token()) {
+            (Some(name), _) if is_known(name) => Some(Syntax::name(&name_for(name))),
+            (_, Token::Number) => Rat::parse_decimal(term.text()).map(Syntax::number),
+            (name, _) => Some(SyntaxKind::Truth(name?.parse().ok()?).into()),
+        };
+    };
+    if operator == "!" {
+        return translated(term.items().nth(1)?, is_known);
+    }
+    if let ("forall" | "exists", Some([_, bindings, body])) = (operator, term.exactly()) {
+        let binding = |pair: Sexp| {
+            let [name, sort] = pair.exactly()?;
+            let sorts = [("Real", Sort::Real), ("Int", Sort::Int), ("Bool", Sort::Bool)];
+            Some(Binding {
+                name: name_for(name.symbol()?).into(),
+                sort: sorts.into_iter().find(|own| own.0 == sort.text())?.1,
+            })
+        };
+        let variables: Vec<Binding> = bindings.items().map(binding).collect::<Option<_>>()?;
+        let body = translated(body, &|name| is_known(name) || variables.iter().any(|own| *own.name == name_for(name)))?;
+        let quantifier = if operator == "forall" { Quantifier::Forall } else { Quantifier::Exists };
+        return Some(
+            SyntaxKind::Quantified(Box::new(Quantified { quantifier, variables, restriction: None, body })).into(),
+        );
+    }
+    let operands = term.items().skip(1).map(|own| crate::budget::deeper(|| translated(own, is_known)));
+    let operands: Vec<Syntax> = operands.collect::<Option<_>>()?;
+    let is_formula = |own: &Syntax| {
+        use SyntaxKind::*;
+        matches!(own.kind, Truth(_) | Chain(..) | Not(_) | And(_) | Or(_) | Implies(_) | Equivalent(_) | Quantified(_))
+    };
+    let pair = |a: &Syntax, b: &Syntax| Box::new([a.clone(), b.clone()]);
+    Some(match (operator, &operands[..]) {
+        (_, []) => return None,
+        ("+", _) => sum(operands),
+        ("-", [only]) => Syntax::negative(only.clone()),
+        ("-", [first, rest @ ..]) => {
+            sum([first.clone()].into_iter().chain(rest.iter().cloned().map(Syntax::negative)).collect())
+        }
+        ("*", _) => with_powers(operands),
+        ("/", [a, b]) => Syntax::quotient(a.clone(), b.clone()),
+        ("^", [a, b]) => Syntax::power(a.clone(), b.clone()),
+        ("to_real", [only]) => only.clone(),
+        ("abs" | "sqrt" | "exp" | "log" | "sin" | "cos" | "tan" | "div" | "mod", _) => Syntax::call(operator, operands),
+        ("ite", [test, a, b]) => SyntaxKind::If(Box::new([test.clone(), a.clone(), b.clone()])).into(),
+        ("not", [only]) => SyntaxKind::Not(Box::new(only.clone())).into(),
+        ("and", _) => Syntax::join(Mode::All, operands),
+        ("or", _) => Syntax::join(Mode::Any, operands),
+        ("=>", [a, b]) => SyntaxKind::Implies(pair(a, b)).into(),
+        ("=", [a, b]) if is_formula(a) || is_formula(b) => SyntaxKind::Equivalent(pair(a, b)).into(),
+        _ if operands.iter().any(is_formula) => return None,
+        ("distinct", [a, b]) => Syntax::relation(a.clone(), Signs::NE, b.clone()),
+        (_, [first, rest @ ..]) => {
+            let signs = relation(operator)?;
+            SyntaxKind::Chain(Box::new(first.clone()), rest.iter().map(|own| (signs, own.clone())).collect()).into()
+        }
+    })
+}
+
+/// The assertions and assumptions of the check, if they are short and have only standard operators.
+fn as_written(refutation: &Refutation, names: &Names) -> Option<Vec<Syntax>> {
+    let entries = &refutation.script.entries;
+    let asserted = entries.iter().filter(|entry| matches!(entry.role, Role::Assertion(_)));
+    let mut terms: Vec<Sexp> = asserted.map(|entry| entry.source.root().items().nth(1)).collect::<Option<_>>()?;
+    match refutation.command.head() {
+        Some("check-sat-assuming") => terms.extend(refutation.command.items().nth(1)?.items()),
+        _ => terms.extend(refutation.command.items().skip(1)),
+    }
+    let is_defined =
+        |term: Sexp| entries.iter().any(|entry| entry.name.is_some() && entry.name.as_deref() == term.head());
+    if terms.iter().map(|term| term.text().len()).sum::<usize>() > MAX_CHARACTERS
+        || terms.iter().any(|term| term.descendants().any(is_defined))
+    {
+        return None;
+    }
+    let is_constant = |name: &str| refutation.premises.constants.iter().any(|var| names.given[var] == name_for(name));
+    terms.into_iter().map(|term| translated(term, &is_constant)).collect()
+}
+
+/// The user's text in notation, if it is short, and if each constant of its translation has a name from that text.
+fn as_stated(refutation: &Refutation, names: &Names) -> Option<Vec<Syntax>> {
+    let statement = refutation.statement?;
+    let is_named = |var: &Var| statement.names.iter().any(|name| **name == names.given[var]);
+    let length: usize = statement.formulas.iter().map(|formula| formula.to_string().len()).sum();
+    (length <= MAX_CHARACTERS && refutation.premises.constants.iter().all(is_named)).then(|| statement.formulas.clone())
+}
+
+/// The assertions that the proof uses, in their normal form, if they are short.
+fn as_used(refutation: &Refutation, names: &Names) -> Option<Vec<Syntax>> {
+    let asserted =
+        refutation.steps.iter().filter(|step| matches!(step.rule, Rule::Assertion)).flat_map(|step| &step.clause);
+    let atoms = asserted.clone().fold(0, |sum, formula| formula.size().saturating_add(sum));
+    let is_short = atoms <= MAX_ATOMS && asserted.clone().map(|own| own.terms()).sum::<usize>() <= MAX_CHARACTERS / 10;
+    is_short.then(|| asserted.map(|formula| names.formula(formula)).collect())
+}
+
+/// The negation of a single relation.
+pub fn opposite(formula: &Syntax) -> Option<Syntax> {
+    let SyntaxKind::Chain(left, links) = &formula.kind else { return None };
+    let [(signs, right)] = &links[..] else { return None };
+    Some(Syntax::relation((**left).clone(), !*signs, right.clone()))
+}
+
+impl Claim {
+    /// The claim of a check, or `None` if its assertions are too long to repeat.
+    pub fn of(refutation: &Refutation, names: &Names) -> Option<Claim> {
+        let mut claim = Claim::default();
+        let stated = as_stated(refutation, names);
+        // The outer quantifiers of a claim in notation have become constants already.
+        let constants = refutation.premises.constants.iter().filter(|_| stated.is_none());
+        let taken: Vec<&str> = constants.map(|var| names.given[var].as_str()).collect();
+        for assertion in stated.or_else(|| as_written(refutation, names)).or_else(|| as_used(refutation, names))? {
+            claim.assume(assertion);
+        }
+        // The last assertion is the negated goal if it is a negation, or a relation that is longer than the others.
+        let last = claim.hypotheses.pop()?;
+        let is_longest = claim.hypotheses.iter().all(|own| own.to_string().len() < last.to_string().len());
+        match (&last.kind, opposite(&last)) {
+            (SyntaxKind::Not(goal), _) => claim.aim_at((**goal).clone(), &taken),
+            (_, Some(goal)) if is_longest => claim.goal = Some(goal),
+            _ => claim.hypotheses.push(last),
+        }
+        Some(claim)
+    }
+
+    fn assume(&mut self, formula: Syntax) {
+        match &formula.kind {
+            SyntaxKind::And(parts) => parts.iter().for_each(|part| self.assume(part.clone())),
+            _ if self.hypotheses.iter().any(|known| known.to_string() == formula.to_string()) => {}
+            _ => self.hypotheses.push(formula),
+        }
+    }
+
+    /// Sets the goal, after moving its outer universal quantifiers and its conditions to the hypotheses. A
+    /// quantifier stays if a name of its variables is `taken`.
+    fn aim_at(&mut self, goal: Syntax, taken: &[&str]) {
+        let is_new =
+            |own: &Binding| self.variables.iter().all(|known| known.name != own.name) && !taken.contains(&&*own.name);
+        match &goal.kind {
+            SyntaxKind::Quantified(all) if all.quantifier == Quantifier::Forall && all.variables.iter().all(is_new) => {
+                self.variables.extend(all.variables.iter().cloned());
+                all.restriction.iter().for_each(|own| self.assume(own.clone()));
+                self.aim_at(all.body.clone(), taken);
+            }
+            SyntaxKind::Implies(parts) => {
+                self.assume(parts[0].clone());
+                self.aim_at(parts[1].clone(), taken);
+            }
+            _ => self.goal = Some(goal),
+        }
+    }
+}
+
+/// Finds the polynomials that the terms of a claim stand for.
+pub struct Recogniser<'a> {
+    names: Names<'a>,
+    vars: FxHashMap<String, Var>,
+    /// The defined variables, by the text of their terms.
+    terms: FxHashMap<String, Var>,
+}
+
+impl<'a> Recogniser<'a> {
+    pub fn new(refutation: &Refutation, names: &Names<'a>) -> Recogniser<'a> {
+        let defined = names.store.behind(|| {
+            refutation.premises.steps.iter().flat_map(|step| &step.clause).flat_map(|own| own.vars()).collect()
+        });
+        let reals = names.given.iter().filter(|(var, _)| !var.is_bool());
+        Recogniser {
+            vars: reals.map(|(var, name)| (name.clone(), *var)).collect(),
+            terms: defined.into_iter().map(|var| (names.var(var).to_string(), var)).collect(),
+            names: names.clone(),
+        }
+    }
+
+    fn defined(&self, term: Syntax) -> Option<Poly> {
+        self.terms.get(&term.to_string()).copied().map(Poly::var)
+    }
+
+    fn poly(&self, term: &Syntax) -> Option<Poly> {
+        crate::budget::deeper(|| match &term.kind {
+            SyntaxKind::Number(value) => Some(Poly::constant(value.clone())),
+            SyntaxKind::Name(name) => self.vars.get(&**name).copied().map(Poly::var),
+            SyntaxKind::Negative(inner) => Some(-&self.poly(inner)?),
+            SyntaxKind::Sum(terms) => terms.iter().try_fold(Poly::zero(), |sum, own| Some(&sum + &self.poly(own)?)),
+            SyntaxKind::Product(factors) => {
+                factors.iter().try_fold(Poly::constant(1), |product, own| product.checked_mul(&self.poly(own)?).ok())
+            }
+            SyntaxKind::Quotient(parts) => {
+                let parts = [self.poly(&parts[0])?, self.poly(&parts[1])?];
+                match parts[1].as_constant().filter(|divisor| !divisor.is_zero()) {
+                    Some(divisor) => Some(parts[0].scaled(&divisor.recip())),
+                    None => self.defined(SyntaxKind::Quotient(Box::new(parts.map(|own| self.names.poly(&own)))).into()),
+                }
+            }
+            SyntaxKind::Call(name, arguments) => {
+                let arguments = arguments.iter().map(|own| Some(self.names.poly(&self.poly(own)?)));
+                self.defined(Syntax::call(name, arguments.collect::<Option<_>>()?))
+            }
+            SyntaxKind::Power(parts) => {
+                let exponent = self.poly(&parts[1])?.as_constant().filter(Rat::is_integer)?.num().small()?;
+                (1..=MAX_EXPONENT).contains(&exponent).then_some(())?;
+                self.poly(&parts[0])?.checked_pow(exponent as u32).ok()
+            }
+            _ => None,
+        })
+    }
+
+    /// The polynomial and the sides of a single relation, and the signs that it gives the polynomial.
+    pub fn relation(&self, formula: &Syntax) -> Option<(Prim, Signs, WrittenSides)> {
+        let SyntaxKind::Chain(left, links) = &formula.kind else { return None };
+        let [(signs, right)] = &links[..] else { return None };
+        let difference = Some(&self.poly(left)? - &self.poly(right)?).filter(|own| !own.is_constant())?;
+        let poly = Prim::new(difference.clone()).0;
+        let scale = &difference.terms()[0].1 / &poly.terms()[0].1;
+        Some((poly, signs.times(scale.sign()), WrittenSides { left: (**left).clone(), right: right.clone(), scale }))
+    }
+}
