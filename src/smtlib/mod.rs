@@ -34,7 +34,7 @@ pub use extensions::{MAX_ROOT, is_transcendental_word};
 pub use gap::Gap;
 pub use model::{Declared, ModelWriter, Style};
 pub use names::{
-    OverriddenWords, introductions, is_check, is_declaration, is_labelling_check, is_objective, label_definitions,
+    OverriddenWords, assumed_terms, introductions, is_check, is_declaration, is_labelling_check, is_objective, label_definitions,
     with_labels_as_terms,
 };
 pub use objectives::Objective;
