@@ -21,7 +21,6 @@ mod translation;
 mod words;
 
 pub use abbreviations::Abbreviations;
-pub use latex::latex_name;
 pub use naming::Naming;
 pub use nodes::{SyntaxNode, parse_notation};
 pub use passage::Passage;

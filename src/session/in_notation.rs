@@ -16,7 +16,8 @@ pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Writ
     let options = &if document.goals.is_empty() { options.clone() } else { options.without_solver() };
     let found = Findings::of(&document.source.name, &notation.aligned_script(), &options.stating(&[notation], false))?;
     let budget = &Budget::unlimited().at_most(CHECKING);
-    let mut lines = vec![found.verdict().to_string()];
+    let verdict = found.verdict();
+    let mut lines = vec![verdict.to_string()];
     let optima = found.optima.iter().map(|reached| optimal_value(reached, budget)).collect();
     let mut summary = Summary { optima, ..found.summary };
     for (goal, reached) in document.goals.iter().zip(&found.optima) {
@@ -32,7 +33,7 @@ pub fn solve_notation(notation: &Notation, options: &Options, out: &mut dyn Writ
             Err(_) => options.warn("the model is too long to write"),
         }
     }
-    if found.model.is_none() && found.verdict() == Verdict::Sat {
+    if found.model.is_none() && verdict == Verdict::Sat {
         options.warn("the values of the model are not known exactly");
     }
     let text = lines.join("\n") + "\n";

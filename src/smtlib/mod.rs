@@ -34,8 +34,8 @@ pub use extensions::{MAX_ROOT, is_transcendental_word};
 pub use gap::Gap;
 pub use model::{Declared, ModelWriter, Style};
 pub use names::{
-    OverriddenWords, assumed_terms, introductions, is_check, is_declaration, is_labelling_check, is_objective, label_definitions,
-    with_labels_as_terms,
+    OverriddenWords, assumed_terms, introductions, is_check, is_declaration, is_labelling_check, is_objective,
+    label_definitions, with_labels_as_terms,
 };
 pub use objectives::Objective;
 pub use premises::Premises;

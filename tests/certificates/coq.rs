@@ -17,7 +17,8 @@ fn proof_of(summary: Summary) -> String {
 
 /// Runs `coqc` on a file that has no word by which it could assume something or start a search.
 fn assert_accepted(file: &str) {
-    let is_forbidden = |word: &&str| "Admitted admit Axiom Parameter Unset nra psatz".split(' ').any(|own| own == *word);
+    let is_forbidden =
+        |word: &&str| "Admitted admit Axiom Parameter Unset nra psatz".split(' ').any(|own| own == *word);
     assert_eq!(file.split(|c: char| !c.is_alphanumeric() && c != '_').find(is_forbidden), None);
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Proof.v");

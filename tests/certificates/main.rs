@@ -1,9 +1,9 @@
 //! Certificates: each rule of `wlog-check` alone, those that wlog writes, those mutated, the readers, and the commands.
 
 mod commands;
-mod coq;
 #[path = "../common/mod.rs"]
 mod common;
+mod coq;
 mod mutations;
 mod readers;
 mod rules;

@@ -3,7 +3,7 @@
 use super::description::{Bound, Branch, Description, End, Piece};
 use super::form::{Boundary, Solved};
 use super::tree::Label;
-use crate::algebra::{Mono, Point, Poly, Rat, Real, Var, div_exact, gcd, roots_at, sign_at};
+use crate::algebra::{Mono, Point, Poly, Rat, Var, div_exact, gcd, roots_at, sign_at};
 use crate::budget::{Budget, Limited, Stop};
 use crate::cad::Decomposition;
 use crate::formula::{Formula, Mode, Signs, Sort, TermStore};

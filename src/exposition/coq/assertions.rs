@@ -73,7 +73,12 @@ impl<'a> AssertionTranslator<'a, '_> {
     }
 
     /// The body, where the names stand for the values.
-    fn bound(&mut self, names: impl Iterator<Item = &'a String>, values: &'a [Stated], body: &'a Stated) -> Limited<StatedImage> {
+    fn bound(
+        &mut self,
+        names: impl Iterator<Item = &'a String>,
+        values: &'a [Stated],
+        body: &'a Stated,
+    ) -> Limited<StatedImage> {
         let pairs = names.zip(values).map(|(name, value)| Ok((name.as_str(), self.image(value)?)));
         let pairs: Vec<_> = pairs.collect::<Limited<_>>()?;
         self.values.extend(pairs);

@@ -74,7 +74,8 @@ impl Development<'_> {
         let binders: String = left.holes.keys().map(|name| format!("{{{name} : R}} ")).collect();
         let premises: String = left.holes.iter().map(|(name, hole)| format!("{name} = {} -> ", hole.value)).collect();
         let statement = format!("{binders}: {premises}{} = {right}", left.text);
-        let intros = if left.holes.is_empty() { "".into() } else { format!("intros{}; ", " ->".repeat(left.holes.len())) };
+        let intros =
+            if left.holes.is_empty() { "".into() } else { format!("intros{}; ", " ->".repeat(left.holes.len())) };
         let tactic = left.tactic.as_deref().unwrap_or(if statement.contains('/') { "field" } else { "ring" });
         let proof = format!("{intros}{}{tactic}", Development::unfolding(&statement));
         let name = self.lemma("equation_", statement, &proof);
@@ -87,7 +88,13 @@ impl Development<'_> {
     }
 
     /// The normal form of `has signs term`, where the term equals the polynomial times the factor.
-    pub fn atom_of(&mut self, signs: Signs, term: &OpenTerm, poly: &Poly, factor: Option<PositiveFactor>) -> Equivalence {
+    pub fn atom_of(
+        &mut self,
+        signs: Signs,
+        term: &OpenTerm,
+        poly: &Poly,
+        factor: Option<PositiveFactor>,
+    ) -> Equivalence {
         let claim = self.atom(poly, signs);
         let content = poly.content();
         let (lemma, base) = match poly.as_constant() {

@@ -73,7 +73,8 @@ impl Hypotheses {
 
     /// The proof of some statement, which `proof` gives unless the facts are contradictory.
     pub fn concluded(self, proof: impl FnOnce(&Hypotheses) -> Limited<String>) -> Limited<String> {
-        let last = self.contradiction.as_ref().map_or_else(|| proof(&self), |own| Ok(format!("False_ind _ ({own})")))?;
+        let last =
+            self.contradiction.as_ref().map_or_else(|| proof(&self), |own| Ok(format!("False_ind _ ({own})")))?;
         Ok(format!("{} {last}", self.bindings))
     }
 }
@@ -94,7 +95,8 @@ impl Development<'_> {
             Some((_, old)) if signs != claim.signs => format!("(meet {old} {proof})"),
             _ => proof.into(),
         };
-        let name = if proof.starts_with('(') { facts.bind(&self.text(Claim { signs, ..claim }), &proof) } else { proof };
+        let name =
+            if proof.starts_with('(') { facts.bind(&self.text(Claim { signs, ..claim }), &proof) } else { proof };
         facts.known.insert(claim.node, (signs, name.into()));
     }
 

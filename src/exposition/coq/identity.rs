@@ -29,7 +29,13 @@ pub struct SignedTerm {
 impl SignedTerm {
     fn whole(value: &Rat) -> SignedTerm {
         let (text, signs) = (number(value), Signs::of(value.sign()));
-        SignedTerm { proof: format!("(number {text})"), text, signs, poly: Poly::constant(value.clone()), factor: Rat::ONE }
+        SignedTerm {
+            proof: format!("(number {text})"),
+            text,
+            signs,
+            poly: Poly::constant(value.clone()),
+            factor: Rat::ONE,
+        }
     }
 
     fn number(value: &Rat) -> SignedTerm {
@@ -106,7 +112,8 @@ impl Development<'_> {
     }
 
     fn monomial(&mut self, facts: &Hypotheses, (mono, coefficient): &(Mono, Rat)) -> Limited<SignedTerm> {
-        let powers = mono.powers().iter().map(|&(var, exponent)| self.as_known(facts, &Poly::var(var))?.power(exponent));
+        let powers =
+            mono.powers().iter().map(|&(var, exponent)| self.as_known(facts, &Poly::var(var))?.power(exponent));
         SignedTerm::product([Ok(SignedTerm::number(coefficient))].into_iter().chain(powers))
     }
 
@@ -137,7 +144,8 @@ impl Development<'_> {
 
     pub fn signed(&mut self, facts: &mut Hypotheses, expression: &Expression) -> Limited<SignedTerm> {
         self.check("")?;
-        let mut each = |parts: &[Expression]| parts.iter().map(|part| deeper(|| self.signed(facts, part))).collect::<Vec<_>>();
+        let mut each =
+            |parts: &[Expression]| parts.iter().map(|part| deeper(|| self.signed(facts, part))).collect::<Vec<_>>();
         match expression {
             Expression::Sum(parts) => SignedTerm::sum(each(parts)),
             Expression::Product(parts) => SignedTerm::product(each(parts)),
@@ -164,9 +172,11 @@ impl Development<'_> {
     /// A use of the weighted inequality of arithmetic and geometric means.
     fn mean(&mut self, facts: &mut Hypotheses, mean: &Mean) -> Limited<SignedTerm> {
         let bases = mean.bases.iter().map(|base| self.leaf(facts, base)).collect::<Limited<Vec<_>>>()?;
-        let product = |exponents: &[u32]| SignedTerm::product(bases.iter().zip(exponents).map(|(b, &e)| b.clone().power(e)));
+        let product =
+            |exponents: &[u32]| SignedTerm::product(bases.iter().zip(exponents).map(|(b, &e)| b.clone().power(e)));
         let scale = integral_scale(mean.terms.iter().map(|term| &term.0));
-        let weight = |term: &(Rat, _)| (&term.0 * &scale).num().small().filter(|own| (1..=MAX_TOTAL_WEIGHT).contains(own));
+        let weight =
+            |term: &(Rat, _)| (&term.0 * &scale).num().small().filter(|own| (1..=MAX_TOTAL_WEIGHT).contains(own));
         let weights: Vec<i64> = mean.terms.iter().map(weight).collect::<Option<_>>().ok_or(Stop::TooLarge)?;
         let total: i64 = weights.iter().sum();
         let average = |at: usize| {

@@ -28,7 +28,10 @@ fn polynomial(term: Term) -> Limited<Poly> {
 
 impl RealImage {
     pub fn negative(&self) -> RealImage {
-        RealImage { term: OpenTerm { text: format!("(Ropp {})", self.term.text), ..self.term.clone() }, poly: -&self.poly }
+        RealImage {
+            term: OpenTerm { text: format!("(Ropp {})", self.term.text), ..self.term.clone() },
+            poly: -&self.poly,
+        }
     }
 
     /// The two terms with the operator between them, which together have the value `poly`.
@@ -51,7 +54,10 @@ impl Development<'_> {
         let (name, value) = (self.fresh("z"), self.multiple(&poly));
         let proof = format!("({proof} : _ = {value})");
         self.check(&proof)?;
-        Ok(RealImage { term: OpenTerm { text: name.clone(), holes: [(name, Hole { value, proof })].into(), tactic: None }, poly })
+        Ok(RealImage {
+            term: OpenTerm { text: name.clone(), holes: [(name, Hole { value, proof })].into(), tactic: None },
+            poly,
+        })
     }
 
     /// Gives its value to the variable of a term. Returns its name, unless it has been given the value before.
@@ -62,7 +68,13 @@ impl Development<'_> {
 
     /// Records that the condition implies `has signs text`, where the text has the value `poly`. `proof` derives that
     /// from the proof of the condition.
-    fn imply(&mut self, var: Var, condition: &Equivalence, (signs, text, poly): (Signs, String, Poly), proof: &dyn Fn(&str) -> String) -> Limited<()> {
+    fn imply(
+        &mut self,
+        var: Var,
+        condition: &Equivalence,
+        (signs, text, poly): (Signs, String, Poly),
+        proof: &dyn Fn(&str) -> String,
+    ) -> Limited<()> {
         let conclusion = self.atom(&poly, signs);
         let denial = self.denial(vec![condition.claim, !conclusion], |this, facts: &mut Hypotheses| {
             if !facts.is_contradictory() {
@@ -77,7 +89,8 @@ impl Development<'_> {
     }
 
     pub fn quotient(&mut self, dividend: RealImage, divisor: RealImage) -> Limited<RealImage> {
-        let poly = polynomial(self.store.quotient(Term::Poly(dividend.poly.clone()), Term::Poly(divisor.poly.clone()))?)?;
+        let poly =
+            polynomial(self.store.quotient(Term::Poly(dividend.poly.clone()), Term::Poly(divisor.poly.clone()))?)?;
         let below = self.evaluated(&divisor);
         if divisor.poly.is_constant() && !divisor.poly.is_zero() {
             let is_numeral = divisor.term.holes.is_empty() && divisor.term.text == below.value;
@@ -98,7 +111,8 @@ impl Development<'_> {
         let poly = polynomial(self.store.root(&Term::Poly(base.poly.clone()), exponent, is_sqrt)?)?;
         let Hole { value, proof } = self.evaluated(base);
         if let Some((var, name)) = self.introduce(&poly, "root", &radical(&value, exponent))? {
-            let [count, degree] = [exponent.num(), exponent.den()].map(|own| own.small().unwrap_or(1).unsigned_abs() as u32);
+            let [count, degree] =
+                [exponent.num(), exponent.den()].map(|own| own.small().unwrap_or(1).unsigned_abs() as u32);
             let (left, right) = (poly.checked_pow(degree)?, base.poly.checked_pow(count)?);
             let is_direct = exponent.sign() > 0;
             let (power, raised) = match is_direct && count == 1 {
@@ -107,12 +121,23 @@ impl Development<'_> {
             };
             let inverse = || Ok::<_, Stop>(&left.checked_mul(&right)? - &Poly::constant(1));
             let (signs, lemma, text, graph) = match is_direct {
-                _ if degree == 1 => (Signs::NE, "quotient_meaning 1".into(), format!("{name} * {power} - 1"), inverse()?),
+                _ if degree == 1 => {
+                    (Signs::NE, "quotient_meaning 1".into(), format!("{name} * {power} - 1"), inverse()?)
+                }
                 true => {
-                    let lemma = if (count, degree) == (1, 2) { "sqrt_meaning".into() } else { format!("root_meaning {}", degree - 1) };
+                    let lemma = if (count, degree) == (1, 2) {
+                        "sqrt_meaning".into()
+                    } else {
+                        format!("root_meaning {}", degree - 1)
+                    };
                     (Signs::GE, lemma, format!("{name} ^ {degree} - {power}"), &left - &right)
                 }
-                false => (Signs::GT, format!("inverse_root_meaning {}", degree - 1), format!("{name} ^ {degree} * {power} - 1"), inverse()?),
+                false => (
+                    Signs::GT,
+                    format!("inverse_root_meaning {}", degree - 1),
+                    format!("{name} ^ {degree} * {power} - 1"),
+                    inverse()?,
+                ),
             };
             let domain = self.atom_of(signs, &value.into(), &base.poly, None);
             let meaning = |given: &str| format!("({lemma} (weaken {} ({raised} {given}) eq_refl))", signs_name(signs));
@@ -120,7 +145,9 @@ impl Development<'_> {
             if degree == 1 {
                 self.imply(var, &domain, graph, &meaning)?;
             } else {
-                self.imply(var, &domain, (Signs::GE, name, poly.clone()), &|given| format!("proj1 {}", meaning(given)))?;
+                self.imply(var, &domain, (Signs::GE, name, poly.clone()), &|given| {
+                    format!("proj1 {}", meaning(given))
+                })?;
                 self.imply(var, &domain, graph, &|given| format!("proj2 {}", meaning(given)))?;
             }
         }
@@ -128,7 +155,12 @@ impl Development<'_> {
     }
 
     /// A real `ite`. `lemma` is an equation whose right side is that `ite`, if the term is written in another way.
-    pub fn choice(&mut self, (formula, test): PropositionImage, branches: [&RealImage; 2], lemma: Option<&str>) -> Limited<RealImage> {
+    pub fn choice(
+        &mut self,
+        (formula, test): PropositionImage,
+        branches: [&RealImage; 2],
+        lemma: Option<&str>,
+    ) -> Limited<RealImage> {
         let [then, otherwise] = branches.map(|branch| Term::Poly(branch.poly.clone()));
         let poly = polynomial(self.store.ite(&formula, then, otherwise)?)?;
         let [then, otherwise] = branches.map(|branch| self.evaluated(branch));
@@ -180,7 +212,8 @@ impl Development<'_> {
             StatedHead::Or => ("not_or_parts", 0),
             _ => ("not_implies_parts", last),
         };
-        let parts = parts.into_iter().enumerate().map(|(at, part)| if at >= first_negated { self.not(part) } else { part });
+        let parts =
+            parts.into_iter().enumerate().map(|(at, part)| if at >= first_negated { self.not(part) } else { part });
         let (formulas, parts): (Vec<Formula>, Vec<Equivalence>) = parts.unzip();
         let whole = (Formula::join(Mode::All, formulas), self.conjunction(lemma, parts)?);
         if matches!(head, StatedHead::And) {

@@ -82,10 +82,17 @@ impl Development<'_> {
         let [cosine, sine] = [cosine, sine].map(Poly::var);
         let rest = format!("({v_text} * {c} + {a_text} * {s})");
         let peak = format!("({frequency} * {v_text} * {s} - {a_text} * {c})");
-        let statement = format!(": {c} * {c} = 1 - {frequency} * {s} * {s} /\\ has Zero {rest} /\\ has NonNegative {peak}");
+        let statement =
+            format!(": {c} * {c} = 1 - {frequency} * {s} * {s} /\\ has Zero {rest} /\\ has NonNegative {peak}");
         let meaning = self.lemma("angle_", statement, &format!("exact (proj2_sig (projT2 {angle}))"));
         let circle = format!("(proj1 {meaning})");
-        self.learn(facts, Signs::EQ, &rest.into(), &(&(&v * &cosine) + &(&a * &sine)), &format!("(proj1 (proj2 {meaning}))"));
+        self.learn(
+            facts,
+            Signs::EQ,
+            &rest.into(),
+            &(&(&v * &cosine) + &(&a * &sine)),
+            &format!("(proj1 (proj2 {meaning}))"),
+        );
         let slack = &(&v * &sine).scaled(&frequency) - &(&a * &cosine);
         self.learn(facts, Signs::GE, &peak.into(), &slack, &format!("(proj2 (proj2 {meaning}))"));
 

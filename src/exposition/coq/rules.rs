@@ -59,7 +59,7 @@ impl Development<'_> {
             }
             Rule::Definition(var, value) => {
                 let text = self.multiple(value);
- let name = self.define(*var, &text);
+                let name = self.define(*var, &text);
                 let proof = format!("(@of_equation {name} {text} eq_refl)");
                 self.learn(facts, Signs::EQ, &format!("({name} - {text})").into(), &(&Poly::var(*var) - value), &proof);
             }

@@ -50,7 +50,10 @@ type Reading<T> = Result<T, Unwritable>;
 
 fn beyond(term: Sexp) -> Unwritable {
     let text: Vec<&str> = term.text().split_whitespace().take(12).collect();
-    Unwritable(format!("Coq's theorem would have to state {:.60}, which is beyond real arithmetic without quantifiers", text.join(" ")))
+    Unwritable(format!(
+        "Coq's theorem would have to state {:.60}, which is beyond real arithmetic without quantifiers",
+        text.join(" ")
+    ))
 }
 
 fn joined(head: StatedHead, mut operands: Vec<Stated>) -> Stated {
@@ -67,7 +70,10 @@ fn not(operand: &Stated) -> Stated {
 
 fn comparison(signs: Signs, left: &Stated, right: &Stated) -> Stated {
     match left.is_proposition {
-        true => Stated::new(StatedHead::Iff, vec![left.clone(), if signs == Signs::EQ { right.clone() } else { not(right) }]),
+        true => Stated::new(
+            StatedHead::Iff,
+            vec![left.clone(), if signs == Signs::EQ { right.clone() } else { not(right) }],
+        ),
         false => Stated::new(StatedHead::Compare(signs), vec![left.clone(), right.clone()]),
     }
 }
@@ -108,7 +114,10 @@ fn operation(name: &str, mut operands: Vec<Stated>) -> Option<Stated> {
         }
         ("ite", [test, then, otherwise]) if then.is_proposition => {
             let cases = [[test.clone(), then.clone()], [not(test), otherwise.clone()]];
-            return Some(Stated::new(StatedHead::Or, cases.map(|case| Stated::new(StatedHead::And, case.into())).into()));
+            return Some(Stated::new(
+                StatedHead::Or,
+                cases.map(|case| Stated::new(StatedHead::And, case.into())).into(),
+            ));
         }
         ("ite", [_, _, _]) => StatedHead::Ite,
         ("abs", [_]) => StatedHead::Abs,
@@ -123,11 +132,17 @@ fn operation(name: &str, mut operands: Vec<Stated>) -> Option<Stated> {
         }
         ("distinct", all) if all.len() <= MAX_DEPTH => {
             let pairs = all.iter().enumerate().flat_map(|(at, right)| all[..at].iter().map(move |left| (left, right)));
-            return Some(joined(StatedHead::And, pairs.map(|(left, right)| comparison(Signs::NE, left, right)).collect()));
+            return Some(joined(
+                StatedHead::And,
+                pairs.map(|(left, right)| comparison(Signs::NE, left, right)).collect(),
+            ));
         }
         (_, all) => {
             let signs = relations.into_iter().find(|signs| signs.symbol() == name)?;
-            return Some(joined(StatedHead::And, all.windows(2).map(|pair| comparison(signs, &pair[0], &pair[1])).collect()));
+            return Some(joined(
+                StatedHead::And,
+                all.windows(2).map(|pair| comparison(signs, &pair[0], &pair[1])).collect(),
+            ));
         }
     };
     Some(Stated::new(head, operands))
@@ -182,7 +197,10 @@ impl<'a> StatementReader<'a> {
             ("let", &[pairs, body]) => {
                 let pairs: Vec<[Sexp; 2]> = pairs.items().filter_map(Sexp::exactly).collect();
                 let mut operands = pairs.iter().map(|pair| self.term(pair[1])).collect::<Reading<Vec<_>>>()?;
-                let names = pairs.iter().zip(&operands).map(|(pair, own)| self.bind(pair[0].unquoted(), own.is_proposition).name);
+                let names = pairs
+                    .iter()
+                    .zip(&operands)
+                    .map(|(pair, own)| self.bind(pair[0].unquoted(), own.is_proposition).name);
                 let names = names.collect();
                 operands.push(self.body(&pairs, body)?);
                 Ok(Stated::new(StatedHead::Let(names), operands))
@@ -233,7 +251,8 @@ impl<'a> StatementReader<'a> {
 impl TheoremStatement {
     /// Declarations and definitions beyond real arithmetic are left out, and it is an error if an assertion uses one.
     pub fn read(Refutation { script, premises, command, .. }: &Refutation) -> Reading<TheoremStatement> {
-        let mut reader = StatementReader { script, scope: FxHashMap::default(), taken: FxHashSet::default(), depth: 0, binders: 0 };
+        let mut reader =
+            StatementReader { script, scope: FxHashMap::default(), taken: FxHashSet::default(), depth: 0, binders: 0 };
         let plain = premises.constants.iter().filter(|&&var| premises.store.sort(var).is_plain());
         let vars: FxHashMap<_, Var> = plain.map(|&var| (premises.store.symbols.name(var), var)).collect();
         let mut statement = TheoremStatement::default();

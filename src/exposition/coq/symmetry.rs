@@ -49,7 +49,8 @@ impl Development<'_> {
         match symmetry.kind {
             "translation" => {
                 let direction = numbers(symmetry)?;
-                let moved = values().zip(&direction).map(|(value, own)| value.add_scaled(&-&(own / &direction[0]), &pivot));
+                let moved =
+                    values().zip(&direction).map(|(value, own)| value.add_scaled(&-&(own / &direction[0]), &pivot));
                 self.by_members(facts, symmetry, &[moved.collect()], &[], &mut |_, _, _| Ok(()))
             }
             "flip" => {
@@ -103,7 +104,8 @@ impl Development<'_> {
             let mut by = Replacement::default();
             for ((row, name), poly) in symmetry.rows.iter().zip(&names).zip(member) {
                 let value = self.expanded(poly, &|_| None);
-                let proof = case.bind(&format!("{name} = {value}"), &format!("ltac:(unfold {name}; exact {selection})"));
+                let proof =
+                    case.bind(&format!("{name} = {value}"), &format!("ltac:(unfold {name}; exact {selection})"));
                 by.holes.insert(row.1, Hole { value, proof });
                 by.polys.insert(row.1, poly.clone());
             }
@@ -114,7 +116,9 @@ impl Development<'_> {
             proof += &match own {
                 Some(own) => {
                     let test = &tests[index];
-                    format!("match Classical_Prop.classic ({test}) with\n  | or_introl {own} =>{refutation}\n  | or_intror {own} => ")
+                    format!(
+                        "match Classical_Prop.classic ({test}) with\n  | or_introl {own} =>{refutation}\n  | or_intror {own} => "
+                    )
                 }
                 None => refutation,
             };
@@ -195,7 +199,11 @@ impl Development<'_> {
             cases.push(case.refutation());
         }
         if !facts.is_contradictory() {
-            let patterns = [format!("or_introl {name}"), format!("or_intror (or_introl {name})"), format!("or_intror (or_intror {name})")];
+            let patterns = [
+                format!("or_introl {name}"),
+                format!("or_intror (or_introl {name})"),
+                format!("or_intror (or_intror {name})"),
+            ];
             let arms = patterns.iter().zip(cases).map(|(pattern, case)| Ok(format!("\n  | {pattern} =>{}", case?)));
             facts.contradict(format!("match proj2 {meaning} with{} end", arms.collect::<Limited<String>>()?));
         }

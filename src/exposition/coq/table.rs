@@ -51,14 +51,17 @@ impl LinePiece<'_> {
         let is_definite = has_strict && image.terms().iter().all(|(_, coefficient)| coefficient.sign() == sign);
         let terms = image.into_terms().into_iter().map(|(mono, coefficient)| {
             let [first, second] = bases.clone().map(Expression::from);
-            Expression::number(coefficient).times(first.power(mono.degree())).times(second.power(degree - mono.degree()))
+            Expression::number(coefficient)
+                .times(first.power(mono.degree()))
+                .times(second.power(degree - mono.degree()))
         });
         Ok(is_definite.then(|| (Signs::of(sign), Expression::Sum(terms.collect()))))
     }
 
     /// A number inside the piece: the median of the samples there, or else a simple number in its middle half.
     fn cut(&self, samples: &[Rat]) -> Rat {
-        let is_inside = |point: &&Rat| self.low.is_none_or(|low| low < *point) && self.high.is_none_or(|high| *point < high);
+        let is_inside =
+            |point: &&Rat| self.low.is_none_or(|low| low < *point) && self.high.is_none_or(|high| *point < high);
         let inside: Vec<&Rat> = samples.iter().filter(is_inside).collect();
         match (inside.get(inside.len() / 2), self.low, self.high) {
             (Some(&sample), ..) => sample.clone(),
@@ -76,7 +79,10 @@ impl LinePiece<'_> {
 /// An atom that is false where the factors have these signs.
 fn violated<'a>(atoms: &'a [FactoredAtom], signs: &dyn Fn(&Prim) -> Signs) -> Option<&'a FactoredAtom> {
     atoms.iter().find(|(atom, factors)| {
-        factors.iter().fold(Signs::GT, |product, (factor, power)| product * signs(factor).pow(*power)).implies(!atom.signs)
+        factors
+            .iter()
+            .fold(Signs::GT, |product, (factor, power)| product * signs(factor).pow(*power))
+            .implies(!atom.signs)
     })
 }
 
@@ -94,7 +100,13 @@ impl Development<'_> {
     }
 
     /// The facts must say that the variable lies in the piece.
-    fn refute_on(&mut self, facts: &mut Hypotheses, piece: LinePiece, atoms: &[FactoredAtom], samples: &[Rat]) -> Limited<()> {
+    fn refute_on(
+        &mut self,
+        facts: &mut Hypotheses,
+        piece: LinePiece,
+        atoms: &[FactoredAtom],
+        samples: &[Rat],
+    ) -> Limited<()> {
         self.check("")?;
         if facts.is_contradictory() || self.refute_by_factors(facts, piece, atoms)? {
             return Ok(());

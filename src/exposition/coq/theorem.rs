@@ -42,19 +42,33 @@ impl TheoremStatement {
         text.extend(sentences.iter().map(|sentence| format!("\n{sentence}\n")));
         text += &format!("\nLemma refutation : False.\nProof using All. exact {last}. Qed.\nEnd Refutation.\n");
 
-        let mut start = if constants.is_empty() { String::new() } else { format!(" forall{},", binders(&constants, "")) };
+        let mut start =
+            if constants.is_empty() { String::new() } else { format!(" forall{},", binders(&constants, "")) };
         start.extend(self.functions.iter().map(|function| format!("\n  let {} in", function.text(""))));
-        let premises = |all: &[Stated]| all.iter().map(|own| format!("\n  {} ->", own.text(PREMISE, ""))).collect::<String>();
+        let premises =
+            |all: &[Stated]| all.iter().map(|own| format!("\n  {} ->", own.text(PREMISE, ""))).collect::<String>();
         match self.assertions.split_last() {
             Some((Stated { head: StatedHead::Not, operands, .. }, others)) if is_negated_goal => {
                 let names: String = (1..=constants.len()).map(|number| format!(" x{number}")).collect();
                 let given: String = (1..=others.len()).map(|number| format!(" h{number}")).collect();
                 let denial = format!("classically (refutation{names}{given})");
-                let proof = if names.is_empty() && given.is_empty() { denial } else { format!("fun{names}{given} => {denial}") };
+                let proof = if names.is_empty() && given.is_empty() {
+                    denial
+                } else {
+                    format!("fun{names}{given} => {denial}")
+                };
                 let goal = operands[0].text(ANY_LEVEL, "");
-                text + &format!("\nTheorem statement :{start}{}\n  {goal}.\nProof. exact ({proof}). Qed.\n", premises(others))
+                text + &format!(
+                    "\nTheorem statement :{start}{}\n  {goal}.\nProof. exact ({proof}). Qed.\n",
+                    premises(others)
+                )
             }
-            _ => text + &format!("\nTheorem unsat :{start}{}\n  False.\nProof. exact refutation. Qed.\n", premises(&self.assertions)),
+            _ => {
+                text + &format!(
+                    "\nTheorem unsat :{start}{}\n  False.\nProof. exact refutation. Qed.\n",
+                    premises(&self.assertions)
+                )
+            }
         }
     }
 }

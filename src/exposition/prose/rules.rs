@@ -159,6 +159,7 @@ impl Page<'_> {
                 "By the signs of these polynomials in @ at their real roots and between them",
                 [self.variable(*var)?.into()],
             ),
+            Rule::Boxes(_) => "By interval arithmetic and the signs of derivatives".into(),
             Rule::Congruence(first, second) => {
                 let terms = [self.variable(*first)?, self.variable(*second)?].map(Phrase::from);
                 phrase("Since @ and @ agree if their arguments do", terms)
