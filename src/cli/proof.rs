@@ -9,14 +9,14 @@ use wlog::{Error, Options, ProofFormat};
 pub struct ProofArguments {
     /// Write a proof in this form, after the verdict
     #[arg(long, value_name = "FORM")]
-    proof: Option<Form>,
+    proof: Option<ProofLanguage>,
     /// Write the proof to this file, all or nothing, instead of standard output
     #[arg(long, value_name = "OUT", requires = "proof")]
     proof_file: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Form {
+enum ProofLanguage {
     Text,
     Latex,
     Coq,
@@ -26,9 +26,9 @@ impl ProofArguments {
     /// Adds the wish for a proof to the options.
     pub fn applied(&self, options: Options) -> Options {
         match self.proof {
-            Some(Form::Text) => options.proof(ProofFormat::Text),
-            Some(Form::Latex) => options.proof(ProofFormat::Latex),
-            Some(Form::Coq) => options.proof(ProofFormat::Coq),
+            Some(ProofLanguage::Text) => options.proof(ProofFormat::Text),
+            Some(ProofLanguage::Latex) => options.proof(ProofFormat::Latex),
+            Some(ProofLanguage::Coq) => options.proof(ProofFormat::Coq),
             None => options,
         }
     }

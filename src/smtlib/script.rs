@@ -128,6 +128,10 @@ impl Entry {
         env.opaque = true;
         env.datatypes.extend(self.datatypes().into_iter().map(String::from));
         for name in self.unlisted() {
+            // z3 and cvc5 also declare the tester `is-C` of each constructor `C`.
+            if self.source.name().contains("datatype") {
+                env.unlisted.entry(format!("is-{name}")).or_insert(at);
+            }
             env.unlisted.entry(name.into()).or_insert(at);
         }
     }

@@ -16,7 +16,7 @@ fn every_command_reads_notation_and_reports_its_errors() {
     let path = folder.path().join("bad.math");
     std::fs::write(&path, "x > 0\ny < 1/2x\n").unwrap();
     for (command, expected) in
-        [("solve", "sat\nx = "), ("prove", "false\nx = 1"), ("simplify", "x"), ("inspect", "x"), ("plot", "<svg")]
+        [("solve", "sat\nx = "), ("prove", "false\nx = 1"), ("simplify", "x"), ("inspect", "1 real"), ("plot", "<svg")]
     {
         let output = printed(&[command, "-e", "-x > 1"], "");
         assert!(output.contains(expected) && !output.contains("(assert"), "{command}: {output}");

@@ -86,7 +86,7 @@ fn a_script_that_grows_between_checks_agrees_with_z3() {
         text += &match random.rng.u8(..8) {
             _ if at < 55 => String::new(),
             0 => format!("(push 1)(assert (< x{a} x{b}))(check-sat)(assert (= x{at} x{b} 3))(check-sat)(pop 1)"),
-            1 => format!("(check-sat-assuming ((> x{a} x{at})))(check-sat)"),
+            1 => format!("(define-fun p{at} () Bool (> x{a} x{at}))(check-sat-assuming (p{at}))(check-sat)"),
             _ => "(check-sat)".into(),
         };
     }

@@ -463,3 +463,13 @@ fn the_users_own_connectives_stay() {
         assert!(!written.contains("=>") && written.contains("(implies false false)"), "{written}");
     }
 }
+
+/// z3 resolves the application to the tester, by the sort of its argument.
+#[test]
+fn a_definition_with_the_name_of_a_tester_is_not_expanded() {
+    let [datatype, definition] = ["(declare-datatype D ((a) (b)))", "(define-fun is-a ((x U)) Bool false)"];
+    for declarations in [[datatype, definition].concat(), [definition, datatype].concat()] {
+        let script = format!("(declare-sort U 0){declarations}(assert (is-a a))(check-sat)");
+        assert_ne!(solve(&script, &wlog::Options::default()), "unsat\n");
+    }
+}

@@ -20,10 +20,10 @@ fn simplified(text: &str, options: &Options) -> Rewritten {
     watched(options, |options| wlog::simplify(Input::notation("test", text)?, options))
 }
 
-/// The result, which must come without a note.
+/// The result, which must come without a note, but for one on a variable that only the assumption has.
 fn solved(text: &str, options: &Options) -> String {
     let result = simplified(text, options);
-    assert_eq!(result.notes, [""; 0], "for {text}");
+    assert!(result.notes.iter().all(|note| note.starts_with("the assumption has")), "{:?} for {text}", result.notes);
     result.infix
 }
 
