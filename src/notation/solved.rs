@@ -5,10 +5,16 @@ use super::passage::Passage;
 use super::syntax::{Syntax, SyntaxKind};
 use super::transcribe::{Transcriber, Transcription};
 use crate::algebra::{Poly, Rat, Real, factor, integral_scale};
+use crate::budget::work::{Work, units};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Boundary, Solution, Solved};
 use crate::formula::{Formula, Signs};
 use std::sync::Arc;
+
+/// A polynomial with fewer terms is easy to read as it is.
+const LEAST_FACTORED: usize = 3;
+/// The work for factoring one polynomial of a boundary. Without its factors it is only longer.
+const FACTORING: Work = units(20_000);
 
 pub struct SolvedPassage {
     pub passage: Passage,
@@ -135,8 +141,41 @@ impl SolvedWriter<'_, '_> {
             .collect()
     }
 
+    /// The expanded polynomial. In one variable the powers ascend if that avoids a minus sign in front, as in
+    /// `8 + 7*x - x^2`.
+    fn expanded(&mut self, poly: &Poly) -> Limited<Syntax> {
+        let mut terms = self.terms(poly)?;
+        if let [(_, first), .., (_, last)] = poly.terms()
+            && first.sign() < last.sign()
+            && poly.vars().len() == 1
+        {
+            terms.reverse();
+        }
+        Ok(sum(terms))
+    }
+
+    /// The polynomial as a product if that is shorter, as `3*(12 - k)^3` is, and otherwise expanded.
     fn poly(&mut self, poly: &Poly) -> Limited<Syntax> {
-        self.terms(poly).map(sum)
+        let expanded = self.expanded(poly)?;
+        if poly.terms().len() < LEAST_FACTORED {
+            return Ok(expanded);
+        }
+        let Ok(mut factors) = factor(poly, &self.budget.with_work(FACTORING)) else { return Ok(expanded) };
+        if matches!(factors[..], [(_, 1)]) {
+            return Ok(expanded);
+        }
+        let mut content = poly.content();
+        let takes_sign = |(own, power): &&mut (Poly, u32)| power % 2 == 1 && !is_negative(&-own);
+        if let Some((own, _)) = factors.iter_mut().find(takes_sign).filter(|_| content.sign() < 0) {
+            (*own, content) = (-&*own, -&content);
+        }
+        factors.sort_by_key(|(own, _)| own.terms().len());
+        let mut powers = vec![];
+        for (own, power) in &factors {
+            powers.push(Syntax::power(self.expanded(own)?, Syntax::number(i64::from(*power))));
+        }
+        let product = Syntax::multiple(&content, powers);
+        Ok(if product.to_string().len() < expanded.to_string().len() { product } else { expanded })
     }
 
     fn boundary(&mut self, boundary: &Boundary) -> Limited<Syntax> {

@@ -16,6 +16,8 @@ struct Fixed {
     numbers: Point,
     /// The variables whose values have a denominator, each with the numerator and the denominator.
     quotients: Vec<(Var, Poly, Poly)>,
+    /// The variables whose values have a square root of a polynomial or of a quotient.
+    radicals: FxHashMap<Var, Boundary>,
 }
 
 impl Fixed {
@@ -29,8 +31,32 @@ impl Fixed {
                 Some(below) => _ = self.polynomials.insert(var, above.scaled(&below.recip())),
                 None => self.quotients.push((var, above.clone(), below.clone())),
             },
-            Boundary::Radical(..) | Boundary::SquareRoot(..) | Boundary::Root(..) => {}
+            Boundary::Radical(..) | Boundary::SquareRoot(..) => _ = self.radicals.insert(var, value.clone()),
+            Boundary::Root(..) => {}
         }
+    }
+
+    /// The polynomial as a radical, if it is `slope*v + shift` for a number `slope` and one `v` of [`Fixed::radicals`].
+    fn as_radical(&self, poly: &Poly) -> Limited<Option<Boundary>> {
+        let vars: Vec<Var> = poly.vars().into_iter().filter(|var| self.radicals.contains_key(var)).collect();
+        let [var] = vars[..] else { return Ok(None) };
+        let [shift, slope] = &poly.coefficients_in(var)[..] else { return Ok(None) };
+        let Some(slope) = slope.as_constant() else { return Ok(None) };
+        let square = &slope * &slope;
+        Ok(match &self.radicals[&var] {
+            Boundary::SquareRoot(above, below, sign) if shift.is_zero() => {
+                Some(Boundary::SquareRoot(above.scaled(&square), below.clone(), sign * slope.sign()))
+            }
+            // Put `v = (y - shift)/slope` into `a*v^2 + b*v + c`, and multiply by `slope^2`. That keeps `a`.
+            Boundary::Radical(coefficients, sign) => {
+                let [c, b, a] = &**coefficients;
+                let moved = a.checked_mul(shift)?;
+                let partial = &b.scaled(&slope) - &moved;
+                let constant = &c.scaled(&square) - &partial.checked_mul(shift)?;
+                Some(Boundary::Radical(Box::new([constant, &partial - &moved, a.clone()]), sign * slope.sign()))
+            }
+            _ => None,
+        })
     }
 
     /// A numerator and a denominator with the [`Fixed::quotients`] substituted, in lowest terms.
@@ -62,7 +88,7 @@ pub struct FormBuilder<'a> {
 }
 
 impl FormBuilder<'_> {
-    /// The conjunction of a condition on the variables below `level` and the description of the others.
+    /// The description of the variables from `level` on, where a condition on the parameters holds.
     pub fn case(&self, condition: &Formula, description: &Description, level: usize) -> Limited<Solved> {
         let mut fixed = Fixed::default();
         for equation in condition.conjuncts().iter().filter_map(Formula::as_atom).filter(|own| own.signs == Signs::EQ) {
@@ -96,6 +122,9 @@ impl FormBuilder<'_> {
                 let [above, below] = fixed.in_quotient([-&coefficients[end.degree - 1], below], self.budget)?;
                 match (above.as_constant(), below.as_constant()) {
                     (Some(above), Some(below)) => Boundary::Number((&above / &below).into()),
+                    (_, Some(divisor)) => {
+                        fixed.as_radical(&above.scaled(&divisor.recip()))?.unwrap_or(Boundary::Quotient(above, below))
+                    }
                     _ => Boundary::Quotient(above, below),
                 }
             }
@@ -193,21 +222,22 @@ impl FormBuilder<'_> {
             Description::Pieces(pieces) => pieces,
         };
         let var = self.decomposition.order[level];
-        let mut groups: Vec<Vec<&Piece>> = vec![];
-        let is_apart = |piece: &Piece| {
-            let is_substituted = |end: End| end.branch == Branch::Only || level == 0;
-            piece.low == piece.high
-                && piece.low.is_some_and(|bound| is_substituted(bound.end))
-                && self.has(&piece.above, level + 1, var)
+        let is_substituted = |end: End| {
+            end.branch == Branch::Only || matches!(self.boundary(end, level, fixed), Ok(Boundary::Number(_)))
         };
+        // Each group comes with whether further pieces may join it.
+        let mut groups: Vec<(Vec<&Piece>, bool)> = vec![];
         for piece in pieces.iter() {
-            match groups.iter_mut().find(|group| group[0].above == piece.above && !is_apart(group[0])) {
-                Some(group) if !is_apart(piece) => group.push(piece),
-                _ => groups.push(vec![piece]),
+            let is_apart = piece.low == piece.high
+                && self.has(&piece.above, level + 1, var)
+                && piece.low.is_some_and(|bound| is_substituted(bound.end));
+            match groups.iter_mut().find(|(group, is_open)| *is_open && group[0].above == piece.above) {
+                Some((group, _)) if !is_apart => group.push(piece),
+                _ => groups.push((vec![piece], !is_apart)),
             }
         }
         let mut cases = vec![];
-        for group in groups {
+        for (group, _) in groups {
             cases.push(match (self.union(&group, level, fixed)?, &group[0].above) {
                 (Solved::Relation(_, _, value), Description::Uniform(Label::Approached)) => Solved::Approached(value),
                 (interval, _) if interval.as_const() == Some(false) => continue,

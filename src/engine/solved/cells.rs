@@ -6,7 +6,7 @@ use super::description::Describer;
 use super::form::Solved;
 use super::tree::{Fibre, Lifter};
 use super::tuning::*;
-use crate::algebra::{Poly, Var};
+use crate::algebra::{Mono, Poly, Rat, Var};
 use crate::budget::{Limited, Stop};
 use crate::cad::Decomposition;
 use crate::cad::order::brown;
@@ -29,6 +29,17 @@ pub struct CellProblem<'a> {
 
 /// The cases, or the polynomials that the decomposition needs first.
 type Attempt = Result<SolvedCases, Vec<Poly>>;
+
+/// `a = 0 and b = 0` for a formula such as `a^2 + b^2 <= 0`, and any other formula as it is.
+fn zeros_of_squares(formula: Formula) -> Formula {
+    let is_square = |(mono, factor): &(Mono, Rat)| factor.sign() > 0 && matches!(mono.powers(), [(_, n)] if n % 2 == 0);
+    match formula.as_atom() {
+        Some(atom) if matches!(atom.signs, Signs::LE | Signs::EQ) && atom.poly.terms().iter().all(is_square) => {
+            Formula::all(atom.poly.vars().iter().map(|&var| Formula::sign(Poly::var(var), Signs::EQ)))
+        }
+        _ => formula,
+    }
+}
 
 impl CellProblem<'_> {
     /// The decomposition with the parameters first, in the order of Brown's heuristic.
@@ -56,8 +67,11 @@ impl CellProblem<'_> {
             return Ok(Err(describer.missing));
         }
         let builder = FormBuilder { decomposition, store: self.store, budget };
+        let is_on_parameters = |part: &Formula| self.unknowns.iter().all(|&var| !part.has(var));
+        let given = Formula::all(known.conjuncts().into_iter().filter(is_on_parameters));
         let built = cases.into_iter().map(|(condition, description)| {
-            builder.case(&condition, &description, conditioned).map(|form| (condition, form))
+            let condition = Formula::all(condition.conjuncts().into_iter().map(zeros_of_squares));
+            builder.case(&condition.and(&given), &description, conditioned).map(|form| (condition, form))
         });
         built.collect::<Limited<_>>().map(Ok)
     }

@@ -164,7 +164,8 @@ impl Describer<'_> {
     fn piece(&mut self, fibre: &Fibre, level: usize, run: &[usize], above: Description) -> Piece {
         let matters = |&at: &usize| !fibre.cells[at].above.is_excluded();
         let (first, last) = (run.iter().position(matters).unwrap_or(0), run.iter().rposition(matters).unwrap_or(0));
-        let is_point = first == last && run[first] % 2 == 1;
+        // If the assumption leaves only this point, the piece needs no bounds.
+        let is_point = first == last && run[first] % 2 == 1 && run.len() < fibre.cells.len();
         let (run, first, last) = if is_point { (&run[first..=last], 0, 0) } else { (run, first, last) };
         let downwards: Vec<usize> = run[..=first].iter().rev().copied().collect();
         let low = if run[0] == 0 { None } else { self.bound(fibre, level, &downwards, -1) };

@@ -194,9 +194,46 @@ fn answers_are_written_as_on_paper() {
         ("maximize maximum - x^2", "x", "maximum' = maximum and x = 0"),
         ("exists exactly 3 x, y > 0: x*(1 + y^2) = a and y*(1 + x^2) = a", "a", "a > 2"),
         ("exists at least 2 x: x >= 0 and sqrt(x) = x - a", "a", "-1/4 < a <= 0"),
+        ("9*y < (1 + x)*(8 - x)", "y", "y < (8 + 7*x - x^2)/9"),
+        ("maximize (a - c)*x - x^2", "x", "maximum = (a - c)^2/4 and x = (a - c)/2"),
+        ("y >= 0 and y^2 = 3*(12 - k)^3", "y", "k <= 12 and y = sqrt(3*(12 - k)^3)"),
+        ("x >= 0 and x^2 = a and y = b - 2*x", "x,y", "a >= 0 and x = sqrt(a) and y = b - 2*sqrt(a)"),
     ] {
         assert_eq!(solved(formula, &options(unknowns)), format!("{expected}\n"));
     }
+}
+
+#[test]
+fn an_assumed_equation_is_used_and_not_repeated() {
+    for (formula, unknowns, known, expected) in [
+        ("x^2 < a", "x", "a = 4", "-2 < x < 2"),
+        ("x < a*b", "x", "a = 3", "x < 3*b"),
+        ("x < a", "x", "a^2 = 2 and a > 0", "x < a"),
+        ("y > 0 and x < 9", "x,y", "x + y = 1", "x < 1"),
+        ("x^2 = a and y = x^3", "x,y", "a = 4", "(x = -2 and y = -8) or (x = 2 and y = 8)"),
+    ] {
+        assert_eq!(solved(formula, &options(unknowns).assume(known)), format!("{expected}\n"));
+    }
+}
+
+#[test]
+fn a_sum_of_squares_that_vanishes_is_written_as_equations() {
+    let result = solved("(a^2 + b^2)*x = 0", &options("x"));
+    assert!(result.contains("(a = 0 and b = 0)"), "{result}");
+}
+
+#[test]
+fn a_radical_is_substituted_into_later_bounds() {
+    let mut scripts = vec![];
+    for seed in 0..8 {
+        let random = &mut Random::new(seed, 0, 0).rng;
+        let equation = pick(random, &["a*x^2 = b", "x^2 + a*x = b", "a*x^2 + x = 1"]);
+        let line = poly(random, &["x", "a"], &["0", "-1", "2", "-3/2"]);
+        let formula = format!("{equation} and x {} 0 and y < {line}", pick(random, &["<", ">"]));
+        let claim = format!("(= {} {})", smtlib(&formula), smtlib(&solved(&formula, &options("x,y"))));
+        scripts.extend(refutations(&claim, 6, random));
+    }
+    common::z3_never("sat", &scripts);
 }
 
 #[test]
