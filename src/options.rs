@@ -71,6 +71,11 @@ impl<'a> Input<'a> {
         Ok(Input { notation: Some(Arc::new(notation)), ..script })
     }
 
+    /// The warning about a text in notation that probably does not say what its author means.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        Some(self.notation.as_ref()?.doubt()?.to_string())
+    }
+
     /// Whether this is a text in mathematical notation.
     pub fn is_notation(&self) -> bool {
         self.notation.is_some()

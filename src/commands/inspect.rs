@@ -87,6 +87,7 @@ fn group(found: Option<Vec<Generator>>) -> Group {
 pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error> {
     let (start, whole) =
         (std::time::Instant::now(), options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)));
+    input.doubt().inspect(|doubt| options.warn(doubt));
     // Reading gets half of the time, since describing the problem takes about as long.
     let gauge = Arc::new(Gauge::new());
     let budget = whole.share(2).watching(&gauge);

@@ -55,11 +55,12 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
     if wants_latex && latex.is_empty() {
         latex = script.lines().map(|line| format!("% {line}\n")).collect();
     }
+    let input = if writer.original.is_some() { "text" } else { "script" };
     Rewritten {
         script,
         infix,
         latex,
-        notes: vec![format!("the script is unchanged, because {why}")],
+        notes: vec![format!("the {input} is unchanged, because {why}")],
         ..Rewritten::default()
     }
 }
@@ -67,6 +68,7 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
 fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, Error> {
     let options = &options.for_one_run();
     let start = Instant::now();
+    input.doubt().inspect(|doubt| options.warn(doubt));
     let gauge = Arc::new(Gauge::new());
     let whole = options.whole_budget().at_most(options.timeout.unwrap_or(Duration::MAX));
     // The gauge is polled while the commands are read, so that it measures the free memory before they fill it.
@@ -167,5 +169,9 @@ fn write_blocks(commands: &[Arc<Tree>], is_long: bool, writer: &mut Writer) -> R
     if beyond.is_none() && !has_checks {
         return writer.block(None, &[], 1);
     }
-    Ok(beyond.map(|command| format!("{command} needs it as it is")))
+    Ok(beyond.map(|command| match writer.original {
+        // An objective is the only statement of the notation that a block cannot express.
+        Some(_) => "it has an objective: solve finds the optimum, and simplify --for finds a parametric one".into(),
+        None => format!("{command} needs it as it is"),
+    }))
 }

@@ -3,6 +3,7 @@
 mod abbreviations;
 mod build;
 mod document;
+mod doubts;
 mod latex;
 mod lexer;
 mod naming;

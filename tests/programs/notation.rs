@@ -30,6 +30,20 @@ fn every_command_reads_notation_and_reports_its_errors() {
 }
 
 #[test]
+fn a_name_that_looks_like_a_product_gets_a_warning() {
+    let warning = |command: &str, source: &str| text(&run(WLOG, &[command, "-e", source], "").stderr);
+    for command in ["solve", "prove", "reduce", "simplify", "inspect", "plot"] {
+        let told = warning(command, "x^2 + 2xy + y^2 >= 0");
+        assert!(told.contains("-e:1:8: xy is read as one name: write x*y"), "{command}: {told}");
+    }
+    assert!(warning("simplify", "exists x: ax + b = 0").contains("write a*x"));
+    for meant in ["real xy; xy > x*y", "`xy` > x*y", "kp > k", "exists x: ax = x", "let xy = x*y; xy > 0"] {
+        assert_eq!(warning("solve", meant), "", "for {meant}");
+    }
+    assert!(warning("simplify", "maximize a*x - x^2").contains("simplify --for"));
+}
+
+#[test]
 fn a_certificate_is_checked_against_the_written_script() {
     let folder = tempfile::tempdir().unwrap();
     let paths = ["certificate", "script.smt2"].map(|name| folder.path().join(name));

@@ -86,6 +86,7 @@ fn an_error_names_its_place_and_both_readings() {
         ("x > 0\n- y < 1", 1, "ambiguous"),
         ("∀x (x > 0) ∨ p", 1, "ambiguous"),
         ("x > 0 nad y > 0", 7, "expected an operator"),
+        ("x > 0 или y > 0", 7, "expected an operator"),
         ("x = 1,5", 6, "decimal point"),
         ("x = 1 000", 7, "expected an operator"),
         ("x => 0", 6, "is >="),

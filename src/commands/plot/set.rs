@@ -40,6 +40,7 @@ pub struct Set {
 impl Set {
     /// Reads the input. The set shares the budget and the effort of `shared` with the other sets.
     pub fn read(label: Option<String>, mut input: Input, view: &View, shared: &Context) -> Result<Set, Error> {
+        input.doubt().inspect(|doubt| shared.warn(doubt));
         let mut script = Script::default();
         let budget = &shared.budget;
         let check = FirstCheck::read(&mut input, &mut script, || false, budget)?;

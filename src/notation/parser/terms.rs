@@ -51,7 +51,7 @@ impl Parser<'_> {
     fn check_juxtaposition(&mut self) -> Parsed<()> {
         let is_word = |at: usize| match &self.lexemes[at].kind {
             LexemeKind::Name(name) if !self.variables.contains(name) && !self.functions.contains(name) => {
-                name.chars().take_while(char::is_ascii_alphabetic).count() > 1
+                name.chars().take_while(|c| c.is_alphabetic()).count() > 1
             }
             _ => false,
         };

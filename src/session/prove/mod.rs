@@ -46,6 +46,7 @@ pub struct Judgement {
 pub fn prove(mut input: Input, options: &Options) -> Result<Judgement, Error> {
     let start = Instant::now();
     let options = &options.for_one_run().with_environment()?;
+    input.doubt().inspect(|doubt| options.warn(doubt));
     let negation = match &input.notation {
         Some(notation) => Negation::of_notation(notation, options)?,
         None => Negation::of_script(&mut input, options)?,
