@@ -39,7 +39,7 @@ def test_an_error_in_notation_has_its_place_in_the_users_string(tmp_path: Path) 
         wlog.prove("x > 0", assume=["x > 1", "y < 1 )"])
     with pytest.raises(wlog.InputError, match="^<set 2>:1:7"):
         wlog.plot("x > 0", "y < 1 )")
-    with pytest.raises(wlog.InputError, match="no formula to prove"):
+    with pytest.raises(wlog.InputError, match="the text has no formula"):
         wlog.prove("# nothing", assume="1 > 0")
 
 
