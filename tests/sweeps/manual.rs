@@ -70,6 +70,16 @@ fn the_page_on_notation_shows_what_is_printed() {
 }
 
 #[test]
+fn the_page_on_solved_forms_shows_what_is_printed() {
+    check("docs/solved-forms.md");
+}
+
+#[test]
+fn the_cookbook_shows_what_is_printed() {
+    check("docs/cookbook.md");
+}
+
+#[test]
 fn the_worked_examples_show_what_is_printed() {
     for page in ["techniques", "commands", "plots", "elimination", "mixed", "transcendental", "optima", "certificates"]
     {
