@@ -95,6 +95,58 @@ fn declarations_give_names_their_sorts() {
     assert!(crate::judged(stale, forged, &[]).contains("solvers differ"));
 }
 
+/// Each script is satisfiable, by the standard or for z3, and seems to assert `false` if one name is misread.
+#[test]
+fn no_name_is_given_a_meaning_that_it_has_lost_or_shares() {
+    for commands in [
+        "(set-option :global-declarations true) (reset) (declare-fun exp (Real) Real) (push 1) (declare-sort exp 0)
+         (declare-const y Real) (pop 1) (declare-sort y 0) (assert (= (exp 0.0) 5.0))",
+        "(define-fun pi () Real 3.0) (reset-assertions) (assert (> pi 3.0))",
+        "(define-fun exp ((x Real)) Real 0.0) (reset-assertions) (assert (> (exp 1.0) 0.0))",
+        "(define-fun max ((x Real) (y Real)) Real 0.0) (reset-assertions) (assert (> (max 1.0 2.0) 0.0))",
+        "(assert (! true :named pi)) (reset-assertions) (assert (distinct pi true))",
+        "(declare-sort U 0) (define-fun select ((a U) (i Int)) Int 0) (declare-const m (Array Int Int))
+         (assert (= (select m 1) 1))",
+        "(declare-sort U 0) (declare-datatype D ((a) (b))) (define-fun is-a ((x U)) Bool false) (assert (is-a a))",
+        "(define-sort I (T) T) (define-fun g ((x (I Int))) (I Int) x) (declare-const r (I Real))
+         (assert (distinct (g r) r))",
+        "(define-sort A (T) (Array T T)) (declare-const a (A Int)) (declare-const b (Array Int Int))
+         (declare-const c Bool) (assert (let ((abs (ite c a b))) (< (abs 1) 0)))",
+    ] {
+        for version in [1, 2] {
+            let forged = format!("(wlog-certificate {version}) (check 1) (step #1 (false) assertion) (end)");
+            let text = crate::judged(&format!("{commands} (check-sat)"), &forged, &[]);
+            assert!(text.starts_with("rejected"), "{commands}: {text}");
+        }
+    }
+}
+
+#[test]
+fn an_obligation_has_no_recursive_definition_that_was_removed() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "(define-fun-rec r () Bool (not r)) (reset-assertions) (check-sat)";
+    let flags = ["--obligations", folder.path().to_str().unwrap()];
+    crate::judged(script, "(wlog-certificate 2) (check 1) (step #1 () script) (end)", &flags);
+    let obligation = std::fs::read_dir(folder.path()).unwrap().next().unwrap().unwrap().path();
+    assert_eq!(std::fs::read_to_string(obligation).unwrap(), "(check-sat)\n");
+}
+
+#[test]
+fn high_powers_and_long_terms_count_as_work() {
+    let powers: String = (0..400).map(|at| format!(" (^ x {})", 536_870_911 - 2 * at)).collect();
+    let claims = " (taylor #8 0)".repeat(20);
+    let tree = format!("(split x 0 (refute (- x 0.5)) (split x 1 (refute x {claims}) (refute (- x 0.5))))");
+    let sum: String = (1..2000).map(|at| format!(" (^ x {at})")).collect();
+    let casts: String = (0..10_000).map(|at| format!("(t{at} (as s Real))")).collect();
+    table(
+        "",
+        &[
+            (&format!("(define #8 (+{powers})) (step #9 ((distinct x 0.5)) boxes {tree})"), "too much work"),
+            (&format!("(define #9 (let ((s (+{sum}))) (let ({casts}) s)))"), "too much work"),
+        ],
+    );
+}
+
 #[test]
 fn congruence() {
     table(
@@ -182,7 +234,7 @@ fn instances_and_witnesses_have_the_sorts_of_their_variables() {
         &[
             (&fails_at("#2"), OK),
             (&fails_at("#4"), "wrong sort"),
-            (&fails_at("#6"), "wrong sort"),
+            ("((bind (#1) (> #1 x)) (<= #6 x)) witness (> #1 x) (#1 #6)", "wrong sort"),
             ("((bind (#6) (apply p #6)) (not (apply p #7))) witness (apply p #6) (#6 #7)", OK),
             ("((bind (#4) (> #4 n)) (<= #1 n)) witness (> #4 n) (#4 #1)", WRONG_SORT),
             (

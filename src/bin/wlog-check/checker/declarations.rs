@@ -131,8 +131,10 @@ pub fn declare<'a>(terms: &mut Terms<'a>, command: Sexp<'a>) -> Checked<Vec<Chec
         }
         (b"define-sort", [_, list, body]) => {
             // The body may have a sort parameter, whatever the arguments of the new sort are.
-            let meaning =
-                terms.sorts.read(*body).ok().map(|own| if is_empty(list) { own } else { terms.sorts.fresh() });
+            let meaning = match is_empty(list) {
+                true => terms.sorts.read(*body).ok(),
+                false => terms.sorts.are_all_fixed(*body).then(|| terms.sorts.fresh()),
+            };
             return sort(terms, meaning);
         }
         (b"declare-sort-parameter", [_]) => return sort(terms, None),

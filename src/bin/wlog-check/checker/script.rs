@@ -6,6 +6,7 @@
 
 use super::declarations::{declare, declared_names};
 use super::formula::Formula;
+use super::functions::function;
 use super::sexp::{Kind, Sexp, Text};
 use super::terms::Terms;
 use super::work::{ITEM, charge};
@@ -14,8 +15,8 @@ use std::collections::HashSet;
 
 /// The operators that a script may give another meaning.
 const EXTENSIONS: [&[u8]; 5] = [b"implies", b"iff", b"to_real", b"abs", b"^"];
-/// Those that only version 2 reads.
-const LATER_EXTENSIONS: &str = "min max to_int is_int div mod";
+/// The names that only version 2 reads, apart from the transcendental functions.
+const LATER_EXTENSIONS: &str = "Int min max to_int is_int div mod";
 /// The commands that open and close no scope, and introduce no name except by `:named`. So do all of the form `get-*`.
 const INERT: &str = "check-sat check-sat-assuming check-sat-using check-sat-assuming-model echo eval display simplify \
     apply help labels minimize maximize assert-soft set-simplifier set-initial-value block-model block-model-values \
@@ -28,7 +29,7 @@ struct Command<'a> {
     level: u64,
     /// Whether only its `:named` names are in force, as those of an earlier check are.
     only_names: bool,
-    /// Whether the standard has removed it. A recursive definition then asserts nothing.
+    /// Whether the standard has removed it.
     is_stale: bool,
 }
 
@@ -73,6 +74,10 @@ fn is_declaration(command: Sexp) -> bool {
 /// z3 reads a number at the start of such a word, although by the standard the whole word is a symbol.
 fn starts_as_negative_number(word: &[u8]) -> bool {
     matches!(word, [b'-', b'0'..=b'9', ..])
+}
+
+fn is_later_extension(name: &[u8]) -> bool {
+    LATER_EXTENSIONS.split(' ').any(|own| own.as_bytes() == name) || function(name).is_some()
 }
 
 /// The names that `:named` gives to terms in a command.
@@ -123,15 +128,19 @@ impl<'a> Script<'a> {
     fn keep_names(&mut self, from: usize) -> Checked<()> {
         for Command { text, level, is_stale, .. } in self.stack.split_off(from) {
             let (names, is_logic) = (names(text)?, head(text) == b"set-logic");
-            if is_logic || !names.is_empty() {
+            let is_stale = is_stale || self.are_declarations_global != Some(true);
+            // By the standard, a stale definition no longer asserts anything, and no longer hides a built-in name.
+            let is_gone = is_stale
+                && !head(text).starts_with(b"declare-")
+                && (head(text).ends_with(b"-rec") || names.iter().any(|name| is_later_extension(name)));
+            if is_logic || !names.is_empty() && !is_gone {
                 let only_names = !is_logic && !is_declaration(text);
-                let is_stale = is_stale || self.are_declarations_global != Some(true);
                 self.stack.push(Command { text, level: level.min(self.level), only_names, is_stale });
             }
             if self.are_declarations_global != Some(true) {
-                let is_later = |name: &[u8]| LATER_EXTENSIONS.split_whitespace().any(|own| own.as_bytes() == name);
                 let is_built_in = |name: &&[u8]| {
-                    EXTENSIONS.contains(name) || starts_as_negative_number(name) || self.is_extended && is_later(name)
+                    let is_later = self.is_extended && is_later_extension(name);
+                    EXTENSIONS.contains(name) || starts_as_negative_number(name) || is_later
                 };
                 self.is_ambiguous |= names.iter().any(is_built_in);
                 self.stale.extend(names);
@@ -146,8 +155,8 @@ impl<'a> Script<'a> {
             // The script follows the standard, by which all stale names are gone.
             let stale = std::mem::take(&mut self.stale);
             for command in std::mem::take(&mut self.stack) {
-                let is_stale = names(command.text)?.iter().any(|name| stale.contains(name));
-                self.stack.extend((!is_stale).then_some(command));
+                let is_gone = command.is_stale && names(command.text)?.iter().any(|name| stale.contains(name));
+                self.stack.extend((!is_gone).then_some(command));
             }
         }
         if !only_names || !introduced.is_empty() {
@@ -233,13 +242,13 @@ impl<'a> Check<'a> {
     pub fn read(&self, terms: &mut Terms<'a>) -> Checked<Vec<Checked<Formula>>> {
         require(!self.is_ambiguous, "solvers differ on whether a built-in word is still redefined")?;
         let mut claims = vec![];
-        for &Command { text, only_names, is_stale, .. } in &self.commands {
+        for &Command { text, only_names, .. } in &self.commands {
             charge(text.bytes().len(), 4)?;
             let stated = stated_terms(text);
             for part in if stated.is_empty() { vec![text] } else { stated.clone() } {
                 let before = terms.names();
                 if is_declaration(text) {
-                    claims.extend(declare(terms, text)?.into_iter().filter(|_| !is_stale));
+                    claims.extend(declare(terms, text)?);
                 } else if !stated.is_empty() {
                     claims.extend(Some(terms.formula(part)).filter(|_| !only_names));
                 }

@@ -35,6 +35,11 @@ impl<'a> Sorts<'a> {
         Ok(())
     }
 
+    /// Whether each name in the expression has a single meaning, or none yet.
+    pub fn are_all_fixed(&self, sort: Sexp<'a>) -> bool {
+        sort.descendants().chain([sort]).flat_map(Sexp::symbol).all(|name| self.names.get(name) != Some(&None))
+    }
+
     pub fn read(&mut self, sort: Sexp<'a>) -> Checked<Sort> {
         self.nested(sort, 0)
     }

@@ -143,18 +143,17 @@ impl<'a> Terms<'a> {
         Ok((var, self.formulas.typed(Poly::var(var), sort)?))
     }
 
-    /// Whether a value may stand where the sort is wanted. A sort of another theory can have several names.
-    fn fits(&self, value: &Value, sort: Sort) -> bool {
-        let Value::Real(poly) = value else { return sort == Sort::Bool };
-        match sort {
-            Sort::Other(_) => !self.formulas.is_numeric(poly),
-            _ => self.formulas.is_numeric(poly) && self.formulas.has_sort(poly, sort),
-        }
+    /// Whether a value may stand where the sort is wanted. The sorts must agree, since z3 takes a name with arguments
+    /// of other sorts for another function.
+    fn fits(&self, value: &Value, sort: Sort) -> Checked<bool> {
+        let Value::Real(poly) = value else { return Ok(sort == Sort::Bool) };
+        poly.visit()?;
+        Ok(self.formulas.has_sort(poly, sort) && (sort != Sort::Real || self.formulas.is_numeric(poly)))
     }
 
     pub fn of_sort(&mut self, value: Value, sort: Sexp<'a>) -> Checked<Value> {
         let wanted = self.sort(sort)?;
-        if self.fits(&value, wanted) { Ok(value) } else { sort.expected("the sort of its value") }
+        if self.fits(&value, wanted)? { Ok(value) } else { sort.expected("the sort of its value") }
     }
 
     pub fn formula(&mut self, term: Sexp<'a>) -> Checked<Formula> {
@@ -250,8 +249,9 @@ impl<'a> Terms<'a> {
             _ => require(RESERVED.split(' ').all(|word| word.as_bytes() != name), "a reserved word is called")?,
         }
         // z3 reads the application of a local array as a `select`.
-        let local = self.scope.locals.get(name).and_then(|values| values.last()?.real().ok());
-        require(local.is_none_or(|poly| self.formulas.is_numeric(&poly)), "a local name is called")?;
+        if let Some(local @ Value::Real(_)) = self.scope.locals.get(name).and_then(|values| values.last()) {
+            require(self.fits(local, Sort::Real)?, "a local name is called")?;
+        }
         // A chain of one associative operator is one level.
         let is_associative = matches!(name, b"and" | b"or" | b"+" | b"*");
         let mut args = vec![];
@@ -277,9 +277,9 @@ impl<'a> Terms<'a> {
         let Some((number, Meaning::Uninterpreted(parameters, sort))) = self.global(name.symbol()?) else {
             return name.expected("a declared function");
         };
-        let fit =
-            parameters.len() == args.len() && args.iter().zip(&*parameters).all(|(arg, &own)| self.fits(arg, own));
-        require(fit, "the arguments of a function do not have its sorts")?;
+        let fits = args.iter().zip(&*parameters).map(|(arg, &own)| self.fits(arg, own)).collect::<Checked<Vec<_>>>()?;
+        let is_fit = parameters.len() == args.len() && !fits.contains(&false);
+        require(is_fit, "the arguments of a function do not have its sorts")?;
         let var = self.formulas.apply(Symbol::Declared(number, sort), args)?;
         self.formulas.typed(var, sort)
     }
@@ -387,6 +387,7 @@ impl<'a> Terms<'a> {
     /// The operands of arithmetic. Only a certificate may compute with the codes of other sorts.
     fn numbers(&self, args: &[Value]) -> Checked<Vec<Rc<Poly>>> {
         let polys = args.iter().map(Value::real).collect::<Checked<Vec<_>>>()?;
+        charge(polys.iter().map(|poly| poly.terms().len()).sum(), ITEM / 10)?;
         let is_sound = self.labels.is_some() || polys.iter().all(|poly| self.formulas.is_numeric(poly));
         require(is_sound, "expected a number, found a term of another sort").map(|()| polys)
     }
@@ -426,7 +427,12 @@ impl<'a> Terms<'a> {
             }
             (b"iff", [first, _], _) => first.formula().and_then(|_| self.comparison(Signs::EQ, args))?,
             (b"ite", [test, then, otherwise], _) => {
-                return self.formulas.choice(test.formula()?, then.clone(), otherwise.clone()).map(Some);
+                let value = self.formulas.choice(test.formula()?, then.clone(), otherwise.clone())?;
+                // Branches of different sorts give a real, which a script must not take for a number.
+                if self.labels.is_none() && self.fits(&value, Sort::Real)? {
+                    self.numbers(&args[1..])?;
+                }
+                return Ok(Some(value));
             }
             _ => return self.arithmetic(name, &self.numbers(args)?),
         })))

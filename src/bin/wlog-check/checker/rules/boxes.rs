@@ -60,6 +60,7 @@ impl<'a> Walk<'_, 'a> {
         for (mono, numerator) in term.terms() {
             let mut product = Interval::ratio(numerator.clone(), term.denominator().clone());
             for &(var, exponent) in mono {
+                charge(exponent.ilog2() as usize, 60 * ITEM)?;
                 if !ranges.contains_key(&var) {
                     let (name, argument, degree) = shape(&self.terms.formulas, var);
                     let x = self.enclosure(&argument, ranges, depth + 1)?;
