@@ -94,6 +94,8 @@ pub struct Linearisation {
     seed: u64,
     rng: fastrand::Rng,
     rounds: usize,
+    /// The fractional points that have been excluded by branches.
+    branchings: usize,
     /// The work spent so far on refining the abstraction, and on repairing its models.
     refining: Work,
     repairing: Work,
@@ -113,6 +115,7 @@ impl Linearisation {
             seed,
             rng,
             rounds: 0,
+            branchings: 0,
             refining: 0,
             repairing: 0,
             dividing: 0,
@@ -138,7 +141,16 @@ impl Linearisation {
         else {
             return Ok(false);
         };
-        let forms = branching.fractional_forms(&search.implicant(formula)?, point, budget)?;
+        let cube = search.implicant(formula)?;
+        let forms = branching.fractional_forms(&cube, point, budget)?;
+        // Branching need not reach a whole point, so the residues are also tried now and then before it does.
+        self.branchings += usize::from(!forms.is_empty());
+        if !forms.is_empty()
+            && self.branchings.is_power_of_two()
+            && let Some((clause, justification)) = divisibility::against_equations(&cube, &branching.integers, budget)?
+        {
+            add_clauses(search, &clause, || justification.clone());
+        }
         for form in &forms {
             let floor = Rat::from(point.of(form).floor());
             let clause = Formula::any(Step::by_branch(form, &floor).clause);

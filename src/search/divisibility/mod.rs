@@ -74,6 +74,18 @@ pub fn violated_at(
     Ok(lemmas)
 }
 
+/// A clause that denies some equations of the cube, if they have no solution modulo a small number. It needs no point
+/// that is whole on the integers.
+pub fn against_equations(
+    cube: &[Formula],
+    integers: &FxHashSet<Var>,
+    budget: &Budget,
+) -> Limited<Option<(Formula, Justification)>> {
+    let equations = near_products(cube, integers).into_iter().filter(|atom| atom.signs == Signs::EQ);
+    let conflict = residues::conflict(equations.map(|atom| atom.poly.poly().clone()).collect(), budget)?;
+    Ok(conflict.map(|(clause, modulus)| (clause, Justification::Residues(modulus))))
+}
+
 /// The atoms over the integers that are nonlinear, and then those that share a variable with a nonlinear one.
 fn near_products<'a>(cube: &'a [Formula], integers: &FxHashSet<Var>) -> Vec<&'a Atom> {
     let is_whole =
