@@ -26,9 +26,22 @@ const EXPANDING: Work = work::units(300_000);
 const MAX_REFINEMENTS: usize = 200;
 const MAX_REFINEMENTS_WITH_AXIOMS: usize = 12;
 
+/// How a problem was refuted. The search for a proof starts from it.
+#[derive(Clone, Copy)]
+pub struct Refuter {
+    pub technique: &'static str,
+    /// The stage whose parts and instances have no model, if the problem has an abstraction.
+    pub stage: Option<Stage>,
+}
+
+impl From<&'static str> for Refuter {
+    fn from(technique: &'static str) -> Refuter {
+        Refuter { technique, stage: None }
+    }
+}
+
 pub enum Conclusion {
-    /// With the technique that showed it.
-    Unsat(&'static str),
+    Unsat(Refuter),
     Sat(Box<Interpretation>, &'static str),
     /// Values for some of the symbols, which a solver may be able to complete.
     Proposal(Box<Interpretation>),
@@ -110,6 +123,13 @@ impl Cegar {
             _ = search.admit(&context.with(Budget::unlimited()));
         }
         search
+    }
+
+    /// Makes a stage the next to start, unless it is no stage of this abstraction.
+    pub(super) fn start_with(&mut self, stage: Stage) {
+        if let Some(at) = self.stages.iter().position(|&own| own == stage) {
+            self.stages.make_contiguous()[..=at].rotate_right(1);
+        }
     }
 
     /// The attempt at the whole problem, if that is the only one.
@@ -239,7 +259,7 @@ impl Cegar {
         let model = match &answer.decision {
             Decision::Unsat if attempt.stage.is_weaker() => {
                 self.refuted = Some((attempt.stage, attempt.problem.parts));
-                return Some(Conclusion::Unsat(answer.by));
+                return Some(Conclusion::Unsat(Refuter { technique: answer.by, stage: Some(attempt.stage) }));
             }
             Decision::Sat(model) if !attempt.stage.is_fragment() => model,
             _ => return None,

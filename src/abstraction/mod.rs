@@ -27,7 +27,7 @@ mod tests;
 mod transcendental;
 
 pub use assertions::{Abstraction, GroundProblem, Skolems, exact_form};
-pub use cegar::{Cegar, Conclusion, within};
+pub use cegar::{Cegar, Conclusion, Refuter, within};
 pub use completion::{Completion, complete, complete_enclosed, tabulated};
 pub use evaluation::Evaluator;
 pub use refutation::refutation;

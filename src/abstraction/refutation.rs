@@ -1,11 +1,13 @@
 //! The search for a proof of assertions with integers, functions or axioms.
 //!
-//! The refinement loop that finds verdicts runs first, and logs how it derives each instance. The instances of the
-//! stage that it refutes are then simplified, and given to the certifiers. A model of theirs is excluded by lemmas.
+//! The refinement loop that finds verdicts runs first, from the stage that gave the verdict, and logs how it derives
+//! each instance. The instances of the stage that it refutes are then simplified, and given to the certifiers. A model
+//! of theirs is excluded by lemmas.
 
 use super::assertions::{Abstraction, InstanceLog, is_axiom};
 use super::cegar::{Cegar, Conclusion};
 use super::relevance::MAX_PASSES;
+use super::stages::Stage;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::engine::certify_facts;
@@ -169,7 +171,11 @@ impl GroundRefutation {
 }
 
 /// The parts and instances from which a contradiction follows, with the abstraction that has logged their steps.
-fn instantiated(mut abstraction: Abstraction, context: &Context) -> Limited<(Abstraction, Vec<Formula>)> {
+fn instantiated(
+    mut abstraction: Abstraction,
+    first: Option<Stage>,
+    context: &Context,
+) -> Limited<(Abstraction, Vec<Formula>)> {
     abstraction.open(false, &context.budget)?;
     if !abstraction.ground(&abstraction.parts).iter().any(|&var| is_axiom(&abstraction.store, var)) {
         let parts = abstraction.parts.clone();
@@ -178,6 +184,7 @@ fn instantiated(mut abstraction: Abstraction, context: &Context) -> Limited<(Abs
     abstraction.find_defining_axioms(&context.budget)?;
     let quiet = Context { explain: None, effort: Default::default(), ..context.clone() };
     let mut search = Cegar::new(abstraction, &quiet);
+    first.into_iter().for_each(|stage| search.start_with(stage));
     let (Conclusion::Unsat(_), Some((stage, mut parts))) = (search.run(false, &quiet)?, search.refuted.take()) else {
         return Err(Stop::Incomplete);
     };
@@ -197,11 +204,12 @@ fn instantiated(mut abstraction: Abstraction, context: &Context) -> Limited<(Abs
 }
 
 /// A trimmed refutation of the assertions among the premises. `recursive` has the variables that stand for recursive
-/// definitions. After a success, the store has the new terms of the proof.
+/// definitions, and the stage `first` is tried before the others. After a success, the store has the new terms of the proof.
 pub fn refutation(
     store: &mut TermStore,
     premises: &[Step],
     recursive: &[Var],
+    first: Option<Stage>,
     context: &Context,
 ) -> Limited<Vec<Step>> {
     let steps: Vec<Step> = premises.iter().filter(|step| matches!(step.rule, Rule::Assertion)).cloned().collect();
@@ -210,7 +218,7 @@ pub fn refutation(
     let closure = store.closure(assertions.iter().flat_map(Formula::vars).collect());
     let mut abstraction = Abstraction::new(store, &closure, &assertions, true);
     abstraction.log = Some(InstanceLog { steps, ..InstanceLog::default() });
-    let (abstraction, facts) = instantiated(abstraction, context)?;
+    let (abstraction, facts) = instantiated(abstraction, first, context)?;
     let mut search = GroundRefutation { abstraction, simplifier: Simplifier::default(), terms: vec![] };
     search.add(facts.into_iter().map(|fact| Step::by_propagation(vec![fact])).collect(), &context.budget)?;
     let proof = search.run(context)?;

@@ -279,6 +279,11 @@ pub fn certified_reduction(formula: &Formula, steps: &mut Vec<Step>, context: &C
     if context.uses("symmetry") { symmetry::break_certified(formula, steps, context) } else { Ok(None) }
 }
 
+/// Like [`certified_reduction`], for a symmetry that permutes variables.
+pub fn certified_ordering(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Limited<Option<Formula>> {
+    if is_on("swap", context) { symmetry::order_certified(formula, steps, context) } else { Ok(None) }
+}
+
 /// An equivalent formula, without the quantifiers whose variables occur only linearly if the budget allows.
 pub fn without_linear_quantifiers(formula: &Formula, context: &Context) -> Formula {
     arrangement::eliminate_inside(formula, context)

@@ -26,7 +26,7 @@ pub use solver_values::confirmed;
 pub use solver_values::{CHECKING, read_model};
 
 use crate::Size;
-use crate::abstraction::{Abstraction, Cegar, Conclusion, GroundProblem, Stage};
+use crate::abstraction::{Abstraction, Cegar, Conclusion, GroundProblem, Refuter, Stage};
 use crate::algebra::Var;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Job;
@@ -39,8 +39,8 @@ use turns::Turns;
 const OPTIMISER: &str = "optimiser";
 
 pub enum Found {
+    Unsat(Refuter),
     /// The string names the technique that gave the verdict.
-    Unsat(&'static str),
     Sat(ScriptModel, &'static str),
     /// A model of the abstraction that is not known to extend to the abstracted terms. A solver may be able to complete
     /// it.
@@ -210,11 +210,11 @@ impl Problem {
         let mut exact = |context: &Context| match &mut self.method {
             Method::Plain(job, _) => job.run(context).map(|answer| match answer.decision {
                 Decision::Sat(model) => Found::Sat(ScriptModel::whole(Interpretation::of(model)), answer.by),
-                Decision::Unsat => Found::Unsat(answer.by),
+                Decision::Unsat => Found::Unsat(answer.by.into()),
             }),
-            Method::Optima(optimisation) => {
-                Ok(optimisation.run(context)?.map_or(Found::Unsat(OPTIMISER), |best| Found::Sat(best, OPTIMISER)))
-            }
+            Method::Optima(optimisation) => Ok(optimisation
+                .run(context)?
+                .map_or(Found::Unsat(OPTIMISER.into()), |best| Found::Sat(best, OPTIMISER))),
             Method::Abstracted(search) => search.run(may_propose, context).map(Found::from),
         };
         match &mut self.turns {

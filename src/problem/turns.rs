@@ -2,6 +2,7 @@
 
 use super::numerical::{Numerical, NumericalResult};
 use super::{Found, ScriptModel};
+use crate::abstraction::Refuter;
 use crate::budget::work::{Work, units};
 use crate::budget::{Limited, Stop};
 use crate::scheduler::{Context, Portfolio, Slices, Task, doubled};
@@ -47,7 +48,7 @@ impl Task<Option<Found>> for Side<'_> {
         let found = match self {
             Side::Exact(run, _) => run(context),
             Side::Numerical(searches, _) => context.booked(|own| searches.run(own)).map(|result| match result {
-                NumericalResult::Unsat => Found::Unsat(BY),
+                NumericalResult::Unsat => Found::Unsat(BY.into()),
                 NumericalResult::Sat(model) => Found::Sat(ScriptModel::whole(*model), BY),
             }),
         };
@@ -113,7 +114,7 @@ impl Turns {
             let found = self.round(exact, context);
             let has_waited = self.has_exact_ended || self.slice > self.shares.patience;
             if let Some(found) = found.or_else(|| self.kept_back.take_if(|_| has_waited)) {
-                if let Found::Unsat(BY) | Found::Sat(_, BY) = found {
+                if let Found::Unsat(Refuter { technique: BY, .. }) | Found::Sat(_, BY) = found {
                     context.explain(|| {
                         format!("{BY}: {}", if matches!(found, Found::Unsat(_)) { "unsat" } else { "sat" })
                     });

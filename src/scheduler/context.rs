@@ -44,6 +44,8 @@ pub struct Context {
     /// The slice of the running task in this round, which a nested task passes on.
     pub slice: Work,
     pub carried: Option<PreviousSearch>,
+    /// In the search for a proof, the technique whose certifier gets most of the work.
+    pub favourite: Option<&'static str>,
 }
 
 impl Context {

@@ -228,10 +228,8 @@ impl Writer<'_> {
             }
             BoxTree::Split(input, point, parts) => {
                 let start = [self.var(*input), self.poly(point)];
-                list(
-                    "split",
-                    start.into_iter().chain(parts.iter().map(|part| format!("\n{}", deeper(|| self.tree(part))))),
-                )
+                let parts: String = parts.iter().map(|part| format!("\n  {}", deeper(|| self.tree(part)))).collect();
+                format!("(split {}{parts})", start.join(" "))
             }
         }
     }

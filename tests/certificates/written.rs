@@ -4,7 +4,7 @@ use crate::common::random::Random;
 use crate::{certificate, certificate_with, judged, script};
 
 /// Assertions without a model, each with something that its certificate must have.
-pub const EXAMPLES: [(&str, &str); 19] = [
+pub const EXAMPLES: [(&str, &str); 20] = [
     ("(and (< x y z) (or (< z x) (and b (not b))))", " identity "),
     ("(and (xor b b2) (= b b2))", " connective"),
     ("(and (> (ite b x y) 0) (< x 0) (< (abs y) (- y)))", " meaning (ite "),
@@ -17,7 +17,7 @@ pub const EXAMPLES: [(&str, &str); 19] = [
     (
         "(and (> x 0) (> y 0) (> z 0) (> u 0)
           (< (+ (/ x (+ y z u)) (/ y (+ z u x)) (/ z (+ u x y)) (/ u (+ x y z))) (/ 4 3)))",
-        " permutation ",
+        " substitution ",
     ),
     (
         "(and (> x 0) (> y 0) (> z 0) (>= u 0) (>= v 0) (= (* u u) (+ (* x x) (* y y))) (= (* v v) (+ (* y y) (* z z)))
@@ -40,6 +40,11 @@ pub const EXAMPLES: [(&str, &str); 19] = [
     ("(forall ((p Bool)) (exists ((q Bool)) (and p (xor q b))))", " instance "),
     ("(and (> x 0) (forall ((u Real)) (=> (<= 0 u x) (> (* u y) 0))))", " instance "),
     ("(not (forall ((u Real) (v Real)) (>= (+ (* u u) (* v v)) (* 2 u v))))", " witness "),
+    (
+        "(and (> x 0) (> y 0) (> z 0)
+          (< (+ (* x x x (- x y) (- x z)) (* y y y (- y x) (- y z)) (* z z z (- z x) (- z y))) 0))",
+        " permutation ",
+    ),
 ];
 
 #[test]
@@ -50,6 +55,16 @@ fn each_kind_of_reasoning_is_certified() {
         assert_eq!(judged(&script, &certificate, &[]), "certified unsat at check 1 of 1\n", "{script}{certificate}");
         assert!(expected.split(',').all(|rule| certificate.contains(rule)), "no {expected} for\n{script}{certificate}");
     }
+}
+
+#[test]
+fn interchangeable_variables_are_put_in_order() {
+    // Products of the hypotheses prove Schur's inequality only once the differences of the variables have signs.
+    let script = script(EXAMPLES[19].0);
+    let options = wlog::Options::default().techniques(&[], &["differences", "gram", "mcsat", "arrangement"]).unwrap();
+    let certificate = certificate_with(&script, options).unwrap();
+    assert_eq!(judged(&script, &certificate, &[]), "certified unsat at check 1 of 1\n", "{certificate}");
+    assert_eq!(certificate.matches(" permutation ").count(), 2, "{certificate}");
 }
 
 #[test]

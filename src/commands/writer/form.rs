@@ -67,8 +67,8 @@ pub fn reduced(formula: Formula, constants: Option<Vec<Var>>, context: &Context)
 pub fn refuted(mut problem: Problem, context: &Context) -> Option<Form> {
     // This runs on one thread, since idle threads would be given extra searches that could change the outcome.
     let context = Context { threads: 0, budget: context.budget.with_work(REFUTING), ..context.clone() };
-    let Ok(Found::Unsat(by)) = problem.run(false, &context) else { return None };
-    Some(Form { verdict: Verdict::Unsat, by, ..Form::undecided(false.into()) })
+    let Ok(Found::Unsat(refuter)) = problem.run(false, &context) else { return None };
+    Some(Form { verdict: Verdict::Unsat, by: refuter.technique, ..Form::undecided(false.into()) })
 }
 
 /// For each assertion with an abstracted quantifier, by its index, a form without that quantifier if one is found.

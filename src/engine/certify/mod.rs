@@ -1,8 +1,9 @@
-//! The search for a proof, after a verdict of unsat. It is independent of the run that gave the verdict.
+//! The search for a proof, after a verdict of unsat. It favours the technique that gave the verdict.
 //!
 //! Quantifiers are removed by Skolemisation and instantiation, or else by eliminations that are left as obligations.
 //! Then a portfolio of certifiers runs on the formula, and later also on the formula with its linear equations solved
-//! and its symmetries broken. A proof with obligations is returned only if no proof without them is found.
+//! and its symmetries broken, and on the formula with its interchangeable variables in order.
+//! A proof with obligations is returned only if no proof without them is found.
 
 mod alternatives;
 mod boxes;

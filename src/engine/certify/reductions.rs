@@ -2,7 +2,7 @@
 
 use super::tuning::MAX_PROOF_REDUCTIONS;
 use crate::budget::Limited;
-use crate::engine::strategy::certified_reduction;
+use crate::engine::strategy::{certified_ordering, certified_reduction};
 use crate::formula::{Formula, Signs};
 use crate::proof::Step;
 use crate::techniques::Context;
@@ -19,8 +19,19 @@ fn without_an_equation(formula: &Formula, steps: &mut Vec<Step>, context: &Conte
 
 /// Reduces the formula as far as the budget allows. Adds the steps that derive the result from the formula.
 pub fn reduced(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Formula {
+    repeated(&[without_an_equation, certified_reduction], formula, steps, context)
+}
+
+/// Like [`reduced`], but it only orders interchangeable variables. The other reductions would destroy that symmetry,
+/// and an order would destroy theirs.
+pub fn ordered(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Formula {
+    repeated(&[certified_ordering], formula, steps, context)
+}
+
+type Reduction = fn(&Formula, &mut Vec<Step>, &Context) -> Limited<Option<Formula>>;
+
+fn repeated(reductions: &[Reduction], formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Formula {
     let mut formula = formula.clone();
-    let reductions = [without_an_equation, certified_reduction];
     for _ in 0..MAX_PROOF_REDUCTIONS {
         match reductions.iter().find_map(|reduction| reduction(&formula, steps, context).ok()?) {
             Some(smaller) => formula = smaller,

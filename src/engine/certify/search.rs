@@ -2,7 +2,7 @@
 
 use super::certifiers::{NamedCertifier, certifiers};
 use super::obligations::ConditionalProof;
-use super::reductions::reduced;
+use super::reductions::{ordered, reduced};
 use super::tuning::*;
 use crate::budget::work::Work;
 use crate::budget::{Budget, Limited, Stop};
@@ -14,8 +14,8 @@ use crate::techniques::Evidence;
 enum ProofTask {
     /// A certifier. If it runs on the reduced formula, the steps derive that formula.
     Certify(NamedCertifier, Vec<Step>),
-    /// Ends at once when its slice is reached, so that the certifiers of the reduced formula start.
-    AwaitReduction,
+    /// Ends at once when this slice is reached, so that the certifiers of the reduced formula start.
+    AwaitReduction(Work),
     Discharge(ConditionalProof),
 }
 
@@ -31,7 +31,7 @@ impl Task<Finished> for ProofTask {
     }
 
     fn starts_at(&self) -> Work {
-        if matches!(self, ProofTask::AwaitReduction) { SLICE_FOR_REDUCED } else { 0 }
+        if let ProofTask::AwaitReduction(start) = self { *start } else { 0 }
     }
 
     fn is_nested(&self) -> bool {
@@ -41,7 +41,7 @@ impl Task<Finished> for ProofTask {
     fn run(&mut self, context: &Context) -> Limited<Finished> {
         let evidence = match self {
             ProofTask::Certify(certifier, _) => Some(certifier.run(context)?),
-            ProofTask::AwaitReduction => None,
+            ProofTask::AwaitReduction(_) => None,
             ProofTask::Discharge(proof) => proof.discharge(context).map(|()| None)?,
         };
         Ok(Finished { evidence, slice: context.slice })
@@ -63,16 +63,29 @@ struct ProofSearch<'a> {
 }
 
 impl ProofSearch<'_> {
-    fn start_certifiers(&mut self, formula: &Formula, lead: &[Step], slice: Work) {
-        for certifier in certifiers(formula, |_| true, self.context) {
+    fn start_certifiers(&mut self, formula: &Formula, lead: &[Step], slice: Work, context: &Context) {
+        for certifier in certifiers(formula, |_| true, context) {
             self.tasks.push_with_slice(ProofTask::Certify(certifier, lead.to_vec()), slice);
         }
     }
 
+    fn brief(&self) -> Context {
+        self.context.with(self.finishing.share(2).with_work(PROOF_REDUCING))
+    }
+
     fn reduce(&self) -> (Formula, Vec<Step>) {
         let mut lead = vec![];
-        let brief = self.context.with(self.finishing.share(2).with_work(PROOF_REDUCING));
-        (reduced(self.formula, &mut lead, &brief), lead)
+        (reduced(self.formula, &mut lead, &self.brief()), lead)
+    }
+
+    /// Starts sums of squares on the formula with its interchangeable variables in order. Returns whether it has any.
+    fn start_on_ordered(&mut self, slice: Work) -> bool {
+        let mut lead = vec![];
+        let formula = ordered(self.formula, &mut lead, &self.brief());
+        for certifier in certifiers(&formula, |row| row.name == "squares" && !lead.is_empty(), self.context) {
+            self.tasks.push_with_slice(ProofTask::Certify(certifier, lead.clone()), slice);
+        }
+        !lead.is_empty()
     }
 
     /// The whole proof, trimmed, from the steps after the premises.
@@ -98,10 +111,13 @@ impl ProofSearch<'_> {
             (_, Some(Evidence::Model(model))) if model.satisfies(self.formula, &self.finishing) == Ok(true) => {
                 return Ok(Some(Evidence::Model(model)));
             }
-            (ProofTask::AwaitReduction, _) => {
+            (ProofTask::AwaitReduction(_), _) => {
+                // Sums of squares gain more from an order than from the other reductions.
+                let has_order = self.start_on_ordered(slice);
+                let favourite = self.context.favourite.filter(|&own| !has_order || own != "squares");
                 let (smaller, lead) = self.reduce();
                 if smaller != *self.formula {
-                    self.start_certifiers(&smaller, &lead, slice);
+                    self.start_certifiers(&smaller, &lead, slice, &Context { favourite, ..self.context.clone() });
                 }
                 self.reduced = Some((smaller, lead));
             }
@@ -148,8 +164,10 @@ pub fn refute(formula: &Formula, premises: Vec<Step>, is_whole: bool, context: &
     if *formula == false.into() {
         return Ok(search.announced(search.completed([])?, "the assertions alone"));
     }
-    search.start_certifiers(formula, &[], FIRST_PROOF_SLICE);
-    search.tasks.push_with_slice(ProofTask::AwaitReduction, FIRST_PROOF_SLICE);
+    search.start_certifiers(formula, &[], FIRST_PROOF_SLICE, context);
+    // A favourite's slices are so large that it would long run alone.
+    let start = if context.favourite.is_some() { FIRST_PROOF_SLICE } else { SLICE_FOR_REDUCED };
+    search.tasks.push_with_slice(ProofTask::AwaitReduction(start), FIRST_PROOF_SLICE);
     while let Ok((task, finished)) = search.tasks.run_to_result(Slices::Doubling, context) {
         if let Some(evidence) = search.take_in(task, finished)? {
             return Ok(evidence);

@@ -6,6 +6,8 @@ use std::time::Duration;
 /// The first slice of each certifier, and the slice from which the certifiers also run on the reduced formula.
 pub const FIRST_PROOF_SLICE: Work = units(2000);
 pub const SLICE_FOR_REDUCED: Work = units(16_000);
+/// The certifier of the technique that gave the verdict gets so many times the slices of another.
+pub const FAVOURITE_SLICES: u64 = 6;
 /// The most work and the most steps of the reductions in a proof. Each step writes the formula again.
 pub const PROOF_REDUCING: Work = units(100_000);
 pub const MAX_PROOF_REDUCTIONS: usize = 40;

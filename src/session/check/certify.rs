@@ -1,6 +1,6 @@
 //! The part of the certificate for a check that is unsat.
 
-use crate::abstraction::refutation;
+use crate::abstraction::{Refuter, refutation};
 use crate::budget::Budget;
 use crate::budget::work::{self, Work, units};
 use crate::engine::{certify, certify_by_boxes, other_proofs};
@@ -16,20 +16,23 @@ use std::time::Duration;
 /// The search for a proof may take `FACTOR` times the work of the verdict, plus `BASE`.
 const FACTOR: u64 = 20;
 const BASE: Work = units(3_000_000);
+/// After a verdict with less work, no certifier is favoured, since each has its turn soon enough.
+const HARD_VERDICT: Work = units(10_000);
 /// Each further search for a proof that is shorter to read may take the work of the verdict, plus this.
 const SHORTENING: Work = units(200_000);
 /// How long a proof that is found may take to write, past the time limit.
 const WRITING: Duration = Duration::from_millis(800);
 
 impl Session<'_> {
-    fn evidence(&self, premises: &mut Premises, took: Work, budget: &Budget) -> Option<Evidence> {
+    fn evidence(&self, premises: &mut Premises, took: Work, by: Option<Refuter>, budget: &Budget) -> Option<Evidence> {
         let options = self.check_options();
         let effort = options.effort.map_or(BASE + FACTOR * took, units);
         let context = options.context(&premises.store.symbols, budget.clone());
         // The search has a recorder of its own, so that its work is not counted as work of the verdict.
         let search = || {
             let budget = budget.renewed(effort);
-            let context = Context { budget, recorder: Default::default(), ..context };
+            let favourite = by.filter(|_| took >= HARD_VERDICT).map(|by| by.technique);
+            let context = Context { budget, favourite, recorder: Default::default(), ..context };
             if let Ok(proof) = certify_by_boxes(&premises.steps, &mut premises.store, &context) {
                 return Some(Evidence::Refutation(proof));
             }
@@ -40,7 +43,7 @@ impl Session<'_> {
                     evidence => return Some(evidence),
                 }
             }
-            refutation(&mut premises.store, &premises.steps, &premises.recursive, &context)
+            refutation(&mut premises.store, &premises.steps, &premises.recursive, by.and_then(|by| by.stage), &context)
                 .ok()
                 .map(Evidence::Refutation)
         };
@@ -48,15 +51,16 @@ impl Session<'_> {
     }
 
     /// Adds the proof of an unsat check to the certificate and to the written proofs, if they are wanted. `took` is the
-    /// work of the verdict, and `budget` is what remains of the check's time.
-    pub(super) fn certify(&mut self, check: &Tree, took: Work, budget: &Budget) {
+    /// work of the verdict, `by` says how wlog found it, and `budget` is what remains of the check's time.
+    pub(super) fn certify(&mut self, check: &Tree, took: Work, by: Option<Refuter>, budget: &Budget) {
         if self.certificate.is_none() && self.proofs.is_none() {
             return;
         }
         let budget = &budget.watching(&self.gauge);
         let stack = self.stack.read(budget, || budget.clone()).filter(|stack| !stack.is_lost);
         let mut premises = stack.as_ref().and_then(|stack| stack.script.premises(check.root(), budget));
-        let found = premises.as_mut().and_then(|premises| Some((self.evidence(premises, took, budget)?, &*premises)));
+        let found =
+            premises.as_mut().and_then(|premises| Some((self.evidence(premises, took, by, budget)?, &*premises)));
         let writing = &budget.with_grace(WRITING);
         if let Some(proofs) = &mut self.proofs {
             let written =

@@ -163,6 +163,7 @@ impl Session<'_> {
         self.reading.restart();
         self.is_solver_quick = matches!(winner, Winner::Solver(_)) && start.elapsed() < 2 * HEAD_START;
         let lacked_memory = self.note_reached_limits(&winner, &limit);
+        let refuter = if let Winner::Portfolio(Win::Own(Found::Unsat(own))) = winner { Some(own) } else { None };
         let Decision { outcome, by, reply } = self.accept_winner(winner, &progress, work, lacked_memory);
         let repeatable = if has_labels { self.log_labels(check) } else { check.clone() };
         if matches!(outcome, CheckResult::FromSolver(None)) {
@@ -183,7 +184,7 @@ impl Session<'_> {
         let may_end_front =
             self.priority() == Some(Priority::Pareto) && self.stack.read_all(&limit).script.has_objectives();
         if verdict == Verdict::Unsat && !may_end_front {
-            self.certify(check, work, &limit);
+            self.certify(check, work, refuter, &limit);
         }
         self.clear_expected_status();
         Ok(())
@@ -222,7 +223,7 @@ impl Session<'_> {
     /// conversation's solver, since it has the model.
     fn accept_winner(&mut self, winner: Winner, progress: &Progress, work: Work, lacked_memory: bool) -> Decision {
         let (outcome, by, reply) = match winner {
-            Winner::Portfolio(Win::Own(Found::Unsat(by))) => (CheckResult::Refuted(work), by, None),
+            Winner::Portfolio(Win::Own(Found::Unsat(by))) => (CheckResult::Refuted(work), by.technique, None),
             Winner::Portfolio(Win::Own(Found::Sat(model, by))) => (CheckResult::Model(model), by, None),
             Winner::Portfolio(Win::Own(Found::Proposal(_))) => unreachable!("a proposal decides no check"),
             Winner::Portfolio(Win::Confirmed(duplicate, facts, reply)) => {

@@ -41,7 +41,7 @@ impl SecondSolver {
             return (!is_running || output.len() >= MAX_VERDICT).then_some(None);
         };
         match output[..end].trim_ascii() {
-            b"unsat" => Some(self.smaller.reduction.keeps_models.then_some(Found::Unsat(SECOND_SOLVER))),
+            b"unsat" => Some(self.smaller.reduction.keeps_models.then_some(Found::Unsat(SECOND_SOLVER.into()))),
             b"sat" if is_running => None,
             b"sat" => Some(self.model(&String::from_utf8_lossy(&output[end..]))),
             _ => Some(None),

@@ -1,7 +1,8 @@
-//! Symmetry breaking with a proof. Translations, rotations, sign flips and scalings become steps of a certificate, and
-//! each step states the generator of its symmetry so that the checker can verify it.
+//! Symmetry breaking with a proof. Translations, rotations, sign flips, scalings and permutations become steps of a
+//! certificate, and each step states the generator of its symmetry so that the checker can verify it.
 
 use super::kernels::Axes;
+use super::permutations::{Permutation, renamings};
 use super::rotation::rows;
 use super::tuning::MAX_CERTIFIED;
 use crate::algebra::{Poly, Rat, Var, Vector};
@@ -122,4 +123,38 @@ pub fn break_certified(formula: &Formula, steps: &mut Vec<Step>, context: &Conte
     let (step, fixed) = Symmetry { kind, formula: formula.clone(), rows }.step(conditions, &context.budget)?;
     steps.push(step);
     if kind == "scale" { narrowed(fixed, pivot, steps, context).map(Some) } else { Ok(Some(fixed)) }
+}
+
+/// Like [`break_certified`], for a group of permutations: one variable becomes the least of its orbit. Repeating the
+/// step sorts variables that can be put in any order.
+pub fn order_certified(formula: &Formula, steps: &mut Vec<Step>, context: &Context) -> Limited<Option<Formula>> {
+    if formula.degree() <= 1 || formula.size() > MAX_CERTIFIED {
+        return Ok(None);
+    }
+    let vars: Vec<Var> = formula.vars().into_iter().filter(|var| !var.is_bool()).collect();
+    let found = renamings(formula, &vars, &context.budget)?;
+    let (first, generators): (_, Vec<Permutation>) = match found.orbit.first() {
+        Some(first) => (Some(first), found.permutations),
+        None => {
+            let both_ways = |swap: &Vec<(Var, Var)>| swap.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
+            (found.chain.first(), found.swaps.iter().map(both_ways).collect())
+        }
+    };
+    let Some(&pivot) = first else { return Ok(None) };
+    let image = |generator: &Permutation, var| generator.iter().find(|pair| pair.0 == var).map_or(var, |pair| pair.1);
+    let mut orbit = vec![pivot];
+    while let Some(pair) = generators.iter().flatten().find(|pair| orbit.contains(&pair.0) && !orbit.contains(&pair.1))
+    {
+        orbit.push(pair.1);
+    }
+    let is_moved = |var: &Var| *var != pivot && generators.iter().any(|generator| image(generator, *var) != *var);
+    let row = |var: Var| {
+        (var, context.symbols.copy(var), generators.iter().map(|generator| Poly::var(image(generator, var))).collect())
+    };
+    let rows = [pivot].into_iter().chain(vars.iter().copied().filter(is_moved)).map(row).collect();
+    let conditions = orbit.iter().map(|&var| Formula::sign(&Poly::var(var) - &Poly::var(pivot), Signs::GE)).collect();
+    let symmetry = Symmetry { kind: "permutation", formula: formula.clone(), rows };
+    let (step, ordered) = symmetry.step(conditions, &context.budget)?;
+    steps.push(step);
+    Ok(Some(ordered))
 }

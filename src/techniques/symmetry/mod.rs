@@ -28,7 +28,7 @@ mod permutations;
 mod rotation;
 mod tuning;
 
-pub use certified::break_certified;
+pub use certified::{break_certified, order_certified};
 pub use charts::charts;
 pub use generator::{Generator, survey};
 pub use nests::rewrite_nests;
