@@ -1,5 +1,6 @@
 //! Certificates: each rule of `wlog-check` alone, those that wlog writes, those mutated, the readers, and the commands.
 
+mod box_rules;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;

@@ -56,6 +56,9 @@ fn mutated(word: &str, rng: &mut fastrand::Rng) -> Option<String> {
         "Int" => "Real".into(),
         "n" | "m" | "k" => rng.choice(["n", "m", "x"])?.into(),
         "f" => "g".into(),
+        "exp" | "sin" | "cos" | "atan" => rng.choice(["exp", "sin", "cos", "atan"])?.into(),
+        "lower" => "upper".into(),
+        "upper" => "lower".into(),
         "x" | "y" | "z" => rng.choice(["x", "y", "1"])?.into(),
         _ if word.starts_with('#') => format!("#{}", rng.usize(1..=word[1..].parse().ok()?)),
         _ => (word.parse::<u64>().ok()? ^ 1).to_string(),
@@ -63,14 +66,14 @@ fn mutated(word: &str, rng: &mut fastrand::Rng) -> Option<String> {
     .filter(|new| new != word)
 }
 
-/// Changes one word in the certificate of each script, so many times. The mutants that pass must prove unsat scripts.
-fn mutate(scripts: impl IntoIterator<Item = String>, count: usize) {
+/// Changes one word in the certificate of each script, so many times. Returns the scripts of the mutants that pass.
+fn mutate(scripts: impl IntoIterator<Item = String>, count: usize) -> Vec<String> {
     let mut rng = fastrand::Rng::with_seed(19);
     let mut accepted = vec![];
     let mut rejected = 0;
     for script in scripts {
         let declarations = &script[..script.find("(assert").unwrap()];
-        let lines: Vec<Vec<String>> = certificate(&script).lines().map(words).collect();
+        let lines: Vec<Vec<String>> = certificate(&script).replace("\n  ", " ").lines().map(words).collect();
         let text = |lines: &[Vec<String>]| lines.iter().map(|line| line.join(" ") + "\n").collect::<String>();
         assert!(judged(&asserted(&lines, declarations), &text(&lines), &[]).starts_with("certified"), "{script}");
         assert!(judged(&script, &text(&lines[..rng.usize(..lines.len())]), &[]).starts_with("rejected"));
@@ -92,17 +95,77 @@ fn mutate(scripts: impl IntoIterator<Item = String>, count: usize) {
         }
     }
     assert!(rejected > 2 * accepted.len(), "{rejected} rejected, and {} accepted", accepted.len());
-    z3_never("sat", &accepted);
+    accepted
 }
 
 #[test]
 fn no_mutant_proves_what_has_a_model() {
-    mutate(EXAMPLES.map(|(assertion, _)| script(assertion)), 25);
+    z3_never("sat", &mutate(EXAMPLES.map(|(assertion, _)| script(assertion)), 25));
 }
 
 #[test]
 fn no_mutant_with_functions_or_integers_proves_what_has_a_model() {
     // A certificate subtracts the elements of a declared sort, which a script cannot do.
     let is_arithmetic = |assertion: &&str| !["box", "(p ", "(h "].iter().any(|word| assertion.contains(word));
-    mutate(sorted_proofs::EXAMPLES.map(|own| own.0).into_iter().filter(is_arithmetic).map(sorted_proofs::script), 20);
+    let assertions = sorted_proofs::EXAMPLES.map(|own| own.0).into_iter().filter(is_arithmetic);
+    z3_never("sat", &mutate(assertions.map(sorted_proofs::script), 20));
+}
+
+/// The value of the term that the words start with, in floats. A formula is 1 if it holds with a margin, −1 if it fails
+/// with a margin, and otherwise 0. An undefined term is NaN.
+fn value(words: &mut std::slice::Iter<String>, point: [f64; 2]) -> Option<f64> {
+    let word = words.next().filter(|word| *word != ")")?;
+    if word != "(" {
+        return Some(match word.as_str() {
+            "x" => point[0],
+            "y" => point[1],
+            "false" => -1.0,
+            number => number.parse().unwrap(),
+        });
+    }
+    let head = words.next()?.as_str();
+    let args: Vec<f64> = std::iter::from_fn(|| value(words, point)).collect();
+    let positive = |number: f64| if number.abs() > 1e-9 { number.signum() } else { 0.0 };
+    Some(match (head, &args[..]) {
+        ("pi", []) => std::f64::consts::PI,
+        ("+", _) => args.iter().sum(),
+        ("*", _) => args.iter().product(),
+        ("-" | "not", [a]) => -a,
+        ("-", [a, rest @ ..]) => a - rest.iter().sum::<f64>(),
+        ("/", [a, b]) => a / b,
+        ("^", [a, b]) => a.powf(*b),
+        ("exp", [a]) => a.exp(),
+        ("log", [a]) => a.ln(),
+        ("sqrt", [a]) => a.sqrt(),
+        ("sin", [a]) => a.sin(),
+        ("cos", [a]) => a.cos(),
+        ("tan", [a]) => a.tan(),
+        ("atan", [a]) => a.atan(),
+        (">" | ">=", [a, b]) => positive(a - b),
+        ("<" | "<=", [a, b]) => positive(b - a),
+        ("distinct", [a, b]) => positive((a - b).abs()),
+        ("=", [a, b]) => -positive((a - b).abs()),
+        ("and", _) => args.into_iter().fold(1.0, f64::min),
+        ("or", _) => args.into_iter().fold(-1.0, f64::max),
+        ("assert", [a]) => *a,
+        ("ite", [test, a, b]) if *test != 0.0 => *if *test > 0.0 { a } else { b },
+        ("ite", _) => f64::NAN,
+        _ => panic!("{head} of {args:?}"),
+    })
+}
+
+/// Whether all assertions hold, with a margin, at some point of a grid. z3 works to a tolerance on these functions.
+fn has_model_on_grid(script: &str) -> bool {
+    let assertions: Vec<Vec<String>> = script.lines().filter(|line| line.starts_with("(assert")).map(words).collect();
+    let grid = || (-40..=40).map(|at| f64::from(at) / 9.0);
+    let holds = |point| assertions.iter().all(|words| value(&mut words.iter(), point) == Some(1.0));
+    grid().any(|x| grid().step_by(3).any(|y| holds([x, y])))
+}
+
+#[test]
+fn no_mutant_with_transcendental_functions_proves_what_has_a_model() {
+    assert!(has_model_on_grid("(assert (< (exp x) (+ 1.01 x)))") && !has_model_on_grid("(assert (< (exp x) (+ 1 x)))"));
+    for script in mutate(sorted_proofs::ANALYTIC.map(|own| sorted_proofs::script(own.0)), 25) {
+        assert!(!has_model_on_grid(&script), "{script}");
+    }
 }

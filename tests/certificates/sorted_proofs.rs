@@ -2,6 +2,7 @@
 
 use crate::common::random::Random;
 use crate::{certificate, certificate_with, judged};
+use std::sync::{Arc, Mutex};
 
 pub const DECLARATIONS: &str = "(declare-sort U 0) (declare-const u U) (declare-const w U) (declare-const b Bool)
     (declare-const x Real) (declare-const y Real) (declare-const n Int) (declare-const m Int) (declare-const k Int)
@@ -17,7 +18,7 @@ pub const EXAMPLES: [(&str, &str); 17] = [
     ("(and (= x y) (> (/ x 0) (/ y 0)))", " congruence "),
     ("(< (* 3 n) (* 3 m) (+ (* 3 n) 2))", " integer "),
     ("(and (= n (* 2 m)) (< (* 2 k) n (+ (* 2 k) 2)))", " integer "),
-    ("(and (is_int x) (< 0 x 1))", " meaning (to_int "),
+    ("(and (= (to_int x) 0) (< x 0))", " meaning (to_int "),
     ("(= (mod (* n n) 4) 3)", " residues "),
     ("(and (> m 0) (distinct (mod (+ (* k m) n) m) (mod n m)))", " meaning (div "),
     ("(and (> m 0) (> k 0) (distinct (mod (mod n (* m k)) m) (mod n m)))", " integer "),
@@ -58,7 +59,9 @@ fn each_kind_of_declaration_is_certified() {
         "(define-funs-rec ((ev ((i Int)) Bool) (od ((i Int)) Bool))
            ((or (= i 0) (and (> i 0) (od (- i 1)))) (and (> i 0) (ev (- i 1))))) (assert (ev 3))",
         "(declare-datatype L ((nil) (cons (hd Real) (tl L)))) (declare-const l L)
-         (assert (forall ((s L)) (> (hd s) 0))) (assert (= l nil)) (assert (< (hd (tl l)) 0))",
+         (assert (< (hd (tl l)) x)) (assert (< x (hd (tl l))))",
+        "(define-sort S (T) (Array T T)) (declare-sort T 0) (declare-const t T) (assert (distinct t t))",
+        "(declare-const i Int) (assert (is_int x)) (assert (< i x (+ i 1)))",
         "(declare-datatypes () ((T (t)))) (declare-datatypes ((P 1)) ((par (A) ((pack (get A)))))) (assert (< n n))",
         "(define-sort N () Int) (declare-const i N) (assert (< 0 i 1))",
         "(declare-fun size ((Array Int |U|)) Int) (declare-const a (Array Int U)) (assert (= (select a 0) u))
@@ -68,6 +71,40 @@ fn each_kind_of_declaration_is_certified() {
     ] {
         certified(&format!("{DECLARATIONS}{commands} (check-sat)"));
     }
+}
+
+/// Assertions with roots and transcendental functions that have no model, each with a part of its certificate.
+pub const ANALYTIC: [(&str, &str); 9] = [
+    ("(< (exp x) (+ 1 x))", "(slope "),
+    ("(<= (exp (* x y)) 0)", "(function "),
+    ("(and (<= 0.5 x 2) (< (* (exp x) (cos (/ x 3))) (* 1.4 x x)))", "(taylor "),
+    ("(and (> x 0) (> (* x (log x)) (- (* x x) x)))", "(products "),
+    ("(and (< 0 x (/ pi 2)) (<= (tan x) x))", "(pi)"),
+    ("(and (distinct x 0) (>= (abs (atan x)) (abs x)))", " boxes "),
+    ("(and (<= 1 x 2) (<= 1 y 2) (> (sin (* x y)) (- (+ x y) 1)))", "(split y "),
+    ("(and (>= x 0) (> (* 2 (sqrt x)) (+ x 1)))", " meaning (sqrt "),
+    ("(and (= x y) (< (sin x) (sin y)))", " congruence "),
+];
+
+#[test]
+fn roots_and_transcendental_functions_are_certified() {
+    for (assertion, expected) in ANALYTIC {
+        let certificate = certified(&script(assertion));
+        assert!(certificate.contains(expected), "no {expected} for {assertion} in\n{certificate}");
+    }
+}
+
+#[test]
+fn the_proof_starts_with_the_instances_that_gave_the_verdict() {
+    let script = script("(and (forall ((i Int)) (! (> (g (+ i 1)) (g i)) :pattern ((g i)))) (< (g (+ n 3)) (g n)))");
+    let lines = Arc::new(Mutex::new(String::new()));
+    let own = lines.clone();
+    let options = wlog::Options::default().explain(move |line| *own.lock().unwrap() += &format!("{line}\n"));
+    assert!(judged(&script, &certificate_with(&script, options).unwrap(), &[]).starts_with("certified"));
+    let lines = lines.lock().unwrap();
+    let stage = lines.lines().find_map(|line| line.strip_prefix("certificate: the instances are those of ")).unwrap();
+    let verdict = lines.lines().take_while(|line| !line.starts_with("certificate")).last().unwrap();
+    assert!(verdict.starts_with(&format!("in {stage}, ")) && verdict.contains("unsat"), "{lines}");
 }
 
 #[test]
