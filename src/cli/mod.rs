@@ -5,7 +5,6 @@ mod evidence;
 mod manual;
 mod output;
 mod plot;
-mod proof;
 mod prove;
 mod report;
 mod shared;
