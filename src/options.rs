@@ -4,7 +4,7 @@ use crate::backend::Solver;
 use crate::budget::Budget;
 use crate::budget::statistics::Recorder;
 use crate::budget::work::{Effort, Work, units};
-use crate::exposition::{ProofFormat, Statement};
+use crate::exposition::{ProofFormat, Provenance, Statement};
 use crate::formula::Symbols;
 use crate::notation::{Notation, Translator};
 use crate::scheduler::{Context, Explain};
@@ -156,6 +156,7 @@ pub struct Options {
     pub(crate) proof: Option<ProofFormat>,
     /// What a proof states, if the script is a translation from notation.
     pub(crate) statement: Option<Arc<Statement>>,
+    pub(crate) provenance: Provenance,
     /// The texts of [`Options::assume`].
     pub(crate) assumptions: Vec<String>,
     pub(crate) keeps_last_check_only: bool,
@@ -309,7 +310,7 @@ impl Options {
     /// The same options for the script that is the translation of these texts. See [`Statement::of`].
     pub(crate) fn stating(&self, texts: &[&Notation], is_claim: bool) -> Options {
         let statement = self.proof.and_then(|_| Statement::of(texts, is_claim)).map(Arc::new);
-        Options { statement, ..self.clone() }
+        Options { statement, provenance: Provenance { is_claim, is_notation: !texts.is_empty() }, ..self.clone() }
     }
 
     /// The same options with statistics of their own.

@@ -4,7 +4,7 @@ mod coq;
 mod prose;
 mod refutation;
 
-pub use refutation::{ProofFormat, Refutation, Statement, Unwritable};
+pub use refutation::{ProofFormat, Provenance, Refutation, Statement, Unwritable};
 
 use crate::budget::Budget;
 use crate::proof::Step;
@@ -21,8 +21,8 @@ impl Proofs {
         Proofs { format, parts: vec![] }
     }
 
-    /// Adds the proof of a check. For a reader, the shortest of it and the `others` is written. After an error nothing
-    /// has been added.
+    /// Adds the proof of a check. For a reader, the shortest of it and the `others` is written, and for Coq the first
+    /// that can be. After an error nothing has been added.
     pub fn add(
         &mut self,
         refutation: &Refutation,
@@ -30,7 +30,7 @@ impl Proofs {
         budget: &Budget,
     ) -> Result<(), Unwritable> {
         let part = match self.format {
-            ProofFormat::Coq => coq::part(refutation, budget)?,
+            ProofFormat::Coq => coq::part(refutation, others, budget)?,
             ProofFormat::Text => prose::text::part(&prose::shortest(refutation, others, budget)?),
             ProofFormat::Latex => prose::latex::part(&prose::shortest(refutation, others, budget)?),
         };

@@ -1,8 +1,9 @@
 //! What a writer of proofs is given, and how it fails.
 
 use crate::budget::Stop;
+use crate::formula::{Atom, Signs};
 use crate::notation::{Notation, Syntax, SyntaxKind};
-use crate::proof::Step;
+use crate::proof::{Expression, Rule, Step, farkas_weights};
 use crate::smtlib::{Premises, Script, Sexp};
 
 /// The form in which a proof is written.
@@ -42,6 +43,15 @@ impl Statement {
     }
 }
 
+/// How wlog has made a script from the user's input. Both flags are false for a script that the user has written.
+#[derive(Clone, Copy, Default)]
+pub struct Provenance {
+    /// Whether the last assertion is the negation of a claim that `prove` has been given.
+    pub is_claim: bool,
+    /// Whether the script is a translation of notation.
+    pub is_notation: bool,
+}
+
 /// The proof of one check, with the script that it refutes.
 pub struct Refutation<'a> {
     /// The number of the check, counted from 1.
@@ -56,6 +66,20 @@ pub struct Refutation<'a> {
     /// The command of the check, which may have assumptions.
     pub command: Sexp<'a>,
     pub statement: Option<&'a Statement>,
+    pub provenance: Provenance,
+}
+
+/// The identity of a step with Farkas multipliers.
+pub fn linear_identity(step: &Step) -> Option<Expression> {
+    let Rule::Farkas(multipliers) = &step.rule else { return None };
+    let bounds: Vec<Atom> = step.clause.iter().map(|own| own.as_atom().map(Atom::negated)).collect::<Option<_>>()?;
+    let terms = farkas_weights(&bounds, multipliers).zip(&bounds).map(|(weight, own)| own.poly.scaled(&weight).into());
+    Some(Expression::Sum(terms.collect()))
+}
+
+/// The signs of `a - b` under which the SMT-LIB comparison `(operator a b)` holds.
+pub fn comparison_signs(operator: &str) -> Option<Signs> {
+    [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT].into_iter().find(|signs| signs.symbol() == operator)
 }
 
 /// Why a proof cannot be written. The text completes the sentence "no proof is written for check 1: …", and names the

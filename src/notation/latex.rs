@@ -191,10 +191,14 @@ pub fn latex_name(name: &str) -> String {
     }
 }
 
-/// The command for a Greek letter, which is given as itself or by its name.
-fn greek(text: &str) -> Option<String> {
+/// The name of a Greek letter, which is given as itself or by that name.
+pub fn greek_name(text: &str) -> Option<&'static str> {
     let mut letters = GREEK.split(' ').map(|entry| entry.split_at('α'.len_utf8()));
-    letters.find(|&(letter, name)| text == letter || text == name).map(|(_, name)| format!("\\{name}"))
+    letters.find(|&(letter, name)| text == letter || text == name).map(|(_, name)| name)
+}
+
+fn greek(text: &str) -> Option<String> {
+    greek_name(text).map(|name| format!("\\{name}"))
 }
 
 fn word(text: &str) -> String {

@@ -22,6 +22,7 @@ mod translation;
 mod words;
 
 pub use abbreviations::Abbreviations;
+pub use latex::greek_name;
 pub use naming::Naming;
 pub use nodes::{SyntaxNode, parse_notation};
 pub use passage::Passage;

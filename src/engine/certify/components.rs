@@ -9,6 +9,7 @@ use super::tuning::{FIRST_COMPONENT_SLICE, MAX_BRANCHED_PROOFS, SLICE_GROWTH};
 use crate::algebra::{Poly, Rat};
 use crate::budget::work::Work;
 use crate::budget::{Limited, Stop};
+use crate::engine::names::LINEARISATION;
 use crate::formula::{Formula, Model, TermStore, groups};
 use crate::proof::{Rule, Step, trimmed, with_cases};
 use crate::search::{Linearisation, Theories};
@@ -31,7 +32,8 @@ impl Methods {
     fn of(formula: Formula, store: &TermStore, context: &Context) -> Methods {
         let theories = Theories::of_bound_integers(store, &formula.vars());
         let is_integral = !theories.is_empty() && !formula.is_quantified();
-        let linear = is_integral.then(|| Linearisation::proving_over(&formula, &theories.integers, context.seed));
+        let is_linearised = is_integral && (context.uses(LINEARISATION) || formula.degree() <= 1);
+        let linear = is_linearised.then(|| Linearisation::proving_over(&formula, &theories.integers, context.seed));
         let branches = (!is_integral || formula.degree() > 1).then(Vec::new);
         Methods { formula, theories, linear, branches }
     }

@@ -1,21 +1,21 @@
 (* A set of signs says whether it has the negative sign, zero, and the positive sign. *)
 Inductive signs := Signs (negative zero positive : bool).
 
-Definition Never := Signs false false false.
+Definition Never : signs := Signs false false false.
 
-Definition Negative := Signs true false false.
+Definition Negative : signs := Signs true false false.
 
-Definition Zero := Signs false true false.
+Definition Zero : signs := Signs false true false.
 
-Definition NonPositive := Signs true true false.
+Definition NonPositive : signs := Signs true true false.
 
-Definition Positive := Signs false false true.
+Definition Positive : signs := Signs false false true.
 
-Definition NonZero := Signs true false true.
+Definition NonZero : signs := Signs true false true.
 
-Definition NonNegative := Signs false true true.
+Definition NonNegative : signs := Signs false true true.
 
-Definition Any := Signs true true true.
+Definition Any : signs := Signs true true true.
 
 Definition allows (s : signs) (c : comparison) :=
   let (n, z, p) := s in match c with Lt => n | Eq => z | Gt => p end.
@@ -25,7 +25,7 @@ Definition signed (c : comparison) (x : R) := match c with Lt => x < 0 | Eq => x
 (* The sign of x is in the set s. *)
 Inductive has (s : signs) (x : R) : Prop := has_sign c : signed c x -> allows s c = true -> has s x.
 
-Definition such_that (f : comparison -> bool) := Signs (f Lt) (f Eq) (f Gt).
+Definition such_that (f : comparison -> bool) : signs := Signs (f Lt) (f Eq) (f Gt).
 
 Definition some_sign (s : signs) (f : comparison -> bool) :=
   (allows s Lt && f Lt || allows s Eq && f Eq || allows s Gt && f Gt)%bool.

@@ -20,9 +20,11 @@ mod statement;
 mod symmetry;
 mod table;
 mod theorem;
+mod typed;
 
 use super::refutation::{Refutation, Unwritable};
 use crate::budget::{Budget, Stop};
+use crate::proof::Step;
 use development::Development;
 use sentences::Sentences;
 use statement::TheoremStatement;
@@ -42,12 +44,24 @@ fn failure(stop: Stop, place: String) -> Unwritable {
     }
 }
 
-/// The theorem for one check, with its proof.
-pub fn part(refutation: &Refutation, budget: &Budget) -> Result<String, Unwritable> {
+/// The theorem for one check, with the first of its proofs that can be written. The error is that of the first proof.
+pub fn part(
+    refutation: &Refutation,
+    mut others: impl Iterator<Item = Vec<Step>>,
+    budget: &Budget,
+) -> Result<String, Unwritable> {
     let statement = TheoremStatement::read(refutation)?;
+    proved(&statement, refutation, budget).or_else(|error| {
+        others
+            .find_map(|steps| proved(&statement, &Refutation { steps: &steps, ..*refutation }, budget).ok())
+            .ok_or(error)
+    })
+}
+
+fn proved(statement: &TheoremStatement, refutation: &Refutation, budget: &Budget) -> Result<String, Unwritable> {
     let names = statement.constants.iter().map(|(constant, var)| (*var, format!("{}{SUFFIX}", constant.name)));
     let mut development = Development::new(refutation.premises.store.clone(), names.collect(), budget);
-    let asserted = development.assert(&statement, &statement.hypotheses());
+    let asserted = development.assert(statement, &statement.hypotheses());
     asserted.map_err(|stop| failure(stop, "the expanded form of the assertions".into()))?;
     let mut lemmas = vec![];
     for (number, step) in (1..).zip(refutation.steps) {
@@ -55,7 +69,7 @@ pub fn part(refutation: &Refutation, budget: &Budget) -> Result<String, Unwritab
         lemmas.push(lemma.map_err(|stop| failure(stop, format!("step {number}, which {},", rules::purpose(step))))?);
     }
     let last = lemmas.pop().filter(|lemma| lemma.hypotheses.is_empty()).ok_or(Stop::Incomplete)?.proof;
-    Ok(statement.theorem(&development.sentences.needed_by(&last), &last, false))
+    Ok(statement.theorem(&development.sentences.needed_by(&last), &last, refutation.provenance.is_claim))
 }
 
 /// The whole file, from the number and the part of each check. Several parts each get a module.

@@ -5,10 +5,11 @@ use super::equivalence::{Hole, OpenTerm, Replacement, placeholder};
 use super::hypotheses::Hypotheses;
 use crate::algebra::{Mono, Poly, Quotients, Rat, Var, collected};
 use crate::budget::{Limited, Stop};
-use crate::formula::{Atom, Signs};
-use crate::proof::{Expression, Rule, Step, farkas_weights};
+use crate::exposition::refutation::linear_identity;
+use crate::formula::Signs;
+use crate::proof::{Expression, Rule, Step};
 
-/// What a step does, to complete "its step 7 …".
+/// What a step does, to complete "step 7, which …".
 pub fn purpose(step: &Step) -> String {
     match &step.rule {
         _ if step.clause.iter().any(|literal| literal.is_quantified()) => "has a quantifier".into(),
@@ -20,6 +21,8 @@ pub fn purpose(step: &Step) -> String {
         Rule::Table(..) => "is a sign table".into(),
         Rule::Symmetry(symmetry) => format!("breaks a symmetry under {}", symmetry.kind),
         Rule::Cell(_) | Rule::Obligation => "is a proof obligation".into(),
+        Rule::Congruence(..) => "needs that two undefined terms are equal".into(),
+        Rule::Boxes(_) => "uses interval arithmetic".into(),
         _ => "goes beyond real arithmetic without quantifiers".into(),
     }
 }
@@ -75,13 +78,7 @@ impl Development<'_> {
                 None => self.substitute_quotients(facts, values)?,
             },
             Rule::Identity(expression) => self.identity(facts, expression)?,
-            Rule::Farkas(multipliers) => {
-                let bounds = step.clause.iter().map(|literal| literal.as_atom().map(Atom::negated));
-                let bounds: Vec<Atom> = bounds.collect::<Option<_>>().ok_or(Stop::Incomplete)?;
-                let terms = farkas_weights(&bounds, multipliers).zip(&bounds);
-                let terms = terms.map(|(weight, bound)| bound.poly.scaled(&weight).into());
-                self.identity(facts, &Expression::Sum(terms.collect()))?;
-            }
+            Rule::Farkas(_) => self.identity(facts, &linear_identity(step).ok_or(Stop::Incomplete)?)?,
             Rule::Table(var, samples) => {
                 self.table(facts, *var, &samples.iter().filter_map(Poly::as_constant).collect::<Vec<_>>())?
             }

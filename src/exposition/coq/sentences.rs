@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-/// The lemmas that do not depend on the problem. An empty line separates two of them.
+/// The lemmas that do not depend on the problem. An empty line separates two of them. A sentence that uses a
+/// constructor must also name its type, since only that name leads to the declaration.
 const LIBRARY: &str = include_str!("library.v");
 
 /// Definitions and lemmas.

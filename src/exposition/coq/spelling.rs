@@ -2,6 +2,7 @@
 
 use crate::algebra::{Poly, Rat, Var};
 use crate::formula::Signs;
+use crate::notation::greek_name;
 
 /// The words that cannot name a variable: Coq's keywords, the names that a statement may use, and the commands and
 /// tactics that a reader searches a file for, to make sure that it assumes nothing and does no search.
@@ -17,7 +18,11 @@ const TERMS_IN_A_ROW: usize = 8;
 /// An identifier that is as close to the name as Coq allows.
 pub fn identifier(name: &str) -> String {
     let stem = name.trim_end_matches('\'');
-    let mut word: String = stem.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    let spelled = |c: char| match c.is_ascii_alphanumeric() {
+        true => c.to_string(),
+        false => greek_name(&c.to_string()).unwrap_or("_").into(),
+    };
+    let mut word: String = stem.chars().map(spelled).collect();
     if !word.starts_with(|c: char| c.is_ascii_alphabetic()) {
         word.insert(0, 'x');
     }

@@ -119,6 +119,10 @@ impl Stated {
             StatedHead::Ite => applied("ite"),
             StatedHead::Truth(value) => (0, if *value { "True" } else { "False" }.into()),
             StatedHead::Compare(signs) => infix(if *signs == Signs::NE { "<>" } else { signs.symbol() }, 70, None),
+            // This is only a notation of Coq for the same proposition.
+            StatedHead::Not if matches!(self.operands[0].head, StatedHead::Compare(Signs::EQ)) => {
+                Stated { head: StatedHead::Compare(Signs::NE), ..self.operands[0].clone() }.with_level(suffix)
+            }
             StatedHead::Not => (75, format!("~ {}", operand(0, APPLICATION))),
             StatedHead::And => infix("/\\", 80, None),
             StatedHead::Or => infix("\\/", 85, None),

@@ -4,7 +4,7 @@ use super::spelling::identifier;
 use super::stated::{Stated, StatedHead};
 use crate::algebra::{Rat, Var};
 use crate::budget::deeper;
-use crate::exposition::refutation::{Refutation, Unwritable};
+use crate::exposition::refutation::{Refutation, Unwritable, comparison_signs};
 use crate::formula::{Signs, Sort};
 use crate::smtlib::{MAX_ROOT, Role, Script, Sexp, Token, assumed_terms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -50,8 +50,9 @@ type Reading<T> = Result<T, Unwritable>;
 
 fn beyond(term: Sexp) -> Unwritable {
     let text: Vec<&str> = term.text().split_whitespace().take(12).collect();
+    let cause = if term.token() == Token::List { "which is" } else { "whose sort or definition is" };
     Unwritable(format!(
-        "Coq's theorem would have to state {:.60}, which is beyond real arithmetic without quantifiers",
+        "Coq's theorem would have to state {:.60}, {cause} beyond real arithmetic without quantifiers",
         text.join(" ")
     ))
 }
@@ -94,7 +95,6 @@ fn numeral(text: &str) -> Option<Stated> {
 
 /// A built-in operator. The elaborator has checked the number and the sorts of the operands.
 fn operation(name: &str, mut operands: Vec<Stated>) -> Option<Stated> {
-    let relations = [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT];
     let folded = |join: &dyn Fn(Stated, Stated) -> Stated| {
         operands.iter().cloned().reduce(join).filter(|_| operands.len() <= MAX_DEPTH)
     };
@@ -138,7 +138,7 @@ fn operation(name: &str, mut operands: Vec<Stated>) -> Option<Stated> {
             ));
         }
         (_, all) => {
-            let signs = relations.into_iter().find(|signs| signs.symbol() == name)?;
+            let signs = comparison_signs(name)?;
             return Some(joined(
                 StatedHead::And,
                 all.windows(2).map(|pair| comparison(signs, &pair[0], &pair[1])).collect(),
@@ -250,7 +250,7 @@ impl<'a> StatementReader<'a> {
 
 impl TheoremStatement {
     /// Declarations and definitions beyond real arithmetic are left out, and it is an error if an assertion uses one.
-    pub fn read(Refutation { script, premises, command, .. }: &Refutation) -> Reading<TheoremStatement> {
+    pub fn read(Refutation { script, premises, command, provenance, .. }: &Refutation) -> Reading<TheoremStatement> {
         let mut reader =
             StatementReader { script, scope: FxHashMap::default(), taken: FxHashSet::default(), depth: 0, binders: 0 };
         let plain = premises.constants.iter().filter(|&&var| premises.store.sort(var).is_plain());
@@ -276,6 +276,9 @@ impl TheoremStatement {
         }
         for term in assumed_terms(*command) {
             statement.assertions.push(reader.term(term)?);
+        }
+        if provenance.is_notation {
+            statement.assertions = statement.assertions.iter().map(Stated::as_typed).collect();
         }
         Ok(statement)
     }

@@ -1,10 +1,11 @@
 //! The sides of an identity, as sums of products whose signs a reader can see.
 
 use super::names::Names;
-use crate::algebra::{Mono, Poly, Rat, Var};
+use super::signs::KnownSigns;
+use crate::algebra::{Mono, Poly, Rat};
 use crate::budget::Limited;
-use crate::formula::{Atom, Prim, Signs};
-use crate::notation::{Syntax, SyntaxKind};
+use crate::formula::{Prim, Signs};
+use crate::notation::Syntax;
 
 #[derive(Clone, PartialEq)]
 pub enum Base {
@@ -23,29 +24,7 @@ pub struct Addend {
     pub factors: Vec<(Base, u32)>,
 }
 
-/// The atoms under which the signs of an identity are read.
-pub struct Hypotheses(pub Vec<Atom>);
-
-impl Hypotheses {
-    /// The signs that the atoms on this very polynomial allow.
-    pub fn stated(&self, poly: &Poly) -> Signs {
-        if poly.is_constant() {
-            return Signs::ANY;
-        }
-        let (poly, sign) = Prim::new(poly.clone());
-        self.0.iter().filter(|atom| atom.poly == poly).fold(Signs::ANY, |all, atom| all & atom.signs).times(sign)
-    }
-
-    pub fn of_mono(&self, mono: &Mono) -> Signs {
-        let of_var = |var: Var| self.stated(&Poly::var(var));
-        mono.powers().iter().fold(Signs::GT, |signs, &(var, exponent)| signs * of_var(var).pow(exponent))
-    }
-
-    /// The signs that follow from those of the terms.
-    pub fn termwise(&self, poly: &Poly) -> Signs {
-        poly.terms().iter().fold(Signs::EQ, |signs, (mono, own)| signs + self.of_mono(mono).times(own.sign()))
-    }
-
+impl KnownSigns {
     pub fn of_sum(&self, sum: &[Addend]) -> Signs {
         sum.iter().fold(Signs::EQ, |signs, addend| signs + self.of_addend(addend))
     }
@@ -54,7 +33,7 @@ impl Hypotheses {
         let of_base = |base: &Base| match base {
             Base::Poly(poly) => self.stated(poly) & self.termwise(poly),
             Base::Sum(sum) => self.of_sum(sum),
-            Base::Mean(_) => Signs::GE,
+            Base::Mean(poly) => self.of_mean(poly),
         };
         let first = self.of_mono(&addend.mono).times(addend.scale.sign());
         addend.factors.iter().fold(first, |signs, (base, exponent)| signs * of_base(base).pow(*exponent))
@@ -152,31 +131,12 @@ impl Addend {
         let mut factors: Vec<Syntax> =
             self.mono.powers().iter().map(|&(var, own)| power(names.var(var), own)).collect();
         factors.extend(self.factors.iter().map(|(base, exponent)| match base {
-            Base::Poly(poly) => power(difference(poly, names), *exponent),
+            Base::Poly(poly) => power(names.difference(poly), *exponent),
             Base::Mean(poly) => power(names.poly(poly), *exponent),
             Base::Sum(sum) => power(syntax(sum, names), *exponent),
         }));
         Syntax::multiple(&self.scale, factors)
     }
-}
-
-/// The polynomial as the difference of the sides of a relation if the user has written it so, and otherwise expanded.
-fn difference(poly: &Poly, names: &Names) -> Syntax {
-    let primitive = Prim::new(poly.clone()).0;
-    let scale = &poly.terms()[0].1 / &primitive.terms()[0].1;
-    let [first, second] = match names.written.get(&primitive) {
-        Some(sides) if sides.scale == scale => [&sides.left, &sides.right],
-        Some(sides) if sides.scale == -&scale => [&sides.right, &sides.left],
-        _ => return names.poly(poly),
-    };
-    let is_zero = |side: &Syntax| matches!(&side.kind, SyntaxKind::Number(value) if value.is_zero());
-    let mut terms = match &first.kind {
-        SyntaxKind::Sum(terms) => terms.clone(),
-        _ if is_zero(first) => vec![],
-        _ => vec![first.clone()],
-    };
-    terms.extend((!is_zero(second)).then(|| Syntax::negative(second.clone())));
-    Syntax::sum(terms)
 }
 
 pub fn expanded(sum: &[Addend]) -> Limited<Poly> {

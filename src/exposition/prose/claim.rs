@@ -2,33 +2,29 @@
 //!
 //! A script that asserts `h₁, …, hₙ` and `(not g)` is read as the claim that the hypotheses imply the goal `g`.
 
-use super::names::{Names, WrittenSides};
-use crate::algebra::{Poly, Rat, Var};
-use crate::exposition::refutation::Refutation;
-use crate::formula::{Mode, Prim, Signs, Sort};
+use super::names::Names;
+use crate::algebra::{Rat, Var};
+use crate::budget::deeper;
+use crate::exposition::refutation::{Refutation, comparison_signs};
+use crate::formula::{Mode, Signs, Sort};
 use crate::notation::{Binding, Quantified, Quantifier, Syntax, SyntaxKind, name_for};
 use crate::proof::Rule;
-use crate::smtlib::{Role, Sexp, Token};
-use rustc_hash::FxHashMap;
+use crate::smtlib::{Role, Sexp, Token, assumed_terms};
 
 /// A script with more characters in its assertions than this, or with more atoms, is not repeated in the claim.
 const MAX_CHARACTERS: usize = 4000;
 const MAX_ATOMS: u64 = 60;
-/// The highest power that is multiplied out to recognise a relation of the claim among the atoms of the proof.
-const MAX_EXPONENT: i64 = 64;
+/// The most terms of a claim in normal form, and the most characters of a term that replaces a name from a `let`.
+const MAX_TERMS: usize = 120;
+const MAX_BOUND_TERM: usize = 120;
 
 #[derive(Default)]
-pub struct Claim {
+pub struct WrittenClaim {
     /// The variables of the outer universal quantifiers of the goal, which have been removed from it.
     pub variables: Vec<Binding>,
     pub hypotheses: Vec<Syntax>,
     /// Without a goal, the claim is that the hypotheses do not all hold.
     pub goal: Option<Syntax>,
-}
-
-fn relation(operator: &str) -> Option<Signs> {
-    let all = [Signs::LT, Signs::LE, Signs::EQ, Signs::GE, Signs::GT];
-    all.into_iter().find(|signs| signs.symbol() == operator)
 }
 
 /// A product in which equal factors in a row have become powers.
@@ -45,17 +41,28 @@ fn sum(mut terms: Vec<Syntax>) -> Syntax {
     Syntax::sum(terms)
 }
 
-/// Translates the terms of the standard operators. `is_known` says which names are constants or bound variables.
-fn translated(term: Sexp, is_known: &dyn Fn(&str) -> bool) -> Option<Syntax> {
+/// Translates the terms of the standard operators. `meaning` gives the terms for constants and bound names.
+fn translated(term: Sexp, meaning: &dyn Fn(&str) -> Option<Syntax>) -> Option<Syntax> {
     let Some(operator) = term.head() else {
-        return match (term.symbol(), term.token()) {
-            (Some(name), _) if is_known(name) => Some(Syntax::name(&name_for(name))),
-            (_, Token::Number) => Rat::parse_decimal(term.text()).map(Syntax::number),
-            (name, _) => Some(SyntaxKind::Truth(name?.parse().ok()?).into()),
+        return match term.token() {
+            Token::Number => Rat::parse_decimal(term.text()).map(Syntax::number),
+            _ => meaning(term.symbol()?).or_else(|| Some(SyntaxKind::Truth(term.symbol()?.parse().ok()?).into())),
         };
     };
+    if let ("let", Some([_, pairs, body])) = (operator, term.exactly()) {
+        let mut values = vec![];
+        for pair in pairs.items() {
+            let [name, value] = pair.exactly()?;
+            let value = translated(value, meaning).filter(|own| own.to_string().len() <= MAX_BOUND_TERM)?;
+            values.push((name.symbol()?, value));
+        }
+        // A value that is moved under a quantifier could have its names captured.
+        body.descendants().all(|own| !matches!(own.head(), Some("forall" | "exists"))).then_some(())?;
+        let bound = |name: &str| values.iter().find(|own| own.0 == name).map(|own| own.1.clone());
+        return deeper(|| translated(body, &|name| bound(name).or_else(|| meaning(name))));
+    }
     if operator == "!" {
-        return translated(term.items().nth(1)?, is_known);
+        return translated(term.items().nth(1)?, meaning);
     }
     if let ("forall" | "exists", Some([_, bindings, body])) = (operator, term.exactly()) {
         let binding = |pair: Sexp| {
@@ -67,13 +74,15 @@ fn translated(term: Sexp, is_known: &dyn Fn(&str) -> bool) -> Option<Syntax> {
             })
         };
         let variables: Vec<Binding> = bindings.items().map(binding).collect::<Option<_>>()?;
-        let body = translated(body, &|name| is_known(name) || variables.iter().any(|own| *own.name == name_for(name)))?;
+        let bound =
+            |name: &str| variables.iter().find(|own| *own.name == name_for(name)).map(|own| Syntax::name(&own.name));
+        let body = translated(body, &|name| bound(name).or_else(|| meaning(name)))?;
         let quantifier = if operator == "forall" { Quantifier::Forall } else { Quantifier::Exists };
         return Some(
             SyntaxKind::Quantified(Box::new(Quantified { quantifier, variables, restriction: None, body })).into(),
         );
     }
-    let operands = term.items().skip(1).map(|own| crate::budget::deeper(|| translated(own, is_known)));
+    let operands = term.items().skip(1).map(|own| deeper(|| translated(own, meaning)));
     let operands: Vec<Syntax> = operands.collect::<Option<_>>()?;
     let is_formula = |own: &Syntax| {
         use SyntaxKind::*;
@@ -101,7 +110,7 @@ fn translated(term: Sexp, is_known: &dyn Fn(&str) -> bool) -> Option<Syntax> {
         _ if operands.iter().any(is_formula) => return None,
         ("distinct", [a, b]) => Syntax::relation(a.clone(), Signs::NE, b.clone()),
         (_, [first, rest @ ..]) => {
-            let signs = relation(operator)?;
+            let signs = comparison_signs(operator)?;
             SyntaxKind::Chain(Box::new(first.clone()), rest.iter().map(|own| (signs, own.clone())).collect()).into()
         }
     })
@@ -112,10 +121,7 @@ fn as_written(refutation: &Refutation, names: &Names) -> Option<Vec<Syntax>> {
     let entries = &refutation.script.entries;
     let asserted = entries.iter().filter(|entry| matches!(entry.role, Role::Assertion(_)));
     let mut terms: Vec<Sexp> = asserted.map(|entry| entry.source.root().items().nth(1)).collect::<Option<_>>()?;
-    match refutation.command.head() {
-        Some("check-sat-assuming") => terms.extend(refutation.command.items().nth(1)?.items()),
-        _ => terms.extend(refutation.command.items().skip(1)),
-    }
+    terms.extend(assumed_terms(refutation.command));
     let is_defined =
         |term: Sexp| entries.iter().any(|entry| entry.name.is_some() && entry.name.as_deref() == term.head());
     if terms.iter().map(|term| term.text().len()).sum::<usize>() > MAX_CHARACTERS
@@ -124,7 +130,10 @@ fn as_written(refutation: &Refutation, names: &Names) -> Option<Vec<Syntax>> {
         return None;
     }
     let is_constant = |name: &str| refutation.premises.constants.iter().any(|var| names.given[var] == name_for(name));
-    terms.into_iter().map(|term| translated(term, &is_constant)).collect()
+    terms
+        .into_iter()
+        .map(|term| translated(term, &|name| is_constant(name).then(|| Syntax::name(&name_for(name)))))
+        .collect()
 }
 
 /// The user's text in notation, if it is short, and if each constant of its translation has a name from that text.
@@ -140,21 +149,21 @@ fn as_used(refutation: &Refutation, names: &Names) -> Option<Vec<Syntax>> {
     let asserted =
         refutation.steps.iter().filter(|step| matches!(step.rule, Rule::Assertion)).flat_map(|step| &step.clause);
     let atoms = asserted.clone().fold(0, |sum, formula| formula.size().saturating_add(sum));
-    let is_short = atoms <= MAX_ATOMS && asserted.clone().map(|own| own.terms()).sum::<usize>() <= MAX_CHARACTERS / 10;
+    let is_short = atoms <= MAX_ATOMS && asserted.clone().map(|own| own.terms()).sum::<usize>() <= MAX_TERMS;
     is_short.then(|| asserted.map(|formula| names.formula(formula)).collect())
 }
 
 /// The negation of a single relation.
-pub fn opposite(formula: &Syntax) -> Option<Syntax> {
+fn opposite(formula: &Syntax) -> Option<Syntax> {
     let SyntaxKind::Chain(left, links) = &formula.kind else { return None };
     let [(signs, right)] = &links[..] else { return None };
     Some(Syntax::relation((**left).clone(), !*signs, right.clone()))
 }
 
-impl Claim {
+impl WrittenClaim {
     /// The claim of a check, or `None` if its assertions are too long to repeat.
-    pub fn of(refutation: &Refutation, names: &Names) -> Option<Claim> {
-        let mut claim = Claim::default();
+    pub fn of(refutation: &Refutation, names: &Names) -> Option<WrittenClaim> {
+        let mut claim = WrittenClaim::default();
         let stated = as_stated(refutation, names);
         // The outer quantifiers of a claim in notation have become constants already.
         let constants = refutation.premises.constants.iter().filter(|_| stated.is_none());
@@ -198,70 +207,5 @@ impl Claim {
             }
             _ => self.goal = Some(goal),
         }
-    }
-}
-
-/// Finds the polynomials that the terms of a claim stand for.
-pub struct Recogniser<'a> {
-    names: Names<'a>,
-    vars: FxHashMap<String, Var>,
-    /// The defined variables, by the text of their terms.
-    terms: FxHashMap<String, Var>,
-}
-
-impl<'a> Recogniser<'a> {
-    pub fn new(refutation: &Refutation, names: &Names<'a>) -> Recogniser<'a> {
-        let defined = names.store.behind(|| {
-            refutation.premises.steps.iter().flat_map(|step| &step.clause).flat_map(|own| own.vars()).collect()
-        });
-        let reals = names.given.iter().filter(|(var, _)| !var.is_bool());
-        Recogniser {
-            vars: reals.map(|(var, name)| (name.clone(), *var)).collect(),
-            terms: defined.into_iter().map(|var| (names.var(var).to_string(), var)).collect(),
-            names: names.clone(),
-        }
-    }
-
-    fn defined(&self, term: Syntax) -> Option<Poly> {
-        self.terms.get(&term.to_string()).copied().map(Poly::var)
-    }
-
-    fn poly(&self, term: &Syntax) -> Option<Poly> {
-        crate::budget::deeper(|| match &term.kind {
-            SyntaxKind::Number(value) => Some(Poly::constant(value.clone())),
-            SyntaxKind::Name(name) => self.vars.get(&**name).copied().map(Poly::var),
-            SyntaxKind::Negative(inner) => Some(-&self.poly(inner)?),
-            SyntaxKind::Sum(terms) => terms.iter().try_fold(Poly::zero(), |sum, own| Some(&sum + &self.poly(own)?)),
-            SyntaxKind::Product(factors) => {
-                factors.iter().try_fold(Poly::constant(1), |product, own| product.checked_mul(&self.poly(own)?).ok())
-            }
-            SyntaxKind::Quotient(parts) => {
-                let parts = [self.poly(&parts[0])?, self.poly(&parts[1])?];
-                match parts[1].as_constant().filter(|divisor| !divisor.is_zero()) {
-                    Some(divisor) => Some(parts[0].scaled(&divisor.recip())),
-                    None => self.defined(SyntaxKind::Quotient(Box::new(parts.map(|own| self.names.poly(&own)))).into()),
-                }
-            }
-            SyntaxKind::Call(name, arguments) => {
-                let arguments = arguments.iter().map(|own| Some(self.names.poly(&self.poly(own)?)));
-                self.defined(Syntax::call(name, arguments.collect::<Option<_>>()?))
-            }
-            SyntaxKind::Power(parts) => {
-                let exponent = self.poly(&parts[1])?.as_constant().filter(Rat::is_integer)?.num().small()?;
-                (1..=MAX_EXPONENT).contains(&exponent).then_some(())?;
-                self.poly(&parts[0])?.checked_pow(exponent as u32).ok()
-            }
-            _ => None,
-        })
-    }
-
-    /// The polynomial and the sides of a single relation, and the signs that it gives the polynomial.
-    pub fn relation(&self, formula: &Syntax) -> Option<(Prim, Signs, WrittenSides)> {
-        let SyntaxKind::Chain(left, links) = &formula.kind else { return None };
-        let [(signs, right)] = &links[..] else { return None };
-        let difference = Some(&self.poly(left)? - &self.poly(right)?).filter(|own| !own.is_constant())?;
-        let poly = Prim::new(difference.clone()).0;
-        let scale = &difference.terms()[0].1 / &poly.terms()[0].1;
-        Some((poly, signs.times(scale.sign()), WrittenSides { left: (**left).clone(), right: right.clone(), scale }))
     }
 }

@@ -5,14 +5,21 @@
 //! its clause are false. A learnt clause is not stated. Where it would give the literal `l`, the deduction supposes
 //! `¬l`, and replays the propagation from which the clause was learnt.
 
+use super::signs::{KnownSigns, minimal};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Formula, Prim, Signs};
+use crate::formula::{Atom, Formula, Prim, Signs};
 use crate::proof::{Literals, Rule, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A learnt clause is replayed at each of its uses, so a deduction can be exponentially longer than its proof. Nobody
 /// would read one with more facts than this.
 const MAX_FACTS: usize = 20_000;
+
+/// The premises of identities are minimised only among so many first facts. A longer proof gets an outline anyway.
+const MAX_MINIMISED: usize = 1000;
+
+/// The sign of a polynomial with at most this many terms needs no sentence if it follows from the signs of the terms.
+const EVIDENT_TERMS: usize = 8;
 
 /// The index of a fact. The premises of a fact have smaller indices.
 pub type FactId = usize;
@@ -22,6 +29,8 @@ pub enum Reason {
     /// The step of the proof with this index.
     Step(usize),
     Supposed,
+    /// The sign of a short polynomial follows from the signs of its terms, whatever the proof does to show it.
+    Evident,
     /// The supposition, which is the negation of the fact, leads to the contradiction `end`.
     Refuted {
         supposition: FactId,
@@ -86,6 +95,19 @@ impl Replay<'_> {
         Ok(id)
     }
 
+    /// Makes the asserted atoms the first facts, so that a step can use them instead of later and stronger ones.
+    fn recall_assertions(&mut self) -> Limited<()> {
+        for (at, step) in self.steps.iter().enumerate() {
+            let (Rule::Assertion, [formula]) = (&step.rule, &step.clause[..]) else { continue };
+            for atom in formula.conjuncts().into_iter().filter(|own| own.as_atom().is_some()) {
+                if self.facts.len() < MAX_MINIMISED && self.truth(&atom).is_none() {
+                    self.add(atom, Reason::Step(at), vec![])?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn is_inner(&self, id: FactId) -> bool {
         self.facts[id].suppositions >> self.depth != 0
     }
@@ -134,14 +156,19 @@ impl Replay<'_> {
             return Ok(Some(end));
         }
         // If only the last step uses the supposition, that step gives the negation directly.
+        let mut reason = Reason::Refuted { supposition, end };
         if let Reason::Step(step) = self.facts[end].reason
             && self.facts[end].premises.iter().all(|&premise| premise == supposition || !self.is_inner(premise))
-            && let Some(end) = self.apply(step)?
         {
-            return Ok(Some(end));
+            if let Some(end) = self.apply(step)? {
+                return Ok(Some(end));
+            }
+            if matches!(self.steps[step].rule, Rule::Identity(_)) && formula.as_atom().is_some() {
+                reason = Reason::Step(step);
+            }
         }
         if self.truth(formula).is_none() {
-            self.add(formula.negated(), Reason::Refuted { supposition, end }, self.outer_premises(end))?;
+            self.add(formula.negated(), reason, self.outer_premises(end))?;
         }
         Ok(None)
     }
@@ -174,6 +201,39 @@ impl Replay<'_> {
         }
     }
 
+    /// All that is known of these polynomials, in ascending order.
+    fn facts_on(&self, polys: impl Iterator<Item = Prim>) -> Vec<FactId> {
+        let mut known: Vec<FactId> = polys.filter_map(|poly| self.atoms.get(&poly)).flatten().copied().collect();
+        known.sort_unstable();
+        known.dedup();
+        known
+    }
+
+    /// The facts by which an atom is [`Reason::Evident`], if it is.
+    fn evidence(&self, formula: &Formula) -> Option<Vec<FactId>> {
+        let Atom { poly, signs } = formula.as_atom().filter(|_| self.facts.len() < MAX_MINIMISED)?;
+        (poly.as_var().is_none() && poly.size() <= EVIDENT_TERMS).then_some(())?;
+        let known = self.facts_on(poly.vars().iter().map(|&var| Prim::var(var)).chain([poly.clone()]));
+        minimal(known, |ids| {
+            let known = KnownSigns::of(ids.iter().map(|&id| &self.facts[id].formula));
+            let seen = known.stated(poly) & known.termwise(poly);
+            seen != Signs::NONE && seen.implies(*signs)
+        })
+    }
+
+    /// The premises that an identity really needs. Its clause has all that the search knew, such as `a > 0` where the
+    /// hypothesis `a >= 0` is enough, and the reader is spared the derivation of the rest.
+    fn needed(&self, rule: &Rule, premises: Vec<FactId>, conclusion: &Formula) -> Vec<FactId> {
+        let (Rule::Identity(expression), ..MAX_MINIMISED) = (rule, self.facts.len()) else { return premises };
+        let known =
+            self.facts_on(premises.iter().filter_map(|&id| Some(self.facts[id].formula.as_atom()?.poly.clone())));
+        let denial = conclusion.negated();
+        let suffices = |ids: &[FactId]| {
+            KnownSigns::of(ids.iter().map(|&id| &self.facts[id].formula).chain([&denial])).contradict(expression)
+        };
+        minimal(known, suffices).unwrap_or(premises)
+    }
+
     /// Uses a step if at most one literal of its clause is not false. Returns the contradiction if one is reached.
     fn apply(&mut self, step: usize) -> Limited<Option<FactId>> {
         self.budget.check()?;
@@ -187,11 +247,18 @@ impl Replay<'_> {
                 _ => return Ok(None),
             }
         }
+        if let Some((literal, premises)) = open.as_ref().and_then(|literal| Some((literal, self.evidence(literal)?))) {
+            return self.add(literal.clone(), Reason::Evident, premises).map(|_| None);
+        }
         match (open, matches!(rule, Rule::Propagation(_) | Rule::Cases(..))) {
             (Some(literal), true) => self.refute(&literal.negated(), |replay| replay.replay(step)),
             (None, true) => self.replay(step).map(Some),
-            (Some(literal), false) => self.add(literal, Reason::Step(step), premises).map(|_| None),
-            (None, false) => self.add(false.into(), Reason::Step(step), premises).map(Some),
+            (open, false) => {
+                let is_end = open.is_none();
+                let conclusion = open.unwrap_or_else(|| false.into());
+                let premises = self.needed(rule, premises, &conclusion);
+                self.add(conclusion, Reason::Step(step), premises).map(|id| is_end.then_some(id))
+            }
         }
     }
 }
@@ -201,6 +268,7 @@ impl Deduction {
     pub fn of(steps: &[Step], budget: &Budget) -> Limited<Deduction> {
         let (literals, atoms, others) = Default::default();
         let mut replay = Replay { steps, literals, facts: vec![], atoms, others, depth: 0, budget };
+        replay.recall_assertions()?;
         let end = replay.propagate(&[steps.len().checked_sub(1).ok_or(Stop::Incomplete)?])?;
         Ok(Deduction { facts: replay.facts, end })
     }

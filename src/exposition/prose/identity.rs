@@ -3,16 +3,19 @@
 //! The expression expands to a number. The addends with one hypothesis, the *pivot*, go to the left side, and the others
 //! go to the right side, which then is usually a sum of squares.
 
-use super::addends::{Addend, Base, Hypotheses, collected, expanded, length};
+use super::addends::{Addend, Base, collected, expanded, length};
 use super::names::Names;
+use super::signs::{KnownSigns, mean_poly};
 use super::squares::{WeightedBasis, decomposed, shortened};
 use crate::algebra::{Mono, Poly, Rat, integral_scale};
 use crate::budget::{Budget, Limited, Stop, work};
 use crate::formula::{Prim, Signs};
-use crate::proof::{Expression, Mean};
+use crate::proof::Expression;
 
 /// A Gram matrix of a higher order is not decomposed. Its squares would fill pages.
 const MAX_ORDER: usize = 21;
+/// A fraction before an addend counts as so many further characters.
+const COST_OF_FRACTION: usize = 8;
 
 /// The identity `Σ left = Σ right`. Under the hypotheses, the sides cannot have the same sign.
 pub struct Equation {
@@ -23,7 +26,7 @@ pub struct Equation {
 
 struct Flattener<'a> {
     names: &'a Names<'a>,
-    hypotheses: &'a Hypotheses,
+    hypotheses: &'a KnownSigns,
     bases: Vec<WeightedBasis>,
     budget: &'a Budget,
 }
@@ -32,19 +35,13 @@ fn as_factor(mut sum: Vec<Addend>) -> Addend {
     if sum.len() == 1 { sum.remove(0) } else { Addend::of(Base::Sum(sum)) }
 }
 
-/// The polynomial that an inequality of the means shows to be nonnegative.
-fn mean_poly(Mean { bases, middle, terms }: &Mean) -> Limited<Poly> {
-    let product = |weight: &Rat, exponents: &[u32]| {
-        let mut powers = bases.iter().zip(exponents);
-        powers.try_fold(Poly::constant(weight.clone()), |all, (base, own)| all.checked_mul(&base.checked_pow(*own)?))
-    };
-    let total = terms.iter().fold(Rat::ZERO, |sum, term| &sum + &term.0);
-    let average = |at: usize| {
-        let sum = terms.iter().fold(Rat::ZERO, |sum, (weight, own)| &sum + &(weight * &i64::from(own[at]).into()));
-        u32::try_from((&sum / &total).num().small()?).ok()
-    };
-    let exponents: Vec<u32> = (0..bases.len()).map(average).collect::<Option<_>>().ok_or(Stop::Incomplete)?;
-    terms.iter().try_fold(product(middle, &exponents)?, |sum, (weight, own)| Ok(&sum + &product(weight, own)?))
+/// The basis of a Gram matrix, which may come after a square that has been split off to show that the sum is positive.
+fn gram_basis(expression: &Expression) -> Option<&[Poly]> {
+    match expression {
+        Expression::Gram(basis, _) => Some(basis),
+        Expression::Sum(parts) => gram_basis(parts.last()?),
+        _ => None,
+    }
 }
 
 impl Flattener<'_> {
@@ -56,10 +53,11 @@ impl Flattener<'_> {
         let is_term = |sum: &Vec<Addend>| matches!(&sum[..], [only] if only.factors.is_empty());
         let (terms, mut others): (Vec<_>, Vec<_>) = sums.into_iter().partition(is_term);
         let weight = terms.iter().fold(Addend::number(Rat::ONE), |all, own| all.times(&own[0]));
-        if let [Expression::Poly(first), Expression::Gram(basis, _)] = parts
+        if let [Expression::Poly(first), squares] = parts
+            && let Some(basis) = gram_basis(squares)
             && let [(mono, _)] = first.terms()
         {
-            self.bases.push((mono.clone(), basis.clone()));
+            self.bases.push((mono.clone(), basis.to_vec()));
         }
         if others.len() == 1 {
             return Ok(others.remove(0).into_iter().map(|own| own.times(&weight)).collect());
@@ -84,7 +82,7 @@ impl Flattener<'_> {
             },
             Expression::Gram(basis, _) if basis.len() > MAX_ORDER => return Err(Stop::TooLarge),
             Expression::Gram(basis, gram) => decomposed(basis, gram, self.hypotheses, self.budget)?,
-            Expression::Mean(mean) => match mean_poly(mean)? {
+            Expression::Mean(mean) => match mean_poly(mean).ok_or(Stop::TooLarge)? {
                 poly if poly.size() <= 1 => self.sum(&poly.into())?,
                 poly => {
                     let scale = poly.content().abs();
@@ -101,7 +99,7 @@ impl Equation {
     pub fn of(
         expression: &Expression,
         wanted: Option<&Prim>,
-        hypotheses: &Hypotheses,
+        hypotheses: &KnownSigns,
         names: &Names,
         budget: &Budget,
     ) -> Limited<Equation> {
@@ -140,7 +138,7 @@ impl Equation {
 
     /// Makes the right side nonnegative if it has one sign. The minus sign that this may leave on the left side goes
     /// into the pivot.
-    fn orient(&mut self, hypotheses: &Hypotheses) {
+    fn orient(&mut self, hypotheses: &KnownSigns) {
         let signs = hypotheses.of_sum(&self.right);
         let has_one_sign = signs != Signs::EQ && (signs.implies(Signs::GE) || signs.implies(Signs::LE));
         let is_negative = |own: &Addend| own.scale.sign() < 0;
@@ -164,7 +162,10 @@ impl Equation {
         let all = || self.left.iter().chain(&self.right);
         let Some(first) = all().next() else { return };
         let factors = [first.scale.abs().recip(), integral_scale(all().map(|own| &own.scale))];
-        let cost = |factor: &Rat| length(&all().map(|own| own.scaled(factor)).collect::<Vec<_>>());
+        let cost = |factor: &Rat| {
+            let scaled: Vec<Addend> = all().map(|own| own.scaled(factor)).collect();
+            length(&scaled) + COST_OF_FRACTION * scaled.iter().filter(|own| !own.scale.is_integer()).count()
+        };
         let best = factors.into_iter().min_by_key(cost).unwrap_or(Rat::ONE);
         self.scale(&best);
     }
@@ -174,6 +175,11 @@ impl Equation {
         let is_pivot =
             |mono: &Mono, factors: &[(Base, u32)]| matches!((mono.degree(), factors), (0, [(_, 1)]) | (1, []));
         matches!(&self.left[..], [only] if is_pivot(&only.mono, &only.factors))
+    }
+
+    /// Whether the hypotheses give the two sides different signs.
+    pub fn is_impossible(&self, hypotheses: &KnownSigns) -> bool {
+        hypotheses.of_sum(&self.left) & hypotheses.of_sum(&self.right) == Signs::NONE
     }
 
     pub fn length(&self) -> usize {

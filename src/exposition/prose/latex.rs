@@ -20,14 +20,31 @@ const PREAMBLE: &str = r"\documentclass{article}
 
 /// A formula with more printed characters than this may not fit on one line.
 const ONE_LINE: usize = 62;
+/// No line ends within brackets whose LaTeX has at most this many bytes.
+const UNBROKEN: usize = 100;
+const LEFT: &str = "\\left(";
+const RIGHT: &str = "\\right)";
 
 fn is_long(formula: &Syntax) -> bool {
     formula.to_string().chars().filter(|c| !matches!(c, ' ' | '*' | '^')).count() > ONE_LINE
 }
 
-/// The formula with brackets of a fixed size, since TeX breaks no line between `\left(` and `\right)`.
+/// The formula with long brackets at a fixed size, since TeX breaks no line between `\left(` and `\right)`.
 fn breakable(formula: &Syntax) -> String {
-    formula.latex().replace("\\left(", "(").replace("\\right)", ")")
+    let (mut text, mut open) = (String::new(), vec![]);
+    for (at, piece) in formula.latex().split(RIGHT).enumerate() {
+        match (at > 0).then(|| open.pop()) {
+            None => {}
+            Some(Some(start)) if text.len() - start > UNBROKEN => {
+                text.replace_range(start..start + LEFT.len(), "(");
+                text.push(')');
+            }
+            Some(_) => text += RIGHT,
+        }
+        open.extend(piece.match_indices(LEFT).map(|(own, _)| text.len() + own));
+        text += piece;
+    }
+    text
 }
 
 fn running(phrase: &Phrase) -> String {

@@ -1,20 +1,28 @@
 //! Proofs to read, as `docs/proofs.md` describes them.
 //!
 //! `deduction.rs` turns the clauses of a proof into facts and refuted suppositions, and `plan.rs` chooses those that are
-//! worth a sentence. `narration.rs` puts them into a [`Document`], which `text.rs` or `latex.rs` renders.
+//! worth a sentence. `direct.rs` finds out whether they can be told as a reduction of the claim instead of a proof by
+//! contradiction. `narration.rs` puts them into a [`Document`], with the sentences of `rules.rs`, and `text.rs` or
+//! `latex.rs` renders it.
 
 mod addends;
 mod algebra;
+mod boxes;
+mod changes;
 mod claim;
 mod deduction;
+mod direct;
 mod document;
 mod identity;
 pub mod latex;
 mod names;
 mod narration;
+mod opening;
 mod page;
 mod plan;
+mod recogniser;
 mod rules;
+mod signs;
 mod squares;
 pub mod text;
 
@@ -33,8 +41,8 @@ const DEPTHS: [usize; 4] = [12, 2, 1, 0];
 /// When proofs are compared, a gap in a proof counts as this many characters, which is more than any proof has.
 const COST_OF_GAP: usize = 100_000;
 
-/// No other proof is looked for if one has at most this many characters, with its claim.
-const SHORT_ENOUGH: usize = 330;
+/// No other proof is looked for if one has at most this many characters.
+const SHORT_ENOUGH: usize = 170;
 
 /// A proof that is ready to be rendered.
 struct Draft {
@@ -97,7 +105,7 @@ fn drafted(refutation: &Refutation, budget: &Budget) -> Limited<Draft> {
         let opening = page.open(refutation);
         let known = Default::default();
         let mut narration = Narration { page: &mut page, plan, opening: &opening, max_depth, known, budget };
-        match narration.argue(plan.deduction.end, "", 0) {
+        match narration.tell() {
             Ok(()) => return Ok(finished(page, opening.claim, level)),
             Err(Stop::TooLarge) => {}
             Err(stop) => return Err(stop),
@@ -105,6 +113,7 @@ fn drafted(refutation: &Refutation, budget: &Budget) -> Limited<Draft> {
     }
     let mut page = Page::new(names);
     let opening = page.open(refutation);
+    page.suppose(&opening);
     summarise(steps, &mut page);
     Ok(finished(page, opening.claim, DEPTHS.len()))
 }

@@ -1,11 +1,14 @@
 //! Writes the polynomials and formulas of a proof in the user's names, and in the user's form where there is one.
 //!
-//! Two kinds of variable never appear. The copy that breaks a symmetry has the name of its original, as is usual after
-//! "without loss of generality". The variable that homogenises a system is replaced by its value, 1.
+//! Three kinds of variable never appear. The copy that breaks a symmetry has the name of its original, as is usual after
+//! "without loss of generality". The variable that homogenises a system is replaced by its value, 1. A new variable
+//! `u = 1 - y - z` is written as `x` if the script asserts `x + y + z = 1`.
 
 use crate::algebra::{Poly, Rat, Var};
 use crate::budget::{Budget, Limited, deeper};
-use crate::formula::{Atom, Definition, Formula, Mode, NodeKind, Prim, Signs, Substitution, Term, TermStore, Value};
+use crate::formula::{
+    Atom, Definition, Formula, Function, Mode, NodeKind, Prim, Signs, Substitution, Term, TermStore, Value,
+};
 use crate::notation::{Binding, Quantified, Quantifier, Syntax, SyntaxKind, name_for};
 use crate::proof::{Rule, Step};
 use crate::smtlib::Premises;
@@ -14,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The names for new variables, in the order in which they are given out.
 const LETTERS: [&str; 8] = ["u", "v", "w", "s", "t", "p", "q", "r"];
 /// An atom with at most this many terms is written with terms on both sides, as `x + 1 < y`.
-const TWO_SIDED: usize = 4;
+pub const TWO_SIDED: usize = 4;
 /// A defined variable is written out if that takes at most this many variables, counted through all definitions.
 const MAX_EXPANSION: usize = 200;
 
@@ -36,18 +39,36 @@ pub struct Names<'a> {
     /// The names of the constants and witnesses, and of the new variables that are in scope.
     pub given: FxHashMap<Var, String>,
     pub written: FxHashMap<Prim, WrittenSides>,
+    /// The terms that the user has written for defined variables.
+    pub spelled: FxHashMap<Var, Syntax>,
     budget: &'a Budget,
+}
+
+pub fn is_zero(term: &Syntax) -> bool {
+    matches!(&term.kind, SyntaxKind::Number(value) if value.is_zero())
+}
+
+/// A constant of the script that an assertion equates with the polynomial.
+fn constant_with_value(value: &Poly, premises: &Premises) -> Option<Var> {
+    let asserted = premises.steps.iter().filter(|step| matches!(step.rule, Rule::Assertion));
+    asserted.flat_map(|step| &step.clause).flat_map(Formula::conjuncts).find_map(|formula| {
+        let vars = formula.as_atom().filter(|atom| atom.signs == Signs::EQ && atom.poly.degree() == 1)?.poly.vars();
+        let is_it =
+            |var: &Var| value.degree_in(*var) == 0 && Formula::sign(&Poly::var(*var) - value, Signs::EQ) == formula;
+        vars.iter().copied().find(is_it).filter(|var| premises.constants.contains(var))
+    })
 }
 
 impl<'a> Names<'a> {
     pub fn new(steps: &[Step], premises: &'a Premises, budget: &'a Budget) -> Limited<Names<'a>> {
         let store = &premises.store;
         let given = premises.constants.iter().map(|&var| (var, name_for(&store.symbols.name(var)))).collect();
-        let (hidden, definitions, written) = Default::default();
-        let mut names = Names { store, hidden, definitions, given, written, budget };
+        let (hidden, definitions, written, spelled) = Default::default();
+        let mut names = Names { store, hidden, definitions, given, written, spelled, budget };
         let symmetries =
             steps.iter().filter_map(|step| if let Rule::Symmetry(own) = &step.rule { Some(own) } else { None });
         let moved: FxHashSet<Var> = symmetries.clone().flat_map(|own| &own.rows).map(|row| row.0).collect();
+        let copies: FxHashSet<Var> = symmetries.clone().flat_map(|own| &own.rows).map(|row| row.1).collect();
         let kept: FxHashSet<Var> = symmetries.flat_map(|own| own.formula.vars()).collect();
         // The value of each defined variable that later definitions need not mention. A variable in the formula of a
         // symmetry is not among them, since the names in its definition may stand for copies from then on.
@@ -59,7 +80,13 @@ impl<'a> Names<'a> {
                 }
                 Rule::Definition(var, value) => {
                     let value = value.substitute(|own| expansions.get(&own))?;
-                    names.definitions.insert(*var, names.shown(&value)?);
+                    let shown = names.shown(&value)?;
+                    let has_copy = value.vars().iter().any(|own| copies.contains(own));
+                    if let Some(constant) = constant_with_value(&shown, premises).filter(|_| !has_copy) {
+                        names.hidden.reals.insert(*var, Poly::var(constant));
+                        continue;
+                    }
+                    names.definitions.insert(*var, shown);
                     expansions.extend((!kept.contains(var)).then_some((*var, value)));
                 }
                 Rule::Symmetry(symmetry) => {
@@ -78,7 +105,7 @@ impl<'a> Names<'a> {
         Ok(names)
     }
 
-    fn is_taken(&self, name: &str) -> bool {
+    pub fn is_taken(&self, name: &str) -> bool {
         self.given.values().any(|given| given == name)
     }
 
@@ -126,6 +153,11 @@ impl<'a> Names<'a> {
         self.store.definition(var)?.as_quotient()
     }
 
+    /// Whether the variable stands for a quotient, a root or another power.
+    pub fn is_algebraic(&self, var: Var) -> bool {
+        matches!(self.store.definition(var), Some(Definition::Call(Function::Quotient | Function::Power(_), _)))
+    }
+
     /// Whether writing out the definition of a variable stays within `left` variables.
     fn fits(&self, var: Var, left: &mut usize) -> bool {
         *left = left.saturating_sub(1);
@@ -135,15 +167,31 @@ impl<'a> Names<'a> {
     fn term(&self, term: &Term) -> Syntax {
         match term {
             Term::Poly(poly) => self.poly(poly),
-            Term::Ite(ite) => {
+            Term::Ite(ite) => self.as_function(ite).unwrap_or_else(|| {
                 SyntaxKind::If(Box::new([self.formula(&ite.0), self.term(&ite.1), self.term(&ite.2)])).into()
-            }
+            }),
         }
+    }
+
+    /// An `ite` as the absolute value, the minimum or the maximum that it is.
+    fn as_function(&self, (test, then, otherwise): &(Formula, Term, Term)) -> Option<Syntax> {
+        let (Term::Poly(then), Term::Poly(otherwise)) = (then, otherwise) else { return None };
+        let is_test = |all: [Signs; 2]| all.into_iter().any(|signs| Formula::sign(then - otherwise, signs) == *test);
+        let is_maximum = is_test([Signs::GT, Signs::GE]);
+        if is_maximum && *then == -otherwise {
+            let argument = if then.terms().first()?.1.sign() > 0 { then } else { otherwise };
+            return Some(Syntax::call("abs", vec![self.poly(argument)]));
+        }
+        let name = if is_maximum { "max" } else { is_test([Signs::LT, Signs::LE]).then_some("min")? };
+        Some(Syntax::call(name, vec![self.poly(then), self.poly(otherwise)]))
     }
 
     pub fn var(&self, var: Var) -> Syntax {
         if let Some(name) = self.given.get(&var) {
             return Syntax::name(name);
+        }
+        if let Some(term) = self.spelled.get(&var) {
+            return term.clone();
         }
         match (self.store.definition(var), self.quotient(var)) {
             (Some(_), _) if !self.fits(var, &mut { MAX_EXPANSION }) => Syntax::name(&format!("term{}", var.index())),
@@ -180,6 +228,33 @@ impl<'a> Names<'a> {
         }
         let term = |(mono, coefficient)| Syntax::of_poly_with(&Poly::term(mono, coefficient), &|var| self.var(var));
         Syntax::sum(terms.into_iter().map(term).collect())
+    }
+
+    /// The polynomial as the difference of the sides of a relation if it has been written so, and otherwise expanded.
+    pub fn difference(&self, poly: &Poly) -> Syntax {
+        if poly.is_constant() {
+            return self.poly(poly);
+        }
+        let primitive = Prim::new(poly.clone()).0;
+        let scale = &poly.terms()[0].1 / &primitive.terms()[0].1;
+        let [first, second] = match self.written.get(&primitive) {
+            Some(sides) if sides.scale == scale => [&sides.left, &sides.right],
+            Some(sides) if sides.scale == -&scale => [&sides.right, &sides.left],
+            _ => return self.poly(poly),
+        };
+        let mut terms = match &first.kind {
+            SyntaxKind::Sum(terms) => terms.clone(),
+            _ if is_zero(first) => vec![],
+            _ => vec![first.clone()],
+        };
+        terms.extend((!is_zero(second)).then(|| Syntax::negative(second.clone())));
+        Syntax::sum(terms)
+    }
+
+    /// The name that the proof has given to a multiple of this polynomial, and the sign of the factor.
+    pub fn label(&self, poly: &Prim) -> Option<(Syntax, i32)> {
+        let WrittenSides { left, right, scale } = self.written.get(poly)?;
+        (matches!(left.kind, SyntaxKind::Name(_)) && is_zero(right)).then(|| (left.clone(), scale.sign()))
     }
 
     pub fn atom(&self, atom: &Atom) -> Syntax {

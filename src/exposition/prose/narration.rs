@@ -1,127 +1,18 @@
-//! Writes the claim, and then the facts of the deduction in order, with a nested argument for each case.
+//! Writes the facts of the deduction in order, with a nested argument for each case.
 
-use super::claim::{Claim, Recogniser, opposite};
 use super::deduction::{FactId, Reason};
-use super::document::{Block, Phrase, counted, listed, phrase};
-use super::page::{Page, is_inline, signs_of_variables};
+use super::document::{Block, counted, listed, phrase};
+use super::opening::Opening;
+use super::page::Page;
 use super::plan::{Plan, Treatment};
-use crate::algebra::Var;
+use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::exposition::refutation::Refutation;
-use crate::formula::{Formula, Signs, Sort};
-use crate::notation::{Syntax, SyntaxKind};
+use crate::notation::Syntax;
 use crate::proof::Rule;
 use rustc_hash::FxHashSet;
 
-/// The most characters in a proof, which are about four pages.
-const MAX_LENGTH: usize = 12_000;
-
-/// What the argument needs to know of the claim.
-#[derive(Default)]
-pub struct Opening {
-    pub claim: Vec<Block>,
-    /// The negated goal, as a formula of the proof.
-    denial: Option<Formula>,
-    /// The names of the variables that the claim introduces.
-    names: Vec<String>,
-}
-
-/// "Let a and b be real numbers", with the other sorts of variables, or nothing if there is no variable.
-fn declarations(vars: &[(String, Sort)]) -> Phrase {
-    let kinds = [
-        (Sort::Real, "a real number", "real numbers"),
-        (Sort::Int, "an integer", "integers"),
-        (Sort::Bool, "a truth value", "truth values"),
-    ];
-    let kind = |(sort, one, many): (Sort, &str, &str)| {
-        let names: Vec<Syntax> = vars.iter().filter(|own| own.1 == sort).map(|own| Syntax::name(&own.0)).collect();
-        let noun = if names.len() == 1 { one } else { many };
-        (!names.is_empty()).then(|| phrase("@ be @", [listed(names), noun.into()]))
-    };
-    listed(kinds.into_iter().filter_map(kind)).within("Let @")
-}
-
-/// The name and its signs, if the formula compares a name with zero.
-fn as_sign(formula: &Syntax) -> Option<(Syntax, Signs)> {
-    let SyntaxKind::Chain(left, links) = &formula.kind else { return None };
-    let [(signs, right)] = &links[..] else { return None };
-    let is_zero = matches!(&right.kind, SyntaxKind::Number(value) if value.is_zero());
-    (is_zero && matches!(left.kind, SyntaxKind::Name(_))).then(|| ((**left).clone(), *signs))
-}
-
-impl Page<'_> {
-    /// Writes the claim, and the first sentence of the proof.
-    pub fn open(&mut self, refutation: &Refutation) -> Opening {
-        let Some(Claim { variables, hypotheses, goal }) = Claim::of(refutation, &self.names) else {
-            self.say("The assertions of the script do not all hold.".into());
-            let claim = std::mem::take(&mut self.blocks);
-            self.say("Suppose that they do.".into());
-            return Opening { claim, ..Opening::default() };
-        };
-        let recogniser = Recogniser::new(refutation, &self.names);
-        for (poly, _, sides) in hypotheses.iter().chain(&goal).filter_map(|own| recogniser.relation(own)) {
-            if poly.as_var().is_none() {
-                self.names.written.insert(poly, sides);
-            }
-        }
-        let meaning = |formula: &Syntax| recogniser.relation(formula).map(|(poly, signs, _)| poly.is(signs));
-        let asserted: Vec<&Formula> = refutation
-            .premises
-            .steps
-            .iter()
-            .filter(|own| matches!(own.rule, Rule::Assertion))
-            .flat_map(|own| &own.clause)
-            .collect();
-        let store = self.names.store;
-        let mut constants = store.closure(asserted.iter().flat_map(|own| own.vars()).collect());
-        constants.retain(|var| refutation.premises.constants.contains(var));
-        let mut vars: Vec<(String, Sort)> =
-            constants.iter().map(|&var| (self.names.given[&var].clone(), store.sort(var).clone())).collect();
-        vars.retain(|known| variables.iter().all(|own| *own.name != known.0));
-        vars.extend(variables.iter().map(|own| (own.name.to_string(), own.sort.clone())));
-
-        let signs: Vec<(Syntax, Signs)> = hypotheses.iter().filter_map(as_sign).collect();
-        let (short, long): (Vec<_>, Vec<_>) =
-            hypotheses.into_iter().filter(|own| as_sign(own).is_none()).partition(is_inline);
-        let short = signs_of_variables(&signs).into_iter().chain(short.into_iter().map(Phrase::from));
-        let conditions = listed(short.chain((!long.is_empty()).then(Phrase::default)));
-        let declared = declarations(&vars);
-        let start = match (&goal, declared.is_empty()) {
-            (Some(_), false) => phrase("@@", [declared, conditions.within(" with @")]),
-            (Some(_), true) if !long.is_empty() => phrase("Assume that @", [conditions]),
-            (Some(_), true) => conditions.within("Assume that @"),
-            (None, _) => phrase("@It is impossible that @", [declared.within("@. "), conditions]),
-        };
-        if long.is_empty() {
-            self.say(start.within("@."));
-        } else {
-            self.say(start);
-        }
-        for hypothesis in long {
-            let formula = meaning(&hypothesis);
-            self.display(hypothesis, formula.as_ref());
-        }
-        let Some(goal) = goal else {
-            let claim = std::mem::take(&mut self.blocks);
-            self.say("Suppose that these conditions hold.".into());
-            return Opening { claim, ..Opening::default() };
-        };
-        self.say(if self.length == 0 { "We have" } else { "Then" }.into());
-        self.display(goal.clone(), None);
-        let claim = std::mem::take(&mut self.blocks);
-        // A relation can also fail because one of its terms is undefined. Its opposite is not asserted then.
-        let is_asserted = |denial: &Formula| asserted.iter().any(|own| own.conjuncts().contains(denial));
-        match opposite(&goal)
-            .and_then(|own| meaning(&own))
-            .filter(|own| !variables.is_empty() && self.names.store.is_empty() || is_asserted(own))
-        {
-            Some(denial) => self.state("Suppose on the contrary that".into(), &denial),
-            None => self.say("Suppose that the claim is false.".into()),
-        }
-        let names = variables.iter().map(|own| own.name.to_string()).collect();
-        Opening { claim, denial: asserted.last().map(|&own| own.clone()), names }
-    }
-}
+/// The most characters in a proof, which are about three pages.
+const MAX_LENGTH: usize = 8000;
 
 pub struct Narration<'a, 'p> {
     pub page: &'p mut Page<'a>,
@@ -135,19 +26,38 @@ pub struct Narration<'a, 'p> {
 }
 
 impl Narration<'_, '_> {
-    /// The variable, if a fact gives the sign of a variable that the proof defines, by that definition.
-    fn sign_of_new_variable(&self, id: FactId) -> Option<Var> {
-        let var =
-            self.plan.shown[id].as_atom()?.poly.as_var().filter(|var| self.page.names.definitions.contains_key(var))?;
-        let is_linear = self.plan.changes[id].is_some() && self.plan.shown[self.plan.chain(id).0].degree() == 1;
-        (is_linear && self.plan.treatments[id] == Treatment::Told && !self.page.names.given.contains_key(&var))
-            .then_some(var)
+    /// Tells the whole proof, directly if that is possible.
+    pub fn tell(&mut self) -> Limited<()> {
+        match self.opening.denial.as_ref().and_then(|denial| self.plan.denials(denial)) {
+            Some(denials) => self.page.denials = denials,
+            None => self.page.suppose(self.opening),
+        }
+        self.argue(self.plan.deduction.end, "", 0)
     }
 
-    /// Defines the new variables that have signs, as far as those follow from the facts before the first on the agenda.
+    /// Whether a fact only restates a linear inequality as the sign of a new variable, as `b >= a` becomes `u >= 0`
+    /// for `u = b - a`, and the reader has all that it depends on.
+    fn is_new_sign(&self, id: FactId) -> bool {
+        let plan = self.plan;
+        let var = plan.shown[id].as_atom().and_then(|atom| atom.poly.as_var());
+        let is_open = |own: FactId| !self.known.contains(&own);
+        let is_evident = |own: FactId| match plan.treatments[own] {
+            _ if !is_open(own) => true,
+            Treatment::Silent | Treatment::Absorbed => true,
+            Treatment::Told | Treatment::Case => own == id,
+        };
+        var.is_some_and(|var| self.page.names.definitions.contains_key(&var))
+            && matches!(plan.rule(id), Some(Rule::Substitution(_)))
+            && plan.treatments[id] == Treatment::Told
+            && is_open(id)
+            && !self.page.denials.contains(&plan.shown[id])
+            && plan.fact(id).premises.iter().chain([&plan.chain(id).0]).all(|&own| plan.shown[own].degree() <= 1)
+            && plan.deduction.closure(&[id], is_open).into_iter().all(is_evident)
+    }
+
+    /// Defines the new variables whose signs are on the agenda and can be told now.
     fn define_variables(&mut self, agenda: &[FactId]) {
-        let is_due = |&id: &FactId| self.sign_of_new_variable(id).is_some() && self.plan.chain(id).0 < agenda[0];
-        let signs: Vec<FactId> = agenda.iter().copied().filter(is_due).collect();
+        let signs: Vec<FactId> = agenda.iter().copied().filter(|&id| self.is_new_sign(id)).collect();
         if !signs.is_empty() {
             let cited = self.page.cite_all(signs.iter().map(|&id| self.plan.shown[id].clone()));
             self.page.say(phrase("Then @.", [cited]));
@@ -158,7 +68,7 @@ impl Narration<'_, '_> {
     /// Whether the fact only chooses the variables that the claim has already introduced.
     fn is_in_claim(&self, id: FactId) -> bool {
         let Some(Rule::Witness(_, values)) = self.plan.rule(id) else { return false };
-        let name = |own: &(Var, crate::algebra::Poly)| self.page.names.given.get(&own.1.as_var()?);
+        let name = |own: &(Var, Poly)| self.page.names.given.get(&own.1.as_var()?);
         !self.plan.is_contradiction(id)
             && values.iter().all(|own| name(own).is_some_and(|name| self.opening.names.contains(name)))
     }
@@ -173,7 +83,7 @@ impl Narration<'_, '_> {
         let outer = (
             std::mem::take(&mut self.page.blocks),
             self.page.numbered.len(),
-            self.page.names.given.clone(),
+            self.page.names.clone(),
             self.known.clone(),
         );
         let title = match (number, inline) {
@@ -181,9 +91,10 @@ impl Narration<'_, '_> {
             (None, Some(parts)) => phrase("Suppose that @.", [listed(parts)]),
             (number, None) => {
                 self.page.state("Suppose that".into(), supposed);
-                number.map_or("A case to exclude.".into(), |number| format!("Case {number}.").into())
+                number.map_or("We exclude one case.".into(), |number| format!("Case {number}.").into())
             }
         };
+        self.page.latest = None;
         self.page.length += "Case 1: a < b.".len();
         if depth < self.max_depth {
             deeper(|| self.argue(end, &number.map_or(String::new(), |own| format!("{own}.")), depth + 1))?;
@@ -200,14 +111,15 @@ impl Narration<'_, '_> {
         }
         let argument = std::mem::replace(&mut self.page.blocks, outer.0);
         self.page.numbered.truncate(outer.1);
-        (self.page.names.given, self.known) = (outer.2, outer.3);
+        (self.page.names, self.known) = (outer.2, outer.3);
         self.page.blocks.push(Block::Case(title, argument));
+        self.page.latest = None;
         Ok(())
     }
 
     /// Tells the way to a contradiction. `prefix` starts the numbers of its cases. It is `TooLarge` if the proof gets
     /// too long to read.
-    pub fn argue(&mut self, end: FactId, prefix: &str, depth: usize) -> Limited<()> {
+    fn argue(&mut self, end: FactId, prefix: &str, depth: usize) -> Limited<()> {
         let plan = self.plan;
         let is_known = |id| self.known.contains(&id);
         let cases = plan.exhausted(end, &is_known);
@@ -218,7 +130,7 @@ impl Narration<'_, '_> {
             if self.page.length > MAX_LENGTH {
                 return Err(Stop::TooLarge);
             }
-            if plan.treatments[id] == Treatment::Told && plan.changes[id].is_some() {
+            if plan.treatments[id] == Treatment::Told && matches!(plan.rule(id), Some(Rule::Substitution(_))) {
                 self.define_variables(&agenda[at..]);
             }
             match plan.treatments[id] {

@@ -2,14 +2,16 @@
 
 use super::deduction::{Deduction, Fact, FactId, Reason};
 use super::names::Names;
-use crate::algebra::{Mono, Poly, Quotients, Rat};
+use super::signs::KnownSigns;
+use crate::algebra::{Mono, Poly, Quotients, Rat, Var};
 use crate::budget::{Limited, deeper};
-use crate::formula::{Formula, Mode, NodeKind, Prim};
+use crate::formula::{Definition, Formula, Mode, NodeKind, Prim, Signs};
 use crate::proof::{Expression, Rule, Step};
 use rustc_hash::FxHashSet;
+use std::cell::Cell;
 
-/// The sign of a polynomial with at most this many terms needs no sentence if it follows from the signs of the terms.
-const EVIDENT_TERMS: usize = 6;
+/// A linear consequence of at most this many facts is left to the reader.
+pub const EVIDENT_PREMISES: usize = 3;
 
 /// How a fact comes from one earlier fact that says the same in another form.
 #[derive(Clone)]
@@ -17,8 +19,8 @@ pub enum Change<'a> {
     /// Both are written alike.
     Nothing,
     Substitution(&'a Quotients),
-    /// Division by a positive monomial.
-    Division(&'a Poly),
+    /// The removal of a monomial factor with these signs, none of which is negative.
+    Division(&'a Poly, Signs),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +53,22 @@ pub fn termwise(rule: &Rule) -> Option<&Poly> {
     (*first == -second && !first.is_constant()).then_some(first)
 }
 
-fn is_about(formula: &Formula, poly: &Poly) -> bool {
+/// `greater - less` and `less`, if the identity derives `greater² > less²` from `greater > less ≥ 0`. It starts with
+/// the product of `(greater - less) + less + less` and `greater - less`.
+pub fn squaring(rule: &Rule) -> Option<(&Poly, &Poly)> {
+    use Expression::{Poly, Product, Sum};
+    let Rule::Identity(expression) = rule else { return None };
+    let mut first = expression;
+    while let Sum(parts) = first {
+        first = parts.first()?;
+    }
+    let Product(factors) = first else { return None };
+    let [Sum(outer), Poly(difference)] = &factors[..] else { return None };
+    let [Sum(inner), Poly(less)] = &outer[..] else { return None };
+    matches!(&inner[..], [Poly(a), Poly(b)] if a == difference && b == less).then_some((difference, less))
+}
+
+pub fn is_about(formula: &Formula, poly: &Poly) -> bool {
     !poly.is_constant() && formula.as_atom().is_some_and(|atom| atom.poly == Prim::new(poly.clone()).0)
 }
 
@@ -76,14 +93,27 @@ impl<'a> Plan<'a> {
                 _ => fact.premises.iter().for_each(|&own| uses[own] += 1),
             }
         }
-        // The equations that say what a quotient is, in whatever variables. They are evident where it is written out.
-        let mut defining = FxHashSet::default();
+        // The facts that say what a quotient or a root is, in whatever variables. They are evident where the term is
+        // written out, and so is the sign of the term that follows from them. The same goes for the forms of `1 > 0`.
+        let mut defining = FxHashSet::from_iter([Formula::from(true)]);
         for id in (0..count).filter(|&id| uses[id] > 0) {
             plan.shown[id] = names.shown_formula(&deduction.facts[id].formula)?;
             plan.changes[id] = plan.change(id);
             let source = plan.changes[id].as_ref().map(|change| change.0);
-            if plan.defines_quotient(id, names) || source.is_some_and(|source| defining.contains(&source)) {
-                defining.insert(id);
+            if plan.is_defining(id, names) || source.is_some_and(|source| defining.contains(&plan.shown[source])) {
+                defining.insert(plan.shown[id].clone());
+                continue;
+            }
+            let var = plan.shown[id].as_atom().and_then(|atom| atom.poly.as_var());
+            let is_from_definition = |poly: &Poly| {
+                plan.fact(id)
+                    .premises
+                    .iter()
+                    .any(|own| defining.contains(&plan.shown[*own]) && is_about(&plan.fact(*own).formula, poly))
+            };
+            if var.is_some_and(|var| names.is_algebraic(var))
+                && plan.rule(id).and_then(termwise).is_some_and(is_from_definition)
+            {
                 continue;
             }
             plan.treatments[id] = plan.treatment(id);
@@ -106,14 +136,16 @@ impl<'a> Plan<'a> {
         self.fact(id).formula.as_const().is_some()
     }
 
-    fn defines_quotient(&self, id: FactId, names: &Names) -> bool {
-        let Some(atom) = self.shown[id].as_atom().filter(|atom| atom.signs == crate::formula::Signs::EQ) else {
-            return false;
+    /// Whether a fact is `d*(n/d) = n`, `sqrt(p)^2 = p` or `sqrt(p) >= 0`.
+    pub fn is_defining(&self, id: FactId, names: &Names) -> bool {
+        let Some(atom) = self.shown[id].as_atom() else { return false };
+        let defines = |var: Var| match names.store.definition(var) {
+            Some(Definition::Call(function, arguments)) if names.is_algebraic(var) => {
+                function.graph(var, arguments).is_ok_and(|graph| graph.conjuncts().contains(&self.shown[id]))
+            }
+            _ => false,
         };
-        let quotients = atom.poly.vars().iter().filter_map(|&var| Some((var, names.quotient(var)?)));
-        quotients.into_iter().any(|(var, (dividend, divisor))| {
-            is_about(&self.shown[id], &(&divisor.times_term(&Mono::power(var, 1), &Rat::ONE) - dividend))
-        })
+        atom.poly.vars().iter().copied().any(defines)
     }
 
     fn change(&self, id: FactId) -> Option<(FactId, Change<'a>)> {
@@ -139,7 +171,10 @@ impl<'a> Plan<'a> {
                 let [Expression::Product(factors), Expression::Poly(whole)] = &parts[..] else { return None };
                 let [Expression::Poly(divisor), Expression::Poly(rest)] = &factors[..] else { return None };
                 let source = only(&|own| is_about(own, whole))?;
-                (divisor.size() == 1 && is_about(formula, rest)).then_some((source, Change::Division(divisor)))
+                let known = KnownSigns::of(premises.iter().map(|&own| &self.fact(own).formula));
+                let signs = known.termwise(divisor);
+                (divisor.size() == 1 && signs.implies(Signs::GE) && is_about(formula, rest))
+                    .then_some((source, Change::Division(divisor, signs)))
             }
             _ => None,
         }
@@ -158,16 +193,32 @@ impl<'a> Plan<'a> {
         match self.fact(id).reason {
             Reason::Step(step) => accepts(&self.steps[step]),
             Reason::Supposed => true,
+            Reason::Evident => false,
             Reason::Refuted { .. } => {
                 self.deduction.inside(id).into_iter().all(|own| deeper(|| self.has_only(own, accepts)))
             }
         }
     }
 
+    /// The variable, if a supposition is refuted by the cases in its definition and by linear arithmetic alone.
+    pub fn piecewise_term(&self, id: FactId) -> Option<Var> {
+        let term = Cell::new(None);
+        let is_evident = |step: &Step| match step.rule {
+            Rule::Assertion | Rule::Connective => true,
+            Rule::Meaning(var) => term.replace(Some(var)).is_none_or(|known| known == var),
+            Rule::Identity(_) | Rule::Farkas(_) => step.clause.iter().all(|own| own.degree() <= 1),
+            _ => false,
+        };
+        let Fact { formula, reason, premises, .. } = self.fact(id);
+        let is_small = formula.as_atom().is_some() && premises.len() <= EVIDENT_PREMISES;
+        (matches!(reason, Reason::Refuted { .. }) && is_small && self.has_only(id, &is_evident)).then(|| term.get())?
+    }
+
     fn treatment(&self, id: FactId) -> Treatment {
         let formula = &self.shown[id];
         let is_bookkeeping = |step: &Step| matches!(step.rule, Rule::Assertion | Rule::Connective | Rule::Meaning(_));
         let is_told = match (self.fact(id).reason, self.rule(id)) {
+            (Reason::Refuted { .. }, _) if self.piecewise_term(id).is_some() => true,
             (Reason::Refuted { .. }, _) if !self.has_only(id, &is_bookkeeping) => return Treatment::Case,
             (Reason::Refuted { .. }, _) => formula.size() == 1,
             (_, None) => false,
@@ -179,9 +230,7 @@ impl<'a> Plan<'a> {
             (_, Some(Rule::Table(..))) => {
                 self.fact(id).premises.iter().chain([&id]).any(|&own| self.shown[own].degree() > 1)
             }
-            (_, Some(rule)) => {
-                !termwise(rule).is_some_and(|own| own.size() <= EVIDENT_TERMS && is_about(&self.fact(id).formula, own))
-            }
+            (_, Some(_)) => true,
         };
         if is_told { Treatment::Told } else { Treatment::Silent }
     }

@@ -1,32 +1,25 @@
 //! The sentence for each rule of a proof.
 
-use super::algebra::Inference;
+use super::algebra::{Inference, Upshot};
 use super::deduction::{FactId, Reason};
 use super::document::{Phrase, listed, phrase};
 use super::page::Page;
-use super::plan::{Plan, termwise};
-use crate::algebra::{Poly, Rat, Var};
+use super::plan::{Plan, squaring, termwise};
+use crate::algebra::{Poly, Quotients, Rat, Var};
 use crate::budget::{Budget, Limited, Stop};
-use crate::formula::{Atom, Formula, Signs};
+use crate::exposition::refutation::linear_identity;
+use crate::formula::{Formula, Signs};
 use crate::notation::Syntax;
-use crate::proof::{Expression, Rule, Step, Symmetry, farkas_weights};
-
-/// The identity of a step with Farkas multipliers.
-fn linear_identity(step: &Step) -> Option<Expression> {
-    let Rule::Farkas(multipliers) = &step.rule else { return None };
-    let bounds: Vec<Atom> = step.clause.iter().map(|own| own.as_atom().map(Atom::negated)).collect::<Option<_>>()?;
-    let terms = farkas_weights(&bounds, multipliers).zip(&bounds).map(|(weight, own)| own.poly.scaled(&weight).into());
-    Some(Expression::Sum(terms.collect()))
-}
+use crate::proof::{Rule, Symmetry};
 
 impl Page<'_> {
-    fn term(&mut self, poly: &Poly) -> Limited<Syntax> {
+    pub fn term(&mut self, poly: &Poly) -> Limited<Syntax> {
         let poly = self.names.shown(poly)?;
         self.introduce(&poly.vars());
         Ok(self.names.poly(&poly))
     }
 
-    fn variable(&mut self, var: Var) -> Limited<Syntax> {
+    pub fn variable(&mut self, var: Var) -> Limited<Syntax> {
         self.term(&Poly::var(var))
     }
 
@@ -37,11 +30,13 @@ impl Page<'_> {
         let replaced = |image: &dyn Fn(Syntax, &Rat) -> Syntax| {
             let numbers = symmetry.rows.iter().map(|row| row.2.first().map_or(Rat::ONE, Poly::constant_term));
             let images = vars.iter().zip(numbers).map(|(var, number)| image(var.clone(), &number));
-            phrase("do not change if we replace @ by @", [listed(vars.clone()), listed(images)])
+            phrase("does not change if we replace @ by @", [listed(vars.clone()), listed(images)])
         };
+        let mut sorted = vars.clone();
+        sorted.sort_by_key(Syntax::to_string);
         let (invariance, assumption) = match symmetry.kind {
             "permutation" => (
-                phrase("are symmetric in @", [listed(vars.clone())]),
+                phrase("is symmetric in @", [listed(sorted)]),
                 listed(vars[1..].iter().map(|other| pivot_is(Signs::LE, other.clone()))),
             ),
             "translation" => (
@@ -59,29 +54,65 @@ impl Page<'_> {
             _ => {
                 let known = self.names.shown_formula(&symmetry.formula)?.conjuncts();
                 let new = conclusion.conjuncts().into_iter().filter(|own| !known.contains(own));
-                let invariance = phrase("do not change under some rotations of @", [listed(vars.clone())]);
+                let invariance = phrase("does not change under some rotations of @", [listed(vars.clone())]);
                 (invariance, listed(new.map(|own| self.names.formula(&own))))
             }
         };
-        self.say(phrase("The conditions @. So assume without loss of generality that @.", [invariance, assumption]));
+        self.say(phrase("The problem @, so assume without loss of generality that @.", [invariance, assumption]));
         Ok(())
     }
 
-    /// Tells a step that uses only the meaning of the connectives. `denial` is the negated goal of the claim.
-    fn by_logic(&mut self, id: FactId, plan: &Plan, inference: &Inference, denial: Option<&Formula>) {
+    /// Tells a step that uses only the meaning of the connectives, or of one term with cases. `denial` is the negated
+    /// goal of the claim.
+    fn by_logic(&mut self, id: FactId, plan: &Plan, mut inference: Inference, denial: Option<&Formula>) -> Limited<()> {
         let disjunction = plan.disjunction(id).map(|own| &plan.shown[own]);
-        let others = inference.premises.iter().filter(|&own| Some(own) != disjunction);
-        let others = self.cite_all(others.cloned());
-        let lead = match disjunction {
-            Some(own) if plan.meanings.contains(own) => {
-                phrase("From @ and the definition of the term we get", [others])
+        if let (Some(denial), Upshot::Fact(conclusion)) =
+            (denial.filter(|&own| Some(own) == disjunction), &inference.upshot)
+        {
+            // The other operands of the denial say that a term is undefined, or that another part of the goal fails.
+            let is_defined = self.goal == Some(conclusion.negated());
+            let others = inference.premises.iter().filter(|&own| own != denial).cloned();
+            match (is_defined, self.denials.contains(conclusion)) {
+                (true, true) => self.say("All terms are defined.".into()),
+                (true, false) => self.state("All its terms are defined, so".into(), conclusion),
+                (false, true) => {
+                    let lead = phrase("Since @, it remains to show that", [self.cite_all(others)]);
+                    self.state(lead, &conclusion.negated());
+                }
+                (false, false) => {
+                    let lead = phrase("Since @, the supposition gives", [self.cite_all(others)]);
+                    self.state(lead, conclusion);
+                }
             }
-            Some(own) if Some(own) == denial => phrase("Since @, this supposition gives", [others]),
-            Some(own) => phrase("From @ and @ we get", [self.cite(own), others]),
-            None if others.is_empty() => "The assumptions simplify to".into(),
-            None => phrase("From @ we get", [others]),
+            return Ok(());
+        }
+        let count = inference.premises.len();
+        inference.premises.retain(|own| !plan.meanings.contains(own));
+        let reason = match plan.piecewise_term(id) {
+            Some(var) => phrase("By the definition of @", [self.variable(var)?.into()]),
+            None if inference.premises.len() < count => "By the definitions of the terms".into(),
+            None if count == 0 => "By simplifying the assumptions".into(),
+            None => Phrase::default(),
         };
-        self.conclude(lead, inference);
+        self.conclude(reason, &inference);
+        Ok(())
+    }
+
+    /// A fact as a step from its premises. In a direct proof, the final contradiction proves the last goal instead.
+    fn inference(&self, id: FactId, plan: &Plan) -> Inference {
+        let is_squared = plan.rule(id).and_then(squaring).is_some() && !plan.is_contradiction(id);
+        let stated = plan.fact(id).premises.iter().filter(|&&own| !(is_squared && plan.is_defining(own, &self.names)));
+        let mut premises: Vec<Formula> = stated.map(|&own| plan.shown[own].clone()).collect();
+        premises.retain(|own| own.as_const().is_none());
+        let upshot = match self.denials.last() {
+            _ if !plan.is_contradiction(id) => Upshot::Fact(plan.shown[id].clone()),
+            Some(denial) => {
+                premises.retain(|own| own != denial);
+                Upshot::Goal(denial.negated())
+            }
+            None => Upshot::Contradiction,
+        };
+        Inference { premises, upshot }
     }
 
     /// Writes the sentences for one fact that is not a case.
@@ -89,59 +120,43 @@ impl Page<'_> {
         if plan.changes[id].is_some() {
             return self.by_changes(id, plan);
         }
-        let fact = plan.fact(id);
-        let mut premises: Vec<Formula> = fact.premises.iter().map(|&own| plan.shown[own].clone()).collect();
-        premises.retain(|own| own.as_const().is_none());
-        let conclusion = (!plan.is_contradiction(id)).then(|| plan.shown[id].clone());
-        let inference = &Inference { premises, conclusion };
-        let Reason::Step(step) = fact.reason else {
-            self.by_logic(id, plan, inference, denial);
-            return Ok(());
-        };
+        let mut inference = self.inference(id, plan);
+        let is_fact = !plan.is_contradiction(id);
+        let Reason::Step(step) = plan.fact(id).reason else { return self.by_logic(id, plan, inference, denial) };
         let step = &plan.steps[step];
         let equation =
             |page: &mut Page, var: Syntax, value: &Poly| Ok(Syntax::relation(var, Signs::EQ, page.term(value)?));
         let reason = match &step.rule {
             Rule::Identity(expression) => {
-                match termwise(&step.rule) {
-                    Some(poly) => self.by_terms(&self.names.shown(poly)?, inference),
-                    None => self.by_identity(expression, inference, budget)?,
+                match (termwise(&step.rule), squaring(&step.rule).filter(|_| is_fact)) {
+                    (Some(poly), _) => self.by_terms(&self.names.shown(poly)?, &inference),
+                    (_, Some((difference, less))) => {
+                        let sides = [&self.names.shown(difference)?, &self.names.shown(less)?];
+                        self.by_squaring(sides, &inference, &plan.shown[id]);
+                    }
+                    _ => self.by_identity(expression, inference, budget)?,
                 }
                 return Ok(());
             }
             Rule::Farkas(_) => {
                 return self.by_identity(&linear_identity(step).ok_or(Stop::Incomplete)?, inference, budget);
             }
-            Rule::Symmetry(symmetry) if inference.conclusion.is_some() => {
+            Rule::Symmetry(symmetry) if is_fact => {
                 return self.by_symmetry(symmetry, &plan.shown[id]);
             }
             Rule::Assertion | Rule::Connective | Rule::Definition(..) | Rule::Propagation(_) | Rule::Cases(..) => {
-                self.by_logic(id, plan, inference, denial);
-                return Ok(());
+                return self.by_logic(id, plan, inference, denial);
             }
-            Rule::Witness(_, values) if inference.conclusion.is_some() => {
+            Rule::Witness(_, values) if is_fact => {
                 let vars: Vec<Syntax> = values.iter().map(|own| self.term(&own.1)).collect::<Limited<_>>()?;
-                self.conclude(phrase("Choose @ such that", [listed(vars)]), inference);
+                self.state(phrase("Choose @ such that", [listed(vars)]), &plan.shown[id]);
                 return Ok(());
             }
-            Rule::Cell(_) | Rule::Obligation => {
-                let cited = self.cite_all(inference.premises.iter().cloned());
-                let lead = "The next step is an obligation, which is not proved here. It claims that@ one gets";
-                self.conclude(phrase(lead, [cited.within(" from @")]), inference);
-                return Ok(());
-            }
+            Rule::Cell(_) | Rule::Obligation => "By an obligation, which is not proved here".into(),
             Rule::Symmetry(_) => "By symmetry".into(),
             Rule::Witness(..) => "By the meaning of the quantifier".into(),
             Rule::Meaning(var) => phrase("By the definition of @", [self.variable(*var)?.into()]),
-            Rule::Substitution(values) => {
-                let denominator = self.term(&values.denominator)?;
-                let mut equations = vec![];
-                for (&var, numerator) in values.vars.iter().zip(&values.numerators) {
-                    let value = Syntax::quotient(self.term(numerator)?, denominator.clone());
-                    equations.push(Syntax::relation(self.variable(var)?, Signs::EQ, value));
-                }
-                phrase("By the substitution @", [listed(equations)])
-            }
+            Rule::Substitution(values) => self.substitution(values, &mut inference)?,
             Rule::Instance(_, values) => {
                 let own = |(var, value): &(Var, Poly)| {
                     let name = self.names.var(*var);
@@ -156,10 +171,10 @@ impl Page<'_> {
                 phrase("With @", [listed(values.iter().map(own))])
             }
             Rule::Table(var, _) => phrase(
-                "By the signs of these polynomials in @ at their real roots and between them",
+                "By the signs of the polynomials in @ at their real roots and between them",
                 [self.variable(*var)?.into()],
             ),
-            Rule::Boxes(_) => "By interval arithmetic and the signs of derivatives".into(),
+            Rule::Boxes(tree) => self.by_boxes(tree).map(|()| "Therefore".into())?,
             Rule::Congruence(first, second) => {
                 let terms = [self.variable(*first)?, self.variable(*second)?].map(Phrase::from);
                 phrase("Since @ and @ agree if their arguments do", terms)
@@ -169,22 +184,29 @@ impl Page<'_> {
             }
             Rule::Residues(modulus) => format!("By trying all residues modulo {modulus}").into(),
         };
-        // The equations of a substitution are in the reason already.
-        let is_given = |own: &&Formula| matches!(&step.rule, Rule::Substitution(_)) && self.is_definition(own);
-        let premises: Vec<Formula> = inference.premises.iter().filter(|own| !is_given(own)).cloned().collect();
-        let cited = self.cite_all(premises);
-        self.conclude(phrase("@,@ we get", [reason, cited.within(" from @")]), inference);
+        self.conclude(reason, &inference);
         Ok(())
     }
 
-    /// Whether the formula is an equation with a variable that the proof defines.
-    fn is_definition(&self, formula: &Formula) -> bool {
-        let is_defined = |var: &Var| self.names.definitions.contains_key(var);
-        formula.as_atom().is_some_and(|atom| {
-            atom.signs == Signs::EQ
-                && atom.poly.degree() == 1
-                && atom.poly.size() > 1
-                && atom.poly.vars().iter().any(is_defined)
+    /// The reason for a substitution that is no mere change of one formula. Its equations are in that reason, and are
+    /// removed from the premises.
+    fn substitution(&mut self, values: &Quotients, inference: &mut Inference) -> Limited<Phrase> {
+        let divisor = self.names.shown(&values.denominator)?;
+        let scale = divisor.content().recip();
+        let denominator = self.term(&divisor.scaled(&scale))?;
+        let mut equations = vec![];
+        for (&var, numerator) in values.vars.iter().zip(&values.numerators) {
+            let equation = self.names.shown(&(&divisor.checked_mul(&Poly::var(var))? - numerator))?;
+            let equation = Formula::sign(equation, Signs::EQ);
+            inference.premises.retain(|own| *own != equation);
+            if self.names.quotient(var).is_none() || divisor.is_constant() {
+                let value = Syntax::quotient(self.term(&numerator.scaled(&scale))?, denominator.clone());
+                equations.push(Syntax::relation(self.variable(var)?, Signs::EQ, value));
+            }
+        }
+        Ok(match equations.is_empty() {
+            true => phrase("By clearing the denominator @", [denominator.into()]),
+            false => phrase("By the substitution @", [listed(equations)]),
         })
     }
 }

@@ -4,8 +4,9 @@
 //! `LDLᵀ` decomposition has long fractions. An exact linear program over a list of simple squares often finds a much
 //! shorter sum for the same polynomial.
 
-use super::addends::{Addend, Base, Hypotheses, collected, expanded, length};
-use crate::algebra::{LinearProgram, Mono, Poly, Rat, Side, Vector};
+use super::addends::{Addend, Base, collected, expanded, length};
+use super::signs::KnownSigns;
+use crate::algebra::{LinearProgram, Mono, Poly, Rat, Side, Vector, integral_scale};
 use crate::budget::work::{Work, units};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Prim, Signs};
@@ -23,7 +24,7 @@ const MAX_ORDER_FOR_TRIPLES: usize = 7;
 pub type WeightedBasis = (Mono, Vec<Poly>);
 
 /// A nonzero polynomial as a product of its factors.
-fn factored(poly: &Poly, hypotheses: &Hypotheses, budget: &Budget) -> Addend {
+fn factored(poly: &Poly, hypotheses: &KnownSigns, budget: &Budget) -> Addend {
     if poly.size() == 1 || poly.size() > MAX_TERMS || hypotheses.stated(poly) != Signs::ANY {
         return hypotheses.leaf(poly);
     }
@@ -34,7 +35,7 @@ fn factored(poly: &Poly, hypotheses: &Hypotheses, budget: &Budget) -> Addend {
 }
 
 /// The square of a nonzero polynomial, with the root in factors if that is shorter.
-fn square(root: &Poly, hypotheses: &Hypotheses, budget: &Budget) -> Addend {
+fn square(root: &Poly, hypotheses: &KnownSigns, budget: &Budget) -> Addend {
     let [whole, parts] = [hypotheses.leaf(root), factored(root, hypotheses, budget)].map(|own| own.power(2));
     if length(std::slice::from_ref(&parts)) <= length(std::slice::from_ref(&whole)) { parts } else { whole }
 }
@@ -44,7 +45,7 @@ fn square(root: &Poly, hypotheses: &Hypotheses, budget: &Budget) -> Addend {
 pub fn decomposed(
     basis: &[Poly],
     lower: &[Vec<Rat>],
-    hypotheses: &Hypotheses,
+    hypotheses: &KnownSigns,
     budget: &Budget,
 ) -> Limited<Vec<Addend>> {
     let order = basis.len();
@@ -73,7 +74,7 @@ pub fn decomposed(
 }
 
 /// The products `m·(x ± y)²` of monomials whose three terms all occur in the polynomial, as `m` and the root.
-fn binomials(poly: &Poly, hypotheses: &Hypotheses) -> Vec<(Mono, Poly)> {
+fn binomials(poly: &Poly, hypotheses: &KnownSigns) -> Vec<(Mono, Poly)> {
     let mut found = vec![];
     for (at, (first, _)) in poly.terms().iter().enumerate() {
         for (second, _) in &poly.terms()[..at] {
@@ -113,7 +114,7 @@ fn combinations(bases: &[WeightedBasis], most: usize) -> Vec<(Mono, Poly)> {
 }
 
 /// Writes the polynomial as a nonnegative combination of the weighted squares and of nonnegative monomials.
-fn combined(poly: &Poly, candidates: &[(Mono, Poly)], hypotheses: &Hypotheses, budget: &Budget) -> Option<Vec<Addend>> {
+fn combined(poly: &Poly, candidates: &[(Mono, Poly)], hypotheses: &KnownSigns, budget: &Budget) -> Option<Vec<Addend>> {
     if candidates.is_empty() || candidates.len() > MAX_CANDIDATES {
         return None;
     }
@@ -140,12 +141,29 @@ fn combined(poly: &Poly, candidates: &[(Mono, Poly)], hypotheses: &Hypotheses, b
     Some(sum)
 }
 
+/// The factors of a polynomial, each as a sum of squares of binomials if its sign is not evident and it is such a sum.
+fn factored_with_squares(poly: &Poly, hypotheses: &KnownSigns, budget: &Budget) -> Addend {
+    let mut product = factored(poly, hypotheses, budget);
+    for (base, _) in product.factors.iter_mut().filter(|own| own.1 == 1) {
+        if let Base::Poly(factor) = base
+            && factor.degree() < poly.degree()
+            && !hypotheses.termwise(factor).implies(Signs::GE)
+            && let Some(sum) = combined(factor, &binomials(factor, hypotheses), hypotheses, budget)
+        {
+            let scale = integral_scale(sum.iter().map(|own| &own.scale)).abs();
+            product.scale = &product.scale / &scale;
+            *base = Base::Sum(collected(sum.iter().map(|own| own.scaled(&scale)).collect()));
+        }
+    }
+    product
+}
+
 /// The shortest sum that is found for the same polynomial as `sum`, among those whose signs are at least as narrow.
 /// `sum` must not be negative, and the only hypotheses in it must be the signs of variables.
 pub fn shortened(
     sum: Vec<Addend>,
     bases: &[WeightedBasis],
-    hypotheses: &Hypotheses,
+    hypotheses: &KnownSigns,
     budget: &Budget,
 ) -> Limited<Vec<Addend>> {
     let (poly, signs) = (expanded(&sum)?, hypotheses.of_sum(&sum));
@@ -159,7 +177,7 @@ pub fn shortened(
         lists.extend((1..=3).map(|most| combinations(bases, most)));
         lists.push([binomials, combinations(bases, 2)].concat());
     }
-    let mut found = vec![vec![factored(&poly, hypotheses, budget)]];
+    let mut found = vec![vec![factored_with_squares(&poly, hypotheses, budget)]];
     for list in &mut lists {
         found.extend(combined(&poly, list, hypotheses, budget));
         // The simplex method ends at another vertex if the unknowns come in another order.

@@ -46,7 +46,8 @@ fn fill<'a>(words: impl IntoIterator<Item = &'a str>, first: String, indent: usi
         }
         line += word;
     }
-    *out += &(line + "\n");
+    *out += line.trim_end();
+    out.push('\n');
 }
 
 /// The phrase, divided at the places where a line may end.

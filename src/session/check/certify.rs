@@ -63,22 +63,21 @@ impl Session<'_> {
             premises.as_mut().and_then(|premises| Some((self.evidence(premises, took, by, budget)?, &*premises)));
         let writing = &budget.with_grace(WRITING);
         if let Some(proofs) = &mut self.proofs {
-            let written =
-                match (&found, &stack) {
-                    (Some((Evidence::Refutation(steps), premises)), Some(stack)) if !only_restates(steps) => {
-                        let (script, command) = (&stack.script, check.root());
-                        let statement = self.options.statement.as_deref();
-                        let refutation = Refutation { check: self.checks, steps, premises, script, command, statement };
-                        let context = self.options.context(&premises.store.symbols, budget.clone());
-                        let context = Context { recorder: Default::default(), ..context };
-                        let others = other_proofs(&premises.steps, SHORTENING + took, &context)
-                            .take(if premises.is_real { usize::MAX } else { 0 });
-                        let write = || proofs.add(&refutation, others, &writing.renewed(Work::MAX));
-                        let fault = |_| Err(Unwritable("wlog has an internal fault; please report it".into()));
-                        work::task(0, || catch_unwind(AssertUnwindSafe(write)).unwrap_or_else(fault)).0
-                    }
-                    _ => Err(Unwritable("the search for a proof has found none".into())),
-                };
+            let written = match (&found, &stack) {
+                (Some((Evidence::Refutation(steps), premises)), Some(stack)) if !only_restates(steps) => {
+                    let (script, command) = (&stack.script, check.root());
+                    let (check, statement, provenance) =
+                        (self.checks, self.options.statement.as_deref(), self.options.provenance);
+                    let refutation = Refutation { check, steps, premises, script, command, statement, provenance };
+                    let context = self.options.context(&premises.store.symbols, budget.clone());
+                    let context = Context { recorder: Default::default(), ..context };
+                    let others = other_proofs(&premises.steps, &premises.store, SHORTENING + took, &context);
+                    let write = || proofs.add(&refutation, others, &writing.renewed(Work::MAX));
+                    let fault = |_| Err(Unwritable("wlog has an internal fault; please report it".into()));
+                    work::task(0, || catch_unwind(AssertUnwindSafe(write)).unwrap_or_else(fault)).0
+                }
+                _ => Err(Unwritable("the search for a proof has found none".into())),
+            };
             if let Err(Unwritable(cause)) = written {
                 self.summary.proof_failures.push(format!("no proof is written for check {}: {cause}", self.checks));
             }

@@ -54,7 +54,7 @@ pub fn prove(mut input: Input, options: &Options) -> Result<Judgement, Error> {
     let script = negation.script([]);
     let stating = match input.notation.as_ref().filter(|_| options.proof.is_some()) {
         Some(notation) => options.stating(&[&options.assumed(notation.translator.clone())?, notation], true),
-        None => options.clone(),
+        None => options.stating(&[], true),
     };
     let found = Findings::of(&format!("the negation of {}", input.reader.name()), &script, &stating)?;
     let truth = match found.verdict() {

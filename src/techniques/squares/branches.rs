@@ -2,7 +2,7 @@
 //! called a *branch*. The prover refutes the branch, and the search learns a clause that blocks it.
 
 use super::certificate::steps_of;
-use super::proof::{Refutation, Trail};
+use super::proof::{Refutation, SHORTCUTS, Trail};
 use super::prover::Prover;
 use super::system::System;
 use super::tuning::*;
@@ -83,7 +83,9 @@ fn presimplified(formula: &Formula, steps: &mut Option<Vec<Step>>, budget: &Budg
 }
 
 fn prover(common: &[Atom], chosen: &[Atom], is_certified: bool, context: &Context) -> Limited<Prover> {
-    Ok(Prover::new(System::of(&[common, chosen].concat(), Trail::new(is_certified), &context.budget)?, 0))
+    let mut trail = Trail::new(is_certified);
+    trail.is_for_reader = !context.uses(SHORTCUTS);
+    Ok(Prover::new(System::of(&[common, chosen].concat(), trail, &context.budget)?, 0))
 }
 
 impl Branches {

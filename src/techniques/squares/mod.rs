@@ -32,6 +32,9 @@ mod triangular;
 mod tuning;
 mod zeros;
 
+pub use proof::SHORTCUTS;
+pub use prover::CLEARING;
+
 use crate::formula::Formula;
 use crate::techniques::{Certifier, Context, Search, Setup};
 use tuning::*;

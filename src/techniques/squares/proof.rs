@@ -56,11 +56,17 @@ pub struct Trail {
     last: Option<Arc<Link>>,
     /// Whether the trail also records the lemmas and images that a certificate needs.
     pub is_certified: bool,
+    /// Whether the proof is meant to be read, so that no [`SHORTCUTS`] are taken.
+    pub is_for_reader: bool,
 }
+
+/// The name under which the search for a readable proof leaves out two things that only help a machine. It does not
+/// derive `x ≠ 0` from an inequality, and it eliminates the variable for `1/x` rather than `x`.
+pub const SHORTCUTS: &str = "shortcuts";
 
 impl Trail {
     pub fn new(is_certified: bool) -> Trail {
-        Trail { last: None, is_certified }
+        Trail { last: None, is_certified, is_for_reader: false }
     }
 
     pub fn then(&self, step: Inference) -> Trail {

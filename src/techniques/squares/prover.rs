@@ -12,6 +12,10 @@ use crate::formula::Signs;
 use crate::scheduler::{Portfolio, Slices};
 use crate::techniques::{Context, Task};
 
+/// The name under which the search for a readable proof leaves out [`Form::Cleared`]. That form may solve `s² = a·b`
+/// for `a`, where a reader expects the square root `s` to be eliminated.
+pub const CLEARING: &str = "clearing";
+
 /// A form of the system that is yet to be made.
 enum Form {
     /// Linear equations are eliminated.
@@ -71,7 +75,7 @@ fn made(form: &Form, from: &System, depth: usize, context: &Context) -> Limited<
                     tasks.push(ProverStage::Run(Box::new(Cases::of(Triangular::new(system.clone())))));
                     tasks.push(ProverStage::Run(Box::new(Membership::new(system.clone()))));
                 }
-                tasks.push(make(Form::Cleared));
+                tasks.extend(context.uses(CLEARING).then(|| make(Form::Cleared)));
             }
             tasks.extend(has_equations.then(|| make(Form::Rational)));
             tasks.extend(has_signs.then(|| make(Form::Homogeneous)));

@@ -171,6 +171,10 @@ impl System {
                     != Signs::NONE
             };
             let after = before.members().map(Signs::of).filter(is_possible).fold(Signs::NONE, |all, own| all | own);
+            let only_excludes_zero = after != Signs::NONE && after == before & Signs::NE;
+            if self.trail.is_for_reader && only_excludes_zero && atom.poly.size() > 1 && atom.signs != Signs::EQ {
+                continue;
+            }
             if after != before {
                 self.justify(|system| system.excluding(atom, var, before & !after));
             }

@@ -54,6 +54,9 @@ impl System {
     /// often.
     fn latest_first(&self) -> Vec<Var> {
         let mut vars = self.vars();
+        if self.trail.is_for_reader {
+            vars.reverse();
+        }
         vars.sort_by_cached_key(|&var| {
             let terms = self.atoms().iter().filter(|atom| atom.poly.has(var)).flat_map(|atom| atom.poly.terms());
             let exponents: Vec<u32> = terms.map(|term| term.0.degree_in(var)).filter(|&own| own > 0).collect();
