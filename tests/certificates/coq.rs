@@ -29,9 +29,9 @@ fn assert_accepted(file: &str) {
 
 /// One script with a check for each case, so that `coqc` loads the reals and checks each lemma of the library once. A
 /// case has commands, the statement of its theorem, and names of lemmas that show which rules its proof uses.
-fn assert_proved(cases: &[(&str, &str, &str)]) {
+fn assert_proved(options: &Options, cases: &[(&str, &str, &str)]) {
     let checks: String = cases.iter().map(|case| format!("(push) {} (check-sat) (pop)\n", case.0)).collect();
-    let summary = solved(&checks, &options());
+    let summary = solved(&checks, options);
     assert_eq!(summary.proof_failures, [""; 0]);
     let mut file = proof_of(summary);
     for (number, (commands, statement, lemmas)) in (1..).zip(cases) {
@@ -50,7 +50,7 @@ const XY: &str = "(declare-const x Real) (declare-const y Real)";
 fn coq_accepts_each_rule_and_each_way_to_write_an_assertion() {
     let xy = |commands: &str| format!("{XY} {commands}");
     let xyz = |commands: &str| format!("{XY} (declare-const z Real) {commands}");
-    assert_proved(&[
+    assert_proved(&options(), &[
         (
             &xy("(assert (< 0 x y 0.5)) (assert (or (> (- x (/ y 3)) 1) (= (- 0) (* 2.0 x))))"),
             "forall x y, 0 < x /\\ x < y /\\ y < 0.5 -> x - y / 3 > 1 \\/ Ropp 0 = 2 * x -> False",
@@ -87,6 +87,49 @@ fn coq_accepts_each_rule_and_each_way_to_write_an_assertion() {
         ),
         ("(assert (< 1 (/ 1 2)))", "1 < 1 / 2 -> False", "fails"),
     ]);
+}
+
+#[test]
+fn coq_accepts_rotations_translations_flips_and_scalings() {
+    let options = common::only(&["symmetry", "arrangement", "whitebox", "intervals"]).proof(ProofFormat::Coq);
+    let xyz = |assertion: &str| format!("{XY} (declare-const z Real) (assert {assertion})");
+    assert_proved(
+        &options,
+        &[
+            (
+                &xyz("(let ((d (+ (* x x) (* y y) (* z z)))) (< (* d d) (- (* 2 d) 2)))"),
+                "forall x y z, (let d := x * x + y * y + z * z in d * d < 2 * d - 2) -> False",
+                "turn",
+            ),
+            (
+                &xyz("(let ((p (- x y))) (and (= (* p p) (* 2 z z)) (distinct z 0) (= (^ p 4) (* 3 p z z z))))"),
+                "forall x y z, (let p := x - y in p * p = 2 * z * z /\\ z <> 0 /\\ p ^ 4 = 3 * p * z * z * z) -> False",
+                "normaliser",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn the_theorem_of_a_claim_is_the_claim_with_its_conditions() {
+    let cases = [
+        ("forall x > 0: x + 1/x >= 2", "forall x, x > 0 -> x <> 0 /\\ x + 1 / x >= 2"),
+        (
+            "a, b >= 0; a + b >= 2*sqrt(a*b)",
+            "forall a b, a >= 0 /\\ b >= 0 -> a * b >= 0 /\\ a + b >= 2 * sqrt (a * b)",
+        ),
+        ("(α - β)^2/2 + max(α, β) >= -abs(α)", "forall a b, (a - b) ^ 2 / 2 + Rmax a b >= - Rabs a"),
+    ];
+    let mut file = String::new();
+    for (number, (claim, statement)) in cases.into_iter().enumerate() {
+        let prove = |options: &Options| wlog::prove(Input::notation("claim", claim)?, options);
+        let proof = proof_of(common::watched(&options(), prove).summary);
+        assert!(!claim.contains('α') || proof.contains("forall (alpha beta : R)"), "{proof}");
+        let (header, body) = proof.split_once("\n\n").unwrap();
+        file += if number == 0 { header } else { "" };
+        file += &format!("\nModule M{number}.\n{body}\nGoal {statement}. Proof. exact statement. Qed.\nEnd M{number}.");
+    }
+    assert_accepted(&file);
 }
 
 #[test]

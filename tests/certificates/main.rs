@@ -6,6 +6,7 @@ mod commands;
 mod common;
 mod coq;
 mod mutations;
+mod prose;
 mod readers;
 mod rules;
 mod scripts;

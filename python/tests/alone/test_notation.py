@@ -59,6 +59,11 @@ def test_a_result_carries_a_certificate_that_the_checker_accepts(tmp_path: Path)
 
 
 def test_a_proof_has_a_known_format() -> None:
+    assert "(x - 1)^2" in (wlog.solve("x^2 + 1 < 2*x", proof="text").proof or "")
+    assert "Theorem statement" in (wlog.prove("x^2 + 1 >= 2*x", proof="coq").proof or "")
+    beyond = wlog.prove("forall integer n: n^2 >= n", proof="coq")
+    assert beyond.proof is None
+    assert "beyond real arithmetic" in beyond.notes[0]
     with pytest.raises(wlog.OptionError, match="proof must be"):
         wlog.prove("x > 0", proof="pdf")
 
