@@ -71,6 +71,12 @@ fn classic_inequalities_get_the_arguments_of_a_textbook() {
 }
 
 #[test]
+fn a_contradiction_cites_both_of_its_sides() {
+    let text = common::flat(&proof("x >= 0; y > x; x >= 0", ProofFormat::Text));
+    assert!(text.contains("x >= 0 and x < 0 we get a contradiction"), "{text}");
+}
+
+#[test]
 fn each_displayed_identity_is_true() {
     let mut random = Random::new(33, 0, 0);
     let mut all = vec![];

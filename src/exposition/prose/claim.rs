@@ -27,8 +27,14 @@ pub struct WrittenClaim {
     pub goal: Option<Syntax>,
 }
 
-/// A product in which equal factors in a row have become powers.
-fn with_powers(factors: Vec<Syntax>) -> Syntax {
+/// A product in which equal factors in a row have become powers, and whose minus sign stands in front.
+fn with_powers(mut factors: Vec<Syntax>) -> Syntax {
+    if let [Syntax { kind: SyntaxKind::Number(value), .. }, _, ..] = &mut factors[..]
+        && value.sign() < 0
+    {
+        *value = value.abs();
+        return Syntax::negative(with_powers(factors));
+    }
     let runs = factors.chunk_by(|a, b| a.to_string() == b.to_string());
     Syntax::product(runs.map(|run| Syntax::power(run[0].clone(), Syntax::number(run.len() as i64))).collect())
 }

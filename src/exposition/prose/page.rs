@@ -212,8 +212,13 @@ impl<'a> Page<'a> {
 
     /// Cites formulas that are known. The signs of variables come last, and are collected.
     pub fn cite_all(&mut self, formulas: impl IntoIterator<Item = Formula>) -> Phrase {
-        let all = Formula::all(formulas).conjuncts();
-        self.introduce(&Formula::all(all.iter().cloned()).vars());
+        let formulas: Vec<Formula> = formulas.into_iter().collect();
+        let mut mentioned: Vec<Var> = formulas.iter().flat_map(Formula::vars).collect();
+        mentioned.sort_unstable();
+        self.introduce(&mentioned);
+        // The conjunction merges the atoms on one polynomial, which must stay apart if they contradict each other.
+        let whole = Formula::all(formulas.iter().cloned());
+        let all = if whole == false.into() { formulas } else { whole.conjuncts() };
         let (mut items, mut vars) = (vec![], vec![]);
         for formula in all.iter().filter(|own| own.as_const().is_none()) {
             let sign = formula.as_atom().and_then(|atom| Some((atom.poly.as_var()?, atom.signs)));

@@ -145,6 +145,9 @@ impl Page<'_> {
                 return self.by_symmetry(symmetry, &plan.shown[id]);
             }
             Rule::Assertion | Rule::Connective | Rule::Definition(..) | Rule::Propagation(_) | Rule::Cases(..) => {
+                if matches!(step.rule, Rule::Assertion) && !inference.premises.is_empty() {
+                    inference.premises.extend(step.clause.iter().cloned());
+                }
                 return self.by_logic(id, plan, inference, denial);
             }
             Rule::Witness(_, values) if is_fact => {

@@ -178,7 +178,12 @@ pub fn shortened(
         lists.push([binomials, combinations(bases, 2)].concat());
     }
     let mut found = vec![vec![factored_with_squares(&poly, hypotheses, budget)]];
+    // A vertex of the program may have no constant term left, which a positive sum needs. So half of it is kept back.
+    let margin = &poly.constant_term() / &Rat::from(2);
+    let reduced = (signs == Signs::GT && margin.sign() > 0).then(|| &poly - &Poly::constant(margin.clone()));
     for list in &mut lists {
+        let with_margin = reduced.as_ref().and_then(|reduced| combined(reduced, list, hypotheses, budget));
+        found.extend(with_margin.map(|sum| [sum, vec![Addend::number(margin.clone())]].concat()));
         found.extend(combined(&poly, list, hypotheses, budget));
         // The simplex method ends at another vertex if the unknowns come in another order.
         list.reverse();
