@@ -28,11 +28,11 @@ FOLDERS = [
 # figure of `--stats` that shows its use.
 METHODS = {
     **dict.fromkeys(["flip", "swap"], "symmetry-successes"),
-    **dict.fromkeys(["virtual", "cells", "minimise"], "eliminate-successes"),
+    **dict.fromkeys(["virtual", "cells", "minimise", "construction", "slices"], "eliminate-successes"),
     **dict.fromkeys(["walk", "miniscope", "linearisation"], "arrangement-successes"),
     **{name: f"{name}-successes" for name in ["covering", "mcsat", "intervals"]},
     **dict.fromkeys(["descent", "moves"], "witness-successes"),
-    **dict.fromkeys(["ideal", "differences", "products", "gram"], "squares-successes"),
+    **dict.fromkeys(["ideal", "differences", "products", "gram", "radicals"], "squares-successes"),
     **dict.fromkeys(["multipliers", "counterexamples"], "synthesis-successes"),
     **{name: f"{name}-answers" for name in ["cases", "input", "variant", "last-resort"]},
 }

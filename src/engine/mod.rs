@@ -26,6 +26,7 @@ mod prune;
 mod ranges;
 mod rewriting;
 mod simplify;
+mod slices;
 mod solved;
 mod strategy;
 mod subgoal;

@@ -6,14 +6,14 @@ use crate::scheduler::Context;
 /// have no method. They are listed so that command lines which name them keep working.
 const TECHNIQUES: &[(&str, &[&str])] = &[
     ("symmetry", &["scale", "translation", "rotation", "flip", "swap", "disjuncts", "dots"]),
-    ("eliminate", &["virtual", "disequations", "roots", "cells", "minimise", "refute"]),
+    ("eliminate", &["virtual", "disequations", "roots", "cells", "minimise", "construction", "slices", "refute"]),
     ("whitebox", &[]),
     ("arrangement", &["faces", "walk", "merge", "concave", "boxes", "miniscope"]),
     ("covering", &[]),
     ("mcsat", &[]),
     ("witness", &["descent", "moves"]),
     ("intervals", &[]),
-    ("squares", &["ideal", "differences", "products", "gram"]),
+    ("squares", &["ideal", "differences", "products", "gram", "radicals"]),
     ("synthesis", &["multipliers", "counterexamples"]),
     ("enclosures", &["bisection", "derivatives", "newton"]),
 ];

@@ -4,9 +4,11 @@
 //! declarations.
 
 use super::job::Job;
+use super::names::is_on;
 use super::prune::pruned;
 use super::rewriting::Rewriting;
-use super::strategy::{NONLINEAR, charts};
+use super::slices;
+use super::strategy::{NONLINEAR, charts, is_construction, without_construction};
 use super::tuning::*;
 use crate::algebra::{Poly, Var};
 use crate::budget::work::{self, Work};
@@ -137,6 +139,32 @@ fn attempt(formula: &Formula, context: &Context) -> Formula {
     result.as_const().or_else(|| constant(easier, context)).map_or(result, Formula::from)
 }
 
+/// An [`attempt`] with this much work. Two other ways to eliminate the quantifiers get some more, one before it and one
+/// after it. Returns the result, and the work that the attempt has used.
+fn round(formula: &Formula, allowed: Work, context: &Context) -> (Formula, Work) {
+    let share = |parts: u64| context.with(context.budget.with_work(allowed / parts));
+    let is_easy = || !eliminated(formula.clone(), 0, &Context { explain: None, ..share(EASY_SHARE) }).is_quantified();
+    let needs_order = is_construction(formula, context) && !is_easy();
+    let constructed = needs_order.then(|| without_construction(formula, &share(CONSTRUCTION_SHARE))).flatten();
+    // Shortening a long result can take far longer than the usual order of elimination.
+    let short = constructed.as_ref().filter(|result| result.size() <= MAX_CONSTRUCTED);
+    let start = work::spent();
+    let result = attempt(short.unwrap_or(formula), &share(1));
+    let used = work::spent() - start;
+    if !result.is_quantified() || formula.degree() <= 1 {
+        return (result, used);
+    }
+    let by_slices =
+        || slices::without_quantifiers(formula, &|part, own| eliminated(part, 0, own), &share(GUESSING_SHARE));
+    match constructed.or_else(|| is_on("slices", context).then(by_slices)?.ok()) {
+        Some(free) => {
+            let start = work::spent();
+            (attempt(&free, &share(1)), work::spent() - start)
+        }
+        None => (result, used),
+    }
+}
+
 /// When [`deepening`] has done enough.
 #[derive(Clone, Copy, PartialEq)]
 enum Aim {
@@ -146,18 +174,16 @@ enum Aim {
     QuantifierFree,
 }
 
-/// Repeats [`attempt`] with ever more work. The work of an attempt must not depend on the timeout, or a longer timeout
+/// Repeats [`round`] with ever more work. The work of an attempt must not depend on the timeout, or a longer timeout
 /// would give another result.
 fn deepening(formula: &Formula, aim: Aim, context: &Context) -> Formula {
     // One method is complete for a linear formula, so there is nothing to divide.
     let mut allowed = if formula.degree() <= 1 { Work::MAX } else { FIRST_ATTEMPT };
     let mut best = formula.clone();
     loop {
-        let start = work::spent();
         // Half-eliminated cases are as a rule harder than the formula that they came from.
         let from = if best.is_quantified() { formula } else { &best };
-        let result = attempt(from, &context.with(context.budget.with_work(allowed)));
-        let used = work::spent() - start;
+        let (result, used) = round(from, allowed, context);
         let is_over = context.budget.check().is_err();
         let was_held_back = used >= if result.is_quantified() { allowed / LEAST_SHARE } else { allowed };
         if !is_over || !result.is_quantified() || best == *formula {

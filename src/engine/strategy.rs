@@ -59,6 +59,7 @@ pub const TASKS: &[Row] = &[
     search("intervals",       intervals::error_forms,       is_nonlinear,                AtSlice(1000),   Asked,    ToTheEnd),
     search("intervals",       intervals::from_inputs,       is_quantifier_free,          AtSlice(4000),   Asked,    ToTheEnd),
     search("squares",         squares::search,              squares::applies,            AtSlice(1500),   Asked,    ToTheEnd),
+    search("radicals",        squares::radicals,            squares::applies,            AtSlice(8000),   Asked,    ToTheEnd),
     search("multipliers",     synthesis::multipliers,       synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     search("counterexamples", synthesis::cegis,             synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     nested(CASES,             cases::split,                 is_any,                      AtSlice(1000)),
@@ -266,6 +267,17 @@ pub fn strengthened(formula: &Formula, context: &Context) -> Formula {
 pub fn sufficient(formula: &Formula, context: &Context) -> Option<Formula> {
     let condition = || synthesis::sufficient(formula, context, simplifier);
     context.uses("synthesis").then(|| call("synthesis", context, |_| false, condition).ok())?
+}
+
+/// Whether [`without_construction`] is switched on, and applies to the formula.
+pub fn is_construction(formula: &Formula, context: &Context) -> bool {
+    is_on("construction", context) && eliminate::is_construction(formula)
+}
+
+/// An equivalent formula without quantifiers, if its equations form a construction that can be undone.
+pub fn without_construction(formula: &Formula, context: &Context) -> Option<Formula> {
+    let undo = || Ok(eliminate::constructed(formula, context, simplifier));
+    call("eliminate", context, |result: &Formula| !result.is_quantified(), undo).ok().filter(|own| !own.is_quantified())
 }
 
 /// The cases in which a symmetry fixes a free variable, for quantifier elimination. There may be none.

@@ -72,6 +72,21 @@ pub const MAX_CHART_DEPTH: usize = 3;
 pub const SHORT: u64 = 3;
 pub const DIRECT_TRY: Work = units(500_000);
 
+/// Before an attempt, elimination in the order of construction gets the fraction `1/CONSTRUCTION_SHARE` of its work.
+/// Where that order is the right one, it needs little.
+pub const CONSTRUCTION_SHARE: u64 = 8;
+/// It is left out if the usual order succeeds with the fraction `1/EASY_SHARE`, since it can fail on an easy formula.
+pub const EASY_SHARE: u64 = 16;
+/// A result of that order with more atoms than this is used only if the attempt leaves quantifiers.
+pub const MAX_CONSTRUCTED: u64 = 6;
+/// After an attempt that leaves quantifiers, elimination by slices gets the fraction `1/GUESSING_SHARE` of its work.
+pub const GUESSING_SHARE: u64 = 2;
+/// The most slices for one quantifier, and the most variables that it may bind. Each pair of them may cost a check.
+pub const MAX_SLICES: usize = 64;
+pub const MAX_SLICED_VARS: usize = 10;
+/// The check of one equation of a slice gets the fraction `1/SLICE_SHARE` of the remaining work.
+pub const SLICE_SHARE: u64 = 8;
+
 /// The work for showing that one subformula of a result is redundant, and the work for all subformulas of the result.
 pub const PRUNING_TRY: Work = units(30_000);
 pub const PRUNING: Work = units(600_000);

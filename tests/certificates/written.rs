@@ -202,3 +202,14 @@ fn a_stored_certificate_of_version_1_is_accepted() {
     let text = judged(include_str!("version-1.smt2"), include_str!("version-1.txt"), &["--solver", "z3"]);
     assert!(text.starts_with("confirmed"), "{text}");
 }
+
+/// The determinant of a foot's two equations is a squared distance, and the case in which it is zero needs an identity.
+#[test]
+fn the_degenerate_line_of_a_foot_is_certified() {
+    let script = script(
+        "(and (= (* (- u z) (- y w)) (* (- v w) (- x z))) (= (+ (* (- u z) x) (* (- v w) y)) 0)
+          (distinct (* u w) (* v z)) (distinct (+ (* x x) (* y y)) (+ (* x z) (* y w))))",
+    );
+    let certificate = certificate_with(&script, wlog::Options::default().techniques(&["ideal"], &[]).unwrap()).unwrap();
+    assert_eq!(judged(&script, &certificate, &[]), "certified unsat at check 1 of 1\n", "{certificate}");
+}

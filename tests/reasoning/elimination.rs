@@ -294,3 +294,58 @@ fn an_unfinished_result_is_at_most_twice_as_long_as_its_input() {
     let result = common::simplify(&input, &Options::default().jobs(1).effort(300_000));
     assert!(common::is_quantified(&result) && result.len() <= 2 * input.len(), "{result}");
 }
+
+/// An atom that is linear in each variable has its extremes at the vertices of a box.
+#[test]
+fn slices_at_the_vertices_of_a_box() {
+    check(&["slices", "mcsat", "whitebox"], &["the slice"], 10, |random| {
+        let (p, q, relation) = (poly(random, 1), poly(random, 1), pick(random, &INEQUALITIES));
+        format!("(and (<= (- 1) x 2) (<= 1 y {}) ({relation} (+ (* {p} y) {q}) 0))", random.u8(2..5))
+    });
+}
+
+/// Where the extremes are inside the box, the guess is too weak, and must not be taken for the result.
+#[test]
+fn slices_that_do_not_suffice_leave_the_quantifier() {
+    let mut kept = 0;
+    for seed in 0..8 {
+        let random = &mut Rng::with_seed(seed);
+        let goal = format!("(< (+ (* x x) (* {} y y) (* 9 x)) a)", pick(random, &["1", "2", "(- 1)", "(- 2)"]));
+        let body = format!("(and (<= (- 1) x 2) (<= (- 1) y 2) {goal})");
+        let (result, _) = simplified(&format!("(exists ((x Real) (y Real)) {body})"), &["slices", "mcsat"], &[]);
+        match common::is_quantified(&result.script) {
+            true => kept += 1,
+            false => assert_projects(&body, &result.script, random),
+        }
+    }
+    assert!((1..8).contains(&kept), "{kept} kept");
+}
+
+#[test]
+fn equations_in_the_order_of_construction() {
+    check(
+        &["construction", "whitebox"],
+        &["the root of an equation", "the difference of two equations"],
+        12,
+        |random| {
+            let [p, q] = [(); 2].map(|()| pick(random, &["0", "1", "2", "(- 1)"]));
+            let second = format!("(= (+ (* {}) (* {p} x) y) {q})", pick(random, &["x y", "1 (+ (* x x) (* y y))"]));
+            let last = format!("({} (* a x) (+ y {}))", pick(random, &["=", "distinct"]), pick(random, &["0", "b"]));
+            let first = pick(random, &["(= (+ (* x x) (* y y)) 2)", "(= (+ (* x x) (* y y)) x)"]);
+            let first = if second.contains("(* x y)") { "(= (* x y y) y)" } else { first };
+            format!("(and {first} {second} {last})")
+        },
+    );
+}
+
+#[test]
+fn a_quotient_under_a_quantifier_is_cleared_where_bounds_keep_its_divisor_from_zero() {
+    for (low, is_cleared) in [("(> y 0)", true), ("(>= y 0)", false)] {
+        let body = format!("(and (>= x 0) {low} (< (/ (+ x (* 2 y)) (+ x y)) a))");
+        let (result, _) = simplified(&format!("(exists ((x Real) (y Real)) {body})"), &[], &[]);
+        assert_eq!(!common::is_quantified(&result.script), is_cleared, "{body}: {}", result.script);
+        if is_cleared {
+            assert_projects(&body, &result.script, &mut Rng::with_seed(0));
+        }
+    }
+}

@@ -18,6 +18,7 @@ mod plot;
 mod plot_enclosures;
 mod printing;
 mod questions;
+mod radicals;
 mod recursion;
 mod repeat;
 mod rewriting_transcendental;

@@ -177,3 +177,23 @@ fn a_symmetric_program_is_solved_with_merged_equations() {
     let goal = format!("(< (+ (* {spread} {factor}) (* (- x0 x1) (- x0 x1) x0 x0 x1 x1)) 0)");
     assert!(is_refuted(&script(&vars, &[goal]), &within(&["gram"], 3_000_000)));
 }
+
+/// `(x0, x1)` is the foot of the perpendicular from the origin to the line through two points, which may coincide.
+#[test]
+fn a_foot_is_unique_unless_its_line_is_degenerate() {
+    let mut random = Random::new(410, 6, 1);
+    let vars = random.vars.clone();
+    let options = within(&["ideal"], 30_000);
+    let mut twins = vec![];
+    for _ in 0..8 {
+        let shift = random.coefficient();
+        let (u, v) = (format!("(- x4 x2 {shift})"), format!("(* {} (- x5 x3))", random.coefficient()));
+        let foot = [format!("(= (* {u} (- x1 x3)) (* {v} (- x0 x2)))"), format!("(= (+ (* {u} x0) (* {v} x1)) 0)")];
+        let goal = "(distinct (+ (* x0 x0) (* x1 x1)) (+ (* x0 x2) (* x1 x3)))".to_string();
+        let is_line = format!("(distinct (+ (* {u} x3) (* {v} x2)) 0)");
+        assert!(is_refuted(&script(&vars, &[&foot[..], &[goal.clone(), is_line]].concat()), &options));
+        twins.push(script(&vars, &[&foot[..], &[goal]].concat()));
+    }
+    assert!(twins.iter().all(|twin| !is_refuted(twin, &options)));
+    z3_never("unsat", &twins);
+}

@@ -68,3 +68,26 @@ fn the_last_level_has_any_sum_of_squares() {
     let (sat, unsat) = solve_all(&scripts, &options);
     assert!(sat >= 6 && unsat == 0, "{sat} sat, {unsat} unsat");
 }
+
+/// A cubic must separate two discs that are far from the origin. A sentence has no model to check, so its `sat` rests on
+/// the bounds.
+#[test]
+fn a_disc_is_enclosed_by_linear_bounds() {
+    let mut random = Random::new(603, 0, 1);
+    let on_disc = |(x, y): (i32, i32), square: &str, relation: &str| {
+        let (x, y) = (format!("(- x {})", number(x)), format!("(- y {})", number(y)));
+        let template = "(+ (* x x x) (* x y y) c1 (* c0 x))";
+        format!("(forall ((x Real) (y Real)) (=> (<= (+ (* {x} {x}) (* {y} {y})) {square}) ({relation} {template} 0)))")
+    };
+    let one = |round: usize| {
+        let (x, y) = (random.rng.i32(2..6), random.rng.i32(-3..4));
+        // In every second script the discs overlap, so there is no model.
+        let square = ["0.3", "2.3"][round % 2];
+        let both = [on_disc((x, y), square, "<"), on_disc((x + 3, y), square, ">")].join(" ");
+        script(&[], &[format!("(exists ((c0 Real) (c1 Real)) (and {both}))")])
+    };
+    let scripts: Vec<String> = (0..6).map(one).collect();
+    let found: Vec<String> =
+        scripts.iter().map(|script| solve(script, &only(&["multipliers"]).effort(100_000))).collect();
+    assert_eq!(verdicts(&found.concat()), ["sat", "unknown"].repeat(3));
+}

@@ -121,6 +121,11 @@ impl<'a> Meter<'a> {
     }
 }
 
+/// The product. It may be larger than [`Poly::checked_mul`] allows, and polls the budget.
+pub fn long_product(a: &Poly, b: &Poly, budget: &Budget) -> Limited<Poly> {
+    Meter::new(budget).mul(a, b)
+}
+
 /// The quotient over the rationals, if `b` is not zero and divides `a`.
 pub fn div_exact(a: &Poly, b: &Poly, budget: &Budget) -> Limited<Option<Poly>> {
     Meter::new(budget).div(a, b)

@@ -75,7 +75,7 @@ impl UPoly {
     }
 
     /// The polynomial `±p(-x)`, with the sign that keeps the leading coefficient.
-    pub(in crate::algebra) fn mirrored(&self) -> UPoly {
+    pub fn mirrored(&self) -> UPoly {
         let flips = |power: usize| (self.degree() - power) % 2 == 1;
         UPoly(self.0.iter().enumerate().map(|(power, c)| if flips(power) { -c } else { c.clone() }).collect())
     }

@@ -1,8 +1,8 @@
-//! Isolates the positive roots of an irreducible polynomial of degree at least two, by Descartes' rule of signs and
+//! Isolates the positive roots of a square-free polynomial without dyadic roots, by Descartes' rule of signs and
 //! bisection, and refines the isolating intervals.
 //!
 //! An isolating interval is called a *bracket* here, and an interval from `2^e` to `2^(e+1)` an *octave*. Invariant: a
-//! bracket contains exactly one root. The polynomial has no rational root, so an end of a bracket is never a root.
+//! bracket contains exactly one root. The polynomial has no dyadic root, so an end of a bracket is never a root.
 
 use crate::algebra::{Int, Rat, UPoly};
 use crate::budget::{Budget, Limited, Stop};
@@ -61,7 +61,7 @@ impl Bracket {
         }
     }
 
-    fn sign(&self, f: &UPoly, budget: &Budget) -> Limited<i32> {
+    pub fn sign(&self, f: &UPoly, budget: &Budget) -> Limited<i32> {
         Ok(self.value(f, 1, budget)?.0.sign())
     }
 

@@ -10,7 +10,7 @@ use super::store::TermStore;
 use super::term::Definition;
 use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
-use crate::formula::{Atom, Formula, Mode, NodeKind, Prim, Signs, Substitution};
+use crate::formula::{Atom, Bounds, Formula, Mode, NodeKind, Prim, Signs, Substitution};
 use std::ops::Not;
 
 /// How a formula of real arithmetic relates to the one that it stands for.
@@ -231,6 +231,11 @@ fn signs_that_matter(body: &Formula, var: Var, poly: &Poly, budget: &Budget) -> 
         if matters(poly, sign)? {
             signs = signs | Signs::of(sign);
         }
+    }
+    // They do not matter outside a box around the models of `greatest` either. So `a > 0 ∧ b > 0` guards `1 / (a + b)`.
+    let mut bounds = Bounds::default();
+    if signs.contains(0) && bounds.contract(&greatest, budget)? {
+        signs = signs & Signs::within(&bounds.values(poly));
     }
     if !signs.contains(0) {
         return Ok(signs);

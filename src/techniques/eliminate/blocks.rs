@@ -6,7 +6,7 @@
 
 use super::shorten::{by_cells, by_sweep, shortened};
 use super::tuning::*;
-use super::{Eliminator, counting, disequations, equations, modulo, virtual_substitution};
+use super::{Eliminator, construction, counting, disequations, equations, modulo, virtual_substitution};
 use crate::algebra::Var;
 use crate::budget::work::Work;
 use crate::budget::{Limited, Stop, deeper};
@@ -192,7 +192,9 @@ impl Eliminator {
             return Err(Stop::TooLarge);
         }
         *body = self.simplified(&modulo::reduced(body, &context.budget)?);
-        while let Some(reduced) = equations::substitute(vars, body, context)? {
+        while !self.follows_construction
+            && let Some(reduced) = equations::substitute(vars, body, context)?
+        {
             *body = self.simplified(&reduced.formula);
         }
         let body = &*body;
@@ -262,7 +264,7 @@ impl Eliminator {
         if let Some(&var) = vars.iter().find(|var| var.is_bool()) {
             return Ok(("both truth values", vec![var], body.cofactors(var, budget)?.into()));
         }
-        let substitutes = self.context.uses("virtual");
+        let substitutes = self.follows_construction || self.context.uses("virtual");
         for &var in vars.iter().filter(|_| substitutes) {
             budget.check()?;
             if let Some(shifted) = virtual_substitution::shifted(body, var, budget)? {
@@ -283,6 +285,15 @@ impl Eliminator {
                 && let Ok(cases) = locally(&[var], vars, body, |with| disequations::cases(with, var, budget))
             {
                 return Ok(("disequations", vec![var], cases));
+            }
+        }
+        if self.follows_construction {
+            if let Some((equation, var)) = construction::pivot(vars, body) {
+                let solved = |with: &Formula| virtual_substitution::by_equation(with, &equation, var, budget);
+                return Ok(("the root of an equation", vec![var], locally(&[var], vars, body, solved)?));
+            }
+            if let Some((var, reduced)) = construction::with_pivot(vars, body, budget)? {
+                return Ok(("the difference of two equations", vec![var], vec![reduced]));
             }
         }
         let equation_for = |var: Var| {

@@ -5,6 +5,7 @@
 //! |---|---|
 //! | `equations` | Substitution of solved equations and of forced Boolean variables |
 //! | `blocks` | The strategy of quantifier elimination, which chooses among the methods below |
+//! | `construction` | Another order of the steps, for a block with many equations |
 //! | `virtual_substitution`, `test_points` | Virtual substitution up to degree two |
 //! | `disequations` | Iwane's method for disequations |
 //! | `counting`, `groebner`, `hermite`, `signature` | Real root counting on a comprehensive Gröbner system (CGS-QE) |
@@ -13,6 +14,7 @@
 //! | `modulo` | Reduction of atoms modulo equations |
 
 mod blocks;
+mod construction;
 mod copies;
 mod counting;
 mod disequations;
@@ -28,6 +30,8 @@ mod test_points;
 mod tuning;
 mod virtual_substitution;
 
+pub use construction::is_construction;
+
 use super::{Context, Reduced, Simplifier};
 use crate::budget::Limited;
 use crate::budget::work::Work;
@@ -38,17 +42,23 @@ use tuning::*;
 struct Eliminator {
     context: Context,
     simplifier: Simplifier,
+    /// Whether equations are solved in the order of `construction.rs`, and not by the cost of the next step.
+    follows_construction: bool,
 }
 
 impl Eliminator {
+    fn new(context: &Context, simplifier: Simplifier) -> Eliminator {
+        Eliminator { context: context.clone(), simplifier, follows_construction: false }
+    }
+
     fn within(&self, context: &Context) -> Eliminator {
-        Eliminator { context: context.clone(), simplifier: self.simplifier }
+        Eliminator { context: context.clone(), ..*self }
     }
 
     /// The same eliminator with the fraction `1/parts` of the remaining work, and at most `work`.
     fn share(&self, parts: u64, work: Work) -> Eliminator {
         let budget = self.context.budget.with_work_share(parts).with_work(work);
-        Eliminator { context: self.context.with(budget), simplifier: self.simplifier }
+        Eliminator { context: self.context.with(budget), ..*self }
     }
 
     fn simplified(&self, formula: &Formula) -> Formula {
@@ -87,12 +97,18 @@ pub fn quantifiers(formula: &Formula, context: &Context, simplifier: Simplifier)
     if !formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());
     }
-    let eliminator = Eliminator { context: context.clone(), simplifier };
+    let eliminator = Eliminator::new(context, simplifier);
     if context.thorough {
         return Ok(eliminator.eliminated(formula));
     }
     let result = eliminator.share(1, WORK_FOR_SOLVER).eliminated(formula);
     Ok(if result.size() <= formula.size().saturating_add(ATOMS_FOR_SOLVER) { result } else { formula.clone() })
+}
+
+/// Like [`quantifiers`], but it undoes a construction from its last variable to its first. The formula should be as it
+/// was written, since substituted equations hide that order.
+pub fn constructed(formula: &Formula, context: &Context, simplifier: Simplifier) -> Formula {
+    Eliminator { follows_construction: true, ..Eliminator::new(context, simplifier) }.eliminated(formula)
 }
 
 /// The rewrite that minimises a quantifier-free nonlinear result for a person to read. With one variable, the result is
@@ -101,7 +117,7 @@ pub fn minimise(formula: &Formula, context: &Context, simplifier: Simplifier) ->
     if !context.thorough || !context.uses("minimise") || formula.is_quantified() || formula.degree() <= 1 {
         return Ok(formula.clone());
     }
-    Ok(shorten::shortest(formula, &Eliminator { context: context.clone(), simplifier }))
+    Ok(shorten::shortest(formula, &Eliminator::new(context, simplifier)))
 }
 
 /// The rewrite that eliminates a quantifier over ordered copies of the same variables, by counting solutions. It must
@@ -111,7 +127,7 @@ pub fn counts(formula: &Formula, context: &Context, simplifier: Simplifier) -> L
         return Ok(formula.clone());
     }
     let work = if context.thorough { Work::MAX } else { WORK_FOR_SOLVER };
-    let eliminator = Eliminator { context: context.clone(), simplifier }.share(1, work);
+    let eliminator = Eliminator::new(context, simplifier).share(1, work);
     let mut has_counted = false;
     let result = formula.map_blocks(&context.budget, |block, body| {
         let counted =

@@ -37,6 +37,8 @@ pub const TRIED_VARS: usize = 4;
 /// With several quantifiers, each first gets its share of the work divided by this number, so that a hard one does not
 /// starve the others.
 pub const FIRST_PASS_SHARE: u64 = 3;
+/// With fewer nonlinear equations than this, the order in which they are solved matters little.
+pub const MIN_CONSTRUCTION_EQUATIONS: usize = 3;
 /// A result with more atoms than this is worth a second attempt by CAD.
 pub const LONG: u64 = 10;
 

@@ -3,7 +3,6 @@
 
 use super::certificate::steps_of;
 use super::proof::{Refutation, SHORTCUTS, Trail};
-use super::prover::Prover;
 use super::system::System;
 use super::tuning::*;
 use crate::budget::work::{self, Work};
@@ -13,16 +12,20 @@ use crate::proof::Step;
 use crate::search::{DenseSimplex, Ground};
 use crate::techniques::{Context, Decision, Evidence, Task};
 
+/// Starts the search for a refutation of one implicant.
+pub type NewProver = Box<dyn Fn(System) -> Box<dyn Task<Refutation>> + Send>;
+
 /// An implicant that is being refuted. `chosen` has its atoms other than the top-level conjuncts, which are common to
 /// all branches. `spent` is the work on the branch so far.
 struct Branch {
     chosen: Vec<Atom>,
-    prover: Prover,
+    prover: Box<dyn Task<Refutation>>,
     spent: Work,
 }
 
 pub struct Branches {
     formula: Formula,
+    new_prover: NewProver,
     is_presimplified: bool,
     /// The search that proposes branches. A conjunction of atoms is its own only branch, and needs none.
     search: Option<Ground<DenseSimplex>>,
@@ -82,19 +85,20 @@ fn presimplified(formula: &Formula, steps: &mut Option<Vec<Step>>, budget: &Budg
     }
 }
 
-fn prover(common: &[Atom], chosen: &[Atom], is_certified: bool, context: &Context) -> Limited<Prover> {
-    let mut trail = Trail::new(is_certified);
-    trail.is_for_reader = !context.uses(SHORTCUTS);
-    Ok(Prover::new(System::of(&[common, chosen].concat(), trail, &context.budget)?, 0))
-}
-
 impl Branches {
-    pub fn new(formula: &Formula) -> Branches {
-        Branches { formula: formula.clone(), is_presimplified: false, search: None, branch: None, steps: None }
+    pub fn new(formula: &Formula, new_prover: NewProver) -> Branches {
+        let formula = formula.clone();
+        Branches { formula, new_prover, is_presimplified: false, search: None, branch: None, steps: None }
     }
 
-    pub fn certifying(formula: &Formula) -> Branches {
-        Branches { steps: Some(vec![]), ..Branches::new(formula) }
+    pub fn certifying(formula: &Formula, new_prover: NewProver) -> Branches {
+        Branches { steps: Some(vec![]), ..Branches::new(formula, new_prover) }
+    }
+
+    fn prover(&self, common: &[Atom], chosen: &[Atom], context: &Context) -> Limited<Box<dyn Task<Refutation>>> {
+        let mut trail = Trail::new(self.steps.is_some());
+        trail.is_for_reader = !context.uses(SHORTCUTS);
+        System::of(&[common, chosen].concat(), trail, &context.budget).map(&self.new_prover)
     }
 
     /// Minimises the conflict. It drops each chosen atom without which the branch is refuted about as quickly.
@@ -102,8 +106,7 @@ impl Branches {
         for at in (0..branch.chosen.len()).rev() {
             let fewer = [&branch.chosen[..at], &branch.chosen[at + 1..]].concat();
             let brief = &context.with(context.budget.with_work_share(2).with_work(CORE_WORK + branch.spent));
-            if let Ok(shorter) = prover(common, &fewer, self.steps.is_some(), brief).and_then(|mut own| own.run(brief))
-            {
+            if let Ok(shorter) = self.prover(common, &fewer, brief).and_then(|mut own| own.run(brief)) {
                 branch.chosen = fewer;
                 *refutation = shorter;
             }
@@ -124,7 +127,7 @@ impl Branches {
     fn refute(&mut self, common: &[Atom], chosen: Vec<Atom>, context: &Context) -> Limited<(Branch, Refutation)> {
         let mut branch = match self.branch.take() {
             Some(branch) => branch,
-            None => Branch { prover: prover(common, &chosen, self.steps.is_some(), context)?, chosen, spent: 0 },
+            None => Branch { prover: self.prover(common, &chosen, context)?, chosen, spent: 0 },
         };
         let start = work::spent();
         let result = branch.prover.run(context);

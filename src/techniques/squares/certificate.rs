@@ -8,7 +8,7 @@ use super::differences::order_with_least;
 use super::lemmas::is;
 use super::proof::{Images, Inference, Link, Refutation};
 use crate::algebra::{Mono, Poly, Quotients, Var};
-use crate::budget::{Limited, deeper};
+use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Formula, Prim, Signs, Substitution};
 use crate::proof::{Expression, Rule, Step, Symmetry};
 use crate::techniques::Context;
@@ -160,6 +160,7 @@ impl Translation<'_> {
                     self.steps.push(Step { clause, rule: scope.rule(rule)? }.under(&scope.cases));
                 }
             }
+            Inference::Samples(_) => return Err(Stop::Incomplete),
             Inference::Solve(_)
             | Inference::Divide(..)
             | Inference::Square(_)

@@ -28,6 +28,8 @@ pub enum Inference {
     Factor(Atom),
     /// Applies an identity that has been checked. It gives either a contradiction or new equations.
     Identity(Identity),
+    /// No model lies at any of so many sample points, which is one for each open cell. A certificate never has this.
+    Samples(usize),
     /// Only for a certificate: the lemmas that derive the next atoms from the atoms so far.
     Lemmas(Vec<proof::Step>),
     /// Only for a certificate: announces a case split on which variable of `group` is the least, where a tie goes to
@@ -97,6 +99,7 @@ impl Inference {
             Inference::Square(atom) => format!("squaring {}", context.show(&atom.clone().into())),
             Inference::Factor(atom) => format!("by the factors of {}", atom.poly.infix(&name)),
             Inference::Identity(identity) => identity.show(&name),
+            Inference::Samples(count) => format!("at {count} points, between the zeros of the norms"),
             Inference::Lemmas(_) | Inference::Sort { .. } => return None,
         })
     }
@@ -121,6 +124,7 @@ impl Refutation {
             trail.links().filter_map(|link| Some((&link.step, link.step.show(context)?))).collect();
         let end = match steps.first() {
             Some((Inference::Identity(identity), _)) => format!("an identity of {} terms", identity.terms.len()),
+            Some((Inference::Samples(_), _)) => "the signs on each open cell".into(),
             _ => "the signs of the variables".into(),
         };
         if steps.len() > MAX_SHOWN_STEPS {

@@ -26,7 +26,8 @@ fn signs_of_mono(mono: &Mono, sign: &impl Fn(Var) -> Signs) -> Signs {
     mono.powers().iter().fold(Signs::GT, |signs, &(var, exponent)| signs * sign(var).pow(exponent))
 }
 
-fn signs_of(poly: &Poly, sign: impl Fn(Var) -> Signs) -> Signs {
+/// Encloses the signs of a polynomial by adding those of its terms.
+pub fn signs_of(poly: &Poly, sign: impl Fn(Var) -> Signs) -> Signs {
     let mut sum = Signs::EQ;
     for (mono, coefficient) in poly.terms() {
         sum = sum + signs_of_mono(mono, &sign).times(coefficient.sign());

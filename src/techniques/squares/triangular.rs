@@ -3,10 +3,11 @@
 
 use super::cases::Splittable;
 use super::factors::factors;
+use super::identity::{Identity, Multiplier, Summand, Weight};
 use super::lemmas::{of_factors, without_leading_term};
 use super::system::System;
 use super::tuning::*;
-use crate::algebra::{Mono, Poly, Quotients, Rat, Var, products};
+use crate::algebra::{CompletedSquares, Mono, Poly, Quotients, Rat, Var, products};
 use crate::budget::{Budget, Limited, Stop};
 use crate::formula::{Atom, Prim, Signs};
 
@@ -52,7 +53,7 @@ impl System {
     /// The variables, starting with those that were most likely defined last. A variable that stands for a quotient
     /// occurs in one equation, with a low degree and in few terms, whereas the variables of its divisor occur more
     /// often.
-    fn latest_first(&self) -> Vec<Var> {
+    pub fn latest_first(&self) -> Vec<Var> {
         let mut vars = self.vars();
         if self.trail.is_for_reader {
             vars.reverse();
@@ -68,6 +69,16 @@ impl System {
     /// Finds `k` equations that are linear in `k` of the variables, which occur in no other equation, and whose
     /// determinant is known to be nonzero. Returns their solution by Cramer's rule.
     fn block(&self, vars: &[Var], budget: &Budget) -> Limited<Option<Quotients>> {
+        self.block_with(vars, &|determinant| self.is_nonzero(determinant, budget), budget)
+    }
+
+    /// Like [`System::block`], for any determinant that `is_wanted` accepts.
+    fn block_with(
+        &self,
+        vars: &[Var],
+        is_wanted: &dyn Fn(&Poly) -> bool,
+        budget: &Budget,
+    ) -> Limited<Option<Quotients>> {
         for size in 1..=MAX_BLOCK {
             for &first in vars {
                 budget.check()?;
@@ -85,7 +96,7 @@ impl System {
                 for choice in choices.unwrap_or_default().iter().filter(|choice| choice.len() + 1 == size) {
                     let block: Vec<Var> = choice.iter().map(|own| partners[own.0]).chain([first]).collect();
                     let solution = Quotients::solving(&equations, &block)?;
-                    if solution.as_ref().is_some_and(|values| self.is_nonzero(&values.denominator, budget)) {
+                    if solution.as_ref().is_some_and(|values| is_wanted(&values.denominator)) {
                         return Ok(solution);
                     }
                 }
@@ -162,13 +173,42 @@ fn by_coefficient(system: &System, pivot: &Pivot, budget: &Budget) -> Limited<Ve
     ])
 }
 
+/// The completed squares of a quadratic polynomial whose minimum or maximum is 0, such as a squared distance. The
+/// number is the sign by which the polynomial has been multiplied.
+fn as_squares(poly: &Poly) -> Option<(Rat, CompletedSquares)> {
+    let sign = Rat::from(poly.terms().first().filter(|_| poly.degree() == 2)?.1.sign());
+    CompletedSquares::of(&poly.scaled(&sign)).filter(|own| own.minimum.is_zero()).map(|own| (sign, own))
+}
+
+/// If an equation says that a sum of squares of linear forms is zero, adds the equations of those forms.
+fn by_squares(system: &System, budget: &Budget) -> Limited<Option<System>> {
+    let found = system.equations().find_map(|atom| Some((&atom.poly, as_squares(&atom.poly)?)));
+    let Some((equation, (sign, completed))) = found else { return Ok(None) };
+    let summand = |(weight, form): (Rat, Poly)| Summand {
+        weight: Weight::of(Mono::one(), Rat::ONE),
+        multiplier: Multiplier::Squares { basis: vec![form], gram: vec![vec![weight]] },
+    };
+    let terms = completed.squares.into_iter().map(summand).collect();
+    Identity { terms, cofactors: vec![(equation.clone(), Poly::constant(sign))] }.applied(system, budget).map(Some)
+}
+
 /// Makes one elimination step or one case split. It is `Incomplete` if no equation can serve as a pivot.
 fn parts(system: &System, budget: &Budget) -> Limited<Vec<System>> {
     if system.is_inconsistent() || system.equations().any(|atom| atom.poly.degree() == 1) {
         return Ok(vec![system.without_linear_equations(budget)?]);
     }
-    if let Some(values) = system.block(&system.latest_first(), budget)? {
+    if let Some(stronger) = by_squares(system, budget)? {
+        return Ok(vec![stronger]);
+    }
+    let vars = system.latest_first();
+    if let Some(values) = system.block(&vars, budget)? {
         return Ok(vec![system.solved(&values, budget)?]);
+    }
+    // The foot of a perpendicular has a squared distance as its determinant. The case in which that is zero has linear
+    // equations, and is far easier than the cases of the single coefficients.
+    if let Some(values) = system.block_with(&vars, &|determinant| as_squares(determinant).is_some(), budget)? {
+        let case = |signs| system.assuming(&[(values.denominator.clone(), signs)], budget);
+        return Ok(vec![case(Signs::EQ)?, case(Signs::NE)?]);
     }
     if let Some(cases) = by_factors(system, budget)? {
         return Ok(cases);

@@ -93,6 +93,19 @@ pub const ZERO_TOLERANCES: [f64; 4] = [3e-2, 3e-3, 3e-4, 3e-5];
 /// A float of smaller magnitude may stand for zero, so exact arithmetic has to decide.
 pub const NEAR_ZERO: f64 = 1e-11;
 
+/// The most terms in a polynomial whose conjugates are multiplied, and the highest degree of the last product.
+pub const MAX_NORM_TERMS: usize = 6000;
+pub const MAX_BORDER_DEGREE: u32 = 120;
+/// The greatest product of the two degrees of a polynomial of the border. Its discriminant has up to twice that degree.
+pub const MAX_PROJECTED_SIZE: u32 = 2000;
+/// The slices that a tower of radicals asks for. The method is nearly complete for a tower, and other searches seldom
+/// decide one that has lasted until it starts.
+pub const RADICAL_SLICES: u64 = 16;
+/// The most weak inequalities that are split into a strict one and an equation. Each split starts the sampling again.
+pub const MAX_TIGHT_CASES: usize = 6;
+/// The precisions, in bits, at which a tower is evaluated in turn. A sample point can lie very near a zero.
+pub const RADICAL_PRECISIONS: [usize; 4] = [64, 256, 1024, 4096];
+
 /// Limits on what `--explain` prints of a refutation: the number of steps, the order of a Gram matrix, and the number
 /// of characters in a step.
 pub const MAX_SHOWN_STEPS: usize = 16;

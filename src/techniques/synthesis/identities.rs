@@ -24,6 +24,8 @@ use crate::techniques::Context;
 #[derive(Clone, Copy)]
 pub struct IdentityLevel {
     has_products: bool,
+    /// Whether the linear bounds around ellipsoids count as premises.
+    pub has_enclosure: bool,
     squares: SquareMultipliers,
     /// By how much the degree of the identity may exceed the degree of the implication.
     raise: u32,
@@ -41,14 +43,20 @@ enum SquareMultipliers {
     General,
 }
 
-const FARKAS: IdentityLevel =
-    IdentityLevel { has_products: false, squares: SquareMultipliers::None, raise: 0, is_bilinear: false };
+const FARKAS: IdentityLevel = IdentityLevel {
+    has_products: false,
+    has_enclosure: false,
+    squares: SquareMultipliers::None,
+    raise: 0,
+    is_bilinear: false,
+};
 const HANDELMAN: IdentityLevel = IdentityLevel { has_products: true, ..FARKAS };
 const BINOMIALS: IdentityLevel = IdentityLevel { squares: SquareMultipliers::Binomials, ..HANDELMAN };
+const ENCLOSED: IdentityLevel = IdentityLevel { has_enclosure: true, ..BINOMIALS };
 const BILINEAR: IdentityLevel = IdentityLevel { is_bilinear: true, ..HANDELMAN };
 const PUTINAR: IdentityLevel = IdentityLevel { squares: SquareMultipliers::General, ..BILINEAR };
-pub const LEVELS: [IdentityLevel; 6] =
-    [FARKAS, HANDELMAN, BINOMIALS, IdentityLevel { raise: 1, ..BINOMIALS }, BILINEAR, PUTINAR];
+pub const LEVELS: [IdentityLevel; 7] =
+    [FARKAS, HANDELMAN, BINOMIALS, IdentityLevel { raise: 1, ..BINOMIALS }, ENCLOSED, BILINEAR, PUTINAR];
 /// The level that an external solver gets. The earlier levels are usually linear, and are decided here. At the level
 /// with squares, z3 finds only half as many models.
 pub const FOR_SOLVER: IdentityLevel = BILINEAR;
@@ -102,8 +110,9 @@ impl Implication {
 
     /// The products of two or more concrete inequalities, up to the highest degree at which there are not too many of
     /// them.
-    fn products(&self, degree: u32) -> Limited<Vec<Premise>> {
-        let factors: Vec<&Premise> = self.concrete.iter().filter(|premise| premise.signs != Signs::EQ).collect();
+    fn products(&self, degree: u32, enclosure: &[Premise]) -> Limited<Vec<Premise>> {
+        let premises = self.concrete.iter().chain(enclosure);
+        let factors: Vec<&Premise> = premises.filter(|premise| premise.signs != Signs::EQ).collect();
         let degrees: Vec<u32> = factors.iter().map(|premise| premise.poly.degree()).collect();
         let fitting = (0..=degree).rev().find_map(|degree| products(&degrees, degree, degree, MAX_PRODUCTS).ok());
         let product = |powers: Vec<(usize, u32)>| {
@@ -159,7 +168,9 @@ impl Implication {
         let degree = self.degree_at(level);
         let mut all = vec![Premise { poly: Poly::constant(1), signs: Signs::GT }];
         if level.has_products {
-            all.extend(self.products(degree)?);
+            let enclosure = if level.has_enclosure { &self.enclosure[..] } else { &[] };
+            all.extend_from_slice(enclosure);
+            all.extend(self.products(degree, enclosure)?);
             for equation in self.concrete.iter().filter(|premise| premise.signs == Signs::EQ) {
                 let shifts = monomials(&self.vars, degree - equation.poly.degree(), MAX_PRODUCTS).unwrap_or_default();
                 let shifted = shifts.iter().skip(1).map(|shift| equation.poly.times_term(shift, &Rat::ONE));

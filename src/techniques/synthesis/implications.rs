@@ -2,13 +2,14 @@
 //! disjunct is a conjunction of premises that must be unsatisfiable.
 
 use super::Universal;
-use super::tuning::MAX_IMPLICATIONS;
-use crate::algebra::{Poly, Var};
+use super::tuning::{MAX_IMPLICATIONS, RADIUS_BITS};
+use crate::algebra::{CompletedSquares, Interval, Poly, Rat, Var};
 use crate::budget::{Limited, Stop, deeper};
 use crate::formula::{Atom, Formula, Mode, NodeKind, Signs};
 use crate::techniques::{Context, Simplifier};
 
 /// The constraint `poly > 0`, `poly ≥ 0` or `poly = 0`.
+#[derive(Clone)]
 pub struct Premise {
     pub poly: Poly,
     pub signs: Signs,
@@ -22,6 +23,8 @@ pub struct Implication {
     pub condition: Formula,
     /// The premises that mention only bound variables.
     pub concrete: Vec<Premise>,
+    /// Linear consequences of the concrete premises, which enclose the ellipsoids among them.
+    pub enclosure: Vec<Premise>,
     /// The premises that mention both.
     pub templates: Vec<Premise>,
 }
@@ -58,6 +61,20 @@ fn conjunctions(formula: &Formula, vars: &[Var], context: &Context) -> Limited<V
 fn premise(atom: &Atom) -> Premise {
     let sign = if atom.signs.contains(-1) { -1 } else { 1 };
     Premise { poly: atom.poly.scaled(&sign.into()), signs: atom.signs.times(sign) }
+}
+
+/// If the premise says `Σ weight·form² ≤ r`, the bounds `|form| ≤ √(r / weight)`, rounded outwards. Their products are
+/// non-negative on a small region wherever it lies, which the squares of binomials are only around the origin.
+fn enclosure(premise: &Premise) -> Vec<Premise> {
+    let of_sign = |sign: i32| CompletedSquares::of(&premise.poly.scaled(&sign.into()));
+    let completed = of_sign(-1).or_else(|| of_sign(1).filter(|_| premise.signs == Signs::EQ));
+    let Some(CompletedSquares { squares, minimum }) = completed else { return vec![] };
+    let sides = |(weight, form): (Rat, Poly)| {
+        let range = Interval::below(-&(&minimum / &weight), false).roots(2, &Interval::ALL);
+        let radius = Poly::constant(range.shortened(RADIUS_BITS).high?.value);
+        Some([&radius - &form, &radius + &form].map(|poly| Premise { poly, signs: Signs::GE }))
+    };
+    squares.into_iter().filter(|_| minimum.sign() <= 0).filter_map(sides).flatten().collect()
 }
 
 impl Universal {
@@ -99,10 +116,12 @@ impl Universal {
             let atoms = || bound.iter().filter_map(Formula::as_atom).filter(|atom| atom.signs != Signs::NE);
             let mut vars: Vec<Var> = Formula::all(bound.clone()).vars();
             vars.retain(|var| !var.is_bool() && self.vars.contains(var));
+            let concrete: Vec<Premise> = atoms().filter(|atom| self.is_concrete(atom)).map(premise).collect();
             all.push(Implication {
                 vars,
                 condition: Formula::all(free),
-                concrete: atoms().filter(|atom| self.is_concrete(atom)).map(premise).collect(),
+                enclosure: concrete.iter().flat_map(enclosure).collect(),
+                concrete,
                 templates: atoms().filter(|atom| !self.is_concrete(atom)).map(premise).collect(),
             });
         }

@@ -74,6 +74,10 @@ impl Multipliers {
             self.taken += 1;
         }
         while let Some(&level) = LEVELS.get(self.level) {
+            if level.has_enclosure && self.implications.iter().all(|implication| implication.enclosure.is_empty()) {
+                self.level += 1;
+                continue;
+            }
             while let Some(implication) = self.implications.get(self.conditions.len()) {
                 self.conditions.push(implication.sufficient(level, context)?);
             }

@@ -10,6 +10,8 @@ pub const MAX_IMPLICATIONS: usize = 64;
 /// The most products of premises, and the most squares, in the identity of one implication.
 pub const MAX_PRODUCTS: usize = 400;
 pub const MAX_SQUARES: usize = 200;
+/// The precision of the linear bounds around an ellipsoid. Longer numbers would slow down the simplex method.
+pub const RADIUS_BITS: usize = 8;
 /// The most monomials in the basis of an unknown sum of squares. Ten monomials give 55 unknowns, which occur in
 /// quadratic equations.
 pub const MAX_BASIS: usize = 10;

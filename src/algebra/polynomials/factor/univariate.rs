@@ -68,7 +68,7 @@ fn is_irreducible_binomial(f: &UPoly) -> bool {
 }
 
 /// The square-free decomposition: for each multiplicity, the product of the factors that have it.
-fn square_free(f: &UPoly, budget: &Budget) -> Limited<Vec<(UPoly, u32)>> {
+pub fn square_free(f: &UPoly, budget: &Budget) -> Limited<Vec<(UPoly, u32)>> {
     let [mut repeated, mut distinct, _] = f.gcd(&f.derivative(), budget)?;
     let (mut parts, mut multiplicity) = (vec![], 1);
     while repeated.degree() > 0 {
