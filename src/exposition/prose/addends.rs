@@ -94,11 +94,14 @@ impl Addend {
 
     /// The bases that are not sums, at any depth.
     pub fn leaves(&self) -> Vec<&Base> {
-        let inner = |base| match base {
-            &Base::Sum(ref sum) => sum.iter().flat_map(Addend::leaves).collect(),
-            leaf => vec![leaf],
-        };
-        self.factors.iter().map(|own| &own.0).flat_map(inner).collect()
+        let mut leaves = vec![];
+        for (base, _) in &self.factors {
+            match base {
+                Base::Sum(sum) => leaves.extend(sum.iter().flat_map(Addend::leaves)),
+                leaf => leaves.push(leaf),
+            }
+        }
+        leaves
     }
 
     pub fn expanded(&self) -> Limited<Poly> {
@@ -112,7 +115,7 @@ impl Addend {
     }
 
     /// Replaces each polynomial that the user has written by the multiple in which it was written.
-    pub fn as_written(mut self, names: &Names) -> Addend {
+    pub fn in_written_form(mut self, names: &Names) -> Addend {
         for (base, exponent) in &mut self.factors {
             if let Base::Poly(poly) = base
                 && let (primitive, sign) = Prim::new(poly.clone())

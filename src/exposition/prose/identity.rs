@@ -72,7 +72,7 @@ impl Flattener<'_> {
         self.budget.check()?;
         Ok(match expression {
             Expression::Poly(poly) if poly.is_zero() => vec![],
-            Expression::Poly(poly) => vec![self.hypotheses.leaf(poly).as_written(self.names)],
+            Expression::Poly(poly) => vec![self.hypotheses.leaf(poly).in_written_form(self.names)],
             Expression::Sum(parts) => parts.iter().map(|part| self.sum(part)).collect::<Limited<Vec<_>>>()?.concat(),
             Expression::Product(parts) => self.product(parts)?,
             Expression::Power(_, 0) => vec![Addend::number(Rat::ONE)],
