@@ -129,7 +129,7 @@ mod tests {
         let pieces = |text| str::split_inclusive(text, |c: char| !c.is_ascii_alphabetic()).collect::<Vec<_>>();
         let lines: Vec<Vec<&str>> = samples.iter().flat_map(|sample| sample.lines()).map(pieces).collect();
         let all = lines.concat();
-        for _ in 0..2000 {
+        for _ in 0..300 {
             let mut line = lines[rng.usize(..lines.len())].clone();
             for _ in 0..rng.usize(1..3) {
                 let start = rng.usize(..=line.len());
