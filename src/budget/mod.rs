@@ -7,10 +7,12 @@
 
 pub mod guard;
 pub mod memory;
+pub mod pause;
 pub mod statistics;
 pub mod work;
 
 use memory::Gauge;
+use pause::Pause;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -53,11 +55,12 @@ struct Flag {
     parent: Option<Arc<Flag>>,
     /// If set, the flag is raised when memory runs short.
     gauge: Option<Arc<Gauge>>,
+    pause: Option<Arc<Pause>>,
 }
 
 impl Flag {
-    fn new(parent: Option<Arc<Flag>>, gauge: Option<Arc<Gauge>>) -> Arc<Flag> {
-        Arc::new(Flag { raised: AtomicBool::new(false), abandoned_at: Work::MAX.into(), parent, gauge })
+    fn new(parent: Option<Arc<Flag>>, gauge: Option<Arc<Gauge>>) -> Flag {
+        Flag { raised: AtomicBool::new(false), abandoned_at: Work::MAX.into(), parent, gauge, pause: None }
     }
 }
 
@@ -66,7 +69,8 @@ impl Flag {
 pub struct Budget {
     /// The value of the work counter at which the budget ends.
     limit: Work,
-    /// Whether the budget is for a computation that runs [`work::apart`]. Such a budget ignores [`Budget::abandon_at`].
+    /// Whether the budget is for a computation that runs [`work::apart`]. Such a budget ignores [`Budget::abandon_at`]
+    /// and never pauses.
     is_apart: bool,
     deadline: Option<Instant>,
     flag: Arc<Flag>,
@@ -80,7 +84,12 @@ impl Default for Budget {
 
 impl Budget {
     pub fn unlimited() -> Budget {
-        Budget { limit: Work::MAX, is_apart: false, deadline: None, flag: Flag::new(None, None) }
+        Budget { limit: Work::MAX, is_apart: false, deadline: None, flag: Flag::new(None, None).into() }
+    }
+
+    /// A budget without a limit, whose polls wait when the pause is due. No lock may be held during a poll.
+    pub fn pausing(pause: &Arc<Pause>) -> Budget {
+        Budget { flag: Flag { pause: Some(pause.clone()), ..Flag::new(None, None) }.into(), ..Budget::unlimited() }
     }
 
     /// The same budget, ending after `work` more work at the latest.
@@ -161,7 +170,7 @@ impl Budget {
     }
 
     fn below(&self, gauge: Option<Arc<Gauge>>) -> Budget {
-        Budget { flag: Flag::new(Some(self.flag.clone()), gauge), ..self.clone() }
+        Budget { flag: Flag::new(Some(self.flag.clone()), gauge).into(), ..self.clone() }
     }
 
     pub fn cancel(&self) {
@@ -183,6 +192,9 @@ impl Budget {
         let mut time = None;
         let mut now = || *time.get_or_insert_with(Instant::now);
         let is_up = |flag: &Flag| {
+            if let Some(pause) = flag.pause.as_ref().filter(|_| !self.is_apart) {
+                pause.wait_if_due();
+            }
             if flag.gauge.as_ref().is_some_and(|gauge| gauge.is_short(now())) {
                 flag.raised.store(true, Ordering::Relaxed);
             }

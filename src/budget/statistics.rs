@@ -11,6 +11,8 @@ use std::time::Duration;
 pub struct Statistics {
     /// The work of all checks, in the units of [`Options::effort`](crate::Options::effort).
     pub work: u64,
+    /// The part of that work which would determine the running time if each job had a core of its own.
+    pub critical_path: u64,
     /// The techniques that ran, by name. With several jobs, their figures include work that proved needless.
     pub techniques: Vec<Tally>,
     /// The tasks of the portfolio that had a turn, by kind and technique. With several jobs, needless turns count too.
@@ -50,7 +52,7 @@ pub struct Turns {
 /// SMT-LIB attributes, with a line for each technique and for each entry of `racers`.
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, ":work {} :cut-short {}", self.work, self.was_cut)?;
+        write!(f, ":work {} :cut-short {} :critical-path {}", self.work, self.was_cut, self.critical_path)?;
         for Tally { name, work, time, successes } in &self.techniques {
             let seconds = time.as_secs_f64();
             write!(f, "\n :{name}-work {work} :{name}-time {seconds:.6} :{name}-successes {successes}")?;
@@ -72,8 +74,11 @@ impl Recorder {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn add_work(&self, work: Work) {
-        self.record().work += work;
+    /// Adds work, of which `overlap` was done beside other work.
+    pub fn add_work(&self, work: Work, overlap: Work) {
+        let mut record = self.record();
+        record.work += work;
+        record.critical_path += work.saturating_sub(overlap);
     }
 
     pub fn add_call(&self, name: &'static str, work: Work, time: Duration, is_success: bool) {
@@ -109,6 +114,7 @@ impl Recorder {
     pub fn read(&self) -> Statistics {
         let mut statistics = self.record().clone();
         statistics.work = statistics.work.div_ceil(UNIT);
+        statistics.critical_path = statistics.critical_path.div_ceil(UNIT);
         statistics.techniques.iter_mut().for_each(|tally| tally.work = tally.work.div_ceil(UNIT));
         statistics
     }

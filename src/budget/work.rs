@@ -121,6 +121,10 @@ impl Default for Effort {
 
 thread_local! {
     static SPENT: Cell<Work> = const { Cell::new(0) };
+    /// The work of the earlier tasks of the forks that this thread is in, which `SPENT` does not include yet.
+    static EARLIER: Cell<Work> = const { Cell::new(0) };
+    /// How much of the running task's work was done beside other work, and so is not on the critical path.
+    static OVERLAP: Cell<Work> = const { Cell::new(0) };
     /// The keys of the shared results that the running task has been charged for.
     static PAID: RefCell<FxHashSet<u64>> = RefCell::default();
 }
@@ -129,6 +133,12 @@ thread_local! {
 #[inline]
 pub fn spent() -> Work {
     SPENT.get()
+}
+
+/// The counter of a thread that runs its forks itself. Unlike [`spent`], it does not go back when a fork starts its next
+/// task.
+pub fn on_this_thread() -> Work {
+    SPENT.get() + EARLIER.get()
 }
 
 #[inline]
@@ -176,6 +186,37 @@ pub fn task<T>(start: Work, computation: impl FnOnce() -> T) -> (T, Work) {
     let _counter = Restore(SPENT.replace(start));
     let _paid = RestorePaid(PAID.take());
     apart(computation)
+}
+
+/// The work of a task, and the part of it that is on the critical path.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub work: Work,
+    pub critical: Work,
+}
+
+/// Runs a [`task`] of a fork, whose earlier tasks have taken `earlier` work.
+pub fn forked<T>(start: Work, earlier: Work, computation: impl FnOnce() -> T) -> (T, Span) {
+    struct RestoreFork(Work, Work);
+    impl Drop for RestoreFork {
+        fn drop(&mut self) {
+            EARLIER.set(self.0);
+            OVERLAP.set(self.1);
+        }
+    }
+    let _fork = RestoreFork(EARLIER.replace(EARLIER.get() + earlier), OVERLAP.take());
+    let (result, work) = task(start, computation);
+    (result, Span { work, critical: work.saturating_sub(OVERLAP.get()) })
+}
+
+/// Notes that so much of the work that has been charged was done beside other work.
+pub fn add_overlap(work: Work) {
+    OVERLAP.set(OVERLAP.get() + work);
+}
+
+/// The overlap that has been noted since the last call.
+pub fn take_overlap() -> Work {
+    OVERLAP.take()
 }
 
 /// Whether the running task has been charged for a shared result.

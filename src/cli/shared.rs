@@ -27,7 +27,8 @@ pub struct Shared {
     /// Run only these techniques, or parts of them
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     only: Vec<String>,
-    /// Leave out these techniques, parts of them, or kinds of task (cases, input, variant, last-resort, linearisation)
+    /// Leave out these techniques, parts of them, or kinds of task (cases, input, variant, last-resort, linearisation,
+    /// cubes)
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     skip: Vec<String>,
     /// Tell each step on standard error

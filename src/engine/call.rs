@@ -1,5 +1,6 @@
 //! The one way in which the engine calls a technique.
 
+use crate::budget::pause::time_paused;
 use crate::budget::work;
 use crate::budget::{Limited, Stop};
 use crate::scheduler::Context;
@@ -21,7 +22,7 @@ pub fn call<T>(
     technique: impl FnOnce() -> Limited<T>,
 ) -> Limited<T> {
     let start = Instant::now();
-    let before = work::spent();
+    let (before, paused_before) = (work::spent(), time_paused());
     let result = catch_unwind(AssertUnwindSafe(technique)).unwrap_or_else(|_panic| {
         #[cfg(test)]
         if _panic.downcast_ref() != Some(&PLANTED) {
@@ -29,6 +30,7 @@ pub fn call<T>(
         }
         Err(Stop::Incomplete)
     });
-    context.recorder.add_call(name, work::spent() - before, start.elapsed(), result.as_ref().is_ok_and(is_success));
+    let time = start.elapsed().saturating_sub(time_paused() - paused_before);
+    context.recorder.add_call(name, work::spent() - before, time, result.as_ref().is_ok_and(is_success));
     result
 }

@@ -6,7 +6,7 @@ use super::tuning::{MAX_CASES, MAX_DISJUNCTIONS, MAX_SPLITS};
 use crate::budget::Limited;
 use crate::budget::work::Work;
 use crate::formula::{Formula, Mode, Signs};
-use crate::scheduler::{Context, Portfolio, Slices, Task};
+use crate::scheduler::{Context, Portfolio, Preemptible, Slices, Task};
 
 struct Cases {
     whole: Formula,
@@ -14,7 +14,7 @@ struct Cases {
     disjunction: Formula,
     recursion: Recursion,
     /// The cases that are not yet refuted. They are made in the first turn.
-    open: Option<Portfolio<Subgoal>>,
+    open: Option<Portfolio<Preemptible<Answer>>>,
 }
 
 /// The disjunction to split. The best has an equation in each case, and few cases.
@@ -33,6 +33,9 @@ fn chosen_disjunction(formula: &Formula) -> Option<Formula> {
 /// The task that splits a formula, if it has a disjunction that is worth that.
 pub fn split(formula: &Formula, recursion: Recursion) -> Option<Subgoal> {
     let disjunction = chosen_disjunction(formula).filter(|_| recursion.splits < MAX_SPLITS)?;
+    if formula.terms() * disjunction.operands(Mode::Any).len() > recursion.room {
+        return None;
+    }
     Some(Box::new(Cases { whole: formula.clone(), disjunction, recursion, open: None }))
 }
 
@@ -46,8 +49,9 @@ impl Task<Answer> for Cases {
         let Cases { whole, disjunction, recursion, open } = self;
         let open = open.get_or_insert_with(|| {
             let rest = Formula::all(whole.conjuncts().into_iter().filter(|part| part != disjunction));
-            let goal = |case| recursion.subgoal(rest.and(&case), context);
-            Portfolio::parallel(disjunction.operands(Mode::Any).into_iter().map(goal))
+            let cases = disjunction.operands(Mode::Any);
+            let goal = |case| Preemptible::new(recursion.subgoal(rest.and(case), cases.len(), context));
+            Portfolio::parallel(cases.iter().map(goal))
         });
         let slices = Slices::Each(context.slice / open.len().max(1) as Work);
         let context = Context { threads_to_fill: 1, ..context.clone() };

@@ -1,93 +1,42 @@
 //! The portfolio of the tasks that the strategy table has for one formula. The first answer of any task decides it.
 
 use super::call::call;
-use super::names::{FALLBACK, ON_INPUT, VARIANT, technique_of};
-use super::strategy::{LONG_LINEAR, Method, OnInput, Row, Share, Start, TASKS, simplifier};
-use super::subgoal::{Answer, Recursion, Subgoal};
+use super::cubes::reallotted;
+use super::member::{Body, Member};
+use super::names::{CUBES, FALLBACK, ON_INPUT, VARIANT, technique_of};
+use super::strategy::{GROWING, LONG_LINEAR, Method, OnInput, Row, Share, Start, TASKS, simplifier};
+use super::subgoal::{Answer, Recursion};
 use super::tuning::*;
-use crate::budget::work::{Work, units};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, NodeKind};
-use crate::scheduler::{Context, Portfolio, Slices, Task};
-use crate::techniques::{Search, Setup};
+use crate::scheduler::{Context, Discoveries, Lanes, NESTED_SLICES, Portfolio, Preemptible, Slices, Task};
+use crate::techniques::Setup;
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 pub struct Component {
     formula: Formula,
     recursion: Recursion,
     has_many_disjunctions: bool,
     members: Portfolio<Member>,
-    /// The variants that wait for an idle thread, and the number of the latest that were made.
-    variants: VecDeque<Member>,
+    /// The rows and the kind of the members that the component began with, and the growth of the limits since then.
+    rows: Vec<&'static Row>,
+    kind: &'static str,
+    growth: u32,
+    /// The number of terms in the formula, once it has been needed, and the units that the searches have exported.
+    terms: Option<usize>,
+    units: Vec<Formula>,
+    /// The variants that are made but wait for an idle thread, and the number of the latest.
+    spare_variants: VecDeque<Member>,
     last_variant: u64,
     /// The numbers of the fallbacks that are still to be tried.
     fallbacks: std::ops::Range<u64>,
-}
-
-/// A task that was made from a row of the strategy table.
-struct Member {
-    row: &'static Row,
-    /// The kind of task under which the statistics count its turns.
-    kind: &'static str,
-    has_many_disjunctions: bool,
-    body: Body,
-}
-
-enum Body {
-    Search(Search),
-    Nested(Subgoal),
-    /// A search that has panicked, and so may be in any state.
-    Failed,
 }
 
 /// Whether a nonlinear formula has so many disjunctions that the searches which learn no clauses seldom decide it.
 fn has_many_disjunctions(formula: &Formula) -> bool {
     let disjunctions = formula.nodes().filter(|node| matches!(node.kind(), NodeKind::Join(Mode::Any, _)));
     formula.degree() > 1 && formula.size() > LARGE && disjunctions.take(MAX_DISJUNCTIONS + 1).count() > MAX_DISJUNCTIONS
-}
-
-impl Member {
-    fn technique(&self) -> &'static str {
-        technique_of(self.row.name)
-    }
-
-    /// Calls the member if it is a search.
-    fn with_search<T>(&mut self, context: &Context, action: impl FnOnce(&mut Search) -> T) -> Option<T> {
-        let technique = self.technique();
-        let Body::Search(search) = &mut self.body else { return None };
-        call(technique, context, |_| false, || Ok(action(search))).inspect_err(|_| self.body = Body::Failed).ok()
-    }
-}
-
-impl Task<Answer> for Member {
-    fn starts_at(&self) -> Work {
-        if let Start::AtSlice(count) = self.row.start { units(count) } else { 0 }
-    }
-
-    fn is_nested(&self) -> bool {
-        matches!(self.body, Body::Nested(_))
-    }
-
-    fn slices(&self) -> u64 {
-        match (&self.body, self.row.share) {
-            (_, Share::Learning) if self.has_many_disjunctions => LEARNING_SLICES,
-            (Body::Search(search), Share::Asked) => search.slices(),
-            _ => 1,
-        }
-    }
-
-    fn run(&mut self, context: &Context) -> Limited<Answer> {
-        let by = self.technique();
-        let result = match &mut self.body {
-            Body::Search(search) => {
-                call(by, context, |_| true, || search.run(context)).map(|decision| Answer { decision, by })
-            }
-            Body::Nested(task) => task.run(context),
-            Body::Failed => return Err(Stop::Incomplete),
-        };
-        context.recorder.add_turn(self.kind, (!self.is_nested()).then_some(by), result.is_ok());
-        result
-    }
 }
 
 impl Component {
@@ -98,7 +47,12 @@ impl Component {
             recursion,
             has_many_disjunctions: has_many_disjunctions(formula),
             members: Portfolio::parallel([]),
-            variants: VecDeque::new(),
+            rows: vec![],
+            kind: "",
+            growth: 0,
+            terms: None,
+            units: vec![],
+            spare_variants: VecDeque::new(),
             last_variant: 0,
             fallbacks: 0..0,
         }
@@ -135,6 +89,11 @@ impl Component {
     /// Drops the searches that run on the input only while it is rewritten.
     pub fn end_rewriting(&mut self) {
         self.members.extract(|member| member.row.on_input != OnInput::ToTheEnd);
+        self.rows.retain(|row| row.on_input == OnInput::ToTheEnd);
+    }
+
+    pub fn has_tasks(&self) -> bool {
+        !self.members.is_empty()
     }
 
     fn with(
@@ -143,7 +102,8 @@ impl Component {
         kind: &'static str,
         context: &Context,
     ) -> Component {
-        self.members = Portfolio::parallel(self.made(rows, kind, 0, context));
+        (self.rows, self.kind, self.growth) = (rows.into_iter().collect(), kind, context.growth);
+        self.members = Portfolio::parallel(self.made(self.rows.iter().copied(), kind, 0, context));
         self
     }
 
@@ -159,11 +119,12 @@ impl Component {
         let setup = Setup { formula, number, simplifier, decider: recursion.decider, context };
         let mut members = vec![];
         for row in rows.into_iter().filter(|row| row.runs_on(formula, context)) {
-            let member = |kind, body| Member { row, kind, has_many_disjunctions: *has_many_disjunctions, body };
+            let member = |kind, body| Member::new(row, kind, *has_many_disjunctions, body);
             match row.method {
                 Method::Searches(new) => {
                     let searches = call(technique_of(row.name), context, |_| false, || Ok(new(&setup)));
-                    members.extend(searches.into_iter().flatten().map(|search| member(kind, Body::Search(search))));
+                    let searches = searches.into_iter().flatten().map(Preemptible::new);
+                    members.extend(searches.map(|search| member(kind, Body::Search(search))));
                 }
                 Method::Nested(new) => {
                     members.extend(new(formula, *recursion).map(|task| member(row.name, Body::Nested(task))));
@@ -173,18 +134,62 @@ impl Component {
         members
     }
 
-    /// Up to so many variants, of the techniques that have not given up.
-    fn take_variants(&mut self, count: usize, context: &Context) -> Vec<Member> {
-        for _ in 0..count {
-            if self.variants.len() < count {
+    /// Gives each thread that has no task a variant of a technique that has not given up.
+    fn add_variants(&mut self, context: &Context) {
+        for _ in self.members.len()..context.threads_to_fill {
+            if self.spare_variants.is_empty() {
                 self.last_variant += 1;
                 let is_running = |row: &Row| self.members.tasks().any(|own| own.technique() == technique_of(row.name));
                 let rows = TASKS.iter().filter(|row| row.start == Start::OnIdleThread && is_running(row));
-                let made = self.made(rows, VARIANT, self.last_variant, context);
-                self.variants.extend(made);
+                self.spare_variants = self.made(rows, VARIANT, self.last_variant, context).into();
+            }
+            self.spare_variants.pop_front().into_iter().for_each(|variant| self.members.push(variant));
+        }
+    }
+
+    /// Gives the last search on each thread the slices for which that thread would wait for the others.
+    fn fill_threads(&mut self, threads: usize) {
+        let mut lanes = Lanes::new(threads);
+        let mut last: Vec<Option<&mut Member>> = (0..threads.max(1)).map(|_| None).collect();
+        for member in self.members.tasks_mut() {
+            member.spare_slices = 0;
+            let lane = lanes.add(if member.is_nested() { NESTED_SLICES } else { member.slices() });
+            if !member.is_nested() {
+                last[lane] = Some(member);
             }
         }
-        self.variants.drain(..count.min(self.variants.len())).collect()
+        for (lane, member) in last.into_iter().enumerate() {
+            member.into_iter().for_each(|member| member.spare_slices = lanes.idle(lane));
+        }
+    }
+
+    /// Starts the searches that have given up again, if the limits of size have grown.
+    fn retry_with_grown_limits(&mut self, context: &Context) {
+        if context.growth > self.growth {
+            self.growth = context.growth;
+            let has_given_up = |row: &Row| !self.members.tasks().any(|member| std::ptr::eq(member.row, row));
+            let rows = self.rows.iter().copied().filter(|row| GROWING.contains(&row.name) && has_given_up(row));
+            self.last_variant += 1;
+            self.made(rows, self.kind, self.last_variant, context).into_iter().for_each(|own| self.members.push(own));
+        }
+    }
+
+    /// Replaces each search whose lemmas take too much memory by a new one with another seed, which starts with the units
+    /// that are known.
+    fn renew_overgrown(&mut self, context: &Context) {
+        let for_lemmas = LEMMA_BYTES + context.grown(LEMMA_BYTES);
+        if self.members.tasks().all(|member| member.footprint() <= for_lemmas) {
+            return;
+        }
+        let limit = for_lemmas + BYTES_PER_INPUT_TERM * *self.terms.get_or_insert_with(|| self.formula.terms());
+        for old in self.members.extract(|member| member.footprint() > limit) {
+            self.last_variant += 1;
+            let known: Arc<[Discoveries]> = [Discoveries { units: self.units.clone(), ..Default::default() }].into();
+            for mut new in self.made([old.row], old.kind, self.last_variant, context) {
+                new.post(&known, known.len());
+                self.members.push(new);
+            }
+        }
     }
 
     /// Starts the next fallbacks, if all other tasks have given up.
@@ -198,17 +203,21 @@ impl Component {
         }
     }
 
-    /// Lets each search import what the others have learnt.
+    /// Lets each search import what the others have learnt, and gives the variants that have refuted a cube another.
     fn share_discoveries(&mut self, context: &Context) {
-        let mut all: Vec<&mut Member> = self.members.tasks_mut().chain(&mut self.variants).collect();
+        let mut all: Vec<&mut Member> = self.members.tasks_mut().collect();
         if all.len() < 2 {
             return;
         }
-        for exporter in 0..all.len() {
-            let Some(discoveries) = all[exporter].with_search(context, |search| search.export()) else { continue };
-            for (_, importer) in all.iter_mut().enumerate().filter(|(at, _)| *at != exporter) {
-                importer.with_search(context, |search| search.import(&discoveries));
-            }
+        let export = |member: &mut &mut Member| member.with_search(context, Task::export).unwrap_or_default();
+        let exported: Arc<[Discoveries]> = all.iter_mut().map(export).collect();
+        self.units.extend(exported.iter().flat_map(|own| &own.units).cloned());
+        all.iter_mut().enumerate().for_each(|(at, member)| member.post(&exported, at));
+        for row in TASKS.iter().filter(|row| row.share == Share::Learning && context.uses(CUBES)) {
+            let mut group: Vec<_> = all.iter_mut().zip(exported.iter()).collect();
+            group.retain(|(member, _)| member.kind == VARIANT && std::ptr::eq(member.row, row));
+            let cubes = reallotted(&group.iter().map(|(member, own)| (member.cube(), *own)).collect::<Vec<_>>());
+            group.into_iter().zip(cubes).for_each(|((member, _), cube)| member.set_cube(cube));
         }
     }
 }
@@ -220,16 +229,22 @@ impl Task<Answer> for Component {
 
     fn run(&mut self, context: &Context) -> Limited<Answer> {
         let is_long_run = context.slice >= SLICE_FOR_MORE;
+        self.retry_with_grown_limits(context);
         if is_long_run && context.uses(VARIANT) {
-            let idle = self.members.len().next_multiple_of(context.threads_to_fill.max(1)) - self.members.len();
-            self.take_variants(idle, context).into_iter().for_each(|variant| self.members.push(variant));
+            self.add_variants(context);
+        }
+        if is_long_run {
+            self.fill_threads(context.threads_to_fill);
         }
         if let Some((_, answer)) = self.members.next_result(Slices::Each(context.slice), context) {
             return Ok(answer);
         }
-        self.variants.extend(self.members.extract(|member| member.kind == VARIANT));
+        if self.members.tasks().all(|member| member.kind == VARIANT) {
+            self.members.extract(|_| true);
+        }
         if is_long_run && context.budget.check().is_ok() {
             self.share_discoveries(context);
+            self.renew_overgrown(context);
         }
         self.fall_back(context);
         Err(if self.fallbacks.is_empty() { self.members.stop() } else { Stop::Interrupted })
@@ -240,17 +255,18 @@ impl Task<Answer> for Component {
 mod tests {
     use super::*;
     use crate::algebra::Poly;
+    use crate::budget::work::Work;
     use crate::engine::call::PLANTED;
     use crate::formula::Signs;
-    use crate::scheduler::{Discoveries, on_threads};
+    use crate::scheduler::on_threads;
     use crate::techniques::Decision;
 
     /// For a formula that has no cases, and from which no technique derives another.
     const NO_RECURSION: Recursion =
-        Recursion { splits: 0, new_goal: |_, _, _| unreachable!(), decider: |_, _| Err(Stop::Incomplete) };
+        Recursion { splits: 0, room: 0, new_goal: |_, _, _| unreachable!(), decider: |_, _| Err(Stop::Incomplete) };
 
     fn member(search: impl Task<Decision> + 'static) -> Member {
-        Member { row: &LONG_LINEAR, kind: "search", has_many_disjunctions: false, body: Body::Search(Box::new(search)) }
+        Member::new(&LONG_LINEAR, "search", false, Body::Search(Preemptible::new(Box::new(search))))
     }
 
     fn run(component: &mut Component, slice: Work, context: &Context) -> Limited<Answer> {
@@ -293,7 +309,7 @@ mod tests {
         }
 
         fn export(&mut self) -> Discoveries {
-            Discoveries { units: vec![false.into()], point: None }
+            Discoveries { units: vec![false.into()], ..Discoveries::default() }
         }
 
         fn import(&mut self, discoveries: &Discoveries) {
@@ -316,10 +332,22 @@ mod tests {
         let context = Context::default();
         let mut component = Component::new(&disc_and_hyperbola(&context), NO_RECURSION, &context);
         component.members.extract(|member| member.technique() != "witness");
-        let variants = component.take_variants(7, &context);
-        assert_eq!(
-            variants.iter().map(|own| (own.kind, own.technique())).collect::<Vec<_>>(),
-            [(VARIANT, "witness"); 7]
-        );
+        component.add_variants(&Context { threads_to_fill: 8, ..context });
+        let variants = component.members.tasks().filter(|own| own.kind == VARIANT);
+        assert_eq!(component.members.len(), 8);
+        assert_eq!(variants.map(Member::technique).collect::<Vec<_>>(), ["witness"; 6]);
+    }
+
+    #[test]
+    fn a_search_that_has_given_up_starts_again_when_the_limits_grow() {
+        let context = Context::default();
+        let mut component = Component::new(&disc_and_hyperbola(&context), NO_RECURSION, &context);
+        component.members.extract(|member| member.technique() != "mcsat");
+        let mut techniques_at = |growth| {
+            component.retry_with_grown_limits(&Context { growth, ..context.clone() });
+            component.members.tasks().map(Member::technique).collect::<Vec<_>>()
+        };
+        assert_eq!(techniques_at(0), ["mcsat"]);
+        assert_eq!(techniques_at(1), ["mcsat", "arrangement", "squares"]);
     }
 }

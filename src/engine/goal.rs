@@ -15,6 +15,10 @@ pub struct Goal {
     pub rewriting: Rewriting,
     /// How much more work rewriting may take.
     allowance: Work,
+    /// Whether the allowance ended before the rewriting did.
+    is_cut_short: bool,
+    /// The formula that another goal is searching. If the rewriting gets no further, this goal gives up.
+    rival: Option<Formula>,
     /// The components that have no model yet. They are made when the rewriting is over.
     components: Option<Portfolio<Component>>,
     /// The union of the models of the other components, and the technique that found the last of them.
@@ -28,11 +32,29 @@ impl Goal {
         Goal {
             rewriting: Rewriting::new(formula, true, context),
             allowance: (context.budget.work_left() / REWRITING_SHARE).clamp(1, MAX_REWRITING),
+            is_cut_short: false,
+            rival: None,
             components: None,
             model: Model::default(),
             by: None,
             recursion,
         }
+    }
+
+    /// If the rewriting was cut short, a goal that takes it to its end. Its models are those of this goal's formula.
+    pub fn continued(&self, context: &Context) -> Option<Goal> {
+        let formula = &self.rewriting.formula;
+        self.is_cut_short.then(|| Goal {
+            rewriting: self.rewriting.clone(),
+            allowance: Work::MAX,
+            rival: Some(formula.clone()),
+            ..Goal::new(formula.clone(), self.recursion, context)
+        })
+    }
+
+    /// The number of components that are being searched.
+    pub fn open_components(&self) -> usize {
+        self.components.as_ref().map_or(0, Portfolio::len)
     }
 
     /// Starts the rewriting again with a new allowance. No search may have started.
@@ -51,10 +73,8 @@ impl Goal {
         if !self.is_rewritten() {
             let start = work::spent();
             let budget = context.budget.with_work(work.min(self.allowance));
-            self.allowance = match self.rewriting.run(&context.with(budget)) {
-                Err(Stop::Interrupted) => self.allowance.saturating_sub(work::spent() - start),
-                _ => 0,
-            };
+            self.is_cut_short = self.rewriting.run(&context.with(budget)) == Err(Stop::Interrupted);
+            self.allowance = if self.is_cut_short { self.allowance.saturating_sub(work::spent() - start) } else { 0 };
         }
         self.is_rewritten()
     }
@@ -70,6 +90,9 @@ impl Task<Answer> for Goal {
             return Err(Stop::Interrupted);
         }
         let formula = &self.rewriting.formula;
+        if self.rival.as_ref() == Some(formula) {
+            return Err(Stop::Incomplete);
+        }
         if formula.as_const() == Some(false) {
             return Ok(Answer { decision: Decision::Unsat, by: self.rewriting.last });
         }

@@ -10,13 +10,14 @@ use super::tuning::*;
 use crate::budget::work::{self, UNIT, Work};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, Model, NodeKind};
-use crate::scheduler::{Branch, Context, Portfolio, Slices, Task, doubled, on_threads};
+use crate::scheduler::{Branch, Context, Portfolio, Preemptible, Slices, Task, doubled, on_threads};
 use crate::techniques::Decision;
 use std::time::Duration;
 
 /// The top of the recursion. The work on a formula that a technique has derived counts as that technique's.
 const TOP: Recursion = Recursion {
     splits: 0,
+    room: TERMS_IN_CASES,
     new_goal: |formula, recursion, context| Box::new(Goal::new(formula, recursion, context)),
     decider: |formula, context| decide(formula, &Context { recorder: Default::default(), ..context.clone() }),
 };
@@ -27,8 +28,12 @@ pub struct Job {
     goal: Goal,
     /// The searches on `input`. The strategy table says which they are, and for how long they run.
     on_input: Option<Component>,
+    /// The goal with the rest of its rewriting, if that was cut short.
+    further: Option<Preemptible<Answer>>,
     phase: Phase,
     slice: Work,
+    /// The slice with which the searches of this phase began.
+    first_slice: Work,
     /// An answer whose model has not been checked yet.
     pending: Option<Answer>,
     /// An answer that a thread found only because it was ahead. Using it would make the output depend on timing, so it
@@ -54,12 +59,13 @@ enum Phase {
     Over,
 }
 
-/// The two tasks of a job. The goal is only borrowed, since its rewriting is read later. It comes first in each round,
+/// The tasks of a job. The goal is only borrowed, since its rewriting is read later. It comes first in each round,
 /// and the first task of a round is never cut off.
 enum JobTask<'a> {
-    Rewritten(&'a mut Goal),
-    /// With the number of threads that it should keep busy.
+    /// With the number of threads that it should keep busy, as is `Input`.
+    Rewritten(&'a mut Goal, usize),
     Input(Component, usize),
+    Further(Preemptible<Answer>),
 }
 
 impl Task<Answer> for JobTask<'_> {
@@ -69,7 +75,11 @@ impl Task<Answer> for JobTask<'_> {
 
     fn run(&mut self, context: &Context) -> Limited<Answer> {
         match self {
-            JobTask::Rewritten(goal) => goal.run(context),
+            JobTask::Rewritten(goal, threads) => goal.run(&Context { threads_to_fill: *threads, ..context.clone() }),
+            JobTask::Further(goal) => {
+                let slice = context.slice / FURTHER_REWRITING_PARTS;
+                goal.run(&Context { slice, threads_to_fill: 1, ..context.clone() })
+            }
             JobTask::Input(searches, threads) => {
                 searches.run(&Context { threads_to_fill: *threads, ..context.clone() })
             }
@@ -114,8 +124,10 @@ impl Job {
             goal: Goal::new(formula.clone(), TOP, context),
             input: formula,
             on_input: None,
+            further: None,
             phase: Phase::Rewritten,
             slice: FIRST_SLICE,
+            first_slice: FIRST_SLICE,
             pending: None,
             in_reserve: None,
             spent: 0,
@@ -148,6 +160,9 @@ impl Job {
         let mut context = context.with(context.budget.renewed(self.work_left(context)));
         // Only the check itself may resume the search of the check before it, or leave one for the next.
         context.carried.take_if(|_| self.is_inner);
+        context.is_slice_capped = false;
+        let growth = (self.spent / FIRST_GROWTH).checked_ilog(GROWTH_INTERVAL).map_or(0, |log| log + 1);
+        context.growth = context.growth.max(growth);
         let (result, cost) = work::task(work::spent(), || step(self, &context));
         work::add(cost);
         self.spent += cost;
@@ -235,16 +250,27 @@ impl Job {
     /// go on.
     fn run_round(&mut self, has_goal: bool, context: &Context) -> bool {
         let had_input = self.on_input.is_some();
-        let threads = if has_goal { 1 } else { context.threads_to_fill };
-        let input = self.on_input.take().map(|searches| JobTask::Input(searches, threads));
+        let has_tasks_on_input = self.on_input.as_ref().is_some_and(Component::has_tasks);
+        let input_threads = match (has_goal, has_tasks_on_input) {
+            (false, _) => context.threads_to_fill,
+            (true, true) => (context.threads_to_fill / INPUT_THREADS_SHARE).max(1),
+            (true, false) => 0,
+        };
+        let cap = self.slice_cap();
+        let context = &Context { is_slice_capped: self.slice >= cap, ..context.clone() };
+        let slice = self.slice.min(cap);
+        let goal = has_goal
+            .then_some(JobTask::Rewritten(&mut self.goal, context.threads_to_fill.saturating_sub(input_threads)));
+        let input = self.on_input.take().map(|searches| JobTask::Input(searches, input_threads));
         let mut tasks =
-            Portfolio::parallel(has_goal.then_some(JobTask::Rewritten(&mut self.goal)).into_iter().chain(input));
-        self.pending = tasks.next_result(Slices::Each(self.slice), context).map(|(_, answer)| answer);
-        self.slice = doubled(self.slice);
+            Portfolio::parallel(goal.into_iter().chain(input).chain(self.further.take().map(JobTask::Further)));
+        self.pending = tasks.next_result(Slices::Each(slice), context).map(|(_, answer)| answer);
+        self.slice = doubled(slice).min(cap);
         let mut is_goal_open = false;
         for task in tasks.extract(|_| true) {
             match task {
-                JobTask::Rewritten(_) => is_goal_open = true,
+                JobTask::Rewritten(..) => is_goal_open = true,
+                JobTask::Further(goal) => self.further = Some(goal),
                 JobTask::Input(searches, _) => self.on_input = Some(searches),
             }
         }
@@ -256,12 +282,25 @@ impl Job {
         goes_on
     }
 
+    /// The slice at which doubling stops. The rewriting of the goal needs slices that double, and a job that fills no
+    /// threads gains nothing from short rounds.
+    fn slice_cap(&self) -> Work {
+        if !self.fills_threads || self.is_rewriting() || self.goal.open_components() > MAX_CAPPED_COMPONENTS {
+            return Work::MAX;
+        }
+        SLICE_CAP.max(self.first_slice)
+    }
+
     /// Goes on to the next phase, after this one has given up or its model could not be checked.
     fn fall_back(&mut self, context: &Context) {
         if self.phase == Phase::Rewritten && self.input != self.goal.rewriting.formula {
             self.phase = Phase::Input;
             self.on_input = Some(Component::new(&self.input, TOP, context));
-            self.slice = self.least_slice(&self.input);
+            self.first_slice = self.least_slice(&self.input);
+            self.slice = self.first_slice;
+        } else if self.further.is_some() {
+            self.phase = Phase::Input;
+            self.on_input = Some(Component::empty(&self.input, TOP));
         } else {
             self.phase = Phase::Over;
         }
@@ -305,7 +344,10 @@ impl Job {
             } else if self.input.size() <= LARGE {
                 self.on_input.iter_mut().for_each(Component::end_rewriting);
             }
-            self.slice = self.slice.min(SLICE_FOR_INPUT).max(self.least_slice(rewritten));
+            self.first_slice = self.slice.min(SLICE_FOR_INPUT).max(self.least_slice(rewritten));
+            self.slice = self.first_slice;
+            let further = self.goal.continued(context).filter(|_| self.fills_threads);
+            self.further = further.map(|goal| Preemptible::new(Box::new(goal)));
         }
     }
 

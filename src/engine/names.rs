@@ -26,8 +26,10 @@ pub const VARIANT: &str = "variant";
 pub const FALLBACK: &str = "last-resort";
 /// The search of `arrangement` on a nonlinear formula.
 pub const LINEARISATION: &str = "linearisation";
+/// The restriction of variants to cubes.
+pub const CUBES: &str = "cubes";
 /// There is no task `fragments`. It is listed so that command lines which name it keep working.
-const KINDS_OF_TASK: [&str; 6] = [CASES, ON_INPUT, VARIANT, FALLBACK, LINEARISATION, "fragments"];
+const KINDS_OF_TASK: [&str; 7] = [CASES, ON_INPUT, VARIANT, FALLBACK, LINEARISATION, CUBES, "fragments"];
 
 /// The techniques, each followed by its parts.
 pub fn names() -> impl Iterator<Item = &'static str> {

@@ -178,7 +178,8 @@ enum Aim {
 /// would give another result.
 fn deepening(formula: &Formula, aim: Aim, context: &Context) -> Formula {
     // One method is complete for a linear formula, so there is nothing to divide.
-    let mut allowed = if formula.degree() <= 1 { Work::MAX } else { FIRST_ATTEMPT };
+    let first = FIRST_ATTEMPT.max(FIRST_ATTEMPT_PER_ATOM * formula.atoms().count() as Work);
+    let mut allowed = if formula.degree() <= 1 { Work::MAX } else { first };
     let mut best = formula.clone();
     loop {
         // Half-eliminated cases are as a rule harder than the formula that they came from.

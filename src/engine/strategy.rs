@@ -1,8 +1,8 @@
 //! The strategy: which method runs on which formulas, from when, and with what share of the work.
 //!
 //! A formula first goes through the [`PASSES`] until none changes it. Then the rows of [`TASKS`] that apply to it run in
-//! rounds. The slice of work starts at 250 units and doubles with each round; a unit takes about a microsecond. If
-//! several tasks answer in one round, the first in the table wins.
+//! rounds. The slice of work starts at 250 units and doubles with each round, up to a cap; a unit takes about a
+//! microsecond. If several tasks answer in one round, the first in the table wins.
 
 use super::call::call;
 use super::cases;
@@ -66,10 +66,15 @@ pub const TASKS: &[Row] = &[
     search("arrangement",     arrangement::variants,        is_linear,                   OnIdleThread,    Learning, Never),
     search("covering",        covering::another_order,      covering::has_few_variables, OnIdleThread,    Asked,    Never),
     search("mcsat",           mcsat::search,                is_quantifier_free,          OnIdleThread,    Learning, Never),
+    search("mcsat",           mcsat::quantifier_game,       Formula::is_quantified,      OnIdleThread,    Learning, Never),
     search("descent",         witness::descent,             is_quantifier_free,          OnIdleThread,    Asked,    Never),
     search("moves",           witness::moves,               is_quantifier_free,          OnIdleThread,    Asked,    Never),
     search("covering",        covering::any_order,          is_any,                      AfterAllGaveUp,  Asked,    Never),
 ];
+
+/// The rows of [`TASKS`] whose limits of size grow with the work of the check. If such a search has given up, it starts
+/// again each time that the limits grow.
+pub const GROWING: &[&str] = &[LINEARISATION, "mcsat", "squares"];
 
 /// A long linear check without quantifiers skips the passes and [`TASKS`]. It gets this search, which goes on from the
 /// search of the check before.

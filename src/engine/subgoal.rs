@@ -26,15 +26,17 @@ pub type Subgoal = Box<dyn Task<Answer>>;
 pub struct Recursion {
     /// The number of case splits above the task.
     pub splits: usize,
+    /// How many terms the formulas of all cases below the task may have together. That bounds their memory.
+    pub room: usize,
     pub new_goal: fn(Formula, Recursion, &Context) -> Subgoal,
     /// Decides a formula that a technique has derived.
     pub decider: Decider,
 }
 
 impl Recursion {
-    /// A goal below one more case split.
-    pub fn subgoal(self, formula: Formula, context: &Context) -> Subgoal {
+    /// A goal below one more split, which has so many cases.
+    pub fn subgoal(self, formula: Formula, cases: usize, context: &Context) -> Subgoal {
         debug_assert!(self.splits < MAX_SPLITS, "the recursion must end");
-        (self.new_goal)(formula, Recursion { splits: self.splits + 1, ..self }, context)
+        (self.new_goal)(formula, Recursion { splits: self.splits + 1, room: self.room / cases, ..self }, context)
     }
 }

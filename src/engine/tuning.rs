@@ -5,12 +5,31 @@ use crate::budget::work::{Work, units};
 /// Most benchmark files are decided in a few rounds of this size, and a slice doubles with each round.
 pub const FIRST_SLICE: Work = units(250);
 
+/// The slice of a check stops doubling here. An answer then waits little for the end of its round, and the searches
+/// exchange their clauses often. With a lower cap, threads would wait more for each other.
+pub const SLICE_CAP: Work = units(8000);
+/// With more components than this the slice is not capped, since each of their searches may then need a thread.
+pub const MAX_CAPPED_COMPONENTS: usize = 8;
+/// The searches on the input fill one in this many threads, while the rewritten formula has searches too.
+pub const INPUT_THREADS_SHARE: usize = 3;
+/// The limits of size grow when a job has taken `FIRST_GROWTH` work, and each time that its work has grown by the factor
+/// `GROWTH_INTERVAL` since.
+pub const FIRST_GROWTH: Work = units(8_000_000);
+pub const GROWTH_INTERVAL: Work = 4;
+
+/// A search starts afresh when its lemmas take twice `LEMMA_BYTES`, and as much again for each growth of the limits. It
+/// may also take `BYTES_PER_INPUT_TERM` for each term of its formula.
+pub const LEMMA_BYTES: usize = 12 << 20;
+pub const BYTES_PER_INPUT_TERM: usize = 400;
+
 /// The rewriting gets this many slices in a round, since every task gains from its result.
 pub const REWRITING_SLICES: u64 = 4;
-/// The most work for rewriting a goal. Under a limited effort the rewriting also takes at most one part in
+/// The most work for rewriting a goal before its searches start. Under a limited effort the rewriting also takes at most one part in
 /// `REWRITING_SHARE`. The goal's portfolio waits for the rewriting, and must be left most of the effort.
 pub const MAX_REWRITING: Work = units(2_000_000);
 pub const REWRITING_SHARE: u64 = 3;
+/// If that work cuts the rewriting of a check short, it goes on beside the searches, with the slice divided by this.
+pub const FURTHER_REWRITING_PARTS: u64 = 4;
 /// The most changes by rewrites in a row, since two rewrites may undo each other. Each reduction removes a variable or
 /// breaks a symmetry, so reductions need only `MAX_CHANGES`, the bound on all changes.
 pub const MAX_REWRITES: usize = 24;
@@ -34,6 +53,8 @@ pub const SLICE_PER_ATOM: Work = units(2);
 /// The most nested case splits, and the most cases in one split. With more, each case would get too little work.
 pub const MAX_SPLITS: usize = 8;
 pub const MAX_CASES: usize = 64;
+/// The most terms in the formulas of all open cases together. The searches of a case take about 2 KB for each term.
+pub const TERMS_IN_CASES: usize = 60_000;
 /// With more disjunctions than this, splitting one changes too little.
 pub const MAX_DISJUNCTIONS: usize = 24;
 
@@ -55,6 +76,8 @@ pub const REDUCE_DECIDING: Work = units(250_000);
 /// further attempt. With a factor of 4, the failed attempts together cost a third of the last attempt.
 pub const FIRST_ATTEMPT: Work = units(2_000_000);
 pub const ATTEMPT_GROWTH: u64 = 4;
+/// On a long formula, the first attempt has this much for each atom, so that the passes of White-Box are not repeated.
+pub const FIRST_ATTEMPT_PER_ATOM: Work = units(1000);
 /// An attempt that leaves quantifiers is repeated with more work only if it has used at least one part in this many of
 /// its work.
 pub const LEAST_SHARE: u64 = 8;

@@ -43,6 +43,10 @@ pub struct Context {
     pub threads_to_fill: usize,
     /// The slice of the running task in this round, which a nested task passes on.
     pub slice: Work,
+    /// Whether the slices have stopped doubling. A task that needs more then has to be a [`super::Preemptible`].
+    pub is_slice_capped: bool,
+    /// How many times the limits of size have been raised. It rises with the work that the check has taken.
+    pub growth: u32,
     pub carried: Option<PreviousSearch>,
     /// In the search for a proof, the technique whose certifier gets most of the work.
     pub favourite: Option<&'static str>,
@@ -56,7 +60,7 @@ impl Context {
     /// Counts work against the effort of the check, and in its statistics.
     pub fn book(&self, work: Work) {
         self.effort.spend(work);
-        self.recorder.add_work(work);
+        self.recorder.add_work(work, work::take_overlap());
     }
 
     /// Runs a step within the effort that the check has left, and books its work. A job does both by itself.
@@ -65,6 +69,11 @@ impl Context {
         let result = step(&self.with(self.budget.with_work(self.effort.left())));
         self.book(work::spent() - start);
         result.map_err(|stop| if stop == Stop::Interrupted && self.effort.left() == 0 { Stop::Exhausted } else { stop })
+    }
+
+    /// The value that a limit of size has by now. It gains its first value with each growth.
+    pub fn grown(&self, limit: usize) -> usize {
+        limit * (1 + self.growth as usize)
     }
 
     /// Whether a technique, or a part of one, is switched on.

@@ -12,7 +12,7 @@
 //! A task is stopped from outside only when it is sure to be dropped, so threads change nothing but the time.
 
 use super::context::Context;
-use crate::budget::work::{self, Work};
+use crate::budget::work::{self, Span, Work};
 use crate::budget::{Limited, Stop};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -55,11 +55,36 @@ impl Branch {
     }
 }
 
+/// How long each thread is busy, if tasks go in order to the thread that is free first.
+pub struct Lanes(Vec<Work>);
+
+impl Lanes {
+    pub fn new(threads: usize) -> Lanes {
+        Lanes(vec![0; threads.max(1)])
+    }
+
+    /// Adds a task, and returns its thread.
+    pub fn add(&mut self, length: Work) -> usize {
+        let lane = (0..self.0.len()).min_by_key(|&lane| self.0[lane]).unwrap_or(0);
+        self.0[lane] += length;
+        lane
+    }
+
+    pub fn longest(&self) -> Work {
+        self.0.iter().copied().max().unwrap_or(0)
+    }
+
+    /// How long a thread waits for the last task to end.
+    pub fn idle(&self, lane: usize) -> Work {
+        self.longest() - self.0[lane]
+    }
+}
+
 /// The tasks of one fork, which threads take in order.
 struct Queue<T, R> {
     waiting: std::vec::IntoIter<T>,
     started: Vec<Branch>,
-    ended: Vec<Option<(R, Work)>>,
+    ended: Vec<Option<(R, Span)>>,
     /// The work of the tasks that have ended.
     spent: Work,
 }
@@ -91,11 +116,12 @@ impl Context {
             context.budget.abandon_at(self.budget.last_useful().saturating_sub(queue.spent));
             queue.started.push(branch);
             queue.ended.push(None);
-            Some((at, item, context))
+            Some((at, item, context, queue.spent))
         };
         let serve = || {
-            while let Some((at, item, context)) = next() {
-                let (result, cost) = work::task(start, || task(item, &context));
+            while let Some((at, item, context, earlier)) = next() {
+                let (result, span) = work::forked(start, earlier, || task(item, &context));
+                let cost = span.work;
                 let mut queue = locked(&queue);
                 queue.spent += cost;
                 if settles(&result) || cost >= left {
@@ -104,7 +130,7 @@ impl Context {
                 } else if queue.spent >= left {
                     queue.waiting = Default::default();
                 }
-                queue.ended[at] = Some((result, cost));
+                queue.ended[at] = Some((result, span));
             }
         };
         if workers > 1 {
@@ -118,12 +144,14 @@ impl Context {
         let Queue { started, ended, .. } = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut results = vec![];
         let mut total = 0;
-        for (branch, (result, cost)) in started.iter().zip(ended.into_iter().flatten()) {
-            if !results.is_empty() && total + cost >= left {
+        let mut lanes = Lanes::new(self.threads);
+        for (branch, (result, span)) in started.iter().zip(ended.into_iter().flatten()) {
+            lanes.add(span.critical);
+            if !results.is_empty() && total + span.work >= left {
                 total = total.max(left);
                 break;
             }
-            total += cost;
+            total += span.work;
             branch.join(self);
             results.push(result);
             if results.last().is_some_and(&settles) {
@@ -131,6 +159,7 @@ impl Context {
             }
         }
         work::add(total);
+        work::add_overlap(total.saturating_sub(lanes.longest().max(total / self.threads.max(1) as Work)));
         results
     }
 

@@ -8,9 +8,12 @@
 mod context;
 mod fork;
 mod portfolio;
+mod preemptible;
+mod suspended;
 mod task;
 
 pub use context::{Context, Explain, PreviousSearch};
-pub use fork::{Branch, on_threads};
+pub use fork::{Branch, Lanes, on_threads};
 pub use portfolio::{Portfolio, Slices, doubled};
+pub use preemptible::{NESTED_SLICES, Preemptible};
 pub use task::{Discoveries, Task};

@@ -13,13 +13,13 @@ use crate::budget::work::{Work, units};
 use crate::budget::{Limited, Stop};
 use std::collections::VecDeque;
 
-/// A slice stops doubling at about an hour, long before the counter of work could overflow.
-const LONGEST_SLICE: Work = units(3_600_000_000);
+/// Doubling stops at about an hour, long before the counter of work could overflow.
+const LONGEST_TURN: Work = units(3_600_000_000);
 
 /// The slice of the next round. With doubling, a task that must start afresh in each round wastes at most half of its
 /// work.
 pub fn doubled(slice: Work) -> Work {
-    slice.saturating_mul(2).min(LONGEST_SLICE)
+    slice.saturating_mul(2).min(LONGEST_TURN)
 }
 
 /// How large the slices of a round are.

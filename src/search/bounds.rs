@@ -20,10 +20,15 @@ use std::sync::Arc;
 /// The most terms in a form that takes part in bound propagation. A longer form seldom implies a bound, and its
 /// explanations are long.
 const MAX_PROPAGATED: usize = 8;
+/// The memory of a term of a form, and of a bound with its SAT literal and its clauses.
+const BYTES_PER_TERM: usize = 200;
+const BYTES_PER_BOUND: usize = 250;
 
 #[derive(Default)]
 pub struct Bounds {
     tableau: Tableau,
+    /// The number of terms in all forms.
+    terms: usize,
     /// The variables that are integers. A bound on a form in their products is rounded: `2x < 3` is the atom `x ≤ 1`,
     /// whose negation is `x ≥ 2`.
     pub(super) integers: Arc<FxHashSet<Var>>,
@@ -52,6 +57,7 @@ pub struct Bounds {
 
 impl Bounds {
     fn add_variable(&mut self, definition: Vec<(u32, Fraction)>) -> u32 {
+        self.terms += definition.len();
         let variable = self.tableau.add_variable(definition);
         self.atoms.push(BTreeMap::new());
         self.rows.push(vec![]);
@@ -209,6 +215,11 @@ impl Bounds {
         Poly::from_terms(poly.terms().iter().map(|(mono, factor)| (monomial(mono), factor.clone())))
     }
 
+    /// An estimate of the bytes that the forms and their bounds take. None of them is ever removed.
+    pub fn footprint(&self) -> usize {
+        BYTES_PER_TERM * self.terms + BYTES_PER_BOUND * self.literals.len()
+    }
+
     pub(super) fn literal_of(&self, bound: BoundId) -> Lit {
         self.literals[bound as usize]
     }
@@ -223,6 +234,8 @@ impl Bounds {
 
 impl Arithmetic for Bounds {
     const POLICY: Policy = Policy::LINEAR;
+    const SPLITS_EQUATIONS: bool = true;
+    const TAKES_CLAUSES_MID_SEARCH: bool = true;
 
     fn literal(&mut self, Atom { poly, signs }: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
         let mut strictly = |side| self.strictly(poly, [side], sat)[0];

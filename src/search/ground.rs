@@ -6,6 +6,7 @@
 use super::gates::{Gates, Ite};
 use super::proof_log::Extent;
 use super::sat::{Lit, Policy, Sat, Theory, Trail};
+use super::sharing::Sharing;
 use crate::algebra::Var;
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
@@ -32,6 +33,10 @@ pub trait Arithmetic: Theory {
     /// The number of nested universal quantifiers whose bodies are encoded. The literal of `∀x. φ` then implies `φ` for
     /// one value of `x`, which the search chooses. A deeper universal formula is an unconstrained SAT variable.
     const LOOKAHEAD: usize = 0;
+    /// Whether `p = 0` is encoded by the literals of `p < 0` and `p > 0`.
+    const SPLITS_EQUATIONS: bool = false;
+    /// Whether a clause can be added without a restart.
+    const TAKES_CLAUSES_MID_SEARCH: bool = false;
 
     /// The literal of an atom, which relates to the atom as `ENCODING` says. The same atom gets the same literal.
     fn literal(&mut self, atom: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit;
@@ -41,6 +46,11 @@ pub trait Arithmetic: Theory {
     fn learnt_bounds(&mut self, _trail: &Trail) -> Vec<Atom> {
         vec![]
     }
+
+    /// If a SAT variable stands for the choice of a real, a bound that splits the real's range at its last value.
+    fn halving(&self, _var: usize) -> Option<Formula> {
+        None
+    }
 }
 
 /// An incremental solver for the conjunction of the required formulas, under assumptions.
@@ -48,14 +58,15 @@ pub struct Ground<T> {
     pub(super) sat: Sat,
     pub(super) theory: T,
     pub(super) gates: Gates,
-    lits: FxHashMap<Formula, Lit>,
+    pub(super) lits: FxHashMap<Formula, Lit>,
     bools: FxHashMap<Var, Lit>,
     /// The required conjuncts that have not been encoded yet.
     pending: VecDeque<Formula>,
     /// Whether they are added in the middle of the search. Only a theory that takes new atoms at any time allows that.
     pub(super) keeps_trail: bool,
     /// The atoms and Boolean literals that [`Ground::units`] has not reported yet.
-    unreported: Vec<(Formula, Lit)>,
+    pub(super) unreported: Vec<(Formula, Lit)>,
+    pub(super) sharing: Sharing,
 }
 
 /// With debug assertions, the proof log is checked when the search is dropped.
@@ -78,6 +89,7 @@ impl<T: Arithmetic> Ground<T> {
             pending: VecDeque::new(),
             keeps_trail: false,
             unreported: vec![],
+            sharing: Sharing::default(),
         };
         ground.sat.proof_log.extent = if cfg!(debug_assertions) { Extent::Start } else { Extent::Nothing };
         ground.require(formula);
@@ -103,7 +115,13 @@ impl<T: Arithmetic> Ground<T> {
     }
 
     /// The literals of the parts, or their negations. `depth` is the number of universal quantifiers around the parts.
-    fn lits(&mut self, parts: &[Formula], is_positive: bool, depth: usize, budget: &Budget) -> Limited<Vec<Lit>> {
+    pub(super) fn lits(
+        &mut self,
+        parts: &[Formula],
+        is_positive: bool,
+        depth: usize,
+        budget: &Budget,
+    ) -> Limited<Vec<Lit>> {
         parts.iter().map(|part| Ok(Lit::signed(deeper(|| self.encode(part, depth, budget))?, is_positive))).collect()
     }
 
@@ -152,6 +170,8 @@ impl<T: Arithmetic> Ground<T> {
             }
         };
         if formula.children().is_empty() {
+            // A lemma may have introduced the atom, and the literal must now outlast that lemma.
+            self.sat.make_permanent(lit.var());
             self.unreported.push((formula.clone(), lit));
         }
         self.sat.proof_log.define(lit, || formula.clone());
@@ -215,29 +235,25 @@ impl<T: Arithmetic> Ground<T> {
         Ok(())
     }
 
-    /// Exports the atoms and Boolean literals that have been fixed at decision level 0 since the last call. They follow
-    /// from the required formulas, whatever the assumptions are.
-    pub fn units(&mut self) -> Vec<Formula> {
-        work::charge(Cost::Watch, self.unreported.len());
-        let trail = &self.sat.trail;
-        let known = self.unreported.extract_if(.., |(_, lit)| trail.is_unit(*lit) || trail.is_unit(!*lit));
-        let mut units: Vec<Formula> =
-            known.map(|(leaf, lit)| if trail.is_true(lit) { leaf } else { leaf.negated() }).collect();
-        units.extend(self.theory.learnt_bounds(trail).into_iter().map(Formula::from));
-        units
+    pub(super) fn is_prepared(&self) -> bool {
+        self.pending.is_empty()
     }
 
-    /// Imports atoms and Boolean literals, which must follow from the required formulas.
-    pub fn learn(&mut self, units: &[Formula]) {
-        work::charge(Cost::Link, 2 * units.len());
-        let is_known = |unit: &&Formula| self.lits.get(unit).is_some_and(|&lit| self.sat.trail.is_unit(lit));
-        self.pending.extend(units.iter().filter(|unit| !is_known(unit)).cloned());
+    /// The number of conflicts so far.
+    pub fn conflicts(&self) -> u64 {
+        self.sat.conflicts()
     }
 
     /// Whether the required formulas and the assumptions have a model in the theory. Resumable.
     pub fn solve(&mut self, budget: &Budget) -> Limited<bool> {
         self.prepare(budget)?;
-        Ok(self.sat.solve(&mut self.theory, budget)?.is_ok())
+        self.enter_cube(budget)?;
+        loop {
+            match self.sat.solve(&mut self.theory, budget)? {
+                Err(core) if self.sharing.has_cube && !core.is_empty() => self.leave_cube(core),
+                outcome => return Ok(outcome.is_ok()),
+            }
+        }
     }
 
     /// Whether the required formulas have a model that satisfies `assumed`. The assumptions stay in force afterwards.

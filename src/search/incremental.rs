@@ -61,6 +61,12 @@ impl Incremental {
         Incremental { ground, ages: conjuncts.into_iter().zip(ages).collect(), permanent_at, assumed, stale }
     }
 
+    /// Whether every conjunct is asserted permanently. A consequence of the formula may then be added to the solver,
+    /// since the solver is rebuilt if one of them is popped.
+    pub fn has_no_assumptions(&self) -> bool {
+        self.assumed.is_empty()
+    }
+
     /// Returns a model, or `None` if the formula is unsatisfiable. Resumable.
     pub fn find(&mut self, budget: &Budget) -> Limited<Option<Values>> {
         self.ground.assume(&self.assumed, budget)?;

@@ -16,6 +16,8 @@ const SHORT: usize = 24;
 const LONG: usize = 200;
 /// The most terms in an atom that is multiplied by a variable.
 const MAX_MULTIPLIED: usize = 24;
+/// A round looks for no further lemmas when it has so many. They make the linear programs larger, and take memory.
+const ENOUGH_LEMMAS: usize = 4000;
 /// The most rounds of interval propagation that yield lemmas. Each round makes the linear programs larger.
 const BOX_PASSES: usize = 3;
 
@@ -105,7 +107,7 @@ impl Lemmas {
         let mut seen = FxHashSet::default();
         let mut products = vec![];
         let mut lemmas = vec![];
-        while let Some(mono) = open.pop() {
+        while let Some(mono) = open.pop().filter(|_| lemmas.len() < ENOUGH_LEMMAS) {
             budget.check()?;
             if mono.degree() > 1 && seen.insert(mono.clone()) {
                 let (left, right) = halves(&mono);
@@ -116,6 +118,9 @@ impl Lemmas {
         }
         for atom in atoms() {
             budget.check()?;
+            if lemmas.len() >= ENOUGH_LEMMAS {
+                break;
+            }
             lemmas
                 .extend(self.multipliers(&atom.poly).filter_map(|var| wrong_sign(&Poly::var(var), &atom.poly, point)));
         }
@@ -125,6 +130,9 @@ impl Lemmas {
         let mut partners: FxHashMap<&Poly, &Poly> = FxHashMap::default();
         for (left, right) in &products {
             budget.check()?;
+            if lemmas.len() >= ENOUGH_LEMMAS {
+                break;
+            }
             lemmas.extend(partners.insert(left, right).and_then(|other| wrong_sign(left, &(right - other), point)));
             lemmas.extend(tangents(left, right, shortened, point));
         }

@@ -22,7 +22,8 @@ use crate::proof::Step;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-/// The most refinement rounds. The method need not terminate, and seldom does after this many.
+/// The most refinement rounds. The method need not terminate, and seldom does after this many. The limit grows with
+/// the work of the check.
 const MAX_ROUNDS: usize = 5000;
 /// Branching need not end, so a repair over the integers gets as much work as refinement has had, or this much.
 const LEAST_INTEGER_REPAIR: Work = work::units(2000);
@@ -96,6 +97,7 @@ pub struct Linearisation {
     rounds: usize,
     /// The fractional points that have been excluded by branches.
     branchings: usize,
+    max_rounds: usize,
     /// The work spent so far on refining the abstraction, and on repairing its models.
     refining: Work,
     repairing: Work,
@@ -116,6 +118,7 @@ impl Linearisation {
             rng,
             rounds: 0,
             branchings: 0,
+            max_rounds: MAX_ROUNDS,
             refining: 0,
             repairing: 0,
             dividing: 0,
@@ -184,6 +187,16 @@ impl Linearisation {
         Ok(has_new)
     }
 
+    /// An estimate of the bytes that the linear abstraction takes.
+    pub fn footprint(&self) -> usize {
+        self.abstraction.as_ref().map_or(0, |abstraction| abstraction.search.theory.footprint())
+    }
+
+    /// Sets the most refinement rounds, as a multiple of the usual number.
+    pub fn allow_rounds(&mut self, multiple: usize) {
+        self.max_rounds = multiple * MAX_ROUNDS;
+    }
+
     /// The search in the linear abstraction, if it has started.
     pub fn search(&mut self) -> Option<&mut Ground<Bounds>> {
         self.abstraction.as_mut().map(|abstraction| &mut abstraction.search)
@@ -230,7 +243,7 @@ impl Linearisation {
     /// Returns a model, or `None` if the formula is unsatisfiable. `linear` is used to repair spurious models.
     /// Resumable.
     pub fn solve(&mut self, linear: LinearSolver, budget: &Budget) -> Limited<Option<Model>> {
-        while self.rounds < MAX_ROUNDS {
+        while self.rounds < self.max_rounds {
             let mut start = work::spent();
             let abstraction = match &mut self.abstraction {
                 Some(abstraction) => abstraction,

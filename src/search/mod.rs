@@ -1,6 +1,6 @@
 //! CDCL(T) for real arithmetic.
 //!
-//! - `sat` is the SAT solver, and `ground` encodes a formula for it.
+//! - `sat` is the SAT solver, and `ground` encodes a formula for it. `sharing` exchanges its clauses and cubes.
 //! - `bounds` and `dense` are theory solvers for linear arithmetic, and `mcsat` is the one for polynomials.
 //! - `integers` adds cuts and branches to the linear search, and `theories` has the lemmas on integers and functions.
 //!   `branches` takes the place of the cuts while a proof is written.
@@ -30,6 +30,7 @@ mod parametric;
 mod projection;
 mod proof_log;
 mod sat;
+mod sharing;
 mod theories;
 mod values;
 
@@ -38,10 +39,11 @@ pub use dense::DenseSimplex;
 pub use enumeration::Enumeration;
 pub use factors::{Role, fixed_factors};
 pub use game::{LinearLevel, NonlinearLevel, QuantifierLevel, as_cases};
-pub use ground::Ground;
+pub use ground::{Arithmetic, Ground};
 pub use incremental::Incremental;
 pub use linearisation::Linearisation;
 pub use mcsat::Mcsat;
 pub use projection::{Cube, irredundant, project};
+pub use sharing::{SharedClause, SignedFormula};
 pub use theories::{MAX_EAGER_PAIRS, Theories, constrained};
 pub use values::Values;

@@ -3,20 +3,33 @@
 use super::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
 use crate::budget::Limited;
 use crate::formula::{Formula, Model, miniscope};
-use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, Theories, as_cases};
+use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, SignedFormula, Theories, as_cases};
 use std::sync::Arc;
 
 impl Task<Decision> for Ground<Mcsat> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
+        self.allow_failures(context.grown(1));
         Ok(self.find(&context.budget)?.map_or(Decision::Unsat, Decision::Sat))
     }
 
     fn export(&mut self) -> Discoveries {
-        Discoveries { units: self.units(), point: None }
+        Discoveries::of(self)
+    }
+
+    fn footprint(&self) -> usize {
+        Ground::<Mcsat>::footprint(self)
+    }
+
+    fn progress(&self) -> Option<u64> {
+        Some(self.conflicts())
+    }
+
+    fn restrict_to(&mut self, cube: Vec<SignedFormula>) {
+        Ground::restrict_to(self, cube);
     }
 
     fn import(&mut self, discoveries: &Discoveries) {
-        self.learn(&discoveries.units);
+        discoveries.teach(self);
         discoveries.point.iter().for_each(|point| self.suggest(point));
     }
 }
@@ -45,6 +58,7 @@ pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
 
 struct Qsma {
     formula: Formula,
+    seed: u64,
     level: Option<QuantifierLevel<NonlinearLevel>>,
 }
 
@@ -56,7 +70,7 @@ impl Task<Decision> for Qsma {
             empty => {
                 let formula =
                     miniscope(&as_cases(&self.formula), budget)?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(QuantifierLevel::new(formula, &self.formula.vars(), context.seed))
+                empty.insert(QuantifierLevel::new(formula, &self.formula.vars(), self.seed))
             }
         };
         let mut model = Model::default();
@@ -70,12 +84,12 @@ impl Task<Decision> for Qsma {
 
 /// The search for a formula with quantifiers.
 pub fn quantifier_game(setup: &Setup) -> Vec<Search> {
-    vec![Box::new(Qsma { formula: setup.formula.clone(), level: None })]
+    vec![Box::new(Qsma { formula: setup.formula.clone(), seed: setup.seed(), level: None })]
 }
 
 /// The search for a quantifier-free formula. Each variant has its own seed for the first decisions, and the
 /// odd-numbered variants also run the simplex.
-pub fn search(&Setup { formula, number, context, .. }: &Setup) -> Vec<Search> {
-    let theory = if number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() };
-    vec![Box::new(Ground::new(theory, formula, context.seed.wrapping_add(number)))]
+pub fn search(setup: &Setup) -> Vec<Search> {
+    let theory = if setup.number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() };
+    vec![Box::new(Ground::new(theory, setup.formula, setup.seed()))]
 }

@@ -63,6 +63,13 @@ pub struct Setup<'a> {
     pub context: &'a Context,
 }
 
+impl Setup<'_> {
+    /// A seed that differs from one variant to the next.
+    pub fn seed(&self) -> u64 {
+        self.context.seed.wrapping_add(self.number)
+    }
+}
+
 /// The result of a certifier.
 pub enum Evidence {
     /// Steps after which unit propagation refutes the formula.

@@ -94,6 +94,8 @@ fn conclude(lit: Lit, because: &[Lit], sat: &mut Sat) -> Result<(), Vec<Lit>> {
 pub struct Atoms {
     pub polys: Vec<Polynomial>,
     ids: FxHashMap<Prim, PolyId>,
+    /// The number of terms in those polynomials.
+    pub terms: usize,
     /// The free slots of `polys`.
     vacant: Vec<PolyId>,
     /// For each real, the polynomials that watch it.
@@ -120,6 +122,7 @@ impl Atoms {
             None => self.polys.push(polynomial),
         }
         self.ids.insert(poly.clone(), id);
+        self.terms += poly.size();
         id
     }
 
@@ -156,6 +159,7 @@ impl Atoms {
         let is_used = |id: PolyId| self.polys[id as usize].lits != [None; 3];
         self.watches.iter_mut().for_each(|watches| watches.retain(|&id| is_used(id)));
         self.ids.retain(|_, id| is_used(*id));
+        self.terms = self.ids.keys().map(|poly| poly.size()).sum();
         self.vacant = (0..self.polys.len() as PolyId).filter(|&id| !is_used(id)).collect();
     }
 }

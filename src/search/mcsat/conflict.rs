@@ -14,18 +14,29 @@ use crate::search::sat::{CheckResult, Lit, Sat};
 pub struct ExplanationState {
     projection: Projection,
     work_limit: Work,
-    failures: u32,
+    failures: usize,
+    pub max_failures: usize,
     rng: fastrand::Rng,
 }
 
 impl Default for ExplanationState {
     fn default() -> ExplanationState {
         let rng = fastrand::Rng::with_seed(0);
-        ExplanationState { projection: Projection::default(), work_limit: FIRST_EXPLANATION_LIMIT, failures: 0, rng }
+        ExplanationState {
+            projection: Projection::default(),
+            work_limit: FIRST_EXPLANATION_LIMIT,
+            failures: 0,
+            max_failures: MAX_FAILURES,
+            rng,
+        }
     }
 }
 
 impl ExplanationState {
+    fn has_failed_too_often(&self) -> bool {
+        self.failures >= self.max_failures
+    }
+
     /// Frees the cached factors and resultants.
     pub fn forget(&mut self) {
         self.projection = Projection::default();
@@ -66,7 +77,7 @@ impl Mcsat {
 
     /// Restarts because the value of `real` would be too long. That real is bumped, and every real tries 0 first.
     pub(super) fn restart_from_origin(&mut self, real: RealId, sat: &mut Sat) -> Limited<()> {
-        if self.explanations.failures == MAX_FAILURES {
+        if self.explanations.has_failed_too_often() {
             return Err(Stop::TooLarge);
         }
         self.explanations.failures += 1;
@@ -111,7 +122,7 @@ impl Mcsat {
             }
             Err(Stop::Interrupted) if work::spent() - start < work_limit => return Err(Stop::Interrupted),
             Err(Stop::Interrupted) => self.explanations.work_limit += work_limit / LIMIT_GROWTH,
-            Err(stop) if self.decided.is_empty() || self.explanations.failures == MAX_FAILURES => return Err(stop),
+            Err(stop) if self.decided.is_empty() || self.explanations.has_failed_too_often() => return Err(stop),
             Err(_) => self.explanations.failures += 1,
         }
         self.shuffle(&constraints, sat);

@@ -17,17 +17,18 @@ mod tuning;
 
 use super::gates::Gates;
 use super::ground::{Arithmetic, Ground};
+use super::lemmas::shortened;
 use super::parametric::ParametricTheory;
 use super::sat::{Lit, Policy, Sat, Theory, Trail};
-use crate::algebra::{Point, Real, Var};
+use crate::algebra::{Point, Poly, Real, Var};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Atom, Model, Prim, Signs};
+use crate::formula::{Atom, Formula, Model, Prim, Signs};
 use assignment::{Assignment, RealId};
 use atoms::{Atoms, PolyId};
 use conflict::ExplanationState;
 use feasible::Feasible;
 use relaxation::Relaxation;
-use tuning::{INITIAL_ACTIVITY, POLICY};
+use tuning::{BYTES_PER_TERM, BYTES_PER_VARIABLE, INITIAL_ACTIVITY, MAX_FAILURES, POLICY};
 
 /// What a SAT variable stands for.
 #[derive(Clone, Copy)]
@@ -147,6 +148,16 @@ impl Ground<Mcsat> {
         Ok(self.solve(budget)?.then(|| Model { bools: self.bools(), reals: self.theory.point().clone() }))
     }
 
+    /// An estimate of the bytes that the atoms take.
+    pub fn footprint(&self) -> usize {
+        BYTES_PER_TERM * self.theory.atoms.terms + BYTES_PER_VARIABLE * self.sat.trail.variables()
+    }
+
+    /// Sets how often an explanation or a value may exceed a limit of size, as a multiple of the usual number.
+    pub fn allow_failures(&mut self, multiple: usize) {
+        self.theory.explanations.max_failures = multiple * MAX_FAILURES;
+    }
+
     /// Restarts, and tries the values of `point` first when the reals are next assigned.
     pub fn suggest(&mut self, point: &Point) {
         self.sat.restart();
@@ -213,6 +224,12 @@ impl Arithmetic for Mcsat {
         })
     }
 
+    fn halving(&self, var: usize) -> Option<Formula> {
+        let Meaning::Real(real) = self.meaning(var) else { return None };
+        let value = shortened(self.assignment.last_value(real).short_bounds().0);
+        Some(Formula::sign(&Poly::var(self.assignment.var(real)) - &Poly::constant(value), Signs::GT))
+    }
+
     fn learnt_bounds(&mut self, trail: &Trail) -> Vec<Atom> {
         let known = self.unreported.extract_if(.., |(_, lit)| trail.is_unit(*lit) || trail.is_unit(!*lit));
         known.map(|(atom, lit)| if trail.is_true(lit) { atom } else { atom.negated() }).collect()
@@ -225,7 +242,7 @@ mod tests {
     use crate::algebra::testing::random_poly;
     use crate::budget::work;
     use crate::cad::Covering;
-    use crate::formula::{Formula, Mode};
+    use crate::formula::Mode;
 
     /// Solves in slices of work so short that the search is interrupted in every kind of step.
     fn in_turns(mut search: Ground<Mcsat>) -> Option<Option<Model>> {

@@ -20,11 +20,16 @@ pub const FIRST_EXPLANATION_LIMIT: Work = units(2000);
 pub const LIMIT_GROWTH: Work = 4;
 /// The most bits in the value of a real. With `y = x²`, `z = y²` and so on, the length doubles at each step.
 pub const MAX_VALUE_BITS: usize = 1 << 14;
-/// The number of explanations and values that may exceed a size limit before the search gives up.
-pub const MAX_FAILURES: u32 = 32;
+/// The number of explanations and values that may exceed a size limit before the search gives up. It grows with the
+/// work of the check.
+pub const MAX_FAILURES: usize = 32;
 /// After an explanation is abandoned, each of its reals is bumped by a random weight of at most this many conflicts.
 pub const SHUFFLE: f64 = 100.0;
 
 /// The simplex may take MCSAT's own work divided by `SIMPLEX_SHARE`, plus `SIMPLEX_REWARD` for each conflict it finds.
 pub const SIMPLEX_SHARE: Work = 2;
 pub const SIMPLEX_REWARD: Work = units(100);
+
+/// The memory of a term of a polynomial with its compiled form, and of a SAT variable, which is never used again.
+pub const BYTES_PER_TERM: usize = 250;
+pub const BYTES_PER_VARIABLE: usize = 150;

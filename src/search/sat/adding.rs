@@ -1,7 +1,7 @@
 //! Adding clauses, before a search or in the middle of one.
 
 use super::trail::Reason;
-use super::tuning::LEMMA_LBD;
+use super::tuning::{LEMMA_LBD, MAX_EXPORTED, MAX_SHARED_LBD, MAX_SHARED_LENGTH};
 use super::upkeep::Lifetime;
 use super::{Lit, Sat};
 use crate::budget::work::{self, Cost};
@@ -11,10 +11,7 @@ use smallvec::SmallVec;
 impl Sat {
     /// Adds an input clause permanently. The solver backtracks only as far as the watches of the clause require.
     pub fn add(&mut self, literals: &[Lit]) {
-        for lit in literals {
-            self.revive(lit.var());
-            self.lifetimes[lit.var()] = Lifetime::Permanent;
-        }
+        literals.iter().for_each(|lit| self.make_permanent(lit.var()));
         self.add_because(literals, || Justification::Given);
     }
 
@@ -30,6 +27,28 @@ impl Sat {
         literals.iter().for_each(|lit| self.revive(lit.var()));
         self.schedule.learnt += 1;
         self.insert(literals, Some(LEMMA_LBD.max(literals.len() as u32)));
+    }
+
+    /// Adds a clause that another search has learnt with this LBD.
+    pub fn import(&mut self, literals: &[Lit], lbd: u32) {
+        self.proof_log.record(|| (literals.to_vec(), Justification::Given));
+        self.schedule.learnt += 1;
+        self.insert(literals, Some(if literals.len() > 2 { LEMMA_LBD.max(lbd) } else { lbd }));
+    }
+
+    /// The learnt clauses that are worth sharing, with their LBDs. They are collected only after the first call.
+    pub fn take_exported(&mut self) -> Vec<(Vec<Lit>, u32)> {
+        self.exported.replace(vec![]).unwrap_or_default()
+    }
+
+    pub(super) fn export(&mut self, clause: &[Lit], lbd: u32) {
+        if let Some(exported) = &mut self.exported
+            && lbd <= MAX_SHARED_LBD
+            && (2..=MAX_SHARED_LENGTH).contains(&clause.len())
+            && exported.len() < MAX_EXPORTED
+        {
+            exported.push((clause.to_vec(), lbd));
+        }
     }
 
     fn insert(&mut self, literals: &[Lit], lbd: Option<u32>) {

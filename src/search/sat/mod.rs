@@ -76,6 +76,8 @@ pub struct Sat {
     pending_backtrack: Option<usize>,
     decisions: u64,
     schedule: Schedule,
+    /// The clauses for [`Sat::take_exported`].
+    exported: Option<Vec<(Vec<Lit>, u32)>>,
 }
 
 impl Sat {
@@ -95,6 +97,7 @@ impl Sat {
             pending_backtrack: None,
             decisions: 0,
             schedule: Schedule::new(policy),
+            exported: None,
         }
     }
 
@@ -117,6 +120,23 @@ impl Sat {
     /// Raises the VSIDS activity of a variable by as much as this number of conflicts would.
     pub fn bump(&mut self, var: usize, conflicts: f64) {
         self.order.bump(var, conflicts);
+    }
+
+    pub fn conflicts(&self) -> u64 {
+        self.schedule.conflicts
+    }
+
+    /// Whether the clauses and the assumptions have fixed a literal's variable without any decision.
+    pub fn is_settled(&self, lit: Lit) -> bool {
+        !self.trail.is_unassigned(lit) && self.trail.level_of(lit) <= self.base()
+    }
+
+    /// The most active variables that are neither settled nor temporary.
+    pub fn most_active(&self) -> Vec<usize> {
+        work::charge(Cost::Lane, 4 * self.phases.len());
+        let is_open =
+            |&var: &usize| self.lifetimes[var] == Lifetime::Permanent && !self.is_settled(Lit::new(var, true));
+        self.order.most_active((0..self.phases.len()).filter(is_open).collect(), SPLIT_CANDIDATES)
     }
 
     fn backtrack(&mut self, level: u32) {
@@ -197,6 +217,7 @@ impl Sat {
             theory.also_bumped(var).iter().for_each(|&(other, weight)| self.order.bump(other as usize, weight.into()));
         });
         self.proof_log.record(|| (clause.clone(), Justification::Propagation));
+        self.export(clause, lbd);
         let second = clause.get(1).map_or(0, |&lit| self.trail.level_of(lit));
         self.backtrack(second.min(level - 1));
         let reason = self.keep(clause, lbd);

@@ -83,6 +83,17 @@ impl Order {
         }
     }
 
+    /// The `count` most active of these variables, with the most active first.
+    pub fn most_active(&self, mut vars: Vec<usize>, count: usize) -> Vec<usize> {
+        let order = |a: &usize, b: &usize| self.activities[*b].total_cmp(&self.activities[*a]).then(a.cmp(b));
+        if vars.len() > count {
+            vars.select_nth_unstable_by(count, order);
+            vars.truncate(count);
+        }
+        vars.sort_unstable_by(order);
+        vars
+    }
+
     /// Decays all activities, by increasing the weight of later bumps.
     pub fn decay(&mut self) {
         self.increment /= DECAY;

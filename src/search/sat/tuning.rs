@@ -11,6 +11,14 @@ pub const LEMMA_LBD: u32 = PERMANENT_LBD + 1;
 /// A theory conflict with at most this many literals is stored as a clause, since finding it again would take pivots.
 pub const MAX_CACHED: usize = 8;
 
+/// The highest LBD and length of a learnt clause that is shared with other searches, and the most clauses that wait for
+/// their export.
+pub const MAX_SHARED_LBD: u32 = 6;
+pub const MAX_SHARED_LENGTH: usize = 30;
+pub const MAX_EXPORTED: usize = 2000;
+/// The number of the most active variables among which the split of a cube is chosen.
+pub const SPLIT_CANDIDATES: usize = 32;
+
 /// The policy for restarts and clause deletion.
 #[derive(Clone, Copy)]
 pub struct Policy {

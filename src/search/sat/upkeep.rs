@@ -53,6 +53,11 @@ impl Sat {
         self.lifetimes[var..].fill(Lifetime::Temporary);
     }
 
+    pub fn make_permanent(&mut self, var: usize) {
+        self.revive(var);
+        self.lifetimes[var] = Lifetime::Permanent;
+    }
+
     pub fn is_retired(&self, var: usize) -> bool {
         self.lifetimes[var] == Lifetime::Retired
     }

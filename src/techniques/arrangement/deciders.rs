@@ -6,21 +6,26 @@ use super::{MAX_EAGER_ATOMS, eliminate_inside, faces, is_eager};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, miniscope};
 use crate::search::{
-    Bounds, Ground, Incremental, LinearLevel, Linearisation, QuantifierLevel, Theories, Values, as_cases,
+    Bounds, Ground, Incremental, LinearLevel, Linearisation, QuantifierLevel, SignedFormula, Theories, Values, as_cases,
 };
 use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
 use std::sync::Arc;
+
+/// The most nonlinear terms for incremental linearisation, each of which takes about a kilobyte. The limit grows with the
+/// work of the check.
+const MAX_LINEARISED_TERMS: usize = 25_000;
 
 /// Decides a linear formula, which may have quantifiers. It builds all faces if they are few, and otherwise plays the
 /// game.
 struct LinearDecider {
     formula: Formula,
+    seed: u64,
     game: Option<QuantifierLevel<LinearLevel>>,
 }
 
 impl LinearDecider {
-    fn new(formula: &Formula) -> LinearDecider {
-        LinearDecider { formula: formula.clone(), game: None }
+    fn new(formula: &Formula, seed: u64) -> LinearDecider {
+        LinearDecider { formula: formula.clone(), seed, game: None }
     }
 }
 
@@ -41,7 +46,7 @@ impl Task<Decision> for LinearDecider {
             }
             empty => {
                 let formula = scoped(as_cases(&self.formula))?.with_distinct_binders(&context.symbols, budget)?;
-                empty.insert(QuantifierLevel::new(formula, &self.formula.vars(), context.seed))
+                empty.insert(QuantifierLevel::new(formula, &self.formula.vars(), self.seed))
             }
         };
         let mut values = Values::default();
@@ -54,19 +59,25 @@ impl Task<Decision> for Ground<Bounds> {
         Ok(self.find(&context.budget)?.map_or(Decision::Unsat, |point| Decision::Sat(point.model())))
     }
 
+    fn progress(&self) -> Option<u64> {
+        Some(self.conflicts())
+    }
+
     fn export(&mut self) -> Discoveries {
-        Discoveries { units: self.units(), point: None }
+        Discoveries::of(self)
     }
 
     fn import(&mut self, discoveries: &Discoveries) {
-        self.learn(&discoveries.units);
+        discoveries.teach(self);
+    }
+
+    fn restrict_to(&mut self, cube: Vec<SignedFormula>) {
+        Ground::restrict_to(self, cube);
     }
 }
 
 /// An incremental search on the whole formula of a check. Its state is carried to the next check only if it has
 /// answered, because the point at which it is interrupted can depend on timing.
-///
-/// It imports nothing, since what follows from this check's formula need not hold in the next.
 struct Resumed(Option<Incremental>);
 
 impl Task<Decision> for Resumed {
@@ -79,7 +90,17 @@ impl Task<Decision> for Resumed {
     }
 
     fn export(&mut self) -> Discoveries {
-        self.0.as_mut().map(|search| Task::<Decision>::export(&mut search.ground)).unwrap_or_default()
+        self.0.as_mut().map(|search| Discoveries::of(&mut search.ground)).unwrap_or_default()
+    }
+
+    fn progress(&self) -> Option<u64> {
+        self.0.as_ref().map(|search| search.ground.conflicts())
+    }
+
+    fn import(&mut self, discoveries: &Discoveries) {
+        if let Some(search) = self.0.as_mut().filter(|search| search.has_no_assumptions()) {
+            discoveries.teach(&mut search.ground);
+        }
     }
 }
 
@@ -93,7 +114,7 @@ fn linear(formula: &Formula, context: &Context) -> Search {
     if is_ground(formula, context) {
         Box::new(Ground::new(Bounds::default(), formula, context.seed))
     } else {
-        Box::new(LinearDecider::new(formula))
+        Box::new(LinearDecider::new(formula, context.seed))
     }
 }
 
@@ -103,15 +124,20 @@ impl Task<Decision> for Linearisation {
             Decision::Sat(model) => Ok(Some(model)),
             Decision::Unsat => Ok(None),
         };
+        self.allow_rounds(context.grown(1));
         Ok(self.solve(&linear, &context.budget)?.map_or(Decision::Unsat, Decision::Sat))
     }
 
+    fn footprint(&self) -> usize {
+        Linearisation::footprint(self)
+    }
+
     fn export(&mut self) -> Discoveries {
-        self.search().map(Task::<Decision>::export).unwrap_or_default()
+        self.search().map(Discoveries::of).unwrap_or_default()
     }
 
     fn import(&mut self, discoveries: &Discoveries) {
-        self.search().into_iter().for_each(|search| Task::<Decision>::import(search, discoveries));
+        self.search().into_iter().for_each(|search| discoveries.teach(search));
     }
 }
 
@@ -138,7 +164,12 @@ pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
 
 /// Incremental linearisation, for a nonlinear formula.
 pub fn linearisation(setup: &Setup) -> Vec<Search> {
-    vec![Box::new(Linearisation::new(setup.formula, setup.context.seed))]
+    let polys = setup.formula.polys();
+    let products = polys.iter().flat_map(|poly| poly.terms()).filter(|term| term.0.degree() > 1).count();
+    if products > setup.context.grown(MAX_LINEARISED_TERMS) {
+        return vec![];
+    }
+    vec![Box::new(Linearisation::new(setup.formula, setup.seed()))]
 }
 
 /// The searches for a linear formula. They are complete.
@@ -164,8 +195,11 @@ pub fn incremental(setup: &Setup) -> Vec<Search> {
 
 /// The running time of a large search varies widely with its first decisions, so an idle thread runs the search with
 /// another seed.
-pub fn variants(&Setup { formula, number, context, .. }: &Setup) -> Vec<Search> {
-    let search =
-        is_ground(formula, context).then(|| Ground::new(Bounds::default(), formula, context.seed.wrapping_add(number)));
-    search.into_iter().map(|search| Box::new(search) as Search).collect()
+pub fn variants(setup: &Setup) -> Vec<Search> {
+    let Setup { formula, context, .. } = *setup;
+    match formula.is_quantified() {
+        true if !is_eager(formula, context) => vec![Box::new(LinearDecider::new(formula, setup.seed()))],
+        false if is_ground(formula, context) => vec![Box::new(Ground::new(Bounds::default(), formula, setup.seed()))],
+        _ => vec![],
+    }
 }

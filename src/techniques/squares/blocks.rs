@@ -174,6 +174,7 @@ pub fn blocks(
     level: Level,
     zeros: &[Zero],
     reducer: &mut Reducer,
+    max_entries: usize,
     budget: &Budget,
 ) -> Limited<Vec<Block>> {
     let parities = Parities::of(system);
@@ -195,8 +196,7 @@ pub fn blocks(
             blocks.push(Block { weight, poly, monomials, subspace: None, entries: vec![] });
         }
     }
-    if blocks.iter().map(|block| block.monomials.len().pow(2) / 2 * block.poly.size()).sum::<usize>() > MAX_GRAM_ENTRIES
-    {
+    if blocks.iter().map(|block| block.monomials.len().pow(2) / 2 * block.poly.size()).sum::<usize>() > max_entries {
         return Err(Stop::TooLarge);
     }
     let mut equations: FxHashMap<Mono, usize> = FxHashMap::default();
@@ -213,7 +213,7 @@ pub fn blocks(
             }
         }
         size += block.entries.len();
-        if size > MAX_GRAM_ENTRIES {
+        if size > max_entries {
             return Err(Stop::TooLarge);
         }
     }

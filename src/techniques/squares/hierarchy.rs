@@ -11,7 +11,7 @@ use super::system::System;
 use super::tuning::*;
 use super::zeros::{Zero, Zeros};
 use crate::algebra::Rat;
-use crate::budget::{Budget, Limited, Stop, work};
+use crate::budget::{Limited, Stop, work};
 use crate::techniques::{Context, Task};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -110,15 +110,17 @@ impl Hierarchy {
         sizes.into_iter().find(|sizes| !sizes.values().any(Rat::is_zero) && !sizes.values().all(Rat::is_one))
     }
 
-    fn posed(&mut self, Relaxation { kind, level }: Relaxation, budget: &Budget) -> Limited<Attempt> {
+    fn posed(&mut self, Relaxation { kind, level }: Relaxation, context: &Context) -> Limited<Attempt> {
+        let budget = &context.budget;
         self.reducer.complete_to(level.degree(&self.system), budget)?;
         let centre = match kind {
             RelaxationKind::Products => None,
             RelaxationKind::Means => Some(Zero::new()),
             RelaxationKind::MeansAtZero => Some(self.centre().ok_or(Stop::Incomplete)?),
             RelaxationKind::Squares => {
-                let blocks = blocks(&self.system, level, &self.zeros.found, &mut self.reducer, budget)?;
-                return Ok(Attempt::Semidefinite(IdentitySdp::new(blocks)));
+                let limits = SdpLimits::grown(context.growth);
+                let blocks = blocks(&self.system, level, &self.zeros.found, &mut self.reducer, limits.entries, budget)?;
+                return Ok(Attempt::Semidefinite(IdentitySdp::new(blocks, limits)));
             }
         };
         Ok(Attempt::Linear(Box::new(IdentityLp::new(&self.system, level, centre, &mut self.reducer, budget)?)))
@@ -128,7 +130,7 @@ impl Hierarchy {
     fn advance(&mut self, relaxation: Relaxation, context: &Context) -> Limited<Option<Refutation>> {
         let budget = &context.budget;
         self.attempt = Some(match &mut self.attempt {
-            None => self.posed(relaxation, budget)?,
+            None => self.posed(relaxation, context)?,
             Some(Attempt::Linear(program)) => Attempt::Found(program.solve(budget)?),
             Some(Attempt::Semidefinite(program)) => Attempt::Found(program.solve(&mut self.reducer, budget)?),
             Some(Attempt::Found(terms)) => {

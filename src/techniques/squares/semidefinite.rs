@@ -21,6 +21,7 @@ enum SdpPhase {
 
 pub struct IdentitySdp {
     blocks: Vec<Block>,
+    limits: SdpLimits,
     phase: SdpPhase,
     reductions: usize,
 }
@@ -50,8 +51,8 @@ fn in_subspace(block: &Block, matrix: &Matrix) -> Option<Matrix> {
 }
 
 impl IdentitySdp {
-    pub fn new(blocks: Vec<Block>) -> IdentitySdp {
-        IdentitySdp { blocks, phase: SdpPhase::Posing, reductions: 0 }
+    pub fn new(blocks: Vec<Block>, limits: SdpLimits) -> IdentitySdp {
+        IdentitySdp { blocks, limits, phase: SdpPhase::Posing, reductions: 0 }
     }
 
     fn posed(&mut self) -> Limited<InteriorPoint> {
@@ -59,7 +60,7 @@ impl IdentitySdp {
         if self.blocks.iter().all(|block| block.weight.atoms.is_empty()) || self.reductions > MAX_FACIAL_REDUCTIONS {
             return Err(Stop::Incomplete);
         }
-        if count > MAX_EQUATIONS || self.blocks.iter().any(|block| block.monomials.len() > MAX_ORDER) {
+        if count > self.limits.equations || self.blocks.iter().any(|block| block.monomials.len() > self.limits.order) {
             return Err(Stop::TooLarge);
         }
         let cones = self.blocks.iter().map(Block::cone).collect::<Option<_>>().ok_or(Stop::Incomplete)?;

@@ -50,11 +50,30 @@ pub const LINEAR_WORK: Work = units(12_000);
 pub const MAX_LINEAR_UNKNOWNS: usize = 1200;
 pub const MAX_LINEAR_ENTRIES: usize = 8000;
 pub const MAX_MEAN_PAIRS: usize = 40_000;
-/// The size of the largest SDP. At this size, an iteration of the interior-point method takes about a tenth of a
-/// second.
-pub const MAX_GRAM_ENTRIES: usize = 80_000;
-pub const MAX_EQUATIONS: usize = 1100;
-pub const MAX_ORDER: usize = 90;
+
+/// The size of the largest SDP: the entries of its constraints, its equations, and the order of one Gram matrix.
+#[derive(Clone, Copy)]
+pub struct SdpLimits {
+    pub entries: usize,
+    pub equations: usize,
+    pub order: usize,
+}
+
+impl SdpLimits {
+    /// At this size, an iteration of the interior-point method takes about a tenth of a second.
+    const FIRST: SdpLimits = SdpLimits { entries: 80_000, equations: 1100, order: 90 };
+
+    /// The cost of an iteration is cubic in the size. So each growth, which stands for four times the work, adds half of
+    /// the first size.
+    pub fn grown(growth: u32) -> SdpLimits {
+        let (SdpLimits { entries, equations, order }, halves) = (SdpLimits::FIRST, 2 + growth as usize);
+        SdpLimits {
+            entries: entries * halves * halves / 4,
+            equations: equations * halves / 2,
+            order: order * halves / 2,
+        }
+    }
+}
 
 /// In an SDP with at least this many equations, those of each orbit under the symmetries are merged. A smaller SDP is
 /// cheap anyway, and suffers less from rounding errors if it is left as it is.

@@ -290,6 +290,6 @@ impl Task<Decision> for LocalSearch {
     }
 
     fn export(&mut self) -> Discoveries {
-        Discoveries { units: vec![], point: self.state.as_ref().map(|state| state.model().reals) }
+        Discoveries { point: self.state.as_ref().map(|state| state.model().reals), ..Discoveries::default() }
     }
 }
