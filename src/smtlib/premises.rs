@@ -53,7 +53,7 @@ impl Script {
         match entry.source.name() {
             "declare-datatype" | "declare-datatypes" => entry.source.fault().is_none(),
             "define-sort" if has_parameters() => matches!(alias, Some(Alias::Applied | Alias::Polymorphic)),
-            _ => !entry.is_opaque && !(matches!(entry.role, Role::Sort) && entry.name.as_deref() == Some("Int")),
+            _ => !(entry.is_opaque || matches!(entry.role, Role::Sort) && entry.name.as_deref() == Some("Int")),
         }
     }
 
