@@ -81,8 +81,8 @@ fn the_cookbook_shows_what_is_printed() {
 
 #[test]
 fn the_worked_examples_show_what_is_printed() {
-    for page in ["techniques", "commands", "plots", "elimination", "mixed", "transcendental", "optima", "certificates"]
-    {
+    let pages = "techniques commands plots elimination mixed integers transcendental optima certificates proofs";
+    for page in pages.split(' ') {
         check(&format!("docs/{page}.md"));
     }
 }

@@ -5,7 +5,7 @@
 
 use super::normal::{Fixed, Head, Normal, Normaliser};
 use super::products::{self, Powers, powers_of};
-use super::region::{Evaluator, Region, TaylorForm};
+use super::region::{CheckedBox, Evaluator, TaylorForm};
 use crate::algebra::{DyadicInterval, Enclosure, FloatInterval, Mono, Poly, Rat, Var};
 use crate::analysis::signs_of;
 use crate::budget::{Budget, Limited, deeper, unless_given_up};
@@ -27,7 +27,7 @@ pub struct Proved(pub Signs, pub Premises);
 
 pub struct ClaimFinder<'a, 'b> {
     terms: &'a mut Normaliser<'b>,
-    region: &'a Region,
+    region: &'a CheckedBox,
     budget: &'a Budget,
     on_box: Evaluator<FloatInterval>,
     known: FxHashMap<Poly, Proved>,
@@ -76,7 +76,7 @@ impl Proved {
 }
 
 impl<'a, 'b> ClaimFinder<'a, 'b> {
-    pub fn new(terms: &'a mut Normaliser<'b>, region: &'a Region, order: usize, budget: &'a Budget) -> Self {
+    pub fn new(terms: &'a mut Normaliser<'b>, region: &'a CheckedBox, order: usize, budget: &'a Budget) -> Self {
         let (on_box, known) = (region.on_box(), FxHashMap::default());
         ClaimFinder { terms, region, budget, on_box, known, order, is_derivative: false }
     }

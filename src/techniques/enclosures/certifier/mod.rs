@@ -58,14 +58,14 @@ fn consequences(mut open: Vec<Formula>, budget: &Budget) -> Limited<Option<Conse
 
 /// The branch that each `ite` in some atoms takes, and the conditions that select them.
 #[derive(Default)]
-struct Branches {
+struct TakenBranches {
     taken: FxHashMap<Var, Poly>,
     conditions: Vec<Formula>,
 }
 
 /// The branches, or else a condition that is not known.
-fn branches(atoms: &[Atom], known: &FxHashSet<Formula>, store: &TermStore) -> Result<Branches, Formula> {
-    let (mut found, mut seen) = (Branches::default(), FxHashSet::default());
+fn branches(atoms: &[Atom], known: &FxHashSet<Formula>, store: &TermStore) -> Result<TakenBranches, Formula> {
+    let (mut found, mut seen) = (TakenBranches::default(), FxHashSet::default());
     let mut open: Vec<Var> = atoms.iter().flat_map(|atom| atom.poly.vars()).copied().collect();
     while let Some(var) = open.pop() {
         match store.definition(var).filter(|_| seen.insert(var)) {
@@ -114,7 +114,7 @@ impl CaseSearch<'_> {
     /// Refutes the consequences by one tree of boxes, or else returns the formula on which to split them.
     fn without_cases(&mut self, found: Consequences) -> Limited<Option<Formula>> {
         let atoms = relevant(&found.atoms, self.store);
-        let Branches { taken, conditions } = match branches(&atoms, &found.known, self.store) {
+        let TakenBranches { taken, conditions } = match branches(&atoms, &found.known, self.store) {
             Ok(branches) => branches,
             Err(condition) => return Ok(Some(condition)),
         };

@@ -21,7 +21,7 @@ pub struct Border {
 
 /// A box. An input is fixed, or else lies between its lower and upper border, where it has them.
 #[derive(Clone, Default)]
-pub struct Region {
+pub struct CheckedBox {
     pub borders: BTreeMap<Var, [Option<Border>; 2]>,
     pub fixed: Fixed,
 }
@@ -36,7 +36,7 @@ pub struct TaylorForm<E> {
     offsets: Vec<(Var, E)>,
 }
 
-impl Region {
+impl CheckedBox {
     pub fn border(&self, input: Var, is_upper: bool) -> Option<&Border> {
         self.borders.get(&input)?[usize::from(is_upper)].as_ref()
     }
@@ -55,7 +55,7 @@ impl Region {
     }
 
     /// The parts of a [`Split`](crate::proof::BoxTree::Split), in their order.
-    pub fn parts(&self, input: Var, cut: &Border) -> Vec<Region> {
+    pub fn parts(&self, input: Var, cut: &Border) -> Vec<CheckedBox> {
         let mut parts = vec![self.clone(); if cut.is_open { 3 } else { 2 }];
         parts[0].borders.entry(input).or_default()[1] = Some(cut.clone());
         parts[1].borders.entry(input).or_default()[0] = Some(cut.clone());
@@ -117,7 +117,7 @@ impl<E: Enclosure> Evaluator<E> {
 
 impl<E: Enclosure> TaylorForm<E> {
     /// `None` if an input is unbounded.
-    pub fn new(region: &Region, inputs: &BTreeSet<Var>, terms: &Normaliser) -> Option<TaylorForm<E>> {
+    pub fn new(region: &CheckedBox, inputs: &BTreeSet<Var>, terms: &Normaliser) -> Option<TaylorForm<E>> {
         let mut form = TaylorForm { at_centre: Evaluator::new([]), on_box: Evaluator::new([]), offsets: vec![] };
         for &input in inputs {
             let ends = [region.border(input, false)?, region.border(input, true)?];

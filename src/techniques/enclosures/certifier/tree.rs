@@ -2,7 +2,7 @@
 
 use super::claims::{ClaimFinder, in_order};
 use super::normal::{Head, Normal, Normaliser};
-use super::region::{Border, Evaluator, Region};
+use super::region::{Border, CheckedBox, Evaluator};
 use crate::algebra::{Enclosure, FloatInterval, Poly, Rat, Var, exact_rat};
 use crate::analysis::signs_of;
 use crate::budget::work::{self, Work};
@@ -57,7 +57,7 @@ fn bisector(range: FloatInterval) -> Option<Rat> {
 impl<'a, 'h> TreeSearch<'a, 'h> {
     pub fn refutation(terms: Normaliser<'a>, atoms: &'h [Atom], budget: &'h Budget) -> Limited<BoxTree> {
         let mut search = TreeSearch { terms, atoms, budget, boxes: 0, start: work::spent(), failed_symbolic_work: 0 };
-        let space = Region::default();
+        let space = CheckedBox::default();
         let pending = search.pending(atoms.iter(), &space)?;
         search.tree(&space, pending, 0)
     }
@@ -67,7 +67,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     }
 
     /// The zeros of a term `a·x + b` or `a·x² + b` in one input, whose coefficients are constant terms.
-    fn zeros(&mut self, term: &Poly, region: &Region) -> Limited<Vec<(Var, Poly)>> {
+    fn zeros(&mut self, term: &Poly, region: &CheckedBox) -> Limited<Vec<(Var, Poly)>> {
         let inputs = &self.terms.normal(term, &region.fixed, self.budget)?.inputs;
         let Some(&input) = inputs.first().filter(|_| inputs.len() == 1) else { return Ok(vec![]) };
         let coefficients = term.coefficients_in(input);
@@ -88,7 +88,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     }
 
     /// The normal forms of the atoms on a box, and as anchors the zeros of the atoms and of their conditions, and 0.
-    fn pending(&mut self, atoms: impl Iterator<Item = &'h Atom>, region: &Region) -> Limited<Pending<'h>> {
+    fn pending(&mut self, atoms: impl Iterator<Item = &'h Atom>, region: &CheckedBox) -> Limited<Pending<'h>> {
         let normal = |atom: &'h Atom| {
             Ok(Hypothesis { atom, normal: self.terms.normal(&atom.poly, &region.fixed, self.budget)? })
         };
@@ -114,7 +114,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     /// Tries to refute the atoms, with at most `order` applications of the mean value theorem in a row.
     fn leaf(
         &mut self,
-        region: &Region,
+        region: &CheckedBox,
         suspects: &[&Hypothesis],
         order: usize,
         budget: &Budget,
@@ -137,7 +137,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     /// Uses the signs of derivatives on a box that is unbounded or touches an anchor, as far as their share allows.
     fn symbolic_leaf(
         &mut self,
-        region: &Region,
+        region: &CheckedBox,
         suspects: &[&Hypothesis],
         inputs: &BTreeSet<Var>,
         depth: usize,
@@ -156,7 +156,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     }
 
     /// A simple point of a range in one dimension at which an atom may be tight or singular.
-    fn tight_point(&mut self, region: &Region, input: Var, hypotheses: &[Hypothesis]) -> Limited<Option<Border>> {
+    fn tight_point(&mut self, region: &CheckedBox, input: Var, hypotheses: &[Hypothesis]) -> Limited<Option<Border>> {
         let range = region.range(input);
         let mut points: Vec<Poly> =
             [short_member(range), bisector(range)].into_iter().flatten().map(Poly::constant).collect();
@@ -189,7 +189,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     /// levels, the inputs take turns instead.
     fn widest_input(
         &mut self,
-        region: &Region,
+        region: &CheckedBox,
         suspects: &[&Hypothesis],
         inputs: &[Var],
         depth: usize,
@@ -220,7 +220,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
     /// Where to split a box that has no anchor.
     fn bisection(
         &mut self,
-        region: &Region,
+        region: &CheckedBox,
         pending: &Pending,
         suspects: &[&Hypothesis],
         inputs: &BTreeSet<Var>,
@@ -244,7 +244,7 @@ impl<'a, 'h> TreeSearch<'a, 'h> {
         cuts.into_iter().find(|own| own.0 == input).ok_or(Stop::Incomplete)
     }
 
-    fn tree(&mut self, region: &Region, mut pending: Pending<'h>, depth: usize) -> Limited<BoxTree> {
+    fn tree(&mut self, region: &CheckedBox, mut pending: Pending<'h>, depth: usize) -> Limited<BoxTree> {
         self.budget.check()?;
         self.boxes += 1;
         if depth > MAX_CERTIFIED_DEPTH || self.boxes > MAX_CERTIFIED_BOXES {
