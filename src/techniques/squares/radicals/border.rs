@@ -13,7 +13,7 @@ use crate::techniques::squares::system::signs_of;
 use crate::techniques::squares::tuning::{MAX_BORDER_DEGREE, MAX_NORM_TERMS};
 use std::collections::BTreeMap;
 
-pub struct Border {
+pub struct Norms {
     /// The polynomials in the base variables that have been found.
     done: Vec<Poly>,
     /// The polynomials that still have radicals.
@@ -55,10 +55,10 @@ fn norm(poly: &Poly, radical: &Radical, budget: &Budget) -> Limited<Poly> {
     Ok(&ends + &product(&[&middle, b, numerator, denominator])?)
 }
 
-impl Border {
-    pub fn new(tower: &Tower, budget: &Budget) -> Border {
+impl Norms {
+    pub fn new(tower: &Tower, budget: &Budget) -> Norms {
         let signs = tower.base.iter().map(|&(var, is_signed)| (var, if is_signed { Signs::GT } else { Signs::ANY }));
-        let mut border = Border { done: vec![], open: vec![], signs: signs.collect(), nonzero: vec![] };
+        let mut border = Norms { done: vec![], open: vec![], signs: signs.collect(), nonzero: vec![] };
         let is_base = |var: &Var| tower.base.iter().any(|own| own.0 == *var);
         for radical in &tower.radicals {
             for poly in std::iter::once(&radical.denominator).chain((radical.degree > 1).then_some(&radical.numerator))

@@ -20,13 +20,13 @@ use super::tuning::{MAX_TIGHT_CASES, RADICAL_SLICES};
 use crate::budget::{Limited, Stop};
 use crate::formula::Formula;
 use crate::techniques::{Context, Decider, Decision, Task};
-use border::Border;
+use border::Norms;
 use samples::Samples;
 use tower::{Place, Tower};
 
 enum RadicalPhase {
     Reading,
-    Multiplying(Tower, Border),
+    Multiplying(Tower, Norms),
     Sampling(Tower, Box<Samples>),
 }
 
@@ -53,7 +53,7 @@ impl Radicals {
             match &mut self.phase {
                 RadicalPhase::Reading => {
                     let tower = Tower::of(&self.system, context)?;
-                    let border = Border::new(&tower, budget);
+                    let border = Norms::new(&tower, budget);
                     self.phase = RadicalPhase::Multiplying(tower, border);
                 }
                 RadicalPhase::Multiplying(tower, border) => {
@@ -67,7 +67,7 @@ impl Radicals {
                         Place::Excluded => self.inside += 1,
                         Place::Beyond(poly) if self.tight.len() < MAX_TIGHT_CASES => {
                             let (tower, tight) = tower.split(&poly, budget)?;
-                            let border = Border::new(&tower, budget);
+                            let border = Norms::new(&tower, budget);
                             self.phase = RadicalPhase::Multiplying(tower, border);
                             self.tight.push(tight);
                             self.inside = 0;
