@@ -75,6 +75,18 @@ fn tight_inequalities_are_proved_and_no_sharper_ones() {
     }
 }
 
+/// The only models are at the ends of a cell in which the root is undefined. At the simplest point of that cell, the
+/// coefficient of the root is zero.
+#[test]
+fn a_root_whose_coefficient_vanishes_at_the_sample_is_not_ignored() {
+    for (radicand, goal) in [
+        ("(* a (- a 5))", "(and (<= a 5) (> (+ (* (- a 1) u) a) 3))"),
+        ("(- (* (- (* a a) 30) (- (* a a) 30)))", "(> (+ (* (- a 1) (- a 8) u) (* (- a 3) (- 5.7 a))) 0)"),
+    ] {
+        assert!(!is_refuted(&over("a u", &["(>= a 0)".into(), root("u", radicand), goal.into()])), "{goal}");
+    }
+}
+
 /// The weak inequalities and the radicands often leave a set without interior.
 #[test]
 fn random_towers_agree_with_z3() {

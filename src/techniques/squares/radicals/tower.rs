@@ -208,8 +208,12 @@ impl Tower {
         if signs(&self.weak)?.iter().any(|sign| *sign != Some(1)) {
             return Ok(Place::Outside);
         }
-        if signs(&self.strict)?.contains(&Some(-1)) {
-            return Ok(Place::Excluded);
+        // A polynomial with a radical says nothing until the radical is known to be defined, even if the radical's
+        // coefficient happens to be zero at this point.
+        for poly in self.strict.iter().filter(|poly| poly.vars().iter().all(|var| point.contains_key(var))) {
+            if sign(poly)? == Some(-1) {
+                return Ok(Place::Excluded);
+            }
         }
         for bits in RADICAL_PRECISIONS {
             budget.check()?;
