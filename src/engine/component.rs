@@ -3,7 +3,7 @@
 use super::call::call;
 use super::cubes::reallotted;
 use super::member::{Body, Member};
-use super::names::{CUBES, FALLBACK, ON_INPUT, VARIANT, technique_of};
+use super::names::{CUBES, FALLBACK, LINEARISATION, ON_INPUT, VARIANT, technique_of};
 use super::strategy::{GROWING, LONG_LINEAR, Method, OnInput, Row, Share, Start, TASKS, simplifier};
 use super::subgoal::{Answer, Recursion};
 use super::tuning::*;
@@ -23,8 +23,7 @@ pub struct Component {
     rows: Vec<&'static Row>,
     kind: &'static str,
     growth: u32,
-    /// The number of terms in the formula, once it has been needed, and the units that the searches have exported.
-    terms: Option<usize>,
+    /// The units that the searches have exported.
     units: Vec<Formula>,
     /// The variants that are made but wait for an idle thread, and the number of the latest.
     spare_variants: VecDeque<Member>,
@@ -50,7 +49,6 @@ impl Component {
             rows: vec![],
             kind: "",
             growth: 0,
-            terms: None,
             units: vec![],
             spare_variants: VecDeque::new(),
             last_variant: 0,
@@ -174,17 +172,17 @@ impl Component {
         }
     }
 
-    /// Replaces each search whose lemmas take too much memory by a new one with another seed, which starts with the units
-    /// that are known.
+    /// Drops each search whose lemmas take too much memory. A complete search is replaced by a new one with another seed,
+    /// which starts with the known units. Incremental linearisation need not end, so it waits until the limits grow.
     fn renew_overgrown(&mut self, context: &Context) {
-        let for_lemmas = LEMMA_BYTES + context.grown(LEMMA_BYTES);
-        if self.members.tasks().all(|member| member.footprint() <= for_lemmas) {
+        let limit = LEMMA_BYTES + context.grown(LEMMA_BYTES);
+        if self.members.tasks().all(|member| member.footprint() <= limit) {
             return;
         }
-        let limit = for_lemmas + BYTES_PER_INPUT_TERM * *self.terms.get_or_insert_with(|| self.formula.terms());
-        for old in self.members.extract(|member| member.footprint() > limit) {
+        let overgrown = self.members.extract(|member| member.footprint() > limit);
+        let known: Arc<[Discoveries]> = [Discoveries { units: self.units.clone(), ..Default::default() }].into();
+        for old in overgrown.into_iter().filter(|old| old.row.name != LINEARISATION) {
             self.last_variant += 1;
-            let known: Arc<[Discoveries]> = [Discoveries { units: self.units.clone(), ..Default::default() }].into();
             for mut new in self.made([old.row], old.kind, self.last_variant, context) {
                 new.post(&known, known.len());
                 self.members.push(new);

@@ -17,10 +17,8 @@ pub const INPUT_THREADS_SHARE: usize = 3;
 pub const FIRST_GROWTH: Work = units(8_000_000);
 pub const GROWTH_INTERVAL: Work = 4;
 
-/// A search starts afresh when its lemmas take twice `LEMMA_BYTES`, and as much again for each growth of the limits. It
-/// may also take `BYTES_PER_INPUT_TERM` for each term of its formula.
+/// The lemmas of a search may take twice this much memory, and as much again for each growth of the limits.
 pub const LEMMA_BYTES: usize = 12 << 20;
-pub const BYTES_PER_INPUT_TERM: usize = 400;
 
 /// The rewriting gets this many slices in a round, since every task gains from its result.
 pub const REWRITING_SLICES: u64 = 4;

@@ -90,6 +90,11 @@ impl<R: Send + 'static> Preemptible<R> {
         }
     }
 
+    fn run_directly(&mut self, mut task: Box<dyn Task<R>>, context: &Context) -> Limited<R> {
+        let result = task.run(&Context { is_slice_capped: false, ..context.clone() });
+        self.end_turn(task, result)
+    }
+
     /// Keeps the task if it can go on.
     fn end_turn(&mut self, task: Box<dyn Task<R>>, result: Limited<R>) -> Limited<R> {
         if matches!(result, Err(Stop::Interrupted | Stop::Exhausted)) {
@@ -113,12 +118,15 @@ impl<R: Send + 'static> Task<R> for Preemptible<R> {
                     self.deliver(task.as_mut());
                     let wanted = self.next_turn(task.as_ref());
                     self.turn = if context.is_slice_capped { wanted.max(whole) } else { whole };
-                    let is_long = self.turn > whole;
-                    match if is_long { SuspendedTurn::new(task, self.turn, context) } else { Err(task) } {
+                    if self.turn == whole {
+                        return self.run_directly(task, context);
+                    }
+                    match SuspendedTurn::new(task, self.turn, context) {
                         Ok(turn) => turn,
-                        Err(mut task) => {
-                            let result = task.run(&Context { is_slice_capped: false, ..context.clone() });
-                            return self.end_turn(task, result);
+                        // Without a thread, the round lasts as long as the turn.
+                        Err(task) => {
+                            let budget = context.budget.renewed(if self.is_nested { Work::MAX } else { self.turn });
+                            return self.run_directly(task, &Context { slice: self.turn, ..context.with(budget) });
                         }
                     }
                 }

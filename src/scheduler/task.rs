@@ -74,7 +74,7 @@ pub trait Task<R>: Send {
         None
     }
 
-    /// An estimate of the task's memory in bytes, if its lemmas make that grow without a bound. It is computed from
+    /// An estimate of the bytes that the task's lemmas take, if they grow without a bound. It is computed from
     /// counts, and so is the same in every run.
     fn footprint(&self) -> usize {
         0

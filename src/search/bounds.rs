@@ -20,9 +20,9 @@ use std::sync::Arc;
 /// The most terms in a form that takes part in bound propagation. A longer form seldom implies a bound, and its
 /// explanations are long.
 const MAX_PROPAGATED: usize = 8;
-/// The memory of a term of a form, and of a bound with its SAT literal and its clauses.
+/// The memory of a term of a form, and of a bound with its clauses.
 const BYTES_PER_TERM: usize = 200;
-const BYTES_PER_BOUND: usize = 250;
+const BYTES_PER_BOUND: usize = 175;
 
 #[derive(Default)]
 pub struct Bounds {
@@ -215,11 +215,6 @@ impl Bounds {
         Poly::from_terms(poly.terms().iter().map(|(mono, factor)| (monomial(mono), factor.clone())))
     }
 
-    /// An estimate of the bytes that the forms and their bounds take. None of them is ever removed.
-    pub fn footprint(&self) -> usize {
-        BYTES_PER_TERM * self.terms + BYTES_PER_BOUND * self.literals.len()
-    }
-
     pub(super) fn literal_of(&self, bound: BoundId) -> Lit {
         self.literals[bound as usize]
     }
@@ -236,6 +231,11 @@ impl Arithmetic for Bounds {
     const POLICY: Policy = Policy::LINEAR;
     const SPLITS_EQUATIONS: bool = true;
     const TAKES_CLAUSES_MID_SEARCH: bool = true;
+
+    /// No form or bound is ever removed.
+    fn footprint(&self) -> usize {
+        BYTES_PER_TERM * self.terms + BYTES_PER_BOUND * self.literals.len()
+    }
 
     fn literal(&mut self, Atom { poly, signs }: &Atom, gates: &mut Gates, sat: &mut Sat) -> Lit {
         let mut strictly = |side| self.strictly(poly, [side], sat)[0];

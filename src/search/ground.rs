@@ -6,7 +6,7 @@
 use super::gates::{Gates, Ite};
 use super::proof_log::Extent;
 use super::sat::{Lit, Policy, Sat, Theory, Trail};
-use super::sharing::Sharing;
+use super::shared::Sharing;
 use crate::algebra::Var;
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited, deeper};
@@ -14,6 +14,9 @@ use crate::formula::{Atom, Formula, Mode, NodeKind};
 use crate::proof::Step;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
+
+/// The memory of a SAT variable with its watch lists. The variable of a deleted lemma is never used again.
+const BYTES_PER_VARIABLE: usize = 150;
 
 /// How the literal of a subformula relates to the subformula.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +50,11 @@ pub trait Arithmetic: Theory {
         vec![]
     }
 
+    /// An estimate of the bytes that the atoms take.
+    fn footprint(&self) -> usize {
+        0
+    }
+
     /// If a SAT variable stands for the choice of a real, a bound that splits the real's range at its last value.
     fn halving(&self, _var: usize) -> Option<Formula> {
         None
@@ -67,6 +75,8 @@ pub struct Ground<T> {
     /// The atoms and Boolean literals that [`Ground::units`] has not reported yet.
     pub(super) unreported: Vec<(Formula, Lit)>,
     pub(super) sharing: Sharing,
+    /// The bytes of the atoms and SAT variables when the formula had first been encoded.
+    input_bytes: Option<usize>,
 }
 
 /// With debug assertions, the proof log is checked when the search is dropped.
@@ -90,6 +100,7 @@ impl<T: Arithmetic> Ground<T> {
             keeps_trail: false,
             unreported: vec![],
             sharing: Sharing::default(),
+            input_bytes: None,
         };
         ground.sat.proof_log.extent = if cfg!(debug_assertions) { Extent::Start } else { Extent::Nothing };
         ground.require(formula);
@@ -239,6 +250,15 @@ impl<T: Arithmetic> Ground<T> {
         self.pending.is_empty()
     }
 
+    fn bytes(&self) -> usize {
+        self.theory.footprint() + BYTES_PER_VARIABLE * self.sat.trail.variables()
+    }
+
+    /// An estimate of the bytes that the atoms of lemmas take. As many bytes as the formula itself has do not count.
+    pub fn lemma_bytes(&self) -> usize {
+        self.input_bytes.map_or(0, |input| self.bytes().saturating_sub(2 * input))
+    }
+
     /// The number of conflicts so far.
     pub fn conflicts(&self) -> u64 {
         self.sat.conflicts()
@@ -247,10 +267,11 @@ impl<T: Arithmetic> Ground<T> {
     /// Whether the required formulas and the assumptions have a model in the theory. Resumable.
     pub fn solve(&mut self, budget: &Budget) -> Limited<bool> {
         self.prepare(budget)?;
+        self.input_bytes = self.input_bytes.or(Some(self.bytes()));
         self.enter_cube(budget)?;
         loop {
             match self.sat.solve(&mut self.theory, budget)? {
-                Err(core) if self.sharing.has_cube && !core.is_empty() => self.leave_cube(core),
+                Err(core) if self.sharing.cube.is_some() && !core.is_empty() => self.leave_cube(core),
                 outcome => return Ok(outcome.is_ok()),
             }
         }

@@ -187,9 +187,9 @@ impl Linearisation {
         Ok(has_new)
     }
 
-    /// An estimate of the bytes that the linear abstraction takes.
+    /// An estimate of the bytes that the lemmas take.
     pub fn footprint(&self) -> usize {
-        self.abstraction.as_ref().map_or(0, |abstraction| abstraction.search.theory.footprint())
+        self.abstraction.as_ref().map_or(0, |abstraction| abstraction.search.lemma_bytes())
     }
 
     /// Sets the most refinement rounds, as a multiple of the usual number.

@@ -8,29 +8,10 @@
 
 use super::ground::{Arithmetic, Encoding, Ground};
 use super::sat::Lit;
+use super::shared::{SharedClause, SignedFormula};
 use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Signs};
-
-/// A formula with a truth value. It spares the building of negations.
-pub type SignedFormula = (Formula, bool);
-
-pub struct SharedClause {
-    pub literals: Vec<SignedFormula>,
-    pub lbd: u32,
-}
-
-#[derive(Default)]
-pub(super) struct Sharing {
-    /// For each SAT variable, the formula that its positive literal stands for.
-    meanings: Vec<Option<SignedFormula>>,
-    /// The number of encoded formulas when `meanings` was built.
-    encoded: usize,
-    /// The cube that is to become the assumptions, and whether the assumptions are a cube.
-    next_cube: Option<Vec<SignedFormula>>,
-    pub has_cube: bool,
-    refuted_cubes: Vec<Vec<Lit>>,
-}
 
 impl<T: Arithmetic> Ground<T> {
     /// Exports the atoms and Boolean literals that have been fixed at decision level 0 since the last call. They follow
@@ -123,9 +104,10 @@ impl<T: Arithmetic> Ground<T> {
         self.sat.restart();
         let formulas: Vec<Formula> = cube.iter().map(|(formula, _)| formula.clone()).collect();
         let lits = self.lits(&formulas, true, 0, budget)?;
-        self.sat.assume(lits.iter().zip(&cube).map(|(lit, (_, truth))| lit.signed(*truth)).collect());
+        let cube: Vec<_> = lits.into_iter().zip(cube).map(|(lit, part)| (lit.signed(part.1), part)).collect();
+        self.sat.assume(cube.iter().map(|(lit, _)| *lit).collect());
         self.sharing.next_cube = None;
-        self.sharing.has_cube = true;
+        self.sharing.cube = Some(cube);
         Ok(())
     }
 
@@ -133,14 +115,14 @@ impl<T: Arithmetic> Ground<T> {
     pub(super) fn leave_cube(&mut self, core: Vec<Lit>) {
         self.sat.assume(vec![]);
         self.sat.add(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
-        self.sharing.has_cube = false;
-        self.sharing.refuted_cubes.push(core);
+        let cube = self.sharing.cube.take().unwrap_or_default();
+        let part = |lit: &Lit| cube.iter().find(|(own, _)| own == lit).map(|(_, part)| part.clone());
+        self.sharing.refuted_cubes.extend(core.iter().map(part).collect::<Option<Vec<_>>>());
     }
 
     /// Exports the cubes that have been refuted since the last call.
     pub fn refuted_cubes(&mut self) -> Vec<Vec<SignedFormula>> {
-        self.find_meanings();
-        std::mem::take(&mut self.sharing.refuted_cubes).iter().filter_map(|core| self.meanings(core)).collect()
+        std::mem::take(&mut self.sharing.refuted_cubes)
     }
 
     /// Imports cubes that have no model together with the required formulas.
@@ -160,9 +142,7 @@ impl<T: Arithmetic> Ground<T> {
     /// The formula on which the search's cube is best split: that of the most active variable which the cube leaves
     /// open. For a real variable it is a bound at the variable's value.
     pub fn best_split(&mut self) -> Option<Formula> {
-        if !self.sharing.has_cube {
-            return None;
-        }
+        self.sharing.cube.as_ref()?;
         self.find_meanings();
         self.sat.most_active().into_iter().find_map(|var| {
             let formula = self.meaning(Lit::new(var, true)).map(|own| own.0).or_else(|| self.theory.halving(var))?;

@@ -17,7 +17,7 @@ impl Task<Decision> for Ground<Mcsat> {
     }
 
     fn footprint(&self) -> usize {
-        Ground::<Mcsat>::footprint(self)
+        self.lemma_bytes()
     }
 
     fn progress(&self) -> Option<u64> {

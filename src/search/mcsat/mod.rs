@@ -28,7 +28,7 @@ use atoms::{Atoms, PolyId};
 use conflict::ExplanationState;
 use feasible::Feasible;
 use relaxation::Relaxation;
-use tuning::{BYTES_PER_TERM, BYTES_PER_VARIABLE, INITIAL_ACTIVITY, MAX_FAILURES, POLICY};
+use tuning::{BYTES_PER_TERM, INITIAL_ACTIVITY, MAX_FAILURES, POLICY};
 
 /// What a SAT variable stands for.
 #[derive(Clone, Copy)]
@@ -148,11 +148,6 @@ impl Ground<Mcsat> {
         Ok(self.solve(budget)?.then(|| Model { bools: self.bools(), reals: self.theory.point().clone() }))
     }
 
-    /// An estimate of the bytes that the atoms take.
-    pub fn footprint(&self) -> usize {
-        BYTES_PER_TERM * self.theory.atoms.terms + BYTES_PER_VARIABLE * self.sat.trail.variables()
-    }
-
     /// Sets how often an explanation or a value may exceed a limit of size, as a multiple of the usual number.
     pub fn allow_failures(&mut self, multiple: usize) {
         self.theory.explanations.max_failures = multiple * MAX_FAILURES;
@@ -222,6 +217,10 @@ impl Arithmetic for Mcsat {
             }
             Some(relaxation) => relaxation.bounds.literal(atom, gates, sat),
         })
+    }
+
+    fn footprint(&self) -> usize {
+        BYTES_PER_TERM * self.atoms.terms
     }
 
     fn halving(&self, var: usize) -> Option<Formula> {

@@ -30,6 +30,5 @@ pub const SHUFFLE: f64 = 100.0;
 pub const SIMPLEX_SHARE: Work = 2;
 pub const SIMPLEX_REWARD: Work = units(100);
 
-/// The memory of a term of a polynomial with its compiled form, and of a SAT variable, which is never used again.
+/// The memory of a term of a polynomial with its compiled form.
 pub const BYTES_PER_TERM: usize = 250;
-pub const BYTES_PER_VARIABLE: usize = 150;
