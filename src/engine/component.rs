@@ -122,7 +122,7 @@ impl Component {
                 Method::Searches(new) => {
                     let searches = call(technique_of(row.name), context, |_| false, || Ok(new(&setup)));
                     let searches = searches.into_iter().flatten().map(Preemptible::new);
-                    members.extend(searches.map(|search| member(kind, Body::Search(search))));
+                    members.extend(searches.map(|search| member(kind, Body::Search(Box::new(search)))));
                 }
                 Method::Nested(new) => {
                     members.extend(new(formula, *recursion).map(|task| member(row.name, Body::Nested(task))));
@@ -264,7 +264,7 @@ mod tests {
         Recursion { splits: 0, room: 0, new_goal: |_, _, _| unreachable!(), decider: |_, _| Err(Stop::Incomplete) };
 
     fn member(search: impl Task<Decision> + 'static) -> Member {
-        Member::new(&LONG_LINEAR, "search", false, Body::Search(Preemptible::new(Box::new(search))))
+        Member::new(&LONG_LINEAR, "search", false, Body::Search(Preemptible::new(Box::new(search)).into()))
     }
 
     fn run(component: &mut Component, slice: Work, context: &Context) -> Limited<Answer> {

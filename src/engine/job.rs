@@ -5,7 +5,7 @@ use super::component::Component;
 use super::goal::Goal;
 use super::rewriting::Rewriting;
 use super::strategy::{is_left_to_linear, strengthened};
-use super::subgoal::{Answer, Recursion};
+use super::subgoal::{Answer, Recursion, Subgoal};
 use super::tuning::*;
 use crate::budget::work::{self, UNIT, Work};
 use crate::budget::{Limited, Stop};
@@ -29,7 +29,7 @@ pub struct Job {
     /// The searches on `input`. The strategy table says which they are, and for how long they run.
     on_input: Option<Component>,
     /// The goal with the rest of its rewriting, if that was cut short.
-    further: Option<Preemptible<Answer>>,
+    further: Option<Subgoal>,
     phase: Phase,
     slice: Work,
     /// The slice with which the searches of this phase began.
@@ -64,8 +64,8 @@ enum Phase {
 enum JobTask<'a> {
     /// With the number of threads that it should keep busy, as is `Input`.
     Rewritten(&'a mut Goal, usize),
-    Input(Component, usize),
-    Further(Preemptible<Answer>),
+    Input(Box<Component>, usize),
+    Further(Subgoal),
 }
 
 impl Task<Answer> for JobTask<'_> {
@@ -261,7 +261,7 @@ impl Job {
         let slice = self.slice.min(cap);
         let goal = has_goal
             .then_some(JobTask::Rewritten(&mut self.goal, context.threads_to_fill.saturating_sub(input_threads)));
-        let input = self.on_input.take().map(|searches| JobTask::Input(searches, input_threads));
+        let input = self.on_input.take().map(|searches| JobTask::Input(Box::new(searches), input_threads));
         let mut tasks =
             Portfolio::parallel(goal.into_iter().chain(input).chain(self.further.take().map(JobTask::Further)));
         self.pending = tasks.next_result(Slices::Each(slice), context).map(|(_, answer)| answer);
@@ -271,7 +271,7 @@ impl Job {
             match task {
                 JobTask::Rewritten(..) => is_goal_open = true,
                 JobTask::Further(goal) => self.further = Some(goal),
-                JobTask::Input(searches, _) => self.on_input = Some(searches),
+                JobTask::Input(searches, _) => self.on_input = Some(*searches),
             }
         }
         let goes_on = if has_goal { is_goal_open } else { self.on_input.is_some() };
@@ -347,7 +347,7 @@ impl Job {
             self.first_slice = self.slice.min(SLICE_FOR_INPUT).max(self.least_slice(rewritten));
             self.slice = self.first_slice;
             let further = self.goal.continued(context).filter(|_| self.fills_threads);
-            self.further = further.map(|goal| Preemptible::new(Box::new(goal)));
+            self.further = further.map(|goal| Box::new(Preemptible::new(Box::new(goal))) as Subgoal);
         }
     }
 

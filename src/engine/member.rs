@@ -24,7 +24,7 @@ pub struct Member {
 }
 
 pub enum Body {
-    Search(Preemptible<Decision>),
+    Search(Box<Preemptible<Decision>>),
     Nested(Subgoal),
     /// A search that has panicked, and so may be in any state.
     Failed,

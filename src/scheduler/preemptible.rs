@@ -28,7 +28,7 @@ const MAX_WAITING_ROUNDS: usize = 64;
 
 enum State<R> {
     BetweenTurns(Box<dyn Task<R>>),
-    InTurn(SuspendedTurn<R>),
+    InTurn(Box<SuspendedTurn<R>>),
     /// The task has ended, given up or panicked.
     Over,
 }
@@ -122,7 +122,7 @@ impl<R: Send + 'static> Task<R> for Preemptible<R> {
                         return self.run_directly(task, context);
                     }
                     match SuspendedTurn::new(task, self.turn, context) {
-                        Ok(turn) => turn,
+                        Ok(turn) => Box::new(turn),
                         // Without a thread, the round lasts as long as the turn.
                         Err(task) => {
                             let budget = context.budget.renewed(if self.is_nested { Work::MAX } else { self.turn });
