@@ -21,6 +21,25 @@ pub struct Arguments {
     pub solve: Solve,
 }
 
+/// The command line if its first word is a subcommand. It spares the building of the arguments of `wlog FILE`.
+#[derive(Parser)]
+#[command(name = "wlog")]
+struct WithSubcommand {
+    #[command(subcommand)]
+    command: Command,
+}
+
+impl Command {
+    /// Reads the command line of the process, and exits if it is wrong or asks for help.
+    pub fn from_command_line() -> Command {
+        if std::env::args_os().nth(1).is_some_and(|word| word.to_str().is_some_and(Command::has_subcommand)) {
+            return WithSubcommand::parse().command;
+        }
+        let arguments = Arguments::parse();
+        arguments.command.unwrap_or(Command::Solve(arguments.solve))
+    }
+}
+
 // Only the subcommand that is called has its arguments built, so the others cost `wlog FILE` nothing.
 #[derive(Subcommand)]
 #[command(defer = true)]

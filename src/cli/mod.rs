@@ -11,8 +11,7 @@ mod shared;
 mod sweep;
 
 use anyhow::Context;
-use arguments::{Arguments, Command, Solve};
-use clap::Parser;
+use arguments::{Command, Solve};
 use shared::{Rewrite, Shared};
 use std::collections::BTreeSet;
 use std::io::{Read, Write};
@@ -157,8 +156,7 @@ pub fn run() -> ExitCode {
     {
         return wlog::stand_in(&solver.to_string_lossy(), words);
     }
-    let arguments = Arguments::parse();
-    match dispatch(arguments.command.unwrap_or(Command::Solve(arguments.solve))) {
+    match dispatch(Command::from_command_line()) {
         Ok(is_well) => ExitCode::from(u8::from(!is_well)),
         Err(error) => {
             let cause = error.downcast_ref::<Error>();
