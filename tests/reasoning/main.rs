@@ -3,6 +3,7 @@
 mod api;
 #[path = "../common/mod.rs"]
 mod common;
+mod cores;
 mod divisibility;
 mod elimination;
 mod enclosed_optima;
