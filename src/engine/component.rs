@@ -172,10 +172,16 @@ impl Component {
         }
     }
 
+    /// The bytes that the lemmas of one search may take. In a long run, the cases of a formula divide them.
+    fn lemma_limit(&self, context: &Context) -> usize {
+        let cases = if context.growth == 0 { 1 } else { TERMS_IN_CASES / self.recursion.room.max(1) };
+        (LEMMA_BYTES + context.grown(LEMMA_BYTES)) / cases.clamp(1, MAX_LEMMA_PARTS)
+    }
+
     /// Drops each search whose lemmas take too much memory. A complete search is replaced by a new one with another seed,
     /// which starts with the known units. Incremental linearisation need not end, so it waits until the limits grow.
     fn renew_overgrown(&mut self, context: &Context) {
-        let limit = LEMMA_BYTES + context.grown(LEMMA_BYTES);
+        let limit = self.lemma_limit(context);
         if self.members.tasks().all(|member| member.footprint() <= limit) {
             return;
         }

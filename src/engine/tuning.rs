@@ -19,6 +19,8 @@ pub const GROWTH_INTERVAL: Work = 4;
 
 /// The lemmas of a search may take twice this much memory, and as much again for each growth of the limits.
 pub const LEMMA_BYTES: usize = 12 << 20;
+/// Cases divide that memory into at most so many parts. With less, a search would start afresh too often to get anywhere.
+pub const MAX_LEMMA_PARTS: usize = 8;
 
 /// The rewriting gets this many slices in a round, since every task gains from its result.
 pub const REWRITING_SLICES: u64 = 4;
