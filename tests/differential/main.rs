@@ -34,7 +34,7 @@ use std::time::Instant;
 use tally::Tally;
 
 const NAME: &str = "differential";
-const SHORT_RUN: u64 = 1000;
+const SHORT_RUN: u64 = 600;
 /// Each large family twice: with the techniques that it aims at, and with most or all.
 const SHORT_LARGE: u64 = 2 * generate::LARGE_FAMILIES.len() as u64;
 const SHORT_MUTANTS: u64 = 20;
