@@ -81,8 +81,9 @@ pub fn complete_enclosed(
     context: &Context,
 ) -> Limited<Completion> {
     let context = &Context { explain: None, ..context.clone() };
-    let GroundProblem { parts, vars, theories, .. } = problem;
-    if theories.fractional(model).next().is_some() {
+    let GroundProblem { parts, vars, .. } = problem;
+    // Every model of a script with integers passes this test, whichever search has found it.
+    if !abstraction.store.are_whole(vars, model) {
         return Ok(Completion::Lemmas(vec![]));
     }
     let recursion_ends = abstraction.recursion_ends(context)?;

@@ -107,6 +107,11 @@ impl<'a> PointEvaluator<'a> {
         })
     }
 
+    /// Whether all terms of the polynomial are known to be defined at the point.
+    pub fn is_defined(&mut self, poly: &Poly) -> Limited<bool> {
+        Ok(self.poly(poly)?.is_some())
+    }
+
     /// An enclosure of the term at a precision of `bits`, if the term is known to be defined.
     pub fn enclose(&mut self, term: &Term, bits: usize) -> Limited<Option<Interval>> {
         let Some(value) = self.term(term)? else { return Ok(None) };

@@ -9,9 +9,9 @@ use crate::algebra::{Interval, Poly, Var};
 use crate::budget::work::{Work, units};
 use crate::budget::{Limited, Stop, unless_given_up};
 use crate::engine::{self, NumericalSearch, find_model};
-use crate::formula::{Enclosed, Formula, Interpretation, Model, Signs};
+use crate::formula::{Definition, Enclosed, Formula, Interpretation, Model, Signs};
 use crate::scheduler::{Context, Portfolio, Slices};
-use crate::search::constrained;
+use crate::search::{Theories, constrained};
 use crate::techniques::enclosures::{Query, Solution};
 use std::sync::Arc;
 
@@ -79,16 +79,12 @@ impl Numerical {
         }
         let place = |&var: &Var| match enclosed.ranges.get(&var) {
             Some(range) => is_within(var, &range.shortened(BOX_BITS)),
-            None => {
-                if store.definition(var).is_none() {
-                    model.isolate(var)
-                } else {
-                    true.into()
-                }
-            }
+            None if matches!(store.definition(var), None | Some(Definition::Apply(..))) => model.isolate(var),
+            None => true.into(),
         };
         let formula = constrained(store, &equations, |_| false)?.and(&Formula::all(vars.iter().map(place)));
-        let found = find_model(formula, &Default::default(), &context.with(context.budget.renewed(EXACT_SOLUTION)));
+        let integers = Arc::new(Theories::of_integers(store, &vars));
+        let found = find_model(formula, &integers, &context.with(context.budget.renewed(EXACT_SOLUTION)));
         Ok(found.ok().flatten().map(|found| {
             let mut whole = model.clone();
             whole.absorb(found);

@@ -165,3 +165,22 @@ fn a_name_that_the_script_gives_stays_the_scripts() {
         assert_eq!(reply(&format!("{commands}(check-sat)"), &with_effort(AMPLE)), expected, "{commands}");
     }
 }
+
+#[test]
+fn an_integer_beside_a_transcendental_term_never_gets_a_fraction() {
+    let symbols = "(declare-const m Int)(declare-const n Int)(declare-fun f (Int) Int)";
+    for formula in [
+        "(and (= (* 2 n) (+ (* 2 m) 1)) (> (exp n) 0.5))",
+        "(and (<= 2 n 3) (= (sin (* pi n)) 1) (or (<= (* 2 n) 5) (> (exp n) 10)))",
+        "(and (= (* x x) (f 0)) (< 1 (f 0) 4) (> (exp x) 2.0) (forall ((k Int)) (distinct (f k) 2 3)))",
+    ] {
+        assert_ne!(reply(&format!("{symbols}(assert {formula})(check-sat)"), &with_effort(50_000)), "sat", "{formula}");
+    }
+}
+
+#[test]
+fn an_equation_that_holds_where_its_terms_are_defined_is_not_assumed_elsewhere() {
+    let commands = "(declare-fun f (Real) Real) (assert (and (= x pi) (= y 0) (> (f y) 1)))
+        (assert (or (< (f 0) 1) (and (= x (* pi (/ (/ 1 y) (/ 1 y)))) (= (/ 1 y) 0) (= (/ 0 y) 0)))) (check-sat)";
+    assert_ne!(reply(commands, &with_effort(50_000)), "sat");
+}

@@ -76,6 +76,12 @@ impl TermStore {
         self.sorts.get(&var).unwrap_or(if var.is_bool() { &Sort::Bool } else { &Sort::Real })
     }
 
+    /// Whether those of the variables that are integers have whole values in the model.
+    pub fn are_whole(&self, vars: &[Var], model: &Model) -> bool {
+        let mut integers = vars.iter().filter(|&&var| *self.sort(var) == Sort::Int);
+        integers.all(|&var| model.value(var).as_rational().is_some_and(Rat::is_integer))
+    }
+
     /// Whether there is no defined variable, and no variable of a sort outside real arithmetic.
     pub fn is_empty(&self) -> bool {
         self.defined.is_empty() && self.sorts.is_empty()

@@ -10,7 +10,7 @@ use super::tuning::{ANCHOR_BITS, MAX_SYMBOLIC_DIMENSION, POWERS_OF_E};
 use crate::algebra::{Enclosure, FloatInterval, Poly, Rat, Var, exact_rat};
 use crate::analysis::{Calculus, FLOAT_BITS, Images, NodeId, Shape};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Elementary, Formula};
+use crate::formula::{Elementary, Formula, Sort};
 
 #[derive(Clone)]
 struct Anchor {
@@ -166,7 +166,11 @@ impl Anchors {
             let is_real_range = range.width() > 0.0 && !var.is_bool();
             let anchor = if is_real_range { self.find(at, constraints, ranges, nodes, budget)? } else { None };
             is_promising |= anchor.is_some();
-            let own = cases(var, range, anchor.as_ref());
+            let mut own = cases(var, range, anchor.as_ref());
+            if *calculus.store.sort(var) == Sort::Int {
+                let is_fraction = |value: &Poly| value.as_constant().is_some_and(|value| !value.is_integer());
+                own.retain(|case| !matches!(case, Case::At(_, value) if is_fraction(value)));
+            }
             let extended = |earlier: &Vec<Case>| {
                 own.iter().map(|case| [&earlier[..], std::slice::from_ref(case)].concat()).collect::<Vec<_>>()
             };

@@ -59,16 +59,28 @@ impl Query {
     }
 
     /// The solution, if the formula holds at its point. Every solution that a search returns has passed this check.
-    fn checked(&self, solution: Solution, budget: &Budget) -> Limited<Option<Solution>> {
+    fn checked(&self, mut solution: Solution, budget: &Budget) -> Limited<Option<Solution>> {
         let exact = |var: Var| match self.store.definition(var) {
             _ if var.is_bool() => Some(coded(solution.model.truth(var))),
             None | Some(Definition::Apply(..)) => Some(solution.model.value(var)),
             _ => None,
         };
         let mut point = PointEvaluator::new(&self.store, self.formula.vars(), &exact, &solution.enclosed, budget);
-        let holds = point.truth(&self.formula)? == Some(true);
-        Ok((holds && solution.enclosed.ranges.values().all(|range| range.width() < tuning::WIDEST_VALUE))
-            .then_some(solution))
+        let is_solution = point.truth(&self.formula)? == Some(true)
+            && self.store.are_whole(&self.store.closure(self.formula.vars()), &solution.model)
+            && solution.enclosed.ranges.values().all(|range| range.width() < tuning::WIDEST_VALUE);
+        if !is_solution {
+            return Ok(None);
+        }
+        // A zero was proved only for points at which its terms are defined. A model gives a value to `1/0` too.
+        let mut zeros = solution.enclosed.zeros.clone();
+        for poly in &solution.enclosed.zeros {
+            if !point.is_defined(poly)? {
+                zeros.remove(poly);
+            }
+        }
+        solution.enclosed.zeros = zeros;
+        Ok(Some(solution))
     }
 }
 
