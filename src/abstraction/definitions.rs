@@ -86,9 +86,7 @@ fn candidate(store: &TermStore, vars: &[Var], body: &Formula, var: Var) -> Optio
         (Sort::Int, Value::Real(term)) => store.is_whole_term(term),
         (sort, _) => sort.is_plain(),
     };
-    // A formula as an argument could bring a binder inside itself.
-    let may_nest = body.is_quantified() && symbol.parameters.contains(&Sort::Bool);
-    (fits && !may_nest).then(|| (symbol.clone(), Lambda { parameters, body: value }))
+    fits.then(|| (symbol.clone(), Lambda { parameters, body: value }))
 }
 
 /// Adds the definition that the formula gives, unless the function has one already or it is recursive. Returns whether

@@ -17,14 +17,17 @@ impl Substitution {
     /// Adds a renaming of each variable to a fresh one, and returns the fresh variables.
     pub fn rename(&mut self, vars: &[Var], symbols: &Symbols) -> Vec<Var> {
         let fresh: Vec<Var> = vars.iter().map(|&var| symbols.copy(var)).collect();
-        for (&old, &new) in vars.iter().zip(&fresh) {
-            if old.is_bool() {
-                self.bools.insert(old, Formula::literal(new, true));
-            } else {
-                self.reals.insert(old, Poly::var(new));
-            }
-        }
+        vars.iter().zip(&fresh).for_each(|(&old, &new)| self.replace(old, new));
         fresh
+    }
+
+    /// Adds the replacement of one variable by another of the same kind.
+    pub fn replace(&mut self, old: Var, new: Var) {
+        if old.is_bool() {
+            self.bools.insert(old, Formula::literal(new, true));
+        } else {
+            self.reals.insert(old, Poly::var(new));
+        }
     }
 
     pub fn apply(&self, formula: &Formula, budget: &Budget) -> Limited<Formula> {

@@ -120,3 +120,16 @@ fn a_bound_variable_is_no_ranking_function() {
     let definition = format!("(define-fun-rec f ((t Real)) Real (ite {guard} (+ 1 (abs (f (+ t 1)))) 0))");
     assert_ne!(reply(&format!("{definition}(check-sat)"), 200_000), "sat");
 }
+
+#[test]
+fn a_quantifier_that_is_passed_to_its_own_definition_gets_variables_of_its_own() {
+    for commands in [
+        "(define-fun-rec g ((b Bool) (k Int)) Bool (ite (<= k 0) b (g (exists ((t Real)) (and (= t k) b)) (- k 1))))
+         (assert (g p 2))",
+        "(declare-fun h (Bool) Bool) (declare-fun f (Bool Real) Bool) (assert (forall ((b Bool)) (= (h b) (and b p))))
+         (assert (forall ((b Bool) (s Real)) (= (f b s) (h (exists ((t Real)) (and (= t s) b))))))
+         (assert (f (f p 1.0) 2.0))",
+    ] {
+        assert_eq!(reply(&format!("(declare-const p Bool){commands}(check-sat)"), 1_000_000), "sat", "{commands}");
+    }
+}

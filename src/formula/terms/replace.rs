@@ -62,7 +62,24 @@ impl<'a> Replacement<'a> {
     }
 
     pub fn formula(&mut self, formula: &Formula) -> Limited<Formula> {
-        self.substitution(formula.vars())?.apply(formula, self.budget)
+        let mut substitution = self.substitution(formula.vars())?;
+        if formula.is_quantified() && substitution.bools.values().any(Formula::is_quantified) {
+            // An image may come from an earlier use of the same formula, and would put a binder inside itself.
+            let taken = formula.bound_vars();
+            for image in substitution.bools.values_mut().filter(|image| !image.bound_vars().is_disjoint(&taken)) {
+                *image = self.with_fresh_binders(image)?;
+            }
+        }
+        substitution.apply(formula, self.budget)
+    }
+
+    fn with_fresh_binders(&mut self, formula: &Formula) -> Limited<Formula> {
+        formula.map_blocks(self.budget, |block, body| {
+            let fresh: Vec<Var> = block.iter().map(|&var| self.store.copy_of_bound(var)).collect();
+            let mut renaming = Substitution::default();
+            block.iter().zip(&fresh).for_each(|(&old, &new)| renaming.replace(old, new));
+            Ok(Formula::bind(Mode::Any, fresh, renaming.apply(body, self.budget)?))
+        })
     }
 
     pub fn poly(&mut self, poly: &Poly) -> Limited<Poly> {
