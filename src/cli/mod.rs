@@ -2,6 +2,7 @@
 
 mod arguments;
 mod evidence;
+mod heap;
 mod manual;
 mod output;
 mod plot;
@@ -125,18 +126,6 @@ fn dispatch(command: Command) -> anyhow::Result<bool> {
     }
 }
 
-/// glibc sets aside 64 MB of addresses for each thread, which would soon use up a limit on the address space.
-fn share_one_heap_if_limited() {
-    // SAFETY: the pointer is to a live value of the type that the call fills, and no other thread runs yet.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-        if libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY {
-            libc::mallopt(libc::M_ARENA_MAX, (limit.rlim_cur >> 30).clamp(1, 64) as i32);
-        }
-    }
-}
-
 /// The panic hook. A faulty technique is called again for each case and each check, so each source location is reported
 /// only once.
 fn report_fault(panic: &std::panic::PanicHookInfo) {
@@ -148,7 +137,7 @@ fn report_fault(panic: &std::panic::PanicHookInfo) {
 }
 
 pub fn run() -> ExitCode {
-    share_one_heap_if_limited();
+    heap::prepare();
     std::panic::set_hook(Box::new(report_fault));
     // The rest of a stand-in's command line is the solver's, and not for wlog's parser.
     if let [command, solver, words @ ..] = &std::env::args_os().skip(1).collect::<Vec<_>>()[..]

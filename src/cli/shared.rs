@@ -67,6 +67,9 @@ impl Shared {
         }
         if let Some(jobs) = self.jobs {
             options = options.jobs(jobs.into());
+            if jobs == 1 {
+                super::heap::share();
+            }
         }
         Ok(if self.explain { options.explain(super::print_stderr) } else { options })
     }
