@@ -3,14 +3,16 @@
 use super::call::call;
 use super::cubes::reallotted;
 use super::member::{Body, Member};
-use super::names::{CUBES, FALLBACK, LINEARISATION, ON_INPUT, VARIANT, technique_of};
-use super::strategy::{GROWING, LONG_LINEAR, Method, OnInput, Row, Share, Start, TASKS, simplifier};
+use super::names::{CUBES, FALLBACK, ON_INPUT, VARIANT, technique_of};
+use super::strategy::{LONG_LINEAR, Method, OnInput, Restart, Row, Share, Start, TASKS, simplifier};
 use super::subgoal::{Answer, Recursion};
 use super::tuning::*;
+use crate::budget::work::{self, Work, units};
 use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Mode, NodeKind};
 use crate::scheduler::{Context, Discoveries, Lanes, NESTED_SLICES, Portfolio, Preemptible, Slices, Task};
 use crate::techniques::Setup;
+use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -23,8 +25,11 @@ pub struct Component {
     rows: Vec<&'static Row>,
     kind: &'static str,
     growth: u32,
+    /// The rows that start after some work, and the work so far.
+    late_rows: Vec<&'static Row>,
+    spent: Work,
     /// The units that the searches have exported.
-    units: Vec<Formula>,
+    units: FxHashSet<Formula>,
     /// The variants that are made but wait for an idle thread, and the number of the latest.
     spare_variants: VecDeque<Member>,
     last_variant: u64,
@@ -49,18 +54,22 @@ impl Component {
             rows: vec![],
             kind: "",
             growth: 0,
-            units: vec![],
+            late_rows: vec![],
+            spent: 0,
+            units: FxHashSet::default(),
             spare_variants: VecDeque::new(),
             last_variant: 0,
             fallbacks: 0..0,
         }
     }
 
-    /// With all rows of the strategy table. Only a formula below no case split gets fallbacks.
+    /// With all rows of the strategy table. Only a formula below no case split gets late rows and fallbacks.
     pub fn new(formula: &Formula, recursion: Recursion, context: &Context) -> Component {
         let rows = TASKS.iter().filter(|row| matches!(row.start, Start::AtSlice(_)));
         let fallbacks = if recursion.splits == 0 && context.uses(FALLBACK) { 1..MAX_FALLBACKS + 1 } else { 0..0 };
-        Component { fallbacks, ..Component::empty(formula, recursion) }.with(rows, "search", context)
+        let is_late = |row: &&Row| matches!(row.start, Start::AfterWork(_)) && recursion.splits == 0;
+        let late_rows = TASKS.iter().filter(is_late).collect();
+        Component { fallbacks, late_rows, ..Component::empty(formula, recursion) }.with(rows, "search", context)
     }
 
     /// With the searches that run on a formula as it was read.
@@ -161,37 +170,50 @@ impl Component {
         }
     }
 
+    /// Starts a new search of a row, with a seed of its own and with the known units.
+    fn start_search(&mut self, row: &'static Row, kind: &'static str, context: &Context) {
+        self.last_variant += 1;
+        let units = self.units.iter().cloned().collect();
+        let known: Arc<[Discoveries]> = [Discoveries { units, ..Default::default() }].into();
+        for mut new in self.made([row], kind, self.last_variant, context) {
+            new.post(&known, known.len());
+            self.members.push(new);
+        }
+    }
+
+    fn start_late_rows(&mut self, context: &Context) {
+        let is_due = |row: &mut &Row| matches!(row.start, Start::AfterWork(count) if units(count) <= self.spent);
+        for row in self.late_rows.extract_if(.., is_due).collect::<Vec<_>>() {
+            self.start_search(row, VARIANT, context);
+        }
+    }
+
     /// Starts the searches that have given up again, if the limits of size have grown.
     fn retry_with_grown_limits(&mut self, context: &Context) {
-        if context.growth > self.growth {
+        if context.growth > self.growth && self.recursion.splits == 0 && self.kind != ON_INPUT {
             self.growth = context.growth;
-            let has_given_up = |row: &Row| !self.members.tasks().any(|member| std::ptr::eq(member.row, row));
-            let rows = self.rows.iter().copied().filter(|row| GROWING.contains(&row.name) && has_given_up(row));
-            self.last_variant += 1;
-            self.made(rows, self.kind, self.last_variant, context).into_iter().for_each(|own| self.members.push(own));
+            for row in self.rows.clone().into_iter().filter(|row| row.restart != Restart::Not) {
+                if !self.members.tasks().any(|member| std::ptr::eq(member.row, row)) {
+                    self.start_search(row, self.kind, context);
+                }
+            }
         }
     }
 
-    /// The bytes that the lemmas of one search may take. In a long run, the cases of a formula divide them.
+    /// The bytes that the lemmas of one search may take. The cases of a formula divide them.
     fn lemma_limit(&self, context: &Context) -> usize {
-        let cases = if context.growth == 0 { 1 } else { TERMS_IN_CASES / self.recursion.room.max(1) };
-        (LEMMA_BYTES + context.grown(LEMMA_BYTES)) / cases.clamp(1, MAX_LEMMA_PARTS)
+        let cases = TERMS_IN_CASES / self.recursion.room.max(1);
+        context.slowly_grown(LEMMA_BYTES) / cases.clamp(1, MAX_LEMMA_PARTS)
     }
 
-    /// Drops each search whose lemmas take too much memory. A complete search is replaced by a new one with another seed,
-    /// which starts with the known units. Incremental linearisation need not end, so it waits until the limits grow.
+    /// Drops each search whose lemmas take too much memory. Its row says whether a new one starts at once.
     fn renew_overgrown(&mut self, context: &Context) {
         let limit = self.lemma_limit(context);
-        if self.members.tasks().all(|member| member.footprint() <= limit) {
-            return;
-        }
-        let overgrown = self.members.extract(|member| member.footprint() > limit);
-        let known: Arc<[Discoveries]> = [Discoveries { units: self.units.clone(), ..Default::default() }].into();
-        for old in overgrown.into_iter().filter(|old| old.row.name != LINEARISATION) {
-            self.last_variant += 1;
-            for mut new in self.made([old.row], old.kind, self.last_variant, context) {
-                new.post(&known, known.len());
-                self.members.push(new);
+        if self.members.tasks().any(|member| member.footprint() > limit) {
+            for old in self.members.extract(|member| member.footprint() > limit) {
+                if old.row.restart == Restart::AtOnce {
+                    self.start_search(old.row, old.kind, context);
+                }
             }
         }
     }
@@ -217,7 +239,10 @@ impl Component {
         let exported: Arc<[Discoveries]> = all.iter_mut().map(export).collect();
         self.units.extend(exported.iter().flat_map(|own| &own.units).cloned());
         all.iter_mut().enumerate().for_each(|(at, member)| member.post(&exported, at));
-        for row in TASKS.iter().filter(|row| row.share == Share::Learning && context.uses(CUBES)) {
+        if !context.uses(CUBES) || all.iter().all(|member| member.kind != VARIANT) {
+            return;
+        }
+        for row in TASKS.iter().filter(|row| row.share == Share::Learning && row.start == Start::OnIdleThread) {
             let mut group: Vec<_> = all.iter_mut().zip(exported.iter()).collect();
             group.retain(|(member, _)| member.kind == VARIANT && std::ptr::eq(member.row, row));
             let cubes = reallotted(&group.iter().map(|(member, own)| (member.cube(), *own)).collect::<Vec<_>>());
@@ -235,14 +260,17 @@ impl Task<Answer> for Component {
         let is_long_run = context.slice >= SLICE_FOR_MORE;
         self.retry_with_grown_limits(context);
         if is_long_run && context.uses(VARIANT) {
+            self.start_late_rows(context);
             self.add_variants(context);
         }
         if is_long_run {
             self.fill_threads(context.threads_to_fill);
         }
+        let start = work::spent();
         if let Some((_, answer)) = self.members.next_result(Slices::Each(context.slice), context) {
             return Ok(answer);
         }
+        self.spent += work::spent() - start;
         if self.members.tasks().all(|member| member.kind == VARIANT) {
             self.members.extract(|_| true);
         }
@@ -259,7 +287,6 @@ impl Task<Answer> for Component {
 mod tests {
     use super::*;
     use crate::algebra::Poly;
-    use crate::budget::work::Work;
     use crate::engine::call::PLANTED;
     use crate::formula::Signs;
     use crate::scheduler::on_threads;
@@ -353,5 +380,21 @@ mod tests {
         };
         assert_eq!(techniques_at(0), ["mcsat"]);
         assert_eq!(techniques_at(1), ["mcsat", "arrangement", "squares"]);
+    }
+
+    #[test]
+    fn mcsat_also_runs_from_scratch_once_a_formula_with_many_reals_has_taken_long() {
+        let context = Context::default();
+        let formula = Formula::all((0..8).map(|_| disc_and_hyperbola(&context)));
+        let mut component = Component::new(&formula, NO_RECURSION, &context);
+        component.members.extract(|_| true);
+        let mut techniques_after = |spent| {
+            component.spent = units(spent);
+            component.start_late_rows(&context);
+            component.members.tasks().map(Member::technique).collect::<Vec<_>>()
+        };
+        assert_eq!([1_000, 10_000_000, 20_000_000].map(&mut techniques_after), [vec![], vec!["mcsat"], vec!["mcsat"]]);
+        let answer = (0..20).find_map(|round| run(&mut component, FIRST_SLICE << round, &context).ok());
+        assert!(matches!(answer, Some(Answer { decision: Decision::Unsat, .. })));
     }
 }

@@ -18,7 +18,7 @@ use crate::techniques::{
     arrangement, covering, eliminate, enclosures, intervals, mcsat, squares, symmetry, synthesis, whitebox, witness,
 };
 use std::sync::Arc;
-use {OnInput::*, Pass::*, Share::*, Start::*};
+use {OnInput::*, Pass::*, Restart::*, Share::*, Start::*};
 
 /// Each pass has a technique and a stage. A pass waits until those of earlier stages change nothing, and the passes of
 /// one stage take turns in this order.
@@ -41,6 +41,9 @@ pub const PASSES: &[(&str, u8, Pass)] = &[
 /// The stage of nonlinear quantifier elimination. Symmetries are broken before it.
 pub const NONLINEAR: u8 = 3;
 
+/// The searches for a model have found nearly all of their models after so many units of work on a formula.
+const LATE: u64 = 1_000_000;
+
 /// The tasks that decide a formula. Most problems are decided before the slice reaches 1,000 units, and so pay nothing
 /// for the rows that start later.
 ///
@@ -49,32 +52,29 @@ pub const NONLINEAR: u8 = 3;
 pub const TASKS: &[Row] = &[
     //     name               method                        applies to                   starts           share     on the input
     search("arrangement",     arrangement::linear_searches, is_linear,                   AtSlice(0),      Learning, WhileRewriting),
-    search(LINEARISATION,     arrangement::linearisation,   is_nonlinear,                AtSlice(0),      Learning, WhileRewriting),
+    search(LINEARISATION,     arrangement::linearisation,   is_nonlinear,                AtSlice(0),      Learning, WhileRewriting).again(OnGrowth),
     search("covering",        covering::best_orders,        covering::has_few_variables, AtSlice(0),      Asked,    IfQuantified),
-    search("mcsat",           mcsat::search,                is_quantifier_free,          AtSlice(0),      Learning, WhileRewriting),
-    search("mcsat",           mcsat::quantifier_game,       Formula::is_quantified,      AtSlice(0),      Learning, WhileRewriting),
+    search("mcsat",           mcsat::search,                is_quantifier_free,          AtSlice(0),      Learning, WhileRewriting).again(AtOnce),
+    search("mcsat",           mcsat::quantifier_game,       Formula::is_quantified,      AtSlice(0),      Learning, WhileRewriting).again(OnGrowth),
     search("descent",         witness::descent,             is_quantifier_free,          AtSlice(0),      Asked,    WhileRewriting),
     search("moves",           witness::moves,               is_quantifier_free,          AtSlice(0),      Asked,    WhileRewriting),
     search("intervals",       intervals::branch_and_prune,  is_any,                      AtSlice(0),      Asked,    IfQuantified),
     search("intervals",       intervals::error_forms,       is_nonlinear,                AtSlice(1000),   Asked,    ToTheEnd),
     search("intervals",       intervals::from_inputs,       is_quantifier_free,          AtSlice(4000),   Asked,    ToTheEnd),
-    search("squares",         squares::search,              squares::applies,            AtSlice(1500),   Asked,    ToTheEnd),
+    search("squares",         squares::search,              squares::applies,            AtSlice(1500),   Asked,    ToTheEnd).again(OnGrowth),
     search("radicals",        squares::radicals,            squares::applies,            AtSlice(8000),   Asked,    ToTheEnd),
     search("multipliers",     synthesis::multipliers,       synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     search("counterexamples", synthesis::cegis,             synthesis::applies,          AtSlice(1500),   Asked,    ToTheEnd),
     nested(CASES,             cases::split,                 is_any,                      AtSlice(1000)),
+    search("mcsat",           mcsat::fresh_starts,          mcsat::has_many_reals,       AfterWork(LATE), Asked,    Never).again(AtOnce),
     search("arrangement",     arrangement::variants,        is_linear,                   OnIdleThread,    Learning, Never),
     search("covering",        covering::another_order,      covering::has_few_variables, OnIdleThread,    Asked,    Never),
-    search("mcsat",           mcsat::search,                is_quantifier_free,          OnIdleThread,    Learning, Never),
+    search("mcsat",           mcsat::search,                is_quantifier_free,          OnIdleThread,    Learning, Never).again(AtOnce),
     search("mcsat",           mcsat::quantifier_game,       Formula::is_quantified,      OnIdleThread,    Learning, Never),
     search("descent",         witness::descent,             is_quantifier_free,          OnIdleThread,    Asked,    Never),
     search("moves",           witness::moves,               is_quantifier_free,          OnIdleThread,    Asked,    Never),
     search("covering",        covering::any_order,          is_any,                      AfterAllGaveUp,  Asked,    Never),
 ];
-
-/// The rows of [`TASKS`] whose limits of size grow with the work of the check. If such a search has given up, it starts
-/// again each time that the limits grow.
-pub const GROWING: &[&str] = &[LINEARISATION, "mcsat", "squares"];
 
 /// A long linear check without quantifiers skips the passes and [`TASKS`]. It gets this search, which goes on from the
 /// search of the check before.
@@ -123,6 +123,7 @@ pub struct Row {
     pub start: Start,
     pub share: Share,
     pub on_input: OnInput,
+    pub restart: Restart,
 }
 
 pub enum Method {
@@ -135,6 +136,8 @@ pub enum Method {
 pub enum Start {
     /// In the first round whose slice has so many units.
     AtSlice(u64),
+    /// As a variant, once the tasks on a formula below no case split have taken so many units together.
+    AfterWork(u64),
     /// As a variant of a search that is still running, when a thread would have nothing to do.
     OnIdleThread,
     /// As a fallback, when every other task has given up.
@@ -159,6 +162,17 @@ pub enum OnInput {
     WhileRewriting,
     /// To the end, since rewriting can hide the structure that the search needs.
     ToTheEnd,
+}
+
+/// When a search starts again, with another seed, after it has given up or its lemmas have taken too much memory.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Restart {
+    Not,
+    /// When the limits of size grow, since one of them may have stopped it. To bound the memory, that is only on the
+    /// rewritten formula, and not on its cases or on the input.
+    OnGrowth,
+    /// The same, and at once if it was dropped for its memory. That suits a complete search.
+    AtOnce,
 }
 
 pub struct IncrementalRow {
@@ -188,7 +202,7 @@ const fn search(
     share: Share,
     on_input: OnInput,
 ) -> Row {
-    Row { name, method: Method::Searches(new), applies, start, share, on_input }
+    Row { name, method: Method::Searches(new), applies, start, share, on_input, restart: Not }
 }
 
 const fn nested(
@@ -197,7 +211,7 @@ const fn nested(
     applies: fn(&Formula) -> bool,
     start: Start,
 ) -> Row {
-    Row { name, method: Method::Nested(new), applies, start, share: Asked, on_input: Never }
+    Row { name, method: Method::Nested(new), applies, start, share: Asked, on_input: Never, restart: Not }
 }
 
 const fn certifier(
@@ -235,6 +249,10 @@ fn is_worth_a_search(name: &'static str, formula: &Formula, context: &Context) -
 }
 
 impl Row {
+    const fn again(self, restart: Restart) -> Row {
+        Row { restart, ..self }
+    }
+
     /// Whether the row is switched on, and applies to the formula.
     pub fn runs_on(&self, formula: &Formula, context: &Context) -> bool {
         let is_wanted = match self.method {

@@ -148,7 +148,7 @@ impl TermJob {
     }
 
     fn started(formula: Formula, theories: Arc<Theories>, is_inner: bool, context: &Context) -> TermJob {
-        let expects_lemmas = !theories.is_empty();
+        let expects_lemmas = theories.may_give_lemmas();
         let mut job = TermJob { formula, theories, refiners: Portfolio::sequential([]), started: vec![], is_inner };
         job.start_methods(expects_lemmas, context);
         job

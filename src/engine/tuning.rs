@@ -17,8 +17,8 @@ pub const INPUT_THREADS_SHARE: usize = 3;
 pub const FIRST_GROWTH: Work = units(8_000_000);
 pub const GROWTH_INTERVAL: Work = 4;
 
-/// The lemmas of a search may take twice this much memory, and as much again for each growth of the limits.
-pub const LEMMA_BYTES: usize = 12 << 20;
+/// The memory that the lemmas of a search may take, before the limits grow.
+pub const LEMMA_BYTES: usize = 24 << 20;
 /// Cases divide that memory into at most so many parts. With less, a search would start afresh too often to get anywhere.
 pub const MAX_LEMMA_PARTS: usize = 8;
 

@@ -14,7 +14,7 @@ use crate::budget::work::{self, Cost};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Atom, Prim, Signs};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// The most terms in a form that takes part in bound propagation. A longer form seldom implies a bound, and its
@@ -38,10 +38,10 @@ pub struct Bounds {
     monomials: FxHashMap<u32, Mono>,
     unknowns: FxHashMap<Mono, u32>,
     forms: FxHashMap<Vec<(u32, Fraction)>, u32>,
-    /// For each variable of the tableau, its atoms `variable ≤ c`, ordered by `c`.
-    atoms: Vec<BTreeMap<Delta, Lit>>,
+    /// For each variable of the tableau, the bounds `variable ≤ c` of its atoms, ordered by `c`.
+    atoms: Vec<SmallVec<[BoundId; 4]>>,
     /// For each variable of the tableau, the forms with bound propagation whose definitions contain or define it.
-    rows: Vec<Vec<u32>>,
+    rows: Vec<SmallVec<[u32; 4]>>,
     /// For each literal, the bound that it asserts.
     asserted: Vec<Option<BoundId>>,
     /// For each bound, the literal that asserts it.
@@ -59,8 +59,8 @@ impl Bounds {
     fn add_variable(&mut self, definition: Vec<(u32, Fraction)>) -> u32 {
         self.terms += definition.len();
         let variable = self.tableau.add_variable(definition);
-        self.atoms.push(BTreeMap::new());
-        self.rows.push(vec![]);
+        self.atoms.push(SmallVec::new());
+        self.rows.push(SmallVec::new());
         self.is_touched.push(false);
         let terms = self.tableau.definition(variable);
         if (1..=MAX_PROPAGATED).contains(&terms.len()) {
@@ -110,28 +110,37 @@ impl Bounds {
         if self.tableau.is_integer(variable) { Delta { standard: limit.floor().into(), ..Delta::ZERO } } else { limit }
     }
 
+    /// The bounds of a variable's atoms that are below a value, and the others.
+    fn atoms_around(&self, variable: u32, value: &Delta) -> (&[BoundId], &[BoundId]) {
+        let atoms = &self.atoms[variable as usize];
+        atoms.split_at(atoms.partition_point(|&id| self.tableau.bound(id).value < *value))
+    }
+
     /// The literal of `variable ≤ limit`.
     fn atom(&mut self, variable: u32, limit: Delta, sat: &mut Sat) -> Lit {
         let limit = self.rounded_down(variable, limit);
-        let atoms = &mut self.atoms[variable as usize];
-        if let Some(&lit) = atoms.get(&limit) {
-            return lit;
+        let (below, others) = self.atoms_around(variable, &limit);
+        if let Some(&id) = others.first().filter(|&&id| self.tableau.bound(id).value == limit) {
+            return self.literal_of(id);
         }
-        let lit = sat.fresh();
-        let stronger = atoms.range(..&limit).next_back().map(|(_, &stronger)| [!stronger, lit]);
-        let weaker = atoms.range(&limit..).next().map(|(_, &weaker)| [!lit, weaker]);
+        let (lit, place) = (sat.fresh(), below.len());
+        let stronger = below.last().map(|&id| [!self.literal_of(id), lit]);
+        let weaker = others.first().map(|&id| [!lit, self.literal_of(id)]);
         for link in stronger.into_iter().chain(weaker) {
             sat.add_because(&link, || Justification::Farkas(vec![Fraction::ONE; 2]));
         }
-        atoms.insert(limit.clone(), lit);
         let beyond = match self.tableau.is_integer(variable) {
             true => Delta { standard: limit.standard.plus(&Fraction::ONE), ..Delta::ZERO },
             false => Delta { small: limit.small.plus(&Fraction::ONE), ..limit.clone() },
         };
         self.asserted.resize(2 * lit.var() + 2, None);
         for (lit, side, value) in [(lit, Side::Upper, limit), (!lit, Side::Lower, beyond)] {
-            self.asserted[lit.index()] = Some(self.tableau.add_bound(Bound { variable, side, value }));
+            let id = self.tableau.add_bound(Bound { variable, side, value });
+            self.asserted[lit.index()] = Some(id);
             self.literals.push(lit);
+            if side == Side::Upper {
+                self.atoms[variable as usize].insert(place, id);
+            }
         }
         lit
     }
@@ -158,10 +167,12 @@ impl Bounds {
 
     /// The strongest literal that follows from a bound on a variable.
     fn consequence(&self, variable: u32, side: Side, value: Delta) -> Option<Lit> {
-        let atoms = &self.atoms[variable as usize];
         match side {
-            Side::Upper => atoms.range(self.rounded_down(variable, value)..).next().map(|(_, &lit)| lit),
-            Side::Lower => atoms.range(..value).next_back().map(|(_, &lit)| !lit),
+            Side::Upper => {
+                let (_, weaker) = self.atoms_around(variable, &self.rounded_down(variable, value));
+                weaker.first().map(|&id| self.literal_of(id))
+            }
+            Side::Lower => self.atoms_around(variable, &value).0.last().map(|&id| !self.literal_of(id)),
         }
     }
 

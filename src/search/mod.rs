@@ -45,6 +45,7 @@ pub use incremental::Incremental;
 pub use linearisation::Linearisation;
 pub use mcsat::Mcsat;
 pub use projection::{Cube, irredundant, project};
+pub use sat::luby;
 pub use shared::{SharedClause, SignedFormula};
 pub use theories::{MAX_EAGER_PAIRS, Theories, constrained};
 pub use values::Values;

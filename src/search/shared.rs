@@ -17,6 +17,8 @@ pub(super) struct Sharing {
     pub meanings: Vec<Option<SignedFormula>>,
     /// The number of encoded formulas when `meanings` was built.
     pub encoded: usize,
+    /// The numbers of units on the trail and of encoded formulas when the units were last exported.
+    pub last_report: (usize, usize),
     /// The cube that is to become the assumptions, and the cube that they are, with the literal of each part.
     pub next_cube: Option<Vec<SignedFormula>>,
     pub cube: Option<Vec<(Lit, SignedFormula)>>,

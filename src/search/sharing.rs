@@ -17,8 +17,12 @@ impl<T: Arithmetic> Ground<T> {
     /// Exports the atoms and Boolean literals that have been fixed at decision level 0 since the last call. They follow
     /// from the required formulas, whatever the assumptions are.
     pub fn units(&mut self) -> Vec<Formula> {
-        work::charge(Cost::Lane, self.unreported.len());
         let trail = &self.sat.trail;
+        let state = (trail.units(), self.lits.len());
+        if std::mem::replace(&mut self.sharing.last_report, state) == state {
+            return vec![];
+        }
+        work::charge(Cost::Watch, self.unreported.len());
         let known = self.unreported.extract_if(.., |(_, lit)| trail.is_unit(*lit) || trail.is_unit(!*lit));
         let mut units: Vec<Formula> =
             known.map(|(leaf, lit)| if trail.is_true(lit) { leaf } else { leaf.negated() }).collect();
@@ -78,13 +82,17 @@ impl<T: Arithmetic> Ground<T> {
             .collect()
     }
 
+    /// The literals of the formulas, if all of them are encoded.
+    fn encoded(&self, literals: &[SignedFormula]) -> Option<Vec<Lit>> {
+        work::charge(Cost::Link, 2 * literals.len());
+        literals.iter().map(|(formula, truth)| Some(self.lits.get(formula)?.signed(*truth))).collect()
+    }
+
     /// Imports clauses that follow from the required formulas. Those with a formula that is not encoded are left out.
     pub fn learn_clauses(&mut self, clauses: &[SharedClause]) {
         self.find_meanings();
         for SharedClause { literals, lbd } in clauses {
-            work::charge(Cost::Link, 2 * literals.len());
-            let known = |(formula, truth): &SignedFormula| Some(self.lits.get(formula)?.signed(*truth));
-            if let Some(clause) = literals.iter().map(known).collect::<Option<Vec<Lit>>>() {
+            if let Some(clause) = self.encoded(literals) {
                 if !T::TAKES_CLAUSES_MID_SEARCH {
                     self.sat.restart();
                 }
@@ -129,10 +137,10 @@ impl<T: Arithmetic> Ground<T> {
     pub fn exclude_cubes(&mut self, cubes: &[Vec<SignedFormula>]) {
         let denial = |(formula, truth): &SignedFormula| if *truth { formula.negated() } else { formula.clone() };
         for cube in cubes {
-            match cube.iter().map(|(formula, truth)| Some(self.lits.get(formula)?.signed(!truth))).collect() {
-                Some::<Vec<Lit>>(clause) => {
+            match self.encoded(cube) {
+                Some(lits) => {
                     self.sat.restart();
-                    self.sat.add(&clause);
+                    self.sat.add(&lits.into_iter().map(|lit| !lit).collect::<Vec<_>>());
                 }
                 None => self.require(&Formula::any(cube.iter().map(denial))),
             }

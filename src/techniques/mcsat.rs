@@ -1,10 +1,18 @@
 //! MCSAT as a portfolio task, and QSMA over MCSAT for quantified formulas. Both take any number of variables.
 
 use super::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
-use crate::budget::Limited;
+use crate::budget::work::{self, Work, units};
+use crate::budget::{Limited, Stop};
 use crate::formula::{Formula, Model, miniscope};
-use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, SignedFormula, Theories, as_cases};
+use crate::search::{Ground, Mcsat, NonlinearLevel, QuantifierLevel, SignedFormula, Theories, as_cases, luby};
 use std::sync::Arc;
+
+/// The work of the shortest attempt of [`FreshStarts`]. A lucky attempt on a hard formula takes about that long.
+const ATTEMPT_UNIT: Work = units(100_000);
+/// The slices of those attempts in a round. By the time that they start, the other searches seldom answer.
+const ATTEMPT_SLICES: u64 = 8;
+/// The attempts need so many reals. With fewer there are few variable orders, and the coverings try the good ones.
+const MANY_REALS: usize = 16;
 
 impl Task<Decision> for Ground<Mcsat> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
@@ -87,9 +95,75 @@ pub fn quantifier_game(setup: &Setup) -> Vec<Search> {
     vec![Box::new(Qsma { formula: setup.formula.clone(), seed: setup.seed(), level: None })]
 }
 
-/// The search for a quantifier-free formula. Each variant has its own seed for the first decisions, and the
-/// odd-numbered variants also run the simplex.
+/// Each number gives another search. The odd ones also run the simplex.
+fn numbered(formula: &Formula, number: u64, seed: u64) -> Ground<Mcsat> {
+    Ground::new(if number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() }, formula, seed)
+}
+
+/// The search for a quantifier-free formula. Each variant has its own seed for the first decisions.
 pub fn search(setup: &Setup) -> Vec<Search> {
-    let theory = if setup.number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() };
-    vec![Box::new(Ground::new(theory, setup.formula, setup.seed()))]
+    vec![Box::new(numbered(setup.formula, setup.number, setup.seed()))]
+}
+
+/// Attempts from scratch, whose lengths follow the Luby sequence.
+///
+/// The running time of MCSAT is heavy-tailed, and its own restarts do not help against that: the lemmas of a bad
+/// variable order have large polynomials, and draw the search back to that order. So an attempt keeps only the units.
+struct FreshStarts {
+    formula: Formula,
+    seeds: fastrand::Rng,
+    units: Vec<Formula>,
+    attempts: u64,
+    /// The running attempt, and the work that it has left.
+    search: Option<Ground<Mcsat>>,
+    left: Work,
+}
+
+impl Task<Decision> for FreshStarts {
+    fn run(&mut self, context: &Context) -> Limited<Decision> {
+        loop {
+            let search = self.search.get_or_insert_with(|| {
+                self.left = ATTEMPT_UNIT * luby(self.attempts);
+                self.attempts += 1;
+                let mut search = numbered(&self.formula, self.attempts, self.seeds.u64(1..));
+                search.learn(&self.units);
+                search
+            });
+            let start = work::spent();
+            let result = Task::<Decision>::run(search, &context.with(context.budget.with_work(self.left)));
+            self.left = self.left.saturating_sub(work::spent() - start);
+            match result {
+                Err(Stop::Interrupted) if self.left == 0 => self.search = None,
+                result => return result,
+            }
+            context.budget.check()?;
+        }
+    }
+
+    fn slices(&self) -> u64 {
+        ATTEMPT_SLICES
+    }
+
+    fn footprint(&self) -> usize {
+        self.search.as_ref().map_or(0, Ground::lemma_bytes)
+    }
+
+    fn export(&mut self) -> Discoveries {
+        let units = self.search.as_mut().map(Ground::units).unwrap_or_default();
+        Discoveries { units, ..Discoveries::default() }
+    }
+
+    fn import(&mut self, discoveries: &Discoveries) {
+        self.units.extend_from_slice(&discoveries.units);
+        self.search.iter_mut().for_each(|search| search.learn(&discoveries.units));
+    }
+}
+
+pub fn has_many_reals(formula: &Formula) -> bool {
+    !formula.is_quantified() && formula.vars().iter().filter(|var| !var.is_bool()).count() >= MANY_REALS
+}
+
+pub fn fresh_starts(setup: &Setup) -> Vec<Search> {
+    let (formula, seeds) = (setup.formula.clone(), fastrand::Rng::with_seed(setup.seed()));
+    vec![Box::new(FreshStarts { formula, seeds, units: vec![], attempts: 0, search: None, left: 0 })]
 }

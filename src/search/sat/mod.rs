@@ -18,6 +18,7 @@ mod upkeep;
 pub use literal::Lit;
 pub use trail::Trail;
 pub use tuning::Policy;
+pub use upkeep::luby;
 
 use super::proof_log::{Justification, ProofLog};
 use crate::budget::work::{self, Cost};

@@ -67,6 +67,11 @@ impl Trail {
         self.levels[lit.var()]
     }
 
+    /// The number of literals that are true at level 0.
+    pub fn units(&self) -> usize {
+        self.starts.first().map_or(self.literals.len(), |start| start.0)
+    }
+
     pub fn has_propagated(&self) -> bool {
         self.propagated == self.literals.len()
     }

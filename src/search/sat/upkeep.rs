@@ -25,7 +25,7 @@ pub struct Schedule {
 }
 
 /// 1, 1, 2, 1, 1, 2, 4, …
-fn luby(index: u64) -> u64 {
+pub fn luby(index: u64) -> u64 {
     let mut position = index + 1;
     while !(position + 1).is_power_of_two() {
         position -= (1 << position.ilog2()) - 1;

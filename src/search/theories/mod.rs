@@ -63,6 +63,11 @@ impl Theories {
         self.integers.is_empty() && self.congruence.pairs() == 0
     }
 
+    /// Whether a model over the reals can fail although it satisfies the constraints of the defined variables.
+    pub fn may_give_lemmas(&self) -> bool {
+        self.has_free_integers() || self.congruence.pairs() > 0
+    }
+
     /// Whether an integer could be fractional in a model over the reals. An `ite` of integers cannot by itself.
     pub fn has_free_integers(&self) -> bool {
         self.dependent

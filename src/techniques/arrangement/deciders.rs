@@ -11,8 +11,7 @@ use crate::search::{
 use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
 use std::sync::Arc;
 
-/// The most nonlinear terms for incremental linearisation, each of which takes about 2 KB. Each growth of the limits
-/// adds half as many.
+/// The most nonlinear terms for incremental linearisation, each of which takes about 2 KB, before the limits grow.
 const MAX_LINEARISED_TERMS: usize = 25_000;
 
 /// Decides a linear formula, which may have quantifiers. It builds all faces if they are few, and otherwise plays the
@@ -166,7 +165,7 @@ pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
 pub fn linearisation(setup: &Setup) -> Vec<Search> {
     let polys = setup.formula.polys();
     let products = polys.iter().flat_map(|poly| poly.terms()).filter(|term| term.0.degree() > 1).count();
-    if products > MAX_LINEARISED_TERMS.midpoint(setup.context.grown(MAX_LINEARISED_TERMS)) {
+    if products > setup.context.slowly_grown(MAX_LINEARISED_TERMS) {
         return vec![];
     }
     vec![Box::new(Linearisation::new(setup.formula, setup.seed()))]
@@ -194,7 +193,7 @@ pub fn incremental(setup: &Setup) -> Vec<Search> {
 }
 
 /// The running time of a large search varies widely with its first decisions, so an idle thread runs the search with
-/// another seed.
+/// another seed. Other policies for restarts, phases and decay were slower on the industrial benchmarks.
 pub fn variants(setup: &Setup) -> Vec<Search> {
     let Setup { formula, context, .. } = *setup;
     match formula.is_quantified() {

@@ -118,7 +118,7 @@ impl Hierarchy {
             RelaxationKind::Means => Some(Zero::new()),
             RelaxationKind::MeansAtZero => Some(self.centre().ok_or(Stop::Incomplete)?),
             RelaxationKind::Squares => {
-                let limits = SdpLimits::grown(context.growth);
+                let limits = SdpLimits::grown(context);
                 let blocks = blocks(&self.system, level, &self.zeros.found, &mut self.reducer, limits.entries, budget)?;
                 return Ok(Attempt::Semidefinite(IdentitySdp::new(blocks, limits)));
             }

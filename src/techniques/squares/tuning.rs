@@ -1,6 +1,7 @@
 //! The numbers that steer the search for identities. A unit of work takes about a microsecond.
 
 use crate::budget::work::{Work, units};
+use crate::techniques::Context;
 
 /// The size of the largest formula that is tried. Beyond it, even the programs of the lowest degree are too large.
 pub const MAX_VARS: usize = 40;
@@ -63,14 +64,13 @@ impl SdpLimits {
     /// At this size, an iteration of the interior-point method takes about a tenth of a second.
     const FIRST: SdpLimits = SdpLimits { entries: 80_000, equations: 1100, order: 90 };
 
-    /// The cost of an iteration is cubic in the size. So each growth, which stands for four times the work, adds half of
-    /// the first size.
-    pub fn grown(growth: u32) -> SdpLimits {
-        let (SdpLimits { entries, equations, order }, halves) = (SdpLimits::FIRST, 2 + growth as usize);
+    /// The cost of an iteration is cubic in the size, so the limits grow slowly. The entries are quadratic in the size.
+    pub fn grown(context: &Context) -> SdpLimits {
+        let SdpLimits { entries, equations, order } = SdpLimits::FIRST;
         SdpLimits {
-            entries: entries * halves * halves / 4,
-            equations: equations * halves / 2,
-            order: order * halves / 2,
+            entries: context.slowly_grown(context.slowly_grown(entries)),
+            equations: context.slowly_grown(equations),
+            order: context.slowly_grown(order),
         }
     }
 }
