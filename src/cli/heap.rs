@@ -17,8 +17,8 @@ mod glibc {
     const HUGE_PAGE: usize = 2 << 20;
     /// The main heap grows by so many addresses at a time. They take no memory until they are used.
     const GROWTH: i32 = 64 << 20;
-    /// A smaller block comes from a heap, and not from a mapping of its own. glibc accepts no higher value.
-    const LEAST_MAPPED: i32 = 32 << 20;
+    /// A smaller block comes from a heap. A larger one gets a mapping of its own, which leaves no hole when it is freed.
+    const LEAST_MAPPED: i32 = 4 << 20;
 
     pub fn limit_heaps(count: i32) {
         // SAFETY: the call takes no pointers.

@@ -203,7 +203,7 @@ impl Component {
     /// The bytes that the lemmas of one search may take. The cases of a formula divide them.
     fn lemma_limit(&self, context: &Context) -> usize {
         let cases = TERMS_IN_CASES / self.recursion.room.max(1);
-        context.slowly_grown(LEMMA_BYTES) / cases.clamp(1, MAX_LEMMA_PARTS)
+        (LEMMA_BYTES + LEMMA_GROWTH * context.growth as usize) / cases.clamp(1, MAX_LEMMA_PARTS)
     }
 
     /// Drops each search whose lemmas take too much memory. Its row says whether a new one starts at once.

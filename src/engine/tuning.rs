@@ -17,8 +17,10 @@ pub const INPUT_THREADS_SHARE: usize = 3;
 pub const FIRST_GROWTH: Work = units(8_000_000);
 pub const GROWTH_INTERVAL: Work = 4;
 
-/// The memory that the lemmas of a search may take, before the limits grow.
+/// The memory that the lemmas of a search may take, and what that gains each time that the limits grow. The gain is
+/// small because about five searches have this limit at once.
 pub const LEMMA_BYTES: usize = 24 << 20;
+pub const LEMMA_GROWTH: usize = 3 << 20;
 /// Cases divide that memory into at most so many parts. With less, a search would start afresh too often to get anywhere.
 pub const MAX_LEMMA_PARTS: usize = 8;
 
