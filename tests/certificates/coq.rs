@@ -85,6 +85,12 @@ fn coq_accepts_each_rule_and_each_way_to_write_an_assertion() {
              True /\\ True \\/ ~ True /\\ f -> False",
             "ite_parts abs_as_ite iff_by_cases",
         ),
+        (
+            &xy("(define-fun size ((abs Real)) Real (abs abs))
+                 (assert (let ((abs x) (max y)) (< (max (abs abs) max) (- (size y) (abs y)))))"),
+            "forall x y, Rmax (Rabs x) y < Rabs y - Rabs y -> False",
+            "",
+        ),
         ("(assert (< 1 (/ 1 2)))", "1 < 1 / 2 -> False", "fails"),
     ]);
 }

@@ -40,6 +40,9 @@ struct StatementReader<'a> {
     script: &'a Script,
     /// What each name of the script stands for, innermost last. It is `None` if Coq has no term for it.
     scope: FxHashMap<&'a str, Vec<Option<Stated>>>,
+    /// The names that the script has declared or defined so far. Only these can stand at the head of an application,
+    /// where a name from a `let` or a parameter hides neither them nor the built-in operators.
+    globals: FxHashSet<&'a str>,
     taken: FxHashSet<String>,
     depth: usize,
     /// The number of binders around the term that is being read.
@@ -218,7 +221,8 @@ impl<'a> StatementReader<'a> {
             ("forall" | "exists" | "match" | "lambda" | "_", _) => Err(beyond(term)),
             (_, arguments) => {
                 let operands = arguments.iter().map(|&own| self.term(own)).collect::<Reading<Vec<_>>>()?;
-                let stated = match self.scope.get(name).and_then(|all| all.first()) {
+                let meanings = self.scope.get(name).filter(|_| self.globals.contains(name));
+                let stated = match meanings.and_then(|all| all.first()) {
                     Some(function) => function.clone().map(|function| Stated {
                         is_proposition: function.is_proposition,
                         ..Stated::new(function.head, operands)
@@ -251,8 +255,8 @@ impl<'a> StatementReader<'a> {
 impl TheoremStatement {
     /// Declarations and definitions beyond real arithmetic are left out, and it is an error if an assertion uses one.
     pub fn read(Refutation { script, premises, command, provenance, .. }: &Refutation) -> Reading<TheoremStatement> {
-        let mut reader =
-            StatementReader { script, scope: FxHashMap::default(), taken: FxHashSet::default(), depth: 0, binders: 0 };
+        let (scope, globals, taken) = Default::default();
+        let mut reader = StatementReader { script, scope, globals, taken, depth: 0, binders: 0 };
         let plain = premises.constants.iter().filter(|&&var| premises.store.sort(var).is_plain());
         let vars: FxHashMap<_, Var> = plain.map(|&var| (premises.store.symbols.name(var), var)).collect();
         let mut statement = TheoremStatement::default();
@@ -272,6 +276,9 @@ impl TheoremStatement {
                     Some(function) => statement.functions.push(function),
                     None => reader.scope.entry(name).or_default().push(None),
                 },
+            }
+            if !matches!(entry.role, Role::Assertion(_) | Role::Sort | Role::Label(_)) {
+                reader.globals.extend(entry.name.as_deref());
             }
         }
         for term in assumed_terms(*command) {
