@@ -6,6 +6,7 @@ use super::words::is_built_in;
 use crate::algebra::Rat;
 use crate::budget::deeper;
 use crate::formula::{Signs, Sort};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The Greek letters that LaTeX has a command for, each followed by its name. A variable named `pi` is left out, so that
 /// it differs from the constant.
@@ -16,37 +17,68 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θthe
 /// The functions that LaTeX has a command for.
 const OPERATORS: &str = "arccos arcsin arctan cos cosh cot csc exp ln log max min sec sin sinh tan tanh";
 
+/// How the names of one document are written. Names that would look alike, such as `x1` and `x_1` or `alpha` and `α`,
+/// are written letter by letter.
+pub struct LatexNames<'a> {
+    literal: FxHashSet<&'a str>,
+}
+
+impl<'a> LatexNames<'a> {
+    /// For a document with these formulas, and with these further names outside them.
+    pub fn new(formulas: impl IntoIterator<Item = &'a Syntax>, others: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut all: FxHashSet<&str> = others.into_iter().collect();
+        for tree in formulas.into_iter().flat_map(Syntax::subtrees) {
+            match &tree.kind {
+                SyntaxKind::Call(name, _) if is_built_in(name) => {}
+                SyntaxKind::Name(name) | SyntaxKind::Call(name, _) => _ = all.insert(name),
+                _ => all.extend(tree.bound_names()),
+            }
+        }
+        let mut alike: FxHashMap<String, Vec<&str>> = FxHashMap::default();
+        all.into_iter().for_each(|name| alike.entry(latex_name(name)).or_default().push(name));
+        LatexNames { literal: alike.into_values().filter(|names| names.len() > 1).flatten().collect() }
+    }
+
+    pub fn of(&self, name: &str) -> String {
+        let stem = name.trim_end_matches('\'');
+        if self.literal.contains(name) { spelled(stem) + &name[stem.len()..] } else { latex_name(name) }
+    }
+}
+
 impl Syntax {
     /// The formula for LaTeX's math mode, on one line and without `$`.
-    pub fn latex(&self) -> String {
+    pub fn latex(&self, names: &LatexNames) -> String {
         deeper(|| match &self.kind {
             SyntaxKind::Number(value) => number(value),
-            SyntaxKind::Name(name) => latex_name(name),
-            SyntaxKind::Negative(term) => format!("-{}", placed(term, Level::Quotient)),
-            SyntaxKind::Sum(terms) => terms.iter().enumerate().map(|(at, term)| summand(term, at == 0)).collect(),
-            SyntaxKind::Product(factors) => product(factors),
-            SyntaxKind::Quotient(parts) => format!("\\frac{{{}}}{{{}}}", parts[0].latex(), parts[1].latex()),
-            SyntaxKind::Power(parts) => power(&parts[0], &parts[1]),
-            SyntaxKind::Call(name, arguments) => call(name, arguments),
+            SyntaxKind::Name(name) => names.of(name),
+            SyntaxKind::Negative(term) => format!("-{}", placed(term, Level::Quotient, names)),
+            SyntaxKind::Sum(terms) => {
+                terms.iter().enumerate().map(|(at, term)| summand(term, at == 0, names)).collect()
+            }
+            SyntaxKind::Product(factors) => product(factors, names),
+            SyntaxKind::Quotient(parts) => format!("\\frac{{{}}}{{{}}}", parts[0].latex(names), parts[1].latex(names)),
+            SyntaxKind::Power(parts) => power(&parts[0], &parts[1], names),
+            SyntaxKind::Call(name, arguments) => call(name, arguments, names),
             SyntaxKind::Root(poly, var, index) => {
                 format!(
                     "\\operatorname{{root}}{}",
-                    bracketed(&format!("{}, {}, {index}", poly.latex(), latex_name(var)))
+                    bracketed(&format!("{}, {}, {index}", poly.latex(names), names.of(var)))
                 )
             }
-            SyntaxKind::If(parts) => cases(parts),
+            SyntaxKind::If(parts) => cases(parts, names),
             SyntaxKind::Truth(value) => format!("\\mathrm{{{value}}}"),
             SyntaxKind::Chain(first, links) => {
-                let link =
-                    |(signs, term): &(Signs, Syntax)| format!(" {} {}", relation(*signs), placed(term, Level::Sum));
-                placed(first, Level::Sum) + &links.iter().map(link).collect::<String>()
+                let link = |(signs, term): &(Signs, Syntax)| {
+                    format!(" {} {}", relation(*signs), placed(term, Level::Sum, names))
+                };
+                placed(first, Level::Sum, names) + &links.iter().map(link).collect::<String>()
             }
-            SyntaxKind::Not(formula) => format!("\\lnot {}", placed(formula, Level::Word)),
-            SyntaxKind::And(parts) => list(parts, " \\land ", Level::Literal),
-            SyntaxKind::Or(parts) => list(parts, " \\lor ", Level::Literal),
-            SyntaxKind::Implies(parts) => list(&parts[..], " \\Rightarrow ", Level::Literal),
-            SyntaxKind::Equivalent(parts) => list(&parts[..], " \\Leftrightarrow ", Level::Literal),
-            SyntaxKind::Quantified(formula) => quantified(formula),
+            SyntaxKind::Not(formula) => format!("\\lnot {}", placed(formula, Level::Word, names)),
+            SyntaxKind::And(parts) => list(parts, " \\land ", Level::Literal, names),
+            SyntaxKind::Or(parts) => list(parts, " \\lor ", Level::Literal, names),
+            SyntaxKind::Implies(parts) => list(&parts[..], " \\Rightarrow ", Level::Literal, names),
+            SyntaxKind::Equivalent(parts) => list(&parts[..], " \\Leftrightarrow ", Level::Literal, names),
+            SyntaxKind::Quantified(formula) => quantified(formula, names),
         })
     }
 }
@@ -56,12 +88,12 @@ fn bracketed(text: &str) -> String {
 }
 
 /// A tree in a place that needs this level.
-pub fn placed(syntax: &Syntax, needed: Level) -> String {
-    if Level::of(syntax) < needed { bracketed(&syntax.latex()) } else { syntax.latex() }
+pub fn placed(syntax: &Syntax, needed: Level, names: &LatexNames) -> String {
+    if Level::of(syntax) < needed { bracketed(&syntax.latex(names)) } else { syntax.latex(names) }
 }
 
-fn list(parts: &[Syntax], separator: &str, needed: Level) -> String {
-    parts.iter().map(|part| placed(part, needed)).collect::<Vec<_>>().join(separator)
+fn list(parts: &[Syntax], separator: &str, needed: Level, names: &LatexNames) -> String {
+    parts.iter().map(|part| placed(part, needed, names)).collect::<Vec<_>>().join(separator)
 }
 
 fn number(value: &Rat) -> String {
@@ -83,18 +115,18 @@ pub fn relation(signs: Signs) -> &'static str {
 }
 
 /// A term of a sum, with the sign that joins it to the terms before it.
-pub fn summand(term: &Syntax, is_first: bool) -> String {
+pub fn summand(term: &Syntax, is_first: bool, names: &LatexNames) -> String {
     match &term.kind {
-        _ if is_first => placed(term, Level::Sum),
-        SyntaxKind::Negative(inner) => format!(" - {}", placed(inner, Level::Quotient)),
+        _ if is_first => placed(term, Level::Sum, names),
+        SyntaxKind::Negative(inner) => format!(" - {}", placed(inner, Level::Quotient, names)),
         SyntaxKind::Number(value) if value.sign() < 0 => format!(" - {}", number(&value.abs())),
-        _ => format!(" + {}", placed(term, Level::Quotient)),
+        _ => format!(" + {}", placed(term, Level::Quotient, names)),
     }
 }
 
 /// Factors stand side by side. A dot keeps `2 \cdot 3` from being read as 23, and a thin space sets off a long name.
-fn product(factors: &[Syntax]) -> String {
-    let texts: Vec<String> = factors.iter().map(|factor| placed(factor, Level::Quotient)).collect();
+fn product(factors: &[Syntax], names: &LatexNames) -> String {
+    let texts: Vec<String> = factors.iter().map(|factor| placed(factor, Level::Quotient, names)).collect();
     let mut whole = texts.first().cloned().unwrap_or_default();
     for pair in texts.windows(2) {
         let needs_dot = pair[1].starts_with(|c: char| c.is_ascii_digit()) || pair[1].starts_with("\\frac");
@@ -109,15 +141,15 @@ fn product(factors: &[Syntax]) -> String {
     whole
 }
 
-fn power(base: &Syntax, exponent: &Syntax) -> String {
-    let base = placed(base, Level::Word);
+fn power(base: &Syntax, exponent: &Syntax, names: &LatexNames) -> String {
+    let base = placed(base, Level::Word, names);
     // A prime is a superscript already.
     let base = if base.ends_with('\'') { format!("{{{base}}}") } else { base };
-    format!("{base}^{{{}}}", exponent.latex())
+    format!("{base}^{{{}}}", exponent.latex(names))
 }
 
-fn call(name: &str, arguments: &[Syntax]) -> String {
-    let inner = list(arguments, ", ", Level::Binder);
+fn call(name: &str, arguments: &[Syntax], names: &LatexNames) -> String {
+    let inner = list(arguments, ", ", Level::Binder, names);
     let function = match name {
         "pi" => return "\\pi".into(),
         "euler" => return "\\mathrm{e}".into(),
@@ -128,20 +160,20 @@ fn call(name: &str, arguments: &[Syntax]) -> String {
         "asin" | "acos" | "atan" => format!("\\arc{}", &name[1..]),
         _ if OPERATORS.split(' ').any(|word| word == name) => format!("\\{name}"),
         _ if is_built_in(name) => format!("\\operatorname{{{name}}}"),
-        _ => latex_name(name),
+        _ => names.of(name),
     };
     if arguments.is_empty() { function } else { function + &bracketed(&inner) }
 }
 
 /// An `if`, and each `if` in its `else`, as the rows of one case distinction.
-fn cases(mut parts: &[Syntax; 3]) -> String {
+fn cases(mut parts: &[Syntax; 3], names: &LatexNames) -> String {
     let mut text = String::from("\\begin{cases} ");
     loop {
-        text += &format!("{} & \\text{{if }} {} \\\\ ", parts[1].latex(), parts[0].latex());
+        text += &format!("{} & \\text{{if }} {} \\\\ ", parts[1].latex(names), parts[0].latex(names));
         let SyntaxKind::If(next) = &parts[2].kind else { break };
         parts = next;
     }
-    text + &format!("{} & \\text{{otherwise}} \\end{{cases}}", parts[2].latex())
+    text + &format!("{} & \\text{{otherwise}} \\end{{cases}}", parts[2].latex(names))
 }
 
 /// What follows the names of variables to give their sort. Real variables need nothing.
@@ -153,31 +185,35 @@ pub fn membership(sort: &Sort) -> &'static str {
     }
 }
 
-fn prefix(prefix: &Prefix) -> String {
+fn prefix(prefix: &Prefix, names: &LatexNames) -> String {
     let symbol = match prefix.quantifier {
         Quantifier::Forall => "\\forall".into(),
         Quantifier::Exists => "\\exists".into(),
         Quantifier::Counting(signs, count) => format!("\\exists^{{{} {count}}}", relation(signs)),
     };
-    let names: Vec<String> = prefix.variables.iter().map(|variable| latex_name(&variable.name)).collect();
-    let (names, sort) = (names.join(", "), membership(&prefix.variables[0].sort));
+    let variables: Vec<String> = prefix.variables.iter().map(|variable| names.of(&variable.name)).collect();
+    let (variables, sort) = (variables.join(", "), membership(&prefix.variables[0].sort));
     let bound = prefix.bound.map_or(String::new(), |(signs, bound)| {
-        let repeated = if sort.is_empty() { String::new() } else { format!(",\\ {names}") };
-        format!("{repeated} {} {}", relation(signs), bound.latex())
+        let repeated = if sort.is_empty() { String::new() } else { format!(",\\ {variables}") };
+        format!("{repeated} {} {}", relation(signs), bound.latex(names))
     });
-    format!("{symbol} {names}{sort}{bound} \\colon ")
+    format!("{symbol} {variables}{sort}{bound} \\colon ")
 }
 
-fn quantified(formula: &Quantified) -> String {
+fn quantified(formula: &Quantified, names: &LatexNames) -> String {
     let Written { prefixes, condition } = Written::of(formula);
-    let start: String = prefixes.iter().map(prefix).collect();
-    let Some(condition) = condition else { return start + &formula.body.latex() };
+    let start: String = prefixes.iter().map(|own| prefix(own, names)).collect();
+    let Some(condition) = condition else { return start + &formula.body.latex(names) };
     let connective = if formula.quantifier == Quantifier::Forall { "\\Rightarrow" } else { "\\land" };
-    format!("{start}{} {connective} {}", placed(condition, Level::Literal), placed(&formula.body, Level::Literal))
+    format!(
+        "{start}{} {connective} {}",
+        placed(condition, Level::Literal, names),
+        placed(&formula.body, Level::Literal, names)
+    )
 }
 
 /// A name in math mode: `k1` is `k_{1}`, `alpha_max'` is `\alpha_{\mathit{max}}'`, and `rate` is `\mathit{rate}`.
-pub fn latex_name(name: &str) -> String {
+fn latex_name(name: &str) -> String {
     let stem = name.trim_end_matches('\'');
     let primes = &name[stem.len()..];
     let is_word = |text: &str| !text.is_empty() && text.chars().all(char::is_alphanumeric);
@@ -205,7 +241,11 @@ fn word(text: &str) -> String {
     if text.len() == 1 && text.starts_with(|c: char| c.is_ascii_alphabetic()) {
         return text.into();
     }
-    greek(text).unwrap_or_else(|| format!("\\mathit{{{}}}", text.chars().map(escaped).collect::<String>()))
+    greek(text).unwrap_or_else(|| spelled(text))
+}
+
+fn spelled(text: &str) -> String {
+    format!("\\mathit{{{}}}", text.chars().map(escaped).collect::<String>())
 }
 
 /// A character of a name. One that pdfLaTeX may not know is written as its code point.

@@ -1,7 +1,7 @@
 //! Lays out a formula with its declarations and definitions in lines, as text or as LaTeX.
 
 use super::document::{Defined, Document};
-use super::latex::{latex_name, membership};
+use super::latex::{LatexNames, membership};
 use super::precedence::{Level, Written};
 use super::syntax::{Syntax, SyntaxKind};
 use super::words::quoted;
@@ -64,13 +64,15 @@ impl Passage {
 
     /// The same for LaTeX's math mode, followed by a line end. Several rows stand in the environment `aligned`.
     pub fn latex(&self) -> String {
-        let integers: Vec<String> = self.integers.iter().map(|name| latex_name(name)).collect();
+        let defined = self.definitions.iter().flat_map(|(name, value)| [name, value]);
+        let names = &LatexNames::new(defined.chain([&self.formula]), self.integers.iter().map(|name| &**name));
+        let integers: Vec<String> = self.integers.iter().map(|name| names.of(name)).collect();
         let declaration = (!integers.is_empty()).then(|| integers.join(", ") + membership(&Sort::Int));
-        let mut rows: Vec<String> = declaration.into_iter().chain(self.formula.rows(0)).collect();
+        let mut rows: Vec<String> = declaration.into_iter().chain(self.formula.rows(0, names)).collect();
         for (name, value) in &self.definitions {
             let relation = if value.is_formula() { "\\equiv" } else { "=" };
-            let mut own = value.rows(1);
-            own[0].insert_str(0, &format!("\\text{{where }} {} {relation} ", name.latex()));
+            let mut own = value.rows(1, names);
+            own[0].insert_str(0, &format!("\\text{{where }} {} {relation} ", name.latex(names)));
             rows.extend(own);
         }
         match &rows[..] {
@@ -108,16 +110,16 @@ impl Syntax {
     }
 
     /// Like [`Syntax::broken`] for LaTeX. There is at least one row, and all but the first are indented.
-    fn rows(&self, indent: usize) -> Vec<String> {
+    fn rows(&self, indent: usize, names: &LatexNames) -> Vec<String> {
         let (connective, parts) = match &self.kind {
-            _ if indent > MAX_LATEX_INDENT || self.to_string().len() <= LATEX_WIDTH => return vec![self.latex()],
+            _ if indent > MAX_LATEX_INDENT || self.to_string().len() <= LATEX_WIDTH => return vec![self.latex(names)],
             SyntaxKind::And(parts) => ("\\land", parts),
             SyntaxKind::Or(parts) => ("\\lor", parts),
-            _ => return vec![self.latex()],
+            _ => return vec![self.latex(names)],
         };
         let mut rows = vec![];
         for (at, part) in parts.iter().enumerate() {
-            let mut own = part.rows(indent + 1);
+            let mut own = part.rows(indent + 1, names);
             // A `\left` and its `\right` would have to be in the same row.
             if Level::of(part) < Level::Literal {
                 own[0].insert_str(0, "\\bigl(");

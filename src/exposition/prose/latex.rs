@@ -1,7 +1,7 @@
 //! Renders a proof as a LaTeX document, which needs only the packages of the AMS.
 
 use super::document::{Block, Document, Phrase, Piece};
-use crate::notation::Syntax;
+use crate::notation::{LatexNames, Syntax};
 
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage{amsmath,amssymb,amsthm}
@@ -30,9 +30,9 @@ fn is_long(formula: &Syntax) -> bool {
 }
 
 /// The formula with long brackets at a fixed size, since TeX breaks no line between `\left(` and `\right)`.
-fn breakable(formula: &Syntax) -> String {
+fn breakable(formula: &Syntax, names: &LatexNames) -> String {
     let (mut text, mut open) = (String::new(), vec![]);
-    for (at, piece) in formula.latex().split(RIGHT).enumerate() {
+    for (at, piece) in formula.latex(names).split(RIGHT).enumerate() {
         match (at > 0).then(|| open.pop()) {
             None => {}
             Some(Some(start)) if text.len() - start > UNBROKEN => {
@@ -47,10 +47,10 @@ fn breakable(formula: &Syntax) -> String {
     text
 }
 
-fn running(phrase: &Phrase) -> String {
+fn running(phrase: &Phrase, names: &LatexNames) -> String {
     let piece = |piece: &Piece| match piece {
         Piece::Words(words) => words.clone(),
-        Piece::Math(formula) => format!("${}$", breakable(formula)),
+        Piece::Math(formula) => format!("${}$", breakable(formula, names)),
         Piece::Reference(number) => format!("({number})"),
     };
     phrase.0.iter().map(piece).collect()
@@ -69,36 +69,49 @@ fn punctuation(next: Option<&Block>) -> &'static str {
     }
 }
 
-fn blocks(all: &[Block], out: &mut String) {
+fn blocks(all: &[Block], names: &LatexNames, out: &mut String) {
     for (at, block) in all.iter().enumerate() {
         let mark = punctuation(all.get(at + 1));
         match block {
-            Block::Paragraph(phrase) => *out += &(running(phrase) + "\n"),
+            Block::Paragraph(phrase) => *out += &(running(phrase, names) + "\n"),
             Block::Display(formula, number) if is_long(formula) => {
                 let label = number.map_or(String::new(), |number| format!("({number})"));
                 *out += &format!(
                     "\\begin{{longformula}}{{{label}}}\n  {}{mark}\n\\end{{longformula}}\n",
-                    breakable(formula)
+                    breakable(formula, names)
                 );
             }
             Block::Display(formula, number) => {
                 let tag = number.map_or(String::new(), |number| format!(" \\tag{{{number}}}"));
-                *out += &format!("\\[\n  {}{mark}{tag}\n\\]\n", formula.latex());
+                *out += &format!("\\[\n  {}{mark}{tag}\n\\]\n", formula.latex(names));
             }
             Block::Case(title, argument) => {
-                *out += &format!("\\begin{{proofcase}}{{{}}}%\n", running(title));
-                blocks(argument, out);
+                *out += &format!("\\begin{{proofcase}}{{{}}}%\n", running(title, names));
+                blocks(argument, names, out);
                 *out += "\\end{proofcase}\n";
             }
         }
     }
 }
 
+fn formulas(all: &[Block]) -> Vec<&Syntax> {
+    fn of_phrase(phrase: &Phrase) -> impl Iterator<Item = &Syntax> {
+        phrase.0.iter().filter_map(|piece| if let Piece::Math(formula) = piece { Some(formula) } else { None })
+    }
+    let of_block = all.iter().flat_map(|block| match block {
+        Block::Paragraph(phrase) => of_phrase(phrase).collect(),
+        Block::Display(formula, _) => vec![formula],
+        Block::Case(title, argument) => of_phrase(title).chain(formulas(argument)).collect(),
+    });
+    of_block.collect()
+}
+
 pub fn part(document: &Document) -> String {
+    let names = &LatexNames::new([formulas(&document.claim), formulas(&document.proof)].concat(), []);
     let mut out = String::from("\\begin{claim}\n");
-    blocks(&document.claim, &mut out);
+    blocks(&document.claim, names, &mut out);
     out += &format!("\\end{{claim}}\n\\begin{{proof}}[{}]\n", document.heading);
-    blocks(&document.proof, &mut out);
+    blocks(&document.proof, names, &mut out);
     out + "\\end{proof}\n"
 }
 
