@@ -75,6 +75,12 @@ impl<'a> Definedness<'a> {
         conjuncts.retain(|conjunct| !conjunct.as_atom().is_some_and(is_implied));
     }
 
+    /// Removes each disjunct that needs a term which is defined nowhere, such as `m = 0 and mod(n, 0) = 2`.
+    pub fn drop_undefined(&mut self, disjuncts: &mut Vec<Formula>) {
+        let mut is_undefined = |atom: &Atom| self.of_vars(atom.poly.vars()).as_const() == Some(false);
+        disjuncts.retain(|own| !own.conjuncts().iter().filter_map(Formula::as_atom).any(&mut is_undefined));
+    }
+
     /// Whether a short search proves that the text of the formula is equivalent to the formula where `known` holds.
     /// The text implies the formula, since that is in negation normal form. So the search is for a point where only the formula holds.
     pub fn reads_back(&mut self, formula: &Formula, known: &Formula, context: &Context) -> Limited<bool> {

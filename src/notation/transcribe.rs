@@ -231,8 +231,11 @@ impl Transcriber<'_> {
             },
             NodeKind::Join(mode, _) => {
                 let mut parts = formula.operands(*mode);
-                if *mode == Mode::All && self.source.is_from_notation && !self.is_total {
-                    self.definedness.drop_guards(&mut parts);
+                if self.source.is_from_notation && !self.is_total {
+                    match mode {
+                        Mode::All => self.definedness.drop_guards(&mut parts),
+                        Mode::Any => self.definedness.drop_undefined(&mut parts),
+                    }
                 }
                 Ok(Syntax::join(*mode, parts.iter().map(|part| self.formula(part, depth + 1)).collect::<Limited<_>>()?))
             }

@@ -141,6 +141,12 @@ fn a_script_reads_back_or_gets_a_note() {
 }
 
 #[test]
+fn a_case_whose_term_is_defined_nowhere_is_left_out() {
+    let text = simplified("integer m, n; mod(n, if m > 0 then m else 0) = 2", 50_000).infix;
+    assert!(text.contains("mod(n, m) = 2") && !text.contains("(n, 0)"), "{text}");
+}
+
+#[test]
 fn a_relation_implies_its_own_guard_but_its_negation_does_not() {
     for (text, expected) in [
         ("log(x) < y", "y > log(x)"),
