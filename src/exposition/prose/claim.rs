@@ -22,6 +22,8 @@ const MAX_BOUND_TERM: usize = 120;
 pub struct WrittenClaim {
     /// The variables of the outer universal quantifiers of the goal, which have been removed from it.
     pub variables: Vec<Binding>,
+    /// The names of those variables that no other quantifier in the goal's assertion binds as well.
+    pub unambiguous: Vec<String>,
     pub hypotheses: Vec<Syntax>,
     /// Without a goal, the claim is that the hypotheses do not all hold.
     pub goal: Option<Syntax>,
@@ -166,6 +168,13 @@ fn opposite(formula: &Syntax) -> Option<Syntax> {
     Some(Syntax::relation((**left).clone(), !*signs, right.clone()))
 }
 
+fn conjuncts(formula: &Syntax) -> Vec<Syntax> {
+    match &formula.kind {
+        SyntaxKind::And(parts) => parts.iter().flat_map(conjuncts).collect(),
+        _ => vec![formula.clone()],
+    }
+}
+
 impl WrittenClaim {
     /// The claim of a check, or `None` if its assertions are too long to repeat.
     pub fn of(refutation: &Refutation, names: &Names) -> Option<WrittenClaim> {
@@ -174,33 +183,42 @@ impl WrittenClaim {
         // The outer quantifiers of a claim in notation have become constants already.
         let constants = refutation.premises.constants.iter().filter(|_| stated.is_none());
         let taken: Vec<&str> = constants.map(|var| names.given[var].as_str()).collect();
-        for assertion in stated.or_else(|| as_written(refutation, names)).or_else(|| as_used(refutation, names))? {
-            claim.assume(assertion);
-        }
+        let is_stated = stated.is_some();
+        let assertions = stated.or_else(|| as_written(refutation, names)).or_else(|| as_used(refutation, names))?;
+        let mut parts: Vec<Syntax> = assertions.iter().flat_map(conjuncts).collect();
         // The last assertion is the negated goal if it is a negation, or a relation that is longer than the others.
-        let last = claim.hypotheses.pop()?;
+        let last = parts.pop()?;
+        parts.into_iter().for_each(|part| claim.assume(part));
         let is_longest = claim.hypotheses.iter().all(|own| own.to_string().len() < last.to_string().len());
+        // In notation, a relation and its opposite are both false where a term is undefined.
+        let has_opposite = !is_stated || last.is_evidently_total();
         match (&last.kind, opposite(&last)) {
             (SyntaxKind::Not(goal), _) => claim.aim_at((**goal).clone(), &taken),
-            (_, Some(goal)) if is_longest => claim.goal = Some(goal),
-            _ => claim.hypotheses.push(last),
+            (_, Some(goal)) if is_longest && has_opposite => claim.goal = Some(goal),
+            _ => claim.assume(last),
         }
+        let bound: Vec<&str> = assertions.last()?.subtrees().flat_map(Syntax::bound_names).collect();
+        let variables = claim.variables.iter().map(|own| own.name.to_string());
+        claim.unambiguous = variables.filter(|name| bound.iter().filter(|own| *own == name).count() == 1).collect();
         Some(claim)
     }
 
     fn assume(&mut self, formula: Syntax) {
-        match &formula.kind {
-            SyntaxKind::And(parts) => parts.iter().for_each(|part| self.assume(part.clone())),
-            _ if self.hypotheses.iter().any(|known| known.to_string() == formula.to_string()) => {}
-            _ => self.hypotheses.push(formula),
+        for part in conjuncts(&formula) {
+            if self.hypotheses.iter().all(|known| known.to_string() != part.to_string()) {
+                self.hypotheses.push(part);
+            }
         }
     }
 
     /// Sets the goal, after moving its outer universal quantifiers and its conditions to the hypotheses. A
-    /// quantifier stays if a name of its variables is `taken`.
+    /// quantifier stays if a name of its variables is `taken`, or is free in a hypothesis.
     fn aim_at(&mut self, goal: Syntax, taken: &[&str]) {
-        let is_new =
-            |own: &Binding| self.variables.iter().all(|known| known.name != own.name) && !taken.contains(&&*own.name);
+        let is_new = |own: &Binding| {
+            self.variables.iter().all(|known| known.name != own.name)
+                && !taken.contains(&&*own.name)
+                && !self.hypotheses.iter().any(|known| known.mentions(&own.name))
+        };
         match &goal.kind {
             SyntaxKind::Quantified(all) if all.quantifier == Quantifier::Forall && all.variables.iter().all(is_new) => {
                 self.variables.extend(all.variables.iter().cloned());

@@ -1,6 +1,6 @@
 //! The structure of a written proof, which `text.rs` and `latex.rs` render.
 
-use crate::notation::Syntax;
+use crate::notation::{Level, Syntax};
 
 #[derive(Clone)]
 pub enum Piece {
@@ -60,14 +60,16 @@ pub fn phrase<const N: usize>(template: &str, parts: [Phrase; N]) -> Phrase {
     Phrase(pieces)
 }
 
-/// "A", "A and B", or "A, B and C".
+/// "A", "A and B", or "A, B and C". Among several items, a formula with a connective or a quantifier gets brackets, as
+/// in "x > 1 and (y < 0 or y > 1)".
 pub fn listed(items: impl IntoIterator<Item = impl Into<Phrase>>) -> Phrase {
     let items: Vec<Phrase> = items.into_iter().map(Into::into).collect();
     let count = items.len();
     let mut pieces = vec![];
     for (at, item) in items.into_iter().enumerate() {
         pieces.extend((at > 0).then(|| Piece::Words(if at + 1 == count { " and " } else { ", " }.into())));
-        pieces.extend(item.0);
+        let is_loose = matches!(&item.0[..], [Piece::Math(formula)] if Level::of(formula) < Level::Literal);
+        pieces.extend(if is_loose && count > 1 { item.within("(@)") } else { item }.0);
     }
     Phrase(pieces)
 }

@@ -38,6 +38,8 @@ pub struct Names<'a> {
     pub definitions: FxHashMap<Var, Poly>,
     /// The names of the constants and witnesses, and of the new variables that are in scope.
     pub given: FxHashMap<Var, String>,
+    /// The names of the variables that the claim introduces, which no other variable may get.
+    reserved: Vec<String>,
     pub written: FxHashMap<Prim, WrittenSides>,
     /// The terms that the user has written for defined variables.
     pub spelled: FxHashMap<Var, Syntax>,
@@ -46,6 +48,12 @@ pub struct Names<'a> {
 
 pub fn is_zero(term: &Syntax) -> bool {
     matches!(&term.kind, SyntaxKind::Number(value) if value.is_zero())
+}
+
+/// The variables that a step chooses for those of an existential quantifier.
+pub fn witnesses(step: &Step) -> Vec<Var> {
+    let Rule::Witness(_, values) = &step.rule else { return vec![] };
+    values.iter().filter_map(|(_, value)| value.as_var()).collect()
 }
 
 /// A constant of the script that an assertion equates with the polynomial.
@@ -63,8 +71,8 @@ impl<'a> Names<'a> {
     pub fn new(steps: &[Step], premises: &'a Premises, budget: &'a Budget) -> Limited<Names<'a>> {
         let store = &premises.store;
         let given = premises.constants.iter().map(|&var| (var, name_for(&store.symbols.name(var)))).collect();
-        let (hidden, definitions, written, spelled) = Default::default();
-        let mut names = Names { store, hidden, definitions, given, written, spelled, budget };
+        let (hidden, definitions, reserved, written, spelled) = Default::default();
+        let mut names = Names { store, hidden, definitions, given, reserved, written, spelled, budget };
         let symmetries =
             steps.iter().filter_map(|step| if let Rule::Symmetry(own) = &step.rule { Some(own) } else { None });
         let moved: FxHashSet<Var> = symmetries.clone().flat_map(|own| &own.rows).map(|row| row.0).collect();
@@ -94,19 +102,21 @@ impl<'a> Names<'a> {
                         names.hidden.reals.insert(*copy, names.shown(&Poly::var(*var))?);
                     }
                 }
-                Rule::Witness(_, values) => {
-                    for witness in values.iter().flat_map(|(_, value)| value.as_var()) {
-                        names.give(witness);
-                    }
-                }
                 _ => {}
             }
         }
         Ok(names)
     }
 
+    /// Names the witnesses of the steps. Those that are variables of the claim come first, and so keep their names.
+    pub fn name_witnesses(&mut self, steps: &[Step], of_claim: &[Var], variables: &[Binding]) {
+        of_claim.iter().for_each(|&var| self.give(var));
+        self.reserved = variables.iter().map(|own| own.name.to_string()).collect();
+        steps.iter().flat_map(witnesses).filter(|var| !of_claim.contains(var)).for_each(|var| self.give(var));
+    }
+
     pub fn is_taken(&self, name: &str) -> bool {
-        self.given.values().any(|given| given == name)
+        self.given.values().chain(&self.reserved).any(|given| given == name)
     }
 
     /// Gives a variable its own name, with primes if that is taken.
@@ -272,6 +282,7 @@ impl<'a> Names<'a> {
         // A bound variable needs only to differ from the variables that are free in the formula.
         let mut inner = self.clone();
         let free = self.store.closure(free);
+        inner.reserved.clear();
         inner.given.retain(|var, _| free.contains(var));
         vars.iter().for_each(|&var| inner.give(var));
         let binding =

@@ -5,7 +5,6 @@ use super::document::{Block, counted, listed, phrase};
 use super::opening::Opening;
 use super::page::Page;
 use super::plan::{Plan, Treatment};
-use crate::algebra::{Poly, Var};
 use crate::budget::{Budget, Limited, Stop, deeper};
 use crate::notation::Syntax;
 use crate::proof::Rule;
@@ -68,9 +67,8 @@ impl Narration<'_, '_> {
     /// Whether the fact only chooses the variables that the claim has already introduced.
     fn is_in_claim(&self, id: FactId) -> bool {
         let Some(Rule::Witness(_, values)) = self.plan.rule(id) else { return false };
-        let name = |own: &(Var, Poly)| self.page.names.given.get(&own.1.as_var()?);
         !self.plan.is_contradiction(id)
-            && values.iter().all(|own| name(own).is_some_and(|name| self.opening.names.contains(name)))
+            && values.iter().all(|own| own.1.as_var().is_some_and(|var| self.opening.witnesses.contains(&var)))
     }
 
     /// Tells a refuted supposition. `number` is that of the case, if the cases are numbered.

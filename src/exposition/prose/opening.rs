@@ -2,12 +2,13 @@
 
 use super::claim::WrittenClaim;
 use super::document::{Block, Phrase, listed, phrase};
-use super::names::is_zero;
+use super::names::{is_zero, witnesses};
 use super::page::{Page, adjective, is_inline, signs_of_variables};
 use super::recogniser::Recogniser;
+use crate::algebra::Var;
 use crate::exposition::refutation::Refutation;
 use crate::formula::{Formula, Signs, Sort};
-use crate::notation::{Binding, Syntax, SyntaxKind};
+use crate::notation::{Binding, Syntax, SyntaxKind, name_for};
 use crate::proof::Rule;
 
 /// What the argument needs to know of the claim.
@@ -16,8 +17,8 @@ pub struct Opening {
     pub claim: Vec<Block>,
     /// The formula of the proof that says that the goal is false. There is none if the claim has no goal.
     pub denial: Option<Formula>,
-    /// The names of the variables that the claim introduces.
-    pub names: Vec<String>,
+    /// The witnesses of the proof that stand for variables which the claim introduces.
+    pub witnesses: Vec<Var>,
 }
 
 /// The name and its signs, if the formula compares a name with zero.
@@ -48,12 +49,41 @@ fn declarations(vars: &[Binding], signs: &mut Vec<(Syntax, Signs)>) -> Phrase {
     listed(kinds.into_iter().filter_map(kind)).within("Let @")
 }
 
+/// The witnesses with these names that the proof chooses for the quantifiers of `denial`, the negated goal. A witness
+/// for a hypothesis may have the same name, but it is another variable.
+fn goal_witnesses(refutation: &Refutation, denial: Option<&Formula>, mut names: Vec<String>) -> Vec<Var> {
+    let mut consequences = denial.map(Formula::conjuncts).unwrap_or_default();
+    let mut found = vec![];
+    for step in refutation.steps.iter().filter(|step| matches!(step.rule, Rule::Witness(..))) {
+        let (used, instance): (Vec<_>, Vec<_>) =
+            step.clause.iter().partition(|own| consequences.contains(&own.negated()));
+        if used.is_empty() {
+            continue;
+        }
+        consequences.extend(instance.into_iter().flat_map(Formula::conjuncts));
+        for var in witnesses(step) {
+            let name = name_for(&refutation.premises.store.symbols.name(var));
+            if let Some(at) = names.iter().position(|own| *own == name) {
+                names.swap_remove(at);
+                found.push(var);
+            }
+        }
+    }
+    found
+}
+
 impl Page<'_> {
-    /// The constants that occur in the assertions, and then the variables of the goal.
-    fn variables(&self, refutation: &Refutation, asserted: &[&Formula], of_goal: &[Binding]) -> Vec<Binding> {
+    /// The constants that occur in the assertions or in the written claim, and then the variables of the goal.
+    fn variables(&self, refutation: &Refutation, asserted: &[&Formula], claim: &WrittenClaim) -> Vec<Binding> {
+        let of_goal = &claim.variables;
         let store = self.names.store;
         let mut constants = store.closure(asserted.iter().flat_map(|own| own.vars()).collect());
         constants.retain(|var| refutation.premises.constants.contains(var));
+        let is_written =
+            |var: &Var| claim.hypotheses.iter().chain(&claim.goal).any(|own| own.mentions(&self.names.given[var]));
+        constants.extend(refutation.premises.constants.iter().copied().filter(is_written));
+        constants.sort_unstable();
+        constants.dedup();
         let binding = |var| Binding { name: self.names.given[&var].as_str().into(), sort: store.sort(var).clone() };
         let free = constants.into_iter().map(binding).filter(|known| of_goal.iter().all(|own| own.name != known.name));
         free.chain(of_goal.iter().cloned()).collect()
@@ -80,16 +110,21 @@ impl Page<'_> {
 
     /// Writes the claim, and leaves the page empty for the proof.
     pub fn open(&mut self, refutation: &Refutation) -> Opening {
-        let Some(WrittenClaim { variables, hypotheses, goal }) = WrittenClaim::of(refutation, &self.names) else {
+        let Some(claim) = WrittenClaim::of(refutation, &self.names) else {
+            self.names.name_witnesses(refutation.steps, &[], &[]);
             self.say("The assertions of the script do not all hold.".into());
             return Opening { claim: self.turn(), ..Opening::default() };
         };
+        let assertions = refutation.premises.steps.iter().filter(|own| matches!(own.rule, Rule::Assertion));
+        let asserted: Vec<&Formula> = assertions.flat_map(|own| &own.clause).collect();
+        let declared = self.variables(refutation, &asserted, &claim);
+        let WrittenClaim { variables, unambiguous, hypotheses, goal } = claim;
+        let witnesses = goal_witnesses(refutation, asserted.last().copied(), unambiguous);
+        self.names.name_witnesses(refutation.steps, &witnesses, &variables);
         let mut recogniser = Recogniser::new(refutation, &mut self.names);
         let hypotheses = hypotheses.into_iter().map(|own| (own.clone(), recogniser.relation(&own))).collect();
         self.goal = goal.as_ref().and_then(|goal| recogniser.relation(goal));
-        let assertions = refutation.premises.steps.iter().filter(|own| matches!(own.rule, Rule::Assertion));
-        let asserted: Vec<&Formula> = assertions.flat_map(|own| &own.clause).collect();
-        self.assume(&self.variables(refutation, &asserted, &variables), hypotheses, goal.is_some());
+        self.assume(&declared, hypotheses, goal.is_some());
         let Some(goal) = goal else { return Opening { claim: self.turn(), ..Opening::default() } };
         self.say(if self.blocks.is_empty() { "We have" } else { "Then" }.into());
         self.display(goal, None);
@@ -100,7 +135,7 @@ impl Page<'_> {
         };
         let opposite = self.goal.as_ref().map(Formula::negated).filter(is_asserted);
         let denial = opposite.or_else(|| asserted.last().map(|&own| own.clone()));
-        Opening { claim: self.turn(), denial, names: variables.iter().map(|own| own.name.to_string()).collect() }
+        Opening { claim: self.turn(), denial, witnesses }
     }
 
     /// Writes the first sentence of an indirect proof.
