@@ -16,6 +16,23 @@ fn proof(claim: &str, format: ProofFormat) -> String {
     summary.proof.unwrap_or_else(|| panic!("{claim}: {:?}", summary.proof_failures))
 }
 
+/// The text of the proof of a claim, on one line.
+fn argument(claim: &str) -> String {
+    common::flat(&proof(claim, ProofFormat::Text))
+}
+
+/// The same for the proof that formulas in notation have no model.
+fn refutation(formulas: &str) -> String {
+    let solve = |options: &Options| wlog::solve(Input::notation("formulas", formulas)?, options, &mut std::io::sink());
+    common::flat(&common::watched(&options(ProofFormat::Text), solve).proof.unwrap())
+}
+
+fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "no \"{phrase}\" in: {text}");
+    }
+}
+
 /// Each identity that the text displays, as a claim with the definitions of the named polynomials.
 fn identities(text: &str) -> Vec<String> {
     let paragraphs: Vec<String> = text.split("\n\n").map(common::flat).collect();
@@ -74,6 +91,70 @@ fn classic_inequalities_get_the_arguments_of_a_textbook() {
 fn a_contradiction_cites_both_of_its_sides() {
     let text = common::flat(&proof("x >= 0; y > x; x >= 0", ProofFormat::Text));
     assert!(text.contains("x >= 0 and x < 0 we get a contradiction"), "{text}");
+}
+
+#[test]
+fn variables_that_move_together_are_not_called_symmetric() {
+    let claim = "forall a, b, c, x, y, z >= 0:
+                 a*(a - b)*(a - c) + b*(b - a)*(b - c) + c*(c - a)*(c - b) + a*x + b*y + c*z >= 0";
+    let options = options(ProofFormat::Text).techniques(&[], &["differences", "gram", "mcsat", "arrangement"]).unwrap();
+    let text = common::flat(&judged(claim, &options).summary.proof.unwrap());
+    assert_says(&text, &["we replace a, b, x and y by b, a, y and x", "generality that a <= b and a <= c."]);
+    assert!(!text.contains("symmetric"), "{text}");
+}
+
+#[test]
+fn a_relation_that_can_be_undefined_is_not_turned_into_its_opposite() {
+    assert_says(&refutation("x/x != 1"), &["It is impossible that x/x != 1."]);
+    assert_says(&refutation("x^2/2 < x - 1"), &["Then x^2/2 >= x - 1"]);
+}
+
+#[test]
+fn a_formula_with_a_connective_has_brackets_in_a_list() {
+    let text = argument("x > 1; y < 0 or y > 1; x*y^2 > 0");
+    assert_says(&text, &["with x > 1 and (y < 0 or y > 1). Then", ", (y < 0 or y > 1) and"]);
+}
+
+#[test]
+fn only_the_square_of_a_premise_is_called_squaring() {
+    let text = argument("sqrt(2) > 1");
+    assert!(!text.contains("Squaring"), "{text}");
+    let text = refutation("max(2, x)^2 < sqrt(2)");
+    assert_says(&text, &["Squaring sqrt(2) > max(2, x)^2 >= 0 gives max(2, x)^4 < 2."]);
+    assert_eq!(text.matches("Squaring").count(), 1, "{text}");
+}
+
+#[test]
+fn the_claim_declares_a_variable_that_the_proof_does_not_need() {
+    assert_says(&argument("integer n; floor(n) = n"), &["Let n be an integer."]);
+}
+
+#[test]
+fn different_witnesses_have_different_names() {
+    let text = argument("exists x: x > a and x < 0; forall x: x > 0 => x > a");
+    assert_says(&text, &["Let a and x be real numbers with x > 0", "Choose x' such that a < x' and x' < 0."]);
+    let text = refutation("(exists x: x > a and x < 0) and (exists x: x < a and x > 0)");
+    assert_says(&text, &["Choose x such", "Choose x' such"]);
+}
+
+#[test]
+fn a_goal_whose_negation_repeats_a_hypothesis_stays_the_goal() {
+    let text = argument("not (x^2 >= 0); y > 1; x^2 >= 0");
+    assert_says(&text, &["with not (x^2 >= 0) and y > 1. Then x^2 >= 0"]);
+}
+
+#[test]
+fn the_signs_that_are_given_for_an_identity_contradict_each_other() {
+    let text = argument("3*x^2 + 2*y^2 - 2*x*y - 2*x + 2*y + 1 > 0");
+    assert_says(&text, &["= (x - y - 1)^2 + 2*x^2 + y^2", "no common zero"]);
+    let text = argument("forall a, b, c >= 0: a^2*b + b^2*c + c^2*a + a*b*c <= 4/27*(a + b + c)^3");
+    assert!(!text.contains("the right side is nonzero"), "{text}");
+}
+
+#[test]
+fn names_that_would_look_alike_differ_in_latex() {
+    let document = proof("x1 > x_1; alpha > α; x1 + alpha + y2 > x_1 + α + y2", ProofFormat::Latex);
+    assert_says(&document, &[r"\mathit{x1} > \mathit{x\_1}", r"\mathit{alpha} > \mathit{{\alpha}}", "y_{2}"]);
 }
 
 #[test]

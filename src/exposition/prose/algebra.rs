@@ -212,7 +212,18 @@ impl Page<'_> {
         let inference = Inference { premises, upshot: inference.upshot };
         match self.instead_of(&equation, &inference) {
             Some(reason) => self.conclude(reason, &inference),
-            None => self.by_equation(&equation, &inference),
+            None => {
+                let hypotheses = inference.hypotheses(&inference.premises);
+                if [&equation.left, &equation.right].iter().any(|side| hypotheses.of_sum(side) == Signs::NONE) {
+                    // A hypothesis contradicts the signs of its own terms, so the identity would explain nothing.
+                    self.conclude("By the signs of the terms".into(), &inference);
+                } else if equation.is_impossible(&hypotheses) || equation.has_no_common_zero(&hypotheses)? {
+                    self.by_equation(&equation, &inference);
+                } else {
+                    self.omissions += 1;
+                    self.conclude("By an identity whose signs are left to the certificate".into(), &inference);
+                }
+            }
         }
         Ok(())
     }
@@ -250,12 +261,12 @@ impl Page<'_> {
                 Upshot::Goal(_) => {}
             };
         }
-        // The squares of a definite Gram matrix vanish together only where its whole basis does.
+        // If the signs allow both sides to be zero, the caller has checked that the addends have no common zero.
         let is_definite = !equation.is_impossible(&hypotheses);
         let own = own.within(" by @");
         let Some(conclusion) = inference.conclusion() else {
             return self.say(match is_definite {
-                true => phrase("So@ the squares of one sum are all zero. But they have no common zero@.", [own, since]),
+                true => phrase("So@ the terms on the right are all zero. But they have no common zero@.", [own, since]),
                 false => phrase(
                     "The left side is @@, and the right side is @@. This is a contradiction.",
                     [left, own, right, since],
@@ -271,7 +282,7 @@ impl Page<'_> {
         };
         self.say(match is_definite {
             true => phrase(
-                "@@ the squares of one sum are all zero. But they have no common zero then@.",
+                "@@ the terms on the right are all zero. But they have no common zero then@.",
                 [denial, own, since],
             ),
             false => phrase(

@@ -5,7 +5,7 @@
 //! that the last goal holds. That is valid only if no other fact that the reader is told depends on a denial.
 
 use super::deduction::FactId;
-use super::plan::{Plan, Treatment, is_about, squaring};
+use super::plan::{Plan, Treatment, is_about};
 use crate::formula::Formula;
 use crate::proof::Rule;
 
@@ -29,8 +29,7 @@ impl Plan<'_> {
             };
             return self.shown[premise].as_atom().is_some() && self.rule(id).is_some_and(is_told);
         }
-        let is_squared =
-            self.rule(id).and_then(squaring).is_some_and(|own| is_about(&self.fact(premise).formula, own.0));
+        let is_squared = self.squaring(id).is_some_and(|own| is_about(&self.fact(premise).formula, own.0));
         let is_changed = self.changes[id].as_ref().is_some_and(|change| change.0 == premise);
         let is_left = self.disjunction(id) == Some(premise)
             && self.has_only(id, &|step| matches!(step.rule, Rule::Assertion | Rule::Connective));

@@ -182,6 +182,44 @@ impl Equation {
         hypotheses.of_sum(&self.left) & hypotheses.of_sum(&self.right) == Signs::NONE
     }
 
+    /// Whether the signs of the sides make each addend on the right zero, although the factors that must then vanish
+    /// have a linear combination that is not zero under the hypotheses. An example is `0 >= (x - 1)^2 + (x - 2)^2`.
+    pub fn has_no_common_zero(&self, hypotheses: &KnownSigns) -> Limited<bool> {
+        let is_nonnegative = |own: &Addend| hypotheses.of_addend(own).implies(Signs::GE);
+        if !hypotheses.of_sum(&self.left).implies(Signs::LE) || !self.right.iter().all(is_nonnegative) {
+            return Ok(false);
+        }
+        let is_nonzero = |poly: &Poly| !(hypotheses.stated(poly) & hypotheses.termwise(poly)).contains(0);
+        // Gaussian elimination: no row has the first monomial of an earlier row.
+        let mut rows: Vec<Poly> = vec![];
+        let reduced = |rows: &[Poly], poly: Poly| {
+            rows.iter().fold(poly, |rest, row| {
+                let (mono, leading) = &row.terms()[0];
+                let factor = rest.terms().iter().find(|term| term.0 == *mono).map(|term| -&(&term.1 / leading));
+                factor.map_or_else(|| rest.clone(), |factor| rest.add_scaled(&factor, row))
+            })
+        };
+        for Addend { mono, factors, .. } in &self.right {
+            let mut powers: Vec<(Poly, u32)> = mono.powers().iter().map(|own| (Poly::var(own.0), own.1)).collect();
+            for (base, exponent) in factors {
+                powers.push((expanded(&[Addend::of(base.clone())])?, *exponent));
+            }
+            powers.retain(|own| !is_nonzero(&own.0));
+            // A product of powers vanishes together with its square root, and with the product of its bases.
+            for most in [u32::MAX, 1] {
+                let product = powers.iter().try_fold(Poly::constant(1), |all, (base, exponent)| {
+                    all.checked_mul(&base.checked_pow(exponent.div_ceil(2).min(most))?)
+                })?;
+                let row = reduced(&rows, product);
+                rows.extend((!row.is_zero()).then_some(row));
+            }
+        }
+        let stated = hypotheses.0.iter().map(|atom| atom.poly.poly().clone());
+        let monomials = rows.iter().flat_map(|row| row.terms()).map(|term| Poly::term(term.0.clone(), Rat::ONE));
+        let mut candidates = stated.chain(monomials).chain(rows.iter().cloned());
+        Ok(candidates.any(|own| is_nonzero(&own) && reduced(&rows, own).is_zero()))
+    }
+
     pub fn length(&self) -> usize {
         length(&self.left) + length(&self.right)
     }

@@ -19,6 +19,7 @@ mod names;
 mod narration;
 mod opening;
 mod page;
+mod permutations;
 mod plan;
 mod recogniser;
 mod rules;

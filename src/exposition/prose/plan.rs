@@ -55,7 +55,7 @@ pub fn termwise(rule: &Rule) -> Option<&Poly> {
 
 /// `greater - less` and `less`, if the identity derives `greater² > less²` from `greater > less ≥ 0`. It starts with
 /// the product of `(greater - less) + less + less` and `greater - less`.
-pub fn squaring(rule: &Rule) -> Option<(&Poly, &Poly)> {
+fn squaring(rule: &Rule) -> Option<(&Poly, &Poly)> {
     use Expression::{Poly, Product, Sum};
     let Rule::Identity(expression) = rule else { return None };
     let mut first = expression;
@@ -134,6 +134,18 @@ impl<'a> Plan<'a> {
 
     pub fn is_contradiction(&self, id: FactId) -> bool {
         self.fact(id).formula.as_const().is_some()
+    }
+
+    /// `greater - less` and `less`, if the fact is the square of a premise `greater > less` or `greater ≥ less`. The
+    /// same identity can also be used to refute that premise, or to give the sign of `less`, and is no squaring then.
+    pub fn squaring(&self, id: FactId) -> Option<(&'a Poly, &'a Poly)> {
+        let rule = self.rule(id)?;
+        let (difference, less) = squaring(rule)?;
+        let Rule::Identity(Expression::Sum(parts)) = rule else { return None };
+        let Fact { formula, premises, .. } = self.fact(id);
+        let known = KnownSigns::of(premises.iter().map(|&own| &self.fact(own).formula));
+        let is_square = matches!(parts.last(), Some(Expression::Poly(square)) if is_about(formula, square));
+        (is_square && known.stated(difference).implies(Signs::GE)).then_some((difference, less))
     }
 
     /// Whether a fact is `d*(n/d) = n`, `sqrt(p)^2 = p` or `sqrt(p) >= 0`.

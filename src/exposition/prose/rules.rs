@@ -4,7 +4,8 @@ use super::algebra::{Inference, Upshot};
 use super::deduction::{FactId, Reason};
 use super::document::{Phrase, listed, phrase};
 use super::page::Page;
-use super::plan::{Plan, squaring, termwise};
+use super::permutations::by_permutations;
+use super::plan::{Plan, termwise};
 use crate::algebra::{Poly, Quotients, Rat, Var};
 use crate::budget::{Budget, Limited, Stop};
 use crate::exposition::refutation::linear_identity;
@@ -32,13 +33,8 @@ impl Page<'_> {
             let images = vars.iter().zip(numbers).map(|(var, number)| image(var.clone(), &number));
             phrase("does not change if we replace @ by @", [listed(vars.clone()), listed(images)])
         };
-        let mut sorted = vars.clone();
-        sorted.sort_by_key(Syntax::to_string);
         let (invariance, assumption) = match symmetry.kind {
-            "permutation" => (
-                phrase("is symmetric in @", [listed(sorted)]),
-                listed(vars[1..].iter().map(|other| pivot_is(Signs::LE, other.clone()))),
-            ),
+            "permutation" => by_permutations(symmetry, &vars).ok_or(Stop::Incomplete)?,
             "translation" => (
                 replaced(&|var, speed| Syntax::sum(vec![var, Syntax::multiple(speed, vec![parameter.clone()])])),
                 pivot_is(Signs::EQ, Syntax::number(0)).into(),
@@ -100,7 +96,7 @@ impl Page<'_> {
 
     /// A fact as a step from its premises. In a direct proof, the final contradiction proves the last goal instead.
     fn inference(&self, id: FactId, plan: &Plan) -> Inference {
-        let is_squared = plan.rule(id).and_then(squaring).is_some() && !plan.is_contradiction(id);
+        let is_squared = plan.squaring(id).is_some();
         let stated = plan.fact(id).premises.iter().filter(|&&own| !(is_squared && plan.is_defining(own, &self.names)));
         let mut premises: Vec<Formula> = stated.map(|&own| plan.shown[own].clone()).collect();
         premises.retain(|own| own.as_const().is_none());
@@ -128,7 +124,7 @@ impl Page<'_> {
             |page: &mut Page, var: Syntax, value: &Poly| Ok(Syntax::relation(var, Signs::EQ, page.term(value)?));
         let reason = match &step.rule {
             Rule::Identity(expression) => {
-                match (termwise(&step.rule), squaring(&step.rule).filter(|_| is_fact)) {
+                match (termwise(&step.rule), plan.squaring(id)) {
                     (Some(poly), _) => self.by_terms(&self.names.shown(poly)?, &inference),
                     (_, Some((difference, less))) => {
                         let sides = [&self.names.shown(difference)?, &self.names.shown(less)?];
