@@ -9,8 +9,10 @@ import sympy as sp
 from sympy import Eq, Rational, Symbol
 
 import wlog
+from wlog._sympy.reader import Reader
 
 x, y, p = sp.symbols("x y p")
+k, n = sp.symbols("k n", integer=True)
 SEED = int(os.environ.get("WLOG_SEED", "0"))
 CASES = int(os.environ.get("WLOG_CASES", "8"))
 POINTS = [{x: Rational(a, 2), y: sp.Integer(b)} for a in (-3, 0, 1, 2) for b in (-1, 0, 2)]
@@ -79,18 +81,86 @@ TERMS = [
     sp.Piecewise((1, x > 1), (sp.GoldenRatio, x > 0)),
     x * sp.CRootOf(y**3 - 3 * y + 1, 1),
     wlog.Root(y**3 - 3 * y + x, y, 2),
+    sp.Mul(-3, sp.Pow(Rational(1, 2), -1, evaluate=False), evaluate=False) + x,
+    sp.Mul(x, sp.Pow(sp.Pow(x, -1), -1, evaluate=False), Rational(-2, 3), evaluate=False),
+    sp.Pow(sp.Mul(2, sp.Pow(3, -1, evaluate=False), evaluate=False), -2, evaluate=False) - x,
+    sp.Pow(sp.UnevaluatedExpr(-x), 2, evaluate=False),
 ]
 
 
 @pytest.mark.parametrize("given", TERMS, ids=str)
 def test_a_term_has_sympys_value_and_is_undefined_where_that_is_not_real(given: Any) -> None:
     for at in (Rational(-5, 2), Rational(1, 2)):
-        value = given.subs(x, at).evalf()
+        value = given.subs(x, at).doit().evalf()
         if value.is_real:
             near = abs(given - value) < Rational(1, 1000)
             assert holds_at(near, {x: at})
         else:
             assert not holds_at(given < y, {x: at})
+
+
+@pytest.mark.parametrize(
+    "power", [(-1) ** (k / 2), n ** (k / 2), n**k, n ** (k + 1), n ** (k * (k + 1) / 2), n ** (2**k)], ids=str
+)
+def test_a_power_with_integers_in_its_exponent_has_sympys_value(power: Any) -> None:
+    for point in ({n: base, k: at} for base, at in [(-2, 2), (-2, 1), (-2, -2), (0, 0), (0, -2), (4, 1)]):
+        value = power.subs(point)
+        assert holds_at(Eq(power, value if value.is_real else y, evaluate=False), point) == bool(value.is_real), point
+
+
+@pytest.mark.parametrize(
+    ("text", "inside", "outside"),
+    [
+        ("exp(2*log(x)) > 4", 3, -3),
+        ("let d = sqrt(x); d^2 < 4", 1, -1),
+        ("sin(asin(x)) > 0", 1, 2),
+        ("1/(1/x) < 1", -1, 0),
+        ("(if x < 2 then exp(log(x)) else 0) < 1", 3, -1),
+        ("x = 1 or mod(x, 0) = 2 or max(div(x, 0), 1) > 0", 1, 2),
+        ("not (x/x = 1)", 0, 1),
+    ],
+)
+def test_a_formula_that_is_read_back_keeps_the_domains_of_its_terms(text: str, inside: int, outside: int) -> None:
+    for result in (Reader(text, {}).conjunction(), wlog.simplify(text, effort=20_000, jobs=1).formula):
+        assert result.subs(x, inside) == sp.true, result
+        # SymPy refuses to compare a Piecewise outside its cases.
+        assert result.has(sp.Piecewise) or result.subs(x, outside) == sp.false, result
+        assert holds_at(result, {x: inside}) and not holds_at(result, {x: outside}), result
+
+
+def test_a_domain_that_the_terms_still_show_is_not_repeated() -> None:
+    result = Reader("log(x) + 3/(2*x*y) + 1/sqrt(2*y) + 1/exp(x) > tan(y)", {}).conjunction()
+    assert isinstance(result, sp.StrictGreaterThan)
+
+
+def test_a_remainder_by_zero_is_read_back() -> None:
+    result = wlog.simplify(Eq(sp.Mod(n, k), 2) & (k >= 0) & (k <= 3), effort=100_000, jobs=1).formula
+    assert holds_at(result, {n: 5, k: 3}) and not holds_at(result, {n: 2, k: 0})
+
+
+def test_the_variable_of_a_root_takes_no_name_from_a_symbol() -> None:
+    t = Symbol("t")
+    assert wlog.solve([sp.CRootOf(x**5 - x - 1, 0) < t, "t < 1"]).verdict == "unsat"
+    bound = sp.Dummy("t")
+    assert wlog.solve([Eq(wlog.Root(bound**3 + bound - t, bound, 1), 2), "t != 10"]).verdict == "unsat"
+    assert wlog.solve([sp.CRootOf(x**5 - x - 1, 0) < Symbol("t", integer=True), "t < 3"]).verdict == "sat"
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        sp.Range(0, n, 2),
+        sp.Range(n, -2, -3),
+        sp.Range(1, 4, n - 3),
+        sp.Range(-sp.oo, 4, 2),
+        sp.Union(sp.Range(1, n, 3), sp.Interval.open(-1, 1), evaluate=False),
+        sp.Complement(sp.S.Naturals0, sp.FiniteSet(n, 1), evaluate=False),
+    ],
+    ids=str,
+)
+def test_a_set_has_the_elements_that_sympy_lists(where: Any) -> None:
+    for at in map(sp.S, [-1, 0, Rational(1, 2), 2, 3, 4, 5]):
+        assert holds_at(sp.Contains(x, where, evaluate=False), {x: at, n: 5}) == (at in where.subs(n, 5)), at
 
 
 def test_numbers_are_exact() -> None:
@@ -142,6 +212,8 @@ def test_each_symbol_comes_back_as_itself() -> None:
         (sp.Function("f")(x) > 0, "does not know f"),
         (sp.Integral(x, (x, 0, y)) > 0, "doit"),
         (sp.exp(x * sp.oo) > y, "oo is not a real number"),
+        (sp.Contains(x, sp.Interval(0, 1) ** 2, evaluate=False), "does not know ProductSet"),
+        (sp.Contains(sp.Tuple(x, y), sp.Interval(0, 1) ** 2, evaluate=False), "does not know ProductSet"),
         (y | (y > 0), "both as a number and as a formula"),
         (Symbol("n", prime=True) > 3, "prime=True"),
         (Eq(Symbol("z", complex=True) ** 2, -1), "range over the real numbers"),

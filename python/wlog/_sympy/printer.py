@@ -17,6 +17,7 @@ from wlog._errors import TermError
 from wlog._notation import quoted
 from wlog._sympy.assumptions import conditions
 from wlog._sympy.binders import Quantifier, Root, not_a_formula, shown_value
+from wlog._sympy.domains import is_whole, needs_whole_case
 
 # The functions that mean the same in the notation, with their names there.
 FUNCTIONS = {
@@ -52,6 +53,10 @@ CONSTANTS = {sympy.pi: "pi", sympy.E: "euler", sympy.GoldenRatio: "((1 + sqrt(5)
 ARITHMETIC = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Rational, sympy.Float, sympy.Symbol, sympy.Piecewise, Root)
 
 
+def printable_name(symbol: Any) -> str:
+    return "".join(letter if letter.isprintable() else "_" for letter in symbol.name) or "_"
+
+
 class SymbolNames:
     """Gives each symbol of one call its own name. SymPy tells symbols of one name apart by their assumptions."""
 
@@ -62,7 +67,7 @@ class SymbolNames:
 
     def of(self, symbol: Any) -> str:
         if symbol not in self._names:
-            name = "".join(letter if letter.isprintable() else "_" for letter in symbol.name) or "_"
+            name = printable_name(symbol)
             while name in self.symbols or name in self._reserved:
                 name += "'"
             self.symbols[name] = symbol
@@ -80,6 +85,8 @@ class NotationPrinter(StrPrinter):  # type: ignore[misc]
         self._symbol_names = names
         # For each symbol that is free in the current scope, whether it is used as a formula.
         self._is_boolean: dict[Any, bool] = {}
+        # The variables of the enclosing roots. Their names are local, so that they take none from the user's symbols.
+        self._root_variables: dict[Any, str] = {}
 
     def declarations(self) -> list[str]:
         """A statement for each free symbol so far, in the order of their names."""
@@ -98,7 +105,7 @@ class NotationPrinter(StrPrinter):  # type: ignore[misc]
         return sorted(self._is_boolean, key=self._symbol_names.of)
 
     def _name(self, symbol: Any) -> str:
-        return quoted(self._symbol_names.of(symbol))
+        return quoted(self._root_variables.get(symbol) or self._symbol_names.of(symbol))
 
     def _declared(self, symbol: Any, is_boolean: bool) -> str:
         return f"{'boolean' if is_boolean else 'integer' if symbol.is_integer else 'real'} {self._name(symbol)}"
@@ -128,7 +135,7 @@ class NotationPrinter(StrPrinter):  # type: ignore[misc]
         if isinstance(formula, Quantifier):
             return f"({self._quantified(formula)})"
         if isinstance(formula, sympy.Contains) and isinstance(formula.args[1], sympy.Set):
-            return self.formula(membership(*formula.args))
+            return f"({self._membership(*formula.args)})"
         if type(formula) in CONNECTIVES:
             return f"({CONNECTIVES[type(formula)]([self.formula(operand) for operand in formula.args])})"
         raise unsupported(formula) if isinstance(formula, Boolean) else not_a_formula(None, formula)
@@ -144,6 +151,37 @@ class NotationPrinter(StrPrinter):  # type: ignore[misc]
             holds = relation.func(*(0 if side in finite else side for side in sides))
             return f"0*({self._print(finite[0])}) = {0 if holds else 1}"
         return f" {'=' if relation.rel_op == '==' else relation.rel_op} ".join(map(self._print, sides))
+
+    def _compared(self, left: Any, operator: str, right: Any) -> str:
+        return self.formula(sympy.Rel(left, right, operator, evaluate=False))
+
+    def _membership(self, term: Any, where: Any) -> str:
+        """SymPy's `as_relational` is not used, since it loses elements of a `Range` with symbols in its bounds."""
+        if type(where) in SET_OPERATIONS:
+            return SET_OPERATIONS[type(where)]([f"({self._membership(term, part)})" for part in where.args])
+        if isinstance(where, sympy.Interval):
+            above = self._compared(where.start, "<" if where.left_open else "<=", term)
+            return f"{above} and {self._compared(term, '<' if where.right_open else '<=', where.end)}"
+        if isinstance(where, sympy.FiniteSet):
+            return " or ".join(self._compared(term, "==", element) for element in where.args)
+        if where in (sympy.S.EmptySet, sympy.S.UniversalSet):
+            return self._compared(term, "!=" if where.is_empty else "==", term)
+        if where in (sympy.S.Integers, sympy.S.Naturals, sympy.S.Naturals0):
+            return f"{self._whole(term)} and {self._compared(where.inf, '<=', term)}"
+        if not isinstance(where, sympy.Range):
+            raise unsupported(where)
+        start, stop, step = where.args
+        anchor = next((own for own in (start, stop) if not own.is_infinite), sympy.S.Zero)
+        directions = [
+            f"({self._compared(step, beyond, 0)} and {self._compared(term, beyond + '=', start)}"
+            f" and {self._compared(stop, beyond, term)})"
+            for beyond in "><"
+        ]
+        in_step = f"mod({self.term(term)} - {self.term(anchor)}, {self.term(step)}) = 0"
+        return f"{self._whole(anchor)} and {self._whole(step)} and {in_step} and ({' or '.join(directions)})"
+
+    def _whole(self, term: Any) -> str:
+        return "floor{0} = {0}".format(self.term(term))
 
     def _quantified(self, formula: Any) -> str:
         with self._binding(formula.bound_symbols) as is_boolean:
@@ -194,10 +232,37 @@ class NotationPrinter(StrPrinter):  # type: ignore[misc]
         return self.term(shown_value(number))
 
     def _print_Mul(self, product: Any) -> str:
-        # `StrPrinter` writes `a*x**(-y)` as `a/x**y`, which is undefined at other points.
-        if any(factor.is_Pow and not factor.exp.is_Rational for factor in product.args):
-            return "*".join(map(self.term, product.args))
-        return str(super()._print_Mul(product))
+        # `StrPrinter` omits brackets in an unevaluated product. It also writes `a*x**(-y)` as `a/x**y`, which is
+        # undefined at other points.
+        factors = list(product.args)
+        coefficient = factors.pop(0) if factors[0].is_Rational else sympy.S.One
+        above = [self._print(sympy.Integer(abs(coefficient.p)))] if abs(coefficient.p) != 1 else []
+        below = [self._print(sympy.Integer(coefficient.q))] if coefficient.q != 1 else []
+        for factor in factors:
+            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                below.append(self._power(factor.base, -factor.exp))
+            else:
+                above.append(self.term(factor))
+        text = ("-" if coefficient < 0 else "") + ("*".join(above) or "1")
+        return f"{text}/({'*'.join(below)})" if below else text
+
+    def _print_Pow(self, power: Any) -> str:
+        base, exponent = power.args
+        if exponent.is_Rational and exponent < 0:
+            return f"1/({self._power(base, -exponent)})"
+        return self._power(base, exponent)
+
+    def _power(self, base: Any, exponent: Any) -> str:
+        """In the notation, a negative base needs an exponent of the sort integer, which `floor` gives it."""
+        left, right = self.term(base), self.term(exponent)
+        if exponent is sympy.S.One:
+            return left
+        if exponent is sympy.S.Half:
+            return f"sqrt{left}"
+        if needs_whole_case(base, exponent):
+            return f"(if {self._whole(exponent)} then {left}^(floor{right}) else {left}^{right})"
+        needs_floor = is_whole(exponent) and not exponent.is_Atom and not base.is_positive
+        return f"{left}^(floor{right})" if needs_floor else f"{left}^{right}"
 
     def _print_Piecewise(self, piecewise: Any) -> str:
         text = CONSTANTS[sympy.nan]
@@ -210,8 +275,17 @@ class NotationPrinter(StrPrinter):  # type: ignore[misc]
         return self._root(*root.args)
 
     def _root(self, polynomial: Any, variable: Any, index: Any) -> str:
+        # The name of any other symbol is its own, with primes if that is taken.
+        others = [*map(printable_name, polynomial.atoms(sympy.Symbol) - {variable}), *self._root_variables.values()]
+        name = printable_name(variable).rstrip("'") or "_"
+        while name in (other.rstrip("'") for other in others):
+            name += "_"
+        outer = self._root_variables
+        self._root_variables = {**outer, variable: name}
         with self._binding([variable]):
-            return f"root({self._print(polynomial)}, {self._name(variable)}, {index})"
+            text = f"root({self._print(polynomial)}, {quoted(name)}, {index})"
+        self._root_variables = outer
+        return text
 
 
 def exclusive(operands: list[str]) -> str:
@@ -233,11 +307,12 @@ CONNECTIVES: dict[type, Callable[[list[str]], str]] = {
     sympy.ITE: lambda operands: "if {} then ({} and true) else {}".format(*operands),
 }
 
-
-def membership(term: Any, where: Any) -> Any:
-    if not hasattr(where, "as_relational"):
-        raise unsupported(where)
-    return where.as_relational(term)
+SET_OPERATIONS: dict[type, Callable[[list[str]], str]] = {
+    sympy.Union: " or ".join,
+    sympy.Intersection: " and ".join,
+    sympy.Complement: " and not ".join,
+    sympy.SymmetricDifference: exclusive,
+}
 
 
 def rewritten(term: Any) -> Any:

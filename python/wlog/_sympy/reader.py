@@ -13,6 +13,7 @@ from wlog import _native
 from wlog._errors import InternalError
 from wlog._notation import NO_FORMULAS, Node
 from wlog._sympy.binders import AtLeast, AtMost, Exactly, Exists, ForAll, Root
+from wlog._sympy.domains import DOMAINS, Conditions, domain, has_value, of_power
 from wlog._sympy.printer import FUNCTIONS
 
 CALLS: dict[str, Callable[..., Any]] = {
@@ -35,6 +36,12 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "product": sympy.Mul,
     "quotient": lambda a, b: a / b,
     "power": sympy.Pow,
+}
+
+# The domains of the operations above that are not SymPy's own functions.
+OTHER_DOMAINS: dict[Any, Callable[..., Conditions]] = {
+    CALLS["sqrt"]: lambda x: of_power(x, sympy.S.Half),
+    **dict.fromkeys((ARITHMETIC["quotient"], CALLS["div"], CALLS["mod"]), DOMAINS[sympy.Mod]),
 }
 
 # SymPy would turn `not 1/x > 1` into `1/x <= 1`, which differs at 0. So no negation is evaluated.
@@ -60,7 +67,9 @@ class Reader:
         self._symbols = symbols
         self._definitions = {name: operands for kind, name, operands in statements if kind == "let"}
         self._integers = {name for kind, name, _ in statements if kind == "integer"}
-        self._known: dict[object, Any] = {}
+        self._known: dict[object, tuple[Any, Conditions]] = {}
+        # The conditions under which the terms that have been read in the current relation or branch are defined.
+        self._needed: Conditions = set()
         self.statements = [own for own in statements if own[0] not in NO_FORMULAS]
 
     def conjunction(self) -> Any:
@@ -87,8 +96,42 @@ class Reader:
         inner = {**scope, **{parameter[1]: argument for parameter, argument in zip(parameters, arguments)}}
         key = (name, frozenset(inner.items()), is_formula)
         if key not in self._known:
-            self._known[key] = self._read(body, inner, is_formula)
-        return self._known[key]
+            self._known[key] = self._with_domain(body, inner, is_formula)
+        result, needed = self._known[key]
+        self._needed |= needed
+        return result
+
+    def _with_domain(self, node: Node, scope: Scope, is_formula: bool = False) -> tuple[Any, Conditions]:
+        """The expression, and the conditions under which its text is defined."""
+        outer, self._needed = self._needed, set()
+        result = self._read(node, scope, is_formula)
+        needed, self._needed = self._needed, outer
+        return result, needed - {sympy.true}
+
+    def _branch(self, node: Node, scope: Scope, is_formula: bool) -> Any:
+        """A branch of an `if`, which has no value where its text is undefined."""
+        result, needed = self._with_domain(node, scope, is_formula)
+        lost = needed - domain(result) if needed else needed
+        return sympy.Piecewise((result, sympy.And(*lost))) if lost else result
+
+    def _relation(self, operator: str, operands: list[Node], scope: Scope) -> Any:
+        """SymPy compares only rational numbers here: it would call `sqrt(x) = sqrt(x)` true at every point."""
+        (left, of_left), (right, of_right) = (self._with_domain(operand, scope) for operand in operands)
+        if sympy.nan in (left, right):
+            return sympy.false
+        is_rational = bool(left.is_Rational and right.is_Rational)
+        relation = sympy.Rel(left, right, "==" if operator == "=" else operator, evaluate=is_rational)
+        needed = of_left | of_right
+        return sympy.And(relation, *(needed - domain(left, right))) if needed else relation
+
+    def _operation(self, function: Callable[..., Any], terms: list[Any]) -> Any:
+        """The value is `nan` if the operation is defined nowhere, since SymPy would raise or give a complex number."""
+        if sympy.nan in terms:
+            return sympy.nan
+        conditions = DOMAINS.get(function) or OTHER_DOMAINS.get(function)
+        needed = conditions(*terms) if conditions else set()
+        self._needed |= needed
+        return sympy.nan if sympy.false in needed else function(*terms)
 
     def formula(self, node: Node, scope: Scope) -> Any:
         return self._read(node, scope, True)
@@ -114,22 +157,27 @@ class Reader:
         if kind == "root":
             # The same name is often free beside the root. With a fixed index, equal roots are equal expressions.
             variable = sympy.Dummy(text, dummy_index=0)
-            return Root(self.term(operands[0], {**scope, text: variable}), variable, int(operands[1][1]))
+            polynomial = self.term(operands[0], {**scope, text: variable})
+            root = sympy.nan if polynomial is sympy.nan else Root(polynomial, variable, int(operands[1][1]))
+            self._needed |= has_value(root)
+            return root
         if kind == "if":
             condition = self.formula(operands[0], scope)
-            then, otherwise = (self._read(operand, scope, is_formula) for operand in operands[1:])
+            then, otherwise = (self._branch(operand, scope, is_formula) for operand in operands[1:])
             if is_formula or any(isinstance(own, Boolean) and not own.is_Symbol for own in (then, otherwise)):
                 return sympy.ITE(condition, then, otherwise)
-            return sympy.Piecewise((then, condition), (otherwise, True))
-        terms = [self.term(operand, scope) for operand in operands]
+            piecewise = sympy.Piecewise((then, condition), (otherwise, True))
+            self._needed |= has_value(piecewise)
+            return piecewise
         if kind == "relation":
-            return relation(text, *terms)
+            return self._relation(text, operands, scope)
+        terms = [self.term(operand, scope) for operand in operands]
         if kind in ARITHMETIC:
-            return ARITHMETIC[kind](*terms)
+            return self._operation(ARITHMETIC[kind], terms)
         if kind == "call" and text in self._definitions:
             return self._applied(text, terms, scope, is_formula)
         if kind == "call" and text in CALLS:
-            return CALLS[text](*terms)
+            return self._operation(CALLS[text], terms)
         raise InternalError(f"wlog has written {kind} {text}, for which it has no SymPy expression")
 
     def _quantified(self, node: Node, scope: Scope) -> Any:
@@ -138,13 +186,6 @@ class Reader:
         premise, rest = (self.formula(part, {**scope, **bound}) for part in (restriction, body))
         whole = sympy.Implies(premise, rest) if kind == "forall" else sympy.And(premise, rest)
         return QUANTIFIERS[kind](bound.values(), whole, *([int(count)] if count else []))
-
-
-def relation(operator: str, left: Any, right: Any) -> Any:
-    """SymPy is not asked to decide the relation: it would call `sqrt(x) = sqrt(x)` true where that is undefined."""
-    if any(side.has(sympy.nan, sympy.zoo) and not side.has(sympy.Piecewise) for side in (left, right)):
-        return sympy.false
-    return sympy.Rel(left, right, "==" if operator == "=" else operator, evaluate=False)
 
 
 def value(text: str) -> Any:
