@@ -19,6 +19,24 @@ def rounding() -> Iterator[None]:
     z3.set_param("pp.decimal", False)
 
 
+@pytest.mark.parametrize(("base", "exponent"), [(-2, 3), (2, -1), (0, 0), (0, -1)])
+def test_no_verdict_on_a_power_contradicts_z3(base: int, exponent: int) -> None:
+    for power in (x**y, x**exponent):
+        for relation in (power < 0, power == 0, power > 0):
+            formulas = [x == base, y == exponent, relation]
+            solver = z3.Solver()
+            solver.set(rlimit=100_000)
+            verdicts = {str(solver.check(formulas)), wlog.solve(formulas, effort=5_000, jobs=1).verdict.value}
+            assert verdicts != {"sat", "unsat"}, formulas
+
+
+def test_a_power_of_integers_is_refused_with_its_cause() -> None:
+    n = z3.Int("n")
+    with pytest.raises(wlog.TermError, match="power of integers"):
+        wlog.solve(n**-1 == 0)
+    assert wlog.solve([z3.ToReal(n) ** 2 == 4, n < 0]).model[n] == -2
+
+
 def test_a_model_is_indexed_by_constants_and_by_names() -> None:
     model = wlog.solve([x * x == 2, x > 0, 3 * y == 1]).model
     assert (model[y], model["y"], model[x].coefficients) == (Fraction(1, 3), Fraction(1, 3), (-2, 0, 1))

@@ -170,6 +170,8 @@ class Signature:
             return Tester(self.symbols[function.params()[0]])
         if kind in (z3.Z3_OP_RECURSIVE, z3.Z3_OP_DT_UPDATE_FIELD):
             raise Unwritable(f"{function.name()} is a recursive function or the update of a field")
+        if kind == z3.Z3_OP_POWER and function.range().is_int():
+            raise Unwritable("it has z3's power of integers, in which 2**-1 is 0; write a product, or use ToReal")
         self.values_make_a_model &= kind == z3.Z3_OP_POWER
         return self._foreign_head(function, domain)
 
