@@ -41,6 +41,10 @@ def one(assertion: str, count: int = 2) -> str:
     return script("NRA", names(count), [assertion])
 
 
+def with_function(assertion: str, count: int = 2) -> str:
+    return script("QF_UFNRA", names(count), [assertion]).replace("(assert", "(declare-fun f (Real) Real)(assert")
+
+
 def real_lets(count: int, value: str) -> str:
     return one(f"(let ((v0 x0)) {lets(count, value, '(> @ x1)')})")
 
@@ -101,6 +105,36 @@ EXTREMES: dict[str, Callable[[], str]] = {
     "A sphere in 6,000 dimensions": lambda: one(f"(= {applied('+', (f'(* {x} {x})' for x in names(6000)))} 3)", 6000),
     "A product of 9,000 constants": lambda: one(f"(> {applied('*', names(9000))} 1)", 9000),
     "A script of 50 MB": lambda: chain(50),
+    "`exp` 20,000 deep": lambda: one(f"(< {nested(['(exp '] * 20_000, 'x0')} x1)"),
+    "`sin` 20,000 deep": lambda: one(f"(> {nested(['(sin '] * 20_000, 'x0')} 0.5)"),
+    "`sqrt` 20,000 deep": lambda: one(f"(= {nested(['(sqrt '] * 20_000, 'x0')} 2)"),
+    "`sin` of a number with 30,000 digits": lambda: one(f"(> (sin {'7' * 30_000}) x0 0)"),
+    "`exp` of a number with 30,000 digits": lambda: one(f"(< (exp {'7' * 30_000}) x0)"),
+    "A sum of 10,000 different `cos`": lambda: one(
+        f"(> {applied('+', (f'(cos (* {at} x0))' for at in range(10_000)))} 9999.5)"
+    ),
+    "`let` doubling 60 times, by `exp` and `log`": lambda: real_lets(60, "(+ (exp @) (log @))"),
+    "A function applied 20,000 deep": lambda: with_function(f"(> {nested(['(f '] * 20_000, 'x0')} (f x0))"),
+    "10,000 different values of a function": lambda: with_function(
+        applied("<", (f"(f {x})" for x in names(10_000))), 10_000
+    ),
+    "`div` by a variable 5,000 deep": lambda: one(
+        f"(> {'(div ' * 5000}(to_int x0){' (to_int x1))' * 5000} 1)",
+    ),
+    "A recursion 1,000,000 calls deep": lambda: (
+        "(define-fun-rec sum ((n Int)) Int (ite (<= n 0) 0 (+ n (sum (- n 1)))))(assert (< (sum 1000000) 0))(check-sat)"
+    ),
+    "Notation: brackets 100,000 deep": lambda: nested(["("] * 100_000, "x") + " > y",
+    "Notation: a sum of 200,000 terms": lambda: " + ".join(names(200_000)) + " > 1",
+    "Notation: a chain of 50,000 relations": lambda: " < ".join(names(50_000)),
+    "Notation: definitions doubling 60 times": lambda: "".join(
+        ["let f0(t) = t\n", *(f"let f{at + 1}(t) = f{at}(2*t) + f{at}(t + 1)\n" for at in range(60)), "f60(x) > y"]
+    ),
+    "Notation: quotients 200 deep": lambda: nested(["1/(x + "] * 200, "y") + " > 2",
+    "Notation: `abs` and `max` 200 deep": lambda: "abs(max(y, x - " * 100 + "x" + "))" * 100 + " < 0",
+    "Notation: `(x + y + z)^100000`": lambda: "(x + y + z)^100000 < 1",
+    "Notation: `exists exactly 1000`": lambda: "exists exactly 1000 x: x^2 = a",
+    "Notation: `1e999999999`": lambda: "x > 1e999999999",
 }
 
 
@@ -140,20 +174,21 @@ def main() -> None:
     parser.add_argument("--only", default="", metavar="TEXT", help="run the scripts whose title has this text")
     arguments, faults = parser.parse_args(), 0
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "script.smt2")
         print("| Script | `solve` | Slowest command | Most memory |\n|---|---|--:|--:|")
         for title in (title for title in EXTREMES if arguments.only in title):
+            file = Path(folder, "text.math" if title.startswith("Notation") else "script.smt2")
             write(file, EXTREMES[title])
             runs = [run([arguments.wlog, name, str(file), "--timeout", str(TIMEOUT)], CAP) for name in COMMANDS]
             for name, own in zip(COMMANDS, runs, strict=True):
                 if own.status not in (0, 1) or own.seconds > TIMEOUT + LATE or "internal fault" in own.errors:
                     print(f"FAULT in {name}: status {own.status} after {own.seconds:.1f} s {own.errors}")
                     faults += 1
-            answer = "names the limit" if "limit" in runs[0].output else runs[0].output
+            is_refused = runs[0].status == 1 and "limit" in runs[0].output + runs[0].errors
+            answer = "names the limit" if is_refused else (runs[0].output or runs[0].errors).splitlines()[0]
             seconds, megabytes = max(own.seconds for own in runs), max(own.megabytes for own in runs)
             print(f"| {title} | {answer} | {seconds:.2f} s | {megabytes:.0f} MB |", flush=True)
         if arguments.only in "scaling":
-            sizes = []
+            file, sizes = Path(folder, "script.smt2"), []
             for size in (5, 50):
                 write(file, lambda size=size: chain(size))  # type: ignore[misc]
                 sizes.append([run([arguments.wlog, name, str(file)], resource.RLIM_INFINITY) for name in COMMANDS[:2]])

@@ -53,14 +53,21 @@ NONLINEAR = [Problems("QF_NRA", "qf_nra"), Problems("QF_NRA, second sample", "sm
 LINEAR = Problems("QF_LRA", "qf_lra")
 QUANTIFIED = [Problems("NRA", "nra"), Problems("LRA", "lra")]
 SENTENCES = Problems("Linear sentences", "linear")
-ALL = [*FAMILIES, *NONLINEAR, LINEAR, *QUANTIFIED, *THEOREMS, SENTENCES, Problems("Must-traces", TRACES)]
+OLYMPIAD = Problems("Olympiad inequalities", "olympiad")
+INTEGERS = Problems("Nonlinear integers", "integers")
+GOALS = [Problems("Lemmas", "lemmas"), Problems("Dafny", "dafny")]
+GENERATED = [*THEOREMS, SENTENCES, Problems("Must-traces", TRACES), *GOALS]
+ALL = [*FAMILIES, *NONLINEAR, LINEAR, *QUANTIFIED, OLYMPIAD, INTEGERS, *GENERATED]
 HEADLINES = {
     "Nonlinear, the benchmarks of nlsat": FAMILIES,
     "Nonlinear, industrial": NONLINEAR,
     "Linear, industrial": [LINEAR],
     "Quantified: termination, synthesis, verification": QUANTIFIED,
+    "Olympiad inequalities": [OLYMPIAD],
+    "Nonlinear integers": [INTEGERS],
     "Inequalities and geometry, generated": THEOREMS,
     "Quantified linear sentences, generated": [SENTENCES],
+    "Verifiers' goals, model-written": GOALS,
 }
 TRANSCENDENTAL = [
     Problems("MetiTarski", "transcendental/metitarski"),
@@ -347,12 +354,18 @@ class Figures:
         return elimination.Row(**json.loads(self.kept(f"{folder}/{key}", measure)))
 
     def elimination(self) -> str:
+        return self.beside_qepcad("qe", elimination.SKIPPED)
+
+    def geometry(self) -> str:
+        return self.beside_qepcad("qe_geometry", {"wlog": []})
+
+    def beside_qepcad(self, folder: str, configurations: dict[str, list[str]]) -> str:
         titles = {"qepcad": elimination.QEPCAD}
-        titles |= {name: f"`{' '.join(flags)}`" if flags else name for name, flags in elimination.SKIPPED.items()}
-        files = self.files("qe")
+        titles |= {name: f"`{' '.join(flags)}`" if flags else name for name, flags in configurations.items()}
+        files = self.files(folder)
         results = {}
         for name in titles:
-            print(f"figures: elimination, {name}", file=sys.stderr, flush=True)
+            print(f"figures: {folder}, {name}", file=sys.stderr, flush=True)
             with ThreadPoolExecutor(self.jobs) as pool:
                 rows = pool.map(self.eliminated, [name] * len(files), files)
                 results[name] = dict(zip(map(str, files), rows, strict=True))
@@ -415,6 +428,7 @@ TABLES: dict[str, Callable[[Figures], str]] = {
     "headline": Figures.headline,
     "arrangement": Figures.arrangement,
     "elimination": Figures.elimination,
+    "geometry": Figures.geometry,
     "atoms": Figures.atoms,
     "certificates": Figures.certificates,
     "speed": Figures.speed,
@@ -455,7 +469,7 @@ def arguments() -> argparse.Namespace:
 
 def main(options: argparse.Namespace) -> None:
     figures = Figures(options)
-    needed = [*figures.peers.values(), *(["qepcad"] if "elimination" in options.only else [])]
+    needed = [*figures.peers.values(), *(["qepcad"] if {"elimination", "geometry"} & set(options.only) else [])]
     missing = [program for program in needed if shutil.which(program) is None]
     missing += [str(page) for page in options.write if not page.is_file()]
     if missing:

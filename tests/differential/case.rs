@@ -2,11 +2,20 @@
 
 use crate::generate::{Generator, LARGE_FAMILIES};
 use crate::mutate::Benchmarks;
+use crate::notation;
+use crate::oracle::needs_arb;
 use crate::script::{self, Command, Problem};
 use crate::term::Point;
 use anyhow::Result;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
+/// What so many of 100 small cases ask in place of a plain `solve`, `reduce` or `simplify`.
+const QUESTIONS_PERCENT: u8 = 30;
+const QUESTIONS: &[&str] = &[
+    "maximize", "maximize", "maximize", "notation", "notation", "notation", "get-qe", "get-qe", "prove", "plot",
+    "inspect",
+];
 /// Each decides all that it has the effort for.
 const COMPLETE: [&str; 2] = ["covering", "mcsat"];
 /// These go on until the limit when they cannot decide, so a case that leaves them alone gets less effort.
@@ -41,9 +50,9 @@ pub struct Case {
     pub family: &'static str,
     /// The file and the change that a mutant comes from.
     pub origin: Option<String>,
-    /// Values at which a large script may hold.
+    /// Values at which the script may hold.
     pub planted: Point,
-    /// `solve`, `reduce` or `simplify`.
+    /// One of wlog's commands, or `get-qe`, or `notation` for `solve` on mathematical notation.
     pub action: &'static str,
     pub commands: Vec<Command>,
     pub only: Vec<&'static str>,
@@ -107,11 +116,18 @@ impl Case {
     }
 
     fn small(mut g: Generator) -> Case {
-        let (family, commands) = g.script();
-        let is_quantified = script::is_quantified(&script::written(&commands, false).0);
-        let action = match g.rng.u8(..100) {
-            share if share < if is_quantified { 45 } else { 15 } => "simplify",
-            80.. => "reduce",
+        let question = g.chance(QUESTIONS_PERCENT).then(|| g.pick(QUESTIONS));
+        let (family, mut commands) = g.script(question.is_none());
+        let text = script::written(&commands, false).0;
+        let is_quantified = script::is_quantified(&text);
+        let action = match (question, g.rng.u8(..100)) {
+            (Some("maximize"), _) => {
+                commands.insert(commands.len() - 1, Command::Maximize(g.objective()));
+                "solve"
+            }
+            (Some(action), _) if Case { action, commands: commands.clone(), ..Case::default() }.is_written() => action,
+            (_, share) if share < if is_quantified { 45 } else { 15 } => "simplify",
+            (_, 80..) => "reduce",
             _ => "solve",
         };
         let (names, mut only, mut skip) = (wlog::technique_names(), vec![], vec![]);
@@ -135,7 +151,9 @@ impl Case {
             list.sort_unstable();
             list.dedup();
         }
-        let has_solver = action == "solve" && g.chance(3);
+        // z3 works to a tolerance on these terms, and does not know all of them.
+        let is_for_z3 = question.is_none() && !needs_arb(&text) && !text.contains("(min ") && !text.contains("(max ");
+        let has_solver = action == "solve" && is_for_z3 && g.chance(3);
         let is_endless = skip.contains(&"covering")
             || (!only.contains(&"covering") && only.iter().any(|name| ENDLESS.contains(name)));
         let (timeout, effort) = match g.chance(8) {
@@ -145,19 +163,47 @@ impl Case {
             false if is_endless && action == "solve" => (LONG, Some(LOW_EFFORT)),
             false => (LONG, Some(USUAL_EFFORT)),
         };
-        let (jobs, is_piped) = (g.pick(&[1, 1, 2, 3, 4]), g.chance(50));
-        let family = family.name;
-        Case { family, action, commands, only, skip, jobs, timeout, effort, has_solver, is_piped, ..Case::default() }
+        let (jobs, is_piped) = (g.pick(&[1, 1, 2, 3, 4]), g.chance(50) || action == "notation");
+        let case = Case { family: family.name, planted: g.point, is_piped, ..Case::default() };
+        Case { action, commands, only, skip, jobs, timeout, effort, has_solver, ..case }
+    }
+
+    /// Whether the input of the action can say what the commands say.
+    pub fn is_written(&self) -> bool {
+        let problems = || script::written(&self.commands, false).1;
+        self.action != "notation" || problems().iter().all(|own| notation::written(&own.formula()).is_some())
     }
 
     pub fn script(&self) -> (String, Vec<Problem>) {
-        script::written(&self.commands, self.action == "solve")
+        let (text, problems) = script::written(&self.commands, self.action == "solve");
+        let (symbols, formula) = (problems[0].declarations(), problems[0].formula());
+        let text = match self.action {
+            "prove" => format!("{symbols}(assert (not {formula}))\n(check-sat)\n"),
+            "get-qe" => format!("{symbols}(get-qe {formula})\n"),
+            "notation" => notation::written(&formula).expect("the action is chosen only if there is such a text"),
+            _ => text,
+        };
+        (text, problems)
+    }
+
+    /// The flag that leaves only `x` and `y` to be drawn.
+    fn fixed_for_plot(&self) -> String {
+        let names: BTreeSet<_> = self.script().1[0].formula().free().into_iter().collect();
+        let value = |name| format!("{name}={}", self.planted.get(name).map_or("true".into(), ToString::to_string));
+        let values: Vec<String> = names.into_iter().filter(|name| !["x", "y"].contains(name)).map(value).collect();
+        if values.is_empty() { String::new() } else { format!(" --at {}", values.join(",")) }
     }
 
     /// The arguments, without the file.
     pub fn arguments(&self) -> Vec<String> {
         let (jobs, seconds) = (self.jobs, self.timeout.as_secs_f64());
-        let mut line = format!("{} --explain --stats --jobs {jobs} --timeout {seconds}", self.action);
+        let command = match self.action {
+            "get-qe" => "solve".into(),
+            "notation" => "solve -e -".into(),
+            "plot" => format!("plot{}", self.fixed_for_plot()),
+            action => action.to_string(),
+        };
+        let mut line = format!("{command} --explain --stats --jobs {jobs} --timeout {seconds}");
         for (flag, names) in [("only", &self.only), ("skip", &self.skip)] {
             if !names.is_empty() {
                 line += &format!(" --{flag} {}", names.join(","));

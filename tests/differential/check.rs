@@ -6,6 +6,7 @@ use crate::oracle::{self, Answer, Oracle};
 use crate::process::{Ended, Process};
 use crate::script::{Problem, forms, inside, is_quantified};
 use crate::tally::Tally;
+use crate::term::Term;
 use anyhow::Result;
 use std::path::PathBuf;
 use std::process::Command;
@@ -22,36 +23,36 @@ pub struct Fault {
     pub kind: &'static str,
     /// What wlog printed, or z3's complaint about it.
     pub detail: String,
-    /// The answers of z3 that together contradict wlog. Without any, the fault is beyond dispute.
+    /// The oracle's answers that together contradict wlog. Without any, the fault is beyond dispute.
     pub answers: Vec<Answer>,
 }
 
 /// Why an examination ended early.
-enum Stop {
+pub enum Stop {
     Fault(Fault),
     Error(anyhow::Error),
 }
 
-fn fault<T>(kind: &'static str, answers: Vec<Answer>) -> Result<T, Stop> {
+pub fn fault<T>(kind: &'static str, answers: Vec<Answer>) -> Result<T, Stop> {
     Err(Stop::Fault(Fault { kind, detail: String::new(), answers }))
 }
 
 /// One block of the output of `reduce` or `simplify`.
 #[derive(Default)]
-struct Block {
+pub struct Block {
     /// The declarations and the definitions, in their order.
     symbols: String,
-    definitions: String,
-    formula: String,
+    pub definitions: String,
+    pub formula: String,
     status: Option<&'static str>,
 }
 
 impl Block {
-    fn read(text: &str) -> Block {
+    pub fn read(text: &str) -> Block {
         let mut block = Block::default();
         for command in forms(text) {
             match forms(inside(command).unwrap_or_default())[..] {
-                ["declare-fun" | "declare-const", ..] => block.symbols += command,
+                ["declare-fun" | "declare-const" | "define-fun-rec", ..] => block.symbols += command,
                 ["define-fun", ..] => {
                     block.symbols += command;
                     block.definitions += command;
@@ -70,15 +71,16 @@ pub struct Checker {
     /// The program, and the arguments that come before those of a case.
     wlog: Vec<PathBuf>,
     file: tempfile::NamedTempFile,
-    certificate: tempfile::NamedTempFile,
+    /// Where wlog writes its certificate, or its translation of the notation.
+    evidence: tempfile::NamedTempFile,
     oracle: Oracle,
     pub tally: Tally,
 }
 
 impl Checker {
     pub fn new(wlog: Vec<PathBuf>) -> Result<Checker> {
-        let [file, certificate] = [tempfile::NamedTempFile::new()?, tempfile::NamedTempFile::new()?];
-        Ok(Checker { wlog, file, certificate, oracle: Oracle::default(), tally: Tally::default() })
+        let [file, evidence] = [tempfile::NamedTempFile::new()?, tempfile::NamedTempFile::new()?];
+        Ok(Checker { wlog, file, evidence, oracle: Oracle::default(), tally: Tally::default() })
     }
 
     /// The first fault that the case shows. An error is the tester's own, such as a missing solver.
@@ -87,19 +89,18 @@ impl Checker {
         let mut command = Command::new(&self.wlog[0]);
         command.args(&self.wlog[1..]).args(case.arguments());
         std::fs::write(&self.file, &text)?;
-        if case.action == "solve" {
-            std::fs::write(&self.certificate, "")?;
-            // In one word, since a wrapper takes a file at the end for the script.
-            command.arg(format!("--certificate={}", self.certificate.path().display()));
-        }
+        std::fs::write(&self.evidence, "")?;
+        // In one word, since a wrapper takes a file at the end for the script.
+        let flag = [("solve", "certificate"), ("notation", "script")].into_iter().find(|own| own.0 == case.action);
+        command.args(flag.map(|(_, flag)| format!("--{flag}={}", self.evidence.path().display())));
         if !case.is_piped {
             command.arg(self.file.path());
         }
         let limit = case.timeout * problems.len() as u32 + GRACE;
         let ended = Process::start(&mut command)?.finish(if case.is_piped { &text } else { "" }, limit);
         self.tally.add_case(case, &ended.stderr);
-        self.oracle.is_large = case.is_large;
-        let certified = if case.action == "solve" { self.certified(&ended)? } else { Ok(()) };
+        self.oracle.prepare(case.is_large, &case.planted);
+        let certified = if case.action == "solve" { self.certified(&text, &ended)? } else { Ok(()) };
         match self.output(case, &problems, &ended).and(certified) {
             Ok(()) => Ok(None),
             Err(Stop::Error(error)) => Err(error),
@@ -109,8 +110,9 @@ impl Checker {
         }
     }
 
-    /// Has `wlog-check` judge the certificate, which must cover just the checks that are unsat. z3 gets its obligations.
-    fn certified(&mut self, ended: &Ended) -> Result<Result<(), Stop>> {
+    /// Has `wlog-check` judge the certificate, which must cover just the checks that are unsat. z3 gets its
+    /// obligations, unless it cannot be trusted with their terms.
+    fn certified(&mut self, script: &str, ended: &Ended) -> Result<Result<(), Stop>> {
         let verdicts = ended.stdout.lines().filter(|line| oracle::verdict(line).is_some());
         let refuted = (1..).zip(verdicts).filter(|check| check.1 == "unsat").map(|check| format!("{}", check.0));
         let refuted: Vec<String> = refuted.collect();
@@ -118,8 +120,10 @@ impl Checker {
             return Ok(Ok(()));
         }
         let mut command = Command::new(env!("CARGO_BIN_EXE_wlog-check"));
-        command.args(["--solver", "z3", "--timeout", OBLIGATION_SECONDS, "--certificate"]);
-        command.args([self.certificate.path(), self.file.path()]);
+        if !oracle::needs_arb(script) {
+            command.args(["--solver", "z3", "--timeout", OBLIGATION_SECONDS]);
+        }
+        command.arg("--certificate").args([self.evidence.path(), self.file.path()]);
         let detail = Process::start(&mut command)?.finish("", CHECKING).stdout;
         let word = match detail.split_whitespace().next() {
             _ if detail.contains("satisfies the obligation") => "rejected through an obligation",
@@ -139,19 +143,32 @@ impl Checker {
             None => return fault("hang", vec![]),
             _ if ended.stderr.contains("internal fault") => return fault("panic", vec![]),
             _ if ended.stderr.contains("failed its check") => return fault("dropped model", vec![]),
+            // A plot needs an axis, and refuses some terms.
+            Some(status) if matches!(status.code(), Some(1 | 2)) && case.action == "plot" => {
+                self.tally.add("verdict", "plot: refused");
+                return Ok(());
+            }
             Some(status) if !status.success() => return fault("failed exit", vec![]),
             _ => {}
         }
-        let replies = match case.action {
-            "solve" => forms(&ended.stdout),
-            _ => ended.stdout.split("(reset)").collect(),
+        let (first, reply) = (&problems[0], ended.stdout.trim());
+        let (replies, each) = match case.action {
+            "solve" => (forms(reply), if first.objective.is_some() { 3 } else { 2 }),
+            "reduce" | "simplify" => (reply.split("(reset)").collect(), 1),
+            "prove" => return self.proved(case, first, reply),
+            "get-qe" => return self.eliminated(first, reply),
+            "notation" => {
+                let script = std::fs::read_to_string(&self.evidence).map_err(|error| Stop::Error(error.into()))?;
+                return self.translated(case, first, &script, reply);
+            }
+            // The tester does not read a picture or a report.
+            _ => return if reply.is_empty() { fault("malformed output", vec![]) } else { Ok(()) },
         };
-        let each = if case.action == "solve" { 2 } else { 1 };
         if replies.len() != each * problems.len() {
             return fault("malformed output", vec![]);
         }
         problems.iter().zip(replies.chunks(each)).try_for_each(|(problem, reply)| match case.action {
-            "solve" => self.solved(case, problem, reply[0], reply[1]),
+            "solve" => self.solved(case, problem, reply),
             "reduce" => self.reduced(problem, &Block::read(reply[0])),
             _ => self.simplified(problem, &Block::read(reply[0]), !explain::steps(&ended.stderr).is_empty()),
         })
@@ -160,45 +177,45 @@ impl Checker {
     fn ask(&mut self, query: String) -> Result<Answer, Stop> {
         let rejected = |detail| Stop::Fault(Fault { kind: "output that z3 rejects", detail, answers: vec![] });
         let verdict = self.oracle.ask(&query).map_err(Stop::Error)?.map_err(rejected)?;
-        self.tally.add("z3", verdict);
+        self.tally.add(if oracle::needs_arb(&query) { "Arb" } else { "z3" }, verdict);
         Ok(Answer { query, verdict })
     }
 
-    /// A fault of this kind, if z3 gives the query the `wrong` verdict.
-    fn never(&mut self, wrong: &str, query: String, kind: &'static str, given: Option<Answer>) -> Result<(), Stop> {
+    /// A fault of this kind, if the oracle gives the query the `wrong` verdict.
+    pub fn never(&mut self, wrong: &str, query: String, kind: &'static str, given: Option<Answer>) -> Result<(), Stop> {
         let answer = self.ask(query)?;
         if answer.verdict == wrong { fault(kind, given.into_iter().chain([answer]).collect()) } else { Ok(()) }
     }
 
     fn is_unsat(&mut self, problem: &Problem, kind: &'static str, given: Option<Answer>) -> Result<(), Stop> {
-        self.never("sat", format!("{}(assert {})", problem.declarations(), problem.formula()), kind, given)
+        self.never("sat", problem.query(), kind, given)
     }
 
-    /// z3 gets the planted values first, since with them it needs no search.
-    fn refuted(&mut self, case: &Case, problem: &Problem) -> Result<(), Stop> {
+    /// The oracle gets the planted values first, since with them it needs no search.
+    pub fn refuted(&mut self, case: &Case, problem: &Problem) -> Result<(), Stop> {
         let values = problem.at(&case.planted);
-        if !values.is_empty() {
-            let query = format!("{}{values}(assert {})", problem.declarations(), problem.formula());
-            self.never("sat", query, "wrong unsat", None)?;
+        if !values.is_empty() && !oracle::needs_arb(&problem.query()) {
+            self.never("sat", problem.query() + &values, "wrong unsat", None)?;
         }
-        let undecided = self.tally.count("z3", "unknown");
+        let confirmed = self.tally.count("z3", "unsat");
         self.is_unsat(problem, "wrong unsat", None)?;
-        let word = if self.tally.count("z3", "unknown") > undecided { "left open" } else { "confirmed" };
-        self.tally.add("verdict", &format!("solve: unsat, {word} by z3"));
+        let word = if self.tally.count("z3", "unsat") > confirmed { "confirmed" } else { "left open" };
+        self.tally.add("verdict", &format!("unsat, {word} by z3"));
         Ok(())
     }
 
-    fn solved(&mut self, case: &Case, problem: &Problem, verdict: &str, model: &str) -> Result<(), Stop> {
-        self.tally.add("verdict", &format!("solve: {verdict}"));
-        self.tally.add(verdict, case.family);
-        match (verdict, inside(model)) {
-            ("unknown", _) => Ok(()),
+    /// The replies are the verdict, the model, and the objectives if there are any.
+    fn solved(&mut self, case: &Case, problem: &Problem, replies: &[&str]) -> Result<(), Stop> {
+        self.tally.add("verdict", &format!("solve: {}", replies[0]));
+        self.tally.add(replies[0], case.family);
+        let objectives = replies.get(2).filter(|reply| !reply.starts_with("(error"));
+        match (replies[0], inside(replies[1])) {
+            ("unknown", _) => objectives.map_or(Ok(()), |reply| self.optimised(problem, reply, None)),
             ("unsat", _) => self.refuted(case, problem),
             ("sat", Some(model)) => {
-                // z3 as the solver also defines division by zero. Left free, that can take the same values.
-                let constants: String = forms(model).into_iter().filter(|form| form.contains(" () ")).collect();
-                let query = format!("{constants}{}(assert {})", problem.defined, problem.formula());
-                self.never("unsat", query, "wrong model", None)
+                let symbols = problem.in_model(model);
+                self.never("unsat", format!("{symbols}(assert {})", problem.formula()), "wrong model", None)?;
+                objectives.map_or(Ok(()), |reply| self.optimised(problem, reply, Some(&symbols)))
             }
             _ => fault("malformed output", vec![]),
         }
@@ -237,7 +254,10 @@ impl Checker {
             }
         };
         self.tally.add("verdict", outcome);
-        let (symbols, output) = (problem.declarations() + &block.definitions, &block.formula);
+        self.equivalent(problem.declarations() + &block.definitions, &problem.formula(), &block.formula)
+    }
+
+    pub fn equivalent(&mut self, symbols: String, input: &Term, output: &str) -> Result<(), Stop> {
         self.never("sat", format!("{symbols}(assert (distinct {input} {output}))"), "not equivalent", None)
     }
 }

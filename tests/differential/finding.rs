@@ -49,7 +49,10 @@ impl Finding {
         let comment = |text: String| text.lines().map(|line| format!("; {line}\n")).collect::<String>();
         let mut notes = format!("\nThe output:\n{}", self.fault.detail);
         notes.extend(
-            self.fault.answers.iter().map(|answer| format!("\nz3 says {} to:\n{}\n", answer.verdict, answer.query)),
+            self.fault
+                .answers
+                .iter()
+                .map(|answer| format!("\nThe oracle says {} to:\n{}\n", answer.verdict, answer.query)),
         );
         notes.extend(self.original.origin.iter().map(|origin| format!("\nFrom {origin}\n")));
         notes += &format!("\nBefore shrinking:\n{}\n{}", line(&self.original), self.original.script().0);

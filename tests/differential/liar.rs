@@ -36,8 +36,8 @@ fn touching(action: &'static str) -> Case {
 /// The same kind of script, in the form of a mutant.
 fn from_file() -> Case {
     let commands = vec![
-        Command::Declare("(declare-const x Real)".into()),
-        Command::Define("(define-fun y () Real (* x x))".into()),
+        Command::Symbol("(declare-const x Real)".into()),
+        Command::Symbol("(define-fun y () Real (* x x))".into()),
         Command::Assert(Term::Verbatim("(< x 9)".into())),
         Command::Assert(Term::Verbatim("(and (> x 1.) (>= y 4) (distinct x 3) (<= y 4))".into())),
         Command::Check(vec![]),

@@ -1,5 +1,5 @@
 //! The differential tester, in the manner of CaDiCaL's mobical. It runs the wlog binary on random scripts with random
-//! techniques and threads, holds the results against z3, lets cvc5 settle disputes, and shrinks what it finds.
+//! techniques and threads, holds the results against z3 or Arb, lets cvc5 settle disputes, and shrinks what it finds.
 //!
 //! Without flags it is a short seeded run, which also tests the tester. For more:
 //! `cargo test --profile checked --test differential -- --cases 100000 --seed 2 --out DIR`.
@@ -14,8 +14,10 @@ mod finding;
 mod generate;
 mod liar;
 mod mutate;
+mod notation;
 mod oracle;
 mod process;
+mod questions;
 mod script;
 mod shrink;
 mod tally;

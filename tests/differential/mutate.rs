@@ -9,11 +9,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// A longer file takes most of a case's work just to be read.
-const MAX_BYTES: u64 = 200_000;
+const MAX_BYTES: u64 = 400_000;
 /// The files that are drawn for one case, before the folders are taken to have none that can be changed.
 const MAX_DRAWS: usize = 100;
 
-/// What a numeral `N` becomes.
+/// What a numeral `N` becomes, in a script with integers and in one without.
+const WHOLE_NUMERALS: &[&str] = &["0", "(- N)", "(+ N 1)", "(- N 1)", "(* N 2)"];
 const NUMERALS: &[&str] = &["0", "(- N)", "(+ N 1)", "(* N 2)", "(/ N 2)", "(+ N 0.000001)", "(- N 0.000001)"];
 const ORDER: &[&str] = &["<", "<=", ">", ">=", "="];
 const CONNECTIVES: &[&str] = &["and", "or", "=>", "xor"];
@@ -67,16 +68,16 @@ fn has_several(operands: &[&str]) -> bool {
     forms(operands).take(2).all(|form| form != [")"])
 }
 
-/// The declarations, definitions and assertions before the first check, if the script is such a plain one of reals.
+/// The declarations, definitions and assertions before the first check, unless a scope ends before it.
 fn commands(text: &str) -> Option<Vec<Vec<&str>>> {
     let mut found = vec![];
     for command in forms(&tokens(text)?) {
         match command {
             ["(", "check-sat", ")"] => return Some(found),
-            ["(", "set-info" | "set-logic" | "set-option", ..] => {}
-            ["(", "declare-const", _, "Real" | "Bool", ")"]
-            | ["(", "declare-fun", _, "(", ")", "Real" | "Bool", ")"]
-            | ["(", "define-fun" | "assert", ..] => found.push(command.to_vec()),
+            ["(", "set-info" | "set-logic" | "set-option" | "push", ..] => {}
+            ["(", head, ..] if *head == "assert" || head.starts_with("declare-") || head.starts_with("define-") => {
+                found.push(command.to_vec());
+            }
             _ => return None,
         }
     }
@@ -88,7 +89,7 @@ fn is_numeral(token: &str) -> bool {
 }
 
 /// The places in a command where a change keeps the sorts.
-fn sites(command: usize, tokens: &[&str]) -> Vec<Site> {
+fn sites(command: usize, tokens: &[&str], numerals: &'static [&'static str]) -> Vec<Site> {
     let mut found = vec![];
     let mut heads = vec![];
     for (token, &word) in tokens.iter().enumerate() {
@@ -103,9 +104,10 @@ fn sites(command: usize, tokens: &[&str]) -> Vec<Site> {
             (_, operands) if CONNECTIVES.contains(&word) && has_several(operands) => {
                 add("mutant: connective", CONNECTIVES);
             }
-            // An exponent or an index must stay a numeral.
+            // An exponent, an index or the value of an attribute must stay a numeral.
+            _ if is_numeral(word) && tokens[token - 1].starts_with(':') => {}
             _ if is_numeral(word) && !heads.iter().any(|head| ["^", "_", "root-obj"].contains(head)) => {
-                add("mutant: constant", NUMERALS);
+                add("mutant: constant", numerals);
             }
             _ => {}
         }
@@ -125,8 +127,7 @@ fn joined(tokens: &[&str]) -> String {
 fn command(tokens: &[&str]) -> Command {
     match tokens {
         ["(", "assert", term @ .., ")"] => Command::Assert(Term::Verbatim(joined(term).into())),
-        ["(", "define-fun", ..] => Command::Define(joined(tokens).into()),
-        _ => Command::Declare(joined(tokens).into()),
+        _ => Command::Symbol(joined(tokens).into()),
     }
 }
 
@@ -134,7 +135,14 @@ fn command(tokens: &[&str]) -> Command {
 fn mutated(path: &Path, text: &str, rng: &mut Rng) -> Option<Mutant> {
     let mut commands = commands(text)?;
     let mut families: BTreeMap<&str, Vec<Site>> = BTreeMap::new();
-    for site in commands.iter().enumerate().flat_map(|(at, tokens)| sites(at, tokens)) {
+    let numerals = if commands.iter().any(|tokens| tokens.contains(&"Int")) { WHOLE_NUMERALS } else { NUMERALS };
+    let with_terms = commands.iter().enumerate().filter(|(_, tokens)| ["assert", "define-fun"].contains(&tokens[1]));
+    let mut with_terms: Vec<_> = with_terms.collect();
+    // The goal comes last, and few axioms of a long prelude bear on it.
+    if rng.bool() {
+        with_terms.drain(..with_terms.len().saturating_sub(1));
+    }
+    for site in with_terms.into_iter().flat_map(|(at, tokens)| sites(at, tokens, numerals)) {
         families.entry(site.family).or_default().push(site);
     }
     let sites = rng.choice(families.values())?;
@@ -175,6 +183,6 @@ impl Benchmarks {
                 return Ok(mutant);
             }
         }
-        anyhow::bail!("none of {MAX_DRAWS} files is a plain script of real arithmetic with something to change")
+        anyhow::bail!("none of {MAX_DRAWS} files is a script with something to change")
     }
 }

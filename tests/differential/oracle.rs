@@ -1,8 +1,10 @@
-//! z3 as the oracle, and cvc5 as the judge when it disagrees with wlog. A query is declarations and assertions.
+//! z3 as the oracle, and cvc5 as the judge when it disagrees with wlog. A query is declarations and assertions. One with
+//! roots or transcendental functions goes to `evaluate.py` instead, whose answers Arb proves.
 
 use crate::process::Process;
 use crate::script::{forms, inside, is_quantified};
-use anyhow::Result;
+use crate::term::{Point, Term};
+use anyhow::{Context, Result, ensure};
 use std::process::Command;
 use std::time::Duration;
 
@@ -11,10 +13,17 @@ const LIMIT: Duration = Duration::from_millis(60);
 const LARGE_LIMIT: Duration = Duration::from_millis(500);
 const OVERRUN: Duration = Duration::from_millis(340);
 const JUDGE_LIMIT: Duration = Duration::from_secs(3);
+const STARTING: Duration = Duration::from_secs(30);
 /// z3 grows slowly, so it is replaced after this many queries.
 const LIFE: usize = 2000;
 
-/// A query with z3's verdict on it.
+/// What only Arb evaluates reliably, what z3 refuses in the logic NRA, and what it lacks altogether.
+const FOR_ARB: &str =
+    "sqrt pi euler exp log sin cos tan cot sec csc asin acos atan atan2 sinh cosh tanh asinh acosh atanh";
+const BEYOND_NRA: &str = "Int to_int to_real is_int div mod abs declare-sort declare-datatypes define-fun-rec";
+const EXTREMA: [(&str, &str); 2] = [("min", "<"), ("max", ">")];
+
+/// A query with the oracle's verdict on it.
 pub struct Answer {
     pub query: String,
     pub verdict: &'static str,
@@ -30,10 +39,42 @@ pub enum Blame {
 
 #[derive(Default)]
 pub struct Oracle {
-    z3: Option<Process>,
+    /// One z3 in the logic NRA, and one for the other queries.
+    z3: [Option<Process>; 2],
+    arb: Option<Process>,
     age: usize,
-    /// Whether the queries are about a large case.
-    pub is_large: bool,
+    /// Whether the queries are about a large case, and the values that Arb tries first.
+    is_large: bool,
+    hints: String,
+}
+
+/// Whether the query uses one of these built-in symbols.
+fn uses(query: &str, symbols: &str) -> bool {
+    let words: Vec<&str> = query.split(['(', ')', ' ', '\n']).filter(|word| !word.is_empty()).collect();
+    let is_own = |symbol| {
+        words.windows(2).any(|pair| pair[1] == symbol && pair[0].contains("-fun") | pair[0].ends_with("-const"))
+    };
+    symbols.split(' ').any(|symbol| words.contains(&symbol) && !is_own(symbol))
+}
+
+pub fn needs_arb(query: &str) -> bool {
+    let has_other_power = query.match_indices("(^ ").any(|(at, _)| {
+        let exponent = forms(&query[at + 3..]).get(1).map(|rest| rest.split(')').next().unwrap_or_default());
+        !exponent.is_some_and(|own| own.trim_end_matches(".0").parse::<u32>().is_ok_and(|own| own > 0))
+    });
+    uses(query, FOR_ARB) || has_other_power || query.contains("?)")
+}
+
+/// Whether the query has only reals and Booleans, and no declared function.
+fn is_in_nra(query: &str) -> bool {
+    let has_parameters = |rest: &str| rest.split_once('(').is_some_and(|own| !own.1.starts_with(')'));
+    !uses(query, BEYOND_NRA) && !query.split("(declare-fun ").skip(1).any(has_parameters)
+}
+
+fn with_extrema(query: &str) -> String {
+    let definition =
+        |(name, relation)| format!("(define-fun {name} ((a Real) (b Real)) Real (ite ({relation} a b) a b))");
+    EXTREMA.into_iter().filter(|own| uses(query, own.0)).map(definition).collect::<String>() + query
 }
 
 pub fn verdict(word: &str) -> Option<&'static str> {
@@ -48,6 +89,7 @@ fn verdict_in(reply: &str) -> &'static str {
 /// scope, a query costs a fifth of what it does after `(reset)`.
 fn check(query: &str) -> &'static str {
     match is_quantified(query) {
+        _ if !is_in_nra(query) => "(check-sat)",
         true => "(check-sat-using (or-else (then simplify nlqsat) smt))",
         false => "(check-sat-using qfnra-nlsat)",
     }
@@ -56,14 +98,15 @@ fn check(query: &str) -> &'static str {
 /// Clause learning over the simplex has the first half of the time, since nlsat is slow on long linear formulas.
 fn check_large(query: &str) -> String {
     let half = LARGE_LIMIT.as_millis() / 2;
-    match is_quantified(query) {
+    match is_quantified(query) || !is_in_nra(query) {
         true => check(query).into(),
         false => format!("(check-sat-using (or-else (try-for (then simplify solve-eqs smt) {half}) qfnra-nlsat))"),
     }
 }
 
 fn once(program: &str, arguments: &[&str], commands: &str) -> Result<String> {
-    let script = format!("(set-option :produce-models true)(set-logic NRA)\n{commands}\n");
+    let logic = if is_in_nra(commands) { "NRA" } else { "ALL" };
+    let script = format!("(set-option :produce-models true)(set-logic {logic})\n{}\n", with_extrema(commands));
     Ok(Process::start(Command::new(program).args(arguments))?.finish(&script, JUDGE_LIMIT).stdout)
 }
 
@@ -89,6 +132,9 @@ fn values(query: &str) -> Result<String> {
 
 /// cvc5 gets the query. If it cannot tell, it gets z3's values too. Last, z3 may contradict itself by another strategy.
 fn judge(answer: &Answer) -> Result<Blame> {
+    if needs_arb(&answer.query) {
+        return Ok(Blame::Wlog);
+    }
     let mut second = cvc5(&answer.query)?;
     if second == "unknown" && answer.verdict == "sat" {
         second = cvc5(&format!("{}{}", answer.query, values(&answer.query)?))?;
@@ -107,24 +153,55 @@ pub fn settle(answers: &[Answer]) -> Result<Blame> {
 }
 
 impl Oracle {
+    /// For the queries about one case.
+    pub fn prepare(&mut self, is_large: bool, planted: &Point) {
+        self.is_large = is_large;
+        self.hints =
+            planted.iter().map(|(name, value)| format!("(hint {name} {})", Term::Number(value.clone()))).collect();
+    }
+
+    fn ask_arb(&mut self, query: &str) -> Result<&'static str> {
+        let mut arb = match self.arb.take() {
+            Some(arb) => arb,
+            None => {
+                let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/evaluate.py");
+                let mut arb = Process::start(Command::new("python3").arg(script))?;
+                arb.exchange("", STARTING).context("evaluate.py does not start; use scripts/test")?;
+                arb
+            }
+        };
+        let reply = arb.exchange(&format!("{}{query}(check-sat)", self.hints), JUDGE_LIMIT);
+        let complaint = arb.complaint();
+        ensure!(complaint.is_empty(), "evaluate.py fails on {query}\n{complaint}");
+        self.arb = reply.is_some().then_some(arb);
+        Ok(reply.as_deref().map_or("unknown", verdict_in))
+    }
+
     /// The verdict, or z3's complaint about the text of the query.
     pub fn ask(&mut self, query: &str) -> Result<Result<&'static str, String>> {
+        if needs_arb(query) {
+            return self.ask_arb(query).map(Ok);
+        }
         self.age += 1;
-        let mut z3 = match self.z3.take().filter(|_| !self.age.is_multiple_of(LIFE)) {
+        if self.age.is_multiple_of(LIFE) {
+            self.z3 = [None, None];
+        }
+        let (slot, logic) = if is_in_nra(query) { (0, "(set-logic NRA)") } else { (1, "") };
+        let mut z3 = match self.z3[slot].take() {
             Some(z3) => z3,
             None => {
                 let mut z3 = Process::start(Command::new("z3").arg("-in"))?;
-                z3.exchange("(set-logic NRA)(push)(pop)", Duration::from_secs(30));
+                z3.exchange(&format!("{logic}(push)(pop)"), STARTING);
                 z3
             }
         };
         let (limit, check) =
             if self.is_large { (LARGE_LIMIT, check_large(query)) } else { (LIMIT, check(query).into()) };
         let timeout = format!("(set-option :timeout {})", limit.as_millis());
-        let commands = format!("(push){query}\n(echo \"read\"){timeout}{check}(pop)");
+        let commands = format!("(push){}\n(echo \"read\"){timeout}{check}(pop)", with_extrema(query));
         let Some(reply) = z3.exchange(&commands, limit + OVERRUN) else { return Ok(Ok("unknown")) };
         // An error in the search is no complaint about the text, but it may leave z3 in any state.
-        self.z3 = (!reply.contains("(error")).then_some(z3);
+        self.z3[slot] = (!reply.contains("(error")).then_some(z3);
         Ok(reply.strip_prefix("read\n").map(verdict_in).ok_or_else(|| reply.clone()))
     }
 }

@@ -64,6 +64,11 @@ impl Process {
         self.take(0).strip_suffix("over\n").map(String::from)
     }
 
+    /// What the process has written to standard error so far.
+    pub fn complaint(&mut self) -> String {
+        self.take(1)
+    }
+
     /// Gives the process its whole input, and waits for its end.
     pub fn finish(mut self, input: &str, limit: Duration) -> Ended {
         let deadline = Instant::now() + limit;

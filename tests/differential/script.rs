@@ -1,17 +1,16 @@
 //! Scripts as lists of commands. Each constant is declared where it is first needed, and a `pop` without a scope is
 //! left out, so any list of commands is a valid script. That lets the shrinker drop whatever it likes.
-//! Only the declarations and definitions that come from a file must stay.
+//! Only the declarations and definitions of other symbols must stay.
 
 use crate::term::{Name, Point, Term, apply, sort};
 use std::rc::Rc;
 
 #[derive(Clone, PartialEq)]
 pub enum Command {
-    /// The text of a declaration from a file.
-    Declare(Rc<str>),
-    /// The text of a definition from a file.
-    Define(Rc<str>),
+    /// The text of a declaration or a definition.
+    Symbol(Rc<str>),
     Assert(Term),
+    Maximize(Term),
     Push,
     Pop,
     /// With the literals that it assumes.
@@ -22,10 +21,10 @@ pub enum Command {
 #[derive(Clone, Default)]
 pub struct Problem {
     constants: Vec<Name>,
-    /// The declarations and the definitions from a file.
-    declared: String,
-    pub defined: String,
+    /// The commands for the other symbols.
+    symbols: Vec<Rc<str>>,
     assertions: Vec<Term>,
+    pub objective: Option<Term>,
 }
 
 fn declaration(name: &Name) -> String {
@@ -35,7 +34,34 @@ fn declaration(name: &Name) -> String {
 impl Problem {
     /// With the definitions.
     pub fn declarations(&self) -> String {
-        self.constants.iter().map(declaration).collect::<String>() + &self.declared + &self.defined
+        self.constants.iter().map(declaration).collect::<String>() + &self.symbols.concat()
+    }
+
+    /// The symbols, with the definitions of a model in place of their declarations. What a model says of division by
+    /// zero is left out. Left free, that can take the same values.
+    pub fn in_model(&self, model: &str) -> String {
+        let name = |command: &str| inside(command).and_then(|rest| forms(rest).get(1).map(|own| own.replace('|', "")));
+        let constants: Vec<String> = self.constants.iter().map(declaration).collect();
+        let own: Vec<&str> =
+            constants.iter().map(|own| own.trim()).chain(self.symbols.iter().map(|own| &**own)).collect();
+        let given = forms(model);
+        let is_about = |commands: &[&str], command: &str| commands.iter().any(|other| name(other) == name(command));
+        let replaced = |&command: &&str| match given.iter().find(|other| name(other) == name(command)) {
+            Some(definition) if command.starts_with("(declare-") => definition.to_string(),
+            _ => command.to_string(),
+        };
+        let (sorts, others): (Vec<&str>, Vec<&str>) =
+            own.iter().partition(|command| command.contains("-sort ") || command.starts_with("(declare-datatype"));
+        let elements = given.iter().filter(|command| command.starts_with("(declare-") && !is_about(&own, command));
+        sorts.iter().chain(elements).chain(&others).map(replaced).collect()
+    }
+
+    pub fn query(&self) -> String {
+        format!("{}(assert {})", self.declarations(), self.formula())
+    }
+
+    pub fn with_assertion(&self, assertion: Term) -> Problem {
+        Problem { assertions: vec![assertion], ..self.clone() }
     }
 
     /// Asserts that the constants have the values of the point, where it has one.
@@ -66,13 +92,13 @@ pub fn written(commands: &[Command], asks_models: bool) -> (String, Vec<Problem>
     let (mut current, mut outer, mut problems) = (Problem::default(), vec![], vec![]);
     for command in commands {
         match command {
-            Command::Declare(line) => {
+            Command::Symbol(line) => {
                 text += &format!("{line}\n");
-                current.declared += line;
+                current.symbols.push(line.clone());
             }
-            Command::Define(line) => {
-                text += &format!("{line}\n");
-                current.defined += line;
+            Command::Maximize(term) => {
+                text += &format!("{}(maximize {term})\n", current.declare(term));
+                current.objective = Some(term.clone());
             }
             Command::Assert(term) => {
                 text += &format!("{}(assert {term})\n", current.declare(term));
@@ -95,6 +121,7 @@ pub fn written(commands: &[Command], asks_models: bool) -> (String, Vec<Problem>
                     assumed => format!("(check-sat-assuming ({assumed}))\n"),
                 };
                 text += if asks_models { "(get-model)\n" } else { "" };
+                text += if current.objective.is_some() { "(get-objectives)\n" } else { "" };
                 let assertions = [&current.assertions[..], literals].concat();
                 problems.push(Problem { assertions, ..current.clone() });
             }

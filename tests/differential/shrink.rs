@@ -24,7 +24,7 @@ fn weight(case: &Case) -> usize {
         }
     }
     let commands = case.commands.iter().map(|command| match command {
-        Command::Assert(term) => 1 + of(term),
+        Command::Assert(term) | Command::Maximize(term) => 1 + of(term),
         Command::Check(literals) => 1 + literals.len(),
         _ => 1,
     });
@@ -71,7 +71,9 @@ fn variants(term: &Term) -> Vec<Term> {
         Term::Verbatim(text) => found.extend(shorter_texts(text)),
         Term::Apply(head, operands) => {
             let below = operands.iter().chain(operands.iter().flat_map(Term::operands));
-            found.extend(below.filter(|part| part.is_boolean() == term.is_boolean()).cloned());
+            let fits =
+                |part: &&Term| part.is_boolean() == term.is_boolean() && (part.is_integer() || !term.is_integer());
+            found.extend(below.filter(fits).cloned());
             found.extend(term.value(&Default::default()).map(Term::Number));
             match head {
                 Head::Operator(name) if operands.len() > 2 && *name != "ite" => {
@@ -96,7 +98,7 @@ fn variants(term: &Term) -> Vec<Term> {
 
 /// The scripts with some commands less. The symbols of a file stay, and come first.
 fn fewer_commands(commands: &[Command]) -> Vec<Vec<Command>> {
-    let is_symbol = |command: &Command| matches!(command, Command::Declare(_) | Command::Define(_));
+    let is_symbol = |command: &Command| matches!(command, Command::Symbol(_));
     let (symbols, others): (Vec<Command>, Vec<Command>) = commands.iter().cloned().partition(is_symbol);
     let has_check = |commands: &Vec<Command>| commands.iter().any(|command| matches!(command, Command::Check(_)));
     cuts(&others).filter(has_check).map(|rest| [&symbols[..], &rest].concat()).collect()
@@ -119,6 +121,7 @@ fn smaller_terms(commands: &[Command]) -> Vec<Vec<Command>> {
     for (at, command) in commands.iter().enumerate() {
         let smaller: Vec<Command> = match command {
             Command::Assert(term) => variants(term).into_iter().map(Command::Assert).collect(),
+            Command::Maximize(term) => variants(term).into_iter().map(Command::Maximize).collect(),
             Command::Check(literals) => omissions(literals).map(Command::Check).collect(),
             _ => vec![],
         };
@@ -143,7 +146,7 @@ fn smaller(case: &Case) -> Vec<Case> {
     }
     let bare = Case { commands: vec![], ..case.clone() };
     found.extend(scripts.into_iter().map(|commands| Case { commands, ..bare.clone() }));
-    found.retain(|other| weight(other) < limit);
+    found.retain(|other| weight(other) < limit && other.is_written());
     found
 }
 

@@ -100,6 +100,7 @@ impl Tally {
     pub fn demand_coverage(&self) -> Result<()> {
         let (asked, unknown) = (self.total("z3"), self.count("z3", "unknown"));
         ensure!(2 * (asked - unknown) >= self.total("command") && 4 * unknown <= asked, "z3 decided too few queries");
+        ensure!(self.count("Arb", "sat") > 0, "Arb confirmed no model");
         ensure!(2 * self.count("certificate", "certified") > self.total("certificate"), "too few are certified");
         for technique in TECHNIQUES {
             ensure!(self.count("either", technique) > 0, "{technique} never changed or decided anything");
@@ -129,6 +130,7 @@ impl fmt::Display for Tally {
             ("verdict", "Result | Checks"),
             ("certificate", "Certificate | Cases"),
             ("z3", "z3's verdict | Queries"),
+            ("Arb", "Arb's verdict | Queries"),
         ] {
             self.write_table(f, heads, &[table])?;
         }

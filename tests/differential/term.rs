@@ -1,9 +1,12 @@
-//! Terms as trees, with their text and their exact values. A name that begins with `p` is Boolean, any other is real.
+//! Terms as trees, with their text and their values. The first letter of a name gives its sort.
 
 use num_rational::BigRational;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::rc::Rc;
+
+/// The operators whose value is a truth value.
+const PREDICATES: &str = "true false not and or xor => = distinct < <= > >= is_int q";
 
 pub type Name = &'static str;
 pub type Point = BTreeMap<Name, BigRational>;
@@ -35,7 +38,11 @@ pub fn whole(number: i64) -> Term {
 }
 
 pub fn sort(name: Name) -> &'static str {
-    if name.starts_with('p') { "Bool" } else { "Real" }
+    match name.as_bytes()[0] {
+        b'p' => "Bool",
+        b'i' | b'j' | b'k' | b'n' => "Int",
+        _ => "Real",
+    }
 }
 
 /// An associative operator with one operand is that operand.
@@ -79,14 +86,26 @@ impl Term {
             Term::Verbatim(_) => true,
             Term::Var(name) => sort(name) == "Bool",
             Term::Apply(Head::Operator("ite") | Head::Let(_), operands) => operands[1].is_boolean(),
-            Term::Apply(head, _) => !matches!(head, Head::Operator("+" | "-" | "*" | "/")),
+            Term::Apply(Head::Operator(operator), _) => PREDICATES.split(' ').any(|own| own == *operator),
+            Term::Apply(Head::Bind(..), _) => true,
+        }
+    }
+
+    /// Whether the term has the sort Int, in which a whole number may stand too.
+    pub fn is_integer(&self) -> bool {
+        match self {
+            Term::Number(number) => number.is_integer(),
+            Term::Var(name) => sort(name) == "Int",
+            Term::Apply(Head::Operator("div" | "mod" | "to_int" | "g"), _) => true,
+            Term::Apply(Head::Operator("+" | "-" | "*" | "abs"), operands) => operands.iter().all(Term::is_integer),
+            Term::Apply(..) | Term::Verbatim(_) => false,
         }
     }
 
     /// Whether there is a division by anything but a number other than zero.
     pub fn may_divide_by_zero(&self) -> bool {
         let is_safe = |divisor: &Term| matches!(divisor, Term::Number(_)) && *divisor != whole(0);
-        matches!(self, Term::Apply(Head::Operator("/"), operands) if !operands[1..].iter().all(is_safe))
+        matches!(self, Term::Apply(Head::Operator("/" | "div" | "mod"), operands) if !operands[1..].iter().all(is_safe))
             || self.operands().iter().any(Term::may_divide_by_zero)
     }
 
@@ -110,24 +129,65 @@ impl Term {
         }
     }
 
-    /// The value of a rational function, where it has one.
+    /// The value, where there is one. That of a root or a transcendental function is only the nearest float. A declared
+    /// function is taken to give one less than the square of the sum of its arguments.
     pub fn value(&self, point: &Point) -> Option<BigRational> {
-        match self {
-            Term::Number(number) => Some(number.clone()),
-            Term::Var(name) => point.get(name).cloned(),
-            Term::Apply(Head::Operator("-"), operands) if operands.len() == 1 => Some(-operands[0].value(point)?),
-            Term::Apply(Head::Operator(operator), operands) => {
-                operands.iter().map(|operand| operand.value(point)).reduce(|left, right| match *operator {
-                    "+" => Some(left? + right?),
-                    "-" => Some(left? - right?),
-                    "*" => Some(left? * right?),
-                    "/" => Some(left? / right.filter(|divisor| *divisor != ratio(0, 1))?),
-                    _ => None,
-                })?
-            }
-            Term::Apply(..) | Term::Verbatim(_) => None,
-        }
+        let (operator, operands) = match self {
+            Term::Number(number) => return Some(number.clone()),
+            Term::Var(name) => return point.get(name).cloned(),
+            Term::Apply(Head::Operator(operator), operands) => (*operator, operands),
+            Term::Apply(..) | Term::Verbatim(_) => return None,
+        };
+        let values = operands.iter().map(|operand| operand.value(point)).collect::<Option<Vec<_>>>()?;
+        let size = |number: &BigRational| (-number).max(number.clone());
+        Some(match (operator, &values[..]) {
+            ("/" | "div" | "mod", [_, divisors @ ..]) if divisors.contains(&ratio(0, 1)) => return None,
+            ("-", [only]) => -only,
+            ("+", _) => values.iter().sum(),
+            ("*", _) => values.iter().product(),
+            ("-", [first, others @ ..]) => first - others.iter().sum::<BigRational>(),
+            ("/", [first, others @ ..]) => first / others.iter().product::<BigRational>(),
+            ("div", [left, right]) => (left / size(right)).floor() * size(right) / right,
+            ("mod", [left, right]) => left - (left / size(right)).floor() * size(right),
+            ("abs", [only]) => size(only),
+            ("to_int", [only]) => only.floor(),
+            ("to_real", [only]) => only.clone(),
+            ("min", _) => values.iter().min()?.clone(),
+            ("max", _) => values.iter().max()?.clone(),
+            ("f" | "g" | "h", _) => values.iter().sum::<BigRational>().pow(2) - ratio(1, 1),
+            _ => BigRational::from_float(in_floats(operator, &values)?)?,
+        })
     }
+}
+
+fn in_floats(function: &str, arguments: &[BigRational]) -> Option<f64> {
+    let float = |number: &BigRational| {
+        Some(number.numer().to_string().parse::<f64>().ok()? / number.denom().to_string().parse::<f64>().ok()?)
+    };
+    Some(match (function, &arguments.iter().map(float).collect::<Option<Vec<f64>>>()?[..]) {
+        ("pi", []) => std::f64::consts::PI,
+        ("^", &[x, y]) => x.powf(y),
+        ("atan2", &[y, x]) => y.atan2(x),
+        ("sqrt", [x]) => x.sqrt(),
+        ("exp", [x]) => x.exp(),
+        ("log", [x]) => x.ln(),
+        ("sin", [x]) => x.sin(),
+        ("cos", [x]) => x.cos(),
+        ("tan", [x]) => x.tan(),
+        ("csc", [x]) => x.sin().recip(),
+        ("sec", [x]) => x.cos().recip(),
+        ("cot", [x]) => x.tan().recip(),
+        ("asin", [x]) => x.asin(),
+        ("acos", [x]) => x.acos(),
+        ("atan", [x]) => x.atan(),
+        ("sinh", [x]) => x.sinh(),
+        ("cosh", [x]) => x.cosh(),
+        ("tanh", [x]) => x.tanh(),
+        ("asinh", [x]) => x.asinh(),
+        ("acosh", [x]) => x.acosh(),
+        ("atanh", [x]) => x.atanh(),
+        _ => return None,
+    })
 }
 
 impl fmt::Display for Term {

@@ -4,6 +4,7 @@
 mod large;
 mod quantified;
 mod session;
+mod sorted;
 mod symmetric;
 mod terms;
 mod touching;
@@ -41,6 +42,9 @@ const fn family(
 const DECIDERS: &[&str] = &["whitebox", "intervals", "covering", "arrangement", "eliminate", "witness"];
 const METHODS: &[&str] = &["virtual", "virtual", "virtual", "disequations", "roots", "roots", "cells", "covering"];
 
+const INTEGRAL: &[&str] = &["arrangement", "arrangement", "mcsat", "covering", "intervals", "whitebox"];
+const ENCLOSING: &[&str] = &["enclosures", "enclosures", "enclosures", "arrangement", "mcsat"];
+
 const FAMILIES: &[Family] = &[
     family("mixed", 10, DECIDERS, 20, Generator::mixed),
     family("touching", 14, DECIDERS, 15, Generator::touching),
@@ -53,28 +57,38 @@ const FAMILIES: &[Family] = &[
     family("swap", 4, &["swap", "symmetry"], 25, Generator::swapped),
     family("block", 20, METHODS, 0, Generator::block),
     family("alternation", 9, &["arrangement", "arrangement", "faces", "walk"], 0, Generator::alternation),
+    family("integers", 16, INTEGRAL, 8, Generator::integers),
+    family("symmetric integers", 8, &["symmetry"], 8, Generator::symmetric_integers),
+    family("functions", 12, INTEGRAL, 5, Generator::functions),
+    family("axioms", 8, INTEGRAL, 0, Generator::axioms),
+    family("roots", 10, &["radicals", "covering", "mcsat", "intervals", "eliminate"], 12, Generator::roots),
+    family("transcendental", 26, ENCLOSING, 5, Generator::transcendental_terms),
+    family("all terms", 14, ENCLOSING, 5, Generator::all_terms),
 ];
 
 pub struct Generator {
     pub rng: Rng,
-    /// The real variables in use.
+    /// The variables in use, other than Booleans.
     vars: Vec<Name>,
     pub point: Point,
     /// Whether some numbers are huge or tiny.
     is_extreme: bool,
     /// Terms to use again, so that atoms interact.
     pool: Vec<Term>,
+    /// The declarations and definitions of functions.
+    symbols: Vec<Command>,
 }
 
 impl Generator {
     pub fn new(mut rng: Rng) -> Generator {
         let is_extreme = rng.u8(..100) < 15;
-        let mut new = Generator { rng, vars: vec![], point: Point::new(), is_extreme, pool: vec![] };
+        let mut new = Generator { rng, vars: vec![], point: Point::new(), is_extreme, pool: vec![], symbols: vec![] };
         new.point = NAMES.iter().map(|&name| (name, if new.chance(35) { ratio(0, 1) } else { new.number() })).collect();
         new
     }
 
-    pub fn script(&mut self) -> (&'static Family, Vec<Command>) {
+    /// A script, which has just one check unless it `may_have_scopes`.
+    pub fn script(&mut self, may_have_scopes: bool) -> (&'static Family, Vec<Command>) {
         let weighted = FAMILIES.iter().flat_map(|family| std::iter::repeat_n(family, family.weight));
         let family = self.pick(&weighted.collect::<Vec<_>>());
         let mut conjuncts = (family.conjuncts)(self);
@@ -82,7 +96,8 @@ impl Generator {
         if self.chance(family.bound) {
             conjuncts = self.quantified(conjuncts);
         }
-        (family, self.session(conjuncts))
+        let is_incremental = may_have_scopes && self.chance(20);
+        (family, [self.symbols.clone(), self.spread(conjuncts, is_incremental)].concat())
     }
 
     pub fn chance(&mut self, percent: u8) -> bool {

@@ -5,11 +5,6 @@ use crate::script::Command::{self, Assert, Check, Pop, Push};
 use crate::term::{Term, apply};
 
 impl Generator {
-    pub(super) fn session(&mut self, conjuncts: Vec<Term>) -> Vec<Command> {
-        let is_incremental = self.chance(20);
-        self.spread(conjuncts, is_incremental)
-    }
-
     pub(super) fn spread(&mut self, conjuncts: Vec<Term>, is_incremental: bool) -> Vec<Command> {
         let mut commands = vec![];
         let mut scoped = vec![];
