@@ -330,7 +330,7 @@ impl<'a> Session<'a> {
             stack.script.define_objective_labels(command, &budget)?;
             stack.add_objective(command);
             self.record(command, Fate::Deferred);
-            return if is_read { self.succeed() } else { self.say("unsupported") };
+            return if is_read || budget.check().is_err() { self.succeed() } else { self.say("unsupported") };
         }
         if name != "set-option" {
             stack.script.skip(command)?;

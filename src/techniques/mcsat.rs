@@ -11,6 +11,8 @@ use std::sync::Arc;
 const ATTEMPT_UNIT: Work = units(100_000);
 /// The slices of those attempts in a round. By the time that they start, the other searches seldom answer.
 const ATTEMPT_SLICES: u64 = 8;
+/// With more terms than this, a tableau would double the memory of a search and seldom be solved.
+const MAX_SIMPLEX_TERMS: usize = 50_000;
 /// The attempts need so many reals. With fewer there are few variable orders, and the coverings try the good ones.
 const MANY_REALS: usize = 16;
 
@@ -95,9 +97,10 @@ pub fn quantifier_game(setup: &Setup) -> Vec<Search> {
     vec![Box::new(Qsma { formula: setup.formula.clone(), seed: setup.seed(), level: None })]
 }
 
-/// Each number gives another search. The odd ones also run the simplex.
+/// Each number gives another search. The odd ones also run the simplex, unless the formula is huge.
 fn numbered(formula: &Formula, number: u64, seed: u64) -> Ground<Mcsat> {
-    Ground::new(if number % 2 == 1 { Mcsat::with_simplex() } else { Mcsat::default() }, formula, seed)
+    let has_simplex = number % 2 == 1 && formula.terms() <= MAX_SIMPLEX_TERMS;
+    Ground::new(if has_simplex { Mcsat::with_simplex() } else { Mcsat::default() }, formula, seed)
 }
 
 /// The search for a quantifier-free formula. Each variant has its own seed for the first decisions.

@@ -286,7 +286,7 @@ class Point:
         if word in self.query.defined:
             self.values[word] = self.value(self.query.defined[word][1], {})
             return self.values[word]
-        if word.endswith("?"):
+        if word.endswith("?") and word[0].isdigit():
             unit = Fraction(1, 10 ** len(word[:-1].partition(".")[2]))
             return ball(Fraction(word[:-1]) - unit).union(ball(Fraction(word[:-1]) + unit))
         if word[0].isdigit():

@@ -62,7 +62,8 @@ pub fn needs_arb(query: &str) -> bool {
         let exponent = forms(&query[at + 3..]).get(1).map(|rest| rest.split(')').next().unwrap_or_default());
         !exponent.is_some_and(|own| own.trim_end_matches(".0").parse::<u32>().is_ok_and(|own| own > 0))
     });
-    uses(query, FOR_ARB) || has_other_power || query.contains("?)")
+    let is_enclosed = |word: &str| word.strip_suffix('?').is_some_and(|digits| digits.parse::<f64>().is_ok());
+    uses(query, FOR_ARB) || has_other_power || query.split(['(', ')', ' ']).any(is_enclosed)
 }
 
 /// Whether the query has only reals and Booleans, and no declared function.

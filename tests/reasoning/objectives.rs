@@ -229,3 +229,9 @@ fn an_unused_recursive_definition_matters_only_if_it_may_not_end() {
     assert_eq!(reply(&format!("{factorial}(get-value (n (f n)))")), "sat ((n 4) ((f n) 24))");
     assert_ne!(reply(&script("(+ (f i) 1)")), "sat");
 }
+
+#[test]
+fn an_objective_that_the_time_does_not_suffice_to_read_is_not_called_unsupported() {
+    let options = Options::default().timeout(std::time::Duration::from_nanos(1));
+    assert_eq!(solve("(declare-const x Real)(maximize (+ x 1))(check-sat)", &options), "unknown\n");
+}

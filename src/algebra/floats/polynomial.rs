@@ -7,15 +7,24 @@ use smallvec::SmallVec;
 
 pub struct FloatTerm {
     pub coefficient: f64,
-    pub powers: SmallVec<[(usize, i32); 4]>,
+    powers: SmallVec<[(u32, i32); 4]>,
 }
 
 impl FloatTerm {
+    pub fn new(coefficient: f64, powers: impl IntoIterator<Item = (usize, i32)>) -> FloatTerm {
+        FloatTerm { coefficient, powers: powers.into_iter().map(|(at, exponent)| (at as u32, exponent)).collect() }
+    }
+
+    /// Each coordinate of the monomial, with its exponent.
+    pub fn powers(&self) -> impl ExactSizeIterator<Item = (usize, i32)> {
+        self.powers.iter().map(|&(at, exponent)| (at as usize, exponent))
+    }
+
     /// The value of the term at a point, leaving out the power of the coordinate `skipped`.
     pub fn without(&self, skipped: usize, point: &[f64]) -> f64 {
         work::charge(Cost::Float, 1 + self.powers.len() / 2);
-        let others = self.powers.iter().filter(|power| power.0 != skipped);
-        others.fold(self.coefficient, |product, &(at, exponent)| {
+        let others = self.powers().filter(|power| power.0 != skipped);
+        others.fold(self.coefficient, |product, (at, exponent)| {
             product * if exponent == 1 { point[at] } else { point[at].powi(exponent) }
         })
     }
@@ -30,9 +39,9 @@ impl FloatPoly {
     pub fn scaled(poly: &Poly, place: impl Fn(Var) -> usize) -> FloatPoly {
         let varying = poly.terms().iter().filter(|term| !term.0.is_one());
         let scale = varying.map(|term| term.1.abs()).max().unwrap_or(Rat::ONE).recip();
-        let terms = poly.terms().iter().map(|(mono, coefficient)| FloatTerm {
-            coefficient: (coefficient * &scale).to_f64(),
-            powers: mono.powers().iter().map(|&(var, exponent)| (place(var), exponent as i32)).collect(),
+        let terms = poly.terms().iter().map(|(mono, coefficient)| {
+            let powers = mono.powers().iter().map(|&(var, exponent)| (place(var), exponent as i32));
+            FloatTerm::new((coefficient * &scale).to_f64(), powers)
         });
         FloatPoly { terms: terms.collect() }
     }
@@ -80,10 +89,10 @@ impl Circuit {
             work::charge(Cost::Monomial, term.powers.len());
             let mut product = one;
             for &(at, exponent) in &term.powers {
-                let mut power = at as u32;
+                let mut power = at;
                 for bit in (0..exponent.ilog2()).rev() {
                     power = times(power, power);
-                    power = if exponent >> bit & 1 == 1 { times(power, at as u32) } else { power };
+                    power = if exponent >> bit & 1 == 1 { times(power, at) } else { power };
                 }
                 product = times(product, power);
             }

@@ -65,7 +65,7 @@ impl LocalSearchState {
                 .terms
                 .iter()
                 .enumerate()
-                .flat_map(|(which, term)| term.powers.iter().map(move |power| (which, power.0)))
+                .flat_map(|(which, term)| term.powers().map(move |power| (which, power.0)))
             {
                 match uses[var].last_mut().filter(|last| last.0 == at) {
                     Some(last) => last.1.push(which),
@@ -130,7 +130,7 @@ impl LocalSearchState {
         let restriction = |(leaf, terms): &(usize, Vec<usize>)| {
             let mut restriction: SmallVec<[f64; 3]> = smallvec::smallvec![self.values[*leaf], 0.0];
             for term in terms.iter().map(|&which| &self.numeric.leaves[*leaf].poly.terms[which]) {
-                let exponent = term.powers.iter().find(|power| power.0 == var).map_or(0, |power| power.1);
+                let exponent = term.powers().find(|power| power.0 == var).map_or(0, |power| power.1);
                 let factor = term.without(var, &self.point);
                 restriction.resize(restriction.len().max(exponent as usize + 1), 0.0);
                 restriction[exponent as usize] += factor;
@@ -188,8 +188,8 @@ impl LocalSearchState {
             let own = &self.leaves[falses[rng.usize(..falses.len())]];
             let at = own[rng.usize(..own.len())];
             let leaf = &self.numeric.leaves[at];
-            let powers = &leaf.poly.terms[rng.usize(..leaf.poly.terms.len())].powers;
-            let Some(&(var, _)) = rng
+            let powers = leaf.poly.terms[rng.usize(..leaf.poly.terms.len())].powers();
+            let Some((var, _)) = rng
                 .choice(powers)
                 .filter(|power| self.tabu_until[power.0] <= self.step && !allows(leaf.signs, self.values[at]))
             else {

@@ -50,7 +50,7 @@ impl FloatFormula {
         }
         let leaf = match formula.kind() {
             NodeKind::Bool(var, value) => {
-                let term = FloatTerm { coefficient: 1.0, powers: [(self.place(*var), 1)].into_iter().collect() };
+                let term = FloatTerm::new(1.0, [(self.place(*var), 1)]);
                 Ok((FloatPoly { terms: vec![term] }, if *value { Signs::GT } else { Signs::LE }))
             }
             NodeKind::Atom(atom) => Ok((FloatPoly::scaled(&atom.poly, |var| self.place(var)), atom.signs)),
