@@ -69,7 +69,7 @@ fn text(term: &Term) -> Option<(String, Level)> {
         ("*" | "/", _) => joined(operator, Level::Product, Level::Power, Level::Product),
         ("^", _) => joined("^", Level::Word, Level::Word, Level::Power),
         ("ite", [condition, first, second]) => {
-            let [condition, first, second] = [condition, first, second].map(|part| placed(part, Level::Relation));
+            let [condition, first, second] = [condition, first, second].map(|part| placed(part, Level::Sum));
             Some((format!("(if {} then {} else {})", condition?, first?, second?), Level::Word))
         }
         _ => Some((
@@ -92,14 +92,14 @@ fn declaration(name: &'static str) -> String {
 pub fn written(formula: &Term) -> Option<String> {
     let names: std::collections::BTreeSet<_> = formula.free().into_iter().collect();
     let declarations: String = names.into_iter().map(|name| declaration(name) + "\n").collect();
-    Some(declarations + &text(&without_varying_powers(formula)?)?.0 + "\n")
+    (!has_other_power(formula)).then_some(declarations + &text(formula)?.0 + "\n")
 }
 
 /// The notation gives `x^y` a larger domain if `y` is whole, so only powers with a proper fraction are compared.
-fn without_varying_powers(term: &Term) -> Option<Term> {
+fn has_other_power(term: &Term) -> bool {
     let is_fraction = |exponent: &Term| matches!(exponent, Term::Number(number) if !number.is_integer());
-    let is_varying = matches!(term, Term::Apply(Head::Operator("^"), operands) if !is_fraction(&operands[1]));
-    (!is_varying && term.operands().iter().all(|own| without_varying_powers(own).is_some())).then(|| term.clone())
+    matches!(term, Term::Apply(Head::Operator("^"), operands) if !is_fraction(&operands[1]))
+        || term.operands().iter().any(has_other_power)
 }
 
 /// The conditions under which a term whose relations are guarded is defined.

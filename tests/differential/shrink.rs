@@ -134,7 +134,7 @@ fn smaller(case: &Case) -> Vec<Case> {
     let mut found = vec![
         Case { jobs: 1, ..case.clone() },
         Case { has_solver: false, ..case.clone() },
-        Case { is_piped: false, ..case.clone() },
+        Case { is_piped: case.action == "notation", ..case.clone() },
     ];
     found.extend(omissions(&case.only).filter(|only| !only.is_empty()).map(|only| Case { only, ..case.clone() }));
     found.extend(omissions(&case.skip).map(|skip| Case { skip, ..case.clone() }));

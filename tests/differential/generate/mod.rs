@@ -63,6 +63,8 @@ const FAMILIES: &[Family] = &[
     family("axioms", 8, INTEGRAL, 0, Generator::axioms),
     family("roots", 10, &["radicals", "covering", "mcsat", "intervals", "eliminate"], 12, Generator::roots),
     family("transcendental", 26, ENCLOSING, 5, Generator::transcendental_terms),
+    family("poles", 6, ENCLOSING, 0, Generator::poles),
+    family("series", 6, &["arrangement", "mcsat", "covering", "enclosures"], 0, Generator::series),
     family("all terms", 14, ENCLOSING, 5, Generator::all_terms),
 ];
 

@@ -4,6 +4,8 @@ use super::Generator;
 use super::terms::RELATIONS;
 use crate::script::Command;
 use crate::term::{Name, Term, apply, bind, ratio, sort, whole};
+use num_rational::BigRational;
+use std::f64::consts::{FRAC_PI_2, LN_2, PI};
 
 const INTEGERS: [Name; 3] = ["i", "j", "k"];
 const FUNCTIONS: [&str; 4] = [
@@ -223,6 +225,48 @@ impl Generator {
     pub(super) fn transcendental_terms(&mut self) -> Vec<Term> {
         let vars = self.sorted_variables(&[1, 1, 1, 2, 2, 3], &[0]);
         self.sorted_conjuncts(Kinds { transcendental: true, ..Kinds::default() }, &vars, 75)
+    }
+
+    /// A quotient has a value that it takes only close to a pole, and its range reaches past that pole.
+    pub(super) fn poles(&mut self) -> Vec<Term> {
+        let x = self.variables(&[1]).remove(0);
+        let over = |divisor: Term| apply("/", [whole(1), divisor]);
+        let of_x = |function| apply(function, [x.clone()]);
+        let (term, pole) = self.pick(&[
+            (of_x("tan"), FRAC_PI_2),
+            (of_x("sec"), -FRAC_PI_2),
+            (of_x("cot"), PI),
+            (of_x("csc"), 0.0),
+            (over(of_x("log")), 1.0),
+            (over(of_x("exp").minus(whole(2))), LN_2),
+            (apply("+", [over(x.clone().minus(whole(1))), of_x("sin")]), 1.0),
+        ]);
+        let distance = ratio(10, 1).pow(self.pick(&[-1, -2, -4, -8])) * self.number();
+        self.point.insert("x", BigRational::from_float(pole).expect("it is finite") + distance);
+        let [below, above] = [(); 2].map(|()| Term::Number(self.positive() / ratio(4, 1)));
+        let centre = Term::Number(self.value(&x));
+        let range = apply("<=", [centre.clone().minus(below), x.clone(), apply("+", [centre, above])]);
+        [vec![range], self.several(1, 2, |g| g.atom(term.clone()))].concat()
+    }
+
+    /// A function beside a part of its Taylor series, which is a bound for it on one side of zero or on both.
+    pub(super) fn series(&mut self) -> Vec<Term> {
+        let vars = self.variables(&[1, 1, 2]);
+        let argument = if self.chance(60) { vars[0].clone() } else { self.polynomial(&vars, 1) };
+        let (function, divisors) = self.pick(&[
+            ("exp", [1, 1, 2, 6, 24]),
+            ("sin", [0, 1, 0, -6, 0]),
+            ("cos", [1, 0, -2, 0, 24]),
+            ("atan", [0, 1, 0, -3, 0]),
+        ]);
+        let kept = divisors.into_iter().enumerate().take(self.rng.usize(2..=5)).filter(|own| own.1 != 0);
+        let summand = |(power, divisor)| {
+            apply("*", [vec![Term::Number(ratio(1, divisor))], vec![argument.clone(); power]].concat())
+        };
+        let remainder = apply(function, [argument.clone()]).minus(apply("+", kept.map(summand)));
+        let atoms =
+            self.several(1, 2, |g| if g.chance(50) { g.sign(remainder.clone()) } else { g.atom(remainder.clone()) });
+        [atoms, self.ranges(&vars, 60), self.pins(&vars, 40)].concat()
     }
 
     pub(super) fn all_terms(&mut self) -> Vec<Term> {
