@@ -51,7 +51,7 @@ fn start_cluster(place: &Place) -> [Daemon; 2] {
         let log = std::fs::File::create(place.path(name)).unwrap();
         let mut command = slurm(place, name, "-D");
         command.env("LD_PRELOAD", place.path("name.so")).stdout(Stdio::null()).stderr(log);
-        Daemon(command.spawn().expect("scripts/install-harness-tools installs Slurm"))
+        Daemon(command.spawn().expect("scripts/test installs Slurm"))
     });
     wait_until("the node is idle", || {
         let are_alive = daemons.iter_mut().all(|daemon| daemon.0.try_wait().unwrap().is_none());

@@ -81,7 +81,7 @@ fn the_cookbook_shows_what_is_printed() {
 
 #[test]
 fn the_worked_examples_show_what_is_printed() {
-    let pages = "techniques commands plots elimination mixed integers transcendental optima certificates proofs";
+    let pages = "techniques commands plots elimination mixed integers transcendental optima certificates proofs coq";
     for page in pages.split(' ') {
         check(&format!("docs/{page}.md"));
     }
