@@ -46,7 +46,7 @@ impl fmt::Debug for Objective {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Optimum {
-    /// This is the optimum, and a model attains it.
+    /// This is the optimum, and a model attains it unless it is such a limit.
     Attained(Value),
     /// This is the optimum, but the models only come arbitrarily close to it. An example is `x` under `x < 1`.
     Approached(Value),

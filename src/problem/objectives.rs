@@ -6,7 +6,7 @@ use super::incumbent::Incumbent;
 use super::optimum::Reached;
 use super::script_model::ScriptModel;
 use crate::abstraction::{Abstraction, Evaluator, tabulated};
-use crate::algebra::{Poly, Real, Var};
+use crate::algebra::{Poly, Real, Var, value_at};
 use crate::budget::work::{Effort, Work, units};
 use crate::budget::{Limited, Stop};
 use crate::engine::{self, Best, OptimisationProblem, Optimum, Priority, Target};
@@ -199,6 +199,13 @@ impl Optimisation {
         let mut model = ScriptModel::whole(interpretation);
         let pairs = self.objectives.iter().zip(best.optima.iter().cloned());
         model.optima = pairs.map(|(own, optimum)| Reached::of(own, optimum)).collect();
+        let pairs = model.optima.iter_mut().zip(&self.targets).filter(|_| self.problem.priority != Priority::Box);
+        for (reached, target) in pairs.skip_while(|own| matches!(own.0.optimum, Optimum::Attained(_))) {
+            if let Optimum::Attained(limit) = &reached.optimum {
+                let value = value_at(&target.poly, &best.model.reals, &context.budget)?;
+                reached.is_limit = value.compare(limit, &context.budget)?.is_ne();
+            }
+        }
         Ok(model)
     }
 

@@ -14,11 +14,14 @@ pub struct Reached {
     pub optimum: Optimum,
     /// Whether the bounds of an `Optimum::Between` are the final answer, and close enough to be written as one decimal.
     pub is_enclosed: bool,
+    /// Whether an `Optimum::Attained` is only the limit near an earlier optimum, and the model does not have that value.
+    pub is_limit: bool,
 }
 
 impl Reached {
     pub fn of(objective: &Objective, optimum: Optimum) -> Reached {
-        Reached { label: objective.label.clone(), is_minimum: objective.is_minimum, optimum, is_enclosed: false }
+        let (label, is_minimum) = (objective.label.clone(), objective.is_minimum);
+        Reached { label, is_minimum, optimum, is_enclosed: false, is_limit: false }
     }
 
     /// The range of the optimum of the user's term, if the answer is an enclosure.

@@ -71,7 +71,7 @@ fn optimal_value(reached: &Reached, budget: &Budget) -> OptimalValue {
     let between = |found, proved| [bound(found, worst), bound(proved, best)];
     let (mut bounds, is_attained) = match (&reached.optimum, reached.enclosure().map(|own| enclosure_text(&own))) {
         (_, Some(Ok(decimal))) => ([decimal.clone(), decimal], None),
-        (Optimum::Attained(value), _) => (between(Some(value), Some(value)), Some(true)),
+        (Optimum::Attained(value), _) => (between(Some(value), Some(value)), (!reached.is_limit).then_some(true)),
         (Optimum::Approached(value), _) => (between(Some(value), Some(value)), Some(false)),
         (Optimum::Unbounded, _) => ([best, best].map(String::from), Some(false)),
         (Optimum::Bottomless, _) => ([worst, worst].map(String::from), Some(false)),
@@ -95,6 +95,9 @@ fn optimum_line(term: &Syntax, reached: &Reached, budget: &Budget) -> Limited<St
     let comment =
         |value: &Real| Ok(decimal_text(&signed(value), budget)?.map_or(String::new(), |text| format!("  # {text}")));
     Ok(match &reached.optimum {
+        Optimum::Attained(value) if reached.is_limit => {
+            format!("limit of {term} near the earlier optimum: {}{}", exact(value)?, comment(value)?)
+        }
         Optimum::Attained(value) => format!("{optimum} of {term}: {}{}", exact(value)?, comment(value)?),
         Optimum::Approached(value) => format!("{limit} of {term}: {}, not attained{}", exact(value)?, comment(value)?),
         Optimum::Unbounded => format!("{term} is unbounded {side}"),

@@ -149,6 +149,14 @@ fn optima_are_written_with_their_points() {
         ("minimize x subject to x^2 <= 2", "sat\nminimum of x: -sqrt(2)  # -1.4142135623\nx = -sqrt(2)"),
         ("minimize 1/x subject to 0 <= x <= 2", "sat\nminimum of 1/x: 1/2\nx = 2\n"),
         ("maximize x subject to x < 1", "sat\nsupremum of x: 1, not attained\n"),
+        (
+            "maximize x subject to x < 1; minimize y subject to y = x",
+            "sat\nsupremum of x: 1, not attained\nlimit of y near the earlier optimum: 1\n",
+        ),
+        (
+            "maximize x subject to x < 1; maximize y subject to y <= 2",
+            "sat\nsupremum of x: 1, not attained\nmaximum of y: 2\n",
+        ),
         ("minimize x", "sat\nx is unbounded below\n"),
         ("maximize x subject to x^2 < 0", "unsat\n"),
     ] {
