@@ -203,7 +203,8 @@ impl Component {
     /// The bytes that the lemmas of one search may take. The cases of a formula divide them.
     fn lemma_limit(&self, context: &Context) -> usize {
         let cases = TERMS_IN_CASES / self.recursion.room.max(1);
-        (LEMMA_BYTES + LEMMA_GROWTH * context.growth as usize) / cases.clamp(1, MAX_LEMMA_PARTS)
+        let parts = if self.recursion.splits == 0 { 1 } else { CASES_LEMMA_PARTS * cases };
+        (LEMMA_BYTES + LEMMA_GROWTH * context.growth as usize) / parts.clamp(1, MAX_LEMMA_PARTS)
     }
 
     /// Drops each search whose lemmas take too much memory. Its row says whether a new one starts at once.

@@ -21,8 +21,10 @@ pub const GROWTH_INTERVAL: Work = 4;
 /// small because about five searches have this limit at once.
 pub const LEMMA_BYTES: usize = 24 << 20;
 pub const LEMMA_GROWTH: usize = 3 << 20;
-/// Cases divide that memory into at most so many parts. With less, a search would start afresh too often to get anywhere.
-pub const MAX_LEMMA_PARTS: usize = 8;
+/// The cases at one depth of splitting divide one part in `CASES_LEMMA_PARTS` of that memory among them, but a search gets
+/// at least one part in `MAX_LEMMA_PARTS`. With less, it would start afresh too often to get anywhere.
+pub const CASES_LEMMA_PARTS: usize = 4;
+pub const MAX_LEMMA_PARTS: usize = 24;
 
 /// The rewriting gets this many slices in a round, since every task gains from its result.
 pub const REWRITING_SLICES: u64 = 4;

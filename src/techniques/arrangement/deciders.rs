@@ -11,7 +11,8 @@ use crate::search::{
 use crate::techniques::{Certifier, Context, Decision, Discoveries, Evidence, IncrementalSearch, Search, Setup, Task};
 use std::sync::Arc;
 
-/// The most nonlinear terms for incremental linearisation, each of which takes about 2 KB, before the limits grow.
+/// The most nonlinear terms for incremental linearisation. Each takes about 2 KB, and twice as much again with
+/// its lemmas, so this limit does not grow with the work.
 const MAX_LINEARISED_TERMS: usize = 25_000;
 
 /// Decides a linear formula, which may have quantifiers. It builds all faces if they are few, and otherwise plays the
@@ -165,7 +166,7 @@ pub fn certifier(formula: &Formula, context: &Context) -> Certifier {
 pub fn linearisation(setup: &Setup) -> Vec<Search> {
     let polys = setup.formula.polys();
     let products = polys.iter().flat_map(|poly| poly.terms()).filter(|term| term.0.degree() > 1).count();
-    if products > setup.context.slowly_grown(MAX_LINEARISED_TERMS) {
+    if products > MAX_LINEARISED_TERMS {
         return vec![];
     }
     vec![Box::new(Linearisation::new(setup.formula, setup.seed()))]
