@@ -3,9 +3,9 @@
 use crate::generate::{Generator, LARGE_FAMILIES};
 use crate::mutate::Benchmarks;
 use crate::notation;
-use crate::oracle::needs_arb;
 use crate::script::{self, Command, Problem};
 use crate::term::Point;
+use crate::vocabulary::needs_arb;
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::time::Duration;

@@ -7,6 +7,7 @@ use crate::process::{Ended, Process};
 use crate::script::{Problem, forms, inside, is_quantified};
 use crate::tally::Tally;
 use crate::term::Term;
+use crate::vocabulary::needs_arb;
 use anyhow::Result;
 use std::path::PathBuf;
 use std::process::Command;
@@ -120,7 +121,7 @@ impl Checker {
             return Ok(Ok(()));
         }
         let mut command = Command::new(env!("CARGO_BIN_EXE_wlog-check"));
-        if !oracle::needs_arb(script) {
+        if !needs_arb(script) {
             command.args(["--solver", "z3", "--timeout", OBLIGATION_SECONDS]);
         }
         command.arg("--certificate").args([self.evidence.path(), self.file.path()]);
@@ -177,7 +178,7 @@ impl Checker {
     fn ask(&mut self, query: String) -> Result<Answer, Stop> {
         let rejected = |detail| Stop::Fault(Fault { kind: "output that z3 rejects", detail, answers: vec![] });
         let verdict = self.oracle.ask(&query).map_err(Stop::Error)?.map_err(rejected)?;
-        self.tally.add(if oracle::needs_arb(&query) { "Arb" } else { "z3" }, verdict);
+        self.tally.add(if needs_arb(&query) { "Arb" } else { "z3" }, verdict);
         Ok(Answer { query, verdict })
     }
 
@@ -194,7 +195,7 @@ impl Checker {
     /// The oracle gets the planted values first, since with them it needs no search.
     pub fn refuted(&mut self, case: &Case, problem: &Problem) -> Result<(), Stop> {
         let values = problem.at(&case.planted);
-        if !values.is_empty() && !oracle::needs_arb(&problem.query()) {
+        if !values.is_empty() && !needs_arb(&problem.query()) {
             self.never("sat", problem.query() + &values, "wrong unsat", None)?;
         }
         let confirmed = self.tally.count("z3", "unsat");

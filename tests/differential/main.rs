@@ -22,6 +22,7 @@ mod script;
 mod shrink;
 mod tally;
 mod term;
+mod vocabulary;
 
 use anyhow::{Context, Result, ensure};
 use case::{Scripts, Source};
