@@ -55,6 +55,10 @@ pub fn racers(stderr: &str) -> BTreeSet<(&'static str, String)> {
 pub fn steps(stderr: &str) -> BTreeSet<(&'static str, String)> {
     let (mut found, names) = (BTreeSet::new(), wlog::technique_names());
     for line in stderr.lines() {
+        // A step on a mixed script first says which abstraction it is about.
+        let line = ["in ", "round "].into_iter().fold(line, |line, opening| {
+            line.strip_prefix(opening).and_then(|rest| rest.split_once(", ")).map_or(line, |own| own.1)
+        });
         let (head, rest) = line.split_once(": ").unwrap_or((line, ""));
         let (effect, technique, parts): (_, _, Vec<&str>) = match KINDS.iter().find(|kind| head.starts_with(kind.0)) {
             Some(kind) => {

@@ -10,7 +10,7 @@ use std::path::Path;
 
 /// Each of these must take a step in a run that is to prove anything.
 const TECHNIQUES: [&str; 9] =
-    ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "mcsat", "witness", "intervals", "squares"];
+    ["symmetry", "eliminate", "whitebox", "arrangement", "covering", "mcsat", "witness", "intervals", "enclosures"];
 /// Each of these racers must decide a formula.
 const WINNERS: [&str; 6] = ["search", "search: squares", "linear", "resumed", "cases", "last-resort"];
 /// These win too seldom for that, and must have a turn.

@@ -101,7 +101,7 @@ fn a_command_may_span_lines_and_an_output_may_have_gaps() {
 #[test]
 fn one_command_measures_the_figures_and_writes_them_in_place() {
     let folders = "nlsat/hong nlsat/keymaera nlsat/kissing nlsat/meti-tarski nlsat/zankl qf_nra smtlib qf_lra nra lra \
-                   theorems/inequalities theorems/geometry theorems/squares linear";
+                   theorems/inequalities theorems/geometry theorems/squares linear olympiad integers lemmas dafny";
     let place = Place::with(&[]);
     folders.split(' ').for_each(|folder| place.write(&format!("corpus/{folder}/a.smt2"), SAT));
     for page in ["README.md", "docs/measurements.md"] {

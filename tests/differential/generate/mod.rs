@@ -39,7 +39,7 @@ const fn family(
     Family { name, weight, aims, bound, conjuncts }
 }
 
-const DECIDERS: &[&str] = &["whitebox", "intervals", "covering", "arrangement", "eliminate", "witness"];
+const DECIDERS: &[&str] = &["whitebox", "intervals", "covering", "arrangement", "eliminate", "witness", "squares"];
 const METHODS: &[&str] = &["virtual", "virtual", "virtual", "disequations", "roots", "roots", "cells", "covering"];
 
 const INTEGRAL: &[&str] = &["arrangement", "arrangement", "mcsat", "covering", "intervals", "whitebox"];
