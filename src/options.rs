@@ -13,7 +13,7 @@ use crate::{Error, engine};
 use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long wlog's own techniques work on one check when there is no timeout.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -36,6 +36,8 @@ pub struct Input<'a> {
     pub(crate) checks: Vec<usize>,
     /// The text in mathematical notation, if the script is the translation of one.
     pub(crate) notation: Option<Arc<Notation>>,
+    /// The time that the translation took.
+    translating: Duration,
 }
 
 impl<'a> Input<'a> {
@@ -48,7 +50,8 @@ impl<'a> Input<'a> {
         let may_look_back = checks.len() != 1 || has_any(&["push", "reset", "assuming", "get-assertions", "apply"]);
         let may_ask_for_models = has_any(&["get-model", "get-value"]);
         let reader = Reader::new(name, Box::new(Cursor::new(bytes)));
-        Input { reader, is_interactive: false, may_look_back, may_ask_for_models, checks, notation: None }
+        let (notation, translating) = (None, Duration::ZERO);
+        Input { reader, is_interactive: false, may_look_back, may_ask_for_models, checks, notation, translating }
     }
 
     /// A text in mathematical notation. `name` stands for it in messages. A malformed or ambiguous text is an
@@ -62,13 +65,14 @@ impl<'a> Input<'a> {
     /// # Ok::<(), wlog::Error>(())
     /// ```
     pub fn notation(name: &str, text: impl Into<Vec<u8>>) -> Result<Input<'a>, Error> {
+        let start = Instant::now();
         let notation = Notation::read(name, decoded(text.into()), Translator::default())?;
         let document = &notation.document;
         if document.formulas.is_empty() && document.goals.is_empty() {
             return Err(document.source.error(0..0, "the text has no formula"));
         }
         let script = Input::text(name, notation.aligned_script());
-        Ok(Input { notation: Some(Arc::new(notation)), ..script })
+        Ok(Input { notation: Some(Arc::new(notation)), translating: start.elapsed(), ..script })
     }
 
     /// The warning about a text in notation that probably does not say what its author means.
@@ -114,6 +118,7 @@ impl<'a> Input<'a> {
             may_ask_for_models: true,
             checks: vec![],
             notation: None,
+            translating: Duration::ZERO,
         }
     }
 }
@@ -318,6 +323,13 @@ impl Options {
         Options { recorder: Recorder::default(), ..self.clone() }
     }
 
+    /// The options for a command on `input`, with statistics of their own. The translation of a text is part of reading
+    /// it, so its time counts against the limits.
+    pub(crate) fn for_run_on(&self, input: &Input) -> Options {
+        let left = |limit: Option<Duration>| limit.map(|limit| limit.saturating_sub(input.translating));
+        Options { timeout: left(self.timeout), total_timeout: left(self.total_timeout), ..self.for_one_run() }
+    }
+
     /// The texts of [`Options::assume`] as one, read over the names that `translator` knows. It may have no formula.
     pub(crate) fn assumed(&self, translator: Translator) -> Result<Notation, Error> {
         let assumed = Notation::read("--assume", self.assumptions.join("\n; "), translator)?;
@@ -397,4 +409,20 @@ impl Options {
 /// The names of the techniques, each followed by those of its parts.
 pub fn technique_names() -> Vec<&'static str> {
     engine::names().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_of_a_translation_counts_against_the_limits() {
+        let seconds = Duration::from_secs;
+        let input = Input::notation("text", "x > 0").unwrap();
+        assert!(input.translating > Duration::ZERO);
+        let input = Input { translating: seconds(3), ..input };
+        let options = Options::default().timeout(seconds(2)).total_timeout(seconds(5)).for_run_on(&input);
+        assert_eq!((options.timeout, options.total_timeout), (Some(Duration::ZERO), Some(seconds(2))));
+        assert_eq!(Options::default().for_run_on(&input).timeout, None);
+    }
 }

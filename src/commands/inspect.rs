@@ -85,6 +85,7 @@ fn group(found: Option<Vec<Generator>>) -> Group {
 
 /// Describes a problem without changing it.
 pub fn inspect(mut input: Input, options: &Options) -> Result<Inspection, Error> {
+    let options = &options.for_run_on(&input);
     let (start, whole) =
         (std::time::Instant::now(), options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)));
     input.doubt().inspect(|doubt| options.warn(doubt));

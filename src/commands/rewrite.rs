@@ -66,7 +66,7 @@ fn unchanged(commands: &[Arc<Tree>], why: &str, deadline: &Budget, writer: &mut 
 }
 
 fn rewrite(mut input: Input, options: &Options, aim: Aim) -> Result<Rewritten, Error> {
-    let options = &options.for_one_run();
+    let options = &options.for_run_on(&input);
     let start = Instant::now();
     input.doubt().inspect(|doubt| options.warn(doubt));
     let gauge = Arc::new(Gauge::new());

@@ -44,6 +44,10 @@ impl Model {
         self.reals.get(&var).cloned().unwrap_or_else(|| Rat::ZERO.into())
     }
 
+    pub fn has_whole_value(&self, var: Var) -> bool {
+        self.reals.get(&var).is_none_or(|value| value.as_rational().is_some_and(Rat::is_integer))
+    }
+
     /// Adds the values of another model, which replace any that this model has for the same variables.
     pub fn absorb(&mut self, other: Model) {
         self.reals.extend(other.reals);

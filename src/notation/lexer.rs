@@ -142,7 +142,9 @@ impl Lexer<'_> {
 
     fn digits(&self, digits: &str, start: usize) -> Result<Rat, Error> {
         let number = (digits.len() <= MAX_DIGITS).then(|| Rat::parse_decimal(digits)).flatten();
-        number.ok_or_else(|| self.source.error(start..self.at, format!("a number has at most {MAX_DIGITS} digits")))
+        number.ok_or_else(|| {
+            self.source.error(start..self.at, format!("this number is longer than the limit of {MAX_DIGITS} digits"))
+        })
     }
 
     fn number(&mut self) -> Result<LexemeKind, Error> {
@@ -163,7 +165,8 @@ impl Lexer<'_> {
             let letter = self.at;
             self.skip(marks);
             let exponent = self.take_while(is_digit).parse().ok().filter(|&exponent| exponent as usize <= MAX_DIGITS);
-            let too_large = || self.source.error(start..self.at, format!("an exponent is at most {MAX_DIGITS}"));
+            let too_large =
+                || self.source.error(start..self.at, format!("this exponent is above the limit of {MAX_DIGITS}"));
             let scale = Rat::from(10).pow(exponent.ok_or_else(too_large)?);
             value = if sign == Some('-') { &value / &scale } else { &value * &scale };
             if self.peek(0).is_some_and(starts_name) {

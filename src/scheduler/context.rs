@@ -76,11 +76,6 @@ impl Context {
         limit * (1 + self.growth as usize)
     }
 
-    /// The same for a limit whose cost rises faster than its value. It gains half of its first value with each growth.
-    pub fn slowly_grown(&self, limit: usize) -> usize {
-        limit.midpoint(self.grown(limit))
-    }
-
     /// Whether a technique, or a part of one, is switched on.
     pub fn uses(&self, part: &str) -> bool {
         !self.skipped.contains(&part)

@@ -21,7 +21,7 @@ use std::time::{Duration, Instant};
 /// `WLOG_AFTER_UNKNOWN` has a bad value.
 pub fn solve(mut input: Input, options: &Options, out: &mut dyn Write) -> Result<Summary, Error> {
     let start = Instant::now();
-    let options = &options.for_one_run().with_environment()?;
+    let options = &options.for_run_on(&input).with_environment()?;
     input.doubt().inspect(|doubt| options.warn(doubt));
     if let Some(notation) = &input.notation {
         return solve_notation(notation, options, out);

@@ -122,7 +122,7 @@ fn plot_inputs(inputs: Vec<(Option<String>, Input)>, options: &Options, view: &V
         let (most, count) = (canvas::COLOURS.len(), inputs.len());
         return Err(Error::Option(format!("a plot shows from 1 to {most} sets, not {count}")));
     }
-    let options = &options.for_one_run();
+    let options = &inputs.iter().fold(options.clone(), |left, (_, input)| left.for_run_on(input));
     let budget = options.whole_budget().at_most(options.timeout.unwrap_or(PATIENCE)).watching(&Arc::new(Gauge::new()));
     let context = options.context(&Default::default(), budget.clone());
     let sets = inputs.into_iter().map(|(label, input)| Set::read(label, input, view, &context));

@@ -78,8 +78,7 @@ impl TermStore {
 
     /// Whether those of the variables that are integers have whole values in the model.
     pub fn are_whole(&self, vars: &[Var], model: &Model) -> bool {
-        let mut integers = vars.iter().filter(|&&var| *self.sort(var) == Sort::Int);
-        integers.all(|&var| model.value(var).as_rational().is_some_and(Rat::is_integer))
+        vars.iter().all(|&var| *self.sort(var) != Sort::Int || model.has_whole_value(var))
     }
 
     /// Whether there is no defined variable, and no variable of a sort outside real arithmetic.

@@ -68,7 +68,8 @@ impl Translator {
             return Ok(self.guarded(value.needing([base, exponent]), guard, span));
         }
         let count = constant.num().abs().small().and_then(|count| u32::try_from(count).ok());
-        let too_large = || self.source.error(span.clone(), format!("a whole exponent is at most {MAX_EXPONENT}"));
+        let too_large =
+            || self.source.error(span.clone(), format!("this exponent is above the limit of {MAX_EXPONENT}"));
         let count = count.filter(|&count| count <= MAX_EXPONENT).ok_or_else(too_large)?;
         let value = match (&base.constant, count) {
             (_, 0) => Piece::number(Rat::ONE),

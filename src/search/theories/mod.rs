@@ -84,10 +84,7 @@ impl Theories {
 
     /// The integers whose values in the model are not whole.
     pub fn fractional(&self, model: &Model) -> impl Iterator<Item = Var> {
-        self.ordered_integers
-            .iter()
-            .copied()
-            .filter(|&var| !model.value(var).as_rational().is_some_and(Rat::is_integer))
+        self.ordered_integers.iter().copied().filter(|&var| !model.has_whole_value(var))
     }
 
     /// Given: a candidate for `formula`.

@@ -45,7 +45,7 @@ pub struct Judgement {
 /// ```
 pub fn prove(mut input: Input, options: &Options) -> Result<Judgement, Error> {
     let start = Instant::now();
-    let options = &options.for_one_run().with_environment()?;
+    let options = &options.for_run_on(&input).with_environment()?;
     input.doubt().inspect(|doubt| options.warn(doubt));
     let negation = match &input.notation {
         Some(notation) => Negation::of_notation(notation, options)?,

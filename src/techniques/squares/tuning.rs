@@ -64,14 +64,12 @@ impl SdpLimits {
     /// At this size, an iteration of the interior-point method takes about a tenth of a second.
     const FIRST: SdpLimits = SdpLimits { entries: 80_000, equations: 1100, order: 90 };
 
-    /// The cost of an iteration is cubic in the size, so the limits grow slowly. The entries are quadratic in the size.
+    /// The cost of an iteration is cubic in the size, so the size gains only half of its first value with each growth.
+    /// The entries are quadratic in the size.
     pub fn grown(context: &Context) -> SdpLimits {
         let SdpLimits { entries, equations, order } = SdpLimits::FIRST;
-        SdpLimits {
-            entries: context.slowly_grown(context.slowly_grown(entries)),
-            equations: context.slowly_grown(equations),
-            order: context.slowly_grown(order),
-        }
+        let slowly = |limit: usize| limit.midpoint(context.grown(limit));
+        SdpLimits { entries: slowly(slowly(entries)), equations: slowly(equations), order: slowly(order) }
     }
 }
 
