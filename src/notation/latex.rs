@@ -1,7 +1,7 @@
 //! Writes a syntax tree as LaTeX for math mode. It needs the packages `amsmath` and `amssymb`.
 
 use super::precedence::{Level, Prefix, Written};
-use super::syntax::{Quantified, Quantifier, Syntax, SyntaxKind};
+use super::syntax::{Binding, Quantified, Quantifier, Syntax, SyntaxKind};
 use super::words::is_built_in;
 use crate::algebra::Rat;
 use crate::budget::deeper;
@@ -191,13 +191,14 @@ fn prefix(prefix: &Prefix, names: &LatexNames) -> String {
         Quantifier::Exists => "\\exists".into(),
         Quantifier::Counting(signs, count) => format!("\\exists^{{{} {count}}}", relation(signs)),
     };
-    let variables: Vec<String> = prefix.variables.iter().map(|variable| names.of(&variable.name)).collect();
-    let (variables, sort) = (variables.join(", "), membership(&prefix.variables[0].sort));
+    let listed = |group: &[Binding]| group.iter().map(|own| names.of(&own.name)).collect::<Vec<_>>().join(", ");
+    let groups: Vec<String> = prefix.groups.iter().map(|group| listed(group) + membership(&group[0].sort)).collect();
     let bound = prefix.bound.map_or(String::new(), |(signs, bound)| {
-        let repeated = if sort.is_empty() { String::new() } else { format!(",\\ {variables}") };
+        let group = prefix.groups[0];
+        let repeated = if group[0].sort == Sort::Real { String::new() } else { format!(",\\ {}", listed(group)) };
         format!("{repeated} {} {}", relation(signs), bound.latex(names))
     });
-    format!("{symbol} {variables}{sort}{bound} \\colon ")
+    format!("{symbol} {}{bound} \\colon ", groups.join(",\\ "))
 }
 
 fn quantified(formula: &Quantified, names: &LatexNames) -> String {

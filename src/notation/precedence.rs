@@ -44,10 +44,12 @@ impl Level {
     }
 }
 
-/// The start of a quantified formula, such as `forall a, b > 0`. Its variables have one sort.
+/// The start of a quantified formula, such as `forall a, b > 0`.
 pub struct Prefix<'a> {
     pub quantifier: Quantifier,
-    pub variables: &'a [Binding],
+    /// The variables in groups of one sort. Only a counting quantifier has several groups, since it counts tuples and
+    /// cannot be written as nested quantifiers.
+    pub groups: Vec<&'a [Binding]>,
     /// The relation that restricts each variable, and its right side.
     pub bound: Option<(Signs, &'a Syntax)>,
 }
@@ -62,11 +64,13 @@ pub struct Written<'a> {
 impl Written<'_> {
     pub fn of(quantified: &Quantified) -> Written<'_> {
         let groups: Vec<&[Binding]> = quantified.variables.chunk_by(|a, b| a.sort == b.sort).collect();
-        debug_assert!(groups.len() == 1 || !matches!(quantified.quantifier, Quantifier::Counting(..)));
         let bound = common_bound(quantified).filter(|_| groups.len() == 1);
-        let prefix = |variables| Prefix { quantifier: quantified.quantifier, variables, bound };
-        let condition = quantified.restriction.as_ref().filter(|_| bound.is_none());
-        Written { prefixes: groups.into_iter().map(prefix).collect(), condition }
+        let prefix = |groups| Prefix { quantifier: quantified.quantifier, groups, bound };
+        let prefixes = match quantified.quantifier {
+            Quantifier::Counting(..) => vec![prefix(groups)],
+            _ => groups.into_iter().map(|group| prefix(vec![group])).collect(),
+        };
+        Written { prefixes, condition: quantified.restriction.as_ref().filter(|_| bound.is_none()) }
     }
 }
 

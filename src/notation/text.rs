@@ -113,8 +113,12 @@ impl Display for Prefix<'_> {
             Quantifier::Exists => f.write_str("exists ")?,
             Quantifier::Counting(signs, count) => write!(f, "exists {} {count} ", counting_words(signs))?,
         }
-        let names: Vec<_> = self.variables.iter().map(|variable| quoted(&variable.name)).collect();
-        write!(f, "{}{}", sort_word(&self.variables[0].sort), names.join(", "))?;
+        for (at, group) in self.groups.iter().enumerate() {
+            // A sort word holds for the variables after it, so a later group of reals needs one too.
+            let sort = if at > 0 && group[0].sort == Sort::Real { "real " } else { sort_word(&group[0].sort) };
+            let names: Vec<_> = group.iter().map(|variable| quoted(&variable.name)).collect();
+            write!(f, "{}{sort}{}", if at > 0 { ", " } else { "" }, names.join(", "))?;
+        }
         self.bound.iter().try_for_each(|(signs, bound)| write!(f, " {} {bound}", signs.symbol()))
     }
 }
@@ -133,5 +137,21 @@ impl Syntax {
     /// The text after the `=` of a definition. A formula has brackets there, so that `c = (x > 0)` is not a chain.
     pub fn as_value(&self) -> String {
         Placed(self, Level::Sum).to_string()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::notation::{LatexNames, Notation, Translator};
+
+    #[test]
+    fn a_count_of_tuples_with_several_sorts_stays_one_quantifier() {
+        let text = "exists exactly 2 x, integer m, n, real u: x + m = n*u";
+        let read = Notation::read("", text.into(), Translator::default()).unwrap();
+        let formula = &read.document.formulas[0];
+        assert_eq!(formula.to_string(), text);
+        let start = r"\exists^{= 2} x,\ m, n \in \mathbb{Z},\ u \colon ";
+        let latex = formula.latex(&LatexNames::new([formula], []));
+        assert!(latex.starts_with(start), "{latex}");
     }
 }
