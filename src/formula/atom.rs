@@ -35,7 +35,7 @@ enum Factors {
 struct PrimData {
     poly: Poly,
     hash: u64,
-    vars: Vec<Var>,
+    vars: Box<[Var]>,
     factoring: OnceLock<Factoring>,
 }
 
@@ -56,7 +56,7 @@ impl Prim {
         let hash = FxBuildHasher.hash_one(&poly);
         work::charge(Cost::Intern, 1);
         work::charge(Cost::Term, poly.size());
-        let make = |poly: Poly| PrimData { vars: poly.vars(), poly, hash, factoring: OnceLock::new() };
+        let make = |poly: Poly| PrimData { vars: poly.vars().into(), poly, hash, factoring: OnceLock::new() };
         (Prim(POLYNOMIALS.get(hash, poly, |shared, poly| shared.poly == *poly, make)), sign)
     }
 

@@ -16,9 +16,14 @@ const MAX_SIMPLEX_TERMS: usize = 50_000;
 /// The attempts need so many reals. With fewer there are few variable orders, and the coverings try the good ones.
 const MANY_REALS: usize = 16;
 
+/// A turn ends early when its lemmas have this many new terms. The scheduler sees the memory of a search only between
+/// turns, and the polynomials can grow to hundreds of megabytes within a long one.
+const TERMS_PER_TURN: usize = 50_000;
+
 impl Task<Decision> for Ground<Mcsat> {
     fn run(&mut self, context: &Context) -> Limited<Decision> {
         self.allow_failures(context.grown(1));
+        self.pause_after_terms(TERMS_PER_TURN);
         Ok(self.find(&context.budget)?.map_or(Decision::Unsat, Decision::Sat))
     }
 

@@ -16,6 +16,8 @@ pub struct ExplanationState {
     work_limit: Work,
     failures: usize,
     pub max_failures: usize,
+    /// The terms that explanations may still add to the atoms before the search ends its turn.
+    pub terms_left: usize,
     rng: fastrand::Rng,
 }
 
@@ -27,6 +29,7 @@ impl Default for ExplanationState {
             work_limit: FIRST_EXPLANATION_LIMIT,
             failures: 0,
             max_failures: MAX_FAILURES,
+            terms_left: usize::MAX,
             rng,
         }
     }
@@ -98,6 +101,9 @@ impl Mcsat {
         sat: &mut Sat,
         budget: &Budget,
     ) -> Limited<CheckResult> {
+        if self.explanations.terms_left == 0 {
+            return Err(Stop::Interrupted);
+        }
         let earlier = self.unknowns[real as usize].feasible.constraints();
         let (lits, constraints): (Vec<Lit>, Vec<Constraint>) =
             earlier.map(|(lit, constraint)| (lit, constraint.clone())).chain([(lit, last)]).unzip();
@@ -114,9 +120,12 @@ impl Mcsat {
         match explainer.conflict(&constraints, assignment.var(real)) {
             Ok(Explanation { core, conditions }) => {
                 debug_assert!(conditions.iter().all(|atom| !atom.poly.has(self.assignment.var(real))));
+                let known_terms = self.atoms.terms;
                 let conditions = conditions.iter().map(|atom| self.evaluated(atom, sat));
                 let causes = core.into_iter().map(|at| lits[at]).chain(conditions);
                 let clause: Vec<Lit> = causes.map(|cause| !cause).collect();
+                let new_terms = self.atoms.terms - known_terms;
+                self.explanations.terms_left = self.explanations.terms_left.saturating_sub(new_terms);
                 sat.proof_log.record(|| (clause.clone(), Justification::Cell(self.assignment.var(real))));
                 return Ok(CheckResult::Conflict(clause));
             }

@@ -153,6 +153,12 @@ impl Ground<Mcsat> {
         self.theory.explanations.max_failures = multiple * MAX_FAILURES;
     }
 
+    /// Makes the search return [`Stop::Interrupted`](crate::budget::Stop) once its explanations have added this many
+    /// terms from now on.
+    pub fn pause_after_terms(&mut self, terms: usize) {
+        self.theory.explanations.terms_left = terms;
+    }
+
     /// Restarts, and tries the values of `point` first when the reals are next assigned.
     pub fn suggest(&mut self, point: &Point) {
         self.sat.restart();
@@ -245,7 +251,24 @@ mod tests {
 
     /// Solves in slices of work so short that the search is interrupted in every kind of step.
     fn in_turns(mut search: Ground<Mcsat>) -> Option<Option<Model>> {
-        (1..200).find_map(|turn| search.find(&Budget::unlimited().with_work(work::units(turn))).ok())
+        (1..200).find_map(|turn| {
+            search.pause_after_terms(10 * turn as usize);
+            search.find(&Budget::unlimited().with_work(work::units(turn))).ok()
+        })
+    }
+
+    #[test]
+    fn a_search_pauses_when_its_lemmas_have_grown_and_then_goes_on() {
+        let [x, y, z] = [0, 1, 2].map(|at| Poly::var(Var::real(at)));
+        let squares = &(&(&x * &x) + &(&y * &y)) + &(&z * &z);
+        let above_one = |poly: Poly, signs| Formula::sign(&poly - &Poly::constant(1), signs);
+        let formula = above_one(squares, Signs::LT).and(&above_one(&(&x * &y) * &z, Signs::GT));
+        let mut search = Ground::new(Mcsat::default(), &formula, 0);
+        let mut turn = |terms| {
+            search.pause_after_terms(terms);
+            search.find(&Budget::unlimited()).map(|model| model.is_some())
+        };
+        assert_eq!([turn(1), turn(usize::MAX)], [Err(crate::budget::Stop::Interrupted), Ok(false)]);
     }
 
     #[test]
