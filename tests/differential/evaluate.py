@@ -150,10 +150,14 @@ FUNCTIONS: list[Callable] = [lambda t: t * t - 1, lambda t: t, lambda t: 0 * t]
 
 def positive_power(base: Number, exponent: Number) -> Number | None:
     """Exact if both are fractions and the power is one too."""
-    if isinstance(base, Fraction) and isinstance(exponent, Fraction) and abs(exponent.numerator) <= LARGEST_EXPONENT:
+    if (
+        isinstance(base, Fraction)
+        and isinstance(exponent, Fraction)
+        and max(abs(exponent.numerator), exponent.denominator) <= LARGEST_EXPONENT
+    ):
         parts = [plain(arb(part).root(exponent.denominator)) for part in (base.numerator, base.denominator)]
         nearest = [floor(combined(operator.add, part, Fraction(1, 2))) for part in parts]
-        if None not in nearest and exponent.denominator <= LARGEST_EXPONENT:
+        if None not in nearest:
             root = nearest[0] / nearest[1]
             if root**exponent.denominator == base:
                 return root**exponent.numerator
