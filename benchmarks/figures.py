@@ -28,6 +28,8 @@ PEERS = ["z3", "cvc5", "Yices"]
 ALONE = "wlog"
 IN_FRONT = "wlog before z3"
 CACTUS = "nlsat-cactus.svg"
+# The limit of each run that decides a problem. Most of the measurement goes on the runs that reach it.
+SECONDS = 2
 ELIMINATION_SECONDS = 5
 ARRANGEMENT_SECONDS = 1
 # The folder of the sentences that must_trace.py writes, which is not in the corpus.
@@ -36,14 +38,13 @@ TRACES = "traces"
 
 @dataclass(frozen=True)
 class Problems:
-    """A row of the tables: the files below a folder of the corpus, and the limit of each run."""
+    """A row of the tables: the files below a folder of the corpus."""
 
     title: str
     folder: str
-    seconds: int = 5
 
 
-FAMILIES = [Problems(name, f"nlsat/{name}", 2) for name in ("hong", "keymaera", "kissing", "meti-tarski", "zankl")]
+FAMILIES = [Problems(name, f"nlsat/{name}") for name in ("hong", "keymaera", "kissing", "meti-tarski", "zankl")]
 THEOREMS = [
     Problems("Inequalities", "theorems/inequalities"),
     Problems("Plane geometry", "theorems/geometry"),
@@ -242,7 +243,7 @@ class Figures:
         configurations = self.peers | {ALONE: "wlog", IN_FRONT: "wlog --solver z3"}
         files = {problems: self.files(problems.folder) for problems in ALL}
         return {
-            problems: self.sweep(problems.folder.replace("/", "-"), files[problems], problems.seconds, configurations)
+            problems: self.sweep(problems.folder.replace("/", "-"), files[problems], SECONDS, configurations)
             for problems in ALL
         }
 
@@ -265,8 +266,8 @@ class Figures:
         rows = []
         for title, sets in HEADLINES.items():
             files = self.joined(sets)
-            rows.append(row([title, f"{sets[0].seconds} s", len(files), *(solved(files, name) for name in names)]))
-        return table(["Problems solved, on one core", "Limit", "Files", *names], rows)
+            rows.append(row([title, len(files), *(solved(files, name) for name in names)]))
+        return table([f"Problems solved in {SECONDS} s on one core", "Files", *names], rows)
 
     def solved(self) -> str:
         rows = []
@@ -274,8 +275,8 @@ class Figures:
             peers = [*(solved(files, peer) for peer in PEERS), solved(files, *PEERS)]
             own = [solved(files, ALONE), missed(files, ALONE, *PEERS)]
             in_front = [solved(files, IN_FRONT), missed(files, IN_FRONT, "z3")]
-            rows.append(row([problems.title, f"{problems.seconds} s", len(files), *peers, *own, *in_front]))
-        return table(["Problems", "Limit", "Files", *PEERS, "Any peer", ALONE, "Behind", IN_FRONT, "Lost"], rows)
+            rows.append(row([problems.title, len(files), *peers, *own, *in_front]))
+        return table(["Problems", "Files", *PEERS, "Any peer", ALONE, "Behind", IN_FRONT, "Lost"], rows)
 
     def times(self) -> str:
         names = [*PEERS, ALONE, IN_FRONT]
@@ -302,13 +303,13 @@ class Figures:
         for problems in [*TRANSCENDENTAL, *SYSTEMS]:
             name, paths = problems.folder.replace("/", "-"), self.files(problems.folder)
             copies = paths if problems in SYSTEMS else [self.for_cvc5(path, problems.folder) for path in paths]
-            own = self.sweep(name, paths, problems.seconds, {"z3": "z3", ALONE: "wlog"})
-            cvc5 = self.sweep(f"{name}-cvc5", copies, problems.seconds, {"cvc5": self.peers["cvc5"]})
+            own = self.sweep(name, paths, SECONDS, {"z3": "z3", ALONE: "wlog"})
+            cvc5 = self.sweep(f"{name}-cvc5", copies, SECONDS, {"cvc5": self.peers["cvc5"]})
             files = [first | second for first, second in zip(own, cvc5, strict=True)]
             z3 = [solved(files, "z3"), sum(runs["z3"].is_wrong for runs in files)]
             wlog = [solved(files, ALONE), missed(files, ALONE, "z3", "cvc5"), time_ratio(files, "z3")]
-            rows.append(row([problems.title, f"{problems.seconds} s", len(files), *z3, solved(files, "cvc5"), *wlog]))
-        return table(["Problems", "Limit", "Files", "z3", "z3 wrong", "cvc5", ALONE, "Behind", "wlog / z3"], rows)
+            rows.append(row([problems.title, len(files), *z3, solved(files, "cvc5"), *wlog]))
+        return table(["Problems", "Files", "z3", "z3 wrong", "cvc5", ALONE, "Behind", "wlog / z3"], rows)
 
     def cactus(self) -> str:
         self.joined(FAMILIES)
@@ -384,7 +385,7 @@ class Figures:
         name = f"certified-{problems.folder.replace('/', '-')}"
         files = self.files(problems.folder)
         rows = self.results / f"{name}.jsonl"
-        flags = ["--certify", f"--timeout={problems.seconds}", f"--jobs={self.jobs}"]
+        flags = ["--certify", f"--timeout={SECONDS}", f"--jobs={self.jobs}"]
         print(f"figures: {name}", file=sys.stderr, flush=True)
         subprocess.run([self.wlog, "sweep", self.listing(name, files), "--out", rows, *flags], check=True)
         latest = {Path(entry["file"]): entry for entry in map(json.loads, rows.read_text().splitlines())}

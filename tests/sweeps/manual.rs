@@ -117,8 +117,8 @@ fn one_command_measures_the_figures_and_writes_them_in_place() {
             .exits(0);
     // A busy machine may change what is solved in time, so only the counts of files are compared.
     for (page, start) in [
-        ("README.md", "| Nonlinear, industrial | 5 s | 2 |"),
-        ("docs/measurements.md", "| zankl | 2 s | 1 |"),
+        ("README.md", "| Nonlinear, industrial | 2 |"),
+        ("docs/measurements.md", "| zankl | 1 |"),
         ("docs/measurements.md", "| Linear, industrial | 0 | 0 | 0 |"),
         ("docs/measurements.md", "| All | 5 (8,992) |"),
     ] {
