@@ -184,6 +184,8 @@ impl Abstraction {
             }
             let conditions =
                 self.ground(std::slice::from_ref(leaf)).into_iter().map(|var| match self.store.definition(var) {
+                    // A quantifier guards its own terms, and their domains may have terms that it does not bind.
+                    Some(Definition::Call(..)) if !self.store.binders(var).is_empty() => true.into(),
                     Some(Definition::Call(..)) if self.store.may_be_unspecified(var) => self.store.domain(var),
                     Some(Definition::Apply(symbol, _)) => (symbol.is_free() || symbol.is_recursive()).into(),
                     Some(_) => true.into(),

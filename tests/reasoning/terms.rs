@@ -188,6 +188,13 @@ fn get_qe_is_equivalent_and_removes_roots_and_quotients_whose_domains_are_assert
     z3_never("sat", &differences);
 }
 
+/// The domain of the power speaks of the quotient, which is multiplied out and so has no variable in the quantifier.
+#[test]
+fn the_search_within_domains_leaves_no_term_of_a_bound_variable_free() {
+    let script = "(assert (forall ((x Real)) (distinct (^ (/ 1 x) 0) 0)))(check-sat)";
+    assert_eq!(solve(script, &options()).trim(), "sat");
+}
+
 #[test]
 fn maximize_agrees_with_z3() {
     let problem = |mut own: Generator| {
