@@ -5,7 +5,7 @@ use crate::script::forms;
 /// What only Arb evaluates reliably, what z3 refuses in the logic NRA, and what it lacks altogether.
 const FOR_ARB: &str =
     "sqrt pi euler exp log sin cos tan cot sec csc asin acos atan atan2 sinh cosh tanh asinh acosh atanh";
-const BEYOND_NRA: &str = "Int to_int to_real is_int div mod abs declare-sort declare-datatypes define-fun-rec";
+const BEYOND_NRA: &str = "^ Int to_int to_real is_int div mod abs declare-sort declare-datatypes define-fun-rec";
 const EXTREMA: [(&str, &str); 2] = [("min", "<"), ("max", ">")];
 
 /// Whether the query uses one of these built-in symbols.
@@ -21,8 +21,8 @@ fn uses(query: &str, symbols: &str) -> bool {
 
 /// Whether the query has a root, a transcendental term or an enclosed value.
 pub fn needs_arb(query: &str) -> bool {
-    let has_other_power = query.match_indices("(^ ").any(|(at, _)| {
-        let exponent = forms(&query[at + 3..]).get(1).map(|rest| rest.split(')').next().unwrap_or_default());
+    let has_other_power = query.match_indices("(^").any(|(at, _)| {
+        let exponent = forms(&query[at + 2..]).get(1).map(|rest| rest.split(')').next().unwrap_or_default());
         !exponent.is_some_and(|own| own.trim_end_matches(".0").parse::<u32>().is_ok_and(|own| own > 0))
     });
     let is_enclosed = |word: &str| word.strip_suffix('?').is_some_and(|digits| digits.parse::<f64>().is_ok());
