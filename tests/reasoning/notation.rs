@@ -105,7 +105,7 @@ fn an_error_names_its_place_and_both_readings() {
         ("let a = 1; let a = 2", 16, "already defined"),
         ("let f(t) = t; f(1, 2) > 0", 15, "takes 1"),
         ("integer n; real n", 17, "another sort"),
-        ("x^1000000 > 1e99999", 13, "at most"),
+        ("x^1000000 > 1e99999", 13, "above the limit"),
         ("# nothing", 1, "no formula"),
         ("(set-logic NRA)", 1, "SMT-LIB"),
     ] {

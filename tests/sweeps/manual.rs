@@ -146,6 +146,6 @@ fn the_figures_of_transcendental_functions_give_cvc5_its_own_spellings() {
     let mut command = place.command("python3", "-B");
     command.arg(project("benchmarks/figures.py")).args(["corpus", "rows", "--wlog", WLOG, "--only", "transcendental"]);
     let printed = run(&mut command).exits(0);
-    assert!(printed.out.contains("| MetiTarski | 5 s | 1 |") && printed.out.contains("| Packings | 5 s | 1 |"));
+    assert!(printed.out.contains("| MetiTarski | 1 |") && printed.out.contains("| Packings | 1 |"));
     assert!(place.read("rows/cvc5/transcendental/propafp/a.smt2").contains("(define-fun pi () Real real.pi)"));
 }
